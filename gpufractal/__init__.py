@@ -1,0 +1,1 @@
+"""Fractals drawn by GLSL shaders."""

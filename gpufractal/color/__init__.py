@@ -1,0 +1,1 @@
+"""Palettes, and the passes that turn fields into pixels."""

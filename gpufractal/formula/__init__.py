@@ -1,0 +1,1 @@
+"""The formula language: parse, differentiate, evaluate in NumPy, emit GLSL."""

@@ -1,0 +1,1 @@
+"""OpenGL contexts, capabilities and shader assembly. Nothing here knows a fractal."""

@@ -1,0 +1,64 @@
+"""Assemble GLSL from the files in `shaders/`, their includes and generated pieces."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+_INCLUDE = re.compile(r'\s*#include\s+"([^"]+)"')
+_PLACE = re.compile(r"\b0[:(](\d+)\)?")  # Mesa, AMD and Apple write 0:12, and NVIDIA 0(12)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A shader's whole text, and where each of its lines came from."""
+
+    text: str
+    origins: tuple[str, ...]
+
+    def explain(self, log: str) -> str:
+        """Rewrite a compiler's log to name the original files and lines."""
+
+        def origin(match: re.Match[str]) -> str:
+            index = int(match[1]) - 1
+            return self.origins[index] if 0 <= index < len(self.origins) else match[0]
+
+        return _PLACE.sub(origin, log)
+
+
+@cache
+def _read(name: str) -> str:
+    package = Path(__file__).parents[1]
+    # A wheel carries the folder inside the package, and a checkout beside it.
+    folder = package / "shaders" if (package / "shaders").is_dir() else package.parent / "shaders"
+    return (folder / name).read_text(encoding="utf-8")
+
+
+def assemble(
+    name: str,
+    version: int,
+    defines: Mapping[str, int] | None = None,
+    pieces: Mapping[str, str] | None = None,
+) -> Source:
+    """Expand the file `name`. `pieces` stand in for files, by name.
+
+    Each file is included once, at its first mention, whatever `#if` surrounds that.
+    """
+    lines = [f"#version {version} core"]
+    lines += [f"#define {key} {int(value)}" for key, value in (defines or {}).items()]
+    origins = ["preamble"] * len(lines)
+    included = set()
+
+    def expand(file: str) -> None:
+        included.add(file)
+        text = pieces[file] if pieces and file in pieces else _read(file)
+        for number, line in enumerate(text.splitlines(), 1):
+            if not (include := _INCLUDE.match(line)):
+                lines.append(line)
+                origins.append(f"{file}:{number}")
+            elif include[1] not in included:
+                expand(include[1])
+
+    expand(name)
+    return Source("\n".join(lines) + "\n", tuple(origins))
