@@ -1,0 +1,116 @@
+"""Palettes as tables for the shaders: ours, cmap's (matplotlib's among them) and users' stops."""
+
+import tomllib
+import warnings
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpufractal.color.gradients import linear_gradient, spline_gradient
+from gpufractal.color.spaces import (
+    Colors,
+    linear_color,
+    linear_to_oklab,
+    linear_to_srgb,
+    oklab_to_linear,
+    srgb_to_linear,
+)
+from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.schema.colors import Stops
+
+TABLE_SIZE = 1024
+
+# Ends this close in sRGB show no seam when the palette repeats.
+_SEAM = 2.5 / 255
+
+
+@dataclass(frozen=True, eq=False)
+class PaletteTable:
+    """A palette sampled evenly from position 0 to 1, both included."""
+
+    colors: NDArray[np.float32]
+    """TABLE_SIZE x 3, in linear light; read-only."""
+    cyclic: bool
+    """Whether the two ends meet, so that it can repeat without being mirrored."""
+
+
+def palette_names() -> list[str]:
+    """The names of our own palettes."""
+    return list(_our_palettes())
+
+
+@lru_cache(maxsize=64)
+def palette_table(palette: str | Stops) -> PaletteTable:
+    """Return the table for stops, or for a name in any case. The suffix `_r` reverses."""
+    if not isinstance(palette, str):
+        return _blend_stops(palette)
+    name = palette.lower().removesuffix("_r")
+    table = _our_table(name) or _cmap_table(name)
+    if table is None:
+        known = [*palette_names(), *sorted(_cmap_catalog().short_keys())]
+        remedy = suggestion(name, known) or (
+            f"; use a name from matplotlib or cmap, or one of {', '.join(palette_names())}"
+        )
+        raise InputError(f"unknown palette {quoted(palette)}{remedy}")
+    return table if name == palette.lower() else _table(table.colors[::-1], table.cyclic)
+
+
+def _table(linear: Colors | NDArray[np.float32], cyclic: bool) -> PaletteTable:
+    colors = np.ascontiguousarray(np.clip(linear, 0, 1), np.float32)
+    colors.flags.writeable = False
+    return PaletteTable(colors, cyclic)
+
+
+def _ends_meet(linear: Colors) -> bool:
+    first, last = linear_to_srgb(linear[[0, -1]])
+    return bool(np.abs(first - last).max() < _SEAM)
+
+
+def _blend_stops(stops: Stops) -> PaletteTable:
+    positions = np.array([position for position, _ in stops], np.float64)
+    oklab = linear_to_oklab([linear_color(color) for _, color in stops])
+    linear = oklab_to_linear(linear_gradient(positions, oklab, TABLE_SIZE))
+    return _table(linear, _ends_meet(linear))
+
+
+@cache
+def _our_palettes() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("palettes.toml").read_text("utf-8"))
+
+
+def _our_table(name: str) -> PaletteTable | None:
+    entry = _our_palettes().get(name)
+    if entry is None:
+        return None
+    cyclic = entry.get("cyclic", False)
+    positions, lightness, chroma, degrees = np.array(entry["stops"], np.float64).T
+    hue = np.radians(degrees)
+    oklab = np.stack([lightness, chroma * np.cos(hue), chroma * np.sin(hue)], axis=1)
+    curve = spline_gradient(positions, oklab, TABLE_SIZE, closed=cyclic)
+    return _table(oklab_to_linear(curve), cyclic)
+
+
+def _cmap_catalog() -> Any:
+    from cmap import Colormap
+
+    return Colormap.catalog()
+
+
+def _cmap_table(name: str) -> PaletteTable | None:
+    with warnings.catch_warnings(action="ignore"):
+        from cmap import Colormap
+
+        try:
+            # Given a short name that several collections share, cmap would log a complaint.
+            full_name = _cmap_catalog().resolve(name)
+        except KeyError:
+            return None
+        colormap = Colormap(full_name)
+        srgb = colormap.lut(TABLE_SIZE)[:, :3]
+    # A map of separate colors gives only those: each gets an equal share of the table.
+    linear = srgb_to_linear(srgb[np.arange(TABLE_SIZE) * len(srgb) // TABLE_SIZE])
+    return _table(linear, colormap.category == "cyclic" or _ends_meet(linear))

@@ -1,0 +1,118 @@
+"""Colors and palettes as people write them, brought to one form."""
+
+import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import pairwise
+from numbers import Real
+
+from gpufractal.errors import InputError, quoted, suggestion
+
+Stops = tuple[tuple[float, str], ...]
+
+MAX_STOPS = 4096
+
+_HEX = re.compile(r"#?([0-9a-f]{3}|[0-9a-f]{6})")
+_COLOR_FORMS = 'write "#rrggbb", a CSS name such as "navy", or three numbers'
+_PALETTE_FORMS = "give a name, a list of colors, or a list of [position, color]"
+# The usual backgrounds should not cost the import of Pillow.
+_COMMON_NAMES = {"black": "#000000", "white": "#ffffff"}
+
+
+def parse_color(value: object) -> str:
+    """Return "#rrggbb" for hexadecimal digits, a CSS name, or red, green and blue.
+
+    Three numbers run to 255 if all are whole and one is above 1, and otherwise to 1.
+    """
+    if isinstance(value, str):
+        return _color_from_text(value)
+    channels = [_number(item) for item in _items(value) or ()]
+    if len(channels) != 3 or any(math.isnan(channel) for channel in channels):
+        raise InputError(f"{quoted(value)} is not a color; {_COLOR_FORMS}")
+    in_bytes = all(channel.is_integer() for channel in channels) and max(channels) > 1
+    top = 255 if in_bytes else 1
+    if min(channels) < 0 or max(channels) > top:
+        shown = ", ".join(f"{channel:g}" for channel in channels)
+        raise InputError(
+            f"the color [{shown}] is out of range; use whole numbers from 0 to 255, "
+            "or fractions from 0 to 1"
+        )
+    return "#" + "".join(f"{round(channel * 255 / top):02x}" for channel in channels)
+
+
+def parse_palette(value: object) -> str | Stops:
+    """Return a palette's name, unchecked, or its stops as (position, "#rrggbb")."""
+    items: Sequence[object] | None
+    if isinstance(value, str):
+        words = value.replace(",", " ").split()
+        if len(words) == 1 and not words[0].startswith("#"):
+            return words[0]
+        items = words
+    else:
+        items = _items(value)
+    if not items:
+        raise InputError(f"{quoted(value)} is not a palette; {_PALETTE_FORMS}")
+    if len(items) > MAX_STOPS:
+        raise InputError(f"the palette has {len(items):,} stops; use at most {MAX_STOPS:,}")
+
+    pairs = [pair for item in items if (pair := _items(item)) and len(pair) == 2]
+    if not pairs:
+        last = max(len(items) - 1, 1)
+        pairs = [(index / last, item) for index, item in enumerate(items)]
+    elif len(pairs) < len(items):
+        raise InputError("only some colors of the palette have a position; give all one, or none")
+    stops = tuple(_stop(number, *pair) for number, pair in enumerate(pairs, 1))
+    for number, ((before, _), (position, _)) in enumerate(pairwise(stops), 2):
+        if position < before:
+            raise InputError(
+                f"stop {number}: position {position:g} comes after {before:g}; "
+                "list the stops in rising order"
+            )
+    return stops
+
+
+def _stop(number: int, position: object, color: object) -> tuple[float, str]:
+    place = _number(position)
+    if not 0 <= place <= 1:
+        raise InputError(
+            f"stop {number}: {quoted(position)} is not a position from 0 to 1; "
+            "write [position, color]"
+        )
+    try:
+        return place, parse_color(color)
+    except InputError as error:
+        raise InputError(f"stop {number}: {error}") from None
+
+
+def _color_from_text(text: str) -> str:
+    word = text.strip().lower()
+    if match := _HEX.fullmatch(word):
+        digits = match[1]
+        return "#" + (digits if len(digits) == 6 else "".join(2 * digit for digit in digits))
+    if word in _COMMON_NAMES:
+        return _COMMON_NAMES[word]
+
+    from PIL import ImageColor
+
+    if word in ImageColor.colormap:
+        return "#" + bytes(ImageColor.getrgb(word)[:3]).hex()
+    remedy = suggestion(word, ImageColor.colormap) if word.isalpha() else ""
+    raise InputError(f"{quoted(text)} is not a color{remedy or '; ' + _COLOR_FORMS}")
+
+
+def _items(value: object) -> Sequence[object] | None:
+    """The members of a list, tuple or NumPy array; None for anything else."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    return value if isinstance(value, list | tuple) else None
+
+
+def _number(value: object) -> float:
+    """NaN for all that is not a number."""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        return math.nan
+    try:
+        return float(value)
+    except (OverflowError, ValueError):
+        return math.nan
