@@ -1,0 +1,132 @@
+"""Files that appear whole or not at all."""
+
+import errno
+import io
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from gpufractal.errors import FractalError, InputError, OutputError
+from gpufractal.formats.paths import AnyPath, shown
+
+_REMEDIES = {
+    errno.ENOSPC: "free some space or save to another disk",
+    errno.EDQUOT: "free some space or save to another disk",
+    errno.EFBIG: "make the picture smaller or save to another disk",
+    errno.EACCES: "change the permissions or save elsewhere",
+    errno.EPERM: "change the permissions or save elsewhere",
+    errno.ENAMETOOLONG: "choose a shorter name",
+    errno.EPIPE: "check the program that reads it",
+}
+
+
+def check_destination(path: AnyPath) -> None:
+    """Refuse now, rather than after a long render, a path that cannot be written."""
+    with _explained(path):
+        if not _is_special(_inspect(path)):
+            # Only trying tells: access lists and network disks belie the permission bits.
+            probe = _temporary_beside(Path(path).resolve())
+            try:
+                probe.touch(exist_ok=False)
+            finally:
+                _discard(probe)
+
+
+@contextmanager
+def atomic_write(path: AnyPath) -> Iterator[BinaryIO]:
+    """Yield a stream whose content replaces `path` only if the block ends normally.
+
+    A link's target is replaced, not the link. Devices and pipes are written directly.
+    """
+    with _explained(path):
+        older = _inspect(path)
+        if _is_special(older):
+            with _closing(io.BufferedWriter(_Unseekable(path, "w"))) as stream:
+                yield stream
+            return
+
+        target = Path(path).resolve()
+        temporary = _temporary_beside(target)
+        try:
+            with _closing(temporary.open("xb")) as stream:
+                if older is not None:
+                    with suppress(OSError):  # Some file systems have no permissions.
+                        temporary.chmod(older.st_mode & 0o777)
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            temporary.replace(target)
+        except BaseException:
+            _discard(temporary)
+            raise
+
+
+class _Unseekable(io.FileIO):
+    """Some devices accept seeks but report false positions, which misleads writers."""
+
+    def seekable(self) -> bool:
+        return False
+
+
+def _inspect(path: AnyPath) -> os.stat_result | None:
+    """Return the status of what is at `path` now, having checked that it may be written."""
+    name = os.fspath(path)
+    if not name or "\0" in name:
+        raise InputError(f"cannot write {shown(path)}: it is not a file name; give another")
+    try:
+        status = Path(name).stat()
+    except (FileNotFoundError, NotADirectoryError):
+        status = None
+    if name.endswith(("/", os.sep)) or (status and stat.S_ISDIR(status.st_mode)):
+        raise InputError(f"cannot write {shown(path)}: it names a folder; add a file name")
+    if status is None:
+        folder = (Path(name).resolve() if Path(name).is_symlink() else Path(name)).parent
+        if not folder.is_dir():
+            raise InputError(
+                f"cannot write {shown(path)}: there is no folder {shown(folder)}; create it first"
+            )
+    elif not os.access(name, os.W_OK):
+        # Renaming would get around the file's write protection.
+        raise PermissionError(errno.EACCES, "The file is read-only")
+    return status
+
+
+def _is_special(status: os.stat_result | None) -> bool:
+    return status is not None and not stat.S_ISREG(status.st_mode)
+
+
+def _temporary_beside(target: Path) -> Path:
+    # Not built from the target's name, which may be as long as a name can be.
+    return target.with_name(f".gpufractal-{os.urandom(8).hex()}.tmp")
+
+
+def _discard(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+@contextmanager
+def _closing(stream: BinaryIO) -> Iterator[BinaryIO]:
+    """Close the stream, without letting a failed last flush hide an earlier error."""
+    try:
+        yield stream
+    except BaseException:
+        with suppress(OSError):
+            stream.close()
+        raise
+    stream.close()
+
+
+@contextmanager
+def _explained(path: AnyPath) -> Iterator[None]:
+    try:
+        yield
+    except FractalError:
+        raise
+    except OSError as error:
+        remedy = _REMEDIES.get(error.errno or 0, "check the disk or save elsewhere")
+        cause = error.strerror or str(error)
+        raise OutputError(f"cannot write {shown(path)}: {cause}; {remedy}") from error

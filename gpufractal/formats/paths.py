@@ -1,0 +1,39 @@
+"""Opening the files that users name, and naming them in messages."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from gpufractal.errors import FractalError, InputError
+
+AnyPath = str | os.PathLike[str]
+
+
+def shown(path: AnyPath) -> str:
+    """Quote a path for a message. A very long one keeps its end, where the file's name is."""
+    name = os.fspath(path)
+    name = name if len(name) <= 200 else "..." + name[-197:]
+    # repr() would double the backslashes of every Windows path.
+    return f"'{name}'" if name.isprintable() else repr(name)
+
+
+@contextmanager
+def open_input(path: AnyPath) -> Iterator[BinaryIO]:
+    """Open a file to read. A failure, then or while reading, is an InputError."""
+    prefix = f"cannot read {shown(path)}"
+    if "\0" in os.fspath(path):
+        raise InputError(f"{prefix}: it is not a file name; check the name")
+    try:
+        if Path(path).is_dir():
+            raise InputError(f"{prefix}: it is a folder; name a file in it")
+        with Path(path).open("rb") as stream:
+            yield stream
+    except FractalError:
+        raise
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{prefix}: there is no such file; check the name") from None
+    except OSError as error:
+        cause = error.strerror or str(error)
+        raise InputError(f"{prefix}: {cause}; check its name and permissions") from error

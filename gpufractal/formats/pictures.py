@@ -1,0 +1,126 @@
+"""The picture formats behind one front: choosing, checking, writing, and reading the scene."""
+
+import os
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO
+
+from gpufractal.errors import InputError
+from gpufractal.formats.bands import Band, Size, checked_bands
+from gpufractal.formats.embedding import DamageError
+from gpufractal.formats.jpeg import read_jpeg_scene, write_jpeg
+from gpufractal.formats.paths import AnyPath, open_input, shown
+from gpufractal.formats.png import read_png_scene, write_png
+from gpufractal.formats.webp import read_webp_scene, write_webp
+
+
+@dataclass(frozen=True)
+class _Format:
+    title: str
+    write: Callable[[BinaryIO, Size, int, int, Iterable[Band], str], None]
+    has_alpha: bool
+    max_bits: int
+    max_side: int
+    max_pixels: int | None = None
+    """For the formats whose encoder needs the whole picture in memory."""
+
+
+_FORMATS = {
+    "png": _Format("PNG", write_png, True, 16, 2**31 - 1),
+    "jpeg": _Format("JPEG", write_jpeg, False, 8, 65_500, 250_000_000),
+    "webp": _Format("WebP", write_webp, True, 8, 16_383, 70_000_000),
+}
+_ENDINGS = {"png": "png", "jpg": "jpeg", "jpeg": "jpeg", "webp": "webp"}
+
+
+def picture_format(name_or_path: AnyPath) -> str:
+    """Return "png", "jpeg" or "webp" for a format's name, an ending or a path."""
+    _, dot, ending = os.fspath(name_or_path).lower().rpartition(".")
+    if ending in _ENDINGS and (dot or isinstance(name_or_path, str)):
+        return _ENDINGS[ending]
+    endings = ", ".join(f".{known}" for known in _ENDINGS)
+    raise InputError(
+        f"{shown(name_or_path)} names no picture format; "
+        f"use one of {endings} (or .npz, for raw fields in place of a picture)"
+    )
+
+
+def check_picture(format: str, size: Size, channels: int, bits: int) -> None:
+    """Refuse a picture that the format cannot hold."""
+    limits = _FORMATS[picture_format(format)]
+    width, height = size
+    if bits > limits.max_bits:
+        problem, remedy = f"{bits} bits a channel", f"use {limits.max_bits} bits"
+    elif channels == 4 and not limits.has_alpha:
+        problem, remedy = "transparency", "use an opaque background"
+    elif max(size) > limits.max_side:
+        problem, remedy = f"{width}x{height} pixels", f"keep each side to {limits.max_side:,}"
+    elif limits.max_pixels and width * height > limits.max_pixels:
+        problem, remedy = f"{width}x{height} pixels", f"keep to {limits.max_pixels:,} in all"
+    else:
+        return
+    other = "" if limits is _FORMATS["png"] else " or save as .png"
+    raise InputError(f"cannot save {problem} as {limits.title}; {remedy}{other}")
+
+
+def write_picture(
+    stream: BinaryIO, format: str, size: Size, bands: Iterable[Band], scene_text: str
+) -> None:
+    """Encode uint8 or uint16 bands of rows x width x 3 or 4, top first, and the scene.
+
+    Colors are sRGB, and alpha is not premultiplied. A band's memory may be reused for the next.
+    """
+    rest = checked_bands(size, bands)
+    first = next(rest)
+    channels, bits = first.shape[2], 8 * first.itemsize
+    check_picture(format, size, channels, bits)
+    write = _FORMATS[picture_format(format)].write
+    write(stream, size, channels, bits, chain([first], rest), scene_text)
+
+
+def embedded_scene(path: AnyPath) -> str | None:
+    """Return the scene of a saved picture or .npz; None for a file of any other type."""
+    if _is_pipe_or_device(path):
+        return None  # Looking would use up what the caller means to read as text.
+    with open_input(path) as stream:
+        read_scene = _scene_reader(stream.read(12))
+        if read_scene is None:
+            return None
+        stream.seek(0)
+        try:
+            scene = read_scene(stream)
+        except DamageError as damage:
+            raise InputError(
+                f"{shown(path)} is damaged: {damage}; use an intact copy, or its scene file"
+            ) from None
+    if scene is None:
+        raise InputError(
+            f"{shown(path)} carries no scene (editors and sites often strip it); "
+            "use the file as gpufractal saved it, or its scene file"
+        )
+    return scene
+
+
+def _is_pipe_or_device(path: AnyPath) -> bool:
+    try:
+        return Path(path).is_fifo() or Path(path).is_char_device()
+    except OSError:
+        return False
+
+
+def _scene_reader(start: bytes) -> Callable[[BinaryIO], str | None] | None:
+    if start.startswith(b"\x89PNG"):
+        return read_png_scene
+    if start.startswith(b"\xff\xd8\xff"):
+        return read_jpeg_scene
+    if re.match(rb"RIFF....WEBP", start, re.DOTALL):
+        return read_webp_scene
+    if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        # Importing zipfile would slow every cold start.
+        from gpufractal.formats.npz import read_npz_scene
+
+        return read_npz_scene
+    return None

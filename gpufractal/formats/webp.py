@@ -1,0 +1,80 @@
+"""Lossless WebP, encoded by Pillow, with the scene in a chunk of our own."""
+
+import io
+import struct
+import zlib
+from collections.abc import Iterable, Iterator
+from typing import BinaryIO
+
+from gpufractal.formats.bands import Band, Size, whole_image
+from gpufractal.formats.embedding import (
+    DamageError,
+    check_scene_length,
+    read_blocks,
+    read_exactly,
+    seal,
+    unseal,
+)
+
+_SCENE_CHUNK = b"GPUF"
+_LOSSLESS_CHUNK = b"VP8L"
+# The same bit in the fifth byte of the lossless data and in the extended header's flags.
+_HAS_ALPHA = 0x10
+
+
+def write_webp(
+    stream: BinaryIO, size: Size, channels: int, bits: int, bands: Iterable[Band], scene_text: str
+) -> None:
+    """Write checked 8-bit bands. An untagged WebP is sRGB by definition."""
+    encoded = io.BytesIO()
+    # In lossless mode, quality and method only trade time for size.
+    whole_image(size, channels, bands).save(
+        encoded, "WEBP", lossless=True, exact=True, quality=25, method=1
+    )
+    encoded.seek(0)
+    pixels = next(
+        encoded.read(length) for kind, length in _chunks(encoded) if kind == _LOSSLESS_CHUNK
+    )
+    # Only the extended format may hold chunks of other kinds.
+    header = bytes([pixels[4] & _HAS_ALPHA, 0, 0, 0])
+    header += b"".join((side - 1).to_bytes(3, "little") for side in size)
+    chunks = {
+        b"VP8X": header,
+        _LOSSLESS_CHUNK: pixels,
+        _SCENE_CHUNK: seal(scene_text, zlib.crc32(pixels)),
+    }
+    total = 4 + sum(8 + len(data) + len(data) % 2 for data in chunks.values())
+    stream.write(struct.pack("<4sI4s", b"RIFF", total, b"WEBP"))
+    for kind, data in chunks.items():
+        stream.write(struct.pack("<4sI", kind, len(data)))
+        stream.write(data)
+        stream.write(bytes(len(data) % 2))
+
+
+def read_webp_scene(stream: BinaryIO) -> str | None:
+    """Check the file to its end, and return the scene if there is one."""
+    sealed = None
+    crc = 0
+    for kind, length in _chunks(stream):
+        if kind == _SCENE_CHUNK:
+            check_scene_length(length)
+            sealed = read_exactly(stream, length)
+        elif kind == _LOSSLESS_CHUNK:
+            for block in read_blocks(stream, length):
+                crc = zlib.crc32(block, crc)
+    return None if sealed is None else unseal(sealed, crc)
+
+
+def _chunks(stream: BinaryIO) -> Iterator[tuple[bytes, int]]:
+    """Yield each chunk's kind and length, with the stream at its content."""
+    end = 8 + int.from_bytes(read_exactly(stream, 8)[4:], "little")
+    if stream.seek(0, io.SEEK_END) < end:
+        raise DamageError("it is truncated")
+    position = 12
+    while position < end:
+        stream.seek(position)
+        kind, length = struct.unpack("<4sI", read_exactly(stream, 8))
+        position += 8 + length + length % 2
+        if position > end:
+            raise DamageError("a chunk has a wrong length")
+        yield kind, length
