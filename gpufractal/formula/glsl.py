@@ -1,0 +1,163 @@
+"""Write formula trees as GLSL statements over the types of `shaders/lib/lanes.glsl`."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gpufractal.formula.graph import Value
+from gpufractal.formula.lower import lower
+from gpufractal.formula.tree import Domain, Node
+
+# Trusted GLSL expressions of type `real`: one for a real value, two for a complex one.
+Slot = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Code:
+    """Statements for the body of a function."""
+
+    text: str
+    cost: int  # roughly, in additions of the same precision
+    includes: tuple[str, ...] = ("lib/math.glsl",)  # the least of the library that `text` needs
+
+
+class _Form(NamedTuple):
+    template: str
+    float_cost: int = 1
+    double_cost: int = 1
+    library: str | None = None
+    type: str = "real"
+
+
+_FORMS: Mapping[str, _Form] = {
+    "neg": _Form("-{}"),
+    "add": _Form("{} + {}"),
+    "sub": _Form("{} - {}"),
+    "mul": _Form("{} * {}"),
+    "div": _Form("{} / {}", 6, 8),
+    "abs": _Form("abs({})"),
+    "min": _Form("min({}, {})"),
+    "max": _Form("max({}, {})"),
+    "floor": _Form("floor({})", 2, 2),
+    "choose": _Form("choose({}, {}, {})", 2, 2),
+    "lt": _Form("lt({}, {})", type="mask"),
+    "le": _Form("le({}, {})", type="mask"),
+    "eq": _Form("eq({}, {})", type="mask"),
+    "isnan": _Form("isnan({})", type="mask"),
+    "not": _Form("negate({})", type="mask"),
+    "and": _Form("both({}, {})", type="mask"),
+    "or": _Form("either({}, {})", type="mask"),
+    "sign": _Form("real_sign({})", 6, 6, "basic"),
+    "sqrt": _Form("real_sqrt({})", 9, 15, "basic"),
+    "hypot": _Form("real_hypot({}, {})", 26, 34, "basic"),
+    "inverse_scale": _Form("inverse_scale({})", 1, 6, "basic"),
+    "exp": _Form("real_exp({})", 24, 50, "exp"),
+    "log": _Form("real_log({})", 36, 60, "log"),
+    "log1p": _Form("real_log1p({})", 58, 90, "log"),
+    "log_hypot": _Form("real_log_hypot({}, {})", 56, 80, "log"),
+    "pow": _Form("real_pow({}, {})", 80, 130, "power"),
+    "sin": _Form("real_sin({})", 28, 38, "circular"),
+    "cos": _Form("real_cos({})", 30, 40, "circular"),
+    "atan2": _Form("real_atan2({}, {})", 50, 68, "angle"),
+    "sinh": _Form("real_sinh({})", 48, 82, "hyperbolic"),
+    "cosh": _Form("real_cosh({})", 34, 62, "hyperbolic"),
+    "tanh": _Form("real_tanh({})", 60, 96, "hyperbolic"),
+    "asinh": _Form("real_asinh({})", 86, 126, "area"),
+    "acosh": _Form("real_acosh({})", 80, 124, "area"),
+    "atanh": _Form("real_atanh({})", 72, 106, "area"),
+}
+_UNGUARDED_SQRT = _Form("sqrt({})", 6, 12)
+# Functions that share most of their work when both are wanted of one argument.
+_TWINS: Mapping[tuple[str, str], _Form] = {
+    ("sin", "cos"): _Form("real_sin_cos({}, {}, {})", 44, 56, "circular"),
+    ("sinh", "cosh"): _Form("real_sinh_cosh({}, {}, {})", 49, 83, "hyperbolic"),
+}
+
+
+def emit(
+    assignments: Sequence[tuple[Slot, Node]],
+    names: Mapping[str, Slot],
+    domain: Domain,
+    *,
+    double: bool,
+    wide_division: bool = True,
+    prefix: str = "t",
+) -> Code:
+    """Compute every tree, then assign each to its slot; a slot of one part takes the real part.
+
+    Without `wide_division`, a complex divisor's squared modulus has to be representable.
+    Temporaries are named `prefix` and a number.
+    """
+    trees = [tree for _, tree in assignments]
+    graph, results = lower(trees, names, domain, wide_division=wide_division)
+    stores = [
+        store
+        for (slot, _), result in zip(assignments, results, strict=True)
+        for store in zip(slot, (result.x, result.y), strict=False)
+    ]
+    needed = graph.needed_for(value for _, value in stores)
+    computed = [value for value in needed if value.constant is None]
+    text = {value: f"{prefix}{index}" for index, value in enumerate(computed)}
+    text |= {
+        value: f"real({literal(value.constant, double=double)})"
+        for value in needed
+        if value.constant is not None
+    }
+    lines, forms = _statements(computed, text)
+    lines += [f"{target} = {text[value]};" for target, value in stores]
+    libraries = sorted({f"lib/math/{form.library}.glsl" for form in forms if form.library})
+    return Code(
+        "".join(f"{line}\n" for line in lines),
+        sum(form.double_cost if double else form.float_cost for form in forms),
+        ("lib/lanes.glsl", *libraries),
+    )
+
+
+def literal(number: float, *, double: bool) -> str:
+    """The nearest number of the precision, as a scalar expression."""
+    with np.errstate(over="ignore", under="ignore"):
+        rounded = number if double else float(np.float32(number))
+    if math.isfinite(rounded):
+        return f"{rounded!r}lf" if double else repr(float(f"{rounded:.9g}"))
+    pattern = "7fc00000" if math.isnan(rounded) else "7f800000" if rounded > 0 else "ff800000"
+    return f"uintBitsToFloat(0x{pattern}u)"
+
+
+def _statements(
+    values: Sequence[Value], text: Mapping[Value, str]
+) -> tuple[list[str], list[_Form]]:
+    """Declare each value; also return the form of every operation that this takes."""
+    lines: list[str] = []
+    forms: list[_Form] = []
+    twins = _twins(values)
+    declared: set[Value] = set()
+    for value in values:
+        operands = [text[operand] for operand in value.operands]
+        if value.operation == "input":
+            lines.append(f"real {text[value]} = {value.expression};")
+        elif value not in twins:
+            form = _FORMS[value.operation]
+            if value.operation == "sqrt" and value.operands[0].never_negative:
+                form = _UNGUARDED_SQRT
+            forms.append(form)
+            lines.append(f"{form.type} {text[value]} = {form.template.format(*operands)};")
+        elif value not in declared:
+            first, second = twins[value]
+            declared |= {first, second}
+            forms.append(_TWINS[first.operation, second.operation])
+            lines.append(f"real {text[first]}, {text[second]};")
+            lines.append(forms[-1].template.format(*operands, text[first], text[second]) + ";")
+    return lines, forms
+
+
+def _twins(values: Sequence[Value]) -> dict[Value, tuple[Value, Value]]:
+    calls = {(value.operation, value.operands): value for value in values}
+    twins = {}
+    for first, second in _TWINS:
+        for value in values:
+            if value.operation == first and (twin := calls.get((second, value.operands))):
+                twins[value] = twins[twin] = (value, twin)
+    return twins
