@@ -18,15 +18,12 @@ _FOLD: Mapping[str, Callable[..., float]] = {
     "mul": np.multiply,
     "div": np.divide,
     "neg": np.negative,
-    "max": np.maximum,
-    "min": np.minimum,
     "lt": np.less,
     "le": np.less_equal,
     "eq": np.equal,
     "isnan": np.isnan,
     "not": np.logical_not,
     "log_hypot": lambda x, y: np.log(np.hypot(x, y)),
-    "inverse_scale": lambda x: 2 * np.ldexp(2.0, -np.frexp(x)[1]),
 }
 _COMMUTATIVE = frozenset(("add", "mul", "eq", "and", "or", "hypot", "log_hypot"))
 _EVEN = frozenset(("abs", "cos", "cosh", "hypot", "log_hypot"))
@@ -68,6 +65,8 @@ class Value:
         other = self.graph.value(term)
         if other.constant is not None or other.operation == "neg":
             return self + -other
+        if self.operation == "neg":
+            return -(-self + other)
         return -other if self.constant == 0 else self.graph.apply("sub", self, other)
 
     def __mul__(self, factor: Value | float) -> Value:

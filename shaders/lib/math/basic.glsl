@@ -14,8 +14,8 @@
 #endif
 
 #if DOUBLE
-// The upper 32 bits hold the sign, the exponent and 20 bits of the fraction. Drivers emulate
-// frexp() and ldexp() at greater cost, and leave them undefined at the ends of the range.
+// The upper 32 bits hold the sign, the exponent and 20 bits of the fraction. They stand in for
+// frexp() and ldexp(), which GLSL leaves undefined at the ends of the range.
 int high_word(double x) { return int(unpackDouble2x32(x).y); }
 double from_high_word(int word) { return packDouble2x32(uvec2(0u, uint(word))); }
 #if LANES == 2
@@ -47,7 +47,10 @@ real inverse_scale(real x) {
 // `size`, negated where `like` is below zero. A zero of either sign counts as positive.
 real signed_like(real size, real like) { return choose(lt(like, real(0.0)), -size, size); }
 
-real real_sign(real x) { return choose(lt(real(0.0), abs(x)), signed_like(real(1.0), x), x); }
+// Testing 0 < |x| would lose a NaN: Mesa rewrites it as x != 0.
+real real_sign(real x) {
+    return choose(lt(real(0.0), x), real(1.0), choose(lt(x, real(0.0)), real(-1.0), x));
+}
 
 real real_sqrt(real x) { return choose(lt(x, real(0.0)), REAL_NAN, sqrt(x)); }
 

@@ -53,7 +53,7 @@ real real_cos(real x) {
 void real_sin_cos(real x, out real sine, out real cosine) {
     real k = 0.5 * floor(x * (2.0 * INVERSE_PI) + 0.5);
     real r = without_half_turns(x, k);
-    r = choose(lt(real(1.0), abs(r)), real(1.0), r);
+    r = choose(lt(real(1.0), abs(r)), signed_like(real(1.0), r), r);
     real u = r * r;
 #if DOUBLE
     real s = u * 1.5916726193889336e-10lf - 2.5051112272573243e-08lf;
