@@ -70,6 +70,11 @@ _FORMS: Mapping[str, _Form] = {
     "atanh": _Form("real_atanh({})", 72, 106, "area"),
 }
 _UNGUARDED_SQRT = _Form("sqrt({})", 6, 12)
+# Drivers rewrite !(a < b) as a >= b, which differs for a NaN.
+_NEGATED_COMPARISONS: Mapping[str, _Form] = {
+    "lt": _Form("either(le({1}, {0}), either(isnan({0}), isnan({1})))", 5, 5, type="mask"),
+    "le": _Form("either(lt({1}, {0}), either(isnan({0}), isnan({1})))", 5, 5, type="mask"),
+}
 # Functions that share most of their work when both are wanted of one argument.
 _TWINS: Mapping[tuple[str, str], _Form] = {
     ("sin", "cos"): _Form("real_sin_cos({}, {}, {})", 44, 56, "circular"),
@@ -135,22 +140,30 @@ def _statements(
     twins = _twins(values)
     declared: set[Value] = set()
     for value in values:
-        operands = [text[operand] for operand in value.operands]
         if value.operation == "input":
             lines.append(f"real {text[value]} = {value.expression};")
         elif value not in twins:
-            form = _FORMS[value.operation]
-            if value.operation == "sqrt" and value.operands[0].never_negative:
-                form = _UNGUARDED_SQRT
+            form, operands = _form_of(value)
             forms.append(form)
-            lines.append(f"{form.type} {text[value]} = {form.template.format(*operands)};")
+            expression = form.template.format(*(text[operand] for operand in operands))
+            lines.append(f"{form.type} {text[value]} = {expression};")
         elif value not in declared:
             first, second = twins[value]
             declared |= {first, second}
             forms.append(_TWINS[first.operation, second.operation])
             lines.append(f"real {text[first]}, {text[second]};")
-            lines.append(forms[-1].template.format(*operands, text[first], text[second]) + ";")
+            arguments = [text[part] for part in (*value.operands, first, second)]
+            lines.append(forms[-1].template.format(*arguments) + ";")
     return lines, forms
+
+
+def _form_of(value: Value) -> tuple[_Form, tuple[Value, ...]]:
+    first = value.operands[0]
+    if value.operation == "sqrt" and first.never_negative:
+        return _UNGUARDED_SQRT, value.operands
+    if value.operation == "not" and first.operation in _NEGATED_COMPARISONS:
+        return _NEGATED_COMPARISONS[first.operation], first.operands
+    return _FORMS[value.operation], value.operands
 
 
 def _twins(values: Sequence[Value]) -> dict[Value, tuple[Value, Value]]:

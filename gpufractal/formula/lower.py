@@ -51,8 +51,8 @@ _COMPLEX: Mapping[str, Callable[..., Pair]] = {
     "norm": lambda z: real(pairs.norm(z)),
     "floor": lambda z: Pair(z.x.apply("floor"), z.y.apply("floor")),
     "atan2": lambda y, x: real(pairs.arg(Pair(x.x, y.x))),
-    "min": lambda a, b: pairs.choose((b.x < a.x) | b.x.apply("isnan"), b, a),
-    "max": lambda a, b: pairs.choose((b.x > a.x) | b.x.apply("isnan"), b, a),
+    "min": lambda a, b: _pick(b.x < a.x, b, a),
+    "max": lambda a, b: _pick(b.x > a.x, b, a),
     "if": lambda condition, yes, no: pairs.choose(~condition.is_zero(), yes, no),
 }
 
@@ -91,6 +91,13 @@ def _rounded(number: Fraction) -> float:
         return float(number)
     except OverflowError:
         return math.inf if number > 0 else -math.inf
+
+
+def _pick(comparison: Value, yes: Pair, no: Pair) -> Pair:
+    """Drivers turn such a choice into their own min or max, which would drop a NaN."""
+    chosen = pairs.choose(comparison, yes, no)
+    unordered = yes.x.apply("isnan") | no.x.apply("isnan")
+    return Pair(unordered.choose(math.nan, chosen.x), chosen.y)
 
 
 def _call(function: str, arguments: Sequence[Pair], domain: Domain, wide: bool) -> Pair:

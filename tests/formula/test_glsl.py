@@ -137,7 +137,7 @@ def random_tree(generator, depth):
     if depth == 0:
         return generator.choice([Z, Z, W, W, number(generator.choice([0, 1, -1, 2, 0.75]))])
     names = ["add", "sub", "mul"] * 3 + ["neg"] * 3 + ["abs", "conj", "re", "im", "norm", "sin"]
-    name = generator.choice([*names, "cos", "pow", "lt", "max", "if", "not", "or", "and"])
+    name = generator.choice([*names, "cos", "pow", "lt", "ge", "max", "if", "not", "or", "and"])
     if name == "pow":
         return call(name, random_tree(generator, depth - 1), number(generator.choice([2, 3])))
     depths = [generator.choice([depth - 1, depth // 2]) for _ in range(ARITY[name])]
@@ -195,6 +195,7 @@ def test_nan_is_kept_unless_it_is_not_chosen(context, double):
         call("if", call("lt", Z, number(0)), number(5), bad): 5,
         call("if", bad, number(5), number(6)): 5,
         call("not", call("lt", bad, W)): 1,
+        call("not", call("le", bad, W)): 1,
         call("ge", bad, W): 0,
         call("ne", bad, bad): 1,
         **{call(name, bad, W): math.nan for name in ("min", "max", "pow", "atan2")},

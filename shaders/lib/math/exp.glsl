@@ -5,7 +5,8 @@
 #if DOUBLE
 // e^x = 2^k e^r with |r| <= 0.347, where the polynomial is within 2e-17.
 real real_exp(real x) {
-    x = choose(lt(real(750.0), abs(x)), signed_like(real(750.0), x), x);
+    mask unknown = isnan(x);
+    x = clamp(x, -750.0lf, 750.0lf);
     real k = floor(x * 1.4426950408889634lf + 0.5);
     // The first part of log 2 has 32 bits, so that its product with k is exact.
     precise real r = (x - k * 0.6931471806019545lf) + k * 4.2009150726810846e-11lf;
@@ -22,7 +23,7 @@ real real_exp(real x) {
     // Two factors reach the whole range, and overflow or underflow beyond it by themselves.
     whole n = whole(k);
     precise real result = (p * power_of_two(n >> 1)) * power_of_two(n - (n >> 1));
-    return result;
+    return choose(unknown, REAL_NAN, result);
 }
 #else
 // The driver's, which GLSL holds to 3 + 2|x| units in the last place. Some drivers saturate.
