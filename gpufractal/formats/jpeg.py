@@ -67,7 +67,7 @@ def _walk(stream: BinaryIO) -> tuple[bytes, int]:
             sealed += body[len(_LABEL) :]
             check_scene_length(len(sealed))
         elif not (_APP0 <= marker <= _APP15 or marker == _COMMENT):
-            crc = zlib.crc32(bytes([marker]) + body, crc)
+            crc = zlib.crc32(struct.pack(">BH", marker, length) + body, crc)
         if marker == _START_OF_SCAN:
             crc = _pass_scan(stream, crc)
     return bytes(sealed), crc

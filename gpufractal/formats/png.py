@@ -79,7 +79,8 @@ def _compressor() -> Any:
         from isal import isal_zlib
     except ImportError:
         return zlib.compressobj(1)
-    return isal_zlib.compressobj(1)
+    # Levels 1 and 2 let a memory address into their hash table: about one run in 5,000 differs.
+    return isal_zlib.compressobj(3)
 
 
 def _filtered_batches(bands: Iterable[Band], row_bytes: int) -> Iterator[memoryview]:

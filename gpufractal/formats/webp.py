@@ -17,9 +17,12 @@ from gpufractal.formats.embedding import (
 )
 
 _SCENE_CHUNK = b"GPUF"
+_HEADER_CHUNK = b"VP8X"
 _LOSSLESS_CHUNK = b"VP8L"
 # The same bit in the fifth byte of the lossless data and in the extended header's flags.
 _HAS_ALPHA = 0x10
+# Photo managers add metadata, which must not count as damage.
+_HAS_METADATA = 0x2C
 
 
 def write_webp(
@@ -39,9 +42,9 @@ def write_webp(
     header = bytes([pixels[4] & _HAS_ALPHA, 0, 0, 0])
     header += b"".join((side - 1).to_bytes(3, "little") for side in size)
     chunks = {
-        b"VP8X": header,
+        _HEADER_CHUNK: header,
         _LOSSLESS_CHUNK: pixels,
-        _SCENE_CHUNK: seal(scene_text, zlib.crc32(pixels)),
+        _SCENE_CHUNK: seal(scene_text, zlib.crc32(pixels, zlib.crc32(header))),
     }
     total = 4 + sum(8 + len(data) + len(data) % 2 for data in chunks.values())
     stream.write(struct.pack("<4sI4s", b"RIFF", total, b"WEBP"))
@@ -59,6 +62,9 @@ def read_webp_scene(stream: BinaryIO) -> str | None:
         if kind == _SCENE_CHUNK:
             check_scene_length(length)
             sealed = read_exactly(stream, length)
+        elif kind == _HEADER_CHUNK:
+            header = read_exactly(stream, 10)
+            crc = zlib.crc32(bytes([header[0] & ~_HAS_METADATA]) + header[1:], crc)
         elif kind == _LOSSLESS_CHUNK:
             for block in read_blocks(stream, length):
                 crc = zlib.crc32(block, crc)
