@@ -25,8 +25,11 @@ _CONDITIONAL, _OR, _AND, _COMPARISON, _SUM, _PRODUCT, _POWER = range(7)
 _COMPARISONS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne"}
 _CHAINED = {"or": "or", "and": "and", "+": "add", "-": "sub", **_COMPARISONS}
 _PRECEDENCE = {
-    **{"if": _CONDITIONAL, "?": _CONDITIONAL, "or": _OR, "and": _AND, "+": _SUM, "-": _SUM},
+    **dict.fromkeys(("if", "?"), _CONDITIONAL),
+    "or": _OR,
+    "and": _AND,
     **dict.fromkeys(_COMPARISONS, _COMPARISON),
+    **dict.fromkeys(("+", "-"), _SUM),
     **dict.fromkeys(("*", "/", "%"), _PRODUCT),
     **dict.fromkeys(("^", "superscript"), _POWER),
 }
@@ -40,7 +43,7 @@ def parse(text: str, names: Collection[str], domain: Domain) -> Node:
     parser = _Parser(text, names, domain)
     try:
         return parser.formula()
-    except (TooDeepError, RecursionError):
+    except (TooDeepError, RecursionError):  # the caller may have used much of the stack
         cause = f"the formula is nested too deeply; the limit is {MAX_DEPTH} levels, so flatten it"
         raise parser.error(cause, parser.next) from None
 
@@ -52,6 +55,7 @@ class _Parser:
         self.domain = domain
         self.tokens = tokenize(text)
         self.position = 0
+        self.nesting = 0
         self.build = Builder()
         self.open_brackets: list[Token] = []
 
@@ -80,6 +84,9 @@ class _Parser:
 
     def expression(self, lowest: int) -> Node:
         """Read on for as long as the operators have at least the precedence `lowest`."""
+        self.nesting += 1
+        if self.nesting > 2 * MAX_DEPTH + 1:  # a level is an operator and a bracket at most
+            raise TooDeepError
         first = self.next
         tree = self.operand()
         while (level := self.precedence()) >= lowest:
@@ -91,6 +98,7 @@ class _Parser:
                 tree = self.conditional(tree)
             else:
                 tree = self.chain(tree, level)
+        self.nesting -= 1
         return tree
 
     def precedence(self) -> int:

@@ -15,7 +15,11 @@ PRIMITIVES: Mapping[str, str] = {
     **{name: name for name in ARITY if ARITY[name] == 1 and name not in ("neg", "not")},
     **{name: name for name in ("pow", "atan2", "min", "max", "if")},
     **{f"arc{name}": f"a{name}" for name in (*_INVERSES, "tan2")},
-    **{"ln": "log", "real": "re", "imag": "im", "sgn": "sign", "conjugate": "conj"},
+    "ln": "log",
+    "real": "re",
+    "imag": "im",
+    "sgn": "sign",
+    "conjugate": "conj",
 }
 
 

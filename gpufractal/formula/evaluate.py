@@ -1,0 +1,214 @@
+"""Evaluates formulas in NumPy, in float64 or complex128, with the meaning they have in shaders."""
+
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gpufractal.errors import InputError, quoted
+from gpufractal.formula.tree import Call, Domain, Name, Node, Number, names_in, walk
+
+Array = NDArray[Any]
+_Operation = Callable[..., Any]
+
+_LARGEST_MULTIPLIED_POWER = 2**64
+
+
+def evaluate(tree: Node, values: Mapping[str, ArrayLike], domain: Domain) -> Array:
+    """The value of `tree`, in the shape that all `values` broadcast to."""
+    return evaluator([tree], list(values), domain)(*values.values())[0]
+
+
+def evaluator(
+    trees: Sequence[Node], names: Sequence[str], domain: Domain
+) -> Callable[..., tuple[Array, ...]]:
+    """A function from one value per name to one new array per tree. It never warns."""
+    if missing := names_in(*trees).difference(names):
+        raise InputError(f"{quoted(min(missing))} has no value; give it one under system.params")
+    convert = _real_array if domain == "real" else partial(np.asarray, dtype=np.complex128)
+    plan = _Plan(trees, names, domain)
+
+    def run(*values: ArrayLike) -> tuple[Array, ...]:
+        if len(values) != len(names):
+            raise TypeError(f"expected {len(names)} values, one per name, but got {len(values)}")
+        with np.errstate(all="ignore"):
+            arrays = [convert(value) for value in values]
+            # NumPy scalars are several times quicker than arrays without dimensions.
+            slots = [array[()] for array in arrays] + plan.initial
+            for operation, sources, target in plan.steps:
+                slots[target] = operation(*[slots[source] for source in sources])
+        shapes = {array.shape for array in arrays} - {()}
+        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
+        results = tuple(np.empty(shape, plan.dtype) for _ in plan.outputs)
+        for result, slot in zip(results, plan.outputs, strict=True):
+            result[...] = slots[slot]
+        return results
+
+    return run
+
+
+def to_float(value: Fraction) -> float:
+    """The nearest float, which may be infinite."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+class _Plan:
+    """Operations on numbered slots: the inputs first, then constants and intermediate values."""
+
+    def __init__(self, trees: Sequence[Node], names: Sequence[str], domain: Domain) -> None:
+        self.dtype = np.float64 if domain == "real" else np.complex128
+        self.initial: list[Any] = []
+        self.steps: list[tuple[_Operation, list[int], int]] = []
+        nodes = list(walk(*trees))
+        last_reader: dict[Node, Node | None] = {
+            part: node for node in nodes if isinstance(node, Call) for part in node.arguments
+        }
+        last_reader.update(dict.fromkeys(trees))
+        slots: dict[Node, int] = {Name(name): slot for slot, name in enumerate(names)}
+        constants: dict[Node, Any] = {}
+        free: list[int] = []  # reusing slots bounds the memory that a long formula takes
+        for node in nodes:
+            if isinstance(node, Name):
+                continue
+            if isinstance(node, Number):
+                constants[node] = self.dtype(to_float(node.value))
+            elif all(part in constants for part in node.arguments):
+                with np.errstate(all="ignore"):
+                    value = _operation(node, domain)(*(constants[part] for part in node.arguments))
+                constants[node] = self.dtype(value)
+            else:
+                read = dict.fromkeys(node.arguments)
+                free += [slots[p] for p in read if last_reader[p] is node and p not in constants]
+            if free and node not in constants:
+                slots[node] = free.pop()
+            else:
+                slots[node] = len(names) + len(self.initial)
+                self.initial.append(constants.get(node))
+            if isinstance(node, Call) and node not in constants:
+                sources = [slots[part] for part in node.arguments]
+                self.steps.append((_operation(node, domain), sources, slots[node]))
+        self.outputs = [slots[tree] for tree in trees]
+
+
+def _operation(node: Call, domain: Domain) -> _Operation:
+    match node:
+        case Call("pow", (_, Number(exponent))) if (
+            exponent.denominator == 1 and abs(exponent) <= _LARGEST_MULTIPLIED_POWER
+        ):
+            return partial(_whole_power, int(exponent))
+        case _:
+            return (_REAL if domain == "real" else _COMPLEX)[node.function]
+
+
+def _real_array(value: ArrayLike) -> Array:
+    array = np.asarray(value)
+    if array.dtype.kind == "c":
+        array = np.where(array.imag == 0, array.real, np.nan)
+    return array.astype(np.float64, copy=False)
+
+
+def _whole_power(exponent: int, base: Any, _: Any) -> Any:
+    if exponent == 0:
+        return np.ones_like(base)
+    result = base
+    for bit in bin(abs(exponent))[3:]:
+        result = result * result * base if bit == "1" else result * result
+    return result if exponent > 0 else 1 / result
+
+
+def _complex(real: Any, imaginary: Any) -> Array:
+    """Unlike real + 1j*imaginary, this keeps an infinite part from spoiling the other."""
+    result = np.array(real, dtype=np.complex128)
+    result.imag = imaginary
+    return result
+
+
+def _from_above(function: _Operation) -> _Operation:
+    """Adding zero turns -0.0 into 0.0, which puts the negative reals at the argument +pi."""
+    return lambda z, *rest: function(z + 0j, *rest)
+
+
+def _cut_by_logarithms(function: _Operation) -> _Operation:
+    """The side that the principal log and sqrt give: below the cut past 1, above the one at -1."""
+    return lambda z: function(_complex(z.real, np.where(z.imag == 0, -0.0 * z.real, z.imag)))
+
+
+def _turned(function: _Operation) -> _Operation:
+    """z -> -i f(iz), which makes asinh of asin and atan of atanh."""
+
+    def turned(z: Any) -> Array:
+        value = function(_complex(-z.imag, z.real))
+        return _complex(value.imag, -value.real)
+
+    return turned
+
+
+def _angle(y: Any, x: Any) -> Any:
+    return np.arctan2(y.real + 0.0, x.real + 0.0)
+
+
+def _widened(function: _Operation, dtype: type[np.generic]) -> _Operation:
+    return lambda *arguments: function(*arguments).astype(dtype)
+
+
+_TESTS: Mapping[str, _Operation] = {
+    "lt": lambda a, b: a.real < b.real,
+    "le": lambda a, b: a.real <= b.real,
+    "gt": lambda a, b: a.real > b.real,
+    "ge": lambda a, b: a.real >= b.real,
+    "eq": np.equal,
+    "ne": np.not_equal,
+    "and": lambda a, b: (a != 0) & (b != 0),
+    "or": lambda a, b: (a != 0) | (b != 0),
+    "not": lambda a: a == 0,
+}
+_REAL_VALUED: Mapping[str, _Operation] = {
+    **_TESTS,
+    "abs": np.abs,
+    "re": np.real,
+    "im": np.imag,
+    "arg": lambda z: _angle(z.imag, z.real),
+    "norm": lambda z: z.real * z.real + z.imag * z.imag,
+    "atan2": _angle,
+}
+_SHARED: Mapping[str, _Operation] = {
+    "pi": lambda: math.pi,
+    "e": lambda: math.e,
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
+    "div": operator.truediv,
+    "neg": operator.neg,
+    "conj": np.conj,
+    "sign": np.sign,
+    "min": lambda a, b: np.where(a.real <= b.real, a, b),
+    "max": lambda a, b: np.where(a.real >= b.real, a, b),
+    "if": lambda condition, a, b: np.where(condition != 0, a, b),
+    **{name: getattr(np, name) for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
+}
+_REAL: Mapping[str, _Operation] = {
+    **_SHARED,
+    **_REAL_VALUED,
+    **{name: _widened(test, np.float64) for name, test in _TESTS.items()},
+    **{name: getattr(np, name) for name in ("log", "sqrt", "floor", "pow")},
+    **{name: getattr(np, name) for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")},
+    "i": lambda: math.nan,
+}
+_COMPLEX: Mapping[str, _Operation] = {
+    **_SHARED,
+    **{name: _widened(function, np.complex128) for name, function in _REAL_VALUED.items()},
+    **{name: _from_above(getattr(np, name)) for name in ("log", "sqrt", "pow", "acosh")},
+    **{name: _cut_by_logarithms(getattr(np, name)) for name in ("asin", "acos", "atanh")},
+    "asinh": _turned(_cut_by_logarithms(np.asin)),
+    "atan": _turned(_cut_by_logarithms(np.atanh)),
+    "floor": lambda z: _complex(np.floor(z.real), np.floor(z.imag)),
+    "i": lambda: 1j,
+}
