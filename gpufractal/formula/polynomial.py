@@ -1,16 +1,24 @@
 """Recognizes polynomials and rational functions, and multiplies them out."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from gpufractal.formula.calculus import add, dependents, div, mul, neg
-from gpufractal.formula.tree import ONE, ZERO, Call, Name, Node, Number, walk
+from gpufractal.formula.calculus import add, dependents, div, mul, neg, power, sub
+from gpufractal.formula.tree import ONE, ZERO, Call, Name, Node, Number, number, walk
 
 MAX_DEGREE = 256
 
 _Polynomial = dict[int, Node]  # coefficients by power, without those known to be zero
 _Ratio = tuple[_Polynomial, _Polynomial]
 _UNIT: _Polynomial = {0: ONE}
+_CONSTRUCTORS: Mapping[str, Callable[..., Node]] = {
+    "add": add,
+    "sub": sub,
+    "mul": mul,
+    "div": div,
+    "neg": neg,
+    "pow": power,
+}
 
 
 def as_rational(tree: Node, name: str) -> tuple[list[Node], list[Node]] | None:
@@ -42,6 +50,51 @@ def as_polynomial(tree: Node, name: str) -> list[Node] | None:
             return [div(coefficient, denominator) for coefficient in numerator]
         case _:
             return None
+
+
+def factors(tree: Node, name: str) -> list[Node]:
+    """The distinct factors of the numerator that mention `name`, as written and without powers."""
+    varying = dependents(tree, [name])
+    found: list[Node] = []
+    multiplied = {tree}
+    for node in reversed(list(walk(tree))):
+        match node:
+            case _ if node not in multiplied or node not in varying:
+                pass
+            case Call("mul" | "neg", arguments):
+                multiplied.update(arguments)
+            case Call("div", (above, _)):
+                multiplied.add(above)
+            case Call("pow", (base, Number(exponent))) if exponent > 0:
+                multiplied.add(base)
+            case _:
+                found.append(node)
+    return found
+
+
+def collected(tree: Node, name: str) -> Node:
+    """With like powers of `name` collected in every sum and product where that is shorter."""
+    done: dict[Node, Node] = {}
+    for node in walk(tree):
+        done[node] = node
+        if not isinstance(node, Call):
+            continue
+        parts = tuple(done[part] for part in node.arguments)
+        rebuild = _CONSTRUCTORS.get(node.function)
+        done[node] = plain = rebuild(*parts) if rebuild else Call(node.function, parts)
+        if rebuild and (terms := as_polynomial(plain, name)):
+            powers = [mul(term, power(Name(name), number(n))) for n, term in enumerate(terms)]
+            done[node] = min(plain, _total(powers[::-1]), key=written_size)
+    return done[tree]
+
+
+def written_size(tree: Node) -> int:
+    """The number of nodes, with shared ones counted each time."""
+    sizes: dict[Node, int] = {}
+    for node in walk(tree):
+        parts = node.arguments if isinstance(node, Call) else ()
+        sizes[node] = 1 + sum(sizes[part] for part in parts)
+    return sizes[tree]
 
 
 def whole_exponent(node: Node) -> int | None:
@@ -80,15 +133,15 @@ def _combine(node: Call, parts: Sequence[_Ratio]) -> _Ratio:
     if node.function == "div":
         return _product(a, d), _product(b, c)
     if node.function != "add":
-        c = {power: neg(coefficient) for power, coefficient in c.items()}
+        c = {n: neg(coefficient) for n, coefficient in c.items()}
     if node.function == "neg":
         return c, d
     return _sum(_product(a, d), _product(c, b)), _product(b, d)
 
 
 def _sum(left: _Polynomial, right: _Polynomial) -> _Polynomial:
-    sums = {power: add(left.get(power, ZERO), right.get(power, ZERO)) for power in left | right}
-    return {power: total for power, total in sums.items() if total != ZERO}
+    sums = {n: add(left.get(n, ZERO), right.get(n, ZERO)) for n in left | right}
+    return {n: total for n, total in sums.items() if total != ZERO}
 
 
 def _product(left: _Polynomial, right: _Polynomial) -> _Polynomial:
@@ -98,8 +151,8 @@ def _product(left: _Polynomial, right: _Polynomial) -> _Polynomial:
     for m, a in left.items():
         for n, b in right.items():
             terms[m + n].append(mul(a, b))
-    totals = {power: _total(parts) for power, parts in terms.items()}
-    return {power: total for power, total in totals.items() if total != ZERO}
+    totals = {n: _total(parts) for n, parts in terms.items()}
+    return {n: total for n, total in totals.items() if total != ZERO}
 
 
 def _total(terms: Sequence[Node]) -> Node:
@@ -120,4 +173,4 @@ def _power(base: _Polynomial, exponent: int) -> _Polynomial:
 
 
 def _dense(polynomial: _Polynomial) -> list[Node]:
-    return [polynomial.get(power, ZERO) for power in range(max(polynomial, default=0) + 1)]
+    return [polynomial.get(n, ZERO) for n in range(max(polynomial, default=0) + 1)]

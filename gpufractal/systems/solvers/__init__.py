@@ -1,0 +1,1 @@
+"""Ways to solve f(z) = 0, behind `roots` and `critical`."""
