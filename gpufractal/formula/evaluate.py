@@ -132,23 +132,8 @@ def _complex(real: Any, imaginary: Any) -> Array:
 
 
 def _from_above(function: _Operation) -> _Operation:
-    """Adding zero turns -0.0 into 0.0, which puts the negative reals at the argument +pi."""
+    """Adding zero turns -0.0 into 0.0, so a point on a branch cut takes its positive side."""
     return lambda z, *rest: function(z + 0j, *rest)
-
-
-def _cut_by_logarithms(function: _Operation) -> _Operation:
-    """The side that the principal log and sqrt give: below the cut past 1, above the one at -1."""
-    return lambda z: function(_complex(z.real, np.where(z.imag == 0, -0.0 * z.real, z.imag)))
-
-
-def _turned(function: _Operation) -> _Operation:
-    """z -> -i f(iz), which makes asinh of asin and atan of atanh."""
-
-    def turned(z: Any) -> Array:
-        value = function(_complex(-z.imag, z.real))
-        return _complex(value.imag, -value.real)
-
-    return turned
 
 
 def _angle(y: Any, x: Any) -> Any:
@@ -159,6 +144,7 @@ def _widened(function: _Operation, dtype: type[np.generic]) -> _Operation:
     return lambda *arguments: function(*arguments).astype(dtype)
 
 
+_WITH_CUTS = ("log", "sqrt", "pow", "asin", "acos", "atan", "asinh", "acosh", "atanh")
 _TESTS: Mapping[str, _Operation] = {
     "lt": lambda a, b: a.real < b.real,
     "le": lambda a, b: a.real <= b.real,
@@ -198,17 +184,13 @@ _REAL: Mapping[str, _Operation] = {
     **_SHARED,
     **_REAL_VALUED,
     **{name: _widened(test, np.float64) for name, test in _TESTS.items()},
-    **{name: getattr(np, name) for name in ("log", "sqrt", "floor", "pow")},
-    **{name: getattr(np, name) for name in ("asin", "acos", "atan", "asinh", "acosh", "atanh")},
+    **{name: getattr(np, name) for name in (*_WITH_CUTS, "floor")},
     "i": lambda: math.nan,
 }
 _COMPLEX: Mapping[str, _Operation] = {
     **_SHARED,
     **{name: _widened(function, np.complex128) for name, function in _REAL_VALUED.items()},
-    **{name: _from_above(getattr(np, name)) for name in ("log", "sqrt", "pow", "acosh")},
-    **{name: _cut_by_logarithms(getattr(np, name)) for name in ("asin", "acos", "atanh")},
-    "asinh": _turned(_cut_by_logarithms(np.asin)),
-    "atan": _turned(_cut_by_logarithms(np.atanh)),
+    **{name: _from_above(getattr(np, name)) for name in _WITH_CUTS},
     "floor": lambda z: _complex(np.floor(z.real), np.floor(z.imag)),
     "i": lambda: 1j,
 }

@@ -32,6 +32,9 @@ def search_roots(function: Node, variable: str, values: Mapping[str, complex]) -
         search.run(np.append(_spiral(np.geomspace(1e-2, 1e3, 900)), [0, 1, -1]))
         if len(search.roots) > 2:  # now that their scale is known, look for any in between
             search.run(_spiral(1.2 * search.farthest() * np.sqrt(np.linspace(0, 1, 600))))
+            # Roots tend to stand in rows, where a gap lies halfway between two others.
+            found = np.array(sorted((point for point, _ in search.roots), key=abs)[:WANTED])
+            search.run(np.unique(np.add.outer(found, found) / 2))
     return [root for root in search.roots if abs(root[0]) <= search.farthest()]
 
 
@@ -48,7 +51,7 @@ class _Search:
         slope = derivative(function, variable, "complex")
         self.function = evaluator([function, slope], names, "complex")
         # Without its powers, which would slow Newton's method down.
-        cleared: Node = reduce(mul, factors(_numerator(function), variable), ONE)
+        cleared = reduce(mul, [ONE, *factors(_numerator(function), variable)])
         directions: list[Node] = [ONE] if self.is_holomorphic else [ONE, IMAGINARY_UNIT]
         slopes = [differential(cleared, {variable: way}, "complex") for way in directions]
         self.cleared = evaluator([cleared, *slopes], names, "complex")
