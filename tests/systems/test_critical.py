@@ -115,3 +115,10 @@ def test_endless_critical_points_are_cut_to_the_nearest_four():
 def test_without_a_sensible_start_the_user_is_asked(formula):
     with pytest.raises(InputError, match=r"system\.starts"):
         texts(formula)
+
+
+def test_a_very_deep_formula_gives_starts_or_asks_for_them():
+    try:
+        assert texts("z/(" * 98 + "z" + ")" * 98 + " + c") == ("0",)
+    except InputError as error:
+        assert "system.starts" in str(error)
