@@ -1,1 +1,77 @@
-"""Fractals drawn by GLSL shaders."""
+"""Fractals drawn by GLSL shaders.
+
+    import gpufractal as gf
+
+    scene = gf.load("mandelbrot", {"image.size": (1920, 1080)})
+    gf.render(scene).save("mandelbrot.png")
+
+The names in `__all__` are the public surface; every module below is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from gpufractal.errors import DeviceError, FractalError, FractalWarning, InputError, OutputError
+from gpufractal.version import __version__
+
+if TYPE_CHECKING:
+    from gpufractal.formats.sources import load
+    from gpufractal.rendering.calls import compute, orbit, render, save
+    from gpufractal.rendering.job import Job
+    from gpufractal.rendering.renderer import Renderer
+    from gpufractal.rendering.results import Fields, Picture
+    from gpufractal.scene.scene import Scene
+    from gpufractal.scene.settings import Color, Engine, Image
+    from gpufractal.scene.view import View
+    from gpufractal.systems.kinds import IFS, Basin, Escape, Newton
+
+__all__ = [
+    "IFS",
+    "Basin",
+    "Color",
+    "DeviceError",
+    "Engine",
+    "Escape",
+    "Fields",
+    "FractalError",
+    "FractalWarning",
+    "Image",
+    "InputError",
+    "Job",
+    "Newton",
+    "OutputError",
+    "Picture",
+    "Renderer",
+    "Scene",
+    "View",
+    "__version__",
+    "compute",
+    "load",
+    "orbit",
+    "render",
+    "save",
+]
+
+# Loaded at first use, so that `--help` and reading scenes do not wait for OpenGL.
+_HOMES = {
+    "formats.sources": ("load",),
+    "rendering.calls": ("compute", "orbit", "render", "save"),
+    "rendering.job": ("Job",),
+    "rendering.renderer": ("Renderer",),
+    "rendering.results": ("Fields", "Picture"),
+    "scene.scene": ("Scene",),
+    "scene.settings": ("Color", "Engine", "Image"),
+    "scene.view": ("View",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'gpufractal' has no attribute {name!r}")
+        home = next((home for home, names in _HOMES.items() if name in names), "systems.kinds")
+        value = globals()[name] = getattr(import_module(f"gpufractal.{home}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return list(__all__)

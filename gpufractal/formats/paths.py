@@ -1,6 +1,8 @@
 """Opening the files that users name, and naming them in messages."""
 
 import os
+from itertools import chain, count
+from pathlib import Path
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -37,3 +39,10 @@ def open_input(path: AnyPath) -> Iterator[BinaryIO]:
     except OSError as error:
         cause = error.strerror or str(error)
         raise InputError(f"{prefix}: {cause}; check its name and permissions") from error
+
+
+def unused_path(name: str) -> Path:
+    """Return `name` in the current folder, with a number added if that is taken."""
+    path = Path(name)
+    numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    return next(option for option in chain([path], numbered) if not os.path.lexists(option))

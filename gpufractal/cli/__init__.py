@@ -1,0 +1,75 @@
+"""The command line. Commands import the rest of the package only when they run."""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from types import FrameType
+from typing import NoReturn
+
+import click
+
+from gpufractal.cli.info import info
+from gpufractal.cli.listing import list_command
+from gpufractal.cli.render import render
+from gpufractal.cli.show import show
+from gpufractal.errors import FractalError, FractalWarning, InputError
+from gpufractal.version import __version__
+
+_INTERRUPTED = 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="gpufractal")
+def gpufractal() -> None:
+    """Draw fractals with the graphics card, or without one.
+
+    \b
+    gpufractal list
+    gpufractal render mandelbrot -o m.png --size 1920x1080
+    gpufractal render newton-cubic --formula "z^5 - 3z + 1" -o basins.png
+    """
+
+
+for _command in (render, list_command, show, info):
+    gpufractal.add_command(_command)
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", FractalWarning)
+        warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
+        try:
+            status = gpufractal.main(arguments, "gpufractal", standalone_mode=False)
+        except click.exceptions.NoArgsIsHelpError as error:
+            click.echo(error.format_message())
+            return 0
+        except click.ClickException as error:
+            return _fail(f"{error.format_message()} See --help.", 2)
+        except (click.Abort, KeyboardInterrupt):
+            return _fail("interrupted", _INTERRUPTED)
+        except InputError as error:
+            return _fail(error, 2)
+        except (FractalError, OSError) as error:
+            return _fail(error, 1)
+        except MemoryError:
+            return _fail("out of memory; make image.size smaller", 1)
+    return status or 0
+
+
+def _fail(message: object, status: int) -> int:
+    click.echo(f"error: {message}", err=True)
+    return status
+
+
+def _terminate(number: int, frame: FrameType | None) -> NoReturn:
+    sys.exit(128 + number)  # unwinding removes a half-written file
+
+
+def main() -> NoReturn:
+    # Our matrices are tiny, and starting the library's threads costs more than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, _terminate)
+    sys.exit(run())

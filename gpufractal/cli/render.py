@@ -1,0 +1,36 @@
+"""`gpufractal render`"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from gpufractal.cli.options import device_option, takes_scene
+from gpufractal.cli.progress import progress_bar
+
+if TYPE_CHECKING:
+    from gpufractal.scene.scene import Scene
+
+
+@click.command()
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="A .png, .jpg or .webp picture, or .npz for raw fields. By default, a new PNG here.",
+)
+@takes_scene
+@device_option
+def render(scene: Scene, output: str | None, device: int | None) -> None:
+    """Draw a preset, a scene file or a saved picture."""
+    from gpufractal.formats.paths import unused_path
+    from gpufractal.rendering.renderer import Renderer
+
+    source = Path(click.get_current_context().params["source"])
+    path = unused_path(f"{source.stem}.png") if output is None else output
+    with Renderer(device) as renderer, progress_bar("Rendering") as progress:
+        renderer.save(scene, path, progress=progress)
+    if output is None:
+        click.echo(path)

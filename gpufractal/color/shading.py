@@ -1,0 +1,95 @@
+"""Running a color shader: fields go in, and encoded pixels come out."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpufractal.color.palettes import PaletteTable, palette_table
+from gpufractal.color.scale import Scale
+from gpufractal.color.spaces import linear_color
+from gpufractal.errors import InputError
+from gpufractal.gpu.device import Device, Shader
+from gpufractal.scene.scene import Scene
+from gpufractal.scene.settings import Color
+
+Array = NDArray[Any]
+_ROW = 2048  # samples are shaded as rows of this length, whatever the picture's width
+
+
+def palette_of(color: Color) -> PaletteTable:
+    try:
+        return palette_table(color.palette)
+    except InputError as error:
+        raise color.fault("palette", error) from None
+
+
+def pixel_type(scene: Scene) -> type[np.uint8 | np.uint16]:
+    return np.uint8 if scene.image.bits == 8 else np.uint16
+
+
+@dataclass(frozen=True, eq=False)
+class Shading:
+    shader: Shader
+    uniforms: Mapping[str, Any]
+    tables: Mapping[str, Array]
+    dtype: type[np.uint8 | np.uint16]
+
+    @classmethod
+    def of(
+        cls,
+        scene: Scene,
+        scale: Scale,
+        file: str,
+        defines: Mapping[str, int],
+        uniforms: Mapping[str, Any],
+    ) -> Shading:
+        """Add what every color shader needs to one's own `defines` and `uniforms`."""
+        color, palette = scene.color, palette_of(scene.color)
+        tables = {"palette": np.pad(palette.colors, ((0, 0), (0, 1)))[None]}
+        common = {
+            "palette_size": len(palette.colors),
+            "palette_cyclic": palette.cyclic,
+            "cycles": color.cycles,
+            "offset": color.offset,
+            "gamma": color.gamma,
+            "scale_knee": scale.knee,
+            "scale_gain": scale.gain,
+            "background": linear_color(color.background),
+            "transparent": scene.image.transparent,
+            "top_level": 2**scene.image.bits - 1,
+        }
+        if scale.curve is not None:
+            tables["curve"], common["curve_size"] = scale.curve[None], len(scale.curve)
+        options = {"LINEAR": scale.linear, "EQUALIZE": scale.curve is not None, **defines}
+        return cls(Shader.of(file, options), {**common, **uniforms}, tables, pixel_type(scene))
+
+    def apply(
+        self, device: Device, fields: Mapping[str, Array], samples: int = 1, marks: bool = False
+    ) -> list[Array]:
+        """Return RGBA pixels (N x 4) for flat fields that hold `samples` values for each.
+
+        With `marks`, the shader's second target follows.
+        """
+        count = next(iter(fields.values())).size // samples
+        columns = max(1, _ROW // samples)
+        rows = -(-count // columns)
+        inputs = {name: in_rows(data, rows, columns * samples) for name, data in fields.items()}
+        outputs = [
+            np.empty((rows, columns, 4), kind) for kind in (self.dtype, np.uint8)[: 1 + marks]
+        ]
+        uniforms = {**self.uniforms, "samples": samples}
+        device.draw(self.shader, uniforms, {**self.tables, **inputs}, outputs)
+        return [output.reshape(-1, 4)[:count] for output in outputs]
+
+
+def in_rows(values: Array, rows: int, columns: int) -> Array:
+    """Lay values out in a rectangle, repeating the last one to fill it."""
+    flat = values.reshape(-1)
+    if len(flat) < rows * columns:
+        flat = np.concatenate([flat, np.full(rows * columns - len(flat), flat[-1], flat.dtype)])
+    return flat.reshape(rows, columns)

@@ -1,0 +1,1 @@
+"""The engine for systems with one orbit for each pixel."""

@@ -1,0 +1,155 @@
+"""The family of escape-time systems."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gpufractal.color.scale import Scale
+from gpufractal.color.shading import Shading
+from gpufractal.engines.pixels import escape_code
+from gpufractal.engines.pixels.family import Family, lowest_level, relative_pixel, smooth
+from gpufractal.engines.pixels.kernel import PARTLY_BOUNDED, Kernel
+from gpufractal.engines.pixels.sampler import Fields
+from gpufractal.engines.task import Array
+from gpufractal.formula.routines import layout_of, packed
+from gpufractal.scene.scene import Scene
+from gpufractal.scene.view import Frame
+from gpufractal.schema.section import settled
+from gpufractal.systems.escape_time import EscapeTime
+
+_OUTPUTS: Mapping[str, tuple[str, ...]] = {
+    "iterations": (),
+    "smooth": ("fraction",),
+    "distance": ("slope_x", "slope_y"),
+    "trap": ("trap",),
+    "stripes": ("stripes",),
+}
+_MEASURED = ("trap", "stripes")
+_RELIEF = 1 / 30  # of the picture's width: how far from the set its flanks reach
+
+
+class EscapeFamily(Family):
+    default_fields = ("iterations", "smooth")
+    other_fields = ("distance", *_MEASURED)
+    colorings = ("smooth", "iterations", *_MEASURED)
+    fewest_steps = 512
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        assert isinstance(scene.system, EscapeTime)
+        self.system = scene.system
+
+    def settings_used(self) -> set[str]:
+        own = {"trap": {"trap", "trap_center", "trap_radius"}, "stripes": {"stripes"}}
+        return {"outline", "lighting", "light_angle", *own.get(self.scene.color.by, ())}
+
+    def outputs_for(self, fields: Sequence[str]) -> tuple[str, ...]:
+        wanted = (outputs for field, outputs in _OUTPUTS.items() if field in fields)
+        return ("iterations", *(name for outputs in wanted for name in outputs))
+
+    def outputs_for_color(self) -> tuple[str, ...]:
+        color = self.scene.color
+        return self.outputs_for([color.by, *["distance"] * bool(color.outline or color.lighting)])
+
+    def kernels(
+        self, outputs: tuple[str, ...], frame: Frame, double: bool, spare_double: bool
+    ) -> list[Kernel]:
+        color = self.scene.color
+        values = self.system.params.numbers() | {
+            escape_code.PIXEL_SIZE.name: float(frame.pixel),
+            escape_code.TRAP_X.name: color.trap_center[0],
+            escape_code.TRAP_Y.name: color.trap_center[1],
+            escape_code.TRAP_RADIUS.name: color.trap_radius,
+        }
+        uniforms = {
+            "numbers": packed(values),
+            "bailout_squared": self.system.bailout**2,
+            "pixel_shape": frame.shape,
+        }
+        options = (outputs, color.trap, color.stripes, double, self.scene.engine.shortcuts)
+        return [
+            replace(
+                escape_code.escape_kernel(orbit, layout_of(values), *options), uniforms=uniforms
+            )
+            for orbit in self.system.orbits()
+        ]
+
+    def merge(self, starts: list[Fields]) -> Fields:
+        """Keep the start that stays longest, and mark where only some starts are bounded."""
+        if len(starts) == 1:
+            return starts[0]
+        counts = np.stack([start["iterations"] for start in starts])
+        slowest = (
+            counts + np.stack([start.get("fraction", 0 * counts[0]) for start in starts])
+        ).argmax(0)
+        merged = {name: np.choose(slowest, [start[name] for start in starts]) for name in starts[0]}
+        bounded = counts < 0
+        partly = np.where(bounded.all(axis=0), counts.min(axis=0), PARTLY_BOUNDED)
+        merged["iterations"] = np.where(bounded.any(axis=0), partly, merged["iterations"])
+        return merged
+
+    def rounding_needed(self, frame: Frame) -> float:
+        orbit, values = self.system.orbits()[0], self.system.params.numbers()
+        step = orbit.stepper(values)
+
+        def first_step(x: Array, y: Array) -> Array:
+            return np.array(np.broadcast_arrays(x, *step(x, y, *orbit.begin(x, y, values)))[1:])
+
+        return relative_pixel(frame, first_step) / 4
+
+    def publish(self, outputs: Fields, fields: Sequence[str], frame: Frame) -> Fields:
+        def field(name: str) -> Array:
+            if name == "iterations":
+                return outputs[name]
+            if name == "smooth":
+                return smooth(outputs)
+            values = _distance(outputs, frame) if name == "distance" else outputs[name]
+            return np.where(outputs["iterations"] < 0, np.nan, values.astype(np.float64))
+
+        with np.errstate(all="ignore"):  # what a bounded orbit leaves in its outputs is arbitrary
+            return {name: field(name) for name in fields}
+
+    def colored_values(self, outputs: Fields) -> Array:
+        if (by := self.scene.color.by) in _MEASURED:
+            return outputs[by][outputs["iterations"] >= 0].astype(np.float64)
+        return super().colored_values(outputs)
+
+    def shading(self) -> Shading:
+        color, width = self.scene.color, self.scene.image.size[0]
+        measured = color.by in _MEASURED
+        middle, narrowest = (0.5, 0) if measured else (0.16, 8)
+        scale = Scale.fit(settled(color.levels), color.scale, middle, narrowest)
+        defines = {
+            "SMOOTH": color.by == "smooth",
+            "MEASURED": measured,
+            "SLOPES": "slope_x" in self.outputs_for_color(),
+        }
+        angle = math.radians(color.light_angle)
+        uniforms = {
+            **lowest_level(scale),
+            "outline_width": settled(color.outline) * width / 1000,
+            "relief": _RELIEF * width,
+            "lighting": color.lighting,
+            "light_direction": (math.cos(angle), math.sin(angle)),
+        }
+        return Shading.of(self.scene, scale, "color/escape.frag", defines, uniforms)
+
+    def shader_inputs(self, outputs: Fields) -> Fields:
+        return {"measured" if name in _MEASURED else name: data for name, data in outputs.items()}
+
+    def why_empty(self) -> str:
+        return (
+            f"no orbit in view escapes within {self.system.iterations:,} iterations; "
+            "move view.center out of the set, widen view.span or raise system.iterations"
+        )
+
+
+def _distance(outputs: Fields, frame: Frame) -> Array:
+    slopes = np.stack([outputs["slope_x"], outputs["slope_y"]], axis=-1) @ np.linalg.inv(
+        frame.shape
+    )
+    return np.asarray(float(frame.pixel) / np.hypot(slopes[..., 0], slopes[..., 1]))

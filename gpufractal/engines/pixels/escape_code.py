@@ -1,0 +1,138 @@
+"""Writing an iteration, and what its fields carry along, into the escape-time kernel."""
+
+from __future__ import annotations
+
+from functools import lru_cache, reduce
+
+from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.formula.calculus import add, differential, div, mul, power, sub
+from gpufractal.formula.glsl import Slot
+from gpufractal.formula.routines import Layout, Routines, Slots
+from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, number
+from gpufractal.systems.escape_time import Iteration, X, Y
+
+PIXEL_SIZE = Name("@pixel")
+TRAP_X, TRAP_Y, TRAP_RADIUS = Name("@trap_x"), Name("@trap_y"), Name("@trap_radius")
+_MEASURES = 4
+
+
+class _State:
+    """The kernel's variables, each with its first and its next value."""
+
+    def __init__(self, routines: Routines) -> None:
+        self.routines = routines
+        self.slots = Slots("s[{}]")
+        self.starts: list[tuple[Slot, Node]] = []
+        self.steps: list[tuple[Slot, Node]] = []
+
+    def carry(self, name: Name, start: Node, step: Node, is_complex: bool = False) -> Name:
+        slot = self.routines.names[name.name] = self.slots.take(is_complex)
+        self.starts.append((slot, start))
+        self.steps.append((slot, step))
+        return name
+
+
+@lru_cache(maxsize=64)
+def escape_kernel(
+    iteration: Iteration,
+    layout: Layout,
+    outputs: tuple[str, ...],
+    trap: str,
+    stripes: int,
+    double: bool,
+    shortcuts: bool,
+) -> Kernel:
+    routines = Routines(layout, iteration.domain, double=double)
+    routines.names |= {X.name: ("x",), Y.name: ("y",)}
+    state = _State(routines)
+    for name, start, step in zip(iteration.variables, iteration.start, iteration.step, strict=True):
+        state.carry(Name(name), start, step, iteration.domain == "complex")
+    orbit = state.slots.count
+
+    measures: list[Node] = [ZERO] * _MEASURES
+    x, y = _in_plane(iteration, iteration.step)
+    if "slope_x" in outputs:
+        measures[:2] = _gradient(iteration, state)
+    if "trap" in outputs:
+        least = Name("@trap")
+        measures[2] = state.carry(least, number(1e37), call("min", least, _trap_gap(trap, x, y)))
+    if "stripes" in outputs:
+        total = Name("@stripes")
+        measures[3] = state.carry(total, ZERO, add(total, _sine_of_multiple(stripes, x, y)))
+
+    size = state.slots.count
+    routines.add(f"start(real x, real y, out real s[{size}])", state.starts)
+    cost = routines.add(f"advance(real x, real y, inout real s[{size}])", state.steps) + 3
+    routines.add(
+        f"measure(real x, real y, real s[{size}], out real m[{_MEASURES}])",
+        [((f"m[{index}]",), tree) for index, tree in enumerate(measures)],
+    )
+    known = iteration.surely_bounded if shortcuts else None
+    routines.add("known_bounded(real x, real y, out real known)", [(("known",), known or ZERO)])
+    block = 16 if cost <= 16 else 8 if cost <= 40 else 4 if cost <= 100 else 2 if cost <= 200 else 1
+    defines = {
+        "ORBIT": orbit,
+        "STATE": size,
+        "MEASURES": _MEASURES,
+        "BLOCK": block if shortcuts else 1,
+        "SHORTCUTS": shortcuts,
+    }
+    return Kernel(
+        "pixels/escape.frag", routines.text(), defines, outputs, size + orbit, cost, double
+    )
+
+
+def _in_plane(iteration: Iteration, point: tuple[Node, ...]) -> tuple[Node, Node]:
+    if iteration.domain == "complex":
+        return call("re", point[0]), call("im", point[0])
+    return point[0], point[1]
+
+
+def _gradient(iteration: Iteration, state: _State) -> list[Node]:
+    """Carry the orbit's derivatives by the pixel; return the gradient of log(radius).
+
+    They start at the size of a pixel, which keeps them inside the range of a float.
+    """
+    domain, variables = iteration.domain, [Name(name) for name in iteration.variables]
+
+    def tangents(axis: Name) -> list[Name]:
+        rates = [Name(f"{axis.name} {name}") for name in iteration.variables]
+        seed: dict[str, Node] = {axis.name: PIXEL_SIZE}
+        moving = seed | dict(zip(iteration.variables, rates, strict=True))
+        for rate, start, step in zip(rates, iteration.start, iteration.step, strict=True):
+            first, following = differential(start, seed, domain), differential(step, moving, domain)
+            state.carry(rate, first, following, domain == "complex")
+        return rates
+
+    if iteration.holomorphic:
+        logarithmic = div(tangents(X)[0], variables[0])
+        return [call("re", logarithmic), call("neg", call("im", logarithmic))]
+    radius = reduce(add, (call("norm", variable) for variable in variables))
+    return [
+        div(reduce(add, (call("re", mul(call("conj", v), r)) for v, r in pairs)), radius)
+        for pairs in (zip(variables, tangents(axis), strict=True) for axis in (X, Y))
+    ]
+
+
+def _trap_gap(shape: str, x: Node, y: Node) -> Node:
+    """Return the squared distance to the trap."""
+    across, up = call("norm", sub(x, TRAP_X)), call("norm", sub(y, TRAP_Y))
+    if shape == "cross":
+        return call("min", across, up)
+    if shape == "circle":
+        return call("norm", sub(call("re", call("sqrt", add(across, up))), TRAP_RADIUS))
+    return add(across, up)
+
+
+def _sine_of_multiple(count: int, x: Node, y: Node) -> Node:
+    """Return sin(count * angle) by turning a unit vector, which is cheaper than trigonometry."""
+    radius = call("re", call("sqrt", add(add(mul(x, x), mul(y, y)), number(1e-30))))
+    cosine, sine = div(x, radius), div(y, radius)
+    turned: tuple[Node, Node] = (ONE, ZERO)
+    for bit in f"{count:b}":
+        a, b = turned
+        turned = (sub(power(a, number(2)), power(b, number(2))), mul(add(a, a), b))
+        if bit == "1":
+            a, b = turned
+            turned = (sub(mul(a, cosine), mul(b, sine)), add(mul(a, sine), mul(b, cosine)))
+    return turned[1]

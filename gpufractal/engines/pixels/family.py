@@ -1,0 +1,108 @@
+"""What the pixel engine needs to know about a family of systems."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from gpufractal.color.scale import Scale
+from gpufractal.color.shading import Shading
+from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.engines.pixels.sampler import Fields
+from gpufractal.engines.task import Array
+from gpufractal.scene.scene import Scene
+from gpufractal.scene.view import Frame
+
+
+class Family(ABC):
+    """A resolved scene's kernels, and what becomes of their outputs."""
+
+    default_fields: ClassVar[tuple[str, ...]]
+    other_fields: ClassVar[tuple[str, ...]]
+    colorings: ClassVar[tuple[str, ...]]
+    fewest_steps: ClassVar[int]  # that an automatic limit comes to
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene = scene
+
+    @abstractmethod
+    def settings_used(self) -> set[str]:
+        """Name the keys of [color] that matter, beyond those that do for every family."""
+
+    @abstractmethod
+    def outputs_for(self, fields: Sequence[str]) -> tuple[str, ...]:
+        """Name the kernel outputs that public fields are made from."""
+
+    @abstractmethod
+    def outputs_for_color(self) -> tuple[str, ...]: ...
+
+    @abstractmethod
+    def kernels(
+        self, outputs: tuple[str, ...], frame: Frame, double: bool, spare_double: bool
+    ) -> list[Kernel]:
+        """Return a kernel for each start. With `spare_double`, float can fall back on double."""
+
+    def merge(self, starts: list[Fields]) -> Fields:
+        """Combine the outputs of several starts for coloring."""
+        return starts[0]
+
+    @abstractmethod
+    def rounding_needed(self, frame: Frame) -> float:
+        """Return the largest relative rounding error that still gives the right picture."""
+
+    @abstractmethod
+    def publish(self, outputs: Fields, fields: Sequence[str], frame: Frame) -> Fields:
+        """Make the public fields."""
+
+    def colored_values(self, outputs: Fields) -> Array:
+        """Return the quantity that picks the colors, for the samples that have one."""
+        values = smooth(outputs) if "fraction" in outputs else outputs["iterations"]
+        return np.asarray(values[outputs["iterations"] >= 0], np.float64)
+
+    @abstractmethod
+    def shading(self) -> Shading: ...
+
+    def shader_inputs(self, outputs: Fields) -> Fields:
+        return outputs
+
+    @abstractmethod
+    def why_empty(self) -> str:
+        """Explain a picture in which no orbit came to an end."""
+
+
+def smooth(outputs: Fields) -> Array:
+    counts = outputs["iterations"]
+    return np.where(counts >= 0, (counts - 1) + outputs["fraction"].astype(np.float64), np.nan)
+
+
+def lowest_level(scale: Scale) -> dict[str, Any]:
+    whole = int(np.clip(scale.low, -2e9, 2e9))
+    return {"low_whole": whole, "low_rest": scale.low - whole}
+
+
+def relative_pixel(
+    frame: Frame, first_step: Callable[[Array, Array], Array] | None = None
+) -> float:
+    """Return a pixel's size as a share of the numbers that hold it, at the start or a step on.
+
+    The second matters where a small start meets a large constant, as at a Julia set's middle.
+    """
+    grid = np.array([(x, y) for x in (-0.5, -0.17, 0.19, 0.5) for y in (-0.5, -0.21, 0.13, 0.5)])
+    points = frame.origin + (grid * frame.size) @ frame.basis.T
+    pixel = float(np.hypot(*frame.basis).min())
+    share = pixel / max(float(np.abs(points).max()), 1e-300)
+    if first_step is None or share < 1e-13:
+        return share
+    with np.errstate(all="ignore"):
+        here = first_step(*points.T)
+        moves = [
+            np.abs(first_step(*(points + step).T) - here).max(axis=0) for step in frame.basis.T
+        ]
+        shares = np.maximum(*moves) / np.abs(here).max(axis=0)
+        # A step that ignores the pixel has no say: no arithmetic would help it.
+        far = np.abs(first_step(*(points + 1e-3).T) - here).max(axis=0)
+    shares = np.sort(shares[np.isfinite(shares) & (far > 0)])
+    return min(share, float(shares[len(shares) // 2])) if len(shares) else share

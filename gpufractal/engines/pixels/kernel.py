@@ -1,0 +1,65 @@
+"""A per-pixel shader together with its data, and writing formulas into one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from gpufractal.gpu.device import Shader
+
+NEVER, UNDECIDED, OVERFLOWED, PARTLY_BOUNDED = -1, -2, -3, -4
+_WHOLE_FIELDS = ("iterations", "basin")
+# Mesa 22 silently ends a shader's loops after 65,535 rounds in all, and a GPU's watchdog would
+# end a long chain of dependent arithmetic.
+_MOST_ROUNDS = 2**14
+_MOST_ADDITIONS = 2**22
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """See `shaders/pixels/sample.glsl`. The first output doubles as the status."""
+
+    file: str
+    formula: str
+    defines: Mapping[str, int]
+    outputs: tuple[str, ...]
+    kept: int
+    cost: int  # of one step
+    double: bool
+    rounds: int = 1  # of loops, in one step
+    uniforms: Mapping[str, Any] = field(default_factory=dict)
+    sturdier: Callable[[], Kernel] | None = None  # redoes the samples that overflow
+
+    @property
+    def longest_pass(self) -> int:
+        """The most steps in one pass: a power of two that follows from the formula alone."""
+        steps = min(_MOST_ROUNDS // self.rounds, _MOST_ADDITIONS // self.cost)
+        return max(16, 1 << max(steps, 1).bit_length() - 1)
+
+    @property
+    def words(self) -> int:
+        """The 32-bit words that a resumed sample takes."""
+        return max(1 + self.kept * (1 + self.double), len(self.outputs))
+
+    def shader(self, lanes: int, listed: bool, resumed: bool) -> Shader:
+        defines = {
+            **self.defines,
+            **{f"OUT_{name.upper()}": index for index, name in enumerate(self.outputs)},
+            "OUTPUTS": len(self.outputs),
+            "DOUBLE": self.double,
+            "LANES": lanes,
+            "LISTED": listed,
+            "RESUMED": resumed,
+            "TARGETS": -(-self.words * lanes // 4),
+        }
+        return Shader.of(self.file, defines, {"formula": self.formula})
+
+    def named(self, results: Sequence[Any]) -> dict[str, Any]:
+        """Give the shader's raw words their names and types."""
+        return {
+            name: words.view(np.int32 if name in _WHOLE_FIELDS else np.float32)
+            for name, words in zip(self.outputs, results, strict=True)
+        }

@@ -1,0 +1,145 @@
+"""The family of Newton's method."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from gpufractal.color.scale import Scale
+from gpufractal.color.shading import Shading
+from gpufractal.engines.pixels.family import Family, lowest_level, relative_pixel, smooth
+from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.engines.pixels.sampler import Fields
+from gpufractal.engines.task import Array
+from gpufractal.formula.routines import Layout, Routines, layout_of, packed
+from gpufractal.scene.scene import Scene
+from gpufractal.scene.view import Frame
+from gpufractal.schema.section import settled
+from gpufractal.systems.newton import Method, Newton
+
+_GOLDEN = 0.381966
+_FEW_ROOTS = 8  # more than this cannot be told apart by hues in order
+_NOWHERE = complex(1e18, 1e18)  # a shader's array cannot be empty
+
+
+class NewtonFamily(Family):
+    default_fields = ("basin", "iterations", "roots")
+    other_fields = ("smooth",)
+    colorings = ("smooth", "iterations")
+    fewest_steps = 64
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
+        assert isinstance(scene.system, Newton)
+        self.system = scene.system
+        self.open = not self.system.found().complete
+
+    def settings_used(self) -> set[str]:
+        return set()
+
+    def outputs_for(self, fields: Sequence[str]) -> tuple[str, ...]:
+        basin = "basin" in fields or "roots" in fields
+        return (
+            *["iterations"] * ("iterations" in fields or "smooth" in fields),
+            *["basin"] * basin,
+            *["fraction"] * ("smooth" in fields),
+            *["root_x", "root_y"] * (basin and self.open),
+        )
+
+    def outputs_for_color(self) -> tuple[str, ...]:
+        return self.outputs_for(["basin", self.scene.color.by])
+
+    def _listed_roots(self) -> Array:
+        roots = self.system.root_values()
+        return roots if len(roots) else np.array([_NOWHERE])
+
+    def kernels(
+        self, outputs: tuple[str, ...], frame: Frame, double: bool, spare_double: bool
+    ) -> list[Kernel]:
+        method, values = self.system.method()
+        roots = self._listed_roots()
+        # Plain division overflows sooner, which matters little if double can take over.
+        wide = not (spare_double and not self.open and len(roots) <= _FEW_ROOTS)
+        kernel = _kernel(method, layout_of(values), outputs, len(roots), double, wide)
+        uniforms = {
+            "numbers": packed(values),
+            "roots": roots.view(np.float64),
+            "tolerance_squared": settled(self.system.tolerance) ** 2,
+        }
+
+        def in_double() -> Kernel:
+            return self.kernels(outputs, frame, True, False)[0]
+
+        return [replace(kernel, uniforms=uniforms, sturdier=in_double if spare_double else None)]
+
+    def rounding_needed(self, frame: Frame) -> float:
+        return min(relative_pixel(frame) / 4, self.system.rounding_needed())
+
+    def publish(self, outputs: Fields, fields: Sequence[str], frame: Frame) -> Fields:
+        published = {**outputs, "roots": self.system.root_values()}
+        if "smooth" in fields:
+            with np.errstate(invalid="ignore"):
+                published["smooth"] = smooth(outputs)
+        if "root_x" in outputs:
+            published["basin"], published["roots"] = self._with_met_roots(outputs)
+        return {name: published[name] for name in fields}
+
+    def _with_met_roots(self, outputs: Fields) -> tuple[Array, Array]:
+        """Add the unlisted roots that pixels reached, and number all of them in order."""
+        known, basin = self.system.root_values(), outputs["basin"]
+        strays = basin == len(self._listed_roots())
+        places = outputs["root_x"][strays] + 1j * outputs["root_y"][strays].astype(np.float64)
+        cell = settled(self.system.tolerance)
+        _, first, members = np.unique(
+            np.round(places / cell), return_index=True, return_inverse=True
+        )
+        # Guesses at one root can fall into neighboring cells; once polished, they coincide.
+        found = np.concatenate([known, self.system.polish(places[first])])
+        rounded = np.round(found / cell + (0.318 + 0.318j))
+        _, first, numbers = np.unique(rounded, return_index=True, return_inverse=True)
+        basin[strays] = len(known) + members
+        return np.append(numbers, -1).astype(np.int32)[basin], found[first]
+
+    def shading(self) -> Shading:
+        color, roots = self.scene.color, len(self._listed_roots())
+        scale = Scale.fit(settled(color.levels), color.scale, 0.42, 4)
+        uniforms = {
+            **lowest_level(scale),
+            "listed_roots": roots,
+            "hue_step": _GOLDEN if self.open or roots > _FEW_ROOTS else 1 / roots,
+            "root_spacing": self.system.spacing(),
+        }
+        defines = {"SMOOTH": color.by == "smooth", "OPEN": self.open}
+        return Shading.of(self.scene, scale, "color/newton.frag", defines, uniforms)
+
+    def why_empty(self) -> str:
+        if not len(self.system.root_values()):
+            return "the function seems to have no root; change system.formula"
+        return (
+            f"no orbit in view reaches a root within {self.system.iterations:,} iterations; "
+            "raise system.iterations, or check system.relaxation and system.roots"
+        )
+
+
+@lru_cache(maxsize=64)
+def _kernel(
+    method: Method, layout: Layout, outputs: tuple[str, ...], roots: int, double: bool, wide: bool
+) -> Kernel:
+    routines = Routines(layout, "complex", double=double, wide=wide)
+    z = routines.names["z"] = ("s[0]", "s[1]")
+    cost = routines.add("advance(inout real s[2])", [(z, method.step)]) + 8
+    if method.miss and method.is_root:
+        estimates = [(("m[0]", "m[1]"), method.miss), (("m[2]",), method.is_root)]
+        cost += routines.add("estimate(real s[2], out real m[3])", estimates)
+    else:
+        cost += 6 * roots
+    defines = {
+        "ROOTS": roots,
+        "OPEN": method.miss is not None,
+        "BLOCK": 4 if cost <= 80 else 2 if cost <= 160 else 1,
+    }
+    rounds = 1 if method.miss else roots
+    return Kernel("pixels/newton.frag", routines.text(), defines, outputs, 2, cost, double, rounds)

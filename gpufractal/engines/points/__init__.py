@@ -1,0 +1,1 @@
+"""The engine for clouds of points."""

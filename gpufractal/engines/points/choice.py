@@ -1,0 +1,54 @@
+"""Choosing a driver. Some devices return wrong results without any error, so each is tried."""
+
+from __future__ import annotations
+
+from contextlib import closing
+
+import moderngl
+import numpy as np
+
+from gpufractal.engines.points.drivers import DRIVERS, Driver, Round, steps_in_round
+from gpufractal.engines.points.histogram import Histogram
+from gpufractal.errors import DeviceError
+from gpufractal.gpu.device import Device
+from gpufractal.scene.settings import Engine
+from gpufractal.systems.cloud import Rule
+
+_ORDER = {"cpu": ("readback", "compute", "feedback"), "gpu": ("compute", "feedback", "readback")}
+_TRIAL = Rule("points/rules/trial.glsl", dimensions=0)
+
+
+def works(device: Device, name: str) -> bool:
+    driver = DRIVERS[name]
+    return driver.available(device) and device.fact(driver, lambda: _passes_trial(device, driver))
+
+
+def choose_driver(device: Device, settings: Engine) -> str:
+    if settings.driver == "auto":
+        for name in _ORDER[settings.class_of(device.software)]:
+            if works(device, name):
+                return name
+        raise DeviceError(f"{device.name} counts points wrongly in every way; update its driver")
+    if not DRIVERS[settings.driver].available(device):
+        raise settings.fault("driver", f'{device.name} has no compute shaders; use "auto"')
+    if not works(device, settings.driver):
+        cause = f"the {settings.driver} driver counts wrongly on {device.name}"
+        raise DeviceError(f'{cause}; set engine.driver to "auto"')
+    return settings.driver
+
+
+def _passes_trial(device: Device, kind: type[Driver]) -> bool:
+    walkers, steps = 9, steps_in_round(_TRIAL, marked=False)
+    width = 2 * steps - 2  # the last points fall outside
+    histogram = Histogram(width, 0, 3, 2 * walkers * steps, marked=False)
+    try:
+        with closing(kind(device, _TRIAL, {}, histogram, walkers)) as driver:
+            for fresh in (1, 0):
+                driver.run(Round(walkers, walkers * steps, {"fresh": fresh, "key": (0, 0)}))
+            driver.collect()
+        device.tidy()
+    except (DeviceError, moderngl.Error):
+        return False
+    expected = np.full((3, width), walkers // 3)
+    expected[:, 0] = 0
+    return np.array_equal(histogram.planes()[0], expected)

@@ -1,0 +1,40 @@
+"""Whole-number sums of the points in each pixel of a band of rows."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gpufractal.engines.task import Array
+
+TOP_MARK = 255
+
+
+class Histogram:
+    """Flat arrays with one bin for each pixel, and a last one for the points that miss."""
+
+    def __init__(self, width: int, top: int, bottom: int, points: int, marked: bool) -> None:
+        self.width, self.top, self.rows = width, top, bottom - top
+        self.bins = width * self.rows
+        # One pixel can get every point, but narrow counters are faster while they suffice.
+        narrow = points * (TOP_MARK if marked else 1) < 2**32
+        self.sums = np.zeros(
+            (3 if marked else 1, self.bins + 1), np.uint32 if narrow else np.uint64
+        )
+        self.marked = marked
+
+    def add(self, bins: Array, marks: Array | None = None) -> None:
+        """Count points. A mark is a tint plus 256 times a nearness, each from 0 to 255."""
+        kind = self.sums.dtype.type  # with any other type, `at` takes a far slower path
+        np.add.at(self.sums[0], bins, kind(1))
+        if marks is not None:
+            np.add.at(self.sums[1], bins, (marks & TOP_MARK).astype(kind))
+            np.add.at(self.sums[2], bins, (marks >> 8).astype(kind))
+
+    def merge(self, channel: int, sums: Array) -> None:
+        """Add sums that were made on the device."""
+        target = self.sums[channel, : self.bins]
+        np.add(target, sums.reshape(-1)[: self.bins], out=target, casting="unsafe")
+
+    def planes(self) -> Array:
+        """Return channels x rows x columns: counts, and with marks the sums of those."""
+        return self.sums[:, : self.bins].reshape(-1, self.rows, self.width)

@@ -1,0 +1,79 @@
+"""Many independent walkers, each following a system's rule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from gpufractal.engines.points.choice import choose_driver
+from gpufractal.engines.points.drivers import DRIVERS, Driver, Round, steps_in_round
+from gpufractal.engines.points.histogram import Histogram
+from gpufractal.engines.task import Task, Work
+from gpufractal.systems.cloud import Rule
+
+_MASK = 2**64 - 1
+
+
+class Tally:
+    """A histogram that is being filled, and can be brought up to date at any time."""
+
+    def __init__(self, histogram: Histogram) -> None:
+        self.histogram = histogram
+        self._driver: Driver | None = None
+
+    def current(self) -> Histogram:
+        if self._driver is not None:
+            self._driver.collect()
+        return self.histogram
+
+    def run(
+        self,
+        task: Task,
+        rule: Rule,
+        uniforms: Mapping[str, Any],
+        walkers: int,
+        rounds: Iterable[tuple[Round, float]],
+    ) -> Work[None]:
+        """Count the points of `rounds`, each of which comes with the progress that it makes."""
+        kind = DRIVERS[choose_driver(task.device, task.scene.engine)]
+        driver = self._driver = kind(task.device, rule, uniforms, self.histogram, walkers)
+        try:
+            for round, progress in rounds:
+                driver.run(round)
+                yield progress
+            driver.collect()
+        finally:
+            self._driver = None
+            driver.close()
+
+
+def swarm(
+    task: Task, rule: Rule, uniforms: Mapping[str, Any], points: int, tally: Tally
+) -> Work[None]:
+    steps = steps_in_round(rule, tally.histogram.marked)
+    # Warming up should stay a small part of the work.
+    walkers = int(np.clip(points // (4 * max(rule.warm_up, steps)), 1024, task.tuning.walkers))
+    walkers = min(walkers, points)
+
+    def rounds() -> Iterator[tuple[Round, float]]:
+        idle, full = -(-rule.warm_up // steps), walkers * steps
+        count = idle + -(-points // full)
+        for index in range(count):
+            quota = 0 if index < idle else min(full, points - (index - idle) * full)
+            keys = {"fresh": index == 0, "key": round_key(task.scene.image.seed, index)}
+            yield Round(walkers, quota, keys), (index + 1) / count
+
+    yield from tally.run(task, rule, uniforms, walkers, rounds())
+
+
+def round_key(seed: int, index: int) -> tuple[int, int]:
+    """Mix a seed and a round's number into 64 bits (the finalizer of SplitMix64)."""
+
+    def mix(value: int) -> int:
+        value = (value ^ value >> 30) * 0xBF58476D1CE4E5B9 & _MASK
+        value = (value ^ value >> 27) * 0x94D049BB133111EB & _MASK
+        return value ^ value >> 31
+
+    return divmod(mix(mix(seed) + (index + 1) * 0x9E3779B97F4A7C15 & _MASK), 2**32)

@@ -1,0 +1,103 @@
+"""What an engine is given, and the form of what it does.
+
+Work is a generator. It yields its progress, from 0 to 1, after each bounded piece, and so gives
+progress bars, cancelling and safety from driver watchdogs. Results never depend on the size of
+the pieces.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeVar
+
+from numpy.typing import NDArray
+
+from gpufractal.gpu.device import Device
+from gpufractal.scene.scene import Scene, recording
+
+T = TypeVar("T")
+Work = Generator[float, None, T]
+Array = NDArray[Any]
+LONGEST_PIECE = 0.25  # seconds
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The shapes that suit a class of device."""
+
+    lanes: int  # samples in one invocation
+    walkers: int
+    additions_per_second: float  # of a slow member of the class
+    double_cost: int
+
+
+_TUNINGS = {
+    "cpu": Tuning(lanes=4, walkers=2**14, additions_per_second=1e11, double_cost=2),
+    "gpu": Tuning(lanes=1, walkers=2**17, additions_per_second=2e11, double_cost=16),
+}
+
+
+class Canvas(Protocol):
+    def draft(self, top: int, rows: Callable[[], Array]) -> None:
+        """Offer unfinished RGBA rows, to be made only if somebody looks."""
+
+    def finish(self, top: int, rows: Array) -> None:
+        """Hand over finished RGBA rows. They come in order, from the top."""
+
+
+@dataclass
+class Task:
+    """One scene on one device."""
+
+    device: Device
+    recorded: Scene  # as given, with the record so far
+    seconds: float = LONGEST_PIECE  # how long the next piece may take at worst
+    cautions: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.scene = self.recorded.resolved()
+        self.tuning = _TUNINGS[self.scene.engine.class_of(self.device.software)]
+
+    @property
+    def budget(self) -> float:
+        """The additions that the next piece may take."""
+        return self.seconds * self.tuning.additions_per_second
+
+    def settle(self, values: Mapping[str, object]) -> None:
+        """Record what automatic keys came to."""
+        self.recorded = recording(self.recorded, values)
+        self.scene = self.recorded.resolved()
+
+    def caution(self, message: str) -> None:
+        if message not in self.cautions:
+            self.cautions.append(message)
+
+
+class Engine(Protocol):
+    """Engines start from a scene whose system and view have been worked out."""
+
+    def settings_used(self, scene: Scene) -> set[str]:
+        """Name the keys outside [system] and [view] that this scene's picture follows."""
+
+    def look(self, scene: Scene) -> dict[str, object]:
+        """Return what the automatic keys of [color] come to, the levels apart."""
+
+    def field_names(self, scene: Scene) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """Name the fields that are computed by default, and those that can be asked for."""
+
+    def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]: ...
+
+    def paint(self, task: Task, canvas: Canvas) -> Work[None]: ...
+
+
+def portion(work: Work[T], start: float, end: float) -> Work[T]:
+    """Report the progress of `work` as the stretch from `start` to `end` of a larger whole."""
+    try:
+        while True:
+            yield start + (end - start) * next(work)
+    except StopIteration as stop:
+        result: T = stop.value
+        return result
+    finally:
+        work.close()

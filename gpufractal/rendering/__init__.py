@@ -1,0 +1,1 @@
+"""Renderers, their jobs, and the pictures and fields that come of them."""

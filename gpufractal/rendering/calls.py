@@ -1,0 +1,75 @@
+"""The package's plain functions, which share one renderer on the default device."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpufractal.errors import InputError
+from gpufractal.formats.sources import Source, load
+from gpufractal.rendering.renderer import Renderer
+from gpufractal.rendering.resolve import with_system
+from gpufractal.rendering.results import Fields, Picture
+from gpufractal.rendering.run import Progress
+from gpufractal.scene.scene import Scene
+from gpufractal.schema.values import ListOf, Real, Whole
+
+MAX_ORBIT = 10**8
+_lock = threading.Lock()
+_shared: list[Renderer] = []
+
+
+def _renderer() -> Renderer:
+    with _lock:
+        if not _shared:
+            _shared.append(Renderer())
+        return _shared[0]
+
+
+def render(source: Source, *, progress: Progress | None = None) -> Picture:
+    """Return the picture of a scene, or of any other source."""
+    scene = load(source)
+    return _renderer().render(scene, progress=progress)
+
+
+def compute(
+    source: Source, fields: Iterable[str] | None = None, *, progress: Progress | None = None
+) -> Fields:
+    """Return raw arrays: those named in `fields`, or the usual ones of the scene's kind."""
+    scene = load(source)
+    return _renderer().compute(scene, fields, progress=progress)
+
+
+def save(
+    source: Source, path: str | os.PathLike[str], *, progress: Progress | None = None
+) -> Scene:
+    """Write a picture, or raw fields to an .npz file; return the scene that the file carries."""
+    scene = load(source)
+    return _renderer().save(scene, path, progress=progress)
+
+
+def orbit(
+    source: Source, count: int, start: Sequence[float] | complex | None = None
+) -> NDArray[np.float64]:
+    """Return `count` consecutive points of one orbit as rows; row n is n steps from `start`.
+
+    In a parameter plane whose c is not among the parameters, `start` is that c, and the orbit
+    begins at the first critical point. Random choices follow `image.seed`.
+    """
+    scene = with_system(load(source)).resolved()
+    size = scene.system.dimensions
+    if isinstance(start, complex | float | int):
+        start = [start.real, start.imag][: max(size, 1 + bool(start.imag))]
+    try:
+        count = Whole(0, MAX_ORBIT).parse(count)
+    except InputError as error:
+        raise InputError(f"count: {error}") from None
+    try:
+        point = None if start is None else np.array(ListOf(Real(), size, size).parse(start), float)
+    except InputError as error:
+        raise InputError(f"start: {error}") from None
+    return scene.system.orbit(count, None if point is None else tuple(point), scene.image.seed)

@@ -1,0 +1,83 @@
+"""A picture that is made a little at a time."""
+
+from __future__ import annotations
+
+import time
+import weakref
+
+import moderngl
+
+from gpufractal.errors import InputError
+from gpufractal.gpu.session import BorrowedSession
+from gpufractal.rendering.canvas import WholeCanvas
+from gpufractal.rendering.results import Picture
+from gpufractal.rendering.run import Run, checked_seconds
+from gpufractal.scene.scene import Scene
+
+_SLICE = 0.25
+
+
+class Job:
+    """Made by `Renderer.start`. However its time is sliced, it ends with the same pixels."""
+
+    def __init__(self, run: Run[None], canvas: WholeCanvas) -> None:
+        self._run, self._canvas = run, canvas
+        self._texture: moderngl.Texture | None = None
+        self._uploaded = -1
+
+    @property
+    def scene(self) -> Scene:
+        """The scene, with the automatic values that have been worked out so far."""
+        return self._run.task.recorded
+
+    @property
+    def progress(self) -> float:
+        """The share of the work that is done, from 0 to 1."""
+        return self._run.progress
+
+    @property
+    def done(self) -> bool:
+        return self._run.done
+
+    def advance(self, seconds: float | None = None) -> bool:
+        """Work for about `seconds`, or to the end; return whether the picture is finished."""
+        left = checked_seconds(seconds)
+        deadline = time.perf_counter() + left
+        while True:
+            self._run.advance(min(left, _SLICE))
+            left = deadline - time.perf_counter()
+            if self.done or left <= 0:
+                return self.done
+
+    def cancel(self) -> None:
+        """Stop for good, and free the work's memory. The picture so far can still be had."""
+        self._run.cancel()
+
+    def picture(self) -> Picture:
+        """Return the picture as it is now. Rows that have not been reached are zero."""
+        return Picture(self._run.session.run(self._canvas.pixels).copy(), self.scene)
+
+    @property
+    def texture(self) -> moderngl.Texture:
+        """The picture so far, in sRGB with its top row first, on the caller's own context.
+
+        Each access brings the same texture up to date. It lives as long as the job.
+        """
+        session = self._run.session
+        if not isinstance(session, BorrowedSession):
+            raise InputError("a texture needs Renderer(context=...); otherwise use job.picture()")
+        if self._texture is None or self._uploaded != self._canvas.changes:
+            self._texture = session.run(self._upload)
+        return self._texture
+
+    def _upload(self) -> moderngl.Texture:
+        device, pixels, texture = self._run.session.device, self._canvas.pixels(), self._texture
+        if texture is None:
+            size = self.scene.image.size
+            if max(size) > device.max_side:
+                raise InputError(f"a texture's side is at most {device.max_side:,}; use picture()")
+            texture = device.texture(size, pixels.shape[2], pixels.dtype)
+            weakref.finalize(self, device.discarded.append, texture)
+        texture.write(pixels)
+        self._uploaded = self._canvas.changes
+        return texture

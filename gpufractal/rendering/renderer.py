@@ -1,0 +1,144 @@
+"""The Renderer class."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from types import TracebackType
+from typing import Self
+
+import moderngl
+
+from gpufractal.engines.registry import engine_for
+from gpufractal.engines.task import Array, Canvas, Task
+from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.formats.atomic import atomic_write, check_destination
+from gpufractal.formats.pictures import write_picture
+from gpufractal.formats.sources import Source, load
+from gpufractal.gpu.session import BorrowedSession, OwnSession, Session
+from gpufractal.rendering.canvas import StreamCanvas, WholeCanvas, check_fits_memory
+from gpufractal.rendering.job import Job
+from gpufractal.rendering.report import device_report
+from gpufractal.rendering.resolve import idle_settings, with_look, with_system, with_view
+from gpufractal.rendering.results import Fields, Picture, as_path, checked_format, is_npz
+from gpufractal.rendering.run import Progress, Run
+from gpufractal.scene.scene import Scene
+
+
+class Renderer:
+    """Draws scenes on one device.
+
+    `device` is an index from `gpufractal info`; by default, the first real GPU. Such a renderer
+    can be used from any thread. With `context`, it works inside the caller's own moderngl context
+    and leaves that context's state as it was.
+
+    `progress`, where a method takes it, is called now and then with a number from 0 to 1.
+    """
+
+    def __init__(
+        self, device: int | None = None, *, context: moderngl.Context | None = None
+    ) -> None:
+        if device is not None and context is not None:
+            raise InputError("give a device or a context, not both")
+        if device is not None and (isinstance(device, bool) or not isinstance(device, int)):
+            raise InputError(f"device is an index from `gpufractal info`, not {quoted(device)}")
+        self._session: Session = OwnSession(device) if context is None else BorrowedSession(context)
+
+    def render(self, source: Source, *, progress: Progress | None = None) -> Picture:
+        """Return the finished picture."""
+        scene = load(source)
+        canvas = WholeCanvas(scene)
+        run = self._paint(scene, canvas)
+        run.finish(progress)
+        return Picture(canvas.pixels(), run.task.recorded)
+
+    def compute(
+        self,
+        source: Source,
+        fields: Iterable[str] | None = None,
+        *,
+        progress: Progress | None = None,
+    ) -> Fields:
+        """Return raw arrays: those named in `fields`, or the usual ones of the scene's kind."""
+        scene = load(source)
+        check_fits_memory(scene)
+        engine = engine_for(scene.system)
+        usual, others = engine.field_names(scene)
+        names = usual if fields is None else [fields] if isinstance(fields, str) else list(fields)
+        for name in names or [""]:
+            if name not in usual + others:
+                hint = (
+                    suggestion(str(name), usual + others) or f"; it has {', '.join(usual + others)}"
+                )
+                raise InputError(f"kind {scene.system.kind} has no field {quoted(name)}{hint}")
+        task = self._task(with_view(with_system(scene)))
+        run = Run(self._session, task, engine.compute(task, names))
+        run.finish(progress)
+        return Fields(run.result, task.recorded)
+
+    def save(
+        self, source: Source, path: str | os.PathLike[str], *, progress: Progress | None = None
+    ) -> Scene:
+        """Write a picture, or raw fields to an .npz file; return the scene that the file carries.
+
+        A PNG is streamed, so its size is not bound by memory.
+        """
+        scene, path = load(source), as_path(path)
+        format = None if is_npz(path) else checked_format(path, scene)
+        check_destination(path)
+        if format is None:
+            fields = self.compute(scene, progress=progress)
+            fields.save(path)
+            return fields.scene
+        canvas = StreamCanvas(scene)
+        run = self._paint(scene, canvas)
+
+        def finished_bands() -> Iterator[Array]:
+            while not run.done:
+                run.finish(progress, until=lambda: canvas.bands)
+                while canvas.bands:
+                    yield canvas.bands.popleft()
+
+        bands = finished_bands()
+        try:
+            first = next(bands)  # by then, every automatic value is known
+            with atomic_write(path) as stream:
+                text = run.task.recorded.to_toml()
+                write_picture(stream, format, scene.image.size, chain([first], bands), text)
+        finally:
+            run.cancel()
+        return run.task.recorded
+
+    def start(self, source: Source) -> Job:
+        """Return a job that has done no work yet."""
+        scene = load(source)
+        canvas = WholeCanvas(scene)
+        return Job(self._paint(scene, canvas), canvas)
+
+    def info(self) -> dict[str, object]:
+        """Describe the device and the paths that it gets, as `gpufractal info --json` does."""
+        return device_report(self._session)
+
+    def close(self) -> None:
+        """Free the device's memory. A caller's own context stays open."""
+        self._session.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self.close()
+
+    def _task(self, scene: Scene) -> Task:
+        return Task(self._session.device, scene, cautions=scene.system.cautions())
+
+    def _paint(self, scene: Scene, canvas: Canvas) -> Run[None]:
+        task = self._task(with_view(with_look(with_system(scene))))
+        task.cautions += idle_settings(task.recorded)
+        return Run(self._session, task, engine_for(scene.system).paint(task, canvas))

@@ -1,0 +1,38 @@
+"""What `gpufractal info` reports."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+from gpufractal.engines.points.choice import choose_driver, works
+from gpufractal.engines.points.drivers import DRIVERS
+from gpufractal.gpu.context import is_software, list_devices
+from gpufractal.gpu.session import Session
+from gpufractal.scene.settings import Engine
+from gpufractal.version import __version__
+
+
+def device_report(session: Session) -> dict[str, object]:
+    device = session.device
+
+    def describe() -> dict[str, object]:
+        return {
+            "version": __version__,
+            "device": session.index,
+            "renderer": device.name,
+            "vendor": device.context.info["GL_VENDOR"],
+            "opengl": device.context.info["GL_VERSION"],
+            "software": device.software,
+            "doubles": device.doubles,
+            "compute": device.compute,
+            "tuning": Engine().class_of(device.software),
+            "point_driver": choose_driver(device, Engine()),
+            "point_drivers": [name for name in DRIVERS if works(device, name)],
+        }
+
+    # Looking at the other devices makes their contexts current, so it takes a thread of its own.
+    with ThreadPoolExecutor(1) as pool:
+        names = pool.submit(list_devices).result()
+    devices = [
+        {"index": index, "renderer": name, "software": is_software(name)}
+        for index, name in names.items()
+    ]
+    return {**session.run(describe), "devices": devices}

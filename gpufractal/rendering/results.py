@@ -1,0 +1,97 @@
+"""What rendering and computing return."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpufractal.errors import InputError, quoted
+from gpufractal.formats.atomic import atomic_write
+from gpufractal.formats.npz import write_npz
+from gpufractal.formats.pictures import check_picture, picture_format, write_picture
+from gpufractal.scene.scene import Scene
+
+
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the name of a file, not {quoted(path)}")
+    return Path(path)
+
+
+def is_npz(path: Path) -> bool:
+    return path.suffix.lower() == ".npz"
+
+
+def checked_format(name: str | Path, scene: Scene) -> str:
+    """Return the format that a name or a path stands for, if it can hold the scene's picture."""
+    format, image = picture_format(name), scene.image
+    check_picture(format, image.size, 3 + image.transparent, image.bits)
+    return format
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """Pixels in sRGB, and the scene that gives them again.
+
+    `pixels` is height x width x 3, or x 4 if transparent; uint8, or uint16 with `image.bits = 16`.
+    """
+
+    pixels: NDArray[Any] = field(repr=False)
+    scene: Scene
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a PNG, JPEG or WebP file that carries the scene."""
+        format = checked_format(as_path(path), self.scene)
+        with atomic_write(path) as stream:
+            write_picture(
+                stream, format, self.scene.image.size, [self.pixels], self.scene.to_toml()
+            )
+
+    def encode(self, format: str = "png") -> bytes:
+        """Return what `save` would write, for "png", "jpeg" or "webp"."""
+        format, stream = checked_format(format, self.scene), io.BytesIO()
+        write_picture(stream, format, self.scene.image.size, [self.pixels], self.scene.to_toml())
+        return stream.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.encode("png")
+
+
+class Fields(Mapping[str, NDArray[Any]]):
+    """Raw arrays by name, with their `scene` and their `extent` for matplotlib's `imshow`."""
+
+    def __init__(self, arrays: Mapping[str, NDArray[Any]], scene: Scene) -> None:
+        self._arrays = dict(arrays)
+        self.scene = scene
+
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        """Left, right, bottom and top; for a turned view, as they would be without the turn."""
+        return self.scene.resolved().view.frame(self.scene.image.size).extent
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self._arrays[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._arrays)
+
+    def __len__(self) -> int:
+        return len(self._arrays)
+
+    def __repr__(self) -> str:
+        arrays = (f"{name}: {data.dtype}{list(data.shape)}" for name, data in self.items())
+        return f"Fields({', '.join(arrays)})"
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write an .npz file with the arrays, `extent` and `scene`."""
+        if not is_npz(as_path(path)):
+            raise InputError(f"fields are saved as .npz, not as {quoted(os.fspath(path))}")
+        with atomic_write(path) as stream:
+            write_npz(stream, {**self, "extent": np.array(self.extent)}, self.scene.to_toml())

@@ -1,0 +1,92 @@
+"""Driving an engine's work on a session, a slice of time after another."""
+
+from __future__ import annotations
+
+import inspect
+import math
+import time
+import warnings
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from gpufractal.engines.task import LONGEST_PIECE, Task, Work
+from gpufractal.errors import DeviceError, FractalError, FractalWarning, InputError
+from gpufractal.gpu.session import Session
+
+T = TypeVar("T")
+Progress = Callable[[float], None]
+
+
+class Run(Generic[T]):
+    def __init__(self, session: Session, task: Task, work: Work[T]) -> None:
+        self.session, self.task, self._work = session, task, work
+        self.progress = 0.0
+        self.done = False
+        self.result: T
+        self._failure: BaseException | None = None
+        self._warned = 0
+
+    def advance(self, seconds: float, until: Callable[[], object] = lambda: False) -> None:
+        """Work for about `seconds`, and at least one piece; then warn, on the caller's thread."""
+        if self._failure is not None:
+            raise self._failure
+        if not self.done:
+            self.session.run(lambda: self._advance(seconds, until))
+        while self._warned < len(self.task.cautions):
+            self._warned += 1
+            warn(self.task.cautions[self._warned - 1])
+
+    def _advance(self, seconds: float, until: Callable[[], object]) -> None:
+        deadline = time.perf_counter() + seconds
+        self.task.seconds = min(seconds, LONGEST_PIECE)
+        try:
+            while not self.done and self._failure is None:
+                self.progress = max(self.progress, float(next(self._work)))
+                if time.perf_counter() >= deadline or until():
+                    break
+        except StopIteration as stop:
+            self.result, self.progress, self.done = stop.value, 1.0, True
+        except MemoryError:
+            self._failure = out_of_memory()
+            raise self._failure from None
+        except BaseException as error:
+            self._failure = error
+            raise
+
+    def finish(
+        self, progress: Progress | None, until: Callable[[], object] = lambda: False
+    ) -> None:
+        try:
+            while not self.done and not until():
+                self.advance(LONGEST_PIECE, until)
+                if progress is not None:
+                    progress(self.progress)
+        except BaseException:
+            self.cancel()
+            raise
+
+    def cancel(self) -> None:
+        if not self.done and self._failure is None:
+            self._failure = InputError("the job was cancelled; start a new one")
+            try:
+                self.session.run(self._work.close)
+            except FractalError:  # the renderer is closed, and the work has gone with it
+                return
+
+
+def checked_seconds(seconds: float | None) -> float:
+    if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
+        raise InputError(f"seconds must be 0 or more, or None for no limit, not {seconds!r}")
+    return math.inf if seconds is None else seconds
+
+
+def out_of_memory() -> DeviceError:
+    return DeviceError("out of memory; make image.size smaller, or save straight to a PNG file")
+
+
+def warn(message: str) -> None:
+    """Warn in the name of the first caller outside this package."""
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("gpufractal."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, FractalWarning, stacklevel=level)

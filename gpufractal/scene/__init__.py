@@ -1,0 +1,1 @@
+"""The scene: one immutable value that decides a picture."""

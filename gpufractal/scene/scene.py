@@ -1,0 +1,219 @@
+"""The Scene class."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from gpufractal.errors import InputError, quoted
+from gpufractal.scene.overrides import assigned
+from gpufractal.scene.settings import Color, Engine, Image
+from gpufractal.scene.toml import line_of, read_toml, write_toml
+from gpufractal.scene.view import View
+from gpufractal.schema.section import (
+    AUTO,
+    Section,
+    Setting,
+    SettingError,
+    UnknownKeyError,
+    key_name,
+    plain,
+)
+from gpufractal.schema.values import Whole
+from gpufractal.systems.base import System
+from gpufractal.systems.kinds import system_from_dict
+
+VERSION = 1
+_SHARED: Mapping[str, type[Section]] = {s.table: s for s in (View, Color, Image, Engine)}
+_TABLES = ("system", *_SHARED)
+
+
+class Recorded(NamedTuple):
+    """What an automatic key came to, and a fingerprint of the keys that it followed from."""
+
+    key: str
+    value: object
+    inputs: str
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Everything that decides a picture.
+
+    `record` holds what automatic values came to. It takes no part in comparisons, and an entry
+    is dropped as soon as a key that it followed from changes.
+    """
+
+    system: System
+    view: View = field(default_factory=View)
+    color: Color = field(default_factory=Color)
+    image: Image = field(default_factory=Image)
+    engine: Engine = field(default_factory=Engine)
+    record: tuple[Recorded, ...] = field(default=(), compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for table, expected in {"system": System, **_SHARED}.items():
+            section = getattr(self, table)
+            if not isinstance(section, expected):
+                object.__setattr__(self, table, _section(table, section))
+        current = (entry for entry in self.record if entry.inputs == self._fingerprint(entry.key))
+        object.__setattr__(self, "record", tuple(current))
+
+    def replace(self, changes: Mapping[str, object]) -> Scene:
+        """Return a copy with dotted keys changed. None resets a key to its default."""
+        if not isinstance(changes, Mapping):
+            raise InputError("changes must be a mapping such as {'view.span': '1e-3'}")
+        tables: dict[str, Any] = {}
+        for key, value in changes.items():
+            table, *path = str(key).split(".")
+            table = key_name(table)
+            if table not in _TABLES:
+                raise self._unknown(str(key))
+            if not path and not isinstance(value, Mapping):
+                tables[table] = _section(table, {} if value is None else value).to_dict()
+                continue
+            if table not in tables:
+                tables[table] = getattr(self, table).to_dict()
+            parts = value.items() if not path and isinstance(value, Mapping) else [(path[0], value)]
+            for name, part in parts:
+                name = key_name(name)
+                if name == "kind" and table == "system":
+                    defaults = self.system.settings().keys() - self.system.given().keys()
+                    untouched = {n for n in defaults if f"system.{n}" not in changes}
+                    tables[table] = {n: v for n, v in tables[table].items() if n not in untouched}
+                tables[table] = assigned(tables[table], [name, *path[1:]], part, str(key))
+        sections: dict[str, Any] = {name: _section(name, values) for name, values in tables.items()}
+        return dataclasses.replace(self, **sections)
+
+    def resolved(self) -> Scene:
+        """Return the scene with its recorded values in place of "auto"."""
+        tables: dict[str, dict[str, Any]] = {}
+        for key, value, _ in self.record:
+            table, name = key.split(".")
+            tables.setdefault(table, {})[name] = value
+        sections = {t: dataclasses.replace(getattr(self, t), **v) for t, v in tables.items()}
+        return dataclasses.replace(self, record=(), **sections)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the complete scene as plain tables, lists, strings and numbers."""
+        document = {"version": VERSION, **{t: getattr(self, t).to_dict() for t in _TABLES}}
+        if self.record:
+            document["record"] = {
+                key: {"inputs": inputs, "value": plain(value)} for key, value, inputs in self.record
+            }
+        return document
+
+    def to_toml(self) -> str:
+        return write_toml(self.to_dict())
+
+    @classmethod
+    def from_dict(cls, document: Mapping[str, Any]) -> Scene:
+        """Build a scene from tables shaped like the TOML. No file is opened."""
+        if not isinstance(document, Mapping):
+            raise InputError(f"a scene is a table, not {quoted(document)}")
+        tables = {key_name(key): value for key, value in document.items()}
+        if len(tables) < len(document):
+            raise InputError("a table is given twice, in different spellings; keep one")
+        _check_version(tables.pop("version", VERSION))
+        record = tables.pop("record", {})
+        for name in tables:
+            if name not in _TABLES:
+                raise _misplaced(name, System.common_keys)
+        if "system" not in tables:
+            raise InputError("the scene has no [system] table; add one with a kind")
+        scene = cls(**tables)
+        return dataclasses.replace(scene, record=scene._read_record(record))
+
+    @classmethod
+    def from_toml(cls, text: str) -> Scene:
+        """Build a scene from TOML text. No file is opened."""
+        try:
+            return cls.from_dict(read_toml(text))
+        except SettingError as error:
+            if (line := line_of(text, error.key)) is None:
+                raise
+            raise InputError(f"line {line}: {error}") from None
+
+    def _setting(self, key: str) -> Setting | None:
+        table, _, name = key.partition(".")
+        section: Section | None = getattr(self, table) if table in _TABLES else None
+        return section.settings().get(name) if section else None
+
+    def _unknown(self, key: str) -> SettingError:
+        return _misplaced(key, ("kind", *self.system.settings()))
+
+    def _fingerprint(self, key: str) -> str | None:
+        """Sum up the inputs of an automatic key; None if it is not automatic.
+
+        Defaults are left out, so that keys added in later releases change no fingerprint.
+        """
+        declared = self._setting(key)
+        table, _, name = key.partition(".")
+        if declared is None or not declared.inputs or getattr(getattr(self, table), name) != AUTO:
+            return None
+        given = {"system.kind": self.system.kind}
+        for table in {source.partition(".")[0] for source in declared.inputs}:
+            for name, value in getattr(self, table).given().items():
+                if table in declared.inputs or f"{table}.{name}" in declared.inputs:
+                    given[f"{table}.{name}"] = plain(value)
+        return f"{zlib.crc32(json.dumps(given, sort_keys=True).encode()):08x}"
+
+    def _read_record(self, table: object) -> tuple[Recorded, ...]:
+        fault = SettingError("record", "is damaged; delete it to have its values worked out again")
+        if not isinstance(table, Mapping):
+            raise fault
+        entries = []
+        for key, entry in table.items():
+            if not isinstance(entry, Mapping) or set(entry) != {"inputs", "value"}:
+                raise fault
+            # A key of another kind is left from before the file was edited.
+            if declared := self._setting(str(key)):
+                try:
+                    entries.append(Recorded(key, declared.parse(entry["value"]), entry["inputs"]))
+                except InputError:
+                    raise fault from None
+        return tuple(entries)
+
+
+def recording(scene: Scene, values: Mapping[str, object]) -> Scene:
+    """Add worked-out values to the record, for those keys that still need one."""
+    entries = {entry.key: entry for entry in scene.record}
+    for key, value in values.items():
+        declared, inputs = scene._setting(key), scene._fingerprint(key)
+        if declared and inputs and key not in entries:
+            try:
+                entries[key] = Recorded(key, declared.parse(value), inputs)
+            except InputError as error:
+                raise SettingError(key, f"cannot be worked out ({error}); give it") from None
+    return dataclasses.replace(scene, record=tuple(entries.values()))
+
+
+def _section(table: str, values: object) -> Section:
+    if isinstance(values, Section) and values.table == table:
+        return values
+    if not isinstance(values, Mapping):
+        raise SettingError(table, f"expected a table of keys, not {quoted(values)}")
+    return system_from_dict(values) if table == "system" else _SHARED[table].from_dict(values)
+
+
+def _misplaced(key: str, system_keys: tuple[str, ...]) -> SettingError:
+    keys = [f"system.{name}" for name in system_keys]
+    keys += [f"{table}.{name}" for table, s in _SHARED.items() for name in s.settings()]
+    homes = [known for known in keys if known.endswith(f".{key_name(key)}")]
+    if homes:
+        return SettingError(key, f"unknown key; did you mean '{homes[0]}'?")
+    return UnknownKeyError("", key, tuple(keys) if "." in key else (*_TABLES, "version"))
+
+
+def _check_version(value: object) -> None:
+    try:
+        version = Whole(1, 10**9).parse(value)
+    except InputError as error:
+        raise SettingError("version", error) from None
+    if version > VERSION:
+        cause = f"the scene has version {version}, and this release reads up to {VERSION}"
+        raise SettingError("version", f"{cause}; upgrade gpufractal")

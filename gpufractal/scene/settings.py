@@ -1,0 +1,130 @@
+"""The sections of a scene that every kind shares, beside the view."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from gpufractal.schema.colors import parse_color, parse_palette
+from gpufractal.schema.section import AUTO, Auto, Section, setting
+from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
+
+MAX_SIDE = 500_000
+_KIND = ("system.kind",)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Color(Section):
+    """How fields become colors."""
+
+    table: ClassVar[str] = "color"
+
+    palette: str | tuple[tuple[float, str], ...] = setting(
+        Custom(parse_palette, "a name, a list of colors, or of [position, color]"),
+        AUTO,
+        "One of ours, matplotlib's or cmap's by name, or stops that are blended in OKLab.",
+        inputs=("system.kind", "color.by"),
+    )
+    background: str = setting(
+        Custom(parse_color, "a color"),
+        AUTO,
+        "Where nothing is drawn: bounded or uncaptured orbits, and pixels without a point.",
+        inputs=("system.kind", "color.by", "color.palette"),
+    )
+    by: str = setting(
+        Choice(("smooth", "iterations", "trap", "stripes", "density")),
+        AUTO,
+        "The quantity that picks a color from the palette.",
+        inputs=_KIND,
+    )
+    scale: Literal["log", "linear", "equalize"] = setting(
+        Choice(("log", "linear", "equalize")),
+        "log",
+        "How that quantity is spread over the palette; `equalize` gives each color an equal area.",
+    )
+    levels: tuple[float, ...] | Auto = setting(
+        ListOf(Real(-1e30, 1e30), 2, 257),
+        AUTO,
+        "Values of that quantity from the palette's start to its end: two, or evenly spaced "
+        "quantiles. Fix them to compare pictures.",
+        inputs=(
+            *("system", "view", "image.size", "image.points", "image.seed", "color.by"),
+            *("color.trap", "color.trap_center", "color.trap_radius", "color.stripes"),
+        ),
+    )
+    cycles: float = setting(Real(-1e4, 1e4), 1.0, "Times that the palette is run through.")
+    offset: float = setting(Real(-1e4, 1e4), 0.0, "Shifts the palette; 1 is its whole length.")
+    gamma: float = setting(Real(0.1, 10), 1.0, "Above 1 lifts the low end of the scale.")
+    outline: float | Auto = setting(
+        Real(0, 100),
+        AUTO,
+        "Width of the distance-estimate outline, in thousandths of the picture's width.",
+        inputs=("system.kind", "color.by"),
+    )
+    lighting: float | Auto = setting(
+        Real(0, 1), AUTO, "Strength of the slope lighting.", inputs=("system.kind", "color.by")
+    )
+    light_angle: float = setting(
+        Real(), 135.0, "Where the light comes from, in degrees anticlockwise from the right."
+    )
+    trap: Literal["point", "cross", "circle"] = setting(
+        Choice(("point", "cross", "circle")), "point", "The shape of the orbit trap."
+    )
+    trap_center: tuple[float, float] = setting(
+        ListOf(Real(-1e15, 1e15), 2, 2, ","), (0.0, 0.0), "Where the trap lies."
+    )
+    trap_radius: float = setting(Real(0, 1e15), 1.0, "The radius of a circular trap.")
+    stripes: int = setting(Whole(1, 64), 5, "Stripes in one turn of the orbit's angle.")
+
+    def check(self) -> None:
+        if self.levels != AUTO and list(self.levels) != sorted(self.levels):
+            raise self.fault("levels", "must rise from first to last")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Image(Section):
+    """The size and the quality of the picture."""
+
+    table: ClassVar[str] = "image"
+
+    size: tuple[int, int] = setting(
+        ListOf(Whole(1, MAX_SIDE), 2, 2, r"\s*[xX×*,]\s*"),
+        (1600, 1200),
+        "Width and height, in pixels.",
+    )
+    samples: int = setting(
+        Whole(1, 1024),
+        16,
+        "Samples in each pixel that differs from its neighbors; 1 is none extra.",
+    )
+    points: int | Auto = setting(
+        Whole(1, 10**15),
+        AUTO,
+        "Points in total; automatically, in proportion to the pixels.",
+        inputs=("system", "image.size"),
+    )
+    seed: int = setting(Whole(0, 2**63 - 1), 0, "Chooses the random numbers.")
+    bits: Literal[8, 16] = setting(Choice((8, 16)), 8, "Bits in each channel.")
+    transparent: bool = setting(Flag(), False, "Leaves the background transparent.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Engine(Section):
+    """How the device computes. Left automatic, these follow the device and are not recorded."""
+
+    table: ClassVar[str] = "engine"
+
+    precision: Literal["auto", "float", "double"] = setting(
+        Choice(("float", "double")), AUTO, "The arithmetic of the per-pixel kinds."
+    )
+    driver: Literal["auto", "compute", "feedback", "readback"] = setting(
+        Choice(("compute", "feedback", "readback")), AUTO, "How points are moved and counted."
+    )
+    tuning: Literal["auto", "gpu", "cpu"] = setting(
+        Choice(("gpu", "cpu")), AUTO, "The class of device that shaders and batches are shaped for."
+    )
+    shortcuts: bool = setting(
+        Flag(), True, "Whether to skip work that cannot change the result, such as cycling orbits."
+    )
+
+    def class_of(self, software: bool) -> str:
+        """Return the tuning that applies on a device."""
+        return self.tuning if self.tuning != AUTO else "cpu" if software else "gpu"

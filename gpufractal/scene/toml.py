@@ -1,0 +1,85 @@
+"""TOML text in, with exact decimals, and out, with short lists on one line."""
+
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from gpufractal.errors import InputError
+
+MAX_CHARACTERS = 16 * 2**20
+_WIDTH = 100
+
+
+def read_toml(text: str) -> dict[str, Any]:
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"a scene can have at most {MAX_CHARACTERS:,} characters")
+    text = text.removeprefix("\ufeff")
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"not valid TOML: {error}{_likely_cause(text, str(error))}") from None
+    except RecursionError:
+        raise InputError("lists or tables are nested too deeply for a scene") from None
+    except (ValueError, InvalidOperation):
+        raise InputError("a number is too long; write it in quotes") from None
+
+
+def _likely_cause(text: str, message: str) -> str:
+    place = re.search(r"line (\d+)", message)
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    causes = {
+        r"[“”‘’„]": "use straight quotes",
+        r"=\s*[-+]?\d+,\d+\s*(#|$)": "write decimals with a point, not a comma",
+        r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
+        r"[=,\[]\s*[-+]?\.\d": "write a 0 before the decimal point",
+        r"=\s*[^\s\"'\[{\d+-]": "put text in quotes",
+        "−": "put a number with a typographic minus in quotes",
+    }
+    return next((f"; {cause}" for sign, cause in causes.items() if re.search(sign, line[:999])), "")
+
+
+def line_of(text: str, key: str) -> int | None:
+    """Return the line that sets a dotted key, if a plain search finds it."""
+    table = ""
+    for number, line in enumerate(text.lower().split("\n"), 1):
+        line = line.strip()
+        if header := re.match(r"\[+\s*([\w.-]+)\s*\]", line):
+            table = header[1] + "."
+            name = header[1]
+        else:
+            name = table + line.partition("=")[0].strip()
+        if f"{name}.".startswith(f"{key.lower()}."):
+            return number
+    return None
+
+
+def write_toml(document: Mapping[str, Any]) -> str:
+    tables = {name: value for name, value in document.items() if isinstance(value, Mapping)}
+    blocks = [[_entry(key, value) for key, value in document.items() if key not in tables]]
+    for name, table in tables.items():
+        blocks.append([f"[{name}]", *(_entry(key, value) for key, value in table.items())])
+    return "\n\n".join("\n".join(block) for block in blocks) + "\n"
+
+
+def _entry(key: str, value: object) -> str:
+    line = f"{_key(key)} = {_value(value)}"
+    if len(line) > _WIDTH and isinstance(value, list) and isinstance(value[0], list | dict | str):
+        return "\n".join([f"{_key(key)} = [", *(f"    {_value(item)}," for item in value), "]"])
+    return line
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+
+
+def _value(value: object) -> str:
+    if isinstance(value, Mapping):
+        entries = ", ".join(f"{_key(key)} = {_value(item)}" for key, item in value.items())
+        return f"{{ {entries} }}" if entries else "{}"
+    if isinstance(value, list):
+        return "[" + ", ".join(_value(item) for item in value) + "]"
+    # JSON writes strings, numbers and booleans as TOML does, but for this one character.
+    return json.dumps(value, ensure_ascii=False, allow_nan=False).replace("\x7f", "\\u007f")

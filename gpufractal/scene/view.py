@@ -1,0 +1,145 @@
+"""Where to look, and the grid of pixels that this gives."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from numbers import Complex, Real as RealNumber
+from typing import ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpufractal.schema.section import AUTO, Auto, Section, setting, settled
+from gpufractal.schema.values import Choice, Custom, Exact, ListOf, Real, as_sequence
+
+Matrix = tuple[tuple[float, float], tuple[float, float]]
+MARGIN = 1.1
+_PAIR = r"\s*[,;]\s*|\s+"
+_SIZES = Context(prec=40, Emin=-999_999, Emax=999_999)  # not the thread's: callers may change that
+
+
+def _read_center(value: object) -> object:
+    if isinstance(value, Complex) and not isinstance(value, RealNumber):
+        value = [value.real, value.imag]
+    return ListOf(Exact(), 2, 2, _PAIR).parse(value)
+
+
+def _read_span(value: object) -> object:
+    several = isinstance(value, str) and any(mark in value for mark in ",x")
+    if several or as_sequence(value) is not None:
+        return ListOf(Exact(positive=True), 2, 2, r"\s*[,x]\s*").parse(value)
+    return Exact(positive=True).parse(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class View(Section):
+    """Where to look. Without a center or a span, the system is framed automatically."""
+
+    table: ClassVar[str] = "view"
+
+    center: tuple[Decimal, Decimal] | Auto = setting(
+        Custom(_read_center, "two exact decimals"),
+        AUTO,
+        "The point in the middle of the picture.",
+        inputs=("system",),
+    )
+    span: Decimal | tuple[Decimal, Decimal] | Auto = setting(
+        Custom(_read_span, "an exact decimal, or two"),
+        AUTO,
+        "The horizontal extent, or a rectangle that the picture must contain.",
+        inputs=("system", "view.rotation", "view.matrix"),
+    )
+    rotation: float = setting(Real(), 0.0, "The anticlockwise turn of the view, in degrees.")
+    matrix: Matrix = setting(
+        ListOf(ListOf(Real(-1e6, 1e6), 2, 2), 2, 2),
+        ((1.0, 0.0), (0.0, 1.0)),
+        "Mirrors or skews the view, before the turn.",
+    )
+    fit: Literal["contain", "stretch"] = setting(
+        Choice(("contain", "stretch")),
+        "contain",
+        "With `stretch`, the picture is exactly the rectangle in `span`.",
+    )
+
+    def check(self) -> None:
+        (a, b), (c, d) = self.matrix
+        if abs(a * d - b * c) < 1e-12:
+            raise self.fault("matrix", "flattens the view to a line; give one with an inverse")
+
+    def orientation(self) -> NDArray[np.float64]:
+        """Return the turn times the matrix."""
+        quarters, rest = divmod(self.rotation, 90)  # right angles come out exact
+        turn = complex(math.cos(math.radians(rest)), math.sin(math.radians(rest)))
+        turn *= 1j ** int(quarters % 4)
+        return np.array([[turn.real, -turn.imag], [turn.imag, turn.real]]) @ np.array(self.matrix)
+
+    def framing(self, outline: NDArray[np.float64]) -> dict[str, object]:
+        """Return a center and a span that show the points `outline` (N x 2), with a margin."""
+        low, high = outline.min(axis=0), outline.max(axis=0)
+        middle = (low + high) / 2
+        size = float((high - low).max())
+        if size <= 1e-12 * np.abs(middle).max():
+            size = max(1.0, float(np.abs(middle).max()))
+        seen = np.linalg.solve(self.orientation(), (outline - middle).T)
+        span = np.maximum(2 * np.abs(seen).max(axis=1), size / 100) * MARGIN
+        places = 3 - math.floor(math.log10(size))
+        return {
+            "view.center": [repr(round(float(value), places) + 0.0) for value in middle],
+            "view.span": [f"{value:.4g}" for value in span],
+        }
+
+    def frame(self, size: tuple[int, int]) -> Frame:
+        span = settled(self.span)
+        across = _SIZES.divide(span[0] if isinstance(span, tuple) else span, size[0])
+        up = _SIZES.divide(span[1], size[1]) if isinstance(span, tuple) else across
+        pixel = max(across, up)
+        shape = self.orientation()
+        if self.fit == "stretch":
+            shape = shape * [float(_SIZES.divide(side, pixel)) for side in (across, up)]
+        return Frame(settled(self.center), pixel, shape, size)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A grid of pixels in the plane.
+
+    The point at `offset` pixels right of and above the middle is
+    `center + pixel * shape @ offset`. Every tile and sample counts from this one center.
+    """
+
+    center: tuple[Decimal, Decimal]
+    pixel: Decimal
+    shape: NDArray[np.float64]
+    size: tuple[int, int]
+
+    @property
+    def origin(self) -> NDArray[np.float64]:
+        """The center, rounded."""
+        return np.array([float(value) for value in self.center])
+
+    def remainder(self, rounded: NDArray[np.floating]) -> list[float]:
+        """Return the center less a rounded form of it."""
+        pairs = zip(self.center, rounded.tolist(), strict=True)
+        return [float(_SIZES.subtract(exact, Decimal.from_float(near))) for exact, near in pairs]
+
+    @property
+    def basis(self) -> NDArray[np.float64]:
+        """Columns: one pixel to the right, and one up."""
+        return self.shape * float(self.pixel)
+
+    @property
+    def extent(self) -> tuple[float, float, float, float]:
+        """Left, right, bottom and top, along the picture's own axes."""
+        (x, y), (across, up) = self.origin, np.hypot(*self.basis) * self.size / 2
+        return float(x - across), float(x + across), float(y - up), float(y + up)
+
+    def coarse(self, samples: int) -> Frame:
+        """Return the same rectangle with about `samples` pixels, whatever its own count."""
+        width, height = self.size
+        columns = min(samples, max(1, round(math.sqrt(samples * width / height))))
+        rows = max(1, round(samples / columns))
+        pixel = _SIZES.divide(_SIZES.multiply(self.pixel, width), columns)
+        shape = self.shape * [1, height * columns / (rows * width)]
+        return Frame(self.center, pixel, shape, (columns, rows))

@@ -1,0 +1,137 @@
+"""A section of a scene: a frozen dataclass whose settings are each declared once."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass
+from decimal import Decimal
+from functools import cache
+from typing import Any, ClassVar, Final, Literal, Self, TypeVar
+
+from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.schema.values import ValueType
+
+Auto = Literal["auto"]
+AUTO: Final = "auto"
+REQUIRED: Final = MISSING
+T = TypeVar("T")
+
+
+class SettingError(InputError):
+    """A fault in the value of one key."""
+
+    def __init__(self, key: str, cause: object) -> None:
+        super().__init__(key, str(cause))
+        self.key = key
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}: {self.args[1]}"
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Validation, the record of automatic values and the reference page derive from this."""
+
+    type: ValueType
+    default: object
+    help: str
+    inputs: tuple[str, ...]  # the sections and keys from which an automatic value follows
+
+    def parse(self, value: object) -> object:
+        if self.default == AUTO and isinstance(value, str) and value.strip().lower() == AUTO:
+            return AUTO
+        return self.type.parse(value)
+
+
+def setting(type: ValueType, default: object, help: str, *, inputs: tuple[str, ...] = ()) -> Any:
+    metadata = {"setting": Setting(type, default, help, inputs)}
+    return dataclasses.field(default=default, metadata=metadata)
+
+
+def settled(value: T | Auto) -> T:
+    """Narrow a value that has been worked out."""
+    assert not (isinstance(value, str) and value == AUTO), "an automatic value was not resolved"
+    return value
+
+
+def plain(value: object) -> Any:
+    """Return a stored value as the lists, tables, strings and numbers of TOML."""
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, Decimal):
+        return str(value).lower()
+    return value.plain() if hasattr(value, "plain") else value
+
+
+def key_name(key: object) -> str:
+    return str(key).strip().lower().replace("-", "_")
+
+
+@cache
+def _settings(section: type[Section]) -> Mapping[str, Setting]:
+    return {field.name: field.metadata["setting"] for field in dataclasses.fields(section)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Section:
+    table: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        for name, declared in self.settings().items():
+            value = getattr(self, name)
+            if value is not declared.default:
+                try:
+                    object.__setattr__(self, name, declared.parse(value))
+                except InputError as error:
+                    raise self.fault(name, error) from None
+        self.check()
+
+    def check(self) -> None:
+        """Raise InputError if the settings do not fit together."""
+
+    @classmethod
+    def settings(cls) -> Mapping[str, Setting]:
+        return _settings(cls)
+
+    @classmethod
+    def fault(cls, name: str, cause: object) -> SettingError:
+        return SettingError(f"{cls.table}.{name}", cause)
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, object]) -> Self:
+        declared = cls.settings()
+        named: dict[str, object] = {}
+        for key, value in values.items():
+            name = key_name(key)
+            if name not in declared:
+                raise UnknownKeyError(cls.table, str(key), tuple(declared))
+            if name in named:
+                raise cls.fault(name, "is given twice, in different spellings; keep one")
+            named[name] = value
+        for name, item in declared.items():
+            if item.default is REQUIRED and name not in named:
+                raise cls.fault(name, f"is missing; give {item.type.describe()}")
+        return cls(**named)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: plain(getattr(self, name)) for name in self.settings()}
+
+    def given(self) -> dict[str, Any]:
+        """Return the settings that differ from their defaults."""
+        values = ((name, getattr(self, name), item) for name, item in self.settings().items())
+        return {name: value for name, value, item in values if value != item.default}
+
+
+class UnknownKeyError(SettingError):
+    def __init__(self, table: str, name: str, known: tuple[str, ...]) -> None:
+        self.parts = (table, name, known)
+        prefix = f"{table}." if table else ""
+        hint = suggestion(name, known).replace("'", f"'{prefix}", 1)
+        hint = hint or f"; the keys here are {', '.join(known)}"
+        super().__init__(prefix + quoted(name)[1:-1], f"unknown key{hint}")
+
+    def __reduce__(self) -> tuple[type[Self], tuple[str, str, tuple[str, ...]]]:
+        return type(self), self.parts

@@ -1,0 +1,53 @@
+"""What every kind of system provides."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpufractal.schema.section import Section
+
+Points = NDArray[np.float64]
+
+
+@dataclass(frozen=True, kw_only=True)
+class System(Section, ABC):
+    """What to draw: data and mathematics, with no knowledge of a device."""
+
+    table: ClassVar[str] = "system"
+    common_keys: ClassVar[tuple[str, ...]] = ("kind", "formula", "params", "iterations", "maps")
+    kind: ClassVar[str]
+    look: ClassVar[Mapping[str, object]]  # what the automatic keys of [color] come to
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"kind": self.kind, **super().to_dict()}
+
+    def automatic(self) -> dict[str, object]:
+        """Work out the automatic settings that need no view. The methods below need them set."""
+        return {}
+
+    def cautions(self) -> list[str]:
+        """Name what is allowed, but probably not meant."""
+        return []
+
+    @abstractmethod
+    def outline(self) -> Points:
+        """Return points (N x 2) that a picture of the whole system should contain."""
+
+    @abstractmethod
+    def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
+        """Return `count` consecutive points of one orbit, the start being the first."""
+
+    @property
+    def dimensions(self) -> int:
+        """Coordinates in a point of an orbit."""
+        return 2
+
+
+def corners(left: float, right: float, bottom: float, top: float) -> Points:
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top]], np.float64)

@@ -1,0 +1,223 @@
+"""Escape-time sets: Mandelbrot and Julia sets of any formula."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar, Literal
+
+from gpufractal.errors import InputError
+from gpufractal.formula.calculus import is_holomorphic
+from gpufractal.formula.evaluate import evaluate
+from gpufractal.formula.parse import is_name, parse
+from gpufractal.formula.polynomial import as_polynomial
+from gpufractal.formula.tree import (
+    IMAGINARY_UNIT,
+    ONE,
+    ZERO,
+    Domain,
+    Name,
+    Node,
+    call,
+    names_in,
+    substitute,
+)
+from gpufractal.schema.constants import Scalar
+from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
+from gpufractal.schema.values import Choice, Custom, ListOf, Text, as_sequence
+from gpufractal.systems.base import Points
+from gpufractal.systems.critical import critical_points
+from gpufractal.systems.escape_time import PIXEL, EscapeTime, Iteration, X, Y
+from gpufractal.systems.formulas import COORDINATES, FORMULA, follow, with_fixed_exponents
+
+Start = str | tuple[str, ...]
+MAX_STARTS = 16
+
+
+def _read_start(value: object) -> object:
+    if isinstance(value, complex):
+        value = Scalar(real=False).parse(value).plain()
+    return (Text() if as_sequence(value) is None else ListOf(Text(), 1, 3)).parse(value)
+
+
+def _read_starts(value: object) -> object:
+    starts = ListOf(Custom(_read_start, "an expression or a point"), 1, MAX_STARTS)
+    return starts.parse([value] if as_sequence(value) is None else value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Escape(EscapeTime):
+    """An escape-time set of a complex formula in z, or of real ones in x and y."""
+
+    kind: ClassVar[str] = "escape"
+
+    formula: str | tuple[str, ...] = setting(
+        FORMULA, REQUIRED, "The next z, or a list with the next x and y."
+    )
+    plane: Literal["auto", "parameter", "dynamic"] = setting(
+        Choice(("parameter", "dynamic")),
+        AUTO,
+        "Whether the pixel is c or the first z (a Julia set); automatically, c unless it is given.",
+    )
+    axes: tuple[str, ...] | Auto = setting(
+        ListOf(Text(), 1, 2, r"\s*,\s*"),
+        AUTO,
+        "What the pixel sets in the parameter plane: one complex name or two real ones; "
+        "automatically c, or p and q for real formulas.",
+    )
+    starts: tuple[Start, ...] | Auto = setting(
+        Custom(_read_starts, "a list of expressions or of points"),
+        AUTO,
+        "Where orbits begin in the parameter plane; automatically, at the critical points.",
+        inputs=("system.formula", "system.params", "system.plane", "system.axes"),
+    )
+
+    look: ClassVar[Mapping[str, object]] = {"palette": "tidewater", "outline": 0.4, "lighting": 0.4}
+
+    def check(self) -> None:
+        self.check_params(self._variables, self._domain)
+        if self._domain == "real" and len(self._axes) != 2:
+            raise self.fault("axes", "a real formula needs two names")
+        for name in self._axes:
+            if not is_name(name) or name in self._variables or self._axes.count(name) > 1:
+                raise self.fault("axes", f"{name!r} cannot be an axis; name a parameter")
+        self.trees()
+        if not self._is_parameter_plane and self._unset:
+            example = f"system.params.{self._unset[0]} = 0.25"
+            raise self.fault("params", f"the dynamic plane needs a value, as in {example}")
+
+    @property
+    def _domain(self) -> Domain:
+        return "complex" if isinstance(self.formula, str) else "real"
+
+    @property
+    def _variables(self) -> tuple[str, ...]:
+        return ("z",) if isinstance(self.formula, str) else COORDINATES[: len(self.formula)]
+
+    @property
+    def dimensions(self) -> int:
+        return max(2, len(self._variables))
+
+    @property
+    def _axes(self) -> tuple[str, ...]:
+        if self.axes != AUTO:
+            return self.axes
+        return ("c",) if self._domain == "complex" else ("p", "q")
+
+    @property
+    def _unset(self) -> list[str]:
+        used = names_in(*self._step())
+        return [name for name in self._axes if name in used and name not in self.params]
+
+    @property
+    def _is_parameter_plane(self) -> bool:
+        if self.plane == AUTO:
+            return bool(self._unset) or self.axes != AUTO
+        return self.plane == "parameter"
+
+    def _step(self) -> list[Node]:
+        texts = [self.formula] if isinstance(self.formula, str) else self.formula
+        names = [*self._variables, *self._axes]
+        return [self.read("formula", text, names, self._domain) for text in texts]
+
+    def _start(self, start: Start) -> list[Node]:
+        texts = [start] if isinstance(start, str) else start
+        parts = [self.read("starts", text, self._axes, self._domain) for text in texts]
+        if self._domain == "complex" and len(parts) == 2:
+            return [call("add", parts[0], call("mul", IMAGINARY_UNIT, parts[1]))]
+        if len(parts) != len(self._variables):
+            raise self.fault("starts", f"each start needs {self.dimensions} coordinates")
+        return parts
+
+    def trees(self) -> Sequence[Node]:
+        starts = () if self.starts == AUTO else self.starts
+        return [*self._step(), *(tree for start in starts for tree in self._start(start))]
+
+    def _given_values(self) -> dict[str, complex]:
+        taken = self._axes if self._is_parameter_plane else ()
+        return {name: value for name, value in self.params.numbers().items() if name not in taken}
+
+    def automatic(self) -> dict[str, object]:
+        if self.starts != AUTO or not self._is_parameter_plane:
+            return {}
+        if self._domain == "real":
+            return {"starts": [[0] * len(self._variables)]}
+        values = self._given_values()
+        step, axis = with_fixed_exponents(self._step()[0], values), self._axes[0]
+        if len(self._axes) == 2:
+            parts = {
+                name: call(part, Name(axis))
+                for name, part in zip(self._axes, ("re", "im"), strict=True)
+            }
+            if any(
+                axis in text for text in critical_points(substitute(step, parts), "z", axis, values)
+            ):
+                raise self.fault("starts", "the critical points move with the axes; give them")
+            step = substitute(step, parts)
+        try:
+            return {"starts": critical_points(step, "z", axis, values)}
+        except InputError as error:
+            raise self.fault("starts", error) from None
+
+    def cautions(self) -> list[str]:
+        cautions = super().cautions()
+        if not self._is_parameter_plane:
+            ignored = [f"system.{name}" for name in ("starts", "axes") if name in self.given()]
+            cautions += [f"{key} has no effect in the dynamic plane" for key in ignored]
+        elif not names_in(*self.trees()) & set(self._axes):
+            axes = " or ".join(self._axes)
+            cautions.append(f"the formula does not use {axes}, so every pixel is alike")
+        return cautions
+
+    def orbits(self) -> tuple[Iteration, ...]:
+        step = tuple(with_fixed_exponents(tree, self._given_values()) for tree in self._step())
+        if not self._is_parameter_plane:
+            return (self._dynamic(step),)
+        places = (PIXEL,) if len(self._axes) == 1 else (X, Y)
+        pixel = dict(zip(self._axes, places, strict=True))
+        orbits = []
+        for given in settled(self.starts):
+            start = self._start(given)
+            analytic = all(is_holomorphic(tree, ["z", *self._axes]) for tree in (*step, *start))
+            known = self.bailout >= 2 and _is_quadratic(step, tuple(start), self._axes)
+            orbits.append(
+                Iteration(
+                    self._domain,
+                    self._variables,
+                    tuple(substitute(tree, pixel) for tree in start),
+                    tuple(substitute(tree, pixel) for tree in step),
+                    holomorphic=analytic and len(self._axes) == 1,
+                    surely_bounded=_MAIN_COMPONENTS if known else None,
+                )
+            )
+        return tuple(orbits)
+
+    def _dynamic(self, step: tuple[Node, ...]) -> Iteration:
+        if self._domain == "real":
+            return Iteration("real", self._variables, (X, Y, ZERO)[: len(step)], step)
+        return Iteration("complex", ("z",), (PIXEL,), step, is_holomorphic(step[0], ["z"]))
+
+    def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
+        if self._unset:  # the start chooses the pixel
+            return super().orbit(count, start, seed)
+        point = start or (0.0,) * self.dimensions
+        first = (complex(*point),) if self._domain == "complex" else point
+        step = dataclasses.replace(self, plane="dynamic").orbits()[0].stepper(self.params.numbers())
+        return follow(lambda *state: step(0.0, 0.0, *state), first, count)
+
+
+@lru_cache(maxsize=64)
+def _is_quadratic(step: tuple[Node, ...], start: tuple[Node, ...], axes: tuple[str, ...]) -> bool:
+    """Tell whether this is z^2 + c from 0, however it was written."""
+    if len(step) != 1 or len(axes) != 1 or names_in(*start) or evaluate(start[0], {}, "complex"):
+        return False
+    return as_polynomial(step[0], "z") == [Name(axes[0]), ZERO, ONE]
+
+
+# The main cardioid and the disc of period 2, less a margin that covers rounding in float.
+_MAIN_COMPONENTS = substitute(
+    parse("q*(q + x - 1/4) < y^2/4 - 2e-6 or (x + 1)^2 + y^2 < 1/16 - 2e-6", "qxy", "real"),
+    {"x": X, "y": Y, "q": substitute(parse("(x - 1/4)^2 + y^2", "xy", "real"), {"x": X, "y": Y})},
+)

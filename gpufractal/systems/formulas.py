@@ -1,0 +1,105 @@
+"""What the systems that are given by a formula share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from gpufractal.errors import InputError
+from gpufractal.formula.parse import parse
+from gpufractal.formula.tree import Call, Domain, Name, Node, names_in, number, walk
+from gpufractal.schema.constants import Params, ParamTable
+from gpufractal.schema.section import setting
+from gpufractal.schema.values import Custom, ListOf, Text, as_sequence
+from gpufractal.systems.base import Points, System
+
+COORDINATES = ("x", "y", "z")
+_LARGEST_FIXED_EXPONENT = 64
+
+
+def _read_formula(value: object) -> object:
+    """Return one string, or one for each coordinate. Outer commas separate coordinates too."""
+    parts = as_sequence(value)
+    if parts is None:
+        parts = _split(Text().parse(value))
+    texts = ListOf(Text(), 1, len(COORDINATES)).parse(parts)
+    return texts[0] if len(texts) == 1 else texts
+
+
+def _split(text: str) -> list[str]:
+    parts, depth, start = [], 0, 0
+    inner = text.strip()
+    inner = inner[1:-1] if inner[:1] + inner[-1:] == "[]" else inner
+    for index, character in enumerate(inner):
+        depth += (character == "(") - (character == ")")
+        # A comma between digits may be a decimal one, which the parser names as the cause.
+        decimal = inner[index - 1 : index].isdigit() and inner[index + 1 : index + 2].isdigit()
+        if depth == 0 and (character == ";" or (character == "," and not decimal)):
+            parts.append(inner[start:index].strip())
+            start = index + 1
+    return [*parts, inner[start:].strip()] if parts else [text]
+
+
+FORMULA = Custom(_read_formula, "a formula, or a list with one for each coordinate")
+_parse = lru_cache(maxsize=512)(parse)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FormulaSystem(System):
+    params: Params = setting(ParamTable(), Params(), "Named numbers that the formula may use.")
+
+    def read(self, key: str, text: str, names: Sequence[str], domain: Domain) -> Node:
+        """Parse the text of one setting. It may use `names` and the parameters."""
+        try:
+            return _parse(text, tuple(dict.fromkeys([*names, *self.params])), domain)
+        except InputError as error:
+            raise self.fault(key, error) from None
+
+    def check_params(self, variables: Sequence[str], domain: Domain) -> None:
+        for name, constant in self.params.items():
+            if name in variables:
+                raise self.fault("params", f"{name} is a variable of the formula; rename it")
+            if domain == "real" and constant.value.imag:
+                raise self.fault("params", f"{name} is complex, but the formula is real")
+
+    def trees(self) -> Sequence[Node]:
+        """Return everything that may use a parameter."""
+        raise NotImplementedError
+
+    def cautions(self) -> list[str]:
+        used = names_in(*self.trees())
+        unused = [f"system.params.{name}" for name in self.params if name not in used]
+        return [f"the formula does not use {', '.join(unused)}"] if unused else []
+
+    def values_for(self, *trees: Node) -> dict[str, complex]:
+        used = names_in(*trees)
+        return {name: value for name, value in self.params.numbers().items() if name in used}
+
+
+def with_fixed_exponents(tree: Node, values: Mapping[str, complex]) -> Node:
+    """Write whole exponents into the tree: multiplying is faster and more exact than exp(log)."""
+    done: dict[Node, Node] = {}
+    for node in walk(tree):
+        done[node] = node
+        if isinstance(node, Call):
+            arguments = [done[part] for part in node.arguments]
+            if node.function == "pow" and isinstance(arguments[1], Name):
+                value = values.get(arguments[1].name, np.nan)
+                if abs(value) <= _LARGEST_FIXED_EXPONENT and value == int(value.real):
+                    arguments[1] = number(int(value.real))
+            done[node] = Call(node.function, tuple(arguments))
+    return done[tree]
+
+
+def follow(step: Callable[..., Sequence[Any]], start: Sequence[Any], count: int) -> Points:
+    """Iterate `step` on scalars. A complex variable gives two columns."""
+    rows = np.empty((count, len(start)), np.result_type(*start, np.float64))
+    state = start
+    for index in range(count):
+        rows[index] = state
+        state = step(*state)
+    return rows.view(np.float64)

@@ -1,0 +1,24 @@
+// From linear light, with its coverage multiplied in, to the pixel that is saved.
+
+#include "lib/random.glsl"
+
+uniform vec3 background;
+uniform int transparent;
+uniform float top_level;  // 255 or 65535
+
+vec3 srgb(vec3 light) {
+    vec3 curved = 1.055 * pow(max(light, 0.0031308), vec3(1.0 / 2.4)) - 0.055;
+    return mix(curved, 12.92 * light, lessThan(light, vec3(0.0031308)));
+}
+
+vec4 encode(vec4 color) {
+    vec3 light = color.rgb + (1.0 - color.a) * background;
+    if (transparent == 1) light = color.a > 0.0 ? color.rgb / color.a : background;
+    // Dither against banding. The noise follows from the color itself, so flat areas stay flat
+    // and still parts of an animation stay still; it is too small to move an exact level.
+    uvec3 seed = floatBitsToUint(light);
+    uint noise = scramble(seed.r + scramble(seed.g + 3u * seed.b));
+    float rounding = 0.03 + 0.94 * float(noise >> 8) / 16777216.0;
+    vec4 pixel = vec4(srgb(clamp(light, 0.0, 1.0)), transparent == 1 ? color.a : 1.0);
+    return floor(pixel * top_level + rounding) / top_level;
+}

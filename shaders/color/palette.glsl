@@ -1,0 +1,38 @@
+// From a value to a position along the palette, and from there to a color in linear light.
+
+uniform sampler2D palette;
+uniform int palette_size, palette_cyclic;
+uniform float cycles, offset, gamma;
+
+// Logarithmic above the knee; see `gpufractal/color/scale.py`.
+uniform float scale_knee, scale_gain;
+#if EQUALIZE
+uniform sampler2D curve;
+uniform int curve_size;
+#endif
+
+vec4 interpolate(sampler2D table, int size, float position) {
+    float place = clamp(position, 0.0, 1.0) * float(size - 1);
+    int index = min(int(place), size - 2);
+    vec4 low = texelFetch(table, ivec2(index, 0), 0), high = texelFetch(table, ivec2(index + 1, 0), 0);
+    return mix(low, high, place - float(index));
+}
+
+// `excess` is the value less the lowest level. The result is 0 there, and 1 at the highest.
+float spread(float excess) {
+    float ratio = excess / scale_knee;
+    float level = scale_gain * (LINEAR == 1 || ratio < 0.0 ? ratio : log(1.0 + ratio));
+#if EQUALIZE
+    float inside = clamp(level, 0.0, 1.0);
+    level = interpolate(curve, curve_size, inside).x + (level - inside) * 0.1;
+#endif
+    return level > 0.0 ? pow(level, 1.0 / gamma) : level;
+}
+
+float position_of(float level) { return level * cycles + offset; }
+
+// A palette whose ends meet repeats, and any other runs there and back.
+vec3 palette_color(float position) {
+    float folded = palette_cyclic == 1 ? fract(position) : 1.0 - abs(1.0 - 2.0 * fract(position / 2.0));
+    return interpolate(palette, palette_size, folded).rgb;
+}

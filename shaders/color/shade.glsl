@@ -1,0 +1,29 @@
+// Color each of a pixel's samples, which lie side by side, and average them in linear light.
+//
+// The including file defines `Tone tone_at(ivec2 texel)`. The second target sums up the first
+// sample's tone, before any palette, for finding the pixels that differ from their neighbors.
+
+#include "color/tone.glsl"
+#include "color/encode.glsl"
+
+uniform int samples;
+layout(location = 0) out vec4 pixel;
+layout(location = 1) out vec4 marks;
+
+void main() {
+    ivec2 first = ivec2(gl_FragCoord.xy) * ivec2(samples, 1);
+    vec4 sum = vec4(0);
+    Tone tone;
+    int k = samples;
+    do {
+        tone = tone_at(first + ivec2(--k, 0));
+        vec3 color = palette_color(tone.position);
+        // Shadows darken, and highlights move towards white.
+        color = tone.light < 1.0 ? color * tone.light : mix(color, vec3(1), min(tone.light - 1.0, 1.0));
+        sum += vec4(color, 1) * tone.coverage;
+    } while (k > 0);
+    pixel = encode(sum / float(samples));
+    // Marks are compared modulo 1, so those that do not wrap use half the range.
+    float lightness = sqrt(min(tone.light, 2.0) / 2.0) * 0.8;
+    marks = vec4(fract(tone.position), lightness, fract(tone.region * 0.381966), tone.coverage / 2.0);
+}

@@ -1,0 +1,101 @@
+// Escape time: the first step at which an orbit's radius passes the bailout.
+//
+// Orbits run in blocks of steps, noting only whether they left. Each keeps its state from before
+// the block in which it did, and that one block is replayed step by step. An orbit that meets an
+// earlier point of its own exactly can never leave (Brent's cycle detection).
+//
+// The state is the orbit's ORBIT coordinates, then what the wanted fields carry along (STATE in
+// all). The formula supplies:
+//   void start(real x, real y, out real s[STATE])
+//   void advance(real x, real y, inout real s[STATE])
+//   void measure(real x, real y, real s[STATE], out real m[MEASURES])   for the fields
+//   void known_bounded(real x, real y, out real known)                  1 or 0
+
+#include "pixels/kernel.glsl"
+#include "formula"
+
+#define KEPT (STATE + ORBIT)
+uniform scalar bailout_squared;
+
+real radius_squared(real s[STATE]) {
+    real sum = s[0] * s[0];
+    for (int i = 1; i < ORBIT; i++) sum += s[i] * s[i];
+    return sum;
+}
+
+void begin(real x, real y, out real state[KEPT]) {
+    real s[STATE];
+    start(x, y, s);
+    for (int i = 0; i < STATE; i++) state[i] = s[i];
+    for (int i = 0; i < ORBIT; i++) state[STATE + i] = s[i];
+}
+
+// Some formulas bring an orbit back from beyond the bailout, so every step is looked at.
+mask stays_for_block(real x, real y, inout real s[STATE]) {
+#if DOUBLE
+    mask stays = mask(true);
+    EACH_OF_BLOCK(advance(x, y, s); stays = both(stays, le(radius_squared(s), real(bailout_squared)));)
+    return both(stays, within(radius_squared(s), bailout_squared));
+#else
+    bits peak = bits(0);
+    EACH_OF_BLOCK(advance(x, y, s); peak = max(peak, floatBitsToUint(radius_squared(s)));)
+    return le(peak, bits(floatBitsToUint(bailout_squared)));
+#endif
+}
+
+// Find the step that leaves, and the states on either side of it.
+void replay(real x, real y, inout whole count, inout real before[STATE], out real after[STATE]) {
+    real s[STATE] = before;
+    after = before;
+    mask inside = mask(true);
+#define CAREFUL_STEP { \
+        for (int i = 0; i < STATE; i++) before[i] = choose(inside, s[i], before[i]); \
+        advance(x, y, s); \
+        for (int i = 0; i < STATE; i++) after[i] = choose(inside, s[i], after[i]); \
+        count += whole(inside); \
+        inside = both(inside, within(radius_squared(s), bailout_squared)); \
+    }
+#if STATE == ORBIT
+    EACH_OF_BLOCK(CAREFUL_STEP)
+#else
+    // Written out, this would double the time to compile.
+    for (int n = 0; n < BLOCK && some(inside); n++) CAREFUL_STEP
+#endif
+}
+
+#include "pixels/escape_fields.glsl"
+
+void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
+    real s[STATE], safe[STATE], mark[ORBIT];
+    for (int i = 0; i < STATE; i++) safe[i] = s[i] = state[i];
+    for (int i = 0; i < ORBIT; i++) mark[i] = state[STATE + i];
+    real known;
+    known_bounded(x, y, known);
+    mask bounded = eq(known, real(1)), going = negate(bounded);
+    whole count = whole(first_step);
+    int n = first_step;
+    do {
+        going = both(going, stays_for_block(x, y, s));
+        n += BLOCK;
+        count = choose(going, whole(n), count);
+        for (int i = 0; i < STATE; i++) safe[i] = choose(going, s[i], safe[i]);
+#if SHORTCUTS
+        mask repeats = going;
+        for (int i = 0; i < ORBIT; i++) repeats = both(repeats, eq(s[i], mark[i]));
+        bounded = either(bounded, repeats);
+        going = both(going, negate(repeats));
+        bool doubled = (n & (n - 1)) == 0;
+        for (int i = 0; i < ORBIT; i++) mark[i] = doubled ? s[i] : mark[i];
+#endif
+    } while (some(going) && n < last_step);
+    for (int i = 0; i < STATE; i++) state[i] = s[i];
+    for (int i = 0; i < ORBIT; i++) state[STATE + i] = mark[i];
+
+    real after[STATE];
+    replay(x, y, count, safe, after);
+    whole status = choose(either(going, lt(whole(limit), count)), whole(unfinished), count);
+    results[0] = bits(choose(bounded, whole(NEVER), status));
+    write_fields(x, y, count, safe, after, results);
+}
+
+#include "pixels/sample.glsl"

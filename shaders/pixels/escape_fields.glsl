@@ -1,0 +1,45 @@
+// The fields of an escaped orbit, from its states just before and after it left.
+//
+// OUT_x is the place of field x among the results, if it is wanted. The measures are the
+// gradient of log(radius) across the plane, times a pixel's size; the least squared distance to
+// the trap; and the sum of the stripe function.
+
+#include "pixels/kernel.glsl"
+
+uniform float pixel_shape[4];  // the basis, over a pixel's size
+
+void write_fields(
+    real x, real y, whole count, real before[STATE], real after[STATE], inout bits results[OUTPUTS]
+) {
+    single last = tamed(radius_squared(after));
+    single fraction = crossing(tamed(radius_squared(before)), single(bailout_squared), last);
+    real old[MEASURES], now[MEASURES];
+    measure(x, y, before, old);
+    measure(x, y, after, now);
+#ifdef OUT_FRACTION
+    results[OUT_FRACTION] = floatBitsToUint(fraction);
+#endif
+#ifdef OUT_SLOPE_X
+    // The gradient of log(log(radius)) for each pixel. Its length is 1 / distance (Milnor).
+    single scale = 2.0 / log(max(last, 1.001));
+    single along_x = single(now[0]) * scale, along_y = single(now[1]) * scale;
+    single right = pixel_shape[0] * along_x + pixel_shape[2] * along_y;
+    single up = pixel_shape[1] * along_x + pixel_shape[3] * along_y;
+    // The derivative overflows only very close to the set; an orbit that does tells nothing.
+    mask sound = within(real(abs(right) + abs(up)), scalar(1e18));
+    single steep = choose(lt(last, single(1e38)), single(1e18), single(0));
+    results[OUT_SLOPE_X] = floatBitsToUint(choose(sound, right, steep));
+    results[OUT_SLOPE_Y] = floatBitsToUint(choose(sound, up, single(0)));
+#endif
+#ifdef OUT_TRAP
+    single nearest = tamed(now[2]), earlier = tamed(old[2]);
+    earlier = choose(eq(count, whole(1)), nearest, earlier);
+    nearest = min(nearest, earlier);
+    results[OUT_TRAP] = floatBitsToUint(mix(sqrt(earlier), sqrt(nearest), fraction));
+#endif
+#ifdef OUT_STRIPES
+    single mean = single(old[3]) / max(single(count - 1), 1.0), next = single(now[3]) / single(count);
+    next = choose(within(real(abs(next)), scalar(2)), next, mean);
+    results[OUT_STRIPES] = floatBitsToUint(0.5 + 0.5 * mix(mean, next, fraction));
+#endif
+}

@@ -1,0 +1,27 @@
+// From a point to its bin: the index of its pixel within a band of rows.
+//
+// DIMENSIONS is 2 or 3, or 0 if the points are already in pixels from the top left corner.
+
+uniform vec3 pivot;
+uniform mat4 projection;  // of the point less the pivot, to column, row, nearness and divisor
+uniform ivec3 band;       // the picture's width, and the band's first row and height
+
+uvec2 project(vec4 point, bool counts) {
+    float nearness = 1.0;
+#if DIMENSIONS == 3
+    vec4 seen = projection * vec4(point.xyz - pivot, 1.0);
+    vec2 place = seen.xy / seen.w;
+    nearness = seen.z;
+    counts = counts && seen.w > 0.0;
+#elif DIMENSIONS == 2
+    vec2 place = mat2(projection) * (point.xy - pivot.xy) + projection[3].xy;
+#else
+    vec2 place = point.xy;
+#endif
+    // As integers, the bits of negative numbers and of NaN lie above those of any pixel.
+    uvec2 order = floatBitsToUint(place), end = floatBitsToUint(vec2(band.x, band.y + band.z));
+    ivec2 pixel = ivec2(place) - ivec2(0, band.y);
+    bool inside = counts && order.x < end.x && order.y < end.y && pixel.y >= 0;
+    uvec2 marks = uvec2(clamp(vec2(point.w, nearness), 0.0, 1.0) * 255.0 + 0.5);
+    return uvec2(inside ? pixel.y * band.x + pixel.x : band.x * band.z, marks.x | marks.y << 8);
+}
