@@ -35,9 +35,10 @@ class Scale:
     curve: NDArray[np.float32] | None  # then maps that level to the share of samples below it
 
     @classmethod
-    def fit(cls, levels: Sequence[float], mode: str, middle: float, narrowest: float = 0) -> Scale:
+    def fit(cls, levels: Sequence[float], mode: str, middle: float | None, narrowest: float = 0) -> Scale:
         """Choose the knee that puts the median at the level `middle`, as far as one can.
 
+        Without `middle`, a long tail (a whole set in its plain surround) leaves the median dark.
         A picture whose values span less than `narrowest` uses only part of the palette.
         """
         low = levels[0]
@@ -45,6 +46,8 @@ class Scale:
         if mode == "linear":
             return cls(low, width, 1.0, True, None)
         median = (levels[len(levels) // 2] - low) / width if len(levels) > 2 else 0.1
+        if middle is None:
+            middle = float(np.interp(np.log10(max(median, 1e-9)), [-2.3, -1.3], [0.15, 0.34]))
         ratios = np.geomspace(0.1, 1e6, 2000)
         misses = np.abs(np.log1p(median * ratios) / np.log1p(ratios) - middle)
         ratio = float(ratios[misses.argmin()]) if median > 0 else 100.0

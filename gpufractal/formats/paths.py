@@ -1,10 +1,9 @@
 """Opening the files that users name, and naming them in messages."""
 
 import os
-from itertools import chain, count
-from pathlib import Path
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain, count
 from pathlib import Path
 from typing import BinaryIO
 

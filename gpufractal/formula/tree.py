@@ -38,7 +38,7 @@ class Name:
     name: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Call:
     """An operator, function or constant of `ARITY`."""
 
@@ -52,6 +52,23 @@ class Call:
 
     def __hash__(self) -> int:
         return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        pending: list[tuple[Node, object]] = [(self, other)]
+        compared = set()
+        while pending:
+            one, two = pending.pop()
+            if one is two or (id(one), id(two)) in compared:
+                continue
+            compared.add((id(one), id(two)))
+            if not isinstance(one, Call):
+                if one != two:
+                    return False
+            elif isinstance(two, Call) and (one._hash, one.function) == (two._hash, two.function):
+                pending += zip(one.arguments, two.arguments, strict=True)
+            else:
+                return False
+        return True
 
     def __reduce__(self) -> tuple[type[Call], tuple[str, tuple[Node, ...]]]:
         return Call, (self.function, self.arguments)  # string hashes differ between processes

@@ -90,6 +90,7 @@ class Device:
         self.compute = self.context.version_code >= 430
         # Apple's GPUs claim doubles, but then fall back to rendering in software.
         self.doubles = self.context.version_code >= 400 and "apple" not in self.name.lower()
+        self._first_framebuffer = self.context.mglo.fbo
         self._programs: OrderedDict[Shader, Program] = OrderedDict()
         self._scratch: OrderedDict[Hashable, _Scratch] = OrderedDict()
         self.discarded: list[Any] = []  # any thread may add objects, which `tidy` releases
@@ -199,11 +200,18 @@ class Device:
         while sum(scratch.nbytes for scratch in self._scratch.values()) > _KEPT_SCRATCH_BYTES:
             self._drop(next(iter(self._scratch)))
         while self.discarded:
-            if (item := self.discarded.pop()) is not None:
+            if isinstance(item := self.discarded.pop(), moderngl.Framebuffer):
+                self._leave(item)
+            if item is not None:
                 item.release()
         if (error := self.context.error) != "GL_NO_ERROR":
             remedy = "try a smaller picture, or another device"
             raise DeviceError(f"{self.name} failed with {error}; {remedy}")
+
+    def _leave(self, framebuffer: moderngl.Framebuffer) -> None:
+        """After some calls moderngl binds the last used framebuffer again, so that must exist."""
+        if self.context.fbo is framebuffer:
+            self.context.fbo, self.context.mglo.fbo = None, self._first_framebuffer
 
     def release(self) -> None:
         for program in self._programs.values():

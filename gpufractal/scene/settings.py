@@ -59,6 +59,12 @@ class Color(Section):
         "Width of the distance-estimate outline, in thousandths of the picture's width.",
         inputs=("system.kind", "color.by"),
     )
+    outline_opacity: float | Auto = setting(
+        Real(0, 1),
+        AUTO,
+        "How fully the outline hides the colors; automatically 1 if `outline` is given.",
+        inputs=("system.kind", "color.outline"),
+    )
     lighting: float | Auto = setting(
         Real(0, 1), AUTO, "Strength of the slope lighting.", inputs=("system.kind", "color.by")
     )

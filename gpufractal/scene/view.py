@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from decimal import Context, Decimal
-from numbers import Complex, Real as RealNumber
+from numbers import Complex
+from numbers import Real as RealNumber
 from typing import ClassVar, Literal
 
 import numpy as np

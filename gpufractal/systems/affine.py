@@ -1,5 +1,7 @@
 """The mathematics of affine maps, each stored as a matrix [A | t] with x' = A x + t."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,7 +9,7 @@ Array = NDArray[np.float64]
 _SMALLEST_AREA = 0.01  # a flat map, such as the fern's stem, still needs points
 
 
-def from_rows(rows: Array) -> Array:
+def from_rows(rows: NDArray[Any]) -> NDArray[Any]:
     """Turn rows [a, b, c, d, e, f] (in 3-D: nine, then three) into matrices."""
     size = 2 if rows.shape[1] == 6 else 3
     return np.concatenate([rows[:, :-size].reshape(-1, size, size), rows[:, -size:, None]], axis=2)
@@ -41,11 +43,14 @@ def even_probabilities(maps: Array) -> Array:
     return np.asarray(weights / weights.sum())
 
 
-def growth_rate(maps: Array, probabilities: Array) -> float:
-    """Return a bound on the mean logarithm of the factor by which a step stretches distances."""
+def growth_rate(maps: Array, probabilities: Array, freely: bool = True) -> float:
+    """Return a bound on the mean logarithm of the factor by which a step stretches distances.
+
+    `freely` says that any map may follow any other.
+    """
     with np.errstate(divide="ignore"):
         plain = float(probabilities @ np.log(np.maximum(stretches(maps)[:, 0], 1e-3)))
-    if plain < -0.05:
+    if plain < -0.05 or not freely:
         return plain
     # Maps that stretch in different directions can still contract together: measure that.
     random = np.random.default_rng(0)
@@ -63,11 +68,11 @@ def spectral_radii(maps: Array) -> Array:
     return np.asarray(np.abs(np.linalg.eigvals(maps[..., :-1])).max(axis=1))
 
 
-def fixed_points(maps: Array) -> Array:
-    """Return the fixed points of the maps that contract; all lie on the attractor."""
-    maps = maps[spectral_radii(maps) < 1 - 1e-9]
-    rest = np.eye(maps.shape[1]) - maps[..., :-1]
-    return np.asarray(np.linalg.solve(rest, maps[..., -1:])[..., 0], np.float64)
+def compose(outer: NDArray[Any], inner: NDArray[Any]) -> NDArray[Any]:
+    """Return the maps that apply `inner`, then `outer`."""
+    result = outer[..., :-1] @ inner
+    result[..., -1] += outer[..., -1]
+    return np.asarray(result)
 
 
 def apply(maps: Array, points: Array) -> Array:
@@ -75,30 +80,36 @@ def apply(maps: Array, points: Array) -> Array:
     return np.asarray(np.einsum("...ij,...j->...i", maps[..., :-1], points) + maps[..., -1])
 
 
-def scatter(maps: Array, probabilities: Array, start: Array, steps: int) -> Array:
-    """Return a few thousand random points of the attractor."""
-    random = np.random.default_rng(0)
-    points = np.tile(start, (4096, 1))
-    for _ in range(steps):
-        points = apply(maps[random.choice(len(maps), len(points), p=probabilities)], points)
-    return points
+def extreme_points(
+    maps: Array, into: NDArray[np.intp], of: NDArray[np.intp], starts: list[Array]
+) -> list[Array] | None:
+    """Return each set's outermost points in many directions, or None if they keep spreading.
 
-
-def extreme_points(maps: Array, start: Array, tolerance: float = 1e-4) -> Array:
-    """Return the attractor's outermost points in many directions, approached from within."""
-    directions = _directions(maps.shape[1])
-    points = np.vstack([start, fixed_points(maps)])
-    reach = np.full(len(directions), -np.inf)
+    They are approached from `starts`, which lie in the sets; map k takes set `of[k]` to `into[k]`.
+    """
+    directions, hulls = _directions(maps.shape[1]), list(starts)
+    first_size = max(float(np.ptp(points, axis=0).max()) for points in starts)
+    for node in range(len(hulls)):  # the ends of slow spirals, which random points miss
+        loops = maps[(into == node) & (of == node) & (spectral_radii(maps) < 1 - 1e-9)]
+        fixed = np.linalg.solve(np.eye(maps.shape[1]) - loops[..., :-1], loops[..., -1:])
+        hulls[node] = np.vstack([hulls[node], fixed[..., 0]])
+    reach = np.full((len(hulls), len(directions)), -np.inf)
     for _ in range(2000):
-        images = apply(maps[:, None], points[None, :512]).reshape(-1, points.shape[1])
-        points = np.vstack([points, images])
-        along = points @ directions.T
-        gain = along.max(axis=0) - reach
-        reach = along.max(axis=0)
-        points = points[np.unique(along.argmax(axis=0))]
-        if gain.max() <= tolerance * np.ptp(points, axis=0).max():
+        before = reach.copy()
+        for node in range(len(hulls)):
+            images = [
+                apply(maps[(into == node) & (of == source), None], hulls[source])
+                for source in set(of[into == node].tolist())
+            ]
+            points = np.vstack([hulls[node], *(part.reshape(-1, maps.shape[1]) for part in images)])
+            along = directions @ points.T
+            reach[node], hulls[node] = along.max(axis=1), points[sorted(set(along.argmax(axis=1)))]
+        size = max(float(np.ptp(points, axis=0).max()) for points in hulls)
+        if size > 1e6 * max(first_size, float(np.abs(maps[..., -1]).max())):
             break
-    return points
+        if (reach - before).max() <= 1e-5 * size:
+            return hulls
+    return None
 
 
 def _directions(size: int) -> Array:

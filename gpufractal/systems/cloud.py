@@ -29,5 +29,5 @@ class Rule:
 @dataclass(frozen=True, kw_only=True)
 class PointSystem(System):
     @abstractmethod
-    def rule(self) -> Rule:
-        """Return the rule by which the walkers move."""
+    def cloud(self) -> object:
+        """Return what the points come from: a `Rule` or a `Graph`."""

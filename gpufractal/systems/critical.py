@@ -30,10 +30,7 @@ def critical_points(
     They are numbers, or expressions in `pixel` and the parameters if they move with the pixel.
     """
     bound = bindings(step, values, free=[variable, pixel])
-    try:
-        return _critical_points(step, variable, pixel, bound, frozenset({variable, pixel, *values}))
-    except RecursionError:  # derivatives can be too deep to compare
-        raise _no_starts("the formula is nested too deeply to find its critical points") from None
+    return _critical_points(step, variable, pixel, bound, frozenset({variable, pixel, *values}))
 
 
 @lru_cache(maxsize=256)

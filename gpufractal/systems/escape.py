@@ -74,7 +74,7 @@ class Escape(EscapeTime):
         inputs=("system.formula", "system.params", "system.plane", "system.axes"),
     )
 
-    look: ClassVar[Mapping[str, object]] = {"palette": "tidewater", "outline": 0.4, "lighting": 0.4}
+    look: ClassVar[Mapping[str, object]] = {"palette": "tidewater", "outline": 0.25, "lighting": 0.25}
 
     def check(self) -> None:
         self.check_params(self._variables, self._domain)

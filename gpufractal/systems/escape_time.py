@@ -101,9 +101,9 @@ def _slow_region(
         found = (x[slow].min() - dx, x[slow].max() + dx, y[slow].min() - dy, y[slow].max() + dy)
         return found, threshold
 
-    for radius in (3.0, 6.0, 20.0, 100.0):
+    for radius in (3.0, 6.0, 12.0, 24.0):
         box, threshold = shrink((-radius, radius, -radius, radius), None)
-        if box is None or max(np.abs(box)) > radius:
+        if box is None or max(np.abs(box)) > 0.85 * radius:
             continue
         for _ in range(4):
             if max(box[1] - box[0], box[3] - box[2]) > radius / 2:

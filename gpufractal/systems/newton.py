@@ -25,6 +25,7 @@ from gpufractal.systems.roots import Roots, find_roots
 MAX_ROOTS = 256
 Z = Name("z")
 _RELAXATION = Name("@relaxation")
+_QUICK_STEPS = 5  # about what a simple root takes
 _FUNCTION = ("system.formula", "system.params")
 
 
@@ -89,6 +90,17 @@ class Newton(PixelSystem):
         """Return the least distance between two roots, or 1."""
         gaps = np.abs(np.subtract.outer(roots := self.root_values(), roots))
         return float(gaps[gaps > 0].min()) if gaps.any() else 1.0
+
+    def slowness(self) -> NDArray[np.float64]:
+        """Return how many times more steps each root needs than the one that needs fewest."""
+        found, roots = self.found(), self.root_values()
+        if not found.points or not len(roots):
+            return np.ones(len(roots))
+        nearest = np.abs(np.subtract.outer(roots, found.points)).argmin(axis=1)
+        rates = np.abs(1 - self.relaxation.value / np.array(found.multiplicities)[nearest])
+        distance = np.log(settled(self.tolerance) / self.spacing())
+        steps = np.maximum(distance / np.log(np.clip(rates, 1e-9, 0.999)), _QUICK_STEPS)
+        return np.asarray(steps / steps.min())
 
     def automatic(self) -> dict[str, object]:
         tolerance = float(f"{np.clip(self.spacing() / 100, 1e-14, 1e-3):.1g}")

@@ -8,7 +8,7 @@
 const int PARTLY_BOUNDED = -4;  // some starts escape, and others do not
 
 uniform sampler2D measured, slope_x, slope_y;
-uniform float outline_width, relief, lighting;  // the first two in pixels
+uniform float outline_width, relief, outline_opacity, lighting;  // the first two in pixels
 uniform vec2 light_direction;
 
 Tone tone_at(ivec2 texel) {
@@ -24,11 +24,11 @@ Tone tone_at(ivec2 texel) {
     float steepness = length(slope);
     // The set is a ridge: its flanks face away from it, and level out with distance.
     float facing = dot(slope, light_direction) / (steepness + 1.0 / relief);
-    tone.light = facing < 0.0 ? 1.0 + lighting * facing * 0.9 : 1.0 + lighting * facing * facing * 0.3;
+    tone.light = exp(2.0 * lighting * facing);
     float nearness = steepness * outline_width;
-    tone.coverage = 1.0 / (1.0 + min(nearness * nearness, 1e30));
+    tone.coverage = 1.0 - outline_opacity + outline_opacity / (1.0 + min(nearness * nearness, 1e30));
 #endif
-    if (count == PARTLY_BOUNDED) return Tone(position_of(0.5), 0.25, 1.0, 2.0);
+    if (count == PARTLY_BOUNDED) return Tone(position_of(0.2), 0.2, 1.0, 2.0);
     if (count < 0) return EMPTY;
     return tone;
 }

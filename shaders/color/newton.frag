@@ -17,9 +17,9 @@ Tone tone_at(ivec2 texel) {
     if (index == listed_roots) hue = dot(root, vec2(0.276, 0.382)) / root_spacing;
 #endif
     float level = max(spread(smooth_excess(count, texel)), 0.0);
-    float light = 1.5 * exp(-level * (0.9 + 2.6 * level));
+    float light = exp(2.2 - 5.2 * level);
     if (count < 0) return EMPTY;
-    return Tone(position_of(hue), light > 1.0 ? 1.0 + 2.0 * (light - 1.0) * (light - 1.0) : light, 1.0, float(index + 1));
+    return Tone(position_of(hue), light, 1.0, float(index + 1));
 }
 
 #include "color/shade.glsl"

@@ -18,12 +18,12 @@ void main() {
     do {
         tone = tone_at(first + ivec2(--k, 0));
         vec3 color = palette_color(tone.position);
-        // Shadows darken, and highlights move towards white.
-        color = tone.light < 1.0 ? color * tone.light : mix(color, vec3(1), min(tone.light - 1.0, 1.0));
+        // Highlights brighten a color as a screen does, so that dark ones do not turn gray.
+        color = tone.light < 1.0 ? color * tone.light : color * tone.light / (1.0 + color * (tone.light - 1.0));
         sum += vec4(color, 1) * tone.coverage;
     } while (k > 0);
     pixel = encode(sum / float(samples));
     // Marks are compared modulo 1, so those that do not wrap use half the range.
-    float lightness = sqrt(min(tone.light, 2.0) / 2.0) * 0.8;
+    float lightness = tone.light / (tone.light + 1.0);
     marks = vec4(fract(tone.position), lightness, fract(tone.region * 0.381966), tone.coverage / 2.0);
 }

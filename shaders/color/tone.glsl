@@ -4,7 +4,7 @@
 
 struct Tone {
     float position;  // along the palette
-    float light;     // 0 is black, 1 the palette's color and 2 white
+    float light;     // 0 is black, 1 the palette's color, and more tends to white
     float coverage;  // 0 shows the background
     float region;    // differs across every sharp boundary
 };

@@ -11,7 +11,7 @@ layout(binding = 3, r32ui) uniform uimage2D nearness;
 void main() {
     int index = int(gl_GlobalInvocationID.x);
     ivec2 home = ivec2(index % ROW * 2, index / ROW);
-    Walker walker = Walker(vec4(0), vec4(0));
+    Walker walker = BLANK;
     if (KEPT > 0) walker.a = uintBitsToFloat(imageLoad(kept, home));
     if (KEPT > 1) walker.b = uintBitsToFloat(imageLoad(kept, home + ivec2(1, 0)));
     uvec4 words[8];

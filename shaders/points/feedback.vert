@@ -7,7 +7,7 @@ in uvec4 kept_a, kept_b;
 flat out uvec4 words0, words1, words2, words3, words4, words5, words6, words7;
 
 void main() {
-    Walker walker = Walker(vec4(0), vec4(0));
+    Walker walker = BLANK;
 #if KEPT > 0
     walker.a = uintBitsToFloat(kept_a);
 #endif

@@ -12,7 +12,7 @@ uvec2 project(vec4 point, bool counts) {
     vec4 seen = projection * vec4(point.xyz - pivot, 1.0);
     vec2 place = seen.xy / seen.w;
     nearness = seen.z;
-    counts = counts && seen.w > 0.0;
+    counts = all(bvec2(counts, seen.w > 0.0));
 #elif DIMENSIONS == 2
     vec2 place = mat2(projection) * (point.xy - pivot.xy) + projection[3].xy;
 #else
@@ -21,7 +21,8 @@ uvec2 project(vec4 point, bool counts) {
     // As integers, the bits of negative numbers and of NaN lie above those of any pixel.
     uvec2 order = floatBitsToUint(place), end = floatBitsToUint(vec2(band.x, band.y + band.z));
     ivec2 pixel = ivec2(place) - ivec2(0, band.y);
-    bool inside = counts && order.x < end.x && order.y < end.y && pixel.y >= 0;
+    bool inside = all(bvec4(counts, lessThan(order, end), pixel.y >= 0));  // `&&` would branch
+    int bin = pixel.y * band.x + pixel.x, missed = band.x * band.z;
     uvec2 marks = uvec2(clamp(vec2(point.w, nearness), 0.0, 1.0) * 255.0 + 0.5);
-    return uvec2(inside ? pixel.y * band.x + pixel.x : band.x * band.z, marks.x | marks.y << 8);
+    return uvec2(inside ? bin : missed, marks.x | marks.y << 8);
 }

@@ -7,7 +7,7 @@ layout(location = 0) out uvec4 targets[8];
 
 void main() {
     ivec2 texel = ivec2(gl_FragCoord.xy);
-    Walker walker = Walker(vec4(0), vec4(0));
+    Walker walker = BLANK;
 #if KEPT > 0
     walker.a = uintBitsToFloat(texelFetch(kept_a, texel, 0));
 #endif

@@ -11,24 +11,25 @@
 #include "points/project.glsl"
 
 #define STRIDE (1 + MARKED)
-#define STEPS ((32 - 4 * KEPT) / STRIDE)
-const int ROW = 128;  // walkers in a row of a texture
 
 uniform uvec2 key;
-uniform int walkers, quota;  // the points beyond the quota do not count
+uniform int walkers;
+uniform ivec2 quota;  // the steps that count for all walkers, and the walkers that have one more
 
 void run_round(int index, Walker walker, out uvec4 words[8]) {
     Stream random = open_stream(key, uint(index));
+    walker.steps = index < walkers ? quota.x + int(index < quota.y) : 0;
     arrive(walker, index, random);
-    int left = index < walkers ? quota - index : 0;
-    for (int step = 0; step < STEPS; step++) {
-        uvec2 hit = project(move(walker, step, random), step * walkers < left);
-        int word = 4 * KEPT + step * STRIDE;
-        words[word / 4][word % 4] = hit.x;
-#if MARKED
-        words[word / 4][word % 4 + 1] = hit.y;
-#endif
+    // Written out, because a loop would keep the words in memory and not in registers.
+#define WORD(word) \
+    if ((word) >= 4 * KEPT && (word) % STRIDE == 0) { \
+        const int step = ((word) - 4 * KEPT) / STRIDE; \
+        uvec2 hit = project(move(walker, max(step, 0), random), step < walker.steps); \
+        if (MARKED == 1) words[(word) / 4][((word) + 1) % 4] = hit.y; \
+        words[(word) / 4][(word) % 4] = hit.x; \
     }
+#define TARGET(i) WORD(4 * i) WORD(4 * i + 1) WORD(4 * i + 2) WORD(4 * i + 3)
+    TARGET(0) TARGET(1) TARGET(2) TARGET(3) TARGET(4) TARGET(5) TARGET(6) TARGET(7)
 #if KEPT > 0
     words[0] = floatBitsToUint(walker.a);
 #endif

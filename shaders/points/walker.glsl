@@ -2,10 +2,15 @@
 
 #include "lib/random.glsl"
 
-// What a walker carries from round to round: `a` if KEPT is 1 or more, and `b` if it is 2.
+// A walker carries `a` from round to round if KEPT is 1 or more, and `b` if it is 2. Its first
+// `steps` points in this round count.
 struct Walker {
     vec4 a, b;
+    int steps;
 };
+
+const Walker BLANK = Walker(vec4(0), vec4(0), 0);
+const int ROW = 128;  // walkers in a row of a texture
 
 uniform int fresh;  // 1 in the first round, when a walker holds nothing yet
 

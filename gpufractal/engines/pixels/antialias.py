@@ -1,29 +1,40 @@
 """Where extra samples are spent, and where they lie in a pixel."""
 
+from functools import cache
+
 import numpy as np
 
 from gpufractal.engines.task import Array
 
-_TOLERANCE = 4  # of 256, between the marks of neighbors that count as alike
+# Gaps between the marks of neighbors, of 256, from which a pixel gets a few samples, and all.
+_SLIGHT, _SHARP = 5, 14
 
 
-def uneven_pixels(marks: Array) -> Array:
-    """Return where a pixel's marks (rows x columns x 4 bytes) differ from a neighbor's."""
+def samples_needed(marks: Array, samples: int, rows: slice) -> list[tuple[int, Array]]:
+    """Return counts of samples, each with the flat indices within `rows` of the pixels it suits.
 
-    def differ(one: Array, other: Array) -> Array:
-        gap = one - other  # bytes wrap round, as positions along a palette do
-        gap += _TOLERANCE
-        return np.asarray((gap > 2 * _TOLERANCE).view(np.uint32)[..., 0] != 0)
+    `marks` is rows x columns x 4 bytes.
+    """
+    # Bytes wrap round, as positions along a palette do.
+    across, down = marks[:, 1:] - marks[:, :-1], marks[1:] - marks[:-1]
 
-    uneven = np.zeros(marks.shape[:2], bool)
-    across, down = differ(marks[:, 1:], marks[:, :-1]), differ(marks[1:], marks[:-1])
-    uneven[:, 1:] |= across
-    uneven[:, :-1] |= across
-    uneven[1:] |= down
-    uneven[:-1] |= down
-    return uneven
+    def differing(least: int) -> Array:
+        found = np.zeros(marks.shape[:2], bool)
+        for gaps, pixels in ((across, found.T), (down, found)):
+            beyond = (gaps + np.uint8(least - 1) > 2 * (least - 1)).view(np.uint32)[..., 0] != 0
+            beyond = beyond.T if gaps is across else beyond
+            pixels[1:] |= beyond
+            pixels[:-1] |= beyond
+        return found[rows]
+
+    if samples < 12:
+        return [(samples, np.flatnonzero(differing(_SLIGHT)))]
+    sharp = differing(_SHARP)
+    slight = differing(_SLIGHT) & ~sharp
+    return [(samples // 4, np.flatnonzero(slight)), (samples, np.flatnonzero(sharp))]
 
 
+@cache
 def sample_pattern(count: int) -> Array:
     """Return 2 x count offsets: a lattice in which no two share a row or a column."""
     steps = np.arange(count)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from gpufractal.color.scale import levels_of
 from gpufractal.color.shading import Shading
-from gpufractal.engines.pixels.antialias import sample_pattern, uneven_pixels
+from gpufractal.engines.pixels.antialias import sample_pattern, samples_needed
 from gpufractal.engines.pixels.family import Family
 from gpufractal.engines.pixels.kernel import NEVER, PARTLY_BOUNDED, UNDECIDED
 from gpufractal.engines.pixels.precision import needs_double
@@ -24,7 +24,8 @@ from gpufractal.systems.escape_time import PixelSystem
 MOST_AUTOMATIC_STEPS = 2**20
 _SURVEY_SAMPLES = 8192
 _SURVEY_ADDITIONS = 2e11  # at worst, for one round of the survey
-_LATE_SHARE = 0.001  # of the samples may end in the last three quarters of an automatic limit
+_LATE_SHARE = 0.004  # of the samples may end in the last three quarters of an automatic limit
+_WORTHWHILE_SHARE = 0.025  # and of those in doubt, since chaotic orbits never stop trickling out
 _BAND_PIXELS = 2**19
 _BATCH_SAMPLES = 2**19
 _SURVEY_SHARE = 0.05
@@ -44,7 +45,8 @@ class PixelEngine:
         if scene.color.by not in (AUTO, *self.family.colorings):
             options = ", ".join(self.family.colorings)
             raise scene.color.fault("by", f"{scene.system.kind} is colored by one of {options}")
-        return {"by": self.family.colorings[0], "background": "#04050a", **scene.system.look}
+        look = {"by": self.family.colorings[0], "background": "#04050a"}
+        return {**look, **self.family(scene).look(), **scene.system.look}
 
     def field_names(self, scene: Scene) -> tuple[tuple[str, ...], tuple[str, ...]]:
         return self.family.default_fields, self.family.other_fields
@@ -78,7 +80,9 @@ class PixelEngine:
     def _samplers(
         self, task: Task, outputs: tuple[str, ...], frame: Frame, limit: int, survey: bool = False
     ) -> list[Sampler]:
-        family = self.family(task.scene)
+        # The survey tells cycling orbits from slow ones, whatever the picture itself will do.
+        engine = replace(task.scene.engine, shortcuts=survey or task.scene.engine.shortcuts)
+        family = self.family(replace(task.scene, engine=engine))
         double = needs_double(task, family.rounding_needed(frame), limit, warn=not survey)
         spare = not double and task.device.doubles and task.scene.engine.precision == AUTO
         frame = frame.coarse(_SURVEY_SAMPLES) if survey else frame
@@ -104,9 +108,10 @@ class PixelEngine:
             fields, cost = yield from portion(self._look_over(task, outputs, limit), 0, 0)
             counts = fields["iterations"]
             doubtful, ended = np.sum(counts == UNDECIDED), np.sum(counts >= 0)
+            late = np.sum(counts > limit // 4)
+            unsettled = late > _LATE_SHARE * counts.size + _WORTHWHILE_SHARE * doubtful
             # Where hardly any orbit has ended yet, the picture may be still to come.
-            unsettled = np.sum(counts > limit // 4) > _LATE_SHARE * counts.size
-            if doubtful <= _LATE_SHARE * counts.size or not (unsettled or ended < counts.size / 50):
+            if doubtful <= _LATE_SHARE / 4 * counts.size or not (unsettled or ended < counts.size / 50):
                 break
             if limit >= MOST_AUTOMATIC_STEPS or 4.0 * limit * cost * doubtful > _SURVEY_ADDITIONS:
                 if unsettled:
@@ -153,23 +158,24 @@ class _Painter:
         if margin:
             canvas.draft(top, lambda: pixels)
             yield share
-            uneven = np.flatnonzero(uneven_pixels(marks)[top - first : bottom - first])
-            yield from portion(self._refine(pixels.reshape(-1, 4), uneven, top * width), share, 1)
+            groups = samples_needed(marks, samples, slice(top - first, bottom - first))
+            work = self._refine(pixels.reshape(-1, 4), groups, top * width)
+            yield from portion(work, share, 1)
         canvas.finish(top, pixels)
         yield 1
 
-    def _refine(self, pixels: Array, uneven: Array, first_pixel: int) -> Work[None]:
-        samples = self.task.scene.image.samples
-        pattern, step = sample_pattern(samples), _BATCH_SAMPLES // samples
-        for start in range(0, len(uneven), step):
-            chosen = uneven[start : start + step]
-            centers = pixel_offsets(self.frame, first_pixel + chosen)
-            x, y = (np.add.outer(c, p).ravel() for c, p in zip(centers, pattern, strict=True))
-            work = _each(self.samplers, partial(Sampler.listed, x=x, y=y))
-            starts = yield from portion(
-                work, start / len(uneven), (start + len(chosen)) / len(uneven)
-            )
-            pixels[chosen] = self._color(starts, samples)[0]
+    def _refine(self, pixels: Array, groups: list[tuple[int, Array]], first: int) -> Work[None]:
+        done, total = 0, sum(samples * len(indices) for samples, indices in groups)
+        for samples, indices in groups:
+            pattern, step = sample_pattern(samples), _BATCH_SAMPLES // samples
+            for start in range(0, len(indices), step):
+                chosen = indices[start : start + step]
+                centers = pixel_offsets(self.frame, first + chosen)
+                x, y = (np.add.outer(c, p).ravel() for c, p in zip(centers, pattern, strict=True))
+                work = _each(self.samplers, partial(Sampler.listed, x=x, y=y))
+                starts = yield from portion(work, done / total, (done + len(x)) / total)
+                pixels[chosen] = self._color(starts, samples)[0]
+                done += len(x)
 
     def _color(self, starts: list[Fields], samples: int) -> list[Array]:
         with np.errstate(invalid="ignore"):

@@ -18,7 +18,7 @@ from gpufractal.engines.task import Array
 from gpufractal.formula.routines import layout_of, packed
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
-from gpufractal.schema.section import settled
+from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.escape_time import EscapeTime
 
 _OUTPUTS: Mapping[str, tuple[str, ...]] = {
@@ -36,16 +36,19 @@ class EscapeFamily(Family):
     default_fields = ("iterations", "smooth")
     other_fields = ("distance", *_MEASURED)
     colorings = ("smooth", "iterations", *_MEASURED)
-    fewest_steps = 512
+    fewest_steps = 1024
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
         assert isinstance(scene.system, EscapeTime)
         self.system = scene.system
 
+    def look(self) -> dict[str, object]:
+        return {"outline_opacity": 0.72 if self.scene.color.outline == AUTO else 1}
+
     def settings_used(self) -> set[str]:
         own = {"trap": {"trap", "trap_center", "trap_radius"}, "stripes": {"stripes"}}
-        return {"outline", "lighting", "light_angle", *own.get(self.scene.color.by, ())}
+        return {"outline", "outline_opacity", "lighting", "light_angle", *own.get(self.scene.color.by, ())}
 
     def outputs_for(self, fields: Sequence[str]) -> tuple[str, ...]:
         wanted = (outputs for field, outputs in _OUTPUTS.items() if field in fields)
@@ -121,7 +124,7 @@ class EscapeFamily(Family):
     def shading(self) -> Shading:
         color, width = self.scene.color, self.scene.image.size[0]
         measured = color.by in _MEASURED
-        middle, narrowest = (0.5, 0) if measured else (0.16, 8)
+        middle, narrowest = (0.5, 0) if measured else (None, 8)
         scale = Scale.fit(settled(color.levels), color.scale, middle, narrowest)
         defines = {
             "SMOOTH": color.by == "smooth",
@@ -132,6 +135,7 @@ class EscapeFamily(Family):
         uniforms = {
             **lowest_level(scale),
             "outline_width": settled(color.outline) * width / 1000,
+            "outline_opacity": color.outline_opacity,
             "relief": _RELIEF * width,
             "lighting": color.lighting,
             "light_direction": (math.cos(angle), math.sin(angle)),

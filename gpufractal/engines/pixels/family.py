@@ -28,6 +28,10 @@ class Family(ABC):
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
 
+    def look(self) -> dict[str, object]:
+        """Return what the family's own automatic keys of [color] come to."""
+        return {}
+
     @abstractmethod
     def settings_used(self) -> set[str]:
         """Name the keys of [color] that matter, beyond those that do for every family."""

@@ -75,6 +75,16 @@ class NewtonFamily(Family):
 
         return [replace(kernel, uniforms=uniforms, sturdier=in_double if spare_double else None)]
 
+    def merge(self, starts: list[Fields]) -> Fields:
+        """Even out the counts, or the basins of repeated roots would all be dark."""
+        (fields,), slowness = starts, self.system.slowness()
+        if "fraction" not in fields or "basin" not in fields or slowness.max(initial=1) == 1:
+            return fields
+        steps = np.nan_to_num(smooth(fields)) / np.append(slowness, 1)[fields["basin"]]
+        counts = np.where(fields["iterations"] < 0, fields["iterations"], np.ceil(steps))
+        fraction = (steps + 1 - counts).astype(np.float32)
+        return {**fields, "iterations": counts.astype(np.int32), "fraction": fraction}
+
     def rounding_needed(self, frame: Frame) -> float:
         return min(relative_pixel(frame) / 4, self.system.rounding_needed())
 

@@ -90,7 +90,7 @@ class Driver(ABC):
         # Other jobs may share the program, so nothing is left set from an earlier round.
         program = self.device.program(self._shader)
         program.set({**self._uniforms, **round.uniforms})
-        program.set({"walkers": round.walkers, "quota": round.quota})
+        program.set({"walkers": round.walkers, "quota": divmod(round.quota, round.walkers)})
         self.device.bind(program, {**self._tables, **textures})
         return program
 

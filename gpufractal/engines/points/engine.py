@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
 from gpufractal.engines.points.histogram import Histogram
 from gpufractal.engines.points.projection import Projection
+from gpufractal.engines.points.strata import stratified
 from gpufractal.engines.points.swarm import Tally, swarm
 from gpufractal.engines.points.tone import background_for, density_levels, toned
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
-from gpufractal.systems.cloud import PointSystem
+from gpufractal.systems.cloud import PointSystem, Rule
+from gpufractal.systems.graph import Graph
 
 POINTS_PER_PIXEL = 32
 _BAND_PIXELS = 2**24  # each band replays every point, so bands are large
 _TONED_PIXELS = 2**20
 _PILOT_PIXELS = 2**22
+_SOURCES: Mapping[type, Callable[..., Work[None]]] = {Rule: swarm, Graph: stratified}
 
 
 class PointEngine:
@@ -96,10 +99,8 @@ def _bands(frame: Frame) -> list[tuple[int, int]]:
 def _count(task: Task, frame: Frame, points: int, tally: Tally) -> Work[None]:
     system = task.scene.system
     assert isinstance(system, PointSystem)
-    projection = Projection.of(frame)
-    if projection.outruns_float:
-        task.caution("the view is finer than float precision resolves; widen view.span")
-    yield from swarm(task, system.rule(), projection.uniforms, points, tally)
+    cloud = system.cloud()
+    yield from _SOURCES[type(cloud)](task, cloud, Projection.of(frame), points, tally)
 
 
 def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:

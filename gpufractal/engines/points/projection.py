@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gpufractal.engines.task import Array
+from gpufractal.engines.task import Array, Task
 from gpufractal.scene.view import Frame
 
 
@@ -17,7 +17,7 @@ class Projection:
 
     pivot: Array
     matrix: Array
-    outruns_float: bool
+    frame: Frame
 
     @classmethod
     def of(cls, frame: Frame) -> Projection:
@@ -26,8 +26,18 @@ class Projection:
         pixel = max(float(frame.pixel), 1e-300)
         matrix[:2, :2] = np.linalg.inv(frame.shape) * [[1], [-1]] / pixel
         matrix[:2, 3] = np.array(frame.size) / 2 - matrix[:2, :2] @ frame.remainder(pivot)
-        blurred = np.hypot(*frame.basis).min() < 2.0**-22 * np.abs(frame.origin).max()
-        return cls(np.append(pivot, 0.0), matrix, bool(blurred))
+        return cls(np.append(pivot, 0.0), matrix, frame)
+
+    def check_float(self, task: Task) -> None:
+        """Warn if points that are held in floats cannot resolve a pixel."""
+        if np.hypot(*self.frame.basis).min() < 2.0**-22 * np.abs(self.frame.origin).max():
+            task.caution("the view is finer than float precision resolves; widen view.span")
+
+    @property
+    def plane_map(self) -> Array:
+        """The affine map from the plane to pixels."""
+        linear = self.matrix[:2, :2]
+        return np.column_stack([linear, self.matrix[:2, 3] - linear @ self.pivot[:2]])
 
     @property
     def uniforms(self) -> dict[str, Any]:

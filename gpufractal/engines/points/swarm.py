@@ -10,6 +10,7 @@ import numpy as np
 from gpufractal.engines.points.choice import choose_driver
 from gpufractal.engines.points.drivers import DRIVERS, Driver, Round, steps_in_round
 from gpufractal.engines.points.histogram import Histogram
+from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.task import Task, Work
 from gpufractal.systems.cloud import Rule
 
@@ -49,9 +50,8 @@ class Tally:
             driver.close()
 
 
-def swarm(
-    task: Task, rule: Rule, uniforms: Mapping[str, Any], points: int, tally: Tally
-) -> Work[None]:
+def swarm(task: Task, rule: Rule, projection: Projection, points: int, tally: Tally) -> Work[None]:
+    projection.check_float(task)
     steps = steps_in_round(rule, tally.histogram.marked)
     # Warming up should stay a small part of the work.
     walkers = int(np.clip(points // (4 * max(rule.warm_up, steps)), 1024, task.tuning.walkers))
@@ -65,7 +65,7 @@ def swarm(
             keys = {"fresh": index == 0, "key": round_key(task.scene.image.seed, index)}
             yield Round(walkers, quota, keys), (index + 1) / count
 
-    yield from tally.run(task, rule, uniforms, walkers, rounds())
+    yield from tally.run(task, rule, projection.uniforms, walkers, rounds())
 
 
 def round_key(seed: int, index: int) -> tuple[int, int]:

@@ -1,0 +1,138 @@
+"""Time gpufractal beside the yardstick's peers, and print the ratios.
+
+    python benchmarks/compare.py [WORKLOAD ...] [--yardstick DIR] [--json]
+
+A figure is the best of three warm runs, from a scene to the one array that the peers make.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import gpufractal as gf
+
+RUNS = 3
+PYTHON_PEERS = ("numba", "taichi", "datashader")
+TARGETS = {"shallow": 2, "seahorse": 4, "double": 4, "newton": 4, "interior": 30, "fern": 1}
+Table = dict[str, Any]
+
+
+def scene_of(job: Table) -> tuple[gf.Scene, str]:
+    """Return a workload's scene, and the field that its peers make."""
+    image = {"size": job["size"], "points": job.get("points", "auto")}
+    system: Table
+    match job["kind"]:
+        case "mandelbrot":
+            system = {"kind": "escape", "formula": "z^2 + c", "bailout": 2}
+            system["iterations"], field = job["iterations"], "iterations"
+        case "newton":
+            system = {"kind": "newton", "formula": "z^3 - 1", "tolerance": job["tolerance"]}
+            system["iterations"], field = job["iterations"], "basin"
+        case "ifs":
+            system = {"kind": "ifs", "maps": [row[:6] for row in job["maps"]]}
+            system["probabilities"], field = [row[6] for row in job["maps"]], "density"
+        case kind:
+            raise SystemExit(f"workloads of kind {kind} are not supported")
+    view = {"center": job["centre"], "span": job["width"]}
+    return gf.load({"system": system, "view": view, "image": image}), field
+
+
+def best_time(work: Callable[[], object]) -> float:
+    times = []
+    for _ in range(RUNS):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def summary(job: Table, array: Any) -> dict[str, float]:
+    """Return figures that the peers print too, which show that all drew the same thing."""
+    match job["kind"]:
+        case "mandelbrot":
+            counts = np.where(array < 0, job["iterations"], array)
+            return {"inside": (array < 0).mean(), "mean_count": counts.mean()}
+        case "newton":
+            return {"root_one": (array == 2).mean()}
+        case _:
+            return {"lit": (array > 0).mean()}
+
+
+def run_peers(folder: Path, workload: str, *peer: str) -> dict[str, Table]:
+    command = [sys.executable, str(folder / "yardstick"), workload, *peer]
+    output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+    return {line["peer"]: line for line in map(json.loads, output.splitlines())}
+
+
+def compare(folder: Path, name: str, job: Table) -> Table:
+    peers = run_peers(folder, name)
+    scene, field = scene_of(job)
+    check = summary(job, gf.compute(scene, [field])[field])
+    seconds = best_time(lambda: gf.compute(scene, [field]))
+    rival = min((p for p in peers.values() if p["peer"] in PYTHON_PEERS), key=lambda p: p["seconds"])
+    return {
+        "workload": name,
+        "seconds": seconds,
+        "peer": rival["peer"],
+        "peer_seconds": rival["seconds"],
+        "target": TARGETS[name],
+        "simd_seconds": peers["simd"]["seconds"],
+        "agrees": all(np.isclose(v, rival["check"][k], 0.02, 1e-4) for k, v in check.items()),
+    }
+
+
+def cold_start(folder: Path) -> Table:
+    """Time a fresh process to a finished PNG, with the driver's shader cache turned off."""
+    environment = {**os.environ, "MESA_SHADER_CACHE_DISABLE": "true"}
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [sys.executable, "-m", "gpufractal", "render", "mandelbrot"]
+        command += ["--size", "1920x1080", "-o", "m.png"]
+        seconds = best_time(lambda: subprocess.run(command, cwd=scratch, env=environment, check=True))
+    cold = min(run_peers(folder, "shallow", "numba")["numba"]["first_seconds"] for _ in range(RUNS))
+    return {"workload": "cold", "seconds": seconds, "peer": "numba", "peer_seconds": cold, "target": 1}
+
+
+def describe(row: Table) -> str:
+    ratio = row["peer_seconds"] / row["seconds"]
+    line = f"{row['workload']:<12}{row['seconds']:8.4f} s {ratio:6.1f}x {row['peer']:<11}"
+    line += f"({row['peer_seconds']:.4f} s)  target {row['target']:>2}x "
+    line += "met   " if ratio >= row["target"] else "MISSED"
+    if "simd_seconds" in row:
+        line += f"  {row['seconds'] / row['simd_seconds']:.1f}x the time of AVX2 C"
+    return line + ("" if row.get("agrees", True) else "  RESULTS DIFFER")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("workloads", nargs="*", help=f"any of {', '.join(TARGETS)}, cold")
+    default = Path(__file__).resolve().parents[2] / "shared" / "yardstick"
+    parser.add_argument("--yardstick", type=Path, default=default, metavar="DIR")
+    parser.add_argument("--json", action="store_true")
+    arguments = parser.parse_args()
+    if not (arguments.yardstick / "workloads.toml").is_file():
+        parser.error(f"{arguments.yardstick} holds no yardstick; give its folder with --yardstick")
+    if unknown := set(arguments.workloads) - {*TARGETS, "cold"}:
+        parser.error(f"unknown workload {unknown.pop()}")
+    jobs = tomllib.loads((arguments.yardstick / "workloads.toml").read_text())
+    with gf.Renderer() as renderer:
+        device = renderer.info()["renderer"]
+    if not arguments.json:
+        print(f"gpufractal {gf.__version__} on {device}, {os.cpu_count()} cores")
+    for name in arguments.workloads or [*TARGETS, "cold"]:
+        folder = arguments.yardstick
+        row = cold_start(folder) if name == "cold" else compare(folder, name, jobs[name])
+        print(json.dumps({**row, "renderer": device}) if arguments.json else describe(row), flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,143 @@
+"""Pieces of a self-affine picture: each is a copy of one whole set, and splits into smaller ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from gpufractal.engines.task import Array
+from gpufractal.systems.graph import Graph
+
+_SAFETY = 1.05  # hulls are approached from within
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    maps: Array  # pieces x d x (d + 1), of floats or of exact numbers
+    nodes: Array
+    weights: Array
+    # Where a piece's weight begins when all are laid in a row in the order of their addresses.
+    places: Array
+    tints: Array  # of the outermost map; NaN for a whole set
+
+    @classmethod
+    def whole(cls, maps: Array, weights: Array) -> Pieces:
+        """One piece for each set."""
+        places, tints = np.cumsum(weights) - weights, np.full(len(maps), np.nan)
+        return cls(maps, np.arange(len(maps)), weights, places, tints)
+
+    @classmethod
+    def joined(cls, parts: Sequence[Pieces]) -> Pieces:
+        if len(parts) == 1:
+            return parts[0]
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    def __getitem__(self, chosen: Array) -> Pieces:
+        indices = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        parts = (self.maps, self.nodes, self.weights, self.places, self.tints)
+        return Pieces(*(part.take(indices, axis=0) for part in parts))
+
+    def thinned(self, most: int, random: np.random.Generator) -> tuple[Pieces, float]:
+        """Keep about `most`, the light ones by chance and made heavier to match.
+
+        Also return the share of the weight that was left to chance.
+        """
+        ordered = np.sort(self.weights)[::-1]
+        floors = np.cumsum(ordered[::-1])[::-1][:most] / (most - np.arange(most))
+        floor = floors[np.argmax(ordered[:most] <= floors)]
+        chances = np.minimum(self.weights / floor, 1)
+        kept = np.diff(np.floor(np.cumsum(chances) + random.random()), prepend=0) > 0
+        unsure = self.weights[chances < 1].sum() / self.weights.sum()
+        return replace(self, weights=np.maximum(self.weights, floor))[kept], float(unsure)
+
+
+class Splitter:
+    def __init__(self, graph: Graph, maps: Array) -> None:
+        self._graph, size = graph, graph.dimensions
+        last_row = np.zeros((len(maps), 1, size + 1), maps.dtype)
+        last_row[..., -1] = 1
+        square = np.concatenate([maps, last_row], axis=1)
+        # All of a node's maps side by side, so that one product makes every child.
+        self._stacked = [np.hstack(list(square[edges])) for edges in graph.edges_into]
+        self._starts = [np.cumsum(graph.shares[e]) - graph.shares[e] for e in graph.edges_into]
+        self.most_children = max(map(len, graph.edges_into))
+
+    def __call__(self, pieces: Pieces) -> Pieces:
+        if len(self._stacked) == 1:
+            return self._children(pieces, 0)
+        nodes = sorted(set(pieces.nodes.tolist()))
+        return Pieces.joined([self._children(pieces[pieces.nodes == n], n) for n in nodes])
+
+    def _children(self, pieces: Pieces, node: int) -> Pieces:
+        graph, edges, size = self._graph, self._graph.edges_into[node], self._graph.dimensions
+        products = pieces.maps.reshape(-1, size + 1) @ self._stacked[node]
+        maps = products.reshape(len(pieces), size, len(edges), size + 1).swapaxes(1, 2)
+        weights, tints = pieces.weights[:, None], pieces.tints[:, None]
+        return Pieces(
+            maps.reshape(-1, size, size + 1),
+            np.tile(graph.of[edges], len(pieces)),
+            (weights * graph.shares[edges]).ravel(),
+            (pieces.places[:, None] + weights * self._starts[node]).ravel(),
+            np.where(np.isnan(tints), graph.tints[edges], tints).ravel(),
+        )
+
+
+class Boxes:
+    """A box around each set of the plane, which a piece's map turns into a parallelogram."""
+
+    def __init__(self, hulls: Sequence[Array]) -> None:
+        low, high = (np.array([end(p, axis=0) for p in hulls]) for end in (np.min, np.max))
+        halves = (high - low) / 2
+        self._middles = (low + high) / 2
+        self._halves = _SAFETY * halves + (_SAFETY - 1) * halves.max(axis=1, keepdims=True) / 10
+
+    def spans(self, maps: Array, nodes: Array) -> tuple[Array, Array]:
+        """Return the middles (2 x pieces), and the two half sides (2 x 2 x pieces)."""
+        rows = maps.transpose(1, 2, 0)
+        middles, halves = (part.take(nodes, axis=0).T for part in (self._middles, self._halves))
+        return rows[:, 0] * middles[0] + rows[:, 1] * middles[1] + rows[:, 2], rows[:, :2] * halves
+
+    def measure(self, maps: Array, nodes: Array, reach: Array) -> tuple[Array, Array]:
+        """Return which pieces may meet the rectangle within `reach` of 0, and their half sizes."""
+        middles, sides = self.spans(maps, nodes)
+        halves = np.abs(sides[:, 0]) + np.abs(sides[:, 1])
+        sizes = np.maximum(*halves)
+        limits = reach[:, None] + 1e-14 * sizes  # rounding must not lose a piece
+        near = np.abs(middles) <= halves + limits
+        meets = near[0] & near[1]
+        # A long slanting piece can miss the view although its upright box does not.
+        area = np.abs(sides[0, 0] * sides[1, 1] - sides[0, 1] * sides[1, 0])
+        for x, y in (sides[:, 0], sides[:, 1]):
+            gap = np.abs(x * middles[1] - y * middles[0])
+            meets &= gap <= area + np.abs(x) * limits[1] + np.abs(y) * limits[0]
+        return meets, sizes
+
+
+def divided(
+    pieces: Pieces, split: Splitter, count: int, keep: Callable[[Pieces], Pieces] | None = None
+) -> Pieces:
+    """Split the heaviest pieces until there are about `count`, dropping any that `keep` does."""
+    for _ in range(64):
+        if not len(pieces) or len(pieces) > count / 1.5:
+            break
+        # Pieces multiply about in proportion as the heaviest weight falls.
+        mean = pieces.weights.sum() / len(pieces)
+        heaviest = min(float(pieces.weights.max()), 16 * mean) / min(count / len(pieces), 32)
+        done, waiting, room = [], pieces, 2 * count
+        for _ in range(20_000):
+            heavy = waiting.weights > heaviest
+            room -= int(heavy.sum()) * (split.most_children - 1)
+            if not heavy.any() or (room < 0 and len(pieces) > count / 64):
+                break
+            done.append(waiting[~heavy])
+            waiting = split(waiting[heavy])
+        pieces = Pieces.joined([*done, waiting])
+        pieces = keep(pieces) if keep else pieces
+        if room < 0 and len(pieces) > count / 8:
+            break
+    return pieces

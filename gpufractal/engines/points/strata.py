@@ -1,0 +1,153 @@
+"""Stratified sampling of a self-affine picture: see `shaders/points/rules/strata.glsl`.
+
+The picture is cut into thousands of pieces. Each gets its exact share of the points, and those
+are spread evenly over it in turn, so the noise is far below that of independent points.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from gpufractal.engines.points.descent import pieces_in_view
+from gpufractal.engines.points.drivers import ROW, Round, steps_in_round
+from gpufractal.engines.points.pieces import Boxes, Pieces, Splitter, divided
+from gpufractal.engines.points.projection import Projection
+from gpufractal.engines.points.swarm import Tally
+from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.systems import affine
+from gpufractal.systems.cloud import Rule
+from gpufractal.systems.graph import Graph
+
+_POINTS_IN_PIECE = 1024
+_FEWEST_PIECES, _MOST_PIECES = 2**12, 2**16
+_MOST_IN_PIECE = 2**20  # in one epoch, which bounds the table of points
+_TABLE_PIECES = 4096
+_GOLDEN = (5**0.5 - 1) / 2
+_SEARCH_SHARE = 0.05
+
+
+def stratified(task: Task, graph: Graph, projection: Projection, points: int, tally: Tally) -> Work[None]:
+    count = int(np.clip(points // _POINTS_IN_PIECE, _FEWEST_PIECES, _MOST_PIECES))
+    pieces = yield from portion(_pieces(task, graph, projection, count), 0, _SEARCH_SHARE)
+    if not len(pieces):
+        return
+    weights = pieces.weights / pieces.weights.sum()
+    order = np.lexsort((-weights, pieces.nodes))
+    pieces, weights = pieces[order], weights[order]
+    random = np.random.default_rng(task.scene.image.seed)
+    epoch = int(_MOST_IN_PIECE / weights.max())
+    for done in range(0, points, epoch):
+        size = min(epoch, points - done)
+        # Rounding the running total gives each piece its share to within one point.
+        ends = np.minimum(np.cumsum(weights) * size + random.random(), size).astype(np.int64)
+        ends[-1] = size
+        work = _epoch(task, graph, projection, pieces, np.diff(ends, prepend=0), random, tally)
+        stretch = _SEARCH_SHARE + (1 - _SEARCH_SHARE) * np.array([done, done + size]) / points
+        yield from portion(work, *stretch)
+
+
+def _pieces(task: Task, graph: Graph, projection: Projection, count: int) -> Work[Pieces]:
+    """Return maps to pixels from the top left; in space, to the points themselves."""
+    split, size = Splitter(graph, graph.maps), graph.dimensions
+    if size == 3 or graph.hulls is None:
+        projection.check_float(task)
+        maps = np.concatenate([np.tile(np.eye(size), (len(graph.masses), 1, 1)), graph.shifts[..., None]], 2)
+        maps = maps if size == 3 else affine.compose(projection.plane_map, maps)
+        return divided(Pieces.whole(maps, graph.masses), split, count)
+    boxes, reach = Boxes(graph.hulls), np.array(projection.frame.size) / 2
+    pieces = yield from pieces_in_view(task, graph, boxes, projection.frame)
+    meets, sizes = boxes.measure(pieces.maps, pieces.nodes, reach)
+    middles, _ = boxes.spans(pieces.maps, pieces.nodes)
+    inside = (np.abs(middles) + sizes <= reach[:, None]).all()
+
+    def visible(some: Pieces) -> Pieces:
+        return some[boxes.measure(some.maps, some.nodes, reach)[0]]
+
+    pieces = divided(pieces[meets], split, count, None if inside else visible)
+    return replace(pieces, maps=pieces.maps + np.column_stack([np.zeros((2, 2)), reach]))
+
+
+def _epoch(
+    task: Task,
+    graph: Graph,
+    projection: Projection,
+    pieces: Pieces,
+    counts: Array,
+    random: np.random.Generator,
+    tally: Tally,
+) -> Work[None]:
+    space = graph.dimensions == 3
+    rule = Rule("points/rules/strata.glsl", 3 if space else 0, 0, defines={"TEXELS": 2 + 2 * space})
+    steps, walkers = steps_in_round(rule, tally.histogram.marked), task.tuning.walkers
+    # A float places a small piece best when the points are given from the middle of their set.
+    middles = graph.sample.mean(axis=1)
+    packed = _packed(pieces, counts, middles)
+    blocks, groups, row = [], [], 0
+    for node in range(len(graph.masses)):
+        members = np.flatnonzero((pieces.nodes == node) & (counts > 0))
+        if not len(members):
+            continue
+        spread = _even_points(graph, node, int(counts[members].max()) + 32, random) - middles[node]
+        spread = np.pad(spread, ((0, 0), (0, 3 - graph.dimensions))).astype(np.float32)
+        for start in range(0, len(members), walkers):
+            group = members[start : start + walkers]
+            blocks.append(np.pad(packed[group], ((0, -len(group) % ROW), (0, 0), (0, 0))))
+            # For each walker, the most points that it or any later one needs.
+            groups.append((row, np.maximum.accumulate(counts[group][::-1]), spread))
+            row += len(blocks[-1]) // ROW
+
+    def rounds() -> Iterator[tuple[Round, float]]:
+        """Keep the groups in step, so that an unfinished picture is evenly exposed."""
+        turns = sorted(
+            (first / needs[-1], index, first)
+            for index, (_, needs, _) in enumerate(groups)
+            for first in range(0, needs[-1], steps)
+        )
+        for progress, index, first in turns:
+            first_row, needs, spread = groups[index]
+            active = len(needs) - int(needs.searchsorted(first, "right"))
+            uniforms = {"first_row": first_row, "first_point": first, "points": spread[first : first + 32]}
+            yield Round(active, active * steps, uniforms), progress
+
+    table = np.concatenate(blocks).reshape(row, -1, 4)
+    rule = replace(rule, tables={"pieces": table})
+    yield from tally.run(task, rule, projection.uniforms, min(walkers, len(pieces)), rounds())
+
+
+def _packed(pieces: Pieces, counts: Array, middles: Array) -> Array:
+    size = pieces.maps.shape[1]
+    packed = np.zeros((len(pieces), 2 if size == 2 else 4, 4), np.float32)
+    with np.errstate(over="ignore"):
+        packed[:, :size, :size] = pieces.maps[..., :size]
+        packed[:, :size, 3] = affine.apply(pieces.maps, middles.take(pieces.nodes, axis=0))
+    facts = packed[:, :, 2] if size == 2 else packed[:, 3, :2]
+    facts[:, 0], facts[:, 1] = counts, np.nan_to_num(pieces.tints, nan=0.5)
+    return packed
+
+
+@lru_cache(maxsize=8)
+def _addresses(graph: Graph) -> Pieces:
+    """Cut each set into pieces that lie along a line, set k between k and k + 1."""
+    sets, size = len(graph.masses), graph.dimensions
+    whole = Pieces.whole(np.tile(np.eye(size, size + 1), (sets, 1, 1)), np.ones(sets))
+    pieces = divided(whole, Splitter(graph, graph.maps), max(_TABLE_PIECES, 256 * sets))
+    return pieces[np.argsort(pieces.places)]
+
+
+def _even_points(graph: Graph, node: int, count: int, random: np.random.Generator) -> Array:
+    """Return points of a set such that the first n cover it evenly, for every n."""
+    table = _addresses(graph)
+    places, nodes = (random.random() + np.arange(count) * _GOLDEN) % 1, np.full(count, node)
+    chain = []
+    for _ in range(3):  # read each place as an address, a piece of the table at a time
+        found = table[table.places.searchsorted(places + nodes, "right") - 1]
+        places, nodes = np.clip((places + nodes - found.places) / found.weights, 0, 1 - 1e-9), found.nodes
+        chain.append(found.maps)
+    points = graph.sample[nodes, random.integers(graph.sample.shape[1], size=count)]
+    for maps in reversed(chain):
+        points = affine.apply(maps, points)
+    return np.asarray(points)

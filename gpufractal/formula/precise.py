@@ -1,0 +1,47 @@
+"""Constant trees at any precision: that of the current gmpy2 context."""
+
+from typing import Any
+
+import gmpy2
+
+from gpufractal.formula.evaluate import evaluate
+from gpufractal.formula.tree import Call, Node, Number, walk
+
+_ANALYTIC = (
+    *("add", "sub", "mul", "div", "exp", "log", "sqrt", "norm"),
+    *("sin", "cos", "tan", "asin", "acos", "atan"),
+    *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
+)
+_FUNCTIONS: dict[str, Any] = {
+    **{name: getattr(gmpy2, name) for name in _ANALYTIC},
+    "pi": gmpy2.const_pi,
+    "e": lambda: gmpy2.exp(1),
+    "i": lambda: 1j,
+    "neg": lambda z: 0 - z,  # which leaves no negative zero to pick the wrong side of a cut
+    "pow": lambda z, w: z**w,
+    "abs": abs,
+    "sign": lambda z: z / abs(z) if z else 0,
+    "floor": lambda z: gmpy2.mpc(gmpy2.floor(z.real), gmpy2.floor(z.imag)),
+    "conj": lambda z: gmpy2.mpc(z.real, 0 - z.imag),
+    "re": lambda z: z.real,
+    "im": lambda z: z.imag,
+    "arg": gmpy2.phase,
+    "atan2": lambda y, x: gmpy2.atan2(y.real, x.real),
+    "min": lambda a, b: b if b.real < a.real else a,
+    "max": lambda a, b: b if b.real > a.real else a,
+    "if": lambda condition, chosen, otherwise: chosen if condition else otherwise,
+}
+
+
+def precise(tree: Node) -> Any:
+    """Return the value of a tree without names, as a `gmpy2.mpc`."""
+    values: dict[Node, Any] = {}
+    for node in walk(tree):
+        if isinstance(node, Number):
+            value = gmpy2.mpfr(gmpy2.mpq(node.value.numerator, node.value.denominator))
+        elif isinstance(node, Call) and node.function in _FUNCTIONS:
+            value = _FUNCTIONS[node.function](*(values[part] for part in node.arguments))
+        else:  # comparisons and logic give 0 or 1
+            value = complex(evaluate(node, {}, "complex"))
+        values[node] = gmpy2.mpc(value)
+    return values[tree]
