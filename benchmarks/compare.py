@@ -6,6 +6,7 @@ A figure is the best of three warm runs, from a scene to the one array that the 
 """
 
 import argparse
+import compileall
 import json
 import os
 import subprocess
@@ -79,7 +80,9 @@ def compare(folder: Path, name: str, job: Table) -> Table:
     scene, field = scene_of(job)
     check = summary(job, gf.compute(scene, [field])[field])
     seconds = best_time(lambda: gf.compute(scene, [field]))
-    rival = min((p for p in peers.values() if p["peer"] in PYTHON_PEERS), key=lambda p: p["seconds"])
+    rival = min(
+        (p for p in peers.values() if p["peer"] in PYTHON_PEERS), key=lambda p: p["seconds"]
+    )
     return {
         "workload": name,
         "seconds": seconds,
@@ -93,13 +96,22 @@ def compare(folder: Path, name: str, job: Table) -> Table:
 
 def cold_start(folder: Path) -> Table:
     """Time a fresh process to a finished PNG, with the driver's shader cache turned off."""
+    compileall.compile_dir(Path(gf.__file__).parent, quiet=1)  # as installing does
     environment = {**os.environ, "MESA_SHADER_CACHE_DISABLE": "true"}
     with tempfile.TemporaryDirectory() as scratch:
         command = [sys.executable, "-m", "gpufractal", "render", "mandelbrot"]
         command += ["--size", "1920x1080", "-o", "m.png"]
-        seconds = best_time(lambda: subprocess.run(command, cwd=scratch, env=environment, check=True))
+        seconds = best_time(
+            lambda: subprocess.run(command, cwd=scratch, env=environment, check=True)
+        )
     cold = min(run_peers(folder, "shallow", "numba")["numba"]["first_seconds"] for _ in range(RUNS))
-    return {"workload": "cold", "seconds": seconds, "peer": "numba", "peer_seconds": cold, "target": 1}
+    return {
+        "workload": "cold",
+        "seconds": seconds,
+        "peer": "numba",
+        "peer_seconds": cold,
+        "target": 1,
+    }
 
 
 def describe(row: Table) -> str:
@@ -113,7 +125,9 @@ def describe(row: Table) -> str:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("workloads", nargs="*", help=f"any of {', '.join(TARGETS)}, cold")
     default = Path(__file__).resolve().parents[2] / "shared" / "yardstick"
     parser.add_argument("--yardstick", type=Path, default=default, metavar="DIR")
@@ -131,7 +145,9 @@ def main() -> None:
     for name in arguments.workloads or [*TARGETS, "cold"]:
         folder = arguments.yardstick
         row = cold_start(folder) if name == "cold" else compare(folder, name, jobs[name])
-        print(json.dumps({**row, "renderer": device}) if arguments.json else describe(row), flush=True)
+        print(
+            json.dumps({**row, "renderer": device}) if arguments.json else describe(row), flush=True
+        )
 
 
 if __name__ == "__main__":

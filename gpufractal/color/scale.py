@@ -35,7 +35,9 @@ class Scale:
     curve: NDArray[np.float32] | None  # then maps that level to the share of samples below it
 
     @classmethod
-    def fit(cls, levels: Sequence[float], mode: str, middle: float | None, narrowest: float = 0) -> Scale:
+    def fit(
+        cls, levels: Sequence[float], mode: str, middle: float | None, narrowest: float = 0
+    ) -> Scale:
         """Choose the knee that puts the median at the level `middle`, as far as one can.
 
         Without `middle`, a long tail (a whole set in its plain surround) leaves the median dark.

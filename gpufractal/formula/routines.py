@@ -37,9 +37,9 @@ class Routines:
     """Collects functions into the piece of a shader that a formula supplies."""
 
     def __init__(self, layout: Layout, domain: Domain, *, double: bool, wide: bool = True) -> None:
-        numbers = Slots("real(numbers[{}])")
+        numbers = Slots("real(held_numbers[{}])")
         self.names: dict[str, Slot] = {name: numbers.take(parts) for name, parts in layout}
-        self._lines = [f"uniform scalar numbers[{max(numbers.count, 1)}];"]
+        self._lines = [f"#define NUMBERS {max(numbers.count, 1)}", '#include "lib/numbers.glsl"']
         self._includes = {"lib/lanes.glsl": None}
         self._domain, self._double, self._wide = domain, double, wide
 

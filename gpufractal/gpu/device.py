@@ -32,7 +32,7 @@ class Shader:
     file: str  # its ending names the stage
     defines: tuple[tuple[str, int], ...] = ()
     pieces: tuple[tuple[str, str], ...] = ()
-    fragment: str | None = None  # follows a vertex shader that draws
+    vertex: str = "lib/cover.vert"  # what comes before a fragment shader
     varyings: tuple[str, ...] = ()  # what a vertex shader that does not draw hands back
 
     @classmethod
@@ -48,8 +48,7 @@ class Shader:
     def sources(self) -> dict[str, Source]:
         defines = dict(self.defines)
         version = 430 if self.file.endswith(".comp") else 400 if defines.get("DOUBLE") else 330
-        files = [self.file, self.fragment or "lib/cover.vert"]
-        files = files if self.fragment or self.file.endswith(".frag") else files[:1]
+        files = [self.file, self.vertex] if self.file.endswith(".frag") else [self.file]
         return {f[-4:]: assemble(f, version, defines, dict(self.pieces)) for f in files}
 
 
@@ -57,14 +56,16 @@ class Shader:
 class Program:
     native: Any
     cover: moderngl.VertexArray | None
+    preset: object = None  # lets a user of many rounds tell whether its uniforms are still set
 
     def set(self, uniforms: Mapping[str, Any]) -> None:
         """Set those uniforms that the compiler kept; it may also have shortened an array."""
-        for name, value in uniforms.items():
-            if (uniform := self.native.get(name, None)) is not None:
-                with np.errstate(over="ignore"):
+        with np.errstate(over="ignore"):
+            for name, value in uniforms.items():
+                if (uniform := self.native.get(name, None)) is not None:
                     data = np.asarray(value).astype(_UNIFORM_TYPES[uniform.fmt[-1]])
-                uniform.write(data.ravel()[: uniform.array_length * uniform.dimension].tobytes())
+                    size = uniform.array_length * uniform.element_size
+                    uniform.write(data.tobytes()[:size].ljust(size, b"\0"))
 
 
 @dataclass
@@ -211,7 +212,8 @@ class Device:
     def _leave(self, framebuffer: moderngl.Framebuffer) -> None:
         """After some calls moderngl binds the last used framebuffer again, so that must exist."""
         if self.context.fbo is framebuffer:
-            self.context.fbo, self.context.mglo.fbo = None, self._first_framebuffer
+            self.context.fbo = None  # type: ignore[assignment]
+            self.context.mglo.fbo = self._first_framebuffer
 
     def release(self) -> None:
         for program in self._programs.values():

@@ -48,7 +48,7 @@ class RawGL:
         functions: dict[tuple[Any, ...], Any] = {}
 
         def function(*arguments: Any) -> Any:
-            kinds = {int: ctypes.c_int, float: ctypes.c_float}
+            kinds: dict[type, Any] = {int: ctypes.c_int, float: ctypes.c_float}
             types = tuple(kinds.get(type(argument), ctypes.c_void_p) for argument in arguments)
             if types not in functions:
                 functions[types] = _PROTOTYPE(ctypes.c_ubyte, *types)(address)

@@ -57,6 +57,7 @@ class OwnSession:
         self._stop = weakref.finalize(self, self._requests.put, None)
         self._thread = thread
         thread.start()
+        self.index: int | None
         self.device, self.index = _wait(opened)
         _live.add(self)
 

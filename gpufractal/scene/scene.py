@@ -56,10 +56,8 @@ class Scene:
     record: tuple[Recorded, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        for table, expected in {"system": System, **_SHARED}.items():
-            section = getattr(self, table)
-            if not isinstance(section, expected):
-                object.__setattr__(self, table, _section(table, section))
+        for table in _TABLES:
+            object.__setattr__(self, table, _section(table, getattr(self, table)))
         current = (entry for entry in self.record if entry.inputs == self._fingerprint(entry.key))
         object.__setattr__(self, "record", tuple(current))
 

@@ -74,7 +74,7 @@ class View(Section):
         quarters, rest = divmod(self.rotation, 90)  # right angles come out exact
         turn = complex(math.cos(math.radians(rest)), math.sin(math.radians(rest)))
         turn *= 1j ** int(quarters % 4)
-        return np.array([[turn.real, -turn.imag], [turn.imag, turn.real]]) @ np.array(self.matrix)
+        return np.asarray(np.array([[turn.real, -turn.imag], [turn.imag, turn.real]]) @ self.matrix)
 
     def framing(self, outline: NDArray[np.float64]) -> dict[str, object]:
         """Return a center and a span that show the points `outline` (N x 2), with a margin."""

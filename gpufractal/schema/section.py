@@ -71,7 +71,7 @@ def key_name(key: object) -> str:
 
 
 @cache
-def _settings(section: type[Section]) -> Mapping[str, Setting]:
+def _settings(section: Any) -> Mapping[str, Setting]:
     return {field.name: field.metadata["setting"] for field in dataclasses.fields(section)}
 
 
@@ -94,7 +94,7 @@ class Section:
 
     @classmethod
     def settings(cls) -> Mapping[str, Setting]:
-        return _settings(cls)
+        return _settings(cls)  # type: ignore[arg-type]
 
     @classmethod
     def fault(cls, name: str, cause: object) -> SettingError:

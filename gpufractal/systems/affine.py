@@ -17,7 +17,7 @@ def from_rows(rows: NDArray[Any]) -> NDArray[Any]:
 
 def stretches(maps: Array) -> Array:
     """Return the singular values of each map, the largest first."""
-    return np.linalg.svd(maps[..., :-1], compute_uv=False)
+    return np.asarray(np.linalg.svd(maps[..., :-1], compute_uv=False), np.float64)
 
 
 def similarity_dimension(ratios: Array) -> float:

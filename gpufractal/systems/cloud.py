@@ -19,6 +19,7 @@ class Rule:
     file: str
     dimensions: int = 2
     kept: int = 1  # vec4s that a walker carries
+    shared: int = 0  # numbers that each round brings
     warm_up: int = 0  # steps before its points count
     formula: str = ""  # generated code, which the file includes as "formula"
     defines: Mapping[str, int] = field(default_factory=dict)

@@ -74,7 +74,11 @@ class Escape(EscapeTime):
         inputs=("system.formula", "system.params", "system.plane", "system.axes"),
     )
 
-    look: ClassVar[Mapping[str, object]] = {"palette": "tidewater", "outline": 0.25, "lighting": 0.25}
+    look: ClassVar[Mapping[str, object]] = {
+        "palette": "tidewater",
+        "outline": 0.25,
+        "lighting": 0.25,
+    }
 
     def check(self) -> None:
         self.check_params(self._variables, self._domain)
@@ -175,7 +179,7 @@ class Escape(EscapeTime):
         step = tuple(with_fixed_exponents(tree, self._given_values()) for tree in self._step())
         if not self._is_parameter_plane:
             return (self._dynamic(step),)
-        places = (PIXEL,) if len(self._axes) == 1 else (X, Y)
+        places: tuple[Node, ...] = (PIXEL,) if len(self._axes) == 1 else (X, Y)
         pixel = dict(zip(self._axes, places, strict=True))
         orbits = []
         for given in settled(self.starts):

@@ -38,7 +38,9 @@ class Graph:
     def of_maps(cls, build: Callable[[Arithmetic], NDArray[Any]], weights: Array) -> Graph:
         used = np.flatnonzero(weights > 0)
         node, tints = np.zeros(len(used), np.intp), (used + 0.5) / len(weights)
-        return cls(lambda numbers: build(numbers)[used], node, node, weights[used], np.ones(1), tints)
+        return cls(
+            lambda numbers: build(numbers)[used], node, node, weights[used], np.ones(1), tints
+        )
 
     @cached_property
     def maps(self) -> Array:
@@ -103,7 +105,9 @@ class Graph:
         """Where each set is drawn. Shifts are short binary fractions, so they add exactly."""
         shifts = np.zeros((len(self.masses), self.dimensions))
         if self.side_by_side:
-            low, high = (np.array([end(p[:, 0]) for p in self.outlines]) for end in (np.min, np.max))
+            low, high = (
+                np.array([end(p[:, 0]) for p in self.outlines]) for end in (np.min, np.max)
+            )
             gap = 0.1 * max(float((high - low).max()), 1e-9)
             unit = 2.0 ** np.floor(np.log2(gap) - 2)
             shifts[1:, 0] = np.cumsum(np.round((high[:-1] + gap - low[1:]) / unit) * unit)
@@ -119,7 +123,9 @@ class Graph:
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Array:
         random = np.random.default_rng(seed)
         choices = [
-            iter(random.choice(edges, count, p=self.flows[edges] / self.flows[edges].sum()).tolist())
+            iter(
+                random.choice(edges, count, p=self.flows[edges] / self.flows[edges].sum()).tolist()
+            )
             for edges in self.edges_from
         ]
         maps, into = np.pad(self.maps, ((0, 0), (0, 1), (0, 0))), self.into.tolist()
@@ -146,13 +152,18 @@ class Graph:
             )
         order = np.concatenate(self.edges_from)
         table, nodes = np.zeros((len(order), 5, 4)), np.zeros((len(self.masses), 1, 2))
-        table[:, :size, :size], table[:, :size, 3] = self.maps[order, :, :-1], self.maps[order, :, -1]
+        table[:, :size, :size], table[:, :size, 3] = (
+            self.maps[order, :, :-1],
+            self.maps[order, :, -1],
+        )
         table[:, 3, :size] = self.shifts[self.into[order]]
         table[:, 4, 2], table[:, 4, 3] = self.into[order], self.tints[order]
         first = 0
         for node, edges in enumerate(self.edges_from):
             keeps, aliases = alias_table(self.flows[edges])
-            table[first : first + len(edges), 4, :2] = np.column_stack([keeps, np.add(aliases, first)])
+            table[first : first + len(edges), 4, :2] = np.column_stack(
+                [keeps, np.add(aliases, first)]
+            )
             nodes[node, 0] = first, len(edges)
             first += len(edges)
         return Rule(

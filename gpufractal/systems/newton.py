@@ -10,11 +10,11 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from gpufractal.formula.calculus import derivative, div, mul, sub
-from gpufractal.formula.evaluate import evaluator
+from gpufractal.formula.calculus import add, derivative, div, mul, power, sub
+from gpufractal.formula.evaluate import evaluate, evaluator
 from gpufractal.formula.polynomial import as_polynomial
-from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, names_in
-from gpufractal.schema.constants import Constant, Scalar
+from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, names_in, number
+from gpufractal.schema.constants import Constant, Params, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
 from gpufractal.schema.values import ListOf, Real, Text
 from gpufractal.systems.base import Points, corners
@@ -80,7 +80,7 @@ class Newton(PixelSystem):
 
     def found(self) -> Roots:
         """Return the roots as worked out from the formula."""
-        return find_roots(self._function(), "z", self.params.numbers())
+        return _roots_of(self.formula, self.params)
 
     def root_values(self) -> NDArray[np.complex128]:
         roots = self.found().points if self.roots == AUTO else [root.value for root in self.roots]
@@ -117,6 +117,8 @@ class Newton(PixelSystem):
         if self._has_repeats_to_cancel():
             quotient, coefficients = _reduced_quotient(found)
             return Method(sub(Z, mul(factor, quotient))), values | coefficients
+        if binomial := _binomial(function, tuple(values.items())):
+            return _binomial_method(*binomial, relaxation)
         return _method(function, factor, found.complete), values
 
     def _has_repeats_to_cancel(self) -> bool:
@@ -159,6 +161,36 @@ class Newton(PixelSystem):
 
 
 @lru_cache(maxsize=64)
+def _roots_of(formula: str, params: Params) -> Roots:
+    function = Newton(formula=formula, params=params)._function()
+    return find_roots(function, "z", params.numbers())
+
+
+@lru_cache(maxsize=64)
+def _binomial(
+    function: Node, values: tuple[tuple[str, complex], ...]
+) -> tuple[int, complex] | None:
+    """Return n and k if the function is a multiple of z^n + k."""
+    terms = as_polynomial(function, "z") or []
+    if len(terms) < 3 or any(term != ZERO for term in terms[1:-1]):
+        return None
+    low, high = (complex(evaluate(terms[end], dict(values), "complex")) for end in (0, -1))
+    return (len(terms) - 1, low / high) if high else None
+
+
+def _binomial_method(
+    degree: int, constant: complex, relaxation: complex
+) -> tuple[Method, dict[str, complex]]:
+    """Return the step as a z + b / z^(n - 1), which is shorter and overflows much later."""
+    a, b = Name("@a"), Name("@b")
+    values = {a.name: 1 - relaxation / degree, b.name: -relaxation * constant / degree}
+    step = add(mul(a, Z), div(b, power(Z, number(degree - 1))))
+    return Method(step), {
+        name: value if value.imag else value.real for name, value in values.items()
+    }
+
+
+@lru_cache(maxsize=64)
 def _method(function: Node, factor: Node, listed: bool) -> Method:
     slope = derivative(function, "z", "complex")
     quotient = div(function, slope)
@@ -169,13 +201,9 @@ def _method(function: Node, factor: Node, listed: bool) -> Method:
     rate = sub(ONE, mul(quotient, div(derivative(slope, "z", "complex"), slope)))
     exact = call("eq", function, ZERO)
     flat = call("eq", slope, ZERO)  # both vanish far out in exp(z), where there is no root
-    plausible = call("lt", call("norm", sub(rate, _number("0.8"))), _number("0.6"))
+    plausible = call("lt", call("norm", sub(rate, number(0.8125))), number(0.625))
     hit = call("and", exact, call("and", flat, call("ne", derivative(slope, "z", "complex"), ZERO)))
     return Method(step, call("if", hit, ZERO, div(quotient, rate)), call("or", hit, plausible))
-
-
-def _number(text: str) -> Node:
-    return Scalar().parse(text).tree
 
 
 def _reduced_quotient(roots: Roots) -> tuple[Node, dict[str, complex]]:

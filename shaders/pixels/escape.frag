@@ -31,15 +31,15 @@ void begin(real x, real y, out real state[KEPT]) {
 }
 
 // Some formulas bring an orbit back from beyond the bailout, so every step is looked at.
-mask stays_for_block(real x, real y, inout real s[STATE]) {
+mask stays_for_block(real x, real y, inout real s[STATE], scalar bound) {
 #if DOUBLE
     mask stays = mask(true);
-    EACH_OF_BLOCK(advance(x, y, s); stays = both(stays, le(radius_squared(s), real(bailout_squared)));)
-    return both(stays, within(radius_squared(s), bailout_squared));
+    EACH_OF_BLOCK(advance(x, y, s); stays = both(stays, le(radius_squared(s), real(bound)));)
+    return both(stays, within(radius_squared(s), bound));
 #else
     bits peak = bits(0);
     EACH_OF_BLOCK(advance(x, y, s); peak = max(peak, floatBitsToUint(radius_squared(s)));)
-    return le(peak, bits(floatBitsToUint(bailout_squared)));
+    return le(peak, bits(floatBitsToUint(bound)));
 #endif
 }
 
@@ -73,9 +73,10 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     known_bounded(x, y, known);
     mask bounded = eq(known, real(1)), going = negate(bounded);
     whole count = whole(first_step);
-    int n = first_step;
+    int n = first_step, last = last_step;  // copies, for the reason in `lib/numbers.glsl`
+    scalar bound = bailout_squared;
     do {
-        going = both(going, stays_for_block(x, y, s));
+        going = both(going, stays_for_block(x, y, s, bound));
         n += BLOCK;
         count = choose(going, whole(n), count);
         for (int i = 0; i < STATE; i++) safe[i] = choose(going, s[i], safe[i]);
@@ -87,7 +88,7 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
         bool doubled = (n & (n - 1)) == 0;
         for (int i = 0; i < ORBIT; i++) mark[i] = doubled ? s[i] : mark[i];
 #endif
-    } while (some(going) && n < last_step);
+    } while (some(going) && n < last);
     for (int i = 0; i < STATE; i++) state[i] = s[i];
     for (int i = 0; i < ORBIT; i++) state[STATE + i] = mark[i];
 

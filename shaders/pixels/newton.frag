@@ -8,7 +8,8 @@
 #include "formula"
 
 #define KEPT 2
-uniform scalar roots[2 * ROOTS], tolerance_squared;
+uniform scalar listed_roots[2 * ROOTS], tolerance;
+scalar roots[2 * ROOTS], tolerance_squared;  // copies, for the reason in `lib/numbers.glsl`
 
 real gap_to(int root, real x, real y) {
     real dx = x - roots[2 * root], dy = y - roots[2 * root + 1];
@@ -39,9 +40,11 @@ void begin(real x, real y, out real state[KEPT]) {
 }
 
 void run(real x, real y, inout real s[KEPT], out bits results[OUTPUTS]) {
+    roots = listed_roots;
+    tolerance_squared = tolerance * tolerance;
     real before[2] = s;
     whole count = whole(first_step);
-    int n = first_step;
+    int n = first_step, last = last_step;
     mask going = negate(captured(s));
 #define CAREFUL_STEP { \
         real next[2] = s; \
@@ -54,7 +57,7 @@ void run(real x, real y, inout real s[KEPT], out bits results[OUTPUTS]) {
     do {
         EACH_OF_BLOCK(CAREFUL_STEP)
         n += BLOCK;
-    } while (some(both(going, is_finite(s))) && n < last_step);
+    } while (some(both(going, is_finite(s))) && n < last);
 
     real root_x = s[0], root_y = s[1];
 #if OPEN

@@ -39,6 +39,7 @@ layout(location = 0) out uvec4 targets[TARGETS];
 
 void main() {
     real x, y, state[KEPT];
+    hold_numbers();
     locate(x, y);
     begin(x, y, state);
     uvec4 words[TARGETS];
@@ -85,6 +86,7 @@ layout(location = 0) out bits targets[OUTPUTS];
 
 void main() {
     real x, y, state[KEPT];
+    hold_numbers();
     locate(x, y);
     begin(x, y, state);
     bits results[OUTPUTS];

@@ -111,7 +111,9 @@ class PixelEngine:
             late = np.sum(counts > limit // 4)
             unsettled = late > _LATE_SHARE * counts.size + _WORTHWHILE_SHARE * doubtful
             # Where hardly any orbit has ended yet, the picture may be still to come.
-            if doubtful <= _LATE_SHARE / 4 * counts.size or not (unsettled or ended < counts.size / 50):
+            if doubtful <= _LATE_SHARE / 4 * counts.size or not (
+                unsettled or ended < counts.size / 50
+            ):
                 break
             if limit >= MOST_AUTOMATIC_STEPS or 4.0 * limit * cost * doubtful > _SURVEY_ADDITIONS:
                 if unsettled:

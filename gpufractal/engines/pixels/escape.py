@@ -48,7 +48,13 @@ class EscapeFamily(Family):
 
     def settings_used(self) -> set[str]:
         own = {"trap": {"trap", "trap_center", "trap_radius"}, "stripes": {"stripes"}}
-        return {"outline", "outline_opacity", "lighting", "light_angle", *own.get(self.scene.color.by, ())}
+        return {
+            "outline",
+            "outline_opacity",
+            "lighting",
+            "light_angle",
+            *own.get(self.scene.color.by, ()),
+        }
 
     def outputs_for(self, fields: Sequence[str]) -> tuple[str, ...]:
         wanted = (outputs for field, outputs in _OUTPUTS.items() if field in fields)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache, reduce
 
 from gpufractal.engines.pixels.kernel import Kernel
@@ -107,11 +108,15 @@ def _gradient(iteration: Iteration, state: _State) -> list[Node]:
     if iteration.holomorphic:
         logarithmic = div(tangents(X)[0], variables[0])
         return [call("re", logarithmic), call("neg", call("im", logarithmic))]
-    radius = reduce(add, (call("norm", variable) for variable in variables))
+    radius = _total(call("norm", variable) for variable in variables)
     return [
-        div(reduce(add, (call("re", mul(call("conj", v), r)) for v, r in pairs)), radius)
+        div(_total((call("re", mul(call("conj", v), r)) for v, r in pairs)), radius)
         for pairs in (zip(variables, tangents(axis), strict=True) for axis in (X, Y))
     ]
+
+
+def _total(terms: Iterable[Node]) -> Node:
+    return reduce(add, terms)
 
 
 def _trap_gap(shape: str, x: Node, y: Node) -> Node:

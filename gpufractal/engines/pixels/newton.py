@@ -66,8 +66,8 @@ class NewtonFamily(Family):
         kernel = _kernel(method, layout_of(values), outputs, len(roots), double, wide)
         uniforms = {
             "numbers": packed(values),
-            "roots": roots.view(np.float64),
-            "tolerance_squared": settled(self.system.tolerance) ** 2,
+            "listed_roots": roots.view(np.float64),
+            "tolerance": self.system.tolerance,
         }
 
         def in_double() -> Kernel:

@@ -7,7 +7,7 @@ a float cannot place it, so it is held in as many digits as the zoom needs.
 from __future__ import annotations
 
 import math
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -58,7 +58,7 @@ class _Descent:
         self._bits = 0  # of the exact numbers, while there are any
         self.chance = 0.0
 
-    def _precision(self) -> AbstractContextManager[Any]:
+    def _precision(self) -> Any:
         if not self._bits:
             return nullcontext()
         import gmpy2
@@ -66,11 +66,13 @@ class _Descent:
         return gmpy2.context(precision=self._bits)
 
     def begin(self, frame: Frame, top: int) -> Pieces:
-        graph, number, dtype = self._graph, float, np.dtype(np.float64)
+        graph = self._graph
+        number: Any = float
+        dtype: type = np.float64
         if top > _FLOAT_BITS:
             import gmpy2
 
-            self._bits, number, dtype = top + 64, gmpy2.mpfr, np.dtype(object)
+            self._bits, number, dtype = top + 64, gmpy2.mpfr, object
         with self._precision():
             linear = (np.linalg.inv(frame.shape) * [[1], [-1]]).astype(dtype)
             linear = linear / number(str(frame.pixel))
@@ -101,7 +103,9 @@ class _Descent:
                 if pieces.weights.sum() <= 1e-9 * settled:
                     pieces = pieces[np.zeros(len(pieces), bool)]
                     break
-                pieces = self._bounded(pieces, max(16, 4 * most // self._split.most_children), settled)
+                pieces = self._bounded(
+                    pieces, max(16, 4 * most // self._split.most_children), settled
+                )
                 pieces = self._split(pieces)
                 if sum(map(len, done)) > 4 * most:
                     done = [self._bounded(Pieces.joined(done), most)]

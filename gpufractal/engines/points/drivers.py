@@ -36,6 +36,7 @@ def steps_in_round(rule: Rule, marked: bool) -> int:
 class Driver(ABC):
     file: ClassVar[str]
     stages: ClassVar[Mapping[str, Any]] = {}
+    most_relayed: ClassVar[int] = 0
 
     def __init__(
         self,
@@ -50,6 +51,7 @@ class Driver(ABC):
         self.options = {"KEPT": rule.kept, "MARKED": histogram.marked, "BINS_IN_ROW": _BINS_IN_ROW}
         pieces = {"rule": f'#include "{rule.file}"', "formula": rule.formula}
         defines = {**rule.defines, **self.options, "DIMENSIONS": rule.dimensions}
+        defines["RELAYED"] = 0 < rule.shared <= self.most_relayed
         self._shader = Shader.of(self.file, defines, pieces, **self.stages)
         band = (histogram.width, histogram.top, histogram.rows)
         self._uniforms = {**rule.uniforms, **uniforms, "band": band}
@@ -87,10 +89,12 @@ class Driver(ABC):
         return texture
 
     def program_for(self, round: Round, **textures: moderngl.Texture) -> Program:
-        # Other jobs may share the program, so nothing is left set from an earlier round.
         program = self.device.program(self._shader)
-        program.set({**self._uniforms, **round.uniforms})
-        program.set({"walkers": round.walkers, "quota": divmod(round.quota, round.walkers)})
+        if program.preset is not self._uniforms:  # another job may share the program
+            program.set(self._uniforms)
+            program.preset = self._uniforms
+        quota = divmod(round.quota, round.walkers)
+        program.set({**round.uniforms, "walkers": round.walkers, "quota": quota})
         self.device.bind(program, {**self._tables, **textures})
         return program
 
@@ -99,6 +103,8 @@ class Readback(Driver):
     """The host counts one round's points while the device makes the next."""
 
     file = "points/readback.frag"
+    stages: ClassVar[Mapping[str, Any]] = {"vertex": "points/readback.vert"}
+    most_relayed = 64
 
     def prepare(self) -> None:
         def targets() -> tuple[list[moderngl.Texture], moderngl.Framebuffer]:
@@ -127,7 +133,7 @@ class Readback(Driver):
     def _read(self) -> Array:
         rows, self._unread_rows = self._unread_rows, 0
         words = self._words[: len(self._words) // self.rows * rows]
-        for index, part in enumerate(np.split(words, 8 - self.rule.kept) if rows else ()):
+        for index, part in enumerate(words.reshape(8 - self.rule.kept, -1) if rows else ()):
             target = self.rule.kept + index
             self._last[1].read_into(part, (0, 0, ROW, rows), 4, attachment=target, dtype="u4")
         return words
@@ -231,7 +237,7 @@ class Feedback(_CountingOnDevice):
 
     def _splat(self, walkers: int) -> None:
         context, gl, stride = self.device.context, self.device.gl, 1 + self.histogram.marked
-        shader = Shader.of("points/splat.vert", self.options, fragment="points/splat.frag")
+        shader = Shader.of("points/splat.frag", self.options, vertex="points/splat.vert")
         program = self.device.program(shader)
         program.set({"bins": self.histogram.bins, "bin_rows": self.bin_size[1]})
         points = context.vertex_array(program.native, [(self._last, f"{stride}u4", "hit")])

@@ -52,11 +52,10 @@ class PointEngine:
         counts = parts[0] if len(parts) == 1 else np.concatenate(parts)
         total = int(counts.sum(dtype=np.uint64))
         _judge(task, total)
-        makers = {
-            "density": lambda: counts / max(total, 1),
-            "counts": lambda: counts.astype(np.int64),
+        return {
+            name: counts / max(total, 1) if name == "density" else counts.astype(np.int64)
+            for name in names
         }
-        return {name: makers[name]() for name in names}
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
         frame, points = _begin(task)
@@ -113,7 +112,7 @@ def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
     counts = tally.histogram.planes()[0]
     halved = counts[: height // 2 * 2, : width // 2 * 2].reshape(height // 2, 2, -1, 2).sum((1, 3))
     # A fractal's points crowd into an ever smaller share of the pixels as these shrink.
-    crowding = np.clip(4 * np.count_nonzero(halved) / max(np.count_nonzero(counts), 1), 1, 4)
+    crowding = np.clip(4 * np.count_nonzero(halved) / (np.count_nonzero(counts) + 1), 1, 4)
     gain = width * height / points * crowding ** np.log2(frame.size[0] / width)
     task.settle({"color.levels": density_levels(counts, gain)})
 

@@ -7,6 +7,7 @@ import numpy as np
 from gpufractal.engines.task import Array
 
 TOP_MARK = 255
+_CACHED = 2**15  # indices that stay in the cache while NumPy checks and then uses them
 
 
 class Histogram:
@@ -25,10 +26,13 @@ class Histogram:
     def add(self, bins: Array, marks: Array | None = None) -> None:
         """Count points. A mark is a tint plus 256 times a nearness, each from 0 to 255."""
         kind = self.sums.dtype.type  # with any other type, `at` takes a far slower path
-        np.add.at(self.sums[0], bins, kind(1))
-        if marks is not None:
-            np.add.at(self.sums[1], bins, (marks & TOP_MARK).astype(kind))
-            np.add.at(self.sums[2], bins, (marks >> 8).astype(kind))
+        for start in range(0, len(bins), _CACHED):
+            part = slice(start, start + _CACHED)
+            indices = bins[part].astype(np.intp)
+            np.add.at(self.sums[0], indices, kind(1))
+            if marks is not None:
+                np.add.at(self.sums[1], indices, (marks[part] & TOP_MARK).astype(kind))
+                np.add.at(self.sums[2], indices, (marks[part] >> 8).astype(kind))
 
     def merge(self, channel: int, sums: Array) -> None:
         """Add sums that were made on the device."""

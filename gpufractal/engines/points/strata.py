@@ -30,7 +30,9 @@ _GOLDEN = (5**0.5 - 1) / 2
 _SEARCH_SHARE = 0.05
 
 
-def stratified(task: Task, graph: Graph, projection: Projection, points: int, tally: Tally) -> Work[None]:
+def stratified(
+    task: Task, graph: Graph, projection: Projection, points: int, tally: Tally
+) -> Work[None]:
     count = int(np.clip(points // _POINTS_IN_PIECE, _FEWEST_PIECES, _MOST_PIECES))
     pieces = yield from portion(_pieces(task, graph, projection, count), 0, _SEARCH_SHARE)
     if not len(pieces):
@@ -55,7 +57,9 @@ def _pieces(task: Task, graph: Graph, projection: Projection, count: int) -> Wor
     split, size = Splitter(graph, graph.maps), graph.dimensions
     if size == 3 or graph.hulls is None:
         projection.check_float(task)
-        maps = np.concatenate([np.tile(np.eye(size), (len(graph.masses), 1, 1)), graph.shifts[..., None]], 2)
+        maps = np.concatenate(
+            [np.tile(np.eye(size), (len(graph.masses), 1, 1)), graph.shifts[..., None]], 2
+        )
         maps = maps if size == 3 else affine.compose(projection.plane_map, maps)
         return divided(Pieces.whole(maps, graph.masses), split, count)
     boxes, reach = Boxes(graph.hulls), np.array(projection.frame.size) / 2
@@ -81,7 +85,13 @@ def _epoch(
     tally: Tally,
 ) -> Work[None]:
     space = graph.dimensions == 3
-    rule = Rule("points/rules/strata.glsl", 3 if space else 0, 0, defines={"TEXELS": 2 + 2 * space})
+    rule = Rule(
+        "points/rules/strata.glsl",
+        dimensions=3 if space else 0,
+        kept=0,
+        shared=32 * graph.dimensions,
+        defines={"TEXELS": 4 if space else 2},
+    )
     steps, walkers = steps_in_round(rule, tally.histogram.marked), task.tuning.walkers
     # A float places a small piece best when the points are given from the middle of their set.
     middles = graph.sample.mean(axis=1)
@@ -92,7 +102,7 @@ def _epoch(
         if not len(members):
             continue
         spread = _even_points(graph, node, int(counts[members].max()) + 32, random) - middles[node]
-        spread = np.pad(spread, ((0, 0), (0, 3 - graph.dimensions))).astype(np.float32)
+        spread = spread.astype(np.float32)
         for start in range(0, len(members), walkers):
             group = members[start : start + walkers]
             blocks.append(np.pad(packed[group], ((0, -len(group) % ROW), (0, 0), (0, 0))))
@@ -110,7 +120,11 @@ def _epoch(
         for progress, index, first in turns:
             first_row, needs, spread = groups[index]
             active = len(needs) - int(needs.searchsorted(first, "right"))
-            uniforms = {"first_row": first_row, "first_point": first, "points": spread[first : first + 32]}
+            uniforms = {
+                "first_row": first_row,
+                "first_point": first,
+                "shared_numbers": spread[first : first + 32],
+            }
             yield Round(active, active * steps, uniforms), progress
 
     table = np.concatenate(blocks).reshape(row, -1, 4)
@@ -145,7 +159,10 @@ def _even_points(graph: Graph, node: int, count: int, random: np.random.Generato
     chain = []
     for _ in range(3):  # read each place as an address, a piece of the table at a time
         found = table[table.places.searchsorted(places + nodes, "right") - 1]
-        places, nodes = np.clip((places + nodes - found.places) / found.weights, 0, 1 - 1e-9), found.nodes
+        places, nodes = (
+            np.clip((places + nodes - found.places) / found.weights, 0, 1 - 1e-9),
+            found.nodes,
+        )
         chain.append(found.maps)
     points = graph.sample[nodes, random.integers(graph.sample.shape[1], size=count)]
     for maps in reversed(chain):

@@ -3,12 +3,12 @@
 //
 // A piece takes TEXELS texels: the rows of its map, whose fourth column is the shift; in the
 // plane, the third column holds its number of points and its tint, and in space a last texel does.
+// The round's points are its shared numbers.
 
 #include "points/walker.glsl"
 
 uniform sampler2D pieces;
 uniform int first_row, first_point;
-uniform vec3 points[32];
 
 vec4 piece[TEXELS];
 float tint;
@@ -27,10 +27,10 @@ void arrive(inout Walker walker, int index, inout Stream random) {
 
 vec4 move(inout Walker walker, int step, inout Stream random) {
 #if DIMENSIONS == 3
-    vec4 p = vec4(points[step], 1.0);
+    vec4 p = vec4(SHARED(3 * step), SHARED(3 * step + 1), SHARED(3 * step + 2), 1.0);
     return vec4(dot(piece[0], p), dot(piece[1], p), dot(piece[2], p), tint);
 #else
-    vec2 p = points[step].xy;
+    vec2 p = vec2(SHARED(2 * step), SHARED(2 * step + 1));
     return vec4(dot(piece[0].xy, p) + piece[0].w, dot(piece[1].xy, p) + piece[1].w, 0.0, tint);
 #endif
 }
