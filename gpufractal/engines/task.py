@@ -66,8 +66,9 @@ class Task:
 
     def settle(self, values: Mapping[str, object]) -> None:
         """Record what automatic keys came to."""
-        self.recorded = recording(self.recorded, values)
-        self.scene = self.recorded.resolved()
+        recorded = recording(self.recorded, values)
+        if len(recorded.record) > len(self.recorded.record):
+            self.recorded, self.scene = recorded, recorded.resolved()
 
     def caution(self, message: str) -> None:
         if message not in self.cautions:
@@ -75,10 +76,16 @@ class Task:
 
 
 class Engine(Protocol):
-    """Engines start from a scene whose system and view have been worked out."""
+    """`compute` and `paint` start from a scene whose system and view have been worked out."""
+
+    def is_in_space(self, scene: Scene) -> bool:
+        """Tell whether the picture shows points of space through the camera."""
+
+    def outline(self, task: Task) -> Work[Array]:
+        """Return points that an automatic view should contain."""
 
     def settings_used(self, scene: Scene) -> set[str]:
-        """Name the keys outside [system] and [view] that this scene's picture follows."""
+        """Name the keys outside [system] that this scene's picture follows."""
 
     def look(self, scene: Scene) -> dict[str, object]:
         """Return what the automatic keys of [color] come to, the levels apart."""

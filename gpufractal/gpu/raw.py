@@ -38,7 +38,7 @@ _BUFFERS = {0x88EB: 0x88ED, 0x88EC: 0x88EF, 0x8892: 0x8894, 0x8C8E: 0x8C8F}
 
 
 class RawGL:
-    """`gl.Flush()` calls glFlush. Integers and floats pass by value, and ctypes arrays by address."""
+    """`gl.Flush()` calls glFlush. Numbers pass by value, and ctypes arrays by address."""
 
     def __init__(self, context: moderngl.Context) -> None:
         self._load = context.mglo._context.load_opengl_function

@@ -20,7 +20,7 @@ from gpufractal.gpu.session import BorrowedSession, OwnSession, Session
 from gpufractal.rendering.canvas import StreamCanvas, WholeCanvas, check_fits_memory
 from gpufractal.rendering.job import Job
 from gpufractal.rendering.report import device_report
-from gpufractal.rendering.resolve import idle_settings, with_look, with_system, with_view
+from gpufractal.rendering.resolve import framed, idle_settings, with_look, with_system
 from gpufractal.rendering.results import Fields, Picture, as_path, checked_format, is_npz
 from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.scene import Scene
@@ -72,8 +72,8 @@ class Renderer:
                     suggestion(str(name), usual + others) or f"; it has {', '.join(usual + others)}"
                 )
                 raise InputError(f"kind {scene.system.kind} has no field {quoted(name)}{hint}")
-        task = self._task(with_view(with_system(scene)))
-        run = Run(self._session, task, engine.compute(task, names))
+        task = self._task(with_system(scene))
+        run = Run(self._session, task, framed(task, engine, engine.compute(task, names)))
         run.finish(progress)
         return Fields(run.result, task.recorded)
 
@@ -139,6 +139,7 @@ class Renderer:
         return Task(self._session.device, scene, cautions=scene.system.cautions())
 
     def _paint(self, scene: Scene, canvas: Canvas) -> Run[None]:
-        task = self._task(with_view(with_look(with_system(scene))))
+        task = self._task(with_look(with_system(scene)))
         task.cautions += idle_settings(task.recorded)
-        return Run(self._session, task, engine_for(scene.system).paint(task, canvas))
+        engine = engine_for(scene.system)
+        return Run(self._session, task, framed(task, engine, engine.paint(task, canvas)))

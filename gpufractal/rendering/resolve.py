@@ -1,11 +1,15 @@
-"""Working out the automatic values that need no device, and finding settings with no effect."""
+"""Working out automatic values, and finding settings with no effect."""
 
 from gpufractal.color.shading import palette_of
+from gpufractal.engines.framing import settle_view
 from gpufractal.engines.registry import engine_for
+from gpufractal.engines.task import Engine, T, Task, Work
 from gpufractal.scene.scene import Scene, recording
-from gpufractal.schema.section import AUTO
 
-_ALWAYS_USED = {"image.size", "image.seed", "image.bits", "image.transparent", "engine.tuning"}
+_ALWAYS_USED = {
+    *("view.center", "view.span", "view.rotation", "view.matrix", "view.fit"),
+    *("image.size", "image.seed", "image.bits", "image.transparent", "engine.tuning"),
+}
 
 
 def with_system(scene: Scene) -> Scene:
@@ -13,11 +17,10 @@ def with_system(scene: Scene) -> Scene:
     return recording(scene, {f"system.{name}": value for name, value in values.items()})
 
 
-def with_view(scene: Scene) -> Scene:
-    resolved = scene.resolved()
-    if AUTO not in (resolved.view.center, resolved.view.span):
-        return scene
-    return recording(scene, resolved.view.framing(resolved.system.outline()))
+def framed(task: Task, engine: Engine, work: Work[T]) -> Work[T]:
+    """Work out the view, which may take the device, and then do `work`."""
+    yield from settle_view(task, engine)
+    return (yield from work)
 
 
 def with_look(scene: Scene) -> Scene:
@@ -30,7 +33,7 @@ def with_look(scene: Scene) -> Scene:
 def idle_settings(scene: Scene) -> list[str]:
     """Warn of the keys that were given, but that this picture does not follow."""
     used = _ALWAYS_USED | engine_for(scene.system).settings_used(scene.resolved())
-    sections = (scene.color, scene.image, scene.engine)
+    sections = (scene.view, scene.color, scene.image, scene.engine)
     given = [f"{section.table}.{name}" for section in sections for name in section.given()]
     idle = [key for key in given if key not in used]
     where = f"kind {scene.system.kind} colored by {scene.resolved().color.by}"

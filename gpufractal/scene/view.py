@@ -12,12 +12,16 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.scene.camera import Camera
 from gpufractal.schema.section import AUTO, Auto, Section, setting, settled
 from gpufractal.schema.values import Choice, Custom, Exact, ListOf, Real, as_sequence
+from gpufractal.systems.arithmetic import Arithmetic
 
 Matrix = tuple[tuple[float, float], tuple[float, float]]
 MARGIN = 1.1
 _PAIR = r"\s*[,;]\s*|\s+"
+_SHAPE = ("system", "image.points")  # a single long orbit keeps spreading
+_FRAMED = (*_SHAPE, *(f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")))
 _SIZES = Context(prec=40, Emin=-999_999, Emax=999_999)  # not the thread's: callers may change that
 
 
@@ -44,13 +48,13 @@ class View(Section):
         Custom(_read_center, "two exact decimals"),
         AUTO,
         "The point in the middle of the picture.",
-        inputs=("system",),
+        inputs=_FRAMED,
     )
     span: Decimal | tuple[Decimal, Decimal] | Auto = setting(
         Custom(_read_span, "an exact decimal, or two"),
         AUTO,
         "The horizontal extent, or a rectangle that the picture must contain.",
-        inputs=("system", "view.rotation", "view.matrix"),
+        inputs=(*_FRAMED, "view.rotation", "view.matrix"),
     )
     rotation: float = setting(Real(), 0.0, "The anticlockwise turn of the view, in degrees.")
     matrix: Matrix = setting(
@@ -58,10 +62,33 @@ class View(Section):
         ((1.0, 0.0), (0.0, 1.0)),
         "Mirrors or skews the view, before the turn.",
     )
-    fit: Literal["contain", "stretch"] = setting(
+    fit: Literal["auto", "contain", "stretch"] = setting(
         Choice(("contain", "stretch")),
-        "contain",
-        "With `stretch`, the picture is exactly the rectangle in `span`.",
+        AUTO,
+        "With `stretch`, the picture is exactly the rectangle in `span`; automatically so only "
+        "for a bifurcation diagram.",
+        inputs=("system.kind",),
+    )
+    turn: float | Auto = setting(
+        Real(), AUTO, "In space: degrees that the eye moves round the z axis.", inputs=("system",)
+    )
+    tilt: float | Auto = setting(
+        Real(), AUTO, "In space: 0 looks down from above, and 90 from the side.", inputs=("system",)
+    )
+    perspective: float | Auto = setting(
+        Real(0, 0.9),
+        AUTO,
+        "In space: `radius` over the eye's distance; 0 is a parallel projection.",
+        inputs=("system",),
+    )
+    pivot: tuple[float, float, float] | Auto = setting(
+        ListOf(Real(-1e15, 1e15), 3, 3, _PAIR),
+        AUTO,
+        "In space: the point that the eye looks at.",
+        inputs=_SHAPE,
+    )
+    radius: float | Auto = setting(
+        Real(1e-15, 1e15), AUTO, "In space: how far the system reaches from there.", inputs=_SHAPE
     )
 
     def check(self) -> None:
@@ -71,10 +98,12 @@ class View(Section):
 
     def orientation(self) -> NDArray[np.float64]:
         """Return the turn times the matrix."""
-        quarters, rest = divmod(self.rotation, 90)  # right angles come out exact
-        turn = complex(math.cos(math.radians(rest)), math.sin(math.radians(rest)))
-        turn *= 1j ** int(quarters % 4)
-        return np.asarray(np.array([[turn.real, -turn.imag], [turn.imag, turn.real]]) @ self.matrix)
+        cos, sin = Arithmetic().cos_sin(self.rotation)
+        return np.asarray(np.array([[cos, -sin], [sin, cos]]) @ self.matrix)
+
+    def camera(self) -> Camera:
+        angles = (settled(self.turn), settled(self.tilt), settled(self.perspective))
+        return Camera(*angles, settled(self.pivot), settled(self.radius))
 
     def framing(self, outline: NDArray[np.float64]) -> dict[str, object]:
         """Return a center and a span that show the points `outline` (N x 2), with a margin."""
@@ -84,8 +113,8 @@ class View(Section):
         if size <= 1e-12 * np.abs(middle).max():
             size = max(1.0, float(np.abs(middle).max()))
         seen = np.linalg.solve(self.orientation(), (outline - middle).T)
-        span = np.maximum(2 * np.abs(seen).max(axis=1), size / 100) * MARGIN
-        places = 3 - math.floor(math.log10(size))
+        span = np.maximum(2 * np.abs(seen).max(axis=1), size / 1000) * MARGIN
+        places = 3 - math.floor(math.log10(span.min()))
         return {
             "view.center": [repr(round(float(value), places) + 0.0) for value in middle],
             "view.span": [f"{value:.4g}" for value in span],

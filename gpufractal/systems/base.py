@@ -35,9 +35,17 @@ class System(Section, ABC):
         """Name what is allowed, but probably not meant."""
         return []
 
+    def viewpoint(self) -> dict[str, object]:
+        """Return what the automatic keys of [view] come to, those that frame it apart."""
+        return {"fit": "contain"}
+
+    def axis_names(self) -> tuple[str, ...]:
+        """Name what runs along the picture's axes, or along the three of space."""
+        return ("x", "y", "z")[: max(2, self.dimensions)]
+
     @abstractmethod
     def outline(self) -> Points:
-        """Return points (N x 2) that a picture of the whole system should contain."""
+        """Return points (N x 2, or N x 3 in space) that a picture of the whole system should contain."""
 
     @abstractmethod
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:

@@ -165,6 +165,10 @@ class Escape(EscapeTime):
         except InputError as error:
             raise self.fault("starts", error) from None
 
+    def axis_names(self) -> tuple[str, ...]:
+        names = self._axes if self._is_parameter_plane else self._variables[:2]
+        return names if len(names) == 2 else (f"Re {names[0]}", f"Im {names[0]}")
+
     def cautions(self) -> list[str]:
         cautions = super().cautions()
         if not self._is_parameter_plane:

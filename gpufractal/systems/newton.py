@@ -135,6 +135,9 @@ class Newton(PixelSystem):
         blur = settled(self.tolerance) / 16
         return min(blur / size, min(blur, 1.0) ** repeats if repeats > 1 else 1.0)
 
+    def axis_names(self) -> tuple[str, ...]:
+        return "Re z", "Im z"
+
     def outline(self) -> Points:
         roots = self.root_values()
         if not self.found().complete:

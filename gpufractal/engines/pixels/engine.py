@@ -36,6 +36,13 @@ _COMMON_KEYS = ("palette", "background", "by", "scale", "levels", "cycles", "off
 class PixelEngine:
     family: type[Family]
 
+    def is_in_space(self, scene: Scene) -> bool:
+        return False
+
+    def outline(self, task: Task) -> Work[Array]:
+        yield 0
+        return task.scene.system.outline()
+
     def settings_used(self, scene: Scene) -> set[str]:
         color = (*_COMMON_KEYS, *self.family(scene).settings_used())
         engine = ("precision", "shortcuts")

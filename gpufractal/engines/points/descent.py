@@ -76,7 +76,7 @@ class _Descent:
         with self._precision():
             linear = (np.linalg.inv(frame.shape) * [[1], [-1]]).astype(dtype)
             linear = linear / number(str(frame.pixel))
-            center = np.array([number(str(value)) for value in frame.center], dtype)
+            center: Array = np.array([number(str(value)) for value in frame.center], dtype)
             shifts = (graph.shifts.astype(dtype) - center) @ linear.T
             maps = np.concatenate([np.tile(linear, (len(shifts), 1, 1)), shifts[..., None]], axis=2)
             if self._bits:

@@ -27,6 +27,13 @@ _SOURCES: Mapping[type, Callable[..., Work[None]]] = {Rule: swarm, Graph: strati
 
 
 class PointEngine:
+    def is_in_space(self, scene: Scene) -> bool:
+        return False
+
+    def outline(self, task: Task) -> Work[Array]:
+        yield 0
+        return task.scene.system.outline()
+
     def settings_used(self, scene: Scene) -> set[str]:
         color = ("palette", "background", "by", "scale", "levels", "cycles", "offset", "gamma")
         return {*(f"color.{key}" for key in color), "image.points", "engine.driver"}

@@ -1,4 +1,4 @@
-"""Pieces of a self-affine picture: each is a copy of one whole set, and splits into smaller ones."""
+"""Pieces of a self-affine picture: each is a copy of a whole set, and splits into smaller ones."""
 
 from __future__ import annotations
 
