@@ -1,0 +1,100 @@
+"""What shows only in a real process: signals, terminals, pipes, limits and imports."""
+
+import os
+import select
+import signal
+import sys
+import time
+
+import pytest
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's devices and limits")
+ENDLESS = "render fern --size 64x64 --points 1e13 -o a.png"
+
+
+@pytest.fixture
+def older_file(tmp_path):
+    (tmp_path / "a.png").write_text("older")
+    yield
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"a.png": b"older"}
+
+
+def failure(process, status):
+    message = process.communicate(timeout=60)[1].strip()
+    assert process.returncode == status, message
+    assert message.startswith("error: ") and "\n" not in message
+    return message
+
+
+def hear_interrupts():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # background jobs inherit "ignore"
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_stops_it(launch, older_file):
+    ours, theirs = os.openpty()
+    process = launch(ENDLESS, {"TERM": "xterm"}, stderr=theirs, preexec_fn=hear_interrupts)
+    try:
+        seen = b""
+        while b"%" not in seen:
+            assert select.select([ours], [], [], 30)[0], seen
+            seen += os.read(ours, 4096)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=1) == 130
+    finally:
+        os.close(ours)
+        os.close(theirs)
+
+
+def test_ctrl_c_while_writing_shows_no_progress_in_a_pipe(launch, older_file, tmp_path):
+    process = launch("render julia --size 4000x400000 -o a.png", preexec_fn=hear_interrupts)
+    while len(list(tmp_path.iterdir())) == 1:
+        assert process.poll() is None
+        time.sleep(0.05)
+    time.sleep(1.5)  # long enough for a bar to be due
+    process.send_signal(signal.SIGINT)
+    assert failure(process, 130) == "error: interrupted"
+
+
+def test_a_full_disk(launch, older_file):
+    def limit():
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096))
+
+    env = {"MESA_SHADER_CACHE_DISABLE": "true", "PYTHONDONTWRITEBYTECODE": "1"}
+    process = launch("render julia --size 200x200 -o a.png", env, preexec_fn=limit)
+    assert "a.png" in failure(process, 1)
+
+
+def test_no_opengl_library(launch, older_file):
+    env = {"GLCONTEXT_LINUX_LIBEGL": "absent.so", "DISPLAY": ""}
+    assert "apt install" in failure(launch("render julia -o a.png", env), 1)
+
+
+@pytest.mark.parametrize("line", ["show fern", ""])
+def test_a_closed_pipe_is_quiet(launch, line):
+    reader, writer = os.pipe()
+    os.close(reader)
+    process = launch(line, stdout=writer)
+    os.close(writer)
+    assert process.communicate(timeout=60)[1] == ""
+    assert process.returncode == 1
+
+
+def test_standard_output_on_a_full_disk(launch):
+    full = os.open("/dev/full", os.O_WRONLY)
+    process = launch("show fern", stdout=full)
+    os.close(full)
+    assert "No space" in failure(process, 1)
+
+
+def test_only_drawing_loads_opengl(launch):
+    script = """
+import sys, gpufractal, gpufractal.cli
+for line in ("--help", "render --help", "list", "show fern"):
+    assert gpufractal.cli.run(line.split()) == 0
+assert not {"moderngl", "glcontext"} & set(sys.modules)
+"""
+    process = launch("", python=("-c", script))
+    assert process.communicate(timeout=60)[1] == ""
+    assert process.returncode == 0
