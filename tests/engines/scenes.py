@@ -1,0 +1,27 @@
+"""Small scenes together with their pixels, and comparisons that allow for chaos."""
+
+import numpy as np
+
+import gpufractal as gf
+from tests import oracles
+
+SIZE = (62, 45)
+
+
+def framed(system, center, span, size=SIZE, **view):
+    """Return a scene, and where its pixels should lie."""
+    tables = {"view": {"center": center, "span": span, **view}, "image": {"size": size}}
+    return gf.load({"system": system, **tables}), oracles.grid(center, span, size, **view)
+
+
+def escape(formula="z^2 + c", iterations=100, **keys):
+    return {"kind": "escape", "formula": formula, "iterations": iterations, **keys}
+
+
+def newton(formula, iterations=60, **keys):
+    return {"kind": "newton", "formula": formula, "iterations": iterations, **keys}
+
+
+def share_close(found, expected, rtol=0.0, atol=0.0):
+    assert found.shape == expected.shape
+    return np.isclose(found, expected, rtol, atol, equal_nan=True).mean()
