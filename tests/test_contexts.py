@@ -1,4 +1,4 @@
-"""Run the tests marked `every_context` again on older OpenGL, which Mesa can imitate."""
+"""Run the engine tests marked `every_context` again on older OpenGL, which Mesa can imitate."""
 
 import json
 import os
@@ -45,5 +45,6 @@ def test_older_context(device_info, version):
     assert not info["compute"]
     assert info["doubles"] == (version == "4.1")
     assert sorted(info["point_drivers"]) == ["feedback", "readback"]
-    summary = run("pytest", "-q", "-m", "every_context", "-p", "no:cacheprovider").splitlines()[-1]
+    options = ["-q", "-m", "every_context", "-p", "no:cacheprovider"]
+    summary = run("pytest", "tests/engines", *options).splitlines()[-1]
     assert "skipped" not in summary
