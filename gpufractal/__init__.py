@@ -23,26 +23,43 @@ if TYPE_CHECKING:
     from gpufractal.scene.scene import Scene
     from gpufractal.scene.settings import Color, Engine, Image
     from gpufractal.scene.view import View
-    from gpufractal.systems.kinds import IFS, Basin, Escape, Newton
+    from gpufractal.systems.basin import Basin
+    from gpufractal.systems.bifurcation import Bifurcation
+    from gpufractal.systems.chaos_game import ChaosGame
+    from gpufractal.systems.digraph import Digraph
+    from gpufractal.systems.escape import Escape
+    from gpufractal.systems.flow import Flow
+    from gpufractal.systems.ifs import IFS
+    from gpufractal.systems.inverse import Inverse
+    from gpufractal.systems.maps import Map
+    from gpufractal.systems.newton import Newton
+    from gpufractal.systems.tile import Tile
 
 __all__ = [
     "IFS",
     "Basin",
+    "Bifurcation",
+    "ChaosGame",
     "Color",
     "DeviceError",
+    "Digraph",
     "Engine",
     "Escape",
     "Fields",
+    "Flow",
     "FractalError",
     "FractalWarning",
     "Image",
     "InputError",
+    "Inverse",
     "Job",
+    "Map",
     "Newton",
     "OutputError",
     "Picture",
     "Renderer",
     "Scene",
+    "Tile",
     "View",
     "__version__",
     "compute",

@@ -136,7 +136,7 @@ class Renderer:
         self.close()
 
     def _task(self, scene: Scene) -> Task:
-        return Task(self._session.device, scene, cautions=scene.system.cautions())
+        return Task(self._session.device, scene, cautions=scene.resolved().system.cautions())
 
     def _paint(self, scene: Scene, canvas: Canvas) -> Run[None]:
         task = self._task(with_look(with_system(scene)))

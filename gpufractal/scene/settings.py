@@ -8,7 +8,11 @@ from gpufractal.schema.section import AUTO, Auto, Section, setting
 from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
 
 MAX_SIDE = 500_000
-_KIND = ("system.kind",)
+_COLORINGS = (
+    *("smooth", "iterations", "trap", "stripes", "lyapunov", "period", "basin"),
+    *("density", "map", "address", "node", "start", "speed", "age", "height"),
+)
+_LOOK = ("system", "color.by")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,19 +25,19 @@ class Color(Section):
         Custom(parse_palette, "a name, a list of colors, or of [position, color]"),
         AUTO,
         "One of ours, matplotlib's or cmap's by name, or stops that are blended in OKLab.",
-        inputs=("system.kind", "color.by"),
+        inputs=_LOOK,
     )
     background: str = setting(
         Custom(parse_color, "a color"),
         AUTO,
         "Where nothing is drawn: bounded or uncaptured orbits, and pixels without a point.",
-        inputs=("system.kind", "color.by", "color.palette"),
+        inputs=(*_LOOK, "color.palette"),
     )
     by: str = setting(
-        Choice(("smooth", "iterations", "trap", "stripes", "density")),
+        Choice(_COLORINGS),
         AUTO,
-        "The quantity that picks a color from the palette.",
-        inputs=_KIND,
+        "The quantity that picks a color from the palette; each kind has its own choices.",
+        inputs=("system",),
     )
     scale: Literal["log", "linear", "equalize"] = setting(
         Choice(("log", "linear", "equalize")),
@@ -48,6 +52,7 @@ class Color(Section):
         inputs=(
             *("system", "view", "image.size", "image.points", "image.seed", "color.by"),
             *("color.trap", "color.trap_center", "color.trap_radius", "color.stripes"),
+            "color.dot",
         ),
     )
     cycles: float = setting(Real(-1e4, 1e4), 1.0, "Times that the palette is run through.")
@@ -57,7 +62,7 @@ class Color(Section):
         Real(0, 100),
         AUTO,
         "Width of the distance-estimate outline, in thousandths of the picture's width.",
-        inputs=("system.kind", "color.by"),
+        inputs=_LOOK,
     )
     outline_opacity: float | Auto = setting(
         Real(0, 1),
@@ -66,10 +71,26 @@ class Color(Section):
         inputs=("system.kind", "color.outline"),
     )
     lighting: float | Auto = setting(
-        Real(0, 1), AUTO, "Strength of the slope lighting.", inputs=("system.kind", "color.by")
+        Real(0, 1), AUTO, "Strength of the slope lighting.", inputs=_LOOK
     )
     light_angle: float = setting(
         Real(), 135.0, "Where the light comes from, in degrees anticlockwise from the right."
+    )
+    range: tuple[float, float] | Auto = setting(
+        ListOf(Real(-1e30, 1e30), 2, 2, ","),
+        AUTO,
+        "The speeds or heights at the two ends of the palette.",
+        inputs=(*_LOOK, "image.points"),
+    )
+    dot: float | Auto = setting(
+        Real(0, 50),
+        AUTO,
+        "The width of points and lines, in thousandths of the picture's; 0 is one pixel. For "
+        "Newton's method, of the dots that mark the roots.",
+        inputs=("system", "view", "image.size", "image.points", "image.seed"),
+    )
+    depth_cue: float | Auto = setting(
+        Real(0, 1), AUTO, "In space: how much the farthest points fade.", inputs=("system",)
     )
     trap: Literal["point", "cross", "circle"] = setting(
         Choice(("point", "cross", "circle")), "point", "The shape of the orbit trap."
@@ -83,6 +104,8 @@ class Color(Section):
     def check(self) -> None:
         if self.levels != AUTO and list(self.levels) != sorted(self.levels):
             raise self.fault("levels", "must rise from first to last")
+        if self.range != AUTO and self.range[0] == self.range[1]:
+            raise self.fault("range", "its two ends must differ")
 
 
 @dataclass(frozen=True, kw_only=True)

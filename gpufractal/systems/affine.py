@@ -9,12 +9,6 @@ Array = NDArray[np.float64]
 _SMALLEST_AREA = 0.01  # a flat map, such as the fern's stem, still needs points
 
 
-def from_rows(rows: NDArray[Any]) -> NDArray[Any]:
-    """Turn rows [a, b, c, d, e, f] (in 3-D: nine, then three) into matrices."""
-    size = 2 if rows.shape[1] == 6 else 3
-    return np.concatenate([rows[:, :-size].reshape(-1, size, size), rows[:, -size:, None]], axis=2)
-
-
 def stretches(maps: Array) -> Array:
     """Return the singular values of each map, the largest first."""
     return np.asarray(np.linalg.svd(maps[..., :-1], compute_uv=False), np.float64)

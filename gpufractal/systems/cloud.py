@@ -9,7 +9,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from gpufractal.systems.base import System
+from gpufractal.systems.base import Points, System
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,14 +21,44 @@ class Rule:
     kept: int = 1  # vec4s that a walker carries
     shared: int = 0  # numbers that each round brings
     warm_up: int = 0  # steps before its points count
+    cost: int = 0  # of a step, where a formula makes it uncertain
     formula: str = ""  # generated code, which the file includes as "formula"
     defines: Mapping[str, int] = field(default_factory=dict)
     uniforms: Mapping[str, Any] = field(default_factory=dict)
     tables: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # rows x columns x channels
 
 
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """A rule whose walkers each keep to one value of x."""
+
+    rule: Rule
+
+
 @dataclass(frozen=True, kw_only=True)
 class PointSystem(System):
+    @property
+    def in_space(self) -> bool:
+        return self.dimensions == 3
+
+    def colorings(self) -> tuple[str, ...]:
+        """Name what `color.by` can be; the first is the default."""
+        return ("density", *["height"] * self.in_space)
+
+    def default_points(self, pixels: int) -> int:
+        return max(64 * pixels, 100_000)
+
+    def viewpoint(self) -> dict[str, object]:
+        camera = {"turn": 30, "tilt": 65, "perspective": 0.25} if self.in_space else {}
+        return {**super().viewpoint(), **camera}
+
+    def speeds(self, points: Points) -> Points:
+        """Return how fast orbits move on from these points, if "speed" is a coloring."""
+        raise NotImplementedError
+
     @abstractmethod
-    def cloud(self) -> object:
-        """Return what the points come from: a `Rule` or a `Graph`."""
+    def cloud(self, by: str) -> object:
+        """Return what the points come from, tinted `by` a coloring.
+
+        That is a `Rule`, `Sweep`, `Graph`, `Trail` or `Preimages`; None if there are no points.
+        """

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.errors import InputError
 from gpufractal.systems import affine
 from gpufractal.systems.affine import Array
 from gpufractal.systems.alias import alias_table
@@ -121,6 +122,8 @@ class Graph:
         return [np.flatnonzero(self.of == node) for node in range(len(self.masses))]
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Array:
+        if not all(len(edges) for edges in self.edges_from):
+            raise InputError("a random walk would end at a node of which no edge makes a copy")
         random = np.random.default_rng(seed)
         choices = [
             iter(
@@ -138,7 +141,10 @@ class Graph:
             node = into[edge]
         return np.ascontiguousarray(points[:count, :-1])
 
-    def rule(self) -> Rule:
+    def edge_tints(self, by: str) -> Array:
+        return (self.into + 0.5) / len(self.masses) if by == "node" else self.tints
+
+    def rule(self, by: str) -> Rule:
         """Return the plain chaos game."""
         size, start = self.dimensions, self.sample[0, 0]
         if size == 2 and len(self.masses) == 1 and len(self.maps) <= _INLINE_MAPS:
@@ -148,7 +154,7 @@ class Graph:
                 "points/rules/affine.glsl",
                 warm_up=self.warm_up,
                 defines={"MAPS": len(self.maps)},
-                uniforms={**uniforms, "tints": self.tints},
+                uniforms={**uniforms, "tints": self.edge_tints(by)},
             )
         order = np.concatenate(self.edges_from)
         table, nodes = np.zeros((len(order), 5, 4)), np.zeros((len(self.masses), 1, 2))
@@ -157,7 +163,7 @@ class Graph:
             self.maps[order, :, -1],
         )
         table[:, 3, :size] = self.shifts[self.into[order]]
-        table[:, 4, 2], table[:, 4, 3] = self.into[order], self.tints[order]
+        table[:, 4, 2], table[:, 4, 3] = self.into[order], self.edge_tints(by)[order]
         first = 0
         for node, edges in enumerate(self.edges_from):
             keeps, aliases = alias_table(self.flows[edges])

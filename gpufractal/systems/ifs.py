@@ -1,10 +1,10 @@
-"""Iterated function systems of affine maps, drawn by the chaos game."""
+"""Iterated function systems of affine maps."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,9 +17,13 @@ from gpufractal.systems import affine
 from gpufractal.systems.affine import Array
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.graph import Graph
-from gpufractal.systems.self_affine import SLOWEST_CONTRACTION, GraphSystem
+from gpufractal.systems.map_forms import MAX_MAPS, Form, MapForm, expanded, matrix_of
+from gpufractal.systems.self_affine import GraphSystem
 
-MAX_MAPS = 4096
+MAPS_HELP = (
+    "Rows [a, b, c, d, e, f], for x' = a x + b y + e and y' = c x + d y + f; in space, nine "
+    "numbers by rows and then three. Or tables of scale, turn and shift, or of from and to."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,57 +33,50 @@ class IFS(GraphSystem):
     kind: ClassVar[str] = "ifs"
     look: ClassVar[Mapping[str, object]] = {"palette": "hearth"}
 
-    maps: tuple[tuple[Constant, ...], ...] = setting(
-        ListOf(ListOf(Scalar(), 6, 6), 1, MAX_MAPS),
-        REQUIRED,
-        "Rows [a, b, c, d, e, f], for x' = a x + b y + e and y' = c x + d y + f.",
-    )
+    maps: tuple[Form, ...] = setting(ListOf(MapForm(), 1, MAX_MAPS), REQUIRED, MAPS_HELP)
     probabilities: tuple[Constant, ...] | Auto = setting(
         ListOf(Scalar(), 1, MAX_MAPS, r"\s*,\s*"),
         AUTO,
         "The weight of each map; automatically, those that cover the attractor evenly.",
-        inputs=("system.maps",),
+        inputs=("system.maps", "system.matrix", "system.digits", "system.basis"),
     )
 
     def check(self) -> None:
-        if self.probabilities != AUTO:
-            weights = [float(weight) for weight in self.probabilities]
-            if len(weights) != len(self.maps):
-                cause = f"there are {len(weights)} for {len(self.maps)} maps"
-                raise self.fault("probabilities", f'{cause}; give one each, or "auto"')
-            if min(weights) < 0:
-                index = weights.index(min(weights))
-                raise self.fault("probabilities", f"item {index} is negative; use 0 or more")
-            if sum(weights) == 0:
-                raise self.fault("probabilities", "all are 0; at least one map must be chosen")
-        if self.graph.rate > SLOWEST_CONTRACTION:
-            stretch = affine.stretches(self.matrices(Arithmetic()))[:, 0] * (self._weights > 0)
-            cause = f"map {stretch.argmax()} scales lengths by up to {stretch.max():.3g}"
-            raise self.fault(
-                "maps",
-                f"the system is expanding or does not contract ({cause}), so it has no "
-                "attractor; make a, b, c and d smaller",
-            )
+        maps = _rounded_maps(self)
+        self.check_probabilities(self.probabilities, len(maps), "maps")
+        self.check_contraction("maps", "map", np.flatnonzero(self._weights() > 0))
 
     def matrices(self, numbers: Arithmetic) -> NDArray[Any]:
-        return affine.from_rows(numbers.array(self.maps))
+        forms = expanded(self.maps)
+        if len(forms) > MAX_MAPS:
+            raise self.fault("maps", f"there are {len(forms):,}; the limit is {MAX_MAPS:,}")
+        matrices = [matrix_of(form, numbers) for form in forms]
+        for index, matrix in enumerate(matrices):
+            if matrix.shape != matrices[0].shape:
+                cause = f"map {index} has {len(matrix)} dimensions"
+                raise self.fault("maps", f"{cause}, but map 0 has {len(matrices[0])}")
+        return np.array(matrices)
 
-    @cached_property
     def _weights(self) -> Array:
         if self.probabilities == AUTO:
-            return affine.even_probabilities(self.matrices(Arithmetic()))
+            return affine.even_probabilities(_rounded_maps(self))
         weights = Arithmetic().array(self.probabilities)
         return np.asarray(weights / weights.sum())
 
     def build_graph(self) -> Graph:
-        return Graph.of_maps(self.matrices, self._weights)
+        return Graph.of_maps(self.matrices, self._weights())
 
     def automatic(self) -> dict[str, object]:
-        return {"probabilities": [float(f"{weight:.9g}") for weight in self._weights]}
+        return {"probabilities": [float(f"{weight:.9g}") for weight in self._weights()]}
 
     def cautions(self) -> list[str]:
-        expands = affine.spectral_radii(self.matrices(Arithmetic())) > 1 + 1e-6
+        expands = affine.spectral_radii(_rounded_maps(self)) > 1 + 1e-6
         return [
             f"map {index} is expanding, so the attractor has no end and some points fall outside"
-            for index in np.flatnonzero(expands & (self._weights > 0))[:1]
+            for index in np.flatnonzero(expands & (self._weights() > 0))[:1]
         ]
+
+
+@lru_cache(maxsize=16)
+def _rounded_maps(system: IFS) -> Array:
+    return system.matrices(Arithmetic())

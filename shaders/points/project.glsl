@@ -4,6 +4,7 @@
 
 uniform vec3 pivot;
 uniform mat4 projection;  // of the point less the pivot, to column, row, nearness and divisor
+uniform vec3 tint_map;    // the weights of the tint and of the height, and a constant
 uniform ivec3 band;       // the picture's width, and the band's first row and height
 
 uvec2 project(vec4 point, bool counts) {
@@ -23,6 +24,7 @@ uvec2 project(vec4 point, bool counts) {
     ivec2 pixel = ivec2(place) - ivec2(0, band.y);
     bool inside = all(bvec4(counts, lessThan(order, end), pixel.y >= 0));  // `&&` would branch
     int bin = pixel.y * band.x + pixel.x, missed = band.x * band.z;
-    uvec2 marks = uvec2(clamp(vec2(point.w, nearness), 0.0, 1.0) * 255.0 + 0.5);
+    float tint = dot(tint_map, vec3(point.w, DIMENSIONS == 3 ? point.z : point.y, 1.0));
+    uvec2 marks = uvec2(clamp(vec2(tint, nearness), 0.0, 1.0) * 255.0 + 0.5);
     return uvec2(inside ? bin : missed, marks.x | marks.y << 8);
 }

@@ -3,6 +3,8 @@
 // A rule supplies
 //   void arrive(inout Walker walker, int index, inout Stream random)   before each round
 //   vec4 move(inout Walker walker, int step, inout Stream random)      x, y, z and a tint, 0 to 1
+// and, if it defines MORTAL, `bool is_alive(Walker walker)`.
+//
 // A round fills 32 words: KEPT vec4s of the walker, then a word for each point, which is its
 // bin. With MARKED, a second word for each holds its tint and its nearness, 0 to 255 each.
 
@@ -13,13 +15,13 @@
 #define STRIDE (1 + MARKED)
 
 uniform uvec2 key;
-uniform int walkers;
 uniform ivec2 quota;  // the steps that count for all walkers, and the walkers that have one more
 
 void run_round(int index, Walker walker, out uvec4 words[8]) {
     Stream random = open_stream(key, uint(index));
     walker.steps = index < walkers ? quota.x + int(index < quota.y) : 0;
     arrive(walker, index, random);
+#if UNROLLED
     // Written out, because a loop would keep the words in memory and not in registers.
 #define WORD(word) \
     if ((word) >= 4 * KEPT && (word) % STRIDE == 0) { \
@@ -30,6 +32,20 @@ void run_round(int index, Walker walker, out uvec4 words[8]) {
     }
 #define TARGET(i) WORD(4 * i) WORD(4 * i + 1) WORD(4 * i + 2) WORD(4 * i + 3)
     TARGET(0) TARGET(1) TARGET(2) TARGET(3) TARGET(4) TARGET(5) TARGET(6) TARGET(7)
+#else
+    for (int word = 4 * KEPT; word < 32; word += STRIDE) {
+        int step = (word - 4 * KEPT) / STRIDE;
+        uvec2 hit = project(move(walker, step, random), step < walker.steps);
+        if (MARKED == 1) words[word / 4][word % 4 + 1] = hit.y;
+        words[word / 4][word % 4] = hit.x;
+    }
+#endif
+#ifdef MORTAL
+    // The last points of an orbit that escapes lie on no attractor.
+    bool alive = is_alive(walker);
+    uvec4 missed = uvec4(band.x * band.z);
+    for (int i = KEPT; i < 8; i++) words[i] = alive ? words[i] : missed;
+#endif
 #if KEPT > 0
     words[0] = floatBitsToUint(walker.a);
 #endif

@@ -12,6 +12,7 @@ struct Walker {
 const Walker BLANK = Walker(vec4(0), vec4(0), 0);
 const int ROW = 128;  // walkers in a row of a texture
 
+uniform int walkers;
 uniform int fresh;  // 1 in the first round, when a walker holds nothing yet
 
 const vec4 NO_POINT = vec4(3e38, 3e38, 0.0, 0.0);

@@ -110,7 +110,7 @@ class _Descent:
                 if sum(map(len, done)) > 4 * most:
                     done = [self._bounded(Pieces.joined(done), most)]
         pieces = self._bounded(Pieces.joined([*done, pieces]), most)
-        return replace(pieces, weights=pieces.weights / (pieces.weights.sum() or 1))
+        return pieces.renumbered()
 
     def _scaled(self, pieces: Pieces, stage: int) -> Array:
         if not self._bits:

@@ -19,6 +19,7 @@ T = TypeVar("T")
 ROW = 128
 WORDS = 32
 _BINS_IN_ROW = 4096
+_MOST_UNROLLED = 150  # the cost of a step; beyond it, compiling takes longer than it saves
 _GL_BLEND = 0x0BE2
 
 
@@ -51,6 +52,7 @@ class Driver(ABC):
         self.options = {"KEPT": rule.kept, "MARKED": histogram.marked, "BINS_IN_ROW": _BINS_IN_ROW}
         pieces = {"rule": f'#include "{rule.file}"', "formula": rule.formula}
         defines = {**rule.defines, **self.options, "DIMENSIONS": rule.dimensions}
+        defines["UNROLLED"] = rule.cost <= _MOST_UNROLLED
         defines["RELAYED"] = 0 < rule.shared <= self.most_relayed
         self._shader = Shader.of(self.file, defines, pieces, **self.stages)
         band = (histogram.width, histogram.top, histogram.rows)

@@ -3,54 +3,93 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from gpufractal.engines.points.dots import automatic_dot, reach_of
 from gpufractal.engines.points.histogram import Histogram
+from gpufractal.engines.points.preimages import plot_preimages
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.strata import stratified
-from gpufractal.engines.points.swarm import Tally, swarm
-from gpufractal.engines.points.tone import background_for, density_levels, toned
+from gpufractal.engines.points.swarm import Tally, swarm, sweep
+from gpufractal.engines.points.tone import (
+    default_colors,
+    density_levels,
+    dot_radius,
+    row_groups,
+    toned,
+)
+from gpufractal.engines.points.trails import plot_trail, survey
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
-from gpufractal.scene.scene import Scene
+from gpufractal.scene.scene import Scene, recording
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
-from gpufractal.systems.cloud import PointSystem, Rule
+from gpufractal.systems.cloud import PointSystem, Rule, Sweep
+from gpufractal.systems.dynamics import Preimages, Trail
 from gpufractal.systems.graph import Graph
 
-POINTS_PER_PIXEL = 32
 _BAND_PIXELS = 2**24  # each band replays every point, so bands are large
-_TONED_PIXELS = 2**20
 _PILOT_PIXELS = 2**22
-_SOURCES: Mapping[type, Callable[..., Work[None]]] = {Rule: swarm, Graph: stratified}
+_COUNTING_SHARE = 0.9
+_MEASURED = ("speed", "height")
+_SOURCES: Mapping[type, Callable[..., Work[None]]] = {
+    Rule: swarm,
+    Sweep: sweep,
+    Graph: stratified,
+    Trail: plot_trail,
+    Preimages: plot_preimages,
+}
 
 
 class PointEngine:
     def is_in_space(self, scene: Scene) -> bool:
-        return False
+        return _system(scene).in_space
 
     def outline(self, task: Task) -> Work[Array]:
-        yield 0
-        return task.scene.system.outline()
+        system = _system(task.scene)
+        if isinstance(cloud := system.cloud("density"), Trail):
+            return (yield from survey(task, cloud, _points(task)))
+        return system.outline()
 
     def settings_used(self, scene: Scene) -> set[str]:
-        color = ("palette", "background", "by", "scale", "levels", "cycles", "offset", "gamma")
-        return {*(f"color.{key}" for key in color), "image.points", "engine.driver"}
+        color = [
+            "palette",
+            "background",
+            "by",
+            "scale",
+            "levels",
+            "cycles",
+            "offset",
+            "gamma",
+            "dot",
+        ]
+        color += ["range"] * (scene.color.by in _MEASURED)
+        keys = {*(f"color.{key}" for key in color), "image.points", "engine.driver"}
+        if self.is_in_space(scene):
+            keys |= {f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")}
+            keys.add("color.depth_cue")
+        return keys | (
+            {"engine.precision"} if isinstance(_system(scene).cloud("density"), Trail) else set()
+        )
 
     def look(self, scene: Scene) -> dict[str, object]:
-        if scene.color.by not in (AUTO, "density"):
-            raise scene.color.fault("by", f"{scene.system.kind} is colored by density")
-        look = {"by": "density", **scene.system.look}
-        return {"background": background_for(scene, str(look["palette"])), **look}
+        options = _system(scene).colorings()
+        by = options[0] if scene.color.by == AUTO else scene.color.by
+        if by not in options:
+            raise scene.color.fault(
+                "by", f"this {scene.system.kind} is colored by one of {', '.join(options)}"
+            )
+        depth = {"depth_cue": 0.45} if self.is_in_space(scene) else {}
+        return {"by": by, **default_colors(scene, by), **depth}
 
     def field_names(self, scene: Scene) -> tuple[tuple[str, ...], tuple[str, ...]]:
         return ("density",), ("counts",)
 
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]:
-        frame, points = _begin(task)
-        bands = _bands(frame)
-        parts = []
+        frame, points = task.scene.view.frame(task.scene.image.size), _points(task)
+        bands, parts = _bands(frame, marked=False), []
         for index, (top, bottom) in enumerate(bands):
             tally = Tally(Histogram(frame.size[0], top, bottom, points, marked=False))
             work = _count(task, frame, points, tally)
@@ -65,75 +104,113 @@ class PointEngine:
         }
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
-        frame, points = _begin(task)
-        bands, (width, height) = _bands(frame), frame.size
-        if len(bands) > 1 and task.scene.color.levels == AUTO:
+        frame, points = task.scene.view.frame(task.scene.image.size), _points(task)
+        color, (width, height) = task.scene.color, frame.size
+        if color.by in _MEASURED and color.range == AUTO:
+            _settle_range(task, (yield from portion(self.outline(task), 0, 0)))
+        marked = color.by != "density" or (self.is_in_space(task.scene) and color.depth_cue != 0)
+        bands, total = _bands(frame, marked), 0
+        if len(bands) > 1 and AUTO in (color.levels, color.dot):
             yield from portion(_expose_by_pilot(task, frame, points), 0, 0)
-        total = 0
+        margin = reach_of(dot_radius(task.scene, width)) if len(bands) > 1 else 0
         for index, (top, bottom) in enumerate(bands):
-            tally = Tally(Histogram(width, top, bottom, points, marked=False))
-            work = _count(task, frame, points, tally)
-            for progress in portion(work, index / len(bands), (index + 0.95) / len(bands)):
-                share = (progress * len(bands) - index) / 0.95
-                canvas.draft(top, partial(_draft, task, tally, max(share, 1e-9) * points))
-                yield progress
-            planes, gain = tally.histogram.planes(), width * height / points
+            first = max(0, top - margin)
+            tally = Tally(Histogram(width, first, min(height, bottom + margin), points, marked))
+            for share in _count(task, frame, points, tally):
+                canvas.draft(first, partial(_draft, task, tally, max(share, 1e-9) * points))
+                yield (index + share * _COUNTING_SHARE) / len(bands)
+            planes, gain = tally.histogram.planes(), width * height / (points * tally.copies)
             total += int(planes[0].sum(dtype=np.uint64))
-            if task.scene.color.levels == AUTO:
-                task.settle({"color.levels": density_levels(planes[0], gain)})
-            rows = max(1, _TONED_PIXELS // width)
-            for row in range(0, bottom - top, rows):
+            task.settle(_exposure(task.recorded, planes[0], gain))
+            for rows in row_groups(top - first, bottom - first, width):
                 canvas.finish(
-                    top + row, toned(task.device, task.scene, planes[:, row : row + rows], gain)
+                    first + rows.start, toned(task.device, task.scene, planes, rows, gain)
                 )
-                yield (index + 0.95 + 0.05 * row / (bottom - top)) / len(bands)
+                yield (index + _COUNTING_SHARE) / len(bands)
+            del tally, planes  # before the next band's are made
         _judge(task, total)
 
 
-def _begin(task: Task) -> tuple[Frame, int]:
+def _system(scene: Scene) -> PointSystem:
+    assert isinstance(scene.system, PointSystem)
+    return scene.system
+
+
+def _points(task: Task) -> int:
     width, height = task.scene.image.size
-    task.settle({"image.points": max(width * height * POINTS_PER_PIXEL, 100_000)})
-    return task.scene.view.frame((width, height)), settled(task.scene.image.points)
+    task.settle({"image.points": _system(task.scene).default_points(width * height)})
+    return settled(task.scene.image.points)
 
 
-def _bands(frame: Frame) -> list[tuple[int, int]]:
+def _bands(frame: Frame, marked: bool) -> list[tuple[int, int]]:
     width, height = frame.size
-    rows = max(1, _BAND_PIXELS // width)
+    rows = max(1, _BAND_PIXELS // (width * (4 if marked else 1)))
     return [(top, min(height, top + rows)) for top in range(0, height, rows)]
 
 
 def _count(task: Task, frame: Frame, points: int, tally: Tally) -> Work[None]:
-    system = task.scene.system
-    assert isinstance(system, PointSystem)
-    cloud = system.cloud()
-    yield from _SOURCES[type(cloud)](task, cloud, Projection.of(frame), points, tally)
+    scene, system = task.scene, _system(task.scene)
+    by = scene.color.by if tally.histogram.marked else "density"
+    projection = Projection.of(frame, scene.view.camera() if system.in_space else None)
+    if by in _MEASURED:
+        projection = replace(
+            projection, tint_range=settled(scene.color.range), by_height=by == "height"
+        )
+    if (cloud := system.cloud(by)) is not None:
+        yield from _SOURCES[type(cloud)](task, cloud, projection, points, tally)
+
+
+def _settle_range(task: Task, sample: Array) -> None:
+    values = (
+        sample[:, -1] if task.scene.color.by == "height" else _system(task.scene).speeds(sample)
+    )
+    values = np.sort(values[np.isfinite(values)])
+    low, high = values[[len(values) // 100, -1 - len(values) // 100]] if len(values) else (0, 1)
+    high = max(high, low + 1e-3 * max(abs(low), 1e-3))
+    task.settle({"color.range": [float(f"{end:.6g}") for end in (low, high)]})
+
+
+def _exposure(recorded: Scene, counts: Array, gain: float) -> dict[str, object]:
+    """Return the dot and the levels for these counts, as far as they are still automatic."""
+    scene, values = recorded.resolved(), dict[str, object]()
+    if scene.color.dot == AUTO:
+        cloud = _system(scene).cloud("density")
+        values["color.dot"] = automatic_dot(counts, isinstance(cloud, Trail) and cloud.joined)
+        scene = recording(recorded, values).resolved()
+    if scene.color.levels == AUTO:
+        values["color.levels"] = density_levels(scene, counts, gain)
+    return values
 
 
 def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
-    """Find the levels of a picture that does not fit in memory, from a smaller one."""
-    pilot = frame.coarse(_PILOT_PIXELS)
+    """Find the exposure of a picture that does not fit in memory, from a smaller one."""
+    pilot = frame.coarse(_PILOT_PIXELS // 2)
     width, height = pilot.size
-    points = min(points, width * height * POINTS_PER_PIXEL)
+    points = min(points, 64 * width * height)
     tally = Tally(Histogram(width, 0, height, points, marked=False))
     yield from _count(task, pilot, points, tally)
-    counts = tally.histogram.planes()[0]
-    halved = counts[: height // 2 * 2, : width // 2 * 2].reshape(height // 2, 2, -1, 2).sum((1, 3))
-    # A fractal's points crowd into an ever smaller share of the pixels as these shrink.
-    crowding = np.clip(4 * np.count_nonzero(halved) / (np.count_nonzero(counts) + 1), 1, 4)
-    gain = width * height / points * crowding ** np.log2(frame.size[0] / width)
-    task.settle({"color.levels": density_levels(counts, gain)})
+    counts, gain = tally.histogram.planes()[0], width * height / (points * tally.copies)
+    task.settle(
+        {k: v for k, v in _exposure(task.recorded, counts, gain).items() if k == "color.dot"}
+    )
+    if not task.scene.color.dot and min(width, height) > 1:
+        # A fractal's points crowd into an ever smaller share of the pixels as these shrink.
+        blocks = counts[: height // 2 * 2, : width // 2 * 2].reshape(height // 2, 2, -1, 2)
+        crowding = 4 * np.count_nonzero(blocks.any(axis=(1, 3))) / (np.count_nonzero(counts) + 1)
+        gain *= float(np.clip(crowding, 1, 4) ** np.log2(frame.size[0] / width))
+    task.settle(_exposure(task.recorded, counts, gain))
 
 
 def _draft(task: Task, tally: Tally, points_so_far: float) -> Array:
-    scene, planes = task.scene, tally.current().planes()
-    gain = scene.image.size[0] * scene.image.size[1] / points_so_far
-    if scene.color.levels == AUTO:
-        scene = scene.replace({"color.levels": density_levels(planes[0], gain)})
-    return toned(task.device, scene, planes, gain)
+    planes, (width, height) = tally.current().planes(), task.scene.image.size
+    gain = width * height / (points_so_far * tally.copies)
+    scene = recording(task.recorded, _exposure(task.recorded, planes[0], gain)).resolved()
+    groups = row_groups(0, planes.shape[1], width)
+    return np.concatenate([toned(task.device, scene, planes, rows, gain) for rows in groups])
 
 
 def _judge(task: Task, total: int) -> None:
-    if total == 0:
+    if total == 0 and _system(task.scene).cloud("density") is not None:
         task.caution(
             "the picture is empty: no point falls in view; move view.center, widen view.span "
             'or leave both "auto"'

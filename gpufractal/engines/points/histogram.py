@@ -16,12 +16,15 @@ class Histogram:
     def __init__(self, width: int, top: int, bottom: int, points: int, marked: bool) -> None:
         self.width, self.top, self.rows = width, top, bottom - top
         self.bins = width * self.rows
+        self.marked, self._points = marked, points
+        self.allow_for(1)
+
+    def allow_for(self, copies: int) -> None:
+        """Start again, with room for each point to be counted that many times."""
         # One pixel can get every point, but narrow counters are faster while they suffice.
-        narrow = points * (TOP_MARK if marked else 1) < 2**32
-        self.sums = np.zeros(
-            (3 if marked else 1, self.bins + 1), np.uint32 if narrow else np.uint64
-        )
-        self.marked = marked
+        narrow = self._points * copies * (TOP_MARK if self.marked else 1) < 2**32
+        shape = (3 if self.marked else 1, self.bins + 1)
+        self.sums: Array = np.zeros(shape, np.uint32 if narrow else np.uint64)
 
     def add(self, bins: Array, marks: Array | None = None) -> None:
         """Count points. A mark is a tint plus 256 times a nearness, each from 0 to 255."""

@@ -20,13 +20,13 @@ class Pieces:
     weights: Array
     # Where a piece's weight begins when all are laid in a row in the order of their addresses.
     places: Array
-    tints: Array  # of the outermost map; NaN for a whole set
+    edges: Array  # the outermost of those that lead to a piece; -1 for a whole set
 
     @classmethod
     def whole(cls, maps: Array, weights: Array) -> Pieces:
         """One piece for each set."""
-        places, tints = np.cumsum(weights) - weights, np.full(len(maps), np.nan)
-        return cls(maps, np.arange(len(maps)), weights, places, tints)
+        places, edges = np.cumsum(weights) - weights, np.full(len(maps), -1)
+        return cls(maps, np.arange(len(maps)), weights, places, edges)
 
     @classmethod
     def joined(cls, parts: Sequence[Pieces]) -> Pieces:
@@ -39,8 +39,15 @@ class Pieces:
 
     def __getitem__(self, chosen: Array) -> Pieces:
         indices = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
-        parts = (self.maps, self.nodes, self.weights, self.places, self.tints)
+        parts = (self.maps, self.nodes, self.weights, self.places, self.edges)
         return Pieces(*(part.take(indices, axis=0) for part in parts))
+
+    def renumbered(self) -> Pieces:
+        """Scale the weights to sum to 1, and close the gaps that dropped pieces left in the row."""
+        weights, order = self.weights / (self.weights.sum() or 1), np.argsort(self.places)
+        places = np.empty(len(self))
+        places[order] = np.cumsum(weights[order]) - weights[order]
+        return replace(self, weights=weights, places=places)
 
     def thinned(self, most: int, random: np.random.Generator) -> tuple[Pieces, float]:
         """Keep about `most`, the light ones by chance and made heavier to match.
@@ -77,13 +84,13 @@ class Splitter:
         graph, edges, size = self._graph, self._graph.edges_into[node], self._graph.dimensions
         products = pieces.maps.reshape(-1, size + 1) @ self._stacked[node]
         maps = products.reshape(len(pieces), size, len(edges), size + 1).swapaxes(1, 2)
-        weights, tints = pieces.weights[:, None], pieces.tints[:, None]
+        weights, outermost = pieces.weights[:, None], pieces.edges[:, None]
         return Pieces(
             maps.reshape(-1, size, size + 1),
             np.tile(graph.of[edges], len(pieces)),
             (weights * graph.shares[edges]).ravel(),
             (pieces.places[:, None] + weights * self._starts[node]).ravel(),
-            np.where(np.isnan(tints), graph.tints[edges], tints).ravel(),
+            np.where(outermost < 0, edges, outermost).ravel(),
         )
 
 

@@ -1,4 +1,4 @@
-"""From points in the plane to columns and rows of pixels."""
+"""From points in the plane or in space to pixels and marks, for shaders and for the host."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from gpufractal.engines.points.histogram import TOP_MARK, Histogram
 from gpufractal.engines.task import Array, Task
+from gpufractal.scene.camera import Camera
 from gpufractal.scene.view import Frame
 
 
@@ -15,23 +17,33 @@ from gpufractal.scene.view import Frame
 class Projection:
     """See `shaders/points/project.glsl`."""
 
+    frame: Frame
     pivot: Array
     matrix: Array
-    frame: Frame
+    tint_range: tuple[float, float] = (0.0, 1.0)
+    by_height: bool = False  # whether a point's last coordinate takes the place of its tint
 
     @classmethod
-    def of(cls, frame: Frame) -> Projection:
+    def of(cls, frame: Frame, camera: Camera | None = None) -> Projection:
         pivot = frame.origin.astype(np.float32)
         matrix = np.eye(4)
-        pixel = max(float(frame.pixel), 1e-300)
+        pixel = max(float(frame.pixel), 1e-150)
         matrix[:2, :2] = np.linalg.inv(frame.shape) * [[1], [-1]] / pixel
-        matrix[:2, 3] = np.array(frame.size) / 2 - matrix[:2, :2] @ frame.remainder(pivot)
-        return cls(np.append(pivot, 0.0), matrix, frame)
+        matrix[:2, 3] = np.array(frame.size) / 2
+        if camera is None:
+            matrix[:2, 3] -= matrix[:2, :2] @ frame.remainder(pivot)
+            return cls(frame, np.append(pivot, 0.0), matrix)
+        matrix[:2, 3] -= matrix[:2, :2] @ frame.origin
+        return cls(frame, np.array(camera.pivot), matrix @ camera.matrix)
 
-    def check_float(self, task: Task) -> None:
-        """Warn if points that are held in floats cannot resolve a pixel."""
-        if np.hypot(*self.frame.basis).min() < 2.0**-22 * np.abs(self.frame.origin).max():
-            task.caution("the view is finer than float precision resolves; widen view.span")
+    def check_rounding(self, task: Task, rounding: float = 2.0**-22) -> None:
+        """Warn if points that have this relative error cannot resolve a pixel."""
+        size = max(np.abs(self.frame.origin).max(), 1e-30)
+        if np.hypot(*self.frame.basis).min() < rounding * size:
+            task.caution(
+                "the view is finer than the precision of these points resolves, so the picture "
+                "shows a false grid; widen view.span"
+            )
 
     @property
     def plane_map(self) -> Array:
@@ -41,4 +53,34 @@ class Projection:
 
     @property
     def uniforms(self) -> dict[str, Any]:
-        return {"pivot": self.pivot, "projection": self.matrix.T}
+        low, high = self.tint_range
+        source = (0, 1) if self.by_height else (1, 0)
+        tint_map = np.array([*source, -low]) / (high - low)
+        return {"pivot": self.pivot, "projection": self.matrix.T, "tint_map": tint_map}
+
+    def places(self, points: Array) -> tuple[Array, Array]:
+        """Return columns and rows (N x 2), and nearness. Points behind the eye get NaN."""
+        size = points.shape[1]
+        with np.errstate(all="ignore"):
+            seen = self.matrix[:, :size] @ (points - self.pivot[:size]).T + self.matrix[:, 3:]
+            if size == 2:
+                return seen[:2].T, np.ones(len(points))
+            return (seen[:2] / np.where(seen[3] > 0, seen[3], np.nan)).T, seen[2]
+
+    def plot(self, points: Array, tints: Array, histogram: Histogram) -> None:
+        """Count points that the host holds."""
+        places, nearness = self.places(points)
+        columns, rows = places[:, 0], places[:, 1] - histogram.top
+        inside = (
+            (columns >= 0) & (columns < histogram.width) & (rows >= 0) & (rows < histogram.rows)
+        )
+        bins = rows[inside].astype(np.intp) * histogram.width + columns[inside].astype(np.intp)
+        if not histogram.marked:
+            histogram.add(bins)
+            return
+        low, high = self.tint_range
+        tints = ((points[:, -1] if self.by_height else tints)[inside] - low) / (high - low)
+        tint, near = (
+            (np.clip(v, 0, 1) * TOP_MARK + 0.5).astype(np.int32) for v in (tints, nearness[inside])
+        )
+        histogram.add(bins, tint | near << 8)

@@ -52,11 +52,18 @@ def stratified(
         yield from portion(work, *stretch)
 
 
+def _tints(pieces: Pieces, graph: Graph, by: str) -> Array:
+    if by == "address":
+        ordered = pieces.renumbered()
+        return np.asarray(ordered.places + ordered.weights / 2)
+    return graph.edge_tints(by)[pieces.edges]
+
+
 def _pieces(task: Task, graph: Graph, projection: Projection, count: int) -> Work[Pieces]:
     """Return maps to pixels from the top left; in space, to the points themselves."""
     split, size = Splitter(graph, graph.maps), graph.dimensions
     if size == 3 or graph.hulls is None:
-        projection.check_float(task)
+        projection.check_rounding(task)
         maps = np.concatenate(
             [np.tile(np.eye(size), (len(graph.masses), 1, 1)), graph.shifts[..., None]], 2
         )
@@ -95,7 +102,7 @@ def _epoch(
     steps, walkers = steps_in_round(rule, tally.histogram.marked), task.tuning.walkers
     # A float places a small piece best when the points are given from the middle of their set.
     middles = graph.sample.mean(axis=1)
-    packed = _packed(pieces, counts, middles)
+    packed = _packed(pieces, _tints(pieces, graph, task.scene.color.by), counts, middles)
     blocks, groups, row = [], [], 0
     for node in range(len(graph.masses)):
         members = np.flatnonzero((pieces.nodes == node) & (counts > 0))
@@ -132,14 +139,14 @@ def _epoch(
     yield from tally.run(task, rule, projection.uniforms, min(walkers, len(pieces)), rounds())
 
 
-def _packed(pieces: Pieces, counts: Array, middles: Array) -> Array:
+def _packed(pieces: Pieces, tints: Array, counts: Array, middles: Array) -> Array:
     size = pieces.maps.shape[1]
     packed = np.zeros((len(pieces), 2 if size == 2 else 4, 4), np.float32)
     with np.errstate(over="ignore"):
         packed[:, :size, :size] = pieces.maps[..., :size]
         packed[:, :size, 3] = affine.apply(pieces.maps, middles.take(pieces.nodes, axis=0))
     facts = packed[:, :, 2] if size == 2 else packed[:, 3, :2]
-    facts[:, 0], facts[:, 1] = counts, np.nan_to_num(pieces.tints, nan=0.5)
+    facts[:, 0], facts[:, 1] = counts, tints
     return packed
 
 

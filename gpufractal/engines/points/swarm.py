@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from gpufractal.engines.points.drivers import DRIVERS, Driver, Round, steps_in_r
 from gpufractal.engines.points.histogram import Histogram
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.task import Task, Work
-from gpufractal.systems.cloud import Rule
+from gpufractal.systems.cloud import Rule, Sweep
 
 _MASK = 2**64 - 1
 
@@ -22,7 +23,14 @@ class Tally:
 
     def __init__(self, histogram: Histogram) -> None:
         self.histogram = histogram
+        self.copies = 1  # the counts that stand for one of the scene's points
+        self.copies_fixed = False
         self._driver: Driver | None = None
+
+    def fix_copies(self, copies: int) -> None:
+        """Call this before anything is counted."""
+        self.copies, self.copies_fixed = copies, True
+        self.histogram.allow_for(copies)
 
     def current(self) -> Histogram:
         if self._driver is not None:
@@ -51,11 +59,34 @@ class Tally:
 
 
 def swarm(task: Task, rule: Rule, projection: Projection, points: int, tally: Tally) -> Work[None]:
-    projection.check_float(task)
+    yield from _walk(
+        task, rule, projection, points, tally, min(_walkers(task, rule, points), points)
+    )
+
+
+def sweep(
+    task: Task, source: Sweep, projection: Projection, points: int, tally: Tally
+) -> Work[None]:
+    """Give each column equally many walkers, or the picture would be striped."""
+    frame, columns = projection.frame, projection.frame.size[0]
+    reach = float(np.abs(frame.basis[0]) @ frame.size) / 2
+    in_column = max(_walkers(task, source.rule, points) // columns, 8)
+    in_column += -in_column % source.rule.uniforms["pool_size"]
+    uniforms = {"sweep": (frame.origin[0] - reach, 2 * reach / columns), "columns": columns}
+    rule = replace(source.rule, uniforms={**source.rule.uniforms, **uniforms})
+    yield from _walk(task, rule, projection, points, tally, columns * in_column)
+
+
+def _walkers(task: Task, rule: Rule, points: int) -> int:
+    """Warming up should stay a small part of the work."""
+    return int(np.clip(points // (2 * max(rule.warm_up, 64)), 1024, task.tuning.walkers))
+
+
+def _walk(
+    task: Task, rule: Rule, projection: Projection, points: int, tally: Tally, walkers: int
+) -> Work[None]:
+    projection.check_rounding(task)
     steps = steps_in_round(rule, tally.histogram.marked)
-    # Warming up should stay a small part of the work.
-    walkers = int(np.clip(points // (4 * max(rule.warm_up, steps)), 1024, task.tuning.walkers))
-    walkers = min(walkers, points)
 
     def rounds() -> Iterator[tuple[Round, float]]:
         idle, full = -(-rule.warm_up // steps), walkers * steps

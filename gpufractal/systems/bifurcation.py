@@ -1,0 +1,126 @@
+"""Bifurcation diagrams."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import numpy as np
+
+from gpufractal.formula.parse import is_name
+from gpufractal.formula.tree import Domain, names_in
+from gpufractal.schema.section import REQUIRED, setting, settled
+from gpufractal.schema.values import Choice, Text
+from gpufractal.systems.base import Points, corners
+from gpufractal.systems.cloud import Rule, Sweep
+from gpufractal.systems.dynamics import bounded
+from gpufractal.systems.formulas import COORDINATES
+from gpufractal.systems.iterated import Iterated
+
+_SEARCHED = 8.0  # the automatic view looks this far on either side of 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bifurcation(Iterated):
+    """Where a map's orbit ends up (upward), for each value of one parameter (across)."""
+
+    kind: ClassVar[str] = "bifurcation"
+    look: ClassVar[Mapping[str, object]] = {"palette": "hearth"}
+
+    parameter: str = setting(Text(), REQUIRED, "The name of the parameter that runs across.")
+    plotted: str = setting(Choice(COORDINATES), "x", "The coordinate that is plotted upward.")
+
+    @property
+    def domain(self) -> Domain:
+        return "real"
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return COORDINATES[: 1 if isinstance(self.formula, str) else len(self.formula)]
+
+    @property
+    def extra(self) -> str:
+        return self.parameter
+
+    def check(self) -> None:
+        if not is_name(self.parameter) or self.parameter in self.variables:
+            raise self.fault("parameter", "must be a name in the formula other than x, y and z")
+        super().check()
+        if self.parameter not in names_in(*self.trees()):
+            raise self.fault("parameter", f"the formula does not use {self.parameter}")
+        if self.plotted not in self.variables:
+            raise self.fault("plotted", f"the formula has no {self.plotted}")
+
+    @property
+    def in_space(self) -> bool:
+        return False
+
+    def axis_names(self) -> tuple[str, ...]:
+        return self.parameter, self.plotted
+
+    def viewpoint(self) -> dict[str, object]:
+        return {"fit": "stretch"}
+
+    def automatic(self) -> dict[str, object]:
+        return {
+            "skip": 2000,
+            "starts": [[0.4] if self.dimensions == 1 else [0.1] * self.dimensions],
+        }
+
+    def colorings(self) -> tuple[str, ...]:
+        return "density", "speed", "start"
+
+    def speeds(self, points: Points) -> Points:
+        return np.array([0.0, float(np.ptp(points[:, 1]))])
+
+    def extras(self, shape: int | tuple[int, ...], random: np.random.Generator) -> Points:
+        if self.parameter not in self.params:
+            raise self.fault("params", f"an orbit needs a value of {self.parameter}")
+        return np.full(shape, float(self.params[self.parameter]))
+
+    def outline(self) -> Points:
+        return _lively_range(self)
+
+    def cloud(self, by: str) -> object:
+        dynamics, starts = self.dynamics(), self.start_points()
+        code, cost = dynamics.code()
+        options = {"BRANCHES": 0, "SWEEP": 1, "BY_SPEED": by == "speed", "BY_BRANCH": 0}
+        rule = Rule(
+            "points/rules/orbit.glsl",
+            kept=2,
+            warm_up=settled(self.skip),
+            cost=cost,
+            formula=code,
+            defines={**options, "PLOTTED": COORDINATES.index(self.plotted)},
+            uniforms={"numbers": dynamics.numbers, "pool_size": len(starts), "time_step": 1},
+            tables={
+                "pool": np.resize(np.pad(starts, ((0, 0), (0, 4 - self.dimensions))), (2, 128, 4))
+            },
+        )
+        return Sweep(rule)
+
+
+@lru_cache(maxsize=16)
+def _lively_range(system: Bifurcation) -> Points:
+    """Frame the longest stretch of bounded orbits that do not come to rest, and its lead-in."""
+    dynamics, values = system.dynamics(), np.linspace(-_SEARCHED, _SEARCHED, 1601)
+    points = np.tile(system.start_points()[0], (len(values), 1))
+    history = []
+    for _ in range(700):
+        points = dynamics.advance(points, values)
+        history.append(points[:, COORDINATES.index(system.plotted)])
+    alive, tail = bounded(points), np.array(history[-200:])
+    with np.errstate(invalid="ignore"):
+        low, high = tail.min(axis=0), tail.max(axis=0)
+        lively: Any = alive & (high - low > 1e-2 * (1e-3 + np.abs(high)))
+    lively = lively if lively.any() else alive
+    if not lively.any():
+        return corners(0, 1, 0, 1)
+    starts, ends = np.flatnonzero(np.diff(lively, prepend=False, append=False)).reshape(-1, 2).T
+    best = np.argmax((ends - starts) * np.where(values[starts] >= 0, 1.5, 1))
+    lead = (ends[best] - starts[best]) // 6
+    shown = np.arange(max(starts[best] - lead, 0), min(ends[best] + lead, len(values)))
+    shown = shown[alive[shown]]
+    return corners(values[shown[0]], values[shown[-1]], low[shown].min(), high[shown].max())

@@ -1,0 +1,130 @@
+"""One step of a system that is given by formulas, for the host and for shaders."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+
+from gpufractal.formula.calculus import differential
+from gpufractal.formula.evaluate import evaluator
+from gpufractal.formula.routines import Layout, Routines, Slots, layout_of, packed
+from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, Domain, Node
+from gpufractal.systems.base import Points
+
+GONE = 1e12  # an orbit this far out has escaped
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """`step` may also use the name `extra`: a branch's number, or a parameter that varies."""
+
+    domain: Domain
+    variables: tuple[str, ...]
+    step: tuple[Node, ...]
+    values: tuple[tuple[str, complex], ...]
+    extra: str = "@extra"
+
+    @property
+    def size(self) -> int:
+        """The real coordinates of a point."""
+        return 2 if self.domain == "complex" else len(self.variables)
+
+    def _function(self, trees: tuple[Node, ...]) -> Callable[[Points, Any], Points]:
+        names, numbers = [name for name, _ in self.values], [value for _, value in self.values]
+        evaluate = evaluator(trees, [*names, self.extra, *self.variables], self.domain)
+
+        def function(points: Points, extra: Any) -> Points:
+            kind = np.complex128 if self.domain == "complex" else np.float64
+            state = np.ascontiguousarray(points).view(kind)
+            result = np.empty((*state.shape[:-1], len(trees)), kind)
+            for index, part in enumerate(evaluate(*numbers, extra, *state.T)):
+                result[..., index] = part
+            return result.view(np.float64)
+
+        return function
+
+    @cached_property
+    def _advance(self) -> Callable[[Points, Any], Points]:
+        return self._function(self.step)
+
+    def advance(self, points: Points, extra: Any = 0.0) -> Points:
+        """Move one point, or each row of many."""
+        return self._advance(points, extra)
+
+    @cached_property
+    def _slopes(self) -> Callable[[Points, Any], Points]:
+        if self.domain == "complex":
+            seeds = [{self.variables[0]: unit} for unit in (ONE, IMAGINARY_UNIT)]
+        else:
+            seeds = [{name: ONE} for name in self.variables]
+        return self._function(
+            tuple(differential(tree, seed, self.domain) for seed in seeds for tree in self.step)
+        )
+
+    def jacobians(self, points: Points, extra: Any = 0.0) -> Points:
+        """Return for each point the matrix whose row k is the step's derivative by coordinate k."""
+        return self._slopes(points, extra).reshape(len(points), self.size, self.size)
+
+    def follow(self, start: Points, extras: Any) -> Points:
+        """Return the start and its images, one point in all for each of `extras`."""
+        points = np.empty((len(extras), self.size))
+        for index, extra in enumerate(extras):
+            points[index] = start
+            start = self.advance(start, extra)
+        return points
+
+    def code(self, double: bool = False) -> tuple[str, int]:
+        """Return `void advance(inout real s[3], real extra)`, and its cost."""
+        layout = layout_of(dict(self.values))
+        return _code(self.domain, self.variables, self.step, self.extra, layout, double)
+
+    @property
+    def numbers(self) -> list[float]:
+        return packed(dict(self.values))
+
+
+@lru_cache(maxsize=64)
+def _code(
+    domain: Domain,
+    variables: tuple[str, ...],
+    step: tuple[Node, ...],
+    extra: str,
+    layout: Layout,
+    double: bool,
+) -> tuple[str, int]:
+    routines, slots = Routines(layout, domain, double=double), Slots("s[{}]")
+    state = {name: slots.take(domain == "complex") for name in variables}
+    routines.names |= {**state, extra: ("extra",)}
+    assignments = list(zip(state.values(), step, strict=True))
+    cost = routines.add("advance(inout real s[3], real extra)", assignments)
+    return routines.text(), cost
+
+
+def bounded(points: Points) -> Any:
+    """Tell which points (along the last axis) have neither escaped nor turned NaN."""
+    return (np.abs(points) < GONE).all(axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Trail:
+    """A few long orbits, each followed step by step."""
+
+    dynamics: Dynamics
+    starts: Points
+    skip: int = 0
+    joined: bool = False  # whether lines connect the points
+    curved: bool = False
+    time_step: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Preimages:
+    """All the images of a point under the branches of an inverse, down to one common size."""
+
+    dynamics: Dynamics
+    branches: int
+    root: Points

@@ -1,0 +1,64 @@
+"""Trajectories and attractors of differential equations."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal
+
+from gpufractal.formula.calculus import add, div, mul
+from gpufractal.formula.tree import Name, Node, number, substitute
+from gpufractal.schema.section import setting
+from gpufractal.schema.values import Choice, Real
+from gpufractal.systems.dynamics import Dynamics, Trail
+from gpufractal.systems.maps import Map
+
+_DT = Name("@dt")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flow(Map):
+    """A velocity field, whose trajectories are drawn as lines or as a density."""
+
+    kind: ClassVar[str] = "flow"
+    look: ClassVar[Mapping[str, object]] = {"palette": "glacier"}
+    orbit_points: ClassVar[int] = 30_000
+
+    method: Literal["rk4", "euler"] = setting(
+        Choice(("rk4", "euler")), "rk4", "Classical Runge-Kutta steps, or Euler's."
+    )
+    dt: float = setting(Real(1e-9, 1e3), 0.01, "The time that one step takes.")
+
+    @property
+    def time_step(self) -> float:
+        return self.dt
+
+    @property
+    def _settling_steps(self) -> int:
+        return int(min(max(50 / self.dt, 1000), 10_000))
+
+    def _natural_sampling(self) -> str:
+        return "orbit"
+
+    def dynamics(self) -> Dynamics:
+        field = super().dynamics()
+
+        def moved(velocity: Sequence[Node], time: Node) -> list[Node]:
+            pairs = zip(field.variables, velocity, strict=True)
+            return [add(Name(name), mul(time, rate)) for name, rate in pairs]
+
+        def velocity_at(point: Sequence[Node]) -> list[Node]:
+            place = dict(zip(field.variables, point, strict=True))
+            return [substitute(tree, place) for tree in field.step]
+
+        step = moved(field.step, _DT)
+        if self.method == "rk4":
+            second = velocity_at(moved(field.step, div(_DT, number(2))))
+            third = velocity_at(moved(second, div(_DT, number(2))))
+            stages = zip(field.step, second, third, velocity_at(moved(third, _DT)), strict=True)
+            total = [add(add(a, d), mul(number(2), add(b, c))) for a, b, c, d in stages]
+            step = moved(total, div(_DT, number(6)))
+        return replace(field, step=tuple(step), values=(*field.values, (_DT.name, self.dt)))
+
+    def trail(self) -> Trail:
+        return replace(super().trail(), joined=True, curved=self.method == "rk4", time_step=self.dt)

@@ -1,0 +1,69 @@
+"""Julia sets by inverse iteration."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from gpufractal.formula.tree import names_in
+from gpufractal.schema.section import AUTO, setting
+from gpufractal.schema.values import Choice, Whole
+from gpufractal.systems.base import Points
+from gpufractal.systems.dynamics import Preimages
+from gpufractal.systems.iterated import Iterated
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inverse(Iterated):
+    """The branches of an inverse map, numbered k, whose images close in on a Julia set."""
+
+    kind: ClassVar[str] = "inverse"
+    look: ClassVar[Mapping[str, object]] = {"palette": "glacier"}
+
+    branches: int = setting(Whole(1, 256), 2, "The formula's k runs from 0 to one less than this.")
+    sampling: Literal["random", "even"] = setting(
+        Choice(("random", "even")),
+        "random",
+        "`random` picks a branch at each step, which starves the inner parts of the set; `even` "
+        "follows every branch down to one common size.",
+    )
+
+    @property
+    def extra(self) -> str:
+        return "k"
+
+    def check(self) -> None:
+        self.check_params(["k"], self.domain)
+        super().check()
+        if self.branches > 1 and "k" not in names_in(*self.trees()):
+            example = "sqrt(z - c)*(1 - 2k)"
+            raise self.fault("formula", f"must use the branch's number k, as in {example}")
+
+    def extras(self, shape: int | tuple[int, ...], random: np.random.Generator) -> Points:
+        return random.integers(self.branches, size=shape).astype(np.float64)
+
+    def automatic(self) -> dict[str, object]:
+        return {"skip": 100, **({"starts": [self.bounded_start()]} if self.starts == AUTO else {})}
+
+    def colorings(self) -> tuple[str, ...]:
+        return (*super().colorings(), "map")
+
+    def default_points(self, pixels: int) -> int:
+        return max(pixels, 100_000) if self.sampling == "even" else super().default_points(pixels)
+
+    def cautions(self) -> list[str]:
+        return super().cautions() + self.swarm_cautions()
+
+    def outline(self) -> Points:
+        """Leave out rare far points, which a branch near its pole throws out."""
+        points = super().outline()
+        gaps = np.abs(points - np.median(points, axis=0)).max(axis=1)
+        return np.asarray(points[gaps <= 1.5 * np.quantile(gaps, 0.9)])
+
+    def cloud(self, by: str) -> object:
+        if self.sampling == "even" and len(points := self.pool().points):
+            return Preimages(self.dynamics(), self.branches, points[-1])
+        return self.swarm(by, self.branches)

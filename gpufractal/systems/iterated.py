@@ -1,0 +1,209 @@
+"""What the systems that plot the orbits of a formula share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from gpufractal.formula.tree import Domain, Node
+from gpufractal.schema.constants import Scalar
+from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
+from gpufractal.schema.values import Custom, ListOf, Real, Whole, as_sequence
+from gpufractal.systems.base import Points
+from gpufractal.systems.cloud import PointSystem, Rule
+from gpufractal.systems.dynamics import Dynamics, bounded
+from gpufractal.systems.formulas import COORDINATES, FORMULA, FormulaSystem, with_fixed_exponents
+
+MAX_STARTS = 256
+POOL_ROW = 128
+_PILOTS, _PILOT_STEPS = 64, 256
+_MOST_PILOT_SKIP = 20_000
+
+
+def _read_point(value: object) -> object:
+    if as_sequence(value) is None and not (isinstance(value, str) and "," in value):
+        number = Scalar(real=False).parse(value).value
+        return (number.real, number.imag) if number.imag else (number.real,)
+    return ListOf(Real(-1e9, 1e9), 1, 3, ",").parse(value)
+
+
+def _read_points(value: object) -> object:
+    items = as_sequence(value)
+    if items is None or (
+        items and all(as_sequence(i) is None and not isinstance(i, str) for i in items)
+    ):
+        items = [value]  # one point, without the outer brackets
+    return ListOf(Custom(_read_point, "a point"), 1, MAX_STARTS).parse(items)
+
+
+POINTS = Custom(_read_points, f"a list of up to {MAX_STARTS} points")
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Points on the attractors that the starts lead to, found by a few orbits on the host."""
+
+    points: Points
+    owners: Points  # the index of each point's start
+    survival: float  # the share of the orbits that stayed bounded
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iterated(FormulaSystem, PointSystem):
+    formula: str | tuple[str, ...] = setting(
+        FORMULA, REQUIRED, "A list with a formula for each of x, y and z, or one in a complex z."
+    )
+    starts: tuple[tuple[float, ...], ...] | Auto = setting(
+        POINTS,
+        AUTO,
+        "Where orbits begin; automatically, at a point near the origin whose orbit is bounded.",
+        inputs=("system",),
+    )
+    skip: int | Auto = setting(
+        Whole(0, 10**7),
+        AUTO,
+        "Steps before an orbit's points are plotted; automatically none for a single orbit.",
+        inputs=("system",),
+    )
+
+    @property
+    def domain(self) -> Domain:
+        return "complex" if isinstance(self.formula, str) else "real"
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return ("z",) if isinstance(self.formula, str) else COORDINATES[: len(self.formula)]
+
+    @property
+    def extra(self) -> str:
+        """The name that the formula may use beside its variables and parameters."""
+        return "@extra"
+
+    @property
+    def dimensions(self) -> int:
+        return 2 if self.domain == "complex" else len(self.variables)
+
+    def axis_names(self) -> tuple[str, ...]:
+        return ("Re z", "Im z") if self.domain == "complex" else self.variables
+
+    def check(self) -> None:
+        self.check_params(self.variables, self.domain)
+        self.trees()
+        for index, start in enumerate(() if self.starts == AUTO else self.starts):
+            if len(start) != self.dimensions and (len(start), self.domain) != (1, "complex"):
+                cause = f"item {index} has {len(start)} coordinates"
+                raise self.fault("starts", f"{cause}, but the formula has {self.dimensions}")
+
+    def trees(self) -> Sequence[Node]:
+        texts = [self.formula] if isinstance(self.formula, str) else self.formula
+        names = [*self.variables, *[self.extra] * self.extra.isidentifier()]
+        return [self.read("formula", text, names, self.domain) for text in texts]
+
+    def dynamics(self) -> Dynamics:
+        values = {name: v for name, v in self.params.numbers().items() if name != self.extra}
+        step = tuple(with_fixed_exponents(tree, values) for tree in self.trees())
+        return Dynamics(self.domain, self.variables, step, tuple(values.items()), self.extra)
+
+    def start_points(self) -> Points:
+        starts = settled(self.starts)
+        return np.array([(*start, 0.0)[: self.dimensions] for start in starts], np.float64)
+
+    def extras(self, shape: int | tuple[int, ...], random: np.random.Generator) -> Points:
+        """Return values of the extra name for as many steps."""
+        return np.zeros(shape)
+
+    def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
+        first = self.start_points()[0] if start is None else np.array(start)
+        return self.dynamics().follow(first, self.extras(count, np.random.default_rng(seed)))
+
+    def bounded_start(self) -> list[float]:
+        """Return the first of some trial starts whose orbit stays bounded for a while."""
+        random, dynamics = np.random.default_rng(0), self.dynamics()
+        trials = random.normal(size=(256, self.dimensions)) * np.geomspace(0.1, 10, 256)[:, None]
+        trials[0] = 0.1
+        points = trials = trials.round(3)
+        for extra in self.extras((300, len(trials)), random):
+            points = dynamics.advance(points, extra)
+        return [float(value) for value in trials[bounded(points).argmax()]]
+
+    def pool(self) -> Pool:
+        return _pool(self)
+
+    def swarm(self, by: str, branches: int = 0) -> Rule | None:
+        """Return walkers that set out from the pool, and go back there if they escape."""
+        pool, dynamics = self.pool(), self.dynamics()
+        if not len(pool.points):
+            return None
+        seeds = np.zeros((len(pool.points), 4))
+        seeds[:, : self.dimensions] = pool.points
+        seeds[:, 3] = (pool.owners + 0.5) / len(settled(self.starts))
+        rows = -(-len(seeds) // POOL_ROW)
+        code, cost = dynamics.code()
+        return Rule(
+            "points/rules/orbit.glsl",
+            dimensions=self.dimensions,
+            warm_up=max(0, settled(self.skip) - _MOST_PILOT_SKIP),
+            cost=cost,
+            formula=code,
+            defines={
+                "BRANCHES": branches,
+                "SWEEP": 0,
+                "BY_SPEED": by == "speed",
+                "BY_BRANCH": by == "map",
+            },
+            uniforms={
+                "numbers": dynamics.numbers,
+                "pool_size": len(seeds),
+                "time_step": self.time_step,
+            },
+            tables={"pool": np.resize(seeds, (rows, POOL_ROW, 4))},
+        )
+
+    @property
+    def time_step(self) -> float:
+        return 1.0
+
+    def swarm_cautions(self) -> list[str]:
+        pool = self.pool()
+        if pool.survival < 0.1:
+            amount = "nearly all" if len(pool.points) else "all"
+            return [
+                f"{amount} orbits escape or turn NaN, so there seems to be no attractor; "
+                "change system.params or system.starts"
+            ]
+        return settling_cautions(pool.points)
+
+    def outline(self) -> Points:
+        points = self.pool().points
+        return points if len(points) else self.start_points()
+
+
+def settling_cautions(last_points: Points) -> list[str]:
+    if not len(last_points):
+        return []
+    if np.ptp(last_points, axis=0).max() > 1e-6 * max(1.0, float(np.abs(last_points).max())):
+        return []
+    place = ", ".join(f"{round(value, 6) + 0:g}" for value in last_points[-1])
+    return [f"all orbits settle on the point ({place}), so the picture is one dot"]
+
+
+@lru_cache(maxsize=16)
+def _pool(system: Iterated) -> Pool:
+    random, dynamics, starts = np.random.default_rng(0), system.dynamics(), system.start_points()
+    owners = np.repeat(np.arange(len(starts)), max(8, _PILOTS // len(starts)))
+    points = starts[owners] * (1 + 1e-6 * random.normal(size=(len(owners), system.dimensions)))
+    for _ in range(min(settled(system.skip), _MOST_PILOT_SKIP)):
+        points = dynamics.advance(points, system.extras(len(points), random))
+    # Points from many moments cover a closed curve, where points from one would stay in step.
+    stride = int(np.clip(0.25 / system.time_step, 1, 25))
+    history = []
+    for step in range(_PILOT_STEPS * stride + 64):
+        points = dynamics.advance(points, system.extras(len(points), random))
+        if step % stride == 0 and len(history) < _PILOT_STEPS:
+            history.append(points)
+    alive = bounded(points) & bounded(np.array(history)).all(axis=0)
+    kept = np.array(history)[:, alive].reshape(-1, system.dimensions)
+    return Pool(kept, np.tile(owners[alive], len(history)), float(alive.mean()))
