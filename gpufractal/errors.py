@@ -32,7 +32,15 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"; did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
 
 
+def as_text(value: object) -> str:
+    """Return `str(value)`, even if it holds more digits than Python agrees to print."""
+    try:
+        return str(value)
+    except ValueError:
+        return "a number of that size"
+
+
 def quoted(value: object, limit: int = 60) -> str:
     """Show a user's value in a message: short, and with control characters escaped."""
-    text = repr(value) if isinstance(value, str) else repr(str(value))[1:-1]
+    text = repr(value) if isinstance(value, str) else repr(as_text(value))[1:-1]
     return text if len(text) <= limit else text[: limit - 3] + "..."

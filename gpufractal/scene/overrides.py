@@ -5,7 +5,7 @@ from typing import Any
 
 from gpufractal.errors import InputError, quoted
 from gpufractal.scene.toml import read_toml
-from gpufractal.schema.section import SettingError
+from gpufractal.schema.section import SettingError, key_name
 
 _MAX_DEPTH = 8
 
@@ -34,7 +34,7 @@ def assigned(container: Any, path: list[str], value: object, key: str) -> Any:
     if len(path) <= _MAX_DEPTH and isinstance(container, Mapping):
         table = dict(container)
         if head not in table:
-            alike = [name for name in table if name.lower() == head.lower()]
+            alike = [name for name in table if key_name(name) == key_name(head)]
             head = alike[0] if len(alike) == 1 else head
         if value is None and not rest:
             table.pop(head, None)

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from gpufractal.errors import InputError, quoted
+from gpufractal.errors import InputError, as_text, quoted
 from gpufractal.scene.overrides import assigned
 from gpufractal.scene.settings import Color, Engine, Image
 from gpufractal.scene.toml import line_of, read_toml, write_toml
@@ -67,10 +67,11 @@ class Scene:
             raise InputError("changes must be a mapping such as {'view.span': '1e-3'}")
         tables: dict[str, Any] = {}
         for key, value in changes.items():
-            table, *path = str(key).split(".")
+            key = as_text(key)
+            table, *path = key.split(".")
             table = key_name(table)
             if table not in _TABLES:
-                raise self._unknown(str(key))
+                raise self._unknown(key)
             if not path and not isinstance(value, Mapping):
                 tables[table] = _section(table, {} if value is None else value).to_dict()
                 continue
@@ -83,7 +84,7 @@ class Scene:
                     defaults = self.system.settings().keys() - self.system.given().keys()
                     untouched = {n for n in defaults if f"system.{n}" not in changes}
                     tables[table] = {n: v for n, v in tables[table].items() if n not in untouched}
-                tables[table] = assigned(tables[table], [name, *path[1:]], part, str(key))
+                tables[table] = assigned(tables[table], [name, *path[1:]], part, key)
         sections: dict[str, Any] = {name: _section(name, values) for name, values in tables.items()}
         return dataclasses.replace(self, **sections)
 
@@ -168,8 +169,10 @@ class Scene:
         for key, entry in table.items():
             if not isinstance(entry, Mapping) or set(entry) != {"inputs", "value"}:
                 raise fault
+            if not isinstance(entry["inputs"], str):
+                raise fault
             # A key of another kind is left from before the file was edited.
-            if declared := self._setting(str(key)):
+            if declared := self._setting(as_text(key)):
                 try:
                     entries.append(Recorded(key, declared.parse(entry["value"]), entry["inputs"]))
                 except InputError:

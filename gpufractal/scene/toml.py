@@ -7,13 +7,15 @@ from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from gpufractal.errors import InputError
+from gpufractal.errors import InputError, quoted
 
 MAX_CHARACTERS = 16 * 2**20
 _WIDTH = 100
 
 
 def read_toml(text: str) -> dict[str, Any]:
+    if not isinstance(text, str):
+        raise InputError(f"expected TOML text, not {quoted(text)}; `load` reads files and tables")
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"a scene can have at most {MAX_CHARACTERS:,} characters")
     text = text.removeprefix("\ufeff")

@@ -75,6 +75,8 @@ class Scalar:
                 raise refuse(self, value, "; its exponent is out of range")
             return Constant(number, complex(float(number)))
         if isinstance(value, Fraction):
+            if max(abs(value.numerator), value.denominator).bit_length() > _MAX_EXPONENT:
+                raise refuse(self, value, "; it has too many digits")
             value = str(value)
         elif isinstance(value, Complex) and not isinstance(value, Real):
             value = [value.real, value.imag]

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass
 from decimal import Decimal
 from functools import cache
 from typing import Any, ClassVar, Final, Literal, Self, TypeVar
 
-from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.errors import InputError, as_text, quoted, suggestion
 from gpufractal.schema.values import ValueType
 
 Auto = Literal["auto"]
 AUTO: Final = "auto"
 REQUIRED: Final = MISSING
 T = TypeVar("T")
+_SURROGATE = re.compile(r"[\ud800-\udfff]")  # what undecodable bytes in an argument become
 
 
 class SettingError(InputError):
@@ -41,6 +43,8 @@ class Setting:
     def parse(self, value: object) -> object:
         if self.default == AUTO and isinstance(value, str) and value.strip().lower() == AUTO:
             return AUTO
+        if isinstance(value, str) and _SURROGATE.search(value):
+            raise InputError(f"{quoted(value)} is not valid text; write it in UTF-8")
         return self.type.parse(value)
 
 
@@ -67,7 +71,7 @@ def plain(value: object) -> Any:
 
 
 def key_name(key: object) -> str:
-    return str(key).strip().lower().replace("-", "_")
+    return as_text(key).strip().lower().replace("-", "_")
 
 
 @cache
@@ -107,7 +111,7 @@ class Section:
         for key, value in values.items():
             name = key_name(key)
             if name not in declared:
-                raise UnknownKeyError(cls.table, str(key), tuple(declared))
+                raise UnknownKeyError(cls.table, as_text(key), tuple(declared))
             if name in named:
                 raise cls.fault(name, "is given twice, in different spellings; keep one")
             named[name] = value

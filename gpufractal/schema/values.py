@@ -7,11 +7,12 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from fractions import Fraction
 from numbers import Integral, Rational
 from numbers import Real as RealNumber
 from typing import Protocol
 
-from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.errors import InputError, as_text, quoted, suggestion
 
 MAX_DIGITS = 200_000
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\u00a0": " "})
@@ -32,7 +33,7 @@ def refuse(expected: ValueType, value: object, hint: str = "") -> InputError:
 
 def _shown(value: object, depth: int = 3) -> object:
     if isinstance(value, list | tuple) and depth:
-        return "[" + ", ".join(str(_shown(item, depth - 1)) for item in value[:8]) + "]"
+        return "[" + ", ".join(as_text(_shown(item, depth - 1)) for item in value[:8]) + "]"
     if isinstance(value, int) and value.bit_length() > 200:
         return "a number of that size"
     return "..." if isinstance(value, list | tuple) else value
@@ -43,6 +44,8 @@ def as_decimal(value: object) -> Decimal | None:
     if isinstance(value, bool):
         return None
     if isinstance(value, Integral):
+        if int(value).bit_length() > 4 * MAX_DIGITS:  # converting it takes quadratic time
+            return None
         result = Decimal(int(value))
     elif isinstance(value, Rational):
         return None
@@ -93,7 +96,10 @@ class Real:
     high: float = math.inf
 
     def parse(self, value: object) -> float:
-        exact = as_decimal(float(value) if isinstance(value, Rational) and value % 1 else value)
+        try:
+            exact = as_decimal(float(value) if isinstance(value, Fraction) else value)
+        except OverflowError:
+            exact = None
         number = math.nan if exact is None else float(exact)
         if not (math.isfinite(number) and self.low <= number <= self.high):
             raise refuse(self, value, comma_hint(value))
@@ -130,7 +136,7 @@ class Exact:
 class Flag:
     def parse(self, value: object) -> bool:
         words = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-        word = str(value).strip().lower()
+        word = as_text(value).strip().lower()
         if word not in words:
             raise refuse(self, value)
         return words[word]
@@ -145,7 +151,7 @@ class Choice:
 
     def parse(self, value: object) -> str | int:
         by_word = {str(option): option for option in self.options}
-        word = str(_shown(value)).strip().lower()
+        word = as_text(_shown(value)).strip().lower()
         if word not in by_word:
             raise refuse(self, value, suggestion(word, by_word))
         return by_word[word]
@@ -179,7 +185,8 @@ class ListOf:
         items = as_sequence(value)
         hint = ""
         if self.separators and isinstance(value, str):
-            items = re.split(self.separators, value.strip().strip("()[]").strip())
+            text = " ".join(value.split())  # the patterns are slow on long runs of spaces
+            items = re.split(self.separators, text.strip("()[]").strip())
             if len(items) > self.longest and re.search(r"\d,\d", value):
                 hint = "; write decimals with a point, not a comma"
         if items is None or not self.shortest <= len(items) <= self.longest:
