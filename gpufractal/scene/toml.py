@@ -8,6 +8,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from gpufractal.errors import InputError, quoted
+from gpufractal.schema.section import key_name
 
 MAX_CHARACTERS = 16 * 2**20
 _WIDTH = 100
@@ -53,7 +54,8 @@ def line_of(text: str, key: str) -> int | None:
             name = header[1]
         else:
             name = table + line.partition("=")[0].strip()
-        if f"{name}.".startswith(f"{key.lower()}."):
+        name = re.sub(r"[\s\"']", "", name)
+        if f"{key_name(name)}.".startswith(f"{key_name(key)}."):
             return number
     return None
 
