@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from numbers import Complex
@@ -22,12 +23,16 @@ MARGIN = 1.1
 _PAIR = r"\s*[,;]\s*|\s+"
 _SHAPE = ("system", "image.points")  # a single long orbit keeps spreading
 _FRAMED = (*_SHAPE, *(f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")))
+_NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:e[-+−]?\d++)?"
+_COMPLEX = re.compile(rf"([-+−]?{_NUMBER}) ?([-+−]) ?({_NUMBER}) ?[ij]", re.IGNORECASE)
 _SIZES = Context(prec=40, Emin=-999_999, Emax=999_999)  # not the thread's: callers may change that
 
 
 def _read_center(value: object) -> object:
     if isinstance(value, Complex) and not isinstance(value, RealNumber):
         value = [value.real, value.imag]
+    elif isinstance(value, str) and (parts := _COMPLEX.fullmatch(value.strip("() "))):
+        value = [parts[1], parts[2] + parts[3]]
     return ListOf(Exact(), 2, 2, _PAIR).parse(value)
 
 
