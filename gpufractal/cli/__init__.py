@@ -38,14 +38,13 @@ for _command in (render, list_command, show, info):
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
+    if not (sys.argv[1:] if arguments is None else arguments):
+        arguments = ["--help"]
     with warnings.catch_warnings():
         warnings.simplefilter("always", FractalWarning)
         warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
         try:
             status = gpufractal.main(arguments, "gpufractal", standalone_mode=False)
-        except click.exceptions.NoArgsIsHelpError as error:
-            click.echo(error.format_message())
-            return 0
         except click.ClickException as error:
             return _fail(f"{error.format_message()} See --help.", 2)
         except (click.Abort, KeyboardInterrupt):
@@ -72,4 +71,8 @@ def main() -> NoReturn:
     # Our matrices are tiny, and starting the library's threads costs more than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, _terminate)
-    sys.exit(run())
+    status = run()
+    if status:
+        # Output that a full disk refused would be tried again at exit, and change the status.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.exit(status)
