@@ -62,7 +62,7 @@ def orbit(
     """
     scene = with_system(load(source)).resolved()
     size = scene.system.dimensions
-    if isinstance(start, complex | float | int):
+    if isinstance(start, complex | float | int | np.number):
         start = [start.real, start.imag][: max(size, 1 + bool(start.imag))]
     try:
         count = Whole(0, MAX_ORBIT).parse(count)

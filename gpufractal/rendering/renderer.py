@@ -9,6 +9,7 @@ from types import TracebackType
 from typing import Self
 
 import moderngl
+import numpy as np
 
 from gpufractal.engines.registry import engine_for
 from gpufractal.engines.task import Array, Canvas, Task
@@ -41,7 +42,9 @@ class Renderer:
     ) -> None:
         if device is not None and context is not None:
             raise InputError("give a device or a context, not both")
-        if device is not None and (isinstance(device, bool) or not isinstance(device, int)):
+        if device is not None and (
+            isinstance(device, bool) or not isinstance(device, int | np.integer)
+        ):
             raise InputError(f"device is an index from `gpufractal info`, not {quoted(device)}")
         self._session: Session = OwnSession(device) if context is None else BorrowedSession(context)
 

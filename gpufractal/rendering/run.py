@@ -7,6 +7,7 @@ import math
 import time
 import warnings
 from collections.abc import Callable
+from numbers import Real
 from typing import Generic, TypeVar
 
 from gpufractal.engines.task import LONGEST_PIECE, Task, Work
@@ -75,9 +76,9 @@ class Run(Generic[T]):
 
 
 def checked_seconds(seconds: float | None) -> float:
-    if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
+    if seconds is not None and not (isinstance(seconds, Real) and float(seconds) >= 0):
         raise InputError(f"seconds must be 0 or more, or None for no limit, not {seconds!r}")
-    return math.inf if seconds is None else seconds
+    return math.inf if seconds is None else float(seconds)
 
 
 def out_of_memory() -> DeviceError:
