@@ -55,7 +55,9 @@ class Job:
 
     def picture(self) -> Picture:
         """Return the picture as it is now. Rows that have not been reached are zero."""
-        return Picture(self._run.session.run(self._canvas.pixels).copy(), self.scene)
+        # A finished picture needs no device, so it outlives its renderer.
+        pixels = self._canvas.pixels() if self.done else self._run.session.run(self._canvas.pixels)
+        return Picture(pixels.copy(), self.scene)
 
     @property
     def texture(self) -> moderngl.Texture:
