@@ -34,6 +34,7 @@ def _likely_cause(text: str, message: str) -> str:
     place = re.search(r"line (\d+)", message)
     line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
     causes = {
+        r"[^\S \t\r]": "replace the no-break or other special space with a plain one",
         r"[“”‘’„]": "use straight quotes",
         r"=\s*[-+]?\d+,\d+\s*(#|$)": "write decimals with a point, not a comma",
         r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import ClassVar, Literal
 
-from gpufractal.errors import InputError
+from gpufractal.errors import InputError, quoted
 from gpufractal.formula.calculus import is_holomorphic
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.parse import is_name, parse
@@ -86,7 +86,7 @@ class Escape(EscapeTime):
             raise self.fault("axes", "a real formula needs two names")
         for name in self._axes:
             if not is_name(name) or name in self._variables or self._axes.count(name) > 1:
-                raise self.fault("axes", f"{name!r} cannot be an axis; name a parameter")
+                raise self.fault("axes", f"{quoted(name)} cannot be an axis; name a parameter")
         self.trees()
         if not self._is_parameter_plane and self._unset:
             example = f"system.params.{self._unset[0]} = 0.25"
