@@ -5,7 +5,7 @@
 layout(local_size_x = 128) in;
 layout(binding = 0, rgba32ui) uniform uimage2D kept;
 layout(binding = 1, r32ui) uniform uimage2D counts;
-layout(binding = 2, r32ui) uniform uimage2D tints;
+layout(binding = 2, r32ui) uniform uimage2D tint_sums;
 layout(binding = 3, r32ui) uniform uimage2D nearness;
 
 void main() {
@@ -26,7 +26,7 @@ void main() {
         imageAtomicAdd(counts, texel, 1u);
 #if MARKED
         uint marks = words[word / 4][word % 4 + 1];
-        imageAtomicAdd(tints, texel, marks & 255u);
+        imageAtomicAdd(tint_sums, texel, marks & 255u);
         imageAtomicAdd(nearness, texel, marks >> 8);
 #endif
     }
