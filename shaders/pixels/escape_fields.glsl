@@ -8,11 +8,18 @@
 
 uniform float pixel_shape[4];  // the basis, over a pixel's size
 
+// How much of log(radius squared) is lost in taming it, for radii of up to 1e38.
+single beyond_tame(real s[STATE]) {
+    for (int i = 0; i < ORBIT; i++) s[i] = s[i] * 1e-19;
+    return log(max(tamed(radius_squared(s)), 1.0));
+}
+
 void write_fields(
     real x, real y, whole count, real before[STATE], real after[STATE], inout bits results[OUTPUTS]
 ) {
-    single last = tamed(radius_squared(after));
-    single fraction = crossing(tamed(radius_squared(before)), single(bailout_squared), last);
+    single last = tamed(radius_squared(after)), beyond = beyond_tame(after);
+    single log_after = log(last + E) + beyond;
+    single fraction = crossing(tamed(radius_squared(before)), single(bailout_squared), log_after);
     real old[MEASURES], now[MEASURES];
     measure(x, y, before, old);
     measure(x, y, after, now);
@@ -21,7 +28,7 @@ void write_fields(
 #endif
 #ifdef OUT_SLOPE_X
     // The gradient of log(log(radius)) for each pixel. Its length is 1 / distance (Milnor).
-    single scale = 2.0 / log(max(last, 1.001));
+    single scale = 2.0 / (log(max(last, 1.001)) + beyond);
     single along_x = single(now[0]) * scale, along_y = single(now[1]) * scale;
     single right = pixel_shape[0] * along_x + pixel_shape[2] * along_y;
     single up = pixel_shape[1] * along_x + pixel_shape[3] * along_y;

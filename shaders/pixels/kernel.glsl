@@ -38,9 +38,10 @@ mask within(real value, scalar bound) {
 
 // How far from `before` to `after` lies `threshold`, from 0 to 1, when each step raises the
 // value to some power. Whatever the formula, it is continuous where the count changes.
-single crossing(single before, single threshold, single after) {
-    const float E = 2.7182818;
-    single low = log(log(before + E)), high = log(log(after + E));
+// `log_after` is log(after + E), which a caller may know where `after` itself overflows.
+const float E = 2.7182818;
+single crossing(single before, single threshold, single log_after) {
+    single low = log(log(before + E)), high = log(log_after);
     return clamp((log(log(threshold + E)) - low) / max(high - low, 1e-12), 0.0, 1.0);
 }
 

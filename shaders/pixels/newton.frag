@@ -96,7 +96,7 @@ void run(real x, real y, inout real s[KEPT], out bits results[OUTPUTS]) {
     single fraction = crossing(
         tamed(1.0 / (was_x * was_x + was_y * was_y)),
         single(1.0 / tolerance_squared),
-        tamed(1.0 / (is_x * is_x + is_y * is_y))
+        log(tamed(1.0 / (is_x * is_x + is_y * is_y)) + E)
     );
     results[OUT_FRACTION] = floatBitsToUint(choose(eq(count, whole(0)), single(1), fraction));
 #endif
