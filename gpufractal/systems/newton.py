@@ -184,10 +184,10 @@ def _binomial(
 def _binomial_method(
     degree: int, constant: complex, relaxation: complex
 ) -> tuple[Method, dict[str, complex]]:
-    """Return the step as a z + b / z^(n - 1), which is shorter and overflows much later."""
+    """Return the step as a z + b (1/z)^(n - 1), which is shorter and safe for a huge z."""
     a, b = Name("@a"), Name("@b")
     values = {a.name: 1 - relaxation / degree, b.name: -relaxation * constant / degree}
-    step = add(mul(a, Z), div(b, power(Z, number(degree - 1))))
+    step = add(mul(a, Z), mul(b, power(div(ONE, Z), number(degree - 1))))
     return Method(step), {
         name: value if value.imag else value.real for name, value in values.items()
     }

@@ -32,7 +32,13 @@ mask captured(real s[2]) {
 #endif
 }
 
-mask is_finite(real s[2]) { return within(abs(s[0]) + abs(s[1]), scalar(3e38)); }
+#if DOUBLE
+const scalar LARGEST = 1.7e308lf;
+#else
+const scalar LARGEST = 3e38;
+#endif
+
+mask is_finite(real s[2]) { return within(abs(s[0]) + abs(s[1]), LARGEST); }
 
 void begin(real x, real y, out real state[KEPT]) {
     state[0] = x;
