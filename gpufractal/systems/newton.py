@@ -126,11 +126,14 @@ class Newton(PixelSystem):
         repeats = found.complete and max(found.multiplicities, default=1) > 1
         return repeats and as_polynomial(self._function(), "z") is not None
 
-    def rounding_needed(self) -> float:
-        """Return the largest relative rounding error at which capture can still be told."""
+    def rounding_needed(self, reach: float) -> float:
+        """Return the largest relative rounding error at which capture can still be told.
+
+        Unlisted roots are expected as far out as `reach`.
+        """
         found = self.found()
         repeats = 1 if self._has_repeats_to_cancel() else max(found.multiplicities, default=1)
-        size = float(np.abs(self.root_values()).max(initial=0)) or 1.0
+        size = float(np.abs(self.root_values()).max(initial=0 if found.complete else reach)) or 1.0
         # Rounding blurs a root of multiplicity m over the m-th root of its own size.
         blur = settled(self.tolerance) / 16
         return min(blur / size, min(blur, 1.0) ** repeats if repeats > 1 else 1.0)
@@ -157,9 +160,11 @@ class Newton(PixelSystem):
         """Move good guesses at unlisted roots onto them."""
         method, values = self.method()
         miss = evaluator([method.miss or ZERO], [*values, "z"], "complex")
+        # The guesses have been through floats.
+        farthest = settled(self.tolerance) + 2.0**-22 * np.abs(guesses)
         for _ in range(3):
             (error,) = miss(*values.values(), guesses)
-            guesses = guesses - np.where(np.abs(error) < settled(self.tolerance), error, 0)
+            guesses = guesses - np.where(np.abs(error) < farthest, error, 0)
         return guesses
 
 

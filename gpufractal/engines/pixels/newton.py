@@ -86,7 +86,8 @@ class NewtonFamily(Family):
         return {**fields, "iterations": counts.astype(np.int32), "fraction": fraction}
 
     def rounding_needed(self, frame: Frame) -> float:
-        return min(relative_pixel(frame) / 4, self.system.rounding_needed())
+        reach = float(np.abs(frame.extent).max())
+        return min(relative_pixel(frame) / 4, self.system.rounding_needed(reach))
 
     def publish(self, outputs: Fields, fields: Sequence[str], frame: Frame) -> Fields:
         published = {**outputs, "roots": self.system.root_values()}
