@@ -54,7 +54,9 @@ def assemble(
         included.add(file)
         text = pieces[file] if pieces and file in pieces else _read(file)
         for number, line in enumerate(text.splitlines(), 1):
-            if not (include := _INCLUDE.match(line)):
+            if lines[-1].endswith("\\"):  # GLSL has continued lines only from 4.20
+                lines[-1] = lines[-1][:-1] + line
+            elif not (include := _INCLUDE.match(line)):
                 lines.append(line)
                 origins.append(f"{file}:{number}")
             elif include[1] not in included:
