@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 _LEVELS = 33
 _TOP = 0.998  # the slowest few samples of a survey are a matter of chance
 _CURVE_SIZE = 256
+# The level of the median, by how far it lies from the lowest value to the highest. Where most
+# values are low, as around a whole set, it is left dark so that the long tail has room.
+Middles = Mapping[float, float]
 
 
 def levels_of(values: NDArray[Any]) -> list[float]:
@@ -36,11 +39,10 @@ class Scale:
 
     @classmethod
     def fit(
-        cls, levels: Sequence[float], mode: str, middle: float | None, narrowest: float = 0
+        cls, levels: Sequence[float], mode: str, middles: Middles, narrowest: float = 0
     ) -> Scale:
-        """Choose the knee that puts the median at the level `middle`, as far as one can.
+        """Choose the knee that puts the median at its level in `middles`, as far as one can.
 
-        Without `middle`, a long tail (a whole set in its plain surround) leaves the median dark.
         A picture whose values span less than `narrowest` uses only part of the palette.
         """
         low = levels[0]
@@ -48,8 +50,7 @@ class Scale:
         if mode == "linear":
             return cls(low, width, 1.0, True, None)
         median = (levels[len(levels) // 2] - low) / width if len(levels) > 2 else 0.1
-        if middle is None:
-            middle = float(np.interp(np.log10(max(median, 1e-9)), [-2.3, -1.3], [0.15, 0.34]))
+        middle = np.interp(np.log(max(median, 1e-9)), np.log(list(middles)), list(middles.values()))
         ratios = np.geomspace(0.1, 1e6, 2000)
         misses = np.abs(np.log1p(median * ratios) / np.log1p(ratios) - middle)
         ratio = float(ratios[misses.argmin()]) if median > 0 else 100.0

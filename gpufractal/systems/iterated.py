@@ -199,7 +199,7 @@ def _pool(system: Iterated) -> Pool:
         points = dynamics.advance(points, system.extras(len(points), random))
     # Points from many moments cover a closed curve, where points from one would stay in step.
     stride = int(np.clip(0.25 / system.time_step, 1, 25))
-    history = []
+    history: list[Points] = []
     for step in range(_PILOT_STEPS * stride + 64):
         points = dynamics.advance(points, system.extras(len(points), random))
         if step % stride == 0 and len(history) < _PILOT_STEPS:

@@ -130,8 +130,8 @@ class EscapeFamily(Family):
     def shading(self) -> Shading:
         color, width = self.scene.color, self.scene.image.size[0]
         measured = color.by in _MEASURED
-        middle, narrowest = (0.5, 0) if measured else (None, 8)
-        scale = Scale.fit(settled(color.levels), color.scale, middle, narrowest)
+        middles, narrowest = ({1.0: 0.5}, 0) if measured else ({0.005: 0.15, 0.05: 0.34}, 8)
+        scale = Scale.fit(settled(color.levels), color.scale, middles, narrowest)
         defines = {
             "SMOOTH": color.by == "smooth",
             "MEASURED": measured,

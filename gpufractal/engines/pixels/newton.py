@@ -116,7 +116,7 @@ class NewtonFamily(Family):
 
     def shading(self) -> Shading:
         color, roots = self.scene.color, len(self._listed_roots())
-        scale = Scale.fit(settled(color.levels), color.scale, 0.42, 4)
+        scale = Scale.fit(settled(color.levels), color.scale, {1.0: 0.42}, 4)
         uniforms = {
             **lowest_level(scale),
             "listed_roots": roots,

@@ -17,6 +17,7 @@ from gpufractal.schema.section import AUTO, settled
 
 _MOST_SAMPLED = 2**18
 _ROWS_OF_PIXELS = 2**20
+_MIDDLES, _TINTED_MIDDLES = {0.05: 0.4, 0.5: 0.62}, {1.0: 0.62}
 _NIGHT = "#04050a"
 _ORDERED = ("speed", "age", "height")
 
@@ -56,7 +57,7 @@ def density_levels(scene: Scene, counts: Array, gain: float) -> list[float]:
 def toned(device: Device, scene: Scene, planes: Array, rows: slice, gain: float) -> Array:
     """Return RGBA for some rows of a histogram, in which a count of 1 is a density of `gain`."""
     color, tinted = scene.color, scene.color.by != "density"
-    scale = Scale.fit(settled(color.levels), color.scale, middle=0.6)
+    scale = Scale.fit(settled(color.levels), color.scale, _TINTED_MIDDLES if tinted else _MIDDLES)
     marked = len(planes) > 1
     uniforms = {
         "density_gain": gain,
