@@ -85,9 +85,14 @@ class Color(Section):
     dot: float | Auto = setting(
         Real(0, 50),
         AUTO,
-        "The width of points and lines, in thousandths of the picture's; 0 is one pixel. For "
-        "Newton's method, of the dots that mark the roots.",
+        "The width of points and lines, in thousandths of the picture's; 0 is one pixel.",
         inputs=("system", "view", "image.size", "image.points", "image.seed"),
+    )
+    ink: str = setting(
+        Custom(parse_color, "a color"),
+        AUTO,
+        "The color of attractors, orbits and roots that are drawn over a per-pixel picture.",
+        inputs=("system.kind",),
     )
     depth_cue: float | Auto = setting(
         Real(0, 1), AUTO, "In space: how much the farthest points fade.", inputs=("system",)

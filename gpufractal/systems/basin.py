@@ -19,6 +19,8 @@ class Basin(EscapeTime):
     kind: ClassVar[str] = "basin"
     look: ClassVar[Mapping[str, object]] = {"palette": "tidewater", "outline": 0, "lighting": 0}
 
+    usual_fields: ClassVar[tuple[str, ...]] = ("iterations", "smooth", "basin")
+
     formula: tuple[str, ...] = setting(FORMULA, REQUIRED, "The next x and the next y.")
 
     def check(self) -> None:
@@ -26,6 +28,14 @@ class Basin(EscapeTime):
             raise self.fault("formula", 'needs two parts, as in ["1 - 1.4 x^2 + y", "0.3 x"]')
         self.check_params(_VARIABLES, "real")
         self.trees()
+        self.check_marks()
+
+    def automatic(self) -> dict[str, object]:
+        return {"attractors": self.attractor_points()}
+
+    def colorings(self) -> tuple[str, ...]:
+        several = len(self.attractor_points()) > 1
+        return tuple(dict.fromkeys([*["basin"] * several, *super().colorings()]))
 
     def trees(self) -> Sequence[Node]:
         return [self.read("formula", text, _VARIABLES, "real") for text in self.formula]

@@ -31,6 +31,7 @@ from gpufractal.systems.base import Points
 from gpufractal.systems.critical import critical_points
 from gpufractal.systems.escape_time import PIXEL, EscapeTime, Iteration, X, Y
 from gpufractal.systems.formulas import COORDINATES, FORMULA, follow, with_fixed_exponents
+from gpufractal.systems.mosaic import Mosaic, read_mosaic
 
 Start = str | tuple[str, ...]
 MAX_STARTS = 16
@@ -73,6 +74,12 @@ class Escape(EscapeTime):
         "Where orbits begin in the parameter plane; automatically, at the critical points.",
         inputs=("system.formula", "system.params", "system.plane", "system.axes"),
     )
+    mosaic: Mosaic | Literal[False] = setting(
+        Custom(read_mosaic, "false, or a table of cell, radius and corner"),
+        False,
+        "Cuts the parameter plane, from `corner`, into squares of side `cell`. Each shows the "
+        "Julia set of its middle, out to `radius`.",
+    )
 
     look: ClassVar[Mapping[str, object]] = {
         "palette": "tidewater",
@@ -88,6 +95,9 @@ class Escape(EscapeTime):
             if not is_name(name) or name in self._variables or self._axes.count(name) > 1:
                 raise self.fault("axes", f"{quoted(name)} cannot be an axis; name a parameter")
         self.trees()
+        self.check_marks()
+        if self.mosaic and self.plane == "parameter":
+            raise self.fault("mosaic", 'its squares show dynamic planes; set plane to "auto"')
         if not self._is_parameter_plane and self._unset:
             example = f"system.params.{self._unset[0]} = 0.25"
             raise self.fault("params", f"the dynamic plane needs a value, as in {example}")
@@ -117,9 +127,15 @@ class Escape(EscapeTime):
 
     @property
     def _is_parameter_plane(self) -> bool:
+        if self.mosaic:
+            return True
         if self.plane == AUTO:
             return bool(self._unset) or self.axes != AUTO
         return self.plane == "parameter"
+
+    @property
+    def has_one_map(self) -> bool:
+        return not self._is_parameter_plane
 
     def _step(self) -> list[Node]:
         texts = [self.formula] if isinstance(self.formula, str) else self.formula
@@ -144,7 +160,9 @@ class Escape(EscapeTime):
         return {name: value for name, value in self.params.numbers().items() if name not in taken}
 
     def automatic(self) -> dict[str, object]:
-        if self.starts != AUTO or not self._is_parameter_plane:
+        if not self._is_parameter_plane:
+            return {"attractors": self.attractor_points()} if self.draw_attractors else {}
+        if self.starts != AUTO:
             return {}
         if self._domain == "real":
             return {"starts": [[0] * len(self._variables)]}
@@ -183,6 +201,8 @@ class Escape(EscapeTime):
         step = tuple(with_fixed_exponents(tree, self._given_values()) for tree in self._step())
         if not self._is_parameter_plane:
             return (self._dynamic(step),)
+        if self.mosaic:
+            return (self._tiled(step, self.mosaic),)
         places: tuple[Node, ...] = (PIXEL,) if len(self._axes) == 1 else (X, Y)
         pixel = dict(zip(self._axes, places, strict=True))
         orbits = []
@@ -202,6 +222,21 @@ class Escape(EscapeTime):
             )
         return tuple(orbits)
 
+    def _tiled(self, step: tuple[Node, ...], mosaic: Mosaic) -> Iteration:
+        (p, x), (q, y) = mosaic.split(X, 0), mosaic.split(Y, 1)
+        middle = [substitute(PIXEL, {X.name: p, Y.name: q})] if len(self._axes) == 1 else [p, q]
+        plain, values = self._dynamic(step), dict(zip(self._axes, middle, strict=True))
+        return dataclasses.replace(
+            plain,
+            start=tuple(substitute(tree, {X.name: x, Y.name: y}) for tree in plain.start),
+            step=tuple(substitute(tree, values) for tree in step),
+        )
+
+    def outline(self) -> Points:
+        if self.mosaic:  # the solid Julia sets lie where the parameter plane's own set does
+            return dataclasses.replace(self, mosaic=False, plane="parameter").outline()
+        return super().outline()
+
     def _dynamic(self, step: tuple[Node, ...]) -> Iteration:
         if self._domain == "real":
             return Iteration("real", self._variables, (X, Y, ZERO)[: len(step)], step)
@@ -212,7 +247,11 @@ class Escape(EscapeTime):
             return super().orbit(count, start, seed)
         point = start or (0.0,) * self.dimensions
         first = (complex(*point),) if self._domain == "complex" else point
-        step = dataclasses.replace(self, plane="dynamic").orbits()[0].stepper(self.params.numbers())
+        step = (
+            dataclasses.replace(self, plane="dynamic", mosaic=False)
+            .orbits()[0]
+            .stepper(self.params.numbers())
+        )
         return follow(lambda *state: step(0.0, 0.0, *state), first, count)
 
 

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,14 +14,34 @@ from numpy.typing import NDArray
 from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.tree import IMAGINARY_UNIT, Domain, Name, Node, call
 from gpufractal.schema.section import AUTO, Auto, setting
-from gpufractal.schema.values import Real, Whole
+from gpufractal.schema.values import Flag, ListOf, Real, Whole
+from gpufractal.systems.attractors import (
+    MAX_ATTRACTORS,
+    Box,
+    Surroundings,
+    find_attractors,
+    surroundings,
+)
 from gpufractal.systems.base import Points, corners
+from gpufractal.systems.dynamics import Dynamics, Trail
 from gpufractal.systems.formulas import FormulaSystem, follow
 
 # The pixel's place in the plane, under names that no formula can spell.
 X, Y = Name("@x"), Name("@y")
 PIXEL = call("add", X, call("mul", IMAGINARY_UNIT, Y))
 MAX_ITERATIONS = 2_000_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """What is drawn over the picture."""
+
+    attractors: Trail | None = None
+    paths: tuple[Points, ...] = ()
+    dots: Points | None = None
+
+    def __bool__(self) -> bool:
+        return self.attractors is not None or bool(self.paths) or self.dots is not None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +52,15 @@ class PixelSystem(FormulaSystem):
         Whole(1, MAX_ITERATIONS),
         AUTO,
         "The most steps that an orbit takes; automatically, as many as the view needs.",
-        inputs=("system", "view", "image.size"),
+        inputs=("system", "view", "image.size", "color.by"),
     )
+
+    def colorings(self) -> tuple[str, ...]:
+        """Name what `color.by` can be; the first is the default."""
+        return "smooth", "iterations"
+
+    def marks(self) -> Marks:
+        return Marks()
 
 
 @dataclass(frozen=True)
@@ -61,13 +88,87 @@ class Iteration:
 class EscapeTime(PixelSystem):
     bailout: float = setting(Real(1e-9, 1e15), 100.0, "The radius beyond which an orbit is gone.")
 
+    attractors: tuple[tuple[float, ...], ...] | Auto = setting(
+        ListOf(ListOf(Real(-1e15, 1e15), 2, 3), 0, MAX_ATTRACTORS),
+        AUTO,
+        "A point on each attractor, in the order of the basins' indices.",
+        inputs=("system.formula", "system.params", "system.bailout"),
+    )
+    draw_attractors: bool = setting(Flag(), False, "Draws the attractors over their basins.")
+    paths: tuple[tuple[float, ...], ...] = setting(
+        ListOf(ListOf(Real(-1e15, 1e15), 2, 2), 0, 64),
+        (),
+        "Points whose orbits are drawn as lines.",
+    )
+    path_steps: int = setting(Whole(1, 1000), 20, "The steps of each of those orbits.")
+    relief: float = setting(
+        Real(0, 2),
+        0.0,
+        "Shows a lit landscape, which falls from a plateau to a lake of the bounded orbits; this "
+        "is its depth, as a share of the picture's height.",
+    )
+
+    usual_fields: ClassVar[tuple[str, ...]] = ("iterations", "smooth")
+
     @abstractmethod
     def orbits(self) -> tuple[Iteration, ...]:
         """Return an iteration for each start."""
 
+    @property
+    def has_one_map(self) -> bool:
+        """Whether every pixel follows the same map, so that all share its attractors."""
+        return True
+
+    def check_marks(self) -> None:
+        for name in {"attractors", "draw_attractors"} & self.given().keys():
+            if not self.has_one_map:
+                raise self.fault(name, "in a parameter plane or a mosaic, each pixel has its own")
+        if self.attractors != AUTO and {len(p) for p in self.attractors} - {self.dimensions}:
+            raise self.fault("attractors", f"each point needs {self.dimensions} coordinates")
+        if self.relief and (self.paths or self.draw_attractors):
+            raise self.fault("relief", "orbits and attractors cannot be drawn on a relief")
+
+    def colorings(self) -> tuple[str, ...]:
+        bounded = ("lyapunov", "period", *["basin"] * self.has_one_map)
+        return (*super().colorings(), "trap", "stripes", *bounded)
+
+    def viewpoint(self) -> dict[str, object]:
+        camera = {"turn": -15, "tilt": 48, "perspective": 0.3} if self.relief else {}
+        return {**super().viewpoint(), **camera}
+
+    def _dynamics(self) -> Dynamics:
+        orbit, values = self.orbits()[0], tuple(self.params.numbers().items())
+        return Dynamics(orbit.domain, orbit.variables, orbit.step, values)
+
+    def _box(self) -> Box:
+        return _slow_region(self.orbits(), tuple(self.params.numbers().items()), self.bailout)
+
+    def attractor_points(self) -> tuple[tuple[float, ...], ...]:
+        if self.attractors != AUTO:
+            return self.attractors
+        return find_attractors(self._dynamics(), self._box(), self.bailout)
+
+    def surroundings(self) -> Surroundings:
+        return surroundings(self._dynamics(), self.attractor_points())
+
+    def marks(self) -> Marks:
+        points = self.attractor_points() if self.draw_attractors else ()
+        paths = []
+        for start in self.paths:
+            path = self.orbit(self.path_steps + 1, (*start, 0.0)[: self.dimensions], 0)
+            with np.errstate(over="ignore"):
+                gone = ~(np.linalg.norm(path, axis=1) <= self.bailout)
+            path = path[: gone.argmax() + 1] if gone.any() else path
+            paths.append(path[np.isfinite(path).all(axis=1)])
+        trail = Trail(self._dynamics(), np.array(points), skip=1000) if points else None
+        return Marks(trail, tuple(paths))
+
+    def cautions(self) -> list[str]:
+        missing = self.draw_attractors and not self.attractor_points()
+        return super().cautions() + ["no attractor was found, so none is drawn"] * missing
+
     def outline(self) -> Points:
-        values = tuple(self.params.numbers().items())
-        return corners(*_slow_region(self.orbits(), values, self.bailout))
+        return corners(*self._box())
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         iteration, values = self.orbits()[0], self.params.numbers()
@@ -76,7 +177,6 @@ class EscapeTime(PixelSystem):
         return follow(lambda *state: step(x, y, *state), iteration.begin(x, y, values), count)
 
 
-Box = tuple[float, float, float, float]
 _GRID = 81  # odd, so that an antenna along an axis is sampled
 _STEPS = 24
 _SLOWER_THAN_RIM = 6

@@ -16,9 +16,9 @@ from gpufractal.formula.polynomial import as_polynomial
 from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, names_in, number
 from gpufractal.schema.constants import Constant, Params, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
-from gpufractal.schema.values import ListOf, Real, Text
+from gpufractal.schema.values import Flag, ListOf, Real, Text
 from gpufractal.systems.base import Points, corners
-from gpufractal.systems.escape_time import PixelSystem
+from gpufractal.systems.escape_time import Marks, PixelSystem
 from gpufractal.systems.formulas import follow, with_fixed_exponents
 from gpufractal.systems.roots import Roots, find_roots
 
@@ -64,6 +64,8 @@ class Newton(PixelSystem):
         "where roots lie close together.",
         inputs=(*_FUNCTION, "system.roots"),
     )
+
+    mark_roots: bool = setting(Flag(), False, "Draws a dot on each listed root.")
 
     def check(self) -> None:
         self.check_params(["z"], "complex")
@@ -137,6 +139,11 @@ class Newton(PixelSystem):
         # Rounding blurs a root of multiplicity m over the m-th root of its own size.
         blur = settled(self.tolerance) / 16
         return min(blur / size, min(blur, 1.0) ** repeats if repeats > 1 else 1.0)
+
+    def marks(self) -> Marks:
+        return Marks(
+            dots=self.root_values().view(np.float64).reshape(-1, 2) if self.mark_roots else None
+        )
 
     def axis_names(self) -> tuple[str, ...]:
         return "Re z", "Im z"

@@ -1,15 +1,17 @@
 // The tone of an escape-time sample.
 //
-// Options: MEASURED colors by `measured` (a trap or stripes) in place of the count, and SLOPES
-// brings the gradient for outlines and lighting.
+// Options: MEASURED colors by `measured` (a trap or stripes) in place of the count. SLOPES brings
+// the gradient for outlines and lighting, and RELIEF the sunlight on a landscape. With INTERIOR,
+// the palette goes to the bounded orbits, by `inner`, and the escaping ones are gray.
 
 #include "color/tone.glsl"
 
 const int PARTLY_BOUNDED = -4;  // some starts escape, and others do not
 
-uniform sampler2D measured, slope_x, slope_y;
-uniform float outline_width, relief, outline_opacity, lighting;  // the first two in pixels
-uniform vec2 light_direction;
+uniform sampler2D measured, slope_x, slope_y, inner, inner_light, sunlight;
+uniform float outline_width, flank_width, outline_opacity, lighting;  // widths in pixels
+uniform float steepening;  // from the gradient to the slope of the landscape
+uniform vec3 sun;
 
 Tone tone_at(ivec2 texel) {
     int count = texelFetch(iterations, texel, 0).x;
@@ -18,19 +20,37 @@ Tone tone_at(ivec2 texel) {
 #else
     float excess = smooth_excess(count, texel);
 #endif
-    Tone tone = Tone(position_of(spread(excess)), 1.0, 1.0, 1.0);
+    float level = spread(excess);
+    Tone tone = Tone(position_of(level), 1.0, 1.0, 1.0);
+#if INTERIOR
+    tone = Tone(0.0, 0.01 + 0.5 * pow(clamp(level, 1e-6, 1.0), 2.2), 1.0, GRAY);
+#endif
 #if SLOPES
     vec2 slope = vec2(texelFetch(slope_x, texel, 0).x, texelFetch(slope_y, texel, 0).x);
     float steepness = length(slope);
+#if RELIEF
+    vec3 normal = normalize(vec3(-slope, 1.0 / steepening + 1e-6 * steepness));
+    float lit = max(dot(normal, sun), 0.0) / sun.z * texelFetch(sunlight, texel, 0).x;
+    tone.light *= mix(1.0, 0.08 + 0.92 * lit * lit, lighting);
+#else
     // The set is a ridge: its flanks face away from it, and level out with distance.
-    float facing = dot(slope, light_direction) / (steepness + 1.0 / relief);
-    tone.light = exp(2.0 * lighting * facing);
+    float facing = dot(slope, normalize(sun.xy)) / (steepness + 1.0 / flank_width);
+    tone.light *= exp(2.0 * lighting * facing);
+#endif
     float nearness = steepness * outline_width;
     tone.coverage = 1.0 - outline_opacity + outline_opacity / (1.0 + min(nearness * nearness, 1e30));
 #endif
     if (count == PARTLY_BOUNDED) return Tone(position_of(0.2), 0.2, 1.0, 2.0);
-    if (count < 0) return EMPTY;
-    return tone;
+    if (count >= 0) return tone;
+#if INTERIOR
+    float light = texelFetch(inner_light, texel, 0).x;
+    if (light > 0.0) return Tone(position_of(texelFetch(inner, texel, 0).x), light, 1.0, 3.0);
+#endif
+#if RELIEF
+    return Tone(position_of(0.14), 0.15 + 0.85 * texelFetch(sunlight, texel, 0).x, 1.0, 0.0);
+#else
+    return EMPTY;
+#endif
 }
 
 #include "color/shade.glsl"

@@ -17,7 +17,7 @@ void main() {
     int k = samples;
     do {
         tone = tone_at(first + ivec2(--k, 0));
-        vec3 color = palette_color(tone.position);
+        vec3 color = mix(palette_color(tone.position), vec3(0.82, 0.88, 1), bvec3(tone.region == GRAY));
         // Highlights brighten a color as a screen does, so that dark ones do not turn gray.
         color = tone.light < 1.0 ? color * tone.light : color * tone.light / (1.0 + color * (tone.light - 1.0));
         sum += vec4(color, 1) * tone.coverage;

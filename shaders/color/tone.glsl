@@ -9,6 +9,7 @@ struct Tone {
     float region;    // differs across every sharp boundary
 };
 
+const float GRAY = -1.0;  // the region that takes no color from the palette
 const Tone EMPTY = Tone(0.0, 1.0, 0.0, 0.0);
 
 uniform isampler2D iterations;

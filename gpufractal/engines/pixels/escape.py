@@ -12,7 +12,9 @@ from gpufractal.color.scale import Scale
 from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels import escape_code
 from gpufractal.engines.pixels.family import Family, lowest_level, relative_pixel, smooth
+from gpufractal.engines.pixels.fate import FATES, fate_field, fate_kernel, inner_tone
 from gpufractal.engines.pixels.kernel import PARTLY_BOUNDED, Kernel
+from gpufractal.engines.pixels.relief import sun
 from gpufractal.engines.pixels.sampler import Fields
 from gpufractal.engines.task import Array
 from gpufractal.formula.routines import layout_of, packed
@@ -29,22 +31,46 @@ _OUTPUTS: Mapping[str, tuple[str, ...]] = {
     "stripes": ("stripes",),
 }
 _MEASURED = ("trap", "stripes")
-_RELIEF = 1 / 30  # of the picture's width: how far from the set its flanks reach
+_FLANKS = 1 / 30  # of the picture's width: how far from the set its flanks reach
 
 
 class EscapeFamily(Family):
-    default_fields = ("iterations", "smooth")
-    other_fields = ("distance", *_MEASURED)
-    colorings = ("smooth", "iterations", *_MEASURED)
+    system: EscapeTime
     fewest_steps = 1024
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
         assert isinstance(scene.system, EscapeTime)
         self.system = scene.system
+        self.relief = self.system.relief
 
-    def look(self) -> dict[str, object]:
-        return {"outline_opacity": 0.72 if self.scene.color.outline == AUTO else 1}
+    def field_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        usual = self.system.usual_fields
+        basins = ("basin", "attractors") if self.system.has_one_map else ()
+        others = ("distance", *_MEASURED, "lyapunov", "period", *basins)
+        return usual, tuple(name for name in others if name not in usual)
+
+    def look(self, by: str) -> dict[str, object]:
+        look: dict[str, object] = {
+            "outline_opacity": 0.72 if self.scene.color.outline == AUTO else 1
+        }
+        if by in FATES:
+            look |= {
+                "palette": "tidewater" if by == "lyapunov" else "jewels",
+                "outline": 0,
+                "lighting": 0,
+            }
+        return look | ({"outline": 0, "lighting": 1} if self.relief else {})
+
+    def shows_bounded(self, fields: Sequence[str]) -> bool:
+        return any(name in FATES for name in fields)
+
+    def fate_kernel(
+        self, fields: Sequence[str], frame: Frame, limit: int, double: bool
+    ) -> Kernel | None:
+        return (
+            fate_kernel(self.system, frame, limit, double) if self.shows_bounded(fields) else None
+        )
 
     def settings_used(self) -> set[str]:
         own = {"trap": {"trap", "trap_center", "trap_radius"}, "stripes": {"stripes"}}
@@ -60,9 +86,10 @@ class EscapeFamily(Family):
         wanted = (outputs for field, outputs in _OUTPUTS.items() if field in fields)
         return ("iterations", *(name for outputs in wanted for name in outputs))
 
-    def outputs_for_color(self) -> tuple[str, ...]:
+    def fields_for_color(self) -> list[str]:
         color = self.scene.color
-        return self.outputs_for([color.by, *["distance"] * bool(color.outline or color.lighting)])
+        sloped = bool(color.outline or color.lighting or self.relief)
+        return [color.by, *["smooth"] * (color.by in FATES), *["distance"] * sloped]
 
     def kernels(
         self, outputs: tuple[str, ...], frame: Frame, double: bool, spare_double: bool
@@ -89,8 +116,6 @@ class EscapeFamily(Family):
 
     def merge(self, starts: list[Fields]) -> Fields:
         """Keep the start that stays longest, and mark where only some starts are bounded."""
-        if len(starts) == 1:
-            return starts[0]
         counts = np.stack([start["iterations"] for start in starts])
         slowest = (
             counts + np.stack([start.get("fraction", 0 * counts[0]) for start in starts])
@@ -116,6 +141,10 @@ class EscapeFamily(Family):
                 return outputs[name]
             if name == "smooth":
                 return smooth(outputs)
+            if name == "attractors":
+                return np.array(self.system.attractor_points()).reshape(-1, self.system.dimensions)
+            if name in FATES:
+                return fate_field(self.system, outputs, name)
             values = _distance(outputs, frame) if name == "distance" else outputs[name]
             return np.where(outputs["iterations"] < 0, np.nan, values.astype(np.float64))
 
@@ -133,23 +162,28 @@ class EscapeFamily(Family):
         middles, narrowest = ({1.0: 0.5}, 0) if measured else ({0.005: 0.15, 0.05: 0.34}, 8)
         scale = Scale.fit(settled(color.levels), color.scale, middles, narrowest)
         defines = {
-            "SMOOTH": color.by == "smooth",
+            "SMOOTH": color.by in ("smooth", *FATES),
+            "INTERIOR": color.by in FATES,
+            "RELIEF": bool(self.relief),
             "MEASURED": measured,
-            "SLOPES": "slope_x" in self.outputs_for_color(),
+            "SLOPES": "distance" in self.fields_for_color(),
         }
-        angle = math.radians(color.light_angle)
+        depth = self.relief * self.scene.image.size[1]
         uniforms = {
             **lowest_level(scale),
             "outline_width": settled(color.outline) * width / 1000,
             "outline_opacity": color.outline_opacity,
-            "relief": _RELIEF * width,
+            "flank_width": _FLANKS * width,
+            "steepening": depth / (settled(self.system.iterations) * math.log(2)),
             "lighting": color.lighting,
-            "light_direction": (math.cos(angle), math.sin(angle)),
+            "sun": sun(self.scene),
         }
         return Shading.of(self.scene, scale, "color/escape.frag", defines, uniforms)
 
     def shader_inputs(self, outputs: Fields) -> Fields:
-        return {"measured" if name in _MEASURED else name: data for name, data in outputs.items()}
+        inputs = {"measured" if name in _MEASURED else name: data for name, data in outputs.items()}
+        by = self.scene.color.by
+        return inputs | (inner_tone(self.system, outputs, by) if by in FATES else {})
 
     def why_empty(self) -> str:
         return (

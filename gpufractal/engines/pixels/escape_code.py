@@ -17,7 +17,7 @@ TRAP_X, TRAP_Y, TRAP_RADIUS = Name("@trap_x"), Name("@trap_y"), Name("@trap_radi
 _MEASURES = 4
 
 
-class _State:
+class State:
     """The kernel's variables, each with its first and its next value."""
 
     def __init__(self, routines: Routines) -> None:
@@ -32,6 +32,13 @@ class _State:
         self.steps.append((slot, step))
         return name
 
+    def carry_orbit(self, iteration: Iteration) -> int:
+        """Add the iteration's own variables, and return how many reals they take."""
+        parts = zip(iteration.variables, iteration.start, iteration.step, strict=True)
+        for name, start, step in parts:
+            self.carry(Name(name), start, step, iteration.domain == "complex")
+        return self.slots.count
+
 
 @lru_cache(maxsize=64)
 def escape_kernel(
@@ -45,10 +52,8 @@ def escape_kernel(
 ) -> Kernel:
     routines = Routines(layout, iteration.domain, double=double)
     routines.names |= {X.name: ("x",), Y.name: ("y",)}
-    state = _State(routines)
-    for name, start, step in zip(iteration.variables, iteration.start, iteration.step, strict=True):
-        state.carry(Name(name), start, step, iteration.domain == "complex")
-    orbit = state.slots.count
+    state = State(routines)
+    orbit = state.carry_orbit(iteration)
 
     measures: list[Node] = [ZERO] * _MEASURES
     x, y = _in_plane(iteration, iteration.step)
@@ -89,7 +94,7 @@ def _in_plane(iteration: Iteration, point: tuple[Node, ...]) -> tuple[Node, Node
     return point[0], point[1]
 
 
-def _gradient(iteration: Iteration, state: _State) -> list[Node]:
+def _gradient(iteration: Iteration, state: State) -> list[Node]:
     """Carry the orbit's derivatives by the pixel; return the gradient of log(radius).
 
     They start at the size of a pixel, which keeps them inside the range of a float.

@@ -15,22 +15,40 @@ from gpufractal.engines.pixels.sampler import Fields
 from gpufractal.engines.task import Array
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
+from gpufractal.systems.escape_time import PixelSystem
 
 
 class Family(ABC):
     """A resolved scene's kernels, and what becomes of their outputs."""
 
-    default_fields: ClassVar[tuple[str, ...]]
-    other_fields: ClassVar[tuple[str, ...]]
-    colorings: ClassVar[tuple[str, ...]]
     fewest_steps: ClassVar[int]  # that an automatic limit comes to
+    system: PixelSystem
+    relief = 0.0  # the depth of the landscape that the picture shows, if it shows one
 
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
 
-    def look(self) -> dict[str, object]:
+    @abstractmethod
+    def field_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """Name the fields that are computed by default, and those that can be asked for."""
+
+    def look(self, by: str) -> dict[str, object]:
         """Return what the family's own automatic keys of [color] come to."""
         return {}
+
+    def shows_bounded(self, fields: Sequence[str]) -> bool:
+        """Tell whether these fields are about the orbits that never end."""
+        return False
+
+    def surveyed(self, fields: Sequence[str]) -> list[str]:
+        """Keep those of the fields that have a say in the automatic limit."""
+        return [name for name in fields if self.shows_bounded([name])]
+
+    def fate_kernel(
+        self, fields: Sequence[str], frame: Frame, limit: int, double: bool
+    ) -> Kernel | None:
+        """Return a kernel for the orbits that never end, if these fields need one."""
+        return None
 
     @abstractmethod
     def settings_used(self) -> set[str]:
@@ -41,7 +59,7 @@ class Family(ABC):
         """Name the kernel outputs that public fields are made from."""
 
     @abstractmethod
-    def outputs_for_color(self) -> tuple[str, ...]: ...
+    def fields_for_color(self) -> list[str]: ...
 
     @abstractmethod
     def kernels(

@@ -11,7 +11,7 @@ import numpy as np
 from gpufractal.gpu.device import Shader
 
 NEVER, UNDECIDED, OVERFLOWED, PARTLY_BOUNDED = -1, -2, -3, -4
-_WHOLE_FIELDS = ("iterations", "basin")
+_WHOLE_FIELDS = ("iterations", "basin", "period")
 # Mesa 22 silently ends a shader's loops after 65,535 rounds in all, and a GPU's watchdog would
 # end a long chain of dependent arithmetic.
 _MOST_ROUNDS = 2**14

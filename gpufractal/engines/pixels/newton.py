@@ -26,9 +26,7 @@ _NOWHERE = complex(1e18, 1e18)  # a shader's array cannot be empty
 
 
 class NewtonFamily(Family):
-    default_fields = ("basin", "iterations", "roots")
-    other_fields = ("smooth",)
-    colorings = ("smooth", "iterations")
+    system: Newton
     fewest_steps = 64
 
     def __init__(self, scene: Scene) -> None:
@@ -36,6 +34,12 @@ class NewtonFamily(Family):
         assert isinstance(scene.system, Newton)
         self.system = scene.system
         self.open = not self.system.found().complete
+
+    def field_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        return ("basin", "iterations", "roots"), ("smooth",)
+
+    def look(self, by: str) -> dict[str, object]:
+        return {"ink": "#04050a"} if self.system.marks() else {}
 
     def settings_used(self) -> set[str]:
         return set()
@@ -49,8 +53,8 @@ class NewtonFamily(Family):
             *["root_x", "root_y"] * (basin and self.open),
         )
 
-    def outputs_for_color(self) -> tuple[str, ...]:
-        return self.outputs_for(["basin", self.scene.color.by])
+    def fields_for_color(self) -> list[str]:
+        return ["basin", self.scene.color.by]
 
     def _listed_roots(self) -> Array:
         roots = self.system.root_values()
@@ -75,9 +79,12 @@ class NewtonFamily(Family):
 
         return [replace(kernel, uniforms=uniforms, sturdier=in_double if spare_double else None)]
 
-    def merge(self, starts: list[Fields]) -> Fields:
+    def colored_values(self, outputs: Fields) -> Array:
+        return super().colored_values(self.shader_inputs(outputs))
+
+    def shader_inputs(self, outputs: Fields) -> Fields:
         """Even out the counts, or the basins of repeated roots would all be dark."""
-        (fields,), slowness = starts, self.system.slowness()
+        fields, slowness = outputs, self.system.slowness()
         if "fraction" not in fields or "basin" not in fields or slowness.max(initial=1) == 1:
             return fields
         steps = np.nan_to_num(smooth(fields)) / np.append(slowness, 1)[fields["basin"]]

@@ -1,0 +1,83 @@
+"""The fields of bounded orbits, and how they are colored: see `shaders/pixels/fate.frag`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from gpufractal.engines.pixels.escape_code import State
+from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.engines.pixels.sampler import Fields
+from gpufractal.engines.task import Array
+from gpufractal.formula.calculus import differential
+from gpufractal.formula.routines import Layout, Routines, layout_of, packed
+from gpufractal.formula.tree import Name, Node, number
+from gpufractal.scene.view import Frame
+from gpufractal.systems.escape_time import EscapeTime, Iteration, X, Y
+
+FATES = ("lyapunov", "period", "basin")
+_OUTPUTS = ("period", "lyapunov", "end_x", "end_y")
+_GOLDEN = 0.381966
+
+
+def fate_kernel(system: EscapeTime, frame: Frame, limit: int, double: bool) -> Kernel:
+    values = system.params.numbers()
+    kernel = _kernel(system.orbits()[0], layout_of(values), double)
+    block, width = kernel.defines["BLOCK"], float(frame.pixel) * frame.size[0]
+    uniforms = {
+        "numbers": packed(values),
+        "settling": limit // (2 * block) * block,
+        "closeness": np.clip(width, 1e-12 if double else 1e-5, 1e-4),
+    }
+    return replace(kernel, uniforms=uniforms)
+
+
+@lru_cache(maxsize=32)
+def _kernel(iteration: Iteration, layout: Layout, double: bool) -> Kernel:
+    routines, is_complex = (
+        Routines(layout, iteration.domain, double=double),
+        iteration.domain == "complex",
+    )
+    routines.names |= {X.name: ("x",), Y.name: ("y",)}
+    state = State(routines)
+    orbit = state.carry_orbit(iteration)
+    tangents: dict[str, Node] = {name: Name(f"@tangent {name}") for name in iteration.variables}
+    for index, (name, step) in enumerate(zip(iteration.variables, iteration.step, strict=True)):
+        following = differential(step, tangents, iteration.domain)
+        state.carry(Name(f"@tangent {name}"), number(0.75 - index / 8), following, is_complex)
+    routines.add(f"start(real x, real y, out real s[{2 * orbit}])", state.starts)
+    cost = routines.add(f"advance(real x, real y, inout real s[{2 * orbit}])", state.steps) + 20
+    defines = {"ORBIT": orbit, "BLOCK": 2}
+    return Kernel(
+        "pixels/fate.frag", routines.text(), defines, _OUTPUTS, 3 * orbit + 2, cost, double
+    )
+
+
+def fate_field(system: EscapeTime, outputs: Fields, name: str) -> Array:
+    bounded = outputs["iterations"] < 0
+    if name == "basin":
+        indices = system.surroundings().index_at(outputs["end_x"], outputs["end_y"])
+        return np.where(bounded, indices, -1)
+    if name == "period":
+        return np.where(bounded, outputs[name], -1)
+    return np.where(bounded, outputs[name].astype(np.float64), np.nan)
+
+
+def inner_tone(system: EscapeTime, outputs: Fields, by: str) -> Fields:
+    """Return each sample's place on the palette, and its light; none shows the background."""
+    values, exponents = fate_field(system, outputs, by), np.nan_to_num(outputs["lyapunov"])
+    # The faster orbits converge, the brighter: 0 at the edge of chaos, and toward 1 beyond.
+    firmness = np.sqrt(1 - np.exp(-np.abs(exponents)))
+    if by == "lyapunov":
+        # From the ends of a cyclic palette: one way for order, and the other for chaos.
+        places, light = (
+            np.where(exponents < 0, 1 - 0.5 * firmness, 0.45 * firmness),
+            np.ones_like(firmness),
+        )
+    elif by == "period":
+        places, light = (values - 1) * _GOLDEN % 1, (values > 0) * (0.12 + 1.6 * firmness)
+    else:
+        places, light = values / max(len(system.attractor_points()), 1), (values >= 0) * 0.6
+    return {"inner": places.astype(np.float32), "inner_light": light.astype(np.float32)}

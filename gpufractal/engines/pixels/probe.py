@@ -1,0 +1,95 @@
+"""Everything that is computed for a sample: each start's orbit, its fate, and its place in a relief."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from gpufractal.engines.pixels.family import Family
+from gpufractal.engines.pixels.kernel import NEVER, UNDECIDED
+from gpufractal.engines.pixels.precision import needs_double
+from gpufractal.engines.pixels.relief import Landscape
+from gpufractal.engines.pixels.sampler import Fields, Sampler, pixel_offsets
+from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.scene.view import Frame
+from gpufractal.schema.section import AUTO
+
+_SURVEY_SAMPLES = 8192
+
+
+@dataclass(frozen=True)
+class Probe:
+    family: Family
+    starts: list[Sampler]
+    fate: Sampler | None = None
+    landscape: Landscape | None = None
+
+    @classmethod
+    def of(
+        cls, task: Task, kind: type[Family], fields: Sequence[str], limit: int, survey: bool = False
+    ) -> Probe:
+        """Prepare for the named fields. A survey is coarse, and tells cycling orbits from slow ones."""
+        engine = replace(task.scene.engine, shortcuts=True) if survey else task.scene.engine
+        family = kind(replace(task.scene, engine=engine))
+        frame = task.scene.view.frame(task.scene.image.size)
+        double = needs_double(task, family.rounding_needed(frame), limit, warn=not survey)
+        spare = not double and task.device.doubles and engine.precision == AUTO
+        frame = frame.coarse(_SURVEY_SAMPLES) if survey else frame
+        kernels = family.kernels(family.outputs_for(fields), frame, double, spare)
+        fate = None if survey else family.fate_kernel(fields, frame, limit, double)
+        return cls(
+            family,
+            [Sampler(task, k, frame, limit, UNDECIDED if survey else NEVER) for k in kernels],
+            None if fate is None else Sampler(task, fate, frame, limit),
+        )
+
+    @property
+    def frame(self) -> Frame:
+        return self.starts[0].frame
+
+    def grid(self, top: int, bottom: int) -> Work[Fields]:
+        """Sample the centers of the pixels in these rows."""
+        width = self.frame.size[0]
+
+        def offsets(indices: Array) -> tuple[Array, Array]:
+            return pixel_offsets(self.frame, top * width + indices)
+
+        if self.landscape is None:
+            return (yield from self._sample(partial(Sampler.grid, top=top, bottom=bottom), offsets))
+        fields = yield from self.listed(*offsets(np.arange((bottom - top) * width)))
+        return {name: values.reshape(-1, width) for name, values in fields.items()}
+
+    def listed(self, x: Array, y: Array) -> Work[Fields]:
+        """Sample at offsets from the middle of the picture."""
+        extra, share = {}, 0.0
+        if self.landscape is not None:
+            share = 0.7
+            x, y, extra["sunlight"] = yield from portion(self.landscape.ground(x, y), 0, share)
+        work = self._sample(
+            partial(Sampler.listed, x=x, y=y), lambda chosen: (x[chosen], y[chosen])
+        )
+        return (yield from portion(work, share, 1)) | extra
+
+    def _sample(
+        self,
+        sample: Callable[[Sampler], Work[Fields]],
+        offsets: Callable[[Array], tuple[Array, Array]],
+    ) -> Work[Fields]:
+        starts, share = [], (0.3 if self.fate else 1) / len(self.starts)
+        for index, sampler in enumerate(self.starts):
+            starts.append((yield from portion(sample(sampler), index * share, (index + 1) * share)))
+        with np.errstate(invalid="ignore"):  # what an orbit that never ends leaves is arbitrary
+            fields = starts[0] if len(starts) == 1 else self.family.merge(starts)
+        if self.fate is not None:
+            status = fields["iterations"]
+            bounded = np.flatnonzero(status == NEVER)
+            found = self.fate.kernel.named([np.zeros(0, np.uint32)] * len(self.fate.kernel.outputs))
+            if len(bounded):
+                found = yield from portion(self.fate.listed(*offsets(bounded)), 0.3, 1)
+            for name, values in found.items():
+                fields[name] = np.zeros(status.shape, values.dtype)
+                fields[name].reshape(-1)[bounded] = values
+        return fields

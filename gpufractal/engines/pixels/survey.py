@@ -1,0 +1,64 @@
+"""A coarse look at the whole view, from which the iteration limit and the color levels follow."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpufractal.color.scale import levels_of
+from gpufractal.engines.pixels.family import Family
+from gpufractal.engines.pixels.kernel import UNDECIDED
+from gpufractal.engines.pixels.probe import Probe
+from gpufractal.engines.pixels.sampler import Fields
+from gpufractal.engines.task import Task, Work, portion
+from gpufractal.schema.section import AUTO, settled
+
+MOST_AUTOMATIC_STEPS = 2**20
+_MOST_ADDITIONS = 2e11  # at worst, for one round of the survey
+_LATE_SHARE = 0.004  # of the samples may end in the last three quarters of an automatic limit
+_WORTHWHILE_SHARE = 0.025  # and of those in doubt, since chaotic orbits never stop trickling out
+
+
+def settle_limit(task: Task, kind: type[Family], fields: Sequence[str]) -> Work[Fields | None]:
+    """Raise the limit until few orbits end late, or until none is left in doubt."""
+    family = kind(task.scene)
+    if family.system.iterations != AUTO:
+        return None
+    limit, patient = kind.fewest_steps, not family.shows_bounded(fields)
+    while True:
+        probe = Probe.of(task, kind, [*fields, "iterations"], limit, survey=True)
+        outputs = yield from portion(probe.grid(0, probe.frame.size[1]), 0, 0)
+        counts, cost = outputs["iterations"], sum(s.kernel.cost for s in probe.starts)
+        doubtful, ended = np.sum(counts == UNDECIDED), np.sum(counts >= 0)
+        late = np.sum(counts > limit // 4)
+        unsettled = late > _LATE_SHARE * counts.size + _WORTHWHILE_SHARE * doubtful
+        # Where hardly any orbit has ended yet, the picture may be still to come.
+        waiting = patient and ended < counts.size / 50
+        if doubtful <= _LATE_SHARE / 4 * counts.size or not (unsettled or waiting):
+            break
+        if limit >= MOST_AUTOMATIC_STEPS or 4.0 * limit * cost * doubtful > _MOST_ADDITIONS:
+            if unsettled:
+                task.caution(
+                    f"orbits are still ending at the automatic limit of {limit:,} iterations, "
+                    "so some pixels are wrongly left blank; set system.iterations higher"
+                )
+            # If the wait was in vain, the picture itself need not wait as long.
+            limit = min(limit, max(kind.fewest_steps, 4 * int(counts.max())))
+            break
+        limit = min(4 * limit, MOST_AUTOMATIC_STEPS)
+    task.settle({"system.iterations": limit})
+    return outputs
+
+
+def settle_levels(task: Task, kind: type[Family], outputs: Fields | None) -> Work[None]:
+    if task.scene.color.levels != AUTO:
+        return
+    family = kind(task.scene)
+    if outputs is None:
+        limit = settled(family.system.iterations)
+        probe = Probe.of(task, kind, family.fields_for_color(), limit, survey=True)
+        outputs = yield from probe.grid(0, probe.frame.size[1])
+    with np.errstate(invalid="ignore"):
+        values = family.colored_values(outputs)
+    task.settle({"color.levels": levels_of(values[np.isfinite(values)])})
