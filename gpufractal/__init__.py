@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from gpufractal.rendering.job import Job
     from gpufractal.rendering.renderer import Renderer
     from gpufractal.rendering.results import Fields, Picture
+    from gpufractal.scene.figure import Figure
     from gpufractal.scene.scene import Scene
     from gpufractal.scene.settings import Color, Engine, Image
     from gpufractal.scene.view import View
@@ -46,6 +47,7 @@ __all__ = [
     "Engine",
     "Escape",
     "Fields",
+    "Figure",
     "Flow",
     "FractalError",
     "FractalWarning",
@@ -76,6 +78,7 @@ _HOMES = {
     "rendering.job": ("Job",),
     "rendering.renderer": ("Renderer",),
     "rendering.results": ("Fields", "Picture"),
+    "scene.figure": ("Figure",),
     "scene.scene": ("Scene",),
     "scene.settings": ("Color", "Engine", "Image"),
     "scene.view": ("View",),

@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gpufractal.errors import InputError, as_text, quoted
+from gpufractal.scene.cells import CELL_PREFIX, current_cell_entries
+from gpufractal.scene.figure import Figure
 from gpufractal.scene.overrides import assigned
 from gpufractal.scene.settings import Color, Engine, Image
 from gpufractal.scene.toml import line_of, read_toml, write_toml
@@ -28,7 +30,7 @@ from gpufractal.systems.base import System
 from gpufractal.systems.kinds import system_from_dict
 
 VERSION = 1
-_SHARED: Mapping[str, type[Section]] = {s.table: s for s in (View, Color, Image, Engine)}
+_SHARED: Mapping[str, type[Section]] = {s.table: s for s in (View, Color, Image, Engine, Figure)}
 _TABLES = ("system", *_SHARED)
 
 
@@ -53,13 +55,14 @@ class Scene:
     color: Color = field(default_factory=Color)
     image: Image = field(default_factory=Image)
     engine: Engine = field(default_factory=Engine)
+    figure: Figure = field(default_factory=Figure)
     record: tuple[Recorded, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for table in _TABLES:
             object.__setattr__(self, table, _section(table, getattr(self, table)))
         current = (entry for entry in self.record if entry.inputs == self._fingerprint(entry.key))
-        object.__setattr__(self, "record", tuple(current))
+        object.__setattr__(self, "record", (*current, *current_cell_entries(self)))
 
     def replace(self, changes: Mapping[str, object]) -> Scene:
         """Return a copy with dotted keys changed. None resets a key to its default."""
@@ -92,8 +95,9 @@ class Scene:
         """Return the scene with its recorded values in place of "auto"."""
         tables: dict[str, dict[str, Any]] = {}
         for key, value, _ in self.record:
-            table, name = key.split(".")
-            tables.setdefault(table, {})[name] = value
+            if not key.startswith(CELL_PREFIX):
+                table, name = key.split(".")
+                tables.setdefault(table, {})[name] = value
         sections = {t: dataclasses.replace(getattr(self, t), **v) for t, v in tables.items()}
         return dataclasses.replace(self, record=(), **sections)
 
@@ -171,8 +175,10 @@ class Scene:
                 raise fault
             if not isinstance(entry["inputs"], str):
                 raise fault
+            if as_text(key).startswith(CELL_PREFIX):  # read when its cell is made
+                entries.append(Recorded(key, entry["value"], entry["inputs"]))
             # A key of another kind is left from before the file was edited.
-            if declared := self._setting(as_text(key)):
+            elif declared := self._setting(as_text(key)):
                 try:
                     entries.append(Recorded(key, declared.parse(entry["value"]), entry["inputs"]))
                 except InputError:

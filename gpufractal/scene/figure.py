@@ -1,0 +1,133 @@
+"""The section that makes a figure of a picture: axes, and sheets of variations."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, ClassVar
+
+from gpufractal.errors import InputError, quoted
+from gpufractal.schema.section import Section, key_name, setting
+from gpufractal.schema.values import Custom, Flag, ListOf, Text, as_decimal, as_sequence
+
+MAX_CELLS = 144
+_MAX_DEPTH = 8
+_SHEET_WIDE = ("image.size", "image.bits", "image.transparent", "figure.sheet")
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One key of a sheet. Its values are kept as JSON, so that a scene stays immutable."""
+
+    key: str
+    encoded: tuple[str, ...]
+
+    @property
+    def values(self) -> list[Any]:
+        return [json.loads(text) for text in self.encoded]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Unlike a dictionary's, the order of its keys counts: across, then down."""
+
+    sweeps: tuple[Sweep, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.sweeps)
+
+    def plain(self) -> dict[str, list[Any]]:
+        return {sweep.key: sweep.values for sweep in self.sweeps}
+
+
+def value_text(value: object) -> str:
+    """Show a value of a sheet as a label does."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(value_text, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {value_text(item)}" for key, item in value.items()) + "}"
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _read_sheet(value: object) -> Sheet:
+    if isinstance(value, Sheet):
+        return value
+    if not isinstance(value, Mapping):
+        example = '{ "system.iterations" = [10, 100] }'
+        raise InputError(f"expected a table such as {example}, not {quoted(value)}")
+    sweeps = tuple(_read_sweep(key, values) for key, values in _dotted(value, _MAX_DEPTH))
+    if len(sweeps) > 2:
+        raise InputError(f"has {len(sweeps)} keys; give one, or two for across and down")
+    if len(sweeps) == 2 and _holds(*sorted(sweep.key for sweep in sweeps)):
+        raise InputError(f"{quoted(sweeps[1].key)} is varied twice; give two separate keys")
+    if (cells := math.prod(len(sweep.encoded) for sweep in sweeps)) > MAX_CELLS:
+        raise InputError(f"has {cells:,} cells; give values for at most {MAX_CELLS}")
+    return Sheet(sweeps)
+
+
+def _holds(outer: str, inner: str) -> bool:
+    return f"{inner}.".startswith(f"{outer}.")
+
+
+def _dotted(table: Mapping[Any, object], depth: int) -> Iterator[tuple[str, object]]:
+    """TOML reads an unquoted dotted key as nested tables."""
+    for key, value in table.items():
+        if isinstance(value, Mapping) and depth:
+            yield from ((f"{key}.{rest}", item) for rest, item in _dotted(value, depth - 1))
+        else:
+            yield str(key), value
+
+
+def _read_sweep(key: str, values: object) -> Sweep:
+    parts = key.strip().split(".")
+    key = ".".join([*map(key_name, parts[:2]), *parts[2:]])  # parameters keep their case
+    if len(parts) < 2:
+        raise InputError(f"expected a dotted key such as system.iterations, not {quoted(key)}")
+    if any(_holds(shared, key) for shared in _SHEET_WIDE):
+        raise InputError(f"{quoted(key)} belongs to the whole sheet; vary another key")
+    items = values if isinstance(values, range) else as_sequence(values)
+    if not items or items[MAX_CELLS:]:
+        raise InputError(f"{quoted(key)} needs a list of 1 to {MAX_CELLS} values")
+    return Sweep(key, tuple(json.dumps(_storable(item, _MAX_DEPTH)) for item in items))
+
+
+def _storable(value: object, depth: int) -> object:
+    """Return a value in a form that TOML gives back unchanged."""
+    if isinstance(value, str | bool):
+        return value
+    if isinstance(value, Fraction):
+        return str(value)
+    if isinstance(value, complex):
+        return f"{value.real}{value.imag:+}i"
+    if (number := as_decimal(value)) is not None:
+        rounded = float(number)
+        if Decimal(repr(rounded)) != number:
+            return str(number).lower()
+        return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded
+    if depth and isinstance(value, Mapping):
+        return {str(key): _storable(item, depth - 1) for key, item in value.items()}
+    if depth and (items := as_sequence(value)) is not None:
+        return [_storable(item, depth - 1) for item in items]
+    shown = quoted(value) if depth else "a list nested this deeply"
+    raise InputError(f"{shown} cannot be a value; give text, finite numbers, lists or tables")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figure(Section):
+    """Axes over the picture, and sheets that compare values of one or two keys."""
+
+    table: ClassVar[str] = "figure"
+
+    axes: bool = setting(Flag(), False, "Draws labeled ticks over the picture.")
+    labels: tuple[str, ...] = setting(
+        ListOf(Text(), 0, 3, r"\s*,\s*"), (), "Names for the axes, in place of the system's own."
+    )
+    sheet: Sheet = setting(
+        Custom(_read_sheet, "a table of one or two dotted keys, each with a list of values"),
+        Sheet(),
+        "Draws a grid with a cell for each value; of two keys, the first runs across.",
+    )
