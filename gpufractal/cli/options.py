@@ -36,9 +36,20 @@ def takes_scene(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def with_scene(source: str, assignments: tuple[str, ...], **options: Any) -> None:
         short = {key: options.pop(name) for name, (key, *_) in _SHORT_FORMS.items()}
-        command(scene=_scene(source, assignments, short), **options)
+        scene = _scene(source, assignments, short)
+        scene = _with_figure(scene, options.pop("axes"), options.pop("sheet"))
+        command(scene=scene, **options)
 
     decorated: Callable[..., None] = with_scene
+    decorated = click.option(
+        "--sheet",
+        multiple=True,
+        metavar="KEY=V1,V2,...",
+        help="A labeled grid, with a cell for each value. Twice: across, then down. [figure.sheet]",
+    )(decorated)
+    decorated = click.option(
+        "--axes/--no-axes", default=None, help="Draw axes with labeled ticks. [figure.axes]"
+    )(decorated)
     for name, (key, metavar, text) in reversed(_SHORT_FORMS.items()):
         decorated = click.option(f"--{name}", metavar=metavar, help=f"{text} [{key}]")(decorated)
     decorated = click.option(
@@ -49,6 +60,17 @@ def takes_scene(command: Callable[..., None]) -> Callable[..., None]:
         help="Set any key that `show` prints, such as system.params.c=-0.8+0.156i. Repeatable.",
     )(decorated)
     return click.argument("source")(decorated)
+
+
+def _with_figure(scene: Scene, axes: bool | None, sheet: tuple[str, ...]) -> Scene:
+    from gpufractal.cli.sheet import read_sheet
+
+    if axes is not None:
+        scene = scene.replace({"figure.axes": axes})
+    if sheet:
+        keys = {name: key for name, (key, *_) in _SHORT_FORMS.items()}
+        scene = scene.replace({"figure.sheet": read_sheet(sheet, scene, keys)})
+    return scene
 
 
 def _scene(source: str, assignments: tuple[str, ...], short: dict[str, str | None]) -> Scene:

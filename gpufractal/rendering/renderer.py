@@ -19,9 +19,12 @@ from gpufractal.formats.pictures import write_picture
 from gpufractal.formats.sources import Source, load
 from gpufractal.gpu.session import BorrowedSession, OwnSession, Session
 from gpufractal.rendering.canvas import StreamCanvas, WholeCanvas, check_fits_memory
+from gpufractal.rendering.figures.axes import paint_picture
+from gpufractal.rendering.figures.sheet import SheetPainter
+from gpufractal.rendering.figures.spool import spooled
 from gpufractal.rendering.job import Job
 from gpufractal.rendering.report import device_report
-from gpufractal.rendering.resolve import framed, idle_settings, with_look, with_system
+from gpufractal.rendering.resolve import framed, picture_task, with_system
 from gpufractal.rendering.results import Fields, Picture, as_path, checked_format, is_npz
 from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.scene import Scene
@@ -65,6 +68,9 @@ class Renderer:
     ) -> Fields:
         """Return raw arrays: those named in `fields`, or the usual ones of the scene's kind."""
         scene = load(source)
+        if scene.figure.sheet:
+            remedy = "save it as a picture, or compute one value at a time"
+            raise scene.figure.fault("sheet", f"a sheet has no raw fields; {remedy}")
         check_fits_memory(scene)
         engine = engine_for(scene.system)
         usual, others = engine.field_names(scene)
@@ -103,7 +109,7 @@ class Renderer:
                 while canvas.bands:
                     yield canvas.bands.popleft()
 
-        bands = finished_bands()
+        bands = spooled(finished_bands(), path.parent) if scene.figure.sheet else finished_bands()
         try:
             first = next(bands)  # by then, every automatic value is known
             with atomic_write(path) as stream:
@@ -143,7 +149,8 @@ class Renderer:
         return Task(self._session.device, scene, cautions=scene.resolved().system.cautions())
 
     def _paint(self, scene: Scene, canvas: Canvas) -> Run[None]:
-        task = self._task(with_look(with_system(scene)))
-        task.cautions += idle_settings(task.recorded)
-        engine = engine_for(scene.system)
-        return Run(self._session, task, framed(task, engine, engine.paint(task, canvas)))
+        if scene.figure.sheet:
+            sheet = SheetPainter(self._session.device, scene)
+            return Run(self._session, sheet.task, sheet.paint(canvas))
+        task = picture_task(self._session.device, scene)
+        return Run(self._session, task, paint_picture(task, canvas))

@@ -4,6 +4,7 @@ from gpufractal.color.shading import palette_of
 from gpufractal.engines.framing import settle_view
 from gpufractal.engines.registry import engine_for
 from gpufractal.engines.task import Engine, T, Task, Work
+from gpufractal.gpu.device import Device
 from gpufractal.scene.scene import Scene, recording
 
 _ALWAYS_USED = {
@@ -28,6 +29,11 @@ def with_look(scene: Scene) -> Scene:
     scene = recording(scene, {f"color.{name}": value for name, value in look.items()})
     palette_of(scene.resolved().color)  # an unknown name is refused before any work
     return scene
+
+
+def picture_task(device: Device, scene: Scene) -> Task:
+    scene = with_look(with_system(scene))
+    return Task(device, scene, cautions=scene.system.cautions() + idle_settings(scene))
 
 
 def idle_settings(scene: Scene) -> list[str]:

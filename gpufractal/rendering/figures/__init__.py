@@ -1,0 +1,1 @@
+"""Axes over a picture, and sheets of pictures, for every kind."""

@@ -1,0 +1,109 @@
+"""Painting a sheet, a row of cells at a time."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+
+import numpy as np
+
+from gpufractal.color.shading import pixel_type
+from gpufractal.engines.task import Array, Canvas, Task, Work, portion
+from gpufractal.gpu.device import Device
+from gpufractal.rendering.canvas import MAX_PIXELS_IN_MEMORY
+from gpufractal.rendering.figures.axes import paint_picture
+from gpufractal.rendering.figures.headings import headings
+from gpufractal.rendering.figures.overlay import Overlay, is_dark
+from gpufractal.rendering.resolve import picture_task
+from gpufractal.scene.cells import CELL_PREFIX, Cell, cell_entries, cell_name, cells_of, naming_cell
+from gpufractal.scene.grid import grid_of
+from gpufractal.scene.scene import Scene
+
+_GUTTER_TINT = 0.09  # sets the gutters apart from cells that are mostly background
+
+
+class SheetPainter:
+    """Making one checks every cell, so that no fault waits for its turn to be drawn."""
+
+    def __init__(self, device: Device, scene: Scene) -> None:
+        self._scene = scene
+        self._grid = grid_of(scene.figure.sheet, scene.image.size)
+        if scene.image.size[0] * self._grid.pitch[1] > MAX_PIXELS_IN_MEMORY:
+            cause = f"a row of a sheet's cells can have at most {MAX_PIXELS_IN_MEMORY:,} pixels"
+            raise scene.image.fault("size", f"{cause}; make it smaller")
+        self._cells: list[tuple[Cell, Task]] = []
+        for cell in cells_of(scene):
+            with naming_cell(cell.changes):
+                self._cells.append((cell, picture_task(device, cell.scene)))
+        first = self._cells[0][1]
+        self._background = first.scene.color.background
+        self._shared = [c for c in first.cautions if all(c in t.cautions for _, t in self._cells)]
+        self.task = Task(device, scene, cautions=[f"every cell: {c}" for c in self._shared])
+
+    def paint(self, canvas: Canvas) -> Work[None]:
+        grid, image, count = self._grid, self._scene.image, len(self._cells)
+        labels = headings(self._scene.figure.sheet, grid)
+        overlay = Overlay(labels, is_dark(self._background), halo=image.transparent)
+        top = 0
+        for first in range(0, count, grid.columns):
+            end = min(first + grid.columns, count)
+            bottom = image.size[1] if end == count else grid.corner(first)[1] + grid.cell[1]
+            strip = self._gutters(bottom - top)
+            overlay.draw(top, strip)
+            for index in range(first, end):
+                left, upper = grid.corner(index)
+                place = strip[upper - top :, left:][: grid.cell[1], : grid.cell[0]]
+                work = self._paint_cell(index, _CellCanvas(canvas, top, strip, place))
+                yield from portion(work, index / count, (index + 1) / count)
+            self._record()
+            canvas.finish(top, strip)
+            top = bottom
+            yield end / count
+
+    def _paint_cell(self, index: int, canvas: Canvas) -> Work[None]:
+        cell, task = self._cells[index]
+        task.seconds = self.task.seconds
+        work = paint_picture(task, canvas)
+        try:
+            with naming_cell(cell.changes):
+                for progress in work:
+                    yield progress
+                    task.seconds = self.task.seconds
+        finally:
+            work.close()
+        for caution in task.cautions:
+            if caution not in self._shared:
+                self.task.caution(f"{cell_name(cell.changes)}: {caution}")
+
+    def _record(self) -> None:
+        own = (entry for entry in self._scene.record if not entry.key.startswith(CELL_PREFIX))
+        cells = cell_entries(task.recorded for _, task in self._cells)
+        self.task.recorded = dataclasses.replace(self._scene, record=(*own, *cells))
+
+    def _gutters(self, rows: int) -> Array:
+        image, dtype = self._scene.image, pixel_type(self._scene)
+        color = np.array(list(bytes.fromhex(self._background[1:]))) / 255
+        color += (is_dark(self._background) - color) * _GUTTER_TINT
+        pixel = np.rint(np.append(color, not image.transparent) * np.iinfo(dtype).max)
+        return np.tile(pixel.astype(dtype), (rows, image.size[0], 1))
+
+
+@dataclasses.dataclass(frozen=True)
+class _CellCanvas:
+    """Puts a cell's rows in their place in a strip of the sheet, and offers that as a draft."""
+
+    canvas: Canvas
+    strip_top: int
+    strip: Array
+    place: Array
+
+    def draft(self, top: int, rows: Callable[[], Array]) -> None:
+        self.canvas.draft(self.strip_top, lambda: self._with(top, rows()))
+
+    def finish(self, top: int, rows: Array) -> None:
+        strip = self._with(top, rows)
+        self.canvas.draft(self.strip_top, lambda: strip)
+
+    def _with(self, top: int, rows: Array) -> Array:
+        self.place[top : top + len(rows)] = rows
+        return self.strip
