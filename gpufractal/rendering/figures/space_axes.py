@@ -32,7 +32,8 @@ def space_axes(frame: Frame, camera: Camera, names: Sequence[str], size: float) 
     cubes = [_Cube(frame, camera, half * camera.radius, size) for half in halves]
     for cube in (*cubes, cubes[len(cubes) // 3]):  # if none fits, a middling one is cut off
         lines, labels = cube.marks(names)
-        if all(mark.reach.lies_in(frame.size) for mark in [*lines, *labels]):
+        marks: list[Mark] = [*lines, *labels]
+        if all(mark.reach.lies_in(frame.size) for mark in marks):
             break
     return [*lines, *uncrowded(labels, frame.size)]
 

@@ -65,17 +65,26 @@ def _multiples(step: Decimal, low: Decimal, high: Decimal) -> list[Decimal]:
     return [EXACT.multiply(EXACT.add(first, index), step) for index in range(number)]
 
 
+def _is_plain(largest: int, step: Decimal) -> bool:
+    """Tell whether values up to this power of ten read best without an exponent."""
+    return step.adjusted() > -_MOST_DIGITS and -4 < largest < _MOST_DIGITS
+
+
 def _base(values: list[Decimal], step: Decimal) -> Decimal:
     """Return 0 if the values are short, and otherwise the roundest of them."""
     digits = max((value.adjusted() for value in values if value), default=step.adjusted())
-    if (max(digits, 0) if digits > -4 else digits) - step.adjusted() < _MOST_DIGITS:
+    if _is_plain(digits, step):
+        short = max(digits, 0) - step.adjusted() < _MOST_DIGITS
+    else:
+        short = digits - step.adjusted() < _MOST_DIGITS // 2  # the exponent takes room too
+    if short:
         return Decimal(0)
     return min(values, key=lambda value: len(value.normalize(EXACT).as_tuple().digits))
 
 
 def _texts(values: list[Decimal], step: Decimal, signed: bool) -> list[str]:
     largest = max((value.adjusted() for value in values if value), default=0)
-    power = 0 if step.adjusted() >= -5 and -4 < largest < 6 else largest
+    power = 0 if _is_plain(largest, step) else largest
     form = f"{'+' * signed}.{max(0, power - step.adjusted())}f"
     texts = (
         f"{value.scaleb(-power, EXACT):{form}}{f'e{power}' if power else ''}" if value else "0"
