@@ -1,6 +1,5 @@
 """Reading `--sheet KEY=V1,V2,…`."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 from gpufractal.errors import InputError, quoted, suggestion
@@ -65,7 +64,5 @@ def _full_key(name: str, scene: Scene, short_forms: Mapping[str, str]) -> str:
         if key_name(name) in section.settings():
             return f"{section.table}.{key_name(name)}"
         known += section.settings()
-    if name in re.findall(r"[^\W\d]\w*", str(getattr(scene.system, "formula", ""))):
-        return f"system.params.{name}"  # it has no value outside the sheet
     hint = suggestion(name, known) or "; `gpufractal show` prints the keys"
     raise InputError(f"--sheet: unknown key {quoted(name)}{hint}")

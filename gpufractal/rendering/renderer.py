@@ -145,10 +145,10 @@ class Renderer:
         self.close()
 
     def _task(self, scene: Scene) -> Task:
-        self._session.run(lambda: None)  # a closed renderer starts no job
         return Task(self._session.device, scene, cautions=scene.resolved().system.cautions())
 
     def _paint(self, scene: Scene, canvas: Canvas) -> Run[None]:
+        self._session.run(lambda: None)  # a closed renderer starts no job
         if scene.figure.sheet:
             sheet = SheetPainter(self._session.device, scene)
             return Run(self._session, sheet.task, sheet.paint(canvas))

@@ -33,7 +33,8 @@ def with_look(scene: Scene) -> Scene:
 
 def picture_task(device: Device, scene: Scene) -> Task:
     scene = with_look(with_system(scene))
-    return Task(device, scene, cautions=scene.system.cautions() + idle_settings(scene))
+    cautions = scene.resolved().system.cautions() + idle_settings(scene)
+    return Task(device, scene, cautions=cautions)
 
 
 def idle_settings(scene: Scene) -> list[str]:

@@ -10,7 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, ClassVar
 
-from gpufractal.errors import InputError, quoted
+from gpufractal.errors import InputError, as_text, quoted
 from gpufractal.schema.section import Section, key_name, setting
 from gpufractal.schema.values import Custom, Flag, ListOf, Text, as_decimal, as_sequence
 
@@ -77,9 +77,9 @@ def _dotted(table: Mapping[Any, object], depth: int) -> Iterator[tuple[str, obje
     """TOML reads an unquoted dotted key as nested tables."""
     for key, value in table.items():
         if isinstance(value, Mapping) and depth:
-            yield from ((f"{key}.{rest}", item) for rest, item in _dotted(value, depth - 1))
+            yield from ((f"{as_text(key)}.{rest}", item) for rest, item in _dotted(value, depth - 1))
         else:
-            yield str(key), value
+            yield as_text(key), value
 
 
 def _read_sweep(key: str, values: object) -> Sweep:
@@ -109,7 +109,7 @@ def _storable(value: object, depth: int) -> object:
             return str(number).lower()
         return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded
     if depth and isinstance(value, Mapping):
-        return {str(key): _storable(item, depth - 1) for key, item in value.items()}
+        return {as_text(key): _storable(item, depth - 1) for key, item in value.items()}
     if depth and (items := as_sequence(value)) is not None:
         return [_storable(item, depth - 1) for item in items]
     shown = quoted(value) if depth else "a list nested this deeply"
