@@ -131,3 +131,10 @@ class Figure(Section):
         Sheet(),
         "Draws a grid with a cell for each value; of two keys, the first runs across.",
     )
+
+    def check(self) -> None:
+        for name, value in self.to_dict().items():
+            try:
+                json.dumps(value, ensure_ascii=False).encode()
+            except UnicodeEncodeError:  # no file could carry it
+                raise self.fault(name, "has bytes that are not text; write it in UTF-8") from None
