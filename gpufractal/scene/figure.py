@@ -77,7 +77,9 @@ def _dotted(table: Mapping[Any, object], depth: int) -> Iterator[tuple[str, obje
     """TOML reads an unquoted dotted key as nested tables."""
     for key, value in table.items():
         if isinstance(value, Mapping) and depth:
-            yield from ((f"{as_text(key)}.{rest}", item) for rest, item in _dotted(value, depth - 1))
+            yield from (
+                (f"{as_text(key)}.{rest}", item) for rest, item in _dotted(value, depth - 1)
+            )
         else:
             yield as_text(key), value
 
