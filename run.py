@@ -33,7 +33,16 @@ STAMP = VENV / "installed.txt"
 UNFINISHED = VENV / "unfinished"
 
 EGL_PACKAGES = ["libegl1", "libegl-mesa0", "libgl1-mesa-dri"]
-TEST_PACKAGES = [*EGL_PACKAGES, "libgl1", "libglx-mesa0", "glslang-tools", "xvfb", "xauth", "git"]
+TEST_PACKAGES = [
+    *EGL_PACKAGES,
+    "libgl1",
+    "libglx-mesa0",
+    "glslang-tools",
+    "xvfb",
+    "xdotool",
+    "xauth",
+    "git",
+]
 COMMANDS_WITHOUT_OPENGL = {"list", "show", "-h", "--help", "--version"}
 
 

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from gpufractal.systems.maps import Map
     from gpufractal.systems.newton import Newton
     from gpufractal.systems.tile import Tile
+    from gpufractal.viewer.launch import view
 
 __all__ = [
     "IFS",
@@ -69,6 +70,7 @@ __all__ = [
     "orbit",
     "render",
     "save",
+    "view",
 ]
 
 # Loaded at first use, so that `--help` and reading scenes do not wait for OpenGL.
@@ -82,6 +84,7 @@ _HOMES = {
     "scene.scene": ("Scene",),
     "scene.settings": ("Color", "Engine", "Image"),
     "scene.view": ("View",),
+    "viewer.launch": ("view",),
 }
 
 if not TYPE_CHECKING:

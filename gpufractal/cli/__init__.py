@@ -14,6 +14,7 @@ from gpufractal.cli.info import info
 from gpufractal.cli.listing import list_command
 from gpufractal.cli.render import render
 from gpufractal.cli.show import show
+from gpufractal.cli.view import view
 from gpufractal.errors import FractalError, FractalWarning, InputError
 from gpufractal.version import __version__
 
@@ -32,7 +33,7 @@ def gpufractal() -> None:
     """
 
 
-for _command in (render, list_command, show, info):
+for _command in (render, view, list_command, show, info):
     gpufractal.add_command(_command)
 
 

@@ -34,13 +34,23 @@ def takes_scene(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the argument SOURCE and its options, as one `scene`."""
 
     @wraps(command)
-    def with_scene(source: str, assignments: tuple[str, ...], **options: Any) -> None:
-        short = {key: options.pop(name) for name, (key, *_) in _SHORT_FORMS.items()}
-        scene = _scene(source, assignments, short)
-        scene = _with_figure(scene, options.pop("axes"), options.pop("sheet"))
+    def with_scene(source: str, **options: Any) -> None:
+        from gpufractal.formats.sources import load
+
+        scene = changed_by(options, load(source))
         command(scene=scene, **options)
 
-    decorated: Callable[..., None] = with_scene
+    return click.argument("source")(scene_options(with_scene))
+
+
+def changed_by(options: dict[str, Any], scene: Scene) -> Scene:
+    """Apply the values of `scene_options`, and remove them from `options`."""
+    short = {key: options.pop(name) for name, (key, *_) in _SHORT_FORMS.items()}
+    scene = scene.replace(_changes(options.pop("assignments"), short))
+    return _with_figure(scene, options.pop("axes"), options.pop("sheet"))
+
+
+def scene_options(decorated: Callable[..., None]) -> Callable[..., None]:
     decorated = click.option(
         "--sheet",
         multiple=True,
@@ -52,14 +62,13 @@ def takes_scene(command: Callable[..., None]) -> Callable[..., None]:
     )(decorated)
     for name, (key, metavar, text) in reversed(_SHORT_FORMS.items()):
         decorated = click.option(f"--{name}", metavar=metavar, help=f"{text} [{key}]")(decorated)
-    decorated = click.option(
+    return click.option(
         "--set",
         "assignments",
         multiple=True,
         metavar="KEY=VALUE",
         help="Set any key that `show` prints, such as system.params.c=-0.8+0.156i. Repeatable.",
     )(decorated)
-    return click.argument("source")(decorated)
 
 
 def _with_figure(scene: Scene, axes: bool | None, sheet: tuple[str, ...]) -> Scene:
@@ -73,8 +82,7 @@ def _with_figure(scene: Scene, axes: bool | None, sheet: tuple[str, ...]) -> Sce
     return scene
 
 
-def _scene(source: str, assignments: tuple[str, ...], short: dict[str, str | None]) -> Scene:
-    from gpufractal.formats.sources import load
+def _changes(assignments: tuple[str, ...], short: dict[str, str | None]) -> dict[str, object]:
     from gpufractal.scene.overrides import parse_assignment, parse_value
 
     changes: dict[str, object] = {}
@@ -86,4 +94,4 @@ def _scene(source: str, assignments: tuple[str, ...], short: dict[str, str | Non
             if key in changes:
                 raise click.UsageError(f"{key} is given both by --set and by its own option.")
             changes[key] = parse_value(text) if text.lstrip().startswith("[") else text
-    return load(source, changes)
+    return changes

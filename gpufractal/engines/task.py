@@ -7,12 +7,13 @@ the pieces.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
 from numpy.typing import NDArray
 
+from gpufractal.engines.memory import Memory
 from gpufractal.gpu.device import Device
 from gpufractal.scene.scene import Scene, recording
 
@@ -54,6 +55,8 @@ class Task:
     recorded: Scene  # as given, with the record so far
     seconds: float = LONGEST_PIECE  # how long the next piece may take at worst
     cautions: list[str] = field(default_factory=list)
+    memory: Memory | None = None  # of earlier pictures' fields
+    arithmetic: str = "float"  # names the precision in use
 
     def __post_init__(self) -> None:
         self.scene = self.recorded.resolved()
@@ -69,6 +72,14 @@ class Task:
         recorded = recording(self.recorded, values)
         if len(recorded.record) > len(self.recorded.record):
             self.recorded, self.scene = recorded, recorded.resolved()
+
+    @property
+    def subject(self) -> Hashable:
+        """All that decides the fields, as opposed to their colors."""
+        scene, color = self.recorded, self.recorded.color
+        image = (scene.image.size, scene.image.points, scene.image.seed)
+        measures = (color.trap, color.trap_center, color.trap_radius, color.stripes, color.range)
+        return scene.system, scene.view, scene.engine, image, measures
 
     def caution(self, message: str) -> None:
         if message not in self.cautions:

@@ -36,7 +36,7 @@ def check_destination(path: AnyPath) -> None:
 
 
 @contextmanager
-def atomic_write(path: AnyPath) -> Iterator[BinaryIO]:
+def atomic_write(path: AnyPath, durable: bool = True) -> Iterator[BinaryIO]:
     """Yield a stream whose content replaces `path` only if the block ends normally.
 
     A link's target is replaced, not the link. Devices and pipes are written directly.
@@ -57,7 +57,8 @@ def atomic_write(path: AnyPath) -> Iterator[BinaryIO]:
                         temporary.chmod(older.st_mode & 0o777)
                 yield stream
                 stream.flush()
-                os.fsync(stream.fileno())
+                if durable:
+                    os.fsync(stream.fileno())
             temporary.replace(target)
         except BaseException:
             _discard(temporary)

@@ -1,7 +1,7 @@
 """Opening the files that users name, and naming them in messages."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from itertools import chain, count
 from pathlib import Path
@@ -40,8 +40,9 @@ def open_input(path: AnyPath) -> Iterator[BinaryIO]:
         raise InputError(f"{prefix}: {cause}; check its name and permissions") from error
 
 
-def unused_path(name: str) -> Path:
-    """Return `name` in the current folder, with a number added if that is taken."""
+def unused_path(name: str, taken: Container[Path] = ()) -> Path:
+    """Return `name` with a number added if that is taken."""
     path = Path(name)
     numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
-    return next(option for option in chain([path], numbered) if not os.path.lexists(option))
+    options = chain([path], numbered)
+    return next(path for path in options if path not in taken and not os.path.lexists(path))

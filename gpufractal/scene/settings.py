@@ -73,6 +73,11 @@ class Color(Section):
     lighting: float | Auto = setting(
         Real(0, 1), AUTO, "Strength of the slope lighting.", inputs=_LOOK
     )
+    light_reach: float = setting(
+        Real(0.1, 1e6),
+        33.0,
+        "How far from the set the lit slopes level out, in thousandths of the picture's width.",
+    )
     light_angle: float = setting(
         Real(), 135.0, "Where the light comes from, in degrees anticlockwise from the right."
     )

@@ -46,7 +46,7 @@ def test_a_closed_spline_follows_a_sine():
 
 
 def test_our_names_are_all_tested_and_shadow_nothing():
-    assert sorted(palette_names()) == sorted([*CYCLES, *RAMPS, *INKS, "jewels"])
+    assert sorted(palette_names()) == sorted([*CYCLES, *RAMPS, *INKS, "jewels", "aurora"])
     assert not set(palette_names()) & {name.lower() for name in cmap.Catalog()}
 
 
@@ -55,7 +55,7 @@ def test_ours_are_smooth_and_never_clipped(name):
     table = palette_table(name)
     assert (table.colors.shape, table.colors.dtype) == ((1024, 3), np.float32)
     assert 0 < table.colors.min() < table.colors.max() < 1
-    assert table.cyclic == (name not in RAMPS + INKS)
+    assert table.cyclic == (name not in [*RAMPS, *INKS, "aurora"])
     curve = oklab(name)
     if table.cyclic:
         assert curve[0] == pytest.approx(curve[-1], abs=1e-6)

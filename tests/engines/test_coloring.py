@@ -32,7 +32,7 @@ def rank_correlation(a, b):
     return np.corrcoef(a.argsort().argsort(), b.argsort().argsort())[0, 1]
 
 
-@pytest.mark.parametrize("name", ["mandelbrot", "newton-cubic", "henon-basin"])
+@pytest.mark.parametrize("name", ["mandelbrot", "newton-cubic", "modified-julia"])
 def test_antialiasing_approaches_supersampling_in_linear_light(name):
     picture = gf.render(small(name, {"image.samples": 64, "system.iterations": 100}))
     fixed = picture.scene.replace({"color.levels": picture.scene.resolved().color.levels})

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,13 +30,12 @@ class Painter:
 
     def band(self, canvas: Canvas, top: int, bottom: int) -> Work[None]:
         (width, height), samples = self.probe.frame.size, self.task.scene.image.samples
-        margin = int(samples > 1)  # a pixel is compared with the rows above and below it
-        first, last = max(0, top - margin), min(height, bottom + margin)
-        share = 0.4 if margin else 1
+        first, last = max(0, top - 1), min(height, bottom + 1)  # with each pixel's neighbors
+        share = 0.4 if samples > 1 else 1
         fields = yield from portion(self.probe.grid(first, last), 0, share)
         pixels, marks = (array.reshape(-1, width, 4) for array in self._color(fields, 1))
         pixels = pixels[top - first : bottom - first]
-        if margin:
+        if samples > 1:
             canvas.draft(top, lambda: pixels)
             yield share
             groups = samples_needed(marks, samples, slice(top - first, bottom - first))
@@ -47,15 +47,36 @@ class Painter:
     def _refine(self, pixels: Array, groups: list[tuple[int, Array]], first: int) -> Work[None]:
         done, total = 0, sum(samples * len(indices) for samples, indices in groups)
         for samples, indices in groups:
-            pattern, step = sample_pattern(samples), _BATCH_SAMPLES // samples
-            for start in range(0, len(indices), step):
-                chosen = indices[start : start + step]
-                centers = pixel_offsets(self.probe.frame, first + chosen)
-                x, y = (np.add.outer(c, p).ravel() for c, p in zip(centers, pattern, strict=True))
-                work = self.probe.listed(x, y)
-                fields = yield from portion(work, done / total, (done + len(x)) / total)
-                pixels[chosen] = self._color(fields, samples)[0]
-                done += len(x)
+            stretch = _BATCH_SAMPLES // samples
+            cuts = np.arange(0, len(indices), stretch)
+            if self.task.memory:  # fixed stretches of the band, which a later picture finds again
+                cuts = indices.searchsorted(np.arange(0, len(pixels), stretch))
+            for batch, chosen in enumerate(np.split(indices, cuts[1:])):
+                if len(chosen):
+                    work = self._samples_in(first + chosen, samples, (first, samples, batch))
+                    shares = np.array([done, done := done + samples * len(chosen)]) / total
+                    pixels[chosen] = self._color((yield from portion(work, *shares)), samples)[0]
+
+    def _samples_in(self, indices: Array, samples: int, part: Hashable) -> Work[Fields]:
+        """Return fields of pixels x samples, computing only those that are not remembered."""
+        known = self.probe.recall(part)
+        missing = indices if known is None else np.setdiff1d(indices, known["pixels"], True)
+        fields = known or {}
+        if len(missing):
+            centers, pattern = pixel_offsets(self.probe.frame, missing), sample_pattern(samples)
+            x, y = (np.add.outer(c, p).ravel() for c, p in zip(centers, pattern, strict=True))
+            found = yield from self.probe.listed(x, y)
+            fields = {"pixels": missing} | {
+                n: data.reshape(-1, samples) for n, data in found.items()
+            }
+            if known is not None:
+                fields = {name: np.concatenate([known[name], fields[name]]) for name in fields}
+            self.probe.keep(part, fields)
+        if known is None:
+            return {name: data for name, data in fields.items() if name != "pixels"}
+        order = np.argsort(fields["pixels"])
+        rows = order[fields["pixels"].searchsorted(indices, sorter=order)]
+        return {name: data[rows] for name, data in fields.items() if name != "pixels"}
 
     def _color(self, fields: Fields, samples: int) -> list[Array]:
         self.lowest = min(self.lowest, int(fields["iterations"].min()))

@@ -15,6 +15,7 @@ def needs_double(task: Task, rounding: float, limit: int, warn: bool = True) -> 
         raise task.scene.engine.fault("precision", f'{device.name} has no doubles; use "auto"')
     wanted = rounding < _FLOAT or limit > _LONGEST_IN_FLOAT
     double = chosen == "double" or (chosen == "auto" and wanted and device.doubles)
+    task.arithmetic = "double" if double else "float"
     lack = "engine.precision is float" if chosen == "float" else f"{device.name} has no doubles"
     if warn and double and rounding < _DOUBLE:
         task.caution(

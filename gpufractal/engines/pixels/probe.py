@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -52,6 +52,31 @@ class Probe:
 
     def grid(self, top: int, bottom: int) -> Work[Fields]:
         """Sample the centers of the pixels in these rows."""
+        fields = self.recall((top, bottom))
+        if fields is None:
+            fields = yield from self._grid(top, bottom)
+            self.keep((top, bottom), fields)
+        return fields
+
+    def recall(self, part: Hashable) -> Fields | None:
+        """Return what an earlier picture of the same subject kept, if it has all our outputs."""
+        task = self.starts[0].task
+        samplers = [self.starts[0], *([self.fate] if self.fate else [])]
+        names = [name for sampler in samplers for name in sampler.kernel.outputs]
+        fields = task.memory.recall(task.subject, self._key(part), names) if task.memory else None
+        if fields is None:
+            return None
+        return {name: fields[name] for name in (*names, "sunlight", "pixels") if name in fields}
+
+    def keep(self, part: Hashable, fields: Fields) -> None:
+        if (task := self.starts[0].task).memory:
+            task.memory.keep(task.subject, self._key(part), fields)
+
+    def _key(self, part: Hashable) -> Hashable:
+        sun = self.landscape and self.starts[0].task.scene.color.light_angle
+        return self.frame.size, self.starts[0].limit, self.starts[0].at_limit, sun, part
+
+    def _grid(self, top: int, bottom: int) -> Work[Fields]:
         width = self.frame.size[0]
 
         def offsets(indices: Array) -> tuple[Array, Array]:

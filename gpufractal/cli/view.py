@@ -1,0 +1,26 @@
+"""`gpufractal view`"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+from gpufractal.cli.options import changed_by, device_option, scene_options
+
+
+@click.command()
+@click.argument("source", required=False)
+@click.option("--resume", is_flag=True, help="Return to the last view, even after a crash.")
+@scene_options
+@device_option
+def view(source: str | None, resume: bool, device: int | None, **options: Any) -> None:
+    """Explore a scene in a window. H lists the keys."""
+    from gpufractal.formats.sources import load
+    from gpufractal.viewer.app import App
+    from gpufractal.viewer.keeping import last_view
+
+    if resume and source is not None:
+        raise click.UsageError("Give a source or --resume, not both.")
+    source = None if resume else source or "mandelbrot"
+    App(changed_by(options, load(source or last_view())), source, device).run()

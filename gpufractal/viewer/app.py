@@ -1,0 +1,172 @@
+"""The window's loop: events in, frames out, and sleep when nothing happens."""
+
+from __future__ import annotations
+
+import sys
+import time
+from contextlib import ExitStack
+from typing import Any, Protocol
+
+import glfw
+
+from gpufractal.errors import FractalError
+from gpufractal.scene.scene import Scene
+from gpufractal.viewer.controls import Controls
+from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.messages import receive, send
+from gpufractal.viewer.processes import pipes
+from gpufractal.viewer.screen import Screen
+from gpufractal.viewer.window import Window, button_name, key_name, modifier_names
+
+USUAL_SIZE = (1280, 720)
+_NAP = 0.3  # seconds between looks at the watched file, and at Ctrl-C
+_SHORTEST_FRAME = 1 / 120  # where the driver does not wait for the screen
+_LONGEST_STEP = 0.1
+
+
+class Interface(Protocol):
+    """The panel, and all else that is drawn over the picture."""
+
+    @property
+    def animating(self) -> bool:
+        """Whether it needs another frame although nothing happens."""
+
+    def takes(self, name: str, arguments: tuple[Any, ...]) -> bool:
+        """Look at one of the window's events; return whether the controls must not see it."""
+
+    def draw(self, seconds: float) -> None: ...
+
+
+class App:
+    def __init__(self, scene: Scene, source: str | None = None, device: int | None = None) -> None:
+        sized = "size" in scene.image.given()
+        with ExitStack() as undo:
+            self.window = Window(scene.image.size if sized else USUAL_SIZE, exact=sized)
+            undo.callback(self.window.close)
+            self.explorer = Explorer(scene, source, device, self.window.wake, self.window.size)
+            undo.callback(self.explorer.close)
+            self.controls = Controls(self.explorer, self.window)
+            self.screen = Screen(self.window.context)
+            self.interface = _interface(self)
+            self._closing = undo.pop_all()
+        self._last_frame = time.perf_counter()
+        self._stale = True
+
+    def run(self) -> Scene:
+        """Show the window until the user closes it; return the scene as they left it."""
+        try:
+            with self._closing:
+                while not self.window.closing:
+                    self.tick()
+            self._finish_exports()
+        finally:
+            self.explorer.exports.close()
+        return self.explorer.scene
+
+    def close(self) -> None:
+        self.explorer.exports.close()
+        self._closing.close()
+
+    def tick(self) -> bool:
+        """Take one turn; return whether it showed a frame."""
+        explorer = self.explorer
+        lively = (
+            self._stale or self.controls.moving or bool(self.interface and self.interface.animating)
+        )
+        if lively:
+            time.sleep(max(0.0, self._last_frame + _SHORTEST_FRAME - time.perf_counter()))
+        events = self.window.wait(0 if lively else _NAP)
+        now = time.perf_counter()
+        seconds = min(now - self._last_frame, _LONGEST_STEP if lively else 1 / 60)
+        for index, (name, arguments) in enumerate(events):
+            # Of a run of moves, only the last matters.
+            if name != "cursor_pos" or [n for n, _ in events[index + 1 : index + 2]] != [name]:
+                self._dispatch(name, arguments)
+        explorer.resize(self.window.size)
+        self.controls.advance(seconds)
+        expired = bool(explorer.notice) and time.monotonic() > explorer.notice_until
+        explorer.notice = "" if expired else explorer.notice
+        if not (explorer.update() or events or lively or expired):
+            return False
+        self._last_frame, self._stale = now, False
+        self.draw(seconds)
+        return True
+
+    def draw(self, seconds: float) -> None:
+        explorer, screen = self.explorer, self.screen
+        layers = explorer.stacks["main"].visible(explorer.frame, explorer.size)
+        kept = [layer for stack in explorer.stacks.values() for layer in stack.layers]
+        screen.begin(explorer.size, _background(explorer.shown), kept)
+        for layer, place in layers:
+            screen.draw(layer, place, explorer.scene.image.transparent)
+        if (box := self.controls.box) is not None:
+            screen.outline(*box, self.window.scale / 2)
+        if self.interface is not None:
+            self.interface.draw(seconds)
+        state = "" if explorer.finished else " (drawing)"
+        # Without the panel, the title is the only place for a message.
+        message = "" if self.interface else (explorer.error or explorer.notice).partition("\n")[0]
+        self.window.set_title(f"{explorer.name}{state} - {message or 'gpufractal'}")
+        self.window.show()
+
+    def _dispatch(self, name: str, arguments: tuple[Any, ...]) -> None:
+        controls = self.controls
+        taken = self.interface is not None and self.interface.takes(name, arguments)
+        if name == "cursor_pos":
+            scale = self.window.pixels_per_point
+            controls.move_to((arguments[0] * scale, arguments[1] * scale))
+        elif name == "key" and arguments[2] != glfw.REPEAT:
+            key, scancode, action, modifiers = arguments
+            if not (taken and action == glfw.PRESS):
+                controls.key(
+                    key_name(key, scancode), modifier_names(modifiers), action == glfw.PRESS
+                )
+        elif name == "mouse_button" and arguments[1] == glfw.RELEASE:
+            controls.release()
+        elif name == "window_focus":
+            controls.let_go()
+        elif name == "drop":
+            self.explorer.open(arguments[0][0])
+        elif not taken and name == "scroll":
+            controls.scroll(arguments[1])
+        elif not taken and name == "mouse_button" and button_name(arguments[0]):
+            controls.press(button_name(arguments[0]), modifier_names(arguments[2]))
+
+    def _finish_exports(self) -> None:
+        exports = self.explorer.exports
+        if exports.pending:
+            print(
+                f"Finishing {', '.join(map(str, exports.pending))}; Ctrl-C gives up.",
+                file=sys.stderr,
+            )
+        while exports.pending:
+            for export in exports.news():
+                if export.failure:
+                    print(f"error: {export.failure}", file=sys.stderr)
+            time.sleep(0.05)
+
+
+def _interface(app: App) -> Interface | None:
+    try:
+        from gpufractal.viewer.panel import Panel
+    except ModuleNotFoundError as error:
+        if error.name != "slimgui":
+            raise
+        print("warning: there is no panel, because slimgui is not installed", file=sys.stderr)
+        return None
+    return Panel(app.window, app.screen, app.explorer, app.controls)
+
+
+def _background(shown: Scene | None) -> tuple[float, float, float]:
+    text = shown.color.background if shown and shown.color.background.startswith("#") else "#000000"
+    red, green, blue = (part / 255 for part in bytes.fromhex(text[1:]))
+    return red, green, blue
+
+
+def main() -> None:
+    """Show a window for `gpufractal.view`, which waits in another process."""
+    incoming, outgoing = pipes()
+    try:
+        send(outgoing, App(*receive(incoming)).run())
+    except FractalError as error:
+        send(outgoing, error)

@@ -1,0 +1,202 @@
+"""What the mouse and the keys do. Places are pixels of the picture, and keys are names."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import numpy as np
+
+from gpufractal.schema.section import AUTO
+from gpufractal.viewer import navigation
+from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.navigation import Place
+
+Button = Literal["left", "right", "middle"]
+_NOTCH = math.log(1.4)  # of the wheel
+_GLIDE = 0.07  # seconds in which most of a wheel's zoom is done
+_KEY_PAN, _KEY_ZOOM, _KEY_TURN = 0.7, 1.6, 60.0  # in a second: heights, e-foldings, degrees
+_TAP = 0.12  # seconds of motion that one press of a key gives at least
+_SMALLEST_BOX = 6
+_STEEPEST_RELIEF = 60
+
+MOUSE_HELP = (
+    ("Drag", "Pan; in space, orbit"),
+    ("Shift + drag, middle drag", "Pan"),
+    ("Wheel", "Zoom about the pointer"),
+    ("Right drag", "Zoom into a box"),
+    ("Ctrl + drag", "Rotate"),
+)
+
+
+class Host(Protocol):
+    """What only the window system can do."""
+
+    clipboard: str
+
+    def toggle_full_screen(self) -> None: ...
+
+    def quit(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Binding:
+    keys: tuple[str, ...]  # such as "s" or "ctrl+shift+z"
+    help: str
+    action: Callable[[], None] | None = None
+    motion: Callable[[float], None] | None = None  # called with seconds, while the key is held
+
+
+class Controls:
+    def __init__(self, explorer: Explorer, host: Host) -> None:
+        self.explorer, self._host = explorer, host
+        self.pointer: Place | None = None
+        self.bindings: list[Binding] = []
+        self._drag: tuple[str, Place] | None = None
+        self._zoom, self._zoom_about = 0.0, (0.0, 0.0)
+        self._held: dict[str, Binding] = {}
+        self._owed: dict[Binding, float] = {}
+        self._bind_keys()
+
+    def bind(self, keys: str, help: str, action: Callable[[], None]) -> None:
+        """Give keys, separated by spaces, an action and a line in the help."""
+        self.bindings.append(Binding(tuple(keys.split()), help, action))
+
+    def _bind_keys(self) -> None:
+        explorer, host = self.explorer, self._host
+
+        def held(keys: str, help: str, motion: Callable[[float], None]) -> None:
+            self.bindings.append(Binding(tuple(keys.split()), help, motion=motion))
+
+        def push(move: Callable[[Place], None], x: int, y: int) -> Callable[[float], None]:
+            return lambda t: move(
+                (x * t * _KEY_PAN * explorer.size[1], y * t * _KEY_PAN * explorer.size[1])
+            )
+
+        for key, x, y in (("left", 1, 0), ("right", -1, 0), ("up", 0, 1), ("down", 0, -1)):
+            held(key, "Pan", push(self._pan, x, y))
+            held(f"shift+{key}", "Orbit, in space", push(self._orbit, -x, -y))
+        held("+ = shift+= pageup", "Zoom in", lambda t: self._zoom_by(-t * _KEY_ZOOM, self._middle))
+        held("- pagedown", "Zoom out", lambda t: self._zoom_by(t * _KEY_ZOOM, self._middle))
+        held("[ ,", "Rotate left", lambda t: self._turn(t * _KEY_TURN))
+        held("] .", "Rotate right", lambda t: self._turn(-t * _KEY_TURN))
+        self.bind("b", "Start a box at the pointer, or zoom into it", self._box_by_key)
+        self.bind("ctrl+z u backspace", "Undo", explorer.undo)
+        self.bind("ctrl+y ctrl+shift+z shift+u", "Redo", explorer.redo)
+        self.bind("r home", "Reset the view", explorer.reset)
+        self.bind("f f11", "Full screen", host.toggle_full_screen)
+        self.bind("s ctrl+s", "Save a PNG in the current folder", explorer.save)
+        self.bind("ctrl+c", "Copy the scene as text", self._copy)
+        self.bind("ctrl+v", "Paste a scene", lambda: explorer.paste(host.clipboard))
+        self.bind("q escape", "Quit", host.quit)
+
+    def key(self, name: str, modifiers: Collection[str], pressed: bool) -> None:
+        if not pressed:
+            self._held.pop(name, None)
+            return
+        chord = "+".join([*(m for m in ("ctrl", "shift") if m in modifiers), name])
+        for binding in (b for b in self.bindings if chord in b.keys):
+            if binding.action is None:
+                self._held[name], self._owed[binding] = binding, _TAP
+            else:
+                self._zoom = 0.0
+                self._owed.clear()
+                binding.action()
+
+    def let_go(self) -> None:
+        """Forget what is held, as when the window loses the keyboard."""
+        self._held.clear()
+
+    def press(self, button: Button, modifiers: Collection[str]) -> None:
+        if self.pointer is None:
+            return
+        plain = "orbit" if self._in_space and "shift" not in modifiers else "pan"
+        modes = {"left": "turn" if "ctrl" in modifiers else plain, "right": "box", "middle": "pan"}
+        self._drag = (modes[button], self.pointer)
+
+    def release(self) -> None:
+        box, self._drag = self.box, None
+        if box is not None and np.abs(np.subtract(*box)).min() >= _SMALLEST_BOX:
+            self.explorer.move(lambda view, size: navigation.boxed(view, size, *box))
+
+    def move_to(self, place: Place) -> None:
+        before, self.pointer = self.pointer, place
+        if self._drag is None or before is None:
+            return
+        self.explorer.hold_gesture()
+        by, mode = (place[0] - before[0], place[1] - before[1]), self._drag[0]
+        if mode == "turn":
+            (x0, y0), (x1, y1) = np.subtract([before, place], self._middle)
+            self._turn(-math.degrees(math.atan2(x0 * y1 - y0 * x1, x0 * x1 + y0 * y1)))
+        elif mode != "box":
+            (self._pan if mode == "pan" else self._orbit)(by)
+
+    def scroll(self, notches: float) -> None:
+        self._zoom -= notches * _NOTCH
+        self._zoom_about = self.pointer or self._middle
+
+    @property
+    def box(self) -> tuple[Place, Place] | None:
+        dragging = self._drag is not None and self._drag[0] == "box"
+        return (self._drag[1], self.pointer) if self._drag and dragging and self.pointer else None
+
+    @property
+    def moving(self) -> bool:
+        return bool(self._zoom or self._held or self._owed)
+
+    def advance(self, seconds: float) -> None:
+        """Go on with what glides or is held."""
+        if self._zoom and self.explorer.view is not None:
+            step = self._zoom * (1 - math.exp(-seconds / _GLIDE))
+            step = self._zoom if abs(self._zoom - step) < 2e-3 else step
+            self._zoom -= step
+            self._zoom_by(step, self._zoom_about)
+        held = set(self._held.values())
+        for binding in held | self._owed.keys():
+            owed = self._owed.pop(binding, 0.0)
+            if owed > seconds:
+                self._owed[binding] = owed - seconds
+            assert binding.motion is not None
+            binding.motion(seconds if binding in held else min(owed, seconds))
+
+    @property
+    def _middle(self) -> Place:
+        return self.explorer.size[0] / 2, self.explorer.size[1] / 2
+
+    @property
+    def _in_space(self) -> bool:
+        return (view := self.explorer.view) is not None and view.tilt != AUTO
+
+    def _gesture(self, name: str) -> object:
+        return self._drag or name
+
+    def _pan(self, by: Place) -> None:
+        self.explorer.move(
+            lambda view, size: navigation.panned(view, size, by), self._gesture("pan")
+        )
+
+    def _zoom_by(self, logarithm: float, about: Place) -> None:
+        factor = math.exp(min(max(logarithm, -5), 5))
+        self.explorer.move(lambda view, size: navigation.zoomed(view, size, about, factor), "zoom")
+
+    def _turn(self, degrees: float) -> None:
+        self.explorer.move(lambda view, _: navigation.turned(view, degrees), self._gesture("turn"))
+
+    def _orbit(self, by: Place) -> None:
+        if self._in_space and (view := self.explorer.view) is not None:
+            steepest = _STEEPEST_RELIEF if view.pivot == AUTO else None
+            self.explorer.move(
+                lambda v, size: navigation.orbited(v, size, by, steepest), self._gesture("orbit")
+            )
+
+    def _box_by_key(self) -> None:
+        if self.box is None:
+            self.press("right", ())
+        else:
+            self.release()
+
+    def _copy(self) -> None:
+        self._host.clipboard = self.explorer.scene.to_toml()
+        self.explorer.tell("Copied the scene")

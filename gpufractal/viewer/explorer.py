@@ -1,0 +1,267 @@
+"""The state of an exploration: its scene, its history, and what the worker has made of it."""
+
+from __future__ import annotations
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from gpufractal.errors import DeviceError, FractalError, InputError
+from gpufractal.formats.presets import preset_files
+from gpufractal.formats.sources import load
+from gpufractal.rendering.results import Picture
+from gpufractal.scene.scene import Scene
+from gpufractal.scene.view import Frame, View
+from gpufractal.schema.section import AUTO
+from gpufractal.viewer import navigation
+from gpufractal.viewer.keeping import Exports, LastView, WatchedFile
+from gpufractal.viewer.layers import Stack
+from gpufractal.viewer.messages import Channel, Failure, Rows, Status, Wanted
+from gpufractal.viewer.processes import Link
+
+_UNDO_STEPS = 500
+_ONE_GESTURE = 0.6  # seconds; changes of one sort that follow sooner are undone together
+NOTICE_SECONDS = 4.0
+_FRAMING = ("center", "span", "fit", "turn", "tilt", "perspective", "pivot", "radius")
+
+
+class Explorer:
+    """`scene` is what the user asked for. `shown` is the last one drawn, with nothing automatic.
+
+    Methods that take a user's input never raise: they leave the scene alone and set `error`.
+    """
+
+    def __init__(
+        self,
+        scene: Scene,
+        source: str | None = None,
+        device: int | None = None,
+        wake: Callable[[], None] = lambda: None,
+        size: tuple[int, int] | None = None,
+    ) -> None:
+        self.size = size or scene.image.size
+        self.scene = self._home = self._good = scene
+        self.shown: Scene | None = None
+        self.status = Status(-1)
+        self.error = self.notice = ""
+        self.notice_until = 0.0
+        self.stacks: dict[Channel, Stack] = {"main": Stack(), "inset": Stack()}
+        self.exports = Exports(device, wake)
+        self._open_link = partial(Link, "worker", device, wake)
+        self._link = self._open_link()
+        self._serial = self._opened_at = 0
+        self._asked: dict[int, Scene] = {}
+        self._framing: View | None = None
+        self._past: deque[Scene] = deque(maxlen=_UNDO_STEPS)
+        self._future: list[Scene] = []
+        self._gesture: tuple[object, float] = (None, 0.0)
+        self._last_view = LastView()
+        self._follow(source)
+        self._show(scene)
+
+    # What the user does
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except FractalError as error:
+            self.error = str(error)
+
+    def edit(self, changes: Mapping[str, object], gesture: object = None) -> bool:
+        """Change dotted keys. A run of changes with one `gesture` is one step to undo."""
+        with self.guarded():
+            self.go_to(self.scene.replace(changes), gesture)
+            return True
+        return False
+
+    def go_to(self, scene: Scene, gesture: object = None) -> None:
+        self.error, now = "", time.monotonic()
+        if scene == self.scene and scene.record == self.scene.record:
+            return
+        if gesture is None or gesture != self._gesture[0] or now > self._gesture[1]:
+            self._past.append(self.scene)
+        self._future.clear()
+        self._gesture = (gesture, now + _ONE_GESTURE)
+        self._show(scene)
+
+    def hold_gesture(self) -> None:
+        """Keep a drag one step to undo, however long the hand rests in the middle of it."""
+        self._gesture = (self._gesture[0], time.monotonic() + _ONE_GESTURE)
+
+    def move(self, change: Callable[[View, tuple[int, int]], View], gesture: object = None) -> None:
+        """Change the view by a function of `navigation`, once it is known."""
+        if (view := self.view) is not None:
+            with self.guarded():
+                self.go_to(replace(self.scene, view=change(view, self.size)), gesture)
+
+    def open(self, source: str) -> None:
+        with self.guarded():
+            self._home = load(source)
+            self._follow(source)
+            self.go_to(self._home)
+
+    def paste(self, text: str) -> None:
+        with self.guarded():
+            self.go_to(Scene.from_toml(text))
+            self.tell("Pasted a scene")
+
+    def undo(self) -> None:
+        if self._past:
+            self._future.append(self.scene)
+            self._return_to(self._past.pop())
+
+    def redo(self) -> None:
+        if self._future:
+            self._past.append(self.scene)
+            self._return_to(self._future.pop())
+
+    def reset(self) -> None:
+        """Go back to the view that was opened; after a change of system, to its whole."""
+        same = self.scene.system == self._home.system
+        self.go_to(
+            replace(
+                self.scene, view=self._home.view if same else View(matrix=self._home.view.matrix)
+            )
+        )
+
+    def resize(self, size: tuple[int, int]) -> None:
+        if size != self.size and min(size) > 0:
+            # A single span is only a width, which a wider window would crop above and below.
+            if self.view is not None and not isinstance(self.view.span, tuple):
+                self.scene = self.as_seen()
+            self.size = size
+            self._show(self.scene)
+
+    def as_seen(self) -> Scene:
+        """Return the scene with a view that holds all that the window shows, in any shape."""
+        if (view := self.view) is None:
+            return self.scene
+        return replace(self.scene, view=replace(view, span=navigation.seen_span(view, self.size)))
+
+    def save(self) -> None:
+        """Write the window's picture into the current folder."""
+        with self.guarded():
+            name, pixels = f"{self.name}.png", self.stacks["main"].whole_picture()
+            recorded, image = self.status.recorded, self.scene.image
+            if self.finished and recorded and pixels is not None and image.bits == 8:
+                path = self.exports.free_path(name)
+                Picture(pixels[..., : 3 + image.transparent], recorded).save(path)
+                self.tell(f"Saved {path}")
+            else:
+                self.tell(f"Saving {self.exports.start(self.scene, name)}")
+
+    def export(self, changes: Mapping[str, object], name: str) -> None:
+        """Write a picture in the background, with changes such as `image.size`."""
+        with self.guarded():
+            self.tell(f"Saving {self.exports.start(self.as_seen().replace(changes), name)}")
+
+    def show_inset(self, scene: Scene | None) -> None:
+        self._link.post("inset", Wanted("inset", -2, scene))
+        if scene is None:
+            self.stacks["inset"].clear()
+
+    def tell(self, notice: str) -> None:
+        self.notice, self.notice_until = notice, time.monotonic() + NOTICE_SECONDS
+
+    # What is known
+
+    @property
+    def finished(self) -> bool:
+        """Whether the window shows the final picture of `scene`."""
+        return self.status.done and self.status.serial == self._serial
+
+    @property
+    def view(self) -> View | None:
+        """The scene's view with nothing automatic; None until the worker has framed it."""
+        given = self.scene.view
+        if self._framing is None:
+            return None
+        unset = {
+            key: getattr(self._framing, key) for key in _FRAMING if getattr(given, key) == AUTO
+        }
+        return replace(given, **unset) if any(value != AUTO for value in unset.values()) else given
+
+    @property
+    def frame(self) -> Frame | None:
+        return None if (view := self.view) is None else view.frame(self.size)
+
+    @property
+    def worker_pid(self) -> int:
+        return self._link.pid
+
+    # Keeping up
+
+    def update(self) -> bool:
+        """Take in what has arrived; return whether there is something new to show."""
+        arrivals, exporting = self._link.arrivals(), bool(self.exports.pending)
+        for message in arrivals:
+            if isinstance(message, Rows):
+                self.stacks[message.channel].add(message)
+            elif isinstance(message, Status):
+                self._note(message)
+            elif isinstance(message, Failure):
+                self._recover(message)
+        for export in self.exports.news():
+            self.error = export.failure
+            self.tell("" if export.failure else f"Saved {export.path}")
+        reloaded = self._watched is not None and self._watched.changed()
+        if reloaded and self._watched is not None:
+            self.open(str(self._watched.path))
+        if self.shown is not None:
+            self._last_view.keep(self.scene)
+        return bool(arrivals) or exporting or reloaded
+
+    def close(self) -> None:
+        if self.shown is not None:
+            self._last_view.keep(self.scene, at_once=True)
+        self._link.close()
+
+    def _follow(self, source: str | None) -> None:
+        is_file = source is not None and source not in preset_files() and Path(source).is_file()
+        self.name = Path(source).stem if source else self.scene.system.kind
+        self._watched = WatchedFile(Path(source)) if source and is_file else None
+
+    def _return_to(self, scene: Scene) -> None:
+        self.error, self._gesture = "", (None, 0.0)
+        self._show(scene)
+
+    def _show(self, scene: Scene) -> None:
+        if scene.figure.sheet:
+            scene = scene.replace({"figure.sheet": None})
+            self.tell("The window shows one picture; `render` draws the sheet")
+        if scene.image.size != self.size:
+            scene = replace(scene, image=replace(scene.image, size=self.size))
+        self._serial += 1
+        unframed = AUTO in (scene.view.center, scene.view.span)
+        if scene.system.kind != self.scene.system.kind or (unframed and scene != self.scene):
+            self._framing, self._opened_at = None, self._serial
+        self.scene = self._asked[self._serial] = scene
+        self._link.post("main", Wanted("main", self._serial, scene))
+
+    def _note(self, status: Status) -> None:
+        self.status = status
+        self._asked = {serial: s for serial, s in self._asked.items() if serial >= status.serial}
+        shown = None if status.recorded is None else status.recorded.resolved()
+        if shown is not None and AUTO not in (shown.view.center, shown.view.span):
+            self.shown = shown
+            if status.progress == 1:
+                self._good = self._asked.get(status.serial, self._good)
+            if status.serial >= self._opened_at:
+                self._framing = shown.view
+
+    def _recover(self, failure: Failure) -> None:
+        """Say what went wrong, and go back to the last scene that could be drawn."""
+        if self.shown is None:
+            raise (DeviceError if failure.fatal else InputError)(failure.message)
+        if failure.fatal:
+            self._link.close()
+            self._link = self._open_link()
+        if failure.fatal or failure.serial == self._serial:
+            self.error = failure.message
+            if self._good != self.scene:
+                self._show(self._good)

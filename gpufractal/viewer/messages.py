@@ -1,0 +1,80 @@
+"""What the window and its worker say to each other, and how it travels through a pipe."""
+
+from __future__ import annotations
+
+import pickle
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any, Literal
+
+from numpy.typing import NDArray
+
+from gpufractal.scene.scene import Scene
+from gpufractal.scene.view import Frame
+
+Channel = Literal["main", "inset"]
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """Draw this, in place of whatever the channel was drawing. No scene means stop."""
+
+    channel: Channel
+    serial: int
+    scene: Scene | None
+
+
+@dataclass(frozen=True)
+class Export:
+    scene: Scene
+    path: Path
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Rows of 8-bit RGBA for one layer. Layers of one epoch agree in their colors."""
+
+    channel: Channel
+    epoch: int
+    layer: int
+    frame: Frame
+    top: int
+    pixels: NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Status:
+    serial: int
+    stage: str = ""
+    progress: float = 0.0
+    recorded: Scene | None = None  # the scene that is being drawn, with what has been worked out
+    arithmetic: str = ""
+    cautions: tuple[str, ...] = ()
+    done: bool = False
+
+
+@dataclass(frozen=True)
+class Failure:
+    serial: int
+    message: str
+    fatal: bool = False  # whether the worker has ended
+
+
+@dataclass(frozen=True)
+class Exported:
+    path: Path
+    progress: float = 1.0
+    failure: str = ""
+
+
+def send(stream: IO[bytes], message: object) -> None:
+    pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
+    stream.flush()
+
+
+def receive(stream: IO[bytes]) -> Any:
+    """Return the next message from one of our own processes, or None once it has gone."""
+    try:
+        return pickle.load(stream)
+    except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+        return None

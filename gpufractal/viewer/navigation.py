@@ -1,0 +1,123 @@
+"""Moving a view, in exact decimals. Places are pixels from the top left corner of the picture."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from decimal import ROUND_CEILING, Context, Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpufractal.scene.view import Frame, View
+from gpufractal.schema.section import settled
+
+Place = tuple[float, float]
+Size = tuple[int, int]
+_RATIOS = Context(prec=17, Emin=-999_999, Emax=999_999)
+_SPANS = Context(prec=12, Emin=-999_999, Emax=999_999, rounding=ROUND_CEILING)
+_SPARE_DIGITS = 6  # beyond those that tell pixels apart
+_WIDEST = Decimal("1e9")
+_DEGREES_ACROSS = 200  # that the eye moves in a drag over the whole width
+
+
+def _offset(frame: Frame, place: Place) -> NDArray[np.float64]:
+    return np.array([place[0] - frame.size[0] / 2, frame.size[1] / 2 - place[1]])
+
+
+def _shifted(frame: Frame, offset: NDArray[np.float64], pixel: Decimal) -> tuple[Decimal, Decimal]:
+    """Return the point at an offset from the middle, with the digits that `pixel` needs."""
+    least = min(np.hypot(*frame.shape).min(), 1.0)
+    last = Decimal((0, (1,), pixel.adjusted() + math.floor(math.log10(least)) - _SPARE_DIGITS))
+    digits = Context(prec=60 + abs(last.adjusted()), Emin=-999_999, Emax=999_999)
+    x, y = (
+        digits.quantize(digits.fma(Decimal(float(step)), frame.pixel, middle), last)
+        for middle, step in zip(frame.center, frame.shape @ offset, strict=True)
+    )
+    return x, y
+
+
+def point_at(frame: Frame, place: Place) -> tuple[Decimal, Decimal]:
+    return _shifted(frame, _offset(frame, place), frame.pixel)
+
+
+def places_of(frame: Frame, points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return where points of the plane (N x 2) appear."""
+    with np.errstate(all="ignore"):
+        offsets = (points - frame.origin) @ np.linalg.inv(frame.shape).T / float(frame.pixel)
+    return np.asarray(offsets * [1, -1] + np.array(frame.size) / 2)
+
+
+def seen_span(view: View, size: Size) -> tuple[Decimal, Decimal]:
+    """Return the whole rectangle that a picture of this size shows."""
+    if view.fit == "stretch" and isinstance(view.span, tuple):
+        return view.span
+    pixel = view.frame(size).pixel
+    return _SPANS.multiply(pixel, size[0]), _SPANS.multiply(pixel, size[1])
+
+
+def _scaled(view: View, size: Size, factors: tuple[float, float]) -> tuple[Decimal, Decimal]:
+    across, up = seen_span(view, size)
+    return _SPANS.multiply(across, Decimal(factors[0])), _SPANS.multiply(up, Decimal(factors[1]))
+
+
+def panned(view: View, size: Size, by: Place) -> View:
+    """Move the picture with the hand."""
+    frame = view.frame(size)
+    return replace(view, center=_shifted(frame, np.array([-by[0], by[1]]), frame.pixel))
+
+
+def zoomed(view: View, size: Size, about: Place, factor: float) -> View:
+    """Multiply the span by `factor`. The point at `about` stays where it is."""
+    frame, span = view.frame(size), _scaled(view, size, (factor, factor))
+    if factor > 1 and max(span) > _WIDEST:
+        return view
+    pixel = _RATIOS.multiply(frame.pixel, Decimal(min(factor, 1)))
+    center = _shifted(frame, _offset(frame, about) * (1 - factor), pixel)
+    return replace(view, center=center, span=span)
+
+
+def boxed(view: View, size: Size, corner: Place, opposite: Place) -> View:
+    """Show the rectangle between two corners."""
+    frame = view.frame(size)
+    shares = np.maximum(np.abs(np.subtract(corner, opposite)), 1) / size
+    middle = (_offset(frame, corner) + _offset(frame, opposite)) / 2
+    center = _shifted(frame, middle, _RATIOS.multiply(frame.pixel, Decimal(shares.min())))
+    return replace(view, center=center, span=_scaled(view, size, (shares[0], shares[1])))
+
+
+def turned(view: View, degrees: float) -> View:
+    """Turn the picture anticlockwise about its middle."""
+    return replace(view, rotation=round((view.rotation - degrees + 180) % 360 - 180, 6))
+
+
+def orbited(view: View, size: Size, by: Place, steepest: float | None = None) -> View:
+    """Move the eye round the pivot, which keeps its place in the picture.
+
+    A landscape, which turns about the middle of the picture, gives its `steepest` tilt.
+    """
+    turn = (settled(view.turn) - by[0] * _DEGREES_ACROSS / size[0] + 180) % 360 - 180
+    tilt = settled(view.tilt) - by[1] * _DEGREES_ACROSS / size[0]
+    moved = replace(view, turn=round(turn, 3), tilt=round(min(max(tilt, 0), steepest or 180), 3))
+    if steepest is not None:
+        return moved
+    frame, pivot = view.frame(size), np.array([view.pivot])
+    drift = (moved.camera().project(pivot) - view.camera().project(pivot))[0]
+    return replace(moved, center=_shifted(frame, np.linalg.solve(frame.basis, drift), frame.pixel))
+
+
+def placement(picture: Frame, window: Frame) -> NDArray[np.float64] | None:
+    """Return the affine map (2 x 3) from places in a picture to places in the window.
+
+    None if their scales are too far apart for the picture to be of use.
+    """
+    ratio = float(_RATIOS.divide(picture.pixel, window.pixel))
+    gaps = [_RATIOS.subtract(a, b) for a, b in zip(picture.center, window.center, strict=True)]
+    gap = np.array([float(_RATIOS.divide(part, window.pixel)) for part in gaps])
+    if not (1e-4 < ratio < 1e4 and np.abs(gap).max() < 1e9):
+        return None
+    flip = np.diag([1.0, -1.0])
+    to_places = flip @ np.linalg.inv(window.shape)
+    linear = ratio * to_places @ picture.shape @ flip
+    shift = to_places @ gap + (np.array(window.size) - linear @ picture.size) / 2
+    return np.column_stack([linear, shift])

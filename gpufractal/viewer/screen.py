@@ -1,0 +1,99 @@
+"""Drawing layers into the window."""
+
+from __future__ import annotations
+
+import moderngl
+import numpy as np
+
+from gpufractal.gpu.source import assemble
+from gpufractal.viewer.layers import OVERHANG, Array, Layer
+
+Color = tuple[float, float, float]
+
+
+class Screen:
+    def __init__(self, context: moderngl.Context) -> None:
+        self.context = context
+        vertex = assemble("viewer/quad.vert", 330).text
+        self._quads = {
+            name: context.vertex_array(
+                context.program(vertex, assemble(f"viewer/{name}.frag", 330).text), []
+            )
+            for name in ("layer", "box")
+        }
+        self._textures: dict[Layer, moderngl.Texture] = {}
+        self._size = (1, 1)
+
+    def begin(self, size: tuple[int, int], background: Color, kept: list[Layer]) -> None:
+        """Start a frame, and free the textures of all layers but `kept`."""
+        for layer in self._textures.keys() - set(kept):
+            self._textures.pop(layer).release()
+        self._size = size
+        self.context.screen.viewport = self.context.screen.scissor = (0, 0, *size)
+        self.context.screen.use()
+        self.context.enable_only(moderngl.NOTHING)
+        self.context.screen.clear(*background, 1.0)
+
+    def texture(self, layer: Layer) -> moderngl.Texture:
+        if layer not in self._textures:
+            texture = self._textures[layer] = self.context.texture(layer.frame.size, 4)
+            texture.repeat_x = texture.repeat_y = False
+            layer.changed = (0, layer.rows)
+        if layer.changed is not None:
+            (top, bottom), layer.changed = layer.changed, None
+            self._textures[layer].write(
+                layer.pixels[top:bottom], (0, top, layer.frame.size[0], bottom - top)
+            )
+        return self._textures[layer]
+
+    def draw(self, layer: Layer, place: Array, transparent: bool = False) -> None:
+        """Draw a layer through the map from its own pixels to the window's."""
+        (width, height), texture = layer.frame.size, self.texture(layer)
+        exact = np.allclose(place[:, :2], np.eye(2), atol=1e-6)
+        texture.filter = (moderngl.NEAREST,) * 2 if exact else (moderngl.LINEAR,) * 2
+        texture.use(0)
+        bottom = height + OVERHANG if layer.complete else layer.rows - 0.5 * (not exact)
+        if transparent:
+            self._quad(
+                "box",
+                place,
+                (-OVERHANG, -OVERHANG, width + OVERHANG, bottom),
+                color=(0.3, 0.3, 0.3, 1),
+            )
+            self.context.enable(moderngl.BLEND)
+        self._quad(
+            "layer", place, (-OVERHANG, -OVERHANG, width + OVERHANG, bottom), size=(width, height)
+        )
+        self.context.disable(moderngl.BLEND)
+
+    def outline(
+        self, corner: tuple[float, float], opposite: tuple[float, float], width: float = 1
+    ) -> None:
+        """Draw a rectangle that shows on any colors."""
+        (left, top), (right, bottom) = np.sort([corner, opposite], axis=0)
+        sides = [
+            (left, top, right, top),
+            (left, bottom, right, bottom),
+            (left, top, left, bottom),
+            (right, top, right, bottom),
+        ]
+        for shade, reach in ((0, 2 * width), (1, width)):
+            for side in sides:
+                area = np.add(side, [-reach, -reach, reach, reach])
+                self._quad("box", np.eye(2, 3), tuple(area), color=(shade, shade, shade, 1))
+
+    def _quad(self, name: str, place: Array, area: tuple[float, ...], **uniforms: object) -> None:
+        quad = self._quads[name]
+        to_clip = place * (np.array([[2], [-2]]) / np.array(self._size)[:, None]) + [
+            [0, 0, -1],
+            [0, 0, 1],
+        ]
+        for key, value in {
+            "area": area,
+            "across": tuple(to_clip[0]),
+            "up": tuple(to_clip[1]),
+            **uniforms,
+        }.items():
+            if key in quad.program:
+                quad.program[key] = value
+        quad.render(moderngl.TRIANGLE_STRIP, vertices=4)

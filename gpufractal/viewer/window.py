@@ -1,0 +1,215 @@
+"""The glfw window: it turns events into names and places, and shows frames."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any
+
+import glfw
+import moderngl
+
+from gpufractal.errors import DeviceError
+
+Size = tuple[int, int]
+_SCREEN_SHARE = 0.9
+_NO_WINDOW = "use `gpufractal render` to draw without a window"
+_BUTTONS = {
+    glfw.MOUSE_BUTTON_LEFT: "left",
+    glfw.MOUSE_BUTTON_RIGHT: "right",
+    glfw.MOUSE_BUTTON_MIDDLE: "middle",
+}
+_KEYS = {
+    **{
+        getattr(glfw, f"KEY_{name.upper()}"): name
+        for name in (
+            "left",
+            "right",
+            "up",
+            "down",
+            "home",
+            "escape",
+            "tab",
+            "space",
+            "enter",
+            "backspace",
+            "f1",
+            "f11",
+        )
+    },
+    glfw.KEY_PAGE_UP: "pageup",
+    glfw.KEY_PAGE_DOWN: "pagedown",
+    glfw.KEY_KP_ADD: "+",
+    glfw.KEY_KP_SUBTRACT: "-",
+}
+
+
+def key_name(key: int, scancode: int) -> str:
+    """Name a key by what is printed on it, whatever the keyboard's layout."""
+    name = _KEYS.get(key) or glfw.get_key_name(key, scancode) or ""
+    # On a layout without Latin letters, a key goes by its place.
+    return name.lower() if name.isascii() or not 32 < key < 127 else chr(key).lower()
+
+
+def modifier_names(bits: int) -> set[str]:
+    flags = {"ctrl": glfw.MOD_CONTROL | glfw.MOD_SUPER, "shift": glfw.MOD_SHIFT}
+    return {name for name, flag in flags.items() if bits & flag}
+
+
+def button_name(button: int) -> Any:
+    return _BUTTONS.get(button)
+
+
+def require_display() -> None:
+    if sys.platform not in ("win32", "darwin") and not (
+        {"DISPLAY", "WAYLAND_DISPLAY"} & {k for k, v in os.environ.items() if v}
+    ):
+        raise DeviceError(f"there is no display to open a window on; {_NO_WINDOW}")
+
+
+class Window:
+    """`events` collects (name, arguments) as glfw gives them, in order."""
+
+    def __init__(self, size: Size, exact: bool) -> None:
+        require_display()
+        with warnings.catch_warnings(record=True) as complaints:
+            warnings.simplefilter("always")
+            self.handle: Any = _open(size, exact) if glfw.init() else None
+        if not self.handle:
+            glfw.terminate()
+            cause = (
+                str(complaints[0].message).partition(") ")[2].strip("b'")
+                if complaints
+                else "unknown cause"
+            )
+            raise DeviceError(f"no window with OpenGL 3.3 could be opened ({cause}); {_NO_WINDOW}")
+        warnings.simplefilter("ignore", glfw.GLFWError)  # such as an empty clipboard
+        glfw.make_context_current(self.handle)
+        glfw.swap_interval(1)
+        loader = SimpleNamespace(load_opengl_function=lambda name: glfw.get_proc_address(name) or 0)
+        moderngl.init_context(loader)
+        self.context: moderngl.Context = moderngl.get_context()
+        self.events: list[tuple[str, tuple[Any, ...]]] = []
+        self._windowed: tuple[int, int, int, int] | None = None
+        self._title = ""
+        self._open = threading.Lock()
+        for name in (
+            "key",
+            "char",
+            "mouse_button",
+            "cursor_pos",
+            "cursor_enter",
+            "scroll",
+            "drop",
+            "window_focus",
+            "window_refresh",
+            "framebuffer_size",
+        ):
+            getattr(glfw, f"set_{name}_callback")(self.handle, self._collector(name))
+
+    def _collector(self, name: str) -> Callable[..., None]:
+        return lambda _, *arguments: self.events.append((name, arguments))
+
+    @property
+    def size(self) -> Size:
+        """In pixels."""
+        width, height = glfw.get_framebuffer_size(self.handle)
+        return width, height
+
+    @property
+    def pixels_per_point(self) -> float:
+        """Events come in points, of which a high-DPI screen may have fewer than pixels."""
+        return float(self.size[0] / max(glfw.get_window_size(self.handle)[0], 1)) or 1.0
+
+    @property
+    def scale(self) -> float:
+        """How many pixels text and lines should take for one of an ordinary screen."""
+        return float(glfw.get_window_content_scale(self.handle)[0]) or 1.0
+
+    @property
+    def closing(self) -> bool:
+        return bool(glfw.window_should_close(self.handle))
+
+    @property
+    def clipboard(self) -> str:
+        text: Any = glfw.get_clipboard_string(self.handle)
+        return text.decode(errors="replace") if isinstance(text, bytes) else str(text or "")
+
+    @clipboard.setter
+    def clipboard(self, text: str) -> None:
+        glfw.set_clipboard_string(self.handle, text)
+
+    def quit(self) -> None:
+        glfw.set_window_should_close(self.handle, True)
+
+    def toggle_full_screen(self) -> None:
+        if self._windowed is not None:
+            no_monitor: Any = None
+            glfw.set_window_monitor(self.handle, no_monitor, *self._windowed, glfw.DONT_CARE)
+            self._windowed = None
+            return
+        x, y, width, height = self._windowed = (
+            *glfw.get_window_pos(self.handle),
+            *glfw.get_window_size(self.handle),
+        )
+
+        def distance(monitor: Any) -> float:
+            left, top, across, down = glfw.get_monitor_workarea(monitor)
+            return float(abs(2 * (left - x) + across - width) + abs(2 * (top - y) + down - height))
+
+        if (monitor := min(glfw.get_monitors(), key=distance, default=None)) is not None:
+            mode = glfw.get_video_mode(monitor)
+            glfw.set_window_monitor(self.handle, monitor, 0, 0, *mode.size, glfw.DONT_CARE)
+
+    def set_title(self, title: str) -> None:
+        if title != self._title:
+            self._title = title
+            glfw.set_window_title(self.handle, title)
+
+    def wait(self, seconds: float) -> list[tuple[str, tuple[Any, ...]]]:
+        """Sleep until something happens, or for that long; return the events."""
+        if seconds > 0:
+            glfw.wait_events_timeout(seconds)
+        else:
+            glfw.poll_events()
+        events, self.events = self.events, []
+        return events
+
+    def wake(self) -> None:
+        """End a wait. Safe on any thread."""
+        with self._open:
+            if self.handle:
+                glfw.post_empty_event()
+
+    def show(self) -> None:
+        glfw.swap_buffers(self.handle)
+
+    def close(self) -> None:
+        with self._open:
+            self.handle = None
+            glfw.terminate()
+
+
+def _open(size: Size, exact: bool) -> Any:
+    hints = {
+        glfw.CONTEXT_VERSION_MAJOR: 3,
+        glfw.CONTEXT_VERSION_MINOR: 3,
+        glfw.OPENGL_PROFILE: glfw.OPENGL_CORE_PROFILE,
+        glfw.OPENGL_FORWARD_COMPAT: True,
+        glfw.DEPTH_BITS: 0,
+        glfw.STENCIL_BITS: 0,
+        glfw.SCALE_TO_MONITOR: not exact,
+    }
+    for hint, value in hints.items():
+        glfw.window_hint(hint, value)
+    shrink = 1.0
+    if monitor := glfw.get_primary_monitor():
+        room = glfw.get_monitor_workarea(monitor)[2:]
+        if min(room) > 0 and (size[0] > room[0] or size[1] > room[1]):
+            shrink = _SCREEN_SHARE * min(room[0] / size[0], room[1] / size[1])
+    width, height = (max(16, round(side * shrink)) for side in size)
+    return glfw.create_window(width, height, "gpufractal", None, None)
