@@ -27,7 +27,9 @@ class Bifurcation(Iterated):
     """Where a map's orbit ends up (upward), for each value of one parameter (across)."""
 
     kind: ClassVar[str] = "bifurcation"
-    look: ClassVar[Mapping[str, object]] = {"palette": "hearth"}
+    # A cycle is hundreds of times as dense as the chaos beside it, and would flatten its tones.
+    look: ClassVar[Mapping[str, object]] = {"palette": "hearth", "strands": True, "headroom": 1.5}
+    least_dimensions: ClassVar[int] = 1
 
     parameter: str = setting(Text(), REQUIRED, "The name of the parameter that runs across.")
     plotted: str = setting(Choice(COORDINATES), "x", "The coordinate that is plotted upward.")
@@ -112,7 +114,7 @@ def _lively_range(system: Bifurcation) -> Points:
         points = dynamics.advance(points, values)
         history.append(points[:, COORDINATES.index(system.plotted)])
     alive, tail = bounded(points), np.array(history[-200:])
-    with np.errstate(invalid="ignore"):
+    with np.errstate(all="ignore"):
         low, high = tail.min(axis=0), tail.max(axis=0)
         lively: Any = alive & (high - low > 1e-2 * (1e-3 + np.abs(high)))
     lively = lively if lively.any() else alive

@@ -128,3 +128,4 @@ class Preimages:
     dynamics: Dynamics
     branches: int
     root: Points
+    outline: Points  # some points of the set, to tell where it lies

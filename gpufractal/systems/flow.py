@@ -21,7 +21,7 @@ class Flow(Map):
     """A velocity field, whose trajectories are drawn as lines or as a density."""
 
     kind: ClassVar[str] = "flow"
-    look: ClassVar[Mapping[str, object]] = {"palette": "glacier"}
+    look: ClassVar[Mapping[str, object]] = {"palette": "glacier", "strands": True}
     orbit_points: ClassVar[int] = 30_000
 
     method: Literal["rk4", "euler"] = setting(
@@ -39,6 +39,11 @@ class Flow(Map):
 
     def _natural_sampling(self) -> str:
         return "orbit"
+
+    def colorings(self) -> tuple[str, ...]:
+        # A trajectory keeps passing its own past, where ages would blur into one color.
+        options = super().colorings()
+        return tuple(dict.fromkeys(["speed", *options])) if options[0] == "age" else options
 
     def dynamics(self) -> Dynamics:
         field = super().dynamics()

@@ -21,7 +21,7 @@ class Inverse(Iterated):
     """The branches of an inverse map, numbered k, whose images close in on a Julia set."""
 
     kind: ClassVar[str] = "inverse"
-    look: ClassVar[Mapping[str, object]] = {"palette": "glacier"}
+    look: ClassVar[Mapping[str, object]] = {"palette": "glacier", "strands": True}
 
     branches: int = setting(Whole(1, 256), 2, "The formula's k runs from 0 to one less than this.")
     sampling: Literal["random", "even"] = setting(
@@ -52,7 +52,9 @@ class Inverse(Iterated):
         return (*super().colorings(), "map")
 
     def default_points(self, pixels: int) -> int:
-        return max(pixels, 100_000) if self.sampling == "even" else super().default_points(pixels)
+        return (
+            max(2 * pixels, 100_000) if self.sampling == "even" else super().default_points(pixels)
+        )
 
     def cautions(self) -> list[str]:
         return super().cautions() + self.swarm_cautions()
@@ -65,5 +67,5 @@ class Inverse(Iterated):
 
     def cloud(self, by: str) -> object:
         if self.sampling == "even" and len(points := self.pool().points):
-            return Preimages(self.dynamics(), self.branches, points[-1])
+            return Preimages(self.dynamics(), self.branches, points[-1], self.outline())
         return self.swarm(by, self.branches)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 
@@ -53,6 +54,8 @@ class Pool:
 
 @dataclass(frozen=True, kw_only=True)
 class Iterated(FormulaSystem, PointSystem):
+    least_dimensions: ClassVar[int] = 2
+
     formula: str | tuple[str, ...] = setting(
         FORMULA, REQUIRED, "A list with a formula for each of x, y and z, or one in a complex z."
     )
@@ -90,6 +93,9 @@ class Iterated(FormulaSystem, PointSystem):
         return ("Re z", "Im z") if self.domain == "complex" else self.variables
 
     def check(self) -> None:
+        if self.dimensions < self.least_dimensions:
+            remedy = 'give one for y too, or draw a map of x alone with kind "bifurcation"'
+            raise self.fault("formula", f"has one coordinate; {remedy}")
         self.check_params(self.variables, self.domain)
         self.trees()
         for index, start in enumerate(() if self.starts == AUTO else self.starts):
@@ -142,10 +148,12 @@ class Iterated(FormulaSystem, PointSystem):
         seeds[:, 3] = (pool.owners + 0.5) / len(settled(self.starts))
         rows = -(-len(seeds) // POOL_ROW)
         code, cost = dynamics.code()
+        # Walkers set out along the pool's few orbits, and would draw those until they have parted.
+        skip, parting = settled(self.skip), int(np.clip(20 / self.time_step, 100, 2000))
         return Rule(
             "points/rules/orbit.glsl",
             dimensions=self.dimensions,
-            warm_up=max(0, settled(self.skip) - _MOST_PILOT_SKIP),
+            warm_up=max(min(skip, parting), skip - _MOST_PILOT_SKIP),
             cost=cost,
             formula=code,
             defines={
@@ -174,20 +182,27 @@ class Iterated(FormulaSystem, PointSystem):
                 f"{amount} orbits escape or turn NaN, so there seems to be no attractor; "
                 "change system.params or system.starts"
             ]
-        return settling_cautions(pool.points)
+        return settling_cautions([pool.points[pool.owners == i] for i in np.unique(pool.owners)])
 
     def outline(self) -> Points:
         points = self.pool().points
         return points if len(points) else self.start_points()
 
 
-def settling_cautions(last_points: Points) -> list[str]:
-    if not len(last_points):
+def settling_cautions(orbits: Sequence[Points]) -> list[str]:
+    """Warn if the late points that each start leads to are all the same."""
+
+    def is_one_point(points: Points) -> bool:
+        return bool(np.ptp(points, axis=0).max() <= 1e-6 * max(1.0, np.abs(points).max()))
+
+    if not orbits or not all(is_one_point(points) for points in orbits):
         return []
-    if np.ptp(last_points, axis=0).max() > 1e-6 * max(1.0, float(np.abs(last_points).max())):
-        return []
-    place = ", ".join(f"{round(value, 6) + 0:g}" for value in last_points[-1])
-    return [f"all orbits settle on the point ({place}), so the picture is one dot"]
+    place = ", ".join(f"{round(value, 6) + 0:g}" for value in orbits[0][-1])
+    where = "the point" if is_one_point(np.vstack(orbits)) else "points, the first on"
+    return [
+        f"all orbits settle on {where} ({place}), so there is little to see; "
+        "change system.params or system.starts"
+    ]
 
 
 @lru_cache(maxsize=16)

@@ -20,7 +20,7 @@ class Map(Iterated):
     """A map of the plane or of space, whose orbits are plotted as unjoined points."""
 
     kind: ClassVar[str] = "map"
-    look: ClassVar[Mapping[str, object]] = {"palette": "hearth"}
+    look: ClassVar[Mapping[str, object]] = {"palette": "hearth", "strands": True}
     orbit_points: ClassVar[int] = 300_000
 
     sampling: Literal["auto", "swarm", "orbit"] = setting(

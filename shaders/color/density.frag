@@ -5,22 +5,17 @@
 #include "color/encode.glsl"
 
 uniform sampler2D counts, tints, nearness;
+uniform sampler2D least, most;  // with EDGES, the extremes of the counts around each pixel
 uniform float density_gain, low, depth_cue, top_mark;
 layout(location = 0) out vec4 pixel;
 
-void main() {
-    ivec2 texel = ivec2(gl_FragCoord.xy);
-    float count = texelFetch(counts, texel, 0).x;
-    float level = count > 0.0 ? max(spread(count * density_gain - low), 0.0) : 0.0;
-#if MARKED
-    float per_mark = 1.0 / (max(count, 1e-20) * top_mark);
-    float near = texelFetch(nearness, texel, 0).x * per_mark;
-    level *= 1.0 - depth_cue * (1.0 - smoothstep(0.1, 0.8, near));
-#endif
+// Linear light, with its coverage multiplied in.
+vec4 shade(float count, float tint, float fade) {
+    float level = count > 0.0 ? fade * max(spread(count * density_gain - low), 0.0) : 0.0;
     // The brightest pixels approach the palette's end, and are not cut off at it.
     if (level > 0.8) level = 1.0 - 0.2 * exp((0.8 - level) / 0.2);
 #if TINTED
-    vec3 color = palette_color(position_of(texelFetch(tints, texel, 0).x * per_mark));
+    vec3 color = palette_color(position_of(tint));
     color *= 1.0 + level * level * 0.8 * (1.0 - color);
     float coverage = pow(min(level / 0.85, 1.0) + 1e-20, 1.6);
 #else
@@ -28,5 +23,25 @@ void main() {
     // Thin parts fade into the background, whatever color the palette starts with.
     float coverage = smoothstep(0.0, 0.2, level);
 #endif
-    pixel = encode(vec4(color, 1) * coverage);
+    return vec4(color, 1) * coverage;
+}
+
+void main() {
+    ivec2 texel = ivec2(gl_FragCoord.xy);
+    float count = texelFetch(counts, texel, 0).x, tint = 0.0, fade = 1.0;
+#if MARKED
+    float per_mark = 1.0 / (max(count, 1e-20) * top_mark);
+    float near = texelFetch(nearness, texel, 0).x * per_mark;
+    tint = texelFetch(tints, texel, 0).x * per_mark;
+    fade -= depth_cue * (1.0 - smoothstep(0.1, 0.8, near));
+#endif
+#if EDGES
+    // A logarithm would light a pixel that a line only grazes almost as much as one that it fills,
+    // which makes steps. So a pixel counts as part of its densest neighbor and part of its thinnest.
+    float thin = texelFetch(least, texel, 0).x, dense = texelFetch(most, texel, 0).x;
+    float part = (count - thin) / max(dense - thin, 1e-20);
+    pixel = encode(mix(shade(thin, tint, fade), shade(dense, tint, fade), part));
+#else
+    pixel = encode(shade(count, tint, fade));
+#endif
 }

@@ -10,9 +10,11 @@ from gpufractal.engines.task import Array
 
 _COARSE = 256
 # By the number of lit cells in a grid of `_COARSE` across: cycles, dust, curves, thin clouds.
-_DOTS = ((40, 12.0), (400, 3.5), (2500, 2.0), (5000, 1.2))
-_SPARSE_DOT = 1.2
+_DOTS = ((40, 12.0), (400, 5.0), (2500, 3.0), (5000, 1.8))
+_SPARSE_DOT = 1.6
 _SPARSE_SHARE = 0.2
+_CROWDED_SHARE = 0.1
+_SOFTEST_RADIUS = 0.75  # pixels: enough to take the steps out of a hairline
 
 
 def automatic_dot(counts: Array, joined: bool) -> float:
@@ -23,10 +25,14 @@ def automatic_dot(counts: Array, joined: bool) -> float:
     side = max(width, height)
     cells[rows * _COARSE // side * _COARSE + columns * _COARSE // side] = True
     lit = np.count_nonzero(cells) * (max(1.0, _COARSE / side) if len(rows) > 40 else 1)
-    sparse = np.count_nonzero(counts == 1) > _SPARSE_SHARE * len(rows) and counts.sum() < 8 * len(
-        rows
-    )
+    singles = np.count_nonzero(counts == 1)
+    sparse = singles > _SPARSE_SHARE * len(rows) and counts.sum() < 8 * len(rows)
     return next((dot for most, dot in _DOTS if lit <= most), _SPARSE_DOT * (sparse or joined))
+
+
+def softening_dot(width: int) -> float:
+    """Return the dot for clouds of fine strands, which need no width but do need smooth edges."""
+    return round(min(2000 * _SOFTEST_RADIUS / width, _SPARSE_DOT), 4)
 
 
 def reach_of(radius: float) -> int:
@@ -42,19 +48,52 @@ def spread(planes: Array, rows: slice, radius: float) -> Array:
     top, bottom, _ = rows.indices(planes.shape[1])
     first = max(0, top - reach)
     source = planes[:, first : bottom + reach]
-    lit_rows, lit_columns = np.nonzero(source[0])
-    values = source[:, lit_rows, lit_columns].astype(np.float32)
-    width = planes.shape[2] + 2 * reach
-    result = np.zeros((len(planes), (source.shape[1] + 2 * reach) * width), np.float32)
-    places, steps = lit_rows * width + lit_columns, np.arange(2 * reach + 1)
+    steps = np.arange(2 * reach + 1)
     disc = np.clip(radius + 0.5 - np.hypot.outer(steps - reach, steps - reach), 0, 1)
-    down, across = np.nonzero(disc)
-    weights, offsets = (disc[down, across] / disc.sum()).astype(np.float32), down * width + across
-    batch = max(1, 2**18 // max(len(places), 1))
+    weights = (disc / disc.sum()).astype(np.float32)
+    # Both ways add in the same order, so the choice leaves no trace in the result.
+    crowded = np.count_nonzero(source[0]) > _CROWDED_SHARE * source[0].size
+    padded = (_shifted_sum if crowded else _stamped)(source, weights)
+    return padded[:, top - first + reach : bottom - first + reach, reach:-reach]
+
+
+def _shifted_sum(source: Array, weights: Array) -> Array:
+    (channels, height, width), extra = source.shape, len(weights) - 1
+    values = source.astype(np.float32)
+    result = np.zeros((channels, height + extra, width + extra), np.float32)
+    for down, across in np.argwhere(weights):
+        result[:, down : down + height, across : across + width] += weights[down, across] * values
+    return result
+
+
+def _stamped(source: Array, weights: Array) -> Array:
+    (channels, height, width), extra = source.shape, len(weights) - 1
+    rows, columns = np.nonzero(source[0])
+    values = source[:, rows, columns].astype(np.float32)
+    result = np.zeros((channels, (height + extra) * (width + extra)), np.float32)
+    down, across = np.nonzero(weights)
+    places, offsets = rows * (width + extra) + columns, down * (width + extra) + across
+    shares, batch = weights[down, across], max(1, 2**18 // max(len(places), 1))
     for start in range(0, len(offsets), batch):
         part = slice(start, start + batch)
         targets = np.add.outer(offsets[part], places).ravel()
         for channel, value in zip(result, values, strict=True):
-            np.add.at(channel, targets, np.multiply.outer(weights[part], value).ravel())
-    padded = result.reshape(len(planes), -1, width)
-    return padded[:, top - first + reach : bottom - first + reach, reach:-reach]
+            np.add.at(channel, targets, np.multiply.outer(shares[part], value).ravel())
+    return result.reshape(channels, height + extra, -1)
+
+
+def spread_with_extremes(planes: Array, rows: slice, radius: float) -> tuple[Array, Array, Array]:
+    """Return `spread`, and the least and the greatest count among each pixel and its neighbors."""
+    top, bottom, _ = rows.indices(planes.shape[1])
+    first = max(0, top - 1)
+    dotted, kept = (
+        spread(planes, slice(first, bottom + 1), radius),
+        slice(top - first, bottom - first),
+    )
+    padded = np.pad(dotted[0], 1, mode="edge")
+
+    def around(pick: np.ufunc) -> Array:
+        tall = pick(pick(padded[:-2], padded[1:-1]), padded[2:])
+        return np.asarray(pick(pick(tall[:, :-2], tall[:, 1:-1]), tall[:, 2:])[kept])
+
+    return dotted[:, kept], around(np.minimum), around(np.maximum)

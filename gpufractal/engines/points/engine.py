@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from gpufractal.engines.points.dots import automatic_dot, reach_of
+from gpufractal.engines.points.dots import automatic_dot, reach_of, softening_dot
 from gpufractal.engines.points.histogram import Histogram
 from gpufractal.engines.points.preimages import plot_preimages
 from gpufractal.engines.points.projection import Projection
@@ -54,17 +54,8 @@ class PointEngine:
         return system.outline()
 
     def settings_used(self, scene: Scene) -> set[str]:
-        color = [
-            "palette",
-            "background",
-            "by",
-            "scale",
-            "levels",
-            "cycles",
-            "offset",
-            "gamma",
-            "dot",
-        ]
+        color = ["palette", "background", "by", "dot"]
+        color += ["scale", "levels", "cycles", "offset", "gamma"]
         color += ["range"] * (scene.color.by in _MEASURED)
         keys = {*(f"color.{key}" for key in color), "image.points", "engine.driver"}
         if self.is_in_space(scene):
@@ -112,7 +103,7 @@ class PointEngine:
         bands, total = _bands(frame, marked), 0
         if len(bands) > 1 and AUTO in (color.levels, color.dot):
             yield from portion(_expose_by_pilot(task, frame, points), 0, 0)
-        margin = reach_of(dot_radius(task.scene, width)) if len(bands) > 1 else 0
+        margin = reach_of(dot_radius(task.scene, width)) + 1 if len(bands) > 1 else 0
         for index, (top, bottom) in enumerate(bands):
             first = max(0, top - margin)
             tally = Tally(Histogram(width, first, min(height, bottom + margin), points, marked))
@@ -120,7 +111,7 @@ class PointEngine:
                 canvas.draft(first, partial(_draft, task, tally, max(share, 1e-9) * points))
                 yield (index + share * _COUNTING_SHARE) / len(bands)
             planes, gain = tally.histogram.planes(), width * height / (points * tally.copies)
-            total += int(planes[0].sum(dtype=np.uint64))
+            total += int(planes[0, top - first : bottom - first].sum(dtype=np.uint64))
             task.settle(_exposure(task.recorded, planes[0], gain))
             for rows in row_groups(top - first, bottom - first, width):
                 canvas.finish(
@@ -175,7 +166,9 @@ def _exposure(recorded: Scene, counts: Array, gain: float) -> dict[str, object]:
     scene, values = recorded.resolved(), dict[str, object]()
     if scene.color.dot == AUTO:
         cloud = _system(scene).cloud("density")
-        values["color.dot"] = automatic_dot(counts, isinstance(cloud, Trail) and cloud.joined)
+        dot = automatic_dot(counts, isinstance(cloud, Trail) and cloud.joined)
+        soft = not dot and scene.system.look.get("strands")
+        values["color.dot"] = softening_dot(scene.image.size[0]) if soft else dot
         scene = recording(recorded, values).resolved()
     if scene.color.levels == AUTO:
         values["color.levels"] = density_levels(scene, counts, gain)
@@ -193,7 +186,7 @@ def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
     task.settle(
         {k: v for k, v in _exposure(task.recorded, counts, gain).items() if k == "color.dot"}
     )
-    if not task.scene.color.dot and min(width, height) > 1:
+    if dot_radius(task.scene, width) <= 0.5 and min(width, height) > 1:
         # A fractal's points crowd into an ever smaller share of the pixels as these shrink.
         blocks = counts[: height // 2 * 2, : width // 2 * 2].reshape(height // 2, 2, -1, 2)
         crowding = 4 * np.count_nonzero(blocks.any(axis=(1, 3))) / (np.count_nonzero(counts) + 1)

@@ -12,13 +12,18 @@ from gpufractal.gpu.device import Shader
 from gpufractal.systems.dynamics import Dynamics
 
 _CHUNK_POINTS = 2**19
+_FEWEST_CHUNKS = 4  # so that a picture can be watched as it grows
 _ROW = 128
+
+
+def in_doubles(task: Task) -> bool:
+    return task.device.doubles and task.scene.engine.precision != "float"
 
 
 class Serial:
     def __init__(self, task: Task, dynamics: Dynamics) -> None:
         self._device, self._dynamics = task.device, dynamics
-        double = task.device.doubles and task.scene.engine.precision != "float"
+        double = in_doubles(task)
         if task.scene.engine.precision == "double" and not double:
             raise task.scene.engine.fault(
                 "precision", f'{task.device.name} has no doubles; use "auto"'
@@ -54,12 +59,13 @@ class Serial:
         return starts.astype(self.dtype)
 
     def chunks(self, starts: Array, steps: int) -> Iterator[Array | None]:
-        """Yield orbits x points x coordinates; each chunk begins with the last point of the one before.
+        """Yield orbits x points x coordinates, with None in between to keep the pieces short.
 
-        None comes in between, to keep each piece of work short.
+        Each chunk begins with the last point of the one before.
         """
+        longest = max(1024, min(_CHUNK_POINTS // len(starts), steps // _FEWEST_CHUNKS))
         while steps:
-            count = min(steps, max(1024, _CHUNK_POINTS // len(starts)))
+            count = min(steps, longest)
             draws = max(1, min(math.isqrt(count), self._longest_stride) // self._per_draw)
             stride, marks = draws * self._per_draw, [starts[:, None]]
             needed = -(-count // stride)

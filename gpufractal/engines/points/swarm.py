@@ -24,12 +24,11 @@ class Tally:
     def __init__(self, histogram: Histogram) -> None:
         self.histogram = histogram
         self.copies = 1  # the counts that stand for one of the scene's points
-        self.copies_fixed = False
         self._driver: Driver | None = None
 
     def fix_copies(self, copies: int) -> None:
         """Call this before anything is counted."""
-        self.copies, self.copies_fixed = copies, True
+        self.copies = copies
         self.histogram.allow_for(copies)
 
     def current(self) -> Histogram:

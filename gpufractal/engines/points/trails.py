@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from gpufractal.engines.points.projection import Projection
-from gpufractal.engines.points.serial import Serial
+from gpufractal.engines.points.serial import Serial, in_doubles
 from gpufractal.engines.points.swarm import Tally
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.systems.dynamics import Trail, bounded
 from gpufractal.systems.iterated import settling_cautions
 
 _MOST_PARTS = 2**14  # that one step of a line is cut into
+_PARTS_IN_PIXEL = 3
 _PARTS_AT_ONCE = 2**18
 _SAMPLE = 2**15
 _MOST_SURVEYED = 10**7
@@ -40,9 +41,6 @@ def follow(task: Task, trail: Trail, points: int, visit: Visitor) -> Work[None]:
                     "change system.params or system.starts"
                 )
                 orbit = _before_flight(orbit[: alive.argmin()])
-            elif done == 0 and count == 1 and len(orbit) > 2:
-                for caution in settling_cautions(orbit[1:]):
-                    task.caution(caution)
             for _ in visit(index, done, orbit) if len(orbit) > 1 else ():
                 yield done / lengths[0]
         done += 0 if chunk is None else chunk.shape[1] - 1
@@ -78,9 +76,13 @@ def plot_trail(
     task: Task, trail: Trail, projection: Projection, points: int, tally: Tally
 ) -> Work[None]:
     by, length = task.scene.color.by, -(-points // len(trail.starts))
-    projection.check_rounding(task, 2.0**-51 if task.device.doubles else 2.0**-22)
+    late: dict[int, Array] = {}  # the corners of a box around each orbit, its first tenth apart
+    projection.check_rounding(task, 2.0**-51 if in_doubles(task) else 2.0**-22)
 
     def visit(index: int, first: int, orbit: Array) -> Iterator[None]:
+        if len(rest := orbit[max(length // 10 - first, 0) :]) > 1:
+            rest = np.vstack([late.get(index, rest[:0]), rest])
+            late[index] = np.array([rest.min(axis=0), rest.max(axis=0)])
         tints = np.full(len(orbit) - 1, (index + 0.5) / len(trail.starts))
         if by == "age":
             tints = (first + 0.5 + np.arange(len(tints))) / length
@@ -92,20 +94,46 @@ def plot_trail(
             projection.plot(orbit[1:], tints, tally.histogram)
             yield None
 
+    if trail.joined:
+        tally.fix_copies(
+            (yield from portion(_parts_in_step(task, trail, projection, points), 0, 0))
+        )
     yield from follow(task, trail, points, visit)
+    for caution in settling_cautions(list(late.values())) if len(late) == len(trail.starts) else ():
+        task.caution(caution)
+
+
+def _parts_in_step(task: Task, trail: Trail, projection: Projection, points: int) -> Work[int]:
+    """Return how finely steps must be cut for the longest one in view to show no gaps."""
+    longest = 0.0
+
+    def visit(index: int, first: int, orbit: Array) -> Iterator[None]:
+        nonlocal longest
+        _, lengths = _steps_near(orbit, projection, 0, projection.frame.size[1])
+        longest = lengths.max(initial=longest)
+        yield None
+
+    yield from follow(task, trail, min(points, _MOST_SURVEYED), visit)
+    return int(min(_PARTS_IN_PIXEL * longest + 1, _MOST_PARTS))
+
+
+def _steps_near(orbit: Array, projection: Projection, top: int, bottom: int) -> tuple[Array, Array]:
+    """Return the steps that may cross some rows of the picture, and their lengths in pixels."""
+    places = projection.places(orbit)[0]
+    with np.errstate(all="ignore"):
+        lengths = np.hypot(*np.diff(places, axis=0).T)
+        reach, high = 2 * lengths[:, None], (projection.frame.size[0], bottom)
+        near = (places[1:] + reach >= (0, top)) & (places[1:] - reach <= high)
+    steps = np.flatnonzero(near.all(axis=1))
+    return steps, lengths[steps]
 
 
 def _plot_lines(
     orbit: Array, tints: Array, curved: bool, projection: Projection, tally: Tally
 ) -> Iterator[None]:
     """Cut every step into equally many points, so that the density stays one of time spent."""
-    places, histogram = projection.places(orbit)[0], tally.histogram
-    lengths = np.nan_to_num(np.hypot(*np.diff(places, axis=0).T))
-    if not tally.copies_fixed:
-        tally.fix_copies(int(np.clip(2 * np.quantile(lengths, 0.999), 1, _MOST_PARTS)))
-    low, high = (0, histogram.top), (histogram.width, histogram.top + histogram.rows)
-    near = (places[1:] + 2 * lengths[:, None] >= low) & (places[1:] - 2 * lengths[:, None] <= high)
-    steps = np.flatnonzero(near.all(axis=1))
+    histogram = tally.histogram
+    steps, _ = _steps_near(orbit, projection, histogram.top, histogram.top + histogram.rows)
     t = (np.arange(tally.copies) + 0.5) / tally.copies
     chords = np.diff(orbit, axis=0)
     slopes = np.gradient(orbit, axis=0, edge_order=2) if curved and len(orbit) > 2 else None
