@@ -1,0 +1,217 @@
+"""Maps and flows against NumPy and against known solutions."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import gpufractal as gf
+from gpufractal.engines.points import serial
+from gpufractal.engines.points.drivers import DRIVERS
+from tests.catalog.orbits import shader_orbit, window
+from tests.engines.orbit_scenes import (
+    binned,
+    blueness,
+    counts_of,
+    distance,
+    grown,
+    orbits,
+    places_of,
+)
+
+everywhere = pytest.mark.every_context
+SIZE = (96, 80)
+ROTATION = ["y", "-x"]
+STEPS = {
+    "henon": (lambda x, y: (1 - 1.4 * x * x + y, 0.3 * x), (-1.4, 1.4, -0.5, 0.5)),
+    "de-jong": (
+        lambda x, y: (np.sin(2 * y) - np.cos(2.5 * x), np.sin(x) - np.cos(y)),
+        (-2.1, 2.1, -2.1, 1.4),
+    ),
+}
+
+
+def reference(step, box, size=SIZE):
+    x, y = 0.1 + 1e-3 * np.random.default_rng(5).normal(size=(2, 4000))
+    history = []
+    for _ in range(700):
+        x, y = step(x, y)
+        history.append((x, y))
+    return binned(*np.array(history[200:]).transpose(1, 0, 2), box, size)
+
+
+@cache
+def reference_of(name):
+    return reference(*STEPS[name])
+
+
+@pytest.mark.parametrize("driver", DRIVERS)
+@pytest.mark.parametrize("name", [pytest.param("henon", marks=everywhere), "de-jong"])
+def test_a_swarm_matches_doubles(name, driver):
+    keys = {**window(*STEPS[name][1], SIZE), "image.points": 10**6, "engine.driver": driver}
+    try:
+        counts = counts_of(gf.load(name, keys))
+    except gf.InputError as error:
+        if "no compute shaders" not in str(error):
+            raise
+        pytest.skip(str(error))
+    assert counts.sum() == 10**6
+    assert distance(counts, reference_of(name)) < 0.025
+    assert counts[reference_of(name) == 0].sum() < 300
+
+
+@pytest.mark.parametrize(
+    ("formula", "low"),
+    [
+        ("1 - 2*x^2", -1),
+        pytest.param(
+            "4*x*(1 - x)",
+            0,
+            marks=pytest.mark.xfail(strict=True, reason="the nudge cannot move an exact 0"),
+        ),
+    ],
+)
+def test_long_lived_walkers_fall_into_no_cycle(formula, low):
+    """Unaided, floats take these maps into a fixed point or a cycle in a few thousand steps."""
+    keys = {"starts": [[0.3, 0]], "skip": 24_000}
+    scene = orbits("map", [formula, "x"], (low, 1, -1.1, 1.1), (2000, 1), 4 * 10**6, **keys)
+    exact = np.diff(np.arcsin(np.sqrt(np.linspace(0, 1, 2001))))
+    assert distance(counts_of(scene)[0], exact) < 0.015
+
+
+def test_a_complex_map():
+    def ikeda(x, y):
+        z = 1 + 0.9 * (x + 1j * y) * np.exp(1j * (0.4 - 6 / (1 + x * x + y * y)))
+        return z.real, z.imag
+
+    box, formula = (-0.6, 2, -2.4, 1), "1 + 0.9*z*exp(1j*(0.4 - 6/(1 + abs(z)^2)))"
+    counts = counts_of(orbits("map", formula, box, SIZE, 10**6))
+    assert distance(counts, reference(ikeda, box)) < 0.03
+
+
+def test_a_conservative_map_is_one_long_orbit():
+    box, formula = (-4.01, 9, -8.02, 5), ["y + abs(x)", "1 - x"]
+    scene = orbits("map", formula, box, points=500, starts=[[-0.125, 0.03125]])
+    found = gf.render(scene).scene.resolved()
+    assert (found.system.sampling, found.system.skip, found.color.by) == ("orbit", 0, "age")
+    points = [(-0.125, 0.03125)]
+    for _ in range(500):
+        x, y = points[-1]
+        points.append((y + abs(x), 1 - x))
+    np.testing.assert_array_equal(counts_of(scene), binned(*np.array(points[1:]).T, box, (64, 64)))
+    shrinking = gf.compute(orbits("map", ["1 - 1.4x^2 + y", "0.3x"])).scene.resolved()
+    assert shrinking.system.sampling == "swarm"
+
+
+@everywhere
+def test_a_serial_orbit_has_no_gap_between_chunks(monkeypatch):
+    monkeypatch.setattr(serial, "_CHUNK_POINTS", 3001)
+    scene = orbits("map", ["x + 1", "y - 2"], starts=[[0, 0]]).replace(
+        {"engine.precision": "float"}
+    )
+    expected = np.outer(np.arange(70_002, 80_009), [1, -2])
+    np.testing.assert_array_equal(shader_orbit(scene, 70_001, 10_007), expected)
+
+
+@pytest.mark.parametrize("method", ["rk4", "euler"])
+def test_the_methods_take_their_own_steps(method):
+    h = -0.3j
+    factor = 1 + h if method == "euler" else 1 + h + h**2 / 2 + h**3 / 6 + h**4 / 24
+    scene = orbits("flow", ROTATION, starts=[[1, 0]], dt=0.3, method=method)
+    expected = factor ** np.arange(1, 21)
+    assert shader_orbit(scene, 0, 20) @ [1, 1j] == pytest.approx(expected, abs=1e-5)
+    assert gf.orbit(scene, 21)[1:] @ [1, 1j] == pytest.approx(expected, abs=1e-12)
+
+
+@everywhere
+def test_long_steps_are_joined_into_an_even_curve():
+    scene = orbits("flow", ROTATION, (-1.1, 1.1, -1.1, 1.1), (400, 400), 21, starts=[[1, 0]])
+    fields = gf.compute(scene.replace({"system.dt": 2 * np.pi / 21, "engine.precision": "float"}))
+    places, density = places_of(fields), fields["density"]
+    assert np.abs(np.abs(places[density > 0]) - 1).max() < 0.006  # chords would be 0.011 off
+    sectors = np.histogram(np.angle(places), 60, (-np.pi, np.pi), weights=density)[0]
+    assert sectors == pytest.approx(1 / 60, rel=0.1)
+
+
+def test_euler_steps_are_joined_by_straight_lines():
+    box = (-0.505, 1.495, -2.505, 0.495)
+    scene = orbits("flow", ROTATION, box, (200, 300), 2, starts=[[1, 0]], dt=1, method="euler")
+    fields = gf.compute(scene)
+    lit = places_of(fields)[fields["density"] > 0]
+    path = np.concatenate([np.linspace(1, 1 - 1j, 200), np.linspace(1 - 1j, -2j, 200)])
+    gaps = np.abs(lit[:, None] - path)
+    assert gaps.min(axis=0).max() < 0.011 and gaps.min(axis=1).max() < 0.011
+
+
+def test_a_fast_orbit_is_unbroken_beside_a_slow_one():
+    starts = [[0.01, 0], [1, 0]]
+    scene = orbits("flow", ROTATION, (-1.1, 1.1, -1.1, 1.1), (200, 200), 128, starts=starts, dt=0.1)
+    fields = gf.compute(scene)
+    lit = places_of(fields)[fields["density"] > 0]
+    assert np.histogram(np.angle(lit[np.abs(lit) > 0.5]), 200)[0].all()
+
+
+def test_a_flow_as_a_density_is_where_its_line_spends_time():
+    keys = {**window(-1.3, 1.3, -1.3, 1.3, (41, 41)), "system.skip": 5000}
+    scene = gf.load("rounded-square", keys)
+    line = counts_of(scene.replace({"image.points": 100_000}))
+    cloud = counts_of(scene.replace({"system.sampling": "swarm", "image.points": 4 * 10**6}))
+    assert distance(cloud, line) < 0.02
+    assert not cloud[~grown(line > 0)].any()
+
+
+@pytest.mark.parametrize(("sampling", "points"), [("orbit", 4000), ("swarm", 100_000)])
+def test_each_start_has_its_own_color(sampling, points):
+    box, starts = (-1.1, 1.1, -1.1, 1.1), [[0.4, 0], [1, 0]]
+    scene = orbits("flow", ROTATION, box, points=points, starts=starts, sampling=sampling)
+    radii, blue = np.abs(places_of(gf.compute(scene))), blueness(scene)
+    assert np.nanmax(blue[radii < 0.7]) < -0.1 and np.nanmin(blue[radii > 0.7]) > 0.1
+    pixels = gf.render(scene).pixels.astype(int)
+    (red, _, sapphire), orange = (pixels[ring].max(axis=0) for ring in (radii < 0.7, radii > 0.7))
+    assert sapphire > red + 80
+    assert orange[0] > orange[1] > orange[2]
+
+
+@pytest.mark.parametrize("sampling", ["swarm", "orbit"])
+@pytest.mark.parametrize("formula", [["2x + 1", "3y"], ["sqrt(x - 1)", "y/2"]], ids=["far", "nan"])
+def test_orbits_that_are_all_lost_say_so(formula, sampling):
+    scene = orbits("map", formula, starts=[[5, 1]], sampling=sampling)
+    with pytest.warns(gf.FractalWarning, match="escapes? or turns? NaN"):
+        counts = counts_of(scene)
+    assert counts.sum() < (40 if sampling == "orbit" else 1)
+
+
+@everywhere
+@pytest.mark.parametrize("loss", ["1e30*max(x - 0.9999999, 0)", "1e-9*sqrt(0.9999999 - x)"])
+def test_lost_walkers_start_again_and_are_not_plotted(loss):
+    """One step in 5000 is fatal, so without new starts a fifth of the points would be missing."""
+    formula = ["4*x*(1 - x)", f"0.5 + y/2 + {loss}"]
+    scene = orbits("map", formula, (-1, 2, -1, 2), (30, 31), 2 * 10**6, starts=[[0.3, 1]])
+    counts = counts_of(scene.replace({"system.skip": 1000}))
+    assert 0.95 < counts.sum() / 2e6 < 1
+    assert counts[10, 9:21].sum() == counts.sum()
+
+
+@pytest.mark.parametrize("sampling", ["swarm", "orbit"])
+@pytest.mark.parametrize(
+    ("formula", "starts", "place"),
+    [
+        (["x/2 + 1", "y/2 - 2"], [[0, 0]], r"the point \(2, -4\)"),
+        (["x/2 + 1", "y/2 - 2"], [[0, 0], [5, 5]], r"the point \(2, -4\)"),
+        (["x/2 + sign(x)", "y/2"], [[1, 1], [-1, 1]], r"points, the first on \(2, 0\)"),
+    ],
+)
+def test_orbits_that_settle_say_so(formula, starts, place, sampling):
+    with pytest.warns(gf.FractalWarning, match=f"all orbits settle on {place}"):
+        gf.compute(orbits("map", formula, points=5000, starts=starts, sampling=sampling))
+
+
+def test_a_map_of_one_coordinate_is_sent_to_bifurcation():
+    with pytest.raises(gf.InputError, match=r"system\.formula"):
+        orbits("map", ["3.9*x*(1 - x)"])
+
+
+def test_floats_warn_of_a_view_too_fine_for_them():
+    scene = orbits("flow", ROTATION, (1 - 1e-6, 1 + 1e-6, -1e-6, 1e-6), points=5, starts=[[1, 0]])
+    with pytest.warns(gf.FractalWarning, match="false grid"):
+        gf.compute(scene.replace({"engine.precision": "float", "system.dt": 1e-6}))
