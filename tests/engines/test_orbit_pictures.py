@@ -180,9 +180,9 @@ def test_slices_glances_and_saving_change_nothing(source, tmp_path):
     assert_array_equal(gf.render(tmp_path / "saved.png").pixels, picture.pixels)
 
 
-@pytest.mark.parametrize("name", ["de-jong", "gingerbread"])
-def test_an_unfinished_picture_resembles_the_finished_one(name):
-    scene = gf.load(name, {"image.size": (60, 50), "image.points": 3 * 10**6})
+@pytest.mark.parametrize(("name", "points"), [("de-jong", 10**7), ("gingerbread", 10**6)])
+def test_an_unfinished_picture_resembles_the_finished_one(name, points):
+    scene = gf.load(name, {"image.size": (60, 50), "image.points": points})
     with gf.Renderer() as renderer:
         job = renderer.start(scene)
         while job.progress < 0.3:

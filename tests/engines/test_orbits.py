@@ -76,7 +76,10 @@ def test_long_lived_walkers_fall_into_no_cycle(formula, low):
     keys = {"starts": [[0.3, 0]], "skip": 24_000}
     scene = orbits("map", [formula, "x"], (low, 1, -1.1, 1.1), (2000, 1), 4 * 10**6, **keys)
     exact = np.diff(np.arcsin(np.sqrt(np.linspace(0, 1, 2001))))
-    assert distance(counts_of(scene)[0], exact) < 0.015
+    counts = counts_of(scene)[0]
+    # Floats near the critical point are few, which adds grain; a cycle would leave lines and gaps.
+    assert np.abs(np.log2(counts / counts.mean() * exact.mean() / exact)).max() < 1
+    assert distance(*(shares.reshape(100, -1).sum(axis=1) for shares in (counts, exact))) < 0.015
 
 
 def test_a_complex_map():
