@@ -125,6 +125,13 @@ def test_a_line_is_equally_heavy_all_along():
     assert widths.mean() == pytest.approx(3.2, rel=0.2)
 
 
+@pytest.mark.parametrize(("name", "dot"), [("fern", 0), ("julia-inverse-0-0", 3)])
+@pytest.mark.parametrize("width", [100, 400])
+def test_the_automatic_dot_does_not_follow_the_size(name, dot, width):
+    scene = gf.load(name, {"image.size": (width, width * 3 // 4), "image.points": 10**6})
+    assert gf.render(scene).scene.resolved().color.dot == dot
+
+
 def test_sparse_and_crowded_clouds_are_spread_alike(monkeypatch):
     planes = np.random.default_rng(0).poisson(0.3, (1, 30, 40)) * np.array([[[1]], [[77]]])
     crowded = dots.spread(planes, slice(5, 20), 2.3)

@@ -45,16 +45,15 @@ def reference_of(name):
     return reference(*STEPS[name])
 
 
-@pytest.mark.parametrize("driver", DRIVERS)
-@pytest.mark.parametrize("name", [pytest.param("henon", marks=everywhere), "de-jong"])
-def test_a_swarm_matches_doubles(name, driver):
+@pytest.mark.parametrize(
+    "driver", [pytest.param(name, marks=[everywhere] * (name != "compute")) for name in DRIVERS]
+)
+@pytest.mark.parametrize("name", STEPS)
+def test_a_swarm_matches_doubles(device_info, name, driver):
+    if driver == "compute" and not device_info["compute"]:
+        pytest.skip("no compute shaders")
     keys = {**window(*STEPS[name][1], SIZE), "image.points": 10**6, "engine.driver": driver}
-    try:
-        counts = counts_of(gf.load(name, keys))
-    except gf.InputError as error:
-        if "no compute shaders" not in str(error):
-            raise
-        pytest.skip(str(error))
+    counts = counts_of(gf.load(name, keys))
     assert counts.sum() == 10**6
     assert distance(counts, reference_of(name)) < 0.025
     assert counts[reference_of(name) == 0].sum() < 300

@@ -24,7 +24,11 @@ def automatic_dot(counts: Array, joined: bool) -> float:
     cells = np.zeros((_COARSE + 1) ** 2, bool)
     side = max(width, height)
     cells[rows * _COARSE // side * _COARSE + columns * _COARSE // side] = True
-    lit = np.count_nonzero(cells) * (max(1.0, _COARSE / side) if len(rows) > 40 else 1)
+    lit = float(np.count_nonzero(cells))
+    if side < _COARSE and lit > _DOTS[0][0]:
+        # The picture is coarser than the grid; it shows by how much each halving lights more.
+        growth = lit / len(np.unique(rows // 2 * width + columns // 2))
+        lit *= max(growth, 2) ** math.log2(_COARSE / side)
     singles = np.count_nonzero(counts == 1)
     sparse = singles > _SPARSE_SHARE * len(rows) and counts.sum() < 8 * len(rows)
     return next((dot for most, dot in _DOTS if lit <= most), _SPARSE_DOT * (sparse or joined))
