@@ -24,7 +24,16 @@ import gpufractal as gf
 
 RUNS = 3
 PYTHON_PEERS = ("numba", "taichi", "datashader")
-TARGETS = {"shallow": 2, "seahorse": 4, "double": 4, "newton": 4, "interior": 30, "fern": 1}
+TARGETS = {
+    "shallow": 2,
+    "seahorse": 4,
+    "double": 4,
+    "newton": 4,
+    "interior": 30,
+    "fern": 1,
+    "fern-noise": 3,
+    "de-jong": 4,
+}
 Table = dict[str, Any]
 
 
@@ -42,6 +51,9 @@ def scene_of(job: Table) -> tuple[gf.Scene, str]:
         case "ifs":
             system = {"kind": "ifs", "maps": [row[:6] for row in job["maps"]]}
             system["probabilities"], field = [row[6] for row in job["maps"]], "density"
+        case "de_jong":
+            system = {"kind": "map", "formula": ["sin(a*y) - cos(b*x)", "sin(c*x) - cos(d*y)"]}
+            system["params"], field = dict(zip("abcd", job["coefficients"], strict=True)), "density"
         case kind:
             raise SystemExit(f"workloads of kind {kind} are not supported")
     view = {"center": job["centre"], "span": job["width"]}
@@ -75,9 +87,27 @@ def run_peers(folder: Path, workload: str, *peer: str) -> dict[str, Table]:
     return {line["peer"]: line for line in map(json.loads, output.splitlines())}
 
 
+def equally_noisy(scene: gf.Scene) -> gf.Scene:
+    """Return the scene with the fewest stratified points that are no noisier than its random ones.
+
+    Noise is the distance to a far better picture, by each of three measures.
+    """
+    truth = gf.compute(scene.replace({"image.points": 20 * scene.image.points, "image.seed": 1}))
+
+    def noise(trial: gf.Scene) -> Any:
+        ours, exact = gf.compute(trial)["density"], truth["density"]
+        gaps = (ours - exact, np.sqrt(ours) - np.sqrt(exact))
+        return np.array([np.abs(gaps[0]).sum(), *map(np.linalg.norm, gaps)])
+
+    allowed = noise(scene.replace({"system.sampling": "random"}))
+    trials = (scene.replace({"image.points": scene.image.points * n // 100}) for n in range(4, 101))
+    return next(trial for trial in trials if (noise(trial) <= allowed).all())
+
+
 def compare(folder: Path, name: str, job: Table) -> Table:
-    peers = run_peers(folder, name)
     scene, field = scene_of(job)
+    scene = equally_noisy(scene) if name.endswith("-noise") else scene
+    peers = run_peers(folder, name.removesuffix("-noise"))
     check = summary(job, gf.compute(scene, [field])[field])
     seconds = best_time(lambda: gf.compute(scene, [field]))
     rival = min(
@@ -89,6 +119,7 @@ def compare(folder: Path, name: str, job: Table) -> Table:
         "peer": rival["peer"],
         "peer_seconds": rival["seconds"],
         "target": TARGETS[name],
+        "points": scene.image.points,
         "simd_seconds": peers["simd"]["seconds"],
         "agrees": all(np.isclose(v, rival["check"][k], 0.02, 1e-4) for k, v in check.items()),
     }
@@ -121,6 +152,8 @@ def describe(row: Table) -> str:
     line += "met   " if ratio >= row["target"] else "MISSED"
     if "simd_seconds" in row:
         line += f"  {row['seconds'] / row['simd_seconds']:.1f}x the time of AVX2 C"
+    if row["workload"].endswith("-noise"):
+        line += f", with {row['points']:.2g} points"
     return line + ("" if row.get("agrees", True) else "  RESULTS DIFFER")
 
 
@@ -144,7 +177,11 @@ def main() -> None:
         print(f"gpufractal {gf.__version__} on {device}, {os.cpu_count()} cores")
     for name in arguments.workloads or [*TARGETS, "cold"]:
         folder = arguments.yardstick
-        row = cold_start(folder) if name == "cold" else compare(folder, name, jobs[name])
+        row = (
+            cold_start(folder)
+            if name == "cold"
+            else compare(folder, name, jobs[name.removesuffix("-noise")])
+        )
         print(
             json.dumps({**row, "renderer": device}) if arguments.json else describe(row), flush=True
         )

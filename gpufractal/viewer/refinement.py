@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -244,7 +245,7 @@ def _new_strips(preview: Scene, size: tuple[int, int], anchor: _Anchor) -> Itera
     for x0, y0, x1, y1 in [*sides, (left, 0, right, top), (left, bottom, right, height)]:
         if x1 > x0 and y1 > y0:
             # Widths are shares of the picture's, so a narrower picture needs larger ones.
-            wider = {
+            wider: dict[str, Any] = {
                 key: min(value * width / (x1 - x0), most)
                 for key, most in (("outline", 100), ("light_reach", 1e6), ("dot", 50))
                 if (value := getattr(color, key)) != AUTO

@@ -40,7 +40,6 @@ def test_the_axes_are_scaled_independently():
         pytest.param(
             5000,
             200_000,
-            marks=pytest.mark.xfail(strict=True, reason="a parameter rounds into the next column"),
         ),
     ],
 )

@@ -66,7 +66,6 @@ def test_a_swarm_matches_doubles(device_info, name, driver):
         pytest.param(
             "4*x*(1 - x)",
             0,
-            marks=pytest.mark.xfail(strict=True, reason="the nudge cannot move an exact 0"),
         ),
     ],
 )

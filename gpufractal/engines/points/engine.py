@@ -107,7 +107,7 @@ class PointEngine:
         for index, (top, bottom) in enumerate(bands):
             first = max(0, top - margin)
             tally = Tally(Histogram(width, first, min(height, bottom + margin), points, marked))
-            for share in _count(task, frame, points, tally):
+            for share in _count_or_recall(task, frame, points, tally):
                 canvas.draft(first, partial(_draft, task, tally, max(share, 1e-9) * points))
                 yield (index + share * _COUNTING_SHARE) / len(bands)
             planes, gain = tally.histogram.planes(), width * height / (points * tally.copies)
@@ -149,6 +149,21 @@ def _count(task: Task, frame: Frame, points: int, tally: Tally) -> Work[None]:
         )
     if (cloud := system.cloud(by)) is not None:
         yield from _SOURCES[type(cloud)](task, cloud, projection, points, tally)
+
+
+def _count_or_recall(task: Task, frame: Frame, points: int, tally: Tally) -> Work[None]:
+    histogram, memory = tally.histogram, task.memory
+    part = (histogram.top, histogram.rows, histogram.marked, task.scene.color.by)
+    if memory and (known := memory.recall(task.subject, part)):
+        histogram.sums, tally.copies = known["sums"], int(known["copies"])
+        for caution in known["cautions"].tolist():
+            task.caution(caution)
+        return
+    earlier = len(task.cautions)
+    yield from _count(task, frame, points, tally)
+    if memory:
+        facts = {"copies": np.array(tally.copies), "cautions": np.array(task.cautions[earlier:])}
+        memory.keep(task.subject, part, {"sums": histogram.sums, **facts})
 
 
 def _settle_range(task: Task, sample: Array) -> None:

@@ -28,6 +28,7 @@ class Serial:
             raise task.scene.engine.fault(
                 "precision", f'{task.device.name} has no doubles; use "auto"'
             )
+        task.arithmetic = "double" if double else "float"
         self.dtype = np.float64 if double else np.float32
         code, cost = dynamics.code(double)
         defines = {"SIZE": dynamics.size, "DOUBLE": double}

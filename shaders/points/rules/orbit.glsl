@@ -27,10 +27,14 @@ void arrive(inout Walker walker, int index, inout Stream random) {
         float within = (float(index / columns) + next_float(random)) / float(in_column);
         walker.a = vec4(from_pool(start).xyz, (float(start) + 0.5) / float(pool_size));
         walker.b.x = sweep.x + sweep.y * (float(index % columns) + within);
+        walker.b.y = sweep.x + sweep.y * (float(index % columns) + 0.5);  // safe from rounding
     }
 #else
     int seed = min(int(next_float(random) * float(pool_size)), pool_size - 1);
-    if (fresh == 1 || !is_alive(walker)) walker.a = from_pool(seed);
+    // Rounding can land on an exact 0 that the map keeps, and no nudge would move it from there.
+    vec4 home = from_pool(seed);
+    bool stuck = dot(vec3(equal(walker.a.xyz, vec3(0))), abs(sign(home.xyz))) > 0.0;
+    if (fresh == 1 || stuck || !is_alive(walker)) walker.a = home;
 #endif
     // In floats a chaotic orbit soon falls into a cycle. A nudge in the last bits breaks it.
     vec3 nudge = vec3(next_float(random), next_float(random), next_float(random)) - 0.5;
@@ -50,7 +54,7 @@ vec4 move(inout Walker walker, int step, inout Stream random) {
 #endif
     walker.a.xyz = next;
 #if SWEEP
-    return vec4(extra, next[PLOTTED], 0.0, tint);
+    return vec4(walker.b.y, next[PLOTTED], 0.0, tint);
 #else
     return vec4(next, tint);
 #endif
