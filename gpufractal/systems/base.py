@@ -45,7 +45,7 @@ class System(Section, ABC):
 
     @abstractmethod
     def outline(self) -> Points:
-        """Return points (N x 2, or N x 3 in space) that a picture of the whole system should contain."""
+        """Return points (N x 2, or N x 3 in space) that a picture of it all should contain."""
 
     @abstractmethod
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:

@@ -97,6 +97,6 @@ class PixelEngine:
             task.caution(f"the picture is empty: {family.why_empty()}")
         elif 0 < painter.highest <= 3 and width * height >= _FEWEST_JUDGED:
             task.caution(
-                f"the picture is empty: every orbit in view ends at once, at step {painter.highest}; "
+                f"the picture is empty: every orbit in view ends at step {painter.highest}; "
                 "check view.center, view.span and system.formula"
             )

@@ -1,4 +1,4 @@
-"""Everything that is computed for a sample: each start's orbit, its fate, and its place in a relief."""
+"""All that is computed for a sample: each start's orbit, its fate, and its place in a relief."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class Probe:
     def of(
         cls, task: Task, kind: type[Family], fields: Sequence[str], limit: int, survey: bool = False
     ) -> Probe:
-        """Prepare for the named fields. A survey is coarse, and tells cycling orbits from slow ones."""
+        """Prepare for these fields. A survey is coarse, and tells cycling orbits from slow ones."""
         engine = replace(task.scene.engine, shortcuts=True) if survey else task.scene.engine
         family = kind(replace(task.scene, engine=engine))
         frame = task.scene.view.frame(task.scene.image.size)

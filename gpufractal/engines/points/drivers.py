@@ -19,7 +19,7 @@ T = TypeVar("T")
 ROW = 128
 WORDS = 32
 _BINS_IN_ROW = 4096
-_MOST_UNROLLED = 150  # the cost of a step; beyond it, compiling takes longer than it saves
+_MOST_UNROLLED = 200  # the cost of a step; beyond it, compiling takes longer than it saves
 _GL_BLEND = 0x0BE2
 
 

@@ -39,6 +39,23 @@ real alternating_sine(real r, real k) {
     return choose(lt(floor(0.5 * k), 0.5 * k), -sine, sine);
 }
 
+#if defined(QUICK_CIRCULAR) && !DOUBLE
+// For walkers, which need only absolute accuracy: within 1e-6 (1 + |x|), in a third of the work.
+real part_of_turn(real x) {
+    real turns = x * (0.5 * INVERSE_PI);
+    return turns - roundEven(turns);
+}
+
+real real_sin(real x) {
+    real u = part_of_turn(x), v = u * u;
+    return u * (((((-12.2712536 * v + 41.2053893) * v - 76.5800993) * v + 81.5961837) * v - 41.3414214) * v + 6.28318282);
+}
+
+real real_cos(real x) {
+    real u = part_of_turn(x), v = u * u;
+    return 1.0 + v * (((((6.54588672 * v - 25.981457) * v + 60.1719054) * v - 85.4507695) * v + 64.9391622) * v - 19.7392058);
+}
+#else
 real real_sin(real x) {
     real k = floor(x * INVERSE_PI + 0.5);
     return alternating_sine(without_half_turns(x, k), k);
@@ -48,6 +65,7 @@ real real_cos(real x) {
     real k = ceil(x * INVERSE_PI);
     return alternating_sine(without_half_turns(x, k - 0.5), k);
 }
+#endif
 
 // Both from one remainder, |r| <= pi/4. The polynomials are within 2e-17 and 2e-8.
 void real_sin_cos(real x, out real sine, out real cosine) {

@@ -4,6 +4,7 @@
 // which is then plotted across. A texel of `pool` is a place to set out from, and its tint.
 
 #include "points/walker.glsl"
+#define QUICK_CIRCULAR
 #include "formula"
 
 uniform sampler2D pool;
