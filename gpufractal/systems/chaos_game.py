@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar
@@ -87,8 +87,12 @@ class ChaosGame(FormulaSystem, PointSystem):
                 "the points escape to infinity; each jump must bring distant points closer",
             )
         if not moving:
-            key = "forbidden_region" if self.forbidden_region else "forbidden_radius"
-            raise self.fault(key, "forbids the jump to every vertex; make the region smaller")
+            cause = "forbids the jump to every vertex; make the region smaller"
+            raise self.fault(self._region_key, cause)
+
+    @property
+    def _region_key(self) -> str:
+        return "forbidden_region" if self.forbidden_region else "forbidden_radius"
 
     @property
     def dimensions(self) -> int:
@@ -145,15 +149,18 @@ class ChaosGame(FormulaSystem, PointSystem):
             _RADIUS.name: self.forbidden_radius,
         }
 
+    def _jump(self) -> Callable[..., Sequence[Any]]:
+        """Return `trees` as a function of the values, then the coordinates of p, q, u and v."""
+        names = [f"@{name}{axis}" for name in _VECTORS for axis in range(self.dimensions)]
+        return evaluator(self.trees(), [*self._values(), *names], "real")
+
     def player(self, p: Points, seed: int) -> Callable[[], tuple[Points, Any]]:
         """Return a function that makes one attempt for each row of `p`, on the host.
 
         It gives the points, and which of them moved.
         """
         random, corners, steps = np.random.default_rng(seed), self._corners(), self._allowed_steps()
-        values, size = self._values(), self.dimensions
-        names = [f"@{name}{axis}" for name in _VECTORS for axis in range(size)]
-        jump = evaluator(self.trees(), [*values, *names], "real")
+        values, jump = self._values(), self._jump()
         q, last = p, random.integers(len(corners), size=len(p))
 
         def attempt() -> tuple[Points, Any]:
@@ -176,15 +183,28 @@ class ChaosGame(FormulaSystem, PointSystem):
         return _pilot(self)[0]
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
-        points = [self.outline()[-1] if start is None else np.array(start)]
-        attempt, failures = self.player(points[0][None], seed), 0
+        corners, values, jump = self._corners().tolist(), self._values().values(), self._jump()
+        p = q = self.outline()[-1].tolist() if start is None else list(start)
+        points, last, failures, draws = [p], 0, 0, self._draws(seed)
         while len(points) < count:
-            point, moved = attempt()
-            points += [point[0]] if moved[0] else []
-            failures = 0 if moved[0] else failures + 1
-            if failures > 50 * len(self._corners()):
-                raise self.fault("forbidden_region", f"leaves no jump after step {len(points) - 1}")
+            step, v = next(draws)
+            k = (last + step) % len(corners)
+            *point, banned = map(float, jump(*values, *p, *q, *corners[k], *corners[v]))
+            failures = failures + 1 if banned else 0
+            if not banned:
+                p, q, last = point, p, k
+                points.append(p)
+            elif failures > 50 * len(corners):
+                raise self.fault(self._region_key, f"leaves no jump after step {len(points) - 1}")
         return np.array(points[:count]).reshape(count, self.dimensions)
+
+    def _draws(self, seed: int) -> Iterator[tuple[int, int]]:
+        """Yield without end a step round the polygon, and a second vertex."""
+        random, steps = np.random.default_rng(seed), self._allowed_steps()
+        count = len(self._corners())
+        while True:
+            others = random.integers(count, size=1024).tolist()
+            yield from zip(random.choice(steps, 1024).tolist(), others, strict=True)
 
     def colorings(self) -> tuple[str, ...]:
         return (*super().colorings(), "map")

@@ -21,6 +21,7 @@ Indices = NDArray[np.intp]
 _INLINE_MAPS = 8  # beyond this, a table is faster than a chain of selections
 _SAMPLE = 4096
 _LEAST_BRANCHING = 0.01
+_SOLID_AREA = 0.999
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,13 +67,33 @@ class Graph:
         return bool(-self.flows @ np.log(self.shares) > _LEAST_BRANCHING)
 
     @cached_property
+    def solid(self) -> bool:
+        """Whether the copies have area enough to cover a region of the plane."""
+        areas = np.zeros((len(self.masses),) * 2)
+        np.add.at(areas, (self.into, self.of), np.abs(np.linalg.det(self.maps[..., :-1])))
+        return self.dimensions == 2 and bool(np.abs(np.linalg.eigvals(areas)).max() > _SOLID_AREA)
+
+    @cached_property
     def rate(self) -> float:
         """The mean logarithm of the factor by which a step stretches distances."""
-        return affine.growth_rate(self.maps, self.flows, freely=len(self.masses) == 1)
+        # A group of nodes that copy one another must contract, whatever the other groups do.
+        group = (self.reaches & self.reaches.T).argmax(axis=1)
+        inner = np.where(group[self.into] == group[self.of], group[self.into], -1)
+        return max(
+            affine.growth_rate(self.maps[e], self.flows[e] / self.flows[e].sum(), len(group) == 1)
+            for e in (inner == name for name in set(inner.tolist()) - {-1})
+        )
+
+    @cached_property
+    def reaches(self) -> NDArray[np.bool_]:
+        """Whether the set of a row holds copies of that of a column, at any depth."""
+        steps = np.eye(len(self.masses), dtype=bool)
+        steps[self.into, self.of] = True
+        return np.linalg.matrix_power(steps, len(steps))
 
     @property
     def warm_up(self) -> int:
-        return int(np.log(1e-8) / self.rate) + 8
+        return int(np.log(1e-8) / self.rate) + 7 + len(self.masses)
 
     @cached_property
     def sample(self) -> Array:

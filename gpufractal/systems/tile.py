@@ -73,7 +73,8 @@ class Tile(IFS):
             map(tuple, (self._numerators(digits) % self._classes).tolist())
         ):
             if (other := seen.setdefault(residue, index)) != index:
-                pair = f"items {other} and {index}, {digits[other].tolist()} and {digits[index].tolist()},"
+                first, second = digits[[other, index]].tolist()
+                pair = f"items {other} and {index}, {first} and {second},"
                 raise self.fault(
                     "digits",
                     f"{pair} are congruent modulo the matrix, so the digits are no residue system",

@@ -17,14 +17,18 @@ import numpy as np
 from gpufractal.engines.points.pieces import Boxes, Pieces, Splitter
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.scene.view import Frame
+from gpufractal.systems import affine
 from gpufractal.systems.arithmetic import PreciseArithmetic
 from gpufractal.systems.graph import Graph
+from gpufractal.systems.strides import in_strides
 
 DEEPEST = Decimal("1e-1000")
 _FLOAT_BITS = 34  # a float64 places a piece of this many bits of pixels well within one
 _MOST_EXACT, _MOST_ROUNDED = 2**9, 2**16
 _MOST_SPLITS_IN_STAGE = 4000
+_PATIENCE = 32
 _TRUSTED_CHANCE = 0.02
+_ECONOMY = 4  # a picture that is already a random sample is worth fewer pieces
 
 
 def pieces_in_view(task: Task, graph: Graph, boxes: Boxes, frame: Frame) -> Work[Pieces]:
@@ -38,13 +42,12 @@ def pieces_in_view(task: Task, graph: Graph, boxes: Boxes, frame: Frame) -> Work
     descent = _Descent(graph, boxes, np.array(frame.size) / 2, task.scene.image.seed)
     pieces = descent.begin(frame, top)
     for stage in range(top, bottom - 1, -1):
-        pieces = descent.shrink(pieces, stage)
+        pieces = yield from descent.shrink(pieces, stage, (top - stage) / max(top - bottom, 1))
         if not len(pieces):
             break
-        yield (top - stage) / max(top - bottom, 1)
-    if descent.chance > _TRUSTED_CHANCE:
+    if not descent.trusted:
         task.caution(
-            "too many pieces overlap at this zoom to follow them all, so the picture is a random "
+            "too many pieces meet this view to follow them all, so the picture is a random "
             "sample of them and its details cannot be trusted; widen view.span"
         )
     return descent.rounded(pieces)
@@ -54,9 +57,15 @@ class _Descent:
     def __init__(self, graph: Graph, boxes: Boxes, reach: Array, seed: int) -> None:
         self._graph, self._boxes, self._reach = graph, boxes, reach
         self._random = np.random.default_rng(seed)
-        self._split = Splitter(graph, graph.maps)
+        self._shrinking = in_strides(graph)
+        self._split = Splitter(self._shrinking, self._shrinking.maps)
         self._bits = 0  # of the exact numbers, while there are any
-        self.chance = 0.0
+        self._stalls = bool(affine.stretches(self._shrinking.maps).max() > 1 - 1e-9)
+        self._chance = 0.0  # the share of the picture that thinning has left to chance
+
+    @property
+    def trusted(self) -> bool:
+        return self._chance <= _TRUSTED_CHANCE
 
     def _precision(self) -> Any:
         if not self._bits:
@@ -79,38 +88,48 @@ class _Descent:
             center: Array = np.array([number(str(value)) for value in frame.center], dtype)
             shifts = (graph.shifts.astype(dtype) - center) @ linear.T
             maps = np.concatenate([np.tile(linear, (len(shifts), 1, 1)), shifts[..., None]], axis=2)
+            pieces, numbers = Pieces.whole(maps, graph.masses), PreciseArithmetic()
+            if self._shrinking is not graph:  # the outermost edge, which tints, is the user's own
+                pieces = Splitter(graph, graph.build(numbers) if self._bits else graph.maps)(pieces)
             if self._bits:
-                self._split = Splitter(graph, graph.build(PreciseArithmetic()))
-        return Pieces.whole(maps, graph.masses)
+                self._split = Splitter(self._shrinking, self._shrinking.build(numbers))
+        return pieces
 
     def rounded(self, pieces: Pieces) -> Pieces:
         if self._bits:
-            self._bits, self._split = 0, Splitter(self._graph, self._graph.maps)
+            self._bits, self._split = 0, Splitter(self._shrinking, self._shrinking.maps)
         return replace(pieces, maps=pieces.maps.astype(np.float64))
 
-    def shrink(self, pieces: Pieces, stage: int) -> Pieces:
+    def shrink(self, pieces: Pieces, stage: int, progress: float) -> Work[Pieces]:
         """Split until no piece in view is over 2^stage pixels from its middle to its edge."""
-        pieces = self.rounded(pieces) if stage < _FLOAT_BITS else pieces
+        pieces = self.rounded(pieces) if stage + self._boxes.offset_bits < _FLOAT_BITS else pieces
         most = _MOST_EXACT if self._bits else _MOST_ROUNDED
-        reach, done = np.ldexp(self._reach, -stage), []
-        with self._precision():
-            for _ in range(_MOST_SPLITS_IN_STAGE):
-                meets, sizes = self._boxes.measure(self._scaled(pieces, stage), pieces.nodes, reach)
-                done.append(pieces[meets & (sizes <= 1)])
-                pieces = pieces[meets & (sizes > 1)]
-                # Maps that only turn leave ever lighter pieces that never shrink.
-                settled = sum(float(part.weights.sum()) for part in done[-64:])
-                if pieces.weights.sum() <= 1e-9 * settled:
-                    pieces = pieces[np.zeros(len(pieces), bool)]
-                    break
-                pieces = self._bounded(
-                    pieces, max(16, 4 * most // self._split.most_children), settled
-                )
+        most //= 1 if self.trusted else _ECONOMY ** (1 + self._stalls)
+        reach, done, held, settled = np.ldexp(self._reach, -stage), [], 0, 0.0
+        for splits in range(_MOST_SPLITS_IN_STAGE):
+            meets, sizes = self._boxes.measure(self._scaled(pieces, stage), pieces.nodes, reach)
+            done.append(pieces[meets & (sizes <= 1)])
+            pieces = pieces[meets & (sizes > 1)]
+            held, settled = held + len(done[-1]), settled + float(done[-1].weights.sum())
+            room, waiting = max(16, 4 * most // self._split.most_children), pieces.weights.sum()
+            # Maps that only turn leave ever lighter pieces that never shrink. No other piece is
+            # dropped for being light, since the heavy ones may yet turn out to miss the view.
+            if self._stalls and len(pieces) and not self.trusted:
+                room = int(most * waiting / (waiting + settled))
+            faded = self._stalls and splits > _PATIENCE and waiting <= 1e-9 * settled
+            if faded or not room or not len(pieces):
+                break
+            pieces = self._bounded(pieces, room, settled)
+            with self._precision():
                 pieces = self._split(pieces)
-                if sum(map(len, done)) > 4 * most:
-                    done = [self._bounded(Pieces.joined(done), most)]
-        pieces = self._bounded(Pieces.joined([*done, pieces]), most)
-        return pieces.renumbered()
+            if held > 4 * most:
+                done = [self._bounded(Pieces.joined(done), most)]
+                held = len(done[0])
+            yield progress
+        else:  # what is still too large may lose its place when it is rounded
+            done.append(pieces)
+            self._chance += float(pieces.weights.sum() / (pieces.weights.sum() + settled))
+        return self._bounded(Pieces.joined(done), most).renumbered()
 
     def _scaled(self, pieces: Pieces, stage: int) -> Array:
         if not self._bits:
@@ -124,5 +143,5 @@ class _Descent:
             return pieces
         weight = float(pieces.weights.sum())
         pieces, chance = pieces.thinned(most, self._random)
-        self.chance += chance * weight / (weight + other_weight)
+        self._chance += chance * weight / (weight + other_weight)
         return pieces

@@ -11,6 +11,8 @@ from gpufractal.engines.task import Array
 from gpufractal.systems.graph import Graph
 
 _SAFETY = 1.05  # hulls are approached from within
+_MOST_SPLITS = 3000
+_LIGHTEST = 1e-250  # a piece must not vanish while heavier ones may still leave the view
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,8 @@ class Pieces:
 
     def renumbered(self) -> Pieces:
         """Scale the weights to sum to 1, and close the gaps that dropped pieces left in the row."""
-        weights, order = self.weights / (self.weights.sum() or 1), np.argsort(self.places)
+        weights = np.maximum(self.weights / (self.weights.sum() or 1), _LIGHTEST)
+        order = np.argsort(self.places, kind="stable")
         places = np.empty(len(self))
         places[order] = np.cumsum(weights[order]) - weights[order]
         return replace(self, weights=weights, places=places)
@@ -72,7 +75,9 @@ class Splitter:
         # All of a node's maps side by side, so that one product makes every child.
         self._stacked = [np.hstack(list(square[edges])) for edges in graph.edges_into]
         self._starts = [np.cumsum(graph.shares[e]) - graph.shares[e] for e in graph.edges_into]
-        self.most_children = max(map(len, graph.edges_into))
+        children = np.array([len(edges) for edges in graph.edges_into])
+        self.most_children = int(children.max())
+        self.divisible = graph.reaches @ (children > 1)  # the other sets are single points
 
     def __call__(self, pieces: Pieces) -> Pieces:
         if len(self._stacked) == 1:
@@ -102,6 +107,11 @@ class Boxes:
         halves = (high - low) / 2
         self._middles = (low + high) / 2
         self._halves = _SAFETY * halves + (_SAFETY - 1) * halves.max(axis=1, keepdims=True) / 10
+        # Even a set of one point has to be split, because a float only roughly says where it is.
+        self._halves += 1e-9 * max(np.abs(low).max(), np.abs(high).max())
+        # The bits that a float loses on a set which lies far from the origin for its size.
+        offsets = np.abs(self._middles).max(axis=1) / np.maximum(self._halves.max(axis=1), 1e-300)
+        self.offset_bits = int(np.log2(1 + offsets.max()))
 
     def spans(self, maps: Array, nodes: Array) -> tuple[Array, Array]:
         """Return the middles (2 x pieces), and the two half sides (2 x 2 x pieces)."""
@@ -129,15 +139,17 @@ def divided(
     pieces: Pieces, split: Splitter, count: int, keep: Callable[[Pieces], Pieces] | None = None
 ) -> Pieces:
     """Split the heaviest pieces until there are about `count`, dropping any that `keep` does."""
+    splits = iter(range(_MOST_SPLITS))  # shared by all passes; a map may take nearly every point
     for _ in range(64):
-        if not len(pieces) or len(pieces) > count / 1.5:
+        weights = pieces.weights[split.divisible[pieces.nodes]]
+        if not len(weights) or len(pieces) > count / 1.5:
             break
         # Pieces multiply about in proportion as the heaviest weight falls.
-        mean = pieces.weights.sum() / len(pieces)
-        heaviest = min(float(pieces.weights.max()), 16 * mean) / min(count / len(pieces), 32)
+        mean = weights.sum() / len(weights)
+        heaviest = min(float(weights.max()), 16 * mean) / min(count / len(pieces), 32)
         done, waiting, room = [], pieces, 2 * count
-        for _ in range(20_000):
-            heavy = waiting.weights > heaviest
+        for _ in splits:
+            heavy = (waiting.weights > heaviest) & split.divisible[waiting.nodes]
             room -= int(heavy.sum()) * (split.most_children - 1)
             if not heavy.any() or (room < 0 and len(pieces) > count / 64):
                 break

@@ -26,7 +26,9 @@ _POINTS_IN_PIECE = 1024
 _FEWEST_PIECES, _MOST_PIECES = 2**12, 2**16
 _MOST_IN_PIECE = 2**20  # in one epoch, which bounds the table of points
 _TABLE_PIECES = 4096
-_GOLDEN = (5**0.5 - 1) / 2
+_GOLDEN = (5**0.5 - 1) / 2  # any run of its multiples is evenly spread, modulo 1
+_WINDOWS, _POOL_ROW = 2**14, 2**13
+_POINTS_AT_ONCE = 2**17
 _SEARCH_SHARE = 0.05
 
 
@@ -91,51 +93,61 @@ def _epoch(
     random: np.random.Generator,
     tally: Tally,
 ) -> Work[None]:
-    space = graph.dimensions == 3
+    space, windows = graph.dimensions == 3, _WINDOWS * graph.solid
     rule = Rule(
         "points/rules/strata.glsl",
         dimensions=3 if space else 0,
         kept=0,
-        shared=32 * graph.dimensions,
-        defines={"TEXELS": 4 if space else 2},
+        shared=0 if graph.solid else 32 * graph.dimensions,
+        defines={"TEXELS": 4 if space else 2, "WINDOWS": windows, "POOL_ROW": _POOL_ROW},
     )
     steps, walkers = steps_in_round(rule, tally.histogram.marked), task.tuning.walkers
     # A float places a small piece best when the points are given from the middle of their set.
     middles = graph.sample.mean(axis=1)
     packed = _packed(pieces, _tints(pieces, graph, task.scene.color.by), counts, middles)
     blocks, groups, row = [], [], 0
+    pool: list[Array] = []
     for node in range(len(graph.masses)):
         members = np.flatnonzero((pieces.nodes == node) & (counts > 0))
         if not len(members):
             continue
-        spread = _even_points(graph, node, int(counts[members].max()) + 32, random) - middles[node]
-        spread = spread.astype(np.float32)
+        needed, parts = int(counts[members].max()) + 32 + windows, []
+        phase = random.random()
+        for first in range(0, needed, _POINTS_AT_ONCE):
+            places = (phase + np.arange(first, min(needed, first + _POINTS_AT_ONCE)) * _GOLDEN) % 1
+            parts.append(_points_at(graph, node, places, random) - middles[node])
+            yield 0.0
+        base = sum(map(len, pool))
+        pool.append(np.concatenate(parts, dtype=np.float32))
         for start in range(0, len(members), walkers):
             group = members[start : start + walkers]
             blocks.append(np.pad(packed[group], ((0, -len(group) % ROW), (0, 0), (0, 0))))
             # For each walker, the most points that it or any later one needs.
-            groups.append((row, np.maximum.accumulate(counts[group][::-1]), spread))
+            groups.append((row, np.maximum.accumulate(counts[group][::-1]), pool[-1], base))
             row += len(blocks[-1]) // ROW
 
     def rounds() -> Iterator[tuple[Round, float]]:
         """Keep the groups in step, so that an unfinished picture is evenly exposed."""
         turns = sorted(
             (first / needs[-1], index, first)
-            for index, (_, needs, _) in enumerate(groups)
+            for index, (_, needs, _, _) in enumerate(groups)
             for first in range(0, needs[-1], steps)
         )
         for progress, index, first in turns:
-            first_row, needs, spread = groups[index]
+            first_row, needs, spread, base = groups[index]
             active = len(needs) - int(needs.searchsorted(first, "right"))
-            uniforms = {
-                "first_row": first_row,
-                "first_point": first,
-                "shared_numbers": spread[first : first + 32],
-            }
+            uniforms: dict[str, object] = {"first_row": first_row, "first_point": first}
+            if windows:
+                uniforms |= {"key": (first_row, 0), "pool_start": base}
+            else:
+                uniforms["shared_numbers"] = spread[first : first + 32]
             yield Round(active, active * steps, uniforms), progress
 
-    table = np.concatenate(blocks).reshape(row, -1, 4)
-    rule = replace(rule, tables={"pieces": table})
+    tables = {"pieces": np.concatenate(blocks).reshape(row, -1, 4)}
+    if windows:
+        rows = -(-sum(map(len, pool)) // _POOL_ROW)
+        tables["pool"] = np.resize(np.concatenate(pool), (rows, _POOL_ROW, 2))
+    rule = replace(rule, tables=tables)
     yield from tally.run(task, rule, projection.uniforms, min(walkers, len(pieces)), rounds())
 
 
@@ -159,10 +171,9 @@ def _addresses(graph: Graph) -> Pieces:
     return pieces[np.argsort(pieces.places)]
 
 
-def _even_points(graph: Graph, node: int, count: int, random: np.random.Generator) -> Array:
-    """Return points of a set such that the first n cover it evenly, for every n."""
-    table = _addresses(graph)
-    places, nodes = (random.random() + np.arange(count) * _GOLDEN) % 1, np.full(count, node)
+def _points_at(graph: Graph, node: int, places: Array, random: np.random.Generator) -> Array:
+    """Return the points of a set that lie so far, from 0 to 1, along the row of its addresses."""
+    table, nodes = _addresses(graph), np.full(len(places), node)
     chain = []
     for _ in range(3):  # read each place as an address, a piece of the table at a time
         found = table[table.places.searchsorted(places + nodes, "right") - 1]
@@ -171,7 +182,7 @@ def _even_points(graph: Graph, node: int, count: int, random: np.random.Generato
             found.nodes,
         )
         chain.append(found.maps)
-    points = graph.sample[nodes, random.integers(graph.sample.shape[1], size=count)]
+    points = graph.sample[nodes, random.integers(graph.sample.shape[1], size=len(places))]
     for maps in reversed(chain):
         points = affine.apply(maps, points)
     return np.asarray(points)

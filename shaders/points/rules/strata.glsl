@@ -3,7 +3,8 @@
 //
 // A piece takes TEXELS texels: the rows of its map, whose fourth column is the shift; in the
 // plane, the third column holds its number of points and its tint, and in space a last texel does.
-// The round's points are its shared numbers.
+// The round's points are its shared numbers. On a solid set, the same points in every piece would
+// weave a regular texture, so there each piece reads one of WINDOWS stretches of a longer `pool`.
 
 #include "points/walker.glsl"
 
@@ -12,6 +13,19 @@ uniform int first_row, first_point;
 
 vec4 piece[TEXELS];
 float tint;
+
+#if WINDOWS
+uniform sampler2D pool;
+uniform int pool_start;
+int window;
+
+vec2 point_of(int step) {
+    uint place = uint(window + step);
+    return texelFetch(pool, ivec2(place % uint(POOL_ROW), place / uint(POOL_ROW)), 0).xy;
+}
+#elif DIMENSIONS != 3
+#define point_of(step) vec2(SHARED(2 * (step)), SHARED(2 * (step) + 1))
+#endif
 
 void arrive(inout Walker walker, int index, inout Stream random) {
     ivec2 home = ivec2(index % ROW * TEXELS, first_row + index / ROW);
@@ -23,6 +37,9 @@ void arrive(inout Walker walker, int index, inout Stream random) {
 #endif
     walker.steps = min(walker.steps, int(facts.x) - first_point);
     tint = facts.y;
+#if WINDOWS
+    window = pool_start + first_point + int(next_float(random) * float(WINDOWS));
+#endif
 }
 
 vec4 move(inout Walker walker, int step, inout Stream random) {
@@ -30,7 +47,7 @@ vec4 move(inout Walker walker, int step, inout Stream random) {
     vec4 p = vec4(SHARED(3 * step), SHARED(3 * step + 1), SHARED(3 * step + 2), 1.0);
     return vec4(dot(piece[0], p), dot(piece[1], p), dot(piece[2], p), tint);
 #else
-    vec2 p = vec2(SHARED(2 * step), SHARED(2 * step + 1));
+    vec2 p = point_of(step);
     return vec4(dot(piece[0].xy, p) + piece[0].w, dot(piece[1].xy, p) + piece[1].w, 0.0, tint);
 #endif
 }
