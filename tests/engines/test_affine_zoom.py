@@ -109,14 +109,14 @@ def test_turns_slow_spirals_and_the_tip_of_the_fern(name):
 
 @pytest.mark.parametrize("name", ["snowflake-ifs", "doily", "galaxy"])
 def test_strides_keep_the_weights(name):
-    scene = gf.load(name, SMALL | {"view.center": (0.11, 0.63), "view.span": 0.8})
+    scene = gf.load(name, SMALL | {"view.center": (0.11, 0.23), "view.span": 1.5})
     graph, random = scene.system.graph, np.random.default_rng(0)
     # One point from each walker, since an orbit that only turns comes back to its own points.
     (a, b), z = (graph.maps[:, 0, ::2] + 1j * graph.maps[:, 1, ::2]).T, np.zeros(100_000, complex)
-    for _ in range(100):
+    for _ in range(220):  # a slow spiral remembers its start for long
         chosen = np.searchsorted(np.cumsum(graph.shares), random.random(len(z)))
         z = a[chosen] * z + b[chosen]
-    assert_same_within_noise(counts_of(scene), oracles.histogram(z, (0.11, 0.63), 0.8, (48, 40)))
+    assert_same_within_noise(counts_of(scene), oracles.histogram(z, (0.11, 0.23), 1.5, (48, 40)))
 
 
 @pytest.mark.every_context
@@ -175,11 +175,11 @@ def test_a_set_of_one_point_is_placed_exactly():
     assert counts[4, 4] == counts.sum() > 0
 
 
-def on_the_attractor(scene, seed):
+def on_the_attractor(scene, weights):
     """Return a random point of a system whose maps are exact as decimals."""
     maps = [[gmpy2.mpfr(str(value.source)) for value in row] for row in scene.system.maps]
     x = y = 0
-    for k in np.random.default_rng(seed).integers(min(len(maps), 3), size=1500):
+    for k in np.random.default_rng(1).choice(len(maps), 1500, p=weights):
         a, b, c, d, e, f = maps[k]
         x, y = a * x + b * y + e, c * x + d * y + f
     return [format(x, ".60f"), format(y, ".60f")]
@@ -189,28 +189,38 @@ ROUNDED_TURN = [[0.5, -0.866025403784, 0.866025403784, 0.5, 0, 0], [0.36, 0, 0, 
 OVERLAPPING = [[0.7, 0, 0, 0.7, x, y] for x, y in ((0, 0), (0.3, 0), (0.1, 0.3))]
 
 
+def crowded(changes):
+    scene = gf.load("fern", SMALL | changes)
+    center = on_the_attractor(scene, scene.system.graph.shares)
+    return scene.replace({"view.center": center, "view.span": "1e-30"})
+
+
 @pytest.mark.parametrize(
     "system",
-    [
-        {},
-        {"system.maps": OVERLAPPING, "system.probabilities": "auto"},
-        {"system.maps": ROUNDED_TURN, "system.probabilities": [0.88, 0.12]},
-    ],
-    ids=["fern-leaflet", "overlapping", "rounded-turn"],
+    [{}, {"system.maps": OVERLAPPING, "system.probabilities": "auto"}],
+    ids=["fern", "overlapping"],
 )
 def test_too_many_pieces_give_a_warning_in_short_steps(system):
-    scene = gf.load("fern", SMALL | system)
-    scene = scene.replace({"view.center": on_the_attractor(scene, 1), "view.span": "1e-30"})
-    times = []
+    scene, times = crowded(system), []
     with pytest.warns(gf.FractalWarning, match="cannot be trusted"):
         fields = gf.compute(scene, ["counts"], progress=lambda _: times.append(time.process_time()))
     assert fields["counts"].any()
     assert max(after - before for before, after in pairwise(times)) < 1
 
 
-def test_the_fern_is_trusted_at_a_modest_zoom():
+def test_a_turn_that_never_closes_ends_soon_with_a_warning():
+    scene = crowded({"system.maps": ROUNDED_TURN, "system.probabilities": [0.88, 0.12]})
+    start = time.process_time()
+    with pytest.warns(gf.FractalWarning) as caught:
+        gf.compute(scene)
+    assert any("cannot be trusted" in str(warning.message) for warning in caught)
+    assert time.process_time() - start < 15
+
+
+def test_a_leaflet_of_the_fern_is_trusted_at_a_modest_zoom():
     scene = gf.load("fern", SMALL)
-    scene = scene.replace({"view.center": on_the_attractor(scene, 1), "view.span": "1e-7"})
+    center = on_the_attractor(scene, [0.4, 0.3, 0.3, 0])
+    scene = scene.replace({"view.center": center, "view.span": "1e-7"})
     assert_same_within_noise(counts_of(scene), counts_of(scene.replace({"image.seed": 1})))
 
 

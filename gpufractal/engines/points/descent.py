@@ -114,9 +114,10 @@ class _Descent:
             room, waiting = max(16, 4 * most // self._split.most_children), pieces.weights.sum()
             # Maps that only turn leave ever lighter pieces that never shrink. No other piece is
             # dropped for being light, since the heavy ones may yet turn out to miss the view.
-            if self._stalls and len(pieces) and not self.trusted:
-                room = int(most * waiting / (waiting + settled))
-            faded = self._stalls and splits > _PATIENCE and waiting <= 1e-9 * settled
+            rival = max(settled, 1e-3)  # in a hole, nothing ever settles
+            if self._stalls and not self.trusted:
+                room = int(most * waiting / (waiting + rival))
+            faded = self._stalls and splits > _PATIENCE and waiting <= 1e-9 * rival
             if faded or not room or not len(pieces):
                 break
             pieces = self._bounded(pieces, room, settled)

@@ -21,6 +21,7 @@ from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.systems import affine
 from gpufractal.systems.cloud import Rule
 from gpufractal.systems.graph import Graph
+from gpufractal.systems.strides import in_strides
 
 _POINTS_IN_PIECE = 1024
 _FEWEST_PIECES, _MOST_PIECES = 2**12, 2**16
@@ -63,14 +64,14 @@ def _tints(pieces: Pieces, graph: Graph, by: str) -> Array:
 
 def _pieces(task: Task, graph: Graph, projection: Projection, count: int) -> Work[Pieces]:
     """Return maps to pixels from the top left; in space, to the points themselves."""
-    split, size = Splitter(graph, graph.maps), graph.dimensions
+    size = graph.dimensions
     if size == 3 or graph.hulls is None:
         projection.check_rounding(task)
         maps = np.concatenate(
             [np.tile(np.eye(size), (len(graph.masses), 1, 1)), graph.shifts[..., None]], 2
         )
         maps = maps if size == 3 else affine.compose(projection.plane_map, maps)
-        return divided(Pieces.whole(maps, graph.masses), split, count)
+        return divided(Pieces.whole(maps, graph.masses), Splitter(graph, graph.maps), count)
     boxes, reach = Boxes(graph.hulls), np.array(projection.frame.size) / 2
     pieces = yield from pieces_in_view(task, graph, boxes, projection.frame)
     meets, sizes = boxes.measure(pieces.maps, pieces.nodes, reach)
@@ -80,6 +81,7 @@ def _pieces(task: Task, graph: Graph, projection: Projection, count: int) -> Wor
     def visible(some: Pieces) -> Pieces:
         return some[boxes.measure(some.maps, some.nodes, reach)[0]]
 
+    split = Splitter(in_strides(graph), in_strides(graph).maps)
     pieces = divided(pieces[meets], split, count, None if inside else visible)
     return replace(pieces, maps=pieces.maps + np.column_stack([np.zeros((2, 2)), reach]))
 
