@@ -137,6 +137,10 @@ class Escape(EscapeTime):
     def has_one_map(self) -> bool:
         return not self._is_parameter_plane
 
+    @property
+    def is_mosaic(self) -> bool:
+        return bool(self.mosaic)
+
     def _step(self) -> list[Node]:
         texts = [self.formula] if isinstance(self.formula, str) else self.formula
         names = [*self._variables, *self._axes]

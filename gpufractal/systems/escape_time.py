@@ -119,6 +119,10 @@ class EscapeTime(PixelSystem):
         """Whether every pixel follows the same map, so that all share its attractors."""
         return True
 
+    @property
+    def is_mosaic(self) -> bool:
+        return False
+
     def check_marks(self) -> None:
         for name in {"attractors", "draw_attractors"} & self.given().keys():
             if not self.has_one_map:

@@ -19,9 +19,10 @@ vec4 interpolate(sampler2D table, int size, float position) {
 }
 
 // `excess` is the value less the lowest level. The result is 0 there, and 1 at the highest.
+// Lower values stay at 0, or they would wrap round to the colors of the highest.
 float spread(float excess) {
-    float ratio = excess / scale_knee;
-    float level = scale_gain * (LINEAR == 1 || ratio < 0.0 ? ratio : log(1.0 + ratio));
+    float ratio = max(excess, 0.0) / scale_knee;
+    float level = scale_gain * (LINEAR == 1 ? ratio : log(1.0 + ratio));
 #if EQUALIZE
     float inside = clamp(level, 0.0, 1.0);
     level = interpolate(curve, curve_size, inside).x + (level - inside) * 0.1;

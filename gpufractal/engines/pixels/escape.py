@@ -32,6 +32,15 @@ _OUTPUTS: Mapping[str, tuple[str, ...]] = {
 }
 _MEASURED = ("trap", "stripes")
 _FLANKS = 1 / 30  # of the picture's width: how far from the set its flanks reach
+# Hundreds of small sets read best as light shapes on a calm, dark ground.
+_MOSAIC_LOOK = {"palette": "glacier", "background": "#ffe2a0", "outline": 0.1, "lighting": 0}
+# Meadow, sand and rock around water: all light enough for the shading to show the form.
+_RELIEF_LOOK = {
+    "palette": ["#56703f", "#8f9a58", "#d2bd88", "#dca873", "#c08560", "#d9c3a5"],
+    "background": "#2a7096",
+    "outline": 0,
+    "lighting": 1,
+}
 
 
 class EscapeFamily(Family):
@@ -60,7 +69,9 @@ class EscapeFamily(Family):
                 "outline": 0,
                 "lighting": 0,
             }
-        return look | ({"outline": 0, "lighting": 1} if self.relief else {})
+        elif self.system.is_mosaic:
+            look |= _MOSAIC_LOOK
+        return look | (_RELIEF_LOOK if self.relief else {})
 
     def shows_bounded(self, fields: Sequence[str]) -> bool:
         return any(name in FATES for name in fields)
@@ -160,6 +171,8 @@ class EscapeFamily(Family):
         color, width = self.scene.color, self.scene.image.size[0]
         measured = color.by in _MEASURED
         middles, narrowest = ({1.0: 0.5}, 0) if measured else ({0.005: 0.15, 0.05: 0.34}, 8)
+        if self.system.is_mosaic and not measured:
+            middles = {1.0: 0.08}
         scale = Scale.fit(settled(color.levels), color.scale, middles, narrowest)
         defines = {
             "SMOOTH": color.by in ("smooth", *FATES),

@@ -113,10 +113,13 @@ def _gradient(iteration: Iteration, state: State) -> list[Node]:
     if iteration.holomorphic:
         logarithmic = div(tangents(X)[0], variables[0])
         return [call("re", logarithmic), call("neg", call("im", logarithmic))]
-    radius = _total(call("norm", variable) for variable in variables)
+    # Scaled down first: after a step of high degree, the square of the radius overflows.
+    size = _total(call("abs", call(part, v)) for v in variables for part in ("re", "im"))
+    scaled = [div(variable, size) for variable in variables]
+    radius = mul(size, _total(call("norm", variable) for variable in scaled))
     return [
         div(_total((call("re", mul(call("conj", v), r)) for v, r in pairs)), radius)
-        for pairs in (zip(variables, tangents(axis), strict=True) for axis in (X, Y))
+        for pairs in (zip(scaled, tangents(axis), strict=True) for axis in (X, Y))
     ]
 
 

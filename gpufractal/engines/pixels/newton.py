@@ -106,7 +106,7 @@ class NewtonFamily(Family):
         return {name: published[name] for name in fields}
 
     def _with_met_roots(self, outputs: Fields) -> tuple[Array, Array]:
-        """Add the unlisted roots that pixels reached, and number all of them in order."""
+        """Add the unlisted roots that pixels reached, in order, but after any that were given."""
         known, basin = self.system.root_values(), outputs["basin"]
         strays = basin == len(self._listed_roots())
         places = outputs["root_x"][strays] + 1j * outputs["root_y"][strays].astype(np.float64)
@@ -118,6 +118,9 @@ class NewtonFamily(Family):
         found = np.concatenate([known, self.system.polish(places[first])])
         rounded = np.round(found / cell + (0.318 + 0.318j))
         _, first, numbers = np.unique(rounded, return_index=True, return_inverse=True)
+        if not np.array_equal(known, self.system.found().points):
+            order = np.argsort(np.minimum(first, len(known)), kind="stable")
+            first, numbers = first[order], np.argsort(order)[numbers]
         basin[strays] = len(known) + members
         return np.append(numbers, -1).astype(np.int32)[basin], found[first]
 
