@@ -30,7 +30,7 @@ Tone tone_at(ivec2 texel) {
     float steepness = length(slope);
 #if RELIEF
     vec3 normal = normalize(vec3(-slope, 1.0 / steepening + 1e-6 * steepness));
-    float lit = max(dot(normal, sun), 0.0) / sun.z * texelFetch(sunlight, texel, 0).x;
+    float lit = max(dot(normal, sun), 0.0) / sun.z * abs(texelFetch(sunlight, texel, 0).x);
     tone.light *= mix(1.0, 0.1 + 0.9 * lit * lit, lighting);
 #else
     // The set is a ridge: its flanks face away from it, and level out with distance.
@@ -47,8 +47,11 @@ Tone tone_at(ivec2 texel) {
     if (light > 0.0) return Tone(position_of(texelFetch(inner, texel, 0).x), light, 1.0, 3.0);
 #endif
 #if RELIEF
+    float sunshine = texelFetch(sunlight, texel, 0).x;
+    // A pool too small for the landscape's grid would hang on a cliff, so it is a crack.
+    if (sunshine < 0.0) return Tone(position_of(0.8), 1.0 - 0.9 * lighting, 1.0, 1.0);
     // The lake is the background, under a veil of black where the cliffs shade it.
-    return Tone(0.0, 0.0, 0.7 * lighting * (1.0 - texelFetch(sunlight, texel, 0).x), 0.0);
+    return Tone(0.0, 0.0, 0.7 * lighting * (1.0 - sunshine), 0.0);
 #else
     return EMPTY;
 #endif

@@ -1,5 +1,7 @@
 // Follow a ray from each place in the picture down to a landscape, and find whether the point
 // that it meets lies in shadow. Lengths are in pixels; the plateau is at height 0.
+//
+// The result is that point and its sunlight, which is negated above the level of the lake.
 
 uniform sampler2D offsets_x, offsets_y;
 uniform sampler2D heights;  // each texel holds the four corners of its cell
@@ -9,7 +11,7 @@ uniform float convergence, depth;
 uniform vec3 sun;
 layout(location = 0) out vec4 ground;
 
-const int STEPS = 128, HALVINGS = 6, SHADOW_STEPS = 20;
+const int STEPS = 128, HALVINGS = 6, SHADOW_STEPS = 80;
 
 float height_at(vec2 place, vec2 scale, vec2 size) {
     vec2 cell = clamp(place * scale + size / 2.0, vec2(0), size - 0.001);
@@ -32,12 +34,13 @@ void main() {
     }
 
     // The nearer the land comes to the line toward the sun, the softer the light.
-    vec3 climb = sun / sun.z * max(-point.z, 1e-3 * depth) / float(SHADOW_STEPS);
+    vec3 climb = sun / sun.z * depth / float(SHADOW_STEPS);
     float light = 1.0, slack = 0.02 * depth;
-    for (int n = 1; n <= SHADOW_STEPS; n++) {
+    for (int n = 1; n <= SHADOW_STEPS && point.z + climb.z * float(n) < 0.0; n++) {
         vec3 along = point + climb * float(n);
         float clearance = along.z + slack - height_at(along.xy, scale, size);
         light = min(light, clearance / (slack + 0.2 * climb.z * float(n)));
     }
-    ground = vec4(point.xy, smoothstep(-0.6, 1.0, light), 0.0);
+    float sunlight = max(smoothstep(-0.6, 1.0, light), 1e-6);
+    ground = vec4(point.xy, point.z > -0.99 * depth ? -sunlight : sunlight, 0.0);
 }

@@ -36,7 +36,7 @@ _FLANKS = 1 / 30  # of the picture's width: how far from the set its flanks reac
 _MOSAIC_LOOK = {"palette": "glacier", "background": "#ffe2a0", "outline": 0.1, "lighting": 0}
 # Meadow, sand and rock around water: all light enough for the shading to show the form.
 _RELIEF_LOOK = {
-    "palette": ["#56703f", "#8f9a58", "#d2bd88", "#dca873", "#c08560", "#d9c3a5"],
+    "palette": ["#56703f", "#667c46", "#8f9a58", "#d2bd88", "#dca873", "#c08560", "#d9c3a5"],
     "background": "#2a7096",
     "outline": 0,
     "lighting": 1,
@@ -64,14 +64,11 @@ class EscapeFamily(Family):
             "outline_opacity": 0.72 if self.scene.color.outline == AUTO else 1
         }
         if by in FATES:
-            look |= {
-                "palette": "tidewater" if by == "lyapunov" else "jewels",
-                "outline": 0,
-                "lighting": 0,
-            }
-        elif self.system.is_mosaic:
-            look |= _MOSAIC_LOOK
-        return look | (_RELIEF_LOOK if self.relief else {})
+            palette = "tidewater" if by == "lyapunov" else "jewels"
+            return look | {"palette": palette, "outline": 0, "lighting": int(self.relief > 0)}
+        if self.relief:
+            return look | _RELIEF_LOOK
+        return look | (_MOSAIC_LOOK if self.system.is_mosaic else {})
 
     def shows_bounded(self, fields: Sequence[str]) -> bool:
         return any(name in FATES for name in fields)

@@ -9,19 +9,20 @@ from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.formula.calculus import add, differential, div, mul, power, sub
 from gpufractal.formula.glsl import Slot
 from gpufractal.formula.routines import Layout, Routines, Slots
-from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, number
+from gpufractal.formula.tree import ONE, ZERO, Call, Name, Node, call, number, walk
 from gpufractal.systems.escape_time import Iteration, X, Y
 
 PIXEL_SIZE = Name("@pixel")
 TRAP_X, TRAP_Y, TRAP_RADIUS = Name("@trap_x"), Name("@trap_y"), Name("@trap_radius")
 _MEASURES = 4
+_LEAST_EXPONENT = -86  # devices flush floats below exp(-87.3) to 0
 
 
 class State:
     """The kernel's variables, each with its first and its next value."""
 
-    def __init__(self, routines: Routines) -> None:
-        self.routines = routines
+    def __init__(self, routines: Routines, double: bool) -> None:
+        self.routines, self.double = routines, double
         self.slots = Slots("s[{}]")
         self.starts: list[tuple[Slot, Node]] = []
         self.steps: list[tuple[Slot, Node]] = []
@@ -29,7 +30,7 @@ class State:
     def carry(self, name: Name, start: Node, step: Node, is_complex: bool = False) -> Name:
         slot = self.routines.names[name.name] = self.slots.take(is_complex)
         self.starts.append((slot, start))
-        self.steps.append((slot, step))
+        self.steps.append((slot, step if self.double else _without_underflow(step)))
         return name
 
     def carry_orbit(self, iteration: Iteration) -> int:
@@ -38,6 +39,21 @@ class State:
         for name, start, step in parts:
             self.carry(Name(name), start, step, iteration.domain == "complex")
         return self.slots.count
+
+
+def _without_underflow(tree: Node) -> Node:
+    """Keep exp above 0, which in z exp(z) is a fixed point that an orbit would never leave."""
+    done: dict[Node, Node] = {}
+    for node in walk(tree):
+        done[node] = node
+        if isinstance(node, Call):
+            parts = tuple(done[part] for part in node.arguments)
+            if node.function == "exp":
+                real, least = call("re", parts[0]), number(_LEAST_EXPONENT)
+                raised = add(sub(parts[0], real), least)
+                parts = (call("if", call("lt", real, least), raised, parts[0]),)
+            done[node] = Call(node.function, parts)
+    return done[tree]
 
 
 @lru_cache(maxsize=64)
@@ -52,7 +68,7 @@ def escape_kernel(
 ) -> Kernel:
     routines = Routines(layout, iteration.domain, double=double)
     routines.names |= {X.name: ("x",), Y.name: ("y",)}
-    state = State(routines)
+    state = State(routines, double)
     orbit = state.carry_orbit(iteration)
 
     measures: list[Node] = [ZERO] * _MEASURES

@@ -36,12 +36,10 @@ def fate_kernel(system: EscapeTime, frame: Frame, limit: int, double: bool) -> K
 
 @lru_cache(maxsize=32)
 def _kernel(iteration: Iteration, layout: Layout, double: bool) -> Kernel:
-    routines, is_complex = (
-        Routines(layout, iteration.domain, double=double),
-        iteration.domain == "complex",
-    )
+    routines = Routines(layout, iteration.domain, double=double)
+    is_complex = iteration.domain == "complex"
     routines.names |= {X.name: ("x",), Y.name: ("y",)}
-    state = State(routines)
+    state = State(routines, double)
     orbit = state.carry_orbit(iteration)
     tangents: dict[str, Node] = {name: Name(f"@tangent {name}") for name in iteration.variables}
     for index, (name, step) in enumerate(zip(iteration.variables, iteration.step, strict=True)):

@@ -63,6 +63,12 @@ class Landscape:
         return ground[0], ground[1], ground[2]
 
 
+def _widened(mask: Array) -> Array:
+    padded = np.pad(mask, 1)
+    rows = padded[:-2] | padded[1:-1] | padded[2:]
+    return np.asarray(rows[:, :-2] | rows[:, 1:-1] | rows[:, 2:])
+
+
 def landscape(task: Task, sampler: Sampler, relief: float) -> Work[Landscape]:
     view, frame = task.scene.view, sampler.frame
     half, depth = np.array(frame.size) / 2, relief * frame.size[1]
@@ -80,8 +86,9 @@ def landscape(task: Task, sampler: Sampler, relief: float) -> Work[Landscape]:
     fields = yield from replace(sampler, frame=grid).grid(0, rows)
     with np.errstate(invalid="ignore"):
         steps = smooth(fields) if "fraction" in fields else fields["iterations"]
-    share = np.where(fields["iterations"] < 0, 1, steps / sampler.limit)[::-1].astype(np.float32)
-    heights = -depth * share
+    # The lake's bed is a cell wider than the lake, or the water would climb the cliffs.
+    bed = _widened(fields["iterations"] < 0)
+    heights = -depth * np.where(bed, 1, steps / sampler.limit)[::-1].astype(np.float32)
     cells = np.stack(
         [heights[:-1, :-1], heights[:-1, 1:], heights[1:, :-1], heights[1:, 1:]], axis=2
     )
