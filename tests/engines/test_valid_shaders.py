@@ -18,6 +18,11 @@ SCENES = [
     ("henon-basin", {"color.by": "trap", "color.trap": "circle", "system.iterations": 50}),
     ("newton-cubic", SLOW),
     ("newton-exp", {"engine.precision": "double"}),
+    ("mandelbrot-periods", {"system.iterations": 20_000}),
+    ("henon-lyapunov", {}),
+    ("coupled-basins", {}),
+    ("julia-mosaic", {}),
+    ("mandelbrot-relief", {}),
 ]
 
 

@@ -1,0 +1,72 @@
+"""Attractors, paths and roots, drawn over a picture."""
+
+import numpy as np
+import pytest
+
+import gpufractal as gf
+from gpufractal.engines.pixels import engine
+from tests.engines.scenes import escape, framed, newton
+
+RED_ON_BLACK = {
+    "color.palette": ["#000000"] * 2,
+    "color.background": "#000000",
+    "color.ink": "#ff0000",
+    "image.samples": 1,
+}
+HENON = {"kind": "basin", "formula": ["1 - 1.4*x^2 + y", "0.3*x"], "iterations": 50}
+
+
+def inked(scene, dot):
+    pixels = gf.render(scene.replace({**RED_ON_BLACK, "color.dot": dot})).pixels.astype(int)
+    return pixels[..., 0] - pixels[..., 1] > 128
+
+
+def gaps(places, points):
+    return abs(places[..., None] - np.asarray(points)).min(axis=-1)
+
+
+@pytest.mark.parametrize("view", [{}, {"rotation": 30, "matrix": [[1, 0], [0, -1]]}])
+@pytest.mark.parametrize(
+    ("system", "points"),
+    [
+        (newton("z^3 - i", mark_roots=True), -1j * np.exp(2j * np.pi * np.arange(3) / 3)),
+        (escape(params={"c": -1}, draw_attractors=True), [0, -1]),
+    ],
+    ids=["roots", "cycle"],
+)
+def test_dots_lie_on_their_points(system, points, view):
+    scene, places = framed(system, (0.1, -0.1), 4, (160, 120), **view)
+    ink, gap = inked(scene, 50), gaps(places, points)
+    assert ink[gap < 0.085].all()
+    assert not ink[gap > 0.115].any()
+
+
+def test_a_path_joins_the_orbit_and_stops_beyond_the_bailout():
+    system = escape(params={"c": 0}, paths=[[0.95, 0.4]], bailout=1.5)
+    scene, places = framed(system, (0.6, 0), 5, (200, 120))
+    orbit = (0.95 + 0.4j) ** (2 ** np.arange(5))
+    line = np.linspace(orbit[:-1], orbit[1:], 200).ravel()
+    ink = inked(scene, 40)
+    assert ink[gaps(places, line) < 0.012].all()
+    assert not ink[(gaps(places, line) > 0.045) & (gaps(places, orbit) > 0.115)].any()
+
+
+@pytest.mark.every_context
+def test_a_strange_attractor_lies_on_its_orbit():
+    scene, places = framed({**HENON, "draw_attractors": True}, (0.1, 0.1), 3, (90, 40))
+    x, y, orbit = 0, 0, []
+    for _ in range(3100):
+        x, y = 1 - 1.4 * x * x + y, 0.3 * x
+        orbit.append(complex(x, y))
+    ink, gap = inked(scene, 6), gaps(places, orbit[100:]) * 30
+    assert gap[ink].max() < 1
+    assert ink[gap < 0.3].mean() > 0.9
+
+
+@pytest.mark.parametrize("name", ["julia-disc", "henon-basin", "newton-cubic"])
+def test_bands_leave_no_seams(name, monkeypatch):
+    scene = gf.load(name, {**RED_ON_BLACK, "image.size": (150, 100), "color.dot": 50})
+    whole = gf.render(scene).pixels
+    monkeypatch.setattr(engine, "_BAND_PIXELS", 1)
+    assert whole.any()
+    assert np.array_equal(gf.render(scene).pixels, whole)
