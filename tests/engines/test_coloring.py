@@ -34,7 +34,8 @@ def rank_correlation(a, b):
 
 @pytest.mark.parametrize("name", ["mandelbrot", "newton-cubic", "modified-julia"])
 def test_antialiasing_approaches_supersampling_in_linear_light(name):
-    picture = gf.render(small(name, {"image.samples": 64, "system.iterations": 100}))
+    bare = {"system.draw_attractors": False} if name == "henon-basin" else {}  # ink is not sampled
+    picture = gf.render(small(name, {"image.samples": 64, "system.iterations": 100, **bare}))
     fixed = picture.scene.replace({"color.levels": picture.scene.resolved().color.levels})
     large = pixels(fixed, {"image.size": (512, 384), "image.samples": 1})
     blocks = large.reshape(48, 8, 64, 8, 3)

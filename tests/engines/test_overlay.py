@@ -31,8 +31,9 @@ def gaps(places, points):
     [
         (newton("z^3 - i", mark_roots=True), -1j * np.exp(2j * np.pi * np.arange(3) / 3)),
         (escape(params={"c": -1}, draw_attractors=True), [0, -1]),
+        (escape(params={"c": -0.39}, draw_attractors=True), [-0.3]),
     ],
-    ids=["roots", "cycle"],
+    ids=["roots", "cycle", "fixed-point"],
 )
 def test_dots_lie_on_their_points(system, points, view):
     scene, places = framed(system, (0.1, -0.1), 4, (160, 120), **view)
@@ -52,13 +53,15 @@ def test_a_path_joins_the_orbit_and_stops_beyond_the_bailout():
 
 
 @pytest.mark.every_context
-def test_a_strange_attractor_lies_on_its_orbit():
+@pytest.mark.parametrize("precision", ["auto", "float"])
+def test_a_strange_attractor_lies_on_its_orbit(precision):
     scene, places = framed({**HENON, "draw_attractors": True}, (0.1, 0.1), 3, (90, 40))
     x, y, orbit = 0, 0, []
     for _ in range(3100):
         x, y = 1 - 1.4 * x * x + y, 0.3 * x
         orbit.append(complex(x, y))
-    ink, gap = inked(scene, 6), gaps(places, orbit[100:]) * 30
+    ink = inked(scene.replace({"engine.precision": precision}), 6)
+    gap = gaps(places, orbit[100:]) * 30
     assert gap[ink].max() < 1
     assert ink[gap < 0.3].mean() > 0.9
 

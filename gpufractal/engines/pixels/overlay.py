@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -20,6 +20,7 @@ from gpufractal.systems.escape_time import PixelSystem
 
 _MOST_CLOUD_POINTS = 2**21
 _LONGEST_CYCLE = 256
+_ORBITS = 64  # on each attractor: in float, one long chaotic orbit falls into a false cycle
 _LINE, _CLOUD, _HALO = 0.28, 0.16, 0.12  # widths, as shares of a dot's
 _HALO_OPACITY = 0.7
 
@@ -101,9 +102,9 @@ def overlay_for(task: Task, system: PixelSystem, frame: Frame) -> Work[Overlay]:
         return np.clip(projection.places(points[:, :2])[0], -1e12, 1e12)
 
     if marks.attractors is not None:
-        for orbit in (yield from _orbits(task, marks.attractors, width * frame.size[1])):
-            places = placed(orbit)
-            tail = orbit[-16 * _LONGEST_CYCLE :]
+        for orbits in (yield from _orbits(task, marks.attractors, width * frame.size[1])):
+            places = placed(np.vstack(orbits))
+            tail = np.vstack([orbit[-2 * _LONGEST_CYCLE :] for orbit in orbits[:8]])
             distinct = tail[np.unique(tail.round(5), axis=0, return_index=True)[1]]
             if len(distinct) <= _LONGEST_CYCLE:
                 overlay.add_dots(placed(distinct))
@@ -121,12 +122,16 @@ def overlay_for(task: Task, system: PixelSystem, frame: Frame) -> Work[Overlay]:
     return overlay
 
 
-def _orbits(task: Task, trail: Trail, pixels: int) -> Work[list[Array]]:
+def _orbits(task: Task, trail: Trail, pixels: int) -> Work[list[list[Array]]]:
+    """Return, for each attractor, the pieces of orbits on it."""
     parts: dict[int, list[Array]] = {}
 
     def visit(index: int, first: int, orbit: Array) -> Iterator[None]:
-        parts.setdefault(index, []).append(orbit[1:])
+        parts.setdefault(index // _ORBITS, []).append(orbit[1:])
         yield None
 
-    yield from follow(task, trail, int(np.clip(pixels // 2, 2**16, _MOST_CLOUD_POINTS)), visit)
-    return [np.vstack(orbit) for orbit in parts.values()]
+    nudges = 1 - 2.0**-22 * np.arange(_ORBITS)[:, None]
+    starts = np.vstack([start * nudges for start in trail.starts])
+    points = max(min(pixels // 2, _MOST_CLOUD_POINTS), 4 * _LONGEST_CYCLE * len(starts))
+    yield from follow(task, replace(trail, starts=starts), points, visit)
+    return list(parts.values())
