@@ -15,11 +15,13 @@ from gpufractal.errors import DeviceError, FractalError, FractalWarning, InputEr
 from gpufractal.version import __version__
 
 if TYPE_CHECKING:
+    from gpufractal.animation.frames import frames
     from gpufractal.formats.sources import load
     from gpufractal.rendering.calls import compute, orbit, render, save
     from gpufractal.rendering.job import Job
     from gpufractal.rendering.renderer import Renderer
     from gpufractal.rendering.results import Fields, Picture
+    from gpufractal.scene.animation import Animation
     from gpufractal.scene.figure import Figure
     from gpufractal.scene.scene import Scene
     from gpufractal.scene.settings import Color, Engine, Image
@@ -39,6 +41,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "IFS",
+    "Animation",
     "Basin",
     "Bifurcation",
     "ChaosGame",
@@ -66,6 +69,7 @@ __all__ = [
     "View",
     "__version__",
     "compute",
+    "frames",
     "load",
     "orbit",
     "render",
@@ -75,6 +79,8 @@ __all__ = [
 
 # Loaded at first use, so that `--help` and reading scenes do not wait for OpenGL.
 _HOMES = {
+    "animation.frames": ("frames",),
+    "scene.animation": ("Animation",),
     "formats.sources": ("load",),
     "rendering.calls": ("compute", "orbit", "render", "save"),
     "rendering.job": ("Job",),

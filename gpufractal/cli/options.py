@@ -30,6 +30,13 @@ device_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
+def full_key(name: str) -> str:
+    """Return the dotted key that a short form, or the bare name of a parameter, stands for."""
+    if "." in name:
+        return name
+    return _SHORT_FORMS[name][0] if name in _SHORT_FORMS else f"system.params.{name}"
+
+
 def takes_scene(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the argument SOURCE and its options, as one `scene`."""
 

@@ -7,6 +7,7 @@ the pieces.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Generator, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
@@ -77,9 +78,12 @@ class Task:
     def subject(self) -> Hashable:
         """All that decides the fields, as opposed to their colors."""
         scene, color = self.recorded, self.recorded.color
-        image = (scene.image.size, scene.image.points, scene.image.seed)
+        image = (scene.image.size, scene.image.points, scene.image.reveal, scene.image.seed)
         measures = (color.trap, color.trap_center, color.trap_radius, color.stripes, color.range)
         return scene.system, scene.view, scene.engine, image, measures
+
+    def revealed(self, points: int) -> int:
+        return math.ceil(points * self.scene.image.reveal)
 
     def caution(self, message: str) -> None:
         if message not in self.cautions:

@@ -23,7 +23,7 @@ _lock = threading.Lock()
 _shared: list[Renderer] = []
 
 
-def _renderer() -> Renderer:
+def shared_renderer() -> Renderer:
     with _lock:
         if not _shared:
             _shared.append(Renderer())
@@ -33,7 +33,7 @@ def _renderer() -> Renderer:
 def render(source: Source, *, progress: Progress | None = None) -> Picture:
     """Return the picture of a scene, or of any other source."""
     scene = load(source)
-    return _renderer().render(scene, progress=progress)
+    return shared_renderer().render(scene, progress=progress)
 
 
 def compute(
@@ -41,7 +41,7 @@ def compute(
 ) -> Fields:
     """Return raw arrays: those named in `fields`, or the usual ones of the scene's kind."""
     scene = load(source)
-    return _renderer().compute(scene, fields, progress=progress)
+    return shared_renderer().compute(scene, fields, progress=progress)
 
 
 def save(
@@ -49,7 +49,7 @@ def save(
 ) -> Scene:
     """Write a picture, or raw fields to an .npz file; return the scene that the file carries."""
     scene = load(source)
-    return _renderer().save(scene, path, progress=progress)
+    return shared_renderer().save(scene, path, progress=progress)
 
 
 def orbit(

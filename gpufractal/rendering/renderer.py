@@ -28,6 +28,7 @@ from gpufractal.rendering.resolve import framed, picture_task, with_system
 from gpufractal.rendering.results import Fields, Picture, as_path, checked_format, is_npz
 from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.scene import Scene
+from gpufractal.schema.section import AUTO
 
 
 class Renderer:
@@ -143,6 +144,24 @@ class Renderer:
         traceback: TracebackType | None,
     ) -> None:
         self.close()
+
+    def _prepare(self, scene: Scene, table: str = "color") -> Scene:
+        """Record automatic values, as far as the view's or the colors', and draw little."""
+        canvas = StreamCanvas(scene)
+        run = self._paint(scene, canvas)
+        unleveled = run.task.scene.color.levels == AUTO
+
+        def settled() -> bool:
+            view, color = run.task.scene.view, run.task.scene.color
+            if AUTO in (view.center, view.span):
+                return False
+            surveyed = unleveled and color.levels != AUTO
+            return table == "view" or surveyed or bool(canvas.bands)
+
+        run.quiet = True
+        run.finish(None, until=settled)
+        run.cancel()
+        return run.task.recorded
 
     def _task(self, scene: Scene) -> Task:
         return Task(self._session.device, scene, cautions=scene.resolved().system.cautions())

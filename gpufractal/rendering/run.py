@@ -25,6 +25,7 @@ class Run(Generic[T]):
         self.done = False
         self.result: T
         self._failure: BaseException | None = None
+        self.quiet = False
         self._warned = 0
 
     def advance(self, seconds: float, until: Callable[[], object] = lambda: False) -> None:
@@ -33,7 +34,7 @@ class Run(Generic[T]):
             raise self._failure
         if not self.done:
             self.session.run(lambda: self._advance(seconds, until))
-        while self._warned < len(self.task.cautions):
+        while not self.quiet and self._warned < len(self.task.cautions):
             self._warned += 1
             warn(self.task.cautions[self._warned - 1])
 

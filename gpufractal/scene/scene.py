@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from gpufractal.errors import InputError, as_text, quoted
+from gpufractal.scene.animation import Animation, Keyframe, read_keyframes
 from gpufractal.scene.cells import CELL_PREFIX, current_cell_entries
 from gpufractal.scene.figure import Figure
 from gpufractal.scene.overrides import assigned
@@ -30,7 +31,9 @@ from gpufractal.systems.base import System
 from gpufractal.systems.kinds import system_from_dict
 
 VERSION = 1
-_SHARED: Mapping[str, type[Section]] = {s.table: s for s in (View, Color, Image, Engine, Figure)}
+_SHARED: Mapping[str, type[Section]] = {
+    s.table: s for s in (View, Color, Image, Engine, Figure, Animation)
+}
 _TABLES = ("system", *_SHARED)
 
 
@@ -56,11 +59,14 @@ class Scene:
     image: Image = field(default_factory=Image)
     engine: Engine = field(default_factory=Engine)
     figure: Figure = field(default_factory=Figure)
+    animation: Animation = field(default_factory=Animation)
+    keyframes: tuple[Keyframe, ...] = ()
     record: tuple[Recorded, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for table in _TABLES:
             object.__setattr__(self, table, _section(table, getattr(self, table)))
+        object.__setattr__(self, "keyframes", read_keyframes(self.keyframes))
         current = (entry for entry in self.record if entry.inputs == self._fingerprint(entry.key))
         object.__setattr__(self, "record", (*current, *current_cell_entries(self)))
 
@@ -69,10 +75,14 @@ class Scene:
         if not isinstance(changes, Mapping):
             raise InputError("changes must be a mapping such as {'view.span': '1e-3'}")
         tables: dict[str, Any] = {}
+        keyframes: Any = self.keyframes
         for key, value in changes.items():
             key = as_text(key)
             table, *path = key.split(".")
             table = key_name(table)
+            if table == "keyframe" and not path:
+                keyframes = () if value is None else value
+                continue
             if table not in _TABLES:
                 raise self._unknown(key)
             if not path and not isinstance(value, Mapping):
@@ -89,7 +99,7 @@ class Scene:
                     tables[table] = {n: v for n, v in tables[table].items() if n not in untouched}
                 tables[table] = assigned(tables[table], [name, *path[1:]], part, key)
         sections: dict[str, Any] = {name: _section(name, values) for name, values in tables.items()}
-        return dataclasses.replace(self, **sections)
+        return dataclasses.replace(self, keyframes=keyframes, **sections)
 
     def resolved(self) -> Scene:
         """Return the scene with its recorded values in place of "auto"."""
@@ -104,6 +114,8 @@ class Scene:
     def to_dict(self) -> dict[str, Any]:
         """Return the complete scene as plain tables, lists, strings and numbers."""
         document = {"version": VERSION, **{t: getattr(self, t).to_dict() for t in _TABLES}}
+        if self.keyframes:
+            document["keyframe"] = [keyframe.plain() for keyframe in self.keyframes]
         if self.record:
             document["record"] = {
                 key: {"inputs": inputs, "value": plain(value)} for key, value, inputs in self.record
@@ -122,13 +134,18 @@ class Scene:
         if len(tables) < len(document):
             raise InputError("a table is given twice, in different spellings; keep one")
         _check_version(tables.pop("version", VERSION))
-        record = tables.pop("record", {})
+        record, keyframes = tables.pop("record", {}), tables.pop("keyframe", ())
         for name in tables:
             if name not in _TABLES:
                 raise _misplaced(name, System.common_keys)
         if "system" not in tables:
             raise InputError("the scene has no [system] table; add one with a kind")
-        scene = cls(**tables)
+        scene = pose = cls(**tables, keyframes=keyframes)
+        for index, keyframe in enumerate(scene.keyframes):
+            try:
+                pose = pose.replace({"keyframe": None, **keyframe.changes.plain()})
+            except InputError as error:
+                raise SettingError(f"keyframe {index}", error) from None
         return dataclasses.replace(scene, record=scene._read_record(record))
 
     @classmethod
@@ -213,7 +230,9 @@ def _misplaced(key: str, system_keys: tuple[str, ...]) -> SettingError:
     homes = [known for known in keys if known.endswith(f".{key_name(key)}")]
     if homes:
         return SettingError(key, f"unknown key; did you mean '{homes[0]}'?")
-    return UnknownKeyError("", key, tuple(keys) if "." in key else (*_TABLES, "version"))
+    return UnknownKeyError(
+        "", key, tuple(keys) if "." in key else (*_TABLES, "keyframe", "version")
+    )
 
 
 def _check_version(value: object) -> None:

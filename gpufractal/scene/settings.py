@@ -50,7 +50,8 @@ class Color(Section):
         "Values of that quantity from the palette's start to its end: two, or evenly spaced "
         "quantiles. Fix them to compare pictures.",
         inputs=(
-            *("system", "view", "image.size", "image.points", "image.seed", "color.by"),
+            *("system", "view", "image.size", "image.points", "image.reveal", "image.seed"),
+            "color.by",
             *("color.trap", "color.trap_center", "color.trap_radius", "color.stripes"),
             "color.dot",
         ),
@@ -139,6 +140,11 @@ class Image(Section):
         AUTO,
         "Points in total; automatically, in proportion to the pixels.",
         inputs=("system", "image.size"),
+    )
+    reveal: float = setting(
+        Real(0, 1),
+        1.0,
+        "The share of those points that is drawn: the first ones, where they belong.",
     )
     seed: int = setting(Whole(0, 2**63 - 1), 0, "Chooses the random numbers.")
     bits: Literal[8, 16] = setting(Choice((8, 16)), 8, "Bits in each channel.")

@@ -63,9 +63,12 @@ def line_of(text: str, key: str) -> int | None:
 
 def write_toml(document: Mapping[str, Any]) -> str:
     tables = {name: value for name, value in document.items() if isinstance(value, Mapping)}
-    blocks = [[_entry(key, value) for key, value in document.items() if key not in tables]]
-    for name, table in tables.items():
-        blocks.append([f"[{name}]", *(_entry(key, value) for key, value in table.items())])
+    arrays = {name: value for name, value in document.items() if isinstance(value, list)}
+    blocks = [[_entry(k, v) for k, v in document.items() if k not in tables and k not in arrays]]
+    headed = [(f"[{name}]", table) for name, table in tables.items()]
+    headed += [(f"[[{name}]]", table) for name, array in arrays.items() for table in array]
+    for heading, table in headed:
+        blocks.append([heading, *(_entry(key, value) for key, value in table.items())])
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
 
 

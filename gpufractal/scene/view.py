@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
-from decimal import Context, Decimal
+from decimal import ROUND_FLOOR, Context, Decimal
 from numbers import Complex
 from numbers import Real as RealNumber
 from typing import ClassVar, Literal
@@ -25,6 +25,7 @@ _SHAPE = ("system", "image.points")  # a single long orbit keeps spreading
 _FRAMED = (*_SHAPE, *(f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")))
 _NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:e[-+−]?\d++)?"
 _COMPLEX = re.compile(rf"([-+−]?{_NUMBER}) ?([-+−]) ?({_NUMBER}) ?[ij]", re.IGNORECASE)
+_SPANS = Context(prec=20, Emin=-999_999, Emax=999_999, rounding=ROUND_FLOOR)
 _SIZES = Context(prec=40, Emin=-999_999, Emax=999_999)  # not the thread's: callers may change that
 
 
@@ -124,6 +125,19 @@ class View(Section):
             "view.center": [repr(round(float(value), places) + 0.0) for value in middle],
             "view.span": [f"{value:.4g}" for value in span],
         }
+
+    def seen_span(self, size: tuple[int, int]) -> tuple[Decimal, Decimal]:
+        """Return the whole rectangle that a picture of this size shows."""
+        span = settled(self.span)
+        if not isinstance(span, tuple):
+            return span, _SPANS.divide(_SIZES.multiply(span, size[1]), size[0])
+        if self.fit == "stretch":
+            return span
+        widened = (
+            _SPANS.divide(_SIZES.multiply(span[1 - k], size[k]), size[1 - k]) for k in (0, 1)
+        )
+        across, up = (max(side, wide) for side, wide in zip(span, widened, strict=True))
+        return across, up
 
     def frame(self, size: tuple[int, int]) -> Frame:
         span = settled(self.span)

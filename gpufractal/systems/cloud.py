@@ -41,6 +41,11 @@ class PointSystem(System):
     def in_space(self) -> bool:
         return self.dimensions == 3
 
+    @property
+    def single_orbit(self) -> bool:
+        """Whether the picture changes with the number of its points, and not only its noise."""
+        return False
+
     def colorings(self) -> tuple[str, ...]:
         """Name what `color.by` can be; the first is the default."""
         return ("density", *["height"] * self.in_space)

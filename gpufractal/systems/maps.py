@@ -46,6 +46,10 @@ class Map(Iterated):
             volumes = np.abs(np.linalg.det(self.dynamics().jacobians(trials)))
         return "orbit" if np.allclose(volumes, 1) else "swarm"
 
+    @property
+    def single_orbit(self) -> bool:
+        return self.sampling == "orbit"
+
     def colorings(self) -> tuple[str, ...]:
         several = len(settled(self.starts)) > 1
         usual = "start" if several else "age" if self.sampling == "orbit" else "density"

@@ -19,7 +19,9 @@ _WAITING_MESSAGES = 16  # beyond these the sender waits, which bounds the memory
 
 def spawn(module: str) -> subprocess.Popen[bytes]:
     """Run `main` of one of the viewer's modules, with this process's own search path."""
-    code = f"import sys; sys.path[:] = sys.argv[1:]; from gpufractal.viewer.{module} import main; main()"
+    code = (
+        f"import sys; sys.path[:] = sys.argv[1:]; import gpufractal.viewer.{module} as m; m.main()"
+    )
     return subprocess.Popen(
         [sys.executable, "-c", code, *map(str, sys.path)],
         stdin=subprocess.PIPE,

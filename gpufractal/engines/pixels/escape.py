@@ -31,7 +31,6 @@ _OUTPUTS: Mapping[str, tuple[str, ...]] = {
     "stripes": ("stripes",),
 }
 _MEASURED = ("trap", "stripes")
-_FLANKS = 1 / 30  # of the picture's width: how far from the set its flanks reach
 # Hundreds of small sets read best as light shapes on a calm, dark ground.
 _MOSAIC_LOOK = {"palette": "glacier", "background": "#ffe2a0", "outline": 0.1, "lighting": 0}
 # Meadow, sand and rock around water: all light enough for the shading to show the form.
@@ -87,6 +86,7 @@ class EscapeFamily(Family):
             "outline_opacity",
             "lighting",
             "light_angle",
+            "light_reach",
             *own.get(self.scene.color.by, ()),
         }
 
@@ -183,7 +183,7 @@ class EscapeFamily(Family):
             **lowest_level(scale),
             "outline_width": settled(color.outline) * width / 1000,
             "outline_opacity": color.outline_opacity,
-            "flank_width": _FLANKS * width,
+            "flank_width": color.light_reach * width / 1000,
             "steepening": depth / (settled(self.system.iterations) * math.log(2)),
             "lighting": color.lighting,
             "sun": sun(self.scene),

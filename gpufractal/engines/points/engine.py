@@ -57,7 +57,7 @@ class PointEngine:
         color = ["palette", "background", "by", "dot"]
         color += ["scale", "levels", "cycles", "offset", "gamma"]
         color += ["range"] * (scene.color.by in _MEASURED)
-        keys = {*(f"color.{key}" for key in color), "image.points", "engine.driver"}
+        keys = {*(f"color.{key}" for key in color), "image.points", "image.reveal", "engine.driver"}
         if self.is_in_space(scene):
             keys |= {f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")}
             keys.add("color.depth_cue")
@@ -218,7 +218,11 @@ def _draft(task: Task, tally: Tally, points_so_far: float) -> Array:
 
 
 def _judge(task: Task, total: int) -> None:
-    if total == 0 and _system(task.scene).cloud("density") is not None:
+    if (
+        total == 0
+        and task.scene.image.reveal == 1
+        and _system(task.scene).cloud("density") is not None
+    ):
         task.caution(
             "the picture is empty: no point falls in view; move view.center, widen view.span "
             'or leave both "auto"'

@@ -62,14 +62,14 @@ def plot_preimages(
     task: Task, tree: Preimages, projection: Projection, points: int, tally: Tally
 ) -> Work[None]:
     growth = _Growth(tree)
-    size = yield from portion(_size_for(tree, growth, points), 0, 0)
+    size = yield from portion(_size_for(tree, growth, max(task.revealed(points), 1)), 0, 0)
     projection.check_rounding(task, 2.0**-51)
     if size is None:
         raise task.scene.system.fault(
             "sampling", 'the branches do not shrink the plane, as `even` needs; use "random"'
         )
     reach = float(np.abs(tree.outline).max())
-    if size * reach > 4 * np.hypot(*projection.frame.basis).min():
+    if task.scene.image.reveal == 1 and size * reach > 4 * np.hypot(*projection.frame.basis).min():
         task.caution("the points lie many pixels apart at this zoom; raise image.points")
 
     def plot(found: Array, branch: int) -> None:

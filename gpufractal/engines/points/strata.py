@@ -50,7 +50,13 @@ def stratified(
         # Rounding the running total gives each piece its share to within one point.
         ends = np.minimum(np.cumsum(weights) * size + random.random(), size).astype(np.int64)
         ends[-1] = size
-        work = _epoch(task, graph, projection, pieces, np.diff(ends, prepend=0), random, tally)
+        counts = np.diff(ends, prepend=0)
+        if (reveal := task.scene.image.reveal) < 1:
+            # Each piece rounds in its own fixed way, so that a point that has appeared stays.
+            counts = (counts * reveal + np.random.default_rng(0).random(len(counts))).astype(int)
+        if not counts.any():
+            continue
+        work = _epoch(task, graph, projection, pieces, counts, random, tally)
         stretch = _SEARCH_SHARE + (1 - _SEARCH_SHARE) * np.array([done, done + size]) / points
         yield from portion(work, *stretch)
 

@@ -85,7 +85,7 @@ def _walk(
     task: Task, rule: Rule, projection: Projection, points: int, tally: Tally, walkers: int
 ) -> Work[None]:
     projection.check_rounding(task)
-    steps = steps_in_round(rule, tally.histogram.marked)
+    steps, points = steps_in_round(rule, tally.histogram.marked), task.revealed(points)
 
     def rounds() -> Iterator[tuple[Round, float]]:
         idle, full = -(-rule.warm_up // steps), walkers * steps

@@ -98,8 +98,12 @@ def plot_trail(
         tally.fix_copies(
             (yield from portion(_parts_in_step(task, trail, projection, points), 0, 0))
         )
-    yield from follow(task, trail, points, visit)
-    for caution in settling_cautions(list(late.values())) if len(late) == len(trail.starts) else ():
+    yield from follow(task, trail, max(task.revealed(points), 1), visit)
+    for caution in (
+        settling_cautions(list(late.values()))
+        if len(late) == len(trail.starts) and task.scene.image.reveal == 1
+        else ()
+    ):
         task.caution(caution)
 
 

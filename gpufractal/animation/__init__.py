@@ -1,0 +1,1 @@
+"""Scenes that move: from keyframes to frames, and from frames to files."""

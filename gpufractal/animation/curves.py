@@ -1,0 +1,65 @@
+"""Smooth curves through values at given times."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+_EASES: Mapping[str, Callable[[float], float]] = {
+    "linear": lambda u: u,
+    "in": lambda u: u * u,
+    "out": lambda u: u * (2 - u),
+    "in-out": lambda u: u * u * (3 - 2 * u),
+    "hold": lambda u: float(u >= 1),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """`eases[k]` shapes the way to `times[k]`. A closed curve has one slope at both its ends."""
+
+    times: Array
+    eases: Sequence[str]
+    closed: bool = False
+
+    def locate(self, time: float) -> tuple[int, float]:
+        """Return the stretch that holds a time, and the share of it that has passed."""
+        index = int(np.clip(self.times.searchsorted(time, "right") - 1, 0, len(self.times) - 2))
+        start, end = self.times[index : index + 2]
+        return index, float(np.clip((time - start) / (end - start), 0, 1))
+
+    def eased(self, time: float) -> tuple[int, float]:
+        index, share = self.locate(time)
+        return index, _EASES.get(self.eases[index + 1], _EASES["linear"])(share)
+
+
+class Curve:
+    """A monotone cubic: no coordinate overshoots, so a value stays in its allowed range.
+
+    Between only two values it is a straight line, at a steady rate.
+    """
+
+    def __init__(self, timing: Timing, values: Any) -> None:
+        self._timing, self.values = timing, np.array(values, np.float64)
+        steps = np.diff(timing.times).reshape(-1, *[1] * (self.values.ndim - 1))
+        rates = np.diff(self.values, axis=0) / steps
+        ends = (rates[-1:], rates[:1]) if timing.closed else (rates[:1], rates[-1:])
+        before, after = np.concatenate([ends[0], rates]), np.concatenate([rates, ends[1]])
+        agree = before * after > 0
+        # The harmonic mean of the rates on either side (Fritsch and Butland).
+        self._slopes = np.where(agree, 2 * before * after / np.where(agree, before + after, 1), 0)
+
+    def at(self, time: float) -> Array:
+        index, u = self._timing.eased(time)
+        start, end = self.values[index : index + 2]
+        value = start + (end - start) * u
+        if self._timing.eases[index + 1] == "spline":
+            length = self._timing.times[index + 1] - self._timing.times[index]
+            first, second = self._slopes[index : index + 2] * length - (end - start)
+            value = value + u * (1 - u) * (first * (1 - u) - second * u)
+        return np.asarray(value)

@@ -1,0 +1,110 @@
+"""A planned animation: the scene of each frame, and its picture."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpufractal.animation.steady import Steady
+from gpufractal.animation.timeline import Timeline
+from gpufractal.color.shading import pixel_type
+from gpufractal.color.spaces import linear_to_srgb, srgb_to_linear
+from gpufractal.rendering.renderer import Renderer
+from gpufractal.rendering.results import Picture
+from gpufractal.rendering.run import Progress
+from gpufractal.scene.animation import MAX_FRAMES
+from gpufractal.scene.scene import Scene
+from gpufractal.schema.section import AUTO
+
+_USUAL_SECONDS = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Film:
+    """A frame's pixels follow from the film and its index alone."""
+
+    scene: Scene
+    count: int
+    fps: float
+    timeline: Timeline
+    steady: Steady
+
+    def share_at(self, position: float) -> float:
+        """Return how far along the path a frame is, or a moment between frames."""
+        if not self.scene.animation.loop:
+            return float(np.clip(position / max(self.count - 1, 1), 0, 1))
+        # The frame after the last would be the first, so that one is not there twice.
+        turn = position % self.count / self.count
+        if self.timeline.cyclic:
+            return turn
+        return min(position % self.count, -position % self.count) * 2 / self.count
+
+    def scene_at(self, position: float) -> Scene:
+        return self.steady.at(self.share_at(position))
+
+    def batches(self, indices: Sequence[int]) -> list[Sequence[int]]:
+        """Group frames into the units in which they are best handed to workers."""
+        return [[index] for index in indices]
+
+    def pictures(self, renderer: Renderer, indices: Sequence[int]) -> Iterator[Picture]:
+        for index in indices:
+            blurred = self.scene.animation.blur > 1
+            yield (
+                self._blurred(renderer, index) if blurred else renderer.render(self.scene_at(index))
+            )
+
+    def _blurred(self, renderer: Renderer, index: int) -> Picture:
+        """Average moments of the open shutter, in linear light."""
+        animation, scene = self.scene.animation, self.scene_at(index)
+        light: Any = 0
+        alpha: Any = 0
+        for moment in (
+            (np.arange(animation.blur) + 0.5) / animation.blur - 0.5
+        ) * animation.shutter:
+            pixels = renderer.render(
+                self.scene_at(index + moment).replace({"image.bits": 16})
+            ).pixels
+            values = pixels.astype(np.float32) / 65535
+            coverage = values[..., 3:] if scene.image.transparent else np.float32(1)
+            light, alpha = light + srgb_to_linear(values[..., :3]) * coverage, alpha + coverage
+        channels = [linear_to_srgb(light / np.maximum(alpha, 1e-9))]
+        channels += [alpha / animation.blur] if scene.image.transparent else []
+        # The same dither in every frame, so that what stands still stays still.
+        noise = np.random.default_rng(0).uniform(0.03, 0.97, (*pixels.shape[:2], 1))
+        levels = np.clip(np.concatenate(channels, axis=2), 0, 1) * (2**scene.image.bits - 1) + noise
+        return Picture(levels.astype(pixel_type(scene)), scene)
+
+
+def plan(scene: Scene, renderer: Renderer, progress: Progress | None = None) -> Film:
+    """Work out all that the frames share."""
+    if scene.figure.sheet:
+        raise scene.figure.fault("sheet", "a sheet cannot be animated; animate one of its values")
+    timeline = Timeline(scene, renderer._prepare)
+    count, fps = _count_and_rate(scene, timeline)
+    doubles = renderer._session.device.doubles
+    steady = Steady(timeline, count, doubles, renderer._prepare, progress or (lambda _: None))
+    return Film(scene, count, fps, timeline, steady)
+
+
+def _count_and_rate(scene: Scene, timeline: Timeline) -> tuple[int, float]:
+    animation = scene.animation
+    if animation.frames != AUTO:
+        if animation.duration == AUTO:
+            return animation.frames, animation.fps
+        if (
+            "fps" in animation.given()
+            and round(animation.duration * animation.fps) != animation.frames
+        ):
+            raise animation.fault("frames", "frames, duration and fps disagree; give only two")
+        return animation.frames, animation.frames / animation.duration
+    seconds = animation.duration
+    if seconds == AUTO:
+        seconds = (timeline.length or _USUAL_SECONDS) * (
+            2 if animation.loop and not timeline.cyclic else 1
+        )
+    if seconds * animation.fps > MAX_FRAMES:
+        raise animation.fault("duration", f"would take more than {MAX_FRAMES:,} frames")
+    return max(1, round(seconds * animation.fps)), animation.fps

@@ -1,0 +1,111 @@
+"""Moving the center and the span together, in exact decimals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from decimal import Context, Decimal
+
+import numpy as np
+
+from gpufractal.animation.curves import Curve, Timing
+
+Pair = tuple[Decimal, Decimal]
+Stop = tuple[Pair, Pair]  # a center, and the rectangle that is seen
+_ROUGH = Context(prec=17, Emin=-999_999, Emax=999_999)
+_PAN_ZOOM = 4.0  # spans that differ by less make a pan, which may curve
+_ROOM = Decimal("2.2")  # the span, in distances, from which both of two places are seen well
+_SPARE_DIGITS = 13
+
+
+def log(value: Decimal) -> float:
+    return float(_ROUGH.ln(value))
+
+
+def exp(value: float) -> Decimal:
+    return _ROUGH.exp(Decimal(value))
+
+
+def _distance(one: Stop, other: Stop) -> Decimal:
+    """Return how far apart two centers are, with heights scaled to count like widths."""
+    across, up = (_ROUGH.subtract(a, b).copy_abs() for a, b in zip(one[0], other[0], strict=True))
+    return max(across, _ROUGH.multiply(up, _ROUGH.divide(*one[1])))
+
+
+class Flight:
+    """The span changes steadily in its logarithm, and the center moves in step with the span.
+
+    So one point of the picture stands still, and the place that a zoom is heading for drifts to
+    the middle without leaving the view. Between places out of each other's sight, it rises first.
+    """
+
+    def __init__(self, timing: Timing, stops: Sequence[Stop]) -> None:
+        logs = np.array([[log(side) for side in span] for _, span in stops])
+        self._panning = np.ptp(logs[:, 0]) < math.log(_PAN_ZOOM) and all(
+            _distance(stop, stops[0]) < 1000 * stop[1][0] for stop in stops
+        )
+        if not self._panning:
+            timing, stops = _with_rises(timing, stops)
+        self._timing, self._stops = timing, stops
+        self._logs = Curve(timing, [[log(side) for side in span] for _, span in stops])
+        if self._panning:
+            (origin, (unit, _)), gap = stops[0], _ROUGH.subtract
+            pairs = (zip(center, origin, strict=True) for center, _ in stops)
+            self._path = Curve(
+                timing, [[_ROUGH.divide(gap(a, b), unit) for a, b in p] for p in pairs]
+            )
+
+    @property
+    def fixed_center(self) -> Pair | None:
+        centers = {center for center, _ in self._stops}
+        return centers.pop() if len(centers) == 1 else None
+
+    def at(self, time: float) -> Stop:
+        index, share = self._timing.eased(time)
+        if share in (0, 1):
+            return self._stops[index + int(share)]
+        logs = self._logs.at(time)
+        span = (exp(logs[0]), exp(logs[1]))
+        if (center := self.fixed_center) is not None:
+            return center, span
+        last = Decimal((0, (1,), min(span).adjusted() - _SPARE_DIGITS))
+        exact = Context(prec=40 + abs(last.adjusted()), Emin=-999_999, Emax=999_999)
+        if self._panning:
+            origin, (unit, _) = self._stops[0]
+            moves = [exact.multiply(Decimal(step), unit) for step in self._path.at(time)]
+        else:
+            # Counting from the deeper end keeps the digits that matter there.
+            ends = sorted(self._stops[index : index + 2], key=lambda stop: stop[1][0])
+            (origin, (near, _)), (target, (far, _)) = ends
+            weight = Decimal(share if ends[0] is self._stops[index] else 1 - share)
+            if far > _ROUGH.multiply(near, Decimal("1.001")):
+                weight = _ROUGH.divide(_ROUGH.subtract(span[0], near), _ROUGH.subtract(far, near))
+            moves = [
+                exact.multiply(exact.subtract(b, a), weight)
+                for a, b in zip(origin, target, strict=True)
+            ]
+        x, y = (
+            exact.quantize(exact.add(a, move), last) for a, move in zip(origin, moves, strict=True)
+        )
+        return (x, y), span
+
+
+def _with_rises(timing: Timing, stops: Sequence[Stop]) -> tuple[Timing, list[Stop]]:
+    times, eases, result = [timing.times[0]], [timing.eases[0]], [stops[0]]
+    for index, stop in enumerate(stops[1:], 1):
+        before, ease = stops[index - 1], timing.eases[index]
+        distance = _distance(before, stop)
+        if _ROUGH.multiply(distance, 2) > max(before[1][0], stop[1][0]) and ease != "hold":
+            width = _ROUGH.multiply(distance, _ROOM)
+            exact = Context(prec=40 + abs(width.adjusted()), Emin=-999_999, Emax=999_999)
+            x, y = (
+                exact.divide(exact.add(a, b), 2) for a, b in zip(before[0], stop[0], strict=True)
+            )
+            up, down = (log(width) - log(end[1][0]) for end in (before, stop))
+            times.append(times[-1] + (timing.times[index] - times[-1]) * up / (up + down))
+            eases.append(ease)
+            result.append(((x, y), (width, _ROUGH.divide(width, _ROUGH.divide(*before[1])))))
+        times.append(timing.times[index])
+        eases.append(ease)
+        result.append(stop)
+    return Timing(np.array(times), eases, timing.closed), result

@@ -1,0 +1,169 @@
+"""Common motions, each written into a scene's keyframes or formulas."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from gpufractal.animation.flight import log
+from gpufractal.animation.tracks import value_at
+from gpufractal.color.shading import palette_of
+from gpufractal.errors import InputError
+from gpufractal.rendering.resolve import with_look, with_system
+from gpufractal.scene.animation import dotted
+from gpufractal.scene.scene import Scene
+from gpufractal.schema.constants import Scalar
+from gpufractal.schema.section import AUTO, SettingError
+from gpufractal.systems.cloud import PointSystem
+
+SECONDS = 6.0
+_SECONDS_AN_OCTAVE = 0.5
+_FIRST_POINTS = 1e-5  # the share with which growth begins
+_GROWN_STEPS = 200
+_MORPH = "morph"
+
+
+def length_of(scene: Scene) -> float:
+    return (scene.keyframes[-1].time if scene.keyframes else 0) or SECONDS
+
+
+def between(
+    scene: Scene,
+    first: Mapping[str, object],
+    last: Mapping[str, object],
+    ease: str,
+    seconds: float = 0,
+) -> Scene:
+    """Add keyframes at the start and at the end."""
+    end = length_of(scene) if scene.keyframes or not seconds else seconds
+    added: list[Any] = [{"time": 0, **first}] * bool(first) + [{"time": end, "ease": ease, **last}]
+    return replace(scene, keyframes=(*scene.keyframes, *added))
+
+
+def toward(scene: Scene, target: Scene, ease: str) -> Scene:
+    """Move every key in which another scene differs."""
+    if scene.system.kind != target.system.kind:
+        kinds = f"{scene.system.kind} cannot move to kind {target.system.kind}"
+        raise InputError(f"--to: a scene of kind {kinds}; give two of one kind")
+    ours, theirs = (
+        dotted({t: getattr(s, t).to_dict() for t in ("system", "view", "color")})
+        for s in (scene, target)
+    )
+    ours, theirs = ({k: v for k, v in keys.items() if v != {}} for keys in (ours, theirs))
+    # A parameter that only one of them has keeps its value.
+    first = {key: value for key, value in theirs.items() if key not in ours}
+    last = {key: value for key, value in theirs.items() if ours.get(key, value) != value}
+    if "system.formula" in last:
+        first |= _blended(ours["system.formula"], last.pop("system.formula"))
+        last[f"system.params.{_MORPH}"] = 1
+    if "system.maps" in last:
+        last.setdefault("system.probabilities", theirs["system.probabilities"])
+    if "view.center" in last or "view.span" in last:
+        last |= {key: theirs[key] for key in ("view.center", "view.span")}
+    if not last:
+        raise InputError("--to: the two scenes do not differ in their system, view or colors")
+    widths = [_width(s.view.span) for s in (scene, target)]
+    return between(scene, first, last, ease, _zoom_seconds(*widths))
+
+
+def _blended(one: Any, other: Any) -> dict[str, object]:
+    if isinstance(one, str) != isinstance(other, str) or (
+        isinstance(one, list) and len(one) != len(other)
+    ):
+        raise InputError("--to: the two formulas have different variables")
+
+    def mixed(a: str, b: str) -> str:
+        return f"(1 - {_MORPH})*({a}) + {_MORPH}*({b})"
+
+    formula = (
+        mixed(one, other)
+        if isinstance(one, str)
+        else [mixed(*pair) for pair in zip(one, other, strict=True)]
+    )
+    return {f"system.params.{_MORPH}": 0, "system.formula": formula}
+
+
+def _width(span: Any) -> Decimal:
+    return Decimal(3) if span == AUTO else Decimal(span[0] if isinstance(span, tuple) else span)
+
+
+def _zoom_seconds(one: Decimal, other: Decimal) -> float:
+    return max(SECONDS, round(abs(log(one) - log(other)) / math.log(2) * _SECONDS_AN_OCTAVE, 1))
+
+
+def zoom(scene: Scene, ease: str) -> Scene:
+    """Zoom into the scene's own center, from a view that holds the whole system."""
+    view = scene.view
+    if view.span == AUTO:
+        raise InputError("--zoom needs a view to end at; give --center and --span")
+    system = with_system(scene).resolved().system
+    if isinstance(system, PointSystem) and system.in_space:
+        return between(scene, {"view.span": AUTO}, {"view.span": view.span}, ease)
+    outline = system.outline()
+    center = (
+        (outline.min(axis=0) + outline.max(axis=0)) / 2
+        if view.center == AUTO
+        else np.array(view.center, float)
+    )
+    reach = np.abs(np.linalg.solve(view.orientation(), (outline - center).T)).max(axis=1)
+    whole = [Decimal(f"{2.2 * max(side, reach.max() / 1000, 1e-9):.3g}") for side in reach]
+    first = {
+        "view.span": whole,
+        "view.center": center.tolist() if view.center == AUTO else view.center,
+    }
+    last = {"view.span": view.span, "view.center": first["view.center"]}
+    return between(scene, first, last, ease, _zoom_seconds(whole[0], _width(view.span)))
+
+
+def _following(scene: Scene, key: str, formula: str) -> Scene:
+    return scene.replace({"animation.formulas": {**scene.animation.formulas.plain(), key: formula}})
+
+
+def circle(scene: Scene, radius: float | None) -> Scene:
+    """Take c round its own value at `radius`, or else round 0 at its own distance."""
+    if (given := value_at(scene, "system.params.c")) is None:
+        raise SettingError("system.params.c", "--circle needs it; start from a Julia set")
+    c = Scalar(real=False).parse(given).value
+    start, turn = f"({c.real!r} + ({c.imag!r})*i)", "exp(2*pi*i*t)"
+    if radius is None and not c:
+        raise InputError("--circle: c is 0, so give a radius, as in --circle 0.7885")
+    return _following(
+        scene,
+        "system.params.c",
+        f"{start}*{turn}" if radius is None else f"{start} + {radius!r}*{turn}",
+    )
+
+
+def turntable(scene: Scene) -> Scene:
+    """Move the eye once round the z axis."""
+    turn = with_system(scene).resolved().system.viewpoint().get("turn")
+    if turn is None:
+        raise InputError(
+            "--turntable needs a system in space; in the plane, use --sweep view.rotation=0:360"
+        )
+    return _following(
+        scene, "view.turn", f"{turn if scene.view.turn == AUTO else scene.view.turn!r} + 360*t"
+    )
+
+
+def cycle(scene: Scene) -> Scene:
+    """Shift the palette until it is back where it was."""
+    period = 1 if palette_of(with_look(with_system(scene)).resolved().color).cyclic else 2
+    return _following(scene, "color.offset", f"{scene.color.offset!r} + {period}*t")
+
+
+def growth(scene: Scene) -> Scene:
+    """Let the points, or the iterations, appear."""
+    system = with_system(scene).resolved().system
+    if isinstance(system, PointSystem):
+        # One long orbit grows evenly; a cloud looks full after a small share of its points.
+        return _following(
+            scene, "image.reveal", "t" if system.single_orbit else f"{_FIRST_POINTS}^(1 - t)"
+        )
+    limit = value_at(scene, "system.iterations")
+    return _following(scene, "system.iterations", f"{_GROWN_STEPS if limit == AUTO else limit}^t")

@@ -1,0 +1,89 @@
+"""The options that set a scene in motion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from gpufractal.cli.options import full_key, takes_scene
+from gpufractal.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from gpufractal.scene.scene import Scene
+
+_PLAYBACK = ("frames", "duration", "fps", "blur", "loop", "exact")
+_OWN_DISTANCE = "own"
+_OPTIONS = (
+    click.option("--to", metavar="SOURCE", help="Move to another scene of the same kind."),
+    click.option("--sweep", multiple=True, metavar="KEY=FROM:TO", help="Move one key. Repeatable."),
+    click.option("--zoom", is_flag=True, help="Zoom from the whole set down to the scene's view."),
+    click.option(
+        "--circle",
+        is_flag=False,
+        flag_value=_OWN_DISTANCE,
+        metavar="[RADIUS]",
+        help="Take c round 0; with a radius, round its own value.",
+    ),
+    click.option("--turntable", is_flag=True, help="Go once round a system in space."),
+    click.option("--cycle", is_flag=True, help="Cycle the palette."),
+    click.option("--grow", is_flag=True, help="Let the points or the iterations appear."),
+    click.option(
+        "--ease", default="spline", help="For --to, --sweep and --zoom: in, out or in-out."
+    ),
+    click.option("--frames", metavar="N", help="The number of frames. [animation.frames]"),
+    click.option("--duration", metavar="SECONDS", help="The length. [animation.duration]"),
+    click.option("--fps", metavar="N", help="Frames in a second. [animation.fps]"),
+    click.option("--blur", metavar="N", help="Motion blur, from N moments. [animation.blur]"),
+    click.option(
+        "--loop", is_flag=True, help="Close a cyclic path; play any other there and back."
+    ),
+    click.option("--exact", is_flag=True, help="Render each frame of a zoom, and resample none."),
+)
+
+
+def takes_animation(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the argument SOURCE, and the options of scenes and motions, as one `scene`."""
+
+    @wraps(command)
+    def with_motion(scene: Scene, **options: Any) -> None:
+        playback = {f"animation.{name}": options.pop(name) for name in _PLAYBACK}
+        scene = _moving(scene, options)
+        command(
+            scene=scene.replace({k: v for k, v in playback.items() if v not in (None, False)}),
+            **options,
+        )
+
+    decorated: Callable[..., None] = with_motion
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return takes_scene(decorated)
+
+
+def _moving(scene: Scene, options: dict[str, Any]) -> Scene:
+    from gpufractal.animation import moves
+    from gpufractal.formats.sources import load
+    from gpufractal.scene.overrides import parse_value
+
+    ease = options.pop("ease")
+    if (target := options.pop("to")) is not None:
+        scene = moves.toward(scene, load(target), ease)
+    if options.pop("zoom"):
+        scene = moves.zoom(scene, ease)
+    for text in options.pop("sweep"):
+        name, _, values = text.partition("=")
+        if len(ends := values.split(":")) != 2:
+            raise InputError(f"--sweep: expected KEY=FROM:TO, as in a=1:1.4, not {quoted(text)}")
+        first, last = ({full_key(name.strip()): parse_value(end)} for end in ends)
+        scene = moves.between(scene, first, last, ease)
+    if (radius := options.pop("circle")) is not None:
+        scene = moves.circle(scene, None if radius == _OWN_DISTANCE else click.FLOAT(radius))
+    for name, move in (
+        ("turntable", moves.turntable),
+        ("cycle", moves.cycle),
+        ("grow", moves.growth),
+    ):
+        scene = move(scene) if options.pop(name) else scene
+    return scene

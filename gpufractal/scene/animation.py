@@ -1,0 +1,164 @@
+"""What makes a scene move: its keyframes, and the section that says how they are played."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, ClassVar
+
+from gpufractal.errors import InputError, as_text, quoted
+from gpufractal.formula.parse import parse
+from gpufractal.schema.constants import Scalar
+from gpufractal.schema.section import AUTO, Auto, Section, SettingError, key_name, setting
+from gpufractal.schema.values import Choice, Custom, Flag, Real, Text, Whole, as_sequence
+
+MAX_FRAMES = 10**7
+MAX_KEYFRAMES = 10_000
+EASES = ("spline", "linear", "in", "out", "in-out", "hold")
+_MAX_NESTING = 8
+_FIXED_TABLES = ("animation", "keyframe", "record", "version")
+_FIXED_KEYS = ("system.kind", "image.size", "image.bits", "image.transparent", "figure.sheet")
+
+
+@dataclass(frozen=True)
+class Table:
+    """An immutable table, which is written back as one."""
+
+    items: tuple[tuple[str, Any], ...] = ()
+
+    def plain(self) -> dict[str, Any]:
+        return {key: thawed(value) for key, value in self.items}
+
+
+def frozen(value: object, depth: int = 0) -> object:
+    """Return a value immutable, with decimals as text where floats would lose digits."""
+    if depth > _MAX_NESTING:
+        raise InputError("lists or tables are nested too deeply")
+    if hasattr(value, "plain"):
+        value = value.plain()
+    if isinstance(value, Mapping):
+        return Table(tuple((as_text(k), frozen(item, depth + 1)) for k, item in value.items()))
+    if (items := as_sequence(value)) is not None:
+        return tuple(frozen(item, depth + 1) for item in items)
+    if isinstance(value, bool | str):
+        return value if isinstance(value, bool) else Text().parse(value)
+    if isinstance(value, Decimal) and value.is_finite() and Decimal(repr(float(value))) != value:
+        return str(value).lower()
+    return frozen_number(value)
+
+
+def frozen_number(value: object) -> object:
+    number = Scalar(real=False).parse(value).plain()
+    return tuple(number) if isinstance(number, list) else number
+
+
+def thawed(value: object) -> Any:
+    if isinstance(value, tuple):
+        return [thawed(item) for item in value]
+    return value.plain() if isinstance(value, Table) else value
+
+
+def dotted(table: Mapping[Any, object], prefix: str = "", depth: int = 0) -> dict[str, object]:
+    """Spell nested tables as dotted keys. Only a parameter's name keeps its letter case."""
+    keys: dict[str, object] = {}
+    for name, value in table.items():
+        parts = f"{prefix}{as_text(name)}".split(".")
+        key = ".".join([*map(key_name, parts[:2]), *parts[2:]])
+        if isinstance(value, Mapping) and value and depth < _MAX_NESTING:
+            keys |= dotted(value, f"{key}.", depth + 1)
+        else:
+            keys[key] = value
+    return keys
+
+
+def _check_movable(key: str) -> None:
+    if key.partition(".")[0] in _FIXED_TABLES or f"{key}.".startswith(
+        tuple(f"{k}." for k in _FIXED_KEYS)
+    ):
+        raise InputError(f"{quoted(key)} cannot change during an animation; set it in the scene")
+
+
+@dataclass(frozen=True)
+class Keyframe:
+    """`ease` shapes the way from the keyframe before to this one."""
+
+    time: float
+    changes: Table
+    ease: str = EASES[0]
+
+    @classmethod
+    def read(cls, given: object) -> Keyframe:
+        if isinstance(given, Keyframe):
+            return given
+        if not isinstance(given, Mapping):
+            raise InputError(f"expected a table with a time and dotted keys, not {quoted(given)}")
+        keys = dotted(given)
+        if "time" not in keys:
+            raise InputError("has no time; give one in seconds")
+        parts: dict[str, Any] = {}
+        for name, kind in (("time", Real(0, 1e7)), ("ease", Choice(EASES))):
+            try:
+                parts[name] = kind.parse(keys.pop(name, EASES[0]))
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+        for key in keys:
+            _check_movable(key)
+        return cls(
+            changes=Table(tuple((key, frozen(value)) for key, value in keys.items())), **parts
+        )
+
+    def plain(self) -> dict[str, Any]:
+        ease = {"ease": self.ease} if self.ease != EASES[0] else {}
+        return {"time": self.time, **ease, **self.changes.plain()}
+
+
+def read_keyframes(given: object) -> tuple[Keyframe, ...]:
+    items = as_sequence(given)
+    if items is None or len(items) > MAX_KEYFRAMES:
+        raise SettingError("keyframe", f"expected up to {MAX_KEYFRAMES:,} [[keyframe]] tables")
+    keyframes: list[Keyframe] = []
+    for index, item in enumerate(items):
+        try:
+            keyframes.append(Keyframe.read(item))
+        except InputError as error:
+            raise SettingError(f"keyframe {index}", error) from None
+    return tuple(sorted(keyframes, key=lambda keyframe: keyframe.time))
+
+
+def _read_formulas(value: object) -> Table:
+    if isinstance(value, Table):
+        return value
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected a table of dotted keys and formulas, not {quoted(value)}")
+    formulas = {key: Text().parse(text) for key, text in dotted(value).items()}
+    for key, text in formulas.items():
+        _check_movable(key)
+        parse(text, ["t"], "complex")
+    return Table(tuple(formulas.items()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Animation(Section):
+    """How a scene's motion is played. Still pictures take no notice of it."""
+
+    table: ClassVar[str] = "animation"
+
+    fps: float = setting(Real(0.01, 1000), 30.0, "Frames in a second.")
+    duration: float | Auto = setting(
+        Real(1e-3, 1e7),
+        AUTO,
+        "Seconds, to which the keyframes' times are scaled; automatically, the last of those.",
+    )
+    frames: int | Auto = setting(Whole(1, MAX_FRAMES), AUTO, "The number of frames.")
+    loop: bool = setting(
+        Flag(), False, "Closes a path that ends as it began, and plays any other there and back."
+    )
+    blur: int = setting(Whole(1, 256), 1, "Moments that are averaged in each frame; 1 is none.")
+    shutter: float = setting(Real(0, 1), 0.5, "The share of a frame's time that those cover.")
+    exact: bool = setting(Flag(), False, "Renders each frame of a zoom, and resamples none.")
+    formulas: Table = setting(
+        Custom(_read_formulas, "a table of dotted keys and formulas"),
+        Table(),
+        "Keys that follow a formula in t, which runs from 0 to 1.",
+    )
