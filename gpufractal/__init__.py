@@ -29,11 +29,21 @@ if TYPE_CHECKING:
     from gpufractal.systems.basin import Basin
     from gpufractal.systems.bifurcation import Bifurcation
     from gpufractal.systems.chaos_game import ChaosGame
+    from gpufractal.systems.constructions import (
+        CantorStages,
+        Coastline,
+        Droste,
+        GoldenSquares,
+        Lattice,
+        Snowflake,
+        Tree,
+    )
     from gpufractal.systems.digraph import Digraph
     from gpufractal.systems.escape import Escape
     from gpufractal.systems.flow import Flow
     from gpufractal.systems.ifs import IFS
     from gpufractal.systems.inverse import Inverse
+    from gpufractal.systems.lsystem import LSystem
     from gpufractal.systems.maps import Map
     from gpufractal.systems.newton import Newton
     from gpufractal.systems.tile import Tile
@@ -44,10 +54,13 @@ __all__ = [
     "Animation",
     "Basin",
     "Bifurcation",
+    "CantorStages",
     "ChaosGame",
+    "Coastline",
     "Color",
     "DeviceError",
     "Digraph",
+    "Droste",
     "Engine",
     "Escape",
     "Fields",
@@ -55,17 +68,22 @@ __all__ = [
     "Flow",
     "FractalError",
     "FractalWarning",
+    "GoldenSquares",
     "Image",
     "InputError",
     "Inverse",
     "Job",
+    "LSystem",
+    "Lattice",
     "Map",
     "Newton",
     "OutputError",
     "Picture",
     "Renderer",
     "Scene",
+    "Snowflake",
     "Tile",
+    "Tree",
     "View",
     "__version__",
     "compute",

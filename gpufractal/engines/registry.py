@@ -4,9 +4,11 @@ from gpufractal.engines.pixels.engine import PixelEngine
 from gpufractal.engines.pixels.escape import EscapeFamily
 from gpufractal.engines.pixels.newton import NewtonFamily
 from gpufractal.engines.points.engine import PointEngine
+from gpufractal.engines.shapes.engine import ShapeEngine
 from gpufractal.engines.task import Engine
 from gpufractal.systems.base import System
 from gpufractal.systems.cloud import PointSystem
+from gpufractal.systems.drawing import Drawn
 from gpufractal.systems.escape_time import EscapeTime
 from gpufractal.systems.newton import Newton
 
@@ -15,7 +17,10 @@ _ENGINES: dict[type, Engine] = {
     Newton: PixelEngine(NewtonFamily),
     PointSystem: PointEngine(),
 }
+_SHAPES = ShapeEngine()
 
 
 def engine_for(system: System) -> Engine:
+    if isinstance(system, Drawn) and system.is_drawn:  # some systems can also be clouds
+        return _SHAPES
     return next(_ENGINES[base] for base in type(system).__mro__ if base in _ENGINES)

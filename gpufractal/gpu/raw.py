@@ -109,6 +109,7 @@ def borrowed(context: moderngl.Context, gl: RawGL) -> Iterator[None]:
         keep(gl.BindVertexArray, (0x85B5, 1))
         keep(gl.BlendFuncSeparate, (0x80C9, 1), (0x80C8, 1), (0x80CB, 1), (0x80CA, 1))
         keep(gl.BlendEquationSeparate, (0x8009, 1), (0x883D, 1))
+        keep(gl.LogicOp, (0x0BF0, 1))
         keep(gl.DepthMask, (0x0B72, 1))
         for index in range(8):
             undo.callback(gl.ColorMaski, index, *gl.integers(0x0C23, 4, index))

@@ -11,6 +11,7 @@ MAX_SIDE = 500_000
 _COLORINGS = (
     *("smooth", "iterations", "trap", "stripes", "lyapunov", "period", "basin"),
     *("density", "map", "address", "node", "start", "speed", "age", "height"),
+    *("position", "symbol", "depth", "copy", "plain"),
 )
 _LOOK = ("system", "color.by")
 
@@ -97,8 +98,11 @@ class Color(Section):
     ink: str = setting(
         Custom(parse_color, "a color"),
         AUTO,
-        "The color of attractors, orbits and roots that are drawn over a per-pixel picture.",
-        inputs=("system.kind",),
+        "The color of polygons' outlines, and of what is drawn over a per-pixel picture.",
+        inputs=("system", "color.palette", "color.background"),
+    )
+    join: Literal["round", "square"] = setting(
+        Choice(("round", "square")), "round", "The shape of the ends and corners of drawn lines."
     )
     depth_cue: float | Auto = setting(
         Real(0, 1), AUTO, "In space: how much the farthest points fade.", inputs=("system",)

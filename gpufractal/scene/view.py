@@ -21,7 +21,7 @@ from gpufractal.systems.arithmetic import Arithmetic
 Matrix = tuple[tuple[float, float], tuple[float, float]]
 MARGIN = 1.1
 _PAIR = r"\s*[,;]\s*|\s+"
-_SHAPE = ("system", "image.points")  # a single long orbit keeps spreading
+_SHAPE = ("system", "image.points", "image.seed")  # as for one long orbit, or a random tree
 _FRAMED = (*_SHAPE, *(f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")))
 _NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:e[-+−]?\d++)?"
 _COMPLEX = re.compile(rf"([-+−]?{_NUMBER}) ?([-+−]) ?({_NUMBER}) ?[ij]", re.IGNORECASE)

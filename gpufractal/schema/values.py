@@ -117,7 +117,7 @@ class Exact:
 
     positive: bool = False
     smallest = Decimal("1e-100000")
-    largest = Decimal("1e15")
+    largest = Decimal("1e100")
 
     def parse(self, value: object) -> Decimal:
         number = as_decimal(value)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -26,6 +28,12 @@ class Arithmetic:
         turn *= 1j ** int(quarters % 4)
         return turn.real, turn.imag
 
+    def exact(self, value: Fraction | Decimal) -> Any:
+        return float(value)
+
+    def point(self, x: Any, y: Any) -> Any:
+        return complex(x, y)
+
     def array(self, rows: Sequence[Any]) -> NDArray[Any]:
         """Convert nested lists of constants."""
         parts = [self.number(r) if isinstance(r, Constant) else self.array(r) for r in rows]
@@ -47,6 +55,16 @@ class PreciseArithmetic(Arithmetic):
 
         sine, cosine = gmpy2.sin_cos(degrees * gmpy2.const_pi() / 180)
         return cosine, sine
+
+    def exact(self, value: Fraction | Decimal) -> Any:
+        import gmpy2
+
+        return gmpy2.mpfr(gmpy2.mpq(*value.as_integer_ratio()))
+
+    def point(self, x: Any, y: Any) -> Any:
+        import gmpy2
+
+        return gmpy2.mpc(x, y)
 
 
 def inverse(matrix: NDArray[Any]) -> NDArray[Any]:

@@ -9,16 +9,46 @@ from gpufractal.systems.base import System
 from gpufractal.systems.basin import Basin
 from gpufractal.systems.bifurcation import Bifurcation
 from gpufractal.systems.chaos_game import ChaosGame
+from gpufractal.systems.constructions import (
+    CantorStages,
+    Coastline,
+    Droste,
+    GoldenSquares,
+    Lattice,
+    Snowflake,
+    Tree,
+)
 from gpufractal.systems.digraph import Digraph
 from gpufractal.systems.escape import Escape
 from gpufractal.systems.flow import Flow
 from gpufractal.systems.ifs import IFS
 from gpufractal.systems.inverse import Inverse
+from gpufractal.systems.lsystem import LSystem
 from gpufractal.systems.maps import Map
 from gpufractal.systems.newton import Newton
 from gpufractal.systems.tile import Tile
 
-_CLASSES = (Escape, Newton, Basin, IFS, ChaosGame, Digraph, Tile, Inverse, Map, Flow, Bifurcation)
+_CLASSES = (
+    Escape,
+    Newton,
+    Basin,
+    IFS,
+    ChaosGame,
+    Digraph,
+    Tile,
+    Inverse,
+    Map,
+    Flow,
+    Bifurcation,
+    LSystem,
+    Tree,
+    Droste,
+    Snowflake,
+    Coastline,
+    CantorStages,
+    GoldenSquares,
+    Lattice,
+)
 KINDS: Mapping[str, type[System]] = {kind.kind: kind for kind in _CLASSES}
 
 

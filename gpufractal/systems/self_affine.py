@@ -5,27 +5,94 @@ from __future__ import annotations
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
+
+import numpy as np
 
 from gpufractal.schema.constants import Constant
 from gpufractal.schema.section import AUTO, Auto, setting
-from gpufractal.schema.values import Choice
+from gpufractal.schema.values import Choice, Custom, ListOf, Real, Whole
 from gpufractal.systems import affine
+from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.base import Points
 from gpufractal.systems.cloud import PointSystem, Rule
+from gpufractal.systems.drawing import MAX_DEPTH, Drawn, Node
 from gpufractal.systems.graph import Graph, Indices
+from gpufractal.systems.map_forms import MapForm, Single, expanded, matrix_of
+from gpufractal.systems.stages import Initiator, hull_corners, read_initiator, stage
 
 _SLOWEST_CONTRACTION = -1e-4
 
 
+def _read_depth(value: object) -> object:
+    return (
+        "limit"
+        if isinstance(value, str) and value.lower() == "limit"
+        else Whole(0, MAX_DEPTH).parse(value)
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
-class GraphSystem(PointSystem):
+class GraphSystem(PointSystem, Drawn):
     sampling: Literal["stratified", "random"] = setting(
         Choice(("stratified", "random")),
         "stratified",
         "`stratified` gives each piece in view its exact share of the points, which is less noisy "
         "and zooms without limit; `random` is the plain chaos game.",
     )
+
+    depth: int | Literal["limit"] = setting(
+        Custom(_read_depth, f'a whole number up to {MAX_DEPTH}, or "limit"'),
+        "limit",
+        "Draws that stage with lines and polygons, in place of the limit set with points.",
+    )
+    threshold: float = setting(
+        Real(0, 1), 0.0, "Draws the stage in which each piece has just shrunk below this ratio."
+    )
+    initiators: tuple[Initiator, ...] | Auto = setting(
+        ListOf(Custom(read_initiator, "a shape"), 1, 64),
+        AUTO,
+        "The shape that a stage starts from, for each set: a list of one, two or more points, "
+        "or a table of points and hidden sides, or of a radius. Automatically, the convex hull.",
+    )
+    copies: tuple[Single, ...] = setting(
+        ListOf(MapForm(), 0, 1024), (), "Maps that each place a copy of the first set's stage."
+    )
+
+    @property
+    def is_drawn(self) -> bool:
+        return self.depth != "limit" or bool(self.threshold)
+
+    def shape_colorings(self) -> tuple[str, ...]:
+        usual = "node" if len(self.graph.masses) > 1 else "address" if not self.copies else "copy"
+        return tuple(dict.fromkeys([usual, "address", "map", "node", "copy", "plain"]))
+
+    def starting_shapes(self) -> list[Initiator]:
+        if self.initiators == AUTO:
+            return [read_initiator(hull_corners(points)) for points in self.graph.outlines]
+        if len(self.initiators) != len(self.graph.masses):
+            cause = f"there are {len(self.initiators)} for {len(self.graph.masses)} sets"
+            raise self.fault("initiators", f"{cause}; one polygon is [[[0, 0], [1, 0], [0, 1]]]")
+        return list(self.initiators)
+
+    def placements(self, numbers: Arithmetic) -> list[tuple[int, Any]]:
+        """Return the sets that a stage shows, each with the map that places it."""
+        if self.copies:
+            return [(0, matrix_of(form, numbers)) for form in expanded(self.copies)]
+        return [
+            (k, np.column_stack([np.eye(2), shift])) for k, shift in enumerate(self.graph.shifts)
+        ]
+
+    def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
+        placements = self.placements(numbers) if self.dimensions == 2 else []
+        if not placements or any(len(matrix) != 2 for _, matrix in placements):
+            raise self.fault("depth", "stages are drawn only in the plane")
+        if self.threshold and self.depth != "limit":
+            raise self.fault("threshold", "and system.depth each choose a stage; give one")
+        depth = self.depth if isinstance(self.depth, int) else 0
+        return stage(
+            self.graph, self.starting_shapes(), placements, depth, self.threshold, numbers, by
+        )
 
     @abstractmethod
     def build_graph(self) -> Graph: ...

@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.schema.constants import Constant, Scalar
-from gpufractal.schema.section import AUTO, Auto, setting
+from gpufractal.schema.section import AUTO, Auto, plain, setting
 from gpufractal.schema.values import ListOf, Whole
 from gpufractal.systems.arithmetic import Arithmetic, inverse
 from gpufractal.systems.ifs import IFS, MAPS_HELP
 from gpufractal.systems.map_forms import MAX_MAPS, Form, MapForm
+from gpufractal.systems.stages import Initiator, read_initiator
 
 Lattice = tuple[tuple[int, ...], ...]
 
@@ -44,11 +45,36 @@ class Tile(IFS):
         "A matrix whose columns are the lattice's vectors.",
     )
 
+    tiling: int = setting(
+        Whole(0, 16), 0, "Draws a stage's copies, this many steps along the lattice each way."
+    )
+
+    def starting_shapes(self) -> list[Initiator]:
+        if not self.matrix or self.initiators != AUTO:
+            return super().starting_shapes()
+        # Every stage of the lattice's own cell tiles the plane.
+        (a, b), (c, d) = (map(str, row) for row in plain(self.basis) or [[1, 0], [0, 1]])
+        return [read_initiator([[0, 0], [a, c], [f"({a}) + ({b})", f"({c}) + ({d})"], [b, d]])]
+
+    def placements(self, numbers: Arithmetic) -> list[tuple[int, Any]]:
+        if not self.tiling:
+            return super().placements(numbers)
+        basis, steps = (
+            numbers.array(self.basis) if self.basis else np.eye(2),
+            range(-self.tiling, self.tiling + 1),
+        )
+        return [(0, np.column_stack([np.eye(2), basis @ [m, n]])) for m in steps for n in steps]
+
+    def shape_colorings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(["copy" if self.tiling else "map", *super().shape_colorings()]))
+
     def check(self) -> None:
         if bool(self.maps) == bool(self.matrix):
             raise self.fault("matrix", "a tile needs either a matrix or maps, and not both")
         if self.maps and (self.basis or self.digits != AUTO):
             raise self.fault("maps", "digits and basis belong to a matrix; remove them")
+        if self.tiling and not (self.matrix and self.is_drawn):
+            raise self.fault("tiling", "needs a matrix, and a stage: give system.depth")
         if self.matrix:
             self._check_lattice()
         super().check()

@@ -18,6 +18,7 @@ from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
 
 _SURVEY_SAMPLES = 8192
+_FARTHEST = 1e18
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Probe:
         engine = replace(task.scene.engine, shortcuts=True) if survey else task.scene.engine
         family = kind(replace(task.scene, engine=engine))
         frame = task.scene.view.frame(task.scene.image.size)
+        if max(np.abs(frame.extent)) > _FARTHEST:
+            raise task.scene.view.fault("span", f"this kind is drawn within {_FARTHEST:g} of 0")
         double = needs_double(task, family.rounding_needed(frame), limit, warn=not survey)
         spare = not double and task.device.doubles and engine.precision == AUTO
         frame = frame.coarse(_SURVEY_SAMPLES) if survey else frame

@@ -1,0 +1,76 @@
+"""A drawing as colored paths, for a vector file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpufractal.color.shading import palette_of
+from gpufractal.color.spaces import linear_to_srgb
+from gpufractal.engines.shapes.engine import used_part
+from gpufractal.engines.shapes.geometry import Geometry
+from gpufractal.engines.shapes.layout import laid_out, line_width
+from gpufractal.engines.task import Array, Task, Work
+from gpufractal.formats.svg import Fills, Strokes
+from gpufractal.scene.settings import Color
+
+MOST_VECTOR_ITEMS = 4_000_000
+_SHADES = 48  # a gradient is cut into this many paths, each of one color
+
+
+def vector_layers(task: Task) -> Work[list[Strokes | Fills]]:
+    layout, expansion, cost = laid_out(task, task.scene.color.by, MOST_VECTOR_ITEMS)
+    parts, done = [], 0
+    for batch in layout.batches(expansion, 0j, complex(*layout.size), 2**16):
+        parts.append(batch)
+        done += len(batch)
+        yield min(done / max(cost, 1), 1)
+    geometry, color, size = Geometry.joined(parts), task.scene.color, complex(*layout.size)
+    width = line_width(task.scene)
+    return [
+        *_fills(geometry, color, size),
+        *(_strokes(geometry, color, size, width) if width else ()),
+    ]
+
+
+def _seen(points: Array, size: complex, margin: float = 0) -> Array:
+    x, y = points.real, points.imag
+    across = (x.max(axis=1) >= -margin) & (x.min(axis=1) <= size.real + margin)
+    return np.asarray(across & (y.max(axis=1) >= -margin) & (y.min(axis=1) <= size.imag + margin))
+
+
+def _shades(tints: Array) -> Array:
+    """Number the colors; the ink is the last."""
+    return np.nan_to_num(np.round(np.clip(tints, 0, 1) * _SHADES), nan=_SHADES + 1).astype(int)
+
+
+def _hex(shade: int, color: Color) -> str:
+    if shade > _SHADES:
+        return color.ink
+    table, (low, high) = palette_of(color), used_part(color)
+    position = (low + (high - low) * shade / _SHADES) * color.cycles + color.offset
+    folded = position % 1 if table.cyclic else 1 - abs(1 - position % 2)
+    srgb = linear_to_srgb(table.colors[round(folded * (len(table.colors) - 1))])
+    return "#" + "".join(f"{round(part * 255):02x}" for part in srgb)
+
+
+def _fills(geometry: Geometry, color: Color, size: complex) -> Iterator[Fills]:
+    groups = [
+        (corners, np.where(_seen(corners, size), _shades(tints), -1))
+        for corners, tints in geometry.fills.values()
+    ]
+    for shade in range(_SHADES + 1):
+        if corners := [points[shades == shade] for points, shades in groups if shade in shades]:
+            yield Fills(corners, _hex(shade, color))
+
+
+def _strokes(geometry: Geometry, color: Color, size: complex, width: float) -> Iterator[Strokes]:
+    """Yield all the lines of one pen together, in the order of drawing."""
+    seen = _seen(geometry.ends, size, width)
+    ends, (tints, widths) = geometry.ends[seen], geometry.styles[:, seen]
+    thinning = np.round(-8 * np.log2(np.maximum(widths, 1e-3))).astype(int)
+    hexes = [_hex(shade, color) for shade in range(_SHADES + 2)]
+    pens = np.array([hexes.index(text) for text in hexes])[_shades(tints)] * 1000 + thinning
+    for pen in np.unique(pens).tolist():
+        yield Strokes(ends[pens == pen], hexes[pen // 1000], width * 2 ** (-(pen % 1000) / 8))

@@ -1,0 +1,280 @@
+"""Small recursive constructions: trees, nested frames, a coastline, and some classics."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from typing import Any, ClassVar
+
+import numpy as np
+
+from gpufractal.schema.constants import Constant, Scalar
+from gpufractal.schema.section import REQUIRED, setting
+from gpufractal.schema.values import Flag, ListOf, Real, Whole
+from gpufractal.systems.arithmetic import Arithmetic
+from gpufractal.systems.base import Points, corners
+from gpufractal.systems.drawing import (
+    INK,
+    MAX_DEPTH,
+    Copy,
+    Drawn,
+    Node,
+    in_order,
+    path,
+    plate,
+    segment,
+    spread_tint,
+)
+
+_INDEPENDENT_LEVELS, _WIDE, _NARROW = 11, 1024, 32
+
+
+def _depth(default: int, help: str, least: int = 0) -> Any:
+    return setting(Whole(least, MAX_DEPTH), default, help)
+
+
+def _variant(level: int, parent: int, index: int, siblings: int) -> int:
+    """Number a random part. Far down, parts share numbers, which lets the depth be any."""
+    return (parent * siblings + index + parent // _NARROW * (level >= _INDEPENDENT_LEVELS)) % (
+        _WIDE if level < _INDEPENDENT_LEVELS else _NARROW
+    )
+
+
+def _turn(numbers: Arithmetic, degrees: float) -> Any:
+    return numbers.point(*numbers.cos_sin(numbers.exact(Fraction(str(degrees)))))
+
+
+def _exact(numbers: Arithmetic, value: float) -> Any:
+    return numbers.exact(Fraction(str(value)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Construction(Drawn):
+    look: ClassVar[Mapping[str, object]] = {}
+
+    def shape_colorings(self) -> tuple[str, ...]:
+        return "depth", "plain"
+
+
+def _level_tint(by: str, level: int, levels: int) -> float:
+    return spread_tint(level, levels) if by == "depth" else 0.7
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tree(Construction):
+    """A trunk whose end sprouts shorter branches, each of which does the same."""
+
+    kind: ClassVar[str] = "tree"
+
+    ratios: tuple[float, ...] = setting(
+        ListOf(Real(0.01, 1.5), 1, 8, ","), (0.7, 0.7), "Each branch's length over its parent's."
+    )
+    angles: tuple[float, ...] = setting(
+        ListOf(Real(-360, 360), 1, 8, ","), (30.0, -30.0), "Each branch's turn from its parent."
+    )
+    ratio_jitter: float = setting(Real(0, 1), 0.0, "The share by which a length varies at random.")
+    angle_jitter: float = setting(Real(0, 180), 0.0, "The degrees by which a turn does.")
+    length: float = setting(Real(1e-9, 1e9), 100.0, "The length of the trunk.")
+    taper: float = setting(Real(0.1, 1), 0.72, "Each branch's width over its parent's.")
+    depth: int = _depth(10, "Levels of branches; 1 is the trunk alone.", 1)
+
+    def check(self) -> None:
+        if len(self.ratios) != len(self.angles):
+            raise self.fault(
+                "angles", f"there are {len(self.angles)} for {len(self.ratios)} ratios"
+            )
+
+    def shape_look(self, by: str) -> Mapping[str, object]:
+        return {"dot": 14 if self.taper < 1 else 1.5}
+
+    def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
+        jittered, count = bool(self.ratio_jitter or self.angle_jitter), len(self.ratios)
+
+        @cache
+        def branch(level: int, variant: int) -> Node:
+            copies = [Copy(segment(0, 1, _level_tint(by, level, self.depth)))]
+            luck = np.random.default_rng([seed, level, variant]).uniform(-1, 1, (count, 2)).tolist()
+            for k in range(count if level + 1 < self.depth else 0):
+                ratio = self.ratios[k] * (1 + self.ratio_jitter * luck[k][0])
+                turn = _turn(numbers, self.angles[k] + self.angle_jitter * luck[k][1])
+                child = branch(level + 1, _variant(level + 1, variant, k, count) * jittered)
+                copies.append(Copy(child, 1, _exact(numbers, ratio) * turn, width=self.taper))
+            return Node(copies)
+
+        return Node([Copy(branch(0, 0), p=numbers.point(0, _exact(numbers, self.length)))])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Droste(Construction):
+    """Frames within frames, each smaller than the last and turned."""
+
+    kind: ClassVar[str] = "droste"
+
+    width: float = setting(Real(1e-9, 1e9), 2.0, "The width of the outermost frame.")
+    height: float = setting(Real(1e-9, 1e9), 1.5, "Its height.")
+    ratio: float = setting(Real(0.01, 1), 0.88, "Each frame's size over the last one's.")
+    turn: float = setting(Real(-360, 360), 5.0, "The degrees between two frames.")
+    depth: int = _depth(30, "The number of frames.", 1)
+
+    def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
+        x, y = _exact(numbers, self.width / 2), _exact(numbers, self.height / 2)
+        ring = [
+            numbers.point(a * x, b * y) for a, b in ((1, 1), (-1, 1), (-1, -1), (1, -1), (1, 1))
+        ]
+        inward, node = _exact(numbers, self.ratio) * _turn(numbers, self.turn), Node()
+        for level in reversed(range(self.depth)):
+            frame = path(ring, _level_tint(by, level, self.depth))
+            node = Node([Copy(frame), Copy(node, p=inward, width=self.ratio**0.4)])
+        return node
+
+
+@dataclass(frozen=True, kw_only=True)
+class Snowflake(Construction):
+    """Koch's snowflake at a fixed size, grown on a triangle that points down."""
+
+    kind: ClassVar[str] = "snowflake"
+
+    length: float = setting(Real(1e-9, 1e9), 100.0, "The side of the triangle.")
+    depth: int = _depth(4, "How often each side is replaced by four.")
+
+    def shape_colorings(self) -> tuple[str, ...]:
+        return "position", "plain"
+
+    def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
+        def chained(node: Node, steps: list[Any]) -> Node:
+            copies = [Copy(node, sum(steps[:k]), step) for k, step in enumerate(steps)]
+            return Node(in_order(copies) if by == "position" else copies)
+
+        node = segment(0, 1, 0.5 if by == "position" else 0.7)
+        for _ in range(self.depth):
+            node = chained(node, [_turn(numbers, degrees) / 3 for degrees in (0, 60, -60, 0)])
+        side = _exact(numbers, self.length)
+        return chained(node, [side * _turn(numbers, degrees) for degrees in (0, -120, 120)])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coastline(Construction):
+    """A segment whose middle is pushed aside at random, and then the middle of each half."""
+
+    kind: ClassVar[str] = "coastline"
+
+    roughness: float = setting(Real(0, 1), 0.5, "The deviation of a push, in half lengths.")
+    land: bool = setting(Flag(), True, "Fills the side below the shore.")
+    depth: int = _depth(12, "The rounds of halving.")
+
+    @property
+    def fills_by_parity(self) -> bool:
+        return True
+
+    def shape_colorings(self) -> tuple[str, ...]:
+        return ("plain",)
+
+    def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
+        shore = segment(0, 1, INK if self.land else 0.7)
+
+        @cache
+        def stretch(level: int, variant: int) -> Node:
+            if level == self.depth:
+                return shore
+            push = self.roughness * float(np.random.default_rng([seed, level, variant]).normal())
+            middle = numbers.point(0.5, push / 2)
+            left, right = (stretch(level + 1, _variant(level + 1, variant, k, 2)) for k in (0, 1))
+            # Each push adds a triangle to the land, or takes it away.
+            gain = [Copy(Node(corners=(0, middle, 1), tint=0.7))] * self.land
+            return Node(
+                [Copy(left, 0, middle), *gain, Copy(right, middle, 1 - middle)], stand_in=shore
+            )
+
+        coast = stretch(0, 0)
+        bottom = numbers.point(0, min(-0.1, round(float(coast.hull.imag.min()) - 0.05, 2)))
+        ground = [Copy(Node(corners=(0, bottom, bottom + 1, 1), tint=0.7))] * self.land
+        return Node([*ground, Copy(coast)])
+
+
+@dataclass(frozen=True, kw_only=True)
+class CantorStages(Construction):
+    """The stages of Cantor's set, one below the other."""
+
+    kind: ClassVar[str] = "cantor-stages"
+
+    ratio: Constant = setting(Scalar(), Scalar().parse("1/3"), "The share that stays at each end.")
+    spacing: float = setting(Real(1e-9, 1e9), 0.1, "The distance between two rows.")
+    thickness: float = setting(
+        Real(0, 1), 0.55, "The share of that which a bar fills; 0 is a line."
+    )
+    depth: int = _depth(6, "The last stage.")
+
+    def check(self) -> None:
+        if not 0 < float(self.ratio) <= 0.5:
+            raise self.fault("ratio", "must lie above 0, and at most at 1/2")
+
+    def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
+        ratio, rows = numbers.number(self.ratio), []
+        bar = Node(corners=(-0.5j, 1 - 0.5j, 1 + 0.5j, 0.5j)) if self.thickness else segment(0, 1)
+        node, height = bar, _exact(numbers, self.spacing) * _exact(numbers, self.thickness or 1)
+        for level in range(self.depth + 1):
+            shift = numbers.point(0, -level * _exact(numbers, self.spacing))
+            tint = _level_tint(by, level, self.depth + 1)
+            rows.append(Copy(node, shift, (1 + height) / 2, (1 - height) / 2, tint))
+            narrowed = ((ratio + 1) / 2, (ratio - 1) / 2) if self.thickness else (ratio, 0)
+            node = Node([Copy(node, 0, *narrowed), Copy(node, 1 - ratio, *narrowed)], stand_in=bar)
+        return Node(rows)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GoldenSquares(Construction):
+    """Squares that spiral inward to fill a golden rectangle."""
+
+    kind: ClassVar[str] = "golden-squares"
+
+    depth: int = _depth(10, "The number of squares.", 1)
+
+    def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
+        inward, node = numbers.point(0, -numbers.number(Scalar().parse("(sqrt(5) - 1)/2"))), Node()
+        for level in reversed(range(self.depth)):
+            square = plate((0, 1, 1 + 1j, 1j), _level_tint(by, min(level, 7), min(self.depth, 8)))
+            node = Node([Copy(square), Copy(node, 1 + 1j, inward, width=0.85)])
+        return node
+
+
+@dataclass(frozen=True, kw_only=True)
+class Lattice(Construction):
+    """Polygons that are repeated at all whole combinations of two vectors."""
+
+    kind: ClassVar[str] = "lattice"
+
+    polygons: tuple[tuple[tuple[Constant, ...], ...], ...] = setting(
+        ListOf(ListOf(ListOf(Scalar(), 2, 2), 3, 256), 1, 256),
+        REQUIRED,
+        "The corners of each polygon.",
+    )
+    lattice: tuple[tuple[Constant, ...], ...] = setting(
+        ListOf(ListOf(Scalar(), 2, 2), 2, 2), REQUIRED, "The two vectors."
+    )
+    depth: int = _depth(12, "There are 2 to this power of copies along each vector.", 1)
+
+    def shape_colorings(self) -> tuple[str, ...]:
+        return "map", "plain"
+
+    def framed(self, drawing: Node) -> Points:
+        reach = 1.5 * max(map(abs, self._vectors(Arithmetic())))
+        return corners(-reach, reach, -reach, reach)
+
+    def _vectors(self, numbers: Arithmetic) -> list[Any]:
+        return [numbers.point(*vector) for vector in numbers.array(self.lattice).tolist()]
+
+    def _cell(self, numbers: Arithmetic, by: str) -> Node:
+        tints = [
+            spread_tint(k, len(self.polygons)) if by == "map" else 0.7
+            for k in range(len(self.polygons))
+        ]
+        shapes = [[numbers.point(*z) for z in numbers.array(p).tolist()] for p in self.polygons]
+        return Node([Copy(plate(ring, tint)) for ring, tint in zip(shapes, tints, strict=True)])
+
+    def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
+        node, (u, v) = self._cell(numbers, by), self._vectors(numbers)
+        for level in range(self.depth):
+            node = Node([Copy(node, t * 2**level) for t in (0, u, v, u + v)])
+        return Node([Copy(node, -(u + v) * 2 ** (self.depth - 1))])
