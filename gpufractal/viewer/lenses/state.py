@@ -1,0 +1,177 @@
+"""Which lenses are on, and what they show of an exploration."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gpufractal.errors import InputError
+from gpufractal.scene.scene import Scene
+from gpufractal.systems.base import Points, System
+from gpufractal.viewer import navigation
+from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.lenses import frames, game, julia, orbit
+from gpufractal.viewer.navigation import Place
+
+
+class Lens(NamedTuple):
+    key: str
+    title: str
+    help: str
+    check: Callable[[System], object]  # raises InputError where the lens does not apply
+
+
+JULIA = Lens("j", "Julia inset", "Show the Julia set of the point under the pointer", julia.check)
+ORBIT = Lens("o", "Orbit", "Show the orbit of the point under the pointer", orbit.check)
+MAPS = Lens("m", "Maps as frames", "Show an IFS's maps as frames to drag", frames.check)
+GAME = Lens("g", "Chaos game", "Play the chaos game, jump by jump", game.check)
+LENSES = (JULIA, ORBIT, MAPS, GAME)
+
+
+@dataclass(frozen=True, eq=False)
+class Grip:
+    """One drag of a frame, which is also one step to undo."""
+
+    before: frames.Frames
+    index: int
+    part: frames.Part
+    origin: Place
+
+
+class Lenses:
+    def __init__(self, explorer: Explorer, scale: float = 1.0) -> None:
+        self._explorer, self._scale = explorer, scale
+        self.on: set[Lens] = set()
+        self.speed = 2.0  # jumps in a second
+        self.point: julia.Point | None = None  # where the pointer last was on the picture
+        self.orbit: Points | None = None
+        self.frames: frames.Frames | None = None
+        self.game: game.Game | None = None
+        self.grip: Grip | None = None
+        self._entered_from: tuple[str, Scene] | None = None
+        self._inset_of: object = None
+        self._orbit_of: object = None
+
+    def toggle(self, lens: Lens) -> None:
+        self.on ^= {lens}
+        if lens in self.on:
+            try:
+                lens.check(self._explorer.scene.system)
+            except InputError as error:
+                self.on.remove(lens)
+                self._explorer.tell(str(error))
+
+    def showing(self, lens: Lens) -> bool:
+        """A lens stays on, unseen, through scenes to which it does not apply."""
+        if lens not in self.on:
+            return False
+        try:
+            lens.check(self._explorer.scene.system)
+        except InputError:
+            return False
+        return True
+
+    @property
+    def playing(self) -> bool:
+        return self.game is not None and self.game.target is not None
+
+    @property
+    def inset_size(self) -> tuple[int, int]:
+        width, height = self._explorer.size
+        side = max(8, round(min(width / 4, height / 2)))
+        return side, side * 3 // 4
+
+    def update(self, pointer: Place | None, seconds: float) -> None:
+        """Follow the scene and the pointer, which is None while it is off the picture."""
+        system, frame = self._explorer.scene.system, self._explorer.frame
+        if frame is not None and pointer is not None:
+            self.point = navigation.point_at(frame, pointer)
+        elif frame is not None and self.point is None:
+            self.point = frame.center
+        self._update_inset()
+        self._update_orbit()
+        if not self.showing(MAPS):
+            self.frames = self.grip = None
+        elif self.grip is None and (self.frames is None or self.frames.system != system):
+            self.frames = frames.Frames.of(system)
+        if not self.showing(GAME):
+            self.game = None
+        elif self.game is None or self.game.system != system:
+            self.game = game.Game(system)
+        else:
+            self.game.advance(seconds * self.speed)
+
+    def _update_inset(self) -> None:
+        scene, point = self._explorer.scene, self.point if self.showing(JULIA) else None
+        wanted = point and (scene.system, scene.color, point, self.inset_size)
+        if wanted != self._inset_of:
+            self._inset_of = wanted
+            self._explorer.show_inset(point and julia.inset_scene(scene, point, self.inset_size))
+
+    def _update_orbit(self) -> None:
+        shown, point = self._explorer.shown, self.point
+        if shown is None or point is None or not self.showing(ORBIT):
+            self.orbit = self._orbit_of = None
+        elif (shown.system, point) != self._orbit_of:
+            self._orbit_of = (shown.system, point)
+            try:
+                self.orbit = orbit.orbit_from(shown.system, (float(point[0]), float(point[1])))
+            except InputError:  # no jump is allowed from here, or the last picture is still shown
+                self.orbit = None
+
+    def enter_or_return(self) -> None:
+        """Go into the Julia set under the pointer, or back to the plane that it came from."""
+        explorer, origin = self._explorer, self._entered_from
+        inside = not julia.parameter_names(explorer.scene.system)
+        if inside and origin is not None and origin[0] == explorer.name:
+            explorer.go_to(origin[1])
+            explorer.tell("Back in the parameter plane")
+        elif self.point is not None:
+            try:
+                scene = julia.julia_scene(explorer.scene, self.point)
+            except InputError as error:
+                explorer.tell(str(error))
+                return
+            self._entered_from = (explorer.name, explorer.scene)
+            explorer.tell(f"{julia.caption(explorer.scene.system, self.point)}; Enter returns")
+            explorer.go_to(scene)
+
+    def part_at(self, place: Place) -> tuple[int, frames.Part] | None:
+        if self.frames is None or (frame := self._explorer.frame) is None:
+            return None
+        corners = navigation.places_of(frame, self.frames.images(frames.CORNERS))
+        if not (np.abs(corners) < 1e9).all():
+            return None
+        return frames.part_at(corners, np.array(place), 9 * self._scale)
+
+    def grab(self, place: Place) -> bool:
+        """Take hold of the frame at a place; return whether there is one."""
+        if self.frames is not None and (found := self.part_at(place)) is not None:
+            self.grip = Grip(self.frames, *found, place)
+        return self.grip is not None
+
+    def drag_to(self, place: Place) -> None:
+        explorer, grip, view = self._explorer, self.grip, self._explorer.view
+        if grip is None or view is None:
+            return
+        by = view.frame(explorer.size).basis @ (np.subtract(place, grip.origin) * [1, -1])
+        matrix = grip.before.dragged(grip.index, grip.part, by)
+        pinned = {"view.center": view.center, "view.span": view.span}
+        explorer.hold_gesture()
+        if grip.before.expands(grip.index, matrix) or not explorer.edit(
+            grip.before.changes(grip.index, matrix) | pinned, gesture=grip
+        ):
+            explorer.error = ""
+            explorer.tell("Any further, and the maps would not contract")
+            return
+        maps = grip.before.maps.copy()
+        maps[grip.index] = matrix
+        # The box keeps its size until the drag ends, so that the frame stays under the hand.
+        self.frames = replace(grip.before, maps=maps)
+
+    def let_go(self) -> None:
+        if self.grip is not None:
+            self.frames = self.grip = None

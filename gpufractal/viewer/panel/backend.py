@@ -1,0 +1,188 @@
+"""Drawing imgui's triangles with moderngl.
+
+A software renderer takes long over the whole panel. So the dock, the opaque strip at the left, is
+kept in a texture, of which only the rows that have changed are drawn again.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import math
+from itertools import zip_longest
+from typing import Any, NamedTuple
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+from slimgui import imgui
+
+from gpufractal.gpu.source import assemble
+
+Size = tuple[int, int]
+_VERTEX = np.dtype([("corner", "f4", 2), ("texel", "f4", 2), ("color", "u4")])
+_WORDS = _VERTEX.itemsize // 4
+
+
+class Batch(NamedTuple):
+    texture: int
+    clip: tuple[float, float, float, float]
+    vertices: NDArray[np.float32]  # a row for each corner of each triangle
+
+    @property
+    def right(self) -> float:
+        return min(self.clip[2], float(self.vertices[:, 0].max()))
+
+
+def _batches(shapes: Any) -> list[Batch]:
+    if not shapes.idx_buffer_size:
+        return []
+    raw = ctypes.string_at(shapes.vtx_buffer_data, shapes.vtx_buffer_size * _VERTEX.itemsize)
+    vertices = np.frombuffer(raw, np.float32).reshape(-1, _WORDS)
+    raw = ctypes.string_at(shapes.idx_buffer_data, shapes.idx_buffer_size * imgui.INDEX_SIZE)
+    indices = np.frombuffer(raw, f"u{imgui.INDEX_SIZE}")
+    return [
+        Batch(
+            command.tex_ref.get_tex_id(),
+            command.clip_rect,
+            vertices[command.vtx_offset :].take(
+                indices[command.idx_offset :][: command.elem_count], axis=0
+            ),
+        )
+        for command in shapes.commands
+        if command.elem_count
+    ]
+
+
+def changed_rows(before: list[Batch], after: list[Batch]) -> tuple[int, int] | None:
+    """Return the top and the bottom of all triangles that have come or gone."""
+    parts = []
+    for old, new in zip_longest(before, after):
+        if old is None or new is None or old[:2] != new[:2]:
+            parts += [batch.vertices for batch in (old, new) if batch is not None]
+        elif old.vertices.tobytes() != new.vertices.tobytes():
+            a, b = (batch.vertices.view(np.uint32).reshape(-1, 3 * _WORDS) for batch in (old, new))
+            head = _alike(a, b)
+            tail = _alike(a[head:][::-1], b[head:][::-1])
+            parts += [v[3 * head : len(v) - 3 * tail] for v in (old.vertices, new.vertices)]
+    if not parts:
+        return None
+    rows = np.concatenate([part[:, 1] for part in parts])
+    return math.floor(rows.min()), math.ceil(rows.max())
+
+
+def _alike(a: NDArray[np.uint32], b: NDArray[np.uint32]) -> int:
+    """Count the first rows in which two arrays agree."""
+    shared = min(len(a), len(b))
+    differs = (a[:shared] != b[:shared]).ravel()
+    return int(differs.argmax()) // a.shape[1] if differs.any() else shared
+
+
+class Backend:
+    def __init__(self, context: moderngl.Context) -> None:
+        def program(*names: str) -> moderngl.Program:
+            vertex, fragment = (assemble(f"viewer/{name}", 330).text for name in names)
+            return context.program(vertex, fragment)
+
+        self._context = context
+        self._buffer = context.buffer(reserve=1024, dynamic=True)
+        layout = (self._buffer, "2f 2f 4f1", "corner", "texel", "color")
+        self._shapes = context.vertex_array(program("ui.vert", "ui.frag"), [layout])
+        self._copy = context.vertex_array(program("quad.vert", "layer.frag"), [])
+        self._white = context.texture((1, 1), 4, b"\xff" * 4)
+        self._textures: dict[int, moderngl.Texture] = {}
+        self._dock: moderngl.Framebuffer | None = None
+        self._docked: list[Batch] = []
+        flags = imgui.BackendFlags
+        imgui.get_io().backend_flags |= flags.RENDERER_HAS_TEXTURES | flags.RENDERER_HAS_VTX_OFFSET
+
+    def draw(self, data: imgui.DrawData, size: Size, dock_width: int) -> None:
+        for texture in data.textures or ():
+            self._serve(texture)
+        docked: list[Batch] = []
+        floating: list[Batch] = []
+        for batches in map(_batches, data.commands_lists):
+            inside = dock_width and all(batch.right <= dock_width + 1 for batch in batches)
+            (docked if inside else floating).extend(batches)
+        if dock_width:
+            self._draw_dock(docked, (dock_width, size[1]), size)
+        self._draw(floating, self._context.screen, size, (0, size[1]))
+
+    def dots(self, places: NDArray[Any], colors: NDArray[Any], width: float, size: Size) -> None:
+        """Draw more small squares than imgui could take one by one."""
+        vertices = np.zeros(len(places), _VERTEX)
+        vertices["corner"], vertices["color"] = places, colors
+        self._context.point_size = width
+        self._plain(vertices, moderngl.POINTS, size)
+
+    def veil(self, color: int, size: Size) -> None:
+        vertices = np.zeros(4, _VERTEX)
+        vertices["corner"], vertices["color"] = [(0, 0), (size[0], 0), (0, size[1]), size], color
+        self._plain(vertices, moderngl.TRIANGLE_STRIP, size)
+
+    def _plain(self, vertices: NDArray[Any], mode: int, size: Size) -> None:
+        if len(vertices):
+            self._load(vertices.tobytes(), size)
+            self._white.use(0)
+            self._shapes.render(mode, len(vertices))
+            self._context.disable(moderngl.BLEND)
+
+    def _load(self, vertices: bytes, size: Size) -> None:
+        self._buffer.orphan(len(vertices))
+        self._buffer.write(vertices)
+        self._shapes.program["size"] = size
+        self._context.enable(moderngl.BLEND)
+        self._context.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA
+
+    def _serve(self, wanted: imgui.TextureData) -> None:
+        status = imgui.TextureStatus
+        if wanted.status == status.WANT_CREATE:
+            texture = self._context.texture((wanted.width, wanted.height), 4)
+            self._textures[texture.glo] = texture
+            wanted.set_tex_id(texture.glo)
+            self._docked = []
+        if wanted.status in (status.WANT_CREATE, status.WANT_UPDATES):
+            self._textures[wanted.get_tex_id()].write(wanted.get_pixels())
+            wanted.set_status(status.OK)
+        elif wanted.status == status.WANT_DESTROY and wanted.unused_frames > 0:
+            self._textures.pop(wanted.get_tex_id()).release()
+            wanted.set_tex_id(0)
+            wanted.set_status(status.DESTROYED)
+
+    def _draw_dock(self, batches: list[Batch], size: Size, window: Size) -> None:
+        if self._dock is None or self._dock.size != size:
+            if self._dock is not None:
+                self._dock.color_attachments[0].release()
+                self._dock.release()
+            texture = self._context.texture(size, 4)
+            texture.filter = (moderngl.NEAREST,) * 2
+            texture.repeat_x = texture.repeat_y = False
+            self._dock, self._docked = self._context.framebuffer(texture), []
+        if (rows := changed_rows(self._docked, batches)) is not None:
+            self._draw(batches, self._dock, size, rows)
+        self._docked = batches
+        self._context.screen.use()
+        picture: Any = self._dock.color_attachments[0]
+        picture.use(0)
+        program = self._copy.program
+        program["area"], program["size"] = (0, 0, *size), size
+        program["across"], program["up"] = (2 / window[0], 0, -1), (0, 2 / window[1], -1)
+        self._copy.render(moderngl.TRIANGLE_STRIP, vertices=4)
+
+    def _draw(
+        self, batches: list[Batch], target: moderngl.Framebuffer, size: Size, rows: tuple[int, int]
+    ) -> None:
+        if not batches:
+            return
+        target.use()
+        self._load(b"".join(batch.vertices.tobytes() for batch in batches), size)
+        first = 0
+        for texture, clip, vertices in batches:
+            left, right = int(max(clip[0], 0)), int(min(clip[2], size[0]))
+            top, bottom = int(max(clip[1], rows[0], 0)), int(min(clip[3], rows[1], size[1]))
+            if left < right and top < bottom:
+                target.scissor = (left, size[1] - bottom, right - left, bottom - top)
+                self._textures[texture].use(0)
+                self._shapes.render(moderngl.TRIANGLES, len(vertices), first)
+            first += len(vertices)
+        target.scissor = (0, 0, *size)
+        self._context.disable(moderngl.BLEND)

@@ -1,0 +1,171 @@
+"""The strip at the left: sections of settings, and below them the state of the picture."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from decimal import Decimal
+
+from slimgui import imgui
+
+from gpufractal.engines.registry import engine_for
+from gpufractal.schema.constants import ParamTable
+from gpufractal.schema.section import REQUIRED, Section
+from gpufractal.viewer import navigation
+from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.lenses.julia import Point, parameter_names
+from gpufractal.viewer.lenses.state import LENSES, Lenses
+from gpufractal.viewer.panel import pickers, theme
+from gpufractal.viewer.panel.form import Form
+
+WIDTH = 320
+_OPEN_AT_FIRST = ("System", "Mathematics", "Color")
+_IN_EVERY_VIEW = {f"view.{name}" for name in ("center", "span", "rotation", "matrix", "fit")}
+_LONGEST_NUMBER = 30
+Guard = Callable[[], AbstractContextManager[None]]
+
+
+class Dock:
+    def __init__(self, explorer: Explorer, lenses: Lenses, look: theme.Theme, guard: Guard) -> None:
+        self._explorer, self._lenses, self._look, self._guard = explorer, lenses, look, guard
+        self.form = Form(explorer, look)
+        self.sections: dict[str, Callable[[], None]] = {
+            "Presets": pickers.PresetBrowser(explorer, look).draw,
+            "System": self._system,
+            "Mathematics": self._mathematics,
+            "Color": self._color,
+            "View": lambda: self._rows(explorer.scene.view, _IN_EVERY_VIEW),
+            "Quality": self._quality,
+            "Export": pickers.ExportForm(explorer, self.form).draw,
+        }
+        self.opened = set(_OPEN_AT_FIRST)
+        self._used: set[str] = set()
+        self._used_by: object = None
+        self._footer_height = 0.0
+
+    def draw(self, width: int, height: int, pointer: Point | None) -> None:
+        split = max(height - self._footer_height, height // 2)
+        imgui.set_next_window_pos((0, 0))
+        imgui.set_next_window_size((width, split))
+        if imgui.begin("settings", flags=theme.FIXED)[0]:
+            self._heading()
+            for title, draw in self.sections.items():
+                imgui.set_next_item_open(title in self.opened)
+                if imgui.collapsing_header(title)[0]:
+                    self.opened.add(title)
+                    with self._guard():
+                        draw()
+                else:
+                    self.opened.discard(title)
+        imgui.end()
+        imgui.set_next_window_pos((0, split))
+        imgui.set_next_window_size((width, height - split))
+        if imgui.begin("state", flags=theme.FIXED | imgui.WindowFlags.NO_SCROLLBAR)[0]:
+            with self._guard():
+                self._footer(pointer)
+            self._footer_height = round(imgui.get_cursor_pos_y() + 3 * self._look.scale)
+        imgui.end()
+
+    def _heading(self) -> None:
+        hint, room = "H keys   Tab hides", imgui.get_content_region_avail()[0]
+        theme.write(_shortened(self._explorer.name, 24), theme.ACCENT)
+        imgui.same_line(room + 8 * self._look.scale - imgui.calc_text_size(hint)[0])
+        theme.write(hint, theme.DIM)
+
+    def _keys_used(self) -> set[str]:
+        shown = self._explorer.shown
+        if shown is not None and (shown.system, shown.color.by) != self._used_by:
+            self._used_by = (shown.system, shown.color.by)
+            self._used = engine_for(shown.system).settings_used(shown)
+        return self._used
+
+    def _rows(self, section: Section, also: Iterable[str] = ()) -> None:
+        wanted = self._keys_used().union(also)
+        for key in (f"{section.table}.{name}" for name in section.settings()):
+            if key in wanted:
+                self.form.row(key, self._colorings() if key == "color.by" else None)
+
+    def _colorings(self) -> tuple[str, ...] | None:
+        colorings = getattr(self._explorer.scene.system, "colorings", None)
+        return colorings() if colorings else None
+
+    def _system(self) -> None:
+        """What defines the system comes first; what is seldom given waits behind "more"."""
+        system = self._explorer.scene.system
+        settings, common = system.settings(), system.common_keys
+        names = sorted(
+            settings,
+            key=lambda name: (
+                settings[name].default is not REQUIRED,
+                not isinstance(settings[name].type, ParamTable),
+            ),
+        )
+        first = [name for name in names if name in common or settings[name].default is REQUIRED]
+        if len(names) - len(first) < 7:
+            first = names
+        for name in first:
+            self.form.row(f"system.{name}")
+        if first != names and imgui.tree_node("more", imgui.TreeNodeFlags.NO_TREE_PUSH_ON_OPEN):
+            for name in (name for name in names if name not in first):
+                self.form.row(f"system.{name}")
+
+    def _mathematics(self) -> None:
+        lenses = self._lenses
+        for index, lens in enumerate(LENSES):
+            if index % 2:
+                imgui.same_line(WIDTH * 0.52 * self._look.scale)
+            if imgui.checkbox(f"{lens.title} ({lens.key.upper()})", lenses.showing(lens))[0]:
+                if not lenses.showing(lens):
+                    lenses.on.discard(lens)
+                lenses.toggle(lens)
+            self._look.tooltip(lens.help)
+        if lenses.game is not None:
+            self.form.label("jumps a second")
+            flags = imgui.SliderFlags.LOGARITHMIC | imgui.SliderFlags.ALWAYS_CLAMP
+            speed = imgui.slider_float("##speed", lenses.speed, 0.5, 2000, "%.1f", flags)[1]
+            lenses.speed = speed if speed > 0 else lenses.speed
+
+    def _color(self) -> None:
+        pickers.swatches(self._explorer, self._look, self.form.value("color.palette"))
+        self._rows(self._explorer.scene.color)
+
+    def _quality(self) -> None:
+        scene = self._explorer.scene
+        self._rows(scene.image, ["image.seed"] * ("image.points" in self._keys_used()))
+        self._rows(scene.engine)
+
+    def _footer(self, pointer: Point | None) -> None:
+        explorer, status = self._explorer, self._explorer.status
+        bar = (-1, 3 * self._look.scale)
+        imgui.progress_bar(1.0 if explorer.finished else status.progress, bar, "")
+        theme.write("Finished" if explorer.finished else status.stage.capitalize() or "Drawing")
+        if status.arithmetic:
+            imgui.same_line()
+            theme.write(f"in {status.arithmetic}", theme.DIM)
+        view = explorer.view
+        span = view and navigation.seen_span(view, explorer.size)[0]
+        center = view.center if view and isinstance(view.center, tuple) else None
+        names = parameter_names(explorer.scene.system)
+        with self._look.mono():
+            self._numbers("center", center or ("", ""))
+            self._numbers("span", (f"{span:.6g}" if span else "",))
+            self._numbers(", ".join(names)[:7] or "pointer", pointer or ("", ""))
+        for caution in status.cautions[:3]:
+            theme.write(caution, theme.WARNING, wrap=0)
+        for path, share in explorer.exports.pending.items():
+            theme.write(f"Saving {path.name}: {share:.0%}", wrap=0)
+            imgui.progress_bar(share, bar, "")
+
+    def _numbers(self, label: str, numbers: Iterable[Decimal | str]) -> None:
+        texts = [str(number).lower() for number in numbers]
+        texts = [text if text.startswith("-") else f" {text}" for text in texts]
+        theme.write(label, theme.DIM)
+        imgui.same_line(66 * self._look.scale)
+        theme.write("\n".join(_shortened(text, _LONGEST_NUMBER) for text in texts))
+        if max(map(len, texts)) > _LONGEST_NUMBER:
+            self._look.tooltip("\n".join(texts))
+
+
+def _shortened(text: str, most: int) -> str:
+    """Keep both ends: in a deep view, only the last digits change."""
+    return text if len(text) <= most else f"{text[: most // 2 - 2]}...{text[1 - most // 2 :]}"

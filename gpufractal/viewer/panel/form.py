@@ -1,0 +1,207 @@
+"""A row of widgets for any declared setting, chosen by its type."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from slimgui import imgui
+
+from gpufractal.schema.colors import parse_color
+from gpufractal.schema.constants import Params, ParamTable, Scalar
+from gpufractal.schema.section import AUTO, REQUIRED, Setting
+from gpufractal.schema.values import Choice, Custom, Flag, Real, ValueType, Whole
+from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.panel import theme, values
+from gpufractal.viewer.panel.fields import Fields
+
+_LABEL, _AUTO = 108, 38  # widths
+_LONGEST_LINE = 26
+# Sliders hold single floats, so they only report a motion, and are labeled with the true value.
+_SLIDING = imgui.SliderFlags.NO_INPUT | imgui.SliderFlags.NO_ROUND_TO_FORMAT
+
+
+class Form:
+    def __init__(self, explorer: Explorer, look: theme.Theme) -> None:
+        self._explorer, self._look = explorer, look
+        self.fields = Fields(explorer, look)
+        self._typed: str | None = None  # the number that has turned into a text field
+        self._focus = False
+        self.clicks = 0  # each begins a new step to undo
+
+    def label(self, text: str, help: str = "") -> None:
+        """Begin a row."""
+        imgui.align_text_to_frame_padding()
+        theme.write(text, theme.DIM)
+        if help:
+            self._look.tooltip(help)
+        start, end = _LABEL * self._look.scale, imgui.get_item_rect_max()[0]
+        imgui.same_line(start if end < start else 0)
+        imgui.set_next_item_width(-1)
+
+    def row(self, key: str, options: Sequence[object] | None = None) -> None:
+        """Show a setting. `options` narrow a choice."""
+        table, name = key.split(".")
+        section = getattr(self._explorer.scene, table)
+        declared: Setting = section.settings()[name]
+        automatic = getattr(section, name) == AUTO
+        value = self.value(key)
+        with _identified(key):
+            self.label(name.replace("_", " "), self._help(key, declared))
+            width = imgui.get_content_region_avail()[0]
+            box = self._needs_box(key, declared, value, automatic)
+            if declared.default == AUTO:
+                width -= (_AUTO + 6) * self._look.scale
+            if box:
+                imgui.dummy((width, 1))
+                self._auto_toggle(key, declared, automatic, value)
+                self.fields.field(
+                    key, declared.type, value, imgui.get_content_region_avail()[0], box
+                )
+                return
+            imgui.push_style_color(imgui.Col.TEXT, theme.DIM if automatic else theme.TEXT)
+            self._widget(key, declared.type, value, width, options)
+            imgui.pop_style_color()
+            self._auto_toggle(key, declared, automatic, value)
+            if isinstance(declared.type, ParamTable):
+                self._parameters(key, value)
+
+    def value(self, key: str) -> Any:
+        """Return a setting's value; for an automatic one, what it last came to."""
+        table, name = key.split(".")
+        section = getattr(self._explorer.scene, table)
+        shown = getattr(self._explorer.shown, table, None)
+        value = getattr(section, name)
+        return getattr(shown, name) if value == AUTO and type(shown) is type(section) else value
+
+    def _help(self, key: str, declared: Setting) -> str:
+        lines = [declared.help, f"{key}: {declared.type.describe()}."]
+        if declared.default is not REQUIRED:
+            default = self.fields.text_of(f"default of {key}", declared.type, declared.default)
+            lines.append(f"Default: {default or 'none'}.")
+        if isinstance(declared.type, Whole | Real | Scalar):
+            lines.append("Right-click the number to type it.")
+        return "\n".join(lines)
+
+    def _needs_box(self, key: str, declared: Setting, value: object, automatic: bool) -> bool:
+        if values.is_formula(declared.type):
+            return declared.default is REQUIRED
+        if automatic or not isinstance(value, tuple):
+            return False
+        return len(self.fields.text_of(key, declared.type, value)) > _LONGEST_LINE
+
+    def _widget(
+        self, key: str, type: ValueType, value: Any, width: float, options: Sequence[object] | None
+    ) -> None:
+        imgui.set_next_item_width(width)
+        if isinstance(type, Flag):
+            if imgui.checkbox("##flag", value is True)[0]:
+                self._explorer.edit({key: value is not True})
+        elif isinstance(type, Choice):
+            if (chosen := choose(value, options or type.options)) is not None:
+                self._explorer.edit({key: chosen})
+        elif isinstance(type, Whole | Real | Scalar) and value != AUTO:
+            self._number(key, type, value, width)
+        elif isinstance(type, Custom) and type.reader is parse_color and value.startswith("#"):
+            self._color(key, value)
+            imgui.same_line()
+            self.fields.field(key, type, value, width - imgui.get_item_rect_size()[0] - 6, False)
+        else:
+            self.fields.field(key, type, value, width, False)
+
+    def _auto_toggle(self, key: str, declared: Setting, automatic: bool, value: object) -> None:
+        if declared.default != AUTO:
+            return
+        imgui.same_line(imgui.get_cursor_pos_x() + _room() - _AUTO * self._look.scale)
+        imgui.push_style_color(imgui.Col.BUTTON, theme.CLEAR)
+        imgui.push_style_color(imgui.Col.TEXT, theme.ACCENT if automatic else theme.FAINT)
+        if imgui.button("auto", (_AUTO * self._look.scale, 0)):
+            self._explorer.edit({key: value if automatic else AUTO})
+        imgui.pop_style_color(2)
+        self._look.tooltip("Worked out; click to fix it" if automatic else "Click to work it out")
+
+    def _color(self, key: str, value: str) -> None:
+        red, green, blue = (part / 255 for part in bytes.fromhex(value[1:]))
+        flags = imgui.ColorEditFlags.NO_INPUTS | imgui.ColorEditFlags.NO_OPTIONS
+        changed, color = imgui.color_edit3("##color", (red, green, blue), flags)
+        if changed:
+            self._slide(key, "#" + bytes(round(255 * min(max(p, 0), 1)) for p in color).hex())
+
+    def _parameters(self, key: str, params: Params) -> None:
+        for index, (name, constant) in enumerate(params.items()):
+            with _identified(str(index)):
+                self.label(f"    {name[:12]}", "Drag; Alt is finer. Right-click to type.")
+                self._number(f"{key}.{name}", Scalar(real=False), constant, _room())
+
+    def _number(self, key: str, type: Whole | Real | Scalar, value: Any, width: float) -> None:
+        track = values.Track.of(type)
+        if key == self._typed or (isinstance(type, Whole) and track is None):
+            self._typed_number(key, type, value, width)
+        elif track is not None:
+            shown = f"{value:,}" if isinstance(value, int) else f"{value:.6g}"
+            moved, place = imgui.slider_float("##n", track.position(value), 0, 1, shown, _SLIDING)
+            if not self._wants_typing(key) and moved:
+                self._slide(key, track.value(place))
+        else:
+            number = complex(value)
+            paired = number.imag or isinstance(getattr(value, "source", None), tuple)
+            self._drags(key, type, [number.real, number.imag][: 1 + bool(paired)], width)
+
+    def _drags(self, key: str, type: ValueType, parts: list[float], width: float) -> None:
+        gap = 4 * self._look.scale
+        for index, part in enumerate(parts):
+            if index:
+                imgui.same_line(0, gap)
+            imgui.set_next_item_width((width + gap) / len(parts) - gap)
+            shown = f"{part:.7g}{'i' * index}"
+            moved, pixels = imgui.drag_float(f"##{index}", 0, 1, 0, 0, shown, _SLIDING)
+            if not self._wants_typing(key) and moved:
+                parts[index] = values.nudged(part, pixels / self._look.scale)
+                if isinstance(type, Real):
+                    parts[index] = min(max(parts[index], type.low), type.high)
+                self._slide(key, parts if len(parts) == 2 else parts[0])
+
+    def _wants_typing(self, key: str) -> bool:
+        controlled = imgui.is_item_clicked() and imgui.get_io().key_ctrl
+        if controlled or imgui.is_item_clicked(imgui.MouseButton.RIGHT):
+            self._typed, self._focus = key, True
+        return key == self._typed
+
+    def _typed_number(self, key: str, type: ValueType, value: object, width: float) -> None:
+        if self._focus and key == self._typed:
+            imgui.set_keyboard_focus_here()
+        self.fields.field(key, type, value, width, False)
+        if key == self._typed and imgui.is_item_active():
+            self._focus = False
+        elif key == self._typed and not self._focus:
+            self._typed = None
+
+    def _slide(self, key: str, value: object) -> None:
+        self._explorer.hold_gesture()
+        self._explorer.edit({key: value}, gesture=(key, self.clicks))
+
+
+def choose(value: object, options: Sequence[object]) -> object | None:
+    """Offer some of our own words; return the one that was picked just now."""
+    chosen = None
+    if imgui.begin_combo("##choice", str(value), imgui.ComboFlags.HEIGHT_LARGE):
+        imgui.push_style_color(imgui.Col.TEXT, theme.TEXT)
+        for option in options:
+            chosen = option if imgui.selectable(str(option), option == value)[0] else chosen
+        imgui.pop_style_color()
+        imgui.end_combo()
+    return chosen
+
+
+def _room() -> float:
+    return imgui.get_content_region_avail()[0]
+
+
+@contextmanager
+def _identified(name: str) -> Iterator[None]:
+    imgui.push_id(name)
+    try:
+        yield
+    finally:
+        imgui.pop_id()

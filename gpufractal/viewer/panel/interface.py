@@ -1,0 +1,217 @@
+"""Who gets each event, and the order in which a frame is drawn."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import glfw
+from slimgui import imgui
+
+from gpufractal.errors import FractalError
+from gpufractal.viewer.controls import Controls
+from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.lenses.state import LENSES, Lenses
+from gpufractal.viewer.navigation import Place
+from gpufractal.viewer.panel import notes, theme
+from gpufractal.viewer.panel.backend import Backend
+from gpufractal.viewer.panel.dock import WIDTH, Dock
+from gpufractal.viewer.panel.keyboard import Keyboard
+from gpufractal.viewer.panel.overlay import Overlay
+from gpufractal.viewer.screen import Screen
+from gpufractal.viewer.window import Window, key_name, modifier_names
+
+_SETTLING = 3  # frames that imgui needs to lay out what has changed
+_TOOLTIP_WAIT = 0.6  # seconds
+_AFTER_TYPING = 1.5  # seconds in which a key that quits is taken for a slip
+_NOWHERE = (-3.4e38, -3.4e38)
+
+
+class Panel:
+    def __init__(
+        self, window: Window, screen: Screen, explorer: Explorer, controls: Controls
+    ) -> None:
+        self._window, self._explorer, self._controls = window, explorer, controls
+        imgui.create_context()
+        self._backend, self._keyboard = Backend(window.context), Keyboard(window)
+        self._io, self._look = imgui.get_io(), theme.Theme(window.scale)
+        self.lenses = Lenses(explorer, window.scale)
+        self.dock = Dock(explorer, self.lenses, self._look, self._guarded)
+        self._overlay = Overlay(explorer, self.lenses, screen, self._backend, window.scale)
+        self.visible, self.helping = True, False
+        self._pointer: Place | None = None
+        self._editing = self._popup = self._clicked = False
+        self._owed = _SETTLING  # frames
+        self._unread_clicks = 0  # frames until imgui has seen the last click on the panel
+        self._awake_until = self._slips_until = 0.0
+        self._layout: object = None
+        self._bind("tab", "Hide or show the panel", self._toggle_panel)
+        self._bind("h f1", "Show or hide this list", self._toggle_help)
+        for lens in LENSES:
+            self._bind(lens.key, lens.help, partial(self.lenses.toggle, lens))
+        self._bind("enter space", "Enter that Julia set, or return", self._enter_julia)
+
+    @property
+    def animating(self) -> bool:
+        waiting = self.dock.form.fields.waiting or time.monotonic() < self._awake_until
+        return self._owed > 0 or waiting or self.lenses.playing
+
+    def takes(self, name: str, arguments: tuple[Any, ...]) -> bool:
+        handler: Callable[..., bool | None] | None = getattr(self, f"_on_{name}", None)
+        with self._guarded():
+            return bool(handler and handler(*arguments))
+        return True
+
+    def draw(self, seconds: float) -> None:
+        explorer, size, left = self._explorer, self._explorer.size, self._width
+        self._io.display_size, self._io.delta_time = size, max(seconds, 1e-4)
+        theme.new_frame()
+        pointer = None if self._over_panel else self._pointer
+        with self._guarded(on_failure=self.lenses.on.clear):
+            self.lenses.update(pointer, seconds)
+            self._overlay.draw(left, pointer)
+        with self._guarded():
+            if self.visible:
+                self.dock.draw(left, size[1], pointer and self.lenses.point)
+        with self._guarded():
+            self.dock.form.fields.apply_due()
+        with self._guarded():
+            notes.messages(explorer.error, explorer.notice, left, size, self._look)
+            if self.helping:
+                notes.keys(self._controls.bindings, left, size, self._look)
+        self._popup = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
+        self._editing = imgui.is_any_item_active() and self._clicked
+        imgui.render()
+        self._backend.draw(imgui.get_draw_data(), size, left)
+        self._count_frame()
+
+    def _count_frame(self) -> None:
+        explorer = self._explorer
+        self._owed, self._unread_clicks = max(self._owed - 1, 0), max(self._unread_clicks - 1, 0)
+        layout = (explorer.error, explorer.notice, explorer.status.cautions, explorer.finished)
+        if layout != self._layout:
+            self._layout, self._owed = layout, max(self._owed, _SETTLING)
+        with self._guarded():
+            self._keyboard.publish_copy(settled=not self._owed)
+
+    @contextmanager
+    def _guarded(self, on_failure: Callable[[], None] = lambda: None) -> Iterator[None]:
+        """Whatever goes wrong in the panel, the window stays."""
+        try:
+            yield
+        except Exception as error:
+            known = isinstance(error, FractalError)
+            self._explorer.error = str(error) if known else f"the panel failed: {error!r}"
+            on_failure()
+
+    def _bind(self, keys: str, help: str, action: Callable[[], None]) -> None:
+        def guarded() -> None:
+            with self._guarded():
+                action()
+
+        self._controls.bind(keys, help, guarded)
+
+    def _toggle_panel(self) -> None:
+        self.visible, self._clicked = not self.visible, False
+
+    def _toggle_help(self) -> None:
+        self.helping = not self.helping
+
+    def _enter_julia(self) -> None:
+        self.lenses.update(None if self._over_panel else self._pointer, 0)
+        self.lenses.enter_or_return()
+
+    @property
+    def _width(self) -> int:
+        """In a narrow window, half is left to the picture."""
+        return min(round(WIDTH * self._look.scale), self._explorer.size[0] // 2) * self.visible
+
+    @property
+    def _over_panel(self) -> bool:
+        inside = self._pointer is not None and 0 <= self._pointer[0] < self._width
+        return inside or self._popup
+
+    @property
+    def _has_keyboard(self) -> bool:
+        """A key may come so soon after a click that imgui has yet to open the field."""
+        return self.visible and (self._editing or self._popup or self._unread_clicks > 0)
+
+    def _expect(self) -> None:
+        """imgui takes in as little as one event a frame."""
+        self._owed = max(self._owed + 1, _SETTLING + 1)
+
+    def _on_cursor_pos(self, x: float, y: float) -> None:
+        was_over, scale = self._over_panel, self._window.pixels_per_point
+        self._pointer = (x * scale, y * scale)
+        self._io.add_mouse_pos_event(*self._pointer)
+        if was_over or self._over_panel:
+            self._awake_until = time.monotonic() + _TOOLTIP_WAIT
+        self.lenses.drag_to(self._pointer)
+
+    def _on_cursor_enter(self, entered: int) -> None:
+        if not entered and not imgui.is_any_item_active() and self.lenses.grip is None:
+            self._io.add_mouse_pos_event(*_NOWHERE)
+
+    def _on_mouse_button(self, button: int, action: int, bits: int) -> bool:
+        if button > glfw.MOUSE_BUTTON_MIDDLE:
+            return False
+        self._keyboard.modifiers(bits)
+        if self._pointer is not None:
+            self._io.add_mouse_pos_event(*self._pointer)
+        self._io.add_mouse_button_event(button, action == glfw.PRESS)
+        self._expect()
+        if action != glfw.PRESS:
+            self.lenses.let_go()
+            return False
+        self._clicked = self._over_panel
+        if self._clicked:
+            self._unread_clicks = self._owed
+            self.dock.form.clicks += 1
+            return True
+        self._editing, self._unread_clicks, self._slips_until = False, 0, 0.0
+        plain = button == glfw.MOUSE_BUTTON_LEFT and not modifier_names(bits)
+        return plain and self._pointer is not None and self.lenses.grab(self._pointer)
+
+    def _on_scroll(self, across: float, up: float) -> bool:
+        if self._over_panel:
+            self._io.add_mouse_wheel_event(across, up)
+            self._expect()
+        return self._over_panel or self.lenses.grip is not None
+
+    def _on_char(self, code: int) -> None:
+        if self._has_keyboard:
+            self._io.add_input_character(code)
+            self._expect()
+
+    def _on_key(self, key: int, scancode: int, action: int, bits: int) -> bool:
+        down, typing, now = action != glfw.RELEASE, self._has_keyboard, time.monotonic()
+        self._keyboard.modifiers(bits, key, down)
+        if action == glfw.RELEASE or (typing and action == glfw.PRESS):
+            self._keyboard.key(key, scancode, down, bits)
+        if typing:
+            self._expect()
+            self._slips_until = now + _AFTER_TYPING
+            return True
+        self._owed = max(self._owed, _SETTLING)
+        name = key_name(key, scancode)
+        if action != glfw.PRESS:
+            return False
+        if name == "escape" and self.helping:
+            self.helping = False
+            return True
+        at_the_panel = now < self._slips_until or (self._clicked and self._over_panel)
+        if name in ("q", "escape") and at_the_panel:
+            self._explorer.tell("To quit, press Q with the pointer on the picture")
+            return True
+        return False
+
+    def _on_window_focus(self, focused: int) -> None:
+        if not focused:
+            self._io.clear_input_keys()
+            self.lenses.let_go()
+
+    def _on_framebuffer_size(self, width: int, height: int) -> None:
+        self._expect()

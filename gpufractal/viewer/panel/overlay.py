@@ -1,0 +1,140 @@
+"""Drawing the lenses over the picture."""
+
+from __future__ import annotations
+
+import numpy as np
+from slimgui import imgui
+
+from gpufractal.scene.view import View
+from gpufractal.systems.base import Points
+from gpufractal.viewer import navigation
+from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.lenses import frames, julia
+from gpufractal.viewer.lenses.game import Game
+from gpufractal.viewer.lenses.state import JULIA, Lenses
+from gpufractal.viewer.navigation import Place
+from gpufractal.viewer.panel import theme
+from gpufractal.viewer.panel.backend import Backend
+from gpufractal.viewer.screen import Screen
+
+_HUES = ("#ffc857", "#5cc8ff", "#ff7eb6", "#8be28b", "#c3a1ff", "#ff9966", "#5fe3d0", "#e8e8a0")
+_TINTS = np.array([theme.packed(hue) for hue in _HUES], np.uint32)
+_FAR = 1e6  # pixels; beyond this, single floats would bend a line
+_TRAIL = 6
+_FASTEST_SHOWN = 60  # jumps in a second that the eye can still follow
+
+
+class Overlay:
+    def __init__(
+        self, explorer: Explorer, lenses: Lenses, screen: Screen, backend: Backend, scale: float
+    ) -> None:
+        self._explorer, self._lenses, self._scale = explorer, lenses, scale
+        self._screen, self._backend = screen, backend
+
+    def draw(self, left: int, pointer: Place | None) -> None:
+        lenses, view = self._lenses, self._explorer.view
+        if view is None or not lenses.on:
+            return
+        self._shapes = imgui.get_background_draw_list()
+        self._shapes.push_clip_rect((left, 0), self._explorer.size)
+        if lenses.game is not None:
+            self._game(view, lenses.game)
+        if lenses.frames is not None:
+            self._frames(view, lenses.frames, pointer)
+        if lenses.orbit is not None and len(lenses.orbit):
+            self._orbit(self._places(view, lenses.orbit))
+        if lenses.point is not None and lenses.showing(JULIA):
+            self._inset(view, lenses.point)
+        self._shapes.pop_clip_rect()
+
+    def _places(self, view: View, points: Points) -> Points:
+        size = self._explorer.size
+        flat = view.camera().project(points) if points.shape[-1] == 3 else points
+        places = np.nan_to_num(navigation.places_of(view.frame(size), flat), posinf=0, neginf=0)
+        return np.asarray(places / np.maximum(np.abs(places).max(-1, keepdims=True) / _FAR, 1))
+
+    def _path(self, places: Points, color: int, width: float, closed: bool = False) -> None:
+        # Single lines: imgui's joins shoot out at sharp turns.
+        ends = [(x, y) for x, y in places.tolist()]
+        pairs = list(zip(ends, ends[1:] + ends[:1] * closed, strict=False))
+        for ink, extra in ((min(theme.SHADOW, color & theme.BLACK), 1.5), (color, 0)):
+            for start, end in pairs:
+                self._shapes.add_line(start, end, ink, (width + extra) * self._scale)
+
+    def _dot(self, place: Points, color: int, radius: float, sides: int = 12) -> None:
+        for ink, extra in ((theme.SHADOW, 1.2), (color, 0)):
+            reach = (radius + extra) * self._scale
+            self._shapes.add_circle_filled((place[0], place[1]), reach, ink, sides)
+
+    def _label(self, place: Place, text: str, color: int = theme.TEXT) -> None:
+        (x, y), (width, height), pad = place, imgui.calc_text_size(text), 4 * self._scale
+        corners = (x - pad, y - pad / 2), (x + width + pad, y + height + pad / 2)
+        self._shapes.add_rect_filled(*corners, theme.GROUND, pad)
+        self._shapes.add_text((round(x), round(y)), color, text)
+
+    def _orbit(self, places: Points) -> None:
+        moved = np.linalg.norm(np.diff(places, axis=0, prepend=np.inf), axis=1) > 0.3
+        places = places[moved]
+        self._path(places, theme.packed("#ffffff", 0.55), 1)
+        for place in places[:0:-1]:
+            self._dot(place, int(_TINTS[0]), 2.2, 8)
+        self._dot(places[0], int(_TINTS[2]), 4)
+
+    def _frames(self, view: View, shown: frames.Frames, pointer: Place | None) -> None:
+        grip = self._lenses.grip
+        held = (grip.index, grip.part) if grip else pointer and self._lenses.part_at(pointer)
+        self._path(self._places(view, shown.box), theme.packed("#ffffff", 0.35), 1, closed=True)
+        points = np.vstack([frames.CORNERS, list(frames.HANDLES.values())])
+        for index, places in enumerate(self._places(view, shown.images(points))):
+            tint = int(_TINTS[index % len(_TINTS)])
+            self._path(places[:4], tint, 3 if held == (index, "body") else 1.5, closed=True)
+            for part, place in zip(frames.HANDLES, places[4:], strict=True):
+                color, radius = (theme.WHITE, 7.5) if held == (index, part) else (tint, 5.5)
+                self._dot(place, color, radius, 16 if part == "corner" else 4)
+            self._label(tuple(places[0] + (places[2] - places[0]) * 0.08), str(index), tint)
+
+    def _game(self, view: View, game: Game) -> None:
+        size, places = self._explorer.size, self._places(view, game.points)
+        tints = _TINTS[game.choices % len(_TINTS)]
+        self._backend.veil(theme.packed("#08090c", 0.85), size)
+        width = (4 if game.count < 300 else 3 if game.count < 3000 else 2) * self._scale
+        self._backend.dots(places, tints, width, size)
+        for index, vertex in enumerate(self._places(view, game.vertices[:64])):
+            self._dot(vertex, int(_TINTS[index % len(_TINTS)]), 7)
+        text = f"{game.count - 1:,} jumps"
+        if game.target is not None and self._lenses.speed <= _FASTEST_SHOWN:
+            landing, choice = game.target
+            tint, start = int(_TINTS[choice % len(_TINTS)]), places[-1]
+            share = min(game.phase / 0.7, 1.0)  # it rests a moment where it lands
+            end = self._places(view, landing[None])[0]
+            place = start + (end - start) * share**2 * (3 - 2 * share)
+            self._path(places[-_TRAIL:], theme.packed("#ffffff", 0.25), 1)
+            self._path(np.array([start, place]), tint, 2)
+            self._shapes.add_circle((end[0], end[1]), 8 * self._scale, tint)
+            self._dot(place, theme.WHITE, 4.5)
+            text += f"; now {'vertex' if len(game.vertices) else 'map'} {choice}"
+        self._label((size[0] - 190 * self._scale, 14 * self._scale), text)
+
+    def _inset(self, view: View, point: julia.Point) -> None:
+        explorer, margin, extent = self._explorer, round(14 * self._scale), self._lenses.inset_size
+        right, bottom = (side - margin for side in explorer.size)
+        left, top = right - extent[0], bottom - extent[1]
+        layers = explorer.stacks["inset"].layers
+        for layer in layers[-2:]:
+            scaling = np.diag(np.divide(extent, layer.frame.size))
+            self._screen.draw(layer, np.column_stack([scaling, [left, top]]))
+        x, y = self._places(view, np.array([point], np.float64))[0]
+        self._shapes.add_circle((x, y), 6 * self._scale, theme.BLACK, 0, 3.5 * self._scale)
+        self._shapes.add_circle((x, y), 6 * self._scale, theme.WHITE, 0, 1.5 * self._scale)
+        edge, bar = 2 * self._scale, 24 * self._scale
+        corner = (left - edge, top - bar)
+        self._shapes.add_rect_filled(corner, (right + edge, top), theme.GROUND)
+        self._shapes.add_rect(
+            corner, (right + edge, bottom + edge), theme.GROUND, 0, thickness=2 * edge
+        )
+        text, hint = theme.legible(julia.caption(explorer.scene.system, point)), "Enter opens"
+        line = round(top - bar + 2 * edge)
+        self._shapes.add_text((left + 3 * edge, line), theme.TEXT, text)
+        start = right - 3 * edge - imgui.calc_text_size(hint)[0]
+        if start > left + 6 * edge + imgui.calc_text_size(text)[0]:
+            self._shapes.add_text((round(start), line), theme.DIM, hint)

@@ -1,0 +1,101 @@
+"""The panel's fonts, colors and measures, and the safe way to show text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from PIL import ImageFont
+from slimgui import imgui
+
+new_frame: Callable[[], None] = imgui.new_frame
+_LONGEST_TEXT = 1200
+_FONT_SIZE, _MONO_SIZE = 15.0, 13.0
+
+
+def packed(color: str, opacity: float = 1.0) -> int:
+    """Return "#rrggbb" as imgui keeps colors."""
+    return int.from_bytes(bytes.fromhex(color[1:]) + bytes([round(255 * opacity)]), "little")
+
+
+TEXT, DIM, ACCENT = packed("#dde1e8"), packed("#8d95a3"), packed("#6cb2e8")
+WARNING, ERROR, FAULTY = packed("#e8c170"), packed("#ff9c94"), packed("#4d2529")
+WHITE, BLACK, SHADOW = packed("#ffffff"), packed("#000000"), packed("#000000", 0.6)
+GROUND, FAINT, CLEAR = packed("#15171c"), packed("#545b68"), 0
+_COLORS = {
+    "#dde1e8": "TEXT INPUT_TEXT_CURSOR",
+    "#8d95a3": "TEXT_DISABLED",
+    "#15171c": "WINDOW_BG SCROLLBAR_BG",
+    "#1d2027": "POPUP_BG",
+    "#242832": "FRAME_BG HEADER",
+    "#2f3542": "FRAME_BG_HOVERED FRAME_BG_ACTIVE HEADER_HOVERED BORDER SEPARATOR",
+    "#2b4963": "BUTTON HEADER_ACTIVE CHECKBOX_SELECTED_BG TEXT_SELECTED_BG",
+    "#3a678d": "BUTTON_HOVERED BUTTON_ACTIVE SLIDER_GRAB",
+    "#4b8bbf": "SLIDER_GRAB_ACTIVE PLOT_HISTOGRAM",
+    "#9fd0f7": "CHECK_MARK",
+}
+FIXED = (
+    imgui.WindowFlags.NO_TITLE_BAR
+    | imgui.WindowFlags.NO_RESIZE
+    | imgui.WindowFlags.NO_MOVE
+    | imgui.WindowFlags.NO_FOCUS_ON_APPEARING
+    | imgui.WindowFlags.NO_BRING_TO_FRONT_ON_FOCUS
+)
+
+
+class Theme:
+    """Sets up the current imgui context, which must have its backend."""
+
+    def __init__(self, scale: float) -> None:
+        self.scale = scale
+        io, style = imgui.get_io(), imgui.get_style()
+        io.ini_filename = io.log_filename = None
+        io.config_input_text_cursor_blink = False  # it would keep the process awake
+        # After an exception, imgui closes what was left open.
+        io.config_error_recovery_enable_assert = io.config_error_recovery_enable_tooltip = False
+        io.config_debug_highlight_id_conflicts = False
+        if letters := getattr(ImageFont.load_default(_FONT_SIZE), "font_bytes", None):
+            io.fonts.add_font_from_memory_ttf(letters, _FONT_SIZE)
+        # imgui's own font is scalable only if it is added after a frame in a font of this size.
+        io.display_size = (1, 1)
+        new_frame()
+        imgui.end_frame()
+        self._mono = io.fonts.add_font_default()
+        for color, names in _COLORS.items():
+            red, green, blue = (part / 255 for part in bytes.fromhex(color[1:]))
+            for name in names.split():
+                style.colors[imgui.Col[name]] = (red, green, blue, 1.0)
+        style.window_padding, style.frame_padding = (10, 8), (6, 3)
+        style.item_spacing, style.window_min_size = (6, 5), (8, 8)
+        style.frame_rounding = style.grab_rounding = style.popup_rounding = 3
+        style.window_border_size, style.scrollbar_size, style.grab_min_size = 0, 10, 8
+        style.scale_all_sizes(scale)
+        style.font_scale_main = scale
+
+    @contextmanager
+    def mono(self) -> Iterator[None]:
+        imgui.push_font(self._mono, _MONO_SIZE)
+        try:
+            yield
+        finally:
+            imgui.pop_font()
+
+    def tooltip(self, text: str) -> None:
+        """Explain the last item."""
+        if imgui.begin_item_tooltip():
+            write(text, wrap=340 * self.scale)
+            imgui.end_tooltip()
+
+
+def legible(text: str) -> str:
+    """Return text that can pass to C: no NUL, and no lone surrogate."""
+    return text.replace("\0", "?").encode(errors="replace").decode()
+
+
+def write(text: str, color: int = TEXT, wrap: float = -1.0) -> None:
+    """Show any text as it is. A `wrap` of 0 breaks lines at the window's edge."""
+    imgui.push_style_color(imgui.Col.TEXT, color)
+    imgui.push_text_wrap_pos(wrap)
+    imgui.text(legible(text[:_LONGEST_TEXT]) + "..." * (len(text) > _LONGEST_TEXT))
+    imgui.pop_text_wrap_pos()
+    imgui.pop_style_color()
