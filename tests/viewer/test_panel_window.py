@@ -142,7 +142,7 @@ def test_a_number_can_be_typed(window):
     window.open("julia")
     window.point_at("system.iterations")
     window.do("click", 3)
-    window.do("type", "123\n")
+    window.do("key", 1, 2, 3, "Return")
     assert window.ask("explorer.scene.system.iterations") == 123
 
 

@@ -65,7 +65,7 @@ class Fields:
         if draft is None:
             return
         if imgui.is_item_deactivated():
-            if draft.text == current:  # as after Esc
+            if draft.text.replace("\n", "") == current.replace("\n", ""):  # as after Esc
                 del self._drafts[key]
                 self._explorer.error = ""
             else:
@@ -75,7 +75,7 @@ class Fields:
 
     def _line(self, text: str, width: float) -> tuple[bool, str]:
         imgui.set_next_item_width(width)
-        return imgui.input_text("##line", text, _FLAGS.AUTO_SELECT_ALL)
+        return imgui.input_text("##line", text.replace("\n", ""), _FLAGS.AUTO_SELECT_ALL)
 
     def _box(self, text: str, width: float) -> tuple[bool, str]:
         with self._look.mono():

@@ -52,7 +52,7 @@ class Keyboard:
         imgui.get_io().add_key_event(known, down)
 
     def publish_copy(self, settled: bool) -> None:
-        if self._known is not None and (text := imgui.get_clipboard_text()) != self._known:
+        if self._known is not None and (text := imgui.get_clipboard_text() or "") != self._known:
             self._host.clipboard = self._known = text
         if settled:
             self._known = None

@@ -52,7 +52,7 @@ class Theme:
         io.ini_filename = io.log_filename = None
         io.config_input_text_cursor_blink = False  # it would keep the process awake
         # After an exception, imgui closes what was left open.
-        io.config_error_recovery_enable_assert = io.config_error_recovery_enable_tooltip = False
+        io.config_error_recovery_enable_assert = io.config_error_recovery_enable_debug_log = False
         io.config_debug_highlight_id_conflicts = False
         if letters := getattr(ImageFont.load_default(_FONT_SIZE), "font_bytes", None):
             io.fonts.add_font_from_memory_ttf(letters, _FONT_SIZE)
