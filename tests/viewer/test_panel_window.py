@@ -202,6 +202,7 @@ def test_a_frame_is_dragged_in_a_pinned_view_until_it_would_expand(window):
     window.do("mouseup", 1)
     assert window.ask(state)[0] == narrow
     window.do("key", "u")
+    window.until("explorer.finished")
     assert window.ask(state)[0] == maps
 
 

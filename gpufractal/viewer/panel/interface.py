@@ -35,12 +35,9 @@ class Panel:
         self, window: Window, screen: Screen, explorer: Explorer, controls: Controls
     ) -> None:
         self._window, self._explorer, self._controls = window, explorer, controls
-        imgui.create_context()
-        self._backend, self._keyboard = Backend(window.context), Keyboard(window)
-        self._io, self._look = imgui.get_io(), theme.Theme(window.scale)
+        self._screen, self._keyboard = screen, Keyboard(window)
         self.lenses = Lenses(explorer, window.scale)
-        self.dock = Dock(explorer, self.lenses, self._look, self._guarded)
-        self._overlay = Overlay(explorer, self.lenses, screen, self._backend, window.scale)
+        self._start_imgui()
         self.visible, self.helping = True, False
         self._pointer: Place | None = None
         self._editing = self._popup = self._clicked = False
@@ -54,6 +51,14 @@ class Panel:
             self._bind(lens.key, lens.help, partial(self.lenses.toggle, lens))
         self._bind("enter space", "Enter that Julia set, or return", self._enter_julia)
 
+    def _start_imgui(self) -> None:
+        explorer, scale = self._explorer, self._window.scale
+        imgui.set_current_context(imgui.create_context())
+        self._backend = Backend(self._window.context)
+        self._io, self._look = imgui.get_io(), theme.Theme(scale)
+        self.dock = Dock(explorer, self.lenses, self._look, self._guarded)
+        self._overlay = Overlay(explorer, self.lenses, self._screen, self._backend, scale)
+
     @property
     def animating(self) -> bool:
         waiting = self.dock.form.fields.waiting or time.monotonic() < self._awake_until
@@ -66,6 +71,12 @@ class Panel:
         return True
 
     def draw(self, seconds: float) -> None:
+        # imgui cannot go on from a frame that it has refused to end.
+        with self._guarded(on_failure=self._start_imgui):
+            self._draw(seconds)
+        self._count_frame()
+
+    def _draw(self, seconds: float) -> None:
         explorer, size, left = self._explorer, self._explorer.size, self._width
         self._io.display_size, self._io.delta_time = size, max(seconds, 1e-4)
         theme.new_frame()
@@ -86,7 +97,6 @@ class Panel:
         self._editing = imgui.is_any_item_active() and self._clicked
         imgui.render()
         self._backend.draw(imgui.get_draw_data(), size, left)
-        self._count_frame()
 
     def _count_frame(self) -> None:
         explorer = self._explorer
@@ -95,7 +105,7 @@ class Panel:
         if layout != self._layout:
             self._layout, self._owed = layout, max(self._owed, _SETTLING)
         with self._guarded():
-            self._keyboard.publish_copy(settled=not self._owed)
+            self._keyboard.end_frame(settled=not self._owed)
 
     @contextmanager
     def _guarded(self, on_failure: Callable[[], None] = lambda: None) -> Iterator[None]:
@@ -188,7 +198,10 @@ class Panel:
 
     def _on_key(self, key: int, scancode: int, action: int, bits: int) -> bool:
         down, typing, now = action != glfw.RELEASE, self._has_keyboard, time.monotonic()
-        self._keyboard.modifiers(bits, key, down)
+        if down:
+            self._keyboard.modifiers(bits, key, down)
+        else:
+            self._keyboard.release_modifiers(bits, key)
         if action == glfw.RELEASE or (typing and action == glfw.PRESS):
             self._keyboard.key(key, scancode, down, bits)
         if typing:

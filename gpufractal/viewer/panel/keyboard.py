@@ -35,8 +35,14 @@ class Keyboard:
     def __init__(self, host: Host) -> None:
         self._host = host
         self._known: str | None = None  # imgui's clipboard, while a copy may be on its way
+        self._released: tuple[int, int] | None = None
+
+    def release_modifiers(self, bits: int, key: int) -> None:
+        """Wait a frame: imgui would take a chord that ends within one for a bare key."""
+        self._released = (bits, key)
 
     def modifiers(self, bits: int, key: int | None = None, down: bool = False) -> None:
+        self._released = None
         for modifier, (bit, *keys) in _MODIFIERS.items():
             # On X11, a modifier's own event has the bits from before it.
             imgui.get_io().add_key_event(modifier, down if key in keys else bool(bits & bit))
@@ -51,7 +57,9 @@ class Keyboard:
             imgui.set_clipboard_text(self._known)
         imgui.get_io().add_key_event(known, down)
 
-    def publish_copy(self, settled: bool) -> None:
+    def end_frame(self, settled: bool) -> None:
+        if self._released is not None:
+            self.modifiers(*self._released)
         if self._known is not None and (text := imgui.get_clipboard_text() or "") != self._known:
             self._host.clipboard = self._known = text
         if settled:
