@@ -78,3 +78,9 @@ def test_each_jump_goes_half_way_to_the_vertex_that_it_names():
     played.advance(50)
     halves = (played.points[:-1] + played.vertices[played.choices[1:]]) / 2
     assert played.points[1:] == pytest.approx(halves)
+
+
+def test_a_jump_that_aims_at_no_vertex_names_none():
+    played = game.Game(gf.load("chaos-triangle").replace({"system.rule": "(p + u + 1)/3"}).system)
+    played.advance(20)
+    assert game.UNKNOWN in played.choices

@@ -14,6 +14,7 @@ from gpufractal.systems.graph import Graph
 from gpufractal.systems.self_affine import GraphSystem
 
 Jumps = Iterator[tuple[Points, int]]  # where each lands, and the map or vertex that it chose
+UNKNOWN = -1  # the choice of a jump that aims at no vertex
 MOST_POINTS = 20_000
 _MOST_REFUSALS = 5000
 
@@ -42,11 +43,12 @@ def _vertex_jumps(game: ChaosGame, vertices: Points, point: Points) -> Jumps:
         landings, moved = attempt()
         refusals = 0 if moved[0] else refusals + 1
         if moved[0]:
-            # The player keeps its choice to itself, but the jump points at it.
+            # The player keeps its choice to itself, but a plain jump points at it.
             ways = vertices - point
             along = ways @ (landings[0] - point) / (np.linalg.norm(ways, axis=1) + 1e-300)
+            aimed = along.max() >= np.linalg.norm(landings[0] - point) * (1 - 1e-9)
             point = landings[0]
-            yield point, int(along.argmax())
+            yield point, int(along.argmax()) if aimed else UNKNOWN
 
 
 class Game:

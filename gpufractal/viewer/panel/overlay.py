@@ -10,7 +10,7 @@ from gpufractal.systems.base import Points
 from gpufractal.viewer import navigation
 from gpufractal.viewer.explorer import Explorer
 from gpufractal.viewer.lenses import frames, julia
-from gpufractal.viewer.lenses.game import Game
+from gpufractal.viewer.lenses.game import UNKNOWN, Game
 from gpufractal.viewer.lenses.state import JULIA, Lenses
 from gpufractal.viewer.navigation import Place
 from gpufractal.viewer.panel import theme
@@ -112,7 +112,8 @@ class Overlay:
             self._path(np.array([start, place]), tint, 2)
             self._shapes.add_circle((end[0], end[1]), 8 * self._scale, tint)
             self._dot(place, theme.WHITE, 4.5)
-            text += f"; now {'vertex' if len(game.vertices) else 'map'} {choice}"
+            if choice != UNKNOWN:
+                text += f"; now {'vertex' if len(game.vertices) else 'map'} {choice}"
         self._label((size[0] - 190 * self._scale, 14 * self._scale), text)
 
     def _inset(self, view: View, point: julia.Point) -> None:
