@@ -30,6 +30,19 @@ device_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
+def worker_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command that does long work `workers`, `scheduler` and `restart`."""
+    command = click.option(
+        "--restart", is_flag=True, help="Discard unfinished work instead of continuing it."
+    )(command)
+    command = click.option(
+        "--scheduler", metavar="ADDRESS", help="Share the work on a running Dask cluster."
+    )(command)
+    return click.option(
+        "--workers", type=int, metavar="N", help="Share the work among N local processes."
+    )(command)
+
+
 def takes_scene(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the argument SOURCE and its options, as one `scene`."""
 

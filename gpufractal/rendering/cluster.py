@@ -1,0 +1,190 @@
+"""Starting or joining a Dask cluster, and handing it work."""
+
+from __future__ import annotations
+
+import logging
+import pickle
+import uuid
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import islice
+from typing import Any
+
+import dask
+import distributed
+
+from gpufractal.errors import DeviceError, InputError, quoted
+from gpufractal.gpu.context import is_software, list_devices
+from gpufractal.rendering import remote
+from gpufractal.rendering.run import warn
+from gpufractal.version import __version__
+
+_LOOPBACK = "127.0.0.1"
+_CONNECT_SECONDS = 5.0
+_FIRST_WORKER_SECONDS = 30.0
+_SPARE_TASKS = 2  # beyond one for each worker, so that none waits for its next
+_LOCAL_SETTINGS = {
+    "distributed.worker.multiprocessing-method": "spawn",
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.system-monitor.gil.enabled": False,
+}
+_dask: Any = distributed  # only partly annotated
+
+
+class Cluster:
+    def __init__(self, client: Any, devices: Sequence[int | None]) -> None:
+        self._client, self._devices = client, devices
+
+    def map(self, function: Callable[[Any, Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+        waiting, flying, entry = iter(items), deque[Any](), _entry_point()
+        while True:
+            with _explained():  # workers come and go
+                room = len(self._client.nthreads()) + _SPARE_TASKS - len(flying)
+            for item in islice(waiting, max(room, 0)):
+                order = pickle.dumps((function, item, self._devices))
+                with _explained():
+                    key = f"gpufractal-{uuid.uuid4().hex}"
+                    flying.append(self._client.submit(entry, order, __version__, key=key))
+            if not flying:
+                return
+            with _explained():
+                outcome = flying.popleft().result()
+            if isinstance(outcome, str):
+                raise _other_version(outcome)
+            for caution in outcome.cautions:
+                warn(caution)
+            if outcome.error is not None:
+                raise outcome.error
+            yield outcome.result
+
+    def check_versions(self) -> None:
+        with _explained():
+            found = self._client.run(_entry_point(), None, __version__)
+        for version in filter(None, found.values()):
+            raise _other_version(version)
+
+
+def _entry_point() -> Callable[[bytes | None, str], Any]:
+    """A nested function travels by value, so that it runs even where this package is missing."""
+
+    def enter(order: bytes | None, wanted: str) -> Any:
+        try:
+            from gpufractal.version import __version__ as version
+        except ImportError:
+            return "no gpufractal"
+        if version != wanted:
+            return f"gpufractal {version}"
+        from distributed import get_worker
+
+        from gpufractal.rendering.remote import perform
+
+        return None if order is None else perform(order, get_worker().name)
+
+    return enter
+
+
+def _other_version(found: str) -> InputError:
+    return InputError(f"a worker has {found}; install gpufractal {__version__} on every worker")
+
+
+@contextmanager
+def local_cluster(count: int, device: int | None) -> Iterator[Cluster]:
+    devices = _best_devices() if device is None else [device]
+    with ExitStack() as stack:
+        stack.enter_context(_quiet())
+        stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
+        try:
+            cluster = _dask.LocalCluster(
+                n_workers=count,
+                threads_per_worker=1,
+                processes=True,
+                host=_LOOPBACK,
+                protocol="tcp",
+                dashboard_address=None,
+                # Even without a dashboard, the scheduler would take a well-known port.
+                scheduler_kwargs={"dashboard_address": f"{_LOOPBACK}:0"},
+                memory_limit=0,
+                silence_logs=logging.CRITICAL,
+                preload=[remote.__name__],
+            )
+            stack.callback(_close, cluster)
+            client = _dask.Client(cluster, set_as_default=False)
+        except (OSError, RuntimeError) as error:
+            remedy = 'in a script, start them under `if __name__ == "__main__":`'
+            raise DeviceError(f"the workers did not start ({error}); {remedy}") from error
+        stack.callback(_close, client)
+        yield Cluster(client, devices)
+
+
+@contextmanager
+def joined_cluster(address: str, device: int | None) -> Iterator[Cluster]:
+    _check_address(address)
+    with ExitStack() as stack:
+        stack.enter_context(_quiet())
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", _dask.versions.VersionMismatchWarning)
+                client = _dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, RuntimeError, TypeError) as error:
+            remedy = "check the address, and that `dask scheduler` is running there"
+            raise DeviceError(f"no scheduler answers at {quoted(address)}; {remedy}") from error
+        stack.callback(_close, client)
+        try:
+            client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
+        except TimeoutError:
+            remedy = "start some with `dask worker ADDRESS`"
+            raise DeviceError(f"the scheduler {quoted(address)} has no workers; {remedy}") from None
+        cluster = Cluster(client, [device])
+        cluster.check_versions()
+        yield cluster
+
+
+def _check_address(address: str) -> None:
+    scheme, _, place = address.rpartition("://")
+    host, _, port = place.rpartition(":")
+    if scheme not in ("", "tcp", "tls") or not (host and port.isdecimal() and len(port) <= 5):
+        raise InputError(f"scheduler: expected HOST:PORT or tcp://HOST:PORT, not {quoted(address)}")
+    if not 0 < int(port) < 2**16:
+        raise InputError(f"scheduler: there is no port {port}; use the one that it printed")
+
+
+def _best_devices() -> Sequence[int | None]:
+    # Looking at devices makes their contexts current, so it takes a thread of its own.
+    with ThreadPoolExecutor(1) as pool:
+        names = pool.submit(list_devices).result()
+    real = [index for index, name in names.items() if not is_software(name)]
+    return real or [None]
+
+
+def _close(part: Any) -> None:
+    with suppress(OSError):  # a cluster that is already broken must not hide the reason
+        part.close()
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask logs at length what we either report in a line or recover from."""
+    log = logging.getLogger("distributed")
+    handlers, propagate = log.handlers, log.propagate
+    log.handlers, log.propagate = [logging.NullHandler()], False
+    try:
+        yield
+    finally:
+        log.handlers, log.propagate = handlers, propagate
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except _dask.KilledWorker as error:
+        remedy = "check their memory and their graphics driver"
+        raise DeviceError(f"one piece of work has killed several workers; {remedy}") from error
+    except (CancelledError, OSError, _dask.client.ClosedClientError) as error:
+        remedy = "check the scheduler, and run the same command again"
+        raise DeviceError(f"the connection to the cluster is lost; {remedy}") from error
