@@ -11,9 +11,11 @@ from typing import BinaryIO
 from gpufractal.errors import InputError
 from gpufractal.formats.bands import Band, Size, checked_bands
 from gpufractal.formats.embedding import DamageError
+from gpufractal.formats.gif import read_gif_scene
 from gpufractal.formats.jpeg import read_jpeg_scene, write_jpeg
 from gpufractal.formats.paths import AnyPath, open_input, shown
 from gpufractal.formats.png import read_png_scene, write_png
+from gpufractal.formats.video import read_video_scene
 from gpufractal.formats.webp import read_webp_scene, write_webp
 
 
@@ -118,6 +120,10 @@ def _scene_reader(start: bytes) -> Callable[[BinaryIO], str | None] | None:
         return read_jpeg_scene
     if re.match(rb"RIFF....WEBP", start, re.DOTALL):
         return read_webp_scene
+    if start.startswith((b"GIF87a", b"GIF89a")):
+        return read_gif_scene
+    if re.match(rb"\0...ftyp|\x1a\x45\xdf\xa3", start, re.DOTALL):
+        return read_video_scene
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         # Importing zipfile would slow every cold start.
         from gpufractal.formats.npz import read_npz_scene

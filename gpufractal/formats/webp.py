@@ -4,7 +4,7 @@ import io
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from gpufractal.formats.bands import Band, Size, whole_image
 from gpufractal.formats.embedding import (
@@ -16,11 +16,14 @@ from gpufractal.formats.embedding import (
     unseal,
 )
 
-_SCENE_CHUNK = b"GPUF"
-_HEADER_CHUNK = b"VP8X"
-_LOSSLESS_CHUNK = b"VP8L"
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+SCENE_CHUNK = b"GPUF"
+HEADER_CHUNK = b"VP8X"
+LOSSLESS_CHUNK = b"VP8L"
 # The same bit in the fifth byte of the lossless data and in the extended header's flags.
-_HAS_ALPHA = 0x10
+HAS_ALPHA = 0x10
 # Photo managers add metadata, which must not count as damage.
 _HAS_METADATA = 0x2C
 
@@ -29,22 +32,14 @@ def write_webp(
     stream: BinaryIO, size: Size, channels: int, bits: int, bands: Iterable[Band], scene_text: str
 ) -> None:
     """Write checked 8-bit bands. An untagged WebP is sRGB by definition."""
-    encoded = io.BytesIO()
-    # In lossless mode, quality and method only trade time for size.
-    whole_image(size, channels, bands).save(
-        encoded, "WEBP", lossless=True, exact=True, quality=25, method=1
-    )
-    encoded.seek(0)
-    pixels = next(
-        encoded.read(length) for kind, length in _chunks(encoded) if kind == _LOSSLESS_CHUNK
-    )
+    pixels = lossless_data(whole_image(size, channels, bands))
     # Only the extended format may hold chunks of other kinds.
-    header = bytes([pixels[4] & _HAS_ALPHA, 0, 0, 0])
+    header = bytes([pixels[4] & HAS_ALPHA, 0, 0, 0])
     header += b"".join((side - 1).to_bytes(3, "little") for side in size)
     chunks = {
-        _HEADER_CHUNK: header,
-        _LOSSLESS_CHUNK: pixels,
-        _SCENE_CHUNK: seal(scene_text, zlib.crc32(pixels, zlib.crc32(header))),
+        HEADER_CHUNK: header,
+        LOSSLESS_CHUNK: pixels,
+        SCENE_CHUNK: seal(scene_text, zlib.crc32(pixels, zlib.crc32(header))),
     }
     total = 4 + sum(8 + len(data) + len(data) % 2 for data in chunks.values())
     stream.write(struct.pack("<4sI4s", b"RIFF", total, b"WEBP"))
@@ -54,18 +49,27 @@ def write_webp(
         stream.write(bytes(len(data) % 2))
 
 
+def lossless_data(image: "Image") -> bytes:
+    """Return the content of the image's lossless chunk."""
+    encoded = io.BytesIO()
+    # In lossless mode, quality and method only trade time for size.
+    image.save(encoded, "WEBP", lossless=True, exact=True, quality=25, method=1)
+    encoded.seek(0)
+    return next(encoded.read(length) for kind, length in _chunks(encoded) if kind == LOSSLESS_CHUNK)
+
+
 def read_webp_scene(stream: BinaryIO) -> str | None:
     """Check the file to its end, and return the scene if there is one."""
     sealed = None
     crc = 0
     for kind, length in _chunks(stream):
-        if kind == _SCENE_CHUNK:
+        if kind == SCENE_CHUNK:
             check_scene_length(length)
             sealed = read_exactly(stream, length)
-        elif kind == _HEADER_CHUNK:
+        elif kind == HEADER_CHUNK:
             header = read_exactly(stream, 10)
             crc = zlib.crc32(bytes([header[0] & ~_HAS_METADATA]) + header[1:], crc)
-        elif kind == _LOSSLESS_CHUNK:
+        elif kind == LOSSLESS_CHUNK:
             for block in read_blocks(stream, length):
                 crc = zlib.crc32(block, crc)
     return None if sealed is None else unseal(sealed, crc)

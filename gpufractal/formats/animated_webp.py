@@ -1,0 +1,72 @@
+"""Lossless animated WebP, written as a stream: Pillow would hold every frame."""
+
+import struct
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import BinaryIO
+
+from gpufractal.errors import InputError
+from gpufractal.formats.embedding import seal
+from gpufractal.formats.reel import Encoder, Pixels, Reel, bounds, changed_pixels
+from gpufractal.formats.webp import (
+    HAS_ALPHA,
+    HEADER_CHUNK,
+    LOSSLESS_CHUNK,
+    SCENE_CHUNK,
+    lossless_data,
+)
+
+MAX_BYTES = 2**32 - 10
+_IS_ANIMATED = 0x02
+_REPLACES_PIXELS = b"\x02"
+
+
+class WebpEncoder(Encoder):
+    def __init__(self, reel: Reel) -> None:
+        super().__init__(reel)
+        self._previous: Pixels | None = None
+        self._frames: list[bytes] = []
+
+    def add(self, index: int, pixels: Pixels) -> None:
+        from PIL import Image
+
+        left, top, patch = 0, 0, pixels
+        if self._previous is not None:
+            rows, columns = bounds(changed_pixels(self._previous, pixels))
+            left, top = columns.start // 2, rows.start // 2  # The format counts them in pairs.
+            patch = pixels[2 * top : rows.stop, 2 * left : columns.stop]
+        self._previous = pixels
+        height, width = patch.shape[:2]
+        header = _triples(left, top, width - 1, height - 1, self.reel.ticks(index, 1000))
+        data = _chunk(LOSSLESS_CHUNK, lossless_data(Image.fromarray(patch)))
+        self._frames.append(_chunk(b"ANMF", header + _REPLACES_PIXELS + data))
+
+    def cut(self) -> bytes:
+        frames, self._frames, self._previous = self._frames, [], None
+        return b"".join(frames)
+
+    def join(self, stream: BinaryIO, segments: Sequence[Path], scene_text: str) -> None:
+        flags = _IS_ANIMATED | (HAS_ALPHA if self.reel.channels == 4 else 0)
+        header = bytes([flags, 0, 0, 0]) + _triples(*(side - 1 for side in self.reel.size))
+        # A clear background, and no end to the repeats.
+        start = b"WEBP" + _chunk(HEADER_CHUNK, header) + _chunk(b"ANIM", bytes(6))
+        end = _chunk(SCENE_CHUNK, seal(scene_text, zlib.crc32(header)))
+        total = len(start) + sum(segment.stat().st_size for segment in segments) + len(end)
+        if total > MAX_BYTES:
+            raise InputError(
+                "the animation is larger than the 4 GiB that WebP allows; "
+                "make it shorter or smaller, or save a video"
+            )
+        stream.write(struct.pack("<4sI", b"RIFF", total) + start)
+        for segment in segments:
+            stream.write(segment.read_bytes())
+        stream.write(end)
+
+
+def _chunk(kind: bytes, data: bytes) -> bytes:
+    return struct.pack("<4sI", kind, len(data)) + data + bytes(len(data) % 2)
+
+
+def _triples(*numbers: int) -> bytes:
+    return b"".join(number.to_bytes(3, "little") for number in numbers)

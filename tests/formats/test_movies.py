@@ -1,0 +1,185 @@
+"""The moving formats, read back by decoders that are not ours."""
+
+import errno
+import io
+import sys
+from pathlib import Path
+
+import av
+import numpy as np
+import pytest
+from PIL import Image, ImageSequence
+
+from gpufractal.errors import InputError
+from gpufractal.formats import animated_webp
+from gpufractal.formats.movies import movie_format
+from gpufractal.formats.pictures import embedded_scene
+from gpufractal.formats.reel import Reel
+
+VIDEOS = ["mp4", "webm"]
+SCENE = "# Größe\n" + "key = 'value'\n" * 500
+
+
+@pytest.fixture
+def encode(tmp_path):
+    def call(ending, frames, fps=30, stream=None):
+        path = tmp_path / f"film.{ending}"
+        height, width, channels = frames[0].shape
+        encoder = movie_format(path).encoder(Reel((width, height), channels, len(frames), fps))
+        segments = []
+        for index, frame in enumerate(frames):
+            encoder.add(index, frame)
+            if (index + 1) % encoder.segment_frames == 0 or index + 1 == len(frames):
+                segments.append(tmp_path / str(index))
+                segments[-1].write_bytes(encoder.cut())
+        with stream or path.open("wb") as file:
+            encoder.join(file, segments, SCENE)
+        return path
+
+    return call
+
+
+def waves(count, width=64, height=48):
+    """Thousands of colors, in a pattern that drifts."""
+    y, x = np.mgrid[:height, :width]
+    angles = np.stack([x / 9, y / 7, (x + y) / 13], axis=2)
+    return [(128 + 100 * np.sin(angles + n / 5)).astype(np.uint8) for n in range(count)]
+
+
+def by_pillow(path, mode="RGB"):
+    with Image.open(path) as image:
+        pairs = [
+            (np.array(f.convert(mode)), f.info["duration"]) for f in ImageSequence.Iterator(image)
+        ]
+    return np.array([frame for frame, _ in pairs]), [delay for _, delay in pairs]
+
+
+def by_ffmpeg(path):
+    with av.open(path) as video:
+        return list(video.decode())
+
+
+def decibels(first, second):
+    return 10 * np.log10(255**2 / np.mean((np.array(first, float) - second) ** 2))
+
+
+@pytest.mark.parametrize("ending", ["gif", "webp", *VIDEOS])
+@pytest.mark.parametrize("count", [1, 3])
+def test_a_file_carries_its_scene(encode, ending, count):
+    assert embedded_scene(encode(ending, waves(count))) == SCENE
+
+
+@pytest.mark.parametrize("ending", ["gif", "webp", *VIDEOS])
+def test_a_file_cut_short_is_refused_as_a_source(encode, ending):
+    path = encode(ending, waves(2))
+    path.write_bytes(path.read_bytes()[:60])
+    with pytest.raises(InputError, match=r"damaged|no scene"):
+        embedded_scene(path)
+
+
+@pytest.mark.parametrize(("ending", "tick"), [("gif", 10), ("webp", 1)])
+@pytest.mark.parametrize("fps", [30, 23.976, 50, 0.7])
+def test_delays_add_up_to_the_true_time(encode, ending, tick, fps):
+    _, delays = by_pillow(encode(ending, waves(1, 4, 4) * 40, fps))
+    assert np.abs(np.cumsum(delays) - np.arange(1, 41) * 1000 / fps).max() <= tick / 2
+
+
+def test_gif_colors_beat_a_median_cut_of_each_frame(encode):
+    frames = waves(20)
+    path = encode("gif", frames)
+    decoded, _ = by_pillow(path)
+    plain = [np.array(Image.fromarray(frame).quantize().convert("RGB")) for frame in frames]
+    assert decibels(decoded, frames) > decibels(plain, frames) + 0.5
+    assert np.array_equal([f.to_ndarray(format="rgb24") for f in by_ffmpeg(path)], decoded)
+
+
+def test_a_gif_of_few_colors_is_exact(encode):
+    frames = [frame & 0xC0 for frame in waves(5)] + [np.zeros((48, 64, 3), np.uint8)]
+    assert np.array_equal(by_pillow(encode("gif", frames[::-1]))[0], frames[::-1])
+
+
+def test_what_stands_still_in_a_gif_does_not_flicker(encode):
+    frames = np.array(waves(36))
+    frames[:, 10:30, 20:50] = frames[0, 10:30, 20:50]
+    decoded, _ = by_pillow(encode("gif", frames))
+    assert (decoded[:, 10:30, 20:50] == decoded[0, 10:30, 20:50]).all()
+    assert decibels(decoded[-1], frames[-1]) > 28
+
+
+@pytest.mark.parametrize("mode", ["RGB", "RGBA"])
+def test_webp_is_lossless(encode, mode):
+    random = np.random.default_rng(0)
+    frames = [random.integers(1, 256, (21, 33, len(mode)), np.uint8)]
+    for step in range(19):
+        frames.append(frames[-1].copy())
+        frames[-1][step : step + 3, step + 1 : 2 * step] = random.integers(1, 256, len(mode))
+    assert np.array_equal(by_pillow(encode("webp", frames), mode)[0], frames)
+
+
+def test_webp_refuses_to_overflow_its_length(encode, monkeypatch):
+    monkeypatch.setattr(animated_webp, "MAX_BYTES", 1000)
+    with pytest.raises(InputError, match="4 GiB"):
+        encode("webp", waves(2))
+
+
+@pytest.mark.parametrize("ending", VIDEOS)
+def test_video_is_converted_and_tagged_as_bt709(encode, ending):
+    colors = np.array([(0, 200, 0), (255, 0, 0), (20, 40, 230), (255,) * 3, (0,) * 3], np.uint8)
+    path = encode(ending, [np.tile(color, (32, 32, 1)) for color in colors for _ in range(2)])
+    for (red, green, blue), frame in zip(colors / 255, by_ffmpeg(path)[::2], strict=True):
+        luma = 0.2126 * red + 0.7152 * green + 0.0722 * blue
+        chroma = np.array([(blue - luma) / 1.8556, (red - luma) / 1.5748])
+        planes = [bytes(plane)[0] for plane in frame.planes]
+        assert planes == pytest.approx([16 + 219 * luma, *(128 + 224 * chroma)], abs=2)
+    with av.open(path) as video:
+        codec = video.streams[0].codec_context
+        assert codec.name == {"mp4": "h264", "webm": "vp9"}[ending]
+        tags = codec.colorspace, codec.color_primaries, codec.color_trc, codec.color_range
+        assert tags == (1, 1, 1, 1)
+
+
+@pytest.mark.parametrize("ending", VIDEOS)
+@pytest.mark.parametrize(("count", "fps"), [(1, 30), (61, 30000 / 1001), (125, 24)])
+def test_joined_segments_keep_order_and_time(encode, ending, count, fps):
+    frames = waves(count)
+    path = encode(ending, frames, fps)
+    decoded = by_ffmpeg(path)
+    assert [frame.time for frame in decoded] == pytest.approx(np.arange(count) / fps, abs=6e-4)
+    for frame, original in zip(decoded, frames, strict=True):
+        assert decibels(frame.to_ndarray(format="rgb24"), original) > 30
+    with av.open(path) as video:
+        assert video.duration / 1e6 == pytest.approx(count / fps, abs=2e-3)
+        assert count == 1 or float(video.streams[0].guessed_rate) == pytest.approx(fps, rel=1e-3)
+
+
+def test_an_mp4_has_its_index_first(encode):
+    data = encode("mp4", waves(3)).read_bytes()
+    assert data.index(b"moov") < data.index(b"mdat")
+
+
+@pytest.mark.parametrize("ending", VIDEOS)
+@pytest.mark.parametrize(("size", "padded"), [((33, 20), (34, 20)), ((1, 1), (2, 2))])
+def test_odd_sides_are_padded_with_a_warning(encode, ending, size, padded):
+    (caution,) = movie_format(Path(f"a.{ending}")).check(size, 3, 8, 30)
+    assert "{}x{}".format(*padded) in caution
+    (frame,) = by_ffmpeg(encode(ending, [np.full((*size[::-1], 3), 200, np.uint8)]))
+    assert (frame.width, frame.height) == padded
+    assert frame.to_ndarray(format="rgb24").min() > 195
+
+
+@pytest.mark.parametrize("ending", VIDEOS)
+def test_a_full_disk_comes_through_the_muxer_quietly(encode, ending, capfd):
+    class Full(io.BytesIO):
+        def write(self, data):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with pytest.raises(OSError, match="No space"):
+        encode(ending, waves(3), stream=Full())
+    assert capfd.readouterr().err == ""
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "av", None)
+    with pytest.raises(InputError, match=r"gpufractal\[video\]"):
+        movie_format(Path("a.mp4")).check((8, 8), 3, 8, 30)
+    assert movie_format(Path("a.GIF")).check((9, 9), 3, 8, 30) == []
