@@ -25,7 +25,7 @@ _REMEDIES = {
 
 def check_destination(path: AnyPath) -> None:
     """Refuse now, rather than after a long render, a path that cannot be written."""
-    with _explained(path):
+    with explained(path):
         if not _is_special(_inspect(path)):
             # Only trying tells: access lists and network disks belie the permission bits.
             probe = _temporary_beside(Path(path).resolve())
@@ -36,12 +36,13 @@ def check_destination(path: AnyPath) -> None:
 
 
 @contextmanager
-def atomic_write(path: AnyPath, durable: bool = True) -> Iterator[BinaryIO]:
+def atomic_write(path: AnyPath, durable: bool = True, scratch: Path | None = None) -> Iterator[BinaryIO]:
     """Yield a stream whose content replaces `path` only if the block ends normally.
 
     A link's target is replaced, not the link. Devices and pipes are written directly.
+    `scratch` is a folder on the same disk for the unfinished file, which a kill leaves behind.
     """
-    with _explained(path):
+    with explained(path):
         older = _inspect(path)
         if _is_special(older):
             with _closing(io.BufferedWriter(_Unseekable(path, "w"))) as stream:
@@ -49,7 +50,7 @@ def atomic_write(path: AnyPath, durable: bool = True) -> Iterator[BinaryIO]:
             return
 
         target = Path(path).resolve()
-        temporary = _temporary_beside(target)
+        temporary = _temporary_beside(target if scratch is None else scratch / target.name)
         try:
             with _closing(temporary.open("xb")) as stream:
                 if older is not None:
@@ -63,6 +64,12 @@ def atomic_write(path: AnyPath, durable: bool = True) -> Iterator[BinaryIO]:
         except BaseException:
             _discard(temporary)
             raise
+
+
+def remove_temporaries(folder: Path) -> None:
+    """Remove what killed writers left in a folder where no other is at work."""
+    for path in folder.glob(".gpufractal-*.tmp"):
+        _discard(path)
 
 
 class _Unseekable(io.FileIO):
@@ -122,7 +129,8 @@ def _closing(stream: BinaryIO) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _explained(path: AnyPath) -> Iterator[None]:
+def explained(path: AnyPath) -> Iterator[None]:
+    """Turn a failure of the disk into our error, with a remedy."""
     try:
         yield
     except FractalError:

@@ -1,0 +1,45 @@
+"""`gpufractal animate`"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import click
+
+from gpufractal.cli.motion import takes_animation
+from gpufractal.cli.options import device_option, worker_options
+from gpufractal.cli.progress import progress_bar
+
+if TYPE_CHECKING:
+    from gpufractal.scene.scene import Scene
+
+
+@click.command()
+@click.option(
+    "-o",
+    "--output",
+    required=True,
+    metavar="PATH",
+    help="A .gif, .webp, .mp4 or .webm file, or FOLDER/ for numbered PNGs.",
+)
+@takes_animation
+@click.option(
+    "--frame-range",
+    metavar="FIRST:LAST",
+    help="Put only these frames in the folder; counted from 0, both included.",
+)
+@worker_options
+@device_option
+def animate(
+    scene: Scene,
+    output: str,
+    frame_range: str | None,
+    restart: bool,
+    workers: int | None,
+    scheduler: str | None,
+    device: int | None,
+) -> None:
+    """Make an animation. If it is interrupted, the same command continues it."""
+    from gpufractal.animation.saving import save_animation
+
+    save_animation(scene, output, frame_range, restart, workers, scheduler, device, progress_bar)

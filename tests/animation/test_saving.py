@@ -1,0 +1,316 @@
+"""Saving animations: what is written, what is refused, and what survives a failure."""
+
+import errno
+import os
+import threading
+import tracemalloc
+import warnings
+from pathlib import Path
+
+import av
+import numpy as np
+import pytest
+from PIL import Image, ImageSequence
+
+import gpufractal as gf
+from gpufractal.animation import saving
+from gpufractal.formats.gif import GifEncoder
+from gpufractal.rendering.run import warn
+
+ENDINGS = ["gif", "webp", "mp4", "webm"]
+
+
+def moving(frames=6, changes=()):
+    scene = gf.load("julia", {"image.size": "32x24", "image.samples": 1, "system.iterations": 30})
+    keyframes = [{"time": time, "view.rotation": 40 * time} for time in (0, 1)]
+    scene = gf.load({**scene.to_dict(), "keyframe": keyframes})
+    return scene.replace({"animation.frames": frames, **dict(changes)})
+
+
+def contents(path):
+    if path.is_file():
+        return path.read_bytes()
+    return {item.name: contents(item) for item in path.iterdir()}
+
+
+class Painted:
+    """Stands in for a planned film, so that long ones take no time."""
+
+    def __init__(self):
+        self.rendered, self.stop_at, self.on_frame = [], None, lambda index: None
+        self.order = list
+
+    def plan(self, scene, renderer, progress):
+        self.scene, self.count, self.fps = scene, scene.animation.frames, scene.animation.fps
+        return self
+
+    def batches(self, indices):
+        return [[index] for index in self.order(indices)]
+
+    def pictures(self, renderer, indices):
+        (index,) = indices
+        self.on_frame(index)
+        if index == self.stop_at:
+            self.stop_at = None
+            raise KeyboardInterrupt
+        self.rendered.append(index)
+        width, height = self.scene.image.size
+        pixels = np.random.default_rng(index).integers(0, 256, (height, width, 3), np.uint8)
+        pixels[:8] = np.random.default_rng(0).integers(0, 256, (8, width, 3), np.uint8)
+        yield gf.Picture(pixels, self.scene)
+
+    def interrupt(self, scene, path, index):
+        self.stop_at = index
+        with pytest.raises(KeyboardInterrupt):
+            gf.animate(scene, path)
+        self.rendered.clear()
+
+
+@pytest.fixture
+def film(monkeypatch):
+    painted = Painted()
+    monkeypatch.setattr(saving, "plan", painted.plan)
+    return painted
+
+
+@pytest.fixture
+def no_planning(monkeypatch):
+    monkeypatch.setattr(saving, "plan", lambda *_: pytest.fail("refused too late"))
+
+
+@pytest.mark.parametrize("changes", [{}, {"image.bits": 16, "image.transparent": True}])
+def test_a_folder_holds_each_frame_with_its_scene(tmp_path, changes):
+    scene, shares = moving(3, changes), []
+    gf.animate(scene, f"{tmp_path}/frames.v1/", progress=shares.append)
+    files = sorted((tmp_path / "frames.v1").iterdir())
+    assert [file.name for file in files] == [f"frame-0000{n}.png" for n in range(3)]
+    for file, picture in zip(files, gf.frames(scene), strict=True):
+        assert gf.load(file) == picture.scene
+        assert np.array_equal(Image.open(file), Image.open(save(picture, tmp_path / "one.png")))
+    assert shares == pytest.approx([0, 1 / 3, 2 / 3, 1])
+
+
+def save(picture, path):
+    picture.save(path)
+    return path
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_a_file_holds_the_frames_and_the_animation(tmp_path, ending):
+    scene, path = moving(4), tmp_path / f"a.{ending}"
+    gf.animate(scene, path)
+    assert list(tmp_path.iterdir()) == [path]
+    assert gf.load(path) == scene
+    if ending in ("gif", "webp"):
+        with Image.open(path) as image:
+            decoded = [np.array(frame.convert("RGB")) for frame in ImageSequence.Iterator(image)]
+    else:
+        with av.open(path) as video:
+            decoded = [frame.to_ndarray(format="rgb24") for frame in video.decode()]
+    wanted = np.array([picture.pixels for picture in gf.frames(scene)], float)
+    nearest = [np.abs(wanted - frame).sum(axis=(1, 2, 3)).argmin() for frame in decoded]
+    assert nearest == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "options", "message"),
+    [
+        ("a.avi", {}, {}, "use one of .gif, .webp, .mp4, .webm"),
+        ("a.png", {}, {}, "end it with /"),
+        ("no/a.gif", {}, {}, "there is no folder"),
+        ("no/frames", {}, {}, "there is no folder"),
+        ("a.gif", {"image.transparent": True}, {}, "transparency as GIF"),
+        ("a.mp4", {"image.transparent": True}, {}, "transparency as MP4"),
+        ("a.webp", {"image.bits": 16}, {}, "16 bits"),
+        ("a.webp", {"image.size": "20000x2"}, {}, "keep each side"),
+        ("a.mp4", {"image.size": "9000x9000"}, {}, "in all"),
+        ("a.gif", {"animation.fps": 60}, {}, "60 frames a second"),
+        ("a.gif", {"animation.duration": 0.1}, {}, "60 frames a second"),
+        ("a.mp4", {}, {"frame_range": (0, 2)}, "save to a folder"),
+        ("frames", {}, {"frame_range": (0, 6)}, "0 to 5"),
+        ("frames", {}, {"frame_range": "3:1"}, "3 comes after 1"),
+        ("frames", {}, {"frame_range": "3"}, "FIRST:LAST"),
+        ("frames", {}, {"workers": 0}, "workers"),
+    ],
+)
+def test_refusals_come_before_planning(tmp_path, no_planning, name, changes, options, message):
+    with pytest.raises(gf.InputError, match=message):
+        gf.animate(moving(6, changes), tmp_path / name, **options)
+    assert contents(tmp_path) == {}
+
+
+@pytest.mark.parametrize("name", ["frames", "a.gif"])
+def test_a_failure_before_the_first_frame_leaves_nothing(tmp_path, film, name):
+    film.interrupt(moving(), tmp_path / name, 0)
+    assert contents(tmp_path) == {}
+
+
+@pytest.mark.parametrize("name", ["frames", *(f"a.{ending}" for ending in ENDINGS)])
+def test_interrupted_work_continues_to_the_same_bytes(tmp_path, film, name):
+    scene, whole, broken = moving(70), tmp_path / f"whole-{name}", tmp_path / name
+    gf.animate(scene, whole)
+    for index in (5, 32, 60, 66):
+        film.interrupt(scene, broken, index)
+        assert broken.exists() == (name == "frames")
+    shares = []
+    gf.animate(scene, broken, progress=shares.append)
+    assert film.rendered == [66, 67, 68, 69]
+    assert shares[0] == 66 / 70
+    assert contents(broken) == contents(whole)
+    assert set(tmp_path.iterdir()) == {whole, broken}
+
+
+@pytest.mark.parametrize(
+    ("name", "damaged", "again"),
+    [
+        ("frames", "frames/frame-00003.png", [3]),
+        ("a.gif", "a.gif.unfinished/frame-00033.png", [33]),
+        ("a.gif", "a.gif.unfinished/state-*", range(32)),
+        ("a.webp", "a.webp.unfinished/segment-00001-*", range(16, 32)),
+    ],
+)
+def test_damaged_work_is_done_again(tmp_path, film, name, damaged, again):
+    gf.animate(moving(36), tmp_path / f"whole-{name}")
+    film.interrupt(moving(36), tmp_path / name, 35)
+    (file,) = tmp_path.glob(damaged)
+    file.write_bytes(file.read_bytes()[:-20])
+    gf.animate(moving(36), tmp_path / name)
+    assert film.rendered == [*again, 35]
+    assert contents(tmp_path / name) == contents(tmp_path / f"whole-{name}")
+
+
+def test_frames_may_come_in_any_order(tmp_path, film):
+    gf.animate(moving(20), tmp_path / "a.gif")
+    film.order = reversed
+    gf.animate(moving(20), tmp_path / "b.gif")
+    assert contents(tmp_path / "a.gif") == contents(tmp_path / "b.gif")
+
+
+@pytest.mark.parametrize("name", ["frames", "a.webp"])
+def test_work_on_another_scene_is_refused_until_restarted(tmp_path, film, name):
+    path, other = tmp_path / name, moving(3, {"image.seed": 1})
+    film.interrupt(moving(20), path, 18)
+    (work,) = tmp_path.iterdir()
+    (work / "notes.txt").write_text("mine")
+    before = contents(tmp_path)
+    with pytest.raises(gf.InputError, match=r"different animation.*--restart"):
+        gf.animate(other, path)
+    assert contents(tmp_path) == before
+    gf.animate(other, path, restart=True)
+    assert film.rendered == [0, 1, 2]
+    assert [file for file in contents(work) if not file.startswith("frame-")] == ["notes.txt"]
+    assert len(contents(work)) == (4 if name == "frames" else 1)
+
+
+@pytest.mark.parametrize("name", ["frame-00002.png", "shot_0001.png", "7.png"])
+def test_other_peoples_frames_are_never_touched(tmp_path, no_planning, name):
+    gf.save(moving(), tmp_path / name)
+    before = contents(tmp_path)
+    with pytest.raises(gf.InputError, match=name):
+        gf.animate(moving(), tmp_path, restart=True)
+    assert contents(tmp_path) == before
+
+
+def test_a_folder_in_the_place_of_the_work_folder_is_never_touched(tmp_path, no_planning):
+    (tmp_path / "a.gif.unfinished").mkdir()
+    (tmp_path / "a.gif.unfinished/frame-00000.png").write_text("mine")
+    with pytest.raises(gf.InputError, match="in the way"):
+        gf.animate(moving(), tmp_path / "a.gif", restart=True)
+    assert contents(tmp_path) == {"a.gif.unfinished": {"frame-00000.png": b"mine"}}
+
+
+@pytest.mark.parametrize(
+    ("name", "seed", "message"), [("a.gif", 0, "another run"), ("frames", 1, "different animation")]
+)
+def test_a_second_run_cannot_spoil_one_that_has_just_begun(tmp_path, film, name, seed, message):
+    def start_another(index):
+        film.on_frame = lambda index: None
+        with pytest.raises(gf.InputError, match=message):
+            gf.animate(moving(2, {"image.seed": seed}), tmp_path / name)
+
+    film.on_frame = start_another
+    gf.animate(moving(2), tmp_path / name)
+    assert (list(contents(tmp_path)), film.rendered) == ([name], [0, 1])
+
+
+def test_a_restarted_range_leaves_the_other_frames(tmp_path, film):
+    gf.animate(moving(), tmp_path)
+    before = contents(tmp_path)
+    gf.animate(moving(), tmp_path, frame_range=(2, 3), restart=True)
+    assert (film.rendered[6:], contents(tmp_path)) == ([2, 3], before)
+
+
+@pytest.mark.parametrize(
+    ("name", "refused", "left"),
+    [
+        ("frames", "frame-00004", range(4, 20)),
+        ("a.gif", "state-00000", range(16, 20)),
+        ("a.webp", "segment-00001", []),
+        ("a.mp4", "a.mp4", []),
+    ],
+)
+def test_a_full_disk_keeps_what_is_finished(tmp_path, film, monkeypatch, name, refused, left):
+    def unless_full(source, target):
+        if target.name.startswith(refused):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        source.rename(target)
+
+    gf.animate(moving(20), tmp_path / f"whole-{name}")
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", unless_full)
+        with pytest.raises(gf.OutputError, match="free some space"):
+            gf.animate(moving(20), tmp_path / name)
+    film.rendered.clear()
+    gf.animate(moving(20), tmp_path / name)
+    assert film.rendered == list(left)
+    assert contents(tmp_path / name) == contents(tmp_path / f"whole-{name}")
+
+
+def test_encoding_overlaps_rendering(tmp_path, film, monkeypatch):
+    both, add = threading.Barrier(2, timeout=10), GifEncoder.add
+
+    def add_during_the_next(self, index, pixels):
+        if index == 0:
+            both.wait()
+        add(self, index, pixels)
+
+    film.on_frame = lambda index: index == 1 and both.wait()
+    monkeypatch.setattr(GifEncoder, "add", add_during_the_next)
+    gf.animate(moving(2), tmp_path / "a.gif")
+    assert not both.broken
+
+
+def test_memory_does_not_grow_with_the_length(tmp_path, film):
+    def peak(frames):
+        tracemalloc.start()
+        try:
+            gf.animate(moving(frames, {"image.size": "160x120"}), tmp_path / "a.webp")
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    peak(1)
+    assert peak(96) < 1.5 * peak(32)
+
+
+def test_a_warning_from_many_frames_is_given_once(tmp_path, film):
+    film.on_frame = lambda index: (warn(f"a span of {index}e-9 is too small"), warn("another"))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        gf.animate(moving(), tmp_path)
+        warn("another")
+    messages = [str(each.message) for each in caught]
+    assert messages == ["a span of 0e-9 is too small", "another", "another"]
+
+
+def test_a_long_batch_is_cut_into_tasks_of_bounded_size(monkeypatch):
+    class Team:
+        distributed = True
+
+        def map(self, function, tasks):
+            return ([(index, len(part)) for index in part] for _, part, _ in tasks)
+
+    film = Painted().plan(moving(), None, None)
+    film.batches = lambda indices: [indices]
+    monkeypatch.setattr(saving, "_TASK_BYTES", 2 * 32 * 24 * 4)
+    assert dict(saving._rendered(film, range(5), Team(), "")) == {0: 2, 1: 2, 2: 2, 3: 2, 4: 1}
