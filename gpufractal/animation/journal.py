@@ -12,10 +12,10 @@ from pathlib import Path
 
 import numpy as np
 
+from gpufractal.animation.lock import locked
 from gpufractal.animation.stamp import frame_name, is_intact, stamped_png
 from gpufractal.errors import InputError
 from gpufractal.formats.atomic import atomic_write, check_destination, explained, remove_temporaries
-from gpufractal.animation.lock import locked
 from gpufractal.formats.movies import MovieFormat
 from gpufractal.formats.paths import shown
 from gpufractal.formats.reel import Encoder, Pixels, Reel

@@ -36,7 +36,9 @@ def check_destination(path: AnyPath) -> None:
 
 
 @contextmanager
-def atomic_write(path: AnyPath, durable: bool = True, scratch: Path | None = None) -> Iterator[BinaryIO]:
+def atomic_write(
+    path: AnyPath, durable: bool = True, scratch: Path | None = None
+) -> Iterator[BinaryIO]:
     """Yield a stream whose content replaces `path` only if the block ends normally.
 
     A link's target is replaced, not the link. Devices and pipes are written directly.
