@@ -32,6 +32,8 @@ _TABLE_OF_256 = 0x87
 _KEEP_WITH_TRANSPARENCY, _KEEP = 0x05, 0x04
 _REFINEMENTS = 4
 _MOST_FITTED = 1 << 14
+# Larger products are shared among threads, which on a busy machine is many times slower.
+_COLORS_AT_ONCE = 256
 
 
 class GifEncoder(Encoder):
@@ -155,7 +157,8 @@ def _fitted_palette(distinct: Pixels, counts: NDArray[np.intp]) -> Pixels:
     from PIL import Image
 
     weights = np.cumsum(np.sqrt(counts))
-    sample = distinct[np.searchsorted(weights, np.linspace(0, weights[-1], _MOST_FITTED))]
+    marks = np.linspace(0, weights[-1], min(2 * len(distinct), _MOST_FITTED))
+    sample = distinct[np.searchsorted(weights, marks)]
     cut = Image.fromarray(sample[None]).quantize(_UNCHANGED, Image.Quantize.MEDIANCUT)
     palette = np.array(cut.getpalette(), np.uint8).reshape(-1, 3)[:_UNCHANGED]
     for _ in range(_REFINEMENTS):
@@ -174,7 +177,7 @@ def _nearest(colors: Pixels, palette: Pixels) -> Pixels:
     entries = palette.astype(np.float32)
     lengths = (entries * entries).sum(axis=1)
     places = np.empty(len(colors), np.uint8)
-    for start in range(0, len(colors), 1024):
-        part = colors[start : start + 1024].astype(np.float32)
-        places[start : start + 1024] = (lengths - part @ (2 * entries.T)).argmin(axis=1)
+    for start in range(0, len(colors), _COLORS_AT_ONCE):
+        part = colors[start : start + _COLORS_AT_ONCE].astype(np.float32)
+        places[start : start + _COLORS_AT_ONCE] = (lengths - part @ (2 * entries.T)).argmin(axis=1)
     return places
