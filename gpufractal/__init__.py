@@ -16,6 +16,7 @@ from gpufractal.version import __version__
 
 if TYPE_CHECKING:
     from gpufractal.animation.frames import frames
+    from gpufractal.animation.saving import animate
     from gpufractal.formats.sources import load
     from gpufractal.rendering.calls import compute, orbit, render, save
     from gpufractal.rendering.job import Job
@@ -68,6 +69,7 @@ __all__ = [
     "Tile",
     "View",
     "__version__",
+    "animate",
     "compute",
     "frames",
     "load",
@@ -79,6 +81,7 @@ __all__ = [
 
 # Loaded at first use, so that `--help` and reading scenes do not wait for OpenGL.
 _HOMES = {
+    "animation.saving": ("animate",),
     "animation.frames": ("frames",),
     "scene.animation": ("Animation",),
     "formats.sources": ("load",),

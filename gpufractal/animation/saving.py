@@ -10,8 +10,6 @@ from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 
 from gpufractal.animation.film import Film, plan
-from gpufractal.scene.animation import MAX_FRAMES
-
 from gpufractal.animation.folder import FrameFolder
 from gpufractal.animation.journal import Journal
 from gpufractal.animation.stamp import fingerprint, stamped_png
@@ -23,6 +21,7 @@ from gpufractal.rendering.renderer import Renderer
 from gpufractal.rendering.results import Picture, as_path
 from gpufractal.rendering.run import Progress, each_warning_once, warn
 from gpufractal.rendering.workers import Workers, check_workers, open_workers
+from gpufractal.scene.animation import MAX_FRAMES
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 from gpufractal.schema.values import ListOf, Whole
