@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
+from typing import cast
 
 from gpufractal.animation.film import Film, plan
 from gpufractal.animation.folder import FrameFolder
@@ -107,9 +108,10 @@ def _wanted_frames(frame_range: FrameRange | None, count: int | None) -> range:
     if frame_range is None:
         return range(count)
     try:
-        first, last = ListOf(Whole(0, count - 1), 2, 2, ":").parse(frame_range)
+        ends = ListOf(Whole(0, count - 1), 2, 2, ":").parse(frame_range)
     except InputError as error:
         raise InputError(f"frame range: {error}; {rule}") from None
+    first, last = cast(tuple[int, int], ends)
     if first > last:
         raise InputError(f"frame range: {first} comes after {last}; {rule}")
     return range(first, last + 1)

@@ -26,20 +26,20 @@ def wait_for(folder, pattern):
 
 
 @pytest.mark.parametrize(
-    ("name", "sign"),
+    ("name", "frames", "sign"),
     [
-        ("frames", "frames/frame-00010.png"),
-        ("a.gif", "a.gif.unfinished/segment-00001-*"),
-        ("a.mp4", "a.mp4.unfinished/segment-00000-*"),
+        ("frames", 40, "frames/frame-00005.png"),
+        ("a.gif", 45, "a.gif.unfinished/segment-00000-*"),
+        ("a.mp4", 95, "a.mp4.unfinished/segment-00000-*"),
     ],
 )
-def test_the_same_command_continues_after_a_kill(cli, launch, tmp_path, name, sign):
-    process = launch(f"{SPIN} --frames 100 -o {name}")
+def test_the_same_command_continues_after_a_kill(cli, launch, tmp_path, name, frames, sign):
+    process = launch(f"{SPIN} --frames {frames} -o {name}")
     wait_for(tmp_path, sign)
     process.kill()
     assert process.wait() == -signal.SIGKILL
-    cli(f"{SPIN} --frames 100 -o {name}")
-    cli(f"{SPIN} --frames 100 -o whole-{name}")
+    cli(f"{SPIN} --frames {frames} -o {name}")
+    cli(f"{SPIN} --frames {frames} -o whole-{name}")
     assert contents(tmp_path / name) == contents(tmp_path / f"whole-{name}")
     assert len(contents(tmp_path)) == 2
 

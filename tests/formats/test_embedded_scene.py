@@ -104,7 +104,7 @@ def test_a_progressive_jpeg_is_not_called_damaged(scene_of):
         scene_of(saved_by_others("jpeg", progressive=True, restart_marker_blocks=1))
 
 
-@pytest.mark.parametrize("data", [b"", b"version = 1", b"GIF89a", b"RIFF\0\0\0\0WAVEfmt "])
+@pytest.mark.parametrize("data", [b"", b"version = 1", b"BM", b"RIFF\0\0\0\0WAVEfmt "])
 def test_other_types_of_file(scene_of, data):
     assert scene_of(data) is None
 
