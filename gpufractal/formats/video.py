@@ -139,7 +139,8 @@ class Mp4Encoder(VideoEncoder):
         "crf": "15",
         "preset": "medium",
         # The same headers in every segment, and a lighter hand with fine detail.
-        "x264-params": "stitchable=1:deblock=-1,-1:aq-mode=3",
+        # Without cpu-independent, the result varies from run to run on processors with AVX-512.
+        "x264-params": "stitchable=1:cpu-independent=1:deblock=-1,-1:aq-mode=3",
     }
     reordering = 2
 

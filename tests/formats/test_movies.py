@@ -183,3 +183,10 @@ def test_a_missing_extra_is_named(monkeypatch):
     with pytest.raises(InputError, match=r"gpufractal\[video\]"):
         movie_format(Path("a.mp4")).check((8, 8), 3, 8, 30)
     assert movie_format(Path("a.GIF")).check((9, 9), 3, 8, 30) == []
+
+
+@pytest.mark.parametrize("ending", VIDEOS)
+def test_the_same_frames_give_the_same_video(encode, ending):
+    frames = np.random.default_rng(0).integers(0, 256, (12, 150, 200, 3), np.uint8)
+    frames[:, :50] = frames[0, :50]
+    assert len({encode(ending, frames).read_bytes() for _ in range(3)}) == 1
