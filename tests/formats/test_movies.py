@@ -1,7 +1,9 @@
 """The moving formats, read back by decoders that are not ours."""
 
+import ctypes
 import errno
 import io
+import platform
 import sys
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from gpufractal.formats.pictures import embedded_scene
 from gpufractal.formats.reel import Reel
 
 VIDEOS = ["mp4", "webm"]
+M_PERTURB = -6
 SCENE = "# Größe\n" + "key = 'value'\n" * 500
 
 
@@ -189,4 +192,13 @@ def test_a_missing_extra_is_named(monkeypatch):
 def test_the_same_frames_give_the_same_video(encode, ending):
     frames = np.random.default_rng(0).integers(0, 256, (12, 150, 200, 3), np.uint8)
     frames[:, :50] = frames[0, :50]
-    assert len({encode(ending, frames).read_bytes() for _ in range(3)}) == 1
+    # glibc can fill new memory with a chosen byte, which shows up any use of it unwritten.
+    mallopt = ctypes.CDLL(None).mallopt if platform.libc_ver()[0] == "glibc" else lambda *_: 0
+    files = set()
+    try:
+        for filling in (37, 111, 185):
+            mallopt(M_PERTURB, filling)
+            files.add(encode(ending, frames).read_bytes())
+    finally:
+        mallopt(M_PERTURB, 0)
+    assert len(files) == 1
