@@ -11,9 +11,12 @@ import glfw
 
 from gpufractal.errors import FractalError
 from gpufractal.scene.scene import Scene
+from gpufractal.systems.cloud import PointSystem
 from gpufractal.viewer.controls import Controls
 from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.layers import backdrop
 from gpufractal.viewer.messages import receive, send
+from gpufractal.viewer.navigation import pivot_point
 from gpufractal.viewer.processes import pipes
 from gpufractal.viewer.screen import Screen
 from gpufractal.viewer.window import Window, button_name, key_name, modifier_names
@@ -94,9 +97,15 @@ class App:
 
     def draw(self, seconds: float) -> None:
         explorer, screen = self.explorer, self.screen
-        layers = explorer.stacks["main"].visible(explorer.frame, explorer.size)
+        view, shown = explorer.view, explorer.shown
+        pivot = None if view is None else pivot_point(view)
+        layers = explorer.stacks["main"].visible(explorer.frame, explorer.size, pivot)
         kept = [layer for stack in explorer.stacks.values() for layer in stack.layers]
-        screen.begin(explorer.size, _background(explorer.shown), kept)
+        screen.begin(explorer.size, _background(shown), kept)
+        # Around a cloud of points the background is at home; elsewhere it would be a hole.
+        solid = shown is not None and not isinstance(shown.system, PointSystem)
+        if solid and (filler := backdrop(layers, explorer.size)) is not None:
+            screen.spread(*filler, explorer.scene.image.transparent)
         for layer, place in layers:
             screen.draw(layer, place, explorer.scene.image.transparent)
         if (box := self.controls.box) is not None:

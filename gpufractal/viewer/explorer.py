@@ -18,6 +18,7 @@ from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame, View
 from gpufractal.schema.section import AUTO
 from gpufractal.viewer import navigation
+from gpufractal.viewer.fallbacks import Fallbacks
 from gpufractal.viewer.keeping import Exports, LastView, WatchedFile
 from gpufractal.viewer.layers import Stack
 from gpufractal.viewer.messages import Channel, Failure, Rows, Status, Wanted
@@ -44,7 +45,7 @@ class Explorer:
         size: tuple[int, int] | None = None,
     ) -> None:
         self.size = size or scene.image.size
-        self.scene = self._home = self._good = scene
+        self.scene = self._home = scene
         self.shown: Scene | None = None
         self.status = Status(-1)
         self.error = self.notice = ""
@@ -54,7 +55,9 @@ class Explorer:
         self._open_link = partial(Link, "worker", device, wake)
         self._link = self._open_link()
         self._serial = self._opened_at = 0
-        self._asked: dict[int, Scene] = {}
+        self._fallbacks = Fallbacks()
+        self._inset: Scene | None = None
+        self._link_lost = False
         self._framing: View | None = None
         self._past: deque[Scene] = deque(maxlen=_UNDO_STEPS)
         self._future: list[Scene] = []
@@ -161,6 +164,7 @@ class Explorer:
             self.tell(f"Saving {self.exports.start(self.as_seen().replace(changes), name)}")
 
     def show_inset(self, scene: Scene | None) -> None:
+        self._inset = scene
         self._link.post("inset", Wanted("inset", -2, scene))
         if scene is None:
             self.stacks["inset"].clear()
@@ -208,9 +212,9 @@ class Explorer:
                 self._recover(message)
         for export in self.exports.news():
             self.error = export.failure
-            self.tell("" if export.failure else f"Saved {export.path}")
-        reloaded = self._watched is not None and self._watched.changed()
-        if reloaded and self._watched is not None:
+            self.tell("" if export.failure else f"Saved {export.written}")
+        reloaded = False
+        if self._watched is not None and (reloaded := self._watched.changed()):
             self.open(str(self._watched.path))
         if self.shown is not None:
             self._last_view.keep(self.scene)
@@ -237,20 +241,21 @@ class Explorer:
         if scene.image.size != self.size:
             scene = replace(scene, image=replace(scene.image, size=self.size))
         self._serial += 1
-        unframed = AUTO in (scene.view.center, scene.view.span)
-        if scene.system.kind != self.scene.system.kind or (unframed and scene != self.scene):
+        if _needs_framing(self.scene, scene):
             self._framing, self._opened_at = None, self._serial
-        self.scene = self._asked[self._serial] = scene
+        self.scene = scene
+        self._fallbacks.asked(self._serial, scene)
+        if self._link_lost:  # only now, so that a worker that cannot start is not tried for ever
+            self._link, self._link_lost = self._open_link(), False
+            self.show_inset(self._inset)
         self._link.post("main", Wanted("main", self._serial, scene))
 
     def _note(self, status: Status) -> None:
         self.status = status
-        self._asked = {serial: s for serial, s in self._asked.items() if serial >= status.serial}
+        self._fallbacks.note(status)
         shown = None if status.recorded is None else status.recorded.resolved()
         if shown is not None and AUTO not in (shown.view.center, shown.view.span):
             self.shown = shown
-            if status.progress == 1:
-                self._good = self._asked.get(status.serial, self._good)
             if status.serial >= self._opened_at:
                 self._framing = shown.view
 
@@ -260,8 +265,24 @@ class Explorer:
             raise (DeviceError if failure.fatal else InputError)(failure.message)
         if failure.fatal:
             self._link.close()
-            self._link = self._open_link()
-        if failure.fatal or failure.serial == self._serial:
-            self.error = failure.message
-            if self._good != self.scene:
-                self._show(self._good)
+            self._link_lost = True
+            for stack in self.stacks.values():
+                stack.outdate()
+        elif failure.serial != self._serial:
+            return
+        self.error = failure.message
+        if (scene := self._fallbacks.after(self.scene, crashed=failure.fatal)) is None:
+            self.status = Status(self._serial, done=True)
+            return
+        if self._past and self._past[-1] == scene != self.scene:
+            self._past.pop()  # the step that failed is not one to undo
+        self._gesture = (None, 0.0)
+        self._show(scene)
+
+
+def _needs_framing(old: Scene, new: Scene) -> bool:
+    """Tell whether the worker must say where the new scene looks before the picture can move."""
+    system, view = old.system != new.system, old.view != new.view
+    if AUTO in (new.view.center, new.view.span):
+        return system or view or old.image.points != new.image.points
+    return old.system.kind != new.system.kind or (system and view)

@@ -40,6 +40,7 @@ class Rows:
     frame: Frame
     top: int
     pixels: NDArray[Any]
+    pivot: tuple[float, float] | None = None  # in space: where the frame's plane has the pivot
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Exported:
     path: Path
     progress: float = 1.0
     failure: str = ""
+    written: Path | None = None  # `path`, unless another file took that name meanwhile
 
 
 def send(stream: IO[bytes], message: object) -> None:

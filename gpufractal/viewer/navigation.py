@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.scene.view import Frame, View
-from gpufractal.schema.section import settled
+from gpufractal.schema.section import AUTO, settled
 
 Place = tuple[float, float]
 Size = tuple[int, int]
@@ -88,6 +88,7 @@ def boxed(view: View, size: Size, corner: Place, opposite: Place) -> View:
 
 def turned(view: View, degrees: float) -> View:
     """Turn the picture anticlockwise about its middle."""
+    degrees *= math.copysign(1, np.linalg.det(view.matrix))  # a mirror reverses the turn
     return replace(view, rotation=round((view.rotation - degrees + 180) % 360 - 180, 6))
 
 
@@ -101,9 +102,28 @@ def orbited(view: View, size: Size, by: Place, steepest: float | None = None) ->
     moved = replace(view, turn=round(turn, 3), tilt=round(min(max(tilt, 0), steepest or 180), 3))
     if steepest is not None:
         return moved
-    frame, pivot = view.frame(size), np.array([view.pivot])
-    drift = (moved.camera().project(pivot) - view.camera().project(pivot))[0]
-    return replace(moved, center=_shifted(frame, np.linalg.solve(frame.basis, drift), frame.pixel))
+    frame = view.frame(size)
+    return replace(moved, center=carried(frame, pivot_point(view), pivot_point(moved)).center)
+
+
+def pivot_point(view: View) -> Place | None:
+    """Return the point of the plane on which the pivot is projected, if there is one."""
+    if view.pivot == AUTO:
+        return None
+    x, y = view.camera().project(np.array([view.pivot]))[0].tolist()
+    return x, y
+
+
+def carried(frame: Frame, pivot: Place | None, to: Place | None) -> Frame:
+    """Return a frame that has moved along with the pivot's projection."""
+    if pivot is None or to is None or pivot == to:
+        return frame
+    digits = Context(prec=30 + abs(frame.pixel.adjusted()))
+    x, y = (
+        digits.add(middle, Decimal(repr(new - old)))
+        for middle, old, new in zip(frame.center, pivot, to, strict=True)
+    )
+    return replace(frame, center=(x, y))
 
 
 def placement(picture: Frame, window: Frame) -> NDArray[np.float64] | None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -20,7 +19,10 @@ _WAITING_MESSAGES = 16  # beyond these the sender waits, which bounds the memory
 def spawn(module: str) -> subprocess.Popen[bytes]:
     """Run `main` of one of the viewer's modules, with this process's own search path."""
     code = (
-        f"import sys; sys.path[:] = sys.argv[1:]; import gpufractal.viewer.{module} as m; m.main()"
+        "import sys; sys.path[:] = sys.argv[1:]; import signal; "
+        # The parent decides what Ctrl-C means, even while the imports are under way.
+        "signal.signal(signal.SIGINT, signal.SIG_IGN); "
+        f"from gpufractal.viewer.{module} import main; main()"
     )
     return subprocess.Popen(
         [sys.executable, "-c", code, *map(str, sys.path)],
@@ -32,7 +34,6 @@ def spawn(module: str) -> subprocess.Popen[bytes]:
 
 def pipes() -> tuple[IO[bytes], IO[bytes]]:
     """In a spawned process: take over the pipes, so that no driver's chatter gets into them."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     with suppress(OSError):
         os.dup2(2, 1)

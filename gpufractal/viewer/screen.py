@@ -6,7 +6,7 @@ import moderngl
 import numpy as np
 
 from gpufractal.gpu.source import assemble
-from gpufractal.viewer.layers import OVERHANG, Array, Layer
+from gpufractal.viewer.layers import OVERHANG, Array, Layer, window_corners
 
 Color = tuple[float, float, float]
 
@@ -48,22 +48,25 @@ class Screen:
 
     def draw(self, layer: Layer, place: Array, transparent: bool = False) -> None:
         """Draw a layer through the map from its own pixels to the window's."""
-        (width, height), texture = layer.frame.size, self.texture(layer)
-        exact = np.allclose(place[:, :2], np.eye(2), atol=1e-6)
-        texture.filter = (moderngl.NEAREST,) * 2 if exact else (moderngl.LINEAR,) * 2
+        width, height = layer.frame.size
+        bottom = height + OVERHANG if layer.complete else layer.rows - 0.5 * (not _unscaled(place))
+        self._picture(layer, place, (-OVERHANG, -OVERHANG, width + OVERHANG, bottom), transparent)
+
+    def spread(self, layer: Layer, place: Array, transparent: bool = False) -> None:
+        """Fill the whole window with a layer, by drawing out its edges."""
+        corners = window_corners(place, self._size)
+        self._picture(layer, place, (*corners.min(axis=0), *corners.max(axis=0)), transparent)
+
+    def _picture(
+        self, layer: Layer, place: Array, area: tuple[float, ...], transparent: bool
+    ) -> None:
+        texture = self.texture(layer)
+        texture.filter = (moderngl.NEAREST if _unscaled(place) else moderngl.LINEAR,) * 2
         texture.use(0)
-        bottom = height + OVERHANG if layer.complete else layer.rows - 0.5 * (not exact)
         if transparent:
-            self._quad(
-                "box",
-                place,
-                (-OVERHANG, -OVERHANG, width + OVERHANG, bottom),
-                color=(0.3, 0.3, 0.3, 1),
-            )
+            self._quad("box", place, area, color=(0.3, 0.3, 0.3, 1))
             self.context.enable(moderngl.BLEND)
-        self._quad(
-            "layer", place, (-OVERHANG, -OVERHANG, width + OVERHANG, bottom), size=(width, height)
-        )
+        self._quad("layer", place, area, size=layer.frame.size)
         self.context.disable(moderngl.BLEND)
 
     def outline(
@@ -84,16 +87,13 @@ class Screen:
 
     def _quad(self, name: str, place: Array, area: tuple[float, ...], **uniforms: object) -> None:
         quad = self._quads[name]
-        to_clip = place * (np.array([[2], [-2]]) / np.array(self._size)[:, None]) + [
-            [0, 0, -1],
-            [0, 0, 1],
-        ]
-        for key, value in {
-            "area": area,
-            "across": tuple(to_clip[0]),
-            "up": tuple(to_clip[1]),
-            **uniforms,
-        }.items():
+        across, up = place * [[2 / self._size[0]], [-2 / self._size[1]]] + [[0, 0, -1], [0, 0, 1]]
+        uniforms |= {"area": area, "across": tuple(across), "up": tuple(up)}
+        for key, value in uniforms.items():
             if key in quad.program:
                 quad.program[key] = value
         quad.render(moderngl.TRIANGLE_STRIP, vertices=4)
+
+
+def _unscaled(place: Array) -> bool:
+    return bool(np.abs(place[:, :2] - np.eye(2)).max() < 1e-6)

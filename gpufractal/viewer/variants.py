@@ -1,0 +1,91 @@
+"""The scenes that are derived from the wanted one, to draw it in passes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpufractal.rendering.resolve import with_system
+from gpufractal.scene.scene import Recorded, Scene
+from gpufractal.scene.view import Frame
+from gpufractal.schema.section import AUTO
+from gpufractal.systems.cloud import PointSystem
+from gpufractal.viewer import navigation
+
+_MEASURES = ("by", "trap", "trap_center", "trap_radius", "stripes", "range")
+
+
+def frame_of(resolved: Scene) -> Frame:
+    return resolved.view.frame(resolved.image.size)
+
+
+def look_of(scene: Scene) -> Scene:
+    """Return what must be equal for two pictures to show parts of the same thing."""
+    view = replace(scene.view, center=AUTO, span=AUTO, rotation=0)
+    return replace(scene, view=view, image=replace(scene.image, size=(1, 1)), record=())
+
+
+def uncolored(scene: Scene) -> Scene:
+    """Return what must be equal for two pictures to have the same fields."""
+    measures = {key: getattr(scene.color, key) for key in _MEASURES}
+    return replace(scene, color=type(scene.color)(**measures), record=())
+
+
+def recalling(scene: Scene, entries: Iterable[Recorded]) -> Scene:
+    """Add to the record what an earlier picture worked out, as far as it still holds."""
+    known = {entry.key for entry in scene.record}
+    return replace(scene, record=(*scene.record, *(e for e in entries if e.key not in known)))
+
+
+def with_levels(scene: Scene, resolved: Scene) -> Scene:
+    return replace(scene, color=replace(scene.color, levels=resolved.color.levels))
+
+
+def coarse(scene: Scene, shrink: float) -> Scene:
+    width, height = (max(1, round(side / shrink)) for side in scene.image.size)
+    image, system = replace(scene.image, size=(width, height)), scene.system
+    if not isinstance(system, PointSystem):
+        return replace(scene, image=replace(image, samples=1))
+    scene = replace(scene, image=image)
+    return scene.replace({"image.points": _preview_points(scene, width * height)})
+
+
+def _preview_points(scene: Scene, pixels: int) -> object:
+    """Return fewer points, unless the picture depends on their number, as one long orbit does."""
+    system = with_system(scene).resolved().system
+    assert isinstance(system, PointSystem)
+    if system.default_points(2**20) == system.default_points(2**21):
+        return scene.image.points
+    few = system.default_points(pixels // 4)
+    return few if scene.image.points == AUTO else min(few, scene.image.points)
+
+
+def new_strips(preview: Scene, size: tuple[int, int], sharp: Frame) -> Iterator[Scene]:
+    """Yield the parts of the window that a pan has uncovered, each as a scene of its own."""
+    view, color = preview.view, preview.color
+    place = navigation.placement(sharp, view.frame(size))
+    if place is None or not np.allclose(place[:, :2], np.eye(2), atol=1e-6):
+        return
+    if preview.figure.axes or view.tilt != AUTO:
+        return
+    left, top = np.clip(np.ceil(place[:, 2]), 0, size).astype(int).tolist()
+    right, bottom = np.clip(np.floor(place[:, 2] + sharp.size), 0, size).astype(int).tolist()
+    width, height = size
+    sides = [(0, 0, left, height), (right, 0, width, height)]
+    for x0, y0, x1, y1 in [*sides, (left, 0, right, top), (left, bottom, right, height)]:
+        if x1 > x0 and y1 > y0:
+            # Widths are shares of the picture's, so a narrower picture needs larger ones.
+            wider: dict[str, Any] = {
+                key: min(value * width / (x1 - x0), most)
+                for key, most in (("outline", 100), ("light_reach", 1e6), ("dot", 50))
+                if (value := getattr(color, key)) != AUTO
+            }
+            yield replace(
+                preview,
+                view=navigation.boxed(view, size, (x0, y0), (x1, y1)),
+                color=replace(color, **wider),
+                image=replace(preview.image, size=(x1 - x0, y1 - y0)),
+            )
