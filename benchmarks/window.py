@@ -1,0 +1,178 @@
+"""How the live window keeps up with a hand on the wheel.
+
+    python benchmarks/window.py               frame times, against a window that stands still
+    python benchmarks/window.py --minutes 10  memory under mixed input
+
+Events go through the real application. Without a display, Xvfb is started.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import glfw
+import numpy as np
+
+import gpufractal as gf
+from gpufractal.viewer.app import App
+
+SIZE = (1280, 720)
+_NOTCHES_PER_SECOND = 6
+_TURN_ROUND = 2.0  # seconds of zooming in, and then as many out
+_SLOWEST_FRAME = 100  # ms
+_SEAHORSE = {"view.center": ["-0.743643887037151", "0.131825904205330"], "view.span": "1e-3"}
+_INTERIOR = {"view.center": ["-1.7615", "0"], "view.span": "0.07"}
+_FERN = {"view.center": ["0", "5"], "view.span": ["10.5", "10.5"], "image.points": 100_000_000}
+WORKLOADS: dict[str, tuple[str, dict[str, object]]] = {
+    "seahorse": ("mandelbrot", {**_SEAHORSE, "system.iterations": 2000}),
+    "interior": ("mandelbrot", {**_INTERIOR, "system.iterations": 10_000}),
+    "fern": ("fern", _FERN),
+    "seahorse-1e6": ("mandelbrot", {**_SEAHORSE, "system.iterations": 1_000_000}),
+    "interior-1e6": ("mandelbrot", {**_INTERIOR, "system.iterations": 1_000_000}),
+}
+
+
+@contextmanager
+def display() -> Iterator[None]:
+    if sys.platform != "linux" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
+        yield
+        return
+    command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "1400x900x24"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        assert server.stdout is not None
+        os.environ["DISPLAY"] = f":{server.stdout.readline().strip()}"
+        try:
+            yield
+        finally:
+            server.terminate()
+
+
+def opened(source: str, changes: dict[str, object]) -> closing[App]:
+    return closing(App(gf.load(source, {**changes, "image.size": SIZE})))
+
+
+def settle(app: App) -> None:
+    while app.controls.moving or not app.explorer.finished:
+        app.tick()
+
+
+def frame_times(app: App, seconds: float, zooming: bool) -> tuple[list[float], float]:
+    """Return the milliseconds from each frame to the next, and the fresh pictures a second."""
+    times, pictures, notches = [], set(), 0
+    began = last = time.perf_counter()
+    while last < began + seconds:
+        app.window.events.append(("window_refresh", ()))
+        while zooming and notches < (last - began) * _NOTCHES_PER_SECOND:
+            outward = notches // (_TURN_ROUND * _NOTCHES_PER_SECOND) % 2
+            app.window.events.append(("scroll", (0.0, -1.0 if outward else 1.0)))
+            notches += 1
+        app.window.wake()
+        app.tick()
+        now = time.perf_counter()
+        times.append(1000 * (now - last))
+        last = now
+        pictures |= {layer.number for layer in app.explorer.stacks["main"].layers if layer.complete}
+    return times, (len(pictures) - 1) / (last - began)
+
+
+def measure(name: str, seconds: float) -> bool:
+    source, changes = WORKLOADS[name]
+    # A still picture costs the same whatever it took to draw, so a quick one stands in.
+    with opened(source, {}) as app:
+        settle(app)
+        app.window.events.append(("cursor_pos", (SIZE[0] * 0.52, SIZE[1] * 0.45)))
+        still, _ = frame_times(app, 2.0, zooming=False)
+        still_serial = app.explorer.status.serial
+        app.explorer.edit(changes)
+        while app.explorer.status.serial == still_serial or app.explorer.status.progress < 1:
+            app.tick()  # until the first preview, after which the shaders are compiled
+        moving, fresh = frame_times(app, seconds, zooming=True)
+    median, slow = np.percentile(moving, [50, 99])
+    still_median, still_slow = np.percentile(still, [50, 99])
+    limit = 1.5 * still_median + 16
+    met = bool(median <= limit and slow < _SLOWEST_FRAME)
+    print(
+        f"{name:14}{still_median:8.1f}{still_slow:8.1f}{median:10.1f}{limit:8.1f}"
+        f"{slow:8.1f}{_SLOWEST_FRAME:8}{fresh:12.1f}  {'met' if met else 'MISSED'}",
+        flush=True,
+    )
+    return met
+
+
+def resident_megabytes(pid: int) -> float:
+    if sys.platform == "linux":
+        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+        return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
+    return int(subprocess.check_output(["ps", "-o", "rss=", "-p", str(pid)])) / 1024
+
+
+def act(app: App, chance: random.Random) -> None:
+    """Do one of the things that a user does, and watch for a moment."""
+    events, deed = app.window.events, chance.random()
+
+    def point() -> None:
+        events.append(("cursor_pos", (chance.uniform(400, 1200), chance.uniform(100, 600))))
+
+    point()
+    if deed < 0.4:
+        events.append(("scroll", (0.0, chance.uniform(-3, 5))))
+    elif deed < 0.7:
+        button = chance.choice([glfw.MOUSE_BUTTON_LEFT, glfw.MOUSE_BUTTON_RIGHT])
+        events.append(("mouse_button", (button, glfw.PRESS, 0)))
+        point()
+        events.append(("mouse_button", (button, glfw.RELEASE, 0)))
+    elif deed < 0.8:
+        app.explorer.edit({"color.offset": chance.random()})
+    elif deed < 0.9:
+        app.explorer.undo()
+    else:
+        app.explorer.open(chance.choice(["mandelbrot", "newton-cubic", "fern", "lorenz"]))
+    until = time.perf_counter() + chance.choice([0.1, 0.3, 0.3, 3.0])
+    app.window.wake()
+    while time.perf_counter() < until:
+        app.tick()
+
+
+def soak(minutes: int) -> None:
+    chance = random.Random(0)
+    print("minute  window MB  worker MB")
+    with opened("mandelbrot", {}) as app:
+        settle(app)
+        began = time.perf_counter()
+        for minute in range(minutes + 1):
+            while time.perf_counter() < began + 60 * minute:
+                act(app, chance)
+            window, worker = map(resident_megabytes, (os.getpid(), app.explorer.worker_pid))
+            print(f"{minute:6}{window:11.0f}{worker:11.0f}", flush=True)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description="Measure the live window.")
+    parser.add_argument("workloads", nargs="*", help=f"of {', '.join(WORKLOADS)}; all by default")
+    parser.add_argument("--seconds", type=float, default=8, help="of zooming, for each workload")
+    parser.add_argument("--minutes", type=int, help="soak for this long instead")
+    options = parser.parse_args()
+    if unknown := set(options.workloads) - WORKLOADS.keys():
+        parser.error(f"there is no workload {', '.join(sorted(unknown))}")
+    with display(), tempfile.TemporaryDirectory() as state:
+        os.environ["XDG_STATE_HOME"] = state  # leaves the user's last view alone
+        if options.minutes:
+            soak(options.minutes)
+            return 0
+        print(f"{'ms a frame':14}{'still':>8}{'':8}{'zooming':>10}")
+        print(f"{'':14}  median     p99    median   limit     p99   limit  pictures/s")
+        results = [measure(name, options.seconds) for name in options.workloads or WORKLOADS]
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
