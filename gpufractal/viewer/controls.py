@@ -55,6 +55,7 @@ class Controls:
         self.pointer: Place | None = None
         self.bindings: list[Binding] = []
         self._drag: tuple[str, Place] | None = None
+        self._presses = 0  # tells one drag from the next, for undo
         self._zoom, self._zoom_about = 0.0, (0.0, 0.0)
         self._held: dict[str, Binding] = {}
         self._owed: dict[Binding, float] = {}
@@ -115,6 +116,7 @@ class Controls:
         plain = "orbit" if self._in_space and "shift" not in modifiers else "pan"
         modes = {"left": "turn" if "ctrl" in modifiers else plain, "right": "box", "middle": "pan"}
         self._drag = (modes[button], self.pointer)
+        self._presses += 1
 
     def release(self) -> None:
         box, self._drag = self.box, None
@@ -170,7 +172,7 @@ class Controls:
         return (view := self.explorer.view) is not None and view.tilt != AUTO
 
     def _gesture(self, name: str) -> object:
-        return self._drag or name
+        return ("drag", self._presses) if self._drag else name
 
     def _pan(self, by: Place) -> None:
         self.explorer.move(

@@ -110,7 +110,7 @@ def backdrop(shown: list[tuple[Layer, Array]], size: tuple[int, int]) -> tuple[L
     whole = [item for item in reversed(shown) if item[0].complete]
     if not whole or _covers(*shown[0], size):
         return None
-    return max(whole, key=lambda item: int(_holds(*item, _SPOTS * size).sum()))
+    return max(whole, key=lambda item: int(_holds(item[0], item[1], _SPOTS * size).sum()))
 
 
 def window_corners(place: Array, size: tuple[int, int]) -> Array:

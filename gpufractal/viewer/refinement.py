@@ -39,6 +39,7 @@ _REPORT_EVERY, _DRAFT_EVERY = 0.1, 0.25
 _FEWEST_PIXELS = 160 * 90  # with fewer, the survey and the calls take the time all the same
 _KEPT_COLORS_ZOOM = 3.0
 _REST = 0.1  # a view must stand this long before its colors are fitted anew
+_HOLD = 1.0  # seconds in which new colors wait for their whole picture, so that no seam shows
 _layers = count()
 
 
@@ -113,7 +114,9 @@ class Refiner:
         self._report(wanted, final, "", 1.0, done=True)
 
     def _settle(self, scene: Scene, task: Task) -> None:
-        self._anchor = _Anchor(look_of(scene), frame_of(task.scene), task.scene, self._epoch)
+        self._anchor = _Anchor(
+            look_of(scene, task.scene.view), frame_of(task.scene), task.scene, self._epoch
+        )
         self._computed = uncolored(scene)
         self._surveyed = tuple(
             entry
@@ -139,7 +142,9 @@ class Refiner:
             change = np.clip(math.sqrt(seconds / _PREVIEW), 0.8, 1.3)
             self._shrink = max(1.0, float(shrink * change))
         if anchor is None:
-            self._anchor = _Anchor(look_of(scene), frame_of(task.scene), task.scene, epoch)
+            self._anchor = _Anchor(
+                look_of(scene, task.scene.view), frame_of(task.scene), task.scene, epoch
+            )
             kept = scene if cloud else with_levels(scene, task.scene)
         elif not cloud:
             for strip in new_strips(task.scene, scene.image.size, anchor.frame):
@@ -152,7 +157,9 @@ class Refiner:
 
     def _usable_anchor(self, scene: Scene, shrink: float) -> _Anchor | None:
         anchor, view = self._anchor, scene.view
-        if anchor is None or anchor.look != look_of(scene) or AUTO in (view.center, view.span):
+        if anchor is None or AUTO in (view.center, view.span):
+            return None
+        if anchor.look != look_of(scene, anchor.resolved.view):
             return None
         size = scene.image.size
         window = replace(view, fit=anchor.resolved.view.fit).frame(size)
@@ -183,16 +190,27 @@ class Refiner:
         """Draw one layer. For `patience` seconds, it is worth finishing even if it is stale."""
         layer, began, progress = next(_layers), time.perf_counter(), 0.0
 
+        held: list[Rows] = []
+        hold_until = began + _HOLD * (stage == "sharpening")
+
+        def pass_on() -> None:
+            while held:
+                self._post(held.pop(0))
+
         def post(top: int, rows: Array) -> None:
             if stage and top == 0 and not drafts:  # rows are placed by the view that this tells
                 self._report(wanted, task, stage, progress)
             frame, pivot = frame_of(task.scene), navigation.pivot_point(task.scene.view)
-            self._post(Rows(wanted.channel, epoch, layer, frame, top, rows, pivot))
+            held.append(Rows(wanted.channel, epoch, layer, frame, top, rows, pivot))
+            if top + len(rows) == frame.size[1]:
+                pass_on()
 
         outlet, reported = _Outlet(post, task.scene.image.size[1]), began
         outlet.drafts, task.seconds = drafts, _PIECE
         for progress in paint_picture(task, outlet):
             now = time.perf_counter()
+            if now >= hold_until:
+                pass_on()
             if stage and now > reported + _REPORT_EVERY:
                 self._report(wanted, task, stage, progress)
                 reported = now

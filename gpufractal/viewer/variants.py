@@ -10,7 +10,7 @@ import numpy as np
 
 from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.scene import Recorded, Scene
-from gpufractal.scene.view import Frame
+from gpufractal.scene.view import Frame, View
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.cloud import PointSystem
 from gpufractal.viewer import navigation
@@ -22,9 +22,13 @@ def frame_of(resolved: Scene) -> Frame:
     return resolved.view.frame(resolved.image.size)
 
 
-def look_of(scene: Scene) -> Scene:
-    """Return what must be equal for two pictures to show parts of the same thing."""
-    view = replace(scene.view, center=AUTO, span=AUTO, rotation=0)
+def look_of(scene: Scene, resolved: View) -> Scene:
+    """Return what must be equal for two pictures to show parts of the same thing.
+
+    The first move writes out the automatic keys of the view, which changes nothing.
+    """
+    automatic = {k: getattr(resolved, k) for k in View.settings() if getattr(scene.view, k) == AUTO}
+    view = replace(replace(scene.view, **automatic), center=AUTO, span=AUTO, rotation=0)
     return replace(scene, view=view, image=replace(scene.image, size=(1, 1)), record=())
 
 

@@ -83,7 +83,12 @@ def landscape(task: Task, sampler: Sampler, relief: float) -> Work[Landscape]:
     cell = max(1.0, math.sqrt(4 * reach.prod() / _CELLS), 2 * reach.max() / 4096)
     columns, rows = (int(side) + 2 for side in np.ceil(2 * reach / cell))
     grid = replace(frame, pixel=frame.pixel * Decimal(cell), size=(columns, rows))
-    fields = yield from replace(sampler, frame=grid).grid(0, rows)
+    part, memory = ("landscape", sampler.limit, *sampler.kernel.outputs), task.memory
+    fields = dict(memory.recall(task.subject, part) or {}) if memory else {}
+    if not fields:
+        fields = yield from replace(sampler, frame=grid).grid(0, rows)
+        if memory:
+            memory.keep(task.subject, part, fields)
     with np.errstate(invalid="ignore"):
         steps = smooth(fields) if "fraction" in fields else fields["iterations"]
     # The lake's bed is a cell wider than the lake, or the water would climb the cliffs.
