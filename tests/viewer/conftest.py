@@ -1,0 +1,67 @@
+import os
+import shutil
+import subprocess
+
+import pytest
+
+import gpufractal as gf
+from gpufractal.viewer.explorer import Explorer
+from tests.viewer.desktop import Desktop, until
+
+
+@pytest.fixture(autouse=True)
+def private_folders(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def display():
+    """A fresh X server, so that no test inherits a pointer, a held key or a clipboard."""
+    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Xvfb and xdotool")
+    command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "800x600x24"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            number = server.stdout.readline().strip()
+            assert number, "Xvfb did not start"
+            yield f":{number}"
+        finally:
+            server.terminate()
+
+
+@pytest.fixture
+def desktop(display, tmp_path):
+    desktop = Desktop(display, tmp_path)
+    yield desktop
+    desktop.close()
+
+
+class Explorers:
+    """Opens explorers with real workers, but with no window."""
+
+    def __init__(self):
+        self.opened = []
+
+    def __call__(self, source, changes=None):
+        self.opened.append(Explorer(gf.load(source, changes), source, size=(96, 64)))
+        return self.settle()
+
+    def settle(self, condition=lambda: True):
+        explorer = self.opened[-1]
+
+        def settled():
+            explorer.update()
+            return explorer.finished and condition()
+
+        until(settled, "the explorer to settle")
+        return explorer
+
+
+@pytest.fixture
+def explore():
+    explorers = Explorers()
+    yield explorers
+    for explorer in explorers.opened:
+        explorer.exports.close()
+        explorer.close()

@@ -1,0 +1,180 @@
+"""The mouse and the keys, with neither a window nor a worker."""
+
+from types import SimpleNamespace
+from unittest.mock import Mock
+
+import numpy as np
+import pytest
+
+import gpufractal as gf
+from gpufractal.viewer import navigation
+from gpufractal.viewer.controls import Controls
+from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.messages import Status
+
+FLAT = {"view.center": [0, 0], "view.span": [4, 2]}
+SPACE = {"turn": 0, "tilt": 60, "perspective": 0, "pivot": [0, 0, 0], "radius": 30}
+
+
+@pytest.fixture
+def host():
+    return SimpleNamespace(clipboard="", quit=Mock(), toggle_full_screen=Mock())
+
+
+@pytest.fixture
+def controls_for(monkeypatch, host):
+    def make(source, changes):
+        scene = gf.load(source, changes)
+        link = Mock(arrivals=lambda: [Status(1, recorded=scene)])
+        monkeypatch.setattr("gpufractal.viewer.explorer.Link", lambda *_: link)
+        explorer = Explorer(scene, size=(400, 200))
+        explorer.update()
+        return Controls(explorer, host)
+
+    return make
+
+
+@pytest.fixture
+def controls(controls_for):
+    return controls_for("mandelbrot", FLAT)
+
+
+def glide(controls):
+    frames = 0
+    while controls.moving:
+        controls.advance(1 / 60)
+        frames += 1
+        assert frames < 100
+    return frames
+
+
+def tap(controls, chord):
+    *modifiers, name = chord.split("+")
+    controls.key(name, modifiers, True)
+    controls.key(name, modifiers, False)
+    glide(controls)
+
+
+def drag(controls, start, end, button="left", modifiers=()):
+    controls.move_to(start)
+    controls.press(button, modifiers)
+    for place in np.linspace(start, end, 5)[1:]:
+        controls.move_to(tuple(place))
+    controls.release()
+
+
+def extent(controls):
+    return pytest.approx(controls.explorer.frame.extent, abs=1e-6)
+
+
+def test_the_wheel_glides_about_the_pointer(controls):
+    controls.move_to((300, 50))
+    controls.scroll(2)
+    assert glide(controls) > 5
+    frame = controls.explorer.frame
+    assert float(frame.pixel) == pytest.approx(0.01 / 1.4**2)
+    assert [*map(float, navigation.point_at(frame, (300, 50)))] == pytest.approx([1, 0.5])
+
+
+def test_each_drag_is_one_step_to_undo_and_redo(controls):
+    drag(controls, (100, 100), (200, 150))
+    drag(controls, (100, 100), (200, 100))
+    assert extent(controls) == (-4, 0, -0.5, 1.5)
+    tap(controls, "ctrl+z")
+    assert extent(controls) == (-3, 1, -0.5, 1.5)
+    tap(controls, "u")
+    assert extent(controls) == (-2, 2, -1, 1)
+    tap(controls, "ctrl+shift+z")
+    assert extent(controls) == (-3, 1, -0.5, 1.5)
+    tap(controls, "r")
+    assert extent(controls) == (-2, 2, -1, 1)
+
+
+def test_a_box_zooms_but_a_click_does_not(controls):
+    drag(controls, (200, 100), (202, 101), "right")
+    assert extent(controls) == (-2, 2, -1, 1)
+    drag(controls, (200, 100), (300, 50), "right")
+    assert extent(controls) == (0, 1, 0, 0.5)
+
+
+def test_a_box_by_key(controls):
+    for place in ((200, 100), (300, 50)):
+        controls.move_to(place)
+        tap(controls, "b")
+    assert extent(controls) == (0, 1, 0, 0.5)
+
+
+def test_rotation_follows_the_hand(controls):
+    drag(controls, (300, 100), (200, 0), modifiers={"ctrl"})
+    place = navigation.places_of(controls.explorer.frame, np.array([[1.0, 0.0]]))[0]
+    assert place == pytest.approx((200, 0), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("key", "signs"),
+    [
+        ("left", (-1, 0, 0, 0)),
+        ("right", (1, 0, 0, 0)),
+        ("up", (0, 1, 0, 0)),
+        ("down", (0, -1, 0, 0)),
+        ("=", (0, 0, -1, 0)),
+        ("-", (0, 0, 1, 0)),
+        ("[", (0, 0, 0, -1)),
+        ("]", (0, 0, 0, 1)),
+    ],
+)
+def test_a_tap_between_two_frames_still_moves(controls, key, signs):
+    tap(controls, key)
+    view = controls.explorer.view
+    assert tuple(np.sign([*view.center, view.span[0] - 4, view.rotation])) == signs
+
+
+def test_a_held_key_is_let_go_with_the_focus(controls):
+    controls.key("left", (), True)
+    controls.advance(1)
+    assert controls.moving
+    controls.let_go()
+    assert not controls.moving
+
+
+def test_in_space_a_drag_orbits_and_shift_pans(controls_for):
+    controls = controls_for("lorenz", {**FLAT, "view": SPACE})
+    drag(controls, (100, 100), (140, 120))
+    assert (controls.explorer.view.turn, controls.explorer.view.tilt) == (-20, 50)
+    drag(controls, (100, 100), (200, 100), modifiers={"shift"})
+    assert (controls.explorer.view.turn, controls.explorer.view.center) == (-20, (-1, 0))
+
+
+def test_copy_and_paste(controls, host):
+    copied = controls.explorer.scene
+    tap(controls, "ctrl+c")
+    tap(controls, "left")
+    tap(controls, "ctrl+v")
+    assert controls.explorer.scene == copied
+    host.clipboard = "dear diary"
+    tap(controls, "ctrl+v")
+    assert controls.explorer.scene == copied
+    assert controls.explorer.error
+
+
+def test_resizing_keeps_all_that_was_seen(controls_for):
+    controls = controls_for("mandelbrot", {**FLAT, "view.span": 4})
+    controls.explorer.resize((800, 200))
+    assert extent(controls) == (-4, 4, -1, 1)
+    controls.explorer.resize((0, 0))  # minimized
+    controls.explorer.resize((200, 200))
+    assert extent(controls) == (-2, 2, -2, 2)
+
+
+def test_recoloring_an_automatic_view_does_not_lose_it(controls_for):
+    explorer = controls_for("mandelbrot", FLAT).explorer
+    explorer.edit({"view.center": None, "view.span": None})
+    assert explorer.view is None
+    explorer._note(Status(2, recorded=gf.load("mandelbrot", FLAT)))
+    explorer.edit({"color.offset": 0.5})
+    assert explorer.view is not None
+
+
+def test_no_key_has_two_meanings(controls):
+    keys = [key for binding in controls.bindings for key in binding.keys]
+    assert len(keys) == len(set(keys))

@@ -1,0 +1,189 @@
+"""The worker's passes, run in this process."""
+
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import gpufractal as gf
+from gpufractal.engines.pixels.sampler import Sampler
+from gpufractal.engines.points import engine as points
+from gpufractal.gpu.session import OwnSession
+from gpufractal.viewer import navigation, refinement
+from gpufractal.viewer.messages import Failure, Rows, Status, Wanted
+from gpufractal.viewer.worker import Worker
+
+SIZE = (120, 80)
+KINDS = [
+    *("mandelbrot", "newton-cubic", "henon-basin", "mandelbrot-relief", "fern"),
+    *("chaos-pentagon", "de-jong", "lorenz", "julia-inverse", "logistic"),
+]
+
+
+class Bench:
+    def __init__(self, session):
+        self.sent, self.serial = [], 0
+        self.worker = Worker(session.device, self.sent.append)
+        self.step = lambda: session.run(self.worker.step)
+
+    def want(self, scene):
+        self.serial += 1
+        self.sent.clear()
+        self.worker.want(Wanted("main", self.serial, scene))
+
+    def draw(self, scene):
+        """Return the final picture and its scene."""
+        self.want(scene)
+        while self.worker.busy:
+            self.step()
+        assert self.sent[-1].done, self.sent[-1]
+        pixels = np.zeros((*scene.image.size[::-1], 3), np.uint8)
+        for rows in self.layers()[-1]:
+            pixels[rows.top : rows.top + len(rows.pixels)] = rows.pixels[..., :3]
+        return pixels, self.sent[-1].recorded.resolved()
+
+    def layers(self):
+        found = {}
+        for message in self.sent:
+            if isinstance(message, Rows):
+                found.setdefault(message.layer, []).append(message)
+        return list(found.values())
+
+
+@pytest.fixture
+def bench(monkeypatch):
+    monkeypatch.setattr(refinement, "_REST", 0)
+    monkeypatch.setattr(refinement, "_FEWEST_PIXELS", 600)
+    with closing(OwnSession(None)) as session:
+        yield Bench(session)
+
+
+def small(source, changes=None):
+    return gf.load(source, {"image.size": SIZE, **(changes or {})})
+
+
+def headless(scene):
+    return gf.render(scene).pixels
+
+
+@pytest.fixture
+def orbit_work(monkeypatch):
+    """Collects the name of every call that iterates anything."""
+    calls = []
+
+    def watch(owner, name):
+        original = getattr(owner, name)
+
+        def watched(*arguments, **keywords):
+            calls.append(name)
+            return original(*arguments, **keywords)
+
+        monkeypatch.setattr(owner, name, watched)
+
+    for owner, name in [(Sampler, "grid"), (Sampler, "listed"), (points, "_count")]:
+        watch(owner, name)
+    watch(points.PointEngine, "outline")
+    return calls
+
+
+@pytest.mark.parametrize("source", KINDS)
+def test_after_moves_and_new_colors_the_picture_is_the_headless_one(bench, orbit_work, source):
+    scene = small(source)
+    _, shown = bench.draw(scene)
+    view = navigation.zoomed(shown.view, SIZE, (70, 30), 0.6)
+    moved = replace(scene, view=navigation.panned(view, SIZE, (9, -4)))
+    plain, _ = bench.draw(moved)
+    assert bench.layers()[0][0].frame.size[0] < SIZE[0]
+    recolored = moved.replace({"color.palette": "navy,gold,white", "color.offset": 0.2})
+    orbit_work.clear()
+    pixels, _ = bench.draw(recolored)
+    # New colors may show new edges, whose pixels then need their extra samples.
+    assert set(orbit_work) <= {"listed"}
+    assert not np.array_equal(pixels, plain)
+    orbit_work.clear()
+    assert np.array_equal(bench.draw(moved)[0], plain)
+    assert not orbit_work
+    assert np.array_equal(plain, headless(moved))
+    assert np.array_equal(pixels, headless(recolored))
+
+
+def test_remembered_fields_never_spoil_another_coloring(bench):
+    scene = small("mandelbrot", {"image.size": (48, 32)})
+    options = list(scene.system.colorings())[:4]
+    for by in [*options, options[0]]:
+        recolored = scene.replace({"color.by": by})
+        assert np.array_equal(bench.draw(recolored)[0], headless(recolored)), by
+
+
+def test_recoloring_does_not_frame_an_orbit_again(bench, orbit_work):
+    scene = small("lorenz", {"view.center": None, "view.span": None, "color.by": "speed"})
+    bench.draw(scene)
+    assert "outline" in orbit_work
+    orbit_work.clear()
+    recolored = scene.replace({"color.gamma": 2})
+    pixels, _ = bench.draw(recolored)
+    assert not orbit_work
+    assert np.array_equal(pixels, headless(recolored))
+
+
+def test_a_pan_fills_its_strip_in_the_old_colors_before_the_whole(bench):
+    scene = small("mandelbrot", {"image.samples": 1, "system.iterations": 200})
+    _, shown = bench.draw(scene)
+    moved = replace(scene, view=navigation.panned(shown.view, SIZE, (50, 0)))
+    bench.draw(moved)
+    preview, (strip,), *_, whole = bench.layers()
+    assert strip.frame.size in [(50, 80), (51, 80)]
+    assert preview[0].epoch == strip.epoch < whole[0].epoch
+    expected = headless(moved.replace({"color.levels": shown.color.levels}))[:, :50]
+    differing = np.abs(strip.pixels[:, :50, :3] - expected.astype(int)).max(axis=2) > 2
+    assert differing.mean() < 0.01  # rounding decides a few pixels on the boundary
+
+
+def test_new_colors_come_as_a_whole_picture(bench, monkeypatch):
+    monkeypatch.setattr("gpufractal.engines.pixels.engine._BAND_PIXELS", 20 * SIZE[0])
+    monkeypatch.setattr(refinement, "_HOLD", 600)
+    bench.draw(small("mandelbrot"))
+    bench.want(small("mandelbrot", {"color.offset": 0.5}))
+    while not bench.layers():
+        bench.step()
+    assert [rows.top for rows in bench.layers()[0]] == [0, 20, 40, 60]
+
+
+def test_the_iteration_limit_follows_the_zoom_unless_it_is_fixed(bench):
+    deep = {"view.center": ["-0.743643887037151", "0.131825904205330"], "view.span": "1e-9"}
+    bench.draw(small("mandelbrot"))
+    shallow = bench.sent[-1].recorded
+    limit = shallow.resolved().system.iterations
+    assert bench.draw(shallow.replace(deep))[1].system.iterations > limit
+    assert bench.draw(shallow.replace({**deep, "system.iterations": 77}))[1].system.iterations == 77
+
+
+def test_points_accumulate_and_a_new_wish_ends_them(bench, monkeypatch):
+    monkeypatch.setattr(refinement, "_DRAFT_EVERY", 0)
+    bench.want(small("de-jong", {"image.points": 10**11}))
+    while max(map(len, bench.layers()), default=0) < 2:
+        bench.step()
+        assert bench.worker.busy
+    first, second = bench.layers()[-1]
+    assert not np.array_equal(first.pixels, second.pixels)
+    bench.draw(small("de-jong"))
+    assert {m.serial for m in bench.sent if isinstance(m, Status)} == {bench.serial}
+
+
+def test_a_deep_zoom_of_an_ifs_is_not_empty(bench):
+    scene = small("sierpinski")
+    corner = {"view.center": [0, 0], "view.span": "1e-30"}
+    pixels, _ = bench.draw(scene.replace(corner))
+    assert (pixels != pixels[0, 0]).any(axis=2).mean() > 0.02
+    preview = bench.layers()[0][0].pixels
+    assert (preview != preview[0, 0]).any(axis=2).mean() > 0.02
+
+
+def test_a_scene_that_fails_is_reported_and_the_worker_goes_on(bench):
+    bench.want(small("mandelbrot", {"color.palette": "no-such-palette"}))
+    bench.step()
+    (failure,) = bench.sent
+    assert isinstance(failure, Failure)
+    assert "no-such-palette" in failure.message
+    bench.draw(small("mandelbrot"))
