@@ -9,6 +9,8 @@ import argparse
 import compileall
 import json
 import os
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -23,7 +25,7 @@ import numpy as np
 import gpufractal as gf
 
 RUNS = 3
-PYTHON_PEERS = ("numba", "taichi", "datashader")
+PYTHON_PEERS = ("numba", "taichi", "datashader", "matplotlib", "cairo")
 TARGETS = {
     "shallow": 2,
     "seahorse": 4,
@@ -33,6 +35,8 @@ TARGETS = {
     "fern": 1,
     "fern-noise": 3,
     "de-jong": 4,
+    "dragon": 2,
+    "dragon-24": 10,
 }
 Table = dict[str, Any]
 
@@ -54,10 +58,21 @@ def scene_of(job: Table) -> tuple[gf.Scene, str]:
         case "de_jong":
             system = {"kind": "map", "formula": ["sin(a*y) - cos(b*x)", "sin(c*x) - cos(d*y)"]}
             system["params"], field = dict(zip("abcd", job["coefficients"], strict=True)), "density"
+        case "lsystem":
+            return drawing_of(job), "coverage"
         case kind:
             raise SystemExit(f"workloads of kind {kind} are not supported")
     view = {"center": job["centre"], "span": job["width"]}
     return gf.load({"system": system, "view": view, "image": image}), field
+
+
+def drawing_of(job: Table) -> gf.Scene:
+    """Return an L-system that fills as much of the picture as the peers' does."""
+    system = {"kind": "lsystem", **{key: job[key] for key in ("axiom", "rules", "angle", "depth")}}
+    color = {"dot": 1000 * job["line_width"] / job["size"][0]}
+    scene = gf.load({"system": system, "color": color, "image": {"size": job["size"]}})
+    low, high = np.sort(scene.system.outline(), axis=0)[[0, -1]]
+    return scene.replace({"view.center": (low + high) / 2, "view.span": (high - low) / job["fill"]})
 
 
 def best_time(work: Callable[[], object]) -> float:
@@ -77,6 +92,8 @@ def summary(job: Table, array: Any) -> dict[str, float]:
             return {"inside": (array < 0).mean(), "mean_count": counts.mean()}
         case "newton":
             return {"root_one": (array == 2).mean()}
+        case "lsystem":
+            return {"mean_level": 255 * array.mean()}
         case _:
             return {"lit": (array > 0).mean()}
 
@@ -85,6 +102,27 @@ def run_peers(folder: Path, workload: str, *peer: str) -> dict[str, Table]:
     command = [sys.executable, str(folder / "yardstick"), workload, *peer]
     output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
     return {line["peer"]: line for line in map(json.loads, output.splitlines())}
+
+
+def run_peers_on(folder: Path, name: str) -> dict[str, Table]:
+    """Run a workload; "dragon-24" is one at another depth, from a copy of the yardstick."""
+    workload, _, depth = name.rpartition("-")
+    if not depth.isdigit():
+        return run_peers(folder, name)
+    with tempfile.TemporaryDirectory() as scratch:
+        copy = Path(scratch)
+        shutil.copyfile(folder / "yardstick", copy / "yardstick")
+        (copy / "peers").symlink_to(folder.resolve() / "peers")
+        text = (folder / "workloads.toml").read_text()
+        (copy / "workloads.toml").write_text(re.sub(r"(?m)^depth = .*", f"depth = {depth}", text))
+        return run_peers(copy, workload)
+
+
+def job_of(jobs: Table, name: str) -> Table:
+    workload, _, depth = name.rpartition("-")
+    if depth.isdigit():
+        return {**jobs[workload], "depth": int(depth)}
+    return dict(jobs[name.removesuffix("-noise")])
 
 
 def equally_noisy(scene: gf.Scene) -> gf.Scene:
@@ -107,7 +145,7 @@ def equally_noisy(scene: gf.Scene) -> gf.Scene:
 def compare(folder: Path, name: str, job: Table) -> Table:
     scene, field = scene_of(job)
     scene = equally_noisy(scene) if name.endswith("-noise") else scene
-    peers = run_peers(folder, name.removesuffix("-noise"))
+    peers = run_peers_on(folder, name.removesuffix("-noise"))
     check = summary(job, gf.compute(scene, [field])[field])
     seconds = best_time(lambda: gf.compute(scene, [field]))
     rival = min(
@@ -120,7 +158,7 @@ def compare(folder: Path, name: str, job: Table) -> Table:
         "peer_seconds": rival["seconds"],
         "target": TARGETS[name],
         "points": scene.image.points,
-        "simd_seconds": peers["simd"]["seconds"],
+        **({"simd_seconds": peers["simd"]["seconds"]} if "simd" in peers else {}),
         "agrees": all(np.isclose(v, rival["check"][k], 0.02, 1e-4) for k, v in check.items()),
     }
 

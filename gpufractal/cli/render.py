@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     "-o",
     "--output",
     metavar="FILE",
-    help="A .png, .jpg or .webp picture, or .npz for raw fields. By default, a new PNG here.",
+    help="A .png, .jpg, .webp or .svg picture, or .npz for raw fields. By default, a new PNG here.",
 )
 @takes_scene
 @device_option

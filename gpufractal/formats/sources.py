@@ -11,6 +11,7 @@ from gpufractal.errors import InputError, quoted, suggestion
 from gpufractal.formats.paths import shown
 from gpufractal.formats.pictures import embedded_scene
 from gpufractal.formats.presets import preset_files
+from gpufractal.formats.svg import svg_scene
 from gpufractal.formats.text import read_text
 from gpufractal.scene.scene import Scene
 from gpufractal.systems.base import System
@@ -52,6 +53,6 @@ def _locate(source: str | os.PathLike[str]) -> Path:
 def _read(path: Path) -> Scene:
     text = embedded_scene(path) or read_text(path)
     try:
-        return Scene.from_toml(text)
+        return Scene.from_toml(svg_scene(text) or text)
     except InputError as error:
         raise InputError(f"{shown(path)}: {error}") from None

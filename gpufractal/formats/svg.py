@@ -41,14 +41,13 @@ def write_svg(
         stream.write(text.encode() + b"\n")
 
     width, height = size
-    put(
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">'
-    )
+    area = f'width="{width}" height="{height}"'
+    put(f'<svg xmlns="http://www.w3.org/2000/svg" {area} viewBox="0 0 {width} {height}">')
     # XML cannot hold these two even when escaped, and TOML has its own spelling for them.
     scene_text = scene_text.replace("\ufffe", "\\ufffe").replace("\uffff", "\\uffff")
     put(f"{_OPENING}{escape(scene_text, quote=False)}</metadata>")
     if background is not None:
-        put(f'<rect width="{width}" height="{height}" fill="{background}"/>')
+        put(f'<rect {area} fill="{background}"/>')
     cap, join = ("square", "miter") if square else ("round", "round")
     rule = "evenodd" if parity else "nonzero"
     put(f'<g fill="none" fill-rule="{rule}" stroke-linecap="{cap}" stroke-linejoin="{join}">')

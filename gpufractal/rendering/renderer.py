@@ -27,6 +27,7 @@ from gpufractal.rendering.report import device_report
 from gpufractal.rendering.resolve import framed, picture_task, with_system
 from gpufractal.rendering.results import Fields, Picture, as_path, checked_format, is_npz
 from gpufractal.rendering.run import Progress, Run
+from gpufractal.rendering.vector import is_svg, save_svg
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 
@@ -95,6 +96,8 @@ class Renderer:
         A PNG is streamed, so its size is not bound by memory.
         """
         scene, path = load(source), as_path(path)
+        if is_svg(path):
+            return save_svg(self._session, scene, path, progress)
         format = None if is_npz(path) else checked_format(path, scene)
         check_destination(path)
         if format is None:

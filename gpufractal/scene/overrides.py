@@ -35,7 +35,8 @@ def assigned(container: Any, path: list[str], value: object, key: str) -> Any:
         table = dict(container)
         if head not in table:
             alike = [name for name in table if key_name(name) == key_name(head)]
-            head = alike[0] if len(alike) == 1 else head
+            is_symbol = len(head) == 1 and ".params." not in key  # f and F are two symbols
+            head = alike[0] if len(alike) == 1 and not is_symbol else head
         if value is None and not rest:
             table.pop(head, None)
         else:

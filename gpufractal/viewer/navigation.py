@@ -17,7 +17,7 @@ Size = tuple[int, int]
 _RATIOS = Context(prec=17, Emin=-999_999, Emax=999_999)
 _SPANS = Context(prec=12, Emin=-999_999, Emax=999_999, rounding=ROUND_CEILING)
 _SPARE_DIGITS = 6  # beyond those that tell pixels apart
-_WIDEST = Decimal("1e9")
+_WIDEST = Decimal("1e99")
 _DEGREES_ACROSS = 200  # that the eye moves in a drag over the whole width
 
 

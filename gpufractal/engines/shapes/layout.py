@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -143,7 +143,7 @@ def _deepest_fitting(task: Task, by: str, most: int) -> int:
     fits, fails = 0, _depth_of(drawn(task.scene))
     while fails - fits > 1:
         depth = (fits + fails) // 2
-        scene = replace(task.scene, system=replace(task.scene.system, depth=depth))
+        scene = task.scene.replace({"system.depth": depth})
         try:
             if AUTO in (task.recorded.view.center, task.recorded.view.span):
                 outline = drawn(scene).framed(drawing_of(drawn(scene), by, scene.image.seed))

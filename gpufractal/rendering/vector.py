@@ -1,0 +1,48 @@
+"""Saving lines and polygons as SVG."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from gpufractal.engines.registry import engine_for
+from gpufractal.engines.shapes.engine import ShapeEngine
+from gpufractal.engines.shapes.layout import drawn
+from gpufractal.engines.shapes.vectors import vector_layers
+from gpufractal.errors import InputError
+from gpufractal.formats.atomic import atomic_write, check_destination
+from gpufractal.formats.svg import write_svg
+from gpufractal.gpu.session import Session
+from gpufractal.rendering.resolve import framed, picture_task
+from gpufractal.rendering.run import Progress, Run
+from gpufractal.scene.scene import Scene
+
+
+def is_svg(path: Path) -> bool:
+    return path.suffix.lower() == ".svg"
+
+
+def save_svg(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
+    engine = engine_for(scene.system)
+    if not isinstance(engine, ShapeEngine):
+        raise InputError(
+            f"SVG holds lines and polygons, and this {scene.system.kind} has none; save a PNG, "
+            "or give an ifs, digraph or tile a --depth"
+        )
+    if scene.figure.axes or scene.figure.sheet:
+        raise InputError("SVG files get no axes or sheets; leave those out, or save a PNG")
+    check_destination(path)
+    task = picture_task(session.device, scene)
+    run = Run(session, task, framed(task, engine, vector_layers(task)))
+    run.finish(progress)
+    color, image = task.scene.color, task.scene.image
+    with atomic_write(path) as stream:
+        write_svg(
+            stream,
+            image.size,
+            None if image.transparent else color.background,
+            run.result,
+            task.recorded.to_toml(),
+            square=color.join == "square",
+            parity=drawn(scene).fills_by_parity,
+        )
+    return task.recorded
