@@ -38,7 +38,9 @@ class Copy(NamedTuple):
     width: float = 1.0
 
     def place(self, z: Any) -> Any:
-        return self.p * z + self.q * z.conjugate() + self.t if self.q else self.p * z + self.t
+        if not self.q:
+            return self.p * z + self.t
+        return self.q * z.conjugate() + (self.p * z + self.t if self.p else self.t)
 
     def within(self, outer: Copy) -> Copy:
         """Return this copy as seen from outside the node that `outer` places."""

@@ -13,6 +13,7 @@ from gpufractal.schema.section import AUTO
 from gpufractal.viewer import navigation
 from gpufractal.viewer.explorer import Explorer
 from gpufractal.viewer.navigation import Place
+from gpufractal.viewer.path import Path
 
 Button = Literal["left", "right", "middle"]
 _NOTCH = math.log(1.4)  # of the wheel
@@ -59,6 +60,7 @@ class Controls:
         self._zoom, self._zoom_about = 0.0, (0.0, 0.0)
         self._held: dict[str, Binding] = {}
         self._owed: dict[Binding, float] = {}
+        self.path = Path(explorer)
         self._bind_keys()
 
     def bind(self, keys: str, help: str, action: Callable[[], None]) -> None:
@@ -91,6 +93,10 @@ class Controls:
         self.bind("s ctrl+s", "Save a PNG in the current folder", explorer.save)
         self.bind("ctrl+c", "Copy the scene as text", self._copy)
         self.bind("ctrl+v", "Paste a scene", lambda: explorer.paste(host.clipboard))
+        self.bind("k", "Add a keyframe", self.path.add)
+        self.bind("p", "Preview the keyframes' path, or stop", self.path.toggle_preview)
+        self.bind("ctrl+k", "Save the path for `animate`", self.path.save)
+        self.bind("shift+k", "Clear the keyframes", self.path.clear)
         self.bind("q escape", "Quit", host.quit)
 
     def key(self, name: str, modifiers: Collection[str], pressed: bool) -> None:
@@ -146,10 +152,11 @@ class Controls:
 
     @property
     def moving(self) -> bool:
-        return bool(self._zoom or self._held or self._owed)
+        return bool(self._zoom or self._held or self._owed or self.path.playing)
 
     def advance(self, seconds: float) -> None:
         """Go on with what glides or is held."""
+        self.path.advance(seconds)
         if self._zoom and self.explorer.view is not None:
             step = self._zoom * (1 - math.exp(-seconds / _GLIDE))
             step = self._zoom if abs(self._zoom - step) < 2e-3 else step

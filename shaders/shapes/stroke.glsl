@@ -29,14 +29,16 @@ uint covered(Stroke stroke, vec2 corner) {
     float along = dot(from_middle, stroke.direction), across = dot(from_middle, normal);
     uint bits = 0u;
     for (int k = 0; k < 16; k++) {
-        float beyond = max(abs(along + dot(sample_offset(k), stroke.direction)) - stroke.half_length, 0.0);
+        float beyond = abs(along + dot(sample_offset(k), stroke.direction)) - stroke.half_length;
         float aside = across + dot(sample_offset(k), normal);
+        // Integer maxima and sign bits are cheaper than comparing floats, which must mind NaN.
+        beyond = intBitsToFloat(max(floatBitsToInt(beyond), 0));
 #if SQUARE
-        bool inside = max(beyond, abs(aside)) < stroke.radius;
+        float excess = max(beyond, abs(aside)) - stroke.radius;
 #else
-        bool inside = beyond * beyond + aside * aside < stroke.radius * stroke.radius;
+        float excess = beyond * beyond + (aside * aside - stroke.radius * stroke.radius);
 #endif
-        bits |= inside ? 1u << k : 0u;
+        bits = bits + bits + (floatBitsToUint(excess) >> 31);
     }
     return bits;
 }

@@ -42,7 +42,8 @@ def _seen(points: Array, size: complex, margin: float = 0) -> Array:
 
 def _shades(tints: Array) -> Array:
     """Number the colors; the ink is the last."""
-    return np.nan_to_num(np.round(np.clip(tints, 0, 1) * _SHADES), nan=_SHADES + 1).astype(int)
+    shades = np.round(np.clip(tints, 0, 1) * _SHADES)
+    return np.asarray(np.nan_to_num(shades, nan=_SHADES + 1), int)
 
 
 def _hex(shade: int, color: Color) -> str:
