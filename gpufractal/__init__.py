@@ -15,6 +15,7 @@ from gpufractal.errors import DeviceError, FractalError, FractalWarning, InputEr
 from gpufractal.version import __version__
 
 if TYPE_CHECKING:
+    from gpufractal.analysis.report import analyze
     from gpufractal.animation.frames import frames
     from gpufractal.animation.saving import animate
     from gpufractal.formats.sources import load
@@ -87,6 +88,7 @@ __all__ = [
     "Tree",
     "View",
     "__version__",
+    "analyze",
     "animate",
     "compute",
     "frames",
@@ -99,6 +101,7 @@ __all__ = [
 
 # Loaded at first use, so that `--help` and reading scenes do not wait for OpenGL.
 _HOMES = {
+    "analysis.report": ("analyze",),
     "animation.saving": ("animate",),
     "animation.frames": ("frames",),
     "scene.animation": ("Animation",),

@@ -10,6 +10,7 @@ from typing import NoReturn
 
 import click
 
+from gpufractal.cli.analyze import analyze
 from gpufractal.cli.animate import animate
 from gpufractal.cli.info import info
 from gpufractal.cli.listing import list_command
@@ -34,7 +35,7 @@ def gpufractal() -> None:
     """
 
 
-for _command in (render, animate, view, list_command, show, info):
+for _command in (render, animate, view, list_command, show, analyze, info):
     gpufractal.add_command(_command)
 
 

@@ -79,8 +79,10 @@ class Graph:
         # A group of nodes that copy one another must contract, whatever the other groups do.
         group = (self.reaches & self.reaches.T).argmax(axis=1)
         inner = np.where(group[self.into] == group[self.of], group[self.into], -1)
+        # The order of maps that differ only in their shifts does not matter.
+        freely = len(group) == 1 or bool((self.maps[..., :-1] == self.maps[0, :, :-1]).all())
         return max(
-            affine.growth_rate(self.maps[e], self.flows[e] / self.flows[e].sum(), len(group) == 1)
+            affine.growth_rate(self.maps[e], self.flows[e] / self.flows[e].sum(), freely)
             for e in (inner == name for name in set(inner.tolist()) - {-1})
         )
 

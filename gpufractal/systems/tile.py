@@ -8,15 +8,17 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.errors import InputError
 from gpufractal.schema.constants import Constant, Scalar
 from gpufractal.schema.section import AUTO, Auto, plain, setting
-from gpufractal.schema.values import ListOf, Whole
+from gpufractal.schema.values import Flag, ListOf, Whole
 from gpufractal.systems.arithmetic import Arithmetic, inverse
+from gpufractal.systems.digraph import MAX_NODES
+from gpufractal.systems.graph import Graph
 from gpufractal.systems.ifs import IFS, MAPS_HELP
 from gpufractal.systems.map_forms import MAX_MAPS, Form, MapForm
+from gpufractal.systems.neighbours import Boundary, Lattice, boundary_of
 from gpufractal.systems.stages import Initiator, read_initiator
-
-Lattice = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,9 +50,18 @@ class Tile(IFS):
     tiling: int = setting(
         Whole(0, 16), 0, "Draws a stage's copies, this many steps along the lattice each way."
     )
+    boundary: bool = setting(
+        Flag(), False, "Draws only the boundary, in one part for each neighbor that touches it."
+    )
+
+    def contacts(self) -> Boundary:
+        return boundary_of(self.matrix, tuple(map(tuple, self._digits().tolist())))
+
+    def build_graph(self) -> Graph:
+        return self.contacts().graph(self.matrices) if self.boundary else super().build_graph()
 
     def starting_shapes(self) -> list[Initiator]:
-        if not self.matrix or self.initiators != AUTO:
+        if self.boundary or not self.matrix or self.initiators != AUTO:
             return super().starting_shapes()
         # Every stage of the lattice's own cell tiles the plane.
         (a, b), (c, d) = (map(str, row) for row in plain(self.basis) or [[1, 0], [0, 1]])
@@ -66,7 +77,8 @@ class Tile(IFS):
         return [(0, np.column_stack([np.eye(2), basis @ [m, n]])) for m in steps for n in steps]
 
     def shape_colorings(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(["copy" if self.tiling else "map", *super().shape_colorings()]))
+        usual = "copy" if self.tiling else "node" if self.boundary else "map"
+        return tuple(dict.fromkeys([usual, *super().shape_colorings()]))
 
     def check(self) -> None:
         if bool(self.maps) == bool(self.matrix):
@@ -77,7 +89,25 @@ class Tile(IFS):
             raise self.fault("tiling", "needs a matrix, and a stage: give system.depth")
         if self.matrix:
             self._check_lattice()
+        if self.boundary:
+            self._check_boundary()
         super().check()
+
+    def _check_boundary(self) -> None:
+        if not self.matrix:
+            raise self.fault("boundary", "neighbors follow from a matrix and digits, not from maps")
+        if self.tiling or self.copies or self.sampling == "random":
+            raise self.fault("boundary", 'cannot go with tiling, copies or sampling = "random"')
+        try:
+            contacts = self.contacts()
+        except InputError as error:
+            raise self.fault("boundary", error) from None
+        if contacts.growth > self._classes - 1e-6:
+            cause = "the tile overlaps its copies on this lattice, so they do not mark its boundary"
+            raise self.fault("boundary", f"{cause}; give digits that lie closer together")
+        if len(contacts.neighbors) > MAX_NODES or len(contacts.into) > MAX_MAPS:
+            limit = f"{MAX_NODES} neighbors and {MAX_MAPS:,} pieces"
+            raise self.fault("boundary", f"is drawn for at most {limit}; give closer digits")
 
     def _check_lattice(self) -> None:
         if len(self.matrix) != 2 or np.abs(np.linalg.eigvals(self.matrix)).min() <= 1 + 1e-9:
@@ -146,4 +176,4 @@ class Tile(IFS):
         return super().automatic() | ({"digits": self._digits().tolist()} if self.matrix else {})
 
     def colorings(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(["map", *super().colorings()]))
+        return tuple(dict.fromkeys(["node" if self.boundary else "map", *super().colorings()]))

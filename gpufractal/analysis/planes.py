@@ -1,0 +1,125 @@
+"""The facts of the per-pixel kinds: roots, critical orbits and attractors."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from gpufractal.analysis.cycles import CYCLE_METHOD, Cycle, distinct, settled_cycle
+from gpufractal.analysis.facts import Facts
+from gpufractal.analysis.orbits import add_orbit_facts
+from gpufractal.formula.calculus import derivative
+from gpufractal.formula.tree import names_in
+from gpufractal.scene.scene import Scene
+from gpufractal.schema.section import AUTO, settled
+from gpufractal.systems.base import Points
+from gpufractal.systems.dynamics import Dynamics
+from gpufractal.systems.escape import Escape
+from gpufractal.systems.escape_time import EscapeTime, Iteration, X, Y
+from gpufractal.systems.newton import Newton
+from gpufractal.systems.roots import find_roots
+
+_STEPS, _STRETCH, _SHOWN, _MOST_CRITICAL = 10_000, 1250, 16, 16
+_Begun = tuple[dict[str, object], Iteration, Points]  # what is known, the map and its start
+
+
+def newton_facts(system: Newton, scene: Scene, facts: Facts) -> None:
+    found = system.found()
+    method = "of the rational function" if found.complete else "by a search around the origin"
+    facts.add("roots", found.points, f"{method}, sorted by real and then imaginary part")
+    facts.add("multiplicities", found.multiplicities, "of each root")
+    if not found.complete:
+        facts.note("the function is not rational, so it may have more roots than are listed")
+
+
+def basin_facts(system: EscapeTime, scene: Scene, facts: Facts) -> None:
+    points = system.attractor_points()
+    facts.add("attractors", points, "a point on each one that a grid of orbits reaches")
+    if points:
+        dynamics = _dynamics(system.orbits()[0], system.params.numbers())
+        add_orbit_facts(dynamics, np.array(points), facts)
+
+
+def escape_facts(system: Escape, scene: Scene, facts: Facts) -> None:
+    if system.is_mosaic:
+        facts.note("each square of a mosaic has its own map; analyze one with mosaic = false")
+    elif not system.has_one_map:
+        _add_parameter_plane(system, scene, facts)
+    elif system.orbits()[0].holomorphic:
+        _add_dynamic_plane(system, facts)
+    else:
+        facts.note("the map is not complex differentiable, so critical points do not apply")
+        basin_facts(system, scene, facts)
+
+
+def _add_dynamic_plane(system: Escape, facts: Facts) -> None:
+    iteration, values = system.orbits()[0], system.params.numbers()
+    slope = derivative(iteration.step[0], "z", "complex")
+    if "z" not in names_in(slope):
+        facts.add("critical_points", [], "the derivative is constant")
+        return
+    roots = find_roots(slope, "z", values)
+    nearest = sorted(np.argsort(np.abs(roots.points), kind="stable")[:_MOST_CRITICAL].tolist())
+    if not roots.complete or len(nearest) < len(roots.points):
+        facts.note("there may be more critical points than those near the origin that are listed")
+    begun: list[_Begun] = [
+        ({"multiplicity": roots.multiplicities[k]}, iteration, _real([roots.points[k]]))
+        for k in nearest
+    ]
+    _add_fates(begun, values, system.bailout, "zeros of the derivative", facts)
+
+
+def _add_parameter_plane(system: Escape, scene: Scene, facts: Facts) -> None:
+    starts, values = settled(system.starts), system.params.numbers()
+    names = [name.removeprefix("Re ") for name in system.axis_names() if name[:3] != "Im "]
+    if all(name in values for name in names):
+        x, y = _real([values[name] for name in names])[:: len(names)]
+        method = "from system.params"
+    elif scene.view.center != AUTO:
+        (x, y), method = map(float, scene.view.center), "view.center, rounded to float64"
+    else:
+        facts.add("critical_points", [{"start": start} for start in starts], "system.starts")
+        facts.note("for the fate of their orbits at one parameter, give view.center")
+        return
+    facts.add("parameter", [x, y], method)
+    begun: list[_Begun] = []
+    for start, iteration in zip(starts, system.orbits(), strict=True):
+        first = np.array(iteration.begin(x, y, values))
+        begun.append(({"start": start}, iteration, first.view(np.float64)))
+    _add_fates(begun, {**values, X.name: x, Y.name: y}, system.bailout, "system.starts", facts)
+
+
+def _real(points: list[complex]) -> Points:
+    return np.array(points, np.complex128).view(np.float64)
+
+
+def _dynamics(iteration: Iteration, values: Mapping[str, complex]) -> Dynamics:
+    return Dynamics(iteration.domain, iteration.variables, iteration.step, tuple(values.items()))
+
+
+def _add_fates(
+    begun: list[_Begun], values: Mapping[str, complex], bailout: float, origin: str, facts: Facts
+) -> None:
+    entries, cycles = [], []
+    for known, iteration, start in begun:
+        fate, cycle = _fate(_dynamics(iteration, values), start, bailout)
+        entries.append({"point": start, **known, **fate})
+        cycles += [cycle] if cycle else []
+    facts.add("critical_points", entries, f"{origin}, each followed for up to {_STEPS:,} steps")
+    plain = [cycle.plain(begun[0][1].holomorphic) for cycle in distinct(cycles)]
+    facts.add("cycles", plain, CYCLE_METHOD)
+
+
+def _fate(
+    dynamics: Dynamics, start: Points, bailout: float
+) -> tuple[dict[str, object], Cycle | None]:
+    orbit = start[None]
+    while len(orbit) <= _STEPS:
+        orbit = np.vstack([orbit[:-1], dynamics.follow(orbit[-1], np.zeros(_STRETCH + 1))])
+        with np.errstate(all="ignore"):
+            gone = ~(np.linalg.norm(orbit[1:], axis=1) <= bailout)
+        if gone.any():
+            steps = int(gone.argmax()) + 1
+            return {"fate": "escapes", "steps": steps, "orbit": orbit[: steps + 1][:_SHOWN]}, None
+        if cycle := settled_cycle(dynamics, orbit):
+            return {"fate": "cycle", "period": len(cycle.points), "orbit": orbit[:_SHOWN]}, cycle
+    return {"fate": "bounded", "orbit": orbit[:_SHOWN]}, None

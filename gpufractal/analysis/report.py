@@ -1,0 +1,149 @@
+"""`analyze`: which facts a source has."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from gpufractal.analysis.bitmap import is_picture, read_silhouette
+from gpufractal.analysis.boxes import count_boxes
+from gpufractal.analysis.collage import add_collage
+from gpufractal.analysis.curves import drawing_facts, lsystem_facts
+from gpufractal.analysis.facts import Facts
+from gpufractal.analysis.orbits import bifurcation_facts, flow_facts, map_facts
+from gpufractal.analysis.planes import basin_facts, escape_facts, newton_facts
+from gpufractal.analysis.plot import save_plot
+from gpufractal.analysis.self_affine import self_affine_facts, tile_facts
+from gpufractal.analysis.silhouette import Silhouette, silhouette_of
+from gpufractal.errors import DeviceError, FractalWarning, InputError, quoted
+from gpufractal.formats.atomic import check_destination
+from gpufractal.formats.paths import AnyPath, shown
+from gpufractal.formats.sources import Source, load
+from gpufractal.rendering.calls import shared_renderer
+from gpufractal.rendering.renderer import Renderer
+from gpufractal.rendering.resolve import with_system
+from gpufractal.rendering.results import as_path
+from gpufractal.scene.scene import Scene
+from gpufractal.systems.basin import Basin
+from gpufractal.systems.bifurcation import Bifurcation
+from gpufractal.systems.digraph import Digraph
+from gpufractal.systems.drawing import Drawn
+from gpufractal.systems.escape import Escape
+from gpufractal.systems.flow import Flow
+from gpufractal.systems.ifs import IFS
+from gpufractal.systems.lsystem import LSystem
+from gpufractal.systems.maps import Map
+from gpufractal.systems.newton import Newton
+from gpufractal.systems.tile import Tile
+
+INKS = ("auto", "dark", "light")
+_POOR_FIT = 0.995
+_ANALYSTS: Mapping[type, Callable[[Any, Scene, Facts], None]] = {
+    IFS: self_affine_facts,
+    Digraph: self_affine_facts,
+    Tile: tile_facts,
+    Map: map_facts,
+    Flow: flow_facts,
+    Bifurcation: bifurcation_facts,
+    Newton: newton_facts,
+    Escape: escape_facts,
+    Basin: basin_facts,
+    LSystem: lsystem_facts,
+    Drawn: drawing_facts,
+}
+
+
+def analyze(
+    source: Source,
+    *,
+    boxes: bool = True,
+    plot: AnyPath | None = None,
+    target: AnyPath | None = None,
+    ink: str | None = None,
+    device: int | None = None,
+) -> dict[str, Any]:
+    """Return the facts of a scene, or of a black-and-white picture, as plain data.
+
+    `methods` says how each was found, and `notes` what to beware of. Only box counting needs a
+    device; `boxes=False` leaves it out, and `plot` names a PNG file that shows it. `target` is a
+    picture for the collage bound of an IFS. `ink` ("auto", "dark" or "light") says which pixels of
+    the target are the set; without a target, it has the source read as a mere picture.
+    """
+    if ink not in (None, *INKS):
+        raise InputError(f"ink: expected one of {', '.join(INKS)}, not {quoted(ink)}")
+    if plot is not None:
+        _check_plot(plot, boxes)
+    scene = None if ink and target is None else scene_of(source)
+    if scene is None:
+        if target is not None or not boxes:
+            raise InputError("a picture without a scene has only a box dimension; give a scene")
+        facts = Facts("picture")
+        _add_boxes(read_silhouette(as_path(source), ink or "auto"), plot, facts)
+        return facts.to_dict()
+    scene = with_system(scene)
+    resolved, facts = scene.resolved(), Facts(scene.system.kind)
+    if target is not None:
+        add_collage(scene, as_path(target), ink or "auto", facts)
+    for base in type(scene.system).__mro__:
+        if base in _ANALYSTS:
+            _ANALYSTS[base](resolved.system, resolved, facts)
+            break
+    if boxes:
+        _add_scene_boxes(scene, plot, device, facts)
+    return facts.to_dict()
+
+
+def scene_of(source: Source) -> Scene | None:
+    """Return the source's scene, or None for a picture that carries none."""
+    try:
+        return load(source)
+    except InputError:
+        if is_picture(source):
+            return None
+        raise
+
+
+def _check_plot(plot: AnyPath, boxes: bool) -> None:
+    if not boxes:
+        raise InputError("plot: it shows the box count, which is turned off; drop one of the two")
+    if as_path(plot).suffix.lower() != ".png":
+        raise InputError(f"plot: {shown(plot)} must end in .png")
+    check_destination(plot)
+
+
+def _add_scene_boxes(scene: Scene, plot: AnyPath | None, device: int | None, facts: Facts) -> None:
+    """A failure only costs the box dimension, unless its plot or its device was asked for."""
+    try:
+        with warnings.catch_warnings(record=True, action="always", category=FractalWarning) as seen:
+            if device is None:
+                silhouette = silhouette_of(scene, shared_renderer)
+            else:
+                with Renderer(device) as renderer:
+                    silhouette = silhouette_of(scene, lambda: renderer)
+        for caution in seen or ():
+            facts.note(str(caution.message))
+        _add_boxes(silhouette, plot, facts)
+    except (InputError, DeviceError) as error:
+        if plot is not None or device is not None:
+            raise
+        facts.note(f"no box dimension: {error}")
+
+
+def _add_boxes(silhouette: Silhouette, plot: AnyPath | None, facts: Facts) -> None:
+    count = count_boxes(silhouette.mask, silhouette.grain)
+    height, width = silhouette.mask.shape
+    method = f"slope of log(boxes) over log(1/size), for {silhouette.subject} at {width}x{height}"
+    facts.add("box_dimension", count.dimension, method)
+    fit = {"r_squared": count.r_squared, "error": count.error}
+    facts.add("box_fit", fit, "least squares; the error is the scatter, and leaves out any bias")
+    unit = "the plane's units" if silhouette.pixel else "pixels"
+    sizes = [size * (silhouette.pixel or 1) for size in count.sizes]
+    facts.add("box_sizes", sizes, f"the sides of the boxes, in {unit}")
+    facts.add("box_counts", count.counts, "the boxes of each size that meet the set")
+    if count.r_squared < _POOR_FIT:
+        facts.note("the box counts follow no one power law, so box_dimension is rough")
+    if count.across[-1] < 64:
+        facts.note("the set has detail on few scales, so box_dimension is rough")
+    if plot is not None:
+        save_plot(count, plot)

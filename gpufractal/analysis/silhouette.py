@@ -1,0 +1,110 @@
+"""The pixels that belong to a scene's set."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpufractal.analysis.boxes import Mask
+from gpufractal.rendering.renderer import Renderer
+from gpufractal.scene.scene import Scene
+from gpufractal.schema.section import AUTO
+from gpufractal.systems.arithmetic import Arithmetic
+from gpufractal.systems.cloud import PointSystem
+from gpufractal.systems.drawing import Drawn
+from gpufractal.systems.escape_time import EscapeTime
+from gpufractal.systems.newton import Newton
+
+_PIXELS, _ITERATED_PIXELS, _LONGEST_SIDE = 2_000_000, 600_000, 4096
+_POINTS = 6_000_000
+Opener = Callable[[], Renderer]  # called only once there is something to draw
+
+
+@dataclass(frozen=True, eq=False)
+class Silhouette:
+    mask: Mask
+    subject: str
+    pixel: float | None = None  # its side in the plane
+    grain: float = 0.0  # in pixels: the size below which there is no detail
+
+
+def silhouette_of(scene: Scene, renderer: Opener) -> Silhouette:
+    """Compute the scene's view at a size of our own, so that `image.size` gives only its shape."""
+    scene, system = scene.replace({"figure": None, "image.reveal": None}), scene.system
+    if isinstance(system, Drawn) and system.is_drawn:
+        return _drawing(scene, renderer)
+    tracer = next(_TRACERS[base] for base in type(system).__mro__ if base in _TRACERS)
+    return tracer(scene, renderer)
+
+
+def _sized(scene: Scene, pixels: int) -> Scene:
+    width, height = scene.image.size
+    factor = min(math.sqrt(pixels / (width * height)), _LONGEST_SIDE / max(width, height))
+    return scene.replace({"image.size": [max(1, round(side * factor)) for side in (width, height)]})
+
+
+def _pixel(scene: Scene) -> float:
+    return float(scene.resolved().view.frame(scene.image.size).pixel)
+
+
+def _drawing(scene: Scene, renderer: Opener) -> Silhouette:
+    system = scene.resolved().system
+    assert isinstance(system, Drawn)
+    drawing = system.drawing(Arithmetic(), "plain", scene.image.seed)
+    fields = renderer().compute(_sized(scene, _PIXELS).replace({"color.dot": 0}), ["coverage"])
+    pixel = _pixel(fields.scene)
+    grain = drawing.length / drawing.lines / pixel if drawing.lines and pixel else 0.0
+    return Silhouette(fields["coverage"] > 0.2, "the drawing", pixel, grain)
+
+
+def _cloud(scene: Scene, renderer: Opener) -> Silhouette:
+    system = scene.resolved().system
+    assert isinstance(system, PointSystem)
+    changes: dict[str, object] = {}
+    if scene.image.points == AUTO and not system.single_orbit:
+        changes["image.points"] = _POINTS
+    weights = getattr(scene.system, "probabilities", AUTO)
+    if weights != AUTO and all(map(float, weights)) and not system.cautions():
+        changes["system.probabilities"] = None  # uneven ones give the same set, but starve parts
+    fields = renderer().compute(_sized(scene, _PIXELS).replace(changes), ["density"])
+    subject = "the points as the camera sees them" if system.in_space else "the points"
+    return Silhouette(fields["density"] > 0, subject, _pixel(fields.scene))
+
+
+def _basins(scene: Scene, renderer: Opener) -> Silhouette:
+    fields = renderer().compute(_sized(scene, _ITERATED_PIXELS), ["basin"])
+    return Silhouette(_borders(fields["basin"]), "the basins' boundary", _pixel(fields.scene))
+
+
+def _escape(scene: Scene, renderer: Opener) -> Silhouette:
+    system = scene.resolved().system
+    assert isinstance(system, EscapeTime)
+    analytic = system.orbits()[0].holomorphic and not system.is_mosaic
+    names = ["iterations", "distance"] if analytic else ["iterations"]
+    if "basin" in system.usual_fields:
+        names.append("basin")
+    fields = renderer().compute(_sized(scene, _ITERATED_PIXELS), names)
+    escapes, pixel = fields["iterations"] > 0, _pixel(fields.scene)
+    mask = _borders(escapes) | _borders(fields.get("basin", escapes))
+    if analytic:  # dust and filaments pass between the pixels' centers
+        mask |= escapes & (fields["distance"] < pixel / 2)
+    return Silhouette(mask, "the boundary", pixel)
+
+
+def _borders(labels: NDArray[Any]) -> Mask:
+    mask = np.zeros(labels.shape, bool)
+    mask[1:] = labels[1:] != labels[:-1]
+    mask[:, 1:] |= labels[:, 1:] != labels[:, :-1]
+    return mask
+
+
+_TRACERS: Mapping[type, Callable[[Scene, Opener], Silhouette]] = {
+    PointSystem: _cloud,
+    Newton: _basins,
+    EscapeTime: _escape,
+}
