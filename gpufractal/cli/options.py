@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from gpufractal.scene.scene import Scene
 
 _SHORT_FORMS = {
-    "size": ("image.size", "WxH", "Width and height in pixels."),
+    "size": ("image.size", "WxH", "Pixels, or paper: A1, A1-landscape, 594x841mm, 24x36in."),
+    "dpi": ("image.dpi", "N", "Pixels in an inch of paper."),
+    "memory": ("engine.memory", "MB", "Memory for counting points; more makes posters faster."),
     "center": ("view.center", "X,Y", "The middle of the picture, in any number of digits."),
     "span": ("view.span", "W[,H]", "The width of the view, or a rectangle for it to contain."),
     "formula": ("system.formula", "TEXT", 'Such as "z^3 + c", or "1 - 1.4x^2 + y, 0.3x".'),

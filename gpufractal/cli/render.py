@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from gpufractal.cli.options import device_option, takes_scene
+from gpufractal.cli.options import device_option, takes_scene, worker_options
 from gpufractal.cli.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -19,11 +19,19 @@ if TYPE_CHECKING:
     "-o",
     "--output",
     metavar="FILE",
-    help="A .png, .jpg, .webp or .svg picture, or .npz for raw fields. By default, a new PNG here.",
+    help="A .png, .jpg, .webp, .tif or .svg picture, or .npz for raw fields. By default, a PNG.",
 )
 @takes_scene
 @device_option
-def render(scene: Scene, output: str | None, device: int | None) -> None:
+@worker_options
+def render(
+    scene: Scene,
+    output: str | None,
+    device: int | None,
+    workers: int | None,
+    scheduler: str | None,
+    restart: bool,
+) -> None:
     """Draw a preset, a scene file or a saved picture."""
     from gpufractal.formats.paths import unused_path
     from gpufractal.rendering.renderer import Renderer
@@ -31,6 +39,8 @@ def render(scene: Scene, output: str | None, device: int | None) -> None:
     source = Path(click.get_current_context().params["source"])
     path = unused_path(f"{source.stem}.png") if output is None else output
     with Renderer(device) as renderer, progress_bar("Rendering") as progress:
-        renderer.save(scene, path, progress=progress)
+        renderer.save(
+            scene, path, progress=progress, workers=workers, scheduler=scheduler, restart=restart
+        )
     if output is None:
         click.echo(path)

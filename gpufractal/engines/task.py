@@ -8,7 +8,7 @@ the pieces.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Generator, Hashable, Mapping, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
 
@@ -58,6 +58,8 @@ class Task:
     cautions: list[str] = field(default_factory=list)
     memory: Memory | None = None  # of earlier pictures' fields
     arithmetic: str = "float"  # names the precision in use
+    rows: range | None = None  # if given, only the bands that meet these rows need painting
+    bands: list[tuple[int, int]] = field(default_factory=list)  # the top and bottom of each
 
     def __post_init__(self) -> None:
         self.scene = self.recorded.resolved()
@@ -84,6 +86,15 @@ class Task:
 
     def revealed(self, points: int) -> int:
         return math.ceil(points * self.scene.image.reveal)
+
+    def wanted(self, bands: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+        """Note all the picture's bands, and return those to paint.
+
+        If there are several, the scene must be worked out by now: each may be painted elsewhere.
+        """
+        self.bands = list(bands)
+        rows = range(self.scene.image.size[1]) if self.rows is None else self.rows
+        return [(top, end) for top, end in self.bands if top < rows.stop and end > rows.start]
 
     def caution(self, message: str) -> None:
         if message not in self.cautions:

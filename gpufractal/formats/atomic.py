@@ -42,7 +42,7 @@ def atomic_write(
     """Yield a stream whose content replaces `path` only if the block ends normally.
 
     A link's target is replaced, not the link. Devices and pipes are written directly.
-    `scratch` is a folder on the same disk for the unfinished file, which a kill leaves behind.
+    The file grows in the folder `scratch`, if that is given and on the same disk.
     """
     with explained(path):
         older = _inspect(path)
@@ -52,7 +52,9 @@ def atomic_write(
             return
 
         target = Path(path).resolve()
-        temporary = _temporary_beside(target if scratch is None else scratch / target.name)
+        temporary = _temporary_beside(target)
+        if scratch is not None and scratch.stat().st_dev == target.parent.stat().st_dev:
+            temporary = scratch / temporary.name
         try:
             with _closing(temporary.open("xb")) as stream:
                 if older is not None:

@@ -25,12 +25,18 @@ _SCAN_BLOCK_BYTES = 1 << 16
 
 
 def write_jpeg(
-    stream: BinaryIO, size: Size, channels: int, bits: int, bands: Iterable[Band], scene_text: str
+    stream: BinaryIO,
+    size: Size,
+    channels: int,
+    bits: int,
+    bands: Iterable[Band],
+    scene_text: str,
+    dpi: float | None,
 ) -> None:
     """Write checked 8-bit RGB bands."""
     encoded = io.BytesIO()
     whole_image(size, channels, bands).save(
-        encoded, "JPEG", quality=95, subsampling=0, icc_profile=_srgb_profile()
+        encoded, "JPEG", quality=95, subsampling=0, icc_profile=srgb_profile(), dpi=(dpi or 0,) * 2
     )
     encoded.seek(0)
     sealed = seal(scene_text, _walk(encoded)[1])
@@ -95,7 +101,7 @@ def _pass_scan(stream: BinaryIO, crc: int) -> int:
     raise DamageError("it is truncated")
 
 
-def _srgb_profile() -> bytes | None:
+def srgb_profile() -> bytes | None:
     try:
         from PIL import ImageCms
 

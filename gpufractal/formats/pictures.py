@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from importlib.util import find_spec
 from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
@@ -15,6 +16,7 @@ from gpufractal.formats.gif import read_gif_scene
 from gpufractal.formats.jpeg import read_jpeg_scene, write_jpeg
 from gpufractal.formats.paths import AnyPath, open_input, shown
 from gpufractal.formats.png import read_png_scene, write_png
+from gpufractal.formats.tiff import read_tiff_scene, write_tiff
 from gpufractal.formats.video import read_video_scene
 from gpufractal.formats.webp import read_webp_scene, write_webp
 
@@ -22,7 +24,7 @@ from gpufractal.formats.webp import read_webp_scene, write_webp
 @dataclass(frozen=True)
 class _Format:
     title: str
-    write: Callable[[BinaryIO, Size, int, int, Iterable[Band], str], None]
+    write: Callable[[BinaryIO, Size, int, int, Iterable[Band], str, float | None], None]
     has_alpha: bool
     max_bits: int
     max_side: int
@@ -34,12 +36,20 @@ _FORMATS = {
     "png": _Format("PNG", write_png, True, 16, 2**31 - 1),
     "jpeg": _Format("JPEG", write_jpeg, False, 8, 65_500, 250_000_000),
     "webp": _Format("WebP", write_webp, True, 8, 16_383, 70_000_000),
+    "tiff": _Format("TIFF", write_tiff, True, 16, 2**32 - 1),
 }
-_ENDINGS = {"png": "png", "jpg": "jpeg", "jpeg": "jpeg", "webp": "webp"}
+_ENDINGS = {
+    "png": "png",
+    "jpg": "jpeg",
+    "jpeg": "jpeg",
+    "webp": "webp",
+    "tif": "tiff",
+    "tiff": "tiff",
+}
 
 
 def picture_format(name_or_path: AnyPath) -> str:
-    """Return "png", "jpeg" or "webp" for a format's name, an ending or a path."""
+    """Return "png", "jpeg", "webp" or "tiff" for a format's name, an ending or a path."""
     _, dot, ending = os.fspath(name_or_path).lower().rpartition(".")
     if ending in _ENDINGS and (dot or isinstance(name_or_path, str)):
         return _ENDINGS[ending]
@@ -53,6 +63,8 @@ def picture_format(name_or_path: AnyPath) -> str:
 def check_picture(format: str, size: Size, channels: int, bits: int) -> None:
     """Refuse a picture that the format cannot hold."""
     limits = _FORMATS[picture_format(format)]
+    if limits is _FORMATS["tiff"] and find_spec("tifffile") is None:
+        raise InputError("TIFF needs tifffile; install it with: pip install 'gpufractal[tiff]'")
     width, height = size
     if bits > limits.max_bits:
         problem, remedy = f"{bits} bits a channel", f"use {limits.max_bits} bits"
@@ -69,7 +81,12 @@ def check_picture(format: str, size: Size, channels: int, bits: int) -> None:
 
 
 def write_picture(
-    stream: BinaryIO, format: str, size: Size, bands: Iterable[Band], scene_text: str
+    stream: BinaryIO,
+    format: str,
+    size: Size,
+    bands: Iterable[Band],
+    scene_text: str,
+    dpi: float | None = None,
 ) -> None:
     """Encode uint8 or uint16 bands of rows x width x 3 or 4, top first, and the scene.
 
@@ -80,7 +97,7 @@ def write_picture(
     channels, bits = first.shape[2], 8 * first.itemsize
     check_picture(format, size, channels, bits)
     write = _FORMATS[picture_format(format)].write
-    write(stream, size, channels, bits, chain([first], rest), scene_text)
+    write(stream, size, channels, bits, chain([first], rest), scene_text, dpi)
 
 
 def embedded_scene(path: AnyPath) -> str | None:
@@ -120,6 +137,8 @@ def _scene_reader(start: bytes) -> Callable[[BinaryIO], str | None] | None:
         return read_jpeg_scene
     if re.match(rb"RIFF....WEBP", start, re.DOTALL):
         return read_webp_scene
+    if start.startswith((b"II+\0", b"II*\0", b"MM\0+", b"MM\0*")):
+        return read_tiff_scene
     if start.startswith((b"GIF87a", b"GIF89a")):
         return read_gif_scene
     if re.match(rb"\0...ftyp|\x1a\x45\xdf\xa3", start, re.DOTALL):

@@ -27,7 +27,13 @@ _BATCH_BYTES = 1 << 18
 
 
 def write_png(
-    stream: BinaryIO, size: Size, channels: int, bits: int, bands: Iterable[Band], scene_text: str
+    stream: BinaryIO,
+    size: Size,
+    channels: int,
+    bits: int,
+    bands: Iterable[Band],
+    scene_text: str,
+    dpi: float | None,
 ) -> None:
     """Write checked bands as they come, with the scene ahead of the pixels."""
     scene = encode_scene(scene_text)
@@ -35,9 +41,12 @@ def write_png(
     header = struct.pack(">IIBBxxx", *size, bits, _COLOR_TYPES[channels])
     _write_chunk(stream, b"IHDR", header)
     _write_chunk(stream, b"sRGB", b"\0")
+    if dpi is not None:
+        in_meter = round(dpi / 0.0254)
+        _write_chunk(stream, b"pHYs", struct.pack(">IIB", in_meter, in_meter, 1))
     # Not compressed, no language, no translated keyword.
     _write_chunk(stream, b"iTXt", _KEYWORD + bytes(4) + scene)
-    compressor = _compressor()
+    compressor = fast_compressor()
     for batch in _filtered_batches(bands, size[0] * channels * bits // 8):
         if data := compressor.compress(batch):
             _write_chunk(stream, b"IDAT", data)
@@ -74,7 +83,7 @@ def read_png_scene(stream: BinaryIO) -> str | None:
     return scene
 
 
-def _compressor() -> Any:
+def fast_compressor() -> Any:
     try:
         from isal import isal_zlib
     except ImportError:

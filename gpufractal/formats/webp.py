@@ -29,7 +29,13 @@ _HAS_METADATA = 0x2C
 
 
 def write_webp(
-    stream: BinaryIO, size: Size, channels: int, bits: int, bands: Iterable[Band], scene_text: str
+    stream: BinaryIO,
+    size: Size,
+    channels: int,
+    bits: int,
+    bands: Iterable[Band],
+    scene_text: str,
+    dpi: float | None,
 ) -> None:
     """Write checked 8-bit bands. An untagged WebP is sRGB by definition."""
     pixels = lossless_data(whole_image(size, channels, bands))

@@ -45,11 +45,22 @@ def compute(
 
 
 def save(
-    source: Source, path: str | os.PathLike[str], *, progress: Progress | None = None
+    source: Source,
+    path: str | os.PathLike[str],
+    *,
+    progress: Progress | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    restart: bool = False,
 ) -> Scene:
-    """Write a picture, or raw fields to an .npz file; return the scene that the file carries."""
+    """Write a picture, or raw fields to an .npz file; return the scene that the file carries.
+
+    See `Renderer.save` for continuing unfinished work, and for workers.
+    """
     scene = load(source)
-    return shared_renderer().save(scene, path, progress=progress)
+    return shared_renderer().save(
+        scene, path, progress=progress, workers=workers, scheduler=scheduler, restart=restart
+    )
 
 
 def orbit(

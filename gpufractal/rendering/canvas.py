@@ -1,8 +1,7 @@
-"""Where an engine's rows go: into one whole picture, or on to a file."""
+"""Where an engine's rows go: into one whole picture, or nowhere."""
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -58,15 +57,13 @@ class WholeCanvas:
         return self._pixels
 
 
-class StreamCanvas:
-    def __init__(self, scene: Scene) -> None:
-        self._channels = 3 + scene.image.transparent
-        self.bands: deque[Array] = deque()
+class BlindCanvas:
+    """Notes only that rows have begun to come."""
+
+    begun = False
 
     def draft(self, top: int, rows: Callable[[], Array]) -> None:
         """Nobody looks."""
 
     def finish(self, top: int, rows: Array) -> None:
-        band = np.empty((*rows.shape[:2], self._channels), rows.dtype)
-        _copy_channels(band, rows)
-        self.bands.append(band)
+        self.begun = True

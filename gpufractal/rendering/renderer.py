@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
-from itertools import chain
+from collections.abc import Iterable
 from types import TracebackType
 from typing import Self
 
@@ -12,22 +11,22 @@ import moderngl
 import numpy as np
 
 from gpufractal.engines.registry import engine_for
-from gpufractal.engines.task import Array, Canvas, Task
+from gpufractal.engines.task import Canvas, Task
 from gpufractal.errors import InputError, quoted, suggestion
-from gpufractal.formats.atomic import atomic_write, check_destination
-from gpufractal.formats.pictures import write_picture
+from gpufractal.formats.atomic import check_destination
 from gpufractal.formats.sources import Source, load
 from gpufractal.gpu.session import BorrowedSession, OwnSession, Session
-from gpufractal.rendering.canvas import StreamCanvas, WholeCanvas, check_fits_memory
+from gpufractal.rendering.canvas import BlindCanvas, WholeCanvas, check_fits_memory
 from gpufractal.rendering.figures.axes import paint_picture
 from gpufractal.rendering.figures.sheet import SheetPainter
-from gpufractal.rendering.figures.spool import spooled
 from gpufractal.rendering.job import Job
+from gpufractal.rendering.posters.saving import save_picture
 from gpufractal.rendering.report import device_report
 from gpufractal.rendering.resolve import framed, picture_task, with_system
 from gpufractal.rendering.results import Fields, Picture, as_path, checked_format, is_npz
 from gpufractal.rendering.run import Progress, Run
 from gpufractal.rendering.vector import is_svg, save_svg
+from gpufractal.rendering.workers import check_workers
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 
@@ -51,6 +50,7 @@ class Renderer:
             isinstance(device, bool) or not isinstance(device, int | np.integer)
         ):
             raise InputError(f"device is an index from `gpufractal info`, not {quoted(device)}")
+        self._device = device
         self._session: Session = OwnSession(device) if context is None else BorrowedSession(context)
 
     def render(self, source: Source, *, progress: Progress | None = None) -> Picture:
@@ -89,13 +89,24 @@ class Renderer:
         return Fields(run.result, task.recorded)
 
     def save(
-        self, source: Source, path: str | os.PathLike[str], *, progress: Progress | None = None
+        self,
+        source: Source,
+        path: str | os.PathLike[str],
+        *,
+        progress: Progress | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        restart: bool = False,
     ) -> Scene:
         """Write a picture, or raw fields to an .npz file; return the scene that the file carries.
 
-        A PNG is streamed, so its size is not bound by memory.
+        A PNG or a TIFF (which gets 16 bits) is not bound by memory. Large or slow work is kept
+        beside the file until it is done, and the same call continues it, unless told to `restart`.
+        It can be shared among local `workers`, or on the Dask cluster of a `scheduler`.
         """
         scene, path = load(source), as_path(path)
+        if (is_svg(path) or is_npz(path)) and (workers, scheduler) != (None, None):
+            raise InputError(f"{path.suffix} files are made in one process; leave out the workers")
         if is_svg(path):
             return save_svg(self._session, scene, path, progress)
         format = None if is_npz(path) else checked_format(path, scene)
@@ -104,24 +115,18 @@ class Renderer:
             fields = self.compute(scene, progress=progress)
             fields.save(path)
             return fields.scene
-        canvas = StreamCanvas(scene)
-        run = self._paint(scene, canvas)
-
-        def finished_bands() -> Iterator[Array]:
-            while not run.done:
-                run.finish(progress, until=lambda: canvas.bands)
-                while canvas.bands:
-                    yield canvas.bands.popleft()
-
-        bands = spooled(finished_bands(), path.parent) if scene.figure.sheet else finished_bands()
-        try:
-            first = next(bands)  # by then, every automatic value is known
-            with atomic_write(path) as stream:
-                text = run.task.recorded.to_toml()
-                write_picture(stream, format, scene.image.size, chain([first], bands), text)
-        finally:
-            run.cancel()
-        return run.task.recorded
+        check_workers(workers, scheduler)
+        return save_picture(
+            self,
+            scene.replace({"image.bits": 16}) if format == "tiff" else scene,
+            path,
+            format,
+            progress=progress,
+            workers=workers,
+            scheduler=scheduler,
+            device=self._device,
+            restart=restart,
+        )
 
     def start(self, source: Source) -> Job:
         """Return a job that has done no work yet."""
@@ -150,7 +155,7 @@ class Renderer:
 
     def _prepare(self, scene: Scene, table: str = "color") -> Scene:
         """Record automatic values, as far as the view's or the colors', and draw little."""
-        canvas = StreamCanvas(scene)
+        canvas = BlindCanvas()
         run = self._paint(scene, canvas)
         unleveled = run.task.scene.color.levels == AUTO
 
@@ -159,9 +164,9 @@ class Renderer:
             if AUTO in (view.center, view.span):
                 return False
             surveyed = unleveled and color.levels != AUTO
-            return table == "view" or surveyed or bool(canvas.bands)
+            return table == "view" or surveyed or canvas.begun
 
-        run.quiet = True
+        run.warn = lambda message: None
         run.finish(None, until=settled)
         run.cancel()
         return run.task.recorded

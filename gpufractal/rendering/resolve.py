@@ -10,6 +10,7 @@ from gpufractal.scene.scene import Scene, recording
 _ALWAYS_USED = {
     *("view.center", "view.span", "view.rotation", "view.matrix", "view.fit"),
     *("image.size", "image.seed", "image.bits", "image.transparent", "engine.tuning"),
+    *("image.dpi", "engine.memory"),
 }
 
 

@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,18 +47,20 @@ class Picture:
     scene: Scene
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a PNG, JPEG or WebP file that carries the scene."""
+        """Write a PNG, JPEG, WebP or TIFF file that carries the scene."""
         format = checked_format(as_path(path), self.scene)
         with atomic_write(path) as stream:
-            write_picture(
-                stream, format, self.scene.image.size, [self.pixels], self.scene.to_toml()
-            )
+            self._write(stream, format)
 
     def encode(self, format: str = "png") -> bytes:
-        """Return what `save` would write, for "png", "jpeg" or "webp"."""
+        """Return what `save` would write, for "png", "jpeg", "webp" or "tiff"."""
         format, stream = checked_format(format, self.scene), io.BytesIO()
-        write_picture(stream, format, self.scene.image.size, [self.pixels], self.scene.to_toml())
+        self._write(stream, format)
         return stream.getvalue()
+
+    def _write(self, stream: BinaryIO, format: str) -> None:
+        image = self.scene.image
+        write_picture(stream, format, image.size, [self.pixels], self.scene.to_toml(), image.dpi)
 
     def _repr_png_(self) -> bytes:
         return self.encode("png")

@@ -29,7 +29,7 @@ class Run(Generic[T]):
         self.done = False
         self.result: T
         self._failure: BaseException | None = None
-        self.quiet = False
+        self.warn: Callable[[str], None] = warn
         self._warned = 0
 
     def advance(self, seconds: float, until: Callable[[], object] = lambda: False) -> None:
@@ -38,9 +38,9 @@ class Run(Generic[T]):
             raise self._failure
         if not self.done:
             self.session.run(lambda: self._advance(seconds, until))
-        while not self.quiet and self._warned < len(self.task.cautions):
+        while self._warned < len(self.task.cautions):
             self._warned += 1
-            warn(self.task.cautions[self._warned - 1])
+            self.warn(self.task.cautions[self._warned - 1])
 
     def _advance(self, seconds: float, until: Callable[[], object]) -> None:
         deadline = time.perf_counter() + seconds

@@ -16,7 +16,7 @@ from gpufractal.schema.values import Custom, Flag, ListOf, Text, as_decimal, as_
 
 MAX_CELLS = 144
 _MAX_DEPTH = 8
-_SHEET_WIDE = ("image.size", "image.bits", "image.transparent", "figure.sheet")
+_SHEET_WIDE = ("image.size", "image.dpi", "image.bits", "image.transparent", "figure.sheet")
 
 
 @dataclass(frozen=True)

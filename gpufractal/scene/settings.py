@@ -1,13 +1,14 @@
 """The sections of a scene that every kind shares, beside the view."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
+from gpufractal.errors import InputError
+from gpufractal.scene.paper import Paper, PrintedSize, Size
 from gpufractal.schema.colors import parse_color, parse_palette
 from gpufractal.schema.section import AUTO, Auto, Section, setting
 from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
 
-MAX_SIDE = 500_000
 _COLORINGS = (
     *("smooth", "iterations", "trap", "stripes", "lyapunov", "period", "basin"),
     *("density", "map", "address", "node", "start", "speed", "age", "height"),
@@ -130,9 +131,12 @@ class Image(Section):
     table: ClassVar[str] = "image"
 
     size: tuple[int, int] = setting(
-        ListOf(Whole(1, MAX_SIDE), 2, 2, r"\s*[xX×*,]\s*"),
+        Size(),
         (1600, 1200),
-        "Width and height, in pixels.",
+        "Width and height: in pixels, or on paper, such as A1, A1-landscape or 594x841mm.",
+    )
+    dpi: float = setting(
+        Real(1, 20_000), 300.0, "Pixels in an inch of paper: for sizes on paper, and for printing."
     )
     samples: int = setting(
         Whole(1, 1024),
@@ -154,6 +158,19 @@ class Image(Section):
     bits: Literal[8, 16] = setting(Choice((8, 16)), 8, "Bits in each channel.")
     transparent: bool = setting(Flag(), False, "Leaves the background transparent.")
 
+    def check(self) -> None:
+        size: object = self.size
+        if isinstance(size, Paper):
+            try:
+                object.__setattr__(self, "size", size.at(self.dpi))
+            except InputError as error:
+                raise self.fault("size", error) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        size: object = self.size
+        paper = {"size": size.paper.name} if isinstance(size, PrintedSize) else {}
+        return super().to_dict() | paper
+
 
 @dataclass(frozen=True, kw_only=True)
 class Engine(Section):
@@ -172,6 +189,9 @@ class Engine(Section):
     )
     shortcuts: bool = setting(
         Flag(), True, "Whether to skip work that cannot change the result, such as cycling orbits."
+    )
+    memory: int = setting(
+        Whole(1, 10**6), 600, "Megabytes for counting points; a larger picture is made in bands."
     )
 
     def class_of(self, software: bool) -> str:

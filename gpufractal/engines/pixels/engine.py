@@ -87,8 +87,8 @@ class PixelEngine:
         painter = Painter(task, probe, family.shading(), overlay)
         width, height = probe.frame.size
         rows = max(8, _BAND_PIXELS // width)
-        for top in range(0, height, rows):
-            bottom = min(height, top + rows)
+        bands = ((top, min(height, top + rows)) for top in range(0, height, rows))
+        for top, bottom in task.wanted(bands):
             stretch = _SURVEY_SHARE + (1 - _SURVEY_SHARE) * np.array([top, bottom]) / height
             yield from portion(painter.band(canvas, top, bottom), *stretch)
         if painter.lowest != painter.highest or family.system.marks().attractors:

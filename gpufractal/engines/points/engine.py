@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from gpufractal.engines.points.bands import cut_bands, pixels_in
 from gpufractal.engines.points.dots import automatic_dot, reach_of, softening_dot
 from gpufractal.engines.points.histogram import Histogram
 from gpufractal.engines.points.preimages import plot_preimages
@@ -30,7 +31,7 @@ from gpufractal.systems.cloud import PointSystem, Rule, Sweep
 from gpufractal.systems.dynamics import Preimages, Trail
 from gpufractal.systems.graph import Graph
 
-_BAND_PIXELS = 2**24  # each band replays every point, so bands are large
+_BAND_PIXELS = 2**26  # what the largest texture of any device holds
 _PILOT_PIXELS = 2**22
 _COUNTING_SHARE = 0.9
 _MEASURED = ("speed", "height")
@@ -80,7 +81,7 @@ class PointEngine:
 
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]:
         frame, points = task.scene.view.frame(task.scene.image.size), _points(task)
-        bands, parts = _bands(frame, marked=False), []
+        bands, parts = _bands(task.scene, marked=False), []
         for index, (top, bottom) in enumerate(bands):
             tally = Tally(Histogram(frame.size[0], top, bottom, points, marked=False))
             work = _count(task, frame, points, tally)
@@ -100,11 +101,13 @@ class PointEngine:
         if color.by in _MEASURED and color.range == AUTO:
             _settle_range(task, (yield from portion(self.outline(task), 0, 0)))
         marked = color.by != "density" or (self.is_in_space(task.scene) and color.depth_cue != 0)
-        bands, total = _bands(frame, marked), 0
+        bands, total = _bands(task.scene, marked), 0
         if len(bands) > 1 and AUTO in (color.levels, color.dot):
             yield from portion(_expose_by_pilot(task, frame, points), 0, 0)
         margin = reach_of(dot_radius(task.scene, width)) + 1 if len(bands) > 1 else 0
-        for index, (top, bottom) in enumerate(bands):
+        bands = _bands(task.scene, marked, margin)
+        for top, bottom in task.wanted(bands):
+            index = bands.index((top, bottom))
             first = max(0, top - margin)
             tally = Tally(Histogram(width, first, min(height, bottom + margin), points, marked))
             for share in _count_or_recall(task, frame, points, tally):
@@ -133,10 +136,10 @@ def _points(task: Task) -> int:
     return settled(task.scene.image.points)
 
 
-def _bands(frame: Frame, marked: bool) -> list[tuple[int, int]]:
-    width, height = frame.size
-    rows = max(1, _BAND_PIXELS // (width * (4 if marked else 1)))
-    return [(top, min(height, top + rows)) for top in range(0, height, rows)]
+def _bands(scene: Scene, marked: bool, margin: int = 0) -> list[tuple[int, int]]:
+    """Each band replays the points, so bands are as large as they may be."""
+    most = min(pixels_in(scene.engine.memory, marked), _BAND_PIXELS // (4 if marked else 1))
+    return cut_bands(scene.image.size, most, margin)
 
 
 def _count(task: Task, frame: Frame, points: int, tally: Tally) -> Work[None]:

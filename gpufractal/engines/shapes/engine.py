@@ -79,8 +79,9 @@ def _draw(
         )
     width, height = layout.size
     rows, lefts = int(np.clip(_BAND_PIXELS // width, 16, _TILE_ROWS)), range(0, width, _TILE_WIDTH)
-    for top in range(0, height, rows):
-        tiles, tall = [], min(rows, height - top)
+    bands = ((top, min(height, top + rows)) for top in range(0, height, rows))
+    for top, bottom in task.wanted(bands):
+        tiles, tall = [], bottom - top
         for left in lefts:
             size = (min(_TILE_WIDTH, width - left), tall)
             work = _tile(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -44,10 +45,11 @@ class SheetPainter:
         grid, image, count = self._grid, self._scene.image, len(self._cells)
         labels = headings(self._scene.figure.sheet, grid)
         overlay = Overlay(labels, is_dark(self._background), halo=image.transparent)
-        top = 0
-        for first in range(0, count, grid.columns):
+        firsts = range(0, count, grid.columns)
+        edges = [0, *(grid.corner(first)[1] + grid.cell[1] for first in firsts[:-1]), image.size[1]]
+        for top, bottom in self.task.wanted(pairwise(edges)):
+            first = firsts[edges.index(top)]
             end = min(first + grid.columns, count)
-            bottom = image.size[1] if end == count else grid.corner(first)[1] + grid.cell[1]
             strip = self._gutters(bottom - top)
             overlay.draw(top, strip)
             for index in range(first, end):
@@ -57,7 +59,6 @@ class SheetPainter:
                 yield from portion(work, index / count, (index + 1) / count)
             self._record()
             canvas.finish(top, strip)
-            top = bottom
             yield end / count
 
     def _paint_cell(self, index: int, canvas: Canvas) -> Work[None]:

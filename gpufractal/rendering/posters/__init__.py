@@ -1,0 +1,1 @@
+"""Saving pictures of any size: in bands, resumably, on any number of workers."""
