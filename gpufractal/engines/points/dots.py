@@ -12,6 +12,7 @@ _COARSE = 256
 # By the number of lit cells in a grid of `_COARSE` across: cycles, dust, curves, thin clouds.
 _DOTS = ((40, 12.0), (400, 5.0), (2500, 3.0), (5000, 1.8))
 _SPARSE_DOT = 1.6
+_POINTS_IN_DOT = 8
 _SPARSE_SHARE = 0.2
 _CROWDED_SHARE = 0.1
 _SOFTEST_RADIUS = 0.75  # pixels: enough to take the steps out of a hairline
@@ -37,6 +38,28 @@ def automatic_dot(counts: Array, joined: bool) -> float:
 def softening_dot(width: int) -> float:
     """Return the dot for clouds of fine strands, which need no width but do need smooth edges."""
     return round(min(2000 * _SOFTEST_RADIUS / width, _SPARSE_DOT), 4)
+
+
+def crowding_of(counts: Array) -> float:
+    """Return how much denser a fractal's lit pixels get, from 1 to 4, each time they are halved."""
+    height, width = counts.shape
+    if min(height, width) < 2:
+        return 1.0
+    blocks = counts[: height // 2 * 2, : width // 2 * 2].reshape(height // 2, 2, -1, 2)
+    crowding = 4 * np.count_nonzero(blocks.any(axis=(1, 3))) / (np.count_nonzero(counts) + 1)
+    return float(np.clip(crowding, 1, 4))
+
+
+def gathering_dot(counts: Array, more_points: float, crowding: float, scale: float) -> float:
+    """Return the least dot that keeps a picture `scale` times as wide as this from being dust."""
+    lit = np.count_nonzero(counts)
+    if not lit or scale <= 1:
+        return 0.0
+    in_pixel = more_points * float(counts.sum(dtype=np.uint64)) / lit
+    halvings = math.log(in_pixel / _POINTS_IN_DOT) / math.log(max(4 / crowding, 1.01))
+    if halvings >= math.log2(scale) - 1:
+        return 0.0
+    return round(min(1000 / counts.shape[1] / 2 ** max(halvings, 0), _SPARSE_DOT), 4)
 
 
 def reach_of(radius: float) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,7 +10,13 @@ from functools import partial
 import numpy as np
 
 from gpufractal.engines.points.bands import cut_bands, pixels_in
-from gpufractal.engines.points.dots import automatic_dot, reach_of, softening_dot
+from gpufractal.engines.points.dots import (
+    automatic_dot,
+    crowding_of,
+    gathering_dot,
+    reach_of,
+    softening_dot,
+)
 from gpufractal.engines.points.histogram import Histogram
 from gpufractal.engines.points.preimages import plot_preimages
 from gpufractal.engines.points.projection import Projection
@@ -195,21 +202,21 @@ def _exposure(recorded: Scene, counts: Array, gain: float) -> dict[str, object]:
 
 def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
     """Find the exposure of a picture that does not fit in memory, from a smaller one."""
-    pilot = frame.coarse(_PILOT_PIXELS // 2)
+    pilot = frame.coarse(min(_PILOT_PIXELS // 2, frame.size[0] * frame.size[1]))
     width, height = pilot.size
-    points = min(points, 64 * width * height)
-    tally = Tally(Histogram(width, 0, height, points, marked=False))
-    yield from _count(task, pilot, points, tally)
-    counts, gain = tally.histogram.planes()[0], width * height / (points * tally.copies)
-    task.settle(
-        {k: v for k, v in _exposure(task.recorded, counts, gain).items() if k == "color.dot"}
-    )
-    if dot_radius(task.scene, width) <= 0.5 and min(width, height) > 1:
-        # A fractal's points crowd into an ever smaller share of the pixels as these shrink.
-        blocks = counts[: height // 2 * 2, : width // 2 * 2].reshape(height // 2, 2, -1, 2)
-        crowding = 4 * np.count_nonzero(blocks.any(axis=(1, 3))) / (np.count_nonzero(counts) + 1)
-        gain *= float(np.clip(crowding, 1, 4) ** np.log2(frame.size[0] / width))
-    task.settle(_exposure(task.recorded, counts, gain))
+    sampled = min(points, 64 * width * height)
+    tally = Tally(Histogram(width, 0, height, sampled, marked=False))
+    yield from _count(task, pilot, sampled, tally)
+    counts, gain = tally.histogram.planes()[0], width * height / (sampled * tally.copies)
+    scale, crowding = frame.size[0] / width, crowding_of(counts)
+    if task.scene.color.dot == AUTO:
+        dot = _exposure(task.recorded, counts, gain)["color.dot"]
+        assert isinstance(dot, float)
+        gathering = gathering_dot(counts, points / sampled, crowding, scale)
+        task.settle({"color.dot": max(dot, gathering)})
+    # The finest grain of the picture is its pixel or its dot, and may be finer than the pilot's.
+    finer = scale / max(1, 2 * dot_radius(task.scene, frame.size[0]))
+    task.settle(_exposure(task.recorded, counts, gain * crowding ** math.log2(max(finer, 1))))
 
 
 def _draft(task: Task, tally: Tally, points_so_far: float) -> Array:

@@ -12,6 +12,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from gpufractal.engines.points.bands import reaching
 from gpufractal.engines.points.descent import pieces_in_view
 from gpufractal.engines.points.drivers import ROW, Round, steps_in_round
 from gpufractal.engines.points.pieces import Boxes, Pieces, Splitter, divided
@@ -102,18 +103,19 @@ def _epoch(
     tally: Tally,
 ) -> Work[None]:
     space, windows = graph.dimensions == 3, _WINDOWS * graph.solid
+    extra = 1 if windows else 0  # texels
     rule = Rule(
         "points/rules/strata.glsl",
         dimensions=3 if space else 0,
         kept=0,
         shared=0 if graph.solid else 32 * graph.dimensions,
-        defines={"TEXELS": 4 if space else 2, "WINDOWS": windows, "POOL_ROW": _POOL_ROW},
+        defines={"TEXELS": 4 if space else 2 + extra, "WINDOWS": windows, "POOL_ROW": _POOL_ROW},
     )
     steps, walkers = steps_in_round(rule, tally.histogram.marked), task.tuning.walkers
     # A float places a small piece best when the points are given from the middle of their set.
     middles = graph.sample.mean(axis=1)
     packed = _packed(pieces, _tints(pieces, graph, task.scene.color.by), counts, middles)
-    blocks, groups, row = [], [], 0
+    blocks, groups, row, unpruned_row = [], [], 0, 0
     pool: list[Array] = []
     for node in range(len(graph.masses)):
         members = np.flatnonzero((pieces.nodes == node) & (counts > 0))
@@ -129,7 +131,13 @@ def _epoch(
         pool.append(np.concatenate(parts, dtype=np.float32))
         for start in range(0, len(members), walkers):
             group = members[start : start + walkers]
-            blocks.append(np.pad(packed[group], ((0, -len(group) % ROW), (0, 0), (0, 0))))
+            key, unpruned_row = unpruned_row, unpruned_row - (-len(group) // ROW)
+            kept = np.flatnonzero(reaching(packed[group], pool[-1], projection, tally.histogram))
+            if not len(group := group[kept]):
+                continue
+            blocks.append(np.pad(packed[group], ((0, -len(group) % ROW), (0, extra), (0, 0))))
+            if windows:  # a piece reads the same window in every band
+                blocks[-1][: len(group), 2, 0], blocks[-1][: len(group), 2, 1] = key, kept
             # For each walker, the most points that it or any later one needs.
             groups.append((row, np.maximum.accumulate(counts[group][::-1]), pool[-1], base))
             row += len(blocks[-1]) // ROW
@@ -146,11 +154,13 @@ def _epoch(
             active = len(needs) - int(needs.searchsorted(first, "right"))
             uniforms: dict[str, object] = {"first_row": first_row, "first_point": first}
             if windows:
-                uniforms |= {"key": (first_row, 0), "pool_start": base}
+                uniforms["pool_start"] = base
             else:
                 uniforms["shared_numbers"] = spread[first : first + 32]
             yield Round(active, active * steps, uniforms), progress
 
+    if not blocks:
+        return
     tables = {"pieces": np.concatenate(blocks).reshape(row, -1, 4)}
     if windows:
         rows = -(-sum(map(len, pool)) // _POOL_ROW)

@@ -4,7 +4,8 @@
 // A piece takes TEXELS texels: the rows of its map, whose fourth column is the shift; in the
 // plane, the third column holds its number of points and its tint, and in space a last texel does.
 // The round's points are its shared numbers. On a solid set, the same points in every piece would
-// weave a regular texture, so there each piece reads one of WINDOWS stretches of a longer `pool`.
+// weave a regular texture, so there each piece reads one of WINDOWS stretches of a longer `pool`,
+// chosen by the keys in a third texel.
 
 #include "points/walker.glsl"
 
@@ -38,7 +39,8 @@ void arrive(inout Walker walker, int index, inout Stream random) {
     walker.steps = min(walker.steps, int(facts.x) - first_point);
     tint = facts.y;
 #if WINDOWS
-    window = pool_start + first_point + int(next_float(random) * float(WINDOWS));
+    Stream own = open_stream(uvec2(piece[2].x, 0), uint(piece[2].y));
+    window = pool_start + first_point + int(next_float(own) * float(WINDOWS));
 #endif
 }
 
