@@ -2,6 +2,7 @@
 
 import os
 import select
+import shutil
 import signal
 import sys
 import time
@@ -53,6 +54,7 @@ def test_ctrl_c_while_writing_shows_no_progress_in_a_pipe(launch, older_file, tm
     time.sleep(1.5)  # long enough for a bar to be due
     process.send_signal(signal.SIGINT)
     assert failure(process, 130) == "error: interrupted"
+    shutil.rmtree(tmp_path / "a.png.unfinished")  # the finished rows are kept
 
 
 def test_a_full_disk(launch, older_file):

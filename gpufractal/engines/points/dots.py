@@ -15,6 +15,8 @@ _SPARSE_DOT = 1.6
 _POINTS_IN_DOT = 8
 _SPARSE_SHARE = 0.2
 _CROWDED_SHARE = 0.1
+_MOST_REACH_BY_WIDTH = 2**15  # beyond it, in posters, a soft rim is not worth its time
+_TILE = 1024
 _SOFTEST_RADIUS = 0.75  # pixels: enough to take the steps out of a hairline
 
 
@@ -73,6 +75,8 @@ def spread(planes: Array, rows: slice, radius: float) -> Array:
     if not reach:
         return planes[:, rows].astype(np.float32)
     top, bottom, _ = rows.indices(planes.shape[1])
+    if reach > 2 and reach * planes.shape[2] > _MOST_REACH_BY_WIDTH:
+        return _summed_runs(planes, top, bottom, radius)
     first = max(0, top - reach)
     source = planes[:, first : bottom + reach]
     steps = np.arange(2 * reach + 1)
@@ -82,6 +86,32 @@ def spread(planes: Array, rows: slice, radius: float) -> Array:
     crowded = np.count_nonzero(source[0]) > _CROWDED_SHARE * source[0].size
     padded = (_shifted_sum if crowded else _stamped)(source, weights)
     return padded[:, top - first + reach : bottom - first + reach, reach:-reach]
+
+
+def _summed_runs(planes: Array, top: int, bottom: int, radius: float) -> Array:
+    """Sum a hard disc row by row from running totals, in time that grows only with its radius."""
+    (channels, _, width), reach, rows = planes.shape, int(radius), bottom - top
+    halves = np.sqrt(radius**2 - np.arange(-reach, reach + 1) ** 2).astype(int)
+    area, above = int((2 * halves + 1).sum()), max(0, reach - top)
+    result = np.zeros((channels, rows, width), np.float32)
+    for left in range(0, width, _TILE):
+        columns, before = min(_TILE, width - left), 1 + max(0, reach - left)
+        source = planes[:, max(0, top - reach) : bottom + reach]
+        source = source[..., max(0, left - reach) : left + columns + reach]
+        if not source[0].any():
+            continue
+        for channel, values in enumerate(source):
+            # Whole numbers, so that where a band or a tile begins leaves no trace.
+            kind = np.uint32 if int(values.max()) * area < 2**32 else np.uint64
+            totals: Array = np.zeros((rows + 2 * reach, columns + 2 * reach + 1), kind)
+            totals[above:, before:][: values.shape[0], : values.shape[1]] = values
+            np.cumsum(totals, axis=1, out=totals, dtype=kind)
+            sums: Array = np.zeros((rows, columns), kind)
+            for down, half in enumerate(halves.tolist()):
+                sums += totals[down : down + rows, reach + half + 1 :][:, :columns]
+                sums -= totals[down : down + rows, reach - half :][:, :columns]
+            result[channel, :, left : left + columns] = sums / area
+    return result
 
 
 def _shifted_sum(source: Array, weights: Array) -> Array:
