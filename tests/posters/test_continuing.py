@@ -15,6 +15,7 @@ CLOUD = {**SIZE, "image.samples": None, "image.points": 2e6}
 SCENES = {
     "pixels": ("mandelbrot", SIZE),
     "points": ("de-jong", CLOUD),
+    "lines": ("carpet-curve", {"image.size": (320, 1500)}),
     "axes": ("fern", {**CLOUD, "figure.axes": True, "image.bits": 16, "image.transparent": True}),
     "sheet": ("julia", {**SIZE, "figure.sheet": {"system.params.c": [-1, 0.3, "i", -0.5]}}),
 }
