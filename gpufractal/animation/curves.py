@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+_BLUR = np.array([1, 4, 6, 4, 1]) / 16
+_ENVELOPE_ROUNDS = 3
 _EASES: Mapping[str, Callable[[float], float]] = {
     "linear": lambda u: u,
     "in": lambda u: u * u,
@@ -31,7 +33,9 @@ class Timing:
         """Return the stretch that holds a time, and the share of it that has passed."""
         index = int(np.clip(self.times.searchsorted(time, "right") - 1, 0, len(self.times) - 2))
         start, end = self.times[index : index + 2]
-        return index, float(np.clip((time - start) / (end - start), 0, 1))
+        share = float(np.clip((time - start) / (end - start), 0, 1))
+        # A frame that falls on a keyframe must not miss it by a rounding error.
+        return index, 1.0 if share > 1 - 1e-12 else share
 
     def eased(self, time: float) -> tuple[int, float]:
         index, share = self.locate(time)
@@ -48,6 +52,7 @@ class Curve:
         self._timing, self.values = timing, np.array(values, np.float64)
         steps = np.diff(timing.times).reshape(-1, *[1] * (self.values.ndim - 1))
         rates = np.diff(self.values, axis=0) / steps
+        rates[np.array(timing.eases[1:]) == "hold"] = 0
         ends = (rates[-1:], rates[:1]) if timing.closed else (rates[:1], rates[-1:])
         before, after = np.concatenate([ends[0], rates]), np.concatenate([rates, ends[1]])
         agree = before * after > 0
@@ -63,3 +68,28 @@ class Curve:
             first, second = self._slopes[index : index + 2] * length - (end - start)
             value = value + u * (1 - u) * (first * (1 - u) - second * u)
         return np.asarray(value)
+
+
+def smoothed(values: Array, cyclic: bool) -> Array:
+    """Blur evenly spaced values along the first axis. Open ends keep their own."""
+    if len(values) < len(_BLUR):
+        return values
+    others = [(0, 0)] * (values.ndim - 1)
+    if cyclic:
+        padded = np.pad(values[:-1], [(2, 3), *others], "wrap")
+    else:
+        padded = np.pad(values, [(2, 2), *others], "reflect", reflect_type="odd")
+    return np.asarray(sum(w * padded[k : k + len(values)] for k, w in enumerate(_BLUR)))
+
+
+def envelope(values: Array, cyclic: bool) -> Array:
+    """Return smooth values that are nowhere below the given ones."""
+    above = values
+    for _ in range(_ENVELOPE_ROUNDS):
+        above = np.maximum(smoothed(above, cyclic), values)
+    return above
+
+
+def through_knots(values: Any, cyclic: bool) -> Curve:
+    """Return a curve through values that are evenly spaced from 0 to 1."""
+    return Curve(Timing(np.linspace(0, 1, len(values)), ["spline"] * len(values), cyclic), values)

@@ -37,10 +37,12 @@ class Film:
         if not self.scene.animation.loop:
             return float(np.clip(position / max(self.count - 1, 1), 0, 1))
         # The frame after the last would be the first, so that one is not there twice.
-        turn = position % self.count / self.count
+        position %= self.count
         if self.timeline.cyclic:
-            return turn
-        return min(position % self.count, -position % self.count) * 2 / self.count
+            return position / self.count
+        # With an odd count the way back is a step shorter, so that one frame alone is the turn.
+        out = (self.count + 1) // 2
+        return position / out if position <= out else (self.count - position) / (self.count - out)
 
     def scene_at(self, position: float) -> Scene:
         return self.steady.at(self.share_at(position))
@@ -94,11 +96,8 @@ def _count_and_rate(scene: Scene, timeline: Timeline) -> tuple[int, float]:
     if animation.frames != AUTO:
         if animation.duration == AUTO:
             return animation.frames, animation.fps
-        if (
-            "fps" in animation.given()
-            and round(animation.duration * animation.fps) != animation.frames
-        ):
-            raise animation.fault("frames", "frames, duration and fps disagree; give only two")
+        if "fps" in animation.given():
+            animation.check_length()
         return animation.frames, animation.frames / animation.duration
     seconds = animation.duration
     if seconds == AUTO:

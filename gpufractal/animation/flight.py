@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from decimal import Context, Decimal
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,8 @@ Pair = tuple[Decimal, Decimal]
 Stop = tuple[Pair, Pair]  # a center, and the rectangle that is seen
 _ROUGH = Context(prec=17, Emin=-999_999, Emax=999_999)
 _PAN_ZOOM = 4.0  # spans that differ by less make a pan, which may curve
+_PAN_REACH = 3  # in spans; places that are farther apart are reached by rising
+_HALVES = {"in": ("in", "linear"), "out": ("linear", "out")}  # of an ease, round a rise
 _ROOM = Decimal("2.2")  # the span, in distances, from which both of two places are seen well
 _SPARE_DIGITS = 13
 
@@ -26,9 +29,17 @@ def exp(value: float) -> Decimal:
     return _ROUGH.exp(Decimal(value))
 
 
-def _distance(one: Stop, other: Stop) -> Decimal:
+def _exact(finest: Decimal, stops: Sequence[Stop]) -> Context:
+    """Return arithmetic that keeps the centers' digits to well below `finest`."""
+    largest = max(0, *(part.adjusted() for stop in stops for pair in stop for part in pair))
+    return Context(prec=40 + largest + abs(finest.adjusted()), Emin=-999_999, Emax=999_999)
+
+
+def _distance(one: Stop, other: Stop, turned: bool) -> Decimal:
     """Return how far apart two centers are, with heights scaled to count like widths."""
     across, up = (_ROUGH.subtract(a, b).copy_abs() for a, b in zip(one[0], other[0], strict=True))
+    if turned:  # the gap may then lie along either side
+        across = up = _ROUGH.sqrt(_ROUGH.fma(across, across, _ROUGH.multiply(up, up)))
     return max(across, _ROUGH.multiply(up, _ROUGH.divide(*one[1])))
 
 
@@ -39,13 +50,14 @@ class Flight:
     the middle without leaving the view. Between places out of each other's sight, it rises first.
     """
 
-    def __init__(self, timing: Timing, stops: Sequence[Stop]) -> None:
+    def __init__(self, timing: Timing, stops: Sequence[Stop], turned: bool = False) -> None:
         logs = np.array([[log(side) for side in span] for _, span in stops])
         self._panning = np.ptp(logs[:, 0]) < math.log(_PAN_ZOOM) and all(
-            _distance(stop, stops[0]) < 1000 * stop[1][0] for stop in stops
+            _distance(one, other, turned) < _ROUGH.multiply(_PAN_REACH, one[1][0])
+            for one, other in pairwise(stops)
         )
         if not self._panning:
-            timing, stops = _with_rises(timing, stops)
+            timing, stops = _with_rises(timing, stops, turned)
         self._timing, self._stops = timing, stops
         self._logs = Curve(timing, [[log(side) for side in span] for _, span in stops])
         if self._panning:
@@ -69,7 +81,7 @@ class Flight:
         if (center := self.fixed_center) is not None:
             return center, span
         last = Decimal((0, (1,), min(span).adjusted() - _SPARE_DIGITS))
-        exact = Context(prec=40 + abs(last.adjusted()), Emin=-999_999, Emax=999_999)
+        exact = _exact(last, self._stops[index : index + 2])
         if self._panning:
             origin, (unit, _) = self._stops[0]
             moves = [exact.multiply(Decimal(step), unit) for step in self._path.at(time)]
@@ -90,20 +102,21 @@ class Flight:
         return (x, y), span
 
 
-def _with_rises(timing: Timing, stops: Sequence[Stop]) -> tuple[Timing, list[Stop]]:
+def _with_rises(timing: Timing, stops: Sequence[Stop], turned: bool) -> tuple[Timing, list[Stop]]:
     times, eases, result = [timing.times[0]], [timing.eases[0]], [stops[0]]
     for index, stop in enumerate(stops[1:], 1):
         before, ease = stops[index - 1], timing.eases[index]
-        distance = _distance(before, stop)
+        distance = _distance(before, stop, turned)
         if _ROUGH.multiply(distance, 2) > max(before[1][0], stop[1][0]) and ease != "hold":
             width = _ROUGH.multiply(distance, _ROOM)
-            exact = Context(prec=40 + abs(width.adjusted()), Emin=-999_999, Emax=999_999)
+            exact = _exact(width, (before, stop))
             x, y = (
                 exact.divide(exact.add(a, b), 2) for a, b in zip(before[0], stop[0], strict=True)
             )
             up, down = (log(width) - log(end[1][0]) for end in (before, stop))
             times.append(times[-1] + (timing.times[index] - times[-1]) * up / (up + down))
-            eases.append(ease)
+            rising, ease = _HALVES.get(ease, (ease, ease))
+            eases.append(rising)
             result.append(((x, y), (width, _ROUGH.divide(width, _ROUGH.divide(*before[1])))))
         times.append(timing.times[index])
         eases.append(ease)

@@ -13,11 +13,16 @@ from gpufractal.animation.curves import Array, Curve, Timing
 class Morph:
     """Each map is split into a turn and a symmetric stretch, which move apart from each other."""
 
-    def __init__(self, timing: Timing, maps: Sequence[Array]) -> None:
+    def __init__(self, timing: Timing, maps: Sequence[Array] | Array) -> None:
         """`maps` holds, for each time, equally many matrices [A | t]."""
-        stacked = np.array(maps)
+        stacked = np.array(maps, np.float64)
+        # A map that mirrors throughout has that taken out first: two mirrors may blend to nothing.
+        signs = np.linalg.det(stacked[..., :-1])
+        self._mirrors = np.ones((stacked.shape[1], 1, stacked.shape[2]))
+        self._mirrors[(signs <= 0).all(axis=0) & (signs < 0).any(axis=0), 0, -1] = -1
+        stacked[..., :-1] *= self._mirrors
         left, _, right = np.linalg.svd(stacked[..., :-1])
-        # A mirror stays in the stretch, along the shortest axis.
+        # Any other mirror stays in the stretch, along the shortest axis.
         left[..., -1] *= np.sign(np.linalg.det(left @ right))[..., None]
         turns = left @ right
         self._size = stacked.shape[2]
@@ -38,7 +43,8 @@ class Morph:
             turn = turn / np.linalg.norm(turn, axis=-1, keepdims=True)
             cross = np.cross(np.eye(3), turn[:, None, 1:])
             turns = np.eye(3) + 2 * turn[:, 0, None, None] * cross + 2 * cross @ cross
-        return np.concatenate([turns @ self._stretches.at(time), self._shifts.at(time)], axis=-1)
+        linear = turns @ self._stretches.at(time) * self._mirrors
+        return np.concatenate([linear, self._shifts.at(time)], axis=-1)
 
 
 def _quaternions(turns: Array) -> Array:

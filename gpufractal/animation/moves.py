@@ -11,20 +11,25 @@ from typing import Any
 import numpy as np
 
 from gpufractal.animation.flight import log
+from gpufractal.animation.poses import opening
+from gpufractal.animation.timeline import palette_period
 from gpufractal.animation.tracks import value_at
-from gpufractal.color.shading import palette_of
 from gpufractal.errors import InputError
-from gpufractal.rendering.resolve import with_look, with_system
+from gpufractal.rendering.calls import shared_renderer
+from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.animation import dotted
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, SettingError
 from gpufractal.systems.cloud import PointSystem
+from gpufractal.systems.escape_time import PixelSystem
 
 SECONDS = 6.0
 _SECONDS_AN_OCTAVE = 0.5
 _FIRST_POINTS = 1e-5  # the share with which growth begins
 _GROWN_STEPS = 200
+_SURVEY_SIDE = 96
+_FIRST_ENDED, _LAST_ENDED = 0.01, 0.998  # shares of the orbits that end
 _MORPH = "morph"
 
 
@@ -58,9 +63,14 @@ def toward(scene: Scene, target: Scene, ease: str) -> Scene:
     # A parameter that only one of them has keeps its value.
     first = {key: value for key, value in theirs.items() if key not in ours}
     last = {key: value for key, value in theirs.items() if ours.get(key, value) != value}
+    # One coloring cannot blend into another, and a switch would flash in the last frame.
+    if last.pop("color.by", None):
+        last = {k: v for k, v in last.items() if k not in ("color.levels", "color.range")}
+    last.pop("color.scale", None)
     if "system.formula" in last:
         first |= _blended(ours["system.formula"], last.pop("system.formula"))
         last[f"system.params.{_MORPH}"] = 1
+        first |= _common_starts(scene, target)
     if "system.maps" in last:
         last.setdefault("system.probabilities", theirs["system.probabilities"])
     if "view.center" in last or "view.span" in last:
@@ -86,6 +96,12 @@ def _blended(one: Any, other: Any) -> dict[str, object]:
         else [mixed(*pair) for pair in zip(one, other, strict=True)]
     )
     return {f"system.params.{_MORPH}": 0, "system.formula": formula}
+
+
+def _common_starts(scene: Scene, target: Scene) -> dict[str, object]:
+    """Keep starts that both have. A blend's other critical points come in from infinity."""
+    ours, theirs = (value_at(with_system(s).resolved(), "system.starts") for s in (scene, target))
+    return {"system.starts": ours} if ours == theirs and ours else {}
 
 
 def _width(span: Any) -> Decimal:
@@ -153,8 +169,7 @@ def turntable(scene: Scene) -> Scene:
 
 def cycle(scene: Scene) -> Scene:
     """Shift the palette until it is back where it was."""
-    period = 1 if palette_of(with_look(with_system(scene)).resolved().color).cyclic else 2
-    return _following(scene, "color.offset", f"{scene.color.offset!r} + {period}*t")
+    return _following(scene, "color.offset", f"{scene.color.offset!r} + {palette_period(scene)}*t")
 
 
 def growth(scene: Scene) -> Scene:
@@ -165,5 +180,20 @@ def growth(scene: Scene) -> Scene:
         return _following(
             scene, "image.reveal", "t" if system.single_orbit else f"{_FIRST_POINTS}^(1 - t)"
         )
+    if not isinstance(system, PixelSystem):
+        raise InputError(f"--grow: kind {system.kind} has neither points nor iterations")
+    first, last = _step_range(opening(scene))
+    return _following(scene, "system.iterations", f"{first}*({last}/{first})^t")
+
+
+def _step_range(scene: Scene) -> tuple[int, int]:
+    """Return the iteration limit at which a picture begins to appear, and one that completes it."""
+    shrink = min(1, _SURVEY_SIDE / max(scene.image.size))
+    size = [max(1, round(side * shrink)) for side in scene.image.size]
+    counts = shared_renderer().compute(scene.replace({"image.size": size}), fields=["iterations"])
+    ended = counts["iterations"][counts["iterations"] > 0]
+    if not ended.size:
+        raise InputError("--grow: no orbit in view ends; move the view or raise --iterations")
+    first, last = np.quantile(ended, [_FIRST_ENDED, _LAST_ENDED], method="lower").tolist()
     limit = value_at(scene, "system.iterations")
-    return _following(scene, "system.iterations", f"{_GROWN_STEPS if limit == AUTO else limit}^t")
+    return first, max(_GROWN_STEPS, 2 * last) if limit == AUTO else limit

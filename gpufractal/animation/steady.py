@@ -1,41 +1,47 @@
 """Automatic values for a whole animation, so that they do not jump from frame to frame.
 
-They are worked out at a few moments, the knots. Choices are then taken from the first, the view
-is fitted round all, and what must follow the picture runs along a smoothed curve.
+They are worked out at a few moments, the knots. Choices are then taken from the first, and what
+must follow the picture runs along a smoothed curve.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
-from gpufractal.animation.curves import Array, Curve, Timing
+from gpufractal.animation.curves import Array, Curve, envelope, smoothed, through_knots
 from gpufractal.animation.flight import log
-from gpufractal.animation.timeline import Prepare, Timeline
+from gpufractal.animation.framing import FITTED, Framing
+from gpufractal.animation.identities import Identities
+from gpufractal.animation.poses import Prepare
+from gpufractal.animation.timeline import Timeline
 from gpufractal.engines.pixels.family import relative_pixel
+from gpufractal.scene.cells import CELL_PREFIX
 from gpufractal.scene.scene import Scene, recording
 from gpufractal.schema.section import AUTO, plain, settled
-from gpufractal.systems.escape_time import PixelSystem
+from gpufractal.systems.escape_time import EscapeTime, PixelSystem
 from gpufractal.systems.newton import Newton
 
 _FEWEST_KNOTS, _MOST_KNOTS = 9, 400
+_MOST_FRAMINGS = 33
 _FRAMES_A_KNOT = 15
-_STEPS_A_KNOT = 16  # at which roots are followed
+_ROOT_STEPS = 129
 _LEVELS = 33
-# Float shows its grain well before it fails, and the change to double must not be seen.
-_FINEST_IN_FLOAT = 2.0**-15
-_FOLLOWING = (
-    "system.starts",
-    "system.probabilities",
-    "system.roots",
-    "system.attractors",
-    "system.digits",
+_NO_LEVELS = (0.0, 1.0)  # those of an empty picture
+# Float shows its grain well before it fails, and the change to double must not be seen. Beyond
+# the second size, no picture takes float of its own accord.
+_FINEST_IN_FLOAT, _SURELY_DOUBLE = 2.0**-15, 2.0**-30
+_SURVEYED = ("color.levels", "color.range", "color.dot", "system.iterations")
+_FOLLOWING = tuple(
+    f"system.{name}" for name in ("starts", "probabilities", "roots", "attractors", "digits")
 )
-_FITTED = ("view.center", "view.span", "view.pivot", "view.radius")
+# No automatic value follows from these.
+_TONES = tuple(
+    f"color.{name}"
+    for name in ("palette", "background", "offset", "cycles", "gamma", "light", "ink", "depth_cue")
+)
 
 
 class Steady:
@@ -48,139 +54,129 @@ class Steady:
         report: Callable[[float], None],
     ) -> None:
         self._timeline, self._doubles = timeline, doubles
-        self._fixed: dict[str, object] = {}
-        self._offset: Array | None = None  # of the center from the pivot, where the eye moves
+        self._framing: Framing | None = None
         self._levels: Curve | None = None
-        self._steps: Curve | None = None
-        self._roots: list[Any] = []
-        shares = np.linspace(0, 1, _knot_count(timeline, frames))
-        timing = Timing(shares, ["spline"] * len(shares), timeline.cyclic)
-        self._follow_roots(_STEPS_A_KNOT * len(shares))
+        self._range: Curve | None = None
+        self._log_limits: Curve | None = None
+        shares = np.linspace(0, 1, _knot_count(timeline, frames)).tolist()
         first = prepare(timeline.at(0))
-        kept = (entry for entry in first.record if not entry.key.startswith("cell."))
-        self._fixed = {key: value for key, value, _ in kept if _is_choice(key, timeline)}
-        framings = (
-            [prepare(self.at(share), "view") for share in shares] if _is_unframed(first) else []
-        )
-        self._fit_view([scene.resolved() for scene in framings], first)
-        knots = []
-        for index, share in enumerate(shares):
-            knots.append(prepare(self.at(share)).resolved())
-            report((index + 1) / len(shares))
-        if knots[0].color.dot != AUTO and "color.dot" not in self._fixed:
-            # The levels follow the dot, so they are found again if it is not the same throughout.
-            dots = sorted(settled(knot.color.dot) for knot in knots)
-            self._fixed["color.dot"] = dot = dots[len(dots) // 2]
-            knots = [
-                k if k.color.dot == dot else prepare(self.at(s)).resolved()
-                for k, s in zip(knots, shares, strict=True)
-            ]
-        if knots[0].color.levels != AUTO:
-            self._levels = Curve(
-                timing, _smoothed(np.array([_gaps(k) for k in knots]), timeline.cyclic)
-            )
-        systems = [knot.system for knot in knots if isinstance(knot.system, PixelSystem)]
-        if systems:
-            limits = np.log([settled(system.iterations) for system in systems])
-            padded = np.pad(limits, 1, "edge")
-            highest = np.max([padded[:-2], limits, padded[2:]], axis=0)
-            self._steps = Curve(timing, _smoothed(highest, timeline.cyclic))
+        self._fixed = _choices(first, timeline)
+        self._identities = _identities(first, timeline, shares)
+        self._framing = self._framed(first, len(shares), prepare)
+        if any(entry.key in _SURVEYED for entry in first.record):
+            self._survey(shares, prepare, report)
+        report(1.0)
 
     def at(self, share: float) -> Scene:
         scene = self._timeline.at(share)
-        if self._roots and isinstance(scene.system, Newton):
-            guide = self._roots[round(share * (len(self._roots) - 1))]
-            scene = recording(
-                scene, {"system.roots": _matched(scene.system.root_values(), guide).tolist()}
-            )
+        if self._identities is not None:
+            scene = self._identities.applied(scene, share)
         scene = recording(scene, self._fixed)
-        if self._offset is not None:
-            view = scene.resolved().view
-            center = view.camera().project(np.array([view.pivot]))[0] + self._offset
-            scene = recording(scene, {"view.center": center.tolist()})
-        if (
-            self._doubles
-            and isinstance(scene.system, PixelSystem)
-            and scene.engine.precision == AUTO
-        ):
-            view = scene.resolved().view
-            if (
-                AUTO not in (view.center, view.span)
-                and relative_pixel(view.frame(scene.image.size)) < _FINEST_IN_FLOAT
-            ):
-                scene = scene.replace({"engine.precision": "double"})
+        if self._framing is not None:
+            scene = self._framing.applied(scene, share)
+        if self._doubles and _is_grainy_in_float(scene):
+            scene = scene.replace({"engine.precision": "double"})
         values: dict[str, object] = {}
         if self._levels is not None:
-            low, *gaps = self._levels.at(share)
-            values["color.levels"] = (
-                np.sinh(low) + np.maximum.accumulate([0, *np.exp(gaps)])
-            ).tolist()
-        if self._steps is not None:
-            values["system.iterations"] = round(math.exp(self._steps.at(share)))
+            values["color.levels"] = _levels_from(self._levels.at(share))
+        if self._range is not None:
+            low, log_width = self._range.at(share).tolist()
+            values["color.range"] = [low, low + math.exp(log_width)]
+        if self._log_limits is not None:
+            values["system.iterations"] = round(math.exp(self._log_limits.at(share)))
         return recording(scene, values)
 
-    def _follow_roots(self, steps: int) -> None:
-        """Keep each root's index, and so its color, as it moves past the others."""
-        system = self._timeline.at(0).system
-        if isinstance(system, Newton) and system.roots == AUTO and _system_moves(self._timeline):
-            self._roots = [system.root_values()]
-            for share in np.linspace(0, 1, steps)[1:]:
-                later = self._timeline.at(share).system
-                assert isinstance(later, Newton)
-                self._roots.append(_matched(later.root_values(), self._roots[-1]))
+    def _framed(self, first: Scene, knots: int, prepare: Prepare) -> Framing | None:
+        if not any(entry.key in FITTED for entry in first.record):
+            return None
+        moving = {key for key in self._timeline.moving_keys if key != "system.iterations"}
+        reshaped = any(key.startswith(("system.", "view.", "image.points")) for key in moving)
+        count = min(2 * knots - 1, _MOST_FRAMINGS) if reshaped else 1
+        scenes = [self.at(share) for share in np.linspace(0, 1, count).tolist()]
+        return Framing(scenes if reshaped else scenes * 2, prepare, self._timeline.cyclic)
 
-    def _fit_view(self, framed: Sequence[Scene], first: Scene) -> None:
-        if not framed:
-            return
-        views, recorded = [scene.view for scene in framed], {entry.key for entry in first.record}
-        middles = np.array([[float(part) for part in view.center] for view in views])
-        if "view.pivot" in recorded:
-            pivots = np.array([view.pivot for view in views])
-            pivot = pivots.mean(axis=0)
-            radius = max(
-                settled(v.radius) + np.linalg.norm(p - pivot)
-                for v, p in zip(views, pivots, strict=True)
-            )
-            self._fixed |= {"view.pivot": pivot.tolist(), "view.radius": float(radius)}
-            middles -= np.array([view.camera().project(pivot[None])[0] for view in views])
-        halves = (
-            np.array(
-                [[float(side) for side in np.broadcast_to(np.array(v.span), 2)] for v in views]
-            )
-            / 2
-        )
-        turns = np.array([view.orientation() for view in views])
-        corners = middles[:, None] + np.einsum(
-            "nij,nkj->nki", turns, halves[:, None] * [[1, 1], [1, -1], [-1, 1], [-1, -1]]
-        )
-        middle = (corners.min(axis=(0, 1)) + corners.max(axis=(0, 1))) / 2
-        seen = np.einsum("nij,nkj->nki", np.linalg.inv(turns), corners - middle)
-        self._fixed["view.span"] = [
-            Decimal(f"{side:.4g}") for side in 2 * np.abs(seen).max(axis=(0, 1))
+    def _survey(
+        self, shares: list[float], prepare: Prepare, report: Callable[[float], None]
+    ) -> None:
+        """Settle the dot, the levels, the range and the iteration limit."""
+        scenes = _at_full_depth([self.at(share) for share in shares])
+        if all(
+            key.startswith((*_TONES, "system.iterations")) for key in self._timeline.moving_keys
+        ):
+            scenes = scenes[:1]
+        knots = []
+        for scene in scenes:
+            knots.append(prepare(scene).resolved())
+            report(len(knots) / (len(scenes) + 1))
+        knots = self._with_one_dot(scenes, knots, prepare) * (2 if len(knots) == 1 else 1)
+        cyclic = self._timeline.cyclic
+        if all(knot.color.levels != AUTO for knot in knots):
+            self._levels = through_knots(smoothed(_level_rows(knots), cyclic), cyclic)
+        if scenes[0].color.range == AUTO and all(knot.color.range != AUTO for knot in knots):
+            ranges = (settled(knot.color.range) for knot in knots)
+            rows = np.array([[low, math.log(abs(high - low))] for low, high in ranges])
+            self._range = through_knots(smoothed(rows, cyclic), cyclic)
+        if limits := [
+            settled(k.system.iterations) for k in knots if isinstance(k.system, PixelSystem)
+        ]:
+            self._log_limits = through_knots(envelope(np.log(limits), cyclic), cyclic)
+
+    def _with_one_dot(
+        self, scenes: Sequence[Scene], knots: list[Scene], prepare: Prepare
+    ) -> list[Scene]:
+        """Fix the dot at its median. The levels follow it, so some are found again."""
+        dots = sorted(knot.color.dot for knot in knots if knot.color.dot != AUTO)
+        if not dots or scenes[0].color.dot != AUTO:
+            return knots
+        self._fixed["color.dot"] = dot = dots[len(dots) // 2]
+        return [
+            knot if knot.color.dot == dot else prepare(recording(scene, self._fixed)).resolved()
+            for scene, knot in zip(scenes, knots, strict=True)
         ]
-        if "view.center" not in recorded:
-            self._fixed["view.span"] = [Decimal(f"{side:.4g}") for side in 2 * halves.max(axis=0)]
-        elif "view.pivot" in recorded:
-            self._offset = middle
-        else:
-            self._fixed["view.center"] = middle.tolist()
 
 
 def _system_moves(timeline: Timeline) -> bool:
-    return any(key.startswith("system.") for key in timeline.moving_keys)
+    return any(key.startswith("system.") for key in timeline.moving_keys - {"system.iterations"})
 
 
-def _is_choice(key: str, timeline: Timeline) -> bool:
-    """Tell whether an automatic key keeps the value that it has at the start."""
-    if key in (*_FITTED, "color.levels", "color.dot", "system.iterations"):
+def _choices(first: Scene, timeline: Timeline) -> dict[str, object]:
+    """Return the automatic keys that keep the value that they have at the start."""
+    changing = (*FITTED, *_SURVEYED, *(_FOLLOWING if _system_moves(timeline) else ()))
+    return {
+        key: value
+        for key, value, _ in first.record
+        if key not in changing and not key.startswith(CELL_PREFIX)
+    }
+
+
+def _identities(first: Scene, timeline: Timeline, shares: list[float]) -> Identities | None:
+    system = first.system
+    if not _system_moves(timeline):
+        return None
+    if isinstance(system, Newton) and system.roots == AUTO:
+        return Identities(map(timeline.at, np.linspace(0, 1, _ROOT_STEPS).tolist()))
+    by_basin = first.resolved().color.by == "basin"
+    if isinstance(system, EscapeTime) and system.attractors == AUTO and by_basin:
+        return Identities(map(timeline.at, shares))
+    return None
+
+
+def _is_grainy_in_float(scene: Scene) -> bool:
+    if not isinstance(scene.system, PixelSystem) or scene.engine.precision != AUTO:
         return False
-    if key == "color.background":
-        return "color.palette" not in timeline.moving_keys
-    return key not in _FOLLOWING or not _system_moves(timeline)
+    view = scene.resolved().view
+    if AUTO in (view.center, view.span):
+        return False
+    return _SURELY_DOUBLE < relative_pixel(view.frame(scene.image.size)) < _FINEST_IN_FLOAT
 
 
-def _is_unframed(prepared: Scene) -> bool:
-    return any(entry.key in _FITTED for entry in prepared.record)
+def _at_full_depth(scenes: list[Scene]) -> list[Scene]:
+    """Give each the highest limit, so that a pixel keeps its color once its orbit has ended."""
+    limits = {s.system.iterations for s in scenes if isinstance(s.system, PixelSystem)}
+    if len(limits) < 2:
+        return scenes
+    deepest = {"system.iterations": max(limit for limit in limits if limit != AUTO)}
+    return [recording(s.replace(deepest), {k: v for k, v, _ in s.record}) for s in scenes]
 
 
 def _knot_count(timeline: Timeline, frames: int) -> int:
@@ -191,9 +187,17 @@ def _knot_count(timeline: Timeline, frames: int) -> int:
     return max(2, min(count, frames, _MOST_KNOTS))
 
 
-def _gaps(knot: Scene) -> Array:
-    """Return levels in a form for averaging: the lowest, and the others' distances from it."""
-    given = plain(knot.color.levels)
+def _level_rows(knots: Sequence[Scene]) -> Array:
+    """Return each knot's levels in a form for averaging. Empty pictures take their neighbors'."""
+    rows = np.array([_level_row(plain(knot.color.levels)) for knot in knots])
+    lit = np.flatnonzero([knot.color.levels != _NO_LEVELS for knot in knots])
+    if not len(lit):
+        return rows
+    return np.column_stack([np.interp(range(len(rows)), lit, column) for column in rows[lit].T])
+
+
+def _level_row(given: Sequence[float]) -> Array:
+    """Return the lowest level, and the logarithms of the others' distances from it."""
     levels = np.interp(np.linspace(0, 1, _LEVELS), np.linspace(0, 1, len(given)), given)
     width = max(levels[-1] - levels[0], 1e-9)
     return np.array(
@@ -201,24 +205,5 @@ def _gaps(knot: Scene) -> Array:
     )
 
 
-def _smoothed(values: Array, cyclic: bool) -> Array:
-    """Blur along the knots. Mirroring at the ends keeps their own values."""
-    kernel = np.array([1, 4, 6, 4, 1]) / 16
-    if len(values) < len(kernel):
-        return values
-    widths = [(2, 2), *[(0, 0)] * (values.ndim - 1)]
-    if cyclic:
-        padded = np.pad(values[:-1], [(2, 3), *widths[1:]], "wrap")
-    else:
-        padded = np.pad(values, widths, "reflect", reflect_type="odd")
-    return np.asarray(sum(w * padded[k : k + len(values)] for k, w in enumerate(kernel)))
-
-
-def _matched(roots: Any, guide: Any) -> Any:
-    """Return the roots in the order of the nearest ones in `guide`; any others follow."""
-    gaps, order = np.abs(np.subtract.outer(guide, roots)), {}
-    for _ in range(min(gaps.shape)):
-        slot, index = np.unravel_index(gaps.argmin(), gaps.shape)
-        order[slot], gaps[slot], gaps[:, index] = index, np.inf, np.inf
-    taken = [order[slot] for slot in sorted(order)]
-    return roots[[*taken, *(index for index in range(len(roots)) if index not in taken)]]
+def _levels_from(row: Array) -> list[float]:
+    return [float(v) for v in np.sinh(row[0]) + np.maximum.accumulate([0, *np.exp(row[1:])])]

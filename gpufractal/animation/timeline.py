@@ -3,33 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import Any, Protocol
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from gpufractal.animation.curves import Timing
-from gpufractal.animation.flight import Flight, Stop
-from gpufractal.animation.tracks import Track, matrices_of, value_at
+from gpufractal.animation.flight import Flight
+from gpufractal.animation.poses import FLIGHT, FLOWN, Poses, Prepare
+from gpufractal.animation.tracks import Track, matrices_of
 from gpufractal.color.shading import palette_of
 from gpufractal.errors import InputError
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.parse import parse
-from gpufractal.scene.animation import Animation
+from gpufractal.rendering.resolve import with_look, with_system
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.constants import Scalar
-from gpufractal.schema.section import AUTO, SettingError, settled
+from gpufractal.schema.section import AUTO
 from gpufractal.schema.values import Whole
 
-_FLOWN = ("view.center", "view.span")
 _PERIODS = {"view.rotation": 360, "view.turn": 360, "view.tilt": 360, "color.light_angle": 360}
-_Marks = dict[float, tuple[str, Scene]]  # by time: the ease, and the scene as given then
-
-
-class Prepare(Protocol):
-    def __call__(self, scene: Scene, table: str = "color") -> Scene:
-        """Record a scene's automatic values, as far as those of `table`."""
 
 
 class Timeline:
@@ -39,59 +31,31 @@ class Timeline:
     """
 
     def __init__(self, scene: Scene, prepare: Prepare) -> None:
-        self.still = replace(scene, keyframes=(), animation=Animation())
         self.length = scene.keyframes[-1].time if scene.keyframes else 0.0
         self._formulas = {
             key: parse(text, ["t"], "complex") for key, text in scene.animation.formulas.items
         }
-        if not self.length and not self._formulas:
+        poses = Poses(scene, prepare)
+        if not poses.keys and not self._formulas:
             raise InputError(
                 "nothing moves: add [[keyframe]] tables with a time above 0, or an option such as "
                 "--zoom, --to or --sweep"
             )
-        marks, self.still = _marks_by_key(scene, self.still)
-        prepared: dict[Scene, Scene] = {}
-
-        def known(pose: Scene, keys: Sequence[str]) -> Scene:
-            if not any(value_at(pose, key) == AUTO for key in keys):
-                return pose
-            if pose not in prepared:
-                prepared[pose] = prepare(pose).resolved()
-            return prepared[pose]
-
-        flown = {time: mark for key in _FLOWN for time, mark in marks.pop(key, {}).items()}
-        poses = {
-            key: [known(pose, [key]) for _, (_, pose) in sorted(marked.items())]
-            for key, marked in marks.items()
-        }
-        values = {key: [_needed(pose, key) for pose in poses[key]] for key in marks}
+        self.still = poses.opening
+        values = {key: poses.values(key) for key in poses.keys}
         if "system.maps" in values and "system.probabilities" in values:
             values["system.probabilities"] = _shared_out(values["system.probabilities"])
-        stops = [
-            _stop(known(pose, [*_FLOWN, "view.fit"])) for _, (_, pose) in sorted(flown.items())
-        ]
-        self.cyclic = (not stops or stops[0] == stops[-1]) and all(
-            _alike(key, ends[0], ends[-1], lambda: known(self.still, ["color.palette"]))
-            for key, ends in (
-                values | {k: [self._formula(k, t) for t in (0, 1)] for k in self._formulas}
-            ).items()
-        )
+        self.cyclic = self._ends_as_it_began(values)
         closed = self.cyclic and scene.animation.loop
-
-        def timing(marked: _Marks) -> Timing:
-            times = sorted(marked)
-            return Timing(
-                np.array(times), [marked[t][0] for t in times], closed and times[-1] == self.length
-            )
-
+        stops = values.pop(FLIGHT, None)
         self._tracks = {
-            key: Track(key, timing(marks[key]), values[key], poses[key][-1]) for key in marks
+            key: Track(key, poses.timing(key, closed), values[key], self.still) for key in values
         }
-        self.flight = Flight(timing(flown), stops) if flown else None
+        self.flight = Flight(poses.timing(FLIGHT, closed), stops, self._turned) if stops else None
 
     @property
     def moving_keys(self) -> set[str]:
-        return {*self._tracks, *self._formulas, *(_FLOWN if self.flight else ())}
+        return {*self._tracks, *self._formulas, *(FLOWN if self.flight else ())}
 
     def at(self, share: float) -> Scene:
         """Return the scene when that share of the time has passed."""
@@ -100,54 +64,36 @@ class Timeline:
         if self.flight is not None:
             changes["view.center"], changes["view.span"] = self.flight.at(time)
         changes |= {key: self._formula(key, share) for key in self._formulas}
-        if (maps := changes.get("system.maps")) and (
-            given := value_at(self.still, "system.probabilities")
-        ):
-            weights = changes.get("system.probabilities", given)
-            if weights != AUTO and len(weights) != (count := len(matrices_of(maps))):
-                changes["system.probabilities"] = _fitted(weights, count)
+        maps, weights = changes.get("system.maps"), changes.get("system.probabilities", AUTO)
+        if maps and weights != AUTO and len(weights) != (count := len(matrices_of(maps))):
+            changes["system.probabilities"] = _fitted(weights, count)
         try:
             return self.still.replace(changes)
         except InputError as error:
             raise InputError(f"at {share:.0%} of the animation: {error}") from None
 
+    @property
+    def _turned(self) -> bool:
+        moving = (*self._tracks, *self._formulas)
+        turns = any(key.startswith(("view.rotation", "view.matrix")) for key in moving)
+        return turns or not np.array_equal(self.still.view.orientation(), np.eye(2))
+
     def _formula(self, key: str, share: float) -> Any:
         value = complex(evaluate(self._formulas[key], {"t": share}, "complex"))
-        table, _, name = key.partition(".")
-        declared = (
-            getattr(self.still, table).settings().get(name) if hasattr(self.still, table) else None
-        )
+        declared = self.still._setting(key)
         if declared is not None and isinstance(declared.type, Whole) and math.isfinite(value.real):
             return round(value.real)
-        return value if value.imag or key == "view.center" else value.real
+        is_real = abs(value.imag) <= 1e-15 * abs(value.real) and key != "view.center"
+        return value.real if is_real else value
+
+    def _ends_as_it_began(self, values: Mapping[str, Sequence[Any]]) -> bool:
+        ends = {**values, **{k: [self._formula(k, t) for t in (0, 1)] for k in self._formulas}}
+        return all(_alike(key, path[0], path[-1], self.still) for key, path in ends.items())
 
 
-def _marks_by_key(scene: Scene, still: Scene) -> tuple[dict[str, _Marks], Scene]:
-    """Return the keyframes that name each key, and the scene at time 0."""
-    marks: dict[str, _Marks] = {}
-    pose = first = still
-    for index, keyframe in enumerate(scene.keyframes):
-        changes = keyframe.changes.plain()
-        try:
-            pose = pose.replace(changes)
-        except InputError as error:
-            raise SettingError(f"keyframe {index}", error) from None
-        if keyframe.time == 0:
-            first = pose
-        for key in changes if keyframe.time else ():
-            whole = next((flown for flown in _FLOWN if key.startswith(flown)), key)
-            marks.setdefault(whole, {0.0: ("linear", first)})[keyframe.time] = (keyframe.ease, pose)
-    return marks, first
-
-
-def _needed(pose: Scene, key: str) -> Any:
-    if (value := value_at(pose, key)) is None:
-        raise SettingError(key, "has no value at time 0 to move from; give it one in the scene")
-    return value
-
-
-def _stop(pose: Scene) -> Stop:
-    return settled(pose.view.center), pose.view.seen_span(pose.image.size)
+def palette_period(scene: Scene) -> int:
+    """Return the shift that brings the palette back: an open one runs there and back."""
+    return 1 if palette_of(with_look(with_system(scene)).resolved().color).cyclic else 2
 
 
 def _fitted(weights: Sequence[Any], count: int) -> list[float]:
@@ -161,6 +107,8 @@ def _fitted(weights: Sequence[Any], count: int) -> list[float]:
 
 
 def _shared_out(lists: list[Any]) -> list[Any]:
+    if AUTO in lists:
+        return lists
     count = max(map(len, lists))
     return (
         lists
@@ -169,17 +117,20 @@ def _shared_out(lists: list[Any]) -> list[Any]:
     )
 
 
-def _alike(key: str, first: Any, last: Any, colored: Callable[[], Scene]) -> bool:
+def _alike(key: str, first: Any, last: Any, scene: Scene) -> bool:
     """Tell whether a key ends as it began, whole turns apart."""
     if first == last:
         return True
-    if key in ("system.maps", "system.edges"):
+    if key in ("system.maps", "system.edges") and all(
+        isinstance(v, list) and v for v in (first, last)
+    ):
         one, other = (matrices_of(value, 2 * key.endswith("edges")) for value in (first, last))
         return one.shape == other.shape and np.allclose(one, other, atol=1e-9)
     if not all(isinstance(value, int | float | complex) for value in (first, last)):
         return False
     period = 360 if key.endswith(".turn") else _PERIODS.get(key)
     if key == "color.offset":
-        period = 1 if palette_of(colored().color).cyclic else 2
-    gap = abs(last - first)
+        period = palette_period(scene)
+    if not math.isfinite(gap := abs(last - first)):
+        return False
     return bool(abs(math.remainder(gap, period) if period else gap) < 1e-9 * max(1, abs(first)))

@@ -22,6 +22,7 @@ from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.map_forms import MapForm, expanded, matrix_of
 
 _PALETTE_STOPS = 129
+_SWITCHING = ("formula", "rule", "forbid", "forbidden_region", "matrix", "digits", "nodes")
 _MULTIPLYING = ("system.iterations", "image.points")  # these move steadily in their logarithm
 
 
@@ -70,19 +71,34 @@ def _blend(
         return partial(_palette, Curve(timing, labs))
     if getattr(declared, "reader", None) is parse_color:
         return partial(_color, Curve(timing, [linear_to_oklab(linear_color(v)) for v in values]))
-    if key in ("system.maps", "system.edges"):
-        return _moving_maps(timing, values, ends=2 * (name == "edges"))
-    if name in ("formula", "rule", "forbid", "matrix", "digits") and table == "system":
+    if name in ("maps", "edges") and len(path) < 2:
+        ends = 2 * (name == "edges")
+        return _moving_map(timing, values, ends) if path else _moving_maps(timing, values, ends)
+    if key == "view.matrix":
+        return partial(
+            _linear_part, Morph(timing, np.pad(values, [(0, 0), (0, 0), (0, 1)])[:, None])
+        )
+    if table == "system" and name in _SWITCHING:
         return None
-    if isinstance(declared, Whole):
+    counted = key == "system.vertices" or name == "mosaic"
+    if isinstance(declared, Whole) or (counted and all(isinstance(v, int) for v in values)):
         steady = key in _MULTIPLYING
         return partial(_whole, Curve(timing, np.log(values) if steady else values), steady)
-    is_complex = (name == "params" and len(path) == 1) or name == "relaxation"
+    if counted and not all(isinstance(value, list) for value in values) and not path:
+        return None
+    if name == "mosaic":
+        return partial(_wholes, Curve(timing, values))
+    is_complex = (name in ("params", "roots") and len(path) == 1) or name == "relaxation"
     try:
-        numbers = [_numbers(value, is_complex) for value in values]
+        if key == "system.roots":
+            numbers = [[_numbers(root, True) for root in value] for value in values]
+        else:
+            numbers = [_numbers(value, is_complex) for value in values]
     except InputError:
         return None  # words and switches
     if len({np.shape(number) for number in numbers}) > 1:
+        if name in ("starts", "attractors"):
+            return None
         if name != "levels":
             raise InputError("has lists of different lengths in its keyframes; make them alike")
         numbers = [np.interp(np.linspace(0, 1, 33), np.linspace(0, 1, len(n)), n) for n in numbers]
@@ -108,6 +124,14 @@ def _plain(curve: Curve, is_complex: bool, time: float) -> Any:
 
 def _whole(curve: Curve, logarithmic: bool, time: float) -> int:
     return round(float(np.exp(curve.at(time)) if logarithmic else curve.at(time)))
+
+
+def _wholes(curve: Curve, time: float) -> Any:
+    return curve.at(time).round().astype(int).tolist()
+
+
+def _linear_part(morph: Morph, time: float) -> Any:
+    return morph.at(time)[0, :, :-1].tolist()
 
 
 def _sampled(palette: Any, scene: Scene) -> Array:
@@ -139,7 +163,19 @@ def matrices_of(items: Sequence[Any], ends: int = 0) -> Array:
     return np.array([matrix_of(form, Arithmetic()) for form in singles])
 
 
-def _moving_maps(timing: Timing, values: Sequence[Any], ends: int) -> Callable[[float], Any]:
+def _moving_map(timing: Timing, values: Sequence[Any], ends: int) -> Callable[[float], Any]:
+    if any(len(matrices_of([value], ends)) > 1 for value in values):
+        raise InputError("is a family of maps; give the whole list in each keyframe")
+    return partial(_only, _moving_maps(timing, [[value] for value in values], ends))
+
+
+def _only(items_at: Any, time: float) -> Any:
+    return items_at(time)[0]
+
+
+def _moving_maps(timing: Timing, values: Sequence[Any], ends: int) -> Callable[[float], Any] | None:
+    if not all(values):
+        return None  # a tile that is given by its matrix
     heads = [[item[:ends] for item in value] if ends else [] for value in values]
     if any(head != heads[0] for head in heads):
         raise InputError("must join the same nodes in every keyframe")

@@ -14,7 +14,8 @@ from gpufractal.errors import InputError, quoted
 if TYPE_CHECKING:
     from gpufractal.scene.scene import Scene
 
-_PLAYBACK = ("frames", "duration", "fps", "blur", "loop", "exact")
+_LENGTHS = ("frames", "duration", "fps")
+_PLAYBACK = (*_LENGTHS, "blur", "loop", "exact")
 _OWN_DISTANCE = "own"
 _OPTIONS = (
     click.option("--to", metavar="SOURCE", help="Move to another scene of the same kind."),
@@ -31,7 +32,10 @@ _OPTIONS = (
     click.option("--cycle", is_flag=True, help="Cycle the palette."),
     click.option("--grow", is_flag=True, help="Let the points or the iterations appear."),
     click.option(
-        "--ease", default="spline", help="For --to, --sweep and --zoom: in, out or in-out."
+        "--ease",
+        default="spline",
+        metavar="NAME",
+        help="For --to, --sweep and --zoom: in, out or in-out.",
     ),
     click.option("--frames", metavar="N", help="The number of frames. [animation.frames]"),
     click.option("--duration", metavar="SECONDS", help="The length. [animation.duration]"),
@@ -49,17 +53,24 @@ def takes_animation(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def with_motion(scene: Scene, **options: Any) -> None:
-        playback = {f"animation.{name}": options.pop(name) for name in _PLAYBACK}
-        scene = _moving(scene, options)
-        command(
-            scene=scene.replace({k: v for k, v in playback.items() if v not in (None, False)}),
-            **options,
-        )
+        playback = {name: options.pop(name) for name in _PLAYBACK}
+        scene = _played(scene, {name: v for name, v in playback.items() if v not in (None, False)})
+        command(scene=_moving(scene, options), **options)
 
     decorated: Callable[..., None] = with_motion
     for option in reversed(_OPTIONS):
         decorated = option(decorated)
     return takes_scene(decorated)
+
+
+def _played(scene: Scene, given: dict[str, Any]) -> Scene:
+    """Any two of frames, duration and fps fix the third, whatever the scene says of it."""
+    count = len(given.keys() & _LENGTHS)
+    changes = dict.fromkeys(_LENGTHS if count == 2 else ()) | given
+    scene = scene.replace({f"animation.{name}": value for name, value in changes.items()})
+    if count == len(_LENGTHS):
+        scene.animation.check_length()
+    return scene
 
 
 def _moving(scene: Scene, options: dict[str, Any]) -> Scene:

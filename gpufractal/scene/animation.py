@@ -65,10 +65,12 @@ def dotted(table: Mapping[Any, object], prefix: str = "", depth: int = 0) -> dic
     for name, value in table.items():
         parts = f"{prefix}{as_text(name)}".split(".")
         key = ".".join([*map(key_name, parts[:2]), *parts[2:]])
+        found = {key: value}
         if isinstance(value, Mapping) and value and depth < _MAX_NESTING:
-            keys |= dotted(value, f"{key}.", depth + 1)
-        else:
-            keys[key] = value
+            found = dotted(value, f"{key}.", depth + 1)
+        if twice := sorted(found.keys() & keys.keys()):
+            raise InputError(f"{quoted(twice[0])} is given twice, in different spellings; keep one")
+        keys |= found
     return keys
 
 
@@ -77,6 +79,16 @@ def _check_movable(key: str) -> None:
         tuple(f"{k}." for k in _FIXED_KEYS)
     ):
         raise InputError(f"{quoted(key)} cannot change during an animation; set it in the scene")
+
+
+def _change(key: str, value: object) -> tuple[str, object]:
+    _check_movable(key)
+    if isinstance(value, Mapping) and not value:
+        raise InputError(f"{quoted(key)} is an empty table; name the keys in it that move")
+    try:
+        return key, frozen(value)
+    except InputError as error:
+        raise InputError(f"{quoted(key)}: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -102,11 +114,12 @@ class Keyframe:
                 parts[name] = kind.parse(keys.pop(name, EASES[0]))
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
-        for key in keys:
-            _check_movable(key)
-        return cls(
-            changes=Table(tuple((key, frozen(value)) for key, value in keys.items())), **parts
-        )
+        return cls(changes=Table(tuple(_change(*item) for item in keys.items())), **parts)
+
+    @property
+    def name(self) -> str:
+        """For errors. Keyframes are kept in the order of time, so an index would mislead."""
+        return f"keyframe at time {self.time:g}"
 
     def plain(self) -> dict[str, Any]:
         ease = {"ease": self.ease} if self.ease != EASES[0] else {}
@@ -162,3 +175,10 @@ class Animation(Section):
         Table(),
         "Keys that follow a formula in t, which runs from 0 to 1.",
     )
+
+    def check_length(self) -> None:
+        """Refuse frames and a duration that do not come to the frame rate."""
+        if self.frames == AUTO or self.duration == AUTO:
+            return
+        if round(self.duration * self.fps) != self.frames:
+            raise self.fault("frames", "frames, duration and fps disagree; give only two")

@@ -141,11 +141,11 @@ class Scene:
         if "system" not in tables:
             raise InputError("the scene has no [system] table; add one with a kind")
         scene = pose = cls(**tables, keyframes=keyframes)
-        for index, keyframe in enumerate(scene.keyframes):
+        for keyframe in scene.keyframes:
             try:
                 pose = pose.replace({"keyframe": None, **keyframe.changes.plain()})
             except InputError as error:
-                raise SettingError(f"keyframe {index}", error) from None
+                raise SettingError(keyframe.name, error) from None
         return dataclasses.replace(scene, record=scene._read_record(record))
 
     @classmethod

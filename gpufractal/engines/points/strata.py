@@ -50,13 +50,11 @@ def stratified(
         # Rounding the running total gives each piece its share to within one point.
         ends = np.minimum(np.cumsum(weights) * size + random.random(), size).astype(np.int64)
         ends[-1] = size
-        counts = np.diff(ends, prepend=0)
+        counts = shown = np.diff(ends, prepend=0)
         if (reveal := task.scene.image.reveal) < 1:
             # Each piece rounds in its own fixed way, so that a point that has appeared stays.
-            counts = (counts * reveal + np.random.default_rng(0).random(len(counts))).astype(int)
-        if not counts.any():
-            continue
-        work = _epoch(task, graph, projection, pieces, counts, random, tally)
+            shown = (counts * reveal + np.random.default_rng(0).random(len(counts))).astype(int)
+        work = _epoch(task, graph, projection, pieces, counts, shown, random, tally)
         stretch = _SEARCH_SHARE + (1 - _SEARCH_SHARE) * np.array([done, done + size]) / points
         yield from portion(work, *stretch)
 
@@ -98,9 +96,11 @@ def _epoch(
     projection: Projection,
     pieces: Pieces,
     counts: Array,
+    shown: Array,
     random: np.random.Generator,
     tally: Tally,
 ) -> Work[None]:
+    """Lay out `counts` points in each piece, and draw the first `shown` of them."""
     space, windows = graph.dimensions == 3, _WINDOWS * graph.solid
     rule = Rule(
         "points/rules/strata.glsl",
@@ -112,7 +112,7 @@ def _epoch(
     steps, walkers = steps_in_round(rule, tally.histogram.marked), task.tuning.walkers
     # A float places a small piece best when the points are given from the middle of their set.
     middles = graph.sample.mean(axis=1)
-    packed = _packed(pieces, _tints(pieces, graph, task.scene.color.by), counts, middles)
+    packed = _packed(pieces, _tints(pieces, graph, task.scene.color.by), shown, middles)
     blocks, groups, row = [], [], 0
     pool: list[Array] = []
     for node in range(len(graph.masses)):
@@ -131,7 +131,7 @@ def _epoch(
             group = members[start : start + walkers]
             blocks.append(np.pad(packed[group], ((0, -len(group) % ROW), (0, 0), (0, 0))))
             # For each walker, the most points that it or any later one needs.
-            groups.append((row, np.maximum.accumulate(counts[group][::-1]), pool[-1], base))
+            groups.append((row, np.maximum.accumulate(shown[group][::-1]), pool[-1], base))
             row += len(blocks[-1]) // ROW
 
     def rounds() -> Iterator[tuple[Round, float]]:
