@@ -90,7 +90,8 @@ class Poses:
     def _known(self, pose: Scene, keys: Sequence[str]) -> Scene:
         """Work out automatic values, the cheapest first, until `keys` have theirs."""
         steps: list[Callable[[Scene], Scene]] = [with_system, with_look]
-        for step in (*steps, partial(self._prepare, table="view"), self._prepare):
+        steps += [partial(self._prepare, table="view"), self._prepare]
+        for step in steps:
             if all(value_at(pose.resolved(), key) != AUTO for key in keys):
                 break
             pose = step(pose)

@@ -100,9 +100,7 @@ class Steady:
     ) -> None:
         """Settle the dot, the levels, the range and the iteration limit."""
         scenes = _at_full_depth([self.at(share) for share in shares])
-        if all(
-            key.startswith((*_TONES, "system.iterations")) for key in self._timeline.moving_keys
-        ):
+        if _keeps_its_levels(self._timeline):
             scenes = scenes[:1]
         knots = []
         for scene in scenes:
@@ -179,7 +177,13 @@ def _at_full_depth(scenes: list[Scene]) -> list[Scene]:
     return [recording(s.replace(deepest), {k: v for k, v, _ in s.record}) for s in scenes]
 
 
+def _keeps_its_levels(timeline: Timeline) -> bool:
+    return all(key.startswith((*_TONES, "system.iterations")) for key in timeline.moving_keys)
+
+
 def _knot_count(timeline: Timeline, frames: int) -> int:
+    if _keeps_its_levels(timeline):
+        return _FEWEST_KNOTS
     count = max(_FEWEST_KNOTS, frames // _FRAMES_A_KNOT)
     if timeline.flight is not None:
         widths = [log(timeline.flight.at(t)[1][0]) for t in np.linspace(0, timeline.length, 65)]
