@@ -82,6 +82,16 @@ def smoothed(values: Array, cyclic: bool) -> Array:
     return np.asarray(sum(w * padded[k : k + len(values)] for k, w in enumerate(_BLUR)))
 
 
+def despiked(values: Array, cyclic: bool) -> Array:
+    """Give each value the median of it and its neighbors, which leaves a steady rise as it is.
+
+    One knot may fall in a narrow periodic window, and must not sway the frames around it.
+    """
+    before, after = (values[-2:-1], values[1:2]) if cyclic else (values[:1], values[-1:])
+    padded = np.concatenate([before, values, after])
+    return np.asarray(np.median([padded[:-2], values, padded[2:]], axis=0))
+
+
 def envelope(values: Array, cyclic: bool) -> Array:
     """Return smooth values that are nowhere below the given ones."""
     above = values

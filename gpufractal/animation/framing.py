@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from gpufractal.animation.curves import Array, Curve, envelope, smoothed, through_knots
+from gpufractal.animation.curves import Array, Curve, despiked, envelope, smoothed, through_knots
 from gpufractal.animation.poses import FLOWN, Prepare
 from gpufractal.scene.scene import Scene, recording
 from gpufractal.scene.view import View
@@ -27,12 +27,12 @@ class Framing:
         self._sphere = _common_sphere(views)
         if len({(view.pivot, view.radius) for view in views}) > 1:  # they shape the perspective
             views = [prepare(recording(s, self._sphere), "view").resolved().view for s in bare]
-        boxes = _Boxes(views, scenes[0].image.size)
+        boxes = _Boxes(views, scenes[0].image.size, cyclic)
         middles, spans = boxes.fixed()
         # Where only the eye moves, a view that breathes would look like a fault.
         changes_shape = len({scene.system for scene in scenes}) > 1
         if changes_shape and (spans > _MOST_SLACK * boxes.spans).any():
-            middles, spans = boxes.gliding(cyclic)
+            middles, spans = boxes.gliding()
         self._middles: Curve = through_knots(middles, cyclic)
         self._log_spans: Curve = through_knots(np.log(spans), cyclic)
 
@@ -63,14 +63,16 @@ def _anchor(view: View) -> Array:
 class _Boxes:
     """The rectangle that each moment needs."""
 
-    def __init__(self, views: Sequence[View], size: tuple[int, int]) -> None:
+    def __init__(self, views: Sequence[View], size: tuple[int, int], cyclic: bool) -> None:
+        self._cyclic = cyclic
         self._aspect = None if views[0].fit == "stretch" else np.array(size) / size[0]
         self._middles = np.array([np.array(v.center, float) - _anchor(v) for v in views])
         self._turns = np.array([view.orientation() for view in views])
         sides = np.array([np.broadcast_to(np.array(view.span, float), 2) for view in views])
         arms = np.einsum("nij,nkj->nki", self._turns, sides[:, None] / 2 * _CORNERS)
         self._corners = self._middles[:, None] + arms
-        self.spans = self._spans_around(self._middles)
+        own = self._spans_around(self._middles)
+        self.spans = np.maximum(own, despiked(own, cyclic))
 
     def fixed(self) -> tuple[Array, Array]:
         """Return the middles and the spans of one view that holds them all."""
@@ -78,13 +80,14 @@ class _Boxes:
         middles = np.tile(middle, (len(self._middles), 1))
         return middles, np.broadcast_to(self._spans_around(middles).max(axis=0), middles.shape)
 
-    def gliding(self, cyclic: bool) -> tuple[Array, Array]:
+    def gliding(self) -> tuple[Array, Array]:
         """Return those of a view that holds each in its turn, and moves smoothly."""
         # A step that is slight for a large view could throw a small one far off.
         own = self._middles
         reach = _MOST_LAG * self.spans
-        middles = np.clip(smoothed(own, cyclic), own - reach, own + reach)
-        return middles, np.exp(envelope(np.log(self._spans_around(middles)), cyclic))
+        middles = np.clip(smoothed(own, self._cyclic), own - reach, own + reach)
+        needed = np.maximum(self._spans_around(middles), self.spans)
+        return middles, np.exp(envelope(np.log(needed), self._cyclic))
 
     def _spans_around(self, middles: Array) -> Array:
         arms = self._corners - middles[:, None]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.animation.flight import log
+from gpufractal.animation.morph import rows_of
 from gpufractal.animation.poses import opening
 from gpufractal.animation.timeline import palette_period
 from gpufractal.animation.tracks import value_at
@@ -21,8 +22,10 @@ from gpufractal.scene.animation import dotted
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, SettingError
+from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.cloud import PointSystem
 from gpufractal.systems.escape_time import PixelSystem
+from gpufractal.systems.tile import Tile
 
 SECONDS = 6.0
 _SECONDS_AN_OCTAVE = 0.5
@@ -55,6 +58,8 @@ def toward(scene: Scene, target: Scene, ease: str) -> Scene:
     if scene.system.kind != target.system.kind:
         kinds = f"{scene.system.kind} cannot move to kind {target.system.kind}"
         raise InputError(f"--to: a scene of kind {kinds}; give two of one kind")
+    if scene.system != target.system:
+        scene, target = _in_maps(scene), _in_maps(target)
     ours, theirs = (
         dotted({t: getattr(s, t).to_dict() for t in ("system", "view", "color")})
         for s in (scene, target)
@@ -79,6 +84,14 @@ def toward(scene: Scene, target: Scene, ease: str) -> Scene:
         raise InputError("--to: the two scenes do not differ in their system, view or colors")
     widths = [_width(s.view.span) for s in (scene, target)]
     return between(scene, first, last, ease, _zoom_seconds(*widths))
+
+
+def _in_maps(scene: Scene) -> Scene:
+    """Spell a tile's lattice as maps, since whole numbers cannot move smoothly."""
+    if not isinstance(scene.system, Tile) or not scene.system.matrix:
+        return scene
+    lattice = dict.fromkeys(("system.matrix", "system.digits", "system.basis"))
+    return scene.replace({**lattice, "system.maps": rows_of(scene.system.matrices(Arithmetic()))})
 
 
 def _blended(one: Any, other: Any) -> dict[str, object]:

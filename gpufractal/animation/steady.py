@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from gpufractal.animation.curves import Array, Curve, envelope, smoothed, through_knots
+from gpufractal.animation.curves import Array, Curve, despiked, envelope, smoothed, through_knots
 from gpufractal.animation.flight import log
 from gpufractal.animation.framing import FITTED, Framing
 from gpufractal.animation.identities import Identities
@@ -109,11 +109,11 @@ class Steady:
         knots = self._with_one_dot(scenes, knots, prepare) * (2 if len(knots) == 1 else 1)
         cyclic = self._timeline.cyclic
         if all(knot.color.levels != AUTO for knot in knots):
-            self._levels = through_knots(smoothed(_level_rows(knots), cyclic), cyclic)
+            self._levels = _calm_curve(_level_rows(knots), cyclic)
         if scenes[0].color.range == AUTO and all(knot.color.range != AUTO for knot in knots):
             ranges = (settled(knot.color.range) for knot in knots)
             rows = np.array([[low, math.log(abs(high - low))] for low, high in ranges])
-            self._range = through_knots(smoothed(rows, cyclic), cyclic)
+            self._range = _calm_curve(rows, cyclic)
         if limits := [
             settled(k.system.iterations) for k in knots if isinstance(k.system, PixelSystem)
         ]:
@@ -189,6 +189,10 @@ def _knot_count(timeline: Timeline, frames: int) -> int:
         widths = [log(timeline.flight.at(t)[1][0]) for t in np.linspace(0, timeline.length, 65)]
         count = max(count, math.ceil(np.abs(np.diff(widths)).sum() / math.log(2)) + 1)
     return max(2, min(count, frames, _MOST_KNOTS))
+
+
+def _calm_curve(rows: Array, cyclic: bool) -> Curve:
+    return through_knots(smoothed(despiked(rows, cyclic), cyclic), cyclic)
 
 
 def _level_rows(knots: Sequence[Scene]) -> Array:

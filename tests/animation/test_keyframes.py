@@ -113,7 +113,7 @@ def test_a_spline_passes_its_keyframes_without_a_corner_or_an_overshoot():
         ("newton-cubic", "system.relaxation", 1, "1+i", [1, 0.5]),
         ("newton-cubic", "system.roots", [1, "i"], ["i", "3i"], [[0.5, 0.5], [0, 2]]),
         ("chaos-triangle", "system.vertices", 3, 6, 4),
-        ("chaos-triangle", "system.fraction", "auto", 0.7, 0.6),
+        ({"system": {"kind": "chaos-game"}}, "system.fraction", "auto", 0.7, 0.6),
         ("lorenz", "view.tilt", 10, 50, 30),
         ("lorenz", "view.pivot", [0, 0, 0], [2, 4, 6], [1, 2, 3]),
     ],

@@ -75,8 +75,15 @@ def test_a_cyclic_path_closes(line):
     film = film_of(commanded(f"{line} --loop --frames 5"))
     assert [film.share_at(index) for index in range(6)] == [0, 0.2, 0.4, 0.6, 0.8, 0]
     start, later, end = (gf.render(film.steady.at(share)).pixels * 1.0 for share in (0, 0.2, 1))
-    assert np.abs(start - end).mean() < 0.1
+    assert (np.abs(start - end) > 1).mean() < 0.001  # one level is the dither's
     assert np.abs(start - later).mean() > 2
+
+
+def test_tiles_move_by_their_maps():
+    timeline = timeline_of(commanded("twindragon --to gosper-island"))
+    for share, name in enumerate(["twindragon", "gosper-island"]):
+        assert np.allclose(timeline.at(share).system.graph.maps, gf.load(name).system.graph.maps)
+    assert len(timeline.at(0.5).system.maps) == 7
 
 
 def test_blur_is_a_mean_in_linear_light():

@@ -36,7 +36,10 @@ def test_a_morph_fills_each_frame_and_its_view_glides():
 
 def test_a_blend_of_formulas_stays_large():
     line = "mandelbrot --to mandelbrot-cubic --frames 5 --iterations 30"
-    assert widths(scenes_of(commanded(line))).max() < 7
+    film = film_of(commanded(line))
+    own = [gf.render(film.timeline.at(index / 4)).scene.resolved() for index in range(5)]
+    assert (widths(scenes_of(film.scene)) < 1.5 * widths(own)).all()
+    assert {len(scene.system.starts) for scene in own} == {1}
 
 
 @pytest.mark.parametrize(
