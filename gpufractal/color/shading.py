@@ -69,11 +69,17 @@ class Shading:
         return cls(Shader.of(file, options), {**common, **uniforms}, tables, pixel_type(scene))
 
     def apply(
-        self, device: Device, fields: Mapping[str, Array], samples: int = 1, marks: bool = False
+        self,
+        device: Device,
+        fields: Mapping[str, Array],
+        samples: int = 1,
+        marks: bool = False,
+        first: int | None = None,
     ) -> list[Array]:
         """Return RGBA pixels (N x 4) for flat fields that hold `samples` values for each.
 
-        With `marks`, the shader's second target follows.
+        With `marks`, the shader's second target follows. Consecutive pixels, which begin at
+        the index `first` in the picture, are dithered; scattered ones lie on edges and need not be.
         """
         count = next(iter(fields.values())).size // samples
         columns = max(1, _ROW // samples)
@@ -83,6 +89,7 @@ class Shading:
             np.empty((rows, columns, 4), kind) for kind in (self.dtype, np.uint8)[: 1 + marks]
         ]
         uniforms = {**self.uniforms, "samples": samples}
+        uniforms["numbering"] = (0, 0) if first is None else (first % 2**32, columns)
         device.draw(self.shader, uniforms, {**self.tables, **inputs}, outputs)
         return [output.reshape(-1, 4)[:count] for output in outputs]
 

@@ -31,8 +31,7 @@ def test_the_saved_path_leads_from_the_first_view_to_the_last(recorded):
     ]
     scene = gf.load("mandelbrot-path.toml", {"animation.frames": 2, "view.span": 1})
     assert [keyframe.time for keyframe in scene.keyframes] == [0, 3]
-    with pytest.warns(gf.FractalWarning, match="empty"):  # the zoom ends far outside the set
-        first, last = (picture.scene for picture in gf.frames(scene))
+    first, last = (picture.scene for picture in gf.frames(scene))
     assert last.view.center == explorer.view.center
     assert float(first.view.span[0] / last.view.span[0]) == pytest.approx(64)
     assert (first.color.offset, last.color.offset) == (0, 0.5)

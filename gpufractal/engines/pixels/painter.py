@@ -33,7 +33,9 @@ class Painter:
         first, last = max(0, top - 1), min(height, bottom + 1)  # with each pixel's neighbors
         share = 0.4 if samples > 1 else 1
         fields = yield from portion(self.probe.grid(first, last), 0, share)
-        pixels, marks = (array.reshape(-1, width, 4) for array in self._color(fields, 1))
+        pixels, marks = (
+            array.reshape(-1, width, 4) for array in self._color(fields, 1, first * width)
+        )
         pixels = pixels[top - first : bottom - first]
         if samples > 1:
             canvas.draft(top, lambda: pixels)
@@ -78,9 +80,9 @@ class Painter:
         rows = order[fields["pixels"].searchsorted(indices, sorter=order)]
         return {name: data[rows] for name, data in fields.items() if name != "pixels"}
 
-    def _color(self, fields: Fields, samples: int) -> list[Array]:
+    def _color(self, fields: Fields, samples: int, first: int | None = None) -> list[Array]:
         self.lowest = min(self.lowest, int(fields["iterations"].min()))
         self.highest = max(self.highest, int(fields["iterations"].max()))
         with np.errstate(invalid="ignore"):
             inputs = self.probe.family.shader_inputs(fields)
-        return self.shading.apply(self.task.device, inputs, samples, marks=True)
+        return self.shading.apply(self.task.device, inputs, samples, marks=True, first=first)

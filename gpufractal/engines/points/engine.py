@@ -125,7 +125,7 @@ class PointEngine:
             task.settle(_exposure(task.recorded, planes[0], gain))
             for rows in row_groups(top - first, bottom - first, width):
                 canvas.finish(
-                    first + rows.start, toned(task.device, task.scene, planes, rows, gain)
+                    first + rows.start, toned(task.device, task.scene, planes, rows, gain, first)
                 )
                 yield (index + _COUNTING_SHARE) / len(bands)
             del tally, planes  # before the next band's are made
@@ -224,7 +224,9 @@ def _draft(task: Task, tally: Tally, points_so_far: float) -> Array:
     gain = width * height / (points_so_far * tally.copies)
     scene = recording(task.recorded, _exposure(task.recorded, planes[0], gain)).resolved()
     groups = row_groups(0, planes.shape[1], width)
-    return np.concatenate([toned(task.device, scene, planes, rows, gain) for rows in groups])
+    return np.concatenate(
+        [toned(task.device, scene, planes, rows, gain, tally.histogram.top) for rows in groups]
+    )
 
 
 def _judge(task: Task, total: int) -> None:

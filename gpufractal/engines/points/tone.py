@@ -75,8 +75,11 @@ def _fields(planes: Array, rows: slice, radius: float) -> dict[str, Array]:
     return dict(zip(names, dotted, strict=False), least=least, most=most)
 
 
-def toned(device: Device, scene: Scene, planes: Array, rows: slice, gain: float) -> Array:
-    """Return RGBA for some rows of a histogram, in which a count of 1 is a density of `gain`."""
+def toned(device: Device, scene: Scene, planes: Array, rows: slice, gain: float, top: int) -> Array:
+    """Return RGBA for some rows of a histogram, in which a count of 1 is a density of `gain`.
+
+    The histogram begins at the picture's row `top`.
+    """
     color, tinted = scene.color, scene.color.by != "density"
     middles = (_DOT_MIDDLES, _TINTED_DOT_MIDDLES) if color.dot else (_MIDDLES, _TINTED_MIDDLES)
     scale = Scale.fit(settled(color.levels), color.scale, middles[tinted])
@@ -89,6 +92,6 @@ def toned(device: Device, scene: Scene, planes: Array, rows: slice, gain: float)
     fields = _fields(planes, rows, dot_radius(scene, planes.shape[2]))
     defines = {"TINTED": tinted, "MARKED": len(planes) > 1, "EDGES": "most" in fields}
     (pixels,) = Shading.of(scene, scale, "color/density.frag", defines, uniforms).apply(
-        device, fields
+        device, fields, first=(top + rows.start) * planes.shape[2]
     )
     return pixels.reshape(*fields["counts"].shape, 4)

@@ -113,6 +113,7 @@ def _tile(
     scene, device = task.scene, task.device
     raster = Raster(
         device,
+        corner,
         size,
         line_width(scene),
         square=scene.color.join == "square",
@@ -124,7 +125,7 @@ def _tile(
         done = 0
         # Batches of one size whatever the time allows: a batch's lines choose its shader.
         for batch in layout.batches(expansion, corner, corner + complex(*size), _BATCH):
-            raster.draw(batch, corner)
+            raster.draw(batch)
             done += len(batch)
             yield min(done / max(expected, 1), 1)
         return read(raster)
@@ -153,7 +154,12 @@ def _colored(task: Task, raster: Raster) -> Array:
     scene, shades = task.scene, raster.fill_shades()
     inputs = {"line_coverage": raster.line_coverage(), "line_tints": raster.line_tints()}
     inputs |= {f"fill{index}": row for index, row in enumerate(() if shades is None else shades)}
-    uniforms = {"ink": linear_color(scene.color.ink), "used_part": used_part(scene.color)}
+    uniforms: dict[str, object] = {
+        "ink": linear_color(scene.color.ink),
+        "used_part": used_part(scene.color),
+    }
+    width, corner = scene.image.size[0], raster.corner
+    uniforms["numbering"] = ((int(corner.imag) * width + int(corner.real)) % 2**32, width)
     scale = Scale.fit((0, 1), "linear", {})
     shading = Shading.of(
         scene, scale, "color/shapes.frag", {"FILLED": shades is not None}, uniforms

@@ -34,6 +34,7 @@ class Raster:
     def __init__(
         self,
         device: Device,
+        corner: complex,
         size: tuple[int, int],
         width: float,
         *,
@@ -43,6 +44,7 @@ class Raster:
         compute: bool,
     ) -> None:
         self._device, self._size, self._width = device, size, width
+        self.corner = corner  # the tile's top left one
         self._options = {"SQUARE": square, "ROW": _ROW}
         self._tinted, self._parity, self._compute = tinted, parity, compute
         self._targets: dict[str, Any] = {}
@@ -63,8 +65,8 @@ class Raster:
             self._owned += [texture, self._targets[name]]
         return self._targets[name]
 
-    def draw(self, geometry: Geometry, corner: complex) -> None:
-        """`corner` is the tile's top left one."""
+    def draw(self, geometry: Geometry) -> None:
+        corner = self.corner
         if geometry.fills:
             self._fill(geometry, corner)
         if len(geometry.ends) and self._width:
