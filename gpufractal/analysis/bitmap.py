@@ -36,14 +36,14 @@ def read_silhouette(path: AnyPath, ink: str = "auto") -> Silhouette:
     seen = tones[opaque]
     low, high = (float(seen.min()), float(seen.max())) if seen.size else (0.0, 0.0)
     if not opaque.all() and seen.size and not _has_two_tones(seen):
-        return Silhouette(opaque, "the opaque pixels")
+        return Silhouette(opaque, "the opaque pixels", grain=None)
     if low == high:
         raise InputError(f"{shown(path)} is blank; give a black-and-white picture of the set")
     if ink == "auto":
         ink = "dark" if _is_ink((tones < (low + high) / 2) & opaque, opaque) else "light"
     reach = _INK * (high - low)
     mask = tones < high - reach if ink == "dark" else tones > low + reach
-    return Silhouette(mask & opaque, f"the {ink} pixels")
+    return Silhouette(mask & opaque, f"the {ink} pixels", grain=None)
 
 
 def _decoded(path: AnyPath) -> tuple[NDArray[np.float32], Mask]:
@@ -79,7 +79,9 @@ def _is_ink(dark: Mask, opaque: Mask) -> bool:
     rims = [
         sum(int(line.sum()) for line in (m[0], m[-1], m[:, 0], m[:, -1])) for m in (dark, light)
     ]
-    rim_is_dark = rims[0] > rims[1] if any(rims) else bool(dark.sum() > light.sum())
+    if min(rims) >= max(rims) / 4:  # the set is cropped so tightly that the rim tells nothing
+        return bool(dark.sum() <= light.sum())
+    rim_is_dark = rims[0] > rims[1]
     outer, inner = (dark, light) if rim_is_dark else (light, dark)
     lace = _thickness(outer) + 3 <= _thickness(inner) and inner.mean() < 2 / 3
     return rim_is_dark == bool(lace)

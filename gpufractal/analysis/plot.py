@@ -76,11 +76,12 @@ def _draw_boxes(sheet: Image.Image, count: BoxCount, index: int, corner: tuple[i
     zoom, draw = _PANEL * _SHARPNESS / side, ImageDraw.Draw(sheet)
     height, width = (max(1, round(length * zoom)) for length in count.mask.shape)
     left, top = corner[0] * _SHARPNESS, corner[1] * _SHARPNESS
-    edges = np.append(box_edges(side, side, across), side) * zoom
-    for row, column in np.argwhere(occupied(count.mask, across)):
+    edges = box_edges(side, across, count.pen) * zoom
+    boxes = np.argwhere(occupied(count.mask, across, count.pen))
+    for row, column in boxes:
         box = left + edges[column], top + edges[row], left + edges[column + 1], top + edges[row + 1]
         draw.rectangle([round(value) for value in box], _BOX, _BOX_EDGE)
     ink = Image.fromarray(count.mask).convert("L").resize((width, height), Image.Resampling.BOX)
     sheet.paste(_INK, (left, top), ink.point(lambda tone: 255 * (tone / 255) ** 0.5))
-    label = f"{count.counts[index]:,} boxes, {across} across"
+    label = f"{len(boxes):,} boxes, {across} across"
     _write(sheet, label, corner[0] - 4, corner[1] - 18, 0)

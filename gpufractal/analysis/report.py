@@ -140,7 +140,9 @@ def _add_boxes(silhouette: Silhouette, plot: AnyPath | None, facts: Facts) -> No
     unit = "the plane's units" if silhouette.pixel else "pixels"
     sizes = [size * (silhouette.pixel or 1) for size in count.sizes]
     facts.add("box_sizes", sizes, f"the sides of the boxes, in {unit}")
-    facts.add("box_counts", count.counts, "the boxes of each size that meet the set")
+    facts.add("box_counts", count.counts, "boxes that meet the set; the mean of two grids")
+    if count.pen > 1:
+        facts.note(f"lines seem {count.pen} pixels wide, and the counts allow for that")
     if count.r_squared < _POOR_FIT:
         facts.note("the box counts follow no one power law, so box_dimension is rough")
     if count.across[-1] < 64:

@@ -30,7 +30,7 @@ class Silhouette:
     mask: Mask
     subject: str
     pixel: float | None = None  # its side in the plane
-    grain: float = 0.0  # in pixels: the size below which there is no detail
+    grain: float | None = 0.0  # in pixels: the size below which there is no detail, if known
 
 
 def silhouette_of(scene: Scene, renderer: Opener) -> Silhouette:
@@ -56,10 +56,12 @@ def _drawing(scene: Scene, renderer: Opener) -> Silhouette:
     system = scene.resolved().system
     assert isinstance(system, Drawn)
     drawing = system.drawing(Arithmetic(), "plain", scene.image.seed)
-    fields = renderer().compute(_sized(scene, _PIXELS).replace({"color.dot": 0}), ["coverage"])
+    scene = _sized(scene, _PIXELS)
+    one_pixel = min(1000 / scene.image.size[0], 50)
+    fields = renderer().compute(scene.replace({"color.dot": one_pixel}), ["coverage"])
     pixel = _pixel(fields.scene)
     grain = drawing.length / drawing.lines / pixel if drawing.lines and pixel else 0.0
-    return Silhouette(fields["coverage"] > 0.2, "the drawing", pixel, grain)
+    return Silhouette(fields["coverage"] > 0.4, "the drawing", pixel, grain)
 
 
 def _cloud(scene: Scene, renderer: Opener) -> Silhouette:

@@ -89,7 +89,8 @@ def _neighbors(expansion: Wholes, steps: Wholes) -> Wholes:
     across, up = (int(side + 1e-3) for side in reach)
     if (2 * across + 1) * (2 * up + 1) * len(steps) > _MOST_TRIALS:
         raise InputError("the tile is too wide to search for its neighbors; give closer digits")
-    kept: Wholes = np.indices((2 * across + 1, 2 * up + 1)).reshape(2, -1).T - [across, up]
+    kept: Wholes = np.indices((2 * across + 1, 2 * up + 1)).reshape(2, -1).T
+    kept -= np.array([across, up])
     kept = kept[kept.any(axis=1)]
     while True:
         images = _keys((kept @ expansion.T)[:, None] + steps)
