@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
+from gpufractal.animation.octaves import Octaves, octaves_of
 from gpufractal.animation.steady import Steady
 from gpufractal.animation.timeline import Timeline
+from gpufractal.animation.zooming import Zoom
 from gpufractal.color.shading import pixel_type
 from gpufractal.color.spaces import linear_to_srgb, srgb_to_linear
 from gpufractal.rendering.renderer import Renderer
@@ -20,6 +24,7 @@ from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 
 _USUAL_SECONDS = 6.0
+_OCTAVES_A_BATCH = 4  # of a resampled zoom; each batch computes one key more than that
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,16 +52,35 @@ class Film:
 
     def batches(self, indices: Sequence[int]) -> list[Sequence[int]]:
         """Group frames into the units in which they are best handed to workers."""
-        return [[index] for index in indices]
+        if (octaves := self._octaves) is None:
+            return [[index] for index in indices]
+
+        def unit(index: int) -> tuple[bool, int]:
+            place = octaves.index_at(self.share_at(index))
+            pays = octaves.stretches[place].pays
+            return pays, place // _OCTAVES_A_BATCH if pays else index
+
+        return [list(batch) for _, batch in groupby(indices, unit)]
 
     def pictures(self, renderer: Renderer, indices: Sequence[int]) -> Iterator[Picture]:
+        zoom = self._octaves and Zoom(renderer, self._octaves, self.steady.at)
+
+        def take(position: float, scene: Scene) -> Picture:
+            return zoom.picture(self.share_at(position), scene) if zoom else renderer.render(scene)
+
         for index in indices:
             blurred = self.scene.animation.blur > 1
-            yield (
-                self._blurred(renderer, index) if blurred else renderer.render(self.scene_at(index))
-            )
+            yield self._blurred(take, index) if blurred else take(index, self.scene_at(index))
 
-    def _blurred(self, renderer: Renderer, index: int) -> Picture:
+    @cached_property
+    def _octaves(self) -> Octaves | None:
+        animation = self.scene.animation
+        if animation.exact:
+            return None
+        one_way = self.count / (2 if animation.loop and not self.timeline.cyclic else 1)
+        return octaves_of(self.timeline, self.scene_at(0).resolved(), one_way * animation.blur)
+
+    def _blurred(self, take: Callable[[float, Scene], Picture], index: int) -> Picture:
         """Average moments of the open shutter, in linear light."""
         animation, scene = self.scene.animation, self.scene_at(index)
         light: Any = 0
@@ -64,8 +88,8 @@ class Film:
         for moment in (
             (np.arange(animation.blur) + 0.5) / animation.blur - 0.5
         ) * animation.shutter:
-            pixels = renderer.render(
-                self.scene_at(index + moment).replace({"image.bits": 16})
+            pixels = take(
+                index + moment, self.scene_at(index + moment).replace({"image.bits": 16})
             ).pixels
             values = pixels.astype(np.float32) / 65535
             coverage = values[..., 3:] if scene.image.transparent else np.float32(1)

@@ -1,0 +1,88 @@
+"""Time a resampled zoom against the same frames rendered one by one, and compare the two.
+
+python benchmarks/zoom.py [--size 640x360] [--frames 600] [--every 1]
+"""
+
+from __future__ import annotations
+
+import argparse
+import time
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+import gpufractal as gf
+from gpufractal.animation.film import plan
+from gpufractal.animation.moves import zoom
+
+CENTER = "-0.743643887037151,0.131825904205330"
+
+
+def clocks() -> NDArray[np.float64]:
+    return np.array([time.perf_counter(), time.process_time()])
+
+
+def psnr(one: NDArray[Any], other: NDArray[Any]) -> float:
+    return float(-10 * np.log10(max(np.mean((one / 255 - other / 255) ** 2), 1e-12)))
+
+
+def sampled_elsewhere(renderer: gf.Renderer, scene: gf.Scene) -> NDArray[Any]:
+    """Render the same picture with each pixel's samples mirrored."""
+    changes = {"view.matrix": [[-1, 0], [0, 1]], "color.light_angle": 180 - scene.color.light_angle}
+    return renderer.render(scene.resolved().replace(changes)).pixels[:, ::-1]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--size", default="640x360")
+    parser.add_argument("--frames", type=int, default=600)
+    parser.add_argument("--span", default="1e-12")
+    parser.add_argument("--samples", type=int, default=16)
+    parser.add_argument("--every", type=int, default=1, help="render only every nth exact frame")
+    options = parser.parse_args()
+    settings = {
+        "view.center": CENTER,
+        "view.span": options.span,
+        "image.size": options.size,
+        "image.samples": options.samples,
+        "animation.frames": options.frames,
+    }
+    with gf.Renderer() as renderer:
+        start = clocks()
+        film = plan(zoom(gf.load("mandelbrot", settings), "linear"), renderer)
+        planning, fast, exact = clocks() - start, np.zeros(2), np.zeros(2)
+        scores: list[float] = []
+        floors: list[float] = []
+        start = clocks()
+        for index, picture in enumerate(film.pictures(renderer, range(film.count))):
+            fast += clocks() - start
+            if index % options.every == min(options.every, film.count) // 2:
+                start = clocks()
+                pixels = renderer.render(film.scene_at(index)).pixels
+                exact += clocks() - start
+                if len(scores) % 4 == 0:
+                    floors.append(psnr(pixels, sampled_elsewhere(renderer, picture.scene)))
+                scores.append(psnr(pixels, picture.pixels))
+            start = clocks()
+        device = renderer._session.device.name
+    exact *= film.count / len(scores)
+    print(f"{film.count} frames of {options.size}, {options.samples} samples, on {device}")
+    if len(scores) < film.count:
+        print(f"Only {len(scores)} exact frames were rendered; their time is scaled up to all.")
+    print(f"{'':<22}{'clock':>10}{'CPU':>10}")
+    for name, (clock, cpu) in {
+        "planning, s": planning,
+        "frame by frame, s": exact,
+        "resampled, s": fast,
+        "ratio": exact / fast,
+        "ratio with planning": (exact + planning) / (fast + planning),
+    }.items():
+        print(f"{name:<22}{clock:>10.2f}{cpu:>10.2f}")
+    for name, values in (("resampled", scores), ("exact with mirrored samples", floors)):
+        figures = f"mean {np.mean(values):.1f} dB, worst {min(values):.1f} dB"
+        print(f"PSNR, {name} against exact: {figures} ({len(values)} frames)")
+
+
+if __name__ == "__main__":
+    main()
