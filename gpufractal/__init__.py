@@ -16,6 +16,7 @@ from gpufractal.version import __version__
 
 if TYPE_CHECKING:
     from gpufractal.animation.frames import frames
+    from gpufractal.animation.saving import animate
     from gpufractal.formats.sources import load
     from gpufractal.rendering.calls import compute, orbit, render, save
     from gpufractal.rendering.job import Job
@@ -29,11 +30,21 @@ if TYPE_CHECKING:
     from gpufractal.systems.basin import Basin
     from gpufractal.systems.bifurcation import Bifurcation
     from gpufractal.systems.chaos_game import ChaosGame
+    from gpufractal.systems.constructions import (
+        CantorStages,
+        Coastline,
+        Droste,
+        GoldenSquares,
+        Lattice,
+        Snowflake,
+        Tree,
+    )
     from gpufractal.systems.digraph import Digraph
     from gpufractal.systems.escape import Escape
     from gpufractal.systems.flow import Flow
     from gpufractal.systems.ifs import IFS
     from gpufractal.systems.inverse import Inverse
+    from gpufractal.systems.lsystem import LSystem
     from gpufractal.systems.maps import Map
     from gpufractal.systems.newton import Newton
     from gpufractal.systems.tile import Tile
@@ -44,10 +55,13 @@ __all__ = [
     "Animation",
     "Basin",
     "Bifurcation",
+    "CantorStages",
     "ChaosGame",
+    "Coastline",
     "Color",
     "DeviceError",
     "Digraph",
+    "Droste",
     "Engine",
     "Escape",
     "Fields",
@@ -55,19 +69,25 @@ __all__ = [
     "Flow",
     "FractalError",
     "FractalWarning",
+    "GoldenSquares",
     "Image",
     "InputError",
     "Inverse",
     "Job",
+    "LSystem",
+    "Lattice",
     "Map",
     "Newton",
     "OutputError",
     "Picture",
     "Renderer",
     "Scene",
+    "Snowflake",
     "Tile",
+    "Tree",
     "View",
     "__version__",
+    "animate",
     "compute",
     "frames",
     "load",
@@ -79,6 +99,7 @@ __all__ = [
 
 # Loaded at first use, so that `--help` and reading scenes do not wait for OpenGL.
 _HOMES = {
+    "animation.saving": ("animate",),
     "animation.frames": ("frames",),
     "scene.animation": ("Animation",),
     "formats.sources": ("load",),
