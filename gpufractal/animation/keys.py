@@ -26,7 +26,7 @@ _BAND_PIXELS = _BATCH_SAMPLES = 2**19
 _MOST_BYTES = 256 * 2**20  # of one key in memory; a larger one lies in a temporary file
 _WIDTHS = ("outline_width", "flank_width")  # the uniforms that count pixels
 _HIDDEN = 0.48  # how far, from the middle to the edge, the next key covers this one
-_GENEROSITY = 1.0
+_GENEROSITY = 1.1  # samples in a frame's pixel at the fewest, as a share of an exact frame's
 
 
 @dataclass(frozen=True)

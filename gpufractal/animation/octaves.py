@@ -86,12 +86,11 @@ def octaves_of(timeline: Timeline, first: Scene, pictures: float) -> Octaves | N
 
 
 def _only_scales(family: Family) -> bool:
-    """Tell whether all in the picture belongs to the plane, and so grows as the view narrows."""
+    """Tell whether the picture, under any ink, simply grows as the view narrows."""
     scene = family.scene
     return not (
         scene.figure.axes
         or family.relief
-        or family.system.marks()
         or family.shows_bounded(family.fields_for_color())  # these follow the iteration limit
         or scene.image.samples < _FEWEST_SAMPLES
     )

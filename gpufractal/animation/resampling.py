@@ -36,7 +36,7 @@ def key_size(size: tuple[int, int]) -> tuple[int, int]:
 
 
 def composed(device: Device, scene: Scene, outer: Layer, inner: Layer, height: float) -> Array:
-    """Return the pixels of a frame that is `height` octaves, 0 to 1, wider than the inner key."""
+    """Return RGBA for a frame that is `height` octaves, 0 to 1, wider than the inner key."""
     (width, rows), widening = scene.image.size, 2.0**height
     steps = {"outer": OVERSIZE * widening / 2, "inner": OVERSIZE * widening}
     across = _opacity(width, widening) * np.float32(min(1, (1 - height) / _FADE))
@@ -64,7 +64,7 @@ def composed(device: Device, scene: Scene, outer: Layer, inner: Layer, height: f
             inputs,
             [pixels[top : top + len(band)]],
         )
-    return np.ascontiguousarray(pixels[..., : 3 + scene.image.transparent])
+    return pixels
 
 
 def _opacity(count: int, widening: float) -> Array:
@@ -104,9 +104,15 @@ def _share_before(edge: Array) -> Array:
     The running sum is interpolated by a cubic: taking texels as flat would blur them again.
     """
     before, within, after = (np.clip(edge - start, 0, 1) for start in (-1, 0, 1))
-    cubic = within**2 * (3 - 2 * within) + (
-        before**2 * (before - 1) + within * (1 - within) * (1 - 2 * within) + after * (1 - after) ** 2
-    ) / 2
+    cubic = (
+        within**2 * (3 - 2 * within)
+        + (
+            before**2 * (before - 1)
+            + within * (1 - within) * (1 - 2 * within)
+            + after * (1 - after) ** 2
+        )
+        / 2
+    )
     return np.asarray(within + _SHARPNESS * (cubic - within))
 
 

@@ -15,6 +15,7 @@ from gpufractal.animation.flight import exp
 from gpufractal.animation.keys import Look, paint_key, probe_for
 from gpufractal.animation.octaves import Octaves
 from gpufractal.animation.resampling import OVERSIZE, Layer, composed, key_size
+from gpufractal.engines.pixels.overlay import overlay_for
 from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.task import Array, T, Task, Work
 from gpufractal.rendering.renderer import Renderer
@@ -26,6 +27,7 @@ from gpufractal.schema.section import settled
 
 _FADES = (1, 2, 3, 5, 8)  # the numbers of cross-fades in an octave that are tried
 _FADE_ERROR = 0.005  # root mean square over RGBA, as a share of white
+_LAST_ERROR = 0.02  # for the shortest fades, which only smooth over the levels' own jitter
 _STRAY = 0.05  # a larger gap counts as this: a few samples vanish as the limit passes them
 _TRIAL = 0.382  # where a fade is checked: no simple fraction, which a cycling palette could match
 _MOST_OCTAVES_A_KEY = 3  # where a zoom turns back
@@ -61,7 +63,10 @@ class Zoom:
         )
         height = min(max(height, 0), 1)
         pixels = session.run(lambda: composed(session.device, resolved, outer, inner, height))
-        return Picture(pixels, scene)
+        if (system := self.octaves.family(resolved).system).marks():
+            task, grid = Task(session.device, scene), resolved.view.frame(scene.image.size)
+            self._finished(task, overlay_for(task, system, grid)).draw(pixels, 0)
+        return Picture(np.ascontiguousarray(pixels[..., : 3 + scene.image.transparent]), scene)
 
     def _keys_of(self, index: int) -> list[_Key]:
         level = self.octaves.stretches[index].level
@@ -132,14 +137,15 @@ class Zoom:
             pixels = look.color(task.device, fields)[0]
             return np.asarray(pixels / np.float32(np.iinfo(pixels.dtype).max))
 
-        def matches(early: float, late: float) -> bool:
+        def error(early: float, late: float) -> float:
             faded = (1 - _TRIAL) * tones_at(early) + _TRIAL * tones_at(late)
             gaps = faded - tones_at(early + _TRIAL * (late - early))
-            return bool(np.mean(np.minimum(gaps**2, _STRAY**2)) <= _FADE_ERROR**2)
+            return math.sqrt(np.mean(np.minimum(gaps**2, _STRAY**2)))
 
-        for fades in _FADES:
+        *fewer, most = (fades for fades in _FADES if fades < octave.pictures)
+        for fades, allowed in [*((fades, _FADE_ERROR) for fades in fewer), (most, _LAST_ERROR)]:
             moments: list[float] = np.linspace(octave.start, octave.end, fades + 1).tolist()
-            if fades < octave.pictures and all(matches(*ends) for ends in pairwise(moments)):
+            if all(error(*ends) <= allowed for ends in pairwise(moments)):
                 return moments
         return []
 

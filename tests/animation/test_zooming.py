@@ -59,7 +59,11 @@ def psnr(one, other):
         {"changes": {"view.rotation": 30, "view.fit": "stretch"}},
         {"changes": {"color.outline": 20, "color.lighting": 1}},
         {"end": {"color.offset": 0.3}},
-        {"source": "newton-cubic", "changes": {"view.center": "-0.7937,0"}},
+        {
+            "source": "newton-cubic",
+            "changes": {"view.center": "-0.7937,0", "view.span": 6},
+            "spans": [1.5],
+        },
     ],
     ids=["in", "out", "in and out", "deep alpha", "turned", "outlined", "cycling", "newton"],
 )
@@ -135,7 +139,6 @@ def test_motion_blur(renderer, painted):
         {"changes": {"view.fit": "stretch", "view.span": (0.4, 0.3)}, "spans": [(0.1, 0.3)]},
         {"source": "mandelbrot-relief"},
         {"source": "mandelbrot-periods"},
-        {"source": "henon-basin", "changes": {"view.center": "1.5,0", "view.span": 6}, "spans": [3]},
     ],
     ids=str,
 )
@@ -156,7 +159,11 @@ def test_batches_repeat_few_keys(renderer, painted):
 
 
 def test_frames_keep_their_warnings(renderer):
-    deep = {"view.center": "-0.743643887,0.131825904", "view.span": 4e-6, "engine.precision": "float"}
+    deep = {
+        "view.center": "-0.743643887,0.131825904",
+        "view.span": 4e-6,
+        "engine.precision": "float",
+    }
     film = film_of(renderer, deep, spans=[1e-6])
     with pytest.warns(gf.FractalWarning, match="more than float precision"):
         pixels_of(film, renderer, [3])
