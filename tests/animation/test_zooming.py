@@ -10,7 +10,12 @@ from gpufractal.animation import keys, resampling, zooming
 from gpufractal.animation.film import plan
 
 SIZE = (49, 32)
-ZOOM = {"view.center": "-0.745,0.186", "view.span": 0.4, "image.size": SIZE}
+ZOOM = {
+    "view.center": "-0.745,0.186",
+    "view.span": 0.4,
+    "image.size": SIZE,
+    "system.iterations": 300,
+}
 
 
 @pytest.fixture(scope="module")
@@ -102,11 +107,15 @@ def test_bands_and_temporary_files_change_nothing(renderer, monkeypatch):
     assert np.array_equal(pixels_of(film, renderer, [5])[0], whole)
 
 
-def test_nothing_pops_where_the_keys_change(renderer):
-    film = film_of(renderer, {"animation.frames": 4000}, {"ease": "linear"})
-    frames = pixels_of(film, renderer, range(1998, 2002))
-    assert len({film._octaves.index_at(film.share_at(index)) for index in (1999, 2000)}) == 2
-    assert np.abs(np.diff(np.array(frames, int), axis=0)).max() <= 8
+def test_nothing_pops_where_the_keys_change(renderer, painted):
+    film = film_of(renderer, {"system.iterations": "auto"})
+    zoom, change = zooming.Zoom(renderer, film._octaves, film.steady.at), film._octaves.stretches[1]
+    before, after = (
+        zoom.picture(share, film.steady.at(share)).pixels.astype(int)
+        for share in (change.start - 1e-5, change.start + 1e-5)
+    )
+    assert len(painted) == 3
+    assert np.abs(after - before).max() <= 2
 
 
 def test_a_loop_comes_back_through_the_same_frames(renderer, painted):
@@ -149,7 +158,11 @@ def test_other_frames_are_rendered_one_by_one(renderer, painted, options):
 
 
 def test_batches_repeat_few_keys(renderer, painted):
-    film = film_of(renderer, {"animation.frames": 57, "image.size": (16, 12)}, spans=[0.4 / 2**8])
+    film = film_of(
+        renderer,
+        {"animation.frames": 57, "image.size": (16, 12), "view.center": "0,1"},
+        spans=[0.4 / 2**8],
+    )
     batches = film.batches(range(film.count))
     assert [index for batch in batches for index in batch] == list(range(film.count))
     for batch in batches:
@@ -164,6 +177,6 @@ def test_frames_keep_their_warnings(renderer):
         "view.span": 4e-6,
         "engine.precision": "float",
     }
-    film = film_of(renderer, deep, spans=[1e-6])
+    film = film_of(renderer, deep | {"system.iterations": 2000}, spans=[1e-6])
     with pytest.warns(gf.FractalWarning, match="more than float precision"):
         pixels_of(film, renderer, [3])
