@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from gpufractal.engines.points.dots import automatic_dot, reach_of, softening_dot
+from gpufractal.engines.points.bands import cut_bands, pixels_in
+from gpufractal.engines.points.dots import (
+    automatic_dot,
+    crowding_of,
+    gathering_dot,
+    reach_of,
+    softening_dot,
+)
 from gpufractal.engines.points.histogram import Histogram
 from gpufractal.engines.points.preimages import plot_preimages
 from gpufractal.engines.points.projection import Projection
@@ -30,7 +38,7 @@ from gpufractal.systems.cloud import PointSystem, Rule, Sweep
 from gpufractal.systems.dynamics import Preimages, Trail
 from gpufractal.systems.graph import Graph
 
-_BAND_PIXELS = 2**24  # each band replays every point, so bands are large
+_BAND_PIXELS = 2**26  # what the largest texture of any device holds
 _PILOT_PIXELS = 2**22
 _COUNTING_SHARE = 0.9
 _MEASURED = ("speed", "height")
@@ -80,7 +88,7 @@ class PointEngine:
 
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]:
         frame, points = task.scene.view.frame(task.scene.image.size), _points(task)
-        bands, parts = _bands(frame, marked=False), []
+        bands, parts = _bands(task.scene, marked=False), []
         for index, (top, bottom) in enumerate(bands):
             tally = Tally(Histogram(frame.size[0], top, bottom, points, marked=False))
             work = _count(task, frame, points, tally)
@@ -100,11 +108,13 @@ class PointEngine:
         if color.by in _MEASURED and color.range == AUTO:
             _settle_range(task, (yield from portion(self.outline(task), 0, 0)))
         marked = color.by != "density" or (self.is_in_space(task.scene) and color.depth_cue != 0)
-        bands, total = _bands(frame, marked), 0
+        bands, total = _bands(task.scene, marked), 0
         if len(bands) > 1 and AUTO in (color.levels, color.dot):
             yield from portion(_expose_by_pilot(task, frame, points), 0, 0)
         margin = reach_of(dot_radius(task.scene, width)) + 1 if len(bands) > 1 else 0
-        for index, (top, bottom) in enumerate(bands):
+        bands = _bands(task.scene, marked, margin)
+        for top, bottom in task.wanted(bands):
+            index = bands.index((top, bottom))
             first = max(0, top - margin)
             tally = Tally(Histogram(width, first, min(height, bottom + margin), points, marked))
             for share in _count_or_recall(task, frame, points, tally):
@@ -133,10 +143,10 @@ def _points(task: Task) -> int:
     return settled(task.scene.image.points)
 
 
-def _bands(frame: Frame, marked: bool) -> list[tuple[int, int]]:
-    width, height = frame.size
-    rows = max(1, _BAND_PIXELS // (width * (4 if marked else 1)))
-    return [(top, min(height, top + rows)) for top in range(0, height, rows)]
+def _bands(scene: Scene, marked: bool, margin: int = 0) -> list[tuple[int, int]]:
+    """Each band replays the points, so bands are as large as they may be."""
+    most = min(pixels_in(scene.engine.memory, marked), _BAND_PIXELS // (4 if marked else 1))
+    return cut_bands(scene.image.size, most, margin)
 
 
 def _count(task: Task, frame: Frame, points: int, tally: Tally) -> Work[None]:
@@ -192,21 +202,21 @@ def _exposure(recorded: Scene, counts: Array, gain: float) -> dict[str, object]:
 
 def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
     """Find the exposure of a picture that does not fit in memory, from a smaller one."""
-    pilot = frame.coarse(_PILOT_PIXELS // 2)
+    pilot = frame.coarse(min(_PILOT_PIXELS // 2, frame.size[0] * frame.size[1]))
     width, height = pilot.size
-    points = min(points, 64 * width * height)
-    tally = Tally(Histogram(width, 0, height, points, marked=False))
-    yield from _count(task, pilot, points, tally)
-    counts, gain = tally.histogram.planes()[0], width * height / (points * tally.copies)
-    task.settle(
-        {k: v for k, v in _exposure(task.recorded, counts, gain).items() if k == "color.dot"}
-    )
-    if dot_radius(task.scene, width) <= 0.5 and min(width, height) > 1:
-        # A fractal's points crowd into an ever smaller share of the pixels as these shrink.
-        blocks = counts[: height // 2 * 2, : width // 2 * 2].reshape(height // 2, 2, -1, 2)
-        crowding = 4 * np.count_nonzero(blocks.any(axis=(1, 3))) / (np.count_nonzero(counts) + 1)
-        gain *= float(np.clip(crowding, 1, 4) ** np.log2(frame.size[0] / width))
-    task.settle(_exposure(task.recorded, counts, gain))
+    sampled = min(points, 64 * width * height)
+    tally = Tally(Histogram(width, 0, height, sampled, marked=False))
+    yield from _count(task, pilot, sampled, tally)
+    counts, gain = tally.histogram.planes()[0], width * height / (sampled * tally.copies)
+    scale, crowding = frame.size[0] / width, crowding_of(counts)
+    if task.scene.color.dot == AUTO:
+        dot = _exposure(task.recorded, counts, gain)["color.dot"]
+        assert isinstance(dot, float)
+        gathering = gathering_dot(counts, points / sampled, crowding, scale)
+        task.settle({"color.dot": max(dot, gathering)})
+    # The finest grain of the picture is its pixel or its dot, and may be finer than the pilot's.
+    finer = scale / max(1, 2 * dot_radius(task.scene, frame.size[0]))
+    task.settle(_exposure(task.recorded, counts, gain * crowding ** math.log2(max(finer, 1))))
 
 
 def _draft(task: Task, tally: Tally, points_so_far: float) -> Array:
