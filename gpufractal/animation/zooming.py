@@ -151,6 +151,7 @@ class Zoom:
 
     def _finished(self, task: Task, work: Work[T], quiet: bool = False) -> T:
         run = Run(self.renderer._session, task, work)
-        run.quiet = quiet
+        if quiet:
+            run.warn = lambda _: None
         run.finish(None)
         return run.result
