@@ -60,7 +60,7 @@ def composed(device: Device, scene: Scene, outer: Layer, inner: Layer, height: f
             inputs[f"{name}_filter"] = columns[name].table
         device.draw(
             Shader.of("animation/compose.frag"),
-            {**uniforms, "inner_top": covered[0] - top},
+            {**uniforms, "inner_top": covered[0] - top, "numbering": (top * width, width)},
             inputs,
             [pixels[top : top + len(band)]],
         )
