@@ -20,6 +20,7 @@ from gpufractal.scene.scene import Scene
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, SettingError
 from gpufractal.systems.cloud import PointSystem
+from gpufractal.systems.drawing import is_drawing
 
 SECONDS = 6.0
 _SECONDS_AN_OCTAVE = 0.5
@@ -158,8 +159,10 @@ def cycle(scene: Scene) -> Scene:
 
 
 def growth(scene: Scene) -> Scene:
-    """Let the points, or the iterations, appear."""
+    """Let the points, the lines or the iterations appear."""
     system = with_system(scene).resolved().system
+    if is_drawing(system):
+        return _following(scene, "image.reveal", "t")
     if isinstance(system, PointSystem):
         # One long orbit grows evenly; a cloud looks full after a small share of its points.
         return _following(

@@ -8,7 +8,7 @@ from gpufractal.engines.shapes.engine import ShapeEngine
 from gpufractal.engines.task import Engine
 from gpufractal.systems.base import System
 from gpufractal.systems.cloud import PointSystem
-from gpufractal.systems.drawing import Drawn
+from gpufractal.systems.drawing import is_drawing
 from gpufractal.systems.escape_time import EscapeTime
 from gpufractal.systems.newton import Newton
 
@@ -21,6 +21,6 @@ _SHAPES = ShapeEngine()
 
 
 def engine_for(system: System) -> Engine:
-    if isinstance(system, Drawn) and system.is_drawn:  # some systems can also be clouds
+    if is_drawing(system):
         return _SHAPES
     return next(_ENGINES[base] for base in type(system).__mro__ if base in _ENGINES)

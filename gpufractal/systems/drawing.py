@@ -85,6 +85,10 @@ class Node:
         self.length = abs(self.hull[1] - self.hull[0]) if len(corners) == 2 else 0.0
         self.lines, self.filled = int(len(corners) == 2), len(corners) > 2
         self.tint, self.width, self.ends = tint, 1.0, self.hull[[0, -1]] if corners else self.hull
+        self.step, self.thinnest = (
+            self.length,
+            1.0,
+        )  # the lines' mean length and least width
         if self.copies:
             self._gather()
         if self.count:
@@ -103,6 +107,11 @@ class Node:
         self.ends = np.array([first.place(first.node.ends[0]), last.place(last.node.ends[1])])
         self.length = sum(copy.stretch * copy.node.length for copy in self.rounded)
         self.lines = sum(copy.node.lines for copy in self.copies)
+        self.step = sum(  # by shares, since the counts can outgrow floats
+            copy.stretch * copy.node.step * (copy.node.lines / max(self.lines, 1))
+            for copy in self.rounded
+        )
+        self.thinnest = min(copy.width * copy.node.thinnest for copy in self.copies)
         self.filled = any(copy.node.filled for copy in self.copies)
         self.tint, self.width = (
             first.tint + first.tint_scale * first.node.tint,
@@ -122,8 +131,8 @@ def path(points: Sequence[Any], tint: float = 0.0, hidden: Sequence[int] = ()) -
 
 def plate(corners: Sequence[Any], tint: float = 0.0, hidden: Sequence[int] = ()) -> Node:
     """Return a filled polygon with an outline."""
-    outline = path([*corners, corners[0]], INK, hidden)
-    return Node([Copy(Node(corners=corners, tint=tint)), Copy(outline)])
+    face, outline = Node(corners=corners, tint=tint), path([*corners, corners[0]], INK, hidden)
+    return Node([Copy(face), Copy(outline)], stand_in=face)
 
 
 def in_order(copies: Sequence[Copy]) -> list[Copy]:
@@ -173,6 +182,11 @@ class Drawn(System):
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         raise InputError(f"kind {self.kind} is drawn, not iterated, so it has no orbit")
+
+
+def is_drawing(system: System) -> bool:
+    """Whether it is shown with lines and polygons; some systems can also be clouds."""
+    return isinstance(system, Drawn) and system.is_drawn
 
 
 def outline_of(node: Node) -> Points:

@@ -2,29 +2,23 @@
 
 from __future__ import annotations
 
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
-from typing import Any, ClassVar, NamedTuple
-
-import numpy as np
+from typing import Any, ClassVar
 
 from gpufractal.errors import InputError, quoted
-from gpufractal.formula.tree import Number
 from gpufractal.schema.colors import parse_color
 from gpufractal.schema.constants import Constant, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting
 from gpufractal.schema.table import Table
 from gpufractal.schema.values import Custom, Real, Text, Whole, as_sequence
 from gpufractal.systems.arithmetic import Arithmetic
-from gpufractal.systems.drawing import MAX_DEPTH, Copy, Drawn, Node, in_order, segment, spread_tint
+from gpufractal.systems.drawing import MAX_DEPTH, Copy, Drawn, Node
+from gpufractal.systems.turtle import Tracer
 
 MAX_SYMBOLS = 10_000  # in the axiom and all the rules together
 COMMANDS = "+-|[]<>"
-_VARIANTS = 32  # of each symbol at each level, where rules are random
-_MOST_COPIES = 500_000
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "—": "--"})
 
 
@@ -70,16 +64,6 @@ def _by_symbol(value: object, read: Any) -> Table:
 def _read_rule(value: object) -> object:
     words = as_sequence(value)
     return tuple(map(_read_alternative, words)) if words else _read_word(value)
-
-
-class _Turtle(NamedTuple):
-    """Counts stay whole, since a rounded heading would drift further at each level."""
-
-    position: Any = 0
-    turns: int = 0
-    reversals: int = 0
-    scalings: int = 0
-    nesting: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,10 +137,9 @@ class LSystem(Drawn):
         return "".join(usual or [s for s, _ in self.rules.items if s not in COMMANDS + self.move])
 
     def automatic(self) -> dict[str, object]:
-        sizes, depth = dict.fromkeys(self._all_words(), 1.0), 0
-        drawn = {symbol: float(symbol in self.drawing_symbols) for symbol in sizes}
+        symbols, rules, depth = self.drawing_symbols, self.alternatives(), 0
+        drawn = {symbol: float(symbol in symbols) for symbol in self._all_words()}
         while depth < 16 and sum(drawn[symbol] for symbol in self.axiom) < 2000:
-            rules = self.alternatives()
             drawn |= {
                 s: sum(p * sum(drawn[c] for c in word) for p, word in rule)
                 for s, rule in rules.items()
@@ -179,101 +162,14 @@ class LSystem(Drawn):
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         depth = self.automatic()["depth"] if self.depth == AUTO else self.depth
         assert isinstance(depth, int)
-        node, _, deepest = _Builder(self, numbers, by, seed).word(self.axiom, depth, 0)
+        node, _, deepest = Tracer(self, numbers, by, seed).word(self.axiom, depth, 0)
         if not node.count:
             symbols = self.drawing_symbols
             cause = (
                 f"no symbol of {quoted(symbols)} is in the word at depth {depth}"
                 if symbols
-                else "it is empty"
+                else "no symbol is named to draw"
             )
             raise self.fault("draw", f"the system draws nothing: {cause}; `analyze` shows the word")
         facing = numbers.point(*numbers.cos_sin(numbers.exact(Fraction(self.heading))))
         return Node([Copy(node, p=facing, tint_scale=1 / max(deepest, 1) if by == "depth" else 1)])
-
-
-_Built = tuple[Node, _Turtle, int]  # with where it leaves the turtle, and its deepest bracket
-
-
-class _Builder:
-    def __init__(self, system: LSystem, numbers: Arithmetic, by: str, seed: int) -> None:
-        self._system, self._numbers, self._by, self._seed = system, numbers, by, seed
-        self._rules, self._drawing = system.alternatives(), system.drawing_symbols
-        self._random = any(len(rule) > 1 for rule in self._rules.values())
-        self._built: dict[tuple[str, int, int], _Built] = {}
-        self._step, self._copies = cache(self._step_for), 0
-
-    def _step_for(self, turns: int, reversals: int, scalings: int) -> Any:
-        numbers, angle = self._numbers, self._system.angle
-        if isinstance(tree := angle.tree, Number):
-            degrees = numbers.exact(tree.value * turns % 360)
-        else:
-            degrees = numbers.number(angle) * turns
-        if abs(scalings * np.log(float(self._system.scale))) > 200:
-            raise self._system.fault(
-                "rules", "> and < change the step beyond all bounds; use brackets"
-            )
-        size = numbers.number(self._system.scale) ** scalings * (-1) ** reversals
-        return numbers.point(*numbers.cos_sin(degrees)) * size
-
-    def symbol(self, symbol: str, depth: int, variant: int) -> _Built:
-        rule = self._rules.get(symbol) if depth else None
-        key = (symbol, depth, variant) if rule else (symbol, 0, 0)
-        if key not in self._built:
-            if rule is None:
-                self._built[key] = self._command(symbol)
-            else:
-                chances, words = zip(*rule, strict=True)
-                pick = 0
-                if len(rule) > 1:
-                    pick = np.random.default_rng([self._seed, ord(symbol), depth, variant]).choice(
-                        len(rule), p=chances
-                    )
-                self._built[key] = self.word(
-                    words[pick], depth - 1, variant + ord(symbol) * _VARIANTS
-                )
-        return self._built[key]
-
-    def _command(self, symbol: str) -> _Built:
-        if symbol in self._drawing:
-            tints = {
-                "symbol": spread_tint(self._drawing.index(symbol), len(self._drawing)),
-                "depth": 0.0,
-                "position": 0.5,
-            }
-            return segment(0, 1, tints.get(self._by, 0.7)), _Turtle(1), 0
-        moves = {"+": (0, 1), "-": (0, -1), "|": (0, 0, 1), ">": (0, 0, 0, 1), "<": (0, 0, 0, -1)}
-        return Node(), _Turtle(*moves.get(symbol, (int(symbol in self._system.move),))), 0
-
-    def word(self, word: str, depth: int, lineage: int) -> _Built:
-        turtle, saved, copies, deepest = _Turtle(), [], [], 0
-        self._copies += len(word)
-        if self._copies > _MOST_COPIES:
-            raise self._system.fault("depth", "the rules are too long for this depth; lower it")
-        for place, symbol in enumerate(word):
-            if symbol == "[":
-                saved.append(turtle)
-                turtle = turtle._replace(nesting=turtle.nesting + 1)
-            elif symbol == "]":
-                turtle = saved.pop()
-            else:
-                variant = (
-                    zlib.crc32(f"{self._seed} {lineage} {depth} {place}".encode()) % _VARIANTS
-                    if self._random
-                    else 0
-                )
-                node, move, nesting = self.symbol(symbol, depth, variant)
-                position, turns, reversals, scalings, level = turtle
-                step = self._step(turns, reversals, scalings) if node.count or move.position else 0
-                if node.count:
-                    tint, width = level * (self._by == "depth"), self._system.taper**level
-                    copies.append(Copy(node, position, step, tint=tint, width=width))
-                    deepest = max(deepest, level + nesting)
-                turtle = _Turtle(
-                    position + step * move.position,
-                    turns + move.turns,
-                    (reversals + move.reversals) % 2,
-                    scalings + move.scalings,
-                    level,
-                )
-        return Node(in_order(copies) if self._by == "position" else copies), turtle, deepest

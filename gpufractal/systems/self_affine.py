@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from gpufractal.systems.cloud import PointSystem, Rule
 from gpufractal.systems.drawing import MAX_DEPTH, Drawn, Node
 from gpufractal.systems.graph import Graph, Indices
 from gpufractal.systems.map_forms import MapForm, Single, expanded, matrix_of
-from gpufractal.systems.stages import Initiator, hull_corners, read_initiator, stage
+from gpufractal.systems.stages import Initiator, Placement, hull_corners, read_initiator, stage
 
 _SLOWEST_CONTRACTION = -1e-4
 
@@ -64,6 +64,8 @@ class GraphSystem(PointSystem, Drawn):
         return self.depth != "limit" or bool(self.threshold)
 
     def shape_colorings(self) -> tuple[str, ...]:
+        if self.dimensions != 2:
+            raise self.fault("depth", "stages are drawn only in the plane")
         usual = "node" if len(self.graph.masses) > 1 else "address" if not self.copies else "copy"
         return tuple(dict.fromkeys([usual, "address", "map", "node", "copy", "plain"]))
 
@@ -75,17 +77,18 @@ class GraphSystem(PointSystem, Drawn):
             raise self.fault("initiators", f"{cause}; one polygon is [[[0, 0], [1, 0], [0, 1]]]")
         return list(self.initiators)
 
-    def placements(self, numbers: Arithmetic) -> list[tuple[int, Any]]:
+    def placements(self, numbers: Arithmetic) -> list[Placement]:
         """Return the sets that a stage shows, each with the map that places it."""
         if self.copies:
-            return [(0, matrix_of(form, numbers)) for form in expanded(self.copies)]
-        return [
-            (k, np.column_stack([np.eye(2), shift])) for k, shift in enumerate(self.graph.shifts)
-        ]
+            maps = [(0, matrix_of(form, numbers)) for form in expanded(self.copies)]
+        else:
+            maps = [(k, np.column_stack([np.eye(2), t])) for k, t in enumerate(self.graph.shifts)]
+        # Steps of the golden ratio keep the tints of successive copies apart.
+        return [Placement(*placed, k * 0.381966 % 1) for k, placed in enumerate(maps)]
 
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         placements = self.placements(numbers) if self.dimensions == 2 else []
-        if not placements or any(len(matrix) != 2 for _, matrix in placements):
+        if not placements or any(len(placed.matrix) != 2 for placed in placements):
             raise self.fault("depth", "stages are drawn only in the plane")
         if self.threshold and self.depth != "limit":
             raise self.fault("threshold", "and system.depth each choose a stage; give one")

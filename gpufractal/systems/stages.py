@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +48,14 @@ class Initiator:
                 (self.radius * np.exp(2j * np.pi * np.arange(_DISC_SIDES) / _DISC_SIDES)).tolist()
             )
         return [numbers.point(*point) for point in numbers.array(self.points).tolist()]
+
+
+class Placement(NamedTuple):
+    """Where one of the sets is shown, and its tint when colored by copy."""
+
+    node: int
+    matrix: NDArray[Any]
+    tint: float
 
 
 def read_initiator(value: Any) -> Initiator:
@@ -98,7 +106,7 @@ def copy_of(node: Node, matrix: NDArray[Any], numbers: Arithmetic) -> Copy:
 def stage(
     graph: Graph,
     initiators: Sequence[Initiator],
-    placements: Sequence[tuple[int, NDArray[Any]]],
+    placements: Sequence[Placement],
     depth: int,
     threshold: float,
     numbers: Arithmetic,
@@ -133,7 +141,9 @@ def stage(
             )
         return Node(in_order(copies) if by == "address" else copies, stand_in=shapes[index])
 
-    wholes = [copy_of(piece(index, 0, 0.0, True), matrix, numbers) for index, matrix in placements]
-    if by == "copy":  # the golden ratio keeps neighbors apart
-        return Node([copy._replace(tint=k * 0.381966 % 1) for k, copy in enumerate(wholes)])
+    wholes = [
+        copy_of(piece(index, 0, 0.0, True), matrix, numbers) for index, matrix, _ in placements
+    ]
+    if by == "copy":
+        return Node([c._replace(tint=p.tint) for c, p in zip(wholes, placements, strict=True)])
     return Node(in_order(wholes) if by == "address" else wholes)

@@ -14,7 +14,7 @@ from gpufractal.schema.values import ListOf, Whole
 from gpufractal.systems.arithmetic import Arithmetic, inverse
 from gpufractal.systems.ifs import IFS, MAPS_HELP
 from gpufractal.systems.map_forms import MAX_MAPS, Form, MapForm
-from gpufractal.systems.stages import Initiator, read_initiator
+from gpufractal.systems.stages import Initiator, Placement, read_initiator
 
 Lattice = tuple[tuple[int, ...], ...]
 
@@ -56,14 +56,19 @@ class Tile(IFS):
         (a, b), (c, d) = (map(str, row) for row in plain(self.basis) or [[1, 0], [0, 1]])
         return [read_initiator([[0, 0], [a, c], [f"({a}) + ({b})", f"({c}) + ({d})"], [b, d]])]
 
-    def placements(self, numbers: Arithmetic) -> list[tuple[int, Any]]:
+    def placements(self, numbers: Arithmetic) -> list[Placement]:
         if not self.tiling:
             return super().placements(numbers)
         basis, steps = (
             numbers.array(self.basis) if self.basis else np.eye(2),
             range(-self.tiling, self.tiling + 1),
         )
-        return [(0, np.column_stack([np.eye(2), basis @ [m, n]])) for m in steps for n in steps]
+        # Seven tints, of which no copy shares its own with the eight around it.
+        return [
+            Placement(0, np.column_stack([np.eye(2), basis @ [m, n]]), (m + 3 * n) % 7 / 6)
+            for m in steps
+            for n in steps
+        ]
 
     def shape_colorings(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(["copy" if self.tiling else "map", *super().shape_colorings()]))

@@ -13,6 +13,7 @@ from gpufractal.scene.scene import Recorded, Scene
 from gpufractal.scene.view import Frame, View
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.cloud import PointSystem
+from gpufractal.systems.drawing import is_drawing
 from gpufractal.viewer import navigation
 
 _MEASURES = ("by", "trap", "trap_center", "trap_radius", "stripes", "range")
@@ -51,7 +52,7 @@ def with_levels(scene: Scene, resolved: Scene) -> Scene:
 def coarse(scene: Scene, shrink: float) -> Scene:
     width, height = (max(1, round(side / shrink)) for side in scene.image.size)
     image, system = replace(scene.image, size=(width, height)), scene.system
-    if not isinstance(system, PointSystem):
+    if is_drawing(system) or not isinstance(system, PointSystem):
         return replace(scene, image=replace(image, samples=1))
     scene = replace(scene, image=image)
     return scene.replace({"image.points": _preview_points(scene, width * height)})

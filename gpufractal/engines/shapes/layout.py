@@ -84,15 +84,16 @@ class Layout:
     def automatic_width(self) -> float:
         """Return a width for lines, in thousandths of the picture's, that keeps them apart."""
         node = self.root.node
-        step = node.length / max(node.lines, 1) * self.root.stretch * 1000 / self.size[0]
+        step = node.step * self.root.stretch * 1000 / self.size[0]
         if node.filled:  # outlines, which fade as the pieces shrink
             return float(f"{np.clip(0.05 * (step - 3), 0, 2):.2g}")
-        if not node.length:  # dots
+        if not node.step:  # dots
             return float(f"{np.clip(60 / math.sqrt(min(node.count, 10**9)), 1, 12):.2g}")
         return float(f"{np.clip(0.3 * step, 0.9, 4.5):.2g}")
 
     def expansion(self, width: float, reveal: float = 1.0) -> Expansion:
-        detail = 0.75 if self.root.node.filled else max(1.5, width / 2)
+        node = self.root.node
+        detail = 0.75 if node.filled else max(1.5, width * node.thinnest / 2)
         return Expansion(self.root, detail, width, reveal)
 
     def cost(self, expansion: Expansion, most: int) -> int:
@@ -120,7 +121,10 @@ def _to_pixels(node: Node, frame: Frame, numbers: Arithmetic) -> Copy:
 
 
 def line_width(scene: Scene) -> float:
-    return settled(scene.color.dot) * scene.image.size[0] / 1000
+    """In pixels. A `dot` of 0 leaves out polygons' outlines, and makes other lines a pixel wide."""
+    if dot := settled(scene.color.dot):
+        return dot * scene.image.size[0] / 1000
+    return 0.0 if drawing_of(drawn(scene), "plain", scene.image.seed).filled else 1.0
 
 
 def laid_out(task: Task, by: str, most: int = MOST_ITEMS) -> tuple[Layout, Expansion, int]:
@@ -133,6 +137,8 @@ def laid_out(task: Task, by: str, most: int = MOST_ITEMS) -> tuple[Layout, Expan
     if (cost := layout.cost(expansion, most)) <= most:
         return layout, expansion, cost
     cause = f"more than {most:,} segments and polygons are in view and too large to leave out"
+    if getattr(scene.system, "threshold", 0):
+        raise scene.system.fault("threshold", f"{cause}; raise it, or zoom in")
     fitting = _deepest_fitting(task, by, most)
     raise scene.system.fault(
         "depth", f"{cause}; " + (f"depth {fitting} would fit" if fitting else "zoom in")
