@@ -23,6 +23,9 @@ SCENES = [
     ("coupled-basins", {}),
     ("julia-mosaic", {}),
     ("mandelbrot-relief", {}),
+    ("dragon", {}),
+    ("hilbert", {"engine.driver": "readback"}),
+    ("golden-squares", {}),
 ]
 
 

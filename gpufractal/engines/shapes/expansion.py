@@ -60,8 +60,7 @@ class Expansion:
 
     def _flatten(self, node: Node, level: int) -> Geometry:
         closed = self._is_closed(node, level)
-        # Where nothing is left out, every size shares one result.
-        key = (node, _FINEST if self._count(node, level) == node.count else level)
+        key = (node, self._count(node, level))  # sizes that leave out the same share one result
         if key not in self._flat:
             if not node.copies:
                 flat = Geometry.of_leaf(node)
@@ -94,6 +93,7 @@ class Expansion:
         """Yield copies that may be seen, in order, with their counts; None for each opened."""
         middle, half = (low + high) / 2, (high - low) / 2
         stack: list[tuple[Copy, int]] = [(self._root, 0)]
+        on_edge = _BLOCK_ON_EDGE
         while stack:
             copy, before = stack.pop()
             node = copy.node
@@ -104,9 +104,11 @@ class Expansion:
                 continue
             count = self._count(node, self._level(copy))
             whole = self._revealed is None or before + node.count <= self._revealed
-            small = count <= (largest if room > reach else _BLOCK_ON_EDGE) and reach < _FARTHEST
+            small = count <= (largest if room > reach else on_edge) and reach < _FARTHEST
             if not node.copies or (small and (whole or count == 1)):
                 yield copy, count
+                if largest == math.inf:  # a count need only be right to a share of itself
+                    on_edge += count // 64
                 continue
             inner = []
             for part in node.copies:
