@@ -1,5 +1,6 @@
 """SVG files."""
 
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import numpy as np
@@ -41,7 +42,7 @@ def test_lines_match_the_raster(saved):
     scene = placed("koch-lsystem", (4, 1), 8, (64, 40), 2, system_depth=2, view_rotation=20)
     root = saved(scene)
     (width,) = {float(g.get("stroke-width")) for g in root.iter(SVG + "g") if g.get("stroke")}
-    lines = [pair for run in runs(root) for pair in zip(run, run[1:], strict=False)]
+    lines = [pair for run in runs(root) for pair in pairwise(run)]
     expected = stroked(lines, (32, -20), 64, (64, 40), width)
     assert np.abs(gf.compute(scene)["coverage"] - expected).max() < 0.2
 
