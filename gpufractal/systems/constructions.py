@@ -52,6 +52,7 @@ def _exact(numbers: Arithmetic, value: float) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class Construction(Drawn):
+    common_keys: ClassVar[tuple[str, ...]] = ("kind", "ratios", "angles", "ratio", "depth")
     look: ClassVar[Mapping[str, object]] = {}
 
     def shape_colorings(self) -> tuple[str, ...]:

@@ -75,6 +75,7 @@ class LSystem(Drawn):
     """
 
     kind: ClassVar[str] = "lsystem"
+    common_keys: ClassVar[tuple[str, ...]] = ("kind", "axiom", "rules", "angle", "depth")
     look: ClassVar[Mapping[str, object]] = {}
 
     axiom: str = setting(Custom(_read_word, "a word"), REQUIRED, "The word at depth 0.")

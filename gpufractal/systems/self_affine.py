@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -24,12 +24,15 @@ from gpufractal.systems.stages import Initiator, Placement, hull_corners, read_i
 _SLOWEST_CONTRACTION = -1e-4
 
 
-def _read_depth(value: object) -> object:
-    return (
-        "limit"
-        if isinstance(value, str) and value.lower() == "limit"
-        else Whole(0, MAX_DEPTH).parse(value)
-    )
+class _Depth(Whole):
+    """A `Whole`, so that animations and sliders step through it, or else the word "limit"."""
+
+    def parse(self, value: object) -> Any:
+        is_limit = isinstance(value, str) and value.lower() == "limit"
+        return "limit" if is_limit else super().parse(value)
+
+    def describe(self) -> str:
+        return f'{super().describe()}, or "limit"'
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +45,7 @@ class GraphSystem(PointSystem, Drawn):
     )
 
     depth: int | Literal["limit"] = setting(
-        Custom(_read_depth, f'a whole number up to {MAX_DEPTH}, or "limit"'),
+        _Depth(0, MAX_DEPTH),
         "limit",
         "Draws that stage with lines and polygons, in place of the limit set with points.",
     )

@@ -65,7 +65,7 @@ class Tile(IFS):
         )
         # Seven tints, of which no copy shares its own with the eight around it.
         return [
-            Placement(0, np.column_stack([np.eye(2), basis @ [m, n]]), (m + 3 * n) % 7 / 6)
+            Placement(0, np.column_stack([np.eye(2), basis @ [m, n]]), (m + 3 * n) % 7 / 7)
             for m in steps
             for n in steps
         ]

@@ -103,7 +103,7 @@ class Refiner:
         else:
             scene = recalling(scene, self._surveyed)
         self._epoch += 1
-        if not cloud and scene.image.samples > 1:
+        if not (cloud or is_drawing(scene.system)) and scene.image.samples > 1:
             sharp = self._task(scene.replace({"image.samples": 1}))
             yield from self._pass(wanted, sharp, "sharpening", self._epoch)
             self._settle(scene, sharp)

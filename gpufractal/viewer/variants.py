@@ -52,7 +52,9 @@ def with_levels(scene: Scene, resolved: Scene) -> Scene:
 def coarse(scene: Scene, shrink: float) -> Scene:
     width, height = (max(1, round(side / shrink)) for side in scene.image.size)
     image, system = replace(scene.image, size=(width, height)), scene.system
-    if is_drawing(system) or not isinstance(system, PointSystem):
+    if is_drawing(system):
+        return replace(scene, image=image)
+    if not isinstance(system, PointSystem):
         return replace(scene, image=replace(image, samples=1))
     scene = replace(scene, image=image)
     return scene.replace({"image.points": _preview_points(scene, width * height)})

@@ -162,5 +162,21 @@ def test_a_drawing_grows_evenly(name, depth):
     assert ink / ink[-1] == pytest.approx([0, 0.25, 0.5, 0.75, 1], abs=0.03)
 
 
-def test_the_windows_preview_of_a_stage_asks_for_no_points():
-    assert "points" not in coarse(gf.load("sierpinski", {"system.depth": 3}), 4).image.given()
+def test_the_windows_preview_of_a_stage_changes_only_its_size():
+    scene = gf.load("sierpinski", {"system.depth": 3, "image.size": (80, 60)})
+    assert coarse(scene, 4) == scene.replace({"image.size": (20, 15)})
+
+
+@pytest.mark.parametrize("name", ["sierpinski", "koch-lsystem"])
+def test_a_sweep_of_the_depth_takes_whole_steps(name):
+    keys = {"system.depth": 0, "image.size": (20, 20), "animation.frames": 4}
+    scene = gf.load(name, keys).to_dict() | {"keyframe": [{"time": 1, "system.depth": 2}]}
+    depths = [frame.scene.system.depth for frame in gf.frames(scene)]
+    assert depths == sorted(depths)
+    assert set(depths) == {0, 1, 2}
+
+
+def test_a_cyclic_palette_keeps_the_first_and_the_last_symbol_apart():
+    keys = {"color_by": "symbol", "color_palette": "jewels"}
+    first, last = pixels(lsystem("FG"), (1, 0), 2, (120, 9), 5, **keys)[4, [30, 90]]
+    assert np.abs(first - last).max() > 60

@@ -111,5 +111,5 @@ def test_a_tiling_covers_the_plane_once(name, depth):
 def test_neighbors_in_a_tiling_differ_in_color(reach):
     system = gf.load("twindragon", {"system.depth": 1, "system.tiling": reach}).system
     copies = system.drawing(Arithmetic(), "copy", 0).copies
-    for a in copies:
-        assert all(abs(a.tint - b.tint) > 0.15 for b in copies if 0 < abs(a.t - b.t) < 1.5)
+    for a in copies:  # in a cyclic palette, 1 is 0 again
+        assert all(0.1 < abs(a.tint - b.tint) < 0.9 for b in copies if 0 < abs(a.t - b.t) < 1.5)

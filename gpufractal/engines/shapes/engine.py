@@ -145,7 +145,8 @@ def used_part(color: Color) -> tuple[float, float]:
     table, ground = palette_of(color), linear_to_srgb(linear_color(color.background))
     hidden = np.abs(linear_to_srgb(table.colors[0].astype(np.float64)) - ground).max() < 0.15
     if table.cyclic:
-        return (0.16, 0.8) if hidden else (0.0, 1.0)
+        # The first and the last symbol or level must differ, while a closed path may meet itself.
+        return (0.16, 0.8) if hidden else (0.0, 0.7 if color.by in ("symbol", "depth") else 1.0)
     start = 0.5 if ground.min() > 0.8 else 0.35  # pale lines on paper fade sooner than dim ones
     return (start if hidden and isinstance(color.palette, str) else 0.0), 1.0
 

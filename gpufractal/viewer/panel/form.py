@@ -101,7 +101,7 @@ class Form:
         elif isinstance(type, Choice):
             if (chosen := choose(value, options or type.options)) is not None:
                 self._explorer.edit({key: chosen})
-        elif isinstance(type, Whole | Real | Scalar) and value != AUTO:
+        elif isinstance(type, Whole | Real | Scalar) and value not in (AUTO, "limit"):
             self._number(key, type, value, width)
         elif isinstance(type, Custom) and type.reader is parse_color and value.startswith("#"):
             self._color(key, value)
