@@ -78,7 +78,7 @@ def _blend(
         return partial(
             _linear_part, Morph(timing, np.pad(values, [(0, 0), (0, 0), (0, 1)])[:, None])
         )
-    if table == "system" and name in _SWITCHING:
+    if table == "system" and (name in _SWITCHING or (name == "depth" and "limit" in values)):
         return None
     counted = key == "system.vertices" or name == "mosaic"
     if isinstance(declared, Whole) or (counted and all(isinstance(v, int) for v in values)):

@@ -176,6 +176,14 @@ def test_a_sweep_of_the_depth_takes_whole_steps(name):
     assert set(depths) == {0, 1, 2}
 
 
+def test_a_limit_set_switches_to_a_stage():
+    scene = gf.load(
+        "sierpinski", {"image.size": (20, 20), "animation.frames": 3, "color.by": "map"}
+    ).to_dict()
+    frames = gf.frames(scene | {"keyframe": [{"time": 1, "system.depth": 2}]})
+    assert [frame.scene.system.depth for frame in frames] == ["limit", "limit", 2]
+
+
 def test_a_cyclic_palette_keeps_the_first_and_the_last_symbol_apart():
     keys = {"color_by": "symbol", "color_palette": "jewels"}
     first, last = pixels(lsystem("FG"), (1, 0), 2, (120, 9), 5, **keys)[4, [30, 90]]
