@@ -12,7 +12,8 @@ from gpufractal.errors import InputError
 
 Mask = NDArray[np.bool_]
 LEAST_EXTENT = 32
-_FEWEST_BOXES, _SMALLEST_BOX, _PER_OCTAVE = 8, 2.0, 4
+_FEWEST_BOXES, _SMALLEST_BOX, _PER_OCTAVE = 10, 2.0, 4
+_LEAST_SCALES = 32  # over a short range, more scales average out how the grids happen to fall
 _CURVE_LIKE, _WIDEST_PEN, _PEN_SHARE = 1.5, 8, 0.85
 
 
@@ -40,9 +41,10 @@ def count_boxes(mask: Mask, grain: float | None) -> BoxCount:
     the set was drawn.
     """
     rows, columns = (np.flatnonzero(mask.any(axis=axis)) for axis in (1, 0))
-    if len(rows):
-        mask = mask[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
-    if not len(rows) or max(mask.shape) < LEAST_EXTENT:
+    if not len(rows):
+        raise InputError("no pixel in view belongs to the set, so there are no boxes to count")
+    mask = mask[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    if max(mask.shape) < LEAST_EXTENT:
         raise InputError(f"the set spans fewer than {LEAST_EXTENT} pixels, too few to count boxes")
     count = _fitted(mask, grain or 0.0, 1)
     # A wide pen makes a curve meet too many small boxes. In a denser set, thick parts are its own.
@@ -54,7 +56,9 @@ def count_boxes(mask: Mask, grain: float | None) -> BoxCount:
 def _fitted(mask: Mask, grain: float, pen: int) -> BoxCount:
     most = max(max(mask.shape) / max(_SMALLEST_BOX, grain), 16)
     fewest = min(_FEWEST_BOXES, most / 8)
-    scales = np.geomspace(fewest, most, round(_PER_OCTAVE * np.log2(most / fewest)) + 1)
+    scales = np.geomspace(
+        fewest, most, max(_LEAST_SCALES, round(_PER_OCTAVE * np.log2(most / fewest)) + 1)
+    )
     across = sorted({round(scale) for scale in scales.tolist()})
     turned = np.ascontiguousarray(mask[::-1, ::-1])
     counts = [sum(int(occupied(m, n, pen).sum()) for m in (mask, turned)) / 2 for n in across]

@@ -107,7 +107,7 @@ def _add_dimension(system: LSystem, seed: int, random: bool, facts: Facts) -> No
                 for depth in depths
             )
             spread = _spread(early, late)
-        except (InputError, OverflowError):
+        except (InputError, ArithmeticError):
             continue
         if not spread > 0.05 * (depths[1] - depths[0]):
             facts.note("the drawing does not grow by a steady factor, so it has no dimension")
@@ -126,5 +126,5 @@ def _spread(early: Node, late: Node) -> float:
     # The ends are exact, where the hull is not; but those of a closed curve tell nothing.
     is_open = all(chord > 0.2 * width for chord, width in zip(chords, widths, strict=True))
     before, after = chords if is_open else widths
-    ratio = after / before * (early.length / early.lines) / (late.length / late.lines)
+    ratio = after / before * early.step / late.step
     return math.log(ratio) if 0 < ratio < math.inf else 0.0

@@ -60,7 +60,7 @@ def _drawing(scene: Scene, renderer: Opener) -> Silhouette:
     one_pixel = min(1000 / scene.image.size[0], 50)
     fields = renderer().compute(scene.replace({"color.dot": one_pixel}), ["coverage"])
     pixel = _pixel(fields.scene)
-    grain = drawing.length / drawing.lines / pixel if drawing.lines and pixel else 0.0
+    grain = drawing.step / pixel if pixel else 0.0
     return Silhouette(fields["coverage"] > 0.4, "the drawing", pixel, grain)
 
 
