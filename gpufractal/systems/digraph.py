@@ -75,6 +75,7 @@ class Digraph(GraphSystem):
     overlay: bool = setting(Flag(), False, "Draws the sets in one place, and not side by side.")
 
     def check(self) -> None:
+        super().check()
         into, _ = self._ends()
         if len({len(matrix_of(edge.map, Arithmetic())) for edge in self.edges}) > 1:
             raise self.fault("edges", "some maps are of the plane and some of space")

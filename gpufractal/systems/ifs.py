@@ -42,6 +42,7 @@ class IFS(GraphSystem):
     )
 
     def check(self) -> None:
+        super().check()
         maps = _rounded_maps(self)
         self.check_probabilities(self.probabilities, len(maps), "maps")
         self.check_contraction("maps", "map", np.flatnonzero(self._weights() > 0))

@@ -130,6 +130,10 @@ class GraphSystem(PointSystem, Drawn):
     def cloud(self, by: str) -> Rule | Graph:
         return self.graph if self._stratified else self.graph.rule(by)
 
+    def check(self) -> None:
+        if self.copies and not self.is_drawn:
+            raise self.fault("copies", "places a stage; give system.depth, or remove the copies")
+
     def check_probabilities(self, given: tuple[Constant, ...] | Auto, count: int, of: str) -> None:
         if given == AUTO:
             return

@@ -113,3 +113,9 @@ def test_neighbors_in_a_tiling_differ_in_color(reach):
     copies = system.drawing(Arithmetic(), "copy", 0).copies
     for a in copies:  # in a cyclic palette, 1 is 0 again
         assert all(0.1 < abs(a.tint - b.tint) < 0.9 for b in copies if 0 < abs(a.t - b.t) < 1.5)
+
+
+@pytest.mark.parametrize("name", ["sierpinski", "penrose", "twindragon"])
+def test_copies_without_a_stage_are_refused(name):
+    with pytest.raises(InputError, match=r"system\.copies: places a stage"):
+        gf.load(name, {"system.copies": [[1, 0, 0, 1, 2, 0]]})

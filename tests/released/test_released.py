@@ -1,0 +1,50 @@
+"""Files as each format version saved them. They are never rewritten, and must open whole."""
+
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import gpufractal as gf
+
+FILES = sorted(Path(__file__).parent.glob("v*/*"))
+PICTURES = [path for path in FILES if path.suffix == ".png"]
+
+
+def short(path):
+    return f"{path.parent.name}/{path.name}"
+
+
+def assert_holds(scene, saved):
+    now = tomllib.loads(scene.to_toml())
+    for table, values in saved.items():
+        if isinstance(values, dict):
+            assert {key: now[table].get(key) for key in values} == values
+        elif table != "version":
+            assert now[table] == values
+
+
+@pytest.mark.parametrize("path", PICTURES, ids=short)
+def test_a_picture_is_drawn_again_from_what_it_saved(path):
+    with Image.open(path) as image:
+        saved = tomllib.loads(image.text["gpufractal"])
+        pixels = np.asarray(image.convert("RGB"), float)
+    again = gf.render(path)
+    assert_holds(again.scene, saved)
+    # Another device may place single samples and points differently.
+    assert np.abs(again.pixels[..., :3] - pixels).mean() < 3
+
+
+@pytest.mark.parametrize("path", [path for path in FILES if path.suffix == ".toml"], ids=short)
+def test_a_scene_file_keeps_every_value(path):
+    assert_holds(gf.load(path), tomllib.loads(path.read_text("utf-8")))
+
+
+@pytest.mark.parametrize("name", ["julia.jpg", "julia.webp", "julia.tif", "julia.npz", "koch.svg"])
+def test_other_containers_give_their_scene(name):
+    scene = gf.load(Path(__file__).parent / "v1" / name)
+    preset = gf.load("koch-snowflake", {"system.depth": 2}) if "koch" in name else gf.load("julia")
+    assert scene.system == preset.system
+    assert scene.image.size == (48, 36)
