@@ -31,7 +31,17 @@ def gallery() -> None:
 def animation() -> None:
     with TemporaryDirectory() as folder:
         lossless = Path(folder, "julia.webp")
-        command = ["animate", "julia", "--circle", "--loop", "--size", "512x288", "--frames", "120", "-o"]
+        command = [
+            "animate",
+            "julia",
+            "--circle",
+            "--loop",
+            "--size",
+            "512x288",
+            "--frames",
+            "120",
+            "-o",
+        ]
         subprocess.run([sys.executable, "-m", "gpufractal", *command, lossless], check=True)
         with Image.open(lossless) as film:
             first, *rest = (frame.convert("RGB") for frame in ImageSequence.Iterator(film))
