@@ -159,7 +159,11 @@ def compare(folder: Path, name: str, job: Table) -> Table:
         "target": TARGETS[name],
         "points": scene.image.points,
         **({"simd_seconds": peers["simd"]["seconds"]} if "simd" in peers else {}),
-        "agrees": all(np.isclose(v, rival["check"][k], 0.02, 1e-4) for k, v in check.items()),
+        "differences": {
+            key: (float(value), rival["check"][key])
+            for key, value in check.items()
+            if not np.isclose(value, rival["check"][key], 0.02, 1e-4)
+        },
     }
 
 
@@ -192,7 +196,9 @@ def describe(row: Table) -> str:
         line += f"  {row['seconds'] / row['simd_seconds']:.1f}x the time of AVX2 C"
     if row["workload"].endswith("-noise"):
         line += f", with {row['points']:.2g} points"
-    return line + ("" if row.get("agrees", True) else "  RESULTS DIFFER")
+    for key, (ours, theirs) in row.get("differences", {}).items():
+        line += f"  RESULTS DIFFER: {key} {ours:.4g} against {theirs:.4g}"
+    return line
 
 
 def main() -> None:
@@ -215,11 +221,7 @@ def main() -> None:
         print(f"gpufractal {gf.__version__} on {device}, {os.cpu_count()} cores")
     for name in arguments.workloads or [*TARGETS, "cold"]:
         folder = arguments.yardstick
-        row = (
-            cold_start(folder)
-            if name == "cold"
-            else compare(folder, name, jobs[name.removesuffix("-noise")])
-        )
+        row = cold_start(folder) if name == "cold" else compare(folder, name, job_of(jobs, name))
         print(
             json.dumps({**row, "renderer": device}) if arguments.json else describe(row), flush=True
         )
