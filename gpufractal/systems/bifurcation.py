@@ -28,7 +28,7 @@ class Bifurcation(Iterated):
 
     kind: ClassVar[str] = "bifurcation"
     # A cycle is hundreds of times as dense as the chaos beside it, and would flatten its tones.
-    look: ClassVar[Mapping[str, object]] = {"palette": "hearth", "strands": True, "headroom": 1.5}
+    look: ClassVar[Mapping[str, object]] = {"palette": "hearth", "strands": True, "headroom": 1.0}
     least_dimensions: ClassVar[int] = 1
 
     parameter: str = setting(Text(), REQUIRED, "The name of the parameter that runs across.")
