@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpufractal.color.shading import pixel_type
-from gpufractal.color.spaces import linear_color
+from gpufractal.color.shading import encoding_uniforms, pixel_type
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device, Shader
 from gpufractal.scene.scene import Scene
@@ -43,9 +42,7 @@ def composed(device: Device, scene: Scene, outer: Layer, inner: Layer, height: f
     down = _opacity(rows, widening)
     columns = {name: _Filter.of(np.arange(width), width, step) for name, step in steps.items()}
     uniforms = {
-        "background": linear_color(scene.color.background),
-        "transparent": scene.image.transparent,
-        "top_level": 2**scene.image.bits - 1,
+        **encoding_uniforms(scene),
         **{f"{name}_taps": each.taps for name, each in columns.items()},
     }
     pixels = np.empty((rows, width, 4), pixel_type(scene))

@@ -11,7 +11,13 @@ import numpy as np
 from gpufractal.animation.curves import Array, Curve, Timing
 from gpufractal.animation.morph import Morph, rows_of
 from gpufractal.color.palettes import palette_table
-from gpufractal.color.spaces import linear_color, linear_to_oklab, linear_to_srgb, oklab_to_linear
+from gpufractal.color.spaces import (
+    hex_color,
+    linear_color,
+    linear_to_oklab,
+    linear_to_srgb,
+    oklab_to_linear,
+)
 from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import parse_color
@@ -142,7 +148,7 @@ def _sampled(palette: Any, scene: Scene) -> Array:
 
 def _hex(lab: Array) -> str:
     srgb = linear_to_srgb(np.clip(oklab_to_linear(lab), 0, 1))
-    return "#" + "".join(f"{round(part * 255):02x}" for part in srgb)
+    return hex_color(srgb)
 
 
 def _color(curve: Curve, time: float) -> str:

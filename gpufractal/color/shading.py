@@ -18,6 +18,7 @@ from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
 
 Array = NDArray[Any]
+NIGHT = "#04050a"  # the usual background
 _ROW = 2048  # samples are shaded as rows of this length, whatever the picture's width
 
 
@@ -30,6 +31,15 @@ def palette_of(color: Color) -> PaletteTable:
 
 def pixel_type(scene: Scene) -> type[np.uint8 | np.uint16]:
     return np.uint8 if scene.image.bits == 8 else np.uint16
+
+
+def encoding_uniforms(scene: Scene) -> dict[str, Any]:
+    """Return what `encode.glsl` takes from a scene. Each draw adds its own `numbering`."""
+    return {
+        "background": linear_color(scene.color.background),
+        "transparent": scene.image.transparent,
+        "top_level": 2**scene.image.bits - 1,
+    }
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +69,7 @@ class Shading:
             "gamma": color.gamma,
             "scale_knee": scale.knee,
             "scale_gain": scale.gain,
-            "background": linear_color(color.background),
-            "transparent": scene.image.transparent,
-            "top_level": 2**scene.image.bits - 1,
+            **encoding_uniforms(scene),
         }
         if scale.curve is not None:
             tables["curve"], common["curve_size"] = scale.curve[None], len(scale.curve)

@@ -50,6 +50,10 @@ def oklab_to_linear(oklab: ArrayLike) -> Colors:
     return np.asarray(roots**3 @ _CONES_TO_LINEAR.T)
 
 
+def hex_color(srgb: Colors) -> str:
+    return "#" + "".join(f"{round(part * 255):02x}" for part in srgb)
+
+
 def linear_color(color: str) -> tuple[float, float, float]:
     """Return the linear red, green and blue of "#rrggbb"."""
     red, green, blue = srgb_to_linear([byte / 255 for byte in bytes.fromhex(color[1:])]).tolist()

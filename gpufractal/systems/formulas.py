@@ -75,10 +75,6 @@ class FormulaSystem(System):
         unused = [f"system.params.{name}" for name in self.params if name not in used]
         return [f"the formula does not use {', '.join(unused)}"] if unused else []
 
-    def values_for(self, *trees: Node) -> dict[str, complex]:
-        used = names_in(*trees)
-        return {name: value for name, value in self.params.numbers().items() if name in used}
-
 
 def with_fixed_exponents(tree: Node, values: Mapping[str, complex]) -> Node:
     """Write whole exponents into the tree: multiplying is faster and more exact than exp(log)."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gpufractal.color.shading import NIGHT
 from gpufractal.engines.pixels.family import Family
 from gpufractal.engines.pixels.kernel import NEVER
 from gpufractal.engines.pixels.overlay import overlay_for
@@ -56,7 +57,7 @@ class PixelEngine:
                 "by", f"this {scene.system.kind} is colored by one of {choices}"
             )
         marks = {"ink": "#ffffff", "dot": 6} if family.system.marks() else {}
-        return {"by": by, "background": "#04050a", **marks, **scene.system.look, **family.look(by)}
+        return {"by": by, "background": NIGHT, **marks, **scene.system.look, **family.look(by)}
 
     def field_names(self, scene: Scene) -> tuple[tuple[str, ...], tuple[str, ...]]:
         return self.family(scene).field_names()

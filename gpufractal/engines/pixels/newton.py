@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from gpufractal.color.scale import Scale
-from gpufractal.color.shading import Shading
+from gpufractal.color.shading import NIGHT, Shading
 from gpufractal.engines.pixels.family import Family, lowest_level, relative_pixel, smooth
 from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.pixels.sampler import Fields
@@ -39,7 +39,7 @@ class NewtonFamily(Family):
         return ("basin", "iterations", "roots"), ("smooth",)
 
     def look(self, by: str) -> dict[str, object]:
-        return {"ink": "#04050a"} if self.system.marks() else {}
+        return {"ink": NIGHT} if self.system.marks() else {}
 
     def settings_used(self) -> set[str]:
         return set()

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from gpufractal.color.scale import Scale, levels_of
-from gpufractal.color.shading import Shading, palette_of
-from gpufractal.color.spaces import linear_to_srgb
+from gpufractal.color.shading import NIGHT, Shading, palette_of
+from gpufractal.color.spaces import hex_color, linear_to_srgb
 from gpufractal.engines.points.dots import reach_of, spread, spread_with_extremes
 from gpufractal.engines.points.histogram import TOP_MARK
 from gpufractal.engines.task import Array
@@ -20,7 +20,6 @@ _ROWS_OF_PIXELS = 2**20
 _MIDDLES, _TINTED_MIDDLES = {0.05: 0.4, 0.5: 0.62}, {1.0: 0.62}
 # Lines and dots have dark ground all round them, so they need more light than an area does.
 _DOT_MIDDLES, _TINTED_DOT_MIDDLES = {0.01: 0.45, 0.5: 0.7}, {1.0: 0.78}
-_NIGHT = "#04050a"
 # Category k of n lies at (k + 1/2) / n: two are sapphire and orange, three azure, ruby and gold.
 _CATEGORIES = (
     *("#2fb59a", "#2ba3c4", "#3a82dc", "#8f66d6", "#d9486e"),
@@ -39,7 +38,7 @@ def default_colors(scene: Scene, by: str) -> dict[str, object]:
     start = linear_to_srgb(table.colors[0].astype(np.float64))
     # A ramp for densities begins at its own background; for tints, only one meant for paper does.
     fades = not table.cyclic and (by == "density" or start.min() > 0.8)
-    background = "#" + "".join(f"{round(part * 255):02x}" for part in start) if fades else _NIGHT
+    background = hex_color(start) if fades else NIGHT
     return {"palette": palette, "background": background}
 
 

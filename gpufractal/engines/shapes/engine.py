@@ -8,8 +8,8 @@ from contextlib import closing
 import numpy as np
 
 from gpufractal.color.scale import Scale
-from gpufractal.color.shading import Shading, palette_of
-from gpufractal.color.spaces import linear_color, linear_to_srgb
+from gpufractal.color.shading import NIGHT, Shading, palette_of
+from gpufractal.color.spaces import hex_color, linear_color, linear_to_srgb
 from gpufractal.engines.shapes.expansion import Expansion
 from gpufractal.engines.shapes.layout import Layout, drawing_of, drawn, laid_out, line_width
 from gpufractal.engines.shapes.raster import SAMPLES, Raster
@@ -20,7 +20,6 @@ from gpufractal.schema.section import AUTO
 
 _TILE_WIDTH, _TILE_ROWS, _BAND_PIXELS = 2048, 1024, 2**23
 _BATCH = 2**16
-_NIGHT = "#04050a"
 
 
 class ShapeEngine:
@@ -47,7 +46,7 @@ class ShapeEngine:
         table = palette_of(Color(palette=palette))  # type: ignore[arg-type]
         start = linear_to_srgb(table.colors[0].astype(np.float64))
         on_paper = not table.cyclic and start.min() > 0.8 and isinstance(palette, str)
-        ground = "#" + "".join(f"{round(part * 255):02x}" for part in start) if on_paper else _NIGHT
+        ground = hex_color(start) if on_paper else NIGHT
         ink = ground if scene.color.background == AUTO else scene.color.background
         return {"by": by, "background": ground, "ink": ink, **look}
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpufractal.color.shading import palette_of
-from gpufractal.color.spaces import linear_to_srgb
+from gpufractal.color.spaces import hex_color, linear_to_srgb
 from gpufractal.engines.shapes.engine import used_part
 from gpufractal.engines.shapes.geometry import Geometry
 from gpufractal.engines.shapes.layout import laid_out, line_width
@@ -53,7 +53,7 @@ def _hex(shade: int, color: Color) -> str:
     position = (low + (high - low) * shade / _SHADES) * color.cycles + color.offset
     folded = position % 1 if table.cyclic else 1 - abs(1 - position % 2)
     srgb = linear_to_srgb(table.colors[round(folded * (len(table.colors) - 1))])
-    return "#" + "".join(f"{round(part * 255):02x}" for part in srgb)
+    return hex_color(srgb)
 
 
 def _fills(geometry: Geometry, color: Color, size: complex) -> Iterator[Fills]:
