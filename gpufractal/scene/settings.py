@@ -1,10 +1,12 @@
 """The sections of a scene that every kind shares, beside the view."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, ClassVar, Literal
 
 from gpufractal.errors import InputError
 from gpufractal.scene.paper import Paper, PrintedSize, Size
+from gpufractal.scene.view import POINT
 from gpufractal.schema.colors import parse_color, parse_palette
 from gpufractal.schema.section import AUTO, Auto, Section, setting
 from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
@@ -178,8 +180,20 @@ class Engine(Section):
 
     table: ClassVar[str] = "engine"
 
-    precision: Literal["auto", "float", "double"] = setting(
-        Choice(("float", "double")), AUTO, "The arithmetic of the per-pixel kinds."
+    precision: Literal["auto", "float", "double", "perturbation"] = setting(
+        Choice(("float", "double", "perturbation")), AUTO, "The arithmetic of the per-pixel kinds."
+    )
+    tolerance: float = setting(
+        Real(0, 0.01),
+        1e-7,
+        "In perturbation: the relative error of a step that may be skipped. More is faster; "
+        "0 skips nothing.",
+    )
+    reference: tuple[Decimal, Decimal] | Auto = setting(
+        POINT,
+        AUTO,
+        "In perturbation: the point whose orbit is computed exactly. Pictures that share it share "
+        "that work. The center serves if this is not given, or lies far outside the view.",
     )
     driver: Literal["auto", "compute", "feedback", "readback"] = setting(
         Choice(("compute", "feedback", "readback")), AUTO, "How points are moved and counted."

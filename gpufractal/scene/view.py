@@ -37,6 +37,9 @@ def _read_center(value: object) -> object:
     return ListOf(Exact(), 2, 2, _PAIR).parse(value)
 
 
+POINT = Custom(_read_center, "two exact decimals")
+
+
 def _read_span(value: object) -> object:
     several = isinstance(value, str) and any(mark in value for mark in ",x")
     if several or as_sequence(value) is not None:
@@ -51,7 +54,7 @@ class View(Section):
     table: ClassVar[str] = "view"
 
     center: tuple[Decimal, Decimal] | Auto = setting(
-        Custom(_read_center, "two exact decimals"),
+        POINT,
         AUTO,
         "The point in the middle of the picture.",
         inputs=_FRAMED,

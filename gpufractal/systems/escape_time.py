@@ -73,6 +73,9 @@ class Iteration:
     step: tuple[Node, ...]
     holomorphic: bool = False
     surely_bounded: Node | None = None  # holds where the orbit is known never to escape
+    # Of a hybrid: each phase's step. After the last one comes that of index `repeat_from`.
+    phases: tuple[tuple[Node, ...], ...] = ()
+    repeat_from: int = 0
 
     def begin(self, x: Any, y: Any, values: Mapping[str, complex]) -> tuple[Any, ...]:
         begin = evaluator(self.start, [X.name, Y.name, *values], self.domain)
