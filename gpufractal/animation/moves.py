@@ -73,6 +73,8 @@ def toward(scene: Scene, target: Scene, ease: str) -> Scene:
     if last.pop("color.by", None):
         last = {k: v for k, v in last.items() if k not in ("color.levels", "color.range")}
     last.pop("color.scale", None)
+    if last.keys() & {"system.phases", "system.repeat_from"}:
+        raise InputError("--to: phases cannot blend; give both scenes the same system.phases")
     if "system.formula" in last:
         first |= _blended(ours["system.formula"], last.pop("system.formula"))
         last[f"system.params.{_MORPH}"] = 1

@@ -28,7 +28,17 @@ from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.map_forms import MapForm, expanded, matrix_of
 
 _PALETTE_STOPS = 129
-_SWITCHING = ("formula", "rule", "forbid", "forbidden_region", "matrix", "digits", "nodes")
+_SWITCHING = (
+    "formula",
+    "phases",
+    "repeat_from",
+    "rule",
+    "forbid",
+    "forbidden_region",
+    "matrix",
+    "digits",
+    "nodes",
+)
 _MULTIPLYING = ("system.iterations", "image.points")  # these move steadily in their logarithm
 
 

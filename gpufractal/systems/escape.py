@@ -5,8 +5,10 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import ClassVar, Literal
+
+import numpy as np
 
 from gpufractal.errors import InputError, quoted
 from gpufractal.formula.calculus import is_holomorphic
@@ -26,15 +28,21 @@ from gpufractal.formula.tree import (
 )
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
-from gpufractal.schema.values import Choice, Custom, ListOf, Text, as_sequence
+from gpufractal.schema.values import Choice, Custom, ListOf, Text, Whole, as_sequence
 from gpufractal.systems.base import Points
 from gpufractal.systems.critical import critical_points
 from gpufractal.systems.escape_time import PIXEL, EscapeTime, Iteration, X, Y
 from gpufractal.systems.formulas import COORDINATES, FORMULA, follow, with_fixed_exponents
 from gpufractal.systems.mosaic import Mosaic, read_mosaic
+from gpufractal.systems.phases import MAX_DIFFERENT_PHASES, MAX_PHASES, Step, in_rotation
 
 Start = str | tuple[str, ...]
 MAX_STARTS = 16
+PREVIOUS = "zprev"
+
+
+def _texts(parts: str | tuple[str, ...]) -> tuple[str, ...]:
+    return (parts,) if isinstance(parts, str) else parts
 
 
 def _read_start(value: object) -> object:
@@ -48,6 +56,11 @@ def _read_starts(value: object) -> object:
     return starts.parse([value] if as_sequence(value) is None else value)
 
 
+def _read_phases(value: object) -> object:
+    phases = ListOf(FORMULA, 0, MAX_PHASES - 1)
+    return phases.parse([value] if as_sequence(value) is None else value)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Escape(EscapeTime):
     """An escape-time set of a complex formula in z, or of real ones in x and y."""
@@ -56,6 +69,17 @@ class Escape(EscapeTime):
 
     formula: str | tuple[str, ...] = setting(
         FORMULA, REQUIRED, "The next z, or a list with the next x and y."
+    )
+    phases: tuple[str | tuple[str, ...], ...] = setting(
+        Custom(_read_phases, f"a list of up to {MAX_PHASES - 1:,} formulas"),
+        (),
+        "Further formulas that follow `formula` in rotation, one for each step.",
+    )
+    repeat_from: int = setting(
+        Whole(0, MAX_PHASES - 1), 0, "The phase that follows the last one; 0 is `formula`."
+    )
+    previous: str = setting(
+        Text(), "0", "What `zprev` is in the first step: an expression in the first z and c."
     )
     plane: Literal["auto", "parameter", "dynamic"] = setting(
         Choice(("parameter", "dynamic")),
@@ -72,7 +96,13 @@ class Escape(EscapeTime):
         Custom(_read_starts, "a list of expressions or of points"),
         AUTO,
         "Where orbits begin in the parameter plane; automatically, at the critical points.",
-        inputs=("system.formula", "system.params", "system.plane", "system.axes"),
+        inputs=(
+            "system.formula",
+            "system.params",
+            "system.plane",
+            "system.axes",
+            "system.previous",
+        ),
     )
     mosaic: Mosaic | Literal[False] = setting(
         Custom(read_mosaic, "false, or a table of cell, radius and corner"),
@@ -94,6 +124,7 @@ class Escape(EscapeTime):
         for name in self._axes:
             if not is_name(name) or name in self._variables or self._axes.count(name) > 1:
                 raise self.fault("axes", f"{quoted(name)} cannot be an axis; name a parameter")
+        self._check_phases()
         self.trees()
         self.check_marks()
         if self.mosaic and self.plane == "parameter":
@@ -101,6 +132,20 @@ class Escape(EscapeTime):
         if not self._is_parameter_plane and self._unset:
             example = f"system.params.{self._unset[0]} = 0.25"
             raise self.fault("params", f"the dynamic plane needs a value, as in {example}")
+
+    def _check_phases(self) -> None:
+        for index, phase in enumerate(self.phases):
+            if len(_texts(phase)) != len(self._variables):
+                wanted = "the next z" if self._domain == "complex" else "a list of as many parts"
+                raise self.fault("phases", f"item {index} must be {wanted}, like system.formula")
+        if self.repeat_from > len(self.phases):
+            last = f"the last phase is {len(self.phases)}, counting system.formula as 0"
+            raise self.fault("repeat_from", f"{last}; lower it or add to system.phases")
+        if (count := len({self.formula, *self.phases})) > MAX_DIFFERENT_PHASES:
+            limit = f"at most {MAX_DIFFERENT_PHASES} formulas can differ, and {count} do"
+            raise self.fault("phases", f"{limit}; use fewer")
+        if "previous" in self.given() and self._domain == "real":
+            raise self.fault("previous", "only a complex formula has zprev; remove it")
 
     @property
     def _domain(self) -> Domain:
@@ -122,7 +167,7 @@ class Escape(EscapeTime):
 
     @property
     def _unset(self) -> list[str]:
-        used = names_in(*self._step())
+        used = names_in(*self._moving_trees())
         return [name for name in self._axes if name in used and name not in self.params]
 
     @property
@@ -141,14 +186,41 @@ class Escape(EscapeTime):
     def is_mosaic(self) -> bool:
         return bool(self.mosaic)
 
-    def _step(self) -> list[Node]:
-        texts = [self.formula] if isinstance(self.formula, str) else self.formula
-        names = [*self._variables, *self._axes]
-        return [self.read("formula", text, names, self._domain) for text in texts]
+    @property
+    def has_hidden_state(self) -> bool:
+        return self._remembers or len(set(self._steps)) > 1
+
+    @property
+    def _memory(self) -> tuple[str, ...]:
+        """The name of the previous z, unless a parameter has taken it."""
+        taken = PREVIOUS in (name.casefold() for name in (*self.params, *self._axes))
+        return () if taken or self._domain == "real" else (PREVIOUS,)
+
+    @property
+    def _remembers(self) -> bool:
+        return any(name in names_in(*step) for name in self._memory for step in set(self._steps))
+
+    @cached_property
+    def _steps(self) -> list[Step]:
+        """The trees of each phase."""
+        names = [*self._variables, *self._axes, *self._memory]
+        keys = dict.fromkeys(self.phases, "phases") | {self.formula: "formula"}
+        read = {
+            phase: tuple(self.read(key, text, names, self._domain) for text in _texts(phase))
+            for phase, key in keys.items()
+        }
+        return [read[phase] for phase in (self.formula, *self.phases)]
+
+    def _previous(self) -> Node:
+        return self.read("previous", self.previous, ["z", *self._axes], "complex")
+
+    def _moving_trees(self) -> list[Node]:
+        """Return all that an orbit follows from, beside its first point."""
+        trees = [tree for step in dict.fromkeys(self._steps) for tree in step]
+        return trees + [self._previous()] * self._remembers
 
     def _start(self, start: Start) -> list[Node]:
-        texts = [start] if isinstance(start, str) else start
-        parts = [self.read("starts", text, self._axes, self._domain) for text in texts]
+        parts = [self.read("starts", text, self._axes, self._domain) for text in _texts(start)]
         if self._domain == "complex" and len(parts) == 2:
             return [call("add", parts[0], call("mul", IMAGINARY_UNIT, parts[1]))]
         if len(parts) != len(self._variables):
@@ -157,7 +229,7 @@ class Escape(EscapeTime):
 
     def trees(self) -> Sequence[Node]:
         starts = () if self.starts == AUTO else self.starts
-        return [*self._step(), *(tree for start in starts for tree in self._start(start))]
+        return [*self._moving_trees(), *(tree for start in starts for tree in self._start(start))]
 
     def _given_values(self) -> dict[str, complex]:
         taken = self._axes if self._is_parameter_plane else ()
@@ -171,7 +243,8 @@ class Escape(EscapeTime):
         if self._domain == "real":
             return {"starts": [[0] * len(self._variables)]}
         values = self._given_values()
-        step, axis = with_fixed_exponents(self._step()[0], values), self._axes[0]
+        first = substitute(self._steps[0][0], dict.fromkeys(self._memory, self._previous()))
+        step, axis = with_fixed_exponents(first, values), self._axes[0]
         if len(self._axes) == 2:
             parts = {
                 name: call(part, Name(axis))
@@ -193,6 +266,8 @@ class Escape(EscapeTime):
 
     def cautions(self) -> list[str]:
         cautions = super().cautions()
+        if "previous" in self.given() and not self._remembers:
+            cautions.append("system.previous has no effect, since no formula uses zprev")
         if not self._is_parameter_plane:
             ignored = [f"system.{name}" for name in ("starts", "axes") if name in self.given()]
             cautions += [f"{key} has no effect in the dynamic plane" for key in ignored]
@@ -202,61 +277,67 @@ class Escape(EscapeTime):
         return cautions
 
     def orbits(self) -> tuple[Iteration, ...]:
-        step = tuple(with_fixed_exponents(tree, self._given_values()) for tree in self._step())
         if not self._is_parameter_plane:
-            return (self._dynamic(step),)
+            return (self._dynamic(),)
         if self.mosaic:
-            return (self._tiled(step, self.mosaic),)
+            return (self._tiled(self.mosaic),)
         places: tuple[Node, ...] = (PIXEL,) if len(self._axes) == 1 else (X, Y)
         pixel = dict(zip(self._axes, places, strict=True))
         orbits = []
         for given in settled(self.starts):
-            start = self._start(given)
-            analytic = all(is_holomorphic(tree, ["z", *self._axes]) for tree in (*step, *start))
-            known = self.bailout >= 2 and _is_quadratic(step, tuple(start), self._axes)
+            start = tuple(self._start(given))
+            orbit = self._iteration(start, self._axes)
+            known = self.bailout >= 2 and _is_quadratic(orbit.step, start, self._axes)
             orbits.append(
-                Iteration(
-                    self._domain,
-                    self._variables,
-                    tuple(substitute(tree, pixel) for tree in start),
-                    tuple(substitute(tree, pixel) for tree in step),
-                    holomorphic=analytic and len(self._axes) == 1,
+                dataclasses.replace(
+                    orbit.substituted(pixel),
+                    holomorphic=orbit.holomorphic and len(self._axes) == 1,
                     surely_bounded=_MAIN_COMPONENTS if known else None,
                 )
             )
         return tuple(orbits)
 
-    def _tiled(self, step: tuple[Node, ...], mosaic: Mosaic) -> Iteration:
+    def _iteration(self, start: tuple[Node, ...], axes: tuple[str, ...] = ()) -> Iteration:
+        """Return the orbits from `start`. They are holomorphic if they are so in `axes` too."""
+        values, steps = self._given_values(), self._steps
+        fixed = {s: tuple(with_fixed_exponents(tree, values) for tree in s) for s in set(steps)}
+        trees = [*start, *(tree for step in fixed.values() for tree in step)]
+        trees += [self._previous()] * self._remembers
+        analytic = self._domain == "complex" and all(
+            is_holomorphic(tree, ["z", *self._memory, *axes]) for tree in trees
+        )
+        first = Iteration(self._domain, self._variables, start, fixed[steps[0]], analytic)
+        orbit = in_rotation(first, [fixed[step] for step in steps], self.repeat_from)
+        if not self._remembers:
+            return orbit
+        before = substitute(with_fixed_exponents(self._previous(), values), {"z": start[0]})
+        return orbit.hiding(PREVIOUS, before, Name("z"))
+
+    def _tiled(self, mosaic: Mosaic) -> Iteration:
         (p, x), (q, y) = mosaic.split(X, 0), mosaic.split(Y, 1)
         middle = [substitute(PIXEL, {X.name: p, Y.name: q})] if len(self._axes) == 1 else [p, q]
-        plain, values = self._dynamic(step), dict(zip(self._axes, middle, strict=True))
-        return dataclasses.replace(
-            plain,
-            start=tuple(substitute(tree, {X.name: x, Y.name: y}) for tree in plain.start),
-            step=tuple(substitute(tree, values) for tree in step),
-        )
+        values = dict(zip(self._axes, middle, strict=True))
+        return self._dynamic().substituted({X.name: x, Y.name: y, **values})
 
     def outline(self) -> Points:
         if self.mosaic:  # the solid Julia sets lie where the parameter plane's own set does
             return dataclasses.replace(self, mosaic=False, plane="parameter").outline()
         return super().outline()
 
-    def _dynamic(self, step: tuple[Node, ...]) -> Iteration:
-        if self._domain == "real":
-            return Iteration("real", self._variables, (X, Y, ZERO)[: len(step)], step)
-        return Iteration("complex", ("z",), (PIXEL,), step, is_holomorphic(step[0], ["z"]))
+    def _dynamic(self) -> Iteration:
+        start: tuple[Node, ...] = (X, Y, ZERO) if self._domain == "real" else (PIXEL,)
+        return self._iteration(start[: len(self._variables)])
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         if self._unset:  # the start chooses the pixel
             return super().orbit(count, start, seed)
-        point = start or (0.0,) * self.dimensions
+        point, values = start or (0.0,) * self.dimensions, self.params.numbers()
+        iteration = dataclasses.replace(self, plane="dynamic", mosaic=False).orbits()[0]
         first = (complex(*point),) if self._domain == "complex" else point
-        step = (
-            dataclasses.replace(self, plane="dynamic", mosaic=False)
-            .orbits()[0]
-            .stepper(self.params.numbers())
-        )
-        return follow(lambda *state: step(0.0, 0.0, *state), first, count)
+        hidden = iteration.begin(point[0], point[1], values)[iteration.visible :]
+        step = iteration.stepper(values)
+        states = follow(lambda *state: step(0.0, 0.0, *state), (*first, *hidden), count)
+        return np.ascontiguousarray(states[:, : self.dimensions])
 
 
 @lru_cache(maxsize=64)

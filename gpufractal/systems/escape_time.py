@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, ClassVar
 
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.formula.evaluate import evaluator
-from gpufractal.formula.tree import IMAGINARY_UNIT, Domain, Name, Node, call
+from gpufractal.formula.tree import IMAGINARY_UNIT, Domain, Name, Node, call, substitute
 from gpufractal.schema.section import AUTO, Auto, setting
 from gpufractal.schema.values import Flag, ListOf, Real, Whole
 from gpufractal.systems.attractors import (
@@ -65,7 +65,10 @@ class PixelSystem(FormulaSystem):
 
 @dataclass(frozen=True)
 class Iteration:
-    """An orbit for each pixel, as trees in the variables, the parameters, X and Y."""
+    """An orbit for each pixel, as trees in the variables, the parameters, X and Y.
+
+    The last `hidden` variables belong to the state, but not to the point that escapes or is drawn.
+    """
 
     domain: Domain
     variables: tuple[str, ...]
@@ -76,6 +79,35 @@ class Iteration:
     # Of a hybrid: each phase's step. After the last one comes that of index `repeat_from`.
     phases: tuple[tuple[Node, ...], ...] = ()
     repeat_from: int = 0
+    hidden: int = 0
+    counters: tuple[str, ...] = ()  # hidden whole numbers, which have no derivative
+
+    @property
+    def visible(self) -> int:
+        """How many of the variables, from the first, make up the point."""
+        return len(self.variables) - self.hidden
+
+    def is_complex(self, name: str) -> bool:
+        return self.domain == "complex" and name not in self.counters
+
+    def hiding(self, name: str, start: Node, step: Node, counts: bool = False) -> Iteration:
+        """Add a hidden variable."""
+        return replace(
+            self,
+            variables=(*self.variables, name),
+            start=(*self.start, start),
+            step=(*self.step, step),
+            hidden=self.hidden + 1,
+            counters=(*self.counters, name) if counts else self.counters,
+        )
+
+    def substituted(self, names: Mapping[str, Node]) -> Iteration:
+        def each(trees: tuple[Node, ...]) -> tuple[Node, ...]:
+            return tuple(substitute(tree, names) for tree in trees)
+
+        different = {phase: each(phase) for phase in set(self.phases)}
+        phases = tuple(different[phase] for phase in self.phases)
+        return replace(self, start=each(self.start), step=each(self.step), phases=phases)
 
     def begin(self, x: Any, y: Any, values: Mapping[str, complex]) -> tuple[Any, ...]:
         begin = evaluator(self.start, [X.name, Y.name, *values], self.domain)
@@ -123,6 +155,15 @@ class EscapeTime(PixelSystem):
         return True
 
     @property
+    def has_hidden_state(self) -> bool:
+        """Whether the next point depends on more than the present one."""
+        return False
+
+    @property
+    def has_basins(self) -> bool:
+        return self.has_one_map and not self.has_hidden_state
+
+    @property
     def is_mosaic(self) -> bool:
         return False
 
@@ -130,13 +171,15 @@ class EscapeTime(PixelSystem):
         for name in {"attractors", "draw_attractors"} & self.given().keys():
             if not self.has_one_map:
                 raise self.fault(name, "in a parameter plane or a mosaic, each pixel has its own")
+            if self.has_hidden_state:
+                raise self.fault(name, "attractors are not found for phases or zprev; remove it")
         if self.attractors != AUTO and {len(p) for p in self.attractors} - {self.dimensions}:
             raise self.fault("attractors", f"each point needs {self.dimensions} coordinates")
         if self.relief and (self.paths or self.draw_attractors):
             raise self.fault("relief", "orbits and attractors cannot be drawn on a relief")
 
     def colorings(self) -> tuple[str, ...]:
-        bounded = ("lyapunov", "period", *["basin"] * self.has_one_map)
+        bounded = ("lyapunov", "period", *["basin"] * self.has_basins)
         return (*super().colorings(), "trap", "stripes", *bounded)
 
     def viewpoint(self) -> dict[str, object]:
@@ -181,7 +224,8 @@ class EscapeTime(PixelSystem):
         iteration, values = self.orbits()[0], self.params.numbers()
         x, y = (start or (0.0, 0.0))[:2]
         step = iteration.stepper(values)
-        return follow(lambda *state: step(x, y, *state), iteration.begin(x, y, values), count)
+        states = follow(lambda *state: step(x, y, *state), iteration.begin(x, y, values), count)
+        return np.ascontiguousarray(states[:, : self.dimensions])
 
 
 _GRID = 81  # odd, so that an antenna along an axis is sampled
@@ -230,7 +274,7 @@ def _counts(
     for n in range(1, _STEPS):
         state = np.broadcast_arrays(live, *step(x.flat[live], y.flat[live], *state))[1:]
         with np.errstate(all="ignore"):
-            inside = sum(np.abs(part) ** 2 for part in state) <= bailout**2
+            inside = sum(np.abs(part) ** 2 for part in state[: orbit.visible]) <= bailout**2
         counts[live[~inside]] = n
         live, state = live[inside], tuple(part[inside] for part in state)
     return counts.reshape(x.shape)

@@ -4,8 +4,8 @@
 // the block in which it did, and that one block is replayed step by step. An orbit that meets an
 // earlier point of its own exactly can never leave (Brent's cycle detection).
 //
-// The state is the orbit's ORBIT coordinates, then what the wanted fields carry along (STATE in
-// all). The formula supplies:
+// The state is the orbit's ORBIT coordinates, of which the first VISIBLE make up its radius, then
+// what the wanted fields carry along (STATE in all). The formula supplies:
 //   void start(real x, real y, out real s[STATE])
 //   void advance(real x, real y, inout real s[STATE])
 //   void measure(real x, real y, real s[STATE], out real m[MEASURES])   for the fields
@@ -19,7 +19,7 @@ uniform scalar bailout_squared;
 
 real radius_squared(real s[STATE]) {
     real sum = s[0] * s[0];
-    for (int i = 1; i < ORBIT; i++) sum += s[i] * s[i];
+    for (int i = 1; i < VISIBLE; i++) sum += s[i] * s[i];
     return sum;
 }
 

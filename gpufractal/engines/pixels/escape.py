@@ -54,7 +54,7 @@ class EscapeFamily(Family):
 
     def field_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         usual = self.system.usual_fields
-        basins = ("basin", "attractors") if self.system.has_one_map else ()
+        basins = ("basin", "attractors") if self.system.has_basins else ()
         others = ("distance", *_MEASURED, "lyapunov", "period", *basins)
         return usual, tuple(name for name in others if name not in usual)
 

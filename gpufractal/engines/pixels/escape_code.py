@@ -37,7 +37,7 @@ class State:
         """Add the iteration's own variables, and return how many reals they take."""
         parts = zip(iteration.variables, iteration.start, iteration.step, strict=True)
         for name, start, step in parts:
-            self.carry(Name(name), start, step, iteration.domain == "complex")
+            self.carry(Name(name), start, step, iteration.is_complex(name))
         return self.slots.count
 
 
@@ -94,6 +94,7 @@ def escape_kernel(
     block = 16 if cost <= 16 else 8 if cost <= 40 else 4 if cost <= 100 else 2 if cost <= 200 else 1
     defines = {
         "ORBIT": orbit,
+        "VISIBLE": iteration.visible * (2 if iteration.domain == "complex" else 1),
         "STATE": size,
         "MEASURES": _MEASURES,
         "BLOCK": block if shortcuts else 1,
@@ -115,16 +116,19 @@ def _gradient(iteration: Iteration, state: State) -> list[Node]:
 
     They start at the size of a pixel, which keeps them inside the range of a float.
     """
-    domain, variables = iteration.domain, [Name(name) for name in iteration.variables]
+    domain, visible = iteration.domain, iteration.visible
+    variables = [Name(name) for name in iteration.variables[:visible]]
+    parts = zip(iteration.variables, iteration.start, iteration.step, strict=True)
+    varying = {name: trees for name, *trees in parts if name not in iteration.counters}
 
     def tangents(axis: Name) -> list[Name]:
-        rates = [Name(f"{axis.name} {name}") for name in iteration.variables]
+        rates = [Name(f"{axis.name} {name}") for name in varying]
         seed: dict[str, Node] = {axis.name: PIXEL_SIZE}
-        moving = seed | dict(zip(iteration.variables, rates, strict=True))
-        for rate, start, step in zip(rates, iteration.start, iteration.step, strict=True):
+        moving = seed | dict(zip(varying, rates, strict=True))
+        for rate, (start, step) in zip(rates, varying.values(), strict=True):
             first, following = differential(start, seed, domain), differential(step, moving, domain)
             state.carry(rate, first, following, domain == "complex")
-        return rates
+        return rates[:visible]
 
     if iteration.holomorphic:
         logarithmic = div(tangents(X)[0], variables[0])

@@ -37,14 +37,15 @@ def fate_kernel(system: EscapeTime, frame: Frame, limit: int, double: bool) -> K
 @lru_cache(maxsize=32)
 def _kernel(iteration: Iteration, layout: Layout, double: bool) -> Kernel:
     routines = Routines(layout, iteration.domain, double=double)
-    is_complex = iteration.domain == "complex"
     routines.names |= {X.name: ("x",), Y.name: ("y",)}
     state = State(routines, double)
     orbit = state.carry_orbit(iteration)
-    tangents: dict[str, Node] = {name: Name(f"@tangent {name}") for name in iteration.variables}
+    varying = (name for name in iteration.variables if name not in iteration.counters)
+    tangents: dict[str, Node] = {name: Name(f"@tangent {name}") for name in varying}
     for index, (name, step) in enumerate(zip(iteration.variables, iteration.step, strict=True)):
         following = differential(step, tangents, iteration.domain)
-        state.carry(Name(f"@tangent {name}"), number(0.75 - index / 8), following, is_complex)
+        first = number(0.75 - index / 8 if name in tangents else 0)
+        state.carry(Name(f"@tangent {name}"), first, following, iteration.is_complex(name))
     routines.add(f"start(real x, real y, out real s[{2 * orbit}])", state.starts)
     cost = routines.add(f"advance(real x, real y, inout real s[{2 * orbit}])", state.steps) + 20
     defines = {"ORBIT": orbit, "BLOCK": 2}
