@@ -72,6 +72,15 @@ class Flight:
         centers = {center for center, _ in self._stops}
         return centers.pop() if len(centers) == 1 else None
 
+    def logs_at(self, time: float) -> list[float]:
+        """Return the logarithms of the span's sides, which is much quicker than `at`."""
+        return [float(side) for side in self._logs.at(time)]
+
+    def anchor_at(self, time: float) -> Stop:
+        """Return the narrower end of this stretch, whose center stays in or near view."""
+        index, _ = self._timing.locate(time)
+        return min(self._stops[index : index + 2], key=lambda stop: stop[1][0])
+
     def at(self, time: float) -> Stop:
         index, share = self._timing.eased(time)
         if share in (0, 1):

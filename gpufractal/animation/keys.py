@@ -6,6 +6,7 @@ import math
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from decimal import Context
 
 import numpy as np
 
@@ -26,6 +27,7 @@ _BAND_PIXELS = _BATCH_SAMPLES = 2**19
 _MOST_BYTES = 256 * 2**20  # of one key in memory; a larger one lies in a temporary file
 _WIDTHS = ("outline_width", "flank_width")  # the uniforms that count pixels
 _HIDDEN = 0.48  # how far, from the middle to the edge, the next key covers this one
+_RATIOS = Context(prec=28, Emin=-999_999, Emax=999_999)  # not the thread's: callers may change that
 _GENEROSITY = 1.1  # samples in a frame's pixel at the fewest, as a share of an exact frame's
 
 
@@ -40,7 +42,7 @@ class Look:
     def of(cls, kind: type[Family], scene: Scene, grid: Frame) -> Look:
         family = kind(scene)
         shading = family.shading()
-        scale = float(scene.view.frame(scene.image.size).pixel / grid.pixel)
+        scale = float(_RATIOS.divide(scene.view.frame(scene.image.size).pixel, grid.pixel))
         widths = {n: shading.uniforms[n] * scale for n in _WIDTHS if n in shading.uniforms}
         return cls(family, replace(shading, uniforms={**shading.uniforms, **widths}))
 

@@ -16,6 +16,7 @@ from gpufractal.animation.poses import opening
 from gpufractal.animation.timeline import palette_period
 from gpufractal.animation.tracks import value_at
 from gpufractal.errors import InputError
+from gpufractal.formula.text import to_text
 from gpufractal.rendering.calls import shared_renderer
 from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.animation import dotted
@@ -160,9 +161,9 @@ def circle(scene: Scene, radius: float | None) -> Scene:
     """Take c round its own value at `radius`, or else round 0 at its own distance."""
     if (given := value_at(scene, "system.params.c")) is None:
         raise SettingError("system.params.c", "--circle needs it; start from a Julia set")
-    c = Scalar(real=False).parse(given).value
-    start, turn = f"({c.real!r} + ({c.imag!r})*i)", "exp(2*pi*i*t)"
-    if radius is None and not c:
+    c = Scalar(real=False).parse(given)
+    start, turn = f"({to_text(c.tree, {'t'})})", "exp(2*pi*i*t)"
+    if radius is None and not c.value:
         raise InputError("--circle: c is 0, so give a radius, as in --circle 0.7885")
     return _following(
         scene,

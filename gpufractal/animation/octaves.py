@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -46,7 +47,7 @@ class Octaves:
     stretches: list[Octave]
 
     def index_at(self, share: float) -> int:
-        return int(np.searchsorted([octave.start for octave in self.stretches[1:]], share, "right"))
+        return bisect_right(self.stretches, share, lo=1, key=lambda octave: octave.start) - 1
 
     def height_of(self, scene: Scene) -> float:
         return (log(scene.view.seen_span(scene.image.size)[0]) - self.narrowest) / math.log(2)
@@ -54,15 +55,16 @@ class Octaves:
 
 def octaves_of(timeline: Timeline, first: Scene, pictures: float) -> Octaves | None:
     """Divide a zoom, if resampling is right for it. `first` is its first frame, resolved."""
-    engine, flight = engine_for(first.system), timeline.flight
-    if flight is None or flight.fixed_center is None or not timeline.moving_keys <= _MAY_MOVE:
+    engine = engine_for(first.system)
+    if timeline.fixed_center is None or not timeline.moving_keys <= _MAY_MOVE:
         return None
     if not isinstance(engine, PixelEngine) or not _only_scales(engine.family(first)):
         return None
 
     def logs_at(share: float) -> list[float]:
-        scene = timeline.at(share)
-        return [log(side) for side in scene.view.seen_span(scene.image.size)]
+        logs = timeline.log_span(share)
+        assert logs is not None
+        return logs
 
     shares = np.linspace(0, 1, _FIRST_LOOKS + 1).tolist()
     widths, heights = np.array([logs_at(share) for share in shares]).T

@@ -12,19 +12,23 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from gpufractal.animation.curves import Array, Curve, despiked, envelope, smoothed, through_knots
-from gpufractal.animation.flight import log
+from gpufractal.animation.fine import DEEP
 from gpufractal.animation.framing import FITTED, Framing
 from gpufractal.animation.identities import Identities
 from gpufractal.animation.poses import Prepare
 from gpufractal.animation.timeline import Timeline
+from gpufractal.engines.pixels.escape import EscapeFamily
 from gpufractal.engines.pixels.family import relative_pixel
+from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.cells import CELL_PREFIX
 from gpufractal.scene.scene import Scene, recording
 from gpufractal.schema.section import AUTO, plain, settled
+from gpufractal.systems.escape import Escape
 from gpufractal.systems.escape_time import EscapeTime, PixelSystem
 from gpufractal.systems.newton import Newton
 
-_FEWEST_KNOTS, _MOST_KNOTS = 9, 400
+_FEWEST_KNOTS, _MOST_KNOTS = 9, 400  # a zoom has one in each octave, however many that makes
+_WIDEST_SMOOTHED = 2.0  # octaves between knots; views that lie farther apart have little in common
 _MOST_FRAMINGS = 33
 _FRAMES_A_KNOT = 15
 _ROOT_STEPS = 129
@@ -76,6 +80,7 @@ class Steady:
             scene = self._framing.applied(scene, share)
         if self._doubles and _is_grainy_in_float(scene):
             scene = scene.replace({"engine.precision": "double"})
+        scene = self._with_reference(scene, share)
         values: dict[str, object] = {}
         if self._levels is not None:
             values["color.levels"] = _levels_from(self._levels.at(share))
@@ -85,6 +90,15 @@ class Steady:
         if self._log_limits is not None:
             values["system.iterations"] = round(math.exp(self._log_limits.at(share)))
         return recording(scene, values)
+
+    def _with_reference(self, scene: Scene, share: float) -> Scene:
+        """Let the frames of a flight share one exact orbit, though their centers differ."""
+        flight = self._timeline.flight
+        if flight is None or flight.fixed_center or not isinstance(scene.system, Escape):
+            return scene
+        center, span = flight.anchor_at(share * self._timeline.length)
+        wanted = scene.engine.reference == AUTO and min(span) < DEEP
+        return scene.replace({"engine.reference": center}) if wanted else scene
 
     def _framed(self, first: Scene, knots: int, prepare: Prepare) -> Framing | None:
         if not any(entry.key in FITTED for entry in first.record):
@@ -109,7 +123,9 @@ class Steady:
         knots = self._with_one_dot(scenes, knots, prepare) * (2 if len(knots) == 1 else 1)
         cyclic = self._timeline.cyclic
         if all(knot.color.levels != AUTO for knot in knots):
-            self._levels = _calm_curve(_level_rows(knots), cyclic)
+            leaps = _octaves_passed(self._timeline) > _WIDEST_SMOOTHED * (len(shares) - 1)
+            curve = through_knots if leaps else _calm_curve
+            self._levels = curve(_level_rows(knots), cyclic)
         if scenes[0].color.range == AUTO and all(knot.color.range != AUTO for knot in knots):
             ranges = (settled(knot.color.range) for knot in knots)
             rows = np.array([[low, math.log(abs(high - low))] for low, high in ranges])
@@ -165,7 +181,13 @@ def _is_grainy_in_float(scene: Scene) -> bool:
     view = scene.resolved().view
     if AUTO in (view.center, view.span):
         return False
-    return _SURELY_DOUBLE < relative_pixel(view.frame(scene.image.size)) < _FINEST_IN_FLOAT
+    frame = view.frame(scene.image.size)
+    if not _SURELY_DOUBLE < relative_pixel(frame) < _FINEST_IN_FLOAT:
+        return False
+    if not isinstance(scene.system, Escape):
+        return True
+    # Near a critical point the first step can need more than double, which must stay automatic.
+    return EscapeFamily(with_system(scene).resolved()).rounding_needed(frame) > _SURELY_DOUBLE / 4
 
 
 def _at_full_depth(scenes: list[Scene]) -> list[Scene]:
@@ -184,11 +206,13 @@ def _keeps_its_levels(timeline: Timeline) -> bool:
 def _knot_count(timeline: Timeline, frames: int) -> int:
     if _keeps_its_levels(timeline):
         return _FEWEST_KNOTS
-    count = max(_FEWEST_KNOTS, frames // _FRAMES_A_KNOT)
-    if timeline.flight is not None:
-        widths = [log(timeline.flight.at(t)[1][0]) for t in np.linspace(0, timeline.length, 65)]
-        count = max(count, math.ceil(np.abs(np.diff(widths)).sum() / math.log(2)) + 1)
-    return max(2, min(count, frames, _MOST_KNOTS))
+    count = min(max(_FEWEST_KNOTS, frames // _FRAMES_A_KNOT), _MOST_KNOTS)
+    return max(2, min(max(count, math.ceil(_octaves_passed(timeline)) + 1), frames))
+
+
+def _octaves_passed(timeline: Timeline) -> float:
+    spans = (timeline.log_span(share) for share in np.linspace(0, 1, 65).tolist())
+    return float(np.abs(np.diff([span[0] for span in spans if span])).sum() / math.log(2))
 
 
 def _calm_curve(rows: Array, cyclic: bool) -> Curve:

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from gpufractal.animation.flight import Flight
+from gpufractal.animation.fine import DEEP, SPARE_DIGITS, gap_between, parts_of
+from gpufractal.animation.flight import Flight, Pair, log
 from gpufractal.animation.poses import FLIGHT, FLOWN, Poses, Prepare
 from gpufractal.animation.tracks import Track, matrices_of
 from gpufractal.color.shading import palette_of
 from gpufractal.errors import InputError
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.parse import parse
+from gpufractal.formula.tree import number, substitute
 from gpufractal.rendering.resolve import with_look, with_system
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.constants import Scalar
@@ -22,6 +25,7 @@ from gpufractal.schema.section import AUTO
 from gpufractal.schema.values import Whole
 
 _PERIODS = {"view.rotation": 360, "view.turn": 360, "view.tilt": 360, "color.light_angle": 360}
+_PLACES = ("view.center", "system.params")  # whose digits a deep view magnifies
 
 
 class Timeline:
@@ -57,13 +61,26 @@ class Timeline:
     def moving_keys(self) -> set[str]:
         return {*self._tracks, *self._formulas, *(FLOWN if self.flight else ())}
 
+    @property
+    def fixed_center(self) -> Pair | None:
+        """The center of a flight in which only the span moves."""
+        led = any(key.startswith("view.center") for key in self._formulas)
+        return None if led or self.flight is None else self.flight.fixed_center
+
+    def log_span(self, share: float) -> list[float] | None:
+        """Return the logarithms of the width and the height in view, if those move."""
+        if any(key.startswith("view.span") for key in self._formulas):
+            scene = self.at(share)
+            return [log(side) for side in scene.view.seen_span(scene.image.size)]
+        return self.flight.logs_at(share * self.length) if self.flight else None
+
     def at(self, share: float) -> Scene:
         """Return the scene when that share of the time has passed."""
         time = share * self.length
         changes = {key: track.at(time) for key, track in self._tracks.items()}
         if self.flight is not None:
             changes["view.center"], changes["view.span"] = self.flight.at(time)
-        changes |= {key: self._formula(key, share) for key in self._formulas}
+        changes |= self._formulas_at(share, changes.get("view.span", self.still.view.span))
         maps, weights = changes.get("system.maps"), changes.get("system.probabilities", AUTO)
         if maps and weights != AUTO and len(weights) != (count := len(matrices_of(maps))):
             changes["system.probabilities"] = _fitted(weights, count)
@@ -78,6 +95,24 @@ class Timeline:
         turns = any(key.startswith(("view.rotation", "view.matrix")) for key in moving)
         return turns or not np.array_equal(self.still.view.orientation(), np.eye(2))
 
+    def _formulas_at(self, share: float, span: Any) -> dict[str, Any]:
+        """Evaluate the formulas, to the digits that the view needs; else its span is `span`."""
+        values = {key: self._formula(key, share) for key in self._formulas}
+        sides = [] if span == AUTO else [*span] if isinstance(span, tuple) else [span]
+        for key in (key for key in values if key.startswith("view.span")):
+            side, imaginary = self._exactly(key, share, SPARE_DIGITS)
+            if side.is_finite() and not imaginary and side > 0:
+                sides = [side] if key == "view.span" else [*sides, side]
+                values[key] = side if side < DEEP else values[key]
+        if sides and min(sides) < DEEP:
+            for key in (key for key in values if key.startswith(_PLACES)):
+                x, y = self._exactly(key, share, SPARE_DIGITS - min(sides).adjusted())
+                values[key] = (x, y) if y or key == "view.center" else x
+        return values
+
+    def _exactly(self, key: str, share: float, digits: int) -> Pair:
+        return parts_of(substitute(self._formulas[key], {"t": number(share)}), digits)
+
     def _formula(self, key: str, share: float) -> Any:
         value = complex(evaluate(self._formulas[key], {"t": share}, "complex"))
         declared = self.still._setting(key)
@@ -87,8 +122,16 @@ class Timeline:
         return value.real if is_real else value
 
     def _ends_as_it_began(self, values: Mapping[str, Sequence[Any]]) -> bool:
-        ends = {**values, **{k: [self._formula(k, t) for t in (0, 1)] for k in self._formulas}}
-        return all(_alike(key, path[0], path[-1], self.still) for key, path in ends.items())
+        span = values[FLIGHT][0][1] if FLIGHT in values else self.still.view.span
+        first, last = (self._formulas_at(share, span) for share in (0, 1))
+        span = first.get("view.span", span)
+        ends = {**values, **{key: [first[key], last[key]] for key in first}}
+        return all(
+            _meet(path[0], path[-1], span)
+            if key in first and any(isinstance(end, Decimal | tuple) for end in path)
+            else _alike(key, path[0], path[-1], self.still)
+            for key, path in ends.items()
+        )
 
 
 def palette_period(scene: Scene) -> int:
@@ -115,6 +158,18 @@ def _shared_out(lists: list[Any]) -> list[Any]:
         if all(len(weights) == count for weights in lists)
         else [_fitted(w, count) for w in lists]
     )
+
+
+def _meet(first: Any, last: Any, span: Any) -> bool:
+    """Tell whether two places or spans differ by much less than a pixel of a deep view."""
+    one, other = (
+        end if isinstance(end, tuple) else (Decimal(end.real), Decimal(end.imag))
+        for end in (first, last)
+    )
+    if span == AUTO or not all(part.is_finite() for part in (*one, *other)):
+        return False
+    gap, width = gap_between(one, other), Decimal(min(span) if isinstance(span, tuple) else span)
+    return not gap or gap.adjusted() < width.adjusted() - 9
 
 
 def _alike(key: str, first: Any, last: Any, scene: Scene) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.animation.curves import Array, Curve, Timing
+from gpufractal.animation.fine import FinePath
 from gpufractal.animation.morph import Morph, rows_of
 from gpufractal.color.palettes import palette_table
 from gpufractal.color.spaces import (
@@ -96,6 +97,12 @@ def _blend(
         )
     if table == "system" and (name in _SWITCHING or (name == "depth" and "limit" in values)):
         return None
+    if key == "engine.reference":
+        return None
+    if name == "params" and len(path) == 1:
+        fine = FinePath(timing, [Scalar(real=False).parse(value).tree for value in values])
+        if fine.is_needed:
+            return fine.at
     counted = key == "system.vertices" or name == "mosaic"
     if isinstance(declared, Whole) or (counted and all(isinstance(v, int) for v in values)):
         steady = key in _MULTIPLYING
