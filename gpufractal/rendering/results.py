@@ -6,6 +6,7 @@ import io
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -16,7 +17,9 @@ from gpufractal.errors import InputError, quoted
 from gpufractal.formats.atomic import atomic_write
 from gpufractal.formats.npz import write_npz
 from gpufractal.formats.pictures import check_picture, picture_format, write_picture
+from gpufractal.rendering.run import warn
 from gpufractal.scene.scene import Scene
+from gpufractal.scene.view import Frame
 
 
 def as_path(path: object) -> Path:
@@ -76,7 +79,18 @@ class Fields(Mapping[str, NDArray[Any]]):
     @property
     def extent(self) -> tuple[float, float, float, float]:
         """Left, right, bottom and top; for a turned view, as they would be without the turn."""
-        return self.scene.resolved().view.frame(self.scene.image.size).extent
+        if self._frame.is_finer_than_floats:
+            warn("the view is finer than the floats of `extent` resolve; use `exact_extent`")
+        return self._frame.extent
+
+    @property
+    def exact_extent(self) -> tuple[Decimal, ...]:
+        """The same as decimals, which hold at any depth."""
+        return self._frame.exact_extent
+
+    @property
+    def _frame(self) -> Frame:
+        return self.scene.resolved().view.frame(self.scene.image.size)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self._arrays[name]
@@ -92,8 +106,14 @@ class Fields(Mapping[str, NDArray[Any]]):
         return f"Fields({', '.join(arrays)})"
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write an .npz file with the arrays, `extent` and `scene`."""
+        """Write an .npz file with the arrays, `extent` and `scene`.
+
+        A view that is too fine for floats also gets `exact_extent`, as text.
+        """
         if not is_npz(as_path(path)):
             raise InputError(f"fields are saved as .npz, not as {quoted(os.fspath(path))}")
+        arrays = {**self, "extent": np.array(self._frame.extent)}
+        if self._frame.is_finer_than_floats:
+            arrays["exact_extent"] = np.array([str(edge) for edge in self.exact_extent])
         with atomic_write(path) as stream:
-            write_npz(stream, {**self, "extent": np.array(self.extent)}, self.scene.to_toml())
+            write_npz(stream, arrays, self.scene.to_toml())

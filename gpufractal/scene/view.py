@@ -187,6 +187,23 @@ class Frame:
         (x, y), (across, up) = self.origin, np.hypot(*self.basis) * self.size / 2
         return float(x - across), float(x + across), float(y - up), float(y + up)
 
+    @property
+    def exact_extent(self) -> tuple[Decimal, ...]:
+        """The same in decimals, to a small fraction of a pixel at any depth."""
+        largest = max(value.adjusted() for value in (*self.center, self.pixel) if value)
+        exact = Context(prec=largest - self.pixel.adjusted() + 30, Emin=-999_999, Emax=999_999)
+        halves = (np.hypot(*self.shape) * self.size / 2).tolist()
+        return tuple(
+            exact.fma(Decimal(repr(sign * half)), self.pixel, middle)
+            for middle, half in zip(self.center, halves, strict=True)
+            for sign in (-1, 1)
+        )
+
+    @property
+    def is_finer_than_floats(self) -> bool:
+        """Whether neighboring pixels can have the same coordinates in float64."""
+        return bool(np.hypot(*self.basis).min() < np.spacing(np.abs(self.origin).max()))
+
     def coarse(self, samples: int) -> Frame:
         """Return the same rectangle with about `samples` pixels, whatever its own count."""
         width, height = self.size

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpufractal.color.spaces import linear_color, linear_to_srgb, srgb_to_linear
 from gpufractal.engines.points.dots import reach_of, spread
-from gpufractal.engines.points.projection import Projection
+from gpufractal.engines.points.projection import FINEST_PIXEL, Projection
 from gpufractal.engines.points.trails import follow
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.scene.view import Frame
@@ -94,6 +94,12 @@ def _blend(pixels: Array, coverage: Array, ink: Array) -> None:
 def overlay_for(task: Task, system: PixelSystem, frame: Frame) -> Work[Overlay]:
     marks, color = system.marks(), task.scene.color
     if not marks:
+        return Overlay(np.zeros(3), 0)
+    if frame.is_finer_than_floats or frame.pixel < FINEST_PIXEL:
+        task.caution(
+            "orbits, attractors and roots are marked in double precision, which the view is too "
+            "fine for, so they are left out; widen view.span"
+        )
         return Overlay(np.zeros(3), 0)
     projection, width = Projection.of(frame), frame.size[0]
     overlay = Overlay(np.array(linear_color(color.ink)), settled(color.dot) * width / 2000)

@@ -12,6 +12,8 @@ from gpufractal.engines.task import Array, Task
 from gpufractal.scene.camera import Camera
 from gpufractal.scene.view import Frame
 
+FINEST_PIXEL = 1e-150
+
 
 @dataclass(frozen=True, eq=False)
 class Projection:
@@ -27,7 +29,7 @@ class Projection:
     def of(cls, frame: Frame, camera: Camera | None = None) -> Projection:
         pivot = frame.origin.astype(np.float32)
         matrix = np.eye(4)
-        pixel = max(float(frame.pixel), 1e-150)
+        pixel = max(float(frame.pixel), FINEST_PIXEL)
         matrix[:2, :2] = np.linalg.inv(frame.shape) * [[1], [-1]] / pixel
         matrix[:2, 3] = np.array(frame.size) / 2
         if camera is None:

@@ -14,6 +14,7 @@ EXACT = Context(prec=MAX_PREC, Emin=-999_999, Emax=999_999)
 ROUNDED = Context(prec=30, Emin=-999_999, Emax=999_999)
 _MOST_DIGITS = 6
 _MOST_TICKS = 10
+_LONGEST_BASE, _ENDS = 80, 14  # characters; a longer base keeps only its two ends
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,11 @@ class Ticks:
         """Return the axis's name, with the base where there is one."""
         if not self.base:
             return fitted(name, room)
-        stated = f"{self.base.normalize(EXACT):f}".replace("-", MINUS)
-        name = fitted(name, max(room / 4, room - text_width(f" = {stated[:200]} + offset")))
+        form = "e" if self.base.adjusted() < -_ENDS else "f"
+        stated = f"{self.base.normalize(EXACT):{form}}".replace("-", MINUS)
+        if len(stated) > _LONGEST_BASE:
+            stated = f"{stated[:_ENDS]}…{stated[-_ENDS:]}"
+        name = fitted(name, max(room / 4, room - text_width(f" = {stated} + offset")))
         return fitted(f"{name} = {stated} + offset" if name else f"{stated} + offset", room)
 
 
