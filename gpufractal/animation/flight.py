@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from decimal import Context, Decimal
 from itertools import pairwise
 
@@ -72,6 +73,13 @@ class Flight:
         centers = {center for center, _ in self._stops}
         return centers.pop() if len(centers) == 1 else None
 
+    @property
+    def approach(self) -> Approach | None:
+        """The whole flight as one zoom, if the same point stands still throughout."""
+        near, *others, far = sorted(self._stops, key=_width)
+        steady = not others and not self._panning and _is_zoom(near, far)
+        return Approach(near, far) if steady or self.fixed_center else None
+
     def logs_at(self, time: float) -> list[float]:
         """Return the logarithms of the span's sides, which is much quicker than `at`."""
         return [float(side) for side in self._logs.at(time)]
@@ -79,7 +87,7 @@ class Flight:
     def anchor_at(self, time: float) -> Stop:
         """Return the narrower end of this stretch, whose center stays in or near view."""
         index, _ = self._timing.locate(time)
-        return min(self._stops[index : index + 2], key=lambda stop: stop[1][0])
+        return min(self._stops[index : index + 2], key=_width)
 
     def at(self, time: float) -> Stop:
         index, share = self._timing.eased(time)
@@ -89,26 +97,73 @@ class Flight:
         span = (exp(logs[0]), exp(logs[1]))
         if (center := self.fixed_center) is not None:
             return center, span
-        last = Decimal((0, (1,), min(span).adjusted() - _SPARE_DIGITS))
-        exact = _exact(last, self._stops[index : index + 2])
+        stops = self._stops[index : index + 2]
         if self._panning:
             origin, (unit, _) = self._stops[0]
-            moves = [exact.multiply(Decimal(step), unit) for step in self._path.at(time)]
-        else:
-            # Counting from the deeper end keeps the digits that matter there.
-            ends = sorted(self._stops[index : index + 2], key=lambda stop: stop[1][0])
-            (origin, (near, _)), (target, (far, _)) = ends
-            weight = Decimal(share if ends[0] is self._stops[index] else 1 - share)
-            if far > _ROUGH.multiply(near, Decimal("1.001")):
-                weight = _ROUGH.divide(_ROUGH.subtract(span[0], near), _ROUGH.subtract(far, near))
-            moves = [
-                exact.multiply(exact.subtract(b, a), weight)
-                for a, b in zip(origin, target, strict=True)
-            ]
-        x, y = (
-            exact.quantize(exact.add(a, move), last) for a, move in zip(origin, moves, strict=True)
-        )
-        return (x, y), span
+            return _moved(
+                origin, (unit, unit), map(Decimal, self._path.at(time)), span, stops
+            ), span
+        near, far = sorted(stops, key=_width)
+        if _is_zoom(near, far):
+            return Approach(near, far).center_at(span), span
+        return _between(near, far, Decimal(share if near is stops[0] else 1 - share), span), span
+
+
+@dataclass(frozen=True)
+class Approach:
+    """A zoom between two stops, which magnifies the picture about one of its points."""
+
+    near: Stop
+    far: Stop
+
+    def center_at(self, span: Pair) -> Pair:
+        if self.near[0] == self.far[0]:
+            return self.near[0]
+        weight = _ROUGH.divide(_ROUGH.subtract(span[0], _width(self.near)), self._widening)
+        return _between(self.near, self.far, weight, span)
+
+    @property
+    def still_point(self) -> list[float]:
+        """Where that point lies from the center, in widths of the view."""
+        if self.near[0] == self.far[0]:
+            return [0.0, 0.0]
+        gaps = map(_ROUGH.subtract, self.near[0], self.far[0])
+        return [float(_ROUGH.divide(gap, self._widening)) for gap in gaps]
+
+    @property
+    def _widening(self) -> Decimal:
+        return _ROUGH.subtract(_width(self.far), _width(self.near))
+
+
+def _width(stop: Stop) -> Decimal:
+    return stop[1][0]
+
+
+def _is_zoom(near: Stop, far: Stop) -> bool:
+    return _width(far) > _ROUGH.multiply(_width(near), Decimal("1.001"))
+
+
+def _between(near: Stop, far: Stop, weight: Decimal, span: Pair) -> Pair:
+    """Counting from the deeper end keeps the digits that matter there."""
+    gaps = map(_exact(_last_digit(span), (near, far)).subtract, far[0], near[0])
+    return _moved(near[0], gaps, (weight, weight), span, (near, far))
+
+
+def _moved(
+    origin: Pair,
+    units: Iterable[Decimal],
+    counts: Iterable[Decimal],
+    span: Pair,
+    stops: Sequence[Stop],
+) -> Pair:
+    last = _last_digit(span)
+    exact = _exact(last, stops)
+    x, y = (exact.quantize(part, last) for part in map(exact.fma, units, counts, origin))
+    return x, y
+
+
+def _last_digit(span: Pair) -> Decimal:
+    return Decimal((0, (1,), min(span).adjusted() - _SPARE_DIGITS))
 
 
 def _with_rises(timing: Timing, stops: Sequence[Stop], turned: bool) -> tuple[Timing, list[Stop]]:

@@ -10,7 +10,7 @@ from decimal import Context
 
 import numpy as np
 
-from gpufractal.animation.resampling import OVERSIZE
+from gpufractal.animation.resampling import OVERSIZE, Pivot
 from gpufractal.color.shading import Shading, pixel_type
 from gpufractal.engines.pixels.antialias import sample_pattern, samples_needed
 from gpufractal.engines.pixels.family import Family
@@ -26,7 +26,7 @@ from gpufractal.schema.section import settled
 _BAND_PIXELS = _BATCH_SAMPLES = 2**19
 _MOST_BYTES = 256 * 2**20  # of one key in memory; a larger one lies in a temporary file
 _WIDTHS = ("outline_width", "flank_width")  # the uniforms that count pixels
-_HIDDEN = 0.48  # how far, from the middle to the edge, the next key covers this one
+_HIDDEN = 0.48  # how far, from the pivot to the edge, the next key covers this one
 _RATIOS = Context(prec=28, Emin=-999_999, Emax=999_999)  # not the thread's: callers may change that
 _GENEROSITY = 1.1  # samples in a frame's pixel at the fewest, as a share of an exact frame's
 
@@ -60,7 +60,9 @@ def probe_for(task: Task, kind: type[Family]) -> Probe:
     return Probe.of(task, kind, family.fields_for_color(), settled(family.system.iterations))
 
 
-def paint_key(task: Task, kind: type[Family], moments: Sequence[Scene]) -> Work[Array]:
+def paint_key(
+    task: Task, kind: type[Family], moments: Sequence[Scene], pivot: Pivot
+) -> Work[Array]:
     """Return moments x rows x columns x RGBA. Only one batch of fields is held at a time."""
     probe = probe_for(task, kind)
     looks = [Look.of(kind, moment, probe.frame) for moment in moments]
@@ -79,7 +81,7 @@ def paint_key(task: Task, kind: type[Family], moments: Sequence[Scene]) -> Work[
             if look is looks[len(looks) // 2]:
                 groups = samples_needed(marks, task.scene.image.samples, own)
         centers = {name: data.reshape(-1, width)[own].reshape(-1) for name, data in fields.items()}
-        for chosen, samples in _batches(groups, probe.frame, top * width):
+        for chosen, samples in _batches(groups, probe.frame, top * width, pivot):
             known = {name: data[chosen] for name, data in centers.items()}
             fields = yield from _sampled(probe, top * width + chosen, samples, known)
             for image, look in zip(band, looks, strict=True):
@@ -88,7 +90,7 @@ def paint_key(task: Task, kind: type[Family], moments: Sequence[Scene]) -> Work[
 
 
 def _batches(
-    groups: list[tuple[int, Array]], grid: Frame, first: int
+    groups: list[tuple[int, Array]], grid: Frame, first: int, pivot: Pivot
 ) -> Iterator[tuple[Array, int]]:
     """Yield pixels with their count of samples, thinned to what the frames that show them need.
 
@@ -96,8 +98,9 @@ def _batches(
     the ring between them is seen largest, and gets the most.
     """
     for wanted, indices in groups:
-        x, y = pixel_offsets(grid, first + indices)
-        reach = 2 * np.maximum(np.abs(x) / grid.size[0], np.abs(y) / grid.size[1])
+        axes = zip(pixel_offsets(grid, first + indices), grid.size, pivot, strict=True)
+        gaps = [(2 * offsets / side - still, still) for offsets, side, still in axes]
+        reach = np.max([np.abs(gap) / (1 - np.sign(gap) * still) for gap, still in gaps], axis=0)
         in_a_pixel = (OVERSIZE * np.where(reach < _HIDDEN, 1, reach)) ** 2  # at the fewest
         # Odd counts lie evenly round the center.
         counts = (_GENEROSITY * wanted / in_a_pixel // 2 * 2 + 1).astype(int)

@@ -10,7 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpufractal.animation.flight import log
+from gpufractal.animation.flight import Approach, log
+from gpufractal.animation.resampling import Pivot
 from gpufractal.animation.timeline import Timeline
 from gpufractal.engines.pixels.engine import PixelEngine
 from gpufractal.engines.pixels.family import Family
@@ -20,6 +21,7 @@ from gpufractal.scene.scene import Scene
 _MAY_MOVE = {"view.center", "view.span", "color.offset", "color.cycles", "color.gamma"}
 _FEWEST_SAMPLES = 4  # with fewer, a frame is mostly aliasing, which no key image reproduces
 _FEWEST_PICTURES = 6  # in an octave; its key costs about as much as three
+_FARTHEST_PIVOT = 0.95  # beyond the picture's edge, a key would not lie within the one before
 _FIRST_LOOKS = 256
 _HALVINGS = 24
 
@@ -45,6 +47,8 @@ class Octaves:
     family: type[Family]
     narrowest: float  # the logarithm of that span
     stretches: list[Octave]
+    approach: Approach
+    pivot: Pivot
 
     def index_at(self, share: float) -> int:
         return bisect_right(self.stretches, share, lo=1, key=lambda octave: octave.start) - 1
@@ -55,10 +59,13 @@ class Octaves:
 
 def octaves_of(timeline: Timeline, first: Scene, pictures: float) -> Octaves | None:
     """Divide a zoom, if resampling is right for it. `first` is its first frame, resolved."""
-    engine = engine_for(first.system)
-    if timeline.fixed_center is None or not timeline.moving_keys <= _MAY_MOVE:
+    engine, approach = engine_for(first.system), timeline.approach
+    if approach is None or not timeline.moving_keys <= _MAY_MOVE:
         return None
     if not isinstance(engine, PixelEngine) or not _only_scales(engine.family(first)):
+        return None
+    pivot = _pivot(approach, first)
+    if max(map(abs, pivot)) > _FARTHEST_PIVOT:
         return None
 
     def logs_at(share: float) -> list[float]:
@@ -84,7 +91,14 @@ def octaves_of(timeline: Timeline, first: Scene, pictures: float) -> Octaves | N
         for (start, level), (end, _) in pairwise([*starts, (1.0, 0)])
     ]
     pays = any(octave.pays for octave in stretches)
-    return Octaves(engine.family, narrowest, stretches) if pays else None
+    return Octaves(engine.family, narrowest, stretches, approach, pivot) if pays else None
+
+
+def _pivot(approach: Approach, scene: Scene) -> Pivot:
+    frame = scene.view.frame(scene.image.size)
+    width = math.exp(log(scene.view.seen_span(frame.size)[0]) - log(frame.pixel))
+    right, up = 2 * width * np.linalg.solve(frame.shape, approach.still_point) / frame.size
+    return float(right), float(up)
 
 
 def _only_scales(family: Family) -> bool:

@@ -12,6 +12,8 @@ from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device, Shader
 from gpufractal.scene.scene import Scene
 
+# The point that a zoom leaves in its place: right of and above the middle, and 1 at an edge.
+Pivot = tuple[float, float]
 OVERSIZE = 2  # a key's pixels along one pixel of the frame that shows all of it
 MARGIN = 2  # pixels round a key, for the filter to reach into
 _BAND_PIXELS = 2**18
@@ -34,13 +36,17 @@ def key_size(size: tuple[int, int]) -> tuple[int, int]:
     return OVERSIZE * size[0] + 2 * MARGIN, OVERSIZE * size[1] + 2 * MARGIN
 
 
-def composed(device: Device, scene: Scene, outer: Layer, inner: Layer, height: float) -> Array:
+def composed(
+    device: Device, scene: Scene, outer: Layer, inner: Layer, height: float, pivot: Pivot
+) -> Array:
     """Return RGBA for a frame that is `height` octaves, 0 to 1, wider than the inner key."""
     (width, rows), widening = scene.image.size, 2.0**height
     steps = {"outer": OVERSIZE * widening / 2, "inner": OVERSIZE * widening}
-    across = _opacity(width, widening) * np.float32(min(1, (1 - height) / _FADE))
-    down = _opacity(rows, widening)
-    columns = {name: _Filter.of(np.arange(width), width, step) for name, step in steps.items()}
+    across = _opacity(width, widening, pivot[0]) * np.float32(min(1, (1 - height) / _FADE))
+    down = _opacity(rows, widening, -pivot[1])
+    columns = {
+        name: _Filter.of(np.arange(width), width, step, pivot[0]) for name, step in steps.items()
+    }
     uniforms = {
         **encoding_uniforms(scene),
         **{f"{name}_taps": each.taps for name, each in columns.items()},
@@ -52,7 +58,7 @@ def composed(device: Device, scene: Scene, outer: Layer, inner: Layer, height: f
         covered = band[down[band] > 0] if down[band].any() else band[:1]
         inputs = {"column_opacity": across[None], "row_opacity": down[band][None]}
         for name, layer, needed in (("outer", outer, band), ("inner", inner, covered)):
-            row_filter = _Filter.of(needed, rows, steps[name])
+            row_filter = _Filter.of(needed, rows, steps[name], -pivot[1])
             inputs[name] = _resampled_rows(device, layer, row_filter, columns[name].texels)
             inputs[f"{name}_filter"] = columns[name].table
         device.draw(
@@ -64,9 +70,9 @@ def composed(device: Device, scene: Scene, outer: Layer, inner: Layer, height: f
     return pixels
 
 
-def _opacity(count: int, widening: float) -> Array:
+def _opacity(count: int, widening: float, pivot: float) -> Array:
     """The feathered edge narrows to nothing as the inner key comes to fill the frame."""
-    reach = np.abs(2 * np.arange(count) + 1 - count) / count * widening
+    reach = np.abs(pivot + ((2 * np.arange(count) + 1 - count) / count - pivot) * widening)
     feather = np.clip(widening - 1, 1e-9, _FEATHER)
     return np.asarray(np.clip((1 - reach) / feather, 0, 1), np.float32)
 
@@ -83,10 +89,10 @@ class _Filter:
         return int(self.table.shape[1]) - 1
 
     @classmethod
-    def of(cls, pixels: Array, count: int, step: float) -> _Filter:
+    def of(cls, pixels: Array, count: int, step: float, pivot: float) -> _Filter:
         """Average a key over some of a frame's `count` pixels, each `step` texels wide."""
         length = OVERSIZE * count + 2 * MARGIN
-        starts = length / 2 + (pixels - count / 2) * step
+        starts = length / 2 + (pixels - count / 2) * step + pivot * count / 2 * (OVERSIZE - step)
         taps = min(math.ceil(step) + 3, length)
         first = np.clip(np.floor(starts) - 1, 0, length - taps)
         edges = (starts - first)[:, None] - np.arange(taps)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.animation.fine import DEEP, SPARE_DIGITS, gap_between, parts_of
-from gpufractal.animation.flight import Flight, Pair, log
+from gpufractal.animation.flight import Approach, Flight, Pair, log
 from gpufractal.animation.poses import FLIGHT, FLOWN, Poses, Prepare
 from gpufractal.animation.tracks import Track, matrices_of
 from gpufractal.color.shading import palette_of
@@ -62,10 +62,13 @@ class Timeline:
         return {*self._tracks, *self._formulas, *(FLOWN if self.flight else ())}
 
     @property
-    def fixed_center(self) -> Pair | None:
-        """The center of a flight in which only the span moves."""
-        led = any(key.startswith("view.center") for key in self._formulas)
-        return None if led or self.flight is None else self.flight.fixed_center
+    def approach(self) -> Approach | None:
+        """The motion of the view, if it is a zoom about one point."""
+        if self.flight is None:
+            return None
+        leading = ("view.center",) if self.flight.fixed_center else FLOWN
+        led = any(key.startswith(leading) for key in self._formulas)
+        return None if led else self.flight.approach
 
     def log_span(self, share: float) -> list[float] | None:
         """Return the logarithms of the width and the height in view, if those move."""

@@ -62,7 +62,9 @@ class Zoom:
             for key in self._keys_of(index)
         )
         height = min(max(height, 0), 1)
-        pixels = session.run(lambda: composed(session.device, resolved, outer, inner, height))
+        pixels = session.run(
+            lambda: composed(session.device, resolved, outer, inner, height, self.octaves.pivot)
+        )
         if (system := self.octaves.family(resolved).system).marks():
             task, grid = Task(session.device, scene), resolved.view.frame(scene.image.size)
             self._finished(task, overlay_for(task, system, grid)).draw(pixels, 0)
@@ -93,20 +95,19 @@ class Zoom:
         deepest = min(moments, key=self.octaves.height_of)
         size = deepest.image.size
         widening = exp((level - self.octaves.height_of(deepest)) * math.log(2))
+        across, up = (_SPANS.multiply(side, widening) for side in deepest.view.seen_span(size))
         span = [
-            _SPANS.multiply(_SPANS.multiply(side, widening), Decimal(padded / (OVERSIZE * plain)))
-            for side, padded, plain in zip(
-                deepest.view.seen_span(size), key_size(size), size, strict=True
-            )
+            _SPANS.multiply(side, Decimal(padded / (OVERSIZE * plain)))
+            for side, padded, plain in zip((across, up), key_size(size), size, strict=True)
         ]
         families = [self.octaves.family(moment) for moment in moments]
         limit = max(settled(family.system.iterations) for family in families)
-        scene = deepest.replace(
-            {"view.span": span, "image.size": key_size(size), "system.iterations": limit}
-        )
+        view = {"view.center": self.octaves.approach.center_at((across, up)), "view.span": span}
+        scene = deepest.replace({**view, "image.size": key_size(size), "system.iterations": limit})
         task = Task(self.renderer._session.device, scene)
         # A key is finer than its frames, so its cautions need not hold for them.
-        images = self._finished(task, paint_key(task, self.octaves.family, moments), quiet=True)
+        work = paint_key(task, self.octaves.family, moments, self.octaves.pivot)
+        images = self._finished(task, work, quiet=True)
         return dict(zip(shares, images, strict=True))
 
     def _moments_of(self, index: int) -> list[float]:

@@ -64,13 +64,26 @@ def psnr(one, other):
         {"changes": {"view.rotation": 30, "view.fit": "stretch"}},
         {"changes": {"color.outline": 20, "color.lighting": 1}},
         {"end": {"color.offset": 0.3}},
+        {"end": {"view.center": "-0.81,0.16"}, "spans": (0.099,)},
+        {"end": {"view.center": "-0.72,0.22"}, "spans": (0.099,), "changes": {"view.rotation": 70}},
         {
             "source": "newton-cubic",
             "changes": {"view.center": "-0.7937,0", "view.span": 6},
             "spans": [1.5],
         },
     ],
-    ids=["in", "out", "in and out", "deep alpha", "turned", "outlined", "cycling", "newton"],
+    ids=[
+        "in",
+        "out",
+        "in and out",
+        "deep alpha",
+        "turned",
+        "outlined",
+        "cycling",
+        "aside",
+        "turned aside",
+        "newton",
+    ],
 )
 def test_frames_are_nearly_as_true_as_exact_ones(renderer, painted, options):
     film = film_of(renderer, **options)
@@ -142,7 +155,8 @@ def test_motion_blur(renderer, painted):
         {"changes": {"animation.frames": 8}},
         {"changes": {"figure.axes": True}},
         {"changes": {"image.samples": 1}},
-        {"end": {"view.center": "-0.74,0.18"}},
+        {"end": {"view.center": "-0.74,0.18"}, "spans": (0.15,)},
+        {"end": {"view.center": "-0.745,0.3"}, "spans": (0.099,)},
         {"end": {"view.rotation": 40}},
         {"end": {"color.offset": 40}},
         {"changes": {"view.fit": "stretch", "view.span": (0.4, 0.3)}, "spans": [(0.1, 0.3)]},
