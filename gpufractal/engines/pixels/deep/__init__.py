@@ -1,0 +1,1 @@
+"""Escape times past the reach of doubles: see `shaders/pixels/deep.frag`."""

@@ -1,0 +1,88 @@
+"""From a deep view to kernels that are ready to run."""
+
+from __future__ import annotations
+
+import math
+from collections import OrderedDict
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gpufractal.engines.pixels import escape_code
+from gpufractal.engines.pixels.deep.code import deep_kernel, watched
+from gpufractal.engines.pixels.deep.references import References, pixels_from, references_for, wide
+from gpufractal.engines.pixels.deep.tables import Tables, Watch, build_tables
+from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.formula.evaluate import evaluator
+from gpufractal.formula.tree import Node
+from gpufractal.scene.view import Frame
+from gpufractal.systems.deep.forms import Forms
+from gpufractal.systems.escape_time import EscapeTime, X, Y
+
+_LEAST_QUICK_EXPONENT = -44  # well above where a float loses the square of an offset
+_QUICK_BELOW_TOLERANCE = 5  # powers of 2: skips nearer to their limit are too short to pay
+
+
+def deep_kernels(
+    task: Task,
+    system: EscapeTime,
+    starts: Sequence[Forms],
+    outputs: tuple[str, ...],
+    frame: Frame,
+    limit: int,
+) -> Work[list[Kernel]]:
+    """Return a kernel for each start. `frame` may be a coarse grid over the scene's view."""
+    scene, kernels = task.scene, []
+    color, view = scene.color, scene.view.frame(scene.image.size)
+    watch = watched(outputs, color.trap, color.stripes)
+    numbers = escape_code.trap_numbers(color)
+    tolerance = scene.engine.tolerance if scene.engine.shortcuts else 0.0
+    kept: OrderedDict[Hashable, Tables] = task.device.fact("tables", OrderedDict)
+    for index, forms in enumerate(starts):
+        first, middle, last = (index + np.array([0, 0.9, 1])) / len(starts)
+        references = references_for(task, system, forms, view)
+        ends = yield from portion(references.ends(view, limit), first, middle)
+        _check_length(task, references, ends, limit)
+        key = (references.token, ends, tolerance, watch and (watch, *numbers.values()))
+        if (tables := kept.pop(key, None)) is None:
+            while len(kept) >= len(starts):
+                kept.popitem(last=False)
+            work = build_tables(task.device, references, ends, tolerance, _watcher(watch, numbers))
+            tables = yield from portion(work, middle, last)
+        kept[key] = tables
+        quick_from = math.floor(math.log2(tolerance or 1e-30)) - _QUICK_BELOW_TOLERANCE
+        uniforms = {
+            **tables.uniforms,
+            "numbers": list(numbers.values()),
+            "bailout_squared": system.bailout**2,
+            "pixel_shape": frame.shape,
+            "pixel_size": wide(frame.pixel),
+            "origin": pixels_from(references.point, frame),
+            "origin_rest": (0, 0),
+            "basis": frame.shape,
+            "quick_from": max(quick_from, _LEAST_QUICK_EXPONENT),
+        }
+        kernel = deep_kernel(forms, outputs, watch)
+        kernels.append(replace(kernel, uniforms=uniforms, tables=tables, lead=max(ends)))
+    return kernels
+
+
+def _check_length(task: Task, references: References, ends: Sequence[int], limit: int) -> None:
+    if max(ends) == references.longest < limit:
+        task.caution(
+            f"a reference orbit holds at most {references.longest:,} steps, and this view needs "
+            "more, so counts beyond that may be wrong; widen view.span"
+        )
+
+
+def _watcher(trees: tuple[Node, Node] | None, numbers: Mapping[str, float]) -> Watch | None:
+    if trees is None:
+        return None
+    function = evaluator(trees, [X.name, Y.name, *numbers], "real")
+
+    def watch(points: Array) -> Array:
+        return np.array(function(points.real, points.imag, *numbers.values()))
+
+    return watch

@@ -1,0 +1,121 @@
+"""Choosing a view's reference pixel, and keeping its orbits for the next view."""
+
+from __future__ import annotations
+
+import math
+from collections import OrderedDict
+from collections.abc import Hashable
+from dataclasses import dataclass
+from decimal import Context, Decimal
+
+import gmpy2
+import numpy as np
+
+from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.scene.view import Frame
+from gpufractal.schema.section import AUTO
+from gpufractal.systems.deep.atlas import Atlas
+from gpufractal.systems.deep.forms import Forms
+from gpufractal.systems.deep.trace import Charted, Trace
+from gpufractal.systems.escape_time import EscapeTime
+
+Point = tuple[Decimal, Decimal]
+MOST_PLACES = 2**24 - 2**20  # of all a view's references together; a float holds each index
+_REACH = 4  # view radii; a reference that far out costs two bits of each pixel's position
+_SPARE_BITS = 72  # below the view's radius
+_KEPT, _KEPT_PLACES = 8, 2**22
+_ROUGHLY = Context(prec=25, Emin=-999_999_999, Emax=999_999_999)
+
+
+class References:
+    """The exact orbits of one pixel: each chart's, then the start's if that is none of them."""
+
+    def __init__(self, atlas: Atlas, point: Point, bailout: float) -> None:
+        self.point, self.charted = point, Charted(atlas)
+        self.start_series = atlas.start_series()
+        still = np.zeros((2, 2)) if atlas.pixel_moves_step else None
+        charts = self.charted.charts
+        self.traces = [Trace(self.charted, c.point, c.phase, still, bailout) for c in charts]
+        with atlas.exactly():
+            near = gmpy2.exp2(16 - atlas.bits)
+            shared = [c.phase == 0 and abs(c.point - atlas.start) < near for c in charts]
+        if any(shared) and not self.start_series.any():
+            self.start = shared.index(True)
+        else:
+            self.start = len(charts)
+            self.traces.append(Trace(self.charted, atlas.start, 0, self.start_series[:2].T, bailout))
+
+    def ends(self, frame: Frame, limit: int) -> Work[tuple[int, ...]]:
+        """Return the last index of each trace that the view needs."""
+        ends, count = [], len(self.traces)
+        for index, trace in enumerate(self.traces):
+            work = trace.end(log_radius(frame), min(limit, self.longest))
+            ends.append((yield from portion(work, index / count, (index + 1) / count)))
+        return tuple(ends)
+
+    @property
+    def longest(self) -> int:
+        return MOST_PLACES // len(self.traces)
+
+    @property
+    def places(self) -> int:
+        return sum(len(piece) for trace in self.traces for piece in trace.pieces)
+
+
+@dataclass(frozen=True)
+class _Key:
+    subject: Hashable
+    point: Point
+    bits: int
+
+
+def references_for(task: Task, system: EscapeTime, forms: Forms, frame: Frame) -> References:
+    """Which one serves follows from the scene alone, except in the window, where any near will."""
+    kept: OrderedDict[_Key, References] = task.device.fact("references", OrderedDict)
+    given = task.scene.engine.reference
+    point = given if given != AUTO and _is_near(given, frame) else frame.center
+    key = _Key((forms, system.params, system.bailout), point, _bits(system, forms, frame))
+    if task.memory is not None:
+        alike = (k for k in reversed(kept) if k.subject == key.subject and k.bits >= key.bits)
+        key = next((other for other in alike if _is_near(other.point, frame)), key)
+    if key not in kept:
+        while len(kept) >= _KEPT or sum(other.places for other in kept.values()) > _KEPT_PLACES:
+            kept.popitem(last=False)
+        params = {name: constant.tree for name, constant in system.params.items()}
+        atlas = Atlas(forms, params, key.point, key.bits)
+        kept[key] = References(atlas, key.point, system.bailout)
+    kept.move_to_end(key)
+    return kept[key]
+
+
+def _bits(system: EscapeTime, forms: Forms, frame: Frame) -> int:
+    """Round the digits up in large steps, so that a zoom seldom needs a new reference."""
+    needed = max(-log_radius(frame), 0)
+    if system.has_one_map:  # passing a critical point raises an offset to a power
+        needed *= min(forms.degree, 8)
+    return 64 * math.ceil(1.25 ** math.ceil(math.log((needed + _SPARE_BITS) / 64, 1.25)))
+
+
+def wide(number: Decimal) -> tuple[float, int]:
+    """Return a mantissa and a power of 2."""
+    exponent = math.floor(number.adjusted() * math.log2(10))
+    return float(_ROUGHLY.multiply(number, _ROUGHLY.power(2, -exponent))), exponent
+
+
+def log_radius(frame: Frame) -> float:
+    """Return log2 of the radius of a disc that about fills the view."""
+    mantissa, exponent = wide(frame.pixel)
+    least = np.linalg.svd(frame.shape * frame.size, compute_uv=False).min()
+    return math.log2(mantissa * least / 2) + exponent
+
+
+def pixels_from(point: Point, frame: Frame) -> Array:
+    """Return the view's center less `point`, in sizes of a pixel."""
+    gaps = (_ROUGHLY.subtract(a, b) for a, b in zip(frame.center, point, strict=True))
+    return np.array([float(_ROUGHLY.divide(gap, frame.pixel)) for gap in gaps])
+
+
+def _is_near(point: Point, frame: Frame) -> bool:
+    gap = np.clip(pixels_from(point, frame), -1e30, 1e30)
+    radius = math.hypot(*frame.size) / 2
+    return bool(np.hypot(*np.linalg.solve(frame.shape, gap)) <= _REACH * radius)

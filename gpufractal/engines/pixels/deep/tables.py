@@ -1,0 +1,173 @@
+"""Reference orbits and their skips as textures: see `shaders/pixels/deep/`."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from gpufractal.engines.pixels.deep.code import LONGEST_BLOCK, ROW_BITS, is_simple, known_count
+from gpufractal.engines.pixels.deep.references import References
+from gpufractal.engines.task import Array, Work
+from gpufractal.formula.scaled import NOTHING, Scaled
+from gpufractal.gpu.device import Device
+from gpufractal.systems.deep.stretches import Stretches
+from gpufractal.systems.deep.trace import Piece
+
+Watch = Callable[[Array], Array]  # from points to two rows: least distances, and stripes
+_WIDTH = 2**ROW_BITS
+_ALIGNMENT = 1024  # of each reference's first place, so that long skips can begin after it
+_CHUNK = 2**15
+_MOST_SKIPS = 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    textures: dict[str, moderngl.Texture]
+    uniforms: dict[str, Any]
+
+
+def build_tables(
+    device: Device,
+    references: References,
+    ends: Sequence[int],
+    tolerance: float,
+    watch: Watch | None,
+) -> Work[Tables]:
+    """The textures are released when the result is dropped."""
+    charted, forms = references.charted, references.charted.atlas.forms
+    firsts = np.cumsum([0, *((end // _ALIGNMENT + 1) * _ALIGNMENT for end in ends)]).tolist()
+    places, simple = firsts.pop(), is_simple(forms)
+    skips = _Skips(places, watch is not None)
+    texels = 1 if simple else (forms.folds + 2) // 2 + 1
+    uniforms = {
+        "ends": [firsts[index] + ends[index] for index in (0, -1)],
+        "start_place": firsts[references.start],
+        "start_series": references.start_series,
+        "chart_count": len(charted.charts),
+        "shortest_skip": skips.shortest,
+        "longest_skip": 1 << places.bit_length() - 1,
+        "places": places,
+    }
+    tables = Tables({}, uniforms)
+    weakref.finalize(tables, _discard, device.discarded, tables.textures)
+
+    def table(name: str, count: int) -> moderngl.Texture:
+        tables.textures[name] = device.texture((_WIDTH, count // _WIDTH + 1), 4, np.float32)
+        return tables.textures[name]
+
+    wide_points = table("references", places * texels)
+    plain_points = table("plain_references", simple * (places + LONGEST_BLOCK))
+    for trace, first, end in zip(references.traces, firsts, ends, strict=True):
+        for low in range(0, end + 1, _CHUNK):
+            # One point more gives each step its result, and a second completes the last skip.
+            piece = trace.part(low, min(low + _CHUNK + 2, end + 1))
+            points, own = charted.places(piece), piece[:_CHUNK]
+            _write(wide_points, (first + low) * texels, _entries(own, end - low, texels, simple))
+            if simple:
+                with np.errstate(over="ignore"):
+                    pairs = np.stack([points, np.roll(points, -1)], axis=1).astype(np.complex64)
+                _write(plain_points, first + low, pairs[:_CHUNK].view(np.float32))
+            # Neither the first step is skipped, nor the last, after which an orbit may be gone.
+            if (count := min(_CHUNK, end - low - 2)) > 0:
+                steps = charted.steps(piece[1 : count + 1], tolerance)
+                skips.add(first + low, steps, watch and watch(points[2 : count + 2]))
+            yield (first + low) / places
+    data = skips.finished()
+    _write(table("skips", len(data)), 0, data)
+    rows = _chart_rows(references, firsts)
+    tables.textures["charts"] = device.texture((rows.shape[1], rows.shape[0]), 4, np.float32)
+    tables.textures["charts"].write(rows)
+    return tables
+
+
+def _discard(discarded: list[Any], textures: dict[str, moderngl.Texture]) -> None:
+    discarded.extend(textures.values())
+
+
+def _write(texture: moderngl.Texture, first: int, texels: Array) -> None:
+    """Write a run of texels: the rest of one row, whole rows, and the start of another."""
+    while len(texels):
+        row, column = divmod(first, _WIDTH)
+        width = min(_WIDTH - column, len(texels))
+        rows = len(texels) // _WIDTH if width == _WIDTH else 1
+        texture.write(np.ascontiguousarray(texels[: width * rows]), (column, row, width, rows))
+        first, texels = first + width * rows, texels[width * rows :]
+
+
+def _wide(numbers: Scaled) -> Array:
+    """Return rows of (m, e) with 1 <= |m| < 2."""
+    mantissa, shift = np.frexp(numbers.mantissa.astype(np.float32))
+    return np.stack([2 * mantissa, numbers.exponent + shift - 1], axis=1)
+
+
+def _entries(piece: Piece, end: int, texels: int, simple: bool) -> Array:
+    entries = np.zeros((len(piece), 2 * texels, 2), np.float32)
+    for index, column in enumerate(piece.columns):
+        entries[:, index] = _wide(column)
+    if not simple:
+        entries[:, len(piece.columns)] = np.stack([piece.charts, np.arange(len(piece)) == end], 1)
+    return entries.reshape(-1, 4)
+
+
+def _chart_rows(references: References, firsts: Sequence[int]) -> Array:
+    charted = references.charted
+    width = 1 + -(-known_count(charted.atlas.forms) // 2)
+    rows = np.zeros((len(charted.charts), 2 * width, 2), np.float32)
+    for row, chart, point, form, first in zip(
+        rows, charted.charts, charted.points, charted.forms, firsts, strict=False
+    ):
+        row[:2] = (point.real, point.imag), (form, first)
+        row[2 : 2 + len(chart.known)] = _wide(chart.known)
+    return rows.reshape(len(rows), width, 4)
+
+
+class _Skips:
+    """A binary tree over the steps, whose nodes are stored in the order of their middles."""
+
+    def __init__(self, places: int, watching: bool) -> None:
+        self.shortest = 2 << max(0, (places // _MOST_SKIPS).bit_length())
+        self._data = np.zeros((2 * places // self.shortest + 1, 3 + watching, 4), np.float32)
+        self._data[:, 0, :2] = -NOTHING
+        self._trunk = Stretches.impassable(places // _ALIGNMENT)
+        self._trunk_watched = np.zeros((2, len(self._trunk))) if watching else None
+
+    def add(self, along: int, runs: Stretches, watched: Array | None) -> None:
+        """Take single steps, from an aligned place on."""
+        runs, watched = self._merge(along, 1, _ALIGNMENT, runs, watched)
+        part = slice(along // _ALIGNMENT, along // _ALIGNMENT + len(runs))
+        self._trunk[part] = runs
+        if self._trunk_watched is not None:
+            self._trunk_watched[:, part] = watched
+
+    def finished(self) -> Array:
+        longest = _ALIGNMENT << len(self._trunk).bit_length() - 1
+        self._merge(0, _ALIGNMENT, longest, self._trunk, self._trunk_watched)
+        return self._data.reshape(-1, 4)
+
+    def _merge(
+        self, along: int, steps: int, longest: int, runs: Stretches, watched: Array | None
+    ) -> tuple[Stretches, Array | None]:
+        while steps < longest:
+            runs, steps = runs.in_pairs(), 2 * steps
+            if watched is not None:
+                early, late = watched[:, : 2 * len(runs) : 2], watched[:, 1::2]
+                watched = np.stack([np.minimum(early[0], late[0]), early[1] + late[1]])
+            if steps >= self.shortest:
+                first, stride = (2 * along + steps) // self.shortest, 2 * steps // self.shortest
+                self._store(self._data[first::stride][: len(runs)], runs, watched)
+        return runs, watched
+
+    @staticmethod
+    def _store(nodes: Array, runs: Stretches, watched: Array | None) -> None:
+        exponents = runs.by_point.exponent, runs.by_pixel.exponent
+        head = np.stack([runs.point_limit, runs.pixel_limit, *exponents], axis=1)
+        nodes[:, 0] = np.clip(head, NOTHING, -NOTHING)
+        for index, matrices in enumerate((runs.by_point, runs.by_pixel), 1):
+            nodes[:, index] = matrices.mantissa.T.reshape(-1, 4)  # by columns
+        if watched is not None:
+            nodes[:, 3, :2] = watched.T

@@ -1,0 +1,1 @@
+"""The mathematics of perturbation: exact reference orbits, and their linear approximations."""

@@ -1,0 +1,149 @@
+// A perturbed orbit, and the reference orbits that it follows.
+//
+// The references lie end to end, and `place` counts along them. Each of their points is held as an
+// offset from the point of its chart: a critical point of the phase that comes next. To rebase is
+// to go on from the first point of that chart's own reference.
+//
+// Options: TANGENTS derivatives are carried (0, 1 for an analytic map, or 2). SIMPLE is for one
+// chart, at 0, and no folds. The formula supplies, for T = wide and T = float,
+//   void advance(int form, T at[COLUMNS], T known[KNOWN], T pixel[3], inout T s[MOVING])
+//   void watch(real x, real y, inout real m[2])          the trap and the stripes
+// where `pixel` is the sample's offset from the reference's, then a pixel's size.
+
+#include "pixels/kernel.glsl"
+#include "lib/wide.glsl"
+#define MOVING (2 + 2 * TANGENTS)
+#include "formula"
+
+const int AT_LIMIT = -5;
+
+struct Orbit {
+    far offset;
+    far tangents[TANGENTS + 1];  // an array cannot be empty
+    vec2 watched;
+    int place, count;
+    int careful_until;  // a count
+};
+
+// A state that the orbit was in. One that comes back to it can never leave (Brent).
+struct Mark {
+    far offset;
+    int place, rounds;
+};
+
+struct Exit {
+    int status;
+    vec2 before, watched;  // a step earlier
+    far after;
+};
+
+// For each place, COLUMNS wide numbers; unless SIMPLE, then its chart and whether it is an end.
+uniform sampler2D references;
+// For each chart, a row: its point, its form and its reference's first place; then its `known`.
+uniform sampler2D charts;
+uniform int chart_count, ends[2];
+uniform vec2 pixel_size;  // wide
+uniform float bailout_squared;
+
+const int ENTRY_TEXELS = SIMPLE == 1 ? 1 : COLUMNS / 2 + 1;
+
+struct Entry {
+    wide at[COLUMNS];
+    int chart;
+    bool last;
+};
+
+struct Chart {
+    vec2 point;
+    int form, first;
+    wide known[KNOWN];
+};
+
+// Copies, for the reason in `lib/numbers.glsl`.
+far sample_offset;
+wide wide_pixel[3];
+Chart only_chart;
+ivec2 held_ends;
+int held_limit;
+float held_bound;
+
+vec4 fetch(sampler2D table, int index) {
+    return texelFetch(table, ivec2(index & (1 << ROW_BITS) - 1, index >> ROW_BITS), 0);
+}
+
+Entry entry_at(int place) {
+    wide numbers[2 * ENTRY_TEXELS];
+    for (int i = 0; i < ENTRY_TEXELS; i++) {
+        vec4 texel = fetch(references, place * ENTRY_TEXELS + i);
+        numbers[2 * i] = texel.xy;
+        numbers[2 * i + 1] = texel.zw;
+    }
+    Entry entry;
+    for (int i = 0; i < COLUMNS; i++) entry.at[i] = numbers[i];
+#if SIMPLE
+    entry.chart = 0;
+    entry.last = any(equal(ivec2(place), held_ends));
+#else
+    entry.chart = int(numbers[COLUMNS].x);
+    entry.last = numbers[COLUMNS].y > 0.0;
+#endif
+    return entry;
+}
+
+Chart read_chart(int index) {
+    vec4 head = texelFetch(charts, ivec2(0, index), 0);
+    Chart chart;
+    chart.point = head.xy;
+    chart.form = int(head.z);
+    chart.first = int(head.w);
+    for (int i = 0; i < KNOWN; i++) {
+        vec4 texel = texelFetch(charts, ivec2(1 + i / 2, index), 0);
+        chart.known[i] = i % 2 == 0 ? texel.xy : texel.zw;
+    }
+    return chart;
+}
+
+Chart chart_of(Entry entry) {
+#if SIMPLE
+    return only_chart;
+#else
+    return read_chart(entry.chart);
+#endif
+}
+
+// `pixels` counts from the reference's own pixel.
+void hold_references(vec2 pixels) {
+    sample_offset = distant(pixels * pixel_size.x, pixel_size.y);
+    wide_pixel[0] = widened(sample_offset.x, sample_offset.z);
+    wide_pixel[1] = widened(sample_offset.y, sample_offset.z);
+    wide_pixel[2] = widened(pixel_size.x, pixel_size.y);
+    only_chart = read_chart(0);
+    only_chart.point = vec2(0);
+    held_ends = ivec2(ends[0], ends[1]);
+    held_limit = limit;
+    held_bound = bailout_squared;
+}
+
+// An orbit that has strayed may be nearer to another critical point than to its reference's.
+// Return that chart's first place, and make `offset` count from its point.
+int nearest_chart(Chart chart, inout vec2 offset) {
+    int first = chart.first;
+#if CRITICAL_POINTS > 1
+    vec2 from_own = offset;
+    for (int i = 0; i < CRITICAL_POINTS; i++) {
+        vec4 head = texelFetch(charts, ivec2(0, min(i, chart_count - 1)), 0);
+        vec2 other = (chart.point - head.xy) + from_own;
+        if (dot(other, other) < dot(offset, offset)) {
+            offset = other;
+            first = int(head.w);
+        }
+    }
+#endif
+    return first;
+}
+
+vec2 watched_at(vec2 point, vec2 watched) {
+    float m[2] = float[](watched.x, watched.y);
+    watch(point.x, point.y, m);
+    return vec2(m[0], m[1]);
+}
