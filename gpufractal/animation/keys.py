@@ -55,7 +55,7 @@ class Look:
         return self.shading.apply(device, inputs, samples, marks=True)
 
 
-def probe_for(task: Task, kind: type[Family]) -> Probe:
+def probe_for(task: Task, kind: type[Family]) -> Work[Probe]:
     family = kind(task.scene)
     return Probe.of(task, kind, family.fields_for_color(), settled(family.system.iterations))
 
@@ -64,7 +64,7 @@ def paint_key(
     task: Task, kind: type[Family], moments: Sequence[Scene], pivot: Pivot
 ) -> Work[Array]:
     """Return moments x rows x columns x RGBA. Only one batch of fields is held at a time."""
-    probe = probe_for(task, kind)
+    probe = yield from probe_for(task, kind)
     looks = [Look.of(kind, moment, probe.frame) for moment in moments]
     width, height = probe.frame.size
     images = _storage((len(looks), height * width, 4), np.dtype(pixel_type(task.scene)))

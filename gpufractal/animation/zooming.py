@@ -125,9 +125,9 @@ class Zoom:
     def _fewest_moments(self, task: Task, index: int) -> Work[list[float]]:
         """Try ever shorter cross-fades on a coarse survey, until they match the true colors."""
         octave, kind = self.octaves.stretches[index], self.octaves.family
-        probe = probe_for(task, kind)  # which raises the cautions about the frames' precision
+        probe = yield from probe_for(task, kind)  # which raises the cautions about precision
         wanted = probe.family.fields_for_color()
-        survey = Probe.of(task, kind, wanted, probe.starts[0].limit, survey=True)
+        survey = yield from Probe.of(task, kind, wanted, probe.starts[0].limit, survey=True)
         fields = yield from survey.grid(0, survey.frame.size[1])
         if fields["iterations"].max() < 0:
             task.caution(f"the picture is empty: {probe.family.why_empty()}")

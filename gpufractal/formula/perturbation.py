@@ -61,7 +61,9 @@ class Perturbation:
         """Return each value's rate of change, at the reference or that far from it."""
         found: Changes = {}
         for value in self.source.values:
-            at = [self.reference[o] + (differences[o] if differences else 0) for o in value.operands]
+            at = [
+                self.reference[o] + (differences[o] if differences else 0) for o in value.operands
+            ]
             rates = [found[operand] for operand in value.operands]
             if value.operation == "mul":
                 found[value] = at[0] * rates[1] + rates[0] * at[1]

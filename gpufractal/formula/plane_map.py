@@ -58,9 +58,8 @@ class PlaneMap:
         """The moving arguments of abs that are sums: rounding the point could flip their signs."""
         summed: set[Value] = set()
         for value in self.values:
-            if value.operation in ("add", "sub") and value.operands[0] is not value.operands[1]:
-                summed.add(value)
-            elif value.operation != "abs" and not summed.isdisjoint(value.operands):
+            is_sum = value.operation in ("add", "sub") and len(set(value.operands)) == 2
+            if is_sum or (value.operation != "abs" and not summed.isdisjoint(value.operands)):
                 summed.add(value)
         arguments = (value.operands[0] for value in self.values if value.operation == "abs")
         return [value for value in arguments if value in summed and max(self.degrees[value])]

@@ -219,6 +219,7 @@ class Device:
         for program in self._programs.values():
             self.discarded += [program.cover, program.native]
         self._programs.clear()
+        self.facts.clear()  # some hold textures, which they discard as they go
         for key in list(self._scratch):
             self._drop(key)
         self.tidy()

@@ -44,6 +44,7 @@ class PixelEngine:
             *["ink", "dot"] * bool(family.system.marks()),
         ]
         keys = {"engine.precision", "engine.shortcuts", "image.samples"}
+        keys |= family.depth_settings
         keys |= {"view.turn", "view.tilt", "view.perspective"} if family.relief else set()
         return keys | {f"color.{key}" for key in color}
 
@@ -65,7 +66,7 @@ class PixelEngine:
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]:
         yield from settle_limit(task, self.family, self.family(task.scene).surveyed(names))
         limit = settled(self.family(task.scene).system.iterations)
-        probe = Probe.of(task, self.family, names, limit)
+        probe = yield from portion(Probe.of(task, self.family, names, limit), 0, _SURVEY_SHARE)
         probe = replace(probe, starts=probe.starts[:1])
         outputs = yield from portion(probe.grid(0, probe.frame.size[1]), _SURVEY_SHARE, 1)
         status, family = outputs[probe.starts[0].kernel.outputs[0]], probe.family
@@ -78,7 +79,8 @@ class PixelEngine:
         surveyed = yield from settle_limit(task, self.family, fields)
         yield from portion(settle_levels(task, self.family, surveyed), 0, 0)
         family = self.family(task.scene)
-        probe = Probe.of(task, self.family, fields, settled(family.system.iterations))
+        preparing = Probe.of(task, self.family, fields, settled(family.system.iterations))
+        probe = yield from portion(preparing, 0, _SURVEY_SHARE)
         if family.relief:
             work = landscape(task, probe.starts[0], family.relief)
             probe = replace(probe, landscape=(yield from portion(work, 0, _SURVEY_SHARE)))

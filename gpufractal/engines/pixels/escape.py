@@ -16,17 +16,19 @@ from gpufractal.engines.pixels.fate import FATES, fate_field, fate_kernel, inner
 from gpufractal.engines.pixels.kernel import PARTLY_BOUNDED, Kernel
 from gpufractal.engines.pixels.relief import sun
 from gpufractal.engines.pixels.sampler import Fields
-from gpufractal.engines.task import Array
+from gpufractal.engines.task import Array, Task, Work
 from gpufractal.formula.routines import layout_of, packed
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
+from gpufractal.systems.deep.forms import Forms, forms_of
 from gpufractal.systems.escape_time import EscapeTime
 
 _OUTPUTS: Mapping[str, tuple[str, ...]] = {
     "iterations": (),
     "smooth": ("fraction",),
     "distance": ("slope_x", "slope_y"),
+    "pixel_distance": ("slope_x", "slope_y"),
     "trap": ("trap",),
     "stripes": ("stripes",),
 }
@@ -45,6 +47,7 @@ _RELIEF_LOOK = {
 class EscapeFamily(Family):
     system: EscapeTime
     fewest_steps = 1024
+    depth_settings = frozenset({"engine.tolerance", "engine.reference"})
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
@@ -55,7 +58,7 @@ class EscapeFamily(Family):
     def field_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         usual = self.system.usual_fields
         basins = ("basin", "attractors") if self.system.has_basins else ()
-        others = ("distance", *_MEASURED, "lyapunov", "period", *basins)
+        others = ("distance", "pixel_distance", *_MEASURED, "lyapunov", "period", *basins)
         return usual, tuple(name for name in others if name not in usual)
 
     def look(self, by: str) -> dict[str, object]:
@@ -92,7 +95,7 @@ class EscapeFamily(Family):
 
     def outputs_for(self, fields: Sequence[str]) -> tuple[str, ...]:
         wanted = (outputs for field, outputs in _OUTPUTS.items() if field in fields)
-        return ("iterations", *(name for outputs in wanted for name in outputs))
+        return ("iterations", *dict.fromkeys(name for outputs in wanted for name in outputs))
 
     def fields_for_color(self) -> list[str]:
         color = self.scene.color
@@ -103,12 +106,8 @@ class EscapeFamily(Family):
         self, outputs: tuple[str, ...], frame: Frame, double: bool, spare_double: bool
     ) -> list[Kernel]:
         color = self.scene.color
-        values = self.system.params.numbers() | {
-            escape_code.PIXEL_SIZE.name: float(frame.pixel),
-            escape_code.TRAP_X.name: color.trap_center[0],
-            escape_code.TRAP_Y.name: color.trap_center[1],
-            escape_code.TRAP_RADIUS.name: color.trap_radius,
-        }
+        values = self.system.params.numbers() | escape_code.trap_numbers(color)
+        values[escape_code.PIXEL_SIZE.name] = float(frame.pixel)
         uniforms = {
             "numbers": packed(values),
             "bailout_squared": self.system.bailout**2,
@@ -121,6 +120,24 @@ class EscapeFamily(Family):
             )
             for orbit in self.system.orbits()
         ]
+
+    def _forms(self) -> list[Forms | None]:
+        layout = layout_of(self.system.params.numbers())
+        return [forms_of(orbit, layout) for orbit in self.system.orbits()]
+
+    def obstacle_to_depth(self, fields: Sequence[str]) -> str | None:
+        if not all(self._forms()):
+            return "perturbation needs a polynomial in the plane, with or without conj and abs"
+        fates = [name for name in fields if name in FATES]
+        return f"perturbation does not give {fates[0]}" if fates else None
+
+    def deep_kernels(
+        self, task: Task, outputs: tuple[str, ...], frame: Frame, limit: int
+    ) -> Work[list[Kernel]]:
+        from gpufractal.engines.pixels.deep.kernels import deep_kernels  # gmpy2 is slow to import
+
+        starts = [forms for forms in self._forms() if forms]
+        return deep_kernels(task, self.system, starts, outputs, frame, limit)
 
     def merge(self, starts: list[Fields]) -> Fields:
         """Keep the start that stays longest, and mark where only some starts are bounded."""
@@ -153,7 +170,8 @@ class EscapeFamily(Family):
                 return np.array(self.system.attractor_points()).reshape(-1, self.system.dimensions)
             if name in FATES:
                 return fate_field(self.system, outputs, name)
-            values = _distance(outputs, frame) if name == "distance" else outputs[name]
+            values = outputs[name] if name in outputs else _pixel_distance(outputs, frame)
+            values = values * float(frame.pixel) if name == "distance" else values
             return np.where(outputs["iterations"] < 0, np.nan, values.astype(np.float64))
 
         with np.errstate(all="ignore"):  # what a bounded orbit leaves in its outputs is arbitrary
@@ -202,8 +220,8 @@ class EscapeFamily(Family):
         )
 
 
-def _distance(outputs: Fields, frame: Frame) -> Array:
+def _pixel_distance(outputs: Fields, frame: Frame) -> Array:
     slopes = np.stack([outputs["slope_x"], outputs["slope_y"]], axis=-1) @ np.linalg.inv(
         frame.shape
     )
-    return np.asarray(float(frame.pixel) / np.hypot(slopes[..., 0], slopes[..., 1]))
+    return np.asarray(1 / np.hypot(slopes[..., 0], slopes[..., 1]))

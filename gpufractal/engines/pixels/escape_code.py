@@ -10,6 +10,7 @@ from gpufractal.formula.calculus import add, differential, div, mul, power, sub
 from gpufractal.formula.glsl import Slot
 from gpufractal.formula.routines import Layout, Routines, Slots
 from gpufractal.formula.tree import ONE, ZERO, Call, Name, Node, call, number, walk
+from gpufractal.scene.settings import Color
 from gpufractal.systems.escape_time import Iteration, X, Y
 
 PIXEL_SIZE = Name("@pixel")
@@ -77,10 +78,10 @@ def escape_kernel(
         measures[:2] = _gradient(iteration, state)
     if "trap" in outputs:
         least = Name("@trap")
-        measures[2] = state.carry(least, number(1e37), call("min", least, _trap_gap(trap, x, y)))
+        measures[2] = state.carry(least, number(1e37), call("min", least, trap_gap(trap, x, y)))
     if "stripes" in outputs:
         total = Name("@stripes")
-        measures[3] = state.carry(total, ZERO, add(total, _sine_of_multiple(stripes, x, y)))
+        measures[3] = state.carry(total, ZERO, add(total, sine_of_multiple(stripes, x, y)))
 
     size = state.slots.count
     routines.add(f"start(real x, real y, out real s[{size}])", state.starts)
@@ -147,7 +148,12 @@ def _total(terms: Iterable[Node]) -> Node:
     return reduce(add, terms)
 
 
-def _trap_gap(shape: str, x: Node, y: Node) -> Node:
+def trap_numbers(color: Color) -> dict[str, float]:
+    names = (TRAP_X.name, TRAP_Y.name, TRAP_RADIUS.name)
+    return dict(zip(names, (*color.trap_center, color.trap_radius), strict=True))
+
+
+def trap_gap(shape: str, x: Node, y: Node) -> Node:
     """Return the squared distance to the trap."""
     across, up = call("norm", sub(x, TRAP_X)), call("norm", sub(y, TRAP_Y))
     if shape == "cross":
@@ -157,7 +163,7 @@ def _trap_gap(shape: str, x: Node, y: Node) -> Node:
     return add(across, up)
 
 
-def _sine_of_multiple(count: int, x: Node, y: Node) -> Node:
+def sine_of_multiple(count: int, x: Node, y: Node) -> Node:
     """Return sin(count * angle) by turning a unit vector, which is cheaper than trigonometry."""
     radius = call("re", call("sqrt", add(add(mul(x, x), mul(y, y)), number(1e-30))))
     cosine, sine = div(x, radius), div(y, radius)

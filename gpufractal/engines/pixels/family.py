@@ -12,7 +12,7 @@ from gpufractal.color.scale import Scale
 from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.pixels.sampler import Fields
-from gpufractal.engines.task import Array
+from gpufractal.engines.task import Array, Task, Work
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.systems.escape_time import PixelSystem
@@ -22,6 +22,7 @@ class Family(ABC):
     """A resolved scene's kernels, and what becomes of their outputs."""
 
     fewest_steps: ClassVar[int]  # that an automatic limit comes to
+    depth_settings: ClassVar[frozenset[str]] = frozenset()
     system: PixelSystem
     relief = 0.0  # the depth of the landscape that the picture shows, if it shows one
 
@@ -66,6 +67,16 @@ class Family(ABC):
         self, outputs: tuple[str, ...], frame: Frame, double: bool, spare_double: bool
     ) -> list[Kernel]:
         """Return a kernel for each start. With `spare_double`, float can fall back on double."""
+
+    def obstacle_to_depth(self, fields: Sequence[str]) -> str | None:
+        """Say why these fields cannot be had by perturbation, if they cannot."""
+        return f"kind {self.system.kind} has no perturbation"
+
+    def deep_kernels(
+        self, task: Task, outputs: tuple[str, ...], frame: Frame, limit: int
+    ) -> Work[list[Kernel]]:
+        """Like `kernels`, by perturbation. Called only where there is no obstacle."""
+        raise NotImplementedError
 
     def merge(self, starts: list[Fields]) -> Fields:
         """Combine the outputs of several starts for coloring."""

@@ -6,16 +6,25 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import moderngl
 import numpy as np
 
 from gpufractal.gpu.device import Shader
 
-NEVER, UNDECIDED, OVERFLOWED, PARTLY_BOUNDED = -1, -2, -3, -4
+NEVER, UNDECIDED, OVERFLOWED, PARTLY_BOUNDED, AT_LIMIT = -1, -2, -3, -4, -5
 _WHOLE_FIELDS = ("iterations", "basin", "period")
 # Mesa 22 silently ends a shader's loops after 65,535 rounds in all, and a GPU's watchdog would
 # end a long chain of dependent arithmetic.
 _MOST_ROUNDS = 2**14
 _MOST_ADDITIONS = 2**22
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """What a kernel looks up. The textures last as long as this does."""
+
+    textures: dict[str, moderngl.Texture] = field(default_factory=dict)
+    uniforms: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +41,10 @@ class Kernel:
     rounds: int = 1  # of loops, in one step
     uniforms: Mapping[str, Any] = field(default_factory=dict)
     sturdier: Callable[[], Kernel] | None = None  # redoes the samples that overflow
+    tables: Tables = Tables()
+    # A kernel that skips steps counts them itself. Its pass is this many rounds of `cost`.
+    fuel: int | None = None
+    lead: int = 0  # steps that pass before orbits of the view can be told apart
 
     @property
     def longest_pass(self) -> int:

@@ -1,32 +1,56 @@
 """Choosing the cheapest arithmetic that resolves a pixel."""
 
+from collections.abc import Callable
+from decimal import Decimal
+
 from gpufractal.engines.task import Task
 
-_FLOAT, _DOUBLE = 2.0**-23, 2.0**-52
+FLOAT, DOUBLE, PERTURBATION = "float", "double", "perturbation"
+_ROUNDING = {FLOAT: 2.0**-23, DOUBLE: 2.0**-52}
+_LEAST_PIXEL = {FLOAT: Decimal("1e-30"), DOUBLE: Decimal("1e-290")}
+# Perturbation places a sample to a small part of a pixel, so it takes over before doubles end.
+_HANDOVER = 2.0**-46
 # An orbit that needs n steps to creep past a cusp moves by about (pi / n)^2 in each. Beyond this
 # many, float rounds such steps away and the orbit seems to be bounded.
 _LONGEST_IN_FLOAT = 2**14
 
 
-def needs_double(task: Task, rounding: float, limit: int, warn: bool = True) -> bool:
-    """Decide for a picture that tolerates the relative error `rounding`; say if nothing will do."""
-    chosen, device = task.scene.engine.precision, task.device
-    if chosen == "double" and not device.doubles:
-        raise task.scene.engine.fault("precision", f'{device.name} has no doubles; use "auto"')
-    wanted = rounding < _FLOAT or limit > _LONGEST_IN_FLOAT
-    double = chosen == "double" or (chosen == "auto" and wanted and device.doubles)
-    task.arithmetic = "double" if double else "float"
-    lack = "engine.precision is float" if chosen == "float" else f"{device.name} has no doubles"
-    if warn and double and rounding < _DOUBLE:
-        task.caution(
+def arithmetic_for(
+    task: Task, rounding: float, pixel: Decimal, limit: int, obstacle: Callable[[], str | None]
+) -> tuple[str, str | None]:
+    """Decide for a picture that tolerates the relative error `rounding`, with a warning if due.
+
+    `obstacle` says what stands in the way of perturbation, if anything does.
+    """
+    engine, device = task.scene.engine, task.device
+    if engine.precision == DOUBLE and not device.doubles:
+        raise engine.fault("precision", f'{device.name} has no doubles; use "auto"')
+    if engine.precision == PERTURBATION and (reason := obstacle()):
+        raise engine.fault("precision", f'{reason}; use "auto"')
+
+    def resolves(arithmetic: str, least: float = 0) -> bool:
+        return rounding >= max(_ROUNDING[arithmetic], least) and pixel >= _LEAST_PIXEL[arithmetic]
+
+    wants_double = not resolves(FLOAT) or limit > _LONGEST_IN_FLOAT
+    chosen: str = engine.precision
+    remedy, lack = 'set engine.precision to "auto"', f"engine.precision is {chosen}"
+    if chosen == "auto":
+        chosen = DOUBLE if wants_double and device.doubles else FLOAT
+        remedy, lack = "widen view.span", f"{device.name} has no doubles"
+        if not (resolves(DOUBLE, _HANDOVER) if device.doubles else resolves(FLOAT)):
+            if (reason := obstacle()) is None:
+                return PERTURBATION, None
+            remedy = f"{reason}, so widen view.span"
+    if chosen == DOUBLE and not resolves(DOUBLE):
+        return chosen, (
             "the view is finer than double precision resolves, so the picture shows blocks or "
-            "false detail; widen view.span"
+            f"false detail; {remedy}"
         )
-    elif warn and not double and rounding < _FLOAT:
-        task.caution(
+    if chosen == FLOAT and not resolves(FLOAT):
+        return chosen, (
             f"the scene needs more than float precision, but {lack}, so the picture may show "
-            "blocks or false detail; widen view.span"
+            f"blocks or false detail; {remedy}"
         )
-    elif warn and not double and wanted and chosen == "auto":
-        task.caution(f"{lack}, so orbits that need over {_LONGEST_IN_FLOAT:,} steps may be wrong")
-    return double
+    if chosen == FLOAT and wants_double and engine.precision == "auto":
+        return chosen, f"{lack}, so orbits that need over {_LONGEST_IN_FLOAT:,} steps may be wrong"
+    return chosen, None

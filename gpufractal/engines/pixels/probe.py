@@ -10,7 +10,7 @@ import numpy as np
 
 from gpufractal.engines.pixels.family import Family
 from gpufractal.engines.pixels.kernel import NEVER, UNDECIDED
-from gpufractal.engines.pixels.precision import needs_double
+from gpufractal.engines.pixels.precision import DOUBLE, FLOAT, PERTURBATION, arithmetic_for
 from gpufractal.engines.pixels.relief import Landscape
 from gpufractal.engines.pixels.sampler import Fields, Sampler, pixel_offsets
 from gpufractal.engines.task import Array, Task, Work, portion
@@ -31,17 +31,27 @@ class Probe:
     @classmethod
     def of(
         cls, task: Task, kind: type[Family], fields: Sequence[str], limit: int, survey: bool = False
-    ) -> Probe:
+    ) -> Work[Probe]:
         """Prepare for these fields. A survey is coarse, and tells cycling orbits from slow ones."""
         engine = replace(task.scene.engine, shortcuts=True) if survey else task.scene.engine
         family = kind(replace(task.scene, engine=engine))
         frame = task.scene.view.frame(task.scene.image.size)
         if max(np.abs(frame.extent)) > _FARTHEST:
             raise task.scene.view.fault("span", f"this kind is drawn within {_FARTHEST:g} of 0")
-        double = needs_double(task, family.rounding_needed(frame), limit, warn=not survey)
-        spare = not double and task.device.doubles and engine.precision == AUTO
+        obstacle, rounding = (
+            partial(family.obstacle_to_depth, fields),
+            family.rounding_needed(frame),
+        )
+        task.arithmetic, warning = arithmetic_for(task, rounding, frame.pixel, limit, obstacle)
+        if warning and not survey:
+            task.caution(warning)
+        double, outputs = task.arithmetic == DOUBLE, family.outputs_for(fields)
+        spare = task.arithmetic == FLOAT and task.device.doubles and engine.precision == AUTO
         frame = frame.coarse(_SURVEY_SAMPLES) if survey else frame
-        kernels = family.kernels(family.outputs_for(fields), frame, double, spare)
+        if task.arithmetic == PERTURBATION:
+            kernels = yield from family.deep_kernels(task, outputs, frame, limit)
+        else:
+            kernels = family.kernels(outputs, frame, double, spare)
         fate = None if survey else family.fate_kernel(fields, frame, limit, double)
         return cls(
             family,

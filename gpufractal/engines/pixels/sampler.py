@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from gpufractal.color.shading import in_rows
-from gpufractal.engines.pixels.kernel import NEVER, OVERFLOWED, UNDECIDED, Kernel
+from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, OVERFLOWED, UNDECIDED, Kernel
 from gpufractal.engines.task import Array, Task, Work, portion
-from gpufractal.gpu.device import MAX_TARGETS
+from gpufractal.gpu.device import MAX_TARGETS, Shader
 from gpufractal.scene.view import Frame
 
 Fields = dict[str, Array]
@@ -35,7 +35,7 @@ class Sampler:
 
     def grid(self, top: int, bottom: int) -> Work[Fields]:
         """Sample the centers of the pixels in these rows."""
-        (width, height), lanes = self.frame.size, self.task.tuning.lanes
+        (width, height), lanes = self.frame.size, self._lanes
         shader = self.kernel.shader(lanes, listed=False, resumed=False)
         columns = -(-width // lanes)
         results = [np.empty((bottom - top, columns, lanes), np.uint32) for _ in self.kernel.outputs]
@@ -50,7 +50,7 @@ class Sampler:
                 outputs = [p if step == columns else np.empty_like(p, order="C") for p in parts]
                 offset = (left * lanes + 0.5 - width / 2, height / 2 - 0.5 - top - row)
                 uniforms = {**self._uniforms(0, self._first_steps), "first_offset": offset}
-                self.task.device.draw(shader, uniforms, {}, outputs)
+                self._draw(shader, uniforms, {}, outputs)
                 if step < columns:
                     for part, output in zip(parts, outputs, strict=True):
                         part[...] = output
@@ -73,7 +73,7 @@ class Sampler:
         return self.kernel.named((yield from self._listed(x, y)))
 
     def _listed(self, x: Array, y: Array) -> Work[list[Array]]:
-        lanes = self.task.tuning.lanes
+        lanes = self._lanes
         shader = self.kernel.shader(lanes, listed=True, resumed=False)
         results = [np.empty(len(x), np.uint32) for _ in self.kernel.outputs]
         done = 0
@@ -81,7 +81,7 @@ class Sampler:
             part = slice(done, min(len(x), done + self._affordable(self._first_steps)))
             inputs = _offset_textures(x[part], y[part], lanes)
             outputs = [np.empty(inputs["offsets_x"].shape, np.uint32) for _ in results]
-            self.task.device.draw(shader, self._uniforms(0, self._first_steps), inputs, outputs)
+            self._draw(shader, self._uniforms(0, self._first_steps), inputs, outputs)
             for result, output in zip(results, outputs, strict=True):
                 result[part] = output.reshape(-1)[: part.stop - done]
             done = part.stop
@@ -94,7 +94,7 @@ class Sampler:
         status = results[0].view(np.int32)
         if status.min() >= NEVER:
             return
-        if self.limit > self._first_steps:
+        if self.kernel.fuel or self.limit > self._first_steps:
             pending = np.flatnonzero(status == UNDECIDED)
             for start in range(0, len(pending), _MOST_RESUMED):
                 chosen = pending[start : start + _MOST_RESUMED]
@@ -103,6 +103,7 @@ class Sampler:
                 words = yield from portion(self._resumed(*offsets(chosen)), *stretch)
                 for result, word in zip(results, words, strict=False):
                     result[chosen] = word
+        status[status == AT_LIMIT] = self.at_limit
         overflowed = np.flatnonzero(status == OVERFLOWED)
         if len(overflowed) and self.kernel.sturdier:
             sturdier = replace(self, kernel=self.kernel.sturdier())
@@ -117,22 +118,24 @@ class Sampler:
 
     def _resumed(self, x: Array, y: Array) -> Work[Array]:
         """Return words x samples. After each pass, only the unfinished samples go on."""
-        kernel, tuning = self.kernel, self.task.tuning
+        kernel = self.kernel
         lanes = next(
-            n for n in (4, 2, 1) if n <= tuning.lanes and n * kernel.words <= 4 * MAX_TARGETS
+            n for n in (4, 2, 1) if n <= self._lanes and n * kernel.words <= 4 * MAX_TARGETS
         )
         words = np.zeros((kernel.words, len(x)), np.uint32)
         pending, first = np.arange(len(x)), 0
-        while len(pending) and first < self.limit:
+        while len(pending) and (kernel.fuel or first < self.limit):
             last = min(self.limit, first + kernel.longest_pass)
+            if kernel.fuel:  # all that it reads from these is whether it has begun
+                first, last = min(first, 1), -1
             done = 0
             while done < len(pending):
-                part = pending[done : done + self._affordable(last - first)]
+                part = pending[done : done + self._affordable(kernel.fuel or last - first)]
                 words[:, part] = self._pass(x[part], y[part], words[:, part], lanes, first, last)
                 done += len(part)
                 left = len(pending) * (self.limit - first) - done * (last - first)
-                yield 1 - left / (len(x) * self.limit)
-            pending, first = pending[words[0, pending].view(np.int32) == UNDECIDED], last
+                yield 1 - (len(pending) if kernel.fuel else left / self.limit) / len(x)
+            pending, first = pending[words[0, pending].view(np.int32) == UNDECIDED], abs(last)
         return words
 
     def _pass(self, x: Array, y: Array, words: Array, lanes: int, first: int, last: int) -> Array:
@@ -147,17 +150,26 @@ class Sampler:
         outputs = np.empty((targets, rows, columns, 4), np.uint32)
         uniforms = {**self._uniforms(first, last), "stored_rows": rows}
         shader = self.kernel.shader(lanes, listed=True, resumed=True)
-        self.task.device.draw(shader, uniforms, inputs, list(outputs))
+        self._draw(shader, uniforms, inputs, list(outputs))
         result = outputs.reshape(stored.shape).transpose(np.argsort(order))
         return result.reshape(len(grouped), -1)[: len(words), : len(x)]
 
+    def _draw(
+        self, shader: Shader, uniforms: dict[str, Any], inputs: Fields, outputs: list[Array]
+    ) -> None:
+        self.task.device.draw(shader, uniforms, {**inputs, **self.kernel.tables.textures}, outputs)
+
+    @property
+    def _lanes(self) -> int:
+        return 1 if self.kernel.fuel else self.task.tuning.lanes
+
     @property
     def _first_steps(self) -> int:
-        return min(self.limit, self.kernel.longest_pass)
+        return self.kernel.fuel or min(self.limit, self.kernel.longest_pass)
 
     @property
     def _first_share(self) -> float:
-        return max(0.2, self._first_steps / self.limit)
+        return 0.7 if self.kernel.fuel else max(0.2, self._first_steps / self.limit)
 
     def _affordable(self, steps: int) -> int:
         """Return how many samples may take `steps` in one piece of work."""
@@ -170,7 +182,6 @@ class Sampler:
         origin = self.frame.origin
         rounded = origin if self.kernel.double else origin.astype(np.float32)
         return {
-            **self.kernel.uniforms,
             "origin": rounded,
             "origin_rest": self.frame.remainder(rounded),
             "basis": self.frame.basis,
@@ -178,6 +189,7 @@ class Sampler:
             "last_step": last,
             "limit": self.limit,
             "unfinished": self.at_limit if last == self.limit else UNDECIDED,
+            **self.kernel.uniforms,
         }
 
 

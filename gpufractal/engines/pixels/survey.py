@@ -27,7 +27,7 @@ def settle_limit(task: Task, kind: type[Family], fields: Sequence[str]) -> Work[
         return None
     limit, patient = kind.fewest_steps, not family.shows_bounded(fields)
     while True:
-        probe = Probe.of(task, kind, [*fields, "iterations"], limit, survey=True)
+        probe = yield from portion(Probe.of(task, kind, [*fields, "iterations"], limit, True), 0, 0)
         outputs = yield from portion(probe.grid(0, probe.frame.size[1]), 0, 0)
         counts, cost = outputs["iterations"], sum(s.kernel.cost for s in probe.starts)
         doubtful, ended = np.sum(counts == UNDECIDED), np.sum(counts >= 0)
@@ -57,7 +57,7 @@ def settle_levels(task: Task, kind: type[Family], outputs: Fields | None) -> Wor
     family = kind(task.scene)
     if outputs is None:
         limit = settled(family.system.iterations)
-        probe = Probe.of(task, kind, family.fields_for_color(), limit, survey=True)
+        probe = yield from Probe.of(task, kind, family.fields_for_color(), limit, survey=True)
         outputs = yield from probe.grid(0, probe.frame.size[1])
     with np.errstate(invalid="ignore"):
         values = family.colored_values(outputs)

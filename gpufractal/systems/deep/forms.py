@@ -75,7 +75,9 @@ def forms_of(iteration: Iteration, layout: Layout) -> Forms | None:
     if len(terms) - 2 > MAX_CRITICAL_POINTS:
         return None
     local = mapped((_expanded(terms, Name(variables[0])),))
-    return local and Forms(iteration, tuple(steps), (Perturbation(local),), order, tuple(terms))
+    if local is None:
+        return None
+    return Forms(iteration, tuple(steps), (Perturbation(local),), order, tuple(terms))
 
 
 def _coefficients(iteration: Iteration, step: Node) -> list[Node] | None:

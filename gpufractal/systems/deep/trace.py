@@ -153,7 +153,9 @@ class Trace:
             # The first step leaves a critical point, and would hide how the later ones stretch.
             spread = Scaled.of(np.eye(2)[..., None])
             if self._spread is not None:
-                spread = steps.by_point[:1] @ Scaled.of(self._spread[..., None]) + steps.by_pixel[:1]
+                spread = (
+                    steps.by_point[:1] @ Scaled.of(self._spread[..., None]) + steps.by_pixel[:1]
+                )
             steps[:1] = Stretches(Scaled.of(np.eye(2)[..., None]), spread, *np.zeros((2, 1)))
             before = Stretches.impassable(1)
         else:

@@ -34,6 +34,19 @@ void hold_opening() {
     for (int i = 0; i < BLOCK; i++) opening[i] = fetch(plain_references, i).xy;
 }
 
+void take_step(inout Block block, inout vec2 ahead[BLOCK], float known[KNOWN], float pixel[3]) {
+    advance(0, float[](block.here.x, block.here.y), known, pixel, block.s);
+    vec2 offset = vec2(block.s[0], block.s[1]), point = ahead[0] + offset;
+    block.place++;
+    bool rebases = any(bvec3(dot(point, point) < dot(offset, offset), equal(ivec2(block.place), held_ends)));
+    block.s[0] = mix(offset.x, point.x, rebases);
+    block.s[1] = mix(offset.y, point.y, rebases);
+    block.place &= int(rebases) - 1;
+    block.here = mix(ahead[0], vec2(0), bvec2(rebases));
+    for (int i = 1; i < BLOCK; i++) ahead[i - 1] = mix(ahead[i], opening[i], bvec2(rebases));
+    look_at(block, point);
+}
+
 void take_block(inout Block block, float pixel[3]) {
     float known[KNOWN];
     for (int i = 0; i < KNOWN; i++) known[i] = plain(only_chart.known[i]);
@@ -43,19 +56,7 @@ void take_block(inout Block block, float pixel[3]) {
         ahead[i] = texel.xy;
         ahead[i + 1] = texel.zw;
     }
-#define QUICK_STEP { \
-        advance(0, float[](block.here.x, block.here.y), known, pixel, block.s); \
-        vec2 offset = vec2(block.s[0], block.s[1]), point = ahead[0] + offset; \
-        block.place++; \
-        bool rebases = any(bvec3(dot(point, point) < dot(offset, offset), equal(ivec2(block.place), held_ends))); \
-        block.s[0] = mix(offset.x, point.x, rebases); \
-        block.s[1] = mix(offset.y, point.y, rebases); \
-        block.place *= int(!rebases); \
-        block.here = mix(ahead[0], vec2(0), bvec2(rebases)); \
-        for (int i = 1; i < BLOCK; i++) ahead[i - 1] = mix(ahead[i], opening[i], bvec2(rebases)); \
-        look_at(block, point); \
-    }
-    EACH_OF_BLOCK(QUICK_STEP)
+    EACH_OF_BLOCK(take_step(block, ahead, known, pixel);)
 }
 
 #else

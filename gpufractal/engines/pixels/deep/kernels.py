@@ -12,8 +12,8 @@ import numpy as np
 from gpufractal.engines.pixels import escape_code
 from gpufractal.engines.pixels.deep.code import deep_kernel, watched
 from gpufractal.engines.pixels.deep.references import References, pixels_from, references_for, wide
-from gpufractal.engines.pixels.deep.tables import Tables, Watch, build_tables
-from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.engines.pixels.deep.tables import Watch, build_tables
+from gpufractal.engines.pixels.kernel import Kernel, Tables
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.tree import Node

@@ -32,6 +32,7 @@ class References:
 
     def __init__(self, atlas: Atlas, point: Point, bailout: float) -> None:
         self.point, self.charted = point, Charted(atlas)
+        self.token = object()  # names it, without keeping it alive
         self.start_series = atlas.start_series()
         still = np.zeros((2, 2)) if atlas.pixel_moves_step else None
         charts = self.charted.charts
@@ -43,7 +44,9 @@ class References:
             self.start = shared.index(True)
         else:
             self.start = len(charts)
-            self.traces.append(Trace(self.charted, atlas.start, 0, self.start_series[:2].T, bailout))
+            self.traces.append(
+                Trace(self.charted, atlas.start, 0, self.start_series[:2].T, bailout)
+            )
 
     def ends(self, frame: Frame, limit: int) -> Work[tuple[int, ...]]:
         """Return the last index of each trace that the view needs."""

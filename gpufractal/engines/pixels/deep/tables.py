@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import weakref
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import moderngl
@@ -12,6 +11,7 @@ import numpy as np
 
 from gpufractal.engines.pixels.deep.code import LONGEST_BLOCK, ROW_BITS, is_simple, known_count
 from gpufractal.engines.pixels.deep.references import References
+from gpufractal.engines.pixels.kernel import Tables
 from gpufractal.engines.task import Array, Work
 from gpufractal.formula.scaled import NOTHING, Scaled
 from gpufractal.gpu.device import Device
@@ -23,12 +23,6 @@ _WIDTH = 2**ROW_BITS
 _ALIGNMENT = 1024  # of each reference's first place, so that long skips can begin after it
 _CHUNK = 2**15
 _MOST_SKIPS = 2**20
-
-
-@dataclass(frozen=True, eq=False)
-class Tables:
-    textures: dict[str, moderngl.Texture]
-    uniforms: dict[str, Any]
 
 
 def build_tables(
