@@ -1,6 +1,7 @@
 """The facts of the per-pixel kinds: roots, critical orbits and attractors."""
 
 from collections.abc import Mapping
+from decimal import Decimal
 
 import numpy as np
 
@@ -19,7 +20,13 @@ from gpufractal.systems.newton import Newton
 from gpufractal.systems.roots import find_roots
 
 _STEPS, _STRETCH, _SHOWN, _MOST_CRITICAL = 10_000, 1250, 16, 16
+_DEEP = Decimal("1e-13")
 _Begun = tuple[dict[str, object], Iteration, Points]  # what is known, the map and its start
+
+
+def is_deep(scene: Scene) -> bool:
+    """Tell whether the view is given, and so narrow that float64 blurs it."""
+    return scene.view.span != AUTO and max(scene.view.seen_span(scene.image.size)) < _DEEP
 
 
 def newton_facts(system: Newton, scene: Scene, facts: Facts) -> None:
@@ -76,6 +83,10 @@ def _add_parameter_plane(system: Escape, scene: Scene, facts: Facts) -> None:
     if all(name in values for name in names):
         x, y = _real([values[name] for name in names])[:: len(names)]
         method = "from system.params"
+    elif scene.view.center != AUTO and is_deep(scene):
+        facts.add("critical_points", [{"start": start} for start in starts], "system.starts")
+        facts.note("the view is too deep for float64 to tell the fate of orbits at its center")
+        return
     elif scene.view.center != AUTO:
         (x, y), method = map(float, scene.view.center), "view.center, rounded to float64"
     else:

@@ -11,8 +11,9 @@ from gpufractal.analysis.boxes import count_boxes
 from gpufractal.analysis.collage import add_collage
 from gpufractal.analysis.curves import drawing_facts, lsystem_facts
 from gpufractal.analysis.facts import Facts
+from gpufractal.analysis.minibrots import add_minibrot
 from gpufractal.analysis.orbits import bifurcation_facts, flow_facts, map_facts
-from gpufractal.analysis.planes import basin_facts, escape_facts, newton_facts
+from gpufractal.analysis.planes import basin_facts, escape_facts, is_deep, newton_facts
 from gpufractal.analysis.plot import save_plot
 from gpufractal.analysis.self_affine import self_affine_facts, tile_facts
 from gpufractal.analysis.silhouette import Silhouette, silhouette_of
@@ -62,13 +63,15 @@ def analyze(
     target: AnyPath | None = None,
     ink: str | None = None,
     device: int | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> dict[str, Any]:
     """Return the facts of a scene, or of a black-and-white picture, as plain data.
 
     `methods` says how each was found, and `notes` what to beware of. Only box counting needs a
     device; `boxes=False` leaves it out, and `plot` names a PNG file that shows it. `target` is a
     picture for the collage bound of an IFS. `ink` ("auto", "dark" or "light") says which pixels of
-    the target are the set; without a target, it has the source read as a mere picture.
+    the target are the set; without a target, it has the source read as a mere picture. `progress`
+    is told how far each stage of the search for a minibrot has come.
     """
     if ink not in (None, *INKS):
         raise InputError(f"ink: expected one of {', '.join(INKS)}, not {quoted(ink)}")
@@ -89,7 +92,10 @@ def analyze(
         if base in _ANALYSTS:
             _ANALYSTS[base](resolved.system, resolved, facts)
             break
-    if boxes:
+    add_minibrot(resolved, facts, progress)
+    if boxes and plot is None and isinstance(scene.system, Escape) and is_deep(scene):
+        facts.note("no box dimension: at this depth it may take minutes; ask for its plot")
+    elif boxes:
         _add_scene_boxes(scene, plot, device, facts)
     return facts.to_dict()
 

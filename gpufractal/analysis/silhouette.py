@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.analysis.boxes import Mask
+from gpufractal.errors import InputError
 from gpufractal.rendering.renderer import Renderer
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
@@ -21,6 +22,7 @@ from gpufractal.systems.escape_time import EscapeTime
 from gpufractal.systems.newton import Newton
 
 _PIXELS, _ITERATED_PIXELS, _LONGEST_SIDE = 2_000_000, 600_000, 4096
+_NARROWEST = 1e-300  # below which sizes and distances in the plane are no floats
 _POINTS = 6_000_000
 Opener = Callable[[], Renderer]  # called only once there is something to draw
 
@@ -86,6 +88,8 @@ def _basins(scene: Scene, renderer: Opener) -> Silhouette:
 def _escape(scene: Scene, renderer: Opener) -> Silhouette:
     system = scene.resolved().system
     assert isinstance(system, EscapeTime)
+    if scene.view.span != AUTO and float(min(scene.view.seen_span((1, 1)))) < _NARROWEST:
+        raise InputError(f"view.span: boxes are counted down to {_NARROWEST:g}; widen the view")
     analytic = system.orbits()[0].holomorphic and not system.is_mosaic
     names = ["iterations", "distance"] if analytic else ["iterations"]
     if "basin" in system.usual_fields:

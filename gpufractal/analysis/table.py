@@ -1,10 +1,12 @@
 """Facts as a table for a terminal."""
 
+import re
 import textwrap
 from collections.abc import Mapping
 from typing import Any
 
 _WIDTH, _MOST_ITEMS, _LONGEST_TEXT = 100, 12, 400
+_NUMBER = re.compile(r"-?\d+\.\d+")  # a coordinate is of no use without its last digits
 
 
 def as_table(facts: Mapping[str, Any]) -> str:
@@ -43,4 +45,8 @@ def _text(value: object, outermost: bool = False) -> str:
     if isinstance(value, float):
         return f"{value:.7g}"
     text = "-" if value is None else str(value)
-    return text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]}... (all with --json)"
+    return (
+        text
+        if len(text) <= _LONGEST_TEXT or _NUMBER.fullmatch(text)
+        else f"{text[:_LONGEST_TEXT]}... (all with --json)"
+    )

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from gpufractal.cli.options import changed_by, device_option, json_option, scene_options
+from gpufractal.cli.progress import progress_bar
 
 
 @click.command()
@@ -38,5 +39,7 @@ def analyze(source: str, as_json: bool, **options: Any) -> None:
     scene = None if own["ink"] and own["target"] is None else report.scene_of(source)
     if scene is None and any(value not in (None, ()) for value in options.values()):
         raise click.UsageError("SOURCE is read as a picture, so a scene's options do not apply.")
-    facts = report.analyze(source if scene is None else changed_by(options, scene), **own)
+    with progress_bar("Minibrot") as progress:
+        subject = source if scene is None else changed_by(options, scene)
+        facts = report.analyze(subject, progress=progress, **own)
     click.echo(json.dumps(facts) if as_json else as_table(facts))

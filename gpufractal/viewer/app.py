@@ -50,6 +50,7 @@ class App:
             self.explorer = Explorer(scene, source, device, self.window.wake, self.window.size)
             undo.callback(self.explorer.close)
             self.controls = Controls(self.explorer, self.window)
+            undo.callback(self.controls.finder.close)
             self.screen = Screen(self.window.context)
             self.interface = _interface(self)
             self._closing = undo.pop_all()
@@ -90,7 +91,8 @@ class App:
         self.controls.advance(seconds)
         expired = bool(explorer.notice) and time.monotonic() > explorer.notice_until
         explorer.notice = "" if expired else explorer.notice
-        if not (explorer.update() or events or lively or expired):
+        searched = self.controls.finder.update()
+        if not (explorer.update() or searched or events or lively or expired):
             return False
         self._last_frame, self._stale = now, False
         self.draw(seconds)

@@ -10,7 +10,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from gpufractal.schema.section import AUTO
-from gpufractal.viewer import navigation
+from gpufractal.viewer import finder, navigation
 from gpufractal.viewer.explorer import Explorer
 from gpufractal.viewer.navigation import Place
 from gpufractal.viewer.path import Path
@@ -61,6 +61,7 @@ class Controls:
         self._held: dict[str, Binding] = {}
         self._owed: dict[Binding, float] = {}
         self.path = Path(explorer)
+        self.finder = finder.Finder(explorer)
         self._bind_keys()
 
     def bind(self, keys: str, help: str, action: Callable[[], None]) -> None:
@@ -86,6 +87,7 @@ class Controls:
         held("[ ,", "Rotate left", lambda t: self._turn(t * _KEY_TURN))
         held("] .", "Rotate right", lambda t: self._turn(-t * _KEY_TURN))
         self.bind("b", "Start a box at the pointer, or zoom into it", self._box_by_key)
+        self.bind("n", finder.HELP, self.finder.toggle)
         self.bind("ctrl+z u backspace", "Undo", explorer.undo)
         self.bind("ctrl+y ctrl+shift+z shift+u", "Redo", explorer.redo)
         self.bind("r home", "Reset the view", explorer.reset)
@@ -102,6 +104,8 @@ class Controls:
     def key(self, name: str, modifiers: Collection[str], pressed: bool) -> None:
         if not pressed:
             self._held.pop(name, None)
+            return
+        if name == "escape" and self.finder.stop():
             return
         chord = "+".join([*(m for m in ("ctrl", "shift") if m in modifiers), name])
         for binding in (b for b in self.bindings if chord in b.keys):
@@ -152,11 +156,13 @@ class Controls:
 
     @property
     def moving(self) -> bool:
-        return bool(self._zoom or self._held or self._owed or self.path.playing)
+        guided = self.path.playing or self.finder.flying
+        return bool(self._zoom or self._held or self._owed or guided)
 
     def advance(self, seconds: float) -> None:
         """Go on with what glides or is held."""
         self.path.advance(seconds)
+        self.finder.advance(seconds)
         if self._zoom and self.explorer.view is not None:
             step = self._zoom * (1 - math.exp(-seconds / _GLIDE))
             step = self._zoom if abs(self._zoom - step) < 2e-3 else step

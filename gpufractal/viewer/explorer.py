@@ -51,6 +51,7 @@ class Explorer:
         self.error = self.notice = ""
         self.notice_until = 0.0
         self.stacks: dict[Channel, Stack] = {"main": Stack(), "inset": Stack()}
+        self.wake = wake
         self.exports = Exports(device, wake)
         self._open_link = partial(Link, "worker", device, wake)
         self._link = self._open_link()

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import pickle
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import IO, Any, Literal
 
 from numpy.typing import NDArray
 
 from gpufractal.scene.scene import Scene
-from gpufractal.scene.view import Frame
+from gpufractal.scene.view import Frame, View
 
 Channel = Literal["main", "inset"]
 
@@ -67,6 +68,16 @@ class Exported:
     progress: float = 1.0
     failure: str = ""
     written: Path | None = None  # `path`, unless another file took that name meanwhile
+
+
+@dataclass(frozen=True)
+class Found:
+    """A minibrot, and the view that frames it."""
+
+    view: View
+    period: int
+    size: Decimal
+    island: bool
 
 
 def send(stream: IO[bytes], message: object) -> None:

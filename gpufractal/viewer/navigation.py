@@ -18,6 +18,7 @@ _RATIOS = Context(prec=17, Emin=-999_999, Emax=999_999)
 _SPANS = Context(prec=12, Emin=-999_999, Emax=999_999, rounding=ROUND_CEILING)
 _SPARE_DIGITS = 6  # beyond those that tell pixels apart
 _WIDEST = Decimal("1e99")
+_FINEST_FLOAT = 1e-250  # a pixel that still leaves the places of floats finite
 _DEGREES_ACROSS = 200  # that the eye moves in a drag over the whole width
 
 
@@ -42,10 +43,30 @@ def point_at(frame: Frame, place: Place) -> tuple[Decimal, Decimal]:
 
 
 def places_of(frame: Frame, points: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Return where points of the plane (N x 2) appear."""
+    """Return where points of the plane (N x 2) appear. Far ones keep their direction only."""
     with np.errstate(all="ignore"):
-        offsets = (points - frame.origin) @ np.linalg.inv(frame.shape).T / float(frame.pixel)
-    return np.asarray(offsets * [1, -1] + np.array(frame.size) / 2)
+        gaps = points - frame.origin - frame.remainder(frame.origin)
+        return _places(frame, gaps / max(float(frame.pixel), _FINEST_FLOAT))
+
+
+def place_of(frame: Frame, point: tuple[Decimal, Decimal]) -> Place:
+    """Return where an exact point appears, at any depth."""
+    x, y = _places(frame, np.clip(_pixels_to(point, frame), -1e30, 1e30)).tolist()
+    return x, y
+
+
+def resolves_floats(frame: Frame) -> bool:
+    """Tell whether float64 can name each pixel of the frame."""
+    return float(frame.pixel) > math.ulp(np.abs(frame.origin).max())
+
+
+def _places(frame: Frame, gaps: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.asarray(gaps @ np.linalg.inv(frame.shape).T * [1, -1] + np.array(frame.size) / 2)
+
+
+def _pixels_to(point: tuple[Decimal, Decimal], frame: Frame) -> NDArray[np.float64]:
+    gaps = (_RATIOS.subtract(a, b) for a, b in zip(point, frame.center, strict=True))
+    return np.array([float(_RATIOS.divide(gap, frame.pixel)) for gap in gaps])
 
 
 def seen_span(view: View, size: Size) -> tuple[Decimal, Decimal]:
@@ -132,8 +153,7 @@ def placement(picture: Frame, window: Frame) -> NDArray[np.float64] | None:
     None if their scales are too far apart for the picture to be of use.
     """
     ratio = float(_RATIOS.divide(picture.pixel, window.pixel))
-    gaps = [_RATIOS.subtract(a, b) for a, b in zip(picture.center, window.center, strict=True)]
-    gap = np.array([float(_RATIOS.divide(part, window.pixel)) for part in gaps])
+    gap = _pixels_to(picture.center, window)
     if not (1e-4 < ratio < 1e4 and np.abs(gap).max() < 1e9):
         return None
     flip = np.diag([1.0, -1.0])

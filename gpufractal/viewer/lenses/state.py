@@ -112,8 +112,9 @@ class Lenses:
             self._explorer.show_inset(point and julia.inset_scene(scene, point, self.inset_size))
 
     def _update_orbit(self) -> None:
-        shown, point = self._explorer.shown, self.point
-        if shown is None or point is None or not self.showing(ORBIT):
+        shown, point, frame = self._explorer.shown, self.point, self._explorer.frame
+        too_deep = frame is not None and not navigation.resolves_floats(frame)
+        if shown is None or point is None or not self.showing(ORBIT) or too_deep:
             self.orbit = self._orbit_of = None
         elif (shown.system, point) != self._orbit_of:
             self._orbit_of = (shown.system, point)

@@ -13,6 +13,7 @@ from gpufractal.schema.constants import ParamTable
 from gpufractal.schema.section import REQUIRED, Section
 from gpufractal.viewer import navigation
 from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.finder import HELP, Finder
 from gpufractal.viewer.lenses.julia import Point, parameter_names
 from gpufractal.viewer.lenses.state import LENSES, Lenses
 from gpufractal.viewer.panel import pickers, theme
@@ -26,8 +27,11 @@ Guard = Callable[[], AbstractContextManager[None]]
 
 
 class Dock:
-    def __init__(self, explorer: Explorer, lenses: Lenses, look: theme.Theme, guard: Guard) -> None:
+    def __init__(
+        self, explorer: Explorer, lenses: Lenses, finder: Finder, look: theme.Theme, guard: Guard
+    ) -> None:
         self._explorer, self._lenses, self._look, self._guard = explorer, lenses, look, guard
+        self._finder = finder
         self.form = Form(explorer, look)
         self.sections: dict[str, Callable[[], None]] = {
             "Presets": pickers.PresetBrowser(explorer, look).draw,
@@ -119,6 +123,11 @@ class Dock:
                     lenses.on.discard(lens)
                 lenses.toggle(lens)
             self._look.tooltip(lens.help)
+        if parameter_names(self._explorer.scene.system):
+            busy = self._finder.searching or self._finder.flying
+            if imgui.button(f"{'Stop' if busy else 'Nearest minibrot'} (N)###find", (-1, 0)):
+                self._finder.toggle()
+            self._look.tooltip(HELP)
         if lenses.game is not None:
             self.form.label("jumps a second")
             flags = imgui.SliderFlags.LOGARITHMIC | imgui.SliderFlags.ALWAYS_CLAMP
@@ -152,6 +161,9 @@ class Dock:
             self._numbers(", ".join(names)[:7] or "pointer", pointer or ("", ""))
         for caution in status.cautions[:3]:
             theme.write(caution, theme.WARNING, wrap=0)
+        if self._finder.searching:
+            theme.write("Looking for a minibrot")
+            imgui.progress_bar(self._finder.progress, bar, "")
         for path, share in explorer.exports.pending.items():
             theme.write(f"Saving {path.name}: {share:.0%}", wrap=0)
             imgui.progress_bar(share, bar, "")

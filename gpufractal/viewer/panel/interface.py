@@ -56,7 +56,7 @@ class Panel:
         imgui.set_current_context(imgui.create_context())
         self._backend = Backend(self._window.context)
         self._io, self._look = imgui.get_io(), theme.Theme(scale)
-        self.dock = Dock(explorer, self.lenses, self._look, self._guarded)
+        self.dock = Dock(explorer, self.lenses, self._controls.finder, self._look, self._guarded)
         self._overlay = Overlay(explorer, self.lenses, self._screen, self._backend, scale)
 
     @property
@@ -214,6 +214,8 @@ class Panel:
             return False
         if name == "escape" and self.helping:
             self.helping = False
+            return True
+        if name == "escape" and self._controls.finder.stop():
             return True
         at_the_panel = now < self._slips_until or (self._clicked and self._over_panel)
         if name in ("q", "escape") and at_the_panel:

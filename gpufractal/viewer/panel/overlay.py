@@ -11,7 +11,7 @@ from gpufractal.viewer import navigation
 from gpufractal.viewer.explorer import Explorer
 from gpufractal.viewer.lenses import frames, julia
 from gpufractal.viewer.lenses.game import UNKNOWN, Game
-from gpufractal.viewer.lenses.state import JULIA, Lenses
+from gpufractal.viewer.lenses.state import JULIA, ORBIT, Lenses
 from gpufractal.viewer.navigation import Place
 from gpufractal.viewer.panel import theme
 from gpufractal.viewer.panel.backend import Backend
@@ -32,17 +32,20 @@ class Overlay:
         self._screen, self._backend = screen, backend
 
     def draw(self, left: int, pointer: Place | None) -> None:
-        lenses, view = self._lenses, self._explorer.view
+        lenses, view, size = self._lenses, self._explorer.view, self._explorer.size
         if view is None or not lenses.on:
             return
         self._shapes = imgui.get_background_draw_list()
-        self._shapes.push_clip_rect((left, 0), self._explorer.size)
+        self._shapes.push_clip_rect((left, 0), size)
         if lenses.game is not None:
             self._game(view, lenses.game)
         if lenses.frames is not None:
             self._frames(view, lenses.frames, pointer)
         if lenses.orbit is not None and len(lenses.orbit):
             self._orbit(self._places(view, lenses.orbit))
+        elif lenses.showing(ORBIT) and not navigation.resolves_floats(view.frame(size)):
+            corner = (left + 16 * self._scale, 14 * self._scale)
+            self._label(corner, "Orbits are drawn in float64, which ends above this depth")
         if lenses.point is not None and lenses.showing(JULIA):
             self._inset(view, lenses.point)
         self._shapes.pop_clip_rect()
@@ -124,7 +127,7 @@ class Overlay:
         for layer in layers[-2:]:
             scaling = np.diag(np.divide(extent, layer.frame.size))
             self._screen.draw(layer, np.column_stack([scaling, [left, top]]))
-        x, y = self._places(view, np.array([point], np.float64))[0]
+        x, y = np.clip(navigation.place_of(view.frame(explorer.size), point), -_FAR, _FAR)
         self._shapes.add_circle((x, y), 6 * self._scale, theme.BLACK, 0, 3.5 * self._scale)
         self._shapes.add_circle((x, y), 6 * self._scale, theme.WHITE, 0, 1.5 * self._scale)
         edge, bar = 2 * self._scale, 24 * self._scale

@@ -1,0 +1,94 @@
+"""The minibrot that is nearest to a view, and the view that frames it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Context, Decimal
+from itertools import count
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpufractal.analysis.facts import Facts
+from gpufractal.errors import InputError
+from gpufractal.scene.scene import Scene
+from gpufractal.scene.view import Matrix, View
+from gpufractal.schema.section import AUTO, settled
+from gpufractal.systems.escape import Escape
+
+if TYPE_CHECKING:
+    from gpufractal.systems.minibrot import Minibrot
+    from gpufractal.systems.nucleus import Search
+
+_ROUGH = Context(prec=17, Emin=-999_999, Emax=999_999)
+_MOST_PIECES = 8000  # of a search that nobody can cancel: under a minute
+_SLIGHT_SKEW, _MOST_SKEW = 0.1, 1 - 1e-10
+
+
+def search(scene: Scene, onward: bool = False) -> Search[Minibrot]:
+    """Look in the disc that fits the picture. The center and the starts must be worked out."""
+    from gpufractal.systems.minibrot import nearest_minibrot
+
+    view = scene.view
+    side = Decimal(4) if view.span == AUTO else min(view.seen_span(scene.image.size))
+    return nearest_minibrot(scene.system, settled(view.center), _ROUGH.divide(side, 2), onward)
+
+
+def framing(minibrot: Minibrot, view: View) -> View:
+    """Return a view of the minibrot that undoes its skew, and is turned and mirrored as before."""
+    skew = minibrot.skew if abs(minibrot.skew) > _SLIGHT_SKEW else 0j
+    skew *= min(1.0, _MOST_SKEW / abs(skew)) if skew else 0
+    stretch = np.array([[1 + skew.real, skew.imag], [skew.imag, 1 - skew.real]])
+    left, factors, right = np.linalg.svd(view.orientation())
+    matrix = view.matrix
+    if skew or not math.isclose(*factors):
+        turn = replace(view, matrix=View().matrix).orientation()
+        matrix = as_matrix(turn.T @ stretch @ left @ right / math.sqrt(1 - abs(skew) ** 2))
+        factors = np.ones(2)
+    width = Context(prec=4, Emin=-999_999).divide(minibrot.width, Decimal(factors[0]))
+    fit = "auto" if view.fit == "stretch" else view.fit
+    return replace(view, center=minibrot.nucleus, span=(width, width), matrix=matrix, fit=fit)
+
+
+def as_matrix(array: np.ndarray) -> Matrix:
+    (a, b), (c, d) = (array.round(14) + 0.0).tolist()
+    return (a, b), (c, d)
+
+
+def add_minibrot(scene: Scene, facts: Facts, progress: Callable[[float], None] | None) -> None:
+    system = scene.system
+    if not isinstance(system, Escape) or system.has_one_map or system.is_mosaic:
+        return
+    if scene.view.center == AUTO:
+        return
+    try:
+        steps = search(scene)
+        for piece in count():
+            share = next(steps).share
+            if progress is not None:
+                progress(min(share, 0.99))
+            if piece == _MOST_PIECES:
+                raise InputError("the search is a long one; in the window, N has no such limit")
+    except InputError as error:
+        facts.note(f"no minibrot: {error}")
+    except StopIteration as stop:
+        _add_found(stop.value, scene.view, facts)
+
+
+def _add_found(found: Minibrot, view: View, facts: Facts) -> None:
+    framed = framing(found, view)
+    assert isinstance(framed.span, tuple)
+    nucleus = [f"{part:f}" for part in found.nucleus]
+    facts.add("minibrot_period", found.period, "the first found in view, or else near it")
+    facts.add("minibrot_nucleus", nucleus, "Newton's method; as view.center, it frames it")
+    facts.add("minibrot_size", f"{found.size:e}", f"against the set of z^{found.degree} + c")
+    facts.add("minibrot_angle", found.angle, "in degrees, anticlockwise")
+    facts.add(
+        "minibrot_span", [f"{side:e}" for side in framed.span], "the view.span that frames it"
+    )
+    if framed.matrix != view.matrix:
+        facts.add("minibrot_matrix", framed.matrix, "the view.matrix that undoes its skew")
+    if not found.island:
+        facts.note("no island was found, so the minibrot is a bulb on a larger component")

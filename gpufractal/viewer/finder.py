@@ -1,0 +1,144 @@
+"""Looking for the nearest minibrot in another process, and flying to it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpufractal.analysis.minibrots import as_matrix
+from gpufractal.animation.curves import Timing
+from gpufractal.animation.flight import Flight, log
+from gpufractal.scene.scene import Scene
+from gpufractal.scene.view import View
+from gpufractal.schema.section import AUTO, settled
+from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.lenses.julia import parameter_names
+from gpufractal.viewer.messages import Failure, Found, Status
+from gpufractal.viewer.processes import Link
+
+HELP = "Fly to the nearest minibrot, or stop"
+_LONGEST_FLIGHT = 8.0  # seconds
+_LAPS = 200  # of its period, that an iteration limit must allow for a minibrot to have an outline
+
+
+@dataclass
+class _Trip:
+    flight: Flight
+    start: View
+    end: View
+    seconds: float
+    news: str
+    scene: Scene  # as the trip last left it
+    share: float = 0.0
+
+    def view(self) -> View:
+        if self.share >= 1:
+            return self.end
+        center, span = self.flight.at(self.share)
+        matrix = self.start.matrix
+        if matrix != self.end.matrix:  # a skew builds up steadily, as the span shrinks
+            rates, axes = np.linalg.eig(self.end.matrix @ np.linalg.inv(matrix))
+            change = axes * rates.astype(complex) ** self.share @ np.linalg.inv(axes)
+            matrix = as_matrix(change.real @ matrix)
+        return replace(self.end, center=center, span=span, matrix=matrix)
+
+
+class Finder:
+    def __init__(self, explorer: Explorer) -> None:
+        self._explorer = explorer
+        self._link: Link | None = None
+        self._system = explorer.scene.system
+        self._trip: _Trip | None = None
+        self.progress = 0.0
+
+    @property
+    def searching(self) -> bool:
+        return self._link is not None
+
+    @property
+    def flying(self) -> bool:
+        return self._trip is not None
+
+    def toggle(self) -> None:
+        explorer = self._explorer
+        if self.stop() or (view := explorer.view) is None:
+            return
+        if not parameter_names(explorer.scene.system):
+            explorer.tell("Minibrots lie in a parameter plane, such as that of mandelbrot")
+            return
+        self._system, self.progress = explorer.scene.system, 0.0
+        self._link = Link("searcher", None, explorer.wake)
+        self._link.post("search", replace(explorer.scene, view=view))
+        explorer.error = ""
+        explorer.tell("Looking for a minibrot; N or Esc stops")
+
+    def stop(self) -> bool:
+        """End the search or the flight; return whether there was one."""
+        busy = self.searching or self.flying
+        self.close()
+        if busy:
+            self._explorer.tell("Stopped")
+        return busy
+
+    def close(self) -> None:
+        if self._link is not None:
+            self._link.close()
+        self._link = self._trip = None
+
+    def update(self) -> bool:
+        """Take in what has arrived; return whether there is something new to show."""
+        explorer = self._explorer
+        if self._link is None:
+            return False
+        if explorer.scene.system != self._system:
+            return self.stop()
+        arrivals = self._link.arrivals()
+        for message in arrivals:
+            if isinstance(message, Status):
+                self.progress = message.progress
+                explorer.tell(f"Looking for a minibrot: {message.stage}; N or Esc stops")
+                continue
+            self.close()
+            if isinstance(message, Found):
+                with explorer.guarded():
+                    self._set_out(message)
+            elif isinstance(message, Failure):
+                explorer.notice = ""
+                explorer.error = (
+                    "the search ended unexpectedly" if message.fatal else message.message
+                )
+            break
+        return bool(arrivals)
+
+    def _set_out(self, found: Found) -> None:
+        explorer = self._explorer
+        if (start := explorer.view) is None:
+            return
+        name = "Minibrot" if found.island else "No island found; bulb"
+        news = f"{name} of period {found.period:,}, size {found.size:.3g}"
+        limit = explorer.scene.system.given().get("iterations", AUTO)
+        if isinstance(limit, int) and limit < _LAPS * found.period:
+            explorer.edit({"system.iterations": None}, "flight")
+            news += "; the iteration limit is now automatic"
+        stops = [(settled(v.center), v.seen_span(explorer.size)) for v in (start, found.view)]
+        flight = Flight(Timing(np.array([0.0, 1.0]), ["linear", "in-out"]), stops, turned=True)
+        widths = [log(flight.at(share)[1][0]) for share in np.linspace(0, 1, 9).tolist()]
+        seconds = min(1 + 0.6 * math.sqrt(np.abs(np.diff(widths)).sum()), _LONGEST_FLIGHT)
+        self._trip = _Trip(flight, start, found.view, seconds, news, explorer.scene)
+        explorer.tell(news)
+
+    def advance(self, seconds: float) -> None:
+        """Fly on. Any other change of the scene ends the flight."""
+        trip, self._trip, explorer = self._trip, None, self._explorer
+        if trip is None or explorer.scene is not trip.scene:
+            return
+        if trip.share:
+            explorer.hold_gesture()
+        trip.share += seconds / trip.seconds
+        with explorer.guarded():
+            explorer.go_to(replace(explorer.scene, view=trip.view()), "flight")
+            explorer.tell(trip.news)
+            trip.scene = explorer.scene
+            self._trip = trip if trip.share < 1 else None

@@ -1,0 +1,54 @@
+from decimal import Decimal
+
+import numpy as np
+import pytest
+
+import gpufractal as gf
+from gpufractal.viewer import navigation
+from gpufractal.viewer.finder import Finder
+from tests.viewer.desktop import until
+
+
+def searched(explorer):
+    finder = Finder(explorer)
+    finder.toggle()
+    until(lambda: finder.update() and not finder.searching, "the search to end")
+    return finder
+
+
+def test_the_flight_is_smooth_and_is_one_step_to_undo(explore):
+    view = {"view.center": [-1.786, 0.001], "view.span": 0.006, "system.iterations": 500}
+    explorer = explore("tricorn", view)
+    before, finder = explorer.scene, searched(explorer)
+    facts = gf.analyze(before, boxes=False)
+    frames = [before.view.frame(explorer.size)]
+    while finder.flying:
+        finder.advance(1 / 60)
+        frames.append(explorer.scene.view.frame(explorer.size))
+        assert np.allclose(navigation.placement(*frames[-2:])[:, :2], np.eye(2), atol=0.1)
+    assert explorer.scene.view.center == tuple(map(Decimal, facts["minibrot_nucleus"]))
+    assert explorer.scene.system.iterations == "auto"
+    assert f"period {facts['minibrot_period']}," in explorer.notice
+    explorer.undo()
+    assert explorer.scene == before
+
+
+def test_stopping_and_refusing(explore):
+    explorer = explore("mandelbrot-cos")
+    before, finder = explorer.scene, Finder(explorer)
+    finder.toggle()
+    finder.toggle()
+    assert not finder.searching
+    assert not searched(explorer).flying
+    assert "polynomials" in explorer.error
+    assert explorer.scene is before
+
+
+@pytest.mark.parametrize("span", ["1e-20", "1e-320", "1e-1000"])
+def test_places_at_depth(span):
+    view, size = gf.View(center=("-0.75", "0.1"), span=span, rotation=30), (400, 200)
+    point = navigation.point_at(view.frame(size), (310, 25))
+    moved = navigation.panned(navigation.zoomed(view, size, (310, 25), 0.25), size, (-7, 9))
+    assert navigation.place_of(moved.frame(size), point) == pytest.approx((303, 34), abs=1e-4)
+    assert not navigation.resolves_floats(view.frame(size))
+    assert np.isfinite(navigation.places_of(view.frame(size), np.array([[0.0, 0.0]]))).all()
