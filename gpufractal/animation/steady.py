@@ -12,7 +12,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from gpufractal.animation.curves import Array, Curve, despiked, envelope, smoothed, through_knots
-from gpufractal.animation.fine import DEEP
 from gpufractal.animation.framing import FITTED, Framing
 from gpufractal.animation.identities import Identities
 from gpufractal.animation.poses import Prepare
@@ -80,7 +79,6 @@ class Steady:
             scene = self._framing.applied(scene, share)
         if self._doubles and _is_grainy_in_float(scene):
             scene = scene.replace({"engine.precision": "double"})
-        scene = self._with_reference(scene, share)
         values: dict[str, object] = {}
         if self._levels is not None:
             values["color.levels"] = _levels_from(self._levels.at(share))
@@ -90,15 +88,6 @@ class Steady:
         if self._log_limits is not None:
             values["system.iterations"] = round(math.exp(self._log_limits.at(share)))
         return recording(scene, values)
-
-    def _with_reference(self, scene: Scene, share: float) -> Scene:
-        """Let the frames of a flight share one exact orbit, though their centers differ."""
-        flight = self._timeline.flight
-        if flight is None or flight.fixed_center or not isinstance(scene.system, Escape):
-            return scene
-        center, span = flight.anchor_at(share * self._timeline.length)
-        wanted = scene.engine.reference == AUTO and min(span) < DEEP
-        return scene.replace({"engine.reference": center}) if wanted else scene
 
     def _framed(self, first: Scene, knots: int, prepare: Prepare) -> Framing | None:
         if not any(entry.key in FITTED for entry in first.record):

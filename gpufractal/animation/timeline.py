@@ -23,6 +23,7 @@ from gpufractal.scene.scene import Scene
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO
 from gpufractal.schema.values import Whole
+from gpufractal.systems.escape import Escape
 
 _PERIODS = {"view.rotation": 360, "view.turn": 360, "view.tilt": 360, "color.light_angle": 360}
 _PLACES = ("view.center", "system.params")  # whose digits a deep view magnifies
@@ -83,6 +84,7 @@ class Timeline:
         changes = {key: track.at(time) for key, track in self._tracks.items()}
         if self.flight is not None:
             changes["view.center"], changes["view.span"] = self.flight.at(time)
+            changes = self._shared_reference(self.flight, time) | changes
         changes |= self._formulas_at(share, changes.get("view.span", self.still.view.span))
         maps, weights = changes.get("system.maps"), changes.get("system.probabilities", AUTO)
         if maps and weights != AUTO and len(weights) != (count := len(matrices_of(maps))):
@@ -91,6 +93,13 @@ class Timeline:
             return self.still.replace(changes)
         except InputError as error:
             raise InputError(f"at {share:.0%} of the animation: {error}") from None
+
+    def _shared_reference(self, flight: Flight, time: float) -> dict[str, Any]:
+        """Let the frames of a deep flight share one exact orbit, though their centers differ."""
+        center, span = flight.anchor_at(time)
+        free = isinstance(self.still.system, Escape) and self.still.engine.reference == AUTO
+        wanted = free and min(span) < DEEP and not flight.fixed_center
+        return {"engine.reference": center} if wanted else {}
 
     @property
     def _turned(self) -> bool:

@@ -10,8 +10,10 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.animation import moves, steady
+from gpufractal.animation.film import plan
 from gpufractal.animation.flight import log
 from gpufractal.animation.octaves import octaves_of
+from gpufractal.engines.pixels.deep import references as deep_references
 from gpufractal.rendering.resolve import with_look, with_system
 from tests.animation.motion_scenes import commanded, film_of, moving, timeline_of
 
@@ -109,3 +111,19 @@ def test_double_is_not_forced_where_the_first_step_needs_more():
     start = {"view.center": ("1e-20", 0), "view.span": "1e-24", **FIXED}
     film = film_of(moving("julia", {"time": 1, "view.span": "1e-25"}, changes=start, frames=2))
     assert film.scene_at(0).engine.precision == "auto"
+
+
+def test_a_flight_near_1e_1000_is_resampled_from_one_reference(monkeypatch):
+    references, made = [], deep_references.References
+    monkeypatch.setattr(
+        deep_references, "References", lambda *given: references.append(given) or made(*given)
+    )
+    start = {"view.center": ("1e-1000", 1), "view.span": "8e-1000", "system.iterations": 4000}
+    end = {"time": 1, "view.center": (0, 1), "view.span": "1e-1000"}
+    with gf.Renderer() as renderer:
+        film = plan(moving("mandelbrot", end, changes=start, frames=22), renderer)
+        for picture in film.pictures(renderer, [3, 10, 17]):
+            exact = renderer.render(picture.scene).pixels.astype(float)
+            assert exact.std(axis=(0, 1)).min() > 20
+            assert 0 < abs(picture.pixels - exact).mean() < 3
+    assert len(references) == 1
