@@ -151,7 +151,7 @@ def _candidates(orbit: PreciseOrbit, c: Big, reach: Big, limit: int) -> Iterator
     """
     roam, expansion = None, 0
     waiting: list[Return] = []
-    beyond: deque[Return] = deque(maxlen=_TRIES)
+    doubtful, sure = deque[Return](maxlen=_TRIES - 1), deque[Return](maxlen=_TRIES)
     for n, found in returns(orbit, c, limit, c.precision[0]):
         yield Progress(f"{n:,} steps", n / limit)
         for back in found:
@@ -161,7 +161,7 @@ def _candidates(orbit: PreciseOrbit, c: Big, reach: Big, limit: int) -> Iterator
                 continue
             expansion = back.expansion
             if not abs(back.step) <= reach:
-                beyond.append(back)
+                (sure if back.doubt < _SURE else doubtful).append(back)
             elif back.doubt < _SURE or back.period < _CHEAP:
                 yield back
             else:
@@ -170,7 +170,7 @@ def _candidates(orbit: PreciseOrbit, c: Big, reach: Big, limit: int) -> Iterator
             yield min(waiting, key=_risk)
             waiting.clear()
     yield from sorted(waiting, key=_risk)
-    yield from reversed(beyond)
+    yield from sorted([*doubtful, *sure], key=lambda back: -back.period)
 
 
 def _risk(back: Return) -> Big:

@@ -135,7 +135,7 @@ class Refiner:
         scene = recalling(scene, [e for e in self._surveyed if e.key == "color.range"])
         kept = scene if anchor is None or cloud else with_levels(scene, anchor.resolved)
         began = time.perf_counter()
-        task = picture_task(self._device, coarse(kept, shrink))
+        task = self._passing_task(coarse(kept, shrink))
         try:
             yield from self._pass(wanted, task, "preview", epoch, _LONGEST_PREVIEW)
         finally:
@@ -149,11 +149,11 @@ class Refiner:
             kept = scene if cloud else with_levels(scene, task.scene)
         elif not cloud:
             for strip in new_strips(task.scene, scene.image.size, anchor.frame):
-                yield from self._pass(wanted, picture_task(self._device, strip), "", epoch)
+                yield from self._pass(wanted, self._passing_task(strip), "", epoch)
         while shrink > 3 and seconds * shrink**2 > _WORTH_A_PASS:
             finer = max(2.0, shrink / 2.5)
             shrink, seconds = finer, seconds * (shrink / finer) ** 2
-            task = picture_task(self._device, coarse(kept, shrink))
+            task = self._passing_task(coarse(kept, shrink))
             yield from self._pass(wanted, task, "preview", epoch)
 
     def _usable_anchor(self, scene: Scene, shrink: float) -> _Anchor | None:
@@ -177,6 +177,12 @@ class Refiner:
     def _task(self, scene: Scene) -> Task:
         task = picture_task(self._device, scene)
         task.memory = self._memory
+        return task
+
+    def _passing_task(self, scene: Scene) -> Task:
+        """Its fields are not worth keeping, but a memory lets it borrow a near reference orbit."""
+        task = picture_task(self._device, scene)
+        task.memory = Memory()
         return task
 
     def _pass(

@@ -92,6 +92,16 @@ def test_an_empty_view_widens(center):
     assert find("z^2 + c", center, "1e-400").period == 1
 
 
+def test_a_blank_view_beside_a_minibrot_finds_one_as_near():
+    first, draw = find("z^2 + c", (0, 1), "3e-10"), random.Random(1)
+    for _ in range(3):
+        offset = cmath.rect(draw.uniform(0.3, 3), draw.uniform(0, 7))
+        parts = zip(first.nucleus, (offset.real, offset.imag), strict=True)
+        center = [Context(prec=60).fma(first.size, Decimal(step), part) for part, step in parts]
+        found = find("z^2 + c", center, "1e-40")
+        assert max(abs(a - b) for a, b in zip(found.nucleus, center, strict=True)) < 6 * first.size
+
+
 FAMILIES = {
     "square": ("z^2 + c", {}, [square], (0, 1)),
     "cube": (
