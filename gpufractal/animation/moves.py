@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from gpufractal.animation.fine import DEEP
 from gpufractal.animation.flight import log
 from gpufractal.animation.morph import rows_of
 from gpufractal.animation.poses import opening
@@ -84,9 +85,14 @@ def toward(scene: Scene, target: Scene, ease: str) -> Scene:
         last.setdefault("system.probabilities", theirs["system.probabilities"])
     if "view.center" in last or "view.span" in last:
         last |= {key: theirs[key] for key in ("view.center", "view.span")}
+    widths = [_width(s.view.span) for s in (scene, target)]
+    if min(widths) < DEEP and "view.span" in last and "system.iterations" in last:
+        # Counts grow with the depth much sooner than a blend of two limits would.
+        deeper = ours if widths[0] < widths[1] else theirs
+        first["system.iterations"] = deeper["system.iterations"]
+        del last["system.iterations"]
     if not last:
         raise InputError("--to: the two scenes do not differ in their system, view or colors")
-    widths = [_width(s.view.span) for s in (scene, target)]
     return between(scene, first, last, ease, _zoom_seconds(*widths))
 
 

@@ -14,7 +14,7 @@ from gpufractal.animation.tracks import matrices_of, value_at
 from gpufractal.errors import InputError
 from gpufractal.rendering.resolve import with_look, with_system
 from gpufractal.scene.animation import Animation
-from gpufractal.scene.scene import Scene
+from gpufractal.scene.scene import Scene, recording
 from gpufractal.schema.section import AUTO, SettingError, settled
 
 FLOWN = ("view.center", "view.span")
@@ -89,13 +89,18 @@ class Poses:
 
     def _known(self, pose: Scene, keys: Sequence[str]) -> Scene:
         """Work out automatic values, the cheapest first, until `keys` have theirs."""
-        steps: list[Callable[[Scene], Scene]] = [with_system, with_look]
+        steps: list[Callable[[Scene], Scene]] = [with_system, with_look, _with_viewpoint]
         steps += [partial(self._prepare, table="view"), self._prepare]
         for step in steps:
             if all(value_at(pose.resolved(), key) != AUTO for key in keys):
                 break
             pose = step(pose)
         return pose.resolved()
+
+
+def _with_viewpoint(scene: Scene) -> Scene:
+    viewpoint = scene.resolved().system.viewpoint()
+    return recording(scene, {f"view.{name}": value for name, value in viewpoint.items()})
 
 
 def _track_of(key: str, named: set[str]) -> str:

@@ -114,10 +114,14 @@ def test_double_is_not_forced_where_the_first_step_needs_more():
 
 
 def test_a_flight_near_1e_1000_is_resampled_from_one_reference(monkeypatch):
-    references, made = [], deep_references.References
-    monkeypatch.setattr(
-        deep_references, "References", lambda *given: references.append(given) or made(*given)
-    )
+    references = []
+
+    class Counted(deep_references.References):
+        def __init__(self, *given):
+            super().__init__(*given)
+            references.append(self)
+
+    monkeypatch.setattr(deep_references, "References", Counted)
     start = {"view.center": ("1e-1000", 1), "view.span": "8e-1000", "system.iterations": 4000}
     end = {"time": 1, "view.center": (0, 1), "view.span": "1e-1000"}
     with gf.Renderer() as renderer:
@@ -126,4 +130,15 @@ def test_a_flight_near_1e_1000_is_resampled_from_one_reference(monkeypatch):
             exact = renderer.render(picture.scene).pixels.astype(float)
             assert exact.std(axis=(0, 1)).min() > 20
             assert 0 < abs(picture.pixels - exact).mean() < 3
-    assert len(references) == 1
+    assert [each.point for each in references] == [(0, 1)]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize(("shallow", "deep"), [("auto", 9000), (100, 9000), (100, "auto")])
+def test_a_flight_to_or_from_the_deep_has_the_deep_limit_throughout(order, shallow, deep):
+    ends = [
+        gf.load("mandelbrot", {"view.center": (0, 1), "view.span": span, "system.iterations": n})
+        for span, n in ((3, shallow), ("1e-1000", deep))
+    ]
+    timeline = timeline_of(moves.toward(*ends[::order], "linear"))
+    assert {timeline.at(share).system.iterations for share in (0, 0.4, 1)} == {deep}
