@@ -14,6 +14,11 @@ float two_to(float exponent) {
     return intBitsToFloat(int(clamp(exponent, -127.0, 127.0) + 127.0) << 23);
 }
 
+// At most 6% too large, and no more than 2.
+vec2 rough_exp2(vec2 exponents) {
+    return intBitsToFloat(ivec2((clamp(exponents, -126.0, 1.0) + 127.0) * 8388608.0));
+}
+
 wide widened(float value, float exponent) {
     int pattern = floatBitsToInt(value), field = pattern >> 23 & 255;
     wide normal = wide(intBitsToFloat(pattern & ~(255 << 23) | 127 << 23), exponent + float(field - 127));

@@ -96,7 +96,7 @@ def test_a_shallow_view_takes_floats():
 
 @pytest.mark.parametrize(
     ("span", "precision", "message"),
-    [(1e-9, "float", "more than float precision"), (1e-16, "auto", "finer than double")],
+    [(1e-9, "float", "more than float precision"), (1e-16, "double", "finer than double")],
 )
 def test_blocks_come_with_a_warning(span, precision, message):
     scene, _ = framed(escape(iterations=5000), (-0.75, 0.1), span)

@@ -55,6 +55,15 @@ class Stretches:
             np.maximum(self.pixel_limit, grown),
         )
 
+    def ending_within(self, log_radii: Array) -> Stretches:
+        """Narrow the limits, so that no offset comes out larger than these radii."""
+        return Stretches(
+            self.by_point,
+            self.by_pixel,
+            np.maximum(self.point_limit, self.by_point.log2() - log_radii),
+            np.maximum(self.pixel_limit, self.by_pixel.log2() - log_radii),
+        )
+
     def in_pairs(self) -> Stretches:
         return self[: len(self) - 1 : 2].then(self[1::2])
 

@@ -34,6 +34,10 @@ class Piece:
     def __getitem__(self, items: slice | Array) -> Piece:
         return Piece([column[items] for column in self.columns], self.charts[items])
 
+    def log_sizes(self) -> Array:
+        """Of the offsets, to within a half."""
+        return np.asarray(np.maximum(self.columns[0].log2(), self.columns[1].log2()))
+
 
 class Charted:
     """An atlas with its charts, and what follows from them in floating point."""
@@ -142,8 +146,7 @@ class Trace:
         assert self._run is not None
         if self._final is None and self._run.by_point.log2()[0] < -atlas.bits:
             # Starting over loses nothing where the cycle attracts most: by its critical point.
-            late = self.part(self._length // 2, self._length)
-            sizes = np.maximum(late.columns[0].log2(), late.columns[1].log2())
+            sizes = self.part(self._length // 2, self._length).log_sizes()
             self._final = self._length // 2 + int(sizes.argmin())
 
     def _least_radii(self, piece: Piece) -> Array:

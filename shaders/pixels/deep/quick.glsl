@@ -89,8 +89,8 @@ void take_block(inout Block block, float pixel[3]) { EACH_OF_BLOCK(take_step(blo
 #endif
 
 void go_quickly(inout Orbit orbit, Mark mark, inout Exit exit, inout int fuel) {
-    if (needs_care(orbit, quick_from)) return;
-    float pixel[3], wakes_below = two_to(2.0 * quick_from);
+    if (needs_care(orbit)) return;
+    float pixel[3];
     for (int i = 0; i < 3; i++) pixel[i] = plain(wide_pixel[i]);
     hold_opening();
     Block block;
@@ -120,7 +120,7 @@ void go_quickly(inout Orbit orbit, Mark mark, inout Exit exit, inout int fuel) {
         }
         vec2 offset = vec2(block.s[0], block.s[1]);
         repeats = all(bvec4(sound, block.place == mark.place, equal(offset, marked)));
-        going = all(bvec4(sound, !repeats, dot(offset, offset) >= wakes_below, taken < QUICK_ROUNDS * BLOCK));
+        going = all(bvec3(sound, !repeats, taken < QUICK_ROUNDS * BLOCK));
     } while (going);
 
     orbit.offset = distant(vec2(block.s[0], block.s[1]), 0.0);
@@ -128,6 +128,7 @@ void go_quickly(inout Orbit orbit, Mark mark, inout Exit exit, inout int fuel) {
     orbit.watched = block.watched;
     orbit.place = block.place;
     orbit.count += taken;
+    if (orbit.offset.z < skips_below) orbit.careful_until = orbit.count + (1 << shortest_skip_bits);
     if (!sound) orbit.careful_until = orbit.count + BLOCK;
     if (repeats) exit.status = NEVER;
 }

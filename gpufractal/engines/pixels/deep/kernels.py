@@ -21,8 +21,7 @@ from gpufractal.scene.view import Frame
 from gpufractal.systems.deep.forms import Forms
 from gpufractal.systems.escape_time import EscapeTime, X, Y
 
-_LEAST_QUICK_EXPONENT = -44  # well above where a float loses the square of an offset
-_QUICK_BELOW_TOLERANCE = 5  # powers of 2: skips nearer to their limit are too short to pay
+_SKIPS_BELOW_TOLERANCE = 5  # powers of 2: skips nearer to their limit are too short to pay
 
 
 def deep_kernels(
@@ -52,7 +51,6 @@ def deep_kernels(
             work = build_tables(task.device, references, ends, tolerance, _watcher(watch, numbers))
             tables = yield from portion(work, middle, last)
         kept[key] = tables
-        quick_from = math.floor(math.log2(tolerance or 1e-30)) - _QUICK_BELOW_TOLERANCE
         uniforms = {
             **tables.uniforms,
             "numbers": list(numbers.values()),
@@ -62,7 +60,7 @@ def deep_kernels(
             "origin": pixels_from(references.point, frame),
             "origin_rest": (0, 0),
             "basis": frame.shape,
-            "quick_from": max(quick_from, _LEAST_QUICK_EXPONENT),
+            "skips_below": math.log2(tolerance or 1e-30) - _SKIPS_BELOW_TOLERANCE,
         }
         kernel = deep_kernel(forms, outputs, watch)
         kernels.append(replace(kernel, uniforms=uniforms, tables=tables, lead=max(ends)))

@@ -36,14 +36,14 @@ def build_tables(
     charted, forms = references.charted, references.charted.atlas.forms
     firsts = np.cumsum([0, *((end // _ALIGNMENT + 1) * _ALIGNMENT for end in ends)]).tolist()
     places, simple = firsts.pop(), is_simple(forms)
-    skips = _Skips(places, watch is not None)
+    skips = _Skips(places, forms.iteration.holomorphic, watch is not None)
     texels = 1 if simple else (forms.folds + 2) // 2 + 1
     uniforms = {
         "ends": [firsts[index] + ends[index] for index in (0, -1)],
         "start_place": firsts[references.start],
         "start_series": references.start_series,
         "chart_count": len(charted.charts),
-        "shortest_skip": skips.shortest,
+        "shortest_skip_bits": skips.shortest.bit_length() - 1,
         "longest_skip": 1 << places.bit_length() - 1,
         "places": places,
     }
@@ -69,6 +69,7 @@ def build_tables(
             # Neither the first step is skipped, nor the last, after which an orbit may be gone.
             if (count := min(_CHUNK, end - low - 2)) > 0:
                 steps = charted.steps(piece[1 : count + 1], tolerance)
+                steps = steps.ending_within(piece[2 : count + 2].log_sizes() - 1)
                 skips.add(first + low, steps, watch and watch(points[2 : count + 2]))
             yield (first + low) / places
     data = skips.finished()
@@ -123,9 +124,10 @@ def _chart_rows(references: References, firsts: Sequence[int]) -> Array:
 class _Skips:
     """A binary tree over the steps, whose nodes are stored in the order of their middles."""
 
-    def __init__(self, places: int, watching: bool) -> None:
+    def __init__(self, places: int, analytic: bool, watching: bool) -> None:
         self.shortest = 2 << max(0, (places // _MOST_SKIPS).bit_length())
-        self._data = np.zeros((2 * places // self.shortest + 1, 3 + watching, 4), np.float32)
+        self._columns, texels = 2 - analytic, 3 - analytic + watching
+        self._data = np.zeros((2 * places // self.shortest + 1, texels, 4), np.float32)
         self._data[:, 0, :2] = -NOTHING
         self._trunk = Stretches.impassable(places // _ALIGNMENT)
         self._trunk_watched = np.zeros((2, len(self._trunk))) if watching else None
@@ -156,12 +158,11 @@ class _Skips:
                 self._store(self._data[first::stride][: len(runs)], runs, watched)
         return runs, watched
 
-    @staticmethod
-    def _store(nodes: Array, runs: Stretches, watched: Array | None) -> None:
+    def _store(self, nodes: Array, runs: Stretches, watched: Array | None) -> None:
         exponents = runs.by_point.exponent, runs.by_pixel.exponent
         head = np.stack([runs.point_limit, runs.pixel_limit, *exponents], axis=1)
         nodes[:, 0] = np.clip(head, NOTHING, -NOTHING)
-        for index, matrices in enumerate((runs.by_point, runs.by_pixel), 1):
-            nodes[:, index] = matrices.mantissa.T.reshape(-1, 4)  # by columns
+        columns = [m.mantissa.T[:, : self._columns] for m in (runs.by_point, runs.by_pixel)]
+        nodes[:, 1 : 1 + self._columns] = np.hstack(columns).reshape(-1, self._columns, 4)
         if watched is not None:
-            nodes[:, 3, :2] = watched.T
+            nodes[:, -1, :2] = watched.T
