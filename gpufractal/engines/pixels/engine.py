@@ -12,7 +12,7 @@ from gpufractal.engines.pixels.family import Family
 from gpufractal.engines.pixels.kernel import NEVER
 from gpufractal.engines.pixels.overlay import overlay_for
 from gpufractal.engines.pixels.painter import Painter
-from gpufractal.engines.pixels.probe import Probe
+from gpufractal.engines.pixels.probe import REFERENCE_SHARE, Probe
 from gpufractal.engines.pixels.relief import landscape
 from gpufractal.engines.pixels.survey import settle_levels, settle_limit
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
@@ -66,9 +66,9 @@ class PixelEngine:
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]:
         yield from settle_limit(task, self.family, self.family(task.scene).surveyed(names))
         limit = settled(self.family(task.scene).system.iterations)
-        probe = yield from portion(Probe.of(task, self.family, names, limit), 0, _SURVEY_SHARE)
+        probe = yield from Probe.of(task, self.family, names, limit)
         probe = replace(probe, starts=probe.starts[:1])
-        outputs = yield from portion(probe.grid(0, probe.frame.size[1]), _SURVEY_SHARE, 1)
+        outputs = yield from portion(probe.grid(0, probe.frame.size[1]), _share_before(probe), 1)
         status, family = outputs[probe.starts[0].kernel.outputs[0]], probe.family
         if status[0].max() < 0 and status.max() < 0 and not family.shows_bounded(names):
             task.caution(f"the picture is empty: {family.why_empty()}")
@@ -77,10 +77,9 @@ class PixelEngine:
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
         fields = self.family(task.scene).fields_for_color()
         surveyed = yield from settle_limit(task, self.family, fields)
-        yield from portion(settle_levels(task, self.family, surveyed), 0, 0)
+        yield from settle_levels(task, self.family, surveyed)
         family = self.family(task.scene)
-        preparing = Probe.of(task, self.family, fields, settled(family.system.iterations))
-        probe = yield from portion(preparing, 0, _SURVEY_SHARE)
+        probe = yield from Probe.of(task, self.family, fields, settled(family.system.iterations))
         if family.relief:
             work = landscape(task, probe.starts[0], family.relief)
             probe = replace(probe, landscape=(yield from portion(work, 0, _SURVEY_SHARE)))
@@ -92,7 +91,7 @@ class PixelEngine:
         rows = max(8, _BAND_PIXELS // width)
         bands = ((top, min(height, top + rows)) for top in range(0, height, rows))
         for top, bottom in task.wanted(bands):
-            stretch = _SURVEY_SHARE + (1 - _SURVEY_SHARE) * np.array([top, bottom]) / height
+            stretch = np.interp([top, bottom], [0, height], [_share_before(probe), 1])
             yield from portion(painter.band(canvas, top, bottom), *stretch)
         if painter.lowest != painter.highest or family.system.marks().attractors:
             return
@@ -103,3 +102,7 @@ class PixelEngine:
                 f"the picture is empty: every orbit in view ends at step {painter.highest}; "
                 "check view.center, view.span and system.formula"
             )
+
+
+def _share_before(probe: Probe) -> float:
+    return REFERENCE_SHARE if probe.lead else _SURVEY_SHARE

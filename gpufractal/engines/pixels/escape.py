@@ -132,12 +132,12 @@ class EscapeFamily(Family):
         return f"perturbation does not give {fates[0]}" if fates else None
 
     def deep_kernels(
-        self, task: Task, outputs: tuple[str, ...], frame: Frame, limit: int
+        self, task: Task, outputs: tuple[str, ...], frame: Frame, limit: int, checked: bool
     ) -> Work[list[Kernel]]:
         from gpufractal.engines.pixels.deep.kernels import deep_kernels  # gmpy2 is slow to import
 
         starts = [forms for forms in self._forms() if forms]
-        return deep_kernels(task, self.system, starts, outputs, frame, limit)
+        return deep_kernels(task, self.system, starts, outputs, frame, limit, checked)
 
     def merge(self, starts: list[Fields]) -> Fields:
         """Keep the start that stays longest, and mark where only some starts are bounded."""

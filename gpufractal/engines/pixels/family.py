@@ -73,7 +73,7 @@ class Family(ABC):
         return f"kind {self.system.kind} has no perturbation"
 
     def deep_kernels(
-        self, task: Task, outputs: tuple[str, ...], frame: Frame, limit: int
+        self, task: Task, outputs: tuple[str, ...], frame: Frame, limit: int, checked: bool
     ) -> Work[list[Kernel]]:
         """Like `kernels`, by perturbation. Called only where there is no obstacle."""
         raise NotImplementedError

@@ -17,6 +17,7 @@ from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
 
+REFERENCE_SHARE = 0.25  # of a picture's progress, if it needs reference orbits
 _SURVEY_SAMPLES = 8192
 _FARTHEST = 1e18
 
@@ -49,7 +50,8 @@ class Probe:
         spare = task.arithmetic == FLOAT and task.device.doubles and engine.precision == AUTO
         frame = frame.coarse(_SURVEY_SAMPLES) if survey else frame
         if task.arithmetic == PERTURBATION:
-            kernels = yield from family.deep_kernels(task, outputs, frame, limit)
+            work = family.deep_kernels(task, outputs, frame, limit, checked=not survey)
+            kernels = yield from portion(work, 0, REFERENCE_SHARE)
         else:
             kernels = family.kernels(outputs, frame, double, spare)
         fate = None if survey else family.fate_kernel(fields, frame, limit, double)
@@ -62,6 +64,11 @@ class Probe:
     @property
     def frame(self) -> Frame:
         return self.starts[0].frame
+
+    @property
+    def lead(self) -> int:
+        """The length of the longest reference orbit, or 0 without perturbation."""
+        return max(start.kernel.lead for start in self.starts)
 
     def grid(self, top: int, bottom: int) -> Work[Fields]:
         """Sample the centers of the pixels in these rows."""

@@ -14,6 +14,8 @@ from gpufractal.engines.pixels.deep.code import deep_kernel, watched
 from gpufractal.engines.pixels.deep.references import References, pixels_from, references_for, wide
 from gpufractal.engines.pixels.deep.tables import Watch, build_tables
 from gpufractal.engines.pixels.kernel import Kernel, Tables
+from gpufractal.engines.pixels.deep.spot_check import spot_check
+from gpufractal.engines.pixels.sampler import Sampler
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.tree import Node
@@ -31,6 +33,7 @@ def deep_kernels(
     outputs: tuple[str, ...],
     frame: Frame,
     limit: int,
+    checked: bool,
 ) -> Work[list[Kernel]]:
     """Return a kernel for each start. `frame` may be a coarse grid over the scene's view."""
     scene, kernels = task.scene, []
@@ -64,6 +67,8 @@ def deep_kernels(
         }
         kernel = deep_kernel(forms, outputs, watch)
         kernels.append(replace(kernel, uniforms=uniforms, tables=tables, lead=max(ends)))
+        if checked and not forms.is_power_plus_pixel:
+            yield from spot_check(Sampler(task, kernels[-1], frame, limit), system, forms)
     return kernels
 
 

@@ -77,7 +77,7 @@ def references_for(task: Task, system: EscapeTime, forms: Forms, frame: Frame) -
     kept: OrderedDict[_Key, References] = task.device.fact("references", OrderedDict)
     given = task.scene.engine.reference
     point = given if given != AUTO and _is_near(given, frame) else frame.center
-    key = _Key((forms, system.params, system.bailout), point, _bits(system, forms, frame))
+    key = _Key((forms, system.params, system.bailout), point, exact_bits(system, forms, frame))
     if task.memory is not None:
         alike = (k for k in reversed(kept) if k.subject == key.subject and k.bits >= key.bits)
         key = next((other for other in alike if _is_near(other.point, frame)), key)
@@ -91,7 +91,7 @@ def references_for(task: Task, system: EscapeTime, forms: Forms, frame: Frame) -
     return kept[key]
 
 
-def _bits(system: EscapeTime, forms: Forms, frame: Frame) -> int:
+def exact_bits(system: EscapeTime, forms: Forms, frame: Frame) -> int:
     """Round the digits up in large steps, so that a zoom seldom needs a new reference."""
     needed = max(-log_radius(frame), 0)
     if system.has_one_map:  # passing a critical point raises an offset to a power
