@@ -27,7 +27,7 @@ from gpufractal.systems.precise_orbit import (
 ROUGH = 128  # bits, which leave some for a Jacobian that is nearly flat
 _SPARE = 64  # bits beyond those of the answer
 _FINE = 50  # bits of its size, to which a nucleus is found
-_MOST_STEPS = 40
+_MOST_STEPS, _PATIENCE = 40, 4  # of Newton's method: in all, and without getting shorter
 _ATTRACTED = 1e-12  # the square of a growth that only an attracting cycle gives
 _MOST_BENT = 0.12  # a bulb on a larger component has about 0.5, and the period 3 island 0.05
 
@@ -154,10 +154,13 @@ def settle(orbit: PreciseOrbit, c: Big, back: Return, reach: Big) -> Search[Comp
     Each step doubles the bits that are right, and is worked out with no more than those.
     """
     origin, (degree, factor), slope_bits = c, orbit.fold(c), 0
-    degree = max(degree, 2)
+    degree, shortest = max(degree, 2), (gmpy2.inf(), 0)
     for taken in range(_MOST_STEPS):
         step, shape = back.step, _shape(back, degree, factor, orbit.holomorphic)
         if not (gmpy2.is_finite(step) and gmpy2.is_finite(size := _scale(shape)) and size):
+            return None
+        shortest = min(shortest, (abs(step) * 1.1**taken, taken))
+        if taken > shortest[1] + _PATIENCE:  # as when it hops to and fro across a fold
             return None
         wanted, straight = bits_of(narrowest(shape)) + _FINE, bits_of(1 / (back.bend + 1))
         right = bits_of(abs(step)) if step != 0 else wanted
