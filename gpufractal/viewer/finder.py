@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,15 +11,15 @@ from gpufractal.animation.curves import Timing
 from gpufractal.animation.flight import Flight, log
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import View
-from gpufractal.schema.section import AUTO, settled
+from gpufractal.schema.section import settled
 from gpufractal.viewer.explorer import Explorer
 from gpufractal.viewer.lenses.julia import parameter_names
 from gpufractal.viewer.messages import Failure, Found, Status
 from gpufractal.viewer.processes import Link
 
 HELP = "Fly to the nearest minibrot, or stop"
-_LONGEST_FLIGHT = 8.0  # seconds
-_LAPS = 200  # of its period, that an iteration limit must allow for a minibrot to have an outline
+_PACE, _LONGEST_FLIGHT = 4.0, 12.0  # e-foldings in a second, and seconds
+_LAPS = 100  # of its period, that an iteration limit must allow for a minibrot to have an outline
 
 
 @dataclass
@@ -118,14 +117,14 @@ class Finder:
             return
         name = "Minibrot" if found.island else "No island found; bulb"
         news = f"{name} of period {found.period:,}, size {found.size:.3g}"
-        limit = explorer.scene.system.given().get("iterations", AUTO)
-        if isinstance(limit, int) and limit < _LAPS * found.period:
-            explorer.edit({"system.iterations": None}, "flight")
-            news += "; the iteration limit is now automatic"
+        limit, needed = explorer.scene.system.given().get("iterations"), _LAPS * found.period
+        if isinstance(limit, int) and limit < needed:
+            explorer.edit({"system.iterations": needed}, "flight")
+            news += f"; the iteration limit is now {needed:,}"
         stops = [(settled(v.center), v.seen_span(explorer.size)) for v in (start, found.view)]
         flight = Flight(Timing(np.array([0.0, 1.0]), ["linear", "in-out"]), stops, turned=True)
         widths = [log(flight.at(share)[1][0]) for share in np.linspace(0, 1, 9).tolist()]
-        seconds = min(1 + 0.6 * math.sqrt(np.abs(np.diff(widths)).sum()), _LONGEST_FLIGHT)
+        seconds = min(1.5 + np.abs(np.diff(widths)).sum() / _PACE, _LONGEST_FLIGHT)
         self._trip = _Trip(flight, start, found.view, seconds, news, explorer.scene)
         explorer.tell(news)
 

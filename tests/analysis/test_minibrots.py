@@ -36,3 +36,9 @@ def test_the_framing_shows_a_skewed_minibrot_whole():
 def test_other_formulas_get_a_note():
     facts = gf.analyze(gf.load("mandelbrot-cos", {"view.center": [0, 0]}), boxes=False)
     assert any(note.startswith("no minibrot: system.formula") for note in facts["notes"])
+
+
+def test_the_deep_minibrot_preset_is_what_it_says():
+    facts = gf.analyze("deep-minibrot")
+    assert facts["minibrot_period"] == 874
+    assert f"{Decimal(facts['minibrot_size']):.0e}" == "2e-102"

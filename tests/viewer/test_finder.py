@@ -27,7 +27,7 @@ def test_the_flight_is_smooth_and_is_one_step_to_undo(explore):
         frames.append(explorer.scene.view.frame(explorer.size))
         assert np.allclose(navigation.placement(*frames[-2:])[:, :2], np.eye(2), atol=0.1)
     assert explorer.scene.view.center == tuple(map(Decimal, facts["minibrot_nucleus"]))
-    assert explorer.scene.system.iterations == "auto"
+    assert explorer.scene.system.iterations == 100 * facts["minibrot_period"]
     assert f"period {facts['minibrot_period']}," in explorer.notice
     explorer.undo()
     assert explorer.scene == before
