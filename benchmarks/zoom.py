@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 import gpufractal as gf
 from gpufractal.animation.film import plan
-from gpufractal.animation.moves import zoom
+from gpufractal.animation.moves import between, zoom
 
 CENTER = "-0.743643887037151,0.131825904205330"
 
@@ -37,20 +37,29 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", default="640x360")
     parser.add_argument("--frames", type=int, default=600)
+    parser.add_argument("--center", default=CENTER)
     parser.add_argument("--span", default="1e-12")
+    parser.add_argument("--start", help="the first span, in place of the whole set's")
+    parser.add_argument("--iterations", default="auto")
     parser.add_argument("--samples", type=int, default=16)
     parser.add_argument("--every", type=int, default=1, help="render only every nth exact frame")
     options = parser.parse_args()
     settings = {
-        "view.center": CENTER,
+        "view.center": options.center,
+        "system.iterations": options.iterations,
         "view.span": options.span,
         "image.size": options.size,
         "image.samples": options.samples,
         "animation.frames": options.frames,
     }
+    scene = gf.load("mandelbrot", settings)
+    if options.start:
+        scene = between(scene, {"view.span": options.start}, {"view.span": options.span}, "linear")
+    else:
+        scene = zoom(scene, "linear")
     with gf.Renderer() as renderer:
         start = clocks()
-        film = plan(zoom(gf.load("mandelbrot", settings), "linear"), renderer)
+        film = plan(scene, renderer)
         planning, fast, exact = clocks() - start, np.zeros(2), np.zeros(2)
         scores: list[float] = []
         floors: list[float] = []
