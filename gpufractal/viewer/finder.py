@@ -8,7 +8,7 @@ import numpy as np
 
 from gpufractal.analysis.minibrots import as_matrix
 from gpufractal.animation.curves import Timing
-from gpufractal.animation.flight import Flight, log
+from gpufractal.animation.flight import Flight, Stop, exp, log
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import View
 from gpufractal.schema.section import settled
@@ -19,6 +19,7 @@ from gpufractal.viewer.processes import Link
 
 HELP = "Fly to the nearest minibrot, or stop"
 _PACE, _LONGEST_FLIGHT = 4.0, 12.0  # e-foldings in a second, and seconds
+_AIMING, _DIVE = 1.5, 12.0  # seconds to center a minibrot that lies more e-foldings down
 _LAPS = 100  # of its period, that an iteration limit must allow for a minibrot to have an outline
 
 
@@ -121,10 +122,9 @@ class Finder:
         if isinstance(limit, int) and limit < needed:
             explorer.edit({"system.iterations": needed}, "flight")
             news += f"; the iteration limit is now {needed:,}"
-        stops = [(settled(v.center), v.seen_span(explorer.size)) for v in (start, found.view)]
-        flight = Flight(Timing(np.array([0.0, 1.0]), ["linear", "in-out"]), stops, turned=True)
-        widths = [log(flight.at(share)[1][0]) for share in np.linspace(0, 1, 9).tolist()]
-        seconds = min(1.5 + np.abs(np.diff(widths)).sum() / _PACE, _LONGEST_FLIGHT)
+        flight, seconds = _flight(
+            *((settled(view.center), view.seen_span(explorer.size)) for view in (start, found.view))
+        )
         self._trip = _Trip(flight, start, found.view, seconds, news, explorer.scene)
         explorer.tell(news)
 
@@ -141,3 +141,16 @@ class Finder:
             explorer.tell(trip.news)
             trip.scene = explorer.scene
             self._trip = trip if trip.share < 1 else None
+
+
+def _flight(start: Stop, end: Stop) -> tuple[Flight, float]:
+    """Return a flight from time 0 to 1, and the seconds that it should take."""
+    flight = Flight(Timing(np.array([0.0, 1.0]), ["linear", "in-out"]), [start, end], turned=True)
+    widths = [log(flight.at(share)[1][0]) for share in np.linspace(0, 1, 9).tolist()]
+    seconds = min(_AIMING + np.abs(np.diff(widths)).sum() / _PACE, _LONGEST_FLIGHT)
+    if widths[0] - widths[-1] < _DIVE:
+        return flight, seconds
+    # Once the center stands on the nucleus, one reference orbit serves all the previews.
+    aimed = (end[0], (exp(log(start[1][0]) - 1), exp(log(start[1][1]) - 1)))
+    timing = Timing(np.array([0, _AIMING / seconds, 1]), ["linear", "in-out", "in-out"])
+    return Flight(timing, [start, aimed, end], turned=True), seconds

@@ -1,11 +1,12 @@
 from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import gpufractal as gf
 from gpufractal.viewer import navigation
-from gpufractal.viewer.finder import Finder
+from gpufractal.viewer.finder import Finder, _flight
 from tests.viewer.desktop import until
 
 
@@ -52,3 +53,13 @@ def test_places_at_depth(span):
     assert navigation.place_of(moved.frame(size), point) == pytest.approx((303, 34), abs=1e-4)
     assert not navigation.resolves_floats(view.frame(size))
     assert np.isfinite(navigation.places_of(view.frame(size), np.array([[0.0, 0.0]]))).all()
+
+
+def test_a_dive_aims_first_and_then_keeps_its_center():
+    start = ((Decimal("0.3"), Decimal(0)), (Decimal(2), Decimal(1)))
+    end = ((Decimal(0), Decimal("0.1")), (Decimal("2e-1000"), Decimal("1e-1000")))
+    flight, seconds = _flight(start, end)
+    stops = [flight.at(share) for share in np.linspace(0, 1, 41).tolist()]
+    assert (stops[0], stops[-1], seconds) == (start, end, 12)
+    assert {center for center, _ in stops[6:]} == {end[0]}
+    assert all(a[1] > b[1] for a, b in pairwise(stops))

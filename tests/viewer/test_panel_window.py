@@ -196,6 +196,7 @@ def test_a_frame_is_dragged_in_a_pinned_view_until_it_would_expand(window):
     window.do("mousemove", x, y, "mousedown", 1)
     window.do("mousemove", x - 10, y)
     window.do("mousemove", x - 20, y)
+    window.until("explorer.view")  # which is unknown until the worker has seen the new maps
     narrow, pinned = window.ask(state)
     assert (narrow[0][0] < maps[0][0], narrow[1:], pinned) == (True, maps[1:], center)
     window.do("mousemove", x + 200, y)

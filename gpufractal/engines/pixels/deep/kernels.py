@@ -12,9 +12,9 @@ import numpy as np
 from gpufractal.engines.pixels import escape_code
 from gpufractal.engines.pixels.deep.code import deep_kernel, watched
 from gpufractal.engines.pixels.deep.references import References, pixels_from, references_for, wide
+from gpufractal.engines.pixels.deep.spot_check import spot_check
 from gpufractal.engines.pixels.deep.tables import Watch, build_tables
 from gpufractal.engines.pixels.kernel import Kernel, Tables
-from gpufractal.engines.pixels.deep.spot_check import spot_check
 from gpufractal.engines.pixels.sampler import Sampler
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.formula.evaluate import evaluator
