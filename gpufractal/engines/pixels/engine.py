@@ -21,6 +21,7 @@ from gpufractal.schema.section import AUTO, settled
 
 _BAND_PIXELS = 2**19
 _SURVEY_SHARE = 0.05
+_LEAST_DISTANCE = 1e-300
 _FEWEST_JUDGED = 64  # pixels; fewer may well all be alike
 _COMMON_KEYS = ("palette", "background", "by", "scale", "levels", "cycles", "offset", "gamma")
 
@@ -72,6 +73,8 @@ class PixelEngine:
         status, family = outputs[probe.starts[0].kernel.outputs[0]], probe.family
         if status[0].max() < 0 and status.max() < 0 and not family.shows_bounded(names):
             task.caution(f"the picture is empty: {family.why_empty()}")
+        if "distance" in names and float(probe.frame.pixel) < _LEAST_DISTANCE:
+            task.caution("at this depth distance rounds to 0; ask for pixel_distance in its place")
         return family.publish(outputs, names, probe.frame)
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
