@@ -25,11 +25,12 @@ import numpy as np
 import gpufractal as gf
 
 RUNS = 3
-PYTHON_PEERS = ("numba", "taichi", "datashader", "matplotlib", "cairo")
+PYTHON_PEERS = ("numba", "taichi", "datashader", "matplotlib", "cairo", "fractalshades")
 TARGETS = {
     "shallow": 2,
     "seahorse": 4,
     "double": 4,
+    "deep": 2,
     "newton": 4,
     "interior": 30,
     "fern": 1,
@@ -38,6 +39,7 @@ TARGETS = {
     "dragon": 2,
     "dragon-24": 10,
 }
+COLD = {"cold": ("shallow", "numba", 1), "deep-cold": ("deep", "fractalshades", 4)}
 Table = dict[str, Any]
 
 
@@ -142,12 +144,21 @@ def equally_noisy(scene: gf.Scene) -> gf.Scene:
     return next(trial for trial in trials if (noise(trial) <= allowed).all())
 
 
+def unseen(scene: gf.Scene, run: int) -> gf.Scene:
+    """Move a deep center by far less than a pixel, so that no reference orbit is reused."""
+    x, y = scene.view.center
+    if len(x.as_tuple().digits) < 20:
+        return scene
+    return scene.replace({"view.center": (f"{x}{'0' * 20}{run + 1}", y)})
+
+
 def compare(folder: Path, name: str, job: Table) -> Table:
     scene, field = scene_of(job)
     scene = equally_noisy(scene) if name.endswith("-noise") else scene
     peers = run_peers_on(folder, name.removesuffix("-noise"))
     check = summary(job, gf.compute(scene, [field])[field])
-    seconds = best_time(lambda: gf.compute(scene, [field]))
+    scenes = iter([unseen(scene, run) for run in range(RUNS)])
+    seconds = best_time(lambda: gf.compute(next(scenes), [field]))
     rival = min(
         (p for p in peers.values() if p["peer"] in PYTHON_PEERS), key=lambda p: p["seconds"]
     )
@@ -167,29 +178,33 @@ def compare(folder: Path, name: str, job: Table) -> Table:
     }
 
 
-def cold_start(folder: Path) -> Table:
-    """Time a fresh process to a finished PNG, with the driver's shader cache turned off."""
+def cold_start(folder: Path, name: str, jobs: Table) -> Table:
+    """Time a fresh process, with the driver's shader cache turned off."""
+    workload, peer, target = COLD[name]
     compileall.compile_dir(Path(gf.__file__).parent, quiet=1)  # as installing does
     environment = {**os.environ, "MESA_SHADER_CACHE_DISABLE": "true"}
     with tempfile.TemporaryDirectory() as scratch:
         command = [sys.executable, "-m", "gpufractal", "render", "mandelbrot"]
         command += ["--size", "1920x1080", "-o", "m.png"]
+        if workload == "deep":  # only the counts, like the peer
+            Path(scratch, "deep.toml").write_text(scene_of(jobs[workload])[0].to_toml())
+            command[1:] = ["-c", "import gpufractal as g; g.compute('deep.toml', ['iterations'])"]
         seconds = best_time(
             lambda: subprocess.run(command, cwd=scratch, env=environment, check=True)
         )
-    cold = min(run_peers(folder, "shallow", "numba")["numba"]["first_seconds"] for _ in range(RUNS))
+    cold = min(run_peers(folder, workload, peer)[peer]["first_seconds"] for _ in range(RUNS))
     return {
-        "workload": "cold",
+        "workload": name,
         "seconds": seconds,
-        "peer": "numba",
+        "peer": peer,
         "peer_seconds": cold,
-        "target": 1,
+        "target": target,
     }
 
 
 def describe(row: Table) -> str:
     ratio = row["peer_seconds"] / row["seconds"]
-    line = f"{row['workload']:<12}{row['seconds']:8.4f} s {ratio:6.1f}x {row['peer']:<11}"
+    line = f"{row['workload']:<12}{row['seconds']:8.4f} s {ratio:6.1f}x {row['peer']:<14}"
     line += f"({row['peer_seconds']:.4f} s)  target {row['target']:>2}x "
     line += "met   " if ratio >= row["target"] else "MISSED"
     if "simd_seconds" in row:
@@ -205,23 +220,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("workloads", nargs="*", help=f"any of {', '.join(TARGETS)}, cold")
+    parser.add_argument("workloads", nargs="*", help=f"any of {', '.join([*TARGETS, *COLD])}")
     default = Path(__file__).resolve().parents[2] / "shared" / "yardstick"
     parser.add_argument("--yardstick", type=Path, default=default, metavar="DIR")
     parser.add_argument("--json", action="store_true")
     arguments = parser.parse_args()
     if not (arguments.yardstick / "workloads.toml").is_file():
         parser.error(f"{arguments.yardstick} holds no yardstick; give its folder with --yardstick")
-    if unknown := set(arguments.workloads) - {*TARGETS, "cold"}:
+    if unknown := set(arguments.workloads) - {*TARGETS, *COLD}:
         parser.error(f"unknown workload {unknown.pop()}")
     jobs = tomllib.loads((arguments.yardstick / "workloads.toml").read_text())
     with gf.Renderer() as renderer:
         device = renderer.info()["renderer"]
     if not arguments.json:
         print(f"gpufractal {gf.__version__} on {device}, {os.cpu_count()} cores")
-    for name in arguments.workloads or [*TARGETS, "cold"]:
+    for name in arguments.workloads or [*TARGETS, *COLD]:
         folder = arguments.yardstick
-        row = cold_start(folder) if name == "cold" else compare(folder, name, job_of(jobs, name))
+        if name in COLD:
+            row = cold_start(folder, name, jobs)
+        else:
+            row = compare(folder, name, job_of(jobs, name))
         print(
             json.dumps({**row, "renderer": device}) if arguments.json else describe(row), flush=True
         )

@@ -163,7 +163,9 @@ def test_a_spot_check_finds_a_wrong_picture():
 def test_several_starts_are_colored_together():
     system, *_, center = FAMILIES["two critical points"]
     both = deep({**system, "starts": "auto", "iterations": 500}, center, "1e-9")
-    pictures = [gf.render(both.replace({"engine.precision": p})) for p in ("double", "perturbation")]
+    pictures = [
+        gf.render(both.replace({"engine.precision": p})) for p in ("double", "perturbation")
+    ]
     assert share_close(*(picture.pixels.astype(int) for picture in pictures), atol=2) > 0.99
 
 

@@ -14,7 +14,10 @@ SLOW = {"system.relaxation": 1e-3, "system.iterations": 9000}
 DEEP = {"view.center": (0, 1), "view.span": "1e-40"}
 SCENES = [
     ("mandelbrot", DEEP),
-    ("mandelbrot", DEEP | {"color.by": "stripes", "system.phases": ["abs(re(z^2)) + i*im(z^2) + c"]}),
+    (
+        "mandelbrot",
+        DEEP | {"color.by": "stripes", "system.phases": ["abs(re(z^2)) + i*im(z^2) + c"]},
+    ),
     ("mandelbrot", DEEP | {"system.formula": "z^3 - z + c", "color.by": "trap"}),
     ("mandelbrot", {}),
     ("mandelbrot", LONG),
