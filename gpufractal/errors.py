@@ -1,6 +1,13 @@
 """Our exceptions and warnings. A message names the cause, its place and the remedy."""
 
-from collections.abc import Iterable
+import inspect
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_given: ContextVar[set[str] | None] = ContextVar("warnings given", default=None)
 
 
 class FractalError(Exception):
@@ -44,3 +51,27 @@ def quoted(value: object, limit: int = 60) -> str:
     """Show a user's value in a message: short, and with control characters escaped."""
     text = repr(value) if isinstance(value, str) else repr(as_text(value))[1:-1]
     return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """Drop the repeats that many frames would give. Other threads are not affected."""
+    token = _given.set(set())
+    try:
+        yield
+    finally:
+        _given.reset(token)
+
+
+def warn(message: str) -> None:
+    """Warn in the name of the first caller outside this package."""
+    if (given := _given.get()) is not None:
+        # Frames differ in the figures that they quote.
+        wording = re.sub(r"\d[\d.,]*(e[-+]?\d+)?", "0", message)
+        if wording in given:
+            return
+        given.add(wording)
+    level, frame = 1, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("gpufractal."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, FractalWarning, stacklevel=level)

@@ -1,7 +1,6 @@
 """`gpufractal list`"""
 
 import json
-from pathlib import Path
 
 import click
 
@@ -23,12 +22,19 @@ def list_command(file: str | None, palettes: bool, as_json: bool) -> None:
 
         entries = preset_entries()
     else:
-        from gpufractal.formats.sources import load
+        from gpufractal.formats.sources import list_entries
 
-        entries = [{"name": Path(file).stem, "kind": load(file).system.kind, "description": ""}]
+        entries = list_entries(file)
     if as_json:
         click.echo(json.dumps(entries, indent=2))
         return
-    widths = {key: max(len(entry[key]) for entry in entries) for key in entries[0]}
-    for entry in entries:
-        click.echo("  ".join(entry[key].ljust(width) for key, width in widths.items()).rstrip())
+    rows = [_cells(entry) for entry in entries]
+    widths = [min(max(map(len, column)), 40) for column in zip(*rows, strict=True)]
+    for row in rows:
+        click.echo("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def _cells(entry: dict[str, str]) -> list[str]:
+    """A stranger's file must not send control characters to the terminal."""
+    cells = [entry["name"], "refused", entry["error"]] if "error" in entry else entry.values()
+    return ["".join(c if c.isprintable() else " " for c in cell) for cell in cells]

@@ -46,3 +46,14 @@ def unused_path(name: str, taken: Container[Path] = ()) -> Path:
     numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
     options = chain([path], numbered)
     return next(path for path in options if path not in taken and not os.path.lexists(path))
+
+
+def with_entry(source: AnyPath) -> tuple[Path, str | None]:
+    """Split FILE:ENTRY. Either part may hold colons too, so the file that exists decides."""
+    text = os.fspath(source)
+    if not os.path.lexists(text):
+        colons = [index for index, character in enumerate(text[:4096]) if character == ":"]
+        for index in colons[:16]:
+            if os.path.isfile(text[:index]):  # noqa: PTH113, since Path's form can raise
+                return Path(text[:index]), text[index + 1 :] or None
+    return Path(text), None

@@ -16,10 +16,9 @@ from typing import Any
 import dask
 import distributed
 
-from gpufractal.errors import DeviceError, InputError, quoted
+from gpufractal.errors import DeviceError, InputError, quoted, warn
 from gpufractal.gpu.context import is_software, list_devices
 from gpufractal.rendering import remote
-from gpufractal.rendering.run import warn
 from gpufractal.version import __version__
 
 _LOOPBACK = "127.0.0.1"

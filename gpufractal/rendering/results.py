@@ -13,11 +13,10 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from gpufractal.errors import InputError, quoted
+from gpufractal.errors import InputError, quoted, warn
 from gpufractal.formats.atomic import atomic_write
 from gpufractal.formats.npz import write_npz
 from gpufractal.formats.pictures import check_picture, picture_format, write_picture
-from gpufractal.rendering.run import warn
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 

@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-import inspect
 import math
-import re
 import time
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable
 from numbers import Real
 from typing import Generic, TypeVar
 
 from gpufractal.engines.task import LONGEST_PIECE, Task, Work
-from gpufractal.errors import DeviceError, FractalError, FractalWarning, InputError
+from gpufractal.errors import DeviceError, FractalError, InputError, warn
 from gpufractal.gpu.session import Session
 
 T = TypeVar("T")
 Progress = Callable[[float], None]
-_given: ContextVar[set[str] | None] = ContextVar("warnings given", default=None)
 
 
 class Run(Generic[T]):
@@ -88,27 +82,3 @@ def checked_seconds(seconds: float | None) -> float:
 
 def out_of_memory() -> DeviceError:
     return DeviceError("out of memory; make image.size smaller, or save straight to a PNG file")
-
-
-@contextmanager
-def each_warning_once() -> Iterator[None]:
-    """Drop the repeats that many frames would give. Other threads are not affected."""
-    token = _given.set(set())
-    try:
-        yield
-    finally:
-        _given.reset(token)
-
-
-def warn(message: str) -> None:
-    """Warn in the name of the first caller outside this package."""
-    if (given := _given.get()) is not None:
-        # Frames differ in the figures that they quote.
-        wording = re.sub(r"\d[\d.,]*(e[-+]?\d+)?", "0", message)
-        if wording in given:
-            return
-        given.add(wording)
-    level, frame = 1, inspect.currentframe()
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("gpufractal."):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, FractalWarning, stacklevel=level)

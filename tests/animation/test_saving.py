@@ -14,8 +14,8 @@ from PIL import Image, ImageSequence
 
 import gpufractal as gf
 from gpufractal.animation import saving
+from gpufractal.errors import warn
 from gpufractal.formats.gif import GifEncoder
-from gpufractal.rendering.run import warn
 
 ENDINGS = ["gif", "webp", "mp4", "webm"]
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpufractal.color.scale import levels_of
 from gpufractal.engines.pixels.family import Family
-from gpufractal.engines.pixels.kernel import UNDECIDED
+from gpufractal.engines.pixels.kernel import NEVER, UNDECIDED
 from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.pixels.sampler import Fields
 from gpufractal.engines.task import Task, Work, portion
@@ -33,8 +33,9 @@ def settle_limit(task: Task, kind: type[Family], fields: Sequence[str]) -> Work[
         counts = outputs["iterations"]
         doubtful, ended = np.sum(counts == UNDECIDED), np.sum(counts >= 0)
         late = np.sum(counts > limit // 4)
-        # At depth the slowest orbits lie round the middle, where a blank would show most.
-        spared = 0 if probe.lead else _LATE_SHARE * counts.size
+        # At depth the slowest orbits lie round the middle, where a blank would show most,
+        # so only a rim round true interior is spared.
+        spared = _LATE_SHARE * (2 * np.sum(counts == NEVER) if probe.lead else counts.size)
         unsettled = late > spared + _WORTHWHILE_SHARE * doubtful
         # Where hardly any orbit has ended yet, the picture may be still to come.
         waiting = patient and ended < counts.size / 50

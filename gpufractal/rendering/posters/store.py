@@ -8,11 +8,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from gpufractal.engines.task import Array
-from gpufractal.errors import OutputError
+from gpufractal.errors import OutputError, warn
 from gpufractal.formats.paths import shown
 from gpufractal.rendering.posters.folder import WorkFolder
 from gpufractal.rendering.posters.strips import Strip, pack, unpack
-from gpufractal.rendering.run import warn
 from gpufractal.scene.scene import Scene
 
 _BYTES_IN_MEMORY = 2**26

@@ -1,0 +1,66 @@
+"""What every reader of another program's file returns, and choosing among it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.scene.scene import Scene
+
+MAX_ENTRIES = 100_000
+_SIGNIFICANT = 18  # characters of a name, in Fractint
+
+
+class LineError(InputError):
+    """A fault whose message begins with its line."""
+
+    def __init__(self, line: int, cause: object) -> None:
+        super().__init__(f"line {line}: {cause}")
+        self.line, self.cause = line, str(cause)
+
+    def __reduce__(self) -> tuple[type[LineError], tuple[int, str]]:
+        return LineError, (self.line, self.cause)
+
+
+class Imported(NamedTuple):
+    scene: Scene
+    dropped: Sequence[str] = ()  # the styling that the scene does not honor, in short phrases
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One picture of a file. It is read only when wanted, so a bad one stops no other."""
+
+    name: str
+    line: int
+    reader: Callable[[], Imported]
+    description: str = ""
+
+    def read(self) -> Imported:
+        try:
+            return self.reader()
+        except LineError:
+            raise
+        except InputError as error:
+            raise LineError(self.line, error) from None
+
+
+# From a file's text and its path. The path names a lone entry, and finds files beside it.
+Reader = Callable[[str, Path], list[Entry]]
+
+
+def index_of(names: Sequence[str], wanted: str) -> int:
+    """Find the first entry of this name, in any case, or else the one of this number."""
+    folded, key = [name.strip().casefold() for name in names], wanted.strip().casefold()
+    if wanted in names:
+        return names.index(wanted)
+    for length in (None, _SIGNIFICANT):
+        if key[:length] in (candidates := [name[:length] for name in folded]):
+            return candidates.index(key[:length])
+    if key.isascii() and key.isdigit() and len(key) < 10 and 1 <= int(key) <= len(names):
+        return int(key) - 1
+    hint = suggestion(wanted, names[:2000]) or "; `gpufractal list FILE` names them"
+    raise InputError(f"there is no entry {quoted(wanted)}{hint}")

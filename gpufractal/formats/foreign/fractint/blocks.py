@@ -1,0 +1,53 @@
+"""The `name { ... }` blocks that Fractint's .ifs, .l and .par files share."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from gpufractal.formats.foreign.entries import MAX_ENTRIES, LineError
+
+_NAME = re.compile(r"[^\s(]*")
+
+
+@dataclass
+class Block:
+    name: str
+    line: int
+    heading: str  # what stands between the name and the brace, such as "(3D)"
+    comment: str = ""  # the first one
+    lines: list[tuple[int, str]] = field(default_factory=list)  # numbered, without comments
+    closed: bool = False
+
+    def body(self) -> list[tuple[int, str]]:
+        """Return the lines between the braces, the rest of the first line included."""
+        if not self.closed:
+            last = self.lines[-1][0] if self.lines else self.line
+            raise LineError(
+                last, f"the entry from line {self.line} has no closing }}; is it cut off?"
+            )
+        return self.lines
+
+
+def blocks_in(text: str) -> list[Block]:
+    """Text between blocks is prose, and so is a block with no name or the name `comment`."""
+    blocks: list[Block] = []
+    current: Block | None = None
+    for number, line in enumerate(text.split("\n"), 1):
+        code, _, comment = line.partition(";")
+        for index, part in enumerate(parts := re.split(r"([{}])", code)):
+            if part == "{":
+                words = parts[index - 1].strip()
+                name = _NAME.findall(words)[0]
+                current = Block(name, number, words[len(name) :].strip())
+                if name and name.lower() != "comment":
+                    blocks.append(current)
+            elif part == "}" and current is not None:
+                current.closed, current = True, None
+            elif current is not None and part.strip() and parts[index + 1 : index + 2] != ["{"]:
+                current.lines.append((number, part))
+        if current is not None and not current.comment:
+            current.comment = comment.strip("; \t")
+        if len(blocks) > MAX_ENTRIES:
+            raise LineError(number, f"the file has over {MAX_ENTRIES:,} entries; split it")
+    return blocks

@@ -1,0 +1,40 @@
+"""Which reader takes which file."""
+
+from __future__ import annotations
+
+import re
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+from gpufractal.formats.foreign.entries import Reader
+
+
+class _Format(NamedTuple):
+    module: str  # with a function `entries`; imported only when needed
+    endings: tuple[str, ...]
+    sign: str  # a pattern that tells it under any other name
+
+
+_FORMATS = (
+    _Format("kalles", (".kfr",), r"(?im)^[ \t]*(?:Zoom|FractalType)[ \t]*:"),
+    _Format(
+        "fraktaler",
+        (".f3.toml", ".f3"),
+        r'(?im)^[ \t]*(?:program *= *"fraktaler|location\.\w+ *=|\[location\]|\[\[formula\]\])',
+    ),
+)
+_OUR_SCENE = re.compile(r"(?im)^[ \t]*(?:\[ *system *\]|system(?:\.\w+)* *=)")
+
+
+def reader_for(path: Path, text: str) -> Reader | None:
+    """Go by the ending, or failing that by the content. None is for our own scene files."""
+    name = path.name.lower()
+    found = next((known for known in _FORMATS if name.endswith(known.endings)), None)
+    if _OUR_SCENE.search(text):
+        return None
+    found = found or next((known for known in _FORMATS if re.search(known.sign, text)), None)
+    if found is None:
+        return None
+    reader: Reader = import_module(f"{__package__}.{found.module}").entries
+    return reader
