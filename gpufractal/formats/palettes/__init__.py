@@ -1,0 +1,1 @@
+"""Palette files, each read as evenly spaced sRGB colors."""

@@ -1,0 +1,30 @@
+"""What every reader of a palette file returns."""
+
+from collections.abc import Callable, Iterator, Sequence
+from io import StringIO
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+SAMPLES = 1024  # of a gradient: one for each entry of the shaders' table
+
+
+class Ramp(NamedTuple):
+    colors: NDArray[np.float64]  # N x 3 in sRGB from 0 to 1, evenly spaced from end to end
+    dropped: Sequence[str] = ()
+
+
+class NamedRamp(NamedTuple):
+    """One palette of a file. It is read only when wanted, so a bad one stops no other."""
+
+    name: str
+    read: Callable[[], Ramp]
+    description: str = ""
+
+
+def filled_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield the lines that are not blank, stripped, with their numbers."""
+    for number, line in enumerate(StringIO(text), 1):
+        if content := line.strip():
+            yield number, content
