@@ -37,8 +37,8 @@ def lsystem_facts(system: LSystem, scene: Scene, facts: Facts) -> None:
     rules, depth = system.alternatives(), settled(system.depth)
     random = any(len(rule) > 1 for rule in rules.values())
     yields = _yields(system)
-    counts: Mapping[str, Any] = Counter(system.axiom)
-    lengths = [len(system.axiom)]
+    counts: Mapping[str, Any] = Counter(system.symbols(system.axiom))
+    lengths = [sum(counts.values())]
     for _ in range(depth):
         counts = _sum((count, yields[letter]) for letter, count in counts.items())
         lengths.append(sum(counts.values()))
@@ -73,11 +73,11 @@ def _sum(terms: Iterable[tuple[Any, Mapping[str, Any]]]) -> dict[str, Any]:
 
 def _yields(system: LSystem) -> Yields:
     """Cover the letters that the axiom leads to. Counts stay whole where no rule is random."""
-    rules, yields, waiting = system.alternatives(), {}, list(system.axiom)
+    rules, yields, waiting = system.alternatives(), {}, list(system.symbols(system.axiom))
     while waiting:
         if (letter := waiting.pop()) not in yields:
             rule = rules.get(letter, [(1.0, letter)])
-            yields[letter] = _sum((p if len(rule) > 1 else 1, Counter(word)) for p, word in rule)
+            yields[letter] = _sum((p if len(rule) > 1 else 1, Counter(system.symbols(word))) for p, word in rule)
             waiting += yields[letter]
     return yields
 
@@ -94,9 +94,9 @@ def _word(system: LSystem) -> str:
     def grown(letter: str, depth: int) -> str:
         if not depth or letter not in rules:
             return letter
-        return "".join([grown(part, depth - 1) for part in rules[letter][0][1]])
+        return "".join([grown(part, depth - 1) for part in system.symbols(rules[letter][0][1])])
 
-    return "".join(grown(letter, settled(system.depth)) for letter in system.axiom)
+    return "".join(grown(letter, settled(system.depth)) for letter in system.symbols(system.axiom))
 
 
 def _add_dimension(system: LSystem, seed: int, random: bool, facts: Facts) -> None:

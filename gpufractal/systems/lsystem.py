@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from gpufractal.errors import InputError, quoted
 from gpufractal.schema.colors import parse_color
 from gpufractal.schema.constants import Constant, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting
 from gpufractal.schema.table import Table
-from gpufractal.schema.values import Custom, Real, Text, Whole, as_sequence
+from gpufractal.schema.values import Choice, Custom, Real, Text, Whole, as_sequence
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.drawing import MAX_DEPTH, Copy, Drawn, Node
+from gpufractal.systems.fractint_turtle import DRAWING, RESERVED, FractintTracer, legible_depth, pens_of, symbols_of
+from gpufractal.systems.pens import pen_palette
 from gpufractal.systems.turtle import Tracer
 
 MAX_SYMBOLS = 10_000  # in the axiom and all the rules together
@@ -106,6 +108,12 @@ class LSystem(Drawn):
         Table(),
         "The color of each drawing symbol.",
     )
+    turtle: Literal["plain", "fractint"] = setting(
+        Choice(("plain", "fractint")),
+        "plain",
+        "`fractint` reads the words as Fractint does: in any case, with a second heading, and with "
+        "commands that take numbers.",
+    )
 
     def check(self) -> None:
         if len(self._all_words()) > MAX_SYMBOLS:
@@ -114,6 +122,26 @@ class LSystem(Drawn):
             raise self.fault("scale", "must be above 0")
         if self.draw != AUTO and (commands := set(self.draw) & set(COMMANDS)):
             raise self.fault("draw", f"{commands.pop()} steers the turtle, so it cannot draw")
+        if self.turtle == "fractint":
+            self._check_for_fractint()
+
+    def _check_for_fractint(self) -> None:
+        for name, value in self.given().items():
+            if name in ("draw", "move", "scale", "colors") and (name, value) != ("draw", DRAWING):
+                raise self.fault(name, "Fractint's turtle has commands for this; remove the key")
+        if len(self.alternatives()) < len(self.rules.items):
+            raise self.fault("rules", "two differ only in case, which Fractint's turtle ignores")
+        for symbol, rule in self.alternatives().items():
+            if symbol in RESERVED or len(rule) > 1:
+                cause = "Fractint's turtle takes one word for a symbol, and none for a command"
+                raise self.fault("rules", f"{quoted(symbol)}: {cause}")
+
+    def symbols(self, word: str) -> Sequence[str]:
+        return symbols_of(word) if self.turtle == "fractint" else word
+
+    def all_symbols(self) -> list[str]:
+        words = [word for rule in self.alternatives().values() for _, word in rule]
+        return [symbol for word in (self.axiom, *words) for symbol in self.symbols(word)]
 
     def alternatives(self) -> dict[str, list[tuple[float, str]]]:
         """Return each symbol's words, with their probabilities."""
@@ -121,7 +149,7 @@ class LSystem(Drawn):
             s: [(1.0, rule)] if isinstance(rule, str) else rule for s, rule in self.rules.items
         }
         return {
-            s: [(w / sum(w for w, _ in rule), word) for w, word in rule]
+            "".join(self.symbols(s)): [(w / sum(w for w, _ in rule), word) for w, word in rule]
             for s, rule in rules.items()
         }
 
@@ -132,12 +160,16 @@ class LSystem(Drawn):
 
     @property
     def drawing_symbols(self) -> str:
+        if self.turtle == "fractint":
+            return DRAWING
         if self.draw != AUTO:
             return "".join(dict.fromkeys(self.draw.replace(" ", "").replace(",", "")))
         usual = [symbol for symbol in "FG" if symbol in self._all_words()]
         return "".join(usual or [s for s, _ in self.rules.items if s not in COMMANDS + self.move])
 
     def automatic(self) -> dict[str, object]:
+        if self.turtle == "fractint":
+            return {"draw": DRAWING, "depth": legible_depth(self) if self.depth == AUTO else self.depth}
         symbols, rules, depth = self.drawing_symbols, self.alternatives(), 0
         drawn = {symbol: float(symbol in symbols) for symbol in self._all_words()}
         while depth < 16 and sum(drawn[symbol] for symbol in self.axiom) < 2000:
@@ -152,9 +184,14 @@ class LSystem(Drawn):
         usual = (
             "symbol" if self.colors.items else "depth" if "[" in self._all_words() else "position"
         )
+        if self.turtle == "fractint":
+            usual = "pen" if len(pens_of(self.all_symbols()) - {0}) > 1 else "position"
+            return tuple(dict.fromkeys([usual, "position", "pen", "depth", "plain"]))
         return tuple(dict.fromkeys([usual, "position", "symbol", "depth", "plain"]))
 
     def shape_look(self, by: str) -> Mapping[str, object]:
+        if by == "pen":
+            return {"palette": pen_palette(pens_of(self.all_symbols()))}
         if by != "symbol" or not self.colors.items:
             return {}
         colors = [self.colors.plain().get(symbol, "#e8e8e8") for symbol in self.drawing_symbols]
@@ -163,7 +200,11 @@ class LSystem(Drawn):
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         depth = self.automatic()["depth"] if self.depth == AUTO else self.depth
         assert isinstance(depth, int)
-        node, _, deepest = Tracer(self, numbers, by, seed).word(self.axiom, depth, 0)
+        node, _, deepest = (
+            FractintTracer(self, numbers, by).trace(depth)
+            if self.turtle == "fractint"
+            else Tracer(self, numbers, by, seed).word(self.axiom, depth, 0)
+        )
         if not node.count:
             symbols = self.drawing_symbols
             cause = (

@@ -142,6 +142,8 @@ def _coverage(raster: Raster) -> Array:
 
 def used_part(color: Color) -> tuple[float, float]:
     """Return the stretch of the palette that tints go to. Not one that the background hides."""
+    if color.by == "pen":  # a pen's number is its place in the palette
+        return 0.0, 1.0
     table, ground = palette_of(color), linear_to_srgb(linear_color(color.background))
     hidden = np.abs(linear_to_srgb(table.colors[0].astype(np.float64)) - ground).max() < 0.15
     if table.cyclic:

@@ -1,0 +1,86 @@
+"""Fractint's .ifs files: named entries, or the bare rows of its early versions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from gpufractal.errors import quoted
+from gpufractal.formats.foreign import table
+from gpufractal.formats.foreign.cells import number_in
+from gpufractal.formats.foreign.entries import Entry, Imported, LineError
+from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in
+from gpufractal.systems.map_forms import MAX_MAPS
+
+_IN_PLANE, _IN_SPACE = 7, 13  # numbers for each map
+_DECIMAL_COMMA = re.compile(r"[^,.]*+,[^,.]++")
+_UPRIGHT = {"turn": 0, "tilt": 25}  # y is up in these files
+
+
+def entries(text: str, path: Path) -> list[Entry]:
+    if blocks := blocks_in(text):
+        return [Entry(b.name, b.line, partial(from_block, b), b.comment) for b in blocks]
+    lines = [(n, line.partition(";")[0]) for n, line in enumerate(text.split("\n"), 1)]
+    lines = [(n, line) for n, line in lines if line.strip()]
+    first = [number_in(word) for _, word in islice(_words(lines[:1]), _IN_SPACE + 1)]
+    if len(first) not in (_IN_PLANE, _IN_SPACE) or None in first:
+        return table.entries(text, path)
+    return [Entry(path.stem, lines[0][0], partial(_read, lines, len(first), lines[0][0]))]
+
+
+def from_block(block: Block) -> Imported:
+    in_space = "(3d)" in "".join(block.heading.lower().split())
+    return _read(block.body(), _IN_SPACE if in_space else _IN_PLANE, block.line)
+
+
+def _words(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    for line, text in lines:
+        for found in re.finditer(r"\S+", text):
+            word = found[0].strip(",")
+            parts = [word] if _DECIMAL_COMMA.fullmatch(word) else word.split(",")
+            yield from ((line, part) for part in parts if part)
+
+
+def _read(lines: list[tuple[int, str]], width: int, start: int) -> Imported:
+    numbers, line = [], start
+    for line, word in _words(lines):
+        if (number := number_in(word)) is None:
+            raise LineError(line, f"{quoted(word)} is not a number; a comment begins with ;")
+        numbers.append((line, number))
+        if len(numbers) > MAX_MAPS * width:
+            raise LineError(line, f"the entry has over {MAX_MAPS:,} maps; remove some")
+    if not numbers or len(numbers) % width:
+        hint = "is the entry cut off?"
+        if any("," in text for _, text in lines):
+            hint = "part them by blanks, and write decimals with a point, not a comma"
+        elif numbers and not len(numbers) % _IN_SPACE:
+            hint = "for maps in space, write (3D) after the name"
+        raise LineError(line, f"there are {len(numbers)} numbers, and each map takes {width}; {hint}")
+    values = [table.constant(*number) for number in numbers]
+    rows = [values[k : k + width] for k in range(0, len(values), width)]
+    given = [Fraction(repr(float(row.pop()))) for row in rows]
+    if min(given) < 0:
+        line = numbers[given.index(min(given)) * width][0]
+        raise LineError(line, "the probability is negative; use 0 or more")
+    chances = _chances(given)
+    if len(rows) > 1 and max(chances) == 1:
+        cause = f"the probabilities sum to {float(sum(given)):g}, and Fractint would pick only one map"
+        raise LineError(start, f"{cause}; make each positive, and their sum 1")
+    unused = [str(k) for k, p in enumerate(given, 1) if p and not chances[k - 1]]
+    view = _UPRIGHT if width == _IN_SPACE else {}
+    scene = table.ifs_scene(rows, [float(chance) for chance in chances], view)
+    note = f"map {', '.join(unused[:8])} (the probabilities before it already sum to 1)"
+    return Imported(scene, [note] if unused else [])
+
+
+def _chances(given: list[Fraction]) -> list[Fraction]:
+    """Fractint deals out a total of 1 in order, and gives the last map what is left."""
+    chances, left = [], Fraction(1)
+    for probability in given[:-1]:
+        chances.append(min(probability, left))
+        left -= chances[-1]
+    return [*chances, left]
