@@ -77,7 +77,9 @@ def _yields(system: LSystem) -> Yields:
     while waiting:
         if (letter := waiting.pop()) not in yields:
             rule = rules.get(letter, [(1.0, letter)])
-            yields[letter] = _sum((p if len(rule) > 1 else 1, Counter(system.symbols(word))) for p, word in rule)
+            yields[letter] = _sum(
+                (p if len(rule) > 1 else 1, Counter(system.symbols(word))) for p, word in rule
+            )
             waiting += yields[letter]
     return yields
 

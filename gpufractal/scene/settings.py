@@ -14,7 +14,7 @@ from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
 _COLORINGS = (
     *("smooth", "iterations", "trap", "stripes", "lyapunov", "period", "basin"),
     *("density", "map", "address", "node", "start", "speed", "age", "height"),
-    *("position", "symbol", "depth", "copy", "plain"),
+    *("position", "symbol", "pen", "depth", "copy", "plain"),
 )
 _LOOK = ("system", "color.by")
 

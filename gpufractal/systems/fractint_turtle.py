@@ -125,7 +125,9 @@ class FractintTracer:
             case "|":  # clockwise even when mirrored, which shows if a full turn has odd steps
                 return turtle._replace(turns=turtle.turns - self._half_turn)
             case "\\" | "/":
-                return turtle._replace(degrees=turtle.degrees + sign * turtle.sense * _value(symbol))
+                return turtle._replace(
+                    degrees=turtle.degrees + sign * turtle.sense * _value(symbol)
+                )
             case "!":
                 return turtle._replace(sense=-turtle.sense)
             case "@":
@@ -147,7 +149,9 @@ class FractintTracer:
                 self._built[key] = self._word(self._rules[symbol], depth - 1, start)
             elif symbol in "fgdm":
                 end = self._direction(0, start.degrees if symbol in "dm" else 0)
-                tint = {"pen": pen_tint(start.pen), "depth": 0.0, "position": 0.5}.get(self._by, 0.7)
+                tint = {"pen": pen_tint(start.pen), "depth": 0.0, "position": 0.5}.get(
+                    self._by, 0.7
+                )
                 node = segment(0, end, tint) if symbol in DRAWING and start.pen else Node()
                 self._built[key] = node, start._replace(position=end), 0
             else:

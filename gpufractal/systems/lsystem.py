@@ -15,7 +15,14 @@ from gpufractal.schema.table import Table
 from gpufractal.schema.values import Choice, Custom, Real, Text, Whole, as_sequence
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.drawing import MAX_DEPTH, Copy, Drawn, Node
-from gpufractal.systems.fractint_turtle import DRAWING, RESERVED, FractintTracer, legible_depth, pens_of, symbols_of
+from gpufractal.systems.fractint_turtle import (
+    DRAWING,
+    RESERVED,
+    FractintTracer,
+    legible_depth,
+    pens_of,
+    symbols_of,
+)
 from gpufractal.systems.pens import pen_palette
 from gpufractal.systems.turtle import Tracer
 
@@ -169,7 +176,10 @@ class LSystem(Drawn):
 
     def automatic(self) -> dict[str, object]:
         if self.turtle == "fractint":
-            return {"draw": DRAWING, "depth": legible_depth(self) if self.depth == AUTO else self.depth}
+            return {
+                "draw": DRAWING,
+                "depth": legible_depth(self) if self.depth == AUTO else self.depth,
+            }
         symbols, rules, depth = self.drawing_symbols, self.alternatives(), 0
         drawn = {symbol: float(symbol in symbols) for symbol in self._all_words()}
         while depth < 16 and sum(drawn[symbol] for symbol in self.axiom) < 2000:

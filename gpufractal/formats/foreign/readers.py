@@ -23,6 +23,16 @@ _FORMATS = (
         (".f3.toml", ".f3"),
         r'(?im)^[ \t]*(?:program *= *"fraktaler|location\.\w+ *=|\[location\]|\[\[formula\]\])',
     ),
+    _Format("fractint.lsystem", (".l",), r"(?im)\{[^{}]{0,2000}?^[ \t]*+axiom[ \t=]"),
+    _Format(
+        "fractint.ifs", (".ifs",), r"(?m)\{[ \t]*+(?:;.{0,200}+\s*+){0,20}+\s*+(?:[-+.\d]++\s++){7}"
+    ),
+    # A row of numbers among the first lines, of anything but SVG.
+    _Format(
+        "table",
+        (".csv", ".tsv"),
+        r"\A(?!\s*+<)(?:.*+\n\s*+){0,60}?[^=\n]{0,40}?(?:[\d½⅓¼][\d.%]*+[^\w\n=]++){5}[\d½⅓¼]",
+    ),
 )
 _OUR_SCENE = re.compile(r"(?im)^[ \t]*(?:\[ *system *\]|system(?:\.\w+)* *=)")
 

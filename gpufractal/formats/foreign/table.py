@@ -8,7 +8,6 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -45,8 +44,8 @@ _LAYOUTS = [
 _SYNONYMS = {
     **dict.fromkeys(("pi", "pr", "prob", "probability", "probabilities", "weight", "chance"), "p"),
     **{f"{old}{axis}": f"t{axis}" for old in ("d", "shift") for axis in "xyz"},
-    **{"x0": "tx", "y0": "ty", "t1": "b1", "t2": "b2", "t3": "b3"},
-    **{"θ": "theta", "φ": "phi", "ψ": "phi", "psi": "phi"},
+    "x0": "tx", "y0": "ty", "t1": "b1", "t2": "b2", "t3": "b3",
+    "θ": "theta", "φ": "phi", "ψ": "phi", "psi": "phi",
 }
 _TOTAL = re.compile(r"(?i)(?:totals?|sum|summe|σ|∑):?")
 _LABEL = re.compile(r"(?i)(?:[wfƒts]|map)[_ ]?\d+:?")
@@ -77,7 +76,9 @@ def entries(text: str, path: Path) -> list[Entry]:
     tables = _tables(_row(*line, separator) for line in lines)
     if not tables:
         cause = "found no table of IFS coefficients"
-        raise LineError(lines[-1][0] if lines else 1, f"{cause}; give a row a b c d e f for each map")
+        raise LineError(
+            lines[-1][0] if lines else 1, f"{cause}; give a row a b c d e f for each map"
+        )
     return [
         Entry(
             table.title if len(tables) > 1 and table.title else path.stem,
@@ -117,7 +118,10 @@ def _row(line: int, text: str, separator: str) -> _Row:
     if separator == " ":
         cells = re.sub(r"(?<=\d)\s%", "%", text).replace("|", " ").split()
     else:
-        cells = [cell.strip() for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])]
+        cells = [
+            cell.strip()
+            for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
+        ]
     cells = [cell[:-1] if cell.endswith((",", ";")) else cell for cell in cells]
     if cells and separator != " " and (found := re.fullmatch(r"\w+ ?[:=] ?(\S+)", cells[0])):
         cells[0] = found[1] if number_in(found[1]) else cells[0]
@@ -179,7 +183,12 @@ def _read(table: _Table, separator: str) -> Imported:
     hint = f"; {_COMMAS}" if separator == "," else ""
     if table.header is None:
         layout, names = _assumed_columns(rows, hint)
-        if table.above and len(names) <= len(table.above.cells) and separator != " " and all(table.above.cells[1:]):
+        if (
+            table.above
+            and len(names) <= len(table.above.cells)
+            and separator != " "
+            and all(table.above.cells[1:])
+        ):
             dropped.append(f"the unknown header (the columns are read as {' '.join(names)})")
     else:
         layout, names = _named_columns(table.header)
@@ -191,19 +200,29 @@ def _read(table: _Table, separator: str) -> Imported:
         numbered = _is_numbered(rows) and len(rows[0].filled) > len(wanted)
         starts = [_first_value(row, numbered) for row in rows]
     records = [_record(row, names, start, hint) for row, start in zip(rows, starts, strict=True)]
-    unread = (name for name in names[names.index(min(layout, key=names.index)) :] if name not in (*layout, "p"))
+    unread = (
+        name
+        for name in names[names.index(min(layout, key=names.index)) :]
+        if name not in (*layout, "p")
+    )
     dropped += [f"column {quoted(name)}" for name in unread if number_in(records[0].get(name, ""))]
     maps = [_map(row.line, record, layout) for row, record in zip(rows, records, strict=True)]
     weights = []
     if any(record.get("p") for record in records):
-        weights = [constant(row.line, _number(row.line, record, "p")) for row, record in zip(rows, records, strict=True)]
+        weights = [
+            constant(row.line, _number(row.line, record, "p"))
+            for row, record in zip(rows, records, strict=True)
+        ]
     return Imported(ifs_scene(maps, weights, {}), dropped)
 
 
 def _is_numbered(rows: list[_Row]) -> bool:
     """Whether the rows' first numbers count them, from 0 or from 1."""
     firsts = [row.numbers[row.filled[0]] if row.filled else None for row in rows]
-    return any(firsts == [str(k + base) for k in range(len(rows))] for base in (0, 1)) and len(rows) > 1
+    return (
+        any(firsts == [str(k + base) for k in range(len(rows))] for base in (0, 1))
+        and len(rows) > 1
+    )
 
 
 def _first_value(row: _Row, numbered: bool) -> int:
@@ -215,17 +234,26 @@ def _assumed_columns(rows: list[_Row], hint: str) -> tuple[list[str], list[str]]
     for layout in (list("abcdef"), _LAYOUTS[0]):
         if count - len(layout) in (0, 1):
             return layout, [*layout, "p"][:count]
-    cause = f"the row has {count} numbers, but a map takes 6 (12 in space) and perhaps a probability"
-    raise LineError(rows[0].line, cause + (hint or "; a header such as `a b c d e f p` names columns"))
+    cause = (
+        f"the row has {count} numbers, but a map takes 6 (12 in space) and perhaps a probability"
+    )
+    raise LineError(
+        rows[0].line, cause + (hint or "; a header such as `a b c d e f p` names columns")
+    )
 
 
 def _named_columns(header: _Row) -> tuple[list[str], list[str]]:
     names = _names(header)
-    layout = max(_LAYOUTS, key=lambda known: (set(known) <= set(names), len(set(known) & set(names)), -len(known)))
+    layout = max(
+        _LAYOUTS,
+        key=lambda known: (set(known) <= set(names), len(set(known) & set(names)), -len(known)),
+    )
     for name in (*layout, "p"):
         if names.count(name) > 1 or (name != "p" and name not in names):
             cause = "has two columns" if name in names else "has no column"
-            raise LineError(header.line, f"the header {cause} {name}; name each of {' '.join(layout)} once")
+            raise LineError(
+                header.line, f"the header {cause} {name}; name each of {' '.join(layout)} once"
+            )
     return layout, names
 
 

@@ -59,7 +59,9 @@ def _read(lines: list[tuple[int, str]], width: int, start: int) -> Imported:
             hint = "part them by blanks, and write decimals with a point, not a comma"
         elif numbers and not len(numbers) % _IN_SPACE:
             hint = "for maps in space, write (3D) after the name"
-        raise LineError(line, f"there are {len(numbers)} numbers, and each map takes {width}; {hint}")
+        raise LineError(
+            line, f"there are {len(numbers)} numbers, and each map takes {width}; {hint}"
+        )
     values = [table.constant(*number) for number in numbers]
     rows = [values[k : k + width] for k in range(0, len(values), width)]
     given = [Fraction(repr(float(row.pop()))) for row in rows]
@@ -68,7 +70,9 @@ def _read(lines: list[tuple[int, str]], width: int, start: int) -> Imported:
         raise LineError(line, "the probability is negative; use 0 or more")
     chances = _chances(given)
     if len(rows) > 1 and max(chances) == 1:
-        cause = f"the probabilities sum to {float(sum(given)):g}, and Fractint would pick only one map"
+        cause = (
+            f"the probabilities sum to {float(sum(given)):g}, and Fractint would pick only one map"
+        )
         raise LineError(start, f"{cause}; make each positive, and their sum 1")
     unused = [str(k) for k, p in enumerate(given, 1) if p and not chances[k - 1]]
     view = _UPRIGHT if width == _IN_SPACE else {}

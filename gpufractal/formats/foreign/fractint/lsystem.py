@@ -60,7 +60,9 @@ def _statement(line: int, text: str) -> tuple[str, str]:
         cause = f"{quoted(rest[0])} follows a blank, which ends a word"
         raise LineError(line, f"{cause}; remove the blank, or begin a comment with ;")
     if key in RESERVED:
-        raise LineError(line, f"{key} steers the turtle, so it can have no rule; use another symbol")
+        raise LineError(
+            line, f"{key} steers the turtle, so it can have no rule; use another symbol"
+        )
     return key, word
 
 
