@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import gmpy2
@@ -34,14 +35,14 @@ class Chart:
 
 
 class Atlas:
-    """All numbers have `bits` binary digits. Only `follow` needs to be called `with exactly()`."""
+    """All numbers have `bits` binary digits. Call `follow` and `start_at` `with exactly()`."""
 
     def __init__(self, forms: Forms, params: Mapping[str, Node], pixel: Place, bits: int) -> None:
         self.forms, self.bits = forms, bits
         self._params, self._pixel = params, [Fraction(part) for part in pixel]
         self._names = self._bound(*self._pixel)
         with self.exactly():
-            self.start = self._start_at(*self._pixel)
+            self.start = self.start_at(*self._pixel)
             self._plans = [_Plan(step, self._fixed(step, self._names)) for step in forms.steps]
 
     def exactly(self, factor: int = 1) -> AbstractContextManager[Any]:
@@ -52,29 +53,43 @@ class Atlas:
     def _bound(self, x: Fraction, y: Fraction) -> dict[str, Node]:
         return {**self._params, X.name: Number(x), Y.name: Number(y)}
 
-    def _start_at(self, x: Fraction, y: Fraction) -> Any:
-        iteration = self.forms.iteration
+    def start_at(self, x: Fraction, y: Fraction, *, forms: Forms | None = None) -> Any:
+        """Return another pixel's start, or that of other `forms` of the same system."""
+        iteration = (forms or self.forms).iteration
         trees = iteration.start[: 1 if iteration.domain == "complex" else 2]
         parts = [precise(substitute(tree, self._bound(x, y))) for tree in trees]
         return parts[0] if len(parts) == 1 else gmpy2.mpc(parts[0].real, parts[1].real)
 
     def start_series(self) -> Array:
-        """Return the start's terms in x, y, x^2, xy and y^2 about the pixel, as 5 x 2 floats."""
+        """Return the start's terms in x, y, x^2, xy and y^2 about the pixel, as 5 x 2 floats.
+
+        The differences are one-sided, since the cut of a root or logarithm may lie on the other.
+        """
+        if not self.pixel_moves_start:
+            return np.zeros((5, 2))
         (x, y), step = self._pixel, Fraction(1, 2 ** (self.bits // 2))
         with self.exactly(2):
-            around = {
-                (i, j): self._start_at(x + i * step, y + j * step)
-                for i, j in ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1))
-            }
+            middle = self.start_at(x, y)
+
+            @cache
+            def change(i: int, j: int) -> Any:
+                return self.start_at(x + i * step, y + j * step) - middle
+
+            i = min(1, -1, key=lambda side: abs(change(side, 0)))
+            j = min(1, -1, key=lambda side: abs(change(0, side)))
             h = gmpy2.mpfr(gmpy2.mpq(step))
             terms = [
-                (around[1, 0] - around[-1, 0]) / (2 * h),
-                (around[0, 1] - around[0, -1]) / (2 * h),
-                (around[1, 0] - 2 * around[0, 0] + around[-1, 0]) / (2 * h * h),
-                (around[1, 1] - around[1, 0] - around[0, 1] + around[0, 0]) / (h * h),
-                (around[0, 1] - 2 * around[0, 0] + around[0, -1]) / (2 * h * h),
+                (4 * change(i, 0) - change(2 * i, 0)) / (2 * i * h),
+                (4 * change(0, j) - change(0, 2 * j)) / (2 * j * h),
+                (change(2 * i, 0) - 2 * change(i, 0)) / (2 * h * h),
+                (change(i, j) - change(i, 0) - change(0, j)) / (i * j * h * h),
+                (change(0, 2 * j) - 2 * change(0, j)) / (2 * h * h),
             ]
         return np.array([complex(term) for term in terms]).view(np.float64).reshape(5, 2)
+
+    @property
+    def pixel_moves_start(self) -> bool:
+        return bool(names_in(*self.forms.iteration.start) & {X.name, Y.name})
 
     @property
     def pixel_moves_step(self) -> bool:

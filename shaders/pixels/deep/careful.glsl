@@ -47,12 +47,13 @@ void go_carefully(inout Orbit orbit, Mark mark, inout Exit exit, inout int fuel)
         far local = sum(joined(entry.at[0], entry.at[1]), orbit.offset);
         exit.after = SIMPLE == 1 ? local : sum(local, distant(chart.point, 0.0));
         vec2 point = plain(exit.after);
-        orbit.watched = watched_at(point, orbit.watched);
+        // The last point may be too far out to square, and its stripe needs only its direction.
+        orbit.watched = watched_at(plain(far(exit.after.xy, min(exit.after.z, 60.0))), orbit.watched);
 
         vec2 nearest = plain(local);
         int first = nearest_chart(chart, nearest);
         if (first != chart.first) local = distant(nearest, 0.0);
-        if (entry.last || log_length(local) < log_length(orbit.offset)) {
+        if (entry.last || log_length(local) < log_length(orbit.offset) + REBASE_BITS) {
             orbit.offset = local;
             orbit.place = first;
         }

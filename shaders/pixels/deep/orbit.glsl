@@ -17,6 +17,10 @@
 
 const int AT_LIMIT = -5;
 
+// An orbit rebases within REBASE_RATIO offsets of its chart's point. A high power must do so early:
+// its reference's next point could dwarf the orbit's own, which would be lost in their difference.
+const float REBASE_SQUARE = float(REBASE_RATIO * REBASE_RATIO), REBASE_BITS = log2(float(REBASE_RATIO));
+
 struct Orbit {
     far offset;
     far tangents[TANGENTS + 1];  // an array cannot be empty

@@ -38,7 +38,7 @@ void take_step(inout Block block, inout vec2 ahead[BLOCK], float known[KNOWN], f
     advance(0, float[](block.here.x, block.here.y), known, pixel, block.s);
     vec2 offset = vec2(block.s[0], block.s[1]), point = ahead[0] + offset;
     block.place++;
-    bool rebases = any(bvec3(dot(point, point) < dot(offset, offset), equal(ivec2(block.place), held_ends)));
+    bool rebases = any(bvec3(dot(point, point) < REBASE_SQUARE * dot(offset, offset), equal(ivec2(block.place), held_ends)));
     block.s[0] = mix(offset.x, point.x, rebases);
     block.s[1] = mix(offset.y, point.y, rebases);
     block.place &= int(rebases) - 1;
@@ -76,7 +76,7 @@ void take_step(inout Block block, float pixel[3]) {
     vec2 offset = vec2(block.s[0], block.s[1]);
     vec2 local = vec2(plain(entry.at[0]), plain(entry.at[1])) + offset, point = chart.point + local;
     int first = nearest_chart(chart, local);
-    if (entry.last || dot(local, local) < dot(offset, offset)) {
+    if (entry.last || dot(local, local) < REBASE_SQUARE * dot(offset, offset)) {
         block.s[0] = local.x;
         block.s[1] = local.y;
         block.place = first;

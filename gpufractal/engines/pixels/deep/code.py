@@ -64,6 +64,7 @@ def deep_kernel(forms: Forms, outputs: tuple[str, ...], watch: tuple[Node, Node]
         "CRITICAL_POINTS": max(1, len(forms.coefficients) - 2),
         "ANALYTIC": forms.iteration.holomorphic,
         "WATCHING": watch is not None,
+        "REBASE_RATIO": max(1, forms.degree // 4),
         "ROW_BITS": ROW_BITS,
         "BLOCK": block,
         "FUEL": _FUEL,

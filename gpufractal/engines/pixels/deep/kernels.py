@@ -12,7 +12,7 @@ import numpy as np
 from gpufractal.engines.pixels import escape_code
 from gpufractal.engines.pixels.deep.code import deep_kernel, watched
 from gpufractal.engines.pixels.deep.references import References, pixels_from, references_for, wide
-from gpufractal.engines.pixels.deep.spot_check import spot_check
+from gpufractal.engines.pixels.deep.spot_check import spot_check, start_is_followed
 from gpufractal.engines.pixels.deep.tables import Watch, build_tables
 from gpufractal.engines.pixels.kernel import Kernel, Tables
 from gpufractal.engines.pixels.sampler import Sampler
@@ -67,8 +67,11 @@ def deep_kernels(
         }
         kernel = deep_kernel(forms, outputs, watch)
         kernels.append(replace(kernel, uniforms=uniforms, tables=tables, lead=max(ends)))
-        if checked and not forms.is_power_plus_pixel:
-            yield from spot_check(Sampler(task, kernels[-1], frame, limit), system, forms)
+        if checked:
+            followed = start_is_followed(references, starts, view)
+            if not (followed and forms.is_power_plus_pixel):
+                sampler = Sampler(task, kernels[-1], frame, limit)
+                yield from spot_check(sampler, system, references.charted.atlas, starts, followed)
     return kernels
 
 

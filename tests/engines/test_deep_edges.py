@@ -1,0 +1,64 @@
+"""Perturbation where an orbit's start has a cut or a corner, or its steps are violent."""
+
+import warnings
+
+import gmpy2
+import numpy as np
+import pytest
+
+import gpufractal as gf
+from tests.engines import exact
+from tests.engines.scenes import escape
+from tests.engines.test_deep import FAMILIES, deep, zero
+
+
+def every_pixel(scene):
+    return tuple(np.indices(scene.image.size[::-1]).reshape(2, -1))
+
+
+@pytest.mark.parametrize("starts", ["auto", ["sqrt(-c/3)", "-sqrt(-c/3)"]])
+def test_starts_that_swap_at_a_cut(starts):
+    """At c = 3 the critical points i and -i land on the cycle of 2i and -2i."""
+    scene = deep(escape("z^3 + c*z", 300, starts=starts), (3, 0), "1e-30", (32, 22))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        found = gf.compute(scene, ["iterations"])["iterations"]
+    step, start = (lambda z, c, n: z**3 + c * z), (lambda pixel: gmpy2.sqrt(-pixel / 3))
+    expected = exact.counts(scene, step, start, every_pixel(scene))
+    assert len(set(expected)) > 2
+    assert np.array_equal(found.ravel(), expected)
+
+
+@pytest.mark.parametrize(
+    ("start", "center"),
+    [("i*sqrt(c+1)/2 - 1.5", (-2, 0)), ("abs(re(c)) + i*im(c)", (0, 1)), ("sqrt(c - i)", (0, 1))],
+)
+def test_a_start_that_no_series_follows_is_named(start, center):
+    with pytest.warns(gf.FractalWarning, match="the start has a cut"):
+        gf.compute(deep(escape(iterations=300, starts=[start]), center, "1e-20"), ["iterations"])
+
+
+@pytest.mark.parametrize(
+    ("degree", "center"),
+    [
+        (64, ("-0.70490312226133333", "0.64363970423466667")),
+        (200, ("-0.95804990993066665", "0.20157825570133333")),
+    ],
+)
+def test_a_high_power_outlives_its_reference(degree, center):
+    keys = {"engine.precision": "perturbation"}
+    scene = deep(escape(f"z^{degree} + c", 200), center, "1e-8", (16, 11), **keys)
+    found = gf.compute(scene, ["iterations"])["iterations"].ravel()
+    expected = exact.counts(scene, lambda z, c, n: z**degree + c, zero, every_pixel(scene))
+    assert (expected < 0).mean() > 0.05
+    assert np.mean(found == expected) > 0.95
+
+
+def test_the_stripe_of_a_last_point_too_large_to_square():
+    system, *_, center = FAMILIES["multibrot"]
+    scene = deep(system | {"iterations": 500, "bailout": 1e12}, center, "1e-8")
+    direct, perturbed = (
+        gf.compute(scene.replace({"engine.precision": name}), ["stripes"])["stripes"]
+        for name in ("double", "perturbation")
+    )
+    assert np.isclose(direct, perturbed, rtol=0, atol=5e-4, equal_nan=True).mean() > 0.9
