@@ -7,9 +7,8 @@ its count is within a tenth of the standard deviation of the counts in view.
 """
 
 import argparse
-import re
 import time
-from decimal import Decimal
+import warnings
 from fractions import Fraction
 from pathlib import Path
 
@@ -22,11 +21,11 @@ SIZE = (640, 360)
 
 
 def scene_of(path: Path) -> gf.Scene:
-    keys = dict(re.findall(r"(?m)^(\w+): (\S+)", path.read_text("latin-1")))
-    system = {"kind": "escape", "formula": "z^2 + c", "iterations": keys["Iterations"]}
-    span = 4 / Decimal(keys["Zoom"]) * SIZE[0] / SIZE[1]
-    view = {"center": (keys["Re"], keys["Im"]), "span": span}
-    return gf.load({"system": system, "view": view, "image": {"size": SIZE}})
+    with warnings.catch_warnings(action="ignore"):  # about its colors
+        scene = gf.load(path, {"image.size": SIZE})
+    if scene.system.formula != "z^2 + c":
+        raise SystemExit(f"{path} is not a location in the Mandelbrot set")
+    return scene
 
 
 def exact_count(scene: gf.Scene, row: int, column: int) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+import re
 from typing import TYPE_CHECKING
 
 import click
@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     "-o",
     "--output",
     metavar="FILE",
-    help="A .png, .jpg, .webp, .tif or .svg picture, or .npz for raw fields. By default, a PNG.",
+    help="A .png, .jpg, .webp, .tif or .svg picture, .npz for raw fields, or .kfr for the "
+    "location. By default, a PNG.",
 )
 @takes_scene
 @device_option
@@ -32,12 +33,13 @@ def render(
     scheduler: str | None,
     restart: bool,
 ) -> None:
-    """Draw a preset, a scene file or a saved picture."""
-    from gpufractal.formats.paths import unused_path
+    """Draw a preset, a scene file, a saved picture or another program's file."""
+    from gpufractal.formats.paths import unused_path, with_entry
     from gpufractal.rendering.renderer import Renderer
 
-    source = Path(click.get_current_context().params["source"])
-    path = unused_path(f"{source.stem}.png") if output is None else output
+    source, entry = with_entry(click.get_current_context().params["source"])
+    name = re.sub(r"[^\w.+-]+", "-", entry).strip(".-")[:80] if entry else ""
+    path = unused_path(f"{name or source.stem}.png") if output is None else output
     with Renderer(device) as renderer, progress_bar("Rendering") as progress:
         renderer.save(
             scene, path, progress=progress, workers=workers, scheduler=scheduler, restart=restart

@@ -56,6 +56,17 @@ def read_jpeg_scene(stream: BinaryIO) -> str | None:
     return unseal(sealed, image_crc) if sealed else None
 
 
+def read_jpeg_comment(stream: BinaryIO) -> str:
+    """Join the comments that come before the pixels."""
+    read_exactly(stream, 2)
+    comment = bytearray()
+    while (marker := _read_marker(stream)) not in (_END, _START_OF_SCAN):
+        body = read_exactly(stream, max(int.from_bytes(read_exactly(stream, 2)) - 2, 0))
+        comment += body * (marker == _COMMENT)
+        check_scene_length(len(comment))
+    return comment.decode("latin-1")
+
+
 def _walk(stream: BinaryIO) -> tuple[bytes, int]:
     """Return the content of our segments, and a checksum of all but the metadata.
 

@@ -12,6 +12,7 @@ from typing import BinaryIO
 from gpufractal.errors import InputError
 from gpufractal.formats.bands import Band, Size, checked_bands
 from gpufractal.formats.embedding import DamageError
+from gpufractal.formats.foreign.comments import foreign_comment
 from gpufractal.formats.gif import read_gif_scene
 from gpufractal.formats.jpeg import read_jpeg_scene, write_jpeg
 from gpufractal.formats.paths import AnyPath, open_input, shown
@@ -110,7 +111,7 @@ def embedded_scene(path: AnyPath) -> str | None:
             return None
         stream.seek(0)
         try:
-            scene = read_scene(stream)
+            scene = read_scene(stream) or foreign_comment(stream)
         except DamageError as damage:
             raise InputError(
                 f"{shown(path)} is damaged: {damage}; use an intact copy, or its scene file"

@@ -54,8 +54,8 @@ def write_png(
     _write_chunk(stream, b"IEND", b"")
 
 
-def read_png_scene(stream: BinaryIO) -> str | None:
-    """Check every chunk, and return the scene if there is one."""
+def read_png_scene(stream: BinaryIO, keyword: bytes = _KEYWORD) -> str | None:
+    """Check every chunk, and return the text under `keyword` if there is one."""
     if read_exactly(stream, len(_SIGNATURE)) != _SIGNATURE:
         raise DamageError("its signature is wrong")
     scene = None
@@ -63,8 +63,8 @@ def read_png_scene(stream: BinaryIO) -> str | None:
     kind = b""
     while kind != b"IEND":
         length, kind = struct.unpack(">I4s", read_exactly(stream, 8))
-        start = read_exactly(stream, min(length, len(_KEYWORD)))
-        is_scene = scene is None and kind in (b"iTXt", b"tEXt", b"zTXt") and start == _KEYWORD
+        start = read_exactly(stream, min(length, len(keyword)))
+        is_scene = scene is None and kind in (b"iTXt", b"tEXt", b"zTXt") and start == keyword
         if is_scene:
             check_scene_length(length)
         crc = zlib.crc32(kind + start)

@@ -100,13 +100,20 @@ class Renderer:
     ) -> Scene:
         """Write a picture, or raw fields to an .npz file; return the scene that the file carries.
 
+        A .kfr file gets the location, for Kalles Fraktaler.
+
         A PNG or a TIFF (which gets 16 bits) is not bound by memory. Large or slow work is kept
         beside the file until it is done, and the same call continues it, unless told to `restart`.
         It can be shared among local `workers`, or on the Dask cluster of a `scheduler`.
         """
         scene, path = load(source), as_path(path)
-        if (is_svg(path) or is_npz(path)) and (workers, scheduler) != (None, None):
+        is_kfr = path.suffix.lower() == ".kfr"
+        if (is_svg(path) or is_npz(path) or is_kfr) and (workers, scheduler) != (None, None):
             raise InputError(f"{path.suffix} files are made in one process; leave out the workers")
+        if is_kfr:
+            from gpufractal.rendering.locations import save_kfr
+
+            return save_kfr(self._session, scene, path, progress)
         if is_svg(path):
             return save_svg(self._session, scene, path, progress)
         format = None if is_npz(path) else checked_format(path, scene)

@@ -17,7 +17,7 @@ class _Format(NamedTuple):
 
 
 _FORMATS = (
-    _Format("kalles", (".kfr",), r"(?im)^[ \t]*(?:Zoom|FractalType)[ \t]*:"),
+    _Format("kalles.reader", (".kfr",), r"(?im)^[ \t]*(?:Zoom|FractalType)[ \t]*:"),
     _Format(
         "fraktaler",
         (".f3.toml", ".f3"),

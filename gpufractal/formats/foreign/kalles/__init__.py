@@ -1,0 +1,1 @@
+"""Kalles Fraktaler's .kfr."""

@@ -1,0 +1,50 @@
+"""Saving a scene's location for Kalles Fraktaler."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from gpufractal.color.shading import palette_of
+from gpufractal.color.spaces import linear_to_srgb
+from gpufractal.engines.pixels.escape import EscapeFamily
+from gpufractal.engines.pixels.survey import settle_levels, settle_limit
+from gpufractal.engines.registry import engine_for
+from gpufractal.engines.task import Task, Work
+from gpufractal.formats.atomic import atomic_write, check_destination
+from gpufractal.formats.foreign.kalles.writer import formula_keys, kfr_text
+from gpufractal.gpu.session import Session
+from gpufractal.rendering.resolve import framed, picture_task
+from gpufractal.rendering.run import Progress, Run
+from gpufractal.scene.scene import Scene
+
+_KEYS = 256  # of the palette
+
+
+def save_kfr(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
+    """Its colors follow the count, so they are fitted to the range of counts in view."""
+    check_destination(path)
+    by_count = scene.color.by in ("auto", "smooth", "iterations")
+    counted = scene if by_count else scene.replace({"color.by": None, "color.levels": None})
+    task = picture_task(session.device, counted)
+    formula_keys(task.scene)  # refuses before any work
+    Run(session, task, framed(task, engine_for(scene.system), _surveyed(task))).finish(progress)
+    palette = palette_of(task.scene.color)
+    places = np.arange(_KEYS) / _KEYS
+    places = places if palette.cyclic else 1 - np.abs(1 - 2 * places)
+    linear = palette.colors[np.round(places * (len(palette.colors) - 1)).astype(int)]
+    colors = np.round(255 * linear_to_srgb(linear)).astype(int)
+    # There and back is two of our cycles.
+    halved = {} if palette.cyclic else {"cycles": 0.5, "offset": 0.5}
+    changes = {f"color.{k}": getattr(task.scene.color, k) * share for k, share in halved.items()}
+    with atomic_write(path) as stream:
+        stream.write(kfr_text(task.scene.replace(changes), colors).encode("ascii"))
+    return task.recorded
+
+
+def _surveyed(task: Task) -> Work[None]:
+    fields = EscapeFamily(task.scene).fields_for_color()
+    yield from settle_levels(
+        task, EscapeFamily, (yield from settle_limit(task, EscapeFamily, fields))
+    )
