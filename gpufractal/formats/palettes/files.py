@@ -1,0 +1,100 @@
+"""Which reader takes which palette file."""
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from gpufractal.errors import InputError
+from gpufractal.formats.palettes import fractint, gimp, hex_list, ultra_fractal
+from gpufractal.formats.palettes.ramp import NamedRamp, Ramp
+from gpufractal.formats.paths import open_input, shown, within
+from gpufractal.formats.text import read_text
+
+_Reader = Callable[[str, str], list[NamedRamp]]  # from the text and the file's own name
+
+
+class _Format(NamedTuple):
+    endings: tuple[str, ...]
+    sign: str  # a pattern for the beginning, which tells it under any other name
+    read: _Reader
+
+
+def _single(read: Callable[[str], Ramp]) -> _Reader:
+    return lambda text, name: [NamedRamp(name, lambda: read(text))]
+
+
+_REMARKS = r"(?:\s++|(?:;|//|# )[^\n]*+)*+"
+_FORMATS = (
+    _Format((".ggr",), r"\s*+GIMP Gradient", _single(gimp.ramp)),
+    _Format(
+        (".ugr", ".gradient"),
+        _REMARKS + r"[^{\n]*+\s*+\{\s*+gradient:",
+        lambda text, _: ultra_fractal.ramps(text),
+    ),
+    _Format(
+        (".map",),
+        _REMARKS + r"\d{1,3}(?:[ \t,;]++\d{1,3}){2}(?![ \t,;]*+[-+.\d])",
+        _single(fractint.ramp),
+    ),
+    _Format(
+        (".hex",),
+        _REMARKS + r"""[\s\["']*+(?:#|0x)?[0-9a-f]{6}(?:[0-9a-f]{2})?(?![^\s,;"'])""",
+        _single(hex_list.ramp),
+    ),
+)
+_PICTURE = re.compile(
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|BM.{4}\0{4}|II\*\0|MM\0\*|RIFF.{4}WEBP|P[2356]\s", re.DOTALL
+)
+_HEAD = 4096
+ENDINGS = (
+    *(ending for known in _FORMATS for ending in known.endings),
+    *(".txt", ".csv", ".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".webp", ".ppm"),
+)
+
+
+def ramps_in(path: Path) -> list[NamedRamp]:
+    if _is_picture(path):
+        from gpufractal.formats.palettes import strip
+
+        with open_input(path) as stream, within(path):
+            ramp = strip.ramp(stream)
+        return [NamedRamp(path.stem, lambda: ramp)]
+    text = read_text(path)
+    with within(path):
+        return (_format_of(path, text) or _FORMATS[-1]).read(text, path.stem)
+
+
+def is_palette_file(path: Path) -> bool:
+    """Tell, without raising, whether a file that is no scene was meant as a palette."""
+    if not os.path.isfile(path):  # noqa: PTH113, since Path's form can raise
+        return False
+    try:
+        return bool(ramps_in(path) if _is_picture(path) else _format_of(path, read_text(path)))
+    except InputError:
+        return False
+
+
+class PaletteAsSourceError(InputError):
+    """A palette was given where a fractal is needed."""
+
+    @classmethod
+    def about(cls, path: Path) -> "PaletteAsSourceError":
+        return cls(
+            f"{shown(path)} is a palette, and carries no scene; color one with it, as in "
+            f"`gpufractal render mandelbrot --palette {shown(path)}`, or use gf.load_palette"
+        )
+
+
+def _is_picture(path: Path) -> bool:
+    if not os.path.isfile(path):  # noqa: PTH113; and looking would use up a pipe
+        return False
+    with open_input(path) as stream:
+        return bool(_PICTURE.match(stream.read(12)))
+
+
+def _format_of(path: Path, text: str) -> _Format | None:
+    by_ending = (known for known in _FORMATS if path.suffix.lower() in known.endings)
+    by_content = (known for known in _FORMATS if re.match(known.sign, text[:_HEAD], re.IGNORECASE))
+    return next(by_ending, None) or next(by_content, None)

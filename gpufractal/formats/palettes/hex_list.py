@@ -1,0 +1,39 @@
+"""Lists of hexadecimal colors, as palette sites and programs export them."""
+
+import re
+
+import numpy as np
+
+from gpufractal.errors import quoted
+from gpufractal.formats.foreign.entries import LineError
+from gpufractal.formats.palettes.ramp import Ramp, filled_lines
+from gpufractal.schema.colors import MAX_STOPS, parse_color
+
+_REMARK = re.compile(r"^;|//|#(?!\S)")
+_WORD = re.compile(r"""[^\s,;"'“”‘’\[\]()]+""")
+# Three bare digits could be a decimal number. CSS puts opacity last, and Paint.NET first.
+_FORMS = tuple(
+    re.compile(form.replace("h", "[0-9a-f]"), re.IGNORECASE)
+    for form in (
+        r"#(?P<rgb>hhh)(?P<a>)",
+        r"#(?P<rgb>h{6})(?P<a>(?:hh)?)",
+        r"(?:0x)?(?P<a>(?:hh)?)(?P<rgb>h{6})",
+    )
+)
+
+
+def ramp(text: str) -> Ramp:
+    colors: list[list[int]] = []
+    opaque = True
+    for number, line in filled_lines(text):
+        for word in _WORD.finditer(_REMARK.split(line, maxsplit=1)[0]):
+            match = next(filter(None, (form.fullmatch(word[0]) for form in _FORMS)), None)
+            if match is None:
+                raise LineError(number, f"{quoted(word[0])} is not a color; write it as #rrggbb")
+            if len(colors) == MAX_STOPS:
+                raise LineError(number, f"a palette can have at most {MAX_STOPS:,} colors")
+            colors.append(list(bytes.fromhex(parse_color(match["rgb"])[1:])))
+            opaque &= match["a"].lower() in ("", "ff")
+    if not colors:
+        raise LineError(1, "the file has no color; write each as #rrggbb")
+    return Ramp(np.array(colors) / 255, [] if opaque else ["transparency"])
