@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from gpufractal.analysis.report import analyze
     from gpufractal.animation.frames import frames
     from gpufractal.animation.saving import animate
+    from gpufractal.color.files import load_palette
     from gpufractal.formats.sources import load
     from gpufractal.rendering.calls import compute, orbit, render, save
     from gpufractal.rendering.job import Job
@@ -93,6 +94,7 @@ __all__ = [
     "compute",
     "frames",
     "load",
+    "load_palette",
     "orbit",
     "render",
     "save",
@@ -105,6 +107,7 @@ _HOMES = {
     "animation.saving": ("animate",),
     "animation.frames": ("frames",),
     "scene.animation": ("Animation",),
+    "color.files": ("load_palette",),
     "formats.sources": ("load",),
     "rendering.calls": ("compute", "orbit", "render", "save"),
     "rendering.job": ("Job",),

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 _given: ContextVar[set[str] | None] = ContextVar("warnings given", default=None)
+_collected: ContextVar[list[str] | None] = ContextVar("warnings collected", default=None)
 
 
 class FractalError(Exception):
@@ -63,8 +64,22 @@ def each_warning_once() -> Iterator[None]:
         _given.reset(token)
 
 
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings in a list, instead of giving them."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn in the name of the first caller outside this package."""
+    if (collected := _collected.get()) is not None:
+        collected.append(message)
+        return
     if (given := _given.get()) is not None:
         # Frames differ in the figures that they quote.
         wording = re.sub(r"\d[\d.,]*(e[-+]?\d+)?", "0", message)

@@ -75,6 +75,7 @@ def _played(scene: Scene, given: dict[str, Any]) -> Scene:
 
 def _moving(scene: Scene, options: dict[str, Any]) -> Scene:
     from gpufractal.animation import moves
+    from gpufractal.cli.palettes import sweep_ends, with_file_read
     from gpufractal.formats.sources import load
     from gpufractal.scene.overrides import parse_value
 
@@ -85,9 +86,10 @@ def _moving(scene: Scene, options: dict[str, Any]) -> Scene:
         scene = moves.zoom(scene, ease)
     for text in options.pop("sweep"):
         name, _, values = text.partition("=")
-        if len(ends := values.split(":")) != 2:
+        key = full_key(name.strip())
+        if len(ends := sweep_ends(key, values)) != 2:
             raise InputError(f"--sweep: expected KEY=FROM:TO, as in a=1:1.4, not {quoted(text)}")
-        first, last = ({full_key(name.strip()): parse_value(end)} for end in ends)
+        first, last = ({key: with_file_read(key, parse_value(end))} for end in ends)
         scene = moves.between(scene, first, last, ease)
     if (radius := options.pop("circle")) is not None:
         scene = moves.circle(scene, None if radius == _OWN_DISTANCE else click.FLOAT(radius))

@@ -15,7 +15,7 @@ _SHORT_FORMS = {
     "size": ("image.size", "WxH", "Pixels, or paper: A1, A1-landscape, 594x841mm, 24x36in."),
     "dpi": ("image.dpi", "N", "Pixels in an inch of paper."),
     "memory": ("engine.memory", "MB", "Memory for counting points; more makes posters faster."),
-    "center": ("view.center", "X,Y", "The middle of the picture, in any number of digits."),
+    "center": ("view.center", "X,Y", "The middle, in any number of digits; also as X+Yi."),
     "span": ("view.span", "W[,H]", "The width of the view, or a rectangle for it to contain."),
     "formula": ("system.formula", "TEXT", 'Such as "z^3 + c", or "1 - 1.4x^2 + y, 0.3x".'),
     "iterations": ("system.iterations", "N", "The most steps for each pixel."),
@@ -23,7 +23,7 @@ _SHORT_FORMS = {
     "depth": ("system.depth", "N", "Levels of a recursive construction."),
     "samples": ("image.samples", "N", "Samples for each pixel on an edge."),
     "seed": ("image.seed", "N", "Chooses the random numbers."),
-    "palette": ("color.palette", "NAME", "A palette's name, or colors such as navy,gold,white."),
+    "palette": ("color.palette", "NAME", "A name, colors such as navy,gold,white, or a file."),
 }
 
 device_option = click.option(
@@ -105,6 +105,7 @@ def _with_figure(scene: Scene, axes: bool | None, sheet: tuple[str, ...]) -> Sce
 
 
 def _changes(assignments: tuple[str, ...], short: dict[str, str | None]) -> dict[str, object]:
+    from gpufractal.cli.palettes import with_file_read
     from gpufractal.scene.overrides import parse_assignment, parse_value
 
     changes: dict[str, object] = {}
@@ -116,4 +117,4 @@ def _changes(assignments: tuple[str, ...], short: dict[str, str | None]) -> dict
             if key in changes:
                 raise click.UsageError(f"{key} is given both by --set and by its own option.")
             changes[key] = parse_value(text) if text.lstrip().startswith("[") else text
-    return changes
+    return {key: with_file_read(key, value) for key, value in changes.items()}

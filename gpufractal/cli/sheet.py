@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from gpufractal.cli.palettes import with_file_read
 from gpufractal.errors import InputError, quoted, suggestion
 from gpufractal.scene.figure import value_text
 from gpufractal.scene.overrides import parse_value
@@ -22,7 +23,7 @@ def read_sheet(
         key = _full_key(name.strip(), scene, short_forms)
         if key in sheet:
             raise InputError(f"--sheet: {quoted(key)} is varied twice; give two separate keys")
-        sheet[key] = [_value(text) for text in values]
+        sheet[key] = [with_file_read(key, _value(text)) for text in values]
     return sheet
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from gpufractal.cli.options import changed_by, device_option, scene_options
+from gpufractal.errors import collected_warnings, warn
 
 
 @click.command()
@@ -23,4 +24,10 @@ def view(source: str | None, resume: bool, device: int | None, **options: Any) -
     if resume and source is not None:
         raise click.UsageError("Give a source or --resume, not both.")
     source = None if resume else source or "mandelbrot"
-    App(changed_by(options, load(source or last_view())), source, device).run()
+    with collected_warnings() as cautions:
+        scene = changed_by(options, load(source or last_view()))
+    for caution in cautions:  # the terminal keeps them after the window's notice has gone
+        warn(caution)
+    app = App(scene, source, device)
+    app.explorer.caution(cautions)
+    app.run()

@@ -62,7 +62,9 @@ def _needed(colors: Colors) -> list[int]:
     while spans:
         first, last = spans.pop()
         blend = np.linspace(oklab[first], oklab[last], last - first + 1)
-        errors = np.abs(linear_to_srgb(oklab_to_linear(blend).clip(0, 1)) - colors[first : last + 1])
+        errors = np.abs(
+            linear_to_srgb(oklab_to_linear(blend).clip(0, 1)) - colors[first : last + 1]
+        )
         if errors.max() > _TOLERANCE:
             worst = first + int(errors.max(axis=1).argmax())
             kept.add(worst)

@@ -55,6 +55,8 @@ def palette_table(palette: str | Stops) -> PaletteTable:
         remedy = suggestion(name, known) or (
             f"; use a name from matplotlib or cmap, or one of {', '.join(palette_names())}"
         )
+        if "." in name:
+            remedy = "; a scene opens no file, so give it to --palette or gf.load_palette"
         raise InputError(f"unknown palette {quoted(palette)}{remedy}")
     return table if name == palette.lower() else _table(table.colors[::-1], table.cyclic)
 

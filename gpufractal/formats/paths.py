@@ -40,6 +40,15 @@ def open_input(path: AnyPath) -> Iterator[BinaryIO]:
         raise InputError(f"{prefix}: {cause}; check its name and permissions") from error
 
 
+@contextmanager
+def within(path: AnyPath) -> Iterator[None]:
+    """Name the file in the errors about its content."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{shown(path)}: {error}") from None
+
+
 def unused_path(name: str, taken: Container[Path] = ()) -> Path:
     """Return `name` with a number added if that is taken."""
     path = Path(name)

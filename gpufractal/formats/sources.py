@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gpufractal.errors import InputError, quoted, suggestion, warn
-from gpufractal.formats.foreign.entries import Entry, index_of
+from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.formats.foreign.entries import Entry, index_of, warn_of_losses
 from gpufractal.formats.foreign.readers import reader_for
-from gpufractal.formats.paths import shown, with_entry
+from gpufractal.formats.palettes.files import (
+    PaletteAsSourceError,
+    is_palette_text,
+    is_strip,
+    ramps_in,
+)
+from gpufractal.formats.palettes.ramp import NamedRamp
+from gpufractal.formats.paths import with_entry, within
 from gpufractal.formats.pictures import embedded_scene
 from gpufractal.formats.presets import preset_files
 from gpufractal.formats.svg import svg_scene
-from gpufractal.formats.text import read_text
+from gpufractal.formats.text import MAX_TEXT_BYTES, decode_text, read_text
 from gpufractal.scene.scene import Scene
 from gpufractal.systems.base import System
 
@@ -55,52 +62,76 @@ def _locate(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
     return path, entry
 
 
+def load_text(text: str) -> Scene:
+    """Return the scene of pasted text: one of ours, or the content of another program's file."""
+    if len(text) > MAX_TEXT_BYTES:
+        raise InputError(f"pasted text can have at most {MAX_TEXT_BYTES:,} characters")
+    path = Path("pasted text")
+    content = _parsed(decode_text(text.encode(errors="replace")), path)
+    return _chosen(content, path, None)
+
+
 def list_entries(source: str) -> list[dict[str, str]]:
     """Return each entry's name, kind and description; for a bad one, its fault as well."""
     path, _ = _locate(source)
-    content = _content(path)
+    try:
+        content = _content(path)
+    except PaletteAsSourceError:
+        return [_row(ramp.name, "", partial(_palette_kind, ramp)) for ramp in ramps_in(path)]
     if isinstance(content, Scene):
         return [{"name": path.stem, "kind": content.system.kind, "description": ""}]
-    rows = []
-    for entry in content:
-        row = {"name": entry.name, "kind": "", "description": entry.description}
-        try:
-            rows.append(row | {"kind": entry.read().scene.system.kind})
-        except InputError as error:
-            rows.append(row | {"error": str(error)})
-    return rows
+    return [_row(entry.name, entry.description, partial(_kind, entry)) for entry in content]
+
+
+def _row(name: str, description: str, kind: Callable[[], str]) -> dict[str, str]:
+    row = {"name": name, "kind": "", "description": description}
+    try:
+        return row | {"kind": kind()}
+    except InputError as error:
+        return row | {"error": str(error)}
+
+
+def _kind(entry: Entry) -> str:
+    return entry.read().scene.system.kind
+
+
+def _palette_kind(ramp: NamedRamp) -> str:
+    ramp.read()
+    return "palette"
 
 
 def _read(path: Path, wanted: str | None) -> Scene:
-    content = _content(path)
-    with _within(path):
+    return _chosen(_content(path), path, wanted)
+
+
+def _chosen(content: Scene | list[Entry], path: Path, wanted: str | None) -> Scene:
+    with within(path):
         if isinstance(content, Scene):
             index_of([path.stem], wanted or "1")
             return content
-        entry = content[index_of([entry.name for entry in content], wanted) if wanted else 0]
-        scene, dropped = entry.read()
-    notes = [f"left out: {', '.join(dict.fromkeys(dropped))}"] if dropped else []
-    if len(content) > 1 and not wanted:
-        first = f"this is {quoted(entry.name)}, the first of {len(content):,} entries"
-        notes.insert(0, f"{first}, and FILE:ENTRY chooses another")
-    if notes:
-        warn(f"{shown(path)}: {'; '.join(notes)}")
+        names = [entry.name for entry in content]
+        scene, dropped = content[index_of(names, wanted) if wanted else 0].read()
+    warn_of_losses(path, dropped, () if wanted else names)
     return scene
 
 
 def _content(path: Path) -> Scene | list[Entry]:
-    text = embedded_scene(path) or read_text(path)
-    with _within(path):
+    try:
+        text = embedded_scene(path)
+    except InputError:
+        if not is_strip(path):
+            raise
+        raise PaletteAsSourceError.about(path) from None
+    text = text or read_text(path)
+    if is_palette_text(path, text):
+        raise PaletteAsSourceError.about(path)
+    return _parsed(text, path)
+
+
+def _parsed(text: str, path: Path) -> Scene | list[Entry]:
+    with within(path):
         if (reader := reader_for(path, text)) is None:
             return Scene.from_toml(svg_scene(text) or text)
         if entries := reader(text, path):
             return entries
         raise InputError("line 1: the file has no entry; check that it is whole, and the right one")
-
-
-@contextmanager
-def _within(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{shown(path)}: {error}") from None

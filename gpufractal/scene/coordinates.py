@@ -20,7 +20,8 @@ _POWER = re.compile(r" ?[×*·] ?10 ?\^ ?")
 _UNIT = re.compile(r" ?[*·]? ?[ij] ?[*·]? ?")
 _SIGN = re.compile(r"(?<=[\d. ])(?<!e )(?<![-+,;] )[-+]")
 _LOOSE = re.compile(r"(?<=[-+e]) | (?=e)")
-_NUMBER = re.compile(r"[-+]?(?:\d++(?:[.,][\d ]*+)?|\.\d[\d ]*+)(?:e[-+]?\d++)?")
+_NUMBER = re.compile(r"[-+]?(?:\d++(?: ?[.,][\d ]*+)?|\.\d[\d ]*+)(?:e[-+]?\d++)?")
+_APART = re.compile(r"[.,]\d{0,2} \d|\d [.,]")  # two numbers, rather than groups of one
 _BEGINS = re.compile(r" (?=[-+]|\d*+[.,])")
 
 
@@ -28,6 +29,7 @@ def split_point(text: str) -> list[str] | None:
     """Return the two numbers in plain form; None if there is not exactly one reading."""
     if len(text) > _LONGEST:
         return None
+    wrapped, grouped = "\n" in text or "\r" in text, sum(map(text.count, "([{")) > 1
     text = _tidied(text)
     if title := _TITLE.match(text):
         text = text[title.end() :]
@@ -36,9 +38,10 @@ def split_point(text: str) -> list[str] | None:
     else:
         parts = _complex(text) if "i" in text or "j" in text else _pair(text)
     numbers = [number for part in parts if (number := plain_number(part))]
-    # Beside a decimal point, a comma may as well mark thousands or a third number.
-    mixed = all(any(mark in part for part in parts) for mark in ".,")
-    return numbers if len(numbers) == len(parts) == 2 and not mixed else None
+    # Beside a decimal point or in several brackets, a comma may as well part further numbers.
+    both = "|".join(part.strip() for part in parts)
+    doubtful = ("," in both and (grouped or "." in both)) or (not wrapped and _APART.search(both))
+    return numbers if len(numbers) == len(parts) == 2 and not doubtful else None
 
 
 def plain_number(text: str) -> str | None:

@@ -19,7 +19,7 @@ def read_toml(text: str) -> dict[str, Any]:
         raise InputError(f"expected TOML text, not {quoted(text)}; `load` reads files and tables")
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"a scene can have at most {MAX_CHARACTERS:,} characters")
-    text = text.removeprefix("\ufeff")
+    text = _unfenced(text.removeprefix("\ufeff"))
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
@@ -28,6 +28,12 @@ def read_toml(text: str) -> dict[str, Any]:
         raise InputError("lists or tables are nested too deeply for a scene") from None
     except (ValueError, InvalidOperation):
         raise InputError("a number is too long; write it in quotes") from None
+
+
+def _unfenced(text: str) -> str:
+    """Take off the fence of Markdown that is copied along; lines keep their numbers."""
+    opening = re.match(r"(\s*+)```\w*", text)
+    return opening[1] + text[opening.end() :].rstrip().removesuffix("```") if opening else text
 
 
 def _likely_cause(text: str, message: str) -> str:

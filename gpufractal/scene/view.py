@@ -13,7 +13,9 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.errors import InputError, quoted
 from gpufractal.scene.camera import Camera
+from gpufractal.scene.coordinates import plain_number, split_point
 from gpufractal.schema.section import AUTO, Auto, Section, setting, settled
 from gpufractal.schema.values import Choice, Custom, Exact, ListOf, Real, as_sequence
 from gpufractal.systems.arithmetic import Arithmetic
@@ -23,8 +25,6 @@ MARGIN = 1.1
 _PAIR = r"\s*[,;]\s*|\s+"
 _SHAPE = ("system", "image.points", "image.seed")  # as for one long orbit, or a random tree
 _FRAMED = (*_SHAPE, *(f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")))
-_NUMBER = r"(?:\d++\.?\d*+|\.\d++)(?:e[-+−]?\d++)?"
-_COMPLEX = re.compile(rf"([-+−]?{_NUMBER}) ?([-+−]) ?({_NUMBER}) ?[ij]", re.IGNORECASE)
 _SPANS = Context(prec=20, Emin=-999_999, Emax=999_999, rounding=ROUND_FLOOR)
 _SIZES = Context(prec=40, Emin=-999_999, Emax=999_999)  # not the thread's: callers may change that
 
@@ -32,9 +32,22 @@ _SIZES = Context(prec=40, Emin=-999_999, Emax=999_999)  # not the thread's: call
 def _read_center(value: object) -> object:
     if isinstance(value, Complex) and not isinstance(value, RealNumber):
         value = [value.real, value.imag]
-    elif isinstance(value, str) and (parts := _COMPLEX.fullmatch(value.strip("() "))):
-        value = [parts[1], parts[2] + parts[3]]
+    elif isinstance(value, str):
+        value = split_point(value) or _plain_pair(value)
+    elif isinstance(value, list | tuple) and len(value) == 2:
+        value = [(isinstance(part, str) and plain_number(part)) or part for part in value]
     return ListOf(Exact(), 2, 2, _PAIR).parse(value)
+
+
+def _plain_pair(text: str) -> list[str]:
+    """Two words go on to be judged as numbers, one by one."""
+    words = re.split(_PAIR, " ".join(text.split()).strip("()[] "), maxsplit=2)
+    if len(words) == 2:
+        return words
+    forms = "write X, Y or X + Yi or Re: X Im: Y"
+    if re.search(r"\d,\d", text):
+        forms += ", and write decimals with a point, not a comma"
+    raise InputError(f"expected a point of 2 numbers, not {quoted(text)}; {forms}")
 
 
 POINT = Custom(_read_center, "two exact decimals")

@@ -94,7 +94,7 @@ class Controls:
         self.bind("f f11", "Full screen", host.toggle_full_screen)
         self.bind("s ctrl+s", "Save a PNG in the current folder", explorer.save)
         self.bind("ctrl+c", "Copy the scene as text", self._copy)
-        self.bind("ctrl+v", "Paste a scene", lambda: explorer.paste(host.clipboard))
+        self.bind("ctrl+v", "Paste a scene, or coordinates", lambda: explorer.paste(host.clipboard))
         self.bind("k", "Add a keyframe", self.path.add)
         self.bind("p", "Preview the keyframes' path, or stop", self.path.toggle_preview)
         self.bind("ctrl+k", "Save the path for `animate`", self.path.save)

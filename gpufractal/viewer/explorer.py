@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
-from gpufractal.errors import DeviceError, FractalError, InputError
+from gpufractal.color.files import load_palette
+from gpufractal.errors import DeviceError, FractalError, InputError, collected_warnings
+from gpufractal.formats.palettes.files import PaletteAsSourceError
+from gpufractal.formats.paths import with_entry
 from gpufractal.formats.presets import preset_files
-from gpufractal.formats.sources import load
+from gpufractal.formats.sources import load, load_text
 from gpufractal.rendering.results import Picture
+from gpufractal.scene.coordinates import split_point
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame, View
 from gpufractal.schema.section import AUTO
@@ -27,6 +31,8 @@ from gpufractal.viewer.processes import Link
 _UNDO_STEPS = 500
 _ONE_GESTURE = 0.6  # seconds; changes of one sort that follow sooner are undone together
 NOTICE_SECONDS = 4.0
+_READING_SPEED = 12  # characters in a second
+_BARE_NUMBERS = re.compile(r"(?=\D*\d)[-+−\d\s.,;()eEij]+")  # meant as a point, if not a valid one
 _FRAMING = ("center", "span", "fit", "turn", "tilt", "perspective", "pivot", "radius")
 
 
@@ -104,15 +110,30 @@ class Explorer:
                 self.go_to(replace(self.scene, view=change(view, self.size)), gesture)
 
     def open(self, source: str) -> None:
-        with self.guarded():
-            self._home = load(source)
-            self._follow(source)
-            self.go_to(self._home)
+        """Go to a source's scene; or, given a palette file, color the present one with it."""
+        with self._loading():
+            try:
+                self._home = load(source)
+            except PaletteAsSourceError:
+                self.go_to(self.scene.replace({"color.palette": load_palette(source)}))
+            else:
+                self._follow(source)
+                self.go_to(self._home)
 
     def paste(self, text: str) -> None:
-        with self.guarded():
-            self.go_to(Scene.from_toml(text))
-            self.tell("Pasted a scene")
+        with self._loading():
+            if split_point(text) or _BARE_NUMBERS.fullmatch(text):
+                self.go_to(self.scene.replace({"view.center": text}))
+                self.tell("Moved to the pasted point")
+            else:
+                self.go_to(load_text(text))
+                self.tell("Pasted a scene")
+
+    @contextmanager
+    def _loading(self) -> Iterator[None]:
+        with self.guarded(), collected_warnings() as cautions:
+            yield
+            self.caution(cautions)
 
     def undo(self) -> None:
         if self._past:
@@ -173,6 +194,12 @@ class Explorer:
     def tell(self, notice: str) -> None:
         self.notice, self.notice_until = notice, time.monotonic() + NOTICE_SECONDS
 
+    def caution(self, cautions: Sequence[str]) -> None:
+        """Show the warnings of loading, for long enough to read them."""
+        if cautions:
+            self.tell("\n".join(f"Warning: {caution}" for caution in cautions))
+            self.notice_until += len(self.notice) / _READING_SPEED
+
     # What is known
 
     @property
@@ -216,7 +243,7 @@ class Explorer:
             self.tell("" if export.failure else f"Saved {export.written}")
         reloaded = False
         if self._watched is not None and (reloaded := self._watched.changed()):
-            self.open(str(self._watched.path))
+            self.open(self._source)
         if self.shown is not None:
             self._last_view.keep(self.scene)
         return bool(arrivals) or exporting or reloaded
@@ -227,9 +254,11 @@ class Explorer:
         self._link.close()
 
     def _follow(self, source: str | None) -> None:
-        is_file = source is not None and source not in preset_files() and Path(source).is_file()
-        self.name = Path(source).stem if source else self.scene.system.kind
-        self._watched = WatchedFile(Path(source)) if source and is_file else None
+        self._source = source or ""
+        path, _ = with_entry(self._source)
+        is_file = source not in preset_files() and path.is_file()
+        self.name = path.stem or self.scene.system.kind
+        self._watched = WatchedFile(path) if is_file else None
 
     def _return_to(self, scene: Scene) -> None:
         self.error, self._gesture = "", (None, 0.0)

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.errors import InputError, quoted, suggestion, warn
+from gpufractal.formats.paths import shown
 from gpufractal.scene.scene import Scene
 
 MAX_ENTRIES = 100_000
@@ -64,3 +65,13 @@ def index_of(names: Sequence[str], wanted: str) -> int:
         return int(key) - 1
     hint = suggestion(wanted, names[:2000]) or "; `gpufractal list FILE` names them"
     raise InputError(f"there is no entry {quoted(wanted)}{hint}")
+
+
+def warn_of_losses(path: Path, dropped: Sequence[str], unchosen: Sequence[str]) -> None:
+    """Give a file's one warning. `unchosen` names its entries if the user chose none."""
+    notes = [f"left out: {', '.join(dict.fromkeys(dropped))}"] if dropped else []
+    if len(unchosen) > 1:
+        first = f"this is {quoted(unchosen[0])}, the first of {len(unchosen):,} entries"
+        notes.insert(0, f"{first}, and FILE:ENTRY chooses another")
+    if notes:
+        warn(f"{shown(path)}: {'; '.join(notes)}")

@@ -26,6 +26,7 @@ def _single(read: Callable[[str], Ramp]) -> _Reader:
 
 
 _REMARKS = r"(?:\s++|(?:;|//|# )[^\n]*+)*+"
+_HEX = r"(?:(?:#|0x)?[0-9a-f]{6}(?:[0-9a-f]{2})?|#[0-9a-f]{3})"
 _FORMATS = (
     _Format((".ggr",), r"\s*+GIMP Gradient", _single(gimp.ramp)),
     _Format(
@@ -40,13 +41,14 @@ _FORMATS = (
     ),
     _Format(
         (".hex",),
-        _REMARKS + r"""[\s\["']*+(?:#|0x)?[0-9a-f]{6}(?:[0-9a-f]{2})?(?![^\s,;"'])""",
+        _REMARKS + rf"""[\s\["']*+{_HEX}["']?[ \t]*+(?:[,;\n\]/]|$|{_HEX})""",
         _single(hex_list.ramp),
     ),
 )
 _PICTURE = re.compile(
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|BM.{4}\0{4}|II\*\0|MM\0\*|RIFF.{4}WEBP|P[2356]\s", re.DOTALL
 )
+_SCENE = re.compile(r"(?i)\bkind\W{0,9}=")  # a scene file may have any ending
 _HEAD = 4096
 ENDINGS = (
     *(ending for known in _FORMATS for ending in known.endings),
@@ -66,12 +68,13 @@ def ramps_in(path: Path) -> list[NamedRamp]:
         return (_format_of(path, text) or _FORMATS[-1]).read(text, path.stem)
 
 
-def is_palette_file(path: Path) -> bool:
-    """Tell, without raising, whether a file that is no scene was meant as a palette."""
-    if not os.path.isfile(path):  # noqa: PTH113, since Path's form can raise
-        return False
+def is_palette_text(path: Path, text: str) -> bool:
+    return _format_of(path, text) is not None and not _SCENE.search(text)
+
+
+def is_strip(path: Path) -> bool:
     try:
-        return bool(ramps_in(path) if _is_picture(path) else _format_of(path, read_text(path)))
+        return _is_picture(path) and bool(ramps_in(path))
     except InputError:
         return False
 
@@ -88,7 +91,8 @@ class PaletteAsSourceError(InputError):
 
 
 def _is_picture(path: Path) -> bool:
-    if not os.path.isfile(path):  # noqa: PTH113; and looking would use up a pipe
+    if not os.path.isfile(path):  # noqa: PTH113
+        # Looking would use up a pipe.
         return False
     with open_input(path) as stream:
         return bool(_PICTURE.match(stream.read(12)))

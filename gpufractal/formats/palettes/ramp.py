@@ -20,7 +20,6 @@ class NamedRamp(NamedTuple):
 
     name: str
     read: Callable[[], Ramp]
-    description: str = ""
 
 
 def filled_lines(text: str) -> Iterator[tuple[int, str]]:

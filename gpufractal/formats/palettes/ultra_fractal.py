@@ -68,11 +68,13 @@ def _blended(stops: list[tuple[int, int]]) -> NDArray[np.float64]:
     """The indices already include the file's `rotation`."""
     # Stops at one place make an edge; 400 comes round onto 0, and ends the cycle there.
     stops = sorted(stops, key=lambda stop: (stop[0] % _CYCLE, -stop[0]))
-    around = [(index % _CYCLE + lap, color) for lap in (-_CYCLE, 0, _CYCLE) for index, color in stops]
+    around = [
+        (index % _CYCLE + lap, color) for lap in (-_CYCLE, 0, _CYCLE) for index, color in stops
+    ]
     indices, colors = np.array(around).T
     places = np.linspace(0, _CYCLE, SAMPLES)
     channels = [np.interp(places, indices, colors >> shift & 255) for shift in (0, 8, 16)]
-    return np.stack(channels, axis=1) / 255
+    return np.asarray(np.stack(channels, axis=1) / 255, np.float64)
 
 
 def _whole(number: int, key: str, value: str) -> int:

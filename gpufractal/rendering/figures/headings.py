@@ -8,6 +8,7 @@ from gpufractal.scene.figure import Sheet, Sweep, value_text
 from gpufractal.scene.grid import Grid
 
 _SMALLEST = 0.7  # of the usual size, before text is shortened instead
+_LONGEST_PALETTE = 100  # characters
 
 
 def headings(sheet: Sheet, grid: Grid) -> list[Label]:
@@ -31,6 +32,10 @@ def _texts(sweep: Sweep, room: int, size: float) -> tuple[list[str], float]:
     parts = sweep.key.split(".")
     name = ".".join(parts[2:] if parts[1] == "params" and parts[2:] else parts[1:])
     values = [value_text(value) for value in sweep.values]
+    if name == "palette":  # the beginning of a long list of stops tells nothing
+        values = [
+            str(n) if len(text) > _LONGEST_PALETTE else text for n, text in enumerate(values, 1)
+        ]
     if parts[1] in ("params", "formula") or parts[0] == "view":  # elsewhere, "-" may be a hyphen
         values = [value.replace("-", MINUS) for value in values]
     most = room / (size * _SMALLEST)

@@ -1,0 +1,30 @@
+"""Palette files on the command line. Scenes themselves never name one."""
+
+import os
+
+from gpufractal.formats.paths import with_entry
+from gpufractal.schema.section import key_name
+
+
+def is_palette_key(key: str) -> bool:
+    return [key_name(part) for part in key.split(".")] == ["color", "palette"]
+
+
+def with_file_read(key: str, value: object) -> object:
+    """Return the value for a key, with a palette's stops in place of its file."""
+    if not (is_palette_key(key) and isinstance(value, str)):
+        return value
+    from gpufractal.color.files import load_palette, names_a_file
+
+    return load_palette(value) if names_a_file(value) else value
+
+
+def sweep_ends(key: str, text: str) -> list[str]:
+    """Split FROM:TO, of which either may be a palette's FILE:ENTRY."""
+    parts = text.split(":")
+    if is_palette_key(key) and 2 < len(parts) < 8:
+        for count in range(len(parts) - 1, 0, -1):
+            ends = [":".join(parts[:count]), ":".join(parts[count:])]
+            if all(":" not in end or os.path.isfile(with_entry(end)[0]) for end in ends):  # noqa: PTH113
+                return ends
+    return parts
