@@ -23,7 +23,7 @@ def sweep_ends(key: str, text: str) -> list[str]:
     """Split FROM:TO, of which either may be a palette's FILE:ENTRY."""
     parts = text.split(":")
     if is_palette_key(key) and 2 < len(parts) < 8:
-        for count in range(len(parts) - 1, 0, -1):
+        for count in range(1, len(parts)):
             ends = [":".join(parts[:count]), ":".join(parts[count:])]
             if all(":" not in end or os.path.isfile(with_entry(end)[0]) for end in ends):  # noqa: PTH113
                 return ends
