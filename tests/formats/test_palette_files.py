@@ -144,7 +144,10 @@ def test_other_pictures():
         ("b.ugr", UGR[:70], "cut off"),
         ("b.hex", "#ff0000\n255 128 100", "line 2"),
         ("b.txt", "#ff0000\n" * 5000, "line 4097"),
+        ("b.hex", ";\n" * 200_001, "at most 200,000 lines"),
+        ("b.ugr", "{" * 200_001, "split it"),
     ],
+    ids=lambda value: value[:20],
 )
 def test_faults_name_file_and_line(name, text, cause):
     with pytest.raises(gf.InputError, match=f"{name}.*{cause}"):

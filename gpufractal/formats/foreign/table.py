@@ -44,8 +44,15 @@ _LAYOUTS = [
 _SYNONYMS = {
     **dict.fromkeys(("pi", "pr", "prob", "probability", "probabilities", "weight", "chance"), "p"),
     **{f"{old}{axis}": f"t{axis}" for old in ("d", "shift") for axis in "xyz"},
-    "x0": "tx", "y0": "ty", "t1": "b1", "t2": "b2", "t3": "b3",
-    "θ": "theta", "φ": "phi", "ψ": "phi", "psi": "phi",
+    "x0": "tx",
+    "y0": "ty",
+    "t1": "b1",
+    "t2": "b2",
+    "t3": "b3",
+    "θ": "theta",
+    "φ": "phi",
+    "ψ": "phi",
+    "psi": "phi",
 }
 _TOTAL = re.compile(r"(?i)(?:totals?|sum|summe|σ|∑):?")
 _LABEL = re.compile(r"(?i)(?:[wfƒts]|map)[_ ]?\d+:?")

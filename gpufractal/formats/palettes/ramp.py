@@ -7,6 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.formats.foreign.entries import LineError
+
+_MAX_LINES = 200_000
 SAMPLES = 1024  # of a gradient: one for each entry of the shaders' table
 
 
@@ -25,5 +28,7 @@ class NamedRamp(NamedTuple):
 def filled_lines(text: str) -> Iterator[tuple[int, str]]:
     """Yield the lines that are not blank, stripped, with their numbers."""
     for number, line in enumerate(StringIO(text), 1):
+        if number > _MAX_LINES:
+            raise LineError(number, f"a palette file can have at most {_MAX_LINES:,} lines")
         if content := line.strip():
             yield number, content

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.errors import quoted
-from gpufractal.formats.foreign.entries import LineError
+from gpufractal.formats.foreign.entries import MAX_ENTRIES, LineError
 from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in
 from gpufractal.formats.palettes.ramp import SAMPLES, NamedRamp, Ramp
 
@@ -20,6 +20,8 @@ _WHOLE = re.compile(r"[-+]?\d{1,10}")
 
 
 def ramps(text: str) -> list[NamedRamp]:
+    if max(map(text.count, '{}"')) > 2 * MAX_ENTRIES:
+        raise LineError(1, f"the file has over {MAX_ENTRIES:,} entries; split it")
     # Within a title, braces and semicolons mean nothing.
     blocks = blocks_in(_TEXT.sub(lambda title: title[0].translate(_SYNTAX), text))
     if not blocks:

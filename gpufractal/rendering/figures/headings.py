@@ -8,7 +8,7 @@ from gpufractal.scene.figure import Sheet, Sweep, value_text
 from gpufractal.scene.grid import Grid
 
 _SMALLEST = 0.7  # of the usual size, before text is shortened instead
-_LONGEST_PALETTE = 100  # characters
+_LONGEST_PALETTE = 50  # characters
 
 
 def headings(sheet: Sheet, grid: Grid) -> list[Label]:
