@@ -30,8 +30,8 @@ _LARGEST_LOG_STEP = 200
 
 # An automatic depth stops before any of these is passed.
 _DEEPEST, _MOST_LINES, _MOST_WORK = 24, 60_000, 30_000
-_FINEST_STEP = 1 / 700  # of the drawing's size
-_LONGEST_PATH = 190  # in sizes of the drawing
+_FEW_LINES = 150  # so few are never crowded
+_FINEST_STEP, _COARSE_STEP, _NARROWEST_GAP, _LONGEST_PATH = 1 / 500, 1 / 35, 1 / 90, 650  # in sizes
 
 
 def symbols_of(word: str) -> list[str]:
@@ -155,7 +155,7 @@ class FractintTracer:
                 node = segment(0, end, tint) if symbol in DRAWING and start.pen else Node()
                 self._built[key] = node, start._replace(position=end), 0
             else:
-                self._built[key] = _NOTHING, self._steered(start, symbol), 0
+                self._built[key] = Node(), self._steered(start, symbol), 0
         return self._built[key]
 
     def _word(self, word: list[str], depth: int, turtle: _Turtle) -> _Built:
@@ -195,9 +195,6 @@ class FractintTracer:
         return Node(in_order(copies) if self._by == "position" else copies), turtle, deepest
 
 
-_NOTHING = Node()
-
-
 def _added(a: tuple[int, ...], b: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(x + y for x, y in zip(a, b, strict=True)) if a and b else a or b
 
@@ -215,12 +212,18 @@ def legible_depth(system: LSystem) -> int:
     with suppress(InputError):
         for depth in range(_DEEPEST + 1):
             node = tracer.trace(depth)[0]
-            if node.count <= most:
+            if node.count <= most or not node.length:
                 continue
-            size = max(np.ptp(node.hull.real), np.ptp(node.hull.imag))
-            crowded = node.length > _LONGEST_PATH * size or node.step < _FINEST_STEP * size
             costly = node.count > _MOST_LINES or tracer.copies > _MOST_WORK
-            if most and (costly or (crowded and most > 150)):
+            if most and (costly or (most > _FEW_LINES and _is_crowded(node))):
                 break
             best, most = depth, node.count
     return best
+
+
+def _is_crowded(node: Node) -> bool:
+    across, size = sorted([float(np.ptp(node.hull.real)), float(np.ptp(node.hull.imag))])
+    if node.step > _COARSE_STEP * size:  # such lines are mostly drawn over one another
+        return node.length > _LONGEST_PATH * size
+    gap = max(across, size / 3) * size / node.length
+    return gap < _NARROWEST_GAP * size or node.step < _FINEST_STEP * size

@@ -56,6 +56,7 @@ _SYNONYMS = {
 }
 _TOTAL = re.compile(r"(?i)(?:totals?|sum|summe|σ|∑):?")
 _LABEL = re.compile(r"(?i)(?:[wfƒts]|map)[_ ]?\d+:?")
+_MISTYPED = re.compile(r"\S{0,3}[.,]\d\S*")  # and so no label
 _COMMAS = "if decimals have a comma, part the columns by semicolons or tabs"
 
 
@@ -184,42 +185,33 @@ def _tables(rows: Iterator[_Row]) -> list[_Table]:
 
 
 def _read(table: _Table, separator: str) -> Imported:
-    rows, dropped = table.rows, []
+    rows, hint = table.rows, f"; {_COMMAS}" if separator == "," else ""
     if len(rows) > MAX_MAPS:
         raise LineError(rows[MAX_MAPS].line, f"the table has over {MAX_MAPS:,} maps; remove some")
-    hint = f"; {_COMMAS}" if separator == "," else ""
-    if table.header is None:
-        layout, names = _assumed_columns(rows, hint)
-        if (
-            table.above
-            and len(names) <= len(table.above.cells)
-            and separator != " "
-            and all(table.above.cells[1:])
-        ):
-            dropped.append(f"the unknown header (the columns are read as {' '.join(names)})")
-    else:
-        layout, names = _named_columns(table.header)
+    if hint and all(row.cells[k].lstrip("-−").isdigit() for row in rows for k in row.filled):
+        raise LineError(rows[0].line, f"every number is whole, so no map contracts{hint}")
+    layout, names = _named_columns(table.header) if table.header else _assumed_columns(rows, hint)
     wanted = [k for k, name in enumerate(names) if name in (*layout, "p")]
     if wanted[0] and separator != " ":  # the labels have a heading, so cells line up
-        starts = [0] * len(rows)
+        starts, first = [0] * len(rows), 0
     else:
-        names = names[wanted[0] :]
         numbered = _is_numbered(rows) and len(rows[0].filled) > len(wanted)
-        starts = [_first_value(row, numbered) for row in rows]
-    records = [_record(row, names, start, hint) for row, start in zip(rows, starts, strict=True)]
-    unread = (
-        name
-        for name in names[names.index(min(layout, key=names.index)) :]
-        if name not in (*layout, "p")
-    )
-    dropped += [f"column {quoted(name)}" for name in unread if number_in(records[0].get(name, ""))]
-    maps = [_map(row.line, record, layout) for row, record in zip(rows, records, strict=True)]
-    weights = []
-    if any(record.get("p") for record in records):
-        weights = [
-            constant(row.line, _number(row.line, record, "p"))
-            for row, record in zip(rows, records, strict=True)
-        ]
+        starts, first = [_first_value(row, numbered) for row in rows], wanted[0]
+    records = {
+        row.line: _record(row, names[first:], start, hint)
+        for row, start in zip(rows, starts, strict=True)
+    }
+    maps = [_map(line, record, layout) for line, record in records.items()]
+    weighted = any(record.get("p") for record in records.values())
+    weights = [constant(n, _number(n, record, "p")) for n, record in records.items() if weighted]
+    others = (name for name in names[wanted[0] :] if name not in (*layout, "p"))
+    dropped = [f"column {quoted(n)}" for n in others if number_in(records[rows[0].line].get(n, ""))]
+    if (
+        not table.header
+        and table.above
+        and sum(map(bool, table.above.cells)) - len(names) in (0, 1)
+    ):
+        dropped.append(f"line {table.above.line} (the columns are read as {' '.join(names)})")
     return Imported(ifs_scene(maps, weights, {}), dropped)
 
 
@@ -233,6 +225,9 @@ def _is_numbered(rows: list[_Row]) -> bool:
 
 
 def _first_value(row: _Row, numbered: bool) -> int:
+    for cell in row.cells[: row.filled[0] if row.filled else 0]:
+        if _MISTYPED.fullmatch(cell):
+            raise LineError(row.line, f"{quoted(cell)} is not a number; write one such as 0.85")
     return row.filled[0] + numbered if row.filled else len(row.cells)
 
 

@@ -18,7 +18,7 @@ from gpufractal.systems.map_forms import MAX_MAPS
 
 _IN_PLANE, _IN_SPACE = 7, 13  # numbers for each map
 _DECIMAL_COMMA = re.compile(r"[^,.]*+,[^,.]++")
-_UPRIGHT = {"turn": 0, "tilt": 25}  # y is up in these files
+_EYE = {"turn": 14, "tilt": 38}  # shows plants that grow along y, and solids that stand on z
 
 
 def entries(text: str, path: Path) -> list[Entry]:
@@ -75,7 +75,7 @@ def _read(lines: list[tuple[int, str]], width: int, start: int) -> Imported:
         )
         raise LineError(start, f"{cause}; make each positive, and their sum 1")
     unused = [str(k) for k, p in enumerate(given, 1) if p and not chances[k - 1]]
-    view = _UPRIGHT if width == _IN_SPACE else {}
+    view = _EYE if width == _IN_SPACE else {}
     scene = table.ifs_scene(rows, [float(chance) for chance in chances], view)
     note = f"map {', '.join(unused[:8])} (the probabilities before it already sum to 1)"
     return Imported(scene, [note] if unused else [])

@@ -21,7 +21,14 @@ _FEWEST_STEPS, _MOST_STEPS = 3, 50
 
 
 def entries(text: str, path: Path) -> list[Entry]:
-    return [Entry(b.name, b.line, partial(from_block, b), b.comment) for b in blocks_in(text)]
+    blocks = (block for block in blocks_in(text) if not _is_preface(block))
+    return [Entry(b.name, b.line, partial(from_block, b), b.comment) for b in blocks]
+
+
+def _is_preface(block: Block) -> bool:
+    """Authors leave notes in an entry that has no axiom, to be seen in Fractint's menu."""
+    axioms = (re.match(r"(?i)\s*+axiom[\s=]++\S", text) for _, text in block.lines)
+    return block.name.lower() == "readme" and not any(axioms)
 
 
 def from_block(block: Block, depth: int | None = None) -> Imported:
