@@ -165,6 +165,23 @@ def test_pasted_coordinates_move_only_the_center(controls):
     assert "view.center" in explorer.error
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Re: -0.75\r\nIm: 0\r\nZoom: 1E3\r\n",
+        'location.real = "-0.75"\nlocation.imag = "0"\nlocation.zoom = "1e3"',
+    ],
+)
+def test_other_programs_locations_are_pasted_and_dropped(controls, text, tmp_path):
+    explorer = controls.explorer
+    (path := tmp_path / "location").write_text(text)
+    for take, source in ((explorer.paste, text), (explorer.open, str(path))):
+        take(source)
+        assert (explorer.error, explorer.scene.view.center) == ("", (-0.75, 0))
+        assert explorer.scene.view.frame((400, 200)).pixel < 1e-4
+        explorer.undo()
+
+
 def test_a_dropped_palette_recolors_and_its_warning_is_shown(controls, tmp_path, recwarn):
     explorer, before = controls.explorer, controls.explorer.scene
     (path := tmp_path / "two.hex").write_text("#ff000080 #0000ff")
