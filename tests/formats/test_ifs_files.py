@@ -29,6 +29,7 @@ TABLES = [
     "p;a;b;e;c;d;f\n25 %;1/2;−¼;1;1/8;,4;2\n75%;2E-1;0;0;0,1;–½;3/2\n;;;;;;",
     'sep=,\na,b,c,d,e,f,p\n"0,5","-0,25","0,125","0,4",1,2,"0,25"\n' + TWO.replace(" ", ","),
     "|a₁₁|a₁₂|a₂₁|a₂₂|b₁|b₂|Prob.|\n|--|--|\n" + f"|{ONE}|\n|{TWO}|".replace(" ", "|"),
+    HEADED.replace("-0.25", "(0.25)").replace("5", "\uff15"),
     f"[[{ONE}],\n[{TWO}]]".replace(" ", ", "),
 ]
 ENTRIES = [
@@ -84,6 +85,12 @@ def test_fractint_deals_probabilities_out_and_tables_weigh_them(given, chances, 
     assert tuple(map(float, scene.system.probabilities)) == chances
     assert ("map 3" in "".join(dropped)) == warns
     assert tuple(map(float, read(table, rows).scene.system.probabilities)) == given
+
+
+def test_a_faulty_scene_is_no_table(tmp_path):
+    (tmp_path / "x.toml").write_text('[sytem]\nkind = "ifs"\nmaps = [\n[0.5, 0, 0, 0.5, 0, 0]]')
+    with pytest.raises(gf.InputError, match="sytem"):
+        gf.load(tmp_path / "x.toml")
 
 
 def test_scales_and_angles():

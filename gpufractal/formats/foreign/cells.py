@@ -8,6 +8,7 @@ from decimal import Decimal
 
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("−–—‐‑", "-")
+    | {chr(ord(c) + 0xFEE0): c for c in "0123456789+-./%"}  # full-width forms
     | {"\u2044": "/", "·": ".", ",": ".", "°": ""}
     | {c: unicodedata.normalize("NFKC", c).replace("\u2044", "/") for c in "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"}
 )
@@ -25,6 +26,7 @@ def number_in(cell: str) -> str | None:
         return None
     text = cell.strip().lstrip("='").strip('"$').translate(_TYPOGRAPHY).lower()
     text = re.sub(r"^- ", "-", text.replace("\xa0", " ").replace("\u202f", " "))
+    text = re.sub(r"^\(([0-9]*\.[0-9]+)\)$", r"-\1", text)  # an accountant's minus; (1) is a label
     if found := _PLAIN.fullmatch(text):
         number = Decimal(found[1])
         return str(number.scaleb(-2) if found[2] else number)

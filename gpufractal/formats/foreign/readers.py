@@ -25,13 +25,14 @@ _FORMATS = (
     ),
     _Format("fractint.lsystem", (".l",), r"(?im)\{[^{}]{0,2000}?^[ \t]*+axiom[ \t=]"),
     _Format(
-        "fractint.ifs", (".ifs",), r"(?m)\{[ \t]*+(?:;.{0,200}+\s*+){0,20}+\s*+(?:[-+.\d]++\s++){7}"
+        "fractint.ifs", (".ifs",), r"(?m)\{[ \t]*+(?:;[^{\n]*+\s*+){0,20}+\s*+(?:[-+.\d]++\s++){7}"
     ),
-    # A row of numbers among the first lines, of anything but SVG.
+    # A row of numbers among the first lines, of anything but SVG or a scene with a faulty heading.
     _Format(
         "table",
         (".csv", ".tsv"),
-        r"\A(?!\s*+<)(?:.*+\n\s*+){0,60}?[^=\n]{0,40}?(?:[\d½⅓¼][\d.%]*+[^\w\n=]++){5}[\d½⅓¼]",
+        r'\A(?!\s*+<)(?:(?![\w.]++ *= *["\[]).*+\n\s*+){0,60}?'
+        r"[^=\n]{0,40}?(?:[\d½⅓¼][\d.%]*+[^\w\n=]++){5}[\d½⅓¼]",
     ),
 )
 _OUR_SCENE = re.compile(r"(?im)^[ \t]*(?:\[ *system *\]|system(?:\.\w+)* *=)")

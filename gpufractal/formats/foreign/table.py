@@ -20,6 +20,7 @@ from gpufractal.systems.map_forms import MAX_MAPS
 
 _SEPARATORS = "\t;|&, "
 _LONGEST_LINE, _MOST_LINES, _SAMPLED_LINES = 4000, 3 * MAX_MAPS, 100
+_LONGEST_TEXT = 2_000_000
 _POLAR = ["r", "s", "theta", "phi", "e", "f"]
 # The names of the columns, in the order of a scene's rows. Those in space come first.
 _LAYOUTS = [
@@ -113,9 +114,13 @@ def ifs_scene(
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
     lines = ((n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(_SEPARATORS))
+    length = 0
     for count, (number, line) in enumerate(lines):
-        if count >= _MOST_LINES or len(line) > _LONGEST_LINE:
-            limits = f"{_MOST_LINES:,} lines of {_LONGEST_LINE:,} characters"
+        length += len(line)
+        if count >= _MOST_LINES or len(line) > _LONGEST_LINE or length > _LONGEST_TEXT:
+            limits = (
+                f"{_MOST_LINES:,} lines of {_LONGEST_LINE:,} characters, {_LONGEST_TEXT:,} in all"
+            )
             raise LineError(number, f"a table of maps has at most {limits}; is it the right file?")
         yield number, line
 
