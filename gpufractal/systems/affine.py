@@ -87,6 +87,8 @@ def extreme_points(
         loops = maps[(into == node) & (of == node) & (spectral_radii(maps) < 1 - 1e-9)]
         fixed = np.linalg.solve(np.eye(maps.shape[1]) - loops[..., :-1], loops[..., -1:])
         hulls[node] = np.vstack([hulls[node], fixed[..., 0]])
+        if len(hulls[node]) > 4 * len(directions):  # or the work grows as the square of the maps
+            hulls[node] = hulls[node][np.unique((directions @ hulls[node].T).argmax(axis=1))]
     reach = np.full((len(hulls), len(directions)), -np.inf)
     for _ in range(2000):
         before = reach.copy()

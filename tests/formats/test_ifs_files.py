@@ -1,6 +1,7 @@
 """Fractint's .ifs files, and tables of coefficients."""
 
 import random
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -91,6 +92,16 @@ def test_a_faulty_scene_is_no_table(tmp_path):
     (tmp_path / "x.toml").write_text('[sytem]\nkind = "ifs"\nmaps = [\n[0.5, 0, 0, 0.5, 0, 0]]')
     with pytest.raises(gf.InputError, match="sytem"):
         gf.load(tmp_path / "x.toml")
+
+
+def test_a_long_table_is_framed_in_little_memory():
+    shifts = np.random.default_rng(0).random((1000, 2))
+    system = read(table, "\n".join(f".01 0 0 .01 {x} {y}" for x, y in shifts)).scene.system
+    tracemalloc.start()
+    corner, peak = system.outline().max(axis=0), tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert corner == pytest.approx(shifts.max(axis=0) / 0.99)
+    assert peak < 100e6
 
 
 def test_scales_and_angles():
