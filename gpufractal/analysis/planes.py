@@ -50,7 +50,9 @@ def escape_facts(system: Escape, scene: Scene, facts: Facts) -> None:
     if system.is_mosaic:
         facts.note("each square of a mosaic has its own map; analyze one with mosaic = false")
     elif system.has_hidden_state:
-        facts.note("critical orbits and attractors are not found for phases or zprev")
+        facts.note(
+            "critical orbits and attractors are not found for phases or zprev, carried or until"
+        )
     elif not system.has_one_map:
         _add_parameter_plane(system, scene, facts)
     elif system.orbits()[0].holomorphic:

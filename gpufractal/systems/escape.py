@@ -24,6 +24,7 @@ from gpufractal.formula.tree import (
     Node,
     call,
     names_in,
+    number,
     substitute,
 )
 from gpufractal.schema.constants import Scalar
@@ -38,7 +39,9 @@ from gpufractal.systems.phases import MAX_DIFFERENT_PHASES, MAX_PHASES, Step, in
 
 Start = str | tuple[str, ...]
 MAX_STARTS = 16
+MAX_CARRIED = 4
 PREVIOUS = "zprev"
+_GONE = number(10**18)  # beyond any bailout, and a float still holds its square
 
 
 def _texts(parts: str | tuple[str, ...]) -> tuple[str, ...]:
@@ -81,6 +84,14 @@ class Escape(EscapeTime):
     previous: str = setting(
         Text(), "0", "What `zprev` is in the first step: an expression in the first z and c."
     )
+    carried: tuple[tuple[str, ...], ...] = setting(
+        ListOf(ListOf(Text(), 3, 3), 0, MAX_CARRIED),
+        (),
+        "Further complex variables, each as [name, first value, next value].",
+    )
+    until: str = setting(
+        Text(), "", "A condition on the new z that also ends an orbit, as the bailout does."
+    )
     plane: Literal["auto", "parameter", "dynamic"] = setting(
         Choice(("parameter", "dynamic")),
         AUTO,
@@ -102,6 +113,7 @@ class Escape(EscapeTime):
             "system.plane",
             "system.axes",
             "system.previous",
+            "system.carried",
         ),
     )
     mosaic: Mosaic | Literal[False] = setting(
@@ -125,6 +137,7 @@ class Escape(EscapeTime):
             if not is_name(name) or name in self._variables or self._axes.count(name) > 1:
                 raise self.fault("axes", f"{quoted(name)} cannot be an axis; name a parameter")
         self._check_phases()
+        self._check_state()
         self.trees()
         self.check_marks()
         if self.mosaic and self.plane == "parameter":
@@ -146,6 +159,16 @@ class Escape(EscapeTime):
             raise self.fault("phases", f"{limit}; use fewer")
         if "previous" in self.given() and self._domain == "real":
             raise self.fault("previous", "only a complex formula has zprev; remove it")
+
+    def _check_state(self) -> None:
+        for key in ("carried", "until"):
+            if getattr(self, key) and self._domain == "real":
+                raise self.fault(key, "only a complex formula can have this; remove it")
+        taken = ["z", PREVIOUS, *self._axes, *self.params]
+        for name, _, _ in self.carried:
+            if not is_name(name) or name in taken:
+                raise self.fault("carried", f"{quoted(name)} is taken or no name; choose another")
+            taken.append(name)
 
     @property
     def _domain(self) -> Domain:
@@ -188,7 +211,7 @@ class Escape(EscapeTime):
 
     @property
     def has_hidden_state(self) -> bool:
-        return self._remembers or len(set(self._steps)) > 1
+        return bool(self._remembers or self.carried or self.until) or len(set(self._steps)) > 1
 
     @property
     def _memory(self) -> tuple[str, ...]:
@@ -198,12 +221,31 @@ class Escape(EscapeTime):
 
     @property
     def _remembers(self) -> bool:
-        return any(name in names_in(*step) for name in self._memory for step in set(self._steps))
+        steps = [*set(self._steps), *((step,) for _, step in self._carried.values())]
+        return any(name in names_in(*step) for name in self._memory for step in steps)
+
+    @property
+    def _names(self) -> list[str]:
+        return [*self._variables, *self._axes, *self._memory, *(row[0] for row in self.carried)]
+
+    @cached_property
+    def _carried(self) -> dict[str, tuple[Node, Node]]:
+        """The first and the next value of each further variable."""
+        return {
+            name: (
+                self.read("carried", first, ["z", *self._axes], "complex"),
+                self.read("carried", step, self._names, "complex"),
+            )
+            for name, first, step in self.carried
+        }
+
+    def _ending(self) -> list[Node]:
+        return [self.read("until", self.until, self._names, "complex")] if self.until else []
 
     @cached_property
     def _steps(self) -> list[Step]:
         """The trees of each phase."""
-        names = [*self._variables, *self._axes, *self._memory]
+        names = self._names
         keys = dict.fromkeys(self.phases, "phases") | {self.formula: "formula"}
         read = {
             phase: tuple(self.read(key, text, names, self._domain) for text in _texts(phase))
@@ -217,7 +259,8 @@ class Escape(EscapeTime):
     def _moving_trees(self) -> list[Node]:
         """Return all that an orbit follows from, beside its first point."""
         trees = [tree for step in dict.fromkeys(self._steps) for tree in step]
-        return trees + [self._previous()] * self._remembers
+        trees += [tree for pair in self._carried.values() for tree in pair]
+        return trees + self._ending() + [self._previous()] * self._remembers
 
     def _start(self, start: Start) -> list[Node]:
         parts = [self.read("starts", text, self._axes, self._domain) for text in _texts(start)]
@@ -243,7 +286,8 @@ class Escape(EscapeTime):
         if self._domain == "real":
             return {"starts": [[0] * len(self._variables)]}
         values = self._given_values()
-        first = substitute(self._steps[0][0], dict.fromkeys(self._memory, self._previous()))
+        state = {name: first for name, (first, _) in self._carried.items()}
+        first = substitute(self._steps[0][0], state | dict.fromkeys(self._memory, self._previous()))
         step, axis = with_fixed_exponents(first, values), self._axes[0]
         if len(self._axes) == 2:
             parts = {
@@ -287,7 +331,8 @@ class Escape(EscapeTime):
         for given in settled(self.starts):
             start = tuple(self._start(given))
             orbit = self._iteration(start, self._axes)
-            known = self.bailout >= 2 and _is_quadratic(orbit.step, start, self._axes)
+            plain = self.bailout >= 2 and not self.until
+            known = plain and _is_quadratic(orbit.step, start, self._axes)
             orbits.append(
                 dataclasses.replace(
                     orbit.substituted(pixel),
@@ -303,11 +348,26 @@ class Escape(EscapeTime):
         fixed = {s: tuple(with_fixed_exponents(tree, values) for tree in s) for s in set(steps)}
         trees = [*start, *(tree for step in fixed.values() for tree in step)]
         trees += [self._previous()] * self._remembers
+        carried = {
+            name: [with_fixed_exponents(tree, values) for tree in pair]
+            for name, pair in self._carried.items()
+        }
+        trees += [tree for pair in carried.values() for tree in pair]
         analytic = self._domain == "complex" and all(
-            is_holomorphic(tree, ["z", *self._memory, *axes]) for tree in trees
+            is_holomorphic(tree, ["z", *self._memory, *carried, *axes]) for tree in trees
         )
+        for ending in self._ending():
+            condition = with_fixed_exponents(ending, values)
+            later = {name: step for name, (_, step) in carried.items()}
+            later |= dict.fromkeys(self._memory, Name("z"))
+            fixed = {
+                key: (call("if", substitute(condition, later | {"z": z}), _GONE, z),)
+                for key, (z,) in fixed.items()
+            }
         first = Iteration(self._domain, self._variables, start, fixed[steps[0]], analytic)
         orbit = in_rotation(first, [fixed[step] for step in steps], self.repeat_from)
+        for name, (begin, step) in carried.items():
+            orbit = orbit.hiding(name, substitute(begin, {"z": start[0]}), step)
         if not self._remembers:
             return orbit
         before = substitute(with_fixed_exponents(self._previous(), values), {"z": start[0]})
@@ -329,6 +389,8 @@ class Escape(EscapeTime):
         return self._iteration(start[: len(self._variables)])
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
+        if self.until:
+            return dataclasses.replace(self, until="").orbit(count, start, seed)
         if self._unset:  # the start chooses the pixel
             return super().orbit(count, start, seed)
         point, values = start or (0.0,) * self.dimensions, self.params.numbers()

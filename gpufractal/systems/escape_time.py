@@ -172,7 +172,8 @@ class EscapeTime(PixelSystem):
             if not self.has_one_map:
                 raise self.fault(name, "in a parameter plane or a mosaic, each pixel has its own")
             if self.has_hidden_state:
-                raise self.fault(name, "attractors are not found for phases or zprev; remove it")
+                cause = "attractors are not found for phases or zprev, carried or until"
+                raise self.fault(name, f"{cause}; remove it")
         if self.attractors != AUTO and {len(p) for p in self.attractors} - {self.dimensions}:
             raise self.fault("attractors", f"each point needs {self.dimensions} coordinates")
         if self.relief and (self.paths or self.draw_attractors):

@@ -75,7 +75,7 @@ class PreciseOrbit:
         if iteration.visible > 2 or iteration.hidden > len(iteration.counters):
             raise InputError(
                 "system.formula: minibrots are found where a step depends on one z, or on x and "
-                "y, but this formula has a third coordinate or zprev"
+                "y, but this formula has a third coordinate or zprev, or a carried variable"
             )
         if iteration.repeat_from:
             raise InputError(
