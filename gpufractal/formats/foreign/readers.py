@@ -23,6 +23,11 @@ _FORMATS = (
         (".f3.toml", ".f3"),
         r'(?im)^[ \t]*(?:program *= *"fraktaler|location\.\w+ *=|\[location\]|\[\[formula\]\])',
     ),
+    _Format(
+        "fractint.par",
+        (".par",),
+        r"(?i)(?<![^\s{])(?:reset\S{0,12}+\s++type|corners|center-mag)=[^\s\"]",
+    ),
     _Format("fractint.lsystem", (".l",), r"(?im)\{[^{}]{0,2000}?^[ \t]*+axiom[ \t=]"),
     _Format(
         "fractint.ifs", (".ifs",), r"(?m)\{[ \t]*+(?:;[^{\n]*+\s*+){0,20}+\s*+(?:[-+.\d]++\s++){7}"

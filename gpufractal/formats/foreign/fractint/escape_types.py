@@ -1,0 +1,182 @@
+"""Fractint's escape-time types, in our formulas.
+
+f1[...] to f4[...] are the entry's functions, and N is its whole parameter `n`. A type that starts
+from `start` has the pixel as c, and adds `z0` to the start; in any other the pixel is the first z.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from gpufractal.formats.foreign.fractint.templates import USUAL_FUNCTIONS
+
+_USUAL = "-2/2/-1.5/1.5"
+
+
+class EscapeType(NamedTuple):
+    formula: str
+    params: str = ""  # in Fractint's order, with their defaults
+    corners: str = _USUAL
+    bailout: float = 4  # the square of the radius
+    start: str = ""
+    previous: str = ""
+    carried: tuple[str, ...] = ()
+    until: str = ""  # B is the bailout, R its root and H a pixel's size
+    only_until: bool = False  # the radius ends no orbit
+    least: int | None = None  # of N
+    functions: str = USUAL_FUNCTIONS
+
+
+_LEFT, _WIDE, _WIDER = "-2.5/1.5/-1.5/1.5", "-4/4/-3/3", "-8/8/-6/6"
+
+
+def _mandel(formula: str, params: str = "", corners: str = _USUAL, **rest: Any) -> EscapeType:
+    return EscapeType(formula, f"z0=0/0 {params}", corners, **{"start": "c", **rest})
+
+
+def _pair(
+    names: str,
+    formula: str,
+    c: str,
+    params: str = "",
+    corners: tuple[str, str] = (_USUAL, _USUAL),
+    start: str = "c",
+    **rest: Any,
+) -> dict[str, EscapeType]:
+    """Return a type of the parameter plane and its Julia type, whose default is `c`."""
+    mandel, julia = names.split()
+    return {
+        mandel: _mandel(formula, params, corners[0], start=start, **rest),
+        julia: EscapeType(formula, f"c={c} {params}", corners[1], **rest),
+    }
+
+
+_OFF_CENTER = _LEFT, _USUAL
+_MAGNET_1 = "((z^2 + c - 1)/(2*z + c - 2))^2"
+_MAGNET_2 = "((z^3 + 3*(c - 1)*z + (c - 1)*(c - 2))/(3*z^2 + 3*(c - 2)*z + (c - 1)*(c - 2) + 1))^2"
+_MAGNET: dict[str, Any] = {"start": "0", "bailout": 100, "until": "norm(z - 1) < 1/32768"}
+_EITHER = "if(norm(z) < shift, f1[z], f2[z])"
+_SCALED_POWER = ("w", "z^(z - 1)", "w")
+_ERROR = "(re(f1[z])*re(w) - im(f1[z])*im(w))"
+_PREY, _HUNTERS = "(re(z) + p*re(z)*(1 - im(z)))", "(im(z) + p*im(z)*(re(z) - 1))"
+_HALLEY = "z - (r + i*s)*(z^(N + 1) - z)/(D - (N + 1)*N*z^(N - 1)*(z^(N + 1) - z)/(2*D))"
+
+ESCAPE_TYPES: dict[str, EscapeType] = {
+    **_pair("mandel julia", "z^2 + c", "0.3/0.6", corners=_OFF_CENTER),
+    **_pair("mandel4 julia4", "z^4 + c", "0.6/0.55"),
+    **_pair("manzpower julzpower", "z^p + c", "0.3/0.6", "p=2/0"),
+    **_pair("manzzpwr julzzpwr", "z^z + z^N + c", "-0.3/0.3", "n=2", _OFF_CENTER),
+    **_pair(
+        "mandellambda lambda",
+        "c*z*(1 - z)",
+        "0.85/0.6",
+        corners=("-3/5/-3/3", "-1.5/2.5/-1.5/1.5"),
+        start="0.5",
+    ),
+    **_pair(
+        "mandelfn lambdafn",
+        "c*f1[z]",
+        "1/0.4",
+        corners=(_WIDER, _WIDE),
+        bailout=64,
+        until="max(abs(re(zprev)), abs(im(zprev))) >= R",
+        only_until=True,
+    ),
+    **_pair("manfn+zsqrd julfn+zsqrd", "f1[z] + z^2 + c", "-0.5/0.5", corners=_OFF_CENTER),
+    **_pair("manfn+exp julfn+exp", "f1[z] + exp(z) + c", "0/0", corners=(_WIDER, _WIDE)),
+    "manlam(fn||fn)": _mandel(f"c*{_EITHER}", "shift=10", _WIDE, bailout=64),
+    "lambda(fn||fn)": EscapeType(f"c*{_EITHER}", "c=1/0.1 shift=1", _WIDE, 64),
+    "mandel(fn||fn)": _mandel(f"{_EITHER} + c", "shift=0.5", _WIDE, bailout=64),
+    "julia(fn||fn)": EscapeType(f"{_EITHER} + c", "c=0/0 shift=8", _WIDE, 64),
+    "fn(z)+fn(pix)": _mandel("f1[z] + q*f2[c]", "q=1/0", "-3.6/3.6/-2.7/2.7", bailout=64),
+    "fn(z*z)": EscapeType("f1[z^2]", "", _WIDE),
+    "fn*fn": EscapeType("f1[z]*f2[z]", "", _WIDE, 64),
+    "fn*z+z": EscapeType("p*z*f1[z] + q*z", "p=1/0 q=1/0", _WIDE, 64),
+    "fn+fn": EscapeType("p*f1[z] + q*f2[z]", "p=1/0 q=1/0", _WIDE, 64),
+    "sqr(fn)": EscapeType("f1[z]^2", "", _WIDE, 64),
+    "sqr(1/fn)": EscapeType("(1/f1[z])^2", "", _WIDE, 64),
+    **_pair("barnsleym1 barnsleyj1", "c*if(re(z) >= 0, z - 1, z + 1)", "0.6/1.1"),
+    **_pair("barnsleym2 barnsleyj2", "c*if(im(c*z) >= 0, z - 1, z + 1)", "0.6/1.1"),
+    **_pair("barnsleym3 barnsleyj3", "z^2 - 1 + if(re(z) > 0, 0, c*re(z))", "0.1/0.36"),
+    "marksmandel": _mandel("w*z^2 + c", "n=1", carried=("w", "z^(N - 1)", "w"), least=1),
+    "marksjulia": EscapeType("c^(N - 1)*z^2 + c", "c=0.1/0.9 n=1", least=1),
+    **_pair("cmplxmarksmand cmplxmarksjul", "c^(p - 1)*z^2 + c", "0.3/0.6", "p=1/0"),
+    "marksmandelpwr": _mandel("w*f1[z] + c", "", _LEFT, carried=_SCALED_POWER),
+    "tim's_error": _mandel(
+        f"{_ERROR} + i*({_ERROR}*im(w) - im(f1[z])*re(w)) + c",
+        corners="-2.9/4.3/-2.7/2.7",
+        carried=_SCALED_POWER,
+    ),
+    "manowar": _mandel("z^2 + zprev + c", "", _LEFT, previous="c"),
+    "manowarj": EscapeType("z^2 + zprev + c", "c=0/0", _LEFT, previous="z"),
+    "spider": _mandel("z^2 + w", "", _LEFT, carried=("w", "c", "w/2 + (z^2 + w)")),
+    "tetrate": _mandel("c^z"),
+    # PHOENIX[p] is the polynomial that N chooses.
+    **_pair(
+        "mandphoenix phoenix", "PHOENIX[re(c)] + im(c)*zprev", "0.56667/-0.5", "n=0", _OFF_CENTER
+    ),
+    "mandphoenixclx": _mandel("PHOENIX[c] + q*zprev", "q=0.5/0 n=0", _LEFT),
+    "phoenixcplx": EscapeType("PHOENIX[c] + q*zprev", "c=0.2/0 q=0.3/0 n=0"),
+    **_pair("magnet1m magnet1j", _MAGNET_1, "0/0", "", (_WIDE, _WIDER), **_MAGNET),
+    **_pair("magnet2m magnet2j", _MAGNET_2, "0/0", "", ("-1.5/3.7/-1.95/1.95", _WIDER), **_MAGNET),
+    "newton": EscapeType(
+        "((N - 1)*z + (1/z)^(N - 1))/N",
+        "n=3",
+        until="norm(zprev^N - 1) < 0.3*pi/N",
+        only_until=True,
+        least=2,
+    ),
+    "complexnewton": EscapeType(
+        "((p - 1)*z + r*z^(1 - p))/p",
+        "p=3/0 r=1/0",
+        until="norm(zprev^p - r) < 0.001",
+        only_until=True,
+    ),
+    "halley": EscapeType(
+        _HALLEY.replace("D", "((N + 1)*z^N - 1)"),
+        "n=6 r=1 epsilon=0.0001 s=0",
+        until="abs(norm(z) - norm(zprev)) < epsilon",
+        only_until=True,
+        least=2,
+    ),
+    "sierpinski": EscapeType(
+        "2*z - if(im(z) > 0.5, i, re(z) > 0.5)", "", "-1.3333333/2.1333333/-0.9/1.7", 127
+    ),
+    "unity": EscapeType(
+        "(2 - norm(z))*re(z)*(2 - norm(z) + i)",
+        until="norm(zprev) > 2 or abs(norm(zprev) - 1) < H",
+        only_until=True,
+    ),
+    "popcornjul": EscapeType(
+        "z - h*f1[im(z) + f2[k*im(z)]] - i*conj(h*f3[re(z) + f4[k*re(z)]])",
+        "h=0.05/0 k=3/0",
+        "-3/3/-2.25/2.25",
+        functions="sin/tan/sin/tan",
+    ),
+    "volterra-lotka": EscapeType(
+        f"z + h/2*(re(z)*(1 - im(z)) + {_PREY}*(1 - {_HUNTERS})"
+        f" + i*(im(z)*(re(z) - 1) + {_HUNTERS}*({_PREY} - 1)))",
+        "h=0.739 p=0.739",
+        "0/6/0/4.5",
+        256,
+    ),
+}
+ESCAPE_TYPES["mandphoenixcplx"] = ESCAPE_TYPES["mandphoenixclx"]
+
+# Where mandelfn and lambdafn look for an orbit's end, by their function.
+_UPWARD, _SIDEWAYS = "abs(im(zprev)) >= R", "abs(re(zprev)) >= R"
+_EXPONENTIAL = "abs(im(z)) >= 1e8 or abs(re(z)) >= 640 or re(z) >= B and cos(im(z)) >= 0"
+_BY_FUNCTION = {"sin": _UPWARD, "cosxx": _UPWARD, "sinh": _SIDEWAYS, "cosh": _SIDEWAYS}
+ENDINGS = {
+    "mandelfn": _BY_FUNCTION | {"exp": _EXPONENTIAL},
+    "lambdafn": _BY_FUNCTION | {"exp": _EXPONENTIAL, "cos": _UPWARD},
+}
+BAILOUT_TESTS = {
+    "mod": "",
+    "real": "re(z)^2 >= B",
+    "imag": "im(z)^2 >= B",
+    "or": "max(re(z)^2, im(z)^2) >= B",
+    "and": "min(re(z)^2, im(z)^2) >= B",
+    "manh": "(abs(re(z)) + abs(im(z)))^2 >= B",
+    "manr": "(re(z) + im(z))^2 >= B",
+}

@@ -1,0 +1,200 @@
+"""A .par entry of an escape-time type, as the tables of a scene."""
+
+from __future__ import annotations
+
+import math
+import re
+from decimal import Decimal
+
+from gpufractal.formats.foreign.fractint.coloring import Table, by_count, by_exponent, potential_of
+from gpufractal.formats.foreign.fractint.colors import VGA
+from gpufractal.formats.foreign.fractint.commands import Commands
+from gpufractal.formats.foreign.fractint.escape_types import BAILOUT_TESTS, ENDINGS, ESCAPE_TYPES
+from gpufractal.formats.foreign.fractint.framing import Framing, framing
+from gpufractal.formats.foreign.fractint.templates import (
+    Values,
+    function_names,
+    params_in,
+    renamed,
+    values_of,
+    with_functions,
+)
+from gpufractal.systems.escape_time import MAX_ITERATIONS
+
+_WIDEST = 1e15
+_SCREEN_WIDTH = 640
+_AUTOMATIC = -123456.789  # in `invert`
+# Fractint draws the upper or the left half, and mirrors it. U and V point right and up.
+_FOLDS = {
+    "none": "@",
+    "xaxis": "(re(@) + V*i*abs(im(@)))",
+    "yaxis": "(i*im(@) - U*abs(re(@)))",
+    "xyaxis": "(V*i*abs(im(@)) - U*abs(re(@)))",
+    "origin": "if(V*im(@) < 0, -@, @)",
+}
+
+
+def escape(name: str, commands: Commands, colors: list[str] | None) -> Table:
+    row = ESCAPE_TYPES[name]
+    frame, values = framing(commands, row.corners), _values(name, commands)
+    bailout, (until, by_radius) = _bailout(name, commands), _until(name, commands)
+    degree = _degree(name, commands, values)
+    start = _start(row.start, commands, values) if row.start else "pixel"
+    # From 0, the Mandelbrot set has its shortcuts, and each orbit takes one more step.
+    from_zero = row.formula in ("z^2 + c", "z^4 + c") and start == "c" and not until
+    start, lead = ("0", 1) if from_zero else (start, -(until == ENDINGS["lambdafn"]["exp"]))
+    names = {"N": f"({degree})" if degree < 0 else degree, "B": bailout, "R": math.sqrt(bailout)}
+    place = _place(commands, frame, "c" if row.start else "pixel")
+    words = {**names, "H": frame.sides[0] / _SCREEN_WIDTH, "c" if row.start else "pixel": place}
+
+    def written(text: str) -> str:
+        text = re.sub(r"PHOENIX\[(.*?)\]", lambda match: _phoenix(degree, match[1]), text)
+        return renamed(with_functions(text, commands, row.functions), words)
+
+    texts = {"formula": row.formula, "previous": row.previous, "until": until}
+    texts = {key: written(text) for key, text in texts.items() if text}
+    carried = [written(text) for text in row.carried]
+    system: Table = {"kind": "escape", **texts, "plane": "dynamic"}
+    if row.start or place != "pixel":
+        system |= {"plane": "parameter", "starts": [written(start)]}
+        system |= {} if row.start else {"axes": ["pixel"]}
+    system |= {"carried": [carried]} if carried else {}
+    system |= {
+        "params": params_in(values, *texts.values(), *carried, start),
+        "bailout": math.sqrt(bailout) if by_radius else _WIDEST,
+        "iterations": min(max(commands.limit - 1 + lead, 1), MAX_ITERATIONS),
+    }
+    table = by_count(commands, colors or VGA, bailout, lead, smooth=not until)
+    if colors is None and "colors" in commands:
+        table = {"by": "iterations", "outline": 0, "lighting": 0} if until else {}
+    return {"system": system, "view": frame.table(), "color": table}
+
+
+def _values(name: str, commands: Commands) -> Values:
+    values = values_of(commands, ESCAPE_TYPES[name].params)
+    if name == "popcornjul" and commands.release <= 1960:
+        values["k"] = [Decimal(3)]
+    if name == "complexnewton" and not any(values["p"] + values["r"]):
+        values = {"p": [Decimal(3)], "r": [Decimal(1)]}
+    return values
+
+
+def _degree(name: str, commands: Commands, values: Values) -> int:
+    degree, least = int(values.get("n", [0])[0]), ESCAPE_TYPES[name].least
+    if abs(degree) > 1000:
+        raise commands.fault("params", "the degree is too high; keep it within 1,000")
+    if name == "marksjulia" and commands.release < 1825:
+        degree = degree + 1 if degree else 2
+    if least is not None and degree < least:
+        return 3 if name == "newton" else least
+    return degree
+
+
+def _phoenix(degree: int, p: str) -> str:
+    if degree >= 2:
+        return f"z^{degree - 1}*(z + {p})"
+    return f"z^{-degree - 2}*(z^2 + {p})" if degree <= -3 else f"z^2 + {p}"
+
+
+def _bailout(name: str, commands: Commands) -> float:
+    top, _, of_potential = potential_of(commands)
+    (given,) = commands.floats("bailout", (1,)) or [0]
+    if name in ENDINGS and commands.release < 1800 and commands.word("float").startswith("y"):
+        given = given or 2500
+    usual = ESCAPE_TYPES[name].bailout
+    if commands.word("biomorph", "-1") != "-1":
+        commands.drop("biomorph")
+        usual = 100
+    bailout = (top and of_potential) or given or usual
+    if bailout < 0:
+        raise commands.fault(
+            "potential" if bailout != given else "bailout", "give a bailout above 0"
+        )
+    return bailout
+
+
+def _until(name: str, commands: Commands) -> tuple[str, bool]:
+    """Return what else ends an orbit, and whether its radius does."""
+    row = ESCAPE_TYPES[name]
+    test = commands.choice("bailoutest", BAILOUT_TESTS, commands.word("bailoutest", "mod"))
+    if row.only_until:
+        function = function_names(commands, row.functions)[0]
+        return ENDINGS.get(name, {}).get(function, row.until), False
+    return " or ".join(filter(None, (test, row.until))), not test
+
+
+def _start(usual: str, commands: Commands, values: Values) -> str:
+    if commands.word("initorbit") == "pixel":
+        usual = "c"
+    elif "initorbit" in commands:
+        usual, values["first"] = "first", commands.numbers("initorbit", (2,))
+    return f"{usual} + z0" if any(values["z0"]) else usual
+
+
+def _place(commands: Commands, frame: Framing, pixel: str) -> str:
+    """Return the point that a pixel stands for, after forced symmetry and inversion."""
+    fold = commands.choice("symmetry", _FOLDS, commands.word("symmetry", "none"))
+    middle = [float(value) for value in frame.center]
+    crossed = [abs(at) < side / 2 for at, side in zip(middle, frame.sides, strict=True)]
+    needed = [crossed[0]] * ("U" in fold or "-@" in fold) + [crossed[1]] * ("V" in fold)
+    if all(needed) and frame.rotation % 180 == 0 and not frame.shear:
+        turned = -1 if frame.rotation % 360 else 1
+        signs = {"U": turned * frame.stretch, "V": turned * frame.upward}
+        signs_written = {name: "1" if sign > 0 else "(-1)" for name, sign in signs.items()}
+        pixel = renamed(fold, signs_written).replace("@", pixel)
+    radius, *given = commands.floats("invert", range(1, 4)) or [0]
+    if not radius:
+        return pixel
+    radius = min(frame.sides) / 6 if radius < 0 else radius
+    x, y = (
+        (0 if abs(at) < side / 100 else at) if value == _AUTOMATIC else value
+        for value, at, side in zip(
+            [*given, _AUTOMATIC, _AUTOMATIC], middle, frame.sides, strict=False
+        )
+    )
+    center = f"({x} + {y}*i)"
+    return f"({center} + {radius}/conj({pixel} - {center}))"
+
+
+def basins(name: str, commands: Commands, colors: list[str] | None) -> Table:
+    """newtbasin and complexbasin give each root a color."""
+    if "invert" in commands:
+        raise commands.fault("invert", f"type {name} cannot be inverted; remove it")
+    whole = name == "newtbasin"
+    values = values_of(commands, "n=3 stripes=0" if whole else "p=3/0 r=1/0")
+    formula = f"z^{_degree('newton', commands, values)} - 1" if whole else "z^p - r"
+    system = {"kind": "newton", "formula": formula, "params": params_in(values, formula)}
+    commands.dropped.append("the colors of the roots")
+    return {
+        "system": system | {"iterations": min(commands.limit, MAX_ITERATIONS)},
+        "view": framing(commands, "-2/2/-1.5/1.5").table(),
+    }
+
+
+def lyapunov(name: str, commands: Commands, colors: list[str] | None) -> Table:
+    """The rate is a, then a or b for each binary digit of the order, then b. b runs across."""
+    values, frame = values_of(commands, "order=0 seed=0.5 filter=0"), framing(commands, "-8/8/-6/6")
+    order, seed, settling = (parts[0] for parts in values.values())
+    old = commands.release < 1732
+    bits = int(order) % 2 ** (16 if old else 32)
+    rates = ["ba"[int(digit) ^ old] for digit in f"1{bits:b}0" if bits] or list(
+        "ba" if old else "ab"
+    )
+    if seed in (0, 1):
+        commands.dropped.append("the random seed of the population")
+        seed = Decimal("0.5")
+    place = _place(commands, frame, "(b + i*a)")
+    parts = {"a": f"im({place})", "b": f"re({place})"} if place != "(b + i*a)" else {}
+    first, *phases = (f"{parts.get(rate, rate)}*z*(1 - z)" for rate in rates)
+    rounds = 2 * max(commands.limit // 2, int(settling))  # of which we measure the later half
+    system = {"kind": "escape", "formula": first, "phases": phases, "axes": ["b", "a"]}
+    system |= {"starts": [str(seed)]}
+    return {
+        "system": {
+            **system,
+            "bailout": 1e5,
+            "iterations": min(rounds * len(rates), MAX_ITERATIONS),
+        },
+        "view": frame.table(),
+        "color": by_exponent(commands, colors) if colors else {"by": "lyapunov"},
+    }

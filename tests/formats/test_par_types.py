@@ -1,0 +1,307 @@
+"""Fractint's types, against NumPy versions of their definitions."""
+
+import math
+
+import numpy as np
+import pytest
+from numpy import cos, cosh, exp, sin, sinh, where
+
+import gpufractal as gf
+from gpufractal.formats.foreign.fractint.escape_types import ESCAPE_TYPES
+from gpufractal.formats.foreign.fractint.par import TYPES, entries
+
+LIMIT = 12
+P, Q = 0.3 + 0.2j, 0.4 - 0.1j
+
+
+def scene_of(words, tmp_path):
+    return entries(f"a {{ reset=2004 {words} }}", tmp_path / "a.par")[0].read().scene
+
+
+def norm(z):
+    return z.real**2 + z.imag**2
+
+
+def beyond(bailout):
+    return lambda z, old: ~(norm(z) < bailout)
+
+
+def plain(step):
+    return lambda z, c, w: (step(z, c), w)
+
+
+def magnet_2(z, c):
+    both = (c - 1) * (c - 2)
+    return ((z**3 + 3 * (c - 1) * z + both) / (3 * z * z + 3 * (c - 2) * z + both + 1)) ** 2
+
+
+def magnetic(z, old):
+    return ~(norm(z) < 100) | (norm(z - 1) < 2**-15)
+
+
+def halley(z, c):
+    f, slope, bend = z**7 - z, 7 * z**6 - 1, 42 * z**5
+    return z - 2 * f * slope / (2 * slope**2 - f * bend)
+
+
+def popcorn(z, c):
+    x, y = z.real, z.imag
+    return x - 0.3 * sin(y + np.tan(3 * y)) + 1j * (y - 0.3 * sin(x + np.tan(3 * x)))
+
+
+def volterra(z, c):
+    def flow(z):
+        return z.real - z.real * z.imag + 1j * (z.real * z.imag - z.imag)
+
+    return z + 0.739 / 2 * (flow(z) + flow(z + 0.739 * flow(z)))
+
+
+def tims_error(z, c, w):
+    x = sin(z).real * w.real - sin(z).imag * w.imag
+    return x + 1j * (x * w.imag - sin(z).imag * w.real) + c, w
+
+
+def case(words, step, ends=None, z=lambda p: p, c=lambda p: p, w=lambda p: 0 * p):
+    return pytest.param(words, step, ends or beyond(4), z, c, w, id=words)
+
+
+def julia(words, step, ends=None, **rest):
+    return case(f"params=0.3/0.2{words}", step, ends, c=lambda p: P, **rest)
+
+
+SQUARE = plain(lambda z, c: z * z + c)
+CASES = [
+    case("type=mandel params=0.3/0.2", SQUARE, z=lambda p: p + P),
+    case("type=mandel initorbit=0.3/0.2 bailout=30", SQUARE, beyond(30), z=lambda p: 0 * p + P),
+    case(
+        "type=mandel bailoutest=and",
+        SQUARE,
+        lambda z, _: (abs(z.real) >= 2) & (abs(z.imag) >= 2) | (abs(z) > 1e15),
+    ),
+    case("type=mandel bailoutest=manh", SQUARE, lambda z, _: abs(z.real) + abs(z.imag) >= 2),
+    julia(
+        " type=julia invert=0.5/0.1/0.2",
+        SQUARE,
+        z=lambda p: 0.1 + 0.2j + 0.5 * (p - 0.1 - 0.2j) / norm(p - 0.1 - 0.2j),
+    ),
+    julia(" type=julia symmetry=yaxis", SQUARE, z=lambda p: -abs(p.real) + 1j * p.imag),
+    julia(" type=julia4", plain(lambda z, c: z**4 + c)),
+    julia("/2.5/0.1 type=julzpower", plain(lambda z, c: z ** (2.5 + 0.1j) + c)),
+    julia("/3 type=julzzpwr", plain(lambda z, c: z**z + z**3 + c)),
+    case("type=mandellambda", plain(lambda z, c: c * z * (1 - z)), z=lambda p: 0 * p + 0.5),
+    case(
+        "type=mandelfn function=sinh",
+        plain(lambda z, c: c * sinh(z)),
+        lambda _, old: abs(old.real) >= 8,
+    ),
+    case(
+        "type=lambdafn function=cosxx",
+        plain(lambda z, c: c * cos(z).conj()),
+        lambda _, old: abs(old.imag) >= 8,
+        c=lambda p: 1 + 0.4j,
+    ),
+    case("type=manfn+zsqrd function=flip", plain(lambda z, c: z.imag + 1j * z.real + z * z + c)),
+    julia(" type=julfn+exp", plain(lambda z, c: sin(z) + exp(z) + c)),
+    julia(
+        "/2 type=julia(fn||fn)",
+        plain(lambda z, c: where(norm(z) < 2, sin(z), z * z) + c),
+        beyond(64),
+    ),
+    case(
+        "type=fn(z)+fn(pix) params=0/0/0.4/-0.1 function=cotan/recip",
+        plain(lambda z, c: 1 / np.tan(z) + Q / c),
+        beyond(64),
+    ),
+    case(
+        "type=fn+fn params=0.3/0.2/0.4/-0.1 function=cosh/abs",
+        plain(lambda z, c: P * cosh(z) + Q * (abs(z.real) + 1j * abs(z.imag))),
+        beyond(64),
+    ),
+    case(
+        "type=fn*z+z params=0.3/0.2/0.4/-0.1",
+        plain(lambda z, c: P * z * sin(z) + Q * z),
+        beyond(64),
+    ),
+    case("type=sqr(1/fn) function=cos", plain(lambda z, c: cos(z) ** -2), beyond(64)),
+    case("type=barnsleym1", plain(lambda z, c: (z - np.sign(z.real)) * c)),
+    case(
+        "type=barnsleym2", plain(lambda z, c: (z - np.sign(z.real * c.imag + z.imag * c.real)) * c)
+    ),
+    julia(" type=barnsleyj3", plain(lambda z, c: z * z - 1 + c * np.minimum(z.real, 0))),
+    case(
+        "type=marksmandel params=0.3/0.2/3",
+        plain(lambda z, c: (c + P) ** 2 * z * z + c),
+        z=lambda p: p + P,
+    ),
+    case("type=tim's_error", tims_error, w=lambda p: p ** (p - 1)),
+    case(
+        "type=manowar params=0.3/0.2",
+        lambda z, c, w: (z * z + w + c, z),
+        z=lambda p: p + P,
+        w=lambda p: p,
+    ),
+    julia(" type=manowarj", lambda z, c, w: (z * z + w + c, z), w=lambda p: p),
+    case("type=spider", lambda z, c, w: (z * z + w, w / 2 + z * z + w), w=lambda p: p),
+    case("type=mandphoenix", lambda z, c, w: (z * z + c.real + c.imag * w, z)),
+    julia("/3 type=phoenix", lambda z, c, w: (z**3 + 0.3 * z * z + 0.2 * w, z)),
+    julia("/0.4/-0.1/-4 type=phoenixcplx", lambda z, c, w: (z**4 + c * z * z + Q * w, z)),
+    case(
+        "type=magnet1m",
+        plain(lambda z, c: ((z * z + c - 1) / (2 * z + c - 2)) ** 2),
+        magnetic,
+        z=lambda p: 0 * p,
+    ),
+    julia(" type=magnet2j", plain(magnet_2), magnetic),
+    case(
+        "type=newton params=4",
+        plain(lambda z, c: z - (z**4 - 1) / (4 * z**3)),
+        lambda _, old: norm(old**4 - 1) < 0.3 * math.pi / 4,
+    ),
+    case(
+        "type=complexnewton params=3/1/1/1",
+        plain(lambda z, c: z - (z ** (3 + 1j) - 1 - 1j) / ((3 + 1j) * z ** (2 + 1j))),
+        lambda _, old: norm(old ** (3 + 1j) - 1 - 1j) < 1e-3,
+    ),
+    case("type=halley", plain(halley), lambda z, old: abs(norm(z) - norm(old)) < 1e-4),
+    case("type=popcornjul params=0.3/0/3/0", plain(popcorn)),
+    case("type=volterra-lotka", plain(volterra), beyond(256)),
+]
+
+
+def pixels(scene):
+    left, right, bottom, top = scene.view.frame(scene.image.size).extent
+    width, height = scene.image.size
+    x, y = (np.arange(width) + 0.5) / width, (np.arange(height)[:, None] + 0.5) / height
+    return left + x * (right - left) + 1j * (top - y * (top - bottom))
+
+
+def expected_counts(points, step, ends, first, constant, other):
+    z, c, w, counts = first(points), constant(points), other(points), np.full(points.shape, -1)
+    with np.errstate(all="ignore"):
+        for count in range(1, LIMIT):
+            old, (z, w) = z, step(z, c, w)
+            counts[(counts < 0) & ends(z, old)] = count
+    return counts
+
+
+def host_counts(scene, points):
+    (orbit,), values = scene.system.orbits(), scene.system.params.numbers()
+    state, step = orbit.begin(points.real, points.imag, values), orbit.stepper(values)
+    counts = np.full(points.shape, -1)
+    with np.errstate(all="ignore"):
+        for count in range(1, scene.system.iterations + 1):
+            state = step(points.real, points.imag, *state)
+            counts[(counts < 0) & ~(abs(state[0]) <= scene.system.bailout)] = count
+    return counts
+
+
+ON_DEVICE = ("spider", "magnet1m", "newton ", "invert", "manh", "manowar ")
+
+
+@pytest.mark.parametrize(("words", "step", "ends", "z", "c", "w"), CASES)
+def test_counts_follow_the_definition(words, step, ends, z, c, w, tmp_path):
+    scene = scene_of(f"{words} maxiter={LIMIT}", tmp_path).replace({"image.size": [40, 30]})
+    points = pixels(scene)
+    expected = expected_counts(points, step, ends, z, c, w)
+    assert len(np.unique(expected)) >= 4
+    assert (host_counts(scene, points) == expected).mean() > 0.995
+    if any(word in words for word in ON_DEVICE):
+        counts = np.maximum(gf.compute(scene, ["iterations"])["iterations"], -1)
+        assert (counts == expected).mean() > 0.99
+
+
+def test_the_exponential_ends_one_step_before_fractint_notices(tmp_path):
+    scene = scene_of(f"type=lambdafn function=exp maxiter={LIMIT}", tmp_path)
+    points = pixels(scene.replace({"image.size": [40, 30]}))
+
+    def ends(z, old):
+        return (
+            (abs(old.imag) >= 1e8)
+            | (abs(old.real) >= 640)
+            | (old.real >= 64) & (cos(old.imag) >= 0)
+        )
+
+    step = plain(lambda z, c: (1 + 0.4j) * exp(z))
+    expected = expected_counts(points, step, ends, *[lambda p: p] * 3)
+    assert (host_counts(scene, points) == np.maximum(expected - 1, -1)).all()
+    assert scene.color.levels == (0, 255)
+
+
+def test_every_type_has_a_scene_that_uses_its_parameters(tmp_path):
+    for name in TYPES:
+        system = scene_of(f"type={name}", tmp_path).system
+        assert name not in ESCAPE_TYPES or not system.cautions(), name
+
+
+def icon(x, y):
+    z = x + 1j * y
+    z = (-2.5 + 5 * norm(z) - 1.9 * (z**5).real + 0.188j) * z + z.conjugate() ** 4
+    return z.real, z.imag
+
+
+def bend(x):
+    return math.atan(math.log(abs(3 * x - 2)) ** 2)
+
+
+@pytest.mark.parametrize(
+    ("words", "start", "step"),
+    [
+        (
+            "hopalong params=1/2/3",
+            (0, 0),
+            lambda x, y: (y - np.sign(x) * abs(2 * x - 3) ** 0.5, 1 - x),
+        ),
+        ("martin params=3", (0, 0), lambda x, y: (y - sin(x), 3 - x)),
+        (
+            "chip params=1/2/3",
+            (0, 0),
+            lambda x, y: (y - np.sign(x) * cos(math.log(abs(2 * x - 3)) ** 2) * bend(x), 1 - x),
+        ),
+        (
+            "quadruptwo params=1/2/3",
+            (0, 0),
+            lambda x, y: (y - np.sign(x) * sin(math.log(abs(2 * x - 3))) * bend(x), 1 - x),
+        ),
+        (
+            "threeply params=1/2/3",
+            (0, 0),
+            lambda x, y: (y - np.sign(x) * abs(sin(x) * cos(2) + 3 - x * sin(6)), 1 - x),
+        ),
+        ("gingerbreadman params=8/2", (8, 2), lambda x, y: (1 - y + abs(x), x)),
+        ("henon", (1, 1), lambda x, y: (1 + y - 1.4 * x * x, 0.3 * x)),
+        ("icons params=-2.5/5/-1.9/1/0.188/5", (0.01, 0.003), icon),
+        (
+            "latoocarfian params=1/2/3/4 function=sin/cos/atan/cosxx",
+            (1, 1),
+            lambda x, y: (sin(2 * y) + 3 * cos(2 * x), math.atan(x) + 4 * cos(y)),
+        ),
+        (
+            "lorenz",
+            (1, 1, 1),
+            lambda x, y, z: (
+                x + 0.1 * (y - x),
+                y + 0.02 * (15 * x - y - x * z),
+                z + 0.02 * (x * y - z),
+            ),
+        ),
+    ],
+)
+def test_orbits_follow_the_definition(words, start, step, tmp_path):
+    expected = [start]
+    for _ in range(9):
+        expected.append(step(*expected[-1]))
+    orbit = scene_of(f"type={words}", tmp_path).system.orbit(10, None, 0)
+    np.testing.assert_allclose(orbit, expected, rtol=1e-8, atol=1e-10)
+
+
+@pytest.mark.parametrize(("order", "sequence"), [(0, "ab"), (5, "aabab")])
+def test_lyapunov_exponents(order, sequence, tmp_path):
+    words = f"type=lyapunov params={order}/0.4 corners=2.2/3.4/2.2/3.1 maxiter=200"
+    scene = scene_of(words, tmp_path).replace({"image.size": [16, 12]})
+    points, x, total = pixels(scene), 0.4, 0
+    for count, letter in enumerate(sequence * 200):
+        rate = points.imag if letter == "a" else points.real
+        total += np.log(abs(rate * (1 - 2 * x))) * (count >= 100 * len(sequence))
+        x = rate * x * (1 - x)
+    found = gf.compute(scene, ["lyapunov"])["lyapunov"]
+    assert np.quantile(abs(found - total / (100 * len(sequence))), 0.95) < 0.01
