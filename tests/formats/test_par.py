@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -74,6 +75,17 @@ def test_center_mag_stretches_skews_and_turns():
     np.testing.assert_allclose(corners(scene) @ [1, 1j], expected, atol=1e-9)
 
 
+def test_a_view_in_space_turns_about_x_then_y_then_z():
+    view = read("type=lorenz3d rotation=60/30/20").scene.view
+    view = replace(view, pivot=(0, 0, 0), radius=1)
+    x, y, z = 1, 2, 3
+    turn = np.exp(-1j * np.radians([60, 30, 20]))
+    y, z = ((y + 1j * z) * turn[0]).real, ((y + 1j * z) * turn[0]).imag
+    x = ((z + 1j * x) * turn[1]).imag
+    seen = np.linalg.solve(view.orientation(), view.camera().project(np.array([[1, 2, 3]]))[0])
+    assert complex(*seen) == pytest.approx((x + 1j * y) * turn[2])
+
+
 def test_deep_views_keep_every_digit():
     x = "-1." + "7" * 400
     view = read(f"type=mandel corners={x}1/{x}5/-1.5e-401/1.5e-401").scene.view
@@ -129,6 +141,19 @@ def test_logmap_follows_its_curve(mode, index):
     assert abs(reds[counts > 21] - index(counts[counts > 21])).max() <= 4
 
 
+def test_potential_follows_its_curve():
+    scene = read(f"type=mandel corners=-2/2/0/3 potential=255/400/1000 inside=254 {RED_RAMP}").scene
+    scene = scene.replace({"image.size": [40, 30], "image.samples": 1})
+    z = c = np.linspace(-1.95, 1.95, 40) + 1j * np.linspace(2.95, 0.05, 30)[:, None]
+    potential = np.zeros(c.shape)
+    for count in range(1, 150):
+        z = np.where(potential > 0, 0, z * z + c)
+        potential += (abs(z) ** 2 >= 1000) * np.log(abs(z) ** 2 + 1e-9) / 2.0 ** (count + 2)
+    expected = np.maximum(np.floor(254 - 400 * np.sqrt(potential)), 1)
+    assert np.ptp(expected) > 150
+    assert abs(gf.render(scene).pixels[..., 0] - expected).max() <= 4
+
+
 def test_files_are_found_beside_the_par_alone(tmp_path):
     (inner := tmp_path / "inner").mkdir()
     for folder, name in ((inner, "NEAR"), (tmp_path, "far")):
@@ -136,6 +161,7 @@ def test_files_are_found_beside_the_par_alone(tmp_path):
         (folder / f"{name}.ifs").write_text(GASKET)
     (inner / "link.map").symlink_to(tmp_path / "far.MAP")
     assert read("type=mandel colors=@near", inner).scene.color.background == "#040506"
+    assert read("type=mandel map=near", inner) == read("type=mandel colors=@near.map", inner)
     assert len(read("type=ifs ifsfile=c:\\old\\near.ifs ifs=Gasket", inner).scene.system.maps) == 3
     for name in ("../far.MAP", tmp_path / "far.MAP", "link.map"):
         assert "not beside" in read(f"type=mandel colors=@{name}", inner).dropped[0]
@@ -158,6 +184,7 @@ def test_styling_that_is_left_out_is_named():
         ("type=mandel corners=1/1/0/1", "no area"),
         ("type=mandel corners=1/2/3", "4 or 6"),
         ("type=mandel center-mag=0/0/0", "above 0"),
+        ("type=unity center-mag=0/0/1e-400", "too far"),
         ("type=mandel params=nan", "not a number"),
         ("type=mandel maxiter=1e20", "maxiter"),
         ("type=mandel @other.par/b", "another file"),

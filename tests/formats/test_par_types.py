@@ -227,6 +227,35 @@ def test_the_exponential_ends_one_step_before_fractint_notices(tmp_path):
     assert scene.color.levels == (0, 255)
 
 
+def quaternion_square(a, b, c, d):
+    return a * a - b * b - c * c - d * d, 2 * a * b, 2 * a * c, 2 * a * d
+
+
+def hypercomplex_square(a, b, c, d):
+    return (
+        a * a - b * b - c * c + d * d,
+        2 * (a * b - c * d),
+        2 * (a * c - b * d),
+        2 * (a * d + b * c),
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "square"), [("quatjul", quaternion_square), ("hypercomplexj", hypercomplex_square)]
+)
+def test_slices_of_four_dimensions(name, square, tmp_path):
+    words = f"type={name} function=sqr params=-0.7/0.1/0.2/0.05/0.1/-0.2 maxiter={LIMIT}"
+    scene = scene_of(words, tmp_path).replace({"image.size": [40, 30]})
+    points = pixels(scene)
+    parts, counts = (points.real, points.imag, 0.1, -0.2), np.full(points.shape, -1)
+    with np.errstate(all="ignore"):
+        for count in range(1, scene.system.iterations + 1):
+            parts = [p + k for p, k in zip(square(*parts), (-0.7, 0.1, 0.2, 0.05), strict=True)]
+            counts[(counts < 0) & (sum(part**2 for part in parts) > 64)] = count
+    assert (host_counts(scene, points) == counts).all()
+    assert len(np.unique(counts)) > 6
+
+
 def test_every_type_has_a_scene_that_uses_its_parameters(tmp_path):
     for name in TYPES:
         system = scene_of(f"type={name}", tmp_path).system

@@ -65,7 +65,10 @@ def _potential(top: float, slope: float, bailout: float, limit: int) -> Curve:
     counts = np.append(np.linspace(0, min(limit - 1, 40), 400), limit)
     fall = slope * np.sqrt(math.log(max(bailout, 2)) * 0.5 ** (counts + 2))
     # The slight rise keeps the last level at the limit.
-    return counts, np.clip(top - 1.5 - fall, 1, 254) + 1e-3 * counts / limit
+    indices = np.clip(top - 1.5 - fall, 1, 254) + 1e-3 * counts / limit
+    # Counts below the first level share its color, and a corner there would be smoothed.
+    first = max(int(np.argmax(indices > 1.01)) - 1, 0)
+    return counts[first:], indices[first:]
 
 
 def _along(curve: Curve, colors: Sequence[str], lead: int) -> Table:
@@ -73,6 +76,11 @@ def _along(curve: Curve, colors: Sequence[str], lead: int) -> Table:
     levels = np.interp(np.linspace(indices[0], indices[-1], 129), indices, counts) + lead
     used = colors[round(indices[0]) : round(indices[-1]) + 1]
     return {"palette": used, "scale": "equalize", "levels": levels.round(4).tolist()}
+
+
+def _distinct(colors: Sequence[str]) -> list[str]:
+    """On a scale of our own, long runs of a filler or of the background would hide the picture."""
+    return [color for color in dict.fromkeys(colors) if color != colors[0]] or [colors[0]]
 
 
 def _cycle(colors: Sequence[str]) -> list[tuple[float, str]]:
@@ -102,7 +110,7 @@ def by_count(
         # These colors were chosen for another quantity, so their scale is left automatic.
         for key in ["outside"] * by_last_z + ["decomp"] * ("decomp" in commands):
             commands.drop(key)
-        table["palette"] = colors[1:]
+        table["palette"] = _distinct(colors)
     elif outside is not None:
         table["palette"] = [colors[outside]] * 2
     elif mode and limit > 2:
@@ -151,4 +159,4 @@ def by_age(commands: Commands, colors: Sequence[str], points: int) -> Table:
 
 
 def by_density(colors: Sequence[str]) -> Table:
-    return {"by": "density", "palette": colors[1:], "background": colors[0]}
+    return {"by": "density", "palette": _distinct(colors), "background": colors[0]}

@@ -74,7 +74,7 @@ def colors_of(commands: Commands, folder: Folder) -> list[str] | None:
         return None
     text = commands.text("colors")
     try:
-        if not text.startswith("@") and "." not in text:
+        if not text.startswith("@"):
             return _hexadecimal(decoded(text))
         if path := folder.find(text.removeprefix("@"), ".map"):
             return _hexadecimal(list(map_colors(folder.text(path))))

@@ -40,6 +40,7 @@ class Commands:
         self._asked: set[str] = set()
         for count, (line, word) in enumerate(_words(block)):
             key, sign, value = word.partition("=")
+            value = f"@{value}" if key.lower() == "map" else value
             key = _SYNONYMS.get(key.lower(), key.lower())
             if len(word) > _LONGEST_WORD or count >= _MOST_WORDS:
                 limits = f"{_MOST_WORDS:,} words of {_LONGEST_WORD:,} characters"
@@ -67,7 +68,8 @@ class Commands:
         return LineError(self._values.get(key, (self.line,))[0], f"{key}: {cause}")
 
     def drop(self, key: str) -> None:
-        self.dropped.append(f"{key}={self.word(key)}"[:40] if key.isalnum() else quoted(key))
+        word = f"{key}={self.word(key)}"
+        self.dropped.append(word if word.isprintable() and len(word) < 40 else quoted(word))
 
     def text(self, key: str, default: str = "") -> str:
         self._asked.add(key)

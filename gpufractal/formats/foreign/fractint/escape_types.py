@@ -23,6 +23,7 @@ class EscapeType(NamedTuple):
     carried: tuple[str, ...] = ()
     until: str = ""  # B is the bailout, R its root and H a pixel's size
     only_until: bool = False  # the radius ends no orbit
+    late: bool = False  # Fractint notices the end one step after `until`
     least: int | None = None  # of N
     functions: str = USUAL_FUNCTIONS
 
@@ -60,6 +61,21 @@ _SCALED_POWER = ("w", "z^(z - 1)", "w")
 _ERROR = "(re(f1[z])*re(w) - im(f1[z])*im(w))"
 _PREY, _HUNTERS = "(re(z) + p*re(z)*(1 - im(z)))", "(im(z) + p*im(z)*(re(z) - 1))"
 _HALLEY = "z - (r + i*s)*(z^(N + 1) - z)/(D - (N + 1)*N*z^(N - 1)*(z^(N + 1) - z)/(2*D))"
+# A number of four parts is z + w j.
+_FOUR_PARTS: dict[str, Any] = {"bailout": 64, "until": "norm(z) + norm(w) > B", "only_until": True}
+_SLICE, _JULIA_SLICE = "unused=0/0 k=0/0", "c=-0.745/0 k=0.113/0.05 w0=0/0"
+_QUATERNION = "z^2 - norm(w) + c", "2*re(z)*w + k"
+_HYPERCOMPLEX = "(f1[z + i*w] + f1[z - i*w])/2 + c", "i*(f1[z - i*w] - f1[z + i*w])/2 + k"
+
+
+def _slices(names: str, steps: tuple[str, str], late: bool) -> dict[str, EscapeType]:
+    mandel, julia = names.split()
+    row = EscapeType(steps[0], late=late, **_FOUR_PARTS)
+    return {
+        mandel: row._replace(params=_SLICE, start="0", carried=("w", "0", steps[1])),
+        julia: row._replace(params=_JULIA_SLICE, carried=("w", "w0", steps[1])),
+    }
+
 
 ESCAPE_TYPES: dict[str, EscapeType] = {
     **_pair("mandel julia", "z^2 + c", "0.3/0.6", corners=_OFF_CENTER),
@@ -110,6 +126,8 @@ ESCAPE_TYPES: dict[str, EscapeType] = {
     "manowar": _mandel("z^2 + zprev + c", "", _LEFT, previous="c"),
     "manowarj": EscapeType("z^2 + zprev + c", "c=0/0", _LEFT, previous="z"),
     "spider": _mandel("z^2 + w", "", _LEFT, carried=("w", "c", "w/2 + (z^2 + w)")),
+    **_slices("quat quatjul", _QUATERNION, late=True),
+    **_slices("hypercomplex hypercomplexj", _HYPERCOMPLEX, late=False),
     "tetrate": _mandel("c^z"),
     # PHOENIX[p] is the polynomial that N chooses.
     **_pair(

@@ -42,7 +42,8 @@ def escape(name: str, commands: Commands, colors: list[str] | None) -> Table:
     start = _start(row.start, commands, values) if row.start else "pixel"
     # From 0, the Mandelbrot set has its shortcuts, and each orbit takes one more step.
     from_zero = row.formula in ("z^2 + c", "z^4 + c") and start == "c" and not until
-    start, lead = ("0", 1) if from_zero else (start, -(until == ENDINGS["lambdafn"]["exp"]))
+    late = row.late or until == ENDINGS["lambdafn"]["exp"]
+    start, lead = ("0", 1) if from_zero else (start, -late)
     names = {"N": f"({degree})" if degree < 0 else degree, "B": bailout, "R": math.sqrt(bailout)}
     place = _place(commands, frame, "c" if row.start else "pixel")
     words = {**names, "H": frame.sides[0] / _SCREEN_WIDTH, "c" if row.start else "pixel": place}
@@ -124,9 +125,12 @@ def _until(name: str, commands: Commands) -> tuple[str, bool]:
 
 
 def _start(usual: str, commands: Commands, values: Values) -> str:
+    if "z0" not in values:
+        return usual
     if commands.word("initorbit") == "pixel":
         usual = "c"
     elif "initorbit" in commands:
+        commands.floats("initorbit", (2,))  # refuses huge ones
         usual, values["first"] = "first", commands.numbers("initorbit", (2,))
     return f"{usual} + z0" if any(values["z0"]) else usual
 

@@ -36,9 +36,14 @@ class Framing(NamedTuple):
 
 def framing(commands: Commands, default: str) -> Framing:
     """`default` is the type's own corners."""
-    key = commands.last_of("corners", "center-mag")
-    if key == "center-mag":
-        return _from_center(commands)
+    key = commands.last_of("corners", "center-mag") or "corners"
+    frame = _from_center(commands) if key == "center-mag" else _from_corners(commands, default)
+    if not all(abs(float(value)) <= 1e30 for value in (*frame.center, *frame.sides)):
+        raise commands.fault(key, "the view reaches too far; keep within 1e30")
+    return frame
+
+
+def _from_corners(commands: Commands, default: str) -> Framing:
     corners = commands.numbers("corners", (4, 6)) or [Decimal(n) for n in default.split("/")]
     left, right, bottom, top, x, y = [*corners, corners[0], corners[2]][:6]
     edges = [_EXACT.subtract(*pair) for pair in ((right, x), (bottom, y), (left, x), (top, y))]

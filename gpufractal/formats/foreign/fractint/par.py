@@ -30,8 +30,8 @@ TYPES: dict[str, Callable[[str, Commands, list[str] | None], Table]] = {
 }
 _EMBEDDED = ("frm:", "ifs:", "lsys:")
 _BEYOND_US = (
-    "ant cellular circle diffusion dynamic escher_julia frothybasin hypercomplex hypercomplexj "
-    "julibrot mandelcloud plasma popcorn quat quatjul test"
+    "ant cellular circle diffusion dynamic escher_julia frothybasin "
+    "julibrot mandelcloud plasma popcorn test"
 )
 # How Fractint computes, sounds and saves, and keys that matter only to some other type.
 _WITHOUT_EFFECT = (
