@@ -33,8 +33,12 @@ def blocks_in(text: str) -> list[Block]:
     """Text between blocks is prose, and so is a block with no name or the name `comment`."""
     blocks: list[Block] = []
     current: Block | None = None
+    braces = 0
     for number, line in enumerate(text.split("\n"), 1):
         code, _, comment = line.partition(";")
+        braces += code.count("{") + code.count("}")
+        if braces > 2 * MAX_ENTRIES:
+            raise LineError(number, f"the file has over {MAX_ENTRIES:,} entries; split it")
         for index, part in enumerate(parts := re.split(r"([{}])", code)):
             if part == "{":
                 words = parts[index - 1].strip()
@@ -48,6 +52,4 @@ def blocks_in(text: str) -> list[Block]:
                 current.lines.append((number, part))
         if current is not None and not current.comment:
             current.comment = comment.strip("; \t")
-        if len(blocks) > MAX_ENTRIES:
-            raise LineError(number, f"the file has over {MAX_ENTRIES:,} entries; split it")
     return blocks
