@@ -38,6 +38,7 @@ TEST_PACKAGES = [
     "libgl1",
     "libglx-mesa0",
     "glslang-tools",
+    "flam3-utils",
     "xvfb",
     "xdotool",
     "xauth",

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     )
     from gpufractal.systems.digraph import Digraph
     from gpufractal.systems.escape import Escape
+    from gpufractal.systems.flame.system import Flame
     from gpufractal.systems.flow import Flow
     from gpufractal.systems.ifs import IFS
     from gpufractal.systems.inverse import Inverse
@@ -68,6 +69,7 @@ __all__ = [
     "Escape",
     "Fields",
     "Figure",
+    "Flame",
     "Flow",
     "FractalError",
     "FractalWarning",

@@ -61,6 +61,21 @@ def palette_table(palette: str | Stops) -> PaletteTable:
     return table if name == palette.lower() else _table(table.colors[::-1], table.cyclic)
 
 
+def palette_bytes(palette: str | Stops, positions: NDArray[Any]) -> NDArray[np.float64]:
+    """Return whole sRGB levels. Stops are met exactly, and not by way of the table."""
+    table = palette_table(palette)
+    beyond = (positions < 0) | (positions > 1)
+    folded = positions % 1 if table.cyclic else 1 - np.abs(1 - positions % 2)
+    positions = np.where(beyond, folded, positions)
+    if isinstance(palette, str):
+        places, values = np.linspace(0, 1, TABLE_SIZE), linear_to_oklab(table.colors)
+    else:
+        places = np.array([position for position, _ in palette])
+        values = linear_to_oklab([linear_color(color) for _, color in palette])
+    oklab = np.stack([np.interp(positions, places, channel) for channel in values.T], axis=1)
+    return np.asarray(np.round(255 * linear_to_srgb(np.clip(oklab_to_linear(oklab), 0, 1))))
+
+
 def _table(linear: Colors | NDArray[np.float32], cyclic: bool) -> PaletteTable:
     colors = np.ascontiguousarray(np.clip(linear, 0, 1), np.float32)
     colors.flags.writeable = False

@@ -96,7 +96,7 @@ def borrowed(context: moderngl.Context, gl: RawGL) -> Iterator[None]:
         gl.BindBuffer(0x88EB, 0)
         gl.BindBuffer(0x88EC, 0)
         if context.version_code >= 430:
-            for unit in range(4):  # name, level, layered, layer, access and format
+            for unit in range(6):  # name, level, layered, layer, access and format
                 image = [
                     gl.integers(name, index=unit)[0] for name in (*range(0x8F3A, 0x8F3F), 0x906E)
                 ]
@@ -124,3 +124,19 @@ def borrowed(context: moderngl.Context, gl: RawGL) -> Iterator[None]:
         undo.callback(setattr, context, "fbo", remembered)
         undo.callback(setattr, context.mglo, "fbo", inner)
         yield
+
+
+@contextmanager
+def adding(gl: RawGL, sized_points: bool = False) -> Iterator[None]:
+    """Add what is drawn to the target, past moderngl: its notes must stay a caller's."""
+    switches = [_SWITCHES["blend"], *[_SWITCHES["point size"]] * sized_points]
+    gl.BlendFunc(moderngl.ONE, moderngl.ONE)
+    gl.BlendEquation(moderngl.FUNC_ADD)
+    gl.PointSize(1.0)
+    for switch in switches:
+        gl.Enable(switch)
+    try:
+        yield
+    finally:
+        for switch in switches:
+            gl.Disable(switch)

@@ -9,12 +9,15 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.engines.points.flame.engine import FlameEngine
+from gpufractal.engines.registry import engine_for
+from gpufractal.engines.task import Task
 from gpufractal.errors import InputError
 from gpufractal.formats.sources import Source, load
 from gpufractal.rendering.renderer import Renderer
 from gpufractal.rendering.resolve import with_system
 from gpufractal.rendering.results import Fields, Picture
-from gpufractal.rendering.run import Progress
+from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.values import ListOf, Real, Whole
 
@@ -83,4 +86,11 @@ def orbit(
         point = None if start is None else np.array(ListOf(Real(), size, size).parse(start), float)
     except InputError as error:
         raise InputError(f"start: {error}") from None
-    return scene.system.orbit(count, None if point is None else tuple(point), scene.image.seed)
+    first = None if point is None else tuple(point)
+    if isinstance(engine := engine_for(scene.system), FlameEngine):  # its steps exist in GLSL alone
+        session = shared_renderer()._session
+        task = Task(session.device, scene)
+        run = Run(session, task, engine.orbit(task, count, first))
+        run.finish(None)
+        return run.result
+    return scene.system.orbit(count, first, scene.image.seed)

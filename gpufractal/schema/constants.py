@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import cmath
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -13,6 +13,7 @@ from gpufractal.errors import InputError, quoted
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.parse import is_name, parse
 from gpufractal.formula.tree import IMAGINARY_UNIT, Node, Number, call
+from gpufractal.schema.table import Named
 from gpufractal.schema.values import as_decimal, as_sequence, comma_hint, refuse
 
 MAX_PARAMETERS = 64
@@ -99,26 +100,8 @@ class Scalar:
         return 'a finite number, a pair [re, im] or an expression such as "0.3+0.5i"'
 
 
-class Params(Mapping[str, Constant]):
+class Params(Named[Constant]):
     """The named parameters of a formula: an immutable table."""
-
-    def __init__(self, values: Mapping[str, Constant] | None = None) -> None:
-        self._values = dict(values or {})
-
-    def __getitem__(self, name: str) -> Constant:
-        return self._values[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._values.items()))
-
-    def __repr__(self) -> str:
-        return repr({name: value.plain() for name, value in self._values.items()})
 
     def numbers(self) -> dict[str, complex]:
         """Return the rounded values; those that are real, as floats."""

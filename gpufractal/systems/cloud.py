@@ -21,6 +21,7 @@ class Rule:
     kept: int = 1  # vec4s that a walker carries
     shared: int = 0  # numbers that each round brings
     warm_up: int = 0  # steps before its points count
+    lifetime: int = 0  # about how many steps it takes before it starts afresh; 0 for no end
     cost: int = 0  # of a step, where a formula makes it uncertain
     formula: str = ""  # generated code, which the file includes as "formula"
     defines: Mapping[str, int] = field(default_factory=dict)

@@ -20,6 +20,7 @@ from gpufractal.systems.constructions import (
 )
 from gpufractal.systems.digraph import Digraph
 from gpufractal.systems.escape import Escape
+from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.flow import Flow
 from gpufractal.systems.ifs import IFS
 from gpufractal.systems.inverse import Inverse
@@ -40,6 +41,7 @@ _CLASSES = (
     Map,
     Flow,
     Bifurcation,
+    Flame,
     LSystem,
     Tree,
     Droste,

@@ -4,9 +4,27 @@
 
 layout(local_size_x = 128) in;
 layout(binding = 0, rgba32ui) uniform uimage2D kept;
+#if COLORED
+layout(binding = 1, r32ui) uniform uimage2D reds;
+layout(binding = 2, r32ui) uniform uimage2D greens;
+layout(binding = 3, r32ui) uniform uimage2D blues;
+layout(binding = 4, r32ui) uniform uimage2D weights;
+layout(binding = 5, r32ui) uniform uimage2D overflows;  // a byte for each of those
+
+void add_paint(ivec2 texel, uint marks) {
+    uvec4 bytes = uvec4(marks) >> uvec4(0, 8, 16, 24) & 255u, before;
+    before.r = imageAtomicAdd(reds, texel, bytes.r);
+    before.g = imageAtomicAdd(greens, texel, bytes.g);
+    before.b = imageAtomicAdd(blues, texel, bytes.b);
+    before.a = imageAtomicAdd(weights, texel, bytes.a);
+    uvec4 carries = uvec4(lessThan(before + bytes, before)) << uvec4(0, 8, 16, 24);
+    if (carries != uvec4(0)) imageAtomicAdd(overflows, texel, carries.r | carries.g | carries.b | carries.a);
+}
+#else
 layout(binding = 1, r32ui) uniform uimage2D counts;
 layout(binding = 2, r32ui) uniform uimage2D tint_sums;
 layout(binding = 3, r32ui) uniform uimage2D nearness;
+#endif
 
 void main() {
     int index = int(gl_GlobalInvocationID.x);
@@ -23,8 +41,12 @@ void main() {
         int bin = int(words[word / 4][word % 4]);
         if (bin == band.x * band.z) continue;
         ivec2 texel = ivec2(bin % BINS_IN_ROW, bin / BINS_IN_ROW);
+#if COLORED
+        add_paint(texel, words[word / 4][word % 4 + 1]);
+#else
         imageAtomicAdd(counts, texel, 1u);
-#if MARKED
+#endif
+#if MARKED && !COLORED
         uint marks = words[word / 4][word % 4 + 1];
         imageAtomicAdd(tint_sums, texel, marks & 255u);
         imageAtomicAdd(nearness, texel, marks >> 8);

@@ -26,5 +26,9 @@ uvec2 project(vec4 point, bool counts) {
     int bin = pixel.y * band.x + pixel.x, missed = band.x * band.z;
     float tint = dot(tint_map, vec3(point.w, DIMENSIONS == 3 ? point.z : point.y, 1.0));
     uvec2 marks = uvec2(clamp(vec2(tint, nearness), 0.0, 1.0) * 255.0 + 0.5);
+#if COLORED
+    return uvec2(inside ? bin : missed, paint);
+#else
     return uvec2(inside ? bin : missed, marks.x | marks.y << 8);
+#endif
 }

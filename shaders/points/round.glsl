@@ -6,7 +6,8 @@
 // and, if it defines MORTAL, `bool is_alive(Walker walker)`.
 //
 // A round fills 32 words: KEPT vec4s of the walker, then a word for each point, which is its
-// bin. With MARKED, a second word for each holds its tint and its nearness, 0 to 255 each.
+// bin. With MARKED, a second word for each holds its tint and its nearness, 0 to 255 each. With
+// COLORED as well, it is the rule's `uint paint`.
 
 #include "points/walker.glsl"
 #include "rule"

@@ -13,6 +13,7 @@ import numpy as np
 from gpufractal.engines.points.histogram import TOP_MARK, Histogram
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device, Program, Shader
+from gpufractal.gpu.raw import adding
 from gpufractal.systems.cloud import Rule
 
 T = TypeVar("T")
@@ -20,7 +21,6 @@ ROW = 128
 WORDS = 32
 _BINS_IN_ROW = 4096
 _MOST_UNROLLED = 200  # the cost of a step; beyond it, compiling takes longer than it saves
-_GL_BLEND = 0x0BE2
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ class Driver(ABC):
         self.device, self.rule, self.histogram = device, rule, histogram
         self.rows = -(-walkers // ROW)
         self.options = {"KEPT": rule.kept, "MARKED": histogram.marked, "BINS_IN_ROW": _BINS_IN_ROW}
+        self.options["COLORED"] = histogram.colored
         pieces = {"rule": f'#include "{rule.file}"', "formula": rule.formula}
         defines = {**rule.defines, **self.options, "DIMENSIONS": rule.dimensions}
         defines["UNROLLED"] = rule.cost <= _MOST_UNROLLED
@@ -127,10 +128,10 @@ class Readback(Driver):
         self.device.gl.Flush()
         self._last, self._next = self._next, self._last
         self._unread_rows = rows if round.quota else 0
-        self._count(words)
+        self.histogram.add_words(words)
 
     def collect(self) -> None:
-        self._count(self._read())
+        self.histogram.add_words(self._read())
 
     def _read(self) -> Array:
         rows, self._unread_rows = self._unread_rows, 0
@@ -139,12 +140,6 @@ class Readback(Driver):
             target = self.rule.kept + index
             self._last[1].read_into(part, (0, 0, ROW, rows), 4, attachment=target, dtype="u4")
         return words
-
-    def _count(self, words: Array) -> None:
-        if self.histogram.marked:
-            self.histogram.add(words[::2], words[1::2])
-        else:
-            self.histogram.add(words)
 
 
 class _CountingOnDevice(Driver):
@@ -184,10 +179,15 @@ class Atomics(_CountingOnDevice):
         return device.compute
 
     def prepare(self) -> None:
-        self.capacity = (2**32 - 1) // (TOP_MARK if self.histogram.marked else 1)
+        # Colors have a texture more, with a byte for each sum's overflow.
+        colored = self.histogram.colored
+        self.capacity = (2 ** (40 if colored else 32) - 1) // (
+            TOP_MARK if self.histogram.marked else 1
+        )
         self._kept = self.own(self.device.texture((2 * ROW, self.rows), 4, np.uint32))
         self._sums = [
-            self.own(self.device.texture(self.bin_size, 1, np.uint32)) for _ in self.histogram.sums
+            self.own(self.device.texture(self.bin_size, 1, np.uint32))
+            for _ in range(self.histogram.channels + colored)
         ]
         self._clear()
 
@@ -204,8 +204,12 @@ class Atomics(_CountingOnDevice):
         self.device.context.memory_barrier()
 
     def drain(self) -> None:
-        for channel, texture in enumerate(self._sums):
-            self.histogram.merge(channel, np.frombuffer(texture.read(), np.uint32))
+        overflow = np.frombuffer(self._sums[-1].read() if self.histogram.colored else b"", np.uint8)
+        for channel in range(self.histogram.channels):
+            sums: Array = np.frombuffer(self._sums[channel].read(), np.uint32)
+            if overflow[channel::4].any():
+                sums = sums + (overflow[channel::4].astype(np.uint64) << 32)
+            self.histogram.merge(channel, sums)
         self._clear()
 
 
@@ -243,20 +247,15 @@ class Feedback(_CountingOnDevice):
         program = self.device.program(shader)
         program.set({"bins": self.histogram.bins, "bin_rows": self.bin_size[1]})
         points = context.vertex_array(program.native, [(self._last, f"{stride}u4", "hit")])
-        # Past moderngl, whose own note of a caller's settings must stay as it is.
-        gl.Enable(_GL_BLEND)
-        gl.BlendFunc(moderngl.ONE, moderngl.ONE)
-        gl.BlendEquation(moderngl.FUNC_ADD)
-        gl.PointSize(1.0)
         try:
-            points.render(moderngl.POINTS, vertices=walkers * WORDS // stride)
+            with adding(gl):
+                points.render(moderngl.POINTS, vertices=walkers * WORDS // stride)
         finally:
-            gl.Disable(_GL_BLEND)
             points.release()
 
     def drain(self) -> None:
         sums = np.frombuffer(self._sums.read(), np.float32).reshape(-1, self._sums.components)
-        for channel in range(len(self.histogram.sums)):
+        for channel in range(self.histogram.channels):
             self.histogram.merge(channel, sums[:, channel].astype(np.uint32))
         self._target.clear()
 

@@ -38,6 +38,10 @@ from gpufractal.systems.cloud import PointSystem, Rule, Sweep
 from gpufractal.systems.dynamics import Preimages, Trail
 from gpufractal.systems.graph import Graph
 
+EMPTY = (
+    "the picture is empty: no point falls in view; move view.center, widen view.span "
+    'or leave both "auto"'
+)
 _BAND_PIXELS = 2**26  # what the largest texture of any device holds
 _PILOT_PIXELS = 2**22
 _COUNTING_SHARE = 0.9
@@ -235,7 +239,4 @@ def _judge(task: Task, total: int) -> None:
         and task.scene.image.reveal == 1
         and _system(task.scene).cloud("density") is not None
     ):
-        task.caution(
-            "the picture is empty: no point falls in view; move view.center, widen view.span "
-            'or leave both "auto"'
-        )
+        task.caution(EMPTY)

@@ -13,6 +13,8 @@ _CACHED = 2**15  # indices that stay in the cache while NumPy checks and then us
 class Histogram:
     """Flat arrays with one bin for each pixel, and a last one for the points that miss."""
 
+    colored = False  # whether a mark is a flame's four bytes
+
     def __init__(self, width: int, top: int, bottom: int, points: int, marked: bool) -> None:
         self.width, self.top, self.rows = width, top, bottom - top
         self.bins = width * self.rows
@@ -25,6 +27,17 @@ class Histogram:
         narrow = self._points * copies * (TOP_MARK if self.marked else 1) < 2**32
         shape = (3 if self.marked else 1, self.bins + 1)
         self.sums: Array = np.zeros(shape, np.uint32 if narrow else np.uint64)
+
+    @property
+    def channels(self) -> int:
+        return len(self.sums)
+
+    def add_words(self, words: Array) -> None:
+        """Count what `shaders/points/round.glsl` wrote."""
+        if self.marked:
+            self.add(words[::2], words[1::2])
+        else:
+            self.add(words)
 
     def add(self, bins: Array, marks: Array | None = None) -> None:
         """Count points. A mark is a tint plus 256 times a nearness, each from 0 to 255."""

@@ -16,6 +16,7 @@ from gpufractal.engines.task import Task, Work
 from gpufractal.systems.cloud import Rule, Sweep
 
 _MASK = 2**64 - 1
+_FEWEST_MORTAL = 512
 
 
 class Tally:
@@ -78,6 +79,8 @@ def sweep(
 
 def _walkers(task: Task, rule: Rule, points: int) -> int:
     """Warming up should stay a small part of the work."""
+    if rule.lifetime:
+        return int(np.clip(points // rule.lifetime, _FEWEST_MORTAL, task.tuning.walkers))
     return int(np.clip(points // (2 * max(rule.warm_up, 64)), 1024, task.tuning.walkers))
 
 
@@ -89,11 +92,15 @@ def _walk(
 
     def rounds() -> Iterator[tuple[Round, float]]:
         idle, full = -(-rule.warm_up // steps), walkers * steps
-        count = idle + -(-points // full)
-        for index in range(count):
-            quota = 0 if index < idle else min(full, points - (index - idle) * full)
-            keys = {"fresh": index == 0, "key": round_key(task.scene.image.seed, index)}
-            yield Round(walkers, quota, keys), (index + 1) / count
+        counting = -(-points // full)
+        # Lives are of one length, so that none is cut short at the end.
+        lives = max(1, round(counting * steps / rule.lifetime)) if rule.lifetime else 1
+        life, left = idle + -(-counting // lives), points
+        for index in range(lives * life):
+            quota = 0 if index % life < idle else min(full, left)
+            keys = {"fresh": index % life == 0, "key": round_key(task.scene.image.seed, index)}
+            left -= quota
+            yield Round(walkers, quota, keys), (index + 1) / (lives * life)
 
     yield from tally.run(task, rule, projection.uniforms, walkers, rounds())
 

@@ -1,0 +1,1 @@
+"""Flames: the one kind whose points add up colors."""

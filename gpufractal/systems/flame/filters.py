@@ -1,0 +1,103 @@
+"""The spatial filters and the kernels of density estimation, with flam3's sizes and rounding."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+GAUSSIAN_FALL = 4.5  # a kernel of density estimation is exp(-this) at its rim
+_EXACT_COUNTS = 100  # up to here each count has a kernel of its own
+
+
+class Filter(NamedTuple):
+    support: float
+    shape: Callable[[Array], Array]  # of the distance from its middle
+
+
+def _cubic(b: float, c: float) -> Filter:
+    """Mitchell and Netravali's family."""
+
+    def shape(t: Array) -> Array:
+        near = np.polyval([12 - 9 * b - 6 * c, 12 * b + 6 * c - 18, 0, 6 - 2 * b], t)
+        far = np.polyval([-b - 6 * c, 6 * b + 30 * c, -12 * b - 48 * c, 8 * b + 24 * c], t)
+        return np.select([t < 1, t < 2], [near, far])
+
+    return Filter(2, shape)
+
+
+def _windowed(*cosines: float) -> Filter:
+    return Filter(
+        1, lambda t: np.sinc(t) * sum(a * np.cos(k * np.pi * t) for k, a in enumerate(cosines))
+    )
+
+
+def _lanczos(lobes: int) -> Filter:
+    return Filter(lobes, lambda t: (t < lobes) * np.sinc(t) * np.sinc(t / lobes) ** 2)
+
+
+_BELL = Filter(1.5, lambda t: np.select([t < 0.5, t < 1.5], [0.75 - t * t, (t - 1.5) ** 2 / 2]))
+FILTERS: Mapping[str, Filter] = {
+    "gaussian": Filter(1.5, lambda t: np.exp(-2 * t * t)),
+    "hermite": Filter(1, lambda t: (t < 1) * ((2 * t - 3) * t * t + 1)),
+    "box": Filter(0.5, lambda t: 1.0 * (t <= 0.5)),
+    "triangle": Filter(1, lambda t: np.maximum(1 - t, 0)),
+    "bell": _BELL,
+    "bspline": _cubic(1, 0),
+    "mitchell": _cubic(1 / 3, 1 / 3),
+    "blackman": _windowed(0.42, 0.5, 0.08),
+    "catrom": _cubic(0, 0.5),
+    "hanning": _windowed(0.5, 0.5),
+    "hamming": _windowed(0.54, 0.46),
+    "lanczos3": _lanczos(3),
+    "lanczos2": _lanczos(2),
+    "quadratic": _BELL,
+}
+
+
+def filter_weights(name: str, radius: float, oversample: int) -> Array:
+    """Return the weights of the cells along one axis, centered on a pixel."""
+    support, shape = FILTERS[name]
+    count = int(2 * support * oversample * radius) + 1
+    count += (count - oversample) % 2
+    distances = np.abs(np.arange(count) - (count - 1) / 2)
+    weights = shape(distances / (oversample * radius) if radius else 2 * distances / count)
+    # A filter too narrow to meet a cell takes the nearest.
+    weights = weights if weights.sum() > 1e-200 else 1.0 * (distances == distances.min())
+    return np.asarray(weights / weights.sum())
+
+
+class Estimator:
+    """Spreads each cell over a disc that is the smaller, the more points lie round it."""
+
+    def __init__(self, radius: float, minimum: float, curve: float, oversample: int) -> None:
+        self._widest, self._least = radius * oversample + 1, minimum * oversample + 1
+        self._curve, self._oversample = curve, oversample
+        self.active = self._widest > self._least
+        self.reach = math.ceil(self._widest) - 1 if self.active else 0
+        self.neighbors = oversample // 2 if self.active else 0
+        # The squared distances within a kernel's square, and how many cells lie at each.
+        steps = np.arange(-self.reach, self.reach + 1) ** 2
+        self._squares, self._cells = np.unique(np.add.outer(steps, steps), return_counts=True)
+
+    def kernels(self, crowds: Array) -> tuple[Array, Array]:
+        """From the points in each cell's neighborhood, return its radius and its middle weight."""
+        oversample, curve = self._oversample, self._curve
+        crowds = crowds * (oversample / (oversample + 1)) ** 2 if oversample % 2 == 0 else crowds
+        # Counts beyond this one all get the least radius.
+        crowds = np.minimum(crowds, 2 * math.exp(min(math.log(self._widest) / curve, 30)) + 1000)
+        excess = np.maximum(crowds - _EXACT_COUNTS, 0)
+        classes = np.where(excess > 0, _EXACT_COUNTS + np.floor(excess**curve), np.ceil(crowds) - 1)
+        classes = classes.astype(np.intp)
+        counts = np.arange(1.0, classes.max(initial=0) + 2)
+        late = counts[_EXACT_COUNTS:]
+        late[:] = (late - 1 - _EXACT_COUNTS) ** (1 / curve) + _EXACT_COUNTS + 1
+        radii = np.maximum(self._widest / counts**curve, self._least)
+        radii = radii[: 1 + np.count_nonzero(radii > self._least)]
+        relative = self._squares / radii[:, None] ** 2
+        totals = (np.exp(-GAUSSIAN_FALL * relative) * (relative <= 1)) @ self._cells
+        return radii.take(classes, mode="clip"), (1 / totals).take(classes, mode="clip")

@@ -1,0 +1,28 @@
+// A flame's walkers. Each point leaves its `paint`: four bytes of red, green, blue and weight.
+//
+// Options: BLENDED mixes neighbors among the palette's 256 colors.
+
+#include "points/walker.glsl"
+#include "points/flame/game.glsl"
+
+uniform sampler2D colors;
+uint paint;
+
+void arrive(inout Walker walker, int index, inout Stream random) {
+    hold_game();
+    walker.a = mix(walker.a, new_player(random), bvec4(fresh == 1));
+}
+
+vec4 move(inout Walker walker, int step, inout Stream random) {
+    vec4 point = play(walker.a, random);
+    float place = min(max(256.0 * point.z, 0.0), 255.0);
+    int entry = clamp(int(place), 0, 255);
+    vec4 color = texelFetch(colors, ivec2(entry, 0), 0);
+#if BLENDED
+    color = mix(color, texelFetch(colors, ivec2(min(entry + 1, 255), 0), 0), fract(place));
+#endif
+    // Rounded at random, so that even the faintest transform adds up to its share.
+    uvec4 bytes = uvec4(min(color * point.w + 0.9999 * next_float(random), 255.0));
+    paint = bytes.r | bytes.g << 8 | bytes.b << 16 | bytes.a << 24;
+    return mix(vec4(point.xy, 0.0, 0.0), NO_POINT, bvec4(paint == 0u));
+}
