@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from gpufractal.systems.base import Points, System
 
+MOST_SHARED = 120
+
 
 @dataclass(frozen=True, eq=False)
 class Rule:
@@ -19,7 +21,7 @@ class Rule:
     file: str
     dimensions: int = 2
     kept: int = 1  # vec4s that a walker carries
-    shared: int = 0  # numbers that each round brings
+    shared: int = 0  # numbers that each round brings, up to MOST_SHARED
     warm_up: int = 0  # steps before its points count
     lifetime: int = 0  # about how many steps it takes before it starts afresh; 0 for no end
     cost: int = 0  # of a step, where a formula makes it uncertain

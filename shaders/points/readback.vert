@@ -1,8 +1,8 @@
 // Cover the walkers' texture, and pass on the numbers that `walker.glsl` shares among them.
 
 #if RELAYED
-uniform vec4 shared_numbers[16];
-flat out vec4 relayed[16];
+uniform vec4 shared_numbers[RELAYED];
+flat out vec4 relayed[RELAYED];
 #endif
 
 void main() {

@@ -7,7 +7,7 @@
 //
 // A round fills 32 words: KEPT vec4s of the walker, then a word for each point, which is its
 // bin. With MARKED, a second word for each holds its tint and its nearness, 0 to 255 each. With
-// COLORED as well, it is the rule's `uint paint`.
+// COLORED as well, it is the rule's `uint paint`, and `bool is_void` marks a step without a point.
 
 #include "points/walker.glsl"
 #include "rule"

@@ -18,11 +18,12 @@ uniform int fresh;  // 1 in the first round, when a walker holds nothing yet
 const vec4 NO_POINT = vec4(3e38, 3e38, 0.0, 0.0);
 
 // Numbers that change with each round. On llvmpipe a fragment shader reads an input in a
-// fraction of the time that a uniform takes, so there they come by way of the vertex shader.
+// fraction of the time that a uniform takes, so there RELAYED vectors of them come by way of the
+// vertex shader.
 #if RELAYED
-flat in vec4 relayed[16];
+flat in vec4 relayed[RELAYED];
 #define SHARED(index) relayed[(index) / 4][(index) % 4]
 #else
-uniform vec4 shared_numbers[24];
+uniform vec4 shared_numbers[30];
 #define SHARED(index) shared_numbers[(index) / 4][(index) % 4]
 #endif

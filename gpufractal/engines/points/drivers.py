@@ -37,7 +37,7 @@ def steps_in_round(rule: Rule, marked: bool) -> int:
 class Driver(ABC):
     file: ClassVar[str]
     stages: ClassVar[Mapping[str, Any]] = {}
-    most_relayed: ClassVar[int] = 0
+    relays: ClassVar[bool] = False
 
     def __init__(
         self,
@@ -54,7 +54,8 @@ class Driver(ABC):
         pieces = {"rule": f'#include "{rule.file}"', "formula": rule.formula}
         defines = {**rule.defines, **self.options, "DIMENSIONS": rule.dimensions}
         defines["UNROLLED"] = rule.cost <= _MOST_UNROLLED
-        defines["RELAYED"] = 0 < rule.shared <= self.most_relayed
+        relays = self.relays and device.software
+        defines["RELAYED"] = -(-rule.shared // 4) if relays else 0
         self._shader = Shader.of(self.file, defines, pieces, **self.stages)
         band = (histogram.width, histogram.top, histogram.rows)
         self._uniforms = {**rule.uniforms, **uniforms, "band": band}
@@ -107,7 +108,7 @@ class Readback(Driver):
 
     file = "points/readback.frag"
     stages: ClassVar[Mapping[str, Any]] = {"vertex": "points/readback.vert"}
-    most_relayed = 64
+    relays = True
 
     def prepare(self) -> None:
         def targets() -> tuple[list[moderngl.Texture], moderngl.Framebuffer]:

@@ -58,10 +58,12 @@ class Tally:
             driver.close()
 
 
-def swarm(task: Task, rule: Rule, projection: Projection, points: int, tally: Tally) -> Work[None]:
-    yield from _walk(
-        task, rule, projection, points, tally, min(_walkers(task, rule, points), points)
-    )
+def swarm(
+    task: Task, rule: Rule, projection: Projection, points: int, tally: Tally, series: int = 0
+) -> Work[None]:
+    """Each `series` has random numbers of its own."""
+    walkers = min(_walkers(task, rule, points), points)
+    yield from _walk(task, rule, projection, points, tally, walkers, series)
 
 
 def sweep(
@@ -85,7 +87,13 @@ def _walkers(task: Task, rule: Rule, points: int) -> int:
 
 
 def _walk(
-    task: Task, rule: Rule, projection: Projection, points: int, tally: Tally, walkers: int
+    task: Task,
+    rule: Rule,
+    projection: Projection,
+    points: int,
+    tally: Tally,
+    walkers: int,
+    series: int = 0,
 ) -> Work[None]:
     projection.check_rounding(task)
     steps, points = steps_in_round(rule, tally.histogram.marked), task.revealed(points)
@@ -98,7 +106,8 @@ def _walk(
         life, left = idle + -(-counting // lives), points
         for index in range(lives * life):
             quota = 0 if index % life < idle else min(full, left)
-            keys = {"fresh": index % life == 0, "key": round_key(task.scene.image.seed, index)}
+            key = round_key(task.scene.image.seed, index + (series << 48))
+            keys = {"fresh": index % life == 0, "key": key}
             left -= quota
             yield Round(walkers, quota, keys), (index + 1) / (lives * life)
 

@@ -10,7 +10,7 @@ import numpy as np
 from gpufractal.formula.routines import Routines, layout_of, packed
 from gpufractal.systems.alias import alias_table
 from gpufractal.systems.base import Points
-from gpufractal.systems.cloud import Rule
+from gpufractal.systems.cloud import MOST_SHARED, Rule
 from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.flame.transform import IDENTITY, Transform
 from gpufractal.systems.flame.variations import FORMULA, PRE_BLUR, VARIATIONS
@@ -106,14 +106,20 @@ def flame_rule(flame: Flame, palette: Points) -> Rule:
         "XAOS": len(chances) > 1,
         "FINAL": bool(flame.final),
         "BLENDED": flame.palette_mode == "linear",
+        "FADED": any(transform.opacity < 1 for transform in played),
         "FORMULAS": bool(by_formula),
     }
     uniforms: dict[str, object] = {"numbers": packed(flame.params.numbers())}
+    # On llvmpipe a fetch costs as much as picking among dozens of numbers.
+    shared = np.append(np.array(main.columns).T, np.cumsum(chances[0]) / chances[0].sum())
+    defines["PICKED"] = len(shared) <= MOST_SHARED
+    uniforms["shared_numbers"] = shared
     if flame.final:
         uniforms |= {"final_numbers": final.table(), "final_chance": flame.final.opacity}
     cost += _VARIATION_COST * (len(main.variations) + len(final.variations) * bool(flame.final))
     return Rule(
         "points/rules/flame.glsl",
+        shared=len(shared) * defines["PICKED"],
         warm_up=_WARM_UP,
         lifetime=LIFETIME,
         cost=cost + _VARIATION_COST,

@@ -1,10 +1,12 @@
 // One step of a flame's chaos game. A player is x, y, a color, and 1 + its last transform.
 //
 // Options: TRANSFORMS is their count; XAOS, FINAL and FORMULAS tell whether the flame has those.
+// With PICKED, the shared numbers are the rows of `transforms`, then the running sums of the chances.
 // The formula supplies, with the result being x, y, a color and a visibility,
 //   vec4 apply_transform(vec3 point, float n[TRANSFORM_NUMBERS], inout Stream random)
 //   vec4 apply_final(vec3 point, float n[FINAL_NUMBERS], inout Stream random)
 
+#include "points/walker.glsl"
 #include "points/variations/spot.glsl"
 #include "formula"
 
@@ -27,8 +29,8 @@ void hold_game() {
 }
 
 vec2 anywhere(inout Stream random) {
-    float x = next_float(random);
-    return 2.0 * vec2(x, next_float(random)) - 1.0;
+    int both = next_int(random);
+    return vec2(both >> 15, (both ^ both >> 16) & 0x7fff) * vec2(2.0 / 65536.0, 2.0 / 32768.0) - 0.99999;
 }
 
 vec4 new_player(inout Stream random) {
@@ -42,34 +44,47 @@ bool is_lost(vec2 place) {
 }
 
 int choose_transform(int row, inout Stream random) {
+#if PICKED && !XAOS
+    float chance = next_float(random);
+    int index = 0;
+    for (int k = 0; k < TRANSFORMS - 1; k++) index += int(chance >= SHARED(TRANSFORMS * TRANSFORM_NUMBERS + k));
+    return index;
+#else
     int slot = min(int(next_float(random) * float(TRANSFORMS)), TRANSFORMS - 1);
     vec2 entry = texelFetch(choices, ivec2(slot, XAOS * row), 0).xy;
     return int(mix(entry.y, float(slot), next_float(random) < entry.x));
+#endif
 }
 
 vec4 try_transform(int index, vec3 point, inout Stream random) {
     float n[TRANSFORM_NUMBERS];
+#if PICKED
+    for (int i = 0; i < TRANSFORM_NUMBERS; i++) {
+        n[i] = SHARED(i);
+        for (int k = 1; k < TRANSFORMS; k++) n[i] = mix(n[i], SHARED(k * TRANSFORM_NUMBERS + i), index == k);
+    }
+#else
     for (int i = 0; i < TRANSFORM_NUMBERS; i += 4) {
         vec4 texel = texelFetch(transforms, ivec2(i / 4, index), 0);
         for (int k = i; k < min(i + 4, TRANSFORM_NUMBERS); k++) n[k] = texel[k - i];
     }
+#endif
     return apply_transform(point, n, random);
 }
 
 // Return the point to plot, with its color and visibility. As in flam3, a player that is lost
-// tries again from anywhere, up to five times.
+// goes on from anywhere, and unless that is the fifth time in a row the step does not count: its
+// visibility is then VOID. A loop that tried again at once would double the time on llvmpipe.
+const float VOID = -1.0;
+const int TRY = 4096;  // a player's last number also counts its tries, in these
+
 vec4 play(inout vec4 player, inout Stream random) {
-    vec4 point;
-    int index, tries = 0;
-    bool lost;
-    do {
-        index = choose_transform(int(player.w), random);
-        point = try_transform(index, player.xyz, random);
-        lost = is_lost(point.xy);
-        point.xy = mix(point.xy, anywhere(random), bvec2(lost));
-        player.xyz = point.xyz;
-    } while (all(bvec2(lost, ++tries < 5)));
-    player.w = float(index + 1);
+    int history = int(player.w), index = choose_transform(history & TRY - 1, random);
+    vec4 point = try_transform(index, player.xyz, random);
+    bool lost = is_lost(point.xy), again = all(bvec2(lost, history < 4 * TRY));
+    point.xy = mix(point.xy, anywhere(random), bvec2(lost));
+    player = vec4(point.xyz, mix(float(index + 1), float(history + TRY), again));
+    point.w = mix(point.w, VOID, again);
 #if FINAL
     vec4 shown = apply_final(point.xyz, held_final, random);
     shown.xy = mix(shown.xy, anywhere(random), bvec2(is_lost(shown.xy)));

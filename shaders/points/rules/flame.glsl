@@ -1,12 +1,13 @@
 // A flame's walkers. Each point leaves its `paint`: four bytes of red, green, blue and weight.
 //
-// Options: BLENDED mixes neighbors among the palette's 256 colors.
+// Options: BLENDED mixes neighbors among the palette's 256 colors. FADED is for opacities.
 
 #include "points/walker.glsl"
 #include "points/flame/game.glsl"
 
 uniform sampler2D colors;
 uint paint;
+bool is_void;
 
 void arrive(inout Walker walker, int index, inout Stream random) {
     hold_game();
@@ -21,8 +22,12 @@ vec4 move(inout Walker walker, int step, inout Stream random) {
 #if BLENDED
     color = mix(color, texelFetch(colors, ivec2(min(entry + 1, 255), 0), 0), fract(place));
 #endif
+    is_void = point.w == VOID;
+#if BLENDED || FADED
     // Rounded at random, so that even the faintest transform adds up to its share.
-    uvec4 bytes = uvec4(min(color * point.w + 0.9999 * next_float(random), 255.0));
+    color = min(color * abs(point.w) + 0.9999 * next_float(random), 255.0);
+#endif
+    uvec4 bytes = uvec4(ivec4(color));
     paint = bytes.r | bytes.g << 8 | bytes.b << 16 | bytes.a << 24;
     return mix(vec4(point.xy, 0.0, 0.0), NO_POINT, bvec4(paint == 0u));
 }

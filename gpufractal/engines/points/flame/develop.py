@@ -46,8 +46,9 @@ class Developer:
         """Return the rows of cells that these rows of pixels need."""
         return top * self.oversample, bottom * self.oversample + 2 * self.margin
 
-    def rows(self, sums: ColorSums, points: float, top: int, bottom: int) -> Iterator[Array]:
-        """Yield groups of finished rows, for sums of this many points."""
+    def rows(self, sums: ColorSums, top: int, bottom: int) -> Iterator[Array]:
+        """Yield groups of finished rows. Points that are not yet revealed leave them darker."""
+        points = max(sums.steps - sums.void / (self._scene.image.reveal or 1), 1)
         width, oversample = self._scene.image.size[0], self.oversample
         across = min(width, _WIDEST_TILE // oversample)
         down = max(_TILE_CELLS // (across * oversample), 4 * self.margin) // oversample + 1

@@ -27,6 +27,7 @@ from gpufractal.systems.flame.system import Flame
 _BAND_CELLS = 2**24
 _COUNTING_SHARE = 0.9
 _COLORS = 256
+_FEW_VOID = 0.02
 
 
 class FlameEngine:
@@ -57,7 +58,7 @@ class FlameEngine:
         bands = cut_bands(frame.size, _most_cells(task.scene), 0)
         for index, (top, bottom) in enumerate(bands):
             sums = ColorSums(frame.size[0], top, bottom)
-            work = _count(task, frame, Tally(sums))
+            work = _count(task, frame, Tally(sums), sums)
             yield from portion(work, index / len(bands), (index + 1) / len(bands))
             parts.append(sums.window(slice(None), slice(None)))
         colors, weights = np.split(np.concatenate(parts).astype(np.float64), [3], axis=2)
@@ -70,7 +71,8 @@ class FlameEngine:
             }
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
-        points, scene = _points(task), task.scene
+        _points(task)
+        scene = task.scene
         developer, lit = Developer(task.device, scene, _flame(scene)), False
         cells, oversample = developer.cells, developer.oversample
         size = (cells.size[0] * oversample, scene.image.size[1])
@@ -80,16 +82,15 @@ class FlameEngine:
             sums = ColorSums(cells.size[0], *part)
             known = task.memory and task.memory.recall(_subject(scene), part)
             tally = Tally(sums)
-            for share in () if known else _count(task, cells, tally):
-                so_far = max(share, 1e-9) * points
-                canvas.draft(top, partial(_draft, developer, tally, sums, so_far, top, bottom))
+            for share in () if known else _count(task, cells, tally, sums):
+                canvas.draft(top, partial(_draft, developer, tally, sums, top, bottom))
                 yield (index + share * _COUNTING_SHARE) / len(bands)
             if known:
                 sums.restore(known)
             elif task.memory:
                 task.memory.keep(_subject(scene), part, sums.arrays())
-            lit |= bool(sums.low.any())
-            for rows in developer.rows(sums, points, top, bottom):
+            lit |= not sums.is_empty()
+            for rows in developer.rows(sums, top, bottom):
                 canvas.finish(top, rows)
                 top += len(rows)
                 yield (index + _COUNTING_SHARE) / len(bands)
@@ -129,13 +130,19 @@ def flame_colors(scene: Scene) -> Array:
     return palette_bytes(color.palette, np.linspace(0, 1, _COLORS) * color.cycles + color.offset)
 
 
-def _count(task: Task, frame: Frame, tally: Tally) -> Work[None]:
-    rule = flame_rule(_flame(task.scene), flame_colors(task.scene))
-    return swarm(task, rule, Projection.of(frame), _points(task), tally)
+def _count(task: Task, frame: Frame, tally: Tally, sums: ColorSums) -> Work[None]:
+    """Play the scene's points, and then as many more as make up for the void steps."""
+    rule, points = flame_rule(_flame(task.scene), flame_colors(task.scene)), _points(task)
+    for share in swarm(task, rule, Projection.of(frame), points, tally):
+        sums.steps = round(share * points)
+        yield share
+    if _FEW_VOID < (void := sums.void / max(task.revealed(points), 1)) < 1:
+        more = max(round(points * void / (1 - min(void, 0.8))), 1)
+        for share in swarm(task, rule, Projection.of(frame), more, tally, series=1):
+            sums.steps = points + round(share * more)
+            yield 1
 
 
-def _draft(
-    developer: Developer, tally: Tally, sums: ColorSums, points: float, top: int, bottom: int
-) -> Array:
+def _draft(developer: Developer, tally: Tally, sums: ColorSums, top: int, bottom: int) -> Array:
     tally.current()
-    return np.concatenate(list(developer.rows(sums, points, top, bottom)))
+    return np.concatenate(list(developer.rows(sums, top, bottom)))

@@ -16,7 +16,9 @@ _STRAYS = 0.015  # of the points, on each side, may lie beyond an automatic view
 
 
 def _draw(device: Device, rule: Rule, rows: int, uniforms: dict[str, object]) -> list[Array]:
-    shader = Shader.of("points/flame/orbit.frag", rule.defines, {"formula": rule.formula})
+    shader = Shader.of(
+        "points/flame/orbit.frag", {**rule.defines, "RELAYED": 0}, {"formula": rule.formula}
+    )
     tables = {name: table.astype(np.float32) for name, table in rule.tables.items()}
     outputs = [np.empty((rows, _ROW, 4), np.float32) for _ in range(2)]
     device.draw(shader, {**rule.uniforms, **uniforms}, tables, outputs)

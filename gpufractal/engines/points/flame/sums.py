@@ -23,15 +23,25 @@ class ColorSums(Histogram):
     colored = True
 
     def __init__(self, width: int, top: int, bottom: int) -> None:
-        self.width, self.top, self.rows = width, top, bottom - top
+        self.width, self.top, self.rows = width, top, bottom - top + 1  # see `void`
         self.bins, self.marked = width * self.rows, True
         self.low: Array = np.zeros((self.bins, 4), np.uint32)
         self.high: Array = np.zeros((self.bins, 4), np.uint32)
         self._uncarried, self._has_high = 0, False
+        self.steps = 0  # void ones included
 
     @property
     def channels(self) -> int:
         return 4
+
+    @property
+    def void(self) -> int:
+        """The steps that gave no point. They are counted in a last row, beyond the band."""
+        low, high = (int(part[-self.width, 3]) for part in (self.low, self.high))
+        return (low + (high << _LOW_BITS)) // TOP_MARK
+
+    def is_empty(self) -> bool:
+        return not (self._has_high or self.low[: -self.width].any())
 
     def add_words(self, words: Array) -> None:
         hits, halves = words.view(np.uint64), self.low.view(np.uint64).reshape(-1)
@@ -64,16 +74,17 @@ class ColorSums(Histogram):
             self._has_high = True
 
     def arrays(self) -> dict[str, Array]:
-        return {"low": self.low, **({"high": self.high} if self._has_high else {})}
+        high = {"high": self.high} if self._has_high else {}
+        return {"low": self.low, "steps": np.array(self.steps), **high}
 
     def restore(self, arrays: Mapping[str, Array]) -> None:
         self.low, self.high = arrays["low"], arrays.get("high", self.high)
-        self._has_high = "high" in arrays
+        self.steps, self._has_high = int(arrays["steps"]), "high" in arrays
 
     def window(self, rows: slice, columns: slice) -> Array:
         """Return rows x columns x 4 floats, in points. `rows` count from the band's top."""
         low, high = (
-            a.reshape(self.rows, self.width, 4)[rows, columns] for a in (self.low, self.high)
+            a.reshape(-1, self.width, 4)[:-1][rows, columns] for a in (self.low, self.high)
         )
         sums = low.astype(np.float32)
         if self._has_high:
