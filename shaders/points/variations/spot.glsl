@@ -24,3 +24,41 @@ Spot spot_at(vec2 at, mat3x2 map) {
 
 // The unit vector at an angle from the x axis.
 vec2 direction(float angle) { return vec2(real_cos(angle), real_sin(angle)); }
+
+// The same, accurate near the zeros too, for what divides by it.
+vec2 exact_direction(float angle) {
+    vec2 unit;
+    real_sin_cos(angle, unit.y, unit.x);
+    return unit;
+}
+
+float slope_at(float angle) {
+    vec2 unit = exact_direction(angle);
+    return unit.y / unit.x;
+}
+
+float angle_of(vec2 z) { return real_atan2(z.y, z.x); }
+
+// The angle from the y axis towards the x axis, which the early variations use.
+float bearing(Spot p) { return real_atan2(p.x, p.y); }
+
+vec2 product(vec2 a, vec2 b) { return vec2(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x); }
+
+vec2 conjugate(vec2 z) { return vec2(z.x, -z.y); }
+
+vec2 turned(vec2 z, float angle) { return product(z, direction(angle)); }
+
+// With the sign of x, and smaller than y however large x is. Not a number when y is 0.
+float remainder_of(float x, float y) {
+    float times = x / y;
+    return mix(y * (times - trunc(times)), REAL_NAN, y == 0.0);
+}
+
+// In two statements, since the order of a call's arguments is up to the compiler.
+vec2 next_pair(inout Stream random) {
+    float first = next_float(random);
+    return vec2(first, next_float(random));
+}
+
+// One of the branches of a root, from 0.
+float next_branch(float power, inout Stream random) { return floor(abs(power) * next_float(random)); }
