@@ -36,6 +36,8 @@ TABLES = [
 ENTRIES = [
     f"mail\nx {{ ; note\n{BARE}}}",
     f"x {{ {ONE} {TWO}}}",
+    f"x\n; note\n\n{{ ; note\n{BARE}}}",
+    f"see the notes\n{{ prose }}\n{{ prose }}\ncomment\n{{ prose }}\nx {{\n{BARE}}}",
     "x{\n" + BARE.replace(" ", "\n") + "}",
     "x {\n" + BARE.replace(".", ",") + "}",
     "x {\n" + BARE.replace(" ", ", ") + "}",
@@ -68,7 +70,7 @@ def test_every_spelling_gives_the_same_maps(tmp_path, name, text):
     assert rows_of(gf.load(tmp_path / name).system) == ROWS
 
 
-@pytest.mark.parametrize("text", ["x(3d) {\n%s\n}", "x (3D){\n%s\n}", "%s"])
+@pytest.mark.parametrize("text", ["x(3d) {\n%s\n}", "x (3D){\n%s\n}", "x (3D)\n{\n%s\n}", "%s"])
 def test_maps_in_space_go_by_rows(text):
     row = [0.5, 0.01, 0.02, 0.03, 0.4, 0.04, 0.05, 0.06, 0.3, 7, 8, 9, 0.5]
     lines = "\n".join([" ".join(map(str, row))] * 2)
@@ -86,6 +88,21 @@ def test_fractint_deals_probabilities_out_and_tables_weigh_them(given, chances, 
     assert tuple(map(float, scene.system.probabilities)) == chances
     assert ("map 3" in "".join(dropped)) == warns
     assert tuple(map(float, read(table, rows).scene.system.probabilities)) == given
+
+
+@pytest.mark.parametrize("count", [2, 7])  # seven rows of six are as long as six of seven
+@pytest.mark.parametrize("separator", [" ", ", ", ","])
+def test_rows_may_all_lack_the_probability(count, separator):
+    rows = [[0.25, 0, 0.125, 0.25, k, 0.125] for k in range(count)]
+    lines = "\n".join(separator.join(map(str, row)) for row in rows)
+    system = read(ifs, f"x {{\n{lines}\n}}").scene.system
+    assert system.probabilities == "auto"
+    assert [row[:6] for row in rows_of(system)] == rows
+
+
+def test_further_words_tell_entries_of_one_name_apart():
+    text = "".join(f"{name} {{\n{BARE}}}\n" for name in ("Koch curve", "koch flake", "Fern 2"))
+    assert [e.name for e in ifs.entries(text, Path("x"))] == ["Koch curve", "koch flake", "Fern"]
 
 
 def test_a_faulty_scene_is_no_table(tmp_path):
@@ -123,6 +140,10 @@ def test_titles_part_tables():
         (ifs, f"x {{\n{ONE}\n.5 0\n}}", "line 3: there are 9 numbers"),
         (ifs, f"x {{\n{ONE}", "line 2: .*no closing"),
         (ifs, f"x {{\n{ONE} oops\n}}", "line 2: 'oops' is not a number"),
+        (ifs, "x {\n" + (".01 " * 13 + "\n") * 7 + "}", r"line 2: .*\(3D\)"),
+        (ifs, f"x {{\n{ONE}\n" + ".1 0 0 .1 0 .1\n" * 7 + "}", "line 3: this row has 6"),
+        (ifs, "x {\n.5, 0,0, .5, 0, 0, .5\n.5, 0,0, .5, 1, 0, .5\n}", "comma"),
+        (ifs, "x {" + "\n" * 2_000_001, "over 2,000,000 lines"),
         (ifs, "x {\n" + ".1 " * 13 + "}", r"\(3D\)"),
         (ifs, "x {\n.5 0 0 .5 0 0 1\n.5 0 0 .5 1 0 1\n}", "only one map"),
         (table, HEADED.replace(" ", ",").replace(".", ","), "line 2: .*decimals have a comma"),

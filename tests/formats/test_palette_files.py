@@ -213,3 +213,14 @@ def test_every_sample_is_read():
         assert {row["kind"] for row in list_entries(str(path))} == {"palette"}, path
         with warnings.catch_warnings(action="ignore"):
             assert len(gf.load_palette(path)) >= 2
+
+
+def test_a_kalles_palette_is_one_cycle_in_blue_green_red(tmp_path):
+    (path := tmp_path / "x.KFP").write_text("Re: 0\nIm: 0\nZoom: 1\nColors: 200,0,0,0,0,100,\n")
+    stops = dict(gf.load_palette(path))
+    assert (stops[0], stops[0.5], stops[1]) == ("#0000c8", "#640000", "#0000c8")
+    with pytest.raises(gf.InputError, match="is a palette"):
+        gf.load(path)
+    path.write_text("Re: 0\nColors: 200,0,0,0")
+    with pytest.raises(gf.InputError, match="line 2: Colors"):
+        gf.load_palette(path)

@@ -171,7 +171,9 @@ def test_files_are_found_beside_the_par_alone(tmp_path):
 
 def test_styling_that_is_left_out_is_named():
     words = "type=mandel decomp=256 inside=bof60 distest=1/71 passes=b sound=off finattract=n"
-    assert sorted(read(words).dropped) == ["decomp=256", "distest=1/71", "inside=bof60"]
+    *plain, inside = sorted(read(words).dropped)
+    assert plain == ["decomp=256", "distest=1/71"]
+    assert inside.startswith("inside=bof60 (--set color.by=lyapunov")
 
 
 @pytest.mark.parametrize(

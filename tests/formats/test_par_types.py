@@ -49,11 +49,11 @@ def popcorn(z, c):
     return x - 0.3 * sin(y + np.tan(3 * y)) + 1j * (y - 0.3 * sin(x + np.tan(3 * x)))
 
 
-def volterra(z, c):
+def volterra(z, c, h=0.739, p=0.739):
     def flow(z):
         return z.real - z.real * z.imag + 1j * (z.real * z.imag - z.imag)
 
-    return z + 0.739 / 2 * (flow(z) + flow(z + 0.739 * flow(z)))
+    return z + h / 2 * (flow(z) + flow(z + p * flow(z)))
 
 
 def tims_error(z, c, w):
@@ -84,6 +84,8 @@ CASES = [
         SQUARE,
         z=lambda p: 0.1 + 0.2j + 0.5 * (p - 0.1 - 0.2j) / norm(p - 0.1 - 0.2j),
     ),
+    julia(" type=julia invert=-1", SQUARE, z=lambda p: 0.5 * p / norm(p)),
+    julia(" type=julia invert=-0.8/0.5/0", SQUARE, z=lambda p: 0.5 - 0.8 / (p - 0.5).conj()),
     julia(" type=julia symmetry=yaxis", SQUARE, z=lambda p: -abs(p.real) + 1j * p.imag),
     julia(" type=julia4", plain(lambda z, c: z**4 + c)),
     julia("/2.5/0.1 type=julzpower", plain(lambda z, c: z ** (2.5 + 0.1j) + c)),
@@ -165,6 +167,7 @@ CASES = [
     case("type=halley", plain(halley), lambda z, old: abs(norm(z) - norm(old)) < 1e-4),
     case("type=popcornjul params=0.3/0/3/0", plain(popcorn)),
     case("type=volterra-lotka", plain(volterra), beyond(256)),
+    case("type=volterra-lotka params=3/-1", plain(lambda z, c: volterra(z, c, 1, 0)), beyond(256)),
 ]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gpufractal.errors import InputError
-from gpufractal.formats.palettes import fractint, gimp, hex_list, ultra_fractal
+from gpufractal.formats.palettes import fractint, gimp, hex_list, kalles, ultra_fractal
 from gpufractal.formats.palettes.ramp import NamedRamp, Ramp
 from gpufractal.formats.paths import open_input, shown, within
 from gpufractal.formats.text import read_text
@@ -29,6 +29,7 @@ _REMARKS = r"(?:\s++|(?:;|//|# )[^\n]*+)*+"
 _HEX = r"(?:(?:#|0x)?[0-9a-f]{6}(?:[0-9a-f]{2})?|#[0-9a-f]{3})"
 _FORMATS = (
     _Format((".ggr",), r"\s*+GIMP Gradient", _single(gimp.ramp)),
+    _Format((".kfp",), r"(?!)", _single(kalles.ramp)),  # its content is that of a location
     _Format(
         (".ugr", ".gradient"),
         _REMARKS + r"[^{\n]*+\s*+\{\s*+gradient:",

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from gpufractal.formats.foreign.entries import MAX_ENTRIES, LineError
 
 _NAME = re.compile(r"[^\s(]*")
+_LONE_NAME = re.compile(r"(?i)[^\s(]++\s*+(?:\(3d\))?")
+_MOST_LINES = 2_000_000
 
 
 @dataclass
@@ -33,23 +35,34 @@ def blocks_in(text: str) -> list[Block]:
     """Text between blocks is prose, and so is a block with no name or the name `comment`."""
     blocks: list[Block] = []
     current: Block | None = None
-    braces = 0
+    braces, above = 0, ""  # the last line of text since a block
+    if text.count("\n") > _MOST_LINES:
+        raise LineError(_MOST_LINES + 1, f"the file has over {_MOST_LINES:,} lines; split it")
     for number, line in enumerate(text.split("\n"), 1):
         code, _, comment = line.partition(";")
         braces += code.count("{") + code.count("}")
         if braces > 2 * MAX_ENTRIES:
             raise LineError(number, f"the file has over {MAX_ENTRIES:,} entries; split it")
-        for index, part in enumerate(parts := re.split(r"([{}])", code)):
+        for index, part in enumerate(parts := _parts(code)):
             if part == "{":
                 words = parts[index - 1].strip()
+                words, above = words or (above if _LONE_NAME.fullmatch(above) else ""), ""
                 name = _NAME.findall(words)[0]
                 current = Block(name, number, words[len(name) :].strip())
                 if name and name.lower() != "comment":
                     blocks.append(current)
             elif part == "}" and current is not None:
                 current.closed, current = True, None
-            elif current is not None and part.strip() and parts[index + 1 : index + 2] != ["{"]:
+            elif not part.strip() or parts[index + 1 : index + 2] == ["{"]:
+                continue
+            elif current is None:
+                above = part.strip()
+            else:
                 current.lines.append((number, part))
         if current is not None and not current.comment:
             current.comment = comment.strip("; \t")
     return blocks
+
+
+def _parts(code: str) -> list[str]:
+    return re.split(r"([{}])", code) if "{" in code or "}" in code else [code]

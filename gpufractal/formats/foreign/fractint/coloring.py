@@ -35,7 +35,7 @@ def _inside(commands: Commands, highest: int) -> int:
     if "inside" not in commands:
         return 1
     if (index := _index(commands, "inside")) is None:
-        commands.drop("inside")
+        commands.drop("inside", "--set color.by=lyapunov shades the inside in another way")
     return index or 0
 
 

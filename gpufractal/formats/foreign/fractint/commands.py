@@ -67,9 +67,10 @@ class Commands:
     def fault(self, key: str, cause: object) -> LineError:
         return LineError(self._values.get(key, (self.line,))[0], f"{key}: {cause}")
 
-    def drop(self, key: str) -> None:
+    def drop(self, key: str, remedy: str = "") -> None:
         word = f"{key}={self.word(key)}"
-        self.dropped.append(word if word.isprintable() and len(word) < 40 else quoted(word))
+        word = word if word.isprintable() and len(word) < 40 else quoted(word)
+        self.dropped.append(f"{word} ({remedy})" if remedy else word)
 
     def text(self, key: str, default: str = "") -> str:
         self._asked.add(key)

@@ -75,6 +75,8 @@ def _values(name: str, commands: Commands) -> Values:
     values = values_of(commands, ESCAPE_TYPES[name].params)
     if name == "popcornjul" and commands.release <= 1960:
         values["k"] = [Decimal(3)]
+    if name == "volterra-lotka":
+        values = {key: [min(max(v, Decimal(0)), Decimal(1))] for key, (v,) in values.items()}
     if name == "complexnewton" and not any(values["p"] + values["r"]):
         values = {"p": [Decimal(3)], "r": [Decimal(1)]}
     return values
@@ -149,7 +151,9 @@ def _place(commands: Commands, frame: Framing, pixel: str) -> str:
     radius, *given = commands.floats("invert", range(1, 4)) or [0]
     if not radius:
         return pixel
-    radius = min(frame.sides) / 6 if radius < 0 else radius
+    # Early versions took any negative radius as automatic; later ones save it with its center.
+    if radius == _AUTOMATIC or (radius < 0 and not given):
+        radius = min(frame.sides) / 6
     x, y = (
         (0 if abs(at) < side / 100 else at) if value == _AUTOMATIC else value
         for value, at, side in zip(

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from gpufractal.errors import quoted
 from gpufractal.formats.foreign import table
@@ -18,18 +20,26 @@ from gpufractal.systems.map_forms import MAX_MAPS
 
 _IN_PLANE, _IN_SPACE = 7, 13  # numbers for each map
 _DECIMAL_COMMA = re.compile(r"[^,.]*+,[^,.]++")
+_SPACE_HINT = "for maps in space, write (3D) after the name"
 _EYE = {"turn": 14, "tilt": 38}  # shows plants that grow along y, and solids that stand on z
 
 
 def entries(text: str, path: Path) -> list[Entry]:
     if blocks := blocks_in(text):
-        return [Entry(b.name, b.line, partial(from_block, b), b.comment) for b in blocks]
+        uses = Counter(block.name.lower() for block in blocks)
+        return [Entry(_name(b, uses), b.line, partial(from_block, b), b.comment) for b in blocks]
     lines = [(n, line.partition(";")[0]) for n, line in enumerate(text.split("\n"), 1)]
     lines = [(n, line) for n, line in lines if line.strip()]
     first = [number_in(word) for _, word in islice(_words(lines[:1]), _IN_SPACE + 1)]
     if len(first) not in (_IN_PLANE, _IN_SPACE) or None in first:
         return table.entries(text, path)
     return [Entry(path.stem, lines[0][0], partial(_read, lines, len(first), lines[0][0]))]
+
+
+def _name(block: Block, uses: Counter[str]) -> str:
+    """Fractint's names end at a blank, but further words may be all that tells entries apart."""
+    rest = block.heading.partition("(")[0] if uses[block.name.lower()] > 1 else ""
+    return f"{block.name} {rest}".strip()
 
 
 def from_block(block: Block) -> Imported:
@@ -53,17 +63,20 @@ def _read(lines: list[tuple[int, str]], width: int, start: int) -> Imported:
         numbers.append((line, number))
         if len(numbers) > MAX_MAPS * width:
             raise LineError(line, f"the entry has over {MAX_MAPS:,} maps; remove some")
+    lengths = Counter(line for line, _ in numbers)
+    if set(lengths.values()) == {width - 1} and not _has_doubtful_comma(lines):
+        return _without_probabilities(numbers, width)
+    _check_rows(lengths, width)
     if not numbers or len(numbers) % width:
         hint = "is the entry cut off?"
         if any("," in text for _, text in lines):
             hint = "part them by blanks, and write decimals with a point, not a comma"
         elif numbers and not len(numbers) % _IN_SPACE:
-            hint = "for maps in space, write (3D) after the name"
+            hint = _SPACE_HINT
         raise LineError(
             line, f"there are {len(numbers)} numbers, and each map takes {width}; {hint}"
         )
-    values = [table.constant(*number) for number in numbers]
-    rows = [values[k : k + width] for k in range(0, len(values), width)]
+    rows = _rows(numbers, width)
     given = [Fraction(repr(float(row.pop()))) for row in rows]
     if min(given) < 0:
         line = numbers[given.index(min(given)) * width][0]
@@ -79,6 +92,33 @@ def _read(lines: list[tuple[int, str]], width: int, start: int) -> Imported:
     scene = table.ifs_scene(rows, [float(chance) for chance in chances], view)
     note = f"map {', '.join(unused[:8])} (the probabilities before it already sum to 1)"
     return Imported(scene, [note] if unused else [])
+
+
+def _rows(numbers: list[tuple[int, str]], width: int) -> list[list[Any]]:
+    values = [table.constant(*number) for number in numbers]
+    return [values[k : k + width] for k in range(0, len(values), width)]
+
+
+def _without_probabilities(numbers: list[tuple[int, str]], width: int) -> Imported:
+    """Other programs that use this format let the last column be left out."""
+    view = _EYE if width == _IN_SPACE else {}
+    return Imported(table.ifs_scene(_rows(numbers, width - 1), [], view))
+
+
+def _has_doubtful_comma(lines: list[tuple[int, str]]) -> bool:
+    """Beside decimal points, `0,0` may well be two numbers."""
+    words = [word for _, word in _words(lines)]
+    return all(any(mark in word for word in words) for mark in ".,")
+
+
+def _check_rows(lengths: Counter[int], width: int) -> None:
+    """Line ends mean nothing to Fractint, but such rows would be dealt into the wrong maps."""
+    found = set(lengths.values())
+    if found == {width - 1, width}:
+        line = next(line for line, length in lengths.items() if length < width)
+        raise LineError(line, f"this row has {width - 1} numbers and others {width}; complete it")
+    if width == _IN_PLANE and found in ({_IN_SPACE}, {_IN_SPACE - 1}):
+        raise LineError(min(lengths), f"each row has {found.pop()} numbers; {_SPACE_HINT}")
 
 
 def _chances(given: list[Fraction]) -> list[Fraction]:

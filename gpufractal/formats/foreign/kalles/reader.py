@@ -71,6 +71,16 @@ def entries(text: str, path: Path) -> list[Entry]:
     return [Entry(path.stem, 1, lambda: _read(_Keys(text)))]
 
 
+def palette_in(text: str) -> tuple[list[str], list[str]]:
+    """Return one cycle of the colors, and what else of the coloring a palette cannot hold."""
+    keys = _Keys(text)
+    colors = keys.get("Colors", _colors, [])
+    if not len(colors):
+        raise LineError(1, "the file has no `Colors:`; check that it is whole")
+    switches = {**_SWITCHES, "Slopes": "its slope lighting"}
+    return _eased(colors), [phrase for key, phrase in switches.items() if keys.get(key, _NUMBER)]
+
+
 def _read(keys: _Keys) -> Imported:
     given = [key for key in _LOCATION if key in keys]
     if 0 < len(given) < len(_LOCATION):
