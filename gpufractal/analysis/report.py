@@ -100,10 +100,10 @@ def analyze(
     return facts.to_dict()
 
 
-def scene_of(source: Source) -> Scene | None:
+def scene_of(source: Source, skip_unknown: bool = False) -> Scene | None:
     """Return the source's scene, or None for a picture that carries none."""
     try:
-        return load(source)
+        return load(source, skip_unknown=skip_unknown)
     except InputError:
         if is_picture(source):
             return None

@@ -36,7 +36,8 @@ def analyze(source: str, as_json: bool, **options: Any) -> None:
     from gpufractal.analysis.table import as_table
 
     own = {name: options.pop(name) for name in ("boxes", "plot", "target", "ink", "device")}
-    scene = None if own["ink"] and own["target"] is None else report.scene_of(source)
+    is_mere_picture = own["ink"] and own["target"] is None
+    scene = None if is_mere_picture else report.scene_of(source, bool(options["skip_unknown"]))
     if scene is None and any(value not in (None, ()) for value in options.values()):
         raise click.UsageError("SOURCE is read as a picture, so a scene's options do not apply.")
     with progress_bar("Minibrot") as progress:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from gpufractal.cli.options import full_key, takes_scene
+from gpufractal.cli.options import full_key, loaded, takes_scene
 from gpufractal.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -76,12 +76,11 @@ def _played(scene: Scene, given: dict[str, Any]) -> Scene:
 def _moving(scene: Scene, options: dict[str, Any]) -> Scene:
     from gpufractal.animation import moves
     from gpufractal.cli.palettes import sweep_ends, with_file_read
-    from gpufractal.formats.sources import load
     from gpufractal.scene.overrides import parse_value
 
     ease = options.pop("ease")
     if (target := options.pop("to")) is not None:
-        scene = moves.toward(scene, load(target), ease)
+        scene = moves.toward(scene, loaded(target), ease)
     if options.pop("zoom"):
         scene = moves.zoom(scene, ease)
     for text in options.pop("sweep"):

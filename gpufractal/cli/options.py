@@ -57,22 +57,34 @@ def takes_scene(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def with_scene(source: str, **options: Any) -> None:
-        from gpufractal.formats.sources import load
-
-        scene = changed_by(options, load(source))
+        scene = changed_by(options, loaded(source))
         command(scene=scene, **options)
 
     return click.argument("source")(scene_options(with_scene))
 
 
+def loaded(source: str | Scene) -> Scene:
+    """Load a source of the running command, which has `scene_options`."""
+    from gpufractal.formats.sources import load
+
+    return load(source, skip_unknown=bool(click.get_current_context().params["skip_unknown"]))
+
+
 def changed_by(options: dict[str, Any], scene: Scene) -> Scene:
     """Apply the values of `scene_options`, and remove them from `options`."""
+    del options["skip_unknown"]  # which `loaded` follows
     short = {key: options.pop(name) for name, (key, *_) in _SHORT_FORMS.items()}
     scene = scene.replace(_changes(options.pop("assignments"), short))
     return _with_figure(scene, options.pop("axes"), options.pop("sheet"))
 
 
 def scene_options(decorated: Callable[..., None]) -> Callable[..., None]:
+    decorated = click.option(
+        "--skip-unknown",
+        is_flag=True,
+        default=None,
+        help="Leave out a flame file's unknown variations.",
+    )(decorated)
     decorated = click.option(
         "--sheet",
         multiple=True,

@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     "-o",
     "--output",
     metavar="FILE",
-    help="A .png, .jpg, .webp, .tif or .svg picture, .npz for raw fields, or .kfr for the "
-    "location. By default, a PNG.",
+    help="A .png, .jpg, .webp, .tif or .svg picture, .npz for raw fields, .kfr for the "
+    "location, or .flame or .flam3 for a flame. By default, a PNG.",
 )
 @takes_scene
 @device_option

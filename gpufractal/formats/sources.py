@@ -29,11 +29,14 @@ from gpufractal.systems.base import System
 Source = Scene | System | Mapping[str, Any] | str | os.PathLike[str]
 
 
-def load(source: Source, changes: Mapping[str, object] | None = None) -> Scene:
+def load(
+    source: Source, changes: Mapping[str, object] | None = None, *, skip_unknown: bool = False
+) -> Scene:
     """Return the scene of a preset's name, a scene file, a saved picture, a mapping or a system.
 
     Another program's file is a source too, and `FILE:ENTRY` chooses among its entries.
-    `changes` are dotted keys, as for `Scene.replace`.
+    `changes` are dotted keys, as for `Scene.replace`. With `skip_unknown`, a flame file's
+    unknown variations are left out with a warning, instead of being an error.
     """
     if isinstance(source, Scene):
         scene = source
@@ -42,7 +45,7 @@ def load(source: Source, changes: Mapping[str, object] | None = None) -> Scene:
     elif isinstance(source, Mapping):
         scene = Scene.from_dict(source)
     elif isinstance(source, str | os.PathLike):
-        scene = _read(*_locate(source))
+        scene = _read(*_locate(source), skip_unknown)
     else:
         raise InputError(f"expected a scene, a preset's name or a file, not {quoted(source)}")
     return scene if changes is None else scene.replace(changes)
@@ -100,17 +103,19 @@ def _palette_kind(ramp: NamedRamp) -> str:
     return "palette"
 
 
-def _read(path: Path, wanted: str | None) -> Scene:
-    return _chosen(_content(path), path, wanted)
+def _read(path: Path, wanted: str | None, skip_unknown: bool) -> Scene:
+    return _chosen(_content(path), path, wanted, skip_unknown)
 
 
-def _chosen(content: Scene | list[Entry], path: Path, wanted: str | None) -> Scene:
+def _chosen(
+    content: Scene | list[Entry], path: Path, wanted: str | None, skip_unknown: bool = False
+) -> Scene:
     with within(path):
         if isinstance(content, Scene):
             index_of([path.stem], wanted or "1")
             return content
         names = [entry.name for entry in content]
-        scene, dropped = content[index_of(names, wanted) if wanted else 0].read()
+        scene, dropped = content[index_of(names, wanted) if wanted else 0].read(skip_unknown)
     warn_of_losses(path, dropped, () if wanted else names)
     return scene
 

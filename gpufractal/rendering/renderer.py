@@ -100,7 +100,7 @@ class Renderer:
     ) -> Scene:
         """Write a picture, or raw fields to an .npz file; return the scene that the file carries.
 
-        A .kfr file gets the location, for Kalles Fraktaler.
+        A .kfr file gets the location, for Kalles Fraktaler, and a .flame or .flam3 file a flame.
 
         A PNG or a TIFF (which gets 16 bits) is not bound by memory. Large or slow work is kept
         beside the file until it is done, and the same call continues it, unless told to `restart`.
@@ -108,8 +108,14 @@ class Renderer:
         """
         scene, path = load(source), as_path(path)
         is_kfr = path.suffix.lower() == ".kfr"
-        if (is_svg(path) or is_npz(path) or is_kfr) and (workers, scheduler) != (None, None):
+        is_flame = path.suffix.lower() in (".flame", ".flam3")
+        is_shared = (workers, scheduler) != (None, None)
+        if (is_svg(path) or is_npz(path) or is_kfr or is_flame) and is_shared:
             raise InputError(f"{path.suffix} files are made in one process; leave out the workers")
+        if is_flame:
+            from gpufractal.rendering.genomes import save_flame
+
+            return save_flame(self._session, scene, path, progress)
         if is_kfr:
             from gpufractal.rendering.locations import save_kfr
 

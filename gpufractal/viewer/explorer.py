@@ -57,6 +57,7 @@ class Explorer:
         self.error = self.notice = ""
         self.notice_until = 0.0
         self.stacks: dict[Channel, Stack] = {"main": Stack(), "inset": Stack()}
+        self.skip_unknown = False  # in the flame files that it opens
         self.wake = wake
         self.exports = Exports(device, wake)
         self._open_link = partial(Link, "worker", device, wake)
@@ -113,7 +114,7 @@ class Explorer:
         """Go to a source's scene; or, given a palette file, color the present one with it."""
         with self._loading():
             try:
-                self._home = load(source)
+                self._home = load(source, skip_unknown=self.skip_unknown)
             except PaletteAsSourceError:
                 self.go_to(self.scene.replace({"color.palette": load_palette(source)}))
             else:

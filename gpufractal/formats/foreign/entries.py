@@ -39,10 +39,11 @@ class Entry:
     line: int
     reader: Callable[[], Imported]
     description: str = ""
+    lenient_reader: Callable[[], Imported] | None = None  # leaves out unknown variations
 
-    def read(self) -> Imported:
+    def read(self, skip_unknown: bool = False) -> Imported:
         try:
-            return self.reader()
+            return self.lenient_reader() if skip_unknown and self.lenient_reader else self.reader()
         except LineError:
             raise
         except InputError as error:

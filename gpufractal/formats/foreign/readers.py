@@ -17,6 +17,7 @@ class _Format(NamedTuple):
 
 
 _FORMATS = (
+    _Format("flam3.reader", (".flame", ".flam3"), r"(?i)<(?:jwf-)?flame[\s>]"),
     _Format("kalles.reader", (".kfr",), r"(?im)^[ \t]*(?:Zoom|FractalType)[ \t]*:"),
     _Format(
         "fraktaler",

@@ -1,0 +1,1 @@
+"""The .flame and .flam3 files of flam3, Apophysis and their kin."""

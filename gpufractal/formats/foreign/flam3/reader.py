@@ -1,0 +1,156 @@
+"""Reading a .flame or .flam3 file."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from gpufractal.errors import quoted, suggestion
+from gpufractal.formats.foreign.entries import MAX_ENTRIES, Entry, Imported, LineError
+from gpufractal.formats.foreign.flam3 import markup, names, palettes
+from gpufractal.formats.foreign.flam3.markup import Attribute, Element, Piece
+from gpufractal.formats.foreign.flam3.xforms import Losses, Table, read_xform
+from gpufractal.scene.scene import Scene
+from gpufractal.schema.values import Exact, Real, Whole
+from gpufractal.systems.flame.system import MAX_SYMMETRY, Flame
+from gpufractal.systems.flame.transform import MAX_TRANSFORMS
+from gpufractal.systems.flame.variations import VARIATIONS
+
+_TAGS = {"xform", "finalxform", "symmetry", "edit", *palettes.FORMS}
+_SETTINGS = {"supersample": "oversample"} | {key: key for key in ("oversample", *names.SETTINGS)}
+_DEFAULTS = {"size": "100 100", "center": "0 0", "scale": "50", "zoom": "0", "rotate": "0"}
+_DEFAULTS |= {"quality": "1", "background": "0 0 0", "soloxform": "-1"}
+_MOST_NAMED = 12
+
+
+def entries(text: str, path: Path) -> list[Entry]:
+    found: list[Entry] = []
+    for piece in markup.pieces(text):
+        if len(found) == MAX_ENTRIES:
+            raise LineError(piece.line, f"a file has at most {MAX_ENTRIES:,} flames; split it")
+        name = piece.name() or f"{path.stem}-{len(found) + 1}"
+        strict, lenient = (partial(_read, piece, skip) for skip in (False, True))
+        found.append(Entry(name, piece.line, strict, lenient_reader=lenient))
+    return found
+
+
+def _read(piece: Piece, skip_unknown: bool) -> Imported:
+    flame, losses = markup.parse(piece), Losses()
+    given = {key: Attribute(key, text, flame.line) for key, text in _DEFAULTS.items()}
+    given |= flame.attributes
+    _open_layers(flame, losses.dropped)
+    system = {"kind": "flame", **_transforms(flame, given["soloxform"].number(), losses)}
+    unknown = _unknown(losses.unknown, skip_unknown)
+    for key, attribute in given.items():
+        if key in _SETTINGS:
+            system[_SETTINGS[key]] = attribute.parsed(Flame.settings()[_SETTINGS[key]].parse)
+    zoom = 2 ** given["zoom"].parsed(Real(-60, 60).parse)
+    system["quality"] = max(given["quality"].parsed(Real(1e-30, 1e9).parse) * zoom**2, 1e-3)
+    size = [word.parsed(Whole(1, 10**6).parse) for word in given["size"].words(2, 2)]
+    scale = given["scale"].parsed(Real(1e-30, 1e30).parse) * zoom
+    view = {
+        "center": [word.parsed(Exact().parse) for word in given["center"].words(2, 2)],
+        "span": [f"{side / scale:.15g}" for side in size],
+        "rotation": 0.0 - given["rotate"].number(),
+        "matrix": [[1, 0], [0, -1]],
+    }
+    color = _color(flame, given["background"], losses.dropped)
+    tables = {"system": system, "view": view, "color": color, "image": {"size": size}}
+    dropped = _few([*losses.dropped, *_unfollowed(flame)])
+    return Imported(Scene.from_dict(tables), unknown + dropped)
+
+
+def _few(phrases: list[str]) -> list[str]:
+    phrases = list(dict.fromkeys(phrases))
+    excess = len(phrases) - _MOST_NAMED
+    return phrases[:_MOST_NAMED] + [f"{excess:,} more"] * (excess > 0)
+
+
+def _unknown(found: list[Attribute], skip: bool) -> list[str]:
+    if not found:
+        return []
+    listed = _few([quoted(attribute.name) for attribute in found])
+    phrase = f"unknown variation{'s' * (len(listed) > 1)} {', '.join(listed)}"
+    if skip:
+        return [f"the {phrase}"]
+    remedy = "--skip-unknown (in Python, skip_unknown=True) draws the flame without"
+    hint = suggestion(found[0].name, VARIATIONS) if len(listed) == 1 else ""
+    raise LineError(found[0].line, f"{phrase}; {remedy} {'them' if listed[1:] else 'it'}{hint}")
+
+
+def _open_layers(flame: Element, dropped: list[str]) -> None:
+    """JWildfire may wrap a flame's parts in layers."""
+    layers = [child for child in flame.children if child.tag == "layer"]
+    if layers:
+        others = [child for child in flame.children if child.tag != "layer"]
+        flame.children = others + layers[0].children
+        dropped.extend(["every layer but the first"] * (len(layers) > 1))
+
+
+def _transforms(flame: Element, solo: float, losses: Losses) -> Table:
+    tables: list[Table] = []
+    system: Table = {}
+    symmetries = []  # each with the count of the transforms before it
+    for child in flame.children:
+        index = len(tables) + ("final" in system)
+        if child.tag == "xform":
+            tables.append(read_xform(child, index, losses))
+        elif child.tag == "finalxform":
+            if "final" in system:
+                raise LineError(child.line, "a flame has one <finalxform> at most; remove one")
+            final = read_xform(child, index, losses)
+            losses.dropped += ["the final transform's xaos"] * ("xaos" in final)
+            system["final"] = {k: v for k, v in final.items() if k not in ("weight", "xaos")}
+        elif child.tag == "symmetry":
+            kind = child.required("kind").parsed(Whole(-MAX_SYMMETRY, MAX_SYMMETRY).parse)
+            losses.dropped += ["the random symmetry of kind 0"] * (kind == 0)
+            symmetries.append((kind, len(tables)))
+            tables += _symmetric(kind)
+        if len(tables) > MAX_TRANSFORMS:
+            raise LineError(child.line, f"a flame has at most {MAX_TRANSFORMS:,} transforms")
+    if not tables:
+        raise LineError(flame.line, "this flame has no <xform>; check that it is whole")
+    if solo > -1:
+        tables = [t if k == int(solo) else t | {"opacity": 0} for k, t in enumerate(tables)]
+    elif symmetries:
+        # The setting can stand for the last transforms, unless xaos tells them apart.
+        kind, own = symmetries[-1]
+        is_last = 0 < own == len(tables) - len(_symmetric(kind))
+        if is_last and all(len(table.get("xaos", ())) <= own for table in tables):
+            system["symmetry"], tables = kind or 1, tables[:own]
+    return {"transforms": tables, **system}
+
+
+def _symmetric(kind: int) -> list[Table]:
+    """Xaos counts them in flam3's order: by their determinants, after rounding to six places."""
+    maps = [[-1.0, 0, 0, 1, 0, 0]] * (kind < 0)
+    for step in range(1, abs(kind)):
+        angle = step * (2 * math.pi / abs(kind))
+        cos, sin = (1e-6 * round(1e6 * wave(angle)) for wave in (math.cos, math.sin))
+        maps.append([cos, -sin, sin, cos, 0, 0])
+    maps.sort(key=lambda m: m[0] * m[3] - m[1] * m[2])
+    return [{"map": affine, "color_speed": 0, "turns": False} for affine in maps]
+
+
+def _color(flame: Element, background: Attribute, dropped: list[str]) -> Mapping[str, object]:
+    shares = background.numbers(3, 3)
+    if not 0 <= min(shares) <= max(shares) <= 1:
+        dropped.append("the background's levels beyond 0 to 1")
+    color = {"background": palettes.hex_color([255 * share for share in shares])}
+    palette = palettes.read_palette(flame, dropped)
+    return {"palette": palette, **color} if palette else color
+
+
+def _unfollowed(flame: Element) -> list[str]:
+    phrases = [f"the element {quoted(c.tag)}" for c in flame.children if c.tag not in _TAGS]
+    for key, attribute in flame.attributes.items():
+        if key in names.NEUTRAL_IN_FLAME and not attribute.equals(names.NEUTRAL_IN_FLAME[key]):
+            phrases.append(key)
+        elif key == "post_symmetry_type" and attribute.text.lower() != "none":
+            phrases.append("post_symmetry")
+        elif stride := names.CURVES.get(key):
+            words = attribute.text.split()
+            phrases += ["its tone curves"] * (words[::stride] != words[1::stride])
+    return phrases

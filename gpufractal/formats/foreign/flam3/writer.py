@@ -1,0 +1,161 @@
+"""Writing a flame as flam3 reads it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from gpufractal.errors import InputError
+from gpufractal.formats.foreign.flam3.names import NUMBERED_VARIATIONS, SETTINGS
+from gpufractal.formats.foreign.flam3.xforms import swapped
+from gpufractal.scene.scene import Scene
+from gpufractal.schema.section import AUTO
+from gpufractal.systems.flame.system import Flame
+from gpufractal.systems.flame.transform import IDENTITY, Transform
+from gpufractal.systems.flame.variations import FORMULA, VARIATIONS
+
+_FLIP_X, _FLIP_Y = np.diag([-1.0, 1.0]), np.diag([1.0, -1.0])
+_IN_THE_PLANE = {"linear3D": "linear"}
+_COLORS_IN_A_LINE = 8
+
+
+def writable_flame(scene: Scene) -> Flame:
+    flame = scene.system
+    if not isinstance(flame, Flame):
+        raise InputError(f"a flame file holds kind flame, not {flame.kind}; save a scene file")
+    if FORMULA in _variations(flame):
+        raise InputError("a flame file cannot hold a transform's formula; save a scene file")
+    return flame
+
+
+def cautions(scene: Scene) -> list[str]:
+    """Say where flam3 will not draw what we do."""
+    foreign = _variations(writable_flame(scene)) - {*NUMBERED_VARIATIONS, *_IN_THE_PLANE}
+    notes = [f"flam3 has no variation {name}, though Apophysis has" for name in sorted(foreign)]
+    if scene.image.transparent:
+        notes.append("a flame file holds no image.transparent; give flam3-render transparency=1")
+    if scene.image.reveal != 1:
+        notes.append("a flame file holds no image.reveal")
+    return notes
+
+
+def _variations(flame: Flame) -> set[str]:
+    return {name for t in (*flame.transforms, flame.final) if t for name in t.used}
+
+
+def flame_text(scene: Scene, colors: Any, name: str) -> str:
+    """`scene` is resolved and framed. `colors` are 256 rows of bytes."""
+    flame = writable_flame(scene)
+    transforms, symmetry = flame.played(), 1
+    if all(len(transform.xaos) <= len(flame.transforms) for transform in transforms):
+        transforms, symmetry = transforms[: len(flame.transforms)], flame.symmetry or 1
+    camera, transforms, final = _camera(scene, transforms, flame.final or None)
+    points, pixels = scene.image.points, math.prod(scene.image.size)
+    head = {
+        "name": "".join(filter(str.isprintable, name)),
+        "version": "gpufractal",
+        **camera,
+        "quality": flame.quality if points == AUTO else points / pixels,
+        "background": [level / 255 for level in bytes.fromhex(scene.color.background[1:])],
+        "oversample": flame.oversample,
+        **{key: getattr(flame, key) for key in SETTINGS},
+    }
+    rows = np.asarray(colors, np.uint8).reshape(-1, 3 * _COLORS_IN_A_LINE)
+    body = [
+        *(f"<xform {_attributes(_xform(transform))}/>" for transform in transforms),
+        *[f'<symmetry kind="{symmetry}"/>'] * (symmetry != 1),
+        *([f"<finalxform {_attributes(_shared(final))}/>"] if final else []),
+        f'<palette count="{len(colors)}" format="RGB">',
+        *(f"  {row.tobytes().hex().upper()}" for row in rows),
+        "</palette>",
+    ]
+    lines = [f"<flame {_attributes(head)}>", *(f"  {line}" for line in body), "</flame>"]
+    return "\n".join(["<flames>", *lines, "</flames>", ""])
+
+
+def _camera(
+    scene: Scene, transforms: list[Transform], final: Transform | None
+) -> tuple[dict[str, object], list[Transform], Transform | None]:
+    """flam3's camera only turns, with y down. The transforms take over any mirror or skew."""
+    frame = scene.view.frame(scene.image.size)
+    stretch = math.sqrt(abs(np.linalg.det(frame.shape)))
+    center, to_picture = frame.origin, _FLIP_Y @ np.linalg.inv(frame.shape / stretch)
+    if _is_turn(to_picture):
+        pass
+    elif final is None or final.opacity in (0, 1):
+        final = final if final and final.opacity else Transform(color_speed=0)
+        final = replace(final, post=_after(to_picture, final.post))
+        center, to_picture = to_picture @ center, np.eye(2)
+    elif _is_turn(to_picture @ _FLIP_X):
+        transforms, final = [_mirrored(transform) for transform in transforms], _mirrored(final)
+        center, to_picture = _FLIP_X @ center, to_picture @ _FLIP_X
+    else:
+        raise InputError(
+            "a flame file cannot hold a skewed view with a final transform of partial opacity; "
+            "change one, or save a scene file"
+        )
+    camera = {
+        "size": frame.size,
+        "center": center.tolist(),
+        "scale": 1 / (float(frame.pixel) * stretch),
+        "rotate": math.degrees(math.atan2(to_picture[1, 0], to_picture[0, 0])),
+    }
+    return dict(camera), transforms, final
+
+
+def _is_turn(matrix: Any) -> bool:
+    (a, b), (c, d) = matrix
+    return bool(abs(a - d) + abs(b + c) < 1e-9)
+
+
+def _after(matrix: Any, affine: Sequence[float]) -> tuple[float, ...]:
+    linear, shift = matrix @ np.reshape(affine[:4], (2, 2)), matrix @ affine[4:]
+    return (*linear.ravel().tolist(), *shift.tolist())
+
+
+def _mirrored(transform: Transform) -> Transform:
+    """Mirror in x, since some variations read the map's other columns."""
+    a, b, c, d, e, f = transform.map
+    return replace(transform, map=(-a, b, -c, d, e, f), post=_after(_FLIP_X, transform.post))
+
+
+def _xform(transform: Transform) -> dict[str, object]:
+    xaos = {"chaos": transform.xaos} if transform.xaos else {}
+    turns = int(transform.turns)
+    return {"weight": transform.weight, **_shared(transform), **xaos, "animate": turns}
+
+
+def _shared(transform: Transform) -> dict[str, object]:
+    """Every parameter is written, since programs differ in their defaults."""
+    numbers: dict[str, float] = {}
+    for name in transform.used:
+        written = _IN_THE_PLANE.get(name, name)
+        numbers[written] = numbers.get(written, 0) + transform.variations[name]
+        numbers |= {k: transform.params.get(k, v) for k, v in VARIATIONS[name].params.items()}
+    return {
+        "color": transform.color,
+        "symmetry": 1 - 2 * transform.color_speed,  # all that Apophysis reads
+        "color_speed": transform.color_speed,
+        **numbers,
+        "coefs": swapped(transform.map),
+        **({"post": swapped(transform.post)} if transform.post != IDENTITY else {}),
+        "opacity": transform.opacity,
+    }
+
+
+def _attributes(values: Mapping[str, object]) -> str:
+    return " ".join(f'{key}="{_text(value)}"' for key, value in values.items())
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return escape(value)
+    if isinstance(value, Iterable):
+        return " ".join(map(_text, value))
+    # flam3 refuses a number that underflows.
+    return f"{value:.15g}" if abs(value) > 1e-300 else "0"

@@ -1,0 +1,28 @@
+"""Saving a flame for flam3 and Apophysis."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from gpufractal.engines.framing import settle_view
+from gpufractal.engines.points.flame.engine import flame_colors
+from gpufractal.engines.registry import engine_for
+from gpufractal.formats.atomic import atomic_write, check_destination
+from gpufractal.formats.foreign.flam3.writer import cautions, flame_text
+from gpufractal.gpu.session import Session
+from gpufractal.rendering.resolve import picture_task
+from gpufractal.rendering.run import Progress, Run
+from gpufractal.scene.scene import Scene
+
+
+def save_flame(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
+    check_destination(path)
+    notes = cautions(scene)  # refuses before any work
+    task = picture_task(session.device, scene)
+    for note in notes:
+        task.caution(note)
+    Run(session, task, settle_view(task, engine_for(scene.system))).finish(progress)
+    text = flame_text(task.scene, flame_colors(task.scene), path.stem)
+    with atomic_write(path) as stream:
+        stream.write(text.encode("ascii", "xmlcharrefreplace"))
+    return task.recorded
