@@ -70,7 +70,7 @@ VALUES = {
     "whorl": (0.3, -0.6),
 }
 # A transform's keys for the places where floats and doubles part.
-FAR = (300, 100, -70, 280, 0, 0)
+FAR = (900, 300, -210, 840, 0, 0)
 EDGES = {
     "waves": {"map": (0.9, 0.3, -0.2, 0.85, 0, 0)},
     "rings": {"map": (0.9, 0.3, -0.2, 0.85, 0, 0)},
@@ -80,7 +80,7 @@ EDGES = {
     "sec": {"map": FAR},
     "foci": {"map": FAR},
     "sinh": {"map": FAR},
-    "elliptic": {"map": (0.4, 0, 0, 1e-7, 0, 0), "post": (1, 0, 0, 1e7, 0, 0)},
+    "elliptic": {"map": (0.4, 0, 0, 1e-4, 0, 0), "post": (1, 0, 0, 1e4, 0, 0)},
     "curl": {
         "map": (1e9, 0, 0, 1e9, 0, 0),
         "params": {"curl_c2": 1e3},
@@ -95,6 +95,11 @@ EDGES = {
     "julian": {"params": {"julian_power": 2.5}},
     "modulus": {"params": {"modulus_x": -0.5, "modulus_y": 0.7}},
     "bipolar": {"params": {"bipolar_shift": -3.3}},
+}
+# These give a few dots or lose their points, which shows only in what the gasket makes of them.
+BY_FEEDBACK = {
+    *((name, "default") for name in ("mobius", "modulus", "parabola", "pdj", "perspective")),
+    *((name, "edge") for name, keys in EDGES.items() if keys.get("map") == FAR),
 }
 OF_FLAM3 = sorted(VARIATIONS.keys() - {"linear3D", "hemisphere"})
 CASES = [
@@ -119,8 +124,13 @@ def transform(name, case="set"):
     return {"map": MAP, "variations": weights, "color_speed": 0, **keys}
 
 
-def scene(shown, **system):
-    system = {"kind": "flame", "transforms": [*GASKET, shown], "quality": QUALITY, **TONE, **system}
+def transforms_of(name, case):
+    opacity = int((name, case) in BY_FEEDBACK)
+    return [*(keys | {"opacity": opacity} for keys in GASKET), transform(name, case)]
+
+
+def scene(transforms, **system):
+    system = {"kind": "flame", "transforms": transforms, "quality": QUALITY, **TONE, **system}
     return gf.load(
         {
             "system": system,
@@ -132,7 +142,7 @@ def scene(shown, **system):
 
 
 def draw(shown, **system):
-    return gf.render(scene(shown, **system)).pixels
+    return gf.render(scene([*GASKET, shown], **system)).pixels
 
 
 def element(tag, attributes, content=""):
@@ -152,7 +162,7 @@ def xform(keys):
 @cache
 def expected(name, case="set"):
     camera = {"size": f"{SIDE} {SIDE}", "scale": SIDE / SPAN, "center": "0 0"}
-    parts = [xform(keys) for keys in (*GASKET, transform(name, case))]
+    parts = [xform(keys) for keys in transforms_of(name, case)]
     for index, (red, green, blue) in enumerate(PALETTE):
         parts.append(element("color", {"index": index, "rgb": f"{red} {green} {blue}"}))
     settings = {**camera, **TONE, "quality": QUALITY, "temporal_samples": 1}
@@ -161,7 +171,7 @@ def expected(name, case="set"):
 
 @cache
 def drawn(name, case="set"):
-    return draw(transform(name, case))
+    return gf.render(scene(transforms_of(name, case))).pixels
 
 
 def test_the_table_is_complete():
@@ -178,7 +188,9 @@ def test_the_table_is_complete():
 )
 def test_a_variation_matches_flam3(name, case):
     oracle = expected(name, case)
-    assert oracle.difference(drawn(name, case)) <= oracle.allowed
+    assert oracle.pixels.mean() > 0.3
+    # Stricter than `allowed`, since one level is much in a picture that is mostly black.
+    assert oracle.difference(drawn(name, case)) <= 1.5 * oracle.noise + 0.05
 
 
 @flam3.needs_flam3

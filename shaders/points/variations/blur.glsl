@@ -105,7 +105,8 @@ vec2 vary_flower(Spot p, float weight, float petals, float holes, inout Stream r
 
 #ifdef USES_CONIC
 vec2 vary_conic(Spot p, float weight, float eccentricity, float holes, inout Stream random) {
-    return weight * (next_float(random) - holes) * eccentricity / (p.radius + eccentricity * p.x) * p.at;
+    float outline = eccentricity / (p.radius + eccentricity * p.x);
+    return weight * (next_float(random) - holes) * outline * p.at;
 }
 #endif
 

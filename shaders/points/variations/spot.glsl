@@ -61,4 +61,6 @@ vec2 next_pair(inout Stream random) {
 }
 
 // One of the branches of a root, from 0.
-float next_branch(float power, inout Stream random) { return floor(abs(power) * next_float(random)); }
+float next_branch(float power, inout Stream random) {
+    return floor(abs(power) * next_float(random));
+}

@@ -33,22 +33,26 @@ vec2 cosine_of(vec2 z) {
 // The divisors are sums of squares, which do not cancel near a pole.
 vec2 tangent_of(vec2 z) {
     Parts t = parts_of(z);
-    return unless_cosh_overflows(2.0 * z.y, vec2(t.s * t.c, t.sh * t.ch) / (t.c * t.c + t.sh * t.sh));
+    vec2 above = vec2(t.s * t.c, t.sh * t.ch);
+    return unless_cosh_overflows(2.0 * z.y, above / (t.c * t.c + t.sh * t.sh));
 }
 
 vec2 cotangent_of(vec2 z) {
     Parts t = parts_of(z);
-    return unless_cosh_overflows(2.0 * z.y, vec2(t.s * t.c, -t.sh * t.ch) / (t.s * t.s + t.sh * t.sh));
+    vec2 above = vec2(t.s * t.c, -t.sh * t.ch);
+    return unless_cosh_overflows(2.0 * z.y, above / (t.s * t.s + t.sh * t.sh));
 }
 
 vec2 secant_of(vec2 z) {
     Parts t = parts_of(z);
-    return unless_cosh_overflows(z.y, vec2(t.c * t.ch, t.s * t.sh) / (t.c * t.c + t.sh * t.sh));
+    vec2 above = vec2(t.c * t.ch, t.s * t.sh);
+    return unless_cosh_overflows(z.y, above / (t.c * t.c + t.sh * t.sh));
 }
 
 vec2 cosecant_of(vec2 z) {
     Parts t = parts_of(z);
-    return unless_cosh_overflows(z.y, vec2(t.s * t.ch, -t.c * t.sh) / (t.s * t.s + t.sh * t.sh));
+    vec2 above = vec2(t.s * t.ch, -t.c * t.sh);
+    return unless_cosh_overflows(z.y, above / (t.s * t.s + t.sh * t.sh));
 }
 
 #ifdef USES_SIN
