@@ -11,6 +11,7 @@ from gpufractal.analysis.boxes import count_boxes
 from gpufractal.analysis.collage import add_collage
 from gpufractal.analysis.curves import drawing_facts, lsystem_facts
 from gpufractal.analysis.facts import Facts
+from gpufractal.analysis.flames import flame_facts
 from gpufractal.analysis.minibrots import add_minibrot
 from gpufractal.analysis.orbits import bifurcation_facts, flow_facts, map_facts
 from gpufractal.analysis.planes import basin_facts, escape_facts, is_deep, newton_facts
@@ -31,6 +32,7 @@ from gpufractal.systems.bifurcation import Bifurcation
 from gpufractal.systems.digraph import Digraph
 from gpufractal.systems.drawing import Drawn
 from gpufractal.systems.escape import Escape
+from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.flow import Flow
 from gpufractal.systems.ifs import IFS
 from gpufractal.systems.lsystem import LSystem
@@ -44,6 +46,7 @@ _ANALYSTS: Mapping[type, Callable[[Any, Scene, Facts], None]] = {
     IFS: self_affine_facts,
     Digraph: self_affine_facts,
     Tile: tile_facts,
+    Flame: flame_facts,
     Map: map_facts,
     Flow: flow_facts,
     Bifurcation: bifurcation_facts,

@@ -19,6 +19,7 @@ from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.cloud import PointSystem
 from gpufractal.systems.drawing import Drawn
 from gpufractal.systems.escape_time import EscapeTime
+from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.newton import Newton
 
 _PIXELS, _ITERATED_PIXELS, _LONGEST_SIDE = 2_000_000, 600_000, 4096
@@ -80,6 +81,14 @@ def _cloud(scene: Scene, renderer: Opener) -> Silhouette:
     return Silhouette(fields["density"] > 0, subject, _pixel(fields.scene))
 
 
+def _flame(scene: Scene, renderer: Opener) -> Silhouette:
+    points = _POINTS if scene.image.points == AUTO else scene.image.points
+    fields = renderer().compute(
+        _sized(scene, _PIXELS).replace({"image.points": points}), ["density"]
+    )
+    return Silhouette(fields["density"] > 0, "the points in view", _pixel(fields.scene))
+
+
 def _basins(scene: Scene, renderer: Opener) -> Silhouette:
     fields = renderer().compute(_sized(scene, _ITERATED_PIXELS), ["basin"])
     return Silhouette(_borders(fields["basin"]), "the basins' boundary", _pixel(fields.scene))
@@ -111,6 +120,7 @@ def _borders(labels: NDArray[Any]) -> Mask:
 
 _TRACERS: Mapping[type, Callable[[Scene, Opener], Silhouette]] = {
     PointSystem: _cloud,
+    Flame: _flame,
     Newton: _basins,
     EscapeTime: _escape,
 }

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.animation.fine import DEEP
+from gpufractal.animation.flames import matched_scenes
 from gpufractal.animation.flight import log
 from gpufractal.animation.morph import rows_of
 from gpufractal.animation.poses import opening
@@ -25,9 +26,11 @@ from gpufractal.scene.scene import Scene
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, SettingError
 from gpufractal.systems.arithmetic import Arithmetic
+from gpufractal.systems.base import Points, corners
 from gpufractal.systems.cloud import PointSystem
 from gpufractal.systems.drawing import is_drawing
 from gpufractal.systems.escape_time import PixelSystem
+from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.tile import Tile
 
 SECONDS = 6.0
@@ -61,13 +64,11 @@ def toward(scene: Scene, target: Scene, ease: str) -> Scene:
     if scene.system.kind != target.system.kind:
         kinds = f"{scene.system.kind} cannot move to kind {target.system.kind}"
         raise InputError(f"--to: a scene of kind {kinds}; give two of one kind")
-    if scene.system != target.system:
+    if isinstance(scene.system, Flame):
+        scene, target = matched_scenes(scene, target)
+    elif scene.system != target.system:
         scene, target = _in_maps(scene), _in_maps(target)
-    ours, theirs = (
-        dotted({t: getattr(s, t).to_dict() for t in ("system", "view", "color")})
-        for s in (scene, target)
-    )
-    ours, theirs = ({k: v for k, v in keys.items() if v != {}} for keys in (ours, theirs))
+    ours, theirs = _keys_of(scene), _keys_of(target)
     # A parameter that only one of them has keeps its value.
     first = {key: value for key, value in theirs.items() if key not in ours}
     last = {key: value for key, value in theirs.items() if ours.get(key, value) != value}
@@ -94,6 +95,13 @@ def toward(scene: Scene, target: Scene, ease: str) -> Scene:
     if not last:
         raise InputError("--to: the two scenes do not differ in their system, view or colors")
     return between(scene, first, last, ease, _zoom_seconds(*widths))
+
+
+def _keys_of(scene: Scene) -> dict[str, object]:
+    tables = {table: getattr(scene, table).to_dict() for table in ("system", "view", "color")}
+    if isinstance(scene.system, Flame) and scene.system.final:
+        tables["system"]["final"] = scene.system.final.to_dict()  # with its defaults
+    return {key: value for key, value in dotted(tables).items() if value != {}}
 
 
 def _in_maps(scene: Scene) -> Scene:
@@ -143,7 +151,7 @@ def zoom(scene: Scene, ease: str) -> Scene:
     system = with_system(scene).resolved().system
     if isinstance(system, PointSystem) and system.in_space:
         return between(scene, {"view.span": AUTO}, {"view.span": view.span}, ease)
-    outline = system.outline()
+    outline = _flame_outline(scene) if isinstance(system, Flame) else system.outline()
     center = (
         (outline.min(axis=0) + outline.max(axis=0)) / 2
         if view.center == AUTO
@@ -157,6 +165,13 @@ def zoom(scene: Scene, ease: str) -> Scene:
     }
     last = {"view.span": view.span, "view.center": first["view.center"]}
     return between(scene, first, last, ease, _zoom_seconds(whole[0], _width(view.span)))
+
+
+def _flame_outline(scene: Scene) -> Points:
+    """Only the device knows where a flame lies."""
+    view = shared_renderer()._prepare(scene.replace({"view": None}), "view").resolved().view
+    (x, y), (across, up) = np.array(view.center, float), np.array(view.span, float) / 2
+    return corners(x - across, x + across, y - up, y + up)
 
 
 def _following(scene: Scene, key: str, formula: str) -> Scene:
@@ -190,6 +205,13 @@ def turntable(scene: Scene) -> Scene:
     )
 
 
+def spin(scene: Scene) -> Scene:
+    """Turn each transform of a flame once round."""
+    if not isinstance(scene.system, Flame):
+        raise InputError("--spin needs a flame; to turn a picture, use --sweep view.rotation=0:360")
+    return _following(scene, "system.turn", f"{scene.system.turn!r} + 360*t")
+
+
 def cycle(scene: Scene) -> Scene:
     """Shift the palette until it is back where it was."""
     return _following(scene, "color.offset", f"{scene.color.offset!r} + {palette_period(scene)}*t")
@@ -200,11 +222,10 @@ def growth(scene: Scene) -> Scene:
     system = with_system(scene).resolved().system
     if is_drawing(system):
         return _following(scene, "image.reveal", "t")
-    if isinstance(system, PointSystem):
+    if isinstance(system, PointSystem | Flame):
         # One long orbit grows evenly; a cloud looks full after a small share of its points.
-        return _following(
-            scene, "image.reveal", "t" if system.single_orbit else f"{_FIRST_POINTS}^(1 - t)"
-        )
+        even = isinstance(system, PointSystem) and system.single_orbit
+        return _following(scene, "image.reveal", "t" if even else f"{_FIRST_POINTS}^(1 - t)")
     if not isinstance(system, PixelSystem):
         raise InputError(f"--grow: kind {system.kind} has neither points nor iterations")
     first, last = _step_range(opening(scene))

@@ -10,15 +10,18 @@ from typing import Any, Protocol
 import numpy as np
 
 from gpufractal.animation.curves import Timing
+from gpufractal.animation.flames import matched_finals, matched_transforms
 from gpufractal.animation.tracks import matrices_of, value_at
 from gpufractal.errors import InputError
 from gpufractal.rendering.resolve import with_look, with_system
 from gpufractal.scene.animation import Animation
 from gpufractal.scene.scene import Scene, recording
 from gpufractal.schema.section import AUTO, SettingError, settled
+from gpufractal.systems.flame.system import Flame
 
 FLOWN = ("view.center", "view.span")
 FLIGHT = "flight"  # stands for both of those, which move together
+_TRANSFORMS, _FINAL, _SYMMETRY = "system.transforms", "system.final", "system.symmetry"
 _UNRECORDED = {"system.fraction": 0.5}  # what "auto" means, where no record says so
 
 
@@ -73,13 +76,34 @@ class Poses:
         if key == FLIGHT:
             views = [self._known(pose, [*FLOWN, "view.fit"]).view for pose in poses]
             return [(settled(v.center), v.seen_span(self.opening.image.size)) for v in views]
+        if isinstance(self.opening.system, Flame) and key in (_TRANSFORMS, _FINAL, _SYMMETRY):
+            return self._matched(key, poses)
         values = [value_at(self._known(pose, [key]), key) for pose in poses]
         if None in values:
             raise SettingError(key, "has no value at time 0 to move from; give it one in the scene")
         return [_UNRECORDED.get(key, AUTO) if value == AUTO else value for value in values]
 
+    def _matched(self, key: str, poses: Sequence[Scene]) -> list[Any]:
+        systems = (with_system(pose).resolved().system for pose in poses)
+        flames = [system for system in systems if isinstance(system, Flame)]
+        if key == _TRANSFORMS:
+            return matched_transforms(flames, with_symmetry=_SYMMETRY in self._eases)
+        return matched_finals(flames) if key == _FINAL else [1] * len(poses)
+
+    def _add_flame_followers(self) -> None:
+        """A new seed is a new flame, and a symmetry that moves is spelled out as transforms."""
+        leaders = [_SYMMETRY]
+        if "image.seed" in self._eases and self.opening.system.is_random:
+            leaders.append("image.seed")
+            self._eases.setdefault("color.palette", self._eases["image.seed"])
+        if led := [self._eases[key] for key in leaders if key in self._eases]:
+            led += [self._eases.pop(key) for key in self.keys if key.startswith(_TRANSFORMS)]
+            self._eases[_TRANSFORMS] = dict(sorted(item for eases in led for item in eases.items()))
+
     def _add_followers(self) -> None:
         """Move the automatic keys that would jump as soon as their leader left a keyframe."""
+        if isinstance(self.opening.system, Flame):
+            self._add_flame_followers()
         if "color.palette" in self._eases and self.opening.color.background == AUTO:
             self._eases.setdefault("color.background", self._eases["color.palette"])
         if eases := self._eases.get("system.maps"):
@@ -107,6 +131,8 @@ def _track_of(key: str, named: set[str]) -> str:
     """A part of a value moves with the whole, if that is named too."""
     if key.startswith(FLOWN):
         return FLIGHT
+    if key.startswith(f"{_FINAL}."):
+        return _FINAL
     parts = key.split(".")
     wholes = (".".join(parts[:count]) for count in range(1, len(parts) + 1))
     return next(whole for whole in wholes if whole in named)

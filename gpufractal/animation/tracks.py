@@ -10,14 +10,16 @@ import numpy as np
 
 from gpufractal.animation.curves import Array, Curve, Timing
 from gpufractal.animation.fine import FinePath
+from gpufractal.animation.flames import MovingTransform, complete
 from gpufractal.animation.morph import Morph, rows_of
-from gpufractal.color.palettes import palette_table
+from gpufractal.color.palettes import palette_bytes, palette_table
 from gpufractal.color.spaces import (
     hex_color,
     linear_color,
     linear_to_oklab,
     linear_to_srgb,
     oklab_to_linear,
+    srgb_to_linear,
 )
 from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
@@ -26,9 +28,11 @@ from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import SettingError
 from gpufractal.schema.values import Whole
 from gpufractal.systems.arithmetic import Arithmetic
+from gpufractal.systems.flame.system import Flame
+from gpufractal.systems.flame.transform import matrices
 from gpufractal.systems.map_forms import MapForm, expanded, matrix_of
 
-_PALETTE_STOPS = 129
+_PALETTE_STOPS, _FLAME_STOPS = 129, 256
 _SWITCHING = (
     "formula",
     "phases",
@@ -47,7 +51,9 @@ def value_at(scene: Scene, key: str) -> Any:
     """Return the plain value of a dotted key, or None if the scene has none."""
     table, *path = key.split(".")
     value: Any = getattr(scene, table).to_dict()
-    for part in path:
+    for depth, part in enumerate(path):
+        if depth == 2 and path[0] == "transforms" and value is not None:
+            value = complete(value)
         if isinstance(value, list):
             value = value[int(part)] if part.isdigit() and int(part) < len(value) else None
         elif isinstance(value, Mapping):
@@ -91,6 +97,12 @@ def _blend(
     if name in ("maps", "edges") and len(path) < 2:
         ends = 2 * (name == "edges")
         return _moving_map(timing, values, ends) if path else _moving_maps(timing, values, ends)
+    if key == "system.final":
+        return MovingTransform(timing, values).at
+    if key == "system.transforms":
+        return partial(_each, [MovingTransform(timing, t) for t in zip(*values, strict=True)])
+    if name == "transforms" and path[-1] in ("map", "post"):
+        return partial(_only, partial(_rows, Morph(timing, matrices(values)[:, None]), []))
     if key == "view.matrix":
         return partial(
             _linear_part, Morph(timing, np.pad(values, [(0, 0), (0, 0), (0, 1)])[:, None])
@@ -153,12 +165,20 @@ def _wholes(curve: Curve, time: float) -> Any:
     return curve.at(time).round().astype(int).tolist()
 
 
+def _each(transforms: Sequence[MovingTransform], time: float) -> list[Any]:
+    return [transform.at(time) for transform in transforms]
+
+
 def _linear_part(morph: Morph, time: float) -> Any:
     return morph.at(time)[0, :, :-1].tolist()
 
 
 def _sampled(palette: Any, scene: Scene) -> Array:
-    colors = palette_table(scene.replace({"color.palette": palette}).color.palette).colors
+    palette = scene.replace({"color.palette": palette}).color.palette
+    if isinstance(scene.system, Flame):
+        levels = palette_bytes(palette, np.linspace(0, 1, _FLAME_STOPS))
+        return np.asarray(srgb_to_linear(levels / 255), np.float64)
+    colors = palette_table(palette).colors
     places = np.linspace(0, len(colors) - 1, _PALETTE_STOPS).round().astype(int)
     return np.asarray(colors[places], np.float64)
 
@@ -173,7 +193,8 @@ def _color(curve: Curve, time: float) -> str:
 
 
 def _palette(curve: Curve, time: float) -> list[list[Any]]:
-    return [[index / (_PALETTE_STOPS - 1), _hex(lab)] for index, lab in enumerate(curve.at(time))]
+    labs = curve.at(time)
+    return [[index / (len(labs) - 1), _hex(lab)] for index, lab in enumerate(labs)]
 
 
 def matrices_of(items: Sequence[Any], ends: int = 0) -> Array:

@@ -29,6 +29,7 @@ _OPTIONS = (
         help="Take c round 0; with a radius, round its own value.",
     ),
     click.option("--turntable", is_flag=True, help="Go once round a system in space."),
+    click.option("--spin", is_flag=True, help="Turn each transform of a flame once round."),
     click.option("--cycle", is_flag=True, help="Cycle the palette."),
     click.option("--grow", is_flag=True, help="Let the points or the iterations appear."),
     click.option(
@@ -94,6 +95,7 @@ def _moving(scene: Scene, options: dict[str, Any]) -> Scene:
         scene = moves.circle(scene, None if radius == _OWN_DISTANCE else click.FLOAT(radius))
     for name, move in (
         ("turntable", moves.turntable),
+        ("spin", moves.spin),
         ("cycle", moves.cycle),
         ("grow", moves.growth),
     ):

@@ -15,8 +15,17 @@ _ALWAYS_USED = {
 
 
 def with_system(scene: Scene) -> Scene:
+    if scene.system.is_random:
+        scene = recording(scene, scene.system.seeded(scene.image.seed))
     values = scene.resolved().system.automatic()
     return recording(scene, {f"system.{name}": value for name, value in values.items()})
+
+
+def seeded_values(scene: Scene) -> dict[str, object]:
+    """Return the changes that keep a random system as it is, whatever is edited next."""
+    keys = scene.system.seeded(scene.image.seed)
+    record = with_system(scene).record if keys else ()
+    return {key: value for key, value, _ in record if key in keys}
 
 
 def framed(task: Task, engine: Engine, work: Work[T]) -> Work[T]:

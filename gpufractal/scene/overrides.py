@@ -31,6 +31,7 @@ def assigned(container: Any, path: list[str], value: object, key: str) -> Any:
     if not path:
         return value
     head, *rest = path
+    container = {} if container is False else container  # a table that is switched off
     if len(path) <= _MAX_DEPTH and isinstance(container, Mapping):
         table = dict(container)
         if head not in table:

@@ -176,9 +176,12 @@ class Scene:
         if declared is None or not declared.inputs or getattr(getattr(self, table), name) != AUTO:
             return None
         given = {"system.kind": self.system.kind}
-        for table in {source.partition(".")[0] for source in declared.inputs}:
+        inputs = declared.inputs
+        if "system" in inputs and self.system.is_random:
+            inputs = (*inputs, "image.seed")
+        for table in {source.partition(".")[0] for source in inputs}:
             for name, value in getattr(self, table).given().items():
-                if table in declared.inputs or f"{table}.{name}" in declared.inputs:
+                if table in inputs or f"{table}.{name}" in inputs:
                     given[f"{table}.{name}"] = plain(value)
         return f"{zlib.crc32(json.dumps(given, sort_keys=True).encode()):08x}"
 

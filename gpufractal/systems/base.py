@@ -31,6 +31,15 @@ class System(Section, ABC):
         """Work out the automatic settings that need no view. The methods below need them set."""
         return {}
 
+    @property
+    def is_random(self) -> bool:
+        """Whether the system itself, and so all that follows from it, is left to `image.seed`."""
+        return False
+
+    def seeded(self, seed: int) -> dict[str, object]:
+        """Return the automatic keys, dotted, that a random system draws from the seed."""
+        return {}
+
     def cautions(self) -> list[str]:
         """Name what is allowed, but probably not meant."""
         return []

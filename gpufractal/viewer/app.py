@@ -13,6 +13,7 @@ from gpufractal.errors import FractalError
 from gpufractal.scene.scene import Scene
 from gpufractal.systems.cloud import PointSystem
 from gpufractal.systems.drawing import Drawn
+from gpufractal.systems.flame.system import Flame
 from gpufractal.viewer.controls import Controls
 from gpufractal.viewer.explorer import Explorer
 from gpufractal.viewer.layers import backdrop
@@ -106,7 +107,7 @@ class App:
         kept = [layer for stack in explorer.stacks.values() for layer in stack.layers]
         screen.begin(explorer.size, _background(shown), kept)
         # Around points and lines the background is at home; elsewhere it would be a hole.
-        solid = shown is not None and not isinstance(shown.system, PointSystem | Drawn)
+        solid = shown is not None and not isinstance(shown.system, PointSystem | Flame | Drawn)
         if solid and (filler := backdrop(layers, explorer.size)) is not None:
             screen.spread(*filler, explorer.scene.image.transparent)
         for layer, place in layers:

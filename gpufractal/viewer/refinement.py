@@ -20,6 +20,7 @@ from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.cloud import PointSystem
 from gpufractal.systems.drawing import is_drawing
+from gpufractal.systems.flame.system import Flame
 from gpufractal.viewer import navigation
 from gpufractal.viewer.messages import Rows, Status, Wanted
 from gpufractal.viewer.variants import (
@@ -94,7 +95,7 @@ class Refiner:
     def main(self, wanted: Wanted) -> Iterator[bool]:
         scene, began = wanted.scene, time.perf_counter()
         assert scene is not None
-        cloud = isinstance(scene.system, PointSystem) and not is_drawing(scene.system)
+        cloud = isinstance(scene.system, PointSystem | Flame) and not is_drawing(scene.system)
         if self._computed != uncolored(scene):
             yield from self._previews(wanted, scene, cloud)
             while time.perf_counter() < began + _REST:

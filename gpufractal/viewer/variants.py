@@ -14,9 +14,11 @@ from gpufractal.scene.view import Frame, View
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.cloud import PointSystem
 from gpufractal.systems.drawing import is_drawing
+from gpufractal.systems.flame.system import Flame
 from gpufractal.viewer import navigation
 
 _MEASURES = ("by", "trap", "trap_center", "trap_radius", "stripes", "range")
+_FLAME_QUALITY, _FLAME_SPREAD = 8, 3  # of a preview: points for each pixel, and pixels
 
 
 def frame_of(resolved: Scene) -> Frame:
@@ -35,6 +37,8 @@ def look_of(scene: Scene, resolved: View) -> Scene:
 
 def uncolored(scene: Scene) -> Scene:
     """Return what must be equal for two pictures to have the same fields."""
+    if isinstance(scene.system, Flame):  # its points carry their colors
+        return replace(scene, record=())
     measures = {key: getattr(scene.color, key) for key in _MEASURES}
     return replace(scene, color=type(scene.color)(**measures), record=())
 
@@ -54,10 +58,28 @@ def coarse(scene: Scene, shrink: float) -> Scene:
     image, system = replace(scene.image, size=(width, height)), scene.system
     if is_drawing(system):
         return replace(scene, image=image)
+    if isinstance(system, Flame):
+        return _quick_flame(replace(scene, image=image), system)
     if not isinstance(system, PointSystem):
         return replace(scene, image=replace(image, samples=1))
     scene = replace(scene, image=image)
     return scene.replace({"image.points": _preview_points(scene, width * height)})
+
+
+def _quick_flame(scene: Scene, flame: Flame) -> Scene:
+    """Few points and narrow filters. A flame's brightness depends on neither."""
+    few = replace(flame, quality=min(flame.quality, _FLAME_QUALITY))
+    points = few.default_points(scene.image.size[0] * scene.image.size[1])
+    given = scene.image.points
+    return scene.replace(
+        {
+            "image.points": points if given == AUTO else min(points, given),
+            "system.oversample": 1,
+            "system.filter": min(flame.filter, Flame.filter),
+            "system.estimator_radius": min(flame.estimator_radius, _FLAME_SPREAD),
+            "system.estimator_minimum": 0,
+        }
+    )
 
 
 def _preview_points(scene: Scene, pixels: int) -> object:

@@ -58,6 +58,20 @@ def test_the_part_of_a_frame_follows_the_hand(preset, part):
     assert moves[0] == pytest.approx(0, abs=1e-12)
 
 
+@pytest.mark.parametrize("turn", [0, 70])
+@pytest.mark.parametrize("part", ["body", *frames.HANDLES])
+def test_a_flames_frame_follows_the_hand_however_it_is_turned(turn, part):
+    scene, by = gf.load("random-flame", {"system.turn": turn}), np.array([0.7, -0.3])
+    scene = scene.replace(scene.system.seeded(1))
+    before = frames.Frames.of(scene.system)
+    matrix = before.dragged(1, part, by)
+    after = frames.Frames.of(scene.replace(before.changes(1, matrix)).system)
+    point = np.array([frames.HANDLES.get(part, (1, -1))])
+    moves = (after.images(point) - before.images(point))[:, 0]
+    assert moves == pytest.approx(np.array([0 * by, by, 0 * by]), abs=1e-4)
+    assert not before.expands(1, matrix)
+
+
 def test_handles_win_over_bodies_and_small_frames_over_large():
     corners = np.array([100 * frames.CORNERS, 30 * frames.CORNERS])
     found = [frames.part_at(corners, np.array(p), 5) for p in [(0, 0), (60, 0), (31, 1), (200, 0)]]

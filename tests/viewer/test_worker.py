@@ -187,3 +187,13 @@ def test_a_scene_that_fails_is_reported_and_the_worker_goes_on(bench):
     assert isinstance(failure, Failure)
     assert "no-such-palette" in failure.message
     bench.draw(small("mandelbrot"))
+
+
+def test_a_flame_has_a_cheap_preview_and_ends_as_the_headless_picture(bench):
+    scene = small("random-flame", {"system.quality": 40, "system.oversample": 2})
+    for changes in ({}, {"color.offset": 0.3}, {"system.brightness": 5}):
+        pixels, _ = bench.draw(scene := scene.replace(changes))
+        assert np.array_equal(pixels, headless(scene))
+        preview = next(m for m in bench.sent if isinstance(m, Status)).recorded.resolved()
+        assert preview.image.points <= 8 * np.prod(preview.image.size)
+        assert bench.layers()[0][0].pixels[..., :3].mean() == pytest.approx(pixels.mean(), rel=0.3)

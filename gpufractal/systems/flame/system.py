@@ -12,9 +12,10 @@ import numpy as np
 
 from gpufractal.errors import InputError, as_text
 from gpufractal.formula.tree import Domain, Node
-from gpufractal.schema.section import REQUIRED, setting
+from gpufractal.schema.section import AUTO, Auto, setting, settled
 from gpufractal.schema.values import Choice, Custom, ListOf, Real, Whole
 from gpufractal.systems.base import Points
+from gpufractal.systems.flame.chance import random_flame
 from gpufractal.systems.flame.filters import FILTERS
 from gpufractal.systems.flame.transform import MAX_TRANSFORMS, TRANSFORM, Transform
 from gpufractal.systems.formulas import FormulaSystem
@@ -34,6 +35,9 @@ class Flame(FormulaSystem):
 
     kind: ClassVar[str] = "flame"
     look: ClassVar[Mapping[str, object]] = {"palette": "afterglow", "background": "#000000"}
+    common_keys: ClassVar[tuple[str, ...]] = (
+        *("symmetry", "turn", "quality", "brightness", "gamma", "vibrancy"),
+    )
     # These act on the finished sums.
     tone_keys: ClassVar[tuple[str, ...]] = (
         "brightness",
@@ -43,8 +47,11 @@ class Flame(FormulaSystem):
         "highlight_power",
     )
 
-    transforms: tuple[Transform, ...] = setting(
-        ListOf(TRANSFORM, 1, MAX_TRANSFORMS), REQUIRED, "The transforms, chosen at random."
+    transforms: tuple[Transform, ...] | Auto = setting(
+        ListOf(TRANSFORM, 1, MAX_TRANSFORMS),
+        AUTO,
+        "The transforms, chosen at random. Left out, they are drawn from image.seed.",
+        inputs=("image.seed",),
     )
     final: Transform | Literal[False] = setting(
         Custom(_read_final, "false, or a transform's table"),
@@ -100,10 +107,19 @@ class Flame(FormulaSystem):
         for key, reach in (("estimator_radius", 1), ("filter", FILTERS[self.filter_shape].support)):
             if getattr(self, key) * reach * self.oversample > _WIDEST_BLUR:
                 raise self.fault(key, f"reaches over {_WIDEST_BLUR} cells; lower it or oversample")
-        for index, row in enumerate(self.chances()):
+        for index, row in enumerate(() if self.is_random else self.chances()):
             if not row.any():
                 cause = f"the xaos of item {index - 1} leaves nothing to follow it"
                 raise self.fault("transforms", cause if index else "every weight is 0; raise one")
+
+    @property
+    def is_random(self) -> bool:
+        return self.transforms == AUTO
+
+    def seeded(self, seed: int) -> dict[str, object]:
+        if not self.is_random:
+            return {}
+        return dict(zip(("system.transforms", "color.palette"), random_flame(seed), strict=True))
 
     def formula_of(self, transform: Transform) -> tuple[Domain, list[Node]]:
         texts = transform.formula
@@ -112,16 +128,17 @@ class Flame(FormulaSystem):
         return "real", [self.read("transforms", text, ["x", "y"], "real") for text in texts]
 
     def trees(self) -> Sequence[Node]:
-        own = (t for t in (*self.transforms, self.final) if t and t.formula)
+        given = () if self.transforms == AUTO else self.transforms
+        own = (t for t in (*given, self.final) if t and t.formula)
         return [tree for transform in own for tree in self.formula_of(transform)[1]]
 
     def played(self) -> list[Transform]:
         """Return the transforms as the game plays them: turned, and with the symmetry's."""
-        played = [_turned(t, self.turn) if t.turns and self.turn else t for t in self.transforms]
-        still = Transform(color_speed=0)
+        played = [turned(t, self.turn * t.turns) for t in settled(self.transforms)]
+        still = Transform(color_speed=0, turns=False)
         order = abs(self.symmetry) or 1
         mirrors = [dataclasses.replace(still, map=(-1, 0, 0, 1, 0, 0))] * (self.symmetry < 0)
-        return played + mirrors + [_turned(still, 360 * k / order) for k in range(1, order)]
+        return played + mirrors + [turned(still, 360 * k / order) for k in range(1, order)]
 
     def chances(self) -> Points:
         """Return the weights: a row for the first choice, then with xaos one after each."""
@@ -143,7 +160,9 @@ class Flame(FormulaSystem):
         return self.outline()
 
 
-def _turned(transform: Transform, degrees: float) -> Transform:
+def turned(transform: Transform, degrees: float) -> Transform:
+    if not degrees:
+        return transform
     cos, sin = math.cos(math.radians(degrees % 360)), math.sin(math.radians(degrees % 360))
     a, b, c, d, *shift = transform.map
     linear = (cos * a - sin * c, cos * b - sin * d, sin * a + cos * c, sin * b + cos * d)

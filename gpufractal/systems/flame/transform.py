@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
+
+import numpy as np
 
 from gpufractal.errors import InputError, as_text, quoted, suggestion
 from gpufractal.schema.section import Section, plain, setting
 from gpufractal.schema.table import Named
 from gpufractal.schema.values import Custom, Flag, ListOf, Real, refuse
+from gpufractal.systems.base import Points
 from gpufractal.systems.flame.variations import FORMULA, PARAMETERS, VARIATIONS
 from gpufractal.systems.formulas import FORMULA as FORMULA_TEXT
 
@@ -95,7 +98,14 @@ class Transform(Section):
         return [name for name, weight in self.variations.items() if weight]
 
     def plain(self) -> dict[str, Any]:
-        return {name: plain(value) for name, value in self.given().items()}
+        # The variations are always there, so that a dotted key adds to them.
+        given = self.given() | {"variations": self.variations}
+        return {name: plain(given[name]) for name in self.settings() if name in given}
+
+
+def matrices(rows: Sequence[Sequence[float]]) -> Points:
+    """Return maps as matrices [A | t]."""
+    return np.array(rows, np.float64)[:, [[0, 1, 4], [2, 3, 5]]]
 
 
 def _read_transform(value: object) -> Transform:

@@ -1,18 +1,20 @@
-"""The maps of an IFS as frames: the images of a box around the attractor."""
+"""The maps of an IFS or a flame as frames: the images of a box."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from gpufractal.errors import InputError
-from gpufractal.schema.section import plain
+from gpufractal.schema.section import AUTO, plain, settled
 from gpufractal.systems import affine
 from gpufractal.systems.affine import Array
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.base import System
+from gpufractal.systems.flame.system import Flame, turned
+from gpufractal.systems.flame.transform import matrices
 from gpufractal.systems.ifs import IFS
 from gpufractal.systems.map_forms import Family
 from gpufractal.systems.tile import Tile
@@ -24,24 +26,31 @@ CORNERS = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
 HANDLES: dict[Part, tuple[int, int]] = {"corner": (1, 1), "side": (1, 0), "top": (0, 1)}
 
 
-def check(system: System) -> IFS:
-    if not isinstance(system, IFS) or system.dimensions != 2:
-        raise InputError("Frames show the maps of an ifs or a tile in the plane, such as fern")
-    if len(system.graph.maps) > MOST_FRAMES:
+def check(system: System) -> IFS | Flame:
+    if not isinstance(system, IFS | Flame) or system.dimensions != 2:
+        raise InputError(
+            "Frames show the maps of an ifs or a tile in the plane, such as fern, or of a flame"
+        )
+    maps = system.transforms if isinstance(system, Flame) else system.graph.maps
+    if maps is not AUTO and len(maps) > MOST_FRAMES:
         raise InputError(f"Frames are shown for up to {MOST_FRAMES} maps")
     return system
 
 
 @dataclass(frozen=True, eq=False)
 class Frames:
-    system: IFS
+    system: IFS | Flame
     maps: Array
     middle: Array  # of the box
     reach: Array  # half of its sides
 
     @classmethod
     def of(cls, system: System) -> Frames:
+        """An IFS's box lies round its attractor. A flame has no edge, and gets a unit square."""
         ifs = check(system)
+        if isinstance(ifs, Flame):
+            own = ifs.played()[: len(settled(ifs.transforms))]
+            return cls(ifs, matrices([t.map for t in own]), np.zeros(2), np.full(2, 0.5))
         low, high = ifs.outline().min(axis=0), ifs.outline().max(axis=0)
         # An attractor on a line still needs frames that can be held.
         reach = np.maximum(high - low, 0.05 * ((high - low).max() or 20)) / 2
@@ -72,11 +81,18 @@ class Frames:
 
     def expands(self, index: int, matrix: Array) -> bool:
         """Whether a changed map would leave the attractor without an end."""
+        if isinstance(self.system, Flame):  # its variations may fold the plane back
+            return False
         after, before = affine.spectral_radii(np.array([matrix, self.maps[index]]))
         return bool(after >= 1 and after > before + 1e-9)
 
     def changes(self, index: int, matrix: Array) -> dict[str, object]:
         """Return the edit that replaces one map. The others stay as they were written."""
+        if isinstance(self.system, Flame):
+            transforms = list(settled(self.system.transforms))
+            moved = replace(transforms[index], map=tuple(_row(matrix, 6)))
+            transforms[index] = turned(moved, -self.system.turn * moved.turns)
+            return {"system.transforms": transforms}
         forms = self.system.maps
         written = bool(forms) and not any(isinstance(form, Family) for form in forms)
         maps = plain(forms) if written else [_row(other, 15) for other in self.maps]

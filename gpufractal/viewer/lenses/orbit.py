@@ -14,6 +14,7 @@ from gpufractal.systems.bifurcation import Bifurcation
 from gpufractal.systems.dynamics import bounded
 from gpufractal.systems.escape import Escape
 from gpufractal.systems.escape_time import EscapeTime
+from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.self_affine import GraphSystem
 from gpufractal.viewer.lenses.game import graph_jumps
 from gpufractal.viewer.lenses.julia import parameter_names
@@ -24,6 +25,8 @@ STEPS = 150
 def check(system: System) -> None:
     if isinstance(system, Bifurcation):
         raise InputError("A bifurcation diagram shows its orbits already, one in each column")
+    if isinstance(system, Flame):
+        raise InputError("A flame's orbits exist on the device alone; gf.orbit returns one")
     if system.dimensions != 2 or (isinstance(system, EscapeTime) and system.relief):
         raise InputError("Orbits are shown in the plane; in space, the pointer names no point")
     if isinstance(system, Escape) and system.mosaic:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpufractal.errors import InputError
+from gpufractal.rendering.resolve import seeded_values
 from gpufractal.scene.scene import Scene
 from gpufractal.systems.base import Points, System
 from gpufractal.viewer import navigation
@@ -26,7 +27,9 @@ class Lens(NamedTuple):
 
 JULIA = Lens("j", "Julia inset", "Show the Julia set of the point under the pointer", julia.check)
 ORBIT = Lens("o", "Orbit", "Show the orbit of the point under the pointer", orbit.check)
-MAPS = Lens("m", "Maps as frames", "Show an IFS's maps as frames to drag", frames.check)
+MAPS = Lens(
+    "m", "Maps as frames", "Show the maps of an IFS or a flame as frames to drag", frames.check
+)
 GAME = Lens("g", "Chaos game", "Play the chaos game, jump by jump", game.check)
 LENSES = (JULIA, ORBIT, MAPS, GAME)
 
@@ -54,6 +57,7 @@ class Lenses:
         self._entered_from: tuple[str, Scene] | None = None
         self._inset_of: object = None
         self._orbit_of: object = None
+        self._frames_of: object = None
 
     def toggle(self, lens: Lens) -> None:
         self.on ^= {lens}
@@ -95,14 +99,20 @@ class Lenses:
         self._update_orbit()
         if not self.showing(MAPS):
             self.frames = self.grip = None
-        elif self.grip is None and (self.frames is None or self.frames.system != system):
-            self.frames = frames.Frames.of(system)
+        elif self.grip is None:
+            self._update_frames()
         if not self.showing(GAME):
             self.game = None
         elif self.game is None or self.game.system != system:
             self.game = game.Game(system)
         else:
             self.game.advance(seconds * self.speed)
+
+    def _update_frames(self) -> None:
+        scene = self._explorer.scene
+        if self.frames is None or self._frames_of != (scene.system, scene.image.seed):
+            self._frames_of = (scene.system, scene.image.seed)
+            self.frames = frames.Frames.of(scene.replace(seeded_values(scene)).system)
 
     def _update_inset(self) -> None:
         scene, point = self._explorer.scene, self.point if self.showing(JULIA) else None
@@ -160,10 +170,13 @@ class Lenses:
             return
         by = view.frame(explorer.size).basis @ (np.subtract(place, grip.origin) * [1, -1])
         matrix = grip.before.dragged(grip.index, grip.part, by)
-        pinned = {"view.center": view.center, "view.span": view.span}
+        pinned = seeded_values(explorer.scene) | {
+            "view.center": view.center,
+            "view.span": view.span,
+        }
         explorer.hold_gesture()
         if grip.before.expands(grip.index, matrix) or not explorer.edit(
-            grip.before.changes(grip.index, matrix) | pinned, gesture=grip
+            pinned | grip.before.changes(grip.index, matrix), gesture=grip
         ):
             explorer.error = ""
             explorer.tell("Any further, and the maps would not contract")

@@ -11,6 +11,7 @@ from slimgui import imgui
 from gpufractal.engines.registry import engine_for
 from gpufractal.schema.constants import ParamTable
 from gpufractal.schema.section import REQUIRED, Section
+from gpufractal.systems.flame.system import Flame
 from gpufractal.viewer import navigation
 from gpufractal.viewer.explorer import Explorer
 from gpufractal.viewer.finder import HELP, Finder
@@ -18,6 +19,7 @@ from gpufractal.viewer.lenses.julia import Point, parameter_names
 from gpufractal.viewer.lenses.state import LENSES, Lenses
 from gpufractal.viewer.panel import pickers, theme
 from gpufractal.viewer.panel.form import Form
+from gpufractal.viewer.panel.transforms import TransformForm
 
 WIDTH = 320
 _OPEN_AT_FIRST = ("System", "Mathematics", "Color")
@@ -33,6 +35,7 @@ class Dock:
         self._explorer, self._lenses, self._look, self._guard = explorer, lenses, look, guard
         self._finder = finder
         self.form = Form(explorer, look)
+        self._transforms = TransformForm(explorer, self.form)
         self.sections: dict[str, Callable[[], None]] = {
             "Presets": pickers.PresetBrowser(explorer, look).draw,
             "System": self._system,
@@ -96,6 +99,8 @@ class Dock:
     def _system(self) -> None:
         """What defines the system comes first; what is seldom given waits behind "more"."""
         system = self._explorer.scene.system
+        if isinstance(system, Flame):
+            self._transforms.draw(system)
         settings, common = system.settings(), system.common_keys
         names = sorted(
             settings,

@@ -67,6 +67,13 @@ class Form:
             if isinstance(declared.type, ParamTable):
                 self._parameters(key, value)
 
+    def part(self, key: str, type: Real, value: float, title: str = "") -> None:
+        """Show a number that lies within a setting."""
+        with _identified(key):
+            name = title or key.rpartition(".")[2].replace("_", " ")
+            self.label(f"    {name[:12]}", f"{key}\nDrag; Alt is finer. Right-click to type.")
+            self._number(key, type, value, _room())
+
     def value(self, key: str) -> Any:
         """Return a setting's value; for an automatic one, what it last came to."""
         table, name = key.split(".")

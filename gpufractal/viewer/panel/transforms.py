@@ -1,0 +1,58 @@
+"""The numbers of a flame's transforms, one transform at a time."""
+
+from __future__ import annotations
+
+from slimgui import imgui
+
+from gpufractal.rendering.resolve import seeded_values
+from gpufractal.schema.section import AUTO
+from gpufractal.schema.values import Real
+from gpufractal.systems.flame.system import Flame
+from gpufractal.systems.flame.variations import FORMULA, VARIATIONS
+from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.panel.form import Form, choose
+
+_SHARE = Real(0, 1)
+_FINAL = "final"
+
+
+class TransformForm:
+    def __init__(self, explorer: Explorer, form: Form) -> None:
+        self._explorer, self._form = explorer, form
+        self._chosen: object = 0
+
+    def draw(self, flame: Flame) -> None:
+        if flame.transforms == AUTO:
+            self._random()
+            return
+        form, options = self._form, [*range(len(flame.transforms)), *[_FINAL] * bool(flame.final)]
+        chosen = self._chosen if self._chosen in options else 0
+        form.label("transform", "The one whose numbers follow. M shows the maps as frames.")
+        self._chosen = chosen if (picked := choose(chosen, options)) is None else picked
+        transform = flame.transforms[chosen] if isinstance(chosen, int) else flame.final
+        assert transform
+        key = "system.final" if chosen == _FINAL else f"system.transforms.{chosen}"
+        if chosen != _FINAL:
+            form.part(f"{key}.weight", Real(0, 1e30), transform.weight)
+        for name in ("color", "color_speed", "opacity"):
+            form.part(f"{key}.{name}", _SHARE, getattr(transform, name))
+        for name, weight in transform.variations.items():
+            form.part(f"{key}.variations.{name}", Real(), weight)
+            for param, default in ({} if name == FORMULA else VARIATIONS[name].params).items():
+                value = transform.params.get(param, default)
+                form.part(f"{key}.params.{param}", Real(), value, f"  {param.rpartition('_')[2]}")
+        form.label("")
+        imgui.push_id("variation")
+        added = choose("add a variation", sorted(VARIATIONS.keys() - transform.variations.keys()))
+        imgui.pop_id()
+        if added is not None:
+            self._explorer.edit({f"{key}.variations.{added}": 0.1})
+
+    def _random(self) -> None:
+        explorer, width = self._explorer, imgui.get_content_region_avail()[0]
+        if imgui.button("Next random flame", (width / 2, 0)):
+            seed = explorer.scene.image.seed + 1
+            explorer.edit({"image.seed": seed, "view.center": None, "view.span": None})
+        imgui.same_line()
+        if imgui.button("Edit this one", (-1, 0)):
+            explorer.edit(seeded_values(explorer.scene))
