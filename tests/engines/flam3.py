@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from PIL import Image
 
 EVERYTHING = bool(os.environ.get("GPUFRACTAL_ALL_FLAMES"))
 needs_flam3 = pytest.mark.skipif(
@@ -19,9 +20,17 @@ thorough = pytest.mark.skipif(not EVERYTHING, reason="set GPUFRACTAL_ALL_FLAMES=
 
 def render(xml, seed=1):
     """Return the 8-bit picture of the one flame in `xml`, repeatably."""
+    return _run(xml, seed, format="ppm")
+
+
+def render_transparent(xml, seed=1):
+    return _run(xml, seed, format="png", transparency="1")
+
+
+def _run(xml, seed, **options):
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "flame.ppm")
-        options = {"format": "ppm", "out": str(path), "isaac_seed": str(seed), "nthreads": "1"}
+        path = Path(folder, f"flame.{options['format']}")
+        options |= {"out": str(path), "isaac_seed": str(seed), "nthreads": "1"}
         result = subprocess.run(
             ["flam3-render"],
             input=xml.encode() if isinstance(xml, str) else xml,
@@ -29,9 +38,8 @@ def render(xml, seed=1):
             capture_output=True,
         )
         assert result.returncode == 0, result.stderr
-        _, size, _, pixels = path.read_bytes().split(b"\n", 3)
-    width, height = map(int, size.split())
-    return np.frombuffer(pixels, np.uint8).reshape(height, width, 3)
+        with Image.open(path) as picture:
+            return np.asarray(picture)
 
 
 def difference(first, second):

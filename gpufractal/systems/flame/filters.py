@@ -16,7 +16,8 @@ _EXACT_COUNTS = 100  # up to here each count has a kernel of its own
 
 class Filter(NamedTuple):
     support: float
-    shape: Callable[[Array], Array]  # of the distance from its middle
+    shape: Callable[[Array], Array]  # of the offset from its middle
+    is_even: bool = True  # and so given only distances
 
 
 def _cubic(b: float, c: float) -> Filter:
@@ -44,7 +45,7 @@ _BELL = Filter(1.5, lambda t: np.select([t < 0.5, t < 1.5], [0.75 - t * t, (t - 
 FILTERS: Mapping[str, Filter] = {
     "gaussian": Filter(1.5, lambda t: np.exp(-2 * t * t)),
     "hermite": Filter(1, lambda t: (t < 1) * ((2 * t - 3) * t * t + 1)),
-    "box": Filter(0.5, lambda t: 1.0 * (t <= 0.5)),
+    "box": Filter(0.5, lambda t: 1.0 * (t > -0.5) * (t <= 0.5), is_even=False),
     "triangle": Filter(1, lambda t: np.maximum(1 - t, 0)),
     "bell": _BELL,
     "bspline": _cubic(1, 0),
@@ -61,11 +62,14 @@ FILTERS: Mapping[str, Filter] = {
 
 def filter_weights(name: str, radius: float, oversample: int) -> Array:
     """Return the weights of the cells along one axis, centered on a pixel."""
-    support, shape = FILTERS[name]
-    count = int(2 * support * oversample * radius) + 1
+    support, shape, is_even = FILTERS[name]
+    width = 2 * support * oversample * radius
+    count = int(width) + 1
     count += (count - oversample) % 2
     distances = np.abs(np.arange(count) - (count - 1) / 2)
-    weights = shape(distances / (oversample * radius) if radius else 2 * distances / count)
+    # The rounding of this decides whether a cell on the very rim of a box counts.
+    offsets = ((2 * np.arange(count) + 1) / count - 1) * (support * count / width if width else 1)
+    weights = shape(np.abs(offsets) if is_even else offsets)
     # A filter too narrow to meet a cell takes the nearest.
     weights = weights if weights.sum() > 1e-200 else 1.0 * (distances == distances.min())
     return np.asarray(weights / weights.sum())

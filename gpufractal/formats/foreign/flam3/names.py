@@ -30,6 +30,16 @@ SETTINGS = (
     *("filter", "filter_shape", "palette_mode", "estimator_radius", "estimator_minimum"),
     *("estimator_curve", "brightness", "gamma", "gamma_threshold", "vibrancy", "highlight_power"),
 )
+# flam3 mixes up its filters: each of these names draws with the shape beside it.
+DRAWN_FILTERS: Mapping[str, str] = {
+    "lanczos3": "mitchell",
+    "lanczos2": "blackman",
+    "mitchell": "catrom",
+    "blackman": "hanning",
+    "catrom": "hamming",
+    "hamming": "lanczos3",
+    "hanning": "lanczos2",
+}
 # What changes a flame in some program unless it has this value. We follow none of them.
 NEUTRAL_IN_FLAME: Mapping[str, float] = {
     **dict.fromkeys(("passes", "contrast", "saturation", "cam_zoom", "rand_range"), 1),

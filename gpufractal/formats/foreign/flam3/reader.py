@@ -41,11 +41,13 @@ def _read(piece: Piece, skip_unknown: bool) -> Imported:
     given = {key: Attribute(key, text, flame.line) for key, text in _DEFAULTS.items()}
     given |= flame.attributes
     _open_layers(flame, losses.dropped)
-    system = {"kind": "flame", **_transforms(flame, given["soloxform"].number(), losses)}
+    system: Table = {"kind": "flame", **_transforms(flame, given["soloxform"].number(), losses)}
     unknown = _unknown(losses.unknown, skip_unknown)
     for key, attribute in given.items():
         if key in _SETTINGS:
             system[_SETTINGS[key]] = attribute.parsed(Flame.settings()[_SETTINGS[key]].parse)
+    if (shape := system.get("filter_shape")) in names.DRAWN_FILTERS:
+        system["filter_shape"] = names.DRAWN_FILTERS[shape]
     zoom = 2 ** given["zoom"].parsed(Real(-60, 60).parse)
     system["quality"] = max(given["quality"].parsed(Real(1e-30, 1e9).parse) * zoom**2, 1e-3)
     size = [word.parsed(Whole(1, 10**6).parse) for word in given["size"].words(2, 2)]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.errors import InputError
-from gpufractal.formats.foreign.flam3.names import NUMBERED_VARIATIONS, SETTINGS
+from gpufractal.formats.foreign.flam3.names import DRAWN_FILTERS, NUMBERED_VARIATIONS, SETTINGS
 from gpufractal.formats.foreign.flam3.xforms import swapped
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
@@ -21,6 +21,7 @@ from gpufractal.systems.flame.variations import FORMULA, VARIATIONS
 
 _FLIP_X, _FLIP_Y = np.diag([-1.0, 1.0]), np.diag([1.0, -1.0])
 _IN_THE_PLANE = {"linear3D": "linear"}
+_FILTER_NAMES = {shape: name for name, shape in DRAWN_FILTERS.items()}
 _COLORS_IN_A_LINE = 8
 
 
@@ -64,6 +65,7 @@ def flame_text(scene: Scene, colors: Any, name: str) -> str:
         "background": [level / 255 for level in bytes.fromhex(scene.color.background[1:])],
         "oversample": flame.oversample,
         **{key: getattr(flame, key) for key in SETTINGS},
+        "filter_shape": _FILTER_NAMES.get(flame.filter_shape, flame.filter_shape),
     }
     rows = np.asarray(colors, np.uint8).reshape(-1, 3 * _COLORS_IN_A_LINE)
     body = [
@@ -126,8 +128,7 @@ def _mirrored(transform: Transform) -> Transform:
 
 def _xform(transform: Transform) -> dict[str, object]:
     xaos = {"chaos": transform.xaos} if transform.xaos else {}
-    turns = int(transform.turns)
-    return {"weight": transform.weight, **_shared(transform), **xaos, "animate": turns}
+    return {"weight": transform.weight, **_shared(transform), **xaos}
 
 
 def _shared(transform: Transform) -> dict[str, object]:
@@ -145,6 +146,7 @@ def _shared(transform: Transform) -> dict[str, object]:
         "coefs": swapped(transform.map),
         **({"post": swapped(transform.post)} if transform.post != IDENTITY else {}),
         "opacity": transform.opacity,
+        "animate": int(transform.turns),
     }
 
 
