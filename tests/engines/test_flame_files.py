@@ -26,7 +26,7 @@ def genome(first="", rest="", colors=COLORS, **head):
     attributes = " ".join(f'{key}="{value}"' for key, value in (HEAD | head).items())
     return f"""<flame {attributes}>
       <xform weight="1" color="0" linear="1" coefs="0.5 0.2 -0.1 0.5 -0.5 0.3" {first}/>
-      <xform weight="0.7" color="0.5" linear="0.8" spherical="0.1" coefs="0.4 -0.3 0.3 0.5 0.6 0.2"/>
+      <xform weight="0.7" color="0.5" linear="0.8" spherical="0.1" coefs=".4 -.3 .3 .5 .6 .2"/>
       <xform weight="0.5" color="1" linear="1" coefs="0.5 0 0.2 -0.4 0 -0.6"/>
       {rest}{colors}</flame>"""
 

@@ -250,7 +250,7 @@ def test_a_written_flame_reads_back_the_same(tmp_path, ending):
         flame(
             'size="40 30" center="0.5 1" scale="8" rotate="25" quality="3" gamma="2" '
             'background="0.2 0 1" supersample="2" filter_shape="box" palette_mode="linear"',
-            'julian="1" julian_power="2" julian_dist="3" chaos="1 2" post="1 2 3 4 5 6" animate="0"',
+            'julian="1" julian_power="2" julian_dist="3" chaos="2" post="1 2 3 4 5 6" animate="0"',
             '<color index="9" rgb="1 2 3"/><color index="99" rgb="250 9 99"/><symmetry kind="-2"/>'
             '<finalxform color="0.3" color_speed="0.1" opacity="0.5" swirl="1"/>',
         )

@@ -46,7 +46,7 @@ def _read(piece: Piece, skip_unknown: bool) -> Imported:
     for key, attribute in given.items():
         if key in _SETTINGS:
             system[_SETTINGS[key]] = attribute.parsed(Flame.settings()[_SETTINGS[key]].parse)
-    if (shape := system.get("filter_shape")) in names.DRAWN_FILTERS:
+    if (shape := system.get("filter_shape", "")) in names.DRAWN_FILTERS:
         system["filter_shape"] = names.DRAWN_FILTERS[shape]
     zoom = 2 ** given["zoom"].parsed(Real(-60, 60).parse)
     system["quality"] = max(given["quality"].parsed(Real(1e-30, 1e9).parse) * zoom**2, 1e-3)
