@@ -75,6 +75,13 @@ def test_each_filter_name_draws_what_it_draws_in_flam3(tmp_path, shape):
     assert f'filter_shape="{shape}"' in (tmp_path / "a.flame").read_text()
 
 
+def test_a_small_picture_shows_no_more_of_the_first_steps_than_flam3():
+    text = f"""<flame size="48 48" scale="20" quality="30" brightness="1" gamma="2">
+      <xform weight="1" linear="1" coefs="0.9 0.35 -0.35 0.9 0 0"/>{COLORS}</flame>"""
+    theirs = flam3.oracle(text)
+    assert theirs.difference(gf.render(load_text(text)).pixels) <= theirs.allowed
+
+
 def test_transparency_is_flam3s():
     text = genome(background="0.2 0.5 0.9", estimator_radius=0, filter=1.5)
     first, second = (flam3.render_transparent(text, seed) for seed in (1, 2))

@@ -16,7 +16,7 @@ from gpufractal.engines.task import Task, Work
 from gpufractal.systems.cloud import Rule, Sweep
 
 _MASK = 2**64 - 1
-_FEWEST_MORTAL = 512
+_FEWEST_MORTAL = 16  # more would shorten their lives, and a small picture would show their youth
 
 
 class Tally:
