@@ -70,7 +70,8 @@ def _spiral(dice: _Dice) -> list[Transform]:
     )
     near = dice.arrow(0.3, 0.7)
     return [
-        Transform(map=_similar(cmath.rect(shrink, angle)), weight=9, color_speed=0.07),
+        # The arms follow this angle so keenly that they would strobe if it turned.
+        Transform(map=_similar(cmath.rect(shrink, angle)), weight=9, color_speed=0.07, turns=False),
         Transform(
             map=_similar(dice.arrow(0.8, 1.1), near),
             post=_similar(1, 1.1),
