@@ -10,14 +10,14 @@ from gpufractal.engines.registry import engine_for
 from gpufractal.formats.atomic import atomic_write, check_destination
 from gpufractal.formats.foreign.flam3.writer import cautions, flame_text
 from gpufractal.gpu.session import Session
-from gpufractal.rendering.resolve import picture_task
+from gpufractal.rendering.resolve import picture_task, with_system
 from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.scene import Scene
 
 
 def save_flame(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
     check_destination(path)
-    notes = cautions(scene)  # refuses before any work
+    notes = cautions(with_system(scene).resolved())  # refuses before any work
     task = picture_task(session.device, scene)
     for note in notes:
         task.caution(note)

@@ -32,6 +32,20 @@ def test_a_saved_flame_outlives_the_recipes_and_a_new_seed_replaces_all_of_it(mo
     assert np.array_equal(gf.render(saved).pixels, picture.pixels)
 
 
+def test_a_random_flame_is_written_as_the_flame_that_it_came_to(tmp_path):
+    scene = gf.load("random-flame", {**SMALL, "image.seed": 3, "system.quality": 500})
+    gf.save(scene, tmp_path / "three.flame")
+    copy, own = (gf.render(each).pixels.astype(float) for each in (tmp_path / "three.flame", scene))
+    assert np.abs(copy - own).mean() < own.mean() / 10
+
+
+@pytest.mark.parametrize("name", ["anemone", "corona", "frost", "koi", "loom"])
+def test_the_presets_are_lit_and_not_burnt_out(name):
+    levels = gf.render(gf.load(f"flame-{name}", SMALL)).pixels.max(axis=2)
+    assert (levels > 40).mean() > 0.25
+    assert (levels == 255).mean() < 0.1
+
+
 def test_analyze_finds_the_shares_under_xaos():
     # After the first always comes the second, and after that either: the golden mean shift.
     transforms = [{"xaos": [0, 1]}, {"variations": {"swirl": 1}}]

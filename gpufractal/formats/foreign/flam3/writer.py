@@ -14,7 +14,7 @@ from gpufractal.errors import InputError
 from gpufractal.formats.foreign.flam3.names import DRAWN_FILTERS, NUMBERED_VARIATIONS, SETTINGS
 from gpufractal.formats.foreign.flam3.xforms import swapped
 from gpufractal.scene.scene import Scene
-from gpufractal.schema.section import AUTO
+from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.flame.transform import IDENTITY, Transform
 from gpufractal.systems.flame.variations import FORMULA, VARIATIONS
@@ -46,15 +46,16 @@ def cautions(scene: Scene) -> list[str]:
 
 
 def _variations(flame: Flame) -> set[str]:
-    return {name for t in (*flame.transforms, flame.final) if t for name in t.used}
+    return {name for t in (*flame.played(), flame.final) if t for name in t.used}
 
 
 def flame_text(scene: Scene, colors: Any, name: str) -> str:
     """`scene` is resolved and framed. `colors` are 256 rows of bytes."""
     flame = writable_flame(scene)
     transforms, symmetry = flame.played(), 1
-    if all(len(transform.xaos) <= len(flame.transforms) for transform in transforms):
-        transforms, symmetry = transforms[: len(flame.transforms)], flame.symmetry or 1
+    own = len(settled(flame.transforms))
+    if all(len(transform.xaos) <= own for transform in transforms):
+        transforms, symmetry = transforms[:own], flame.symmetry or 1
     camera, transforms, final = _camera(scene, transforms, flame.final or None)
     points, pixels = scene.image.points, math.prod(scene.image.size)
     head = {
