@@ -15,11 +15,14 @@ from gpufractal.rendering.resolve import seeded_values
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.flame.system import Flame
-from gpufractal.systems.flame.transform import Transform, matrices
+from gpufractal.systems.flame.transform import Transform, matrices, mirrored
 from gpufractal.systems.flame.variations import FORMULA, PARAMETERS, VARIATIONS
 
 Table = dict[str, Any]
 _FADE = 3  # weights move in this root, since the gamma shows even a rare transform brightly
+# These keep a point's direction and can invert its distance. Added to the point they would leave
+# a hole round 0; taken from it, they do not.
+_INVERTING = ("spherical", "ngon", "julian", "juliascope", "wedge_sph", "wedge_julia")
 _NUMBERS = ("color", "color_speed", "opacity", "xaos")
 
 
@@ -60,6 +63,8 @@ def matched_finals(flames: Sequence[Flame]) -> list[Table]:
     """A flame that has no final transform gets one that changes nothing."""
     some = next((flame.final for flame in flames if flame.final), Transform())
     idle = Transform(color=some.color, color_speed=0)
+    if sum(some.variations.get(name, 0) for name in _INVERTING) > 0:
+        idle = replace(idle, map=(-1, 0, 0, -1, 0, 0), variations={"linear": -1})
     finals = [flame.final or idle for flame in flames]
     if len({final.formula for final in finals if final.formula}) > 1:
         raise InputError("system.final: two formulas cannot blend; give both the same one")
@@ -70,8 +75,12 @@ def matched_scenes(scene: Scene, target: Scene) -> tuple[Scene, Scene]:
     """Spell two flames so that every key of the one can move to that of the other."""
     scene, target = (each.replace(seeded_values(each)) for each in (scene, target))
     if np.linalg.det(scene.view.orientation() @ target.view.orientation()) < 0:
-        target = _seen_from_behind(target)
-    flames = [each.system for each in (scene, target) if isinstance(each.system, Flame)]
+        # A final transform would collapse on the way to its mirror image.
+        if _flame(target).final and not scene.keyframes:
+            scene = _seen_from_behind(scene)
+        else:
+            target = _seen_from_behind(target)
+    flames = [_flame(scene), _flame(target)]
     if flames[0].final != flames[1].final:
         first, last = matched_finals(flames)
         return scene.replace({"system.final": first}), target.replace({"system.final": last})
@@ -80,19 +89,26 @@ def matched_scenes(scene: Scene, target: Scene) -> tuple[Scene, Scene]:
 
 def _seen_from_behind(scene: Scene) -> Scene:
     """Mirror both the flame and its view, since no view lies between two of opposite hands."""
-    assert isinstance(scene.system, Flame)
-    final, view = scene.system.final or Transform(color_speed=0), scene.view
-    if final.opacity < 1:
-        raise InputError("--to: one view is mirrored; give both scenes the same view.matrix")
-    a, b, c, d, e, f = final.post
+    flame, view = _flame(scene), scene.view
     changes: dict[str, object] = {
-        "system.final": replace(final, post=(a, b, -c, -d, e, -f)),
-        "view.matrix": (np.diag([1, -1]) @ view.orientation()).tolist(),
+        "view.matrix": (np.diag([-1, 1]) @ view.orientation()).tolist(),
         "view.rotation": 0,
     }
     if view.center != AUTO:
-        changes["view.center"] = (view.center[0], -view.center[1])
-    return scene.replace(changes)
+        changes["view.center"] = (view.center[0].copy_negate(), view.center[1])
+    if flame.final and flame.final.opacity == 1:
+        final = replace(flame.final, post=mirrored(flame.final).post)
+        return scene.replace({**changes, "system.final": final})
+    own = settled(flame.transforms)
+    if any(len(transform.xaos) > len(own) for transform in own):  # it names the symmetry's
+        own, changes["system.symmetry"] = tuple(replace(flame, turn=0).played()), 1
+    changes["system.final"] = flame.final and mirrored(flame.final)
+    return scene.replace({**changes, "system.transforms": [mirrored(t) for t in own]})
+
+
+def _flame(scene: Scene) -> Flame:
+    assert isinstance(scene.system, Flame)
+    return scene.system
 
 
 def _nature(transform: Transform) -> Hashable:

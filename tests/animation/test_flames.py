@@ -25,6 +25,7 @@ TRIO = [
     {"formula": "z^2/3", "post": [0.5, 0, 0, 0.5, -0.5, 0], "color": 1},
 ]
 FINAL = {"variations": {"eyefish": 0.8}, "color": 1, "color_speed": 0.2}
+INVERSION = {"variations": {"spherical": 0.5}}
 
 
 def flame(transforms, view=None, palette="red,gold", **system):
@@ -37,15 +38,23 @@ def distance(one, other):
     return np.abs(gf.render(one).pixels.astype(float) - gf.render(other).pixels).mean()
 
 
-def test_a_morph_begins_and_ends_with_the_two_pictures():
-    first = flame(PAIR, symmetry=3)
+@pytest.mark.parametrize("finals", [(False, FINAL), (INVERSION, False), (INVERSION, FINAL)])
+def test_a_morph_begins_and_ends_with_the_two_pictures(finals):
+    first = flame(PAIR, symmetry=3, final=finals[0])
     mirrored = {"matrix": [[1, 0], [0, -1]], "rotation": 30}
-    last = flame(TRIO, mirrored, "blue,white", symmetry=-2, final=FINAL)
+    last = flame(TRIO, mirrored, "blue,white", symmetry=-2, final=finals[1])
     timeline = timeline_of(moves.toward(first, last, "linear"))
     for scene, share in ((first, 0), (last, 1)):
         noise = distance(scene, scene.replace({"image.seed": 1}))
         assert distance(scene, timeline.at(share)) < 1.5 * noise + 0.1
         assert 1.5 * noise + 0.1 < distance(scene, timeline.at(0.4)) / 3
+
+
+def test_an_inversion_comes_in_without_a_hole():
+    square = [{"map": [0.5, 0, 0, 0.5, x, y]} for x in (-1, 1) for y in (-1, 1)]
+    scene = moves.toward(flame(square), flame(square, final=INVERSION), "linear")
+    density = gf.compute(timeline_of(scene).at(0.5), ["density"])["density"]
+    assert density[14:24, 18:28].all()
 
 
 def test_one_shader_serves_between_keyframes_and_no_map_collapses():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -101,6 +101,12 @@ class Transform(Section):
         # The variations are always there, so that a dotted key adds to them.
         given = self.given() | {"variations": self.variations}
         return {name: plain(given[name]) for name in self.settings() if name in given}
+
+
+def mirrored(transform: Transform) -> Transform:
+    """Return what acts on the mirror image. It is in x, as variations read the other columns."""
+    (a, b, c, d, e, f), (g, h, i, j, k, m) = transform.map, transform.post
+    return replace(transform, map=(-a, b, -c, d, e, f), post=(-g, -h, i, j, -k, m))
 
 
 def matrices(rows: Sequence[Sequence[float]]) -> Points:

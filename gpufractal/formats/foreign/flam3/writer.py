@@ -16,7 +16,7 @@ from gpufractal.formats.foreign.flam3.xforms import swapped
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.flame.system import Flame
-from gpufractal.systems.flame.transform import IDENTITY, Transform
+from gpufractal.systems.flame.transform import IDENTITY, Transform, mirrored
 from gpufractal.systems.flame.variations import FORMULA, VARIATIONS
 
 _FLIP_X, _FLIP_Y = np.diag([-1.0, 1.0]), np.diag([1.0, -1.0])
@@ -95,7 +95,7 @@ def _camera(
         final = replace(final, post=_after(to_picture, final.post))
         center, to_picture = to_picture @ center, np.eye(2)
     elif _is_turn(to_picture @ _FLIP_X):
-        transforms, final = [_mirrored(transform) for transform in transforms], _mirrored(final)
+        transforms, final = [mirrored(transform) for transform in transforms], mirrored(final)
         center, to_picture = _FLIP_X @ center, to_picture @ _FLIP_X
     else:
         raise InputError(
@@ -119,12 +119,6 @@ def _is_turn(matrix: Any) -> bool:
 def _after(matrix: Any, affine: Sequence[float]) -> tuple[float, ...]:
     linear, shift = matrix @ np.reshape(affine[:4], (2, 2)), matrix @ affine[4:]
     return (*linear.ravel().tolist(), *shift.tolist())
-
-
-def _mirrored(transform: Transform) -> Transform:
-    """Mirror in x, since some variations read the map's other columns."""
-    a, b, c, d, e, f = transform.map
-    return replace(transform, map=(-a, b, -c, d, e, f), post=_after(_FLIP_X, transform.post))
 
 
 def _xform(transform: Transform) -> dict[str, object]:
