@@ -40,7 +40,7 @@ class TransformForm:
             form.part(f"{key}.variations.{name}", Real(), weight)
             for param, default in ({} if name == FORMULA else VARIATIONS[name].params).items():
                 value = transform.params.get(param, default)
-                form.part(f"{key}.params.{param}", Real(), value, f"  {param.rpartition('_')[2]}")
+                form.part(f"{key}.params.{param}", Real(), value, f"  {param[len(name) + 1 :]}")
         form.label("")
         imgui.push_id("variation")
         added = choose("add a variation", sorted(VARIATIONS.keys() - transform.variations.keys()))
