@@ -126,6 +126,7 @@ def test_gaps_in_a_palette_are_filled_round_the_cycle():
         (flame('palette="15" hue="0.25"', rest=""), "number 15 with hue 0.25 .* a default"),
         (flame('palette="15"'), "number 15 .* its own colors"),
         (flame(rest='<palette index0="1" index1="2"/>'), "numbered palettes"),
+        (flame('filter_shape="sinc"'), "'sinc' .gaussian stands in"),
         (flame(rest=""), "it has none"),
         (flame(rest='<color index="0" rgba="9 9 9 128"/>'), "transparency"),
         (flame('cam_pitch="0.4" passes="3"'), "cam_pitch, passes"),
@@ -274,3 +275,9 @@ def test_what_a_flame_file_cannot_hold_is_refused_or_named(tmp_path):
     assert not path.exists()
     with pytest.warns(gf.FractalWarning, match="flam3 has no variation hemisphere"):
         gf.save(load_text(flame(xform='hemisphere="1"')), path)
+
+
+def test_a_random_flame_is_written_with_the_transforms_that_it_drew(tmp_path):
+    drawn = gf.save("random-flame", tmp_path / "a.flame").resolved().system.transforms
+    read = gf.load(tmp_path / "a.flame").system.transforms
+    assert [t.used for t in read] == [t.used for t in drawn]

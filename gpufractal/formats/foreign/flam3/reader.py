@@ -13,7 +13,7 @@ from gpufractal.formats.foreign.flam3 import markup, names, palettes
 from gpufractal.formats.foreign.flam3.markup import Attribute, Element, Piece
 from gpufractal.formats.foreign.flam3.xforms import Losses, Table, read_xform
 from gpufractal.scene.scene import Scene
-from gpufractal.schema.values import Exact, Real, Whole
+from gpufractal.schema.values import Choice, Exact, Real, Whole
 from gpufractal.systems.flame.system import MAX_SYMMETRY, Flame
 from gpufractal.systems.flame.transform import MAX_TRANSFORMS
 from gpufractal.systems.flame.variations import VARIATIONS
@@ -43,11 +43,7 @@ def _read(piece: Piece, skip_unknown: bool) -> Imported:
     _open_layers(flame, losses.dropped)
     system: Table = {"kind": "flame", **_transforms(flame, given["soloxform"].number(), losses)}
     unknown = _unknown(losses.unknown, skip_unknown)
-    for key, attribute in given.items():
-        if key in _SETTINGS:
-            system[_SETTINGS[key]] = attribute.parsed(Flame.settings()[_SETTINGS[key]].parse)
-    if (shape := system.get("filter_shape", "")) in names.DRAWN_FILTERS:
-        system["filter_shape"] = names.DRAWN_FILTERS[shape]
+    system |= _settings(flame, losses.dropped)
     zoom = 2 ** given["zoom"].parsed(Real(-60, 60).parse)
     system["quality"] = max(given["quality"].parsed(Real(1e-30, 1e9).parse) * zoom**2, 1e-3)
     size = [word.parsed(Whole(1, 10**6).parse) for word in given["size"].words(2, 2)]
@@ -62,6 +58,22 @@ def _read(piece: Piece, skip_unknown: bool) -> Imported:
     tables = {"system": system, "view": view, "color": color, "image": {"size": size}}
     dropped = _few([*losses.dropped, *_unfollowed(flame)])
     return Imported(Scene.from_dict(tables), unknown + dropped)
+
+
+def _settings(flame: Element, dropped: list[str]) -> Table:
+    values: Table = {}
+    for key, attribute in flame.attributes.items():
+        if name := _SETTINGS.get(key):
+            declared = Flame.settings()[name]
+            try:
+                values[name] = attribute.parsed(declared.parse)
+            except LineError:
+                if not isinstance(declared.type, Choice):  # flam3 forgives an unknown word
+                    raise
+                dropped.append(f"{key} {quoted(attribute.text)} ({declared.default} stands in)")
+    if (shape := values.get("filter_shape", "")) in names.DRAWN_FILTERS:
+        values["filter_shape"] = names.DRAWN_FILTERS[shape]
+    return values
 
 
 def _few(phrases: list[str]) -> list[str]:

@@ -35,7 +35,7 @@ def writable_flame(scene: Scene) -> Flame:
 
 
 def cautions(scene: Scene) -> list[str]:
-    """Say where flam3 will not draw what we do."""
+    """Say where flam3 will not draw a resolved scene as we do."""
     foreign = _variations(writable_flame(scene)) - {*NUMBERED_VARIATIONS, *_IN_THE_PLANE}
     notes = [f"flam3 has no variation {name}, though Apophysis has" for name in sorted(foreign)]
     if scene.image.transparent:
