@@ -139,6 +139,7 @@ def test_limits_are_refused(keys):
     [
         ({"system.formula": "z^2 + sin(c)"}, "needs a polynomial"),
         ({"system.formula": "z^2 + zprev/9 + c"}, "needs a polynomial"),
+        ({"system.until": "re(z) > 9"}, "needs a polynomial"),
         ({"color.by": "period"}, "does not give period"),
     ],
 )

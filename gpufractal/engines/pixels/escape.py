@@ -126,6 +126,8 @@ class EscapeFamily(Family):
         return [forms_of(orbit, layout) for orbit in self.system.orbits()]
 
     def obstacle_to_depth(self, fields: Sequence[str]) -> str | None:
+        if self.system.is_mosaic:
+            return "perturbation does not draw a mosaic"
         if not all(self._forms()):
             return "perturbation needs a polynomial in the plane, with or without conj and abs"
         fates = [name for name in fields if name in FATES]
