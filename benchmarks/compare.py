@@ -25,7 +25,7 @@ import numpy as np
 import gpufractal as gf
 
 RUNS = 3
-PYTHON_PEERS = ("numba", "taichi", "datashader", "matplotlib", "cairo", "fractalshades")
+PYTHON_PEERS = ("numba", "taichi", "datashader", "matplotlib", "cairo", "fractalshades", "flam3")
 TARGETS = {
     "shallow": 2,
     "seahorse": 4,
@@ -38,6 +38,7 @@ TARGETS = {
     "de-jong": 4,
     "dragon": 2,
     "dragon-24": 10,
+    "flame": 1.5,
 }
 COLD = {"cold": ("shallow", "numba", 1), "deep-cold": ("deep", "fractalshades", 4)}
 Table = dict[str, Any]
@@ -62,6 +63,8 @@ def scene_of(job: Table) -> tuple[gf.Scene, str]:
             system["params"], field = dict(zip("abcd", job["coefficients"], strict=True)), "density"
         case "lsystem":
             return drawing_of(job), "coverage"
+        case "flame":
+            return flame_of(job), "pixels"
         case kind:
             raise SystemExit(f"workloads of kind {kind} are not supported")
     view = {"center": job["centre"], "span": job["width"]}
@@ -75,6 +78,19 @@ def drawing_of(job: Table) -> gf.Scene:
     scene = gf.load({"system": system, "color": color, "image": {"size": job["size"]}})
     low, high = np.sort(scene.system.outline(), axis=0)[[0, -1]]
     return scene.replace({"view.center": (low + high) / 2, "view.span": (high - low) / job["fill"]})
+
+
+def flame_of(job: Table) -> gf.Scene:
+    """The peer changes the size, and keeps the scale."""
+    scene = gf.load(job["file"])
+    span = scene.view.frame(scene.image.size).pixel * job["size"][0]
+    return scene.replace(
+        {"image.size": job["size"], "view.span": span, "system.quality": job["quality"]}
+    )
+
+
+def array_of(scene: gf.Scene, field: str) -> Any:
+    return gf.render(scene).pixels if field == "pixels" else gf.compute(scene, [field])[field]
 
 
 def best_time(work: Callable[[], object]) -> float:
@@ -96,6 +112,8 @@ def summary(job: Table, array: Any) -> dict[str, float]:
             return {"root_one": (array == 2).mean()}
         case "lsystem":
             return {"mean_level": 255 * array.mean()}
+        case "flame":
+            return {"mean_level": array.mean()}
         case _:
             return {"lit": (array > 0).mean()}
 
@@ -156,9 +174,9 @@ def compare(folder: Path, name: str, job: Table) -> Table:
     scene, field = scene_of(job)
     scene = equally_noisy(scene) if name.endswith("-noise") else scene
     peers = run_peers_on(folder, name.removesuffix("-noise"))
-    check = summary(job, gf.compute(scene, [field])[field])
+    check = summary(job, array_of(scene, field))
     scenes = iter([unseen(scene, run) for run in range(RUNS)])
-    seconds = best_time(lambda: gf.compute(next(scenes), [field]))
+    seconds = best_time(lambda: array_of(next(scenes), field))
     rival = min(
         (p for p in peers.values() if p["peer"] in PYTHON_PEERS), key=lambda p: p["seconds"]
     )
@@ -205,7 +223,7 @@ def cold_start(folder: Path, name: str, jobs: Table) -> Table:
 def describe(row: Table) -> str:
     ratio = row["peer_seconds"] / row["seconds"]
     line = f"{row['workload']:<12}{row['seconds']:8.4f} s {ratio:6.1f}x {row['peer']:<14}"
-    line += f"({row['peer_seconds']:.4f} s)  target {row['target']:>2}x "
+    line += f"({row['peer_seconds']:.4f} s)  target {row['target']:>3}x "
     line += "met   " if ratio >= row["target"] else "MISSED"
     if "simd_seconds" in row:
         line += f"  {row['seconds'] / row['simd_seconds']:.1f}x the time of AVX2 C"
@@ -230,6 +248,7 @@ def main() -> None:
     if unknown := set(arguments.workloads) - {*TARGETS, *COLD}:
         parser.error(f"unknown workload {unknown.pop()}")
     jobs = tomllib.loads((arguments.yardstick / "workloads.toml").read_text())
+    jobs["flame"]["file"] = arguments.yardstick / jobs["flame"]["file"]
     with gf.Renderer() as renderer:
         device = renderer.info()["renderer"]
     if not arguments.json:
