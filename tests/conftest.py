@@ -1,5 +1,7 @@
 """What tests of several layers share."""
 
+import os
+
 import pytest
 
 import gpufractal as gf
@@ -9,6 +11,14 @@ def pytest_configure(config):
     config.addinivalue_line(
         "markers", "every_context: also run on OpenGL 3.3 and 4.1, by test_contexts.py"
     )
+    config.addinivalue_line("markers", "thorough: run only with GPUFRACTAL_ALL_FLAMES=1")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not os.environ.get("GPUFRACTAL_ALL_FLAMES"):
+        left_out = [item for item in items if item.get_closest_marker("thorough")]
+        config.hook.pytest_deselected(items=left_out)
+        items[:] = [item for item in items if not item.get_closest_marker("thorough")]
 
 
 @pytest.fixture(scope="session")

@@ -111,7 +111,8 @@ def embedded_scene(path: AnyPath) -> str | None:
             return None
         stream.seek(0)
         try:
-            scene = read_scene(stream) or foreign_comment(stream)
+            scene = read_scene(stream)
+            scene = foreign_comment(stream) if scene is None else scene
         except DamageError as damage:
             raise InputError(
                 f"{shown(path)} is damaged: {damage}; use an intact copy, or its scene file"

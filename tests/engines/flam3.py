@@ -11,11 +11,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
-EVERYTHING = bool(os.environ.get("GPUFRACTAL_ALL_FLAMES"))
 needs_flam3 = pytest.mark.skipif(
     not (shutil.which("flam3-render") or os.environ.get("CI")), reason="needs flam3-render"
 )
-thorough = pytest.mark.skipif(not EVERYTHING, reason="set GPUFRACTAL_ALL_FLAMES=1")
+thorough = pytest.mark.thorough
 
 
 def render(xml, seed=1):

@@ -64,14 +64,13 @@ def test_every_field_survives_many_passes(tuning):
 
 
 @pytest.mark.every_context
-def test_a_deep_view_takes_doubles(device_info):
+def test_a_deep_view_takes_doubles_or_perturbation(device_info):
     scene, pixels = framed(escape(iterations=300), (1e-11, 1 + 2e-11), 1e-9)
-    if device_info["doubles"]:
-        expected = oracles.escape(quadratic, 0, pixels, 300).counts
-        assert share_close(gf.compute(scene)["iterations"], expected) > 0.999
-    else:
+    expected = oracles.escape(quadratic, 0, pixels, 300).counts
+    assert share_close(gf.compute(scene)["iterations"], expected) > 0.999
+    if not device_info["doubles"]:
         with pytest.warns(gf.FractalWarning) as caught:
-            gf.compute(scene)
+            gf.compute(scene.replace({"system.formula": "z^2 + sin(c)"}))
         assert any("more than float precision" in str(warning.message) for warning in caught)
         with pytest.raises(gf.InputError, match="no doubles"):
             gf.compute(scene.replace({"engine.precision": "double"}))
