@@ -7,20 +7,27 @@ from typing import Any
 
 import click
 
+from gpufractal.cli import completion
 from gpufractal.cli.options import changed_by, device_option, json_option, scene_options
 from gpufractal.cli.progress import progress_bar
 
 
 @click.command()
-@click.argument("source")
+@click.argument("source", shell_complete=completion.sources)
 @json_option
 @click.option(
     "--boxes/--no-boxes", default=True, help="Count boxes, which alone needs a device. [on]"
 )
-@click.option("--plot", metavar="FILE.png", help="Draw the log-log graph and the counted boxes.")
+@click.option(
+    "--plot",
+    metavar="FILE.png",
+    shell_complete=completion.files,
+    help="Draw the log-log graph and the counted boxes.",
+)
 @click.option(
     "--target",
     metavar="PICTURE",
+    shell_complete=completion.files,
     help="A black-and-white picture of the view, for the collage bound of an IFS.",
 )
 @click.option(

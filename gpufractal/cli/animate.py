@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from gpufractal.cli import completion
 from gpufractal.cli.motion import takes_animation
 from gpufractal.cli.options import device_option, worker_options
 from gpufractal.cli.progress import progress_bar
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     "--output",
     required=True,
     metavar="PATH",
+    shell_complete=completion.files,
     help="A .gif, .webp, .mp4 or .webm file, or FOLDER/ for numbered PNGs.",
 )
 @takes_animation

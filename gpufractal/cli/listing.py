@@ -4,11 +4,12 @@ import json
 
 import click
 
+from gpufractal.cli import completion
 from gpufractal.cli.options import json_option
 
 
 @click.command("list")
-@click.argument("file", required=False)
+@click.argument("file", required=False, shell_complete=completion.files)
 @click.option("--palettes", is_flag=True, help="Name our own palettes instead.")
 @json_option
 def list_command(file: str | None, palettes: bool, as_json: bool) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from gpufractal.cli import completion
 from gpufractal.cli.options import full_key, loaded, takes_scene
 from gpufractal.errors import InputError, quoted
 
@@ -18,7 +19,12 @@ _LENGTHS = ("frames", "duration", "fps")
 _PLAYBACK = (*_LENGTHS, "blur", "loop", "exact")
 _OWN_DISTANCE = "own"
 _OPTIONS = (
-    click.option("--to", metavar="SOURCE", help="Move to another scene of the same kind."),
+    click.option(
+        "--to",
+        metavar="SOURCE",
+        shell_complete=completion.sources,
+        help="Move to another scene of the same kind.",
+    ),
     click.option("--sweep", multiple=True, metavar="KEY=FROM:TO", help="Move one key. Repeatable."),
     click.option("--zoom", is_flag=True, help="Zoom from the whole set down to the scene's view."),
     click.option(

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from gpufractal.cli import completion
+
 if TYPE_CHECKING:
     from gpufractal.scene.scene import Scene
 
@@ -60,7 +62,7 @@ def takes_scene(command: Callable[..., None]) -> Callable[..., None]:
         scene = changed_by(options, loaded(source))
         command(scene=scene, **options)
 
-    return click.argument("source")(scene_options(with_scene))
+    return click.argument("source", shell_complete=completion.sources)(scene_options(with_scene))
 
 
 def loaded(source: str | Scene) -> Scene:
@@ -95,7 +97,12 @@ def scene_options(decorated: Callable[..., None]) -> Callable[..., None]:
         "--axes/--no-axes", default=None, help="Draw axes with labeled ticks. [figure.axes]"
     )(decorated)
     for name, (key, metavar, text) in reversed(_SHORT_FORMS.items()):
-        decorated = click.option(f"--{name}", metavar=metavar, help=f"{text} [{key}]")(decorated)
+        decorated = click.option(
+            f"--{name}",
+            metavar=metavar,
+            help=f"{text} [{key}]",
+            shell_complete=completion.palettes if name == "palette" else None,
+        )(decorated)
     return click.option(
         "--set",
         "assignments",

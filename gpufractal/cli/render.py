@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from gpufractal.cli import completion
 from gpufractal.cli.options import device_option, takes_scene, worker_options
 from gpufractal.cli.progress import progress_bar
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     "-o",
     "--output",
     metavar="FILE",
+    shell_complete=completion.files,
     help="A .png, .jpg, .webp, .tif or .svg picture, .npz for raw fields, .kfr for the "
     "location, or .flame or .flam3 for a flame. By default, a PNG.",
 )

@@ -6,12 +6,13 @@ from typing import Any
 
 import click
 
+from gpufractal.cli import completion
 from gpufractal.cli.options import changed_by, device_option, loaded, scene_options
 from gpufractal.errors import collected_warnings, warn
 
 
 @click.command()
-@click.argument("source", required=False)
+@click.argument("source", required=False, shell_complete=completion.sources)
 @click.option("--resume", is_flag=True, help="Return to the last view, even after a crash.")
 @scene_options
 @device_option

@@ -43,6 +43,11 @@ def palette_names() -> list[str]:
     return list(_our_palettes())
 
 
+def all_palette_names() -> list[str]:
+    """Ours, and then cmap's."""
+    return [*palette_names(), *sorted(_cmap_catalog().short_keys())]
+
+
 @lru_cache(maxsize=64)
 def palette_table(palette: str | Stops) -> PaletteTable:
     """Return the table for stops, or for a name in any case. The suffix `_r` reverses."""
@@ -51,8 +56,7 @@ def palette_table(palette: str | Stops) -> PaletteTable:
     name = palette.lower().removesuffix("_r")
     table = _our_table(name) or _cmap_table(name)
     if table is None:
-        known = [*palette_names(), *sorted(_cmap_catalog().short_keys())]
-        remedy = suggestion(name, known) or (
+        remedy = suggestion(name, all_palette_names()) or (
             f"; use a name from matplotlib or cmap, or one of {', '.join(palette_names())}"
         )
         if "." in name:
