@@ -1,55 +1,55 @@
-"""Draw the README's gallery and animation: python docs/make_images.py"""
+"""Draw the gallery by its own commands: `python docs/make_images.py [FILE ...]`.
 
+The README's overview is then put together from those pictures.
+"""
+
+import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from PIL import Image, ImageSequence
 
-import gpufractal as gf
-
-IMAGES = Path(__file__).parent / "images"
-GALLERY = [
-    ["mandelbrot", "julia-spirals", "newton-cubic", "mandelbrot-relief"],
-    ["fern", "de-jong", "lorenz", "martin"],
-    ["dragon", "tree", "penrose-rhombs", "twindragon-tiling"],
+DOCS = Path(__file__).parent
+IMAGES = DOCS / "images"
+OVERVIEW = [
+    ["mandelbrot", "deep-spirals", "flame-koi", "newton"],
+    ["fern", "de-jong", "relief", "flame-corona"],
+    ["deep-frost", "dragon", "lorenz", "penrose"],
 ]
-WIDTH, HEIGHT = 480, 360
+WIDTH, HEIGHT = 400, 300
 
 
-def gallery() -> None:
-    sheet = Image.new("RGB", (WIDTH * len(GALLERY[0]), HEIGHT * len(GALLERY)))
-    for row, names in enumerate(GALLERY):
+def commands() -> dict[str, list[str]]:
+    """Return the arguments of the gallery's commands, by the file that each writes."""
+    lines = re.findall(r"(?m)^gpufractal (.*)", (DOCS / "gallery.md").read_text("utf-8"))
+    return {words[words.index("-o") + 1]: words for words in map(shlex.split, lines)}
+
+
+def compress(path: Path) -> None:
+    """A lossless animation alone would be larger than all the other pictures."""
+    with Image.open(path) as film:
+        first, *rest = (frame.convert("RGB") for frame in ImageSequence.Iterator(film))
+    delay = first.info["duration"]
+    first.save(path, save_all=True, append_images=rest, duration=delay, quality=88, kmax=1)
+
+
+def overview() -> Image.Image:
+    sheet = Image.new("RGB", (WIDTH * len(OVERVIEW[0]), HEIGHT * len(OVERVIEW)))
+    for row, names in enumerate(OVERVIEW):
         for column, name in enumerate(names):
-            picture = gf.render(gf.load(name, {"image.size": (2 * WIDTH, 2 * HEIGHT)}))
-            cell = Image.fromarray(picture.pixels).convert("RGB").reduce(2)
+            with Image.open(IMAGES / f"{name}.jpg") as picture:
+                cell = picture.resize((WIDTH, HEIGHT), Image.Resampling.LANCZOS)
             sheet.paste(cell, (column * WIDTH, row * HEIGHT))
-    sheet.save(IMAGES / "gallery.jpg", quality=90, subsampling=0)
-
-
-def animation() -> None:
-    with TemporaryDirectory() as folder:
-        lossless = Path(folder, "julia.webp")
-        command = [
-            "animate",
-            "julia",
-            "--circle",
-            "--loop",
-            "--size",
-            "512x288",
-            "--frames",
-            "120",
-            "-o",
-        ]
-        subprocess.run([sys.executable, "-m", "gpufractal", *command, lossless], check=True)
-        with Image.open(lossless) as film:
-            first, *rest = (frame.convert("RGB") for frame in ImageSequence.Iterator(film))
-    first.save(
-        IMAGES / "julia.webp", save_all=True, append_images=rest, duration=50, quality=88, kmax=1
-    )
+    return sheet
 
 
 if __name__ == "__main__":
-    gallery()
-    animation()
+    known = commands()
+    for file in sys.argv[1:] or known:
+        print(file, flush=True)
+        subprocess.run([sys.executable, "-m", "gpufractal", *known[file]], cwd=IMAGES, check=True)
+        if known[file][0] == "animate":
+            compress(IMAGES / file)
+    overview().save(IMAGES / "gallery.jpg", quality=90, subsampling=0)

@@ -1,14 +1,26 @@
-"""Write docs/reference.md from the declared settings: `python docs/make_reference.py`."""
+"""Write the reference from the declarations in the code: `python docs/make_reference.py`.
+
+It writes all of reference.md, and in other pages what follows `<!-- generated: NAME -->`.
+"""
 
 import inspect
+import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import click
+
 import gpufractal as gf
+from gpufractal.cli import gpufractal as program
+from gpufractal.cli.options import scene_options
+from gpufractal.formula.vocabulary import FUNCTIONS, PRIMITIVES
 from gpufractal.scene.toml import write_toml
 from gpufractal.schema.section import REQUIRED, Section, plain
+from gpufractal.systems.flame.transform import Transform
+from gpufractal.systems.flame.variations import VARIATIONS
 from gpufractal.systems.kinds import KINDS
 
-PAGE = Path(__file__).with_name("reference.md")
+DOCS = Path(__file__).parent
 _HEAD = """# Reference of scene keys
 
 `python docs/make_reference.py` writes this page from the declarations in the code.
@@ -16,26 +28,140 @@ _HEAD = """# Reference of scene keys
 """
 
 
-def _table(title: str, section: type[Section]) -> str:
-    lines = [f"### {title}", "", " ".join((inspect.getdoc(section) or "").split()), ""]
-    lines += ["| Key | Default | Values | Meaning |", "|---|---|---|---|"]
+def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    first, *rest = (
+        "| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |" for row in (head, *rows)
+    )
+    return "\n".join([first, "|---" * len(head) + "|", *rest]) + "\n"
+
+
+def _summary(item: object) -> str:
+    return " ".join((inspect.getdoc(item) or "").split())
+
+
+def _keys(title: str, section: type[Section]) -> str:
+    rows = []
     for name, item in section.settings().items():
         default = "required"
         if item.default is not REQUIRED:
             text = write_toml({"table": {"key": plain(item.default)}}).partition("key = ")[2]
             default = f"`{text.strip()}`"
-        cells = (f"`{name}`", default, item.type.describe(), item.help)
-        lines.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
-    return "\n".join(lines) + "\n"
+        rows.append((f"`{name}`", default, item.type.describe(), item.help))
+    table = _table(("Key", "Default", "Values", "Meaning"), rows)
+    return f"### {title}\n\n{_summary(section)}\n\n{table}"
 
 
-def page() -> str:
+def scene_keys() -> str:
     shared = (gf.View, gf.Color, gf.Image, gf.Figure, gf.Animation, gf.Engine)
-    parts = [_HEAD, "## Tables of every scene\n", *(_table(f"[{s.table}]", s) for s in shared)]
+    parts = [_HEAD, "## Tables of every scene\n", *(_keys(f"[{s.table}]", s) for s in shared)]
     parts.append("## The [system] table, by kind\n")
-    parts += [_table(f"{kind} (`gf.{cls.__name__}`)", cls) for kind, cls in KINDS.items()]
+    for kind, system in KINDS.items():
+        parts.append(_keys(f"{kind} (`gf.{system.__name__}`)", system))
+        if system is gf.Flame:
+            parts.append(_keys("A flame's transform", Transform))
     return "\n".join(parts)
 
 
+def functions() -> str:
+    spellings: dict[str, list[str]] = {}
+    for name in sorted(FUNCTIONS, key=lambda name: (len(name), name)):
+        spellings.setdefault(PRIMITIVES.get(name, name), []).append(name)
+    by_count: dict[int, list[str]] = {}
+    for _, names in sorted(spellings.items()):
+        by_count.setdefault(FUNCTIONS[names[0]], []).append(" or ".join(f"`{n}`" for n in names))
+    rows = [(f"({', '.join('abc'[:n])})", ", ".join(by_count[n])) for n in sorted(by_count)]
+    return _table(("Arguments", "Functions"), rows)
+
+
+def variations() -> str:
+    families: dict[str, list[str]] = {}
+    for name, variation in VARIATIONS.items():
+        params = ", ".join(
+            key.removeprefix(f"{name}_") + (f" = {default:g}" if default else "")
+            for key, default in variation.params.items()
+        )
+        text = f"`{name}` ({params})" if params else f"`{name}`"
+        families.setdefault(variation.family, []).append(text)
+    rows = [(family, ", ".join(members)) for family, members in families.items()]
+    return _table(("family", "variations (parameters)"), rows)
+
+
+def _options(command: click.Command) -> list[tuple[str, str]]:
+    context = click.Context(command)
+    options = [item for item in command.params if isinstance(item, click.Option)]
+    records = filter(None, (option.get_help_record(context) for option in options))
+    return [(f"`{usage}`", text) for usage, text in records]
+
+
+def commands() -> str:
+    shared = _options(click.command("any")(scene_options(lambda: None)))
+    parts = ["## Options of a scene\n", _table(("Option", "Meaning [key]"), shared)]
+    for name, command in program.commands.items():
+        usage = " ".join(command.collect_usage_pieces(click.Context(command)))
+        options = _options(command)
+        own = [row for row in options if row not in shared]
+        text = inspect.cleandoc(command.help or "").replace("\b\n", "")
+        if own != options:
+            text += " It takes [the options of a scene](#options-of-a-scene)."
+        parts.append(f"## {name}\n\n`gpufractal {name} {usage}`\n\n{text}\n")
+        parts += [_table(("Option", "Meaning"), own)] if own else []
+    return "\n".join(parts)
+
+
+def _call(name: str, function: object) -> str:
+    """A signature without its annotations, many of which are private aliases."""
+    signature = inspect.signature(function)
+    bare = [p.replace(annotation=p.empty) for p in signature.parameters.values()]
+    return f"{name}{inspect.Signature([p for p in bare if p.name != 'self'])}"
+
+
+def _members(owner: type) -> list[tuple[str, str]]:
+    rows = []
+    for name in (name for name in vars(owner) if not name.startswith("_")):
+        member = getattr(owner, name)
+        if isinstance(member, property):
+            rows.append((f"`{name}`", _summary(member)))
+        elif inspect.isroutine(member):
+            rows.append((f"`{_call(name, member)}`", _summary(member)))
+    return rows
+
+
+def python() -> str:
+    public = {name: getattr(gf, name) for name in gf.__all__}
+    classes = {name: item for name, item in public.items() if inspect.isclass(item)}
+    parts = [
+        f"### gf.{name}\n\n`{_call(name, item)}`\n\n{inspect.getdoc(item)}\n"
+        for name, item in public.items()
+        if inspect.isfunction(item)
+    ]
+    for name, item in classes.items():
+        if not issubclass(item, Section | Exception):
+            made = f"`{_call(name, item)}`\n\n" if item in (gf.Renderer, gf.Scene) else ""
+            made = re.sub(r"=(<factory>|\w+\([^`]*?\))(?=, \w+=)", "=...", made)
+            parts.append(f"### gf.{name}\n\n{made}{inspect.getdoc(item)}\n")
+            parts.append(_table(("Member", "Meaning"), _members(item)))
+    errors = [(f"`gf.{n}`", _summary(e)) for n, e in classes.items() if issubclass(e, Exception)]
+    return "\n".join([*parts, "### Errors and warnings\n", _table(("Class", "Meaning"), errors)])
+
+
+_PARTS = {
+    "commands.md": commands,
+    "flames.md": variations,
+    "formulas.md": functions,
+    "python.md": python,
+}
+
+
+def pages() -> dict[Path, str]:
+    """Return each page as it should be."""
+    texts = {DOCS / "reference.md": scene_keys()}
+    for name, part in _PARTS.items():
+        start, end = f"<!-- generated: {part.__name__} -->\n", "<!-- end -->\n"
+        before, rest = (DOCS / name).read_text("utf-8").split(start)
+        texts[DOCS / name] = f"{before}{start}\n{part()}\n{end}{rest.split(end)[1]}"
+    return texts
+
+
 if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8")

@@ -1,4 +1,4 @@
-"""The docs' links, generated page and examples."""
+"""The docs' links, generated parts and pictures. test_examples.py runs their commands."""
 
 import re
 import runpy
@@ -7,38 +7,64 @@ from pathlib import Path
 import pytest
 
 import gpufractal as gf
+from gpufractal.cli import run
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted(DOCS.rglob("*.md"))]
 
 
-def blocks(name, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / name).read_text("utf-8"), re.DOTALL)
+def prose(page):
+    return re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return {re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings}
+
+
+def links(page):
+    found = re.findall(
+        r'(?:\]\(|src=")(?!http)([^)"#]*)#?([^)"]*)', re.sub("`[^`]*`", "", prose(page))
+    )
+    return [((page.parent / file).resolve() if file else page, anchor) for file, anchor in found]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
-    prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
-    targets = re.findall(r"\]\((?!http)([^)#]+)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target, anchor in links(page):
+        assert target.exists()
+        assert not anchor or anchor in anchors(target), target
+
+
+def test_every_page_picture_and_example_is_linked():
+    files = {*DOCS.rglob("*.md"), *DOCS.glob("images/*"), *ROOT.glob("examples/*.*")}
+    assert files - {target for page in PAGES for target, _ in links(page)} == set()
 
 
 def test_the_reference_is_current():
-    maker = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))
-    assert maker["PAGE"].read_text("utf-8") == maker["page"](), "run docs/make_reference.py"
+    for path, text in runpy.run_path(str(DOCS / "make_reference.py"))["pages"]().items():
+        assert path.read_text("utf-8") == text, "run python docs/make_reference.py"
 
 
-def test_the_python_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for index, code in enumerate(
-        blocks("README.md", "python") + blocks("docs/python.md", "python")
-    ):
-        (script := tmp_path / f"example{index}.py").write_text(code, "utf-8")
-        runpy.run_path(str(script))
-    kinds = {file.stem: gf.load(file).system.kind for file in tmp_path.glob("*.png")}
-    assert kinds == {"lorenz": "flow", "mandelbrot": "escape", "fern": "ifs"}
+def test_the_gallery_shows_the_scenes_of_its_commands(monkeypatch):
+    asked = {}
+    monkeypatch.setattr(
+        gf.Renderer, "save", lambda _, scene, path, **__: asked.update({path: scene})
+    )
+    commands = runpy.run_path(str(DOCS / "make_images.py"))["commands"]()
+    shown = [target.name for target, _ in links(DOCS / "gallery.md") if target.suffix != ".md"]
+    assert list(commands) == shown
+    stills = [file for file in commands if file.endswith(".jpg")]  # the film is compressed anew
+    for file in stills:
+        assert run(commands[file]) == 0
+        assert gf.load(DOCS / "images" / file) == asked[file], f"run docs/make_images.py {file}"
 
 
-def test_the_example_scene_loads():
-    (text,) = blocks("docs/scenes.md", "toml")
-    assert gf.Scene.from_toml(text).image.size == (1920, 1080)
+def test_the_pictures_stay_under_10_mb():
+    folders = ("docs", "examples", "tests", "gpufractal", "benchmarks")
+    endings = {".png", ".jpg", ".webp", ".gif", ".tif", ".svg", ".mp4", ".webm"}
+    files = [
+        file for name in folders for file in (ROOT / name).rglob("*") if file.suffix in endings
+    ]
+    assert 0 < sum(file.stat().st_size for file in files) < 10e6

@@ -37,6 +37,7 @@ class Job:
 
     @property
     def done(self) -> bool:
+        """Whether the picture is finished."""
         return self._run.done
 
     def advance(self, seconds: float | None = None) -> bool:

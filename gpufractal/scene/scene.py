@@ -123,6 +123,7 @@ class Scene:
         return document
 
     def to_toml(self) -> str:
+        """Return the complete scene as the text of a scene file."""
         return write_toml(self.to_dict())
 
     @classmethod
