@@ -40,7 +40,7 @@ def choose_driver(device: Device, settings: Engine) -> str:
 def _passes_trial(device: Device, kind: type[Driver]) -> bool:
     walkers, steps = 9, steps_in_round(_TRIAL, marked=False)
     width = 2 * steps - 2  # the last points fall outside
-    histogram = Histogram(width, 0, 3, 2 * walkers * steps, marked=False)
+    histogram = Histogram(width, 0, 3, marked=False)
     try:
         with closing(kind(device, _TRIAL, {}, histogram, walkers)) as driver:
             for fresh in (1, 0):

@@ -94,7 +94,7 @@ class PointEngine:
         frame, points = task.scene.view.frame(task.scene.image.size), _points(task)
         bands, parts = _bands(task.scene, marked=False), []
         for index, (top, bottom) in enumerate(bands):
-            tally = Tally(Histogram(frame.size[0], top, bottom, points, marked=False))
+            tally = Tally(Histogram(frame.size[0], top, bottom, marked=False))
             work = _count(task, frame, points, tally)
             yield from portion(work, index / len(bands), (index + 1) / len(bands))
             parts.append(tally.histogram.planes()[0])
@@ -120,7 +120,7 @@ class PointEngine:
         for top, bottom in task.wanted(bands):
             index = bands.index((top, bottom))
             first = max(0, top - margin)
-            tally = Tally(Histogram(width, first, min(height, bottom + margin), points, marked))
+            tally = Tally(Histogram(width, first, min(height, bottom + margin), marked))
             for share in _count_or_recall(task, frame, points, tally):
                 canvas.draft(first, partial(_draft, task, tally, max(share, 1e-9) * points))
                 yield (index + share * _COUNTING_SHARE) / len(bands)
@@ -209,7 +209,7 @@ def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
     pilot = frame.coarse(min(_PILOT_PIXELS // 2, frame.size[0] * frame.size[1]))
     width, height = pilot.size
     sampled = min(points, 64 * width * height)
-    tally = Tally(Histogram(width, 0, height, sampled, marked=False))
+    tally = Tally(Histogram(width, 0, height, marked=False))
     yield from _count(task, pilot, sampled, tally)
     counts, gain = tally.histogram.planes()[0], width * height / (sampled * tally.copies)
     scale, crowding = frame.size[0] / width, crowding_of(counts)

@@ -7,6 +7,7 @@ import numpy as np
 from gpufractal.engines.task import Array
 
 TOP_MARK = 255
+_NARROW = 2**32 - 1
 _CACHED = 2**15  # indices that stay in the cache while NumPy checks and then uses them
 
 
@@ -15,18 +16,19 @@ class Histogram:
 
     colored = False  # whether a mark is a flame's four bytes
 
-    def __init__(self, width: int, top: int, bottom: int, points: int, marked: bool) -> None:
+    def __init__(self, width: int, top: int, bottom: int, marked: bool) -> None:
         self.width, self.top, self.rows = width, top, bottom - top
-        self.bins = width * self.rows
-        self.marked, self._points = marked, points
-        self.allow_for(1)
+        self.bins, self.marked = width * self.rows, marked
+        self.sums: Array = np.zeros((3 if marked else 1, self.bins + 1), np.uint32)
+        self._room = _NARROW  # what any sum can surely still take
 
-    def allow_for(self, copies: int) -> None:
-        """Start again, with room for each point to be counted that many times."""
-        # One pixel can get every point, but narrow counters are faster while they suffice.
-        narrow = self._points * copies * (TOP_MARK if self.marked else 1) < 2**32
-        shape = (3 if self.marked else 1, self.bins + 1)
-        self.sums: Array = np.zeros(shape, np.uint32 if narrow else np.uint64)
+    def _make_room(self, most: int) -> None:
+        """Widen the counters only when a sum really comes near their end."""
+        if most > self._room and self.sums.dtype == np.uint32:
+            self._room = _NARROW - int(self.sums[:, : self.bins].max())
+            if self._room < max(most, _NARROW // 2):  # with less, looking again would cost too much
+                self.sums = self.sums.astype(np.uint64)
+        self._room -= most
 
     @property
     def channels(self) -> int:
@@ -41,6 +43,7 @@ class Histogram:
 
     def add(self, bins: Array, marks: Array | None = None) -> None:
         """Count points. A mark is a tint plus 256 times a nearness, each from 0 to 255."""
+        self._make_room(len(bins) * (1 if marks is None else TOP_MARK))
         kind = self.sums.dtype.type  # with any other type, `at` takes a far slower path
         for start in range(0, len(bins), _CACHED):
             part = slice(start, start + _CACHED)
@@ -52,8 +55,10 @@ class Histogram:
 
     def merge(self, channel: int, sums: Array) -> None:
         """Add sums that were made on the device."""
+        sums = sums.reshape(-1)[: self.bins]
+        self._make_room(int(sums.max()))
         target = self.sums[channel, : self.bins]
-        np.add(target, sums.reshape(-1)[: self.bins], out=target, casting="unsafe")
+        np.add(target, sums, out=target, casting="unsafe")
 
     def planes(self) -> Array:
         """Return channels x rows x columns: counts, and with marks the sums of those."""

@@ -27,11 +27,6 @@ class Tally:
         self.copies = 1  # the counts that stand for one of the scene's points
         self._driver: Driver | None = None
 
-    def fix_copies(self, copies: int) -> None:
-        """Call this before anything is counted."""
-        self.copies = copies
-        self.histogram.allow_for(copies)
-
     def current(self) -> Histogram:
         if self._driver is not None:
             self._driver.collect()

@@ -95,9 +95,7 @@ def plot_trail(
             yield None
 
     if trail.joined:
-        tally.fix_copies(
-            (yield from portion(_parts_in_step(task, trail, projection, points), 0, 0))
-        )
+        tally.copies = yield from portion(_parts_in_step(task, trail, projection, points), 0, 0)
     yield from follow(task, trail, max(task.revealed(points), 1), visit)
     for caution in (
         settling_cautions(list(late.values()))
