@@ -133,3 +133,12 @@ def test_the_command_line_takes_short_keys(capsys):
 def test_the_command_line_explains_a_bad_sheet(option, message, capsys):
     assert run(["show", "julia", "--sheet", option]) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("image", [{}, {"bits": 16, "transparent": True}])
+def test_a_row_that_waits_on_the_disk_comes_back_the_same(image, monkeypatch):
+    scene = sheet_of(CROSSED, **image).replace({"figure.axes": True})
+    held = gf.render(scene)
+    monkeypatch.setattr("gpufractal.rendering.figures.sheet._PIXELS_HELD", 0)
+    monkeypatch.setattr("gpufractal.rendering.figures.sheet._PIXELS_JOINED", 7 * 260)
+    assert gf.render(scene).encode("png") == held.encode("png")

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import dataclasses
+import tempfile
 from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
 from gpufractal.color.shading import pixel_type
-from gpufractal.engines.task import Array, Canvas, Task, Work, portion
+from gpufractal.engines.task import Array, Canvas, Task, Work
 from gpufractal.gpu.device import Device
 from gpufractal.rendering.canvas import MAX_PIXELS_IN_MEMORY
 from gpufractal.rendering.figures.axes import paint_picture
 from gpufractal.rendering.figures.headings import headings
 from gpufractal.rendering.figures.overlay import Overlay, is_dark
+from gpufractal.rendering.figures.spool import Spool
 from gpufractal.rendering.resolve import picture_task
 from gpufractal.scene.cells import CELL_PREFIX, Cell, cell_entries, cell_name, cells_of, naming_cell
 from gpufractal.scene.grid import grid_of
 from gpufractal.scene.scene import Scene
 
+_PIXELS_HELD, _PIXELS_JOINED = 2**24, 2**21  # a larger row of cells waits on the disk
 _GUTTER_TINT = 0.09  # sets the gutters apart from cells that are mostly background
 
 
@@ -49,17 +52,41 @@ class SheetPainter:
         edges = [0, *(grid.corner(first)[1] + grid.cell[1] for first in firsts[:-1]), image.size[1]]
         for top, bottom in self.task.wanted(pairwise(edges)):
             first = firsts[edges.index(top)]
-            end = min(first + grid.columns, count)
-            strip = self._gutters(bottom - top)
-            overlay.draw(top, strip)
-            for index in range(first, end):
-                left, upper = grid.corner(index)
-                place = strip[upper - top :, left:][: grid.cell[1], : grid.cell[0]]
-                work = self._paint_cell(index, _CellCanvas(canvas, top, strip, place))
-                yield from portion(work, index / count, (index + 1) / count)
+            cells = range(first, min(first + grid.columns, count))
+            large = (bottom - top) * image.size[0] > _PIXELS_HELD
+            paint_row = self._paint_spooled if large else self._paint_held
+            yield from paint_row(cells, top, bottom, overlay, canvas)
+            yield cells.stop / count
+
+    def _paint_held(
+        self, cells: range, top: int, bottom: int, overlay: Overlay, canvas: Canvas
+    ) -> Work[None]:
+        grid, strip = self._grid, self._gutters(bottom - top)
+        overlay.draw(top, strip)
+        for index in cells:
+            left, upper = grid.corner(index)
+            place = strip[upper - top :, left:][: grid.cell[1], : grid.cell[0]]
+            yield from self._paint_cell(index, _CellCanvas(canvas, top, strip, place))
+        self._record()
+        canvas.finish(top, strip)
+
+    def _paint_spooled(
+        self, cells: range, top: int, bottom: int, overlay: Overlay, canvas: Canvas
+    ) -> Work[None]:
+        grid, step = self._grid, max(1, _PIXELS_JOINED // self._scene.image.size[0])
+        with tempfile.TemporaryFile() as file:
+            spools = {index: Spool(file, self._cells[index][0].scene, step) for index in cells}
+            for index, spool in spools.items():
+                yield from self._paint_cell(index, spool)
             self._record()
-            canvas.finish(top, strip)
-            yield end / count
+            for first in range(top, bottom, step):
+                strip = self._gutters(min(step, bottom - first))
+                overlay.draw(first, strip)
+                for index, spool in spools.items():
+                    left, upper = grid.corner(index)
+                    spool.read_into(strip[:, left : left + grid.cell[0]], first - upper)
+                canvas.finish(first, strip)
+                yield cells.stop / len(self._cells)
 
     def _paint_cell(self, index: int, canvas: Canvas) -> Work[None]:
         cell, task = self._cells[index]
@@ -68,7 +95,7 @@ class SheetPainter:
         try:
             with naming_cell(cell.changes):
                 for progress in work:
-                    yield progress
+                    yield (index + progress) / len(self._cells)
                     task.seconds = self.task.seconds
         finally:
             work.close()
