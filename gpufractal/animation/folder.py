@@ -53,6 +53,9 @@ class FrameFolder:
                     path.unlink(missing_ok=True)
         return missing
 
+    def hurry(self) -> None:
+        """Saving a frame is all that there is to do."""
+
     def catch_up(self) -> None:
         """Nothing is owed for the frames of an earlier run."""
 

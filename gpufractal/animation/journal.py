@@ -40,6 +40,7 @@ class Journal:
         self._state: Path | None = None
         self._waiting: set[int] = set()
         self._next = 0
+        self._hurried = False
         check_destination(path)
         if path.exists() and not path.is_file():
             raise InputError(f"cannot write {shown(path)}: an animation needs an ordinary file")
@@ -66,7 +67,7 @@ class Journal:
         """Encode the saved frames whose turn it is."""
         from PIL import Image
 
-        while self._next in self._waiting:
+        while self._next in self._waiting and not self._hurried:
             with explained(self._folder):
                 data = self._frame(self._next).read_bytes()
             self._encode(np.asarray(Image.open(io.BytesIO(data))))
@@ -77,9 +78,13 @@ class Journal:
         with atomic_write(self._frame(index), durable=False) as stream:
             stream.write(data)
         self._waiting.add(index)
-        if index == self._next and isinstance(frame, Picture):
+        if index == self._next and isinstance(frame, Picture) and not self._hurried:
             self._encode(frame.pixels)
         self.catch_up()
+
+    def hurry(self) -> None:
+        """From now on only save the frames. The next run encodes them."""
+        self._hurried = True
 
     def finish(self) -> None:
         with atomic_write(self._path, scratch=self._folder) as stream:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, closing, nullcontext
 from pathlib import Path
 from typing import cast
@@ -33,6 +33,7 @@ Stage = Callable[[str], AbstractContextManager[Progress | None]]
 
 _RENDERING = "Rendering"
 _QUEUED_FRAMES = 3
+_SECONDS_TO_ENCODE = 0.2  # after Ctrl-C
 _TASK_BYTES = 256 << 20
 
 
@@ -183,9 +184,14 @@ def _save_frames(
 
     with ThreadPoolExecutor(1, "gpufractal-encoder") as encoder:
         queue = deque([encoder.submit(output.catch_up)])
-        for number, (index, frame) in enumerate(frames, 1):
-            queue.append(encoder.submit(add, queue[-1], index, frame))
-            while len(queue) > _QUEUED_FRAMES or (len(queue) > 1 and queue[0].done()):
-                queue.popleft().result()
-            report(number)
-        queue[-1].result()
+        try:
+            for number, (index, frame) in enumerate(frames, 1):
+                queue.append(encoder.submit(add, queue[-1], index, frame))
+                while len(queue) > _QUEUED_FRAMES or (len(queue) > 1 and queue[0].done()):
+                    queue.popleft().result()
+                report(number)
+            queue[-1].result()
+        except (KeyboardInterrupt, SystemExit):
+            if wait(queue, _SECONDS_TO_ENCODE).not_done:
+                output.hurry()
+            raise

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from types import FrameType
@@ -20,7 +21,8 @@ from gpufractal.cli.view import view
 from gpufractal.errors import FractalError, FractalWarning, InputError
 from gpufractal.version import __version__
 
-_INTERRUPTED = 130
+_INTERRUPTED, _TERMINATED = 130, 143
+_SECONDS_TO_EXIT = 0.3
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -67,14 +69,28 @@ def _fail(message: object, status: int) -> int:
 
 
 def _terminate(number: int, frame: FrameType | None) -> NoReturn:
-    sys.exit(128 + number)  # unwinding removes a half-written file
+    sys.exit(_TERMINATED)  # unwinding removes a half-written file
+
+
+def _hurry_exit(status: int) -> None:
+    """The files are in order by now, but an exit waits for the driver, which may be compiling."""
+    timer = threading.Timer(_SECONDS_TO_EXIT, os._exit, [status])
+    timer.daemon = True
+    timer.start()
 
 
 def main() -> NoReturn:
     # Our matrices are tiny, and starting the library's threads costs more than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, _terminate)
-    status = run()
+    try:
+        status = run()
+    except SystemExit as stop:
+        if stop.code == _TERMINATED:
+            _hurry_exit(_TERMINATED)
+        raise
+    if status == _INTERRUPTED:
+        _hurry_exit(status)
     if status:
         # Output that a full disk refused would be tried again at exit, and change the status.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

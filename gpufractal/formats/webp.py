@@ -4,6 +4,7 @@ import io
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, BinaryIO
 
 from gpufractal.formats.bands import Band, Size, whole_image
@@ -15,6 +16,7 @@ from gpufractal.formats.embedding import (
     seal,
     unseal,
 )
+from gpufractal.waiting import aside
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -38,7 +40,7 @@ def write_webp(
     dpi: float | None,
 ) -> None:
     """Write checked 8-bit bands. An untagged WebP is sRGB by definition."""
-    pixels = lossless_data(whole_image(size, channels, bands))
+    pixels = aside(partial(lossless_data, whole_image(size, channels, bands)))
     # Only the extended format may hold chunks of other kinds.
     header = bytes([pixels[4] & HAS_ALPHA, 0, 0, 0])
     header += b"".join((side - 1).to_bytes(3, "little") for side in size)

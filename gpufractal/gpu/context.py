@@ -8,9 +8,11 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
+import glcontext  # type: ignore[import-untyped]
 import moderngl
 
 from gpufractal.errors import DeviceError, InputError
+from gpufractal.gpu.unlocking import UnlockingLoader
 
 _MAX_DEVICES = 64
 _SOFTWARE = ("llvmpipe", "softpipe", "swiftshader", "software", "basic render", "gdi generic")
@@ -103,6 +105,12 @@ def _egl_device_count(library: str) -> int:
     return min(count.value, _MAX_DEVICES)
 
 
+def _native_context(version: int, settings: dict[str, Any]) -> Any:
+    name = settings.get("backend")
+    create = glcontext.get_backend_by_name(name) if name else glcontext.default_backend()
+    return create(glversion=version, mode="standalone", **settings)
+
+
 def _create(settings: dict[str, Any], failures: list[str]) -> moderngl.Context | None:
     store = moderngl._store  # type: ignore[attr-defined]
     # Some drivers give exactly the version that is asked for, so ask for the useful ones first.
@@ -110,7 +118,8 @@ def _create(settings: dict[str, Any], failures: list[str]) -> moderngl.Context |
         with _creating:
             callers = store.default_context  # moderngl.get_context() must stay the caller's
             try:
-                return moderngl.create_context(require=version, standalone=True, **settings)
+                loader: Any = UnlockingLoader(_native_context(version, settings))
+                return moderngl.create_context(require=version, standalone=True, context=loader)
             except Exception as error:  # glcontext raises nothing more specific
                 failure = str(error)
             finally:

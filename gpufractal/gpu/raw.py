@@ -11,9 +11,9 @@ from typing import Any
 import moderngl
 
 if sys.platform == "win32":
-    _PROTOTYPE = ctypes.WINFUNCTYPE
+    PROTOTYPE = ctypes.WINFUNCTYPE
 else:
-    _PROTOTYPE = ctypes.CFUNCTYPE
+    PROTOTYPE = ctypes.CFUNCTYPE
 
 TEXTURE_UNITS = 12  # we bind no others, besides moderngl's own default one
 _TEXTURE0, _TEXTURE_2D = 0x84C0, 0x0DE1
@@ -51,7 +51,7 @@ class RawGL:
             kinds: dict[type, Any] = {int: ctypes.c_int, float: ctypes.c_float}
             types = tuple(kinds.get(type(argument), ctypes.c_void_p) for argument in arguments)
             if types not in functions:
-                functions[types] = _PROTOTYPE(ctypes.c_ubyte, *types)(address)
+                functions[types] = PROTOTYPE(ctypes.c_ubyte, *types)(address)
             return functions[types](*arguments)
 
         setattr(self, name, function)

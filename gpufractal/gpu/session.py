@@ -17,6 +17,7 @@ from gpufractal.errors import DeviceError, InputError
 from gpufractal.gpu.context import open_context
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.raw import borrowed
+from gpufractal.waiting import awaited
 
 T = TypeVar("T")
 _CLOSED = "this renderer is closed; make a new one"
@@ -29,6 +30,9 @@ class Session(Protocol):
     index: int | None
 
     def run(self, work: Callable[[], T]) -> T: ...
+
+    def clean_up(self, work: Callable[[], object]) -> None:
+        """Like `run`, but after Ctrl-C it does not wait for the piece under way."""
 
     def close(self) -> None: ...
 
@@ -56,27 +60,50 @@ class OwnSession:
         self._lock = threading.Lock()
         self._stop = weakref.finalize(self, self._requests.put, None)
         self._thread = thread
+        self._abandoned: Future[Any] | None = None
         thread.start()
+        _threads.add(thread)
         self.index: int | None
-        self.device, self.index = _wait(opened)
+        self.device, self.index = awaited(opened)
         _live.add(self)
 
     def run(self, work: Callable[[], T]) -> T:
+        result = self._submit(work)
+        try:
+            return awaited(result)
+        finally:
+            if not result.done():
+                self._abandoned = result
+
+    def clean_up(self, work: Callable[[], object]) -> None:
+        if self.lagging:
+            self._abandoned = self._submit(work)
+        else:
+            self.run(work)
+
+    @property
+    def lagging(self) -> bool:
+        """Whether the device is still at work for a caller who was interrupted."""
+        return self._abandoned is not None and not self._abandoned.done()
+
+    def _submit(self, work: Callable[[], T]) -> Future[T]:
         _refuse_fork()
         result: Future[T] = Future()
         with self._lock:
             if not self._stop.alive:
                 raise InputError(_CLOSED)
             self._requests.put((work, result))
-        return _wait(result)
+        return result
 
     def close(self) -> None:
         with self._lock:
             self._stop()
-        self._thread.join()
+        if not self.lagging:
+            self._thread.join()
 
 
 _live: weakref.WeakSet[OwnSession] = weakref.WeakSet()
+_threads: weakref.WeakSet[threading.Thread] = weakref.WeakSet()  # they may outlive their sessions
 
 
 @atexit.register
@@ -84,21 +111,14 @@ def _close_all() -> None:
     # Drivers crash if they are unloaded in the middle of a call.
     for session in list(_live):
         session.close()
+    for thread in list(_threads):
+        thread.join()
 
 
 def _refuse_fork() -> None:
     if _started_in and os.getpid() not in _started_in:
         remedy = 'start workers with multiprocessing.get_context("spawn")'
         raise DeviceError(f"OpenGL does not survive a fork; {remedy}")
-
-
-def _wait(result: Future[T]) -> T:
-    while True:  # an endless wait cannot be interrupted on Windows
-        try:
-            result.exception(timeout=0.1)
-        except TimeoutError:
-            continue
-        return result.result()
 
 
 def _serve(
@@ -144,6 +164,9 @@ class BorrowedSession:
         with borrowed(self.device.context, self.device.gl):
             _ = self.device.context.error  # an earlier one is not ours to report
             return _guarded(self.device, work)
+
+    def clean_up(self, work: Callable[[], object]) -> None:
+        self.run(work)
 
     def close(self) -> None:
         if not self._closed:

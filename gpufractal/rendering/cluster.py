@@ -20,6 +20,7 @@ from gpufractal.errors import DeviceError, InputError, quoted, warn
 from gpufractal.gpu.context import is_software, list_devices
 from gpufractal.rendering import remote
 from gpufractal.version import __version__
+from gpufractal.waiting import aside
 
 _LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 5.0
@@ -98,7 +99,7 @@ def local_cluster(count: int, device: int | None) -> Iterator[Cluster]:
         stack.enter_context(_quiet())
         stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
         try:
-            cluster = _dask.LocalCluster(
+            cluster = _started(
                 n_workers=count,
                 threads_per_worker=1,
                 processes=True,
@@ -118,6 +119,17 @@ def local_cluster(count: int, device: int | None) -> Iterator[Cluster]:
             raise DeviceError(f"the workers did not start ({error}); {remedy}") from error
         stack.callback(_close, client)
         yield Cluster(client, devices)
+
+
+def _started(**settings: Any) -> Any:
+    cluster = _dask.LocalCluster.__new__(_dask.LocalCluster)
+    try:
+        aside(lambda: _dask.LocalCluster.__init__(cluster, **settings))
+    except (KeyboardInterrupt, SystemExit):
+        # Dask cannot close a half-started cluster. Its workers end with this process.
+        cluster.shutdown_on_close = False
+        raise
+    return cluster
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import os
 import pickle
 import signal
 import threading
@@ -46,3 +47,8 @@ def dask_setup(worker: object) -> None:
     """Dask calls this as a local worker starts. Ctrl-C and all talking are left to its parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     logging.disable()
+
+
+def dask_teardown(worker: object) -> None:
+    """Dask calls this as a local worker closes. Nobody wants its piece of work any more."""
+    os._exit(0)

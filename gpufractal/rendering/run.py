@@ -69,7 +69,7 @@ class Run(Generic[T]):
         if not self.done and self._failure is None:
             self._failure = InputError("the job was cancelled; start a new one")
             try:
-                self.session.run(self._work.close)
+                self.session.clean_up(self._work.close)
             except FractalError:  # the renderer is closed, and the work has gone with it
                 return
 
