@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,7 @@ def evaluator(
     if missing := names_in(*trees).difference(names):
         raise InputError(f"{quoted(min(missing))} has no value; give it one under system.params")
     convert = _real_array if domain == "real" else partial(np.asarray, dtype=np.complex128)
-    plan = _Plan(trees, names, domain)
+    plan = _plan_for(tuple(trees), tuple(names), domain)
 
     def run(*values: ArrayLike) -> tuple[Array, ...]:
         if len(values) != len(names):
@@ -96,6 +96,9 @@ class _Plan:
                 sources = [slots[part] for part in node.arguments]
                 self.steps.append((_operation(node, domain), sources, slots[node]))
         self.outputs = [slots[tree] for tree in trees]
+
+
+_plan_for = lru_cache(maxsize=64)(_Plan)
 
 
 def _operation(node: Call, domain: Domain) -> _Operation:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal
 
 # In the real domain sqrt(-1) is not a number; in the complex one it is i.
@@ -104,6 +105,7 @@ def walk(*trees: Node) -> Iterator[Node]:
                 stack.extend((argument, False) for argument in reversed(node.arguments))
 
 
+@lru_cache(maxsize=1024)
 def names_in(*trees: Node) -> frozenset[str]:
     return frozenset(node.name for node in walk(*trees) if isinstance(node, Name))
 

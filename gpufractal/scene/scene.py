@@ -7,6 +7,7 @@ import json
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from gpufractal.errors import InputError, as_text, quoted
@@ -108,7 +109,7 @@ class Scene:
             if not key.startswith(CELL_PREFIX):
                 table, name = key.split(".")
                 tables.setdefault(table, {})[name] = value
-        sections = {t: dataclasses.replace(getattr(self, t), **v) for t, v in tables.items()}
+        sections = {t: _filled(getattr(self, t), v) for t, v in tables.items()}
         return dataclasses.replace(self, record=(), **sections)
 
     def to_dict(self) -> dict[str, Any]:
@@ -218,6 +219,18 @@ def recording(scene: Scene, values: Mapping[str, object]) -> Scene:
             except InputError as error:
                 raise SettingError(key, f"cannot be worked out ({error}); give it") from None
     return dataclasses.replace(scene, record=tuple(entries.values()))
+
+
+def _filled(section: Section, values: dict[str, Any]) -> Any:
+    if isinstance(section, System):
+        return _filled_system(section, tuple(values.items()))
+    return dataclasses.replace(section, **values)
+
+
+@lru_cache(maxsize=16)
+def _filled_system(system: System, values: tuple[tuple[str, Any], ...]) -> System:
+    """A render resolves its scene many times, and checking a system is slow."""
+    return dataclasses.replace(system, **dict(values))
 
 
 def _section(table: str, values: object) -> Section:

@@ -185,7 +185,7 @@ class Engine(Section):
     )
     tolerance: float = setting(
         Real(0, 0.01),
-        1e-7,
+        1e-6,
         "In perturbation: the relative error of a step that may be skipped. More is faster; "
         "0 skips nothing.",
     )

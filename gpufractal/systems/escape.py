@@ -321,8 +321,12 @@ class Escape(EscapeTime):
         return cautions
 
     def orbits(self) -> tuple[Iteration, ...]:
+        return _orbits_of(self)
+
+    def _orbits(self) -> tuple[Iteration, ...]:
         if not self._is_parameter_plane:
-            return (self._dynamic(),)
+            orbit = self._dynamic()
+            return (dataclasses.replace(orbit, one_way=self._is_one_way(orbit)),)
         if self.mosaic:
             return (self._tiled(self.mosaic),)
         places: tuple[Node, ...] = (PIXEL,) if len(self._axes) == 1 else (X, Y)
@@ -337,10 +341,21 @@ class Escape(EscapeTime):
                 dataclasses.replace(
                     orbit.substituted(pixel),
                     holomorphic=orbit.holomorphic and len(self._axes) == 1,
+                    one_way=self._is_one_way(orbit),
                     surely_bounded=_MAIN_COMPONENTS if known else None,
                 )
             )
         return tuple(orbits)
+
+    def _is_one_way(self, orbit: Iteration) -> bool:
+        """Beyond both 2 and |c|, z^n + c only grows; from 0, its first step is to c itself."""
+        added = _added_to_power(orbit.step) if self.bailout >= 2 else None
+        if added is None or self._domain != "complex":
+            return False
+        values = self._given_values()
+        if names_in(added) <= values.keys():
+            return bool(abs(evaluate(added, values, "complex")) <= self.bailout)
+        return not (names_in(*orbit.start) or evaluate(orbit.start[0], {}, "complex"))
 
     def _iteration(self, start: tuple[Node, ...], axes: tuple[str, ...] = ()) -> Iteration:
         """Return the orbits from `start`. They are holomorphic if they are so in `axes` too."""
@@ -400,6 +415,16 @@ class Escape(EscapeTime):
         step = iteration.stepper(values)
         states = follow(lambda *state: step(0.0, 0.0, *state), (*first, *hidden), count)
         return np.ascontiguousarray(states[:, : self.dimensions])
+
+
+_orbits_of = lru_cache(maxsize=16)(Escape._orbits)
+
+
+@lru_cache(maxsize=64)
+def _added_to_power(step: tuple[Node, ...]) -> Node | None:
+    """Return the k of z^n + k, however that was written."""
+    terms = (as_polynomial(step[0], "z") if len(step) == 1 else None) or []
+    return terms[0] if len(terms) > 2 and terms[1:] == [*[ZERO] * (len(terms) - 2), ONE] else None
 
 
 @lru_cache(maxsize=64)

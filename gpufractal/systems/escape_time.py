@@ -76,6 +76,7 @@ class Iteration:
     step: tuple[Node, ...]
     holomorphic: bool = False
     surely_bounded: Node | None = None  # holds where the orbit is known never to escape
+    one_way: bool = False  # whether an orbit that has passed the bailout is known to stay out
     # Of a hybrid: each phase's step. After the last one comes that of index `repeat_from`.
     phases: tuple[tuple[Node, ...], ...] = ()
     repeat_from: int = 0

@@ -30,9 +30,13 @@ void begin(real x, real y, out real state[KEPT]) {
     for (int i = 0; i < ORBIT; i++) state[STATE + i] = s[i];
 }
 
-// Some formulas bring an orbit back from beyond the bailout, so every step is looked at.
+// Some formulas bring an orbit back from beyond the bailout, so every step is looked at, unless
+// this one is known to be ONE_WAY.
 mask stays_for_block(real x, real y, inout real s[STATE], scalar bound) {
-#if DOUBLE
+#if ONE_WAY
+    EACH_OF_BLOCK(advance(x, y, s);)
+    return within(radius_squared(s), bound);
+#elif DOUBLE
     mask stays = mask(true);
     EACH_OF_BLOCK(advance(x, y, s); stays = both(stays, le(radius_squared(s), real(bound)));)
     return both(stays, within(radius_squared(s), bound));
@@ -43,24 +47,27 @@ mask stays_for_block(real x, real y, inout real s[STATE], scalar bound) {
 #endif
 }
 
-// Find the step that leaves, and the states on either side of it.
-void replay(real x, real y, inout whole count, inout real before[STATE], out real after[STATE]) {
+// For the orbits that are `inside`, find the step that leaves, and the states on either side of it.
+void replay(
+    real x, real y, mask inside, scalar bound, inout whole count, inout real before[STATE], out real after[STATE]
+) {
     real s[STATE] = before;
     after = before;
-    mask inside = mask(true);
 #define CAREFUL_STEP { \
         for (int i = 0; i < STATE; i++) before[i] = choose(inside, s[i], before[i]); \
         advance(x, y, s); \
         for (int i = 0; i < STATE; i++) after[i] = choose(inside, s[i], after[i]); \
         count += whole(inside); \
-        inside = both(inside, within(radius_squared(s), bailout_squared)); \
+        inside = both(inside, within(radius_squared(s), bound)); \
     }
-#if STATE == ORBIT
-    EACH_OF_BLOCK(CAREFUL_STEP)
-#else
-    // Written out, this would double the time to compile.
-    for (int n = 0; n < BLOCK && some(inside); n++) CAREFUL_STEP
+    int n = 0;
+    do {
+        CAREFUL_STEP
+#if STATE == ORBIT && BLOCK >= 4  // with more state, this would double the time to compile
+        CAREFUL_STEP CAREFUL_STEP CAREFUL_STEP
+        n += 3;
 #endif
+    } while (all(bvec2(++n < BLOCK, some(inside))));
 }
 
 #include "pixels/escape_fields.glsl"
@@ -93,7 +100,7 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     for (int i = 0; i < ORBIT; i++) state[STATE + i] = mark[i];
 
     real after[STATE];
-    replay(x, y, count, safe, after);
+    replay(x, y, negate(either(going, bounded)), bound, count, safe, after);
     whole status = choose(either(going, lt(whole(limit), count)), whole(unfinished), count);
     results[0] = bits(choose(bounded, whole(NEVER), status));
     write_fields(x, y, count, safe, after, results);

@@ -21,8 +21,10 @@ uniform int unfinished;
 #define EACH_OF_BLOCK(statement) FOUR(statement)
 #elif BLOCK == 8
 #define EACH_OF_BLOCK(statement) FOUR(statement) FOUR(statement)
-#else
+#elif BLOCK == 16
 #define EACH_OF_BLOCK(statement) FOUR(FOUR(statement))
+#else
+#define EACH_OF_BLOCK(statement) FOUR(FOUR(statement)) FOUR(FOUR(statement))
 #endif
 #endif
 

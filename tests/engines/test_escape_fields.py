@@ -131,3 +131,23 @@ def test_counts_do_not_depend_on_the_other_fields():
     scene, _ = framed(escape(iterations=1000), (-0.745, 0.11), 0.01)
     alone = gf.compute(scene, ["iterations"])["iterations"]
     np.testing.assert_array_equal(gf.compute(scene, ALL)["iterations"], alone)
+
+
+@pytest.mark.parametrize(
+    ("system", "one_way"),
+    [
+        (escape("z^3 + c", 70, bailout=2), True),
+        (escape("z^2 + c^2 - 1", 70, bailout=2), True),
+        (escape(params={"c": [-1.9, 0]}, bailout=2), True),
+        (escape(params={"c": -2.6}, bailout=2), False),
+        (escape(starts=["1.5"], bailout=2), False),
+        (escape("z^2/4 + c", bailout=2), False),
+        (escape(bailout=1.2), False),
+    ],
+)
+def test_steps_go_untested_only_where_no_orbit_returns(system, one_way):
+    scene, _ = framed(system, (-0.6, 0.01), 6)
+    fields = gf.compute(scene)
+    assert fields.scene.resolved().system.orbits()[0].one_way == one_way
+    plain = gf.compute(scene.replace({"engine.shortcuts": False}))
+    assert np.array_equal(fields["iterations"], plain["iterations"])

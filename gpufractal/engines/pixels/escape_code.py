@@ -93,6 +93,8 @@ def escape_kernel(
     known = iteration.surely_bounded if shortcuts else None
     routines.add("known_bounded(real x, real y, out real known)", [(("known",), known or ZERO)])
     block = 16 if cost <= 16 else 8 if cost <= 40 else 4 if cost <= 100 else 2 if cost <= 200 else 1
+    if iteration.one_way and cost <= 12:  # with no test in a step, a block's own work weighs more
+        block = 32
     defines = {
         "ORBIT": orbit,
         "VISIBLE": iteration.visible * (2 if iteration.domain == "complex" else 1),
@@ -100,6 +102,7 @@ def escape_kernel(
         "MEASURES": _MEASURES,
         "BLOCK": block if shortcuts else 1,
         "SHORTCUTS": shortcuts,
+        "ONE_WAY": shortcuts and iteration.one_way,
     }
     return Kernel(
         "pixels/escape.frag", routines.text(), defines, outputs, size + orbit, cost, double

@@ -50,7 +50,7 @@ class Kernel:
     def longest_pass(self) -> int:
         """The most steps in one pass: a power of two that follows from the formula alone."""
         steps = min(_MOST_ROUNDS // self.rounds, _MOST_ADDITIONS // self.cost)
-        return max(16, 1 << max(steps, 1).bit_length() - 1)
+        return max(32, 1 << max(steps, 1).bit_length() - 1)
 
     @property
     def words(self) -> int:

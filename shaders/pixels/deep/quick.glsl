@@ -5,7 +5,7 @@
 // If SIMPLE: each place's point and the next one's, in plain floats.
 uniform sampler2D plain_references;
 
-const int QUICK_ROUNDS = 32;
+const int QUICK_ROUNDS = 64;
 const float LEAST_SQUARE = 1e-32;  // of an offset whose square a float still holds in full
 
 struct Block {

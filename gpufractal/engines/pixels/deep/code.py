@@ -17,7 +17,7 @@ from gpufractal.systems.deep.forms import Forms
 from gpufractal.systems.escape_time import X, Y
 
 ROW_BITS = 12  # tables are textures with rows of 4096
-LONGEST_BLOCK = 8
+LONGEST_BLOCK = 4
 # Loop rounds in a pass. Mesa 22 counts those of 16 samples together, and stops at 65,535.
 _FUEL = 3000
 _TRAP_NUMBERS = (escape_code.TRAP_X, escape_code.TRAP_Y, escape_code.TRAP_RADIUS)
@@ -55,7 +55,7 @@ def deep_kernel(forms: Forms, outputs: tuple[str, ...], watch: tuple[Node, Node]
     steps = [(form, _next_state(form, tangents)) for form in forms.local]
     cost += sum(len(form.graph.needed_for(state)) for form, state in steps) + 20
     simple = is_simple(forms)
-    block = (LONGEST_BLOCK if cost <= 80 else 4 if cost <= 200 else 2) if simple else 2
+    block = LONGEST_BLOCK if simple and cost <= 200 else 2
     defines = {
         "TANGENTS": tangents,
         "SIMPLE": simple,
@@ -70,7 +70,7 @@ def deep_kernel(forms: Forms, outputs: tuple[str, ...], watch: tuple[Node, Node]
         "FUEL": _FUEL,
     }
     text = "\n".join([routines.text(), *(_advance(steps, kind) for kind in ("wide", "float"))])
-    kept, round_cost = 14 + 3 * tangents, cost * max(block, 6)
+    kept, round_cost = 14 + 3 * tangents, 6 * cost
     return Kernel("pixels/deep.frag", text, defines, outputs, kept, round_cost, False, fuel=_FUEL)
 
 
