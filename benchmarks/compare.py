@@ -14,17 +14,16 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 import tomllib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import gpufractal as gf
+from gpufractal.benchmark.waits import cold, process_seconds
+from gpufractal.benchmark.workloads import RUNS, Workload, workload
 
-RUNS = 3
 PYTHON_PEERS = ("numba", "taichi", "datashader", "matplotlib", "cairo", "fractalshades", "flam3")
 TARGETS = {
     "shallow": 2,
@@ -44,62 +43,18 @@ COLD = {"cold": ("shallow", "numba", 1), "deep-cold": ("deep", "fractalshades", 
 Table = dict[str, Any]
 
 
-def scene_of(job: Table) -> tuple[gf.Scene, str]:
-    """Return a workload's scene, and the field that its peers make."""
-    image = {"size": job["size"], "points": job.get("points", "auto")}
-    system: Table
-    match job["kind"]:
-        case "mandelbrot":
-            system = {"kind": "escape", "formula": "z^2 + c", "bailout": 2}
-            system["iterations"], field = job["iterations"], "iterations"
-        case "newton":
-            system = {"kind": "newton", "formula": "z^3 - 1", "tolerance": job["tolerance"]}
-            system["iterations"], field = job["iterations"], "basin"
-        case "ifs":
-            system = {"kind": "ifs", "maps": [row[:6] for row in job["maps"]]}
-            system["probabilities"], field = [row[6] for row in job["maps"]], "density"
-        case "de_jong":
-            system = {"kind": "map", "formula": ["sin(a*y) - cos(b*x)", "sin(c*x) - cos(d*y)"]}
-            system["params"], field = dict(zip("abcd", job["coefficients"], strict=True)), "density"
-        case "lsystem":
-            return drawing_of(job), "coverage"
-        case "flame":
-            return flame_of(job), "pixels"
-        case kind:
-            raise SystemExit(f"workloads of kind {kind} are not supported")
-    view = {"center": job["centre"], "span": job["width"]}
-    return gf.load({"system": system, "view": view, "image": image}), field
-
-
-def drawing_of(job: Table) -> gf.Scene:
-    """Return an L-system that fills as much of the picture as the peers' does."""
-    system = {"kind": "lsystem", **{key: job[key] for key in ("axiom", "rules", "angle", "depth")}}
-    color = {"dot": 1000 * job["line_width"] / job["size"][0]}
-    scene = gf.load({"system": system, "color": color, "image": {"size": job["size"]}})
-    low, high = np.sort(scene.system.outline(), axis=0)[[0, -1]]
-    return scene.replace({"view.center": (low + high) / 2, "view.span": (high - low) / job["fill"]})
-
-
-def flame_of(job: Table) -> gf.Scene:
-    """The peer changes the size, and keeps the scale."""
-    scene = gf.load(job["file"])
-    span = scene.view.frame(scene.image.size).pixel * job["size"][0]
-    return scene.replace(
-        {"image.size": job["size"], "view.span": span, "system.quality": job["quality"]}
-    )
-
-
-def array_of(scene: gf.Scene, field: str) -> Any:
-    return gf.render(scene).pixels if field == "pixels" else gf.compute(scene, [field])[field]
-
-
-def best_time(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(RUNS):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+def workload_of(folder: Path, name: str, job: Table) -> Workload:
+    if name == "flame":  # the peer changes the size, and keeps the scale
+        scene = gf.load(folder / job["file"])
+        span = scene.view.frame(scene.image.size).pixel * job["size"][0]
+        keys = {"image.size": job["size"], "view.span": span, "system.quality": job["quality"]}
+        return Workload(scene.replace(keys), "pixels")
+    if name.endswith("-noise"):
+        plain = workload(name.removesuffix("-noise"))
+        return plain._replace(scene=equally_noisy(plain.scene))
+    if "depth" in job:
+        return workload(name.partition("-")[0], {"system.depth": job["depth"]})
+    return workload(name)
 
 
 def summary(job: Table, array: Any) -> dict[str, float]:
@@ -118,15 +73,15 @@ def summary(job: Table, array: Any) -> dict[str, float]:
             return {"lit": (array > 0).mean()}
 
 
-def run_peers(folder: Path, workload: str, *peer: str) -> dict[str, Table]:
-    command = [sys.executable, str(folder / "yardstick"), workload, *peer]
-    output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+def run_peers(folder: Path, name: str, *peer: str) -> dict[str, Table]:
+    command = [sys.executable, str(folder / "yardstick"), name, *peer]
+    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     return {line["peer"]: line for line in map(json.loads, output.splitlines())}
 
 
 def run_peers_on(folder: Path, name: str) -> dict[str, Table]:
     """Run a workload; "dragon-24" is one at another depth, from a copy of the yardstick."""
-    workload, _, depth = name.rpartition("-")
+    base, _, depth = name.rpartition("-")
     if not depth.isdigit():
         return run_peers(folder, name)
     with tempfile.TemporaryDirectory() as scratch:
@@ -135,13 +90,13 @@ def run_peers_on(folder: Path, name: str) -> dict[str, Table]:
         (copy / "peers").symlink_to(folder.resolve() / "peers")
         text = (folder / "workloads.toml").read_text()
         (copy / "workloads.toml").write_text(re.sub(r"(?m)^depth = .*", f"depth = {depth}", text))
-        return run_peers(copy, workload)
+        return run_peers(copy, base)
 
 
 def job_of(jobs: Table, name: str) -> Table:
-    workload, _, depth = name.rpartition("-")
+    base, _, depth = name.rpartition("-")
     if depth.isdigit():
-        return {**jobs[workload], "depth": int(depth)}
+        return {**jobs[base], "depth": int(depth)}
     return dict(jobs[name.removesuffix("-noise")])
 
 
@@ -162,21 +117,12 @@ def equally_noisy(scene: gf.Scene) -> gf.Scene:
     return next(trial for trial in trials if (noise(trial) <= allowed).all())
 
 
-def unseen(scene: gf.Scene, run: int) -> gf.Scene:
-    """Move a deep center by far less than a pixel, so that no reference orbit is reused."""
-    x, y = scene.view.center
-    if len(x.as_tuple().digits) < 20:
-        return scene
-    return scene.replace({"view.center": (f"{x}{'0' * 20}{run + 1}", y)})
-
-
 def compare(folder: Path, name: str, job: Table) -> Table:
-    scene, field = scene_of(job)
-    scene = equally_noisy(scene) if name.endswith("-noise") else scene
+    timed = workload_of(folder, name, job)
     peers = run_peers_on(folder, name.removesuffix("-noise"))
-    check = summary(job, array_of(scene, field))
-    scenes = iter([unseen(scene, run) for run in range(RUNS)])
-    seconds = best_time(lambda: array_of(next(scenes), field))
+    with gf.Renderer() as renderer:
+        check = summary(job, timed.array(renderer))
+        seconds = timed.seconds(renderer)
     rival = min(
         (p for p in peers.values() if p["peer"] in PYTHON_PEERS), key=lambda p: p["seconds"]
     )
@@ -186,7 +132,7 @@ def compare(folder: Path, name: str, job: Table) -> Table:
         "peer": rival["peer"],
         "peer_seconds": rival["seconds"],
         "target": TARGETS[name],
-        "points": scene.image.points,
+        "points": timed.scene.image.points,
         **({"simd_seconds": peers["simd"]["seconds"]} if "simd" in peers else {}),
         "differences": {
             key: (float(value), rival["check"][key])
@@ -196,28 +142,19 @@ def compare(folder: Path, name: str, job: Table) -> Table:
     }
 
 
-def cold_start(folder: Path, name: str, jobs: Table) -> Table:
+def cold_start(folder: Path, name: str) -> Table:
     """Time a fresh process, with the driver's shader cache turned off."""
-    workload, peer, target = COLD[name]
+    rival, peer, target = COLD[name]
     compileall.compile_dir(Path(gf.__file__).parent, quiet=1)  # as installing does
-    environment = {**os.environ, "MESA_SHADER_CACHE_DISABLE": "true"}
-    with tempfile.TemporaryDirectory() as scratch:
-        command = [sys.executable, "-m", "gpufractal", "render", "mandelbrot"]
-        command += ["--size", "1920x1080", "-o", "m.png"]
-        if workload == "deep":  # only the counts, like the peer
-            Path(scratch, "deep.toml").write_text(scene_of(jobs[workload])[0].to_toml())
-            command[1:] = ["-c", "import gpufractal as g; g.compute('deep.toml', ['iterations'])"]
-        seconds = best_time(
-            lambda: subprocess.run(command, cwd=scratch, env=environment, check=True)
-        )
-    cold = min(run_peers(folder, workload, peer)[peer]["first_seconds"] for _ in range(RUNS))
-    return {
-        "workload": name,
-        "seconds": seconds,
-        "peer": peer,
-        "peer_seconds": cold,
-        "target": target,
-    }
+    if rival == "deep":  # only the counts, like the peer
+        text = workload(rival).scene.to_toml()
+        code = f"import gpufractal as g; g.compute(g.Scene.from_toml({text!r}), ['iterations'])"
+        seconds = process_seconds(["-c", code], cold=True)
+    else:
+        seconds = cold(None)
+    theirs = min(run_peers(folder, rival, peer)[peer]["first_seconds"] for _ in range(RUNS))
+    row = {"workload": name, "seconds": seconds}
+    return row | {"peer": peer, "peer_seconds": theirs, "target": target}
 
 
 def describe(row: Table) -> str:
@@ -248,7 +185,6 @@ def main() -> None:
     if unknown := set(arguments.workloads) - {*TARGETS, *COLD}:
         parser.error(f"unknown workload {unknown.pop()}")
     jobs = tomllib.loads((arguments.yardstick / "workloads.toml").read_text())
-    jobs["flame"]["file"] = arguments.yardstick / jobs["flame"]["file"]
     with gf.Renderer() as renderer:
         device = renderer.info()["renderer"]
     if not arguments.json:
@@ -256,7 +192,7 @@ def main() -> None:
     for name in arguments.workloads or [*TARGETS, *COLD]:
         folder = arguments.yardstick
         if name in COLD:
-            row = cold_start(folder, name, jobs)
+            row = cold_start(folder, name)
         else:
             row = compare(folder, name, job_of(jobs, name))
         print(

@@ -13,6 +13,7 @@ import click
 
 from gpufractal.cli.analyze import analyze
 from gpufractal.cli.animate import animate
+from gpufractal.cli.benchmark import benchmark
 from gpufractal.cli.info import info
 from gpufractal.cli.listing import list_command
 from gpufractal.cli.render import render
@@ -37,7 +38,7 @@ def gpufractal() -> None:
     """
 
 
-for _command in (render, animate, view, list_command, show, analyze, info):
+for _command in (render, animate, view, list_command, show, analyze, info, benchmark):
     gpufractal.add_command(_command)
 
 

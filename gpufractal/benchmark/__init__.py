@@ -1,0 +1,1 @@
+"""What `gpufractal benchmark` times."""

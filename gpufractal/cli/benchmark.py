@@ -1,0 +1,45 @@
+"""`gpufractal benchmark`"""
+
+import json
+import os
+import platform
+
+import click
+
+from gpufractal.cli.options import device_option, json_option
+from gpufractal.errors import InputError, quoted
+
+
+@click.command()
+@click.argument("names", nargs=-1, metavar="[WORKLOAD]...")
+@device_option
+@json_option
+def benchmark(names: tuple[str, ...], device: int | None, as_json: bool) -> None:
+    """Time the standard workloads on this device; all of them take about a minute."""
+    from gpufractal.benchmark.waits import WAITS
+    from gpufractal.benchmark.workloads import RUNS, tables, workload
+    from gpufractal.rendering.renderer import Renderer
+
+    known = [*tables(), *WAITS]
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no workload {quoted(name)}; use any of {', '.join(known)}")
+    seconds: dict[str, float | None] = {}
+    with Renderer(device) as renderer:
+        info = renderer.info()
+        machine = {key: info[key] for key in ("version", "renderer", "opengl", "point_driver")}
+        machine |= {"system": platform.platform(terse=True), "cores": os.cpu_count()}
+        if not as_json:
+            click.echo("\n".join(f"{key:<14}{value}" for key, value in machine.items()))
+            click.echo(f"\nSeconds, the best of {RUNS} runs:")
+        for name in names or known:
+            if name in WAITS:
+                seconds[name] = taken = WAITS[name](device)
+            else:
+                (timed := workload(name)).array(renderer)
+                seconds[name] = taken = timed.seconds(renderer)
+            if not as_json:
+                shown = "needs gpufractal[video]" if taken is None else f"{taken:.4f}"
+                click.echo(f"{name:<14}{shown}")
+    if as_json:
+        click.echo(json.dumps({**machine, "seconds": seconds}, indent=2))
