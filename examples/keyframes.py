@@ -10,7 +10,7 @@ scene = gf.load(
     "julia",
     {
         "system.params.c": -0.8 + 0.156j,
-        "image.size": (480, 270),
+        "image.size": (320, 180),
         "keyframe": keyframes,
         "animation.loop": True,
         "animation.fps": 20,

@@ -8,4 +8,4 @@ facts = gf.analyze(scene, boxes=False)
 print(f"Period {facts['minibrot_period']}, size {facts['minibrot_size']}")
 
 view = {"view.center": facts["minibrot_nucleus"], "view.span": facts["minibrot_span"]}
-gf.save(scene.replace(view | {"image.size": (800, 600)}), "minibrot.png")
+gf.save(scene.replace(view | {"image.size": (480, 360)}), "minibrot.png")
