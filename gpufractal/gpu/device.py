@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar
 
 import moderngl
@@ -62,10 +63,19 @@ class Program:
         """Set those uniforms that the compiler kept; it may also have shortened an array."""
         with np.errstate(over="ignore"):
             for name, value in uniforms.items():
-                if (uniform := self.native.get(name, None)) is not None:
-                    data = np.asarray(value).astype(_UNIFORM_TYPES[uniform.fmt[-1]])
-                    size = uniform.array_length * uniform.element_size
-                    uniform.write(data.tobytes()[:size].ljust(size, b"\0"))
+                if name in self._slots:
+                    write, kind, size = self._slots[name]
+                    write(np.asarray(value).astype(kind).tobytes()[:size].ljust(size, b"\0"))
+
+    @cached_property
+    def _slots(self) -> dict[str, tuple[Callable[[bytes], None], type, int]]:
+        members: dict[str, Any] = {name: self.native[name] for name in self.native}
+        uniforms = {name for name in members if isinstance(members[name], moderngl.Uniform)}
+        return {
+            name: (member.write, kind, member.array_length * member.element_size)
+            for name, member in members.items()
+            if name in uniforms and (kind := _UNIFORM_TYPES.get(member.fmt[-1]))
+        }
 
 
 @dataclass
