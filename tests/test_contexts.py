@@ -46,5 +46,6 @@ def test_older_context(device_info, version):
     assert info["doubles"] == (version == "4.1")
     assert sorted(info["point_drivers"]) == ["feedback", "readback"]
     options = ["-q", "-m", "every_context", "-p", "no:cacheprovider"]
-    summary = run("pytest", "tests/engines", *options).splitlines()[-1]
+    paths = ["tests/engines", *["tests/test_every_kind.py"] * (version == "3.3")]
+    summary = run("pytest", *paths, *options).splitlines()[-1]
     assert "skipped" not in summary

@@ -1,12 +1,8 @@
-import os
-import shutil
-import subprocess
-
 import pytest
 
 import gpufractal as gf
 from gpufractal.viewer.explorer import Explorer
-from tests.viewer.desktop import Desktop, until
+from tests.viewer.desktop import Desktop, until, x_server
 
 
 @pytest.fixture(autouse=True)
@@ -18,16 +14,8 @@ def private_folders(tmp_path, monkeypatch):
 @pytest.fixture
 def display():
     """A fresh X server, so that no test inherits a pointer, a held key or a clipboard."""
-    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Xvfb and xdotool")
-    command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "800x600x24"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            number = server.stdout.readline().strip()
-            assert number, "Xvfb did not start"
-            yield f":{number}"
-        finally:
-            server.terminate()
+    with x_server() as name:
+        yield name
 
 
 @pytest.fixture

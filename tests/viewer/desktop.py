@@ -1,14 +1,16 @@
 """A real window on a private X server, worked as a user would."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
+import pytest
 from PIL import ImageGrab
 
 import gpufractal as gf
@@ -33,6 +35,20 @@ def until(condition, what):
         assert time.monotonic() < deadline, f"waited in vain for {what}"
         time.sleep(0.02)
     return result
+
+
+@contextmanager
+def x_server():
+    if not (shutil.which("Xvfb") and shutil.which("xdotool")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Xvfb and xdotool")
+    command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "800x600x24"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            number = server.stdout.readline().strip()
+            assert number, "Xvfb did not start"
+            yield f":{number}"
+        finally:
+            server.terminate()
 
 
 def living(group):
@@ -70,8 +86,8 @@ class Desktop:
         )
         self._started.append(self.process)
 
-    def view(self, *arguments):
-        self.start("-m", "gpufractal", "view", *arguments, "--size", "{}x{}".format(*SIZE))
+    def view(self, *arguments, size=SIZE):
+        self.start("-m", "gpufractal", "view", *arguments, "--size", "{}x{}".format(*size))
         self.attach()
 
     def attach(self):
@@ -102,6 +118,12 @@ class Desktop:
         return until(
             lambda: path.exists() and test(scene := gf.load(path)) and scene, "the expected scene"
         )
+
+    def rewrite(self, name, scene):
+        """Replace a file that the window follows, and wake the window to look at it."""
+        (self.folder / "next.toml").write_text(scene.to_toml())
+        (self.folder / "next.toml").replace(self.folder / name)
+        self.xdotool("key", "Shift_L")
 
     def headless(self, scene):
         (self.folder / "in.toml").write_text(scene.to_toml())
