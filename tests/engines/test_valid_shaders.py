@@ -1,13 +1,19 @@
 """Mesa forgives what other drivers refuse, so the reference compiler reads our shaders too."""
 
 import os
+import re
 import shutil
 import subprocess
+from itertools import islice
+from pathlib import Path
 
+import moderngl
 import pytest
 
 import gpufractal as gf
-from gpufractal.gpu.device import Shader
+from gpufractal.gpu.device import Device, Shader
+from gpufractal.gpu.source import assemble
+from gpufractal.systems.flame.variations import VARIATIONS
 
 LONG = {"view.center": (0.25, 0), "view.span": 2e-7, "system.iterations": 20_000}
 SLOW = {"system.relaxation": 1e-3, "system.iterations": 9000}
@@ -34,33 +40,110 @@ SCENES = [
     ("hilbert", {"engine.driver": "readback"}),
     ("golden-squares", {}),
 ]
+FLAME = {"kind": "flame", "transforms": [{"variations": {"linear": 1, "julia": 0.5}}]}
+ZOOM = {"view.span": 2, "keyframe": [{"time": 1, "view.span": 0.5}], "animation.frames": 24}
+FOLDER = Path(__file__).parents[2] / "shaders"
+# What OpenGL 3.3 promises to each stage.
+UNIFORM_WORDS, SAMPLERS, SAMPLER_TYPES = 1024, 16, (0x8B5E, 0x8DCA, 0x8DD2)
+
+
+class AssembledError(Exception):
+    """Spares the driver from compiling all variations at once."""
+
+
+def draw_everything(renderer, drivers):
+    def small(source, keys):
+        return gf.load(source, {"image.size": (12, 9), **keys})
+
+    clouds = [
+        (name, {"engine.driver": driver, "system.sampling": sampling, "image.points": 1000})
+        for driver in drivers
+        for name, sampling in (("fern", "stratified"), ("fern", "random"), ("carpet", "random"))
+    ]
+    for tuning in ("cpu", "gpu"):
+        for name, keys in SCENES + clouds:
+            renderer.render(small(name, {"engine.tuning": tuning, **keys}))
+    for name in ("de-jong", "lorenz", "chaos-triangle"):
+        renderer.render(small(name, {"image.points": 1000}))
+    renderer.render(small("golden-rectangles", {"system.sampling": "random"}))
+    for driver in drivers:
+        renderer.render(small({"system": FLAME}, {"engine.driver": driver}))
+    renderer.render(small("dragon", {"engine.driver": drivers[0], "system.depth": 10}))
+    renderer.render(small("julia", {"system.formula": "z^2 + asinh(re(z))^c + tan(z)"}))
+    gf.orbit({"system": FLAME}, 2)
+    list(
+        islice(
+            gf.frames(small("mandelbrot", ZOOM | {"image.size": (48, 32)}), renderer=renderer), 3
+        )
+    )
+    everything = {"variations": dict.fromkeys([*VARIATIONS, "formula"], 1), "formula": "z^2"}
+    with pytest.raises(AssembledError):
+        renderer.render(small({"system": FLAME | {"transforms": [everything]}}, {}))
+
+
+@pytest.fixture(scope="module")
+def compiled(device_info):
+    """The stage and source of every shader, and the uniforms of every program."""
+    seen, uniforms = set(), {}
+    sources_of, program_of = Shader.sources, Device.program
+
+    def sources(shader):
+        found = sources_of(shader)
+        seen.update(found.items())
+        if any("#define USES_MOBIUS" in source.text for source in found.values()):
+            raise AssembledError
+        return found
+
+    def program(device, shader):
+        found = program_of(device, shader)
+        members = (found.native[name] for name in found.native)
+        uniforms[shader] = [each for each in members if isinstance(each, moderngl.Uniform)]
+        return found
+
+    with pytest.MonkeyPatch.context() as patch, gf.Renderer() as renderer:
+        patch.setattr(Shader, "sources", sources)
+        patch.setattr(Device, "program", program)
+        draw_everything(renderer, device_info["point_drivers"])
+    for path in (FOLDER / "viewer").iterdir():  # the window's and the panel's have no options
+        seen.add((path.suffix[1:], assemble(f"viewer/{path.name}", 330)))
+    return seen, uniforms
+
+
+def test_they_use_every_file(compiled, device_info):
+    used = {origin.partition(":")[0] for _, source in compiled[0] for origin in source.origins}
+    files = {path.relative_to(FOLDER).as_posix() for path in FOLDER.rglob("*.*")}
+    assert len(files) > 80
+    assert {name for name in files - used if device_info["compute"] or ".comp" not in name} == set()
+    texts = [source.text for _, source in compiled[0]]
+    assert any("#define RESUMED 1" in text for text in texts)
+    assert any(all(f"vary_{name.lower()}(spot" in text for name in VARIATIONS) for text in texts)
 
 
 @pytest.mark.skipif(
     not (shutil.which("glslangValidator") or os.environ.get("CI")), reason="needs glslangValidator"
 )
-@pytest.mark.parametrize("tuning", ["cpu", "gpu"])
-def test_compiled_shaders_are_valid(device_info, monkeypatch, tmp_path, tuning):
-    seen, assemble = set(), Shader.sources
-
-    def recording(shader):
-        sources = assemble(shader)
-        seen.update((stage, source.text) for stage, source in sources.items())
-        return sources
-
-    monkeypatch.setattr(Shader, "sources", recording)
-    clouds = [
-        (name, {"engine.driver": driver, "system.sampling": sampling, "image.points": 1000})
-        for driver in device_info["point_drivers"]
-        for name, sampling in (("fern", "stratified"), ("fern", "random"), ("carpet", "random"))
-    ]
-    with gf.Renderer() as renderer:
-        for name, keys in SCENES + clouds:
-            renderer.render(gf.load(name, {"image.size": (12, 9), "engine.tuning": tuning, **keys}))
-    assert any("#define RESUMED 1" in text for _, text in seen)
-
-    paths = [tmp_path / f"{index}.{stage}" for index, (stage, _) in enumerate(sorted(seen))]
-    for path, (_, text) in zip(paths, sorted(seen), strict=True):
-        path.write_text(text, encoding="utf-8")
-    result = subprocess.run(["glslangValidator", *paths], capture_output=True, text=True)
+def test_the_reference_compiler_accepts_them(compiled, tmp_path):
+    for index, (stage, source) in enumerate(compiled[0]):
+        (tmp_path / f"{index}.{stage}").write_text(source.text, encoding="ascii")
+    command = ["glslangValidator", *tmp_path.iterdir()]
+    result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout
+    assert "WARNING" not in result.stdout
+
+
+def test_no_condition_names_an_unknown_macro(compiled):
+    """Some compilers take it for 0, and others refuse it."""
+    for _, source in compiled[0]:
+        known = set()
+        for line, origin in zip(source.text.splitlines(), source.origins, strict=True):
+            known.update(re.findall(r"^#define (\w+)", line))
+            if line.startswith(("#if ", "#elif ")):
+                names = re.findall(r"\b[A-Z]\w*", re.sub(r"defined\(\w+\)|//.*", "", line))
+                assert known.issuperset(names), origin
+
+
+def test_uniforms_fit_the_least_device(compiled):
+    for shader, uniforms in compiled[1].items():
+        words = sum(each.array_length * each.element_size for each in uniforms) // 4
+        assert words <= UNIFORM_WORDS, shader.file
+        assert sum(each.gl_type in SAMPLER_TYPES for each in uniforms) <= SAMPLERS, shader.file

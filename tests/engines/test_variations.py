@@ -1,16 +1,12 @@
 """Each variation alone against flam3-render, and users' formulas against the variations."""
 
 import math
-import os
-import shutil
-import subprocess
 from functools import cache
 
 import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.gpu.device import Shader
 from gpufractal.systems.flame.variations import PARAMETERS, PRE_BLUR, VARIATIONS
 from tests.engines import flam3
 
@@ -228,31 +224,3 @@ def test_variations_beyond_flam3_follow_their_formulas(name, function):
     a, b, c, d, e, f = MAP
     following = WEIGHT * function(a * x + b * y + e + 1j * (c * x + d * y + f))
     assert (x + 1j * y)[1:] == pytest.approx(following[:-1], abs=1e-5)
-
-
-@pytest.mark.skipif(
-    not (shutil.which("glslangValidator") or os.environ.get("CI")), reason="needs glslangValidator"
-)
-def test_all_variations_are_valid_in_one_shader(monkeypatch, tmp_path):
-    class AssembledError(Exception):
-        """Spares the driver from compiling them."""
-
-    assemble = Shader.sources
-
-    def stop_at_the_game(shader):
-        sources = assemble(shader)
-        for stage, source in sources.items():
-            if "#define USES_MOBIUS" in source.text:
-                raise AssembledError(stage, source.text)
-        return sources
-
-    monkeypatch.setattr(Shader, "sources", stop_at_the_game)
-    everything = {"variations": dict.fromkeys([*VARIATIONS, "formula"], 1), "formula": "z^2"}
-    with pytest.raises(AssembledError) as caught:
-        draw(everything)
-    stage, text = caught.value.args
-    assert all(f"vary_{name.lower()}(spot" in text for name in VARIATIONS)
-    path = tmp_path / f"game.{stage}"
-    path.write_text(text, encoding="utf-8")
-    result = subprocess.run(["glslangValidator", path], capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout
