@@ -11,7 +11,8 @@ out vec4 pixel;
 
 const float FULL = 255.0 / 256.0;  // flam3 counts to 256, and clips at 255
 
-float lifted(float level) { return level > 0.0 ? pow(level, inverse_gamma) : 0.0; }
+// Bounded, since a gamma near 0 would overflow, and infinity leads on to NaN.
+float lifted(float level) { return level > 0.0 ? min(pow(level, inverse_gamma), 1e30) : 0.0; }
 
 vec4 filtered() {
     ivec2 first = ivec2(gl_FragCoord.xy) * OVERSAMPLE + first_cell;

@@ -13,7 +13,7 @@ uniform int curve_size;
 
 vec4 interpolate(sampler2D table, int size, float position) {
     float place = clamp(position, 0.0, 1.0) * float(size - 1);
-    int index = min(int(place), size - 2);
+    int index = clamp(int(place), 0, size - 2);  // even for NaN
     vec4 low = texelFetch(table, ivec2(index, 0), 0), high = texelFetch(table, ivec2(index + 1, 0), 0);
     return mix(low, high, place - float(index));
 }

@@ -26,8 +26,8 @@ void run_round(int index, Walker walker, out uvec4 words[8]) {
     // Written out, because a loop would keep the words in memory and not in registers.
 #define WORD(word) \
     if ((word) >= 4 * KEPT && (word) % STRIDE == 0) { \
-        const int step = ((word) - 4 * KEPT) / STRIDE; \
-        uvec2 hit = project(move(walker, max(step, 0), random), step < walker.steps); \
+        const int step = ((word) > 4 * KEPT ? (word) - 4 * KEPT : 0) / STRIDE; \
+        uvec2 hit = project(move(walker, step, random), step < walker.steps); \
         if (MARKED == 1) words[(word) / 4][((word) + 1) % 4] = hit.y; \
         words[(word) / 4][(word) % 4] = hit.x; \
     }
@@ -37,7 +37,7 @@ void run_round(int index, Walker walker, out uvec4 words[8]) {
     for (int word = 4 * KEPT; word < 32; word += STRIDE) {
         int step = (word - 4 * KEPT) / STRIDE;
         uvec2 hit = project(move(walker, step, random), step < walker.steps);
-        if (MARKED == 1) words[word / 4][word % 4 + 1] = hit.y;
+        if (MARKED == 1) words[word / 4][word % 4 + MARKED] = hit.y;
         words[word / 4][word % 4] = hit.x;
     }
 #endif

@@ -108,6 +108,27 @@ def test_drivers_and_bands_give_the_same_bytes(device_info):
         assert np.array_equal(gf.render(scene.replace(keys)).pixels, expected), keys
 
 
+@pytest.mark.every_context
+def test_a_device_with_small_limits_gives_the_same_bytes(monkeypatch):
+    scene = flame(CURLY, {"image.size": (90, 60)}, quality=0.2, estimator_radius=40)
+    expected, defines = gf.render(scene).pixels, {}
+    assert len(np.unique(expected)) > 50
+    monkeypatch.setattr("gpufractal.engines.points.flame.develop._DISC_CELLS", 2**16)
+    with gf.Renderer() as renderer:
+        device = renderer._session.device
+        device.widest_point, device.max_varyings, program = 1, 0, device.program
+        monkeypatch.setattr(device, "program", lambda s: defines.update(s.defines) or program(s))
+        assert np.array_equal(renderer.render(scene).pixels, expected)
+    assert (defines["SQUARES"], defines["RELAYED"]) == (1, 0)
+
+
+def test_a_gamma_near_zero_overflows_to_the_limit_of_the_same_hue():
+    tone = {"gamma": 0.01, "highlight_power": 0, "brightness": 1e4}
+    pixels = gf.render(flame(keys={"color.palette": "#ff8000,#ff8000"}, **tone)).pixels
+    middle = pixels[len(pixels) // 2, pixels.shape[1] // 2].tolist()
+    assert middle == pytest.approx([254.5, 127.5, 0], abs=0.5)  # both lie on a level's edge
+
+
 def test_tiles_of_a_wide_picture_meet():
     keys = {"image.size": (1500, 4), "view.span": (0.9, 0.2), "view.fit": "stretch"}
     scene = flame(keys=keys, oversample=4, quality=1000, estimator_radius=1)

@@ -51,7 +51,8 @@ def wrappers(doubles):
             if is_bound:
                 widened = ", ".join(f"{vector}({n})" for n in names)
                 yield defined(vector, "float", f"odd_{name}({widened})")
-        for scalar in ["int", "uint"] * is_bound + ["double"] * (doubles and "sqrt" in name):
+        takes_doubles = doubles and (is_bound or "sqrt" in name)
+        for scalar in ["int", "uint"] * is_bound + ["double"] * takes_doubles:
             for kind in (scalar, *(f"{scalar[0]}vec{size}" for size in (2, 3, 4))):
                 for rest in dict.fromkeys([kind, scalar] if is_bound else [kind]):
                     yield defined(kind, rest, call)

@@ -54,7 +54,7 @@ class Driver(ABC):
         pieces = {"rule": f'#include "{rule.file}"', "formula": rule.formula}
         defines = {**rule.defines, **self.options, "DIMENSIONS": rule.dimensions}
         defines["UNROLLED"] = rule.cost <= _MOST_UNROLLED
-        relays = self.relays and device.software
+        relays = self.relays and device.software and rule.shared <= device.max_varyings
         defines["RELAYED"] = -(-rule.shared // 4) if relays else 0
         self._shader = Shader.of(self.file, defines, pieces, **self.stages)
         band = (histogram.width, histogram.top, histogram.rows)

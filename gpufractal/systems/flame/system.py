@@ -21,7 +21,7 @@ from gpufractal.systems.flame.transform import MAX_TRANSFORMS, TRANSFORM, Transf
 from gpufractal.systems.formulas import FormulaSystem
 
 MAX_SYMMETRY = 100
-_WIDEST_BLUR = 120  # cells; a device's largest point is often 255 wide
+_WIDEST_BLUR = 120  # cells; the work for each grows as the square of this
 
 
 def _read_final(value: object) -> object:

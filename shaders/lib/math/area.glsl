@@ -7,15 +7,15 @@
 
 real real_asinh(real x) {
     real size = abs(x);
-    mask far = lt(AREA_ASYMPTOTE, size);
-    real excess = choose(far, size, size + x * x / (1.0 + sqrt(1.0 + x * x)));
-    return signed_like(real_log1p(excess) + choose(far, LOG_2, real(0.0)), x);
+    mask huge = lt(AREA_ASYMPTOTE, size);
+    real excess = choose(huge, size, size + x * x / (1.0 + sqrt(1.0 + x * x)));
+    return signed_like(real_log1p(excess) + choose(huge, LOG_2, real(0.0)), x);
 }
 
 real real_acosh(real x) {
-    mask far = lt(AREA_ASYMPTOTE, x);
-    real excess = choose(far, x, (x - 1.0) + sqrt((x - 1.0) * (x + 1.0)));
-    return choose(lt(x, real(1.0)), REAL_NAN, real_log1p(excess) + choose(far, LOG_2, real(0.0)));
+    mask huge = lt(AREA_ASYMPTOTE, x);
+    real excess = choose(huge, x, (x - 1.0) + sqrt((x - 1.0) * (x + 1.0)));
+    return choose(lt(x, real(1.0)), REAL_NAN, real_log1p(excess) + choose(huge, LOG_2, real(0.0)));
 }
 
 real real_atanh(real x) {

@@ -22,7 +22,6 @@ from gpufractal.systems.flame.system import Flame
 _TILE_CELLS, _WIDEST_TILE = 2**20, 4096
 _DISC_CELLS = 2**26  # drawn at once, for the sake of watchdogs
 _FLAM3_GAIN = 268 / 256
-_SPREAD = Shader.of("points/flame/spread.frag", vertex="points/flame/spread.vert")
 
 
 class Developer:
@@ -93,7 +92,7 @@ class Developer:
     ) -> Array | moderngl.Texture:
         if not self._estimator.active:
             return np.asarray(sums * gains[..., None])
-        device, context, (height, width) = self._device, self._device.context, counts.shape
+        device, (height, width) = self._device, counts.shape
         hit = np.flatnonzero(counts)
         radii, middles = self._estimator.kernels(self._crowds(counts).take(hit))
         gains.reshape(-1)[hit] *= middles
@@ -108,18 +107,33 @@ class Developer:
         owned.callback(device.discarded.append, texture)
         texture.write(sums)
         if len(hit):
-            program, target = device.program(_SPREAD), context.framebuffer([texture])
-            program.set({"cells": (width, height)})
-            buffer = context.buffer(discs)
-            array = context.vertex_array(program.native, [(buffer, "3f 4f", "disc", "light")])
-            owned.callback(device.discarded.extend, [array, buffer, target])
+            target = device.context.framebuffer([texture])
+            owned.callback(device.discarded.append, target)
             target.use()
-            cuts = np.flatnonzero(np.diff(np.cumsum(4 * radii**2) // _DISC_CELLS)).tolist()
-            with adding(device.gl, sized_points=True):
-                for first, end in zip([0, *cuts], [*cuts, len(hit)], strict=True):
-                    array.render(moderngl.POINTS, vertices=end - first, first=first)
-                    context.finish()
+            self._add_discs(discs, (width, height))
         return texture
+
+    def _add_discs(self, discs: Array, size: tuple[int, int]) -> None:
+        device, context = self._device, self._device.context
+        # A device would silently shrink a point that is too large, and OpenGL promises only 1.
+        squares = 2 * self._estimator.reach + 1 > device.widest_point
+        stages = {"vertex": "points/flame/spread.vert"}
+        program = device.program(
+            Shader.of("points/flame/spread.frag", {"SQUARES": squares}, None, **stages)
+        )
+        program.set({"cells": size})
+        layout = "3f 4f/i" if squares else "3f 4f"
+        cuts = np.flatnonzero(np.diff(np.cumsum(4 * discs[:, 2] ** 2, dtype=float) // _DISC_CELLS))
+        with adding(device.gl, sized_points=not squares):
+            for part in np.split(discs, cuts + 1):
+                buffer = context.buffer(part)
+                array = context.vertex_array(program.native, [(buffer, layout, "disc", "light")])
+                device.discarded += [array, buffer]
+                if squares:
+                    array.render(moderngl.TRIANGLE_STRIP, vertices=4, instances=len(part))
+                else:
+                    array.render(moderngl.POINTS, vertices=len(part))
+                context.finish()
 
     def _crowds(self, counts: Array) -> Array:
         """Sum the counts in the square round each cell."""
