@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 import gpufractal as gf
 from gpufractal.animation.film import plan
 from gpufractal.animation.moves import between, zoom
+from gpufractal.rendering.internal import session_of
 
 CENTER = "-0.743643887037151,0.131825904205330"
 
@@ -74,7 +75,7 @@ def main() -> None:
                     floors.append(psnr(pixels, sampled_elsewhere(renderer, picture.scene)))
                 scores.append(psnr(pixels, picture.pixels))
             start = clocks()
-        device = renderer._session.device.name
+        device = session_of(renderer).device.name
     exact *= film.count / len(scores)
     print(f"{film.count} frames of {options.size}, {options.samples} samples, on {device}")
     if len(scores) < film.count:

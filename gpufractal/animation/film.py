@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby
 from typing import Any
 
@@ -16,6 +16,7 @@ from gpufractal.animation.timeline import Timeline
 from gpufractal.animation.zooming import Zoom
 from gpufractal.color.shading import pixel_type
 from gpufractal.color.spaces import linear_to_srgb, srgb_to_linear
+from gpufractal.rendering.internal import prepared, session_of
 from gpufractal.rendering.renderer import Renderer
 from gpufractal.rendering.results import Picture
 from gpufractal.rendering.run import Progress
@@ -108,10 +109,11 @@ def plan(scene: Scene, renderer: Renderer, progress: Progress | None = None) -> 
     """Work out all that the frames share."""
     if scene.figure.sheet:
         raise scene.figure.fault("sheet", "a sheet cannot be animated; animate one of its values")
-    timeline = Timeline(scene, renderer._prepare)
+    prepare = partial(prepared, renderer)
+    timeline = Timeline(scene, prepare)
     count, fps = _count_and_rate(scene, timeline)
-    doubles = renderer._session.device.doubles
-    steady = Steady(timeline, count, doubles, renderer._prepare, progress or (lambda _: None))
+    doubles = session_of(renderer).device.doubles
+    steady = Steady(timeline, count, doubles, prepare, progress or (lambda _: None))
     return Film(scene, count, fps, timeline, steady)
 
 

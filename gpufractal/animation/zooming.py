@@ -18,6 +18,7 @@ from gpufractal.animation.resampling import OVERSIZE, Layer, composed, key_size
 from gpufractal.engines.pixels.overlay import overlay_for
 from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.task import Array, T, Task, Work
+from gpufractal.rendering.internal import session_of
 from gpufractal.rendering.renderer import Renderer
 from gpufractal.rendering.resolve import picture_task
 from gpufractal.rendering.results import Picture
@@ -48,7 +49,7 @@ class Zoom:
 
     def picture(self, share: float, scene: Scene) -> Picture:
         """Resample the frame `scene` at this share of the path, or else render it."""
-        index, session = self.octaves.index_at(share), self.renderer._session
+        index, session = self.octaves.index_at(share), session_of(self.renderer)
         level, resolved = self.octaves.stretches[index].level, scene.resolved()
         height = self.octaves.height_of(resolved) - level
         fits = key_size(scene.image.size)[0] <= session.device.max_side
@@ -104,7 +105,7 @@ class Zoom:
         limit = max(settled(family.system.iterations) for family in families)
         view = {"view.center": self.octaves.approach.center_at((across, up)), "view.span": span}
         scene = deepest.replace({**view, "image.size": key_size(size), "system.iterations": limit})
-        task = Task(self.renderer._session.device, scene)
+        task = Task(session_of(self.renderer).device, scene)
         # A key is finer than its frames, so its cautions need not hold for them.
         work = paint_key(task, self.octaves.family, moments, self.octaves.pivot)
         images = self._finished(task, work, quiet=True)
@@ -117,7 +118,7 @@ class Zoom:
             if octave.pays:
                 ends = (self.scene_at(share) for share in (octave.start, octave.end))
                 deepest = min(ends, key=lambda scene: self.octaves.height_of(scene.resolved()))
-                task = picture_task(self.renderer._session.device, deepest)
+                task = picture_task(session_of(self.renderer).device, deepest)
                 moments = self._finished(task, self._fewest_moments(task, index))
             self._moments[index] = moments
         return self._moments[index]
@@ -151,7 +152,7 @@ class Zoom:
         return []
 
     def _finished(self, task: Task, work: Work[T], quiet: bool = False) -> T:
-        run = Run(self.renderer._session, task, work)
+        run = Run(session_of(self.renderer), task, work)
         if quiet:
             run.warn = lambda _: None
         run.finish(None)

@@ -14,6 +14,7 @@ from gpufractal.engines.registry import engine_for
 from gpufractal.engines.task import Task
 from gpufractal.errors import InputError
 from gpufractal.formats.sources import Source, load
+from gpufractal.rendering.internal import session_of
 from gpufractal.rendering.renderer import Renderer
 from gpufractal.rendering.resolve import with_system
 from gpufractal.rendering.results import Fields, Picture
@@ -88,7 +89,7 @@ def orbit(
         raise InputError(f"start: {error}") from None
     first = None if point is None else tuple(point)
     if isinstance(engine := engine_for(scene.system), FlameEngine):  # its steps exist in GLSL alone
-        session = shared_renderer()._session
+        session = session_of(shared_renderer())
         task = Task(session.device, scene)
         run = Run(session, task, engine.orbit(task, count, first))
         run.finish(None)

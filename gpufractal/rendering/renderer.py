@@ -10,25 +10,21 @@ from typing import Self
 import moderngl
 import numpy as np
 
-from gpufractal.engines.registry import engine_for
-from gpufractal.engines.task import Canvas, Task
-from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.errors import InputError, quoted
 from gpufractal.formats.atomic import check_destination
 from gpufractal.formats.sources import Source, load
 from gpufractal.gpu.session import BorrowedSession, OwnSession, Session
-from gpufractal.rendering.canvas import BlindCanvas, WholeCanvas, check_fits_memory
-from gpufractal.rendering.figures.axes import paint_picture
-from gpufractal.rendering.figures.sheet import SheetPainter
+from gpufractal.rendering.canvas import WholeCanvas
+from gpufractal.rendering.computing import compute_fields
+from gpufractal.rendering.exports.savers import saver_for
+from gpufractal.rendering.internal import start_painting
 from gpufractal.rendering.job import Job
 from gpufractal.rendering.posters.saving import save_picture
 from gpufractal.rendering.report import device_report
-from gpufractal.rendering.resolve import framed, picture_task, with_system
-from gpufractal.rendering.results import Fields, Picture, as_path, checked_format, is_npz
-from gpufractal.rendering.run import Progress, Run
-from gpufractal.rendering.vector import is_svg, save_svg
+from gpufractal.rendering.results import Fields, Picture, as_path, checked_format
+from gpufractal.rendering.run import Progress
 from gpufractal.rendering.workers import check_workers
 from gpufractal.scene.scene import Scene
-from gpufractal.schema.section import AUTO
 
 
 class Renderer:
@@ -57,7 +53,7 @@ class Renderer:
         """Return the finished picture."""
         scene = load(source)
         canvas = WholeCanvas(scene)
-        run = self._paint(scene, canvas)
+        run = start_painting(self, scene, canvas)
         run.finish(progress)
         return Picture(canvas.pixels(), run.task.recorded)
 
@@ -69,24 +65,7 @@ class Renderer:
         progress: Progress | None = None,
     ) -> Fields:
         """Return raw arrays: those named in `fields`, or the usual ones of the scene's kind."""
-        scene = load(source)
-        if scene.figure.sheet:
-            remedy = "save it as a picture, or compute one value at a time"
-            raise scene.figure.fault("sheet", f"a sheet has no raw fields; {remedy}")
-        check_fits_memory(scene)
-        engine = engine_for(scene.system)
-        usual, others = engine.field_names(scene)
-        names = usual if fields is None else [fields] if isinstance(fields, str) else list(fields)
-        for name in names or [""]:
-            if name not in usual + others:
-                hint = (
-                    suggestion(str(name), usual + others) or f"; it has {', '.join(usual + others)}"
-                )
-                raise InputError(f"kind {scene.system.kind} has no field {quoted(name)}{hint}")
-        task = self._task(with_system(scene))
-        run = Run(self._session, task, framed(task, engine, engine.compute(task, names)))
-        run.finish(progress)
-        return Fields(run.result, task.recorded)
+        return compute_fields(self._session, load(source), fields, progress)
 
     def save(
         self,
@@ -107,27 +86,13 @@ class Renderer:
         It can be shared among local `workers`, or on the Dask cluster of a `scheduler`.
         """
         scene, path = load(source), as_path(path)
-        is_kfr = path.suffix.lower() == ".kfr"
-        is_flame = path.suffix.lower() in (".flame", ".flam3")
-        is_shared = (workers, scheduler) != (None, None)
-        if (is_svg(path) or is_npz(path) or is_kfr or is_flame) and is_shared:
-            raise InputError(f"{path.suffix} files are made in one process; leave out the workers")
-        if is_flame:
-            from gpufractal.rendering.genomes import save_flame
-
-            return save_flame(self._session, scene, path, progress)
-        if is_kfr:
-            from gpufractal.rendering.locations import save_kfr
-
-            return save_kfr(self._session, scene, path, progress)
-        if is_svg(path):
-            return save_svg(self._session, scene, path, progress)
-        format = None if is_npz(path) else checked_format(path, scene)
+        if saver := saver_for(path):
+            if (workers, scheduler) != (None, None):
+                remedy = "leave out the workers"
+                raise InputError(f"{path.suffix} files are made in one process; {remedy}")
+            return saver(self._session, scene, path, progress)
+        format = checked_format(path, scene)
         check_destination(path)
-        if format is None:
-            fields = self.compute(scene, progress=progress)
-            fields.save(path)
-            return fields.scene
         check_workers(workers, scheduler)
         return save_picture(
             self,
@@ -145,7 +110,7 @@ class Renderer:
         """Return a job that has done no work yet."""
         scene = load(source)
         canvas = WholeCanvas(scene)
-        return Job(self._paint(scene, canvas), canvas)
+        return Job(start_painting(self, scene, canvas), canvas)
 
     def info(self) -> dict[str, object]:
         """Describe the device and the paths that it gets, as `gpufractal info --json` does."""
@@ -165,32 +130,3 @@ class Renderer:
         traceback: TracebackType | None,
     ) -> None:
         self.close()
-
-    def _prepare(self, scene: Scene, table: str = "color") -> Scene:
-        """Record automatic values, as far as the view's or the colors', and draw little."""
-        canvas = BlindCanvas()
-        run = self._paint(scene, canvas)
-        unleveled = run.task.scene.color.levels == AUTO
-
-        def settled() -> bool:
-            view, color = run.task.scene.view, run.task.scene.color
-            if AUTO in (view.center, view.span):
-                return False
-            surveyed = unleveled and color.levels != AUTO
-            return table == "view" or surveyed or canvas.begun
-
-        run.warn = lambda message: None
-        run.finish(None, until=settled)
-        run.cancel()
-        return run.task.recorded
-
-    def _task(self, scene: Scene) -> Task:
-        return Task(self._session.device, scene, cautions=scene.resolved().system.cautions())
-
-    def _paint(self, scene: Scene, canvas: Canvas) -> Run[None]:
-        self._session.run(lambda: None)  # a closed renderer starts no job
-        if scene.figure.sheet:
-            sheet = SheetPainter(self._session.device, scene)
-            return Run(self._session, sheet.task, sheet.paint(canvas))
-        task = picture_task(self._session.device, scene)
-        return Run(self._session, task, paint_picture(task, canvas))

@@ -27,10 +27,6 @@ def as_path(path: object) -> Path:
     return Path(path)
 
 
-def is_npz(path: Path) -> bool:
-    return path.suffix.lower() == ".npz"
-
-
 def checked_format(name: str | Path, scene: Scene) -> str:
     """Return the format that a name or a path stands for, if it can hold the scene's picture."""
     format, image = picture_format(name), scene.image
@@ -109,7 +105,7 @@ class Fields(Mapping[str, NDArray[Any]]):
 
         A view that is too fine for floats also gets `exact_extent`, as text.
         """
-        if not is_npz(as_path(path)):
+        if as_path(path).suffix.lower() != ".npz":
             raise InputError(f"fields are saved as .npz, not as {quoted(os.fspath(path))}")
         arrays = {**self, "extent": np.array(self._frame.extent)}
         if self._frame.is_finer_than_floats:

@@ -1,6 +1,7 @@
 """Small moving scenes, and ways to look at them."""
 
 import shlex
+from functools import partial
 
 import click
 import numpy as np
@@ -10,6 +11,7 @@ from gpufractal.animation.film import plan
 from gpufractal.animation.timeline import Timeline
 from gpufractal.cli.motion import takes_animation
 from gpufractal.rendering.calls import shared_renderer
+from gpufractal.rendering.internal import prepared
 
 SMALL = {"image.size": (48, 36)}
 JULIA = {"system.iterations": 40, "view.center": (0, 0), "view.span": 3.2, "image.samples": 1}
@@ -30,7 +32,7 @@ def commanded(line):
 
 
 def timeline_of(scene):
-    return Timeline(scene, shared_renderer()._prepare)
+    return Timeline(scene, partial(prepared, shared_renderer()))
 
 
 def film_of(scene):

@@ -8,6 +8,7 @@ import pytest
 import gpufractal as gf
 from gpufractal.animation.film import plan
 from gpufractal.rendering.calls import shared_renderer
+from gpufractal.rendering.internal import prepared, session_of
 from tests.animation.motion_scenes import (
     changes_between,
     commanded,
@@ -75,7 +76,7 @@ def test_the_change_to_double_is_not_seen():
     film = film_of(commanded(f"{DEEP} --zoom --span 1e-4 --iterations 150 --frames 200"))
     scenes = (film.scene_at(index) for index in range(film.count))
     if (first := next((s for s in scenes if s.engine.precision == "double"), None)) is None:
-        assert not shared_renderer()._session.device.doubles
+        assert not session_of(shared_renderer()).device.doubles
         pytest.skip("the device has no doubles")
     one, other = (gf.render(first.replace({"engine.precision": p})) for p in ("float", "double"))
     assert np.abs(one.pixels * 1.0 - other.pixels).mean() < 0.5
@@ -133,7 +134,8 @@ def test_a_frame_stands_alone(line):
 @pytest.mark.parametrize(("motion", "most"), [("--cycle", 4), ("--circle", 75)])
 def test_planning_looks_at_few_moments(motion, most, monkeypatch):
     renderer, calls = shared_renderer(), []
-    prepare = renderer._prepare
-    monkeypatch.setattr(renderer, "_prepare", lambda *a, **k: calls.append(a) or prepare(*a, **k))
+    monkeypatch.setattr(
+        "gpufractal.animation.film.prepared", lambda *a, **k: calls.append(a) or prepared(*a, **k)
+    )
     plan(commanded(f"julia {motion} --frames 600 --iterations 20"), renderer)
     assert 0 < len(calls) <= most

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from gpufractal.engines.task import LONGEST_PIECE, Array
+from gpufractal.rendering.internal import start_painting
 from gpufractal.rendering.posters.store import RowStore
 from gpufractal.rendering.posters.strips import Strip, cut, pack
 from gpufractal.rendering.run import Progress
@@ -26,7 +27,7 @@ class _Painting:
     def __init__(self, renderer: Renderer, scene: Scene, wanted: range) -> None:
         self._wanted, self._channels = wanted, 3 + scene.image.transparent
         self._finished: list[tuple[int, Array]] = []
-        self.run = renderer._paint(scene, self)
+        self.run = start_painting(renderer, scene, self)
         self.run.task.rows = wanted
 
     def draft(self, top: int, rows: Callable[[], Array]) -> None:

@@ -17,11 +17,7 @@ from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.scene import Scene
 
 
-def is_svg(path: Path) -> bool:
-    return path.suffix.lower() == ".svg"
-
-
-def save_svg(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
+def save(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
     engine = engine_for(scene.system)
     if not isinstance(engine, ShapeEngine):
         raise InputError(

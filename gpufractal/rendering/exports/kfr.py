@@ -22,7 +22,7 @@ from gpufractal.scene.scene import Scene
 _KEYS = 256  # of the palette
 
 
-def save_kfr(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
+def save(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
     """Its colors follow the count, so they are fitted to the range of counts in view."""
     check_destination(path)
     by_count = scene.color.by in ("auto", "smooth", "iterations")

@@ -15,7 +15,7 @@ from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.scene import Scene
 
 
-def save_flame(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
+def save(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
     check_destination(path)
     notes = cautions(with_system(scene).resolved())  # refuses before any work
     task = picture_task(session.device, scene)

@@ -1,0 +1,1 @@
+"""Files that hold something other than pixels, one module for each."""
