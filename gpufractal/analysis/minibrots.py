@@ -16,7 +16,7 @@ from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Matrix, View
 from gpufractal.schema.section import AUTO, settled
-from gpufractal.systems.escape import Escape
+from gpufractal.systems.escape import is_parameter_plane
 
 if TYPE_CHECKING:
     from gpufractal.systems.minibrot import Minibrot
@@ -59,7 +59,7 @@ def as_matrix(array: np.ndarray) -> Matrix:
 
 def add_minibrot(scene: Scene, facts: Facts, progress: Callable[[float], None] | None) -> None:
     system = scene.system
-    if not isinstance(system, Escape) or system.has_one_map or system.is_mosaic:
+    if not is_parameter_plane(system):
         return
     if scene.view.center == AUTO:
         return

@@ -107,6 +107,10 @@ class Params(Named[Constant]):
         """Return the rounded values; those that are real, as floats."""
         return {name: c.value if c.value.imag else c.value.real for name, c in self.items()}
 
+    def trees(self) -> dict[str, Node]:
+        """Return the exact values."""
+        return {name: constant.tree for name, constant in self.items()}
+
 
 @dataclass(frozen=True)
 class ParamTable:

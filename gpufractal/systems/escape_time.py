@@ -88,6 +88,11 @@ class Iteration:
         """How many of the variables, from the first, make up the point."""
         return len(self.variables) - self.hidden
 
+    @property
+    def steps(self) -> tuple[tuple[Node, ...], ...]:
+        """Each phase's step, or the only one."""
+        return self.phases or (self.step,)
+
     def is_complex(self, name: str) -> bool:
         return self.domain == "complex" and name not in self.counters
 

@@ -14,7 +14,7 @@ import gmpy2
 from gpufractal.errors import InputError
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.base import System
-from gpufractal.systems.escape import Escape
+from gpufractal.systems.escape import Escape, is_parameter_plane
 from gpufractal.systems.nucleus import (
     ROUGH,
     Component,
@@ -61,9 +61,9 @@ def _radius(degree: int) -> float:
 
 def orbit_of(system: System) -> PreciseOrbit:
     """Return the orbit that is searched, or say why the system has no minibrots to find."""
-    if not isinstance(system, Escape) or system.has_one_map or system.is_mosaic:
+    if not is_parameter_plane(system):
         raise InputError("minibrots lie in a parameter plane, such as that of mandelbrot")
-    values = {name: constant.tree for name, constant in system.params.items()}
+    values = system.params.trees()
     return PreciseOrbit(system.orbits()[0], values, system.bailout)
 
 

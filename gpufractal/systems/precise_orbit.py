@@ -82,7 +82,7 @@ class PreciseOrbit:
                 "system.formula: the first steps of this hybrid never come again, so no orbit "
                 "repeats from its start; minibrots are found where all steps repeat"
             )
-        steps = [_in_z_and_c(s, iteration, values) for s in iteration.phases or [iteration.step]]
+        steps = [_in_z_and_c(s, iteration, values) for s in iteration.steps]
         for step in steps:
             _check_polynomial(step)
         self._start = _in_z_and_c(iteration.start, iteration, values)

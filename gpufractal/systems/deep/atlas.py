@@ -93,8 +93,7 @@ class Atlas:
 
     @property
     def pixel_moves_step(self) -> bool:
-        iteration = self.forms.iteration
-        steps = iteration.phases or (iteration.step,)
+        steps = self.forms.iteration.steps
         return bool(names_in(*(tree for step in steps for tree in step)) & {X.name, Y.name})
 
     def charts(self) -> list[Chart]:

@@ -55,7 +55,7 @@ class Forms:
 @lru_cache(maxsize=32)
 def forms_of(iteration: Iteration, layout: Layout) -> Forms | None:
     """Return None unless every phase is a polynomial, with or without conj and abs of parts."""
-    phases = iteration.phases or (iteration.step,)
+    phases = iteration.steps
     distinct = list(dict.fromkeys(phases))
     variables = iteration.variables[: 1 if iteration.domain == "complex" else 2]
     parameters = {**dict(layout), CRITICAL.name: True}

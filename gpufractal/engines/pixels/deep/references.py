@@ -84,7 +84,7 @@ def references_for(task: Task, system: EscapeTime, forms: Forms, frame: Frame) -
     if key not in kept:
         while len(kept) >= _KEPT or sum(other.places for other in kept.values()) > _KEPT_PLACES:
             kept.popitem(last=False)
-        params = {name: constant.tree for name, constant in system.params.items()}
+        params = system.params.trees()
         atlas = Atlas(forms, params, key.point, key.bits)
         kept[key] = References(atlas, key.point, system.bailout)
     kept.move_to_end(key)

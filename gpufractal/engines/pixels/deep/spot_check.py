@@ -55,7 +55,7 @@ def spot_check(
     x, y = np.concatenate([offsets, offsets + _NUDGE]).T.astype(np.float32, order="C")
     counts = (yield from portion(sampler.listed(x, y), 0, 0))["iterations"].reshape(2, -1)
     steady = np.flatnonzero((counts[0] == counts[1]) & (counts[0] > 0))[:_CHECKED]
-    params = {name: constant.tree for name, constant in system.params.items()}
+    params = system.params.trees()
     bits, checked, wrong = exact_bits(system, own.forms, frame), 0, 0
     slack = 1 if followed else 0
     for index, spent in zip(steady, np.cumsum(counts[0, steady], dtype=int), strict=True):

@@ -19,7 +19,7 @@ from gpufractal.formula.parse import parse
 from gpufractal.formula.tree import Node, names_in
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled
-from gpufractal.systems.escape import Escape
+from gpufractal.systems.escape import Escape, is_parameter_plane
 from gpufractal.systems.escape_time import X, Y
 
 _ZOOMS = Context(prec=17, Emin=-999_999_999, Emax=999_999_999)
@@ -33,7 +33,7 @@ _PLAIN_POWERS = {0: 10, 1: 5, 2: 5, 3: 5, 4: 5}  # the highest that each type ha
 def formula_keys(scene: Scene) -> dict[str, object]:
     """Recognize a resolved scene's formula by its values, however it is written."""
     system = scene.system
-    if not isinstance(system, Escape) or system.has_one_map or system.is_mosaic:
+    if not is_parameter_plane(system):
         raise InputError("a .kfr file holds a parameter plane of kind escape; save a scene file")
     refusal = InputError(
         "Kalles Fraktaler has no such formula or start: it takes powers of z plus c, with conj "
@@ -41,7 +41,7 @@ def formula_keys(scene: Scene) -> dict[str, object]:
     )
     (orbit, *others), params = system.orbits(), system.params.numbers()
     values = {**params, "z": _Z, X.name: _C.real, Y.name: _C.imag}
-    steps = [step[0] for step in orbit.phases or (orbit.step,)]
+    steps = [step[0] for step in orbit.steps]
     if others or orbit.domain != "complex" or names_in(*steps) - values.keys():
         raise refusal
     if names_in(orbit.start[0]) - params.keys():
