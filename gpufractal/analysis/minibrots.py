@@ -19,8 +19,8 @@ from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.escape import is_parameter_plane
 
 if TYPE_CHECKING:
-    from gpufractal.systems.minibrot import Minibrot
-    from gpufractal.systems.nucleus import Search
+    from gpufractal.systems.minibrots.finder import Minibrot
+    from gpufractal.systems.minibrots.nucleus import Search
 
 _ROUGH = Context(prec=17, Emin=-999_999, Emax=999_999)
 _MOST_PIECES = 8000  # of a search that nobody can cancel: under a minute
@@ -29,7 +29,7 @@ _SLIGHT_SKEW, _MOST_SKEW = 0.1, 1 - 1e-10
 
 def search(scene: Scene, onward: bool = False) -> Search[Minibrot]:
     """Look in the disc that fits the picture. The center and the starts must be worked out."""
-    from gpufractal.systems.minibrot import nearest_minibrot
+    from gpufractal.systems.minibrots.finder import nearest_minibrot
 
     view = scene.view
     side = Decimal(4) if view.span == AUTO else min(view.seen_span(scene.image.size))

@@ -6,11 +6,9 @@ import math
 from collections.abc import Sequence
 from decimal import Context, Decimal
 
-import gmpy2
-
 from gpufractal.animation.curves import Curve, Timing
 from gpufractal.animation.flight import Pair
-from gpufractal.formula.precise import precise
+from gpufractal.formula.precise import precise, precision
 from gpufractal.formula.tree import Node, Number, walk
 
 DEEP = Decimal("1e-9")  # the span below which a float is too rough for a place
@@ -25,7 +23,7 @@ def _context(digits: int) -> Context:
 
 def parts_of(tree: Node, digits: int) -> Pair:
     """Return the real and the imaginary part of a constant, each to that many digits."""
-    with gmpy2.context(precision=math.ceil(digits * math.log2(10)) + 32):
+    with precision(math.ceil(digits * math.log2(10)) + 32):
         value = precise(tree)
         x, y = (_context(digits).create_decimal(str(part)) for part in (value.real, value.imag))
     return x, y

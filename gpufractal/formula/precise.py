@@ -1,11 +1,12 @@
 """Constant trees at any precision: that of the current gmpy2 context."""
 
+from fractions import Fraction
 from typing import Any
 
 import gmpy2
 
 from gpufractal.formula.evaluate import evaluate
-from gpufractal.formula.tree import Call, Node, Number, walk
+from gpufractal.formula.tree import IMAGINARY_UNIT, Call, Node, Number, call, walk
 
 _ANALYTIC = (
     *("add", "sub", "mul", "div", "exp", "log", "sqrt", "norm"),
@@ -31,6 +32,17 @@ _FUNCTIONS: dict[str, Any] = {
     "max": lambda a, b: b if b.real > a.real else a,
     "if": lambda condition, chosen, otherwise: chosen if condition else otherwise,
 }
+
+
+def precision(bits: int) -> Any:
+    """Return a context. It belongs to the thread, so it must never be held across a yield."""
+    return gmpy2.context(precision=bits)
+
+
+def tree_of(value: Any) -> Node:
+    """Return the constant that equals a complex number of gmpy2."""
+    x, y = (Number(Fraction(*map(int, p.as_integer_ratio()))) for p in (value.real, value.imag))
+    return call("add", x, call("mul", IMAGINARY_UNIT, y))
 
 
 def precise(tree: Node) -> Any:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -15,9 +14,9 @@ import numpy as np
 
 from gpufractal.formula.graph import Value
 from gpufractal.formula.plane_map import OPERATIONS, PIXEL, POINT, PlaneMap, evaluate_values
-from gpufractal.formula.precise import precise
+from gpufractal.formula.precise import precise, precision, tree_of
 from gpufractal.formula.scaled import Array, Scaled
-from gpufractal.formula.tree import IMAGINARY_UNIT, Node, Number, call, names_in, substitute
+from gpufractal.formula.tree import Node, Number, names_in, substitute
 from gpufractal.systems.deep.forms import CRITICAL, Forms
 from gpufractal.systems.escape_time import X, Y
 
@@ -45,10 +44,8 @@ class Atlas:
             self.start = self.start_at(*self._pixel)
             self._plans = [_Plan(step, self._fixed(step, self._names)) for step in forms.steps]
 
-    def exactly(self, factor: int = 1) -> AbstractContextManager[Any]:
-        """The context belongs to the thread, so it must never be held across a yield."""
-        context: AbstractContextManager[Any] = gmpy2.context(precision=factor * self.bits)
-        return context
+    def exactly(self, factor: int = 1) -> Any:
+        return precision(factor * self.bits)
 
     def _bound(self, x: Fraction, y: Fraction) -> dict[str, Node]:
         return {**self._params, X.name: Number(x), Y.name: Number(y)}
@@ -111,8 +108,7 @@ class Atlas:
             ]
 
     def _known(self, form: int, point: Any) -> Scaled:
-        x, y = (Number(Fraction(*map(int, p.as_integer_ratio()))) for p in (point.real, point.imag))
-        names = self._names | {CRITICAL.name: call("add", x, call("mul", IMAGINARY_UNIT, y))}
+        names = self._names | {CRITICAL.name: tree_of(point)}
         local = self.forms.local[form]
         fixed = self._fixed(local.source, names)
         return Scaled.exact([fixed[value] for value in local.known])

@@ -13,7 +13,7 @@ import gmpy2
 from gpufractal.errors import InputError
 from gpufractal.formula.calculus import add, dependents, differential, is_holomorphic, mul, sub
 from gpufractal.formula.polynomial import MAX_DEGREE, whole_exponent
-from gpufractal.formula.precise import precise
+from gpufractal.formula.precise import precise, precision, tree_of
 from gpufractal.formula.tree import (
     IMAGINARY_UNIT,
     ONE,
@@ -47,10 +47,6 @@ _OPERATIONS: Mapping[str, Callable[..., Big]] = {
     "sign": lambda x: -1 if x.real < 0 else 1,  # of real numbers only; a fold has no flat spot
 }
 _PIECE = 2_000_000  # steps times bits: some milliseconds
-
-
-def precision(bits: int) -> Any:
-    return gmpy2.context(precision=bits)
 
 
 def after(outer: Linear, inner: Linear) -> Linear:
@@ -187,8 +183,7 @@ def _at(tree: Node, c: Big) -> Big:
     """Return the value of a tree in c alone."""
     if _C.name not in names_in(tree):
         return precise(tree)
-    x, y = (number(Fraction(*map(int, part.as_integer_ratio()))) for part in (c.real, c.imag))
-    return precise(substitute(tree, {_C.name: add(x, mul(IMAGINARY_UNIT, y))}))
+    return precise(substitute(tree, {_C.name: tree_of(c)}))
 
 
 def _multiplied_out(trees: Sequence[Node]) -> list[Node]:

@@ -14,14 +14,14 @@ from typing import NamedTuple, TypeVar
 
 import gmpy2
 
-from gpufractal.systems.precise_orbit import (
+from gpufractal.formula.precise import precision
+from gpufractal.systems.minibrots.orbit import (
     Big,
     Linear,
     PreciseOrbit,
     after,
     applied,
     inverse,
-    precision,
 )
 
 ROUGH = 128  # bits, which leave some for a Jacobian that is nearly flat

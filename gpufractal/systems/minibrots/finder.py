@@ -12,10 +12,11 @@ from decimal import Decimal
 import gmpy2
 
 from gpufractal.errors import InputError
+from gpufractal.formula.precise import precision
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.base import System
 from gpufractal.systems.escape import Escape, is_parameter_plane
-from gpufractal.systems.nucleus import (
+from gpufractal.systems.minibrots.nucleus import (
     ROUGH,
     Component,
     Progress,
@@ -26,7 +27,7 @@ from gpufractal.systems.nucleus import (
     returns,
     settle,
 )
-from gpufractal.systems.precise_orbit import Big, PreciseOrbit, applied, precision
+from gpufractal.systems.minibrots.orbit import Big, PreciseOrbit, applied
 
 LONGEST_PERIOD = 10_000_000
 _SPARE_DIGITS = 12  # of a nucleus, beyond those of the size

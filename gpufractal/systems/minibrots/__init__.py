@@ -1,0 +1,1 @@
+"""Finding minibrots, at any depth and with no device."""
