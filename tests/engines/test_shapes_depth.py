@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
+from gpufractal.engines.shapes import raster
 from gpufractal.engines.shapes.layout import Layout
 from gpufractal.errors import InputError
 from tests.engines.drawings import coverage, lsystem, placed
@@ -95,3 +96,18 @@ def test_a_curve_that_retraces_itself_is_refused_with_the_depth_that_fits():
     system = lsystem("F", {"F": "F|F|F"}, 60)
     with pytest.raises(InputError, match=r"system\.depth.*50,000,000.*depth 16 would fit"):
         gf.compute({"system": system, "image": {"size": SIZE}})  # 3^16 < 50,000,000 < 3^17
+
+
+def test_a_retraced_line_is_drawn_once_with_its_last_tint(monkeypatch):
+    scene = {"system": lsystem("F+F", {"F": "F|F|F"}, 6), "image": {"size": SIZE}}
+    drawn, draw = [], raster.Raster._draw_lines
+    monkeypatch.setattr(
+        raster.Raster, "_draw_lines", lambda *given: (drawn.append(len(given[1])), draw(*given))
+    )
+    merged = gf.render(scene).pixels
+    assert 2 <= sum(drawn) < 50
+    drawn.clear()
+    monkeypatch.setattr(raster, "_distinct", lambda *given: given)
+    monkeypatch.setattr(raster, "_PIXELS_AT_ONCE", 2**15)
+    assert np.array_equal(gf.render(scene).pixels, merged)
+    assert sum(drawn) == 2 * 3**6 and len(drawn) > 5

@@ -122,9 +122,9 @@ def _tile(
     )
     with closing(raster):
         done = 0
-        # Batches of one size whatever the time allows: a batch's lines choose its shader.
         for batch in layout.batches(expansion, corner, corner + complex(*size), _BATCH):
-            raster.draw(batch)
+            for _ in raster.draw(batch):
+                yield min(done / max(expected, 1), 1)
             done += len(batch)
             yield min(done / max(expected, 1), 1)
         return read(raster)

@@ -19,6 +19,8 @@ THINNEST = 0.5  # pixels; thinner lines would fall between the samples, so they 
 _ROW = 1024
 _INK_TINT = 2.0
 _SHORT = 12.0  # pixels; the compute shader visits a line's whole box
+_PIXELS_AT_ONCE = 2**23  # of long lines, for the sake of watchdogs
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 _GL_BLEND, _GL_LOGIC_OP, _GL_R32UI = 0x0BE2, 0x0BF2, 0x8236
 _GL_COPY, _GL_XOR, _GL_OR = 0x1503, 0x1506, 0x1507
 
@@ -28,6 +30,22 @@ def _in_rows(items: Array) -> Array:
     rows = np.empty((-(-len(items) // _ROW) * _ROW, items.shape[1]), np.float32)
     rows[: len(items)], rows[len(items) :] = items, items[-1]
     return rows.reshape(-1, _ROW, items.shape[1])
+
+
+def _lengths(lines: Array) -> Array:
+    """Along the longer axis."""
+    return np.asarray(np.maximum(*(np.abs(lines[:, k] - lines[:, k + 2]) for k in (0, 1))))
+
+
+def _distinct(lines: Array, styles: Array) -> tuple[Array, Array]:
+    """Merge repetitions of a line into one, with the highest tint: the one that would show."""
+    starts, ends = lines.view(np.uint64).T
+    order = np.argsort(starts * _MIXER + ends)
+    starts, ends, styles = starts[order], ends[order], styles.take(order, axis=0)
+    new = np.ones(len(order), bool)
+    new[1:] = (np.diff(starts) != 0) | (np.diff(ends) != 0) | (np.diff(styles[:, 1]) != 0)
+    firsts = np.flatnonzero(new)
+    return lines[order[firsts]], np.maximum.reduceat(styles, firsts)
 
 
 class Raster:
@@ -65,7 +83,8 @@ class Raster:
             self._owned += [texture, self._targets[name]]
         return self._targets[name]
 
-    def draw(self, geometry: Geometry) -> None:
+    def draw(self, geometry: Geometry) -> Iterator[None]:
+        """Pause now and then, if the lines are long."""
         corner = self.corner
         if geometry.fills:
             self._fill(geometry, corner)
@@ -78,22 +97,37 @@ class Raster:
                 else 0
             )
             styles[:, 1] = np.maximum(geometry.styles[1] * self._width, THINNEST) / 2
-            self._stroke(lines, styles)
+            yield from self._stroke(lines.astype(np.float32), styles)
         self._device.context.finish()
 
-    def _stroke(self, lines: Array, styles: Array) -> None:
-        inputs = {"lines": _in_rows(lines), "styles": _in_rows(styles)}
-        rows = inputs["lines"]
-        longest = max(float(np.abs(rows[..., k] - rows[..., k + 2]).max()) for k in (0, 1))
-        if self._compute and longest + self._width < _SHORT:
-            program = self._program("shapes/lines.comp", {"TINTED": self._tinted}, inputs)
-            for unit, name in enumerate(("masks", "tints")[: 1 + self._tinted], 1):
-                (texture,) = self._target(name).color_attachments
-                # Positive floats are in the order of their bits, so the tints pass for integers.
-                texture.bind_to_image(unit, read=True, write=True, format=_GL_R32UI)
-            program.native.run(_ROW // 128, len(rows))
-            self._device.context.memory_barrier()
+    def _stroke(self, lines: Array, styles: Array) -> Iterator[None]:
+        short = _lengths(lines) + self._width < _SHORT
+        stroke_short = self._compute_lines if self._compute else self._draw_lines
+        if short.all():
+            stroke_short(lines, styles)
             return
+        if short.any():
+            stroke_short(lines[short], styles[short])
+        lines, styles = _distinct(lines[~short], styles[~short])
+        areas = np.minimum(_lengths(lines), max(self._size)) * (2 * styles[:, 1] + 4)
+        cuts = 1 + np.flatnonzero(np.diff(np.cumsum(areas, dtype=float) // _PIXELS_AT_ONCE))
+        for part in zip(np.split(lines, cuts), np.split(styles, cuts), strict=True):
+            self._draw_lines(*part)
+            self._device.context.finish()
+            yield
+
+    def _compute_lines(self, lines: Array, styles: Array) -> None:
+        inputs = {"lines": _in_rows(lines), "styles": _in_rows(styles)}
+        program = self._program("shapes/lines.comp", {"TINTED": self._tinted}, inputs)
+        for unit, name in enumerate(("masks", "tints")[: 1 + self._tinted], 1):
+            (texture,) = self._target(name).color_attachments
+            # Positive floats are in the order of their bits, so the tints pass for integers.
+            texture.bind_to_image(unit, read=True, write=True, format=_GL_R32UI)
+        program.native.run(_ROW // 128, len(inputs["lines"]))
+        self._device.context.memory_barrier()
+
+    def _draw_lines(self, lines: Array, styles: Array) -> None:
+        inputs = {"lines": _in_rows(lines), "styles": _in_rows(styles)}
         for name in ("masks", "tints")[: 1 + self._tinted]:
             self._target(name).use()
             program = self._program("shapes/lines.frag", {"TINTED": name == "tints"}, inputs)
