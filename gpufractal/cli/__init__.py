@@ -75,6 +75,8 @@ def _terminate(number: int, frame: FrameType | None) -> NoReturn:
 
 def _hurry_exit(status: int) -> None:
     """The files are in order by now, but an exit waits for the driver, which may be compiling."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
     timer = threading.Timer(_SECONDS_TO_EXIT, os._exit, [status])
     timer.daemon = True
     timer.start()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import pickle
+import sys
 import uuid
 import warnings
 from collections import deque
@@ -11,6 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
+from multiprocessing import resource_tracker
 from typing import Any
 
 import dask
@@ -122,6 +124,8 @@ def local_cluster(count: int, device: int | None) -> Iterator[Cluster]:
 
 
 def _started(**settings: Any) -> Any:
+    if sys.platform != "win32":  # started later, it would let the workers hear Ctrl-C
+        resource_tracker.ensure_running()
     cluster = _dask.LocalCluster.__new__(_dask.LocalCluster)
     try:
         aside(lambda: _dask.LocalCluster.__init__(cluster, **settings))

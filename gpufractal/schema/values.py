@@ -121,10 +121,14 @@ class Exact:
 
     def parse(self, value: object) -> Decimal:
         number = as_decimal(value)
+        if number is None and isinstance(value, str) and len(value) > MAX_DIGITS:
+            raise refuse(self, value, f"; it may have {MAX_DIGITS:,} digits")
         if number is None or number.copy_abs() > self.largest:
             raise refuse(self, value, comma_hint(value))
-        if (self.positive and number < self.smallest) or number.adjusted() < -MAX_DIGITS:
+        if self.positive and number < self.smallest:
             raise refuse(self, value)
+        if number.adjusted() < -MAX_DIGITS:
+            raise refuse(self, value, f"; it may have {MAX_DIGITS:,} digits")
         return number
 
     def describe(self) -> str:

@@ -4,6 +4,7 @@ import os
 import select
 import shutil
 import signal
+import subprocess
 import sys
 import time
 
@@ -55,6 +56,62 @@ def test_ctrl_c_while_writing_shows_no_progress_in_a_pipe(launch, older_file, tm
     process.send_signal(signal.SIGINT)
     assert failure(process, 130) == "error: interrupted"
     shutil.rmtree(tmp_path / "a.png.unfinished")  # the finished rows are kept
+
+
+SLOW_TO_COMPILE = "z^2+c+" + "+".join(f"sin({k}z+c)/{k + 900}" for k in range(2, 200))
+# Says when a function has been entered, and otherwise is the command.
+ANNOUNCING = """
+import os, pkgutil, sys
+from gpufractal.cli import main
+owner, name = sys.argv.pop(1).rsplit(".", 1)
+owner = pkgutil.resolve_name(owner)
+original = getattr(owner, name)
+def announced(*arguments, **options):
+    os.write(1, b"!")
+    return original(*arguments, **options)
+setattr(owner, name, announced)
+main()
+"""
+FIXED = "--set system.starts=[0] --center 0,0 --span 4 --iterations 50 --size 64x48"
+LONG_JOBS = {
+    "compiling": (
+        "gpufractal.gpu.device.Device.program",
+        f"render mandelbrot --formula {SLOW_TO_COMPILE} {FIXED} -o a.png",
+    ),
+    "reference": (
+        "gpufractal.rendering.run.Run.advance",
+        "render mandelbrot --center -1.9,0 --span 1e-50000 --iterations 1e7 -o a.png",
+    ),
+    "minibrot": (
+        "gpufractal.analysis.report.add_minibrot",
+        "analyze mandelbrot --center -1.9,0 --span 1e-50000 --iterations 1e7",
+    ),
+    "workers": (
+        "distributed.Future.result",
+        "render flame-koi --size 64x64 --points 1e13 --workers 1 -o a.png",
+    ),
+    "starting-workers": ("gpufractal.rendering.cluster._started", f"{ENDLESS} --workers 1"),
+}
+
+
+@pytest.mark.parametrize("job", LONG_JOBS)
+def test_ctrl_c_is_answered_within_a_second(launch, older_file, job):
+    if "workers" in job:
+        pytest.importorskip("distributed")
+    process = launch(
+        " ".join(LONG_JOBS[job]),
+        python=("-c", ANNOUNCING),
+        stdout=subprocess.PIPE,
+        preexec_fn=hear_interrupts,
+        process_group=0,
+    )
+    assert process.stdout.read(1) == "!"
+    if job == "workers":  # the first result is the plan
+        assert process.stdout.read(1) == "!"
+    time.sleep(0.4)
+    os.killpg(process.pid, signal.SIGINT)
+    process.wait(timeout=1 + ("workers" in job))  # those must be given a turn, to end
+    assert failure(process, 130) == "error: interrupted"
 
 
 def test_a_full_disk(launch, older_file):

@@ -98,7 +98,10 @@ import concurrent.futures, gpufractal as gf
 scene = gf.load("mandelbrot", {"image.size": (480, 240), "view": {"center": 0j, "span": 4.8}})
 before = gf.render(scene).pixels
 with concurrent.futures.ThreadPoolExecutor() as pool:
-    left = pool.submit(gf.view, scene).result()
+    window = pool.submit(gf.view, scene)
+    while concurrent.futures.wait([window], 0.5).not_done:
+        assert (gf.render(scene).pixels == before).all()
+    left = window.result()
 assert (gf.render(scene).pixels == before).all()
 print(left.to_toml())
 """
