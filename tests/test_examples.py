@@ -34,6 +34,8 @@ NOT_RUN = {
     "python3 run.py test": "it is this suite",
     "python benchmarks/": "it takes minutes; the script must exist",
     "gpufractal benchmark": "it has fixed sizes, and tests of its own; its options must parse",
+    "micromamba ": "it installs a second driver",
+    "GLCONTEXT_LINUX_LIBEGL=": "it is this suite, on that driver",
     "dask ": "it is another program, which serves until it is stopped",
 }
 # The reader's own files that a page speaks of, and commands that make such files.

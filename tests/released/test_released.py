@@ -27,12 +27,18 @@ def assert_holds(scene, saved):
 
 
 @pytest.mark.parametrize("path", PICTURES, ids=short)
-def test_a_picture_is_drawn_again_from_what_it_saved(path):
+def test_a_picture_is_drawn_again_from_what_it_saved(path, device_info):
     with Image.open(path) as image:
         saved = tomllib.loads(image.text["gpufractal"])
         pixels = np.asarray(image.convert("RGB"), float)
     again = gf.render(path)
     assert_holds(again.scene, saved)
+    if saved["system"]["kind"] == "flow" and "Mesa 22." not in device_info["opengl"]:
+        # The driver that drew this rounds otherwise, so a chaotic orbit takes another course
+        # over the same attractor.
+        lit = [np.ptp(each[..., :3] - pixels[0, 0], axis=2) > 8 for each in (again.pixels, pixels)]
+        assert (lit[0] & lit[1]).sum() > 0.8 * (lit[0] | lit[1]).sum()
+        return
     # Another device may place single samples and points differently.
     assert np.abs(again.pixels[..., :3] - pixels).mean() < 3
 
