@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpufractal.schema.colors import hex_of, shares_of
+
 Colors = NDArray[np.float64]
 
 # The matrices of Björn Ottosson's definition of OKLab.
@@ -51,10 +53,10 @@ def oklab_to_linear(oklab: ArrayLike) -> Colors:
 
 
 def hex_color(srgb: Colors) -> str:
-    return "#" + "".join(f"{round(part * 255):02x}" for part in srgb)
+    return hex_of(round(part * 255) for part in srgb)
 
 
 def linear_color(color: str) -> tuple[float, float, float]:
     """Return the linear red, green and blue of "#rrggbb"."""
-    red, green, blue = srgb_to_linear([byte / 255 for byte in bytes.fromhex(color[1:])]).tolist()
+    red, green, blue = srgb_to_linear(shares_of(color)).tolist()
     return red, green, blue

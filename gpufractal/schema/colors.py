@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import pairwise
 from numbers import Real
@@ -38,7 +38,7 @@ def parse_color(value: object) -> str:
             f"the color [{shown}] is out of range; use whole numbers from 0 to 255, "
             "or fractions from 0 to 1"
         )
-    return "#" + "".join(f"{round(channel * 255 / top):02x}" for channel in channels)
+    return hex_of(round(channel * 255 / top) for channel in channels)
 
 
 def parse_palette(value: object) -> str | Stops:
@@ -72,6 +72,22 @@ def parse_palette(value: object) -> str | Stops:
     return stops
 
 
+def hex_of(levels: Iterable[int]) -> str:
+    """Return "#rrggbb" for red, green and blue from 0 to 255."""
+    return "#" + bytes(iter(levels)).hex()
+
+
+def levels_of(color: str) -> bytes:
+    """Return the red, green and blue of "#rrggbb", from 0 to 255."""
+    return bytes.fromhex(color[1:])
+
+
+def shares_of(color: str) -> tuple[float, float, float]:
+    """Return the same from 0 to 1, still in sRGB."""
+    red, green, blue = (level / 255 for level in levels_of(color))
+    return red, green, blue
+
+
 def _stop(number: int, position: object, color: object) -> tuple[float, str]:
     place = _number(position)
     if not 0 <= place <= 1:
@@ -96,7 +112,7 @@ def _color_from_text(text: str) -> str:
     from PIL import ImageColor
 
     if word in ImageColor.colormap:
-        return "#" + bytes(ImageColor.getrgb(word)[:3]).hex()
+        return hex_of(ImageColor.getrgb(word)[:3])
     remedy = suggestion(word, ImageColor.colormap) if word.isalpha() else ""
     raise InputError(f"{quoted(text)} is not a color{remedy or '; ' + _COLOR_FORMS}")
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from gpufractal.schema.colors import hex_of
+
 PENS = 256
 FIRST_PEN = 15
 _GRAYS = (0, 20, 32, 44, 56, 69, 81, 97, 113, 130, 146, 162, 182, 203, 227, 255)
@@ -25,7 +27,7 @@ def pen_color(pen: int) -> str:
         levels, brightness = _RINGS[ring % 3], _RING_BRIGHTNESS[ring // 3]
         steps = (min(4, max(0, abs((hue + lead) % 24 - 12) - 4)) for lead in (16, 8, 0))
         channels = [round(levels[step] * brightness) for step in steps]
-    return "#" + bytes(channels).hex()
+    return hex_of(channels)
 
 
 def pen_tint(pen: int) -> float:

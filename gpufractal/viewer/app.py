@@ -11,6 +11,7 @@ import glfw
 
 from gpufractal.errors import FractalError
 from gpufractal.scene.scene import Scene
+from gpufractal.schema.colors import shares_of
 from gpufractal.systems.cloud import PointSystem
 from gpufractal.systems.drawing import Drawn
 from gpufractal.systems.flame.system import Flame
@@ -172,8 +173,7 @@ def _interface(app: App) -> Interface | None:
 
 def _background(shown: Scene | None) -> tuple[float, float, float]:
     text = shown.color.background if shown and shown.color.background.startswith("#") else "#000000"
-    red, green, blue = (part / 255 for part in bytes.fromhex(text[1:]))
-    return red, green, blue
+    return shares_of(text)
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from gpufractal.errors import quoted
 from gpufractal.formats.foreign.entries import LineError
 from gpufractal.formats.palettes.ramp import Ramp, filled_lines
-from gpufractal.schema.colors import MAX_STOPS, parse_color
+from gpufractal.schema.colors import MAX_STOPS, parse_color, shares_of
 
 _REMARK = re.compile(r"^;|//|#(?!\S)")
 _WORD = re.compile(r"""[^\s,;"'“”‘’\[\]()]+""")
@@ -23,7 +23,7 @@ _FORMS = tuple(
 
 
 def ramp(text: str) -> Ramp:
-    colors: list[list[int]] = []
+    colors: list[tuple[float, float, float]] = []
     opaque = True
     for number, line in filled_lines(text):
         for word in _WORD.finditer(_REMARK.split(line, maxsplit=1)[0]):
@@ -32,8 +32,8 @@ def ramp(text: str) -> Ramp:
                 raise LineError(number, f"{quoted(word[0])} is not a color; write it as #rrggbb")
             if len(colors) == MAX_STOPS:
                 raise LineError(number, f"a palette can have at most {MAX_STOPS:,} colors")
-            colors.append(list(bytes.fromhex(parse_color(match["rgb"])[1:])))
+            colors.append(shares_of(parse_color(match["rgb"])))
             opaque &= match["a"].lower() in ("", "ff")
     if not colors:
         raise LineError(1, "the file has no color; write each as #rrggbb")
-    return Ramp(np.array(colors) / 255, [] if opaque else ["transparency"])
+    return Ramp(np.array(colors), [] if opaque else ["transparency"])

@@ -3,10 +3,11 @@
 import numpy as np
 
 from gpufractal.formats.palettes.ramp import Ramp
+from gpufractal.schema.colors import shares_of
 
 
 def ramp(text: str) -> Ramp:
     from gpufractal.formats.foreign.kalles.reader import palette_in
 
     colors, dropped = palette_in(text)
-    return Ramp(np.array([list(bytes.fromhex(color[1:])) for color in colors]) / 255, dropped)
+    return Ramp(np.array([shares_of(color) for color in colors]), dropped)

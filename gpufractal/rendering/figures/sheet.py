@@ -21,6 +21,7 @@ from gpufractal.rendering.resolve import picture_task
 from gpufractal.scene.cells import CELL_PREFIX, Cell, cell_entries, cell_name, cells_of, naming_cell
 from gpufractal.scene.grid import grid_of
 from gpufractal.scene.scene import Scene
+from gpufractal.schema.colors import shares_of
 
 _PIXELS_HELD, _PIXELS_JOINED = 2**24, 2**21  # a larger row of cells waits on the disk
 _GUTTER_TINT = 0.09  # sets the gutters apart from cells that are mostly background
@@ -110,7 +111,7 @@ class SheetPainter:
 
     def _gutters(self, rows: int) -> Array:
         image, dtype = self._scene.image, pixel_type(self._scene)
-        color = np.array(list(bytes.fromhex(self._background[1:]))) / 255
+        color = np.array(shares_of(self._background))
         color += (is_dark(self._background) - color) * _GUTTER_TINT
         pixel = np.rint(np.append(color, not image.transparent) * np.iinfo(dtype).max)
         return np.tile(pixel.astype(dtype), (rows, image.size[0], 1))

@@ -8,7 +8,7 @@ from typing import Any
 
 from slimgui import imgui
 
-from gpufractal.schema.colors import parse_color
+from gpufractal.schema.colors import hex_of, parse_color, shares_of
 from gpufractal.schema.constants import Params, ParamTable, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Setting
 from gpufractal.schema.values import Choice, Custom, Flag, Real, ValueType, Whole
@@ -129,11 +129,10 @@ class Form:
         self._look.tooltip("Worked out; click to fix it" if automatic else "Click to work it out")
 
     def _color(self, key: str, value: str) -> None:
-        red, green, blue = (part / 255 for part in bytes.fromhex(value[1:]))
         flags = imgui.ColorEditFlags.NO_INPUTS | imgui.ColorEditFlags.NO_OPTIONS
-        changed, color = imgui.color_edit3("##color", (red, green, blue), flags)
+        changed, color = imgui.color_edit3("##color", shares_of(value), flags)
         if changed:
-            self._slide(key, "#" + bytes(round(255 * min(max(p, 0), 1)) for p in color).hex())
+            self._slide(key, hex_of(round(255 * min(max(p, 0), 1)) for p in color))
 
     def _parameters(self, key: str, params: Params) -> None:
         for index, (name, constant) in enumerate(params.items()):

@@ -11,6 +11,7 @@ from slimgui import imgui
 from gpufractal.color.palettes import palette_names, palette_table
 from gpufractal.color.spaces import linear_to_srgb
 from gpufractal.formats.presets import preset_entries
+from gpufractal.schema.colors import hex_of
 from gpufractal.viewer.explorer import Explorer
 from gpufractal.viewer.panel import theme
 from gpufractal.viewer.panel.form import Form, choose
@@ -24,7 +25,7 @@ def _stops(name: str) -> list[int]:
     colors = palette_table(name).colors
     samples = colors[np.linspace(0, len(colors) - 1, _SWATCH_STOPS).astype(int)]
     rows = np.rint(255 * linear_to_srgb(samples.astype(np.float64))).astype(np.uint8)
-    return [theme.packed("#" + row.tobytes().hex()) for row in rows]
+    return [theme.packed(hex_of(row)) for row in rows]
 
 
 def matching_presets(search: str) -> list[dict[str, str]]:

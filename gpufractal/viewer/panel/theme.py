@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from PIL import ImageFont
 from slimgui import imgui
 
+from gpufractal.schema.colors import levels_of, shares_of
+
 new_frame: Callable[[], None] = imgui.new_frame
 _LONGEST_TEXT = 1200
 _FONT_SIZE, _MONO_SIZE = 15.0, 13.0
@@ -15,7 +17,7 @@ _FONT_SIZE, _MONO_SIZE = 15.0, 13.0
 
 def packed(color: str, opacity: float = 1.0) -> int:
     """Return "#rrggbb" as imgui keeps colors."""
-    return int.from_bytes(bytes.fromhex(color[1:]) + bytes([round(255 * opacity)]), "little")
+    return int.from_bytes(levels_of(color) + bytes([round(255 * opacity)]), "little")
 
 
 TEXT, DIM, ACCENT = packed("#dde1e8"), packed("#8d95a3"), packed("#6cb2e8")
@@ -62,9 +64,8 @@ class Theme:
         imgui.end_frame()
         self._mono = io.fonts.add_font_default()
         for color, names in _COLORS.items():
-            red, green, blue = (part / 255 for part in bytes.fromhex(color[1:]))
             for name in names.split():
-                style.colors[imgui.Col[name]] = (red, green, blue, 1.0)
+                style.colors[imgui.Col[name]] = (*shares_of(color), 1.0)
         style.window_padding, style.frame_padding = (10, 8), (6, 3)
         style.item_spacing, style.window_min_size = (6, 5), (8, 8)
         style.frame_rounding = style.grab_rounding = style.popup_rounding = 3

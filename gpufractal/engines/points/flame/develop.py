@@ -16,6 +16,7 @@ from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device, Shader
 from gpufractal.gpu.raw import adding
 from gpufractal.scene.scene import Scene
+from gpufractal.schema.colors import shares_of
 from gpufractal.systems.flame.filters import Estimator, filter_weights
 from gpufractal.systems.flame.system import Flame
 
@@ -74,8 +75,7 @@ class Developer:
             "threshold": flame.gamma_threshold,
             "vibrancy": flame.vibrancy,
             "highlight_power": flame.highlight_power,
-            "background": np.frombuffer(bytes.fromhex(self._scene.color.background[1:]), "u1")
-            / 255,
+            "background": shares_of(self._scene.color.background),
             "transparent": image.transparent,
             "top_level": 2**image.bits - 1,
         }

@@ -10,6 +10,7 @@ import numpy as np
 from gpufractal.errors import quoted
 from gpufractal.formats.foreign.entries import LineError
 from gpufractal.formats.foreign.flam3.markup import Element
+from gpufractal.schema.colors import hex_of
 from gpufractal.schema.values import Choice, Whole
 
 COLORS = 256
@@ -67,7 +68,7 @@ FORMS: Mapping[str, Callable[[Element], _Colors]] = {
 
 
 def hex_color(channels: Sequence[float]) -> str:
-    return "#" + bytes(min(max(round(channel), 0), 255) for channel in channels).hex()
+    return hex_of(min(max(round(channel), 0), 255) for channel in channels)
 
 
 def read_palette(flame: Element, dropped: list[str]) -> list[str] | None:

@@ -14,6 +14,7 @@ from gpufractal.errors import InputError
 from gpufractal.formats.foreign.flam3.names import DRAWN_FILTERS, NUMBERED_VARIATIONS, SETTINGS
 from gpufractal.formats.foreign.flam3.xforms import swapped
 from gpufractal.scene.scene import Scene
+from gpufractal.schema.colors import shares_of
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.flame.transform import IDENTITY, Transform, mirrored
@@ -63,7 +64,7 @@ def flame_text(scene: Scene, colors: Any, name: str) -> str:
         "version": "gpufractal",
         **camera,
         "quality": flame.quality if points == AUTO else points / pixels,
-        "background": [level / 255 for level in bytes.fromhex(scene.color.background[1:])],
+        "background": shares_of(scene.color.background),
         "oversample": flame.oversample,
         **{key: getattr(flame, key) for key in SETTINGS},
         "filter_shape": _FILTER_NAMES.get(flame.filter_shape, flame.filter_shape),

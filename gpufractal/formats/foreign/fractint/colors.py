@@ -9,6 +9,7 @@ from gpufractal.errors import InputError, quoted
 from gpufractal.formats.foreign.fractint.commands import Commands
 from gpufractal.formats.foreign.fractint.folder import Folder
 from gpufractal.formats.palettes.fractint import map_colors
+from gpufractal.schema.colors import hex_of
 
 Rgb = tuple[int, ...]
 _DIGITS = string.digits + string.ascii_uppercase + "_`" + string.ascii_lowercase
@@ -28,7 +29,7 @@ def _widened(color: Rgb) -> Rgb:
 
 
 def _hexadecimal(colors: list[Rgb]) -> list[str]:
-    return ["#" + bytes(color).hex() for color in [*colors, *[_UNSET] * 256][:256]]
+    return [hex_of(color) for color in [*colors, *[_UNSET] * 256][:256]]
 
 
 def _vga() -> list[str]:
