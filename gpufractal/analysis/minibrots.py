@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from decimal import Context, Decimal
+from decimal import Decimal
 from itertools import count
 from typing import TYPE_CHECKING
 
@@ -15,6 +15,7 @@ from gpufractal.analysis.facts import Facts
 from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Matrix, View
+from gpufractal.schema.digits import to_digits
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.escape import is_parameter_plane
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from gpufractal.systems.minibrots.finder import Minibrot
     from gpufractal.systems.minibrots.nucleus import Search
 
-_ROUGH = Context(prec=17, Emin=-999_999, Emax=999_999)
+_ROUGH = to_digits(17)
 _MOST_PIECES = 8000  # of a search that nobody can cancel: under a minute
 _SLIGHT_SKEW, _MOST_SKEW = 0.1, 1 - 1e-10
 
@@ -47,7 +48,7 @@ def framing(minibrot: Minibrot, view: View) -> View:
         turn = replace(view, matrix=View().matrix).orientation()
         matrix = as_matrix(turn.T @ stretch @ left @ right / math.sqrt(1 - abs(skew) ** 2))
         factors = np.ones(2)
-    width = Context(prec=4, Emin=-999_999).divide(minibrot.width, Decimal(factors[0]))
+    width = to_digits(4).divide(minibrot.width, Decimal(factors[0]))
     fit = "auto" if view.fit == "stretch" else view.fit
     return replace(view, center=minibrot.nucleus, span=(width, width), matrix=matrix, fit=fit)
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from decimal import Context, Decimal
+from decimal import Decimal
 
 from gpufractal.animation.curves import Curve, Timing
 from gpufractal.animation.flight import Pair
 from gpufractal.formula.precise import precise, precision
 from gpufractal.formula.tree import Node, Number, walk
+from gpufractal.schema.digits import to_digits
 
 DEEP = Decimal("1e-9")  # the span below which a float is too rough for a place
 SPARE_DIGITS = 25
@@ -17,20 +18,16 @@ _SHORTEST_IN_FLOAT = Decimal("1e-9")  # a path, as a share of the numbers on it
 _SMALLEST_IN_FLOAT = Decimal("1e-290")
 
 
-def _context(digits: int) -> Context:
-    return Context(prec=digits, Emin=-999_999, Emax=999_999)
-
-
 def parts_of(tree: Node, digits: int) -> Pair:
     """Return the real and the imaginary part of a constant, each to that many digits."""
     with precision(math.ceil(digits * math.log2(10)) + 32):
         value = precise(tree)
-        x, y = (_context(digits).create_decimal(str(part)) for part in (value.real, value.imag))
+        x, y = (to_digits(digits).create_decimal(str(part)) for part in (value.real, value.imag))
     return x, y
 
 
 def gap_between(one: Pair, other: Pair) -> Decimal:
-    rough = _context(SPARE_DIGITS)
+    rough = to_digits(SPARE_DIGITS)
     return max(rough.subtract(a, b).copy_abs() for a, b in zip(one, other, strict=True))
 
 
@@ -40,7 +37,7 @@ class FinePath:
     def __init__(self, timing: Timing, trees: Sequence[Node]) -> None:
         numbers = (node.value for node in walk(*trees) if isinstance(node, Number))
         bits = max((number.denominator.bit_length() for number in numbers), default=0)
-        self._exact = exact = _context(math.ceil(bits * math.log10(2)) + 2 * SPARE_DIGITS)
+        self._exact = exact = to_digits(math.ceil(bits * math.log10(2)) + 2 * SPARE_DIGITS)
         points = [parts_of(tree, exact.prec) for tree in trees]
         self._origin = points[0]
         self._unit = max(gap_between(point, points[0]) for point in points) or Decimal(1)

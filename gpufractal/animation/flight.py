@@ -11,10 +11,11 @@ from itertools import pairwise
 import numpy as np
 
 from gpufractal.animation.curves import Curve, Timing
+from gpufractal.schema.digits import to_digits
 
 Pair = tuple[Decimal, Decimal]
 Stop = tuple[Pair, Pair]  # a center, and the rectangle that is seen
-_ROUGH = Context(prec=17, Emin=-999_999, Emax=999_999)
+_ROUGH = to_digits(17)
 _PAN_ZOOM = 4.0  # spans that differ by less make a pan, which may curve
 _PAN_REACH = 3  # in spans; places that are farther apart are reached by rising
 _HALVES = {"in": ("in", "linear"), "out": ("linear", "out")}  # of an ease, round a rise
@@ -33,7 +34,7 @@ def exp(value: float) -> Decimal:
 def _exact(finest: Decimal, stops: Sequence[Stop]) -> Context:
     """Return arithmetic that keeps the centers' digits to well below `finest`."""
     largest = max(0, *(part.adjusted() for stop in stops for pair in stop for part in pair))
-    return Context(prec=40 + largest + abs(finest.adjusted()), Emin=-999_999, Emax=999_999)
+    return to_digits(40 + largest + abs(finest.adjusted()))
 
 
 def _distance(one: Stop, other: Stop, turned: bool) -> Decimal:

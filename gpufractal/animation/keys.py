@@ -6,7 +6,6 @@ import math
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from decimal import Context
 
 import numpy as np
 
@@ -21,13 +20,14 @@ from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.device import Device
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
+from gpufractal.schema.digits import to_digits
 from gpufractal.schema.section import settled
 
 _BAND_PIXELS = _BATCH_SAMPLES = 2**19
 _MOST_BYTES = 256 * 2**20  # of one key in memory; a larger one lies in a temporary file
 _WIDTHS = ("outline_width", "flank_width")  # the uniforms that count pixels
 _HIDDEN = 0.48  # how far, from the pivot to the edge, the next key covers this one
-_RATIOS = Context(prec=28, Emin=-999_999, Emax=999_999)  # not the thread's: callers may change that
+_RATIOS = to_digits(28)
 _GENEROSITY = 1.1  # samples in a frame's pixel at the fewest, as a share of an exact frame's
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from decimal import Context, Decimal
+from decimal import Decimal
 from functools import cache
 from itertools import pairwise
 
@@ -24,6 +24,7 @@ from gpufractal.rendering.resolve import picture_task
 from gpufractal.rendering.results import Picture
 from gpufractal.rendering.run import Run
 from gpufractal.scene.scene import Scene
+from gpufractal.schema.digits import to_digits
 from gpufractal.schema.section import settled
 
 _FADES = (1, 2, 3, 5, 8)  # the numbers of cross-fades in an octave that are tried
@@ -32,7 +33,7 @@ _LAST_ERROR = 0.02  # for the shortest fades, which only smooth over the levels'
 _STRAY = 0.05  # a larger gap counts as this: a few samples vanish as the limit passes them
 _TRIAL = 0.382  # where a fade is checked: no simple fraction, which a cycling palette could match
 _MOST_OCTAVES_A_KEY = 3  # where a zoom turns back
-_SPANS = Context(prec=20, Emin=-999_999, Emax=999_999)
+_SPANS = to_digits(20)
 
 _Key = dict[float, Array]  # its image for each moment
 

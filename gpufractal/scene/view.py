@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from dataclasses import dataclass
-from decimal import ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_FLOOR, Decimal
 from numbers import Complex
 from numbers import Real as RealNumber
 from typing import ClassVar, Literal
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from gpufractal.errors import InputError, quoted
 from gpufractal.scene.camera import Camera
 from gpufractal.scene.coordinates import plain_number, split_point
+from gpufractal.schema.digits import to_digits
 from gpufractal.schema.section import AUTO, Auto, Section, setting, settled
 from gpufractal.schema.values import Choice, Custom, Exact, ListOf, Real, as_sequence
 from gpufractal.systems.arithmetic import Arithmetic
@@ -25,8 +26,8 @@ MARGIN = 1.1
 _PAIR = r"\s*[,;]\s*|\s+"
 _SHAPE = ("system", "image.points", "image.seed")  # as for one long orbit, or a random tree
 _FRAMED = (*_SHAPE, *(f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")))
-_SPANS = Context(prec=20, Emin=-999_999, Emax=999_999, rounding=ROUND_FLOOR)
-_SIZES = Context(prec=40, Emin=-999_999, Emax=999_999)  # not the thread's: callers may change that
+_SPANS = to_digits(20, ROUND_FLOOR)
+_SIZES = to_digits(40)
 
 
 def _read_center(value: object) -> object:
@@ -204,7 +205,7 @@ class Frame:
     def exact_extent(self) -> tuple[Decimal, ...]:
         """The same in decimals, to a small fraction of a pixel at any depth."""
         largest = max(value.adjusted() for value in (*self.center, self.pixel) if value)
-        exact = Context(prec=largest - self.pixel.adjusted() + 30, Emin=-999_999, Emax=999_999)
+        exact = to_digits(largest - self.pixel.adjusted() + 30)
         halves = (np.hypot(*self.shape) * self.size / 2).tolist()
         return tuple(
             exact.fma(Decimal(repr(sign * half)), self.pixel, middle)

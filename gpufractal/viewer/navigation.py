@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.scene.view import Frame, View
+from gpufractal.schema.digits import to_digits
 from gpufractal.schema.section import AUTO, settled
 
 Place = tuple[float, float]
 Size = tuple[int, int]
-_RATIOS = Context(prec=17, Emin=-999_999, Emax=999_999)
-_SPANS = Context(prec=12, Emin=-999_999, Emax=999_999, rounding=ROUND_CEILING)
+_RATIOS = to_digits(17)
+_SPANS = to_digits(12, ROUND_CEILING)
 _SPARE_DIGITS = 6  # beyond those that tell pixels apart
 _WIDEST = Decimal("1e99")
 _FINEST_FLOAT = 1e-250  # a pixel that still leaves the places of floats finite
@@ -30,7 +31,7 @@ def _shifted(frame: Frame, offset: NDArray[np.float64], pixel: Decimal) -> tuple
     """Return the point at an offset from the middle, with the digits that `pixel` needs."""
     least = min(np.hypot(*frame.shape).min(), 1.0)
     last = Decimal((0, (1,), pixel.adjusted() + math.floor(math.log10(least)) - _SPARE_DIGITS))
-    digits = Context(prec=60 + abs(last.adjusted()), Emin=-999_999, Emax=999_999)
+    digits = to_digits(60 + abs(last.adjusted()))
     x, y = (
         digits.quantize(digits.fma(Decimal(float(step)), frame.pixel, middle), last)
         for middle, step in zip(frame.center, frame.shape @ offset, strict=True)

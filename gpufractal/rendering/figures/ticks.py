@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import MAX_PREC, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import MAX_PREC, ROUND_CEILING, ROUND_FLOOR, Decimal
 from itertools import count
 
 from gpufractal.rendering.figures.lettering import MINUS, fitted, text_width
+from gpufractal.schema.digits import to_digits
 
 # Not the thread's context: callers may change that.
-EXACT = Context(prec=MAX_PREC, Emin=-999_999, Emax=999_999)
-ROUNDED = Context(prec=30, Emin=-999_999, Emax=999_999)
+EXACT = to_digits(MAX_PREC)
+ROUNDED = to_digits(30)
 _MOST_DIGITS = 6
 _MOST_TICKS = 10
 _LONGEST_BASE, _ENDS = 80, 14  # characters; a longer base keeps only its two ends

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
-from decimal import Context
 
 import moderngl
 import numpy as np
@@ -17,6 +16,7 @@ from gpufractal.gpu.device import Device, Shader
 from gpufractal.gpu.raw import adding
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import shares_of
+from gpufractal.schema.digits import to_digits
 from gpufractal.systems.flame.filters import Estimator, filter_weights
 from gpufractal.systems.flame.system import Flame
 
@@ -39,7 +39,7 @@ class Developer:
         self.margin = max(self._overhang, 0) + self._estimator.reach + self._estimator.neighbors
         frame = scene.view.frame(scene.image.size)
         width, height = (side * oversample + 2 * self.margin for side in frame.size)
-        cell = Context(Emin=-999_999).divide(frame.pixel, oversample)
+        cell = to_digits(28).divide(frame.pixel, oversample)
         self.cells = replace(frame, pixel=cell, size=(width, height))
 
     def cell_rows(self, top: int, bottom: int) -> tuple[int, int]:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from decimal import Context, Decimal
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpufractal.formats.foreign.fractint.commands import Commands
+from gpufractal.schema.digits import to_digits
 
-_EXACT = Context(prec=60_000, Emin=-999_999, Emax=999_999)
-_ROUNDED = Context(prec=17, Emin=-999_999, Emax=999_999)
+_EXACT = to_digits(60_000)
+_ROUNDED = to_digits(17)
 
 
 class Framing(NamedTuple):
