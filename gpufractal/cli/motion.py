@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpufractal.cli import completion
-from gpufractal.cli.options import full_key, loaded, takes_scene
+from gpufractal.cli.keys import sweep_key
+from gpufractal.cli.options import loaded, takes_scene
 from gpufractal.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -92,7 +93,7 @@ def _moving(scene: Scene, options: dict[str, Any]) -> Scene:
         scene = moves.zoom(scene, ease)
     for text in options.pop("sweep"):
         name, _, values = text.partition("=")
-        key = full_key(name.strip())
+        key = sweep_key(name.strip(), scene)
         if len(ends := sweep_ends(key, values)) != 2:
             raise InputError(f"--sweep: expected KEY=FROM:TO, as in a=1:1.4, not {quoted(text)}")
         first, last = ({key: with_file_read(key, parse_value(end))} for end in ends)

@@ -9,24 +9,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpufractal.cli import completion
+from gpufractal.cli.keys import SHORT_FORMS
 
 if TYPE_CHECKING:
     from gpufractal.scene.scene import Scene
-
-_SHORT_FORMS = {
-    "size": ("image.size", "WxH", "Pixels, or paper: A1, A1-landscape, 594x841mm, 24x36in."),
-    "dpi": ("image.dpi", "N", "Pixels in an inch of paper."),
-    "memory": ("engine.memory", "MB", "Memory for counting points; more makes posters faster."),
-    "center": ("view.center", "X,Y", "The middle, in any number of digits; also as X+Yi."),
-    "span": ("view.span", "W[,H]", "The width of the view, or a rectangle for it to contain."),
-    "formula": ("system.formula", "TEXT", 'Such as "z^3 + c", or "1 - 1.4x^2 + y, 0.3x".'),
-    "iterations": ("system.iterations", "N", "The most steps for each pixel."),
-    "points": ("image.points", "N", "Points in total, such as 1e8."),
-    "depth": ("system.depth", "N", "Levels of a recursive construction."),
-    "samples": ("image.samples", "N", "Samples for each pixel on an edge."),
-    "seed": ("image.seed", "N", "Chooses the random numbers."),
-    "palette": ("color.palette", "NAME", "A name, colors such as navy,gold,white, or a file."),
-}
 
 device_option = click.option(
     "--device", type=int, metavar="N", help="A device's index, as `gpufractal info` lists them."
@@ -45,13 +31,6 @@ def worker_options(command: Callable[..., None]) -> Callable[..., None]:
     return click.option(
         "--workers", type=int, metavar="N", help="Share the work among N local processes."
     )(command)
-
-
-def full_key(name: str) -> str:
-    """Return the dotted key that a short form, or the bare name of a parameter, stands for."""
-    if "." in name:
-        return name
-    return _SHORT_FORMS[name][0] if name in _SHORT_FORMS else f"system.params.{name}"
 
 
 def takes_scene(command: Callable[..., None]) -> Callable[..., None]:
@@ -75,7 +54,7 @@ def loaded(source: str | Scene) -> Scene:
 def changed_by(options: dict[str, Any], scene: Scene) -> Scene:
     """Apply the values of `scene_options`, and remove them from `options`."""
     del options["skip_unknown"]  # which `loaded` follows
-    short = {key: options.pop(name) for name, (key, *_) in _SHORT_FORMS.items()}
+    short = {key: options.pop(name) for name, (key, *_) in SHORT_FORMS.items()}
     scene = scene.replace(_changes(options.pop("assignments"), short))
     return _with_figure(scene, options.pop("axes"), options.pop("sheet"))
 
@@ -96,7 +75,7 @@ def scene_options(decorated: Callable[..., None]) -> Callable[..., None]:
     decorated = click.option(
         "--axes/--no-axes", default=None, help="Draw axes with labeled ticks. [figure.axes]"
     )(decorated)
-    for name, (key, metavar, text) in reversed(_SHORT_FORMS.items()):
+    for name, (key, metavar, text) in reversed(SHORT_FORMS.items()):
         decorated = click.option(
             f"--{name}",
             metavar=metavar,
@@ -118,8 +97,7 @@ def _with_figure(scene: Scene, axes: bool | None, sheet: tuple[str, ...]) -> Sce
     if axes is not None:
         scene = scene.replace({"figure.axes": axes})
     if sheet:
-        keys = {name: key for name, (key, *_) in _SHORT_FORMS.items()}
-        scene = scene.replace({"figure.sheet": read_sheet(sheet, scene, keys)})
+        scene = scene.replace({"figure.sheet": read_sheet(sheet, scene)})
     return scene
 
 

@@ -1,18 +1,16 @@
 """Reading `--sheet KEY=V1,V2,…`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
+from gpufractal.cli.keys import sheet_key
 from gpufractal.cli.palettes import with_file_read
-from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.errors import InputError, quoted
 from gpufractal.scene.figure import value_text
 from gpufractal.scene.overrides import parse_value
 from gpufractal.scene.scene import Scene
-from gpufractal.schema.section import key_name
 
 
-def read_sheet(
-    options: Sequence[str], scene: Scene, short_forms: Mapping[str, str]
-) -> dict[str, list[object]]:
+def read_sheet(options: Sequence[str], scene: Scene) -> dict[str, list[object]]:
     sheet: dict[str, list[object]] = {}
     for option in options:
         name, equals, listed = option.partition("=")
@@ -20,7 +18,7 @@ def read_sheet(
         if not (equals and name.strip() and all(values)):
             example = "as in iterations=10,100"
             raise InputError(f"--sheet: expected KEY=V1,V2,..., {example}, not {quoted(option)}")
-        key = _full_key(name.strip(), scene, short_forms)
+        key = sheet_key(name.strip(), scene)
         if key in sheet:
             raise InputError(f"--sheet: {quoted(key)} is varied twice; give two separate keys")
         sheet[key] = [with_file_read(key, _value(text)) for text in values]
@@ -51,19 +49,3 @@ def _value(text: str) -> object:
     # Other numbers stay text, so that they are labeled as they were typed.
     whole = isinstance(value, int) and value_text(value) == text
     return value if whole or isinstance(value, str | list | dict) else text
-
-
-def _full_key(name: str, scene: Scene, short_forms: Mapping[str, str]) -> str:
-    if "." in name:
-        return name
-    if name in getattr(scene.system, "params", ()):
-        return f"system.params.{name}"
-    if key_name(name) in short_forms:
-        return short_forms[key_name(name)]
-    known = [*short_forms, *getattr(scene.system, "params", ())]
-    for section in (scene.system, scene.view, scene.color, scene.image, scene.engine, scene.figure):
-        if key_name(name) in section.settings():
-            return f"{section.table}.{key_name(name)}"
-        known += section.settings()
-    hint = suggestion(name, known) or "; `gpufractal show` prints the keys"
-    raise InputError(f"--sheet: unknown key {quoted(name)}{hint}")
