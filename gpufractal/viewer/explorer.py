@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -23,13 +22,12 @@ from gpufractal.scene.view import Frame, View
 from gpufractal.schema.section import AUTO
 from gpufractal.viewer import navigation
 from gpufractal.viewer.fallbacks import Fallbacks
+from gpufractal.viewer.history import History
 from gpufractal.viewer.keeping import Exports, LastView, WatchedFile
 from gpufractal.viewer.layers import Stack
 from gpufractal.viewer.messages import Channel, Failure, Rows, Status, Wanted
 from gpufractal.viewer.processes import Link
 
-_UNDO_STEPS = 500
-_ONE_GESTURE = 0.6  # seconds; changes of one sort that follow sooner are undone together
 NOTICE_SECONDS = 4.0
 _READING_SPEED = 12  # characters in a second
 _BARE_NUMBERS = re.compile(r"(?=\D*\d)[-+−\d\s.,;()eEij]+")  # meant as a point, if not a valid one
@@ -67,9 +65,7 @@ class Explorer:
         self._inset: Scene | None = None
         self._link_lost = False
         self._framing: View | None = None
-        self._past: deque[Scene] = deque(maxlen=_UNDO_STEPS)
-        self._future: list[Scene] = []
-        self._gesture: tuple[object, float] = (None, 0.0)
+        self._history = History()
         self._last_view = LastView()
         self._follow(source)
         self._show(scene)
@@ -91,18 +87,15 @@ class Explorer:
         return False
 
     def go_to(self, scene: Scene, gesture: object = None) -> None:
-        self.error, now = "", time.monotonic()
+        self.error = ""
         if scene == self.scene and scene.record == self.scene.record:
             return
-        if gesture is None or gesture != self._gesture[0] or now > self._gesture[1]:
-            self._past.append(self.scene)
-        self._future.clear()
-        self._gesture = (gesture, now + _ONE_GESTURE)
+        self._history.leave(self.scene, gesture)
         self._show(scene)
 
     def hold_gesture(self) -> None:
         """Keep a drag one step to undo, however long the hand rests in the middle of it."""
-        self._gesture = (self._gesture[0], time.monotonic() + _ONE_GESTURE)
+        self._history.hold_gesture()
 
     def move(self, change: Callable[[View, tuple[int, int]], View], gesture: object = None) -> None:
         """Change the view by a function of `navigation`, once it is known."""
@@ -137,14 +130,10 @@ class Explorer:
             self.caution(cautions)
 
     def undo(self) -> None:
-        if self._past:
-            self._future.append(self.scene)
-            self._return_to(self._past.pop())
+        self._return_to(self._history.undo(self.scene))
 
     def redo(self) -> None:
-        if self._future:
-            self._past.append(self.scene)
-            self._return_to(self._future.pop())
+        self._return_to(self._history.redo(self.scene))
 
     def reset(self) -> None:
         """Go back to the view that was opened; after a change of system, to its whole."""
@@ -261,9 +250,10 @@ class Explorer:
         self.name = path.stem or self.scene.system.kind
         self._watched = WatchedFile(path) if is_file else None
 
-    def _return_to(self, scene: Scene) -> None:
-        self.error, self._gesture = "", (None, 0.0)
-        self._show(scene)
+    def _return_to(self, scene: Scene | None) -> None:
+        if scene is not None:
+            self.error = ""
+            self._show(scene)
 
     def _show(self, scene: Scene) -> None:
         if scene.figure.sheet:
@@ -305,9 +295,7 @@ class Explorer:
         if (scene := self._fallbacks.after(self.scene, crashed=failure.fatal)) is None:
             self.status = Status(self._serial, done=True)
             return
-        if self._past and self._past[-1] == scene != self.scene:
-            self._past.pop()  # the step that failed is not one to undo
-        self._gesture = (None, 0.0)
+        self._history.fall_back(self.scene, scene)
         self._show(scene)
 
 

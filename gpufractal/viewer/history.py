@@ -1,0 +1,48 @@
+"""The scenes that undo and redo lead to."""
+
+import time
+from collections import deque
+
+from gpufractal.scene.scene import Scene
+
+_UNDO_STEPS = 500
+_ONE_GESTURE = 0.6  # seconds; changes of one sort that follow sooner are undone together
+
+
+class History:
+    def __init__(self) -> None:
+        self._past: deque[Scene] = deque(maxlen=_UNDO_STEPS)
+        self._future: list[Scene] = []
+        self._gesture: object = None
+        self._gesture_ends = 0.0
+
+    def leave(self, scene: Scene, gesture: object) -> None:
+        """Note a change from `scene`. A run of changes with one `gesture` is one step."""
+        if gesture is None or gesture != self._gesture or time.monotonic() > self._gesture_ends:
+            self._past.append(scene)
+        self._future.clear()
+        self._gesture = gesture
+        self.hold_gesture()
+
+    def hold_gesture(self) -> None:
+        self._gesture_ends = time.monotonic() + _ONE_GESTURE
+
+    def undo(self, present: Scene) -> Scene | None:
+        if not self._past:
+            return None
+        self._future.append(present)
+        self._gesture = None
+        return self._past.pop()
+
+    def redo(self, present: Scene) -> Scene | None:
+        if not self._future:
+            return None
+        self._past.append(present)
+        self._gesture = None
+        return self._future.pop()
+
+    def fall_back(self, failed: Scene, scene: Scene) -> None:
+        """A step that could not be drawn is not one to undo."""
+        if self._past and self._past[-1] == scene != failed:
+            self._past.pop()
+        self._gesture = None
