@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpufractal.analysis.facts import Facts
-from gpufractal.errors import InputError
+from gpufractal.errors import InputError, warn
+from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Matrix, View
 from gpufractal.schema.digits import to_digits
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 _ROUGH = to_digits(17)
 _MOST_PIECES = 8000  # of a search that nobody can cancel: under a minute
 _SLIGHT_SKEW, _MOST_SKEW = 0.1, 1 - 1e-10
+_LAPS = 100  # of its period, that an iteration limit must allow for a minibrot to have an outline
+_ONLY_A_BULB = "no island was found, so the minibrot is a bulb on a larger component"
 
 
 def search(scene: Scene, onward: bool = False) -> Search[Minibrot]:
@@ -53,16 +56,40 @@ def framing(minibrot: Minibrot, view: View) -> View:
     return replace(view, center=minibrot.nucleus, span=(width, width), matrix=matrix, fit=fit)
 
 
+def raised_limit(scene: Scene, period: int) -> int | None:
+    """Return the iteration limit that a minibrot needs, if the scene gives a lower one."""
+    limit, needed = scene.system.given().get("iterations"), _LAPS * period
+    return needed if isinstance(limit, int) and limit < needed else None
+
+
+def at_minibrot(scene: Scene, progress: Callable[[float], None]) -> Scene:
+    """Return the scene framing its nearest minibrot, or a smaller one if it frames one already."""
+    resolved = with_system(scene).resolved()
+    if not is_parameter_plane(resolved.system):
+        raise InputError("minibrots lie in a parameter plane, such as that of mandelbrot")
+    if resolved.view.center == AUTO:
+        raise InputError("give view.center and view.span, to say where to look")
+    steps = search(resolved, onward=True)
+    try:
+        while True:
+            progress(min(next(steps).share, 0.99))
+    except StopIteration as stop:
+        found: Minibrot = stop.value
+    if not found.island:
+        warn(_ONLY_A_BULB)
+    if limit := raised_limit(scene, found.period):
+        warn(f"system.iterations is raised to {limit:,}, for a period of {found.period:,}")
+        scene = scene.replace({"system.iterations": limit})
+    return replace(scene, view=framing(found, resolved.view))
+
+
 def as_matrix(array: np.ndarray) -> Matrix:
     (a, b), (c, d) = (array.round(14) + 0.0).tolist()
     return (a, b), (c, d)
 
 
 def add_minibrot(scene: Scene, facts: Facts, progress: Callable[[float], None] | None) -> None:
-    system = scene.system
-    if not is_parameter_plane(system):
-        return
-    if scene.view.center == AUTO:
+    if not is_parameter_plane(scene.system) or scene.view.center == AUTO:
         return
     try:
         steps = search(scene)
@@ -71,7 +98,7 @@ def add_minibrot(scene: Scene, facts: Facts, progress: Callable[[float], None] |
             if progress is not None:
                 progress(min(share, 0.99))
             if piece == _MOST_PIECES:
-                raise InputError("the search is a long one; in the window, N has no such limit")
+                raise InputError("the search is a long one; --minibrot and N in the window go on")
     except InputError as error:
         facts.note(f"no minibrot: {error}")
     except StopIteration as stop:
@@ -92,4 +119,4 @@ def _add_found(found: Minibrot, view: View, facts: Facts) -> None:
     if framed.matrix != view.matrix:
         facts.add("minibrot_matrix", framed.matrix, "the view.matrix that undoes its skew")
     if not found.island:
-        facts.note("no island was found, so the minibrot is a bulb on a larger component")
+        facts.note(_ONLY_A_BULB)

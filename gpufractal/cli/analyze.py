@@ -12,7 +12,7 @@ from gpufractal.cli.options import changed_by, device_option, json_option, scene
 from gpufractal.cli.progress import progress_bar
 
 
-@click.command()
+@click.command(short_help="Measure dimensions, roots, exponents and minibrots.")
 @click.argument("source", shell_complete=completion.sources)
 @json_option
 @click.option(
@@ -47,7 +47,7 @@ def analyze(source: str, as_json: bool, **options: Any) -> None:
     scene = None if is_mere_picture else report.scene_of(source, bool(options["skip_unknown"]))
     if scene is None and any(value not in (None, ()) for value in options.values()):
         raise click.UsageError("SOURCE is read as a picture, so a scene's options do not apply.")
+    subject = source if scene is None else changed_by(options, scene)
     with progress_bar("Minibrot") as progress:
-        subject = source if scene is None else changed_by(options, scene)
         facts = report.analyze(subject, progress=progress, **own)
     click.echo(json.dumps(facts) if as_json else as_table(facts))

@@ -10,6 +10,8 @@ import click
 
 from gpufractal.cli import completion
 from gpufractal.cli.keys import SHORT_FORMS
+from gpufractal.cli.progress import progress_bar
+from gpufractal.errors import InputError
 
 if TYPE_CHECKING:
     from gpufractal.scene.scene import Scene
@@ -56,6 +58,8 @@ def changed_by(options: dict[str, Any], scene: Scene) -> Scene:
     del options["skip_unknown"]  # which `loaded` follows
     short = {key: options.pop(name) for name, (key, *_) in SHORT_FORMS.items()}
     scene = scene.replace(_changes(options.pop("assignments"), short))
+    if options.pop("minibrot"):
+        scene = _at_minibrot(scene)
     return _with_figure(scene, options.pop("axes"), options.pop("sheet"))
 
 
@@ -75,6 +79,12 @@ def scene_options(decorated: Callable[..., None]) -> Callable[..., None]:
     decorated = click.option(
         "--axes/--no-axes", default=None, help="Draw axes with labeled ticks. [figure.axes]"
     )(decorated)
+    decorated = click.option(
+        "--minibrot",
+        is_flag=True,
+        default=None,
+        help="Move the view to its nearest minibrot, as N does in the window.",
+    )(decorated)
     for name, (key, metavar, text) in reversed(SHORT_FORMS.items()):
         decorated = click.option(
             f"--{name}",
@@ -89,6 +99,16 @@ def scene_options(decorated: Callable[..., None]) -> Callable[..., None]:
         metavar="KEY=VALUE",
         help="Set any key that `show` prints, such as system.params.c=-0.8+0.156i. Repeatable.",
     )(decorated)
+
+
+def _at_minibrot(scene: Scene) -> Scene:
+    from gpufractal.analysis.minibrots import at_minibrot
+
+    try:
+        with progress_bar("Minibrot") as progress:
+            return at_minibrot(scene, progress)
+    except InputError as error:
+        raise InputError(f"--minibrot: {error}") from None
 
 
 def _with_figure(scene: Scene, axes: bool | None, sheet: tuple[str, ...]) -> Scene:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpufractal.analysis.minibrots import as_matrix
+from gpufractal.analysis.minibrots import as_matrix, raised_limit
 from gpufractal.animation.curves import Timing
 from gpufractal.animation.flight import Flight, Stop, exp, log
 from gpufractal.scene.scene import Scene
@@ -20,7 +20,6 @@ from gpufractal.viewer.processes import Link
 HELP = "Fly to the nearest minibrot, or stop"
 _PACE, _LONGEST_FLIGHT = 4.0, 12.0  # e-foldings in a second, and seconds
 _AIMING, _DIVE = 1.5, 12.0  # seconds to center a minibrot that lies more e-foldings down
-_LAPS = 100  # of its period, that an iteration limit must allow for a minibrot to have an outline
 
 
 @dataclass
@@ -118,8 +117,7 @@ class Finder:
             return
         name = "Minibrot" if found.island else "No island found; bulb"
         news = f"{name} of period {found.period:,}, size {found.size:.3g}"
-        limit, needed = explorer.scene.system.given().get("iterations"), _LAPS * found.period
-        if isinstance(limit, int) and limit < needed:
+        if needed := raised_limit(explorer.scene, found.period):
             explorer.edit({"system.iterations": needed}, "flight")
             news += f"; the iteration limit is now {needed:,}"
         flight, seconds = _flight(
