@@ -20,7 +20,7 @@ from gpufractal.color.spaces import (
     srgb_to_linear,
 )
 from gpufractal.errors import InputError, quoted, suggestion
-from gpufractal.schema.colors import Stops
+from gpufractal.schema.colors import Stops, parse_color
 
 TABLE_SIZE = 1024
 
@@ -54,7 +54,7 @@ def palette_table(palette: str | Stops) -> PaletteTable:
     if not isinstance(palette, str):
         return _blend_stops(palette)
     name = palette.lower().removesuffix("_r")
-    table = _our_table(name) or _cmap_table(name)
+    table = _our_table(name) or _cmap_table(name) or _plain_table(name)
     if table is None:
         remedy = suggestion(name, all_palette_names()) or (
             f"; use a name from matplotlib or cmap, or one of {', '.join(palette_names())}"
@@ -113,6 +113,16 @@ def _our_table(name: str) -> PaletteTable | None:
     oklab = np.stack([lightness, chroma * np.cos(hue), chroma * np.sin(hue)], axis=1)
     curve = spline_gradient(positions, oklab, TABLE_SIZE, closed=cyclic)
     return _table(oklab_to_linear(curve), cyclic)
+
+
+def _plain_table(name: str) -> PaletteTable | None:
+    """A color's name stands for a palette of that color alone."""
+    try:
+        # A mistyped name such as "facade" must not be read as hexadecimal digits.
+        color = parse_color(name) if name.strip("0123456789abcdef") else None
+    except InputError:
+        return None
+    return _blend_stops(((0.0, color),)) if color else None
 
 
 def _cmap_catalog() -> Any:

@@ -28,7 +28,7 @@ class Color(Section):
     palette: str | tuple[tuple[float, str], ...] = setting(
         Custom(parse_palette, "a name, a list of colors, or of [position, color]"),
         AUTO,
-        "One of ours, matplotlib's or cmap's by name, or stops that are blended in OKLab.",
+        "A name of ours, matplotlib's or cmap's; one color; or stops that are blended in OKLab.",
         inputs=_LOOK,
     )
     background: str = setting(

@@ -155,3 +155,14 @@ def test_our_palettes_import_neither_cmap_nor_pillow():
         "palette_table('tidewater_r'); assert not {'cmap', 'PIL'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize(("name", "level"), [("Black", 0), ("dimgray", 0.1413)])
+def test_a_colors_name_is_a_palette_of_that_color(name, level):
+    assert np.allclose(palette_table(name).colors, level, atol=1e-4)
+
+
+def test_a_palette_goes_before_a_color_and_a_word_is_no_hexadecimal_number():
+    assert np.ptp(palette_table("gray").colors) == 1
+    with pytest.raises(InputError, match="unknown palette 'facade'"):
+        palette_table("facade")
