@@ -18,6 +18,7 @@ from gpufractal.cli.info import info
 from gpufractal.cli.listing import list_command
 from gpufractal.cli.render import render
 from gpufractal.cli.show import show
+from gpufractal.cli.usage import usage_message
 from gpufractal.cli.view import view
 from gpufractal.errors import FractalError, FractalWarning, InputError
 from gpufractal.version import __version__
@@ -52,7 +53,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
         try:
             status = gpufractal.main(arguments, "gpufractal", standalone_mode=False)
         except click.ClickException as error:
-            return _fail(f"{error.format_message()} See --help.", 2)
+            return _fail(usage_message(error), 2)
         except (click.Abort, KeyboardInterrupt):
             return _fail("interrupted", _INTERRUPTED)
         except InputError as error:

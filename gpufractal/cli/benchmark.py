@@ -10,7 +10,7 @@ from gpufractal.cli.options import device_option, json_option
 from gpufractal.errors import InputError, quoted
 
 
-@click.command()
+@click.command(short_help="Time the standard workloads on this device.")
 @click.argument("names", nargs=-1, metavar="[WORKLOAD]...")
 @device_option
 @json_option

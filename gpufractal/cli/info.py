@@ -8,7 +8,7 @@ import click
 from gpufractal.cli.options import device_option, json_option
 
 
-@click.command()
+@click.command(short_help="Name the device and its driver.")
 @device_option
 @json_option
 def info(device: int | None, as_json: bool) -> None:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from gpufractal.scene.scene import Scene
 
 
-@click.command()
+@click.command(short_help="Draw a picture, a sheet or a poster.")
 @click.option(
     "-o",
     "--output",

@@ -57,7 +57,8 @@ def picture_format(name_or_path: AnyPath) -> str:
     endings = ", ".join(f".{known}" for known in _ENDINGS)
     raise InputError(
         f"{shown(name_or_path)} names no picture format; "
-        f"use one of {endings} (or .npz, for raw fields in place of a picture)"
+        f"use one of {endings} "
+        "(or, to render a scene, .svg for lines and polygons, or .npz for raw fields)"
     )
 
 

@@ -32,10 +32,10 @@ from gpufractal.systems.base import System
 from gpufractal.systems.kinds import system_from_dict
 
 VERSION = 1
-_SHARED: Mapping[str, type[Section]] = {
+SHARED_SECTIONS: Mapping[str, type[Section]] = {
     s.table: s for s in (View, Color, Image, Engine, Figure, Animation)
 }
-_TABLES = ("system", *_SHARED)
+_TABLES = ("system", *SHARED_SECTIONS)
 
 
 class Recorded(NamedTuple):
@@ -238,12 +238,14 @@ def _section(table: str, values: object) -> Section:
         return values
     if not isinstance(values, Mapping):
         raise SettingError(table, f"expected a table of keys, not {quoted(values)}")
-    return system_from_dict(values) if table == "system" else _SHARED[table].from_dict(values)
+    return (
+        system_from_dict(values) if table == "system" else SHARED_SECTIONS[table].from_dict(values)
+    )
 
 
 def _misplaced(key: str, system_keys: tuple[str, ...]) -> SettingError:
     keys = [f"system.{name}" for name in system_keys]
-    keys += [f"{table}.{name}" for table, s in _SHARED.items() for name in s.settings()]
+    keys += [f"{table}.{name}" for table, s in SHARED_SECTIONS.items() for name in s.settings()]
     homes = [known for known in keys if known.endswith(f".{key_name(key)}")]
     if homes:
         return SettingError(key, f"unknown key; did you mean '{homes[0]}'?")

@@ -73,6 +73,8 @@ def warn_of_losses(path: Path, dropped: Sequence[str], unchosen: Sequence[str]) 
     notes = [f"left out: {', '.join(dict.fromkeys(dropped))}"] if dropped else []
     if len(unchosen) > 1:
         first = f"this is {quoted(unchosen[0])}, the first of {len(unchosen):,} entries"
-        notes.insert(0, f"{first}, and FILE:ENTRY chooses another")
+        notes.insert(
+            0, f"{first}, and FILE:ENTRY chooses another of those in `gpufractal list FILE`"
+        )
     if notes:
         warn(f"{shown(path)}: {'; '.join(notes)}")

@@ -11,6 +11,7 @@ import numpy as np
 
 from gpufractal.color.shading import pixel_type
 from gpufractal.engines.task import Array, Canvas, Task, Work
+from gpufractal.errors import InputError
 from gpufractal.gpu.device import Device
 from gpufractal.rendering.canvas import MAX_PIXELS_IN_MEMORY
 from gpufractal.rendering.figures.axes import paint_picture
@@ -27,6 +28,22 @@ _PIXELS_HELD, _PIXELS_JOINED = 2**24, 2**21  # a larger row of cells waits on th
 _GUTTER_TINT = 0.09  # sets the gutters apart from cells that are mostly background
 
 
+def _with_tasks(device: Device, cells: list[Cell]) -> list[tuple[Cell, Task]]:
+    """A fault names its cell, unless every cell has it."""
+    tasks, faults = [], []
+    for cell in cells:
+        try:
+            tasks.append((cell, picture_task(device, cell.scene)))
+        except InputError as fault:
+            faults.append((cell, fault))
+        if faults and (tasks or str(faults[-1][1]) != str(faults[0][1])):
+            with naming_cell(faults[0][0].changes):
+                raise faults[0][1]
+    if faults:
+        raise faults[0][1]
+    return tasks
+
+
 class SheetPainter:
     """Making one checks every cell, so that no fault waits for its turn to be drawn."""
 
@@ -36,10 +53,7 @@ class SheetPainter:
         if scene.image.size[0] * self._grid.pitch[1] > MAX_PIXELS_IN_MEMORY:
             cause = f"a row of a sheet's cells can have at most {MAX_PIXELS_IN_MEMORY:,} pixels"
             raise scene.image.fault("size", f"{cause}; make it smaller")
-        self._cells: list[tuple[Cell, Task]] = []
-        for cell in cells_of(scene):
-            with naming_cell(cell.changes):
-                self._cells.append((cell, picture_task(device, cell.scene)))
+        self._cells = _with_tasks(device, cells_of(scene))
         first = self._cells[0][1]
         self._background = first.scene.color.background
         self._shared = [c for c in first.cautions if all(c in t.cautions for _, t in self._cells)]
