@@ -58,8 +58,8 @@ class _Anchor:
 class _Outlet:
     """A canvas that passes rows on to the window."""
 
-    def __init__(self, post: Callable[[int, Array], None], height: int) -> None:
-        self._post, self._height = post, height
+    def __init__(self, post: Callable[[int, Array], None]) -> None:
+        self._post = post
         self._next_draft = time.perf_counter() + _DRAFT_EVERY
         self.drafts = False
 
@@ -213,7 +213,7 @@ class Refiner:
             if top + len(rows) == frame.size[1]:
                 pass_on()
 
-        outlet, reported = _Outlet(post, task.scene.image.size[1]), began
+        outlet, reported = _Outlet(post), began
         outlet.drafts, task.seconds = drafts, _PIECE
         for progress in paint_picture(task, outlet):
             now = time.perf_counter()

@@ -22,6 +22,8 @@ from gpufractal.systems.formulas import FormulaSystem
 
 MAX_SYMMETRY = 100
 _WIDEST_BLUR = 120  # cells; the work for each grows as the square of this
+# The variations exist in GLSL alone, so `FlameEngine` answers for `outline` and `orbit`.
+_ON_THE_DEVICE = "a flame's points come from the device; use gf.orbit"
 
 
 def _read_final(value: object) -> object:
@@ -140,6 +142,10 @@ class Flame(FormulaSystem):
         mirrors = [dataclasses.replace(still, map=(-1, 0, 0, 1, 0, 0))] * (self.symmetry < 0)
         return played + mirrors + [turned(still, 360 * k / order) for k in range(1, order)]
 
+    def variations_used(self) -> set[str]:
+        """Name those that have a weight, in the final transform too."""
+        return {name for t in (*self.played(), self.final) if t for name in t.used}
+
     def chances(self) -> Points:
         """Return the weights: a row for the first choice, then with xaos one after each."""
         played = self.played()
@@ -154,10 +160,10 @@ class Flame(FormulaSystem):
         return int(np.clip(round(self.quality * pixels), 1, 10**15))
 
     def outline(self) -> Points:
-        raise InputError("a flame's points come from the device; use gf.orbit")
+        raise InputError(_ON_THE_DEVICE)
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
-        return self.outline()
+        raise InputError(_ON_THE_DEVICE)
 
 
 def turned(transform: Transform, degrees: float) -> Transform:

@@ -32,7 +32,7 @@ def check(system: System) -> IFS | Flame:
             "Frames show the maps of an ifs or a tile in the plane, such as fern, or of a flame"
         )
     maps = system.transforms if isinstance(system, Flame) else system.graph.maps
-    if maps is not AUTO and len(maps) > MOST_FRAMES:
+    if maps != AUTO and len(maps) > MOST_FRAMES:
         raise InputError(f"Frames are shown for up to {MOST_FRAMES} maps")
     return system
 

@@ -30,24 +30,20 @@ def writable_flame(scene: Scene) -> Flame:
     flame = scene.system
     if not isinstance(flame, Flame):
         raise InputError(f"a flame file holds kind flame, not {flame.kind}; save a scene file")
-    if FORMULA in _variations(flame):
+    if FORMULA in flame.variations_used():
         raise InputError("a flame file cannot hold a transform's formula; save a scene file")
     return flame
 
 
 def cautions(scene: Scene) -> list[str]:
     """Say where flam3 will not draw a resolved scene as we do."""
-    foreign = _variations(writable_flame(scene)) - {*NUMBERED_VARIATIONS, *_IN_THE_PLANE}
+    foreign = writable_flame(scene).variations_used() - {*NUMBERED_VARIATIONS, *_IN_THE_PLANE}
     notes = [f"flam3 has no variation {name}, though Apophysis has" for name in sorted(foreign)]
     if scene.image.transparent:
         notes.append("a flame file holds no image.transparent; give flam3-render transparency=1")
     if scene.image.reveal != 1:
         notes.append("a flame file holds no image.reveal")
     return notes
-
-
-def _variations(flame: Flame) -> set[str]:
-    return {name for t in (*flame.played(), flame.final) if t for name in t.used}
 
 
 def flame_text(scene: Scene, colors: Any, name: str) -> str:
