@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from gpufractal.errors import InputError
-from gpufractal.schema.section import AUTO, plain, settled
+from gpufractal.schema.section import plain, settled
 from gpufractal.systems import affine
 from gpufractal.systems.affine import Array
 from gpufractal.systems.arithmetic import Arithmetic
@@ -32,7 +32,7 @@ def check(system: System) -> IFS | Flame:
             "Frames show the maps of an ifs or a tile in the plane, such as fern, or of a flame"
         )
     maps = system.transforms if isinstance(system, Flame) else system.graph.maps
-    if maps != AUTO and len(maps) > MOST_FRAMES:
+    if not system.is_random and len(maps) > MOST_FRAMES:
         raise InputError(f"Frames are shown for up to {MOST_FRAMES} maps")
     return system
 
