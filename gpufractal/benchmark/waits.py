@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from importlib.util import find_spec
+from typing import NamedTuple
 
 from gpufractal.benchmark.workloads import best_time
 from gpufractal.errors import DeviceError
@@ -54,7 +55,12 @@ def video_frame(device: int | None) -> float | None:
     return max(more - few, 0) / (_MORE_FRAMES - _FEW_FRAMES)
 
 
-WAITS: Mapping[str, Callable[[int | None], float | None]] = {
-    "cold": cold,
-    "video-frame": video_frame,
+class Wait(NamedTuple):
+    seconds: Callable[[int | None], float | None]
+    what: str
+
+
+WAITS: Mapping[str, Wait] = {
+    "cold": Wait(cold, "a new process to a 1920x1080 PNG"),
+    "video-frame": Wait(video_frame, "a frame of a 1280x720 MP4, with the extra `video`"),
 }

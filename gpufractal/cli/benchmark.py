@@ -31,15 +31,18 @@ def benchmark(names: tuple[str, ...], device: int | None, as_json: bool) -> None
         machine |= {"system": platform.platform(terse=True), "cores": os.cpu_count()}
         if not as_json:
             click.echo("\n".join(f"{key:<14}{value}" for key, value in machine.items()))
-            click.echo(f"\nSeconds, the best of {RUNS} runs:")
+            click.echo(f"\nSeconds, the best of {RUNS} runs (docs/performance.md has figures):")
         for name in names or known:
             if name in WAITS:
-                seconds[name] = taken = WAITS[name](device)
+                seconds[name] = taken = WAITS[name].seconds(device)
+                what = WAITS[name].what
             else:
                 (timed := workload(name)).array(renderer)
                 seconds[name] = taken = timed.seconds(renderer)
+                width, height = timed.scene.image.size
+                what = f"{timed.scene.system.kind}, {width}x{height}, {timed.field}"
             if not as_json:
-                shown = "needs gpufractal[video]" if taken is None else f"{taken:.4f}"
-                click.echo(f"{name:<14}{shown}")
+                shown = "no video" if taken is None else f"{taken:.4f}"
+                click.echo(f"{name:<14}{shown:<10}{what}")
     if as_json:
         click.echo(json.dumps({**machine, "seconds": seconds}, indent=2))
