@@ -5,6 +5,7 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.engines.pixels import engine as pixel_engine
+from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.points import engine as point_engine
 
 SMALL = {"image.size": (131, 90)}
@@ -66,3 +67,15 @@ def test_a_picture_wider_than_the_largest_texture(renderer):
     alpha = renderer.render(scene).pixels[..., 3]
     assert not alpha[:, 17_501:52_499].any()
     assert alpha[:, :17_499].min() == alpha[:, 52_501:].min() == 255
+
+
+def test_a_long_formula_runs_in_one_lane_with_the_same_result(monkeypatch):
+    formula = "z^2+c+" + "+".join(f"sin({k}z+c)/90{k}" for k in range(2, 14))
+    system = {"kind": "escape", "formula": formula, "starts": [0], "iterations": 30}
+    scene = {"system": system, "view": {"center": 0j, "span": 4}, "image": {"size": (31, 20)}}
+    lanes, shader = set(), Kernel.shader
+    monkeypatch.setattr(Kernel, "shader", lambda k, n, **o: lanes.add(n) or shader(k, n, **o))
+    single = gf.compute(scene, "iterations")["iterations"]
+    assert lanes == {1}
+    monkeypatch.setattr("gpufractal.engines.pixels.sampler._COSTLIEST_IN_LANES", 10**9)
+    assert np.array_equal(gf.compute(scene, "iterations")["iterations"], single)

@@ -17,6 +17,7 @@ Fields = dict[str, Array]
 _LIST_WIDTH = 256  # invocations in a row of listed samples
 _MOST_SAMPLES = 2**21  # in one draw, which bounds the memory
 _MOST_RESUMED = 2**18
+_COSTLIEST_IN_LANES = 1000  # a longer step hides its own latency, and compiles in quadratic time
 _FEWEST_SAMPLES = 2**10
 
 
@@ -161,7 +162,8 @@ class Sampler:
 
     @property
     def _lanes(self) -> int:
-        return 1 if self.kernel.fuel else self.task.tuning.lanes
+        alone = self.kernel.fuel or self.kernel.cost > _COSTLIEST_IN_LANES
+        return 1 if alone else self.task.tuning.lanes
 
     @property
     def _first_steps(self) -> int:
