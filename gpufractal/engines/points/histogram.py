@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 
 from gpufractal.engines.task import Array
@@ -9,6 +11,12 @@ from gpufractal.engines.task import Array
 TOP_MARK = 255
 _NARROW = 2**32 - 1
 _CACHED = 2**15  # indices that stay in the cache while NumPy checks and then uses them
+
+
+@cache
+def _ones(kind: type) -> Array:
+    """`at` adds an array a fifth faster than one number."""
+    return np.ones(_CACHED, kind)
 
 
 class Histogram:
@@ -45,10 +53,11 @@ class Histogram:
         """Count points. A mark is a tint plus 256 times a nearness, each from 0 to 255."""
         self._make_room(len(bins) * (1 if marks is None else TOP_MARK))
         kind = self.sums.dtype.type  # with any other type, `at` takes a far slower path
+        ones = _ones(kind)
         for start in range(0, len(bins), _CACHED):
             part = slice(start, start + _CACHED)
             indices = bins[part].astype(np.intp)
-            np.add.at(self.sums[0], indices, kind(1))
+            np.add.at(self.sums[0], indices, ones[: len(indices)])
             if marks is not None:
                 np.add.at(self.sums[1], indices, (marks[part] & TOP_MARK).astype(kind))
                 np.add.at(self.sums[2], indices, (marks[part] >> 8).astype(kind))

@@ -19,7 +19,7 @@ from gpufractal.systems.escape_time import X, Y
 ROW_BITS = 12  # tables are textures with rows of 4096
 LONGEST_BLOCK = 4
 # Loop rounds in a pass. Mesa 22 counts those of 16 samples together, and stops at 65,535.
-_FUEL = 3000
+_FUEL = 4000
 _TRAP_NUMBERS = (escape_code.TRAP_X, escape_code.TRAP_Y, escape_code.TRAP_RADIUS)
 
 
