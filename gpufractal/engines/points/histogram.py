@@ -10,7 +10,7 @@ from gpufractal.engines.task import Array
 
 TOP_MARK = 255
 _NARROW = 2**32 - 1
-_CACHED = 2**15  # indices that stay in the cache while NumPy checks and then uses them
+_CACHED = 2**16  # indices that stay in the cache while NumPy checks and then uses them
 
 
 @cache
