@@ -133,9 +133,10 @@ def refusals():
             file.write(b"; a comment\n" * 1000)
             file.truncate(2 * MEMORY)
     for line, _ in [*STATED, *declared()]:
+        arguments = shlex.split(line)  # slow on a long word, and no part of the product
         start = time.process_time()
         with redirect_stderr(io.StringIO()) as errors, redirect_stdout(errors):
-            status = run(shlex.split(line))
+            status = run(arguments)
         print(json.dumps([status, errors.getvalue(), time.process_time() - start]))
 
 
