@@ -14,7 +14,7 @@ _CACHED = 2**16  # indices that stay in the cache while NumPy checks and then us
 
 
 @cache
-def _ones(kind: type) -> Array:
+def _ones(kind: str) -> Array:
     """`at` adds an array a fifth faster than one number."""
     return np.ones(_CACHED, kind)
 
@@ -53,7 +53,7 @@ class Histogram:
         """Count points. A mark is a tint plus 256 times a nearness, each from 0 to 255."""
         self._make_room(len(bins) * (1 if marks is None else TOP_MARK))
         kind = self.sums.dtype.type  # with any other type, `at` takes a far slower path
-        ones = _ones(kind)
+        ones = _ones(self.sums.dtype.name)
         for start in range(0, len(bins), _CACHED):
             part = slice(start, start + _CACHED)
             indices = bins[part].astype(np.intp)
