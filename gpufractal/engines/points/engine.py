@@ -36,6 +36,7 @@ from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.cloud import PointSystem, Rule, Sweep
 from gpufractal.systems.dynamics import Preimages, Trail
+from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.graph import Graph
 
 EMPTY = (
@@ -62,7 +63,7 @@ class PointEngine:
     def outline(self, task: Task) -> Work[Array]:
         system = _system(task.scene)
         if isinstance(cloud := system.cloud("density"), Trail):
-            return (yield from survey(task, cloud, _points(task)))
+            return (yield from survey(task, cloud, settle_points(task)))
         return system.outline()
 
     def settings_used(self, scene: Scene) -> set[str]:
@@ -91,7 +92,7 @@ class PointEngine:
         return ("density",), ("counts",)
 
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]:
-        frame, points = task.scene.view.frame(task.scene.image.size), _points(task)
+        frame, points = task.scene.view.frame(task.scene.image.size), settle_points(task)
         bands, parts = _bands(task.scene, marked=False), []
         for index, (top, bottom) in enumerate(bands):
             tally = Tally(Histogram(frame.size[0], top, bottom, marked=False))
@@ -107,7 +108,7 @@ class PointEngine:
         }
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
-        frame, points = task.scene.view.frame(task.scene.image.size), _points(task)
+        frame, points = task.scene.view.frame(task.scene.image.size), settle_points(task)
         color, (width, height) = task.scene.color, frame.size
         if color.by in _MEASURED and color.range == AUTO:
             _settle_range(task, (yield from portion(self.outline(task), 0, 0)))
@@ -141,9 +142,10 @@ def _system(scene: Scene) -> PointSystem:
     return scene.system
 
 
-def _points(task: Task) -> int:
-    width, height = task.scene.image.size
-    task.settle({"image.points": _system(task.scene).default_points(width * height)})
+def settle_points(task: Task) -> int:
+    (width, height), system = task.scene.image.size, task.scene.system
+    assert isinstance(system, PointSystem | Flame)
+    task.settle({"image.points": system.default_points(width * height)})
     return settled(task.scene.image.points)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from gpufractal.color.palettes import palette_bytes
 from gpufractal.color.shading import palette_of
 from gpufractal.engines.points.bands import cut_bands, pixels_in
-from gpufractal.engines.points.engine import EMPTY
+from gpufractal.engines.points.engine import EMPTY, settle_points
 from gpufractal.engines.points.flame import orbits
 from gpufractal.engines.points.flame.develop import Developer
 from gpufractal.engines.points.flame.sums import ColorSums
@@ -20,7 +20,7 @@ from gpufractal.engines.points.swarm import Tally, swarm
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
-from gpufractal.schema.section import AUTO, settled
+from gpufractal.schema.section import AUTO
 from gpufractal.systems.flame.rule import flame_rule
 from gpufractal.systems.flame.system import Flame
 
@@ -71,7 +71,7 @@ class FlameEngine:
             }
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
-        _points(task)
+        settle_points(task)
         scene = task.scene
         developer, lit = Developer(task.device, scene, _flame(scene)), False
         cells, oversample = developer.cells, developer.oversample
@@ -104,12 +104,6 @@ def _flame(scene: Scene) -> Flame:
     return scene.system
 
 
-def _points(task: Task) -> int:
-    width, height = task.scene.image.size
-    task.settle({"image.points": _flame(task.scene).default_points(width * height)})
-    return settled(task.scene.image.points)
-
-
 def _most_cells(scene: Scene) -> int:
     return min(pixels_in(scene.engine.memory, marked=True), _BAND_CELLS)
 
@@ -132,7 +126,7 @@ def flame_colors(scene: Scene) -> Array:
 
 def _count(task: Task, frame: Frame, tally: Tally, sums: ColorSums) -> Work[None]:
     """Play the scene's points, and then as many more as make up for the void steps."""
-    rule, points = flame_rule(_flame(task.scene), flame_colors(task.scene)), _points(task)
+    rule, points = flame_rule(_flame(task.scene), flame_colors(task.scene)), settle_points(task)
     for share in swarm(task, rule, Projection.of(frame), points, tally):
         sums.steps = round(share * points)
         yield share
