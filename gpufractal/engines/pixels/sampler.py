@@ -125,10 +125,9 @@ class Sampler:
         )
         words = np.zeros((kernel.words, len(x)), np.uint32)
         pending, first = np.arange(len(x)), 0
-        while len(pending) and (kernel.fuel or first < self.limit):
-            last = min(self.limit, first + kernel.longest_pass)
-            if kernel.fuel:  # all that it reads from these is whether it has begun
-                first, last = min(first, 1), -1
+        while len(pending) and first < self.limit:
+            # A kernel with fuel counts its own steps, and takes many in a pass; these count passes.
+            last = first + 1 if kernel.fuel else min(self.limit, first + kernel.longest_pass)
             done = 0
             while done < len(pending):
                 part = pending[done : done + self._affordable(kernel.fuel or last - first)]
@@ -136,7 +135,7 @@ class Sampler:
                 done += len(part)
                 left = len(pending) * (self.limit - first) - done * (last - first)
                 yield 1 - (len(pending) if kernel.fuel else left / self.limit) / len(x)
-            pending, first = pending[words[0, pending].view(np.int32) == UNDECIDED], abs(last)
+            pending, first = pending[words[0, pending].view(np.int32) == UNDECIDED], last
         return words
 
     def _pass(self, x: Array, y: Array, words: Array, lanes: int, first: int, last: int) -> Array:
