@@ -26,6 +26,15 @@ def assert_holds(scene, saved):
             assert now[table] == values
 
 
+def is_like(drawn, saved):
+    """Another device may place single samples and points differently.
+
+    A few thin lines change the mean little, so the gap is also held against the contrast.
+    """
+    contrast = np.abs(saved - np.median(saved, axis=(0, 1))).mean()
+    return np.abs(drawn - saved).mean() < min(3, contrast / 8)
+
+
 @pytest.mark.parametrize("path", PICTURES, ids=short)
 def test_a_picture_is_drawn_again_from_what_it_saved(path, device_info):
     with Image.open(path) as image:
@@ -39,8 +48,15 @@ def test_a_picture_is_drawn_again_from_what_it_saved(path, device_info):
         lit = [np.ptp(each[..., :3] - pixels[0, 0], axis=2) > 8 for each in (again.pixels, pixels)]
         assert (lit[0] & lit[1]).sum() > 0.8 * (lit[0] | lit[1]).sum()
         return
-    # Another device may place single samples and points differently.
-    assert np.abs(again.pixels[..., :3] - pixels).mean() < 3
+    assert is_like(again.pixels[..., :3], pixels)
+
+
+@pytest.mark.parametrize("path", PICTURES, ids=short)
+def test_neither_a_blank_nor_a_shifted_picture_would_pass(path):
+    with Image.open(path) as image:
+        pixels = np.asarray(image.convert("RGB"), float)
+    assert not is_like(np.median(pixels, axis=(0, 1)), pixels)
+    assert not is_like(np.roll(pixels, (2, 2), axis=(0, 1)), pixels)
 
 
 @pytest.mark.parametrize("path", [path for path in FILES if path.suffix == ".toml"], ids=short)
