@@ -9,7 +9,8 @@ import numpy as np
 
 from gpufractal.color.shading import encoding_uniforms, pixel_type
 from gpufractal.engines.task import Array
-from gpufractal.gpu.device import Device, Shader
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.programs import Shader
 from gpufractal.scene.scene import Scene
 
 # The point that a zoom leaves in its place: right of and above the middle, and 1 at an edge.

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 _LEVELS = 33
 _TOP = 0.998  # the slowest few samples of a survey are a matter of chance
 _CURVE_SIZE = 256
+_RATIOS = np.geomspace(0.1, 1e6, 2000)  # of the range to the knee: those that are tried
+_LOG_RATIOS = np.log1p(_RATIOS)
 # The level of the median, by how far it lies from the lowest value to the highest. Where most
 # values are low, as around a whole set, it is left dark so that the long tail has room.
 Middles = Mapping[float, float]
@@ -51,9 +53,8 @@ class Scale:
             return cls(low, width, 1.0, True, None)
         median = (levels[len(levels) // 2] - low) / width if len(levels) > 2 else 0.1
         middle = np.interp(np.log(max(median, 1e-9)), np.log(list(middles)), list(middles.values()))
-        ratios = np.geomspace(0.1, 1e6, 2000)
-        misses = np.abs(np.log1p(median * ratios) / np.log1p(ratios) - middle)
-        ratio = float(ratios[misses.argmin()]) if median > 0 else 100.0
+        misses = np.abs(np.log1p(median * _RATIOS) / _LOG_RATIOS - middle)
+        ratio = float(_RATIOS[misses.argmin()]) if median > 0 else 100.0
         knee, gain = width / ratio, 1 / float(np.log1p(ratio))
         places = gain * np.log1p((np.array(levels) - low) / knee)
         return cls(low, knee, gain, False, _equalizer(places) if mode == "equalize" else None)

@@ -13,7 +13,10 @@ from gpufractal.color.palettes import PaletteTable, palette_table
 from gpufractal.color.scale import Scale
 from gpufractal.color.spaces import linear_color
 from gpufractal.errors import InputError
-from gpufractal.gpu.device import Device, Shader
+from gpufractal.gpu.device import Device, Inputs
+from gpufractal.gpu.images import Area
+from gpufractal.gpu.programs import Shader
+from gpufractal.gpu.tiles import Tile
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
 
@@ -42,6 +45,17 @@ def encoding_uniforms(scene: Scene) -> dict[str, Any]:
     }
 
 
+def numbering(left: int, top: int, width: int) -> tuple[int, int]:
+    """Return the uniform that dithers an image whose first texel is this pixel of a picture."""
+    return (top * width + left) % 2**32, width
+
+
+def _palette_row(palette: PaletteTable) -> Array:
+    row = np.zeros((1, len(palette.colors), 4), np.float32)
+    row[0, :, :3] = palette.colors
+    return row
+
+
 @dataclass(frozen=True, eq=False)
 class Shading:
     shader: Shader
@@ -60,7 +74,7 @@ class Shading:
     ) -> Shading:
         """Add what every color shader needs to one's own `defines` and `uniforms`."""
         color, palette = scene.color, palette_of(scene.color)
-        tables = {"palette": np.pad(palette.colors, ((0, 0), (0, 1)))[None]}
+        tables = {"palette": _palette_row(palette)}
         common = {
             "palette_size": len(palette.colors),
             "palette_cyclic": palette.cyclic,
@@ -76,7 +90,22 @@ class Shading:
         options = {"LINEAR": scale.linear, "EQUALIZE": scale.curve is not None, **defines}
         return cls(Shader.of(file, options), {**common, **uniforms}, tables, pixel_type(scene))
 
-    def apply(
+    def tile(
+        self,
+        device: Device,
+        inputs: Inputs,
+        place: Area,
+        width: int,
+        uniforms: Mapping[str, Any] | None = None,
+    ) -> Tile:
+        """Color the part `place` of a picture that is `width` pixels wide."""
+        left, top, columns, rows = place
+        image = device.image((columns, rows), 4, self.dtype)
+        given = {**self.uniforms, **(uniforms or {}), "numbering": numbering(left, top, width)}
+        device.shade(self.shader, given, {**self.tables, **inputs}, [image])
+        return Tile.of(image, left, top)
+
+    def apply(  # TRANSITIONAL
         self,
         device: Device,
         fields: Mapping[str, Array],

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from gpufractal.engines.memory import Memory
 from gpufractal.gpu.device import Device
+from gpufractal.gpu.tiles import Tile
 from gpufractal.scene.scene import Scene, recording
 
 T = TypeVar("T")
@@ -41,11 +42,13 @@ _TUNINGS = {
 
 
 class Canvas(Protocol):
-    def draft(self, top: int, rows: Callable[[], Array]) -> None:
-        """Offer unfinished RGBA rows, to be made only if somebody looks."""
+    """Takes a picture's tiles. They come band by band from the top, and in a band from the left."""
 
-    def finish(self, top: int, rows: Array) -> None:
-        """Hand over finished RGBA rows. They come in order, from the top."""
+    def draft(self, tile: Callable[[], Tile]) -> None:
+        """Offer an unfinished tile, to be made only if somebody looks before the next call."""
+
+    def finish(self, tile: Tile) -> None:
+        """Hand over a finished tile. The engine will not draw on it again."""
 
 
 @dataclass

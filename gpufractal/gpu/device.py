@@ -1,100 +1,37 @@
-"""A context with its programs and scratch textures: arrays go in, and arrays come out."""
+"""A context with its programs and images. Passes go from images to images; reading is explicit."""
 
 from __future__ import annotations
 
+import ctypes
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, TypeVar
 
 import moderngl
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from gpufractal.errors import DeviceError
 from gpufractal.gpu.context import is_software
+from gpufractal.gpu.images import Area, Form, Image, Pool, Size
+from gpufractal.gpu.programs import Program, Shader
 from gpufractal.gpu.raw import RawGL
-from gpufractal.gpu.source import Source, assemble
 
 T = TypeVar("T")
 Array = NDArray[Any]
+Inputs = Mapping[str, Image | Array | moderngl.Texture]
 MAX_TARGETS = 8  # the least that OpenGL 3.3 promises
-_KEPT_PROGRAMS = 24
-_KEPT_SCRATCH_BYTES = 96 * 2**20
-_FORMATS = {"float32": "f4", "int32": "i4", "uint32": "u4", "uint8": "f1", "uint16": "nu2"}
-_UNIFORM_TYPES = {"f": np.float32, "d": np.float64, "i": np.int32, "I": np.uint32}
+_KEPT_PROGRAMS = 64
+_KEPT_TABLES, _LARGEST_TABLE = 64, 2**17  # bytes
+_COPY = Shader.of("lib/copy.frag")
+_COLOR, _ZEROS = 0x1800, (ctypes.c_int * 4)()
 
 
-@dataclass(frozen=True)
-class Shader:
-    """What a program is built from. Equal descriptions share one compiled program."""
-
-    file: str  # its ending names the stage
-    defines: tuple[tuple[str, int], ...] = ()
-    pieces: tuple[tuple[str, str], ...] = ()
-    vertex: str = "lib/cover.vert"  # what comes before a fragment shader
-    varyings: tuple[str, ...] = ()  # what a vertex shader that does not draw hands back
-
-    @classmethod
-    def of(
-        cls,
-        file: str,
-        defines: Mapping[str, int] | None = None,
-        pieces: Mapping[str, str] | None = None,
-        **stages: Any,
-    ) -> Shader:
-        return cls(file, tuple((defines or {}).items()), tuple((pieces or {}).items()), **stages)
-
-    def sources(self) -> dict[str, Source]:
-        defines = dict(self.defines)
-        version = 430 if self.file.endswith(".comp") else 400 if defines.get("DOUBLE") else 330
-        files = [self.file, self.vertex] if self.file.endswith(".frag") else [self.file]
-        return {f[-4:]: assemble(f, version, defines, dict(self.pieces)) for f in files}
-
-
-@dataclass
-class Program:
-    native: Any
-    cover: moderngl.VertexArray | None
-    preset: object = None  # lets a user of many rounds tell whether its uniforms are still set
-
-    def set(self, uniforms: Mapping[str, Any]) -> None:
-        """Set those uniforms that the compiler kept; it may also have shortened an array."""
-        with np.errstate(over="ignore"):
-            for name, value in uniforms.items():
-                if name in self._slots:
-                    write, kind, size = self._slots[name]
-                    write(np.asarray(value).astype(kind).tobytes()[:size].ljust(size, b"\0"))
-
-    @cached_property
-    def _slots(self) -> dict[str, tuple[Callable[[bytes], None], type, int]]:
-        members: dict[str, Any] = {name: self.native[name] for name in self.native}
-        uniforms = {name for name in members if isinstance(members[name], moderngl.Uniform)}
-        return {
-            name: (member.write, kind, member.array_length * member.element_size)
-            for name, member in members.items()
-            if name in uniforms and (kind := _UNIFORM_TYPES.get(member.fmt[-1]))
-        }
-
-
-@dataclass
-class _Scratch:
-    textures: list[moderngl.Texture]
-    nbytes: int
-    framebuffer: moderngl.Framebuffer | None = None
-
-
-@dataclass
 class Device:
     """Every method must be called where the context is current."""
 
-    context: moderngl.Context
-    facts: dict[Hashable, Any] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self.gl = RawGL(self.context)
-        info = self.context.info
+    def __init__(self, context: moderngl.Context) -> None:
+        self.context, self.gl, info = context, RawGL(context), context.info
         self.name: str = info["GL_RENDERER"]
         self.software = is_software(self.name)
         self.max_side: int = min(info["GL_MAX_TEXTURE_SIZE"], *info["GL_MAX_VIEWPORT_DIMS"])
@@ -102,13 +39,17 @@ class Device:
         # Of the numbers that a vertex shader can hand on, its position takes four.
         limits = info["GL_MAX_VERTEX_OUTPUT_COMPONENTS"], info["GL_MAX_FRAGMENT_INPUT_COMPONENTS"]
         self.max_varyings: int = min(limits) - 4
-        self.compute = self.context.version_code >= 430
+        self.compute = context.version_code >= 430
         # Apple's GPUs claim doubles, but then fall back to rendering in software.
-        self.doubles = self.context.version_code >= 400 and "apple" not in self.name.lower()
-        self._first_framebuffer = self.context.mglo.fbo
-        self._programs: OrderedDict[Shader, Program] = OrderedDict()
-        self._scratch: OrderedDict[Hashable, _Scratch] = OrderedDict()
+        self.doubles = context.version_code >= 400 and "apple" not in self.name.lower()
+        self.facts: dict[Hashable, Any] = {}
         self.discarded: list[Any] = []  # any thread may add objects, which `tidy` releases
+        self.queued = 0.0  # seconds of work, by estimate, that nobody has waited for
+        self._first_framebuffer = context.mglo.fbo
+        self._programs: OrderedDict[Shader, Program] = OrderedDict()
+        self._tables: OrderedDict[Hashable, Image] = OrderedDict()
+        self._pool = Pool(context, self.discarded)
+        self._bound: list[Any] = []
 
     def fact(self, key: Hashable, find: Callable[[], T]) -> T:
         """Remember the outcome of a trial."""
@@ -141,70 +82,117 @@ class Device:
             raise DeviceError(f"{self.name} could not compile {shader.file}: {log}") from None
         return Program(native, self.context.vertex_array(native, []))
 
-    def texture(self, size: tuple[int, int], components: int, dtype: Any) -> moderngl.Texture:
+    def image(self, size: Size, channels: int, dtype: DTypeLike, roomy: bool = False) -> Image:
+        """Return an image of arbitrary content. Make it `roomy` if its size varies by frame."""
+        held = size
+        if roomy:
+            held = min(_rounded(size[0]), self.max_side), min(_rounded(size[1]), self.max_side)
+        return self._pool.lend(Form(held, channels, np.dtype(dtype)), size)
+
+    def upload(self, array: Array, roomy: bool = False) -> Image:
+        """Return an image of rows x columns (x channels)."""
+        height, width = array.shape[:2]
+        image = self.image((width, height), array.size // (width * height), array.dtype, roomy)
+        image.texture.write(np.ascontiguousarray(array), image.area)
+        return image
+
+    def table(self, array: Array) -> Image:
+        """Like `upload`, but a small array that was seen lately is on the device already."""
+        if array.nbytes > _LARGEST_TABLE:
+            return self.upload(array, roomy=True)
+        key = (array.shape, array.dtype, array.tobytes())
+        if (image := self._tables.pop(key, None)) is None:
+            if len(self._tables) >= _KEPT_TABLES:
+                self._tables.popitem(last=False)
+            image = self.upload(array)
+        self._tables[key] = image
+        return image
+
+    def read(self, image: Image, area: Area | None = None, into: Array | None = None) -> Array:
+        """Wait for the device, and return rows x columns x channels. `into` must be contiguous."""
+        area = area or image.area
+        if into is None:
+            into = np.empty((area[3], area[2], image.channels), image.dtype)
+        channels, dtype = into.size // (area[2] * area[3]), image.texture.dtype
+        self._pool.framebuffer((image.texture,)).read_into(into, area, channels, dtype=dtype)
+        self.queued = 0.0
+        return into
+
+    def wait(self) -> None:
+        self.context.finish()
+        self.queued = 0.0
+
+    def prepare(self, shader: Shader, uniforms: Mapping[str, Any], inputs: Inputs) -> Program:
+        """Return a program that is ready to run. Arrays among the inputs are taken as tables."""
+        program = self.program(shader)
+        program.set(uniforms)
+        self.bind(program, inputs)
+        return program
+
+    def bind(self, program: Program, inputs: Inputs) -> None:
+        names = [name for name in inputs if name in program.slots]
+        given = [inputs[name] for name in names]
+        images = [self.table(each) if isinstance(each, np.ndarray) else each for each in given]
+        self._bound = images  # a table must not be lent again before it has been drawn with
+        for unit, image in enumerate(images):
+            (image.texture if isinstance(image, Image) else image).use(unit)
+        program.set({name: unit for unit, name in enumerate(names)})
+
+    def aim(self, targets: Sequence[Image], area: Area | None = None) -> None:
+        """Send what is drawn next to `area` of these images; by default, to all of the first."""
+        framebuffer = self._pool.framebuffer(tuple([target.texture for target in targets]))
+        framebuffer.viewport = area or targets[0].area
+        framebuffer.use()
+
+    def shade(
+        self,
+        shader: Shader,
+        uniforms: Mapping[str, Any],
+        inputs: Inputs,
+        targets: Sequence[Image],
+        area: Area | None = None,
+    ) -> None:
+        """Run a fragment shader on each texel of `area`. No target may be among the inputs."""
+        program = self.prepare(shader, uniforms, inputs)
+        assert program.cover is not None
+        self.aim(targets, area)
+        program.cover.render(moderngl.TRIANGLES, vertices=3)
+
+    def clear(self, image: Image) -> Image:
+        """Fill an image with zeros, and return it."""
+        self.aim([image])
+        kind = {"int32": "iv", "uint32": "uiv"}.get(image.dtype.name, "fv")
+        getattr(self.gl, f"ClearBuffer{kind}")(_COLOR, 0, _ZEROS)
+        return image
+
+    def copy(self, source: Image, area: Area, target: Image, corner: Size) -> None:
+        """Copy an area of colors to where it has its top left at `corner`."""
+        shift = (area[0] - corner[0], area[1] - corner[1])
+        self.shade(_COPY, {"shift": shift}, {"source": source}, [target], (*corner, *area[2:]))
+
+    def texture(self, size: Size, components: int, dtype: Any) -> moderngl.Texture:  # TRANSITIONAL
+        from gpufractal.gpu.images import _FORMATS
+
         texture = self.context.texture(size, components, dtype=_FORMATS[np.dtype(dtype).name])
         texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
         return texture
 
-    def _scratch_for(self, role: str, arrays: Sequence[Array]) -> _Scratch:
-        """Return textures at least as large as the arrays, which hold for this call only."""
-        height, width = arrays[0].shape[:2]
-        layout = tuple((array.size // (width * height), array.dtype) for array in arrays)
-        key = (role, layout, width.bit_length())
-        scratch = self._scratch.get(key)
-        if (
-            scratch is None
-            or scratch.textures[0].width < width
-            or scratch.textures[0].height < height
-        ):
-            if scratch is not None:
-                self._drop(key)
-                width = max(width, scratch.textures[0].width)
-            textures = [self.texture((width, height), *form) for form in layout]
-            nbytes = width * height * sum(count * dtype.itemsize for count, dtype in layout)
-            scratch = self._scratch[key] = _Scratch(textures, nbytes)
-        self._scratch.move_to_end(key)
-        return scratch
-
-    def _drop(self, key: Hashable) -> None:
-        scratch = self._scratch.pop(key)
-        self.discarded += [scratch.framebuffer, *scratch.textures]
-
-    def bind(self, program: Program, inputs: Mapping[str, Array | moderngl.Texture]) -> None:
-        """Give the program's samplers their textures. Arrays are rows x columns (x channels)."""
-        used = {name: data for name, data in inputs.items() if program.native.get(name, None)}
-        for unit, (name, data) in enumerate(used.items()):
-            if isinstance(data, np.ndarray):
-                (texture,) = self._scratch_for(name, [data]).textures
-                texture.write(np.ascontiguousarray(data), (0, 0, data.shape[1], data.shape[0]))
-                data = texture
-            data.use(unit)
-            program.native[name].value = unit
-
-    def draw(
-        self,
-        shader: Shader,
-        uniforms: Mapping[str, Any],
-        inputs: Mapping[str, Array | moderngl.Texture],
-        outputs: Sequence[Array],
+    def draw(  # TRANSITIONAL
+        self, shader: Shader, uniforms: Mapping[str, Any], inputs: Inputs, outputs: Sequence[Array]
     ) -> None:
-        """Run a fragment shader once for each row and column of `outputs`, and fill them."""
-        program = self.program(shader)
-        program.set(uniforms)
-        self.bind(program, inputs)
-        scratch = self._scratch_for("output", outputs)
-        scratch.framebuffer = scratch.framebuffer or self.context.framebuffer(scratch.textures)
-        area = (0, 0, outputs[0].shape[1], outputs[0].shape[0])
-        self.cover(program, scratch.framebuffer, area)
-        for index, (array, texture) in enumerate(zip(outputs, scratch.textures, strict=True)):
-            scratch.framebuffer.read_into(
-                array, area, texture.components, attachment=index, dtype=texture.dtype
-            )
+        rows, columns = outputs[0].shape[:2]
+        targets = [
+            self.image((columns, rows), each.size // (rows * columns), each.dtype, roomy=True)
+            for each in outputs
+        ]
+        self.shade(shader, uniforms, inputs, targets)
+        for target, output in zip(targets, outputs, strict=True):
+            self.read(target, into=output)
         self.tidy()
 
     def cover(
-        self, program: Program, target: moderngl.Framebuffer, area: tuple[int, int, int, int]
-    ) -> None:
+        self, program: Program, target: moderngl.Framebuffer, area: Area
+    ) -> None:  # TRANSITIONAL
         assert program.cover is not None
         target.viewport = area
         target.use()
@@ -212,8 +200,8 @@ class Device:
 
     def tidy(self) -> None:
         """Release what is no longer needed, and report what went wrong."""
-        while sum(scratch.nbytes for scratch in self._scratch.values()) > _KEPT_SCRATCH_BYTES:
-            self._drop(next(iter(self._scratch)))
+        self._bound = []
+        self._pool.trim()
         while self.discarded:
             if isinstance(item := self.discarded.pop(), moderngl.Framebuffer):
                 self._leave(item)
@@ -233,7 +221,14 @@ class Device:
         for program in self._programs.values():
             self.discarded += [program.cover, program.native]
         self._programs.clear()
-        self.facts.clear()  # some hold textures, which they discard as they go
-        for key in list(self._scratch):
-            self._drop(key)
+        self.facts.clear()  # some hold buffers, which they discard as they go
+        self._tables.clear()
+        self._bound = []
+        self._pool.release()
         self.tidy()
+
+
+def _rounded(side: int) -> int:
+    """Round up to one of four steps in each octave."""
+    step = 1 << max(side.bit_length() - 3, 2)
+    return -(-side // step) * step

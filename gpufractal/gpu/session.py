@@ -31,10 +31,17 @@ class Session(Protocol):
 
     def run(self, work: Callable[[], T]) -> T: ...
 
+    def check_open(self) -> None: ...
+
     def clean_up(self, work: Callable[[], object]) -> None:
         """Like `run`, but after Ctrl-C it does not wait for the piece under way."""
 
     def close(self) -> None: ...
+
+
+class Keeper(Protocol):
+    def leave_device(self) -> None:
+        """Fetch what must outlive the device."""
 
 
 def _guarded(device: Device, work: Callable[[], T]) -> T:
@@ -74,6 +81,11 @@ class OwnSession:
         finally:
             if not result.done():
                 self._abandoned = result
+
+    def check_open(self) -> None:
+        _refuse_fork()
+        if not self._stop.alive:
+            raise InputError(_CLOSED)
 
     def clean_up(self, work: Callable[[], object]) -> None:
         if self.lagging:
@@ -155,12 +167,16 @@ class BorrowedSession:
         self.device = Device(context)
         self._thread = threading.get_ident()
         self._closed = False
+        self.keepers: weakref.WeakSet[Keeper] = weakref.WeakSet()
 
-    def run(self, work: Callable[[], T]) -> T:
+    def check_open(self) -> None:
         if self._closed:
             raise InputError(_CLOSED)
         if threading.get_ident() != self._thread:
             raise InputError("a renderer on your own context works only on that context's thread")
+
+    def run(self, work: Callable[[], T]) -> T:
+        self.check_open()
         with borrowed(self.device.context, self.device.gl):
             _ = self.device.context.error  # an earlier one is not ours to report
             return _guarded(self.device, work)
@@ -170,5 +186,7 @@ class BorrowedSession:
 
     def close(self) -> None:
         if not self._closed:
+            for keeper in list(self.keepers):
+                self.run(keeper.leave_device)
             self.run(self.device.release)
             self._closed = True

@@ -1,14 +1,18 @@
-"""Where an engine's rows go: into one whole picture, or nowhere."""
+"""Where an engine's tiles go: into one picture on the host or the device, or on as rows."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
+import moderngl
 import numpy as np
 
 from gpufractal.color.shading import pixel_type
 from gpufractal.engines.task import Array
 from gpufractal.errors import InputError
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.images import Image
+from gpufractal.gpu.tiles import Tile
 from gpufractal.rendering.run import out_of_memory
 from gpufractal.scene.scene import Scene
 
@@ -24,46 +28,131 @@ def check_fits_memory(scene: Scene) -> None:
         )
 
 
-def _copy_channels(target: Array, rows: Array) -> None:
-    for channel in range(target.shape[2]):  # three times as fast as one strided copy
-        target[..., channel] = rows[..., channel]
-
-
 class WholeCanvas:
-    def __init__(self, scene: Scene) -> None:
+    """Reads each tile as it is finished."""
+
+    def __init__(self, device: Device, scene: Scene) -> None:
         check_fits_memory(scene)
+        self._device = device
         width, height = scene.image.size
         try:
             self._pixels = np.zeros((height, width, 3 + scene.image.transparent), pixel_type(scene))
         except MemoryError:
             raise out_of_memory() from None
-        self._draft: tuple[int, Callable[[], Array]] | None = None
-        self.changes = 0
+        self._draft: Callable[[], Tile] | None = None
 
-    def draft(self, top: int, rows: Callable[[], Array]) -> None:
-        self._draft = (top, rows)
-        self.changes += 1
+    def draft(self, tile: Callable[[], Tile]) -> None:
+        self._draft = tile
 
-    def finish(self, top: int, rows: Array) -> None:
+    def finish(self, tile: Tile) -> None:
         self._draft = None
-        _copy_channels(self._pixels[top : top + len(rows)], rows)
-        self.changes += 1
+        tile.read_into(self._device, self._pixels[tile.top : tile.bottom, tile.left : tile.right])
+
+    @property
+    def needs_device(self) -> bool:
+        return self._draft is not None
 
     def pixels(self) -> Array:
-        """Return the picture so far. Call this where the device's context is current."""
+        """Return the picture so far. If it `needs_device`, the context must be current."""
         if self._draft is not None:
-            top, rows = self._draft
-            self.finish(top, rows())
+            self.finish(self._draft())
         return self._pixels
 
 
+class DeviceCanvas:
+    """Gathers the tiles in one image, which is read only if somebody asks."""
+
+    def __init__(self, device: Device, scene: Scene) -> None:
+        check_fits_memory(scene)
+        self._device, self._scene = device, scene
+        self._image: Image | None = None
+        self._draft: Callable[[], Tile] | None = None
+        self._pixels: Array | None = None
+
+    def draft(self, tile: Callable[[], Tile]) -> None:
+        self._draft, self._pixels = tile, None
+
+    def finish(self, tile: Tile) -> None:
+        self._draft = self._pixels = None
+        self._device.copy(tile.image, tile.area, self.image(), (tile.left, tile.top))
+
+    @property
+    def current(self) -> Image | None:
+        """The image, unless it takes the device to bring it up to date."""
+        return None if self._draft else self._image
+
+    def image(self) -> Image:
+        if self._image is None:
+            size, channels = self._scene.image.size, 3 + self._scene.image.transparent
+            self._image = self._device.image(size, channels, pixel_type(self._scene))
+            texture = self._device.clear(self._image).texture
+            # An earlier job's caller may have changed these.
+            texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
+            texture.repeat_x = texture.repeat_y = True
+            texture.swizzle = "RGBA" if channels == 4 else "RGB1"
+        if self._draft is not None:
+            self.finish(self._draft())
+        return self._image
+
+    @property
+    def needs_device(self) -> bool:
+        return self._pixels is None
+
+    def pixels(self) -> Array:
+        """Return the picture so far. If it `needs_device`, the context must be current."""
+        if self._pixels is None:
+            self._pixels = self._device.read(self.image())
+        return self._pixels
+
+    def leave_device(self) -> None:
+        if self.current:
+            self.pixels()
+
+
+class RowCanvas:
+    """Reads tiles, and passes on whole RGBA rows with the index of the first.
+
+    Drafts of whole rows go to `offer`, if there is one, and are read only if it calls them.
+    """
+
+    def __init__(
+        self,
+        device: Device,
+        width: int,
+        take: Callable[[int, Array], None],
+        offer: Callable[[Callable[[], tuple[int, Array]]], None] | None = None,
+    ) -> None:
+        self._device, self._width, self._take, self._offer = device, width, take, offer
+        self._rows: Array | None = None
+
+    def draft(self, tile: Callable[[], Tile]) -> None:
+        def rows() -> tuple[int, Array]:
+            made = tile()
+            return made.top, self._with(made).copy()
+
+        if self._offer:
+            self._offer(rows)
+
+    def finish(self, tile: Tile) -> None:
+        rows = self._with(tile)
+        if tile.right == self._width:
+            self._rows = None
+            self._take(tile.top, rows)
+
+    def _with(self, tile: Tile) -> Array:
+        if self._rows is None or len(self._rows) != tile.size[1]:
+            self._rows = np.zeros((tile.size[1], self._width, 4), tile.image.dtype)
+        tile.read_into(self._device, self._rows[:, tile.left : tile.right])
+        return self._rows
+
+
 class BlindCanvas:
-    """Notes only that rows have begun to come."""
+    """Notes only that tiles have begun to come."""
 
     begun = False
 
-    def draft(self, top: int, rows: Callable[[], Array]) -> None:
+    def draft(self, tile: Callable[[], Tile]) -> None:
         """Nobody looks."""
 
-    def finish(self, top: int, rows: Array) -> None:
+    def finish(self, tile: Tile) -> None:
         self.begun = True

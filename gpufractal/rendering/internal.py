@@ -24,7 +24,7 @@ def session_of(renderer: Renderer) -> Session:
 
 def start_painting(renderer: Renderer, scene: Scene, canvas: Canvas) -> Run[None]:
     session = session_of(renderer)
-    session.run(lambda: None)  # a closed renderer starts no job
+    session.check_open()
     if scene.figure.sheet:
         sheet = SheetPainter(session.device, scene)
         return Run(session, sheet.task, sheet.paint(canvas))

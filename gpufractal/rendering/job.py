@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import time
-import weakref
 
 import moderngl
 
 from gpufractal.errors import InputError
 from gpufractal.gpu.session import BorrowedSession
-from gpufractal.rendering.canvas import WholeCanvas
+from gpufractal.rendering.canvas import DeviceCanvas, WholeCanvas
 from gpufractal.rendering.results import Picture
 from gpufractal.rendering.run import Run, checked_seconds
 from gpufractal.scene.scene import Scene
@@ -20,10 +19,8 @@ _SLICE = 0.25
 class Job:
     """Made by `Renderer.start`. However its time is sliced, it ends with the same pixels."""
 
-    def __init__(self, run: Run[None], canvas: WholeCanvas) -> None:
+    def __init__(self, run: Run[None], canvas: WholeCanvas | DeviceCanvas) -> None:
         self._run, self._canvas = run, canvas
-        self._texture: moderngl.Texture | None = None
-        self._uploaded = -1
 
     @property
     def scene(self) -> Scene:
@@ -56,31 +53,23 @@ class Job:
 
     def picture(self) -> Picture:
         """Return the picture as it is now. Rows that have not been reached are zero."""
-        # A finished picture needs no device, so it outlives its renderer.
-        pixels = self._canvas.pixels() if self.done else self._run.session.run(self._canvas.pixels)
+        canvas = self._canvas
+        at_hand = self.done and not canvas.needs_device  # so it outlives its renderer
+        pixels = canvas.pixels() if at_hand else self._run.session.run(canvas.pixels)
         return Picture(pixels.copy(), self.scene)
 
     @property
     def texture(self) -> moderngl.Texture:
         """The picture so far, in sRGB with its top row first, on the caller's own context.
 
-        Each access brings the same texture up to date. It lives as long as the job.
+        It is the image that the job draws on: no pixel passes through the host. Each access
+        brings the same texture up to date. It lives as long as the job.
         """
         session = self._run.session
         if not isinstance(session, BorrowedSession):
             raise InputError("a texture needs Renderer(context=...); otherwise use job.picture()")
-        if self._texture is None or self._uploaded != self._canvas.changes:
-            self._texture = session.run(self._upload)
-        return self._texture
-
-    def _upload(self) -> moderngl.Texture:
-        device, pixels, texture = self._run.session.device, self._canvas.pixels(), self._texture
-        if texture is None:
-            size = self.scene.image.size
-            if max(size) > device.max_side:
-                raise InputError(f"a texture's side is at most {device.max_side:,}; use picture()")
-            texture = device.texture(size, pixels.shape[2], pixels.dtype)
-            weakref.finalize(self, device.discarded.append, texture)
-        texture.write(pixels)
-        self._uploaded = self._canvas.changes
-        return texture
+        if not isinstance(canvas := self._canvas, DeviceCanvas):
+            largest = session.device.max_side
+            raise InputError(f"a texture's side is at most {largest:,}; use picture()")
+        session.check_open()
+        return (canvas.current or session.run(canvas.image)).texture

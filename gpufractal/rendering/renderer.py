@@ -14,7 +14,7 @@ from gpufractal.errors import InputError, quoted
 from gpufractal.formats.atomic import check_destination
 from gpufractal.formats.sources import Source, load
 from gpufractal.gpu.session import BorrowedSession, OwnSession, Session
-from gpufractal.rendering.canvas import WholeCanvas
+from gpufractal.rendering.canvas import DeviceCanvas, WholeCanvas
 from gpufractal.rendering.computing import compute_fields
 from gpufractal.rendering.exports.savers import saver_for
 from gpufractal.rendering.internal import start_painting
@@ -52,7 +52,7 @@ class Renderer:
     def render(self, source: Source, *, progress: Progress | None = None) -> Picture:
         """Return the finished picture."""
         scene = load(source)
-        canvas = WholeCanvas(scene)
+        canvas = WholeCanvas(self._session.device, scene)
         run = start_painting(self, scene, canvas)
         run.finish(progress)
         return Picture(canvas.pixels(), run.task.recorded)
@@ -108,8 +108,16 @@ class Renderer:
 
     def start(self, source: Source) -> Job:
         """Return a job that has done no work yet."""
-        scene = load(source)
-        canvas = WholeCanvas(scene)
+        scene, session = load(source), self._session
+        canvas: WholeCanvas | DeviceCanvas
+        if (
+            isinstance(session, BorrowedSession)
+            and max(scene.image.size) <= session.device.max_side
+        ):
+            canvas = DeviceCanvas(session.device, scene)
+            session.keepers.add(canvas)
+        else:
+            canvas = WholeCanvas(session.device, scene)
         return Job(start_painting(self, scene, canvas), canvas)
 
     def info(self) -> dict[str, object]:

@@ -13,6 +13,7 @@ import numpy as np
 from gpufractal.engines.memory import Memory
 from gpufractal.engines.task import Array, Task
 from gpufractal.gpu.device import Device
+from gpufractal.rendering.canvas import RowCanvas
 from gpufractal.rendering.figures.axes import paint_picture
 from gpufractal.rendering.resolve import picture_task
 from gpufractal.scene.scene import Recorded, Scene
@@ -56,16 +57,16 @@ class _Anchor:
 
 
 class _Outlet:
-    """A canvas that passes rows on to the window."""
+    """Passes rows on to the window."""
 
     def __init__(self, post: Callable[[int, Array], None]) -> None:
         self._post = post
         self._next_draft = time.perf_counter() + _DRAFT_EVERY
         self.drafts = False
 
-    def draft(self, top: int, rows: Callable[[], Array]) -> None:
+    def draft(self, rows: Callable[[], tuple[int, Array]]) -> None:
         if self.drafts and (began := time.perf_counter()) > self._next_draft:
-            self.finish(top, rows())
+            self.finish(*rows())
             now = time.perf_counter()
             self._next_draft = now + max(_DRAFT_EVERY, 4 * (now - began))
 
@@ -215,7 +216,9 @@ class Refiner:
 
         outlet, reported = _Outlet(post), began
         outlet.drafts, task.seconds = drafts, _PIECE
-        for progress in paint_picture(task, outlet):
+        canvas = RowCanvas(self._device, task.scene.image.size[0], outlet.finish, outlet.draft)
+        task.rows = range(task.scene.image.size[1])
+        for progress in paint_picture(task, canvas):
             now = time.perf_counter()
             if now >= hold_until:
                 pass_on()

@@ -11,7 +11,8 @@ import moderngl
 import pytest
 
 import gpufractal as gf
-from gpufractal.gpu.device import Device, Shader
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.source import assemble
 from gpufractal.systems.flame.variations import VARIATIONS
 

@@ -9,7 +9,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import gpufractal as gf
-from gpufractal.gpu.device import Device, Shader
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.programs import Shader
 from tests.kinds import scene_of
 
 # For each function of floats: its arguments, and where its result is undefined.

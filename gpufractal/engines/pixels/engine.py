@@ -16,6 +16,7 @@ from gpufractal.engines.pixels.probe import REFERENCE_SHARE, Probe
 from gpufractal.engines.pixels.relief import landscape
 from gpufractal.engines.pixels.survey import settle_levels, settle_limit
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
+from gpufractal.engines.transitional import HostRows
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO, settled
 
@@ -77,7 +78,8 @@ class PixelEngine:
             task.caution("at this depth distance rounds to 0; ask for pixel_distance in its place")
         return family.publish(outputs, names, probe.frame)
 
-    def paint(self, task: Task, canvas: Canvas) -> Work[None]:
+    def paint(self, task: Task, tiles: Canvas) -> Work[None]:
+        canvas = HostRows(task.device, tiles)
         fields = self.family(task.scene).fields_for_color()
         surveyed = yield from settle_limit(task, self.family, fields)
         yield from settle_levels(task, self.family, surveyed)

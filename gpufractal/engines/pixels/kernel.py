@@ -9,7 +9,7 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from gpufractal.gpu.device import Shader
+from gpufractal.gpu.programs import Shader
 
 NEVER, UNDECIDED, OVERFLOWED, PARTLY_BOUNDED, AT_LIMIT = -1, -2, -3, -4, -5
 _WHOLE_FIELDS = ("iterations", "basin", "period")

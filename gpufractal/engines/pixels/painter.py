@@ -13,7 +13,8 @@ from gpufractal.engines.pixels.kernel import PARTLY_BOUNDED
 from gpufractal.engines.pixels.overlay import Overlay
 from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.pixels.sampler import Fields, pixel_offsets
-from gpufractal.engines.task import Array, Canvas, Task, Work, portion
+from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.engines.transitional import HostRows
 
 _BATCH_SAMPLES = 2**19
 
@@ -28,7 +29,7 @@ class Painter:
     highest: int = PARTLY_BOUNDED
     lowest: int = 2**31
 
-    def band(self, canvas: Canvas, top: int, bottom: int) -> Work[None]:
+    def band(self, canvas: HostRows, top: int, bottom: int) -> Work[None]:
         (width, height), samples = self.probe.frame.size, self.task.scene.image.samples
         first, last = max(0, top - 1), min(height, bottom + 1)  # with each pixel's neighbors
         share = 0.4 if samples > 1 else 1

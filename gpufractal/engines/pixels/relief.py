@@ -17,7 +17,7 @@ from gpufractal.color.shading import in_rows
 from gpufractal.engines.pixels.family import smooth
 from gpufractal.engines.pixels.sampler import Sampler
 from gpufractal.engines.task import Array, Task, Work
-from gpufractal.gpu.device import Shader
+from gpufractal.gpu.programs import Shader
 from gpufractal.scene.camera import Camera
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled

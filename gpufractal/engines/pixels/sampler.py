@@ -10,7 +10,8 @@ import numpy as np
 from gpufractal.color.shading import in_rows
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, OVERFLOWED, UNDECIDED, Kernel
 from gpufractal.engines.task import Array, Task, Work, portion
-from gpufractal.gpu.device import MAX_TARGETS, Shader
+from gpufractal.gpu.device import MAX_TARGETS
+from gpufractal.gpu.programs import Shader
 from gpufractal.scene.view import Frame
 
 Fields = dict[str, Array]

@@ -12,7 +12,8 @@ import numpy as np
 
 from gpufractal.engines.points.histogram import TOP_MARK, Histogram
 from gpufractal.engines.task import Array
-from gpufractal.gpu.device import Device, Program, Shader
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.programs import Program, Shader
 from gpufractal.gpu.raw import adding
 from gpufractal.systems.cloud import Rule
 

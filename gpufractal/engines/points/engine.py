@@ -31,6 +31,7 @@ from gpufractal.engines.points.tone import (
 )
 from gpufractal.engines.points.trails import plot_trail, survey
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
+from gpufractal.engines.transitional import HostRows
 from gpufractal.scene.scene import Scene, recording
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
@@ -107,7 +108,8 @@ class PointEngine:
             for name in names
         }
 
-    def paint(self, task: Task, canvas: Canvas) -> Work[None]:
+    def paint(self, task: Task, tiles: Canvas) -> Work[None]:
+        canvas = HostRows(task.device, tiles)
         frame, points = task.scene.view.frame(task.scene.image.size), settle_points(task)
         color, (width, height) = task.scene.color, frame.size
         if color.by in _MEASURED and color.range == AUTO:

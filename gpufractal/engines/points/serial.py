@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpufractal.engines.task import Array, Task, Work
-from gpufractal.gpu.device import Shader
+from gpufractal.gpu.programs import Shader
 from gpufractal.systems.dynamics import Dynamics
 
 _CHUNK_POINTS = 2**19

@@ -14,6 +14,7 @@ from gpufractal.engines.shapes.expansion import Expansion
 from gpufractal.engines.shapes.layout import Layout, drawing_of, drawn, laid_out, line_width
 from gpufractal.engines.shapes.raster import SAMPLES, Raster
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
+from gpufractal.engines.transitional import HostRows
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
 from gpufractal.schema.section import AUTO
@@ -58,7 +59,8 @@ class ShapeEngine:
         yield from _draw(task, "plain", _coverage, lambda _, rows: bands.append(rows))
         return {"coverage": bands[0] if len(bands) == 1 else np.concatenate(bands)}
 
-    def paint(self, task: Task, canvas: Canvas) -> Work[None]:
+    def paint(self, task: Task, tiles: Canvas) -> Work[None]:
+        canvas = HostRows(task.device, tiles)
         yield from _draw(
             task, task.scene.color.by, lambda raster: _colored(task, raster), canvas.finish
         )

@@ -11,7 +11,8 @@ import numpy as np
 
 from gpufractal.engines.shapes.geometry import Geometry
 from gpufractal.engines.task import Array
-from gpufractal.gpu.device import Device, Shader
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.programs import Shader
 
 SAMPLES = 16
 FINE = 4  # samples along a pixel's side, for polygons

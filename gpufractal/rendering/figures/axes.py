@@ -23,7 +23,7 @@ def paint_picture(task: Task, canvas: Canvas) -> Work[None]:
     if scene.figure.axes:
         marks = axis_marks(scene, engine.is_in_space(scene))
         overlay = Overlay(marks, is_dark(scene.color.background))
-        canvas = OverlaidCanvas(canvas, overlay, scene.image.transparent)
+        canvas = OverlaidCanvas(task.device, canvas, overlay, scene.image.transparent)
     elif scene.figure.labels:
         task.caution("figure.labels has no effect without figure.axes")
     yield from engine.paint(task, canvas)

@@ -9,6 +9,8 @@ import numpy as np
 
 from gpufractal.color.spaces import linear_color, linear_to_oklab, linear_to_srgb, srgb_to_linear
 from gpufractal.engines.task import Array, Canvas
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.tiles import Tile
 from gpufractal.rendering.figures.marks import Box, Mark
 
 _TILE = 256
@@ -65,20 +67,22 @@ def _cover(marks: list[Mark], tile: Box) -> Array:
 
 
 @dataclass(frozen=True)
-class OverlaidCanvas:
+class OverlaidCanvas:  # TRANSITIONAL
+    device: Device
     canvas: Canvas
     overlay: Overlay
     transparent: bool
 
-    def draft(self, top: int, rows: Callable[[], Array]) -> None:
-        self.canvas.draft(top, lambda: self._marked(top, rows()))
+    def draft(self, tile: Callable[[], Tile]) -> None:
+        self.canvas.draft(lambda: self._marked(tile()))
 
-    def finish(self, top: int, rows: Array) -> None:
-        self.canvas.finish(top, self._marked(top, rows))
+    def finish(self, tile: Tile) -> None:
+        self.canvas.finish(self._marked(tile))
 
-    def _marked(self, top: int, rows: Array) -> Array:
-        rows = rows.copy()  # the engine may still be refining its own
+    def _marked(self, tile: Tile) -> Tile:
+        rows = np.zeros((tile.size[1], tile.right, 4), tile.image.dtype)
+        tile.read_into(self.device, rows[:, tile.left :])
         if not self.transparent:
             rows[..., 3] = np.iinfo(rows.dtype).max
-        self.overlay.draw(top, rows)
-        return rows
+        self.overlay.draw(tile.top, rows)
+        return Tile.of(self.device.upload(rows[:, tile.left :]), tile.left, tile.top)

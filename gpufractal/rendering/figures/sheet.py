@@ -13,7 +13,8 @@ from gpufractal.color.shading import pixel_type
 from gpufractal.engines.task import Array, Canvas, Task, Work
 from gpufractal.errors import InputError
 from gpufractal.gpu.device import Device
-from gpufractal.rendering.canvas import MAX_PIXELS_IN_MEMORY
+from gpufractal.gpu.tiles import Tile, tiles_of
+from gpufractal.rendering.canvas import MAX_PIXELS_IN_MEMORY, RowCanvas
 from gpufractal.rendering.figures.axes import paint_picture
 from gpufractal.rendering.figures.headings import headings
 from gpufractal.rendering.figures.overlay import Overlay, is_dark
@@ -81,9 +82,15 @@ class SheetPainter:
         for index in cells:
             left, upper = grid.corner(index)
             place = strip[upper - top :, left:][: grid.cell[1], : grid.cell[0]]
-            yield from self._paint_cell(index, _CellCanvas(canvas, top, strip, place))
+            cell = _CellPlace(self.task.device, canvas, top, strip, place)
+            rows = RowCanvas(self.task.device, grid.cell[0], cell.take, cell.offer)
+            yield from self._paint_cell(index, rows)
         self._record()
-        canvas.finish(top, strip)
+        self._finish(canvas, top, strip)
+
+    def _finish(self, canvas: Canvas, top: int, strip: Array) -> None:
+        for tile in tiles_of(self.task.device, top, strip):
+            canvas.finish(tile)
 
     def _paint_spooled(
         self, cells: range, top: int, bottom: int, overlay: Overlay, canvas: Canvas
@@ -92,7 +99,9 @@ class SheetPainter:
         with tempfile.TemporaryFile() as file:
             spools = {index: Spool(file, self._cells[index][0].scene, step) for index in cells}
             for index, spool in spools.items():
-                yield from self._paint_cell(index, spool)
+                yield from self._paint_cell(
+                    index, RowCanvas(self.task.device, grid.cell[0], spool.add)
+                )
             self._record()
             for first in range(top, bottom, step):
                 strip = self._gutters(min(step, bottom - first))
@@ -100,7 +109,7 @@ class SheetPainter:
                 for index, spool in spools.items():
                     left, upper = grid.corner(index)
                     spool.read_into(strip[:, left : left + grid.cell[0]], first - upper)
-                canvas.finish(first, strip)
+                self._finish(canvas, first, strip)
                 yield cells.stop / len(self._cells)
 
     def _paint_cell(self, index: int, canvas: Canvas) -> Work[None]:
@@ -132,21 +141,28 @@ class SheetPainter:
 
 
 @dataclasses.dataclass(frozen=True)
-class _CellCanvas:
+class _CellPlace:
     """Puts a cell's rows in their place in a strip of the sheet, and offers that as a draft."""
 
+    device: Device
     canvas: Canvas
     strip_top: int
     strip: Array
     place: Array
 
-    def draft(self, top: int, rows: Callable[[], Array]) -> None:
-        self.canvas.draft(self.strip_top, lambda: self._with(top, rows()))
+    def offer(self, rows: Callable[[], tuple[int, Array]]) -> None:
+        def drafted() -> Tile:
+            self._put(*rows())
+            return self._tile()
 
-    def finish(self, top: int, rows: Array) -> None:
-        strip = self._with(top, rows)
-        self.canvas.draft(self.strip_top, lambda: strip)
+        self.canvas.draft(drafted)
 
-    def _with(self, top: int, rows: Array) -> Array:
+    def take(self, top: int, rows: Array) -> None:
+        self._put(top, rows)
+        self.canvas.draft(self._tile)
+
+    def _put(self, top: int, rows: Array) -> None:
         self.place[top : top + len(rows)] = rows
-        return self.strip
+
+    def _tile(self) -> Tile:
+        return next(tiles_of(self.device, self.strip_top, self.strip))

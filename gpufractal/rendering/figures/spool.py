@@ -1,9 +1,8 @@
-"""A canvas whose rows wait in a temporary file."""
+"""Rows that wait in a temporary file."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 from typing import IO
 
 from gpufractal.engines.task import Array
@@ -18,10 +17,7 @@ class Spool:
         self._file, self._scene, self._step = file, scene, step
         self._parts: list[tuple[int, int, int, int]] = []  # top, bottom, offset and length
 
-    def draft(self, top: int, rows: Callable[[], Array]) -> None:
-        """A picture of this size is not watched."""
-
-    def finish(self, top: int, rows: Array) -> None:
+    def add(self, top: int, rows: Array) -> None:
         for first in range(0, len(rows), self._step):
             strip = pack(top + first, rows[first : first + self._step])
             offset = self._file.seek(0, os.SEEK_END)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from gpufractal.engines.task import LONGEST_PIECE, Array
-from gpufractal.rendering.internal import start_painting
+from gpufractal.rendering.canvas import RowCanvas
+from gpufractal.rendering.internal import session_of, start_painting
 from gpufractal.rendering.posters.store import RowStore
 from gpufractal.rendering.posters.strips import Strip, cut, pack
 from gpufractal.rendering.run import Progress
@@ -22,18 +23,16 @@ _EMPTY = "the picture is empty"
 
 
 class _Painting:
-    """A canvas that takes only the `wanted` rows, with the run that fills it."""
+    """A run that paints only the `wanted` rows."""
 
     def __init__(self, renderer: Renderer, scene: Scene, wanted: range) -> None:
         self._wanted, self._channels = wanted, 3 + scene.image.transparent
         self._finished: list[tuple[int, Array]] = []
-        self.run = start_painting(renderer, scene, self)
+        canvas = RowCanvas(session_of(renderer).device, scene.image.size[0], self._take)
+        self.run = start_painting(renderer, scene, canvas)
         self.run.task.rows = wanted
 
-    def draft(self, top: int, rows: Callable[[], Array]) -> None:
-        """Nobody looks."""
-
-    def finish(self, top: int, rows: Array) -> None:
+    def _take(self, top: int, rows: Array) -> None:
         self._finished += cut(top, rows, self._wanted, self._channels)
 
     def advance(self) -> list[tuple[int, Array]]:

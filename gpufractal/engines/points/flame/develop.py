@@ -12,7 +12,8 @@ import numpy as np
 from gpufractal.color.shading import pixel_type
 from gpufractal.engines.points.flame.sums import ColorSums
 from gpufractal.engines.task import Array
-from gpufractal.gpu.device import Device, Shader
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.raw import adding
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import shares_of

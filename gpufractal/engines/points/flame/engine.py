@@ -18,6 +18,7 @@ from gpufractal.engines.points.flame.sums import ColorSums
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.swarm import Tally, swarm
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
+from gpufractal.engines.transitional import HostRows
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
@@ -70,7 +71,8 @@ class FlameEngine:
                 for name in names
             }
 
-    def paint(self, task: Task, canvas: Canvas) -> Work[None]:
+    def paint(self, task: Task, tiles: Canvas) -> Work[None]:
+        canvas = HostRows(task.device, tiles)
         settle_points(task)
         scene = task.scene
         developer, lit = Developer(task.device, scene, _flame(scene)), False

@@ -6,7 +6,8 @@ import numpy as np
 
 from gpufractal.engines.points.swarm import round_key
 from gpufractal.engines.task import Array, Task, Work
-from gpufractal.gpu.device import Device, Shader
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.programs import Shader
 from gpufractal.systems.cloud import Rule
 from gpufractal.systems.flame.rule import flame_rule
 from gpufractal.systems.flame.system import Flame

@@ -1,0 +1,112 @@
+"""Images that live on the device, and the pool that lends their textures."""
+
+from __future__ import annotations
+
+from collections import OrderedDict, deque
+from typing import Any, NamedTuple
+
+import moderngl
+import numpy as np
+
+Size = tuple[int, int]
+Area = tuple[int, int, int, int]  # left, top, width and height
+_FORMATS = {
+    "float32": "f4",
+    "float16": "f2",
+    "int32": "i4",
+    "uint32": "u4",
+    "uint8": "f1",  # shaders see this and the next as shares from 0 to 1
+    "uint16": "nu2",
+}
+_RGBA = {"uint8": 0x8058, "uint16": 0x805B}  # three channels need not be drawable
+_IDLE_BYTES = 256 * 2**20
+_IDLE_TEXTURES = 256
+_KEPT_FRAMEBUFFERS = 128
+
+
+class Form(NamedTuple):
+    size: Size
+    channels: int
+    dtype: np.dtype[Any]
+
+    @property
+    def nbytes(self) -> int:
+        return self.size[0] * self.size[1] * self.channels * self.dtype.itemsize
+
+
+class Image:
+    """Texels with the top row first. The texture may be larger than `size`.
+
+    Any thread may drop an image; its texture then goes back to the pool.
+    """
+
+    def __init__(self, pool: Pool, form: Form, texture: moderngl.Texture, size: Size) -> None:
+        self._returned, self.form, self.texture, self.size = pool.returned, form, texture, size
+        self.channels, self.dtype = form.channels, form.dtype
+
+    @property
+    def area(self) -> Area:
+        return 0, 0, *self.size
+
+    def __del__(self) -> None:
+        self._returned.append((self.form, self.texture))
+
+
+class Pool:
+    """Making a texture costs more than most passes, so idle ones wait here for the next frame."""
+
+    def __init__(self, context: moderngl.Context, discarded: list[Any]) -> None:
+        self._context, self._discarded = context, discarded
+        self.returned: deque[tuple[Form, moderngl.Texture]] = deque()
+        self._idle: list[tuple[Form, moderngl.Texture]] = []  # the longest idle first
+        self._framebuffers: OrderedDict[tuple[moderngl.Texture, ...], moderngl.Framebuffer]
+        self._framebuffers = OrderedDict()
+
+    def lend(self, form: Form, size: Size) -> Image:
+        self._collect()
+        for index in reversed(range(len(self._idle))):
+            if self._idle[index][0] == form:
+                return Image(self, form, self._idle.pop(index)[1], size)
+        name = form.dtype.name
+        internal = _RGBA[name] if form.channels == 3 and name in _RGBA else None
+        texture = self._context.texture(
+            form.size, form.channels, dtype=_FORMATS[name], internal_format=internal
+        )
+        texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
+        return Image(self, form, texture, size)
+
+    def framebuffer(self, textures: tuple[moderngl.Texture, ...]) -> moderngl.Framebuffer:
+        if textures not in self._framebuffers:
+            self._framebuffers[textures] = self._context.framebuffer(textures)
+            if len(self._framebuffers) > _KEPT_FRAMEBUFFERS:
+                self._discarded.append(self._framebuffers.popitem(last=False)[1])
+        self._framebuffers.move_to_end(textures)
+        return self._framebuffers[textures]
+
+    def trim(self) -> None:
+        self._collect()
+        excess = sum(form.nbytes for form, _ in self._idle) - _IDLE_BYTES
+        while excess > 0 or len(self._idle) > _IDLE_TEXTURES:
+            form, texture = self._idle.pop(0)
+            excess -= form.nbytes
+            self._forget(texture)
+
+    def release(self) -> None:
+        """Discard all but the lent textures: a job's lasts as long as the job."""
+        self._collect()
+        self._discarded += [*(texture for _, texture in self._idle), *self._framebuffers.values()]
+        self._idle.clear()
+        self._framebuffers.clear()
+
+    def _collect(self) -> None:
+        while self.returned:
+            form, texture = self.returned.popleft()
+            if isinstance(texture.mglo, moderngl.InvalidObject):  # a caller has released it
+                self._forget(texture)
+            else:
+                self._idle.append((form, texture))
+
+    def _forget(self, texture: moderngl.Texture) -> None:
+        for textures in [each for each in self._framebuffers if texture in each]:
+            self._discarded.append(self._framebuffers.pop(textures))
+        self._discarded.append(texture)

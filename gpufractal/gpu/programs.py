@@ -1,0 +1,76 @@
+"""Descriptions of shaders, and the programs that they compile to."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from gpufractal.gpu.source import Source, assemble
+
+_UNIFORM_TYPES = {"f": np.float32, "d": np.float64, "i": np.int32, "I": np.uint32}
+_INT, _FLOAT = struct.Struct("i").pack, struct.Struct("f").pack
+
+
+@dataclass(frozen=True)
+class Shader:
+    """What a program is built from. Equal descriptions share one compiled program."""
+
+    file: str  # its ending names the stage
+    defines: tuple[tuple[str, int], ...] = ()
+    pieces: tuple[tuple[str, str], ...] = ()
+    vertex: str = "lib/cover.vert"  # what comes before a fragment shader
+    varyings: tuple[str, ...] = ()  # what a vertex shader that does not draw hands back
+
+    @classmethod
+    def of(
+        cls,
+        file: str,
+        defines: Mapping[str, int] | None = None,
+        pieces: Mapping[str, str] | None = None,
+        **stages: Any,
+    ) -> Shader:
+        return cls(file, tuple((defines or {}).items()), tuple((pieces or {}).items()), **stages)
+
+    def sources(self) -> dict[str, Source]:
+        defines = dict(self.defines)
+        version = 430 if self.file.endswith(".comp") else 400 if defines.get("DOUBLE") else 330
+        files = [self.file, self.vertex] if self.file.endswith(".frag") else [self.file]
+        return {f[-4:]: assemble(f, version, defines, dict(self.pieces)) for f in files}
+
+
+class Program:
+    def __init__(self, native: Any, cover: moderngl.VertexArray | None) -> None:
+        self.native, self.cover = native, cover  # the second draws vertices that have no data
+        self.preset: object = None  # lets a user of many rounds tell if its uniforms are still set
+        members = {name: native[name] for name in native}
+        self.slots: dict[str, tuple[Callable[[bytes], None], type, int]] = {
+            name: (member.write, kind, member.array_length * members[name].element_size)
+            for name, member in members.items()
+            if isinstance(member, moderngl.Uniform)
+            and (kind := _UNIFORM_TYPES.get(members[name].fmt[-1]))
+        }
+        self._written: dict[str, bytes] = {}
+
+    def set(self, uniforms: Mapping[str, Any]) -> None:
+        """Set those uniforms that the compiler kept; it may also have shortened an array."""
+        for name in uniforms.keys() & self.slots.keys():
+            write, kind, size = self.slots[name]
+            data = _packed(uniforms[name], kind)[:size].ljust(size, b"\0")
+            if self._written.get(name) != data:
+                self._written[name] = data
+                write(data)
+
+
+def _packed(value: Any, kind: type) -> bytes:
+    if isinstance(value, int | float) and abs(value) < 2**31:
+        if kind is np.int32:
+            return _INT(int(value))
+        if kind is np.float32:
+            return _FLOAT(value)
+    with np.errstate(over="ignore"):
+        return np.asarray(value).astype(kind).tobytes()
