@@ -13,6 +13,8 @@ from gpufractal.engines.points.dots import reach_of, spread
 from gpufractal.engines.points.projection import FINEST_PIXEL, Projection
 from gpufractal.engines.points.trails import follow
 from gpufractal.engines.task import Array, Task, Work
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.tiles import Tile
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import settled
 from gpufractal.systems.dynamics import Trail
@@ -34,6 +36,8 @@ class Overlay:
     strokes: list[tuple[Array, Array, float]] = field(default_factory=list)
     cloud: Array = field(default_factory=lambda: np.zeros((0, 2), np.intp))
     cloud_gain: float = 1.0
+    device: Device | None = None
+    width: int = 0
 
     def add_dots(self, places: Array) -> None:
         self.strokes += [(place, place, self.radius) for place in places]
@@ -41,6 +45,15 @@ class Overlay:
     def add_path(self, places: Array) -> None:
         self.strokes += [(start, end, _LINE * self.radius) for start, end in pairwise(places)]
         self.add_dots(places)
+
+    def over(self, tile: Tile) -> Tile:  # TRANSITIONAL
+        if not (len(self.cloud) or self.strokes):
+            return tile
+        assert self.device is not None
+        rows = np.zeros((tile.size[1], max(self.width, tile.right), 4), tile.image.dtype)
+        tile.read_into(self.device, rows[:, tile.left : tile.right])
+        self.draw(rows, tile.top)
+        return Tile.of(self.device.upload(rows[:, tile.left : tile.right]), tile.left, tile.top)
 
     def draw(self, pixels: Array, top: int) -> None:
         """Change rows of RGBA in place."""
@@ -103,6 +116,8 @@ def overlay_for(task: Task, system: PixelSystem, frame: Frame) -> Work[Overlay]:
         return Overlay(np.zeros(3), 0)
     projection, width = Projection.of(frame), frame.size[0]
     overlay = Overlay(np.array(linear_color(color.ink)), settled(color.dot) * width / 2000)
+
+    overlay.device, overlay.width = task.device, width
 
     def placed(points: Array) -> Array:
         return np.clip(projection.places(points[:, :2])[0], -1e12, 1e12)
