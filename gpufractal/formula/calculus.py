@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 from gpufractal.formula.tree import (
     COMPARISONS,
@@ -144,6 +145,11 @@ def derivative(tree: Node, name: str, domain: Domain) -> Node:
 
 def is_holomorphic(tree: Node, names: Collection[str]) -> bool:
     """Whether `names` reach the result through analytic functions alone."""
+    return _is_holomorphic(tree, frozenset(names))
+
+
+@lru_cache(maxsize=256)
+def _is_holomorphic(tree: Node, names: frozenset[str]) -> bool:
     varying = dependents(tree, names)
     return not any(isinstance(node, Call) and node.function in _NOT_ANALYTIC for node in varying)
 

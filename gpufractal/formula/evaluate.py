@@ -28,28 +28,7 @@ def evaluator(
     trees: Sequence[Node], names: Sequence[str], domain: Domain
 ) -> Callable[..., tuple[Array, ...]]:
     """A function from one value per name to one new array per tree. It never warns."""
-    if missing := names_in(*trees).difference(names):
-        raise InputError(f"{quoted(min(missing))} has no value; give it one under system.params")
-    convert = _real_array if domain == "real" else partial(np.asarray, dtype=np.complex128)
-    plan = _plan_for(tuple(trees), tuple(names), domain)
-
-    def run(*values: ArrayLike) -> tuple[Array, ...]:
-        if len(values) != len(names):
-            raise TypeError(f"expected {len(names)} values, one per name, but got {len(values)}")
-        with np.errstate(all="ignore"):
-            arrays = [convert(value) for value in values]
-            # NumPy scalars are several times quicker than arrays without dimensions.
-            slots = [array[()] for array in arrays] + plan.initial
-            for operation, sources, target in plan.steps:
-                slots[target] = operation(*[slots[source] for source in sources])
-        shapes = {array.shape for array in arrays} - {()}
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
-        results = tuple(np.empty(shape, plan.dtype) for _ in plan.outputs)
-        for result, slot in zip(results, plan.outputs, strict=True):
-            result[...] = slots[slot]
-        return results
-
-    return run
+    return _plan_for(tuple(trees), tuple(names), domain).run
 
 
 def to_float(value: Fraction) -> float:
@@ -64,7 +43,12 @@ class _Plan:
     """Operations on numbered slots: the inputs first, then constants and intermediate values."""
 
     def __init__(self, trees: Sequence[Node], names: Sequence[str], domain: Domain) -> None:
+        if missing := names_in(*trees).difference(names):
+            remedy = "give it one under system.params"
+            raise InputError(f"{quoted(min(missing))} has no value; {remedy}")
         self.dtype = np.float64 if domain == "real" else np.complex128
+        self.convert = _real_array if domain == "real" else partial(np.asarray, dtype=self.dtype)
+        self.inputs = len(names)
         self.initial: list[Any] = []
         self.steps: list[tuple[_Operation, list[int], int]] = []
         nodes = list(walk(*trees))
@@ -96,6 +80,36 @@ class _Plan:
                 sources = [slots[part] for part in node.arguments]
                 self.steps.append((_operation(node, domain), sources, slots[node]))
         self.outputs = [slots[tree] for tree in trees]
+
+    def run(self, *values: ArrayLike) -> tuple[Array, ...]:
+        if len(values) != self.inputs:
+            raise TypeError(f"expected {self.inputs} values, one per name, but got {len(values)}")
+        dtype = self.dtype
+        shape: tuple[int, ...] = ()
+        slots: list[Any] = []
+        with np.errstate(all="ignore"):
+            for value in values:
+                # NumPy scalars are several times quicker than arrays without dimensions.
+                if isinstance(value, float):
+                    slots.append(dtype(value))
+                    continue
+                array: Any = value
+                if type(array) is not np.ndarray or array.dtype != dtype:
+                    array = self.convert(value)
+                if array.shape != shape and array.ndim:
+                    shape = np.broadcast_shapes(shape, array.shape) if shape else array.shape
+                slots.append(array if array.ndim else array[()])
+            slots += self.initial
+            for operation, sources, target in self.steps:
+                if len(sources) == 2:
+                    slots[target] = operation(slots[sources[0]], slots[sources[1]])
+                else:
+                    slots[target] = operation(*[slots[source] for source in sources])
+        results = []
+        for slot in self.outputs:
+            results.append(np.empty(shape, dtype))
+            results[-1][...] = slots[slot]
+        return tuple(results)
 
 
 _plan_for = lru_cache(maxsize=64)(_Plan)

@@ -55,6 +55,8 @@ class Call:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
+        if self is other:
+            return True
         pending: list[tuple[Node, object]] = [(self, other)]
         compared = set()
         while pending:
@@ -112,6 +114,13 @@ def names_in(*trees: Node) -> frozenset[str]:
 
 def substitute(tree: Node, replacements: Mapping[str, Node]) -> Node:
     """Replace names by trees, all at once."""
+    used = sorted(names_in(tree) & replacements.keys())
+    return _substitute(tree, tuple((name, replacements[name]) for name in used)) if used else tree
+
+
+@lru_cache(maxsize=256)
+def _substitute(tree: Node, pairs: tuple[tuple[str, Node], ...]) -> Node:
+    replacements = dict(pairs)
     done: dict[Node, Node] = {}
     for node in walk(tree):
         if isinstance(node, Call):

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import dataclasses
-import json
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from gpufractal.errors import InputError, as_text, quoted
@@ -36,6 +35,7 @@ SHARED_SECTIONS: Mapping[str, type[Section]] = {
     s.table: s for s in (View, Color, Image, Engine, Figure, Animation)
 }
 _TABLES = ("system", *SHARED_SECTIONS)
+_FIELDS = (*_TABLES, "keyframes", "record")
 
 
 class Recorded(NamedTuple):
@@ -68,8 +68,20 @@ class Scene:
         for table in _TABLES:
             object.__setattr__(self, table, _section(table, getattr(self, table)))
         object.__setattr__(self, "keyframes", read_keyframes(self.keyframes))
+        self._drop_outdated()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _FIELDS}
+
+    def _drop_outdated(self) -> None:
         current = (entry for entry in self.record if entry.inputs == self._fingerprint(entry.key))
         object.__setattr__(self, "record", (*current, *current_cell_entries(self)))
+
+    def _with(self, **parts: object) -> Scene:
+        """Return a copy with parts that need no checking."""
+        scene, own = object.__new__(type(self)), vars(self)
+        vars(scene).update({name: own[name] for name in _FIELDS}, **parts)
+        return scene
 
     def replace(self, changes: Mapping[str, object]) -> Scene:
         """Return a copy with dotted keys changed. None resets a key to its default."""
@@ -90,7 +102,7 @@ class Scene:
                 tables[table] = _section(table, {} if value is None else value).to_dict()
                 continue
             if table not in tables:
-                tables[table] = getattr(self, table).to_dict()
+                tables[table] = getattr(self, table).written
             parts = value.items() if not path and isinstance(value, Mapping) else [(path[0], value)]
             for name, part in parts:
                 name = key_name(name)
@@ -99,18 +111,32 @@ class Scene:
                     untouched = {n for n in defaults if f"system.{n}" not in changes}
                     tables[table] = {n: v for n, v in tables[table].items() if n not in untouched}
                 tables[table] = assigned(tables[table], [name, *path[1:]], part, key)
-        sections: dict[str, Any] = {name: _section(name, values) for name, values in tables.items()}
-        return dataclasses.replace(self, keyframes=keyframes, **sections)
+        sections = {
+            name: getattr(self, name).edited(values) or _section(name, values)
+            for name, values in tables.items()
+        }
+        if keyframes is not self.keyframes:
+            keyframes = read_keyframes(keyframes)
+        scene = self._with(keyframes=keyframes, **sections)
+        scene._drop_outdated()
+        return scene
 
     def resolved(self) -> Scene:
         """Return the scene with its recorded values in place of "auto"."""
+        return self._resolved if self.record else self
+
+    @cached_property
+    def _resolved(self) -> Scene:
+        # A render records a few values at a time, and only those need filling in.
+        base, entries = vars(self).pop("_partly", (self, self.record))
         tables: dict[str, dict[str, Any]] = {}
-        for key, value, _ in self.record:
+        for key, value, _ in entries:
             if not key.startswith(CELL_PREFIX):
                 table, name = key.split(".")
                 tables.setdefault(table, {})[name] = value
-        sections = {t: _filled(getattr(self, t), v) for t, v in tables.items()}
-        return dataclasses.replace(self, record=(), **sections)
+        sections = {t: _filled(getattr(base, t), v) for t, v in tables.items()}
+        scene: Scene = base._with(record=(), **sections)
+        return scene
 
     def to_dict(self) -> dict[str, Any]:
         """Return the complete scene as plain tables, lists, strings and numbers."""
@@ -177,15 +203,17 @@ class Scene:
         table, _, name = key.partition(".")
         if declared is None or not declared.inputs or getattr(getattr(self, table), name) != AUTO:
             return None
-        given = {"system.kind": self.system.kind}
         inputs = declared.inputs
         if "system" in inputs and self.system.is_random:
             inputs = (*inputs, "image.seed")
-        for table in {source.partition(".")[0] for source in inputs}:
-            for name, value in getattr(self, table).given().items():
-                if table in inputs or f"{table}.{name}" in inputs:
-                    given[f"{table}.{name}"] = plain(value)
-        return f"{zlib.crc32(json.dumps(given, sort_keys=True).encode()):08x}"
+        given = [f'"system.kind": "{self.system.kind}"']
+        for table, keys in _by_table(inputs):
+            members = getattr(self, table).members
+            given += (
+                members.values() if keys is None else [members[k] for k in keys & members.keys()]
+            )
+        text = "{" + ", ".join(sorted(given)) + "}"  # JSON, with its keys in order
+        return f"{zlib.crc32(text.encode()):08x}"
 
     def _read_record(self, table: object) -> tuple[Recorded, ...]:
         fault = SettingError("record", "is damaged; delete it to have its values worked out again")
@@ -210,27 +238,42 @@ class Scene:
 
 def recording(scene: Scene, values: Mapping[str, object]) -> Scene:
     """Add worked-out values to the record, for those keys that still need one."""
-    entries = {entry.key: entry for entry in scene.record}
+    known, added = {entry.key for entry in scene.record}, []
     for key, value in values.items():
-        declared, inputs = scene._setting(key), scene._fingerprint(key)
-        if declared and inputs and key not in entries:
+        if key not in known and (inputs := scene._fingerprint(key)):
+            declared = scene._setting(key)
+            assert declared is not None
             try:
-                entries[key] = Recorded(key, declared.parse(value), inputs)
+                added.append(Recorded(key, declared.parse(value), inputs))
             except InputError as error:
                 raise SettingError(key, f"cannot be worked out ({error}); give it") from None
-    return dataclasses.replace(scene, record=tuple(entries.values()))
+    if not added:
+        return scene
+    recorded = scene._with(record=(*scene.record, *added))
+    if scene.figure.sheet:  # its cells inherit from its record
+        recorded._drop_outdated()
+    elif "_resolved" in vars(scene):
+        vars(recorded)["_partly"] = scene._resolved, added
+    return recorded
+
+
+@cache
+def _by_table(inputs: tuple[str, ...]) -> list[tuple[str, frozenset[str] | None]]:
+    """Group the inputs of an automatic key; None stands for all the keys of a table."""
+    tables = {source.partition(".")[0] for source in inputs}
+    return [(table, None if table in inputs else frozenset(inputs)) for table in tables]
 
 
 def _filled(section: Section, values: dict[str, Any]) -> Any:
     if isinstance(section, System):
         return _filled_system(section, tuple(values.items()))
-    return dataclasses.replace(section, **values)
+    return section.changed(values, parsed=True)
 
 
 @lru_cache(maxsize=16)
 def _filled_system(system: System, values: tuple[tuple[str, Any], ...]) -> System:
-    """A render resolves its scene many times, and checking a system is slow."""
-    return dataclasses.replace(system, **dict(values))
+    """Checking a system is slow, and what follows from it is kept on the instance."""
+    return system.changed(dict(values), parsed=True)
 
 
 def _section(table: str, values: object) -> Section:

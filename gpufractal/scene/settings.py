@@ -1,8 +1,9 @@
 """The sections of a scene that every kind shares, beside the view."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Self
 
 from gpufractal.errors import InputError
 from gpufractal.scene.paper import Paper, PrintedSize, Size
@@ -167,6 +168,10 @@ class Image(Section):
                 object.__setattr__(self, "size", size.at(self.dpi))
             except InputError as error:
                 raise self.fault("size", error) from None
+
+    def edited(self, table: Mapping[str, object]) -> Self | None:
+        size: object = self.size  # on paper, it follows the dpi, and must be read again
+        return None if isinstance(size, PrintedSize) else super().edited(table)
 
     def to_dict(self) -> dict[str, Any]:
         size: object = self.size

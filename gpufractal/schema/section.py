@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import dataclasses
+import json
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import MISSING, dataclass
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, ClassVar, Final, Literal, Self, TypeVar
 
 from gpufractal.errors import InputError, as_text, quoted, suggestion
@@ -17,6 +18,8 @@ Auto = Literal["auto"]
 AUTO: Final = "auto"
 REQUIRED: Final = MISSING
 T = TypeVar("T")
+_PLAIN_TYPES = frozenset({str, float, int, bool})
+_as_json = json.JSONEncoder(sort_keys=True).encode
 _SURROGATE = re.compile(r"[\ud800-\udfff]")  # what undecodable bytes in an argument become
 
 
@@ -61,6 +64,8 @@ def settled(value: T | Auto) -> T:
 
 def plain(value: object) -> Any:
     """Return a stored value as the lists, tables, strings and numbers of TOML."""
+    if type(value) in _PLAIN_TYPES:
+        return value
     if isinstance(value, tuple | list):
         return [plain(item) for item in value]
     if isinstance(value, Mapping):
@@ -81,17 +86,44 @@ def _settings(section: Any) -> Mapping[str, Setting]:
 
 @dataclass(frozen=True, kw_only=True)
 class Section:
+    """The frames of a drag share most of their sections, so a section keeps what follows from it.
+
+    That is kept by instance: equal sections may be spelled differently, as 1 and 1.0 are.
+    """
+
     table: ClassVar[str]
 
     def __post_init__(self) -> None:
-        for name, declared in self.settings().items():
-            value = getattr(self, name)
-            if value is not declared.default:
+        self._accept(self.settings())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.settings()}
+
+    def _accept(self, unread: Collection[str]) -> None:
+        values = vars(self)
+        for name, declared in self.settings().items() if unread else ():
+            if name in unread and values[name] is not declared.default:
                 try:
-                    object.__setattr__(self, name, declared.parse(value))
+                    values[name] = declared.parse(values[name])
                 except InputError as error:
                     raise self.fault(name, error) from None
         self.check()
+        values.pop("_given", None)  # a check may complete a setting
+
+    def changed(self, changes: Mapping[str, object], *, parsed: bool = False) -> Self:
+        """Like `dataclasses.replace`, but no setting that stays is read again."""
+        section, own = object.__new__(type(self)), vars(self)
+        vars(section).update({name: own[name] for name in self.settings()}, **changes)
+        section._accept(() if parsed else changes)
+        return section
+
+    def edited(self, table: Mapping[str, object]) -> Self | None:
+        """Read an edited copy of `written`. None if keys came or went, or the kind was touched."""
+        written = self.written
+        if table.keys() != written.keys():
+            return None
+        changes = {name: value for name, value in table.items() if value is not written[name]}
+        return self.changed(changes) if changes.keys() <= self.settings().keys() else None
 
     def check(self) -> None:
         """Raise InputError if the settings do not fit together."""
@@ -123,10 +155,29 @@ class Section:
     def to_dict(self) -> dict[str, Any]:
         return {name: plain(getattr(self, name)) for name in self.settings()}
 
+    @cached_property
+    def written(self) -> Mapping[str, Any]:
+        """The same, shared by all who ask: no part of it may be changed in place."""
+        return self.to_dict()
+
     def given(self) -> dict[str, Any]:
         """Return the settings that differ from their defaults."""
-        values = ((name, getattr(self, name), item) for name, item in self.settings().items())
-        return {name: value for name, value, item in values if value != item.default}
+        return dict(self._given)
+
+    @cached_property
+    def _given(self) -> dict[str, Any]:
+        values = vars(self)
+        return {
+            name: value
+            for name, item in self.settings().items()
+            if (value := values[name]) is not item.default and value != item.default
+        }
+
+    @cached_property
+    def members(self) -> Mapping[str, str]:
+        """The given settings by dotted key, each as a member of a JSON object."""
+        values = {f"{self.table}.{name}": plain(value) for name, value in self._given.items()}
+        return {key: f'"{key}": {_as_json(value)}' for key, value in values.items()}
 
 
 class UnknownKeyError(SettingError):

@@ -1,6 +1,6 @@
 """Immutable tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import ItemsView, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -23,6 +23,15 @@ class Named(Mapping[str, T]):
 
     def __len__(self) -> int:
         return len(self._values)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._values
+
+    def items(self) -> ItemsView[str, T]:
+        return self._values.items()
+
+    def __eq__(self, other: object) -> bool:
+        return self._values == other._values if isinstance(other, Named) else super().__eq__(other)
 
     def __hash__(self) -> int:
         return hash(frozenset(self._values.items()))

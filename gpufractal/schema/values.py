@@ -43,21 +43,23 @@ def as_decimal(value: object) -> Decimal | None:
     """Return a finite number exactly, or None. A float counts as the digits that it prints."""
     if isinstance(value, bool):
         return None
-    if isinstance(value, Integral):
-        if int(value).bit_length() > 4 * MAX_DIGITS:  # converting it takes quadratic time
-            return None
-        result = Decimal(int(value))
-    elif isinstance(value, Rational):
-        return None
-    elif isinstance(value, RealNumber):
+    if isinstance(value, float):  # the abstract classes below are slow to ask
         result = Decimal(repr(float(value)))
     elif isinstance(value, Decimal):
         result = value
-    elif isinstance(value, str) and len(value) <= MAX_DIGITS:
+    elif isinstance(value, str):
+        if len(value) > MAX_DIGITS:
+            return None
         try:
             result = Decimal(value.translate(_TYPOGRAPHY).strip())
         except InvalidOperation:
             return None
+    elif isinstance(value, int | Integral):
+        if int(value).bit_length() > 4 * MAX_DIGITS:  # converting it takes quadratic time
+            return None
+        result = Decimal(int(value))
+    elif isinstance(value, RealNumber) and not isinstance(value, Rational):
+        result = Decimal(repr(float(value)))
     else:
         return None
     return result if result.is_finite() else None
@@ -96,6 +98,8 @@ class Real:
     high: float = math.inf
 
     def parse(self, value: object) -> float:
+        if isinstance(value, float) and self.low <= value <= self.high and math.isfinite(value):
+            return float(value)
         try:
             exact = as_decimal(float(value) if isinstance(value, Fraction) else value)
         except OverflowError:
@@ -154,6 +158,8 @@ class Choice:
     options: tuple[str | int, ...]
 
     def parse(self, value: object) -> str | int:
+        if type(value) is str and value in self.options:
+            return value
         by_word = {str(option): option for option in self.options}
         word = as_text(_shown(value)).strip().lower()
         if word not in by_word:

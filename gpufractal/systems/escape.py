@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 from typing import ClassVar, Literal, TypeGuard
 
 import numpy as np
@@ -113,9 +113,9 @@ class Escape(Recurrence):
             return self.axes
         return ("c",) if self._domain == "complex" else ("p", "q")
 
-    @property
+    @cached_property
     def _unset(self) -> list[str]:
-        used = names_in(*self._moving_trees())
+        used = names_in(*self._moving_trees)
         return [name for name in self._axes if name in used and name not in self.params]
 
     @property
@@ -144,7 +144,7 @@ class Escape(Recurrence):
 
     def trees(self) -> Sequence[Node]:
         starts = () if self.starts == AUTO else self.starts
-        return [*self._moving_trees(), *(tree for start in starts for tree in self._start(start))]
+        return [*self._moving_trees, *(tree for start in starts for tree in self._start(start))]
 
     def _given_values(self) -> dict[str, complex]:
         taken = self._axes if self._is_parameter_plane else ()
@@ -157,6 +157,10 @@ class Escape(Recurrence):
             return {}
         if self._domain == "real":
             return {"starts": [[0] * len(self._variables)]}
+        return {"starts": self._critical_points}
+
+    @cached_property
+    def _critical_points(self) -> tuple[str, ...]:
         values = self._given_values()
         state = {name: first for name, (first, _) in self._carried.items()}
         first = substitute(self._steps[0][0], state | dict.fromkeys(self._memory, self._previous()))
@@ -172,7 +176,7 @@ class Escape(Recurrence):
                 raise self.fault("starts", "the critical points move with the axes; give them")
             step = substitute(step, parts)
         try:
-            return {"starts": critical_points(step, "z", axis, values)}
+            return critical_points(step, "z", axis, values)
         except InputError as error:
             raise self.fault("starts", error) from None
 
@@ -193,8 +197,9 @@ class Escape(Recurrence):
         return cautions
 
     def orbits(self) -> tuple[Iteration, ...]:
-        return _orbits_of(self)
+        return self._orbits
 
+    @cached_property
     def _orbits(self) -> tuple[Iteration, ...]:
         if not self._is_parameter_plane:
             orbit = self._dynamic()
@@ -249,9 +254,6 @@ class Escape(Recurrence):
         step = iteration.stepper(values)
         states = follow(lambda *state: step(0.0, 0.0, *state), (*first, *hidden), count)
         return np.ascontiguousarray(states[:, : self.dimensions])
-
-
-_orbits_of = lru_cache(maxsize=16)(Escape._orbits)
 
 
 def is_parameter_plane(system: System) -> TypeGuard[Escape]:

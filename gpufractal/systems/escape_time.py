@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, ClassVar
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.formula.evaluate import evaluator
-from gpufractal.formula.tree import IMAGINARY_UNIT, Domain, Name, Node, call, substitute
+from gpufractal.formula.tree import IMAGINARY_UNIT, Domain, Name, Node, call, names_in, substitute
 from gpufractal.schema.section import AUTO, Auto, setting
 from gpufractal.schema.values import Flag, ListOf, Real, Whole
 from gpufractal.systems.attractors import (
@@ -117,7 +117,7 @@ class Iteration:
 
     def begin(self, x: Any, y: Any, values: Mapping[str, complex]) -> tuple[Any, ...]:
         begin = evaluator(self.start, [X.name, Y.name, *values], self.domain)
-        return tuple(np.broadcast_arrays(x, *begin(x, y, *values.values()))[1:])
+        return begin(x, y, *values.values())
 
     def stepper(self, values: Mapping[str, complex]) -> Any:
         """Return a function of x, y and the variables that gives their next values."""
@@ -238,6 +238,8 @@ class EscapeTime(PixelSystem):
 _GRID = 81  # odd, so that an antenna along an axis is sampled
 _STEPS = 24
 _SLOWER_THAN_RIM = 6
+_CELLS = np.arange(_GRID**2).reshape(_GRID, _GRID)
+_RIM = np.concatenate([_CELLS[0], _CELLS[-1], _CELLS[:, 0], _CELLS[:, -1]])
 
 
 @lru_cache(maxsize=64)
@@ -247,17 +249,24 @@ def _slow_region(
     """Find the box around the pixels that stay much longer than those far away."""
 
     def shrink(box: Box, threshold: int | None) -> tuple[Box | None, int]:
-        x, y = np.meshgrid(np.linspace(*box[:2], _GRID), np.linspace(*box[2:], _GRID))
-        counts = np.max([_counts(orbit, x, y, dict(values), bailout) for orbit in orbits], axis=0)
-        rim = np.concatenate([counts[0], counts[-1], counts[:, 0], counts[:, -1]])
+        x, y = _grid(box)
+        counts = np.ones(x.size, np.int32)
+        followed = (_survivors(orbit, x, y, dict(values), bailout) for orbit in orbits)
+        for count, survivors in enumerate(zip(*followed, strict=True), 2):
+            for live in survivors:
+                counts[live] = count
+            # Counts beyond the threshold need no telling apart.
+            if count >= (threshold or np.sort(counts[_RIM])[len(_RIM) // 2] + _SLOWER_THAN_RIM):
+                break
+        rim = np.sort(counts[_RIM])
         if threshold is None:
-            threshold = min(int(np.median(rim)) + _SLOWER_THAN_RIM, int(counts.max()))
+            median = int(rim[len(rim) // 2 - 1] + rim[len(rim) // 2]) // 2
+            threshold = min(median + _SLOWER_THAN_RIM, int(counts.max()))
         slow = counts >= threshold
         if not slow.any() or (rim >= threshold).mean() > 0.01:
             return None, threshold
-        dx, dy = x[0, 1] - x[0, 0], y[1, 0] - y[0, 0]
-        found = (x[slow].min() - dx, x[slow].max() + dx, y[slow].min() - dy, y[slow].max() + dy)
-        return found, threshold
+        dx, dy, x, y = x[1] - x[0], y[_GRID] - y[0], x[slow], y[slow]
+        return (x.min() - dx, x.max() + dx, y.min() - dy, y.max() + dy), threshold
 
     for radius in (3.0, 6.0, 12.0, 24.0):
         box, threshold = shrink((-radius, radius, -radius, radius), None)
@@ -272,16 +281,22 @@ def _slow_region(
     return (-3.5, 3.5, -3.0, 3.0)  # the set has no end
 
 
-def _counts(
+@lru_cache(maxsize=8)
+def _grid(box: Box) -> tuple[Points, Points]:
+    x, y = np.meshgrid(np.linspace(*box[:2], _GRID), np.linspace(*box[2:], _GRID))
+    return x.ravel(), y.ravel()
+
+
+def _survivors(
     orbit: Iteration, x: Points, y: Points, values: Mapping[str, complex], bailout: float
-) -> NDArray[np.int64]:
-    counts = np.full(x.size, _STEPS)
-    live = np.arange(x.size)
-    state, step = orbit.begin(x.ravel(), y.ravel(), values), orbit.stepper(values)
-    for n in range(1, _STEPS):
-        state = np.broadcast_arrays(live, *step(x.flat[live], y.flat[live], *state))[1:]
+) -> Iterator[NDArray[np.intp]]:
+    """Yield, after each step, the indices of the pixels that have never passed the bailout."""
+    live, placed = _CELLS.ravel(), names_in(*orbit.step) & {X.name, Y.name}
+    state, step = orbit.begin(x, y, values), orbit.stepper(values)
+    for _ in range(1, _STEPS):
+        state = step(x[live], y[live], *state) if placed else step(0.0, 0.0, *state)
         with np.errstate(all="ignore"):
             inside = sum(np.abs(part) ** 2 for part in state[: orbit.visible]) <= bailout**2
-        counts[live[~inside]] = n
-        live, state = live[inside], tuple(part[inside] for part in state)
-    return counts.reshape(x.shape)
+        if not np.all(inside):
+            live, state = live[inside], tuple(part[inside] for part in state)
+        yield live

@@ -78,15 +78,31 @@ class FormulaSystem(System):
 
 def with_fixed_exponents(tree: Node, values: Mapping[str, complex]) -> Node:
     """Write whole exponents into the tree: multiplying is faster and more exact than exp(log)."""
+    exponents = {name: values.get(name, np.nan) for name in _named_exponents(tree)}
+    whole = tuple(
+        (name, int(value.real))
+        for name, value in exponents.items()
+        if abs(value) <= _LARGEST_FIXED_EXPONENT and value == int(value.real)
+    )
+    return _with_exponents(tree, whole) if whole else tree
+
+
+@lru_cache(maxsize=512)
+def _named_exponents(tree: Node) -> list[str]:
+    powers = (node for node in walk(tree) if isinstance(node, Call) and node.function == "pow")
+    return [exponent.name for power in powers if isinstance(exponent := power.arguments[1], Name)]
+
+
+@lru_cache(maxsize=128)
+def _with_exponents(tree: Node, whole: tuple[tuple[str, int], ...]) -> Node:
+    numbers: dict[Node, Node] = {Name(name): number(value) for name, value in whole}
     done: dict[Node, Node] = {}
     for node in walk(tree):
         done[node] = node
         if isinstance(node, Call):
             arguments = [done[part] for part in node.arguments]
-            if node.function == "pow" and isinstance(arguments[1], Name):
-                value = values.get(arguments[1].name, np.nan)
-                if abs(value) <= _LARGEST_FIXED_EXPONENT and value == int(value.real):
-                    arguments[1] = number(int(value.real))
+            if node.function == "pow":
+                arguments[1] = numbers.get(arguments[1], arguments[1])
             done[node] = Call(node.function, tuple(arguments))
     return done[tree]
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.errors import InputError
 from gpufractal.formula.calculus import add, derivative, div, mul, power, sub
 from gpufractal.formula.evaluate import evaluate, evaluator
 from gpufractal.formula.polynomial import as_polynomial
@@ -105,11 +107,23 @@ class Newton(PixelSystem):
         return np.asarray(steps / steps.min())
 
     def automatic(self) -> dict[str, object]:
+        return dict(self._automatic)
+
+    @cached_property
+    def _automatic(self) -> dict[str, object]:
         tolerance = float(f"{np.clip(self.spacing() / 100, 1e-14, 1e-3):.1g}")
-        return {"roots": self.root_values().tolist(), "tolerance": tolerance}
+        roots = self.root_values().tolist()
+        with suppress(InputError):  # recording them names the key in its fault
+            roots = self.settings()["roots"].parse(roots)
+        return {"roots": roots, "tolerance": tolerance}
 
     def method(self) -> tuple[Method, dict[str, complex]]:
         """Return the method, and the values of the names in it."""
+        method, values = self._method
+        return method, dict(values)
+
+    @cached_property
+    def _method(self) -> tuple[Method, dict[str, complex]]:
         function, found = self._function(), self.found()
         values = self.params.numbers()
         factor: Node = ONE
@@ -121,7 +135,7 @@ class Newton(PixelSystem):
             return Method(sub(Z, mul(factor, quotient))), values | coefficients
         if binomial := _binomial(function, tuple(values.items())):
             return _binomial_method(*binomial, relaxation)
-        return _method(function, factor, found.complete), values
+        return _general_method(function, factor, found.complete), values
 
     def _has_repeats_to_cancel(self) -> bool:
         found = self.found()
@@ -206,7 +220,7 @@ def _binomial_method(
 
 
 @lru_cache(maxsize=64)
-def _method(function: Node, factor: Node, listed: bool) -> Method:
+def _general_method(function: Node, factor: Node, listed: bool) -> Method:
     slope = derivative(function, "z", "complex")
     quotient = div(function, slope)
     step = sub(Z, mul(factor, quotient))

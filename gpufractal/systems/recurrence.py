@@ -110,17 +110,17 @@ class Recurrence(EscapeTime):
     def dimensions(self) -> int:
         return max(2, len(self._variables))
 
-    @property
+    @cached_property
     def has_hidden_state(self) -> bool:
         return bool(self._remembers or self.carried or self.until) or len(set(self._steps)) > 1
 
-    @property
+    @cached_property
     def _memory(self) -> tuple[str, ...]:
         """The name of the previous z, unless a parameter has taken it."""
         taken = PREVIOUS in (name.casefold() for name in (*self.params, *self._axes))
         return () if taken or self._domain == "real" else (PREVIOUS,)
 
-    @property
+    @cached_property
     def _remembers(self) -> bool:
         steps = [*set(self._steps), *((step,) for _, step in self._carried.values())]
         return any(name in names_in(*step) for name in self._memory for step in steps)
@@ -157,8 +157,9 @@ class Recurrence(EscapeTime):
     def _previous(self) -> Node:
         return self.read("previous", self.previous, ["z", *self._axes], "complex")
 
+    @cached_property
     def _moving_trees(self) -> list[Node]:
-        """Return all that an orbit follows from, beside its first point."""
+        """All that an orbit follows from, beside its first point."""
         trees = [tree for step in dict.fromkeys(self._steps) for tree in step]
         trees += [tree for pair in self._carried.values() for tree in pair]
         return trees + self._ending() + [self._previous()] * self._remembers
