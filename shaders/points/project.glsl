@@ -26,11 +26,11 @@ uvec2 project(vec4 point, bool counts) {
     int bin = pixel.y * band.x + pixel.x, missed = band.x * band.z;
     float tint = dot(tint_map, vec3(point.w, DIMENSIONS == 3 ? point.z : point.y, 1.0));
     uvec2 marks = uvec2(clamp(vec2(tint, nearness), 0.0, 1.0) * 255.0 + 0.5);
-#if COLORED
+#if CHANNELS == 4
     // The band's last row is not of the picture. Its first cell counts the void steps.
     bin = all(bvec2(inside, pixel.y < band.z - 1)) ? bin : missed;
     return uvec2(all(bvec2(counts, is_void)) ? missed - band.x : bin, paint);
 #else
-    return uvec2(inside ? bin : missed, marks.x | marks.y << 8);
+    return uvec2(inside ? bin : missed, 1u | marks.x << 8 | marks.y << 16);
 #endif
 }

@@ -6,21 +6,26 @@
 // and, if it defines MORTAL, `bool is_alive(Walker walker)`.
 //
 // A round fills 32 words: KEPT vec4s of the walker, then a word for each point, which is its
-// bin. With MARKED, a second word for each holds its tint and its nearness, 0 to 255 each. With
-// COLORED as well, it is the rule's `uint paint`, and `bool is_void` marks a step without a point.
+// bin. With several CHANNELS, a second word for each has a byte for each channel. Three are a 1,
+// the tint and the nearness. Four are the rule's `uint paint`, and its `bool is_void` marks a step
+// without a point.
+
+#if CHANNELS > 1
+#define MARKED 1
+#else
+#define MARKED 0
+#endif
+#define STRIDE (1 + MARKED)
 
 #include "points/walker.glsl"
 #include "rule"
 #include "points/project.glsl"
 
-#define STRIDE (1 + MARKED)
-
-uniform uvec2 key;
-uniform ivec2 quota;  // the steps that count for all walkers, and the walkers that have one more
-
-void run_round(int index, Walker walker, out uvec4 words[8]) {
-    Stream random = open_stream(key, uint(index));
-    walker.steps = index < walkers ? quota.x + int(index < quota.y) : 0;
+// `given` is a row of the schedule: see `gpufractal/engines/points/schedule.py`.
+void run_round(uvec4 given[3], int index, Walker walker, out uvec4 words[8]) {
+    walkers = int(given[0].z), fresh = int(given[0].w), cues = ivec4(given[2]);
+    Stream random = open_stream(given[0].xy, uint(index));
+    walker.steps = index < walkers ? int(given[1].x) + int(index < int(given[1].y)) : 0;
     arrive(walker, index, random);
 #if UNROLLED
     // Written out, because a loop would keep the words in memory and not in registers.

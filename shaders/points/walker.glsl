@@ -12,12 +12,14 @@ struct Walker {
 const Walker BLANK = Walker(vec4(0), vec4(0), 0);
 const int ROW = 128;  // walkers in a row of a texture
 
-uniform int walkers;
-uniform int fresh;  // 1 in the first round, when a walker holds nothing yet
+// Of the round under way.
+int walkers;
+int fresh;   // 1 in a life's first round, when a walker holds nothing yet
+ivec4 cues;  // what the rule's own schedule has to tell it
 
 const vec4 NO_POINT = vec4(3e38, 3e38, 0.0, 0.0);
 
-// Numbers that change with each round. On llvmpipe a fragment shader reads an input in a
+// Numbers that all walkers share. On llvmpipe a fragment shader reads an input in a
 // fraction of the time that a uniform takes, so there RELAYED vectors of them come by way of the
 // vertex shader.
 #if RELAYED

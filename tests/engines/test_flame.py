@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.engines.points.flame.sums import ColorSums
 
 SIZE = (48, 36)
 CORNERS = [(0, 0), (1, 0), (0, 1), (1, 1)]
@@ -134,16 +133,6 @@ def test_tiles_of_a_wide_picture_meet():
     scene = flame(keys=keys, oversample=4, quality=1000, estimator_radius=1)
     columns = gf.render(scene.replace({"color.palette": "gray,gray", "system.brightness": 0.3}))
     assert np.ptp(columns.pixels.mean(axis=(0, 2))) < 5
-
-
-def test_sums_pass_32_bits():
-    sums = ColorSums(3, 0, 1)
-    words = np.tile(np.array([1, 0xFF0180FF], np.uint32), 2**20)
-    for _ in range(17):
-        sums.add_words(words.view(np.int32))
-    sums.merge(2, np.array([0, 2**40, 0, 0, 0, 0], np.uint64))
-    expected = 17 * 2**20 * np.array([255, 128, 1, 255]) + [0, 0, 2**40, 0]
-    assert sums.window(slice(None), slice(None))[0, 1] == pytest.approx(expected / 255)
 
 
 def test_the_device_carries_its_overflow(device_info):

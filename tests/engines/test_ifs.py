@@ -116,14 +116,14 @@ def test_strata_zoom_past_double_precision():
 
 def test_a_driver_that_fails_its_trial_is_passed_over(monkeypatch):
     scene = ifs("fern", "random", tuning="cpu")
-    monkeypatch.setattr(DRIVERS["readback"], "run", lambda self, round: None)
+    monkeypatch.setattr(DRIVERS["readback"], "_begin", lambda self, walk: lambda rounds: None)
     with gf.Renderer() as renderer:
         assert "readback" not in renderer.info()["point_drivers"]
         assert_same_within_noise(renderer.compute(scene, ["counts"])["counts"], reference("fern"))
         with pytest.raises(gf.DeviceError, match="readback driver counts wrongly"):
             renderer.compute(scene.replace({"engine.driver": "readback"}))
     for driver in DRIVERS.values():
-        monkeypatch.setattr(driver, "run", lambda self, round: None)
+        monkeypatch.setattr(driver, "_begin", lambda self, walk: lambda rounds: None)
     with gf.Renderer() as renderer, pytest.raises(gf.DeviceError, match="in every way"):
         renderer.compute(scene)
 

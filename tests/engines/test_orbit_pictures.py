@@ -8,7 +8,6 @@ from numpy.testing import assert_array_equal
 
 import gpufractal as gf
 from gpufractal.engines.points import dots, engine
-from gpufractal.engines.points.histogram import TOP_MARK, Histogram
 from tests import oracles
 from tests.catalog.orbits import PARALLEL, window
 from tests.engines.orbit_scenes import GRAY, blueness, orbits, places_of
@@ -137,31 +136,6 @@ def test_sparse_and_crowded_clouds_are_spread_alike(monkeypatch):
     crowded = dots.spread(planes, slice(5, 20), 2.3)
     monkeypatch.setattr(dots, "_CROWDED_SHARE", 1)
     assert_array_equal(dots.spread(planes, slice(5, 20), 2.3), crowded)
-
-
-@pytest.mark.parametrize(
-    ("points", "copies", "marked"),
-    [(10**10, 1, False), (10**10, 1, True), (10**8, 1, True), (10**6, 10**4, False)],
-)
-def test_one_pixel_can_take_every_point(points, copies, marked):
-    histogram, total = Histogram(2, 0, 1, marked), points * copies
-    full = [total, *[total * TOP_MARK] * 2 * marked]
-    for channel, value in enumerate(full):
-        histogram.merge(channel, np.array([value - value // total, 0], np.uint64))
-    histogram.add(np.array([0]), np.array([0xFFFF]) if marked else None)
-    assert histogram.planes()[:, 0, 0].tolist() == full
-
-
-def test_counters_widen_only_when_a_pixel_needs_it():
-    histogram, points = Histogram(64, 0, 1, marked=True), 2**20
-    marks = np.full(points, 0xFFFF)
-    for _ in range(17):  # more than 2^32 in all
-        histogram.add(np.arange(points) % 64, marks)
-    assert histogram.sums.dtype == np.uint32
-    for _ in range(17):
-        histogram.add(np.zeros(points, int), marks)
-    count = 17 * (points + points // 64)
-    assert histogram.planes()[:, 0, 0].tolist() == [count, count * TOP_MARK, count * TOP_MARK]
 
 
 @sources

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import gpufractal as gf
-from gpufractal.engines.points import dots, drivers, engine
+from gpufractal.engines.points import dots, engine, strata
 
 TETRAHEDRON = {
     "kind": "ifs",
@@ -17,10 +17,8 @@ TETRAHEDRON = {
 @pytest.mark.parametrize("source", ["fern", "penrose", {"system": TETRAHEDRON}], ids=str)
 def test_pruning_saves_work_and_changes_no_point(monkeypatch, source):
     scene = gf.load(source, {"image.size": (500, 500), "image.points": 3e6})
-    quotas, make = [], drivers.Round
-    monkeypatch.setattr(
-        "gpufractal.engines.points.strata.Round", lambda *a: (quotas.append(a[1]), make(*a))[1]
-    )
+    quotas, make = [], strata.rounds_of
+    monkeypatch.setattr(strata, "rounds_of", lambda *a: (quotas.append(a[1].sum()), make(*a))[1])
     whole, work = gf.compute(scene, ["counts"])["counts"], sum(quotas)
     quotas.clear()
     assert_array_equal(gf.compute(scene.replace({"engine.memory": 1}), ["counts"])["counts"], whole)

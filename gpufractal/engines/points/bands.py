@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from gpufractal.engines.points.histogram import Histogram
 from gpufractal.engines.points.projection import Projection
+from gpufractal.engines.points.sums import Band
 from gpufractal.engines.task import Array
 
 # For the greediest driver, so that the bands follow from the scene alone: the host's sums, the
@@ -30,7 +30,7 @@ def cut_bands(size: tuple[int, int], pixels: int, margin: int) -> list[tuple[int
     return [(height * index // count, height * (index + 1) // count) for index in range(count)]
 
 
-def reaching(packed: Array, points: Array, projection: Projection, band: Histogram) -> Array:
+def reaching(packed: Array, points: Array, projection: Projection, band: Band) -> Array:
     """Tell which of the packed pieces may put one of `points` in the band."""
     if band.rows == projection.frame.size[1]:
         return np.ones(len(packed), bool)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from contextlib import closing
-
 import moderngl
 import numpy as np
 
-from gpufractal.engines.points.drivers import DRIVERS, Driver, Round, steps_in_round
-from gpufractal.engines.points.histogram import Histogram
+from gpufractal.engines.points.accumulator import Accumulator
+from gpufractal.engines.points.drivers import DRIVERS
+from gpufractal.engines.points.schedule import Schedule, rounds_of, steps_in_round
+from gpufractal.engines.points.sums import Band
+from gpufractal.engines.task import Task
 from gpufractal.errors import DeviceError
 from gpufractal.gpu.device import Device
 from gpufractal.scene.settings import Engine
@@ -37,18 +38,23 @@ def choose_driver(device: Device, settings: Engine) -> str:
     return settings.driver
 
 
-def _passes_trial(device: Device, kind: type[Driver]) -> bool:
+def accumulator_for(task: Task, band: Band) -> Accumulator:
+    return DRIVERS[choose_driver(task.device, task.scene.engine)](task.device, band)
+
+
+def _passes_trial(device: Device, kind: type[Accumulator]) -> bool:
     walkers, steps = 9, steps_in_round(_TRIAL, marked=False)
     width = 2 * steps - 2  # the last points fall outside
-    histogram = Histogram(width, 0, 3, marked=False)
+    rounds = rounds_of(walkers, np.full(2, walkers * steps), fresh=(1, 0))
     try:
-        with closing(kind(device, _TRIAL, {}, histogram, walkers)) as driver:
-            for fresh in (1, 0):
-                driver.run(Round(walkers, walkers * steps, {"fresh": fresh, "key": (0, 0)}))
-            driver.collect()
+        accumulator = kind(device, Band(width, 0, 3))
+        play = accumulator.player(_TRIAL, Schedule(walkers, 2, lambda a, b: rounds[a:b]), {})
+        play(0, 1)
+        play(1, 2)
+        counts = accumulator.read()[..., 0]
         device.tidy()
     except (DeviceError, moderngl.Error):
         return False
     expected = np.full((3, width), walkers // 3)
     expected[:, 0] = 0
-    return np.array_equal(histogram.planes()[0], expected)
+    return np.array_equal(counts, expected)

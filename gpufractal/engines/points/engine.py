@@ -9,7 +9,9 @@ from functools import partial
 
 import numpy as np
 
+from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.bands import cut_bands, pixels_in
+from gpufractal.engines.points.choice import accumulator_for
 from gpufractal.engines.points.dots import (
     automatic_dot,
     crowding_of,
@@ -17,11 +19,12 @@ from gpufractal.engines.points.dots import (
     reach_of,
     softening_dot,
 )
-from gpufractal.engines.points.histogram import Histogram
+from gpufractal.engines.points.drivers import Readback
 from gpufractal.engines.points.preimages import plot_preimages
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.strata import stratified
-from gpufractal.engines.points.swarm import Tally, swarm, sweep
+from gpufractal.engines.points.sums import Band
+from gpufractal.engines.points.swarm import swarm, sweep
 from gpufractal.engines.points.tone import (
     default_colors,
     density_levels,
@@ -96,10 +99,10 @@ class PointEngine:
         frame, points = task.scene.view.frame(task.scene.image.size), settle_points(task)
         bands, parts = _bands(task.scene, marked=False), []
         for index, (top, bottom) in enumerate(bands):
-            tally = Tally(Histogram(frame.size[0], top, bottom, marked=False))
+            tally = _accumulator(task, Band(frame.size[0], top, bottom - top))
             work = _count(task, frame, points, tally)
             yield from portion(work, index / len(bands), (index + 1) / len(bands))
-            parts.append(tally.histogram.planes()[0])
+            parts.append(np.moveaxis(tally.read(), 2, 0)[0])
         counts = parts[0] if len(parts) == 1 else np.concatenate(parts)
         total = int(counts.sum(dtype=np.uint64))
         _judge(task, total)
@@ -123,11 +126,13 @@ class PointEngine:
         for top, bottom in task.wanted(bands):
             index = bands.index((top, bottom))
             first = max(0, top - margin)
-            tally = Tally(Histogram(width, first, min(height, bottom + margin), marked))
+            tally = _accumulator(
+                task, Band(width, first, min(height, bottom + margin) - first, 1 + 2 * marked)
+            )
             for share in _count_or_recall(task, frame, points, tally):
                 canvas.draft(first, partial(_draft, task, tally, max(share, 1e-9) * points))
                 yield (index + share * _COUNTING_SHARE) / len(bands)
-            planes, gain = tally.histogram.planes(), width * height / (points * tally.copies)
+            planes, gain = np.moveaxis(tally.read(), 2, 0), width * height / (points * tally.copies)
             total += int(planes[0, top - first : bottom - first].sum(dtype=np.uint64))
             task.settle(_exposure(task.recorded, planes[0], gain))
             for rows in row_groups(top - first, bottom - first, width):
@@ -157,9 +162,15 @@ def _bands(scene: Scene, marked: bool, margin: int = 0) -> list[tuple[int, int]]
     return cut_bands(scene.image.size, most, margin)
 
 
-def _count(task: Task, frame: Frame, points: int, tally: Tally) -> Work[None]:
+def _accumulator(task: Task, band: Band) -> Accumulator:
+    if isinstance(_system(task.scene).cloud("density"), Trail | Preimages):
+        return Readback(task.device, band)
+    return accumulator_for(task, band)
+
+
+def _count(task: Task, frame: Frame, points: int, tally: Accumulator) -> Work[None]:
     scene, system = task.scene, _system(task.scene)
-    by = scene.color.by if tally.histogram.marked else "density"
+    by = scene.color.by if tally.band.marked else "density"
     projection = Projection.of(frame, scene.view.camera() if system.in_space else None)
     if by in _MEASURED:
         projection = replace(
@@ -169,11 +180,12 @@ def _count(task: Task, frame: Frame, points: int, tally: Tally) -> Work[None]:
         yield from _SOURCES[type(cloud)](task, cloud, projection, points, tally)
 
 
-def _count_or_recall(task: Task, frame: Frame, points: int, tally: Tally) -> Work[None]:
-    histogram, memory = tally.histogram, task.memory
+def _count_or_recall(task: Task, frame: Frame, points: int, tally: Accumulator) -> Work[None]:
+    histogram, memory = tally.band, task.memory
     part = (histogram.top, histogram.rows, histogram.marked, task.scene.color.by)
     if memory and (known := memory.recall(task.subject, part)):
-        histogram.sums, tally.copies = known["sums"], int(known["copies"])
+        tally.read = lambda: known["sums"]  # type: ignore[method-assign]
+        tally.copies = int(known["copies"])
         for caution in known["cautions"].tolist():
             task.caution(caution)
         return
@@ -181,7 +193,7 @@ def _count_or_recall(task: Task, frame: Frame, points: int, tally: Tally) -> Wor
     yield from _count(task, frame, points, tally)
     if memory:
         facts = {"copies": np.array(tally.copies), "cautions": np.array(task.cautions[earlier:])}
-        memory.keep(task.subject, part, {"sums": histogram.sums, **facts})
+        memory.keep(task.subject, part, {"sums": tally.read(), **facts})
 
 
 def _settle_range(task: Task, sample: Array) -> None:
@@ -213,9 +225,9 @@ def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
     pilot = frame.coarse(min(_PILOT_PIXELS // 2, frame.size[0] * frame.size[1]))
     width, height = pilot.size
     sampled = min(points, 64 * width * height)
-    tally = Tally(Histogram(width, 0, height, marked=False))
+    tally = _accumulator(task, Band(width, 0, height))
     yield from _count(task, pilot, sampled, tally)
-    counts, gain = tally.histogram.planes()[0], width * height / (sampled * tally.copies)
+    counts, gain = np.moveaxis(tally.read(), 2, 0)[0], width * height / (sampled * tally.copies)
     scale, crowding = frame.size[0] / width, crowding_of(counts)
     if task.scene.color.dot == AUTO:
         dot = _exposure(task.recorded, counts, gain)["color.dot"]
@@ -227,13 +239,13 @@ def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
     task.settle(_exposure(task.recorded, counts, gain * crowding ** math.log2(max(finer, 1))))
 
 
-def _draft(task: Task, tally: Tally, points_so_far: float) -> Array:
-    planes, (width, height) = tally.current().planes(), task.scene.image.size
+def _draft(task: Task, tally: Accumulator, points_so_far: float) -> Array:
+    planes, (width, height) = np.moveaxis(tally.read(), 2, 0), task.scene.image.size
     gain = width * height / (points_so_far * tally.copies)
     scene = recording(task.recorded, _exposure(task.recorded, planes[0], gain)).resolved()
     groups = row_groups(0, planes.shape[1], width)
     return np.concatenate(
-        [toned(task.device, scene, planes, rows, gain, tally.histogram.top) for rows in groups]
+        [toned(task.device, scene, planes, rows, gain, tally.band.top) for rows in groups]
     )
 
 

@@ -1,4 +1,4 @@
-"""Whole-number sums of the points in each pixel of a band of rows."""
+"""Adding up points on the host, which beats a software renderer's atomics."""
 
 from __future__ import annotations
 
@@ -6,69 +6,69 @@ from functools import cache
 
 import numpy as np
 
+from gpufractal.engines.points.sums import LOW_BITS, Band
 from gpufractal.engines.task import Array
 
-TOP_MARK = 255
-_NARROW = 2**32 - 1
-_CACHED = 2**16  # indices that stay in the cache while NumPy checks and then uses them
+_CACHED = 2**16  # words that stay in the cache while NumPy checks and then uses them
 
 
 @cache
-def _ones(kind: str) -> Array:
+def _ones() -> Array:
     """`at` adds an array a fifth faster than one number."""
-    return np.ones(_CACHED, kind)
+    return np.ones(_CACHED, np.uint32)
 
 
 class Histogram:
-    """Flat arrays with one bin for each pixel, and a last one for the points that miss."""
+    """Laid out as `Sums` are, with a bin more for the points that miss.
 
-    colored = False  # whether a mark is a flame's four bytes
+    Few cells ever reach the high part, and memory that is never written costs nothing.
+    """
 
-    def __init__(self, width: int, top: int, bottom: int, marked: bool) -> None:
-        self.width, self.top, self.rows = width, top, bottom - top
-        self.bins, self.marked = width * self.rows, marked
-        self.sums: Array = np.zeros((3 if marked else 1, self.bins + 1), np.uint32)
-        self._room = _NARROW  # what any sum can surely still take
-
-    def _make_room(self, most: int) -> None:
-        """Widen the counters only when a sum really comes near their end."""
-        if most > self._room and self.sums.dtype == np.uint32:
-            self._room = _NARROW - int(self.sums[:, : self.bins].max())
-            if self._room < max(most, _NARROW // 2):  # with less, looking again would cost too much
-                self.sums = self.sums.astype(np.uint64)
-        self._room -= most
-
-    @property
-    def channels(self) -> int:
-        return len(self.sums)
+    def __init__(self, band: Band) -> None:
+        self._band = band
+        columns, rows = band.image_size
+        self._low: Array = np.zeros((columns * rows + 1, band.components), np.uint32)
+        self._high: Array | None = None
+        self._uncarried = 0  # the most that a sum has grown since it was last looked at
+        self._added = 0  # and the most in all
 
     def add_words(self, words: Array) -> None:
         """Count what `shaders/points/round.glsl` wrote."""
-        if self.marked:
-            self.add(words[::2], words[1::2])
-        else:
-            self.add(words)
+        band = self._band
+        add, step = (self._add_marked, _CACHED // 2) if band.marked else (self._add_plain, _CACHED)
+        for start in range(0, len(words), step):
+            if self._uncarried + step * band.largest_share >= 2**LOW_BITS:
+                self._carry()
+            grown = add(words[start : start + step]) * band.largest_share
+            self._uncarried, self._added = self._uncarried + grown, self._added + grown
 
-    def add(self, bins: Array, marks: Array | None = None) -> None:
-        """Count points. A mark is a tint plus 256 times a nearness, each from 0 to 255."""
-        self._make_room(len(bins) * (1 if marks is None else TOP_MARK))
-        kind = self.sums.dtype.type  # with any other type, `at` takes a far slower path
-        ones = _ones(self.sums.dtype.name)
-        for start in range(0, len(bins), _CACHED):
-            part = slice(start, start + _CACHED)
-            indices = bins[part].astype(np.intp)
-            np.add.at(self.sums[0], indices, ones[: len(indices)])
-            if marks is not None:
-                np.add.at(self.sums[1], indices, (marks[part] & TOP_MARK).astype(kind))
-                np.add.at(self.sums[2], indices, (marks[part] >> 8).astype(kind))
+    def _add_plain(self, bins: Array) -> int:
+        np.add.at(self._low.reshape(-1), bins.astype(np.intp), _ones()[: len(bins)])
+        return len(bins)
 
-    def merge(self, channel: int, sums: Array) -> None:
-        """Add sums that were made on the device."""
-        sums = sums.reshape(-1)[: self.bins]
-        self._make_room(int(sums.max()))
-        target = self.sums[channel, : self.bins]
-        np.add(target, sums, out=target, casting="unsafe")
+    def _add_marked(self, words: Array) -> int:
+        hits = words.view(np.uint64).take(np.flatnonzero(words[::2] != self._band.bins))
+        bins, marks = hits.view(np.uint32)[::2], hits.view(np.uint32)[1::2].copy()
+        # Two channels go in one addition.
+        pairs = marks.view(np.uint8).astype(np.uint32).view(np.uint64)
+        halves, indices = self._low.view(np.uint64).reshape(-1), 2 * bins.astype(np.intp)
+        np.add.at(halves, indices, pairs[::2])
+        np.add.at(halves[1:], indices, pairs[1::2])
+        return len(hits)
 
-    def planes(self) -> Array:
-        """Return channels x rows x columns: counts, and with marks the sums of those."""
-        return self.sums[:, : self.bins].reshape(-1, self.rows, self.width)
+    def _carry(self) -> None:
+        self._uncarried, self._low[self._band.bins] = 0, 0
+        if self._low.max() >> LOW_BITS:
+            if self._high is None:
+                self._high = np.zeros(self._low.shape, np.uint32)
+            full = np.flatnonzero(self._low >= 2**LOW_BITS)
+            self._high.reshape(-1)[full] += 1
+            self._low.reshape(-1)[full] -= 2**LOW_BITS
+
+    def parts(self) -> tuple[Array, Array | None]:
+        """Return the low and the high part of the sums, each shaped as its image."""
+        if self._uncarried and self._added >= 2**LOW_BITS:
+            self._carry()
+        shape = (*self._band.image_size[::-1], -1)
+        high = None if self._high is None else self._high[:-1].reshape(shape)
+        return self._low[:-1].reshape(shape), high

@@ -12,8 +12,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.projection import Projection
-from gpufractal.engines.points.swarm import Tally
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.systems.dynamics import GONE, Preimages, bounded
 
@@ -59,7 +59,7 @@ def _step(tree: Preimages, points: Array, branch: int) -> tuple[Array, Array]:
 
 
 def plot_preimages(
-    task: Task, tree: Preimages, projection: Projection, points: int, tally: Tally
+    task: Task, tree: Preimages, projection: Projection, points: int, into: Accumulator
 ) -> Work[None]:
     growth = _Growth(tree)
     size = yield from portion(_size_for(tree, growth, max(task.revealed(points), 1)), 0, 0)
@@ -73,7 +73,7 @@ def plot_preimages(
         task.caution("the points lie many pixels apart at this zoom; raise image.points")
 
     def plot(found: Array, branch: int) -> None:
-        projection.plot(found, np.full(len(found), (branch + 0.5) / tree.branches), tally.histogram)
+        projection.plot(found, np.full(len(found), (branch + 0.5) / tree.branches), into)
 
     yield from _traverse(tree, growth, size, 16 * max(points, _BATCH), points, plot)
 

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from gpufractal.engines.points.histogram import TOP_MARK, Histogram
+from gpufractal.engines.points.accumulator import Accumulator
+from gpufractal.engines.points.drivers import Readback
+from gpufractal.engines.points.sums import TOP_MARK
 from gpufractal.engines.task import Array, Task
 from gpufractal.scene.camera import Camera
 from gpufractal.scene.view import Frame
@@ -69,8 +71,10 @@ class Projection:
                 return seen[:2].T, np.ones(len(points))
             return (seen[:2] / np.where(seen[3] > 0, seen[3], np.nan)).T, seen[2]
 
-    def plot(self, points: Array, tints: Array, histogram: Histogram) -> None:
+    def plot(self, points: Array, tints: Array, into: Accumulator) -> None:
         """Count points that the host holds."""
+        assert isinstance(into, Readback)
+        histogram = into.band
         places, nearness = self.places(points)
         columns, rows = places[:, 0], places[:, 1] - histogram.top
         inside = (
@@ -78,11 +82,12 @@ class Projection:
         )
         bins = rows[inside].astype(np.intp) * histogram.width + columns[inside].astype(np.intp)
         if not histogram.marked:
-            histogram.add(bins)
+            into.histogram.add_words(bins)
             return
         low, high = self.tint_range
         tints = ((points[:, -1] if self.by_height else tints)[inside] - low) / (high - low)
         tint, near = (
             (np.clip(v, 0, 1) * TOP_MARK + 0.5).astype(np.int32) for v in (tints, nearness[inside])
         )
-        histogram.add(bins, tint | near << 8)
+        words = np.column_stack([bins, 1 | tint << 8 | near << 16]).astype(np.int32)
+        into.histogram.add_words(words.ravel())

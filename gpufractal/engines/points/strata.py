@@ -6,18 +6,17 @@ are spread evenly over it in turn, so the noise is far below that of independent
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
+from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.bands import reaching
 from gpufractal.engines.points.descent import pieces_in_view
-from gpufractal.engines.points.drivers import ROW, Round, steps_in_round
 from gpufractal.engines.points.pieces import Boxes, Pieces, Splitter, divided
 from gpufractal.engines.points.projection import Projection
-from gpufractal.engines.points.swarm import Tally
+from gpufractal.engines.points.schedule import ROW, Schedule, rounds_of, steps_in_round
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.systems import affine
 from gpufractal.systems.cloud import Rule
@@ -35,7 +34,7 @@ _SEARCH_SHARE = 0.05
 
 
 def stratified(
-    task: Task, graph: Graph, projection: Projection, points: int, tally: Tally
+    task: Task, graph: Graph, projection: Projection, points: int, into: Accumulator
 ) -> Work[None]:
     count = int(np.clip(points // _POINTS_IN_PIECE, _FEWEST_PIECES, _MOST_PIECES))
     pieces = yield from portion(_pieces(task, graph, projection, count), 0, _SEARCH_SHARE)
@@ -55,7 +54,7 @@ def stratified(
         if (reveal := task.scene.image.reveal) < 1:
             # Each piece rounds in its own fixed way, so that a point that has appeared stays.
             shown = (counts * reveal + np.random.default_rng(0).random(len(counts))).astype(int)
-        work = _epoch(task, graph, projection, pieces, counts, shown, random, tally)
+        work = _epoch(task, graph, projection, pieces, counts, shown, random, into)
         stretch = _SEARCH_SHARE + (1 - _SEARCH_SHARE) * np.array([done, done + size]) / points
         yield from portion(work, *stretch)
 
@@ -99,7 +98,7 @@ def _epoch(
     counts: Array,
     shown: Array,
     random: np.random.Generator,
-    tally: Tally,
+    into: Accumulator,
 ) -> Work[None]:
     """Lay out `counts` points in each piece, and draw the first `shown` of them."""
     space, windows = graph.dimensions == 3, _WINDOWS * graph.solid
@@ -111,7 +110,7 @@ def _epoch(
         shared=0 if graph.solid else 32 * graph.dimensions,
         defines={"TEXELS": 4 if space else 2 + extra, "WINDOWS": windows, "POOL_ROW": _POOL_ROW},
     )
-    steps, walkers = steps_in_round(rule, tally.histogram.marked), task.tuning.walkers
+    steps, walkers = steps_in_round(rule, into.band.marked), task.tuning.walkers
     # A float places a small piece best when the points are given from the middle of their set.
     middles = graph.sample.mean(axis=1)
     packed = _packed(pieces, _tints(pieces, graph, task.scene.color.by), shown, middles)
@@ -132,41 +131,42 @@ def _epoch(
         for start in range(0, len(members), walkers):
             group = members[start : start + walkers]
             key, unpruned_row = unpruned_row, unpruned_row - (-len(group) // ROW)
-            kept = np.flatnonzero(reaching(packed[group], pool[-1], projection, tally.histogram))
+            kept = np.flatnonzero(reaching(packed[group], pool[-1], projection, into.band))
             if not len(group := group[kept]):
                 continue
             blocks.append(np.pad(packed[group], ((0, -len(group) % ROW), (0, extra), (0, 0))))
             if windows:  # a piece reads the same window in every band
                 blocks[-1][: len(group), 2, 0], blocks[-1][: len(group), 2, 1] = key, kept
             # For each walker, the most points that it or any later one needs.
-            groups.append((row, np.maximum.accumulate(shown[group][::-1]), pool[-1], base))
+            groups.append((row, np.maximum.accumulate(shown[group][::-1]), base))
             row += len(blocks[-1]) // ROW
-
-    def rounds() -> Iterator[tuple[Round, float]]:
-        """Keep the groups in step, so that an unfinished picture is evenly exposed."""
-        turns = sorted(
-            (first / needs[-1], index, first)
-            for index, (_, needs, _, _) in enumerate(groups)
-            for first in range(0, needs[-1], steps)
-        )
-        for progress, index, first in turns:
-            first_row, needs, spread, base = groups[index]
-            active = len(needs) - int(needs.searchsorted(first, "right"))
-            uniforms: dict[str, object] = {"first_row": first_row, "first_point": first}
-            if windows:
-                uniforms["pool_start"] = base
-            else:
-                uniforms["shared_numbers"] = spread[first : first + 32]
-            yield Round(active, active * steps, uniforms), progress
 
     if not blocks:
         return
+    points = np.concatenate(pool)
     tables = {"pieces": np.concatenate(blocks).reshape(row, -1, 4)}
-    if windows:
-        rows = -(-sum(map(len, pool)) // _POOL_ROW)
-        tables["pool"] = np.resize(np.concatenate(pool), (rows, _POOL_ROW, 2))
-    rule = replace(rule, tables=tables)
-    yield from tally.run(task, rule, projection.uniforms, min(walkers, len(pieces)), rounds())
+    tables["pool"] = np.resize(points, (-(-len(points) // _POOL_ROW), _POOL_ROW, graph.dimensions))
+    rounds = _rounds(groups, steps)
+    schedule = Schedule(
+        min(walkers, len(pieces)),
+        len(rounds),
+        lambda first, end: rounds[first:end],
+        lambda round: points[round["cues"][1] + round["cues"][2] :][:32],
+    )
+    yield from into.run(task, replace(rule, tables=tables), schedule, projection.uniforms)
+
+
+def _rounds(groups: list[tuple[int, Array, int]], steps: int) -> Array:
+    """Keep the groups in step, so that an unfinished picture is evenly exposed."""
+    parts, shares = [], []
+    for first_row, needs, base in groups:
+        firsts = np.arange(0, needs[-1], steps)
+        active = len(needs) - needs.searchsorted(firsts, "right")
+        parts.append(rounds_of(active, active * steps))
+        cues = parts[-1]["cues"]
+        cues[:, 0], cues[:, 1], cues[:, 2] = first_row, firsts, base
+        shares.append(firsts / max(needs[-1], 1))
+    return np.concatenate(parts)[np.argsort(np.concatenate(shares), kind="stable")]
 
 
 def _packed(pieces: Pieces, tints: Array, counts: Array, middles: Array) -> Array:

@@ -8,7 +8,7 @@ from gpufractal.color.scale import Scale, levels_of
 from gpufractal.color.shading import NIGHT, Shading, palette_of
 from gpufractal.color.spaces import hex_color, linear_to_srgb
 from gpufractal.engines.points.dots import reach_of, spread, spread_with_extremes
-from gpufractal.engines.points.histogram import TOP_MARK
+from gpufractal.engines.points.sums import TOP_MARK
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device
 from gpufractal.scene.scene import Scene

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.serial import Serial, in_doubles
-from gpufractal.engines.points.swarm import Tally
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.systems.dynamics import Trail, bounded
 from gpufractal.systems.iterated import settling_cautions
@@ -73,7 +73,7 @@ def survey(task: Task, trail: Trail, points: int) -> Work[Array]:
 
 
 def plot_trail(
-    task: Task, trail: Trail, projection: Projection, points: int, tally: Tally
+    task: Task, trail: Trail, projection: Projection, points: int, into: Accumulator
 ) -> Work[None]:
     by, length = task.scene.color.by, -(-points // len(trail.starts))
     late: dict[int, Array] = {}  # the corners of a box around each orbit, its first tenth apart
@@ -89,13 +89,13 @@ def plot_trail(
         elif by == "speed":
             tints = np.linalg.norm(np.diff(orbit, axis=0), axis=1) / trail.time_step
         if trail.joined:
-            yield from _plot_lines(orbit, tints, trail.curved, projection, tally)
+            yield from _plot_lines(orbit, tints, trail.curved, projection, into)
         else:
-            projection.plot(orbit[1:], tints, tally.histogram)
+            projection.plot(orbit[1:], tints, into)
             yield None
 
     if trail.joined:
-        tally.copies = yield from portion(_parts_in_step(task, trail, projection, points), 0, 0)
+        into.copies = yield from portion(_parts_in_step(task, trail, projection, points), 0, 0)
     yield from follow(task, trail, max(task.revealed(points), 1), visit)
     for caution in (
         settling_cautions(list(late.values()))
@@ -131,24 +131,22 @@ def _steps_near(orbit: Array, projection: Projection, top: int, bottom: int) -> 
 
 
 def _plot_lines(
-    orbit: Array, tints: Array, curved: bool, projection: Projection, tally: Tally
+    orbit: Array, tints: Array, curved: bool, projection: Projection, into: Accumulator
 ) -> Iterator[None]:
     """Cut every step into equally many points, so that the density stays one of time spent."""
-    histogram = tally.histogram
+    histogram = into.band
     steps, _ = _steps_near(orbit, projection, histogram.top, histogram.top + histogram.rows)
-    t = (np.arange(tally.copies) + 0.5) / tally.copies
+    t = (np.arange(into.copies) + 0.5) / into.copies
     chords = np.diff(orbit, axis=0)
     slopes = np.gradient(orbit, axis=0, edge_order=2) if curved and len(orbit) > 2 else None
     # Hermite's cubic, as the start, the chord, and how far each end's slope is from the chord.
     basis = np.column_stack([np.ones_like(t), t, t * (1 - t) ** 2, -t * t * (1 - t)])
-    batch = max(1, _PARTS_AT_ONCE // tally.copies)
+    batch = max(1, _PARTS_AT_ONCE // into.copies)
     for start in range(0, len(steps), batch):
         chosen = steps[start : start + batch]
         terms = [orbit[chosen], chords[chosen]]
         if slopes is not None:
             terms += [slopes[chosen] - chords[chosen], slopes[chosen + 1] - chords[chosen]]
         parts = np.tensordot(basis[:, : len(terms)], np.array(terms), 1)
-        projection.plot(
-            parts.reshape(-1, orbit.shape[1]), np.tile(tints[chosen], len(t)), histogram
-        )
+        projection.plot(parts.reshape(-1, orbit.shape[1]), np.tile(tints[chosen], len(t)), into)
         yield None

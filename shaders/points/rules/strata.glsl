@@ -3,29 +3,31 @@
 //
 // A piece takes TEXELS texels: the rows of its map, whose fourth column is the shift; in the
 // plane, the third column holds its number of points and its tint, and in space a last texel does.
-// The round's points are its shared numbers. On a solid set, the same points in every piece would
-// weave a regular texture, so there each piece reads one of WINDOWS stretches of a longer `pool`,
+// The points come from `pool`, or are relayed. On a solid set, the same points in every piece would
+// weave a regular texture, so there each piece reads one of WINDOWS stretches of a longer pool,
 // chosen by the keys in a third texel.
 
 #include "points/walker.glsl"
 
 uniform sampler2D pieces;
-uniform int first_row, first_point;
+uniform sampler2D pool;
+
+#define first_row cues.x
+#define first_point cues.y
+#define pool_start cues.z
 
 vec4 piece[TEXELS];
 float tint;
-
-#if WINDOWS
-uniform sampler2D pool;
-uniform int pool_start;
 int window;
 
-vec2 point_of(int step) {
+#if RELAYED
+#define COORDINATE(step, axis) SHARED((DIMENSIONS == 3 ? 3 : 2) * (step) + (axis))
+#define point_of(step) vec3(COORDINATE(step, 0), COORDINATE(step, 1), COORDINATE(step, DIMENSIONS == 3 ? 2 : 1))
+#else
+vec3 point_of(int step) {
     uint place = uint(window + step);
-    return texelFetch(pool, ivec2(place % uint(POOL_ROW), place / uint(POOL_ROW)), 0).xy;
+    return texelFetch(pool, ivec2(place % uint(POOL_ROW), place / uint(POOL_ROW)), 0).xyz;
 }
-#elif DIMENSIONS != 3
-#define point_of(step) vec2(SHARED(2 * (step)), SHARED(2 * (step) + 1))
 #endif
 
 void arrive(inout Walker walker, int index, inout Stream random) {
@@ -38,18 +40,19 @@ void arrive(inout Walker walker, int index, inout Stream random) {
 #endif
     walker.steps = min(walker.steps, int(facts.x) - first_point);
     tint = facts.y;
+    window = pool_start + first_point;
 #if WINDOWS
     Stream own = open_stream(uvec2(piece[2].x, 0), uint(piece[2].y));
-    window = pool_start + first_point + int(next_float(own) * float(WINDOWS));
+    window += int(next_float(own) * float(WINDOWS));
 #endif
 }
 
 vec4 move(inout Walker walker, int step, inout Stream random) {
 #if DIMENSIONS == 3
-    vec4 p = vec4(SHARED(3 * step), SHARED(3 * step + 1), SHARED(3 * step + 2), 1.0);
+    vec4 p = vec4(point_of(step), 1.0);
     return vec4(dot(piece[0], p), dot(piece[1], p), dot(piece[2], p), tint);
 #else
-    vec2 p = point_of(step);
+    vec2 p = point_of(step).xy;
     return vec4(dot(piece[0].xy, p) + piece[0].w, dot(piece[1].xy, p) + piece[1].w, 0.0, tint);
 #endif
 }

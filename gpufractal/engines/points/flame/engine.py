@@ -16,7 +16,7 @@ from gpufractal.engines.points.flame import orbits
 from gpufractal.engines.points.flame.develop import Developer
 from gpufractal.engines.points.flame.sums import ColorSums
 from gpufractal.engines.points.projection import Projection
-from gpufractal.engines.points.swarm import Tally, swarm
+from gpufractal.engines.points.swarm import swarm
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
 from gpufractal.engines.transitional import HostRows
 from gpufractal.scene.scene import Scene
@@ -58,8 +58,8 @@ class FlameEngine:
         frame, parts = task.scene.view.frame(task.scene.image.size), []
         bands = cut_bands(frame.size, _most_cells(task.scene), 0)
         for index, (top, bottom) in enumerate(bands):
-            sums = ColorSums(frame.size[0], top, bottom)
-            work = _count(task, frame, Tally(sums), sums)
+            sums = ColorSums(task, frame.size[0], top, bottom)
+            work = _count(task, frame, sums)
             yield from portion(work, index / len(bands), (index + 1) / len(bands))
             parts.append(sums.window(slice(None), slice(None)))
         colors, weights = np.split(np.concatenate(parts).astype(np.float64), [3], axis=2)
@@ -81,11 +81,10 @@ class FlameEngine:
         bands = cut_bands(size, _most_cells(scene), -(-developer.margin // oversample))
         for top, bottom in task.wanted(bands):
             index, part = bands.index((top, bottom)), developer.cell_rows(top, bottom)
-            sums = ColorSums(cells.size[0], *part)
+            sums = ColorSums(task, cells.size[0], *part)
             known = task.memory and task.memory.recall(_subject(scene), part)
-            tally = Tally(sums)
-            for share in () if known else _count(task, cells, tally, sums):
-                canvas.draft(top, partial(_draft, developer, tally, sums, top, bottom))
+            for share in () if known else _count(task, cells, sums):
+                canvas.draft(top, partial(_draft, developer, sums, top, bottom))
                 yield (index + share * _COUNTING_SHARE) / len(bands)
             if known:
                 sums.restore(known)
@@ -96,7 +95,7 @@ class FlameEngine:
                 canvas.finish(top, rows)
                 top += len(rows)
                 yield (index + _COUNTING_SHARE) / len(bands)
-            del tally, sums  # before the next band's are made
+            del sums  # before the next band's are made
         if not lit and task.rows is None and scene.image.reveal == 1:
             task.caution(EMPTY)
 
@@ -126,19 +125,21 @@ def flame_colors(scene: Scene) -> Array:
     return palette_bytes(color.palette, np.linspace(0, 1, _COLORS) * color.cycles + color.offset)
 
 
-def _count(task: Task, frame: Frame, tally: Tally, sums: ColorSums) -> Work[None]:
+def _count(task: Task, frame: Frame, sums: ColorSums) -> Work[None]:
     """Play the scene's points, and then as many more as make up for the void steps."""
     rule, points = flame_rule(_flame(task.scene), flame_colors(task.scene)), settle_points(task)
-    for share in swarm(task, rule, Projection.of(frame), points, tally):
+    for share in swarm(task, rule, Projection.of(frame), points, sums.accumulator):
         sums.steps = round(share * points)
         yield share
+    sums.update()
     if _FEW_VOID < (void := sums.void / max(task.revealed(points), 1)) < 1:
         more = max(round(points * void / (1 - min(void, 0.8))), 1)
-        for share in swarm(task, rule, Projection.of(frame), more, tally, series=1):
+        for share in swarm(task, rule, Projection.of(frame), more, sums.accumulator, series=1):
             sums.steps = points + round(share * more)
             yield 1
+        sums.update()
 
 
-def _draft(developer: Developer, tally: Tally, sums: ColorSums, top: int, bottom: int) -> Array:
-    tally.current()
+def _draft(developer: Developer, sums: ColorSums, top: int, bottom: int) -> Array:
+    sums.update()
     return np.concatenate(list(developer.rows(sums, top, bottom)))

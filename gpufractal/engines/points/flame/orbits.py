@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gpufractal.engines.points.swarm import round_key
+from gpufractal.engines.points.schedule import round_key
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.programs import Shader

@@ -1,8 +1,9 @@
-// The driver for software renderers: a round's words go to render targets, and the host counts.
+// One round for the drivers without compute shaders: its words go to render targets.
 
 #include "points/round.glsl"
 
 uniform usampler2D kept_a, kept_b;
+uniform uvec4 round_words[3];
 layout(location = 0) out uvec4 targets[8];
 
 void main() {
@@ -15,6 +16,6 @@ void main() {
     walker.b = uintBitsToFloat(texelFetch(kept_b, texel, 0));
 #endif
     uvec4 words[8];
-    run_round(texel.y * ROW + texel.x, walker, words);
+    run_round(round_words, texel.y * ROW + texel.x, walker, words);
     for (int i = 0; i < 8; i++) targets[i] = words[i];
 }
