@@ -18,6 +18,9 @@ _SCRATCH = re.compile(r"\.unfinished-([0-9a-f]{16})-(\d+)-(\d+)")
 
 
 class FrameFolder:
+    backlog = 3
+    """How many frames may wait to be saved."""
+
     def __init__(self, path: Path, animation: str, restart: bool) -> None:
         """Refuse a folder that cannot take this animation. Nothing in it is changed yet."""
         self._path, self._animation, self._restart = path, animation, restart
@@ -55,9 +58,6 @@ class FrameFolder:
 
     def hurry(self) -> None:
         """Saving a frame is all that there is to do."""
-
-    def catch_up(self) -> None:
-        """Nothing is owed for the frames of an earlier run."""
 
     def add(self, index: int, frame: Picture | bytes) -> None:
         assert self._scratch is not None

@@ -1,29 +1,28 @@
 """A GIF, WebP or video in the making, kept in a work folder beside it.
 
-A frame is saved there as a PNG until its segment is. A later run encodes those frames again from
-the segment's start, so that it makes the same bytes, and renders none of them twice.
+The folder holds the finished segments. A later run starts again at the first one that is missing,
+and so makes the same bytes.
 """
 
-import io
 import re
 import zlib
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
-
 from gpufractal.animation.lock import locked
-from gpufractal.animation.stamp import frame_name, is_intact, stamped_png
 from gpufractal.errors import InputError
 from gpufractal.formats.atomic import atomic_write, check_destination, explained, remove_temporaries
 from gpufractal.formats.movies import MovieFormat
 from gpufractal.formats.paths import shown
-from gpufractal.formats.reel import Encoder, Pixels, Reel
+from gpufractal.formats.reel import Encoder, Reel
 from gpufractal.rendering.results import Picture
 from gpufractal.scene.scene import Scene
 
 _OWNER = "gpufractal-animation"
-"""The file that holds the animation's fingerprint, and the lock."""
+"""The file that holds the lock, and a label: the layout, the fingerprint and the codec."""
+_LAYOUT = "segments"
+_LABEL_BYTES = 256
+# Earlier releases left frames too. Those count as work, and --restart removes them.
 _PIECE = re.compile(r"(segment|state)-(\d+)-[0-9a-f]{8}|frame-\d+\.png")
 
 
@@ -35,10 +34,11 @@ class Journal:
     ) -> None:
         """Claim the work folder, or refuse it. Earlier work is not changed yet."""
         self._path, self._format, self._scene = path, format, scene
-        self._animation, self._restart = animation, restart
+        self._label = [_LAYOUT, animation, *([format.codec.name] if format.codec else [])]
+        self._restart = restart
+        self.backlog = format.encoder_type.backlog
         self._segments: list[Path] = []
         self._state: Path | None = None
-        self._waiting: set[int] = set()
         self._next = 0
         self._hurried = False
         check_destination(path)
@@ -56,34 +56,33 @@ class Journal:
         with explained(self._folder):
             if not self._restart:
                 self._recover()
-            self._remove_all_but({*self._segments, *map(self._frame, self._waiting), self._state})
-            if self._owner.read(64) != self._animation.encode():
+            self._remove_all_but({*self._segments, self._state})
+            if self._read_label() != self._label:
                 self._owner.seek(0)
                 self._owner.truncate()
-                self._owner.write(self._animation.encode())
-        return [index for index in range(self._next, count) if index not in self._waiting]
-
-    def catch_up(self) -> None:
-        """Encode the saved frames whose turn it is."""
-        from PIL import Image
-
-        while self._next in self._waiting and not self._hurried:
-            with explained(self._folder):
-                data = self._frame(self._next).read_bytes()
-            self._encode(np.asarray(Image.open(io.BytesIO(data))))
+                self._owner.write(" ".join(self._label).encode())
+        return list(range(self._next, count))
 
     def add(self, index: int, frame: Picture | bytes) -> None:
-        data = frame if isinstance(frame, bytes) else stamped_png(frame, index, self._animation)
-        # A power cut can only damage it, and then its checksums have it rendered again.
-        with atomic_write(self._frame(index), durable=False) as stream:
-            stream.write(data)
-        self._waiting.add(index)
-        if index == self._next and isinstance(frame, Picture) and not self._hurried:
-            self._encode(frame.pixels)
-        self.catch_up()
+        """Encode the next frame, and save the segment if it ends one."""
+        if self._hurried:
+            return
+        assert index == self._next and isinstance(frame, Picture)
+        encoder = self._encoder
+        encoder.add(index, frame.pixels)
+        self._next += 1
+        if self._next % encoder.segment_frames and self._next < encoder.reel.count:
+            return
+        number = len(self._segments)
+        self._segments.append(self._save("segment", number, encoder.cut()))
+        if state := encoder.state():
+            spent, self._state = self._state, self._save("state", number, state)
+            if spent is not None:
+                with explained(self._folder):
+                    spent.unlink(missing_ok=True)
 
     def hurry(self) -> None:
-        """From now on only save the frames. The next run encodes them."""
+        """From now on drop the frames. The next run renders them again."""
         self._hurried = True
 
     def finish(self) -> None:
@@ -113,14 +112,24 @@ class Journal:
                 "make it; move it away, or save under another name"
             )
         self._owner = locked(owner, f"another run is writing {shown(self._path)}")
-        same = self._owner.read(64) == self._animation.encode()
+        found = self._read_label()
+        if found == self._label or self._restart or not self._pieces():
+            return
+        self._owner.close()
+        if found[:1] != [_LAYOUT]:
+            whose, remedy = "of another release of gpufractal", "finish it with that release"
+        elif found[:-1] == self._label[:-1] and self._format.codec:
+            whose, remedy = f"encoded with {shown(found[-1])}", "give that as --codec"
+        else:
+            whose, remedy = "on a different animation", "save under another name"
+        raise InputError(
+            f"{shown(self._folder)} holds work {whose}; "
+            f"{remedy}, or add --restart to discard that work"
+        )
+
+    def _read_label(self) -> list[str]:
         self._owner.seek(0)
-        if self._pieces() and not (same or self._restart):
-            self._owner.close()
-            raise InputError(
-                f"{shown(self._folder)} holds work on a different animation; "
-                "save under another name, or add --restart to discard that work"
-            )
+        return self._owner.read(_LABEL_BYTES).decode(errors="replace").split()
 
     def _recover(self) -> None:
         found: dict[str, dict[int, Path]] = {"segment": {}, "state": {}}
@@ -138,34 +147,12 @@ class Journal:
         count = self._encoder.reel.count
         self._segments = [segments[number] for number in range(done)]
         self._next = min(done * self._encoder.segment_frames, count)
-        rest_of_film = range(self._next, count)
-        self._waiting = {n for n in rest_of_film if is_intact(self._frame(n), n, self._animation)}
-
-    def _encode(self, pixels: Pixels) -> None:
-        encoder = self._encoder
-        encoder.add(self._next, pixels)
-        self._waiting.remove(self._next)
-        self._next += 1
-        if self._next % encoder.segment_frames and self._next < encoder.reel.count:
-            return
-        number = len(self._segments)
-        spent = [self._frame(n) for n in range(number * encoder.segment_frames, self._next)]
-        self._segments.append(self._save("segment", number, encoder.cut()))
-        if state := encoder.state():
-            spent += [self._state] if self._state else []
-            self._state = self._save("state", number, state)
-        with explained(self._folder):
-            for path in spent:
-                path.unlink(missing_ok=True)
 
     def _save(self, kind: str, number: int, data: bytes) -> Path:
         path = self._folder / f"{kind}-{number:05}-{_checksum(data)}"
         with atomic_write(path) as stream:
             stream.write(data)
         return path
-
-    def _frame(self, index: int) -> Path:
-        return self._folder / frame_name(index, self._encoder.reel.count)
 
     def _pieces(self) -> list[Path]:
         return [path for path in self._folder.iterdir() if _PIECE.fullmatch(path.name)]

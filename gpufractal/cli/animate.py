@@ -24,6 +24,11 @@ if TYPE_CHECKING:
     shell_complete=completion.files,
     help="A .gif, .webp, .mp4 or .webm file, or FOLDER/ for numbered PNGs.",
 )
+@click.option(
+    "--codec",
+    metavar="NAME",
+    help="A video's encoder, such as libx265 or h264_nvenc. A wrong name lists the usable ones.",
+)
 @takes_animation
 @click.option(
     "--frame-range",
@@ -35,6 +40,7 @@ if TYPE_CHECKING:
 def animate(
     scene: Scene,
     output: str,
+    codec: str | None,
     frame_range: str | None,
     restart: bool,
     workers: int | None,
@@ -44,4 +50,6 @@ def animate(
     """Make an animation. If it is interrupted, the same command continues it."""
     from gpufractal.animation.saving import save_animation
 
-    save_animation(scene, output, frame_range, restart, workers, scheduler, device, progress_bar)
+    save_animation(
+        scene, output, frame_range, restart, workers, scheduler, device, codec, progress_bar
+    )

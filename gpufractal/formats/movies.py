@@ -1,6 +1,6 @@
 """The moving formats behind one front: choosing one, and checking what it can hold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gpufractal.errors import InputError
@@ -8,8 +8,9 @@ from gpufractal.formats.animated_webp import WebpEncoder
 from gpufractal.formats.bands import Size
 from gpufractal.formats.gif import GifEncoder
 from gpufractal.formats.paths import shown
-from gpufractal.formats.reel import Encoder
+from gpufractal.formats.reel import Encoder, Reel
 from gpufractal.formats.video import Mp4Encoder, VideoEncoder, WebmEncoder
+from gpufractal.formats.video_codecs import Codec
 
 _MAX_PIXELS = 8192 * 4352
 
@@ -17,11 +18,13 @@ _MAX_PIXELS = 8192 * 4352
 @dataclass(frozen=True)
 class MovieFormat:
     title: str
-    encoder: type[Encoder]
+    encoder_type: type[Encoder]
     has_alpha: bool
     max_side: int
     min_fps: float
     max_fps: float
+    codec: Codec | None = None
+    """A video's, once `with_codec` has chosen it."""
 
     def check(self, size: Size, channels: int, bits: int, fps: float) -> list[str]:
         """Refuse an animation that cannot be saved so; return warnings about one that can."""
@@ -37,16 +40,26 @@ class MovieFormat:
         if not self.min_fps <= fps <= self.max_fps:
             remedy = f"keep animation.fps from {self.min_fps:g} to {self.max_fps:g}"
             raise self._refusal(f"{fps:g} frames a second", remedy)
-        if not issubclass(self.encoder, VideoEncoder):
-            return []
-        self.encoder.check_installed()
-        if not (width % 2 or height % 2):
+        if not (issubclass(self.encoder_type, VideoEncoder) and (width % 2 or height % 2)):
             return []
         return [
             f"{self.title} needs even sides, so {width}x{height} becomes "
             f"{width + width % 2}x{height + height % 2} by repeating the last column or row; "
             "give an even image.size to avoid that"
         ]
+
+    def with_codec(self, name: str | None, size: Size, fps: float) -> "MovieFormat":
+        """Choose the codec of that name, or the usual one, and refuse one that does not work."""
+        if issubclass(self.encoder_type, VideoEncoder):
+            return replace(self, codec=self.encoder_type.checked_codec(name, size, fps))
+        refuse_codec(name, self.title)
+        return self
+
+    def encoder(self, reel: Reel) -> Encoder:
+        if issubclass(self.encoder_type, VideoEncoder):
+            assert self.codec is not None
+            return self.encoder_type(reel, self.codec)
+        return self.encoder_type(reel)
 
     def _refusal(self, problem: str, remedy: str) -> InputError:
         return InputError(
@@ -61,6 +74,11 @@ _FORMATS = {
     ".mp4": MovieFormat("MP4", Mp4Encoder, False, 16_384, 0.01, 1000),
     ".webm": MovieFormat("WebM", WebmEncoder, False, 16_384, 0.01, 1000),
 }
+
+
+def refuse_codec(name: str | None, output: str) -> None:
+    if name is not None:
+        raise InputError(f"{output} has no choice of codec; leave it out, or save as .mp4 or .webm")
 
 
 def movie_format(path: Path) -> MovieFormat:

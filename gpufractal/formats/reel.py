@@ -33,6 +33,8 @@ class Encoder(ABC):
     """Takes frames in order, and is cut at every multiple of `segment_frames` and at the end."""
 
     segment_frames: ClassVar[int] = 16
+    backlog: ClassVar[int] = 3
+    """How many frames should be able to wait, so that rendering goes on through a cut."""
 
     def __init__(self, reel: Reel) -> None:
         self.reel = reel

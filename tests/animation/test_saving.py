@@ -2,9 +2,8 @@
 
 import errno
 import os
-import threading
-import tracemalloc
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import av
@@ -14,68 +13,12 @@ from PIL import Image, ImageSequence
 
 import gpufractal as gf
 from gpufractal.animation import saving
+from gpufractal.animation.stamp import fingerprint
 from gpufractal.errors import warn
-from gpufractal.formats.gif import GifEncoder
+from gpufractal.formats.video_codecs import CODECS
+from tests.animation.painted import Painted, contents, moving
 
 ENDINGS = ["gif", "webp", "mp4", "webm"]
-
-
-def moving(frames=6, changes=()):
-    scene = gf.load("julia", {"image.size": "32x24", "image.samples": 1, "system.iterations": 30})
-    keyframes = [{"time": time, "view.rotation": 40 * time} for time in (0, 1)]
-    scene = gf.load({**scene.to_dict(), "keyframe": keyframes})
-    return scene.replace({"animation.frames": frames, **dict(changes)})
-
-
-def contents(path):
-    if path.is_file():
-        return path.read_bytes()
-    return {item.name: contents(item) for item in path.iterdir()}
-
-
-class Painted:
-    """Stands in for a planned film, so that long ones take no time."""
-
-    def __init__(self):
-        self.rendered, self.stop_at, self.on_frame = [], None, lambda index: None
-        self.order = list
-
-    def plan(self, scene, renderer, progress):
-        self.scene, self.count, self.fps = scene, scene.animation.frames, scene.animation.fps
-        return self
-
-    def batches(self, indices):
-        return [[index] for index in self.order(indices)]
-
-    def pictures(self, renderer, indices):
-        (index,) = indices
-        self.on_frame(index)
-        if index == self.stop_at:
-            self.stop_at = None
-            raise KeyboardInterrupt
-        self.rendered.append(index)
-        width, height = self.scene.image.size
-        pixels = np.random.default_rng(index).integers(0, 256, (height, width, 3), np.uint8)
-        pixels[:8] = np.random.default_rng(0).integers(0, 256, (8, width, 3), np.uint8)
-        yield gf.Picture(pixels, self.scene)
-
-    def interrupt(self, scene, path, index):
-        self.stop_at = index
-        with pytest.raises(KeyboardInterrupt):
-            gf.animate(scene, path)
-        self.rendered.clear()
-
-
-@pytest.fixture
-def film(monkeypatch):
-    painted = Painted()
-    monkeypatch.setattr(saving, "plan", painted.plan)
-    return painted
-
-
-@pytest.fixture
-def no_planning(monkeypatch):
-    monkeypatch.setattr(saving, "plan", lambda *_: pytest.fail("refused too late"))
 
 
 @pytest.mark.parametrize("changes", [{}, {"image.bits": 16, "image.transparent": True}])
@@ -131,6 +74,14 @@ def test_a_file_holds_the_frames_and_the_animation(tmp_path, ending):
         ("frames", {}, {"frame_range": "3:1"}, "3 comes after 1"),
         ("frames", {}, {"frame_range": "3"}, "FIRST:LAST"),
         ("frames", {}, {"workers": 0}, "workers"),
+        ("a.mp4", {}, {"codec": "x264"}, "no codec 'x264'; .* can be libx264, libvpx-vp9"),
+        ("a.mp4", {}, {"codec": ""}, "no codec ''"),
+        ("a.mp4", {}, {"codec": ["h264"]}, "no codec"),
+        ("a.webm", {}, {"codec": "h264_nvenc"}, "not .webm; .* can be libvpx-vp9"),
+        ("a.mp4", {}, {"codec": "vp9_nvenc"}, "lacks the encoder vp9_nvenc; .* can be libx264"),
+        ("a.mp4", {}, {"codec": "hevc"}, "at least 65 pixels"),
+        ("a.gif", {}, {"codec": "h264"}, "GIF has no choice of codec"),
+        ("frames", {}, {"codec": "h264"}, "frames has no choice of codec"),
     ],
 )
 def test_refusals_come_before_planning(tmp_path, no_planning, name, changes, options, message):
@@ -139,23 +90,47 @@ def test_refusals_come_before_planning(tmp_path, no_planning, name, changes, opt
     assert contents(tmp_path) == {}
 
 
+def test_an_encoder_that_does_not_open_is_refused_and_not_offered(
+    tmp_path, no_planning, monkeypatch, capfd
+):
+    for name in ("libx264", "libx265"):
+        broken = replace(CODECS[name], options={"crf": "-5"}, hardware="a card")
+        monkeypatch.setitem(CODECS, name, broken)
+    with pytest.raises(gf.InputError, match=r"opened for 72x72 .*a card.* can be libvpx-vp9"):
+        gf.animate(moving(6, {"image.size": "72x72"}), tmp_path / "a.mp4", codec="libx265")
+    assert (contents(tmp_path), capfd.readouterr().err) == ({}, "")
+
+
 @pytest.mark.parametrize("name", ["frames", "a.gif"])
 def test_a_failure_before_the_first_frame_leaves_nothing(tmp_path, film, name):
     film.interrupt(moving(), tmp_path / name, 0)
     assert contents(tmp_path) == {}
 
 
-@pytest.mark.parametrize("name", ["frames", *(f"a.{ending}" for ending in ENDINGS)])
-def test_interrupted_work_continues_to_the_same_bytes(tmp_path, film, name):
-    scene, whole, broken = moving(70), tmp_path / f"whole-{name}", tmp_path / name
-    gf.animate(scene, whole)
+@pytest.mark.parametrize(
+    ("name", "codec", "kept"),
+    [
+        ("frames", None, 66),
+        ("a.gif", None, 64),
+        ("a.webp", None, 64),
+        ("a.mp4", None, 60),
+        ("a.mp4", "libx265", 60),
+        ("a.webm", None, 60),
+        ("a.webm", "libsvtav1", 60),
+    ],
+)
+def test_interrupted_work_continues_to_the_same_bytes(tmp_path, film, name, codec, kept):
+    scene = moving(70, {"image.size": "72x72"} if codec else {})
+    whole, broken = tmp_path / f"whole-{name}", tmp_path / name
+    gf.animate(scene, whole, codec=codec)
     for index in (5, 32, 60, 66):
-        film.interrupt(scene, broken, index)
+        film.interrupt(scene, broken, index, codec=codec)
         assert broken.exists() == (name == "frames")
+        assert not list(tmp_path.glob("*.unfinished/*.png"))
     shares = []
-    gf.animate(scene, broken, progress=shares.append)
-    assert film.rendered == [66, 67, 68, 69]
-    assert shares[0] == 66 / 70
+    gf.animate(scene, broken, codec=codec, progress=shares.append)
+    assert film.rendered == list(range(kept, 70))
+    assert shares == [done / 70 for done in range(kept, 71)]
     assert contents(broken) == contents(whole)
     assert set(tmp_path.iterdir()) == {whole, broken}
 
@@ -164,9 +139,8 @@ def test_interrupted_work_continues_to_the_same_bytes(tmp_path, film, name):
     ("name", "damaged", "again"),
     [
         ("frames", "frames/frame-00003.png", [3]),
-        ("a.gif", "a.gif.unfinished/frame-00033.png", [33]),
-        ("a.gif", "a.gif.unfinished/state-*", range(32)),
-        ("a.webp", "a.webp.unfinished/segment-00001-*", range(16, 32)),
+        ("a.gif", "a.gif.unfinished/state-*", range(35)),
+        ("a.webp", "a.webp.unfinished/segment-00001-*", range(16, 35)),
     ],
 )
 def test_damaged_work_is_done_again(tmp_path, film, name, damaged, again):
@@ -179,11 +153,30 @@ def test_damaged_work_is_done_again(tmp_path, film, name, damaged, again):
     assert contents(tmp_path / name) == contents(tmp_path / f"whole-{name}")
 
 
-def test_frames_may_come_in_any_order(tmp_path, film):
-    gf.animate(moving(20), tmp_path / "a.gif")
-    film.order = reversed
-    gf.animate(moving(20), tmp_path / "b.gif")
-    assert contents(tmp_path / "a.gif") == contents(tmp_path / "b.gif")
+def test_work_with_another_codec_is_refused_until_restarted(tmp_path, film):
+    scene, path = moving(62), tmp_path / "a.mp4"
+    film.interrupt(scene, path, 61, codec="vp9")
+    before = contents(tmp_path)
+    with pytest.raises(gf.InputError, match=r"encoded with 'libvpx-vp9'.*--restart"):
+        gf.animate(scene, path)
+    assert contents(tmp_path) == before
+    gf.animate(scene, path, restart=True)
+    assert film.rendered == list(range(62))
+
+
+@pytest.mark.parametrize("piece", ["frame-00000.png", "segment-00000-00000000"])
+def test_work_in_the_first_layout_is_refused_until_restarted(tmp_path, film, piece):
+    """Its label was the fingerprint alone, and it kept a PNG of each frame."""
+    scene, path, work = moving(), tmp_path / "a.mp4", tmp_path / "a.mp4.unfinished"
+    work.mkdir()
+    (work / "gpufractal-animation").write_text(fingerprint(scene))
+    (work / piece).touch()
+    before = contents(tmp_path)
+    with pytest.raises(gf.InputError, match=r"another release.*--restart"):
+        gf.animate(scene, path)
+    assert contents(tmp_path) == before
+    gf.animate(scene, path, restart=True)
+    assert (film.rendered, list(contents(tmp_path))) == (list(range(6)), ["a.mp4"])
 
 
 @pytest.mark.parametrize("name", ["frames", "a.webp"])
@@ -244,8 +237,8 @@ def test_a_restarted_range_leaves_the_other_frames(tmp_path, film):
     ("name", "refused", "left"),
     [
         ("frames", "frame-00004", range(4, 20)),
-        ("a.gif", "state-00000", range(16, 20)),
-        ("a.webp", "segment-00001", []),
+        ("a.gif", "state-00001", range(16, 20)),
+        ("a.webp", "segment-00001", range(16, 20)),
         ("a.mp4", "a.mp4", []),
     ],
 )
@@ -264,33 +257,6 @@ def test_a_full_disk_keeps_what_is_finished(tmp_path, film, monkeypatch, name, r
     gf.animate(moving(20), tmp_path / name)
     assert film.rendered == list(left)
     assert contents(tmp_path / name) == contents(tmp_path / f"whole-{name}")
-
-
-def test_encoding_overlaps_rendering(tmp_path, film, monkeypatch):
-    both, add = threading.Barrier(2, timeout=10), GifEncoder.add
-
-    def add_during_the_next(self, index, pixels):
-        if index == 0:
-            both.wait()
-        add(self, index, pixels)
-
-    film.on_frame = lambda index: index == 1 and both.wait()
-    monkeypatch.setattr(GifEncoder, "add", add_during_the_next)
-    gf.animate(moving(2), tmp_path / "a.gif")
-    assert not both.broken
-
-
-def test_memory_does_not_grow_with_the_length(tmp_path, film):
-    def peak(frames):
-        tracemalloc.start()
-        try:
-            gf.animate(moving(frames, {"image.size": "160x120"}), tmp_path / "a.webp")
-            return tracemalloc.get_traced_memory()[1]
-        finally:
-            tracemalloc.stop()
-
-    peak(1)
-    assert peak(96) < 1.5 * peak(32)
 
 
 def test_a_warning_from_many_frames_is_given_once(tmp_path, film):

@@ -4,6 +4,7 @@ import os
 import signal
 import time
 
+import av
 import distributed
 import pytest
 
@@ -26,19 +27,21 @@ def wait_for(folder, pattern):
 
 
 @pytest.mark.parametrize(
-    ("name", "frames", "sign"),
+    ("name", "frames", "sign", "more"),
     [
-        ("frames", 40, "frames/frame-00005.png"),
-        ("a.gif", 45, "a.gif.unfinished/segment-00000-*"),
-        ("a.mp4", 95, "a.mp4.unfinished/segment-00000-*"),
+        ("frames", 40, "frames/frame-00005.png", ""),
+        ("a.gif", 45, "a.gif.unfinished/segment-00000-*", ""),
+        ("a.mp4", 95, "a.mp4.unfinished/segment-00000-*", ""),
+        ("a.webm", 95, "a.webm.unfinished/segment-00000-*", "--workers 2"),
     ],
 )
-def test_the_same_command_continues_after_a_kill(cli, launch, tmp_path, name, frames, sign):
+def test_the_same_command_continues_after_a_kill(cli, launch, tmp_path, name, frames, sign, more):
     process = launch(f"{SPIN} --frames {frames} -o {name}")
     wait_for(tmp_path, sign)
     process.kill()
     assert process.wait() == -signal.SIGKILL
-    cli(f"{SPIN} --frames {frames} -o {name}")
+    process = launch(f"{SPIN} --frames {frames} -o {name} {more}")
+    assert (process.communicate()[1], process.returncode) == ("", 0)
     cli(f"{SPIN} --frames {frames} -o whole-{name}")
     assert contents(tmp_path / name) == contents(tmp_path / f"whole-{name}")
     assert len(contents(tmp_path)) == 2
@@ -62,11 +65,20 @@ def test_an_odd_size_is_mentioned_once(cli):
     assert cli(f"{SPIN} --frames 2 --size 33x24 -o a.mp4").err.count("34x24") == 1
 
 
-def test_local_workers_give_the_same_file(cli, launch, tmp_path):
-    process = launch(f"{SPIN} --frames 20 -o shared.gif --workers 2")
-    cli(f"{SPIN} --frames 20 -o alone.gif")
+def test_a_codec_is_used_or_refused(cli, tmp_path):
+    assert "can be libvpx-vp9" in cli(f"{SPIN} --codec libx264 -o a.webm", 2).err
+    assert contents(tmp_path) == {}
+    cli(f"{SPIN} --frames 2 --codec libvpx-vp9 -o a.mp4")
+    with av.open(tmp_path / "a.mp4") as video:
+        assert video.streams[0].codec_context.name == "vp9"
+
+
+@pytest.mark.parametrize("name", ["a.gif", "frames"])
+def test_local_workers_give_the_same_file(cli, launch, tmp_path, name):
+    process = launch(f"{SPIN} --frames 20 -o shared-{name} --workers 2")
+    cli(f"{SPIN} --frames 20 -o {name}")
     assert (process.communicate()[1], process.returncode) == ("", 0)
-    assert contents(tmp_path / "shared.gif") == contents(tmp_path / "alone.gif")
+    assert contents(tmp_path / f"shared-{name}") == contents(tmp_path / name)
 
 
 def test_a_killed_worker_changes_nothing(cli, tmp_path, pytestconfig, monkeypatch):

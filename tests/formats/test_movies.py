@@ -5,6 +5,7 @@ import errno
 import io
 import platform
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import av
@@ -12,23 +13,33 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
-from gpufractal.errors import InputError
+from gpufractal.errors import InputError, OutputError
 from gpufractal.formats import animated_webp
 from gpufractal.formats.movies import movie_format
 from gpufractal.formats.pictures import embedded_scene
 from gpufractal.formats.reel import Reel
+from gpufractal.formats.video_codecs import CODECS
 
 VIDEOS = ["mp4", "webm"]
+CHOICES = [
+    ("mp4", None, "h264"),
+    ("webm", None, "vp9"),
+    ("mp4", "hevc", "hevc"),
+    ("mp4", "libvpx-vp9", "vp9"),
+    ("mp4", "libsvtav1", "av1"),
+    ("webm", "av1", "av1"),
+]
 M_PERTURB = -6
 SCENE = "# Größe\n" + "key = 'value'\n" * 500
 
 
 @pytest.fixture
 def encode(tmp_path):
-    def call(ending, frames, fps=30, stream=None):
+    def call(ending, frames, fps=30, stream=None, codec=None):
         path = tmp_path / f"film.{ending}"
         height, width, channels = frames[0].shape
-        encoder = movie_format(path).encoder(Reel((width, height), channels, len(frames), fps))
+        format = movie_format(path).with_codec(codec, (width, height), fps)
+        encoder = format.encoder(Reel((width, height), channels, len(frames), fps))
         segments = []
         for index, frame in enumerate(frames):
             encoder.add(index, frame)
@@ -125,10 +136,12 @@ def test_webp_refuses_to_overflow_its_length(encode, monkeypatch):
         encode("webp", waves(2))
 
 
-@pytest.mark.parametrize("ending", VIDEOS)
-def test_video_is_converted_and_tagged_as_bt709(encode, ending):
+@pytest.mark.parametrize(("ending", "name", "standard"), CHOICES)
+def test_video_is_converted_and_tagged_as_bt709(encode, capfd, ending, name, standard):
     colors = np.array([(0, 200, 0), (255, 0, 0), (20, 40, 230), (255,) * 3, (0,) * 3], np.uint8)
-    path = encode(ending, [np.tile(color, (32, 32, 1)) for color in colors for _ in range(2)])
+    frames = [np.tile(color, (72, 72, 1)) for color in colors for _ in range(2)]
+    path = encode(ending, frames, codec=name)
+    assert capfd.readouterr().err == ""
     for (red, green, blue), frame in zip(colors / 255, by_ffmpeg(path)[::2], strict=True):
         luma = 0.2126 * red + 0.7152 * green + 0.0722 * blue
         chroma = np.array([(blue - luma) / 1.8556, (red - luma) / 1.5748])
@@ -136,16 +149,16 @@ def test_video_is_converted_and_tagged_as_bt709(encode, ending):
         assert planes == pytest.approx([16 + 219 * luma, *(128 + 224 * chroma)], abs=2)
     with av.open(path) as video:
         codec = video.streams[0].codec_context
-        assert codec.name == {"mp4": "h264", "webm": "vp9"}[ending]
+        assert codec.codec.canonical_name == standard
         tags = codec.colorspace, codec.color_primaries, codec.color_trc, codec.color_range
         assert tags == (1, 1, 1, 1)
 
 
-@pytest.mark.parametrize("ending", VIDEOS)
+@pytest.mark.parametrize(("ending", "codec"), [choice[:2] for choice in CHOICES])
 @pytest.mark.parametrize(("count", "fps"), [(1, 30), (61, 30000 / 1001), (125, 24)])
-def test_joined_segments_keep_order_and_time(encode, ending, count, fps):
-    frames = waves(count)
-    path = encode(ending, frames, fps)
+def test_joined_segments_keep_order_and_time(encode, ending, codec, count, fps):
+    frames = waves(count, 72, 72)
+    path = encode(ending, frames, fps, codec=codec)
     decoded = by_ffmpeg(path)
     assert [frame.time for frame in decoded] == pytest.approx(np.arange(count) / fps, abs=6e-4)
     for frame, original in zip(decoded, frames, strict=True):
@@ -153,6 +166,53 @@ def test_joined_segments_keep_order_and_time(encode, ending, count, fps):
     with av.open(path) as video:
         assert video.duration / 1e6 == pytest.approx(count / fps, abs=2e-3)
         assert count == 1 or float(video.streams[0].guessed_rate) == pytest.approx(fps, rel=1e-3)
+
+
+def test_hevc_has_the_tag_that_apple_requires(encode):
+    with av.open(encode("mp4", waves(2, 72, 72), codec="libx265")) as video:
+        assert video.streams[0].codec_context.codec_tag == "hvc1"
+
+
+def test_frames_and_rates_as_hardware_takes_them(encode, monkeypatch):
+    """x264 stands in: it too takes NV12, a bit rate, and no B-frames."""
+    stand_in = replace(CODECS["h264_videotoolbox"], name="libx264")
+    monkeypatch.setitem(CODECS, "libx264", replace(stand_in, options={"bf": "0"}))
+    frames = waves(30)
+    path = encode("mp4", frames)
+    assert decibels([frame.to_ndarray(format="rgb24") for frame in by_ffmpeg(path)], frames) > 30
+    assert b" bitrate=55 " in path.read_bytes()  # x264's note of 0.6 x 64 x 48 x 30, in kbit/s
+
+
+@pytest.mark.skipif(not hasattr(av.CodecContext, "supported_options"), reason="an older PyAV")
+def test_each_encoder_knows_the_options_that_it_is_given():
+    """FFmpeg ignores an unknown option, and hardware encoders cannot be tried."""
+    checked = []
+    for name, codec in CODECS.items():
+        try:
+            context = av.CodecContext.create(name, "w")
+        except ValueError:
+            continue
+        offered = context.supported_options
+        known = {option.name: option for option in (*offered.generic, *offered.private)}
+        for key, value in codec.options.items():
+            if value.isdecimal():
+                assert known[key].min <= int(value) <= known[key].max, (name, key)
+            elif choices := [choice.name for choice in known[key].choices]:
+                assert value in choices, (name, key)
+        assert codec.pixel_format in [format.name for format in context.codec.video_formats]
+        checked.append(name)
+    assert "libx264" in checked
+
+
+def test_segments_with_different_headers_are_not_joined(tmp_path):
+    format, reel = movie_format(Path("a.mp4")), Reel((64, 48), 3, 61, 30)
+    usual = CODECS["libx264"]
+    for number, codec in enumerate([usual, replace(usual, options={"profile": "baseline"})]):
+        encoder = replace(format, codec=codec).encoder(reel)
+        encoder.add(0, waves(1)[0])
+        (tmp_path / str(number)).write_bytes(encoder.cut())
+    with pytest.raises(OutputError, match=r"cannot be joined.*--restart"):
+        encoder.join(io.BytesIO(), sorted(tmp_path.iterdir()), SCENE)
 
 
 def test_an_mp4_has_its_index_first(encode):
@@ -184,12 +244,12 @@ def test_a_full_disk_comes_through_the_muxer_quietly(encode, ending, capfd):
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "av", None)
     with pytest.raises(InputError, match=r"gpufractal\[video\]"):
-        movie_format(Path("a.mp4")).check((8, 8), 3, 8, 30)
+        movie_format(Path("a.mp4")).with_codec(None, (8, 8), 30)
     assert movie_format(Path("a.GIF")).check((9, 9), 3, 8, 30) == []
 
 
-@pytest.mark.parametrize("ending", VIDEOS)
-def test_the_same_frames_give_the_same_video(encode, ending):
+@pytest.mark.parametrize(("ending", "codec"), [choice[:2] for choice in CHOICES])
+def test_the_same_frames_give_the_same_video(encode, ending, codec):
     frames = np.random.default_rng(0).integers(0, 256, (12, 150, 200, 3), np.uint8)
     frames[:, :50] = frames[0, :50]
     # glibc can fill new memory with a chosen byte, which shows up any use of it unwritten.
@@ -198,7 +258,7 @@ def test_the_same_frames_give_the_same_video(encode, ending):
     try:
         for filling in (37, 111, 185):
             mallopt(M_PERTURB, filling)
-            files.add(encode(ending, frames).read_bytes())
+            files.add(encode(ending, frames, codec=codec).read_bytes())
     finally:
         mallopt(M_PERTURB, 0)
     assert len(files) == 1
