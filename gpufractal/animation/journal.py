@@ -73,8 +73,10 @@ class Journal:
         self._next += 1
         if self._next % encoder.segment_frames and self._next < encoder.reel.count:
             return
-        number = len(self._segments)
-        self._segments.append(self._save("segment", number, encoder.cut()))
+        number, segment = len(self._segments), encoder.cut()
+        if self._owner.closed:  # After a second Ctrl-C, the folder may be another run's by now.
+            return
+        self._segments.append(self._save("segment", number, segment))
         if state := encoder.state():
             spent, self._state = self._state, self._save("state", number, state)
             if spent is not None:

@@ -9,6 +9,7 @@ import gpufractal as gf
 from gpufractal.animation import saving
 from gpufractal.animation.journal import Journal
 from gpufractal.formats.gif import GifEncoder
+from gpufractal.formats.movies import movie_format
 from gpufractal.formats.video import VideoEncoder
 from tests.animation.painted import contents, moving
 
@@ -76,6 +77,21 @@ def test_ctrl_c_does_not_wait_for_the_queued_frames(tmp_path, film, monkeypatch)
     assert added in ([], [0])
     assert contents(tmp_path) == {}
     assert not [each for each in threading.enumerate() if "encoder" in each.name]
+
+
+def test_a_segment_is_not_saved_once_the_folder_is_given_up(tmp_path, monkeypatch):
+    scene, path, cut = moving(1), tmp_path / "a.gif", GifEncoder.cut
+    journal = Journal(path, movie_format(path), scene, "first", False)
+    journal.begin(1, 30, range(1))
+
+    def cut_during_a_second_ctrl_c(self):
+        journal.close()
+        (tmp_path / "a.gif.unfinished").mkdir()  # as the next run does
+        return cut(self)
+
+    monkeypatch.setattr(GifEncoder, "cut", cut_during_a_second_ctrl_c)
+    journal.add(0, gf.render(scene))
+    assert contents(tmp_path) == {"a.gif.unfinished": {}}
 
 
 def test_a_failing_encoder_stops_the_rendering(tmp_path, film, monkeypatch):
