@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw
 from gpufractal.analysis.boxes import BoxCount, box_edges, occupied
 from gpufractal.formats.atomic import atomic_write
 from gpufractal.formats.paths import AnyPath
-from gpufractal.rendering.figures.lettering import stencils
+from gpufractal.rendering.figures.lettering import PADDING, letters, stencil, text_width
 
 _SIZE, _SHARPNESS = (1560, 820), 2  # drawn this many times too large, for smooth edges
 _LEFT, _TOP, _RIGHT, _BOTTOM = 100, 110, 770, 730
@@ -29,9 +29,12 @@ def save_plot(count: BoxCount, path: AnyPath) -> None:
 
 def _write(sheet: Image.Image, text: str, x: float, y: float, align: float, size: int = 17) -> None:
     """`align` is the share of the text that lies left of x."""
-    letters = Image.fromarray(stencils(text, size * _SHARPNESS, 1)[0])
-    corner = x * _SHARPNESS - align * letters.width, y * _SHARPNESS - letters.height / 2
-    sheet.paste(_INK, (round(corner[0]), round(corner[1])), letters)
+    size *= _SHARPNESS
+    left = x * _SHARPNESS - align * (text_width(text) + 2 * PADDING) * size
+    for character, offset in letters(text):
+        ink = Image.fromarray(stencil(character, size)[..., 0])
+        corner = round(left + offset * size), round(y * _SHARPNESS - ink.height / 2)
+        sheet.paste(_INK, corner, ink)
 
 
 def _ticks(low: float, high: float) -> list[int]:

@@ -150,3 +150,15 @@ def adding(gl: RawGL, sized_points: bool = False) -> Iterator[None]:
     finally:
         for switch in switches:
             gl.Disable(switch)
+
+
+@contextmanager
+def keeping_greatest(gl: RawGL) -> Iterator[None]:
+    """Let each channel of the target keep the greatest of what it holds and what is drawn."""
+    gl.BlendEquation(moderngl.MAX)
+    gl.Enable(_SWITCHES["blend"])
+    try:
+        yield
+    finally:
+        gl.Disable(_SWITCHES["blend"])
+        gl.BlendEquation(moderngl.FUNC_ADD)

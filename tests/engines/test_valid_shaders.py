@@ -38,6 +38,7 @@ SCENES = [
     ("julia-mosaic", {}),
     ("mandelbrot-relief", {}),
     ("dragon", {}),
+    ("dragon", {"figure.axes": True}),
     ("hilbert", {"engine.driver": "readback"}),
     ("golden-squares", {}),
 ]

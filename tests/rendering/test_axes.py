@@ -9,7 +9,8 @@ import gpufractal as gf
 from gpufractal.rendering.figures.axes import axis_marks
 from gpufractal.rendering.figures.lettering import fitted, text_width
 from gpufractal.rendering.figures.marks import Label, Line
-from gpufractal.rendering.figures.overlay import Overlay
+from gpufractal.rendering.figures.overlay import ink_of
+from tests.inking import inked
 
 SIZE = (400, 300)
 DEEP = ("-0.7436438870371587047521915061147740000001", "0.1318259042053119704931320563851390000001")
@@ -74,23 +75,25 @@ def test_a_tick_is_drawn_at_the_pixel_of_its_value(bits):
     assert np.array_equal(bare[:240, 60:], marked[:240, 60:])
 
 
+def marked_with(marks, background, pixels, step=1000):
+    size = pixels.shape[1::-1]
+    return inked(lambda device: ink_of(device, marks, size, background), pixels, step)
+
+
 def test_ink_is_blended_in_linear_light_and_has_a_halo():
-    pixels = np.zeros((20, 20, 4), np.uint8) + np.uint8([0, 0, 0, 255])
-    overlay = Overlay([Line((10, 0), (10, 20), 12)], on_dark=True)
-    overlay.draw(0, pixels)
+    black = np.zeros((20, 20, 4), np.uint8) + np.uint8([0, 0, 0, 255])
+    pixels = marked_with([Line((10, 0), (10, 20), 12)], "#000000", black)
     assert pixels[5, 9, 0] == pixels[5, 10, 0] > 150
     white = np.full((20, 20, 4), 255, np.uint8)
-    Overlay([Line((10.5, 0), (10.5, 20), 12)], on_dark=True).draw(0, white)
-    assert white[5, 10, 0] == 255 and white[5, 9, 0] < 80
+    pixels = marked_with([Line((10.5, 0), (10.5, 20), 12)], "#000000", white)
+    assert pixels[5, 10, 0] == 255 and pixels[5, 9, 0] < 80
 
 
-def test_bands_leave_no_seams():
-    overlay = Overlay(axis_marks(scene_with(rotation=20), False), on_dark=True)
-    whole, banded = np.full((2, 300, 400, 4), 200, np.uint8)
-    overlay.draw(0, whole)
-    for top in range(0, 300, 7):
-        overlay.draw(top, banded[top : top + 7])
-    assert (whole != 200).any() and np.array_equal(whole, banded)
+@pytest.mark.every_context
+def test_tiles_leave_no_seams():
+    marks, gray = axis_marks(scene_with(rotation=20), False), np.full((300, 400, 4), 200, np.uint8)
+    whole = marked_with(marks, "#000000", gray)
+    assert (whole != 200).any() and np.array_equal(whole, marked_with(marks, "#000000", gray, 37))
 
 
 def test_a_saved_figure_renders_again(tmp_path):
@@ -126,7 +129,7 @@ def test_ticks_in_space_are_seen_through_the_camera():
 def test_any_text_can_name_an_axis():
     scene = scene_with().replace({"figure.labels": ["θé漢\n{0}\0", "long" * 5000]})
     marks = axis_marks(scene, False)
-    Overlay(marks, on_dark=False).draw(0, np.zeros((300, 400, 4), np.uint8))
+    assert marked_with(marks, "#ffffff", np.zeros((300, 400, 4), np.uint8)).any()
     _, (across, up, *_) = parts(marks)
     assert across.text == "thetae? {0}?"
     assert "…" in up.text and up.box.lies_in(SIZE)

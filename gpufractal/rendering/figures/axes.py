@@ -8,7 +8,7 @@ from gpufractal.engines.framing import settle_view
 from gpufractal.engines.registry import engine_for
 from gpufractal.engines.task import Canvas, Task, Work
 from gpufractal.rendering.figures.marks import Mark
-from gpufractal.rendering.figures.overlay import OverlaidCanvas, Overlay, is_dark
+from gpufractal.rendering.figures.overlay import InkedCanvas, ink_of
 from gpufractal.rendering.figures.plane_axes import plane_axes
 from gpufractal.rendering.figures.space_axes import space_axes
 from gpufractal.scene.scene import Scene
@@ -22,8 +22,8 @@ def paint_picture(task: Task, canvas: Canvas) -> Work[None]:
     scene = task.scene
     if scene.figure.axes:
         marks = axis_marks(scene, engine.is_in_space(scene))
-        overlay = Overlay(marks, is_dark(scene.color.background))
-        canvas = OverlaidCanvas(task.device, canvas, overlay, scene.image.transparent)
+        ink = ink_of(task.device, marks, scene.image.size, scene.color.background)
+        canvas = InkedCanvas(canvas, ink)
     elif scene.figure.labels:
         task.caution("figure.labels has no effect without figure.axes")
     yield from engine.paint(task, canvas)

@@ -19,6 +19,7 @@ PADDING = 0.25
 HALO = 0.13
 _BASELINE = 0.95
 _MEASURED_AT = 200
+_UNHINTED = 96  # pixels: a size at which hinting moves nothing that shows
 _WIDER_SPACE = 0.1  # the halo would close the font's own
 _LONGEST = 400
 _STAND_INS = {"×": "*", "–": "-", "—": "-", "→": "->", "²": "^2", "³": "^3"}
@@ -50,9 +51,10 @@ def _stand_in(character: str) -> str:
     return _STAND_INS.get(character, bare or "?")
 
 
+@lru_cache(maxsize=1024)
 def text_width(text: str) -> float:
-    letters = _font(_MEASURED_AT).getlength(text.replace(MINUS, "+")) / _MEASURED_AT
-    return letters + _WIDER_SPACE * text.count(" ")
+    width = _font(_MEASURED_AT).getlength(text.replace(MINUS, "+")) / _MEASURED_AT
+    return width + _WIDER_SPACE * text.count(" ")
 
 
 def fitted(text: str, room: float) -> str:
@@ -67,27 +69,36 @@ def fitted(text: str, room: float) -> str:
     return shown
 
 
-def stencils(text: str, size: int, shrink: int) -> NDArray[np.uint8]:
-    """Return the coverage of the letters and of their halo (2 x H x W), with padding around.
+def letters(text: str) -> list[tuple[str, float]]:
+    """Return the characters that leave ink, each with its distance from the start."""
+    return [
+        (character, text_width(text[: index + 1]) - text_width(character))
+        for index, character in enumerate(text)
+        if character != " "
+    ]
 
-    They are drawn `shrink` times too large and averaged, which undoes the font's hinting.
+
+@lru_cache(maxsize=128)
+def stencil(character: str, size: int) -> NDArray[np.uint8]:
+    """Return the coverage of a letter and of its halo (H x W x 2), with padding around.
+
+    They are drawn too large and averaged, which undoes the font's hinting.
     """
     from PIL import Image, ImageDraw
 
-    width, height = text_width(text) + 2 * PADDING, LINE_HEIGHT + 2 * PADDING
+    shrink = math.ceil(_UNHINTED / size)
+    width, height = text_width(character) + 2 * PADDING, LINE_HEIGHT + 2 * PADDING
     shape = (math.ceil(width * size) * shrink, math.ceil(height * size) * shrink)
     size *= shrink
-    baseline, layers = (PADDING + _BASELINE) * size, []
+    x, baseline, layers = PADDING * size, (PADDING + _BASELINE) * size, []
     for spread in (0.012 * size, HALO * size):
         image = Image.new("L", shape)
         draw = ImageDraw.Draw(image)
-        for index, character in enumerate(text):
-            x = (PADDING + text_width(text[: index + 1]) - text_width(character)) * size
-            if character == MINUS:
-                y, reach = baseline - 0.3 * size, 0.03 * size + spread
-                ends = (x + 0.1 * size - reach, x + (text_width("+") - 0.1) * size + reach)
-                draw.rounded_rectangle((ends[0], y - reach, ends[1], y + reach - 1), spread, 255)
-            else:
-                draw.text((x, baseline), character, 255, _font(size), "ls", stroke_width=spread)
+        if character == MINUS:
+            y, reach = baseline - 0.3 * size, 0.03 * size + spread
+            ends = (x + 0.1 * size - reach, x + (text_width("+") - 0.1) * size + reach)
+            draw.rounded_rectangle((ends[0], y - reach, ends[1], y + reach - 1), spread, 255)
+        else:
+            draw.text((x, baseline), character, 255, _font(size), "ls", stroke_width=spread)
         layers.append(np.asarray(image.reduce(shrink)))
-    return np.stack(layers)
+    return np.stack(layers, axis=-1)

@@ -1,7 +1,4 @@
-"""Lines and labels. Coordinates are pixels from the picture's top left corner, with y down.
-
-A mark gives its coverage at any pixel by itself, so bands and tiles leave no seams.
-"""
+"""Lines and labels. Coordinates are pixels from the picture's top left corner, with y down."""
 
 from __future__ import annotations
 
@@ -10,10 +7,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
-from gpufractal.engines.task import Array
-from gpufractal.rendering.figures.lettering import HALO, LINE_HEIGHT, PADDING, stencils, text_width
+from gpufractal.color.ink import Stamp
+from gpufractal.rendering.figures.lettering import (
+    HALO,
+    LINE_HEIGHT,
+    PADDING,
+    letters,
+    stencil,
+    text_width,
+)
 
 Point = tuple[float, float]
 _LARGEST_STENCIL = 256  # larger text is magnified, so that a poster's labels take little memory
@@ -42,20 +44,16 @@ class Line:
     end: Point
     size: float  # of the text that it goes with
 
-    @cached_property
+    @property
     def reach(self) -> Box:
         (left, right), (top, bottom) = map(sorted, zip(self.start, self.end, strict=True))
         return Box(left, top, right, bottom).grown(2 * HALO * self.size + 1)
 
-    def coverage(self, x: Array, y: Array) -> Array:
-        """Return ink and halo (2 x rows x columns) at the pixel centers `x` and `y`."""
-        dx, dy = self.end[0] - self.start[0], self.end[1] - self.start[1]
-        x, y = x[None] - self.start[0], y[:, None] - self.start[1]
-        along = np.clip((x * dx + y * dy) / max(dx * dx + dy * dy, 1e-12), 0, 1)
-        distance = np.hypot(x - along * dx, y - along * dy)
+    @property
+    def stroke(self) -> tuple[float, ...]:
+        """Its ends, and the radii of its ink and of its halo."""
         half = max(0.5, 0.04 * self.size)
-        radii = np.array([half, half + 0.7 * HALO * self.size])
-        return np.asarray(np.clip(radii[:, None, None] + 0.5 - distance, 0, 1))
+        return *self.start, *self.end, half, half + 0.7 * HALO * self.size
 
 
 @dataclass(frozen=True)
@@ -71,29 +69,23 @@ class Label:
         (x, y), (across, down) = self.center, halves[::-1] if self.upward else halves
         return Box(x - across, y - down, x + across, y + down)
 
-    @cached_property
+    @property
     def reach(self) -> Box:
         return self.box.grown(PADDING * self.size)
 
-    @cached_property
-    def _stencils(self) -> tuple[Array, float]:
-        size = min(math.ceil(2 * self.size), _LARGEST_STENCIL)
-        return stencils(self.text, size, math.ceil(96 / size)), size / self.size
-
-    def coverage(self, x: Array, y: Array) -> Array:
-        """Return ink and halo (2 x rows x columns) at the pixel centers `x` and `y`."""
-        (layers, scale), reach = self._stencils, self.reach
-        along = reach.bottom - y if self.upward else x - reach.left
-        down = x - reach.left if self.upward else y - reach.top
-        sampled = _sampled(_sampled(layers, down * scale, 1), along * scale, 2) / 255
-        return sampled.transpose(0, 2, 1) if self.upward else sampled
-
-
-def _sampled(layers: Array, places: Array, axis: int) -> Array:
-    before = np.floor(places - 0.5).astype(int)
-    share = (places - 0.5 - before).reshape(-1, *[1] * (2 - axis))
-    low, high = (layers.take(before + step, axis, mode="clip") for step in (0, 1))
-    return np.asarray(low * (1 - share) + high * share)
+    def stamps(self) -> list[Stamp]:
+        """Return one for each letter."""
+        size, reach = min(math.ceil(2 * self.size), _LARGEST_STENCIL), self.reach
+        stamps = []
+        for character, offset in letters(self.text):
+            along = offset * self.size
+            start = (
+                (reach.left, reach.bottom - along)
+                if self.upward
+                else (reach.left + along, reach.top)
+            )
+            stamps.append(Stamp(stencil(character, size), start, size / self.size, self.upward))
+        return stamps
 
 
 Mark = Line | Label

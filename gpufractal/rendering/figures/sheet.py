@@ -17,7 +17,7 @@ from gpufractal.gpu.tiles import Tile, tiles_of
 from gpufractal.rendering.canvas import MAX_PIXELS_IN_MEMORY, RowCanvas
 from gpufractal.rendering.figures.axes import paint_picture
 from gpufractal.rendering.figures.headings import headings
-from gpufractal.rendering.figures.overlay import Overlay, is_dark
+from gpufractal.rendering.figures.overlay import InkedCanvas, ink_of, is_dark
 from gpufractal.rendering.figures.spool import Spool
 from gpufractal.rendering.resolve import picture_task
 from gpufractal.scene.cells import CELL_PREFIX, Cell, cell_entries, cell_name, cells_of, naming_cell
@@ -63,7 +63,8 @@ class SheetPainter:
     def paint(self, canvas: Canvas) -> Work[None]:
         grid, image, count = self._grid, self._scene.image, len(self._cells)
         labels = headings(self._scene.figure.sheet, grid)
-        overlay = Overlay(labels, is_dark(self._background), halo=image.transparent)
+        ink = ink_of(self.task.device, labels, image.size, self._background, image.transparent)
+        canvas = InkedCanvas(canvas, ink)
         firsts = range(0, count, grid.columns)
         edges = [0, *(grid.corner(first)[1] + grid.cell[1] for first in firsts[:-1]), image.size[1]]
         for top, bottom in self.task.wanted(pairwise(edges)):
@@ -71,14 +72,11 @@ class SheetPainter:
             cells = range(first, min(first + grid.columns, count))
             large = (bottom - top) * image.size[0] > _PIXELS_HELD
             paint_row = self._paint_spooled if large else self._paint_held
-            yield from paint_row(cells, top, bottom, overlay, canvas)
+            yield from paint_row(cells, top, bottom, canvas)
             yield cells.stop / count
 
-    def _paint_held(
-        self, cells: range, top: int, bottom: int, overlay: Overlay, canvas: Canvas
-    ) -> Work[None]:
+    def _paint_held(self, cells: range, top: int, bottom: int, canvas: Canvas) -> Work[None]:
         grid, strip = self._grid, self._gutters(bottom - top)
-        overlay.draw(top, strip)
         for index in cells:
             left, upper = grid.corner(index)
             place = strip[upper - top :, left:][: grid.cell[1], : grid.cell[0]]
@@ -92,9 +90,7 @@ class SheetPainter:
         for tile in tiles_of(self.task.device, top, strip):
             canvas.finish(tile)
 
-    def _paint_spooled(
-        self, cells: range, top: int, bottom: int, overlay: Overlay, canvas: Canvas
-    ) -> Work[None]:
+    def _paint_spooled(self, cells: range, top: int, bottom: int, canvas: Canvas) -> Work[None]:
         grid, step = self._grid, max(1, _PIXELS_JOINED // self._scene.image.size[0])
         with tempfile.TemporaryFile() as file:
             spools = {index: Spool(file, self._cells[index][0].scene, step) for index in cells}
@@ -105,7 +101,6 @@ class SheetPainter:
             self._record()
             for first in range(top, bottom, step):
                 strip = self._gutters(min(step, bottom - first))
-                overlay.draw(first, strip)
                 for index, spool in spools.items():
                     left, upper = grid.corner(index)
                     spool.read_into(strip[:, left : left + grid.cell[0]], first - upper)
