@@ -1,7 +1,10 @@
 """How the live window keeps up with a hand on the wheel.
 
     python benchmarks/window.py               frame times, against a window that stands still
+    python benchmarks/window.py --stalls      the longest frames while slow host work goes on
     python benchmarks/window.py --minutes 10  memory under mixed input
+
+With `--tuning gpu`, a software renderer takes the path of hardware too.
 
 Events go through the real application. Without a display, Xvfb is started.
 """
@@ -33,11 +36,20 @@ _SEAHORSE = {"view.center": ["-0.743643887037151", "0.131825904205330"], "view.s
 _INTERIOR = {"view.center": ["-1.7615", "0"], "view.span": "0.07"}
 _FERN = {"view.center": ["0", "5"], "view.span": ["10.5", "10.5"], "image.points": 100_000_000}
 WORKLOADS: dict[str, tuple[str, dict[str, object]]] = {
+    "whole": ("mandelbrot", {}),
     "seahorse": ("mandelbrot", {**_SEAHORSE, "system.iterations": 2000}),
     "interior": ("mandelbrot", {**_INTERIOR, "system.iterations": 10_000}),
     "fern": ("fern", _FERN),
     "seahorse-1e6": ("mandelbrot", {**_SEAHORSE, "system.iterations": 1_000_000}),
     "interior-1e6": ("mandelbrot", {**_INTERIOR, "system.iterations": 1_000_000}),
+}
+_DEEP = {"view.center": ["-0.1", "0.3"], "view.span": "1e-300", "system.iterations": 1_000_000}
+STALLS: dict[str, tuple[str, dict[str, object]]] = {
+    "compiling": ("random-flame", {"system.quality": 1}),
+    "reference": ("mandelbrot", _DEEP),
+    "roots": ("newton-cubic", {"system.formula": "z^120 - 3 z^7 + z - 1"}),
+    "attractors": ("henon-basin", {}),
+    "l-system": ("dragon", {"system.depth": 22}),
 }
 
 
@@ -56,8 +68,8 @@ def display() -> Iterator[None]:
             server.terminate()
 
 
-def opened(source: str, changes: dict[str, object]) -> closing[App]:
-    return closing(App(gf.load(source, {**changes, "image.size": SIZE})))
+def opened(source: str, tuning: str) -> closing[App]:
+    return closing(App(gf.load(source, {"engine.tuning": tuning, "image.size": SIZE})))
 
 
 def settle(app: App) -> None:
@@ -65,9 +77,10 @@ def settle(app: App) -> None:
         app.tick()
 
 
-def frame_times(app: App, seconds: float, zooming: bool) -> tuple[list[float], float]:
-    """Return the milliseconds from each frame to the next, and the fresh pictures a second."""
-    times, pictures, notches = [], set(), 0
+def frame_times(app: App, seconds: float, zooming: bool) -> tuple[list[float], float, float]:
+    """Return the milliseconds between frames, and the fresh and the finished pictures a second."""
+    times, notches, stack = [], 0, app.explorer.stacks["main"]
+    old, finished = {layer.number for layer in stack.layers}, dict[int, bool]()
     began = last = time.perf_counter()
     while last < began + seconds:
         app.window.events.append(("window_refresh", ()))
@@ -80,35 +93,54 @@ def frame_times(app: App, seconds: float, zooming: bool) -> tuple[list[float], f
         now = time.perf_counter()
         times.append(1000 * (now - last))
         last = now
-        pictures |= {layer.number for layer in app.explorer.stacks["main"].layers if layer.complete}
-    return times, (len(pictures) - 1) / (last - began)
+        for layer in stack.layers:
+            if layer.complete and layer.number not in old:
+                finished[layer.number] = layer.grain == 1 and layer.frame.size == SIZE
+    return times, len(finished) / (last - began), sum(finished.values()) / (last - began)
 
 
-def measure(name: str, seconds: float) -> bool:
+def measure(name: str, seconds: float, tuning: str) -> bool:
     source, changes = WORKLOADS[name]
     # A still picture costs the same whatever it took to draw, so a quick one stands in.
-    with opened(source, {}) as app:
+    with opened(source, tuning) as app:
         settle(app)
         app.window.events.append(("cursor_pos", (SIZE[0] * 0.52, SIZE[1] * 0.45)))
-        still, _ = frame_times(app, 2.0, zooming=False)
+        still, *_ = frame_times(app, 2.0, zooming=False)
         still_serial = app.explorer.status.serial
         app.explorer.edit(changes)
-        while app.explorer.status.serial == still_serial or app.explorer.status.progress < 1:
+        while changes and (
+            app.explorer.status.serial == still_serial or app.explorer.status.progress < 1
+        ):
             app.tick()  # until the first preview, after which the shaders are compiled
-        moving, fresh = frame_times(app, seconds, zooming=True)
+        moving, fresh, finished = frame_times(app, seconds, zooming=True)
     median, slow = np.percentile(moving, [50, 99])
     still_median, still_slow = np.percentile(still, [50, 99])
     limit = 1.5 * still_median + 16
     met = bool(median <= limit and slow < _SLOWEST_FRAME)
     print(
         f"{name:14}{still_median:8.1f}{still_slow:8.1f}{median:10.1f}{limit:8.1f}"
-        f"{slow:8.1f}{_SLOWEST_FRAME:8}{fresh:12.1f}  {'met' if met else 'MISSED'}",
+        f"{slow:8.1f}{_SLOWEST_FRAME:8}{fresh:12.1f}{finished:10.1f}  {'met' if met else 'MISSED'}",
         flush=True,
     )
     return met
 
 
-def resident_megabytes(pid: int) -> float:
+def stalls(name: str, seconds: float, tuning: str) -> bool:
+    source, changes = STALLS[name]
+    with opened("mandelbrot", tuning) as app:
+        settle(app)
+        still, *_ = frame_times(app, 1.0, zooming=False)
+        app.explorer.go_to(gf.load(source, {**changes, "engine.tuning": tuning}))
+        busy, *_ = frame_times(app, seconds, zooming=False)
+    met = max(busy) < _SLOWEST_FRAME
+    figures = (np.median(still), np.median(busy), max(busy))
+    print(f"{name:14}", *(f"{ms:9.1f}" for ms in figures), "  met" if met else "  MISSED", sep="")
+    return met
+
+
+def resident_megabytes(pid: int | None) -> float:
+    if pid is None:
+        return 0
     if sys.platform == "linux":
         pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
         return pages * os.sysconf("SC_PAGE_SIZE") / 2**20
@@ -135,17 +167,18 @@ def act(app: App, chance: random.Random) -> None:
     elif deed < 0.9:
         app.explorer.undo()
     else:
-        app.explorer.open(chance.choice(["mandelbrot", "newton-cubic", "fern", "lorenz"]))
+        source = chance.choice(["mandelbrot", "newton-cubic", "fern", "lorenz"])
+        app.explorer.go_to(gf.load(source, {"engine.tuning": app.explorer.scene.engine.tuning}))
     until = time.perf_counter() + chance.choice([0.1, 0.3, 0.3, 3.0])
     app.window.wake()
     while time.perf_counter() < until:
         app.tick()
 
 
-def soak(minutes: int) -> None:
+def soak(minutes: int, tuning: str) -> None:
     chance = random.Random(0)
     print("minute  window MB  worker MB")
-    with opened("mandelbrot", {}) as app:
+    with opened("mandelbrot", tuning) as app:
         settle(app)
         began = time.perf_counter()
         for minute in range(minutes + 1):
@@ -160,17 +193,26 @@ def main() -> int:
     parser.add_argument("workloads", nargs="*", help=f"of {', '.join(WORKLOADS)}; all by default")
     parser.add_argument("--seconds", type=float, default=8, help="of zooming, for each workload")
     parser.add_argument("--minutes", type=int, help="soak for this long instead")
+    parser.add_argument("--stalls", action="store_true", help="open slow scenes instead")
+    parser.add_argument("--tuning", choices=["auto", "gpu"], default="auto")
     options = parser.parse_args()
     if unknown := set(options.workloads) - WORKLOADS.keys():
         parser.error(f"there is no workload {', '.join(sorted(unknown))}")
     with display(), tempfile.TemporaryDirectory() as state:
         os.environ["XDG_STATE_HOME"] = state  # leaves the user's last view alone
         if options.minutes:
-            soak(options.minutes)
+            soak(options.minutes, options.tuning)
             return 0
+        if options.stalls:
+            print(f"{'ms a frame':14}    still   median  longest")
+            results = [stalls(name, options.seconds, options.tuning) for name in STALLS]
+            return 0 if all(results) else 1
         print(f"{'ms a frame':14}{'still':>8}{'':8}{'zooming':>10}")
-        print(f"{'':14}  median     p99    median   limit     p99   limit  pictures/s")
-        results = [measure(name, options.seconds) for name in options.workloads or WORKLOADS]
+        print(f"{'':14}  median     p99    median   limit     p99   limit  pictures/s  finished")
+        results = [
+            measure(name, options.seconds, options.tuning)
+            for name in options.workloads or WORKLOADS
+        ]
     return 0 if all(results) else 1
 
 

@@ -45,6 +45,7 @@ class Device:
         self.facts: dict[Hashable, Any] = {}
         self.discarded: list[Any] = []  # any thread may add objects, which `tidy` releases
         self.queued = 0.0  # seconds of work, by estimate, that nobody has waited for
+        self.compilations = 0  # tells the timings that a compiler has spoiled
         self._first_framebuffer = context.mglo.fbo
         self._programs: OrderedDict[Shader, Program] = OrderedDict()
         self._tables: OrderedDict[Hashable, Image] = OrderedDict()
@@ -61,6 +62,7 @@ class Device:
     def program(self, shader: Shader) -> Program:
         if shader not in self._programs:
             self._programs[shader] = self._compile(shader)
+            self.compilations += 1
             if len(self._programs) > _KEPT_PROGRAMS:
                 _, oldest = self._programs.popitem(last=False)
                 self.discarded += [oldest.cover, oldest.native]

@@ -16,6 +16,7 @@ from gpufractal.systems.cloud import PointSystem
 from gpufractal.systems.drawing import Drawn
 from gpufractal.systems.flame.system import Flame
 from gpufractal.viewer.controls import Controls
+from gpufractal.viewer.drawing_thread import DrawingThread
 from gpufractal.viewer.explorer import Explorer
 from gpufractal.viewer.layers import backdrop
 from gpufractal.viewer.messages import receive, send
@@ -49,7 +50,13 @@ class App:
         with ExitStack() as undo:
             self.window = Window(scene.image.size if sized else USUAL_SIZE, exact=sized)
             undo.callback(self.window.close)
-            self.explorer = Explorer(scene, source, device, self.window.wake, self.window.size)
+            thread = None
+            if device is None:  # a chosen device may not be the window's
+                thread = DrawingThread(self.window)
+                undo.callback(thread.end)
+                undo.callback(self.window.hide)  # the thread may have to finish compiling
+            wake, size = self.window.wake, self.window.size
+            self.explorer = Explorer(scene, source, device, wake, size, thread)
             undo.callback(self.explorer.close)
             self.controls = Controls(self.explorer, self.window)
             undo.callback(self.controls.finder.close)
@@ -121,6 +128,7 @@ class App:
         # Without the panel, the title is the only place for a message.
         message = "" if self.interface else (explorer.error or explorer.notice).partition("\n")[0]
         self.window.set_title(f"{explorer.name}{state} - {message or 'gpufractal'}")
+        screen.end()
         self.window.show()
 
     def _dispatch(self, name: str, arguments: tuple[Any, ...]) -> None:

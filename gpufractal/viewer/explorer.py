@@ -21,6 +21,7 @@ from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame, View
 from gpufractal.schema.section import AUTO
 from gpufractal.viewer import navigation
+from gpufractal.viewer.drawing_thread import DrawingThread
 from gpufractal.viewer.fallbacks import Fallbacks
 from gpufractal.viewer.history import History
 from gpufractal.viewer.keeping import Exports, LastView, WatchedFile
@@ -47,6 +48,7 @@ class Explorer:
         device: int | None = None,
         wake: Callable[[], None] = lambda: None,
         size: tuple[int, int] | None = None,
+        thread: DrawingThread | None = None,
     ) -> None:
         self.size = size or scene.image.size
         self.scene = self._home = scene
@@ -58,12 +60,12 @@ class Explorer:
         self.skip_unknown = False  # in the flame files that it opens
         self.wake = wake
         self.exports = Exports(device, wake)
-        self._open_link = partial(Link, "worker", device, wake)
-        self._link = self._open_link()
+        self._open_process = partial(Link, "worker", device, wake)
+        self._thread = thread
+        self._link: Link | DrawingThread | None = None
         self._serial = self._opened_at = 0
         self._fallbacks = Fallbacks()
         self._inset: Scene | None = None
-        self._link_lost = False
         self._framing: View | None = None
         self._history = History()
         self._last_view = LastView()
@@ -161,9 +163,9 @@ class Explorer:
     def save(self) -> None:
         """Write the window's picture into the current folder."""
         with self.guarded():
-            name, pixels = f"{self.name}.png", self.stacks["main"].whole_picture()
-            recorded, image = self.status.recorded, self.scene.image
-            if self.finished and recorded and pixels is not None and image.bits == 8:
+            name, recorded, image = f"{self.name}.png", self.status.recorded, self.scene.image
+            pixels = self.stacks["main"].whole_picture() if self.finished else None
+            if recorded and pixels is not None and image.bits == 8:
                 path = self.exports.free_path(name)
                 Picture(pixels[..., : 3 + image.transparent], recorded).save(path)
                 self.tell(f"Saved {path}")
@@ -177,7 +179,8 @@ class Explorer:
 
     def show_inset(self, scene: Scene | None) -> None:
         self._inset = scene
-        self._link.post("inset", Wanted("inset", -2, scene))
+        if self._link is not None:
+            self._link.post("inset", Wanted("inset", -2, scene))
         if scene is None:
             self.stacks["inset"].clear()
 
@@ -213,15 +216,19 @@ class Explorer:
         return None if (view := self.view) is None else view.frame(self.size)
 
     @property
-    def worker_pid(self) -> int:
-        return self._link.pid
+    def worker_pid(self) -> int | None:
+        """None unless another process draws."""
+        return self._link.pid if isinstance(self._link, Link) else None
 
     # Keeping up
 
     def update(self) -> bool:
         """Take in what has arrived; return whether there is something new to show."""
-        arrivals, exporting = self._link.arrivals(), bool(self.exports.pending)
+        link, exporting = self._link, bool(self.exports.pending)
+        arrivals = link.arrivals() if link else []
         for message in arrivals:
+            if link is not self._link:
+                break
             if isinstance(message, Rows):
                 self.stacks[message.channel].add(message)
             elif isinstance(message, Status):
@@ -241,7 +248,7 @@ class Explorer:
     def close(self) -> None:
         if self.shown is not None:
             self._last_view.keep(self.scene, at_once=True)
-        self._link.close()
+        self._drop_link()
 
     def _follow(self, source: str | None) -> None:
         self._source = source or ""
@@ -266,10 +273,26 @@ class Explorer:
             self._framing, self._opened_at = None, self._serial
         self.scene = scene
         self._fallbacks.asked(self._serial, scene)
-        if self._link_lost:  # only now, so that a worker that cannot start is not tried for ever
-            self._link, self._link_lost = self._open_link(), False
+        self._link_for(scene).post("main", Wanted("main", self._serial, scene))
+
+    def _link_for(self, scene: Scene) -> Link | DrawingThread:
+        """A lost worker is replaced only here, so one that cannot start is not tried for ever."""
+        thread = self._thread if self._thread and self._thread.takes(scene) else None
+        if isinstance(self._link, DrawingThread) != (thread is not None):
+            self._drop_link()
+        if self._link is None:
+            if thread is not None:
+                thread.arrivals()  # what it drew before it was last dropped
+            self._link = thread or self._open_process()
             self.show_inset(self._inset)
-        self._link.post("main", Wanted("main", self._serial, scene))
+        return self._link
+
+    def _drop_link(self) -> None:
+        if self._link is not None:
+            self._link.close()
+        self._link = None
+        for stack in self.stacks.values():
+            stack.outdate()
 
     def _note(self, status: Status) -> None:
         self.status = status
@@ -282,13 +305,10 @@ class Explorer:
 
     def _recover(self, failure: Failure) -> None:
         """Say what went wrong, and go back to the last scene that could be drawn."""
-        if self.shown is None:
+        if self.shown is None and not (failure.fatal and self._link is self._thread):
             raise (DeviceError if failure.fatal else InputError)(failure.message)
         if failure.fatal:
-            self._link.close()
-            self._link_lost = True
-            for stack in self.stacks.values():
-                stack.outdate()
+            self._drop_link()
         elif failure.serial != self._serial:
             return
         self.error = failure.message

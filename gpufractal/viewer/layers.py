@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.gpu.images import Image
 from gpufractal.scene.view import Frame
 from gpufractal.viewer import navigation
 from gpufractal.viewer.messages import Rows
@@ -24,10 +25,11 @@ class Layer:
     number: int
     epoch: int
     frame: Frame
-    pixels: Array
+    pixels: Array | Image
     rows: int = 0  # that have arrived
     changed: tuple[int, int] | None = None  # rows that the screen has yet to upload
     pivot: navigation.Place | None = None
+    grain: float = 1.0
 
     @property
     def complete(self) -> bool:
@@ -44,15 +46,20 @@ class Stack:
 
     def add(self, rows: Rows) -> None:
         if not self.layers or self.layers[-1].number != rows.layer:
-            pixels = np.zeros((*rows.frame.size[::-1], 4), np.uint8)
+            pixels = rows.pixels
+            if not isinstance(pixels, Image):
+                pixels = np.zeros((*rows.frame.size[::-1], 4), np.uint8)
             # A pass that was given up would stand out by its edge.
             self.layers = [layer for layer in self.layers if layer.complete]
             self.layers.append(Layer(rows.layer, rows.epoch, rows.frame, pixels, pivot=rows.pivot))
-        layer, bottom = self.layers[-1], rows.top + len(rows.pixels)
-        layer.pixels[rows.top : bottom] = rows.pixels
-        first, last = layer.changed or (rows.top, bottom)
-        layer.rows = max(layer.rows, bottom)
-        layer.changed = (min(first, rows.top), max(last, bottom))
+        layer, top, bottom = self.layers[-1], rows.rows.start, rows.rows.stop
+        if isinstance(layer.pixels, Image):
+            layer.pixels = rows.pixels
+        else:
+            layer.pixels[top:bottom] = rows.pixels
+            first, last = layer.changed or (top, bottom)
+            layer.changed = (min(first, top), max(last, bottom))
+        layer.rows, layer.grain = max(layer.rows, bottom), rows.grain
         if layer.complete:
             self.layers = [other for other in self.layers if other.epoch == layer.epoch]
 
@@ -62,7 +69,12 @@ class Stack:
             layer.epoch, layer.number = -1, index - len(self.layers)
 
     def whole_picture(self) -> Array | None:
-        return self.layers[-1].pixels if self.layers and self.layers[-1].complete else None
+        """Return the last layer's pixels. An image is read through the window's context."""
+        if not (self.layers and self.layers[-1].complete):
+            return None
+        if isinstance(pixels := self.layers[-1].pixels, Image):
+            return np.frombuffer(pixels.texture.read(), np.uint8).reshape(*pixels.size[::-1], 4)
+        return pixels
 
     def visible(
         self, window: Frame | None, size: tuple[int, int], pivot: navigation.Place | None = None
@@ -89,7 +101,7 @@ class Stack:
 
         def rank(item: tuple[Layer, Array]) -> tuple[int, float, int]:
             layer, place = item
-            coarseness = max(float(np.hypot(*place[:, :2]).max()), 1.0)
+            coarseness = max(float(np.hypot(*place[:, :2]).max()), 1.0) * layer.grain
             return layer.epoch, -round(coarseness, 3), layer.number
 
         placed.sort(key=rank)

@@ -10,6 +10,7 @@ from typing import IO, Any, Literal
 
 from numpy.typing import NDArray
 
+from gpufractal.gpu.images import Image
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame, View
 
@@ -39,9 +40,10 @@ class Rows:
     epoch: int
     layer: int
     frame: Frame
-    top: int
-    pixels: NDArray[Any]
+    rows: range
+    pixels: NDArray[Any] | Image  # an image is the whole layer's, and never goes through a pipe
     pivot: tuple[float, float] | None = None  # in space: where the frame's plane has the pivot
+    grain: float = 1.0  # how many times coarser it looks than a finished picture of its size
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import moderngl
 import numpy as np
 
+from gpufractal.gpu.fences import Loans
+from gpufractal.gpu.images import Image
 from gpufractal.gpu.source import assemble
 from gpufractal.viewer.layers import OVERHANG, Array, Layer, window_corners
 
@@ -23,6 +25,13 @@ class Screen:
         }
         self._textures: dict[Layer, moderngl.Texture] = {}
         self._size = (1, 1)
+        # A borrowed texture's own filter must stay as its pool expects it.
+        self._samplers = {
+            unscaled: context.sampler(repeat_x=False, repeat_y=False, filter=(kind, kind))
+            for unscaled, kind in ((True, moderngl.NEAREST), (False, moderngl.LINEAR))
+        }
+        self._loans = Loans(context)
+        self._borrowed: list[Image] = []
 
     def begin(self, size: tuple[int, int], background: Color, kept: list[Layer]) -> None:
         """Start a frame, and free the textures of all layers but `kept`."""
@@ -34,10 +43,16 @@ class Screen:
         self.context.enable_only(moderngl.NOTHING)
         self.context.screen.clear(*background, 1.0)
 
+    def end(self) -> None:
+        self._loans.hold(self._borrowed)
+        self._borrowed = []
+
     def texture(self, layer: Layer) -> moderngl.Texture:
+        if isinstance(layer.pixels, Image):
+            self._borrowed.append(layer.pixels)
+            return layer.pixels.texture
         if layer not in self._textures:
-            texture = self._textures[layer] = self.context.texture(layer.frame.size, 4)
-            texture.repeat_x = texture.repeat_y = False
+            self._textures[layer] = self.context.texture(layer.frame.size, 4)
             layer.changed = (0, layer.rows)
         if layer.changed is not None:
             (top, bottom), layer.changed = layer.changed, None
@@ -60,14 +75,15 @@ class Screen:
     def _picture(
         self, layer: Layer, place: Array, area: tuple[float, ...], transparent: bool
     ) -> None:
-        texture = self.texture(layer)
-        texture.filter = (moderngl.NEAREST if _unscaled(place) else moderngl.LINEAR,) * 2
-        texture.use(0)
+        sampler = self._samplers[_unscaled(place)]
+        self.texture(layer).use(0)
+        sampler.use(0)
         if transparent:
             self._quad("box", place, area, color=(0.3, 0.3, 0.3, 1))
             self.context.enable(moderngl.BLEND)
         self._quad("layer", place, area, size=layer.frame.size)
         self.context.disable(moderngl.BLEND)
+        sampler.clear(0)
 
     def outline(
         self, corner: tuple[float, float], opposite: tuple[float, float], width: float = 1

@@ -19,6 +19,20 @@ from gpufractal.viewer import navigation
 
 _MEASURES = ("by", "trap", "trap_center", "trap_radius", "stripes", "range")
 _FLAME_QUALITY, _FLAME_SPREAD = 8, 3  # of a preview: points for each pixel, and pixels
+_ALIASED, _SPARSE = 1.4, 2.0  # how many times coarser than its pixels a preview looks
+
+
+def is_cloud(scene: Scene) -> bool:
+    return isinstance(scene.system, PointSystem | Flame) and not is_drawing(scene.system)
+
+
+def is_smoothed(scene: Scene) -> bool:
+    """Tell whether the finished picture adds samples to those of its pixels' centers."""
+    return scene.image.samples > 1 and not (is_cloud(scene) or is_drawing(scene.system))
+
+
+def grain_of(scene: Scene) -> float:
+    return _SPARSE if is_cloud(scene) else _ALIASED if is_smoothed(scene) else 1.0
 
 
 def frame_of(resolved: Scene) -> Frame:
@@ -38,7 +52,8 @@ def look_of(scene: Scene, resolved: View) -> Scene:
 def uncolored(scene: Scene) -> Scene:
     """Return what must be equal for two pictures to have the same fields."""
     if isinstance(scene.system, Flame):  # its points carry their colors
-        return replace(scene, record=())
+        tones = {key: getattr(Flame, key) for key in Flame.tone_keys}
+        return replace(scene, system=replace(scene.system, **tones), record=())
     measures = {key: getattr(scene.color, key) for key in _MEASURES}
     return replace(scene, color=type(scene.color)(**measures), record=())
 

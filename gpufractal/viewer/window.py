@@ -6,7 +6,8 @@ import os
 import sys
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from types import SimpleNamespace
 from typing import Any
 
@@ -14,10 +15,13 @@ import glfw
 import moderngl
 
 from gpufractal.errors import DeviceError
+from gpufractal.gpu.context import is_software
+from gpufractal.gpu.unlocking import UnlockingLoader
 
 Size = tuple[int, int]
 _SCREEN_SHARE = 0.9
 _NO_WINDOW = "use `gpufractal render` to draw without a window"
+_LOADER = SimpleNamespace(load_opengl_function=lambda name: glfw.get_proc_address(name) or 0)
 _BUTTONS = {
     glfw.MOUSE_BUTTON_LEFT: "left",
     glfw.MOUSE_BUTTON_RIGHT: "right",
@@ -90,9 +94,9 @@ class Window:
         warnings.simplefilter("ignore", glfw.GLFWError)  # such as an empty clipboard
         glfw.make_context_current(self.handle)
         glfw.swap_interval(1)
-        loader = SimpleNamespace(load_opengl_function=lambda name: glfw.get_proc_address(name) or 0)
-        moderngl.init_context(loader)
+        moderngl.init_context(_LOADER)
         self.context: moderngl.Context = moderngl.get_context()
+        self.software = is_software(self.context.info["GL_RENDERER"])
         self.events: list[tuple[str, tuple[Any, ...]]] = []
         self._windowed: tuple[int, int, int, int] | None = None
         self._title = ""
@@ -113,6 +117,17 @@ class Window:
 
     def _collector(self, name: str) -> Callable[..., None]:
         return lambda _, *arguments: self.events.append((name, arguments))
+
+    def shared_context(self) -> AbstractContextManager[moderngl.Context]:
+        """Make a hidden context with this one's textures, for another thread to enter."""
+        glfw.window_hint(glfw.VISIBLE, False)
+        # Some drivers give exactly the version that is asked for, so ask for the useful ones first.
+        for major, minor in ((4, 3), (4, 1), (3, 3)):
+            glfw.window_hint(glfw.CONTEXT_VERSION_MAJOR, major)
+            glfw.window_hint(glfw.CONTEXT_VERSION_MINOR, minor)
+            if hidden := glfw.create_window(16, 16, "", None, self.handle):
+                return _current(hidden)
+        raise DeviceError("no context could share the window's textures")
 
     @property
     def size(self) -> Size:
@@ -188,10 +203,26 @@ class Window:
     def show(self) -> None:
         glfw.swap_buffers(self.handle)
 
+    def hide(self) -> None:
+        if self._windowed is not None:  # glfw does not hide a full screen
+            self.toggle_full_screen()
+        glfw.hide_window(self.handle)
+
     def close(self) -> None:
         with self._open:
             self.handle = None
             glfw.terminate()
+
+
+@contextmanager
+def _current(handle: Any) -> Iterator[moderngl.Context]:
+    nothing: Any = None
+    loader: Any = UnlockingLoader(_LOADER)
+    glfw.make_context_current(handle)
+    try:
+        yield moderngl.create_context(standalone=True, context=loader)
+    finally:
+        glfw.make_context_current(nothing)
 
 
 def _open(size: Size, exact: bool) -> Any:

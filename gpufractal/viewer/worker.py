@@ -1,19 +1,22 @@
-"""The process that draws what the window wants."""
+"""Drawing what the window wants, on a thread of its process or in another."""
 
 from __future__ import annotations
 
 import os
 import queue
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from typing import IO
+from typing import IO, get_args
 
 from gpufractal.errors import FractalError
 from gpufractal.gpu.context import open_context
 from gpufractal.gpu.device import Device
+from gpufractal.viewer.governor import SOFTWARE
 from gpufractal.viewer.messages import Channel, Failure, Wanted, receive, send
+from gpufractal.viewer.outlets import HostOutlet
+from gpufractal.viewer.passes import Route
 from gpufractal.viewer.processes import pipes
 from gpufractal.viewer.refinement import Refiner
 
@@ -21,9 +24,9 @@ from gpufractal.viewer.refinement import Refiner
 class Worker:
     """Takes turns between the channels. A new wish replaces the work on its own channel."""
 
-    def __init__(self, device: Device, post: Callable[[object], None]) -> None:
-        self._device, self._post = device, post
-        self._refiner = Refiner(device, post)
+    def __init__(self, device: Device, route: Route) -> None:
+        self._device, self._post = device, route.post
+        self._refiners = {channel: Refiner(device, route) for channel in get_args(Channel)}
         self._wishes: dict[Channel, Wanted] = {}
         self._work: dict[Channel, tuple[Wanted, Iterator[bool]]] = {}
         self._finishing: set[Channel] = set()
@@ -35,13 +38,22 @@ class Worker:
     def want(self, wanted: Wanted) -> None:
         self._wishes[wanted.channel] = wanted
 
+    def serve(self, inbox: queue.SimpleQueue[object]) -> None:
+        """Work, or sleep, until something other than a wish arrives."""
+        while True:
+            while not (self.busy and inbox.empty()):
+                if not isinstance(wanted := inbox.get(), Wanted):
+                    self._work.clear()
+                    return
+                self.want(wanted)
+            self.step()
+
     def step(self) -> None:
         for channel in self._wishes.keys() - self._finishing:
             wanted = self._wishes.pop(channel)
-            self._work.pop(channel, None)
+            hurried = self._work.pop(channel, None) is not None
             if wanted.scene is not None:
-                passes = self._refiner.main if channel == "main" else self._refiner.inset
-                self._work[channel] = (wanted, passes(wanted))
+                self._work[channel] = (wanted, self._refiners[channel].passes(wanted, hurried))
         for channel, (wanted, passes_left) in list(self._work.items()):
             self._finishing.discard(channel)
             try:
@@ -81,11 +93,5 @@ def main() -> None:
         except FractalError as error:
             post(Failure(-1, str(error), fatal=True))
             return
-        worker, inbox = Worker(device, post), listen(incoming)
-        while True:
-            while not (worker.busy and inbox.empty()):
-                if not isinstance(wanted := inbox.get(), Wanted):
-                    os._exit(0)  # the window has gone, and nothing here is worth keeping
-                worker.want(wanted)
-            worker.step()
-    os._exit(0)
+        Worker(device, Route(post, HostOutlet, SOFTWARE)).serve(listen(incoming))
+    os._exit(0)  # the window has gone, and nothing here is worth keeping

@@ -27,6 +27,12 @@ OPENGL_41 = {
     "MESA_GLSL_VERSION_OVERRIDE": "410",
     "MESA_EXTENSION_OVERRIDE": " ".join(f"-GL_ARB_{name}" for name in _AFTER_41),
 }
+OPENGL_33 = {
+    "MESA_GL_VERSION_OVERRIDE": "3.3",
+    "MESA_GLSL_VERSION_OVERRIDE": "330",
+    "MESA_EXTENSION_OVERRIDE": OPENGL_41["MESA_EXTENSION_OVERRIDE"]
+    + " -GL_ARB_gpu_shader_fp64 -GL_ARB_gpu_shader5",
+}
 
 
 def until(condition, what):

@@ -13,10 +13,10 @@ def frame(x=0, span=64, size=SIZE):
     return View(center=(x, 0), span=span).frame(size)
 
 
-def add(stack, number, where, epoch=1, rows=None):
+def add(stack, number, where, epoch=1, rows=None, grain=1):
     width, height = where.size
     pixels = np.zeros((rows or height, width, 4), np.uint8)
-    stack.add(Rows("main", epoch, number, where, 0, pixels))
+    stack.add(Rows("main", epoch, number, where, range(len(pixels)), pixels, grain=grain))
     return stack
 
 

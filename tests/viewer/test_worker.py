@@ -9,9 +9,16 @@ import pytest
 import gpufractal as gf
 from gpufractal.engines.pixels.sampler import Sampler
 from gpufractal.engines.points import engine as points
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.images import Image
 from gpufractal.gpu.session import OwnSession
-from gpufractal.viewer import navigation, refinement
+from gpufractal.gpu.tiles import Tile
+from gpufractal.viewer import navigation, passes, refinement
+from gpufractal.viewer.governor import HARDWARE
+from gpufractal.viewer.layers import Stack
 from gpufractal.viewer.messages import Failure, Rows, Status, Wanted
+from gpufractal.viewer.outlets import DeviceOutlet, HostOutlet
+from gpufractal.viewer.passes import Route
 from gpufractal.viewer.worker import Worker
 
 SIZE = (120, 80)
@@ -19,13 +26,29 @@ KINDS = [
     *("mandelbrot", "newton-cubic", "henon-basin", "mandelbrot-relief", "fern"),
     *("chaos-pentagon", "de-jong", "lorenz", "julia-inverse", "logistic"),
 ]
+# No clock decides anything at these: either no picture fits a frame, or every one.
+TOO_SLOW = replace(HARDWARE, frame=1e-9, longest_frame=1e-9, draft=0, hopeful=False)
+QUICK = replace(HARDWARE, frame=1e9, longest_frame=1e9)
 
 
 class Bench:
     def __init__(self, session):
-        self.sent, self.serial = [], 0
-        self.worker = Worker(session.device, self.sent.append)
-        self.step = lambda: session.run(self.worker.step)
+        self.sent, self.serial, self.session = [], 0, session
+        self.start(HostOutlet, TOO_SLOW)
+
+    def start(self, outlet, pace):
+        self.worker = Worker(self.session.device, Route(self.sent.append, outlet, pace))
+
+    def step(self):
+        self.session.run(self.worker.step)
+
+    def pixels(self, rows):
+        if isinstance(rows.pixels, Image):
+            return self.session.run(lambda: self.session.device.read(rows.pixels))[: rows.rows.stop]
+        return rows.pixels
+
+    def rows(self):
+        return [message for message in self.sent if isinstance(message, Rows)]
 
     def want(self, scene):
         self.serial += 1
@@ -40,20 +63,19 @@ class Bench:
         assert self.sent[-1].done, self.sent[-1]
         pixels = np.zeros((*scene.image.size[::-1], 3), np.uint8)
         for rows in self.layers()[-1]:
-            pixels[rows.top : rows.top + len(rows.pixels)] = rows.pixels[..., :3]
+            pixels[rows.rows] = self.pixels(rows)[..., :3]
         return pixels, self.sent[-1].recorded.resolved()
 
     def layers(self):
         found = {}
-        for message in self.sent:
-            if isinstance(message, Rows):
-                found.setdefault(message.layer, []).append(message)
+        for rows in self.rows():
+            found.setdefault(rows.layer, []).append(rows)
         return list(found.values())
 
 
 @pytest.fixture
 def bench(monkeypatch):
-    monkeypatch.setattr(refinement, "_REST", 0)
+    monkeypatch.setattr(refinement, "_PATIENCE", 1e9)
     monkeypatch.setattr(refinement, "_FEWEST_PIXELS", 600)
     with closing(OwnSession(None)) as session:
         yield Bench(session)
@@ -142,12 +164,12 @@ def test_a_pan_fills_its_strip_in_the_old_colors_before_the_whole(bench):
 
 def test_new_colors_come_as_a_whole_picture(bench, monkeypatch):
     monkeypatch.setattr("gpufractal.engines.pixels.engine._BAND_PIXELS", 20 * SIZE[0])
-    monkeypatch.setattr(refinement, "_HOLD", 600)
+    monkeypatch.setattr(passes, "_HOLD", 600)
     bench.draw(small("mandelbrot"))
     bench.want(small("mandelbrot", {"color.offset": 0.5}))
     while not bench.layers():
         bench.step()
-    assert [rows.top for rows in bench.layers()[0]] == [0, 20, 40, 60]
+    assert [rows.rows.start for rows in bench.layers()[0]] == [0, 20, 40, 60]
 
 
 def test_the_iteration_limit_follows_the_zoom_unless_it_is_fixed(bench):
@@ -159,8 +181,7 @@ def test_the_iteration_limit_follows_the_zoom_unless_it_is_fixed(bench):
     assert bench.draw(shallow.replace({**deep, "system.iterations": 77}))[1].system.iterations == 77
 
 
-def test_points_accumulate_and_a_new_wish_ends_them(bench, monkeypatch):
-    monkeypatch.setattr(refinement, "_DRAFT_EVERY", 0)
+def test_points_accumulate_and_a_new_wish_ends_them(bench):
     bench.want(small("de-jong", {"image.points": 10**11}))
     while max(map(len, bench.layers()), default=0) < 2:
         bench.step()
@@ -191,9 +212,137 @@ def test_a_scene_that_fails_is_reported_and_the_worker_goes_on(bench):
 
 def test_a_flame_has_a_cheap_preview_and_ends_as_the_headless_picture(bench):
     scene = small("random-flame", {"system.quality": 40, "system.oversample": 2})
-    for changes in ({}, {"color.offset": 0.3}, {"system.brightness": 5}):
+    for changes in ({}, {"color.offset": 0.3}):
         pixels, _ = bench.draw(scene := scene.replace(changes))
         assert np.array_equal(pixels, headless(scene))
         preview = next(m for m in bench.sent if isinstance(m, Status)).recorded.resolved()
         assert preview.image.points <= 8 * np.prod(preview.image.size)
         assert bench.layers()[0][0].pixels[..., :3].mean() == pytest.approx(pixels.mean(), rel=0.3)
+
+
+def test_a_flames_new_tone_needs_no_preview(bench):
+    scene = small("random-flame", {"system.quality": 40})
+    bench.draw(scene)
+    brighter = scene.replace({"system.brightness": 5})
+    assert np.array_equal(bench.draw(brighter)[0], headless(brighter))
+    assert len(bench.layers()) == 1
+
+
+@pytest.mark.parametrize("source", ["mandelbrot", "de-jong", "random-flame", "dragon"])
+@pytest.mark.parametrize("bits", [8, 16])
+def test_images_on_the_device_show_what_rows_would(bench, source, bits):
+    scene = small(source, {"image.bits": bits, "engine.tuning": "gpu"})
+    if source == "random-flame":
+        scene = scene.replace({"system.quality": 20})
+    expected, _ = bench.draw(scene)
+    bench.start(DeviceOutlet, TOO_SLOW)
+    pixels, _ = bench.draw(scene)
+    assert all(isinstance(rows.pixels, Image) for rows in bench.rows())
+    # A driver may round either way from 16 bits.
+    assert np.abs(pixels - expected.astype(int)).max() <= (bits == 16)
+
+
+def test_an_image_that_has_gone_to_the_window_is_neither_read_nor_drawn_on(bench, monkeypatch):
+    device, read = bench.session.device, Device.read
+    bands = np.random.default_rng(1).integers(0, 256, (3, 2, 6, 4), np.uint8)
+
+    def gather():
+        outlet, taken = DeviceOutlet(device, (6, 6)), []
+        for index, band in enumerate(bands):
+            for left in (0, 3):
+                outlet.finish(Tile(device.upload(band), (left, 0, 3, 2), left, 2 * index))
+            ((rows, image),) = outlet.take()
+            taken.append((rows, image, read(device, image)))
+        return [(rows, then, read(device, image)) for rows, image, then in taken]
+
+    monkeypatch.delattr(Device, "read")
+    for index, (rows, then, now) in enumerate(bench.session.run(gather)):
+        assert rows == range(2 * index + 2)
+        assert np.array_equal(now[rows], bands.reshape(6, 6, 4)[rows])
+        assert np.array_equal(now, then)
+
+
+def zoom(scene, step):
+    return scene.replace({"view.center": [-0.7, 0.3], "view.span": 2 * 0.9**step})
+
+
+DRAGS = {
+    "zoom": ("mandelbrot", zoom),
+    "points": ("de-jong", zoom),
+    "slider": ("mandelbrot", lambda scene, step: scene.replace({"color.offset": step / 9})),
+    "julia": ("julia", lambda scene, step: scene.replace({"system.params.c": [-0.8, step / 20]})),
+}
+
+
+def drag(bench, scenes):
+    """Want each scene as soon as there is a picture of the last; return the first rows of each."""
+    firsts = []
+    for scene in scenes:
+        bench.want(scene)
+        while not bench.rows():
+            bench.step()
+        firsts.append(bench.rows()[0])
+    return firsts
+
+
+@pytest.mark.parametrize("name", DRAGS)
+def test_a_drag_shows_finished_frames_where_they_fit(bench, monkeypatch, name):
+    monkeypatch.delattr("time.sleep")
+    bench.start(DeviceOutlet, QUICK)
+    source, change = DRAGS[name]
+    scenes = [change(small(source), step) for step in range(4)]
+    for scene, rows in zip(scenes, drag(bench, scenes), strict=True):
+        assert np.array_equal(bench.pixels(rows)[..., :3], headless(scene))
+
+
+@pytest.mark.parametrize("name", DRAGS)
+def test_a_drag_shows_cheaper_frames_where_they_do_not(bench, name):
+    bench.start(DeviceOutlet, replace(TOO_SLOW, hopeful=True))
+    source, change = DRAGS[name]
+    for step in (-2, -1, 0):  # until it has been timed without compiling
+        bench.draw(change(small(source), step))
+    *_, last = drag(bench, [change(small(source), step) for step in range(1, 4)])
+    assert last.grain > 1
+    assert (last.frame.size == SIZE) == (name == "slider")  # whose fields are remembered
+
+
+def test_the_inset_is_finished_too_and_reports_nothing(bench):
+    bench.start(DeviceOutlet, QUICK)
+    bench.worker.want(Wanted("inset", -2, small("julia")))
+    while bench.worker.busy:
+        bench.step()
+    (rows,) = bench.sent
+    assert rows.channel == "inset"
+    assert np.array_equal(bench.pixels(rows)[..., :3], headless(small("julia")))
+
+
+@pytest.mark.parametrize("source", ["mandelbrot", "de-jong"])
+@pytest.mark.parametrize("outlet", [HostOutlet, DeviceOutlet])
+def test_after_a_pan_only_a_finished_picture_replaces_the_finished_one(bench, outlet, source):
+    bench.start(outlet, replace(TOO_SLOW, piece=1e-4))
+    scene, stack = small(source), Stack()
+    _, shown = bench.draw(scene)
+    for rows in bench.rows():
+        stack.add(rows)
+    old = stack.layers[-1]
+    moved = replace(scene, view=navigation.panned(shown.view, SIZE, (9, 0)))
+    bench.draw(moved)
+    assert any(rows.frame.size == SIZE and rows.grain > 1 for rows in bench.rows())
+    for rows in bench.rows():
+        stack.add(rows)
+        top, _ = stack.visible(moved.view.frame(SIZE), SIZE)[-1]
+        assert top is old or top.number == bench.rows()[-1].layer
+    assert top is not old
+
+
+@pytest.mark.parametrize("source", ["random-flame", "fern", "de-jong", "lorenz"])
+def test_no_draft_is_much_emptier_than_the_picture(bench, source):
+    bench.start(HostOutlet, replace(TOO_SLOW, piece=1e-6))
+    scene = small(source, {"system.quality": 40} if source == "random-flame" else {})
+    pixels, _ = bench.draw(scene)
+
+    def inked(picture):
+        return (picture[..., :3] != pixels[0, 0]).any(axis=2).mean()
+
+    for rows in bench.rows():
+        assert inked(rows.pixels) > 0.6 * inked(pixels), rows.frame.size
