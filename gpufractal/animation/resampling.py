@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,15 +11,18 @@ import numpy as np
 from gpufractal.color.shading import encoding_uniforms, pixel_type
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device
+from gpufractal.gpu.images import Image
 from gpufractal.gpu.programs import Shader
+from gpufractal.gpu.tiles import Tile
 from gpufractal.scene.scene import Scene
 
 # The point that a zoom leaves in its place: right of and above the middle, and 1 at an edge.
 Pivot = tuple[float, float]
+KeyImage = Image | Array  # one that is too large for the device waits in a file
 OVERSIZE = 2  # a key's pixels along one pixel of the frame that shows all of it
 MARGIN = 2  # pixels round a key, for the filter to reach into
-_BAND_PIXELS = 2**18
-_BAND_ROWS = 1024
+_BAND_PIXELS = 2**20
+_BAND_ROWS = 2048
 _FEATHER = 0.06  # the share of the inner key, from its edge, over which it becomes opaque
 _FADE = 0.2  # the share of an octave over which it appears
 _SHARPNESS = 0.85  # from flat texels, at 0, to the cubic; the best match with exact frames
@@ -28,8 +32,8 @@ _SHARPNESS = 0.85  # from flat texels, at 0, to the cubic; the best match with e
 class Layer:
     """A key image, colored for the moments before and after the frame's."""
 
-    earlier: Array
-    later: Array
+    earlier: KeyImage
+    later: KeyImage
     lateness: float
 
 
@@ -39,8 +43,8 @@ def key_size(size: tuple[int, int]) -> tuple[int, int]:
 
 def composed(
     device: Device, scene: Scene, outer: Layer, inner: Layer, height: float, pivot: Pivot
-) -> Array:
-    """Return RGBA for a frame that is `height` octaves, 0 to 1, wider than the inner key."""
+) -> Iterator[Tile]:
+    """Yield the bands of a frame that is `height` octaves, 0 to 1, wider than the inner key."""
     (width, rows), widening = scene.image.size, 2.0**height
     steps = {"outer": OVERSIZE * widening / 2, "inner": OVERSIZE * widening}
     across = _opacity(width, widening, pivot[0]) * np.float32(min(1, (1 - height) / _FADE))
@@ -52,23 +56,26 @@ def composed(
         **encoding_uniforms(scene),
         **{f"{name}_taps": each.taps for name, each in columns.items()},
     }
-    pixels = np.empty((rows, width, 4), pixel_type(scene))
     band_rows = min(_BAND_ROWS, max(4, _BAND_PIXELS // width))
     for top in range(0, rows, band_rows):
         band = np.arange(top, min(rows, top + band_rows))
         covered = band[down[band] > 0] if down[band].any() else band[:1]
-        inputs = {"column_opacity": across[None], "row_opacity": down[band][None]}
+        inputs: dict[str, Image | Array] = {
+            "column_opacity": across[None],
+            "row_opacity": down[band][None],
+        }
         for name, layer, needed in (("outer", outer, band), ("inner", inner, covered)):
             row_filter = _Filter.of(needed, rows, steps[name], -pivot[1])
             inputs[name] = _resampled_rows(device, layer, row_filter, columns[name].texels)
             inputs[f"{name}_filter"] = columns[name].table
-        device.draw(
+        pixels = device.image((width, len(band)), 4, pixel_type(scene))
+        device.shade(
             Shader.of("animation/compose.frag"),
             {**uniforms, "inner_top": covered[0] - top, "numbering": (top * width, width)},
             inputs,
-            [pixels[top : top + len(band)]],
+            [pixels],
         )
-    return pixels
+        yield Tile.of(pixels, 0, top)
 
 
 def _opacity(count: int, widening: float, pivot: float) -> Array:
@@ -120,13 +127,13 @@ def _share_before(edge: Array) -> Array:
     return np.asarray(within + _SHARPNESS * (cubic - within))
 
 
-def _resampled_rows(device: Device, layer: Layer, rows: _Filter, columns: slice) -> Array:
-    earlier, later = (image[rows.texels, columns] for image in (layer.earlier, layer.later))
-    light = np.empty((len(rows.table), earlier.shape[1], 4), np.float32)
-    device.draw(
-        Shader.of("animation/rows.frag", {"TAPS": rows.taps}),
-        {"lateness": layer.lateness},
-        {"earlier": earlier, "later": later, "row_filter": rows.table},
-        [light],
-    )
+def _resampled_rows(device: Device, layer: Layer, rows: _Filter, columns: slice) -> Image:
+    inputs: dict[str, Image | Array] = {"row_filter": rows.table}
+    for name, image in (("earlier", layer.earlier), ("later", layer.later)):
+        inputs[name] = image if isinstance(image, Image) else image[rows.texels, columns]
+    origin = (columns.start, rows.texels.start) if isinstance(layer.earlier, Image) else (0, 0)
+    size = (columns.stop - columns.start, len(rows.table))
+    light = device.image(size, 4, np.float32, roomy=True)
+    shader = Shader.of("animation/rows.frag", {"TAPS": rows.taps})
+    device.shade(shader, {"lateness": layer.lateness, "origin": origin}, inputs, [light])
     return light

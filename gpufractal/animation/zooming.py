@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache
@@ -12,12 +12,17 @@ from itertools import pairwise
 import numpy as np
 
 from gpufractal.animation.flight import exp
-from gpufractal.animation.keys import Look, paint_key, probe_for
+from gpufractal.animation.keys import paint_key, probe_for, shading_for
 from gpufractal.animation.octaves import Octaves
-from gpufractal.animation.resampling import OVERSIZE, Layer, composed, key_size
+from gpufractal.animation.resampling import OVERSIZE, KeyImage, Layer, composed, key_size
 from gpufractal.engines.pixels.overlay import overlay_for
+from gpufractal.engines.pixels.painter import color
 from gpufractal.engines.pixels.probe import Probe
-from gpufractal.engines.task import Array, T, Task, Work
+from gpufractal.engines.pixels.sampler import settle
+from gpufractal.engines.pixels.samples import Samples, read_field
+from gpufractal.engines.task import Array, Canvas, T, Task, Work
+from gpufractal.gpu.tiles import Tile
+from gpufractal.rendering.canvas import WholeCanvas
 from gpufractal.rendering.internal import session_of
 from gpufractal.rendering.renderer import Renderer
 from gpufractal.rendering.resolve import picture_task
@@ -35,7 +40,7 @@ _TRIAL = 0.382  # where a fade is checked: no simple fraction, which a cycling p
 _MOST_OCTAVES_A_KEY = 3  # where a zoom turns back
 _SPANS = to_digits(20)
 
-_Key = dict[float, Array]  # its image for each moment
+_Key = dict[float, KeyImage]  # its image for each moment
 
 
 @dataclass
@@ -64,13 +69,19 @@ class Zoom:
             for key in self._keys_of(index)
         )
         height = min(max(height, 0), 1)
-        pixels = session.run(
-            lambda: composed(session.device, resolved, outer, inner, height, self.octaves.pivot)
+        task, canvas = Task(session.device, scene), WholeCanvas(session.device, scene)
+        tiles = composed(session.device, resolved, outer, inner, height, self.octaves.pivot)
+        self._finished(task, self._marked(task, tiles, canvas))
+        return Picture(canvas.pixels(), scene)
+
+    def _marked(self, task: Task, tiles: Iterable[Tile], canvas: Canvas) -> Work[None]:
+        system, frame = (
+            self.octaves.family(task.scene).system,
+            task.scene.view.frame(task.scene.image.size),
         )
-        if (system := self.octaves.family(resolved).system).marks():
-            task, grid = Task(session.device, scene), resolved.view.frame(scene.image.size)
-            self._finished(task, overlay_for(task, system, grid)).draw(pixels, 0)
-        return Picture(np.ascontiguousarray(pixels[..., : 3 + scene.image.transparent]), scene)
+        overlay = yield from overlay_for(task, system, frame)
+        for tile in tiles:
+            canvas.finish(overlay.over(tile))
 
     def _keys_of(self, index: int) -> list[_Key]:
         level = self.octaves.stretches[index].level
@@ -130,15 +141,19 @@ class Zoom:
         probe = yield from probe_for(task, kind)  # which raises the cautions about precision
         wanted = probe.family.fields_for_color()
         survey = yield from Probe.of(task, kind, wanted, probe.starts[0].limit, survey=True)
-        fields = yield from survey.grid(0, survey.frame.size[1])
-        if fields["iterations"].max() < 0:
+        device, sampling = task.device, survey.sampling(Samples.grid(survey.frame))
+        yield from sampling.begin()
+        yield from settle(task, sampling.orbits)
+        fields = sampling.fields()
+        if read_field(device, "iterations", fields["iterations"], sampling.samples).max() < 0:
             task.caution(f"the picture is empty: {probe.family.why_empty()}")
 
         @cache
         def tones_at(share: float) -> Array:
-            look = Look.of(kind, self.scene_at(share).resolved(), survey.frame)
-            pixels = look.color(task.device, fields)[0]
-            return np.asarray(pixels / np.float32(np.iinfo(pixels.dtype).max))
+            shading = shading_for(kind, self.scene_at(share).resolved(), survey)
+            pixels = device.image(survey.frame.size, 4, shading.dtype)
+            color(device, shading, fields, [pixels])
+            return np.asarray(device.read(pixels) / np.float32(np.iinfo(shading.dtype).max))
 
         def error(early: float, late: float) -> float:
             faded = (1 - _TRIAL) * tones_at(early) + _TRIAL * tones_at(late)

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections import OrderedDict
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from numpy.typing import NDArray
-
-Fields = Mapping[str, NDArray[Any]]
+Fields = Mapping[str, Any]  # images on the device, or small arrays
 _MOST_BYTES = 512 * 2**20
 
 
@@ -17,21 +14,25 @@ class Memory:
 
     def __init__(self) -> None:
         self._subject: Hashable = None
-        self._parts: OrderedDict[Hashable, Fields] = OrderedDict()
+        self._parts: dict[Hashable, tuple[Hashable, Fields]] = {}
 
-    def recall(self, subject: Hashable, part: Hashable, names: Iterable[str] = ()) -> Fields | None:
-        """Return a part, if it is kept and has the named fields."""
-        fields = self._parts.get(part) if subject == self._subject else None
-        return fields if fields is not None and fields.keys() >= set(names) else None
+    def recall(
+        self, subject: Hashable, part: Hashable, names: Iterable[str] = (), stamp: Hashable = None
+    ) -> Fields | None:
+        """Return a part, if it is kept under this stamp and has the named fields."""
+        if subject != self._subject or part not in self._parts:
+            return None
+        kept_stamp, fields = self._parts[part]
+        return fields if kept_stamp == stamp and fields.keys() >= set(names) else None
 
-    def keep(self, subject: Hashable, part: Hashable, fields: Fields) -> None:
+    def keep(
+        self, subject: Hashable, part: Hashable, fields: Fields, stamp: Hashable = None
+    ) -> None:
         if subject != self._subject:
             self._subject = subject
             self._parts.clear()
         self._parts.pop(part, None)
         # When it is full, the parts that came first stay: they are asked for in the same order.
-        held = sum(
-            array.nbytes for kept in (*self._parts.values(), fields) for array in kept.values()
-        )
-        if held <= _MOST_BYTES:
-            self._parts[part] = fields
+        held = [*(kept for _, kept in self._parts.values()), fields]
+        if sum(field.nbytes for kept in held for field in kept.values()) <= _MOST_BYTES:
+            self._parts[part] = (stamp, fields)

@@ -4,11 +4,16 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any
 
 from gpufractal.engines.task import Task, Work
+from gpufractal.gpu.device import Inputs
+from gpufractal.gpu.images import Image
+from gpufractal.gpu.programs import Shader
 
 _KEPT_RATES = 256
+_CELL = (128, 4)  # the fewest texels in a piece; software renderers shade blocks of 4 x 4
 _GROWTH = 8  # of a rate from one piece to the next, at most: a short piece tells little
 
 
@@ -52,3 +57,35 @@ def paced(
                 del rates[next(iter(rates))]
         done += count
         yield done / total
+
+
+def shade_paced(
+    task: Task,
+    shader: Shader,
+    uniforms: Mapping[str, Any],
+    inputs: Inputs,
+    targets: Sequence[Image],
+    additions: float,
+) -> Work[None]:
+    """Run a costly fragment shader from the top down. A texel takes so many `additions` at worst.
+
+    The next texels may be the worst however quick the last were, so timing is trusted only so far.
+    """
+    width, height = targets[0].size
+    across, down = -(-width // _CELL[0]), -(-height // _CELL[1])
+
+    def shade(first: int, end: int) -> None:
+        while first < end:
+            row, column = divmod(first, across)
+            rows = (end - first) // across if column == 0 else 0
+            columns = across if rows else min(across - column, end - first)
+            left, top, rows = column * _CELL[0], row * _CELL[1], max(rows, 1)
+            size = min(columns * _CELL[0], width - left), min(rows * _CELL[1], height - top)
+            task.device.shade(shader, uniforms, inputs, targets, (left, top, *size))
+            first += rows * columns
+
+    rate = task.tuning.additions_per_second / (additions * min(width, _CELL[0]) * _CELL[1])
+    step = across if rate * task.seconds >= 4 * across else 1
+    top_rate = rate * task.tuning.trust
+    kind = (shader, additions)
+    return paced(task, kind, across * down, shade, rate, step=step, top_rate=top_rate)

@@ -33,11 +33,30 @@ class Tuning:
     walkers: int
     additions_per_second: float  # of a slow member of the class
     double_cost: int
+    trust: int  # how many times faster than that a device may prove
+    tile_pixels: int  # of a per-pixel picture that is not streamed
+    blind_passes: int  # over unfinished orbits, between looks at which are left
 
 
 _TUNINGS = {
-    "cpu": Tuning(lanes=4, walkers=2**14, additions_per_second=1e11, double_cost=2),
-    "gpu": Tuning(lanes=1, walkers=2**17, additions_per_second=2e11, double_cost=16),
+    "cpu": Tuning(
+        lanes=4,
+        walkers=2**14,
+        additions_per_second=1e11,
+        double_cost=2,
+        trust=1,
+        tile_pixels=2**21,
+        blind_passes=2,
+    ),
+    "gpu": Tuning(
+        lanes=1,
+        walkers=2**17,
+        additions_per_second=2e11,
+        double_cost=16,
+        trust=4,
+        tile_pixels=2**23,
+        blind_passes=4,
+    ),
 }
 
 

@@ -43,6 +43,7 @@ class Image:
     def __init__(self, pool: Pool, form: Form, texture: moderngl.Texture, size: Size) -> None:
         self._returned, self.form, self.texture, self.size = pool.returned, form, texture, size
         self.channels, self.dtype = form.channels, form.dtype
+        self.nbytes = form.nbytes
 
     @property
     def area(self) -> Area:

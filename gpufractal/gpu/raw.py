@@ -15,7 +15,7 @@ if sys.platform == "win32":
 else:
     PROTOTYPE = ctypes.CFUNCTYPE
 
-TEXTURE_UNITS = 12  # we bind no others, besides moderngl's own default one
+TEXTURE_UNITS = 15  # we bind no others, besides moderngl's own default one
 _TEXTURE0, _TEXTURE_2D = 0x84C0, 0x0DE1
 _SWITCHES = {
     "blend": 0x0BE2,

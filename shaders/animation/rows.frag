@@ -5,6 +5,7 @@
 
 uniform sampler2D earlier, later, row_filter;
 uniform float lateness;
+uniform ivec2 origin;  // the first texel of the key that is used
 out vec4 light;
 
 vec4 decoded(vec4 pixel) {
@@ -17,7 +18,7 @@ void main() {
     int first = first_texel(row_filter, place.y);
     light = vec4(0);
     for (int tap = 0; tap < TAPS; tap++) {
-        ivec2 texel = ivec2(place.x, first + tap);
+        ivec2 texel = origin + ivec2(place.x, first + tap);
         vec4 faded = mix(texelFetch(earlier, texel, 0), texelFetch(later, texel, 0), lateness);
         light += weight_of(row_filter, place.y, tap) * decoded(faded);
     }

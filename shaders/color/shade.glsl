@@ -1,7 +1,7 @@
 // Color each of a pixel's samples, which lie side by side, and average them in linear light.
 //
-// The including file defines `Tone tone_at(ivec2 texel)`. The second target sums up the first
-// sample's tone, before any palette, for finding the pixels that differ from their neighbors.
+// The including file defines `Tone tone_at(ivec2 place)`. The second target sums up the first
+// sample's tone, before any palette or offset, for finding the pixels that differ from their neighbors.
 
 #include "color/tone.glsl"
 #include "color/encode.glsl"
@@ -17,7 +17,7 @@ void main() {
     int k = samples;
     do {
         tone = tone_at(first + ivec2(--k, 0));
-        vec3 color = mix(palette_color(tone.position), vec3(0.82, 0.88, 1), bvec3(tone.region == GRAY));
+        vec3 color = mix(palette_color(position_of(tone.level)), vec3(0.82, 0.88, 1), bvec3(tone.region == GRAY));
         // Highlights brighten a color as a screen does, so that dark ones do not turn gray.
         color = tone.light < 1.0 ? color * tone.light : color * tone.light / (1.0 + color * (tone.light - 1.0));
         sum += vec4(color, 1) * tone.coverage;
@@ -25,5 +25,5 @@ void main() {
     pixel = encode(sum / float(samples));
     // Marks are compared modulo 1, so those that do not wrap use half the range.
     float lightness = tone.light / (tone.light + 1.0);
-    marks = vec4(fract(tone.position), lightness, fract(tone.region * 0.381966), tone.coverage / 2.0);
+    marks = vec4(fract(tone.level * cycles), lightness, fract(tone.region * 0.381966), tone.coverage / 2.0);
 }

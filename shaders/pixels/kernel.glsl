@@ -1,14 +1,14 @@
 // What every per-pixel kernel is given.
 
 #include "lib/lanes.glsl"
+#include "pixels/status.glsl"
 
 // A sample `offset` pixels from the middle lies at origin + origin_rest + basis * offset.
 uniform scalar origin[2], origin_rest[2], basis[4];
 uniform int first_step, last_step, limit;
 
-// Statuses below 0. A pass reports an orbit that is still going as `unfinished`.
-const int NEVER = -1, UNDECIDED = -2, OVERFLOWED = -3;
-uniform int unfinished;
+// The statuses of an orbit that is still going after this pass or at the limit, or has overflowed.
+uniform int unfinished, at_limit, overflowed;
 
 // A loop's own bookkeeping costs more than a step, so BLOCK steps are written out in a row.
 #if BLOCK == 1

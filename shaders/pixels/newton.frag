@@ -83,7 +83,7 @@ void run(real x, real y, inout real s[KEPT], out bits results[OUTPUTS]) {
     }
 
     mask failed = either(going, lt(whole(limit), count));
-    whole failure = choose(is_finite(s), whole(unfinished), whole(OVERFLOWED));
+    whole failure = choose(is_finite(s), whole(unfinished), whole(overflowed));
 #ifdef OUT_ITERATIONS
     results[OUT_ITERATIONS] = bits(choose(failed, failure, count));
 #endif

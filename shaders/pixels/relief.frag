@@ -3,7 +3,8 @@
 //
 // The result is that point and its sunlight, which is negated above the level of the lake.
 
-uniform sampler2D offsets_x, offsets_y;
+#include "pixels/offsets.glsl"
+
 uniform sampler2D heights;  // each texel holds the four corners of its cell
 uniform vec2 reach, cells;  // the landscape's half size, and its cells along each axis
 uniform mat3 axes;          // rightward, upward, toward the eye
@@ -21,9 +22,8 @@ float height_at(vec2 place, vec2 scale, vec2 size) {
 }
 
 void main() {
-    ivec2 texel = ivec2(gl_FragCoord.xy);
     vec2 size = cells, scale = cells / (2.0 * reach);
-    vec3 screen = axes * vec3(texelFetch(offsets_x, texel, 0).x, texelFetch(offsets_y, texel, 0).x, 0);
+    vec3 screen = axes * vec3(offset_of(ivec2(gl_FragCoord.xy)), 0);
     vec3 ray = screen * convergence - axes[2];
     ray /= -ray.z;
     vec3 point = screen + ray * screen.z, stride = ray * depth / float(STEPS);

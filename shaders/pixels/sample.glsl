@@ -5,37 +5,59 @@
 //   void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS])
 // `run` takes the steps from `first_step` to `last_step`. Its first result is a status.
 //
-// Options: LISTED reads each sample's offset from textures, in place of a grid. RESUMED also
-// loads and stores the state, which is costly, so only orbits that outlast one pass use it.
+// Options: RESUMED also loads and stores the state, which is costly, so only orbits that outlast
+// one pass use it. With SPARSE, a list may be shorter than its layout.
 
 #include "pixels/kernel.glsl"
+#include "pixels/offsets.glsl"
 
-#if LISTED
-uniform sampler2D offsets_x, offsets_y;
-#else
-uniform vec2 first_offset;  // of the top left sample
-#endif
-
-void locate(out real x, out real y) {
-#if LISTED
-    single across = single(texelFetch(offsets_x, ivec2(gl_FragCoord.xy), 0));
-    single up = single(texelFetch(offsets_y, ivec2(gl_FragCoord.xy), 0));
-#else
-    single across = floor(gl_FragCoord.x) * float(LANES) + first_offset.x + single(vec4(0, 1, 2, 3));
-    single up = single(first_offset.y - floor(gl_FragCoord.y));
-#endif
+// Tell which lanes have a sample.
+mask locate(out real x, out real y) {
+    ivec2 first = ivec2(gl_FragCoord.xy) * ivec2(LANES, 1);
+    single across, up;
+    for (int lane = 0; lane < LANES; lane++) {
+        vec2 offset = offset_of(first + ivec2(lane, 0));
+        LANE(across, lane) = offset.x;
+        LANE(up, lane) = offset.y;
+    }
     x = origin[0] + (origin_rest[0] + (basis[0] * real(across) + basis[1] * real(up)));
     y = origin[1] + (origin_rest[1] + (basis[2] * real(across) + basis[3] * real(up)));
+    return lt(across, single(VACANT));
 }
 
 #if RESUMED
 
 // A sample's words: its status, then its state or else its other results. The lanes of a word
-// lie side by side across the targets, and `stored` holds the last pass's targets, stacked.
-uniform usampler2D stored;
-uniform int stored_rows;
+// lie side by side across the targets, and the `held` images are the last pass's targets.
+uniform usampler2D held0, held1, held2, held3, held4, held5, held6, held7;
 layout(location = 0) out uvec4 targets[TARGETS];
 #define WORD(array, word, lane) array[((word) * LANES + (lane)) / 4][((word) * LANES + (lane)) % 4]
+
+void load(out uvec4 words[TARGETS]) {
+    ivec2 texel = ivec2(gl_FragCoord.xy);
+    words[0] = texelFetch(held0, texel, 0);
+#if TARGETS > 1
+    words[1] = texelFetch(held1, texel, 0);
+#endif
+#if TARGETS > 2
+    words[2] = texelFetch(held2, texel, 0);
+#endif
+#if TARGETS > 3
+    words[3] = texelFetch(held3, texel, 0);
+#endif
+#if TARGETS > 4
+    words[4] = texelFetch(held4, texel, 0);
+#endif
+#if TARGETS > 5
+    words[5] = texelFetch(held5, texel, 0);
+#endif
+#if TARGETS > 6
+    words[6] = texelFetch(held6, texel, 0);
+#endif
+#if TARGETS > 7
+    words[7] = texelFetch(held7, texel, 0);
+#endif
+}
 
 void main() {
     real x, y, state[KEPT];
@@ -43,8 +65,10 @@ void main() {
     locate(x, y);
     begin(x, y, state);
     uvec4 words[TARGETS];
-    for (int i = 0; i < TARGETS; i++)
-        words[i] = texelFetch(stored, ivec2(gl_FragCoord.xy) + ivec2(0, i * stored_rows), 0);
+    load(words);
+    mask going;
+    for (int lane = 0; lane < LANES; lane++)
+        LANE(going, lane) = first_step == 0 || int(WORD(words, 0, lane)) == UNDECIDED;
     for (int i = 0; i < KEPT; i++) {
         for (int lane = 0; lane < LANES; lane++) {
 #if DOUBLE
@@ -53,28 +77,30 @@ void main() {
 #else
             scalar value = uintBitsToFloat(WORD(words, 1 + i, lane));
 #endif
-            if (first_step > 0) LANE(state[i], lane) = value;
+            // A lane that has finished is sent far away, where it holds up no other.
+            if (first_step > 0) LANE(state[i], lane) = LANE(going, lane) ? value : scalar(VACANT);
         }
     }
 
-    bits results[OUTPUTS];
-    run(x, y, state, results);
-
-    for (int i = 0; i < KEPT; i++) {
+    if (some(going)) {
+        bits results[OUTPUTS];
+        run(x, y, state, results);
+        uvec4 fresh[TARGETS] = words;
         for (int lane = 0; lane < LANES; lane++) {
+            for (int i = 0; i < KEPT; i++) {
 #if DOUBLE
-            uvec2 halves = unpackDouble2x32(LANE(state[i], lane));
-            WORD(words, 1 + 2 * i, lane) = halves.x;
-            WORD(words, 2 + 2 * i, lane) = halves.y;
+                uvec2 halves = unpackDouble2x32(LANE(state[i], lane));
+                WORD(fresh, 1 + 2 * i, lane) = halves.x;
+                WORD(fresh, 2 + 2 * i, lane) = halves.y;
 #else
-            WORD(words, 1 + i, lane) = floatBitsToUint(LANE(state[i], lane));
+                WORD(fresh, 1 + i, lane) = floatBitsToUint(LANE(state[i], lane));
 #endif
-        }
-    }
-    for (int i = 0; i < OUTPUTS; i++) {
-        for (int lane = 0; lane < LANES; lane++) {
-            bool finished = int(LANE(results[0], lane)) != UNDECIDED || last_step == limit;
-            if (i == 0 || finished) WORD(words, i, lane) = LANE(results[i], lane);
+            }
+            bool finished = int(LANE(results[0], lane)) != UNDECIDED;
+            for (int i = 0; i < OUTPUTS; i++)
+                if (i == 0 || finished) WORD(fresh, i, lane) = LANE(results[i], lane);
+            for (int i = 0; i < TARGETS * 4 / LANES; i++)
+                if (LANE(going, lane)) WORD(words, i, lane) = WORD(fresh, i, lane);
         }
     }
     for (int i = 0; i < TARGETS; i++) targets[i] = words[i];
@@ -87,10 +113,16 @@ layout(location = 0) out bits targets[OUTPUTS];
 void main() {
     real x, y, state[KEPT];
     hold_numbers();
-    locate(x, y);
+    mask present = locate(x, y);
     begin(x, y, state);
     bits results[OUTPUTS];
+#if SPARSE
+    for (int i = 0; i < OUTPUTS; i++) results[i] = bits(0);
+    if (some(present)) run(x, y, state, results);
+    results[0] = bits(choose(present, whole(results[0]), whole(NEVER)));
+#else
     run(x, y, state, results);
+#endif
     for (int i = 0; i < OUTPUTS; i++) targets[i] = results[i];
 }
 

@@ -1,42 +1,59 @@
 """Where extra samples are spent, and where they lie in a pixel."""
 
+from __future__ import annotations
+
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
+from gpufractal.engines.pixels.samples import Samples
+from gpufractal.engines.pixels.worklist import WorkList
 from gpufractal.engines.task import Array
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.images import Area, Image, Size
+from gpufractal.gpu.programs import Shader
 
-# Gaps between the marks of neighbors, of 256, from which a pixel gets a few samples, and all.
-_SLIGHT, _SHARP = 5, 14
+_FEWEST_IN_TWO_TIERS = 12
+_OUT_OF_REACH = 1e9
 
 
-def samples_needed(marks: Array, samples: int, rows: slice) -> list[tuple[int, Array]]:
-    """Return counts of samples, each with the flat indices within `rows` of the pixels it suits.
+@dataclass(frozen=True, eq=False)
+class Tiers:
+    """A pixel that differs from a neighbor gets the samples of the highest tier that it needs."""
 
-    `marks` is rows x columns x 4 bytes.
-    """
-    # Bytes wrap round, as positions along a palette do.
-    across, down = marks[:, 1:] - marks[:, :-1], marks[1:] - marks[:-1]
+    needs: tuple[int, int]  # at a slight difference, and at a sharp one
+    counts: tuple[int, ...]  # of samples, in at most four tiers
+    thresholds: tuple[float, ...]  # the least need of each tier
+    weights: Array | None = None  # a coarse grid over the picture, which scales the needs
 
-    def differing(least: int) -> Array:
-        found = np.zeros(marks.shape[:2], bool)
-        for gaps, pixels in ((across, found.T), (down, found)):
-            beyond = (gaps + np.uint8(least - 1) > 2 * (least - 1)).view(np.uint32)[..., 0] != 0
-            beyond = beyond.T if gaps is across else beyond
-            pixels[1:] |= beyond
-            pixels[:-1] |= beyond
-        return found[rows]
+    @classmethod
+    def of(cls, samples: int) -> Tiers:
+        needs = (samples if samples < _FEWEST_IN_TWO_TIERS else samples // 4, samples)
+        counts = tuple(sorted(set(needs) - {1}))
+        return cls(needs, counts, counts)
 
-    if samples < 12:
-        return [(samples, np.flatnonzero(differing(_SLIGHT)))]
-    sharp = differing(_SHARP)
-    slight = differing(_SLIGHT) & ~sharp
-    return [(samples // 4, np.flatnonzero(slight)), (samples, np.flatnonzero(sharp))]
+    def edges(
+        self, device: Device, grid: Samples, marks: Image, own: Area, corner: Size, whole: Size
+    ) -> WorkList:
+        """List the pixels of the area `own`, in a grid at `corner` of a picture of size `whole`."""
+        uniforms = {
+            "size": grid.size,
+            "own": own,
+            "needs": self.needs,
+            "thresholds": (*self.thresholds, *[_OUT_OF_REACH] * 4),
+        }
+        inputs: dict[str, Image | Array] = {"marks": marks}
+        if self.weights is not None:
+            inputs["weights"] = self.weights
+            uniforms["to_weights"] = (*np.divide(self.weights.shape[::-1], whole), *corner)
+        shader = Shader.of("pixels/list/edges.frag", {"WEIGHTED": self.weights is not None})
+        return WorkList(device, grid, shader, uniforms, inputs)
 
 
 @cache
 def sample_pattern(count: int) -> Array:
-    """Return 2 x count offsets: a lattice in which no two share a row or a column."""
+    """Return 1 x count x 2 offsets: a lattice in which no two share a row or a column."""
     steps = np.arange(count)
 
     def least_gap(stride: int) -> int:
@@ -45,4 +62,5 @@ def sample_pattern(count: int) -> Array:
         return int((across**2 + up**2).min(initial=count**2))
 
     stride = max((s for s in range(1, count + 1) if np.gcd(s, count) == 1), key=least_gap)
-    return ((np.stack([steps, steps * stride % count]) + 0.5) / count - 0.5).astype(np.float32)
+    lattice = np.column_stack([steps, steps * stride % count])
+    return ((lattice[None] + 0.5) / count - 0.5).astype(np.float32)

@@ -1,26 +1,29 @@
-"""The pixel engine: survey the view, then sample and color it band by band."""
+"""The pixel engine: survey the view, then sample and color it tile by tile."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpufractal.color.shading import NIGHT
+from gpufractal.engines.pixels.antialias import Tiers
 from gpufractal.engines.pixels.family import Family
 from gpufractal.engines.pixels.kernel import NEVER
 from gpufractal.engines.pixels.overlay import overlay_for
-from gpufractal.engines.pixels.painter import Painter
-from gpufractal.engines.pixels.probe import REFERENCE_SHARE, Probe
+from gpufractal.engines.pixels.painter import Painter, areas_of, bands_of
+from gpufractal.engines.pixels.probe import REFERENCE_SHARE, SURVEY_SAMPLES, Probe
 from gpufractal.engines.pixels.relief import landscape
+from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.pixels.survey import settle_levels, settle_limit
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
-from gpufractal.engines.transitional import HostRows
+from gpufractal.gpu.images import Area
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO, settled
 
-_BAND_PIXELS = 2**19
+_BAND_PIXELS = 2**19  # of a picture that is streamed
 _SURVEY_SHARE = 0.05
 _LEAST_DISTANCE = 1e-300
 _FEWEST_JUDGED = 64  # pixels; fewer may well all be alike
@@ -69,8 +72,17 @@ class PixelEngine:
         yield from settle_limit(task, self.family, self.family(task.scene).surveyed(names))
         limit = settled(self.family(task.scene).system.iterations)
         probe = yield from Probe.of(task, self.family, names, limit)
-        probe = replace(probe, starts=probe.starts[:1])
-        outputs = yield from portion(probe.grid(0, probe.frame.size[1]), _share_before(probe), 1)
+        outputs: Arrays = {}
+        for share, area in _tiles(task, probe, _bands(task, probe)):
+            found = yield from portion(probe.arrays(area), *share)
+            left, top, columns, rows = area
+            for name, values in found.items():
+                if (columns, rows) == probe.frame.size:
+                    outputs[name] = values
+                    continue
+                if name not in outputs:
+                    outputs[name] = np.empty(probe.frame.size[::-1], values.dtype)
+                outputs[name][top : top + rows, left : left + columns] = values
         status, family = outputs[probe.starts[0].kernel.outputs[0]], probe.family
         if status[0].max() < 0 and status.max() < 0 and not family.shows_bounded(names):
             task.caution(f"the picture is empty: {family.why_empty()}")
@@ -78,11 +90,10 @@ class PixelEngine:
             task.caution("at this depth distance rounds to 0; ask for pixel_distance in its place")
         return family.publish(outputs, names, probe.frame)
 
-    def paint(self, task: Task, tiles: Canvas) -> Work[None]:
-        canvas = HostRows(task.device, tiles)
+    def paint(self, task: Task, canvas: Canvas) -> Work[None]:
         fields = self.family(task.scene).fields_for_color()
         surveyed = yield from settle_limit(task, self.family, fields)
-        yield from settle_levels(task, self.family, surveyed)
+        surveyed = yield from settle_levels(task, self.family, surveyed)
         family = self.family(task.scene)
         probe = yield from Probe.of(task, self.family, fields, settled(family.system.iterations))
         if family.relief:
@@ -91,23 +102,47 @@ class PixelEngine:
         overlay = yield from portion(
             overlay_for(task, family.system, probe.frame), 0, _SURVEY_SHARE
         )
-        painter = Painter(task, probe, family.shading(), overlay)
-        width, height = probe.frame.size
-        rows = max(8, _BAND_PIXELS // width)
-        bands = ((top, min(height, top + rows)) for top in range(0, height, rows))
-        for top, bottom in task.wanted(bands):
-            stretch = np.interp([top, bottom], [0, height], [_share_before(probe), 1])
-            yield from portion(painter.band(canvas, top, bottom), *stretch)
-        if painter.lowest != painter.highest or family.system.marks().attractors:
+        pixels = math.prod(probe.frame.size)
+        varied = surveyed and pixels >= SURVEY_SAMPLES and _is_varied(surveyed["iterations"], probe)
+        judging = not (varied or family.system.marks().attractors)
+        tiers = Tiers.of(task.scene.image.samples)
+        painter = Painter(task, probe, [family.shading(probe.lanes)], tiers, judging)
+        for share, area in _tiles(task, probe, task.wanted(_bands(task, probe))):
+            (tile,) = yield from portion(painter.paint(area, canvas.draft), *share)
+            canvas.finish(overlay.over(tile))
+            yield share[1]
+        if len(painter.counts_seen) != 1:
             return
-        if painter.highest == NEVER and not family.shows_bounded(fields):
+        (count,) = painter.counts_seen
+        if count == NEVER and not family.shows_bounded(fields):
             task.caution(f"the picture is empty: {family.why_empty()}")
-        elif 0 < painter.highest <= 3 and width * height >= _FEWEST_JUDGED:
+        elif 0 < count <= 3 and pixels >= _FEWEST_JUDGED:
             task.caution(
-                f"the picture is empty: every orbit in view ends at step {painter.highest}; "
+                f"the picture is empty: every orbit in view ends at step {count}; "
                 "check view.center, view.span and system.formula"
             )
 
 
-def _share_before(probe: Probe) -> float:
-    return REFERENCE_SHARE if probe.lead else _SURVEY_SHARE
+def _is_varied(counts: Array, probe: Probe) -> bool:
+    """Tell whether so many of a survey's counts differ that a picture's must too."""
+    counts = np.where((counts < 0) | (counts > probe.starts[0].limit), NEVER, counts)
+    return bool(np.count_nonzero(counts != np.median(counts)) > counts.size / 50)
+
+
+def _bands(task: Task, probe: Probe) -> list[tuple[int, int]]:
+    return bands_of(
+        probe.frame.size, task.tuning.tile_pixels if task.rows is None else _BAND_PIXELS
+    )
+
+
+def _tiles(
+    task: Task, probe: Probe, bands: Iterable[tuple[int, int]]
+) -> Iterator[tuple[tuple[float, float], Area]]:
+    """Yield areas, each with its stretch of the picture's progress."""
+    width, height = probe.frame.size
+    before = REFERENCE_SHARE if probe.lead else _SURVEY_SHARE
+    scale = (1 - before) / (width * height)
+    for area in areas_of(width, bands):
+        left, top, columns, rows = area
+        start = before + scale * (top * width + left * rows)
+        yield (start, start + scale * columns * rows), area

@@ -11,11 +11,11 @@ import numpy as np
 from gpufractal.color.scale import Scale
 from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels import escape_code
-from gpufractal.engines.pixels.family import Family, lowest_level, relative_pixel, smooth
-from gpufractal.engines.pixels.fate import FATES, fate_field, fate_kernel, inner_tone
-from gpufractal.engines.pixels.kernel import PARTLY_BOUNDED, Kernel
+from gpufractal.engines.pixels.family import Family, relative_pixel, smooth, tone_uniforms
+from gpufractal.engines.pixels.fate import FATES, fate_field, fate_kernel, with_attractors
+from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.pixels.relief import sun
-from gpufractal.engines.pixels.sampler import Fields
+from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.formula.routines import layout_of, packed
 from gpufractal.scene.scene import Scene
@@ -141,18 +141,6 @@ class EscapeFamily(Family):
         starts = [forms for forms in self._forms() if forms]
         return deep_kernels(task, self.system, starts, outputs, frame, limit, checked)
 
-    def merge(self, starts: list[Fields]) -> Fields:
-        """Keep the start that stays longest, and mark where only some starts are bounded."""
-        counts = np.stack([start["iterations"] for start in starts])
-        slowest = (
-            counts + np.stack([start.get("fraction", 0 * counts[0]) for start in starts])
-        ).argmax(0)
-        merged = {name: np.choose(slowest, [start[name] for start in starts]) for name in starts[0]}
-        bounded = counts < 0
-        partly = np.where(bounded.all(axis=0), counts.min(axis=0), PARTLY_BOUNDED)
-        merged["iterations"] = np.where(bounded.any(axis=0), partly, merged["iterations"])
-        return merged
-
     def rounding_needed(self, frame: Frame) -> float:
         orbit, values = self.system.orbits()[0], self.system.params.numbers()
         step = orbit.stepper(values)
@@ -162,7 +150,7 @@ class EscapeFamily(Family):
 
         return relative_pixel(frame, first_step) / 4
 
-    def publish(self, outputs: Fields, fields: Sequence[str], frame: Frame) -> Fields:
+    def publish(self, outputs: Arrays, fields: Sequence[str], frame: Frame) -> Arrays:
         def field(name: str) -> Array:
             if name == "iterations":
                 return outputs[name]
@@ -179,12 +167,16 @@ class EscapeFamily(Family):
         with np.errstate(all="ignore"):  # what a bounded orbit leaves in its outputs is arbitrary
             return {name: field(name) for name in fields}
 
-    def colored_values(self, outputs: Fields) -> Array:
+    def colored_outputs(self) -> tuple[str, ...]:
+        by = self.scene.color.by
+        return "iterations", by if by in _MEASURED else "fraction"
+
+    def colored_values(self, outputs: Arrays) -> Array:
         if (by := self.scene.color.by) in _MEASURED:
             return outputs[by][outputs["iterations"] >= 0].astype(np.float64)
         return super().colored_values(outputs)
 
-    def shading(self) -> Shading:
+    def shading(self, lanes: int) -> Shading:
         color, width = self.scene.color, self.scene.image.size[0]
         measured = color.by in _MEASURED
         middles, narrowest = ({1.0: 0.5}, 0) if measured else ({0.005: 0.15, 0.05: 0.34}, 8)
@@ -192,15 +184,19 @@ class EscapeFamily(Family):
             middles = {1.0: 0.08}
         scale = Scale.fit(settled(color.levels), color.scale, middles, narrowest)
         defines = {
+            "LANES": lanes,
             "SMOOTH": color.by in ("smooth", *FATES),
             "INTERIOR": color.by in FATES,
+            "BASIN": color.by == "basin",
+            "PERIOD": color.by == "period",
             "RELIEF": bool(self.relief),
-            "MEASURED": measured,
+            "TRAP": color.by == "trap",
+            "STRIPES": color.by == "stripes",
             "SLOPES": "distance" in self.fields_for_color(),
         }
         depth = self.relief * self.scene.image.size[1]
         uniforms = {
-            **lowest_level(scale),
+            **tone_uniforms(scale, self.system),
             "outline_width": settled(color.outline) * width / 1000,
             "outline_opacity": color.outline_opacity,
             "flank_width": color.light_reach * width / 1000,
@@ -208,12 +204,8 @@ class EscapeFamily(Family):
             "lighting": color.lighting,
             "sun": sun(self.scene),
         }
-        return Shading.of(self.scene, scale, "color/escape.frag", defines, uniforms)
-
-    def shader_inputs(self, outputs: Fields) -> Fields:
-        inputs = {"measured" if name in _MEASURED else name: data for name, data in outputs.items()}
-        by = self.scene.color.by
-        return inputs | (inner_tone(self.system, outputs, by) if by in FATES else {})
+        shading = Shading.of(self.scene, scale, "color/escape.frag", defines, uniforms)
+        return with_attractors(shading, self.system) if color.by == "basin" else shading
 
     def why_empty(self) -> str:
         return (
@@ -222,7 +214,7 @@ class EscapeFamily(Family):
         )
 
 
-def _pixel_distance(outputs: Fields, frame: Frame) -> Array:
+def _pixel_distance(outputs: Arrays, frame: Frame) -> Array:
     slopes = np.stack([outputs["slope_x"], outputs["slope_y"]], axis=-1) @ np.linalg.inv(
         frame.shape
     )

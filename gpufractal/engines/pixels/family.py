@@ -11,10 +11,11 @@ import numpy as np
 from gpufractal.color.scale import Scale
 from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels.kernel import Kernel
-from gpufractal.engines.pixels.sampler import Fields
+from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
+from gpufractal.schema.section import settled
 from gpufractal.systems.escape_time import PixelSystem
 
 
@@ -78,42 +79,41 @@ class Family(ABC):
         """Like `kernels`, by perturbation. Called only where there is no obstacle."""
         raise NotImplementedError
 
-    def merge(self, starts: list[Fields]) -> Fields:
-        """Combine the outputs of several starts for coloring."""
-        return starts[0]
-
     @abstractmethod
     def rounding_needed(self, frame: Frame) -> float:
         """Return the largest relative rounding error that still gives the right picture."""
 
     @abstractmethod
-    def publish(self, outputs: Fields, fields: Sequence[str], frame: Frame) -> Fields:
+    def publish(self, outputs: Arrays, fields: Sequence[str], frame: Frame) -> Arrays:
         """Make the public fields."""
 
-    def colored_values(self, outputs: Fields) -> Array:
+    @abstractmethod
+    def colored_outputs(self) -> tuple[str, ...]:
+        """Name the kernel outputs that `colored_values` takes, if a survey has them."""
+
+    def colored_values(self, outputs: Arrays) -> Array:
         """Return the quantity that picks the colors, for the samples that have one."""
         values = smooth(outputs) if "fraction" in outputs else outputs["iterations"]
         return np.asarray(values[outputs["iterations"] >= 0], np.float64)
 
     @abstractmethod
-    def shading(self) -> Shading: ...
-
-    def shader_inputs(self, outputs: Fields) -> Fields:
-        return outputs
+    def shading(self, lanes: int) -> Shading:
+        """Return the color shader, for fields in this many lanes."""
 
     @abstractmethod
     def why_empty(self) -> str:
         """Explain a picture in which no orbit came to an end."""
 
 
-def smooth(outputs: Fields) -> Array:
+def smooth(outputs: Arrays) -> Array:
     counts = outputs["iterations"]
     return np.where(counts >= 0, (counts - 1) + outputs["fraction"].astype(np.float64), np.nan)
 
 
-def lowest_level(scale: Scale) -> dict[str, Any]:
+def tone_uniforms(scale: Scale, system: PixelSystem) -> dict[str, Any]:
+    """Return what `tone.glsl` takes."""
     whole = int(np.clip(scale.low, -2e9, 2e9))
-    return {"low_whole": whole, "low_rest": scale.low - whole}
+    return {"low_whole": whole, "low_rest": scale.low - whole, "limit": settled(system.iterations)}
 
 
 def relative_pixel(

@@ -7,9 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels.escape_code import State
 from gpufractal.engines.pixels.kernel import Kernel
-from gpufractal.engines.pixels.sampler import Fields
+from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array
 from gpufractal.formula.calculus import differential
 from gpufractal.formula.routines import Layout, Routines, layout_of, packed
@@ -19,7 +20,6 @@ from gpufractal.systems.escape_time import EscapeTime, Iteration, X, Y
 
 FATES = ("lyapunov", "period", "basin")
 _OUTPUTS = ("period", "lyapunov", "end_x", "end_y")
-_GOLDEN = 0.381966
 
 
 def fate_kernel(system: EscapeTime, frame: Frame, limit: int, double: bool) -> Kernel:
@@ -54,7 +54,7 @@ def _kernel(iteration: Iteration, layout: Layout, double: bool) -> Kernel:
     )
 
 
-def fate_field(system: EscapeTime, outputs: Fields, name: str) -> Array:
+def fate_field(system: EscapeTime, outputs: Arrays, name: str) -> Array:
     bounded = outputs["iterations"] < 0
     if name == "basin":
         indices = system.surroundings().index_at(outputs["end_x"], outputs["end_y"])
@@ -64,19 +64,13 @@ def fate_field(system: EscapeTime, outputs: Fields, name: str) -> Array:
     return np.where(bounded, outputs[name].astype(np.float64), np.nan)
 
 
-def inner_tone(system: EscapeTime, outputs: Fields, by: str) -> Fields:
-    """Return each sample's place on the palette, and its light; none shows the background."""
-    values, exponents = fate_field(system, outputs, by), np.nan_to_num(outputs["lyapunov"])
-    # The faster orbits converge, the brighter: 0 at the edge of chaos, and toward 1 beyond.
-    firmness = np.sqrt(1 - np.exp(-np.abs(exponents)))
-    if by == "lyapunov":
-        # From the ends of a cyclic palette: one way for order, and the other for chaos.
-        places, light = (
-            np.where(exponents < 0, 1 - 0.5 * firmness, 0.45 * firmness),
-            np.ones_like(firmness),
-        )
-    elif by == "period":
-        places, light = (values - 1) * _GOLDEN % 1, (values > 0) * (0.12 + 1.6 * firmness)
-    else:
-        places, light = values / max(len(system.attractor_points()), 1), (values >= 0) * 0.6
-    return {"inner": places.astype(np.float32), "inner_light": light.astype(np.float32)}
+def with_attractors(shading: Shading, system: EscapeTime) -> Shading:
+    """Add what `shaders/color/fate.glsl` needs to tell the basins apart."""
+    near = system.surroundings()
+    uniforms = {
+        "grid_corner": near.corner,
+        "grid_cell": near.cell,
+        "attractors": max(len(system.attractor_points()), 1),
+    }
+    tables = {**shading.tables, "attractor_near": near.labels}
+    return replace(shading, uniforms={**shading.uniforms, **uniforms}, tables=tables)

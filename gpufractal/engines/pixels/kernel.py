@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import moderngl
-import numpy as np
-
+from gpufractal.gpu.images import Image
 from gpufractal.gpu.programs import Shader
 
-NEVER, UNDECIDED, OVERFLOWED, PARTLY_BOUNDED, AT_LIMIT = -1, -2, -3, -4, -5
-_WHOLE_FIELDS = ("iterations", "basin", "period")
+# Statuses, as in `shaders/pixels/status.glsl`. Those from OVERFLOWED down call for more work.
+NEVER, AT_LIMIT, PARTLY_BOUNDED, OVERFLOWED, UNDECIDED = -1, -2, -3, -4, -5
 # Mesa 22 silently ends a shader's loops after 65,535 rounds in all, and a GPU's watchdog would
 # end a long chain of dependent arithmetic.
 _MOST_ROUNDS = 2**14
@@ -21,9 +19,9 @@ _MOST_ADDITIONS = 2**22
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """What a kernel looks up. The textures last as long as this does."""
+    """What a kernel looks up."""
 
-    textures: dict[str, moderngl.Texture] = field(default_factory=dict)
+    images: dict[str, Image] = field(default_factory=dict)
     uniforms: dict[str, Any] = field(default_factory=dict)
 
 
@@ -57,7 +55,7 @@ class Kernel:
         """The 32-bit words that a resumed sample takes."""
         return max(1 + self.kept * (1 + self.double), len(self.outputs))
 
-    def shader(self, lanes: int, listed: bool, resumed: bool) -> Shader:
+    def shader(self, lanes: int, listed: bool, sparse: bool, resumed: bool) -> Shader:
         defines = {
             **self.defines,
             **{f"OUT_{name.upper()}": index for index, name in enumerate(self.outputs)},
@@ -65,14 +63,8 @@ class Kernel:
             "DOUBLE": self.double,
             "LANES": lanes,
             "LISTED": listed,
+            "SPARSE": sparse,
             "RESUMED": resumed,
             "TARGETS": -(-self.words * lanes // 4),
         }
         return Shader.of(self.file, defines, {"formula": self.formula})
-
-    def named(self, results: Sequence[Any]) -> dict[str, Any]:
-        """Give the shader's raw words their names and types."""
-        return {
-            name: words.view(np.int32 if name in _WHOLE_FIELDS else np.float32)
-            for name, words in zip(self.outputs, results, strict=True)
-        }

@@ -10,9 +10,9 @@ import numpy as np
 
 from gpufractal.color.scale import Scale
 from gpufractal.color.shading import NIGHT, Shading
-from gpufractal.engines.pixels.family import Family, lowest_level, relative_pixel, smooth
+from gpufractal.engines.pixels.family import Family, relative_pixel, smooth, tone_uniforms
 from gpufractal.engines.pixels.kernel import Kernel
-from gpufractal.engines.pixels.sampler import Fields
+from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array
 from gpufractal.formula.routines import Layout, Routines, layout_of, packed
 from gpufractal.scene.scene import Scene
@@ -79,24 +79,26 @@ class NewtonFamily(Family):
 
         return [replace(kernel, uniforms=uniforms, sturdier=in_double if spare_double else None)]
 
-    def colored_values(self, outputs: Fields) -> Array:
-        return super().colored_values(self.shader_inputs(outputs))
+    def colored_outputs(self) -> tuple[str, ...]:
+        return "iterations", "fraction", *["basin"] * (self._slowness() is not None)
 
-    def shader_inputs(self, outputs: Fields) -> Fields:
-        """Even out the counts, or the basins of repeated roots would all be dark."""
-        fields, slowness = outputs, self.system.slowness()
-        if "fraction" not in fields or "basin" not in fields or slowness.max(initial=1) == 1:
-            return fields
-        steps = np.nan_to_num(smooth(fields)) / np.append(slowness, 1)[fields["basin"]]
-        counts = np.where(fields["iterations"] < 0, fields["iterations"], np.ceil(steps))
-        fraction = (steps + 1 - counts).astype(np.float32)
-        return {**fields, "iterations": counts.astype(np.int32), "fraction": fraction}
+    def colored_values(self, outputs: Arrays) -> Array:
+        values, slowness = super().colored_values(outputs), self._slowness()
+        if slowness is None or "basin" not in outputs:
+            return values
+        return np.asarray(values / slowness[outputs["basin"][outputs["iterations"] >= 0]])
+
+    def _slowness(self) -> Array | None:
+        """Return what evens out each basin's counts, or those of repeated roots would be dark."""
+        slowness = self.system.slowness()
+        uneven = self.scene.color.by == "smooth" and slowness.max(initial=1) > 1
+        return np.append(slowness, 1) if uneven else None
 
     def rounding_needed(self, frame: Frame) -> float:
         reach = float(np.abs(frame.extent).max())
         return min(relative_pixel(frame) / 4, self.system.rounding_needed(reach))
 
-    def publish(self, outputs: Fields, fields: Sequence[str], frame: Frame) -> Fields:
+    def publish(self, outputs: Arrays, fields: Sequence[str], frame: Frame) -> Arrays:
         published = {**outputs, "roots": self.system.root_values()}
         if "smooth" in fields:
             with np.errstate(invalid="ignore"):
@@ -105,7 +107,7 @@ class NewtonFamily(Family):
             published["basin"], published["roots"] = self._with_met_roots(outputs)
         return {name: published[name] for name in fields}
 
-    def _with_met_roots(self, outputs: Fields) -> tuple[Array, Array]:
+    def _with_met_roots(self, outputs: Arrays) -> tuple[Array, Array]:
         """Add the unlisted roots that pixels reached, in order, but after any that were given."""
         known, basin = self.system.root_values(), outputs["basin"]
         strays = basin == len(self._listed_roots())
@@ -124,17 +126,27 @@ class NewtonFamily(Family):
         basin[strays] = len(known) + members
         return np.append(numbers, -1).astype(np.int32)[basin], found[first]
 
-    def shading(self) -> Shading:
+    def shading(self, lanes: int) -> Shading:
         color, roots = self.scene.color, len(self._listed_roots())
         scale = Scale.fit(settled(color.levels), color.scale, {1.0: 0.42}, 4)
         uniforms = {
-            **lowest_level(scale),
+            **tone_uniforms(scale, self.system),
             "listed_roots": roots,
             "hue_step": _GOLDEN if self.open or roots > _FEW_ROOTS else 1 / roots,
             "root_spacing": self.system.spacing(),
         }
-        defines = {"SMOOTH": color.by == "smooth", "OPEN": self.open}
-        return Shading.of(self.scene, scale, "color/newton.frag", defines, uniforms)
+        slowness = self._slowness()
+        defines = {
+            "LANES": lanes,
+            "SMOOTH": color.by == "smooth",
+            "OPEN": self.open,
+            "UNEVEN": slowness is not None,
+        }
+        shading = Shading.of(self.scene, scale, "color/newton.frag", defines, uniforms)
+        if slowness is None:
+            return shading
+        tables = {**shading.tables, "slowness": slowness[None].astype(np.float32)}
+        return replace(shading, tables=tables)
 
     def why_empty(self) -> str:
         if not len(self.system.root_values()):

@@ -1,89 +1,188 @@
-"""Coloring a band of rows: one sample in each pixel, then more where neighbors differ."""
+"""Coloring a tile: one sample in each pixel, then more where neighbors differ."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from gpufractal.color.shading import Shading
-from gpufractal.engines.pixels.antialias import sample_pattern, samples_needed
-from gpufractal.engines.pixels.kernel import PARTLY_BOUNDED
-from gpufractal.engines.pixels.overlay import Overlay
-from gpufractal.engines.pixels.probe import Probe
-from gpufractal.engines.pixels.sampler import Fields, pixel_offsets
-from gpufractal.engines.task import Array, Task, Work, portion
-from gpufractal.engines.transitional import HostRows
+from gpufractal.color.shading import Shading, numbering
+from gpufractal.engines.pixels.antialias import Tiers, sample_pattern
+from gpufractal.engines.pixels.probe import Probe, Sampling
+from gpufractal.engines.pixels.sampler import settle
+from gpufractal.engines.pixels.samples import Fields, Samples
+from gpufractal.engines.pixels.worklist import Part, WorkList
+from gpufractal.engines.task import Task, Work, portion
+from gpufractal.gpu.device import Device, Inputs
+from gpufractal.gpu.images import Area, Image, Size
+from gpufractal.gpu.programs import Shader
+from gpufractal.gpu.reading import Request
+from gpufractal.gpu.tiles import Tile
 
-_BATCH_SAMPLES = 2**19
+Offer = Callable[[Callable[[], Tile]], None]
+_BATCH_SAMPLES, _STREAMED_BATCH_SAMPLES = 2**22, 2**19  # whose fields are held at one time
+_LONGEST_SIDE = 4096  # of a tile: a work list takes time by the square of it
+_UNMARKED = ("palette", "offset", "background", "ink", "dot")  # keys of [color] that move no edge
+
+
+class _Stretch(NamedTuple):
+    """Of the list of a tier."""
+
+    tier: int
+    first: int
+    pixels: int
+    samples: int  # in each pixel
+
+
+def bands_of(size: Size, pixels: int) -> list[tuple[int, int]]:
+    """Return the top and bottom of bands that have about so many pixels."""
+    rows = min(max(8, pixels // size[0]), _LONGEST_SIDE)
+    return [(top, min(size[1], top + rows)) for top in range(0, size[1], rows)]
+
+
+def areas_of(width: int, bands: Iterable[tuple[int, int]]) -> Iterator[Area]:
+    for top, bottom in bands:
+        for left in range(0, width, _LONGEST_SIDE):
+            yield left, top, min(_LONGEST_SIDE, width - left), bottom - top
+
+
+def color(
+    device: Device,
+    shading: Shading,
+    fields: Fields,
+    targets: Sequence[Image],
+    samples: int = 1,
+    dither: tuple[int, int] = (0, 0),
+) -> None:
+    """Fill pixels, and their marks if there is a second target, from `samples` values for each."""
+    inputs: Inputs = {**shading.tables, **fields}
+    uniforms = {**shading.uniforms, "samples": samples, "numbering": dither}
+    device.shade(shading.shader, uniforms, inputs, targets)
 
 
 @dataclass
 class Painter:
+    """Colors the same samples in one or more ways. The middle way says where the edges are."""
+
     task: Task
     probe: Probe
-    shading: Shading
-    overlay: Overlay
-    # The range of the counts so far, which tells an empty picture.
-    highest: int = PARTLY_BOUNDED
-    lowest: int = 2**31
+    shadings: Sequence[Shading]
+    tiers: Tiers
+    judging: bool = False  # whether to look for a second count, which an empty picture lacks
+    counts_seen: set[int] = field(default_factory=set)
 
-    def band(self, canvas: HostRows, top: int, bottom: int) -> Work[None]:
-        (width, height), samples = self.probe.frame.size, self.task.scene.image.samples
-        first, last = max(0, top - 1), min(height, bottom + 1)  # with each pixel's neighbors
-        share = 0.4 if samples > 1 else 1
-        fields = yield from portion(self.probe.grid(first, last), 0, share)
-        pixels, marks = (
-            array.reshape(-1, width, 4) for array in self._color(fields, 1, first * width)
-        )
-        pixels = pixels[top - first : bottom - first]
-        if samples > 1:
-            canvas.draft(top, lambda: pixels)
+    def paint(self, place: Area, offer: Offer = lambda _: None) -> Work[list[Tile]]:
+        """Return a tile for each shading. Drafts of the first are offered on the way."""
+        device, (width, height) = self.task.device, self.probe.frame.size
+        rim = 1 if self.tiers.counts else 0  # for each pixel's neighbors
+        left, top = max(0, place[0] - rim), max(0, place[1] - rim)
+        right, bottom = min(width, sum(place[::2]) + rim), min(height, sum(place[1::2]) + rim)
+        grid = Samples.grid(self.probe.frame, (left, top, right - left, bottom - top))
+        own = (place[0] - left, place[1] - top, *place[2:])
+        images = [device.image(grid.size, 4, shading.dtype) for shading in self.shadings]
+        tiles = [Tile(image, own, *place[:2]) for image in images]
+        sampling, dither = self.probe.sampling(grid, (place, rim)), numbering(left, top, width)
+        edges: list[WorkList] = []
+
+        def rows_so_far() -> Tile:
+            color(device, self.shadings[0], sampling.fields(), images[:1], dither=dither)
+            rows = min(sampling.rows_begun - own[1], own[3])
+            return Tile(images[0], (*own[:3], rows), *place[:2])
+
+        def glance() -> list[Request]:
+            fields = sampling.fields()
+            for index, (shading, image) in enumerate(zip(self.shadings, images, strict=True)):
+                if self.tiers.counts and index == len(images) // 2:
+                    marks = device.image(grid.size, 4, np.uint8)
+                    color(device, shading, fields, [image, marks], dither=dither)
+                    whole = (width, height)
+                    edges[:] = [self.tiers.edges(device, grid, marks, own, (left, top), whole)]
+                else:
+                    color(device, shading, fields, [image], dither=dither)
+            offer(lambda: tiles[0])
+            return [work.lengths for work in edges] + self._uniformity(grid, fields)
+
+        share = 0.4 if self.tiers.counts else 1
+        for progress in sampling.begin():
+            if sampling.rows_begun > own[1]:
+                offer(rows_so_far)
+            yield share * progress
+        arrays = yield from portion(settle(self.task, sampling.orbits, glance), 0, share)
+        sampling.remember()
+        for counts in arrays[len(edges) :]:
+            self.counts_seen |= set(np.unique(counts.view(np.int32)).tolist())
+        if edges:
             yield share
-            groups = samples_needed(marks, samples, slice(top - first, bottom - first))
-            yield from portion(self._refine(pixels.reshape(-1, 4), groups, top * width), share, 1)
-        self.overlay.draw(pixels, top)
-        canvas.finish(top, pixels)
-        yield 1
+            work = self._refine(
+                edges[0], arrays[0].ravel().tolist(), images, place, offer, tiles[0]
+            )
+            yield from portion(work, share, 1)
+        return tiles
 
-    def _refine(self, pixels: Array, groups: list[tuple[int, Array]], first: int) -> Work[None]:
-        done, total = 0, sum(samples * len(indices) for samples, indices in groups)
-        for samples, indices in groups:
-            stretch = _BATCH_SAMPLES // samples
-            cuts = np.arange(0, len(indices), stretch)
-            if self.task.memory:  # fixed stretches of the band, which a later picture finds again
-                cuts = indices.searchsorted(np.arange(0, len(pixels), stretch))
-            for batch, chosen in enumerate(np.split(indices, cuts[1:])):
-                if len(chosen):
-                    work = self._samples_in(first + chosen, samples, (first, samples, batch))
-                    shares = np.array([done, done := done + samples * len(chosen)]) / total
-                    pixels[chosen] = self._color((yield from portion(work, *shares)), samples)[0]
+    def _uniformity(self, grid: Samples, fields: Fields) -> list[Request]:
+        if not self.judging or len(self.counts_seen) > 1:
+            return []
+        device, counts = self.task.device, fields["iterations"]
+        found = device.image((grid.size[1], 1), 4, np.uint32)
+        shader = Shader.of("pixels/uniformity.frag", {"LANES": counts.channels})
+        device.shade(shader, {"columns": grid.size[0]}, {"iterations": counts}, [found])
+        return [(found, found.area)]
 
-    def _samples_in(self, indices: Array, samples: int, part: Hashable) -> Work[Fields]:
-        """Return fields of pixels x samples, computing only those that are not remembered."""
-        known = self.probe.recall(part)
-        missing = indices if known is None else np.setdiff1d(indices, known["pixels"], True)
-        fields = known or {}
-        if len(missing):
-            centers, pattern = pixel_offsets(self.probe.frame, missing), sample_pattern(samples)
-            x, y = (np.add.outer(c, p).ravel() for c, p in zip(centers, pattern, strict=True))
-            found = yield from self.probe.listed(x, y)
-            fields = {"pixels": missing} | {
-                n: data.reshape(-1, samples) for n, data in found.items()
-            }
-            if known is not None:
-                fields = {name: np.concatenate([known[name], fields[name]]) for name in fields}
-            self.probe.keep(part, fields)
-        if known is None:
-            return {name: data for name, data in fields.items() if name != "pixels"}
-        order = np.argsort(fields["pixels"])
-        rows = order[fields["pixels"].searchsorted(indices, sorter=order)]
-        return {name: data[rows] for name, data in fields.items() if name != "pixels"}
+    def _refine(
+        self,
+        edges: WorkList,
+        lengths: Sequence[int],
+        images: Sequence[Image],
+        place: Area,
+        offer: Offer,
+        draft: Tile,
+    ) -> Work[None]:
+        total = sum(
+            length * count for length, count in zip(lengths, self.tiers.counts, strict=False)
+        )
+        done, stamp = 0, self._edge_settings()
+        for batch in self._batches(lengths):
+            begun: list[tuple[Part, Sampling, int]] = []
+            start = done / total
+            for tier, first, pixels, samples in batch:
+                part = Part(edges, tier, pixels, first, sample_pattern(samples))
+                sampling = self.probe.sampling(part.samples, (place, tier, first), stamp)
+                shares = done / total, (done := done + pixels * samples) / total
+                yield from portion(sampling.begin(), *shares)
+                begun.append((part, sampling, samples))
+            orbits = [each for _, sampling, _ in begun for each in sampling.orbits]
+            yield from portion(settle(self.task, orbits), start, done / total)
+            for part, sampling, samples in begun:
+                self._recolor(images, part, sampling.fields(), samples)
+                sampling.remember()
+            offer(lambda: draft)
 
-    def _color(self, fields: Fields, samples: int, first: int | None = None) -> list[Array]:
-        self.lowest = min(self.lowest, int(fields["iterations"].min()))
-        self.highest = max(self.highest, int(fields["iterations"].max()))
-        with np.errstate(invalid="ignore"):
-            inputs = self.probe.family.shader_inputs(fields)
-        return self.shading.apply(self.task.device, inputs, samples, marks=True, first=first)
+    def _recolor(self, images: Sequence[Image], part: Part, fields: Fields, samples: int) -> None:
+        for shading, image in zip(self.shadings, images, strict=True):
+            found = self.task.device.image(part.entries.size, 4, shading.dtype, roomy=True)
+            color(self.task.device, shading, fields, [found], samples)  # edges need no dither
+            part.recolor(image, found)
+
+    def _batches(self, lengths: Sequence[int]) -> Iterator[list[_Stretch]]:
+        most = _BATCH_SAMPLES if self.task.rows is None else _STREAMED_BATCH_SAMPLES
+        batch, room = list[_Stretch](), most
+        for tier, (length, samples) in enumerate(zip(lengths, self.tiers.counts, strict=False)):
+            for first in range(0, length, most // samples):
+                pixels = min(length - first, most // samples)
+                if pixels * samples > room:
+                    yield batch
+                    batch, room = [], most
+                batch.append(_Stretch(tier, first, pixels, samples))
+                room -= pixels * samples
+        if batch:
+            yield batch
+
+    def _edge_settings(self) -> Hashable:
+        """Return all that decides which pixels get more samples, given the fields."""
+        if not self.task.memory:
+            return None
+        keys = self.task.scene.color
+        values = (getattr(keys, name) for name in keys.settings() if name not in _UNMARKED)
+        return self.tiers.counts, self.task.rows is None, *values

@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
 from gpufractal.engines.pixels.family import Family
-from gpufractal.engines.pixels.kernel import NEVER, UNDECIDED
+from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER
 from gpufractal.engines.pixels.precision import DOUBLE, FLOAT, PERTURBATION, arithmetic_for
 from gpufractal.engines.pixels.relief import Landscape
-from gpufractal.engines.pixels.sampler import Fields, Sampler, pixel_offsets
-from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.engines.pixels.sampler import Orbits, Sampler, lanes_for, settle
+from gpufractal.engines.pixels.samples import Arrays, Fields, Samples, read_field
+from gpufractal.engines.pixels.worklist import BOUNDED, Part, WorkList
+from gpufractal.engines.task import Task, Work, portion
+from gpufractal.gpu.images import Area, Image
+from gpufractal.gpu.programs import Shader
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
 
 REFERENCE_SHARE = 0.25  # of a picture's progress, if it needs reference orbits
-_SURVEY_SAMPLES = 8192
+_GROUND_SHARE, _BEFORE_FATES = 0.7, 0.3  # of the progress of a set of samples
+SURVEY_SAMPLES = 8192
 _FARTHEST = 1e18
 
 
@@ -34,8 +39,10 @@ class Probe:
         cls, task: Task, kind: type[Family], fields: Sequence[str], limit: int, survey: bool = False
     ) -> Work[Probe]:
         """Prepare for these fields. A survey is coarse, and tells cycling orbits from slow ones."""
-        engine = replace(task.scene.engine, shortcuts=True) if survey else task.scene.engine
-        family = kind(replace(task.scene, engine=engine))
+        scene, engine = task.scene, task.scene.engine
+        if survey and not engine.shortcuts:
+            scene = replace(scene, engine=replace(engine, shortcuts=True))
+        family = kind(scene)
         frame = task.scene.view.frame(task.scene.image.size)
         if max(np.abs(frame.extent)) > _FARTHEST:
             raise task.scene.view.fault("span", f"this kind is drawn within {_FARTHEST:g} of 0")
@@ -48,18 +55,27 @@ class Probe:
             task.caution(warning)
         double, outputs = task.arithmetic == DOUBLE, family.outputs_for(fields)
         spare = task.arithmetic == FLOAT and task.device.doubles and engine.precision == AUTO
-        frame = frame.coarse(_SURVEY_SAMPLES) if survey else frame
+        frame = frame.coarse(SURVEY_SAMPLES) if survey else frame
         if task.arithmetic == PERTURBATION:
             work = family.deep_kernels(task, outputs, frame, limit, checked=not survey)
             kernels = yield from portion(work, 0, REFERENCE_SHARE)
         else:
             kernels = family.kernels(outputs, frame, double, spare)
         fate = None if survey else family.fate_kernel(fields, frame, limit, double)
+        lanes, at_limit = lanes_for(task, kernels), AT_LIMIT if survey else NEVER
         return cls(
             family,
-            [Sampler(task, k, frame, limit, UNDECIDED if survey else NEVER) for k in kernels],
-            None if fate is None else Sampler(task, fate, frame, limit),
+            [Sampler(task, kernel, frame, limit, lanes, at_limit) for kernel in kernels],
+            None if fate is None else Sampler(task, fate, frame, limit, lanes_for(task, [fate])),
         )
+
+    @property
+    def task(self) -> Task:
+        return self.starts[0].task
+
+    @property
+    def lanes(self) -> int:
+        return self.starts[0].lanes
 
     @property
     def frame(self) -> Frame:
@@ -70,71 +86,101 @@ class Probe:
         """The length of the longest reference orbit, or 0 without perturbation."""
         return max(start.kernel.lead for start in self.starts)
 
-    def grid(self, top: int, bottom: int) -> Work[Fields]:
-        """Sample the centers of the pixels in these rows."""
-        fields = self.recall((top, bottom))
-        if fields is None:
-            fields = yield from self._grid(top, bottom)
-            self.keep((top, bottom), fields)
-        return fields
+    def sampling(self, samples: Samples, name: Hashable = None, stamp: Hashable = None) -> Sampling:
+        """Samples with a `name` may be remembered, for as long as their `stamp` stays the same."""
+        if name is None or not self.task.memory:
+            return Sampling(self, samples)
+        start, sun = self.starts[0], self.landscape and self.task.scene.color.light_angle
+        part = (self.frame.size, start.limit, start.at_limit, sun, name)
+        return Sampling(self, samples, part, stamp)
 
-    def recall(self, part: Hashable) -> Fields | None:
-        """Return what an earlier picture of the same subject kept, if it has all our outputs."""
-        task = self.starts[0].task
-        samplers = [self.starts[0], *([self.fate] if self.fate else [])]
+    def arrays(self, area: Area) -> Work[Arrays]:
+        """Return the first start's fields at the centers of the pixels in an area."""
+        grid = Samples.grid(self.frame, area)
+        orbits, share = Orbits(self.starts[0], grid), _BEFORE_FATES if self.fate else 1
+        yield from portion(orbits.begin(), 0, share)
+        arrays = yield from portion(orbits.arrays(), 0, share)
+        fates = yield from portion(self.fates(grid, orbits.statuses), share, 1)
+        device = self.task.device
+        return arrays | {n: read_field(device, n, field, grid) for n, field in fates.items()}
+
+    def fates(self, samples: Samples, statuses: Image) -> Work[Fields]:
+        """Return the fields of the bounded orbits, with 0 for the others."""
+        if self.fate is None:
+            return {}
+        part = Part(WorkList.by_status(self.task.device, samples, statuses), BOUNDED, None)
+        found = yield from self.fate.fields(part.samples)
+        return {n: part.gathered(self.lanes, field, self.fate.lanes) for n, field in found.items()}
+
+
+class Sampling:
+    """A probe at work on a set of samples: `begin` it, `settle` its orbits, and take its fields."""
+
+    def __init__(
+        self, probe: Probe, samples: Samples, part: Hashable = None, stamp: Hashable = None
+    ) -> None:
+        self._probe, self.samples, self._part, self._stamp = probe, samples, part, stamp
+        self.orbits: list[Orbits] = []
+        self._fields: Fields = {}  # those that no more work can change
+
+    @property
+    def rows_begun(self) -> int:
+        """How many rows can be colored as they are."""
+        if not self.orbits or self._probe.fate:
+            return 0
+        return min(orbits.rows_begun for orbits in self.orbits)
+
+    def begin(self) -> Work[None]:
+        probe, samples, task, start = self._probe, self.samples, self._probe.task, 0.0
+        if self._recall():
+            return
+        if probe.landscape is not None:
+            start = _GROUND_SHARE
+            self._fields["ground"] = yield from portion(probe.landscape.ground(samples), 0, start)
+            samples = replace(Samples.around(self._fields["ground"]), size=samples.size)
+        end = start + (1 - start) * (_BEFORE_FATES if probe.fate else 1)
+        self.orbits = [Orbits(sampler, samples) for sampler in probe.starts]
+        share = (end - start) / len(self.orbits)
+        for index, orbits in enumerate(self.orbits):
+            yield from portion(orbits.begin(), start + index * share, start + (index + 1) * share)
+        if probe.fate is not None:
+            yield from portion(settle(task, self.orbits), start, end)
+            fields = self.fields()
+            fates = yield from portion(probe.fates(samples, fields["iterations"]), end, 1)
+            self.orbits, self._fields = [], fields | fates
+
+    def fields(self) -> Fields:
+        starts = (orbits.fields for orbits in self.orbits)
+        return self._fields | (reduce(self._merged, starts) if self.orbits else {})
+
+    def remember(self) -> None:
+        """Call this once the orbits are settled."""
+        if self._part is not None and (task := self._probe.task).memory:
+            task.memory.keep(task.subject, self._part, self.fields(), self._stamp)
+
+    def _recall(self) -> bool:
+        """Take what an earlier picture of the same subject kept, if it has all our outputs."""
+        probe, task = self._probe, self._probe.task
+        if self._part is None or not task.memory:
+            return False
+        samplers = [probe.starts[0], *([probe.fate] if probe.fate else [])]
         names = [name for sampler in samplers for name in sampler.kernel.outputs]
-        fields = task.memory.recall(task.subject, self._key(part), names) if task.memory else None
-        if fields is None:
-            return None
-        return {name: fields[name] for name in (*names, "sunlight", "pixels") if name in fields}
+        kept = task.memory.recall(task.subject, self._part, names, self._stamp)
+        if kept is None or kept[names[0]].channels != probe.lanes:
+            return False
+        self._fields = {name: kept[name] for name in (*names, "ground") if name in kept}
+        self._part = None  # what is kept may hold more
+        return True
 
-    def keep(self, part: Hashable, fields: Fields) -> None:
-        if (task := self.starts[0].task).memory:
-            task.memory.keep(task.subject, self._key(part), fields)
-
-    def _key(self, part: Hashable) -> Hashable:
-        sun = self.landscape and self.starts[0].task.scene.color.light_angle
-        return self.frame.size, self.starts[0].limit, self.starts[0].at_limit, sun, part
-
-    def _grid(self, top: int, bottom: int) -> Work[Fields]:
-        width = self.frame.size[0]
-
-        def offsets(indices: Array) -> tuple[Array, Array]:
-            return pixel_offsets(self.frame, top * width + indices)
-
-        if self.landscape is None:
-            return (yield from self._sample(partial(Sampler.grid, top=top, bottom=bottom), offsets))
-        fields = yield from self.listed(*offsets(np.arange((bottom - top) * width)))
-        return {name: values.reshape(-1, width) for name, values in fields.items()}
-
-    def listed(self, x: Array, y: Array) -> Work[Fields]:
-        """Sample at offsets from the middle of the picture."""
-        extra, share = {}, 0.0
-        if self.landscape is not None:
-            share = 0.7
-            x, y, extra["sunlight"] = yield from portion(self.landscape.ground(x, y), 0, share)
-        work = self._sample(
-            partial(Sampler.listed, x=x, y=y), lambda chosen: (x[chosen], y[chosen])
-        )
-        return (yield from portion(work, share, 1)) | extra
-
-    def _sample(
-        self,
-        sample: Callable[[Sampler], Work[Fields]],
-        offsets: Callable[[Array], tuple[Array, Array]],
-    ) -> Work[Fields]:
-        starts, share = [], (0.3 if self.fate else 1) / len(self.starts)
-        for index, sampler in enumerate(self.starts):
-            starts.append((yield from portion(sample(sampler), index * share, (index + 1) * share)))
-        with np.errstate(invalid="ignore"):  # what an orbit that never ends leaves is arbitrary
-            fields = starts[0] if len(starts) == 1 else self.family.merge(starts)
-        if self.fate is not None:
-            status = fields["iterations"]
-            bounded = np.flatnonzero(status == NEVER)
-            found = self.fate.kernel.named([np.zeros(0, np.uint32)] * len(self.fate.kernel.outputs))
-            if len(bounded):
-                found = yield from portion(self.fate.listed(*offsets(bounded)), 0.3, 1)
-            for name, values in found.items():
-                fields[name] = np.zeros(status.shape, values.dtype)
-                fields[name].reshape(-1)[bounded] = values
-        return fields
+    def _merged(self, first: Fields, second: Fields) -> Fields:
+        device, lanes = self._probe.task.device, self._probe.lanes
+        shader, merged = Shader.of("pixels/merge.frag", {"LANES": lanes}), {}
+        for name in first:
+            inputs = {}
+            for which, fields in (("first", first), ("second", second)):
+                inputs[f"{which}_count"] = fields["iterations"]
+                inputs[f"{which}_fraction"] = fields.get("fraction", fields["iterations"])
+                inputs[f"{which}_field"] = fields[name]
+            merged[name] = self.samples.field(device, lanes)
+            device.shade(shader, {"is_count": name == "iterations"}, inputs, [merged[name]])
+        return merged

@@ -13,18 +13,18 @@ from typing import Any
 
 import numpy as np
 
-from gpufractal.color.shading import in_rows
-from gpufractal.engines.pixels.family import smooth
+from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.pixels.sampler import Sampler
+from gpufractal.engines.pixels.samples import MOST_LANES, Samples
 from gpufractal.engines.task import Array, Task, Work
+from gpufractal.gpu.images import Image
 from gpufractal.gpu.programs import Shader
 from gpufractal.scene.camera import Camera
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled
 
 _CELLS = 1400**2
-_RAYS_AT_ONCE = 2**18
-_RAY_ROW = 512
+_RAY_COST = 20_000  # additions
 _SUN_HEIGHT = math.radians(42)
 _FLATTEST_RAY = 0.15
 
@@ -39,34 +39,22 @@ def sun(scene: Scene) -> Array:
 @dataclass(frozen=True, eq=False)
 class Landscape:
     task: Task
-    heights: Array
+    heights: Image
     uniforms: dict[str, Any]
 
-    def ground(self, x: Array, y: Array) -> Work[tuple[Array, Array, Array]]:
-        """Return the offsets in the plane that these offsets in the picture show, and their sun."""
-        parts = []
-        for start in range(0, len(x), _RAYS_AT_ONCE):
-            count = min(_RAYS_AT_ONCE, len(x) - start)
-            rows = -(-count // _RAY_ROW)
-            inputs = {
-                name: in_rows(offsets[start : start + count], rows, _RAY_ROW)
-                for name, offsets in (("offsets_x", x), ("offsets_y", y))
-            }
-            output = np.empty((rows, _RAY_ROW, 4), np.float32)
-            shader = Shader.of("pixels/relief.frag")
-            self.task.device.draw(
-                shader, self.uniforms, {**inputs, "heights": self.heights}, [output]
-            )
-            parts.append(output.reshape(-1, 4)[:count])
-            yield (start + count) / len(x)
-        ground = np.ascontiguousarray(np.concatenate(parts).T)
-        return ground[0], ground[1], ground[2]
-
-
-def _widened(mask: Array) -> Array:
-    padded = np.pad(mask, 1)
-    rows = padded[:-2] | padded[1:-1] | padded[2:]
-    return np.asarray(rows[:, :-2] | rows[:, 1:-1] | rows[:, 2:])
+    def ground(self, samples: Samples) -> Work[Image]:
+        """Return the offset in the plane that each of these samples shows, and its sunlight."""
+        size = (-(-samples.size[0] // MOST_LANES) * MOST_LANES, samples.size[1])
+        ground = self.task.device.image(size, 4, np.float32, roomy=samples.listed)
+        yield from shade_paced(
+            self.task,
+            Shader.of("pixels/relief.frag", {"LISTED": samples.listed}),
+            {**self.uniforms, **samples.uniforms},
+            {**samples.inputs, "heights": self.heights},
+            [ground],
+            _RAY_COST,
+        )
+        return ground
 
 
 def landscape(task: Task, sampler: Sampler, relief: float) -> Work[Landscape]:
@@ -84,19 +72,17 @@ def landscape(task: Task, sampler: Sampler, relief: float) -> Work[Landscape]:
     columns, rows = (int(side) + 2 for side in np.ceil(2 * reach / cell))
     grid = replace(frame, pixel=frame.pixel * Decimal(cell), size=(columns, rows))
     part, memory = ("landscape", sampler.limit, *sampler.kernel.outputs), task.memory
-    fields = dict(memory.recall(task.subject, part) or {}) if memory else {}
-    if not fields:
-        fields = yield from replace(sampler, frame=grid).grid(0, rows)
+    kept = memory.recall(task.subject, part) if memory else None
+    if kept is None:
+        fields = yield from replace(sampler, frame=grid).fields(Samples.grid(grid))
+        kept = {"heights": task.device.image((columns - 1, rows - 1), 4, np.float32, roomy=True)}
+        defines = {"LANES": sampler.lanes, "SMOOTH": "fraction" in fields}
+        shape = {"size": grid.size, "depth": depth, "limit": sampler.limit}
+        task.device.shade(
+            Shader.of("pixels/heights.frag", defines), shape, fields, [kept["heights"]]
+        )
         if memory:
-            memory.keep(task.subject, part, fields)
-    with np.errstate(invalid="ignore"):
-        steps = smooth(fields) if "fraction" in fields else fields["iterations"]
-    # The lake's bed is a cell wider than the lake, or the water would climb the cliffs.
-    bed = _widened(fields["iterations"] < 0)
-    heights = -depth * np.where(bed, 1, steps / sampler.limit)[::-1].astype(np.float32)
-    cells = np.stack(
-        [heights[:-1, :-1], heights[:-1, 1:], heights[1:, :-1], heights[1:, 1:]], axis=2
-    )
+            memory.keep(task.subject, part, kept)
     counts = np.array([columns - 1, rows - 1])
     uniforms = {
         "reach": counts * cell / 2,
@@ -106,4 +92,4 @@ def landscape(task: Task, sampler: Sampler, relief: float) -> Work[Landscape]:
         "depth": depth,
         "sun": sun(task.scene),
     }
-    return Landscape(task, cells.astype(np.float32), uniforms)
+    return Landscape(task, kept["heights"], uniforms)

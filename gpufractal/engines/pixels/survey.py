@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from gpufractal.color.scale import levels_of
 from gpufractal.engines.pixels.family import Family
-from gpufractal.engines.pixels.kernel import NEVER, UNDECIDED
+from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER
 from gpufractal.engines.pixels.probe import Probe
-from gpufractal.engines.pixels.sampler import Fields
-from gpufractal.engines.task import Task, Work, portion
+from gpufractal.engines.pixels.sampler import settle
+from gpufractal.engines.pixels.samples import Arrays, Samples, as_values
+from gpufractal.engines.task import T, Task, Work, portion
+from gpufractal.gpu.reading import Request
 from gpufractal.schema.section import AUTO, settled
 
 MOST_AUTOMATIC_STEPS = 2**20
@@ -21,21 +24,80 @@ _LATE_SHARE = 0.004  # of the samples may end in the last three quarters of an a
 _WORTHWHILE_SHARE = 0.025  # and of those in doubt, since chaotic orbits never stop trickling out
 
 
-def settle_limit(task: Task, kind: type[Family], fields: Sequence[str]) -> Work[Fields | None]:
-    """Raise the limit until few orbits end late, or until none is left in doubt."""
+class _Round(NamedTuple):
+    probe: Probe
+    outputs: Arrays
+    cautions: list[str]
+
+
+def _surveyed(
+    task: Task, kind: type[Family], fields: Sequence[str], limits: Sequence[int]
+) -> Work[list[_Round]]:
+    """Survey at several limits, with one read for all. Their cautions are not yet raised."""
+    wanted, begun = kind(task.scene).colored_outputs(), []
+    for limit in limits:
+        work = Probe.of(task, kind, fields, limit, survey=True)
+        probe, cautions = yield from _holding_cautions(task, work)
+        sampling = probe.sampling(Samples.grid(probe.frame), "survey")
+        yield from portion(sampling.begin(), 0, 0)
+        names = [name for name in probe.starts[0].kernel.outputs if name in wanted]
+        begun.append((probe, sampling, names, cautions))
+
+    def glance() -> list[Request]:
+        all_fields = [(sampling.fields(), names) for _, sampling, names, _ in begun]
+        return [(each[name], each[name].area) for each, names in all_fields for name in names]
+
+    orbits = [each for _, sampling, _, _ in begun for each in sampling.orbits]
+    words, rounds = iter((yield from portion(settle(task, orbits, glance), 0, 0))), []
+    for probe, sampling, names, cautions in begun:
+        sampling.remember()
+        outputs = {name: as_values(name, next(words), sampling.samples) for name in names}
+        rounds.append(_Round(probe, outputs, cautions))
+    return rounds
+
+
+def _holding_cautions(task: Task, work: Work[T]) -> Work[tuple[T, list[str]]]:
+    held: list[str] = []
+    while True:
+        raised, task.cautions = task.cautions, held
+        try:
+            progress = next(work)
+        except StopIteration as stop:
+            return stop.value, held
+        finally:
+            task.cautions = raised
+        yield progress
+
+
+def settle_limit(task: Task, kind: type[Family], fields: Sequence[str]) -> Work[Arrays | None]:
+    """Raise the limit until few orbits end late, or until none is left in doubt.
+
+    The rounds that a like view needed last time are begun together, which spares waits and
+    changes no result.
+    """
     family = kind(task.scene)
     if family.system.iterations != AUTO:
         return None
     limit, patient = kind.fewest_steps, not family.shows_bounded(fields)
+    needed: dict[Hashable, int] = task.device.fact("survey rounds", dict)
+    depth = task.scene.view.frame((1, 1)).pixel.adjusted() // 2
+    likeness = (kind, getattr(family.system, "formula", None), depth)
+    ahead, rounds = list[_Round](), 0
     while True:
-        probe = yield from Probe.of(task, kind, [*fields, "iterations"], limit, survey=True)
-        outputs = yield from portion(probe.grid(0, probe.frame.size[1]), 0, 0)
+        if not ahead:
+            limits = [limit * 4**n for n in range(1 if rounds else needed.get(likeness, 1))]
+            ahead = yield from _surveyed(task, kind, [*fields, "iterations"], limits)
+        (probe, outputs, cautions), rounds = ahead.pop(0), rounds + 1
+        for caution in cautions:
+            task.caution(caution)
         counts = outputs["iterations"]
-        doubtful, ended = np.sum(counts == UNDECIDED), np.sum(counts >= 0)
-        late = np.sum(counts > limit // 4)
+        doubtful, ended = np.count_nonzero(counts == AT_LIMIT), np.count_nonzero(counts >= 0)
+        late = np.count_nonzero(counts > limit // 4)
         # At depth the slowest orbits lie round the middle, where a blank would show most,
         # so only a rim round true interior is spared.
-        spared = _LATE_SHARE * (2 * np.sum(counts == NEVER) if probe.lead else counts.size)
+        spared = _LATE_SHARE * (
+            2 * np.count_nonzero(counts == NEVER) if probe.lead else counts.size
+        )
         unsettled = late > spared + _WORTHWHILE_SHARE * doubtful
         # Where hardly any orbit has ended yet, the picture may be still to come.
         waiting = patient and ended < counts.size / 50
@@ -53,6 +115,8 @@ def settle_limit(task: Task, kind: type[Family], fields: Sequence[str]) -> Work[
             limit = min(limit, max(kind.fewest_steps, 4 * int(counts.max())))
             break
         limit *= 4
+    needed.clear()
+    needed[likeness] = rounds
     task.settle({"system.iterations": limit})
     return outputs
 
@@ -66,14 +130,19 @@ def _can_grow(probe: Probe, limit: int, doubtful: int) -> bool:
     return limit < MOST_AUTOMATIC_STEPS and 4.0 * limit * cost * doubtful <= _MOST_ADDITIONS
 
 
-def settle_levels(task: Task, kind: type[Family], outputs: Fields | None) -> Work[None]:
+def settle_levels(task: Task, kind: type[Family], outputs: Arrays | None) -> Work[Arrays | None]:
+    """Take the outputs of an earlier survey, if there was one; return the latest."""
     if task.scene.color.levels != AUTO:
-        return
+        return outputs
     family = kind(task.scene)
     if outputs is None:
         limit = settled(family.system.iterations)
-        probe = yield from Probe.of(task, kind, family.fields_for_color(), limit, survey=True)
-        outputs = yield from portion(probe.grid(0, probe.frame.size[1]), 0, 0)
+        ((_, outputs, cautions),) = yield from _surveyed(
+            task, kind, family.fields_for_color(), [limit]
+        )
+        for caution in cautions:
+            task.caution(caution)
     with np.errstate(invalid="ignore"):
         values = family.colored_values(outputs)
     task.settle({"color.levels": levels_of(values[np.isfinite(values)])})
+    return outputs

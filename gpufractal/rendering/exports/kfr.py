@@ -45,6 +45,5 @@ def save(session: Session, scene: Scene, path: Path, progress: Progress | None) 
 
 def _surveyed(task: Task) -> Work[None]:
     fields = EscapeFamily(task.scene).fields_for_color()
-    yield from settle_levels(
-        task, EscapeFamily, (yield from settle_limit(task, EscapeFamily, fields))
-    )
+    surveyed = yield from settle_limit(task, EscapeFamily, fields)
+    yield from settle_levels(task, EscapeFamily, surveyed)

@@ -58,7 +58,7 @@ void go_carefully(inout Orbit orbit, Mark mark, inout Exit exit, inout int fuel)
             orbit.place = first;
         }
 
-        if (orbit.count >= held_limit) exit.status = AT_LIMIT;
+        if (orbit.count >= held_limit) exit.status = at_limit;
         if (orbit.place == mark.place && orbit.offset == mark.offset) exit.status = NEVER;
         if (!within(dot(point, point), held_bound)) exit.status = orbit.count;
     } while (all(bvec3(exit.status == UNDECIDED, needs_care(orbit), ++n < CAREFUL_ROUNDS)));

@@ -15,7 +15,6 @@
 #define MOVING (2 + 2 * TANGENTS)
 #include "formula"
 
-const int AT_LIMIT = -5;
 
 // An orbit rebases within REBASE_RATIO offsets of its chart's point. A high power must do so early:
 // its reference's next point could dwarf the orbit's own, which would be lost in their difference.

@@ -53,7 +53,7 @@ def spot_check(
     frame, random = sampler.frame, np.random.default_rng(0)
     offsets = (random.random((_CANDIDATES, 2)) - 0.5) * frame.size
     x, y = np.concatenate([offsets, offsets + _NUDGE]).T.astype(np.float32, order="C")
-    counts = (yield from portion(sampler.listed(x, y), 0, 0))["iterations"].reshape(2, -1)
+    counts = (yield from portion(sampler.counts_at(np.column_stack([x, y])), 0, 0)).reshape(2, -1)
     steady = np.flatnonzero((counts[0] == counts[1]) & (counts[0] > 0))[:_CHECKED]
     params = system.params.trees()
     bits, checked, wrong = exact_bits(system, own.forms, frame), 0, 0

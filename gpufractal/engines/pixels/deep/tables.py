@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import weakref
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import moderngl
 import numpy as np
@@ -32,7 +30,6 @@ def build_tables(
     tolerance: float,
     watch: Watch | None,
 ) -> Work[Tables]:
-    """The textures are released when the result is dropped."""
     charted, forms = references.charted, references.charted.atlas.forms
     firsts = np.cumsum([0, *((end // _ALIGNMENT + 1) * _ALIGNMENT for end in ends)]).tolist()
     places, simple = firsts.pop(), is_simple(forms)
@@ -48,11 +45,11 @@ def build_tables(
         "places": places,
     }
     tables = Tables({}, uniforms)
-    weakref.finalize(tables, _discard, device.discarded, tables.textures)
 
     def table(name: str, count: int) -> moderngl.Texture:
-        tables.textures[name] = device.texture((_WIDTH, count // _WIDTH + 1), 4, np.float32)
-        return tables.textures[name]
+        image = device.image((_WIDTH, count // _WIDTH + 1), 4, np.float32)
+        tables.images[name] = device.clear(image)  # a quick block reads past an orbit's end
+        return image.texture
 
     wide_points = table("references", places * texels)
     plain_points = table("plain_references", simple * (places + LONGEST_BLOCK))
@@ -74,14 +71,8 @@ def build_tables(
             yield (first + low) / places
     data = skips.finished()
     _write(table("skips", len(data)), 0, data)
-    rows = _chart_rows(references, firsts)
-    tables.textures["charts"] = device.texture((rows.shape[1], rows.shape[0]), 4, np.float32)
-    tables.textures["charts"].write(rows)
+    tables.images["charts"] = device.upload(_chart_rows(references, firsts))
     return tables
-
-
-def _discard(discarded: list[Any], textures: dict[str, moderngl.Texture]) -> None:
-    discarded.extend(textures.values())
 
 
 def _write(texture: moderngl.Texture, first: int, texels: Array) -> None:

@@ -1,0 +1,63 @@
+"""Sets of samples, laid out in rows and columns: see `shaders/pixels/offsets.glsl`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpufractal.engines.task import Array
+from gpufractal.gpu.device import Device, Inputs
+from gpufractal.gpu.images import Area, Image, Size
+from gpufractal.scene.view import Frame
+
+Fields = dict[str, Image]  # raw words, laid out like their samples; see `shaders/pixels/field.glsl`
+Arrays = dict[str, Array]
+CENTER = np.zeros((1, 1, 2), np.float32)  # the pattern of one sample
+MOST_LANES = 4
+_WHOLE_FIELDS = ("iterations", "basin", "period")
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Offsets are in pixels, right of and above the middle of the frame."""
+
+    size: Size
+    uniforms: Mapping[str, Any]
+    inputs: Inputs
+    sparse: bool = False  # whether some places hold no sample
+
+    @classmethod
+    def grid(cls, frame: Frame, area: Area | None = None) -> Samples:
+        """Return the centers of the pixels in an area; by default, of all."""
+        (width, height), (left, top, columns, rows) = frame.size, area or (0, 0, *frame.size)
+        first = (left + 0.5 - width / 2, height / 2 - 0.5 - top)
+        return cls((columns, rows), {"first_offset": first}, {})
+
+    @classmethod
+    def around(cls, offsets: Image, pattern: Array = CENTER, sparse: bool = False) -> Samples:
+        """Return a pattern round each offset. A row must fill whole texels of a field."""
+        count = pattern.shape[1]
+        size = (offsets.size[0] * count, offsets.size[1])
+        return cls(size, {"pattern_size": count}, {"offsets": offsets, "pattern": pattern}, sparse)
+
+    @property
+    def listed(self) -> bool:
+        return bool(self.inputs)
+
+    def field(self, device: Device, lanes: int, channels: int | None = None) -> Image:
+        """Return an image with a texel for every `lanes` samples."""
+        size = (-(-self.size[0] // lanes), self.size[1])
+        return device.image(size, channels or lanes, np.uint32, roomy=self.listed)
+
+
+def as_values(name: str, words: Array, samples: Samples) -> Array:
+    """Return rows x columns of the type that a field's words stand for."""
+    values = np.ascontiguousarray(words.reshape(len(words), -1)[:, : samples.size[0]])
+    return values.view(np.int32 if name in _WHOLE_FIELDS else np.float32)
+
+
+def read_field(device: Device, name: str, field: Image, samples: Samples) -> Array:
+    return as_values(name, device.read(field), samples)

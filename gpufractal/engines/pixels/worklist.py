@@ -1,0 +1,114 @@
+"""The samples that need more work: edges, unfinished orbits and bounded ones alike.
+
+A mask marks them, and running totals number them. So a list needs no compute shader, and its order
+follows from the samples alone. See `shaders/pixels/list/`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gpufractal.engines.pixels.samples import CENTER, MOST_LANES, Samples
+from gpufractal.engines.task import Array
+from gpufractal.gpu.device import Device, Inputs
+from gpufractal.gpu.images import Image
+from gpufractal.gpu.programs import Shader
+from gpufractal.gpu.reading import Request
+
+WAITING, HELD, OVERFLOWING, BOUNDED = range(4)  # the planes of `by_status`
+_BLOCK = 32  # samples to a mask
+_ROW_SAMPLES = 2048
+_SUMS, _COLORS = Shader.of("pixels/list/sums.frag"), Shader.of("pixels/list/colors.frag")
+_PLANES = np.eye(4, dtype=np.uint32) * np.uint32(2**32 - 1)
+
+
+class WorkList:
+    """Up to four lists, called planes, as a shader of masks marks them."""
+
+    def __init__(
+        self,
+        device: Device,
+        samples: Samples,
+        shader: Shader,
+        uniforms: Mapping[str, Any],
+        inputs: Inputs,
+    ) -> None:
+        self.device, self.samples = device, samples
+        masks = samples.field(device, _BLOCK, 4)
+        self.blocks = blocks, rows = masks.size
+        before_block = device.image((blocks + 1, rows), 4, np.uint32, roomy=True)
+        before_row = device.image((rows + 1, 1), 4, np.uint32, roomy=True)
+        device.shade(shader, uniforms, inputs, [masks])
+        across = {"origin": (0, 0), "along": (1, 0), "counts_bits": 1}
+        device.shade(_SUMS, across, {"source": masks}, [before_block])
+        down = {"origin": (blocks, 0), "along": (0, 1), "counts_bits": 0}
+        device.shade(_SUMS, down, {"source": before_block}, [before_row])
+        self.images = {"masks": masks, "before_block": before_block, "before_row": before_row}
+        self.lengths: Request = (before_row, (rows, 0, 1, 1))  # of the planes
+
+    @classmethod
+    def by_status(cls, device: Device, samples: Samples, statuses: Image) -> WorkList:
+        shader = Shader.of("pixels/list/statuses.frag", {"LANES": statuses.channels})
+        return cls(device, samples, shader, {"columns": samples.size[0]}, {"statuses": statuses})
+
+
+class Part:
+    """`count` entries of a plane, from `first` on, each with a pattern of samples.
+
+    Without a count it has room for every sample, and the plane's length need not be read.
+    """
+
+    def __init__(
+        self, work: WorkList, plane: int, count: int | None, first: int = 0, pattern: Array = CENTER
+    ) -> None:
+        self._work, device, source = work, work.device, work.samples
+        room = source.size[0] * source.size[1] if count is None else count
+        # Software renderers shade blocks of four rows.
+        columns = max(MOST_LANES, min(_ROW_SAMPLES // pattern.shape[1], room // 4))
+        self.column_bits = columns.bit_length() - 1
+        self._uniforms = {
+            "plane": _PLANES[plane],
+            "part_first": first,
+            "part_count": room,
+            "part_bits": self.column_bits,
+        }
+        size = (1 << self.column_bits, -(-room >> self.column_bits))
+        self.entries = device.image(size, 4, np.float32, roomy=True)
+        device.shade(
+            Shader.of("pixels/list/entries.frag", {"LISTED": source.listed}),
+            {**self._uniforms, **source.uniforms, "blocks": work.blocks},
+            {**work.images, **source.inputs},
+            [self.entries],
+        )
+        self.samples = Samples.around(self.entries, pattern, sparse=count is None)
+
+    def gathered(
+        self, own: Image | int, found: Image, lanes: int, channel: int = 0, is_status: bool = False
+    ) -> Image:
+        """Return the field `own`, with the words of the part's samples taken from `found`.
+
+        A number for `own` stands for zeros in that many lanes. In `found`, the words of `lanes`
+        samples lie side by side from `channel` on.
+        """
+        work, keeps_own = self._work, isinstance(own, Image)
+        if not isinstance(own, Image):
+            own = work.samples.field(work.device, own)
+        result = work.samples.field(work.device, own.channels)
+        uniforms = {
+            **self._uniforms,
+            "found_lane_bits": lanes.bit_length() - 1,
+            "found_channel": channel,
+            "keeps_own": keeps_own,
+            "is_status": is_status,
+        }
+        shader = Shader.of("pixels/list/gather.frag", {"LANES": own.channels})
+        work.device.shade(shader, uniforms, {**work.images, "own": own, "found": found}, [result])
+        return result
+
+    def recolor(self, pixels: Image, found: Image) -> None:
+        """Give the part's pixels the colors in `found`, which is laid out like the entries."""
+        inputs = {**self._work.images, "found": found}
+        self._work.device.shade(_COLORS, self._uniforms, inputs, [pixels])

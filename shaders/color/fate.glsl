@@ -1,0 +1,33 @@
+// The tone of a bounded orbit, by its BASIN, its PERIOD, or else its Lyapunov exponent.
+
+#include "color/tone.glsl"
+
+uniform usampler2D period, lyapunov, end_x, end_y;
+uniform isampler2D attractor_near;  // a grid of indices or -1, with x down its rows
+uniform vec2 grid_corner;
+uniform float grid_cell, attractors;
+
+float number_at(usampler2D field, ivec2 place) {
+    uint word = word_at(field, place);
+    return word << 1 > 0xff000000u ? 0.0 : uintBitsToFloat(word);  // NaN counts as 0
+}
+
+// No light shows the background.
+Tone inner_tone(ivec2 place) {
+#if BASIN
+    vec2 cell = (vec2(number_at(end_x, place), number_at(end_y, place)) - grid_corner) / grid_cell;
+    ivec2 nearest = ivec2(clamp(cell.yx, vec2(0), vec2(textureSize(attractor_near, 0) - 1)));
+    int index = texelFetch(attractor_near, nearest, 0).x;
+    return Tone(float(index) / attractors, index >= 0 ? 0.6 : 0.0, 1.0, 3.0);
+#else
+    // The faster orbits converge, the brighter: 0 at the edge of chaos, and toward 1 beyond.
+    float exponent = number_at(lyapunov, place), firmness = sqrt(max(1.0 - exp(-abs(exponent)), 0.0));
+#if PERIOD
+    int steps = whole_at(period, place);
+    return Tone(fract(float(steps - 1) * 0.381966), steps > 0 ? 0.12 + 1.6 * firmness : 0.0, 1.0, 3.0);
+#else
+    // From the ends of a cyclic palette: one way for order, and the other for chaos.
+    return Tone(exponent < 0.0 ? 1.0 - 0.5 * firmness : 0.45 * firmness, 1.0, 1.0, 3.0);
+#endif
+#endif
+}
