@@ -21,6 +21,7 @@ from gpufractal.scene.scene import Scene
 from gpufractal.schema.digits import to_digits
 from gpufractal.schema.section import settled
 
+_BAND_PIXELS = 2**20
 _MOST_BYTES = 384 * 2**20  # of one key on the device; a larger one lies in a temporary file
 _WIDTHS = ("outline_width", "flank_width")  # the uniforms that count pixels
 _HIDDEN = 0.48  # how far, from the pivot to the edge, the next key covers this one
@@ -51,7 +52,7 @@ def paint_key(
     shadings = [shading_for(kind, moment, probe) for moment in moments]
     painter = Painter(task, probe, shadings, _tiers(task.scene.image.samples, pivot))
     size, images = probe.frame.size, _storage(task, len(moments))
-    for area in areas_of(size[0], bands_of(size, task.tuning.tile_pixels // 2)):
+    for area in areas_of(size[0], bands_of(size, _BAND_PIXELS)):
         for image, tile in zip(images, (yield from painter.paint(area)), strict=True):
             if isinstance(image, Image):
                 device.copy(tile.image, tile.area, image, (tile.left, tile.top))

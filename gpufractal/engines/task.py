@@ -34,7 +34,7 @@ class Tuning:
     additions_per_second: float  # of a slow member of the class
     double_cost: int
     trust: int  # how many times faster than that a device may prove
-    tile_pixels: int  # of a per-pixel picture that is not streamed
+    bands_at_once: int  # of a per-pixel picture that is not streamed
     blind_passes: int  # over unfinished orbits, between looks at which are left
 
 
@@ -45,7 +45,7 @@ _TUNINGS = {
         additions_per_second=1e11,
         double_cost=2,
         trust=1,
-        tile_pixels=2**21,
+        bands_at_once=4,
         blind_passes=2,
     ),
     "gpu": Tuning(
@@ -54,7 +54,7 @@ _TUNINGS = {
         additions_per_second=2e11,
         double_cost=16,
         trust=4,
-        tile_pixels=2**23,
+        bands_at_once=16,
         blind_passes=4,
     ),
 }

@@ -48,7 +48,7 @@ def test_tiny_slices_give_the_same_bytes(renderer, name, keys):
 def test_bands_of_pixels_leave_no_seams(renderer, monkeypatch, name):
     scene = gf.load(name, SMALL)
     whole = renderer.render(scene).pixels
-    monkeypatch.setattr(pixel_engine, "_BAND_PIXELS", 131 * 11)
+    monkeypatch.setattr(pixel_engine, "_BAND_PIXELS", 131 * 3)
     np.testing.assert_array_equal(renderer.render(scene).pixels, whole)
 
 

@@ -62,9 +62,9 @@ def test_continued_work_gives_the_same_file(name, kept):
 def test_finished_bands_are_not_painted_again(monkeypatch):
     from gpufractal.engines.pixels.painter import Painter
 
-    scene, tops, band = gf.load(*SCENES["pixels"]), [], Painter.band
+    scene, tops, paint = gf.load(*SCENES["pixels"]), [], Painter.paint
     interrupt(scene, after=5)
-    monkeypatch.setattr(Painter, "band", lambda *a: (tops.append(a[2]), band(*a))[1])
+    monkeypatch.setattr(Painter, "paint", lambda *a: (tops.append(a[1][1]), paint(*a))[1])
     gf.save(scene, "p.png")
     assert tops == list(range(60, 240, 12))
 

@@ -103,7 +103,7 @@ def orbit_work(monkeypatch):
 
         monkeypatch.setattr(owner, name, watched)
 
-    for owner, name in [(Sampler, "grid"), (Sampler, "listed"), (points, "_count")]:
+    for owner, name in [(Sampler, "run"), (points, "_count")]:
         watch(owner, name)
     watch(points.PointEngine, "outline")
     return calls
@@ -120,8 +120,7 @@ def test_after_moves_and_new_colors_the_picture_is_the_headless_one(bench, orbit
     recolored = moved.replace({"color.palette": "navy,gold,white", "color.offset": 0.2})
     orbit_work.clear()
     pixels, _ = bench.draw(recolored)
-    # New colors may show new edges, whose pixels then need their extra samples.
-    assert set(orbit_work) <= {"listed"}
+    assert not orbit_work
     assert not np.array_equal(pixels, plain)
     orbit_work.clear()
     assert np.array_equal(bench.draw(moved)[0], plain)

@@ -130,9 +130,8 @@ def _is_varied(counts: Array, probe: Probe) -> bool:
 
 
 def _bands(task: Task, probe: Probe) -> list[tuple[int, int]]:
-    return bands_of(
-        probe.frame.size, task.tuning.tile_pixels if task.rows is None else _BAND_PIXELS
-    )
+    pixels = _BAND_PIXELS * (task.tuning.bands_at_once if task.rows is None else 1)
+    return bands_of(probe.frame.size, pixels)
 
 
 def _tiles(

@@ -78,7 +78,7 @@ class Sampler:
             **samples.uniforms,
             **kernel.uniforms,
         }
-        shader = kernel.shader(lanes, samples.listed, samples.sparse, resumed=held is not None)
+        shader = kernel.shader(lanes, listed=samples.listed, sparse=samples.sparse, resumed=held is not None)
         inputs = {**samples.inputs, **kernel.tables.images, **(held or {})}
         cost = kernel.cost * (self.task.tuning.double_cost if kernel.double else 1)
         additions = lanes * cost * ((kernel.fuel or len(steps)) + 32)
