@@ -49,6 +49,11 @@ class PointSystem(System):
         """Whether the picture changes with the number of its points, and not only its noise."""
         return False
 
+    @property
+    def draws_lines(self) -> bool:
+        """Whether the points of an orbit are joined."""
+        return False
+
     def colorings(self) -> tuple[str, ...]:
         """Name what `color.by` can be; the first is the default."""
         return ("density", *["height"] * self.in_space)

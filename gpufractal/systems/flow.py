@@ -37,6 +37,10 @@ class Flow(Map):
     def _settling_steps(self) -> int:
         return int(min(max(50 / self.dt, 1000), 10_000))
 
+    @property
+    def draws_lines(self) -> bool:
+        return self.single_orbit
+
     def _natural_sampling(self) -> str:
         return "orbit"
 

@@ -3,9 +3,8 @@
 
 #include "color/palette.glsl"
 #include "color/encode.glsl"
+#include "points/dots/dotted.glsl"
 
-uniform sampler2D counts, tints, nearness;
-uniform sampler2D least, most;  // with EDGES, the extremes of the counts around each pixel
 uniform float density_gain, low, depth_cue, top_mark;
 layout(location = 0) out vec4 pixel;
 
@@ -28,17 +27,19 @@ vec4 shade(float count, float tint, float fade) {
 
 void main() {
     ivec2 texel = ivec2(gl_FragCoord.xy);
-    float count = texelFetch(counts, texel, 0).x, tint = 0.0, fade = 1.0;
+    vec4 sums = dotted_at(texel);
+    float count = sums.x, tint = 0.0, fade = 1.0;
 #if MARKED
     float per_mark = 1.0 / (max(count, 1e-20) * top_mark);
-    float near = texelFetch(nearness, texel, 0).x * per_mark;
-    tint = texelFetch(tints, texel, 0).x * per_mark;
+    float near = sums.z * per_mark;
+    tint = sums.y * per_mark;
     fade -= depth_cue * (1.0 - smoothstep(0.1, 0.8, near));
 #endif
-#if EDGES
+#if SPREAD
     // A logarithm would light a pixel that a line only grazes almost as much as one that it fills,
     // which makes steps. So a pixel counts as part of its densest neighbor and part of its thinnest.
-    float thin = texelFetch(least, texel, 0).x, dense = texelFetch(most, texel, 0).x;
+    vec2 extremes = extremes_at(texel);
+    float thin = extremes.x, dense = extremes.y;
     float part = (count - thin) / max(dense - thin, 1e-20);
     pixel = encode(mix(shade(thin, tint, fade), shade(dense, tint, fade), part));
 #else

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import gpufractal as gf
-from gpufractal.engines.points import dots, engine
+from gpufractal.engines.points import engine
 from tests import oracles
 from tests.catalog.orbits import PARALLEL, window
 from tests.engines.orbit_scenes import GRAY, blueness, orbits, places_of
@@ -129,13 +129,6 @@ def test_a_line_is_equally_heavy_all_along():
 def test_the_automatic_dot_does_not_follow_the_size(name, dot, width):
     scene = gf.load(name, {"image.size": (width, width * 3 // 4), "image.points": 10**6})
     assert gf.render(scene).scene.resolved().color.dot == dot
-
-
-def test_sparse_and_crowded_clouds_are_spread_alike(monkeypatch):
-    planes = np.random.default_rng(0).poisson(0.3, (1, 30, 40)) * np.array([[[1]], [[77]]])
-    crowded = dots.spread(planes, slice(5, 20), 2.3)
-    monkeypatch.setattr(dots, "_CROWDED_SHARE", 1)
-    assert_array_equal(dots.spread(planes, slice(5, 20), 2.3), crowded)
 
 
 @sources

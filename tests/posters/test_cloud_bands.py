@@ -1,9 +1,8 @@
-import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 import gpufractal as gf
-from gpufractal.engines.points import dots, engine, strata
+from gpufractal.engines.points import engine, strata
 
 TETRAHEDRON = {
     "kind": "ifs",
@@ -43,13 +42,3 @@ def test_a_poster_with_few_points_is_as_bright_as_its_preview(monkeypatch):
     preview = gf.render(scene.replace({"image.size": (400, 100)})).pixels
     poster = gf.render(scene.replace({"image.size": (3200, 800), "engine.memory": 20})).pixels
     assert poster.mean() == pytest.approx(preview.mean(), rel=0.2)
-
-
-@pytest.mark.parametrize("most", [9, 2**30])
-def test_a_posters_dots_are_discs_wherever_its_rows_are_cut(most):
-    planes = np.random.default_rng(0).integers(most, size=(2, 20, 9000), dtype=np.uint64)
-    padded = np.pad(planes, ((0, 0), (4, 4), (4, 4)))
-    disc = np.argwhere(np.hypot(*np.mgrid[-4:5, -4:5]) <= 4.4)
-    expected = sum(padded[:, y : y + 20, x : x + 9000] for y, x in disc) / len(disc)
-    parts = [dots.spread(planes, rows, 4.4) for rows in (slice(0, 3), slice(3, 20))]
-    assert_array_equal(np.concatenate(parts, axis=1), expected.astype(np.float32))

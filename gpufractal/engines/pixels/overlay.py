@@ -9,7 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from gpufractal.color.spaces import linear_color, linear_to_srgb, srgb_to_linear
-from gpufractal.engines.points.dots import reach_of, spread
+from gpufractal.engines.points.dots import reach_of
+from gpufractal.engines.points.host_dots import spread
 from gpufractal.engines.points.projection import FINEST_PIXEL, Projection
 from gpufractal.engines.points.trails import follow
 from gpufractal.engines.task import Array, Task, Work

@@ -6,36 +6,26 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.bands import cut_bands, pixels_in
 from gpufractal.engines.points.choice import accumulator_for
-from gpufractal.engines.points.dots import (
-    automatic_dot,
-    crowding_of,
-    gathering_dot,
-    reach_of,
-    softening_dot,
-)
+from gpufractal.engines.points.dots import reach_of
 from gpufractal.engines.points.drivers import Readback
+from gpufractal.engines.points.exposure import Exposure
 from gpufractal.engines.points.preimages import plot_preimages
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.strata import stratified
 from gpufractal.engines.points.sums import Band
 from gpufractal.engines.points.swarm import swarm, sweep
-from gpufractal.engines.points.tone import (
-    default_colors,
-    density_levels,
-    dot_radius,
-    row_groups,
-    toned,
-)
+from gpufractal.engines.points.tone import default_colors, dot_radius
 from gpufractal.engines.points.trails import plot_trail, survey
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
-from gpufractal.engines.transitional import HostRows
-from gpufractal.scene.scene import Scene, recording
+from gpufractal.gpu.tiles import Tile
+from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.cloud import PointSystem, Rule, Sweep
@@ -99,49 +89,40 @@ class PointEngine:
         frame, points = task.scene.view.frame(task.scene.image.size), settle_points(task)
         bands, parts = _bands(task.scene, marked=False), []
         for index, (top, bottom) in enumerate(bands):
-            tally = _accumulator(task, Band(frame.size[0], top, bottom - top))
-            work = _count(task, frame, points, tally)
+            into = _accumulator(task, Band(frame.size[0], top, bottom - top))
+            work = _count(task, frame, points, into)
             yield from portion(work, index / len(bands), (index + 1) / len(bands))
-            parts.append(np.moveaxis(tally.read(), 2, 0)[0])
+            parts.append(into.read()[..., 0])
         counts = parts[0] if len(parts) == 1 else np.concatenate(parts)
         total = int(counts.sum(dtype=np.uint64))
-        _judge(task, total)
+        _judge(task, total > 0)
         return {
             name: counts / max(total, 1) if name == "density" else counts.astype(np.int64)
             for name in names
         }
 
-    def paint(self, task: Task, tiles: Canvas) -> Work[None]:
-        canvas = HostRows(task.device, tiles)
+    def paint(self, task: Task, canvas: Canvas) -> Work[None]:
         frame, points = task.scene.view.frame(task.scene.image.size), settle_points(task)
         color, (width, height) = task.scene.color, frame.size
         if color.by in _MEASURED and color.range == AUTO:
             _settle_range(task, (yield from portion(self.outline(task), 0, 0)))
         marked = color.by != "density" or (self.is_in_space(task.scene) and color.depth_cue != 0)
-        bands, total = _bands(task.scene, marked), 0
+        bands, lit = _bands(task.scene, marked), False
         if len(bands) > 1 and AUTO in (color.levels, color.dot):
             yield from portion(_expose_by_pilot(task, frame, points), 0, 0)
         margin = reach_of(dot_radius(task.scene, width)) + 1 if len(bands) > 1 else 0
         bands = _bands(task.scene, marked, margin)
         for top, bottom in task.wanted(bands):
-            index = bands.index((top, bottom))
-            first = max(0, top - margin)
-            tally = _accumulator(
-                task, Band(width, first, min(height, bottom + margin) - first, 1 + 2 * marked)
-            )
-            for share in _count_or_recall(task, frame, points, tally):
-                canvas.draft(first, partial(_draft, task, tally, max(share, 1e-9) * points))
-                yield (index + share * _COUNTING_SHARE) / len(bands)
-            planes, gain = np.moveaxis(tally.read(), 2, 0), width * height / (points * tally.copies)
-            total += int(planes[0, top - first : bottom - first].sum(dtype=np.uint64))
-            task.settle(_exposure(task.recorded, planes[0], gain))
-            for rows in row_groups(top - first, bottom - first, width):
-                canvas.finish(
-                    first + rows.start, toned(task.device, task.scene, planes, rows, gain, first)
-                )
-                yield (index + _COUNTING_SHARE) / len(bands)
-            del tally, planes  # before the next band's are made
-        _judge(task, total)
+            first, end = max(0, top - margin), min(height, bottom + margin)
+            band = Band(width, first, end - first, 3 if marked else 1)
+            ends = (bands.index((top, bottom)) + np.array([0, _COUNTING_SHARE, 1])) / len(bands)
+            work = _count_or_recall(task, frame, points, band, canvas, (top, bottom))
+            exposure = yield from portion(work, *ends[:2])
+            task.settle((yield from portion(exposure.automatic(), ends[1], ends[1])))
+            yield from portion(exposure.paint(top, bottom, canvas), *ends[1:])
+            lit = lit or exposure.is_lit()
+            del exposure  # before the next band's sums are made
+        _judge(task, lit)
 
 
 def _system(scene: Scene) -> PointSystem:
@@ -168,32 +149,50 @@ def _accumulator(task: Task, band: Band) -> Accumulator:
     return accumulator_for(task, band)
 
 
-def _count(task: Task, frame: Frame, points: int, tally: Accumulator) -> Work[None]:
+def _count(task: Task, frame: Frame, points: int, into: Accumulator) -> Work[None]:
     scene, system = task.scene, _system(task.scene)
-    by = scene.color.by if tally.band.marked else "density"
+    by = scene.color.by if into.band.marked else "density"
     projection = Projection.of(frame, scene.view.camera() if system.in_space else None)
     if by in _MEASURED:
         projection = replace(
             projection, tint_range=settled(scene.color.range), by_height=by == "height"
         )
     if (cloud := system.cloud(by)) is not None:
-        yield from _SOURCES[type(cloud)](task, cloud, projection, points, tally)
+        yield from _SOURCES[type(cloud)](task, cloud, projection, points, into)
 
 
-def _count_or_recall(task: Task, frame: Frame, points: int, tally: Accumulator) -> Work[None]:
-    histogram, memory = tally.band, task.memory
-    part = (histogram.top, histogram.rows, histogram.marked, task.scene.color.by)
-    if memory and (known := memory.recall(task.subject, part)):
-        tally.read = lambda: known["sums"]  # type: ignore[method-assign]
-        tally.copies = int(known["copies"])
+def _gain(frame: Frame, points: float) -> float:
+    """Return the density of one count."""
+    return frame.size[0] * frame.size[1] / points
+
+
+def _count_or_recall(
+    task: Task, frame: Frame, points: int, band: Band, canvas: Canvas, rows: tuple[int, int]
+) -> Work[Exposure]:
+    part, memory, earlier = (band, task.scene.color.by), task.memory, len(task.cautions)
+    known: Any = memory and memory.recall(task.subject, part)
+    if known:
         for caution in known["cautions"].tolist():
             task.caution(caution)
-        return
-    earlier = len(task.cautions)
-    yield from _count(task, frame, points, tally)
+        return Exposure(task, known["sums"], float(known["gain"]))
+    into = _accumulator(task, band)
+
+    def draft(share: float) -> Tile:
+        gain = _gain(frame, max(share, 1e-9) * points * into.copies)
+        return Exposure(task, into.sums(), gain).draft(*rows)
+
+    for share in _count(task, frame, points, into):
+        canvas.draft(partial(draft, share))
+        yield share
+    sums, gain = into.sums(), _gain(frame, points * into.copies)
     if memory:
-        facts = {"copies": np.array(tally.copies), "cautions": np.array(task.cautions[earlier:])}
-        memory.keep(task.subject, part, {"sums": tally.read(), **facts})
+        facts: dict[str, Any] = {
+            "sums": sums,
+            "gain": np.array(gain),
+            "cautions": np.array(task.cautions[earlier:]),
+        }
+        memory.keep(task.subject, part, facts)
+    return Exposure(task, sums, gain)
 
 
 def _settle_range(task: Task, sample: Array) -> None:
@@ -206,53 +205,25 @@ def _settle_range(task: Task, sample: Array) -> None:
     task.settle({"color.range": [float(f"{end:.6g}") for end in (low, high)]})
 
 
-def _exposure(recorded: Scene, counts: Array, gain: float) -> dict[str, object]:
-    """Return the dot and the levels for these counts, as far as they are still automatic."""
-    scene, values = recorded.resolved(), dict[str, object]()
-    if scene.color.dot == AUTO:
-        cloud = _system(scene).cloud("density")
-        dot = automatic_dot(counts, isinstance(cloud, Trail) and cloud.joined)
-        soft = not dot and scene.system.look.get("strands")
-        values["color.dot"] = softening_dot(scene.image.size[0]) if soft else dot
-        scene = recording(recorded, values).resolved()
-    if scene.color.levels == AUTO:
-        values["color.levels"] = density_levels(scene, counts, gain)
-    return values
-
-
 def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
     """Find the exposure of a picture that does not fit in memory, from a smaller one."""
     pilot = frame.coarse(min(_PILOT_PIXELS // 2, frame.size[0] * frame.size[1]))
     width, height = pilot.size
     sampled = min(points, 64 * width * height)
-    tally = _accumulator(task, Band(width, 0, height))
-    yield from _count(task, pilot, sampled, tally)
-    counts, gain = np.moveaxis(tally.read(), 2, 0)[0], width * height / (sampled * tally.copies)
-    scale, crowding = frame.size[0] / width, crowding_of(counts)
+    into = _accumulator(task, Band(width, 0, height))
+    yield from _count(task, pilot, sampled, into)
+    exposure = Exposure(task, into.sums(), _gain(pilot, sampled * into.copies))
+    scale, census = frame.size[0] / width, exposure.census(blocks=True)
     if task.scene.color.dot == AUTO:
-        dot = _exposure(task.recorded, counts, gain)["color.dot"]
-        assert isinstance(dot, float)
-        gathering = gathering_dot(counts, points / sampled, crowding, scale)
-        task.settle({"color.dot": max(dot, gathering)})
+        gathering = census.gathering_dot(points / sampled, scale)
+        task.settle({"color.dot": max(exposure.dot(), gathering)})
     # The finest grain of the picture is its pixel or its dot, and may be finer than the pilot's.
     finer = scale / max(1, 2 * dot_radius(task.scene, frame.size[0]))
-    task.settle(_exposure(task.recorded, counts, gain * crowding ** math.log2(max(finer, 1))))
+    exposure.gain *= census.crowding ** math.log2(max(finer, 1))
+    task.settle((yield from exposure.automatic()))
 
 
-def _draft(task: Task, tally: Accumulator, points_so_far: float) -> Array:
-    planes, (width, height) = np.moveaxis(tally.read(), 2, 0), task.scene.image.size
-    gain = width * height / (points_so_far * tally.copies)
-    scene = recording(task.recorded, _exposure(task.recorded, planes[0], gain)).resolved()
-    groups = row_groups(0, planes.shape[1], width)
-    return np.concatenate(
-        [toned(task.device, scene, planes, rows, gain, tally.band.top) for rows in groups]
-    )
-
-
-def _judge(task: Task, total: int) -> None:
-    if (
-        total == 0
-        and task.scene.image.reveal == 1
-        and _system(task.scene).cloud("density") is not None
-    ):
+def _judge(task: Task, lit: bool) -> None:
+    scene = task.scene
+    if not lit and scene.image.reveal == 1 and _system(scene).cloud("density") is not None:
         task.caution(EMPTY)

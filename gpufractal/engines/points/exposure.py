@@ -1,0 +1,103 @@
+"""From a band's sums to its tiles, by way of the automatic dot and levels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from gpufractal.engines.points.census import Census, softening_dot
+from gpufractal.engines.points.dots import Dotted, dots_of, reach_of
+from gpufractal.engines.points.samples import LARGEST_SIDE, merged, sample_of
+from gpufractal.engines.points.sums import Sums
+from gpufractal.engines.points.tone import density_levels, dot_radius, shading_of
+from gpufractal.engines.task import Canvas, Task, Work, portion
+from gpufractal.gpu.images import Area
+from gpufractal.gpu.tiles import Tile
+from gpufractal.scene.scene import Scene, recording
+from gpufractal.schema.section import AUTO
+from gpufractal.systems.cloud import PointSystem
+
+_TILE_PIXELS, _STREAMED_PIXELS = 2**23, 2**20
+
+
+class Exposure:
+    """A count of 1 is a density of `gain`. Each pass over the sums is made at most once."""
+
+    def __init__(self, task: Task, sums: Sums, gain: float) -> None:
+        self._task, self._sums, self.gain = task, sums, gain
+        self._census: Census | None = None
+        self._dotted: Dotted | None = None
+        self._lit: bool | None = None
+
+    def census(self, blocks: bool = False) -> Census:
+        self._census = self._census or Census.of(self._task.device, self._sums, blocks)
+        return self._census
+
+    def is_lit(self) -> bool:
+        return self.census().lit > 0 if self._lit is None else self._lit
+
+    def dot(self) -> float:
+        scene = self._task.scene
+        assert isinstance(scene.system, PointSystem)
+        dot = self.census().dot(scene.system.draws_lines)
+        soft = not dot and scene.system.look.get("strands")
+        return softening_dot(scene.image.size[0]) if soft else dot
+
+    def automatic(self) -> Work[dict[str, object]]:
+        """Return the dot and the levels, as far as they are still automatic."""
+        task, band, values = self._task, self._sums.band, dict[str, object]()
+        scene = task.scene
+        if scene.color.dot == AUTO:
+            values["color.dot"] = self.dot()
+            scene = recording(task.recorded, values).resolved()
+        if scene.color.levels == AUTO:
+            samples = []
+            for area in self._areas(band.top, band.top + band.rows, _TILE_PIXELS):
+                dotted = yield from portion(self._dots(scene, area), 0, 0)
+                samples.append(sample_of(task.device, dotted))
+            self._lit = any(sample.lit for sample in samples)
+            values["color.levels"] = density_levels(scene, merged(samples), self.gain)
+        return values
+
+    def paint(self, top: int, bottom: int, canvas: Canvas) -> Work[None]:
+        scene, width = self._task.scene, self._sums.band.width
+        # Rows much fewer than a dot's would spend their time on the margins.
+        streamed = max(_STREAMED_PIXELS, 2 * reach_of(dot_radius(scene, width)) * width)
+        pixels = _TILE_PIXELS if self._task.rows is None else streamed
+        for area in self._areas(top, bottom, pixels):
+            share = (area[1] - top) / (bottom - top)
+            canvas.finish((yield from portion(self._tile(scene, area), share, share)))
+            yield share
+
+    def draft(self, top: int, bottom: int) -> Tile:
+        """Return as much of these rows as an image holds, and record nothing."""
+        work = self._draft(top, bottom)
+        try:
+            while True:
+                next(work)
+        except StopIteration as stop:
+            tile: Tile = stop.value
+            return tile
+
+    def _draft(self, top: int, bottom: int) -> Work[Tile]:
+        scene = recording(self._task.recorded, (yield from self.automatic())).resolved()
+        width = self._sums.band.width
+        side = max(self._task.device.max_side - 2 * reach_of(dot_radius(scene, width)) - 4, 1)
+        return (yield from self._tile(scene, (0, top, min(width, side), min(bottom - top, side))))
+
+    def _areas(self, top: int, bottom: int, pixels: int) -> Iterator[Area]:
+        width, side = self._sums.band.width, min(LARGEST_SIDE, self._task.device.max_side // 2)
+        step = min(max(16, pixels // width), side)
+        for first in range(top, bottom, step):
+            for left in range(0, width, side):
+                yield left, first, min(side, width - left), min(step, bottom - first)
+
+    def _dots(self, scene: Scene, area: Area) -> Work[Dotted]:
+        if self._dotted is None or self._dotted.area != area:
+            self._dotted, radius = None, dot_radius(scene, self._sums.band.width)
+            self._dotted = yield from dots_of(self._task, self._sums, area, radius)
+        return self._dotted
+
+    def _tile(self, scene: Scene, area: Area) -> Work[Tile]:
+        dotted, band = (yield from self._dots(scene, area)), self._sums.band
+        shading = shading_of(scene, dotted, band.marked, self.gain)
+        return shading.tile(self._task.device, dotted.inputs, area, band.width)
