@@ -4,7 +4,8 @@
 // Options: TAPS cells along each axis have a say in a pixel, which is OVERSAMPLE cells wide.
 
 uniform sampler2D cells, weights;
-uniform int first_cell, transparent;
+uniform ivec2 first_cell;  // of the target's first pixel
+uniform int transparent;
 uniform float inverse_gamma, threshold, vibrancy, highlight_power, top_level;
 uniform vec3 background;
 out vec4 pixel;

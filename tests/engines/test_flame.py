@@ -112,13 +112,12 @@ def test_a_device_with_small_limits_gives_the_same_bytes(monkeypatch):
     scene = flame(CURLY, {"image.size": (90, 60)}, quality=0.2, estimator_radius=40)
     expected, defines = gf.render(scene).pixels, {}
     assert len(np.unique(expected)) > 50
-    monkeypatch.setattr("gpufractal.engines.points.flame.develop._DISC_CELLS", 2**16)
     with gf.Renderer() as renderer:
         device = renderer._session.device
-        device.widest_point, device.max_varyings, program = 1, 0, device.program
+        device.max_varyings, program = 0, device.program
         monkeypatch.setattr(device, "program", lambda s: defines.update(s.defines) or program(s))
         assert np.array_equal(renderer.render(scene).pixels, expected)
-    assert (defines["SQUARES"], defines["RELAYED"]) == (1, 0)
+    assert defines["RELAYED"] == 0
 
 
 def test_a_gamma_near_zero_overflows_to_the_limit_of_the_same_hue():

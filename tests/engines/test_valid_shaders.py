@@ -75,6 +75,7 @@ def draw_everything(renderer, drivers):
         renderer.render(small({"system": FLAME}, {"engine.driver": driver}))
     renderer.render(small("dragon", {"engine.driver": drivers[0], "system.depth": 10}))
     renderer.render(small("julia", {"system.formula": "z^2 + asinh(re(z))^c + tan(z)"}))
+    renderer.render(small({"system": FLAME}, {"engine.tuning": "gpu"}))
     gf.orbit({"system": FLAME}, 2)
     list(
         islice(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from gpufractal.engines.framing import settle_view
-from gpufractal.engines.points.flame.engine import flame_colors
+from gpufractal.engines.points.flame.counting import flame_colors
 from gpufractal.engines.registry import engine_for
 from gpufractal.formats.atomic import atomic_write, check_destination
 from gpufractal.formats.foreign.flam3.writer import cautions, flame_text

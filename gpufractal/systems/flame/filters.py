@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -75,33 +76,47 @@ def filter_weights(name: str, radius: float, oversample: int) -> Array:
     return np.asarray(weights / weights.sum())
 
 
+@dataclass(frozen=True)
 class Estimator:
-    """Spreads each cell over a disc that is the smaller, the more points lie round it."""
+    """Spreads each cell over a disc that is the smaller, the more points lie round it.
 
-    def __init__(self, radius: float, minimum: float, curve: float, oversample: int) -> None:
-        self._widest, self._least = radius * oversample + 1, minimum * oversample + 1
-        self._curve, self._oversample = curve, oversample
-        self.active = self._widest > self._least
-        self.reach = math.ceil(self._widest) - 1 if self.active else 0
-        self.neighbors = oversample // 2 if self.active else 0
+    A crowd of n such points has the class n - 1, and beyond 100 the class 100 + (n - 100)^curve.
+    """
+
+    radius: float
+    minimum: float
+    curve: float
+    oversample: int
+
+    @property
+    def reach(self) -> int:
+        """The cells by which a disc goes beyond its own."""
+        widest, least = self._radii
+        return math.ceil(widest) - 1 if widest > least else 0
+
+    @property
+    def neighbors(self) -> int:
+        """A crowd is the points within so many cells, times `crowd_scale`."""
+        return self.oversample // 2 if self.reach else 0
+
+    @property
+    def crowd_scale(self) -> float:
+        return (self.oversample / (2 * self.neighbors + 1)) ** 2
+
+    @property
+    def _radii(self) -> tuple[float, float]:
+        return self.radius * self.oversample + 1, self.minimum * self.oversample + 1
+
+    def kernels(self) -> tuple[Array, Array]:
+        """Return each class's radius and middle weight. The last stands for all after it."""
+        widest, least = self._radii
+        late = np.arange(math.ceil(widest / least) + 1.0)
+        with np.errstate(over="ignore"):
+            counts = np.append(np.arange(_EXACT_COUNTS), late ** (1 / self.curve) + _EXACT_COUNTS)
+            radii = np.maximum(widest / (counts + 1) ** self.curve, least)
+        radii = radii[: 1 + np.count_nonzero(radii > least)]
         # The squared distances within a kernel's square, and how many cells lie at each.
         steps = np.arange(-self.reach, self.reach + 1) ** 2
-        self._squares, self._cells = np.unique(np.add.outer(steps, steps), return_counts=True)
-
-    def kernels(self, crowds: Array) -> tuple[Array, Array]:
-        """From the points in each cell's neighborhood, return its radius and its middle weight."""
-        oversample, curve = self._oversample, self._curve
-        crowds = crowds * (oversample / (oversample + 1)) ** 2 if oversample % 2 == 0 else crowds
-        # Counts beyond this one all get the least radius.
-        crowds = np.minimum(crowds, 2 * math.exp(min(math.log(self._widest) / curve, 30)) + 1000)
-        excess = np.maximum(crowds - _EXACT_COUNTS, 0)
-        classes = np.where(excess > 0, _EXACT_COUNTS + np.floor(excess**curve), np.ceil(crowds) - 1)
-        classes = classes.astype(np.intp)
-        counts = np.arange(1.0, classes.max(initial=0) + 2)
-        late = counts[_EXACT_COUNTS:]
-        late[:] = (late - 1 - _EXACT_COUNTS) ** (1 / curve) + _EXACT_COUNTS + 1
-        radii = np.maximum(self._widest / counts**curve, self._least)
-        radii = radii[: 1 + np.count_nonzero(radii > self._least)]
-        relative = self._squares / radii[:, None] ** 2
-        totals = (np.exp(-GAUSSIAN_FALL * relative) * (relative <= 1)) @ self._cells
-        return radii.take(classes, mode="clip"), (1 / totals).take(classes, mode="clip")
+        squares, cells = np.unique(np.add.outer(steps, steps), return_counts=True)
+        relative = squares / radii[:, None] ** 2
+        return radii, 1 / ((np.exp(-GAUSSIAN_FALL * relative) * (relative <= 1)) @ cells)

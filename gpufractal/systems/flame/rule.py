@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpufractal.formula.routines import Routines, layout_of, packed
 from gpufractal.systems.alias import alias_table
-from gpufractal.systems.base import Points
 from gpufractal.systems.cloud import MOST_SHARED, Rule
 from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.flame.transform import IDENTITY, Transform
@@ -75,13 +76,15 @@ class _Stage:
         head = f"vec4 apply_{self.name}(vec3 point, float n[{size}], inout Stream random) {{"
         return "\n".join([f"#define {size} {len(self.columns)}", head, *lines, "}"])
 
-    def table(self) -> Points:
-        rows = np.array(self.columns).T
-        return np.pad(rows, ((0, 0), (0, -rows.shape[1] % 4))).reshape(len(rows), -1, 4)
+    def table(self) -> NDArray[np.float32]:
+        rows = np.zeros((len(self.transforms), -(-len(self.columns) // 4) * 4), np.float32)
+        rows.T[: len(self.columns)] = self.columns
+        return rows.reshape(len(rows), -1, 4)
 
 
-def flame_rule(flame: Flame, palette: Points) -> Rule:
-    """`palette` has 256 rows of red, green and blue, from 0 to 255."""
+@lru_cache(maxsize=4)
+def flame_rule(flame: Flame) -> Rule:
+    """To paint, it needs a table more: `colors`."""
     played = flame.played()
     main, final = _Stage(played, "transform"), _Stage([flame.final or Transform()], "final")
     by_formula = {t.formula: t for t in (*played, *final.transforms) if FORMULA in t.used}
@@ -98,8 +101,7 @@ def flame_rule(flame: Flame, palette: Points) -> Rule:
     chances = flame.chances()
     tables = {
         "transforms": main.table(),
-        "choices": np.array([np.transpose(alias_table(row)) for row in chances]),
-        "colors": np.pad(palette, ((0, 0), (0, 1)), constant_values=255)[None],
+        "choices": np.array([np.transpose(alias_table(row)) for row in chances], np.float32),
     }
     defines = {
         "TRANSFORMS": len(played),

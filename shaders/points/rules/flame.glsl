@@ -1,5 +1,6 @@
 // A flame's walkers. Each point leaves its `paint`: four bytes of red, green, blue and weight.
 //
+// A round's first cue is the count of walkers that begin anew.
 // Options: BLENDED mixes neighbors among the palette's 256 colors. FADED is for opacities.
 
 #include "points/walker.glsl"
@@ -11,7 +12,7 @@ bool is_void;
 
 void arrive(inout Walker walker, int index, inout Stream random) {
     hold_game();
-    walker.a = mix(walker.a, new_player(random), bvec4(fresh == 1));
+    walker.a = mix(walker.a, new_player(random), bvec4(any(bvec2(fresh == 1, index < cues.x))));
 }
 
 vec4 move(inout Walker walker, int step, inout Stream random) {

@@ -3,143 +3,135 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import ExitStack
 from dataclasses import replace
+from functools import lru_cache
 
-import moderngl
 import numpy as np
 
 from gpufractal.color.shading import pixel_type
-from gpufractal.engines.points.flame.sums import ColorSums
-from gpufractal.engines.task import Array
-from gpufractal.gpu.device import Device
+from gpufractal.engines.points.flame.counting import Counted
+from gpufractal.engines.points.flame.estimation import gather, kernel_table, spread
+from gpufractal.engines.task import Array, Task, Work
+from gpufractal.gpu.images import Area, Image
 from gpufractal.gpu.programs import Shader
-from gpufractal.gpu.raw import adding
-from gpufractal.scene.scene import Scene
+from gpufractal.gpu.tiles import Tile
 from gpufractal.schema.colors import shares_of
 from gpufractal.schema.digits import to_digits
 from gpufractal.systems.flame.filters import Estimator, filter_weights
 from gpufractal.systems.flame.system import Flame
 
-_TILE_CELLS, _WIDEST_TILE = 2**20, 4096
-_DISC_CELLS = 2**26  # drawn at once, for the sake of watchdogs
+_PATCH_CELLS, _WIDEST_PATCH = 2**21, 4096  # developed at once
+_STREAMED_CELLS = 2**19
 _FLAM3_GAIN = 268 / 256
 
 
 class Developer:
     """The cells reach `margin` beyond the picture on every side, for the two filters."""
 
-    def __init__(self, device: Device, scene: Scene, flame: Flame) -> None:
-        self._device, self._scene, self._flame = device, scene, flame
+    def __init__(self, task: Task, flame: Flame) -> None:
+        self._task, self._flame, scene = task, flame, task.scene
         self.oversample = oversample = flame.oversample
-        self._weights = filter_weights(flame.filter_shape, flame.filter, oversample)
+        self._weights = _weight_table(flame.filter_shape, flame.filter, oversample)
         self._estimator = Estimator(
             flame.estimator_radius, flame.estimator_minimum, flame.estimator_curve, oversample
         )
-        self._overhang = (len(self._weights) - oversample) // 2
+        self._overhang = (self._weights.size - oversample) // 2
         self.margin = max(self._overhang, 0) + self._estimator.reach + self._estimator.neighbors
         frame = scene.view.frame(scene.image.size)
         width, height = (side * oversample + 2 * self.margin for side in frame.size)
         cell = to_digits(28).divide(frame.pixel, oversample)
         self.cells = replace(frame, pixel=cell, size=(width, height))
+        # A row of `heights` can be twice as long as one of cells.
+        widest = min(_WIDEST_PATCH, task.device.max_side // 2 - 2 * self.margin)
+        across = min(scene.image.size[0], max(widest // oversample, 1))
+        most = _PATCH_CELLS if task.rows is None else _STREAMED_CELLS
+        down = min(max(most // (across * oversample), 4 * self.margin), widest)
+        self._patch = across, max(down // oversample, 1)
 
     def cell_rows(self, top: int, bottom: int) -> tuple[int, int]:
         """Return the rows of cells that these rows of pixels need."""
         return top * self.oversample, bottom * self.oversample + 2 * self.margin
 
-    def rows(self, sums: ColorSums, top: int, bottom: int) -> Iterator[Array]:
-        """Yield groups of finished rows. Points that are not yet revealed leave them darker."""
-        points = max(sums.steps - sums.void / (self._scene.image.reveal or 1), 1)
-        width, oversample = self._scene.image.size[0], self.oversample
-        across = min(width, _WIDEST_TILE // oversample)
-        down = max(_TILE_CELLS // (across * oversample), 4 * self.margin) // oversample + 1
-        down = min(down, _WIDEST_TILE // oversample)
-        for first in range(top, bottom, down):
-            low, high = (row - sums.top for row in self.cell_rows(first, min(first + down, bottom)))
-            windows = (
-                sums.window(slice(low, high), slice(*self.cell_rows(left, left + across)))
-                for left in range(0, width, across)
-            )
-            yield np.concatenate([self._tile(window, points) for window in windows], axis=1)
+    def places(self, top: int, bottom: int) -> Iterator[Area]:
+        """Cut a band into tiles. A picture that is not streamed has as few as can be."""
+        width, side = self._task.scene.image.size[0], self._task.device.max_side
+        down = side if self._task.rows is None else self._patch[1]
+        return _cut((0, top, width, bottom - top), side, down)
 
-    def _tile(self, sums: Array, points: float) -> Array:
-        counts, flame, image = sums[..., 3].copy(), self._flame, self._scene.image
-        area = max(abs(float(np.linalg.det(self.cells.basis))), 1e-30)
-        levels = np.log1p(counts * np.float32(min(1 / (points * area), 1e25)))
-        gains = flame.brightness * _FLAM3_GAIN * levels / np.maximum(counts, np.float32(1e-6))
-        rows, columns = ((side - 2 * self.margin) // self.oversample for side in counts.shape)
-        pixels = np.empty((rows, columns, 4), pixel_type(self._scene))
-        defines = {"TAPS": len(self._weights), "OVERSAMPLE": self.oversample}
-        uniforms = {
-            "first_cell": self.margin - self._overhang,
+    def tile(self, counted: Counted, place: Area) -> Work[Tile]:
+        """Points that are not yet revealed leave it darker."""
+        task, flame, scene = self._task, self._flame, self._task.scene
+        image = task.device.image(place[2:], 4, pixel_type(scene))
+        taps, oversample = self._weights.size, self.oversample
+        shader = Shader.of("color/flame.frag", {"TAPS": taps, "OVERSAMPLE": oversample})
+        tone = {
             "inverse_gamma": 1 / flame.gamma,
             "threshold": flame.gamma_threshold,
             "vibrancy": flame.vibrancy,
             "highlight_power": flame.highlight_power,
-            "background": shares_of(self._scene.color.background),
-            "transparent": image.transparent,
-            "top_level": 2**image.bits - 1,
+            "background": shares_of(scene.color.background),
+            "transparent": scene.image.transparent,
+            "top_level": 2**scene.image.bits - 1,
         }
-        with ExitStack() as owned:
-            inputs = {
-                "cells": self._estimated(sums, gains, counts, owned),
-                "weights": self._weights[None].astype(np.float32),
-            }
-            self._device.draw(Shader.of("color/flame.frag", defines), uniforms, inputs, [pixels])
-        return pixels
+        for patch in _cut(place, *self._patch):
+            cells = yield from self._cells(counted, patch)
+            area = (patch[0] - place[0], patch[1] - place[1], *patch[2:])
+            first = [max(-self._overhang, 0) - corner * oversample for corner in area[:2]]
+            uniforms = {**tone, "first_cell": first}
+            inputs = {"cells": cells, "weights": task.device.table(self._weights)}
+            yield from gather(task, shader, uniforms, inputs, [image], area, taps**2)
+            del cells, inputs  # the next patch takes the same images
+        return Tile.of(image, *place[:2])
 
-    def _estimated(
-        self, sums: Array, gains: Array, counts: Array, owned: ExitStack
-    ) -> Array | moderngl.Texture:
-        if not self._estimator.active:
-            return np.asarray(sums * gains[..., None])
-        device, (height, width) = self._device, counts.shape
-        hit = np.flatnonzero(counts)
-        radii, middles = self._estimator.kernels(self._crowds(counts).take(hit))
-        gains.reshape(-1)[hit] *= middles
-        sums *= gains[..., None]
-        spread = radii > 1
-        hit, radii = hit[spread], radii[spread]
-        discs = np.empty((len(hit), 7), np.float32)
-        discs[:, 1], discs[:, 0] = np.divmod(hit, width)
-        discs[:, 2], discs[:, 3:] = radii, sums.reshape(-1, 4).take(hit, axis=0)
-        sums.reshape(-1, 4)[hit] = 0
-        texture = device.texture((width, height), 4, np.float32)
-        owned.callback(device.discarded.append, texture)
-        texture.write(sums)
-        if len(hit):
-            target = device.context.framebuffer([texture])
-            owned.callback(device.discarded.append, target)
-            target.use()
-            self._add_discs(discs, (width, height))
-        return texture
+    def _cells(self, counted: Counted, patch: Area) -> Work[Image]:
+        """Return the light in the cells that the spatial filter reads for these pixels."""
+        device, estimator, oversample = self._task.device, self._estimator, self.oversample
+        left, top, columns, rows = (number * oversample for number in patch)
+        rim = self.margin - estimator.neighbors
+        size, reach = (columns + 2 * rim, rows + 2 * rim), estimator.reach
+        sums, ((a, b), (c, d)) = counted.sums, self.cells.basis.tolist()
+        uniforms = {
+            **sums.uniforms,
+            "first_cell": (left + estimator.neighbors, top - sums.band.top + estimator.neighbors),
+            "steps": float(counted.steps),
+            "revealed": self._task.scene.image.reveal or 1,
+            "cell_area": min(max(abs(a * d - b * c), 1e-30), 1e30),
+            "brightness": self._flame.brightness * _FLAM3_GAIN,
+        }
+        inputs = sums.inputs
+        targets = [
+            device.image(size, channels, np.float32, roomy=True)
+            for channels in (4, 1)[: 1 + bool(reach)]
+        ]
+        if reach:
+            inputs["kernels"] = kernels = device.table(kernel_table(estimator))
+            uniforms["crowd_scale"], uniforms["curve"] = estimator.crowd_scale, estimator.curve
+            uniforms["last_class"] = kernels.size[0] - 1
+        defines = {**sums.defines, "ESTIMATED": reach > 0, "NEIGHBORS": estimator.neighbors}
+        device.shade(Shader.of("points/flame/light.frag", defines), uniforms, inputs, targets)
+        if not reach:
+            return targets[0]
+        return (yield from spread(self._task, targets[0], targets[1], reach))
 
-    def _add_discs(self, discs: Array, size: tuple[int, int]) -> None:
-        device, context = self._device, self._device.context
-        # A device would silently shrink a point that is too large, and OpenGL promises only 1.
-        squares = 2 * self._estimator.reach + 1 > device.widest_point
-        stages = {"vertex": "points/flame/spread.vert"}
-        program = device.program(
-            Shader.of("points/flame/spread.frag", {"SQUARES": squares}, None, **stages)
-        )
-        program.set({"cells": size})
-        layout = "3f 4f/i" if squares else "3f 4f"
-        cuts = np.flatnonzero(np.diff(np.cumsum(4 * discs[:, 2] ** 2, dtype=float) // _DISC_CELLS))
-        with adding(device.gl, sized_points=not squares):
-            for part in np.split(discs, cuts + 1):
-                buffer = context.buffer(part)
-                array = context.vertex_array(program.native, [(buffer, layout, "disc", "light")])
-                device.discarded += [array, buffer]
-                if squares:
-                    array.render(moderngl.TRIANGLE_STRIP, vertices=4, instances=len(part))
-                else:
-                    array.render(moderngl.POINTS, vertices=len(part))
-                context.finish()
 
-    def _crowds(self, counts: Array) -> Array:
-        """Sum the counts in the square round each cell."""
-        reach = self._estimator.neighbors
-        for _ in range(2 * bool(reach)):
-            padded = np.pad(counts, ((reach, reach), (0, 0)))
-            counts = np.sum([padded[k : k + len(counts)] for k in range(2 * reach + 1)], axis=0).T
-        return counts
+def at_once(work: Work[Tile]) -> Tile:
+    """Do all the pieces, for one who cannot wait in between."""
+    while True:
+        try:
+            next(work)
+        except StopIteration as stop:
+            tile: Tile = stop.value
+            return tile
+
+
+@lru_cache(maxsize=8)
+def _weight_table(shape: str, radius: float, oversample: int) -> Array:
+    return filter_weights(shape, radius, oversample)[None].astype(np.float32)
+
+
+def _cut(area: Area, across: int, down: int) -> Iterator[Area]:
+    """Yield parts of at most this size, row by row."""
+    right, bottom = area[0] + area[2], area[1] + area[3]
+    for top in range(area[1], bottom, down):
+        for left in range(area[0], right, across):
+            yield left, top, min(across, right - left), min(down, bottom - top)

@@ -3,32 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from gpufractal.color.palettes import palette_bytes
-from gpufractal.color.shading import palette_of
 from gpufractal.engines.points.bands import cut_bands, pixels_in
 from gpufractal.engines.points.engine import EMPTY, settle_points
 from gpufractal.engines.points.flame import orbits
-from gpufractal.engines.points.flame.develop import Developer
-from gpufractal.engines.points.flame.sums import ColorSums
-from gpufractal.engines.points.projection import Projection
-from gpufractal.engines.points.swarm import swarm
+from gpufractal.engines.points.flame.counting import Counted, Counter
+from gpufractal.engines.points.flame.develop import Developer, at_once
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
-from gpufractal.engines.transitional import HostRows
+from gpufractal.gpu.images import Area
+from gpufractal.gpu.tiles import Tile
 from gpufractal.scene.scene import Scene
-from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.flame.rule import flame_rule
 from gpufractal.systems.flame.system import Flame
 
 _BAND_CELLS = 2**24
 _COUNTING_SHARE = 0.9
-_COLORS = 256
-_FEW_VOID = 0.02
 
 
 class FlameEngine:
@@ -37,10 +30,10 @@ class FlameEngine:
 
     def outline(self, task: Task) -> Work[Array]:
         yield 0
-        return orbits.outline(task.device, _flame(task.scene), task.scene.image.seed)
+        return orbits.outline(task.device, flame_rule(_flame(task.scene)), task.scene.image.seed)
 
     def orbit(self, task: Task, count: int, start: tuple[float, ...] | None) -> Work[Array]:
-        return orbits.orbit(task, _flame(task.scene), count, start)
+        return orbits.orbit(task, flame_rule(_flame(task.scene)), count, start)
 
     def settings_used(self, scene: Scene) -> set[str]:
         color = ("palette", "background", "by", "cycles", "offset")
@@ -57,12 +50,11 @@ class FlameEngine:
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]:
         frame, parts = task.scene.view.frame(task.scene.image.size), []
         bands = cut_bands(frame.size, _most_cells(task.scene), 0)
-        for index, (top, bottom) in enumerate(bands):
-            sums = ColorSums(task, frame.size[0], top, bottom)
-            work = _count(task, frame, sums)
-            yield from portion(work, index / len(bands), (index + 1) / len(bands))
-            parts.append(sums.window(slice(None), slice(None)))
-        colors, weights = np.split(np.concatenate(parts).astype(np.float64), [3], axis=2)
+        for index, band in enumerate(bands):
+            counter = Counter(task, _flame(task.scene), frame, *band)
+            yield from portion(counter.count(), index / len(bands), (index + 1) / len(bands))
+            parts.append(counter.read().astype(np.float64))
+        colors, weights = np.split(np.concatenate(parts), [3], axis=2)
         if not (total := weights.sum()):
             task.caution(EMPTY)
         with np.errstate(all="ignore"):
@@ -71,31 +63,21 @@ class FlameEngine:
                 for name in names
             }
 
-    def paint(self, task: Task, tiles: Canvas) -> Work[None]:
-        canvas = HostRows(task.device, tiles)
+    def paint(self, task: Task, canvas: Canvas) -> Work[None]:
         settle_points(task)
         scene = task.scene
-        developer, lit = Developer(task.device, scene, _flame(scene)), False
-        cells, oversample = developer.cells, developer.oversample
-        size = (cells.size[0] * oversample, scene.image.size[1])
-        bands = cut_bands(size, _most_cells(scene), -(-developer.margin // oversample))
-        for top, bottom in task.wanted(bands):
-            index, part = bands.index((top, bottom)), developer.cell_rows(top, bottom)
-            sums = ColorSums(task, cells.size[0], *part)
-            known = task.memory and task.memory.recall(_subject(scene), part)
-            for share in () if known else _count(task, cells, sums):
-                canvas.draft(top, partial(_draft, developer, sums, top, bottom))
-                yield (index + share * _COUNTING_SHARE) / len(bands)
-            if known:
-                sums.restore(known)
-            elif task.memory:
-                task.memory.keep(_subject(scene), part, sums.arrays())
-            lit |= not sums.is_empty()
-            for rows in developer.rows(sums, top, bottom):
-                canvas.finish(top, rows)
-                top += len(rows)
-                yield (index + _COUNTING_SHARE) / len(bands)
-            del sums  # before the next band's are made
+        developer, lit = Developer(task, _flame(scene)), False
+        size = (developer.cells.size[0] * developer.oversample, scene.image.size[1])
+        bands = cut_bands(size, _most_cells(scene), -(-developer.margin // developer.oversample))
+        for band in task.wanted(bands):
+            index = bands.index(band)
+            start, end = index / len(bands), (index + _COUNTING_SHARE) / len(bands)
+            counted = yield from portion(_counted(task, canvas, developer, band), start, end)
+            lit |= counted.lit
+            for place in developer.places(*band):
+                canvas.finish((yield from portion(developer.tile(counted, place), end, end)))
+                yield end
+            del counted  # before the next band's are made
         if not lit and task.rows is None and scene.image.reveal == 1:
             task.caution(EMPTY)
 
@@ -112,34 +94,27 @@ def _most_cells(scene: Scene) -> int:
 def _subject(scene: Scene) -> Hashable:
     """All that decides the sums."""
     flame, color = _flame(scene), scene.color
-    untoned = replace(flame, **{key: getattr(Flame, key) for key in Flame.tone_keys})
+    untoned = tuple(getattr(flame, key) for key in flame.settings() if key not in flame.tone_keys)
     return untoned, scene.view, scene.image, scene.engine, color.palette, color.cycles, color.offset
 
 
-def flame_colors(scene: Scene) -> Array:
-    """Return the 256 colors that a flame's points take, from 0 to 255."""
-    color = scene.color
-    if color.palette == AUTO:  # raw fields come without a look
-        color = replace(color, palette=str(Flame.look["palette"]))
-    palette_of(color)  # which names a fault
-    return palette_bytes(color.palette, np.linspace(0, 1, _COLORS) * color.cycles + color.offset)
-
-
-def _count(task: Task, frame: Frame, sums: ColorSums) -> Work[None]:
-    """Play the scene's points, and then as many more as make up for the void steps."""
-    rule, points = flame_rule(_flame(task.scene), flame_colors(task.scene)), settle_points(task)
-    for share in swarm(task, rule, Projection.of(frame), points, sums.accumulator):
-        sums.steps = round(share * points)
+def _counted(
+    task: Task, canvas: Canvas, developer: Developer, band: tuple[int, int]
+) -> Work[Counted]:
+    memory, rows = task.memory, developer.cell_rows(*band)
+    if memory and (known := memory.recall(_subject(task.scene), rows)):
+        counted: Counted = known["counted"]
+        return counted
+    counter = Counter(task, _flame(task.scene), developer.cells, *rows)
+    draft = partial(_draft, developer, counter, next(developer.places(*band)))
+    for share in counter.count():
+        if share:  # walkers that warm up have nothing to show
+            canvas.draft(draft)
         yield share
-    sums.update()
-    if _FEW_VOID < (void := sums.void / max(task.revealed(points), 1)) < 1:
-        more = max(round(points * void / (1 - min(void, 0.8))), 1)
-        for share in swarm(task, rule, Projection.of(frame), more, sums.accumulator, series=1):
-            sums.steps = points + round(share * more)
-            yield 1
-        sums.update()
+    if memory:
+        memory.keep(_subject(task.scene), rows, {"counted": counter.so_far()})
+    return counter.so_far()
 
 
-def _draft(developer: Developer, sums: ColorSums, top: int, bottom: int) -> Array:
-    sums.update()
-    return np.concatenate(list(developer.rows(sums, top, bottom)))
+def _draft(developer: Developer, counter: Counter, place: Area) -> Tile:
+    return at_once(developer.tile(counter.so_far(), place))

@@ -1,58 +1,89 @@
-"""A flame's points on the host: one orbit in order, or a sample of the whole."""
+"""What a few of a flame's orbits tell the host: one in order, the outline, and how they mix."""
 
 from __future__ import annotations
 
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any
+
 import numpy as np
 
-from gpufractal.engines.points.schedule import round_key
-from gpufractal.engines.task import Array, Task, Work
+from gpufractal.engines.points.schedule import ROW, round_key
+from gpufractal.engines.task import Array, T, Task, Work
 from gpufractal.gpu.device import Device
+from gpufractal.gpu.images import Image
 from gpufractal.gpu.programs import Shader
 from gpufractal.systems.cloud import Rule
-from gpufractal.systems.flame.rule import flame_rule
-from gpufractal.systems.flame.system import Flame
 
-_ROW, _SERIAL_ROWS, _SAMPLE_ROWS, _SETTLING = 64, 4, 128, 40
+_SERIAL_ROWS, _SAMPLE_ROWS, _TWIN_ROWS = 2, 64, 16
+_SETTLING = 40
 _STRAYS = 0.015  # of the points, on each side, may lie beyond an automatic view
+_STRAGGLERS = 2  # twins that may stay apart
+_KEPT_FINDINGS = 16
 
 
-def _draw(device: Device, rule: Rule, rows: int, uniforms: dict[str, object]) -> list[Array]:
-    shader = Shader.of(
-        "points/flame/orbit.frag", {**rule.defines, "RELAYED": 0}, {"formula": rule.formula}
+def _play(
+    device: Device, rule: Rule, file: str, uniforms: dict[str, object], target: Image
+) -> Array:
+    shader = Shader.of(file, {**rule.defines, "RELAYED": 0}, {"formula": rule.formula})
+    device.shade(shader, {**rule.uniforms, **uniforms}, rule.tables, [target])
+    return device.read(target).reshape(-1, target.channels)
+
+
+def _kept(device: Device, rule: Rule, question: Hashable, find: Callable[[], T]) -> T:
+    """A change of view or tone leaves the game as it was."""
+    numbers = (
+        np.asarray(each).tobytes() for each in (*rule.tables.values(), *rule.uniforms.values())
     )
-    tables = {name: table.astype(np.float32) for name, table in rule.tables.items()}
-    outputs = [np.empty((rows, _ROW, 4), np.float32) for _ in range(2)]
-    device.draw(shader, {**rule.uniforms, **uniforms}, tables, outputs)
-    return [output.reshape(-1, 4) for output in outputs]
+    key = (question, rule.formula, *numbers)
+    findings: OrderedDict[Hashable, Any] = device.fact("flames", OrderedDict)
+    finding: T = findings.pop(key) if key in findings else find()
+    findings[key] = finding
+    if len(findings) > _KEPT_FINDINGS:
+        findings.popitem(last=False)
+    return finding
 
 
-def sample(device: Device, flame: Flame, seed: int) -> Array:
-    """Return the visible ones among some thousands of independent points."""
-    uniforms = {"key": round_key(seed, 0), "serial": 0, "steps": _SETTLING}
-    shown, _ = _draw(device, flame_rule(flame, np.zeros((256, 3))), _SAMPLE_ROWS, uniforms)
-    return np.asarray(shown[shown[:, 2] > 0, :2], np.float64)
+def outline(device: Device, rule: Rule, seed: int) -> Array:
+    """Most flames have no edge, so the strays among some thousands of points are left out."""
+
+    def find() -> Array:
+        uniforms = {"key": round_key(seed, 0), "serial": 0, "steps": _SETTLING}
+        target = device.image((ROW, _SAMPLE_ROWS), 4, np.float32)
+        shown = _play(device, rule, "points/flame/orbit.frag", uniforms, target).T
+        places = np.sort(shown[:2].compress(shown[3] > 0, axis=1)).astype(np.float64)
+        if not (count := places.shape[1]):
+            return np.array([[-1.0, -1.0], [1.0, 1.0]])
+        ranks = np.array([_STRAYS, 1 - _STRAYS]) * (count - 1)
+        low, high = np.transpose([np.interp(ranks, np.arange(count), axis) for axis in places])
+        # A flame that does end soon after is shown whole.
+        least, most = places[:, 0], places[:, -1]
+        whole = most - least < 1.5 * (high - low)
+        return np.array([np.where(whole, least, low), np.where(whole, most, high)])
+
+    return _kept(device, rule, ("outline", seed), find).copy()
 
 
-def outline(device: Device, flame: Flame, seed: int) -> Array:
-    """Most flames have no edge, so the strays are left out."""
-    points = sample(device, flame, seed)
-    if not len(points):
-        return np.array([[-1.0, -1.0], [1.0, 1.0]])
-    low, high = np.quantile(points, [_STRAYS, 1 - _STRAYS], axis=0)
-    # A flame that does end soon after is shown whole.
-    least, most = points.min(axis=0), points.max(axis=0)
-    whole = most - least < 1.5 * (high - low)
-    return np.array([np.where(whole, least, low), np.where(whole, most, high)])
+def steps_to_forget(device: Device, rule: Rule, most: int) -> int:
+    """Return the steps after which nearly no orbit shows where it began, or `most` + 1."""
+
+    def find() -> int:
+        target = device.image((ROW, _TWIN_ROWS), 1, np.int32)
+        uniforms = {"key": round_key(0, 0), "most": most}
+        steps = _play(device, rule, "points/flame/twins.frag", uniforms, target)
+        return int(np.sort(steps[:, 0])[-1 - _STRAGGLERS])
+
+    return _kept(device, rule, ("forgetting", most), find)
 
 
-def orbit(task: Task, flame: Flame, count: int, start: tuple[float, ...] | None) -> Work[Array]:
+def orbit(task: Task, rule: Rule, count: int, start: tuple[float, ...] | None) -> Work[Array]:
     """The points are the game's own, before the final transform, and have a float's digits."""
-    rule, points = flame_rule(flame, np.zeros((256, 3))), np.empty((count, 2))
+    points, target = np.empty((count, 2)), task.device.image((ROW, _SERIAL_ROWS), 4, np.float32)
     points[:1] = start or (0.1, 0.1)
     player = np.array([*(start or (0.1, 0.1)), 0.5, 0])
-    for index, first in enumerate(range(1, count, _ROW * _SERIAL_ROWS)):
+    for index, first in enumerate(range(1, count, ROW * _SERIAL_ROWS)):
         uniforms = {"key": round_key(task.scene.image.seed, index), "serial": 1, "player": player}
-        _, states = _draw(task.device, rule, _SERIAL_ROWS, uniforms)
+        states = _play(task.device, rule, "points/flame/orbit.frag", uniforms, target)
         points[first : first + len(states)], player = states[: count - first, :2], states[-1]
         yield first / count
     return points

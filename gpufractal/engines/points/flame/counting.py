@@ -1,0 +1,106 @@
+"""Adding up the colors of a flame's points in a band of cells."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from gpufractal.color.palettes import palette_bytes
+from gpufractal.color.shading import palette_of
+from gpufractal.engines.points.choice import accumulator_for
+from gpufractal.engines.points.engine import settle_points
+from gpufractal.engines.points.flame.lives import play
+from gpufractal.engines.points.projection import Projection
+from gpufractal.engines.points.sums import TOP_MARK, Band, Sums
+from gpufractal.engines.task import Array, Task, Work
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.programs import Shader
+from gpufractal.scene.scene import Scene
+from gpufractal.scene.settings import Color
+from gpufractal.scene.view import Frame
+from gpufractal.schema.section import AUTO
+from gpufractal.systems.flame.rule import flame_rule
+from gpufractal.systems.flame.system import Flame
+
+_COLORS = 256
+_FEW_VOID = 0.02
+_STRETCH, _CENSUS_ROW = 1024, 64
+
+
+@dataclass(frozen=True)
+class Counted:
+    sums: Sums
+    steps: int  # void ones included
+    lit: bool  # whether a point has been seen in the band
+
+    @property
+    def nbytes(self) -> int:
+        return self.sums.nbytes
+
+
+class Counter:
+    """Its band has a row more than was asked for, where the void steps are counted."""
+
+    def __init__(self, task: Task, flame: Flame, frame: Frame, top: int, bottom: int) -> None:
+        self._task, self._projection = task, Projection.of(frame)
+        rule, colors = flame_rule(flame), _color_table(task.scene.color)
+        self._rule = replace(rule, tables={**rule.tables, "colors": colors})
+        self._accumulator = accumulator_for(task, Band(frame.size[0], top, bottom - top + 1, 4))
+        self._steps = 0
+        self._sums: Sums | None = None
+        self._lit = False
+
+    def count(self) -> Work[None]:
+        """Play the scene's points, and then as many more as make up for the void steps."""
+        task, points = self._task, settle_points(self._task)
+        yield from self._play(points, series=0)
+        void_steps, self._lit = _census(task.device, self.so_far().sums)
+        if _FEW_VOID < (void := void_steps / max(task.revealed(points), 1)) < 1:
+            for _ in self._play(max(round(points * void / (1 - min(void, 0.8))), 1), series=1):
+                yield 1
+            self._lit = self._lit or _census(task.device, self.so_far().sums)[1]
+
+    def _play(self, points: int, series: int) -> Work[None]:
+        earlier = self._steps
+        for share in play(
+            self._task, self._rule, self._projection, points, self._accumulator, series
+        ):
+            self._steps, self._sums = earlier + round(share * points), None
+            yield share
+
+    def so_far(self) -> Counted:
+        self._sums = self._sums or self._accumulator.sums()
+        return Counted(self._sums, self._steps, self._lit)
+
+    def read(self) -> Array:
+        """Return rows x columns x red, green, blue and weight, as whole numbers."""
+        return self._accumulator.read()[:-1]
+
+
+def _census(device: Device, sums: Sums) -> tuple[float, bool]:
+    """Return the count of void steps, and whether any point has fallen in the band."""
+    target = device.image(
+        (_CENSUS_ROW, -(-sums.band.bins // (_STRETCH * _CENSUS_ROW))), 2, np.float32
+    )
+    shader = Shader.of("points/flame/census.frag", {**sums.defines, "STRETCH": _STRETCH})
+    device.shade(shader, {**sums.uniforms, "columns": _CENSUS_ROW}, sums.inputs, [target])
+    findings = device.read(target)
+    return float(findings[0, 0, 0]), bool(findings[..., 1].any())
+
+
+def flame_colors(scene: Scene) -> Array:
+    """Return the 256 colors that a flame's points take, from 0 to 255."""
+    return _color_table(scene.color)[0, :, :3].astype(np.float64)
+
+
+@lru_cache(maxsize=8)
+def _color_table(color: Color) -> Array:
+    if color.palette == AUTO:  # raw fields come without a look
+        color = replace(color, palette=str(Flame.look["palette"]))
+    palette_of(color)  # which names a fault
+    table = np.full((1, _COLORS, 4), TOP_MARK, np.float32)
+    places = np.linspace(0, 1, _COLORS) * color.cycles + color.offset
+    table[0, :, :3] = palette_bytes(color.palette, places)
+    return table

@@ -1,0 +1,73 @@
+"""Sharing a flame's points among walkers.
+
+In flam3 an orbit is 10,000 steps long, and its first steps show in the picture. That leaves a GPU
+too few walkers. But once a flame has forgotten where an orbit began, all ages look alike. So many
+walkers may warm up for that long and then lead short lives, while a few stand for flam3's youth.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gpufractal.engines.points.accumulator import Accumulator
+from gpufractal.engines.points.flame.orbits import steps_to_forget
+from gpufractal.engines.points.projection import Projection
+from gpufractal.engines.points.schedule import Schedule, round_keys, rounds_of, steps_in_round
+from gpufractal.engines.points.swarm import swarm
+from gpufractal.engines.task import Array, Task, Work
+from gpufractal.systems.cloud import Rule
+from gpufractal.systems.flame.system import Flame
+
+_SHORTEST_LIFE = 256
+_WARM_UPS = (64, 128, 256, 512, 1024, 2048)  # few, so that a drag seldom changes the noise
+_ENOUGH_WALKERS = 2**15
+_DRIFT = 1e-4  # the share of the walkers that xaos may still move after the warm-up
+
+
+def play(
+    task: Task, rule: Rule, projection: Projection, points: int, into: Accumulator, series: int
+) -> Work[None]:
+    """Yield the share of the points that has been added. Each `series` has its own randomness."""
+    if (warm_up := _warm_up(task, rule, points)) is None:
+        yield from swarm(task, rule, projection, points, into, series)
+        return
+    projection.check_rounding(task)
+    walkers = min(points // max(warm_up, _SHORTEST_LIFE), task.tuning.walkers)
+    steps, shown = steps_in_round(rule, marked=True), task.revealed(points)
+    idle, counting = -(-warm_up // steps), -(-shown // (walkers * steps))
+    # These are born again just in time to warm up as flam3's do, and live its first steps.
+    young, rebirth = round(points / rule.lifetime), idle - -(-rule.warm_up // steps)
+
+    def rounds(first: int, end: int) -> Array:
+        ages = np.arange(first, end)
+        counted = (shown - (ages - idle) * walkers * steps).clip(0, walkers * steps)
+        keys = round_keys(task.scene.image.seed, ages + (series << 48))
+        made = rounds_of(walkers, counted * (ages >= idle), ages == 0, keys)
+        made["cues"][:, 0] = young * (ages == rebirth)
+        return made
+
+    schedule = Schedule(walkers, idle + counting, rounds)
+    for share in into.run(task, rule, schedule, projection.uniforms):
+        yield max(share * schedule.length - idle, 0) / max(counting, 1)
+
+
+def _warm_up(task: Task, rule: Rule, points: int) -> int | None:
+    """Return the steps that come before a short life, or None if lives should be long."""
+    scene, flame = task.scene, task.scene.system
+    assert isinstance(flame, Flame)
+    on_gpu = scene.engine.class_of(task.device.software) == "gpu"
+    if not on_gpu or not 1 <= points // rule.lifetime < _ENOUGH_WALKERS:
+        return None
+    needed = steps_to_forget(task.device, rule, _WARM_UPS[-1])
+    enough = (steps for steps in _WARM_UPS if steps >= needed)
+    return next((steps for steps in enough if _has_settled(flame, steps, rule.lifetime)), None)
+
+
+def _has_settled(flame: Flame, steps: int, lifetime: int) -> bool:
+    """Xaos can have a way out that is too rare for the twins to find."""
+    if not any(transform.xaos for transform in flame.played()):
+        return True
+    chances = flame.chances()
+    chances /= chances.sum(axis=1, keepdims=True)
+    early, late = (chances[0] @ np.linalg.matrix_power(chances[1:], n) for n in (steps, lifetime))
+    return bool(np.abs(early - late).sum() / 2 < _DRIFT)

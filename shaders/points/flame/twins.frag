@@ -1,0 +1,30 @@
+// How soon a flame forgets where an orbit began: a new player and an older one make the same
+// choices, and each texel takes the steps until they are together, or `most` + 1.
+
+#include "points/flame/game.glsl"
+
+uniform uvec2 key;
+uniform int most;
+out int steps;
+
+const int LEAD = 61;  // a prime, so that the twins are at different places in a cycle
+
+bool are_together(vec4 old, vec4 young) {
+    float near = 1e-4 * max(max(abs(old.x), abs(old.y)), 0.01);
+    return all(lessThan(abs(old - young), vec4(near, near, 1.0 / 512.0, 0.5)));
+}
+
+void main() {
+    Stream random = open_stream(key, uint(int(gl_FragCoord.y) * ROW + int(gl_FragCoord.x)));
+    hold_game();
+    vec4 old = new_player(random), young = old, newborn = new_player(random);
+    int age = -LEAD, last = most;
+    for (; age <= last; age++) {
+        young = mix(young, newborn, bvec4(age == 0));
+        if (all(bvec2(age > 0, are_together(old, young)))) break;
+        Stream same = random;
+        play(young, same);
+        play(old, random);
+    }
+    steps = age;
+}
