@@ -10,13 +10,14 @@
 
 const int BLOCK = 4;
 
+uniform int columns, rows;  // of the lights
 uniform int reach;
 uniform float ranks_in_row;  // 1, unless discs are too high for four bits
 
 // From the BLOCK places that begin at `first`.
 int gap_from(int first, int place) { return max(max(first - place, place - first - (BLOCK - 1)), 0); }
 
-int rank_of(int rows) { return 1 + int(float(rows) * ranks_in_row); }
+int rank_of(int height) { return 1 + int(float(height) * ranks_in_row); }
 
 // Return a bit for each of the numbers that is at least `rank`.
 uint at_least(uvec4 numbers, int rank) {

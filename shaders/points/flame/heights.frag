@@ -3,7 +3,6 @@
 #include "points/flame/discs.glsl"
 
 uniform sampler2D falloffs;
-uniform int columns;  // of those
 out uvec4 heights;
 
 void main() {

@@ -3,7 +3,6 @@
 #include "points/flame/discs.glsl"
 
 uniform usampler2D heights;
-uniform int rows;  // of those
 out ivec2 span;
 
 void main() {

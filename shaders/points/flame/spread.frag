@@ -35,7 +35,11 @@ vec4 weights_of(ivec2 offset, float falloff) {
 void main() {
     ivec2 column = ivec2(gl_FragCoord.xy), block = ivec2(column.x / BLOCK, column.y);
     ivec2 top = ivec2(column.x, column.y * BLOCK) + reach, span = texelFetch(spans, block, 0).xy;
-    vec4 sums[BLOCK] = vec4[](vec4(0), vec4(0), vec4(0), vec4(0));
+    vec4 sums[BLOCK];
+    for (int i = 0; i < BLOCK; i++) {  // a light that is not spread is in no word
+        ivec2 own = ivec2(top.x, min(top.y + i, rows - 1));
+        sums[i] = texelFetch(lights, own, 0) * step(1.0, texelFetch(falloffs, own, 0).x);
+    }
     for (int row = span.x; row <= span.y; row++) {
         int rank = rank_of(gap_from(top.y, row));
         for (int word = 0; word < WORDS; word++) {

@@ -20,8 +20,7 @@ from gpufractal.schema.digits import to_digits
 from gpufractal.systems.flame.filters import Estimator, filter_weights
 from gpufractal.systems.flame.system import Flame
 
-_PATCH_CELLS, _WIDEST_PATCH = 2**21, 4096  # developed at once
-_STREAMED_CELLS = 2**19
+_PATCH_CELLS, _WIDEST_PATCH = 2**20, 4096  # developed at once
 _FLAM3_GAIN = 268 / 256
 
 
@@ -44,8 +43,7 @@ class Developer:
         # A row of `heights` can be twice as long as one of cells.
         widest = min(_WIDEST_PATCH, task.device.max_side // 2 - 2 * self.margin)
         across = min(scene.image.size[0], max(widest // oversample, 1))
-        most = _PATCH_CELLS if task.rows is None else _STREAMED_CELLS
-        down = min(max(most // (across * oversample), 4 * self.margin), widest)
+        down = min(max(_PATCH_CELLS // (across * oversample), 4 * self.margin), widest)
         self._patch = across, max(down // oversample, 1)
 
     def cell_rows(self, top: int, bottom: int) -> tuple[int, int]:
@@ -109,9 +107,9 @@ class Developer:
             uniforms["last_class"] = kernels.size[0] - 1
         defines = {**sums.defines, "ESTIMATED": reach > 0, "NEIGHBORS": estimator.neighbors}
         device.shade(Shader.of("points/flame/light.frag", defines), uniforms, inputs, targets)
-        if not reach:
-            return targets[0]
-        return (yield from spread(self._task, targets[0], targets[1], reach))
+        if reach:
+            yield from spread(self._task, targets[0], targets[1], reach)
+        return targets[0]
 
 
 def at_once(work: Work[Tile]) -> Tile:

@@ -50,8 +50,8 @@ def gather(
     return paced(task, kind, rows, shade, rate, top_rate=_BEST_CASE * rate)
 
 
-def spread(task: Task, lights: Image, falloffs: Image, reach: int) -> Work[Image]:
-    """Return the cells that lie `reach` within the lights, with all that is spread over them."""
+def spread(task: Task, lights: Image, falloffs: Image, reach: int) -> Work[None]:
+    """Overwrite the lights, from their top left, with what the cells `reach` within them gather."""
     device, (columns, rows) = task.device, lights.size
     size = (columns - 2 * reach, rows - 2 * reach)
     blocks = (-(-size[0] // _BLOCK), -(-size[1] // _BLOCK))
@@ -72,7 +72,5 @@ def spread(task: Task, lights: Image, falloffs: Image, reach: int) -> Work[Image
     inputs["spans"] = spans
     shader, taps = Shader.of("points/flame/spread.frag", defines), 2 * (2 * reach + _BLOCK) ** 2
     yield from gather(task, shader, uniforms, inputs, parts, parts[0].area, taps)
-    cells = device.image(size, 4, np.float32, roomy=True)
-    inputs |= {f"row{index}": part for index, part in enumerate(parts)}
-    device.shade(Shader.of("points/flame/merge.frag"), uniforms, inputs, [cells])
-    return cells
+    inputs = {f"row{index}": part for index, part in enumerate(parts)}
+    device.shade(Shader.of("points/flame/merge.frag"), {}, inputs, [lights], (0, 0, *size))
