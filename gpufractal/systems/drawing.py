@@ -80,43 +80,48 @@ class Node:
         self.copies = [copy for copy in copies if copy.node.count]
         self.corners, self.stand_in = tuple(corners), stand_in
         self.rounded = [copy.rounded() for copy in self.copies]
-        self.count: int = sum(copy.node.count for copy in self.copies) or int(bool(corners))
-        self.hull: NDArray[np.complex128] = np.array([complex(z) for z in corners])
-        self.length = abs(self.hull[1] - self.hull[0]) if len(corners) == 2 else 0.0
-        self.lines, self.filled = int(len(corners) == 2), len(corners) > 2
-        self.tint, self.width, self.ends = tint, 1.0, self.hull[[0, -1]] if corners else self.hull
-        self.step, self.thinnest = (
-            self.length,
-            1.0,
-        )  # the lines' mean length and least width
+        # Points whose convex hull is nearly the node's. For so few, lists are faster than arrays.
+        self.outermost = points = [complex(z) for z in corners]
+        self.count: int = int(bool(points))
+        self.lines, self.filled = int(len(points) == 2), len(points) > 2
+        self.length = abs(points[1] - points[0]) if self.lines else 0.0
+        self.tint, self.width, self.ends = tint, 1.0, points[:1] + points[-1:]
+        self.step, self.thinnest = self.length, 1.0  # the lines' mean length and least width
         if self.copies:
             self._gather()
         if self.count:
-            real, imaginary = self.hull.real, self.hull.imag
-            self.center = complex(real.min() + real.max(), imaginary.min() + imaginary.max()) / 2
-            self.radius = _HULL_SLACK * float(np.abs(self.hull - self.center).max())
-            if not self.radius + abs(self.center) < LARGEST:
+            xs, ys = [z.real for z in self.outermost], [z.imag for z in self.outermost]
+            self.box = complex(min(xs), min(ys)), complex(max(xs), max(ys))
+            self.center = center = (self.box[0] + self.box[1]) / 2
+            self.radius = _HULL_SLACK * max([abs(z - center) for z in self.outermost])
+            if not self.radius + abs(center) < LARGEST:
                 raise InputError(f"system.depth: the drawing grows beyond {LARGEST:g}; lower it")
 
+    @property
+    def hull(self) -> NDArray[np.complex128]:
+        return np.array(self.outermost, complex)
+
     def _gather(self) -> None:
-        first, last = self.rounded[0], self.rounded[-1]
-        points = np.concatenate([copy.place(copy.node.hull) for copy in self.rounded])
-        self.hull = (
-            points[(_DIRECTIONS * points).real.argmax(axis=1)] if len(points) > 32 else points
-        )
-        self.ends = np.array([first.place(first.node.ends[0]), last.place(last.node.ends[1])])
-        self.length = sum(copy.stretch * copy.node.length for copy in self.rounded)
-        self.lines = sum(copy.node.lines for copy in self.copies)
-        self.step = sum(  # by shares, since the counts can outgrow floats
-            copy.stretch * copy.node.step * (copy.node.lines / max(self.lines, 1))
-            for copy in self.rounded
-        )
-        self.thinnest = min(copy.width * copy.node.thinnest for copy in self.copies)
-        self.filled = any(copy.node.filled for copy in self.copies)
-        self.tint, self.width = (
-            first.tint + first.tint_scale * first.node.tint,
-            first.width * first.node.width,
-        )
+        self.lines = lines = sum([copy.node.lines for copy in self.copies])
+        self.count, self.length, self.step, self.thinnest, self.filled = 0, 0, 0, math.inf, False
+        points: list[complex] = []
+        for copy in self.rounded:
+            node, t, p, q = copy[:4]
+            points += map(copy.place, node.outermost) if q else [p * z + t for z in node.outermost]
+            stretch = abs(p) + abs(q)
+            self.count += node.count
+            self.length += stretch * node.length
+            # By shares, since the counts can outgrow floats.
+            self.step += stretch * node.step * (node.lines / (lines or 1))
+            self.thinnest = min(self.thinnest, copy.width * node.thinnest)
+            self.filled |= node.filled
+        if len(points) > len(_DIRECTIONS):
+            reaches = (_DIRECTIONS * np.array(points)).real
+            points = [points[index] for index in reaches.argmax(axis=1).tolist()]
+        self.outermost, first, last = points, self.rounded[0], self.rounded[-1]
+        self.ends = [first.place(first.node.ends[0]), last.place(last.node.ends[1])]
+        self.tint = first.tint + first.tint_scale * first.node.tint
+        self.width = first.width * first.node.width
 
 
 def segment(start: Any, end: Any, tint: float = 0.0) -> Node:

@@ -13,7 +13,8 @@ def expanded(scene, seed=0):
     """Return every line and polygon of a scene, in its own coordinates."""
     node = scene.system.drawing(Arithmetic(), "plain", seed)
     far = (node.radius + abs(node.center) + 1) * (1 + 1j)
-    return Geometry.joined(list(Expansion(Copy(node), 0, 0).batches(-far, far)))
+    batches = Expansion(Copy(node), (-far, far), 0, 0).batches(-far, far, in_order=True)
+    return Geometry.joined([batch.geometry() for batch in batches])
 
 
 def polygons(geometry):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.engines.shapes import raster
+from gpufractal.engines.shapes import blocks, instances
 from gpufractal.engines.shapes.layout import Layout
 from gpufractal.errors import InputError
 from tests.engines.drawings import coverage, lsystem, placed
@@ -29,8 +29,8 @@ def size_of(name, depth):
 
 
 def items(scene):
-    layout = Layout.of(scene, "plain")
-    return sum(map(len, layout.batches(layout.expansion(1), 0j, complex(*SIZE), 2**16)))
+    batches = Layout.of(scene, "plain").expansion(1).batches(0j, complex(*SIZE))
+    return sum(batch.items for batch in batches)
 
 
 def whole(name, depth):
@@ -98,16 +98,21 @@ def test_a_curve_that_retraces_itself_is_refused_with_the_depth_that_fits():
         gf.compute({"system": system, "image": {"size": SIZE}})  # 3^16 < 50,000,000 < 3^17
 
 
-def test_a_retraced_line_is_drawn_once_with_its_last_tint(monkeypatch):
-    scene = {"system": lsystem("F+F", {"F": "F|F|F"}, 6), "image": {"size": SIZE}}
-    drawn, draw = [], raster.Raster._draw_lines
-    monkeypatch.setattr(
-        raster.Raster, "_draw_lines", lambda *given: (drawn.append(len(given[1])), draw(*given))
-    )
+@pytest.mark.parametrize("depth", [6, 13])
+def test_a_retraced_line_is_drawn_once_with_its_last_tint(monkeypatch, depth):
+    scene = {"system": lsystem("F+F", {"F": "F|F|F"}, depth), "image": {"size": (12, 9)}}
+    drawn, made = [], instances.Instances.__init__
+
+    def noting(placed, *given):
+        made(placed, *given)
+        drawn.extend(items for _, items in placed.draws(0, placed.groups))
+
+    monkeypatch.setattr(instances.Instances, "__init__", noting)
+    blocks.stock_of.cache_clear()
     merged = gf.render(scene).pixels
     assert 2 <= sum(drawn) < 50
     drawn.clear()
-    monkeypatch.setattr(raster, "_distinct", lambda *given: given)
-    monkeypatch.setattr(raster, "_PIXELS_AT_ONCE", 2**15)
+    blocks.stock_of.cache_clear()
+    monkeypatch.setattr(blocks, "_SAMPLE", 10**9)
     assert np.array_equal(gf.render(scene).pixels, merged)
-    assert sum(drawn) == 2 * 3**6 and len(drawn) > 5
+    assert sum(drawn) == 2 * 3**depth

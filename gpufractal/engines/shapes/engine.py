@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from contextlib import closing
 
 import numpy as np
 
 from gpufractal.color.scale import Scale
 from gpufractal.color.shading import NIGHT, Shading, palette_of
 from gpufractal.color.spaces import hex_color, linear_color, linear_to_srgb
-from gpufractal.engines.shapes.expansion import Expansion
-from gpufractal.engines.shapes.layout import Layout, drawing_of, drawn, laid_out, line_width
-from gpufractal.engines.shapes.raster import SAMPLES, Raster
+from gpufractal.engines.shapes.layout import drawing_of, drawn, laid_out
+from gpufractal.engines.shapes.raster import FINE, Raster, Style
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
-from gpufractal.engines.transitional import HostRows
+from gpufractal.gpu.images import Area
+from gpufractal.gpu.programs import Shader
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
 from gpufractal.schema.section import AUTO
 
-_TILE_WIDTH, _TILE_ROWS, _BAND_PIXELS = 2048, 1024, 2**23
-_BATCH = 2**16
+_TILE_WIDTH, _TILE_ROWS, _BAND_PIXELS = 2048, 1200, 2**23
 
 
 class ShapeEngine:
@@ -55,91 +54,69 @@ class ShapeEngine:
         return ("coverage",), ()
 
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]:
-        bands: list[Array] = []
-        yield from _draw(task, "plain", _coverage, lambda _, rows: bands.append(rows))
-        return {"coverage": bands[0] if len(bands) == 1 else np.concatenate(bands)}
+        device, coverage = task.device, np.empty(task.scene.image.size[::-1], np.float32)
 
-    def paint(self, task: Task, tiles: Canvas) -> Work[None]:
-        canvas = HostRows(task.device, tiles)
-        yield from _draw(
-            task, task.scene.color.by, lambda raster: _colored(task, raster), canvas.finish
-        )
+        def read(raster: Raster, place: Area) -> None:
+            left, top, columns, rows = place
+            image = device.image((columns, rows), 1, np.float32)
+            shader = Shader.of("shapes/coverage.frag", raster.defines)
+            device.shade(shader, raster.uniforms, raster.samples, [image])
+            part = coverage[top : top + rows, left : left + columns]
+            if part.flags.c_contiguous:
+                device.read(image, into=part)
+            else:
+                part[...] = device.read(image)[..., 0]
+
+        yield from _draw(task, "plain", False, read)
+        return {"coverage": coverage}
+
+    def paint(self, task: Task, canvas: Canvas) -> Work[None]:
+        color, scale = task.scene.color, Scale.fit((0, 1), "linear", {})
+        uniforms = {"ink": linear_color(color.ink), "used_part": used_part(color)}
+
+        def finish(raster: Raster, place: Area) -> None:
+            scene = task.scene
+            shading = Shading.of(scene, scale, "color/shapes.frag", raster.defines, uniforms)
+            width = scene.image.size[0]
+            canvas.finish(shading.tile(task.device, raster.samples, place, width, raster.uniforms))
+
+        yield from _draw(task, color.by, True, finish)
 
 
 def _coloring(scene: Scene) -> str:
     return "plain" if scene.color.by == AUTO else scene.color.by
 
 
-def _draw(
-    task: Task, by: str, read: Callable[[Raster], Array], deliver: Callable[[int, Array], None]
-) -> Work[None]:
-    layout, expansion, cost = laid_out(task, by)
-    if not cost and task.scene.image.reveal == 1:
+def _draw(task: Task, by: str, tinted: bool, deliver: Callable[[Raster, Area], None]) -> Work[None]:
+    layout, expansion = laid_out(task, by)
+    scene, device, (width, height) = task.scene, task.device, layout.size
+    if not expansion.cost and scene.image.reveal == 1:
         task.caution(
             "the picture is empty: nothing is in view; move view.center or widen view.span"
         )
-    width, height = layout.size
-    rows, lefts = int(np.clip(_BAND_PIXELS // width, 16, _TILE_ROWS)), range(0, width, _TILE_WIDTH)
-    bands = ((top, min(height, top + rows)) for top in range(0, height, rows))
-    for top, bottom in task.wanted(bands):
-        tiles, tall = [], bottom - top
-        for left in lefts:
-            size = (min(_TILE_WIDTH, width - left), tall)
-            work = _tile(
-                task,
-                layout,
-                expansion,
-                complex(left, top),
-                size,
-                read,
-                cost * tall * size[0] / (width * height),
-                read is not _coverage,
-            )
-            shares = (top + tall * np.array([left, left + size[0]]) / width) / height
-            tiles.append((yield from portion(work, *shares)))
-        deliver(top, tiles[0] if len(tiles) == 1 else np.hstack(tiles))
-        yield (top + tall) / height
-
-
-def _tile(
-    task: Task,
-    layout: Layout,
-    expansion: Expansion,
-    corner: complex,
-    size: tuple[int, int],
-    read: Callable[[Raster], Array],
-    expected: float,
-    tinted: bool,
-) -> Work[Array]:
-    scene, device = task.scene, task.device
-    raster = Raster(
-        device,
-        corner,
-        size,
-        line_width(scene),
+    style = Style(
+        layout.line_width(scene),
         square=scene.color.join == "square",
         tinted=tinted,
         parity=drawn(scene).fills_by_parity,
         compute=device.compute and scene.engine.driver in ("auto", "compute"),
     )
-    with closing(raster):
-        done = 0
-        for batch in layout.batches(expansion, corner, corner + complex(*size), _BATCH):
-            for _ in raster.draw(batch):
-                yield min(done / max(expected, 1), 1)
-            done += len(batch)
-            yield min(done / max(expected, 1), 1)
-        return read(raster)
-
-
-def _coverage(raster: Raster) -> Array:
-    lines, shades = raster.line_coverage(), raster.fill_shades()
-    if shades is None:
-        return lines
-    filled = sum(
-        np.bitwise_count((row > 0).view(np.uint32)[..., 0]) for row in shades
-    ) / np.float32(SAMPLES)
-    return np.asarray(lines + (1 - lines) * filled)
+    columns = min(_TILE_WIDTH, device.max_side // FINE)
+    rows = min(max(_BAND_PIXELS // width, 16), _TILE_ROWS, device.max_side // FINE)
+    for top, bottom in task.wanted(
+        (top, min(height, top + rows)) for top in range(0, height, rows)
+    ):
+        for left in range(0, width, columns):
+            size, corner = (min(columns, width - left), bottom - top), complex(left, top)
+            raster = Raster(task, corner, size, style, layout.root.node.filled)
+            start, share = (top + size[1] * left / width) / height, math.prod(size) / width / height
+            done, expected = 0.0, max(expansion.cost * share, 1)
+            for batch in expansion.batches(corner, corner + complex(*size)):
+                before, done = done, min(done + batch.items / expected, 1)
+                yield from portion(raster.draw(batch), start + share * before, start + share * done)
+            deliver(raster, (left, top, *size))
+            del raster  # so that the next tile takes its images
+            yield start + share
 
 
 def used_part(color: Color) -> tuple[float, float]:
@@ -153,22 +130,3 @@ def used_part(color: Color) -> tuple[float, float]:
         return (0.16, 0.8) if hidden else (0.0, 0.7 if color.by in ("symbol", "depth") else 1.0)
     start = 0.5 if ground.min() > 0.8 else 0.35  # pale lines on paper fade sooner than dim ones
     return (start if hidden and isinstance(color.palette, str) else 0.0), 1.0
-
-
-def _colored(task: Task, raster: Raster) -> Array:
-    scene, shades = task.scene, raster.fill_shades()
-    inputs = {"line_coverage": raster.line_coverage(), "line_tints": raster.line_tints()}
-    inputs |= {f"fill{index}": row for index, row in enumerate(() if shades is None else shades)}
-    uniforms: dict[str, object] = {
-        "ink": linear_color(scene.color.ink),
-        "used_part": used_part(scene.color),
-    }
-    width, corner = scene.image.size[0], raster.corner
-    uniforms["numbering"] = ((int(corner.imag) * width + int(corner.real)) % 2**32, width)
-    scale = Scale.fit((0, 1), "linear", {})
-    shading = Shading.of(
-        scene, scale, "color/shapes.frag", {"FILLED": shades is not None}, uniforms
-    )
-    pixels = np.empty((*inputs["line_tints"].shape, 4), shading.dtype)
-    task.device.draw(shading.shader, shading.uniforms, {**shading.tables, **inputs}, [pixels])
-    return pixels

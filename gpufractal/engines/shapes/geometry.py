@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.engines.task import Array
-from gpufractal.systems.drawing import Copy, Node
+from gpufractal.systems.drawing import Copy
 
 Triangles = tuple[tuple[int, int, int], ...]  # by the indices of a polygon's corners
 
@@ -17,25 +17,16 @@ Triangles = tuple[tuple[int, int, int], ...]  # by the indices of a polygon's co
 @dataclass(frozen=True, eq=False)
 class Geometry:
     ends: Array = field(default_factory=lambda: np.zeros((0, 2), complex))
-    styles: Array = field(default_factory=lambda: np.zeros((2, 0), np.float32))  # tints, widths
+    styles: Array = field(default_factory=lambda: np.zeros((2, 0)))  # tints, widths
     fills: dict[Triangles, tuple[Array, Array]] = field(default_factory=dict)  # corners, tints
 
     @classmethod
     def line(cls, ends: Any, tint: float, width: float = 1.0) -> Geometry:
-        return cls(np.array([ends], complex), np.array([[tint], [width]], np.float32))
-
-    @classmethod
-    def of_leaf(cls, node: Node) -> Geometry:
-        corners = [complex(corner) for corner in node.corners]
-        if len(corners) == 2:
-            return cls.line(corners, node.tint)
-        return cls.polygon(corners, node.tint)
+        return cls(np.array([ends], complex), np.array([[tint], [width]]))
 
     @classmethod
     def polygon(cls, corners: Sequence[complex], tint: float) -> Geometry:
-        return cls(
-            fills={triangulated(corners): (np.array([corners]), np.array([tint], np.float32))}
-        )
+        return cls(fills={triangulated(corners): (np.array([corners]), np.array([tint]))})
 
     @classmethod
     def joined(cls, parts: Sequence[Geometry]) -> Geometry:
@@ -57,7 +48,7 @@ class Geometry:
         """`copy` must be rounded."""
         styles = self.styles
         if (copy.tint, copy.tint_scale, copy.width) != (0, 1, 1):
-            styles = styles * np.array([[copy.tint_scale], [copy.width]], np.float32)
+            styles = styles * np.array([[copy.tint_scale], [copy.width]])
             styles[0] += copy.tint
         fills = {
             key: (copy.place(corners), tints * copy.tint_scale + copy.tint)
@@ -72,6 +63,8 @@ def _turning(a: complex, b: complex, c: complex) -> float:
 
 def triangulated(corners: Sequence[complex]) -> Triangles:
     """Cut a simple polygon into triangles, by clipping ears."""
+    if len(corners) == 3:
+        return ((2, 0, 1),)
     left, triangles = list(range(len(corners))), []
     area = sum(_turning(corners[0], corners[k], corners[k + 1]) for k in range(1, len(corners) - 1))
     sign, place, misses = (1 if area > 0 else -1), 0, 0

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from gpufractal.engines.shapes.expansion import Expansion
-from gpufractal.engines.shapes.geometry import Geometry
 from gpufractal.engines.task import Task
 from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
@@ -41,12 +39,22 @@ def _precision(bits: int) -> Any:
     return gmpy2.context(precision=bits)
 
 
-@lru_cache(maxsize=8)
 def drawing_of(system: Drawn, by: str, seed: int, bits: int = 0) -> Node:
-    depth = _depth_of(system)
-    bits = bits or (128 + 4 * depth) * (depth > _DEEPEST_IN_FLOAT)
+    return _drawing(system, by, seed, bits or _bits(system, 0))
+
+
+@lru_cache(maxsize=8)
+def _drawing(system: Drawn, by: str, seed: int, bits: int) -> Node:
     with _precision(bits):
         return system.drawing(PreciseArithmetic() if bits else Arithmetic(), by, seed)
+
+
+def _bits(system: Drawn, needed: float) -> int:
+    """Return the precision for pixels of 2^-`needed` of the drawing; 0 stands for floats."""
+    depth = _depth_of(system)
+    if needed <= _FLOAT_BITS and depth <= _DEEPEST_IN_FLOAT:
+        return 0
+    return 64 * (math.ceil((max(needed, _FLOAT_BITS) + 4 * depth) / 64) + 2)
 
 
 def _depth_of(system: Drawn) -> int:
@@ -70,9 +78,7 @@ class Layout:
         node = drawing_of(system, by, seed)
         extent = max(node.radius + abs(node.center), float(np.abs(frame.origin).max()), 1e-100)
         needed = math.log2(extent / float(np.hypot(*frame.basis).min()))
-        bits = 0
-        if needed > _FLOAT_BITS or _depth_of(system) > _DEEPEST_IN_FLOAT:
-            bits = 64 * (math.ceil((needed + 4 * _depth_of(system)) / 64) + 2)
+        if bits := _bits(system, needed):
             node = drawing_of(system, by, seed, bits)
         with _precision(bits):
             return cls(
@@ -86,30 +92,22 @@ class Layout:
         node = self.root.node
         step = node.step * self.root.stretch * 1000 / self.size[0]
         if node.filled:  # outlines, which fade as the pieces shrink
-            return float(f"{np.clip(0.05 * (step - 3), 0, 2):.2g}")
+            return float(f"{min(max(0.05 * (step - 3), 0), 2):.2g}")
         if not node.step:  # dots
-            return float(f"{np.clip(60 / math.sqrt(min(node.count, 10**9)), 1, 12):.2g}")
-        return float(f"{np.clip(0.3 * step, 0.9, 4.5):.2g}")
+            return float(f"{min(max(60 / math.sqrt(min(node.count, 10**9)), 1), 12):.2g}")
+        return float(f"{min(max(0.3 * step, 0.9), 4.5):.2g}")
 
-    def expansion(self, width: float, reveal: float = 1.0) -> Expansion:
-        node = self.root.node
+    def line_width(self, scene: Scene) -> float:
+        """In pixels. A `dot` of 0 leaves out polygons' outlines, and makes other lines 1 wide."""
+        if dot := settled(scene.color.dot):
+            return dot * self.size[0] / 1000
+        return 0.0 if self.root.node.filled else 1.0
+
+    def expansion(self, width: float, reveal: float = 1.0, most: float = math.inf) -> Expansion:
+        node, picture = self.root.node, (0j, complex(*self.size))
         detail = 0.75 if node.filled else max(1.5, width * node.thinnest / 2)
-        return Expansion(self.root, detail, width, reveal)
-
-    def cost(self, expansion: Expansion, most: int) -> int:
-        with _precision(self.bits):
-            return expansion.cost(0j, complex(*self.size), most)
-
-    def batches(
-        self, expansion: Expansion, low: complex, high: complex, size: int
-    ) -> Iterator[Geometry]:
-        batches = expansion.batches(low, high, size)
-        while True:
-            with _precision(self.bits):  # not held across a yield, when other work may run
-                batch = next(batches, None)
-            if batch is None:
-                return
-            yield batch
+        precision = partial(_precision, self.bits)
+        return Expansion(self.root, picture, detail, width, reveal, most, precision)
 
 
 def _to_pixels(node: Node, frame: Frame, numbers: Arithmetic) -> Copy:
@@ -120,22 +118,15 @@ def _to_pixels(node: Node, frame: Frame, numbers: Arithmetic) -> Copy:
     return Copy(node, complex(*frame.size) / 2 - Copy(node, 0, p, q).place(center), p, q)
 
 
-def line_width(scene: Scene) -> float:
-    """In pixels. A `dot` of 0 leaves out polygons' outlines, and makes other lines a pixel wide."""
-    if dot := settled(scene.color.dot):
-        return dot * scene.image.size[0] / 1000
-    return 0.0 if drawing_of(drawn(scene), "plain", scene.image.seed).filled else 1.0
-
-
-def laid_out(task: Task, by: str, most: int = MOST_ITEMS) -> tuple[Layout, Expansion, int]:
-    """Return the layout, its expansion and its cost; refuse one that costs too much."""
+def laid_out(task: Task, by: str, most: int = MOST_ITEMS) -> tuple[Layout, Expansion]:
+    """Return the layout and its expansion; refuse one that costs too much."""
     layout = Layout.of(task.scene, by)
     task.arithmetic = f"{layout.bits}-bit" if layout.bits else "double"
     task.settle({"color.dot": layout.automatic_width()})
     scene, most = task.scene, most * max(1, math.prod(layout.size) // 2**21)
-    expansion = layout.expansion(line_width(scene), scene.image.reveal)
-    if (cost := layout.cost(expansion, most)) <= most:
-        return layout, expansion, cost
+    expansion = layout.expansion(layout.line_width(scene), scene.image.reveal, most)
+    if expansion.cost <= most:
+        return layout, expansion
     cause = f"more than {most:,} segments and polygons are in view and too large to leave out"
     if getattr(scene.system, "threshold", 0):
         raise scene.system.fault("threshold", f"{cause}; raise it, or zoom in")
@@ -155,7 +146,7 @@ def _deepest_fitting(task: Task, by: str, most: int) -> int:
                 outline = drawn(scene).framed(drawing_of(drawn(scene), by, scene.image.seed))
                 scene = scene.replace(scene.view.framing(outline))
             layout = Layout.of(scene, by)
-            small = layout.cost(layout.expansion(line_width(scene)), most) <= most
+            small = layout.expansion(layout.line_width(scene), most=most).cost <= most
         except InputError:  # it draws nothing yet
             small = True
         fits, fails = (depth, fails) if small else (fits, depth)

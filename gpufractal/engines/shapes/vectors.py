@@ -10,7 +10,7 @@ from gpufractal.color.shading import palette_of
 from gpufractal.color.spaces import hex_color, linear_to_srgb
 from gpufractal.engines.shapes.engine import used_part
 from gpufractal.engines.shapes.geometry import Geometry
-from gpufractal.engines.shapes.layout import laid_out, line_width
+from gpufractal.engines.shapes.layout import laid_out
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.formats.svg import Fills, Strokes
 from gpufractal.scene.settings import Color
@@ -20,14 +20,14 @@ _SHADES = 48  # a gradient is cut into this many paths, each of one color
 
 
 def vector_layers(task: Task) -> Work[list[Strokes | Fills]]:
-    layout, expansion, cost = laid_out(task, task.scene.color.by, MOST_VECTOR_ITEMS)
+    layout, expansion = laid_out(task, task.scene.color.by, MOST_VECTOR_ITEMS)
     parts, done = [], 0
-    for batch in layout.batches(expansion, 0j, complex(*layout.size), 2**16):
-        parts.append(batch)
-        done += len(batch)
-        yield min(done / max(cost, 1), 1)
+    for batch in expansion.batches(0j, complex(*layout.size), in_order=True):
+        parts.append(batch.geometry())
+        done += batch.items
+        yield min(done / max(expansion.cost, 1), 1)
     geometry, color, size = Geometry.joined(parts), task.scene.color, complex(*layout.size)
-    width = line_width(task.scene)
+    width = layout.line_width(task.scene)
     return [
         *_fills(geometry, color, size),
         *(_strokes(geometry, color, size, width) if width else ()),
