@@ -44,6 +44,8 @@ SCENES = [
     ("dragon", {"figure.axes": True}),
     ("hilbert", {"engine.driver": "readback"}),
     ("golden-squares", {}),
+    ("coastline", {"system.depth": 3}),
+    ("golden-squares", {"engine.driver": "readback"}),
 ]
 FLAME = {"kind": "flame", "transforms": [{"variations": {"linear": 1, "julia": 0.5}}]}
 ZOOM = {"view.span": 2, "keyframe": [{"time": 1, "view.span": 0.5}], "animation.frames": 24}
@@ -76,6 +78,7 @@ def draw_everything(renderer, drivers):
     renderer.render(small("dragon", {"engine.driver": drivers[0], "system.depth": 10}))
     renderer.render(small("julia", {"system.formula": "z^2 + asinh(re(z))^c + tan(z)"}))
     renderer.render(small({"system": FLAME}, {"engine.tuning": "gpu"}))
+    renderer.compute(small("golden-squares", {}))
     gf.orbit({"system": FLAME}, 2)
     list(
         islice(
