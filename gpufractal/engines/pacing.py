@@ -9,7 +9,7 @@ from typing import Any
 
 from gpufractal.engines.task import Task, Work
 from gpufractal.gpu.device import Inputs
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import Area, Image
 from gpufractal.gpu.programs import Shader
 
 _KEPT_RATES = 256
@@ -66,12 +66,13 @@ def shade_paced(
     inputs: Inputs,
     targets: Sequence[Image],
     additions: float,
+    area: Area | None = None,
 ) -> Work[None]:
     """Run a costly fragment shader from the top down. A texel takes so many `additions` at worst.
 
     The next texels may be the worst however quick the last were, so timing is trusted only so far.
     """
-    width, height = targets[0].size
+    x, y, width, height = area or targets[0].area
     across, down = -(-width // _CELL[0]), -(-height // _CELL[1])
 
     def shade(first: int, end: int) -> None:
@@ -81,7 +82,7 @@ def shade_paced(
             columns = across if rows else min(across - column, end - first)
             left, top, rows = column * _CELL[0], row * _CELL[1], max(rows, 1)
             size = min(columns * _CELL[0], width - left), min(rows * _CELL[1], height - top)
-            task.device.shade(shader, uniforms, inputs, targets, (left, top, *size))
+            task.device.shade(shader, uniforms, inputs, targets, (x + left, y + top, *size))
             first += rows * columns
 
     rate = task.tuning.additions_per_second / (additions * min(width, _CELL[0]) * _CELL[1])

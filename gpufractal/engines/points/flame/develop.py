@@ -9,8 +9,9 @@ from functools import lru_cache
 import numpy as np
 
 from gpufractal.color.shading import pixel_type
+from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.points.flame.counting import Counted
-from gpufractal.engines.points.flame.estimation import gather, kernel_table, spread
+from gpufractal.engines.points.flame.estimation import kernel_table, spread
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.images import Area, Image
 from gpufractal.gpu.programs import Shader
@@ -21,6 +22,7 @@ from gpufractal.systems.flame.filters import Estimator, filter_weights
 from gpufractal.systems.flame.system import Flame
 
 _PATCH_CELLS, _WIDEST_PATCH = 2**20, 4096  # developed at once
+_TONE_COST, _TAP_COST = 200, 20  # additions
 _FLAM3_GAIN = 268 / 256
 
 
@@ -71,13 +73,14 @@ class Developer:
             "transparent": scene.image.transparent,
             "top_level": 2**scene.image.bits - 1,
         }
+        cost = _TONE_COST + _TAP_COST * taps**2
         for patch in _cut(place, *self._patch):
             cells = yield from self._cells(counted, patch)
             area = (patch[0] - place[0], patch[1] - place[1], *patch[2:])
             first = [max(-self._overhang, 0) - corner * oversample for corner in area[:2]]
             uniforms = {**tone, "first_cell": first}
             inputs = {"cells": cells, "weights": task.device.table(self._weights)}
-            yield from gather(task, shader, uniforms, inputs, [image], area, taps**2)
+            yield from shade_paced(task, shader, uniforms, inputs, [image], cost, area)
             del cells, inputs  # the next patch takes the same images
         return Tile.of(image, *place[:2])
 

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
-from gpufractal.engines.pacing import paced
+from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.task import Array, Task, Work
-from gpufractal.gpu.device import Inputs
-from gpufractal.gpu.images import Area, Image
+from gpufractal.gpu.images import Image
 from gpufractal.gpu.programs import Shader
 from gpufractal.systems.flame.filters import Estimator
 
 _BLOCK, _RANKS = 4, 15
-_TAP_COST = 20  # additions
-_BEST_CASE = 8  # times as fast as a slow device, when every tap counts
+_DISC_COST = 60  # additions, for a column of a block
 
 
 @lru_cache(maxsize=8)
@@ -25,29 +21,6 @@ def kernel_table(estimator: Estimator) -> Array:
     """Return the `kernels` of `light.frag`."""
     radii, middles = estimator.kernels()
     return np.stack([radii**-2, middles], axis=1)[None].astype(np.float32)
-
-
-def gather(
-    task: Task,
-    shader: Shader,
-    uniforms: Mapping[str, Any],
-    inputs: Inputs,
-    targets: Sequence[Image],
-    area: Area,
-    taps: int,
-) -> Work[None]:
-    """Shade an area in pieces of rows. Each texel reads up to `taps` others."""
-    left, top, columns, rows = area
-
-    def shade(first: int, end: int) -> None:
-        task.device.shade(
-            shader, uniforms, inputs, targets, (left, top + first, columns, end - first)
-        )
-
-    kind: Hashable = (shader, taps, columns)
-    rate = task.tuning.additions_per_second / (_TAP_COST * taps * columns)
-    # Empty rows take no time, and tell nothing of the next.
-    return paced(task, kind, rows, shade, rate, top_rate=_BEST_CASE * rate)
 
 
 def spread(task: Task, lights: Image, falloffs: Image, reach: int) -> Work[None]:
@@ -70,7 +43,7 @@ def spread(task: Task, lights: Image, falloffs: Image, reach: int) -> Work[None]
     inputs["heights"] = heights
     device.shade(Shader.of("points/flame/spans.frag", defines), uniforms, inputs, [spans])
     inputs["spans"] = spans
-    shader, taps = Shader.of("points/flame/spread.frag", defines), 2 * (2 * reach + _BLOCK) ** 2
-    yield from gather(task, shader, uniforms, inputs, parts, parts[0].area, taps)
+    shader, discs = Shader.of("points/flame/spread.frag", defines), (2 * reach + _BLOCK) ** 2
+    yield from shade_paced(task, shader, uniforms, inputs, parts, _DISC_COST * discs)
     inputs = {f"row{index}": part for index, part in enumerate(parts)}
     device.shade(Shader.of("points/flame/merge.frag"), {}, inputs, [lights], (0, 0, *size))

@@ -7,6 +7,8 @@ walkers may warm up for that long and then lead short lives, while a few stand f
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from gpufractal.engines.points.accumulator import Accumulator
@@ -14,7 +16,7 @@ from gpufractal.engines.points.flame.orbits import steps_to_forget
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.schedule import Schedule, round_keys, rounds_of, steps_in_round
 from gpufractal.engines.points.swarm import swarm
-from gpufractal.engines.task import Array, Task, Work
+from gpufractal.engines.task import Task, Work
 from gpufractal.systems.cloud import Rule
 from gpufractal.systems.flame.system import Flame
 
@@ -35,18 +37,13 @@ def play(
     walkers = min(points // max(warm_up, _SHORTEST_LIFE), task.tuning.walkers)
     steps, shown = steps_in_round(rule, marked=True), task.revealed(points)
     idle, counting = -(-warm_up // steps), -(-shown // (walkers * steps))
-    # These are born again just in time to warm up as flam3's do, and live its first steps.
-    young, rebirth = round(points / rule.lifetime), idle - -(-rule.warm_up // steps)
-
-    def rounds(first: int, end: int) -> Array:
-        ages = np.arange(first, end)
-        counted = (shown - (ages - idle) * walkers * steps).clip(0, walkers * steps)
-        keys = round_keys(task.scene.image.seed, ages + (series << 48))
-        made = rounds_of(walkers, counted * (ages >= idle), ages == 0, keys)
-        made["cues"][:, 0] = young * (ages == rebirth)
-        return made
-
-    schedule = Schedule(walkers, idle + counting, rounds)
+    ages = np.arange(idle + counting)
+    counted = (shown - (ages - idle) * walkers * steps).clip(0, walkers * steps) * (ages >= idle)
+    keys = round_keys(task.scene.image.seed, ages + (series << 48))
+    rounds = rounds_of(walkers, counted, ages == 0, keys)
+    # As many as flam3 has orbits are born again, just in time to warm up as those do.
+    rounds["cues"][idle - math.ceil(rule.warm_up / steps), 0] = round(points / rule.lifetime)
+    schedule = Schedule(walkers, len(rounds), lambda first, end: rounds[first:end])
     for share in into.run(task, rule, schedule, projection.uniforms):
         yield max(share * schedule.length - idle, 0) / max(counting, 1)
 
