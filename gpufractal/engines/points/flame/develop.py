@@ -21,7 +21,7 @@ from gpufractal.schema.digits import to_digits
 from gpufractal.systems.flame.filters import Estimator, filter_weights
 from gpufractal.systems.flame.system import Flame
 
-_PATCH_CELLS, _WIDEST_PATCH = 2**20, 4096  # developed at once
+_PATCH_CELLS, _STREAMED_CELLS, _WIDEST_PATCH = 2**21, 2**20, 4096  # developed at once
 _TONE_COST, _TAP_COST = 200, 20  # additions
 _FLAM3_GAIN = 268 / 256
 
@@ -45,7 +45,8 @@ class Developer:
         # A row of `heights` can be twice as long as one of cells.
         widest = min(_WIDEST_PATCH, task.device.max_side // 2 - 2 * self.margin)
         across = min(scene.image.size[0], max(widest // oversample, 1))
-        down = min(max(_PATCH_CELLS // (across * oversample), 4 * self.margin), widest)
+        most = _PATCH_CELLS if task.rows is None else _STREAMED_CELLS
+        down = min(max(most // (across * oversample), 4 * self.margin), widest)
         self._patch = across, max(down // oversample, 1)
 
     def cell_rows(self, top: int, bottom: int) -> tuple[int, int]:
@@ -101,8 +102,7 @@ class Developer:
         }
         inputs = sums.inputs
         targets = [
-            device.image(size, channels, np.float32, roomy=True)
-            for channels in (4, 1)[: 1 + bool(reach)]
+            device.image(size, channels, np.float32) for channels in (4, 1)[: 1 + bool(reach)]
         ]
         if reach:
             inputs["kernels"] = kernels = device.table(kernel_table(estimator))

@@ -35,9 +35,9 @@ def spread(task: Task, lights: Image, falloffs: Image, reach: int) -> Work[None]
         "columns": columns,
         "rows": rows,
     }
-    heights = device.image((blocks[0] * words, rows), 4, np.uint32, roomy=True)
-    spans = device.image(blocks, 2, np.int32, roomy=True)
-    parts = [device.image((size[0], blocks[1]), 4, np.float32, roomy=True) for _ in range(_BLOCK)]
+    heights = device.image((blocks[0] * words, rows), 4, np.uint32)
+    spans = device.image(blocks, 2, np.int32)
+    parts = [device.image((size[0], blocks[1]), 4, np.float32) for _ in range(_BLOCK)]
     inputs = {"lights": lights, "falloffs": falloffs}
     device.shade(Shader.of("points/flame/heights.frag", defines), uniforms, inputs, [heights])
     inputs["heights"] = heights

@@ -8,6 +8,7 @@ walkers may warm up for that long and then lead short lives, while a few stand f
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from gpufractal.engines.points.schedule import Schedule, round_keys, rounds_of, 
 from gpufractal.engines.points.swarm import swarm
 from gpufractal.engines.task import Task, Work
 from gpufractal.systems.cloud import Rule
+from gpufractal.systems.flame.rule import LIFETIME
 from gpufractal.systems.flame.system import Flame
 
 _SHORTEST_LIFE = 256
@@ -42,7 +44,7 @@ def play(
     keys = round_keys(task.scene.image.seed, ages + (series << 48))
     rounds = rounds_of(walkers, counted, ages == 0, keys)
     # As many as flam3 has orbits are born again, just in time to warm up as those do.
-    rounds["cues"][idle - math.ceil(rule.warm_up / steps), 0] = round(points / rule.lifetime)
+    rounds["cues"][idle - math.ceil(rule.warm_up / steps), 0] = round(points / LIFETIME)
     schedule = Schedule(walkers, len(rounds), lambda first, end: rounds[first:end])
     for share in into.run(task, rule, schedule, projection.uniforms):
         yield max(share * schedule.length - idle, 0) / max(counting, 1)
@@ -53,18 +55,19 @@ def _warm_up(task: Task, rule: Rule, points: int) -> int | None:
     scene, flame = task.scene, task.scene.system
     assert isinstance(flame, Flame)
     on_gpu = scene.engine.class_of(task.device.software) == "gpu"
-    if not on_gpu or not 1 <= points // rule.lifetime < _ENOUGH_WALKERS:
+    if not on_gpu or not 1 <= points // LIFETIME < _ENOUGH_WALKERS:
         return None
     needed = steps_to_forget(task.device, rule, _WARM_UPS[-1])
-    enough = (steps for steps in _WARM_UPS if steps >= needed)
-    return next((steps for steps in enough if _has_settled(flame, steps, rule.lifetime)), None)
+    for steps in _WARM_UPS:
+        if steps >= needed and (not rule.defines["XAOS"] or _has_settled(flame, steps)):
+            return steps
+    return None
 
 
-def _has_settled(flame: Flame, steps: int, lifetime: int) -> bool:
+@lru_cache(maxsize=16)
+def _has_settled(flame: Flame, steps: int) -> bool:
     """Xaos can have a way out that is too rare for the twins to find."""
-    if not any(transform.xaos for transform in flame.played()):
-        return True
     chances = flame.chances()
     chances /= chances.sum(axis=1, keepdims=True)
-    early, late = (chances[0] @ np.linalg.matrix_power(chances[1:], n) for n in (steps, lifetime))
+    early, late = (chances[0] @ np.linalg.matrix_power(chances[1:], n) for n in (steps, LIFETIME))
     return bool(np.abs(early - late).sum() / 2 < _DRIFT)

@@ -51,17 +51,24 @@ def outline(device: Device, rule: Rule, seed: int) -> Array:
         uniforms = {"key": round_key(seed, 0), "serial": 0, "steps": _SETTLING}
         target = device.image((ROW, _SAMPLE_ROWS), 4, np.float32)
         shown = _play(device, rule, "points/flame/orbit.frag", uniforms, target).T
-        places = np.sort(shown[:2].compress(shown[3] > 0, axis=1)).astype(np.float64)
-        if not (count := places.shape[1]):
+        places = np.sort(shown[:2].compress(shown[3] > 0, axis=1))
+        if not places.size:
             return np.array([[-1.0, -1.0], [1.0, 1.0]])
-        ranks = np.array([_STRAYS, 1 - _STRAYS]) * (count - 1)
-        low, high = np.transpose([np.interp(ranks, np.arange(count), axis) for axis in places])
-        # A flame that does end soon after is shown whole.
-        least, most = places[:, 0], places[:, -1]
-        whole = most - least < 1.5 * (high - low)
-        return np.array([np.where(whole, least, low), np.where(whole, most, high)])
+        ends = []
+        for axis in places:
+            low, high = _quantile(axis, _STRAYS), _quantile(axis, 1 - _STRAYS)
+            # A flame that does end soon after is shown whole.
+            least, most = float(axis[0]), float(axis[-1])
+            ends.append((least, most) if most - least < 1.5 * (high - low) else (low, high))
+        return np.transpose(ends)
 
     return _kept(device, rule, ("outline", seed), find).copy()
+
+
+def _quantile(ascending: Array, share: float) -> float:
+    index, part = divmod(share * (len(ascending) - 1), 1)
+    near = ascending[int(index) : int(index) + 2].tolist()
+    return float(near[0] + part * (near[-1] - near[0]))
 
 
 def steps_to_forget(device: Device, rule: Rule, most: int) -> int:
