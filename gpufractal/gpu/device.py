@@ -35,7 +35,6 @@ class Device:
         self.name: str = info["GL_RENDERER"]
         self.software = is_software(self.name)
         self.max_side: int = min(info["GL_MAX_TEXTURE_SIZE"], *info["GL_MAX_VIEWPORT_DIMS"])
-        self.widest_point: float = info["GL_POINT_SIZE_RANGE"][1]
         # Of the numbers that a vertex shader can hand on, its position takes four.
         limits = info["GL_MAX_VERTEX_OUTPUT_COMPONENTS"], info["GL_MAX_FRAGMENT_INPUT_COMPONENTS"]
         self.max_varyings: int = min(limits) - 4

@@ -137,19 +137,16 @@ def _take_over(
 
 
 @contextmanager
-def adding(gl: RawGL, sized_points: bool = False) -> Iterator[None]:
+def adding(gl: RawGL) -> Iterator[None]:
     """Add what is drawn to the target, past moderngl: its notes must stay a caller's."""
-    switches = [_SWITCHES["blend"], *[_SWITCHES["point size"]] * sized_points]
     gl.BlendFunc(moderngl.ONE, moderngl.ONE)
     gl.BlendEquation(moderngl.FUNC_ADD)
     gl.PointSize(1.0)
-    for switch in switches:
-        gl.Enable(switch)
+    gl.Enable(_SWITCHES["blend"])
     try:
         yield
     finally:
-        for switch in switches:
-            gl.Disable(switch)
+        gl.Disable(_SWITCHES["blend"])
 
 
 @contextmanager

@@ -19,6 +19,7 @@ from gpufractal.systems.flame.variations import FORMULA, PRE_BLUR, VARIATIONS
 LIFETIME, _WARM_UP = 10_000, 14  # steps, about as in flam3, whose pictures show these transients
 _VISIBILITY = math.log2(10)  # an opacity of a half shows a tenth of the points
 _VARIATION_COST = 40
+_UNUSED = Transform()
 
 
 class _Stage:
@@ -86,7 +87,7 @@ class _Stage:
 def flame_rule(flame: Flame) -> Rule:
     """To paint, it needs a table more: `colors`."""
     played = flame.played()
-    main, final = _Stage(played, "transform"), _Stage([flame.final or Transform()], "final")
+    main, final = _Stage(played, "transform"), _Stage([flame.final or _UNUSED], "final")
     by_formula = {t.formula: t for t in (*played, *final.transforms) if FORMULA in t.used}
     used = sorted({*main.variations, *(final.variations if flame.final else ())})
     families = sorted({VARIATIONS[name].family for name in used})

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -137,10 +137,7 @@ class Flame(FormulaSystem):
     def played(self) -> list[Transform]:
         """Return the transforms as the game plays them: turned, and with the symmetry's."""
         played = [turned(t, self.turn * t.turns) for t in settled(self.transforms)]
-        still = Transform(color_speed=0, turns=False)
-        order = abs(self.symmetry) or 1
-        mirrors = [dataclasses.replace(still, map=(-1, 0, 0, 1, 0, 0))] * (self.symmetry < 0)
-        return played + mirrors + [turned(still, 360 * k / order) for k in range(1, order)]
+        return [*played, *_symmetries(self.symmetry)]
 
     def variations_used(self) -> set[str]:
         """Name those that have a weight, in the final transform too."""
@@ -148,7 +145,7 @@ class Flame(FormulaSystem):
 
     def chances(self) -> Points:
         """Return the weights: a row for the first choice, then with xaos one after each."""
-        played = self.played()
+        played = [*settled(self.transforms), *_symmetries(self.symmetry)]
         weights = np.array([transform.weight for transform in played])
         rows = np.ones((1 + len(played) * any(t.xaos for t in played), len(played)))
         for row, transform in zip(rows[1:], played, strict=False):
@@ -166,10 +163,17 @@ class Flame(FormulaSystem):
         raise InputError(_ON_THE_DEVICE)
 
 
+@cache
+def _symmetries(symmetry: int) -> tuple[Transform, ...]:
+    still, order = Transform(color_speed=0, turns=False), abs(symmetry) or 1
+    mirrors = [still.changed({"map": (-1, 0, 0, 1, 0, 0)})] * (symmetry < 0)
+    return (*mirrors, *(turned(still, 360 * k / order) for k in range(1, order)))
+
+
 def turned(transform: Transform, degrees: float) -> Transform:
     if not degrees:
         return transform
     cos, sin = math.cos(math.radians(degrees % 360)), math.sin(math.radians(degrees % 360))
     a, b, c, d, *shift = transform.map
     linear = (cos * a - sin * c, cos * b - sin * d, sin * a + cos * c, sin * b + cos * d)
-    return dataclasses.replace(transform, map=(*linear, *shift))
+    return transform.changed({"map": (*linear, *shift)}, parsed=True)

@@ -18,13 +18,13 @@ void main() {
     Stream random = open_stream(key, uint(int(gl_FragCoord.y) * ROW + int(gl_FragCoord.x)));
     hold_game();
     vec4 old = new_player(random), young = old, newborn = new_player(random);
-    int age = -LEAD, last = most;
-    for (; age <= last; age++) {
-        young = mix(young, newborn, bvec4(age == 0));
-        if (all(bvec2(age > 0, are_together(old, young)))) break;
+    int met = most + 1;  // also if the driver cuts the loop short
+    for (int age = 1 - LEAD; age < met; age++) {
         Stream same = random;
         play(young, same);
         play(old, random);
+        young = mix(young, newborn, bvec4(age == 0));
+        met = all(bvec2(age > 0, are_together(old, young))) ? age : met;
     }
-    steps = age;
+    steps = met;
 }

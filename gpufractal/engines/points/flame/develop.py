@@ -100,7 +100,7 @@ class Developer:
             "cell_area": min(max(abs(a * d - b * c), 1e-30), 1e30),
             "brightness": self._flame.brightness * _FLAM3_GAIN,
         }
-        inputs = sums.inputs
+        inputs = dict(sums.inputs)
         targets = [
             device.image(size, channels, np.float32) for channels in (4, 1)[: 1 + bool(reach)]
         ]
@@ -109,7 +109,9 @@ class Developer:
             uniforms["crowd_scale"], uniforms["curve"] = estimator.crowd_scale, estimator.curve
             uniforms["last_class"] = kernels.size[0] - 1
         defines = {**sums.defines, "ESTIMATED": reach > 0, "NEIGHBORS": estimator.neighbors}
-        device.shade(Shader.of("points/flame/light.frag", defines), uniforms, inputs, targets)
+        shader = Shader.of("points/flame/light.frag", defines)
+        cost = _TONE_COST + _TAP_COST * (2 * estimator.neighbors + 1) ** 2
+        yield from shade_paced(self._task, shader, uniforms, inputs, targets, cost)
         if reach:
             yield from spread(self._task, targets[0], targets[1], reach)
         return targets[0]

@@ -24,7 +24,7 @@ def kernel_table(estimator: Estimator) -> Array:
 
 
 def spread(task: Task, lights: Image, falloffs: Image, reach: int) -> Work[None]:
-    """Overwrite the lights, from their top left, with what the cells `reach` within them gather."""
+    """Overwrite the lights, from the top left, with what the cells `reach` within them gather."""
     device, (columns, rows) = task.device, lights.size
     size = (columns - 2 * reach, rows - 2 * reach)
     blocks = (-(-size[0] // _BLOCK), -(-size[1] // _BLOCK))
