@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 from gpufractal.engines.task import Task, Work
 from gpufractal.gpu.device import Inputs
 from gpufractal.gpu.images import Area, Image
 from gpufractal.gpu.programs import Shader
+from gpufractal.gpu.speed import additions_per_second
 
 _KEPT_RATES = 256
 _CELL = (128, 4)  # the fewest texels in a piece; software renderers shade blocks of 4 x 4
@@ -25,12 +27,14 @@ def paced(
     slow_rate: float,
     *,
     step: int = 1,
+    stride: int = 0,
     top_rate: float = math.inf,
 ) -> Work[None]:
     """Call `do(first, end)` over the units from 0 to `total`, about `task.seconds` at a time.
 
     Work of one `kind` is thought to go at `slow_rate` units a second until it has been timed, and
-    never above `top_rate`. Pieces begin at multiples of `step`. The device is waited for only when
+    never above `top_rate`. Pieces begin at multiples of `step`, and those that are long
+    enough end at multiples of `stride`. The device is waited for only when
     it has a piece's worth of work before it, so a quick frame never stalls.
     """
     device, done = task.device, 0
@@ -40,6 +44,8 @@ def paced(
         count = min(
             total - done, max(1, int(min(rate * task.seconds, total + step)) // step) * step
         )
+        if 0 < 2 * stride <= count < total - done:
+            count -= (done + count) % stride
         timed = done + count < total or device.queued + count / rate > task.seconds
         if timed and device.queued:
             device.wait()
@@ -67,12 +73,14 @@ def shade_paced(
     targets: Sequence[Image],
     additions: float,
     area: Area | None = None,
+    double: bool = False,
 ) -> Work[None]:
     """Run a costly fragment shader from the top down. A texel takes so many `additions` at worst.
 
-    The next texels may be the worst however quick the last were, so timing is trusted only so far.
+    The next texels may be the worst however quick the last were. So a GPU, which has a watchdog,
+    gets no more than it could do at its measured speed if they were.
     """
-    x, y, width, height = area or targets[0].area
+    (x, y, width, height), uniforms = area or targets[0].area, MappingProxyType(uniforms)
     across, down = -(-width // _CELL[0]), -(-height // _CELL[1])
 
     def shade(first: int, end: int) -> None:
@@ -85,8 +93,11 @@ def shade_paced(
             task.device.shade(shader, uniforms, inputs, targets, (x + left, y + top, *size))
             first += rows * columns
 
-    rate = task.tuning.additions_per_second / (additions * min(width, _CELL[0]) * _CELL[1])
-    step = across if rate * task.seconds >= 4 * across else 1
-    top_rate = rate * task.tuning.trust
-    kind = (shader, additions)
-    return paced(task, kind, across * down, shade, rate, step=step, top_rate=top_rate)
+    cells, tuning = across * down, task.tuning
+    each = additions * min(width, _CELL[0]) * _CELL[1]
+    rate = tuning.additions_per_second / (each * (tuning.double_cost if double else 1))
+    top_rate = rate * tuning.trust
+    if not task.device.software:
+        enough = rate * task.seconds >= cells
+        rate = top_rate = rate if enough else additions_per_second(task.device, double) / each
+    return paced(task, (shader, additions), cells, shade, rate, stride=across, top_rate=top_rate)

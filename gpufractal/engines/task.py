@@ -33,7 +33,7 @@ class Tuning:
     walkers: int
     additions_per_second: float  # of a slow member of the class
     double_cost: int
-    trust: int  # how many times faster than that a device may prove
+    trust: int  # how many times faster than that a software renderer may seem, on easy samples
     bands_at_once: int  # of a per-pixel picture that is not streamed
     blind_passes: int  # over unfinished orbits, between looks at which are left
 
@@ -53,7 +53,7 @@ _TUNINGS = {
         walkers=2**17,
         additions_per_second=2e11,
         double_cost=16,
-        trust=4,
+        trust=64,
         bands_at_once=16,
         blind_passes=4,
     ),
@@ -82,15 +82,11 @@ class Task:
     arithmetic: str = "float"  # names the precision in use
     rows: range | None = None  # if given, only the bands that meet these rows need painting
     bands: list[tuple[int, int]] = field(default_factory=list)  # the top and bottom of each
+    worked_out: dict[str, Any] = field(default_factory=dict)  # by one stage, for the next
 
     def __post_init__(self) -> None:
         self.scene = self.recorded.resolved()
         self.tuning = _TUNINGS[self.scene.engine.class_of(self.device.software)]
-
-    @property
-    def budget(self) -> float:
-        """The additions that the next piece may take."""
-        return self.seconds * self.tuning.additions_per_second
 
     def settle(self, values: Mapping[str, object]) -> None:
         """Record what automatic keys came to."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ctypes
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, TypeVar
 
 import moderngl
@@ -124,9 +125,14 @@ class Device:
         self.queued = 0.0
 
     def prepare(self, shader: Shader, uniforms: Mapping[str, Any], inputs: Inputs) -> Program:
-        """Return a program that is ready to run. Arrays among the inputs are taken as tables."""
+        """Return a program that is ready to run. Arrays among the inputs are taken as tables.
+
+        Read-only uniforms are not set again for each of many pieces.
+        """
         program = self.program(shader)
-        program.set(uniforms)
+        if uniforms is not program.preset:
+            program.set(uniforms)
+            program.preset = uniforms if isinstance(uniforms, MappingProxyType) else None
         self.bind(program, inputs)
         return program
 

@@ -12,8 +12,7 @@ import numpy as np
 
 from gpufractal.gpu.source import Source, assemble
 
-_UNIFORM_TYPES = {"f": np.float32, "d": np.float64, "i": np.int32, "I": np.uint32}
-_INT, _FLOAT = struct.Struct("i").pack, struct.Struct("f").pack
+_UNIFORM_TYPES = "fdiI"
 
 
 @dataclass(frozen=True)
@@ -46,31 +45,36 @@ class Shader:
 class Program:
     def __init__(self, native: Any, cover: moderngl.VertexArray | None) -> None:
         self.native, self.cover = native, cover  # the second draws vertices that have no data
-        self.preset: object = None  # lets a user of many rounds tell if its uniforms are still set
+        self.preset: object = None  # the read-only uniforms that were set last, if any
         members = {name: native[name] for name in native}
-        self.slots: dict[str, tuple[Callable[[bytes], None], type, int]] = {
-            name: (member.write, kind, member.array_length * members[name].element_size)
+        self.slots: dict[str, tuple[Callable[[bytes], None], str, int]] = {
+            name: (member.write, code, member.array_length * members[name].element_size)
             for name, member in members.items()
             if isinstance(member, moderngl.Uniform)
-            and (kind := _UNIFORM_TYPES.get(members[name].fmt[-1]))
+            and (code := members[name].fmt[-1]) in _UNIFORM_TYPES
         }
         self._written: dict[str, bytes] = {}
 
     def set(self, uniforms: Mapping[str, Any]) -> None:
         """Set those uniforms that the compiler kept; it may also have shortened an array."""
         for name in uniforms.keys() & self.slots.keys():
-            write, kind, size = self.slots[name]
-            data = _packed(uniforms[name], kind)[:size].ljust(size, b"\0")
+            write, code, size = self.slots[name]
+            data = _packed(uniforms[name], code)
             if self._written.get(name) != data:
                 self._written[name] = data
-                write(data)
+                write(data[:size].ljust(size, b"\0"))
 
 
-def _packed(value: Any, kind: type) -> bytes:
-    if isinstance(value, int | float) and abs(value) < 2**31:
-        if kind is np.int32:
-            return _INT(int(value))
-        if kind is np.float32:
-            return _FLOAT(value)
+def _packed(value: Any, code: str) -> bytes:
+    """`code` names a type, alike for `struct` and NumPy. The first is quicker, but takes less."""
+    try:
+        if not isinstance(value, np.ndarray):
+            if isinstance(value, tuple):
+                return struct.pack(code * len(value), *value)
+            return struct.pack(code, value)
+        if value.dtype.char == code:
+            return value.tobytes()
+    except (struct.error, TypeError, OverflowError):
+        pass
     with np.errstate(over="ignore"):
-        return np.asarray(value).astype(kind).tobytes()
+        return np.asarray(value).astype(code).tobytes()

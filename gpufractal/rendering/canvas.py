@@ -74,7 +74,8 @@ class DeviceCanvas:
 
     def finish(self, tile: Tile) -> None:
         self._draft = self._pixels = None
-        self._device.copy(tile.image, tile.area, self.image(), (tile.left, tile.top))
+        image = self._image or self._new_image(blank=tile.size != self._scene.image.size)
+        self._device.copy(tile.image, tile.area, image, (tile.left, tile.top))
 
     @property
     def current(self) -> Image | None:
@@ -82,17 +83,18 @@ class DeviceCanvas:
         return None if self._draft else self._image
 
     def image(self) -> Image:
-        if self._image is None:
-            size, channels = self._scene.image.size, 3 + self._scene.image.transparent
-            self._image = self._device.image(size, channels, pixel_type(self._scene))
-            texture = self._device.clear(self._image).texture
-            # An earlier job's caller may have changed these.
-            texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
-            texture.repeat_x = texture.repeat_y = True
-            texture.swizzle = "RGBA" if channels == 4 else "RGB1"
         if self._draft is not None:
             self.finish(self._draft())
-        return self._image
+        return self._image or self._new_image(blank=True)
+
+    def _new_image(self, blank: bool) -> Image:
+        size, channels = self._scene.image.size, 3 + self._scene.image.transparent
+        image = self._image = self._device.image(size, channels, pixel_type(self._scene))
+        # An earlier job's caller may have changed these.
+        image.texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
+        image.texture.repeat_x = image.texture.repeat_y = True
+        image.texture.swizzle = "RGBA" if channels == 4 else "RGB1"
+        return self._device.clear(image) if blank else image
 
     @property
     def needs_device(self) -> bool:

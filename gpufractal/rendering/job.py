@@ -41,8 +41,10 @@ class Job:
         """Work for about `seconds`, or to the end; return whether the picture is finished."""
         left = checked_seconds(seconds)
         deadline = time.perf_counter() + left
+        # On the caller's thread Ctrl-C is heard between any two pieces.
+        longest = left if isinstance(self._run.session, BorrowedSession) else _SLICE
         while True:
-            self._run.advance(min(left, _SLICE))
+            self._run.advance(min(left, longest))
             left = deadline - time.perf_counter()
             if self.done or left <= 0:
                 return self.done

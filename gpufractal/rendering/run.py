@@ -38,7 +38,8 @@ class Run(Generic[T]):
 
     def _advance(self, seconds: float, until: Callable[[], object]) -> None:
         deadline = time.perf_counter() + seconds
-        self.task.seconds = min(seconds, LONGEST_PIECE)
+        # A software renderer has no watchdog.
+        self.task.seconds = min(seconds, LONGEST_PIECE * (4 if self.task.device.software else 1))
         try:
             while not self.done and self._failure is None:
                 self.progress = max(self.progress, float(next(self._work)))

@@ -14,6 +14,8 @@ import gpufractal as gf
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.source import assemble
+from gpufractal.gpu.speed import additions_per_second
+from gpufractal.rendering.internal import session_of
 from gpufractal.systems.flame.variations import VARIATIONS
 
 LONG = {"view.center": (0.25, 0), "view.span": 2e-7, "system.iterations": 20_000}
@@ -80,6 +82,8 @@ def draw_everything(renderer, drivers):
     renderer.render(small({"system": FLAME}, {"engine.tuning": "gpu"}))
     renderer.compute(small("golden-squares", {}))
     gf.orbit({"system": FLAME}, 2)
+    session = session_of(renderer)
+    session.run(lambda: additions_per_second(session.device, double=False))
     list(
         islice(
             gf.frames(small("mandelbrot", ZOOM | {"image.size": (48, 32)}), renderer=renderer), 3

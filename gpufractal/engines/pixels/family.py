@@ -18,6 +18,8 @@ from gpufractal.scene.view import Frame
 from gpufractal.schema.section import settled
 from gpufractal.systems.escape_time import PixelSystem
 
+_SPOTS = np.array([(x, y) for x in (-0.5, -0.17, 0.19, 0.5) for y in (-0.5, -0.21, 0.13, 0.5)])
+
 
 class Family(ABC):
     """A resolved scene's kernels, and what becomes of their outputs."""
@@ -123,19 +125,17 @@ def relative_pixel(
 
     The second matters where a small start meets a large constant, as at a Julia set's middle.
     """
-    grid = np.array([(x, y) for x in (-0.5, -0.17, 0.19, 0.5) for y in (-0.5, -0.21, 0.13, 0.5)])
-    points = frame.origin + (grid * frame.size) @ frame.basis.T
+    points = frame.origin + (_SPOTS * frame.size) @ frame.basis.T
     pixel = float(np.hypot(*frame.basis).min())
     share = pixel / max(float(np.abs(points).max()), 1e-300)
     if first_step is None or share < 1e-13:
         return share
+    # Each point, its neighbors across and up, and a place well away from it.
+    tried = points + np.vstack([[0, 0], frame.basis.T, [1e-3, 1e-3]])[:, None]
     with np.errstate(all="ignore"):
-        here = first_step(*points.T)
-        moves = [
-            np.abs(first_step(*(points + step).T) - here).max(axis=0) for step in frame.basis.T
-        ]
-        shares = np.maximum(*moves) / np.abs(here).max(axis=0)
-        # A step that ignores the pixel has no say: no arithmetic would help it.
-        far = np.abs(first_step(*(points + 1e-3).T) - here).max(axis=0)
+        reached = first_step(*tried.reshape(-1, 2).T).reshape(-1, *tried.shape[:2])
+        across, up, far = np.abs(reached[:, 1:] - reached[:, :1]).max(axis=0)
+        shares = np.maximum(across, up) / np.abs(reached[:, 0]).max(axis=0)
+    # A step that ignores the pixel has no say: no arithmetic would help it.
     shares = np.sort(shares[np.isfinite(shares) & (far > 0)])
     return min(share, float(shares[len(shares) // 2])) if len(shares) else share

@@ -46,10 +46,9 @@ class Probe:
         frame = task.scene.view.frame(task.scene.image.size)
         if max(np.abs(frame.extent)) > _FARTHEST:
             raise task.scene.view.fault("span", f"this kind is drawn within {_FARTHEST:g} of 0")
-        obstacle, rounding = (
-            partial(family.obstacle_to_depth, fields),
-            family.rounding_needed(frame),
-        )
+        if "rounding" not in task.worked_out:  # no automatic limit or level changes it
+            task.worked_out["rounding"] = family.rounding_needed(frame)
+        obstacle, rounding = partial(family.obstacle_to_depth, fields), task.worked_out["rounding"]
         task.arithmetic, warning = arithmetic_for(task, rounding, frame.pixel, limit, obstacle)
         if warning and not survey:
             task.caution(warning)

@@ -78,11 +78,12 @@ class Sampler:
             **samples.uniforms,
             **kernel.uniforms,
         }
-        shader = kernel.shader(lanes, listed=samples.listed, sparse=samples.sparse, resumed=held is not None)
+        shader = kernel.shader(
+            lanes, listed=samples.listed, sparse=samples.sparse, resumed=held is not None
+        )
         inputs = {**samples.inputs, **kernel.tables.images, **(held or {})}
-        cost = kernel.cost * (self.task.tuning.double_cost if kernel.double else 1)
-        additions = lanes * cost * ((kernel.fuel or len(steps)) + 32)
-        return shade_paced(self.task, shader, uniforms, inputs, targets, additions)
+        additions = lanes * kernel.cost * ((kernel.fuel or len(steps)) + 32)
+        return shade_paced(self.task, shader, uniforms, inputs, targets, additions, double=kernel.double)
 
     def pass_from(self, first: int) -> range:
         steps = 1 if self.kernel.fuel else self.kernel.longest_pass
@@ -106,7 +107,8 @@ class Orbits:
         self._sampler, self.samples, self._device = sampler, samples, sampler.task.device
         kernel, steps = sampler.kernel, sampler.pass_from(0).stop
         self.fields = {name: samples.field(self._device, sampler.lanes) for name in kernel.outputs}
-        self.doubtful = bool(kernel.fuel or kernel.sturdier or steps < sampler.limit)
+        self.ends_in_one_pass = not kernel.fuel and steps == sampler.limit
+        self.doubtful = not self.ends_in_one_pass or kernel.sturdier is not None
         self.rows_begun = 0
         self._first_share = 0.7 if kernel.fuel else max(0.2, steps / sampler.limit)
         self._held: _Held | None = None

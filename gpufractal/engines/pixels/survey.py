@@ -9,12 +9,12 @@ import numpy as np
 
 from gpufractal.color.scale import levels_of
 from gpufractal.engines.pixels.family import Family
-from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER
+from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, OVERFLOWED
 from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.pixels.sampler import settle
 from gpufractal.engines.pixels.samples import Arrays, Samples, as_values
-from gpufractal.engines.task import T, Task, Work, portion
-from gpufractal.gpu.reading import Request
+from gpufractal.engines.task import Array, T, Task, Work, portion
+from gpufractal.gpu.reading import Request, read_together
 from gpufractal.schema.section import AUTO, settled
 
 MOST_AUTOMATIC_STEPS = 2**20
@@ -47,12 +47,21 @@ def _surveyed(
         all_fields = [(sampling.fields(), names) for _, sampling, names, _ in begun]
         return [(each[name], each[name].area) for each, names in all_fields for name in names]
 
+    def as_rounds(arrays: list[Array]) -> list[_Round]:
+        words = iter(arrays)
+        return [
+            _Round(probe, {n: as_values(n, next(words), sampling.samples) for n in names}, cautions)
+            for probe, sampling, names, cautions in begun
+        ]
+
     orbits = [each for _, sampling, _, _ in begun for each in sampling.orbits]
-    words, rounds = iter((yield from portion(settle(task, orbits, glance), 0, 0))), []
-    for probe, sampling, names, cautions in begun:
+    rounds = []
+    if len(orbits) == len(limits) and all(each.ends_in_one_pass for each in orbits):
+        rounds = as_rounds(read_together(task.device, glance()))  # which show any overflow
+    if not rounds or any(each.outputs["iterations"].min() == OVERFLOWED for each in rounds):
+        rounds = as_rounds((yield from portion(settle(task, orbits, glance), 0, 0)))
+    for _, sampling, _, _ in begun:
         sampling.remember()
-        outputs = {name: as_values(name, next(words), sampling.samples) for name in names}
-        rounds.append(_Round(probe, outputs, cautions))
     return rounds
 
 
