@@ -79,4 +79,5 @@ def test_hardware_gets_no_more_than_it_could_do_at_worst(monkeypatch):
         assert_array_equal(job.picture().pixels, expected)
         speed = device.facts["speed", False]
     assert 1e7 < speed < 1e15
-    assert max(areas) <= max(512, 0.05 * speed / (10_000 * 8))
+    # Small passes go by the speed of a slow GPU, unmeasured.
+    assert max(areas) <= 0.05 * max(speed, 2e11) / (10_000 * 8)

@@ -83,7 +83,9 @@ class Sampler:
         )
         inputs = {**samples.inputs, **kernel.tables.images, **(held or {})}
         additions = lanes * kernel.cost * ((kernel.fuel or len(steps)) + 32)
-        return shade_paced(self.task, shader, uniforms, inputs, targets, additions, double=kernel.double)
+        return shade_paced(
+            self.task, shader, uniforms, inputs, targets, additions, double=kernel.double
+        )
 
     def pass_from(self, first: int) -> range:
         steps = 1 if self.kernel.fuel else self.kernel.longest_pass
