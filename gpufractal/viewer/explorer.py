@@ -26,7 +26,7 @@ from gpufractal.viewer.fallbacks import Fallbacks
 from gpufractal.viewer.history import History
 from gpufractal.viewer.keeping import Exports, LastView, WatchedFile
 from gpufractal.viewer.layers import Stack
-from gpufractal.viewer.messages import Channel, Failure, Rows, Status, Wanted
+from gpufractal.viewer.messages import Channel, Failure, Offer, Rows, Status, Wanted
 from gpufractal.viewer.processes import Link
 
 NOTICE_SECONDS = 4.0
@@ -53,7 +53,7 @@ class Explorer:
         self.size = size or scene.image.size
         self.scene = self._home = scene
         self.shown: Scene | None = None
-        self.status = Status(-1)
+        self.status, self.offer = Status(-1), Offer()
         self.error = self.notice = ""
         self.notice_until = 0.0
         self.stacks: dict[Channel, Stack] = {"main": Stack(), "inset": Stack()}
@@ -299,7 +299,7 @@ class Explorer:
         self._fallbacks.note(status)
         shown = None if status.recorded is None else status.recorded.resolved()
         if shown is not None and AUTO not in (shown.view.center, shown.view.span):
-            self.shown = shown
+            self.shown, self.offer = shown, status.offer
             if status.serial >= self._opened_at:
                 self._framing = shown.view
 

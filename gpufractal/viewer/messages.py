@@ -47,6 +47,14 @@ class Rows:
 
 
 @dataclass(frozen=True)
+class Offer:
+    """What the panel should offer. The worker says so, because finding out may take a solver."""
+
+    keys: frozenset[str] = frozenset()  # those outside [system] that the picture follows
+    colorings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Status:
     serial: int
     stage: str = ""
@@ -55,6 +63,7 @@ class Status:
     arithmetic: str = ""
     cautions: tuple[str, ...] = ()
     done: bool = False
+    offer: Offer = Offer()
 
 
 @dataclass(frozen=True)

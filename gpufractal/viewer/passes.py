@@ -6,14 +6,16 @@ import math
 import time
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import count
 
+from gpufractal.engines.registry import engine_for
 from gpufractal.engines.task import Task
 from gpufractal.gpu.tiles import Tile
 from gpufractal.rendering.figures.axes import paint_picture
 from gpufractal.viewer import navigation
 from gpufractal.viewer.governor import Pace
-from gpufractal.viewer.messages import Rows, Status, Wanted
+from gpufractal.viewer.messages import Offer, Rows, Status, Wanted
 from gpufractal.viewer.outlets import Outlet
 from gpufractal.viewer.variants import frame_of
 
@@ -112,8 +114,14 @@ class Pass:
             task, stage = self.task, "" if done else self.stage
             # A preview's warnings may be about its own small size.
             cautions = () if stage == "preview" else tuple(task.cautions)
-            facts = task.recorded, task.arithmetic, cautions, done
+            facts = task.recorded, task.arithmetic, cautions, done, self._offer
             self.route.post(Status(self.wanted.serial, stage, float(self.progress), *facts))
+
+    @cached_property
+    def _offer(self) -> Offer:
+        scene = self.task.scene
+        colorings = getattr(scene.system, "colorings", tuple)
+        return Offer(frozenset(engine_for(scene.system).settings_used(scene)), colorings())
 
     def _show_news(self) -> None:
         now, pace = time.perf_counter(), self.route.pace

@@ -31,6 +31,13 @@ glfw.set_window_pos(app.window.handle, 0, 0)
 glfw.focus_window(app.window.handle)
 rows, row, lines = {}, form.row, queue.SimpleQueue()
 
+solved = []
+for owner, name in ((gf.Basin, "attractor_points"), (gf.Map, "cloud")):
+    def noted(*arguments, name=name, solve=getattr(owner, name)):
+        solved.append(name)
+        return solve(*arguments)
+    setattr(owner, name, noted)
+
 def noted_row(key, options=None):
     top = imgui.get_cursor_screen_pos()[1]
     row(key, options)
@@ -211,3 +218,12 @@ def test_every_setting_of_every_kind_has_a_widget(window):
     window.open("julia")
     for preset in window.ask("list({e['kind']: e['name'] for e in preset_entries()}.values())"):
         assert window.ask(f"faults_in_every_row({preset!r})") == ("", []), preset
+
+
+@pytest.mark.parametrize(
+    ("preset", "key"), [("henon-basin", "color.ink"), ("de-jong", "color.dot")]
+)
+def test_the_panel_lists_a_kinds_settings_and_leaves_its_solvers_to_the_worker(window, preset, key):
+    window.ask("rows.clear(), solved.clear()")
+    window.open(preset, "Color")
+    assert window.ask(f"{key!r} in rows, 'color.by' in rows, solved") == (True, True, [])

@@ -334,7 +334,7 @@ def test_after_a_pan_only_a_finished_picture_replaces_the_finished_one(bench, ou
     assert top is not old
 
 
-@pytest.mark.parametrize("source", ["random-flame", "fern", "de-jong", "lorenz"])
+@pytest.mark.parametrize("source", ["random-flame", "fern", "de-jong", "lorenz", "logistic"])
 def test_no_draft_is_much_emptier_than_the_picture(bench, source):
     bench.start(HostOutlet, replace(TOO_SLOW, piece=1e-6))
     scene = small(source, {"system.quality": 40} if source == "random-flame" else {})

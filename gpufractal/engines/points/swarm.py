@@ -67,4 +67,8 @@ def _walk(
         keys = round_keys(task.scene.image.seed, indices + (series << 48))
         return rounds_of(walkers, left.clip(0, full) * (ages >= idle), ages == 0, keys)
 
-    yield from into.run(task, rule, Schedule(walkers, lives * life, rounds), projection.uniforms)
+    schedule = Schedule(walkers, lives * life, rounds)
+    for share in into.run(task, rule, schedule, projection.uniforms):
+        # Drafts are exposed and chosen by progress, so rounds that only warm up make none.
+        lived, age = divmod(round(share * schedule.length), life)
+        yield min((lived * (life - idle) + max(age - idle, 0)) / max(counting, 1), 1)

@@ -8,7 +8,6 @@ from decimal import Decimal
 
 from slimgui import imgui
 
-from gpufractal.engines.registry import engine_for
 from gpufractal.schema.constants import ParamTable
 from gpufractal.schema.section import REQUIRED, Section
 from gpufractal.systems.flame.system import Flame
@@ -46,8 +45,6 @@ class Dock:
             "Export": pickers.ExportForm(explorer, self.form).draw,
         }
         self.opened = set(_OPEN_AT_FIRST)
-        self._used: set[str] = set()
-        self._used_by: object = None
         self._footer_height = 0.0
 
     def draw(self, width: int, height: int, pointer: Point | None) -> None:
@@ -79,22 +76,12 @@ class Dock:
         imgui.same_line(room + 8 * self._look.scale - imgui.calc_text_size(hint)[0])
         theme.write(hint, theme.DIM)
 
-    def _keys_used(self) -> set[str]:
-        shown = self._explorer.shown
-        if shown is not None and (shown.system, shown.color.by) != self._used_by:
-            self._used_by = (shown.system, shown.color.by)
-            self._used = engine_for(shown.system).settings_used(shown)
-        return self._used
-
     def _rows(self, section: Section, also: Iterable[str] = ()) -> None:
-        wanted = self._keys_used().union(also)
+        offer = self._explorer.offer
+        wanted = offer.keys.union(also)
         for key in (f"{section.table}.{name}" for name in section.settings()):
             if key in wanted:
-                self.form.row(key, self._colorings() if key == "color.by" else None)
-
-    def _colorings(self) -> tuple[str, ...] | None:
-        colorings = getattr(self._explorer.scene.system, "colorings", None)
-        return colorings() if colorings else None
+                self.form.row(key, offer.colorings if key == "color.by" else None)
 
     def _system(self) -> None:
         """What defines the system comes first; what is seldom given waits behind "more"."""
@@ -145,7 +132,7 @@ class Dock:
 
     def _quality(self) -> None:
         scene = self._explorer.scene
-        self._rows(scene.image, ["image.seed"] * ("image.points" in self._keys_used()))
+        self._rows(scene.image, ["image.seed"] * ("image.points" in self._explorer.offer.keys))
         self._rows(scene.engine)
 
     def _footer(self, pointer: Point | None) -> None:
