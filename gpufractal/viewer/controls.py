@@ -63,6 +63,7 @@ class Controls:
         self.path = Path(explorer)
         self.finder = finder.Finder(explorer)
         self._bind_keys()
+        explorer.hand_moves = lambda: self.moving or (self._drag is not None and not self.box)
 
     def bind(self, keys: str, help: str, action: Callable[[], None]) -> None:
         """Give keys, separated by spaces, an action and a line in the help."""

@@ -26,7 +26,7 @@ from gpufractal.viewer.fallbacks import Fallbacks
 from gpufractal.viewer.history import History
 from gpufractal.viewer.keeping import Exports, LastView, WatchedFile
 from gpufractal.viewer.layers import Stack
-from gpufractal.viewer.messages import Channel, Failure, Offer, Rows, Status, Wanted
+from gpufractal.viewer.messages import HELD, Channel, Failure, Offer, Rows, Status, Wanted
 from gpufractal.viewer.processes import Link
 
 NOTICE_SECONDS = 4.0
@@ -59,6 +59,7 @@ class Explorer:
         self.stacks: dict[Channel, Stack] = {"main": Stack(), "inset": Stack()}
         self.skip_unknown = False  # in the flame files that it opens
         self.wake = wake
+        self.hand_moves: Callable[[], bool] = lambda: False
         self.exports = Exports(device, wake)
         self._open_process = partial(Link, "worker", device, wake)
         self._thread = thread
@@ -235,6 +236,11 @@ class Explorer:
                 self._note(message)
             elif isinstance(message, Failure):
                 self._recover(message)
+        if (self.status.stage, self.status.serial) == (
+            HELD,
+            self._serial,
+        ) and not self.hand_moves():
+            self._show(self.scene)
         for export in self.exports.news():
             self.error = export.failure
             self.tell("" if export.failure else f"Saved {export.written}")
@@ -273,7 +279,7 @@ class Explorer:
             self._framing, self._opened_at = None, self._serial
         self.scene = scene
         self._fallbacks.asked(self._serial, scene)
-        self._link_for(scene).post("main", Wanted("main", self._serial, scene))
+        self._link_for(scene).post("main", Wanted("main", self._serial, scene, self.hand_moves()))
 
     def _link_for(self, scene: Scene) -> Link | DrawingThread:
         """A lost worker is replaced only here, so one that cannot start is not tried for ever."""

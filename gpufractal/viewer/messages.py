@@ -15,6 +15,7 @@ from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame, View
 
 Channel = Literal["main", "inset"]
+HELD = "colors held"  # the stage of a picture that is finished, but for fitting its colors
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Wanted:
     channel: Channel
     serial: int
     scene: Scene | None
+    moving: bool = False  # whether the hand is still moving the view
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from gpufractal.gpu.tiles import Tile
 from gpufractal.rendering.figures.axes import paint_picture
 from gpufractal.viewer import navigation
 from gpufractal.viewer.governor import Pace
-from gpufractal.viewer.messages import Offer, Rows, Status, Wanted
+from gpufractal.viewer.messages import HELD, Offer, Rows, Status, Wanted
 from gpufractal.viewer.outlets import Outlet
 from gpufractal.viewer.variants import frame_of
 
@@ -52,6 +52,7 @@ class Pass:
     epoch: int
     grain: float = 1.0
     new_colors: bool = False
+    holds_colors: bool = False  # whether its levels are those of an earlier view
     drafts: Drafts | None = None
 
     def __post_init__(self) -> None:
@@ -111,7 +112,9 @@ class Pass:
 
     def report(self, done: bool = False) -> None:
         if self.stage and self.wanted.channel == "main":
-            task, stage = self.task, "" if done else self.stage
+            task, stage = self.task, self.stage
+            if done:
+                stage, done = HELD * self.holds_colors, not self.holds_colors
             # A preview's warnings may be about its own small size.
             cautions = () if stage == "preview" else tuple(task.cautions)
             facts = task.recorded, task.arithmetic, cautions, done, self._offer

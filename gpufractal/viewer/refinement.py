@@ -49,6 +49,7 @@ class _Anchor:
     resolved: Scene
     epoch: int
     grain: float
+    fitted_to: Frame  # its own, unless it holds the colors of an earlier pass
 
     @cached_property
     def look(self) -> Scene:
@@ -58,7 +59,7 @@ class _Anchor:
     def frame(self) -> Frame:
         return frame_of(self.resolved)
 
-    def coarseness_in(self, scene: Scene, rival: float) -> float | None:
+    def coarseness_in(self, scene: Scene, rival: float = 0) -> float | None:
         """Return how coarse it looks in a scene's window; None if its colors are of no use there.
 
         They stay of use for as long as it looks better than a new picture of coarseness `rival`.
@@ -67,15 +68,20 @@ class _Anchor:
         if AUTO in (view.center, view.span) or self.look != look_of(scene, self.resolved.view):
             return None
         window = replace(view, fit=self.resolved.view.fit).frame(size)
-        if (place := navigation.placement(self.frame, window)) is None:
+        own, place = (navigation.placement(each, window) for each in (self.frame, self.fitted_to))
+        if own is None or place is None:
             return None
-        zoom = math.sqrt(
-            abs(np.linalg.det(place[:, :2])) * math.prod(self.frame.size) / math.prod(size)
-        )
-        drift = np.abs((place @ [*np.divide(self.frame.size, 2), 1]) / size - 0.5).max()
-        coarseness = max(float(np.hypot(*place[:, :2]).max()), 1.0) * self.grain
+        fitted = self.fitted_to.size
+        zoom = math.sqrt(abs(np.linalg.det(place[:, :2])) * math.prod(fitted) / math.prod(size))
+        drift = np.abs((place @ [*np.divide(fitted, 2), 1]) / size - 0.5).max()
+        coarseness = max(float(np.hypot(*own[:, :2]).max()), 1.0) * self.grain
         near = zoom > 1 / _KEPT_COLORS_ZOOM and (zoom < _KEPT_COLORS_ZOOM or coarseness < rival)
         return coarseness if near and drift < max(1, zoom) else None
+
+    def steadies(self, scene: Scene) -> bool:
+        """Tell whether a moving view should keep its levels: fitted to each frame, they flicker."""
+        fitted = scene.color.levels == AUTO != self.resolved.color.levels
+        return fitted and not is_cloud(scene) and self.coarseness_in(scene) is not None
 
 
 class Refiner:
@@ -107,7 +113,10 @@ class Refiner:
                 governor.finished(final.seconds)
         else:
             final = yield from self._refine(wanted, scene)
-        self._settle(scene, final)
+        self._remember(scene, final)
+        drawn, held = final.task.scene, self._anchor if final.holds_colors else None
+        fitted_to = held.fitted_to if held else frame_of(drawn)
+        self._anchor = _Anchor(scene, drawn, final.epoch, 1, fitted_to)
         final.report(done=True)
         yield False  # a wish that came meanwhile is hurried
 
@@ -174,8 +183,9 @@ class Refiner:
                 governor.previewed(preview.seconds, shrink)
         preview.report()
         if anchor is None:
-            self._anchor = _Anchor(scene, preview.task.scene, epoch, grain)
-            kept = scene if cloud else with_levels(scene, preview.task.scene)
+            drawn = preview.task.scene
+            self._anchor = _Anchor(scene, drawn, epoch, grain, frame_of(drawn))
+            kept = scene if cloud else with_levels(scene, drawn)
         yield False
         if anchor is not None and not cloud and shrink > 1:
             for strip in new_strips(preview.task.scene, scene.image.size, anchor.frame):
@@ -193,7 +203,8 @@ class Refiner:
     ) -> Generator[bool, None, Pass]:
         """Draw one sample a pixel. Where a smoother picture still shows, it goes below that."""
         anchor, grain = self._anchor, grain_of(scene)
-        if anchor and (anchor.coarseness_in(scene, grain) or math.inf) >= grain:
+        coarseness = anchor and anchor.coarseness_in(scene, grain)
+        if coarseness is None or (coarseness >= grain and not wanted.moving):
             anchor = None
         kept = scene if anchor is None else with_levels(scene, anchor.resolved)
         task = self._task(kept.replace({"image.samples": 1}), self._memory)
@@ -201,20 +212,23 @@ class Refiner:
         sharp = Pass(self._route, wanted, task, "sharpening", epoch, grain, anchor is None)
         yield from sharp.run(patience)
         sharp.report()
-        self._settle(scene, sharp)
-        self._anchor = anchor or self._anchor
+        self._remember(scene, sharp)
+        if anchor is None:
+            self._anchor = _Anchor(scene, task.scene, epoch, grain, frame_of(task.scene))
         yield False
         return sharp
 
     def _final(self, wanted: Wanted, scene: Scene) -> Pass:
-        task, anchor = self._task(scene, self._memory), self._anchor
-        stage = "counting" if is_cloud(scene) else "smoothing"
-        if anchor and anchor.scene is scene and anchor.resolved.image.size == scene.image.size:
-            return Pass(self._route, wanted, task, stage, anchor.epoch)  # it has these colors
+        anchor, stage = self._anchor, "counting" if is_cloud(scene) else "smoothing"
+        if anchor and wanted.moving and anchor.steadies(scene):
+            task = self._task(with_levels(scene, anchor.resolved), self._memory)
+            return Pass(self._route, wanted, task, stage, anchor.epoch, holds_colors=True)
+        task = self._task(scene, self._memory)
+        if anchor and anchor.grain > 1 and anchor.scene is scene:  # it has these very colors
+            return Pass(self._route, wanted, task, stage, anchor.epoch)
         return Pass(self._route, wanted, task, stage, self._new_epoch(), new_colors=True)
 
-    def _settle(self, scene: Scene, drawn: Pass) -> None:
-        self._anchor = _Anchor(scene, drawn.task.scene, drawn.epoch, drawn.grain)
+    def _remember(self, scene: Scene, drawn: Pass) -> None:
         self._computed = uncolored(scene)
         self._surveyed = tuple(
             entry

@@ -16,7 +16,7 @@ from gpufractal.gpu.tiles import Tile
 from gpufractal.viewer import navigation, passes, refinement
 from gpufractal.viewer.governor import HARDWARE
 from gpufractal.viewer.layers import Stack
-from gpufractal.viewer.messages import Failure, Rows, Status, Wanted
+from gpufractal.viewer.messages import HELD, Failure, Rows, Status, Wanted
 from gpufractal.viewer.outlets import DeviceOutlet, HostOutlet
 from gpufractal.viewer.passes import Route
 from gpufractal.viewer.worker import Worker
@@ -50,10 +50,10 @@ class Bench:
     def rows(self):
         return [message for message in self.sent if isinstance(message, Rows)]
 
-    def want(self, scene):
+    def want(self, scene, moving=False):
         self.serial += 1
         self.sent.clear()
-        self.worker.want(Wanted("main", self.serial, scene))
+        self.worker.want(Wanted("main", self.serial, scene, moving))
 
     def draw(self, scene):
         """Return the final picture and its scene."""
@@ -273,11 +273,11 @@ DRAGS = {
 }
 
 
-def drag(bench, scenes):
+def drag(bench, scenes, moving=False):
     """Want each scene as soon as there is a picture of the last; return the first rows of each."""
     firsts = []
     for scene in scenes:
-        bench.want(scene)
+        bench.want(scene, moving)
         while not bench.rows():
             bench.step()
         firsts.append(bench.rows()[0])
@@ -303,6 +303,23 @@ def test_a_drag_shows_cheaper_frames_where_they_do_not(bench, name):
     *_, last = drag(bench, [change(small(source), step) for step in range(1, 4)])
     assert last.grain > 1
     assert (last.frame.size == SIZE) == (name == "slider")  # whose fields are remembered
+
+
+def test_a_moving_view_holds_its_colors_until_it_rests_or_has_gone_far(bench):
+    bench.start(DeviceOutlet, QUICK)
+    scenes = [zoom(small("mandelbrot"), step) for step in range(14)]
+    levels = bench.draw(scenes[0])[1].color.levels
+    firsts = drag(bench, scenes[1:], moving=True)
+    held = scenes[5].replace({"color.levels": levels})
+    assert np.array_equal(bench.pixels(firsts[4])[..., :3], headless(held))
+    assert not np.array_equal(headless(held), headless(scenes[5]))
+    assert np.array_equal(bench.pixels(firsts[10])[..., :3], headless(scenes[11]))  # 3.2 times in
+    while bench.worker.busy:
+        bench.step()
+    assert (bench.sent[-1].stage, bench.sent[-1].done) == (HELD, False)
+    expected = headless(scenes[-1])
+    assert np.array_equal(bench.draw(scenes[-1])[0], expected)
+    assert len(bench.layers()) == 1
 
 
 def test_the_inset_is_finished_too_and_reports_nothing(bench):
