@@ -134,7 +134,7 @@ while len(shown) < 5:
     app.tick()
 assert all(isinstance(layer.pixels, Image) for layer in shown)
 assert {(layer.frame.size, layer.grain) for layer in shown} == {(app.window.size, 1)}
-assert len({layer.frame.pixel for layer in shown}) == 5
+assert len({layer.frame.pixel for layer in shown}) == len(shown)
 app.close()
 """
     run(desktop, code)
