@@ -203,7 +203,7 @@ class Refiner:
     ) -> Generator[bool, None, Pass]:
         """Draw one sample a pixel. Where a smoother picture still shows, it goes below that."""
         anchor, grain = self._anchor, grain_of(scene)
-        coarseness = anchor and anchor.coarseness_in(scene, grain)
+        coarseness = anchor.coarseness_in(scene, grain) if anchor else None
         if coarseness is None or (coarseness >= grain and not wanted.moving):
             anchor = None
         kept = scene if anchor is None else with_levels(scene, anchor.resolved)
