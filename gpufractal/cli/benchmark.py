@@ -1,13 +1,19 @@
 """`gpufractal benchmark`"""
 
+from __future__ import annotations
+
 import json
 import os
 import platform
+from typing import TYPE_CHECKING
 
 import click
 
 from gpufractal.cli.options import device_option, json_option
 from gpufractal.errors import InputError, quoted
+
+if TYPE_CHECKING:
+    from gpufractal.rendering.renderer import Renderer
 
 
 @click.command(short_help="Time the standard workloads on this device.")
@@ -15,12 +21,13 @@ from gpufractal.errors import InputError, quoted
 @device_option
 @json_option
 def benchmark(names: tuple[str, ...], device: int | None, as_json: bool) -> None:
-    """Time the standard workloads on this device; all of them take about a minute."""
+    """Time the standard workloads on this device; all of them take a minute or two."""
+    from gpufractal.benchmark.motions import MOTIONS
     from gpufractal.benchmark.waits import WAITS
     from gpufractal.benchmark.workloads import RUNS, tables, workload
     from gpufractal.rendering.renderer import Renderer
 
-    known = [*tables(), *WAITS]
+    known = [*tables(), *WAITS, *MOTIONS]
     for name in names:
         if name not in known:
             raise InputError(f"there is no workload {quoted(name)}; use any of {', '.join(known)}")
@@ -31,8 +38,11 @@ def benchmark(names: tuple[str, ...], device: int | None, as_json: bool) -> None
         machine |= {"system": platform.platform(terse=True), "cores": os.cpu_count()}
         if not as_json:
             click.echo("\n".join(f"{key:<14}{value}" for key, value in machine.items()))
+        moving = [name for name in names or known if name in MOTIONS]
+        still = [name for name in names or known if name not in MOTIONS]
+        if still and not as_json:
             click.echo(f"\nSeconds, the best of {RUNS} runs (docs/performance.md has figures):")
-        for name in names or known:
+        for name in still:
             if name in WAITS:
                 seconds[name] = taken = WAITS[name].seconds(device)
                 what = WAITS[name].what
@@ -44,5 +54,21 @@ def benchmark(names: tuple[str, ...], device: int | None, as_json: bool) -> None
             if not as_json:
                 shown = "no video" if taken is None else f"{taken:.4f}"
                 click.echo(f"{name:<14}{shown:<10}{what}")
+        frames = _frames(renderer, moving, as_json)
     if as_json:
-        click.echo(json.dumps({**machine, "seconds": seconds}, indent=2))
+        click.echo(json.dumps({**machine, "seconds": seconds, "frames": frames}, indent=2))
+
+
+def _frames(renderer: Renderer, names: list[str], quiet: bool) -> dict[str, dict[str, float]]:
+    from gpufractal.benchmark.motions import MOTIONS, SIZE
+
+    if names and not quiet:
+        click.echo(f"\nFinished {SIZE[0]}x{SIZE[1]} frames a second, and the host's part in each:")
+    frames = {}
+    for name in names:
+        rate = MOTIONS[name].rate(renderer)
+        frames[name] = {**rate._asdict(), "host_share": rate.host_share}
+        if not quiet:
+            host = f"{rate.host_seconds * 1000:.1f} ms, {rate.host_share:.0%}"
+            click.echo(f"{name:<14}{rate.frames_per_second:<10.2f}{host}")
+    return frames

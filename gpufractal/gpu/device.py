@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from types import MappingProxyType
@@ -46,6 +47,7 @@ class Device:
         self.discarded: list[Any] = []  # any thread may add objects, which `tidy` releases
         self.queued = 0.0  # seconds of work, by estimate, that nobody has waited for
         self.compilations = 0  # tells the timings that a compiler has spoiled
+        self.waited = 0.0  # seconds of processor time; some drivers spin while they wait
         self._first_framebuffer = context.mglo.fbo
         self._programs: OrderedDict[Shader, Program] = OrderedDict()
         self._tables: OrderedDict[Hashable, Image] = OrderedDict()
@@ -116,13 +118,18 @@ class Device:
         if into is None:
             into = np.empty((area[3], area[2], image.channels), image.dtype)
         channels, dtype = into.size // (area[2] * area[3]), image.texture.dtype
+        began = time.thread_time()
         self._pool.framebuffer((image.texture,)).read_into(into, area, channels, dtype=dtype)
-        self.queued = 0.0
+        self._caught_up(began)
         return into
 
     def wait(self) -> None:
+        began = time.thread_time()
         self.context.finish()
-        self.queued = 0.0
+        self._caught_up(began)
+
+    def _caught_up(self, began: float) -> None:
+        self.queued, self.waited = 0.0, self.waited + time.thread_time() - began
 
     def prepare(self, shader: Shader, uniforms: Mapping[str, Any], inputs: Inputs) -> Program:
         """Return a program that is ready to run. Arrays among the inputs are taken as tables.

@@ -1,6 +1,7 @@
 """The benchmark's workloads and its report. Its figures are never judged here."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
 
@@ -39,6 +40,18 @@ def test_the_report_names_the_device(capsys, device_info):
     assert list(report["seconds"]) == ["newton"]
     assert run(["benchmark", "newtn"]) == 2
     assert "use any of shallow" in capsys.readouterr().err
+
+
+def test_the_report_gives_frames_a_second_and_the_share_of_the_host(capsys):
+    assert run(["benchmark", "live-dragon", "--json"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert report["seconds"] == {}
+    (rate,) = report["frames"].values()
+    assert rate["host_share"] == pytest.approx(rate["frames_per_second"] * rate["host_seconds"])
+    assert run(["benchmark", "live-dragon"]) == 0
+    assert re.search(
+        r"frames a second.*\nlive-dragon +[\d.]+ +[\d.]+ ms, \d+%", capsys.readouterr().out
+    )
 
 
 def test_a_failed_command_gives_no_figure():
