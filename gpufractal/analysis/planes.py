@@ -40,7 +40,7 @@ def newton_facts(system: Newton, scene: Scene, facts: Facts) -> None:
 
 def basin_facts(system: EscapeTime, scene: Scene, facts: Facts) -> None:
     points = system.attractor_points()
-    facts.add("attractors", points, "a point on each one that a grid of orbits reaches")
+    facts.add("attractors", points, "a point on each one that a thousand orbits reach")
     if points:
         dynamics = _dynamics(system.orbits()[0], system.params.numbers())
         add_orbit_facts(dynamics, np.array(points), facts)

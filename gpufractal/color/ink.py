@@ -7,14 +7,14 @@ its place alone, so tiles leave no seams.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import moderngl
 import numpy as np
 
-from gpufractal.gpu.device import Array, Device
+from gpufractal.gpu.device import Array, Device, Inputs
 from gpufractal.gpu.images import Area, Image, Size
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.raw import keeping_greatest
@@ -54,14 +54,23 @@ class Pen(NamedTuple):
     ink: Coat
     halo: Coat = Coat((0, 0, 0), 0)
 
-    def blend(self, device: Device, tile: Tile, coverage: Image, area: Area) -> Tile:
-        """Return a new tile. `coverage` holds ink and halo for that `area` of the picture."""
+    def blend(
+        self,
+        device: Device,
+        tile: Tile,
+        area: Area,
+        shader: Shader,
+        own: Mapping[str, Any],
+        inputs: Inputs,
+    ) -> Tile:
+        """Return a new tile, with an `area` of the picture inked by a user of `ink/blend.glsl`."""
         image = device.image(tile.size, 4, tile.image.dtype)
         if area[2:] != tile.size:
             device.copy(tile.image, tile.area, image, (0, 0))
         left, top = area[0] - tile.left, area[1] - tile.top
         colors, opacity, thinning, thickening = zip(self.ink, self.halo, strict=True)
         uniforms = {
+            **own,
             "to_under": tile.area[:2],
             "to_coverage": (-left, -top),
             "colors": colors,
@@ -70,8 +79,9 @@ class Pen(NamedTuple):
             "thickening": thickening,
             "top_level": np.iinfo(image.dtype).max,
         }
-        inputs = {"under": tile.image, "coverage": coverage}
-        device.shade(_BLEND, uniforms, inputs, [image], (left, top, *area[2:]))
+        device.shade(
+            shader, uniforms, {**inputs, "under": tile.image}, [image], (left, top, *area[2:])
+        )
         return Tile.of(image, tile.left, tile.top)
 
 
@@ -128,7 +138,8 @@ class Ink:
         left, top = map(math.floor, np.maximum(self._low[near].min(axis=0), low))
         right, bottom = map(math.ceil, np.minimum(self._high[near].max(axis=0), high))
         area = (left, top, right - left, bottom - top)
-        return self._pen.blend(self._device, tile, self._coverage(self._marks[near], area), area)
+        inputs = {"coverage": self._coverage(self._marks[near], area)}
+        return self._pen.blend(self._device, tile, area, _BLEND, {}, inputs)
 
     def _coverage(self, marks: Array, area: Area) -> Image:
         device = self._device

@@ -6,6 +6,7 @@ from gpufractal.engines.registry import engine_for
 from gpufractal.engines.task import Engine, T, Task, Work
 from gpufractal.gpu.device import Device
 from gpufractal.scene.scene import Scene, recording
+from gpufractal.schema.section import AUTO
 
 _ALWAYS_USED = {
     *("view.center", "view.span", "view.rotation", "view.matrix", "view.fit"),
@@ -35,14 +36,26 @@ def framed(task: Task, engine: Engine, work: Work[T]) -> Work[T]:
 
 
 def with_look(scene: Scene) -> Scene:
-    look = engine_for(scene.system).look(scene.resolved())
+    if scene.color.by == AUTO:
+        deciding = scene.resolved().system.deciding_look()
+        scene = recording(scene, {key: find() for key, find in deciding.items()})
+    return _with_look_so_far(scene)
+
+
+def _with_look_so_far(scene: Scene) -> Scene:
+    """What waits for a device is left to the engine's `paint`."""
+    resolved = scene.resolved()
+    look = engine_for(scene.system).look(resolved)
+    if resolved.color.by == AUTO and resolved.system.deciding_look():
+        look = {"background": look["background"]}
     scene = recording(scene, {f"color.{name}": value for name, value in look.items()})
-    palette_of(scene.resolved().color)  # an unknown name is refused before any work
+    if (color := scene.resolved().color).palette != AUTO:
+        palette_of(color)  # an unknown name is refused before any work
     return scene
 
 
 def picture_task(device: Device, scene: Scene) -> Task:
-    scene = with_look(with_system(scene))
+    scene = _with_look_so_far(with_system(scene))
     cautions = scene.resolved().system.cautions() + idle_settings(scene)
     return Task(device, scene, cautions=cautions)
 
@@ -53,5 +66,6 @@ def idle_settings(scene: Scene) -> list[str]:
     sections = (scene.view, scene.color, scene.image, scene.engine)
     given = [f"{section.table}.{name}" for section in sections for name in section.given()]
     idle = [key for key in given if key not in used]
-    where = f"kind {scene.system.kind} colored by {scene.resolved().color.by}"
+    by = scene.resolved().color.by
+    where = f"kind {scene.system.kind}" + f" colored by {by}" * (by != AUTO)
     return [f"no effect on {where}: {', '.join(idle)}"] if idle else []

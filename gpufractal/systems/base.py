@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -38,6 +38,13 @@ class System(Section, ABC):
 
     def seeded(self, seed: int) -> dict[str, object]:
         """Return the automatic keys, dotted, that a random system draws from the seed."""
+        return {}
+
+    def deciding_look(self) -> dict[str, Callable[[], object]]:
+        """Return the automatic keys that `color.by` follows but a device works out, if any.
+
+        Each comes with the slow way to do without one.
+        """
         return {}
 
     def cautions(self) -> list[str]:

@@ -1,11 +1,12 @@
 """The basin of a real map of the plane."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 from gpufractal.formula.tree import Node
-from gpufractal.schema.section import REQUIRED, setting
+from gpufractal.schema.section import AUTO, REQUIRED, setting
 from gpufractal.systems.escape_time import EscapeTime, Iteration, X, Y
 from gpufractal.systems.formulas import COORDINATES, FORMULA, with_fixed_exponents
 
@@ -30,16 +31,20 @@ class Basin(EscapeTime):
         self.trees()
         self.check_marks()
 
-    def automatic(self) -> dict[str, object]:
-        return {"attractors": self.attractor_points()}
+    def deciding_look(self) -> dict[str, Callable[[], object]]:
+        return {"system.attractors": self.attractor_points} if self.attractors == AUTO else {}
 
     def colorings(self) -> tuple[str, ...]:
-        several = len(self.attractor_points()) > 1
+        several = self.attractors != AUTO and len(self.attractors) > 1
         return tuple(dict.fromkeys([*["basin"] * several, *super().colorings()]))
 
     def trees(self) -> Sequence[Node]:
         return [self.read("formula", text, _VARIABLES, "real") for text in self.formula]
 
     def orbits(self) -> tuple[Iteration, ...]:
+        return self._orbits
+
+    @cached_property
+    def _orbits(self) -> tuple[Iteration, ...]:
         step = (with_fixed_exponents(tree, self.params.numbers()) for tree in self.trees())
         return (Iteration("real", _VARIABLES, (X, Y), tuple(step)),)

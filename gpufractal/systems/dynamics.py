@@ -57,13 +57,7 @@ class Dynamics:
 
     @cached_property
     def _slopes(self) -> Callable[[Points, Any], Points]:
-        if self.domain == "complex":
-            seeds = [{self.variables[0]: unit} for unit in (ONE, IMAGINARY_UNIT)]
-        else:
-            seeds = [{name: ONE} for name in self.variables]
-        return self._function(
-            tuple(differential(tree, seed, self.domain) for seed in seeds for tree in self.step)
-        )
+        return self._function(_slopes(self.domain, self.variables, self.step))
 
     def jacobians(self, points: Points, extra: Any = 0.0) -> Points:
         """Return for each point the matrix whose row k is the step's derivative by coordinate k."""
@@ -85,6 +79,15 @@ class Dynamics:
     @property
     def numbers(self) -> list[float]:
         return packed(dict(self.values))
+
+
+@lru_cache(maxsize=64)
+def _slopes(domain: Domain, variables: tuple[str, ...], step: tuple[Node, ...]) -> tuple[Node, ...]:
+    if domain == "complex":
+        seeds = [{variables[0]: unit} for unit in (ONE, IMAGINARY_UNIT)]
+    else:
+        seeds = [{name: ONE} for name in variables]
+    return tuple(differential(tree, seed, domain) for seed in seeds for tree in step)
 
 
 @lru_cache(maxsize=64)

@@ -151,9 +151,7 @@ class Escape(Recurrence):
         return {name: value for name, value in self.params.numbers().items() if name not in taken}
 
     def automatic(self) -> dict[str, object]:
-        if not self._is_parameter_plane:
-            return {"attractors": self.attractor_points()} if self.draw_attractors else {}
-        if self.starts != AUTO:
+        if not self._is_parameter_plane or self.starts != AUTO:
             return {}
         if self._domain == "real":
             return {"starts": [[0] * len(self._variables)]}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -15,33 +15,29 @@ from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.tree import IMAGINARY_UNIT, Domain, Name, Node, call, names_in, substitute
 from gpufractal.schema.section import AUTO, Auto, setting
 from gpufractal.schema.values import Flag, ListOf, Real, Whole
-from gpufractal.systems.attractors import (
-    MAX_ATTRACTORS,
-    Box,
-    Surroundings,
-    find_attractors,
-    surroundings,
-)
+from gpufractal.systems.attractors import MAX_ATTRACTORS
 from gpufractal.systems.base import Points, corners
-from gpufractal.systems.dynamics import Dynamics, Trail
+from gpufractal.systems.dynamics import Dynamics
 from gpufractal.systems.formulas import FormulaSystem, follow
+from gpufractal.systems.host_orbits import find_attractors
 
 # The pixel's place in the plane, under names that no formula can spell.
 X, Y = Name("@x"), Name("@y")
 PIXEL = call("add", X, call("mul", IMAGINARY_UNIT, Y))
 MAX_ITERATIONS = 2_000_000_000
+Box = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Marks:
     """What is drawn over the picture."""
 
-    attractors: Trail | None = None
+    attractors: bool = False
     paths: tuple[Points, ...] = ()
     dots: Points | None = None
 
     def __bool__(self) -> bool:
-        return self.attractors is not None or bool(self.paths) or self.dots is not None
+        return self.attractors or bool(self.paths) or self.dots is not None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -193,23 +189,22 @@ class EscapeTime(PixelSystem):
         camera = {"turn": -15, "tilt": 48, "perspective": 0.3} if self.relief else {}
         return {**super().viewpoint(), **camera}
 
-    def _dynamics(self) -> Dynamics:
+    @cached_property
+    def dynamics(self) -> Dynamics:
         orbit, values = self.orbits()[0], tuple(self.params.numbers().items())
         return Dynamics(orbit.domain, orbit.variables, orbit.step, values)
 
-    def _box(self) -> Box:
-        return _slow_region(self.orbits(), tuple(self.params.numbers().items()), self.bailout)
-
     def attractor_points(self) -> tuple[tuple[float, ...], ...]:
+        """Return those that are given or recorded, or else look for them without a device."""
         if self.attractors != AUTO:
             return self.attractors
-        return find_attractors(self._dynamics(), self._box(), self.bailout)
-
-    def surroundings(self) -> Surroundings:
-        return surroundings(self._dynamics(), self.attractor_points())
+        return find_attractors(self.dynamics, self.bailout)
 
     def marks(self) -> Marks:
-        points = self.attractor_points() if self.draw_attractors else ()
+        return Marks(self.draw_attractors and self.attractors != (), self._paths)
+
+    @cached_property
+    def _paths(self) -> tuple[Points, ...]:
         paths = []
         for start in self.paths:
             path = self.orbit(self.path_steps + 1, (*start, 0.0)[: self.dimensions], 0)
@@ -217,15 +212,15 @@ class EscapeTime(PixelSystem):
                 gone = ~(np.linalg.norm(path, axis=1) <= self.bailout)
             path = path[: gone.argmax() + 1] if gone.any() else path
             paths.append(path[np.isfinite(path).all(axis=1)])
-        trail = Trail(self._dynamics(), np.array(points), skip=1000) if points else None
-        return Marks(trail, tuple(paths))
+        return tuple(paths)
 
     def cautions(self) -> list[str]:
-        missing = self.draw_attractors and not self.attractor_points()
+        missing = self.draw_attractors and self.attractors == ()
         return super().cautions() + ["no attractor was found, so none is drawn"] * missing
 
     def outline(self) -> Points:
-        return corners(*self._box())
+        values = tuple(self.params.numbers().items())
+        return corners(*_slow_region(self.orbits(), values, self.bailout))
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         iteration, values = self.orbits()[0], self.params.numbers()

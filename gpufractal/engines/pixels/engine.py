@@ -10,6 +10,7 @@ import numpy as np
 
 from gpufractal.color.shading import NIGHT
 from gpufractal.engines.pixels.antialias import Tiers
+from gpufractal.engines.pixels.attractors import settle_attractors
 from gpufractal.engines.pixels.family import Family
 from gpufractal.engines.pixels.kernel import NEVER
 from gpufractal.engines.pixels.overlay import overlay_for
@@ -69,6 +70,7 @@ class PixelEngine:
         return self.family(scene).field_names()
 
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]:
+        yield from settle_attractors(task, self, names)
         yield from settle_limit(task, self.family, self.family(task.scene).surveyed(names))
         limit = settled(self.family(task.scene).system.iterations)
         probe = yield from Probe.of(task, self.family, names, limit)
@@ -88,14 +90,17 @@ class PixelEngine:
             task.caution(f"the picture is empty: {family.why_empty()}")
         if "distance" in names and float(probe.frame.pixel) < _LEAST_DISTANCE:
             task.caution("at this depth distance rounds to 0; ask for pixel_distance in its place")
+        yield from family.prepare(task, names)
         return family.publish(outputs, names, probe.frame)
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
+        yield from settle_attractors(task, self)
         fields = self.family(task.scene).fields_for_color()
         surveyed = yield from settle_limit(task, self.family, fields)
         surveyed = yield from settle_levels(task, self.family, surveyed)
         family = self.family(task.scene)
         probe = yield from Probe.of(task, self.family, fields, settled(family.system.iterations))
+        yield from family.prepare(task, fields)
         if family.relief:
             work = landscape(task, probe.starts[0], family.relief)
             probe = replace(probe, landscape=(yield from portion(work, 0, _SURVEY_SHARE)))

@@ -11,6 +11,7 @@ import numpy as np
 from gpufractal.color.scale import Scale
 from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels import escape_code
+from gpufractal.engines.pixels.attractors import surroundings_for
 from gpufractal.engines.pixels.family import Family, relative_pixel, smooth, tone_uniforms
 from gpufractal.engines.pixels.fate import FATES, fate_field, fate_kernel, with_attractors
 from gpufractal.engines.pixels.kernel import Kernel
@@ -23,6 +24,7 @@ from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.deep.forms import Forms, forms_of
 from gpufractal.systems.escape_time import EscapeTime
+from gpufractal.systems.surroundings import Surroundings
 
 _OUTPUTS: Mapping[str, tuple[str, ...]] = {
     "iterations": (),
@@ -54,6 +56,11 @@ class EscapeFamily(Family):
         assert isinstance(scene.system, EscapeTime)
         self.system = scene.system
         self.relief = self.system.relief
+        self._near: Surroundings | None = None
+
+    def prepare(self, task: Task, fields: Sequence[str]) -> Work[None]:
+        if "basin" in fields:
+            self._near = yield from surroundings_for(task, self.system)
 
     def field_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         usual = self.system.usual_fields
@@ -159,7 +166,7 @@ class EscapeFamily(Family):
             if name == "attractors":
                 return np.array(self.system.attractor_points()).reshape(-1, self.system.dimensions)
             if name in FATES:
-                return fate_field(self.system, outputs, name)
+                return fate_field(self._near, outputs, name)
             values = outputs[name] if name in outputs else _pixel_distance(outputs, frame)
             values = values * float(frame.pixel) if name == "distance" else values
             return np.where(outputs["iterations"] < 0, np.nan, values.astype(np.float64))
@@ -205,7 +212,7 @@ class EscapeFamily(Family):
             "sun": sun(self.scene),
         }
         shading = Shading.of(self.scene, scale, "color/escape.frag", defines, uniforms)
-        return with_attractors(shading, self.system) if color.by == "basin" else shading
+        return with_attractors(shading, self._near) if self._near else shading
 
     def why_empty(self) -> str:
         return (

@@ -36,6 +36,10 @@ class Family(ABC):
     def field_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """Name the fields that are computed by default, and those that can be asked for."""
 
+    def prepare(self, task: Task, fields: Sequence[str]) -> Work[None]:
+        """Work out on the device what `publish` and `shading` need for these fields."""
+        yield from ()
+
     def look(self, by: str) -> dict[str, object]:
         """Return what the family's own automatic keys of [color] come to."""
         return {}

@@ -17,6 +17,7 @@ from gpufractal.formula.routines import Layout, Routines, layout_of, packed
 from gpufractal.formula.tree import Name, Node, number
 from gpufractal.scene.view import Frame
 from gpufractal.systems.escape_time import EscapeTime, Iteration, X, Y
+from gpufractal.systems.surroundings import Surroundings
 
 FATES = ("lyapunov", "period", "basin")
 _OUTPUTS = ("period", "lyapunov", "end_x", "end_y")
@@ -54,23 +55,23 @@ def _kernel(iteration: Iteration, layout: Layout, double: bool) -> Kernel:
     )
 
 
-def fate_field(system: EscapeTime, outputs: Arrays, name: str) -> Array:
+def fate_field(near: Surroundings | None, outputs: Arrays, name: str) -> Array:
     bounded = outputs["iterations"] < 0
     if name == "basin":
-        indices = system.surroundings().index_at(outputs["end_x"], outputs["end_y"])
+        assert near is not None
+        indices = near.index_at(outputs["end_x"], outputs["end_y"])
         return np.where(bounded, indices, -1)
     if name == "period":
         return np.where(bounded, outputs[name], -1)
     return np.where(bounded, outputs[name].astype(np.float64), np.nan)
 
 
-def with_attractors(shading: Shading, system: EscapeTime) -> Shading:
+def with_attractors(shading: Shading, near: Surroundings) -> Shading:
     """Add what `shaders/color/fate.glsl` needs to tell the basins apart."""
-    near = system.surroundings()
     uniforms = {
         "grid_corner": near.corner,
         "grid_cell": near.cell,
-        "attractors": max(len(system.attractor_points()), 1),
+        "attractors": max(near.count, 1),
     }
     tables = {**shading.tables, "attractor_near": near.labels}
     return replace(shading, uniforms={**shading.uniforms, **uniforms}, tables=tables)

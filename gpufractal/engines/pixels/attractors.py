@@ -1,0 +1,113 @@
+"""Finding and portraying attractors on the device: see `shaders/pixels/attractors.frag`."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from gpufractal.engines.pacing import paced
+from gpufractal.engines.task import Array, Engine, Task, Work, portion
+from gpufractal.gpu.programs import Shader
+from gpufractal.schema.section import AUTO, settled
+from gpufractal.systems import attractors as plan
+from gpufractal.systems.attractors import Ends, Point, Portrait
+from gpufractal.systems.dynamics import Dynamics
+from gpufractal.systems.escape_time import EscapeTime
+from gpufractal.systems.surroundings import Surroundings
+
+_FLOAT_CLOSENESS = 2e-6
+_KEPT_PORTRAITS = 2 * plan.MAX_CANDIDATES
+_STEPS = 3500  # of a texel, about
+_SHARED = ("SEEDS", "ATTEMPTS", "TRIAL", "SETTLING", "WATCHED", "LONGEST_CYCLE")
+_DEFINES = {name: getattr(plan, name) for name in (*_SHARED, "ORBITS", "LENGTH", "ARRIVING")}
+
+
+def settle_attractors(
+    task: Task, engine: Engine, fields: Sequence[str] | None = None
+) -> Work[None]:
+    """Find them if these fields need them; without fields, if the picture or its look does."""
+    system, by = task.scene.system, task.scene.color.by
+    if not isinstance(system, EscapeTime):
+        return
+    undecided = fields is None and by == AUTO
+    needed = {"basin", "attractors"}.intersection([by] if fields is None else fields)
+    if system.attractors == AUTO and (needed or undecided or system.draw_attractors):
+        points = yield from portion(_attractors(task, system), 0, 0)
+        task.settle({"system.attractors": points})
+        if system.draw_attractors and not points:
+            task.caution("no attractor was found, so none is drawn")
+    if undecided:
+        task.settle({f"color.{name}": value for name, value in engine.look(task.scene).items()})
+
+
+def portraits_for(task: Task, system: EscapeTime) -> Work[list[Portrait]]:
+    """Return one for each attractor."""
+    return portion(_portraits(task, system.dynamics, settled(system.attractors)), 0, 0)
+
+
+def surroundings_for(task: Task, system: EscapeTime) -> Work[Surroundings]:
+    return _surroundings(tuple((yield from portraits_for(task, system))))
+
+
+_surroundings = lru_cache(maxsize=4)(Surroundings.of)
+
+
+def _attractors(task: Task, system: EscapeTime) -> Work[tuple[Point, ...]]:
+    dynamics, kept = system.dynamics, task.device.fact("attractors", dict[Hashable, Any])
+    if (key := (dynamics, system.bailout)) not in kept:
+        closeness = plan.CLOSENESS if task.device.doubles else _FLOAT_CLOSENESS
+        uniforms = {"searching": 1, "bailout": system.bailout, "closeness": closeness}
+        texels = yield from _drawn(task, dynamics, uniforms, 4 * plan.SEEDS // plan.LENGTH)
+        point, rest, low, high = texels.reshape(4, plan.SEEDS, 4)
+        with np.errstate(invalid="ignore"):
+            points = point[:, : dynamics.size].astype(float) + rest[:, : dynamics.size]
+        periods, attempts = (part[:, 3].astype(np.int32) for part in (point, rest))
+        ends = Ends(points, periods, attempts, np.vstack([low.T, high.T]))
+        candidates = plan.candidates_of(dynamics, ends)
+        portraits = yield from _portraits(task, dynamics, candidates.points)
+        _keep(kept, {key: plan.attractors_among(candidates, portraits)})
+    found: tuple[Point, ...] = kept[key]
+    return found
+
+
+def _portraits(task: Task, dynamics: Dynamics, points: Sequence[Point]) -> Work[list[Portrait]]:
+    kept = task.device.fact("portraits", dict[Hashable, Any])
+    known = {point: kept.get((dynamics, point)) for point in points}
+    if missing := [point for point, portrait in known.items() if portrait is None]:
+        starts = np.zeros((len(missing), 2, 4), np.float32)
+        starts[:, 0, : dynamics.size] = missing
+        starts[:, 1, : dynamics.size] = missing - starts[:, 0, : dynamics.size].astype(float)
+        rows = plan.ORBITS + 1  # the last holds what floats lack of the first
+        uniforms = {"searching": 0, "starts": starts}
+        texels = yield from _drawn(task, dynamics, uniforms, rows * len(missing))
+        for point, part in zip(missing, texels.reshape(-1, rows, plan.LENGTH, 4), strict=True):
+            with np.errstate(invalid="ignore"):
+                known[point] = Portrait(part[:-1], part[0, :, :2].astype(float) + part[-1, :, :2])
+        _keep(kept, {(dynamics, point): known[point] for point in missing})
+    return [known[point] for point in points]  # type: ignore[misc]
+
+
+def _keep(kept: dict[Hashable, Any], new: dict[Hashable, Any]) -> None:
+    kept |= new
+    while len(kept) > _KEPT_PORTRAITS:
+        del kept[next(iter(kept))]
+
+
+def _drawn(task: Task, dynamics: Dynamics, uniforms: dict[str, Any], rows: int) -> Work[Array]:
+    # The record of attractors does not follow engine.precision, so neither does this.
+    device, double = task.device, task.device.doubles
+    code, cost = dynamics.code(double)
+    defines = {**_DEFINES, "MOST_PORTRAITS": plan.MAX_CANDIDATES, "SIZE": dynamics.size}
+    shader = Shader.of("pixels/attractors.frag", {**defines, "DOUBLE": double}, {"formula": code})
+    uniforms = {**uniforms, "numbers": dynamics.numbers, "boxes": plan.BOXES}
+    image = device.image((plan.LENGTH, rows), 4, np.float32, roomy=True)
+
+    def draw(first: int, end: int) -> None:
+        device.shade(shader, uniforms, {}, [image], (0, first, plan.LENGTH, end - first))
+
+    additions = plan.LENGTH * _STEPS * (cost + 8) * (task.tuning.double_cost if double else 1)
+    yield from paced(task, shader, rows, draw, task.tuning.additions_per_second / additions, step=2)
+    return device.read(image)

@@ -1,0 +1,109 @@
+"""Attractors that are no cycles, as ink over a per-pixel picture."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpufractal.color.ink import Pen
+from gpufractal.engines.points.choice import accumulator_for
+from gpufractal.engines.points.dots import dots_of, reach_of
+from gpufractal.engines.points.projection import Projection
+from gpufractal.engines.points.sums import Band, Sums
+from gpufractal.engines.points.swarm import swarm
+from gpufractal.engines.task import T, Task, Work
+from gpufractal.gpu.programs import Shader
+from gpufractal.gpu.tiles import Tile
+from gpufractal.systems.attractors import Portrait
+from gpufractal.systems.cloud import Rule
+from gpufractal.systems.dynamics import Dynamics
+from gpufractal.systems.iterated import POOL_ROW
+
+_FEWEST_POINTS, _MOST_POINTS = 2**16, 2**21
+_PARTING = 64  # steps in which walkers from one place go their own ways
+_BAND_CELLS = 2**22  # every band takes all the points, so thin tiles share one
+_USUAL_DENSITY = 3  # of a lit pixel; the ink then covers three quarters of it
+_FINE, _HALVINGS = 64, 3  # boxes along an attractor's side, and how much coarser the others are
+
+
+class Cloud:
+    def __init__(
+        self,
+        task: Task,
+        dynamics: Dynamics,
+        portraits: Sequence[Portrait],
+        projection: Projection,
+        pen: Pen,
+        radius: float,
+    ) -> None:
+        self._task, self._projection, self._pen, self._radius = task, projection, pen, radius
+        width, height = projection.frame.size
+        self._points = min(max(width * height // 2, _FEWEST_POINTS), _MOST_POINTS)
+        pool, (code, cost) = np.vstack([each.points for each in portraits]), dynamics.code()
+        self._rule = Rule(
+            "points/rules/orbit.glsl",
+            warm_up=_PARTING,
+            cost=cost,
+            formula=code,
+            defines=dict.fromkeys(("BRANCHES", "SWEEP", "BY_SPEED", "BY_BRANCH"), 0),
+            uniforms={"numbers": dynamics.numbers, "pool_size": len(pool)},
+            tables={"pool": pool.reshape(-1, POOL_ROW, 4)},
+        )
+        share = self._points / len(portraits)
+        lit = sum(_lit_pixels(each, projection, share) for each in portraits)
+        self._gain = _USUAL_DENSITY * max(1.0, 2 * radius) * lit / self._points
+        self._sums: Sums | None = None
+
+    def over(self, tile: Tile) -> Tile:
+        task, area = self._task, (tile.left, tile.top, *tile.size)
+        dotted = _finished(dots_of(task, self._sums_for(tile), area, self._radius))
+        shader = Shader.of("ink/cloud.frag", dotted.defines)
+        uniforms = {**dotted.uniforms, "gain": self._gain}
+        return self._pen.blend(task.device, tile, area, shader, uniforms, dotted.inputs)
+
+    def _sums_for(self, tile: Tile) -> Sums:
+        (width, height), margin = self._projection.frame.size, reach_of(self._radius) + 2
+        top, bottom = max(tile.top - margin, 0), min(tile.bottom + margin, height)
+        held = self._sums.band if self._sums else Band(width, 0, 0)
+        if self._sums is None or top < held.top or bottom > held.top + held.rows:
+            self._sums, bottom = None, min(max(bottom, top + _BAND_CELLS // width), height)
+            counts = accumulator_for(self._task, Band(width, top, bottom - top))
+            _finished(swarm(self._task, self._rule, self._projection, self._points, counts))
+            self._sums = counts.sums()
+        return self._sums
+
+
+def _lit_pixels(portrait: Portrait, projection: Projection, points: float) -> float:
+    """Estimate how many pixels the points would light if all were in view, from two box counts.
+
+    Counting them would take every band of a poster. This is within about a third of that count.
+    """
+    places = portrait.places - portrait.places[0]
+    x, y = places.real - places.real.min(), places.imag - places.imag.min()
+    extent = float(max(x.max(), y.max()))
+    side = extent * math.sqrt(abs(np.linalg.det(projection.matrix[:2, :2])))  # in pixels
+    if not (side > 1 and extent > 1e-30):
+        return 1.0
+    columns, rows = ((each * (0.9999 * _FINE / extent)).astype(np.intp) for each in (x, y))
+
+    def boxes(halvings: int) -> float:
+        counts = np.bincount((columns >> halvings) * _FINE + (rows >> halvings))
+        # Boxes that were hit once tell of those that were missed.
+        return float(np.count_nonzero(counts) + 2 * np.count_nonzero(counts == 1))
+
+    coarse, fine = boxes(_HALVINGS), boxes(0)
+    dimension = min(math.log2(max(fine / coarse, 1)) / _HALVINGS, 2)
+    pixels = max(fine * math.pow(min(side / _FINE, 1e9), dimension), 1)
+    return pixels * -math.expm1(-points / pixels)
+
+
+def _finished(work: Work[T]) -> T:
+    """A tile is inked in one go; the work still reaches the device in short pieces."""
+    while True:
+        try:
+            next(work)
+        except StopIteration as stop:
+            result: T = stop.value
+            return result
