@@ -37,17 +37,32 @@ def play(
         return
     projection.check_rounding(task)
     walkers = min(points // max(warm_up, _SHORTEST_LIFE), task.tuning.walkers)
-    steps, shown = steps_in_round(rule, marked=True), task.revealed(points)
-    idle, counting = -(-warm_up // steps), -(-shown // (walkers * steps))
-    ages = np.arange(idle + counting)
-    counted = (shown - (ages - idle) * walkers * steps).clip(0, walkers * steps) * (ages >= idle)
-    keys = round_keys(task.scene.image.seed, ages + (series << 48))
-    rounds = rounds_of(walkers, counted, ages == 0, keys)
+    steps = steps_in_round(rule, marked=True)
+    idle = math.ceil(warm_up / steps)
     # As many as flam3 has orbits are born again, just in time to warm up as those do.
-    rounds["cues"][idle - math.ceil(rule.warm_up / steps), 0] = round(points / LIFETIME)
-    schedule = Schedule(walkers, len(rounds), lambda first, end: rounds[first:end])
+    rebirth = idle - math.ceil(rule.warm_up / steps), round(points / LIFETIME)
+    randomness = task.scene.image.seed, series
+    schedule = _one_life(walkers, steps, idle, task.revealed(points), rebirth, randomness)
     for share in into.run(task, rule, schedule, projection.uniforms):
-        yield max(share * schedule.length - idle, 0) / max(counting, 1)
+        yield max(share * schedule.length - idle, 0) / max(schedule.length - idle, 1)
+
+
+@lru_cache(maxsize=4)
+def _one_life(
+    walkers: int,
+    steps: int,
+    idle: int,
+    points: int,
+    rebirth: tuple[int, int],
+    randomness: tuple[int, int],
+) -> Schedule:
+    """`rebirth` is a round and a count of walkers, and `randomness` a seed and a series."""
+    full, (seed, series) = walkers * steps, randomness
+    ages = np.arange(idle + math.ceil(points / full))
+    counted = (points - (ages - idle) * full).clip(0, full) * (ages >= idle)
+    rounds = rounds_of(walkers, counted, ages == 0, round_keys(seed, ages + (series << 48)))
+    rounds["cues"][rebirth[0], 0] = rebirth[1]
+    return Schedule(walkers, len(rounds), lambda first, end: rounds[first:end])
 
 
 def _warm_up(task: Task, rule: Rule, points: int) -> int | None:
