@@ -243,4 +243,5 @@ def _pilot(game: ChaosGame) -> tuple[Points, bool]:
     """Return some points of the picture, and whether the game can still go on."""
     attempt = game.player(game.first_points(1024), 0)
     late = [attempt() for _ in range(_WARM_UP)][-32:]
-    return np.vstack([points for points, _ in late]), any(moved.any() for _, moved in late)
+    points = np.asfortranarray(np.vstack([points for points, _ in late]))  # quick to frame
+    return points, any(moved.any() for _, moved in late)

@@ -73,5 +73,5 @@ class PointSystem(System):
     def cloud(self, by: str) -> object:
         """Return what the points come from, tinted `by` a coloring.
 
-        That is a `Rule`, `Sweep`, `Graph`, `Trail` or `Preimages`; None if there are no points.
+        That is a `Rule`, `Sweep`, `Graph`, `Trail` or `Preimages`, or `Pooled` for one of those.
         """

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -13,7 +14,7 @@ from gpufractal.schema.section import AUTO, setting
 from gpufractal.schema.values import Choice, Whole
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Preimages
-from gpufractal.systems.iterated import Iterated
+from gpufractal.systems.iterated import Iterated, Pool, Pooled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,16 +57,20 @@ class Inverse(Iterated):
             max(2 * pixels, 100_000) if self.sampling == "even" else super().default_points(pixels)
         )
 
-    def cautions(self) -> list[str]:
-        return super().cautions() + self.swarm_cautions()
-
-    def outline(self) -> Points:
-        """Leave out rare far points, which a branch near its pole throws out."""
-        points = super().outline()
-        gaps = np.abs(points - np.median(points, axis=0)).max(axis=1)
-        return np.asarray(points[gaps <= 1.5 * np.quantile(gaps, 0.9)])
+    def outline_of(self, pool: Pool) -> Points:
+        return _without_strays(pool) if len(pool.points) else self.start_points()
 
     def cloud(self, by: str) -> object:
-        if self.sampling == "even" and len(points := self.pool().points):
-            return Preimages(self.dynamics(), self.branches, points[-1], self.outline())
-        return self.swarm(by, self.branches)
+        def given(pool: Pool) -> object:
+            if self.sampling == "random":
+                return self.swarm(pool, by, self.branches)
+            return Preimages(self.dynamics(), self.branches, pool.points[-1], _without_strays(pool))
+
+        return Pooled(self, self.branches, given)
+
+
+@lru_cache(maxsize=4)
+def _without_strays(pool: Pool) -> Points:
+    """Leave out rare far points, which a branch near its pole throws out."""
+    gaps = np.abs(pool.points - np.median(pool.points, axis=0)).max(axis=1)
+    return np.compress(gaps <= 1.5 * np.quantile(gaps, 0.9), pool.points.T, axis=1).T

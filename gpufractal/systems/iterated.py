@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
@@ -20,7 +20,12 @@ from gpufractal.systems.formulas import COORDINATES, FORMULA, FormulaSystem, wit
 
 MAX_STARTS = 256
 POOL_ROW = 128
-_PILOTS, _PILOT_STEPS = 64, 256
+POOL_MOMENTS = 256
+ALL_ESCAPE = (
+    "all orbits escape or turn NaN, so there seems to be no attractor; "
+    "change system.params or system.starts"
+)
+_PILOTS = 64
 _MOST_PILOT_SKIP = 20_000
 
 
@@ -45,11 +50,36 @@ POINTS = Custom(_read_points, f"a list of up to {MAX_STARTS} points")
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """Points on the attractors that the starts lead to, found by a few orbits on the host."""
+    """Points on the attractors that the starts lead to, found by some pilots."""
 
     points: Points
     owners: Points  # the index of each point's start
-    survival: float  # the share of the orbits that stayed bounded
+    survival: float  # the share of the pilots that stayed bounded
+    starts: int
+
+    @cached_property
+    def table(self) -> Points:
+        """Rows of points with their tints, for `shaders/points/rules/orbit.glsl`."""
+        count, size = self.points.shape
+        seeds = np.zeros((count + -count % POOL_ROW, 4), np.float32)
+        seeds[:count, :size], seeds[:count, 3] = self.points, (self.owners + 0.5) / self.starts
+        return seeds.reshape(-1, POOL_ROW, 4)
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        if self.survival < 0.1:
+            return [f"nearly {ALL_ESCAPE}" if len(self.points) else ALL_ESCAPE]
+        owned = (self.points[self.owners == index] for index in range(self.starts))
+        return settling_cautions([*filter(len, owned)] if self.starts > 1 else [self.points])
+
+
+@dataclass(frozen=True, eq=False)
+class Pooled:
+    """A cloud that waits for a pool, which is the engine's to find."""
+
+    system: Iterated
+    branches: int
+    given: Callable[[Pool], object]  # returns the cloud, for a pool that has points
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,26 +157,22 @@ class Iterated(FormulaSystem, PointSystem):
 
     def bounded_start(self) -> list[float]:
         """Return the first of some trial starts whose orbit stays bounded for a while."""
-        random, dynamics = np.random.default_rng(0), self.dynamics()
-        trials = random.normal(size=(256, self.dimensions)) * np.geomspace(0.1, 10, 256)[:, None]
-        trials[0] = 0.1
-        points = trials = trials.round(3)
-        for extra in self.extras((300, len(trials)), random):
-            points = dynamics.advance(points, extra)
-        return [float(value) for value in trials[bounded(points).argmax()]]
+        return list(_bounded_start(self))
+
+    def pilot_steps(self) -> tuple[int, int, int]:
+        """Return the steps before a pool's first moment, between two moments, and in all."""
+        # Points from many moments cover a closed curve, where points from one would stay in step.
+        stride = min(max(int(0.25 / self.time_step), 1), 25)
+        skip = min(settled(self.skip), _MOST_PILOT_SKIP)
+        return skip, stride, skip + POOL_MOMENTS * stride + 64
 
     def pool(self) -> Pool:
+        """Return the pool that the host finds."""
         return _pool(self)
 
-    def swarm(self, by: str, branches: int = 0) -> Rule | None:
+    def swarm(self, pool: Pool, by: str, branches: int = 0) -> Rule:
         """Return walkers that set out from the pool, and go back there if they escape."""
-        pool, dynamics = self.pool(), self.dynamics()
-        if not len(pool.points):
-            return None
-        seeds = np.zeros((len(pool.points), 4))
-        seeds[:, : self.dimensions] = pool.points
-        seeds[:, 3] = (pool.owners + 0.5) / len(settled(self.starts))
-        rows = -(-len(seeds) // POOL_ROW)
+        dynamics = self.dynamics()
         code, cost = dynamics.code()
         # Walkers set out along the pool's few orbits, and would draw those until they have parted.
         skip, parting = settled(self.skip), int(np.clip(20 / self.time_step, 100, 2000))
@@ -164,29 +190,21 @@ class Iterated(FormulaSystem, PointSystem):
             },
             uniforms={
                 "numbers": dynamics.numbers,
-                "pool_size": len(seeds),
+                "pool_size": len(pool.points),
                 "time_step": self.time_step,
             },
-            tables={"pool": np.resize(seeds, (rows, POOL_ROW, 4))},
+            tables={"pool": pool.table},
         )
 
     @property
     def time_step(self) -> float:
         return 1.0
 
-    def swarm_cautions(self) -> list[str]:
-        pool = self.pool()
-        if pool.survival < 0.1:
-            amount = "nearly all" if len(pool.points) else "all"
-            return [
-                f"{amount} orbits escape or turn NaN, so there seems to be no attractor; "
-                "change system.params or system.starts"
-            ]
-        return settling_cautions([pool.points[pool.owners == i] for i in np.unique(pool.owners)])
-
     def outline(self) -> Points:
-        points = self.pool().points
-        return points if len(points) else self.start_points()
+        return self.outline_of(self.pool())
+
+    def outline_of(self, pool: Pool) -> Points:
+        return pool.points if len(pool.points) else self.start_points()
 
 
 def settling_cautions(orbits: Sequence[Points]) -> list[str]:
@@ -210,15 +228,23 @@ def _pool(system: Iterated) -> Pool:
     random, dynamics, starts = np.random.default_rng(0), system.dynamics(), system.start_points()
     owners = np.repeat(np.arange(len(starts)), max(8, _PILOTS // len(starts)))
     points = starts[owners] * (1 + 1e-6 * random.normal(size=(len(owners), system.dimensions)))
-    for _ in range(min(settled(system.skip), _MOST_PILOT_SKIP)):
-        points = dynamics.advance(points, system.extras(len(points), random))
-    # Points from many moments cover a closed curve, where points from one would stay in step.
-    stride = int(np.clip(0.25 / system.time_step, 1, 25))
+    skip, stride, steps = system.pilot_steps()
     history: list[Points] = []
-    for step in range(_PILOT_STEPS * stride + 64):
+    for step in range(-skip, steps - skip):
         points = dynamics.advance(points, system.extras(len(points), random))
-        if step % stride == 0 and len(history) < _PILOT_STEPS:
+        if step >= 0 and step % stride == 0 and len(history) < POOL_MOMENTS:
             history.append(points)
     alive = bounded(points) & bounded(np.array(history)).all(axis=0)
-    kept = np.array(history)[:, alive].reshape(-1, system.dimensions)
-    return Pool(kept, np.tile(owners[alive], len(history)), float(alive.mean()))
+    kept = np.asfortranarray(np.array(history)[:, alive].reshape(-1, system.dimensions))
+    return Pool(kept, np.tile(owners[alive], len(history)), float(alive.mean()), len(starts))
+
+
+@lru_cache(maxsize=16)
+def _bounded_start(system: Iterated) -> tuple[float, ...]:
+    random, dynamics = np.random.default_rng(0), system.dynamics()
+    trials = random.normal(size=(256, system.dimensions)) * np.geomspace(0.1, 10, 256)[:, None]
+    trials[0] = 0.1
+    points = trials = trials.round(3)
+    for extra in system.extras((300, len(trials)), random):
+        points = dynamics.advance(points, extra)
+    return tuple(trials[bounded(points).argmax()].tolist())

@@ -12,7 +12,7 @@ from gpufractal.schema.section import AUTO, setting, settled
 from gpufractal.schema.values import Choice
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Trail
-from gpufractal.systems.iterated import Iterated
+from gpufractal.systems.iterated import Iterated, Pooled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,11 +66,10 @@ class Map(Iterated):
         moves = self.dynamics().advance(points) - points
         return np.asarray(np.linalg.norm(moves, axis=1) / self.time_step)
 
-    def cautions(self) -> list[str]:
-        return super().cautions() + (self.swarm_cautions() if self.sampling == "swarm" else [])
-
     def trail(self) -> Trail:
         return Trail(self.dynamics(), self.start_points(), settled(self.skip))
 
     def cloud(self, by: str) -> object:
-        return self.trail() if self.sampling == "orbit" else self.swarm(by)
+        if self.sampling == "orbit":
+            return self.trail()
+        return Pooled(self, 0, lambda pool: self.swarm(pool, by))

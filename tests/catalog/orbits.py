@@ -41,11 +41,11 @@ def shader_orbit(scene, skip, steps):
     """Return the points that the serial shader makes for the first start, after `skip` steps."""
     parts = []
 
-    def visit(index, first, orbit):
-        parts.append(orbit[1:])
-        yield
+    def record(task, trail, projection, points, into):
+        def visit(leg):
+            parts.append(leg.course.read(task.device)[0][1:])
+            yield 1
 
-    def record(task, trail, projection, points, tally):
         return trails.follow(task, trail, points, visit)
 
     keys = {"system.sampling": "orbit", "system.starts": scene.system.starts[:1]}

@@ -106,7 +106,7 @@ def test_a_conservative_map_is_one_long_orbit():
 
 @everywhere
 def test_a_serial_orbit_has_no_gap_between_chunks(monkeypatch):
-    monkeypatch.setattr(serial, "_CHUNK_POINTS", 3001)
+    monkeypatch.setattr(serial, "MOST_POINTS", 3001)
     scene = orbits("map", ["x + 1", "y - 2"], starts=[[0, 0]]).replace(
         {"engine.precision": "float"}
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gpufractal.engines.pacing import paced
+from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.points.sums import Band, Sums
 from gpufractal.engines.task import Task, Work, portion
 from gpufractal.gpu.device import Inputs
@@ -18,7 +18,7 @@ from gpufractal.gpu.programs import Shader
 _MOST_REACH_BY_WIDTH = 2**15  # beyond it, in posters, a soft rim is not worth its time
 _MOST_UNROLLED = 2
 _SMALLEST_SQUARE, _LARGEST_SQUARE = 8, 128
-_FETCH = 100  # additions that take as long
+_FETCH = 30  # additions that take as long
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,14 +108,8 @@ def _gathered(
     inputs: Inputs,
     fetches: int,
 ) -> Work[Image]:
-    width, height = cells[2:]
-    image = task.device.image((width, height), sums.band.components, np.float32, roomy=True)
+    image = task.device.image(cells[2:], sums.band.components, np.float32, roomy=True)
     uniforms, inputs = {**sums.uniforms, **uniforms, "corner": cells[:2]}, {**sums.inputs, **inputs}
 
-    def gather(first: int, end: int) -> None:
-        task.device.shade(shader, uniforms, inputs, [image], (0, first, width, end - first))
-
-    # Empty rows tell nothing of the time that full ones take, so the rate is never raised far.
-    rate = task.tuning.additions_per_second / (_FETCH * fetches * width)
-    yield from paced(task, (shader, fetches, width), height, gather, rate, top_rate=8 * rate)
+    yield from shade_paced(task, shader, uniforms, inputs, [image], _FETCH * fetches)
     return image

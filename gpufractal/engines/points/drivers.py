@@ -133,7 +133,7 @@ class Readback(Accumulator):
 
     def __init__(self, device: Device, band: Band) -> None:
         super().__init__(device, band)
-        self.histogram = Histogram(band)
+        self._histogram = Histogram(band)
 
     def _begin(self, walk: Walk) -> Callable[[Array], None]:
         device, drawn = self.device, _Drawn(self.device, walk)
@@ -143,22 +143,22 @@ class Readback(Accumulator):
             words = buffer[:0]
             for images, rows, points in drawn.take(rounds):
                 device.gl.Flush()
-                self.histogram.add_words(words)
+                self._histogram.add_words(words)
                 words = buffer[: len(images) * rows * ROW * 4 * bool(points)]
                 for image, part in zip(images, words.reshape(len(images), -1), strict=True):
                     if points:
                         device.read(image, (0, 0, ROW, rows), part)
-            self.histogram.add_words(words)
+            self._histogram.add_words(words)
 
         return take
 
     def sums(self) -> Sums:
-        low, high = self.histogram.parts()
+        low, high = self._histogram.parts()
         upload = self.device.upload
         return Sums(self.band, upload(low), None if high is None else upload(high))
 
     def read(self) -> Array:
-        return self.band.joined(*self.histogram.parts())
+        return self.band.joined(*self._histogram.parts())
 
 
 DRIVERS: Mapping[str, type[Accumulator]] = {

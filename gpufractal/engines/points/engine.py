@@ -32,6 +32,8 @@ from gpufractal.systems.cloud import PointSystem, Rule, Sweep
 from gpufractal.systems.dynamics import Preimages, Trail
 from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.graph import Graph
+from gpufractal.systems.iterated import ALL_ESCAPE, Pool, Pooled
+from gpufractal.engines.points.pools import pool_of
 
 EMPTY = (
     "the picture is empty: no point falls in view; move view.center, widen view.span "
@@ -58,6 +60,8 @@ class PointEngine:
         system = _system(task.scene)
         if isinstance(cloud := system.cloud("density"), Trail):
             return (yield from survey(task, cloud, settle_points(task)))
+        if isinstance(cloud, Pooled):
+            return cloud.system.outline_of((yield from _pool(task, cloud)))
         return system.outline()
 
     def settings_used(self, scene: Scene) -> set[str]:
@@ -68,9 +72,7 @@ class PointEngine:
         if self.is_in_space(scene):
             keys |= {f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")}
             keys.add("color.depth_cue")
-        return keys | (
-            {"engine.precision"} if isinstance(_system(scene).cloud("density"), Trail) else set()
-        )
+        return keys | ({"engine.precision"} if _system(scene).single_orbit else set())
 
     def look(self, scene: Scene) -> dict[str, object]:
         options = _system(scene).colorings()
@@ -89,7 +91,7 @@ class PointEngine:
         frame, points = task.scene.view.frame(task.scene.image.size), settle_points(task)
         bands, parts = _bands(task.scene, marked=False), []
         for index, (top, bottom) in enumerate(bands):
-            into = _accumulator(task, Band(frame.size[0], top, bottom - top))
+            into = accumulator_for(task, Band(frame.size[0], top, bottom - top))
             work = _count(task, frame, points, into)
             yield from portion(work, index / len(bands), (index + 1) / len(bands))
             parts.append(into.read()[..., 0])
@@ -143,12 +145,6 @@ def _bands(scene: Scene, marked: bool, margin: int = 0) -> list[tuple[int, int]]
     return cut_bands(scene.image.size, most, margin)
 
 
-def _accumulator(task: Task, band: Band) -> Accumulator:
-    if isinstance(_system(task.scene).cloud("density"), Trail | Preimages):
-        return Readback(task.device, band)
-    return accumulator_for(task, band)
-
-
 def _count(task: Task, frame: Frame, points: int, into: Accumulator) -> Work[None]:
     scene, system = task.scene, _system(task.scene)
     by = scene.color.by if into.band.marked else "density"
@@ -157,8 +153,18 @@ def _count(task: Task, frame: Frame, points: int, into: Accumulator) -> Work[Non
         projection = replace(
             projection, tint_range=settled(scene.color.range), by_height=by == "height"
         )
-    if (cloud := system.cloud(by)) is not None:
-        yield from _SOURCES[type(cloud)](task, cloud, projection, points, into)
+    if isinstance(cloud := system.cloud(by), Pooled):
+        if not len((pool := (yield from _pool(task, cloud))).points):
+            return
+        cloud = cloud.given(pool)
+    yield from _SOURCES[type(cloud)](task, cloud, projection, points, into)
+
+
+def _pool(task: Task, cloud: Pooled) -> Work[Pool]:
+    pool = yield from pool_of(task, cloud)
+    for caution in pool.cautions:
+        task.caution(caution)
+    return pool
 
 
 def _gain(frame: Frame, points: float) -> float:
@@ -175,7 +181,7 @@ def _count_or_recall(
         for caution in known["cautions"].tolist():
             task.caution(caution)
         return Exposure(task, known["sums"], float(known["gain"]))
-    into = _accumulator(task, band)
+    into = accumulator_for(task, band)
 
     def draft(share: float) -> Tile:
         gain = _gain(frame, max(share, 1e-9) * points * into.copies)
@@ -210,7 +216,7 @@ def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
     pilot = frame.coarse(min(_PILOT_PIXELS // 2, frame.size[0] * frame.size[1]))
     width, height = pilot.size
     sampled = min(points, 64 * width * height)
-    into = _accumulator(task, Band(width, 0, height))
+    into = accumulator_for(task, Band(width, 0, height))
     yield from _count(task, pilot, sampled, into)
     exposure = Exposure(task, into.sums(), _gain(pilot, sampled * into.copies))
     scale, census = frame.size[0] / width, exposure.census(blocks=True)
@@ -224,6 +230,5 @@ def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
 
 
 def _judge(task: Task, lit: bool) -> None:
-    scene = task.scene
-    if not lit and scene.image.reveal == 1 and _system(scene).cloud("density") is not None:
+    if not lit and task.scene.image.reveal == 1 and ALL_ESCAPE not in task.cautions:
         task.caution(EMPTY)

@@ -9,16 +9,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from gpufractal.engines.points.accumulator import Accumulator
+from gpufractal.engines.points.course import Course, Leg, Visit, visit_series
+from gpufractal.engines.points.plotting import plot_course
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.systems.dynamics import GONE, Preimages, bounded
 
 _BATCH = 2**15
 _PILOT_POINTS = 2**15
+_POINTS_IN_LEG = 2**20
 _DEEPEST = 5000
 _CELLS = 2**16
 _LOOK_AHEAD = 16
@@ -61,21 +65,48 @@ def _step(tree: Preimages, points: Array, branch: int) -> tuple[Array, Array]:
 def plot_preimages(
     task: Task, tree: Preimages, projection: Projection, points: int, into: Accumulator
 ) -> Work[None]:
+    """The points follow from the tree alone, so the next view finds them on the device."""
+    revealed = max(task.revealed(points), 1)
+    key = (tree.dynamics, tree.branches, tree.root.tobytes(), points, revealed)
+    projection.check_rounding(task, 2.0**-51 if task.device.doubles else 2.0**-22)
+    uniforms = {"tint_weights": (0, 0, 0, 1) if projection.by_height else (1 / tree.branches, 0, 0, 0)}
+
+    def plot(leg: Leg) -> Work[None]:
+        if task.scene.image.reveal == 1 and leg.gap > 4 * np.hypot(*projection.frame.basis).min():
+            task.caution("the points lie many pixels apart at this zoom; raise image.points")
+        return plot_course(task, leg.course, leg.course.lengths - 1, projection, uniforms, into)
+
+    return visit_series(task, key, partial(_legs, task, tree, points, revealed), plot)
+
+
+def _legs(task: Task, tree: Preimages, points: int, revealed: int, take: Visit) -> Work[None]:
+    """Hand over the points in courses that have an orbit for each last branch."""
     growth = _Growth(tree)
-    size = yield from portion(_size_for(tree, growth, max(task.revealed(points), 1)), 0, 0)
-    projection.check_rounding(task, 2.0**-51)
+    size = yield from portion(_size_for(tree, growth, revealed), 0, 0)
     if size is None:
         raise task.scene.system.fault(
             "sampling", 'the branches do not shrink the plane, as `even` needs; use "random"'
         )
-    reach = float(np.abs(tree.outline).max())
-    if task.scene.image.reveal == 1 and size * reach > 4 * np.hypot(*projection.frame.basis).min():
-        task.caution("the points lie many pixels apart at this zoom; raise image.points")
+    gap = size * float(np.abs(tree.outline).max())
+    found: list[list[Array]] = [[] for _ in range(tree.branches)]
+    counts = np.zeros(tree.branches, int)
 
-    def plot(found: Array, branch: int) -> None:
-        projection.plot(found, np.full(len(found), (branch + 0.5) / tree.branches), into)
+    def keep(some: Array, branch: int) -> None:
+        found[branch].append(some)
+        counts[branch] += len(some)
 
-    yield from _traverse(tree, growth, size, 16 * max(points, _BATCH), points, plot)
+    def hand_over(share: float) -> Work[None]:
+        course = Course.of_points(task.device, found)
+        for branch in range(tree.branches):
+            found[branch], counts[branch] = [], 0
+        return take(Leg(course, share, gap=gap))
+
+    for share in _traverse(tree, growth, size, 16 * max(points, _BATCH), points, keep):
+        if counts.max() * tree.branches >= _POINTS_IN_LEG:
+            yield from hand_over(share)
+        yield 0
+    if counts.any():
+        yield from hand_over(1)
 
 
 def _size_for(tree: Preimages, growth: _Growth, points: int) -> Work[float | None]:

@@ -70,24 +70,3 @@ class Projection:
             if size == 2:
                 return seen[:2].T, np.ones(len(points))
             return (seen[:2] / np.where(seen[3] > 0, seen[3], np.nan)).T, seen[2]
-
-    def plot(self, points: Array, tints: Array, into: Accumulator) -> None:
-        """Count points that the host holds."""
-        assert isinstance(into, Readback)
-        histogram = into.band
-        places, nearness = self.places(points)
-        columns, rows = places[:, 0], places[:, 1] - histogram.top
-        inside = (
-            (columns >= 0) & (columns < histogram.width) & (rows >= 0) & (rows < histogram.rows)
-        )
-        bins = rows[inside].astype(np.intp) * histogram.width + columns[inside].astype(np.intp)
-        if not histogram.marked:
-            into.histogram.add_words(bins)
-            return
-        low, high = self.tint_range
-        tints = ((points[:, -1] if self.by_height else tints)[inside] - low) / (high - low)
-        tint, near = (
-            (np.clip(v, 0, 1) * TOP_MARK + 0.5).astype(np.int32) for v in (tints, nearness[inside])
-        )
-        words = np.column_stack([bins, 1 | tint << 8 | near << 16]).astype(np.int32)
-        into.histogram.add_words(words.ravel())

@@ -1,83 +1,105 @@
-"""Following a few orbits step by step on the device: see `shaders/points/serial.frag`."""
+"""Following a few orbits step by step on the device: see `shaders/points/trails/serial.frag`."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from gpufractal.engines.task import Array, Task, Work
+from gpufractal.engines.pacing import paced, shade_paced
+from gpufractal.engines.points.course import MOST_POINTS, Course
+from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.gpu.images import Image
 from gpufractal.gpu.programs import Shader
 from gpufractal.systems.dynamics import Dynamics
 
-_CHUNK_POINTS = 2**19
-_FEWEST_CHUNKS = 4  # so that a picture can be watched as it grows
-_ROW = 128
+_FAN = 4
+_LONGEST_LEAP, _LEAP_COST = 4**7, 2**21  # for the sake of Mesa's limit on loops, and of watchdogs
+_MOST_LEAPS = 1024
+_SERIAL_RATE = 2e8  # additions a second, each waiting for the one before
+_MARKS_IN_ROW = 256  # no system has more starts
 
 
 def in_doubles(task: Task) -> bool:
-    return task.device.doubles and task.scene.engine.precision != "float"
+    double = task.device.doubles and task.scene.engine.precision != "float"
+    if task.scene.engine.precision == "double" and not double:
+        raise task.scene.engine.fault("precision", f'{task.device.name} has no doubles; use "auto"')
+    return double
+
+
+def _power_within(number: int) -> int:
+    return 1 << (max(number, 1).bit_length() - 1) // 2 * 2
 
 
 class Serial:
-    def __init__(self, task: Task, dynamics: Dynamics) -> None:
-        self._device, self._dynamics = task.device, dynamics
+    """Holds where each orbit has got to."""
+
+    def __init__(self, task: Task, dynamics: Dynamics, starts: Array) -> None:
+        self._task, self._numbers, self._orbits = task, dynamics.numbers, len(starts)
         double = in_doubles(task)
-        if task.scene.engine.precision == "double" and not double:
-            raise task.scene.engine.fault(
-                "precision", f'{task.device.name} has no doubles; use "auto"'
-            )
-        task.arithmetic = "double" if double else "float"
-        self.dtype = np.float64 if double else np.float32
         code, cost = dynamics.code(double)
-        defines = {"SIZE": dynamics.size, "DOUBLE": double}
-        self._shader = Shader.of("points/serial.frag", defines, {"formula": code})
-        self._per_draw = 32 // (dynamics.size * (1 + double))
-        self._longest_stride = int(np.clip(2**21 // (cost + 8) // self._per_draw, 16, 1024))
+        self._cost = (cost + 8) * (task.tuning.double_cost if double else 1)
+        self._leap = min(max(_power_within(_LEAP_COST // (cost + 8)), 16), _LONGEST_LEAP)
+        points = np.zeros((_MARKS_IN_ROW, 4), "f8" if double else "f4")
+        points[: len(starts), : dynamics.size] = starts
+        words = points.view(np.uint32).reshape(1, _MARKS_IN_ROW, -1, 4)
+        images = [task.device.table(words[:, :, k]) for k in range(1 + double * dynamics.size // 3)]
+        self._source, self._offset = Course(images, dynamics.size, double, 1, np.ones(1)), 0
+        self._shader = Shader.of("points/trails/serial.frag", self._source.defines, {"formula": code})
 
-    def _leap(self, starts: Array, stride: int) -> Array:
-        """Return, for each of the starts, its next few points at that stride."""
-        rows, columns = -(-len(starts) // _ROW), min(len(starts), _ROW)
-        words = np.zeros((rows * columns, 8), np.uint32)
-        given = np.ascontiguousarray(starts, self.dtype).view(np.uint32)
-        words[: len(starts), : given.shape[1]] = given
-        outputs = np.empty((8, rows, columns, 4), np.uint32)
-        uniforms = {"numbers": self._dynamics.numbers, "stride": stride}
-        self._device.draw(
-            self._shader, uniforms, {"starts": words.reshape(rows, -1, 4)}, list(outputs)
+    @property
+    def most_steps(self) -> int:
+        """That one course takes."""
+        return min(MOST_POINTS // self._orbits, _MOST_LEAPS * self._leap) - 1
+
+    def skip(self, steps: int) -> Work[None]:
+        while steps:
+            some = min(steps, _MOST_LEAPS * self._leap)
+            whole, rest = divmod(some, self._leap)
+            leaps = [self._leap] * whole + [rest] * bool(rest)
+            self._source = yield from portion(self._marks(leaps), 0, 0)
+            self._offset, steps = (len(leaps) - 1) * _MARKS_IN_ROW, steps - some
+
+    def course(self, steps: int) -> Work[Course]:
+        """Return the point that each orbit is at, and so many more."""
+        leap = min(self._leap, max(_power_within(steps // 4), _FAN))
+        count = steps // leap + 1
+        course = yield from portion(self._marks([0] + [leap] * (count - 1)), 0, 0)
+        order = {"wrap": count, "pitch": _MARKS_IN_ROW}  # the marks lie by time, and then by orbit
+        while leap > 1:
+            leap, count = leap // _FAN, count * _FAN
+            images = self._blank(Course.shape_for(count * self._orbits))
+            uniforms = {**course.uniforms, **order, "numbers": self._numbers, "offset": 0}
+            uniforms |= {"row_length": images[0].size[0], "last": count * self._orbits - 1}
+            uniforms |= {"fan": _FAN, "steps": (0, leap)}
+            additions = _FAN * leap * self._cost
+            work = shade_paced(self._task, self._shader, uniforms, course.inputs(), images, additions)
+            yield from portion(work, 0, 0)
+            course, order = replace(course, images=images, pitch=count), {"wrap": 1}
+        self._source, self._offset = course, steps
+        return replace(course, lengths=np.full(self._orbits, steps + 1))
+
+    def _blank(self, shape: tuple[int, int]) -> list[Image]:
+        return Course.blank(self._task.device, self._source.size, self._source.double, shape)
+
+    def _marks(self, leaps: list[int]) -> Work[Course]:
+        """Return a row of points for each of the leaps."""
+        marks, *spares = (
+            replace(self._source, images=self._blank((_MARKS_IN_ROW, len(leaps))), pitch=1)
+            for _ in range(3)
         )
-        results = outputs.transpose(1, 2, 0, 3).reshape(-1, 32)[: len(starts)]
-        used = np.ascontiguousarray(results[:, : self._per_draw * given.shape[1]])
-        return used.view(self.dtype).reshape(len(starts), self._per_draw, -1)
+        common = {"numbers": self._numbers, "row_length": 0, "last": self._orbits - 1}
+        common |= {"fan": 1, "wrap": _MARKS_IN_ROW}
+        sources = [(each.uniforms, each.inputs()) for each in (*spares, self._source)]
 
-    def skipped(self, starts: Array, steps: int) -> Work[Array]:
-        while steps:
-            stride = min(steps, self._longest_stride)
-            leaps = min(steps // stride, self._per_draw)
-            starts, steps = self._leap(starts, stride)[:, leaps - 1], steps - stride * leaps
-            yield 0
-        return starts.astype(self.dtype)
+        def take(first: int, end: int) -> None:
+            for row in range(first, end):
+                layout, inputs = sources[(row - 1) % 2 if row else 2]
+                offset = (row - 1) * _MARKS_IN_ROW if row else self._offset
+                uniforms = {**common, **layout, "offset": offset, "steps": (leaps[row], 0)}
+                targets, area = [*marks.images, *spares[row % 2].images], (0, row, self._orbits, 1)
+                self._task.device.shade(self._shader, uniforms, inputs, targets, area)
 
-    def chunks(self, starts: Array, steps: int) -> Iterator[Array | None]:
-        """Yield orbits x points x coordinates, with None in between to keep the pieces short.
-
-        Each chunk begins with the last point of the one before.
-        """
-        longest = max(1024, min(_CHUNK_POINTS // len(starts), steps // _FEWEST_CHUNKS))
-        while steps:
-            count = min(steps, longest)
-            draws = max(1, min(math.isqrt(count), self._longest_stride) // self._per_draw)
-            stride, marks = draws * self._per_draw, [starts[:, None]]
-            needed = -(-count // stride)
-            while (len(marks) - 1) * self._per_draw + 1 < needed:
-                marks.append(self._leap(marks[-1][:, -1], stride))
-                yield None
-            parts = [np.concatenate(marks, axis=1)[:, :needed].reshape(-1, 1, starts.shape[1])]
-            for _ in range(draws):
-                parts.append(self._leap(parts[-1][:, -1], 1))
-                yield None
-            images = np.concatenate(parts[1:], axis=1).reshape(len(starts), -1, starts.shape[1])
-            chunk = np.concatenate([starts[:, None], images[:, :count]], axis=1)
-            starts, steps = chunk[:, -1], steps - count
-            yield chunk.astype(np.float64)
+        rate = _SERIAL_RATE / (max(*leaps, 256) * self._cost)
+        yield from paced(self._task, (self._shader, max(leaps), self._orbits), len(leaps), take, rate)
+        return marks

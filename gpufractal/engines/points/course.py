@@ -1,0 +1,132 @@
+"""Orbits' points that lie on the device, and stay there from one picture to the next."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from gpufractal.engines.task import Array, Task, Work
+from gpufractal.gpu.device import Device, Inputs
+from gpufractal.gpu.images import Image
+
+MOST_POINTS = 2**22  # in one course
+_KEPT_BYTES = 192 * 2**20
+_KEPT_SERIES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """See `shaders/points/trails/course.glsl`. A step leads from one point to the next."""
+
+    images: Sequence[Image]
+    size: int  # coordinates
+    double: bool
+    pitch: int
+    lengths: Array  # the points of each orbit
+    earlier: int = 0  # steps that came before these
+
+    @staticmethod
+    def blank(device: Device, size: int, double: bool, shape: tuple[int, int]) -> list[Image]:
+        count = 2 if double and size == 3 else 1
+        return [device.image(shape, 4, np.uint32, roomy=True) for _ in range(count)]
+
+    @staticmethod
+    def shape_for(points: int) -> tuple[int, int]:
+        """About square, which is how devices shade best."""
+        width = 1 << max(points.bit_length() // 2, 2)
+        return width, -(-points // width)
+
+    @classmethod
+    def of_points(cls, device: Device, orbits: Sequence[Sequence[Array]]) -> Course:
+        """Upload points that are not joined. Each orbit comes in parts, and has at least one."""
+        size, double = orbits[0][0].shape[1], device.doubles
+        lengths = np.array([1 + sum(map(len, parts)) for parts in orbits])
+        width, rows = cls.shape_for(len(orbits) * (pitch := int(lengths.max())))
+        points = np.zeros((width * rows, 2 if double and size < 3 else 4), "f8" if double else "f4")
+        for index, parts in enumerate(orbits):
+            np.concatenate(parts, out=points[index * pitch :][1 : lengths[index], :size])
+        words = points.view(np.uint32).reshape(rows, width, -1, 4)
+        images = [device.upload(words[:, :, k], roomy=True) for k in range(words.shape[2])]
+        return cls(images, size, double, pitch, lengths)
+
+    @property
+    def defines(self) -> dict[str, int]:
+        return {"SIZE": self.size, "DOUBLE": self.double}
+
+    @property
+    def uniforms(self) -> dict[str, Any]:
+        return {"row_shift": self.images[0].size[0].bit_length() - 1, "pitch": self.pitch}
+
+    def inputs(self, shown: Array | None = None) -> Inputs:
+        steps = self.lengths - 1 if shown is None else shown
+        extents = np.column_stack([self.lengths, steps]).astype(np.int32)[None]
+        return {"extents": extents, **{f"course{k}": each for k, each in enumerate(self.images)}}
+
+    def points_of(self, words: Array) -> Array:
+        """Return N x coordinates, from each point's texels side by side."""
+        numbers = words.reshape(-1, 4 * len(self.images)).view("f8" if self.double else "f4")
+        return np.asfortranarray(numbers[:, : self.size], np.float64)
+
+    def read(self, device: Device) -> list[Array]:
+        points = self.points_of(np.concatenate([device.read(each) for each in self.images], axis=2))
+        return [points[k * self.pitch :][:length] for k, length in enumerate(self.lengths)]
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """One of a series of courses, with what was found out about it."""
+
+    course: Course
+    share: float  # of the whole series, up to this one's end
+    cautions: Sequence[str] = ()
+    sample: Array = field(default_factory=lambda: np.zeros(0))  # with the outermost points
+    # Orbits x 2 corners, their first tenth apart; NaN where that leaves no points.
+    late_boxes: Array = field(default_factory=lambda: np.zeros(0))
+    gap: float = 0.0  # about how far apart points lie that are meant to cover a set
+
+
+Visit = Callable[[Leg], Work[None]]
+
+
+def visit_series(
+    task: Task, key: Hashable, make: Callable[[Visit], Work[None]], visit: Visit
+) -> Work[None]:
+    """Visit each leg that `make` hands over, or those that it did before under this key."""
+    kept: dict[Hashable, list[Leg]] = task.device.fact("courses", dict)
+    legs, done = kept.pop(key, None), 0.0
+
+    def visited(leg: Leg) -> Work[None]:
+        nonlocal done
+        for caution in leg.cautions:
+            task.caution(caution)
+        for share in visit(leg):
+            yield done + share * (leg.share - done)
+        done = leg.share
+
+    if legs is not None:
+        kept[key] = legs
+        for leg in legs:
+            yield from visited(leg)
+        return
+    made: list[Leg] = []
+    held = 0
+
+    def keep(leg: Leg) -> Work[None]:
+        nonlocal made, held
+        held += _bytes_of([leg])
+        made = [*made, leg] if held <= _KEPT_BYTES else []
+        return visited(leg)
+
+    for share in make(keep):
+        yield max(share, done)
+    if held <= _KEPT_BYTES:
+        kept[key] = made
+    while len(kept) > _KEPT_SERIES or sum(map(_bytes_of, kept.values())) > _KEPT_BYTES:
+        del kept[next(iter(kept))]
+
+
+def _bytes_of(legs: Sequence[Leg]) -> int:
+    return sum(image.form.nbytes for leg in legs for image in leg.course.images)

@@ -1,0 +1,94 @@
+"""Plotting a course through the accumulator: see `shaders/points/rules/course.glsl`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gpufractal.engines.points.accumulator import MOST_UNROLLED, Accumulator
+from gpufractal.engines.points.course import Course
+from gpufractal.engines.points.projection import Projection
+from gpufractal.engines.points.schedule import ROW, Schedule, rounds_of, steps_in_round
+from gpufractal.engines.points.sums import Band
+from gpufractal.engines.task import Array, Task, Work
+from gpufractal.gpu.device import Device
+from gpufractal.gpu.programs import Shader
+from gpufractal.systems.cloud import Rule
+
+_RULE = Rule("points/rules/course.glsl", dimensions=3, kept=0)
+_FEWEST_ROUNDS = 4  # so that a picture can be watched as it grows
+_BLOCKS, _BLOCKS_IN_ROW = 4096, 64
+
+
+@dataclass(frozen=True, eq=False)
+class NearSteps:
+    """The blocks of a course's steps that may cross a band."""
+
+    block: int  # steps in one
+    blocks: int  # in an orbit
+    live: Array
+    longest: float  # in pixels, of the steps that may cross any of the picture
+
+    @classmethod
+    def of(cls, device: Device, course: Course, projection: Projection, band: Band) -> NearSteps:
+        orbits, steps = len(course.lengths), max(int(course.lengths.max()) - 1, 1)
+        block = -(-steps * orbits // _BLOCKS)
+        blocks = -(-steps // block)
+        size = (_BLOCKS_IN_ROW, -(-orbits * blocks // _BLOCKS_IN_ROW))
+        target = device.image(size, 2, np.float32, roomy=True)
+        uniforms = {**_seen(course, projection), "block": block, "blocks": blocks}
+        uniforms |= {"last_block": orbits * blocks - 1, "picture": projection.frame.size}
+        uniforms["rows"] = (band.top, band.top + band.rows)
+        shader = Shader.of("points/trails/near.frag", course.defines)
+        device.shade(shader, uniforms, course.inputs(), [target])
+        lengths, crossing = device.read(target).reshape(-1, 2)[: orbits * blocks].T
+        return cls(block, blocks, np.flatnonzero(crossing), float(lengths.max()))
+
+
+def plot_course(
+    task: Task,
+    course: Course,
+    shown: Array,
+    projection: Projection,
+    uniforms: Mapping[str, Any],
+    into: Accumulator,
+    near: NearSteps | None = None,
+) -> Work[None]:
+    """Plot the first `shown` steps of each orbit: their ends, or the `near` ones as lines.
+
+    Every step of a line is cut into `into.copies` points, so that density stays time spent.
+    """
+    steps, inputs = steps_in_round(_RULE, into.band.marked), dict(course.inputs(shown))
+    if near is None:
+        block, blocks = steps, -(-int(shown.max()) // steps)
+        walkers, turns = blocks * len(shown), 1
+    else:
+        block, blocks = near.block, near.blocks
+        walkers, turns = block * len(near.live), -(-into.copies // steps)
+    if not walkers:
+        return
+    if near is not None:
+        inputs["live"] = np.pad(near.live, (0, -len(near.live) % ROW)).astype("i4").reshape(-1, ROW)
+    abreast = min(task.tuning.walkers, -(-walkers // -(-_FEWEST_ROUNDS // turns)))
+    groups = -(-walkers // abreast)
+
+    def rounds(first: int, end: int) -> Array:
+        turn, group = np.divmod(np.arange(first, end), groups)
+        active = np.minimum(walkers - group * abreast, abreast)
+        some = rounds_of(active, active * steps)
+        some["cues"][:, 0], some["cues"][:, 1] = group * abreast, turn * steps
+        return some
+
+    defines = {**course.defines, "JOINED": near is not None}
+    rule = replace(_RULE, defines=defines, cost=0 if near else MOST_UNROLLED + 1)
+    as_given = replace(projection, pivot=np.zeros(3), matrix=np.eye(4), by_height=False).uniforms
+    uniforms = {**as_given, **_seen(course, projection), **uniforms, "earlier": course.earlier}
+    uniforms |= {"block": block, "blocks": blocks, "parts": into.copies}
+    yield from into.run(task, rule, Schedule(abreast, groups * turns, rounds), uniforms, inputs)
+
+
+def _seen(course: Course, projection: Projection) -> dict[str, Any]:
+    return {**course.uniforms, "view_pivot": projection.pivot, "view_columns": projection.matrix.T}

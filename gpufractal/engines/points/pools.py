@@ -1,0 +1,59 @@
+"""Finding the pool that a formula's walkers set out from: see `shaders/points/pilots.frag`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gpufractal.engines.pacing import paced
+from gpufractal.engines.task import Task, Work, portion
+from gpufractal.gpu.programs import Shader
+from gpufractal.systems.iterated import POOL_MOMENTS, POOL_ROW, Pool, Pooled
+
+_FEWEST_PILOTS = 2**13
+_KEPT_POOLS = 16
+_LONGEST_PASS = 2**12  # steps, for the sake of Mesa's limit on loops
+_LANES = 2**15  # a GPU takes no less time for fewer pilots
+
+
+def pool_of(task: Task, cloud: Pooled) -> Work[Pool]:
+    """A software renderer would take longer to compile its pilots than the host takes with its own."""
+    if task.scene.engine.class_of(task.device.software) == "cpu":
+        return cloud.system.pool()
+    kept: dict[object, Pool] = task.device.fact("pools", dict)
+    pool = kept.pop(cloud.system, None) or (yield from portion(_flown(task, cloud), 0, 0))
+    kept[cloud.system] = pool
+    if len(kept) > _KEPT_POOLS:
+        del kept[next(iter(kept))]
+    return pool
+
+
+def _flown(task: Task, cloud: Pooled) -> Work[Pool]:
+    device, system = task.device, cloud.system
+    dynamics, starts = system.dynamics(), system.start_points()
+    (code, cost), (skip, stride, steps) = dynamics.code(), system.pilot_steps()
+    shader = Shader.of("points/pilots.frag", {"BRANCHES": cloud.branches}, {"formula": code})
+    pilots = max(_FEWEST_PILOTS, len(starts) * POOL_MOMENTS)
+    last, spare = (
+        [device.image((POOL_ROW, pilots // POOL_ROW), 4, np.float32) for _ in range(2)]
+        for _ in range(2)
+    )
+    table = np.zeros((1, len(starts), 4), np.float32)
+    table[0, :, : dynamics.size] = starts
+    uniforms = {"numbers": dynamics.numbers, "start_count": len(starts), "moments": POOL_MOMENTS}
+    uniforms["noting"] = (skip, stride)
+
+    def fly(first: int, end: int) -> None:
+        nonlocal last, spare
+        for start in range(first, end, _LONGEST_PASS):
+            stretch = {"stretch": (start, min(start + _LONGEST_PASS, end))}
+            inputs = {"starts": table, "earlier": last[0], "noted": last[1]}
+            device.shade(shader, uniforms | stretch, inputs, spare)
+            last, spare = spare, last
+
+    rate = task.tuning.additions_per_second / (max(pilots, _LANES) * (cost + 20))
+    yield from paced(task, (shader, pilots), steps, fly, rate)
+    notes = device.read(last[1]).reshape(-1, 4)
+    if not (alive := notes[:, 3] >= 0).all():
+        notes = notes[alive]
+    points = np.asfortranarray(notes[:, : dynamics.size], np.float64)
+    return Pool(points, notes[:, 3].astype(np.intp), len(notes) / pilots, len(starts))

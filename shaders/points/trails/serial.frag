@@ -1,0 +1,27 @@
+// Each texel takes a point of a coarser course some steps further.
+//
+// Long leaps find marks along an orbit, one after another. Then `fan` texels set out from each
+// mark, and so on until no point is missing. All are this one program, so they agree to the last bit.
+
+#include "lib/lanes.glsl"
+#include "formula"
+#include "points/trails/course.glsl"
+
+uniform int row_length, last;  // of the targets; texels beyond the last repeat it
+uniform int fan, wrap, offset;
+uniform ivec2 steps;  // that the first of a fan takes, and that each next one adds
+layout(location = 0) out uvec4 targets[2 * TEXELS];  // twice, since no pass may read its target
+
+void main() {
+    hold_numbers();
+    int index = min(int(gl_FragCoord.y) * row_length + int(gl_FragCoord.x), last);
+    int source = index / fan, count = steps.x + index % fan * steps.y;
+    real3 point = point_at(source % wrap * pitch + source / wrap + offset);
+    real s[3] = real[](point.x, point.y, point.z);
+    for (int n = 0; n < count; n++) advance(s, real(0));
+    point = real3(s[0], s[1], s[2]);
+    targets[0] = targets[TEXELS] = words_of(point, 0);
+#if TEXELS == 2
+    targets[1] = targets[3] = words_of(point, 1);
+#endif
+}
