@@ -14,8 +14,8 @@ from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.bands import cut_bands, pixels_in
 from gpufractal.engines.points.choice import accumulator_for
 from gpufractal.engines.points.dots import reach_of
-from gpufractal.engines.points.drivers import Readback
 from gpufractal.engines.points.exposure import Exposure
+from gpufractal.engines.points.pools import pool_of
 from gpufractal.engines.points.preimages import plot_preimages
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.strata import stratified
@@ -33,7 +33,6 @@ from gpufractal.systems.dynamics import Preimages, Trail
 from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.graph import Graph
 from gpufractal.systems.iterated import ALL_ESCAPE, Pool, Pooled
-from gpufractal.engines.points.pools import pool_of
 
 EMPTY = (
     "the picture is empty: no point falls in view; move view.center, widen view.span "

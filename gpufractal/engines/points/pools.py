@@ -6,6 +6,7 @@ import numpy as np
 
 from gpufractal.engines.pacing import paced
 from gpufractal.engines.task import Task, Work, portion
+from gpufractal.gpu.device import Inputs
 from gpufractal.gpu.programs import Shader
 from gpufractal.systems.iterated import POOL_MOMENTS, POOL_ROW, Pool, Pooled
 
@@ -16,7 +17,7 @@ _LANES = 2**15  # a GPU takes no less time for fewer pilots
 
 
 def pool_of(task: Task, cloud: Pooled) -> Work[Pool]:
-    """A software renderer would take longer to compile its pilots than the host takes with its own."""
+    """On a software renderer, compiling pilots takes longer than flying the host's."""
     if task.scene.engine.class_of(task.device.software) == "cpu":
         return cloud.system.pool()
     kept: dict[object, Pool] = task.device.fact("pools", dict)
@@ -46,7 +47,7 @@ def _flown(task: Task, cloud: Pooled) -> Work[Pool]:
         nonlocal last, spare
         for start in range(first, end, _LONGEST_PASS):
             stretch = {"stretch": (start, min(start + _LONGEST_PASS, end))}
-            inputs = {"starts": table, "earlier": last[0], "noted": last[1]}
+            inputs: Inputs = {"starts": table, "earlier": last[0], "noted": last[1]}
             device.shade(shader, uniforms | stretch, inputs, spare)
             last, spare = spare, last
 

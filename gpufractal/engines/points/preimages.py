@@ -69,7 +69,9 @@ def plot_preimages(
     revealed = max(task.revealed(points), 1)
     key = (tree.dynamics, tree.branches, tree.root.tobytes(), points, revealed)
     projection.check_rounding(task, 2.0**-51 if task.device.doubles else 2.0**-22)
-    uniforms = {"tint_weights": (0, 0, 0, 1) if projection.by_height else (1 / tree.branches, 0, 0, 0)}
+    uniforms = {
+        "tint_weights": (0, 0, 0, 1) if projection.by_height else (1 / tree.branches, 0, 0, 0)
+    }
 
     def plot(leg: Leg) -> Work[None]:
         if task.scene.image.reveal == 1 and leg.gap > 4 * np.hypot(*projection.frame.basis).min():

@@ -7,9 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from gpufractal.engines.points.accumulator import Accumulator
-from gpufractal.engines.points.drivers import Readback
-from gpufractal.engines.points.sums import TOP_MARK
 from gpufractal.engines.task import Array, Task
 from gpufractal.scene.camera import Camera
 from gpufractal.scene.view import Frame

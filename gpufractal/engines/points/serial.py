@@ -45,7 +45,9 @@ class Serial:
         words = points.view(np.uint32).reshape(1, _MARKS_IN_ROW, -1, 4)
         images = [task.device.table(words[:, :, k]) for k in range(1 + double * dynamics.size // 3)]
         self._source, self._offset = Course(images, dynamics.size, double, 1, np.ones(1)), 0
-        self._shader = Shader.of("points/trails/serial.frag", self._source.defines, {"formula": code})
+        self._shader = Shader.of(
+            "points/trails/serial.frag", self._source.defines, {"formula": code}
+        )
 
     @property
     def most_steps(self) -> int:
@@ -73,7 +75,9 @@ class Serial:
             uniforms |= {"row_length": images[0].size[0], "last": count * self._orbits - 1}
             uniforms |= {"fan": _FAN, "steps": (0, leap)}
             additions = _FAN * leap * self._cost
-            work = shade_paced(self._task, self._shader, uniforms, course.inputs(), images, additions)
+            work = shade_paced(
+                self._task, self._shader, uniforms, course.inputs(), images, additions
+            )
             yield from portion(work, 0, 0)
             course, order = replace(course, images=images, pitch=count), {"wrap": 1}
         self._source, self._offset = course, steps
@@ -101,5 +105,7 @@ class Serial:
                 self._task.device.shade(self._shader, uniforms, inputs, targets, area)
 
         rate = _SERIAL_RATE / (max(*leaps, 256) * self._cost)
-        yield from paced(self._task, (self._shader, max(leaps), self._orbits), len(leaps), take, rate)
+        yield from paced(
+            self._task, (self._shader, max(leaps), self._orbits), len(leaps), take, rate
+        )
         return marks

@@ -12,7 +12,7 @@ from gpufractal.gpu.device import Device
 from gpufractal.gpu.programs import Shader
 from gpufractal.systems.dynamics import Trail, bounded
 
-_BLOCKS = 2048
+_BLOCKS, _SAMPLES = 1024, 4
 _MOST_IN_BLOCK = 2**12
 
 
@@ -20,7 +20,7 @@ def surveyed(device: Device, trail: Trail, course: Course, length: int) -> Leg:
     """End each orbit before it runs away. The longest has `length` steps in all."""
     block, found = _blocks(device, course, trail.joined)
     cautions = []
-    if not bounded(found[:, :, 3][course.lengths > 1]).all():
+    if not bounded(found[:, :, -1][course.lengths > 1]).all():
         lengths = course.lengths.copy()
         for index, orbit in enumerate(course.read(device)):
             if len(orbit) > 1 and not (alive := bounded(orbit)).all():
@@ -32,37 +32,35 @@ def surveyed(device: Device, trail: Trail, course: Course, length: int) -> Leg:
                 lengths[index] = len(_before_flight(orbit[: alive.argmin()]))
         course = replace(course, lengths=lengths)
         block, found = _blocks(device, course, trail.joined)
-    firsts, lengths = np.arange(found.shape[1]) * block + (not trail.joined), course.lengths[:, None]
+    firsts, lengths = (
+        np.arange(found.shape[1]) * block + (not trail.joined),
+        course.lengths[:, None],
+    )
     used = (firsts < lengths) & (lengths > 1)
     late = used & (course.earlier + firsts >= length // 10)
-    boxes = [
-        end(np.where(late[..., None], found[:, :, corner], np.nan), axis=1)
-        for corner, end in ((2, np.fmin.reduce), (3, np.fmax.reduce))
-    ]
-    return Leg(course, 1, cautions, _sample(found[used]), np.stack(boxes, axis=1))
+    axes, boxes = np.arange(course.size), np.full((len(found), 2, course.size), np.nan)
+    sample = [found[:, :, :_SAMPLES][used].reshape(-1, course.size)]
+    for side, (pick, sign) in enumerate(((np.fmin, -1), (np.fmax, 1))):
+        kinds = _SAMPLES + side * course.size + axes
+        ends = found[:, :, kinds, axes]
+        boxes[:, side] = pick.reduce(np.where(late[..., None], ends, np.nan), axis=1)
+        outermost = np.where(used[..., None], sign * ends, -np.inf).argmax(axis=1)
+        sample.append(found[np.arange(len(found))[:, None], outermost, kinds][used[:, 0]])
+    points = np.vstack([part.reshape(-1, course.size) for part in sample])
+    return Leg(course, 1, cautions, np.asfortranarray(points), boxes)
 
 
 def _blocks(device: Device, course: Course, joined: bool) -> tuple[int, Array]:
-    """Return the points in a block, and orbits x blocks x 4 points of `survey.frag`."""
+    """Return the points in a block, and orbits x blocks x the points of `survey.frag`."""
     orbits, longest = len(course.lengths), max(int(course.lengths.max()), 1)
-    block = min(max(-(-longest * orbits // _BLOCKS), 2), _MOST_IN_BLOCK)
+    block = min(max(-(-longest * orbits // _BLOCKS), _SAMPLES), _MOST_IN_BLOCK)
     blocks = -(-longest // block)
-    target = device.image((4 * len(course.images), orbits * blocks), 4, np.uint32, roomy=True)
+    kinds = _SAMPLES + 2 * course.size
+    target = device.image((kinds * len(course.images), orbits * blocks), 4, np.uint32, roomy=True)
     uniforms = {**course.uniforms, "block": block, "blocks": blocks, "skipped": not joined}
-    shader = Shader.of("points/trails/survey.frag", course.defines)
+    shader = Shader.of("points/trails/survey.frag", {**course.defines, "SAMPLES": _SAMPLES})
     device.shade(shader, uniforms, course.inputs(), [target])
-    return block, course.points_of(device.read(target)).reshape(orbits, blocks, 4, -1)
-
-
-def _sample(blocks: Array) -> Array:
-    """Return the blocks' own points, and for each side of their box one that is moved onto it."""
-    size = blocks.shape[2]
-    parts, axes = [blocks[:, :2].reshape(-1, size)], np.arange(size)
-    for corner, pick in ((2, np.argmin), (3, np.argmax)) if len(blocks) else ():
-        outermost = pick(blocks[:, corner], axis=0)
-        parts.append(blocks[outermost, 0])
-        parts[-1][axes, axes] = blocks[outermost, corner, axes]
-    return np.vstack(parts)
+    return block, course.points_of(device.read(target)).reshape(orbits, blocks, kinds, -1)
 
 
 def _before_flight(orbit: Array) -> Array:

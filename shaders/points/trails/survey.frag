@@ -1,5 +1,5 @@
-// A row for each block of an orbit's points: two of them, and two corners of a box around all.
-// The box of a block in which the orbit has escaped or turned NaN reaches to GONE.
+// A row for each block of an orbit's points: SAMPLES of them, then the lowest along each axis, and
+// then the highest. Those lie at GONE if the orbit has escaped or turned NaN in the block.
 
 #include "points/trails/course.glsl"
 
@@ -14,14 +14,15 @@ void main() {
     int orbit = texel.y / blocks, kind = texel.x / TEXELS, last = max(extent_of(orbit).x - 1, 0);
     int first = min(skipped + texel.y % blocks * block, last);
     last = min(first + block - 1, last);
-    real3 point = point_at(orbit * pitch + (kind == 1 ? (first + last + 1) / 2 : first));
-    real3 low = point, high = point;
-    bool is_bounded = true;
-    for (int i = kind < 2 ? last + 1 : first; i <= last; i++) {
+    bool samples = kind < SAMPLES, is_bounded = true;
+    real3 point = point_at(orbit * pitch + first + (samples ? kind * (last + 1 - first) / SAMPLES : 0));
+    real3 way = real3(equal(ivec3((kind + SAMPLES * (SIZE - 1)) % SIZE), ivec3(0, 1, 2)));
+    if (kind < SAMPLES + SIZE) way = -way;
+    for (int i = samples ? last + 1 : first; i <= last; i++) {
         real3 other = point_at(orbit * pitch + i);
-        low = min(low, other), high = max(high, other);
+        point = mix(point, other, bvec3(dot(way, other) > dot(way, point)));
         uvec3 order = floatBitsToUint(abs(vec3(other)));
         is_bounded = is_bounded && all(lessThan(order, uvec3(floatBitsToUint(1e12))));
     }
-    words = words_of(!is_bounded ? real3(GONE) : kind == 3 ? high : low, texel.x % TEXELS);
+    words = words_of(is_bounded ? point : real3(GONE), texel.x % TEXELS);
 }
