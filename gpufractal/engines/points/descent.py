@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from gpufractal.engines.points.addresses import splitter_of
 from gpufractal.engines.points.pieces import Boxes, Pieces, Splitter
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.scene.view import Frame
@@ -58,7 +59,7 @@ class _Descent:
         self._graph, self._boxes, self._reach = graph, boxes, reach
         self._random = np.random.default_rng(seed)
         self._shrinking = in_strides(graph)
-        self._split = Splitter(self._shrinking, self._shrinking.maps)
+        self._split = splitter_of(self._shrinking)
         self._bits = 0  # of the exact numbers, while there are any
         self._stalls = bool(affine.stretches(self._shrinking.maps).max() > 1 - 1e-9)
         self._chance = 0.0  # the share of the picture that thinning has left to chance
@@ -97,7 +98,7 @@ class _Descent:
 
     def rounded(self, pieces: Pieces) -> Pieces:
         if self._bits:
-            self._bits, self._split = 0, Splitter(self._shrinking, self._shrinking.maps)
+            self._bits, self._split = 0, splitter_of(self._shrinking)
         return replace(pieces, maps=pieces.maps.astype(np.float64))
 
     def shrink(self, pieces: Pieces, stage: int, progress: float) -> Work[Pieces]:

@@ -6,15 +6,23 @@ are spread evenly over it in turn, so the noise is far below that of independent
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from gpufractal.engines.points.accumulator import Accumulator
+from gpufractal.engines.points.addresses import (
+    boxes_of,
+    even_points,
+    leaping_splitter_of,
+    middles_of,
+    splitter_of,
+)
 from gpufractal.engines.points.bands import reaching
 from gpufractal.engines.points.descent import pieces_in_view
-from gpufractal.engines.points.pieces import Boxes, Pieces, Splitter, divided
+from gpufractal.engines.points.pieces import Pieces, divided
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.schedule import ROW, Schedule, rounds_of, steps_in_round
 from gpufractal.engines.task import Array, Task, Work, portion
@@ -23,20 +31,32 @@ from gpufractal.systems.cloud import Rule
 from gpufractal.systems.graph import Graph
 from gpufractal.systems.strides import in_strides
 
-_POINTS_IN_PIECE = 1024
-_FEWEST_PIECES, _MOST_PIECES = 2**12, 2**16
+_MOST_PIECES = 2**16
 _MOST_IN_PIECE = 2**20  # in one epoch, which bounds the table of points
-_TABLE_PIECES = 4096
-_GOLDEN = (5**0.5 - 1) / 2  # any run of its multiples is evenly spread, modulo 1
-_WINDOWS, _POOL_ROW = 2**14, 2**13
-_POINTS_AT_ONCE = 2**17
+_WINDOWS, _POOL_ROW = 2**14, 2**10
 _SEARCH_SHARE = 0.05
+
+
+class _Shape(NamedTuple):
+    """A GPU draws a frame's points in less time than the host takes to cut many pieces."""
+
+    points_in_piece: int
+    fewest_pieces: int
+    leaps: bool  # whether pieces are split several times over, and each has several walkers
+
+
+_SHAPES = {"cpu": _Shape(2**10, 2**12, False), "gpu": _Shape(2**14, 2**10, True)}
+
+
+def _shape(task: Task) -> _Shape:
+    return _SHAPES[task.scene.engine.class_of(task.device.software)]
 
 
 def stratified(
     task: Task, graph: Graph, projection: Projection, points: int, into: Accumulator
 ) -> Work[None]:
-    count = int(np.clip(points // _POINTS_IN_PIECE, _FEWEST_PIECES, _MOST_PIECES))
+    shape = _shape(task)
+    count = min(max(points // shape.points_in_piece, shape.fewest_pieces), _MOST_PIECES)
     pieces = yield from portion(_pieces(task, graph, projection, count), 0, _SEARCH_SHARE)
     if not len(pieces):
         return
@@ -75,8 +95,8 @@ def _pieces(task: Task, graph: Graph, projection: Projection, count: int) -> Wor
             [np.tile(np.eye(size), (len(graph.masses), 1, 1)), graph.shifts[..., None]], 2
         )
         maps = maps if size == 3 else affine.compose(projection.plane_map, maps)
-        return divided(Pieces.whole(maps, graph.masses), Splitter(graph, graph.maps), count)
-    boxes, reach = Boxes(graph.hulls), np.array(projection.frame.size) / 2
+        return _divided(task, graph, Pieces.whole(maps, graph.masses), count)
+    boxes, reach = boxes_of(graph), np.array(projection.frame.size) / 2
     pieces = yield from pieces_in_view(task, graph, boxes, projection.frame)
     meets, sizes = boxes.measure(pieces.maps, pieces.nodes, reach)
     middles, _ = boxes.spans(pieces.maps, pieces.nodes)
@@ -85,9 +105,22 @@ def _pieces(task: Task, graph: Graph, projection: Projection, count: int) -> Wor
     def visible(some: Pieces) -> Pieces:
         return some[boxes.measure(some.maps, some.nodes, reach)[0]]
 
-    split = Splitter(in_strides(graph), in_strides(graph).maps)
-    pieces = divided(pieces[meets], split, count, None if inside else visible)
+    pieces = _divided(task, in_strides(graph), pieces[meets], count, None if inside else visible)
     return replace(pieces, maps=pieces.maps + np.column_stack([np.zeros((2, 2)), reach]))
+
+
+def _divided(
+    task: Task,
+    graph: Graph,
+    pieces: Pieces,
+    count: int,
+    keep: Callable[[Pieces], Pieces] | None = None,
+) -> Pieces:
+    if not _shape(task).leaps:
+        return divided(pieces, splitter_of(graph), count, keep)
+    if (pieces.edges < 0).any():  # the outermost edge, which tints, is one of the graph's own
+        pieces = splitter_of(graph)(pieces)
+    return divided(pieces, leaping_splitter_of(graph), count, keep)
 
 
 def _epoch(
@@ -102,18 +135,20 @@ def _epoch(
 ) -> Work[None]:
     """Lay out `counts` points in each piece, and draw the first `shown` of them."""
     space, windows = graph.dimensions == 3, _WINDOWS * graph.solid
-    extra = 1 if windows else 0  # texels
+    leaps = _shape(task).leaps
     rule = Rule(
         "points/rules/strata.glsl",
         dimensions=3 if space else 0,
         kept=0,
-        shared=0 if graph.solid else 32 * graph.dimensions,
-        defines={"TEXELS": 4 if space else 2 + extra, "WINDOWS": windows, "POOL_ROW": _POOL_ROW},
+        shared=0 if graph.solid or leaps else 32 * graph.dimensions,
+        defines={
+            "TEXELS": 4 if space else 2 + graph.solid,
+            "WINDOWS": windows,
+            "POOL_ROW": _POOL_ROW,
+        },
     )
     steps, walkers = steps_in_round(rule, into.band.marked), task.tuning.walkers
-    # A float places a small piece best when the points are given from the middle of their set.
-    middles = graph.sample.mean(axis=1)
-    packed = _packed(pieces, _tints(pieces, graph, task.scene.color.by), shown, middles)
+    packed = _packed(pieces, _tints(pieces, graph, task.scene.color.by), shown, middles_of(graph))
     blocks, groups, row, unpruned_row = [], [], 0, 0
     pool: list[Array] = []
     for node in range(len(graph.masses)):
@@ -121,20 +156,21 @@ def _epoch(
         if not len(members):
             continue
         needed, parts = int(counts[members].max()) + 32 + windows, []
-        phase = random.random()
-        for first in range(0, needed, _POINTS_AT_ONCE):
-            places = (phase + np.arange(first, min(needed, first + _POINTS_AT_ONCE)) * _GOLDEN) % 1
-            parts.append(_points_at(graph, node, places, random) - middles[node])
+        for run in even_points(graph, node, random.random(), needed):
+            parts.append(run)
             yield 0.0
         base = sum(map(len, pool))
-        pool.append(np.concatenate(parts, dtype=np.float32))
+        pool.append(np.concatenate(parts))
         for start in range(0, len(members), walkers):
             group = members[start : start + walkers]
             key, unpruned_row = unpruned_row, unpruned_row - (-len(group) // ROW)
             kept = np.flatnonzero(reaching(packed[group], pool[-1], projection, into.band))
             if not len(group := group[kept]):
                 continue
-            blocks.append(np.pad(packed[group], ((0, -len(group) % ROW), (0, extra), (0, 0))))
+            blocks.append(
+                np.zeros((len(group) + -len(group) % ROW, rule.defines["TEXELS"], 4), "f4")
+            )
+            blocks[-1][: len(group), : packed.shape[1]] = packed[group]
             if windows:  # a piece reads the same window in every band
                 blocks[-1][: len(group), 2, 0], blocks[-1][: len(group), 2, 1] = key, kept
             # For each walker, the most points that it or any later one needs.
@@ -143,12 +179,13 @@ def _epoch(
 
     if not blocks:
         return
-    points = np.concatenate(pool)
+    spare = -sum(map(len, pool)) % _POOL_ROW
+    points = np.concatenate([*pool, np.zeros((spare, graph.dimensions), np.float32)])
     tables = {"pieces": np.concatenate(blocks).reshape(row, -1, 4)}
-    tables["pool"] = np.resize(points, (-(-len(points) // _POOL_ROW), _POOL_ROW, graph.dimensions))
-    rounds = _rounds(groups, steps)
+    tables["pool"] = points.reshape(-1, _POOL_ROW, graph.dimensions)
+    rounds = _rounds(groups, steps, walkers * leaps)
     schedule = Schedule(
-        min(walkers, len(pieces)),
+        int(rounds["walkers"].max(initial=1)),
         len(rounds),
         lambda first, end: rounds[first:end],
         lambda round: points[round["cues"][1] + round["cues"][2] :][:32],
@@ -156,16 +193,21 @@ def _epoch(
     yield from into.run(task, replace(rule, tables=tables), schedule, projection.uniforms)
 
 
-def _rounds(groups: list[tuple[int, Array, int]], steps: int) -> Array:
-    """Keep the groups in step, so that an unfinished picture is evenly exposed."""
+def _rounds(groups: list[tuple[int, Array, int]], steps: int, lanes: int) -> Array:
+    """Keep the groups in step, so that an unfinished picture is evenly exposed.
+
+    To fill so many `lanes`, several walkers take successive points into the same piece.
+    """
     parts, shares = [], []
     for first_row, needs, base in groups:
-        firsts = np.arange(0, needs[-1], steps)
-        active = len(needs) - needs.searchsorted(firsts, "right")
-        parts.append(rounds_of(active, active * steps))
+        most = int(needs[-1])
+        abreast = max(min(lanes // (len(needs) + -len(needs) % ROW), most // (4 * steps)), 1)
+        firsts = np.arange(0, most, steps * abreast)
+        rows = -(-(len(needs) - needs.searchsorted(firsts, "right")) // ROW)
+        parts.append(rounds_of(rows * ROW * abreast, rows * ROW * abreast * steps))
         cues = parts[-1]["cues"]
-        cues[:, 0], cues[:, 1], cues[:, 2] = first_row, firsts, base
-        shares.append(firsts / max(needs[-1], 1))
+        cues[:, 0], cues[:, 1], cues[:, 2], cues[:, 3] = first_row, firsts, base, rows
+        shares.append(firsts / max(most, 1))
     return np.concatenate(parts)[np.argsort(np.concatenate(shares), kind="stable")]
 
 
@@ -178,29 +220,3 @@ def _packed(pieces: Pieces, tints: Array, counts: Array, middles: Array) -> Arra
     facts = packed[:, :, 2] if size == 2 else packed[:, 3, :2]
     facts[:, 0], facts[:, 1] = counts, tints
     return packed
-
-
-@lru_cache(maxsize=8)
-def _addresses(graph: Graph) -> Pieces:
-    """Cut each set into pieces that lie along a line, set k between k and k + 1."""
-    sets, size = len(graph.masses), graph.dimensions
-    whole = Pieces.whole(np.tile(np.eye(size, size + 1), (sets, 1, 1)), np.ones(sets))
-    pieces = divided(whole, Splitter(graph, graph.maps), max(_TABLE_PIECES, 256 * sets))
-    return pieces[np.argsort(pieces.places)]
-
-
-def _points_at(graph: Graph, node: int, places: Array, random: np.random.Generator) -> Array:
-    """Return the points of a set that lie so far, from 0 to 1, along the row of its addresses."""
-    table, nodes = _addresses(graph), np.full(len(places), node)
-    chain = []
-    for _ in range(3):  # read each place as an address, a piece of the table at a time
-        found = table[table.places.searchsorted(places + nodes, "right") - 1]
-        places, nodes = (
-            np.clip((places + nodes - found.places) / found.weights, 0, 1 - 1e-9),
-            found.nodes,
-        )
-        chain.append(found.maps)
-    points = graph.sample[nodes, random.integers(graph.sample.shape[1], size=len(places))]
-    for maps in reversed(chain):
-        points = affine.apply(maps, points)
-    return np.asarray(points)

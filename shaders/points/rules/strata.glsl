@@ -13,8 +13,8 @@ uniform sampler2D pieces;
 uniform sampler2D pool;
 
 #define first_row cues.x
-#define first_point cues.y
 #define pool_start cues.z
+#define piece_rows cues.w  // further rows of walkers take the next points into the same pieces
 
 vec4 piece[TEXELS];
 float tint;
@@ -31,7 +31,8 @@ vec3 point_of(int step) {
 #endif
 
 void arrive(inout Walker walker, int index, inout Stream random) {
-    ivec2 home = ivec2(index % ROW * TEXELS, first_row + index / ROW);
+    int turn = index / ROW / piece_rows, first_point = cues.y + turn * (32 / STRIDE);
+    ivec2 home = ivec2(index % ROW * TEXELS, first_row + index / ROW - turn * piece_rows);
     for (int i = 0; i < TEXELS; i++) piece[i] = texelFetch(pieces, home + ivec2(i, 0), 0);
 #if DIMENSIONS == 3
     vec2 facts = piece[3].xy;
@@ -40,7 +41,7 @@ void arrive(inout Walker walker, int index, inout Stream random) {
 #endif
     walker.steps = min(walker.steps, int(facts.x) - first_point);
     tint = facts.y;
-    window = pool_start + first_point;
+    window = pool_start + min(first_point, int(facts.x));  // an idle walker stays in the pool
 #if WINDOWS
     Stream own = open_stream(uvec2(piece[2].x, 0), uint(piece[2].y));
     window += int(next_float(own) * float(WINDOWS));
