@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpufractal.schema.constants import Constant, Scalar
 from gpufractal.schema.section import REQUIRED, setting
@@ -27,6 +28,7 @@ from gpufractal.systems.drawing import (
     segment,
     spread_tint,
 )
+from gpufractal.systems.ranks import Rank, Slot
 
 _INDEPENDENT_LEVELS, _WIDE, _NARROW = 11, 1024, 32
 
@@ -35,11 +37,40 @@ def _depth(default: int, help: str, least: int = 0) -> Any:
     return setting(Whole(least, MAX_DEPTH), default, help)
 
 
-def _variant(level: int, parent: int, index: int, siblings: int) -> int:
-    """Number a random part. Far down, parts share numbers, which lets the depth be any."""
-    return (parent * siblings + index + parent // _NARROW * (level >= _INDEPENDENT_LEVELS)) % (
-        _WIDE if level < _INDEPENDENT_LEVELS else _NARROW
-    )
+@lru_cache(maxsize=8)
+def _lineage(
+    levels: int, siblings: int, random: bool
+) -> list[tuple[tuple[int, ...], NDArray[Any]]]:
+    """Return each level's variants, and where each one's parts are among the next level's.
+
+    Far down, parts share variants, which lets the depth be any.
+    """
+    variants, lineage = np.zeros((1, 1), int), []
+    for level in range(1, levels + 1):
+        shared = level >= _INDEPENDENT_LEVELS
+        parts = variants * siblings + np.arange(siblings) + variants // _NARROW * shared
+        distinct, places = np.unique(
+            parts % (_NARROW if shared else _WIDE) * random, return_inverse=True
+        )
+        lineage.append((tuple(variants.ravel().tolist()), places.reshape(parts.shape)))
+        variants = distinct[:, None]
+    return lineage
+
+
+@lru_cache(maxsize=2 * MAX_DEPTH)
+def _luck(seed: int, level: int, variants: tuple[int, ...], pairs: int = 0) -> NDArray[Any]:
+    """Return for each variant a normal deviate, or else `pairs` of even ones from -1 to 1."""
+    sources = (np.random.default_rng([seed, level, variant]) for variant in variants)
+    return np.array([rng.uniform(-1, 1, (pairs, 2)) if pairs else rng.normal() for rng in sources])
+
+
+def _steps(numbers: Arithmetic, ratios: NDArray[Any], degrees: NDArray[Any]) -> NDArray[Any]:
+    if numbers.dtype is object:
+        step = np.frompyfunc(lambda r, d: _exact(numbers, r) * _turn(numbers, d), 2, 1)
+        return np.asarray(step(ratios, degrees))
+    quarters, rests = np.divmod(degrees, 90)  # right angles come out exact
+    turns = np.exp(1j * np.radians(rests)) * np.array([1, 1j, -1, -1j])[quarters.astype(int) % 4]
+    return np.asarray(ratios * turns)
 
 
 def _turn(numbers: Arithmetic, degrees: float) -> Any:
@@ -57,6 +88,10 @@ class Construction(Drawn):
 
     def shape_colorings(self) -> tuple[str, ...]:
         return "depth", "plain"
+
+
+def _first(built: Node | Rank) -> Node:
+    return built.member(0) if isinstance(built, Rank) else built
 
 
 def _level_tint(by: str, level: int, levels: int) -> float:
@@ -93,18 +128,21 @@ class Tree(Construction):
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         jittered, count = bool(self.ratio_jitter or self.angle_jitter), len(self.ratios)
 
-        @cache
-        def branch(level: int, variant: int) -> Node:
-            copies = [Copy(segment(0, 1, _level_tint(by, level, self.depth)))]
-            luck = np.random.default_rng([seed, level, variant]).uniform(-1, 1, (count, 2)).tolist()
-            for k in range(count if level + 1 < self.depth else 0):
-                ratio = self.ratios[k] * (1 + self.ratio_jitter * luck[k][0])
-                turn = _turn(numbers, self.angles[k] + self.angle_jitter * luck[k][1])
-                child = branch(level + 1, _variant(level + 1, variant, k, count) * jittered)
-                copies.append(Copy(child, 1, _exact(numbers, ratio) * turn, width=self.taper))
-            return Node(copies)
-
-        return Node([Copy(branch(0, 0), p=numbers.point(0, _exact(numbers, self.length)))])
+        lineage = _lineage(self.depth, count, jittered)
+        luck = np.concatenate([_luck(seed, k, each[0], count) for k, each in enumerate(lineage)])
+        ratios = self.ratios * (1 + self.ratio_jitter * luck[..., 0])
+        steps = _steps(numbers, ratios, self.angles + self.angle_jitter * luck[..., 1])
+        branches: Node | Rank = segment(0, 1, _level_tint(by, self.depth - 1, self.depth))
+        end = len(steps) - len(lineage[-1][0])
+        for level in reversed(range(self.depth - 1)):
+            variants, places = lineage[level]
+            own, end = steps[end - len(variants) : end], end - len(variants)
+            slots = [
+                Slot(branches, places[:, k], 1, own[:, k], 0, self.taper) for k in range(count)
+            ]
+            stem = segment(0, 1, _level_tint(by, level, self.depth))
+            branches = Rank(len(variants), [Slot(stem), *slots])
+        return Node([Copy(_first(branches), p=numbers.point(0, _exact(numbers, self.length)))])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,9 +163,10 @@ class Droste(Construction):
             numbers.point(a * x, b * y) for a, b in ((1, 1), (-1, 1), (-1, -1), (1, -1), (1, 1))
         ]
         inward, node = _exact(numbers, self.ratio) * _turn(numbers, self.turn), Node()
+        frame = path(ring)
         for level in reversed(range(self.depth)):
-            frame = path(ring, _level_tint(by, level, self.depth))
-            node = Node([Copy(frame), Copy(node, p=inward, width=self.ratio**0.4)])
+            tint = _level_tint(by, level, self.depth)
+            node = Node([Copy(frame, tint=tint), Copy(node, p=inward, width=self.ratio**0.4)])
         return node
 
 
@@ -175,20 +214,19 @@ class Coastline(Construction):
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         shore = segment(0, 1, INK if self.land else 0.7)
 
-        @cache
-        def stretch(level: int, variant: int) -> Node:
-            if level == self.depth:
-                return shore
-            push = self.roughness * float(np.random.default_rng([seed, level, variant]).normal())
-            middle = numbers.point(0.5, push / 2)
-            left, right = (stretch(level + 1, _variant(level + 1, variant, k, 2)) for k in (0, 1))
+        stretches: Node | Rank = shore
+        triangle = Node(corners=(0, 0.5 + 1j, 1), tint=0.7)
+        for level, (variants, places) in reversed([*enumerate(_lineage(self.depth, 2, True))]):
+            pushes = self.roughness * _luck(seed, level, variants) / 2
+            if numbers.dtype is object:
+                pushes = np.array([numbers.exact(Fraction(push)) for push in pushes.tolist()])
+            middles = 0.5 + 1j * pushes
             # Each push adds a triangle to the land, or takes it away.
-            gain = [Copy(Node(corners=(0, middle, 1), tint=0.7))] * self.land
-            return Node(
-                [Copy(left, 0, middle), *gain, Copy(right, middle, 1 - middle)], stand_in=shore
-            )
-
-        coast = stretch(0, 0)
+            gain = [Slot(triangle, None, 0, (1 + pushes) / 2, (1 - pushes) / 2)] * self.land
+            left = Slot(stretches, places[:, 0], 0, middles)
+            right = Slot(stretches, places[:, 1], middles, 1 - middles)
+            stretches = Rank(len(variants), [left, *gain, right], stand_in=shore)
+        coast = _first(stretches)
         bottom = numbers.point(0, min(-0.1, round(float(coast.hull.imag.min()) - 0.05, 2)))
         ground = [Copy(Node(corners=(0, bottom, bottom + 1, 1), tint=0.7))] * self.land
         return Node([*ground, Copy(coast)])
@@ -234,9 +272,10 @@ class GoldenSquares(Construction):
 
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         inward, node = numbers.point(0, -numbers.number(Scalar().parse("(sqrt(5) - 1)/2"))), Node()
+        square = plate((0, 1, 1 + 1j, 1j))
         for level in reversed(range(self.depth)):
-            square = plate((0, 1, 1 + 1j, 1j), _level_tint(by, min(level, 7), min(self.depth, 8)))
-            node = Node([Copy(square), Copy(node, 1 + 1j, inward, width=0.85)])
+            tint = _level_tint(by, min(level, 7), min(self.depth, 8))
+            node = Node([Copy(square, tint=tint), Copy(node, 1 + 1j, inward, width=0.85)])
         return node
 
 

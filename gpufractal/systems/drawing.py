@@ -22,8 +22,8 @@ from gpufractal.systems.base import Points, System
 MAX_DEPTH = 200
 INK = math.nan  # the tint of outlines, which no placement changes
 LARGEST = 1e95
-_DIRECTIONS = np.exp(-2j * np.pi * np.arange(32) / 32)[:, None]
-_HULL_SLACK = 1.05  # the outermost points in a few directions lie a little within the true hull
+DIRECTIONS = np.exp(-2j * np.pi * np.arange(32) / 32)[:, None]
+HULL_SLACK = 1.05  # the outermost points in a few directions lie a little within the true hull
 
 
 class Copy(NamedTuple):
@@ -55,7 +55,8 @@ class Copy(NamedTuple):
         )
 
     def rounded(self) -> Copy:
-        return Copy(self.node, complex(self.t), complex(self.p), complex(self.q), *self[4:])
+        node, t, p, q, tint, scale, width = self
+        return Copy(node, complex(t), complex(p), complex(q), tint, scale, width)
 
     @property
     def stretch(self) -> float:
@@ -93,9 +94,8 @@ class Node:
             xs, ys = [z.real for z in self.outermost], [z.imag for z in self.outermost]
             self.box = complex(min(xs), min(ys)), complex(max(xs), max(ys))
             self.center = center = (self.box[0] + self.box[1]) / 2
-            self.radius = _HULL_SLACK * max([abs(z - center) for z in self.outermost])
-            if not self.radius + abs(center) < LARGEST:
-                raise InputError(f"system.depth: the drawing grows beyond {LARGEST:g}; lower it")
+            self.radius = HULL_SLACK * max([abs(z - center) for z in self.outermost])
+            check_size(self.radius + abs(center))
 
     @property
     def hull(self) -> NDArray[np.complex128]:
@@ -115,13 +115,18 @@ class Node:
             self.step += stretch * node.step * (node.lines / (lines or 1))
             self.thinnest = min(self.thinnest, copy.width * node.thinnest)
             self.filled |= node.filled
-        if len(points) > len(_DIRECTIONS):
-            reaches = (_DIRECTIONS * np.array(points)).real
+        if len(points) > len(DIRECTIONS):
+            reaches = (DIRECTIONS * np.array(points)).real
             points = [points[index] for index in reaches.argmax(axis=1).tolist()]
         self.outermost, first, last = points, self.rounded[0], self.rounded[-1]
         self.ends = [first.place(first.node.ends[0]), last.place(last.node.ends[1])]
         self.tint = first.tint + first.tint_scale * first.node.tint
         self.width = first.width * first.node.width
+
+
+def check_size(reach: float) -> None:
+    if not reach < LARGEST:
+        raise InputError(f"system.depth: the drawing grows beyond {LARGEST:g}; lower it")
 
 
 def segment(start: Any, end: Any, tint: float = 0.0) -> Node:
@@ -144,7 +149,7 @@ def in_order(copies: Sequence[Copy]) -> list[Copy]:
     """Make the copies' tints, each from 0 to 1, run from 0 to 1 over all of them."""
     total, done, result = sum(copy.node.count for copy in copies) or 1, 0, []
     for copy in copies:
-        result.append(copy._replace(tint=done / total, tint_scale=copy.node.count / total))
+        result.append(Copy(*copy[:4], done / total, copy.node.count / total, copy.width))
         done += copy.node.count
     return result
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import zlib
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -32,6 +33,13 @@ class _Turtle(NamedTuple):
 _Built = tuple[Node, _Turtle, int]  # with where it leaves the turtle, and its deepest bracket
 
 
+@lru_cache(maxsize=2**14)
+def _pick(seeds: tuple[int, ...], chances: tuple[float, ...]) -> int:
+    if len(chances) == 1:
+        return 0
+    return int(np.random.default_rng(seeds).choice(len(chances), p=chances))
+
+
 class Tracer:
     def __init__(self, system: LSystem, numbers: Arithmetic, by: str, seed: int) -> None:
         self._system, self._numbers, self._by, self._seed = system, numbers, by, seed
@@ -46,7 +54,7 @@ class Tracer:
             degrees = numbers.exact(tree.value * turns % 360)
         else:
             degrees = numbers.number(angle) * turns
-        if abs(scalings * np.log(float(self._system.scale))) > 200:
+        if abs(scalings * math.log(float(self._system.scale))) > 200:
             raise self._system.fault(
                 "rules", "> and < change the step beyond all bounds; use brackets"
             )
@@ -61,11 +69,7 @@ class Tracer:
                 self._built[key] = self._command(symbol)
             else:
                 chances, words = zip(*rule, strict=True)
-                pick = 0
-                if len(rule) > 1:
-                    pick = np.random.default_rng([self._seed, ord(symbol), depth, variant]).choice(
-                        len(rule), p=chances
-                    )
+                pick = _pick((self._seed, ord(symbol), depth, variant), chances)
                 self._built[key] = self.word(
                     words[pick], depth - 1, variant + ord(symbol) * _VARIANTS
                 )
@@ -83,34 +87,31 @@ class Tracer:
         return Node(), _Turtle(*moves.get(symbol, (int(symbol in self._system.move),))), 0
 
     def word(self, word: str, depth: int, lineage: int) -> _Built:
-        turtle, saved, copies, deepest = _Turtle(), [], [], 0
+        position, turns, reversals, scalings, level = _Turtle()
+        saved, copies, deepest = [], [], 0
         self._copies += len(word)
         if self._copies > _MOST_COPIES:
             raise self._system.fault("depth", "the rules are too long for this depth; lower it")
         for place, symbol in enumerate(word):
             if symbol == "[":
-                saved.append(turtle)
-                turtle = turtle._replace(nesting=turtle.nesting + 1)
+                saved.append((position, turns, reversals, scalings, level))
+                level += 1
             elif symbol == "]":
-                turtle = saved.pop()
+                position, turns, reversals, scalings, level = saved.pop()
             else:
                 variant = (
                     zlib.crc32(f"{self._seed} {lineage} {depth} {place}".encode()) % _VARIANTS
-                    if self._random
+                    if self._random and symbol in self._rules
                     else 0
                 )
                 node, move, nesting = self.symbol(symbol, depth, variant)
-                position, turns, reversals, scalings, level = turtle
                 step = self._step(turns, reversals, scalings) if node.count or move.position else 0
                 if node.count:
                     tint, width = level * (self._by == "depth"), self._system.taper**level
-                    copies.append(Copy(node, position, step, tint=tint, width=width))
+                    copies.append(Copy(node, position, step, 0, tint, 1.0, width))
                     deepest = max(deepest, level + nesting)
-                turtle = _Turtle(
-                    position + step * move.position,
-                    turns + move.turns,
-                    (reversals + move.reversals) % 2,
-                    scalings + move.scalings,
-                    level,
-                )
+                position += step * move.position
+                turns, scalings = turns + move.turns, scalings + move.scalings
+                reversals ^= move.reversals
+        turtle = _Turtle(position, turns, reversals, scalings)
         return Node(in_order(copies) if self._by == "position" else copies), turtle, deepest

@@ -17,7 +17,8 @@ import numpy as np
 
 from gpufractal.engines.shapes.blocks import Block, stock_of
 from gpufractal.engines.shapes.geometry import Geometry, clipped, triangulated
-from gpufractal.engines.shapes.parts import FINEST, KEEP, OPEN, STEPS_IN_OCTAVE, Copies, steps_of
+from gpufractal.engines.shapes.parts import FINEST, KEEP, OPEN, STEPS_IN_OCTAVE, steps_of
+from gpufractal.engines.shapes.tables import Copies
 from gpufractal.engines.task import Array
 from gpufractal.systems.drawing import Copy, Node
 
@@ -36,8 +37,7 @@ class Batch(NamedTuple):
 
     @classmethod
     def of(cls, geometry: Geometry) -> Batch:
-        maps, styles = np.array([[0j], [1], [0]]), np.array([[0.0], [1], [1], [0]])
-        return cls([Block(geometry)], Copies(np.zeros(1, int), maps, styles))
+        return cls([Block(geometry)], Copies.unmoved(np.zeros(1, int)))
 
     @property
     def items(self) -> int:
@@ -76,6 +76,7 @@ class Expansion:
         self._stock, self._precision = stock_of(root.node), precision
         self._parts, self._detail, self._margin = self._stock.parts, detail, margin
         self._largest = _BLOCK // max(1, self._parts.most_triangles // 4)
+        self._total = root.node.count
         with precision():
             found, self.cost = self._descend(root, picture, reveal, most)
         # Stretches of the drawing: rounded copies, or exact ones of items that must be cut.
@@ -139,15 +140,14 @@ class Expansion:
 
     def _counts(self, copies: Copies) -> Array:
         """Return how many items each copy comes to; in a small drawing, how many at most."""
+        if self._total <= _BLOCK:
+            return np.asarray(self._parts.counts[copies.nodes])
         kinds, which = _kinds(copies)
-        nodes = self._parts.nodes
-        if nodes[0].count <= _BLOCK:
-            return np.array([nodes[number].count for number, _ in kinds], float)[which]
-        return np.array([min(self._parts.count(*kind), 2**200) for kind in kinds], float)[which]
+        return np.asarray(np.array([self._parts.count(*kind) for kind in kinds])[which])
 
     def _cost(self, copies: Copies, picture: tuple[complex, complex], most: float) -> float:
         """Return a bound on the items in view, only as tight as it takes to compare with `most`."""
-        if (whole := len(copies.nodes) * self._parts.nodes[0].count) <= min(most, _BLOCK):
+        if (whole := len(copies.nodes) * self._total) <= min(most, _BLOCK):
             return whole
         certain = 0.0
         while True:
@@ -170,7 +170,7 @@ class Expansion:
         if not in_order and len(stretches) > 2:
             rounded = [each for each in stretches if isinstance(each, Copies)]
             huge = [copy for each in stretches if isinstance(each, list) for copy in each]
-            stretches = [Copies(*map(np.hstack, zip(*rounded, strict=True))), huge]
+            stretches = [Copies.joined(rounded), huge]
         for stretch in stretches:
             if isinstance(stretch, Copies):
                 for copies in self._blocks(stretch, low, high):
