@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -156,10 +157,15 @@ class Digraph(GraphSystem):
     def automatic(self) -> dict[str, object]:
         if self.probabilities != AUTO:
             return {}
-        return {"probabilities": [float(f"{weight:.9g}") for weight in self._weights()]}
+        return {"probabilities": list(_probabilities(self))}
 
     def colorings(self) -> tuple[str, ...]:
         return "node", *super().colorings()
+
+
+@lru_cache(maxsize=8)
+def _probabilities(system: Digraph) -> tuple[float, ...]:
+    return tuple(float(f"{weight:.9g}") for weight in system._weights())
 
 
 def _perron(matrix: Array) -> Array:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from gpufractal.systems.drawing import DIRECTIONS, HULL_SLACK, Copy, Node, check_size
 
 Array = NDArray[Any]
-_AXES = np.array([DIRECTIONS.real.ravel(), -DIRECTIONS.imag.ravel()]).T
+_AXES = DIRECTIONS[: len(DIRECTIONS) // 2].conj().view(float)  # each also has an opposite
 
 
 class Slot(NamedTuple):
@@ -27,7 +27,7 @@ class Slot(NamedTuple):
 
 
 class Rank:
-    """What `Node` works out, with a row for each member where they differ."""
+    """What `Node` works out, with a column for each member where they differ."""
 
     def __init__(self, size: int, slots: Sequence[Slot], stand_in: Node | None = None) -> None:
         self.size, self.slots, self.stand_in = size, slots, stand_in
@@ -38,34 +38,32 @@ class Rank:
         self.thinnest: float = min(slot.width * slot.source.thinnest for slot in slots)
         self.tint: float = sources[0].tint
         self.width: float = slots[0].width * sources[0].width
-        self.maps = np.empty((3, size, len(slots)), complex)  # t, p and q, rounded
+        self.maps = np.empty((3, len(slots), size), complex)  # t, p and q, rounded
         for index, slot in enumerate(slots):
             for row in range(3):
-                self.maps[row, :, index] = slot[2 + row]
+                self.maps[row, index] = slot[2 + row]
         self._gather()
         self._members: dict[int, Member] = {}
 
     def _gather(self) -> None:
         stretches, parts = np.abs(self.maps[1:]).sum(axis=0), []
-        self.paths = np.zeros((self.size, 2))  # the length and the step
+        self.paths: Array = np.zeros((2, self.size))  # the length and the step
         for index, (source, picks, *_) in enumerate(self.slots):
             if isinstance(source, Rank):
-                points, paths = source.points[picks], source.paths[picks]
+                points, paths = source.points.take(picks, 1), source.paths.take(picks, 1)
             else:
-                points = np.array([*source.ends, *source.outermost])
-                paths = np.array([source.length, source.step])
-            t, p, q = self.maps[:, :, index, None]
-            parts.append(p * points + t + q * points.conj() if q.any() else p * points + t)
-            if source.lines:
-                self.paths += stretches[:, index, None] * paths * (1, source.lines / self.lines)
-        hulls = np.concatenate([part[:, 2:] for part in parts], axis=1)
-        if hulls.shape[1] > len(_AXES):
-            reaches = _AXES @ hulls.view(float).reshape(self.size, -1, 2).swapaxes(1, 2)
-            hulls = hulls[np.arange(self.size)[:, None], reaches.argmax(axis=2)]
+                points = np.array([*source.ends, *source.outermost])[:, None]
+                paths = np.array([[source.length], [source.step]])
+            t, p, q = self.maps[:, index]
+            parts.append(p * points)
+            parts[-1] += t + q * points.conj() if q.any() else t
+            paths[1] *= source.lines / (self.lines or 1)
+            self.paths += stretches[index] * paths
         # The two ends, and then the outermost points.
-        self.points: Array = np.concatenate([parts[0][:, :1], parts[-1][:, 1:2], hulls], axis=1)
-        hulls = hulls.T.copy()
-        self.box = [end(hulls.view(float), axis=0).view(complex) for end in (np.min, np.max)]
+        points = np.concatenate([parts[0][:1], parts[-1][1:2], *(part[2:] for part in parts)])
+        self.points: Array = _thinned(points) if len(points) - 2 > len(DIRECTIONS) else points
+        hulls = self.points[2:]
+        self.box = hulls.view(float).min(0).view(complex), hulls.view(float).max(0).view(complex)
         self.centers: Array = (self.box[0] + self.box[1]) / 2
         self.radii: Array = HULL_SLACK * np.abs(hulls - self.centers).max(axis=0)
         check_size((self.radii + np.abs(self.centers)).max())
@@ -76,6 +74,14 @@ class Rank:
         return self._members[index]
 
 
+def _thinned(points: Array) -> Array:
+    """Keep the two ends, and of the other points the farthest in each direction."""
+    hulls, members = points[2:].T.copy(), np.arange(points.shape[1])
+    reaches = (_AXES @ hulls.view(float).reshape(-1, 2).T).reshape(len(_AXES), *hulls.shape)
+    farthest = [hulls[members, pick(reaches, axis=2)] for pick in (np.argmax, np.argmin)]
+    return np.concatenate([points[:2], *farthest])
+
+
 class Member(Node):
     """A node of a rank. Its copies are made only if somebody opens it."""
 
@@ -83,9 +89,9 @@ class Member(Node):
         self.rank, self.index, self.corners, self.stand_in = rank, index, (), rank.stand_in
         self.count, self.lines, self.filled = rank.count, rank.lines, rank.filled
         self.thinnest, self.tint, self.width = rank.thinnest, rank.tint, rank.width
-        points = rank.points[index].tolist()
+        points = rank.points[:, index].tolist()
         self.ends, self.outermost = points[:2], points[2:]
-        self.length, self.step = rank.paths[index].tolist()
+        self.length, self.step = rank.paths[:, index].tolist()
         self.box = complex(rank.box[0][index]), complex(rank.box[1][index])
         self.center, self.radius = complex(rank.centers[index]), float(rank.radii[index])
 

@@ -46,6 +46,9 @@ void draw(Instance instance, int item, int lane, int lanes) {
     uint shade = uint(shade_of(instance, item));
     int last = min((int(ceil(c.y)) - 1) >> 2, size.y - 1);
     float width = float(4 * size.x);
+    vec2 columns = clamp(ceil(vec2(min(min(a.x, b.x), c.x), max(max(a.x, b.x), c.x))), 0.0, width);
+    bool flattened = (b.x - a.x) * (c.y - a.y) == (b.y - a.y) * (c.x - a.x);
+    if (columns.x == columns.y || flattened) last = -1;
     for (int y = max(int(ceil(a.y)) >> 2, 0) + lane; y <= last; y += lanes) {
         vec4 rows = float(4 * y) + vec4(0, 1, 2, 3);
         vec4 one = crossings(a, c, rows);

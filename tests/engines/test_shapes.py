@@ -123,7 +123,7 @@ def test_outlines_take_the_ink():
     assert np.abs(found - [BLUE, RED, GREEN]).max() <= 1
 
 
-@pytest.mark.parametrize("name", ["dragon", "bush"])
+@pytest.mark.parametrize("name", ["dragon", "bush", "tree", "coastline", "penrose-sun"])
 def test_the_compute_and_the_fragment_path_agree(device_info, name):
     if "compute" not in device_info["point_drivers"]:
         pytest.skip("the device has no compute shaders")

@@ -113,6 +113,7 @@ def test_a_retraced_line_is_drawn_once_with_its_last_tint(monkeypatch, depth):
     assert 2 <= sum(drawn) < 50
     drawn.clear()
     blocks.stock_of.cache_clear()
-    monkeypatch.setattr(blocks, "_SAMPLE", 10**9)
+    for module in (blocks, instances):
+        monkeypatch.setattr(module, "unrepeated", lambda rows, _: np.arange(len(rows)))
     assert np.array_equal(gf.render(scene).pixels, merged)
     assert sum(drawn) == 2 * 3**depth

@@ -17,15 +17,19 @@ from gpufractal.systems.drawing import Node
 GRID = 1024  # a block's points lie within this of its center; see `shapes/instances.glsl`
 _MOST_KEPT = 2**19  # items, for one drawing
 _SNAP = np.complex64(1 + 1j)
-_SAMPLE = 64
+_CROWDED = 10 * GRID**2  # lines whose squares fill a block so often may well be retraced
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 _SIZE_CLASSES = 6
 
 
 class Pack(NamedTuple):
-    """Items in runs of like size, which can be shared out among invocations in one way."""
+    """Items in runs of like size, which can be shared out among invocations in one way.
+
+    Sides and areas are in units of the block's extent.
+    """
 
     texels: Array  # items x texels x 4
-    runs: Array  # each one's count, its longest side in extents, and its widest line
+    runs: Array  # each one's count, its longest side, and its widest line or twice its largest area
 
 
 class Block:
@@ -51,12 +55,14 @@ class Block:
         rows = np.zeros((len(starts), 8), np.float32)
         points, inked = rows.view(np.complex64), np.isnan(tints)
         points[:, 0], points[:, 1] = starts, ends
-        points[:, :2] += _SNAP  # rounds away the noise that would keep retraced lines apart
-        points[:, :2] -= _SNAP
         rows[:, 4], rows[:, 5], rows[:, 6] = np.where(inked, 0, tints), widths, inked
-        if (shown := unrepeated(rows, 4)) is not None:
-            rows, points = rows[shown], points[shown]
-        return _packed(rows.reshape(-1, 2, 4), np.abs(points[:, 0] - points[:, 1]), rows[:, 5])
+        lengths = np.abs(points[:, 0] - points[:, 1])
+        if np.square(lengths).sum() > _CROWDED:
+            points[:, :2] += _SNAP  # rounds away the noise that would keep repeats apart
+            points[:, :2] -= _SNAP
+            shown = unrepeated(rows, 4)
+            rows, lengths = rows[shown], lengths[shown]
+        return _packed(rows.reshape(-1, 2, 4), lengths, rows[:, 5])
 
     @cached_property
     def triangles(self) -> Pack:
@@ -70,8 +76,9 @@ class Block:
         points = texels.view(np.complex64)
         points[:, :3, 0], points[:, :3, 1] = whole.T, (corners - whole).T
         texels[:, 3, 0] = np.concatenate([np.tile(tints, len(form)) for form, (_, tints) in groups])
-        sides = np.abs(corners - corners[[1, 2, 0]]).max(axis=0)
-        return _packed(texels, sides, np.zeros(len(sides)))
+        sides = (corners - corners[[1, 2, 0]]).astype(np.complex64)
+        areas = np.abs((sides[0] * sides[1].conj()).imag) / GRID**2
+        return _packed(texels, np.abs(sides).max(axis=0), areas)
 
 
 def _packed(texels: Array, sizes: Array, widths: Array) -> Pack:
@@ -85,24 +92,19 @@ def _packed(texels: Array, sizes: Array, widths: Array) -> Pack:
     return Pack(texels.take(order, 0), np.column_stack([counts, most[0] / GRID, most[1]]))
 
 
-def unrepeated(rows: Array, tint: int) -> Array | None:
-    """Of rows that differ only in the column `tint`, choose the highest: the one that would show.
-
-    Sorting is slow, so the answer is None unless a sample shows that it pays.
-    """
-    if len(rows) < _SAMPLE:
-        return None
-    for sample in (rows[:_SAMPLE], rows[:: len(rows) // _SAMPLE]):
-        if len(set(_untinted(sample, tint).tolist())) < 0.75 * len(sample):
-            order = np.argsort(-rows[:, tint])
-            return np.sort(order[np.unique(_untinted(rows[order], tint), return_index=True)[1]])
-    return None
-
-
-def _untinted(rows: Array, tint: int) -> Array:
-    keys: Array = rows + 0  # a copy, with no negative zeros
+def unrepeated(rows: Array, tint: int) -> Array:
+    """Of rows that differ only in the column `tint`, choose the highest, which would show."""
+    keys = rows + 0  # a copy, with no negative zeros
     keys[:, tint] = 0
-    return keys.view(f"V{keys.shape[1] * keys.itemsize}").ravel()
+    words, hashes = keys.view(np.uint64), np.zeros(len(rows), np.uint64)
+    for column in words.T:
+        hashes = (hashes ^ column ^ (hashes >> np.uint64(32))) * _MIXER
+    order = hashes.argsort()
+    words, tints = words.take(order, 0), rows[order, tint]
+    new = np.append(True, (words[1:] != words[:-1]).any(axis=1))
+    group = new.cumsum() - 1
+    highest = np.flatnonzero(tints == np.fmax.reduceat(tints, np.flatnonzero(new))[group])
+    return np.sort(order[highest[np.diff(group[highest], prepend=-1) > 0]])
 
 
 class Stock:

@@ -26,6 +26,7 @@ _LANE_PIXELS = 96  # a larger item is shared among invocations
 _EFFORT = {"strokes": 1024, "triangles": 256}
 _EFFORT_ON_HARDWARE = 128
 _KEPT_STORES, _KEPT_BYTES = 16, 2**25
+_FEW_COPIES = 64  # among which repeats are not looked for
 _TINT = 12  # the column
 
 
@@ -98,22 +99,24 @@ class Instances:
         rows, blocks = _placements(batch, store, corner, width), copies.nodes
         scales = copies.stretches * store.extents[blocks]
         lengths = store.lengths[blocks]
-        if kind == "strokes" and (shown := unrepeated(rows, _TINT)) is not None:
+        if kind == "strokes" and len(rows) > _FEW_COPIES:
+            shown = unrepeated(rows, _TINT)
             rows, blocks, scales, lengths = (a[shown] for a in (rows, blocks, scales, lengths))
         runs = (store.firsts[blocks] + lengths - lengths.cumsum()).repeat(lengths)
         runs += np.arange(len(runs))
         order = runs.argsort(kind="stable")
         runs, which = runs[order], np.arange(len(blocks)).repeat(lengths)[order]
-        rows, (longest, widest) = rows[which], store.runs[2:, runs]
-        # An item is walked in slices, which are dealt to its lanes.
-        span, breadth = longest * scales[which], 1.5 * widest * rows[:, 14] + 3
-        slices = np.ceil(np.minimum(span + breadth, max(size)))
-        pixels = np.minimum(breadth, max(size)) if kind == "strokes" else slices
-        wanted = np.maximum(slices * np.minimum(pixels / _LANE_PIXELS, 1), 1)
-        lanes = np.ceil(np.log2(wanted)).astype(int)
+        rows, (longest, largest) = rows[which], store.runs[2:, runs]
+        spans = longest * scales[which]
+        if kind == "strokes":
+            breadths = 1.5 * largest * rows[:, 14] + 3
+            spans += breadths
+        else:
+            a, b, c, d = (rows[:, :4] + rows[:, 4:8]).T
+            spans += 2
+            breadths = largest * np.abs(a * d - b * c) / spans + 2
         effort = _EFFORT[kind] if device.software else _EFFORT_ON_HARDWARE
-        rounds = np.maximum(effort // (np.ceil(slices / (1 << lanes)) * pixels), 1).astype(int)
-        return cls(device, store, rows, runs, lanes, rounds)
+        return cls(device, store, rows, runs, *_shares(spans, breadths, max(size), effort))
 
     def draws(self, first: int, end: int) -> Iterator[tuple[dict[str, int], int]]:
         """For the groups from `first` to `end`, yield each draw call's uniforms and its items."""
@@ -130,6 +133,18 @@ class Instances:
         index = int(self._starts.searchsorted(group, "right")) - 1
         item = (group - self._starts[index]) * self._tasks[index] >> self._lanes[index]
         return index, int(min(item, self._counts[index]))
+
+
+def _shares(spans: Array, breadths: Array, side: int, effort: int) -> tuple[Array, Array]:
+    """Return the logarithm of an item's lanes, and how many lanes an invocation takes in turn.
+
+    An item is walked in slices of about its breadth, which are dealt to its lanes.
+    """
+    slices, pixels = np.ceil(np.minimum(spans, side)), np.minimum(breadths, side)
+    lanes = np.ceil(np.log2(np.maximum(slices * np.minimum(pixels / _LANE_PIXELS, 1), 1)))
+    # One row of a level triangle is as long as all of it.
+    worst = np.maximum(np.ceil(slices / 2**lanes) * pixels, slices / 2)
+    return lanes.astype(int), np.maximum(effort // worst, 1).astype(int)
 
 
 def _placements(batch: Batch, store: _Store, corner: complex, width: float) -> Array:

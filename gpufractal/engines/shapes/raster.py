@@ -19,7 +19,7 @@ from gpufractal.gpu.images import Image, Size
 from gpufractal.gpu.programs import Shader
 
 FINE = 4  # samples along a pixel's side, for polygons
-_SLOW_RATE = 2000  # groups a second
+_SLOW_RATE, _TOP_RATE = 2e3, 2e5  # groups a second; those out of view mislead by their speed
 _MOST_GROUPS = 65_535  # in one dispatch
 _MOST_DRAWN = 2**24  # items in one draw call
 _GL_BLEND, _GL_LOGIC_OP, _GL_R32UI = 0x0BE2, 0x0BF2, 0x8236
@@ -70,7 +70,7 @@ class Raster:
             if placed is not None:
                 do = partial(self._dispatch if style.compute else self._render, kind, placed)
                 pace = ("shapes", kind, style.compute)
-                work = paced(self._task, pace, placed.groups, do, _SLOW_RATE)
+                work = paced(self._task, pace, placed.groups, do, _SLOW_RATE, top_rate=_TOP_RATE)
                 yield from portion(work, index * share, (index + 1) * share)
 
     def _program(self, file: str, defines: Mapping[str, int], placed: Instances) -> Any:

@@ -59,7 +59,7 @@ class Tables:
         self.counts, self.pens = shared[0], shared[1:3]  # a pen is a tint and a width
         self.fans, self.stand_ins = shared[3:].astype(int)
         points = np.array([(node.center, node.radius, *node.ends) for node in self.singles]).T
-        blocks = ([rank.centers, rank.radii, *rank.points[:, :2].T] for rank in ranks)
+        blocks = ([rank.centers, rank.radii, *rank.points[:2]] for rank in ranks)
         points = np.concatenate([points, *blocks], axis=1)
         self.centers, self.radii, self.ends = points[0], points[1].real, points[2:]
         links = self.copies([copy for node in self.singles for copy in node.rounded])
@@ -100,14 +100,15 @@ class Tables:
         return min(form.count, 2**200), form.tint, form.width, fan, number
 
     def _links_of(self, rank: Rank) -> Copies:
-        nodes, styles = np.empty(rank.maps.shape[1:], int), np.zeros((4, *rank.maps.shape[1:]))
+        shape = (rank.size, len(rank.slots))
+        nodes, styles = np.empty(shape, int), np.zeros((4, *shape))
         for index, (source, picks, *_) in enumerate(rank.slots):
             if isinstance(source, Rank):
                 nodes[:, index] = np.add(picks, self._numbers[source])
             else:
                 nodes[:, index] = self.number(source)
         styles[1], styles[2] = 1, [slot.width for slot in rank.slots]
-        return Copies(nodes.ravel(), rank.maps.reshape(3, -1), styles.reshape(4, -1))
+        return Copies(nodes.ravel(), rank.maps.swapaxes(1, 2).reshape(3, -1), styles.reshape(4, -1))
 
     def number(self, node: Node) -> int:
         if isinstance(node, Member):
