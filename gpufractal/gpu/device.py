@@ -172,12 +172,13 @@ class Device:
         self.aim(targets, area)
         program.cover.render(moderngl.TRIANGLES, vertices=3)
 
-    def clear(self, image: Image) -> Image:
-        """Fill an image with zeros, and return it."""
-        self.aim([image])
-        kind = {"int32": "iv", "uint32": "uiv"}.get(image.dtype.name, "fv")
-        getattr(self.gl, f"ClearBuffer{kind}")(_COLOR, 0, _ZEROS)
-        return image
+    def clear(self, *images: Image) -> Image:
+        """Fill images of one size with zeros, and return the first."""
+        self.aim(images)
+        for index, image in enumerate(images):
+            kind = {"int32": "iv", "uint32": "uiv"}.get(image.dtype.name, "fv")
+            getattr(self.gl, f"ClearBuffer{kind}")(_COLOR, index, _ZEROS)
+        return images[0]
 
     def copy(self, source: Image, area: Area, target: Image, corner: Size) -> None:
         """Copy an area of colors to where it has its top left at `corner`."""

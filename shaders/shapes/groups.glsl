@@ -12,12 +12,12 @@ void main() {
     int group = first_group + int(gl_WorkGroupID.x), low = 0, high = instance_count;
     while (high - low > 1) {
         int middle = (low + high) >> 1;
-        if (first_group_of(middle) <= group) low = middle;
+        if (numbers_of(middle).x <= group) low = middle;
         else high = middle;
     }
     Instance instance = instance_at(low);
     ivec4 numbers = numbers_of(low);
-    int first = (group - first_group_of(low)) * numbers.w, lanes = 1 << numbers.z;
+    int first = (group - numbers.x) * numbers.w, lanes = 1 << numbers.z;
     int end = min(first + numbers.w, numbers.y * lanes);
     for (int task = first + int(gl_LocalInvocationID.x); task < end; task += GROUP)
         draw(instance, instance.first_item + (task >> numbers.z), task & (lanes - 1), lanes);

@@ -105,7 +105,7 @@ def test_a_retraced_line_is_drawn_once_with_its_last_tint(monkeypatch, depth):
 
     def noting(placed, *given):
         made(placed, *given)
-        drawn.extend(items for _, items in placed.draws(0, placed.groups))
+        drawn.extend(draw.drawn for draw in placed.draws(0, placed.groups))
 
     monkeypatch.setattr(instances.Instances, "__init__", noting)
     blocks.stock_of.cache_clear()

@@ -81,21 +81,21 @@ def test_earlier_frames_change_no_byte(name):
 
 @pytest.mark.every_context
 @DRIVERS
-@pytest.mark.parametrize("name", ["meadow", "coastline", "squares-and-triangles"])
+@pytest.mark.parametrize("name", ["bush", "coastline", "squares-and-triangles"])
 def test_the_size_of_pieces_changes_no_byte(monkeypatch, name, driver):
     """The coastline's land shows a triangle that is drawn twice."""
-    scene, pieces = scene_of(name, **{"engine.driver": driver}), []
+    scene, pieces = scene_of(name, **{"engine.driver": driver, "image.size": (240, 180)}), []
     whole = gf.render(scene).pixels
 
-    def in_threes(task, kind, total, do, *rates, **keys):
+    def in_twos(task, kind, total, do, *rates, **keys):
         pieces.append(total)
-        return pacing.paced(task, "threes", total, do, 3 / task.seconds, top_rate=3 / task.seconds)
+        return pacing.paced(task, "twos", total, do, 2 / task.seconds, top_rate=2 / task.seconds)
 
-    monkeypatch.setattr(raster, "paced", in_threes)
-    monkeypatch.setattr(raster, "_MOST_GROUPS", 2)
+    monkeypatch.setattr(raster, "paced", in_twos)
+    monkeypatch.setattr(raster, "_MOST_GROUPS", 1)
     monkeypatch.setattr(raster, "_MOST_DRAWN", 50)
     assert np.array_equal(gf.render(scene).pixels, whole)
-    assert max(pieces) > 3
+    assert max(pieces) > 2
 
 
 @DRIVERS

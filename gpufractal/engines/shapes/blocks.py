@@ -17,7 +17,7 @@ from gpufractal.systems.drawing import Node
 GRID = 1024  # a block's points lie within this of its center; see `shapes/instances.glsl`
 _MOST_KEPT = 2**19  # items, for one drawing
 _SNAP = np.complex64(1 + 1j)
-_CROWDED = 10 * GRID**2  # lines whose squares fill a block so often may well be retraced
+_CROWDED = 4 * GRID**2  # lines whose squares fill a block so often may well be retraced
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _SIZE_CLASSES = 6
 

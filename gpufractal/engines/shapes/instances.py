@@ -15,7 +15,7 @@ from gpufractal.engines.shapes.blocks import GRID, Block, Pack, unrepeated
 from gpufractal.engines.shapes.expansion import Batch
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device
-from gpufractal.gpu.images import Image, Size
+from gpufractal.gpu.images import Image
 
 Kind = Literal["strokes", "triangles"]
 ROW = 1024  # texels
@@ -27,16 +27,13 @@ _EFFORT = {"strokes": 1024, "triangles": 256}
 _EFFORT_ON_HARDWARE = 128
 _KEPT_STORES, _KEPT_BYTES = 16, 2**25
 _FEW_COPIES = 64  # among which repeats are not looked for
-_TINT = 12  # the column
+# Columns of the table of instances. The ones before _RESTS tell where lines go.
+_WIDTH, _FIRST_ITEM, _TINT, _RESTS, _NUMBERS = 6, 7, 8, 10, 16
 
 
 class _Store(NamedTuple):
     image: Image
-    firsts: Array  # each block's first run
-    lengths: Array  # and how many it has
-    runs: Array  # the first item of each, and the columns of `Pack.runs`
-    centers: Array
-    extents: Array
+    runs: Array  # the columns of `Pack.runs` and the first item, x a run's place x the block
 
 
 def _uploaded(device: Device, texels: Array) -> Image:
@@ -54,80 +51,115 @@ def _stored(device: Device, blocks: list[Block], kind: Kind) -> _Store | None:
         packs: list[Pack] = [getattr(b, kind) for b, some in zip(blocks, has, strict=True) if some]
         if not packs:
             return None
-        lengths, runs = np.zeros(len(blocks), int), np.concatenate([each.runs for each in packs])
-        lengths[has] = [len(each.runs) for each in packs]
+        runs, first = np.zeros((4, max(len(each.runs) for each in packs), len(blocks))), 0
+        for block, (texels, own) in zip(np.flatnonzero(has).tolist(), packs, strict=True):
+            runs[:3, : len(own), block] = own.T
+            runs[3, : len(own), block] = first + own[:, 0].cumsum() - own[:, 0]
+            first += len(texels)
         # Making room first lets the new store take an old one's texture.
         while len(stores) >= _KEPT_STORES or (
             sum(each.image.form.nbytes for each in stores.values()) > _KEPT_BYTES
         ):
             stores.popitem(last=False)
-        stores[key] = _Store(
-            _uploaded(device, np.concatenate([each.texels for each in packs])),
-            lengths.cumsum() - lengths,
-            lengths,
-            np.vstack([runs[:, 0].cumsum() - runs[:, 0], runs.T]),
-            np.array([block.center for block in blocks]),
-            np.array([block.extent for block in blocks]),
-        )
+        texels = np.concatenate([each.texels for each in packs])
+        stores[key] = _Store(_uploaded(device, texels), runs)
     stores.move_to_end(key)
     return stores[key]
+
+
+class Placed(NamedTuple):
+    """A batch in a tile. Copies of one block are together, so that one call can draw them."""
+
+    blocks: list[Block]
+    rows: Array  # of the table of instances, but for what depends on the run
+    which: Array  # block
+    scales: Array  # the most pixels that the block's extent comes to
+
+    @classmethod
+    def of(cls, batch: Batch, corner: complex, width: float) -> Placed:
+        """Lines are `width` pixels wide."""
+        blocks, copies = batch
+        if len(blocks) > 1:
+            copies = copies.taken(copies.nodes.argsort(kind="stable"))
+        frames = np.array([(block.center, block.extent) for block in blocks])
+        centers, extents = frames.take(copies.nodes, 0).T
+        p, q = copies.maps[1:] * extents
+        shifts = (copies.place(centers) - corner) * GRID
+        exact = np.array([p + q, (p - q) * 1j, shifts]).T.copy().view(float)
+        rows = np.zeros((len(exact), 20), np.float32)
+        rows[:, :_WIDTH] = (exact + 2**32) - 2**32  # without the noise that keeps repeats apart
+        rests = exact - np.rint(rows[:, :_WIDTH])
+        rows[:, _RESTS : _RESTS + 2], rows[:, _RESTS + 2 : _NUMBERS] = rests[:, 4:], rests[:, :4]
+        rows[:, _WIDTH], rows[:, _FIRST_ITEM] = copies.styles[2] * width, copies.nodes
+        rows[:, _TINT:_RESTS] = copies.styles[:2].T
+        return cls(blocks, rows, copies.nodes, np.abs(p) + np.abs(q))
+
+
+class Draw(NamedTuple):
+    """Items of consecutive instances of one run."""
+
+    first_instance: int
+    run_length: int
+    skipped: int
+    drawn: int  # items
+    span: float  # of the largest, in pixels
 
 
 class Instances:
     """The work is counted in `groups` of invocations, which all have about as much to do."""
 
     def __init__(
-        self, device: Device, store: _Store, rows: Array, runs: Array, lanes: Array, rounds: Array
+        self,
+        device: Device,
+        items: Image,
+        rows: Array,
+        runs: Array,
+        spans: Array,
+        shares: tuple[Array, Array],
     ) -> None:
-        self._runs, (self._firsts, self._counts) = runs, store.runs[:2, runs].astype(int)
+        self._spans, (lanes, rounds) = spans, shares
+        self._counts, self._firsts = runs[::3].astype(int)
         self._lanes, self._tasks = lanes, rounds * GROUP
         groups = -(-(self._counts << lanes) // self._tasks)
-        self._starts = groups.cumsum() - groups
-        self.count, self.groups = len(runs), int(groups.sum())
-        numbers = (self._starts, self._firsts, self._counts, lanes, self._tasks)
-        rows.view(np.int32)[:, 15:] = np.array(numbers).T
-        self.inputs = {"items": store.image, "instances": _uploaded(device, rows)}
+        ends = groups.cumsum()
+        self._starts, self.count, self.groups = ends - groups, len(rows), int(ends[-1])
+        numbers = rows.view(np.int32).T
+        numbers[_FIRST_ITEM] = self._firsts
+        numbers[_NUMBERS:] = self._starts, self._counts, lanes, self._tasks
+        self.inputs = {"items": items, "instances": _uploaded(device, rows)}
 
     @classmethod
-    def of(
-        cls, device: Device, batch: Batch, kind: Kind, corner: complex, size: Size, width: float
-    ) -> Instances | None:
-        """Place a batch in the tile at `corner`, with lines that are `width` pixels wide."""
-        if (store := _stored(device, batch.blocks, kind)) is None:
+    def of(cls, device: Device, placed: Placed, kind: Kind, side: int) -> Instances | None:
+        """No item needs walking for more than the tile's longer `side`."""
+        if (store := _stored(device, placed.blocks, kind)) is None:
             return None
-        copies = batch.copies
-        rows, blocks = _placements(batch, store, corner, width), copies.nodes
-        scales = copies.stretches * store.extents[blocks]
-        lengths = store.lengths[blocks]
+        _, rows, blocks, scales = placed
         if kind == "strokes" and len(rows) > _FEW_COPIES:
-            shown = unrepeated(rows, _TINT)
-            rows, blocks, scales, lengths = (a[shown] for a in (rows, blocks, scales, lengths))
-        runs = (store.firsts[blocks] + lengths - lengths.cumsum()).repeat(lengths)
-        runs += np.arange(len(runs))
-        order = runs.argsort(kind="stable")
-        runs, which = runs[order], np.arange(len(blocks)).repeat(lengths)[order]
-        rows, (longest, largest) = rows[which], store.runs[2:, runs]
-        spans = longest * scales[which]
+            shown = unrepeated(rows[:, :_RESTS], _TINT)
+            rows, blocks, scales = rows[shown], blocks[shown], scales[shown]
+        places, which = store.runs[0].take(blocks, 1).nonzero()
+        rows, runs = rows.take(which, 0), store.runs[:, places, blocks[which]]
+        spans = runs[1] * scales[which]
         if kind == "strokes":
-            breadths = 1.5 * largest * rows[:, 14] + 3
+            breadths = 1.5 * runs[2] * rows[:, _WIDTH] + 3
             spans += breadths
         else:
-            a, b, c, d = (rows[:, :4] + rows[:, 4:8]).T
+            a, b, c, d = rows[:, :4].T
             spans += 2
-            breadths = largest * np.abs(a * d - b * c) / spans + 2
+            breadths = runs[2] * np.abs(a * d - b * c) / spans + 2
         effort = _EFFORT[kind] if device.software else _EFFORT_ON_HARDWARE
-        return cls(device, store, rows, runs, *_shares(spans, breadths, max(size), effort))
+        return cls(device, store.image, rows, runs, spans, _shares(spans, breadths, side, effort))
 
-    def draws(self, first: int, end: int) -> Iterator[tuple[dict[str, int], int]]:
-        """For the groups from `first` to `end`, yield each draw call's uniforms and its items."""
+    def draws(self, first: int, end: int) -> Iterator[Draw]:
+        """For the groups from `first` to `end`, yield what each draw call takes."""
         (head, skipped), (tail, reached) = self._item_at(first), self._item_at(end)
-        cuts = (head + 1 + np.flatnonzero(np.diff(self._runs[head : tail + 1]))).tolist()
+        cuts = (head + 1 + np.flatnonzero(np.diff(self._firsts[head : tail + 1]))).tolist()
         for start, stop in zip([head, *cuts], [*cuts, tail + 1], strict=True):
             count = int(self._counts[start])
             left_out = skipped * (start == head)
             items = (stop - start) * count - left_out - (count - reached) * (stop > tail)
             if items:
-                yield {"first_instance": start, "skipped": left_out, "run_length": count}, items
+                yield Draw(start, count, left_out, items, float(self._spans[start:stop].max()))
 
     def _item_at(self, group: int) -> tuple[int, int]:
         index = int(self._starts.searchsorted(group, "right")) - 1
@@ -145,20 +177,3 @@ def _shares(spans: Array, breadths: Array, side: int, effort: int) -> tuple[Arra
     # One row of a level triangle is as long as all of it.
     worst = np.maximum(np.ceil(slices / 2**lanes) * pixels, slices / 2)
     return lanes.astype(int), np.maximum(effort // worst, 1).astype(int)
-
-
-def _placements(batch: Batch, store: _Store, corner: complex, width: float) -> Array:
-    """Return the table's rows, with each copy's block in place of what depends on the run."""
-    copies = batch.copies
-    (_, p, q), extents = copies.maps, store.extents[copies.nodes]
-    shifts = (copies.place(store.centers[copies.nodes]) - corner) * GRID
-    exact = np.column_stack([(p + q) * extents, (p - q) * extents * 1j, shifts]).view(float)
-    whole = np.rint(exact).clip(-(2**30), 2**30)
-    rows = np.zeros((len(exact), 20), np.float32)
-    rests = (exact - whole + 2**24) - 2**24  # without the noise that keeps repeats apart
-    rows[:, :4], rows[:, 4:8], rows[:, 10:12] = whole[:, :4], rests[:, :4], rests[:, 4:]
-    # A float holds no more than 24 bits of a shift, so the rest takes what it drops.
-    rows[:, 8:10] = whole[:, 4:]
-    rows[:, 10:12] += whole[:, 4:] - rows[:, 8:10]
-    rows[:, _TINT:15], rows[:, 15] = copies.styles[:3].T * (1, 1, width), copies.nodes
-    return rows

@@ -9,8 +9,6 @@ from decimal import Decimal
 from functools import lru_cache, partial
 from typing import Any
 
-import numpy as np
-
 from gpufractal.engines.shapes.expansion import Expansion
 from gpufractal.engines.task import Task
 from gpufractal.errors import InputError
@@ -76,8 +74,8 @@ class Layout:
                 "span", f"lines and polygons zoom to pixels of {DEEPEST:e} at most"
             )
         node = drawing_of(system, by, seed)
-        extent = max(node.radius + abs(node.center), float(np.abs(frame.origin).max()), 1e-100)
-        needed = math.log2(extent / float(np.hypot(*frame.basis).min()))
+        extent = max(node.radius + abs(node.center), *(abs(float(x)) for x in frame.center), 1e-100)
+        needed = math.log2(extent / min(map(math.hypot, *frame.basis.tolist())))
         if bits := _bits(system, needed):
             node = drawing_of(system, by, seed, bits)
         with _precision(bits):
@@ -111,7 +109,8 @@ class Layout:
 
 
 def _to_pixels(node: Node, frame: Frame, numbers: Arithmetic) -> Copy:
-    (a, b), (c, d) = (np.linalg.inv(frame.shape) * [[1], [-1]]).tolist()
+    (e, f), (g, h) = frame.shape.tolist()
+    a, b, c, d = (entry / (e * h - f * g) for entry in (h, -f, g, -e))  # the inverse, with y down
     pixel = numbers.exact(frame.pixel)
     p, q = numbers.point(a + d, c - b) / (2 * pixel), numbers.point(a - d, c + b) / (2 * pixel)
     center = numbers.point(*map(numbers.exact, frame.center))
