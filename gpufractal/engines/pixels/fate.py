@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -20,7 +21,12 @@ from gpufractal.systems.escape_time import EscapeTime, Iteration, X, Y
 from gpufractal.systems.surroundings import Surroundings
 
 FATES = ("lyapunov", "period", "basin")
+_NEEDED = {"lyapunov": ("lyapunov",), "period": ("period", "lyapunov"), "basin": ("end_x", "end_y")}
 _OUTPUTS = ("period", "lyapunov", "end_x", "end_y")
+
+
+def outputs_of_fates(fields: Sequence[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for field in fields for name in _NEEDED.get(field, ())))
 
 
 def fate_kernel(system: EscapeTime, frame: Frame, limit: int, double: bool) -> Kernel:

@@ -9,6 +9,7 @@ from functools import partial, reduce
 import numpy as np
 
 from gpufractal.engines.pixels.family import Family
+from gpufractal.engines.pixels.fate import outputs_of_fates
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER
 from gpufractal.engines.pixels.precision import DOUBLE, FLOAT, PERTURBATION, arithmetic_for
 from gpufractal.engines.pixels.relief import Landscape
@@ -32,6 +33,7 @@ class Probe:
     family: Family
     starts: list[Sampler]
     fate: Sampler | None = None
+    fate_outputs: tuple[str, ...] = ()  # those that are wanted
     landscape: Landscape | None = None
 
     @classmethod
@@ -66,6 +68,7 @@ class Probe:
             family,
             [Sampler(task, kernel, frame, limit, lanes, at_limit) for kernel in kernels],
             None if fate is None else Sampler(task, fate, frame, limit, lanes_for(task, [fate])),
+            () if fate is None else outputs_of_fates(fields),
         )
 
     @property
@@ -109,7 +112,7 @@ class Probe:
             return {}
         part = Part(WorkList.by_status(self.task.device, samples, statuses), BOUNDED, None)
         found = yield from self.fate.fields(part.samples)
-        return {n: part.gathered(self.lanes, field, self.fate.lanes) for n, field in found.items()}
+        return {n: part.gathered(self.lanes, found[n], self.fate.lanes) for n in self.fate_outputs}
 
 
 class Sampling:
@@ -162,8 +165,7 @@ class Sampling:
         probe, task = self._probe, self._probe.task
         if self._part is None or not task.memory:
             return False
-        samplers = [probe.starts[0], *([probe.fate] if probe.fate else [])]
-        names = [name for sampler in samplers for name in sampler.kernel.outputs]
+        names = [*probe.starts[0].kernel.outputs, *probe.fate_outputs]
         kept = task.memory.recall(task.subject, self._part, names, self._stamp)
         if kept is None or kept[names[0]].channels != probe.lanes:
             return False
