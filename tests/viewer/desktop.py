@@ -145,9 +145,9 @@ class Desktop:
         size = pixels.shape[1::-1]
         until(lambda: np.array_equal(self.screenshot(size), pixels), "the headless picture")
 
-    def ending(self):
+    def ending(self, patience=PATIENCE):
         """Return the exit status, the output and the errors, once no process is left."""
-        output, errors = self.process.communicate(timeout=PATIENCE)
+        output, errors = self.process.communicate(timeout=patience)
         until(lambda: not living(self.process.pid), "every process to end")
         return self.process.returncode, output, errors
 

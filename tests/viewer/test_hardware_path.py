@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 import gpufractal as gf
-from tests.viewer.desktop import OPENGL_33, OPENGL_41, SIZE, living, until
+from tests.viewer.desktop import OPENGL_33, OPENGL_41, PATIENCE, SIZE, living, until
 
 GPU = ("--set", "engine.tuning=gpu")
 VIEW = ("--center", "-0.75,0", "--span", "4.8")
@@ -33,14 +33,14 @@ def processes(desktop):
     return len(living(desktop.process.pid))
 
 
-def run(desktop, code):
+def run(desktop, code, patience=PATIENCE):
     desktop.start("-c", OPEN + code)
-    status, _, errors = desktop.ending()
+    status, _, errors = desktop.ending(patience)
     assert status == 0, errors
 
 
 @pytest.mark.parametrize("context", CONTEXTS)
-def test_one_process_shows_and_saves_the_headless_picture_of_each_engine(desktop, context):
+def test_one_process_shows_and_saves_the_headless_picture(desktop, context):
     desktop.environment |= CONTEXTS[context]
     (desktop.folder / "open.toml").write_text(gf.load("mandelbrot").to_toml())
     desktop.view("open.toml", *VIEW, *GPU)
@@ -52,13 +52,28 @@ def test_one_process_shows_and_saves_the_headless_picture_of_each_engine(desktop
     until((desktop.folder / "open.png").exists, "the saved picture")
     with Image.open(desktop.folder / "open.png") as saved:
         assert np.array_equal(saved, picture)
-    few = {"image.points": 200_000}
-    for source, changes in [("de-jong", few), ("random-flame", few), ("dragon", {})]:
-        scene = gf.load(source, {"image.size": SIZE, "engine.tuning": "gpu", **changes})
-        desktop.rewrite("open.toml", scene)
-        desktop.shows(desktop.headless(scene))
+    desktop.xdotool("windowsize", desktop.window, 333, 201)
+    desktop.shows(desktop.headless(desktop.scene(lambda scene: scene.image.size == (333, 201))))
     assert processes(desktop) == 1
     desktop.quit()
+
+
+@pytest.mark.parametrize("context", CONTEXTS)
+def test_every_kind_ends_as_its_headless_picture(desktop, context):
+    desktop.environment |= CONTEXTS[context]
+    code = """
+from tests.kinds import NAMES, SIZE, scene_of
+app = App(load("mandelbrot", {"image.size": SIZE}))
+for name in NAMES:
+    scene = scene_of(name).replace({"engine.tuning": "gpu"})
+    app.explorer.go_to(scene)
+    settle()
+    assert not (app.explorer.error or app.explorer.worker_pid), (name, app.explorer.error)
+    shown = app.explorer.stacks["main"].whole_picture()
+    assert np.array_equal(shown[..., :3], gf.render(scene).pixels), name
+app.close()
+"""
+    run(desktop, code, patience=10 * PATIENCE)
 
 
 def test_the_tuning_chooses_the_path_while_the_window_is_open(desktop):
