@@ -22,7 +22,6 @@ from gpufractal.scene.settings import Color
 
 Array = NDArray[Any]
 NIGHT = "#04050a"  # the usual background
-_ROW = 2048  # samples are shaded as rows of this length, whatever the picture's width
 
 
 def palette_of(color: Color) -> PaletteTable:
@@ -104,36 +103,3 @@ class Shading:
         given = {**self.uniforms, **(uniforms or {}), "numbering": numbering(left, top, width)}
         device.shade(self.shader, given, {**self.tables, **inputs}, [image])
         return Tile.of(image, left, top)
-
-    def apply(  # TRANSITIONAL
-        self,
-        device: Device,
-        fields: Mapping[str, Array],
-        samples: int = 1,
-        marks: bool = False,
-        first: int | None = None,
-    ) -> list[Array]:
-        """Return RGBA pixels (N x 4) for flat fields that hold `samples` values for each.
-
-        With `marks`, the shader's second target follows. Consecutive pixels, which begin at
-        the index `first` in the picture, are dithered; scattered ones lie on edges and need not be.
-        """
-        count = next(iter(fields.values())).size // samples
-        columns = max(1, _ROW // samples)
-        rows = -(-count // columns)
-        inputs = {name: in_rows(data, rows, columns * samples) for name, data in fields.items()}
-        outputs = [
-            np.empty((rows, columns, 4), kind) for kind in (self.dtype, np.uint8)[: 1 + marks]
-        ]
-        uniforms = {**self.uniforms, "samples": samples}
-        uniforms["numbering"] = (0, 0) if first is None else (first % 2**32, columns)
-        device.draw(self.shader, uniforms, {**self.tables, **inputs}, outputs)
-        return [output.reshape(-1, 4)[:count] for output in outputs]
-
-
-def in_rows(values: Array, rows: int, columns: int) -> Array:
-    """Lay values out in a rectangle, repeating the last one to fill it."""
-    flat = values.reshape(-1)
-    if len(flat) < rows * columns:
-        flat = np.concatenate([flat, np.full(rows * columns - len(flat), flat[-1], flat.dtype)])
-    return flat.reshape(rows, columns)

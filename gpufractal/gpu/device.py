@@ -21,7 +21,7 @@ from gpufractal.gpu.raw import RawGL
 
 T = TypeVar("T")
 Array = NDArray[Any]
-Inputs = Mapping[str, Image | Array | moderngl.Texture]
+Inputs = Mapping[str, Image | Array]
 MAX_TARGETS = 8  # the least that OpenGL 3.3 promises
 _KEPT_PROGRAMS = 64
 _KEPT_TABLES, _LARGEST_TABLE = 64, 2**17  # bytes
@@ -52,7 +52,7 @@ class Device:
         self._programs: OrderedDict[Shader, Program] = OrderedDict()
         self._tables: OrderedDict[Hashable, Image] = OrderedDict()
         self._pool = Pool(context, self.discarded)
-        self._bound: list[Any] = []
+        self._bound: list[Image] = []
 
     def fact(self, key: Hashable, find: Callable[[], T]) -> T:
         """Remember the outcome of a trial."""
@@ -149,7 +149,7 @@ class Device:
         images = [self.table(each) if isinstance(each, np.ndarray) else each for each in given]
         self._bound = images  # a table must not be lent again before it has been drawn with
         for unit, image in enumerate(images):
-            (image.texture if isinstance(image, Image) else image).use(unit)
+            image.texture.use(unit)
         program.set({name: unit for unit, name in enumerate(names)})
 
     def aim(self, targets: Sequence[Image], area: Area | None = None) -> None:
@@ -184,34 +184,6 @@ class Device:
         """Copy an area of colors to where it has its top left at `corner`."""
         shift = (area[0] - corner[0], area[1] - corner[1])
         self.shade(_COPY, {"shift": shift}, {"source": source}, [target], (*corner, *area[2:]))
-
-    def texture(self, size: Size, components: int, dtype: Any) -> moderngl.Texture:  # TRANSITIONAL
-        from gpufractal.gpu.images import _FORMATS
-
-        texture = self.context.texture(size, components, dtype=_FORMATS[np.dtype(dtype).name])
-        texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
-        return texture
-
-    def draw(  # TRANSITIONAL
-        self, shader: Shader, uniforms: Mapping[str, Any], inputs: Inputs, outputs: Sequence[Array]
-    ) -> None:
-        rows, columns = outputs[0].shape[:2]
-        targets = [
-            self.image((columns, rows), each.size // (rows * columns), each.dtype, roomy=True)
-            for each in outputs
-        ]
-        self.shade(shader, uniforms, inputs, targets)
-        for target, output in zip(targets, outputs, strict=True):
-            self.read(target, into=output)
-        self.tidy()
-
-    def cover(
-        self, program: Program, target: moderngl.Framebuffer, area: Area
-    ) -> None:  # TRANSITIONAL
-        assert program.cover is not None
-        target.viewport = area
-        target.use()
-        program.cover.render(moderngl.TRIANGLES, vertices=3)
 
     def tidy(self) -> None:
         """Release what is no longer needed, and report what went wrong."""
