@@ -1,5 +1,6 @@
 """The mathematics of affine maps, each stored as a matrix [A | t] with x' = A x + t."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,12 @@ def stretches(maps: Array) -> Array:
 
 def similarity_dimension(ratios: Array) -> float:
     """Return the s at which the ratios to the power s sum to 1."""
-    low, high = 0.0, 1000.0
+    return _dimension(tuple(np.ravel(ratios).tolist()))
+
+
+@lru_cache(maxsize=8)  # each frame of a moving view asks again
+def _dimension(given: tuple[float, ...]) -> float:
+    ratios, low, high = np.array(given), 0.0, 1000.0
     for _ in range(64):
         middle = (low + high) / 2
         low, high = (middle, high) if np.sum(ratios**middle) > 1 else (low, middle)

@@ -143,7 +143,7 @@ class Expansion:
         if self._total <= _BLOCK:
             return np.asarray(self._parts.counts[copies.nodes])
         kinds, which = _kinds(copies)
-        return np.asarray(np.array([self._parts.count(*kind) for kind in kinds])[which])
+        return np.asarray(self._parts.items(kinds)[which])
 
     def _cost(self, copies: Copies, picture: tuple[complex, complex], most: float) -> float:
         """Return a bound on the items in view, only as tight as it takes to compare with `most`."""

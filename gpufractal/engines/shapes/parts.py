@@ -19,7 +19,7 @@ from gpufractal.systems.drawing import Node
 STEPS_IN_OCTAVE = 64  # sizes are rounded to these, so that flattened nodes are found again
 FINEST = -(2**30)  # the level at which nothing is left out
 OPEN, CLOSE, KEEP = range(3)  # what is done with a copy: show its parts, its stand-in, or itself
-_MOST_COUNTS = 2**19
+_MOST_COUNTS = 2**17
 
 
 def steps_of(sizes: Array) -> Array:
@@ -76,16 +76,19 @@ class Parts(Tables):
     def is_closed(self, node: Node, level: int) -> bool:
         return bool(self._closings[self.number(node)] <= level)
 
-    def count(self, number: int, level: int) -> float:
-        """Return how many items a node comes to."""
+    def items(self, kinds: list[tuple[int, int]]) -> Array:
+        """Return how many items each node comes to at its level."""
+        if len(self._known) > _MOST_COUNTS:
+            self._known = {}
+        return np.array([self._count(*kind) for kind in kinds])
+
+    def _count(self, number: int, level: int) -> float:
         if (total := self._known.get((number, level))) is not None:
             return total
         closing, parts = self._inner.get(number) or self._look_into(number)
         total = 0.0 if parts and closing > level else 1.0
         for part, steps in () if total else parts:
-            total += self.count(part, level - steps)
-        if len(self._known) > _MOST_COUNTS:
-            self._known = {}
+            total += self._count(part, level - steps)
         self._known[number, level] = total = min(total, 1e100)
         return total
 
