@@ -21,7 +21,7 @@ from gpufractal.gpu.raw import keeping_greatest
 from gpufractal.gpu.tiles import Tile
 
 _MARKS_IN_ROW, _STENCIL_ROW = 256, 2048
-_BLEND = Shader.of("ink/blend.frag")
+_BLEND = Shader.of("ink/blend.frag", {"MARKS_IN_ROW": _MARKS_IN_ROW}, vertex="ink/marks.vert")
 _MARKS = [
     Shader.of(
         "ink/marks.frag",
@@ -62,10 +62,14 @@ class Pen(NamedTuple):
         shader: Shader,
         own: Mapping[str, Any],
         inputs: Inputs,
+        marks: int = 0,
     ) -> Tile:
-        """Return a new tile, with an `area` of the picture inked by a user of `ink/blend.glsl`."""
+        """Return a new tile, with an `area` of the picture inked by a user of `ink/blend.glsl`.
+
+        With `marks`, only the rectangles round that many of them are blended.
+        """
         image = device.image(tile.size, 4, tile.image.dtype)
-        if area[2:] != tile.size:
+        if marks or area[2:] != tile.size:
             device.copy(tile.image, tile.area, image, (0, 0))
         left, top = area[0] - tile.left, area[1] - tile.top
         colors, opacity, thinning, thickening = zip(self.ink, self.halo, strict=True)
@@ -79,9 +83,10 @@ class Pen(NamedTuple):
             "thickening": thickening,
             "top_level": np.iinfo(image.dtype).max,
         }
-        device.shade(
-            shader, uniforms, {**inputs, "under": tile.image}, [image], (left, top, *area[2:])
-        )
+        program = device.prepare(shader, uniforms, {**inputs, "under": tile.image})
+        assert program.cover is not None
+        device.aim([image], (left, top, *area[2:]))
+        program.cover.render(moderngl.TRIANGLES, vertices=6 * marks or 3)
         return Tile.of(image, tile.left, tile.top)
 
 
@@ -138,11 +143,7 @@ class Ink:
         left, top = map(math.floor, np.maximum(self._low[near].min(axis=0), low))
         right, bottom = map(math.ceil, np.minimum(self._high[near].max(axis=0), high))
         area = (left, top, right - left, bottom - top)
-        inputs = {"coverage": self._coverage(self._marks[near], area)}
-        return self._pen.blend(self._device, tile, area, _BLEND, {}, inputs)
-
-    def _coverage(self, marks: Array, area: Area) -> Image:
-        device = self._device
+        device, marks = self._device, self._marks[near]
         table = np.zeros((-(-len(marks) // _MARKS_IN_ROW), 3 * _MARKS_IN_ROW, 4), np.float32)
         table.reshape(-1, 12)[: len(marks)] = marks
         inputs = {"marks": device.upload(table, roomy=True), **self._atlas}
@@ -151,7 +152,9 @@ class Ink:
         assert program.cover is not None
         with keeping_greatest(device.gl):
             program.cover.render(moderngl.TRIANGLES, vertices=6 * len(marks))
-        return coverage
+        # Where rectangles overlap, each gives the same pixel.
+        inputs["coverage"] = coverage
+        return self._pen.blend(device, tile, area, _BLEND, {"area": area}, inputs, len(marks))
 
 
 def _clipped(lines: Array, size: Size) -> Array:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.engines.pixels import engine
+from gpufractal.engines.pixels import cloud, engine
 from tests.engines.scenes import escape, framed, newton
 
 RED_ON_BLACK = {
@@ -19,6 +19,10 @@ HENON = {"kind": "basin", "formula": ["1 - 1.4*x^2 + y", "0.3*x"], "iterations":
 def inked(scene, dot):
     pixels = gf.render(scene.replace({**RED_ON_BLACK, "color.dot": dot})).pixels.astype(int)
     return pixels[..., 0] - pixels[..., 1] > 128
+
+
+def thin_bands(*_):
+    return [(top, top + 10) for top in range(0, 100, 10)]
 
 
 def gaps(places, points):
@@ -70,6 +74,24 @@ def test_a_strange_attractor_lies_on_its_orbit(precision):
 def test_bands_leave_no_seams(name, monkeypatch):
     scene = gf.load(name, {**RED_ON_BLACK, "image.size": (150, 100), "color.dot": 50})
     whole = gf.render(scene).pixels
-    monkeypatch.setattr(engine, "_BAND_PIXELS", 1)
+    monkeypatch.setattr(engine, "_bands", thin_bands)
     assert whole.any()
     assert np.array_equal(gf.render(scene).pixels, whole)
+
+
+@pytest.mark.parametrize("dot", [0, 6, 50])
+def test_a_cloud_that_is_counted_in_many_bands_is_the_same(dot, monkeypatch):
+    keys = {**RED_ON_BLACK, "image.size": (150, 100), "color.dot": dot, "view.rotation": 40}
+    scene = gf.load("tinkerbell-basin", keys)
+    whole = gf.render(scene).pixels
+    monkeypatch.setattr(cloud, "_BAND_CELLS", 1)
+    monkeypatch.setattr(engine, "_bands", thin_bands)
+    assert whole.any()
+    assert np.array_equal(gf.render(scene).pixels, whole)
+
+
+def test_a_cloud_is_whole_whatever_is_revealed():
+    scene = gf.load("henon-basin", {"image.size": (60, 40)})
+    with pytest.warns(gf.FractalWarning, match="no effect.*image.reveal"):
+        pixels = gf.render(scene.replace({"image.reveal": 0.01})).pixels
+    assert np.array_equal(pixels, gf.render(scene).pixels)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gpufractal.engines.pacing import paced
+from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.task import Array, Engine, Task, Work, portion
 from gpufractal.gpu.programs import Shader
 from gpufractal.schema.section import AUTO, settled
@@ -105,9 +105,5 @@ def _drawn(task: Task, dynamics: Dynamics, uniforms: dict[str, Any], rows: int) 
     uniforms = {**uniforms, "numbers": dynamics.numbers, "boxes": plan.BOXES}
     image = device.image((plan.LENGTH, rows), 4, np.float32, roomy=True)
 
-    def draw(first: int, end: int) -> None:
-        device.shade(shader, uniforms, {}, [image], (0, first, plan.LENGTH, end - first))
-
-    additions = plan.LENGTH * _STEPS * (cost + 8) * (task.tuning.double_cost if double else 1)
-    yield from paced(task, shader, rows, draw, task.tuning.additions_per_second / additions, step=2)
+    yield from shade_paced(task, shader, uniforms, {}, [image], _STEPS * (cost + 8), double=double)
     return device.read(image)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from gpufractal.engines.points.dots import dots_of, reach_of
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.sums import Band, Sums
 from gpufractal.engines.points.swarm import swarm
-from gpufractal.engines.task import T, Task, Work
+from gpufractal.engines.task import Array, T, Task, Work
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.tiles import Tile
 from gpufractal.systems.attractors import Portrait
@@ -38,6 +39,8 @@ class Cloud:
         pen: Pen,
         radius: float,
     ) -> None:
+        if task.scene.image.reveal != 1:  # that is for the kinds that are made of points
+            task = replace(task, recorded=task.scene.replace({"image.reveal": None}))
         self._task, self._projection, self._pen, self._radius = task, projection, pen, radius
         width, height = projection.frame.size
         self._points = min(max(width * height // 2, _FEWEST_POINTS), _MOST_POINTS)
@@ -54,25 +57,40 @@ class Cloud:
         share = self._points / len(portraits)
         lit = sum(_lit_pixels(each, projection, share) for each in portraits)
         self._gain = _USUAL_DENSITY * max(1.0, 2 * radius) * lit / self._points
+        self._box = _box_round(pool, projection, reach_of(radius) + 2)
         self._sums: Sums | None = None
 
     def over(self, tile: Tile) -> Tile:
-        task, area = self._task, (tile.left, tile.top, *tile.size)
-        dotted = _finished(dots_of(task, self._sums_for(tile), area, self._radius))
+        task, box = self._task, self._box
+        left, top = max(tile.left, box[0]), max(tile.top, box[1])
+        right, bottom = min(tile.right, box[2]), min(tile.bottom, box[3])
+        if left >= right or top >= bottom:
+            return tile
+        area = (left, top, right - left, bottom - top)
+        dotted = _finished(dots_of(task, self._sums_for(top, bottom), area, self._radius))
         shader = Shader.of("ink/cloud.frag", dotted.defines)
         uniforms = {**dotted.uniforms, "gain": self._gain}
         return self._pen.blend(task.device, tile, area, shader, uniforms, dotted.inputs)
 
-    def _sums_for(self, tile: Tile) -> Sums:
+    def _sums_for(self, top: int, bottom: int) -> Sums:
         (width, height), margin = self._projection.frame.size, reach_of(self._radius) + 2
-        top, bottom = max(tile.top - margin, 0), min(tile.bottom + margin, height)
+        end = min(self._box[3] + margin, height)
+        top, bottom = max(top - margin, 0), min(bottom + margin, end)
         held = self._sums.band if self._sums else Band(width, 0, 0)
         if self._sums is None or top < held.top or bottom > held.top + held.rows:
-            self._sums, bottom = None, min(max(bottom, top + _BAND_CELLS // width), height)
+            self._sums, bottom = None, min(max(bottom, top + _BAND_CELLS // width), end)
             counts = accumulator_for(self._task, Band(width, top, bottom - top))
             _finished(swarm(self._task, self._rule, self._projection, self._points, counts))
             self._sums = counts.sums()
         return self._sums
+
+
+def _box_round(pool: Array, projection: Projection, margin: int) -> list[int]:
+    """Return the left, top, right and bottom of twice the box round a sample of the points."""
+    x, y = (np.array([each.min(), each.max()], float) for each in pool.T[:2])
+    x, y = (each + 0.5 * (each - each[::-1]) for each in (x, y))
+    places = projection.places(np.column_stack([x.repeat(2), np.tile(y, 2)]))[0].clip(-1e9, 1e9)
+    return [*map(int, places.min(axis=0) - margin), *map(int, places.max(axis=0) + margin + 1)]
 
 
 def _lit_pixels(portrait: Portrait, projection: Projection, points: float) -> float:
