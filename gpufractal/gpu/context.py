@@ -105,10 +105,19 @@ def _egl_device_count(library: str) -> int:
     return min(count.value, _MAX_DEVICES)
 
 
-def _native_context(version: int, settings: dict[str, Any]) -> Any:
+class _EglLoader(UnlockingLoader):
+    def release(self) -> None:
+        # EGL frees no context that is current, even once its thread has ended. The other
+        # backends leave theirs by themselves.
+        self._native.__exit__(None, None, None)
+        self._native.release()
+
+
+def _loader(version: int, settings: dict[str, Any]) -> Any:
     name = settings.get("backend")
     create = glcontext.get_backend_by_name(name) if name else glcontext.default_backend()
-    return create(glversion=version, mode="standalone", **settings)
+    native = create(glversion=version, mode="standalone", **settings)
+    return _EglLoader(native) if name == "egl" else UnlockingLoader(native)
 
 
 def _create(settings: dict[str, Any], failures: list[str]) -> moderngl.Context | None:
@@ -118,7 +127,7 @@ def _create(settings: dict[str, Any], failures: list[str]) -> moderngl.Context |
         with _creating:
             callers = store.default_context  # moderngl.get_context() must stay the caller's
             try:
-                loader: Any = UnlockingLoader(_native_context(version, settings))
+                loader = _loader(version, settings)
                 return moderngl.create_context(require=version, standalone=True, context=loader)
             except Exception as error:  # glcontext raises nothing more specific
                 failure = str(error)
