@@ -12,17 +12,19 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
-def awaited(result: Future[T]) -> T:
+def awaited(result: Future[T], meanwhile: Callable[[], None] = lambda: None) -> T:
     while True:  # an endless wait cannot be interrupted on Windows
         try:
             result.exception(timeout=0.1)
         except TimeoutError:
-            continue
-        return result.result()
+            pass
+        else:
+            return result.result()
+        meanwhile()
 
 
-def aside(call: Callable[[], T]) -> T:
-    """Make the call on a thread of its own, which Ctrl-C leaves behind."""
+def aside(call: Callable[[], T], meanwhile: Callable[[], None] = lambda: None) -> T:
+    """Make the call on a thread of its own, which Ctrl-C or an error `meanwhile` leaves behind."""
     result: Future[T] = Future()
 
     def serve() -> None:
@@ -34,4 +36,4 @@ def aside(call: Callable[[], T]) -> T:
             result.set_exception(error)
 
     threading.Thread(target=serve, name="gpufractal-aside", daemon=True).start()
-    return awaited(result)
+    return awaited(result, meanwhile)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import pickle
 import sys
+import time
 import uuid
 import warnings
 from collections import deque
@@ -18,7 +19,7 @@ from typing import Any
 import dask
 import distributed
 
-from gpufractal.errors import DeviceError, InputError, quoted, warn
+from gpufractal.errors import DeviceError, FractalError, InputError, quoted, warn
 from gpufractal.gpu.context import is_software, list_devices
 from gpufractal.rendering import remote
 from gpufractal.version import __version__
@@ -26,7 +27,8 @@ from gpufractal.waiting import aside
 
 _LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 5.0
-_FIRST_WORKER_SECONDS = 30.0
+_WORKER_SECONDS = 30.0  # of waiting, while there is none
+_LOOK_EVERY = 1.0
 _SPARE_TASKS = 2  # beyond one for each worker, so that none waits for its next
 _LOCAL_SETTINGS = {
     "distributed.worker.multiprocessing-method": "spawn",
@@ -41,21 +43,22 @@ _dask: Any = distributed  # only partly annotated
 class Cluster:
     def __init__(self, client: Any, devices: Sequence[int | None]) -> None:
         self._client, self._devices = client, devices
+        self._looked = time.monotonic()
+        self._deserted: float | None = None  # since when there has been no worker
 
     def map(self, function: Callable[[Any, Any], Any], items: Iterable[Any]) -> Iterator[Any]:
         waiting, flying, entry = iter(items), deque[Any](), _entry_point()
         while True:
-            with _explained():  # workers come and go
-                room = len(self._client.nthreads()) + _SPARE_TASKS - len(flying)
+            room = self._count_workers() + _SPARE_TASKS - len(flying)
             for item in islice(waiting, max(room, 0)):
                 order = pickle.dumps((function, item, self._devices))
-                with _explained():
+                with self._explained():
                     key = f"gpufractal-{uuid.uuid4().hex}"
                     flying.append(self._client.submit(entry, order, __version__, key=key))
             if not flying:
                 return
-            with _explained():
-                outcome = flying.popleft().result()
+            with self._explained():
+                outcome = aside(flying.popleft().result, self._watch)
             if isinstance(outcome, str):
                 raise _other_version(outcome)
             for caution in outcome.cautions:
@@ -64,11 +67,53 @@ class Cluster:
                 raise outcome.error
             yield outcome.result
 
+    def await_worker(self) -> bool:
+        with self._explained(), suppress(TimeoutError):
+            self._client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+            return True
+        return False
+
     def check_versions(self) -> None:
-        with _explained():
+        with self._explained():
             found = self._client.run(_entry_point(), None, __version__)
         for version in filter(None, found.values()):
             raise _other_version(version)
+
+    def _count_workers(self) -> int:
+        with self._explained():
+            count = len(self._client.nthreads())
+        self._looked = time.monotonic()
+        if count:
+            self._deserted = None
+        return count
+
+    def _watch(self) -> None:
+        """Dask itself would wait for ever for a worker, without a word."""
+        if time.monotonic() < self._looked + _LOOK_EVERY or self._count_workers():
+            return
+        if self._deserted is None:
+            self._deserted = self._looked
+            warn(f"the cluster has lost its last worker; waiting {_WORKER_SECONDS:g} s for another")
+        elif self._looked - self._deserted >= _WORKER_SECONDS:
+            remedy = "see why they ended, and start some with `dask worker ADDRESS`"
+            raise DeviceError(f"the cluster has no workers left; {remedy}")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except FractalError:
+            raise
+        except _dask.KilledWorker as error:
+            remedy = "check their memory and their graphics driver"
+            raise DeviceError(f"one piece of work has killed several workers; {remedy}") from error
+        except Exception as error:
+            # A client that has given up its scheduler fails in all manner of ways.
+            lost = CancelledError, OSError, _dask.client.ClosedClientError
+            if self._client.status == "running" and not isinstance(error, lost):
+                raise
+            remedy = "check that the scheduler is running"
+            raise DeviceError(f"the connection to the cluster is lost; {remedy}") from error
 
 
 def _entry_point() -> Callable[[bytes | None, str], Any]:
@@ -149,12 +194,10 @@ def joined_cluster(address: str, device: int | None) -> Iterator[Cluster]:
             remedy = "check the address, and that `dask scheduler` is running there"
             raise DeviceError(f"no scheduler answers at {quoted(address)}; {remedy}") from error
         stack.callback(_close, client)
-        try:
-            client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
-        except TimeoutError:
-            remedy = "start some with `dask worker ADDRESS`"
-            raise DeviceError(f"the scheduler {quoted(address)} has no workers; {remedy}") from None
         cluster = Cluster(client, [device])
+        if not cluster.await_worker():
+            remedy = "start some with `dask worker ADDRESS`"
+            raise DeviceError(f"the scheduler {quoted(address)} has no workers; {remedy}")
         cluster.check_versions()
         yield cluster
 
@@ -184,22 +227,12 @@ def _close(part: Any) -> None:
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Dask logs at length what we either report in a line or recover from."""
-    log = logging.getLogger("distributed")
-    handlers, propagate = log.handlers, log.propagate
-    log.handlers, log.propagate = [logging.NullHandler()], False
+    logs = map(logging.getLogger, ("distributed", "distributed.client"))  # each has a handler
+    before = [(log, log.handlers, log.propagate) for log in logs]
+    for log, *_ in before:
+        log.handlers, log.propagate = [logging.NullHandler()], False
     try:
         yield
     finally:
-        log.handlers, log.propagate = handlers, propagate
-
-
-@contextmanager
-def _explained() -> Iterator[None]:
-    try:
-        yield
-    except _dask.KilledWorker as error:
-        remedy = "check their memory and their graphics driver"
-        raise DeviceError(f"one piece of work has killed several workers; {remedy}") from error
-    except (CancelledError, OSError, _dask.client.ClosedClientError) as error:
-        remedy = "check the scheduler, and run the same command again"
-        raise DeviceError(f"the connection to the cluster is lost; {remedy}") from error
+        for log, handlers, propagate in before:
+            log.handlers, log.propagate = handlers, propagate

@@ -1,7 +1,9 @@
 """Real clusters, on the loopback address alone."""
 
+import logging
 import os
 import socket
+import subprocess
 import sys
 from contextlib import nullcontext
 from operator import length_hint
@@ -96,6 +98,45 @@ def test_an_unreachable_scheduler(monkeypatch):
         reserved.bind(("127.0.0.1", 0))
         with pytest.raises(gf.DeviceError, match="no scheduler answers"):
             open_workers(scheduler=f"127.0.0.1:{reserved.getsockname()[1]}").__enter__()
+
+
+SCHEDULER = """
+import asyncio, distributed
+async def serve():
+    place = {"host": "127.0.0.1", "port": 0, "dashboard_address": "127.0.0.1:0"}
+    async with distributed.Scheduler(dashboard=False, **place) as scheduler:
+        print(scheduler.address, flush=True)
+        await scheduler.finished()
+asyncio.run(serve())
+"""
+
+
+def test_losing_the_last_worker_and_then_the_scheduler(monkeypatch, capfd):
+    """A scheduler that never had a worker stands for one that has lost them all."""
+    monkeypatch.setattr(cluster.Cluster, "await_worker", lambda self: True)
+    monkeypatch.setattr(cluster, "_LOOK_EVERY", 0)
+    monkeypatch.setattr(cluster, "_WORKER_SECONDS", 0.2)
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 2)
+    records = []
+    for name in ("distributed", "distributed.client"):
+        for handler in logging.getLogger(name).handlers:
+            monkeypatch.setattr(handler, "emit", records.append)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "text": True}
+    with subprocess.Popen([sys.executable, "-c", SCHEDULER], **pipes) as scheduler:
+        try:
+            with open_workers(scheduler=scheduler.stdout.readline()) as team:
+                with (
+                    pytest.warns(gf.FractalWarning, match="lost its last worker"),
+                    pytest.raises(gf.DeviceError, match="no workers left"),
+                ):
+                    next(team.map(gf.Renderer.render, ["julia"]))
+                scheduler.kill()
+                scheduler.wait()
+                with pytest.raises(gf.DeviceError, match="connection to the cluster is lost"):
+                    next(team.map(gf.Renderer.render, ["julia"]))
+        finally:
+            scheduler.kill()
+    assert (records, capfd.readouterr().err) == ([], "")
 
 
 def test_the_command_starts_quiet_workers(as_poster, capfd):
