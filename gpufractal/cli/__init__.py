@@ -14,6 +14,7 @@ import click
 from gpufractal.cli.analyze import analyze
 from gpufractal.cli.animate import animate
 from gpufractal.cli.benchmark import benchmark
+from gpufractal.cli.console import print_any_text
 from gpufractal.cli.info import info
 from gpufractal.cli.listing import list_command
 from gpufractal.cli.render import render
@@ -87,6 +88,7 @@ def main() -> NoReturn:
     # Our matrices are tiny, and starting the library's threads costs more than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, _terminate)
+    print_any_text()
     try:
         status = run()
     except SystemExit as stop:

@@ -5,6 +5,7 @@ import json
 import click
 
 from gpufractal.cli import completion
+from gpufractal.cli.console import exact
 from gpufractal.cli.options import json_option
 
 
@@ -38,4 +39,5 @@ def list_command(file: str | None, palettes: bool, as_json: bool) -> None:
 def _cells(entry: dict[str, str]) -> list[str]:
     """A stranger's file must not send control characters to the terminal."""
     cells = [entry["name"], "refused", entry["error"]] if "error" in entry else entry.values()
-    return ["".join(c if c.isprintable() else " " for c in cell) for cell in cells]
+    name, *rest = ("".join(c if c.isprintable() else " " for c in cell) for cell in cells)
+    return [exact(name), *rest]

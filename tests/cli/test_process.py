@@ -10,6 +10,8 @@ import time
 
 import pytest
 
+import gpufractal as gf
+
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's devices and limits")
 ENDLESS = "render fern --size 64x64 --points 1e13 -o a.png"
 
@@ -138,6 +140,22 @@ def test_a_closed_pipe_is_quiet(launch, line):
     os.close(writer)
     assert process.communicate(timeout=60)[1] == ""
     assert process.returncode == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("list", ["Sierpinski", "Hénon"]),
+        ("render ń∞é.toml --size 8x8", [r"\u0144\u221eé.png"]),
+    ],
+)
+def test_a_pipe_with_the_code_page_of_windows(launch, tmp_path, line, expected):
+    (tmp_path / "ń∞é.toml").write_bytes(gf.load("julia").to_toml().encode())
+    env = {"PYTHONIOENCODING": "cp1252"}
+    process = launch(line, env, stdout=subprocess.PIPE, encoding="cp1252")
+    out, err = process.communicate(timeout=60)
+    assert (process.returncode, err) == (0, "")
+    assert [text for text in expected if text not in out] == []
 
 
 def test_standard_output_on_a_full_disk(launch):
