@@ -1,6 +1,8 @@
 """What tests of several layers share."""
 
+import errno
 import os
+from pathlib import Path
 
 import pytest
 
@@ -26,3 +28,20 @@ def device_info():
     """What the default device can do, as `gpufractal info` reports it."""
     with gf.Renderer() as renderer:
         return renderer.info()
+
+
+@pytest.fixture
+def held_open(monkeypatch):
+    """Make a file that, like an open one on Windows, cannot be replaced."""
+
+    def hold(path):
+        def unless_held(source, target):
+            if Path(target).resolve() == path.resolve():
+                raise PermissionError(errno.EACCES, "Access is denied")
+            return replace(source, target)
+
+        path.write_bytes(b"old")
+        replace = Path.replace
+        monkeypatch.setattr(Path, "replace", unless_held)
+
+    return hold

@@ -1,5 +1,6 @@
 """A folder of numbered frames, which several runs may fill at once."""
 
+import itertools
 import os
 import re
 from contextlib import suppress
@@ -7,14 +8,15 @@ from pathlib import Path
 
 from gpufractal.animation.stamp import frame_name, is_intact, read_stamp, stamped_png
 from gpufractal.errors import InputError
-from gpufractal.formats.atomic import atomic_write, explained, remove_temporaries
+from gpufractal.formats.atomic import atomic_write, explained
 from gpufractal.formats.paths import shown
 from gpufractal.rendering.results import Picture
+from gpufractal.rendering.unfinished import TakenError, Work, WorkFolder, in_use
 
 _NUMBERED = re.compile(r"(frame[-_. ]?\d+|\d+|.*\d{3})\.png", re.IGNORECASE)
 _OUR_NAME = re.compile(r"frame-(\d{5,})\.png")
-# Holds a run's half-written file, and shows the run to others before it has a frame.
-_SCRATCH = re.compile(r"\.unfinished-([0-9a-f]{16})-(\d+)-(\d+)")
+# A run's work folder holds its half-written file, and shows it to others before it has a frame.
+_SCRATCH = re.compile(r"\.unfinished-([0-9a-f]{16})-(\d+)-(\d+)(-\d+)?")
 
 
 class FrameFolder:
@@ -25,7 +27,7 @@ class FrameFolder:
         """Refuse a folder that cannot take this animation. Nothing in it is changed yet."""
         self._path, self._animation, self._restart = path, animation, restart
         self._count = 0
-        self._scratch: Path | None = None
+        self._scratch: WorkFolder | None = None
         with explained(path):
             self._is_new = not path.is_dir()
             if not path.parent.is_dir():
@@ -39,12 +41,14 @@ class FrameFolder:
     def begin(self, count: int, fps: float, wanted: range) -> list[int]:
         """Return those of the wanted frames that are still to be rendered."""
         self._count = count
-        self._scratch = self._path / f".unfinished-{self._animation}-{wanted[0]}-{wanted[-1]}"
         with explained(self._path):
             # Showing first and looking second, two animations that start together cannot mix.
-            self._scratch.mkdir(parents=True, exist_ok=True)
-            for path in self._other_work():
-                _remove(path)
+            self._scratch = self._claim(wanted)
+            others = self._other_work()
+            if self._restart:
+                self._refuse_runs_on(wanted)
+            for path in others:
+                self._remove(path)
             missing = []
             for index in wanted:
                 path = self._frame(index)
@@ -65,28 +69,63 @@ class FrameFolder:
         path = self._frame(index)
         try:
             with explained(path):
-                self._scratch.mkdir(exist_ok=True)
-            with atomic_write(path, scratch=self._scratch) as stream:
+                self._scratch.path.mkdir(exist_ok=True)
+            with atomic_write(path, scratch=self._scratch.path, expendable=True) as stream:
                 stream.write(data)
         except OSError:
-            # A run with the same frames may have finished first, and tidied up.
+            # A run with the same frames may have finished first, and on a disk without locks
+            # have tidied up.
             if not is_intact(path, index, self._animation):
                 raise
 
     def finish(self) -> None:
-        """Remove the scratch folder of every run whose frames are all there, killed ones too."""
+        """Remove the work folder of every killed run whose frames are all there."""
         with explained(self._path):
             names = {path.name for path in self._path.iterdir()}
         for found in filter(None, map(_SCRATCH.fullmatch, names)):
             frames = range(int(found[2]), int(found[3]) + 1)
             if all(frame_name(index, self._count) in names for index in frames):
-                _remove(self._path / found[0])
+                self._remove(self._path / found[0])
 
     def close(self) -> None:
-        for folder in (self._scratch, self._path if self._is_new else None):
-            if folder is not None:
-                with suppress(OSError):  # It stays unless it is empty.
-                    folder.rmdir()
+        if self._scratch is not None:
+            self._scratch.close()
+        if self._is_new:
+            with suppress(OSError):  # It stays unless it is empty.
+                self._path.rmdir()
+
+    def _claim(self, wanted: range) -> WorkFolder:
+        """Runs with the same frames write the same files, so each may have its folder."""
+        name, numbers = f".unfinished-{self._animation}-{wanted[0]}-{wanted[-1]}", itertools.count()
+        while True:
+            self._path.mkdir(exist_ok=True)  # A run that made it, and failed, has removed it.
+            with suppress(TakenError):
+                return self._work_folder(self._path / f"{name}-{next(numbers)}")
+
+    def _work_folder(self, path: Path) -> WorkFolder:
+        return WorkFolder(path, self._path, Work("animation", self._animation))
+
+    def _remove(self, path: Path) -> None:
+        if _SCRATCH.fullmatch(path.name):
+            with suppress(TakenError, OSError):  # Another run is at work there.
+                self._work_folder(path).close()
+        else:
+            path.unlink(missing_ok=True)
+
+    def _refuse_runs_on(self, wanted: range) -> None:
+        """A restart would delete the frames that a living run believes it has saved."""
+        for path in self._path.iterdir():
+            found = _SCRATCH.fullmatch(path.name)
+            mine = self._scratch is not None and path == self._scratch.path
+            if found and not mine and int(found[2]) <= wanted[-1] and int(found[3]) >= wanted[0]:
+                self._refuse_if_in_use(path, "the same frames")
+
+    def _refuse_if_in_use(self, scratch: Path, what: str) -> None:
+        if in_use(scratch):
+            raise InputError(
+                f"another run is writing {what} to {shown(self._path)}; "
+                "wait for it to end, or choose another folder"
+            )
 
     def _frame(self, index: int) -> Path:
         return self._path / frame_name(index, self._count)
@@ -105,6 +144,8 @@ class FrameFolder:
             else:
                 continue
             if animation != self._animation:
+                if scratch:
+                    self._refuse_if_in_use(path, "a different animation")
                 others.append(path)
         if others and not self._restart:
             raise InputError(
@@ -124,12 +165,3 @@ class FrameFolder:
             f"{shown(self._path)} holds numbered pictures that are not frames as gpufractal "
             f"saved them, such as {shown(path.name)}; choose another folder, or move them away"
         )
-
-
-def _remove(path: Path) -> None:
-    if not _SCRATCH.fullmatch(path.name):
-        path.unlink(missing_ok=True)
-        return
-    with suppress(OSError):  # Another run may be doing the same.
-        remove_temporaries(path)
-        path.rmdir()

@@ -14,7 +14,7 @@ from typing import cast
 from gpufractal.animation.film import Film, plan
 from gpufractal.animation.folder import FrameFolder
 from gpufractal.animation.journal import Journal
-from gpufractal.animation.stamp import fingerprint, stamped_png
+from gpufractal.animation.stamp import stamped_png
 from gpufractal.errors import InputError, each_warning_once, warn
 from gpufractal.formats.movies import movie_format, refuse_codec
 from gpufractal.formats.paths import shown
@@ -22,6 +22,7 @@ from gpufractal.formats.sources import Source, load
 from gpufractal.rendering.renderer import Renderer
 from gpufractal.rendering.results import Picture, as_path
 from gpufractal.rendering.run import Progress
+from gpufractal.rendering.unfinished import fingerprint
 from gpufractal.rendering.workers import Workers, check_workers, open_workers
 from gpufractal.scene.animation import MAX_FRAMES
 from gpufractal.scene.scene import Scene

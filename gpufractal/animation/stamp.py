@@ -4,7 +4,6 @@ The stamp is a comment in a frame's scene. So a folder needs no list of its cont
 that were made on different machines can simply be copied together.
 """
 
-import hashlib
 import io
 import re
 from pathlib import Path
@@ -13,16 +12,9 @@ from gpufractal.formats.embedding import DamageError
 from gpufractal.formats.pictures import write_picture
 from gpufractal.formats.png import read_png_scene
 from gpufractal.rendering.results import Picture
-from gpufractal.scene.scene import Scene
-from gpufractal.version import __version__
 
 _STAMP = re.compile(rb"gpufractal\0{5}# Frame (\d+) of animation ([0-9a-f]{16})\n")
 _HEAD_BYTES = 256
-
-
-def fingerprint(scene: Scene) -> str:
-    """Sum up all that decides the frames; another release may draw them differently."""
-    return hashlib.sha256(f"{__version__}\n{scene.to_toml()}".encode()).hexdigest()[:16]
 
 
 def frame_name(index: int, count: int) -> str:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from gpufractal.cli import completion
+from gpufractal.cli.console import exact
 from gpufractal.cli.options import device_option, takes_scene, worker_options
 from gpufractal.cli.progress import progress_bar
 
@@ -36,15 +38,23 @@ def render(
     restart: bool,
 ) -> None:
     """Draw a preset, a scene file, a saved picture or another program's file."""
-    from gpufractal.formats.paths import unused_path, with_entry
+    from gpufractal.rendering.posters.saving import save_picture
     from gpufractal.rendering.renderer import Renderer
+
+    options: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "restart": restart}
+    with Renderer(device) as renderer, progress_bar("Rendering") as progress:
+        if output is not None:
+            renderer.save(scene, output, progress=progress, **options)
+            return
+        _, path = save_picture(
+            renderer, scene, _default_name(), progress=progress, device=device, new=True, **options
+        )
+    click.echo(exact(str(path)))
+
+
+def _default_name() -> Path:
+    from gpufractal.formats.paths import with_entry
 
     source, entry = with_entry(click.get_current_context().params["source"])
     name = re.sub(r"[^\w.+-]+", "-", entry).strip(".-")[:80] if entry else ""
-    path = unused_path(f"{name or source.stem}.png") if output is None else output
-    with Renderer(device) as renderer, progress_bar("Rendering") as progress:
-        renderer.save(
-            scene, path, progress=progress, workers=workers, scheduler=scheduler, restart=restart
-        )
-    if output is None:
-        click.echo(path)
+    return Path(f"{name or source.stem}.png")

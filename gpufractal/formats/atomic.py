@@ -3,14 +3,17 @@
 import errno
 import io
 import os
+import shutil
 import stat
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 from gpufractal.errors import FractalError, InputError, OutputError
-from gpufractal.formats.paths import AnyPath, shown
+from gpufractal.formats.paths import AnyPath, shown, unused_paths
 
 _REMEDIES = {
     errno.ENOSPC: "free some space or save to another disk",
@@ -21,6 +24,12 @@ _REMEDIES = {
     errno.ENAMETOOLONG: "choose a shorter name",
     errno.EPIPE: "check the program that reads it",
 }
+_HELD = (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY)
+_PAUSES = (0.01, 0.04, 0.15)  # seconds
+
+
+class KeptElsewhereError(OutputError):
+    """The file is finished, but under another name than the one that was asked for."""
 
 
 def check_destination(path: AnyPath) -> None:
@@ -37,12 +46,13 @@ def check_destination(path: AnyPath) -> None:
 
 @contextmanager
 def atomic_write(
-    path: AnyPath, durable: bool = True, scratch: Path | None = None
+    path: AnyPath, durable: bool = True, scratch: Path | None = None, expendable: bool = False
 ) -> Iterator[BinaryIO]:
     """Yield a stream whose content replaces `path` only if the block ends normally.
 
     A link's target is replaced, not the link. Devices and pipes are written directly.
-    The file grows in the folder `scratch`, if that is given and on the same disk.
+    The file grows in the folder `scratch`, if that is given and on the same disk. If the older
+    file will not give way, the new one is kept under another name, unless it is `expendable`.
     """
     with explained(path):
         older = _inspect(path)
@@ -52,28 +62,94 @@ def atomic_write(
             return
 
         target = Path(path).resolve()
-        temporary = _temporary_beside(target)
-        if scratch is not None and scratch.stat().st_dev == target.parent.stat().st_dev:
-            temporary = scratch / temporary.name
-        try:
-            with _closing(temporary.open("xb")) as stream:
+        with _draft_of(target, scratch) as draft:
+            with _written(draft, durable) as stream:
                 if older is not None:
                     with suppress(OSError):  # Some file systems have no permissions.
-                        temporary.chmod(older.st_mode & 0o777)
+                        draft.chmod(older.st_mode & 0o777)
                 yield stream
-                stream.flush()
-                if durable:
-                    os.fsync(stream.fileno())
-            temporary.replace(target)
-        except BaseException:
-            _discard(temporary)
-            raise
+            try:
+                _patiently(lambda: draft.replace(target))
+            except OSError as error:
+                if expendable or error.errno not in _HELD or not target.exists():
+                    raise
+                kept = move_to_unused(draft, target if Path(path).is_symlink() else Path(path))
+                raise KeptElsewhereError(
+                    f"cannot replace {shown(path)} ({error.strerror}), so the new file is kept as "
+                    f"{shown(kept)}; close the program that has the old one open, and rename it"
+                ) from error
+
+
+def write_new(path: Path, write: Callable[[BinaryIO], object], scratch: Path | None = None) -> Path:
+    """Like `atomic_write`, but replace nothing: number the name if it is taken, and return it."""
+    with explained(path), _draft_of(path, scratch) as draft:
+        with _written(draft, durable=True) as stream:
+            write(stream)
+        return move_to_unused(draft, path)
+
+
+def move_to_unused(draft: Path, wanted: Path) -> Path:
+    """Give a file the first free name like `wanted`, even while other programs take names."""
+    names = unused_paths(wanted)
+    while True:
+        path = next(names)
+        with suppress(FileExistsError):
+            try:
+                path.hardlink_to(draft)
+            except (OSError, NotImplementedError):  # The disk has no links, or the name is taken.
+                path.touch(exist_ok=False)
+                try:
+                    _patiently(partial(draft.replace, path))
+                except BaseException:
+                    _discard(path)
+                    raise
+            _discard(draft)
+            return path
+
+
+def _patiently(change: Callable[[], object]) -> None:
+    """On Windows, virus scanners, indexers and dying processes hold a file for a moment."""
+    for pause in _PAUSES:
+        try:
+            change()
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    change()
+
+
+@contextmanager
+def _draft_of(target: Path, scratch: Path | None) -> Iterator[Path]:
+    draft = _temporary_beside(target)
+    if scratch is not None and scratch.stat().st_dev == target.parent.stat().st_dev:
+        draft = scratch / draft.name
+    try:
+        yield draft
+    except BaseException:
+        _discard(draft)
+        raise
+
+
+@contextmanager
+def _written(draft: Path, durable: bool) -> Iterator[BinaryIO]:
+    with _closing(draft.open("xb")) as stream:
+        yield stream
+        stream.flush()
+        if durable:
+            os.fsync(stream.fileno())
 
 
 def remove_temporaries(folder: Path) -> None:
     """Remove what killed writers left in a folder where no other is at work."""
     for path in folder.glob(".gpufractal-*.tmp"):
         _discard(path)
+
+
+def remove_scratch(folder: Path) -> None:
+    """Remove a temporary folder of our own, with all that it holds."""
+    with suppress(OSError):
+        _patiently(lambda: shutil.rmtree(folder))
 
 
 class _Unseekable(io.FileIO):

@@ -1,7 +1,7 @@
 """Opening the files that users name, and naming them in messages."""
 
 import os
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, count
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import BinaryIO
 from gpufractal.errors import FractalError, InputError
 
 AnyPath = str | os.PathLike[str]
+_LONGEST_NUMBERED = 245  # bytes of a name, which leaves room for a number
 
 
 def shown(path: AnyPath) -> str:
@@ -49,12 +50,13 @@ def within(path: AnyPath) -> Iterator[None]:
         raise InputError(f"{shown(path)}: {error}") from None
 
 
-def unused_path(name: str, taken: Container[Path] = ()) -> Path:
-    """Return `name` with a number added if that is taken."""
-    path = Path(name)
-    numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
-    options = chain([path], numbered)
-    return next(path for path in options if path not in taken and not os.path.lexists(path))
+def unused_paths(path: Path) -> Iterator[Path]:
+    """Yield `path` and then its numbered forms, but none that exists. Nothing is reserved."""
+    stem = path.stem
+    while len(os.fsencode(stem + path.suffix)) > _LONGEST_NUMBERED and stem[1:]:
+        stem = stem[:-1]
+    numbered = (path.with_stem(f"{stem}-{number}") for number in count(2))
+    return (each for each in chain([path], numbered) if not os.path.lexists(each))
 
 
 def with_entry(source: AnyPath) -> tuple[Path, str | None]:

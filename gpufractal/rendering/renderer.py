@@ -11,7 +11,6 @@ import moderngl
 import numpy as np
 
 from gpufractal.errors import InputError, quoted
-from gpufractal.formats.atomic import check_destination
 from gpufractal.formats.sources import Source, load
 from gpufractal.gpu.session import BorrowedSession, OwnSession, Session
 from gpufractal.rendering.canvas import DeviceCanvas, WholeCanvas
@@ -21,9 +20,8 @@ from gpufractal.rendering.internal import start_painting
 from gpufractal.rendering.job import Job
 from gpufractal.rendering.posters.saving import save_picture
 from gpufractal.rendering.report import device_report
-from gpufractal.rendering.results import Fields, Picture, as_path, checked_format
+from gpufractal.rendering.results import Fields, Picture, as_path
 from gpufractal.rendering.run import Progress
-from gpufractal.rendering.workers import check_workers
 from gpufractal.scene.scene import Scene
 
 
@@ -91,20 +89,17 @@ class Renderer:
                 remedy = "leave out the workers"
                 raise InputError(f"{path.suffix} files are made in one process; {remedy}")
             return saver(self._session, scene, path, progress)
-        format = checked_format(path, scene)
-        check_destination(path)
-        check_workers(workers, scheduler)
-        return save_picture(
+        recorded, _ = save_picture(
             self,
-            scene.replace({"image.bits": 16}) if format == "tiff" else scene,
+            scene,
             path,
-            format,
             progress=progress,
             workers=workers,
             scheduler=scheduler,
             device=self._device,
             restart=restart,
         )
+        return recorded
 
     def start(self, source: Source) -> Job:
         """Return a job that has done no work yet."""

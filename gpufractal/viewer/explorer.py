@@ -11,6 +11,7 @@ from functools import partial
 
 from gpufractal.color.files import load_palette
 from gpufractal.errors import DeviceError, FractalError, InputError, collected_warnings
+from gpufractal.formats.atomic import write_new
 from gpufractal.formats.palettes.files import PaletteAsSourceError
 from gpufractal.formats.paths import with_entry
 from gpufractal.formats.presets import preset_files
@@ -167,8 +168,8 @@ class Explorer:
             name, recorded, image = f"{self.name}.png", self.status.recorded, self.scene.image
             pixels = self.stacks["main"].whole_picture() if self.finished else None
             if recorded and pixels is not None and image.bits == 8:
-                path = self.exports.free_path(name)
-                Picture(pixels[..., : 3 + image.transparent], recorded).save(path)
+                data = Picture(pixels[..., : 3 + image.transparent], recorded).encode()
+                path = write_new(self.exports.free_path(name), lambda stream: stream.write(data))
                 self.tell(f"Saved {path}")
             else:
                 self.tell(f"Saving {self.exports.start(self.scene, name)}")

@@ -11,8 +11,8 @@ from functools import partial
 from pathlib import Path
 
 from gpufractal.errors import FractalError, InputError
-from gpufractal.formats.atomic import atomic_write, check_destination
-from gpufractal.formats.paths import unused_path
+from gpufractal.formats.atomic import atomic_write, check_destination, remove_scratch
+from gpufractal.formats.paths import unused_paths
 from gpufractal.formats.sources import load
 from gpufractal.rendering.results import checked_format
 from gpufractal.scene.scene import Scene
@@ -50,7 +50,7 @@ class LastView:
             path = last_view_path()
             path.parent.mkdir(parents=True, exist_ok=True)
             # Waiting for the disk would stall the window, and only a power cut needs it.
-            with atomic_write(path, durable=False) as stream:
+            with atomic_write(path, durable=False, expendable=True) as stream:
                 stream.write(scene.to_toml().encode())
 
 
@@ -81,17 +81,19 @@ class Exports:
     def __init__(self, device: int | None, wake: Callable[[], None]) -> None:
         self._open = partial(Link, "exporter", device, wake)
         self._link: Link | None = None
+        self._scratch: list[Path] = []
         self.pending: dict[Path, float] = {}  # with the progress of each
 
     def free_path(self, name: str) -> Path:
-        return unused_path(name, taken=self.pending)
+        return next(path for path in unused_paths(Path(name)) if path not in self.pending)
 
     def start(self, scene: Scene, name: str) -> Path:
         checked_format(Path(name), scene)
         path = self.free_path(name)
         check_destination(path)
         self._link = self._link or self._open()
-        self._link.post(path, Export(scene, path))
+        self._scratch.append(path.with_name(f".gpufractal-{os.urandom(8).hex()}"))
+        self._link.post(path, Export(scene, path, self._scratch[-1]))
         self.pending[path] = 0.0
         return path
 
@@ -115,3 +117,5 @@ class Exports:
             self._link.close()
         self._link = None
         self.pending.clear()
+        while self._scratch:  # a process that is killed cannot tidy up
+            remove_scratch(self._scratch.pop())

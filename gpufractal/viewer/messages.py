@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import pickle
 from dataclasses import dataclass
 from decimal import Decimal
@@ -32,6 +33,7 @@ class Wanted:
 class Export:
     scene: Scene
     path: Path
+    scratch: Path  # a folder to make beside it, for all that is half written
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,8 +96,13 @@ class Found:
 
 
 def send(stream: IO[bytes], message: object) -> None:
-    pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
-    stream.flush()
+    try:
+        pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
+        stream.flush()
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # what Windows says when the other end has gone
+            raise BrokenPipeError(errno.EPIPE, "Broken pipe") from error
+        raise
 
 
 def receive(stream: IO[bytes]) -> Any:

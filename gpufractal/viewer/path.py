@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+import pathlib
 from dataclasses import replace
 from typing import Any
 
 from gpufractal.animation.flight import log
 from gpufractal.animation.timeline import Timeline
 from gpufractal.errors import InputError
-from gpufractal.formats.atomic import atomic_write
+from gpufractal.formats.atomic import write_new
 from gpufractal.scene.animation import dotted
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
@@ -79,12 +80,8 @@ class Path:
     def save(self) -> None:
         explorer = self._explorer
         with explorer.guarded():
-            text, path = (
-                self.scene().to_toml(),
-                explorer.exports.free_path(f"{explorer.name}-path.toml"),
-            )
-            with atomic_write(path) as stream:
-                stream.write(text.encode())
+            text, name = self.scene().to_toml().encode(), f"{explorer.name}-path.toml"
+            path = write_new(pathlib.Path(name), lambda stream: stream.write(text))
             explorer.tell(f"Saved {path}, for `gpufractal animate`")
 
     def toggle_preview(self) -> None:

@@ -69,12 +69,8 @@ class Link:
         with self._changed:
             self._closed = True
             self._changed.notify()
-        self._process.terminate()
-        try:
-            self._process.wait(2)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+        self._process.kill()  # Windows has no gentler way, so no worker may count on one
+        self._process.wait()
         for thread in self._threads:
             while thread.is_alive():
                 self.arrivals()

@@ -13,9 +13,9 @@ from PIL import Image, ImageSequence
 
 import gpufractal as gf
 from gpufractal.animation import saving
-from gpufractal.animation.stamp import fingerprint
 from gpufractal.errors import warn
 from gpufractal.formats.video_codecs import CODECS
+from gpufractal.rendering.unfinished import fingerprint
 from tests.animation.painted import Painted, contents, moving
 
 ENDINGS = ["gif", "webp", "mp4", "webm"]
@@ -224,6 +224,38 @@ def test_a_second_run_cannot_spoil_one_that_has_just_begun(tmp_path, film, name,
     film.on_frame = start_another
     gf.animate(moving(2), tmp_path / name)
     assert (list(contents(tmp_path)), film.rendered) == ([name], [0, 1])
+
+
+@pytest.mark.parametrize(("seed", "message"), [(0, "the same frames"), (1, "a different")])
+def test_a_restart_deletes_no_frames_of_a_living_run(tmp_path, film, seed, message):
+    def start_another(index):
+        if index == 8:
+            film.on_frame = lambda index: None
+            with pytest.raises(gf.InputError, match=f"another run is writing {message}"):
+                gf.animate(moving(9, {"image.seed": seed}), tmp_path, restart=True)
+
+    film.on_frame = start_another
+    gf.animate(moving(9), tmp_path)
+    assert (len(contents(tmp_path)), film.rendered) == (9, list(range(9)))
+
+
+def test_two_runs_may_write_the_same_frames(tmp_path, film):
+    def start_another(index):
+        film.on_frame = lambda index: None
+        gf.animate(moving(2), tmp_path)
+
+    film.on_frame = start_another
+    gf.animate(moving(2), tmp_path)
+    assert sorted(contents(tmp_path)) == ["frame-00000.png", "frame-00001.png"]
+
+
+def test_a_file_that_is_held_open_costs_no_work(tmp_path, film, held_open):
+    gf.animate(moving(), tmp_path / "b.gif")
+    whole = contents(tmp_path / "b.gif")
+    held_open(tmp_path / "a.gif")
+    with pytest.raises(gf.OutputError, match=r"kept as '.*a-2.gif'"):
+        gf.animate(moving(), tmp_path / "a.gif")
+    assert contents(tmp_path) == {"a.gif": b"old", "a-2.gif": whole, "b.gif": whole}
 
 
 def test_a_restarted_range_leaves_the_other_frames(tmp_path, film):

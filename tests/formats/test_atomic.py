@@ -2,13 +2,16 @@ import errno
 import os
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from gpufractal.errors import InputError, OutputError
-from gpufractal.formats.atomic import atomic_write, check_destination
+from gpufractal.formats.atomic import atomic_write, check_destination, write_new
+from gpufractal.formats.lock import locked, unlock
 from gpufractal.formats.npz import write_npz
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
@@ -167,3 +170,48 @@ def test_write_protection_is_found_before_writing(older, monkeypatch):
     monkeypatch.setattr(os, "access", lambda path, mode: False)
     with pytest.raises(OutputError, match="read-only"):
         write(older)
+
+
+def test_a_file_that_cannot_replace_the_older_is_kept_beside_it(older, held_open):
+    held_open(older)
+    with pytest.raises(OutputError, match=r"cannot replace .*a\.png.* kept as .*a-2\.png"):
+        write(older)
+    with pytest.raises(OutputError, match="cannot write"), atomic_write(older, expendable=True):
+        pass
+    assert contents(older.parent) == {"a.png": b"old", "a-2.png": b"new"}
+
+
+def test_a_file_that_is_held_for_a_moment_is_replaced(older, held_open, monkeypatch):
+    held_open(older)
+    monkeypatch.setattr(time, "sleep", lambda seconds: monkeypatch.undo())
+    write(older)
+    assert contents(older.parent) == {"a.png": b"new"}
+
+
+@pytest.mark.parametrize("links", [True, False])
+def test_a_new_file_replaces_none_that_appears_meanwhile(older, monkeypatch, links):
+    def unsupported(*paths):
+        raise OSError(errno.EPERM, "Operation not permitted")
+
+    if not links:
+        monkeypatch.setattr(Path, "hardlink_to", unsupported)
+    monkeypatch.setattr(os.path, "lexists", lambda path: False)
+    assert write_new(older, lambda stream: stream.write(b"new")).name == "a-2.png"
+    assert contents(older.parent) == {"a.png": b"old", "a-2.png": b"new"}
+
+
+def test_a_lock_has_one_holder_even_while_its_file_comes_and_goes(tmp_path):
+    path, holders = tmp_path / "lock", []
+
+    def contend(_):
+        if (file := locked(path)) is None:
+            return 0
+        holders.append(file)
+        time.sleep(0)
+        count = len(holders)
+        holders.remove(file)
+        unlock(file, path)
+        return count
+
+    with ThreadPoolExecutor(6) as pool:
+        assert max(pool.map(contend, range(3000))) == 1

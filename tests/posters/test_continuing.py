@@ -8,7 +8,7 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.cli import run
-from gpufractal.rendering.posters import folder, store
+from gpufractal.rendering.posters import saving, store
 
 SIZE = {"image.size": (320, 240), "engine.memory": 1, "image.samples": 4}
 CLOUD = {**SIZE, "image.samples": None, "image.points": 2e6}
@@ -28,7 +28,7 @@ def names(path="."):
 
 
 def strips():
-    return sorted(WORK.glob("*.strip"))
+    return sorted(WORK.glob("rows-*"))
 
 
 def interrupt(scene, after=1):
@@ -43,8 +43,8 @@ def interrupt(scene, after=1):
 @pytest.fixture
 def kept(monkeypatch):
     """The top rows of the strips that are written."""
-    tops, keep = [], folder.WorkFolder.keep
-    monkeypatch.setattr(folder.WorkFolder, "keep", lambda f, s: (keep(f, s), tops.append(s.top)))
+    tops, keep = [], store.RowStore._keep
+    monkeypatch.setattr(store.RowStore, "_keep", lambda f, s: (keep(f, s), tops.append(s.top)))
     return tops
 
 
@@ -144,3 +144,91 @@ def test_empty_last_rows_are_not_an_empty_picture():
     gf.save(scene, "p.png")  # a warning would be an error
     pixels = gf.render(scene).pixels
     assert (pixels[120:] == pixels[-1, 0]).all()
+
+
+def during(action, after=2):
+    """Return a progress callback that acts once, when that many strips are kept."""
+    pending = [action]
+
+    def progress(share):
+        if pending and len(strips()) >= after:
+            pending.pop()()
+
+    return progress
+
+
+@pytest.mark.parametrize("after", [0, 2])
+@pytest.mark.parametrize("restart", [False, True])
+@pytest.mark.parametrize("name", ["p.png", "link.png"])
+def test_a_second_run_on_the_same_file_is_refused(after, restart, name):
+    scene, refused = gf.load(*SCENES["pixels"]), []
+    Path("link.png").symlink_to("p.png")
+
+    def second():
+        before = names(WORK)
+        with pytest.raises(gf.InputError, match="another run is writing") as caught:
+            gf.save(scene, name, restart=restart)
+        assert names(WORK) == before
+        refused.append(caught)
+
+    gf.save(scene, "p.png", progress=during(second, after))
+    assert refused and names() == ["link.png", "p.png"]
+    assert Path("p.png").read_bytes() == gf.render(scene).encode()
+
+
+def test_work_in_the_first_layout_is_refused_until_restarted():
+    WORK.mkdir()
+    for name in ("gpufractal-poster.json", "rows-000000-000012.strip"):
+        (WORK / name).touch()
+    scene, before = gf.load(*SCENES["pixels"]), names(WORK)
+    with pytest.raises(gf.InputError, match=r"another release.*--restart"):
+        gf.save(scene, "p.png")
+    assert names(WORK) == before
+    gf.save(scene, "p.png", restart=True)
+    assert names() == ["p.png"]
+
+
+def test_a_file_that_is_held_open_costs_no_work(held_open):
+    scene = gf.load(*SCENES["pixels"])
+    held_open(Path("p.png"))
+    with pytest.raises(gf.OutputError, match=r"kept as 'p-2.png'.*rename it$"):
+        gf.save(scene, "p.png")
+    assert names() == ["p-2.png", "p.png"]
+    assert Path("p-2.png").read_bytes() == gf.render(scene).encode()
+
+
+UNNAMED = ["render", "julia", "--size", "320x240", "--samples", "1", "--iterations"]
+
+
+def before_the_next_encoding(monkeypatch, action):
+    def encode(*arguments):
+        monkeypatch.setattr(saving, "_encode", original)
+        action()
+        original(*arguments)
+
+    original = saving._encode
+    monkeypatch.setattr(saving, "_encode", encode)
+
+
+@pytest.mark.parametrize("large", [False, True])
+@pytest.mark.parametrize("other", [20, 30])
+def test_two_commands_without_a_name_get_one_each(monkeypatch, capsys, large, other):
+    monkeypatch.setattr(store, "_BYTES_IN_MEMORY", 0 if large else 2**26)
+    before_the_next_encoding(monkeypatch, lambda: run([*UNNAMED, str(other)]))
+    assert run([*UNNAMED, "20"]) == 0
+    printed = capsys.readouterr().out.split()
+    assert sorted(printed) == names() == ["julia-2.png", "julia.png"]
+    assert [gf.load(name).system.iterations for name in printed] == [other, 20]
+
+
+def test_a_command_without_a_name_continues_its_own_work_alone(monkeypatch, capsys, kept):
+    def stop():
+        raise KeyboardInterrupt
+
+    for iterations in ("20", "30"):
+        before_the_next_encoding(monkeypatch, stop)
+        assert run([*UNNAMED, iterations]) == 130
+    kept.clear()
+    assert run([*UNNAMED, "30"]) == run([*UNNAMED, "20"]) == 0
+    assert capsys.readouterr().out.split() == names() == ["julia-2.png", "julia.png"]
+    assert not kept

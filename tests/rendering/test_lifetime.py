@@ -54,8 +54,14 @@ for n in range(1000):
                          "system.iterations": 30, "image.samples": 1})
     if n in (200, 999): peak()
 """,
+        """
+for n in range(12):
+    with gf.Renderer() as renderer:
+        renderer.render(gf.load("julia", {"image.size": (8, 6), "image.samples": 1}))
+    if n in (4, 11): peak()
+""",
     ],
-    ids=["points", "iterations", "renders"],
+    ids=["points", "iterations", "renders", "renderers"],
 )
 def test_memory_does_not_grow(script, text):
     before, after = map(float, script(text))

@@ -71,6 +71,14 @@ def test_a_scene_file_reloads_however_it_is_saved(explore):
     assert not explorer.error
 
 
+def test_an_export_that_is_given_up_leaves_nothing(explore):
+    explorer, before = explore("mandelbrot"), set(Path().iterdir())
+    explorer.export({"image.size": (400, 400_000), "image.samples": 1}, "tall.png")
+    explore.settle(lambda: list(Path().glob(".gpufractal-*/*.unfinished/*")))
+    explorer.exports.close()
+    assert set(Path().iterdir()) == before
+
+
 def test_saving_never_replaces_a_file(explore):
     Path("mandelbrot.png").write_text("mine")
     explorer = explore("mandelbrot")

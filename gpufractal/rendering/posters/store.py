@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 import dataclasses
+import json
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from gpufractal.engines.task import Array
 from gpufractal.errors import OutputError, warn
-from gpufractal.formats.paths import shown
-from gpufractal.rendering.posters.folder import WorkFolder
+from gpufractal.formats.paths import shown, unused_paths
 from gpufractal.rendering.posters.strips import Strip, pack, unpack
+from gpufractal.rendering.unfinished import (
+    TakenError,
+    Work,
+    WorkFolder,
+    fingerprint,
+    folder_beside,
+)
 from gpufractal.scene.scene import Scene
 
 _BYTES_IN_MEMORY = 2**26
@@ -19,25 +27,49 @@ _SECONDS_AT_RISK = 10.0
 
 
 class RowStore:
-    """`done` rows from the top are finished, and `scene` has all that was worked out for them."""
+    """`done` rows from the top are finished, and `scene` has all that was worked out for them.
 
-    def __init__(self, output: Path, scene: Scene, restart: bool) -> None:
-        self.folder = WorkFolder(output, scene)
-        self.scene, self.done, self.on_disk = scene, 0, False
+    If `new`, the work is not for `output` itself, but for a `name` like it that nobody else has.
+    """
+
+    def __init__(self, output: Path, scene: Scene, restart: bool, new: bool) -> None:
+        self._output, self._given, self._restart, self._new = output, scene, restart, new
+        self.scene, self.done, self.name = scene, 0, output
+        self.folder: WorkFolder | None = None
         self._cautions: list[str] = []
         self._held: list[tuple[int, Array]] = []
-        self._noted = False
-        image = scene.image
+        self._strips: list[tuple[int, int, Path]] = []
+        self._notes: Path | None = None
+        self._edition, self._noted = 0, False  # of the notes
+        self._deadline = time.monotonic() + _SECONDS_AT_RISK
+
+    @property
+    def on_disk(self) -> bool:
+        return bool(self._strips)
+
+    def open(self) -> None:
+        """Take up earlier work. A small picture that has none needs no folder yet."""
+        image = self.scene.image
         size = image.size[0] * image.size[1] * (3 + image.transparent) * image.bits // 8
-        self._deadline = time.monotonic() + (size <= _BYTES_IN_MEMORY) * _SECONDS_AT_RISK
-        if restart:
+        first = next(unused_paths(self._output)) if self._new else self._output
+        if size <= _BYTES_IN_MEMORY and not folder_beside(first).is_dir():
+            return
+        folder = self._claim()
+        for (edition,), path in folder.pieces("notes").items():
+            self._edition, self._notes = edition, path
+        if self._notes is not None:
+            self._recover(folder, json.loads(self._notes.read_bytes()))
+        folder.begin({self._notes, *(path for *_, path in self._strips)})
+        if size > _BYTES_IN_MEMORY or self.on_disk:
+            self._deadline = 0
+
+    def discard(self) -> None:
+        if self.folder is not None:
             self.folder.discard()
-        elif notes := self.folder.notes():
-            self.scene, self.on_disk, self._deadline = notes[0], True, 0
-            self.folder.discard_half_written()
-            self.done = max((strip.bottom for strip in self.folder.strips()), default=0)
-            for caution in notes[1]:
-                self.caution(caution)
+
+    def close(self) -> None:
+        if self.folder is not None:
+            self.folder.close()
 
     def caution(self, message: str) -> None:
         """Warn once, and again whenever the work is continued."""
@@ -68,26 +100,54 @@ class RowStore:
             self.add(strip.top, unpack(strip, self.scene))
 
     def secure(self) -> None:
-        """Move the rows to the disk, if by now they would be missed."""
+        """Claim the folder and move the rows there, if by now they would be missed."""
         if time.monotonic() >= self._deadline:
+            if self.folder is None:
+                self._claim().begin()
             while self._held:
                 self._keep(pack(*self._held.pop(0)))
 
     def rows(self) -> Iterator[Array]:
         """Yield all the finished rows, from the top."""
-        if not self.on_disk:
-            yield from (rows for _, rows in self._held)
-            return
-        read = 0
-        for strip in self.folder.strips():
-            read = strip.bottom
-            yield unpack(strip, self.scene)
-        if read < self.done:
-            cause = f"finished rows have gone from {shown(self.folder.path)}"
-            raise OutputError(f"{cause}; check that nothing else writes there")
+        for top, bottom, path in self._strips:
+            assert self.folder is not None
+            if (data := self.folder.read(path)) is None:
+                cause = f"finished rows have gone from {shown(self.folder.path)}"
+                raise OutputError(f"{cause}; check that nothing else writes there")
+            yield unpack(Strip(top, bottom, data), self.scene)
+        yield from (rows for _, rows in self._held)
+
+    def _claim(self) -> WorkFolder:
+        work, names = Work("scene", fingerprint(self._given)), unused_paths(self._output)
+        while self.folder is None:
+            output = next(names) if self._new else self._output
+            try:
+                self.folder = WorkFolder(folder_beside(output), output, work, self._restart)
+            except TakenError:
+                if not self._new:
+                    raise
+            else:
+                self.name = output
+        return self.folder
+
+    def _recover(self, folder: WorkFolder, notes: dict[str, Any]) -> None:
+        self.scene = Scene.from_toml(notes["scene"])
+        for (top, bottom), path in folder.pieces("rows").items():
+            if top == self.done:
+                self._strips.append((top, bottom, path))
+                self.done = bottom
+        for caution in notes["cautions"]:
+            self.caution(caution)
 
     def _keep(self, strip: Strip) -> None:
+        folder = self.folder
+        assert folder is not None
         if not self._noted:
-            self.folder.keep_notes(self.scene, self._cautions)
-            self._noted = self.on_disk = True
-        self.folder.keep(strip)
+            notes = json.dumps({"cautions": self._cautions, "scene": self.scene.to_toml()})
+            self._edition += 1
+            spent, self._notes = self._notes, folder.keep("notes", (self._edition,), notes.encode())
+            folder.remove(spent)
+            self._noted = True
+        # Waiting for the disk is needless: a strip that a power cut spoils fails its checksum.
+        place = strip.top, strip.bottom
+        self._strips.append((*place, folder.keep("rows", place, strip.data, durable=False)))
