@@ -10,11 +10,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 from gpufractal.errors import FractalError, InputError, OutputError
 from gpufractal.formats.paths import AnyPath, shown, unused_paths
 
+T = TypeVar("T")
 _REMEDIES = {
     errno.ENOSPC: "free some space or save to another disk",
     errno.EDQUOT: "free some space or save to another disk",
@@ -69,7 +70,7 @@ def atomic_write(
                         draft.chmod(older.st_mode & 0o777)
                 yield stream
             try:
-                _patiently(lambda: draft.replace(target))
+                patiently(lambda: draft.replace(target))
             except OSError as error:
                 if expendable or error.errno not in _HELD or not target.exists():
                     raise
@@ -99,7 +100,7 @@ def move_to_unused(draft: Path, wanted: Path) -> Path:
             except (OSError, NotImplementedError):  # The disk has no links, or the name is taken.
                 path.touch(exist_ok=False)
                 try:
-                    _patiently(partial(draft.replace, path))
+                    patiently(partial(draft.replace, path))
                 except BaseException:
                     _discard(path)
                     raise
@@ -107,16 +108,14 @@ def move_to_unused(draft: Path, wanted: Path) -> Path:
             return path
 
 
-def _patiently(change: Callable[[], object]) -> None:
-    """On Windows, virus scanners, indexers and dying processes hold a file for a moment."""
+def patiently(access: Callable[[], T]) -> T:
+    """On Windows, virus scanners, indexers and ending processes hold a file for a moment."""
     for pause in _PAUSES:
         try:
-            change()
+            return access()
         except PermissionError:
             time.sleep(pause)
-        else:
-            return
-    change()
+    return access()
 
 
 @contextmanager
@@ -149,7 +148,7 @@ def remove_temporaries(folder: Path) -> None:
 def remove_scratch(folder: Path) -> None:
     """Remove a temporary folder of our own, with all that it holds."""
     with suppress(OSError):
-        _patiently(lambda: shutil.rmtree(folder))
+        patiently(lambda: shutil.rmtree(folder))
 
 
 class _Unseekable(io.FileIO):

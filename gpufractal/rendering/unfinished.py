@@ -10,6 +10,7 @@ import hashlib
 import io
 import os
 import re
+import time
 import zlib
 from collections.abc import Container
 from contextlib import suppress
@@ -17,7 +18,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gpufractal.errors import InputError
-from gpufractal.formats.atomic import atomic_write, explained, remove_temporaries
+from gpufractal.formats.atomic import atomic_write, explained, patiently, remove_temporaries
 from gpufractal.formats.lock import locked, unlock
 from gpufractal.formats.paths import shown
 from gpufractal.scene.scene import Scene
@@ -31,7 +32,7 @@ _PIECE = re.compile(r"(notes|rows|segment|state)((?:-\d+)+)-([0-9a-f]{8})")
 _EARLIER_OWNERS = ("gpufractal-animation", "gpufractal-poster.json")
 _EARLIER_PIECE = re.compile(r"frame-\d+\.png|rows-\d+-\d+\.strip")
 _LONGEST_NAME = 200  # bytes, which leaves room for our ending
-_ATTEMPTS = 20
+_ATTEMPTS, _PAUSE = 20, 0.005
 
 Place = tuple[int, ...]
 
@@ -134,7 +135,7 @@ class WorkFolder:
     def remove(self, piece: Path | None) -> None:
         if piece is not None:
             with explained(self.path):
-                piece.unlink(missing_ok=True)
+                patiently(lambda: piece.unlink(missing_ok=True))
 
     def discard(self, kept: Container[Path | None] = ()) -> None:
         with explained(self.path):
@@ -168,9 +169,10 @@ class WorkFolder:
                         "not make it; move it away, or save under another name"
                     )
                 owner = locked(self.path / _OWNER)
-            except (FileNotFoundError, PermissionError):  # A run that ends may be removing it.
+            except OSError:  # A run that ends may be removing it.
                 if not (attempts := attempts - 1):
                     raise
+                time.sleep(_PAUSE)
                 continue
             if owner is None:
                 remedy = "wait for it to end, or save under another name"
@@ -202,7 +204,8 @@ class WorkFolder:
         return self._owner.read(_LABEL_BYTES).decode(errors="replace").split()
 
     def _files(self) -> list[Path]:
-        return [path for path in self.path.iterdir() if _is_piece(path.name)]
+        paths = patiently(lambda: list(self.path.iterdir()))
+        return [path for path in paths if _is_piece(path.name)]
 
     def _name(self, stem: str, data: bytes) -> str:
         """The checksum covers the work and the place too, so that no stray piece can get in."""
