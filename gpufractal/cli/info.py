@@ -7,6 +7,13 @@ import click
 
 from gpufractal.cli.options import device_option, json_option
 
+_PRECISIONS = {
+    "quick": "float and double",
+    "slow": "float and double; doubles are slow here, so zooms use perturbation where they can",
+    "emulated": 'float only; doubles are emulated, and used only if engine.precision is "double"',
+    "absent": "float only",
+}
+
 
 @click.command(short_help="Name the device and its driver.")
 @device_option
@@ -26,7 +33,7 @@ def info(device: int | None, as_json: bool) -> None:
         "Device": f"{report['device']}: {report['renderer']}",
         "Class": software if report["software"] else "a GPU",
         "OpenGL": f"{report['opengl']} ({report['vendor']})",
-        "Precision": "float and double" if report["doubles"] else "float only",
+        "Precision": _PRECISIONS[report["double_class"]],
         "Points": f"{report['point_driver']} (working: {', '.join(report['point_drivers'])})",
     }
     others = [item for item in report["devices"] if item["index"] != report["device"]]

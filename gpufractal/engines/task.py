@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from gpufractal.engines.memory import Memory
 from gpufractal.gpu.device import Device
+from gpufractal.gpu.precision import Doubles
 from gpufractal.gpu.tiles import Tile
 from gpufractal.scene.scene import Scene, recording
 
@@ -87,6 +88,12 @@ class Task:
     def __post_init__(self) -> None:
         self.scene = self.recorded.resolved()
         self.tuning = _TUNINGS[self.scene.engine.class_of(self.device.software)]
+
+    @property
+    def doubles(self) -> bool:
+        """Whether shaders may use them. Emulated ones must be asked for."""
+        asked = self.scene.engine.precision == "double"
+        return self.device.doubles or (asked and self.device.double_class is Doubles.EMULATED)
 
     def settle(self, values: Mapping[str, object]) -> None:
         """Record what automatic keys came to."""

@@ -16,6 +16,7 @@ from numpy.typing import DTypeLike, NDArray
 from gpufractal.errors import DeviceError
 from gpufractal.gpu.context import is_software
 from gpufractal.gpu.images import Area, Form, Image, Pool, Size
+from gpufractal.gpu.precision import Doubles
 from gpufractal.gpu.programs import Program, Shader
 from gpufractal.gpu.raw import RawGL
 
@@ -25,6 +26,7 @@ Inputs = Mapping[str, Image | Array]
 MAX_TARGETS = 8  # the least that OpenGL 3.3 promises
 _KEPT_PROGRAMS = 64
 _KEPT_TABLES, _LARGEST_TABLE = 64, 2**17  # bytes
+_ERROR_KINDS = 8
 _COPY = Shader.of("lib/copy.frag")
 _COLOR, _ZEROS = 0x1800, (ctypes.c_int * 4)()
 
@@ -41,8 +43,8 @@ class Device:
         limits = info["GL_MAX_VERTEX_OUTPUT_COMPONENTS"], info["GL_MAX_FRAGMENT_INPUT_COMPONENTS"]
         self.max_varyings: int = min(limits) - 4
         self.compute = context.version_code >= 430
-        # Apple's GPUs claim doubles, but then fall back to rendering in software.
-        self.doubles = context.version_code >= 400 and "apple" not in self.name.lower()
+        self.double_class = Doubles.of(self.name, context.version_code)
+        self.doubles = self.double_class in (Doubles.SLOW, Doubles.QUICK)
         self.facts: dict[Hashable, Any] = {}
         self.discarded: list[Any] = []  # any thread may add objects, which `tidy` releases
         self.queued = 0.0  # seconds of work, by estimate, that nobody has waited for
@@ -53,6 +55,13 @@ class Device:
         self._tables: OrderedDict[Hashable, Image] = OrderedDict()
         self._pool = Pool(context, self.discarded)
         self._bound: list[Image] = []
+        self.forget_errors()  # asking a new context about itself can leave some
+
+    def forget_errors(self) -> None:
+        """OpenGL keeps a flag for each kind of error, and gives one at a time."""
+        for _ in range(_ERROR_KINDS):
+            if self.context.error == "GL_NO_ERROR":
+                return
 
     def fact(self, key: Hashable, find: Callable[[], T]) -> T:
         """Remember the outcome of a trial."""

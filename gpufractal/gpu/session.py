@@ -178,7 +178,7 @@ class BorrowedSession:
     def run(self, work: Callable[[], T]) -> T:
         self.check_open()
         with borrowed(self.device.context, self.device.gl):
-            _ = self.device.context.error  # an earlier one is not ours to report
+            self.device.forget_errors()  # an earlier one is not ours to report
             return _guarded(self.device, work)
 
     def clean_up(self, work: Callable[[], object]) -> None:

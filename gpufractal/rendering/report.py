@@ -22,6 +22,7 @@ def device_report(session: Session) -> dict[str, object]:
             "opengl": device.context.info["GL_VERSION"],
             "software": device.software,
             "doubles": device.doubles,
+            "double_class": device.double_class.value,
             "compute": device.compute,
             "tuning": Engine().class_of(device.software),
             "point_driver": choose_driver(device, Engine()),

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from decimal import Decimal
 
 from gpufractal.engines.task import Task
+from gpufractal.gpu.precision import Doubles
 
 FLOAT, DOUBLE, PERTURBATION = "float", "double", "perturbation"
 _ROUNDING = {FLOAT: 2.0**-23, DOUBLE: 2.0**-52}
@@ -23,7 +24,7 @@ def arithmetic_for(
     `obstacle` says what stands in the way of perturbation, if anything does.
     """
     engine, device = task.scene.engine, task.device
-    if engine.precision == DOUBLE and not device.doubles:
+    if engine.precision == DOUBLE and not task.doubles:
         raise engine.fault("precision", f'{device.name} has no doubles; use "auto"')
     if engine.precision == PERTURBATION and (reason := obstacle()):
         raise engine.fault("precision", f'{reason}; use "auto"')
@@ -37,10 +38,14 @@ def arithmetic_for(
     if chosen == "auto":
         chosen = DOUBLE if wants_double and device.doubles else FLOAT
         remedy, lack = "widen view.span", f"{device.name} has no doubles"
-        if not (resolves(DOUBLE, _HANDOVER) if device.doubles else resolves(FLOAT)):
+        quick = device.double_class is Doubles.QUICK
+        if not (resolves(DOUBLE, _HANDOVER) if quick else resolves(FLOAT)):
             if (reason := obstacle()) is None:
                 return PERTURBATION, None
             remedy = f"{reason}, so widen view.span"
+        if device.double_class is Doubles.EMULATED:
+            lack = f"{device.name} only emulates doubles"
+            remedy += ', or set engine.precision to "double" and expect minutes of compiling'
     if chosen == DOUBLE and not resolves(DOUBLE):
         return chosen, (
             "the view is finer than double precision resolves, so the picture shows blocks or "

@@ -21,7 +21,7 @@ _MARKS_IN_ROW = 256  # no system has more starts
 
 
 def in_doubles(task: Task) -> bool:
-    double = task.device.doubles and task.scene.engine.precision != "float"
+    double = task.doubles and task.scene.engine.precision != "float"
     if task.scene.engine.precision == "double" and not double:
         raise task.scene.engine.fault("precision", f'{task.device.name} has no doubles; use "auto"')
     return double
