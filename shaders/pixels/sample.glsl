@@ -12,8 +12,8 @@
 #include "pixels/offsets.glsl"
 
 // Tell which lanes have a sample.
-mask locate(out real x, out real y) {
-    ivec2 first = ivec2(gl_FragCoord.xy) * ivec2(LANES, 1);
+mask locate(ivec2 texel, out real x, out real y) {
+    ivec2 first = texel * ivec2(LANES, 1);
     single across, up;
     for (int lane = 0; lane < LANES; lane++) {
         vec2 offset = offset_of(first + ivec2(lane, 0));
@@ -29,12 +29,13 @@ mask locate(out real x, out real y) {
 
 // A sample's words: its status, then its state or else its other results. The lanes of a word
 // lie side by side across the targets, and the `held` images are the last pass's targets.
+// More words than the targets hold lie in LAYERS, one below another; each runs the orbit anew.
+uniform int layer_rows;
 uniform usampler2D held0, held1, held2, held3, held4, held5, held6, held7;
 layout(location = 0) out uvec4 targets[TARGETS];
 #define WORD(array, word, lane) array[((word) * LANES + (lane)) / 4][((word) * LANES + (lane)) % 4]
 
-void load(out uvec4 words[TARGETS]) {
-    ivec2 texel = ivec2(gl_FragCoord.xy);
+void load(ivec2 texel, out uvec4 words[TARGETS]) {
     words[0] = texelFetch(held0, texel, 0);
 #if TARGETS > 1
     words[1] = texelFetch(held1, texel, 0);
@@ -62,10 +63,15 @@ void load(out uvec4 words[TARGETS]) {
 void main() {
     real x, y, state[KEPT];
     hold_numbers();
-    locate(x, y);
+    int layer = LAYERS == 1 ? 0 : int(gl_FragCoord.y) / layer_rows;
+    ivec2 texel = ivec2(gl_FragCoord.xy) - ivec2(0, layer * layer_rows);
+    locate(texel, x, y);
     begin(x, y, state);
-    uvec4 words[TARGETS];
-    load(words);
+    uvec4 words[LAYERS * TARGETS], loaded[TARGETS];
+    for (int n = 0; n < LAYERS; n++) {
+        load(texel + ivec2(0, n * layer_rows), loaded);
+        for (int i = 0; i < TARGETS; i++) words[n * TARGETS + i] = loaded[i];
+    }
     mask going;
     for (int lane = 0; lane < LANES; lane++)
         LANE(going, lane) = first_step == 0 || int(WORD(words, 0, lane)) == UNDECIDED;
@@ -85,7 +91,7 @@ void main() {
     if (some(going)) {
         bits results[OUTPUTS];
         run(x, y, state, results);
-        uvec4 fresh[TARGETS] = words;
+        uvec4 fresh[LAYERS * TARGETS] = words;
         for (int lane = 0; lane < LANES; lane++) {
             for (int i = 0; i < KEPT; i++) {
 #if DOUBLE
@@ -99,11 +105,11 @@ void main() {
             bool finished = int(LANE(results[0], lane)) != UNDECIDED;
             for (int i = 0; i < OUTPUTS; i++)
                 if (i == 0 || finished) WORD(fresh, i, lane) = LANE(results[i], lane);
-            for (int i = 0; i < TARGETS * 4 / LANES; i++)
+            for (int i = 0; i < LAYERS * TARGETS * 4 / LANES; i++)
                 if (LANE(going, lane)) WORD(words, i, lane) = WORD(fresh, i, lane);
         }
     }
-    for (int i = 0; i < TARGETS; i++) targets[i] = words[i];
+    for (int i = 0; i < TARGETS; i++) targets[i] = words[layer * TARGETS + i];
 }
 
 #else
@@ -113,7 +119,7 @@ layout(location = 0) out bits targets[OUTPUTS];
 void main() {
     real x, y, state[KEPT];
     hold_numbers();
-    mask present = locate(x, y);
+    mask present = locate(ivec2(gl_FragCoord.xy), x, y);
     begin(x, y, state);
     bits results[OUTPUTS];
 #if SPARSE

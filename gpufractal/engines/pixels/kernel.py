@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from gpufractal.gpu.device import MAX_TARGETS
 from gpufractal.gpu.images import Image
 from gpufractal.gpu.programs import Shader
 
@@ -55,7 +56,13 @@ class Kernel:
         """The 32-bit words that a resumed sample takes."""
         return max(1 + self.kept * (1 + self.double), len(self.outputs))
 
+    def held_in(self, lanes: int) -> tuple[int, int]:
+        """Return how many images hold the words, and how many layers lie stacked in each."""
+        texels = -(-self.words * lanes // 4)
+        return min(texels, MAX_TARGETS), -(-texels // MAX_TARGETS)
+
     def shader(self, lanes: int, listed: bool, sparse: bool, resumed: bool) -> Shader:
+        targets, layers = self.held_in(lanes)
         defines = {
             **self.defines,
             **{f"OUT_{name.upper()}": index for index, name in enumerate(self.outputs)},
@@ -65,6 +72,7 @@ class Kernel:
             "LISTED": listed,
             "SPARSE": sparse,
             "RESUMED": resumed,
-            "TARGETS": -(-self.words * lanes // 4),
+            "TARGETS": targets,
+            "LAYERS": layers,
         }
         return Shader.of(self.file, defines, {"formula": self.formula})

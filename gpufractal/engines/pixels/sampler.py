@@ -16,7 +16,7 @@ from gpufractal.engines.pixels.kernel import NEVER, OVERFLOWED, UNDECIDED, Kerne
 from gpufractal.engines.pixels.samples import Arrays, Fields, Samples, read_field
 from gpufractal.engines.pixels.worklist import HELD, OVERFLOWING, WAITING, Part, WorkList
 from gpufractal.engines.task import Array, Task, Work, portion
-from gpufractal.gpu.device import MAX_TARGETS, Inputs
+from gpufractal.gpu.device import Inputs
 from gpufractal.gpu.images import Image
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.reading import Request, read_together
@@ -72,6 +72,7 @@ class Sampler:
             "first_step": steps.start,
             "last_step": steps.stop,
             "limit": self.limit,
+            "layer_rows": samples.size[1],
             "at_limit": self.at_limit,
             "unfinished": self.at_limit if steps.stop == self.limit else UNDECIDED,
             "overflowed": OVERFLOWED if kernel.sturdier else NEVER,
@@ -152,7 +153,7 @@ class Orbits:
                 yield from self._redo(Part(work, OVERFLOWING, lengths[OVERFLOWING]))
             return
         self._unfinished = max(self._unfinished, waiting)
-        count = held or min(waiting, _MOST_RESUMED)
+        count = held or min(waiting, _MOST_RESUMED // self._sampler.kernel.held_in(1)[1])
         part, sampler = Part(work, HELD if held else WAITING, count), self._sampler
         behind = waiting if held else waiting - count
         for step in self._resume(part, self._held if held else None):
@@ -162,14 +163,21 @@ class Orbits:
 
     def _resume(self, part: Part, held: _Held | None) -> Work[None]:
         """Make some passes without a look at which orbits are left. Yield the step reached."""
-        sampler, device, words = self._sampler, self._device, self._sampler.kernel.words
-        lanes = next(n for n in (4, 2, 1) if n <= sampler.lanes and n * words <= 4 * MAX_TARGETS)
-        count = -(-words * lanes // 4)
-        before, after = ([part.samples.field(device, lanes, 4) for _ in range(count)] for _ in "12")
+        sampler, device, kernel = self._sampler, self._device, self._sampler.kernel
+        lanes = next((n for n in (4, 2) if n <= sampler.lanes and kernel.held_in(n)[1] == 1), 1)
+        (count, layers), (columns, rows) = kernel.held_in(lanes), part.samples.size
+        before, after = (
+            [
+                device.image((columns // lanes, rows * layers), 4, np.uint32, True)
+                for _ in range(count)
+            ]
+            for _ in range(2)
+        )
         step, passes = (held.step, held.passes) if held else (0, 0)
         if held:
             shader = Shader.of("pixels/list/held.frag", {"LANES": sampler.lanes})
             uniforms = {"lane_bits": lanes.bit_length() - 1, "held_bits": held.column_bits}
+            uniforms |= {"rows": rows, "held_rows": held.images[0].size[1] // layers}
             for old, new in zip(held.images, before, strict=True):
                 inputs = {"entries": part.entries, "statuses": self.statuses, "held": old}
                 device.shade(shader, uniforms, inputs, [new])

@@ -7,15 +7,16 @@
 uniform sampler2D entries;
 uniform usampler2D statuses, held;
 uniform int lane_bits, held_bits;  // the last list had rows of 2^held_bits
+uniform int rows, held_rows;       // in a layer
 out uvec4 words;
 
 void main() {
     ivec2 texel = ivec2(gl_FragCoord.xy);
-    int last_lane = (1 << lane_bits) - 1;
+    int layer = texel.y / rows, last_lane = (1 << lane_bits) - 1;
     for (int channel = 0; channel < 4; channel++) {
-        ivec2 entry = ivec2((texel.x << lane_bits) + (channel & last_lane), texel.y);
+        ivec2 entry = ivec2((texel.x << lane_bits) + (channel & last_lane), texel.y % rows);
         int index = index_of_held(whole_at(statuses, ivec2(texelFetch(entries, entry, 0).zw)));
-        ivec2 from = ivec2((index & (1 << held_bits) - 1) >> lane_bits, index >> held_bits);
+        ivec2 from = ivec2((index & (1 << held_bits) - 1) >> lane_bits, layer * held_rows + (index >> held_bits));
         words[channel] = texelFetch(held, from, 0)[(channel & ~last_lane) + (index & last_lane)];
     }
 }
