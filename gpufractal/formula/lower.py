@@ -13,6 +13,7 @@ _LARGEST_MULTIPLIED_POWER = 2**32
 _CONSTANTS: Mapping[str, complex] = {"pi": math.pi, "e": math.e, "i": 1j}
 # These make a jump out of an error in the last bit: floor(49 / 49) has to be 1.
 _SENSITIVE = frozenset(("floor", "eq", "ne"))
+_GROWING = frozenset(("exp", "sinh", "cosh", "sin", "cos"))  # these overflow near the origin
 
 _TESTS: Mapping[str, Callable[..., Value]] = {
     "lt": lambda a, b: a.x < b.x,
@@ -69,6 +70,7 @@ def lower(
     functions = {node.function for node in nodes if isinstance(node, Call)}
     graph = Graph(exact_quotients=bool(functions & _SENSITIVE))
     done: dict[Node, Pair] = {}
+    growing: set[Node] = set()
     for node in nodes:
         if isinstance(node, Number):
             done[node] = real(graph.value(_rounded(node.value)))
@@ -83,6 +85,10 @@ def lower(
         else:
             arguments = [done[argument] for argument in node.arguments]
             done[node] = _call(node.function, arguments, domain, wide_division)
+            if node.function in _GROWING or growing.intersection(node.arguments):
+                growing.add(node)
+            if node.function == "div" and node.arguments[1] in growing:
+                done[node] = pairs.vanishing(done[node], *arguments)
     return graph, [done[tree] for tree in trees]
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 from gpufractal.formula.graph import Value
 
+_HUGE = 1e38
 _TANH_SATURATES = 40.0  # tanh is 1 to 34 digits here, and sinh squared still fits in a float
 
 
@@ -111,6 +112,17 @@ def divide(z: Pair, w: Pair, *, wide: bool) -> Pair:
         return (z * inverse).scaled(scale)
     # Scaling up comes before the product and scaling down after it.
     return (z.scaled((scale / 8).apply("max", 1)) * inverse).scaled(scale.apply("min", 8))
+
+
+def vanishing(quotient: Pair, z: Pair, w: Pair) -> Pair:
+    """Return z / w as 0 where only w has overflowed, which complex division turns into NaN."""
+    if w.is_real:
+        return quotient
+    overflowed = (abs(w.x) > _HUGE) | (abs(w.y) > _HUGE)
+    lost = (
+        overflowed & (abs(z.x) + abs(z.y) < _HUGE * 1e-8) & (quotient.x + quotient.y).apply("isnan")
+    )
+    return choose(lost, real(z.x.graph.value(0)), quotient)
 
 
 def whole_power(z: Pair, exponent: int) -> Pair:

@@ -13,12 +13,16 @@ _ALWAYS_USED = {
     *("image.size", "image.seed", "image.bits", "image.transparent", "engine.tuning"),
     *("image.dpi", "engine.memory"),
 }
+_LATER_KEYS = ("convergence",)  # automatic keys of [system] that the first release did not have
 
 
 def with_system(scene: Scene) -> Scene:
     if scene.system.is_random:
         scene = recording(scene, scene.system.seeded(scene.image.seed))
     values = scene.resolved().system.automatic()
+    if any(entry.key == "color.levels" for entry in scene.record):
+        # It was drawn before, so it keeps its picture even if that release lacked a key.
+        values = {name: value for name, value in values.items() if name not in _LATER_KEYS}
     return recording(scene, {f"system.{name}": value for name, value in values.items()})
 
 

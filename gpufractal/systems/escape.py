@@ -151,6 +151,9 @@ class Escape(Recurrence):
         return {name: value for name, value in self.params.numbers().items() if name not in taken}
 
     def automatic(self) -> dict[str, object]:
+        return self._automatic_starts() | self._automatic_convergence()
+
+    def _automatic_starts(self) -> dict[str, object]:
         if not self._is_parameter_plane or self.starts != AUTO:
             return {}
         if self._domain == "real":
@@ -210,7 +213,7 @@ class Escape(Recurrence):
         for given in settled(self.starts):
             start = tuple(self._start(given))
             orbit = self._iteration(start, self._axes)
-            plain = self.bailout >= 2 and not self.until
+            plain = self.bailout >= 2 and not (self.until or self._shortest_step)
             known = plain and is_quadratic(orbit.step, start, self._axes)
             orbits.append(
                 dataclasses.replace(
@@ -241,8 +244,8 @@ class Escape(Recurrence):
         return self._iteration(start[: len(self._variables)])
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
-        if self.until:
-            return dataclasses.replace(self, until="").orbit(count, start, seed)
+        if self.until or self._shortest_step:
+            return dataclasses.replace(self, until="", convergence=0.0).orbit(count, start, seed)
         if self._unset:  # the start chooses the pixel
             return super().orbit(count, start, seed)
         point, values = start or (0.0,) * self.dimensions, self.params.numbers()

@@ -23,6 +23,7 @@ from gpufractal.systems.host_orbits import find_attractors
 
 # The pixel's place in the plane, under names that no formula can spell.
 X, Y = Name("@x"), Name("@y")
+STRIDE = Name("@stride")
 PIXEL = call("add", X, call("mul", IMAGINARY_UNIT, Y))
 MAX_ITERATIONS = 2_000_000_000
 Box = tuple[float, float, float, float]
@@ -77,7 +78,8 @@ class Iteration:
     phases: tuple[tuple[Node, ...], ...] = ()
     repeat_from: int = 0
     hidden: int = 0
-    counters: tuple[str, ...] = ()  # hidden whole numbers, which have no derivative
+    counters: tuple[str, ...] = ()  # hidden real numbers, which have no derivative
+    convergence: float = 0.0  # if orbits end by it, the hidden STRIDE is the last step, squared
 
     @property
     def visible(self) -> int:
@@ -174,7 +176,9 @@ class EscapeTime(PixelSystem):
             if not self.has_one_map:
                 raise self.fault(name, "in a parameter plane or a mosaic, each pixel has its own")
             if self.has_hidden_state:
-                cause = "attractors are not found for phases or zprev, carried or until"
+                cause = (
+                    "attractors are not found for phases or zprev, carried, until or convergence"
+                )
                 raise self.fault(name, f"{cause}; remove it")
         if self.attractors != AUTO and {len(p) for p in self.attractors} - {self.dimensions}:
             raise self.fault("attractors", f"each point needs {self.dimensions} coordinates")
@@ -231,7 +235,7 @@ class EscapeTime(PixelSystem):
 
 
 _GRID = 81  # odd, so that an antenna along an axis is sampled
-_STEPS = 24
+_STEPS, _STEPS_TO_CONVERGE = 24, 96
 _SLOWER_THAN_RIM = 6
 _CELLS = np.arange(_GRID**2).reshape(_GRID, _GRID)
 _RIM = np.concatenate([_CELLS[0], _CELLS[-1], _CELLS[:, 0], _CELLS[:, -1]])
@@ -288,7 +292,7 @@ def _survivors(
     """Yield, after each step, the indices of the pixels that have never passed the bailout."""
     live, placed = _CELLS.ravel(), names_in(*orbit.step) & {X.name, Y.name}
     state, step = orbit.begin(x, y, values), orbit.stepper(values)
-    for _ in range(1, _STEPS):
+    for _ in range(1, _STEPS_TO_CONVERGE if orbit.convergence else _STEPS):
         state = step(x[live], y[live], *state) if placed else step(0.0, 0.0, *state)
         with np.errstate(all="ignore"):
             inside = sum(np.abs(part) ** 2 for part in state[: orbit.visible]) <= bailout**2

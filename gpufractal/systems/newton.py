@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from gpufractal.errors import InputError
 from gpufractal.formula.calculus import add, derivative, div, mul, power, sub
 from gpufractal.formula.evaluate import evaluate, evaluator
-from gpufractal.formula.polynomial import as_polynomial
+from gpufractal.formula.polynomial import as_polynomial, as_rational
 from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, names_in, number
 from gpufractal.schema.constants import Constant, Params, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
@@ -95,13 +95,27 @@ class Newton(PixelSystem):
         gaps = np.abs(np.subtract.outer(roots := self.root_values(), roots))
         return float(gaps[gaps > 0].min()) if gaps.any() else 1.0
 
+    @cached_property
+    def _orders(self) -> NDArray[np.float64]:
+        """The found roots' multiplicities, which at branch points are fractions."""
+        found, function = self.found(), self._function()
+        whole, points = np.array(found.multiplicities, float), np.array(found.points, complex)
+        if as_rational(function, "z") or not len(points):
+            return whole
+        values, nudge = self.params.numbers(), 1e-5 * self.spacing() * (0.8 + 0.6j)
+        value_at = evaluator([function], [*values, "z"], "complex")
+        with np.errstate(all="ignore"):
+            near, far = (value_at(*values.values(), points + n * nudge)[0] for n in (1, 2))
+            measured = np.log2(np.abs(far / near)).round(3)
+        return np.where((whole - 1 < measured) & (measured < whole - 0.01), measured, whole)
+
     def slowness(self) -> NDArray[np.float64]:
         """Return how many times more steps each root needs than the one that needs fewest."""
         found, roots = self.found(), self.root_values()
         if not found.points or not len(roots):
             return np.ones(len(roots))
         nearest = np.abs(np.subtract.outer(roots, found.points)).argmin(axis=1)
-        rates = np.abs(1 - self.relaxation.value / np.array(found.multiplicities)[nearest])
+        rates = np.abs(1 - self.relaxation.value / self._orders[nearest])
         distance = np.log(settled(self.tolerance) / self.spacing())
         steps = np.maximum(distance / np.log(np.clip(rates, 1e-9, 0.999)), _QUICK_STEPS)
         return np.asarray(steps / steps.min())
@@ -153,6 +167,20 @@ class Newton(PixelSystem):
         # Rounding blurs a root of multiplicity m over the m-th root of its own size.
         blur = settled(self.tolerance) / 16
         return min(blur / size, min(blur, 1.0) ** repeats if repeats > 1 else 1.0)
+
+    @cached_property
+    def has_attracting_root(self) -> bool:
+        """A step multiplies the distance to a root of multiplicity m by |1 - relaxation / m|."""
+        orders = self._orders.tolist() or [1]
+        return any(abs(1 - self.relaxation.value / order) < 1 - 1e-12 for order in orders)
+
+    def cautions(self) -> list[str]:
+        repelling = (
+            f"with this system.relaxation a step multiplies the distance to a simple root by "
+            f"{abs(1 - self.relaxation.value):.3g}, so no root attracts geometrically; choose one "
+            "that is less than 1 away from 1"
+        )
+        return super().cautions() + [repelling] * (not self.has_attracting_root)
 
     def marks(self) -> Marks:
         return Marks(
@@ -230,7 +258,8 @@ def _general_method(function: Node, factor: Node, listed: bool) -> Method:
     rate = sub(ONE, mul(quotient, div(derivative(slope, "z", "complex"), slope)))
     exact = call("eq", function, ZERO)
     flat = call("eq", slope, ZERO)  # both vanish far out in exp(z), where there is no root
-    plausible = call("lt", call("norm", sub(rate, number(0.8125))), number(0.625))
+    # A branch point such as that of z^0.6 attracts too, as long as m is above a half.
+    plausible = call("lt", call("norm", sub(rate, number(1.01))), number(0.98))
     hit = call("and", exact, call("and", flat, call("ne", derivative(slope, "z", "complex"), ZERO)))
     return Method(step, call("if", hit, ZERO, div(quotient, rate)), call("or", hit, plausible))
 

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from gpufractal.errors import quoted
-from gpufractal.formula.calculus import is_holomorphic
+from gpufractal.formula.calculus import div, is_holomorphic
+from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.parse import is_name
+from gpufractal.formula.polynomial import as_rational
 from gpufractal.formula.tree import (
+    ONE,
     Domain,
     Name,
     Node,
@@ -18,13 +21,14 @@ from gpufractal.formula.tree import (
     number,
     substitute,
 )
-from gpufractal.schema.section import REQUIRED, setting
-from gpufractal.schema.values import Custom, ListOf, Text, Whole, as_sequence
-from gpufractal.systems.escape_time import EscapeTime, Iteration
+from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting
+from gpufractal.schema.values import Custom, ListOf, Real, Text, Whole, as_sequence
+from gpufractal.systems.escape_time import STRIDE, EscapeTime, Iteration
 from gpufractal.systems.formulas import COORDINATES, FORMULA, with_fixed_exponents
 from gpufractal.systems.phases import MAX_DIFFERENT_PHASES, MAX_PHASES, Step, in_rotation
 
 MAX_CARRIED = 4
+_USUAL_CONVERGENCE = 1e-4
 PREVIOUS = "zprev"
 _GONE = number(10**18)  # beyond any bailout, and a float still holds its square
 
@@ -64,6 +68,19 @@ class Recurrence(EscapeTime):
     until: str = setting(
         Text(), "", "A condition on the new z that also ends an orbit, as the bailout does."
     )
+    convergence: float | Auto = setting(
+        Real(0, 1),
+        AUTO,
+        "An orbit also ends at a step that is shorter than this; 0 for never. Automatically 1e-4 "
+        "where large z shrink, as in Nova, and neither `bailout` nor `until` is given.",
+        inputs=(
+            "system.formula",
+            "system.params",
+            "system.bailout",
+            "system.until",
+            "system.phases",
+        ),
+    )
 
     @property
     @abstractmethod
@@ -89,8 +106,8 @@ class Recurrence(EscapeTime):
             raise self.fault("previous", "only a complex formula has zprev; remove it")
 
     def _check_state(self) -> None:
-        for key in ("carried", "until"):
-            if getattr(self, key) and self._domain == "real":
+        for key in ("carried", "until", "convergence"):
+            if getattr(self, key) not in (AUTO, "", (), 0) and self._domain == "real":
                 raise self.fault(key, "only a complex formula can have this; remove it")
         taken = ["z", PREVIOUS, *self._axes, *self.params]
         for name, _, _ in self.carried:
@@ -112,7 +129,10 @@ class Recurrence(EscapeTime):
 
     @cached_property
     def has_hidden_state(self) -> bool:
-        return bool(self._remembers or self.carried or self.until) or len(set(self._steps)) > 1
+        return (
+            bool(self._remembers or self.carried or self.until or self._shortest_step)
+            or len(set(self._steps)) > 1
+        )
 
     @cached_property
     def _memory(self) -> tuple[str, ...]:
@@ -139,6 +159,23 @@ class Recurrence(EscapeTime):
             )
             for name, first, step in self.carried
         }
+
+    @property
+    def _shortest_step(self) -> float:
+        return 0.0 if self.convergence == AUTO else self.convergence
+
+    def _automatic_convergence(self) -> dict[str, object]:
+        """Where infinity repels, as it does in Newton's method, next to no orbit can escape."""
+        chosen = self.until or self.phases or self.given().keys() & {"bailout", "convergence"}
+        if chosen or self._domain == "real":
+            return {}
+        values = self._given_values()
+        match as_rational(with_fixed_exponents(self._steps[0][0], values), "z"):
+            case (above, below) if len(above) == len(below) + 1 > 2:
+                rate = div(above[-1], below[-1])
+                if names_in(rate) <= values.keys() and abs(evaluate(rate, values, "complex")) < 1:
+                    return {"convergence": _USUAL_CONVERGENCE}
+        return {}
 
     def _ending(self) -> list[Node]:
         return [self.read("until", self.until, self._names, "complex")] if self.until else []
@@ -186,8 +223,19 @@ class Recurrence(EscapeTime):
                 key: (call("if", substitute(condition, later | {"z": z}), _GONE, z),)
                 for key, (z,) in fixed.items()
             }
+        strides = {}
+        if self._shortest_step:
+            strides = {key: call("norm", call("sub", z, Name("z"))) for key, (z,) in fixed.items()}
+            least = number(self._shortest_step**2)
+            fixed = {
+                key: (call("if", call("lt", strides[key], least), _GONE, z),)
+                for key, (z,) in fixed.items()
+            }
         first = Iteration(self._domain, self._variables, start, fixed[steps[0]], analytic)
         orbit = in_rotation(first, [fixed[step] for step in steps], self.repeat_from)
+        if len(strides) == 1:  # a hybrid's counts are left whole
+            orbit = orbit.hiding(STRIDE.name, ONE, strides[steps[0]], counts=True)
+            orbit = replace(orbit, convergence=self._shortest_step)
         for name, (begin, step) in carried.items():
             orbit = orbit.hiding(name, substitute(begin, {"z": start[0]}), step)
         if not self._remembers:

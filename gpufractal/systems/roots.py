@@ -1,5 +1,6 @@
 """The roots of a complex function: all of a rational one, and the nearest of any other."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from gpufractal.systems.solvers.rational import Root, rational_roots
 from gpufractal.systems.solvers.search import search_roots
 
 Bindings = tuple[tuple[str, complex], ...]
+_HIGHEST_POWER = 2**20
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,11 +75,27 @@ def reading_order(points: Sequence[complex]) -> list[int]:
 @lru_cache(maxsize=256)
 def _find_roots(function: Node, variable: str, bound: Bindings) -> Roots:
     values = dict(bound)
-    function = specialized(function, values)
+    function = _with_whole_powers(specialized(function, values), values)
     if ratio := as_rational(function, variable):
         with suppress(ArithmeticError):
             return _tidied(rational_roots(*ratio, values), complete=True)
     return _tidied(search_roots(function, variable, values), complete=False)
+
+
+def _with_whole_powers(product: Node, values: Mapping[str, complex]) -> Node:
+    """Round up the powers of a product's factors. That keeps its roots, and rids them of cuts."""
+    match product:
+        case Call("mul" | "neg" as function, parts):
+            return Call(function, tuple(_with_whole_powers(part, values) for part in parts))
+        case Call("div", (above, below)):
+            return Call("div", (_with_whole_powers(above, values), below))
+        case Call("sqrt", (base,)):
+            return base
+        case Call("pow", (base, exponent)) if names_in(exponent) <= values.keys():
+            power = complex(evaluate(exponent, values, "complex"))
+            if 0 < power.real < _HIGHEST_POWER and power != round(power.real):
+                return Call("pow", (base, number(math.ceil(power.real))))
+    return product
 
 
 def _tidied(roots: Iterable[Root], *, complete: bool) -> Roots:

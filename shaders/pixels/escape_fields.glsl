@@ -2,7 +2,8 @@
 //
 // OUT_x is the place of field x among the results, if it is wanted. The measures are the
 // gradient of log(radius) across the plane, times a pixel's size; the least squared distance to
-// the trap; and the sum of the stripe function.
+// the trap; and the sum of the stripe function. Where orbits can converge, the squares of the last
+// step and of the shortest that goes on follow.
 
 #include "pixels/kernel.glsl"
 
@@ -23,6 +24,10 @@ void write_fields(
     real old[MEASURES], now[MEASURES];
     measure(x, y, before, old);
     measure(x, y, after, now);
+#if MEASURES > 4
+    single closing = crossing(tamed(1.0 / old[4]), single(1.0 / now[5]), log(tamed(1.0 / now[4]) + E));
+    fraction = choose(lt(now[4], now[5]), closing, fraction);
+#endif
 #ifdef OUT_FRACTION
     results[OUT_FRACTION] = floatBitsToUint(fraction);
 #endif

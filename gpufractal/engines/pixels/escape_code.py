@@ -11,7 +11,7 @@ from gpufractal.formula.glsl import Slot
 from gpufractal.formula.routines import Layout, Routines, Slots
 from gpufractal.formula.tree import ONE, ZERO, Call, Name, Node, call, number, walk
 from gpufractal.scene.settings import Color
-from gpufractal.systems.escape_time import Iteration, X, Y
+from gpufractal.systems.escape_time import STRIDE, Iteration, X, Y
 
 PIXEL_SIZE = Name("@pixel")
 TRAP_X, TRAP_Y, TRAP_RADIUS = Name("@trap_x"), Name("@trap_y"), Name("@trap_radius")
@@ -83,11 +83,14 @@ def escape_kernel(
         total = Name("@stripes")
         measures[3] = state.carry(total, ZERO, add(total, sine_of_multiple(stripes, x, y)))
 
+    if iteration.convergence:
+        measures += [STRIDE, number(iteration.convergence**2)]
+
     size = state.slots.count
     routines.add(f"start(real x, real y, out real s[{size}])", state.starts)
     cost = routines.add(f"advance(real x, real y, inout real s[{size}])", state.steps) + 3
     routines.add(
-        f"measure(real x, real y, real s[{size}], out real m[{_MEASURES}])",
+        f"measure(real x, real y, real s[{size}], out real m[{len(measures)}])",
         [((f"m[{index}]",), tree) for index, tree in enumerate(measures)],
     )
     known = iteration.surely_bounded if shortcuts else None
@@ -99,7 +102,7 @@ def escape_kernel(
         "ORBIT": orbit,
         "VISIBLE": iteration.visible * (2 if iteration.domain == "complex" else 1),
         "STATE": size,
-        "MEASURES": _MEASURES,
+        "MEASURES": len(measures),
         "BLOCK": block if shortcuts else 1,
         "SHORTCUTS": shortcuts,
         "ONE_WAY": shortcuts and iteration.one_way,

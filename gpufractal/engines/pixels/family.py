@@ -48,6 +48,10 @@ class Family(ABC):
         """Tell whether these fields are about the orbits that never end."""
         return False
 
+    def can_end_late(self) -> bool:
+        """Tell whether a higher limit is worth trying at all."""
+        return True
+
     def surveyed(self, fields: Sequence[str]) -> list[str]:
         """Keep those of the fields that have a say in the automatic limit."""
         return [name for name in fields if self.shows_bounded([name])]

@@ -41,6 +41,9 @@ class NewtonFamily(Family):
     def look(self, by: str) -> dict[str, object]:
         return {"ink": NIGHT} if self.system.marks() else {}
 
+    def can_end_late(self) -> bool:
+        return self.system.has_attracting_root
+
     def settings_used(self) -> set[str]:
         return set()
 

@@ -110,7 +110,7 @@ def settle_limit(task: Task, kind: type[Family], fields: Sequence[str]) -> Work[
         unsettled = late > spared + _WORTHWHILE_SHARE * doubtful
         # Where hardly any orbit has ended yet, the picture may be still to come.
         waiting = patient and ended < counts.size / 50
-        if doubtful <= spared / 4 or not (unsettled or waiting):
+        if doubtful <= spared / 4 or not ((unsettled or waiting) and family.can_end_late()):
             if probe.lead and not doubtful:  # then more costs next to nothing
                 limit = min(4 * limit, _MOST_DEEP_STEPS)
             break
