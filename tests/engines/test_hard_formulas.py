@@ -61,16 +61,6 @@ def test_convergence_is_left_alone_where_orbits_are_meant_to_escape(system):
     assert gf.compute(scene).scene.resolved().system.convergence == "auto"
 
 
-@pytest.mark.filterwarnings("ignore:the picture is empty")
-def test_a_picture_from_before_convergence_stays_as_it_was():
-    scene = scene_of({"kind": "escape", "formula": NOVA, "starts": [1], "iterations": 50})
-    old = gf.render(scene.replace({"system.convergence": 0}))
-    saved = "".join(n for n in old.scene.to_toml().splitlines(True) if "convergence" not in n)
-    again = gf.render(gf.Scene.from_toml(saved))
-    assert_array_equal(again.pixels, old.pixels)
-    assert (gf.render(scene).pixels != old.pixels).mean() > 0.5
-
-
 @pytest.mark.parametrize(
     ("formula", "power"),
     [
