@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import ClassVar, Literal
 
 from gpufractal.formula.calculus import add, div, mul
@@ -51,23 +52,27 @@ class Flow(Map):
 
     def dynamics(self) -> Dynamics:
         field = super().dynamics()
-
-        def moved(velocity: Sequence[Node], time: Node) -> list[Node]:
-            pairs = zip(field.variables, velocity, strict=True)
-            return [add(Name(name), mul(time, rate)) for name, rate in pairs]
-
-        def velocity_at(point: Sequence[Node]) -> list[Node]:
-            place = dict(zip(field.variables, point, strict=True))
-            return [substitute(tree, place) for tree in field.step]
-
-        step = moved(field.step, _DT)
-        if self.method == "rk4":
-            second = velocity_at(moved(field.step, div(_DT, number(2))))
-            third = velocity_at(moved(second, div(_DT, number(2))))
-            stages = zip(field.step, second, third, velocity_at(moved(third, _DT)), strict=True)
-            total = [add(add(a, d), mul(number(2), add(b, c))) for a, b, c, d in stages]
-            step = moved(total, div(_DT, number(6)))
-        return replace(field, step=tuple(step), values=(*field.values, (_DT.name, self.dt)))
+        step = _step(field.variables, field.step, self.method)
+        return replace(field, step=step, values=(*field.values, (_DT.name, self.dt)))
 
     def trail(self) -> Trail:
         return replace(super().trail(), joined=True, curved=self.method == "rk4", time_step=self.dt)
+
+
+@lru_cache(maxsize=16)
+def _step(variables: tuple[str, ...], field: tuple[Node, ...], method: str) -> tuple[Node, ...]:
+    def moved(velocity: Sequence[Node], time: Node) -> list[Node]:
+        pairs = zip(variables, velocity, strict=True)
+        return [add(Name(name), mul(time, rate)) for name, rate in pairs]
+
+    def velocity_at(point: Sequence[Node]) -> list[Node]:
+        place = dict(zip(variables, point, strict=True))
+        return [substitute(tree, place) for tree in field]
+
+    if method == "euler":
+        return tuple(moved(field, _DT))
+    second = velocity_at(moved(field, div(_DT, number(2))))
+    third = velocity_at(moved(second, div(_DT, number(2))))
+    stages = zip(field, second, third, velocity_at(moved(third, _DT)), strict=True)
+    total = [add(add(a, d), mul(number(2), add(b, c))) for a, b, c, d in stages]
+    return tuple(moved(total, div(_DT, number(6))))

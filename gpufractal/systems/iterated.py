@@ -139,9 +139,7 @@ class Iterated(FormulaSystem, PointSystem):
         return [self.read("formula", text, names, self.domain) for text in texts]
 
     def dynamics(self) -> Dynamics:
-        values = {name: v for name, v in self.params.numbers().items() if name != self.extra}
-        step = tuple(with_fixed_exponents(tree, values) for tree in self.trees())
-        return Dynamics(self.domain, self.variables, step, tuple(values.items()), self.extra)
+        return _dynamics(self)
 
     def start_points(self) -> Points:
         starts = settled(self.starts)
@@ -221,6 +219,13 @@ def settling_cautions(orbits: Sequence[Points]) -> list[str]:
         f"all orbits settle on {where} ({place}), so there is little to see; "
         "change system.params or system.starts"
     ]
+
+
+@lru_cache(maxsize=16)
+def _dynamics(system: Iterated) -> Dynamics:
+    values = {name: v for name, v in system.params.numbers().items() if name != system.extra}
+    step = tuple(with_fixed_exponents(tree, values) for tree in system.trees())
+    return Dynamics(system.domain, system.variables, step, tuple(values.items()), system.extra)
 
 
 @lru_cache(maxsize=16)

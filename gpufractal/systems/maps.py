@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from gpufractal.schema.section import AUTO, setting, settled
 from gpufractal.schema.values import Choice
 from gpufractal.systems.base import Points
-from gpufractal.systems.dynamics import Trail
+from gpufractal.systems.dynamics import Dynamics, Trail
 from gpufractal.systems.iterated import Iterated, Pooled
 
 
@@ -41,10 +42,7 @@ class Map(Iterated):
         return 1000
 
     def _natural_sampling(self) -> str:
-        trials = np.random.default_rng(0).normal(size=(32, self.dimensions))
-        with np.errstate(all="ignore"):
-            volumes = np.abs(np.linalg.det(self.dynamics().jacobians(trials)))
-        return "orbit" if np.allclose(volumes, 1) else "swarm"
+        return "orbit" if _keeps_volume(self.dynamics()) else "swarm"
 
     @property
     def single_orbit(self) -> bool:
@@ -73,3 +71,11 @@ class Map(Iterated):
         if self.sampling == "orbit":
             return self.trail()
         return Pooled(self, 0, lambda pool: self.swarm(pool, by))
+
+
+@lru_cache(maxsize=16)
+def _keeps_volume(dynamics: Dynamics) -> bool:
+    trials = np.random.default_rng(0).normal(size=(32, dynamics.size))
+    with np.errstate(all="ignore"):
+        volumes = np.abs(np.linalg.det(dynamics.jacobians(trials)))
+    return bool((np.abs(volumes - 1) <= 1e-5).all())

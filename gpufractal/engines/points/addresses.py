@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -24,7 +24,7 @@ def splitter_of(graph: Graph) -> Splitter:
 
 
 @lru_cache(maxsize=8)
-def leaping_splitter_of(graph: Graph) -> Splitter:
+def _leaping_splitter_of(graph: Graph) -> Splitter:
     """Return what splits a piece several times over, but forgets which edge is outermost."""
     split = splitter_of(graph)
     if split.most_children > _FEW_CHILDREN:
@@ -37,6 +37,29 @@ def leaping_splitter_of(graph: Graph) -> Splitter:
         lambda _: table.maps, into, table.nodes, table.weights, graph.masses, table.places
     )
     return Splitter(leaps, table.maps)
+
+
+def cut(
+    graph: Graph,
+    pieces: Pieces,
+    count: int,
+    leaps: bool,
+    keep: Callable[[Pieces], Pieces] | None = None,
+) -> Pieces:
+    """Return about `count` pieces. With `leaps` that is quicker, and they are less even."""
+    if not leaps:
+        return divided(pieces, splitter_of(graph), count, keep)
+    if (pieces.edges < 0).any():  # the outermost edge, which tints, is one of the graph's own
+        pieces = splitter_of(graph)(pieces)
+    return divided(pieces, _leaping_splitter_of(graph), count, keep)
+
+
+@lru_cache(maxsize=8)
+def whole_pieces(graph: Graph, count: int, leaps: bool) -> Pieces:
+    """Cut all the sets, where they are drawn."""
+    identities = np.tile(np.eye(graph.dimensions), (len(graph.masses), 1, 1))
+    maps = np.concatenate([identities, graph.shifts[..., None]], axis=2)
+    return cut(graph, Pieces.whole(maps, graph.masses), count, leaps)
 
 
 @lru_cache(maxsize=8)

@@ -111,7 +111,7 @@ class PointEngine:
         bands, lit = _bands(task.scene, marked), False
         if len(bands) > 1 and AUTO in (color.levels, color.dot):
             yield from portion(_expose_by_pilot(task, frame, points), 0, 0)
-        margin = reach_of(dot_radius(task.scene, width)) + 1 if len(bands) > 1 else 0
+        margin = reach_of(dot_radius(task.scene.color.dot, width)) + 1 if len(bands) > 1 else 0
         bands = _bands(task.scene, marked, margin)
         for top, bottom in task.wanted(bands):
             first, end = max(0, top - margin), min(height, bottom + margin)
@@ -223,7 +223,7 @@ def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
         gathering = census.gathering_dot(points / sampled, scale)
         task.settle({"color.dot": max(exposure.dot(), gathering)})
     # The finest grain of the picture is its pixel or its dot, and may be finer than the pilot's.
-    finer = scale / max(1, 2 * dot_radius(task.scene, frame.size[0]))
+    finer = scale / max(1, 2 * dot_radius(task.scene.color.dot, frame.size[0]))
     exposure.gain *= census.crowding ** math.log2(max(finer, 1))
     task.settle((yield from exposure.automatic()))
 

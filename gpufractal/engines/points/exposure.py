@@ -13,7 +13,7 @@ from gpufractal.engines.task import Canvas, Task, Work, portion
 from gpufractal.gpu.images import Area
 from gpufractal.gpu.tiles import Tile
 from gpufractal.scene.scene import Scene, recording
-from gpufractal.schema.section import AUTO
+from gpufractal.schema.section import AUTO, Auto
 from gpufractal.systems.cloud import PointSystem
 
 _TILE_PIXELS, _STREAMED_PIXELS = 2**23, 2**20
@@ -45,14 +45,13 @@ class Exposure:
     def automatic(self) -> Work[dict[str, object]]:
         """Return the dot and the levels, as far as they are still automatic."""
         task, band, values = self._task, self._sums.band, dict[str, object]()
-        scene = task.scene
-        if scene.color.dot == AUTO:
-            values["color.dot"] = self.dot()
-            scene = recording(task.recorded, values).resolved()
+        scene, dot = task.scene, task.scene.color.dot
+        if dot == AUTO:
+            values["color.dot"] = dot = self.dot()
         if scene.color.levels == AUTO:
             samples = []
             for area in self._areas(band.top, band.top + band.rows, _TILE_PIXELS):
-                dotted = yield from portion(self._dots(scene, area), 0, 0)
+                dotted = yield from portion(self._dots(dot, area), 0, 0)
                 samples.append(sample_of(task.device, dotted))
             self._lit = any(sample.lit for sample in samples)
             values["color.levels"] = density_levels(scene, merged(samples), self.gain)
@@ -61,7 +60,7 @@ class Exposure:
     def paint(self, top: int, bottom: int, canvas: Canvas) -> Work[None]:
         scene, width = self._task.scene, self._sums.band.width
         # Rows much fewer than a dot's would spend their time on the margins.
-        streamed = max(_STREAMED_PIXELS, 2 * reach_of(dot_radius(scene, width)) * width)
+        streamed = max(_STREAMED_PIXELS, 2 * reach_of(dot_radius(scene.color.dot, width)) * width)
         pixels = _TILE_PIXELS if self._task.rows is None else streamed
         for area in self._areas(top, bottom, pixels):
             share = (area[1] - top) / (bottom - top)
@@ -81,7 +80,9 @@ class Exposure:
     def _draft(self, top: int, bottom: int) -> Work[Tile]:
         scene = recording(self._task.recorded, (yield from self.automatic())).resolved()
         width = self._sums.band.width
-        side = max(self._task.device.max_side - 2 * reach_of(dot_radius(scene, width)) - 4, 1)
+        side = max(
+            self._task.device.max_side - 2 * reach_of(dot_radius(scene.color.dot, width)) - 4, 1
+        )
         return (yield from self._tile(scene, (0, top, min(width, side), min(bottom - top, side))))
 
     def _areas(self, top: int, bottom: int, pixels: int) -> Iterator[Area]:
@@ -91,13 +92,13 @@ class Exposure:
             for left in range(0, width, side):
                 yield left, first, min(side, width - left), min(step, bottom - first)
 
-    def _dots(self, scene: Scene, area: Area) -> Work[Dotted]:
+    def _dots(self, dot: float | Auto, area: Area) -> Work[Dotted]:
         if self._dotted is None or self._dotted.area != area:
-            self._dotted, radius = None, dot_radius(scene, self._sums.band.width)
+            self._dotted, radius = None, dot_radius(dot, self._sums.band.width)
             self._dotted = yield from dots_of(self._task, self._sums, area, radius)
         return self._dotted
 
     def _tile(self, scene: Scene, area: Area) -> Work[Tile]:
-        dotted, band = (yield from self._dots(scene, area)), self._sums.band
+        dotted, band = (yield from self._dots(scene.color.dot, area)), self._sums.band
         shading = shading_of(scene, dotted, band.marked, self.gain)
         return shading.tile(self._task.device, dotted.inputs, area, band.width)

@@ -12,8 +12,8 @@ from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.programs import Shader
 
-_FAN, _LAYERS = 8, 4
-LARGEST_SIDE = 4096  # what so many layers reach
+_FAN, _LAYERS = 8, 3
+LARGEST_SIDE = 4096  # the top layer is then one fan
 _WANTED = (256, 128)
 _MOST_TAKEN_WHOLE = 2**17  # pixels
 _ABOVE = Shader.of("points/levels/pyramid.frag", {"CARRIED": 0, "SPREAD": 1, "BASE": 0})

@@ -6,7 +6,6 @@ are spread evenly over it in turn, so the noise is far below that of independent
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,14 +14,14 @@ import numpy as np
 from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.addresses import (
     boxes_of,
+    cut,
     even_points,
-    leaping_splitter_of,
     middles_of,
-    splitter_of,
+    whole_pieces,
 )
 from gpufractal.engines.points.bands import reaching
 from gpufractal.engines.points.descent import pieces_in_view
-from gpufractal.engines.points.pieces import Pieces, divided
+from gpufractal.engines.points.pieces import Pieces
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.schedule import ROW, Schedule, rounds_of, steps_in_round
 from gpufractal.engines.task import Array, Task, Work, portion
@@ -88,14 +87,15 @@ def _tints(pieces: Pieces, graph: Graph, by: str) -> Array:
 
 def _pieces(task: Task, graph: Graph, projection: Projection, count: int) -> Work[Pieces]:
     """Return maps to pixels from the top left; in space, to the points themselves."""
-    size = graph.dimensions
-    if size == 3 or graph.hulls is None:
-        projection.check_rounding(task)
-        maps = np.concatenate(
-            [np.tile(np.eye(size), (len(graph.masses), 1, 1)), graph.shifts[..., None]], 2
+    leaps, flat = _shape(task).leaps, graph.dimensions == 2
+    if not flat or graph.hulls is None or (leaps and _is_all_in_view(graph, projection)):
+        projection.check_rounding(task, 2.0**-22 if not flat or graph.hulls is None else 0)
+        pieces = whole_pieces(graph, count, leaps)
+        return (
+            replace(pieces, maps=affine.compose(projection.plane_map, pieces.maps))
+            if flat
+            else pieces
         )
-        maps = maps if size == 3 else affine.compose(projection.plane_map, maps)
-        return _divided(task, graph, Pieces.whole(maps, graph.masses), count)
     boxes, reach = boxes_of(graph), np.array(projection.frame.size) / 2
     pieces = yield from pieces_in_view(task, graph, boxes, projection.frame)
     meets, sizes = boxes.measure(pieces.maps, pieces.nodes, reach)
@@ -105,22 +105,17 @@ def _pieces(task: Task, graph: Graph, projection: Projection, count: int) -> Wor
     def visible(some: Pieces) -> Pieces:
         return some[boxes.measure(some.maps, some.nodes, reach)[0]]
 
-    pieces = _divided(task, in_strides(graph), pieces[meets], count, None if inside else visible)
+    pieces = cut(in_strides(graph), pieces[meets], count, leaps, None if inside else visible)
     return replace(pieces, maps=pieces.maps + np.column_stack([np.zeros((2, 2)), reach]))
 
 
-def _divided(
-    task: Task,
-    graph: Graph,
-    pieces: Pieces,
-    count: int,
-    keep: Callable[[Pieces], Pieces] | None = None,
-) -> Pieces:
-    if not _shape(task).leaps:
-        return divided(pieces, splitter_of(graph), count, keep)
-    if (pieces.edges < 0).any():  # the outermost edge, which tints, is one of the graph's own
-        pieces = splitter_of(graph)(pieces)
-    return divided(pieces, leaping_splitter_of(graph), count, keep)
+def _is_all_in_view(graph: Graph, projection: Projection) -> bool:
+    """Also asks that doubles place the whole of it well within a pixel."""
+    matrix = projection.plane_map
+    if not np.abs(matrix[:, 2]).max() < 2**32 or in_strides(graph) is not graph:
+        return False
+    places = graph.outline() @ matrix[:, :2].T + matrix[:, 2]
+    return bool(((places >= 0) & (places <= projection.frame.size)).all())
 
 
 def _epoch(

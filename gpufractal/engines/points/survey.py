@@ -12,8 +12,8 @@ from gpufractal.gpu.device import Device
 from gpufractal.gpu.programs import Shader
 from gpufractal.systems.dynamics import Trail, bounded
 
-_BLOCKS, _SAMPLES = 1024, 4
-_MOST_IN_BLOCK = 2**12
+_BLOCKS, _SAMPLES = 512, 8
+_MOST_IN_BLOCK = 2**13
 
 
 def surveyed(device: Device, trail: Trail, course: Course, length: int) -> Leg:

@@ -12,7 +12,7 @@ from gpufractal.engines.points.sums import TOP_MARK
 from gpufractal.engines.task import Array
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
-from gpufractal.schema.section import AUTO, settled
+from gpufractal.schema.section import AUTO, Auto, settled
 
 _MIDDLES, _TINTED_MIDDLES = {0.05: 0.4, 0.5: 0.62}, {1.0: 0.62}
 # Lines and dots have dark ground all round them, so they need more light than an area does.
@@ -39,12 +39,12 @@ def default_colors(scene: Scene, by: str) -> dict[str, object]:
     return {"palette": palette, "background": background}
 
 
-def dot_radius(scene: Scene, width: int) -> float:
-    return settled(scene.color.dot) * width / 2000
+def dot_radius(dot: float | Auto, width: int) -> float:
+    return settled(dot) * width / 2000
 
 
 def density_levels(scene: Scene, counts: Array, gain: float) -> list[float]:
-    levels = [0.0, *levels_of(counts * np.float64(gain))[1:]]
+    levels = [0.0, *levels_of(counts * np.float32(gain))[1:]]
     if len(levels) > 2 and isinstance(headroom := scene.system.look.get("headroom"), float):
         levels[-1] = min(levels[-1], headroom * levels[-2])
     return levels

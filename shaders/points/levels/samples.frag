@@ -6,7 +6,7 @@
 #include "lib/random.glsl"
 #include "points/dots/dotted.glsl"
 
-uniform sampler2D layer0, layer1, layer2, layer3;
+uniform sampler2D layer0, layer1, layer2;
 uniform ivec2 size, wanted;
 out vec4 found;
 
@@ -29,7 +29,10 @@ void main() {
     ivec2 texel = ivec2(gl_FragCoord.xy);
 #if PYRAMID
     int index = texel.y * wanted.x + texel.x;
-    float lit = texelFetch(layer3, ivec2(0), 0).x, all_wanted = float(wanted.x * wanted.y);
+    float lit = 0.0, all_wanted = float(wanted.x * wanted.y);
+    ivec2 top = size - 1 >> 9;
+    for (int y = 0; y <= top.y; y++)
+        for (int x = 0; x <= top.x; x++) lit += texelFetch(layer2, ivec2(x, y), 0).x;
     // An even stride could fall in step with the picture's own pattern.
     float jitter = float(scramble(uint(index)) >> 26) / 64.0;
     float rank = floor((float(index) + jitter) * max(lit / all_wanted, 1.0));
