@@ -72,8 +72,13 @@ def draw_everything(renderer, drivers):
     for tuning in ("cpu", "gpu"):
         for name, keys in SCENES + clouds:
             renderer.render(small(name, {"engine.tuning": tuning, **keys}))
-    for name in ("de-jong", "lorenz", "chaos-triangle"):
+    for name in ("de-jong", "lorenz", "martin", "chaos-triangle"):
         renderer.render(small(name, {"image.points": 1000}))
+    few = {"image.points": 1000, "engine.tuning": "gpu"}
+    for name in ("lorenz", "martin"):
+        renderer.render(small(name, few | {"engine.precision": "float"}))
+    for size, dot in (((400, 400), 0), ((400, 400), 20), ((4000, 9), 5)):
+        renderer.render(small("de-jong", few | {"image.size": size, "color.dot": dot}))
     renderer.render(small("golden-rectangles", {"system.sampling": "random"}))
     for driver in drivers:
         renderer.render(small({"system": FLAME}, {"engine.driver": driver}))

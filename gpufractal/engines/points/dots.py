@@ -60,11 +60,12 @@ def _grown(cells: Area, margin: int, band: Band) -> Area:
 def _soft(task: Task, sums: Sums, cells: Area, radius: float) -> Work[Image]:
     reach = reach_of(radius)
     steps = np.arange(-reach, reach + 1)
-    disc = np.clip(radius + 0.5 - np.hypot.outer(steps, steps), 0, 1)
-    unrolled = reach if reach <= _MOST_UNROLLED else 0
+    squares = np.add.outer(steps**2, steps**2)
+    disc = np.clip(radius + 0.5 - np.sqrt(squares), 0, 1)
+    unrolled = int(squares[disc > 0].max()) if reach <= _MOST_UNROLLED else 0
     uniforms, inputs = ({}, {}) if unrolled else _occupied(task, sums, cells, reach)
     uniforms |= {"reach": reach, "radius": radius, "inverse_area": 1 / disc.sum()}
-    shader = Shader.of("points/dots/soft.frag", {**sums.defines, "REACH": unrolled})
+    shader = Shader.of("points/dots/soft.frag", {**sums.defines, "FARTHEST": unrolled})
     return (yield from _gathered(task, sums, shader, cells, uniforms, inputs, disc.size))
 
 
@@ -87,13 +88,18 @@ def _occupied(
     task: Task, sums: Sums, cells: Area, reach: int
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the uniforms and inputs that tell which cells within `reach` of these are empty."""
-    square = min(max(reach, _SMALLEST_SQUARE), _LARGEST_SQUARE)
+    square = min(max(1 << (2 * reach - 1).bit_length(), _SMALLEST_SQUARE), _LARGEST_SQUARE)
     left, top, width, height = _grown(cells, reach, sums.band)
     first = (left // square, top // square)
     last = ((left + width - 1) // square, (top + height - 1) // square)
     size = (last[0] - first[0] + 1, last[1] - first[1] + 1)
     image = task.device.image(size, 1, np.uint8, roomy=True)
-    uniforms = {**sums.uniforms, "first_square": first, "last_square": last, "square": square}
+    uniforms = {
+        **sums.uniforms,
+        "first_square": first,
+        "last_square": last,
+    }
+    uniforms["square_bits"] = square.bit_length() - 1
     shader = Shader.of("points/dots/occupied.frag", sums.defines)
     task.device.shade(shader, uniforms, sums.inputs, [image])
     return uniforms, {"occupied": image}

@@ -49,10 +49,10 @@ class Exposure:
         if dot == AUTO:
             values["color.dot"] = dot = self.dot()
         if scene.color.levels == AUTO:
-            samples = []
+            samples, on_cpu = [], scene.engine.class_of(task.device.software) == "cpu"
             for area in self._areas(band.top, band.top + band.rows, _TILE_PIXELS):
                 dotted = yield from portion(self._dots(dot, area), 0, 0)
-                samples.append(sample_of(task.device, dotted))
+                samples.append(sample_of(task.device, dotted, on_cpu))
             self._lit = any(sample.lit for sample in samples)
             values["color.levels"] = density_levels(scene, merged(samples), self.gain)
         return values

@@ -16,6 +16,7 @@ _FAN, _LAYERS = 8, 3
 LARGEST_SIDE = 4096  # the top layer is then one fan
 _WANTED = (256, 128)
 _MOST_TAKEN_WHOLE = 2**17  # pixels
+_MOST_SORTED = 2**18
 _ABOVE = Shader.of("points/levels/pyramid.frag", {"CARRIED": 0, "SPREAD": 1, "BASE": 0})
 
 
@@ -24,9 +25,13 @@ class Sample(NamedTuple):
     lit: int  # the pixels that they stand for
 
 
-def sample_of(device: Device, dotted: Dotted) -> Sample:
+def sample_of(device: Device, dotted: Dotted, reads_are_cheap: bool = False) -> Sample:
+    """Where reading is cheap, a texel for each pixel takes less time than finding the lit ones."""
     size = dotted.area[2:]
-    picks, inputs = size[0] * size[1] > _MOST_TAKEN_WHOLE, dict(dotted.inputs)
+    picks, inputs = (
+        size[0] * size[1] > _MOST_TAKEN_WHOLE and not reads_are_cheap,
+        dict(dotted.inputs),
+    )
     shader = Shader.of("points/levels/pyramid.frag", {**dotted.defines, "BASE": 1})
     below, sources = size, dotted.inputs
     for index in range(_LAYERS if picks else 0):
@@ -40,7 +45,9 @@ def sample_of(device: Device, dotted: Dotted) -> Sample:
     found = device.read(target)
     counts = found[:-1] if picks else found
     counts = counts[counts > 0]
-    return Sample(counts, int(found[-1, 0, 0]) if picks else len(counts))
+    if picks:
+        return Sample(counts, int(found[-1, 0, 0]))
+    return Sample(counts[:: 1 + len(counts) // _MOST_SORTED].copy(), len(counts))
 
 
 def merged(samples: Sequence[Sample]) -> Array:

@@ -1,6 +1,7 @@
 // Gather the dots that cover a cell. Their rims fade over one cell.
 //
-// Options: REACH is that of a small dot, whose loops are then written out, or else 0.
+// Options: for a small dot, whose loops are then written out, FARTHEST is the squared distance of
+// the last cells that it covers. For others it is 0.
 
 #include "points/dots/near.glsl"
 
@@ -12,14 +13,15 @@ out vec4 dotted;
 void main() {
     ivec2 cell = ivec2(gl_FragCoord.xy) + corner;
     float rim = radius + 0.5;
-#if REACH
-    const int far = REACH;
+#if FARTHEST
+    const int far = FARTHEST < 4 ? 1 : 2;
 #else
     int far = is_occupied(cell - reach, cell + reach) ? reach : -1;
 #endif
     vec4 sum = vec4(0);
     for (int y = -far; y <= far; y++)
         for (int x = -far; x <= far; x++)
-            sum += clamp(rim - length(vec2(x, y)), 0.0, 1.0) * sum_or_zero_at(cell + ivec2(x, y));
+            if (FARTHEST == 0 || x * x + y * y <= FARTHEST)
+                sum += clamp(rim - length(vec2(x, y)), 0.0, 1.0) * sum_or_zero_at(cell + ivec2(x, y));
     dotted = sum * inverse_area;
 }
