@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 import gpufractal as gf
 from gpufractal.engines.points import course, preimages, serial
 from gpufractal.gpu.device import Device
-from tests.engines.orbit_scenes import counts_of, orbits
+from tests.engines.orbit_scenes import counts_of, orbits, places_of
 
 GPU = {"engine.tuning": "gpu", "image.size": (64, 48)}
 POINTS = {
@@ -31,6 +31,7 @@ def test_earlier_frames_leave_no_trace(name):
     scene = small(name)
     others = [
         {"view.rotation": 9},
+        {"color.by": "density"},
         {"image.points": 1500},
         {"image.reveal": 0.5},
         {"image.seed": 1},
@@ -67,19 +68,21 @@ def test_a_dragged_parameter_takes_at_most_four_reads(monkeypatch, name, key, va
     assert (pictures[0] != pictures[1]).any()
 
 
-@pytest.mark.parametrize("zoom", [1, 7])
+@pytest.mark.parametrize("zoom", [0.6, 4])
 @pytest.mark.parametrize(
     "name",
     ["fern", "penrose", "golden-rectangles", "tetrahedron", "galaxy", "henon", "julia-inverse"],
 )
 def test_both_tunings_draw_the_same_cloud(name, zoom):
     scene = gf.load(name, {"image.size": (40, 30), "image.points": 10**6})
-    view = gf.compute(scene).scene.resolved().view
-    scene = scene.replace({"view.center": view.center, "view.span": max(view.span) / zoom})
+    whole = gf.compute(scene)
+    view, place = whole.scene.resolved().view, places_of(whole).flat[whole["density"].argmax()]
+    busiest = (place.real, place.imag)
+    scene = scene.replace({"view.center": view.center, "view.span": float(max(view.span)) / zoom})
     if view.radius != "auto":
         scene = scene.replace({"view.pivot": view.pivot, "view.radius": view.radius})
-    if name == "julia-inverse" and zoom > 1:
-        scene = scene.replace({"view.center": (1.25, -0.45)})
+    if zoom > 1:  # to where there is most to see
+        scene = scene.replace({"view.center": busiest})
     cpu, gpu = (gf.compute(scene.replace({"engine.tuning": t}))["density"] for t in ("cpu", "gpu"))
     assert np.abs(cpu - gpu).sum() < 0.05
 
@@ -138,3 +141,13 @@ def test_preimages_are_the_same_when_too_many_to_keep(monkeypatch):
     with gf.Renderer() as renderer:
         for _ in range(2):
             assert_array_equal(renderer.compute(scene)["density"], kept)
+
+
+@pytest.mark.parametrize("name", ["fern", "penrose", "tetrahedron"])
+def test_a_gpus_pieces_give_the_same_points_in_bands_and_by_any_driver(name):
+    scene = gf.load(name, {**GPU, "image.size": (400, 400), "image.points": 300_000})
+    others = [{"engine.memory": 1}, {"engine.driver": "readback"}, {"engine.driver": "feedback"}]
+    counts = counts_of(scene)
+    assert counts.sum() == 300_000
+    for changes in others:
+        assert_array_equal(counts_of(scene.replace(changes)), counts)

@@ -30,8 +30,10 @@ def cut_bands(size: tuple[int, int], pixels: int, margin: int) -> list[tuple[int
     return [(height * index // count, height * (index + 1) // count) for index in range(count)]
 
 
-def reaching(packed: Array, points: Array, projection: Projection, band: Band) -> Array:
-    """Tell which of the packed pieces may put one of `points` in the band."""
+def reaching(
+    packed: Array, points: Array, projection: Projection, band: Band, projected: bool
+) -> Array:
+    """Tell which packed pieces may put one of `points` in the band, once `projected` or at once."""
     if band.rows == projection.frame.size[1]:
         return np.ones(len(packed), bool)
     size = points.shape[1]
@@ -43,7 +45,7 @@ def reaching(packed: Array, points: Array, projection: Projection, band: Band) -
         reach = np.abs(linear) @ ((high - low) / 2) + slack
         signs = np.array(list(product((-1, 1), repeat=size)))
         corners = (middles + signs[:, None] * reach).reshape(-1, size)
-        rows = (corners if size == 2 else projection.places(corners)[0])[:, 1]
+        rows = (projection.places(corners)[0] if projected else corners)[:, 1]
         rows = rows.reshape(len(signs), -1)
         # A corner behind the eye is NaN, which keeps its piece.
         misses = (rows.max(axis=0) < band.top - 1) | (rows.min(axis=0) > band.top + band.rows + 1)

@@ -175,8 +175,9 @@ def _count_or_recall(
     task: Task, frame: Frame, points: int, band: Band, canvas: Canvas, rows: tuple[int, int]
 ) -> Work[Exposure]:
     part, memory, earlier = (band, task.scene.color.by), task.memory, len(task.cautions)
-    known: Any = memory and memory.recall(task.subject, part)
-    if known:
+    if memory and (known := memory.recall(task.subject, part)):
+        if isinstance(cloud := _system(task.scene).cloud("density"), Pooled):
+            yield from _pool(task, cloud)  # whose cautions may have come with the framing
         for caution in known["cautions"].tolist():
             task.caution(caution)
         return Exposure(task, known["sums"], float(known["gain"]))
@@ -191,7 +192,7 @@ def _count_or_recall(
         yield share
     sums, gain = into.sums(), _gain(frame, points * into.copies)
     if memory:
-        facts: dict[str, Any] = {
+        facts = {
             "sums": sums,
             "gain": np.array(gain),
             "cautions": np.array(task.cautions[earlier:]),

@@ -6,8 +6,8 @@ are spread evenly over it in turn, so the noise is far below that of independent
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from gpufractal.engines.points.descent import pieces_in_view
 from gpufractal.engines.points.pieces import Pieces
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.schedule import ROW, Schedule, rounds_of, steps_in_round
+from gpufractal.engines.points.sums import Band
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.systems import affine
 from gpufractal.systems.cloud import Rule
@@ -34,48 +35,67 @@ _MOST_PIECES = 2**16
 _MOST_IN_PIECE = 2**20  # in one epoch, which bounds the table of points
 _WINDOWS, _POOL_ROW = 2**14, 2**10
 _SEARCH_SHARE = 0.05
+_POINTS_IN_PIECE, _FEWEST_PIECES = 2**10, 2**12
+# A GPU draws a frame's points in less time than the host takes to cut that many pieces.
+_POINTS_IN_COARSE_PIECE, _FEWEST_COARSE_PIECES = 2**14, 2**10
+_KEPT_PLANS = 4
 
-
-class _Shape(NamedTuple):
-    """A GPU draws a frame's points in less time than the host takes to cut many pieces."""
-
-    points_in_piece: int
-    fewest_pieces: int
-    leaps: bool  # whether pieces are split several times over, and each has several walkers
-
-
-_SHAPES = {"cpu": _Shape(2**10, 2**12, False), "gpu": _Shape(2**14, 2**10, True)}
-
-
-def _shape(task: Task) -> _Shape:
-    return _SHAPES[task.scene.engine.class_of(task.device.software)]
+Plan = tuple[Rule, Schedule]
 
 
 def stratified(
     task: Task, graph: Graph, projection: Projection, points: int, into: Accumulator
 ) -> Work[None]:
-    shape = _shape(task)
-    count = min(max(points // shape.points_in_piece, shape.fewest_pieces), _MOST_PIECES)
-    pieces = yield from portion(_pieces(task, graph, projection, count), 0, _SEARCH_SHARE)
+    gpu, scene = task.scene.engine.class_of(task.device.software) == "gpu", task.scene
+    coarse = gpu and not graph.solid  # a long run of even points would weave a texture into an area
+    count = max(points // _POINTS_IN_PIECE, _FEWEST_PIECES)
+    if coarse:
+        count = max(points // _POINTS_IN_COARSE_PIECE, _FEWEST_COARSE_PIECES)
+    count = min(count, _MOST_PIECES)
+    # Pieces that the device projects follow from no view, so their plan serves the next frame too.
+    projected = graph.dimensions == 3 or (gpu and _is_all_in_view(graph, projection))
+    plans: dict[Hashable, Plan] = task.device.fact("strata", dict)
+    key = (
+        graph,
+        gpu,
+        points,
+        scene.image.seed,
+        scene.image.reveal,
+        scene.color.by,
+        into.band.marked,
+    )
+    lasting = projected and into.band.rows == projection.frame.size[1]
+    if graph.dimensions == 3 or graph.hulls is None:
+        projection.check_rounding(task)
+    if lasting and key in plans:
+        yield from portion(into.run(task, *plans[key], projection.uniforms), _SEARCH_SHARE, 1)
+        return
+    work = _pieces(task, graph, None if projected else projection, count, coarse)
+    pieces = yield from portion(work, 0, _SEARCH_SHARE)
     if not len(pieces):
         return
     weights = pieces.weights / pieces.weights.sum()
     order = np.lexsort((-weights, pieces.nodes))
     pieces, weights = pieces[order], weights[order]
-    random = np.random.default_rng(task.scene.image.seed)
+    random = np.random.default_rng(scene.image.seed)
     epoch = int(_MOST_IN_PIECE / weights.max())
+    layout = _Layout(task, graph, pieces, projection, into.band, projected, gpu)
     for done in range(0, points, epoch):
         size = min(epoch, points - done)
         # Rounding the running total gives each piece its share to within one point.
         ends = np.minimum(np.cumsum(weights) * size + random.random(), size).astype(np.int64)
         ends[-1] = size
         counts = shown = np.diff(ends, prepend=0)
-        if (reveal := task.scene.image.reveal) < 1:
+        if (reveal := scene.image.reveal) < 1:
             # Each piece rounds in its own fixed way, so that a point that has appeared stays.
             shown = (counts * reveal + np.random.default_rng(0).random(len(counts))).astype(int)
-        work = _epoch(task, graph, projection, pieces, counts, shown, random, into)
-        stretch = _SEARCH_SHARE + (1 - _SEARCH_SHARE) * np.array([done, done + size]) / points
-        yield from portion(work, *stretch)
+        begin, end = _SEARCH_SHARE + (1 - _SEARCH_SHARE) * np.array([done, done + size]) / points
+        if plan := (yield from portion(layout.plan(counts, shown, random), begin, begin)):
+            if lasting and size == points:
+                plans[key] = plan
+                if len(plans) > _KEPT_PLANS:
+                    del plans[next(iter(plans))]
+            yield from portion(into.run(task, *plan, projection.uniforms), begin, end)
 
 
 def _tints(pieces: Pieces, graph: Graph, by: str) -> Array:
@@ -85,17 +105,15 @@ def _tints(pieces: Pieces, graph: Graph, by: str) -> Array:
     return graph.edge_tints(by)[pieces.edges]
 
 
-def _pieces(task: Task, graph: Graph, projection: Projection, count: int) -> Work[Pieces]:
-    """Return maps to pixels from the top left; in space, to the points themselves."""
-    leaps, flat = _shape(task).leaps, graph.dimensions == 2
-    if not flat or graph.hulls is None or (leaps and _is_all_in_view(graph, projection)):
-        projection.check_rounding(task, 2.0**-22 if not flat or graph.hulls is None else 0)
+def _pieces(
+    task: Task, graph: Graph, projection: Projection | None, count: int, leaps: bool
+) -> Work[Pieces]:
+    """Return maps to pixels from the top left, or without a projection to the points themselves."""
+    if projection is None:
+        return whole_pieces(graph, count, leaps)
+    if graph.hulls is None:
         pieces = whole_pieces(graph, count, leaps)
-        return (
-            replace(pieces, maps=affine.compose(projection.plane_map, pieces.maps))
-            if flat
-            else pieces
-        )
+        return replace(pieces, maps=affine.compose(projection.plane_map, pieces.maps))
     boxes, reach = boxes_of(graph), np.array(projection.frame.size) / 2
     pieces = yield from pieces_in_view(task, graph, boxes, projection.frame)
     meets, sizes = boxes.measure(pieces.maps, pieces.nodes, reach)
@@ -110,82 +128,88 @@ def _pieces(task: Task, graph: Graph, projection: Projection, count: int) -> Wor
 
 
 def _is_all_in_view(graph: Graph, projection: Projection) -> bool:
-    """Also asks that doubles place the whole of it well within a pixel."""
+    """Also asks that floats place the whole of it well within a pixel."""
     matrix = projection.plane_map
-    if not np.abs(matrix[:, 2]).max() < 2**32 or in_strides(graph) is not graph:
+    fits_floats = 1e-15 < float(projection.frame.pixel) < 1e15 and np.abs(matrix[:, 2]).max() < 2**15
+    if not fits_floats or graph.hulls is None or in_strides(graph) is not graph:
         return False
     places = graph.outline() @ matrix[:, :2].T + matrix[:, 2]
     return bool(((places >= 0) & (places <= projection.frame.size)).all())
 
 
-def _epoch(
-    task: Task,
-    graph: Graph,
-    projection: Projection,
-    pieces: Pieces,
-    counts: Array,
-    shown: Array,
-    random: np.random.Generator,
-    into: Accumulator,
-) -> Work[None]:
-    """Lay out `counts` points in each piece, and draw the first `shown` of them."""
-    space, windows = graph.dimensions == 3, _WINDOWS * graph.solid
-    leaps = _shape(task).leaps
-    rule = Rule(
-        "points/rules/strata.glsl",
-        dimensions=3 if space else 0,
-        kept=0,
-        shared=0 if graph.solid or leaps else 32 * graph.dimensions,
-        defines={
-            "TEXELS": 4 if space else 2 + graph.solid,
-            "WINDOWS": windows,
-            "POOL_ROW": _POOL_ROW,
-        },
-    )
-    steps, walkers = steps_in_round(rule, into.band.marked), task.tuning.walkers
-    packed = _packed(pieces, _tints(pieces, graph, task.scene.color.by), shown, middles_of(graph))
-    blocks, groups, row, unpruned_row = [], [], 0, 0
-    pool: list[Array] = []
-    for node in range(len(graph.masses)):
-        members = np.flatnonzero((pieces.nodes == node) & (counts > 0))
-        if not len(members):
-            continue
-        needed, parts = int(counts[members].max()) + 32 + windows, []
-        for run in even_points(graph, node, random.random(), needed):
-            parts.append(run)
-            yield 0.0
-        base = sum(map(len, pool))
-        pool.append(np.concatenate(parts))
-        for start in range(0, len(members), walkers):
-            group = members[start : start + walkers]
-            key, unpruned_row = unpruned_row, unpruned_row - (-len(group) // ROW)
-            kept = np.flatnonzero(reaching(packed[group], pool[-1], projection, into.band))
-            if not len(group := group[kept]):
-                continue
-            blocks.append(
-                np.zeros((len(group) + -len(group) % ROW, rule.defines["TEXELS"], 4), "f4")
-            )
-            blocks[-1][: len(group), : packed.shape[1]] = packed[group]
-            if windows:  # a piece reads the same window in every band
-                blocks[-1][: len(group), 2, 0], blocks[-1][: len(group), 2, 1] = key, kept
-            # For each walker, the most points that it or any later one needs.
-            groups.append((row, np.maximum.accumulate(shown[group][::-1]), base))
-            row += len(blocks[-1]) // ROW
+@dataclass(frozen=True, eq=False)
+class _Layout:
+    task: Task
+    graph: Graph
+    pieces: Pieces
+    projection: Projection
+    band: Band
+    projected: bool  # by the device; otherwise the pieces lead to pixels
+    wide: bool  # whether a piece has several walkers
 
-    if not blocks:
-        return
-    spare = -sum(map(len, pool)) % _POOL_ROW
-    points = np.concatenate([*pool, np.zeros((spare, graph.dimensions), np.float32)])
-    tables = {"pieces": np.concatenate(blocks).reshape(row, -1, 4)}
-    tables["pool"] = points.reshape(-1, _POOL_ROW, graph.dimensions)
-    rounds = _rounds(groups, steps, walkers * leaps)
-    schedule = Schedule(
-        int(rounds["walkers"].max(initial=1)),
-        len(rounds),
-        lambda first, end: rounds[first:end],
-        lambda round: points[round["cues"][1] + round["cues"][2] :][:32],
-    )
-    yield from into.run(task, replace(rule, tables=tables), schedule, projection.uniforms)
+    def plan(self, counts: Array, shown: Array, random: np.random.Generator) -> Work[Plan | None]:
+        """Lay out `counts` points in each piece, and draw the first `shown` of them."""
+        task, graph, pieces, band = self.task, self.graph, self.pieces, self.band
+        space, windows = graph.dimensions == 3, _WINDOWS * graph.solid
+        rule = Rule(
+            "points/rules/strata.glsl",
+            dimensions=graph.dimensions * self.projected,
+            kept=0,
+            shared=0 if graph.solid or self.wide else 32 * graph.dimensions,
+            defines={
+                "TEXELS": 4 if space else 2 + graph.solid,
+                "WINDOWS": windows,
+                "POOL_ROW": _POOL_ROW,
+            },
+        )
+        steps, walkers = steps_in_round(rule, band.marked), task.tuning.walkers
+        packed = _packed(
+            pieces, _tints(pieces, graph, task.scene.color.by), shown, middles_of(graph)
+        )
+        blocks, groups, row, unpruned_row = [], [], 0, 0
+        pool: list[Array] = []
+        for node in range(len(graph.masses)):
+            members = np.flatnonzero((pieces.nodes == node) & (counts > 0))
+            if not len(members):
+                continue
+            needed, parts = int(counts[members].max()) + 32 + windows, []
+            for run in even_points(graph, node, random.random(), needed):
+                parts.append(run)
+                yield 0.0
+            base = sum(map(len, pool))
+            pool.append(np.concatenate(parts))
+            for start in range(0, len(members), walkers):
+                group = members[start : start + walkers]
+                key, unpruned_row = unpruned_row, unpruned_row - (-len(group) // ROW)
+                kept = np.flatnonzero(
+                    reaching(packed[group], pool[-1], self.projection, band, self.projected)
+                )
+                if not len(group := group[kept]):
+                    continue
+                blocks.append(
+                    np.zeros((len(group) + -len(group) % ROW, rule.defines["TEXELS"], 4), "f4")
+                )
+                blocks[-1][: len(group), : packed.shape[1]] = packed[group]
+                if windows:  # a piece reads the same window in every band
+                    blocks[-1][: len(group), 2, 0], blocks[-1][: len(group), 2, 1] = key, kept
+                # For each walker, the most points that it or any later one needs.
+                groups.append((row, np.maximum.accumulate(shown[group][::-1]), base))
+                row += len(blocks[-1]) // ROW
+
+        if not blocks:
+            return None
+        spare = -sum(map(len, pool)) % _POOL_ROW
+        points = np.concatenate([*pool, np.zeros((spare, graph.dimensions), np.float32)])
+        tables = {"pieces": np.concatenate(blocks).reshape(row, -1, 4)}
+        tables["pool"] = points.reshape(-1, _POOL_ROW, graph.dimensions)
+        rounds = _rounds(groups, steps, walkers * self.wide)
+        schedule = Schedule(
+            int(rounds["walkers"].max(initial=1)),
+            len(rounds),
+            lambda first, end: rounds[first:end],
+            lambda round: points[round["cues"][1] + round["cues"][2] :][:32],
+        )
+        return replace(rule, tables=tables), schedule
 
 
 def _rounds(groups: list[tuple[int, Array, int]], steps: int, lanes: int) -> Array:
