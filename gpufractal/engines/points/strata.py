@@ -130,7 +130,9 @@ def _pieces(
 def _is_all_in_view(graph: Graph, projection: Projection) -> bool:
     """Also asks that floats place the whole of it well within a pixel."""
     matrix = projection.plane_map
-    fits_floats = 1e-15 < float(projection.frame.pixel) < 1e15 and np.abs(matrix[:, 2]).max() < 2**15
+    fits_floats = (
+        1e-15 < float(projection.frame.pixel) < 1e15 and np.abs(matrix[:, 2]).max() < 2**15
+    )
     if not fits_floats or graph.hulls is None or in_strides(graph) is not graph:
         return False
     places = graph.outline() @ matrix[:, :2].T + matrix[:, 2]
