@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
+from itertools import islice
 from typing import Any
 
 from gpufractal.errors import InputError, quoted
@@ -12,6 +13,16 @@ from gpufractal.schema.section import key_name
 
 MAX_CHARACTERS = 16 * 2**20
 _WIDTH = 100
+# The parser's memory grows as the square of a key's parts, and by a kilobyte for each table.
+_LONGEST_KEY, _MOST_PARTS = 32, 500_000
+_PART = re.compile(r"""[\w-]++|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?""")
+_TOKEN = re.compile(
+    r'"""(?:[^"\\]|\\(?s:.)|"(?!""))*+(?:"{3,5})?'
+    r"|\'\'\'(?:[^']|'(?!''))*+(?:'{3,5})?|#.*+"
+    rf"|(?P<heading>(?m:^)[ \t]*+\[\[?[ \t]*+)?"
+    rf"(?P<key>(?:{_PART.pattern})(?:[ \t]*+\.[ \t]*+(?:{_PART.pattern}))*+)"
+    r"(?P<end>[ \t]*+[=\]])?"
+)
 
 
 def read_toml(text: str) -> dict[str, Any]:
@@ -20,6 +31,7 @@ def read_toml(text: str) -> dict[str, Any]:
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"a scene can have at most {MAX_CHARACTERS:,} characters")
     text = _unfenced(text.removeprefix("\ufeff"))
+    _check_keys(text)
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
@@ -28,6 +40,23 @@ def read_toml(text: str) -> dict[str, Any]:
         raise InputError("lists or tables are nested too deeply for a scene") from None
     except (ValueError, InvalidOperation):
         raise InputError("a number is too long; write it in quotes") from None
+
+
+def _check_keys(text: str) -> None:
+    is_small = sum(map(text.count, ".=[")) < _MOST_PARTS
+    if is_small and not re.search(rf"(?m)^(?:[^.\n]*+\.){{{_LONGEST_KEY}}}", text):
+        return
+    total = 0
+    for token in _TOKEN.finditer(text):
+        if key := token["key"]:
+            parts = sum(1 for _ in islice(_PART.finditer(key), _LONGEST_KEY + 1))
+            if parts > _LONGEST_KEY:
+                line = text.count("\n", 0, token.start()) + 1
+                raise InputError(f"line {line}: a key has at most {_LONGEST_KEY} dotted parts")
+            if token["end"] and (token["heading"] or token["end"].endswith("=")):
+                total += parts
+            if total > _MOST_PARTS:
+                raise InputError(f"a scene's keys have at most {_MOST_PARTS:,} parts in all")
 
 
 def _unfenced(text: str) -> str:
