@@ -30,7 +30,11 @@ def compute_fields(
             hint = suggestion(str(name), usual + others) or f"; it has {', '.join(usual + others)}"
             raise InputError(f"kind {scene.system.kind} has no field {quoted(name)}{hint}")
     scene = with_system(scene)
-    task = Task(session.device, scene, cautions=scene.resolved().system.cautions())
+    task = Task(
+        session.device,
+        scene,
+        cautions=scene.resolved().system.cautions() + scene.system.cautions_as_given(),
+    )
     run = Run(session, task, framed(task, engine, engine.compute(task, names)))
     run.finish(progress)
     return Fields(run.result, task.recorded)

@@ -60,7 +60,9 @@ def _with_look_so_far(scene: Scene) -> Scene:
 
 def picture_task(device: Device, scene: Scene) -> Task:
     scene = _with_look_so_far(with_system(scene))
-    cautions = scene.resolved().system.cautions() + idle_settings(scene)
+    cautions = (
+        scene.resolved().system.cautions() + scene.system.cautions_as_given() + idle_settings(scene)
+    )
     return Task(device, scene, cautions=cautions)
 
 

@@ -51,6 +51,10 @@ class System(Section, ABC):
         """Name what is allowed, but probably not meant."""
         return []
 
+    def cautions_as_given(self) -> list[str]:
+        """The same, for what only shows while the automatic keys are not filled in."""
+        return []
+
     def viewpoint(self) -> dict[str, object]:
         """Return what the automatic keys of [view] come to, those that frame it apart."""
         return {"fit": "contain"}

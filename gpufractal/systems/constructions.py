@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any, ClassVar
 
 import numpy as np
@@ -31,6 +32,7 @@ from gpufractal.systems.drawing import (
 from gpufractal.systems.ranks import Rank, Slot
 
 _INDEPENDENT_LEVELS, _WIDE, _NARROW = 11, 1024, 32
+_YOUNG = 24  # levels of a tree, which floats can still build
 
 
 def _depth(default: int, help: str, least: int = 0) -> Any:
@@ -125,8 +127,28 @@ class Tree(Construction):
     def shape_look(self, by: str) -> Mapping[str, object]:
         return {"dot": 14 if self.taper < 1 else 1.5}
 
+    def cheaper(self, whole: bool) -> list[Drawn]:
+        longest = [ratio * (1 + self.ratio_jitter) for ratio in self.ratios]
+        if not self._is_jittered or sum(ratio**2 for ratio in longest) <= 1:  # no thicket
+            return []
+        # At worst a branch is short, while the longest ones set the size of the picture.
+        shrunk = (1 - self.ratio_jitter) / max(1, *longest)
+        ratios = tuple(max(ratio * shrunk, 0.01) for ratio in self.ratios)
+        regular: Drawn = replace(self, ratios=ratios, ratio_jitter=0.0, angle_jitter=0.0)
+        return [regular] * whole + [replace(self, depth=_YOUNG)] * (self.depth > _YOUNG)
+
+    @property
+    def _is_jittered(self) -> bool:
+        return bool(self.ratio_jitter or self.angle_jitter)
+
+    def depth_within(self, items: int) -> int | None:
+        if not self._is_jittered:
+            return None
+        counts = accumulate(len(self.ratios) ** level for level in range(self.depth - 1))
+        return sum(count <= items for count in counts)
+
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
-        jittered, count = bool(self.ratio_jitter or self.angle_jitter), len(self.ratios)
+        jittered, count = self._is_jittered, len(self.ratios)
 
         lineage = _lineage(self.depth, count, jittered)
         luck = np.concatenate([_luck(seed, k, each[0], count) for k, each in enumerate(lineage)])

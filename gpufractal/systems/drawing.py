@@ -183,6 +183,17 @@ class Drawn(System):
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         """Return the whole drawing, tinted `by` a coloring."""
 
+    def cheaper(self, whole: bool) -> list[Drawn]:
+        """For a drawing that is slow to build, return quick ones that show no more items.
+
+        That holds in the same view or, if `whole`, with each in the view that contains it.
+        """
+        return []
+
+    def depth_within(self, items: int) -> int | None:
+        """Return a depth that has no more items than these, if that is known without drawing."""
+        return None
+
     def framed(self, drawing: Node) -> Points:
         """Return the points of a drawing that an automatic view should contain."""
         return outline_of(drawing)

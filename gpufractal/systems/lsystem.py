@@ -23,6 +23,7 @@ from gpufractal.systems.fractint_turtle import (
     pens_of,
     symbols_of,
 )
+from gpufractal.systems.lsystem_cautions import cautions_about
 from gpufractal.systems.pens import pen_palette
 from gpufractal.systems.turtle import Tracer
 
@@ -142,6 +143,9 @@ class LSystem(Drawn):
             if symbol in RESERVED or len(rule) > 1:
                 cause = "Fractint's turtle takes one word for a symbol, and none for a command"
                 raise self.fault("rules", f"{quoted(symbol)}: {cause}")
+
+    def cautions_as_given(self) -> list[str]:
+        return cautions_about(self)
 
     def symbols(self, word: str) -> Sequence[str]:
         return symbols_of(word) if self.turtle == "fractint" else word

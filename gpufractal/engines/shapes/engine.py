@@ -10,7 +10,7 @@ import numpy as np
 from gpufractal.color.scale import Scale
 from gpufractal.color.shading import NIGHT, Shading, palette_of
 from gpufractal.color.spaces import hex_color, linear_color, linear_to_srgb
-from gpufractal.engines.shapes.layout import drawing_of, drawn, laid_out
+from gpufractal.engines.shapes.layout import drawing_of, drawn, laid_out, refuse_early
 from gpufractal.engines.shapes.raster import FINE, Raster, Style
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
 from gpufractal.gpu.images import Area
@@ -29,6 +29,7 @@ class ShapeEngine:
     def outline(self, task: Task) -> Work[Array]:
         yield 0
         system = drawn(task.scene)
+        refuse_early(task, _coloring(task.scene))
         return system.framed(drawing_of(system, _coloring(task.scene), task.scene.image.seed))
 
     def settings_used(self, scene: Scene) -> set[str]:

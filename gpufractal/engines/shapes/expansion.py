@@ -138,12 +138,12 @@ class Expansion:
         seen = np.flatnonzero(room >= -reach)
         return copies.taken(seen), reach[seen], (room > reach)[seen]
 
-    def _counts(self, copies: Copies) -> Array:
+    def _counts(self, copies: Copies, most: float) -> Array:
         """Return how many items each copy comes to; in a small drawing, how many at most."""
         if self._total <= _BLOCK:
             return np.asarray(self._parts.counts[copies.nodes])
         kinds, which = _kinds(copies)
-        return np.asarray(self._parts.items(kinds)[which])
+        return np.asarray(self._parts.items(kinds, most)[which])
 
     def _cost(self, copies: Copies, picture: tuple[complex, complex], most: float) -> float:
         """Return a bound on the items in view, only as tight as it takes to compare with `most`."""
@@ -152,7 +152,7 @@ class Expansion:
         certain = 0.0
         while True:
             copies, _, inside = self._seen(copies, *picture)
-            counts = self._counts(copies)
+            counts = self._counts(copies, max(most, _BLOCK))
             total = certain + float(counts.sum())
             if total <= most:
                 return total
@@ -189,7 +189,7 @@ class Expansion:
             if not len(reach):
                 continue
             largest = np.where(reach < _WIDE, self._largest, min(self._largest, _WIDE_BLOCK))
-            large = self._counts(copies) > largest
+            large = self._counts(copies, _BLOCK) > largest
             if not large.any():
                 yield copies
             elif len(large) > 1 and self._parts.fans[copies.nodes].sum() > _COPIES_AT_ONCE:

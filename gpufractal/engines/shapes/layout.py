@@ -19,6 +19,7 @@ from gpufractal.systems.arithmetic import Arithmetic, PreciseArithmetic
 from gpufractal.systems.drawing import Copy, Drawn, Node
 
 MOST_ITEMS = 50_000_000  # in view and larger than a pixel, for a picture of up to 2 megapixels
+_FAR = 4  # times that, from which an estimate is enough to refuse
 DEEPEST = Decimal("1e-200")
 _FLOAT_BITS = 36
 _DEEPEST_IN_FLOAT = 24  # levels, each of which may magnify the rounding of the one below
@@ -119,31 +120,58 @@ def _to_pixels(node: Node, frame: Frame, numbers: Arithmetic) -> Copy:
 
 def laid_out(task: Task, by: str, most: int = MOST_ITEMS) -> tuple[Layout, Expansion]:
     """Return the layout and its expansion; refuse one that costs too much."""
+    if AUTO not in (task.recorded.view.center, task.recorded.view.span):
+        refuse_early(task, by)
     layout = Layout.of(task.scene, by)
     task.arithmetic = f"{layout.bits}-bit" if layout.bits else "double"
     task.settle({"color.dot": layout.automatic_width()})
-    scene, most = task.scene, most * max(1, math.prod(layout.size) // 2**21)
+    scene, most = task.scene, _allowed(task.scene, most)
     expansion = layout.expansion(layout.line_width(scene), scene.image.reveal, most)
-    if expansion.cost <= most:
-        return layout, expansion
+    if expansion.cost > most:
+        raise _refusal(task, by, most)
+    return layout, expansion
+
+
+def refuse_early(task: Task, by: str) -> None:
+    """Spare the building of a drawing that is far too costly, if its view is all given or none."""
+    scene, most = task.scene, _allowed(task.scene, MOST_ITEMS)
+    whole = scene.view.span == AUTO
+    if whole != (scene.view.center == AUTO) or scene.image.reveal < 1:
+        return
+    for cheaper in drawn(scene).cheaper(whole):
+        simple = scene.replace({"system": cheaper.to_dict()})
+        layout = Layout.of(_whole(simple, by) if whole else simple, by)
+        if layout.expansion(0, most=_FAR * most).cost > _FAR * most:
+            raise _refusal(task, by, most)
+
+
+def _allowed(scene: Scene, most: int) -> int:
+    return most * max(1, math.prod(scene.image.size) // 2**21)
+
+
+def _whole(scene: Scene, by: str) -> Scene:
+    outline = drawn(scene).framed(drawing_of(drawn(scene), by, scene.image.seed))
+    return scene.replace(scene.view.framing(outline))
+
+
+def _refusal(task: Task, by: str, most: int) -> InputError:
+    system = drawn(task.scene)
     cause = f"more than {most:,} segments and polygons are in view and too large to leave out"
-    if getattr(scene.system, "threshold", 0):
-        raise scene.system.fault("threshold", f"{cause}; raise it, or zoom in")
-    fitting = _deepest_fitting(task, by, most)
-    raise scene.system.fault(
-        "depth", f"{cause}; " + (f"depth {fitting} would fit" if fitting else "zoom in")
-    )
+    if getattr(system, "threshold", 0):
+        return system.fault("threshold", f"{cause}; raise it, or zoom in")
+    fitting = system.depth_within(most) or _deepest_fitting(task, by, most)
+    remedy = f"depth {fitting} would fit" if fitting else "zoom in"
+    return system.fault("depth", f"{cause}; {remedy}")
 
 
 def _deepest_fitting(task: Task, by: str, most: int) -> int:
     fits, fails = 0, _depth_of(drawn(task.scene))
     while fails - fits > 1:
-        depth = (fits + fails) // 2
+        depth = min((fits + fails) // 2, 2 * fits + 8)  # deep drawings are the slow ones to build
         scene = task.scene.replace({"system.depth": depth})
         try:
             if AUTO in (task.recorded.view.center, task.recorded.view.span):
-                outline = drawn(scene).framed(drawing_of(drawn(scene), by, scene.image.seed))
-                scene = scene.replace(scene.view.framing(outline))
+                scene = _whole(scene, by)
             layout = Layout.of(scene, by)
             small = layout.expansion(layout.line_width(scene), most=most).cost <= most
         except InputError:  # it draws nothing yet

@@ -39,6 +39,7 @@ class Parts(Tables):
         self._link()
         self._sort_polygons()
         self._known: dict[tuple[int, int], float] = {}
+        self._at_least: dict[tuple[int, int], float] = {}
         self._inner: dict[int, tuple[float, list[tuple[int, int]]]] = {}
 
     def _link(self) -> None:
@@ -76,20 +77,26 @@ class Parts(Tables):
     def is_closed(self, node: Node, level: int) -> bool:
         return bool(self._closings[self.number(node)] <= level)
 
-    def items(self, kinds: list[tuple[int, int]]) -> Array:
-        """Return how many items each node comes to at its level."""
-        if len(self._known) > _MOST_COUNTS:
-            self._known = {}
-        return np.array([self._count(*kind) for kind in kinds])
+    def items(self, kinds: list[tuple[int, int]], most: float = 1e100) -> Array:
+        """Return how many items each node comes to at its level; past `most`, counting stops."""
+        if len(self._known) + len(self._at_least) > _MOST_COUNTS:
+            self._known, self._at_least = {}, {}
+        most = min(most, 1e100)
+        return np.minimum([self._count(*kind, most) for kind in kinds], 2 * most)
 
-    def _count(self, number: int, level: int) -> float:
+    def _count(self, number: int, level: int, most: float) -> float:
         if (total := self._known.get((number, level))) is not None:
-            return total
+            return total if total <= most else math.inf
+        if self._at_least.get((number, level), 0) >= most:
+            return math.inf
         closing, parts = self._inner.get(number) or self._look_into(number)
         total = 0.0 if parts and closing > level else 1.0
         for part, steps in () if total else parts:
-            total += self._count(part, level - steps)
-        self._known[number, level] = total = min(total, 1e100)
+            total += self._count(part, level - steps, most)
+            if total > most:
+                self._at_least[number, level] = most
+                return math.inf
+        self._known[number, level] = total
         return total
 
     def _look_into(self, number: int) -> tuple[float, list[tuple[int, int]]]:
