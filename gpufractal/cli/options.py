@@ -41,9 +41,20 @@ def takes_scene(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def with_scene(source: str, **options: Any) -> None:
         scene = changed_by(options, loaded(source))
+        _spare_inputs()
         command(scene=scene, **options)
 
     return click.argument("source", shell_complete=completion.sources)(scene_options(with_scene))
+
+
+def _spare_inputs() -> None:
+    from gpufractal.formats.overwriting import spare_palette, spare_source
+
+    given = click.get_current_context().params
+    if output := given.get("output") or given.get("plot"):
+        for source in (given["source"], given.get("to")):
+            spare_source(source, output)
+        spare_palette(given["palette"] or "", output)
 
 
 def loaded(source: str | Scene) -> Scene:

@@ -26,7 +26,7 @@ _TOLERANCE = 1 / 255
 def load_palette(path: str | os.PathLike[str]) -> Stops:
     """Return the stops of a palette file, as a value for `color.palette`.
 
-    It reads Fractint's .map, GIMP's .ggr, Ultra Fractal's .ugr (`FILE:ENTRY` chooses a gradient),
+    It reads Fractint's .map, GIMP's .ggr and .gpl, Ultra Fractal's .ugr (`FILE:ENTRY` chooses one),
     a list of hexadecimal colors, or a picture of a strip.
     """
     if not isinstance(path, str | os.PathLike):
@@ -35,8 +35,8 @@ def load_palette(path: str | os.PathLike[str]) -> Stops:
     ramps = ramps_in(file)
     names = [ramp.name for ramp in ramps]
     with within(file):
-        colors, dropped = ramps[index_of(names, wanted) if wanted else 0].read()
-    warn_of_losses(file, dropped, () if wanted else names)
+        colors, dropped, doubts = ramps[index_of(names, wanted) if wanted else 0].read()
+    warn_of_losses(file, dropped, doubts, () if wanted else names)
     return _stops(colors)
 
 

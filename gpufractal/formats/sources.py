@@ -11,6 +11,7 @@ from typing import Any
 from gpufractal.errors import InputError, quoted, suggestion
 from gpufractal.formats.foreign.entries import Entry, index_of, warn_of_losses
 from gpufractal.formats.foreign.readers import reader_for
+from gpufractal.formats.foreign.unsupported import refuse_binary, refuse_unsupported
 from gpufractal.formats.palettes.files import (
     PaletteAsSourceError,
     is_palette_text,
@@ -70,8 +71,11 @@ def load_text(text: str) -> Scene:
     if len(text) > MAX_TEXT_BYTES:
         raise InputError(f"pasted text can have at most {MAX_TEXT_BYTES:,} characters")
     path = Path("pasted text")
-    content = _parsed(decode_text(text.encode(errors="replace")), path)
-    return _chosen(content, path, None)
+    # A selection seldom takes in the last line's end, so its lack is no sign of a cut.
+    text = decode_text(text.encode(errors="replace")).removesuffix("\n") + "\n"
+    with within(path):
+        refuse_unsupported(path, text)
+    return _chosen(_parsed(text, path), path, None)
 
 
 def list_entries(source: str) -> list[dict[str, str]]:
@@ -115,12 +119,14 @@ def _chosen(
             index_of([path.stem], wanted or "1")
             return content
         names = [entry.name for entry in content]
-        scene, dropped = content[index_of(names, wanted) if wanted else 0].read(skip_unknown)
-    warn_of_losses(path, dropped, () if wanted else names)
+        entry = content[index_of(names, wanted) if wanted else 0]
+        scene, dropped = entry.read(skip_unknown)
+    warn_of_losses(path, dropped, entry.doubts, () if wanted else names)
     return scene
 
 
 def _content(path: Path) -> Scene | list[Entry]:
+    refuse_binary(path)
     try:
         text = embedded_scene(path)
     except InputError:
@@ -128,6 +134,8 @@ def _content(path: Path) -> Scene | list[Entry]:
             raise
         raise PaletteAsSourceError.about(path) from None
     text = text or read_text(path)
+    with within(path):
+        refuse_unsupported(path, text)
     if is_palette_text(path, text):
         raise PaletteAsSourceError.about(path)
     return _parsed(text, path)

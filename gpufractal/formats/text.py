@@ -38,6 +38,14 @@ def read_text(path: AnyPath, limit: int = MAX_TEXT_BYTES) -> str:
         raise InputError(f"cannot read {shown(path)}: {error}") from None
 
 
+def has_crlf(path: AnyPath) -> bool:
+    """Whether a file's lines end as Windows programs end them."""
+    if not os.path.isfile(path):  # noqa: PTH113
+        return False
+    with open_input(path) as stream:
+        return stream.readline(MAX_TEXT_BYTES).endswith(b"\r\n")
+
+
 def decode_text(data: bytes) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Windows-1252. Lines come out ending in a line feed."""
     encoding = _wide_encoding(data)

@@ -13,11 +13,12 @@ from gpufractal.engines.points.flame.engine import FlameEngine
 from gpufractal.engines.registry import engine_for
 from gpufractal.engines.task import Task
 from gpufractal.errors import InputError
+from gpufractal.formats.overwriting import spare_source
 from gpufractal.formats.sources import Source, load
 from gpufractal.rendering.internal import session_of
 from gpufractal.rendering.renderer import Renderer
 from gpufractal.rendering.resolve import with_system
-from gpufractal.rendering.results import Fields, Picture
+from gpufractal.rendering.results import Fields, Picture, as_path
 from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.values import ListOf, Real, Whole
@@ -62,6 +63,7 @@ def save(
     See `Renderer.save` for continuing unfinished work, and for workers.
     """
     scene = load(source)
+    spare_source(source, as_path(path))
     return shared_renderer().save(
         scene, path, progress=progress, workers=workers, scheduler=scheduler, restart=restart
     )

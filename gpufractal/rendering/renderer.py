@@ -11,6 +11,7 @@ import moderngl
 import numpy as np
 
 from gpufractal.errors import InputError, quoted
+from gpufractal.formats.overwriting import spare_source
 from gpufractal.formats.sources import Source, load
 from gpufractal.gpu.session import BorrowedSession, OwnSession, Session
 from gpufractal.rendering.canvas import DeviceCanvas, WholeCanvas
@@ -84,6 +85,7 @@ class Renderer:
         It can be shared among local `workers`, or on the Dask cluster of a `scheduler`.
         """
         scene, path = load(source), as_path(path)
+        spare_source(source, path)
         if saver := saver_for(path):
             if (workers, scheduler) != (None, None):
                 remedy = "leave out the workers"

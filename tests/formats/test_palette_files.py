@@ -23,7 +23,7 @@ GGR = (
 )
 UGR = """Dusk {
 gradient:
-  title="a; {b}" smooth=no rotation=7 index=100 color=255 index=-100
+  title="a; {b}" smooth=no rotation=0 index=100 color=255 index=-100
   color=16711680
 opacity:
   smooth=yes index=0 opacity=255

@@ -19,4 +19,7 @@ def foreign_comment(stream: BinaryIO) -> str | None:
         text = read_png_scene(stream, b"Comment\0")
     elif start == b"\xff\xd8\xff":
         text = read_jpeg_comment(stream)
-    return text.replace("\r\n", "\n").strip("\0") if text and _LOCATION.search(text) else None
+    if not (text and _LOCATION.search(text)):
+        return None
+    # A comment carries its own length, so it is whole even if its last line is left open.
+    return text.replace("\r\n", "\n").strip("\0").removesuffix("\n") + "\n"

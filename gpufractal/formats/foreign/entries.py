@@ -12,6 +12,7 @@ from gpufractal.formats.paths import shown
 from gpufractal.scene.scene import Scene
 
 MAX_ENTRIES = 100_000
+_MOST_NAMED = 30
 _SIGNIFICANT = 18  # characters of a name, in Fractint
 
 
@@ -40,6 +41,7 @@ class Entry:
     reader: Callable[[], Imported]
     description: str = ""
     lenient_reader: Callable[[], Imported] | None = None  # leaves out unknown variations
+    doubts: Sequence[str] = ()  # signs that its file is not whole, as clauses
 
     def read(self, skip_unknown: bool = False) -> Imported:
         try:
@@ -68,9 +70,17 @@ def index_of(names: Sequence[str], wanted: str) -> int:
     raise InputError(f"there is no entry {quoted(wanted)}{hint}")
 
 
-def warn_of_losses(path: Path, dropped: Sequence[str], unchosen: Sequence[str]) -> None:
+def few(phrases: Sequence[str], most: int = _MOST_NAMED) -> list[str]:
+    distinct = list(dict.fromkeys(phrases))
+    excess = len(distinct) - most
+    return distinct[:most] + [f"{excess:,} more"] * (excess > 0)
+
+
+def warn_of_losses(
+    path: Path, dropped: Sequence[str], doubts: Sequence[str], unchosen: Sequence[str]
+) -> None:
     """Give a file's one warning. `unchosen` names its entries if the user chose none."""
-    notes = [f"left out: {', '.join(dict.fromkeys(dropped))}"] if dropped else []
+    notes = [*doubts, *[f"left out: {', '.join(few(dropped))}"] * bool(dropped)]
     if len(unchosen) > 1:
         first = f"this is {quoted(unchosen[0])}, the first of {len(unchosen):,} entries"
         notes.insert(

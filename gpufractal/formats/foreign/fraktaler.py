@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.errors import InputError, as_text, quoted, suggestion
 from gpufractal.formats.foreign import powers
+from gpufractal.formats.foreign.cuts import unended
 from gpufractal.formats.foreign.entries import Entry, Imported, LineError
+from gpufractal.formats.foreign.harmless import Harmless
 from gpufractal.formats.foreign.powers import Fold
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.toml import line_of, read_toml
@@ -37,14 +39,24 @@ _KEYS: Mapping[str, tuple[ValueType, object]] = {
     "image.subframes": (Whole(0, 10**9), 0),
 }
 _SHAPING = ("location", "transform")
-_STYLING = {"colour": "its colors", "postprocessing": "postprocessing"}
+_HARMLESS = Harmless(
+    r"program version (?:reference|algorithm|opencl|newton)\..+ bailout\.maximum_\w+ "
+    r"bailout\.inscape_radius image\.(?:subsampling|supersampling|dither) "
+    r"render\.(?:filename|save_\w+|\w+_frame|frame_count|zoom_out_factor|prng_seed)",
+    {
+        r"(?:colours|postprocessing)\.(?:brightness|contrast|exposure)": "0",
+        r"(?:colours|postprocessing)\.gamma": "1",
+        r"render\.zoom_out_sequence": "false",
+    },
+)
 _FOLDS = ("absx", "absy", "negx", "negy")
 _MOST_OPCODES = 256
 
 
 def entries(text: str, path: Path) -> list[Entry]:
     name = re.sub(r"(?i)(\.f3)?\.\w+$", "", path.name)
-    return [Entry(name, 1, lambda: _read(text))]
+    is_saved = re.search(r'(?m)^(?:version *= *"|\[render\])', text)  # rather than typed
+    return [Entry(name, 1, lambda: _read(text), doubts=unended(text) if is_saved else ())]
 
 
 def _folded_keys(table: Mapping[str, Any]) -> dict[str, Any]:
@@ -101,7 +113,9 @@ def _read(text: str) -> Imported:
         view["matrix"] = (np.array(view["matrix"]) * [1, -1] + 0.0).tolist()
     image: dict[str, Any] = {"size": [value("image.width"), value("image.height")]}
     image |= {"samples": min(samples, 1024)} if (samples := value("image.subframes")) > 1 else {}
-    dropped = [phrase for table, phrase in _STYLING.items() if table in document]
+    loose = {name: v for name, v in document.items() if not isinstance(v, Mapping)}
+    texts = {k: as_text(v) for k, v in (loose | given).items() if not k.startswith("colour.")}
+    dropped = ["its colors"] * ("colour" in document) + _HARMLESS.others(texts, {*_KEYS, "formula"})
     return Imported(Scene.from_dict({"system": system, "view": view, "image": image}), dropped)
 
 

@@ -41,14 +41,14 @@ _FORMATS = (
         r"[^=\n]{0,40}?(?:[\d½⅓¼][\d.%]*+[^\w\n=]++){5}[\d½⅓¼]",
     ),
 )
-_OUR_SCENE = re.compile(r"(?im)^[ \t]*(?:\[ *system *\]|system(?:\.\w+)* *=)")
+OUR_SCENE = re.compile(r"(?im)^[ \t]*(?:\[ *system *\]|system(?:\.\w+)* *=)")
 
 
 def reader_for(path: Path, text: str) -> Reader | None:
     """Go by the ending, or failing that by the content. None is for our own scene files."""
     name = path.name.lower()
     found = next((known for known in _FORMATS if name.endswith(known.endings)), None)
-    if _OUR_SCENE.search(text):
+    if OUR_SCENE.search(text):
         return None
     found = found or next((known for known in _FORMATS if re.search(known.sign, text)), None)
     if found is None:

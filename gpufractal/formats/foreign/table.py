@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from gpufractal.errors import InputError, quoted
 from gpufractal.formats.foreign.cells import number_in
+from gpufractal.formats.foreign.cuts import ends_short
 from gpufractal.formats.foreign.entries import Entry, Imported, LineError
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.constants import Constant, Scalar
@@ -88,11 +89,13 @@ def entries(text: str, path: Path) -> list[Entry]:
         raise LineError(
             lines[-1][0] if lines else 1, f"{cause}; give a row a b c d e f for each map"
         )
+    doubts = ends_short(text)
     return [
         Entry(
             table.title if len(tables) > 1 and table.title else path.stem,
             table.rows[0].line,
             partial(_read, table, separator),
+            doubts=doubts,
         )
         for table in tables
     ]

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gpufractal.errors import InputError
-from gpufractal.formats.palettes import fractint, gimp, hex_list, kalles, ultra_fractal
+from gpufractal.formats.foreign.unsupported import refuse_binary, refuse_unsupported
+from gpufractal.formats.palettes import fractint, gimp, gimp_list, hex_list, kalles, ultra_fractal
 from gpufractal.formats.palettes.ramp import NamedRamp, Ramp
 from gpufractal.formats.paths import open_input, shown, within
 from gpufractal.formats.text import read_text
@@ -29,6 +30,7 @@ _REMARKS = r"(?:\s++|(?:;|//|# )[^\n]*+)*+"
 _HEX = r"(?:(?:#|0x)?[0-9a-f]{6}(?:[0-9a-f]{2})?|#[0-9a-f]{3})"
 _FORMATS = (
     _Format((".ggr",), r"\s*+GIMP Gradient", _single(gimp.ramp)),
+    _Format((".gpl",), r"\s*+GIMP Palette", _single(gimp_list.ramp)),
     _Format((".kfp",), r"(?!)", _single(kalles.ramp)),  # its content is that of a location
     _Format(
         (".ugr", ".gradient"),
@@ -58,6 +60,7 @@ ENDINGS = (
 
 
 def ramps_in(path: Path) -> list[NamedRamp]:
+    refuse_binary(path)
     if _is_picture(path):
         from gpufractal.formats.palettes import strip
 
@@ -66,7 +69,9 @@ def ramps_in(path: Path) -> list[NamedRamp]:
         return [NamedRamp(path.stem, lambda: ramp)]
     text = read_text(path)
     with within(path):
-        return (_format_of(path, text) or _FORMATS[-1]).read(text, path.stem)
+        if (known := _format_of(path, text)) is None:
+            refuse_unsupported(path, text)
+        return (known or _FORMATS[-1]).read(text, path.stem)
 
 
 def is_palette_text(path: Path, text: str) -> bool:

@@ -5,10 +5,12 @@ import re
 import numpy as np
 
 from gpufractal.errors import quoted
+from gpufractal.formats.foreign.cuts import ends_short, unended
 from gpufractal.formats.foreign.entries import LineError
 from gpufractal.formats.palettes.ramp import Ramp, filled_lines
 
 _MOST = 256
+_TYPED = 16  # colors; a longer map is a program's
 _COLOR = re.compile(
     r"(\d{1,9})(?:\s++(\d{1,9})\s++|\s*+[,;]\s*+(\d{1,9})\s*+[,;]\s*+)(\d{1,9})(?![.,]?\d)"
 )
@@ -21,7 +23,8 @@ def map_colors(text: str) -> list[tuple[int, int, int]]:
 
 def ramp(text: str) -> Ramp:
     colors, dropped = _read(text)
-    return Ramp(np.array(colors) / 255, dropped)
+    doubts = unended(text) if _TYPED < len(colors) < _MOST else ends_short(text)
+    return Ramp(np.array(colors) / 255, dropped, doubts)
 
 
 def _read(text: str) -> tuple[list[tuple[int, int, int]], list[str]]:

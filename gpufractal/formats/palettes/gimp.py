@@ -87,6 +87,9 @@ def ramp(text: str) -> Ramp:
     if segments[-1].right < 1 - _GAP:
         raise LineError(number, "the last segment must end at 1; check the number of segments")
 
+    if beyond := next(lines, None):
+        dropped[f"the lines from {beyond[0]} on (the file counts {count} segments)"] = None
+
     ends = [segment.right for segment in segments[:-1]]
     places = np.linspace(0, 1, SAMPLES).tolist()
     colors = [segments[bisect_left(ends, place)].color_at(place) for place in places]

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from gpufractal.errors import quoted
+from gpufractal.formats.foreign.cuts import ends_short
 from gpufractal.formats.foreign.entries import LineError
 from gpufractal.formats.palettes.ramp import Ramp, filled_lines
 from gpufractal.schema.colors import MAX_STOPS, parse_color, shares_of
@@ -36,4 +37,11 @@ def ramp(text: str) -> Ramp:
             opaque &= match["a"].lower() in ("", "ff")
     if not colors:
         raise LineError(1, "the file has no color; write each as #rrggbb")
-    return Ramp(np.array(colors), [] if opaque else ["transparency"])
+    return Ramp(np.array(colors), [] if opaque else ["transparency"], _doubts(text))
+
+
+def _doubts(text: str) -> list[str]:
+    bare = "".join(_REMARK.split(line, maxsplit=1)[0] for _, line in filled_lines(text))
+    if bare.count("[") > bare.count("]"):
+        return ["the list has no closing ], so the file may be cut off"]
+    return ends_short(text)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gpufractal.formats.foreign.kalles.keys import doubts_about
 from gpufractal.formats.palettes.ramp import Ramp
 from gpufractal.schema.colors import shares_of
 
@@ -10,4 +11,4 @@ def ramp(text: str) -> Ramp:
     from gpufractal.formats.foreign.kalles.reader import palette_in
 
     colors, dropped = palette_in(text)
-    return Ramp(np.array([shares_of(color) for color in colors]), dropped)
+    return Ramp(np.array([shares_of(color) for color in colors]), dropped, doubts_about(text))

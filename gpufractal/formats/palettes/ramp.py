@@ -16,6 +16,7 @@ SAMPLES = 1024  # of a gradient: one for each entry of the shaders' table
 class Ramp(NamedTuple):
     colors: NDArray[np.float64]  # N x 3 in sRGB from 0 to 1, evenly spaced from end to end
     dropped: Sequence[str] = ()
+    doubts: Sequence[str] = ()  # signs that the file is not whole
 
 
 class NamedRamp(NamedTuple):

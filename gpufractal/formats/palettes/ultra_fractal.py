@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from gpufractal.errors import quoted
 from gpufractal.formats.foreign.entries import MAX_ENTRIES, LineError
-from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in
+from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in, doubts_about
+from gpufractal.formats.foreign.harmless import Harmless
 from gpufractal.formats.palettes.ramp import SAMPLES, NamedRamp, Ramp
 
 _CYCLE = 400
@@ -16,6 +17,11 @@ _MAX_WORDS = 20_000
 _TEXT = re.compile(r'"[^"\n]*"')
 _SYNTAX = str.maketrans("{};", "(),")
 _WORD = re.compile(r'(\w++)(?::|\s*+=\s*+("[^"]*+"|\S*+))|\S++')
+_HARMLESS = Harmless("title linked numnodes", {"smooth": "no", "rotation": "0"})
+_REMARKS = {
+    "smooth": "smooth=yes (the stops are joined by straight lines)",
+    "rotation": "rotation= (the indices are taken to include it)",
+}
 _WHOLE = re.compile(r"[-+]?\d{1,10}")
 
 
@@ -26,14 +32,15 @@ def ramps(text: str) -> list[NamedRamp]:
     blocks = blocks_in(_TEXT.sub(lambda title: title[0].translate(_SYNTAX), text))
     if not blocks:
         raise LineError(1, "the file has no gradient; check that it is whole, and the right one")
-    return [NamedRamp(_name(block), partial(_ramp, block)) for block in blocks]
+    doubts = doubts_about(blocks)
+    return [NamedRamp(_name(block), partial(_ramp, block, doubts)) for block in blocks]
 
 
 def _name(block: Block) -> str:
     return f"{block.name} {block.heading}".strip()
 
 
-def _ramp(block: Block) -> Ramp:
+def _ramp(block: Block, doubts: list[str]) -> Ramp:
     stops: list[tuple[int, int]] = []
     dropped: dict[str, None] = {}
     section, index, words = "gradient", None, 0
@@ -48,12 +55,12 @@ def _ramp(block: Block) -> Ramp:
                 raise LineError(number, f"expected key=value, not {quoted(word[0])}")
             if value is None:
                 section = key
+                if key not in ("gradient", "opacity", "alpha"):
+                    dropped[f"the section {quoted(key)}"] = None
             elif key in ("opacity", "alpha") and _whole(number, key, value) < 255:
                 dropped["transparency"] = None
             elif section != "gradient":
                 continue
-            elif key == "smooth" and value.lower() == "yes":
-                dropped["smooth=yes (the stops are joined by straight lines)"] = None
             elif key in ("index", "color") and (key == "index") != (index is None):
                 raise LineError(number, "each index= needs one color= after it")
             elif key == "index":
@@ -61,13 +68,15 @@ def _ramp(block: Block) -> Ramp:
             elif key == "color" and index is not None:
                 stops.append((index, _whole(number, key, value)))
                 index = None
+            else:
+                dropped |= {_REMARKS.get(k, k): None for k in _HARMLESS.others({key: value})}
     if not stops or index is not None:
         raise LineError(block.line, "the gradient lacks a color; write index=0 color=255")
-    return Ramp(_blended(stops), list(dropped))
+    return Ramp(_blended(stops), list(dropped), doubts)
 
 
 def _blended(stops: list[tuple[int, int]]) -> NDArray[np.float64]:
-    """The indices already include the file's `rotation`."""
+    """The indices include `rotation`: a default stop at 0, turned by -96, is saved at 304."""
     # Stops at one place make an edge; 400 comes round onto 0, and ends the cycle there.
     stops = sorted(stops, key=lambda stop: (stop[0] % _CYCLE, -stop[0]))
     around = [

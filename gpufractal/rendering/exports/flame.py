@@ -9,6 +9,7 @@ from gpufractal.engines.points.flame.counting import flame_colors
 from gpufractal.engines.registry import engine_for
 from gpufractal.formats.atomic import atomic_write, check_destination
 from gpufractal.formats.foreign.flam3.writer import cautions, flame_text
+from gpufractal.formats.overwriting import spare_pack
 from gpufractal.gpu.session import Session
 from gpufractal.rendering.resolve import picture_task, with_system
 from gpufractal.rendering.run import Progress, Run
@@ -17,6 +18,7 @@ from gpufractal.scene.scene import Scene
 
 def save(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
     check_destination(path)
+    spare_pack(path)
     notes = cautions(with_system(scene).resolved())  # refuses before any work
     task = picture_task(session.device, scene)
     for note in notes:

@@ -78,6 +78,9 @@ class Element:
     children: list[Element] = field(default_factory=list)
     texts: list[str] = field(default_factory=list)
 
+    def texts_by_name(self) -> dict[str, str]:
+        return {attribute.name: attribute.text for attribute in self.attributes.values()}
+
     def required(self, key: str) -> Attribute:
         if key not in self.attributes:
             raise LineError(self.line, f"<{self.tag}> has no {key}; add it")

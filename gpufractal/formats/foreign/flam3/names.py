@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
+from gpufractal.formats.foreign.harmless import Harmless
+
 # In the order in which `var` and `var1` count them.
 NUMBERED_VARIATIONS = tuple(
     """
@@ -40,27 +42,65 @@ DRAWN_FILTERS: Mapping[str, str] = {
     "hamming": "lanczos3",
     "hanning": "lanczos2",
 }
-# What changes a flame in some program unless it has this value. We follow none of them.
-NEUTRAL_IN_FLAME: Mapping[str, float] = {
-    **dict.fromkeys(("passes", "contrast", "saturation", "cam_zoom", "rand_range"), 1),
-    **dict.fromkeys(("cam_pitch", "cam_yaw", "cam_roll", "cam_persp", "cam_perspective"), 0),
-    **dict.fromkeys(("cam_dof", "cam_pos_x", "cam_pos_y", "logscale_k2", "blur_curve"), 0),
-}
+# JWildfire's curves for animation and for editing. One that is enabled replaces its key's value.
+_CURVE = (
+    r"\w+_(?:view_[xy](?:min|max)|interpolation|selected_idx|locked|point_count) \w+curve_[xy]\d+"
+)
+_CURVE_IS_OFF = {r"\w+curve_enabled": "false"}
+IN_FLAME = Harmless(
+    # Labels; animation; methods; z; and what only tunes something that is named when it is on.
+    rf"""
+    name version nick url notes id gen genebank parents plugins layer_name \w+_profile flam3h_\w+
+    time frame frame_count fps interpolation\w* palette_interpolation temporal_\w+ hsv_rgb_\w+
+    batches fuse sub_batch_size antialias_(?:amount|radius) angle hue new_linear preserve_z
+    zbuffer_\w+ cam_[xyz]focus cam_zpos cam_pos_z cam_dof_\w+ new_dof cam_zdim(?:color|dist)
+    filter_(?:sharpness|low_density) estimator_kernel post_symmetry_\w+ post_blur_\w+ mixer_\w+
+    post_noise_filter_threshold post_optix_denoiser_blend ai_post_denoiser_\w+ motion_blur_\w+
+    gradient_map_\w+ background_(?:ul|ur|ll|lr|cc) shading_\w+ sld_render_\w+ {_CURVE}
+    """,
+    {
+        "passes contrast saturation cam_zoom rand_range fg_opacity balancing_(?:red|green|blue) "
+        "enable_de": "1",
+        "cam_(?:pitch|yaw|roll|persp|perspective|dof|pos_[xy]|zdimish) logscale_k2 blur_curve "
+        "bg_transparency filter_indicator smooth_gradient post_blur_radius post_noise_filter "
+        "post_optix_denoiser motion_blur_length solid_rendering sld_render_enabled": "0",
+        "post_symmetry_type ai_post_denoiser": "none",
+        "mixer_mode": "off",
+        "shading_shading": "flat",
+        "background_type": "single_color",
+        "filter_type": "global_sharpening|global_smoothing",
+        "white_level": "220",
+        "low_density_brightness": "0|0.2|0.24",  # its defaults over the years
+        **_CURVE_IS_OFF,
+    },
+)
+IN_LAYER = Harmless(
+    rf"name layer_name gradient_map_\w+ {_CURVE}",
+    {"weight density visible": "1", "smooth_gradient": "0", **_CURVE_IS_OFF},
+)
+IN_PALETTE = Harmless("source_colors name", {})
 # The tone curves, and the numbers in each of their points.
 CURVES = {"curves": 3, **{f"{part}_curve": 2 for part in ("overall", "red", "green", "blue")}}
 # Of a transform: labels, what acts only along z, and what only tunes something else.
 IDLE_IN_TRANSFORM = re.compile(
     r"name|var_color|amw_amp|motion_\w+|material\w*|mod_\w+_speed|antialias_radius"
-    r"|mirror_pre_post_translations|wfield_(?!type$)\w+|\w+_fx_priority|\w+curve_\w+"
+    r"|mirror_pre_post_translations|wfield_(?!type$)\w+|targetcolor"
+    r"|\w+_(?:view_[xy](?:min|max)|interpolation|selected_idx|locked|point_count)|\w+curve_\w+"
     r"|(?:pre_|post_)?(?:flatten|zscale|ztranslate|zcone|zblur)"
 )
-# Of a transform: what is no variation, and changes the picture unless it has one of these words.
-NEUTRAL_IN_TRANSFORM: Mapping[str, tuple[str, ...]] = {
-    "color_type": ("diffusion", "unset"),
-    "wfield_type": ("none",),
-    **dict.fromkeys(("yzcoefs", "zxcoefs", "yzpost", "zxpost", "antialias_amount"), ()),
-    **{f"mod_{key}": () for key in ("gamma", "contrast", "saturation", "hue")},
+# Of a transform: what is no variation, and changes the picture unless it has one of these values.
+_NEUTRAL_IN_TRANSFORM = {
+    "color_type": "diffusion|unset",
+    "wfield_type": "none",
+    "(?:yz|zx)(?:coefs|post)": "1 0 0 1 0 0",
+    "antialias_amount mod_(?:gamma|contrast|saturation|hue)": "0",
+    r"pre_\w+_fx_priority": "-1",
+    r"post_\w+_fx_priority": "1",
+    r"\w+_fx_priority": "0",
+    **_CURVE_IS_OFF,
 }
+IN_TRANSFORM = Harmless("", _NEUTRAL_IN_TRANSFORM)
+NO_VARIATION = re.compile("|".join(" ".join(_NEUTRAL_IN_TRANSFORM).split()))
 # How the parameters of plug-ins commonly end. The names of variations do not, but for rotate_x.
 PARAMETER_LIKE = re.compile(
     r"(?!.*rotate_[xyz]$).+_(?:[a-z]\d?|(?:cell)?size|power|dist|angle|radius|space|gain|twist|val"

@@ -10,10 +10,13 @@ import numpy as np
 from gpufractal.errors import quoted
 from gpufractal.formats.foreign.entries import LineError
 from gpufractal.formats.foreign.flam3.markup import Element
+from gpufractal.formats.foreign.flam3.names import IN_PALETTE
 from gpufractal.schema.colors import hex_of
 from gpufractal.schema.values import Choice, Whole
 
 COLORS = 256
+_NUMBERING = {"index0", "index1", "hue0", "hue1", "blend"}
+_ATTRIBUTES = {"index", "rgb", "rgba", "a", "count", "data", "format", *_NUMBERING}
 _Colors = Iterator[tuple[int, Sequence[float]]]  # an index, and red, green, blue and alpha
 
 
@@ -57,7 +60,7 @@ def _listed(element: Element) -> _Colors:
 
 
 def _is_numbered(element: Element) -> bool:
-    return bool(element.attributes.keys() & {"index0", "index1", "hue0", "hue1", "blend"})
+    return bool(element.attributes.keys() & _NUMBERING)
 
 
 FORMS: Mapping[str, Callable[[Element], _Colors]] = {
@@ -74,6 +77,9 @@ def hex_color(channels: Sequence[float]) -> str:
 def read_palette(flame: Element, dropped: list[str]) -> list[str] | None:
     parts = [child for child in flame.children if child.tag in FORMS]
     colors = dict(color for part in parts for color in FORMS[part.tag](part))
+    for part in parts:
+        others = IN_PALETTE.others(part.texts_by_name(), _ATTRIBUTES)
+        dropped += [f"the palette's {key}" for key in others]
     numbers = ["its blend of numbered palettes" for part in parts if _is_numbered(part)]
     if (number := flame.attributes.get("palette")) and not number.equals(-1):
         hue = flame.attributes.get("hue")  # flam3 turns no other palette by it

@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 
 from gpufractal.errors import quoted, suggestion
-from gpufractal.formats.foreign.entries import MAX_ENTRIES, Entry, Imported, LineError
-from gpufractal.formats.foreign.flam3 import markup, names, palettes
+from gpufractal.formats.foreign.entries import MAX_ENTRIES, Entry, Imported, LineError, few
+from gpufractal.formats.foreign.flam3 import jwildfire, markup, names, palettes
 from gpufractal.formats.foreign.flam3.markup import Attribute, Element, Piece
 from gpufractal.formats.foreign.flam3.xforms import Losses, Table, read_xform
 from gpufractal.scene.scene import Scene
@@ -22,25 +22,37 @@ _TAGS = {"xform", "finalxform", "symmetry", "edit", *palettes.FORMS}
 _SETTINGS = {"supersample": "oversample"} | {key: key for key in ("oversample", *names.SETTINGS)}
 _DEFAULTS = {"size": "100 100", "center": "0 0", "scale": "50", "zoom": "0", "rotate": "0"}
 _DEFAULTS |= {"quality": "1", "background": "0 0 0", "soloxform": "-1"}
+_HONORED = {*_SETTINGS, *_DEFAULTS, *names.CURVES, "palette"}
 _MOST_NAMED = 12
 
 
 def entries(text: str, path: Path) -> list[Entry]:
     found: list[Entry] = []
+    doubts = _doubts(text)
     for piece in markup.pieces(text):
         if len(found) == MAX_ENTRIES:
             raise LineError(piece.line, f"a file has at most {MAX_ENTRIES:,} flames; split it")
         name = piece.name() or f"{path.stem}-{len(found) + 1}"
         strict, lenient = (partial(_read, piece, skip) for skip in (False, True))
-        found.append(Entry(name, piece.line, strict, lenient_reader=lenient))
+        found.append(Entry(name, piece.line, strict, lenient_reader=lenient, doubts=doubts))
     return found
+
+
+def _doubts(text: str) -> list[str]:
+    """A flame may be whole though its pack is not."""
+    lower = text.lower()
+    for tag in ("flames", "flame", "jwf-flame"):
+        opened = max(lower.rfind(f"<{tag}{after}") for after in " >\n")
+        if opened > lower.rfind(f"</{tag}") and lower.rfind("-->") < opened:
+            return [f"its last <{tag}> is not closed, so the file may be cut off"]
+    return []
 
 
 def _read(piece: Piece, skip_unknown: bool) -> Imported:
     flame, losses = markup.parse(piece), Losses()
+    jwildfire.restate(flame, losses.dropped)
     given = {key: Attribute(key, text, flame.line) for key, text in _DEFAULTS.items()}
     given |= flame.attributes
-    _open_layers(flame, losses.dropped)
     system: Table = {"kind": "flame", **_transforms(flame, given["soloxform"].number(), losses)}
     unknown = _unknown(losses.unknown, skip_unknown)
     system |= _settings(flame, losses.dropped)
@@ -56,7 +68,7 @@ def _read(piece: Piece, skip_unknown: bool) -> Imported:
     }
     color = _color(flame, given["background"], losses.dropped)
     tables = {"system": system, "view": view, "color": color, "image": {"size": size}}
-    dropped = _few([*losses.dropped, *_unfollowed(flame)])
+    dropped = [*losses.dropped, *_unfollowed(flame)]
     return Imported(Scene.from_dict(tables), unknown + dropped)
 
 
@@ -76,31 +88,16 @@ def _settings(flame: Element, dropped: list[str]) -> Table:
     return values
 
 
-def _few(phrases: list[str]) -> list[str]:
-    phrases = list(dict.fromkeys(phrases))
-    excess = len(phrases) - _MOST_NAMED
-    return phrases[:_MOST_NAMED] + [f"{excess:,} more"] * (excess > 0)
-
-
 def _unknown(found: list[Attribute], skip: bool) -> list[str]:
     if not found:
         return []
-    listed = _few([quoted(attribute.name) for attribute in found])
+    listed = few([quoted(attribute.name) for attribute in found], _MOST_NAMED)
     phrase = f"unknown variation{'s' * (len(listed) > 1)} {', '.join(listed)}"
     if skip:
         return [f"the {phrase}"]
     remedy = "--skip-unknown (in Python, skip_unknown=True) draws the flame without"
     hint = suggestion(found[0].name, VARIATIONS) if len(listed) == 1 else ""
     raise LineError(found[0].line, f"{phrase}; {remedy} {'them' if listed[1:] else 'it'}{hint}")
-
-
-def _open_layers(flame: Element, dropped: list[str]) -> None:
-    """JWildfire may wrap a flame's parts in layers."""
-    layers = [child for child in flame.children if child.tag == "layer"]
-    if layers:
-        others = [child for child in flame.children if child.tag != "layer"]
-        flame.children = others + layers[0].children
-        dropped.extend(["every layer but the first"] * (len(layers) > 1))
 
 
 def _transforms(flame: Element, solo: float, losses: Losses) -> Table:
@@ -160,11 +157,7 @@ def _color(flame: Element, background: Attribute, dropped: list[str]) -> Mapping
 def _unfollowed(flame: Element) -> list[str]:
     phrases = [f"the element {quoted(c.tag)}" for c in flame.children if c.tag not in _TAGS]
     for key, attribute in flame.attributes.items():
-        if key in names.NEUTRAL_IN_FLAME and not attribute.equals(names.NEUTRAL_IN_FLAME[key]):
-            phrases.append(key)
-        elif key == "post_symmetry_type" and attribute.text.lower() != "none":
-            phrases.append("post_symmetry")
-        elif stride := names.CURVES.get(key):
+        if stride := names.CURVES.get(key):
             words = attribute.text.split()
             phrases += ["its tone curves"] * (words[::stride] != words[1::stride])
-    return phrases
+    return phrases + names.IN_FLAME.others(flame.texts_by_name(), _HONORED)

@@ -87,6 +87,9 @@ def read_xform(element: Element, index: int, losses: Losses) -> Table:
             table["variations"][_VARIATIONS[key]] = attribute.number()
         elif key in _PARAMETERS:
             params[_PARAMETERS[key]] = attribute
+        elif names.NO_VARIATION.fullmatch(key):
+            if not _is_of_unused(key, element):
+                losses.dropped += names.IN_TRANSFORM.others({attribute.name: attribute.text})
         elif not names.IDLE_IN_TRANSFORM.fullmatch(key):
             others[key] = attribute
     used = table["variations"] = {name: w for name, w in table["variations"].items() if w}
@@ -98,18 +101,22 @@ def read_xform(element: Element, index: int, losses: Losses) -> Table:
         losses.dropped.append("opacity above 1")
     if any(child.tag == "motion" for child in element.children):
         losses.dropped.append("<motion> (which acts only in animations)")
+    tags = (child.tag for child in element.children if child.tag != "motion")
+    losses.dropped += [f"the element {quoted(tag)}" for tag in tags]
     _sort_out(others, losses)
     return table
+
+
+def _is_of_unused(key: str, element: Element) -> bool:
+    owner = key.removesuffix("_fx_priority")
+    weight = element.attributes.get(owner) if owner in _VARIATIONS else None
+    return owner != key and (weight is None or weight.equals(0))
 
 
 def _sort_out(others: Mapping[str, Attribute], losses: Losses) -> None:
     """Tell unknown variations from their parameters. Files mark neither, so names must do."""
     for key, attribute in others.items():
         if attribute.equals(0) or attribute.equals(*IDENTITY):
-            continue
-        if key in names.NEUTRAL_IN_TRANSFORM:
-            if attribute.text.strip().lower() not in names.NEUTRAL_IN_TRANSFORM[key]:
-                losses.dropped.append(attribute.name)
             continue
         words = key.split("_", _MOST_WORDS)
         stems = ("_".join(words[:count]) for count in range(1, len(words)))

@@ -64,5 +64,12 @@ def blocks_in(text: str) -> list[Block]:
     return blocks
 
 
+def doubts_about(blocks: list[Block]) -> list[str]:
+    """An entry may be whole though its file is not."""
+    if not blocks or blocks[-1].closed:
+        return []
+    return [f"the entry from line {blocks[-1].line} has no closing }}, so the file may be cut off"]
+
+
 def _parts(code: str) -> list[str]:
     return re.split(r"([{}])", code) if "{" in code or "}" in code else [code]

@@ -14,8 +14,9 @@ from typing import Any
 from gpufractal.errors import quoted
 from gpufractal.formats.foreign import table
 from gpufractal.formats.foreign.cells import number_in
+from gpufractal.formats.foreign.cuts import ends_short
 from gpufractal.formats.foreign.entries import Entry, Imported, LineError
-from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in
+from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in, doubts_about
 from gpufractal.systems.map_forms import MAX_MAPS
 
 _IN_PLANE, _IN_SPACE = 7, 13  # numbers for each map
@@ -27,13 +28,18 @@ _EYE = {"turn": 14, "tilt": 38}  # shows plants that grow along y, and solids th
 def entries(text: str, path: Path) -> list[Entry]:
     if blocks := blocks_in(text):
         uses = Counter(block.name.lower() for block in blocks)
-        return [Entry(_name(b, uses), b.line, partial(from_block, b), b.comment) for b in blocks]
+        doubts = doubts_about(blocks)
+        return [
+            Entry(_name(b, uses), b.line, partial(from_block, b), b.comment, doubts=doubts)
+            for b in blocks
+        ]
     lines = [(n, line.partition(";")[0]) for n, line in enumerate(text.split("\n"), 1)]
     lines = [(n, line) for n, line in lines if line.strip()]
     first = [number_in(word) for _, word in islice(_words(lines[:1]), _IN_SPACE + 1)]
     if len(first) not in (_IN_PLANE, _IN_SPACE) or None in first:
         return table.entries(text, path)
-    return [Entry(path.stem, lines[0][0], partial(_read, lines, len(first), lines[0][0]))]
+    read = partial(_read, lines, len(first), lines[0][0])
+    return [Entry(path.stem, lines[0][0], read, doubts=ends_short(text))]
 
 
 def _name(block: Block, uses: Counter[str]) -> str:

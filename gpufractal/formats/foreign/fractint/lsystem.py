@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gpufractal.errors import quoted
 from gpufractal.formats.foreign.entries import Entry, Imported, LineError
-from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in
+from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in, doubts_about
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.fractint_turtle import RESERVED
@@ -21,8 +21,9 @@ _FEWEST_STEPS, _MOST_STEPS = 3, 50
 
 
 def entries(text: str, path: Path) -> list[Entry]:
-    blocks = (block for block in blocks_in(text) if not _is_preface(block))
-    return [Entry(b.name, b.line, partial(from_block, b), b.comment) for b in blocks]
+    blocks = [block for block in blocks_in(text) if not _is_preface(block)]
+    doubts = doubts_about(blocks)
+    return [Entry(b.name, b.line, partial(from_block, b), b.comment, doubts=doubts) for b in blocks]
 
 
 def _is_preface(block: Block) -> bool:

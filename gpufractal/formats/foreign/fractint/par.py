@@ -9,7 +9,7 @@ from pathlib import Path
 from gpufractal.errors import InputError, quoted, suggestion
 from gpufractal.formats.foreign.entries import Entry, Imported
 from gpufractal.formats.foreign.fractint import escapes, ifs, lsystem, orbits
-from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in
+from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in, doubts_about
 from gpufractal.formats.foreign.fractint.coloring import Table
 from gpufractal.formats.foreign.fractint.colors import colors_of
 from gpufractal.formats.foreign.fractint.commands import Commands
@@ -17,6 +17,7 @@ from gpufractal.formats.foreign.fractint.escape_types import ESCAPE_TYPES
 from gpufractal.formats.foreign.fractint.folder import Folder
 from gpufractal.formats.foreign.fractint.framing import camera, framing
 from gpufractal.formats.foreign.fractint.templates import values_of
+from gpufractal.formats.foreign.harmless import Harmless
 from gpufractal.scene.scene import Scene
 
 TYPES: dict[str, Callable[[str, Commands, list[str] | None], Table]] = {
@@ -34,22 +35,24 @@ _BEYOND_US = (
     "julibrot mandelcloud plasma popcorn test"
 )
 # How Fractint computes, sounds and saves, and keys that matter only to some other type.
-_WITHOUT_EFFECT = (
-    "reset passes float periodicity fillcolor cyclerange cyclelimit viewwindows video askvideo "
+_HARMLESS = Harmless(
+    "reset passes float cyclerange cyclelimit video askvideo "
     "savename overwrite batch comment maxlinelength recordcolors textcolors mathtolerance bfdigits "
     "sound hertz volume attenuate polyphony wavetype attack decay sustain srelease scalemap "
-    "orbitdelay showorbit showdot rseed logmode ismand formulafile formulaname function params "
+    "orbitdelay showorbit showdot rseed ismand formulafile formulaname function params "
     "maxiter bailout bailoutest inside outside initorbit symmetry miim invert proximity "
-    "ifs ifsfile lfile lname interocular converge crop bright"
+    "ifs ifsfile lfile lname interocular converge crop bright",
+    {"logmode": "fly|table"},
 )
-_NEUTRAL = ("0", "0/0", "n", "no")
+_OFF = Harmless("", {".+": "0|0/0|n|no"})  # as nearly all of its keys are switched off
 
 
 def entries(text: str, path: Path) -> list[Entry]:
     blocks = blocks_in(text)
     folder = Folder(path, [block for block in blocks if block.name.lower().startswith(_EMBEDDED)])
+    doubts = doubts_about(blocks)
     return [
-        Entry(block.name, block.line, partial(_read, block, folder), block.comment)
+        Entry(block.name, block.line, partial(_read, block, folder), block.comment, doubts=doubts)
         for block in blocks
         if block.name.lower() not in folder.embedded
     ]
@@ -65,11 +68,26 @@ def _read(block: Block, folder: Folder) -> Imported:
     else:
         tables = TYPES[name](name, commands, colors)
         scene = Scene.from_dict({key: table for key, table in tables.items() if table})
-    harmless = _WITHOUT_EFFECT.split()
+    _drop_what_shows(name, commands)
     for key in commands.unasked():
-        if key not in harmless and commands.word(key) not in _NEUTRAL:
+        if not any(known.covers(key, commands.word(key)) for known in (_HARMLESS, _OFF)):
             commands.drop(key)
     return Imported(scene, commands.dropped)
+
+
+def _drop_what_shows(name: str, commands: Commands) -> None:
+    """These keys choose a method or a window, but some of their values show in the picture."""
+    aspect = [*commands.word("viewwindows").split("/"), ""][1]
+    shows = {
+        "periodicity": commands.word("periodicity").startswith(("-", "s")),
+        "fillcolor": commands.word("fillcolor", "normal") not in ("normal", "-1")
+        and commands.word("passes").startswith(("b", "t")),
+        "viewwindows": aspect.strip("0") not in ("", ".", ".75"),
+        "symmetry": TYPES.get(name) is escapes.basins
+        and commands.word("symmetry", "none") != "none",
+    }
+    for key in filter(shows.get, shows):
+        commands.drop(key)
 
 
 def _type(commands: Commands) -> str:

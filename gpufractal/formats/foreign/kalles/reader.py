@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from gpufractal.errors import InputError, quoted
+from gpufractal.errors import InputError
 from gpufractal.formats.foreign import powers
+from gpufractal.formats.foreign.cuts import unended
 from gpufractal.formats.foreign.entries import Entry, Imported, LineError
 from gpufractal.formats.foreign.kalles.formulas import hybrid_steps, step_of_type, switch
+from gpufractal.formats.foreign.kalles.keys import (
+    IN_LOCATION,
+    IN_PALETTE,
+    NO_TYPE,
+    Keys,
+    doubts_about,
+)
+from gpufractal.formats.text import has_crlf
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import parse_color
 from gpufractal.schema.values import Exact, Real, Whole
@@ -35,59 +42,38 @@ _NUMBER, _COUNT = Real(-1e30, 1e30).parse, Whole(0, 10**9).parse
 _LEAST_LEVELS = 8  # counts across the palette, below which ours would spread it
 
 
-class _Keys:
-    def __init__(self, text: str) -> None:
-        self._found: dict[str, tuple[int, str]] = {}
-        for number, line in enumerate(text.split("\n"), 1):
-            key, colon, value = line.partition(":")
-            if colon:
-                self._found.setdefault(key.strip().lower(), (number, value.strip()))
-            elif line.strip() and line.lstrip()[0] not in "#;":
-                cause = f"expected `Key: value`, not {quoted(line)}; is it cut off or wrapped?"
-                raise LineError(number, cause)
-
-    def __contains__(self, key: str) -> bool:
-        return key.lower() in self._found
-
-    def fault(self, key: str, cause: object) -> LineError:
-        return LineError(self._found[key.lower()][0], f"{key}: {cause}")
-
-    def get(self, key: str, parse: Callable[[Any], Any], default: Any = 0) -> Any:
-        if key not in self:
-            return default
-        value = self._found[key.lower()][1]
-        # No key holds a list of two, so such a comma is a decimal one, unless it parts thousands.
-        if re.fullmatch(r"[-+−]?\d++,\d++(?:[eE][-+]?\d++)?", value):
-            if key == "Iterations" or re.fullmatch(r"[1-9]\d{0,2},\d{3}", value):
-                raise self.fault(key, "its comma may part decimals or thousands; leave it out")
-            value = value.replace(",", ".")
-        try:
-            return parse(value)
-        except InputError as error:
-            raise self.fault(key, error) from None
-
-
 def entries(text: str, path: Path) -> list[Entry]:
-    return [Entry(path.stem, 1, lambda: _read(_Keys(text)))]
+    doubts = doubts_about(text, has_crlf(path))
+
+    def read() -> Imported:
+        if NO_TYPE in doubts and unended(text):
+            cause = "the file ends within this line, before its FractalType; get the whole of it"
+            raise LineError(text.count("\n") + 1, f"cut off: {cause}")
+        return _read(Keys(text))
+
+    return [Entry(path.stem, 1, read, doubts=doubts)]
 
 
 def palette_in(text: str) -> tuple[list[str], list[str]]:
     """Return one cycle of the colors, and what else of the coloring a palette cannot hold."""
-    keys = _Keys(text)
+    keys = Keys(text)
     colors = keys.get("Colors", _colors, [])
     if not len(colors):
         raise LineError(1, "the file has no `Colors:`; check that it is whole")
     switches = {**_SWITCHES, "Slopes": "its slope lighting"}
-    return _eased(colors), [phrase for key, phrase in switches.items() if keys.get(key, _NUMBER)]
+    dropped = [phrase for key, phrase in switches.items() if keys.get(key, _NUMBER)]
+    return _eased(colors), dropped + keys.unhonored(IN_PALETTE)
 
 
-def _read(keys: _Keys) -> Imported:
+def _read(keys: Keys) -> Imported:
     given = [key for key in _LOCATION if key in keys]
     if 0 < len(given) < len(_LOCATION):
         missing = " and ".join(key for key in _LOCATION if key not in given)
         raise keys.fault(given[-1], f"the location has no {missing}; is the file cut off?")
     if not given and not any(key in keys for key in ("FractalType", "HybridFormula", "Power")):
         raise InputError("this holds neither a location nor a formula; check that it is whole")
+    if keys.get("ExponentialMap", switch):
+        raise keys.fault("ExponentialMap", "log-polar strips are not drawn; set it to 0")
     rotation = keys.get("RotateAngle", _NUMBER)
     view = powers.view_of(
         [keys.get(key, Exact().parse) for key in ("Re", "Im")],
@@ -105,10 +91,19 @@ def _read(keys: _Keys) -> Imported:
             raise keys.fault("real" if keys.get("real", _NUMBER, 1) <= 0 else "imag", cause)
         dropped.append("the shape of the bailout")
     tables = {"system": _system(keys), "view": view, "color": _color(keys, dropped)}
-    return Imported(Scene.from_dict({**tables, "image": {"size": _SIZE}}), dropped)
+    scene = Scene.from_dict({**tables, "image": {"size": _size(keys)}})
+    return Imported(scene, dropped + keys.unhonored(IN_LOCATION))
 
 
-def _system(keys: _Keys) -> dict[str, Any]:
+def _size(keys: Keys) -> list[int]:
+    """Pictures carry their program's settings too. Its target is the size after supersampling."""
+    for prefix in ("Target", "Image"):
+        if all(size := [keys.get(prefix + side, _COUNT) for side in ("Width", "Height")]):
+            return size
+    return list(_SIZE)
+
+
+def _system(keys: Keys) -> dict[str, Any]:
     power = keys.get("Power", Whole(2, powers.MAX_POWER).parse, 2)
     system: dict[str, Any]
     if keys.get("UseHybridFormula", switch):
@@ -129,7 +124,7 @@ def _system(keys: _Keys) -> dict[str, Any]:
     return system | {"iterations": keys.get("Iterations", Whole(1, MAX_ITERATIONS).parse, "auto")}
 
 
-def _color(keys: _Keys, dropped: list[str]) -> dict[str, Any]:
+def _color(keys: Keys, dropped: list[str]) -> dict[str, Any]:
     colors = keys.get("Colors", _colors, [])
     if not len(colors):
         return {}
@@ -140,8 +135,10 @@ def _color(keys: _Keys, dropped: list[str]) -> dict[str, Any]:
         dropped.append("its own slope lighting")
     if method := keys.get("ColorMethod", _COUNT):
         dropped.append(f"ColorMethod {method} (its palette is spread in our way)")
+        for key in ("IterDiv", "ColorOffset"):  # which that covers
+            keys.get(key, str)
         return color | {"outline": "auto"}
-    banded = not keys.get("Smooth", _NUMBER, 1) or keys.get("Flat", _NUMBER)
+    banded = any([not keys.get("Smooth", _NUMBER, 1), keys.get("Flat", _NUMBER)])
     length = CYCLE * keys.get("IterDiv", Real(1e-6, 1e12).parse, 1)
     cycles = math.ceil(_LEAST_LEVELS / length)
     # Its bands are numbered from 0, and ours from 1.

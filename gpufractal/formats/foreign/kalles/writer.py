@@ -108,6 +108,7 @@ def kfr_text(scene: Scene, colors: Any) -> str:
     amount = round(math.log2(sizes[0] / scale), 14)
     levels = settled(color.levels)
     length = max(levels[-1] - levels[0], 1) / (abs(color.cycles) or 1)
+    formula = formula_keys(scene)
     keys = {
         "Re": f"{frame.center[0]:f}",
         "Im": f"{frame.center[1]:f}",
@@ -123,10 +124,13 @@ def kfr_text(scene: Scene, colors: Any) -> str:
         "InteriorColor": "".join(f"{v}," for v in levels_of(color.background)[::-1]),
         "Smooth": 1,
         "Slopes": 0,
-        **formula_keys(scene),
         "RotateAngle": math.degrees(math.atan2(turn[1, 0], turn[0, 0])) + 0.0,
         "StretchAngle": math.degrees(math.atan2(left[1, 0], left[0, 0])) if amount else 0,
         "StretchAmount": amount,
         "ImagPointsUp": int(not mirrored),
+        # The type comes last, so that a reader misses it wherever the file is cut off.
+        **dict(
+            sorted(formula.items(), key=lambda item: item[0] in ("FractalType", "HybridFormula"))
+        ),
     }
     return "".join(f"{key}: {value}\r\n" for key, value in keys.items())
