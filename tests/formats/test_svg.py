@@ -63,6 +63,7 @@ def test_colors_match_the_raster(saved):
     assert np.abs(pixels[[4, 4, 4, 0], [20, 60, 100, 0], :3] - colors).max() <= 3
 
 
+@pytest.mark.filterwarnings("ignore:the turtle has no command")  # the & is here for XML
 def test_a_file_is_a_source(saved, tmp_path):
     scene = gf.load({"system": lsystem("F&>F+<F"), "image": {"size": (40, 30)}})
     saved(scene)
