@@ -18,7 +18,8 @@ from gpufractal.engines.memory import Memory
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.precision import Doubles
 from gpufractal.gpu.tiles import Tile
-from gpufractal.scene.scene import Scene, recording
+from gpufractal.scene.scene import Scene, deciding, recording
+from gpufractal.schema.section import Stage
 
 T = TypeVar("T")
 Work = Generator[float, None, T]
@@ -104,10 +105,7 @@ class Task:
     @property
     def subject(self) -> Hashable:
         """All that decides the fields, as opposed to their colors."""
-        scene, color = self.recorded, self.recorded.color
-        image = (scene.image.size, scene.image.points, scene.image.reveal, scene.image.seed)
-        measures = (color.trap, color.trap_center, color.trap_radius, color.stripes, color.range)
-        return scene.system, scene.view, scene.engine, image, measures
+        return deciding(self.recorded, Stage.FIELDS)
 
     def revealed(self, points: int) -> int:
         return math.ceil(points * self.scene.image.reveal)

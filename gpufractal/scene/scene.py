@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import zlib
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -22,6 +22,7 @@ from gpufractal.schema.section import (
     Section,
     Setting,
     SettingError,
+    Stage,
     UnknownKeyError,
     key_name,
     plain,
@@ -234,6 +235,14 @@ class Scene:
                 except InputError:
                     raise fault from None
         return tuple(entries)
+
+
+def deciding(scene: Scene, stage: Stage) -> Hashable:
+    """Return what must be equal for two scenes to share their work up to and with a stage."""
+    sections = (scene.system, scene.view, scene.color, scene.image, scene.engine)
+    color = scene.color
+    palette = (color.palette, color.cycles, color.offset) if scene.system.sums_colors else None
+    return palette, *(section.deciding(stage) for section in sections)
 
 
 def recording(scene: Scene, values: Mapping[str, object]) -> Scene:

@@ -9,7 +9,7 @@ from gpufractal.errors import InputError
 from gpufractal.scene.paper import Paper, PrintedSize, Size
 from gpufractal.scene.view import POINT
 from gpufractal.schema.colors import parse_color, parse_palette
-from gpufractal.schema.section import AUTO, Auto, Section, setting
+from gpufractal.schema.section import AUTO, Auto, Section, Stage, setting
 from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
 
 _COLORINGS = (
@@ -25,24 +25,28 @@ class Color(Section):
     """How fields become colors."""
 
     table: ClassVar[str] = "color"
+    stage: ClassVar[Stage] = Stage.TONES
 
     palette: str | tuple[tuple[float, str], ...] = setting(
         Custom(parse_palette, "a name, a list of colors, or of [position, color]"),
         AUTO,
         "A name of ours, matplotlib's or cmap's; one color; or stops that are blended in OKLab.",
         inputs=_LOOK,
+        stage=Stage.COLORS,
     )
     background: str = setting(
         Custom(parse_color, "a color"),
         AUTO,
         "Where nothing is drawn: bounded or uncaptured orbits, and pixels without a point.",
         inputs=(*_LOOK, "color.palette"),
+        stage=Stage.COLORS,
     )
     by: str = setting(
         Choice(_COLORINGS),
         AUTO,
         "The quantity that picks a color from the palette; each kind has its own choices.",
         inputs=("system",),
+        stage=Stage.FIELDS,
     )
     scale: Literal["log", "linear", "equalize"] = setting(
         Choice(("log", "linear", "equalize")),
@@ -62,7 +66,9 @@ class Color(Section):
         ),
     )
     cycles: float = setting(Real(-1e4, 1e4), 1.0, "Times that the palette is run through.")
-    offset: float = setting(Real(-1e4, 1e4), 0.0, "Shifts the palette; 1 is its whole length.")
+    offset: float = setting(
+        Real(-1e4, 1e4), 0.0, "Shifts the palette; 1 is its whole length.", stage=Stage.COLORS
+    )
     gamma: float = setting(Real(0.1, 10), 1.0, "Above 1 lifts the low end of the scale.")
     outline: float | Auto = setting(
         Real(0, 100),
@@ -92,6 +98,7 @@ class Color(Section):
         AUTO,
         "The speeds or heights at the two ends of the palette.",
         inputs=(*_LOOK, "image.points"),
+        stage=Stage.FIELDS,
     )
     dot: float | Auto = setting(
         Real(0, 50),
@@ -104,6 +111,7 @@ class Color(Section):
         AUTO,
         "The color of polygons' outlines, and of what is drawn over a per-pixel picture.",
         inputs=("system", "color.palette", "color.background"),
+        stage=Stage.COLORS,
     )
     join: Literal["round", "square"] = setting(
         Choice(("round", "square")), "round", "The shape of the ends and corners of drawn lines."
@@ -112,13 +120,20 @@ class Color(Section):
         Real(0, 1), AUTO, "In space: how much the farthest points fade.", inputs=("system",)
     )
     trap: Literal["point", "cross", "circle"] = setting(
-        Choice(("point", "cross", "circle")), "point", "The shape of the orbit trap."
+        Choice(("point", "cross", "circle")),
+        "point",
+        "The shape of the orbit trap.",
+        stage=Stage.FIELDS,
     )
     trap_center: tuple[float, float] = setting(
-        ListOf(Real(-1e15, 1e15), 2, 2, ","), (0.0, 0.0), "Where the trap lies."
+        ListOf(Real(-1e15, 1e15), 2, 2, ","), (0.0, 0.0), "Where the trap lies.", stage=Stage.FIELDS
     )
-    trap_radius: float = setting(Real(0, 1e15), 1.0, "The radius of a circular trap.")
-    stripes: int = setting(Whole(1, 64), 5, "Stripes in one turn of the orbit's angle.")
+    trap_radius: float = setting(
+        Real(0, 1e15), 1.0, "The radius of a circular trap.", stage=Stage.FIELDS
+    )
+    stripes: int = setting(
+        Whole(1, 64), 5, "Stripes in one turn of the orbit's angle.", stage=Stage.FIELDS
+    )
 
     def check(self) -> None:
         if self.levels != AUTO and list(self.levels) != sorted(self.levels):
@@ -139,12 +154,16 @@ class Image(Section):
         "Width and height: in pixels, or on paper, such as A1, A1-landscape or 594x841mm.",
     )
     dpi: float = setting(
-        Real(1, 20_000), 300.0, "Pixels in an inch of paper: for sizes on paper, and for printing."
+        Real(1, 20_000),
+        300.0,
+        "Pixels in an inch of paper: for sizes on paper, and for printing.",
+        stage=Stage.COLORS,
     )
     samples: int = setting(
         Whole(1, 1024),
         16,
         "Samples in each pixel that differs from its neighbors; 1 is none extra.",
+        stage=Stage.TONES,
     )
     points: int | Auto = setting(
         Whole(1, 10**15),
@@ -158,8 +177,10 @@ class Image(Section):
         "The share of those points that is drawn: the first ones, where they belong.",
     )
     seed: int = setting(Whole(0, 2**63 - 1), 0, "Chooses the random numbers.")
-    bits: Literal[8, 16] = setting(Choice((8, 16)), 8, "Bits in each channel.")
-    transparent: bool = setting(Flag(), False, "Leaves the background transparent.")
+    bits: Literal[8, 16] = setting(Choice((8, 16)), 8, "Bits in each channel.", stage=Stage.COLORS)
+    transparent: bool = setting(
+        Flag(), False, "Leaves the background transparent.", stage=Stage.COLORS
+    )
 
     def check(self) -> None:
         size: object = self.size

@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import MISSING, dataclass
 from decimal import Decimal
+from enum import IntEnum
 from functools import cache, cached_property
 from typing import Any, ClassVar, Final, Literal, Self, TypeVar
 
@@ -34,6 +35,14 @@ class SettingError(InputError):
         return f"{self.args[0]}: {self.args[1]}"
 
 
+class Stage(IntEnum):
+    """The steps from a scene to its picture. A setting's change undoes its stage and the later."""
+
+    FIELDS = 0  # orbits, counts of points, and coverage
+    TONES = 1  # places on the palette, and so which pixels get more samples
+    COLORS = 2
+
+
 @dataclass(frozen=True)
 class Setting:
     """Validation, the record of automatic values and the reference page derive from this."""
@@ -42,6 +51,7 @@ class Setting:
     default: object
     help: str
     inputs: tuple[str, ...]  # the sections and keys from which an automatic value follows
+    stage: Stage | None = None  # if it is not that of its section
 
     def parse(self, value: object) -> object:
         if self.default == AUTO and isinstance(value, str) and value.strip().lower() == AUTO:
@@ -51,8 +61,15 @@ class Setting:
         return self.type.parse(value)
 
 
-def setting(type: ValueType, default: object, help: str, *, inputs: tuple[str, ...] = ()) -> Any:
-    metadata = {"setting": Setting(type, default, help, inputs)}
+def setting(
+    type: ValueType,
+    default: object,
+    help: str,
+    *,
+    inputs: tuple[str, ...] = (),
+    stage: Stage | None = None,
+) -> Any:
+    metadata = {"setting": Setting(type, default, help, inputs, stage)}
     return dataclasses.field(default=default, metadata=metadata)
 
 
@@ -92,6 +109,7 @@ class Section:
     """
 
     table: ClassVar[str]
+    stage: ClassVar[Stage] = Stage.FIELDS
 
     def __post_init__(self) -> None:
         self._accept(self.settings())
@@ -124,6 +142,11 @@ class Section:
             return None
         changes = {name: value for name, value in table.items() if value is not written[name]}
         return self.changed(changes) if changes.keys() <= self.settings().keys() else None
+
+    def deciding(self, stage: Stage) -> tuple[object, ...]:
+        """Return the values that have a say in this stage."""
+        stages = {n: self.stage if s.stage is None else s.stage for n, s in self.settings().items()}
+        return type(self), *(getattr(self, name) for name in stages if stages[name] <= stage)
 
     def check(self) -> None:
         """Raise InputError if the settings do not fit together."""

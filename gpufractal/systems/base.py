@@ -23,6 +23,7 @@ class System(Section, ABC):
     common_keys: ClassVar[tuple[str, ...]] = ("kind", "formula", "params", "iterations", "maps")
     kind: ClassVar[str]
     look: ClassVar[Mapping[str, object]]  # what the automatic keys of [color] come to
+    sums_colors: ClassVar[bool] = False  # whether the palette goes into the fields themselves
 
     def to_dict(self) -> dict[str, Any]:
         return {"kind": self.kind, **super().to_dict()}

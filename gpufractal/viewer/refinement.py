@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,9 +14,9 @@ from gpufractal.engines.memory import Memory
 from gpufractal.engines.task import Task
 from gpufractal.gpu.device import Device
 from gpufractal.rendering.resolve import picture_task
-from gpufractal.scene.scene import Recorded, Scene
+from gpufractal.scene.scene import Recorded, Scene, deciding
 from gpufractal.scene.view import Frame
-from gpufractal.schema.section import AUTO
+from gpufractal.schema.section import AUTO, Stage
 from gpufractal.viewer import navigation
 from gpufractal.viewer.governor import Governor
 from gpufractal.viewer.messages import Wanted
@@ -30,7 +30,6 @@ from gpufractal.viewer.variants import (
     look_of,
     new_strips,
     recalling,
-    uncolored,
     with_levels,
 )
 
@@ -93,14 +92,14 @@ class Refiner:
         self._memory = Memory()
         self._epoch = 0
         self._anchor: _Anchor | None = None
-        self._computed: Scene | None = None  # the last full-size scene, whose fields are remembered
+        self._computed: Hashable = None  # what decided the full-size fields that are remembered
         self._surveyed: tuple[Recorded, ...] = ()  # what its framing and its range came to
 
     def passes(self, wanted: Wanted, hurried: bool) -> Iterator[bool]:
         """A wish is `hurried` if it came before the last one was done with, as in a drag."""
         scene, governor = wanted.scene, self._governor
         assert scene is not None
-        if self._computed is not None and self._computed == uncolored(scene):
+        if self._computed is not None and self._computed == deciding(scene, Stage.FIELDS):
             final = yield from self._recolor(wanted, recalling(scene, self._surveyed), hurried)
         elif governor.finishing:
             final = self._final(wanted, scene)
@@ -229,7 +228,7 @@ class Refiner:
         return Pass(self._route, wanted, task, stage, self._new_epoch(), new_colors=True)
 
     def _remember(self, scene: Scene, drawn: Pass) -> None:
-        self._computed = uncolored(scene)
+        self._computed = deciding(scene, Stage.FIELDS)
         self._surveyed = tuple(
             entry
             for entry in drawn.task.recorded.record

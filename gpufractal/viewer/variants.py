@@ -17,7 +17,6 @@ from gpufractal.systems.drawing import is_drawing
 from gpufractal.systems.flame.system import Flame
 from gpufractal.viewer import navigation
 
-_MEASURES = ("by", "trap", "trap_center", "trap_radius", "stripes", "range")
 _FLAME_QUALITY, _FLAME_SPREAD = 8, 3  # of a preview: points for each pixel, and pixels
 _ALIASED, _SPARSE = 1.4, 2.0  # how many times coarser than its pixels a preview looks
 
@@ -47,15 +46,6 @@ def look_of(scene: Scene, resolved: View) -> Scene:
     automatic = {k: getattr(resolved, k) for k in View.settings() if getattr(scene.view, k) == AUTO}
     view = replace(replace(scene.view, **automatic), center=AUTO, span=AUTO, rotation=0)
     return replace(scene, view=view, image=replace(scene.image, size=(1, 1)), record=())
-
-
-def uncolored(scene: Scene) -> Scene:
-    """Return what must be equal for two pictures to have the same fields."""
-    if isinstance(scene.system, Flame):  # its points carry their colors
-        tones = {key: getattr(Flame, key) for key in Flame.tone_keys}
-        return replace(scene, system=replace(scene.system, **tones), record=())
-    measures = {key: getattr(scene.color, key) for key in _MEASURES}
-    return replace(scene, color=type(scene.color)(**measures), record=())
 
 
 def recalling(scene: Scene, entries: Iterable[Recorded]) -> Scene:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -20,11 +20,12 @@ from gpufractal.gpu.images import Area, Image, Size
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.reading import Request
 from gpufractal.gpu.tiles import Tile
+from gpufractal.scene.scene import deciding
+from gpufractal.schema.section import Stage
 
 Offer = Callable[[Callable[[], Tile]], None]
 _BATCH_SAMPLES, _STREAMED_BATCH_SAMPLES = 2**22, 2**19  # whose fields are held at one time
 _LONGEST_SIDE = 4096  # of a tile: a work list takes time by the square of it
-_UNMARKED = ("palette", "offset", "background", "ink", "dot")  # keys of [color] that move no edge
 
 
 class _Stretch(NamedTuple):
@@ -142,7 +143,8 @@ class Painter:
         total = sum(
             length * count for length, count in zip(lengths, self.tiers.counts, strict=False)
         )
-        done, stamp = 0, self._edge_settings()
+        task, done = self.task, 0
+        stamp = (task.rows is None, deciding(task.scene, Stage.TONES)) if task.memory else None
         for batch in self._batches(lengths):
             begun: list[tuple[Part, Sampling, int]] = []
             start = done / total
@@ -178,11 +180,3 @@ class Painter:
                 room -= pixels * samples
         if batch:
             yield batch
-
-    def _edge_settings(self) -> Hashable:
-        """Return all that decides which pixels get more samples, given the fields."""
-        if not self.task.memory:
-            return None
-        keys = self.task.scene.color
-        values = (getattr(keys, name) for name in keys.settings() if name not in _UNMARKED)
-        return self.tiers.counts, self.task.rows is None, *values

@@ -12,7 +12,7 @@ import numpy as np
 
 from gpufractal.errors import InputError, as_text
 from gpufractal.formula.tree import Domain, Node
-from gpufractal.schema.section import AUTO, Auto, setting, settled
+from gpufractal.schema.section import AUTO, Auto, Stage, setting, settled
 from gpufractal.schema.values import Choice, Custom, ListOf, Real, Whole
 from gpufractal.systems.base import Points
 from gpufractal.systems.flame.chance import random_flame
@@ -40,14 +40,7 @@ class Flame(FormulaSystem):
     common_keys: ClassVar[tuple[str, ...]] = (
         *("symmetry", "turn", "quality", "brightness", "gamma", "vibrancy"),
     )
-    # These act on the finished sums.
-    tone_keys: ClassVar[tuple[str, ...]] = (
-        "brightness",
-        "gamma",
-        "gamma_threshold",
-        "vibrancy",
-        "highlight_power",
-    )
+    sums_colors: ClassVar[bool] = True
 
     transforms: tuple[Transform, ...] | Auto = setting(
         ListOf(TRANSFORM, 1, MAX_TRANSFORMS),
@@ -84,19 +77,30 @@ class Flame(FormulaSystem):
     estimator_curve: float = setting(
         Real(0, 10), 0.4, "The radius falls as this power of the points in a cell."
     )
-    brightness: float = setting(Real(0, 1e6), 4.0, "A factor on the logarithm of the density.")
-    gamma: float = setting(Real(0.01, 1000), 4.0, "Above 1 lifts the thin parts.")
+    brightness: float = setting(
+        Real(0, 1e6), 4.0, "A factor on the logarithm of the density.", stage=Stage.TONES
+    )
+    gamma: float = setting(
+        Real(0.01, 1000), 4.0, "Above 1 lifts the thin parts.", stage=Stage.TONES
+    )
     gamma_threshold: float = setting(
-        Real(0, 1000), 0.01, "The level below which that lift fades out, against noise."
+        Real(0, 1000),
+        0.01,
+        "The level below which that lift fades out, against noise.",
+        stage=Stage.TONES,
     )
     vibrancy: float = setting(
-        Real(0, 100), 1.0, "1 keeps colors pure under the gamma, and 0 lets them pale."
+        Real(0, 100),
+        1.0,
+        "1 keeps colors pure under the gamma, and 0 lets them pale.",
+        stage=Stage.TONES,
     )
     highlight_power: float = setting(
         Real(-1000, 1000),
         -1.0,
         "From 0 up, colors that are too bright keep their hue and turn white the faster; "
         "-1 clips each channel.",
+        stage=Stage.TONES,
     )
 
     def check(self) -> None:

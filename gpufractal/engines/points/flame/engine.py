@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -91,18 +91,11 @@ def _most_cells(scene: Scene) -> int:
     return min(pixels_in(scene.engine.memory, marked=True), _BAND_CELLS)
 
 
-def _subject(scene: Scene) -> Hashable:
-    """All that decides the sums."""
-    flame, color = _flame(scene), scene.color
-    untoned = tuple(getattr(flame, key) for key in flame.settings() if key not in flame.tone_keys)
-    return untoned, scene.view, scene.image, scene.engine, color.palette, color.cycles, color.offset
-
-
 def _counted(
     task: Task, canvas: Canvas, developer: Developer, band: tuple[int, int]
 ) -> Work[Counted]:
     memory, rows = task.memory, developer.cell_rows(*band)
-    if memory and (known := memory.recall(_subject(task.scene), rows)):
+    if memory and (known := memory.recall(task.subject, rows)):
         counted: Counted = known["counted"]
         return counted
     counter = Counter(task, _flame(task.scene), developer.cells, *rows)
@@ -112,7 +105,7 @@ def _counted(
             canvas.draft(draft)
         yield share
     if memory:
-        memory.keep(_subject(task.scene), rows, {"counted": counter.so_far()})
+        memory.keep(task.subject, rows, {"counted": counter.so_far()})
     return counter.so_far()
 
 
