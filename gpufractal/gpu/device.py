@@ -26,6 +26,7 @@ Inputs = Mapping[str, Image | Array]
 MAX_TARGETS = 8  # the least that OpenGL 3.3 promises
 _KEPT_PROGRAMS = 64
 _KEPT_TABLES, _LARGEST_TABLE = 64, 2**17  # bytes
+_IDLE_BYTES = 256 * 2**20  # a GPU keeps twice that, which is enough for frames of 3840x2160
 _ERROR_KINDS = 8
 _COPY = Shader.of("lib/copy.frag")
 _COLOR, _ZEROS = 0x1800, (ctypes.c_int * 4)()
@@ -53,7 +54,7 @@ class Device:
         self._first_framebuffer = context.mglo.fbo
         self._programs: OrderedDict[Shader, Program] = OrderedDict()
         self._tables: OrderedDict[Hashable, Image] = OrderedDict()
-        self._pool = Pool(context, self.discarded)
+        self._pool = Pool(context, self.discarded, _IDLE_BYTES * (1 if self.software else 2))
         self._bound: list[Image] = []
         self.forget_errors()  # asking a new context about itself can leave some
 

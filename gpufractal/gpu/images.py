@@ -19,7 +19,6 @@ _FORMATS = {
     "uint16": "nu2",
 }
 _RGBA = {"uint8": 0x8058, "uint16": 0x805B}  # three channels need not be drawable
-_IDLE_BYTES = 256 * 2**20
 _IDLE_TEXTURES = 256
 _KEPT_FRAMEBUFFERS = 128
 
@@ -56,8 +55,8 @@ class Image:
 class Pool:
     """Making a texture costs more than most passes, so idle ones wait here for the next frame."""
 
-    def __init__(self, context: moderngl.Context, discarded: list[Any]) -> None:
-        self._context, self._discarded = context, discarded
+    def __init__(self, context: moderngl.Context, discarded: list[Any], idle_bytes: int) -> None:
+        self._context, self._discarded, self._idle_bytes = context, discarded, idle_bytes
         self.returned: deque[tuple[Form, moderngl.Texture]] = deque()
         self._idle: list[tuple[Form, moderngl.Texture]] = []  # the longest idle first
         self._framebuffers: OrderedDict[tuple[moderngl.Texture, ...], moderngl.Framebuffer]
@@ -86,7 +85,7 @@ class Pool:
 
     def trim(self) -> None:
         self._collect()
-        excess = sum(form.nbytes for form, _ in self._idle) - _IDLE_BYTES
+        excess = sum(form.nbytes for form, _ in self._idle) - self._idle_bytes
         while excess > 0 or len(self._idle) > _IDLE_TEXTURES:
             form, texture = self._idle.pop(0)
             excess -= form.nbytes
