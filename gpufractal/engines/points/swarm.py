@@ -13,6 +13,8 @@ from gpufractal.engines.task import Array, Task, Work
 from gpufractal.systems.cloud import Rule, Sweep
 
 _FEWEST_MORTAL = 16  # more would shorten their lives, and a small picture would show their youth
+_GPU_LANES = 2**15  # so many warm up in the time that fewer would take
+_SHORTEST_WALK = 64
 
 
 def swarm(
@@ -40,7 +42,10 @@ def _walkers(task: Task, rule: Rule, points: int) -> int:
     """Warming up should stay a small part of the work."""
     if rule.lifetime:
         return int(np.clip(points // rule.lifetime, _FEWEST_MORTAL, task.tuning.walkers))
-    return int(np.clip(points // (2 * max(rule.warm_up, 64)), 1024, task.tuning.walkers))
+    fewest = 1024
+    if task.scene.engine.class_of(task.device.software) == "gpu":
+        fewest = min(max(points // _SHORTEST_WALK, fewest), _GPU_LANES)
+    return min(max(points // (2 * max(rule.warm_up, 64)), fewest), task.tuning.walkers)
 
 
 def _walk(
