@@ -112,6 +112,7 @@ class Window:
             "window_focus",
             "window_refresh",
             "framebuffer_size",
+            "window_content_scale",
         ):
             getattr(glfw, f"set_{name}_callback")(self.handle, self._collector(name))
 
@@ -237,10 +238,20 @@ def _open(size: Size, exact: bool) -> Any:
     }
     for hint, value in hints.items():
         glfw.window_hint(hint, value)
-    shrink = 1.0
     if monitor := glfw.get_primary_monitor():
-        room = glfw.get_monitor_workarea(monitor)[2:]
-        if min(room) > 0 and (size[0] > room[0] or size[1] > room[1]):
-            shrink = _SCREEN_SHARE * min(room[0] / size[0], room[1] / size[1])
-    width, height = (max(16, round(side * shrink)) for side in size)
+        # Only macOS gives the room in the units that a window is asked for in, whatever the hints.
+        wayland = hasattr(glfw, "get_platform") and glfw.get_platform() == glfw.PLATFORM_WAYLAND
+        enlarged = wayland or not (exact or sys.platform == "darwin")
+        scale = glfw.get_monitor_content_scale(monitor)[0] if enlarged else 1.0
+        size = _fitted(size, exact, glfw.get_monitor_workarea(monitor)[2:], scale or 1.0)
+    width, height = (max(16, side) for side in size)
     return glfw.create_window(width, height, "gpufractal", None, None)
+
+
+def _fitted(size: Size, exact: bool, room: Size, scale: float) -> Size:
+    """Return a size that fits the room, with its title bar, once the system has scaled it."""
+    share = min(room[0] / size[0], room[1] / size[1]) / scale
+    if share <= 0 or (exact and share >= 1):
+        return size
+    shrink = min(_SCREEN_SHARE * share, 1)
+    return round(size[0] * shrink), round(size[1] * shrink)

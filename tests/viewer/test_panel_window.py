@@ -145,6 +145,16 @@ def test_a_drag_on_a_slider_is_one_step_to_undo_and_then_the_window_rests(window
     window.until("not panel.animating")
 
 
+def test_the_panel_follows_a_change_of_monitor(window):
+    window.open("julia")
+    measures = "panel._width, (style := imgui.get_style()).frame_padding, style.font_scale_main"
+    usual = window.ask(measures)
+    for scale, expected in ((1.25, None), (2, (400, (12, 6), 2)), (1, usual)):
+        window.ask(f"setattr(glfw, 'get_window_content_scale', lambda _: ({scale}, {scale}))")
+        assert window.ask("panel.lenses.scale, explorer.error") == (scale, "")
+        assert expected in (None, window.ask(measures))
+
+
 def test_a_number_can_be_typed(window):
     window.open("julia")
     window.point_at("system.iterations")

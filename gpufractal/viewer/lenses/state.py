@@ -46,7 +46,7 @@ class Grip:
 
 class Lenses:
     def __init__(self, explorer: Explorer, scale: float = 1.0) -> None:
-        self._explorer, self._scale = explorer, scale
+        self._explorer, self.scale = explorer, scale
         self.on: set[Lens] = set()
         self.speed = 2.0  # jumps in a second
         self.point: julia.Point | None = None  # where the pointer last was on the picture
@@ -156,7 +156,7 @@ class Lenses:
         corners = navigation.places_of(frame, self.frames.images(frames.CORNERS))
         if not (np.abs(corners) < 1e9).all():
             return None
-        return frames.part_at(corners, np.array(place), 9 * self._scale)
+        return frames.part_at(corners, np.array(place), 9 * self.scale)
 
     def grab(self, place: Place) -> bool:
         """Take hold of the frame at a place; return whether there is one."""

@@ -52,12 +52,12 @@ class Panel:
         self._bind("enter space", "Enter that Julia set, or return", self._enter_julia)
 
     def _start_imgui(self) -> None:
-        explorer, scale = self._explorer, self._window.scale
+        explorer = self._explorer
         imgui.set_current_context(imgui.create_context())
         self._backend = Backend(self._window.context)
-        self._io, self._look = imgui.get_io(), theme.Theme(scale)
+        self._io, self._look = imgui.get_io(), theme.Theme(self.lenses.scale)
         self.dock = Dock(explorer, self.lenses, self._controls.finder, self._look, self._guarded)
-        self._overlay = Overlay(explorer, self.lenses, self._screen, self._backend, scale)
+        self._overlay = Overlay(explorer, self.lenses, self._screen, self._backend)
 
     @property
     def animating(self) -> bool:
@@ -77,6 +77,11 @@ class Panel:
         self._count_frame()
 
     def _draw(self, seconds: float) -> None:
+        # Wayland tells the scale only after the first frames, and another monitor may change it.
+        if (scale := self._window.scale) != self._look.scale:
+            self.lenses.scale = scale
+            self._look.rescale(scale)
+            self._expect()
         explorer, size, left = self._explorer, self._explorer.size, self._width
         self._io.display_size, self._io.delta_time = size, max(seconds, 1e-4)
         theme.new_frame()

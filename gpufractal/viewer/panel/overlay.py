@@ -26,10 +26,14 @@ _FASTEST_SHOWN = 60  # jumps in a second that the eye can still follow
 
 class Overlay:
     def __init__(
-        self, explorer: Explorer, lenses: Lenses, screen: Screen, backend: Backend, scale: float
+        self, explorer: Explorer, lenses: Lenses, screen: Screen, backend: Backend
     ) -> None:
-        self._explorer, self._lenses, self._scale = explorer, lenses, scale
+        self._explorer, self._lenses = explorer, lenses
         self._screen, self._backend = screen, backend
+
+    @property
+    def _scale(self) -> float:
+        return self._lenses.scale
 
     def draw(self, left: int, pointer: Place | None) -> None:
         lenses, view, size = self._lenses, self._explorer.view, self._explorer.size

@@ -49,7 +49,6 @@ class Theme:
     """Sets up the current imgui context, which must have its backend."""
 
     def __init__(self, scale: float) -> None:
-        self.scale = scale
         io, style = imgui.get_io(), imgui.get_style()
         io.ini_filename = io.log_filename = None
         io.config_input_text_cursor_blink = False  # it would keep the process awake
@@ -70,6 +69,17 @@ class Theme:
         style.item_spacing, style.window_min_size = (6, 5), (8, 8)
         style.frame_rounding = style.grab_rounding = style.popup_rounding = 3
         style.window_border_size, style.scrollbar_size, style.grab_min_size = 0, 10, 8
+        measures = {
+            name: getattr(style, name) for name in dir(style) if not name.startswith(("_", "font"))
+        }
+        self._measures = {k: v for k, v in measures.items() if isinstance(v, float | tuple)}
+        self.rescale(scale)
+
+    def rescale(self, scale: float) -> None:
+        """Call this between frames."""
+        self.scale, style = scale, imgui.get_style()
+        for name, value in self._measures.items():  # imgui scales in place, and rounds down
+            setattr(style, name, value)
         style.scale_all_sizes(scale)
         style.font_scale_main = scale
 
