@@ -11,7 +11,6 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import moderngl
 import numpy as np
 
 from gpufractal.gpu.device import Array, Device, Inputs
@@ -84,9 +83,8 @@ class Pen(NamedTuple):
             "top_level": np.iinfo(image.dtype).max,
         }
         program = device.prepare(shader, uniforms, {**inputs, "under": tile.image})
-        assert program.cover is not None
         device.aim([image], (left, top, *area[2:]))
-        program.cover.render(moderngl.TRIANGLES, vertices=6 * marks or 3)
+        device.draw(program, 6 * marks or 3)
         return Tile.of(image, tile.left, tile.top)
 
 
@@ -149,9 +147,8 @@ class Ink:
         inputs = {"marks": device.upload(table, roomy=True), **self._atlas}
         coverage = device.clear(device.image(area[2:], 2, np.uint16, roomy=True))
         program = device.prepare(_MARKS[bool(self._rows)], {"area": area}, inputs)
-        assert program.cover is not None
         with keeping_greatest(device.gl):
-            program.cover.render(moderngl.TRIANGLES, vertices=6 * len(marks))
+            device.draw(program, 6 * len(marks))
         # Where rectangles overlap, each gives the same pixel.
         inputs["coverage"] = coverage
         return self._pen.blend(device, tile, area, _BLEND, {"area": area}, inputs, len(marks))

@@ -51,6 +51,8 @@ class Device:
         self.queued = 0.0  # seconds of work, by estimate, that nobody has waited for
         self.compilations = 0  # tells the timings that a compiler has spoiled
         self.waited = 0.0  # seconds of processor time; some drivers spin while they wait
+        # softpipe numbers the vertices of a draw anew after every 4,096.
+        self._longest_draw = 4095 if "softpipe" in self.name else 2**31
         self._first_framebuffer = context.mglo.fbo
         self._programs: OrderedDict[Shader, Program] = OrderedDict()
         self._tables: OrderedDict[Hashable, Image] = OrderedDict()
@@ -178,9 +180,14 @@ class Device:
     ) -> None:
         """Run a fragment shader on each texel of `area`. No target may be among the inputs."""
         program = self.prepare(shader, uniforms, inputs)
-        assert program.cover is not None
         self.aim(targets, area)
-        program.cover.render(moderngl.TRIANGLES, vertices=3)
+        self.draw(program, 3)
+
+    def draw(self, program: Program, vertices: int, mode: int = moderngl.TRIANGLES) -> None:
+        """Draw vertices that have no data but their numbers."""
+        assert program.cover is not None
+        for first in range(0, vertices, self._longest_draw):
+            program.cover.render(mode, min(vertices - first, self._longest_draw), first)
 
     def clear(self, *images: Image) -> Image:
         """Fill images of one size with zeros, and return the first."""

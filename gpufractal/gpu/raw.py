@@ -121,7 +121,6 @@ def _take_over(
     later((gl.BindVertexArray, *now(0x85B5)))
     later((gl.BlendFuncSeparate, *now(0x80C9), *now(0x80C8), *now(0x80CB), *now(0x80CA)))
     later((gl.BlendEquationSeparate, *now(0x8009), *now(0x883D)))
-    later((gl.LogicOp, *now(0x0BF0)))
     later((gl.DepthMask, *now(0x0B72)))
     for index in range(8):
         later((gl.ColorMaski, index, *now(0x0C23, 4, index)))
@@ -147,6 +146,14 @@ def adding(gl: RawGL) -> Iterator[None]:
         yield
     finally:
         gl.Disable(_SWITCHES["blend"])
+
+
+@contextmanager
+def toggling(gl: RawGL) -> Iterator[None]:
+    """Take the target from what is drawn, so that drawing one value twice leaves zero."""
+    with adding(gl):
+        gl.BlendEquation(moderngl.FUNC_SUBTRACT)
+        yield
 
 
 @contextmanager

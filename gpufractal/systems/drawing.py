@@ -168,7 +168,7 @@ class Drawn(System):
 
     @property
     def fills_by_parity(self) -> bool:
-        """Whether a place is filled only where an odd number of polygons cover it."""
+        """Whether a place is filled only under an odd number of polygons, all of one tint."""
         return False
 
     def shape_colorings(self) -> tuple[str, ...]:

@@ -2,20 +2,26 @@
 
 #include "shapes/shades.glsl"
 
-uniform usampler2D masks;
 uniform float fade;  // of lines too thin for the samples
 #if PACKED
-uniform usampler2D fills, solids;  // see `fills.comp`
+uniform usampler2D masks, fills, solids;  // see `lines.comp` and `fills.comp`
 #else
+uniform sampler2D quarter0, quarter1, quarter2, quarter3;  // see `lines.frag`
 uniform sampler2D fills;  // a texel for each sample
 #endif
 
 float line_coverage(ivec2 pixel) {
+#if PACKED
     uint bits = texelFetch(masks, pixel, 0).x;
     bits -= (bits >> 1) & 0x5555u;
     bits = (bits & 0x3333u) + ((bits >> 2) & 0x3333u);
     bits = (bits + (bits >> 4)) & 0x0f0fu;
     return float(int((bits + (bits >> 8)) & 31u)) * (fade / 16.0);
+#else
+    vec4 counts = texelFetch(quarter0, pixel, 0) + texelFetch(quarter1, pixel, 0);
+    counts += texelFetch(quarter2, pixel, 0) + texelFetch(quarter3, pixel, 0);
+    return dot(counts, vec4(1)) * (fade / 16.0);
+#endif
 }
 
 // One of a pixel's four rows of samples. 0 is empty, and 1 to 255 are tints.

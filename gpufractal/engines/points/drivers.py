@@ -119,9 +119,8 @@ class Feedback(OnDevice):
                 device.aim([self._batch_for(points)])
                 with adding(device.gl):
                     for image in images:
-                        vertices = device.prepare(splat, uniforms, {"words": image}).cover
-                        assert vertices is not None
-                        vertices.render(moderngl.POINTS, rows * ROW * 4 // (1 + band.marked))
+                        program = device.prepare(splat, uniforms, {"words": image})
+                        device.draw(program, rows * ROW * 4 // (1 + band.marked), moderngl.POINTS)
 
         return take
 

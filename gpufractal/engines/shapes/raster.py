@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
-import moderngl
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -19,14 +17,15 @@ from gpufractal.engines.shapes.instances import GROUP, ROW, THINNEST, Instances,
 from gpufractal.engines.task import Task, Work, portion
 from gpufractal.gpu.images import Size
 from gpufractal.gpu.programs import Shader
+from gpufractal.gpu.raw import keeping_greatest, toggling
 
 FINE = 4  # samples along a pixel's side, for polygons
 _SLOW_RATE, _TOP_RATE = 2e3, 2e5  # groups a second; those out of view mislead by their speed
 _SHORT = 12  # pixels; so short a line costs less in one triangle than in two
 _MOST_GROUPS = 65_535  # in one dispatch
 _MOST_DRAWN = 2**24  # items in one draw call
-_GL_BLEND, _GL_LOGIC_OP, _GL_R32UI = 0x0BE2, 0x0BF2, 0x8236
-_GL_XOR, _GL_OR = 0x1506, 0x1507
+_GL_R32UI = 0x8236
+_QUARTERS = [f"quarter{index}" for index in range(4)]  # of a pixel's samples, one in each channel
 
 
 class Style(NamedTuple):
@@ -46,22 +45,25 @@ class Raster:
         width, height = size
         present: dict[Kind, bool] = {"triangles": filled, "strokes": style.width > 0}
         self._kinds = [kind for kind in present if present[kind]]
-        forms: dict[str, tuple[Size, DTypeLike]] = {}
-        if style.width:
-            forms["masks"] = size, np.uint32
-            if style.tinted:
-                forms["tints"] = size, np.float32
+        forms: dict[str, tuple[Size, int, DTypeLike]] = {}
+        if style.width and style.compute:
+            forms["masks"] = size, 1, np.uint32
+        elif style.width:
+            forms |= dict.fromkeys(_QUARTERS, (size, 4, np.uint8))
+        if style.width and style.tinted:
+            forms["tints"] = size, 1, np.float32
         if filled and style.compute:
-            forms |= {"solids": (size, np.uint32), "fills": ((width, height * FINE), np.uint32)}
+            forms["solids"] = size, 1, np.uint32
+            forms["fills"] = (width, height * FINE), 1, np.uint32
         elif filled:
-            forms["fills"] = (width * FINE, height * FINE), np.uint8
-        self.samples = {name: task.device.image(s, 1, dtype) for name, (s, dtype) in forms.items()}
+            forms["fills"] = (width * FINE, height * FINE), 1, np.uint8
+        self.samples = {name: task.device.image(*form) for name, form in forms.items()}
         for _, alike in groupby(self.samples.values(), lambda image: image.size):
             task.device.clear(*alike)
         self.defines = {
             "STROKED": style.width > 0,
             "FILLED": filled,
-            "PACKED": filled and style.compute,
+            "PACKED": style.compute,
             "PARITY": filled and style.parity,
         }
         self.uniforms = {"fade": min(style.width / THINNEST, 1)}
@@ -100,37 +102,20 @@ class Raster:
         self._device.context.memory_barrier()
 
     def _render(self, kind: Kind, instances: Instances, first: int, end: int) -> None:
-        style = self._style
-        passes: list[tuple[str, str, dict[str, bool], int | None]]
+        """Samples are combined by blending: Metal and some drivers have no logic operations."""
+        style, gl = self._style, self._device.gl
         if kind == "strokes":
-            passes = [
-                ("masks", "lines", {"SQUARE": style.square, "TINTED": False}, _GL_OR),
-                ("tints", "lines", {"SQUARE": style.square, "TINTED": True}, None),
-            ][: 1 + style.tinted]
+            defines = {"SQUARE": style.square, "TINTED": style.tinted}
+            program = self._program("shapes/lines.frag", defines, instances)
+            targets = [*_QUARTERS, *["tints"] * style.tinted]
         else:
-            passes = [("fills", "fills", {}, _GL_XOR if style.parity else None)]
-        for target, file, defines, operation in passes:
-            program = self._program(f"shapes/{file}.frag", defines, instances)
-            self._device.aim([self.samples[target]])
-            with self._combining(operation):
-                for draw in instances.draws(first, end):
-                    halved = kind == "strokes" and draw.span > _SHORT
-                    for start in range(0, draw.drawn, _MOST_DRAWN):
-                        skipped = draw.skipped + start
-                        program.set({**draw._asdict(), "skipped": skipped, "halved": halved})
-                        vertices = 3 * min(draw.drawn - start, _MOST_DRAWN) << halved
-                        program.cover.render(moderngl.TRIANGLES, vertices=vertices)
-
-    @contextmanager
-    def _combining(self, operation: int | None) -> Iterator[None]:
-        """Combine with the target by a logical operation, or else keep the larger value."""
-        gl, switch = self._device.gl, _GL_BLEND if operation is None else _GL_LOGIC_OP
-        gl.Enable(switch)
-        if operation is None:
-            gl.BlendEquation(moderngl.MAX)
-        else:
-            gl.LogicOp(operation)
-        try:
-            yield
-        finally:
-            gl.Disable(switch)
+            program, targets = self._program("shapes/fills.frag", {}, instances), ["fills"]
+        self._device.aim([self.samples[name] for name in targets])
+        with toggling(gl) if kind == "triangles" and style.parity else keeping_greatest(gl):
+            for draw in instances.draws(first, end):
+                halved = kind == "strokes" and draw.span > _SHORT
+                for start in range(0, draw.drawn, _MOST_DRAWN):
+                    skipped = draw.skipped + start
+                    program.set({**draw._asdict(), "skipped": skipped, "halved": halved})
+                    vertices = 3 * min(draw.drawn - start, _MOST_DRAWN) << halved
+                    self._device.draw(program, vertices)
