@@ -34,6 +34,7 @@ NOT_RUN = {
     "python3 run.py test": "it is this suite",
     "python benchmarks/": "it takes minutes; the script must exist",
     "gpufractal benchmark": "it has fixed sizes, and tests of its own; its options must parse",
+    "gpufractal selftest": "it has tests of its own; its options must parse",
     "micromamba ": "it installs a second driver",
     "GLCONTEXT_LINUX_LIBEGL=": "it is this suite, on that driver",
     "dask ": "it is another program, which serves until it is stopped",
@@ -115,8 +116,8 @@ def run_line(line, capsys):
     if line.startswith(tuple(NOT_RUN)):
         if words[0] == "python":
             assert (ROOT / words[1]).is_file()
-        if words[1] == "benchmark":
-            program.commands["benchmark"].make_context("benchmark", words[2:])
+        if words[0] == "gpufractal":
+            program.commands[words[1]].make_context(words[1], words[2:])
         return
     assert words[0] == "gpufractal", f"run this, or name it in NOT_RUN: {line}"
     redirected = words[-2] == ">"

@@ -18,6 +18,7 @@ from gpufractal.cli.console import print_any_text
 from gpufractal.cli.info import info
 from gpufractal.cli.listing import list_command
 from gpufractal.cli.render import render
+from gpufractal.cli.selftest import selftest
 from gpufractal.cli.show import show
 from gpufractal.cli.usage import usage_message
 from gpufractal.cli.view import view
@@ -40,7 +41,7 @@ def gpufractal() -> None:
     """
 
 
-for _command in (render, animate, view, list_command, show, analyze, info, benchmark):
+for _command in (render, animate, view, list_command, show, analyze, info, selftest, benchmark):
     gpufractal.add_command(_command)
 
 

@@ -1,0 +1,1 @@
+"""What `gpufractal selftest` checks: each engine and path, against known answers."""
