@@ -39,7 +39,8 @@ class Cycle:
 def distinct(cycles: list[Cycle]) -> list[Cycle]:
     kept: list[Cycle] = []
     for cycle in cycles:
-        if all(np.abs(other.points - cycle.points[0]).max(axis=1).min() > 1e-7 for other in kept):
+        same = (np.isclose(other.points, cycle.points[0], rtol=1e-9, atol=1e-7) for other in kept)
+        if not any(matches.all(axis=1).any() for matches in same):
             kept.append(cycle)
     return kept
 

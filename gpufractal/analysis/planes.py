@@ -8,6 +8,7 @@ import numpy as np
 from gpufractal.analysis.cycles import CYCLE_METHOD, Cycle, distinct, settled_cycle
 from gpufractal.analysis.facts import Facts
 from gpufractal.analysis.orbits import add_orbit_facts
+from gpufractal.analysis.sphere import fate_on_sphere
 from gpufractal.formula.calculus import derivative
 from gpufractal.formula.tree import names_in
 from gpufractal.scene.scene import Scene
@@ -18,6 +19,7 @@ from gpufractal.systems.escape import Escape
 from gpufractal.systems.escape_time import EscapeTime, Iteration, X, Y
 from gpufractal.systems.newton import Newton
 from gpufractal.systems.roots import find_roots
+from gpufractal.systems.sphere import INFINITY, rational_map
 
 _STEPS, _STRETCH, _SHOWN, _MOST_CRITICAL = 10_000, 1250, 16, 16
 _DEEP = Decimal("1e-13")
@@ -68,15 +70,22 @@ def _add_dynamic_plane(system: Escape, facts: Facts) -> None:
     if "z" not in names_in(slope):
         facts.add("critical_points", [], "the derivative is constant")
         return
-    roots = find_roots(slope, "z", values)
-    nearest = sorted(np.argsort(np.abs(roots.points), kind="stable")[:_MOST_CRITICAL].tolist())
-    if not roots.complete or len(nearest) < len(roots.points):
+    roots, sphere = find_roots(slope, "z", values), rational_map(iteration.step[0], "z", values)
+    points = list(zip(roots.points, roots.multiplicities, strict=True))
+    if sphere:
+        points += [(pole, order - 1) for pole, order in sphere.multiple_poles]
+        if sphere.degree_at_infinity > 1 and not sphere.infinity_attracts:
+            points.append((INFINITY, sphere.degree_at_infinity - 1))
+    nearest = np.argsort([abs(point) for point, _ in points], kind="stable")[:_MOST_CRITICAL]
+    if not roots.complete or len(nearest) < len(points):
         facts.note("there may be more critical points than those near the origin that are listed")
     begun: list[_Begun] = [
-        ({"multiplicity": roots.multiplicities[k]}, iteration, _real([roots.points[k]]))
-        for k in nearest
+        ({"multiplicity": points[k][1]}, iteration, _real([points[k][0]])) for k in sorted(nearest)
     ]
-    _add_fates(begun, values, system.bailout, "zeros of the derivative", facts)
+    origin = "zeros of the derivative" + " and multiple poles" * bool(
+        sphere and sphere.multiple_poles
+    )
+    _add_fates(begun, values, system.bailout, origin, facts)
 
 
 def _add_parameter_plane(system: Escape, scene: Scene, facts: Facts) -> None:
@@ -114,26 +123,38 @@ def _dynamics(iteration: Iteration, values: Mapping[str, complex]) -> Dynamics:
 def _add_fates(
     begun: list[_Begun], values: Mapping[str, complex], bailout: float, origin: str, facts: Facts
 ) -> None:
-    entries, cycles = [], []
+    entries, cycles, sphere = [], [], None
+    if begun and begun[0][1].holomorphic:
+        sphere = rational_map(begun[0][1].step[0], "z", values)
+    if sphere and not sphere.infinity_attracts:
+        origin += ", on the sphere"
+        facts.note("infinity does not attract, so it is an ordinary point, and nothing escapes")
     for known, iteration, start in begun:
-        fate, cycle = _fate(_dynamics(iteration, values), start, bailout)
+        if sphere and not sphere.infinity_attracts:
+            fate, cycle = fate_on_sphere(sphere, complex(*start), _STEPS, _SHOWN)
+        else:
+            radius = max(bailout, sphere.escape_radius) if sphere else bailout
+            fate, cycle = _fate(_dynamics(iteration, values), start, bailout, radius)
         entries.append({"point": start, **known, **fate})
         cycles += [cycle] if cycle else []
+    if not sphere and any(entry["fate"] == "escapes" for entry in entries):
+        facts.note("escapes means that an orbit passes system.bailout; it may yet come back")
     facts.add("critical_points", entries, f"{origin}, each followed for up to {_STEPS:,} steps")
     plain = [cycle.plain(begun[0][1].holomorphic) for cycle in distinct(cycles)]
     facts.add("cycles", plain, CYCLE_METHOD)
 
 
 def _fate(
-    dynamics: Dynamics, start: Points, bailout: float
+    dynamics: Dynamics, start: Points, bailout: float, radius: float
 ) -> tuple[dict[str, object], Cycle | None]:
+    """An orbit escapes only if it passes `radius`, but the steps are counted to the bailout."""
     orbit = start[None]
     while len(orbit) <= _STEPS:
         orbit = np.vstack([orbit[:-1], dynamics.follow(orbit[-1], np.zeros(_STRETCH + 1))])
         with np.errstate(all="ignore"):
-            gone = ~(np.linalg.norm(orbit[1:], axis=1) <= bailout)
-        if gone.any():
-            steps = int(gone.argmax()) + 1
+            sizes = np.linalg.norm(orbit[1:], axis=1)
+        if not (sizes <= radius).all():
+            steps = int((~(sizes <= bailout)).argmax()) + 1
             return {"fate": "escapes", "steps": steps, "orbit": orbit[: steps + 1][:_SHOWN]}, None
         if cycle := settled_cycle(dynamics, orbit):
             return {"fate": "cycle", "period": len(cycle.points), "orbit": orbit[:_SHOWN]}, cycle

@@ -35,6 +35,8 @@ def as_table(facts: Mapping[str, Any]) -> str:
 def _text(value: object, outermost: bool = False) -> str:
     if isinstance(value, dict):
         return "; ".join(f"{key}: {_text(item)}" for key, item in value.items())
+    if value == [None, None] and not outermost:
+        return "infinity"
     if isinstance(value, list):
         most = 2 * _MOST_ITEMS if outermost and len(value) <= 2 * _MOST_ITEMS else _MOST_ITEMS
         items = [_text(item) for item in value[:most]]

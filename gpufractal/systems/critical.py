@@ -13,6 +13,7 @@ from gpufractal.formula.text import to_text
 from gpufractal.formula.tree import ZERO, Node, names_in
 from gpufractal.systems.roots import Bindings, bindings, find_roots, reading_order, specialized
 from gpufractal.systems.solvers.symbolic import constant, solve
+from gpufractal.systems.sphere import image_of_infinity, rational_map
 
 MAX_TRANSCENDENTAL_STARTS = 4
 
@@ -63,6 +64,9 @@ class _Family:
         points, complete = self.critical_points()
         orbits = {point: self.orbit(point) for point in points}
         points = [point for point in points if np.isfinite(orbits[point][1]).any()]
+        if (beyond := self.start_past_infinity(list(orbits.values()))) is not None:
+            orbits[beyond] = self.orbit(beyond)
+            points = [point for point in points if not _meets_pole(orbits[point])] + [beyond]
         if not points:
             return self.origin("has no critical point")
         points = [point for point in points if _is_free(orbits[point])] or points
@@ -77,6 +81,18 @@ class _Family:
             if not complete and len(kept) == MAX_TRANSCENDENTAL_STARTS:
                 break
         return kept
+
+    def start_past_infinity(self, orbits: Sequence[Array]) -> Node | None:
+        """Where a critical orbit comes back from infinity, which no start can lie on or pass."""
+        values = {**self.values, self.pixel: _PIXELS[0]}
+        image = image_of_infinity(self.step, self.variable, values)
+        if image is None or not (sphere := rational_map(self.step, self.variable, values)):
+            return None
+        is_critical = sphere.degree_at_infinity > 1 or sphere.multiple_poles
+        if not (is_critical or any(map(_meets_pole, orbits))):
+            return None
+        start = self.shortened(image)
+        return None if start is None or _meets_pole(self.orbit(start)) else start
 
     def origin(self, reason: str) -> list[Node]:
         orbit = self.orbit(ZERO)
@@ -142,6 +158,11 @@ def _alike(a: Array, b: Array) -> Array:
 
 def _feels_pixel(orbit: Array) -> bool:
     return not _alike(orbit[1:], orbit[1:, :1]).all()
+
+
+def _meets_pole(orbit: Array) -> bool:
+    """Whether it does so at every pixel, as far as rounding lets it."""
+    return bool((~(abs(orbit) < 1e12)).any(axis=0).all())
 
 
 def _is_free(orbit: Array) -> bool:

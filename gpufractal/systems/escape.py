@@ -30,10 +30,12 @@ from gpufractal.systems.escape_time import PIXEL, Iteration, X, Y
 from gpufractal.systems.formulas import follow, with_fixed_exponents
 from gpufractal.systems.mosaic import Mosaic, read_mosaic
 from gpufractal.systems.recurrence import Recurrence, texts_of
+from gpufractal.systems.sphere import image_of_infinity
 from gpufractal.systems.unicritical import MAIN_COMPONENTS, is_one_way, is_quadratic
 
 Start = str | tuple[str, ...]
 MAX_STARTS = 16
+_ANY_PIXEL = 0.437 + 0.291j
 
 
 def _read_start(value: object) -> object:
@@ -195,7 +197,19 @@ class Escape(Recurrence):
         elif not names_in(*self.trees()) & set(self._axes):
             axes = " or ".join(self._axes)
             cautions.append(f"the formula does not use {axes}, so every pixel is alike")
+        if "bailout" not in self.given() and self._returns_from_infinity:
+            cautions.append(
+                "infinity does not attract under this formula, so orbits that pass the bailout "
+                "come back, yet count as escaped; set system.bailout to choose how far they may go"
+            )
         return cautions
+
+    @cached_property
+    def _returns_from_infinity(self) -> bool:
+        if self._domain == "real" or self.has_hidden_state:
+            return False
+        values = dict.fromkeys(self._axes, _ANY_PIXEL) | self._given_values()
+        return image_of_infinity(self._steps[0][0], "z", values) is not None
 
     def orbits(self) -> tuple[Iteration, ...]:
         return self._orbits

@@ -55,6 +55,9 @@ def test_maps_that_start_at_zero(formula):
         ("c sin(z)", [math.pi / 2]),
         ("z + cos(z) + c", [math.pi / 2]),
         ("c z exp(z)", [-1]),
+        ("1 + c/z^2", [1]),
+        ("(z^2 + c)/(z^2 + 1)", [0, 1]),
+        ("(z^2 + c)/(z^2 - 1)", [0]),
     ],
 )
 def test_one_critical_point_for_each_fate(formula, expected):
@@ -78,6 +81,8 @@ def test_a_parameter_named_i_does_not_capture_the_imaginary_unit():
     ("formula", "expected"),
     [
         ("z^3 + c z + 1", lambda c: [-cmath.sqrt(-c / 3), cmath.sqrt(-c / 3)]),
+        ("c (1 - 1/z)^2", lambda c: [c]),
+        ("c + 1/z^3", lambda c: [c]),
         ("z^2 + c/z^2", lambda c: [c**0.25]),
         ("z (z - c)^2", lambda c: [c / 3]),
         ("z^3/3 - (1 + c) z^2/2 + c z + 1", lambda c: [c, 1]),

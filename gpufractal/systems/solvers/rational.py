@@ -46,6 +46,14 @@ def rational_roots(
     return _merged(zeros + [(pole, -order) for pole, order in poles], reaches)
 
 
+def lowest_terms(
+    numerator: Sequence[Node], denominator: Sequence[Node], values: Mapping[str, complex]
+) -> tuple[list[complex], list[complex]]:
+    """The coefficients once common factors are cancelled. Raises as `rational_roots` does."""
+    above, below, _ = _reduced(numerator, denominator, values, nudge=0)
+    return [complex(term) for term in above], [complex(term) for term in below]
+
+
 def _roots(polynomial: Polynomial) -> list[Root]:
     at_origin = next(power for power, term in enumerate(polynomial) if term)
     factors = square_free_factors(polynomial[at_origin:])
