@@ -14,24 +14,47 @@ Mask = NDArray[np.bool_]
 LEAST_EXTENT = 32
 _FEWEST_BOXES, _SMALLEST_BOX, _PER_OCTAVE = 10, 2.0, 4
 _LEAST_SCALES = 32  # over a short range, more scales average out how the grids happen to fall
+_HIDDEN = 0.1  # in the logarithm of a count; chosen on random IFS of known dimension
 _CURVE_LIKE, _WIDEST_PEN, _PEN_SHARE = 1.5, 8, 0.85
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A power law through the counts."""
+
+    across: list[int]  # boxes along the longer side, at each scale
+    counts: list[float]
+    dimension: float
+    intercept: float
+    error: float
+    r_squared: float
 
 
 @dataclass(frozen=True, eq=False)
 class BoxCount:
     mask: Mask  # cropped to the set
     pen: int  # the width of lines that was allowed for, in pixels
-    across: list[int]  # boxes along the longer side, at each scale
-    counts: list[float]  # the mean for grids from two opposite corners
-    dimension: float
-    intercept: float
-    error: float
-    r_squared: float
+    fit: Fit  # each count is the mean for grids from two opposite corners
 
     @property
-    def sizes(self) -> list[float]:
-        """The side of a box at each scale, in pixels."""
-        return [(max(self.mask.shape) - self.pen + 1) / count for count in self.across]
+    def side(self) -> int:
+        """That of the square which the grids divide, in pixels."""
+        return int(max(self.mask.shape)) - self.pen + 1
+
+
+def fit_counts(across: list[int], counts: list[float], noise: float = 0.0) -> Fit:
+    """`noise` is the slope's standard error, if the counts come from samples.
+
+    Counts do not scatter about the law, but bend toward it and swing around it. So the error has a
+    part for the bend, one for the swing, and one for what so short a range of scales can hide.
+    """
+    x, y = np.log(np.array(across, float)), np.log(counts)
+    slope, intercept = np.polyfit(x, y, 1)
+    misfits, middle = y - slope * x - intercept, len(x) // 2
+    coarse, fine = (np.polyfit(x[p], y[p], 1)[0] for p in (slice(middle + 1), slice(middle, None)))
+    error = abs(fine - coarse) / 2 + (np.ptp(misfits) / 2 + _HIDDEN) / np.ptp(x) + 2 * noise
+    r_squared = 1 - float(misfits.var() / y.var()) if np.ptp(y) else 1.0
+    return Fit(across, counts, float(slope), float(intercept), float(error), r_squared)
 
 
 def count_boxes(mask: Mask, grain: float | None) -> BoxCount:
@@ -48,7 +71,7 @@ def count_boxes(mask: Mask, grain: float | None) -> BoxCount:
         raise InputError(f"the set spans fewer than {LEAST_EXTENT} pixels, too few to count boxes")
     count = _fitted(mask, grain or 0.0, 1)
     # A wide pen makes a curve meet too many small boxes. In a denser set, thick parts are its own.
-    if grain is None and count.dimension < _CURVE_LIKE and (pen := _pen_width(mask)) > 1:
+    if grain is None and count.fit.dimension < _CURVE_LIKE and (pen := _pen_width(mask)) > 1:
         return _fitted(mask, 2 * pen - 1, pen)
     return count
 
@@ -62,12 +85,7 @@ def _fitted(mask: Mask, grain: float, pen: int) -> BoxCount:
     across = sorted({round(scale) for scale in scales.tolist()})
     turned = np.ascontiguousarray(mask[::-1, ::-1])
     counts = [sum(int(occupied(m, n, pen).sum()) for m in (mask, turned)) / 2 for n in across]
-    x, y = np.log(across), np.log(counts)
-    slope, intercept = np.polyfit(x, y, 1)
-    misfit = float(((y - slope * x - intercept) ** 2).mean())
-    error = float(np.sqrt(misfit / (len(x) - 2) / x.var()))
-    fit = 1 - misfit / float(y.var()) if np.ptp(y) else 1.0
-    return BoxCount(mask, pen, across, counts, float(slope), float(intercept), error, fit)
+    return BoxCount(mask, pen, fit_counts(across, counts))
 
 
 def box_edges(side: int, across: int, pen: int) -> NDArray[np.intp]:

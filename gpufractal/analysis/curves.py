@@ -20,7 +20,8 @@ from gpufractal.systems.lsystem import LSystem
 
 LONGEST_WORD = 10_000
 _MOST_LETTERS = 500
-_DEPTHS = ((48, 96), (24, 48), (6, 12))  # far apart by a multiple of every short period
+_DEPTHS = (48, 24, 6)  # each is compared with its double, a multiple of every short period away
+_OTHER_SEEDS = 2
 Yields = Mapping[str, Mapping[str, Any]]  # the letters that each letter becomes, on average
 
 
@@ -102,23 +103,34 @@ def _word(system: LSystem) -> str:
 
 
 def _add_dimension(system: LSystem, seed: int, random: bool, facts: Facts) -> None:
-    for depths in _DEPTHS[-1:] if random else _DEPTHS:
+    for depth in _DEPTHS[-1:] if random else _DEPTHS:
         try:
-            early, late = (
-                replace(system, depth=depth).drawing(Arithmetic(), "plain", seed)
-                for depth in depths
-            )
-            spread = _spread(early, late)
+            dimension = _dimension(system, seed, depth)
+            seeds = range(seed + 1, seed + 1 + _OTHER_SEEDS * random)
+            others = [_dimension(system, seed, depth // 2)]
+            others += [_dimension(system, other, depth) for other in seeds]
         except (InputError, ArithmeticError):
             continue
-        if not spread > 0.05 * (depths[1] - depths[0]):
+        if dimension is None:
             facts.note("the drawing does not grow by a steady factor, so it has no dimension")
             return
-        dimension = round((math.log(late.lines) - math.log(early.lines)) / spread, 6)
         method = "log(growth of the segments) / log(growth of the size in steps)"
-        facts.add("dimension", dimension, f"{method}, from depth {depths[0]} to {depths[1]}")
+        facts.add("dimension", dimension, f"{method}, from depth {depth} to {2 * depth}")
+        error = 2 * max(math.inf if other is None else abs(other - dimension) for other in others)
+        method = "twice its change from half those depths" + ", or with another seed" * random
+        facts.add("dimension_error", round(error, 6), method)
         facts.note("where the curve runs over itself, its dimension is only an upper bound")
         return
+
+
+def _dimension(system: LSystem, seed: int, depth: int) -> float | None:
+    early, late = (
+        replace(system, depth=n).drawing(Arithmetic(), "plain", seed) for n in (depth, 2 * depth)
+    )
+    spread = _spread(early, late)
+    if not (spread > 0.05 * depth and early.lines):
+        return None
+    return round((math.log(late.lines) - math.log(early.lines)) / spread, 6)
 
 
 def _spread(early: Node, late: Node) -> float:

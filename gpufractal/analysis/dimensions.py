@@ -1,7 +1,7 @@
 """The similarity dimension, and Falconer's for maps that stretch unevenly."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -55,16 +55,32 @@ def levels(graph: Graph) -> Iterator[Level]:
         products, into, of = products[outer] @ linear[inner], into[outer], graph.of[inner]
 
 
-def falconer(graph: Graph) -> tuple[float | None, list[float | None]]:
-    """Return an estimate of the limit of the s_k, and the s_k."""
+def falconer(graph: Graph) -> tuple[float | None, float, list[float | None]]:
+    """Return an estimate of the limit of the s_k, how far off that may be, and the s_k."""
     found = list(levels(graph))
     sequence = [level.root() for level in found]
     known = [s for s in sequence if s is not None]
-    if len(found) < 3 or not found[-3].contracts:
-        return min(known, default=None), sequence
+    if not known:
+        return None, 0.0, sequence
+    # The limit is at least that of similarities with the same determinants.
+    first, upper = found[0], min(known)
+    even = np.repeat(first.logs.mean(axis=1, keepdims=True), first.logs.shape[1], axis=1)
+    lower = _root(replace(first, logs=even).pressure, 0, upper)
     # The s_k err by a constant over k. The ratio of two sums cancels that constant.
-    limit = _root(lambda s: found[-1].pressure(s) - found[-3].pressure(s), 0, min(known))
-    return limit, sequence
+    limits = [
+        _crossing(late, early, upper)
+        for early, late in zip(found[:-2][-3:], found[2:][-3:], strict=True)
+        if early.contracts
+    ]
+    limit = limits[-1] if limits else upper
+    error = max(upper - limit, limit - lower)
+    if len(limits) > 1:  # what is left of the error fades no slower than 1/k
+        error = min(error, len(found) * float(np.abs(np.diff(limits)).max()))
+    return limit, round(error, 10), sequence
+
+
+def _crossing(late: Level, early: Level, upper: float) -> float:
+    return _root(lambda s: late.pressure(s) - early.pressure(s), 0, upper)
 
 
 def _root(falling: Callable[[float], float], low: float, high: float) -> float:

@@ -2,46 +2,128 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics
 
-_CHUNK = 256  # steps whose Jacobians are held at once
+SEGMENT = 64  # steps between two readings of the tangent vectors
+_WANTED_SHARE, _WANTED_PER_STEP = 0.04, 1e-3
+_LAGGING = 0.1  # an orbit with less than this share of the mean growth is not in the same chaos
+
+
+class Tangents:
+    """Lengths grow by the first exponent, areas by the sum of two and volumes by that of three."""
+
+    def __init__(self, dynamics: Dynamics, count: int, extra: float) -> None:
+        self._dynamics, self._extra = dynamics, extra
+        self._vectors = np.random.default_rng(0).normal(size=(dynamics.size, count, dynamics.size))
+
+    def carry(self, orbits: Points) -> Points:
+        """Turn steps x orbits x coordinates into logs of growth: segments x orders x orbits."""
+        _, count, size = orbits.shape
+        points = orbits.reshape(-1, SEGMENT, count, size).swapaxes(0, 1)
+        logs = np.empty((points.shape[1], size, count))
+        with np.errstate(all="ignore"):
+            jacobians = self._dynamics.jacobians(points.reshape(-1, size), self._extra)
+            for order, matrices in enumerate(
+                _compounds(jacobians.reshape(SEGMENT, -1, size, size))
+            ):
+                products, scales = _product(matrices)
+                vectors = self._vectors[order, :, : products.shape[-1]]
+                for index, product in enumerate(np.split(products, len(logs))):
+                    moved = np.einsum("ni,nij->nj", vectors, product)
+                    length = np.linalg.norm(moved, axis=1, keepdims=True)
+                    vectors[:] = np.where(length > 0, moved / length, 1)
+                    logs[index, order] = np.log(length.ravel())
+                logs[:, order] += scales.reshape(-1, count)
+        return logs
 
 
 @dataclass(frozen=True, eq=False)
 class Exponents:
     spectrum: Points  # per step, the largest first
-    error: float  # the standard error of the largest
+    errors: Points
+    orbits: int
+    steps: int
+    steady: bool  # the orbits are neither slowing down nor running away
+    mixed: bool  # some orbits are chaotic and others have settled
+    zero: int | None = None  # which exponent is that along a flow
+    missed_zero: float = 0.0  # what was measured for it, if its error does not explain that
+
+    @property
+    def chaotic(self) -> bool:
+        # An orbit that all its neighbors have left is only unstable.
+        return self.steady and self.orbits > 1 and bool(self.spectrum[0] > self.errors[0])
+
+    @property
+    def has_sign(self) -> bool:
+        """Whether the run tells chaos from order."""
+        if self.zero == 0:  # a limit cycle, if all else shrinks
+            return bool((self.spectrum[1:] < -3 * self.errors[1:]).all()) and not self.missed_zero
+        return self.chaotic or not self.spectrum[0] >= -self.errors[0]
+
+    @property
+    def is_neutral(self) -> bool:
+        """Whether nothing is seen to grow or shrink, as on a torus."""
+        return bool((np.abs(self.spectrum) < self.errors).all())
+
+    def is_precise(self, flow: bool) -> bool:
+        if flow and not self.has_sign:
+            return False
+        if not self.steady and self.spectrum[0] > self.errors[0]:
+            return False  # they have yet to arrive somewhere
+        scale = abs(self.spectrum[-1 if self.zero == 0 else 0])
+        return not self.errors[0] > max(_WANTED_SHARE * scale, 0 if flow else _WANTED_PER_STEP)
 
 
-def exponents(dynamics: Dynamics, orbits: Points, extra: float = 0.0) -> Exponents:
-    """`orbits` is steps x orbits x coordinates. The first quarter only aligns the vectors.
+def exponents(logs: Points, strides: Points, flow: bool) -> Exponents:
+    """`strides` is segments x orbits: the longest step in each, or 0 at rest.
 
-    Lengths grow by the first exponent, areas by the sum of two and volumes by that of three.
+    An error adds up what a short run can get wrong: the scatter among the orbits, the swing of the
+    growth about a straight line, a change of rate between the halves, and one factor of e.
     """
-    _, count, size = orbits.shape
-    vectors = np.random.default_rng(0).normal(size=(size, count, 1, size))
-    sums, counted = np.zeros((size, count)), 0
+    segments, _, count = logs.shape
+    steps = segments * SEGMENT
     with np.errstate(all="ignore"):
-        for first in range(0, len(orbits), _CHUNK):
-            points = orbits[first : first + _CHUNK]
-            jacobians = dynamics.jacobians(points.reshape(-1, size), extra)
-            logs = np.empty((size, count))
-            for order, matrices in enumerate(_compounds(jacobians.reshape(-1, count, size, size))):
-                product, scale = _product(matrices)
-                moved = vectors[order, ..., : product.shape[-1]] @ product
-                length = np.linalg.norm(moved, axis=2, keepdims=True)
-                vectors[order, ..., : product.shape[-1]] = np.where(length > 0, moved / length, 1)
-                logs[order] = scale + np.log(length.ravel())
-            if first >= len(orbits) // 4:
-                sums, counted = sums + logs, counted + len(points)
-        spectrum = np.diff(sums.mean(axis=1) / counted, prepend=0)
-        error = float(sums[0].std() / counted / np.sqrt(count))
-    return Exponents(spectrum, error)
+        growth = np.diff(logs, axis=1, prepend=0)
+        rates, mean = growth.sum(axis=0) / steps, growth.mean(axis=2)
+        spectrum = rates.mean(axis=1)
+        swing = np.cumsum(mean - mean.mean(axis=0), axis=0)
+        drift = 4 * np.abs(swing[segments // 2 - 1])
+        errors = (
+            2 * rates.std(axis=1) / np.sqrt(count) + (np.ptp(swing, axis=0) + drift + 1) / steps
+        )
+        lowest = float(growth[segments // 2 :, 0].mean(axis=0).min()) / SEGMENT
+        # Without contraction nothing attracts, so an orbit that lags has not settled for good.
+        contracts = not logs[:, -1].mean() >= -SEGMENT / steps
+        mixed = bool(contracts and spectrum[0] > errors[0] and lowest < _LAGGING * spectrum[0])
+        if mixed:
+            errors = errors + spectrum[0] - min(lowest, 0)
+        early, late = (part.max(axis=0) for part in np.split(strides, 2))
+        trend = np.median(np.log(late / early)) / (steps / 2)
+        steady = not abs(trend - spectrum[0]) < abs(spectrum[0]) / 2
+    order = np.argsort(-spectrum, kind="stable") if np.isfinite(spectrum).all() else slice(None)
+    found = Exponents(spectrum[order], errors[order], count, steps, steady, mixed)
+    moving = steady and np.median(late) > 0
+    return _with_zero(found) if flow and moving and np.isfinite(spectrum).all() else found
+
+
+def _with_zero(found: Exponents) -> Exponents:
+    """A shift along a trajectory that keeps moving neither grows nor shrinks."""
+    zero = int(np.abs(found.spectrum).argmin())
+    # Chaos needs a third dimension, and a direction that shrinks.
+    if len(found.spectrum) < 3 or (zero == 2 and found.spectrum[0] < found.errors[0]):
+        zero = 0
+    miss, spectrum = float(found.spectrum[zero]), found.spectrum.copy()
+    spectrum[zero] = 0
+    spectrum[zero:] = np.minimum(spectrum[zero:], 0)
+    spectrum[:zero] = np.maximum(spectrum[:zero], 0)
+    missed = miss if abs(miss) > found.errors[zero] else 0.0
+    errors = found.errors + abs(missed)
+    return replace(found, spectrum=spectrum, errors=errors, zero=zero, missed_zero=missed)
 
 
 def _compounds(jacobians: Points) -> list[Points]:

@@ -2,21 +2,20 @@
 
 import numpy as np
 
-from gpufractal.analysis.cycles import CYCLE_METHOD, distinct, settled_cycle
+from gpufractal.analysis.bundles import Bundles
+from gpufractal.analysis.cycles import CYCLE_METHOD, Cycle, distinct, settled_cycle
 from gpufractal.analysis.facts import Facts
-from gpufractal.analysis.lyapunov import exponents, kaplan_yorke
+from gpufractal.analysis.lyapunov import Exponents, kaplan_yorke
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled
 from gpufractal.systems.base import Points
 from gpufractal.systems.bifurcation import Bifurcation
-from gpufractal.systems.dynamics import Dynamics, bounded
+from gpufractal.systems.dynamics import Dynamics
 from gpufractal.systems.flow import Flow
 from gpufractal.systems.maps import Map
 
-_MOST_STARTS, _ORBITS = 16, 48
-_MAP_STEPS, _LEAST_SKIP, _MOST_SKIP = 3072, 1000, 100_000
-_FLOW_TIME, _FLOW_STEPS = 80, (4096, 40_960)
-_CLEARLY_CHAOTIC = 0.01
+_MOST_STARTS, _LEAST_SKIP, _MOST_SKIP = 16, 1000, 100_000
+_ERROR_METHOD = "covers the scatter among those orbits, and the swing and drift of a run this short"
 
 
 def map_facts(system: Map, scene: Scene, facts: Facts) -> None:
@@ -33,73 +32,89 @@ def bifurcation_facts(system: Bifurcation, scene: Scene, facts: Facts) -> None:
 
 
 def flow_facts(system: Flow, scene: Scene, facts: Facts) -> None:
-    steps = int(np.clip(_FLOW_TIME / system.dt, *_FLOW_STEPS))
-    if steps * system.dt < _FLOW_TIME - 1:
-        covered = f"{steps * system.dt:.3g} units of time"
-        facts.note(f"the exponents cover only {covered}, and may be far off; raise system.dt")
-    dynamics, skip = system.dynamics(), max(settled(system.skip), steps // 2)
-    # Nearby trajectories part slowly, and would all measure the same stretch of the attractor.
-    bundles = _bundles(dynamics, system.start_points(), skip, steps, 0.0, 1e-2, facts)
-    _add_exponents(dynamics, bundles, 0.0, system.dt, facts)
+    starts, skip = system.start_points(), settled(system.skip)
+    _add_exponents(system.dynamics(), starts, skip, 0.0, system.dt, facts)
 
 
 def add_orbit_facts(
     dynamics: Dynamics, starts: Points, facts: Facts, skip: int = 0, extra: float = 0.0
 ) -> None:
     """Add the exponents and the cycles that the starts of a map lead to."""
-    bundles = _bundles(dynamics, starts, max(skip, _LEAST_SKIP), _MAP_STEPS, extra, 1e-7, facts)
-    _add_exponents(dynamics, bundles, extra, None, facts)
-    found = [settled_cycle(dynamics, orbits[:, 0], extra) for orbits in bundles if orbits.size]
-    cycles = distinct([cycle for cycle in found if cycle])
-    facts.add("cycles", [cycle.plain() for cycle in cycles], CYCLE_METHOD)
+    bundles = _add_exponents(dynamics, starts, skip, extra, None, facts)
+    cycles = []
+    for tails in map(bundles.tails, range(min(len(starts), _MOST_STARTS))):
+        cycle = settled_cycle(dynamics, tails[:, 0], extra) if tails.size else None
+        if cycle and _is_trap(cycle, tails[-1, 1:]):
+            facts.note(
+                "round-off ends every orbit on a cycle that repels, as it does for doubling; "
+                "the exponents are that cycle's, and hold only if the slope is alike everywhere"
+            )
+        elif cycle:
+            cycles.append(cycle)
+    facts.add("cycles", [cycle.plain() for cycle in distinct(cycles)], CYCLE_METHOD)
 
 
-def _bundles(
-    dynamics: Dynamics,
-    starts: Points,
-    skip: int,
-    steps: int,
-    extra: float,
-    spread: float,
-    facts: Facts,
-) -> list[Points]:
-    """Return for each start its orbit and some beside it, without those that escape."""
+def _is_trap(cycle: Cycle, neighbors: Points) -> bool:
+    gaps = np.abs(neighbors[:, None] - cycle.points).max(axis=2).min(axis=1)
+    return cycle.modulus > 1.001 and len(gaps) > 0 and bool((gaps < 1e-12).all())
+
+
+def _add_exponents(
+    dynamics: Dynamics, starts: Points, skip: int, extra: float, dt: float | None, facts: Facts
+) -> Bundles:
     if len(starts) > _MOST_STARTS:
         facts.note(f"only the first {_MOST_STARTS} starts were followed")
     if skip > _MOST_SKIP:
         facts.note(f"orbits were given {_MOST_SKIP:,} steps to settle, fewer than system.skip")
-    starts = starts[:_MOST_STARTS]
-    each = max(8, _ORBITS // len(starts))
-    nudges = np.random.default_rng(0).normal(size=(len(starts), each, dynamics.size))
-    nudges[:, 0] = 0
-    sizes = np.abs(starts).max(axis=1)[:, None, None]
-    points = (starts[:, None] + spread * sizes * nudges).reshape(-1, dynamics.size)
-    for _ in range(min(skip, _MOST_SKIP)):
-        points = dynamics.advance(points, extra)
-    orbits = np.empty((steps, *points.shape))
-    for step in range(steps):
-        orbits[step] = points = dynamics.advance(points, extra)
-    return [part[:, bounded(part).all(axis=0)] for part in np.split(orbits, len(starts), axis=1)]
-
-
-def _add_exponents(
-    dynamics: Dynamics, bundles: list[Points], extra: float, dt: float | None, facts: Facts
-) -> None:
-    found = [exponents(dynamics, orbits, extra) if orbits.size else None for orbits in bundles]
+    bundles = Bundles(dynamics, starts[:_MOST_STARTS], extra, flow=dt is not None)
+    found = bundles.measure(min(max(skip, _LEAST_SKIP), _MOST_SKIP))
     index = next((index for index, result in enumerate(found) if result), 0)
     if (first := found[index]) is None:
         facts.note("all orbits escape or turn NaN; change system.params or system.starts")
-        return
-    (steps, count, _), unit = bundles[index].shape, dt or 1.0
-    spectrum = first.spectrum / unit
-    where = f"on {count} orbits of {steps:,} steps from start {index}"
+        return bundles
+    unit = dt or 1.0
+    spectrum, errors = first.spectrum / unit, first.errors / unit
+    where = f"on {first.orbits} orbits of {first.steps:,} steps from start {index}"
     facts.add("lyapunov", spectrum[0], f"largest, per {'unit of time' if dt else 'step'}, {where}")
-    facts.add("lyapunov_error", first.error / unit, "standard error among those orbits")
-    facts.add("lyapunov_spectrum", spectrum, "from the growth of lengths, areas and volumes")
-    if not np.isfinite(spectrum).all():
-        facts.note("an exponent without a value is minus infinity, or the map has no slope there")
-    if spectrum[0] > _CLEARLY_CHAOTIC + 3 * first.error / unit:
-        facts.add("lyapunov_dimension", kaplan_yorke(spectrum), "Kaplan and Yorke's formula")
+    facts.add("lyapunov_error", errors[0], _ERROR_METHOD)
+    method = "from the growth of lengths, areas and volumes"
+    method += "; that along a moving trajectory is 0" * (first.zero is not None)
+    facts.add("lyapunov_spectrum", spectrum, method)
+    facts.add("lyapunov_spectrum_error", errors, "of each, as for the largest")
+    if first.chaotic:
+        slack = np.where(np.isfinite(errors) & (spectrum != 0), errors, 0)
+        low, dimension, high = (kaplan_yorke(spectrum + sign * slack) for sign in (-1, 0, 1))
+        facts.add("lyapunov_dimension", dimension, "Kaplan and Yorke's formula")
+        error = max(high - dimension, dimension - low)
+        facts.add("lyapunov_dimension_error", error, "from the errors of the exponents")
     if len(found) > 1:
         largest = [result.spectrum[0] / unit if result else None for result in found]
         facts.add("lyapunov_by_start", largest, "largest; no value where the orbits escape")
+        errors_by_start = [result.errors[0] / unit if result else None for result in found]
+        facts.add("lyapunov_error_by_start", errors_by_start, "of each of those")
+    if escaped := bundles.escaped_late(index):
+        facts.note(f"{escaped} more orbits escaped on the way, so the others may yet follow")
+    _add_doubts(first, dt, facts)
+    return bundles
+
+
+def _add_doubts(found: Exponents, dt: float | None, facts: Facts) -> None:
+    if not np.isfinite(found.spectrum).all():
+        facts.note("an exponent without a value is minus infinity, or the map has no slope there")
+    elif found.mixed:
+        facts.note(
+            "some orbits have settled and others are chaotic: the chaos is transient or "
+            "intermittent, or there are several attractors; raise system.skip"
+        )
+    elif dt and found.missed_zero:
+        facts.note(
+            f"the exponent along the trajectory came to {found.missed_zero / dt:.3g}, not 0, which "
+            "the errors include: system.dt is too coarse for this method, or the velocity jumps"
+        )
+    elif found.spectrum[0] > found.errors[0] and not found.chaotic:
+        facts.note("the orbits run away or rest where it is unstable, so this shows no chaos")
+    elif dt and not found.has_sign:
+        facts.note(
+            f"{found.steps * dt:.3g} units of time show no chaos, but cannot rule out any that is "
+            "weaker than lyapunov_error; a larger system.dt covers more"
+        )

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from PIL import Image, ImageDraw
 
-from gpufractal.analysis.boxes import BoxCount, box_edges, occupied
+from gpufractal.analysis.boxes import BoxCount, Fit, box_edges, occupied
 from gpufractal.formats.atomic import atomic_write
 from gpufractal.formats.paths import AnyPath
 from gpufractal.rendering.figures.lettering import PADDING, letters, stencil, text_width
@@ -16,11 +16,12 @@ _PANEL, _PANELS = 330, ((830, 70), (1190, 70), (830, 460), (1190, 460))
 _INK, _GRID, _ACCENT, _BOX, _BOX_EDGE = "#1b1f2a", "#e2e5ea", "#d1495b", "#cfe3f5", "#5b93c7"
 
 
-def save_plot(count: BoxCount, path: AnyPath) -> None:
+def save_plot(count: BoxCount, fit: Fit, path: AnyPath) -> None:
+    """Show the grids of `count`, and the graph of `fit`, which may be of finer ones."""
     sheet = Image.new("RGB", (_SIZE[0] * _SHARPNESS, _SIZE[1] * _SHARPNESS), "white")
-    last = max(3, sum(across <= 64 for across in count.across) - 1)
+    last = max(3, sum(across <= 64 for across in count.fit.across) - 1)
     shown = [round(last * step / 3) for step in range(4)]
-    _draw_graph(sheet, count, shown)
+    _draw_graph(sheet, fit, shown if fit is count.fit else [])
     for index, corner in zip(shown, _PANELS, strict=True):
         _draw_boxes(sheet, count, index, corner)
     with atomic_write(path) as stream:
@@ -39,12 +40,17 @@ def _write(sheet: Image.Image, text: str, x: float, y: float, align: float, size
 
 def _ticks(low: float, high: float) -> list[int]:
     steps = (1, 2, 5) if high - low < math.log(3000) else (1,)
-    values = (step * 10**power for power in range(10) for step in steps)
+    powers = range(0, 30, 1 + int((high - low) / math.log(1e12)))
+    values = (step * 10**power for power in powers for step in steps)
     return [value for value in values if low <= math.log(value) <= high]
 
 
-def _draw_graph(sheet: Image.Image, count: BoxCount, marked: list[int]) -> None:
-    draw, xs, ys = ImageDraw.Draw(sheet), np.log(count.across), np.log(count.counts)
+def _label(tick: int, high: float) -> str:
+    return f"{tick:,}" if high < math.log(1e7) else f"{tick:.0e}".replace("+0", "").replace("+", "")
+
+
+def _draw_graph(sheet: Image.Image, fit: Fit, marked: list[int]) -> None:
+    draw, xs, ys = ImageDraw.Draw(sheet), np.log(fit.across), np.log(fit.counts)
     x_range, y_range = ((values.min() - 0.25, values.max() + 0.25) for values in (xs, ys))
 
     def place(x: float, y: float) -> tuple[float, float]:
@@ -57,25 +63,25 @@ def _draw_graph(sheet: Image.Image, count: BoxCount, marked: list[int]) -> None:
     for tick in _ticks(*x_range):
         x = place(math.log(tick), 0)[0]
         line((x, _TOP, x, _BOTTOM), _GRID)
-        _write(sheet, f"{tick:,}", x, _BOTTOM + 18, 0.5)
+        _write(sheet, _label(tick, x_range[1]), x, _BOTTOM + 18, 0.5)
     for tick in _ticks(*y_range):
         y = place(0, math.log(tick))[1]
         line((_LEFT, y, _RIGHT, y), _GRID)
-        _write(sheet, f"{tick:,}", _LEFT - 4, y, 1)
+        _write(sheet, _label(tick, y_range[1]), _LEFT - 4, y, 1)
     line((_LEFT, _TOP, _LEFT, _BOTTOM, _RIGHT, _BOTTOM), _INK)
-    first, last = (place(x, count.intercept + count.dimension * x) for x in (xs[0], xs[-1]))
+    first, last = (place(x, fit.intercept + fit.dimension * x) for x in (xs[0], xs[-1]))
     line((*first, *last), _ACCENT, 2)
     for index, (x, y) in enumerate(map(place, xs, ys)):
         color, radius = (_BOX_EDGE, 7) if index in marked else (_INK, 4)
         draw.circle((x * _SHARPNESS, y * _SHARPNESS), radius * _SHARPNESS, color)
-    title = f"Box dimension {count.dimension:.3f} +/- {count.error:.3f}"
-    _write(sheet, f"{title},  R^2 = {count.r_squared:.4f}", _LEFT - 8, 45, 0, 26)
+    title = f"Box dimension {fit.dimension:.3f} +/- {fit.error:.3f}"
+    _write(sheet, f"{title},  R^2 = {fit.r_squared:.4f}", _LEFT - 8, 45, 0, 26)
     _write(sheet, "boxes that meet the set", _LEFT - 6, _TOP - 18, 0)
     _write(sheet, "boxes along the longer side", (_LEFT + _RIGHT) / 2, _BOTTOM + 50, 0.5)
 
 
 def _draw_boxes(sheet: Image.Image, count: BoxCount, index: int, corner: tuple[int, int]) -> None:
-    across, side = count.across[index], max(count.mask.shape)
+    across, side = count.fit.across[index], max(count.mask.shape)
     zoom, draw = _PANEL * _SHARPNESS / side, ImageDraw.Draw(sheet)
     height, width = (max(1, round(length * zoom)) for length in count.mask.shape)
     left, top = corner[0] * _SHARPNESS, corner[1] * _SHARPNESS

@@ -7,9 +7,10 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from gpufractal.analysis.bitmap import is_picture, read_silhouette
-from gpufractal.analysis.boxes import count_boxes
+from gpufractal.analysis.boxes import Fit, count_boxes
 from gpufractal.analysis.collage import add_collage
 from gpufractal.analysis.curves import drawing_facts, lsystem_facts
+from gpufractal.analysis.descent import deep_counts
 from gpufractal.analysis.facts import Facts
 from gpufractal.analysis.flames import flame_facts
 from gpufractal.analysis.minibrots import add_minibrot
@@ -27,6 +28,7 @@ from gpufractal.rendering.renderer import Renderer
 from gpufractal.rendering.resolve import with_system
 from gpufractal.rendering.results import as_path
 from gpufractal.scene.scene import Scene
+from gpufractal.schema.section import AUTO
 from gpufractal.systems.basin import Basin
 from gpufractal.systems.bifurcation import Bifurcation
 from gpufractal.systems.digraph import Digraph
@@ -38,10 +40,15 @@ from gpufractal.systems.ifs import IFS
 from gpufractal.systems.lsystem import LSystem
 from gpufractal.systems.maps import Map
 from gpufractal.systems.newton import Newton
+from gpufractal.systems.self_affine import GraphSystem
 from gpufractal.systems.tile import Tile
 
 INKS = ("auto", "dark", "light")
 _POOR_FIT = 0.995
+_NO_SCALING_LAW = (
+    "box_dimension and its error hold for the scales of box_sizes; a set that is not self-similar "
+    "can have quite another limit, as the Mandelbrot set's boundary has 2"
+)
 _ANALYSTS: Mapping[type, Callable[[Any, Scene, Facts], None]] = {
     IFS: self_affine_facts,
     Digraph: self_affine_facts,
@@ -124,37 +131,67 @@ def _check_plot(plot: AnyPath, boxes: bool) -> None:
 def _add_scene_boxes(scene: Scene, plot: AnyPath | None, device: int | None, facts: Facts) -> None:
     """A failure only costs the box dimension, unless its plot or its device was asked for."""
     try:
-        with warnings.catch_warnings(record=True, action="always", category=FractalWarning) as seen:
-            if device is None:
-                silhouette = silhouette_of(scene, shared_renderer)
-            else:
-                with Renderer(device) as renderer:
-                    silhouette = silhouette_of(scene, lambda: renderer)
-        for caution in seen or ():
-            facts.note(str(caution.message))
-        _add_boxes(silhouette, plot, facts)
+        if (fit := _add_deep_boxes(scene, facts)) is None:
+            _add_boxes(_silhouette(scene, device, facts), plot, facts)
+            if isinstance(scene.system, Escape | Basin | Newton | Map | Flame):
+                facts.note(_NO_SCALING_LAW)
+        elif plot is not None:
+            save_plot(count_boxes(_silhouette(scene, device, facts).mask, 0.0), fit, plot)
     except (InputError, DeviceError) as error:
         if plot is not None or device is not None:
             raise
         facts.note(f"no box dimension: {error}")
 
 
+def _silhouette(scene: Scene, device: int | None, facts: Facts) -> Silhouette:
+    with warnings.catch_warnings(record=True, action="always", category=FractalWarning) as seen:
+        if device is None:
+            silhouette = silhouette_of(scene, shared_renderer)
+        else:
+            with Renderer(device) as renderer:
+                silhouette = silhouette_of(scene, lambda: renderer)
+    for caution in seen or ():
+        facts.note(str(caution.message))
+    return silhouette
+
+
+def _add_deep_boxes(scene: Scene, facts: Facts) -> Fit | None:
+    system = scene.resolved().system
+    if not isinstance(system, GraphSystem) or system.is_drawn or system.dimensions != 2:
+        return None
+    # Any part of one set has the dimension of the whole, but a view may choose among several.
+    if scene.view.span != AUTO and len(system.graph.masses) > 1:
+        return None
+    if (found := deep_counts(system.graph)) is None:
+        return None
+    fit, side = found
+    _add_fit(fit, "the whole limit set, whatever the view", side, "the plane's units", facts)
+    method = "boxes that meet a piece no larger than they are; estimated from a random share"
+    facts.add("box_counts", fit.counts, method)
+    return fit
+
+
 def _add_boxes(silhouette: Silhouette, plot: AnyPath | None, facts: Facts) -> None:
     count = count_boxes(silhouette.mask, silhouette.grain)
     height, width = silhouette.mask.shape
-    method = f"slope of log(boxes) over log(1/size), for {silhouette.subject} at {width}x{height}"
-    facts.add("box_dimension", count.dimension, method)
-    fit = {"r_squared": count.r_squared, "error": count.error}
-    facts.add("box_fit", fit, "least squares; the error is the scatter, and leaves out any bias")
     unit = "the plane's units" if silhouette.pixel else "pixels"
-    sizes = [size * (silhouette.pixel or 1) for size in count.sizes]
-    facts.add("box_sizes", sizes, f"the sides of the boxes, in {unit}")
-    facts.add("box_counts", count.counts, "boxes that meet the set; the mean of two grids")
+    side = count.side * (silhouette.pixel or 1)
+    _add_fit(count.fit, f"{silhouette.subject} at {width}x{height}", side, unit, facts)
+    facts.add("box_counts", count.fit.counts, "boxes that meet the set; the mean of two grids")
     if count.pen > 1:
         facts.note(f"lines seem {count.pen} pixels wide, and the counts allow for that")
-    if count.r_squared < _POOR_FIT:
-        facts.note("the box counts follow no one power law, so box_dimension is rough")
-    if count.across[-1] < 64:
+    if count.fit.across[-1] < 64:
         facts.note("the set has detail on few scales, so box_dimension is rough")
     if plot is not None:
-        save_plot(count, plot)
+        save_plot(count, count.fit, plot)
+
+
+def _add_fit(fit: Fit, subject: str, side: float, unit: str, facts: Facts) -> None:
+    facts.add(
+        "box_dimension", fit.dimension, f"slope of log(boxes) over log(1/size), for {subject}"
+    )
+    method = "least squares; the error covers the bend and swing of the counts, and the few scales"
+    facts.add("box_fit", {"r_squared": fit.r_squared, "error": fit.error}, method)
+    facts.add("box_sizes", [side / n for n in fit.across], f"the sides of the boxes, in {unit}")
+    if fit.r_squared < _POOR_FIT:
+        facts.note("the box counts follow no one power law, so box_dimension is rough")

@@ -76,11 +76,12 @@ def _add_dimension(graph: Graph, facts: Facts, tiles: bool) -> None:
         if value is not None:
             facts.add("dimension", value, method)
     else:
-        value, sequence = falconer(graph)
+        value, error, sequence = falconer(graph)
         if tiles and not several:
             facts.add("dimension", 2.0, "a full residue system gives a set with inner points")
         if value is not None:
             facts.add("falconer", value, "limit of the s_k, from the growth of the last sums")
+            facts.add("falconer_error", error, "from the drift of that limit, or from its bounds")
             method = "s_k: the singular value function sums to 1 over compositions of k maps"
             facts.add("falconer_sequence", sequence, method)
             facts.note("falconer bounds the dimension from above; special shifts can give less")

@@ -10,6 +10,7 @@ from PIL import Image, ImageDraw, ImageOps
 import gpufractal as gf
 from gpufractal.cli import run
 from tests.analysis.known import noted
+from tests.analysis.random_sets import random_set
 
 GASKET, CARPET, KOCH = math.log(3, 2), math.log(8, 3), math.log(4, 3)
 
@@ -55,6 +56,27 @@ def test_scenes(name, theory):
     slope = np.polyfit(-np.log(facts["box_sizes"]), np.log(facts["box_counts"]), 1)[0]
     assert facts["box_dimension"] == pytest.approx(slope)
     assert 0.99 < facts["box_fit"]["r_squared"] < 1
+    assert abs(facts["box_dimension"] - theory) < facts["box_fit"]["error"] < 0.15
+
+
+UNEVEN = [[0.5, 0, 0, 0.5, 0, 0], [0.25, 0, 0, 0.25, 0.75, 0], [0.25, 0, 0, 0.25, 0, 0.75]]
+UNEVEN += [[0, -0.25, 0.25, 0, 1, 0.75]]
+TWICE = [[0.5, 0, 0, 0.5, x, y] for x, y in [(0, 0), (0.5, 0), (0, 0.5), (0, 0.5)]]
+
+
+@pytest.mark.parametrize(
+    ("maps", "theory"), [(UNEVEN, 1.2034), (TWICE, GASKET), *map(random_set, range(500, 505))]
+)
+def test_an_ifs_is_within_its_stated_error(maps, theory):
+    facts = gf.analyze({"system": {"kind": "ifs", "maps": maps}})
+    assert abs(facts["box_dimension"] - theory) < min(0.05, facts["box_fit"]["error"])
+    assert facts["box_fit"]["error"] < 0.1
+
+
+def test_boxes_see_a_set_that_falls_short_of_falconers_bound():
+    facts = gf.analyze("affine-family-zero")
+    assert facts["falconer"] == pytest.approx(1)
+    assert facts["box_dimension"] == pytest.approx(math.log(2, 3), abs=0.01)
 
 
 def test_newtons_basins_meet_in_a_line_for_two_roots():
@@ -106,7 +128,8 @@ def test_only_boxes_need_a_device(monkeypatch):
 
     monkeypatch.setattr("gpufractal.analysis.report.shared_renderer", missing)
     assert gf.analyze("carpet", boxes=False)["notes"] == []
-    facts = gf.analyze("carpet")
+    assert "box_dimension" in gf.analyze("carpet")
+    facts = gf.analyze("koch-lsystem")
     assert "dimension" in facts
     assert noted(facts, "no box dimension: no device")
 
