@@ -91,7 +91,6 @@ class Device:
             native = self.context.program(
                 vertex_shader=sources["vert"].text,
                 fragment_shader=sources["frag"].text if "frag" in sources else None,
-                varyings=shader.varyings,
             )
         except moderngl.Error as error:
             log = sources[shader.file[-4:]].explain(str(error)).strip()

@@ -23,7 +23,6 @@ class Shader:
     defines: tuple[tuple[str, int], ...] = ()
     pieces: tuple[tuple[str, str], ...] = ()
     vertex: str = "lib/cover.vert"  # what comes before a fragment shader
-    varyings: tuple[str, ...] = ()  # what a vertex shader that does not draw hands back
 
     @classmethod
     def of(

@@ -33,8 +33,8 @@ _SWITCHES = {
 # Byte order, row length, skipped rows and pixels, and alignment; unpacking, then packing.
 _PIXEL_STORE = {0x0CF0: 0, 0x0CF2: 0, 0x0CF3: 0, 0x0CF4: 0, 0x0CF5: 1}
 _PIXEL_STORE |= {name + 0x10: value for name, value in _PIXEL_STORE.items()}
-# For each target, the query of its binding: pixel pack, pixel unpack, array, transform feedback.
-_BUFFERS = {0x88EB: 0x88ED, 0x88EC: 0x88EF, 0x8892: 0x8894, 0x8C8E: 0x8C8F}
+# For each target, the query of its binding: pixel pack, pixel unpack and array.
+_BUFFERS = {0x88EB: 0x88ED, 0x88EC: 0x88EF, 0x8892: 0x8894}
 _FOUR_INTEGERS = ctypes.c_int * 4
 _IMAGE_UNIT = (*range(0x8F3A, 0x8F3F), 0x906E)  # name, level, layered, layer, access and format
 
@@ -107,7 +107,6 @@ def _take_over(
         gl.PixelStorei(name, value)
     for target, binding in _BUFFERS.items():
         later((gl.BindBuffer, target, *now(binding)))
-    later((gl.BindBufferBase, 0x8C8E, 0, *now(0x8C8F, 1, 0)))
     gl.BindBuffer(0x88EB, 0)
     gl.BindBuffer(0x88EC, 0)
     if context.version_code >= 430:
