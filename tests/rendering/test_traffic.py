@@ -14,7 +14,13 @@ from tests.kinds import NAMES, scene_of
 SIZE = (640, 480)
 PICTURE = SIZE[0] * SIZE[1] * 3  # bytes, at the least
 SMALL = PICTURE // 3  # above a survey, which is the same for any size of picture
-OTHERS = ["mandelbrot-periods", "mandelbrot-relief", "mandelbrot-two-critical", "coupled-basins"]
+OTHERS = [
+    "newton-exp",
+    "mandelbrot-periods",
+    "mandelbrot-relief",
+    "mandelbrot-two-critical",
+    "coupled-basins",
+]
 
 
 @pytest.fixture

@@ -127,6 +127,16 @@ class Orbits:
         for share in sampler.run(self.samples, targets, sampler.pass_from(0), sampler.lanes):
             self.rows_begun = rows if share == 1 else max(0, int(share * rows) // 4 * 4 - 4)
             yield self._first_share * share
+        if self.ends_in_one_pass and self.doubtful and sampler.kernel.formula in self._prone():
+            work = WorkList.by_status(self._device, self.samples, self.statuses)
+            yield from self._redo(Part(work, OVERFLOWING, None))
+            self.doubtful = False
+
+    def _prone(self) -> set[str]:
+        """The formulas that have overflowed. A GPU redoes their samples without first looking."""
+        task = self._sampler.task
+        on_gpu = task.scene.engine.class_of(self._device.software) == "gpu"
+        return self._device.fact("overflowing", set) if on_gpu else set()
 
     def arrays(self) -> Work[Arrays]:
         """Finish the orbits, and read all their fields."""
@@ -150,6 +160,7 @@ class Orbits:
         if not (waiting or held):
             self.doubtful, self._held = False, None
             if lengths[OVERFLOWING]:
+                self._prone().add(self._sampler.kernel.formula)
                 yield from self._redo(Part(work, OVERFLOWING, lengths[OVERFLOWING]))
             return
         self._unfinished = max(self._unfinished, waiting)

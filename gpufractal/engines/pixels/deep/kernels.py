@@ -23,6 +23,7 @@ from gpufractal.scene.view import Frame
 from gpufractal.systems.deep.forms import Forms
 from gpufractal.systems.escape_time import EscapeTime, X, Y
 
+_KEPT_TABLES, _KEPT_BYTES = 32, 64 * 2**20
 _SKIPS_BELOW_TOLERANCE = 5  # powers of 2: skips nearer to their limit are too short to pay
 
 
@@ -49,7 +50,10 @@ def deep_kernels(
         _check_length(task, references, ends, limit)
         key = (references.token, ends, tolerance, watch and (watch, *numbers.values()))
         if (tables := kept.pop(key, None)) is None:
-            while len(kept) >= len(starts):
+            # Each round of a survey has tables of its own, which the next frame wants again.
+            while len(kept) >= len(starts) and (
+                len(kept) >= _KEPT_TABLES or _bytes(kept) > _KEPT_BYTES
+            ):
                 kept.popitem(last=False)
             work = build_tables(task.device, references, ends, tolerance, _watcher(watch, numbers))
             tables = yield from portion(work, middle, last)
@@ -73,6 +77,10 @@ def deep_kernels(
                 sampler = Sampler(task, kernels[-1], frame, limit, lanes=1)
                 yield from spot_check(sampler, system, references.charted.atlas, starts, followed)
     return kernels
+
+
+def _bytes(kept: Mapping[Hashable, Tables]) -> int:
+    return sum(image.nbytes for tables in kept.values() for image in tables.images.values())
 
 
 def _check_length(task: Task, references: References, ends: Sequence[int], limit: int) -> None:
