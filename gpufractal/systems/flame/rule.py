@@ -111,6 +111,7 @@ def flame_rule(flame: Flame) -> Rule:
         "BLENDED": flame.palette_mode == "linear",
         "FADED": any(transform.opacity < 1 for transform in played),
         "FORMULAS": bool(by_formula),
+        "SINKS": (any if len(chances) > 1 else all)(0 in t.map[4:] for t in played),
     }
     uniforms: dict[str, object] = {"numbers": packed(flame.params.numbers())}
     # On llvmpipe a fetch costs as much as picking among dozens of numbers.

@@ -1,6 +1,7 @@
 // One step of a flame's chaos game. A player is x, y, a color, and 1 + its last transform.
 //
 // Options: TRANSFORMS is their count; XAOS, FINAL and FORMULAS tell whether the flame has those.
+// SINKS is for a flame that may keep an axis or the origin.
 // With PICKED, the shared numbers are the rows of `transforms`, then the running sums of the chances.
 // The formula supplies, with the result being x, y, a color and a visibility,
 //   vec4 apply_transform(vec3 point, float n[TRANSFORM_NUMBERS], inout Stream random)
@@ -43,6 +44,14 @@ bool is_lost(vec2 place) {
     return any(greaterThan(floatBitsToUint(abs(place)), uvec2(floatBitsToUint(1e10))));
 }
 
+// A double gets 270 decades nearer to an axis or the origin than a float, and may come back from
+// there. A player stops short of underflow instead, on its own side and in its own direction.
+vec2 afloat(vec2 place) {
+    const float NEAREST_ORIGIN = 1e-15, NEAREST_AXIS = 1e-30;
+    place *= max(NEAREST_ORIGIN / max(max(abs(place.x), abs(place.y)), 1e-37), 1.0);
+    return sign(place) * max(abs(place), NEAREST_AXIS);
+}
+
 int choose_transform(int row, inout Stream random) {
 #if PICKED && !XAOS
     float chance = next_float(random);
@@ -83,6 +92,9 @@ vec4 play(inout vec4 player, inout Stream random) {
     vec4 point = try_transform(index, player.xyz, random);
     bool lost = is_lost(point.xy), again = all(bvec2(lost, history < 4 * TRY));
     point.xy = mix(point.xy, anywhere(random), bvec2(lost));
+#if SINKS
+    point.xy = afloat(point.xy);
+#endif
     player = vec4(point.xyz, mix(float(index + 1), float(history + TRY), again));
     point.w = mix(point.w, VOID, again);
 #if FINAL

@@ -35,7 +35,10 @@ vec2 vary_ex(Spot p, float weight, inout Stream random) {
 
 #ifdef USES_DISC
 vec2 vary_disc(Spot p, float weight, inout Stream random) {
-    return weight / PI * bearing(p) * direction(PI * p.radius).yx;
+    // Its own images reach the radius 1, where flam3's sine is still positive. Rounding beyond that
+    // would carry them across the y axis, which may be a one-way border.
+    const float NEARLY_PI = 3.141587;
+    return weight / PI * bearing(p) * direction(NEARLY_PI * p.radius).yx;
 }
 #endif
 
