@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,13 +12,15 @@ import numpy as np
 
 from gpufractal.formula.parse import is_name
 from gpufractal.formula.tree import Domain, names_in
-from gpufractal.schema.section import REQUIRED, setting, settled
+from gpufractal.schema.section import AUTO, REQUIRED, setting, settled
 from gpufractal.schema.values import Choice, Text
 from gpufractal.systems.base import Points, corners
-from gpufractal.systems.cloud import Rule, Sweep
 from gpufractal.systems.dynamics import bounded
 from gpufractal.systems.formulas import COORDINATES
 from gpufractal.systems.iterated import Iterated
+from gpufractal.systems.rounding import dip_of
+from gpufractal.systems.starts import start_for_any_parameter
+from gpufractal.systems.walkers import Seeds, Sweep, Walkers
 
 _SEARCHED = 8.0  # the automatic view looks this far on either side of 0
 
@@ -66,10 +69,10 @@ class Bifurcation(Iterated):
         return {"fit": "stretch"}
 
     def automatic(self) -> dict[str, object]:
-        return {
-            "skip": 2000,
-            "starts": [[0.4] if self.dimensions == 1 else [0.1] * self.dimensions],
-        }
+        if self.starts != AUTO:
+            return {"skip": 2000}
+        start = [0.4] if self.dimensions == 1 else list(start_for_any_parameter(self.dynamics()))
+        return {"skip": 2000, "starts": [start]}
 
     def colorings(self) -> tuple[str, ...]:
         return "density", "speed", "start"
@@ -86,22 +89,25 @@ class Bifurcation(Iterated):
         return _lively_range(self)
 
     def cloud(self, by: str) -> object:
-        dynamics, starts = self.dynamics(), self.start_points()
-        code, cost = dynamics.code()
-        options = {"BRANCHES": 0, "SWEEP": 1, "BY_SPEED": by == "speed", "BY_BRANCH": 0}
-        rule = Rule(
-            "points/rules/orbit.glsl",
-            kept=2,
-            warm_up=settled(self.skip),
-            cost=cost,
-            formula=code,
-            defines={**options, "PLOTTED": COORDINATES.index(self.plotted)},
-            uniforms={"numbers": dynamics.numbers, "pool_size": len(starts), "time_step": 1},
-            tables={
-                "pool": np.resize(np.pad(starts, ((0, 0), (0, 4 - self.dimensions))), (2, 128, 4))
-            },
-        )
-        return Sweep(rule)
+        starts, skip = self.start_points(), settled(self.skip)
+        walkers = Walkers(self.dynamics(), Seeds.of(starts, np.zeros(len(starts))), by, skip, skip)
+        return Sweep(walkers, COORDINATES.index(self.plotted), self._dip_between)
+
+    def _dip_between(self, low: float, high: float) -> float:
+        if not self.dynamics().floored:
+            return 1.0
+        # Rounded outward, so that the frames of a drag share an answer.
+        unit = 2.0 ** math.floor(math.log2(max(high - low, 1e-3 * abs(high), 1e-30) / 16))
+        return _dip(self, math.floor(low / unit) * unit, math.ceil(high / unit) * unit)
+
+
+@lru_cache(maxsize=16)
+def _dip(system: Bifurcation, low: float, high: float) -> float:
+    dynamics, starts = system.dynamics(), system.start_points()
+    values, points = np.linspace(low, high, 64).repeat(len(starts)), np.tile(starts, (64, 1))
+    tail = np.array([points := dynamics.advance(points, values) for _ in range(320)][192:])
+    tail = tail[:, bounded(tail).all(axis=0)]
+    return dip_of(tail.reshape(-1, dynamics.size), np.tile(np.arange(tail.shape[1]), len(tail)))
 
 
 @lru_cache(maxsize=16)

@@ -24,18 +24,12 @@ class Rule:
     shared: int = 0  # numbers that each round brings, up to MOST_SHARED
     warm_up: int = 0  # steps before its points count
     lifetime: int = 0  # about how many steps it takes before it starts afresh; 0 for no end
+    creeps: bool = False  # whether a walker's points in a row would look like a string of beads
     cost: int = 0  # of a step, where a formula makes it uncertain
     formula: str = ""  # generated code, which the file includes as "formula"
     defines: Mapping[str, int] = field(default_factory=dict)
     uniforms: Mapping[str, Any] = field(default_factory=dict)
     tables: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # rows x columns x channels
-
-
-@dataclass(frozen=True, eq=False)
-class Sweep:
-    """A rule whose walkers each keep to one value of x."""
-
-    rule: Rule
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,5 +67,5 @@ class PointSystem(System):
     def cloud(self, by: str) -> object:
         """Return what the points come from, tinted `by` a coloring.
 
-        That is a `Rule`, `Sweep`, `Graph`, `Trail` or `Preimages`, or `Pooled` for one of those.
+        That is a `Rule`, `Sweep`, `Graph` or `Trail`, or `Pooled` for `Walkers` or `Preimages`.
         """

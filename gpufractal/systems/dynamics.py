@@ -3,19 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from gpufractal.formula.calculus import differential
+from gpufractal.formula.calculus import add, differential, mul
 from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.routines import Layout, Routines, Slots, layout_of, packed
-from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, Domain, Node
+from gpufractal.formula.tree import (
+    IMAGINARY_UNIT,
+    ONE,
+    ZERO,
+    Domain,
+    Name,
+    Node,
+    call,
+    number,
+    substitute,
+)
 from gpufractal.systems.base import Points
 
 GONE = 1e12  # an orbit this far out has escaped
+FLOAT_FLOOR, _DOUBLE_FLOOR = 1e-36, 1e-300
+_FLOAT_STIR, _DOUBLE_STIR = 1 - 1.37 * 2.0**-19, 1 - 1.37 * 2.0**-44
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,9 @@ class Dynamics:
     step: tuple[Node, ...]
     values: tuple[tuple[str, complex], ...]
     extra: str = "@extra"
+    # Guards against rounding, which `rounding.guarded` sets.
+    stirred: bool = False  # a factor just below 1 refills the last bits before each step
+    floored: tuple[int, ...] = ()  # coordinates that stop short of underflow
 
     @property
     def size(self) -> int:
@@ -49,7 +64,15 @@ class Dynamics:
 
     @cached_property
     def _advance(self) -> Callable[[Points, Any], Points]:
-        return self._function(self.step)
+        return self._function(self._guarded_step(double=True))
+
+    def _guarded_step(self, double: bool) -> tuple[Node, ...]:
+        return _with_guards(self.variables, self.step, self.stirred, self.floored, double)
+
+    def from_starts(self, starts: Points) -> Dynamics:
+        """Binary fractions such as 1/4 were never rounded, so their own orbits are true."""
+        exact = self.stirred and not (starts * 2**20 % 1).any()
+        return replace(self, stirred=False) if exact else self
 
     def advance(self, points: Points, extra: Any = 0.0) -> Points:
         """Move one point, or each row of many."""
@@ -73,12 +96,44 @@ class Dynamics:
 
     def code(self, double: bool = False) -> tuple[str, int]:
         """Return `void advance(inout real s[3], real extra)`, and its cost."""
-        layout = layout_of(dict(self.values))
-        return _code(self.domain, self.variables, self.step, self.extra, layout, double)
+        layout, step = layout_of(dict(self.values)), self._guarded_step(double)
+        return _code(self.domain, self.variables, step, self.extra, layout, double)
+
+    def tangent_code(self, double: bool) -> tuple[str, int]:
+        """Likewise for a real map and `s[6]`, whose second half is an arrow that moves along."""
+        variables, step = _with_arrow(self.variables, self.step, self._guarded_step(double))
+        return _code("real", variables, step, self.extra, layout_of(dict(self.values)), double)
 
     @property
     def numbers(self) -> list[float]:
         return packed(dict(self.values))
+
+
+@lru_cache(maxsize=64)
+def _with_guards(
+    variables: tuple[str, ...],
+    step: tuple[Node, ...],
+    stirred: bool,
+    floored: tuple[int, ...],
+    double: bool,
+) -> tuple[Node, ...]:
+    stir = number(_DOUBLE_STIR if double else _FLOAT_STIR)
+    floor = number(_DOUBLE_FLOOR if double else FLOAT_FLOOR)
+    shrunk = {name: mul(stir, Name(name)) for name in variables if stirred}
+    trees = [substitute(tree, shrunk) for tree in step]
+    for k in floored:
+        trees[k] = add(trees[k], mul(floor, call("sign", Name(variables[k]))))
+    return tuple(trees)
+
+
+@lru_cache(maxsize=16)
+def _with_arrow(
+    variables: tuple[str, ...], step: tuple[Node, ...], guarded: tuple[Node, ...]
+) -> tuple[tuple[str, ...], tuple[Node, ...]]:
+    unused = (ZERO,) * (3 - len(variables))
+    names = (*variables, *(f"@{k}" for k in range(len(variables), 6)))
+    arrow = {name: Name(part) for name, part in zip(variables, names[3:], strict=False)}
+    return names, (*guarded, *unused, *(differential(t, arrow, "real") for t in step), *unused)
 
 
 @lru_cache(maxsize=64)
@@ -103,7 +158,7 @@ def _code(
     state = {name: slots.take(domain == "complex") for name in variables}
     routines.names |= {**state, extra: ("extra",)}
     assignments = list(zip(state.values(), step, strict=True))
-    cost = routines.add("advance(inout real s[3], real extra)", assignments)
+    cost = routines.add(f"advance(inout real s[{max(slots.count, 3)}], real extra)", assignments)
     return routines.text(), cost
 
 

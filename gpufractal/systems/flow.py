@@ -7,14 +7,18 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import ClassVar, Literal
 
+import numpy as np
+
 from gpufractal.formula.calculus import add, div, mul
 from gpufractal.formula.tree import Name, Node, number, substitute
 from gpufractal.schema.section import setting
 from gpufractal.schema.values import Choice, Real
+from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics, Trail
 from gpufractal.systems.maps import Map
 
 _DT = Name("@dt")
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +28,7 @@ class Flow(Map):
     kind: ClassVar[str] = "flow"
     look: ClassVar[Mapping[str, object]] = {"palette": "glacier", "strands": True}
     orbit_points: ClassVar[int] = 30_000
+    is_map: ClassVar[bool] = False
 
     method: Literal["rk4", "euler"] = setting(
         Choice(("rk4", "euler")), "rk4", "Classical Runge-Kutta steps, or Euler's."
@@ -54,6 +59,12 @@ class Flow(Map):
         field = super().dynamics()
         step = _step(field.variables, field.step, self.method)
         return replace(field, step=step, values=(*field.values, (_DT.name, self.dt)))
+
+    def staggered(self, points: Points) -> Points:
+        """Move each on by part of a step. Orbits that all kept the same beat would draw beads."""
+        whole = self.dynamics()
+        partial = replace(whole, values=whole.values[:-1], extra=_DT.name)
+        return partial.advance(points, self.dt * (np.arange(len(points)) * _GOLDEN % 1))
 
     def trail(self) -> Trail:
         return replace(super().trail(), joined=True, curved=self.method == "rk4", time_step=self.dt)

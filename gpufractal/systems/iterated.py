@@ -2,30 +2,35 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpufractal.formula.tree import Domain, Node
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
 from gpufractal.schema.values import Custom, ListOf, Real, Whole, as_sequence
 from gpufractal.systems.base import Points
-from gpufractal.systems.cloud import PointSystem, Rule
+from gpufractal.systems.cloud import PointSystem
 from gpufractal.systems.dynamics import Dynamics, bounded
 from gpufractal.systems.formulas import COORDINATES, FORMULA, FormulaSystem, with_fixed_exponents
+from gpufractal.systems.rounding import dip_of, guarded
+from gpufractal.systems.starts import first_free, trial_starts
+from gpufractal.systems.walkers import Seeds, Walkers
 
 MAX_STARTS = 256
-POOL_ROW = 128
 POOL_MOMENTS = 256
 ALL_ESCAPE = (
     "all orbits escape or turn NaN, so there seems to be no attractor; "
     "change system.params or system.starts"
 )
 _PILOTS = 64
+_WINDOW = 32  # moments at each end of a pool
 _MOST_PILOT_SKIP = 20_000
 
 
@@ -53,17 +58,28 @@ class Pool:
     """Points on the attractors that the starts lead to, found by some pilots."""
 
     points: Points
-    owners: Points  # the index of each point's start
+    owners: NDArray[np.intp]  # the index of each point's start
+    moments: NDArray[np.intp]
     survival: float  # the share of the pilots that stayed bounded
     starts: int
 
     @cached_property
-    def table(self) -> Points:
-        """Rows of points with their tints, for `shaders/points/rules/orbit.glsl`."""
-        count, size = self.points.shape
-        seeds = np.zeros((count + -count % POOL_ROW, 4), np.float32)
-        seeds[:count, :size], seeds[:count, 3] = self.points, (self.owners + 0.5) / self.starts
-        return seeds.reshape(-1, POOL_ROW, 4)
+    def dip(self) -> float:
+        return dip_of(self.points, self.owners)
+
+    @cached_property
+    def moments_to_part(self) -> float:
+        """How long weak chaos will yet take to spread pilots that still fly together; else 0."""
+        first = self.owners == self.owners[0]
+        moments, x = self.moments[first], self.points[:, 0][first] + self.points[:, 1][first] / 3
+        counts = np.bincount(moments, minlength=POOL_MOMENTS).clip(1)
+        gaps = np.abs(x - (np.bincount(moments, x, POOL_MOMENTS) / counts)[moments])
+        spreads = np.log(np.bincount(moments, gaps, POOL_MOMENTS) / counts + 1e-300)
+        early, late = spreads[:_WINDOW].mean(), spreads[-_WINDOW:].mean()
+        lacking = math.log(x.std() + 1e-300) - early
+        if late - early < 1.2 or not 1.5 < lacking < 25:
+            return 0
+        return float(lacking * (POOL_MOMENTS - _WINDOW) / (late - early))
 
     @cached_property
     def cautions(self) -> list[str]:
@@ -85,6 +101,7 @@ class Pooled:
 @dataclass(frozen=True, kw_only=True)
 class Iterated(FormulaSystem, PointSystem):
     least_dimensions: ClassVar[int] = 2
+    is_map: ClassVar[bool] = True  # whether the formula is itself the step
 
     formula: str | tuple[str, ...] = setting(
         FORMULA, REQUIRED, "A list with a formula for each of x, y and z, or one in a complex z."
@@ -151,7 +168,8 @@ class Iterated(FormulaSystem, PointSystem):
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         first = self.start_points()[0] if start is None else np.array(start)
-        return self.dynamics().follow(first, self.extras(count, np.random.default_rng(seed)))
+        extras = self.extras(count, np.random.default_rng(seed))
+        return self.dynamics().from_starts(first).follow(first, extras)
 
     def bounded_start(self) -> list[float]:
         """Return the first of some trial starts whose orbit stays bounded for a while."""
@@ -168,31 +186,30 @@ class Iterated(FormulaSystem, PointSystem):
         """Return the pool that the host finds."""
         return _pool(self)
 
-    def swarm(self, pool: Pool, by: str, branches: int = 0) -> Rule:
+    def swarm(self, pool: Pool, by: str, branches: int = 0) -> Walkers:
         """Return walkers that set out from the pool, and go back there if they escape."""
-        dynamics = self.dynamics()
-        code, cost = dynamics.code()
         # Walkers set out along the pool's few orbits, and would draw those until they have parted.
         skip, parting = settled(self.skip), int(np.clip(20 / self.time_step, 100, 2000))
-        return Rule(
-            "points/rules/orbit.glsl",
-            dimensions=self.dimensions,
-            warm_up=max(min(skip, parting), skip - _MOST_PILOT_SKIP),
-            cost=cost,
-            formula=code,
-            defines={
-                "BRANCHES": branches,
-                "SWEEP": 0,
-                "BY_SPEED": by == "speed",
-                "BY_BRANCH": by == "map",
-            },
-            uniforms={
-                "numbers": dynamics.numbers,
-                "pool_size": len(pool.points),
-                "time_step": self.time_step,
-            },
-            tables={"pool": pool.table},
+        warm_up = max(min(skip, parting), skip - _MOST_PILOT_SKIP)
+        if skip >= parting and not branches:
+            slow = min(pool.moments_to_part * self.pilot_steps()[1] / parting, 8)
+            warm_up = max(warm_up, parting * round(slow))
+        seeds, fine = _seeds(self, pool), max(warm_up, skip)
+        return Walkers(
+            self.dynamics(),
+            seeds,
+            by,
+            warm_up,
+            fine,
+            branches,
+            self.time_step,
+            pool.dip,
+            not self.is_map,
         )
+
+    def staggered(self, points: Points) -> Points:
+        """Return a pool's points as walkers should set out from them."""
+        return points
 
     @property
     def time_step(self) -> float:
@@ -225,7 +242,14 @@ def settling_cautions(orbits: Sequence[Points]) -> list[str]:
 def _dynamics(system: Iterated) -> Dynamics:
     values = {name: v for name, v in system.params.numbers().items() if name != system.extra}
     step = tuple(with_fixed_exponents(tree, values) for tree in system.trees())
-    return Dynamics(system.domain, system.variables, step, tuple(values.items()), system.extra)
+    plain = Dynamics(system.domain, system.variables, step, tuple(values.items()), system.extra)
+    return guarded(plain) if system.is_map else plain
+
+
+@lru_cache(maxsize=16)
+def _seeds(system: Iterated, pool: Pool) -> Seeds:
+    tints = (pool.owners + 0.5) / pool.starts
+    return Seeds.of(system.staggered(pool.points), tints, lifted=pool.dip < 1e-20)
 
 
 @lru_cache(maxsize=16)
@@ -241,15 +265,13 @@ def _pool(system: Iterated) -> Pool:
             history.append(points)
     alive = bounded(points) & bounded(np.array(history)).all(axis=0)
     kept = np.asfortranarray(np.array(history)[:, alive].reshape(-1, system.dimensions))
-    return Pool(kept, np.tile(owners[alive], len(history)), float(alive.mean()), len(starts))
+    moments = np.arange(len(history)).repeat(alive.sum())
+    owners = np.tile(owners[alive], len(history))
+    return Pool(kept, owners, moments, float(alive.mean()), len(starts))
 
 
 @lru_cache(maxsize=16)
 def _bounded_start(system: Iterated) -> tuple[float, ...]:
-    random, dynamics = np.random.default_rng(0), system.dynamics()
-    trials = random.normal(size=(256, system.dimensions)) * np.geomspace(0.1, 10, 256)[:, None]
-    trials[0] = 0.1
-    points = trials = trials.round(3)
-    for extra in system.extras((300, len(trials)), random):
-        points = dynamics.advance(points, extra)
-    return tuple(trials[bounded(points).argmax()].tolist())
+    random = np.random.default_rng(0)
+    trials = trial_starts(system.dimensions, random)
+    return first_free(system.dynamics(), trials, system.extras((300, len(trials)), random))

@@ -65,7 +65,8 @@ class Map(Iterated):
         return np.asarray(np.linalg.norm(moves, axis=1) / self.time_step)
 
     def trail(self) -> Trail:
-        return Trail(self.dynamics(), self.start_points(), settled(self.skip))
+        starts = self.start_points()
+        return Trail(self.dynamics().from_starts(starts), starts, settled(self.skip))
 
     def cloud(self, by: str) -> object:
         if self.sampling == "orbit":

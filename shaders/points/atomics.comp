@@ -14,8 +14,8 @@ void take_round(int round_index, int index, inout Walker walker) {
     for (int i = 0; i < 3; i++) given[i] = texelFetch(schedule, ivec2(i, round_index), 0);
     if (uint(index) >= given[0].z) return;
     run_round(given, index, walker, words);
-    if (KEPT > 0) walker.a = uintBitsToFloat(words[0]);
-    if (KEPT > 1) walker.b = uintBitsToFloat(words[1]);
+    if (KEPT > 0) walker.a = kept_from(words[0]);
+    if (KEPT > 1) walker.b = kept_from(words[1]);
 
     for (int word = 4 * KEPT; word < 32; word += STRIDE) {
         int bin = int(words[word / 4][word % 4]);
@@ -36,11 +36,11 @@ void main() {
     Walker walker = BLANK;
 #if KEPT > 0
     ivec2 home = ivec2(index % ROW * 2, index / ROW);
-    walker.a = uintBitsToFloat(imageLoad(kept, home));
-    if (KEPT > 1) walker.b = uintBitsToFloat(imageLoad(kept, home + ivec2(1, 0)));
+    walker.a = kept_from(imageLoad(kept, home));
+    if (KEPT > 1) walker.b = kept_from(imageLoad(kept, home + ivec2(1, 0)));
     for (int i = 0; i < rounds; i++) take_round(i, index, walker);
-    imageStore(kept, home, floatBitsToUint(walker.a));
-    if (KEPT > 1) imageStore(kept, home + ivec2(1, 0), floatBitsToUint(walker.b));
+    imageStore(kept, home, words_from(walker.a));
+    if (KEPT > 1) imageStore(kept, home + ivec2(1, 0), words_from(walker.b));
 #else
     take_round(int(gl_WorkGroupID.y), index, walker);
 #endif

@@ -10,10 +10,10 @@ void main() {
     ivec2 texel = ivec2(gl_FragCoord.xy);
     Walker walker = BLANK;
 #if KEPT > 0
-    walker.a = uintBitsToFloat(texelFetch(kept_a, texel, 0));
+    walker.a = kept_from(texelFetch(kept_a, texel, 0));
 #endif
 #if KEPT > 1
-    walker.b = uintBitsToFloat(texelFetch(kept_b, texel, 0));
+    walker.b = kept_from(texelFetch(kept_b, texel, 0));
 #endif
     uvec4 words[8];
     run_round(round_words, texel.y * ROW + texel.x, walker, words);

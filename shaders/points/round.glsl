@@ -53,9 +53,9 @@ void run_round(uvec4 given[3], int index, Walker walker, out uvec4 words[8]) {
     for (int i = KEPT; i < 8; i++) words[i] = alive ? words[i] : missed;
 #endif
 #if KEPT > 0
-    words[0] = floatBitsToUint(walker.a);
+    words[0] = words_from(walker.a);
 #endif
 #if KEPT > 1
-    words[1] = floatBitsToUint(walker.b);
+    words[1] = words_from(walker.b);
 #endif
 }

@@ -4,12 +4,23 @@
 
 // A walker carries `a` from round to round if KEPT is 1 or more, and `b` if it is 2. Its first
 // `steps` points in this round count.
+// A rule that KEEPS_WORDS has them as they are, since not any 32 bits survive as a float.
+#ifdef KEEPS_WORDS
+#define Kept uvec4
+#define kept_from(words) (words)
+#define words_from(kept) (kept)
+#else
+#define Kept vec4
+#define kept_from(words) uintBitsToFloat(words)
+#define words_from(kept) floatBitsToUint(kept)
+#endif
+
 struct Walker {
-    vec4 a, b;
+    Kept a, b;
     int steps;
 };
 
-const Walker BLANK = Walker(vec4(0), vec4(0), 0);
+const Walker BLANK = Walker(Kept(0), Kept(0), 0);
 const int ROW = 128;  // walkers in a row of a texture
 
 // Of the round under way.

@@ -18,9 +18,8 @@ from gpufractal.engines.task import Array, T, Task, Work
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.tiles import Tile
 from gpufractal.systems.attractors import Portrait
-from gpufractal.systems.cloud import Rule
 from gpufractal.systems.dynamics import Dynamics
-from gpufractal.systems.iterated import POOL_ROW
+from gpufractal.systems.walkers import POOL_ROW, Seeds, Walkers
 
 _FEWEST_POINTS, _MOST_POINTS = 2**16, 2**21
 _PARTING = 64  # steps in which walkers from one place go their own ways
@@ -44,16 +43,10 @@ class Cloud:
         self._task, self._projection, self._pen, self._radius = task, projection, pen, radius
         width, height = projection.frame.size
         self._points = min(max(width * height // 2, _FEWEST_POINTS), _MOST_POINTS)
-        pool, (code, cost) = np.vstack([each.points for each in portraits]), dynamics.code()
-        self._rule = Rule(
-            "points/rules/orbit.glsl",
-            warm_up=_PARTING,
-            cost=cost,
-            formula=code,
-            defines=dict.fromkeys(("BRANCHES", "SWEEP", "BY_SPEED", "BY_BRANCH"), 0),
-            uniforms={"numbers": dynamics.numbers, "pool_size": len(pool)},
-            tables={"pool": pool.reshape(-1, POOL_ROW, 4)},
-        )
+        pool = np.vstack([each.points for each in portraits])
+        seeds = Seeds(pool.reshape(-1, POOL_ROW, 4), len(pool))
+        walkers = Walkers(dynamics, seeds, "density", _PARTING, _PARTING)
+        self._rule = replace(walkers.rule(double=False), dimensions=2)
         share = self._points / len(portraits)
         lit = sum(_lit_pixels(each, projection, share) for each in portraits)
         self._gain = _USUAL_DENSITY * max(1.0, 2 * radius) * lit / self._points

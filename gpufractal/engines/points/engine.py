@@ -14,12 +14,13 @@ from gpufractal.engines.points.bands import cut_bands, pixels_in
 from gpufractal.engines.points.choice import accumulator_for
 from gpufractal.engines.points.dots import reach_of
 from gpufractal.engines.points.exposure import Exposure
+from gpufractal.engines.points.formulas import swarm_orbits, sweep
 from gpufractal.engines.points.pools import pool_of
 from gpufractal.engines.points.preimages import plot_preimages
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.strata import stratified
 from gpufractal.engines.points.sums import Band
-from gpufractal.engines.points.swarm import swarm, sweep
+from gpufractal.engines.points.swarm import swarm
 from gpufractal.engines.points.tone import default_colors, dot_radius
 from gpufractal.engines.points.trails import plot_trail, survey
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
@@ -27,11 +28,12 @@ from gpufractal.gpu.tiles import Tile
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
-from gpufractal.systems.cloud import PointSystem, Rule, Sweep
+from gpufractal.systems.cloud import PointSystem, Rule
 from gpufractal.systems.dynamics import Preimages, Trail
 from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.graph import Graph
-from gpufractal.systems.iterated import ALL_ESCAPE, Pool, Pooled
+from gpufractal.systems.iterated import ALL_ESCAPE, Iterated, Pool, Pooled
+from gpufractal.systems.walkers import Sweep, Walkers
 
 EMPTY = (
     "the picture is empty: no point falls in view; move view.center, widen view.span "
@@ -43,6 +45,7 @@ _COUNTING_SHARE = 0.9
 _MEASURED = ("speed", "height")
 _SOURCES: Mapping[type, Callable[..., Work[None]]] = {
     Rule: swarm,
+    Walkers: swarm_orbits,
     Sweep: sweep,
     Graph: stratified,
     Trail: plot_trail,
@@ -70,7 +73,7 @@ class PointEngine:
         if self.is_in_space(scene):
             keys |= {f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")}
             keys.add("color.depth_cue")
-        return keys | ({"engine.precision"} if _system(scene).single_orbit else set())
+        return keys | ({"engine.precision"} if isinstance(scene.system, Iterated) else set())
 
     def look(self, scene: Scene) -> dict[str, object]:
         options = _system(scene).colorings()

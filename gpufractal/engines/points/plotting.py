@@ -39,7 +39,7 @@ class NearSteps:
         blocks = -(-steps // block)
         size = (_BLOCKS_IN_ROW, -(-orbits * blocks // _BLOCKS_IN_ROW))
         target = device.image(size, 2, np.float32, roomy=True)
-        uniforms = {**_seen(course, projection), "block": block, "blocks": blocks}
+        uniforms = {**course.uniforms, **projection.view_uniforms, "block": block, "blocks": blocks}
         uniforms |= {"last_block": orbits * blocks - 1, "picture": projection.frame.size}
         uniforms["rows"] = (band.top, band.top + band.rows)
         shader = Shader.of("points/trails/near.frag", course.defines)
@@ -84,11 +84,7 @@ def plot_course(
 
     defines = {**course.defines, "JOINED": near is not None}
     rule = replace(_RULE, defines=defines, cost=0 if near else MOST_UNROLLED + 1)
-    as_given = replace(projection, pivot=np.zeros(3), matrix=np.eye(4), by_height=False).uniforms
-    uniforms = {**as_given, **_seen(course, projection), **uniforms, "earlier": course.earlier}
+    uniforms = {**projection.double_uniforms, **course.uniforms, **uniforms}
+    uniforms["earlier"] = course.earlier
     uniforms |= {"block": block, "blocks": blocks, "parts": into.copies}
     yield from into.run(task, rule, Schedule(abreast, groups * turns, rounds), uniforms, inputs)
-
-
-def _seen(course: Course, projection: Projection) -> dict[str, Any]:
-    return {**course.uniforms, "view_pivot": projection.pivot, "view_columns": projection.matrix.T}

@@ -8,7 +8,9 @@ from gpufractal.engines.pacing import paced
 from gpufractal.engines.task import Task, Work, portion
 from gpufractal.gpu.device import Inputs
 from gpufractal.gpu.programs import Shader
-from gpufractal.systems.iterated import POOL_MOMENTS, POOL_ROW, Pool, Pooled
+from gpufractal.systems.iterated import POOL_MOMENTS, Pool, Pooled
+from gpufractal.systems.rounding import cancels
+from gpufractal.systems.walkers import POOL_ROW
 
 _FEWEST_PILOTS = 2**13
 _KEPT_POOLS = 16
@@ -17,8 +19,12 @@ _LANES = 2**15  # a GPU takes no less time for fewer pilots
 
 
 def pool_of(task: Task, cloud: Pooled) -> Work[Pool]:
-    """On a software renderer, compiling pilots takes longer than flying the host's."""
-    if task.scene.engine.class_of(task.device.software) == "cpu":
+    """On a software renderer, compiling pilots takes longer than flying the host's.
+
+    Those also serve where floats would cancel, and not notice.
+    """
+    on_cpu = task.scene.engine.class_of(task.device.software) == "cpu"
+    if on_cpu or cancels(cloud.system.dynamics()):
         return cloud.system.pool()
     kept: dict[object, Pool] = task.device.fact("pools", dict)
     pool = kept.pop(cloud.system, None) or (yield from portion(_flown(task, cloud), 0, 0))
@@ -57,4 +63,5 @@ def _flown(task: Task, cloud: Pooled) -> Work[Pool]:
     if not (alive := notes[:, 3] >= 0).all():
         notes = notes[alive]
     points = np.asfortranarray(notes[:, : dynamics.size], np.float64)
-    return Pool(points, notes[:, 3].astype(np.intp), len(notes) / pilots, len(starts))
+    moments = np.flatnonzero(alive) // len(starts) % POOL_MOMENTS
+    return Pool(points, notes[:, 3].astype(np.intp), moments, len(notes) / pilots, len(starts))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -58,6 +58,17 @@ class Projection:
         source = (0, 1) if self.by_height else (1, 0)
         tint_map = np.array([*source, -low]) / (high - low)
         return {"pivot": self.pivot, "projection": self.matrix.T, "tint_map": tint_map}
+
+    @property
+    def view_uniforms(self) -> dict[str, Any]:
+        """For `shaders/points/trails/view.glsl`."""
+        return {"view_pivot": self.pivot, "view_columns": self.matrix.T}
+
+    @property
+    def double_uniforms(self) -> dict[str, Any]:
+        """For a rule that projects for itself."""
+        as_given = replace(self, pivot=np.zeros(3), matrix=np.eye(4), by_height=False)
+        return {**as_given.uniforms, **self.view_uniforms}
 
     def places(self, points: Array) -> tuple[Array, Array]:
         """Return columns and rows (N x 2), and nearness. Points behind the eye get NaN."""

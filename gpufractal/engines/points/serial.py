@@ -27,6 +27,11 @@ def in_doubles(task: Task) -> bool:
     return double
 
 
+def lack_of_doubles(task: Task) -> str:
+    asked = task.scene.engine.precision == "float"
+    return "engine.precision is float" if asked else f"{task.device.name} has no doubles"
+
+
 def _power_within(number: int) -> int:
     return 1 << (max(number, 1).bit_length() - 1) // 2 * 2
 

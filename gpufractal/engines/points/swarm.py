@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.schedule import Schedule, round_keys, rounds_of, steps_in_round
 from gpufractal.engines.task import Array, Task, Work
-from gpufractal.systems.cloud import Rule, Sweep
+from gpufractal.gpu.device import Inputs
+from gpufractal.systems.cloud import Rule
 
 _FEWEST_MORTAL = 16  # more would shorten their lives, and a small picture would show their youth
 _GPU_LANES = 2**15  # so many warm up in the time that fewer would take
@@ -21,24 +20,12 @@ def swarm(
     task: Task, rule: Rule, projection: Projection, points: int, into: Accumulator, series: int = 0
 ) -> Work[None]:
     """Each `series` has random numbers of its own."""
-    walkers = min(_walkers(task, rule, points), points)
-    yield from _walk(task, rule, projection, points, into, walkers, series)
+    projection.check_rounding(task)
+    walkers = min(walkers_for(task, rule, points), points)
+    yield from walk(task, rule, projection, points, into, walkers, series)
 
 
-def sweep(
-    task: Task, source: Sweep, projection: Projection, points: int, into: Accumulator
-) -> Work[None]:
-    """Give each column equally many walkers, or the picture would be striped."""
-    frame, columns = projection.frame, projection.frame.size[0]
-    reach = float(np.abs(frame.basis[0]) @ frame.size) / 2
-    in_column = max(_walkers(task, source.rule, points) // columns, 8)
-    in_column += -in_column % source.rule.uniforms["pool_size"]
-    uniforms = {"sweep": (frame.origin[0] - reach, 2 * reach / columns), "columns": columns}
-    rule = replace(source.rule, uniforms={**source.rule.uniforms, **uniforms})
-    yield from _walk(task, rule, projection, points, into, columns * in_column)
-
-
-def _walkers(task: Task, rule: Rule, points: int) -> int:
+def walkers_for(task: Task, rule: Rule, points: int) -> int:
     """Warming up should stay a small part of the work."""
     if rule.lifetime:
         return int(np.clip(points // rule.lifetime, _FEWEST_MORTAL, task.tuning.walkers))
@@ -48,7 +35,7 @@ def _walkers(task: Task, rule: Rule, points: int) -> int:
     return min(max(points // (2 * max(rule.warm_up, 64)), fewest), task.tuning.walkers)
 
 
-def _walk(
+def walk(
     task: Task,
     rule: Rule,
     projection: Projection,
@@ -56,10 +43,15 @@ def _walk(
     into: Accumulator,
     walkers: int,
     series: int = 0,
+    inputs: Inputs | None = None,
 ) -> Work[None]:
-    projection.check_rounding(task)
+    double = "DOUBLE" in rule.defines
+    uniforms = projection.double_uniforms if double else projection.uniforms
     steps, points = steps_in_round(rule, into.band.marked), task.revealed(points)
-    idle, full = -(-rule.warm_up // steps), walkers * steps
+    idle = -(-rule.warm_up // steps)
+    # Few points are spread over as many rounds as warming up takes.
+    counted = -(-points // (walkers * idle)) if rule.creeps and idle else steps
+    full = walkers * min(max(counted, 1), steps)
     counting = -(-points // full)
     # Lives are of one length, so that none is cut short at the end.
     lives = max(1, round(counting * steps / rule.lifetime)) if rule.lifetime else 1
@@ -73,7 +65,7 @@ def _walk(
         return rounds_of(walkers, left.clip(0, full) * (ages >= idle), ages == 0, keys)
 
     schedule = Schedule(walkers, lives * life, rounds)
-    for share in into.run(task, rule, schedule, projection.uniforms):
+    for share in into.run(task, rule, schedule, uniforms, inputs):
         # Drafts are exposed and chosen by progress, so rounds that only warm up make none.
         lived, age = divmod(round(share * schedule.length), life)
         yield min((lived * (life - idle) + max(age - idle, 0)) / max(counting, 1), 1)

@@ -10,7 +10,7 @@ from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.course import Leg, Visit, visit_series
 from gpufractal.engines.points.plotting import NearSteps, plot_course
 from gpufractal.engines.points.projection import Projection
-from gpufractal.engines.points.serial import Serial, in_doubles
+from gpufractal.engines.points.serial import Serial, in_doubles, lack_of_doubles
 from gpufractal.engines.points.survey import surveyed
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.systems.dynamics import Trail
@@ -25,6 +25,11 @@ def follow(task: Task, trail: Trail, points: int, visit: Visit) -> Work[None]:
     """Share out `points` steps among the orbits. One that escapes ends there."""
     double = in_doubles(task)
     task.arithmetic = "double" if double else "float"
+    if trail.dynamics.stirred and not double:
+        task.caution(
+            f"{lack_of_doubles(task)}, and in floats an orbit of this map may soon repeat itself; "
+            'system.sampling = "swarm" avoids that'
+        )
 
     def make(take: Visit) -> Work[None]:
         serial, left = Serial(task, trail.dynamics, trail.starts), _shared_out(trail, points)

@@ -21,10 +21,6 @@ float tint_of(int step, real3 chord) {
     return dot(tint_weights.xyz, facts);
 }
 
-vec4 shown(vec4 seen, float tint) {
-    return mix(NO_POINT, vec4(seen.xy / seen.w, seen.z, tint), bvec4(seen.w > 0.0));
-}
-
 #if JOINED
 mat4 terms;  // the start, the chord, and how far the slope at each end is from the chord
 vec4 tints;

@@ -10,3 +10,10 @@ real4 turned(real3 move) {
 }
 
 vec4 seen_at(real3 point) { return vec4(turned(point - view_pivot) + view_columns[3]); }
+
+#ifdef CHANNELS
+// For a rule that projects for itself.
+vec4 shown(vec4 seen, float tint) {
+    return mix(NO_POINT, vec4(seen.xy / seen.w, seen.z, tint), bvec4(seen.w > 0.0));
+}
+#endif

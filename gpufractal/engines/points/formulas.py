@@ -1,0 +1,87 @@
+"""Swarms and sweeps of a formula's orbits, in the precision that the picture needs."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gpufractal.engines.points.accumulator import Accumulator
+from gpufractal.engines.points.projection import Projection
+from gpufractal.engines.points.serial import in_doubles, lack_of_doubles
+from gpufractal.engines.points.settling import settle
+from gpufractal.engines.points.swarm import walk, walkers_for
+from gpufractal.engines.task import Task, Work, portion
+from gpufractal.gpu.device import Inputs
+from gpufractal.schema.section import AUTO
+from gpufractal.systems.dynamics import Dynamics
+from gpufractal.systems.rounding import cancels
+from gpufractal.systems.walkers import Sweep, Walkers
+
+_FLOAT_ROUNDING = 2.0**-24
+_MARGIN = 8  # doubles take over this long before float's grain would show
+_SHALLOW, _FLOAT_DEEP, _DOUBLE_DEEP = 1e-6, 1e-30, 1e-295
+_FORK_WIDTHS = 600  # in the picture's width, at the least
+
+
+def swarm_orbits(
+    task: Task, source: Walkers, projection: Projection, points: int, into: Accumulator
+) -> Work[None]:
+    # A flow's many small steps each add their rounding.
+    error = 8 * _FLOAT_ROUNDING * source.seeds.size / math.sqrt(min(source.time_step, 1))
+    grain = error / float(np.hypot(*projection.frame.basis).min())
+    rule = source.rule(_needs_doubles(task, projection, source.dynamics, grain, source.dip))
+    walkers = min(walkers_for(task, rule, points), points)
+    yield from walk(task, rule, projection, points, into, walkers)
+
+
+def sweep(
+    task: Task, source: Sweep, projection: Projection, points: int, into: Accumulator
+) -> Work[None]:
+    """Give each column equally many walkers, or the picture would be striped."""
+    frame, columns, walkers = projection.frame, projection.frame.size[0], source.walkers
+    (middle, height), (across, up) = frame.origin.tolist(), np.abs(frame.basis) @ frame.size
+    across, up = max(float(across), 1e-300), max(float(up), 1e-300)
+    # At a distance d from a fork, orbits settle in some 1 / d steps, and add up their rounding.
+    slowness = max(_FORK_WIDTHS, columns / 3) * max(abs(middle) / across, 1)
+    upward = 4 * math.sqrt(slowness) * max(abs(height), walkers.seeds.size) * frame.size[1] / up
+    grain = _FLOAT_ROUNDING * max(upward, 4 * abs(middle) * columns / across)
+    dip = source.dip_between(middle - across / 2, middle + across / 2)
+    double = _needs_doubles(task, projection, walkers.dynamics, grain, dip)
+    rule = walkers.rule(double, source.plotted)
+    in_column = max(walkers_for(task, rule, points) // columns, 8)
+    in_column += -in_column % walkers.seeds.count
+    uniforms = {"sweep": (middle - across / 2, across / columns), "columns": columns}
+    rule = replace(rule, uniforms={**rule.uniforms, **uniforms})
+    inputs: Inputs = {}
+    if getattr(task.recorded.system, "skip", None) == AUTO and slowness > 2 * rule.warm_up:
+        inputs = yield from portion(settle(task, walkers.dynamics, rule, double, slowness), 0, 0)
+        rule = replace(rule, defines={**rule.defines, "SETTLED": 1})
+    yield from walk(task, rule, projection, points, into, columns * in_column, inputs=inputs)
+
+
+def _needs_doubles(
+    task: Task, projection: Projection, dynamics: Dynamics, grain: float, dip: float
+) -> bool:
+    """`grain` is about the error of a float orbit, in pixels."""
+    wanted = grain * _MARGIN > 1 or dip < _SHALLOW or task.scene.engine.precision == "double"
+    double = wanted and in_doubles(task)
+    task.arithmetic = "double" if double else "float"
+    if double:
+        projection.check_rounding(task, 2.0**-48)
+    elif grain > 1:
+        task.caution(
+            f"the view needs more than float precision, but {lack_of_doubles(task)}, so rounding "
+            "may blur the picture; widen view.span"
+        )
+    if not double and dip < (_SHALLOW if cancels(dynamics) else _FLOAT_DEEP):
+        task.caution(
+            f"orbits come nearer to 0 than a float can follow, and {lack_of_doubles(task)}, so "
+            "their density is only approximate"
+        )
+    if double and dip < (_SHALLOW**2.5 if cancels(dynamics) else _DOUBLE_DEEP):
+        task.caution(
+            "orbits come nearer to 0 than a double can follow, so their density is only approximate"
+        )
+    return double

@@ -1,0 +1,50 @@
+"""Letting a sweep's orbits settle near its forks: see `shaders/points/settle.frag`."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from gpufractal.engines.pacing import shade_paced
+from gpufractal.engines.points.schedule import ROW
+from gpufractal.engines.task import Task, Work
+from gpufractal.gpu.device import Inputs
+from gpufractal.gpu.programs import Shader
+from gpufractal.systems.cloud import Rule
+from gpufractal.systems.dynamics import Dynamics
+
+MOST_STEPS = 2**21
+_BLOCK = 8  # steps
+_LONGEST_PASS, _PASS_COST = 2**14, 2**20  # for the sake of Mesa's limit on loops, and of watchdogs
+_FIRST_PASS = 1024
+_FEW_COLUMNS = 0.02
+
+
+def settle(task: Task, dynamics: Dynamics, rule: Rule, double: bool, steps: float) -> Work[Inputs]:
+    """Follow an orbit for each column and start, for up to about so many `steps`."""
+    device, (code, cost) = task.device, dynamics.tangent_code(double)
+    defines = {"DOUBLE": double, "BLOCK": _BLOCK}
+    shader = Shader.of("points/settle.frag", defines, {"formula": code})
+    pilots = rule.uniforms["columns"] * rule.uniforms["pool_size"]
+    last, spare = (
+        [device.image((ROW, -(-pilots // ROW)), 4, np.uint32) for _ in range(3)] for _ in range(2)
+    )
+    length = min(max(_PASS_COST // (cost + 8), 256), _LONGEST_PASS)
+    total = min(steps, MOST_STEPS)
+    passes = math.ceil(total / length)
+    for index, some in enumerate([min(_FIRST_PASS, length), *[total / passes] * passes]):
+        blocks = math.ceil(some / _BLOCK)
+        uniforms = {**rule.uniforms, "first": index == 0, "blocks": blocks}
+        inputs = {**rule.tables, "earlier_a": last[0], "earlier_b": last[1], "arrows": last[2]}
+        additions = length * (cost + 8)
+        yield from shade_paced(task, shader, uniforms, inputs, spare, additions, double=double)
+        last, spare = spare, last
+    if steps > 4 * MOST_STEPS:
+        growth = device.read(last[2]).reshape(-1, 4)[:pilots, 3].view(np.float32)
+        if ((growth < -1) & (growth > -10)).mean() > _FEW_COLUMNS:
+            task.caution(
+                f"orbits have not settled after {MOST_STEPS:,} steps, so a fork may open too "
+                "early; give a larger system.skip"
+            )
+    return {"settled_a": last[0], "settled_b": last[1]}
