@@ -207,7 +207,9 @@ class Engine(Section):
     table: ClassVar[str] = "engine"
 
     precision: Literal["auto", "float", "double", "perturbation"] = setting(
-        Choice(("float", "double", "perturbation")), AUTO, "The arithmetic of the per-pixel kinds."
+        Choice(("float", "double", "perturbation")),
+        AUTO,
+        "The arithmetic of the per-pixel kinds, and of the orbits of a formula.",
     )
     tolerance: float = setting(
         Real(0, 0.01),

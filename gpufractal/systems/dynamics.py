@@ -27,7 +27,7 @@ from gpufractal.systems.base import Points
 
 GONE = 1e12  # an orbit this far out has escaped
 FLOAT_FLOOR, _DOUBLE_FLOOR = 1e-36, 1e-300
-_FLOAT_STIR, _DOUBLE_STIR = 1 - 1.37 * 2.0**-19, 1 - 1.37 * 2.0**-44
+_FLOAT_STIR, _DOUBLE_STIR = 1 - 1.37 * 2.0**-17, 1 - 1.37 * 2.0**-41
 
 
 @dataclass(frozen=True)

@@ -75,6 +75,9 @@ def draw_everything(renderer, drivers):
     for name in ("de-jong", "lorenz", "martin", "chaos-triangle"):
         renderer.render(small(name, {"image.points": 1000}))
     few = {"image.points": 1000, "engine.tuning": "gpu"}
+    fork = {"view.center": (3, 0.67), "view.span": (0.1, 0.1), "engine.precision": "double"}
+    for driver in drivers:
+        renderer.render(small("logistic", few | fork | {"engine.driver": driver}))
     for name in ("lorenz", "martin"):
         renderer.render(small(name, few | {"engine.precision": "float"}))
     for size, dot in (((400, 400), 0), ((400, 400), 20), ((4000, 9), 5)):

@@ -23,6 +23,7 @@ _FLOAT_ROUNDING = 2.0**-24
 _MARGIN = 8  # doubles take over this long before float's grain would show
 _SHALLOW, _FLOAT_DEEP, _DOUBLE_DEEP = 1e-6, 1e-30, 1e-295
 _FORK_WIDTHS = 600  # in the picture's width, at the least
+_LONGEST_WARM_UP = 2**15
 
 
 def swarm_orbits(
@@ -50,14 +51,16 @@ def sweep(
     dip = source.dip_between(middle - across / 2, middle + across / 2)
     double = _needs_doubles(task, projection, walkers.dynamics, grain, dip)
     rule = walkers.rule(double, source.plotted)
-    in_column = max(walkers_for(task, rule, points) // columns, 8)
-    in_column += -in_column % walkers.seeds.count
     uniforms = {"sweep": (middle - across / 2, across / columns), "columns": columns}
     rule = replace(rule, uniforms={**rule.uniforms, **uniforms})
     inputs: Inputs = {}
     if getattr(task.recorded.system, "skip", None) == AUTO and slowness > 2 * rule.warm_up:
         inputs = yield from portion(settle(task, walkers.dynamics, rule, double, slowness), 0, 0)
-        rule = replace(rule, defines={**rule.defines, "SETTLED": 1})
+        # Each walker then has to get from its column's orbit to its own.
+        warm_up = max(rule.warm_up, int(min(8 * math.sqrt(slowness), _LONGEST_WARM_UP)))
+        rule = replace(rule, warm_up=warm_up, defines={**rule.defines, "SETTLED": 1})
+    in_column = max(walkers_for(task, rule, points) // columns, 8)
+    in_column += -in_column % walkers.seeds.count
     yield from walk(task, rule, projection, points, into, columns * in_column, inputs=inputs)
 
 
@@ -65,8 +68,8 @@ def _needs_doubles(
     task: Task, projection: Projection, dynamics: Dynamics, grain: float, dip: float
 ) -> bool:
     """`grain` is about the error of a float orbit, in pixels."""
-    wanted = grain * _MARGIN > 1 or dip < _SHALLOW or task.scene.engine.precision == "double"
-    double = wanted and in_doubles(task)
+    wanted = grain * _MARGIN > 1 or dip < _SHALLOW or dynamics.stirred
+    double = (wanted or task.scene.engine.precision == "double") and in_doubles(task)
     task.arithmetic = "double" if double else "float"
     if double:
         projection.check_rounding(task, 2.0**-48)
