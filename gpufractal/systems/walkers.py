@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpufractal.systems.base import Points
 from gpufractal.systems.cloud import Rule
@@ -18,7 +19,7 @@ POOL_ROW = 128
 class Seeds:
     """Where walkers set out from."""
 
-    table: Points  # rows of points with their tints
+    table: NDArray[np.float32]  # rows of points with their tints
     count: int
     size: float = 1.0  # of the largest coordinate
 
@@ -53,6 +54,7 @@ class Walkers:
         size, sweeps = self.dynamics.size, plotted is not None
         defines = {"BRANCHES": self.branches, "SWEEP": sweeps, "PLOTTED": plotted or 0}
         defines |= {"BY_SPEED": self.by == "speed", "BY_BRANCH": self.by == "map", "SETTLED": 0}
+        defines["STIRRED"] = self.dynamics.stirred
         if double:
             defines |= {"DOUBLE": 1, "KEEPS_WORDS": 1, "SIZE": size}
             defines["BY_HEIGHT"] = self.by == "height"

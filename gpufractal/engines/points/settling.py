@@ -36,7 +36,12 @@ def settle(task: Task, dynamics: Dynamics, rule: Rule, double: bool, steps: floa
     for index, some in enumerate([min(_FIRST_PASS, length), *[total / passes] * passes]):
         blocks = math.ceil(some / _BLOCK)
         uniforms = {**rule.uniforms, "first": index == 0, "blocks": blocks}
-        inputs = {**rule.tables, "earlier_a": last[0], "earlier_b": last[1], "arrows": last[2]}
+        inputs: Inputs = {
+            **rule.tables,
+            "earlier_a": last[0],
+            "earlier_b": last[1],
+            "arrows": last[2],
+        }
         additions = length * (cost + 8)
         yield from shade_paced(task, shader, uniforms, inputs, spare, additions, double=double)
         last, spare = spare, last

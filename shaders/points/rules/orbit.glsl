@@ -3,7 +3,7 @@
 // `extra` is a random one of BRANCHES, or with SWEEP the walker's own value of a parameter,
 // which is then plotted across. A texel of `pool` is a place to set out from, and its tint; with
 // SETTLED, `points/settle.frag` has left a better place for each column.
-// In DOUBLE the rule projects for itself.
+// In DOUBLE the rule projects for itself. STIRRED is for a map that uses up a number's bits.
 
 #include "points/walker.glsl"
 #include "points/place.glsl"
@@ -79,6 +79,9 @@ void arrive(inout Walker walker, int index, inout Stream random) {
 
 vec4 move(inout Walker walker, int step, inout Stream random) {
     real3 place = place_of(walker);
+#if STIRRED && !DOUBLE
+    place *= 1.0 + 8e-6 * next_float(random);  // a float has too few bits to stir itself evenly
+#endif
     real s[3] = real[](place.x, place.y, place.z);
     float branch = BRANCHES > 0 ? floor(next_float(random) * float(BRANCHES)) : 0.0;
     advance(s, BRANCHES > 0 ? real(branch) : parameter);
