@@ -8,6 +8,7 @@
 const int STRETCH = 64;
 
 uniform int searching;  // for the ends of seeds; otherwise for portraits
+uniform int zero;
 uniform float bailout, closeness;
 uniform vec2 boxes[8];
 uniform vec4 starts[2 * MOST_PORTRAITS];  // of each: the point in floats, and what they lack
@@ -73,7 +74,8 @@ void main() {
         high = max(high, along);
     }
 
-    vec3 point = vec3(s[0], s[1], s[2]);
+    // Newer compilers cancel a conversion to float and back, unless it passes through an unknown.
+    vec3 point = intBitsToFloat(floatBitsToInt(vec3(s[0], s[1], s[2])) | zero);
     vec3 rest = vec3(s[0] - real(point.x), s[1] - real(point.y), s[2] - real(point.z));
     if (searching == 0) result = vec4(row < ORBITS ? point : rest, 0.0);
     else if (part == 0) result = vec4(point, gone ? -1 : period);

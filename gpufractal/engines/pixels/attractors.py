@@ -102,7 +102,7 @@ def _drawn(task: Task, dynamics: Dynamics, uniforms: dict[str, Any], rows: int) 
     code, cost = dynamics.code(double)
     defines = {**_DEFINES, "MOST_PORTRAITS": plan.MAX_CANDIDATES, "SIZE": dynamics.size}
     shader = Shader.of("pixels/attractors.frag", {**defines, "DOUBLE": double}, {"formula": code})
-    uniforms = {**uniforms, "numbers": dynamics.numbers, "boxes": plan.BOXES}
+    uniforms = {**uniforms, "numbers": dynamics.numbers, "boxes": plan.BOXES, "zero": 0}
     image = device.image((plan.LENGTH, rows), 4, np.float32, roomy=True)
 
     yield from shade_paced(task, shader, uniforms, {}, [image], _STEPS * (cost + 8), double=double)
