@@ -76,6 +76,13 @@ def _sums_exponentials(step: tuple[Node, ...]) -> bool:
     return any(_is_exponential(part) for node in sums for part in node.arguments)
 
 
+def least_dip(dynamics: Dynamics, double: bool) -> float:
+    """Return the `dip_of` that a precision can still follow."""
+    if cancels(dynamics):
+        return 1e-15 if double else 1e-6
+    return 1e-295 if double else 1e-30
+
+
 def dip_of(points: Points, orbits: NDArray[np.intp]) -> float:
     """Return how near to 0 a coordinate often falls, as a share of its peak in the same orbit."""
     dip, rank = 1.0, int(_RARE * len(points))

@@ -17,8 +17,7 @@ _WATCHED = slice(2, 18)  # steps; rounding soon breaks a symmetry that repels
 
 def trial_starts(size: int, random: np.random.Generator) -> Points:
     trials = random.normal(size=(_TRIALS, size)) * np.geomspace(0.1, 10, _TRIALS)[:, None]
-    trials[0] = _USUAL[:size]
-    return trials.round(3)
+    return np.vstack([_USUAL[:size], _ASKEW[:size], trials[1:-1].round(3)])
 
 
 def first_free(dynamics: Dynamics, trials: Points, extras: Points) -> tuple[float, ...]:

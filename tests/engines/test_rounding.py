@@ -56,6 +56,15 @@ def test_so_does_a_swarm(doubles, tuning):
     assert distance(counts, binned(*tail, box, size)) < 0.04
 
 
+@tunings
+@pytest.mark.parametrize("sampling", ["swarm", "orbit"])
+@pytest.mark.parametrize(("rate", "precision"), [(6, "float"), (9, "double")])
+def test_a_dip_beyond_the_precision_warns(doubles, rate, precision, sampling, tuning):
+    scene = orbits("map", [f"x*exp({rate}*(1-x))", "y/2 + x"], points=9000, sampling=sampling)
+    with pytest.warns(gf.FractalWarning, match=f"nearer to 0 than a {precision}"):
+        counts_of(scene.replace({"engine.precision": precision, "engine.tuning": tuning}))
+
+
 def test_an_extinction_that_is_meant_stays():
     scene = orbits("bifurcation", "max(0, r*x*(1-x))", (4.5, 5, -0.1, 1.9), (4, 10), parameter="r")
     assert not counts_of(scene)[:-1].any()
@@ -134,6 +143,12 @@ def test_the_automatic_start_is_on_no_invariant_line_or_plane(kind, formula, hel
     system = orbits(kind, formula, **({"parameter": "a"} if kind == "bifurcation" else {})).system
     (start,) = system.automatic()["starts"]
     assert abs(eval(held, dict(zip("xyz", start, strict=False)))) > 1e-4
+
+
+def test_populations_start_with_positive_numbers():
+    rates = ["x (1 - x - .8y - 1.3z)", "y (1 - y - .8z - 1.3x)", "z (1 - z - .8x - 1.3y)"]
+    (start,) = orbits("flow", rates).system.automatic()["starts"]
+    assert min(start) > 0 and len(set(start)) == 3
 
 
 def test_the_usual_start_stays_where_it_will_do():

@@ -16,12 +16,12 @@ from gpufractal.engines.task import Task, Work, portion
 from gpufractal.gpu.device import Inputs
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.dynamics import Dynamics
-from gpufractal.systems.rounding import cancels
+from gpufractal.systems.rounding import least_dip
 from gpufractal.systems.walkers import Sweep, Walkers
 
 _FLOAT_ROUNDING = 2.0**-24
 _MARGIN = 8  # doubles take over this long before float's grain would show
-_SHALLOW, _FLOAT_DEEP, _DOUBLE_DEEP = 1e-6, 1e-30, 1e-295
+_DEEP = 1e-12  # a dip that is rarely seen may go much further
 _FORK_WIDTHS = 600  # in the picture's width, at the least
 _LONGEST_WARM_UP = 2**15
 
@@ -68,7 +68,11 @@ def _needs_doubles(
     task: Task, projection: Projection, dynamics: Dynamics, grain: float, dip: float
 ) -> bool:
     """`grain` is about the error of a float orbit, in pixels."""
-    wanted = grain * _MARGIN > 1 or dip < _SHALLOW or dynamics.stirred
+    wanted = (
+        grain * _MARGIN > 1
+        or dip < max(least_dip(dynamics, double=False), _DEEP)
+        or dynamics.stirred
+    )
     double = (wanted or task.scene.engine.precision == "double") and in_doubles(task)
     task.arithmetic = "double" if double else "float"
     if double:
@@ -78,13 +82,13 @@ def _needs_doubles(
             f"the view needs more than float precision, but {lack_of_doubles(task)}, so rounding "
             "may blur the picture; widen view.span"
         )
-    if not double and dip < (_SHALLOW if cancels(dynamics) else _FLOAT_DEEP):
-        task.caution(
-            f"orbits come nearer to 0 than a float can follow, and {lack_of_doubles(task)}, so "
-            "their density is only approximate"
-        )
-    if double and dip < (_SHALLOW**2.5 if cancels(dynamics) else _DOUBLE_DEEP):
-        task.caution(
-            "orbits come nearer to 0 than a double can follow, so their density is only approximate"
-        )
+    check_dip(task, dynamics, dip, double)
     return double
+
+
+def check_dip(task: Task, dynamics: Dynamics, dip: float, double: bool) -> None:
+    if dip < least_dip(dynamics, double):
+        limit = (
+            "a double can follow" if double else f"a float can follow, and {lack_of_doubles(task)}"
+        )
+        task.caution(f"orbits come nearer to 0 than {limit}, so their density is only approximate")

@@ -9,7 +9,7 @@ from gpufractal.engines.task import Task, Work, portion
 from gpufractal.gpu.device import Inputs
 from gpufractal.gpu.programs import Shader
 from gpufractal.systems.iterated import POOL_MOMENTS, Pool, Pooled
-from gpufractal.systems.rounding import cancels
+from gpufractal.systems.rounding import cancels, least_dip
 from gpufractal.systems.walkers import POOL_ROW
 
 _FEWEST_PILOTS = 2**13
@@ -21,17 +21,18 @@ _LANES = 2**15  # a GPU takes no less time for fewer pilots
 def pool_of(task: Task, cloud: Pooled) -> Work[Pool]:
     """On a software renderer, compiling pilots takes longer than flying the host's.
 
-    Those also serve where floats would cancel, and not notice.
+    Those also serve where floats cannot follow an orbit down to 0.
     """
     on_cpu = task.scene.engine.class_of(task.device.software) == "cpu"
-    if on_cpu or cancels(cloud.system.dynamics()):
+    if on_cpu or cancels(dynamics := cloud.system.dynamics()):
         return cloud.system.pool()
     kept: dict[object, Pool] = task.device.fact("pools", dict)
     pool = kept.pop(cloud.system, None) or (yield from portion(_flown(task, cloud), 0, 0))
     kept[cloud.system] = pool
     if len(kept) > _KEPT_POOLS:
         del kept[next(iter(kept))]
-    return pool
+    sinks = dynamics.floored and pool.dip < least_dip(dynamics, double=False)
+    return cloud.system.pool() if sinks else pool
 
 
 def _flown(task: Task, cloud: Pooled) -> Work[Pool]:

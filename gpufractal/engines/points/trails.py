@@ -8,6 +8,7 @@ import numpy as np
 
 from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.course import Leg, Visit, visit_series
+from gpufractal.engines.points.formulas import check_dip
 from gpufractal.engines.points.plotting import NearSteps, plot_course
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.serial import Serial, in_doubles, lack_of_doubles
@@ -15,6 +16,7 @@ from gpufractal.engines.points.survey import surveyed
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.systems.dynamics import Trail
 from gpufractal.systems.iterated import settling_cautions
+from gpufractal.systems.rounding import dip_of
 
 _MOST_PARTS = 2**14  # that one step of a line is cut into
 _PARTS_IN_PIXEL = 3
@@ -89,6 +91,10 @@ def plot_trail(
             near = known.get(course.earlier) if points <= _MOST_SURVEYED else None
             near = near or NearSteps.of(task.device, course, projection, into.band)
         boxes.append(leg.late_boxes)
+        # Orbits that stay near 0 for good have no peaks in their late boxes.
+        if trail.dynamics.floored and (np.abs(leg.late_boxes).max(axis=1) > 1e-6).all():
+            dip = dip_of(leg.sample, np.zeros(len(leg.sample), np.intp))
+            check_dip(task, trail.dynamics, dip, course.double)
         shown = np.minimum(_shared_out(trail, revealed) - course.earlier, course.lengths - 1)
         return plot_course(task, course, shown.clip(0), projection, uniforms, into, near)
 
