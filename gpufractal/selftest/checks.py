@@ -119,6 +119,7 @@ def machine_of(renderer: Renderer) -> dict[str, object]:
         "renderer": session.device.name,
         "vendor": info["GL_VENDOR"],
         "opengl": info["GL_VERSION"],
+        "doubles": session.device.double_class.value,
         "system": f"{platform.platform(terse=True)}, {platform.machine()}",
         "packages": ", ".join([f"Python {platform.python_version()}", *packages]),
     }
