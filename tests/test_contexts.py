@@ -46,6 +46,6 @@ def test_older_context(device_info, version):
     assert info["doubles"] == (version == "4.1")
     assert sorted(info["point_drivers"]) == ["feedback", "readback"]
     options = ["-q", "-m", "every_context", "-p", "no:cacheprovider"]
-    paths = ["tests/engines", *["tests/test_every_kind.py"] * (version == "3.3")]
+    paths = ["tests/engines", "tests/test_every_kind.py", "tests/rendering/test_traffic.py"]
     summary = run("pytest", *paths, *options).splitlines()[-1]
     assert "skipped" not in summary
