@@ -1,4 +1,4 @@
-"""Every way to a picture gives the same one. `test_contexts.py` runs it on OpenGL 4.1 and 3.3 too."""
+"""Every way to a picture gives the same one. `test_contexts.py` runs it on OpenGL 4.1 and 3.3."""
 
 import numpy as np
 import pytest

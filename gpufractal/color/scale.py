@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,8 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_LEVELS = 33
-_TOP = 0.998  # the slowest few samples of a survey are a matter of chance
+_QUANTILES = np.linspace(0, 0.998, 33)  # the slowest few samples of a survey are a matter of chance
 _CURVE_SIZE = 256
 _RATIOS = np.geomspace(0.1, 1e6, 2000)  # of the range to the knee: those that are tried
 _LOG_RATIOS = np.log1p(_RATIOS)
@@ -24,9 +24,9 @@ def levels_of(values: NDArray[Any]) -> list[float]:
     if not values.size:
         return [0.0, 1.0]
     ordered = np.sort(values, axis=None)
-    levels = ordered[np.round(np.linspace(0, _TOP, _LEVELS) * (len(ordered) - 1)).astype(int)]
-    places = 4 - int(np.floor(np.log10(max(float(levels[-1] - levels[0]), 1e-6))))
-    return [round(float(level), places + 2) for level in levels]
+    levels = ordered[np.rint(_QUANTILES * (len(ordered) - 1)).astype(int)]
+    places = 4 - math.floor(math.log10(max(float(levels[-1] - levels[0]), 1e-6)))
+    return [round(level, places + 2) for level in levels.astype(float).tolist()]
 
 
 @dataclass(frozen=True)

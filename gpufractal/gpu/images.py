@@ -56,17 +56,18 @@ class Pool:
     """Making a texture costs more than most passes, so idle ones wait here for the next frame."""
 
     def __init__(self, context: moderngl.Context, discarded: list[Any], idle_bytes: int) -> None:
-        self._context, self._discarded, self._idle_bytes = context, discarded, idle_bytes
+        self._context, self._discarded, self._most_idle_bytes = context, discarded, idle_bytes
         self.returned: deque[tuple[Form, moderngl.Texture]] = deque()
-        self._idle: list[tuple[Form, moderngl.Texture]] = []  # the longest idle first
+        self._idle: dict[Form, list[moderngl.Texture]] = {}  # the form longest unused first
+        self._idle_count = self._idle_bytes = 0
         self._framebuffers: OrderedDict[tuple[moderngl.Texture, ...], moderngl.Framebuffer]
         self._framebuffers = OrderedDict()
 
     def lend(self, form: Form, size: Size) -> Image:
-        self._collect()
-        for index in reversed(range(len(self._idle))):
-            if self._idle[index][0] == form:
-                return Image(self, form, self._idle.pop(index)[1], size)
+        if self.returned:
+            self._collect()
+        if form in self._idle:
+            return Image(self, form, self._take(form), size)
         name = form.dtype.name
         internal = _RGBA[name] if form.channels == 3 and name in _RGBA else None
         texture = self._context.texture(
@@ -85,17 +86,15 @@ class Pool:
 
     def trim(self) -> None:
         self._collect()
-        excess = sum(form.nbytes for form, _ in self._idle) - self._idle_bytes
-        while excess > 0 or len(self._idle) > _IDLE_TEXTURES:
-            form, texture = self._idle.pop(0)
-            excess -= form.nbytes
-            self._forget(texture)
+        while self._idle_bytes > self._most_idle_bytes or self._idle_count > _IDLE_TEXTURES:
+            self._forget(self._take(next(iter(self._idle))))
 
     def release(self) -> None:
         """Discard all but the lent textures: a job's lasts as long as the job."""
         self._collect()
-        self._discarded += [*(texture for _, texture in self._idle), *self._framebuffers.values()]
-        self._idle.clear()
+        while self._idle:
+            self._discarded.append(self._take(next(iter(self._idle))))
+        self._discarded += self._framebuffers.values()
         self._framebuffers.clear()
 
     def _collect(self) -> None:
@@ -104,7 +103,17 @@ class Pool:
             if isinstance(texture.mglo, moderngl.InvalidObject):  # a caller has released it
                 self._forget(texture)
             else:
-                self._idle.append((form, texture))
+                self._idle[form] = [*self._idle.pop(form, ()), texture]
+                self._idle_count += 1
+                self._idle_bytes += form.nbytes
+
+    def _take(self, form: Form) -> moderngl.Texture:
+        texture = self._idle[form].pop()
+        if not self._idle[form]:
+            del self._idle[form]
+        self._idle_count -= 1
+        self._idle_bytes -= form.nbytes
+        return texture
 
     def _forget(self, texture: moderngl.Texture) -> None:
         for textures in [each for each in self._framebuffers if texture in each]:

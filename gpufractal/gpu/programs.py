@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import moderngl
 import numpy as np
@@ -13,10 +12,10 @@ import numpy as np
 from gpufractal.gpu.source import Source, assemble
 
 _UNIFORM_TYPES = "fdiI"
+_IMMUTABLE = (int, bool, float, tuple)
 
 
-@dataclass(frozen=True)
-class Shader:
+class Shader(NamedTuple):
     """What a program is built from. Equal descriptions share one compiled program."""
 
     file: str  # its ending names the stage
@@ -52,13 +51,22 @@ class Program:
             if isinstance(member, moderngl.Uniform)
             and (code := members[name].fmt[-1]) in _UNIFORM_TYPES
         }
+        self._given: dict[str, object] = {}
         self._written: dict[str, bytes] = {}
 
     def set(self, uniforms: Mapping[str, Any]) -> None:
         """Set those uniforms that the compiler kept; it may also have shortened an array."""
         for name in uniforms.keys() & self.slots.keys():
+            value, last = uniforms[name], self._given.get(name)
+            kind = type(value)
+            # Zero has two signs, and arrays can change in place.
+            if (value is last and kind in _IMMUTABLE) or (
+                kind is type(last) is float and value == last != 0
+            ):
+                continue
+            self._given[name] = value
             write, code, size = self.slots[name]
-            data = _packed(uniforms[name], code)
+            data = _packed(value, code)
             if self._written.get(name) != data:
                 self._written[name] = data
                 write(data[:size].ljust(size, b"\0"))

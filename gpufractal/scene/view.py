@@ -130,12 +130,13 @@ class View(Section):
 
     def framing(self, outline: NDArray[np.float64]) -> dict[str, object]:
         """Return a center and a span that show the points `outline` (N x 2), with a margin."""
-        low, high = outline.min(axis=0), outline.max(axis=0)
+        points = np.ascontiguousarray(outline.T)
+        low, high = points.min(axis=1), points.max(axis=1)
         middle = (low + high) / 2
         size = float((high - low).max())
         if size <= 1e-12 * np.abs(middle).max():
             size = max(1.0, float(np.abs(middle).max()))
-        seen = np.linalg.solve(self.orientation(), (outline - middle).T)
+        seen = np.linalg.inv(self.orientation()) @ (points - middle[:, None])
         span = np.maximum(2 * np.abs(seen).max(axis=1), size / 1000) * MARGIN
         places = 3 - math.floor(math.log10(span.min()))
         return {

@@ -1,6 +1,7 @@
 """Small scenes together with their pixels, and comparisons that allow for chaos."""
 
 import numpy as np
+import pytest
 
 import gpufractal as gf
 from tests import oracles
@@ -25,3 +26,8 @@ def newton(formula, iterations=60, **keys):
 def share_close(found, expected, rtol=0.0, atol=0.0):
     assert found.shape == expected.shape
     return np.isclose(found, expected, rtol, atol, equal_nan=True).mean()
+
+
+def on_its_contexts(driver):
+    """Return a test's parameter that also runs on the older contexts, if they have the driver."""
+    return pytest.param(driver, marks=[] if driver == "compute" else pytest.mark.every_context)

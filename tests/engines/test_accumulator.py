@@ -10,9 +10,9 @@ from gpufractal.engines.points.schedule import Schedule, round_key, rounds_of, s
 from gpufractal.engines.points.sums import Band
 from gpufractal.systems.cloud import Rule
 from tests.engines.on_device import on_device
+from tests.engines.scenes import on_its_contexts
 
-pytestmark = pytest.mark.every_context
-drivers = pytest.mark.parametrize("driver", DRIVERS)
+drivers = pytest.mark.parametrize("driver", [on_its_contexts(name) for name in DRIVERS])
 # Walker i's n-th point falls in column (i + n * pace) % 7000, row i % 4, and carries i's bytes.
 MARCH = """
 uniform int pace, spacing;

@@ -6,6 +6,7 @@ import pytest
 import gpufractal as gf
 from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.gpu.device import Device
+from tests.engines.scenes import on_its_contexts
 from tests.engines.test_flame import CURLY, SQUARE, flame
 
 GPU = {"engine.tuning": "gpu", "engine.driver": "readback", "image.points": 2_000_000}
@@ -88,8 +89,7 @@ def test_short_lives_give_the_same_bytes_however_they_are_run(device_info, walke
         assert np.array_equal(job.picture().pixels, expected)
 
 
-@pytest.mark.every_context
-@pytest.mark.parametrize("driver", ["compute", "feedback"])
+@pytest.mark.parametrize("driver", ["compute", on_its_contexts("feedback")])
 def test_a_frame_reads_little_besides_its_picture(device_info, monkeypatch, driver):
     if driver not in device_info["point_drivers"]:
         pytest.skip(f"the device has no {driver} driver")

@@ -130,8 +130,9 @@ class PixelEngine:
 
 def _is_varied(counts: Array, probe: Probe) -> bool:
     """Tell whether so many of a survey's counts differ that a picture's must too."""
-    counts = np.where((counts < 0) | (counts > probe.starts[0].limit), NEVER, counts)
-    return bool(np.count_nonzero(counts != np.median(counts)) > counts.size / 50)
+    ended = counts[(counts >= 0) & (counts <= probe.starts[0].limit)]
+    commonest = np.bincount(ended & 255).max(initial=counts.size - len(ended))
+    return bool(commonest < 0.98 * counts.size)
 
 
 def _bands(task: Task, probe: Probe) -> list[tuple[int, int]]:
