@@ -84,6 +84,7 @@ class Task:
     arithmetic: str = "float"  # names the precision in use
     rows: range | None = None  # if given, only the bands that meet these rows need painting
     bands: list[tuple[int, int]] = field(default_factory=list)  # the top and bottom of each
+    antialiased: bool = False  # whether a per-pixel picture with extra samples is being made
     worked_out: dict[str, Any] = field(default_factory=dict)  # by one stage, for the next
 
     def __post_init__(self) -> None:

@@ -29,6 +29,7 @@ _KEPT_TABLES, _LARGEST_TABLE = 64, 2**17  # bytes
 _IDLE_BYTES = 256 * 2**20  # a GPU keeps twice that, which is enough for frames of 3840x2160
 _ERROR_KINDS = 8
 _COPY = Shader.of("lib/copy.frag")
+_TEXTURE_2D = 0x0DE1
 _COLOR, _ZEROS = 0x1800, (ctypes.c_int * 4)()
 
 
@@ -201,6 +202,12 @@ class Device:
         shift = (area[0] - corner[0], area[1] - corner[1])
         self.shade(_COPY, {"shift": shift}, {"source": source}, [target], (*corner, *area[2:]))
 
+    def copy_words(self, source: Image, area: Area, target: Image, corner: Size) -> None:
+        """Like `copy`, for a few integers. It needs no shader, but llvmpipe does it on the host."""
+        self.aim([source])
+        target.texture.use(0)
+        self.gl.CopyTexSubImage2D(_TEXTURE_2D, 0, *corner, *area)
+
     def tidy(self) -> None:
         """Release what is no longer needed, and report what went wrong."""
         self._bound = []
@@ -232,6 +239,10 @@ class Device:
 
 
 def _rounded(side: int) -> int:
-    """Round up to one of four steps in each octave."""
+    """Round up to one of four steps in each octave, but to no power of 2.
+
+    For a texture with such a side, llvmpipe compiles each shader again.
+    """
     step = 1 << max(side.bit_length() - 3, 2)
-    return -(-side // step) * step
+    side = -(-side // step) * step
+    return side + (side.bit_count() == 1)

@@ -7,26 +7,21 @@ from itertools import accumulate
 
 from gpufractal.gpu.device import Array, Device
 from gpufractal.gpu.images import Area, Image
-from gpufractal.gpu.programs import Shader
 
 Request = tuple[Image, Area]
-_PACK = Shader.of("lib/pack.frag")
-_ROW = 64
 
 
 def read_together(device: Device, requests: Sequence[Request]) -> list[Array]:
     """Return rows x columns x channels for each area of an image of uint32."""
-    if len(requests) < 2:
+    tops = [0, *accumulate(area[3] for _, area in requests)]
+    if len(requests) < 2 or tops[-1] > device.max_side:
         return [device.read(*request) for request in requests]
-    texels = [area[2] * area[3] for _, area in requests]
-    tops = [0, *accumulate(-(-count // _ROW) for count in texels)]
-    channels = max(image.channels for image, _ in requests)
-    packed = device.image((_ROW, tops[-1]), channels, "uint32", roomy=True)
-    for (image, area), top, bottom in zip(requests, tops, tops[1:], strict=False):
-        uniforms = {"area": area, "first_row": top, "row_length": _ROW}
-        device.shade(_PACK, uniforms, {"source": image}, [packed], (0, top, _ROW, bottom - top))
-    words = device.read(packed).reshape(-1, channels)
+    size = (max(area[2] for _, area in requests), tops[-1])
+    stack = device.image(size, max(image.channels for image, _ in requests), "uint32", roomy=True)
+    for (image, area), top in zip(requests, tops, strict=False):
+        device.copy_words(image, area, stack, (0, top))
+    words = device.read(stack)
     return [
-        words[top * _ROW :][:count, : image.channels].reshape(area[3], area[2], -1)
-        for (image, area), top, count in zip(requests, tops, texels, strict=False)
+        words[top : top + area[3], : area[2], : image.channels]
+        for (image, area), top in zip(requests, tops, strict=False)
     ]

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from gpufractal.engines.points.flame.engine import FlameEngine
 from gpufractal.engines.registry import engine_for
 from gpufractal.engines.task import Task
 from gpufractal.errors import InputError
@@ -77,6 +76,8 @@ def orbit(
     In a parameter plane whose c is not among the parameters, `start` is that c, and the orbit
     begins at the first critical point. Random choices follow `image.seed`.
     """
+    from gpufractal.engines.points.flame.engine import FlameEngine
+
     scene = with_system(load(source)).resolved()
     size = scene.system.dimensions
     if isinstance(start, complex | float | int | np.number):

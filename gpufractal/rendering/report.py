@@ -2,8 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from gpufractal.engines.points.choice import choose_driver, works
-from gpufractal.engines.points.drivers import DRIVERS
 from gpufractal.gpu.context import is_software, list_devices
 from gpufractal.gpu.session import Session
 from gpufractal.scene.settings import Engine
@@ -11,6 +9,9 @@ from gpufractal.version import __version__
 
 
 def device_report(session: Session) -> dict[str, object]:
+    from gpufractal.engines.points.choice import choose_driver, works
+    from gpufractal.engines.points.drivers import DRIVERS
+
     device = session.device
 
     def describe() -> dict[str, object]:

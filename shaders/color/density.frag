@@ -1,6 +1,7 @@
 // Tone mapping for clouds of points. The logarithm of a pixel's density picks its color; with
 // TINTED, the mean tint of its points does, and the density says how strongly it shows.
 
+#include "lib/compile_once.glsl"
 #include "color/palette.glsl"
 #include "color/encode.glsl"
 #include "points/dots/dotted.glsl"
@@ -26,6 +27,7 @@ vec4 shade(float count, float tint, float fade) {
 }
 
 void main() {
+    compile_once();
     ivec2 texel = ivec2(gl_FragCoord.xy);
     vec4 sums = dotted_at(texel);
     float count = sums.x, tint = 0.0, fade = 1.0;

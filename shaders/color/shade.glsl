@@ -3,6 +3,7 @@
 // The including file defines `Tone tone_at(ivec2 place)`. The second target sums up the first
 // sample's tone, before any palette or offset, for finding the pixels that differ from their neighbors.
 
+#include "lib/compile_once.glsl"
 #include "color/tone.glsl"
 #include "color/encode.glsl"
 
@@ -11,6 +12,7 @@ layout(location = 0) out vec4 pixel;
 layout(location = 1) out vec4 marks;
 
 void main() {
+    compile_once();
     ivec2 first = ivec2(gl_FragCoord.xy) * ivec2(samples, 1);
     vec4 sum = vec4(0);
     Tone tone;

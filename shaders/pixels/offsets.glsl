@@ -4,17 +4,20 @@
 
 const float VACANT = 1e30;  // the offset of an entry beyond the end of its list
 
+uniform vec2 first_offset;  // of a grid's top left sample
+
+vec2 on_grid(ivec2 place) { return first_offset + vec2(place.x, -place.y); }
+
 #if LISTED
 uniform sampler2D offsets, pattern;
-uniform int pattern_size;
+uniform int pattern_size;  // 0 for a grid after all, which spares compiling the other form
 
 vec2 offset_of(ivec2 place) {
-    int entry = int((float(place.x) + 0.5) / float(pattern_size));  // llvmpipe is slow to divide integers
-    vec2 shift = texelFetch(pattern, ivec2(place.x - entry * pattern_size, 0), 0).xy;
-    return texelFetch(offsets, ivec2(entry, place.y), 0).xy + shift;
+    ivec2 at = place * min(pattern_size, 1);
+    int entry = int((float(at.x) + 0.5) / float(max(pattern_size, 1)));  // llvmpipe is slow to divide integers
+    vec2 shift = texelFetch(pattern, ivec2(at.x - entry * pattern_size, 0), 0).xy;
+    return mix(texelFetch(offsets, ivec2(entry, at.y), 0).xy + shift, on_grid(place), bvec2(pattern_size == 0));
 }
 #else
-uniform vec2 first_offset;  // of the top left sample
-
-vec2 offset_of(ivec2 place) { return first_offset + vec2(place.x, -place.y); }
+vec2 offset_of(ivec2 place) { return on_grid(place); }
 #endif

@@ -94,6 +94,7 @@ class PixelEngine:
         return family.publish(outputs, names, probe.frame)
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
+        task.antialiased = task.scene.image.samples > 1
         yield from settle_attractors(task, self)
         fields = self.family(task.scene).fields_for_color()
         surveyed = yield from settle_limit(task, self.family, fields)

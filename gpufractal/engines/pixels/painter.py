@@ -80,7 +80,7 @@ class Painter:
         rim = 1 if self.tiers.counts else 0  # for each pixel's neighbors
         left, top = max(0, place[0] - rim), max(0, place[1] - rim)
         right, bottom = min(width, sum(place[::2]) + rim), min(height, sum(place[1::2]) + rim)
-        grid = Samples.grid(self.probe.frame, (left, top, right - left, bottom - top))
+        grid = Samples.grid(self.probe.frame, (left, top, right - left, bottom - top), bool(rim))
         own = (place[0] - left, place[1] - top, *place[2:])
         images = [device.image(grid.size, 4, shading.dtype) for shading in self.shadings]
         tiles = [Tile(image, own, *place[:2]) for image in images]
@@ -162,9 +162,11 @@ class Painter:
             offer(lambda: draft)
 
     def _recolor(self, images: Sequence[Image], part: Part, fields: Fields, samples: int) -> None:
+        # Nobody reads these, but with other targets llvmpipe would compile the shader again.
+        marks = self.task.device.image(part.entries.size, 4, np.uint8, roomy=True)
         for shading, image in zip(self.shadings, images, strict=True):
             found = self.task.device.image(part.entries.size, 4, shading.dtype, roomy=True)
-            color(self.task.device, shading, fields, [found], samples)  # edges need no dither
+            color(self.task.device, shading, fields, [found, marks], samples)  # with no dither
             part.recolor(image, found)
 
     def _batches(self, lengths: Sequence[int]) -> Iterator[list[_Stretch]]:

@@ -17,6 +17,7 @@ Fields = dict[str, Image]  # raw words, laid out like their samples; see `shader
 Arrays = dict[str, Array]
 CENTER = np.zeros((1, 1, 2), np.float32)  # the pattern of one sample
 MOST_LANES = 4
+_NO_OFFSETS = np.zeros((3, 3, 4), np.float32)  # of the same sort as a list's, in llvmpipe's eyes
 _WHOLE_FIELDS = ("iterations", "basin", "period")
 
 
@@ -30,11 +31,15 @@ class Samples:
     sparse: bool = False  # whether some places hold no sample
 
     @classmethod
-    def grid(cls, frame: Frame, area: Area | None = None) -> Samples:
-        """Return the centers of the pixels in an area; by default, of all."""
+    def grid(cls, frame: Frame, area: Area | None = None, as_list: bool = False) -> Samples:
+        """Return the centers of the pixels in an area; by default, of all.
+
+        Where lists will follow, a grid `as_list` shares their shaders, and so compiles nothing.
+        """
         (width, height), (left, top, columns, rows) = frame.size, area or (0, 0, *frame.size)
         first = (left + 0.5 - width / 2, height / 2 - 0.5 - top)
-        return cls((columns, rows), {"first_offset": first}, {})
+        unread = {"offsets": _NO_OFFSETS, "pattern": CENTER} if as_list else {}
+        return cls((columns, rows), {"first_offset": first, "pattern_size": 0}, unread)
 
     @classmethod
     def around(cls, offsets: Image, pattern: Array = CENTER, sparse: bool = False) -> Samples:
@@ -50,7 +55,9 @@ class Samples:
     def field(self, device: Device, lanes: int, channels: int | None = None) -> Image:
         """Return an image with a texel for every `lanes` samples."""
         size = (-(-self.size[0] // lanes), self.size[1])
-        return device.image(size, channels or lanes, np.uint32, roomy=self.listed)
+        return device.image(
+            size, channels or lanes, np.uint32, roomy=bool(self.uniforms.get("pattern_size"))
+        )
 
 
 def as_values(name: str, words: Array, samples: Samples) -> Array:

@@ -38,7 +38,7 @@ def _surveyed(
     for limit in limits:
         work = Probe.of(task, kind, fields, limit, survey=True)
         probe, cautions = yield from _holding_cautions(task, work)
-        sampling = probe.sampling(Samples.grid(probe.frame), "survey")
+        sampling = probe.sampling(Samples.grid(probe.frame, as_list=task.antialiased), "survey")
         yield from portion(sampling.begin(), 0, 0)
         names = [name for name in probe.starts[0].kernel.outputs if name in wanted]
         begun.append((probe, sampling, names, cautions))

@@ -2,6 +2,8 @@
 //
 // Option: with WEIGHTED, a coarse table over the picture scales that need.
 
+#include "lib/compile_once.glsl"
+
 uniform sampler2D marks, weights;
 uniform ivec2 size;
 uniform ivec4 own;        // the area to mark: the rest belongs to other tiles
@@ -21,6 +23,7 @@ float gap(vec4 a, vec4 b) {
 }
 
 void main() {
+    compile_once();
     ivec2 place = ivec2(gl_FragCoord.xy) * ivec2(32, 1), last = size - 1;
     vec2 wanted = needs;
     vec4 least = thresholds, here = mark_at(place, last);

@@ -1,5 +1,6 @@
 // For each entry of a part of a work list: its sample's offset, and that sample's place.
 
+#include "lib/compile_once.glsl"
 #include "pixels/offsets.glsl"
 #include "pixels/list/ranks.glsl"
 
@@ -22,6 +23,7 @@ int search(usampler2D totals, int row, int count, inout uint rank) {
 }
 
 void main() {
+    compile_once();
     ivec2 texel = ivec2(gl_FragCoord.xy);
     // The last row is filled up with copies of the last entry.
     uint rank = uint(part_first + min((texel.y << part_bits) + texel.x, part_count - 1));

@@ -1,5 +1,6 @@
 // Mark samples by status. The planes: undecided, undecided and held, overflowed, and bounded.
 
+#include "lib/compile_once.glsl"
 #include "pixels/status.glsl"
 #include "pixels/field.glsl"
 
@@ -8,6 +9,7 @@ uniform int columns;
 out uvec4 masks;
 
 void main() {
+    compile_once();
     ivec2 first = ivec2(gl_FragCoord.xy) * ivec2(32, 1);
     int count = min(32, columns - first.x);
     uvec4 marked = uvec4(0);

@@ -1,10 +1,13 @@
 // For each row of the grid of `census.frag`: its sums, and in a second texel its lit cells.
 
+#include "lib/compile_once.glsl"
+
 uniform sampler2D census;
 uniform int parts, columns;
 out vec4 counted;
 
 void main() {
+    compile_once();
     ivec2 texel = ivec2(gl_FragCoord.xy);
     vec4 sum = vec4(0), lit = vec4(0);
     for (int x = 0; x < columns; x++) {
