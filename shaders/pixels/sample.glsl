@@ -14,12 +14,17 @@
 // Tell which lanes have a sample.
 mask locate(ivec2 texel, out real x, out real y) {
     ivec2 first = texel * ivec2(LANES, 1);
+#if LISTED
     single across, up;
     for (int lane = 0; lane < LANES; lane++) {
         vec2 offset = offset_of(first + ivec2(lane, 0));
         LANE(across, lane) = offset.x;
         LANE(up, lane) = offset.y;
     }
+#else  // written so, llvmpipe makes a tenth quicker code of the orbit's loop
+    single across = floor(gl_FragCoord.x) * float(LANES) + first_offset.x + single(vec4(0, 1, 2, 3));
+    single up = single(first_offset.y - floor(gl_FragCoord.y));
+#endif
     x = origin[0] + (origin_rest[0] + (basis[0] * real(across) + basis[1] * real(up)));
     y = origin[1] + (origin_rest[1] + (basis[2] * real(across) + basis[3] * real(up)));
     return lt(across, single(VACANT));
