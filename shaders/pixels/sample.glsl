@@ -21,7 +21,7 @@ mask locate(ivec2 texel, out real x, out real y) {
         LANE(across, lane) = offset.x;
         LANE(up, lane) = offset.y;
     }
-#else  // written so, llvmpipe makes a tenth quicker code of the orbit's loop
+#else  // from floats, and not by `on_grid`, llvmpipe makes a tenth quicker code of the orbit's loop
     single across = floor(gl_FragCoord.x) * float(LANES) + first_offset.x + single(vec4(0, 1, 2, 3));
     single up = single(first_offset.y - floor(gl_FragCoord.y));
 #endif

@@ -10,7 +10,6 @@ import numpy as np
 from gpufractal.color.ink import Coat, Ink, Pen, strokes
 from gpufractal.color.spaces import linear_color
 from gpufractal.engines.pixels.attractors import portraits_for
-from gpufractal.engines.pixels.cloud import Cloud
 from gpufractal.engines.points.projection import FINEST_PIXEL, Projection
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.tiles import Tile
@@ -55,6 +54,8 @@ def overlay_for(task: Task, system: PixelSystem, frame: Frame) -> Work[Overlay]:
         if not all(len(each.points) for each in portraits):
             task.caution("the orbit of a point in system.attractors escapes, so it is not drawn")
         if clouds := [each for each in portraits if each.cycle is None]:
+            from gpufractal.engines.pixels.cloud import Cloud  # it brings in the point engine
+
             layers.append(Cloud(task, system.dynamics, clouds, projection, pen, _CLOUD * radius))
 
     def placed(points: Array) -> Array:
