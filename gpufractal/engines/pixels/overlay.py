@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from gpufractal.gpu.tiles import Tile
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import settled
 from gpufractal.systems.escape_time import EscapeTime, PixelSystem
+
+if TYPE_CHECKING:
+    from gpufractal.engines.pixels.cloud import Cloud
 
 _LINE, _CLOUD, _HALO = 0.28, 0.16, 0.24  # radii, as shares of a dot's
 _HALO_OPACITY = 0.7
