@@ -116,7 +116,7 @@ def run_line(line, capsys):
     if line.startswith(tuple(NOT_RUN)):
         if words[0] == "python":
             assert (ROOT / words[1]).is_file()
-        if words[0] == "gpufractal":
+        if line.startswith("gpufractal "):
             program.commands[words[1]].make_context(words[1], words[2:])
         return
     assert words[0] == "gpufractal", f"run this, or name it in NOT_RUN: {line}"

@@ -63,7 +63,7 @@ def test_running_away_is_not_chaos():
 def test_a_trap_of_round_off_is_no_cycle():
     facts = system("map", formula=["mod(2x, 1)", "y/3 + (2/3) floor(2x)"], starts=[[0.3, 0.2]])
     assert facts["cycles"] == []
-    assert noted(facts, "round-off")
+    assert not noted(facts, "round-off")  # orbits are guarded against even slopes
     assert facts["lyapunov_dimension"] == pytest.approx(1 + math.log(2, 3))
 
 
