@@ -45,10 +45,10 @@ class Landscape:
     def ground(self, samples: Samples) -> Work[Image]:
         """Return the offset in the plane that each of these samples shows, and its sunlight."""
         size = (-(-samples.size[0] // MOST_LANES) * MOST_LANES, samples.size[1])
-        ground = self.task.device.image(size, 4, np.float32, roomy=samples.listed)
+        ground = self.task.device.image(size, 4, np.float32, roomy=not samples.is_grid)
         yield from shade_paced(
             self.task,
-            Shader.of("pixels/relief.frag", {"LISTED": samples.listed}),
+            Shader.of("pixels/relief.frag", {"LISTED": not samples.is_grid}),
             {**self.uniforms, **samples.uniforms},
             {**samples.inputs, "heights": self.heights},
             [ground],

@@ -52,12 +52,14 @@ class Samples:
     def listed(self) -> bool:
         return bool(self.inputs)
 
+    @property
+    def is_grid(self) -> bool:
+        return not self.uniforms.get("pattern_size")
+
     def field(self, device: Device, lanes: int, channels: int | None = None) -> Image:
         """Return an image with a texel for every `lanes` samples."""
         size = (-(-self.size[0] // lanes), self.size[1])
-        return device.image(
-            size, channels or lanes, np.uint32, roomy=bool(self.uniforms.get("pattern_size"))
-        )
+        return device.image(size, channels or lanes, np.uint32, roomy=not self.is_grid)
 
 
 def as_values(name: str, words: Array, samples: Samples) -> Array:

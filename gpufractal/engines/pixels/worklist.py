@@ -78,7 +78,7 @@ class Part:
         size = (1 << self.column_bits, -(-room >> self.column_bits))
         self.entries = device.image(size, 4, np.float32, roomy=True)
         device.shade(
-            Shader.of("pixels/list/entries.frag", {"LISTED": source.listed}),
+            Shader.of("pixels/list/entries.frag", {"LISTED": not source.is_grid}),
             {**self._uniforms, **source.uniforms, "blocks": work.blocks},
             {**work.images, **source.inputs},
             [self.entries],
