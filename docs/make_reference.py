@@ -16,9 +16,9 @@ from gpufractal.cli.options import scene_options
 from gpufractal.formula.vocabulary import FUNCTIONS, PRIMITIVES
 from gpufractal.scene.toml import write_toml
 from gpufractal.schema.section import REQUIRED, Section, plain
-from gpufractal.systems.flame.transform import Transform
-from gpufractal.systems.flame.variations import VARIATIONS
 from gpufractal.systems.kinds import KINDS
+from gpufractal.systems.points.flame.transform import Transform
+from gpufractal.systems.points.flame.variations import VARIATIONS
 
 DOCS = Path(__file__).parent
 _HEAD = """# Reference of scene keys

@@ -12,12 +12,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from gpufractal.errors import DeviceError, FractalError, FractalWarning, InputError, OutputError
+from gpufractal.moved import forward_old_modules
 from gpufractal.version import __version__
 
 if TYPE_CHECKING:
     from gpufractal.analysis.report import analyze
     from gpufractal.animation.frames import frames
-    from gpufractal.animation.saving import animate
+    from gpufractal.animation.output.saving import animate
     from gpufractal.color.files import load_palette
     from gpufractal.formats.sources import load
     from gpufractal.rendering.calls import compute, orbit, render, save
@@ -29,10 +30,19 @@ if TYPE_CHECKING:
     from gpufractal.scene.scene import Scene
     from gpufractal.scene.settings import Color, Engine, Image
     from gpufractal.scene.view import View
-    from gpufractal.systems.basin import Basin
-    from gpufractal.systems.bifurcation import Bifurcation
-    from gpufractal.systems.chaos_game import ChaosGame
-    from gpufractal.systems.constructions import (
+    from gpufractal.systems.pixels.basin import Basin
+    from gpufractal.systems.pixels.escape import Escape
+    from gpufractal.systems.pixels.newton import Newton
+    from gpufractal.systems.points.affine.digraph import Digraph
+    from gpufractal.systems.points.affine.ifs import IFS
+    from gpufractal.systems.points.affine.tile import Tile
+    from gpufractal.systems.points.chaos_game import ChaosGame
+    from gpufractal.systems.points.flame.system import Flame
+    from gpufractal.systems.points.orbits.bifurcation import Bifurcation
+    from gpufractal.systems.points.orbits.flow import Flow
+    from gpufractal.systems.points.orbits.inverse import Inverse
+    from gpufractal.systems.points.orbits.maps import Map
+    from gpufractal.systems.shapes.constructions import (
         CantorStages,
         Coastline,
         Droste,
@@ -41,16 +51,7 @@ if TYPE_CHECKING:
         Snowflake,
         Tree,
     )
-    from gpufractal.systems.digraph import Digraph
-    from gpufractal.systems.escape import Escape
-    from gpufractal.systems.flame.system import Flame
-    from gpufractal.systems.flow import Flow
-    from gpufractal.systems.ifs import IFS
-    from gpufractal.systems.inverse import Inverse
-    from gpufractal.systems.lsystem import LSystem
-    from gpufractal.systems.maps import Map
-    from gpufractal.systems.newton import Newton
-    from gpufractal.systems.tile import Tile
+    from gpufractal.systems.shapes.lsystem.system import LSystem
     from gpufractal.viewer.launch import view
 
 __all__ = [
@@ -106,7 +107,7 @@ __all__ = [
 # Loaded at first use, so that `--help` and reading scenes do not wait for OpenGL.
 _HOMES = {
     "analysis.report": ("analyze",),
-    "animation.saving": ("animate",),
+    "animation.output.saving": ("animate",),
     "animation.frames": ("frames",),
     "scene.animation": ("Animation",),
     "color.files": ("load_palette",),
@@ -121,6 +122,8 @@ _HOMES = {
     "scene.view": ("View",),
     "viewer.launch": ("view",),
 }
+
+forward_old_modules()
 
 if not TYPE_CHECKING:
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import gpufractal as gf
-from gpufractal.gpu.tiles import Tile
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.rendering.internal import session_of
 
 
@@ -16,7 +16,7 @@ def inked(make_ink, pixels, step=1000):
         for top in range(0, height, step):
             for left in range(0, width, step):
                 area = (left, top, min(step, width - left), min(step, height - top))
-                tile = ink.over(Tile(image, area, left, top))
+                tile = ink.over(PictureTile(image, area, left, top))
                 tile.read_into(device, result[top : tile.bottom, left : tile.right])
         return result
 

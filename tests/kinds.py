@@ -2,9 +2,9 @@
 
 import gpufractal as gf
 from gpufractal.formats.presets import preset_entries
-from gpufractal.systems.cloud import PointSystem
-from gpufractal.systems.flame.system import Flame
 from gpufractal.systems.kinds import KINDS
+from gpufractal.systems.points.cloud import PointSystem
+from gpufractal.systems.points.flame.system import Flame
 
 SIZE = (96, 64)
 _CHOSEN = {

@@ -21,7 +21,7 @@ import gpufractal as gf
 from gpufractal.cli import gpufractal as program
 from gpufractal.cli import run
 from gpufractal.rendering.calls import shared_renderer
-from gpufractal.viewer.keeping import LastView
+from gpufractal.viewer.exploring.keeping import LastView
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"(?ms)^ *```(\w*)\n(.*?)^ *```")
@@ -82,7 +82,7 @@ class Window:
 def small_and_local(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
-    saving = import_module("gpufractal.animation.saving")
+    saving = import_module("gpufractal.animation.output.saving")
     save_animation, save = saving.save_animation, gf.Renderer.save
 
     # Workers and schedulers are left out: tests/posters and tests/animation start clusters.

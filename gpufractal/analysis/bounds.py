@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpufractal.systems.affine import Array
-from gpufractal.systems.drawing import Node, outline_of
-from gpufractal.systems.graph import Indices
+from gpufractal.systems.points.affine.graph import Indices
+from gpufractal.systems.points.affine.matrices import Array
+from gpufractal.systems.shapes.drawing import Node, outline_of
 
 _SLACK = 0.03  # how far a set may reach beyond its known outer points, over its size
 _PRECISION = 1e-8

@@ -10,9 +10,9 @@ from gpufractal.analysis.facts import Facts
 from gpufractal.errors import InputError
 from gpufractal.formats.paths import AnyPath
 from gpufractal.scene.scene import Scene, recording
-from gpufractal.systems import affine
-from gpufractal.systems.affine import Array
-from gpufractal.systems.ifs import IFS
+from gpufractal.systems.points.affine import matrices as affine
+from gpufractal.systems.points.affine.ifs import IFS
+from gpufractal.systems.points.affine.matrices import Array
 
 _GRID = 1024
 

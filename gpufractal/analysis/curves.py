@@ -15,8 +15,8 @@ from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled
 from gpufractal.systems.arithmetic import Arithmetic
-from gpufractal.systems.drawing import Drawn, Node
-from gpufractal.systems.lsystem import LSystem
+from gpufractal.systems.shapes.drawing import Drawn, Node
+from gpufractal.systems.shapes.lsystem.system import LSystem
 
 LONGEST_WORD = 10_000
 _MOST_LETTERS = 500

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from gpufractal.analysis.bounds import Bounds
 from gpufractal.analysis.boxes import Fit, fit_counts
 from gpufractal.analysis.dimensions import levels
-from gpufractal.systems import affine
-from gpufractal.systems.affine import Array
-from gpufractal.systems.graph import Graph, Indices
+from gpufractal.systems.points.affine import matrices as affine
+from gpufractal.systems.points.affine.graph import Graph, Indices
+from gpufractal.systems.points.affine.matrices import Array
 
 _LEVELS, _FEWEST_LEVELS = 40, 32
 _PIECES, _PIECES_PER_MAP, _MOST_PIECES, _MOST_WORK = 30_000, 1000, 200_000, 10_000_000
@@ -34,7 +34,7 @@ def deep_counts(graph: Graph) -> tuple[Fit, float] | None:
     ends = np.array([bounds.box(node) for node in range(len(graph.masses))]).reshape(-1, 2, 2)
     if not np.ptp(ends, axis=2).max() > 1e-12 * np.abs(ends).max():
         return None
-    boxes, counts, variances = _Boxes(graph, ends), [1.0], []
+    boxes, counts, variances = _BoxGrid(graph, ends), [1.0], []
     while len(counts) <= _LEVELS:
         boxes.quarter()
         if not boxes.refine():
@@ -49,7 +49,7 @@ def deep_counts(graph: Graph) -> tuple[Fit, float] | None:
     return fit_counts(across, counts[first:], noise), boxes.first_side
 
 
-class _Boxes:
+class _BoxGrid:
     """A piece is a map from the square around 0, which holds its set, to its box's unit square."""
 
     def __init__(self, graph: Graph, ends: Array) -> None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpufractal.systems import affine
-from gpufractal.systems.affine import Array
-from gpufractal.systems.graph import Graph, Indices
+from gpufractal.systems.points.affine import matrices as affine
+from gpufractal.systems.points.affine.graph import Graph, Indices
+from gpufractal.systems.points.affine.matrices import Array
 
 _MOST_PRODUCTS, _LONGEST_PRODUCT = 20_000, 12
 _HIGHEST = 4096.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpufractal.analysis.facts import Facts
 from gpufractal.scene.scene import Scene
-from gpufractal.systems.flame.system import Flame
+from gpufractal.systems.points.flame.system import Flame
 
 _SQUARINGS = 40
 

@@ -18,11 +18,11 @@ from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Matrix, View
 from gpufractal.schema.digits import to_digits
 from gpufractal.schema.section import AUTO, settled
-from gpufractal.systems.escape import is_parameter_plane
+from gpufractal.systems.pixels.escape import is_parameter_plane
 
 if TYPE_CHECKING:
-    from gpufractal.systems.minibrots.finder import Minibrot
-    from gpufractal.systems.minibrots.nucleus import Search
+    from gpufractal.systems.pixels.minibrots.finder import Minibrot
+    from gpufractal.systems.pixels.minibrots.nucleus import Search
 
 _ROUGH = to_digits(17)
 _MOST_PIECES = 8000  # of a search that nobody can cancel: under a minute
@@ -33,7 +33,7 @@ _ONLY_A_BULB = "no island was found, so the minibrot is a bulb on a larger compo
 
 def search(scene: Scene, onward: bool = False) -> Search[Minibrot]:
     """Look in the disc that fits the picture. The center and the starts must be worked out."""
-    from gpufractal.systems.minibrots.finder import nearest_minibrot
+    from gpufractal.systems.pixels.minibrots.finder import nearest_minibrot
 
     view = scene.view
     side = Decimal(4) if view.span == AUTO else min(view.seen_span(scene.image.size))

@@ -9,10 +9,10 @@ from gpufractal.analysis.lyapunov import Exponents, kaplan_yorke
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled
 from gpufractal.systems.base import Points
-from gpufractal.systems.bifurcation import Bifurcation
 from gpufractal.systems.dynamics import Dynamics
-from gpufractal.systems.flow import Flow
-from gpufractal.systems.maps import Map
+from gpufractal.systems.points.orbits.bifurcation import Bifurcation
+from gpufractal.systems.points.orbits.flow import Flow
+from gpufractal.systems.points.orbits.maps import Map
 
 _MOST_STARTS, _LEAST_SKIP, _MOST_SKIP = 16, 1000, 100_000
 _ERROR_METHOD = "covers the scatter among those orbits, and the swing and drift of a run this short"

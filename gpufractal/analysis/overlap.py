@@ -11,9 +11,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from gpufractal.systems import affine
-from gpufractal.systems.affine import Array
-from gpufractal.systems.graph import Graph, Indices
+from gpufractal.systems.points.affine import matrices as affine
+from gpufractal.systems.points.affine.graph import Graph, Indices
+from gpufractal.systems.points.affine.matrices import Array
 
 Overlap = Literal["none", "possible", "certain"]
 _Pairs = tuple[Indices, Indices, Array]  # a set, another, and the map that places the other

@@ -15,11 +15,11 @@ from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics
-from gpufractal.systems.escape import Escape
-from gpufractal.systems.escape_time import EscapeTime, Iteration, X, Y
-from gpufractal.systems.newton import Newton
-from gpufractal.systems.roots import find_roots
-from gpufractal.systems.sphere import INFINITY, rational_map
+from gpufractal.systems.pixels.escape import Escape
+from gpufractal.systems.pixels.escape_time import EscapeTime, Iteration, X, Y
+from gpufractal.systems.pixels.newton import Newton
+from gpufractal.systems.pixels.roots import find_roots
+from gpufractal.systems.pixels.sphere import INFINITY, rational_map
 
 _STEPS, _STRETCH, _SHOWN, _MOST_CRITICAL = 10_000, 1250, 16, 16
 _DEEP = Decimal("1e-13")

@@ -29,19 +29,19 @@ from gpufractal.rendering.resolve import with_system
 from gpufractal.rendering.results import as_path
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
-from gpufractal.systems.basin import Basin
-from gpufractal.systems.bifurcation import Bifurcation
-from gpufractal.systems.digraph import Digraph
-from gpufractal.systems.drawing import Drawn
-from gpufractal.systems.escape import Escape
-from gpufractal.systems.flame.system import Flame
-from gpufractal.systems.flow import Flow
-from gpufractal.systems.ifs import IFS
-from gpufractal.systems.lsystem import LSystem
-from gpufractal.systems.maps import Map
-from gpufractal.systems.newton import Newton
-from gpufractal.systems.self_affine import GraphSystem
-from gpufractal.systems.tile import Tile
+from gpufractal.systems.pixels.basin import Basin
+from gpufractal.systems.pixels.escape import Escape
+from gpufractal.systems.pixels.newton import Newton
+from gpufractal.systems.points.affine.digraph import Digraph
+from gpufractal.systems.points.affine.ifs import IFS
+from gpufractal.systems.points.affine.self_affine import GraphSystem
+from gpufractal.systems.points.affine.tile import Tile
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.points.orbits.bifurcation import Bifurcation
+from gpufractal.systems.points.orbits.flow import Flow
+from gpufractal.systems.points.orbits.maps import Map
+from gpufractal.systems.shapes.drawing import Drawn
+from gpufractal.systems.shapes.lsystem.system import LSystem
 
 INKS = ("auto", "dark", "light")
 _POOR_FIT = 0.995

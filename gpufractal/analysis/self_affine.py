@@ -12,12 +12,12 @@ from gpufractal.analysis.overlap import overlap_of
 from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled
-from gpufractal.systems import affine
-from gpufractal.systems.digraph import Digraph
-from gpufractal.systems.drawing import MAX_DEPTH
-from gpufractal.systems.graph import Graph
-from gpufractal.systems.ifs import IFS
-from gpufractal.systems.tile import Tile
+from gpufractal.systems.points.affine import matrices as affine
+from gpufractal.systems.points.affine.digraph import Digraph
+from gpufractal.systems.points.affine.graph import Graph
+from gpufractal.systems.points.affine.ifs import IFS
+from gpufractal.systems.points.affine.tile import Tile
+from gpufractal.systems.shapes.drawing import MAX_DEPTH
 
 _USUAL_DEPTH, _MOST_SIZES = 10, 20_000
 _OVERLAP_NOTES = {

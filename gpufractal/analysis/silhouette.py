@@ -16,11 +16,11 @@ from gpufractal.rendering.renderer import Renderer
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.arithmetic import Arithmetic
-from gpufractal.systems.cloud import PointSystem
-from gpufractal.systems.drawing import Drawn
-from gpufractal.systems.escape_time import EscapeTime
-from gpufractal.systems.flame.system import Flame
-from gpufractal.systems.newton import Newton
+from gpufractal.systems.pixels.escape_time import EscapeTime
+from gpufractal.systems.pixels.newton import Newton
+from gpufractal.systems.points.cloud import PointSystem
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.shapes.drawing import Drawn
 
 _PIXELS, _ITERATED_PIXELS, _LONGEST_SIDE = 2_000_000, 600_000, 4096
 _NARROWEST = 1e-300  # below which sizes and distances in the plane are no floats

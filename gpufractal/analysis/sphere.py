@@ -4,7 +4,7 @@ import numpy as np
 
 from gpufractal.analysis.cycles import LONGEST_PERIOD, Cycle
 from gpufractal.systems.base import Points
-from gpufractal.systems.sphere import INFINITY, RationalMap, chart, inverse, is_far
+from gpufractal.systems.pixels.sphere import INFINITY, RationalMap, chart, inverse, is_far
 
 _NEAR, _SAME, _CLOSED = 1e-4, 1e-9, 1e-12
 _STRETCH = 2 * LONGEST_PERIOD

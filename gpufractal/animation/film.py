@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from gpufractal.animation.octaves import Octaves, octaves_of
-from gpufractal.animation.steady import Steady
-from gpufractal.animation.timeline import Timeline
-from gpufractal.animation.zooming import Zoom
+from gpufractal.animation.interpolation.timeline import Timeline
+from gpufractal.animation.steadying.steady import Steady
+from gpufractal.animation.zoom.octaves import Octaves, octaves_of
+from gpufractal.animation.zoom.zooming import Zoom
 from gpufractal.color.shading import pixel_type
 from gpufractal.color.spaces import linear_to_srgb, srgb_to_linear
 from gpufractal.rendering.internal import prepared, session_of

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from gpufractal.animation.fine import DEEP
-from gpufractal.animation.flames import matched_scenes
-from gpufractal.animation.flight import log
-from gpufractal.animation.morph import rows_of
-from gpufractal.animation.poses import opening
-from gpufractal.animation.timeline import palette_period
-from gpufractal.animation.tracks import value_at
+from gpufractal.animation.interpolation.fine import DEEP
+from gpufractal.animation.interpolation.flames import matched_scenes
+from gpufractal.animation.interpolation.flight import log
+from gpufractal.animation.interpolation.morph import rows_of
+from gpufractal.animation.interpolation.poses import opening
+from gpufractal.animation.interpolation.timeline import palette_period
+from gpufractal.animation.interpolation.tracks import value_at
 from gpufractal.errors import InputError
 from gpufractal.formula.text import to_text
 from gpufractal.rendering.calls import shared_renderer
@@ -28,11 +28,11 @@ from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, SettingError
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.base import Points, corners
-from gpufractal.systems.cloud import PointSystem
-from gpufractal.systems.drawing import is_drawing
-from gpufractal.systems.escape_time import PixelSystem
-from gpufractal.systems.flame.system import Flame
-from gpufractal.systems.tile import Tile
+from gpufractal.systems.pixels.escape_time import PixelSystem
+from gpufractal.systems.points.affine.tile import Tile
+from gpufractal.systems.points.cloud import PointSystem
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.shapes.drawing import is_drawing
 
 SECONDS = 6.0
 _SECONDS_AN_OCTAVE = 0.5

@@ -48,7 +48,7 @@ def animate(
     device: int | None,
 ) -> None:
     """Make an animation. If it is interrupted, the same command continues it."""
-    from gpufractal.animation.saving import save_animation
+    from gpufractal.animation.output.saving import save_animation
 
     save_animation(
         scene, output, frame_range, restart, workers, scheduler, device, codec, progress_bar

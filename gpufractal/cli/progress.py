@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 _PATIENCE = 1.0
-_MARK_EVERY, _LEAST_RECENT = 0.5, 4.0  # seconds
+_READING_EVERY, _LEAST_RECENT = 0.5, 4.0  # seconds
 _RECENT_SHARE = 0.2  # of the time so far
 
 
@@ -38,7 +38,7 @@ def _open(stack: ExitStack, label: str, first: float) -> Callable[[float], None]
     columns = (*Progress.get_default_columns()[:-1], TextColumn("{task.fields[left]}"))
     bar = stack.enter_context(Progress(*columns, console=Console(stderr=True), transient=True))
     task = bar.add_task(label, total=1, left="")
-    pace = Pace(time.monotonic(), first)
+    pace = TimeLeft(time.monotonic(), first)
 
     def update(share: float) -> None:
         bar.update(task, completed=share, left=pace.left(time.monotonic(), share))
@@ -46,23 +46,23 @@ def _open(stack: ExitStack, label: str, first: float) -> Callable[[float], None]
     return update
 
 
-class Pace:
+class TimeLeft:
     """The time left at the recent pace, since the frames of a zoom get slower as it deepens."""
 
     def __init__(self, now: float, share: float) -> None:
         self._began = now
-        self._marks = deque([(now, share)])
+        self._readings = deque([(now, share)])
 
     def left(self, now: float, share: float) -> str:
-        marks = self._marks
-        if share < marks[-1][1]:  # a new stage
-            marks.clear()
-        if not marks or (now - marks[-1][0] >= _MARK_EVERY and share > marks[-1][1]):
-            marks.append((now, share))
+        readings = self._readings
+        if share < readings[-1][1]:  # a new stage
+            readings.clear()
+        if not readings or (now - readings[-1][0] >= _READING_EVERY and share > readings[-1][1]):
+            readings.append((now, share))
         recent = now - max(_LEAST_RECENT, _RECENT_SHARE * (now - self._began))
-        while len(marks) > 2 and marks[1][0] <= recent:
-            marks.popleft()
-        return time_left(now - marks[0][0], marks[0][1], share)
+        while len(readings) > 2 and readings[1][0] <= recent:
+            readings.popleft()
+        return time_left(now - readings[0][0], readings[0][1], share)
 
 
 def time_left(seconds: float, first: float, share: float) -> str:

@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpufractal.gpu.device import Array, Device, Inputs
-from gpufractal.gpu.images import Area, Image, Size
+from gpufractal.gpu.images import Area, DeviceImage, Size
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.raw import keeping_greatest
-from gpufractal.gpu.tiles import Tile
+from gpufractal.gpu.tiles import PictureTile
 
 _MARKS_IN_ROW, _STENCIL_ROW = 256, 2048
 _BLEND = Shader.of("ink/blend.frag", {"MARKS_IN_ROW": _MARKS_IN_ROW}, vertex="ink/marks.vert")
@@ -56,13 +56,13 @@ class Pen(NamedTuple):
     def blend(
         self,
         device: Device,
-        tile: Tile,
+        tile: PictureTile,
         area: Area,
         shader: Shader,
         own: Mapping[str, Any],
         inputs: Inputs,
         marks: int = 0,
-    ) -> Tile:
+    ) -> PictureTile:
         """Return a new tile, with an `area` of the picture inked by a user of `ink/blend.glsl`.
 
         With `marks`, only the rectangles round that many of them are blended.
@@ -85,7 +85,7 @@ class Pen(NamedTuple):
         program = device.prepare(shader, uniforms, {**inputs, "under": tile.image})
         device.aim([image], (left, top, *area[2:]))
         device.draw(program, 6 * marks or 3)
-        return Tile.of(image, tile.left, tile.top)
+        return PictureTile.of(image, tile.left, tile.top)
 
 
 def strokes(starts: Array, ends: Array, radius: float | Array, halo: float | Array) -> Array:
@@ -124,7 +124,7 @@ class Ink:
         return *box, scale, upward, 0, 0, width, height, self._stencils[id(stencil)][0], 1
 
     @cached_property
-    def _atlas(self) -> dict[str, Image]:
+    def _atlas(self) -> dict[str, DeviceImage]:
         if not self._rows:
             return {}
         texels = np.zeros((self._rows, _STENCIL_ROW, 2), np.uint8)
@@ -132,7 +132,7 @@ class Ink:
             texels[row:].reshape(-1)[: stencil.size] = stencil.reshape(-1)
         return {"stencils": self._device.upload(texels, roomy=True)}
 
-    def over(self, tile: Tile) -> Tile:
+    def over(self, tile: PictureTile) -> PictureTile:
         """Return a new tile, or the same one if no mark comes near it."""
         low, high = (tile.left, tile.top), (tile.right, tile.bottom)
         near = ((self._high > low) & (self._low < high)).all(axis=1)

@@ -16,7 +16,7 @@ from gpufractal.errors import InputError
 from gpufractal.gpu.device import Device, Inputs
 from gpufractal.gpu.images import Area
 from gpufractal.gpu.programs import Shader
-from gpufractal.gpu.tiles import Tile
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
 
@@ -96,10 +96,10 @@ class Shading:
         place: Area,
         width: int,
         uniforms: Mapping[str, Any] | None = None,
-    ) -> Tile:
+    ) -> PictureTile:
         """Color the part `place` of a picture that is `width` pixels wide."""
         left, top, columns, rows = place
         image = device.image((columns, rows), 4, self.dtype)
         given = {**self.uniforms, **(uniforms or {}), "numbering": numbering(left, top, width)}
         device.shade(self.shader, given, {**self.tables, **inputs}, [image])
-        return Tile.of(image, left, top)
+        return PictureTile.of(image, left, top)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from gpufractal.engines.task import Engine, Task, Work, portion
+from gpufractal.engines.task import DrawingEngine, Task, Work, portion
 from gpufractal.schema.section import AUTO
 
 
-def settle_view(task: Task, engine: Engine) -> Work[None]:
+def settle_view(task: Task, engine: DrawingEngine) -> Work[None]:
     system = task.scene.system
-    task.settle({f"view.{name}": value for name, value in system.viewpoint().items()})
+    task.record({f"view.{name}": value for name, value in system.viewpoint().items()})
     view, in_space = task.scene.view, engine.is_in_space(task.scene)
     if AUTO not in (view.center, view.span) and not (
         in_space and AUTO in (view.pivot, view.radius)
@@ -19,6 +19,6 @@ def settle_view(task: Task, engine: Engine) -> Work[None]:
         middle = (outline.min(axis=0) + outline.max(axis=0)) / 2
         radius = float(np.linalg.norm(outline - middle, axis=1).max()) or 1.0
         places = 3 - int(np.floor(np.log10(radius)))
-        task.settle({"view.pivot": middle.round(places), "view.radius": round(radius, places)})
+        task.record({"view.pivot": middle.round(places), "view.radius": round(radius, places)})
         outline = task.scene.view.camera().project(outline)
-    task.settle(task.scene.view.framing(outline))
+    task.record(task.scene.view.framing(outline))

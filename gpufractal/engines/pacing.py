@@ -10,7 +10,7 @@ from typing import Any
 
 from gpufractal.engines.task import Task, Work
 from gpufractal.gpu.device import Inputs
-from gpufractal.gpu.images import Area, Image
+from gpufractal.gpu.images import Area, DeviceImage
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.speed import additions_per_second
 
@@ -70,7 +70,7 @@ def shade_paced(
     shader: Shader,
     uniforms: Mapping[str, Any],
     inputs: Inputs,
-    targets: Sequence[Image],
+    targets: Sequence[DeviceImage],
     additions: float,
     area: Area | None = None,
     double: bool = False,

@@ -3,15 +3,15 @@
 from gpufractal.engines.pixels.engine import PixelEngine
 from gpufractal.engines.pixels.escape import EscapeFamily
 from gpufractal.engines.pixels.newton import NewtonFamily
-from gpufractal.engines.task import Engine
+from gpufractal.engines.task import DrawingEngine
 from gpufractal.systems.base import System
-from gpufractal.systems.cloud import PointSystem
-from gpufractal.systems.drawing import is_drawing
-from gpufractal.systems.flame.system import Flame
-from gpufractal.systems.newton import Newton
+from gpufractal.systems.pixels.newton import Newton
+from gpufractal.systems.points.cloud import PointSystem
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.shapes.drawing import is_drawing
 
 
-def engine_for(system: System) -> Engine:
+def engine_for(system: System) -> DrawingEngine:
     """The larger engines are imported only when needed, which shortens a start."""
     if is_drawing(system):
         from gpufractal.engines.shapes.engine import ShapeEngine

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from gpufractal.engines.memory import Memory
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.precision import Doubles
-from gpufractal.gpu.tiles import Tile
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene, deciding, recording
 from gpufractal.schema.section import Stage
 
@@ -65,10 +65,10 @@ _TUNINGS = {
 class Canvas(Protocol):
     """Takes a picture's tiles. They come band by band from the top, and in a band from the left."""
 
-    def draft(self, tile: Callable[[], Tile]) -> None:
+    def draft(self, tile: Callable[[], PictureTile]) -> None:
         """Offer an unfinished tile, to be made only if somebody looks before the next call."""
 
-    def finish(self, tile: Tile) -> None:
+    def finish(self, tile: PictureTile) -> None:
         """Hand over a finished tile. The engine will not draw on it again."""
 
 
@@ -97,7 +97,7 @@ class Task:
         asked = self.scene.engine.precision == "double"
         return self.device.doubles or (asked and self.device.double_class is Doubles.EMULATED)
 
-    def settle(self, values: Mapping[str, object]) -> None:
+    def record(self, values: Mapping[str, object]) -> None:
         """Record what automatic keys came to."""
         recorded = recording(self.recorded, values)
         if len(recorded.record) > len(self.recorded.record):
@@ -125,7 +125,7 @@ class Task:
             self.cautions.append(message)
 
 
-class Engine(Protocol):
+class DrawingEngine(Protocol):
     """`compute` and `paint` start from a scene whose system and view have been worked out."""
 
     def is_in_space(self, scene: Scene) -> bool:
@@ -137,7 +137,7 @@ class Engine(Protocol):
     def settings_used(self, scene: Scene) -> set[str]:
         """Name the keys outside [system] that this scene's picture follows."""
 
-    def look(self, scene: Scene) -> dict[str, object]:
+    def color_defaults(self, scene: Scene) -> dict[str, object]:
         """Return what the automatic keys of [color] come to, the levels apart."""
 
     def field_names(self, scene: Scene) -> tuple[tuple[str, ...], tuple[str, ...]]:

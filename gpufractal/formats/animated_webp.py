@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from gpufractal.errors import InputError
 from gpufractal.formats.embedding import seal
-from gpufractal.formats.reel import Encoder, Pixels, Reel, bounds, changed_pixels
+from gpufractal.formats.frame_format import Encoder, FrameFormat, Pixels, bounds, changed_pixels
 from gpufractal.formats.webp import (
     HAS_ALPHA,
     HEADER_CHUNK,
@@ -23,7 +23,7 @@ _REPLACES_PIXELS = b"\x02"
 
 
 class WebpEncoder(Encoder):
-    def __init__(self, reel: Reel) -> None:
+    def __init__(self, reel: FrameFormat) -> None:
         super().__init__(reel)
         self._previous: Pixels | None = None
         self._frames: list[bytes] = []

@@ -20,13 +20,13 @@ from gpufractal.formats.embedding import (
     encode_scene,
     read_exactly,
 )
-from gpufractal.formats.reel import Encoder, Pixels, Reel, bounds, changed_pixels
+from gpufractal.formats.frame_format import Encoder, FrameFormat, Pixels, bounds, changed_pixels
 
 _UNCHANGED = 255
 """The transparent index, and the number of colors left beside it."""
 _EXTENSION, _IMAGE, _TRAILER = b"!", b",", b";"
 _COMMENT = b"\xfe"
-_SCENE_MARK = b"# gpufractal\n"
+_SCENE_TAG = b"# gpufractal\n"
 _REPEAT_FOREVER = b"!\xff\x0bNETSCAPE2.0\x03\x01\0\0\0"
 _TABLE_OF_256 = 0x87
 _KEEP_WITH_TRANSPARENCY, _KEEP = 0x05, 0x04
@@ -37,7 +37,7 @@ _COLORS_AT_ONCE = 256
 
 
 class GifEncoder(Encoder):
-    def __init__(self, reel: Reel) -> None:
+    def __init__(self, reel: FrameFormat) -> None:
         super().__init__(reel)
         self._source: Pixels = np.zeros((*reel.size[::-1], 3), np.uint8)
         self._shown = self._source.copy()
@@ -81,7 +81,7 @@ class GifEncoder(Encoder):
 
     def join(self, stream: BinaryIO, segments: Sequence[Path], scene_text: str) -> None:
         stream.write(struct.pack("<6sHHBxx", b"GIF89a", *self.reel.size, 0x70) + _REPEAT_FOREVER)
-        comment = _SCENE_MARK + encode_scene(scene_text)
+        comment = _SCENE_TAG + encode_scene(scene_text)
         stream.write(_EXTENSION + _COMMENT)
         for start in range(0, len(comment), 255):
             block = comment[start : start + 255]
@@ -100,8 +100,8 @@ def read_gif_scene(stream: BinaryIO) -> str | None:
         for block in _blocks(stream):
             content += block
             check_scene_length(len(content))
-        if label == _COMMENT and content.startswith(_SCENE_MARK):
-            return decode_scene(bytes(content[len(_SCENE_MARK) :]))
+        if label == _COMMENT and content.startswith(_SCENE_TAG):
+            return decode_scene(bytes(content[len(_SCENE_TAG) :]))
     if kind != _IMAGE:
         raise DamageError("it has no pixels")
     return None
@@ -157,8 +157,8 @@ def _fitted_palette(distinct: Pixels, counts: NDArray[np.intp]) -> Pixels:
     from PIL import Image
 
     weights = np.cumsum(np.sqrt(counts))
-    marks = np.linspace(0, weights[-1], min(2 * len(distinct), _MOST_FITTED))
-    sample = distinct[np.searchsorted(weights, marks)]
+    quantiles = np.linspace(0, weights[-1], min(2 * len(distinct), _MOST_FITTED))
+    sample = distinct[np.searchsorted(weights, quantiles)]
     cut = Image.fromarray(sample[None]).quantize(_UNCHANGED, Image.Quantize.MEDIANCUT)
     palette = np.array(cut.getpalette(), np.uint8).reshape(-1, 3)[:_UNCHANGED]
     for _ in range(_REFINEMENTS):

@@ -6,9 +6,9 @@ from pathlib import Path
 from gpufractal.errors import InputError
 from gpufractal.formats.animated_webp import WebpEncoder
 from gpufractal.formats.bands import Size
+from gpufractal.formats.frame_format import Encoder, FrameFormat
 from gpufractal.formats.gif import GifEncoder
 from gpufractal.formats.paths import shown
-from gpufractal.formats.reel import Encoder, Reel
 from gpufractal.formats.video import Mp4Encoder, VideoEncoder, WebmEncoder
 from gpufractal.formats.video_codecs import Codec
 
@@ -55,7 +55,7 @@ class MovieFormat:
         refuse_codec(name, self.title)
         return self
 
-    def encoder(self, reel: Reel) -> Encoder:
+    def encoder(self, reel: FrameFormat) -> Encoder:
         if issubclass(self.encoder_type, VideoEncoder):
             assert self.codec is not None
             return self.encoder_type(reel, self.codec)

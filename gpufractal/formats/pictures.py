@@ -23,7 +23,7 @@ from gpufractal.formats.webp import read_webp_scene, write_webp
 
 
 @dataclass(frozen=True)
-class _Format:
+class _PictureFormat:
     title: str
     write: Callable[[BinaryIO, Size, int, int, Iterable[Band], str, float | None], None]
     has_alpha: bool
@@ -34,10 +34,10 @@ class _Format:
 
 
 _FORMATS = {
-    "png": _Format("PNG", write_png, True, 16, 2**31 - 1),
-    "jpeg": _Format("JPEG", write_jpeg, False, 8, 65_500, 250_000_000),
-    "webp": _Format("WebP", write_webp, True, 8, 16_383, 70_000_000),
-    "tiff": _Format("TIFF", write_tiff, True, 16, 2**32 - 1),
+    "png": _PictureFormat("PNG", write_png, True, 16, 2**31 - 1),
+    "jpeg": _PictureFormat("JPEG", write_jpeg, False, 8, 65_500, 250_000_000),
+    "webp": _PictureFormat("WebP", write_webp, True, 8, 16_383, 70_000_000),
+    "tiff": _PictureFormat("TIFF", write_tiff, True, 16, 2**32 - 1),
 }
 _ENDINGS = {
     "png": "png",

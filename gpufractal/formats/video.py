@@ -16,10 +16,10 @@ import numpy as np
 from gpufractal.errors import InputError, OutputError, quoted
 from gpufractal.formats.bands import Size
 from gpufractal.formats.embedding import DamageError, encode_scene
-from gpufractal.formats.reel import Encoder, Pixels, Reel
+from gpufractal.formats.frame_format import Encoder, FrameFormat, Pixels
 from gpufractal.formats.video_codecs import CODECS, Codec, codec_named
 
-_SCENE_MARK = "# gpufractal\n"
+_SCENE_TAG = "# gpufractal\n"
 _BT709, _LIMITED_RANGE = 1, 1
 # The result depends on the number of threads, so it must not follow the machine.
 _THREADS = 8
@@ -51,7 +51,7 @@ class VideoEncoder(Encoder):
     container: ClassVar[str]
     usual_codec: ClassVar[str]
 
-    def __init__(self, reel: Reel, codec: Codec) -> None:
+    def __init__(self, reel: FrameFormat, codec: Codec) -> None:
         super().__init__(reel)
         self._av, self._codec = pyav("saving a video"), codec
         self._rate = Fraction(reel.fps).limit_denominator(1001)
@@ -92,7 +92,7 @@ class VideoEncoder(Encoder):
     @classmethod
     def _works(cls, codec: Codec, size: Size, fps: float) -> bool:
         """Only trying tells: PyAV lists hardware encoders whether or not the hardware is there."""
-        encoder = cls(Reel(size, 3, 1, fps), codec)
+        encoder = cls(FrameFormat(size, 3, 1, fps), codec)
         try:
             encoder.add(0, np.zeros((*size[::-1], 3), np.uint8))
             return bool(encoder.cut())
@@ -134,7 +134,7 @@ class VideoEncoder(Encoder):
         options = self._container_options(len(encode_scene(scene_text)))
         headers = set()
         with self._explained(), self._av.open(file, "w", self.container, options) as output:
-            output.metadata["comment"] = _SCENE_MARK + scene_text
+            output.metadata["comment"] = _SCENE_TAG + scene_text
             for number, segment in enumerate(segments):
                 with self._av.open(io.BytesIO(segment.read_bytes())) as source:
                     # The file keeps only the first segment's, by which all must decode.
@@ -258,4 +258,4 @@ def read_video_scene(stream: BinaryIO) -> str | None:
     except (av.FFmpegError, EOFError):
         raise DamageError("it cannot be opened as a video") from None
     comment: str = tags.get("comment", "")
-    return comment.removeprefix(_SCENE_MARK) if comment.startswith(_SCENE_MARK) else None
+    return comment.removeprefix(_SCENE_TAG) if comment.startswith(_SCENE_TAG) else None

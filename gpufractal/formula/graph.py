@@ -35,7 +35,7 @@ _NEVER_NEGATIVE = frozenset(("abs", "sqrt", "exp", "cosh", "hypot"))
 class Value:
     """A real number or a truth value. Equal values of one graph are the same object."""
 
-    graph: Graph
+    graph: OperationGraph
     index: int
     operation: str
     operands: tuple[Value, ...] = ()
@@ -147,7 +147,7 @@ class Value:
         return self.graph.apply(operation, self, *others)
 
 
-class Graph:
+class OperationGraph:
     """Values in an order in which they can be computed.
 
     Unless `exact_quotients` is set, x / 3 becomes a product, which may differ in its last bit.

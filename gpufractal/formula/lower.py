@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
 from gpufractal.formula import pairs
-from gpufractal.formula.graph import Graph, Value
+from gpufractal.formula.graph import OperationGraph, Value
 from gpufractal.formula.pairs import Pair, real
 from gpufractal.formula.tree import Call, Domain, Name, Node, Number, walk
 
@@ -64,11 +64,11 @@ def lower(
     domain: Domain,
     *,
     wide_division: bool,
-) -> tuple[Graph, list[Pair]]:
+) -> tuple[OperationGraph, list[Pair]]:
     """Return a graph and the value of each tree in it. `names` gives each name's parts."""
     nodes = list(walk(*trees))
     functions = {node.function for node in nodes if isinstance(node, Call)}
-    graph = Graph(exact_quotients=bool(functions & _SENSITIVE))
+    graph = OperationGraph(exact_quotients=bool(functions & _SENSITIVE))
     done: dict[Node, Pair] = {}
     growing: set[Node] = set()
     for node in nodes:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from gpufractal.formula.graph import Graph, Value
+from gpufractal.formula.graph import OperationGraph, Value
 from gpufractal.formula.plane_map import OPERATIONS, POINT, PlaneMap
 
 Changes = dict[Value, Value]
@@ -23,7 +23,7 @@ class Perturbation:
     """
 
     def __init__(self, source: PlaneMap) -> None:
-        self.source, self.graph = source, Graph()
+        self.source, self.graph = source, OperationGraph()
         self.known: list[Value] = []
         self.reference: Changes = {}
         moving = [value for value in source.values if max(source.degrees[value])]

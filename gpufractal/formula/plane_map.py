@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from gpufractal.formula.calculus import dependents
-from gpufractal.formula.graph import Graph, Value
+from gpufractal.formula.graph import OperationGraph, Value
 from gpufractal.formula.lower import lower
 from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, Call, Domain, Name, Node, Number, walk
 
@@ -28,7 +28,7 @@ MAX_DEGREE = 256
 class PlaneMap:
     """Constants stay trees, so that they can be rounded to any precision."""
 
-    graph: Graph
+    graph: OperationGraph
     results: tuple[Value, ...]
     constants: tuple[Node, ...]  # the inputs "k0 x", "k0 y", "k1 x" and so on are their parts
 

@@ -15,14 +15,14 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpufractal.errors import DeviceError
 from gpufractal.gpu.context import is_software
-from gpufractal.gpu.images import Area, Form, Image, Pool, Size
+from gpufractal.gpu.images import Area, DeviceImage, Size, TexelFormat, TexturePool
 from gpufractal.gpu.precision import Doubles
 from gpufractal.gpu.programs import Program, Shader
 from gpufractal.gpu.raw import RawGL
 
 T = TypeVar("T")
 Array = NDArray[Any]
-Inputs = Mapping[str, Image | Array]
+Inputs = Mapping[str, DeviceImage | Array]
 MAX_TARGETS = 8  # the least that OpenGL 3.3 promises
 _KEPT_PROGRAMS = 64
 _KEPT_TABLES, _LARGEST_TABLE = 64, 2**17  # bytes
@@ -56,9 +56,9 @@ class Device:
         self._longest_draw = 4095 if "softpipe" in self.name else 2**31
         self._first_framebuffer = context.mglo.fbo
         self._programs: OrderedDict[Shader, Program] = OrderedDict()
-        self._tables: OrderedDict[Hashable, Image] = OrderedDict()
-        self._pool = Pool(context, self.discarded, _IDLE_BYTES * (1 if self.software else 2))
-        self._bound: list[Image] = []
+        self._tables: OrderedDict[Hashable, DeviceImage] = OrderedDict()
+        self._pool = TexturePool(context, self.discarded, _IDLE_BYTES * (1 if self.software else 2))
+        self._bound: list[DeviceImage] = []
         self.forget_errors()  # asking a new context about itself can leave some
 
     def forget_errors(self) -> None:
@@ -98,21 +98,23 @@ class Device:
             raise DeviceError(f"{self.name} could not compile {shader.file}: {log}") from None
         return Program(native, self.context.vertex_array(native, []))
 
-    def image(self, size: Size, channels: int, dtype: DTypeLike, roomy: bool = False) -> Image:
+    def image(
+        self, size: Size, channels: int, dtype: DTypeLike, roomy: bool = False
+    ) -> DeviceImage:
         """Return an image of arbitrary content. Make it `roomy` if its size varies by frame."""
         held = size
         if roomy:
             held = min(_rounded(size[0]), self.max_side), min(_rounded(size[1]), self.max_side)
-        return self._pool.lend(Form(held, channels, np.dtype(dtype)), size)
+        return self._pool.lend(TexelFormat(held, channels, np.dtype(dtype)), size)
 
-    def upload(self, array: Array, roomy: bool = False) -> Image:
+    def upload(self, array: Array, roomy: bool = False) -> DeviceImage:
         """Return an image of rows x columns (x channels)."""
         height, width = array.shape[:2]
         image = self.image((width, height), array.size // (width * height), array.dtype, roomy)
         image.texture.write(np.ascontiguousarray(array), image.area)
         return image
 
-    def table(self, array: Array) -> Image:
+    def table(self, array: Array) -> DeviceImage:
         """Like `upload`, but a small array that was seen lately is on the device already."""
         if array.nbytes > _LARGEST_TABLE:
             return self.upload(array, roomy=True)
@@ -124,7 +126,9 @@ class Device:
         self._tables[key] = image
         return image
 
-    def read(self, image: Image, area: Area | None = None, into: Array | None = None) -> Array:
+    def read(
+        self, image: DeviceImage, area: Area | None = None, into: Array | None = None
+    ) -> Array:
         """Wait for the device, and return rows x columns x channels. `into` must be contiguous."""
         area = area or image.area
         if into is None:
@@ -164,7 +168,7 @@ class Device:
             image.texture.use(unit)
         program.set({name: unit for unit, name in enumerate(names)})
 
-    def aim(self, targets: Sequence[Image], area: Area | None = None) -> None:
+    def aim(self, targets: Sequence[DeviceImage], area: Area | None = None) -> None:
         """Send what is drawn next to `area` of these images; by default, to all of the first."""
         framebuffer = self._pool.framebuffer(tuple([target.texture for target in targets]))
         framebuffer.viewport = area or targets[0].area
@@ -175,7 +179,7 @@ class Device:
         shader: Shader,
         uniforms: Mapping[str, Any],
         inputs: Inputs,
-        targets: Sequence[Image],
+        targets: Sequence[DeviceImage],
         area: Area | None = None,
     ) -> None:
         """Run a fragment shader on each texel of `area`. No target may be among the inputs."""
@@ -189,7 +193,7 @@ class Device:
         for first in range(0, vertices, self._longest_draw):
             program.cover.render(mode, min(vertices - first, self._longest_draw), first)
 
-    def clear(self, *images: Image) -> Image:
+    def clear(self, *images: DeviceImage) -> DeviceImage:
         """Fill images of one size with zeros, and return the first."""
         self.aim(images)
         for index, image in enumerate(images):
@@ -197,12 +201,14 @@ class Device:
             getattr(self.gl, f"ClearBuffer{kind}")(_COLOR, index, _ZEROS)
         return images[0]
 
-    def copy(self, source: Image, area: Area, target: Image, corner: Size) -> None:
+    def copy(self, source: DeviceImage, area: Area, target: DeviceImage, corner: Size) -> None:
         """Copy an area of colors to where it has its top left at `corner`."""
         shift = (area[0] - corner[0], area[1] - corner[1])
         self.shade(_COPY, {"shift": shift}, {"source": source}, [target], (*corner, *area[2:]))
 
-    def copy_words(self, source: Image, area: Area, target: Image, corner: Size) -> None:
+    def copy_words(
+        self, source: DeviceImage, area: Area, target: DeviceImage, corner: Size
+    ) -> None:
         """Like `copy`, for a few integers. It needs no shader, but llvmpipe does it on the host."""
         self.aim([source])
         target.texture.use(0)

@@ -8,7 +8,7 @@ from collections.abc import Collection
 
 import moderngl
 
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.raw import PROTOTYPE
 
 _COMMANDS_COMPLETE, _TIMEOUT_EXPIRED = 0x9117, 0x911B
@@ -23,9 +23,9 @@ class Loans:
         self._fence = PROTOTYPE(_SYNC, _ENUM, _ENUM)(load("glFenceSync"))
         self._wait = PROTOTYPE(_ENUM, _SYNC, _ENUM, ctypes.c_uint64)(load("glClientWaitSync"))
         self._delete = PROTOTYPE(None, _SYNC)(load("glDeleteSync"))
-        self._held: deque[tuple[int, Collection[Image]]] = deque()
+        self._held: deque[tuple[int, Collection[DeviceImage]]] = deque()
 
-    def hold(self, images: Collection[Image]) -> None:
+    def hold(self, images: Collection[DeviceImage]) -> None:
         """Keep these until all commands so far have run, and let go of earlier ones that may go."""
         while self._held and self._wait(self._held[0][0], 0, 0) != _TIMEOUT_EXPIRED:
             self._delete(self._held.popleft()[0])

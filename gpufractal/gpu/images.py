@@ -23,7 +23,7 @@ _IDLE_TEXTURES = 256
 _KEPT_FRAMEBUFFERS = 128
 
 
-class Form(NamedTuple):
+class TexelFormat(NamedTuple):
     size: Size
     channels: int
     dtype: np.dtype[Any]
@@ -33,13 +33,15 @@ class Form(NamedTuple):
         return self.size[0] * self.size[1] * self.channels * self.dtype.itemsize
 
 
-class Image:
+class DeviceImage:
     """Texels with the top row first. The texture may be larger than `size`.
 
     Any thread may drop an image; its texture then goes back to the pool.
     """
 
-    def __init__(self, pool: Pool, form: Form, texture: moderngl.Texture, size: Size) -> None:
+    def __init__(
+        self, pool: TexturePool, form: TexelFormat, texture: moderngl.Texture, size: Size
+    ) -> None:
         self._returned, self.form, self.texture, self.size = pool.returned, form, texture, size
         self.channels, self.dtype = form.channels, form.dtype
         self.nbytes = form.nbytes
@@ -52,29 +54,29 @@ class Image:
         self._returned.append((self.form, self.texture))
 
 
-class Pool:
+class TexturePool:
     """Making a texture costs more than most passes, so idle ones wait here for the next frame."""
 
     def __init__(self, context: moderngl.Context, discarded: list[Any], idle_bytes: int) -> None:
         self._context, self._discarded, self._most_idle_bytes = context, discarded, idle_bytes
-        self.returned: deque[tuple[Form, moderngl.Texture]] = deque()
-        self._idle: dict[Form, list[moderngl.Texture]] = {}  # the form longest unused first
+        self.returned: deque[tuple[TexelFormat, moderngl.Texture]] = deque()
+        self._idle: dict[TexelFormat, list[moderngl.Texture]] = {}  # the form longest unused first
         self._idle_count = self._idle_bytes = 0
         self._framebuffers: OrderedDict[tuple[moderngl.Texture, ...], moderngl.Framebuffer]
         self._framebuffers = OrderedDict()
 
-    def lend(self, form: Form, size: Size) -> Image:
+    def lend(self, form: TexelFormat, size: Size) -> DeviceImage:
         if self.returned:
             self._collect()
         if form in self._idle:
-            return Image(self, form, self._take(form), size)
+            return DeviceImage(self, form, self._take(form), size)
         name = form.dtype.name
         internal = _RGBA[name] if form.channels == 3 and name in _RGBA else None
         texture = self._context.texture(
             form.size, form.channels, dtype=_FORMATS[name], internal_format=internal
         )
         texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
-        return Image(self, form, texture, size)
+        return DeviceImage(self, form, texture, size)
 
     def framebuffer(self, textures: tuple[moderngl.Texture, ...]) -> moderngl.Framebuffer:
         if textures not in self._framebuffers:
@@ -107,7 +109,7 @@ class Pool:
                 self._idle_count += 1
                 self._idle_bytes += form.nbytes
 
-    def _take(self, form: Form) -> moderngl.Texture:
+    def _take(self, form: TexelFormat) -> moderngl.Texture:
         texture = self._idle[form].pop()
         if not self._idle[form]:
             del self._idle[form]

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from gpufractal.gpu.device import Array, Device
-from gpufractal.gpu.images import Area, Image
+from gpufractal.gpu.images import Area, DeviceImage
 
-Request = tuple[Image, Area]
+Request = tuple[DeviceImage, Area]
 
 
 def read_together(device: Device, requests: Sequence[Request]) -> list[Array]:

@@ -6,20 +6,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gpufractal.gpu.device import Array, Device
-from gpufractal.gpu.images import Area, Image, Size
+from gpufractal.gpu.images import Area, DeviceImage, Size
 
 
 @dataclass(frozen=True)
-class Tile:
+class PictureTile:
     """The `area` of an RGBA image, which is the picture's part from column `left` and row `top`."""
 
-    image: Image
+    image: DeviceImage
     area: Area
     left: int
     top: int
 
     @classmethod
-    def of(cls, image: Image, left: int, top: int) -> Tile:
+    def of(cls, image: DeviceImage, left: int, top: int) -> PictureTile:
         return cls(image, image.area, left, top)
 
     @property
@@ -44,10 +44,10 @@ class Tile:
             pixels[..., channel] = rgba[..., channel]
 
 
-def tiles_of(device: Device, top: int, rows: Array) -> Iterator[Tile]:
+def tiles_of(device: Device, top: int, rows: Array) -> Iterator[PictureTile]:
     """Upload whole RGBA rows, in the order that a canvas takes them."""
     side = device.max_side
     for first in range(0, len(rows), side):
         for left in range(0, rows.shape[1], side):
             part = rows[first : first + side, left : left + side]
-            yield Tile.of(device.upload(part), left, top + first)
+            yield PictureTile.of(device.upload(part), left, top + first)

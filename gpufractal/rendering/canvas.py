@@ -11,8 +11,8 @@ from gpufractal.color.shading import pixel_type
 from gpufractal.engines.task import Array
 from gpufractal.errors import InputError
 from gpufractal.gpu.device import Device
-from gpufractal.gpu.images import Image
-from gpufractal.gpu.tiles import Tile
+from gpufractal.gpu.images import DeviceImage
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.rendering.run import out_of_memory
 from gpufractal.scene.scene import Scene
 
@@ -39,12 +39,12 @@ class WholeCanvas:
             self._pixels = np.zeros((height, width, 3 + scene.image.transparent), pixel_type(scene))
         except MemoryError:
             raise out_of_memory() from None
-        self._draft: Callable[[], Tile] | None = None
+        self._draft: Callable[[], PictureTile] | None = None
 
-    def draft(self, tile: Callable[[], Tile]) -> None:
+    def draft(self, tile: Callable[[], PictureTile]) -> None:
         self._draft = tile
 
-    def finish(self, tile: Tile) -> None:
+    def finish(self, tile: PictureTile) -> None:
         self._draft = None
         tile.read_into(self._device, self._pixels[tile.top : tile.bottom, tile.left : tile.right])
 
@@ -65,29 +65,29 @@ class DeviceCanvas:
     def __init__(self, device: Device, scene: Scene) -> None:
         check_fits_memory(scene)
         self._device, self._scene = device, scene
-        self._image: Image | None = None
-        self._draft: Callable[[], Tile] | None = None
+        self._image: DeviceImage | None = None
+        self._draft: Callable[[], PictureTile] | None = None
         self._pixels: Array | None = None
 
-    def draft(self, tile: Callable[[], Tile]) -> None:
+    def draft(self, tile: Callable[[], PictureTile]) -> None:
         self._draft, self._pixels = tile, None
 
-    def finish(self, tile: Tile) -> None:
+    def finish(self, tile: PictureTile) -> None:
         self._draft = self._pixels = None
         image = self._image or self._new_image(blank=tile.size != self._scene.image.size)
         self._device.copy(tile.image, tile.area, image, (tile.left, tile.top))
 
     @property
-    def current(self) -> Image | None:
+    def current(self) -> DeviceImage | None:
         """The image, unless it takes the device to bring it up to date."""
         return None if self._draft else self._image
 
-    def image(self) -> Image:
+    def image(self) -> DeviceImage:
         if self._draft is not None:
             self.finish(self._draft())
         return self._image or self._new_image(blank=True)
 
-    def _new_image(self, blank: bool) -> Image:
+    def _new_image(self, blank: bool) -> DeviceImage:
         size, channels = self._scene.image.size, 3 + self._scene.image.transparent
         image = self._image = self._device.image(size, channels, pixel_type(self._scene))
         # An earlier job's caller may have changed these.
@@ -127,7 +127,7 @@ class RowCanvas:
         self._device, self._width, self._take, self._offer = device, width, take, offer
         self._rows: Array | None = None
 
-    def draft(self, tile: Callable[[], Tile]) -> None:
+    def draft(self, tile: Callable[[], PictureTile]) -> None:
         def rows() -> tuple[int, Array]:
             made = tile()
             return made.top, self._with(made).copy()
@@ -135,13 +135,13 @@ class RowCanvas:
         if self._offer:
             self._offer(rows)
 
-    def finish(self, tile: Tile) -> None:
+    def finish(self, tile: PictureTile) -> None:
         rows = self._with(tile)
         if tile.right == self._width:
             self._rows = None
             self._take(tile.top, rows)
 
-    def _with(self, tile: Tile) -> Array:
+    def _with(self, tile: PictureTile) -> Array:
         if self._rows is None or len(self._rows) != tile.size[1]:
             self._rows = np.zeros((tile.size[1], self._width, 4), tile.image.dtype)
         tile.read_into(self._device, self._rows[:, tile.left : tile.right])
@@ -153,8 +153,8 @@ class BlindCanvas:
 
     begun = False
 
-    def draft(self, tile: Callable[[], Tile]) -> None:
+    def draft(self, tile: Callable[[], PictureTile]) -> None:
         """Nobody looks."""
 
-    def finish(self, tile: Tile) -> None:
+    def finish(self, tile: PictureTile) -> None:
         self.begun = True

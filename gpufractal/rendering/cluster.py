@@ -28,7 +28,7 @@ from gpufractal.waiting import aside
 _LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 5.0
 _WORKER_SECONDS = 30.0  # of waiting, while there is none
-_LOOK_EVERY = 1.0
+_POLL_EVERY = 1.0
 _SPARE_TASKS = 2  # beyond one for each worker, so that none waits for its next
 _LOCAL_SETTINGS = {
     "distributed.worker.multiprocessing-method": "spawn",
@@ -89,7 +89,7 @@ class Cluster:
 
     def _watch(self) -> None:
         """Dask itself would wait for ever for a worker, without a word."""
-        if time.monotonic() < self._looked + _LOOK_EVERY or self._count_workers():
+        if time.monotonic() < self._looked + _POLL_EVERY or self._count_workers():
             return
         if self._deserted is None:
             self._deserted = self._looked

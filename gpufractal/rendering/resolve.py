@@ -3,7 +3,7 @@
 from gpufractal.color.shading import palette_of
 from gpufractal.engines.framing import settle_view
 from gpufractal.engines.registry import engine_for
-from gpufractal.engines.task import Engine, T, Task, Work
+from gpufractal.engines.task import DrawingEngine, T, Task, Work
 from gpufractal.gpu.device import Device
 from gpufractal.scene.scene import Scene, recording
 from gpufractal.schema.section import AUTO
@@ -33,33 +33,33 @@ def seeded_values(scene: Scene) -> dict[str, object]:
     return {key: value for key, value, _ in record if key in keys}
 
 
-def framed(task: Task, engine: Engine, work: Work[T]) -> Work[T]:
+def framed(task: Task, engine: DrawingEngine, work: Work[T]) -> Work[T]:
     """Work out the view, which may take the device, and then do `work`."""
     yield from settle_view(task, engine)
     return (yield from work)
 
 
-def with_look(scene: Scene) -> Scene:
+def with_color_defaults(scene: Scene) -> Scene:
     if scene.color.by == AUTO:
-        deciding = scene.resolved().system.deciding_look()
+        deciding = scene.resolved().system.deciding_coloring()
         scene = recording(scene, {key: find() for key, find in deciding.items()})
-    return _with_look_so_far(scene)
+    return _with_known_color_defaults(scene)
 
 
-def _with_look_so_far(scene: Scene) -> Scene:
+def _with_known_color_defaults(scene: Scene) -> Scene:
     """What waits for a device is left to the engine's `paint`."""
     resolved = scene.resolved()
-    look = engine_for(scene.system).look(resolved)
-    if resolved.color.by == AUTO and resolved.system.deciding_look():
-        look = {"background": look["background"]}
-    scene = recording(scene, {f"color.{name}": value for name, value in look.items()})
+    defaults = engine_for(scene.system).color_defaults(resolved)
+    if resolved.color.by == AUTO and resolved.system.deciding_coloring():
+        defaults = {"background": defaults["background"]}
+    scene = recording(scene, {f"color.{name}": value for name, value in defaults.items()})
     if (color := scene.resolved().color).palette != AUTO:
         palette_of(color)  # an unknown name is refused before any work
     return scene
 
 
 def picture_task(device: Device, scene: Scene) -> Task:
-    scene = _with_look_so_far(with_system(scene))
+    scene = _with_known_color_defaults(with_system(scene))
     cautions = (
         scene.resolved().system.cautions() + scene.system.cautions_as_given() + idle_settings(scene)
     )

@@ -22,13 +22,16 @@ _FIXED_KEYS = ("system.kind", "image.size", "image.bits", "image.transparent", "
 
 
 @dataclass(frozen=True)
-class Table:
+class FrozenTable:
     """An immutable table, which is written back as one."""
 
     items: tuple[tuple[str, Any], ...] = ()
 
     def plain(self) -> dict[str, Any]:
         return {key: thawed(value) for key, value in self.items}
+
+
+Table = FrozenTable  # its name in pickles of release 0.1
 
 
 def frozen(value: object, depth: int = 0) -> object:
@@ -38,7 +41,9 @@ def frozen(value: object, depth: int = 0) -> object:
     if hasattr(value, "plain"):
         value = value.plain()
     if isinstance(value, Mapping):
-        return Table(tuple((as_text(k), frozen(item, depth + 1)) for k, item in value.items()))
+        return FrozenTable(
+            tuple((as_text(k), frozen(item, depth + 1)) for k, item in value.items())
+        )
     if (items := as_sequence(value)) is not None:
         return tuple(frozen(item, depth + 1) for item in items)
     if isinstance(value, bool | str):
@@ -56,7 +61,7 @@ def frozen_number(value: object) -> object:
 def thawed(value: object) -> Any:
     if isinstance(value, tuple):
         return [thawed(item) for item in value]
-    return value.plain() if isinstance(value, Table) else value
+    return value.plain() if isinstance(value, FrozenTable) else value
 
 
 def dotted(table: Mapping[Any, object], prefix: str = "", depth: int = 0) -> dict[str, object]:
@@ -96,7 +101,7 @@ class Keyframe:
     """`ease` shapes the way from the keyframe before to this one."""
 
     time: float
-    changes: Table
+    changes: FrozenTable
     ease: str = EASES[0]
 
     @classmethod
@@ -114,7 +119,7 @@ class Keyframe:
                 parts[name] = kind.parse(keys.pop(name, EASES[0]))
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
-        return cls(changes=Table(tuple(_change(*item) for item in keys.items())), **parts)
+        return cls(changes=FrozenTable(tuple(_change(*item) for item in keys.items())), **parts)
 
     @property
     def name(self) -> str:
@@ -139,8 +144,8 @@ def read_keyframes(given: object) -> tuple[Keyframe, ...]:
     return tuple(sorted(keyframes, key=lambda keyframe: keyframe.time))
 
 
-def _read_formulas(value: object) -> Table:
-    if isinstance(value, Table):
+def _read_formulas(value: object) -> FrozenTable:
+    if isinstance(value, FrozenTable):
         return value
     if not isinstance(value, Mapping):
         raise InputError(f"expected a table of dotted keys and formulas, not {quoted(value)}")
@@ -148,7 +153,7 @@ def _read_formulas(value: object) -> Table:
     for key, text in formulas.items():
         _check_movable(key)
         parse(text, ["t"], "complex")
-    return Table(tuple(formulas.items()))
+    return FrozenTable(tuple(formulas.items()))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,9 +175,9 @@ class Animation(Section):
     blur: int = setting(Whole(1, 256), 1, "Moments that are averaged in each frame; 1 is none.")
     shutter: float = setting(Real(0, 1), 0.5, "The share of a frame's time that those cover.")
     exact: bool = setting(Flag(), False, "Renders each frame of a zoom, and resamples none.")
-    formulas: Table = setting(
+    formulas: FrozenTable = setting(
         Custom(_read_formulas, "a table of dotted keys and formulas"),
-        Table(),
+        FrozenTable(),
         "Keys that follow a formula in t, which runs from 0 to 1.",
     )
 

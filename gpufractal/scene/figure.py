@@ -20,7 +20,7 @@ _SHEET_WIDE = ("image.size", "image.dpi", "image.bits", "image.transparent", "fi
 
 
 @dataclass(frozen=True)
-class Sweep:
+class SheetAxis:
     """One key of a sheet. Its values are kept as JSON, so that a scene stays immutable."""
 
     key: str
@@ -31,11 +31,14 @@ class Sweep:
         return [json.loads(text) for text in self.encoded]
 
 
+Sweep = SheetAxis  # its name in pickles of release 0.1
+
+
 @dataclass(frozen=True)
 class Sheet:
     """Unlike a dictionary's, the order of its keys counts: across, then down."""
 
-    sweeps: tuple[Sweep, ...] = ()
+    sweeps: tuple[SheetAxis, ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self.sweeps)
@@ -84,7 +87,7 @@ def _dotted(table: Mapping[Any, object], depth: int) -> Iterator[tuple[str, obje
             yield as_text(key), value
 
 
-def _read_sweep(key: str, values: object) -> Sweep:
+def _read_sweep(key: str, values: object) -> SheetAxis:
     parts = key.strip().split(".")
     key = ".".join([*map(key_name, parts[:2]), *parts[2:]])  # parameters keep their case
     if len(parts) < 2:
@@ -94,7 +97,7 @@ def _read_sweep(key: str, values: object) -> Sweep:
     items = values if isinstance(values, range) else as_sequence(values)
     if not items or items[MAX_CELLS:]:
         raise InputError(f"{quoted(key)} needs a list of 1 to {MAX_CELLS} values")
-    return Sweep(key, tuple(json.dumps(_storable(item, _MAX_DEPTH)) for item in items))
+    return SheetAxis(key, tuple(json.dumps(_storable(item, _MAX_DEPTH)) for item in items))
 
 
 def _storable(value: object, depth: int) -> object:

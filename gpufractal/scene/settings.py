@@ -17,7 +17,7 @@ _COLORINGS = (
     *("density", "map", "address", "node", "start", "speed", "age", "height"),
     *("position", "symbol", "pen", "depth", "copy", "plain"),
 )
-_LOOK = ("system", "color.by")
+_COLORING = ("system", "color.by")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,14 +31,14 @@ class Color(Section):
         Custom(parse_palette, "a name, a list of colors, or of [position, color]"),
         AUTO,
         "A name of ours, matplotlib's or cmap's; one color; or stops that are blended in OKLab.",
-        inputs=_LOOK,
+        inputs=_COLORING,
         stage=Stage.COLORS,
     )
     background: str = setting(
         Custom(parse_color, "a color"),
         AUTO,
         "Where nothing is drawn: bounded or uncaptured orbits, and pixels without a point.",
-        inputs=(*_LOOK, "color.palette"),
+        inputs=(*_COLORING, "color.palette"),
         stage=Stage.COLORS,
     )
     by: str = setting(
@@ -74,7 +74,7 @@ class Color(Section):
         Real(0, 100),
         AUTO,
         "Width of the distance-estimate outline, in thousandths of the picture's width.",
-        inputs=_LOOK,
+        inputs=_COLORING,
     )
     outline_opacity: float | Auto = setting(
         Real(0, 1),
@@ -83,7 +83,7 @@ class Color(Section):
         inputs=("system.kind", "color.outline"),
     )
     lighting: float | Auto = setting(
-        Real(0, 1), AUTO, "Strength of the slope lighting.", inputs=_LOOK
+        Real(0, 1), AUTO, "Strength of the slope lighting.", inputs=_COLORING
     )
     light_reach: float = setting(
         Real(0.1, 1e6),
@@ -97,7 +97,7 @@ class Color(Section):
         ListOf(Real(-1e30, 1e30), 2, 2, ","),
         AUTO,
         "The speeds or heights at the two ends of the palette.",
-        inputs=(*_LOOK, "image.points"),
+        inputs=(*_COLORING, "image.points"),
         stage=Stage.FIELDS,
     )
     dot: float | Auto = setting(

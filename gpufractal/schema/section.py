@@ -117,6 +117,10 @@ class Section:
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.settings()}
 
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        """An earlier release's pickle lacks the later settings, and may hold its caches."""
+        vars(self).update({n: state.get(n, s.default) for n, s in self.settings().items()})
+
     def _accept(self, unread: Collection[str]) -> None:
         values = vars(self)
         for name, declared in self.settings().items() if unread else ():

@@ -29,7 +29,7 @@ class Check(NamedTuple):
     obstacle: Obstacle = lambda device: None  # why the device never takes this path
 
 
-class Outcome(NamedTuple):
+class CheckResult(NamedTuple):
     name: str
     status: Status
     detail: str
@@ -93,7 +93,7 @@ def all_checks() -> list[Check]:
     return checks
 
 
-def outcome_of(check: Check, renderer: Renderer) -> Outcome:
+def outcome_of(check: Check, renderer: Renderer) -> CheckResult:
     session, began = session_of(renderer), time.perf_counter()
     status: Status
     try:
@@ -105,7 +105,7 @@ def outcome_of(check: Check, renderer: Renderer) -> Outcome:
             detail = f"{miss.what}: {miss.error:.2g} (limit {miss.allowed:g})"
     except Exception as error:  # wrong numbers from a device can break anything on the host
         status, detail = "failed", str(error) if isinstance(error, FractalError) else repr(error)
-    return Outcome(check.name, status, detail, round(time.perf_counter() - began, 2))
+    return CheckResult(check.name, status, detail, round(time.perf_counter() - began, 2))
 
 
 def machine_of(renderer: Renderer) -> dict[str, object]:

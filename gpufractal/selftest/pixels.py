@@ -8,12 +8,12 @@ import numpy as np
 
 from gpufractal.color.spaces import linear_to_srgb
 from gpufractal.engines.task import Array
-from gpufractal.selftest.sample import WHITE_ON_BLACK, Miss, View, Way, worst_pixel, wrong_pixels
+from gpufractal.selftest.sample import WHITE_ON_BLACK, Miss, Patch, Way, worst_pixel, wrong_pixels
 
 _BAILOUT = 100
 _DISC = {"kind": "escape", "formula": "z^2 + c", "params": {"c": 0}, "iterations": 30}
 _FLAT = {**WHITE_ON_BLACK, "color.outline": 0, "color.lighting": 0}
-_AROUND_DISC = View(0.02 + 0.01j, 3.1)
+_AROUND_DISC = Patch(0.02 + 0.01j, 3.1)
 _ROOTS = np.exp(2j * np.pi * np.array([2, 1, 0]) / 3)
 _CUBIC = {"kind": "newton", "formula": "z^3 - 1", "iterations": 40, "tolerance": 1e-3}
 
@@ -41,14 +41,14 @@ def _counts_near_i(offsets: Array, limit: int) -> Array:
 
 
 def floats(way: Way) -> Miss:
-    view = View(-0.7 + 0.01j, 3)
+    view = Patch(-0.7 + 0.01j, 3)
     c = view.places()
     found = way.field("iterations", _escape("z^2 + c", 60), view, {"engine.precision": "float"})
     return wrong_pixels(found, _counts(lambda z: z * z + c, 0 * c, 60))
 
 
 def functions(way: Way) -> Miss:
-    view = View(0.1 + 0.05j, 6)
+    view = Patch(0.1 + 0.05j, 6)
     system = _escape("sin(z) + exp(z / 2) / 4 + log(z + 3) - sqrt(z)", 6, plane="dynamic")
     expected = _counts(
         lambda z: np.sin(z) + np.exp(z / 2) / 4 + np.log(z + 3) - np.sqrt(z), view.places(), 6
@@ -57,7 +57,7 @@ def functions(way: Way) -> Miss:
 
 
 def _zoom(way: Way, span: float, precision: str) -> Miss:
-    view, keys = View(1j, span), {"engine.precision": precision}
+    view, keys = Patch(1j, span), {"engine.precision": precision}
     found = way.field("iterations", _escape("z^2 + c", 300), view, keys)
     return wrong_pixels(found, _counts_near_i(view.offsets(), 300))
 
@@ -72,7 +72,7 @@ def perturbation(way: Way) -> Miss:
 
 def resumed(way: Way) -> Miss:
     """Floats count exactly, and here past the 65,535 rounds at which some drivers end a loop."""
-    view, limit, radius = View(40960, 81920, (10, 1)), 70_000, 80_000.5
+    view, limit, radius = Patch(40960, 81920, (10, 1)), 70_000, 80_000.5
     system = _escape("z + 1", limit, plane="dynamic", bailout=radius)
     steps = np.ceil(radius - view.places().real)
     found = way.field("iterations", system, view, {"engine.precision": "float"})
@@ -80,7 +80,7 @@ def resumed(way: Way) -> Miss:
 
 
 def newton(way: Way) -> Miss:
-    view = View(0.03 + 0.02j, 4)
+    view = Patch(0.03 + 0.02j, 4)
     z, basins = view.places(), np.full(view.size[::-1], -1)
     for _ in range(41):
         gaps = np.abs(z[..., None] - _ROOTS)
@@ -91,7 +91,7 @@ def newton(way: Way) -> Miss:
 
 def attractors(way: Way) -> Miss:
     """Points go to (-1, 0) or to (1, 0), and keep their side."""
-    view = View(0j, 3)
+    view = Patch(0j, 3)
     system = {"kind": "basin", "formula": ["x + (x - x^3) / 4", "y / 2"], "iterations": 200}
     return wrong_pixels(way.field("basin", system, view), view.places().real > 0)
 
@@ -111,7 +111,7 @@ def sixteen_bits(way: Way) -> Miss:
 
 
 def ink(way: Way) -> Miss:
-    view, dot = View(0.03 + 0.02j, 3, (120, 90)), 50
+    view, dot = Patch(0.03 + 0.02j, 3, (120, 90)), 50
     keys = {"color.palette": ["#000000"] * 2, "color.background": "#000000", "color.dot": dot}
     keys |= {"color.ink": "#ff0000", "image.samples": 1}
     levels = way.levels({**_CUBIC, "mark_roots": True}, view, keys)

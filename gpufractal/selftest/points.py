@@ -10,7 +10,7 @@ from gpufractal.selftest.sample import (
     QUARTERS,
     WHITE_ON_BLACK,
     Miss,
-    View,
+    Patch,
     Way,
     gasket_cells,
     misplaced,
@@ -19,8 +19,8 @@ from gpufractal.selftest.sample import (
 )
 
 _POINTS, _FLAME_POINTS = {"image.points": 200_000}, {"image.points": 60_000}
-_UNIT_SQUARE = View(0.5 + 0.5j, 1, (16, 16))
-_AROUND_SQUARE = View(0.5 + 0.5j, 2, (16, 16))
+_UNIT_SQUARE = Patch(0.5 + 0.5j, 1, (16, 16))
+_AROUND_SQUARE = Patch(0.5 + 0.5j, 2, (16, 16))
 _GASKET_SHARES = gasket_cells(16) / 81
 # It fills the unit square evenly, and a point's color is its x.
 _FLAME = {"kind": "flame", "transforms": [{"map": row, "color": 2 * row[4]} for row in QUARTERS]}
@@ -44,7 +44,7 @@ def cloud_picture(way: Way) -> Miss:
 
 
 def swarm(way: Way) -> Miss:
-    view, z, orbits = View(0j, 3, (24, 8)), np.linspace(0, 0.1, 2000) + 0j, []
+    view, z, orbits = Patch(0j, 3, (24, 8)), np.linspace(0, 0.1, 2000) + 0j, []
     for _ in range(200):
         orbits.append(z := 1 - 1.4 * z.real**2 + z.imag + 0.3j * z.real)
     system = {"kind": "map", "formula": ["1 - 1.4 x^2 + y", "0.3 x"], "sampling": "swarm"}
@@ -54,7 +54,7 @@ def swarm(way: Way) -> Miss:
 
 def long_orbit(way: Way) -> Miss:
     """A turn by the angle of 3 + 4i never comes back, and so covers the circle evenly."""
-    view, formula = View(0.01 + 0.02j, 3, (24, 24)), ["0.6 x - 0.8 y", "0.8 x + 0.6 y"]
+    view, formula = Patch(0.01 + 0.02j, 3, (24, 24)), ["0.6 x - 0.8 y", "0.8 x + 0.6 y"]
     system = {"kind": "map", "formula": formula, "sampling": "orbit", "starts": [[1, 0]]}
     found = way.field("density", system, view, {"image.points": 10_000})
     return misplaced(found, view.density((0.6 + 0.8j) ** np.arange(10_000)), 0.03)
@@ -67,7 +67,7 @@ def flame_colors(way: Way) -> Miss:
 
 
 def flame_variation(way: Way) -> Miss:
-    view, z = View(0j, 3, (16, 16)), _UNIT_SQUARE.places(32)
+    view, z = Patch(0j, 3, (16, 16)), _UNIT_SQUARE.places(32)
     swirled = z * 1j * np.exp(-1j * np.abs(z) ** 2)
     system = {**_FLAME, "final": {"variations": {"swirl": 1}}}
     return misplaced(way.field("density", system, view, _FLAME_POINTS), view.density(swirled), 0.05)

@@ -28,7 +28,7 @@ class Miss(NamedTuple):
     allowed: float
 
 
-class View(NamedTuple):
+class Patch(NamedTuple):
     center: complex
     span: float
     size: tuple[int, int] = (44, 33)
@@ -63,7 +63,7 @@ class Way:
     renderer: Renderer
     keys: Keys
 
-    def _scene(self, system: Keys, view: View, keys: Keys | None) -> Scene:
+    def _scene(self, system: Keys, view: Patch, keys: Keys | None) -> Scene:
         tables = {
             "system": system,
             "view": {"center": (view.center.real, view.center.imag), "span": view.span},
@@ -72,15 +72,15 @@ class Way:
         }
         return load(tables, keys)
 
-    def field(self, name: str, system: Keys, view: View, keys: Keys | None = None) -> Array:
+    def field(self, name: str, system: Keys, view: Patch, keys: Keys | None = None) -> Array:
         return self.renderer.compute(self._scene(system, view, keys), [name])[name]
 
-    def levels(self, system: Keys, view: View, keys: Keys) -> Array:
+    def levels(self, system: Keys, view: Patch, keys: Keys) -> Array:
         """Return the picture, from 0 to 1."""
         pixels = self.renderer.render(self._scene(system, view, keys)).pixels
         return np.asarray(pixels / np.iinfo(pixels.dtype).max)
 
-    def light(self, system: Keys, view: View, keys: Keys) -> Array:
+    def light(self, system: Keys, view: Patch, keys: Keys) -> Array:
         return srgb_to_linear(self.levels(system, view, keys))[..., 0]
 
 

@@ -1,1 +1,1 @@
-"""One module for each kind of system: its parameters and its mathematics."""
+"""The kinds of system, grouped by their engine, beside the mathematics that all share."""

@@ -22,7 +22,7 @@ class System(Section, ABC):
     table: ClassVar[str] = "system"
     common_keys: ClassVar[tuple[str, ...]] = ("kind", "formula", "params", "iterations", "maps")
     kind: ClassVar[str]
-    look: ClassVar[Mapping[str, object]]  # what the automatic keys of [color] come to
+    color_defaults: ClassVar[Mapping[str, object]]  # what the automatic keys of [color] come to
     sums_colors: ClassVar[bool] = False  # whether the palette goes into the fields themselves
 
     def to_dict(self) -> dict[str, Any]:
@@ -41,7 +41,7 @@ class System(Section, ABC):
         """Return the automatic keys, dotted, that a random system draws from the seed."""
         return {}
 
-    def deciding_look(self) -> dict[str, Callable[[], object]]:
+    def deciding_coloring(self) -> dict[str, Callable[[], object]]:
         """Return the automatic keys that `color.by` follows but a device works out, if any.
 
         Each comes with the slow way to do without one.

@@ -6,10 +6,19 @@ from gpufractal.errors import InputError
 from gpufractal.schema.section import key_name
 from gpufractal.schema.values import Choice
 from gpufractal.systems.base import System
-from gpufractal.systems.basin import Basin
-from gpufractal.systems.bifurcation import Bifurcation
-from gpufractal.systems.chaos_game import ChaosGame
-from gpufractal.systems.constructions import (
+from gpufractal.systems.pixels.basin import Basin
+from gpufractal.systems.pixels.escape import Escape
+from gpufractal.systems.pixels.newton import Newton
+from gpufractal.systems.points.affine.digraph import Digraph
+from gpufractal.systems.points.affine.ifs import IFS
+from gpufractal.systems.points.affine.tile import Tile
+from gpufractal.systems.points.chaos_game import ChaosGame
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.points.orbits.bifurcation import Bifurcation
+from gpufractal.systems.points.orbits.flow import Flow
+from gpufractal.systems.points.orbits.inverse import Inverse
+from gpufractal.systems.points.orbits.maps import Map
+from gpufractal.systems.shapes.constructions import (
     CantorStages,
     Coastline,
     Droste,
@@ -18,16 +27,7 @@ from gpufractal.systems.constructions import (
     Snowflake,
     Tree,
 )
-from gpufractal.systems.digraph import Digraph
-from gpufractal.systems.escape import Escape
-from gpufractal.systems.flame.system import Flame
-from gpufractal.systems.flow import Flow
-from gpufractal.systems.ifs import IFS
-from gpufractal.systems.inverse import Inverse
-from gpufractal.systems.lsystem import LSystem
-from gpufractal.systems.maps import Map
-from gpufractal.systems.newton import Newton
-from gpufractal.systems.tile import Tile
+from gpufractal.systems.shapes.lsystem.system import LSystem
 
 _CLASSES = (
     Escape,

@@ -12,16 +12,16 @@ import glfw
 from gpufractal.errors import FractalError
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import shares_of
-from gpufractal.systems.cloud import PointSystem
-from gpufractal.systems.drawing import Drawn
-from gpufractal.systems.flame.system import Flame
+from gpufractal.systems.points.cloud import PointSystem
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.shapes.drawing import Drawn
+from gpufractal.viewer.background.messages import receive, send
+from gpufractal.viewer.background.processes import pipes
 from gpufractal.viewer.controls import Controls
-from gpufractal.viewer.drawing_thread import DrawingThread
-from gpufractal.viewer.explorer import Explorer
-from gpufractal.viewer.layers import backdrop
-from gpufractal.viewer.messages import receive, send
-from gpufractal.viewer.navigation import pivot_point
-from gpufractal.viewer.processes import pipes
+from gpufractal.viewer.drawing.thread import DrawingThread
+from gpufractal.viewer.exploring.explorer import Explorer
+from gpufractal.viewer.exploring.layers import backdrop
+from gpufractal.viewer.exploring.navigation import pivot_point
 from gpufractal.viewer.screen import Screen
 from gpufractal.viewer.window import Window, button_name, key_name, modifier_names
 

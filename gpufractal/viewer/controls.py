@@ -10,10 +10,10 @@ from typing import Literal, Protocol
 import numpy as np
 
 from gpufractal.schema.section import AUTO
-from gpufractal.viewer import finder, navigation
-from gpufractal.viewer.explorer import Explorer
-from gpufractal.viewer.navigation import Place
-from gpufractal.viewer.path import Path
+from gpufractal.viewer.exploring import finder, navigation
+from gpufractal.viewer.exploring.explorer import Explorer
+from gpufractal.viewer.exploring.navigation import Place
+from gpufractal.viewer.exploring.path import Path
 
 Button = Literal["left", "right", "middle"]
 _NOTCH = math.log(1.4)  # of the wheel

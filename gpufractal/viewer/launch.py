@@ -7,8 +7,8 @@ import os
 from gpufractal.errors import DeviceError, FractalError
 from gpufractal.formats.sources import Source, load
 from gpufractal.scene.scene import Scene
-from gpufractal.viewer.messages import receive, send
-from gpufractal.viewer.processes import spawn
+from gpufractal.viewer.background.messages import receive, send
+from gpufractal.viewer.background.processes import spawn
 
 
 def view(source: Source = "mandelbrot", *, device: int | None = None) -> Scene:

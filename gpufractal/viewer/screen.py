@@ -6,9 +6,9 @@ import moderngl
 import numpy as np
 
 from gpufractal.gpu.fences import Loans
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.source import assemble
-from gpufractal.viewer.layers import OVERHANG, Array, Layer, window_corners
+from gpufractal.viewer.exploring.layers import OVERHANG, Array, Layer, window_corners
 
 Color = tuple[float, float, float]
 
@@ -31,7 +31,7 @@ class Screen:
             for unscaled, kind in ((True, moderngl.NEAREST), (False, moderngl.LINEAR))
         }
         self._loans = Loans(context)
-        self._borrowed: list[Image] = []
+        self._borrowed: list[DeviceImage] = []
 
     def begin(self, size: tuple[int, int], background: Color, kept: list[Layer]) -> None:
         """Start a frame, and free the textures of all layers but `kept`."""
@@ -48,7 +48,7 @@ class Screen:
         self._borrowed = []
 
     def texture(self, layer: Layer) -> moderngl.Texture:
-        if isinstance(layer.pixels, Image):
+        if isinstance(layer.pixels, DeviceImage):
             self._borrowed.append(layer.pixels)
             return layer.pixels.texture
         if layer not in self._textures:

@@ -6,7 +6,7 @@
 #include "color/encode.glsl"
 #include "points/dots/dotted.glsl"
 
-uniform float density_gain, low, depth_cue, top_mark;
+uniform float density_gain, low, depth_cue, top_payload;
 layout(location = 0) out vec4 pixel;
 
 // Linear light, with its coverage multiplied in.
@@ -31,10 +31,10 @@ void main() {
     ivec2 texel = ivec2(gl_FragCoord.xy);
     vec4 sums = dotted_at(texel);
     float count = sums.x, tint = 0.0, fade = 1.0;
-#if MARKED
-    float per_mark = 1.0 / (max(count, 1e-20) * top_mark);
-    float near = sums.z * per_mark;
-    tint = sums.y * per_mark;
+#if HAS_PAYLOAD
+    float per_payload = 1.0 / (max(count, 1e-20) * top_payload);
+    float near = sums.z * per_payload;
+    tint = sums.y * per_payload;
     fade -= depth_cue * (1.0 - smoothstep(0.1, 0.8, near));
 #endif
 #if SPREAD

@@ -9,7 +9,7 @@
 
 uniform int samples;
 layout(location = 0) out vec4 pixel;
-layout(location = 1) out vec4 marks;
+layout(location = 1) out vec4 signatures;
 
 void main() {
     compile_once();
@@ -25,7 +25,7 @@ void main() {
         sum += vec4(color, 1) * tone.coverage;
     } while (k > 0);
     pixel = encode(sum / float(samples));
-    // Marks are compared modulo 1, so those that do not wrap use half the range.
+    // Signatures are compared modulo 1, so those that do not wrap use half the range.
     float lightness = tone.light / (tone.light + 1.0);
-    marks = vec4(fract(tone.level * cycles), lightness, fract(tone.region * 0.381966), tone.coverage / 2.0);
+    signatures = vec4(fract(tone.level * cycles), lightness, fract(tone.region * 0.381966), tone.coverage / 2.0);
 }

@@ -1,4 +1,4 @@
-// The orbits that `systems/attractors.py` finds attractors from, and whose layout it describes.
+// The orbits that `systems/pixels/attractors/search.py` finds attractors from, and whose layout it describes.
 //
 // Each texel follows its orbit from the start, so all of it takes one draw and one read.
 
@@ -59,14 +59,14 @@ void main() {
         for (int n = min(steps - done, STRETCH); n > 0; n--) advance(s, real(0));
     }
 
-    real mark[3] = s;
+    real checkpoint[3] = s;
     float near = closeness * closeness * (1.0 + float(s[0] * s[0] + s[1] * s[1] + s[2] * s[2]));
     vec4 low = vec4(3e38), high = vec4(-3e38);
     int period = 0, watched = searching * WATCHED;
     bool gone = false;
     for (int n = 1; n <= watched; n++) {
         advance(s, real(0));
-        vec3 gap = vec3(s[0] - mark[0], s[1] - mark[1], s[2] - mark[2]);
+        vec3 gap = vec3(s[0] - checkpoint[0], s[1] - checkpoint[1], s[2] - checkpoint[2]);
         period = all(bvec3(period == 0, n <= LONGEST_CYCLE, dot(gap, gap) <= near)) ? n : period;
         gone = gone || !is_inside(s);
         vec4 along = vec4(s[0], s[1], s[0] + s[1], s[0] - s[1]);

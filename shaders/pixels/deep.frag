@@ -5,7 +5,7 @@
 // can. Otherwise it moves in quick blocks of plain steps. A block in which anything but a rebase
 // happens is thrown away, and taken again carefully.
 //
-// A pass is bounded by FUEL, its count of loop rounds, and not by steps. What happens next
+// A pass is bounded by LOOP_BUDGET, its count of loop rounds, and not by steps. What happens next
 // follows from the stored state alone, so the end of a pass changes no result.
 
 #include "pixels/kernel.glsl"
@@ -40,19 +40,19 @@ vec2 gradient(Orbit orbit, far point) {
 
 void run(float x, float y, inout float state[KEPT], out uint results[OUTPUTS]) {
     Orbit orbit;
-    Mark mark;
-    restore(state, orbit, mark);
+    Checkpoint checkpoint;
+    restore(state, orbit, checkpoint);
     hold_references(vec2(x, y));
     Exit exit = Exit(UNDECIDED, vec2(0), vec2(0), far(1, 0, 0));
-    int fuel = FUEL;
+    int budget = LOOP_BUDGET;
     do {
-        fuel -= 3;
-        go_quickly(orbit, mark, exit, fuel);
-        go_carefully(orbit, mark, exit, fuel);
-        mark.rounds++;
-        if ((mark.rounds & mark.rounds - 1) == 0) mark = Mark(orbit.offset, orbit.place, mark.rounds);
-    } while (exit.status == UNDECIDED && fuel > 0);
-    store(orbit, mark, state);
+        budget -= 3;
+        go_quickly(orbit, checkpoint, exit, budget);
+        go_carefully(orbit, checkpoint, exit, budget);
+        checkpoint.rounds++;
+        if ((checkpoint.rounds & checkpoint.rounds - 1) == 0) checkpoint = Checkpoint(orbit.offset, orbit.place, checkpoint.rounds);
+    } while (exit.status == UNDECIDED && budget > 0);
+    store(orbit, checkpoint, state);
 
     float before[STATE] = float[](exit.before.x, exit.before.y, 0.0, 0.0, exit.watched.x, exit.watched.y);
     vec2 point = plain(exit.after), slope = gradient(orbit, exit.after);

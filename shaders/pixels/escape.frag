@@ -73,9 +73,9 @@ void replay(
 #include "pixels/escape_fields.glsl"
 
 void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
-    real s[STATE], safe[STATE], mark[ORBIT];
+    real s[STATE], safe[STATE], checkpoint[ORBIT];
     for (int i = 0; i < STATE; i++) safe[i] = s[i] = state[i];
-    for (int i = 0; i < ORBIT; i++) mark[i] = state[STATE + i];
+    for (int i = 0; i < ORBIT; i++) checkpoint[i] = state[STATE + i];
     real known;
     known_bounded(x, y, known);
     mask bounded = eq(known, real(1)), going = negate(bounded);
@@ -89,15 +89,15 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
         for (int i = 0; i < STATE; i++) safe[i] = choose(going, s[i], safe[i]);
 #if SHORTCUTS
         mask repeats = going;
-        for (int i = 0; i < ORBIT; i++) repeats = both(repeats, eq(s[i], mark[i]));
+        for (int i = 0; i < ORBIT; i++) repeats = both(repeats, eq(s[i], checkpoint[i]));
         bounded = either(bounded, repeats);
         going = both(going, negate(repeats));
         bool doubled = (n & (n - 1)) == 0;
-        for (int i = 0; i < ORBIT; i++) mark[i] = doubled ? s[i] : mark[i];
+        for (int i = 0; i < ORBIT; i++) checkpoint[i] = doubled ? s[i] : checkpoint[i];
 #endif
     } while (some(going) && n < last);
     for (int i = 0; i < STATE; i++) state[i] = s[i];
-    for (int i = 0; i < ORBIT; i++) state[STATE + i] = mark[i];
+    for (int i = 0; i < ORBIT; i++) state[STATE + i] = checkpoint[i];
 
     real after[STATE];
     replay(x, y, negate(either(going, bounded)), bound, count, safe, after);

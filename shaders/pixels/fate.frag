@@ -8,7 +8,7 @@
 #include "pixels/kernel.glsl"
 #include "formula"
 
-#define MARK (2 * ORBIT)
+#define CHECKPOINT (2 * ORBIT)
 #define GROWTH (3 * ORBIT)
 #define PERIOD (3 * ORBIT + 1)
 #define KEPT (3 * ORBIT + 2)
@@ -42,14 +42,14 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
 #define WATCHED_STEP { \
         advance(x, y, s); \
         real gap = real(0); \
-        for (int i = 0; i < ORBIT; i++) gap += (s[i] - state[MARK + i]) * (s[i] - state[MARK + i]); \
+        for (int i = 0; i < ORBIT; i++) gap += (s[i] - state[CHECKPOINT + i]) * (s[i] - state[CHECKPOINT + i]); \
         n++; \
         mask returned = both(within(gap, near), eq(state[PERIOD], real(0))); \
         state[PERIOD] = choose(returned, real(max(n - settled, 0)), state[PERIOD]); \
     }
     do {
         mask early = mask(n <= settled);
-        for (int i = 0; i < ORBIT; i++) state[MARK + i] = choose(early, s[i], state[MARK + i]);
+        for (int i = 0; i < ORBIT; i++) state[CHECKPOINT + i] = choose(early, s[i], state[CHECKPOINT + i]);
         state[GROWTH] = choose(early, real(0), state[GROWTH]);
         EACH_OF_BLOCK(WATCHED_STEP)
         state[GROWTH] += renormalize(s);

@@ -20,11 +20,11 @@ void take_round(int round_index, int index, inout Walker walker) {
     for (int word = 4 * KEPT; word < 32; word += STRIDE) {
         int bin = int(words[word / 4][word % 4]);
         if (bin == band.x * band.z) continue;
-#if MARKED
-        uint marks = words[word / 4][word % 4 + 1];
+#if HAS_PAYLOAD
+        uint payloads = words[word / 4][word % 4 + 1];
         ivec2 first = texel_of_bin(bin) * ivec2(4, 1);
         for (int i = 0; i < CHANNELS; i++)
-            imageAtomicAdd(batch, first + ivec2(i, 0), marks >> 8 * i & 255u);
+            imageAtomicAdd(batch, first + ivec2(i, 0), payloads >> 8 * i & 255u);
 #else
         imageAtomicAdd(batch, texel_of_bin(bin), 1u);
 #endif

@@ -25,12 +25,12 @@ uvec2 project(vec4 point, bool counts) {
     bool inside = all(bvec4(counts, lessThan(order, end), pixel.y >= 0));  // `&&` would branch
     int bin = pixel.y * band.x + pixel.x, missed = band.x * band.z;
     float tint = dot(tint_map, vec3(point.w, DIMENSIONS == 3 ? point.z : point.y, 1.0));
-    uvec2 marks = uvec2(clamp(vec2(tint, nearness), 0.0, 1.0) * 255.0 + 0.5);
+    uvec2 payloads = uvec2(clamp(vec2(tint, nearness), 0.0, 1.0) * 255.0 + 0.5);
 #if CHANNELS == 4
     // The band's last row is not of the picture. Its first cell counts the void steps.
     bin = all(bvec2(inside, pixel.y < band.z - 1)) ? bin : missed;
     return uvec2(all(bvec2(counts, is_void)) ? missed - band.x : bin, paint);
 #else
-    return uvec2(inside ? bin : missed, 1u | marks.x << 8 | marks.y << 16);
+    return uvec2(inside ? bin : missed, 1u | payloads.x << 8 | payloads.y << 16);
 #endif
 }

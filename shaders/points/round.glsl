@@ -11,11 +11,11 @@
 // without a point.
 
 #if CHANNELS > 1
-#define MARKED 1
+#define HAS_PAYLOAD 1
 #else
-#define MARKED 0
+#define HAS_PAYLOAD 0
 #endif
-#define STRIDE (1 + MARKED)
+#define STRIDE (1 + HAS_PAYLOAD)
 
 #include "points/walker.glsl"
 #include "rule"
@@ -33,7 +33,7 @@ void run_round(uvec4 given[3], int index, Walker walker, out uvec4 words[8]) {
     if ((word) >= 4 * KEPT && (word) % STRIDE == 0) { \
         const int step = ((word) > 4 * KEPT ? (word) - 4 * KEPT : 0) / STRIDE; \
         uvec2 hit = project(move(walker, step, random), step < walker.steps); \
-        if (MARKED == 1) words[(word) / 4][((word) + 1) % 4] = hit.y; \
+        if (HAS_PAYLOAD == 1) words[(word) / 4][((word) + 1) % 4] = hit.y; \
         words[(word) / 4][(word) % 4] = hit.x; \
     }
 #define TARGET(i) WORD(4 * i) WORD(4 * i + 1) WORD(4 * i + 2) WORD(4 * i + 3)
@@ -42,7 +42,7 @@ void run_round(uvec4 given[3], int index, Walker walker, out uvec4 words[8]) {
     for (int word = 4 * KEPT; word < 32; word += STRIDE) {
         int step = (word - 4 * KEPT) / STRIDE;
         uvec2 hit = project(move(walker, step, random), step < walker.steps);
-        if (MARKED == 1) words[word / 4][word % 4 + MARKED] = hit.y;
+        if (HAS_PAYLOAD == 1) words[word / 4][word % 4 + HAS_PAYLOAD] = hit.y;
         words[word / 4][word % 4] = hit.x;
     }
 #endif

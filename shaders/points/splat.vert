@@ -7,10 +7,10 @@ uniform int bins, bin_rows;
 flat out vec4 share;
 
 void main() {
-    const int ROW = 128, IN_TEXEL = MARKED == 1 ? 2 : 4;
+    const int ROW = 128, IN_TEXEL = HAS_PAYLOAD == 1 ? 2 : 4;
     int walker = gl_VertexID / IN_TEXEL, place = gl_VertexID % IN_TEXEL;
     uvec4 texel = texelFetch(words, ivec2(walker % ROW, walker / ROW), 0);
-#if MARKED
+#if HAS_PAYLOAD
     uvec2 hit = place == 0 ? texel.xy : texel.zw;
     share = vec4(uvec4(hit.y) >> uvec4(0, 8, 16, 24) & 255u);
     int bin = int(hit.x);

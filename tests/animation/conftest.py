@@ -1,6 +1,6 @@
 import pytest
 
-from gpufractal.animation import saving
+from gpufractal.animation.output import saving
 from tests.animation.painted import Painted
 
 

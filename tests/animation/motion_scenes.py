@@ -8,7 +8,7 @@ import numpy as np
 
 import gpufractal as gf
 from gpufractal.animation.film import plan
-from gpufractal.animation.timeline import Timeline
+from gpufractal.animation.interpolation.timeline import Timeline
 from gpufractal.cli.motion import takes_animation
 from gpufractal.rendering.calls import shared_renderer
 from gpufractal.rendering.internal import prepared

@@ -9,12 +9,13 @@ from fractions import Fraction
 import pytest
 
 import gpufractal as gf
-from gpufractal.animation import moves, steady
+from gpufractal.animation import moves
 from gpufractal.animation.film import plan
-from gpufractal.animation.flight import log
-from gpufractal.animation.octaves import octaves_of
+from gpufractal.animation.interpolation.flight import log
+from gpufractal.animation.steadying import steady
+from gpufractal.animation.zoom.octaves import octaves_of
 from gpufractal.engines.pixels.deep import references as deep_references
-from gpufractal.rendering.resolve import with_look, with_system
+from gpufractal.rendering.resolve import with_color_defaults, with_system
 from tests.animation.motion_scenes import commanded, film_of, moving, timeline_of
 
 FIXED = {"system.iterations": 50, "color.levels": [0, 50]}
@@ -71,7 +72,7 @@ def test_between_two_deep_places_each_half_has_its_own_reference():
 
 def test_every_octave_of_a_long_zoom_is_found_and_surveyed():
     timeline = timeline_of(commanded("mandelbrot --center 0,1 --sweep span=1:1e-300"))
-    first = with_look(with_system(timeline.at(0))).resolved()
+    first = with_color_defaults(with_system(timeline.at(0))).resolved()
     octaves = octaves_of(timeline, first, 15_000)
     assert [octave.level for octave in octaves.stretches] == list(range(996, -1, -1))
     assert steady._knot_count(timeline, 15_000) == 998

@@ -6,8 +6,8 @@ import tracemalloc
 import pytest
 
 import gpufractal as gf
-from gpufractal.animation import saving
-from gpufractal.animation.journal import Journal
+from gpufractal.animation.output import saving
+from gpufractal.animation.output.journal import Journal
 from gpufractal.formats.gif import GifEncoder
 from gpufractal.formats.movies import movie_format
 from gpufractal.formats.video import VideoEncoder

@@ -5,9 +5,9 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.animation import moves
-from gpufractal.animation.flames import matched_transforms
-from gpufractal.systems.flame.rule import flame_rule
-from gpufractal.systems.flame.system import Flame
+from gpufractal.animation.interpolation.flames import matched_transforms
+from gpufractal.systems.points.flame.rule import flame_rule
+from gpufractal.systems.points.flame.system import Flame
 from tests.animation.motion_scenes import SMALL, commanded, moving, scenes_of, timeline_of
 
 PAIR = [

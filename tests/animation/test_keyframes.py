@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.animation.tracks import value_at
+from gpufractal.animation.interpolation.tracks import value_at
 from gpufractal.errors import InputError
 from gpufractal.scene.animation import EASES
 from tests.animation.motion_scenes import JULIA, film_of, moving, timeline_of

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.animation.tracks import matrices_of, value_at
+from gpufractal.animation.interpolation.tracks import matrices_of, value_at
 from tests.animation.motion_scenes import moving, timeline_of
 
 

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image, ImageSequence
 
 import gpufractal as gf
-from gpufractal.animation import saving
+from gpufractal.animation.output import saving
 from gpufractal.errors import warn
 from gpufractal.formats.video_codecs import CODECS
 from gpufractal.rendering.unfinished import fingerprint

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.animation import keys, resampling, zooming
 from gpufractal.animation.film import plan
+from gpufractal.animation.zoom import key_images as keys
+from gpufractal.animation.zoom import resampling, zooming
 
 SIZE = (49, 32)
 ZOOM = {

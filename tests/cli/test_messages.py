@@ -2,7 +2,7 @@
 
 import pytest
 
-from gpufractal.cli.progress import Pace
+from gpufractal.cli.progress import TimeLeft
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,7 @@ def test_a_fault_of_the_whole_sheet_blames_no_cell(cli):
 
 
 def test_the_time_left_follows_the_recent_pace():
-    pace = Pace(0, 0)
+    pace = TimeLeft(0, 0)
     for second in range(1, 11):
         left = pace.left(second, 0.08 * second)
     assert left in ("0:00:02 left", "0:00:03 left")
@@ -49,7 +49,7 @@ def test_the_time_left_follows_the_recent_pace():
 
 
 def test_the_time_left_outlasts_a_stall_and_starts_again_with_a_new_stage():
-    pace = Pace(0, 0)
+    pace = TimeLeft(0, 0)
     pace.left(10, 0.5)
     assert pace.left(30, 0.5) == "0:00:30 left"
     assert pace.left(31, 0.1) == ""

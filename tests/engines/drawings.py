@@ -6,7 +6,7 @@ import gpufractal as gf
 from gpufractal.engines.shapes.expansion import Expansion
 from gpufractal.engines.shapes.geometry import Geometry
 from gpufractal.systems.arithmetic import Arithmetic
-from gpufractal.systems.drawing import Copy
+from gpufractal.systems.shapes.drawing import Copy
 
 
 def expanded(scene, seed=0):

@@ -8,7 +8,7 @@ from gpufractal.engines.points.choice import works
 from gpufractal.engines.points.drivers import DRIVERS
 from gpufractal.engines.points.schedule import Schedule, round_key, rounds_of, steps_in_round
 from gpufractal.engines.points.sums import Band
-from gpufractal.systems.cloud import Rule
+from gpufractal.systems.points.cloud import Rule
 from tests.engines.on_device import on_device
 from tests.engines.scenes import on_its_contexts
 

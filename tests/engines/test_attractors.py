@@ -5,7 +5,7 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.gpu.device import Device
-from gpufractal.systems import escape_time
+from gpufractal.systems.pixels import escape_time
 from tests.engines.scenes import framed
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.systems.deep.trace import Trace
+from gpufractal.systems.pixels.deep.trace import Trace
 from tests.engines import exact
 from tests.engines.scenes import escape, share_close
 from tests.engines.test_deep import FAMILIES, SPIRAL, check, deep, on_minibrot, square, zero

@@ -10,7 +10,7 @@ from gpufractal.engines.points.flame import develop
 from gpufractal.engines.points.flame.counting import Counted
 from gpufractal.engines.points.sums import Band, Sums
 from gpufractal.engines.task import Task
-from gpufractal.systems.flame.filters import filter_weights
+from gpufractal.systems.points.flame.filters import filter_weights
 
 pytestmark = pytest.mark.every_context
 STEPS, SPAN = 5000, 3

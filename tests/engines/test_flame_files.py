@@ -8,7 +8,7 @@ import pytest
 import gpufractal as gf
 from benchmarks import flames
 from gpufractal.formats.sources import load_text
-from gpufractal.systems.flame.filters import FILTERS
+from gpufractal.systems.points.flame.filters import FILTERS
 from tests.engines import flam3
 
 pytestmark = flam3.needs_flam3

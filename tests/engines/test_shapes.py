@@ -6,7 +6,7 @@ import pytest
 import gpufractal as gf
 from gpufractal.animation.moves import growth
 from gpufractal.engines.shapes import engine
-from gpufractal.viewer.variants import coarse
+from gpufractal.viewer.drawing.variants import coarse
 from tests.engines.drawings import coverage, filled, lsystem, placed, stroked, walked
 
 KOCH = lsystem("F", {"F": "F+F--F+F"}, 2, angle=60)

@@ -9,7 +9,7 @@ import gpufractal as gf
 from gpufractal.engines.shapes.blocks import unrepeated
 from gpufractal.engines.shapes.parts import Parts
 from gpufractal.systems.arithmetic import Arithmetic, PreciseArithmetic
-from gpufractal.systems.drawing import Copy, Node
+from gpufractal.systems.shapes.drawing import Copy, Node
 from tests.engines.drawings import coverage, placed
 
 SIZE = (97, 61)

@@ -16,7 +16,7 @@ from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.source import assemble
 from gpufractal.gpu.speed import additions_per_second
 from gpufractal.rendering.internal import session_of
-from gpufractal.systems.flame.variations import VARIATIONS
+from gpufractal.systems.points.flame.variations import VARIATIONS
 
 LONG = {"view.center": (0.25, 0), "view.span": 2e-7, "system.iterations": 20_000}
 SLOW = {"system.relaxation": 1e-3, "system.iterations": 9000}

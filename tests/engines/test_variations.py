@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.systems.flame.variations import PARAMETERS, PRE_BLUR, VARIATIONS
+from gpufractal.systems.points.flame.variations import PARAMETERS, PRE_BLUR, VARIATIONS
 from tests.engines import flam3
 
 SIDE, SPAN, QUALITY = 56, 4, 300

@@ -12,8 +12,8 @@ import gpufractal as gf
 from gpufractal.engines.shapes.layout import drawing_of
 from gpufractal.formats.foreign.fractint.lsystem import entries
 from gpufractal.formats.text import read_text
-from gpufractal.systems.drawing import Copy
-from gpufractal.systems.pens import pen_color
+from gpufractal.systems.shapes.drawing import Copy
+from gpufractal.systems.shapes.lsystem.pens import pen_color
 
 SAMPLES = Path(__file__).parents[3] / "shared" / "samples"
 KOCH = "Koch { ; a curve\n Angle 6\n Axiom F\n F=F+F--\n f=F+F\n}\n"

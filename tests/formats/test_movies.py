@@ -15,9 +15,9 @@ from PIL import Image, ImageSequence
 
 from gpufractal.errors import InputError, OutputError
 from gpufractal.formats import animated_webp
+from gpufractal.formats.frame_format import FrameFormat
 from gpufractal.formats.movies import movie_format
 from gpufractal.formats.pictures import embedded_scene
-from gpufractal.formats.reel import Reel
 from gpufractal.formats.video_codecs import CODECS
 
 VIDEOS = ["mp4", "webm"]
@@ -39,7 +39,7 @@ def encode(tmp_path):
         path = tmp_path / f"film.{ending}"
         height, width, channels = frames[0].shape
         format = movie_format(path).with_codec(codec, (width, height), fps)
-        encoder = format.encoder(Reel((width, height), channels, len(frames), fps))
+        encoder = format.encoder(FrameFormat((width, height), channels, len(frames), fps))
         segments = []
         for index, frame in enumerate(frames):
             encoder.add(index, frame)
@@ -205,7 +205,7 @@ def test_each_encoder_knows_the_options_that_it_is_given():
 
 
 def test_segments_with_different_headers_are_not_joined(tmp_path):
-    format, reel = movie_format(Path("a.mp4")), Reel((64, 48), 3, 61, 30)
+    format, reel = movie_format(Path("a.mp4")), FrameFormat((64, 48), 3, 61, 30)
     usual = CODECS["libx264"]
     for number, codec in enumerate([usual, replace(usual, options={"profile": "baseline"})]):
         encoder = replace(format, codec=codec).encoder(reel)

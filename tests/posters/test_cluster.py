@@ -114,7 +114,7 @@ asyncio.run(serve())
 def test_losing_the_last_worker_and_then_the_scheduler(monkeypatch, capfd):
     """A scheduler that never had a worker stands for one that has lost them all."""
     monkeypatch.setattr(cluster.Cluster, "await_worker", lambda self: True)
-    monkeypatch.setattr(cluster, "_LOOK_EVERY", 0)
+    monkeypatch.setattr(cluster, "_POLL_EVERY", 0)
     monkeypatch.setattr(cluster, "_WORKER_SECONDS", 0.2)
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 2)
     records = []

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.systems.alias import alias_table
+from gpufractal.systems.points.alias import alias_table
 
 HALF = [0.5, 0, 0, 0.5, 0, 0]
 TRIANGLE = [[0, 0], [1, 0], [0, 1]]

@@ -6,7 +6,7 @@ import pytest
 from gpufractal.errors import InputError
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.parse import parse
-from gpufractal.systems.critical import critical_points
+from gpufractal.systems.pixels.critical import critical_points
 
 PIXELS = [0.9 + 0.4j, -1.3 + 0.2j, -0.2 - 0.7j]
 

@@ -5,7 +5,7 @@ import pytest
 import gpufractal as gf
 from gpufractal.errors import collected_warnings
 from gpufractal.formats.presets import preset_files
-from gpufractal.systems.constructions import Tree
+from gpufractal.systems.shapes.constructions import Tree
 
 GOSPER = {"F": "F-H--H+F++FF+H-", "H": "+F-HH--H-F++F+H"}
 

@@ -8,7 +8,7 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.rendering.resolve import with_system
-from gpufractal.systems.minibrots.finder import nearest_minibrot
+from gpufractal.systems.pixels.minibrots.finder import nearest_minibrot
 
 SHIP = "(abs(re(z)) + i*abs(im(z)))^2 + c"
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.systems.flame import system
+from gpufractal.systems.points.flame import system
 
 SMALL = {"image.size": (64, 48), "system.quality": 20}
 

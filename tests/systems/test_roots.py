@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpufractal.formula.parse import parse
-from gpufractal.systems.roots import find_roots
+from gpufractal.systems.pixels.roots import find_roots
 
 
 def roots(text, **values):

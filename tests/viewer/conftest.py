@@ -1,7 +1,7 @@
 import pytest
 
 import gpufractal as gf
-from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.exploring.explorer import Explorer
 from tests.viewer.desktop import Desktop, until, x_server
 
 

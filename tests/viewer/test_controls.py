@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.viewer import navigation
+from gpufractal.viewer.background.messages import Status
 from gpufractal.viewer.controls import Controls
-from gpufractal.viewer.explorer import Explorer
-from gpufractal.viewer.messages import Status
+from gpufractal.viewer.exploring import navigation
+from gpufractal.viewer.exploring.explorer import Explorer
 
 FLAT = {"view.center": [0, 0], "view.span": [4, 2]}
 SPACE = {"turn": 0, "tilt": 60, "perspective": 0, "pivot": [0, 0, 0], "radius": 30}
@@ -26,7 +26,7 @@ def controls_for(monkeypatch, host):
     def make(source, changes):
         scene = gf.load(source, changes)
         link = Mock(arrivals=lambda: [Status(1, recorded=scene)])
-        monkeypatch.setattr("gpufractal.viewer.explorer.Link", lambda *_: link)
+        monkeypatch.setattr("gpufractal.viewer.exploring.explorer.Link", lambda *_: link)
         explorer = Explorer(scene, size=(400, 200))
         explorer.update()
         return Controls(explorer, host)

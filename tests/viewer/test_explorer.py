@@ -9,8 +9,8 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.errors import InputError
-from gpufractal.viewer.fallbacks import Fallbacks
-from gpufractal.viewer.messages import Status
+from gpufractal.viewer.background.messages import Status
+from gpufractal.viewer.exploring.fallbacks import Fallbacks
 
 
 def test_an_undrawable_scene_goes_back_to_the_last_good_one(explore):

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.viewer import navigation
-from gpufractal.viewer.finder import Finder, _flight
+from gpufractal.viewer.exploring import navigation
+from gpufractal.viewer.exploring.finder import Finder, _flight
 from tests.viewer.desktop import until
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from gpufractal.viewer.governor import HARDWARE, Governor
+from gpufractal.viewer.drawing.governor import HARDWARE, Governor
 
 FRAME, COARSEST = HARDWARE.frame, 12.0
 

@@ -118,7 +118,7 @@ def test_at_rest_the_thread_sleeps_and_ctrl_c_ends_it(desktop):
 def test_otherwise_a_process_draws_the_same_picture(desktop, obstacle):
     code = f"""
 import glfw
-from gpufractal.viewer import drawing_thread
+from gpufractal.viewer.drawing import thread as drawing_thread
 device = None
 {obstacle}
 app = App(load("newton-cubic"), device=device)
@@ -137,7 +137,8 @@ def test_a_zoom_shows_finished_frames_and_reads_no_picture(desktop):
 import dataclasses
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.images import Image
-from gpufractal.viewer import drawing_thread, outlets
+from gpufractal.viewer.drawing import thread as drawing_thread
+from gpufractal.viewer.drawing import outlets
 drawing_thread.HARDWARE = dataclasses.replace(drawing_thread.HARDWARE, frame=1e9, longest_frame=1e9)
 outlets.RowCanvas = None
 app = App(load("mandelbrot", {"image.samples": 4}))
@@ -158,7 +159,7 @@ app.close()
 def test_input_moves_the_picture_while_the_thread_is_busy_in_python(desktop):
     code = """
 import glfw
-from gpufractal.viewer import refinement
+from gpufractal.viewer.drawing import refinement
 app = App(load("newton-cubic"))
 settle()
 stop = []

@@ -3,8 +3,8 @@
 import numpy as np
 
 from gpufractal.scene.view import View
-from gpufractal.viewer.layers import Stack, backdrop
-from gpufractal.viewer.messages import Rows
+from gpufractal.viewer.background.messages import Rows
+from gpufractal.viewer.exploring.layers import Stack, backdrop
 
 SIZE = (64, 32)
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from gpufractal.scene.view import View
-from gpufractal.viewer import navigation
+from gpufractal.viewer.exploring import navigation
 
 SIZE = (1280, 720)
 MATRICES = [((1.0, 0.0), (0.0, 1.0)), ((1.0, 0.0), (0.0, -1.0)), ((1.0, 0.5), (-0.25, 2.0))]

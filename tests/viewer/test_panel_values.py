@@ -10,7 +10,7 @@ from gpufractal.schema.values import Real, Whole
 pytest.importorskip("slimgui")
 
 from gpufractal.viewer.panel import values
-from gpufractal.viewer.panel.backend import Batch, changed_rows
+from gpufractal.viewer.panel.backend import DrawCommand, changed_rows
 from gpufractal.viewer.panel.pickers import matching_presets
 
 
@@ -28,11 +28,11 @@ def test_the_text_of_a_field_reads_back_as_its_value(preset):
 
 
 def test_only_huge_ranges_are_logarithmic():
-    assert values.Track.of(Real(0, 2)).value(0.5) == 1
-    track = values.Track.of(Whole(1, 10**6))
+    assert values.SliderScale.of(Real(0, 2)).value(0.5) == 1
+    track = values.SliderScale.of(Whole(1, 10**6))
     assert [track.value(place) for place in (0, 0.5, 1)] == [1, 1000, 10**6]
     assert track.position(1000) == pytest.approx(0.5)
-    assert values.Track.of(Real()) is None
+    assert values.SliderScale.of(Real()) is None
 
 
 def test_a_search_puts_the_exact_name_first():
@@ -43,7 +43,7 @@ def test_a_search_puts_the_exact_name_first():
 def test_only_the_rows_of_changed_triangles_are_redrawn():
     def triangles(*tops):
         rows = [[0, top + down, 0, 0, 0] for top in tops for down in (0, 0, 5)]
-        return [Batch(1, (0, 0, 99, 99), np.array(rows, np.float32))]
+        return [DrawCommand(1, (0, 0, 99, 99), np.array(rows, np.float32))]
 
     assert changed_rows(triangles(0, 20, 80), triangles(0, 20, 80)) is None
     assert changed_rows(triangles(0, 20, 80), triangles(0, 30, 40, 80)) == (20, 45)

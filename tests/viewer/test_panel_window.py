@@ -22,7 +22,7 @@ import glfw
 from slimgui import imgui
 import gpufractal as gf
 from gpufractal.formats.presets import preset_entries
-from gpufractal.viewer import navigation
+from gpufractal.viewer.exploring import navigation
 from gpufractal.viewer.app import App
 
 app = App(gf.load("julia").replace({"image.size": [800, 600], "image.samples": 1}))

@@ -6,8 +6,8 @@ from pathlib import Path as File
 import pytest
 
 import gpufractal as gf
-from gpufractal.viewer import navigation
-from gpufractal.viewer.path import Path
+from gpufractal.viewer.exploring import navigation
+from gpufractal.viewer.exploring.path import Path
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 import gpufractal as gf
-from gpufractal.viewer import navigation
+from gpufractal.viewer.exploring import navigation
 from tests.viewer.desktop import OPENGL_41, SIZE, Desktop, living, until
 
 VIEW = ("--center", "-0.75,0", "--span", "4.8")  # a hundred pixels to the unit

@@ -10,16 +10,17 @@ import gpufractal as gf
 from gpufractal.engines.pixels.sampler import Sampler
 from gpufractal.engines.points import engine as points
 from gpufractal.gpu.device import Device
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.session import OwnSession
-from gpufractal.gpu.tiles import Tile
-from gpufractal.viewer import navigation, passes, refinement
-from gpufractal.viewer.governor import HARDWARE
-from gpufractal.viewer.layers import Stack
-from gpufractal.viewer.messages import HELD, Failure, Rows, Status, Wanted
-from gpufractal.viewer.outlets import DeviceOutlet, HostOutlet
-from gpufractal.viewer.passes import Route
-from gpufractal.viewer.worker import Worker
+from gpufractal.gpu.tiles import PictureTile
+from gpufractal.viewer.background.messages import HELD, Failure, Rows, Status, Wanted
+from gpufractal.viewer.drawing import passes, refinement
+from gpufractal.viewer.drawing.governor import HARDWARE
+from gpufractal.viewer.drawing.outlets import DeviceOutlet, HostOutlet
+from gpufractal.viewer.drawing.passes import Route
+from gpufractal.viewer.drawing.worker import Worker
+from gpufractal.viewer.exploring import navigation
+from gpufractal.viewer.exploring.layers import Stack
 
 SIZE = (120, 80)
 KINDS = [
@@ -43,7 +44,7 @@ class Bench:
         self.session.run(self.worker.step)
 
     def pixels(self, rows):
-        if isinstance(rows.pixels, Image):
+        if isinstance(rows.pixels, DeviceImage):
             return self.session.run(lambda: self.session.device.read(rows.pixels))[: rows.rows.stop]
         return rows.pixels
 
@@ -236,7 +237,7 @@ def test_images_on_the_device_show_what_rows_would(bench, source, bits):
     expected, _ = bench.draw(scene)
     bench.start(DeviceOutlet, TOO_SLOW)
     pixels, _ = bench.draw(scene)
-    assert all(isinstance(rows.pixels, Image) for rows in bench.rows())
+    assert all(isinstance(rows.pixels, DeviceImage) for rows in bench.rows())
     # A driver may round either way from 16 bits.
     assert np.abs(pixels - expected.astype(int)).max() <= (bits == 16)
 
@@ -249,7 +250,7 @@ def test_an_image_that_has_gone_to_the_window_is_neither_read_nor_drawn_on(bench
         outlet, taken = DeviceOutlet(device, (6, 6)), []
         for index, band in enumerate(bands):
             for left in (0, 3):
-                outlet.finish(Tile(device.upload(band), (left, 0, 3, 2), left, 2 * index))
+                outlet.finish(PictureTile(device.upload(band), (left, 0, 3, 2), left, 2 * index))
             ((rows, image),) = outlet.take()
             taken.append((rows, image, read(device, image)))
         return [(rows, then, read(device, image)) for rows, image, then in taken]

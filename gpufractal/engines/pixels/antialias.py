@@ -11,7 +11,7 @@ from gpufractal.engines.pixels.samples import Samples
 from gpufractal.engines.pixels.worklist import WorkList
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device
-from gpufractal.gpu.images import Area, Image, Size
+from gpufractal.gpu.images import Area, DeviceImage, Size
 from gpufractal.gpu.programs import Shader
 
 _FEWEST_IN_TWO_TIERS = 12
@@ -34,7 +34,13 @@ class Tiers:
         return cls(needs, counts, counts)
 
     def edges(
-        self, device: Device, grid: Samples, marks: Image, own: Area, corner: Size, whole: Size
+        self,
+        device: Device,
+        grid: Samples,
+        signatures: DeviceImage,
+        own: Area,
+        corner: Size,
+        whole: Size,
     ) -> WorkList:
         """List the pixels of the area `own`, in a grid at `corner` of a picture of size `whole`."""
         uniforms = {
@@ -43,7 +49,7 @@ class Tiers:
             "needs": self.needs,
             "thresholds": (*self.thresholds, *[_OUT_OF_REACH] * 4),
         }
-        inputs: dict[str, Image | Array] = {"marks": marks}
+        inputs: dict[str, DeviceImage | Array] = {"signatures": signatures}
         if self.weights is not None:
             inputs["weights"] = self.weights
             uniforms["to_weights"] = (*np.divide(self.weights.shape[::-1], whole), *corner)

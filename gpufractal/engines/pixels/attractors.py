@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from gpufractal.engines.pacing import shade_paced
-from gpufractal.engines.task import Array, Engine, Task, Work, portion
+from gpufractal.engines.task import Array, DrawingEngine, Task, Work, portion
 from gpufractal.gpu.programs import Shader
 from gpufractal.schema.section import AUTO, settled
-from gpufractal.systems import attractors as plan
-from gpufractal.systems.attractors import Ends, Point, Portrait
 from gpufractal.systems.dynamics import Dynamics
-from gpufractal.systems.escape_time import EscapeTime
-from gpufractal.systems.surroundings import Surroundings
+from gpufractal.systems.pixels.attractors import search as plan
+from gpufractal.systems.pixels.attractors.search import Ends, Point, Portrait
+from gpufractal.systems.pixels.attractors.surroundings import Surroundings
+from gpufractal.systems.pixels.escape_time import EscapeTime
 
 _FLOAT_CLOSENESS = 2e-6
 _KEPT_PORTRAITS = 2 * plan.MAX_CANDIDATES
@@ -26,7 +26,7 @@ _DEFINES = {name: getattr(plan, name) for name in (*_SHARED, "ORBITS", "LENGTH",
 
 
 def settle_attractors(
-    task: Task, engine: Engine, fields: Sequence[str] | None = None
+    task: Task, engine: DrawingEngine, fields: Sequence[str] | None = None
 ) -> Work[None]:
     """Find them if these fields need them; without fields, if the picture or its look does."""
     system, by = task.scene.system, task.scene.color.by
@@ -36,11 +36,13 @@ def settle_attractors(
     needed = {"basin", "attractors"}.intersection([by] if fields is None else fields)
     if system.attractors == AUTO and (needed or undecided or system.draw_attractors):
         points = yield from portion(_attractors(task, system), 0, 0)
-        task.settle({"system.attractors": points})
+        task.record({"system.attractors": points})
         if system.draw_attractors and not points:
             task.caution("no attractor was found, so none is drawn")
     if undecided:
-        task.settle({f"color.{name}": value for name, value in engine.look(task.scene).items()})
+        task.record(
+            {f"color.{name}": value for name, value in engine.color_defaults(task.scene).items()}
+        )
 
 
 def portraits_for(task: Task, system: EscapeTime) -> Work[list[Portrait]]:

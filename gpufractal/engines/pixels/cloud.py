@@ -16,10 +16,10 @@ from gpufractal.engines.points.sums import Band, Sums
 from gpufractal.engines.points.swarm import swarm
 from gpufractal.engines.task import Array, T, Task, Work
 from gpufractal.gpu.programs import Shader
-from gpufractal.gpu.tiles import Tile
-from gpufractal.systems.attractors import Portrait
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.systems.dynamics import Dynamics
-from gpufractal.systems.walkers import POOL_ROW, Seeds, Walkers
+from gpufractal.systems.pixels.attractors.search import Portrait
+from gpufractal.systems.points.orbits.walkers import POOL_ROW, Seeds, Walkers
 
 _FEWEST_POINTS, _MOST_POINTS = 2**16, 2**21
 _PARTING = 64  # steps in which walkers from one place go their own ways
@@ -53,7 +53,7 @@ class Cloud:
         self._box = _box_round(pool, projection, reach_of(radius) + 2)
         self._sums: Sums | None = None
 
-    def over(self, tile: Tile) -> Tile:
+    def over(self, tile: PictureTile) -> PictureTile:
         task, box = self._task, self._box
         left, top = max(tile.left, box[0]), max(tile.top, box[1])
         right, bottom = min(tile.right, box[2]), min(tile.bottom, box[3])

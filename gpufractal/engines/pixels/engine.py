@@ -11,7 +11,7 @@ import numpy as np
 from gpufractal.color.shading import NIGHT
 from gpufractal.engines.pixels.antialias import Tiers
 from gpufractal.engines.pixels.attractors import settle_attractors
-from gpufractal.engines.pixels.family import Family
+from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.pixels.kernel import NEVER
 from gpufractal.engines.pixels.overlay import overlay_for
 from gpufractal.engines.pixels.painter import Painter, areas_of, bands_of
@@ -33,7 +33,7 @@ _COMMON_KEYS = ("palette", "background", "by", "scale", "levels", "cycles", "off
 
 @dataclass(frozen=True)
 class PixelEngine:
-    family: type[Family]
+    family: type[KernelFamily]
 
     def is_in_space(self, scene: Scene) -> bool:
         return False
@@ -54,7 +54,7 @@ class PixelEngine:
         keys |= {"view.turn", "view.tilt", "view.perspective"} if family.relief else set()
         return keys | {f"color.{key}" for key in color}
 
-    def look(self, scene: Scene) -> dict[str, object]:
+    def color_defaults(self, scene: Scene) -> dict[str, object]:
         family = self.family(scene)
         options = family.system.colorings()
         by = options[0] if scene.color.by == AUTO else scene.color.by
@@ -64,7 +64,13 @@ class PixelEngine:
                 "by", f"this {scene.system.kind} is colored by one of {choices}"
             )
         marks = {"ink": "#ffffff", "dot": 6} if family.system.marks() else {}
-        return {"by": by, "background": NIGHT, **marks, **scene.system.look, **family.look(by)}
+        return {
+            "by": by,
+            "background": NIGHT,
+            **marks,
+            **scene.system.color_defaults,
+            **family.color_defaults(by),
+        }
 
     def field_names(self, scene: Scene) -> tuple[tuple[str, ...], tuple[str, ...]]:
         return self.family(scene).field_names()
@@ -146,7 +152,7 @@ def _tiles(
 ) -> Iterator[tuple[tuple[float, float], Area]]:
     """Yield areas, each with its stretch of the picture's progress."""
     width, height = probe.frame.size
-    before = REFERENCE_SHARE if probe.lead else _SURVEY_SHARE
+    before = REFERENCE_SHARE if probe.common_steps else _SURVEY_SHARE
     scale = (1 - before) / (width * height)
     for area in areas_of(width, bands):
         left, top, columns, rows = area

@@ -12,7 +12,7 @@ from gpufractal.color.scale import Scale
 from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels import escape_code
 from gpufractal.engines.pixels.attractors import surroundings_for
-from gpufractal.engines.pixels.family import Family, relative_pixel, smooth, tone_uniforms
+from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth, tone_uniforms
 from gpufractal.engines.pixels.fate import FATES, fate_field, fate_kernel, with_attractors
 from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.pixels.relief import sun
@@ -22,9 +22,9 @@ from gpufractal.formula.routines import layout_of, packed
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
-from gpufractal.systems.deep.forms import Forms, forms_of
-from gpufractal.systems.escape_time import EscapeTime
-from gpufractal.systems.surroundings import Surroundings
+from gpufractal.systems.pixels.attractors.surroundings import Surroundings
+from gpufractal.systems.pixels.deep.forms import Forms, forms_of
+from gpufractal.systems.pixels.escape_time import EscapeTime
 
 _OUTPUTS: Mapping[str, tuple[str, ...]] = {
     "iterations": (),
@@ -36,9 +36,9 @@ _OUTPUTS: Mapping[str, tuple[str, ...]] = {
 }
 _MEASURED = ("trap", "stripes")
 # Hundreds of small sets read best as light shapes on a calm, dark ground.
-_MOSAIC_LOOK = {"palette": "glacier", "background": "#ffe2a0", "outline": 0.1, "lighting": 0}
+_MOSAIC_COLORS = {"palette": "glacier", "background": "#ffe2a0", "outline": 0.1, "lighting": 0}
 # Meadow, sand and rock around water: all light enough for the shading to show the form.
-_RELIEF_LOOK = {
+_RELIEF_COLORS = {
     "palette": ["#56703f", "#667c46", "#8f9a58", "#d2bd88", "#dca873", "#c08560", "#d9c3a5"],
     "background": "#2a7096",
     "outline": 0,
@@ -46,7 +46,7 @@ _RELIEF_LOOK = {
 }
 
 
-class EscapeFamily(Family):
+class EscapeFamily(KernelFamily):
     system: EscapeTime
     fewest_steps = 1024
     depth_settings = frozenset({"engine.tolerance", "engine.reference"})
@@ -68,16 +68,16 @@ class EscapeFamily(Family):
         others = ("distance", "pixel_distance", *_MEASURED, "lyapunov", "period", *basins)
         return usual, tuple(name for name in others if name not in usual)
 
-    def look(self, by: str) -> dict[str, object]:
-        look: dict[str, object] = {
+    def color_defaults(self, by: str) -> dict[str, object]:
+        defaults: dict[str, object] = {
             "outline_opacity": 0.72 if self.scene.color.outline == AUTO else 1
         }
         if by in FATES:
             palette = "tidewater" if by == "lyapunov" else "jewels"
-            return look | {"palette": palette, "outline": 0, "lighting": int(self.relief > 0)}
+            return defaults | {"palette": palette, "outline": 0, "lighting": int(self.relief > 0)}
         if self.relief:
-            return look | _RELIEF_LOOK
-        return look | (_MOSAIC_LOOK if self.system.is_mosaic else {})
+            return defaults | _RELIEF_COLORS
+        return defaults | (_MOSAIC_COLORS if self.system.is_mosaic else {})
 
     def shows_bounded(self, fields: Sequence[str]) -> bool:
         return any(name in FATES for name in fields)

@@ -11,7 +11,7 @@ from gpufractal.formula.glsl import Slot
 from gpufractal.formula.routines import Layout, Routines, Slots
 from gpufractal.formula.tree import ONE, ZERO, Call, Name, Node, call, number, walk
 from gpufractal.scene.settings import Color
-from gpufractal.systems.escape_time import STRIDE, Iteration, X, Y
+from gpufractal.systems.pixels.escape_time import STRIDE, Iteration, X, Y
 
 PIXEL_SIZE = Name("@pixel")
 TRAP_X, TRAP_Y, TRAP_RADIUS = Name("@trap_x"), Name("@trap_y"), Name("@trap_radius")

@@ -16,12 +16,12 @@ from gpufractal.engines.task import Array, Task, Work
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import settled
-from gpufractal.systems.escape_time import PixelSystem
+from gpufractal.systems.pixels.escape_time import PixelSystem
 
 _SPOTS = np.array([(x, y) for x in (-0.5, -0.17, 0.19, 0.5) for y in (-0.5, -0.21, 0.13, 0.5)])
 
 
-class Family(ABC):
+class KernelFamily(ABC):
     """A resolved scene's kernels, and what becomes of their outputs."""
 
     fewest_steps: ClassVar[int]  # that an automatic limit comes to
@@ -40,7 +40,7 @@ class Family(ABC):
         """Work out on the device what `publish` and `shading` need for these fields."""
         yield from ()
 
-    def look(self, by: str) -> dict[str, object]:
+    def color_defaults(self, by: str) -> dict[str, object]:
         """Return what the family's own automatic keys of [color] come to."""
         return {}
 

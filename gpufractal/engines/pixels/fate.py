@@ -17,8 +17,8 @@ from gpufractal.formula.calculus import differential
 from gpufractal.formula.routines import Layout, Routines, layout_of, packed
 from gpufractal.formula.tree import Name, Node, number
 from gpufractal.scene.view import Frame
-from gpufractal.systems.escape_time import EscapeTime, Iteration, X, Y
-from gpufractal.systems.surroundings import Surroundings
+from gpufractal.systems.pixels.attractors.surroundings import Surroundings
+from gpufractal.systems.pixels.escape_time import EscapeTime, Iteration, X, Y
 
 FATES = ("lyapunov", "period", "basin")
 _NEEDED = {"lyapunov": ("lyapunov",), "period": ("period", "lyapunov"), "basin": ("end_x", "end_y")}

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gpufractal.gpu.device import MAX_TARGETS
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
 
 # Statuses, as in `shaders/pixels/status.glsl`. Those from OVERFLOWED down call for more work.
@@ -19,10 +19,10 @@ _MOST_ADDITIONS = 2**22
 
 
 @dataclass(frozen=True, eq=False)
-class Tables:
+class LookupTables:
     """What a kernel looks up."""
 
-    images: dict[str, Image] = field(default_factory=dict)
+    images: dict[str, DeviceImage] = field(default_factory=dict)
     uniforms: dict[str, Any] = field(default_factory=dict)
 
 
@@ -39,11 +39,11 @@ class Kernel:
     double: bool
     rounds: int = 1  # of loops, in one step
     uniforms: Mapping[str, Any] = field(default_factory=dict)
-    sturdier: Callable[[], Kernel] | None = None  # redoes the samples that overflow
-    tables: Tables = Tables()
+    fallback: Callable[[], Kernel] | None = None  # redoes the samples that overflow
+    tables: LookupTables = LookupTables()
     # A kernel that skips steps counts them itself. Its pass is this many rounds of `cost`.
-    fuel: int | None = None
-    lead: int = 0  # steps that pass before orbits of the view can be told apart
+    budget: int | None = None
+    common_steps: int = 0  # steps that pass before orbits of the view can be told apart
 
     @property
     def longest_pass(self) -> int:

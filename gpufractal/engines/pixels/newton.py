@@ -10,7 +10,7 @@ import numpy as np
 
 from gpufractal.color.scale import Scale
 from gpufractal.color.shading import NIGHT, Shading
-from gpufractal.engines.pixels.family import Family, relative_pixel, smooth, tone_uniforms
+from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth, tone_uniforms
 from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array
@@ -18,14 +18,14 @@ from gpufractal.formula.routines import Layout, Routines, layout_of, packed
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import settled
-from gpufractal.systems.newton import Method, Newton
+from gpufractal.systems.pixels.newton import Method, Newton
 
 _GOLDEN = 0.381966
 _FEW_ROOTS = 8  # more than this cannot be told apart by hues in order
 _NOWHERE = complex(1e18, 1e18)  # a shader's array cannot be empty
 
 
-class NewtonFamily(Family):
+class NewtonFamily(KernelFamily):
     system: Newton
     fewest_steps = 64
 
@@ -38,7 +38,7 @@ class NewtonFamily(Family):
     def field_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         return ("basin", "iterations", "roots"), ("smooth",)
 
-    def look(self, by: str) -> dict[str, object]:
+    def color_defaults(self, by: str) -> dict[str, object]:
         return {"ink": NIGHT} if self.system.marks() else {}
 
     def can_end_late(self) -> bool:
@@ -80,7 +80,7 @@ class NewtonFamily(Family):
         def in_double() -> Kernel:
             return self.kernels(outputs, frame, True, False)[0]
 
-        return [replace(kernel, uniforms=uniforms, sturdier=in_double if spare_double else None)]
+        return [replace(kernel, uniforms=uniforms, fallback=in_double if spare_double else None)]
 
     def colored_outputs(self) -> tuple[str, ...]:
         return "iterations", "fraction", *["basin"] * (self._slowness() is not None)

@@ -13,10 +13,10 @@ from gpufractal.color.spaces import linear_color
 from gpufractal.engines.pixels.attractors import portraits_for
 from gpufractal.engines.points.projection import FINEST_PIXEL, Projection
 from gpufractal.engines.task import Array, Task, Work
-from gpufractal.gpu.tiles import Tile
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import settled
-from gpufractal.systems.escape_time import EscapeTime, PixelSystem
+from gpufractal.systems.pixels.escape_time import EscapeTime, PixelSystem
 
 if TYPE_CHECKING:
     from gpufractal.engines.pixels.cloud import Cloud
@@ -26,25 +26,25 @@ _HALO_OPACITY = 0.7
 
 
 @dataclass(frozen=True)
-class Overlay:
+class OrbitOverlay:
     layers: Sequence[Cloud | Ink] = ()
 
-    def over(self, tile: Tile) -> Tile:
+    def over(self, tile: PictureTile) -> PictureTile:
         for layer in self.layers:
             tile = layer.over(tile)
         return tile
 
 
-def overlay_for(task: Task, system: PixelSystem, frame: Frame) -> Work[Overlay]:
+def overlay_for(task: Task, system: PixelSystem, frame: Frame) -> Work[OrbitOverlay]:
     marks, color = system.marks(), task.scene.color
     if not marks:
-        return Overlay()
+        return OrbitOverlay()
     if frame.is_finer_than_floats or frame.pixel < FINEST_PIXEL:
         task.caution(
             "orbits, attractors and roots are marked in double precision, which the view is too "
             "fine for, so they are left out; widen view.span"
         )
-        return Overlay()
+        return OrbitOverlay()
     projection, radius = Projection.of(frame), settled(color.dot) * frame.size[0] / 2000
     ink = Coat(linear_color(color.ink))
     # A halo of the opposite shade keeps strokes visible on any colors.
@@ -71,4 +71,4 @@ def overlay_for(task: Task, system: PixelSystem, frame: Frame) -> Work[Overlay]:
         for path in map(placed, marks.paths):
             lines.append(strokes(path[:-1], path[1:], _LINE * radius, _LINE * radius + halo))
         layers.append(Ink(task.device, frame.size, pen, np.vstack(lines)))
-    return Overlay(layers)
+    return OrbitOverlay(layers)

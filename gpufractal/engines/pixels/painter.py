@@ -11,19 +11,19 @@ import numpy as np
 from gpufractal.color.shading import Shading, numbering
 from gpufractal.engines.pixels.antialias import Tiers, sample_pattern
 from gpufractal.engines.pixels.probe import Probe, Sampling
-from gpufractal.engines.pixels.sampler import settle
+from gpufractal.engines.pixels.sampler import finish_orbits
 from gpufractal.engines.pixels.samples import Fields, Samples
 from gpufractal.engines.pixels.worklist import Part, WorkList
 from gpufractal.engines.task import Task, Work, portion
 from gpufractal.gpu.device import Device, Inputs
-from gpufractal.gpu.images import Area, Image, Size
+from gpufractal.gpu.images import Area, DeviceImage, Size
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.reading import Request
-from gpufractal.gpu.tiles import Tile
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import deciding
 from gpufractal.schema.section import Stage
 
-Offer = Callable[[Callable[[], Tile]], None]
+Offer = Callable[[Callable[[], PictureTile]], None]
 _BATCH_SAMPLES, _STREAMED_BATCH_SAMPLES = 2**22, 2**19  # whose fields are held at one time
 _LONGEST_SIDE = 4096  # of a tile: a work list takes time by the square of it
 
@@ -53,11 +53,11 @@ def color(
     device: Device,
     shading: Shading,
     fields: Fields,
-    targets: Sequence[Image],
+    targets: Sequence[DeviceImage],
     samples: int = 1,
     dither: tuple[int, int] = (0, 0),
 ) -> None:
-    """Fill pixels, and their marks if there is a second target, from `samples` values for each."""
+    """Fill pixels from `samples` values for each; a second target gets their edge signatures."""
     inputs: Inputs = {**shading.tables, **fields}
     uniforms = {**shading.uniforms, "samples": samples, "numbering": dither}
     device.shade(shading.shader, uniforms, inputs, targets)
@@ -74,7 +74,7 @@ class Painter:
     judging: bool = False  # whether to look for a second count, which an empty picture lacks
     counts_seen: set[int] = field(default_factory=set)
 
-    def paint(self, place: Area, offer: Offer = lambda _: None) -> Work[list[Tile]]:
+    def paint(self, place: Area, offer: Offer = lambda _: None) -> Work[list[PictureTile]]:
         """Return a tile for each shading. Drafts of the first are offered on the way."""
         device, (width, height) = self.task.device, self.probe.frame.size
         rim = 1 if self.tiers.counts else 0  # for each pixel's neighbors
@@ -83,23 +83,23 @@ class Painter:
         grid = Samples.grid(self.probe.frame, (left, top, right - left, bottom - top), bool(rim))
         own = (place[0] - left, place[1] - top, *place[2:])
         images = [device.image(grid.size, 4, shading.dtype) for shading in self.shadings]
-        tiles = [Tile(image, own, *place[:2]) for image in images]
+        tiles = [PictureTile(image, own, *place[:2]) for image in images]
         sampling, dither = self.probe.sampling(grid, (place, rim)), numbering(left, top, width)
         edges: list[WorkList] = []
 
-        def rows_so_far() -> Tile:
+        def rows_so_far() -> PictureTile:
             color(device, self.shadings[0], sampling.fields(), images[:1], dither=dither)
             rows = min(sampling.rows_begun - own[1], own[3])
-            return Tile(images[0], (*own[:3], rows), *place[:2])
+            return PictureTile(images[0], (*own[:3], rows), *place[:2])
 
         def glance() -> list[Request]:
             fields = sampling.fields()
             for index, (shading, image) in enumerate(zip(self.shadings, images, strict=True)):
                 if self.tiers.counts and index == len(images) // 2:
-                    marks = device.image(grid.size, 4, np.uint8)
-                    color(device, shading, fields, [image, marks], dither=dither)
+                    signatures = device.image(grid.size, 4, np.uint8)
+                    color(device, shading, fields, [image, signatures], dither=dither)
                     whole = (width, height)
-                    edges[:] = [self.tiers.edges(device, grid, marks, own, (left, top), whole)]
+                    edges[:] = [self.tiers.edges(device, grid, signatures, own, (left, top), whole)]
                 else:
                     color(device, shading, fields, [image], dither=dither)
             offer(lambda: tiles[0])
@@ -110,7 +110,7 @@ class Painter:
             if sampling.rows_begun > own[1]:
                 offer(rows_so_far)
             yield share * progress
-        arrays = yield from portion(settle(self.task, sampling.orbits, glance), 0, share)
+        arrays = yield from portion(finish_orbits(self.task, sampling.orbits, glance), 0, share)
         sampling.remember()
         for counts in arrays[len(edges) :]:
             self.counts_seen |= set(np.unique(counts.view(np.int32)).tolist())
@@ -135,10 +135,10 @@ class Painter:
         self,
         edges: WorkList,
         lengths: Sequence[int],
-        images: Sequence[Image],
+        images: Sequence[DeviceImage],
         place: Area,
         offer: Offer,
-        draft: Tile,
+        draft: PictureTile,
     ) -> Work[None]:
         total = sum(
             length * count for length, count in zip(lengths, self.tiers.counts, strict=False)
@@ -155,18 +155,20 @@ class Painter:
                 yield from portion(sampling.begin(), *shares)
                 begun.append((part, sampling, samples))
             orbits = [each for _, sampling, _ in begun for each in sampling.orbits]
-            yield from portion(settle(self.task, orbits), start, done / total)
+            yield from portion(finish_orbits(self.task, orbits), start, done / total)
             for part, sampling, samples in begun:
                 self._recolor(images, part, sampling.fields(), samples)
                 sampling.remember()
             offer(lambda: draft)
 
-    def _recolor(self, images: Sequence[Image], part: Part, fields: Fields, samples: int) -> None:
+    def _recolor(
+        self, images: Sequence[DeviceImage], part: Part, fields: Fields, samples: int
+    ) -> None:
         # Nobody reads these, but with other targets llvmpipe would compile the shader again.
-        marks = self.task.device.image(part.entries.size, 4, np.uint8, roomy=True)
+        signatures = self.task.device.image(part.entries.size, 4, np.uint8, roomy=True)
         for shading, image in zip(self.shadings, images, strict=True):
             found = self.task.device.image(part.entries.size, 4, shading.dtype, roomy=True)
-            color(self.task.device, shading, fields, [found, marks], samples)  # with no dither
+            color(self.task.device, shading, fields, [found, signatures], samples)  # with no dither
             part.recolor(image, found)
 
     def _batches(self, lengths: Sequence[int]) -> Iterator[list[_Stretch]]:

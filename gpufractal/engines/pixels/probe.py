@@ -8,16 +8,16 @@ from functools import partial, reduce
 
 import numpy as np
 
-from gpufractal.engines.pixels.family import Family
+from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.pixels.fate import outputs_of_fates
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER
 from gpufractal.engines.pixels.precision import DOUBLE, FLOAT, PERTURBATION, arithmetic_for
 from gpufractal.engines.pixels.relief import Landscape
-from gpufractal.engines.pixels.sampler import Orbits, Sampler, lanes_for, settle
+from gpufractal.engines.pixels.sampler import Orbits, Sampler, finish_orbits, lanes_for
 from gpufractal.engines.pixels.samples import Arrays, Fields, Samples, read_field
 from gpufractal.engines.pixels.worklist import BOUNDED, Part, WorkList
 from gpufractal.engines.task import Task, Work, portion
-from gpufractal.gpu.images import Area, Image
+from gpufractal.gpu.images import Area, DeviceImage
 from gpufractal.gpu.programs import Shader
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
@@ -30,7 +30,7 @@ _FARTHEST = 1e18
 
 @dataclass(frozen=True)
 class Probe:
-    family: Family
+    family: KernelFamily
     starts: list[Sampler]
     fate: Sampler | None = None
     fate_outputs: tuple[str, ...] = ()  # those that are wanted
@@ -38,7 +38,12 @@ class Probe:
 
     @classmethod
     def of(
-        cls, task: Task, kind: type[Family], fields: Sequence[str], limit: int, survey: bool = False
+        cls,
+        task: Task,
+        kind: type[KernelFamily],
+        fields: Sequence[str],
+        limit: int,
+        survey: bool = False,
     ) -> Work[Probe]:
         """Prepare for these fields. A survey is coarse, and tells cycling orbits from slow ones."""
         scene, engine = task.scene, task.scene.engine
@@ -84,9 +89,9 @@ class Probe:
         return self.starts[0].frame
 
     @property
-    def lead(self) -> int:
+    def common_steps(self) -> int:
         """The length of the longest reference orbit, or 0 without perturbation."""
-        return max(start.kernel.lead for start in self.starts)
+        return max(start.kernel.common_steps for start in self.starts)
 
     def sampling(self, samples: Samples, name: Hashable = None, stamp: Hashable = None) -> Sampling:
         """Samples with a `name` may be remembered, for as long as their `stamp` stays the same."""
@@ -106,7 +111,7 @@ class Probe:
         device = self.task.device
         return arrays | {n: read_field(device, n, field, grid) for n, field in fates.items()}
 
-    def fates(self, samples: Samples, statuses: Image) -> Work[Fields]:
+    def fates(self, samples: Samples, statuses: DeviceImage) -> Work[Fields]:
         """Return the fields of the bounded orbits, with 0 for the others."""
         if self.fate is None:
             return {}
@@ -116,7 +121,7 @@ class Probe:
 
 
 class Sampling:
-    """A probe at work on a set of samples: `begin` it, `settle` its orbits, and take its fields."""
+    """A probe at work on a set of samples: `begin` it, finish its orbits, and take its fields."""
 
     def __init__(
         self, probe: Probe, samples: Samples, part: Hashable = None, stamp: Hashable = None
@@ -146,7 +151,7 @@ class Sampling:
         for index, orbits in enumerate(self.orbits):
             yield from portion(orbits.begin(), start + index * share, start + (index + 1) * share)
         if probe.fate is not None:
-            yield from portion(settle(task, self.orbits), start, end)
+            yield from portion(finish_orbits(task, self.orbits), start, end)
             fields = self.fields()
             fates = yield from portion(probe.fates(samples, fields["iterations"]), end, 1)
             self.orbits, self._fields = [], fields | fates

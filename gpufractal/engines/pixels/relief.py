@@ -17,7 +17,7 @@ from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.pixels.sampler import Sampler
 from gpufractal.engines.pixels.samples import MOST_LANES, Samples
 from gpufractal.engines.task import Array, Task, Work
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
 from gpufractal.scene.camera import Camera
 from gpufractal.scene.scene import Scene
@@ -39,10 +39,10 @@ def sun(scene: Scene) -> Array:
 @dataclass(frozen=True, eq=False)
 class Landscape:
     task: Task
-    heights: Image
+    heights: DeviceImage
     uniforms: dict[str, Any]
 
-    def ground(self, samples: Samples) -> Work[Image]:
+    def ground(self, samples: Samples) -> Work[DeviceImage]:
         """Return the offset in the plane that each of these samples shows, and its sunlight."""
         size = (-(-samples.size[0] // MOST_LANES) * MOST_LANES, samples.size[1])
         ground = self.task.device.image(size, 4, np.float32, roomy=not samples.is_grid)

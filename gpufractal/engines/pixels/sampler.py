@@ -17,7 +17,7 @@ from gpufractal.engines.pixels.samples import Arrays, Fields, Samples, read_fiel
 from gpufractal.engines.pixels.worklist import HELD, OVERFLOWING, WAITING, Part, WorkList
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.gpu.device import Inputs
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.reading import Request, read_together
 from gpufractal.scene.view import Frame
@@ -27,7 +27,7 @@ _COSTLIEST_IN_LANES = 1000  # a longer step hides its own latency, and compiles 
 
 
 def lanes_for(task: Task, kernels: Sequence[Kernel]) -> int:
-    alone = any(kernel.fuel or kernel.cost > _COSTLIEST_IN_LANES for kernel in kernels)
+    alone = any(kernel.budget or kernel.cost > _COSTLIEST_IN_LANES for kernel in kernels)
     return 1 if alone else task.tuning.lanes
 
 
@@ -43,7 +43,7 @@ class Sampler:
     def fields(self, samples: Samples) -> Work[Fields]:
         orbits = Orbits(self, samples)
         yield from orbits.begin()
-        yield from settle(self.task, [orbits])
+        yield from finish_orbits(self.task, [orbits])
         return orbits.fields
 
     def counts_at(self, offsets: Array) -> Work[Array]:
@@ -57,12 +57,12 @@ class Sampler:
     def run(
         self,
         samples: Samples,
-        targets: Sequence[Image],
+        targets: Sequence[DeviceImage],
         steps: range,
         lanes: int,
         held: Inputs | None = None,
     ) -> Work[None]:
-        """Make one pass. A kernel with fuel counts its own steps; for it, these count passes."""
+        """Make one pass. For a kernel with a loop budget, `steps` counts passes."""
         kernel, origin = self.kernel, self.frame.origin
         rounded = origin if kernel.double else origin.astype(np.float32)
         uniforms: dict[str, Any] = {
@@ -75,7 +75,7 @@ class Sampler:
             "layer_rows": samples.size[1],
             "at_limit": self.at_limit,
             "unfinished": self.at_limit if steps.stop == self.limit else UNDECIDED,
-            "overflowed": OVERFLOWED if kernel.sturdier else NEVER,
+            "overflowed": OVERFLOWED if kernel.fallback else NEVER,
             **samples.uniforms,
             **kernel.uniforms,
         }
@@ -83,13 +83,13 @@ class Sampler:
             lanes, listed=samples.listed, sparse=samples.sparse, resumed=held is not None
         )
         inputs = {**samples.inputs, **kernel.tables.images, **(held or {})}
-        additions = lanes * kernel.cost * ((kernel.fuel or len(steps)) + 32)
+        additions = lanes * kernel.cost * ((kernel.budget or len(steps)) + 32)
         return shade_paced(
             self.task, shader, uniforms, inputs, targets, additions, double=kernel.double
         )
 
     def pass_from(self, first: int) -> range:
-        steps = 1 if self.kernel.fuel else self.kernel.longest_pass
+        steps = 1 if self.kernel.budget else self.kernel.longest_pass
         return range(first, min(self.limit, first + steps))
 
 
@@ -97,7 +97,7 @@ class Sampler:
 class _Held:
     """The states of a list of unfinished orbits."""
 
-    images: list[Image]
+    images: list[DeviceImage]
     column_bits: int
     step: int
     passes: int
@@ -110,15 +110,15 @@ class Orbits:
         self._sampler, self.samples, self._device = sampler, samples, sampler.task.device
         kernel, steps = sampler.kernel, sampler.pass_from(0).stop
         self.fields = {name: samples.field(self._device, sampler.lanes) for name in kernel.outputs}
-        self.ends_in_one_pass = not kernel.fuel and steps == sampler.limit
-        self.doubtful = not self.ends_in_one_pass or kernel.sturdier is not None
+        self.ends_in_one_pass = not kernel.budget and steps == sampler.limit
+        self.doubtful = not self.ends_in_one_pass or kernel.fallback is not None
         self.rows_begun = 0
-        self._first_share = 0.7 if kernel.fuel else max(0.2, steps / sampler.limit)
+        self._first_share = 0.7 if kernel.budget else max(0.2, steps / sampler.limit)
         self._held: _Held | None = None
         self._unfinished = 0  # after the first pass
 
     @property
-    def statuses(self) -> Image:
+    def statuses(self) -> DeviceImage:
         return self.fields[self._sampler.kernel.outputs[0]]
 
     def begin(self) -> Work[None]:
@@ -144,7 +144,7 @@ class Orbits:
         statuses = read_field(self._device, status, self.statuses, self.samples)
         # They must be read anyway, and seldom leave a doubt.
         if self.doubtful and statuses.min() <= OVERFLOWED:
-            yield from settle(self._sampler.task, [self])
+            yield from finish_orbits(self._sampler.task, [self])
             statuses = read_field(self._device, status, self.statuses, self.samples)
         self.doubtful = False
         return {
@@ -168,9 +168,9 @@ class Orbits:
         part, sampler = Part(work, HELD if held else WAITING, count), self._sampler
         behind = waiting if held else waiting - count
         for step in self._resume(part, self._held if held else None):
-            left = behind + count * (1 if sampler.kernel.fuel else 1 - step / sampler.limit)
+            left = behind + count * (1 if sampler.kernel.budget else 1 - step / sampler.limit)
             yield 1 - (1 - self._first_share) * left / self._unfinished
-        self.doubtful = bool(behind or self._held or sampler.kernel.sturdier)
+        self.doubtful = bool(behind or self._held or sampler.kernel.fallback)
 
     def _resume(self, part: Part, held: _Held | None) -> Work[None]:
         """Make some passes without a look at which orbits are left. Yield the step reached."""
@@ -205,14 +205,14 @@ class Orbits:
 
     def _redo(self, part: Part) -> Work[None]:
         sampler = self._sampler
-        assert sampler.kernel.sturdier
-        sturdier = replace(sampler, kernel=sampler.kernel.sturdier())
-        found = yield from portion(sturdier.fields(part.samples), 1, 1)
+        assert sampler.kernel.fallback
+        fallback = replace(sampler, kernel=sampler.kernel.fallback())
+        found = yield from portion(fallback.fields(part.samples), 1, 1)
         for name, own in list(self.fields.items()):
             self.fields[name] = part.gathered(own, found[name], sampler.lanes)
 
 
-def settle(
+def finish_orbits(
     task: Task, all_orbits: Sequence[Orbits], glance: Callable[[], list[Request]] = list
 ) -> Work[list[Array]]:
     """Finish all the orbits, and return what `glance` then asks to be read.

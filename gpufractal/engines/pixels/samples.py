@@ -10,10 +10,12 @@ import numpy as np
 
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device, Inputs
-from gpufractal.gpu.images import Area, Image, Size
+from gpufractal.gpu.images import Area, DeviceImage, Size
 from gpufractal.scene.view import Frame
 
-Fields = dict[str, Image]  # raw words, laid out like their samples; see `shaders/pixels/field.glsl`
+Fields = dict[
+    str, DeviceImage
+]  # raw words, laid out like their samples; see `shaders/pixels/field.glsl`
 Arrays = dict[str, Array]
 CENTER = np.zeros((1, 1, 2), np.float32)  # the pattern of one sample
 MOST_LANES = 4
@@ -42,7 +44,7 @@ class Samples:
         return cls((columns, rows), {"first_offset": first, "pattern_size": 0}, unread)
 
     @classmethod
-    def around(cls, offsets: Image, pattern: Array = CENTER, sparse: bool = False) -> Samples:
+    def around(cls, offsets: DeviceImage, pattern: Array = CENTER, sparse: bool = False) -> Samples:
         """Return a pattern round each offset. A row must fill whole texels of a field."""
         count = pattern.shape[1]
         size = (offsets.size[0] * count, offsets.size[1])
@@ -56,7 +58,7 @@ class Samples:
     def is_grid(self) -> bool:
         return not self.uniforms.get("pattern_size")
 
-    def field(self, device: Device, lanes: int, channels: int | None = None) -> Image:
+    def field(self, device: Device, lanes: int, channels: int | None = None) -> DeviceImage:
         """Return an image with a texel for every `lanes` samples."""
         size = (-(-self.size[0] // lanes), self.size[1])
         return device.image(size, channels or lanes, np.uint32, roomy=not self.is_grid)
@@ -68,5 +70,5 @@ def as_values(name: str, words: Array, samples: Samples) -> Array:
     return values.view(np.int32 if name in _WHOLE_FIELDS else np.float32)
 
 
-def read_field(device: Device, name: str, field: Image, samples: Samples) -> Array:
+def read_field(device: Device, name: str, field: DeviceImage, samples: Samples) -> Array:
     return as_values(name, device.read(field), samples)

@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from gpufractal.color.scale import levels_of
-from gpufractal.engines.pixels.family import Family
+from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, OVERFLOWED
 from gpufractal.engines.pixels.probe import Probe
-from gpufractal.engines.pixels.sampler import settle
+from gpufractal.engines.pixels.sampler import finish_orbits
 from gpufractal.engines.pixels.samples import Arrays, Samples, as_values
 from gpufractal.engines.task import Array, T, Task, Work, portion
 from gpufractal.gpu.reading import Request, read_together
 from gpufractal.schema.section import AUTO, settled
 
 MOST_AUTOMATIC_STEPS = 2**20
-_MOST_DEEP_STEPS, _LONGEST_AUTOMATIC_LEAD, _MOST_ROUNDS = 2**30, 2**22, 1024
+_MOST_DEEP_STEPS, _MOST_AUTOMATIC_COMMON_STEPS, _MOST_ROUNDS = 2**30, 2**22, 1024
 _MOST_ADDITIONS = 2e11  # at worst, for one round of the survey
 _LATE_SHARE = 0.004  # of the samples may end in the last three quarters of an automatic limit
 _WORTHWHILE_SHARE = 0.025  # and of those in doubt, since chaotic orbits never stop trickling out
@@ -31,7 +31,7 @@ class _Round(NamedTuple):
 
 
 def _surveyed(
-    task: Task, kind: type[Family], fields: Sequence[str], limits: Sequence[int]
+    task: Task, kind: type[KernelFamily], fields: Sequence[str], limits: Sequence[int]
 ) -> Work[list[_Round]]:
     """Survey at several limits, with one read for all. Their cautions are not yet raised."""
     wanted, begun = kind(task.scene).colored_outputs(), []
@@ -59,7 +59,7 @@ def _surveyed(
     if len(orbits) == len(limits) and all(each.ends_in_one_pass for each in orbits):
         rounds = as_rounds(read_together(task.device, glance()))  # which show any overflow
     if not rounds or any(each.outputs["iterations"].min() == OVERFLOWED for each in rounds):
-        rounds = as_rounds((yield from portion(settle(task, orbits, glance), 0, 0)))
+        rounds = as_rounds((yield from portion(finish_orbits(task, orbits, glance), 0, 0)))
     for _, sampling, _, _ in begun:
         sampling.remember()
     return rounds
@@ -78,7 +78,9 @@ def _holding_cautions(task: Task, work: Work[T]) -> Work[tuple[T, list[str]]]:
         yield progress
 
 
-def settle_limit(task: Task, kind: type[Family], fields: Sequence[str]) -> Work[Arrays | None]:
+def settle_limit(
+    task: Task, kind: type[KernelFamily], fields: Sequence[str]
+) -> Work[Arrays | None]:
     """Raise the limit until few orbits end late, or until none is left in doubt.
 
     The rounds that a like view needed last time are begun together, which spares waits and
@@ -105,13 +107,13 @@ def settle_limit(task: Task, kind: type[Family], fields: Sequence[str]) -> Work[
         # At depth the slowest orbits lie round the middle, where a blank would show most,
         # so only a rim round true interior is spared.
         spared = _LATE_SHARE * (
-            2 * np.count_nonzero(counts == NEVER) if probe.lead else counts.size
+            2 * np.count_nonzero(counts == NEVER) if probe.common_steps else counts.size
         )
         unsettled = late > spared + _WORTHWHILE_SHARE * doubtful
         # Where hardly any orbit has ended yet, the picture may be still to come.
         waiting = patient and ended < counts.size / 50
         if doubtful <= spared / 4 or not ((unsettled or waiting) and family.can_end_late()):
-            if probe.lead and not doubtful:  # then more costs next to nothing
+            if probe.common_steps and not doubtful:  # then more costs next to nothing
                 limit = min(4 * limit, _MOST_DEEP_STEPS)
             break
         if not _can_grow(probe, limit, int(doubtful)):
@@ -126,20 +128,26 @@ def settle_limit(task: Task, kind: type[Family], fields: Sequence[str]) -> Work[
         limit *= 4
     needed.clear()
     needed[likeness] = rounds
-    task.settle({"system.iterations": limit})
+    task.record({"system.iterations": limit})
     return outputs
 
 
 def _can_grow(probe: Probe, limit: int, doubtful: int) -> bool:
-    if probe.lead >= limit:  # the reference itself is still going
-        return limit < _LONGEST_AUTOMATIC_LEAD
-    if probe.lead:  # a round of the reference then counts as a few steps do in a shallow view
-        return limit < min(max(MOST_AUTOMATIC_STEPS, _MOST_ROUNDS * probe.lead), _MOST_DEEP_STEPS)
+    if probe.common_steps >= limit:  # the reference itself is still going
+        return limit < _MOST_AUTOMATIC_COMMON_STEPS
+    if (
+        probe.common_steps
+    ):  # a round of the reference then counts as a few steps do in a shallow view
+        return limit < min(
+            max(MOST_AUTOMATIC_STEPS, _MOST_ROUNDS * probe.common_steps), _MOST_DEEP_STEPS
+        )
     cost = sum(start.kernel.cost for start in probe.starts)
     return limit < MOST_AUTOMATIC_STEPS and 4.0 * limit * cost * doubtful <= _MOST_ADDITIONS
 
 
-def settle_levels(task: Task, kind: type[Family], outputs: Arrays | None) -> Work[Arrays | None]:
+def settle_levels(
+    task: Task, kind: type[KernelFamily], outputs: Arrays | None
+) -> Work[Arrays | None]:
     """Take the outputs of an earlier survey, if there was one; return the latest."""
     if task.scene.color.levels != AUTO:
         return outputs
@@ -153,5 +161,5 @@ def settle_levels(task: Task, kind: type[Family], outputs: Arrays | None) -> Wor
             task.caution(caution)
     with np.errstate(invalid="ignore"):
         values = family.colored_values(outputs)
-    task.settle({"color.levels": levels_of(values[np.isfinite(values)])})
+    task.record({"color.levels": levels_of(values[np.isfinite(values)])})
     return outputs

@@ -14,7 +14,7 @@ import numpy as np
 from gpufractal.engines.pixels.samples import CENTER, MOST_LANES, Samples
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device, Inputs
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.reading import Request
 
@@ -50,7 +50,7 @@ class WorkList:
         self.lengths: Request = (before_row, (rows, 0, 1, 1))  # of the planes
 
     @classmethod
-    def by_status(cls, device: Device, samples: Samples, statuses: Image) -> WorkList:
+    def by_status(cls, device: Device, samples: Samples, statuses: DeviceImage) -> WorkList:
         shader = Shader.of("pixels/list/statuses.frag", {"LANES": statuses.channels})
         return cls(device, samples, shader, {"columns": samples.size[0]}, {"statuses": statuses})
 
@@ -86,15 +86,20 @@ class Part:
         self.samples = Samples.around(self.entries, pattern, sparse=count is None)
 
     def gathered(
-        self, own: Image | int, found: Image, lanes: int, channel: int = 0, is_status: bool = False
-    ) -> Image:
+        self,
+        own: DeviceImage | int,
+        found: DeviceImage,
+        lanes: int,
+        channel: int = 0,
+        is_status: bool = False,
+    ) -> DeviceImage:
         """Return the field `own`, with the words of the part's samples taken from `found`.
 
         A number for `own` stands for zeros in that many lanes. In `found`, the words of `lanes`
         samples lie side by side from `channel` on.
         """
-        work, keeps_own = self._work, isinstance(own, Image)
-        if not isinstance(own, Image):
+        work, keeps_own = self._work, isinstance(own, DeviceImage)
+        if not isinstance(own, DeviceImage):
             own = work.samples.field(work.device, own)
         result = work.samples.field(work.device, own.channels)
         uniforms = {
@@ -108,7 +113,7 @@ class Part:
         work.device.shade(shader, uniforms, {**work.images, "own": own, "found": found}, [result])
         return result
 
-    def recolor(self, pixels: Image, found: Image) -> None:
+    def recolor(self, pixels: DeviceImage, found: DeviceImage) -> None:
         """Give the part's pixels the colors in `found`, which is laid out like the entries."""
         inputs = {**self._work.images, "found": found}
         self._work.device.shade(_COLORS, self._uniforms, inputs, [pixels])

@@ -14,9 +14,9 @@ from gpufractal.engines.points.schedule import Schedule, steps_in_round
 from gpufractal.engines.points.sums import LOW_BITS, Band, Sums
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.device import Device, Inputs
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
-from gpufractal.systems.cloud import Rule
+from gpufractal.systems.points.cloud import Rule
 
 MOST_UNROLLED = 200  # the cost of a step; beyond it, compiling takes longer than it saves
 _ROUNDS_AT_ONCE = 2**12
@@ -65,7 +65,7 @@ class Accumulator(ABC):
         software = self.device.software
         lanes = schedule.walkers if software else max(schedule.walkers, _LANES)
         rate = (self.software_rate if software else _SLOW_GPU) / (1 + rule.cost / MOST_UNROLLED)
-        rate /= max(lanes, 1024) * steps_in_round(rule, self.band.marked) * self.band.channels
+        rate /= max(lanes, 1024) * steps_in_round(rule, self.band.has_payload) * self.band.channels
         kind = (type(self), rule.file, rule.formula, rule.cost, self.band.channels)
         yield from paced(task, (*kind, lanes.bit_length()), schedule.length, play, rate)
 
@@ -122,9 +122,9 @@ class OnDevice(Accumulator):
         """The points that a batch takes."""
 
     @abstractmethod
-    def _new_batch(self) -> Image: ...
+    def _new_batch(self) -> DeviceImage: ...
 
-    def _batch_for(self, points: int) -> Image:
+    def _batch_for(self, points: int) -> DeviceImage:
         if self._in_batch and self._in_batch + points > self.capacity:
             self._folded, self._in_batch = self._fold(), 0
             self.device.clear(self._batch)
@@ -135,7 +135,7 @@ class OnDevice(Accumulator):
     def sums(self) -> Sums:
         # A glance leaves the batch as it is, because floats would then round otherwise.
         if self._current is None:
-            as_is = self._batch.dtype == np.uint32 and not (self._folded or self.band.marked)
+            as_is = self._batch.dtype == np.uint32 and not (self._folded or self.band.has_payload)
             self._current = Sums(self.band, self._batch) if as_is else self._fold()
         return self._current
 

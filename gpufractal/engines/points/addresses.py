@@ -9,8 +9,8 @@ import numpy as np
 
 from gpufractal.engines.points.pieces import Boxes, Pieces, Splitter, divided
 from gpufractal.engines.task import Array
-from gpufractal.systems import affine
-from gpufractal.systems.graph import Graph
+from gpufractal.systems.points.affine import matrices as affine
+from gpufractal.systems.points.affine.graph import Graph
 
 _TABLE_PIECES = 4096
 _PIECES_IN_LEAP, _FEW_CHILDREN = 24, 8

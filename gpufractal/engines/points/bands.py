@@ -12,12 +12,12 @@ from gpufractal.engines.task import Array
 
 # For the greediest driver, so that the bands follow from the scene alone: the host's sums, the
 # device's, and a copy on its way from one to the other.
-_BYTES_IN_PIXEL, _BYTES_IN_MARKED_PIXEL = 20, 60
+_BYTES_IN_PIXEL, _BYTES_IN_PAYLOAD_PIXEL = 20, 60
 _ROUNDING = 2.0**-18  # many times that of the shader's floats
 
 
-def pixels_in(megabytes: int, marked: bool) -> int:
-    return megabytes * 10**6 // (_BYTES_IN_MARKED_PIXEL if marked else _BYTES_IN_PIXEL)
+def pixels_in(megabytes: int, has_payload: bool) -> int:
+    return megabytes * 10**6 // (_BYTES_IN_PAYLOAD_PIXEL if has_payload else _BYTES_IN_PIXEL)
 
 
 def cut_bands(size: tuple[int, int], pixels: int, margin: int) -> list[tuple[int, int]]:

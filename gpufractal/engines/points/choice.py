@@ -13,7 +13,7 @@ from gpufractal.engines.task import Task
 from gpufractal.errors import DeviceError
 from gpufractal.gpu.device import Device
 from gpufractal.scene.settings import Engine
-from gpufractal.systems.cloud import Rule
+from gpufractal.systems.points.cloud import Rule
 
 _ORDER = {"cpu": ("readback", "compute", "feedback"), "gpu": ("compute", "feedback", "readback")}
 _TRIAL = Rule("points/rules/trial.glsl", dimensions=0)
@@ -43,7 +43,7 @@ def accumulator_for(task: Task, band: Band) -> Accumulator:
 
 
 def _passes_trial(device: Device, kind: type[Accumulator]) -> bool:
-    walkers, steps = 9, steps_in_round(_TRIAL, marked=False)
+    walkers, steps = 9, steps_in_round(_TRIAL, has_payload=False)
     width = 2 * steps - 2  # the last points fall outside
     rounds = rounds_of(walkers, np.full(2, walkers * steps), fresh=(1, 0))
     try:

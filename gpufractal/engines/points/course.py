@@ -10,7 +10,7 @@ import numpy as np
 
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.device import Device, Inputs
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 
 MOST_POINTS = 2**22  # in one course
 _KEPT_BYTES = 192 * 2**20
@@ -21,7 +21,7 @@ _KEPT_SERIES = 8
 class Course:
     """See `shaders/points/trails/course.glsl`. A step leads from one point to the next."""
 
-    images: Sequence[Image]
+    images: Sequence[DeviceImage]
     size: int  # coordinates
     double: bool
     pitch: int
@@ -29,7 +29,7 @@ class Course:
     earlier: int = 0  # steps that came before these
 
     @staticmethod
-    def blank(device: Device, size: int, double: bool, shape: tuple[int, int]) -> list[Image]:
+    def blank(device: Device, size: int, double: bool, shape: tuple[int, int]) -> list[DeviceImage]:
         count = 2 if double and size == 3 else 1
         return [device.image(shape, 4, np.uint32, roomy=True) for _ in range(count)]
 

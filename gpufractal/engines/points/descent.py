@@ -18,10 +18,10 @@ from gpufractal.engines.points.addresses import splitter_of
 from gpufractal.engines.points.pieces import Boxes, Pieces, Splitter
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.scene.view import Frame
-from gpufractal.systems import affine
 from gpufractal.systems.arithmetic import PreciseArithmetic
-from gpufractal.systems.graph import Graph
-from gpufractal.systems.strides import in_strides
+from gpufractal.systems.points.affine import matrices as affine
+from gpufractal.systems.points.affine.graph import Graph
+from gpufractal.systems.points.affine.strides import in_strides
 
 DEEPEST = Decimal("1e-1000")
 _FLOAT_BITS = 34  # a float64 places a piece of this many bits of pixels well within one

@@ -12,7 +12,7 @@ from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.points.sums import Band, Sums
 from gpufractal.engines.task import Task, Work, portion
 from gpufractal.gpu.device import Inputs
-from gpufractal.gpu.images import Area, Image
+from gpufractal.gpu.images import Area, DeviceImage
 from gpufractal.gpu.programs import Shader
 
 _MOST_REACH_BY_WIDTH = 2**15  # beyond it, in posters, a soft rim is not worth its time
@@ -57,7 +57,7 @@ def _grown(cells: Area, margin: int, band: Band) -> Area:
     return left, top, right - left, bottom - top
 
 
-def _soft(task: Task, sums: Sums, cells: Area, radius: float) -> Work[Image]:
+def _soft(task: Task, sums: Sums, cells: Area, radius: float) -> Work[DeviceImage]:
     reach = reach_of(radius)
     steps = np.arange(-reach, reach + 1)
     squares = np.add.outer(steps**2, steps**2)
@@ -69,7 +69,7 @@ def _soft(task: Task, sums: Sums, cells: Area, radius: float) -> Work[Image]:
     return (yield from _gathered(task, sums, shader, cells, uniforms, inputs, disc.size))
 
 
-def _hard(task: Task, sums: Sums, cells: Area, radius: float) -> Work[Image]:
+def _hard(task: Task, sums: Sums, cells: Area, radius: float) -> Work[DeviceImage]:
     reach = int(radius)
     halves = np.sqrt(radius**2 - np.arange(reach + 1) ** 2).astype(np.int32)
     area, stretch = 2 * int((2 * halves + 1).sum()) - (2 * reach + 1), 2 * reach + 1
@@ -113,7 +113,7 @@ def _gathered(
     uniforms: dict[str, Any],
     inputs: Inputs,
     fetches: int,
-) -> Work[Image]:
+) -> Work[DeviceImage]:
     image = task.device.image(cells[2:], sums.band.components, np.float32, roomy=True)
     uniforms, inputs = {**sums.uniforms, **uniforms, "corner": cells[:2]}, {**sums.inputs, **inputs}
 

@@ -13,7 +13,7 @@ from gpufractal.engines.points.schedule import ROW, WORDS
 from gpufractal.engines.points.sums import LOW_BITS, Band, Sums
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.raw import adding
 
@@ -35,7 +35,7 @@ class Atomics(OnDevice):
     def capacity(self) -> int:
         return ((1 << LOW_BITS) - 1) // self.band.largest_share
 
-    def _new_batch(self) -> Image:
+    def _new_batch(self) -> DeviceImage:
         columns, rows = self.band.image_size
         return self.device.image((columns * self.band.components, rows), 1, np.uint32)
 
@@ -77,7 +77,7 @@ class _Drawn:
             for _ in range(2)
         )
 
-    def take(self, rounds: Array) -> Iterator[tuple[list[Image], int, int]]:
+    def take(self, rounds: Array) -> Iterator[tuple[list[DeviceImage], int, int]]:
         """Yield for each round the images of its points, their rows, and how many points count."""
         device, walk = self._device, self._walk
         program = device.program(self._shader)
@@ -101,15 +101,17 @@ class Feedback(OnDevice):
 
     @property
     def capacity(self) -> int:
-        """Floats count exactly up to 2^24. Marks pass that only in the very densest cells."""
-        return 2**21 if self.band.marked else 2**24
+        """Floats count exactly up to 2^24. Payloads pass that only in the very densest cells."""
+        return 2**21 if self.band.has_payload else 2**24
 
-    def _new_batch(self) -> Image:
+    def _new_batch(self) -> DeviceImage:
         return self.device.image(self.band.image_size, self.band.components, np.float32)
 
     def _begin(self, walk: Walk) -> Callable[[Array], None]:
         device, band, drawn = self.device, self.band, _Drawn(self.device, walk)
-        splat = Shader.of("points/splat.frag", {"MARKED": band.marked}, vertex="points/splat.vert")
+        splat = Shader.of(
+            "points/splat.frag", {"HAS_PAYLOAD": band.has_payload}, vertex="points/splat.vert"
+        )
         uniforms = {"bins": band.bins, "bin_rows": band.image_size[1]}
 
         def take(rounds: Array) -> None:
@@ -120,7 +122,9 @@ class Feedback(OnDevice):
                 with adding(device.gl):
                     for image in images:
                         program = device.prepare(splat, uniforms, {"words": image})
-                        device.draw(program, rows * ROW * 4 // (1 + band.marked), moderngl.POINTS)
+                        device.draw(
+                            program, rows * ROW * 4 // (1 + band.has_payload), moderngl.POINTS
+                        )
 
         return take
 

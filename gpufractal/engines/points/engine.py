@@ -24,16 +24,16 @@ from gpufractal.engines.points.swarm import swarm
 from gpufractal.engines.points.tone import default_colors, dot_radius
 from gpufractal.engines.points.trails import plot_trail, survey
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
-from gpufractal.gpu.tiles import Tile
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
-from gpufractal.systems.cloud import PointSystem, Rule
 from gpufractal.systems.dynamics import Preimages, Trail
-from gpufractal.systems.flame.system import Flame
-from gpufractal.systems.graph import Graph
-from gpufractal.systems.iterated import ALL_ESCAPE, Iterated, Pool, Pooled
-from gpufractal.systems.walkers import Sweep, Walkers
+from gpufractal.systems.points.affine.graph import Graph
+from gpufractal.systems.points.cloud import PointSystem, Rule
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.points.orbits.iterated import ALL_ESCAPE, Iterated, Pool, Pooled
+from gpufractal.systems.points.orbits.walkers import Sweep, Walkers
 
 EMPTY = (
     "the picture is empty: no point falls in view; move view.center, widen view.span "
@@ -75,7 +75,7 @@ class PointEngine:
             keys.add("color.depth_cue")
         return keys | ({"engine.precision"} if isinstance(scene.system, Iterated) else set())
 
-    def look(self, scene: Scene) -> dict[str, object]:
+    def color_defaults(self, scene: Scene) -> dict[str, object]:
         options = _system(scene).colorings()
         by = options[0] if scene.color.by == AUTO else scene.color.by
         if by not in options:
@@ -90,7 +90,7 @@ class PointEngine:
 
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]:
         frame, points = task.scene.view.frame(task.scene.image.size), settle_points(task)
-        bands, parts = _bands(task.scene, marked=False), []
+        bands, parts = _bands(task.scene, has_payload=False), []
         for index, (top, bottom) in enumerate(bands):
             into = accumulator_for(task, Band(frame.size[0], top, bottom - top))
             work = _count(task, frame, points, into)
@@ -109,19 +109,21 @@ class PointEngine:
         color, (width, height) = task.scene.color, frame.size
         if color.by in _MEASURED and color.range == AUTO:
             _settle_range(task, (yield from portion(self.outline(task), 0, 0)))
-        marked = color.by != "density" or (self.is_in_space(task.scene) and color.depth_cue != 0)
-        bands, lit = _bands(task.scene, marked), False
+        has_payload = color.by != "density" or (
+            self.is_in_space(task.scene) and color.depth_cue != 0
+        )
+        bands, lit = _bands(task.scene, has_payload), False
         if len(bands) > 1 and AUTO in (color.levels, color.dot):
             yield from portion(_expose_by_pilot(task, frame, points), 0, 0)
         margin = reach_of(dot_radius(task.scene.color.dot, width)) + 1 if len(bands) > 1 else 0
-        bands = _bands(task.scene, marked, margin)
+        bands = _bands(task.scene, has_payload, margin)
         for top, bottom in task.wanted(bands):
             first, end = max(0, top - margin), min(height, bottom + margin)
-            band = Band(width, first, end - first, 3 if marked else 1)
+            band = Band(width, first, end - first, 3 if has_payload else 1)
             ends = (bands.index((top, bottom)) + np.array([0, _COUNTING_SHARE, 1])) / len(bands)
             work = _count_or_recall(task, frame, points, band, canvas, (top, bottom))
             exposure = yield from portion(work, *ends[:2])
-            task.settle((yield from portion(exposure.automatic(), ends[1], ends[1])))
+            task.record((yield from portion(exposure.automatic(), ends[1], ends[1])))
             yield from portion(exposure.paint(top, bottom, canvas), *ends[1:])
             lit = lit or exposure.is_lit()
             del exposure  # before the next band's sums are made
@@ -136,19 +138,21 @@ def _system(scene: Scene) -> PointSystem:
 def settle_points(task: Task) -> int:
     (width, height), system = task.scene.image.size, task.scene.system
     assert isinstance(system, PointSystem | Flame)
-    task.settle({"image.points": system.default_points(width * height)})
+    task.record({"image.points": system.default_points(width * height)})
     return settled(task.scene.image.points)
 
 
-def _bands(scene: Scene, marked: bool, margin: int = 0) -> list[tuple[int, int]]:
+def _bands(scene: Scene, has_payload: bool, margin: int = 0) -> list[tuple[int, int]]:
     """Each band replays the points, so bands are as large as they may be."""
-    most = min(pixels_in(scene.engine.memory, marked), _BAND_PIXELS // (4 if marked else 1))
+    most = min(
+        pixels_in(scene.engine.memory, has_payload), _BAND_PIXELS // (4 if has_payload else 1)
+    )
     return cut_bands(scene.image.size, most, margin)
 
 
 def _count(task: Task, frame: Frame, points: int, into: Accumulator) -> Work[None]:
     scene, system = task.scene, _system(task.scene)
-    by = scene.color.by if into.band.marked else "density"
+    by = scene.color.by if into.band.has_payload else "density"
     projection = Projection.of(frame, scene.view.camera() if system.in_space else None)
     if by in _MEASURED:
         projection = replace(
@@ -185,7 +189,7 @@ def _count_or_recall(
         return Exposure(task, known["sums"], float(known["gain"]))
     into = accumulator_for(task, band)
 
-    def draft(share: float) -> Tile:
+    def draft(share: float) -> PictureTile:
         gain = _gain(frame, max(share, 1e-9) * points * into.copies)
         return Exposure(task, into.sums(), gain).draft(*rows)
 
@@ -210,7 +214,7 @@ def _settle_range(task: Task, sample: Array) -> None:
     values = np.sort(values[np.isfinite(values)])
     low, high = values[[len(values) // 100, -1 - len(values) // 100]] if len(values) else (0, 1)
     high = max(high, low + 1e-3 * max(abs(low), 1e-3))
-    task.settle({"color.range": [float(f"{end:.6g}") for end in (low, high)]})
+    task.record({"color.range": [float(f"{end:.6g}") for end in (low, high)]})
 
 
 def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
@@ -224,11 +228,11 @@ def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
     scale, census = frame.size[0] / width, exposure.census(blocks=True)
     if task.scene.color.dot == AUTO:
         gathering = census.gathering_dot(points / sampled, scale)
-        task.settle({"color.dot": max(exposure.dot(), gathering)})
+        task.record({"color.dot": max(exposure.dot(), gathering)})
     # The finest grain of the picture is its pixel or its dot, and may be finer than the pilot's.
     finer = scale / max(1, 2 * dot_radius(task.scene.color.dot, frame.size[0]))
     exposure.gain *= census.crowding ** math.log2(max(finer, 1))
-    task.settle((yield from exposure.automatic()))
+    task.record((yield from exposure.automatic()))
 
 
 def _judge(task: Task, lit: bool) -> None:

@@ -11,10 +11,10 @@ from gpufractal.engines.points.sums import Sums
 from gpufractal.engines.points.tone import density_levels, dot_radius, shading_of
 from gpufractal.engines.task import Canvas, Task, Work, portion
 from gpufractal.gpu.images import Area
-from gpufractal.gpu.tiles import Tile
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene, recording
 from gpufractal.schema.section import AUTO, Auto
-from gpufractal.systems.cloud import PointSystem
+from gpufractal.systems.points.cloud import PointSystem
 
 _TILE_PIXELS, _STREAMED_PIXELS = 2**23, 2**20
 
@@ -39,7 +39,7 @@ class Exposure:
         scene = self._task.scene
         assert isinstance(scene.system, PointSystem)
         dot = self.census().dot(scene.system.draws_lines)
-        soft = not dot and scene.system.look.get("strands")
+        soft = not dot and scene.system.color_defaults.get("strands")
         return softening_dot(scene.image.size[0]) if soft else dot
 
     def automatic(self) -> Work[dict[str, object]]:
@@ -67,17 +67,17 @@ class Exposure:
             canvas.finish((yield from portion(self._tile(scene, area), share, share)))
             yield share
 
-    def draft(self, top: int, bottom: int) -> Tile:
+    def draft(self, top: int, bottom: int) -> PictureTile:
         """Return as much of these rows as an image holds, and record nothing."""
         work = self._draft(top, bottom)
         try:
             while True:
                 next(work)
         except StopIteration as stop:
-            tile: Tile = stop.value
+            tile: PictureTile = stop.value
             return tile
 
-    def _draft(self, top: int, bottom: int) -> Work[Tile]:
+    def _draft(self, top: int, bottom: int) -> Work[PictureTile]:
         scene = recording(self._task.recorded, (yield from self.automatic())).resolved()
         width = self._sums.band.width
         side = max(
@@ -98,7 +98,7 @@ class Exposure:
             self._dotted = yield from dots_of(self._task, self._sums, area, radius)
         return self._dotted
 
-    def _tile(self, scene: Scene, area: Area) -> Work[Tile]:
+    def _tile(self, scene: Scene, area: Area) -> Work[PictureTile]:
         dotted, band = (yield from self._dots(scene.color.dot, area)), self._sums.band
-        shading = shading_of(scene, dotted, band.marked, self.gain)
+        shading = shading_of(scene, dotted, band.has_payload, self.gain)
         return shading.tile(self._task.device, dotted.inputs, area, band.width)

@@ -10,14 +10,14 @@ import numpy as np
 from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.serial import in_doubles, lack_of_doubles
-from gpufractal.engines.points.settling import settle
+from gpufractal.engines.points.settling import skip_transients
 from gpufractal.engines.points.swarm import walk, walkers_for
 from gpufractal.engines.task import Task, Work, portion
 from gpufractal.gpu.device import Inputs
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.dynamics import Dynamics
-from gpufractal.systems.rounding import least_dip
-from gpufractal.systems.walkers import Sweep, Walkers
+from gpufractal.systems.points.orbits.rounding import least_dip
+from gpufractal.systems.points.orbits.walkers import Sweep, Walkers
 
 _FLOAT_ROUNDING = 2.0**-24
 _MARGIN = 8  # doubles take over this long before float's grain would show
@@ -55,7 +55,9 @@ def sweep(
     rule = replace(rule, uniforms={**rule.uniforms, **uniforms})
     inputs: Inputs = {}
     if getattr(task.recorded.system, "skip", None) == AUTO and slowness > 2 * rule.warm_up:
-        inputs = yield from portion(settle(task, walkers.dynamics, rule, double, slowness), 0, 0)
+        inputs = yield from portion(
+            skip_transients(task, walkers.dynamics, rule, double, slowness), 0, 0
+        )
         # Each walker then has to get from its column's orbit to its own.
         warm_up = max(rule.warm_up, int(min(8 * math.sqrt(slowness), _LONGEST_WARM_UP)))
         rule = replace(rule, warm_up=warm_up, defines={**rule.defines, "SETTLED": 1})

@@ -35,7 +35,9 @@ class Histogram:
     def add_words(self, words: Array) -> None:
         """Count what `shaders/points/round.glsl` wrote."""
         band = self._band
-        add, step = (self._add_marked, _CACHED // 2) if band.marked else (self._add_plain, _CACHED)
+        add, step = (
+            (self._add_payloads, _CACHED // 2) if band.has_payload else (self._add_plain, _CACHED)
+        )
         for start in range(0, len(words), step):
             if self._uncarried + step * band.largest_share >= 2**LOW_BITS:
                 self._carry()
@@ -46,11 +48,11 @@ class Histogram:
         np.add.at(self._low.reshape(-1), bins.astype(np.intp), _ones()[: len(bins)])
         return len(bins)
 
-    def _add_marked(self, words: Array) -> int:
+    def _add_payloads(self, words: Array) -> int:
         hits = words.view(np.uint64).take(np.flatnonzero(words[::2] != self._band.bins))
-        bins, marks = hits.view(np.uint32)[::2], hits.view(np.uint32)[1::2].copy()
+        bins, payloads = hits.view(np.uint32)[::2], hits.view(np.uint32)[1::2].copy()
         # Two channels go in one addition.
-        pairs = marks.view(np.uint8).astype(np.uint32).view(np.uint64)
+        pairs = payloads.view(np.uint8).astype(np.uint32).view(np.uint64)
         halves, indices = self._low.view(np.uint64).reshape(-1), 2 * bins.astype(np.intp)
         np.add.at(halves, indices, pairs[::2])
         np.add.at(halves[1:], indices, pairs[1::2])

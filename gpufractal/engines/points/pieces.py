@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from gpufractal.engines.task import Array
-from gpufractal.systems.graph import Graph
+from gpufractal.systems.points.affine.graph import Graph
 
 _SAFETY = 1.05  # hulls are approached from within
 _MOST_SPLITS = 3000

@@ -16,7 +16,7 @@ from gpufractal.engines.points.sums import Band
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.programs import Shader
-from gpufractal.systems.cloud import Rule
+from gpufractal.systems.points.cloud import Rule
 
 _RULE = Rule("points/rules/course.glsl", dimensions=3, kept=0)
 _FEWEST_ROUNDS = 4  # so that a picture can be watched as it grows
@@ -61,7 +61,7 @@ def plot_course(
 
     Every step of a line is cut into `into.copies` points, so that density stays time spent.
     """
-    steps, inputs = steps_in_round(_RULE, into.band.marked), dict(course.inputs(shown))
+    steps, inputs = steps_in_round(_RULE, into.band.has_payload), dict(course.inputs(shown))
     if near is None:
         block, blocks = steps, -(-int(shown.max()) // steps)
         walkers, turns = blocks * len(shown), 1

@@ -8,9 +8,9 @@ from gpufractal.engines.pacing import paced
 from gpufractal.engines.task import Task, Work, portion
 from gpufractal.gpu.device import Inputs
 from gpufractal.gpu.programs import Shader
-from gpufractal.systems.iterated import POOL_MOMENTS, Pool, Pooled
-from gpufractal.systems.rounding import cancels, least_dip
-from gpufractal.systems.walkers import POOL_ROW
+from gpufractal.systems.points.orbits.iterated import POOL_MOMENTS, Pool, Pooled
+from gpufractal.systems.points.orbits.rounding import cancels, least_dip
+from gpufractal.systems.points.orbits.walkers import POOL_ROW
 
 _FEWEST_PILOTS = 2**13
 _KEPT_POOLS = 16

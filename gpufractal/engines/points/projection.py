@@ -1,4 +1,4 @@
-"""From points in the plane or in space to pixels and marks, for shaders and for the host."""
+"""From points in the plane or in space to pixels and payloads, for shaders and for the host."""
 
 from __future__ import annotations
 

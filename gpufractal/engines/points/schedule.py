@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpufractal.engines.task import Array
-from gpufractal.systems.cloud import Rule
+from gpufractal.systems.points.cloud import Rule
 
 ROW = 128  # walkers in a row of a texture, and in a work group
 WORDS = 32  # that a walker fills in a round
@@ -44,8 +44,8 @@ def rounds_of(
     return rounds
 
 
-def steps_in_round(rule: Rule, marked: bool) -> int:
-    return (WORDS - 4 * rule.kept) // (1 + marked)
+def steps_in_round(rule: Rule, has_payload: bool) -> int:
+    return (WORDS - 4 * rule.kept) // (1 + has_payload)
 
 
 def round_keys(seed: int, indices: Array) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from gpufractal.engines.pacing import paced, shade_paced
 from gpufractal.engines.points.course import MOST_POINTS, Course
 from gpufractal.engines.task import Array, Task, Work, portion
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
 from gpufractal.systems.dynamics import Dynamics
 
@@ -17,7 +17,7 @@ _FAN = 4
 _LONGEST_LEAP, _LEAP_COST = 4**7, 2**21  # for the sake of Mesa's limit on loops, and of watchdogs
 _MOST_LEAPS = 1024
 _SERIAL_RATE = 2e8  # additions a second, each waiting for the one before
-_MARKS_IN_ROW = 256  # no system has more starts
+_CHECKPOINTS_IN_ROW = 256  # no system has more starts
 
 
 def in_doubles(task: Task) -> bool:
@@ -45,9 +45,9 @@ class Serial:
         code, cost = dynamics.code(double)
         self._cost = (cost + 8) * (task.tuning.double_cost if double else 1)
         self._leap = min(max(_power_within(_LEAP_COST // (cost + 8)), 16), _LONGEST_LEAP)
-        points = np.zeros((_MARKS_IN_ROW, 4), "f8" if double else "f4")
+        points = np.zeros((_CHECKPOINTS_IN_ROW, 4), "f8" if double else "f4")
         points[: len(starts), : dynamics.size] = starts
-        words = points.view(np.uint32).reshape(1, _MARKS_IN_ROW, -1, 4)
+        words = points.view(np.uint32).reshape(1, _CHECKPOINTS_IN_ROW, -1, 4)
         images = [task.device.table(words[:, :, k]) for k in range(1 + double * dynamics.size // 3)]
         self._source, self._offset = Course(images, dynamics.size, double, 1, np.ones(1)), 0
         self._shader = Shader.of(
@@ -64,15 +64,18 @@ class Serial:
             some = min(steps, _MOST_LEAPS * self._leap)
             whole, rest = divmod(some, self._leap)
             leaps = [self._leap] * whole + [rest] * bool(rest)
-            self._source = yield from portion(self._marks(leaps), 0, 0)
-            self._offset, steps = (len(leaps) - 1) * _MARKS_IN_ROW, steps - some
+            self._source = yield from portion(self._checkpoints(leaps), 0, 0)
+            self._offset, steps = (len(leaps) - 1) * _CHECKPOINTS_IN_ROW, steps - some
 
     def course(self, steps: int) -> Work[Course]:
         """Return the point that each orbit is at, and so many more."""
         leap = min(self._leap, max(_power_within(steps // 4), _FAN))
         count = steps // leap + 1
-        course = yield from portion(self._marks([0] + [leap] * (count - 1)), 0, 0)
-        order = {"wrap": count, "pitch": _MARKS_IN_ROW}  # the marks lie by time, and then by orbit
+        course = yield from portion(self._checkpoints([0] + [leap] * (count - 1)), 0, 0)
+        order = {
+            "wrap": count,
+            "pitch": _CHECKPOINTS_IN_ROW,
+        }  # the checkpoints lie by time, and then by orbit
         while leap > 1:
             leap, count = leap // _FAN, count * _FAN
             images = self._blank(Course.shape_for(count * self._orbits))
@@ -88,29 +91,32 @@ class Serial:
         self._source, self._offset = course, steps
         return replace(course, lengths=np.full(self._orbits, steps + 1))
 
-    def _blank(self, shape: tuple[int, int]) -> list[Image]:
+    def _blank(self, shape: tuple[int, int]) -> list[DeviceImage]:
         return Course.blank(self._task.device, self._source.size, self._source.double, shape)
 
-    def _marks(self, leaps: list[int]) -> Work[Course]:
+    def _checkpoints(self, leaps: list[int]) -> Work[Course]:
         """Return a row of points for each of the leaps."""
-        marks, *spares = (
-            replace(self._source, images=self._blank((_MARKS_IN_ROW, len(leaps))), pitch=1)
+        checkpoints, *spares = (
+            replace(self._source, images=self._blank((_CHECKPOINTS_IN_ROW, len(leaps))), pitch=1)
             for _ in range(3)
         )
         common = {"numbers": self._numbers, "row_length": 0, "last": self._orbits - 1}
-        common |= {"fan": 1, "wrap": _MARKS_IN_ROW}
+        common |= {"fan": 1, "wrap": _CHECKPOINTS_IN_ROW}
         sources = [(each.uniforms, each.inputs()) for each in (*spares, self._source)]
 
         def take(first: int, end: int) -> None:
             for row in range(first, end):
                 layout, inputs = sources[(row - 1) % 2 if row else 2]
-                offset = (row - 1) * _MARKS_IN_ROW if row else self._offset
+                offset = (row - 1) * _CHECKPOINTS_IN_ROW if row else self._offset
                 uniforms = {**common, **layout, "offset": offset, "steps": (leaps[row], 0)}
-                targets, area = [*marks.images, *spares[row % 2].images], (0, row, self._orbits, 1)
+                targets, area = (
+                    [*checkpoints.images, *spares[row % 2].images],
+                    (0, row, self._orbits, 1),
+                )
                 self._task.device.shade(self._shader, uniforms, inputs, targets, area)
 
         rate = _SERIAL_RATE / (max(*leaps, 256) * self._cost)
         yield from paced(
             self._task, (self._shader, max(leaps), self._orbits), len(leaps), take, rate
         )
-        return marks
+        return checkpoints

@@ -11,8 +11,8 @@ from gpufractal.engines.points.schedule import ROW
 from gpufractal.engines.task import Task, Work
 from gpufractal.gpu.device import Inputs
 from gpufractal.gpu.programs import Shader
-from gpufractal.systems.cloud import Rule
 from gpufractal.systems.dynamics import Dynamics
+from gpufractal.systems.points.cloud import Rule
 
 MOST_STEPS = 2**21
 _BLOCK = 8  # steps
@@ -21,7 +21,9 @@ _FIRST_PASS = 1024
 _FEW_COLUMNS = 0.02
 
 
-def settle(task: Task, dynamics: Dynamics, rule: Rule, double: bool, steps: float) -> Work[Inputs]:
+def skip_transients(
+    task: Task, dynamics: Dynamics, rule: Rule, double: bool, steps: float
+) -> Work[Inputs]:
     """Follow an orbit for each column and start, for up to about so many `steps`."""
     device, (code, cost) = task.device, dynamics.tangent_code(double)
     defines = {"DOUBLE": double, "BLOCK": _BLOCK}

@@ -26,10 +26,10 @@ from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.schedule import ROW, Schedule, rounds_of, steps_in_round
 from gpufractal.engines.points.sums import Band
 from gpufractal.engines.task import Array, Task, Work, portion
-from gpufractal.systems import affine
-from gpufractal.systems.cloud import Rule
-from gpufractal.systems.graph import Graph
-from gpufractal.systems.strides import in_strides
+from gpufractal.systems.points.affine import matrices as affine
+from gpufractal.systems.points.affine.graph import Graph
+from gpufractal.systems.points.affine.strides import in_strides
+from gpufractal.systems.points.cloud import Rule
 
 _MOST_PIECES = 2**16
 _MOST_IN_PIECE = 2**20  # in one epoch, which bounds the table of points
@@ -62,7 +62,7 @@ def stratified(
         scene.image.seed,
         scene.image.reveal,
         scene.color.by,
-        into.band.marked,
+        into.band.has_payload,
     )
     lasting = projected and into.band.rows == projection.frame.size[1]
     if graph.dimensions == 3 or graph.hulls is None:
@@ -164,7 +164,7 @@ class _Layout:
                 "POOL_ROW": _POOL_ROW,
             },
         )
-        steps, walkers = steps_in_round(rule, band.marked), task.tuning.walkers
+        steps, walkers = steps_in_round(rule, band.has_payload), task.tuning.walkers
         packed = _packed(
             pieces, _tints(pieces, graph, task.scene.color.by), shown, middles_of(graph)
         )

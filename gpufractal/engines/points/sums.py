@@ -9,9 +9,9 @@ import numpy as np
 
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device
-from gpufractal.gpu.images import Image, Size
+from gpufractal.gpu.images import DeviceImage, Size
 
-TOP_MARK = 255
+TOP_PAYLOAD = 255
 LOW_BITS = 31
 BINS_IN_ROW = 4096  # cells lie in rows of this length, so a band may be wider than a texture
 
@@ -34,18 +34,18 @@ class Band:
         return self.width * self.rows
 
     @property
-    def marked(self) -> bool:
+    def has_payload(self) -> bool:
         return self.channels > 1
 
     @property
     def components(self) -> int:
         """Of a texel of sums."""
-        return 4 if self.marked else 1
+        return 4 if self.has_payload else 1
 
     @property
     def largest_share(self) -> int:
         """The most that one point adds to a sum."""
-        return TOP_MARK if self.marked else 1
+        return TOP_PAYLOAD if self.has_payload else 1
 
     @property
     def image_size(self) -> Size:
@@ -68,8 +68,8 @@ class Sums:
     """Each sum is `low` + 2^31 `high`. A shader takes the `defines`, `uniforms` and `inputs`."""
 
     band: Band
-    low: Image
-    high: Image | None = None
+    low: DeviceImage
+    high: DeviceImage | None = None
 
     @property
     def defines(self) -> dict[str, int]:
@@ -80,7 +80,7 @@ class Sums:
         return {"sums_band": (self.band.width, self.band.top, self.band.rows)}
 
     @property
-    def inputs(self) -> dict[str, Image]:
+    def inputs(self) -> dict[str, DeviceImage]:
         return {"sums_low": self.low, **({"sums_high": self.high} if self.high else {})}
 
     @property

@@ -9,7 +9,7 @@ from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.schedule import Schedule, round_keys, rounds_of, steps_in_round
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.device import Inputs
-from gpufractal.systems.cloud import Rule
+from gpufractal.systems.points.cloud import Rule
 
 _FEWEST_MORTAL = 16  # more would shorten their lives, and a small picture would show their youth
 _GPU_LANES = 2**15  # so many warm up in the time that fewer would take
@@ -47,7 +47,7 @@ def walk(
 ) -> Work[None]:
     double = "DOUBLE" in rule.defines
     uniforms = projection.double_uniforms if double else projection.uniforms
-    steps, points = steps_in_round(rule, into.band.marked), task.revealed(points)
+    steps, points = steps_in_round(rule, into.band.has_payload), task.revealed(points)
     idle = -(-rule.warm_up // steps)
     # Few points are spread over as many rounds as warming up takes.
     counted = -(-points // (walkers * idle)) if rule.creeps and idle else steps

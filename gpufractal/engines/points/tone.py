@@ -8,7 +8,7 @@ from gpufractal.color.scale import Scale, levels_of
 from gpufractal.color.shading import NIGHT, Shading, palette_of
 from gpufractal.color.spaces import hex_color, linear_to_srgb
 from gpufractal.engines.points.dots import Dotted
-from gpufractal.engines.points.sums import TOP_MARK
+from gpufractal.engines.points.sums import TOP_PAYLOAD
 from gpufractal.engines.task import Array
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
@@ -28,7 +28,7 @@ _ORDERED = ("speed", "age", "height")
 def default_colors(scene: Scene, by: str) -> dict[str, object]:
     stops = tuple((index / 8, color) for index, color in enumerate(_CATEGORIES))
     usual = "aurora" if by in _ORDERED else stops
-    palette = str(scene.system.look["palette"]) if by == "density" else usual
+    palette = str(scene.system.color_defaults["palette"]) if by == "density" else usual
     table = palette_of(
         Color(palette=palette if scene.color.palette == AUTO else scene.color.palette)
     )
@@ -45,12 +45,14 @@ def dot_radius(dot: float | Auto, width: int) -> float:
 
 def density_levels(scene: Scene, counts: Array, gain: float) -> list[float]:
     levels = [0.0, *levels_of(counts * np.float32(gain))[1:]]
-    if len(levels) > 2 and isinstance(headroom := scene.system.look.get("headroom"), float):
+    if len(levels) > 2 and isinstance(
+        headroom := scene.system.color_defaults.get("headroom"), float
+    ):
         levels[-1] = min(levels[-1], headroom * levels[-2])
     return levels
 
 
-def shading_of(scene: Scene, dotted: Dotted, marked: bool, gain: float) -> Shading:
+def shading_of(scene: Scene, dotted: Dotted, has_payload: bool, gain: float) -> Shading:
     """A count of 1 is a density of `gain`."""
     color, tinted = scene.color, scene.color.by != "density"
     middles = (_DOT_MIDDLES, _TINTED_DOT_MIDDLES) if color.dot else (_MIDDLES, _TINTED_MIDDLES)
@@ -60,7 +62,7 @@ def shading_of(scene: Scene, dotted: Dotted, marked: bool, gain: float) -> Shadi
         "density_gain": gain,
         "low": scale.low,
         "depth_cue": 0 if color.depth_cue == AUTO else color.depth_cue,
-        "top_mark": TOP_MARK,
+        "top_payload": TOP_PAYLOAD,
     }
-    defines = {**dotted.defines, "TINTED": tinted, "MARKED": marked}
+    defines = {**dotted.defines, "TINTED": tinted, "HAS_PAYLOAD": has_payload}
     return Shading.of(scene, scale, "color/density.frag", defines, uniforms)

@@ -15,8 +15,8 @@ from gpufractal.engines.points.serial import Serial, in_doubles, lack_of_doubles
 from gpufractal.engines.points.survey import surveyed
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.systems.dynamics import Trail
-from gpufractal.systems.iterated import settling_cautions
-from gpufractal.systems.rounding import dip_of
+from gpufractal.systems.points.orbits.iterated import settling_cautions
+from gpufractal.systems.points.orbits.rounding import dip_of
 
 _MOST_PARTS = 2**14  # that one step of a line is cut into
 _PARTS_IN_PIXEL = 3

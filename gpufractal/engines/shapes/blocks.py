@@ -12,7 +12,7 @@ import numpy as np
 from gpufractal.engines.shapes.geometry import Geometry
 from gpufractal.engines.shapes.parts import Flat, Parts
 from gpufractal.engines.task import Array
-from gpufractal.systems.drawing import Node
+from gpufractal.systems.shapes.drawing import Node
 
 GRID = 1024  # a block's points lie within this of its center; see `shapes/instances.glsl`
 _MOST_KEPT = 2**19  # items, for one drawing

@@ -36,20 +36,20 @@ class ShapeEngine:
         color = ("palette", "background", "by", "cycles", "offset", "dot", "ink", "join")
         return {*(f"color.{key}" for key in color), "image.reveal", "engine.driver"}
 
-    def look(self, scene: Scene) -> dict[str, object]:
+    def color_defaults(self, scene: Scene) -> dict[str, object]:
         system = drawn(scene)
         options = system.shape_colorings()
         by = options[0] if scene.color.by == AUTO else scene.color.by
         if by not in options:
             raise scene.color.fault("by", f"this drawing is colored by one of {', '.join(options)}")
-        look = {"palette": "aurora", **system.shape_look(by)}
-        palette = look["palette"] if scene.color.palette == AUTO else scene.color.palette
+        defaults = {"palette": "aurora", **system.color_defaults_for(by)}
+        palette = defaults["palette"] if scene.color.palette == AUTO else scene.color.palette
         table = palette_of(Color(palette=palette))  # type: ignore[arg-type]
         start = linear_to_srgb(table.colors[0].astype(np.float64))
         on_paper = not table.cyclic and start.min() > 0.8 and isinstance(palette, str)
         ground = hex_color(start) if on_paper else NIGHT
         ink = ground if scene.color.background == AUTO else scene.color.background
-        return {"by": by, "background": ground, "ink": ink, **look}
+        return {"by": by, "background": ground, "ink": ink, **defaults}
 
     def field_names(self, scene: Scene) -> tuple[tuple[str, ...], tuple[str, ...]]:
         return ("coverage",), ()

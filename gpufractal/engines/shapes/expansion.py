@@ -20,7 +20,7 @@ from gpufractal.engines.shapes.geometry import Geometry, clipped, triangulated
 from gpufractal.engines.shapes.parts import FINEST, KEEP, OPEN, STEPS_IN_OCTAVE, steps_of
 from gpufractal.engines.shapes.tables import Copies
 from gpufractal.engines.task import Array
-from gpufractal.systems.drawing import Copy, Node
+from gpufractal.systems.shapes.drawing import Copy, Node
 
 _BLOCK = 2**14  # the most items that are flattened together
 _WIDE, _WIDE_BLOCK = 2**11, 2**10  # pixels and items: much of a wide block may be out of view

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.engines.task import Array
-from gpufractal.systems.drawing import Copy
+from gpufractal.systems.shapes.drawing import Copy
 
 Triangles = tuple[tuple[int, int, int], ...]  # by the indices of a polygon's corners
 

@@ -15,7 +15,7 @@ from gpufractal.engines.shapes.blocks import GRID, Block, Pack, unrepeated
 from gpufractal.engines.shapes.expansion import Batch
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 
 Kind = Literal["strokes", "triangles"]
 ROW = 1024  # texels
@@ -32,11 +32,11 @@ _WIDTH, _FIRST_ITEM, _TINT, _RESTS, _NUMBERS = 6, 7, 8, 10, 16
 
 
 class _Store(NamedTuple):
-    image: Image
+    image: DeviceImage
     runs: Array  # the columns of `Pack.runs` and the first item, x a run's place x the block
 
 
-def _uploaded(device: Device, texels: Array) -> Image:
+def _uploaded(device: Device, texels: Array) -> DeviceImage:
     texels = texels.reshape(-1, 4)
     rows = np.empty((-(-len(texels) // ROW) * ROW, 4), np.int32)
     rows[: len(texels)], rows[len(texels) :] = texels.view(np.int32), 0
@@ -111,7 +111,7 @@ class Instances:
     def __init__(
         self,
         device: Device,
-        items: Image,
+        items: DeviceImage,
         rows: Array,
         runs: Array,
         spans: Array,

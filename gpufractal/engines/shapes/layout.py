@@ -16,7 +16,7 @@ from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.arithmetic import Arithmetic, PreciseArithmetic
-from gpufractal.systems.drawing import Copy, Drawn, Node
+from gpufractal.systems.shapes.drawing import Copy, Drawn, Node
 
 MOST_ITEMS = 50_000_000  # in view and larger than a pixel, for a picture of up to 2 megapixels
 _FAR = 4  # times that, from which an estimate is enough to refuse
@@ -124,7 +124,7 @@ def laid_out(task: Task, by: str, most: int = MOST_ITEMS) -> tuple[Layout, Expan
         refuse_early(task, by)
     layout = Layout.of(task.scene, by)
     task.arithmetic = f"{layout.bits}-bit" if layout.bits else "double"
-    task.settle({"color.dot": layout.automatic_width()})
+    task.record({"color.dot": layout.automatic_width()})
     scene, most = task.scene, _allowed(task.scene, most)
     expansion = layout.expansion(layout.line_width(scene), scene.image.reveal, most)
     if expansion.cost > most:

@@ -14,7 +14,7 @@ import numpy as np
 from gpufractal.engines.shapes.geometry import Geometry, Triangles, triangulated
 from gpufractal.engines.shapes.tables import Copies, Tables
 from gpufractal.engines.task import Array
-from gpufractal.systems.drawing import Node
+from gpufractal.systems.shapes.drawing import Node
 
 STEPS_IN_OCTAVE = 64  # sizes are rounded to these, so that flattened nodes are found again
 FINEST = -(2**30)  # the level at which nothing is left out

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpufractal.engines.task import Array
-from gpufractal.systems.drawing import Copy, Node
-from gpufractal.systems.ranks import Member, Rank
+from gpufractal.systems.shapes.drawing import Copy, Node
+from gpufractal.systems.shapes.ranks import Member, Rank
 
 
 class Copies(NamedTuple):

@@ -19,7 +19,7 @@ from gpufractal.formats.foreign.powers import Fold
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.toml import line_of, read_toml
 from gpufractal.schema.values import Exact, Flag, Real, ValueType, Whole
-from gpufractal.systems.escape_time import MAX_ITERATIONS
+from gpufractal.systems.pixels.escape_time import MAX_ITERATIONS
 
 # These tables are read in full, since any key of theirs may change the shape.
 _KEYS: Mapping[str, tuple[ValueType, object]] = {

@@ -10,31 +10,31 @@ from typing import NamedTuple
 from gpufractal.formats.foreign.entries import Reader
 
 
-class _Format(NamedTuple):
+class _SceneFormat(NamedTuple):
     module: str  # with a function `entries`; imported only when needed
     endings: tuple[str, ...]
     sign: str  # a pattern that tells it under any other name
 
 
 _FORMATS = (
-    _Format("flam3.reader", (".flame", ".flam3"), r"(?i)<(?:jwf-)?flame[\s>]"),
-    _Format("kalles.reader", (".kfr",), r"(?im)^[ \t]*(?:Zoom|FractalType)[ \t]*:"),
-    _Format(
+    _SceneFormat("flam3.reader", (".flame", ".flam3"), r"(?i)<(?:jwf-)?flame[\s>]"),
+    _SceneFormat("kalles.reader", (".kfr",), r"(?im)^[ \t]*(?:Zoom|FractalType)[ \t]*:"),
+    _SceneFormat(
         "fraktaler",
         (".f3.toml", ".f3"),
         r'(?im)^[ \t]*(?:program *= *"fraktaler|location\.\w+ *=|\[location\]|\[\[formula\]\])',
     ),
-    _Format(
+    _SceneFormat(
         "fractint.par",
         (".par",),
         r"(?i)(?<![^\s{])(?:reset\S{0,12}+\s++type|corners|center-mag)=[^\s\"]",
     ),
-    _Format("fractint.lsystem", (".l",), r"(?im)\{[^{}]{0,2000}?^[ \t]*+axiom[ \t=]"),
-    _Format(
+    _SceneFormat("fractint.lsystem", (".l",), r"(?im)\{[^{}]{0,2000}?^[ \t]*+axiom[ \t=]"),
+    _SceneFormat(
         "fractint.ifs", (".ifs",), r"(?m)\{[ \t]*+(?:;[^{\n]*+\s*+){0,20}+\s*+(?:[-+.\d]++\s++){7}"
     ),
     # A row of numbers among the first lines, of anything but SVG or a scene with a faulty heading.
-    _Format(
+    _SceneFormat(
         "table",
         (".csv", ".tsv"),
         r'\A(?!\s*+<)(?:(?![\w.]++ *= *["\[]).*+\n\s*+){0,60}?'

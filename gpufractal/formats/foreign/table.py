@@ -17,7 +17,7 @@ from gpufractal.formats.foreign.cuts import ends_short
 from gpufractal.formats.foreign.entries import Entry, Imported, LineError
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.constants import Constant, Scalar
-from gpufractal.systems.map_forms import MAX_MAPS
+from gpufractal.systems.points.affine.map_forms import MAX_MAPS
 
 _SEPARATORS = "\t;|&, "
 _LONGEST_LINE, _MOST_LINES, _SAMPLED_LINES = 4000, 3 * MAX_MAPS, 100

@@ -16,7 +16,7 @@ from gpufractal.formats.text import read_text
 _Reader = Callable[[str, str], list[NamedRamp]]  # from the text and the file's own name
 
 
-class _Format(NamedTuple):
+class _PaletteFormat(NamedTuple):
     endings: tuple[str, ...]
     sign: str  # a pattern for the beginning, which tells it under any other name
     read: _Reader
@@ -29,20 +29,20 @@ def _single(read: Callable[[str], Ramp]) -> _Reader:
 _REMARKS = r"(?:\s++|(?:;|//|# )[^\n]*+)*+"
 _HEX = r"(?:(?:#|0x)?[0-9a-f]{6}(?:[0-9a-f]{2})?|#[0-9a-f]{3})"
 _FORMATS = (
-    _Format((".ggr",), r"\s*+GIMP Gradient", _single(gimp.ramp)),
-    _Format((".gpl",), r"\s*+GIMP Palette", _single(gimp_list.ramp)),
-    _Format((".kfp",), r"(?!)", _single(kalles.ramp)),  # its content is that of a location
-    _Format(
+    _PaletteFormat((".ggr",), r"\s*+GIMP Gradient", _single(gimp.ramp)),
+    _PaletteFormat((".gpl",), r"\s*+GIMP Palette", _single(gimp_list.ramp)),
+    _PaletteFormat((".kfp",), r"(?!)", _single(kalles.ramp)),  # its content is that of a location
+    _PaletteFormat(
         (".ugr", ".gradient"),
         _REMARKS + r"[^{\n]*+\s*+\{\s*+gradient:",
         lambda text, _: ultra_fractal.ramps(text),
     ),
-    _Format(
+    _PaletteFormat(
         (".map",),
         _REMARKS + r"\d{1,3}(?:[ \t,;]++\d{1,3}){2}(?![ \t,;]*+[-+.\d])",
         _single(fractint.ramp),
     ),
-    _Format(
+    _PaletteFormat(
         (".hex",),
         _REMARKS + rf"""[\s\["']*+{_HEX}["']?[ \t]*+(?:[,;\n\]/]|$|{_HEX})""",
         _single(hex_list.ramp),
@@ -104,7 +104,7 @@ def _is_picture(path: Path) -> bool:
         return bool(_PICTURE.match(stream.read(12)))
 
 
-def _format_of(path: Path, text: str) -> _Format | None:
+def _format_of(path: Path, text: str) -> _PaletteFormat | None:
     by_ending = (known for known in _FORMATS if path.suffix.lower() in known.endings)
     by_content = (known for known in _FORMATS if re.match(known.sign, text[:_HEAD], re.IGNORECASE))
     return next(by_ending, None) or next(by_content, None)

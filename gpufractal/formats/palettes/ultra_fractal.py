@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gpufractal.errors import quoted
 from gpufractal.formats.foreign.entries import MAX_ENTRIES, LineError
-from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in, doubts_about
+from gpufractal.formats.foreign.fractint.blocks import EntryBlock, blocks_in, doubts_about
 from gpufractal.formats.foreign.harmless import Harmless
 from gpufractal.formats.palettes.ramp import SAMPLES, NamedRamp, Ramp
 
@@ -36,11 +36,11 @@ def ramps(text: str) -> list[NamedRamp]:
     return [NamedRamp(_name(block), partial(_ramp, block, doubts)) for block in blocks]
 
 
-def _name(block: Block) -> str:
+def _name(block: EntryBlock) -> str:
     return f"{block.name} {block.heading}".strip()
 
 
-def _ramp(block: Block, doubts: list[str]) -> Ramp:
+def _ramp(block: EntryBlock, doubts: list[str]) -> Ramp:
     stops: list[tuple[int, int]] = []
     dropped: dict[str, None] = {}
     section, index, words = "gradient", None, 0

@@ -12,7 +12,7 @@ from gpufractal.color.spaces import linear_color, linear_to_oklab
 from gpufractal.engines.task import Canvas
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.images import Size
-from gpufractal.gpu.tiles import Tile
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.rendering.figures.marks import Label, Line, Mark
 
 # Ink and halo. In linear light, thin dark strokes look thinner, and a dark veil looks weaker.
@@ -39,8 +39,8 @@ class InkedCanvas:
     canvas: Canvas
     ink: Ink
 
-    def draft(self, tile: Callable[[], Tile]) -> None:
+    def draft(self, tile: Callable[[], PictureTile]) -> None:
         self.canvas.draft(lambda: self.ink.over(tile()))
 
-    def finish(self, tile: Tile) -> None:
+    def finish(self, tile: PictureTile) -> None:
         self.canvas.finish(self.ink.over(tile))

@@ -13,7 +13,7 @@ from gpufractal.color.shading import pixel_type
 from gpufractal.engines.task import Array, Canvas, Task, Work
 from gpufractal.errors import InputError
 from gpufractal.gpu.device import Device
-from gpufractal.gpu.tiles import Tile, tiles_of
+from gpufractal.gpu.tiles import PictureTile, tiles_of
 from gpufractal.rendering.canvas import MAX_PIXELS_IN_MEMORY, RowCanvas
 from gpufractal.rendering.figures.axes import paint_picture
 from gpufractal.rendering.figures.headings import headings
@@ -146,7 +146,7 @@ class _CellPlace:
     place: Array
 
     def offer(self, rows: Callable[[], tuple[int, Array]]) -> None:
-        def drafted() -> Tile:
+        def drafted() -> PictureTile:
             self._put(*rows())
             return self._tile()
 
@@ -159,5 +159,5 @@ class _CellPlace:
     def _put(self, top: int, rows: Array) -> None:
         self.place[top : top + len(rows)] = rows
 
-    def _tile(self) -> Tile:
+    def _tile(self) -> PictureTile:
         return next(tiles_of(self.device, self.strip_top, self.strip))

@@ -9,15 +9,15 @@ import numpy as np
 
 from gpufractal.errors import InputError
 from gpufractal.schema.section import plain, settled
-from gpufractal.systems import affine
-from gpufractal.systems.affine import Array
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.base import System
-from gpufractal.systems.flame.system import Flame, turned
-from gpufractal.systems.flame.transform import matrices
-from gpufractal.systems.ifs import IFS
-from gpufractal.systems.map_forms import Family
-from gpufractal.systems.tile import Tile
+from gpufractal.systems.points.affine import matrices as affine
+from gpufractal.systems.points.affine.ifs import IFS
+from gpufractal.systems.points.affine.map_forms import Family
+from gpufractal.systems.points.affine.matrices import Array
+from gpufractal.systems.points.affine.tile import Tile
+from gpufractal.systems.points.flame.system import Flame, turned
+from gpufractal.systems.points.flame.transform import matrices
 
 Part = Literal["body", "corner", "side", "top"]
 MOST_FRAMES = 64

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpufractal.errors import InputError
-from gpufractal.systems import affine
 from gpufractal.systems.base import Points, System
-from gpufractal.systems.chaos_game import ChaosGame
-from gpufractal.systems.graph import Graph
-from gpufractal.systems.self_affine import GraphSystem
+from gpufractal.systems.points.affine import matrices as affine
+from gpufractal.systems.points.affine.graph import Graph
+from gpufractal.systems.points.affine.self_affine import GraphSystem
+from gpufractal.systems.points.chaos_game import ChaosGame
 
 Jumps = Iterator[tuple[Points, int]]  # where each lands, and the map or vertex that it chose
 UNKNOWN = -1  # the choice of a jump that aims at no vertex

@@ -9,7 +9,7 @@ from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.base import System
-from gpufractal.systems.escape import Escape
+from gpufractal.systems.pixels.escape import Escape
 
 Point = tuple[Decimal, Decimal]
 _INSET_ITERATIONS = 400

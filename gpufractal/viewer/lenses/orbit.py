@@ -10,12 +10,12 @@ import numpy as np
 from gpufractal.errors import InputError
 from gpufractal.schema.constants import Params
 from gpufractal.systems.base import Points, System
-from gpufractal.systems.bifurcation import Bifurcation
 from gpufractal.systems.dynamics import bounded
-from gpufractal.systems.escape import Escape
-from gpufractal.systems.escape_time import EscapeTime
-from gpufractal.systems.flame.system import Flame
-from gpufractal.systems.self_affine import GraphSystem
+from gpufractal.systems.pixels.escape import Escape
+from gpufractal.systems.pixels.escape_time import EscapeTime
+from gpufractal.systems.points.affine.self_affine import GraphSystem
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.points.orbits.bifurcation import Bifurcation
 from gpufractal.viewer.lenses.game import graph_jumps
 from gpufractal.viewer.lenses.julia import parameter_names
 

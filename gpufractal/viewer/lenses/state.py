@@ -12,10 +12,10 @@ from gpufractal.errors import InputError
 from gpufractal.rendering.resolve import seeded_values
 from gpufractal.scene.scene import Scene
 from gpufractal.systems.base import Points, System
-from gpufractal.viewer import navigation
-from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.exploring import navigation
+from gpufractal.viewer.exploring.explorer import Explorer
+from gpufractal.viewer.exploring.navigation import Place
 from gpufractal.viewer.lenses import frames, game, julia, orbit
-from gpufractal.viewer.navigation import Place
 
 
 class Lens(NamedTuple):

@@ -23,7 +23,7 @@ _VERTEX = np.dtype([("corner", "f4", 2), ("texel", "f4", 2), ("color", "u4")])
 _WORDS = _VERTEX.itemsize // 4
 
 
-class Batch(NamedTuple):
+class DrawCommand(NamedTuple):
     texture: int
     clip: tuple[float, float, float, float]
     vertices: NDArray[np.float32]  # a row for each corner of each triangle
@@ -33,7 +33,7 @@ class Batch(NamedTuple):
         return min(self.clip[2], float(self.vertices[:, 0].max()))
 
 
-def _batches(shapes: Any) -> list[Batch]:
+def _batches(shapes: Any) -> list[DrawCommand]:
     if not shapes.idx_buffer_size:
         return []
     raw = ctypes.string_at(shapes.vtx_buffer_data, shapes.vtx_buffer_size * _VERTEX.itemsize)
@@ -41,7 +41,7 @@ def _batches(shapes: Any) -> list[Batch]:
     raw = ctypes.string_at(shapes.idx_buffer_data, shapes.idx_buffer_size * imgui.INDEX_SIZE)
     indices = np.frombuffer(raw, f"u{imgui.INDEX_SIZE}")
     return [
-        Batch(
+        DrawCommand(
             command.tex_ref.get_tex_id(),
             command.clip_rect,
             vertices[command.vtx_offset :].take(
@@ -53,7 +53,7 @@ def _batches(shapes: Any) -> list[Batch]:
     ]
 
 
-def changed_rows(before: list[Batch], after: list[Batch]) -> tuple[int, int] | None:
+def changed_rows(before: list[DrawCommand], after: list[DrawCommand]) -> tuple[int, int] | None:
     """Return the top and the bottom of all triangles that have come or gone."""
     parts = []
     for old, new in zip_longest(before, after):
@@ -91,15 +91,15 @@ class Backend:
         self._white = context.texture((1, 1), 4, b"\xff" * 4)
         self._textures: dict[int, moderngl.Texture] = {}
         self._dock: moderngl.Framebuffer | None = None
-        self._docked: list[Batch] = []
+        self._docked: list[DrawCommand] = []
         flags = imgui.BackendFlags
         imgui.get_io().backend_flags |= flags.RENDERER_HAS_TEXTURES | flags.RENDERER_HAS_VTX_OFFSET
 
     def draw(self, data: imgui.DrawData, size: Size, dock_width: int) -> None:
         for texture in data.textures or ():
             self._serve(texture)
-        docked: list[Batch] = []
-        floating: list[Batch] = []
+        docked: list[DrawCommand] = []
+        floating: list[DrawCommand] = []
         for batches in map(_batches, data.commands_lists):
             inside = dock_width and all(batch.right <= dock_width + 1 for batch in batches)
             (docked if inside else floating).extend(batches)
@@ -148,7 +148,7 @@ class Backend:
             wanted.set_tex_id(0)
             wanted.set_status(status.DESTROYED)
 
-    def _draw_dock(self, batches: list[Batch], size: Size, window: Size) -> None:
+    def _draw_dock(self, batches: list[DrawCommand], size: Size, window: Size) -> None:
         if self._dock is None or self._dock.size != size:
             if self._dock is not None:
                 self._dock.color_attachments[0].release()
@@ -169,7 +169,11 @@ class Backend:
         self._copy.render(moderngl.TRIANGLE_STRIP, vertices=4)
 
     def _draw(
-        self, batches: list[Batch], target: moderngl.Framebuffer, size: Size, rows: tuple[int, int]
+        self,
+        batches: list[DrawCommand],
+        target: moderngl.Framebuffer,
+        size: Size,
+        rows: tuple[int, int],
     ) -> None:
         if not batches:
             return

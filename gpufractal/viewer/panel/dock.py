@@ -10,10 +10,10 @@ from slimgui import imgui
 
 from gpufractal.schema.constants import ParamTable
 from gpufractal.schema.section import REQUIRED, Section
-from gpufractal.systems.flame.system import Flame
-from gpufractal.viewer import navigation
-from gpufractal.viewer.explorer import Explorer
-from gpufractal.viewer.finder import HELP, Finder
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.viewer.exploring import navigation
+from gpufractal.viewer.exploring.explorer import Explorer
+from gpufractal.viewer.exploring.finder import HELP, Finder
 from gpufractal.viewer.lenses.julia import Point, parameter_names
 from gpufractal.viewer.lenses.state import LENSES, Lenses
 from gpufractal.viewer.panel import pickers, theme
@@ -29,14 +29,14 @@ Guard = Callable[[], AbstractContextManager[None]]
 
 class Dock:
     def __init__(
-        self, explorer: Explorer, lenses: Lenses, finder: Finder, look: theme.Theme, guard: Guard
+        self, explorer: Explorer, lenses: Lenses, finder: Finder, style: theme.Theme, guard: Guard
     ) -> None:
-        self._explorer, self._lenses, self._look, self._guard = explorer, lenses, look, guard
+        self._explorer, self._lenses, self._style, self._guard = explorer, lenses, style, guard
         self._finder = finder
-        self.form = Form(explorer, look)
+        self.form = Form(explorer, style)
         self._transforms = TransformForm(explorer, self.form)
         self.sections: dict[str, Callable[[], None]] = {
-            "Presets": pickers.PresetBrowser(explorer, look).draw,
+            "Presets": pickers.PresetBrowser(explorer, style).draw,
             "System": self._system,
             "Mathematics": self._mathematics,
             "Color": self._color,
@@ -67,13 +67,13 @@ class Dock:
         if imgui.begin("state", flags=theme.FIXED | imgui.WindowFlags.NO_SCROLLBAR)[0]:
             with self._guard():
                 self._footer(pointer)
-            self._footer_height = round(imgui.get_cursor_pos_y() + 3 * self._look.scale)
+            self._footer_height = round(imgui.get_cursor_pos_y() + 3 * self._style.scale)
         imgui.end()
 
     def _heading(self) -> None:
         hint, room = "H keys   Tab hides", imgui.get_content_region_avail()[0]
         theme.write(_shortened(self._explorer.name, 24), theme.ACCENT)
-        imgui.same_line(room + 8 * self._look.scale - imgui.calc_text_size(hint)[0])
+        imgui.same_line(room + 8 * self._style.scale - imgui.calc_text_size(hint)[0])
         theme.write(hint, theme.DIM)
 
     def _rows(self, section: Section, also: Iterable[str] = ()) -> None:
@@ -109,17 +109,17 @@ class Dock:
         lenses = self._lenses
         for index, lens in enumerate(LENSES):
             if index % 2:
-                imgui.same_line(WIDTH * 0.52 * self._look.scale)
+                imgui.same_line(WIDTH * 0.52 * self._style.scale)
             if imgui.checkbox(f"{lens.title} ({lens.key.upper()})", lenses.showing(lens))[0]:
                 if not lenses.showing(lens):
                     lenses.on.discard(lens)
                 lenses.toggle(lens)
-            self._look.tooltip(lens.help)
+            self._style.tooltip(lens.help)
         if parameter_names(self._explorer.scene.system):
             busy = self._finder.searching or self._finder.flying
             if imgui.button(f"{'Stop' if busy else 'Nearest minibrot'} (N)###find", (-1, 0)):
                 self._finder.toggle()
-            self._look.tooltip(HELP)
+            self._style.tooltip(HELP)
         if lenses.game is not None:
             self.form.label("jumps a second")
             flags = imgui.SliderFlags.LOGARITHMIC | imgui.SliderFlags.ALWAYS_CLAMP
@@ -127,7 +127,7 @@ class Dock:
             lenses.speed = speed if speed > 0 else lenses.speed
 
     def _color(self) -> None:
-        pickers.swatches(self._explorer, self._look, self.form.value("color.palette"))
+        pickers.swatches(self._explorer, self._style, self.form.value("color.palette"))
         self._rows(self._explorer.scene.color)
 
     def _quality(self) -> None:
@@ -137,7 +137,7 @@ class Dock:
 
     def _footer(self, pointer: Point | None) -> None:
         explorer, status = self._explorer, self._explorer.status
-        bar = (-1, 3 * self._look.scale)
+        bar = (-1, 3 * self._style.scale)
         imgui.progress_bar(1.0 if explorer.finished else status.progress, bar, "")
         theme.write("Finished" if explorer.finished else status.stage.capitalize() or "Drawing")
         if status.arithmetic:
@@ -147,7 +147,7 @@ class Dock:
         span = view and navigation.seen_span(view, explorer.size)[0]
         center = view.center if view and isinstance(view.center, tuple) else None
         names = parameter_names(explorer.scene.system)
-        with self._look.mono():
+        with self._style.mono():
             self._numbers("center", center or ("", ""))
             self._numbers("span", (f"{span:.6g}" if span else "",))
             self._numbers(", ".join(names)[:7] or "pointer", pointer or ("", ""))
@@ -164,10 +164,10 @@ class Dock:
         texts = [str(number).lower() for number in numbers]
         texts = [text if text.startswith("-") else f" {text}" for text in texts]
         theme.write(label, theme.DIM)
-        imgui.same_line(66 * self._look.scale)
+        imgui.same_line(66 * self._style.scale)
         theme.write("\n".join(_shortened(text, _LONGEST_NUMBER) for text in texts))
         if max(map(len, texts)) > _LONGEST_NUMBER:
-            self._look.tooltip("\n".join(texts))
+            self._style.tooltip("\n".join(texts))
 
 
 def _shortened(text: str, most: int) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from slimgui import imgui
 
 from gpufractal.schema.values import ValueType
-from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.panel import theme, values
 
 _PAUSE = 0.4  # seconds without typing, after which a formula applies
@@ -26,9 +26,9 @@ class _Draft:
     refused: bool = False
 
 
-class Fields:
-    def __init__(self, explorer: Explorer, look: theme.Theme) -> None:
-        self._explorer, self._look = explorer, look
+class TextFields:
+    def __init__(self, explorer: Explorer, style: theme.Theme) -> None:
+        self._explorer, self._style = explorer, style
         self._drafts: dict[str, _Draft] = {}
         self._texts: dict[str, tuple[object, str]] = {}
 
@@ -78,8 +78,8 @@ class Fields:
         return imgui.input_text("##line", text.replace("\n", ""), _FLAGS.AUTO_SELECT_ALL)
 
     def _box(self, text: str, width: float) -> tuple[bool, str]:
-        with self._look.mono():
-            line, margin = imgui.get_text_line_height(), 8 * self._look.scale
+        with self._style.mono():
+            line, margin = imgui.get_text_line_height(), 8 * self._style.scale
             height = imgui.calc_text_size(text[:2000] + " ", wrap_width=width - 3 * margin)[1]
             size = (width, min(max(height, line), _MOST_LINES * line) + margin)
             flags = _FLAGS.WORD_WRAP | _FLAGS.CTRL_ENTER_FOR_NEW_LINE

@@ -12,9 +12,9 @@ from gpufractal.schema.colors import hex_of, parse_color, shares_of
 from gpufractal.schema.constants import Params, ParamTable, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Setting
 from gpufractal.schema.values import Choice, Custom, Flag, Real, ValueType, Whole
-from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.panel import theme, values
-from gpufractal.viewer.panel.fields import Fields
+from gpufractal.viewer.panel.fields import TextFields
 
 _LABEL, _AUTO = 108, 38  # widths
 _LONGEST_LINE = 26
@@ -23,9 +23,9 @@ _SLIDING = imgui.SliderFlags.NO_INPUT | imgui.SliderFlags.NO_ROUND_TO_FORMAT
 
 
 class Form:
-    def __init__(self, explorer: Explorer, look: theme.Theme) -> None:
-        self._explorer, self._look = explorer, look
-        self.fields = Fields(explorer, look)
+    def __init__(self, explorer: Explorer, style: theme.Theme) -> None:
+        self._explorer, self._style = explorer, style
+        self.fields = TextFields(explorer, style)
         self._typed: str | None = None  # the number that has turned into a text field
         self._focus = False
         self.clicks = 0  # each begins a new step to undo
@@ -35,8 +35,8 @@ class Form:
         imgui.align_text_to_frame_padding()
         theme.write(text, theme.DIM)
         if help:
-            self._look.tooltip(help)
-        start, end = _LABEL * self._look.scale, imgui.get_item_rect_max()[0]
+            self._style.tooltip(help)
+        start, end = _LABEL * self._style.scale, imgui.get_item_rect_max()[0]
         imgui.same_line(start if end < start else 0)
         imgui.set_next_item_width(-1)
 
@@ -52,7 +52,7 @@ class Form:
             width = imgui.get_content_region_avail()[0]
             box = self._needs_box(key, declared, value, automatic)
             if declared.default == AUTO:
-                width -= (_AUTO + 6) * self._look.scale
+                width -= (_AUTO + 6) * self._style.scale
             if box:
                 imgui.dummy((width, 1))
                 self._auto_toggle(key, declared, automatic, value)
@@ -120,13 +120,13 @@ class Form:
     def _auto_toggle(self, key: str, declared: Setting, automatic: bool, value: object) -> None:
         if declared.default != AUTO:
             return
-        imgui.same_line(imgui.get_cursor_pos_x() + _room() - _AUTO * self._look.scale)
+        imgui.same_line(imgui.get_cursor_pos_x() + _room() - _AUTO * self._style.scale)
         imgui.push_style_color(imgui.Col.BUTTON, theme.CLEAR)
         imgui.push_style_color(imgui.Col.TEXT, theme.ACCENT if automatic else theme.FAINT)
-        if imgui.button("auto", (_AUTO * self._look.scale, 0)):
+        if imgui.button("auto", (_AUTO * self._style.scale, 0)):
             self._explorer.edit({key: value if automatic else AUTO})
         imgui.pop_style_color(2)
-        self._look.tooltip("Worked out; click to fix it" if automatic else "Click to work it out")
+        self._style.tooltip("Worked out; click to fix it" if automatic else "Click to work it out")
 
     def _color(self, key: str, value: str) -> None:
         flags = imgui.ColorEditFlags.NO_INPUTS | imgui.ColorEditFlags.NO_OPTIONS
@@ -141,7 +141,7 @@ class Form:
                 self._number(f"{key}.{name}", Scalar(real=False), constant, _room())
 
     def _number(self, key: str, type: Whole | Real | Scalar, value: Any, width: float) -> None:
-        track = values.Track.of(type)
+        track = values.SliderScale.of(type)
         if key == self._typed or (isinstance(type, Whole) and track is None):
             self._typed_number(key, type, value, width)
         elif track is not None:
@@ -155,7 +155,7 @@ class Form:
             self._drags(key, type, [number.real, number.imag][: 1 + bool(paired)], width)
 
     def _drags(self, key: str, type: ValueType, parts: list[float], width: float) -> None:
-        gap = 4 * self._look.scale
+        gap = 4 * self._style.scale
         for index, part in enumerate(parts):
             if index:
                 imgui.same_line(0, gap)
@@ -163,7 +163,7 @@ class Form:
             shown = f"{part:.7g}{'i' * index}"
             moved, pixels = imgui.drag_float(f"##{index}", 0, 1, 0, 0, shown, _SLIDING)
             if not self._wants_typing(key) and moved:
-                parts[index] = values.nudged(part, pixels / self._look.scale)
+                parts[index] = values.nudged(part, pixels / self._style.scale)
                 if isinstance(type, Real):
                     parts[index] = min(max(parts[index], type.low), type.high)
                 self._slide(key, parts if len(parts) == 2 else parts[0])

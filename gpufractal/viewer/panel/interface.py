@@ -13,14 +13,14 @@ from slimgui import imgui
 
 from gpufractal.errors import FractalError
 from gpufractal.viewer.controls import Controls
-from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.exploring.explorer import Explorer
+from gpufractal.viewer.exploring.navigation import Place
 from gpufractal.viewer.lenses.state import LENSES, Lenses
-from gpufractal.viewer.navigation import Place
 from gpufractal.viewer.panel import notes, theme
 from gpufractal.viewer.panel.backend import Backend
 from gpufractal.viewer.panel.dock import WIDTH, Dock
 from gpufractal.viewer.panel.keyboard import Keyboard
-from gpufractal.viewer.panel.overlay import Overlay
+from gpufractal.viewer.panel.overlay import LensOverlay
 from gpufractal.viewer.screen import Screen
 from gpufractal.viewer.window import Window, key_name, modifier_names
 
@@ -55,9 +55,9 @@ class Panel:
         explorer = self._explorer
         imgui.set_current_context(imgui.create_context())
         self._backend = Backend(self._window.context)
-        self._io, self._look = imgui.get_io(), theme.Theme(self.lenses.scale)
-        self.dock = Dock(explorer, self.lenses, self._controls.finder, self._look, self._guarded)
-        self._overlay = Overlay(explorer, self.lenses, self._screen, self._backend)
+        self._io, self._style = imgui.get_io(), theme.Theme(self.lenses.scale)
+        self.dock = Dock(explorer, self.lenses, self._controls.finder, self._style, self._guarded)
+        self._overlay = LensOverlay(explorer, self.lenses, self._screen, self._backend)
 
     @property
     def animating(self) -> bool:
@@ -78,9 +78,9 @@ class Panel:
 
     def _draw(self, seconds: float) -> None:
         # Wayland tells the scale only after the first frames, and another monitor may change it.
-        if (scale := self._window.scale) != self._look.scale:
+        if (scale := self._window.scale) != self._style.scale:
             self.lenses.scale = scale
-            self._look.rescale(scale)
+            self._style.rescale(scale)
             self._expect()
         explorer, size, left = self._explorer, self._explorer.size, self._width
         self._io.display_size, self._io.delta_time = size, max(seconds, 1e-4)
@@ -95,9 +95,9 @@ class Panel:
         with self._guarded():
             self.dock.form.fields.apply_due()
         with self._guarded():
-            notes.messages(explorer.error, explorer.notice, left, size, self._look)
+            notes.messages(explorer.error, explorer.notice, left, size, self._style)
             if self.helping:
-                notes.keys(self._controls.bindings, left, size, self._look)
+                notes.keys(self._controls.bindings, left, size, self._style)
         self._popup = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         self._editing = imgui.is_any_item_active() and self._clicked
         imgui.render()
@@ -142,7 +142,7 @@ class Panel:
     @property
     def _width(self) -> int:
         """In a narrow window, half is left to the picture."""
-        return min(round(WIDTH * self._look.scale), self._explorer.size[0] // 2) * self.visible
+        return min(round(WIDTH * self._style.scale), self._explorer.size[0] // 2) * self.visible
 
     @property
     def _over_panel(self) -> bool:

@@ -7,12 +7,12 @@ from slimgui import imgui
 
 from gpufractal.scene.view import View
 from gpufractal.systems.base import Points
-from gpufractal.viewer import navigation
-from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.exploring import navigation
+from gpufractal.viewer.exploring.explorer import Explorer
+from gpufractal.viewer.exploring.navigation import Place
 from gpufractal.viewer.lenses import frames, julia
 from gpufractal.viewer.lenses.game import UNKNOWN, Game
 from gpufractal.viewer.lenses.state import JULIA, ORBIT, Lenses
-from gpufractal.viewer.navigation import Place
 from gpufractal.viewer.panel import theme
 from gpufractal.viewer.panel.backend import Backend
 from gpufractal.viewer.screen import Screen
@@ -24,7 +24,7 @@ _TRAIL = 6
 _FASTEST_SHOWN = 60  # jumps in a second that the eye can still follow
 
 
-class Overlay:
+class LensOverlay:
     def __init__(
         self, explorer: Explorer, lenses: Lenses, screen: Screen, backend: Backend
     ) -> None:

@@ -12,7 +12,7 @@ from gpufractal.color.palettes import palette_names, palette_table
 from gpufractal.color.spaces import linear_to_srgb
 from gpufractal.formats.presets import preset_entries
 from gpufractal.schema.colors import hex_of
-from gpufractal.viewer.explorer import Explorer
+from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.panel import theme
 from gpufractal.viewer.panel.form import Form, choose
 
@@ -37,8 +37,8 @@ def matching_presets(search: str) -> list[dict[str, str]]:
 
 
 class PresetBrowser:
-    def __init__(self, explorer: Explorer, look: theme.Theme) -> None:
-        self._explorer, self._look = explorer, look
+    def __init__(self, explorer: Explorer, style: theme.Theme) -> None:
+        self._explorer, self._style = explorer, style
         self._search = ""
         self._found: list[dict[str, str]] | None = None
 
@@ -61,22 +61,22 @@ class PresetBrowser:
         if imgui.selectable(entry["name"], entry["name"] == self._explorer.name)[0]:
             self._explorer.open(entry["name"])
         if imgui.is_item_visible():
-            self._look.tooltip(entry["description"])
+            self._style.tooltip(entry["description"])
             width = imgui.get_content_region_avail()[0]
             imgui.same_line(width - imgui.calc_text_size(entry["kind"])[0])
             theme.write(entry["kind"], theme.DIM)
 
 
-def swatches(explorer: Explorer, look: theme.Theme, current: object) -> None:
-    gap, shapes = 4 * look.scale, imgui.get_window_draw_list()
+def swatches(explorer: Explorer, style: theme.Theme, current: object) -> None:
+    gap, shapes = 4 * style.scale, imgui.get_window_draw_list()
     width = (imgui.get_content_region_avail()[0] + gap) // _SWATCHES_ACROSS - gap
     for index, name in enumerate(palette_names()):
         if index % _SWATCHES_ACROSS:
             imgui.same_line(0, gap)
-        if imgui.invisible_button(name, (max(width, 1), 16 * look.scale)):
+        if imgui.invisible_button(name, (max(width, 1), 16 * style.scale)):
             explorer.edit({"color.palette": name})
         (left, top), (right, bottom) = imgui.get_item_rect_min(), imgui.get_item_rect_max()
-        look.tooltip(name)
+        style.tooltip(name)
         step = width / (_SWATCH_STOPS - 1)
         for k, (a, b) in enumerate(pairwise(_stops(name))):
             corners = (left + k * step, top), (left + (k + 1) * step, bottom)

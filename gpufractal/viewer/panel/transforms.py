@@ -7,9 +7,9 @@ from slimgui import imgui
 from gpufractal.rendering.resolve import seeded_values
 from gpufractal.schema.section import AUTO
 from gpufractal.schema.values import Real
-from gpufractal.systems.flame.system import Flame
-from gpufractal.systems.flame.variations import FORMULA, VARIATIONS
-from gpufractal.viewer.explorer import Explorer
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.points.flame.variations import FORMULA, VARIATIONS
+from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.panel.form import Form, choose
 
 _SHARE = Real(0, 1)

@@ -44,13 +44,13 @@ def nudged(value: float, pixels: float) -> float:
 
 
 @dataclass(frozen=True)
-class Track:
+class SliderScale:
     """A slider's way from 0 to 1 over a range: logarithmic if that is huge."""
 
     type: Whole | Real
 
     @classmethod
-    def of(cls, type: ValueType) -> Track | None:
+    def of(cls, type: ValueType) -> SliderScale | None:
         """None for a range without ends, or without a natural place for small numbers."""
         if not isinstance(type, Whole | Real) or type.high > _WIDEST_SLIDER:
             return None

@@ -27,14 +27,14 @@ bool needs_care(Orbit orbit) {
     return any(bvec2(orbit.offset.z < QUICK_FROM, orbit.count < orbit.careful_until));
 }
 
-void go_carefully(inout Orbit orbit, Mark mark, inout Exit exit, inout int fuel) {
+void go_carefully(inout Orbit orbit, Checkpoint checkpoint, inout Exit exit, inout int budget) {
     if (exit.status != UNDECIDED || !needs_care(orbit)) return;
     ivec3 table = ivec3(shortest_skip_bits, places, longest_skip);
     int n = 0;
     do {
-        fuel--;
+        budget--;
         // After a long skip, another may follow once the place is aligned again.
-        if (skip(orbit, table, QUICK_FROM, fuel))
+        if (skip(orbit, table, QUICK_FROM, budget))
             orbit.careful_until = max(orbit.careful_until, orbit.count + (1 << table.x) + 1);
         Entry entry = entry_at(orbit.place);
         Chart chart = chart_of(entry);
@@ -59,7 +59,7 @@ void go_carefully(inout Orbit orbit, Mark mark, inout Exit exit, inout int fuel)
         }
 
         if (orbit.count >= held_limit) exit.status = at_limit;
-        if (orbit.place == mark.place && orbit.offset == mark.offset) exit.status = NEVER;
+        if (orbit.place == checkpoint.place && orbit.offset == checkpoint.offset) exit.status = NEVER;
         if (!within(dot(point, point), held_bound)) exit.status = orbit.count;
     } while (all(bvec3(exit.status == UNDECIDED, needs_care(orbit), ++n < CAREFUL_ROUNDS)));
 }

@@ -29,7 +29,7 @@ struct Orbit {
 };
 
 // A state that the orbit was in. One that comes back to it can never leave (Brent).
-struct Mark {
+struct Checkpoint {
     far offset;
     int place, rounds;
 };

@@ -88,7 +88,7 @@ void take_block(inout Block block, float pixel[3]) { EACH_OF_BLOCK(take_step(blo
 
 #endif
 
-void go_quickly(inout Orbit orbit, Mark mark, inout Exit exit, inout int fuel) {
+void go_quickly(inout Orbit orbit, Checkpoint checkpoint, inout Exit exit, inout int budget) {
     if (needs_care(orbit)) return;
     float pixel[3];
     for (int i = 0; i < 3; i++) pixel[i] = plain(wide_pixel[i]);
@@ -104,11 +104,11 @@ void go_quickly(inout Orbit orbit, Mark mark, inout Exit exit, inout int fuel) {
     block.place = orbit.place;
     block.peak = 0u;
     block.least = 1.0;
-    vec2 marked = plain(mark.offset);
+    vec2 at_checkpoint = plain(checkpoint.offset);
     int taken = 0, room = min(held_limit - 1 - orbit.count, QUICK_ROUNDS * BLOCK);
     bool sound, repeats, going;
     do {
-        fuel--;
+        budget--;
         Block next = block;
         take_block(next, pixel);
         // So close to the set a derivative tells nothing more, and it must not overflow.
@@ -119,7 +119,7 @@ void go_quickly(inout Orbit orbit, Mark mark, inout Exit exit, inout int fuel) {
             taken += BLOCK;
         }
         vec2 offset = vec2(block.s[0], block.s[1]);
-        repeats = all(bvec4(sound, block.place == mark.place, equal(offset, marked)));
+        repeats = all(bvec4(sound, block.place == checkpoint.place, equal(offset, at_checkpoint)));
         going = all(bvec3(sound, !repeats, taken < QUICK_ROUNDS * BLOCK));
     } while (going);
 

@@ -18,14 +18,14 @@ struct Run {
 };
 
 // Find the longest run that holds for this offset; it has no steps if there is none.
-Run longest_run(Orbit orbit, int aligned, ivec2 table, float pixel_size, inout int fuel) {
+Run longest_run(Orbit orbit, int aligned, ivec2 table, float pixel_size, inout int budget) {
     int along = orbit.place - 1, shortest = 1 << table.x;
     int room = min(held_limit - 1 - orbit.count, table.y - along);
     vec2 sizes = vec2(log_length(orbit.offset), pixel_size);
     Run run = Run(2 * aligned, 0, vec2(0));
     bool holds;
     do {
-        fuel--;
+        budget--;
         run.steps >>= 1;
         bool exists = all(bvec2(run.steps >= shortest, run.steps <= room));
         run.texel = int(exists) * (2 * along + run.steps >> table.x) * SKIP_TEXELS;
@@ -66,17 +66,17 @@ void take_run(inout Orbit orbit, Run run) {
 
 // Skip while that pays, or in any case below the exponent `least`. No run leads out of the
 // bailout or up to a rebase. Tell whether the runs were long, or as long as their places allow.
-bool skip(inout Orbit orbit, ivec3 table, float least, inout int fuel) {
+bool skip(inout Orbit orbit, ivec3 table, float least, inout int budget) {
     float pixel_size = log_length(sample_offset);
     int n = 0, first = orbit.count;
     bool promising;
     Run run;
     do {
         int along = orbit.place - 1 | table.z, aligned = along & -along;
-        run = longest_run(orbit, aligned, table.xy, pixel_size, fuel);
+        run = longest_run(orbit, aligned, table.xy, pixel_size, budget);
         if (run.steps > 0) take_run(orbit, run);
         promising = any(bvec3(run.steps >= WORTHWHILE, run.steps == aligned, orbit.offset.z < least));
-        fuel--;
+        budget--;
     } while (all(bvec3(run.steps > 0, promising, ++n < SKIP_ROUNDS)));
     return orbit.count - first >= WORTHWHILE;
 }

@@ -8,10 +8,10 @@
 uniform vec2 start_series[5];  // the start's terms in x, y, x^2, xy and y^2
 uniform int start_place;
 
-void store(Orbit orbit, Mark mark, out float state[KEPT]) {
+void store(Orbit orbit, Checkpoint checkpoint, out float state[KEPT]) {
     for (int i = 0; i < 3; i++) {
         state[i] = orbit.offset[i];
-        state[3 + i] = mark.offset[i];
+        state[3 + i] = checkpoint.offset[i];
         for (int t = 0; t < TANGENTS; t++) state[14 + 3 * t + i] = orbit.tangents[t][i];
     }
     state[6] = orbit.watched.x;
@@ -20,23 +20,23 @@ void store(Orbit orbit, Mark mark, out float state[KEPT]) {
     state[9] = float(orbit.count >> 16);
     state[10] = float(orbit.count & 0xffff);
     state[11] = float(max(orbit.careful_until - orbit.count, 0));
-    state[12] = float(mark.place);
-    state[13] = float(mark.rounds & 0xffffff);
+    state[12] = float(checkpoint.place);
+    state[13] = float(checkpoint.rounds & 0xffffff);
 }
 
-void restore(float state[KEPT], out Orbit orbit, out Mark mark) {
+void restore(float state[KEPT], out Orbit orbit, out Checkpoint checkpoint) {
     orbit.tangents[TANGENTS] = far(0);
     for (int i = 0; i < 3; i++) {
         orbit.offset[i] = state[i];
-        mark.offset[i] = state[3 + i];
+        checkpoint.offset[i] = state[3 + i];
         for (int t = 0; t < TANGENTS; t++) orbit.tangents[t][i] = state[14 + 3 * t + i];
     }
     orbit.watched = vec2(state[6], state[7]);
     orbit.place = int(state[8]);
     orbit.count = int(state[9]) << 16 | int(state[10]);
     orbit.careful_until = orbit.count + int(state[11]);
-    mark.place = int(state[12]);
-    mark.rounds = int(state[13]);
+    checkpoint.place = int(state[12]);
+    checkpoint.rounds = int(state[13]);
 }
 
 void begin(float x, float y, out float state[KEPT]) {
@@ -50,5 +50,5 @@ void begin(float x, float y, out float state[KEPT]) {
     orbit.watched = vec2(1e37, 0);
     orbit.place = start_place;
     orbit.count = orbit.careful_until = 0;
-    store(orbit, Mark(orbit.offset, -1, 0), state);
+    store(orbit, Checkpoint(orbit.offset, -1, 0), state);
 }

@@ -4,7 +4,7 @@
 
 #include "lib/compile_once.glsl"
 
-uniform sampler2D marks, weights;
+uniform sampler2D signatures, weights;
 uniform ivec2 size;
 uniform ivec4 own;        // the area to mark: the rest belongs to other tiles
 uniform vec2 needs;       // at a slight difference, and at a sharp one
@@ -14,9 +14,9 @@ out uvec4 masks;
 
 const float SLIGHT = 5.0, SHARP = 14.0;  // of 256
 
-vec4 mark_at(ivec2 place, ivec2 last) { return texelFetch(marks, clamp(place, ivec2(0), last), 0); }
+vec4 signature_at(ivec2 place, ivec2 last) { return texelFetch(signatures, clamp(place, ivec2(0), last), 0); }
 
-// Marks wrap round, as positions along a palette do.
+// Signatures wrap round, as positions along a palette do.
 float gap(vec4 a, vec4 b) {
     vec4 gaps = 128.0 - abs(128.0 - 255.0 * abs(a - b));
     return max(max(gaps.x, gaps.y), max(gaps.z, gaps.w));
@@ -26,14 +26,14 @@ void main() {
     compile_once();
     ivec2 place = ivec2(gl_FragCoord.xy) * ivec2(32, 1), last = size - 1;
     vec2 wanted = needs;
-    vec4 least = thresholds, here = mark_at(place, last);
-    float behind = gap(here, mark_at(place - ivec2(1, 0), last));
+    vec4 least = thresholds, here = signature_at(place, last);
+    float behind = gap(here, signature_at(place - ivec2(1, 0), last));
     int first = own.x, end = place.y >= own.y && place.y < own.y + own.w ? own.x + own.z : 0;
     uvec4 reached = uvec4(0);
     for (int bit = 0; bit < 32 && place.x < end; bit++, place.x++) {
-        vec4 next = mark_at(place + ivec2(1, 0), last);
-        float ahead = gap(here, next), above = gap(here, mark_at(place - ivec2(0, 1), last));
-        float widest = max(max(behind, ahead), max(above, gap(here, mark_at(place + ivec2(0, 1), last))));
+        vec4 next = signature_at(place + ivec2(1, 0), last);
+        float ahead = gap(here, next), above = gap(here, signature_at(place - ivec2(0, 1), last));
+        float widest = max(max(behind, ahead), max(above, gap(here, signature_at(place + ivec2(0, 1), last))));
         float need = widest > SHARP - 0.5 ? wanted.y : widest > SLIGHT - 0.5 ? wanted.x : 0.0;
 #if WEIGHTED
         need *= texelFetch(weights, ivec2((vec2(place) + 0.5 + to_weights.zw) * to_weights.xy), 0).x;

@@ -23,7 +23,7 @@ layout(location = 1) out float falloff;
 
 const float EXACT_COUNTS = 100.0;
 
-// As `Estimator` in `systems/flame/filters.py` has the classes. The slack keeps a whole number
+// As `Estimator` in `systems/points/flame/filters.py` has the classes. The slack keeps a whole number
 // in its class, however a device rounds.
 vec2 kernel_at(ivec2 cell, float own) {
     float crowd = own;

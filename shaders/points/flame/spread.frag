@@ -14,7 +14,7 @@ layout(location = 0) out vec4 gathered[BLOCK];
 // `findLSB` needs GLSL 4.
 int place_of(uint bit) { return (floatBitsToInt(float(int(bit))) >> 23 & 255) - 127; }
 
-// exp(-4.5 x) for x from 0 to 1, to five digits: GAUSSIAN_FALL of `systems/flame/filters.py`.
+// exp(-4.5 x) for x from 0 to 1, to five digits: GAUSSIAN_FALL of `systems/points/flame/filters.py`.
 // On llvmpipe `exp` takes three times as long.
 vec4 gaussian(vec4 x) {
     vec4 root = 1.0 + x * (-1.1249375 + x * (0.6320183 + x * (-0.2338703 + x * (0.0599684 + x * -0.0085270))));

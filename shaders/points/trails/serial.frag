@@ -1,7 +1,7 @@
 // Each texel takes a point of a coarser course some steps further.
 //
-// Long leaps find marks along an orbit, one after another. Then `fan` texels set out from each
-// mark, and so on until no point is missing. All are this one program, so they agree to the last bit.
+// Long leaps find checkpoints along an orbit, one after another. Then `fan` texels set out from each
+// checkpoint, and so on until no point is missing. All are this one program, so they agree to the last bit.
 
 #include "lib/lanes.glsl"
 #include "formula"

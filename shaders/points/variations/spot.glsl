@@ -1,7 +1,7 @@
 // What every variation is given. A variation is
 //   vec2 vary_NAME(Spot p, float weight, float parameters..., inout Stream random)
 // inside `#ifdef USES_NAME`, with its name in lower case and its parameters in the order of
-// `systems/flame/variations.py`. A result that is not a number, or beyond 1e10, restarts a walker.
+// `systems/points/flame/variations.py`. A result that is not a number, or beyond 1e10, restarts a walker.
 
 #define QUICK_CIRCULAR
 #include "lib/math.glsl"

@@ -14,7 +14,7 @@ from gpufractal.cli.show import show
 from gpufractal.errors import collected_warnings
 from gpufractal.formats.foreign.flam3.names import NUMBERED_VARIATIONS
 from gpufractal.formats.sources import list_entries, load_text
-from gpufractal.systems.flame.variations import VARIATIONS
+from gpufractal.systems.points.flame.variations import VARIATIONS
 
 RED = '<color index="0" rgb="255 0 0"/>'
 XFORM = '<xform weight="1" linear="1" coefs="0.5 0 0 0.5 0 0"/>'

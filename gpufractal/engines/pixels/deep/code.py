@@ -13,13 +13,13 @@ from gpufractal.formula.perturbation import Perturbation
 from gpufractal.formula.plane_map import PIXEL, POINT
 from gpufractal.formula.routines import Routines
 from gpufractal.formula.tree import ZERO, Name, Node, call, number
-from gpufractal.systems.deep.forms import Forms
-from gpufractal.systems.escape_time import X, Y
+from gpufractal.systems.pixels.deep.forms import Forms
+from gpufractal.systems.pixels.escape_time import X, Y
 
 ROW_BITS = 12  # tables are textures with rows of 4096
 LONGEST_BLOCK = 4
 # Loop rounds in a pass. Mesa 22 counts those of 16 samples together, and stops at 65,535.
-_FUEL = 4000
+_LOOP_BUDGET = 4000
 _TRAP_NUMBERS = (escape_code.TRAP_X, escape_code.TRAP_Y, escape_code.TRAP_RADIUS)
 
 
@@ -67,11 +67,13 @@ def deep_kernel(forms: Forms, outputs: tuple[str, ...], watch: tuple[Node, Node]
         "REBASE_RATIO": max(1, forms.degree // 4),
         "ROW_BITS": ROW_BITS,
         "BLOCK": block,
-        "FUEL": _FUEL,
+        "LOOP_BUDGET": _LOOP_BUDGET,
     }
     text = "\n".join([routines.text(), *(_advance(steps, kind) for kind in ("wide", "float"))])
     kept, round_cost = 14 + 3 * tangents, 6 * cost
-    return Kernel("pixels/deep.frag", text, defines, outputs, kept, round_cost, False, fuel=_FUEL)
+    return Kernel(
+        "pixels/deep.frag", text, defines, outputs, kept, round_cost, False, budget=_LOOP_BUDGET
+    )
 
 
 def _next_state(form: Perturbation, tangents: int) -> list[Value]:

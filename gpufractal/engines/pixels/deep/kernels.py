@@ -14,14 +14,14 @@ from gpufractal.engines.pixels.deep.code import deep_kernel, watched
 from gpufractal.engines.pixels.deep.references import References, pixels_from, references_for, wide
 from gpufractal.engines.pixels.deep.spot_check import spot_check, start_is_followed
 from gpufractal.engines.pixels.deep.tables import Watch, build_tables
-from gpufractal.engines.pixels.kernel import Kernel, Tables
+from gpufractal.engines.pixels.kernel import Kernel, LookupTables
 from gpufractal.engines.pixels.sampler import Sampler
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.tree import Node
 from gpufractal.scene.view import Frame
-from gpufractal.systems.deep.forms import Forms
-from gpufractal.systems.escape_time import EscapeTime, X, Y
+from gpufractal.systems.pixels.deep.forms import Forms
+from gpufractal.systems.pixels.escape_time import EscapeTime, X, Y
 
 _KEPT_TABLES, _KEPT_BYTES = 32, 64 * 2**20
 _SKIPS_BELOW_TOLERANCE = 5  # powers of 2: skips nearer to their limit are too short to pay
@@ -42,7 +42,7 @@ def deep_kernels(
     watch = watched(outputs, color.trap, color.stripes)
     numbers = escape_code.trap_numbers(color)
     tolerance = scene.engine.tolerance if scene.engine.shortcuts else 0.0
-    kept: OrderedDict[Hashable, Tables] = task.device.fact("tables", OrderedDict)
+    kept: OrderedDict[Hashable, LookupTables] = task.device.fact("tables", OrderedDict)
     for index, forms in enumerate(starts):
         first, middle, last = (index + np.array([0, 0.9, 1])) / len(starts)
         references = references_for(task, system, forms, view)
@@ -70,7 +70,7 @@ def deep_kernels(
             "skips_below": math.log2(tolerance or 1e-30) - _SKIPS_BELOW_TOLERANCE,
         }
         kernel = deep_kernel(forms, outputs, watch)
-        kernels.append(replace(kernel, uniforms=uniforms, tables=tables, lead=max(ends)))
+        kernels.append(replace(kernel, uniforms=uniforms, tables=tables, common_steps=max(ends)))
         if checked:
             followed = start_is_followed(references, starts, view)
             if not (followed and forms.is_power_plus_pixel):
@@ -79,7 +79,7 @@ def deep_kernels(
     return kernels
 
 
-def _bytes(kept: Mapping[Hashable, Tables]) -> int:
+def _bytes(kept: Mapping[Hashable, LookupTables]) -> int:
     return sum(image.nbytes for tables in kept.values() for image in tables.images.values())
 
 

@@ -14,10 +14,10 @@ import numpy as np
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
-from gpufractal.systems.deep.atlas import Atlas
-from gpufractal.systems.deep.forms import Forms
-from gpufractal.systems.deep.trace import Charted, Trace
-from gpufractal.systems.escape_time import EscapeTime
+from gpufractal.systems.pixels.deep.atlas import Atlas
+from gpufractal.systems.pixels.deep.forms import Forms
+from gpufractal.systems.pixels.deep.trace import Charted, Trace
+from gpufractal.systems.pixels.escape_time import EscapeTime
 
 Point = tuple[Decimal, Decimal]
 MOST_PLACES = 2**24 - 2**20  # of all a view's references together; a float holds each index

@@ -13,9 +13,9 @@ from gpufractal.engines.pixels.deep.references import References, exact_bits
 from gpufractal.engines.pixels.sampler import Sampler
 from gpufractal.engines.task import Work, portion
 from gpufractal.scene.view import Frame
-from gpufractal.systems.deep.atlas import Atlas
-from gpufractal.systems.deep.forms import Forms
-from gpufractal.systems.escape_time import EscapeTime
+from gpufractal.systems.pixels.deep.atlas import Atlas
+from gpufractal.systems.pixels.deep.forms import Forms
+from gpufractal.systems.pixels.escape_time import EscapeTime
 
 _CANDIDATES, _CHECKED = 64, 8
 _NUDGE = 1 / 32  # of a pixel

@@ -9,12 +9,12 @@ import numpy as np
 
 from gpufractal.engines.pixels.deep.code import LONGEST_BLOCK, ROW_BITS, is_simple, known_count
 from gpufractal.engines.pixels.deep.references import References
-from gpufractal.engines.pixels.kernel import Tables
+from gpufractal.engines.pixels.kernel import LookupTables
 from gpufractal.engines.task import Array, Work
 from gpufractal.formula.scaled import NOTHING, Scaled
 from gpufractal.gpu.device import Device
-from gpufractal.systems.deep.stretches import Stretches
-from gpufractal.systems.deep.trace import Piece
+from gpufractal.systems.pixels.deep.bla import BLA
+from gpufractal.systems.pixels.deep.trace import Piece
 
 Watch = Callable[[Array], Array]  # from points to two rows: least distances, and stripes
 _WIDTH = 2**ROW_BITS
@@ -29,7 +29,7 @@ def build_tables(
     ends: Sequence[int],
     tolerance: float,
     watch: Watch | None,
-) -> Work[Tables]:
+) -> Work[LookupTables]:
     charted, forms = references.charted, references.charted.atlas.forms
     firsts = np.cumsum([0, *((end // _ALIGNMENT + 1) * _ALIGNMENT for end in ends)]).tolist()
     places, simple = firsts.pop(), is_simple(forms)
@@ -44,7 +44,7 @@ def build_tables(
         "longest_skip": 1 << places.bit_length() - 1,
         "places": places,
     }
-    tables = Tables({}, uniforms)
+    tables = LookupTables({}, uniforms)
 
     def table(name: str, count: int) -> moderngl.Texture:
         image = device.image((_WIDTH, count // _WIDTH + 1), 4, np.float32)
@@ -120,10 +120,10 @@ class _Skips:
         self._columns, texels = 2 - analytic, 3 - analytic + watching
         self._data = np.zeros((2 * places // self.shortest + 1, texels, 4), np.float32)
         self._data[:, 0, :2] = -NOTHING
-        self._trunk = Stretches.impassable(places // _ALIGNMENT)
+        self._trunk = BLA.impassable(places // _ALIGNMENT)
         self._trunk_watched = np.zeros((2, len(self._trunk))) if watching else None
 
-    def add(self, along: int, runs: Stretches, watched: Array | None) -> None:
+    def add(self, along: int, runs: BLA, watched: Array | None) -> None:
         """Take single steps, from an aligned place on."""
         runs, watched = self._merge(along, 1, _ALIGNMENT, runs, watched)
         part = slice(along // _ALIGNMENT, along // _ALIGNMENT + len(runs))
@@ -137,8 +137,8 @@ class _Skips:
         return self._data.reshape(-1, 4)
 
     def _merge(
-        self, along: int, steps: int, longest: int, runs: Stretches, watched: Array | None
-    ) -> tuple[Stretches, Array | None]:
+        self, along: int, steps: int, longest: int, runs: BLA, watched: Array | None
+    ) -> tuple[BLA, Array | None]:
         while steps < longest:
             runs, steps = runs.in_pairs(), 2 * steps
             if watched is not None:
@@ -149,7 +149,7 @@ class _Skips:
                 self._store(self._data[first::stride][: len(runs)], runs, watched)
         return runs, watched
 
-    def _store(self, nodes: Array, runs: Stretches, watched: Array | None) -> None:
+    def _store(self, nodes: Array, runs: BLA, watched: Array | None) -> None:
         exponents = runs.by_point.exponent, runs.by_pixel.exponent
         head = np.stack([runs.point_limit, runs.pixel_limit, *exponents], axis=1)
         nodes[:, 0] = np.clip(head, NOTHING, -NOTHING)

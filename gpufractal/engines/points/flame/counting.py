@@ -13,7 +13,7 @@ from gpufractal.engines.points.choice import accumulator_for
 from gpufractal.engines.points.engine import settle_points
 from gpufractal.engines.points.flame.lives import play
 from gpufractal.engines.points.projection import Projection
-from gpufractal.engines.points.sums import TOP_MARK, Band, Sums
+from gpufractal.engines.points.sums import TOP_PAYLOAD, Band, Sums
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.programs import Shader
@@ -21,8 +21,8 @@ from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
-from gpufractal.systems.flame.rule import flame_rule
-from gpufractal.systems.flame.system import Flame
+from gpufractal.systems.points.flame.rule import flame_rule
+from gpufractal.systems.points.flame.system import Flame
 
 _COLORS = 256
 _FEW_VOID = 0.02
@@ -98,9 +98,9 @@ def flame_colors(scene: Scene) -> Array:
 @lru_cache(maxsize=8)
 def _color_table(color: Color) -> Array:
     if color.palette == AUTO:  # raw fields come without a look
-        color = replace(color, palette=str(Flame.look["palette"]))
+        color = replace(color, palette=str(Flame.color_defaults["palette"]))
     palette_of(color)  # which names a fault
-    table = np.full((1, _COLORS, 4), TOP_MARK, np.float32)
+    table = np.full((1, _COLORS, 4), TOP_PAYLOAD, np.float32)
     places = np.linspace(0, 1, _COLORS) * color.cycles + color.offset
     table[0, :, :3] = palette_bytes(color.palette, places)
     return table

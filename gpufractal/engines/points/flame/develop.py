@@ -13,13 +13,13 @@ from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.points.flame.counting import Counted
 from gpufractal.engines.points.flame.estimation import kernel_table, spread
 from gpufractal.engines.task import Array, Task, Work
-from gpufractal.gpu.images import Area, Image
+from gpufractal.gpu.images import Area, DeviceImage
 from gpufractal.gpu.programs import Shader
-from gpufractal.gpu.tiles import Tile
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.schema.colors import shares_of
 from gpufractal.schema.digits import to_digits
-from gpufractal.systems.flame.filters import Estimator, filter_weights
-from gpufractal.systems.flame.system import Flame
+from gpufractal.systems.points.flame.filters import Estimator, filter_weights
+from gpufractal.systems.points.flame.system import Flame
 
 _PATCH_CELLS, _STREAMED_CELLS, _WIDEST_PATCH = 2**21, 2**20, 4096  # developed at once
 _TONE_COST, _TAP_COST = 200, 20  # additions
@@ -59,7 +59,7 @@ class Developer:
         down = side if self._task.rows is None else self._patch[1]
         return _cut((0, top, width, bottom - top), side, down)
 
-    def tile(self, counted: Counted, place: Area) -> Work[Tile]:
+    def tile(self, counted: Counted, place: Area) -> Work[PictureTile]:
         """Points that are not yet revealed leave it darker."""
         task, flame, scene = self._task, self._flame, self._task.scene
         image = task.device.image(place[2:], 4, pixel_type(scene))
@@ -83,9 +83,9 @@ class Developer:
             inputs = {"cells": cells, "weights": task.device.table(self._weights)}
             yield from shade_paced(task, shader, uniforms, inputs, [image], cost, area)
             del cells, inputs  # the next patch takes the same images
-        return Tile.of(image, *place[:2])
+        return PictureTile.of(image, *place[:2])
 
-    def _cells(self, counted: Counted, patch: Area) -> Work[Image]:
+    def _cells(self, counted: Counted, patch: Area) -> Work[DeviceImage]:
         """Return the light in the cells that the spatial filter reads for these pixels."""
         device, estimator, oversample = self._task.device, self._estimator, self.oversample
         left, top, columns, rows = (number * oversample for number in patch)
@@ -117,13 +117,13 @@ class Developer:
         return targets[0]
 
 
-def at_once(work: Work[Tile]) -> Tile:
+def at_once(work: Work[PictureTile]) -> PictureTile:
     """Do all the pieces, for one who cannot wait in between."""
     while True:
         try:
             next(work)
         except StopIteration as stop:
-            tile: Tile = stop.value
+            tile: PictureTile = stop.value
             return tile
 
 

@@ -14,11 +14,11 @@ from gpufractal.engines.points.flame.counting import Counted, Counter
 from gpufractal.engines.points.flame.develop import Developer, at_once
 from gpufractal.engines.task import Array, Canvas, Task, Work, portion
 from gpufractal.gpu.images import Area
-from gpufractal.gpu.tiles import Tile
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
-from gpufractal.systems.flame.rule import flame_rule
-from gpufractal.systems.flame.system import Flame
+from gpufractal.systems.points.flame.rule import flame_rule
+from gpufractal.systems.points.flame.system import Flame
 
 _BAND_CELLS = 2**24
 _COUNTING_SHARE = 0.9
@@ -39,10 +39,10 @@ class FlameEngine:
         color = ("palette", "background", "by", "cycles", "offset")
         return {*(f"color.{key}" for key in color), "image.points", "image.reveal", "engine.driver"}
 
-    def look(self, scene: Scene) -> dict[str, object]:
+    def color_defaults(self, scene: Scene) -> dict[str, object]:
         if scene.color.by not in (AUTO, "map"):
             raise scene.color.fault("by", "a flame is colored by map, as its transforms say")
-        return {"by": "map", **scene.system.look}
+        return {"by": "map", **scene.system.color_defaults}
 
     def field_names(self, scene: Scene) -> tuple[tuple[str, ...], tuple[str, ...]]:
         return ("density",), ("color",)
@@ -88,7 +88,7 @@ def _flame(scene: Scene) -> Flame:
 
 
 def _most_cells(scene: Scene) -> int:
-    return min(pixels_in(scene.engine.memory, marked=True), _BAND_CELLS)
+    return min(pixels_in(scene.engine.memory, has_payload=True), _BAND_CELLS)
 
 
 def _counted(
@@ -109,5 +109,5 @@ def _counted(
     return counter.so_far()
 
 
-def _draft(developer: Developer, counter: Counter, place: Area) -> Tile:
+def _draft(developer: Developer, counter: Counter, place: Area) -> PictureTile:
     return at_once(developer.tile(counter.so_far(), place))

@@ -8,9 +8,9 @@ import numpy as np
 
 from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.task import Array, Task, Work
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
-from gpufractal.systems.flame.filters import Estimator
+from gpufractal.systems.points.flame.filters import Estimator
 
 _BLOCK, _RANKS = 4, 15
 _DISC_COST = 60  # additions, for a column of a block
@@ -23,7 +23,7 @@ def kernel_table(estimator: Estimator) -> Array:
     return np.stack([radii**-2, middles], axis=1)[None].astype(np.float32)
 
 
-def spread(task: Task, lights: Image, falloffs: Image, reach: int) -> Work[None]:
+def spread(task: Task, lights: DeviceImage, falloffs: DeviceImage, reach: int) -> Work[None]:
     """Overwrite the lights, from the top left, with what the cells `reach` within them gather."""
     device, (columns, rows) = task.device, lights.size
     size = (columns - 2 * reach, rows - 2 * reach)

@@ -18,9 +18,9 @@ from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.schedule import Schedule, round_keys, rounds_of, steps_in_round
 from gpufractal.engines.points.swarm import swarm
 from gpufractal.engines.task import Task, Work
-from gpufractal.systems.cloud import Rule
-from gpufractal.systems.flame.rule import LIFETIME
-from gpufractal.systems.flame.system import Flame
+from gpufractal.systems.points.cloud import Rule
+from gpufractal.systems.points.flame.rule import LIFETIME
+from gpufractal.systems.points.flame.system import Flame
 
 _SHORTEST_LIFE = 256
 _WARM_UPS = (64, 128, 256, 512, 1024, 2048)  # few, so that a drag seldom changes the noise
@@ -37,7 +37,7 @@ def play(
         return
     projection.check_rounding(task)
     walkers = min(points // max(warm_up, _SHORTEST_LIFE), task.tuning.walkers)
-    steps = steps_in_round(rule, marked=True)
+    steps = steps_in_round(rule, has_payload=True)
     idle = math.ceil(warm_up / steps)
     # As many as flam3 has orbits are born again, just in time to warm up as those do.
     rebirth = idle - math.ceil(rule.warm_up / steps), round(points / LIFETIME)

@@ -11,9 +11,9 @@ import numpy as np
 from gpufractal.engines.points.schedule import ROW, round_key
 from gpufractal.engines.task import Array, T, Task, Work
 from gpufractal.gpu.device import Device
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
-from gpufractal.systems.cloud import Rule
+from gpufractal.systems.points.cloud import Rule
 
 _SERIAL_ROWS, _SAMPLE_ROWS, _TWIN_ROWS = 2, 64, 16
 _SETTLING = 40
@@ -23,7 +23,7 @@ _KEPT_FINDINGS = 16
 
 
 def _play(
-    device: Device, rule: Rule, file: str, uniforms: dict[str, object], target: Image
+    device: Device, rule: Rule, file: str, uniforms: dict[str, object], target: DeviceImage
 ) -> Array:
     shader = Shader.of(file, {**rule.defines, "RELAYED": 0}, {"formula": rule.formula})
     device.shade(shader, {**rule.uniforms, **uniforms}, rule.tables, [target])

@@ -7,7 +7,7 @@ import math
 from gpufractal.formats.foreign.flam3 import names
 from gpufractal.formats.foreign.flam3.markup import Attribute, Element
 from gpufractal.schema.values import Real
-from gpufractal.systems.flame.filters import FILTERS
+from gpufractal.systems.points.flame.filters import FILTERS
 
 _OWN_KEYS = {"filter_kernel", "bg_transparency", "background_type", "shading_shading"}
 _CORNERS = tuple(f"background_{corner}" for corner in ("ul", "ur", "ll", "lr"))

@@ -87,7 +87,7 @@ class Element:
         return self.attributes[key]
 
 
-class Piece(NamedTuple):
+class FlameText(NamedTuple):
     """The text from the start of a flame to the start of the next."""
 
     text: str
@@ -103,7 +103,7 @@ class Piece(NamedTuple):
         return ""
 
 
-def pieces(text: str) -> Iterator[Piece]:
+def pieces(text: str) -> Iterator[FlameText]:
     start, line, counted = None, 1, 0
     first_line = 1
     for found in _LANDMARK.finditer(text):
@@ -113,13 +113,13 @@ def pieces(text: str) -> Iterator[Piece]:
         # An endless comment may have swallowed flames, so it counts as a broken one.
         if found["flame"] or (found.end() == len(text) and not found[0].endswith(("-->", "]]>"))):
             if start is not None:
-                yield Piece(text[start:counted], first_line)
+                yield FlameText(text[start:counted], first_line)
             start, first_line = counted, line
     if start is not None:
-        yield Piece(text[start:], first_line)
+        yield FlameText(text[start:], first_line)
 
 
-def parse(piece: Piece) -> Element:
+def parse(piece: FlameText) -> Element:
     """Return the piece's first element."""
     text, line, position, count = piece.text, piece.line, 0, 0
     opened: list[Element] = []

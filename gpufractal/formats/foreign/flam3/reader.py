@@ -10,13 +10,13 @@ from pathlib import Path
 from gpufractal.errors import quoted, suggestion
 from gpufractal.formats.foreign.entries import MAX_ENTRIES, Entry, Imported, LineError, few
 from gpufractal.formats.foreign.flam3 import jwildfire, markup, names, palettes
-from gpufractal.formats.foreign.flam3.markup import Attribute, Element, Piece
+from gpufractal.formats.foreign.flam3.markup import Attribute, Element, FlameText
 from gpufractal.formats.foreign.flam3.xforms import Losses, Table, read_xform
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.values import Choice, Exact, Real, Whole
-from gpufractal.systems.flame.system import MAX_SYMMETRY, Flame
-from gpufractal.systems.flame.transform import MAX_TRANSFORMS
-from gpufractal.systems.flame.variations import VARIATIONS
+from gpufractal.systems.points.flame.system import MAX_SYMMETRY, Flame
+from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS
+from gpufractal.systems.points.flame.variations import VARIATIONS
 
 _TAGS = {"xform", "finalxform", "symmetry", "edit", *palettes.FORMS}
 _SETTINGS = {"supersample": "oversample"} | {key: key for key in ("oversample", *names.SETTINGS)}
@@ -48,7 +48,7 @@ def _doubts(text: str) -> list[str]:
     return []
 
 
-def _read(piece: Piece, skip_unknown: bool) -> Imported:
+def _read(piece: FlameText, skip_unknown: bool) -> Imported:
     flame, losses = markup.parse(piece), Losses()
     jwildfire.restate(flame, losses.dropped)
     given = {key: Attribute(key, text, flame.line) for key, text in _DEFAULTS.items()}

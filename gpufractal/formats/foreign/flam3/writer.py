@@ -16,9 +16,9 @@ from gpufractal.formats.foreign.flam3.xforms import swapped
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import shares_of
 from gpufractal.schema.section import AUTO, settled
-from gpufractal.systems.flame.system import Flame
-from gpufractal.systems.flame.transform import IDENTITY, Transform, mirrored
-from gpufractal.systems.flame.variations import FORMULA, VARIATIONS
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.points.flame.transform import IDENTITY, Transform, mirrored
+from gpufractal.systems.points.flame.variations import FORMULA, VARIATIONS
 
 _FLIP_X, _FLIP_Y = np.diag([-1.0, 1.0]), np.diag([1.0, -1.0])
 _IN_THE_PLANE = {"linear3D": "linear"}

@@ -10,8 +10,8 @@ from gpufractal.errors import quoted
 from gpufractal.formats.foreign.flam3 import names
 from gpufractal.formats.foreign.flam3.markup import Attribute, Element
 from gpufractal.schema.values import Real, Whole
-from gpufractal.systems.flame.transform import IDENTITY, MAX_TRANSFORMS
-from gpufractal.systems.flame.variations import PARAMETERS, VARIATIONS
+from gpufractal.systems.points.flame.transform import IDENTITY, MAX_TRANSFORMS
+from gpufractal.systems.points.flame.variations import PARAMETERS, VARIATIONS
 
 T = TypeVar("T")
 Table = dict[str, Any]

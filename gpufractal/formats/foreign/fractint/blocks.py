@@ -13,7 +13,7 @@ _MOST_LINES = 2_000_000
 
 
 @dataclass
-class Block:
+class EntryBlock:
     name: str
     line: int
     heading: str  # what stands between the name and the brace, such as "(3D)"
@@ -31,10 +31,10 @@ class Block:
         return self.lines
 
 
-def blocks_in(text: str) -> list[Block]:
+def blocks_in(text: str) -> list[EntryBlock]:
     """Text between blocks is prose, and so is a block with no name or the name `comment`."""
-    blocks: list[Block] = []
-    current: Block | None = None
+    blocks: list[EntryBlock] = []
+    current: EntryBlock | None = None
     braces, above = 0, ""  # the last line of text since a block
     if text.count("\n") > _MOST_LINES:
         raise LineError(_MOST_LINES + 1, f"the file has over {_MOST_LINES:,} lines; split it")
@@ -48,7 +48,7 @@ def blocks_in(text: str) -> list[Block]:
                 words = parts[index - 1].strip()
                 words, above = words or (above if _LONE_NAME.fullmatch(above) else ""), ""
                 name = _NAME.findall(words)[0]
-                current = Block(name, number, words[len(name) :].strip())
+                current = EntryBlock(name, number, words[len(name) :].strip())
                 if name and name.lower() != "comment":
                     blocks.append(current)
             elif part == "}" and current is not None:
@@ -64,7 +64,7 @@ def blocks_in(text: str) -> list[Block]:
     return blocks
 
 
-def doubts_about(blocks: list[Block]) -> list[str]:
+def doubts_about(blocks: list[EntryBlock]) -> list[str]:
     """An entry may be whole though its file is not."""
     if not blocks or blocks[-1].closed:
         return []

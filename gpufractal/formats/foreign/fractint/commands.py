@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from gpufractal.errors import quoted, suggestion
 from gpufractal.formats.foreign.entries import LineError
-from gpufractal.formats.foreign.fractint.blocks import Block
+from gpufractal.formats.foreign.fractint.blocks import EntryBlock
 
 T = TypeVar("T")
 _NUMBER = re.compile(r"[-+]?(?:\d++[.,]?\d*+|[.,]\d++)(?:e[-+]?\d{1,4})?", re.ASCII)
@@ -18,7 +18,7 @@ _SYNONYMS = {"map": "colors", "ifs3d": "ifs"}
 _RELEASE_OF_BARE_RESET, _LATEST_RELEASE = 1730, 2004
 
 
-def _words(block: Block) -> Iterator[tuple[int, str]]:
+def _words(block: EntryBlock) -> Iterator[tuple[int, str]]:
     """A backslash at a line's end joins the next line, even within a number."""
     pieces: list[str] = []
     first = block.line
@@ -33,7 +33,7 @@ def _words(block: Block) -> Iterator[tuple[int, str]]:
 class Commands:
     """An entry's values by key. Asking for a key marks it as honored."""
 
-    def __init__(self, block: Block) -> None:
+    def __init__(self, block: EntryBlock) -> None:
         self.line = block.line
         self.dropped: list[str] = []
         self._values: dict[str, tuple[int, str]] = {}

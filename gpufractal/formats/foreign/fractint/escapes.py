@@ -10,7 +10,7 @@ from gpufractal.formats.foreign.fractint.coloring import Table, by_count, by_exp
 from gpufractal.formats.foreign.fractint.colors import VGA
 from gpufractal.formats.foreign.fractint.commands import Commands
 from gpufractal.formats.foreign.fractint.escape_types import BAILOUT_TESTS, ENDINGS, ESCAPE_TYPES
-from gpufractal.formats.foreign.fractint.framing import Framing, framing
+from gpufractal.formats.foreign.fractint.framing import Corners, framing
 from gpufractal.formats.foreign.fractint.templates import (
     Values,
     function_names,
@@ -19,7 +19,7 @@ from gpufractal.formats.foreign.fractint.templates import (
     values_of,
     with_functions,
 )
-from gpufractal.systems.escape_time import MAX_ITERATIONS
+from gpufractal.systems.pixels.escape_time import MAX_ITERATIONS
 
 _WIDEST = 1e15
 _SCREEN_WIDTH = 640
@@ -137,7 +137,7 @@ def _start(usual: str, commands: Commands, values: Values) -> str:
     return f"{usual} + z0" if any(values["z0"]) else usual
 
 
-def _place(commands: Commands, frame: Framing, pixel: str) -> str:
+def _place(commands: Commands, frame: Corners, pixel: str) -> str:
     """Return the point that a pixel stands for, after forced symmetry and inversion."""
     fold = commands.choice("symmetry", _FOLDS, commands.word("symmetry", "none"))
     middle = [float(value) for value in frame.center]

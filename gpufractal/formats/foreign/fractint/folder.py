@@ -8,11 +8,11 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
-from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in
+from gpufractal.formats.foreign.fractint.blocks import EntryBlock, blocks_in
 from gpufractal.formats.text import read_text
 
 
-def by_name(blocks: Iterable[Block]) -> dict[str, Block]:
+def by_name(blocks: Iterable[EntryBlock]) -> dict[str, EntryBlock]:
     """Of two with one name, the first counts."""
     return {block.name.lower(): block for block in reversed(list(blocks))}
 
@@ -20,11 +20,11 @@ def by_name(blocks: Iterable[Block]) -> dict[str, Block]:
 class Folder:
     """What lies beside one .par file, or within it. Each file is read once."""
 
-    def __init__(self, path: Path, embedded: list[Block]) -> None:
+    def __init__(self, path: Path, embedded: list[EntryBlock]) -> None:
         self.embedded = by_name(embedded)
         self._folder = path.absolute().parent
         self._texts: dict[Path, str] = {}
-        self._blocks: dict[Path, dict[str, Block]] = {}
+        self._blocks: dict[Path, dict[str, EntryBlock]] = {}
 
     @cached_property
     def _files(self) -> dict[str, Path]:
@@ -45,7 +45,7 @@ class Folder:
             self._texts[path] = read_text(path)
         return self._texts[path]
 
-    def blocks(self, path: Path) -> dict[str, Block]:
+    def blocks(self, path: Path) -> dict[str, EntryBlock]:
         if path not in self._blocks:
             self._blocks[path] = by_name(blocks_in(self.text(path)))
         return self._blocks[path]

@@ -15,7 +15,7 @@ _EXACT = to_digits(60_000)
 _ROUNDED = to_digits(17)
 
 
-class Framing(NamedTuple):
+class Corners(NamedTuple):
     center: tuple[Decimal, Decimal]
     height: Decimal
     rotation: float = 0.0
@@ -35,7 +35,7 @@ class Framing(NamedTuple):
         return view | ({} if matrix == [[1, 0], [0, 1]] else {"matrix": matrix})
 
 
-def framing(commands: Commands, default: str) -> Framing:
+def framing(commands: Commands, default: str) -> Corners:
     """`default` is the type's own corners."""
     key = commands.last_of("corners", "center-mag") or "corners"
     frame = _from_center(commands) if key == "center-mag" else _from_corners(commands, default)
@@ -44,7 +44,7 @@ def framing(commands: Commands, default: str) -> Framing:
     return frame
 
 
-def _from_corners(commands: Commands, default: str) -> Framing:
+def _from_corners(commands: Commands, default: str) -> Corners:
     corners = commands.numbers("corners", (4, 6)) or [Decimal(n) for n in default.split("/")]
     left, right, bottom, top, x, y = [*corners, corners[0], corners[2]][:6]
     edges = [_EXACT.subtract(*pair) for pair in ((right, x), (bottom, y), (left, x), (top, y))]
@@ -60,16 +60,16 @@ def _from_corners(commands: Commands, default: str) -> Framing:
         for pair in ((left, right), (bottom, top))
     )
     shape = 0.75 * width / abs(up), along / abs(up), math.copysign(1, up)
-    return Framing((across, upward), height, math.degrees(math.atan2(b, a)), *shape)
+    return Corners((across, upward), height, math.degrees(math.atan2(b, a)), *shape)
 
 
-def _from_center(commands: Commands) -> Framing:
+def _from_center(commands: Commands) -> Corners:
     x, y, magnification, *rest = commands.numbers("center-mag", range(3, 7))
     squeeze, rotation, skew = [*map(float, rest), 0.0, 0.0, 0.0][:3]
     if magnification <= 0 or not math.isfinite(squeeze + rotation + skew):
         raise commands.fault("center-mag", "give a magnification above 0, and finite angles")
     height, shear = _ROUNDED.divide(2, magnification), math.tan(math.radians(skew))
-    return Framing((x, y), height, -rotation, 1 / (squeeze or 1), shear)
+    return Corners((x, y), height, -rotation, 1 / (squeeze or 1), shear)
 
 
 def camera(commands: Commands) -> dict[str, Any]:

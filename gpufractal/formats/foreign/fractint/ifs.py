@@ -16,8 +16,8 @@ from gpufractal.formats.foreign import table
 from gpufractal.formats.foreign.cells import number_in
 from gpufractal.formats.foreign.cuts import ends_short
 from gpufractal.formats.foreign.entries import Entry, Imported, LineError
-from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in, doubts_about
-from gpufractal.systems.map_forms import MAX_MAPS
+from gpufractal.formats.foreign.fractint.blocks import EntryBlock, blocks_in, doubts_about
+from gpufractal.systems.points.affine.map_forms import MAX_MAPS
 
 _IN_PLANE, _IN_SPACE = 7, 13  # numbers for each map
 _DECIMAL_COMMA = re.compile(r"[^,.]*+,[^,.]++")
@@ -42,13 +42,13 @@ def entries(text: str, path: Path) -> list[Entry]:
     return [Entry(path.stem, lines[0][0], read, doubts=ends_short(text))]
 
 
-def _name(block: Block, uses: Counter[str]) -> str:
+def _name(block: EntryBlock, uses: Counter[str]) -> str:
     """Fractint's names end at a blank, but further words may be all that tells entries apart."""
     rest = block.heading.partition("(")[0] if uses[block.name.lower()] > 1 else ""
     return f"{block.name} {rest}".strip()
 
 
-def from_block(block: Block) -> Imported:
+def from_block(block: EntryBlock) -> Imported:
     in_space = "(3d)" in "".join(block.heading.lower().split())
     return _read(block.body(), _IN_SPACE if in_space else _IN_PLANE, block.line)
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from gpufractal.errors import quoted
 from gpufractal.formats.foreign.entries import Entry, Imported, LineError
-from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in, doubts_about
+from gpufractal.formats.foreign.fractint.blocks import EntryBlock, blocks_in, doubts_about
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
-from gpufractal.systems.fractint_turtle import RESERVED
-from gpufractal.systems.lsystem import MAX_SYMBOLS
+from gpufractal.systems.shapes.lsystem.fractint_turtle import RESERVED
+from gpufractal.systems.shapes.lsystem.system import MAX_SYMBOLS
 
 _STATEMENT = re.compile(r"(angle|axiom|[^\s=])(?:\s*+=|\s|$)(.*)", re.DOTALL)
 _STEPS = re.compile(r"\+?([0-9]{1,9})(?:[.,]0*)?")
@@ -26,13 +26,13 @@ def entries(text: str, path: Path) -> list[Entry]:
     return [Entry(b.name, b.line, partial(from_block, b), b.comment, doubts=doubts) for b in blocks]
 
 
-def _is_preface(block: Block) -> bool:
+def _is_preface(block: EntryBlock) -> bool:
     """Authors leave notes in an entry that has no axiom, to be seen in Fractint's menu."""
     axioms = (re.match(r"(?i)\s*+axiom[\s=]++\S", text) for _, text in block.lines)
     return block.name.lower() == "readme" and not any(axioms)
 
 
-def from_block(block: Block, depth: int | None = None) -> Imported:
+def from_block(block: EntryBlock, depth: int | None = None) -> Imported:
     words: dict[str, str] = {}
     steps, length = 0, 0
     for line, text in block.body():

@@ -9,7 +9,7 @@ from pathlib import Path
 from gpufractal.errors import InputError, quoted, suggestion
 from gpufractal.formats.foreign.entries import Entry, Imported
 from gpufractal.formats.foreign.fractint import escapes, ifs, lsystem, orbits
-from gpufractal.formats.foreign.fractint.blocks import Block, blocks_in, doubts_about
+from gpufractal.formats.foreign.fractint.blocks import EntryBlock, blocks_in, doubts_about
 from gpufractal.formats.foreign.fractint.coloring import Table
 from gpufractal.formats.foreign.fractint.colors import colors_of
 from gpufractal.formats.foreign.fractint.commands import Commands
@@ -58,7 +58,7 @@ def entries(text: str, path: Path) -> list[Entry]:
     ]
 
 
-def _read(block: Block, folder: Folder) -> Imported:
+def _read(block: EntryBlock, folder: Folder) -> Imported:
     commands = Commands(block)
     name = _type(commands)
     colors = colors_of(commands, folder)
@@ -120,7 +120,7 @@ def _referred(
     keys: tuple[str, str],
     prefix: str,
     ending: str,
-    read: Callable[[Block], Imported],
+    read: Callable[[EntryBlock], Imported],
 ) -> Scene:
     """Read the entry that `keys` name with its file, from the .par itself or from beside it."""
     key, file_key = keys

@@ -25,7 +25,7 @@ from gpufractal.formats.text import has_crlf
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import parse_color
 from gpufractal.schema.values import Exact, Real, Whole
-from gpufractal.systems.escape_time import MAX_ITERATIONS
+from gpufractal.systems.pixels.escape_time import MAX_ITERATIONS
 
 CYCLE = 1024  # entries of its palette
 _SIZE = (1600, 900)

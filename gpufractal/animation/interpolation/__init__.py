@@ -1,0 +1,1 @@
+"""From keyframes to the scene at any time."""

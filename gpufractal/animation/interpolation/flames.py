@@ -1,0 +1,163 @@
+"""Morphing flames: giving them transforms that match one for one, and moving those."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpufractal.animation.interpolation.curves import Curve, Timing
+from gpufractal.animation.interpolation.morph import Morph, rows_of
+from gpufractal.errors import InputError
+from gpufractal.rendering.resolve import seeded_values
+from gpufractal.scene.scene import Scene
+from gpufractal.schema.section import AUTO, settled
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.points.flame.transform import Transform, matrices, mirrored
+from gpufractal.systems.points.flame.variations import FORMULA, PARAMETERS, VARIATIONS
+
+Table = dict[str, Any]
+_FADE = 3  # weights move in this root, since the gamma shows even a rare transform brightly
+# These keep a point's direction and can invert its distance. Added to the point they would leave
+# a hole round 0; taken from it, they do not.
+_INVERTING = ("spherical", "ngon", "julian", "juliascope", "wedge_sph", "wedge_julia")
+_NUMBERS = ("color", "color_speed", "opacity", "xaos")
+
+
+def matched_transforms(flames: Sequence[Flame], with_symmetry: bool) -> list[list[Table]]:
+    """Return for each flame equally many transforms, which draw the same picture as its own.
+
+    A shorter list repeats its transforms, which share their weight. Those that cannot turn into
+    one another are all kept, each with a weight of 0 in the other flames.
+    """
+    lists = [replace(flame, turn=0).played() for flame in flames]
+    counts = [len(settled(flame.transforms)) for flame in flames]
+    slots: dict[Hashable, dict[int, int]] = {}  # for each, its source in the flames that have it
+    for slot in range(max(counts)):
+        for pose, count in enumerate(counts):
+            slots.setdefault((slot, _nature(lists[pose][slot % count])), {})[pose] = slot % count
+    for pose, played in enumerate(lists if with_symmetry else ()):
+        for index in range(counts[pose], len(played)):
+            slots.setdefault(tuple(np.round(played[index].map, 9)), {})[pose] = index
+    columns = []
+    for sources in slots.values():
+        nearest = [min(sources, key=lambda p: abs(p - pose)) for pose in range(len(flames))]
+        columns.append(_alike([lists[pose][sources[pose]] for pose in nearest]))
+    matched = [list(tables) for tables in zip(*columns, strict=True)]
+    chaotic = any(transform.xaos for played in lists for transform in played)
+    for pose, (tables, played) in enumerate(zip(matched, lists, strict=True)):
+        origins = [sources.get(pose) for sources in slots.values()]
+        # The symmetry's transforms follow any others, with the places that they then have.
+        targets = origins + list(range(counts[pose], len(played))) * (not with_symmetry)
+        for table, origin in zip(tables, origins, strict=True):
+            own = Transform(weight=0) if origin is None else played[origin]
+            factors: dict[int | None, float] = dict(enumerate(own.xaos))
+            table["weight"] = own.weight / origins.count(origin)
+            table["xaos"] = [factors.get(target, 1.0) for target in targets] * chaotic
+    return matched
+
+
+def matched_finals(flames: Sequence[Flame]) -> list[Table]:
+    """A flame that has no final transform gets one that changes nothing."""
+    some = next((flame.final for flame in flames if flame.final), Transform())
+    idle = Transform(color=some.color, color_speed=0)
+    if sum(some.variations.get(name, 0) for name in _INVERTING) > 0:
+        idle = replace(idle, map=(-1, 0, 0, -1, 0, 0), variations={"linear": -1})
+    finals = [flame.final or idle for flame in flames]
+    if len({final.formula for final in finals if final.formula}) > 1:
+        raise InputError("system.final: two formulas cannot blend; give both the same one")
+    return _alike(finals)
+
+
+def matched_scenes(scene: Scene, target: Scene) -> tuple[Scene, Scene]:
+    """Spell two flames so that every key of the one can move to that of the other."""
+    scene, target = (each.replace(seeded_values(each)) for each in (scene, target))
+    if np.linalg.det(scene.view.orientation() @ target.view.orientation()) < 0:
+        # A final transform would collapse on the way to its mirror image.
+        if _flame(target).final and not scene.keyframes:
+            scene = _seen_from_behind(scene)
+        else:
+            target = _seen_from_behind(target)
+    flames = [_flame(scene), _flame(target)]
+    if flames[0].final != flames[1].final:
+        first, last = matched_finals(flames)
+        return scene.replace({"system.final": first}), target.replace({"system.final": last})
+    return scene, target
+
+
+def _seen_from_behind(scene: Scene) -> Scene:
+    """Mirror both the flame and its view, since no view lies between two of opposite hands."""
+    flame, view = _flame(scene), scene.view
+    changes: dict[str, object] = {
+        "view.matrix": (np.diag([-1, 1]) @ view.orientation()).tolist(),
+        "view.rotation": 0,
+    }
+    if view.center != AUTO:
+        changes["view.center"] = (view.center[0].copy_negate(), view.center[1])
+    if flame.final and flame.final.opacity == 1:
+        final = replace(flame.final, post=mirrored(flame.final).post)
+        return scene.replace({**changes, "system.final": final})
+    own = settled(flame.transforms)
+    if any(len(transform.xaos) > len(own) for transform in own):  # it names the symmetry's
+        own, changes["system.symmetry"] = tuple(replace(flame, turn=0).played()), 1
+    changes["system.final"] = flame.final and mirrored(flame.final)
+    return scene.replace({**changes, "system.transforms": [mirrored(t) for t in own]})
+
+
+def _flame(scene: Scene) -> Flame:
+    assert isinstance(scene.system, Flame)
+    return scene.system
+
+
+def _nature(transform: Transform) -> Hashable:
+    """What cannot change by degrees. A map would collapse on the way to a mirrored one."""
+    mirrors = (a * d < b * c for a, b, c, d, _, _ in (transform.map, transform.post))
+    return transform.formula, transform.turns, *mirrors
+
+
+def _alike(transforms: Sequence[Transform]) -> list[Table]:
+    """Return complete tables with the same keys. An unused variation has a user's parameters."""
+    names = sorted({name for transform in transforms for name in transform.used})
+    formula = next((t.to_dict()["formula"] for t in transforms if FORMULA in t.used), "")
+    tables = []
+    for transform in transforms:
+        params: dict[str, float] = {}
+        for name in (name for name in names if name != FORMULA):
+            user = next(t for t in (transform, *transforms) if name in t.used)
+            params |= {
+                key: user.params.get(key, PARAMETERS[key]) for key in VARIATIONS[name].params
+            }
+        variations = {name: transform.variations.get(name, 0.0) for name in names}
+        own = {"variations": variations, "params": params, "formula": formula}
+        tables.append(transform.to_dict() | own)
+    return tables
+
+
+def complete(transform: Mapping[str, Any]) -> Table:
+    """Return a transform's table with all that it leaves to the defaults."""
+    table = Transform.from_dict(transform).to_dict()
+    variations = dict.fromkeys(VARIATIONS, 0.0) | table["variations"]
+    return table | {"variations": variations, "params": {**PARAMETERS, **table["params"]}}
+
+
+class MovingTransform:
+    def __init__(self, timing: Timing, tables: Sequence[Table]) -> None:
+        """`tables` have been matched."""
+        self._first = tables[0]
+        self._maps = Morph(timing, [matrices([t["map"], t["post"]]) for t in tables])
+        self._weight = Curve(timing, [table["weight"] ** (1 / _FADE) for table in tables])
+        self._numbers = {key: Curve(timing, [t[key] for t in tables]) for key in _NUMBERS}
+        self._named = {
+            key: Curve(timing, [list(table[key].values()) for table in tables])
+            for key in ("variations", "params")
+        }
+
+    def at(self, time: float) -> Table:
+        table = self._first | dict(zip(("map", "post"), rows_of(self._maps.at(time)), strict=True))
+        table |= {key: curve.at(time).tolist() for key, curve in self._numbers.items()}
+        for key, curve in self._named.items():
+            table[key] = dict(zip(table[key], curve.at(time).tolist(), strict=True))
+        weight = max(float(self._weight.at(time)), 0) ** _FADE
+        return table | {"weight": weight}

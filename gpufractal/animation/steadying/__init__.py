@@ -1,0 +1,1 @@
+"""Automatic values that do not jump from frame to frame."""

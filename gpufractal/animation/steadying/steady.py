@@ -1,0 +1,237 @@
+"""Automatic values for a whole animation, so that they do not jump from frame to frame.
+
+They are worked out at a few moments, the knots. Choices are then taken from the first, and what
+must follow the picture runs along a smoothed curve.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from gpufractal.animation.interpolation.curves import (
+    Array,
+    Curve,
+    despiked,
+    envelope,
+    smoothed,
+    through_knots,
+)
+from gpufractal.animation.interpolation.poses import Prepare
+from gpufractal.animation.interpolation.timeline import Timeline
+from gpufractal.animation.steadying.framing import FITTED, Framing
+from gpufractal.animation.steadying.identities import Identities
+from gpufractal.engines.pixels.escape import EscapeFamily
+from gpufractal.engines.pixels.family import relative_pixel
+from gpufractal.rendering.resolve import with_system
+from gpufractal.scene.cells import CELL_PREFIX
+from gpufractal.scene.scene import Scene, recording
+from gpufractal.schema.section import AUTO, plain, settled
+from gpufractal.systems.pixels.escape import Escape
+from gpufractal.systems.pixels.escape_time import EscapeTime, PixelSystem
+from gpufractal.systems.pixels.newton import Newton
+
+_FEWEST_KNOTS, _MOST_KNOTS = 9, 400  # a zoom has one in each octave, however many that makes
+_WIDEST_SMOOTHED = 2.0  # octaves between knots; views that lie farther apart have little in common
+_MOST_FRAMINGS = 33
+_FRAMES_A_KNOT = 15
+_ROOT_STEPS = 129
+_LEVELS = 33
+_NO_LEVELS = (0.0, 1.0)  # those of an empty picture
+# Float shows its grain well before it fails, and the change to double must not be seen. Beyond
+# the second size, no picture takes float of its own accord.
+_FINEST_IN_FLOAT, _SURELY_DOUBLE = 2.0**-15, 2.0**-30
+_SURVEYED = ("color.levels", "color.range", "color.dot", "system.iterations")
+_FOLLOWING = tuple(
+    f"system.{name}" for name in ("starts", "probabilities", "roots", "attractors", "digits")
+)
+# No automatic value follows from these.
+_TONES = tuple(
+    f"color.{name}"
+    for name in ("palette", "background", "offset", "cycles", "gamma", "light", "ink", "depth_cue")
+)
+
+
+class Steady:
+    def __init__(
+        self,
+        timeline: Timeline,
+        frames: int,
+        doubles: bool,
+        prepare: Prepare,
+        report: Callable[[float], None],
+    ) -> None:
+        self._timeline, self._doubles = timeline, doubles
+        self._framing: Framing | None = None
+        self._levels: Curve | None = None
+        self._range: Curve | None = None
+        self._log_limits: Curve | None = None
+        shares = np.linspace(0, 1, _knot_count(timeline, frames)).tolist()
+        first = prepare(timeline.at(0))
+        self._fixed = _choices(first, timeline)
+        self._identities = _identities(first, timeline, shares)
+        self._framing = self._framed(first, len(shares), prepare)
+        if any(entry.key in _SURVEYED for entry in first.record):
+            self._survey(shares, prepare, report)
+        report(1.0)
+
+    def at(self, share: float) -> Scene:
+        scene = self._timeline.at(share)
+        if self._identities is not None:
+            scene = self._identities.applied(scene, share)
+        scene = recording(scene, self._fixed)
+        if self._framing is not None:
+            scene = self._framing.applied(scene, share)
+        if self._doubles and _is_grainy_in_float(scene):
+            scene = scene.replace({"engine.precision": "double"})
+        values: dict[str, object] = {}
+        if self._levels is not None:
+            values["color.levels"] = _levels_from(self._levels.at(share))
+        if self._range is not None:
+            low, log_width = self._range.at(share).tolist()
+            values["color.range"] = [low, low + math.exp(log_width)]
+        if self._log_limits is not None:
+            values["system.iterations"] = round(math.exp(self._log_limits.at(share)))
+        return recording(scene, values)
+
+    def _framed(self, first: Scene, knots: int, prepare: Prepare) -> Framing | None:
+        if not any(entry.key in FITTED for entry in first.record):
+            return None
+        moving = {key for key in self._timeline.moving_keys if key != "system.iterations"}
+        reshaped = any(key.startswith(("system.", "view.", "image.points")) for key in moving)
+        count = min(2 * knots - 1, _MOST_FRAMINGS) if reshaped else 1
+        scenes = [self.at(share) for share in np.linspace(0, 1, count).tolist()]
+        return Framing(scenes if reshaped else scenes * 2, prepare, self._timeline.cyclic)
+
+    def _survey(
+        self, shares: list[float], prepare: Prepare, report: Callable[[float], None]
+    ) -> None:
+        """Settle the dot, the levels, the range and the iteration limit."""
+        scenes = _at_full_depth([self.at(share) for share in shares])
+        if _keeps_its_levels(self._timeline):
+            scenes = scenes[:1]
+        knots = []
+        for scene in scenes:
+            knots.append(prepare(scene).resolved())
+            report(len(knots) / (len(scenes) + 1))
+        knots = self._with_one_dot(scenes, knots, prepare) * (2 if len(knots) == 1 else 1)
+        cyclic = self._timeline.cyclic
+        if all(knot.color.levels != AUTO for knot in knots):
+            leaps = _octaves_passed(self._timeline) > _WIDEST_SMOOTHED * (len(shares) - 1)
+            curve = through_knots if leaps else _calm_curve
+            self._levels = curve(_level_rows(knots), cyclic)
+        if scenes[0].color.range == AUTO and all(knot.color.range != AUTO for knot in knots):
+            ranges = (settled(knot.color.range) for knot in knots)
+            rows = np.array([[low, math.log(abs(high - low))] for low, high in ranges])
+            self._range = _calm_curve(rows, cyclic)
+        if limits := [
+            settled(k.system.iterations) for k in knots if isinstance(k.system, PixelSystem)
+        ]:
+            self._log_limits = through_knots(envelope(np.log(limits), cyclic), cyclic)
+
+    def _with_one_dot(
+        self, scenes: Sequence[Scene], knots: list[Scene], prepare: Prepare
+    ) -> list[Scene]:
+        """Fix the dot at its median. The levels follow it, so some are found again."""
+        dots = sorted(knot.color.dot for knot in knots if knot.color.dot != AUTO)
+        if not dots or scenes[0].color.dot != AUTO:
+            return knots
+        self._fixed["color.dot"] = dot = dots[len(dots) // 2]
+        return [
+            knot if knot.color.dot == dot else prepare(recording(scene, self._fixed)).resolved()
+            for scene, knot in zip(scenes, knots, strict=True)
+        ]
+
+
+def _system_moves(timeline: Timeline) -> bool:
+    return any(key.startswith("system.") for key in timeline.moving_keys - {"system.iterations"})
+
+
+def _choices(first: Scene, timeline: Timeline) -> dict[str, object]:
+    """Return the automatic keys that keep the value that they have at the start."""
+    changing = (*FITTED, *_SURVEYED, *(_FOLLOWING if _system_moves(timeline) else ()))
+    return {
+        key: value
+        for key, value, _ in first.record
+        if key not in changing and not key.startswith(CELL_PREFIX)
+    }
+
+
+def _identities(first: Scene, timeline: Timeline, shares: list[float]) -> Identities | None:
+    system = first.system
+    if not _system_moves(timeline):
+        return None
+    if isinstance(system, Newton) and system.roots == AUTO:
+        return Identities(map(timeline.at, np.linspace(0, 1, _ROOT_STEPS).tolist()))
+    by_basin = first.resolved().color.by == "basin"
+    if isinstance(system, EscapeTime) and system.attractors == AUTO and by_basin:
+        return Identities(map(timeline.at, shares))
+    return None
+
+
+def _is_grainy_in_float(scene: Scene) -> bool:
+    if not isinstance(scene.system, PixelSystem) or scene.engine.precision != AUTO:
+        return False
+    view = scene.resolved().view
+    if AUTO in (view.center, view.span):
+        return False
+    frame = view.frame(scene.image.size)
+    if not _SURELY_DOUBLE < relative_pixel(frame) < _FINEST_IN_FLOAT:
+        return False
+    if not isinstance(scene.system, Escape):
+        return True
+    # Near a critical point the first step can need more than double, which must stay automatic.
+    return EscapeFamily(with_system(scene).resolved()).rounding_needed(frame) > _SURELY_DOUBLE / 4
+
+
+def _at_full_depth(scenes: list[Scene]) -> list[Scene]:
+    """Give each the highest limit, so that a pixel keeps its color once its orbit has ended."""
+    limits = {s.system.iterations for s in scenes if isinstance(s.system, PixelSystem)}
+    if len(limits) < 2:
+        return scenes
+    deepest = {"system.iterations": max(limit for limit in limits if limit != AUTO)}
+    return [recording(s.replace(deepest), {k: v for k, v, _ in s.record}) for s in scenes]
+
+
+def _keeps_its_levels(timeline: Timeline) -> bool:
+    return all(key.startswith((*_TONES, "system.iterations")) for key in timeline.moving_keys)
+
+
+def _knot_count(timeline: Timeline, frames: int) -> int:
+    if _keeps_its_levels(timeline):
+        return _FEWEST_KNOTS
+    count = min(max(_FEWEST_KNOTS, frames // _FRAMES_A_KNOT), _MOST_KNOTS)
+    return max(2, min(max(count, math.ceil(_octaves_passed(timeline)) + 1), frames))
+
+
+def _octaves_passed(timeline: Timeline) -> float:
+    spans = (timeline.log_span(share) for share in np.linspace(0, 1, 65).tolist())
+    return float(np.abs(np.diff([span[0] for span in spans if span])).sum() / math.log(2))
+
+
+def _calm_curve(rows: Array, cyclic: bool) -> Curve:
+    return through_knots(smoothed(despiked(rows, cyclic), cyclic), cyclic)
+
+
+def _level_rows(knots: Sequence[Scene]) -> Array:
+    """Return each knot's levels in a form for averaging. Empty pictures take their neighbors'."""
+    rows = np.array([_level_row(plain(knot.color.levels)) for knot in knots])
+    lit = np.flatnonzero([knot.color.levels != _NO_LEVELS for knot in knots])
+    if not len(lit):
+        return rows
+    return np.column_stack([np.interp(range(len(rows)), lit, column) for column in rows[lit].T])
+
+
+def _level_row(given: Sequence[float]) -> Array:
+    """Return the lowest level, and the logarithms of the others' distances from it."""
+    levels = np.interp(np.linspace(0, 1, _LEVELS), np.linspace(0, 1, len(given)), given)
+    width = max(levels[-1] - levels[0], 1e-9)
+    return np.array(
+        [np.arcsinh(levels[0]), *np.log(np.maximum(levels[1:] - levels[0], 1e-6 * width))]
+    )
+
+
+def _levels_from(row: Array) -> list[float]:
+    return [float(v) for v in np.sinh(row[0]) + np.maximum.accumulate([0, *np.exp(row[1:])])]

@@ -1,0 +1,127 @@
+"""Which animations are plain zooms, and where these pass from one octave to the next."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from gpufractal.animation.interpolation.flight import Approach, log
+from gpufractal.animation.interpolation.timeline import Timeline
+from gpufractal.animation.zoom.resampling import Pivot
+from gpufractal.engines.pixels.engine import PixelEngine
+from gpufractal.engines.pixels.family import KernelFamily
+from gpufractal.engines.registry import engine_for
+from gpufractal.scene.scene import Scene
+
+_MAY_MOVE = {"view.center", "view.span", "color.offset", "color.cycles", "color.gamma"}
+_FEWEST_SAMPLES = 4  # with fewer, a frame is mostly aliasing, which no key image reproduces
+_FEWEST_PICTURES = 6  # in an octave; its key costs about as much as three
+_FARTHEST_PIVOT = 0.95  # beyond the picture's edge, a key would not lie within the one before
+_FIRST_CHECKS = 256
+_HALVINGS = 24
+
+
+@dataclass(frozen=True)
+class Octave:
+    """A stretch of the path, in shares, whose frames lie between keys `level` and `level + 1`."""
+
+    level: int
+    start: float
+    end: float
+    pictures: float  # that are taken on the way
+
+    @property
+    def pays(self) -> bool:
+        return self.pictures >= _FEWEST_PICTURES
+
+
+@dataclass(frozen=True)
+class Octaves:
+    """Heights count doublings of the span from the narrowest, which is that of key 0."""
+
+    family: type[KernelFamily]
+    narrowest: float  # the logarithm of that span
+    stretches: list[Octave]
+    approach: Approach
+    pivot: Pivot
+
+    def index_at(self, share: float) -> int:
+        return bisect_right(self.stretches, share, lo=1, key=lambda octave: octave.start) - 1
+
+    def height_of(self, scene: Scene) -> float:
+        return (log(scene.view.seen_span(scene.image.size)[0]) - self.narrowest) / math.log(2)
+
+
+def octaves_of(timeline: Timeline, first: Scene, pictures: float) -> Octaves | None:
+    """Divide a zoom, if resampling is right for it. `first` is its first frame, resolved."""
+    engine, approach = engine_for(first.system), timeline.approach
+    if approach is None or not timeline.moving_keys <= _MAY_MOVE:
+        return None
+    if not isinstance(engine, PixelEngine) or not _only_scales(engine.family(first)):
+        return None
+    pivot = _pivot(approach, first)
+    if max(map(abs, pivot)) > _FARTHEST_PIVOT:
+        return None
+
+    def logs_at(share: float) -> list[float]:
+        logs = timeline.log_span(share)
+        assert logs is not None
+        return logs
+
+    shares = np.linspace(0, 1, _FIRST_CHECKS + 1).tolist()
+    widths, heights = np.array([logs_at(share) for share in shares]).T
+    if np.ptp(widths - heights) > 1e-9:
+        return None
+    narrowest = float(widths.min())
+
+    def level_of(width: float) -> int:
+        return max(0, math.ceil((width - narrowest) / math.log(2) - 1e-9) - 1)
+
+    levels = [level_of(width) for width in widths]
+    starts = [(0.0, levels[0])]
+    for early, late in pairwise(zip(shares, levels, strict=True)):
+        starts += _changes(lambda share: level_of(logs_at(share)[0]), early, late, _HALVINGS)
+    stretches = [
+        Octave(level, start, end, (end - start) * pictures)
+        for (start, level), (end, _) in pairwise([*starts, (1.0, 0)])
+    ]
+    pays = any(octave.pays for octave in stretches)
+    return Octaves(engine.family, narrowest, stretches, approach, pivot) if pays else None
+
+
+def _pivot(approach: Approach, scene: Scene) -> Pivot:
+    frame = scene.view.frame(scene.image.size)
+    width = math.exp(log(scene.view.seen_span(frame.size)[0]) - log(frame.pixel))
+    right, up = 2 * width * np.linalg.solve(frame.shape, approach.still_point) / frame.size
+    return float(right), float(up)
+
+
+def _only_scales(family: KernelFamily) -> bool:
+    """Tell whether the picture, under any ink, simply grows as the view narrows."""
+    scene = family.scene
+    return not (
+        scene.figure.axes
+        or family.relief
+        or family.shows_bounded(family.fields_for_color())  # these follow the iteration limit
+        or scene.image.samples < _FEWEST_SAMPLES
+    )
+
+
+def _changes(
+    level_at: Callable[[float], int], early: tuple[float, int], late: tuple[float, int], depth: int
+) -> list[tuple[float, int]]:
+    """Return the shares at which new levels begin, by bisection."""
+    if early[1] == late[1]:
+        return []
+    if not depth:
+        return [late]
+    share = (early[0] + late[0]) / 2
+    middle = (share, level_at(share))
+    return _changes(level_at, early, middle, depth - 1) + _changes(
+        level_at, middle, late, depth - 1
+    )

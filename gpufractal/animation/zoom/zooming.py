@@ -1,0 +1,181 @@
+"""Fast zooms: each scale is computed once, as a key image, and frames are resampled from those."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+
+from gpufractal.animation.interpolation.flight import exp
+from gpufractal.animation.zoom.key_images import paint_key, probe_for, shading_for
+from gpufractal.animation.zoom.octaves import Octaves
+from gpufractal.animation.zoom.resampling import (
+    OVERSIZE,
+    ColoredKeyImage,
+    KeyImage,
+    composed,
+    key_size,
+)
+from gpufractal.engines.pixels.overlay import overlay_for
+from gpufractal.engines.pixels.painter import color
+from gpufractal.engines.pixels.probe import Probe
+from gpufractal.engines.pixels.sampler import finish_orbits
+from gpufractal.engines.pixels.samples import Samples, read_field
+from gpufractal.engines.task import Array, Canvas, T, Task, Work
+from gpufractal.gpu.tiles import PictureTile
+from gpufractal.rendering.canvas import WholeCanvas
+from gpufractal.rendering.internal import session_of
+from gpufractal.rendering.renderer import Renderer
+from gpufractal.rendering.resolve import picture_task
+from gpufractal.rendering.results import Picture
+from gpufractal.rendering.run import Run
+from gpufractal.scene.scene import Scene
+from gpufractal.schema.digits import to_digits
+from gpufractal.schema.section import settled
+
+_FADES = (1, 2, 3, 5, 8)  # the numbers of cross-fades in an octave that are tried
+_FADE_ERROR = 0.005  # root mean square over RGBA, as a share of white
+_LAST_ERROR = 0.02  # for the shortest fades, which only smooth over the levels' own jitter
+_STRAY = 0.05  # a larger gap counts as this: a few samples vanish as the limit passes them
+_TRIAL = 0.382  # where a fade is checked: no simple fraction, which a cycling palette could match
+_MOST_OCTAVES_A_KEY = 3  # where a zoom turns back
+_SPANS = to_digits(20)
+
+_Key = dict[float, KeyImage]  # its image for each moment
+
+
+@dataclass
+class Zoom:
+    """Holds the two keys in use. What a key shows follows from the film, not from the requests."""
+
+    renderer: Renderer
+    octaves: Octaves
+    scene_at: Callable[[float], Scene]  # by share of the path
+    _moments: dict[int, list[float]] = field(default_factory=dict)
+    _keys: dict[tuple[int, range], _Key] = field(default_factory=dict)
+
+    def picture(self, share: float, scene: Scene) -> Picture:
+        """Resample the frame `scene` at this share of the path, or else render it."""
+        index, session = self.octaves.index_at(share), session_of(self.renderer)
+        level, resolved = self.octaves.stretches[index].level, scene.resolved()
+        height = self.octaves.height_of(resolved) - level
+        fits = key_size(scene.image.size)[0] <= session.device.max_side
+        # A brief swing of the span can slip between the places where the path was looked at.
+        if not (fits and -1e-5 < height < 1 + 1e-5 and (moments := self._moments_of(index))):
+            return self.renderer.render(scene)
+        fade = min(int(np.searchsorted(moments, share, "right")), len(moments) - 1)
+        early, late = moments[fade - 1 : fade + 1]
+        outer, inner = (
+            ColoredKeyImage(key[early], key[late], (share - early) / (late - early))
+            for key in self._keys_of(index)
+        )
+        height = min(max(height, 0), 1)
+        task, canvas = Task(session.device, scene), WholeCanvas(session.device, scene)
+        tiles = composed(session.device, resolved, outer, inner, height, self.octaves.pivot)
+        self._finished(task, self._marked(task, tiles, canvas))
+        return Picture(canvas.pixels(), scene)
+
+    def _marked(self, task: Task, tiles: Iterable[PictureTile], canvas: Canvas) -> Work[None]:
+        system, frame = (
+            self.octaves.family(task.scene).system,
+            task.scene.view.frame(task.scene.image.size),
+        )
+        overlay = yield from overlay_for(task, system, frame)
+        for tile in tiles:
+            canvas.finish(overlay.over(tile))
+
+    def _keys_of(self, index: int) -> list[_Key]:
+        level = self.octaves.stretches[index].level
+        names = [(each, self._users(each, index)) for each in (level + 1, level)]
+        self._keys = {name: key for name, key in self._keys.items() if name in names}
+        for name in names:
+            if name not in self._keys:
+                self._keys[name] = self._painted(*name)
+        return [self._keys[name] for name in names]
+
+    def _users(self, level: int, index: int) -> range:
+        """Return the run of octaves, round this one, that share a key."""
+        stretches, first, last = self.octaves.stretches, index, index + 1
+        while first and level - stretches[first - 1].level in (0, 1):
+            first -= 1
+        while last < len(stretches) and level - stretches[last].level in (0, 1):
+            last += 1
+        first = index - (index - first) % _MOST_OCTAVES_A_KEY
+        return range(first, min(last, first + _MOST_OCTAVES_A_KEY))
+
+    def _painted(self, level: int, users: range) -> _Key:
+        shares = sorted({share for index in users for share in self._moments_of(index)})
+        moments = [self.scene_at(share).resolved() for share in shares]
+        deepest = min(moments, key=self.octaves.height_of)
+        size = deepest.image.size
+        widening = exp((level - self.octaves.height_of(deepest)) * math.log(2))
+        across, up = (_SPANS.multiply(side, widening) for side in deepest.view.seen_span(size))
+        span = [
+            _SPANS.multiply(side, Decimal(padded / (OVERSIZE * plain)))
+            for side, padded, plain in zip((across, up), key_size(size), size, strict=True)
+        ]
+        families = [self.octaves.family(moment) for moment in moments]
+        limit = max(settled(family.system.iterations) for family in families)
+        view = {"view.center": self.octaves.approach.center_at((across, up)), "view.span": span}
+        scene = deepest.replace({**view, "image.size": key_size(size), "system.iterations": limit})
+        task = Task(session_of(self.renderer).device, scene)
+        # A key is finer than its frames, so its cautions need not hold for them.
+        work = paint_key(task, self.octaves.family, moments, self.octaves.pivot)
+        images = self._finished(task, work, quiet=True)
+        return dict(zip(shares, images, strict=True))
+
+    def _moments_of(self, index: int) -> list[float]:
+        """Return the shares for which an octave is colored; none if it is not to be resampled."""
+        if index not in self._moments:
+            octave, moments = self.octaves.stretches[index], []
+            if octave.pays:
+                ends = (self.scene_at(share) for share in (octave.start, octave.end))
+                deepest = min(ends, key=lambda scene: self.octaves.height_of(scene.resolved()))
+                task = picture_task(session_of(self.renderer).device, deepest)
+                moments = self._finished(task, self._fewest_moments(task, index))
+            self._moments[index] = moments
+        return self._moments[index]
+
+    def _fewest_moments(self, task: Task, index: int) -> Work[list[float]]:
+        """Try ever shorter cross-fades on a coarse survey, until they match the true colors."""
+        octave, kind = self.octaves.stretches[index], self.octaves.family
+        probe = yield from probe_for(task, kind)  # which raises the cautions about precision
+        wanted = probe.family.fields_for_color()
+        survey = yield from Probe.of(task, kind, wanted, probe.starts[0].limit, survey=True)
+        device, sampling = task.device, survey.sampling(Samples.grid(survey.frame))
+        yield from sampling.begin()
+        yield from finish_orbits(task, sampling.orbits)
+        fields = sampling.fields()
+        if read_field(device, "iterations", fields["iterations"], sampling.samples).max() < 0:
+            task.caution(f"the picture is empty: {probe.family.why_empty()}")
+
+        @cache
+        def tones_at(share: float) -> Array:
+            shading = shading_for(kind, self.scene_at(share).resolved(), survey)
+            pixels = device.image(survey.frame.size, 4, shading.dtype)
+            color(device, shading, fields, [pixels])
+            return np.asarray(device.read(pixels) / np.float32(np.iinfo(shading.dtype).max))
+
+        def error(early: float, late: float) -> float:
+            faded = (1 - _TRIAL) * tones_at(early) + _TRIAL * tones_at(late)
+            gaps = faded - tones_at(early + _TRIAL * (late - early))
+            return math.sqrt(np.mean(np.minimum(gaps**2, _STRAY**2)))
+
+        *fewer, most = (fades for fades in _FADES if fades < octave.pictures)
+        for fades, allowed in [*((fades, _FADE_ERROR) for fades in fewer), (most, _LAST_ERROR)]:
+            moments: list[float] = np.linspace(octave.start, octave.end, fades + 1).tolist()
+            if all(error(*ends) <= allowed for ends in pairwise(moments)):
+                return moments
+        return []
+
+    def _finished(self, task: Task, work: Work[T], quiet: bool = False) -> T:
+        run = Run(session_of(self.renderer), task, work)
+        if quiet:
+            run.warn = lambda _: None
+        run.finish(None)
+        return run.result

@@ -1,0 +1,1 @@
+"""Kinds with a value for each pixel, and their mathematics."""

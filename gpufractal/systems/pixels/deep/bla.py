@@ -1,0 +1,109 @@
+"""Runs of steps along a reference orbit as linear maps: bilinear approximation."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpufractal.formula.perturbation import Perturbation
+from gpufractal.formula.plane_map import OPERATIONS, PIXEL, POINT, evaluate_values
+from gpufractal.formula.scaled import NOTHING, Array, Scaled
+
+_OPERATIONS = {
+    **OPERATIONS,
+    "flip": lambda at, rate: rate * Scaled.of(np.where(at.mantissa < 0, -1, 1)),
+}
+
+
+@dataclass(frozen=True)
+class BLA:
+    """Each turns an orbit's offset d, at a pixel's offset e, into `by_point` d + `by_pixel` e.
+
+    That holds while |d| 2^`point_limit` + |e| 2^`pixel_limit` is at most 1.
+    """
+
+    by_point: Scaled
+    by_pixel: Scaled
+    point_limit: Array
+    pixel_limit: Array
+
+    @classmethod
+    def impassable(cls, count: int) -> BLA:
+        matrices = (Scaled(np.zeros((2, 2, count)), np.full(count, NOTHING)) for _ in range(2))
+        return cls(next(matrices), next(matrices), *np.full((2, count), -NOTHING))
+
+    def __len__(self) -> int:
+        return len(self.point_limit)
+
+    def __getitem__(self, items: slice | Array) -> BLA:
+        limits = self.point_limit[items], self.pixel_limit[items]
+        return BLA(self.by_point[items], self.by_pixel[items], *limits)
+
+    def __setitem__(self, items: slice | Array, other: BLA) -> None:
+        self.by_point[items], self.by_pixel[items] = other.by_point, other.by_pixel
+        self.point_limit[items], self.pixel_limit[items] = other.point_limit, other.pixel_limit
+
+    def then(self, later: BLA) -> BLA:
+        grown = np.logaddexp2(self.by_pixel.log2() + later.point_limit, later.pixel_limit)
+        return BLA(
+            later.by_point @ self.by_point,
+            later.by_point @ self.by_pixel + later.by_pixel,
+            np.maximum(self.point_limit, self.by_point.log2() + later.point_limit),
+            np.maximum(self.pixel_limit, grown),
+        )
+
+    def ending_within(self, log_radii: Array) -> BLA:
+        """Narrow the limits, so that no offset comes out larger than these radii."""
+        return BLA(
+            self.by_point,
+            self.by_pixel,
+            np.maximum(self.point_limit, self.by_point.log2() - log_radii),
+            np.maximum(self.pixel_limit, self.by_pixel.log2() - log_radii),
+        )
+
+    def in_pairs(self) -> BLA:
+        return self[: len(self) - 1 : 2].then(self[1::2])
+
+    def accumulated(self) -> BLA:
+        """Return the runs from the first step to each."""
+        count = len(self)
+        if count == 1:
+            return self
+        found, pairs = BLA.impassable(count), self.in_pairs().accumulated()
+        found[:1], found[1::2] = self[:1], pairs
+        found[2::2] = pairs[: (count - 1) // 2].then(self[2::2])
+        return found
+
+
+def single_steps(
+    form: Perturbation, at: Sequence[Scaled], known: Sequence[Scaled], tolerance: float
+) -> BLA:
+    """Linearize one step at each of some points, whose columns `at` lists."""
+    count, graph, source = len(at[0]), form.graph, form.source
+    rates = [form.tangents({name: graph.value(1)}) for name in (*POINT, *PIXEL)]
+    folded = [value.operands[0] for value in source.values if value.operation == "abs"]
+    wanted = [rate[value] for rate in rates for value in (*source.results, *folded)]
+    inputs = {f"at[{index}]": column for index, column in enumerate(at)}
+    inputs |= {f"known[{index}]": column for index, column in enumerate(known)}
+    needed = graph.needed_for([*wanted, *(form.reference[value] for value in folded)])
+    done = evaluate_values(needed, inputs, Scaled.of, _OPERATIONS)
+    columns = [[done[value] for value in form.results(rate)] for rate in rates]
+
+    def length(x: Scaled, y: Scaled) -> Array:
+        return (x * x + y * y).log2() / 2
+
+    # The next term of the series over the first is at most (degree - 1) d / 2|w|, w being the
+    # offset from the nearest critical point.
+    slack = math.log2(tolerance) if tolerance else NOTHING
+    point_limit = math.log2(max(max(source.terms) - 1, 1) / 2) - slack - length(at[0], at[1])
+    pixel_limit = np.full(count, NOTHING if source.adds_pixel else -slack)
+    for value in folded:  # no skip may cross a fold
+        room = done[form.reference[value]].log2() - 1
+        gradient = [done[rate[value]] for rate in rates]
+        point_limit = np.maximum(point_limit, length(*gradient[:2]) - room)
+        pixel_limit = np.maximum(pixel_limit, length(*gradient[2:]) - room)
+    matrices = Scaled.matrices(columns[:2], count), Scaled.matrices(columns[2:], count)
+    return BLA(*matrices, point_limit, pixel_limit)

@@ -1,0 +1,275 @@
+"""Escape-time sets: Mandelbrot and Julia sets of any formula."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Literal, TypeGuard
+
+import numpy as np
+
+from gpufractal.errors import InputError, quoted
+from gpufractal.formula.parse import is_name
+from gpufractal.formula.tree import (
+    IMAGINARY_UNIT,
+    ZERO,
+    Name,
+    Node,
+    call,
+    names_in,
+    substitute,
+)
+from gpufractal.schema.constants import Scalar
+from gpufractal.schema.section import AUTO, Auto, setting, settled
+from gpufractal.schema.values import Choice, Custom, ListOf, Text, as_sequence
+from gpufractal.systems.base import Points, System
+from gpufractal.systems.formulas import follow, with_fixed_exponents
+from gpufractal.systems.pixels.critical import critical_points
+from gpufractal.systems.pixels.escape_time import PIXEL, Iteration, X, Y
+from gpufractal.systems.pixels.mosaic import Mosaic, read_mosaic
+from gpufractal.systems.pixels.recurrence import Recurrence, texts_of
+from gpufractal.systems.pixels.sphere import image_of_infinity
+from gpufractal.systems.pixels.unicritical import MAIN_COMPONENTS, is_one_way, is_quadratic
+
+Start = str | tuple[str, ...]
+MAX_STARTS = 16
+_ANY_PIXEL = 0.437 + 0.291j
+
+
+def _read_start(value: object) -> object:
+    if isinstance(value, complex):
+        value = Scalar(real=False).parse(value).plain()
+    return (Text() if as_sequence(value) is None else ListOf(Text(), 1, 3)).parse(value)
+
+
+def _read_starts(value: object) -> object:
+    starts = ListOf(Custom(_read_start, "an expression or a point"), 1, MAX_STARTS)
+    return starts.parse([value] if as_sequence(value) is None else value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Escape(Recurrence):
+    """An escape-time set of a complex formula in z, or of real ones in x and y."""
+
+    kind: ClassVar[str] = "escape"
+
+    plane: Literal["auto", "parameter", "dynamic"] = setting(
+        Choice(("parameter", "dynamic")),
+        AUTO,
+        "Whether the pixel is c or the first z (a Julia set); automatically, c unless it is given.",
+    )
+    axes: tuple[str, ...] | Auto = setting(
+        ListOf(Text(), 1, 2, r"\s*,\s*"),
+        AUTO,
+        "What the pixel sets in the parameter plane: one complex name or two real ones; "
+        "automatically c, or p and q for real formulas.",
+    )
+    starts: tuple[Start, ...] | Auto = setting(
+        Custom(_read_starts, "a list of expressions or of points"),
+        AUTO,
+        "Where orbits begin in the parameter plane; automatically, at the critical points.",
+        inputs=(
+            "system.formula",
+            "system.params",
+            "system.plane",
+            "system.axes",
+            "system.previous",
+            "system.carried",
+        ),
+    )
+    mosaic: Mosaic | Literal[False] = setting(
+        Custom(read_mosaic, "false, or a table of cell, radius and corner"),
+        False,
+        "Cuts the parameter plane, from `corner`, into squares of side `cell`. Each shows the "
+        "Julia set of its middle, out to `radius`.",
+    )
+
+    color_defaults: ClassVar[Mapping[str, object]] = {
+        "palette": "tidewater",
+        "outline": 0.25,
+        "lighting": 0.25,
+    }
+
+    def check(self) -> None:
+        self.check_params(self._variables, self._domain)
+        if self._domain == "real" and len(self._axes) != 2:
+            raise self.fault("axes", "a real formula needs two names")
+        for name in self._axes:
+            if not is_name(name) or name in self._variables or self._axes.count(name) > 1:
+                raise self.fault("axes", f"{quoted(name)} cannot be an axis; name a parameter")
+        self._check_phases()
+        self._check_state()
+        self.trees()
+        self.check_marks()
+        if self.mosaic and self.plane == "parameter":
+            raise self.fault("mosaic", 'its squares show dynamic planes; set plane to "auto"')
+        if not self._is_parameter_plane and self._unset:
+            example = f"system.params.{self._unset[0]} = 0.25"
+            raise self.fault("params", f"the dynamic plane needs a value, as in {example}")
+
+    @property
+    def _axes(self) -> tuple[str, ...]:
+        if self.axes != AUTO:
+            return self.axes
+        return ("c",) if self._domain == "complex" else ("p", "q")
+
+    @cached_property
+    def _unset(self) -> list[str]:
+        used = names_in(*self._moving_trees)
+        return [name for name in self._axes if name in used and name not in self.params]
+
+    @property
+    def _is_parameter_plane(self) -> bool:
+        if self.mosaic:
+            return True
+        if self.plane == AUTO:
+            return bool(self._unset) or self.axes != AUTO
+        return self.plane == "parameter"
+
+    @property
+    def has_one_map(self) -> bool:
+        return not self._is_parameter_plane
+
+    @property
+    def is_mosaic(self) -> bool:
+        return bool(self.mosaic)
+
+    def _start(self, start: Start) -> list[Node]:
+        parts = [self.read("starts", text, self._axes, self._domain) for text in texts_of(start)]
+        if self._domain == "complex" and len(parts) == 2:
+            return [call("add", parts[0], call("mul", IMAGINARY_UNIT, parts[1]))]
+        if len(parts) != len(self._variables):
+            raise self.fault("starts", f"each start needs {self.dimensions} coordinates")
+        return parts
+
+    def trees(self) -> Sequence[Node]:
+        starts = () if self.starts == AUTO else self.starts
+        return [*self._moving_trees, *(tree for start in starts for tree in self._start(start))]
+
+    def _given_values(self) -> dict[str, complex]:
+        taken = self._axes if self._is_parameter_plane else ()
+        return {name: value for name, value in self.params.numbers().items() if name not in taken}
+
+    def automatic(self) -> dict[str, object]:
+        return self._automatic_starts() | self._automatic_convergence()
+
+    def _automatic_starts(self) -> dict[str, object]:
+        if not self._is_parameter_plane or self.starts != AUTO:
+            return {}
+        if self._domain == "real":
+            return {"starts": [[0] * len(self._variables)]}
+        return {"starts": self._critical_points}
+
+    @cached_property
+    def _critical_points(self) -> tuple[str, ...]:
+        values = self._given_values()
+        state = {name: first for name, (first, _) in self._carried.items()}
+        first = substitute(self._steps[0][0], state | dict.fromkeys(self._memory, self._previous()))
+        step, axis = with_fixed_exponents(first, values), self._axes[0]
+        if len(self._axes) == 2:
+            parts = {
+                name: call(part, Name(axis))
+                for name, part in zip(self._axes, ("re", "im"), strict=True)
+            }
+            if any(
+                axis in text for text in critical_points(substitute(step, parts), "z", axis, values)
+            ):
+                raise self.fault("starts", "the critical points move with the axes; give them")
+            step = substitute(step, parts)
+        try:
+            return critical_points(step, "z", axis, values)
+        except InputError as error:
+            raise self.fault("starts", error) from None
+
+    def axis_names(self) -> tuple[str, ...]:
+        names = self._axes if self._is_parameter_plane else self._variables[:2]
+        return names if len(names) == 2 else (f"Re {names[0]}", f"Im {names[0]}")
+
+    def cautions(self) -> list[str]:
+        cautions = super().cautions()
+        if "previous" in self.given() and not self._remembers:
+            cautions.append("system.previous has no effect, since no formula uses zprev")
+        if not self._is_parameter_plane:
+            ignored = [f"system.{name}" for name in ("starts", "axes") if name in self.given()]
+            cautions += [f"{key} has no effect in the dynamic plane" for key in ignored]
+        elif not names_in(*self.trees()) & set(self._axes):
+            axes = " or ".join(self._axes)
+            cautions.append(f"the formula does not use {axes}, so every pixel is alike")
+        if "bailout" not in self.given() and self._returns_from_infinity:
+            cautions.append(
+                "infinity does not attract under this formula, so orbits that pass the bailout "
+                "come back, yet count as escaped; set system.bailout to choose how far they may go"
+            )
+        return cautions
+
+    @cached_property
+    def _returns_from_infinity(self) -> bool:
+        if self._domain == "real" or self.has_hidden_state:
+            return False
+        values = dict.fromkeys(self._axes, _ANY_PIXEL) | self._given_values()
+        return image_of_infinity(self._steps[0][0], "z", values) is not None
+
+    def orbits(self) -> tuple[Iteration, ...]:
+        return self._orbits
+
+    @cached_property
+    def _orbits(self) -> tuple[Iteration, ...]:
+        if not self._is_parameter_plane:
+            orbit = self._dynamic()
+            return (dataclasses.replace(orbit, one_way=self._is_one_way(orbit)),)
+        if self.mosaic:
+            return (self._tiled(self.mosaic),)
+        places: tuple[Node, ...] = (PIXEL,) if len(self._axes) == 1 else (X, Y)
+        pixel = dict(zip(self._axes, places, strict=True))
+        orbits = []
+        for given in settled(self.starts):
+            start = tuple(self._start(given))
+            orbit = self._iteration(start, self._axes)
+            plain = self.bailout >= 2 and not (self.until or self._shortest_step)
+            known = plain and is_quadratic(orbit.step, start, self._axes)
+            orbits.append(
+                dataclasses.replace(
+                    orbit.substituted(pixel),
+                    holomorphic=orbit.holomorphic and len(self._axes) == 1,
+                    one_way=self._is_one_way(orbit),
+                    surely_bounded=MAIN_COMPONENTS if known else None,
+                )
+            )
+        return tuple(orbits)
+
+    def _is_one_way(self, orbit: Iteration) -> bool:
+        return is_one_way(orbit, self._given_values(), self.bailout)
+
+    def _tiled(self, mosaic: Mosaic) -> Iteration:
+        (p, x), (q, y) = mosaic.split(X, 0), mosaic.split(Y, 1)
+        middle = [substitute(PIXEL, {X.name: p, Y.name: q})] if len(self._axes) == 1 else [p, q]
+        values = dict(zip(self._axes, middle, strict=True))
+        return self._dynamic().substituted({X.name: x, Y.name: y, **values})
+
+    def outline(self) -> Points:
+        if self.mosaic:  # the solid Julia sets lie where the parameter plane's own set does
+            return dataclasses.replace(self, mosaic=False, plane="parameter").outline()
+        return super().outline()
+
+    def _dynamic(self) -> Iteration:
+        start: tuple[Node, ...] = (X, Y, ZERO) if self._domain == "real" else (PIXEL,)
+        return self._iteration(start[: len(self._variables)])
+
+    def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
+        if self.until or self._shortest_step:
+            return dataclasses.replace(self, until="", convergence=0.0).orbit(count, start, seed)
+        if self._unset:  # the start chooses the pixel
+            return super().orbit(count, start, seed)
+        point, values = start or (0.0,) * self.dimensions, self.params.numbers()
+        iteration = dataclasses.replace(self, plane="dynamic", mosaic=False).orbits()[0]
+        first = (complex(*point),) if self._domain == "complex" else point
+        hidden = iteration.begin(point[0], point[1], values)[iteration.visible :]
+        step = iteration.stepper(values)
+        states = follow(lambda *state: step(0.0, 0.0, *state), (*first, *hidden), count)
+        return np.ascontiguousarray(states[:, : self.dimensions])
+
+
+def is_parameter_plane(system: System) -> TypeGuard[Escape]:
+    return isinstance(system, Escape) and not (system.has_one_map or system.is_mosaic)

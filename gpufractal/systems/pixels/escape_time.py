@@ -1,0 +1,301 @@
+"""Systems whose picture shows how soon each pixel's orbit passes the bailout."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpufractal.formula.evaluate import evaluator
+from gpufractal.formula.tree import IMAGINARY_UNIT, Domain, Name, Node, call, names_in, substitute
+from gpufractal.schema.section import AUTO, Auto, setting
+from gpufractal.schema.values import Flag, ListOf, Real, Whole
+from gpufractal.systems.base import Points, corners
+from gpufractal.systems.dynamics import Dynamics
+from gpufractal.systems.formulas import FormulaSystem, follow
+from gpufractal.systems.pixels.attractors.host_orbits import find_attractors
+from gpufractal.systems.pixels.attractors.search import MAX_ATTRACTORS
+
+# The pixel's place in the plane, under names that no formula can spell.
+X, Y = Name("@x"), Name("@y")
+STRIDE = Name("@stride")
+PIXEL = call("add", X, call("mul", IMAGINARY_UNIT, Y))
+MAX_ITERATIONS = 2_000_000_000
+Box = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    """What is drawn over the picture."""
+
+    attractors: bool = False
+    paths: tuple[Points, ...] = ()
+    dots: Points | None = None
+
+    def __bool__(self) -> bool:
+        return self.attractors or bool(self.paths) or self.dots is not None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PixelSystem(FormulaSystem):
+    """A system that iterates one orbit for each pixel."""
+
+    iterations: int | Auto = setting(
+        Whole(1, MAX_ITERATIONS),
+        AUTO,
+        "The most steps that an orbit takes; automatically, as many as the view needs.",
+        inputs=("system", "view", "image.size", "color.by"),
+    )
+
+    def colorings(self) -> tuple[str, ...]:
+        """Name what `color.by` can be; the first is the default."""
+        return "smooth", "iterations"
+
+    def marks(self) -> Marks:
+        return Marks()
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """An orbit for each pixel, as trees in the variables, the parameters, X and Y.
+
+    The last `hidden` variables belong to the state, but not to the point that escapes or is drawn.
+    """
+
+    domain: Domain
+    variables: tuple[str, ...]
+    start: tuple[Node, ...]
+    step: tuple[Node, ...]
+    holomorphic: bool = False
+    surely_bounded: Node | None = None  # holds where the orbit is known never to escape
+    one_way: bool = False  # whether an orbit that has passed the bailout is known to stay out
+    # Of a hybrid: each phase's step. After the last one comes that of index `repeat_from`.
+    phases: tuple[tuple[Node, ...], ...] = ()
+    repeat_from: int = 0
+    hidden: int = 0
+    counters: tuple[str, ...] = ()  # hidden real numbers, which have no derivative
+    convergence: float = 0.0  # if orbits end by it, the hidden STRIDE is the last step, squared
+
+    @property
+    def visible(self) -> int:
+        """How many of the variables, from the first, make up the point."""
+        return len(self.variables) - self.hidden
+
+    @property
+    def steps(self) -> tuple[tuple[Node, ...], ...]:
+        """Each phase's step, or the only one."""
+        return self.phases or (self.step,)
+
+    def is_complex(self, name: str) -> bool:
+        return self.domain == "complex" and name not in self.counters
+
+    def hiding(self, name: str, start: Node, step: Node, counts: bool = False) -> Iteration:
+        """Add a hidden variable."""
+        return replace(
+            self,
+            variables=(*self.variables, name),
+            start=(*self.start, start),
+            step=(*self.step, step),
+            hidden=self.hidden + 1,
+            counters=(*self.counters, name) if counts else self.counters,
+        )
+
+    def substituted(self, names: Mapping[str, Node]) -> Iteration:
+        def each(trees: tuple[Node, ...]) -> tuple[Node, ...]:
+            return tuple(substitute(tree, names) for tree in trees)
+
+        different = {phase: each(phase) for phase in set(self.phases)}
+        phases = tuple(different[phase] for phase in self.phases)
+        return replace(self, start=each(self.start), step=each(self.step), phases=phases)
+
+    def begin(self, x: Any, y: Any, values: Mapping[str, complex]) -> tuple[Any, ...]:
+        begin = evaluator(self.start, [X.name, Y.name, *values], self.domain)
+        return begin(x, y, *values.values())
+
+    def stepper(self, values: Mapping[str, complex]) -> Any:
+        """Return a function of x, y and the variables that gives their next values."""
+        step = evaluator(self.step, [*values, X.name, Y.name, *self.variables], self.domain)
+        return lambda *state: step(*values.values(), *state)
+
+
+@dataclass(frozen=True, kw_only=True)
+class EscapeTime(PixelSystem):
+    bailout: float = setting(Real(1e-9, 1e15), 100.0, "The radius beyond which an orbit is gone.")
+
+    attractors: tuple[tuple[float, ...], ...] | Auto = setting(
+        ListOf(ListOf(Real(-1e15, 1e15), 2, 3), 0, MAX_ATTRACTORS),
+        AUTO,
+        "A point on each attractor, in the order of the basins' indices.",
+        inputs=("system.formula", "system.params", "system.bailout"),
+    )
+    draw_attractors: bool = setting(Flag(), False, "Draws the attractors over their basins.")
+    paths: tuple[tuple[float, ...], ...] = setting(
+        ListOf(ListOf(Real(-1e15, 1e15), 2, 2), 0, 64),
+        (),
+        "Points whose orbits are drawn as lines.",
+    )
+    path_steps: int = setting(Whole(1, 1000), 20, "The steps of each of those orbits.")
+    relief: float = setting(
+        Real(0, 2),
+        0.0,
+        "Shows a lit landscape, which falls from a plateau to a lake of the bounded orbits; this "
+        "is its depth, as a share of the picture's height.",
+    )
+
+    usual_fields: ClassVar[tuple[str, ...]] = ("iterations", "smooth")
+
+    @abstractmethod
+    def orbits(self) -> tuple[Iteration, ...]:
+        """Return an iteration for each start."""
+
+    @property
+    def has_one_map(self) -> bool:
+        """Whether every pixel follows the same map, so that all share its attractors."""
+        return True
+
+    @property
+    def has_hidden_state(self) -> bool:
+        """Whether the next point depends on more than the present one."""
+        return False
+
+    @property
+    def has_basins(self) -> bool:
+        return self.has_one_map and not self.has_hidden_state
+
+    @property
+    def is_mosaic(self) -> bool:
+        return False
+
+    def check_marks(self) -> None:
+        for name in {"attractors", "draw_attractors"} & self.given().keys():
+            if not self.has_one_map:
+                raise self.fault(name, "in a parameter plane or a mosaic, each pixel has its own")
+            if self.has_hidden_state:
+                cause = (
+                    "attractors are not found for phases or zprev, carried, until or convergence"
+                )
+                raise self.fault(name, f"{cause}; remove it")
+        if self.attractors != AUTO and {len(p) for p in self.attractors} - {self.dimensions}:
+            raise self.fault("attractors", f"each point needs {self.dimensions} coordinates")
+        if self.relief and (self.paths or self.draw_attractors):
+            raise self.fault("relief", "orbits and attractors cannot be drawn on a relief")
+
+    def colorings(self) -> tuple[str, ...]:
+        bounded = ("lyapunov", "period", *["basin"] * self.has_basins)
+        return (*super().colorings(), "trap", "stripes", *bounded)
+
+    def viewpoint(self) -> dict[str, object]:
+        camera = {"turn": -15, "tilt": 48, "perspective": 0.3} if self.relief else {}
+        return {**super().viewpoint(), **camera}
+
+    @cached_property
+    def dynamics(self) -> Dynamics:
+        orbit, values = self.orbits()[0], tuple(self.params.numbers().items())
+        return Dynamics(orbit.domain, orbit.variables, orbit.step, values)
+
+    def attractor_points(self) -> tuple[tuple[float, ...], ...]:
+        """Return those that are given or recorded, or else look for them without a device."""
+        if self.attractors != AUTO:
+            return self.attractors
+        return find_attractors(self.dynamics, self.bailout)
+
+    def marks(self) -> Marks:
+        return Marks(self.draw_attractors and self.attractors != (), self._paths)
+
+    @cached_property
+    def _paths(self) -> tuple[Points, ...]:
+        paths = []
+        for start in self.paths:
+            path = self.orbit(self.path_steps + 1, (*start, 0.0)[: self.dimensions], 0)
+            with np.errstate(over="ignore"):
+                gone = ~(np.linalg.norm(path, axis=1) <= self.bailout)
+            path = path[: gone.argmax() + 1] if gone.any() else path
+            paths.append(path[np.isfinite(path).all(axis=1)])
+        return tuple(paths)
+
+    def cautions(self) -> list[str]:
+        missing = self.draw_attractors and self.attractors == ()
+        return super().cautions() + ["no attractor was found, so none is drawn"] * missing
+
+    def outline(self) -> Points:
+        values = tuple(self.params.numbers().items())
+        return corners(*_slow_region(self.orbits(), values, self.bailout))
+
+    def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
+        iteration, values = self.orbits()[0], self.params.numbers()
+        x, y = (start or (0.0, 0.0))[:2]
+        step = iteration.stepper(values)
+        states = follow(lambda *state: step(x, y, *state), iteration.begin(x, y, values), count)
+        return np.ascontiguousarray(states[:, : self.dimensions])
+
+
+_GRID = 81  # odd, so that an antenna along an axis is sampled
+_STEPS, _STEPS_TO_CONVERGE = 24, 96
+_SLOWER_THAN_RIM = 6
+_CELLS = np.arange(_GRID**2).reshape(_GRID, _GRID)
+_RIM = np.concatenate([_CELLS[0], _CELLS[-1], _CELLS[:, 0], _CELLS[:, -1]])
+
+
+@lru_cache(maxsize=64)
+def _slow_region(
+    orbits: tuple[Iteration, ...], values: tuple[tuple[str, complex], ...], bailout: float
+) -> Box:
+    """Find the box around the pixels that stay much longer than those far away."""
+
+    def shrink(box: Box, threshold: int | None) -> tuple[Box | None, int]:
+        x, y = _grid(box)
+        counts = np.ones(x.size, np.int32)
+        followed = (_survivors(orbit, x, y, dict(values), bailout) for orbit in orbits)
+        for count, survivors in enumerate(zip(*followed, strict=True), 2):
+            for live in survivors:
+                counts[live] = count
+            # Counts beyond the threshold need no telling apart.
+            if count >= (threshold or np.sort(counts[_RIM])[len(_RIM) // 2] + _SLOWER_THAN_RIM):
+                break
+        rim = np.sort(counts[_RIM])
+        if threshold is None:
+            median = int(rim[len(rim) // 2 - 1] + rim[len(rim) // 2]) // 2
+            threshold = min(median + _SLOWER_THAN_RIM, int(counts.max()))
+        slow = counts >= threshold
+        if not slow.any() or (rim >= threshold).mean() > 0.01:
+            return None, threshold
+        dx, dy, x, y = x[1] - x[0], y[_GRID] - y[0], x[slow], y[slow]
+        return (x.min() - dx, x.max() + dx, y.min() - dy, y.max() + dy), threshold
+
+    for radius in (3.0, 6.0, 12.0, 24.0):
+        box, threshold = shrink((-radius, radius, -radius, radius), None)
+        if box is None or max(np.abs(box)) > 0.85 * radius:
+            continue
+        for _ in range(4):
+            if max(box[1] - box[0], box[3] - box[2]) > radius / 2:
+                break
+            radius = max(box[1] - box[0], box[3] - box[2]) / 2
+            box = shrink(box, threshold)[0] or box
+        return box
+    return (-3.5, 3.5, -3.0, 3.0)  # the set has no end
+
+
+@lru_cache(maxsize=8)
+def _grid(box: Box) -> tuple[Points, Points]:
+    x, y = np.meshgrid(np.linspace(*box[:2], _GRID), np.linspace(*box[2:], _GRID))
+    return x.ravel(), y.ravel()
+
+
+def _survivors(
+    orbit: Iteration, x: Points, y: Points, values: Mapping[str, complex], bailout: float
+) -> Iterator[NDArray[np.intp]]:
+    """Yield, after each step, the indices of the pixels that have never passed the bailout."""
+    live, placed = _CELLS.ravel(), names_in(*orbit.step) & {X.name, Y.name}
+    state, step = orbit.begin(x, y, values), orbit.stepper(values)
+    for _ in range(1, _STEPS_TO_CONVERGE if orbit.convergence else _STEPS):
+        state = step(x[live], y[live], *state) if placed else step(0.0, 0.0, *state)
+        with np.errstate(all="ignore"):
+            inside = sum(np.abs(part) ** 2 for part in state[: orbit.visible]) <= bailout**2
+        if not np.all(inside):
+            live, state = live[inside], tuple(part[inside] for part in state)
+        yield live

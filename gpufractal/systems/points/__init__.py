@@ -1,0 +1,1 @@
+"""Kinds that are clouds of points, and the rules that they give the point engine."""

@@ -1,0 +1,1 @@
+"""Kinds that are made of affine copies of themselves."""

@@ -1,0 +1,204 @@
+"""Sets that are made of affine copies of one another. An IFS is a graph with one node."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpufractal.errors import InputError
+from gpufractal.systems.arithmetic import Arithmetic
+from gpufractal.systems.points.affine import matrices as affine
+from gpufractal.systems.points.affine.matrices import Array
+from gpufractal.systems.points.alias import alias_table
+from gpufractal.systems.points.cloud import Rule
+
+Indices = NDArray[np.intp]
+_INLINE_MAPS = 8  # beyond this, a table is faster than a chain of selections
+_SAMPLE = 4096
+_LEAST_BRANCHING = 0.01
+_SOLID_AREA = 0.999
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Edge k puts a copy of set `of[k]` into set `into[k]`, as the share `shares[k]` of it."""
+
+    build: Callable[[Arithmetic], NDArray[Any]]  # the maps, edges x d x (d + 1)
+    into: Indices
+    of: Indices
+    shares: Array  # positive; they sum to 1 for each set
+    masses: Array  # each set's share of the points
+    tints: Array  # of each edge, from 0 to 1
+    side_by_side: bool = False
+
+    @classmethod
+    def of_maps(cls, build: Callable[[Arithmetic], NDArray[Any]], weights: Array) -> Graph:
+        used = np.flatnonzero(weights > 0)
+        node, tints = np.zeros(len(used), np.intp), (used + 0.5) / len(weights)
+        return cls(
+            lambda numbers: build(numbers)[used], node, node, weights[used], np.ones(1), tints
+        )
+
+    @cached_property
+    def maps(self) -> Array:
+        return self.build(Arithmetic())
+
+    @property
+    def dimensions(self) -> int:
+        return int(self.maps.shape[1])
+
+    @cached_property
+    def edges_into(self) -> list[Indices]:
+        return [np.flatnonzero(self.into == node) for node in range(len(self.masses))]
+
+    @cached_property
+    def flows(self) -> Array:
+        """How often each edge is taken."""
+        return np.asarray(self.masses[self.into] * self.shares)
+
+    @property
+    def branches(self) -> bool:
+        """Whether splitting into pieces soon divides the points among many."""
+        return bool(-self.flows @ np.log(self.shares) > _LEAST_BRANCHING)
+
+    @cached_property
+    def solid(self) -> bool:
+        """Whether the copies have area enough to cover a region of the plane."""
+        areas = np.zeros((len(self.masses),) * 2)
+        np.add.at(areas, (self.into, self.of), np.abs(np.linalg.det(self.maps[..., :-1])))
+        return self.dimensions == 2 and bool(np.abs(np.linalg.eigvals(areas)).max() > _SOLID_AREA)
+
+    @cached_property
+    def rate(self) -> float:
+        """The mean logarithm of the factor by which a step stretches distances."""
+        # A group of nodes that copy one another must contract, whatever the other groups do.
+        group = (self.reaches & self.reaches.T).argmax(axis=1)
+        inner = np.where(group[self.into] == group[self.of], group[self.into], -1)
+        # The order of maps that differ only in their shifts does not matter.
+        freely = len(group) == 1 or bool((self.maps[..., :-1] == self.maps[0, :, :-1]).all())
+        return max(
+            affine.growth_rate(self.maps[e], self.flows[e] / self.flows[e].sum(), freely)
+            for e in (inner == name for name in set(inner.tolist()) - {-1})
+        )
+
+    @cached_property
+    def reaches(self) -> NDArray[np.bool_]:
+        """Whether the set of a row holds copies of that of a column, at any depth."""
+        steps = np.eye(len(self.masses), dtype=bool)
+        steps[self.into, self.of] = True
+        return np.linalg.matrix_power(steps, len(steps))
+
+    @property
+    def warm_up(self) -> int:
+        return int(np.log(1e-8) / self.rate) + 7 + len(self.masses)
+
+    @cached_property
+    def sample(self) -> Array:
+        """Random points of each set: nodes x points x d."""
+        random = np.random.default_rng(0)
+        size = max(256, _SAMPLE // len(self.masses))
+        # Each entry is a map that ends on a point of some set; composing two doubles its depth.
+        choices = [random.choice(e, size, p=self.shares[e]) for e in self.edges_into]
+        maps, nodes = self.maps[np.array(choices)], self.of[np.array(choices)]
+        for _ in range(self.warm_up.bit_length() + 2):
+            partners = random.permuted(np.tile(np.arange(size), (len(nodes), 1)), axis=1)
+            maps, nodes = affine.compose(maps, maps[nodes, partners]), nodes[nodes, partners]
+        return np.ascontiguousarray(maps[..., -1])
+
+    @cached_property
+    def hulls(self) -> list[Array] | None:
+        """The outermost points of each set, or None if the sets have no end."""
+        return affine.extreme_points(self.maps, self.into, self.of, list(self.sample[:, :64]))
+
+    @cached_property
+    def outlines(self) -> list[Array]:
+        """Points of each set that a picture should contain."""
+        if self.hulls is not None:
+            return self.hulls
+        gaps = np.linalg.norm(self.sample - np.median(self.sample, axis=1, keepdims=True), axis=2)
+        near = gaps <= 2 * np.quantile(gaps, 0.95, axis=1, keepdims=True)
+        return [points[kept] for points, kept in zip(self.sample, near, strict=True)]
+
+    @cached_property
+    def shifts(self) -> Array:
+        """Where each set is drawn. Shifts are short binary fractions, so they add exactly."""
+        shifts = np.zeros((len(self.masses), self.dimensions))
+        if self.side_by_side:
+            low, high = (
+                np.array([end(p[:, 0]) for p in self.outlines]) for end in (np.min, np.max)
+            )
+            gap = 0.1 * max(float((high - low).max()), 1e-9)
+            unit = 2.0 ** np.floor(np.log2(gap) - 2)
+            shifts[1:, 0] = np.cumsum(np.round((high[:-1] + gap - low[1:]) / unit) * unit)
+        return shifts
+
+    def outline(self) -> Array:
+        return np.vstack([p + shift for p, shift in zip(self.outlines, self.shifts, strict=True)])
+
+    @cached_property
+    def edges_from(self) -> list[Indices]:
+        return [np.flatnonzero(self.of == node) for node in range(len(self.masses))]
+
+    def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Array:
+        if not all(len(edges) for edges in self.edges_from):
+            raise InputError("a random walk would end at a node of which no edge makes a copy")
+        random = np.random.default_rng(seed)
+        choices = [
+            iter(
+                random.choice(edges, count, p=self.flows[edges] / self.flows[edges].sum()).tolist()
+            )
+            for edges in self.edges_from
+        ]
+        maps, into = np.pad(self.maps, ((0, 0), (0, 1), (0, 0))), self.into.tolist()
+        maps[:, -1, -1] = 1
+        points, node = np.ones((count + 1, self.dimensions + 1)), 0
+        points[0, :-1] = self.sample[0, 0] if start is None else start
+        for index in range(count):
+            edge = next(choices[node])
+            np.dot(maps[edge], points[index], out=points[index + 1])
+            node = into[edge]
+        return np.ascontiguousarray(points[:count, :-1])
+
+    def edge_tints(self, by: str) -> Array:
+        return (self.into + 0.5) / len(self.masses) if by == "node" else self.tints
+
+    def rule(self, by: str) -> Rule:
+        """Return the plain chaos game."""
+        size, start = self.dimensions, self.sample[0, 0]
+        if size == 2 and len(self.masses) == 1 and len(self.maps) <= _INLINE_MAPS:
+            thresholds = np.minimum(np.cumsum(self.shares) * 2.0**31, 2**31 - 1)
+            uniforms = {"start": start, "rows": self.maps, "thresholds": thresholds}
+            return Rule(
+                "points/rules/affine.glsl",
+                warm_up=self.warm_up,
+                defines={"MAPS": len(self.maps)},
+                uniforms={**uniforms, "tints": self.edge_tints(by)},
+            )
+        order = np.concatenate(self.edges_from)
+        table, nodes = np.zeros((len(order), 5, 4)), np.zeros((len(self.masses), 1, 2))
+        table[:, :size, :size], table[:, :size, 3] = (
+            self.maps[order, :, :-1],
+            self.maps[order, :, -1],
+        )
+        table[:, 3, :size] = self.shifts[self.into[order]]
+        table[:, 4, 2], table[:, 4, 3] = self.into[order], self.edge_tints(by)[order]
+        first = 0
+        for node, edges in enumerate(self.edges_from):
+            keeps, aliases = alias_table(self.flows[edges])
+            table[first : first + len(edges), 4, :2] = np.column_stack(
+                [keeps, np.add(aliases, first)]
+            )
+            nodes[node, 0] = first, len(edges)
+            first += len(edges)
+        return Rule(
+            "points/rules/graph.glsl",
+            dimensions=size,
+            warm_up=self.warm_up,
+            uniforms={"start": np.pad(start, (0, 4 - size))},
+            tables={"edges": table, "nodes": nodes},
+        )

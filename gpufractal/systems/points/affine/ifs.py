@@ -1,0 +1,83 @@
+"""Iterated function systems of affine maps."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpufractal.schema.constants import Constant, Scalar
+from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting
+from gpufractal.schema.values import ListOf
+from gpufractal.systems.arithmetic import Arithmetic
+from gpufractal.systems.points.affine import matrices as affine
+from gpufractal.systems.points.affine.graph import Graph
+from gpufractal.systems.points.affine.map_forms import MAX_MAPS, Form, MapForm, expanded, matrix_of
+from gpufractal.systems.points.affine.matrices import Array
+from gpufractal.systems.points.affine.self_affine import GraphSystem
+
+MAPS_HELP = (
+    "Rows [a, b, c, d, e, f], for x' = a x + b y + e and y' = c x + d y + f; in space, nine "
+    "numbers by rows and then three. Or tables of scale, turn and shift, or of from and to."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class IFS(GraphSystem):
+    """Affine maps, of which the chaos game applies a random one at each step."""
+
+    kind: ClassVar[str] = "ifs"
+    color_defaults: ClassVar[Mapping[str, object]] = {"palette": "hearth"}
+
+    maps: tuple[Form, ...] = setting(ListOf(MapForm(), 1, MAX_MAPS), REQUIRED, MAPS_HELP)
+    probabilities: tuple[Constant, ...] | Auto = setting(
+        ListOf(Scalar(), 1, MAX_MAPS, r"\s*,\s*"),
+        AUTO,
+        "The weight of each map; automatically, those that cover the attractor evenly.",
+        inputs=("system.maps", "system.matrix", "system.digits", "system.basis"),
+    )
+
+    def check(self) -> None:
+        super().check()
+        maps = _rounded_maps(self)
+        self.check_probabilities(self.probabilities, len(maps), "maps")
+        self.check_contraction("maps", "map", np.flatnonzero(self._weights() > 0))
+
+    def matrices(self, numbers: Arithmetic) -> NDArray[Any]:
+        forms = expanded(self.maps)
+        if len(forms) > MAX_MAPS:
+            raise self.fault("maps", f"there are {len(forms):,}; the limit is {MAX_MAPS:,}")
+        matrices = [matrix_of(form, numbers) for form in forms]
+        for index, matrix in enumerate(matrices):
+            if matrix.shape != matrices[0].shape:
+                cause = f"map {index} has {len(matrix)} dimensions"
+                raise self.fault("maps", f"{cause}, but map 0 has {len(matrices[0])}")
+        return np.array(matrices)
+
+    def _weights(self) -> Array:
+        if self.probabilities == AUTO:
+            return affine.even_probabilities(_rounded_maps(self))
+        weights = Arithmetic().array(self.probabilities)
+        return np.asarray(weights / weights.sum())
+
+    def build_graph(self) -> Graph:
+        return Graph.of_maps(self.matrices, self._weights())
+
+    def automatic(self) -> dict[str, object]:
+        return {"probabilities": [float(f"{weight:.9g}") for weight in self._weights()]}
+
+    def cautions(self) -> list[str]:
+        expands = affine.spectral_radii(_rounded_maps(self)) > 1 + 1e-6
+        return [
+            f"map {index} is expanding, so the attractor has no end and some points fall outside"
+            for index in np.flatnonzero(expands & (self._weights() > 0))[:1]
+        ]
+
+
+@lru_cache(maxsize=16)
+def _rounded_maps(system: IFS) -> Array:
+    return system.matrices(Arithmetic())

@@ -1,0 +1,186 @@
+"""The kind `flame`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from gpufractal.errors import InputError, as_text
+from gpufractal.formula.tree import Domain, Node
+from gpufractal.schema.section import AUTO, Auto, Stage, setting, settled
+from gpufractal.schema.values import Choice, Custom, ListOf, Real, Whole
+from gpufractal.systems.base import Points
+from gpufractal.systems.formulas import FormulaSystem
+from gpufractal.systems.points.flame.chance import random_flame
+from gpufractal.systems.points.flame.filters import FILTERS
+from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS, TRANSFORM, Transform
+
+MAX_SYMMETRY = 100
+_WIDEST_BLUR = 120  # cells; the work for each grows as the square of this
+# The variations exist in GLSL alone, so `FlameEngine` answers for `outline` and `orbit`.
+_ON_THE_DEVICE = "a flame's points come from the device; use gf.orbit"
+
+
+def _read_final(value: object) -> object:
+    absent = not isinstance(value, Mapping) and as_text(value).lower() == "false"
+    return False if absent else TRANSFORM.parse(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flame(FormulaSystem):
+    """A fractal flame: a chaos game of nonlinear transforms, whose points carry colors."""
+
+    kind: ClassVar[str] = "flame"
+    color_defaults: ClassVar[Mapping[str, object]] = {
+        "palette": "afterglow",
+        "background": "#000000",
+    }
+    common_keys: ClassVar[tuple[str, ...]] = (
+        *("symmetry", "turn", "quality", "brightness", "gamma", "vibrancy"),
+    )
+    sums_colors: ClassVar[bool] = True
+
+    transforms: tuple[Transform, ...] | Auto = setting(
+        ListOf(TRANSFORM, 1, MAX_TRANSFORMS),
+        AUTO,
+        "The transforms, chosen at random. Left out, they are drawn from image.seed.",
+        inputs=("image.seed",),
+    )
+    final: Transform | Literal[False] = setting(
+        Custom(_read_final, "false, or a transform's table"),
+        False,
+        "Changes each point as it is plotted, and is not fed back.",
+    )
+    symmetry: int = setting(
+        Whole(-MAX_SYMMETRY, MAX_SYMMETRY),
+        1,
+        "Adds the turns by multiples of 360/n degrees as transforms, and below 0 a mirror too.",
+    )
+    turn: float = setting(
+        Real(), 0.0, "Degrees by which each transform's map is turned; 0 to 360 is a loop."
+    )
+    quality: float = setting(
+        Real(1e-3, 1e9), 200.0, "Points for each pixel, unless image.points is given."
+    )
+    palette_mode: Literal["step", "linear"] = setting(
+        Choice(("step", "linear")), "step", "Whether the palette's 256 colors are blended."
+    )
+    oversample: int = setting(Whole(1, 16), 1, "Cells along each side of a pixel.")
+    filter: float = setting(Real(0, 10), 0.5, "The radius of the spatial filter, in pixels.")
+    filter_shape: str = setting(Choice(tuple(FILTERS)), "gaussian", "The shape of that filter.")
+    estimator_radius: float = setting(
+        Real(0, 100), 9.0, "Pixels over which a lone point is spread; 0 spreads none."
+    )
+    estimator_minimum: float = setting(Real(0, 100), 0.0, "The same for the densest cells.")
+    estimator_curve: float = setting(
+        Real(0, 10), 0.4, "The radius falls as this power of the points in a cell."
+    )
+    brightness: float = setting(
+        Real(0, 1e6), 4.0, "A factor on the logarithm of the density.", stage=Stage.TONES
+    )
+    gamma: float = setting(
+        Real(0.01, 1000), 4.0, "Above 1 lifts the thin parts.", stage=Stage.TONES
+    )
+    gamma_threshold: float = setting(
+        Real(0, 1000),
+        0.01,
+        "The level below which that lift fades out, against noise.",
+        stage=Stage.TONES,
+    )
+    vibrancy: float = setting(
+        Real(0, 100),
+        1.0,
+        "1 keeps colors pure under the gamma, and 0 lets them pale.",
+        stage=Stage.TONES,
+    )
+    highlight_power: float = setting(
+        Real(-1000, 1000),
+        -1.0,
+        "From 0 up, colors that are too bright keep their hue and turn white the faster; "
+        "-1 clips each channel.",
+        stage=Stage.TONES,
+    )
+
+    def check(self) -> None:
+        self.check_params(("x", "y", "z"), "complex")
+        self.trees()
+        if self.estimator_radius and self.estimator_minimum > self.estimator_radius:
+            raise self.fault("estimator_minimum", "must not be above estimator_radius")
+        if self.estimator_radius and not self.estimator_curve:
+            raise self.fault("estimator_curve", "must be above 0; or set estimator_radius to 0")
+        for key, reach in (("estimator_radius", 1), ("filter", FILTERS[self.filter_shape].support)):
+            if getattr(self, key) * reach * self.oversample > _WIDEST_BLUR:
+                raise self.fault(key, f"reaches over {_WIDEST_BLUR} cells; lower it or oversample")
+        for index, row in enumerate(() if self.is_random else self.chances()):
+            if not row.any():
+                cause = f"the xaos of item {index - 1} leaves nothing to follow it"
+                raise self.fault("transforms", cause if index else "every weight is 0; raise one")
+
+    @property
+    def is_random(self) -> bool:
+        return self.transforms == AUTO
+
+    def seeded(self, seed: int) -> dict[str, object]:
+        if not self.is_random:
+            return {}
+        return dict(zip(("system.transforms", "color.palette"), random_flame(seed), strict=True))
+
+    def formula_of(self, transform: Transform) -> tuple[Domain, list[Node]]:
+        texts = transform.formula
+        if isinstance(texts, str):
+            return "complex", [self.read("transforms", texts, ["z"], "complex")]
+        return "real", [self.read("transforms", text, ["x", "y"], "real") for text in texts]
+
+    def trees(self) -> Sequence[Node]:
+        given = () if self.transforms == AUTO else self.transforms
+        own = (t for t in (*given, self.final) if t and t.formula)
+        return [tree for transform in own for tree in self.formula_of(transform)[1]]
+
+    def played(self) -> list[Transform]:
+        """Return the transforms as the game plays them: turned, and with the symmetry's."""
+        played = [turned(t, self.turn * t.turns) for t in settled(self.transforms)]
+        return [*played, *_symmetries(self.symmetry)]
+
+    def variations_used(self) -> set[str]:
+        """Name those that have a weight, in the final transform too."""
+        return {name for t in (*self.played(), self.final) if t for name in t.used}
+
+    def chances(self) -> Points:
+        """Return the weights: a row for the first choice, then with xaos one after each."""
+        played = [*settled(self.transforms), *_symmetries(self.symmetry)]
+        weights = np.array([transform.weight for transform in played])
+        rows = np.ones((1 + len(played) * any(t.xaos for t in played), len(played)))
+        for row, transform in zip(rows[1:], played, strict=False):
+            if transform.weight:  # any other is never left
+                row[: len(transform.xaos)] = transform.xaos[: len(row)]
+        return np.asarray(rows * weights)
+
+    def default_points(self, pixels: int) -> int:
+        return int(np.clip(round(self.quality * pixels), 1, 10**15))
+
+    def outline(self) -> Points:
+        raise InputError(_ON_THE_DEVICE)
+
+    def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
+        raise InputError(_ON_THE_DEVICE)
+
+
+@cache
+def _symmetries(symmetry: int) -> tuple[Transform, ...]:
+    still, order = Transform(color_speed=0, turns=False), abs(symmetry) or 1
+    mirrors = [still.changed({"map": (-1, 0, 0, 1, 0, 0)})] * (symmetry < 0)
+    return (*mirrors, *(turned(still, 360 * k / order) for k in range(1, order)))
+
+
+def turned(transform: Transform, degrees: float) -> Transform:
+    if not degrees:
+        return transform
+    cos, sin = math.cos(math.radians(degrees % 360)), math.sin(math.radians(degrees % 360))
+    a, b, c, d, *shift = transform.map
+    linear = (cos * a - sin * c, cos * b - sin * d, sin * a + cos * c, sin * b + cos * d)
+    return transform.changed({"map": (*linear, *shift)}, parsed=True)

@@ -1,0 +1,1 @@
+"""Kinds that plot the orbits of a formula."""

@@ -1,0 +1,277 @@
+"""What the systems that plot the orbits of a formula share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpufractal.formula.tree import Domain, Node
+from gpufractal.schema.constants import Scalar
+from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
+from gpufractal.schema.values import Custom, ListOf, Real, Whole, as_sequence
+from gpufractal.systems.base import Points
+from gpufractal.systems.dynamics import Dynamics, bounded
+from gpufractal.systems.formulas import COORDINATES, FORMULA, FormulaSystem, with_fixed_exponents
+from gpufractal.systems.points.cloud import PointSystem
+from gpufractal.systems.points.orbits.rounding import dip_of, guarded
+from gpufractal.systems.points.orbits.starts import first_free, trial_starts
+from gpufractal.systems.points.orbits.walkers import Seeds, Walkers
+
+MAX_STARTS = 256
+POOL_MOMENTS = 256
+ALL_ESCAPE = (
+    "all orbits escape or turn NaN, so there seems to be no attractor; "
+    "change system.params or system.starts"
+)
+_PILOTS = 64
+_WINDOW = 32  # moments at each end of a pool
+_MOST_PILOT_SKIP = 20_000
+
+
+def _read_point(value: object) -> object:
+    if as_sequence(value) is None and not (isinstance(value, str) and "," in value):
+        number = Scalar(real=False).parse(value).value
+        return (number.real, number.imag) if number.imag else (number.real,)
+    return ListOf(Real(-1e9, 1e9), 1, 3, ",").parse(value)
+
+
+def _read_points(value: object) -> object:
+    items = as_sequence(value)
+    if items is None or (
+        items and all(as_sequence(i) is None and not isinstance(i, str) for i in items)
+    ):
+        items = [value]  # one point, without the outer brackets
+    return ListOf(Custom(_read_point, "a point"), 1, MAX_STARTS).parse(items)
+
+
+POINTS = Custom(_read_points, f"a list of up to {MAX_STARTS} points")
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Points on the attractors that the starts lead to, found by some pilots."""
+
+    points: Points
+    owners: NDArray[np.intp]  # the index of each point's start
+    moments: NDArray[np.intp]
+    survival: float  # the share of the pilots that stayed bounded
+    starts: int
+
+    @cached_property
+    def dip(self) -> float:
+        return dip_of(self.points, self.owners)
+
+    @cached_property
+    def moments_to_part(self) -> float:
+        """How long weak chaos will yet take to spread pilots that still fly together; else 0."""
+        first = self.owners == self.owners[0]
+        moments, x = self.moments[first], self.points[:, 0][first] + self.points[:, 1][first] / 3
+        counts = np.bincount(moments, minlength=POOL_MOMENTS).clip(1)
+        gaps = np.abs(x - (np.bincount(moments, x, POOL_MOMENTS) / counts)[moments])
+        spreads = np.log(np.bincount(moments, gaps, POOL_MOMENTS) / counts + 1e-300)
+        early, late = spreads[:_WINDOW].mean(), spreads[-_WINDOW:].mean()
+        lacking = math.log(x.std() + 1e-300) - early
+        if late - early < 1.2 or not 1.5 < lacking < 25:
+            return 0
+        return float(lacking * (POOL_MOMENTS - _WINDOW) / (late - early))
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        if self.survival < 0.1:
+            return [f"nearly {ALL_ESCAPE}" if len(self.points) else ALL_ESCAPE]
+        owned = (self.points[self.owners == index] for index in range(self.starts))
+        return settling_cautions([*filter(len, owned)] if self.starts > 1 else [self.points])
+
+
+@dataclass(frozen=True, eq=False)
+class Pooled:
+    """A cloud that waits for a pool, which is the engine's to find."""
+
+    system: Iterated
+    branches: int
+    given: Callable[[Pool], object]  # returns the cloud, for a pool that has points
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iterated(FormulaSystem, PointSystem):
+    least_dimensions: ClassVar[int] = 2
+    is_map: ClassVar[bool] = True  # whether the formula is itself the step
+
+    formula: str | tuple[str, ...] = setting(
+        FORMULA, REQUIRED, "A list with a formula for each of x, y and z, or one in a complex z."
+    )
+    starts: tuple[tuple[float, ...], ...] | Auto = setting(
+        POINTS,
+        AUTO,
+        "Where orbits begin; automatically, at a point near the origin whose orbit is bounded.",
+        inputs=("system",),
+    )
+    skip: int | Auto = setting(
+        Whole(0, 10**7),
+        AUTO,
+        "Steps before an orbit's points are plotted; automatically none for a single orbit.",
+        inputs=("system",),
+    )
+
+    @property
+    def domain(self) -> Domain:
+        return "complex" if isinstance(self.formula, str) else "real"
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return ("z",) if isinstance(self.formula, str) else COORDINATES[: len(self.formula)]
+
+    @property
+    def extra(self) -> str:
+        """The name that the formula may use beside its variables and parameters."""
+        return "@extra"
+
+    @property
+    def dimensions(self) -> int:
+        return 2 if self.domain == "complex" else len(self.variables)
+
+    def axis_names(self) -> tuple[str, ...]:
+        return ("Re z", "Im z") if self.domain == "complex" else self.variables
+
+    def check(self) -> None:
+        if self.dimensions < self.least_dimensions:
+            remedy = 'give one for y too, or draw a map of x alone with kind "bifurcation"'
+            raise self.fault("formula", f"has one coordinate; {remedy}")
+        self.check_params(self.variables, self.domain)
+        self.trees()
+        for index, start in enumerate(() if self.starts == AUTO else self.starts):
+            if len(start) != self.dimensions and (len(start), self.domain) != (1, "complex"):
+                cause = f"item {index} has {len(start)} coordinates"
+                raise self.fault("starts", f"{cause}, but the formula has {self.dimensions}")
+
+    def trees(self) -> Sequence[Node]:
+        texts = [self.formula] if isinstance(self.formula, str) else self.formula
+        names = [*self.variables, *[self.extra] * self.extra.isidentifier()]
+        return [self.read("formula", text, names, self.domain) for text in texts]
+
+    def dynamics(self) -> Dynamics:
+        return _dynamics(self)
+
+    def start_points(self) -> Points:
+        starts = settled(self.starts)
+        return np.array([(*start, 0.0)[: self.dimensions] for start in starts], np.float64)
+
+    def extras(self, shape: int | tuple[int, ...], random: np.random.Generator) -> Points:
+        """Return values of the extra name for as many steps."""
+        return np.zeros(shape)
+
+    def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
+        first = self.start_points()[0] if start is None else np.array(start)
+        extras = self.extras(count, np.random.default_rng(seed))
+        return self.dynamics().from_starts(first).follow(first, extras)
+
+    def bounded_start(self) -> list[float]:
+        """Return the first of some trial starts whose orbit stays bounded for a while."""
+        return list(_bounded_start(self))
+
+    def pilot_steps(self) -> tuple[int, int, int]:
+        """Return the steps before a pool's first moment, between two moments, and in all."""
+        # Points from many moments cover a closed curve, where points from one would stay in step.
+        stride = min(max(int(0.25 / self.time_step), 1), 25)
+        skip = min(settled(self.skip), _MOST_PILOT_SKIP)
+        return skip, stride, skip + POOL_MOMENTS * stride + 64
+
+    def pool(self) -> Pool:
+        """Return the pool that the host finds."""
+        return _pool(self)
+
+    def swarm(self, pool: Pool, by: str, branches: int = 0) -> Walkers:
+        """Return walkers that set out from the pool, and go back there if they escape."""
+        # Walkers set out along the pool's few orbits, and would draw those until they have parted.
+        skip, parting = settled(self.skip), int(np.clip(20 / self.time_step, 100, 2000))
+        warm_up = max(min(skip, parting), skip - _MOST_PILOT_SKIP)
+        if skip >= parting and not branches:
+            slow = min(pool.moments_to_part * self.pilot_steps()[1] / parting, 8)
+            warm_up = max(warm_up, parting * round(slow))
+        seeds, fine = _seeds(self, pool), max(warm_up, skip)
+        return Walkers(
+            self.dynamics(),
+            seeds,
+            by,
+            warm_up,
+            fine,
+            branches,
+            self.time_step,
+            pool.dip,
+            not self.is_map,
+        )
+
+    def staggered(self, points: Points) -> Points:
+        """Return a pool's points as walkers should set out from them."""
+        return points
+
+    @property
+    def time_step(self) -> float:
+        return 1.0
+
+    def outline(self) -> Points:
+        return self.outline_of(self.pool())
+
+    def outline_of(self, pool: Pool) -> Points:
+        return pool.points if len(pool.points) else self.start_points()
+
+
+def settling_cautions(orbits: Sequence[Points]) -> list[str]:
+    """Warn if the late points that each start leads to are all the same."""
+
+    def is_one_point(points: Points) -> bool:
+        return bool(np.ptp(points, axis=0).max() <= 1e-6 * max(1.0, np.abs(points).max()))
+
+    if not orbits or not all(is_one_point(points) for points in orbits):
+        return []
+    place = ", ".join(f"{round(value, 6) + 0:g}" for value in orbits[0][-1])
+    where = "the point" if is_one_point(np.vstack(orbits)) else "points, the first on"
+    return [
+        f"all orbits settle on {where} ({place}), so there is little to see; "
+        "change system.params or system.starts"
+    ]
+
+
+@lru_cache(maxsize=16)
+def _dynamics(system: Iterated) -> Dynamics:
+    values = {name: v for name, v in system.params.numbers().items() if name != system.extra}
+    step = tuple(with_fixed_exponents(tree, values) for tree in system.trees())
+    plain = Dynamics(system.domain, system.variables, step, tuple(values.items()), system.extra)
+    return guarded(plain) if system.is_map else plain
+
+
+@lru_cache(maxsize=16)
+def _seeds(system: Iterated, pool: Pool) -> Seeds:
+    tints = (pool.owners + 0.5) / pool.starts
+    return Seeds.of(system.staggered(pool.points), tints, lifted=pool.dip < 1e-20)
+
+
+@lru_cache(maxsize=16)
+def _pool(system: Iterated) -> Pool:
+    random, dynamics, starts = np.random.default_rng(0), system.dynamics(), system.start_points()
+    owners = np.repeat(np.arange(len(starts)), max(8, _PILOTS // len(starts)))
+    points = starts[owners] * (1 + 1e-6 * random.normal(size=(len(owners), system.dimensions)))
+    skip, stride, steps = system.pilot_steps()
+    history: list[Points] = []
+    for step in range(-skip, steps - skip):
+        points = dynamics.advance(points, system.extras(len(points), random))
+        if step >= 0 and step % stride == 0 and len(history) < POOL_MOMENTS:
+            history.append(points)
+    alive = bounded(points) & bounded(np.array(history)).all(axis=0)
+    kept = np.asfortranarray(np.array(history)[:, alive].reshape(-1, system.dimensions))
+    moments = np.arange(len(history)).repeat(alive.sum())
+    owners = np.tile(owners[alive], len(history))
+    return Pool(kept, owners, moments, float(alive.mean()), len(starts))
+
+
+@lru_cache(maxsize=16)
+def _bounded_start(system: Iterated) -> tuple[float, ...]:
+    random = np.random.default_rng(0)
+    trials = trial_starts(system.dimensions, random)
+    return first_free(system.dynamics(), trials, system.extras((300, len(trials)), random))

@@ -1,0 +1,1 @@
+"""Kinds that are drawn with lines and polygons."""

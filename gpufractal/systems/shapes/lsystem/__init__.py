@@ -1,0 +1,1 @@
+"""L-systems, and the turtles that draw them."""

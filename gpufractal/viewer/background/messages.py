@@ -1,0 +1,115 @@
+"""What the window and its worker say to each other, and how it travels through a pipe."""
+
+from __future__ import annotations
+
+import errno
+import pickle
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import IO, Any, Literal
+
+from numpy.typing import NDArray
+
+from gpufractal.gpu.images import DeviceImage
+from gpufractal.scene.scene import Scene
+from gpufractal.scene.view import Frame, View
+
+Channel = Literal["main", "inset"]
+HELD = "colors held"  # the stage of a picture that is finished, but for fitting its colors
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """Draw this, in place of whatever the channel was drawing. No scene means stop."""
+
+    channel: Channel
+    serial: int
+    scene: Scene | None
+    moving: bool = False  # whether the hand is still moving the view
+
+
+@dataclass(frozen=True)
+class Export:
+    scene: Scene
+    path: Path
+    scratch: Path  # a folder to make beside it, for all that is half written
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Rows of 8-bit RGBA for one layer. Layers of one epoch agree in their colors."""
+
+    channel: Channel
+    epoch: int
+    layer: int
+    frame: Frame
+    rows: range
+    pixels: (
+        NDArray[Any] | DeviceImage
+    )  # an image is the whole layer's, and never goes through a pipe
+    pivot: tuple[float, float] | None = None  # in space: where the frame's plane has the pivot
+    grain: float = 1.0  # how many times coarser it looks than a finished picture of its size
+
+
+@dataclass(frozen=True)
+class Offer:
+    """What the panel should offer. The worker says so, because finding out may take a solver."""
+
+    keys: frozenset[str] = frozenset()  # those outside [system] that the picture follows
+    colorings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Status:
+    serial: int
+    stage: str = ""
+    progress: float = 0.0
+    recorded: Scene | None = None  # the scene that is being drawn, with what has been worked out
+    arithmetic: str = ""
+    cautions: tuple[str, ...] = ()
+    done: bool = False
+    offer: Offer = Offer()
+
+
+@dataclass(frozen=True)
+class Failure:
+    serial: int
+    message: str
+    fatal: bool = False  # whether the worker has ended
+
+
+@dataclass(frozen=True)
+class Exported:
+    path: Path
+    progress: float = 1.0
+    failure: str = ""
+    written: Path | None = None  # `path`, unless another file took that name meanwhile
+
+
+@dataclass(frozen=True)
+class Found:
+    """A minibrot, and the view that frames it."""
+
+    view: View
+    period: int
+    size: Decimal
+    island: bool
+
+
+def send(stream: IO[bytes], message: object) -> None:
+    try:
+        pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)
+        stream.flush()
+    except OSError as error:
+        if error.errno == errno.EINVAL:  # what Windows says when the other end has gone
+            raise BrokenPipeError(errno.EPIPE, "Broken pipe") from error
+        raise
+
+
+def receive(stream: IO[bytes]) -> Any:
+    """Return the next message from one of our own processes, or None once it has gone."""
+    try:
+        return pickle.load(stream)
+    except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+        return None

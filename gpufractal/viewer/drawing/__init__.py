@@ -1,0 +1,1 @@
+"""The worker that draws for the window, pass by pass."""

@@ -1,0 +1,125 @@
+"""The scenes that are derived from the wanted one, to draw it in passes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpufractal.rendering.resolve import with_system
+from gpufractal.scene.scene import Recorded, Scene
+from gpufractal.scene.view import Frame, View
+from gpufractal.schema.section import AUTO
+from gpufractal.systems.points.cloud import PointSystem
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.shapes.drawing import is_drawing
+from gpufractal.viewer.exploring import navigation
+
+_FLAME_QUALITY, _FLAME_SPREAD = 8, 3  # of a preview: points for each pixel, and pixels
+_ALIASED, _SPARSE = 1.4, 2.0  # how many times coarser than its pixels a preview looks
+
+
+def is_cloud(scene: Scene) -> bool:
+    return isinstance(scene.system, PointSystem | Flame) and not is_drawing(scene.system)
+
+
+def is_smoothed(scene: Scene) -> bool:
+    """Tell whether the finished picture adds samples to those of its pixels' centers."""
+    return scene.image.samples > 1 and not (is_cloud(scene) or is_drawing(scene.system))
+
+
+def grain_of(scene: Scene) -> float:
+    return _SPARSE if is_cloud(scene) else _ALIASED if is_smoothed(scene) else 1.0
+
+
+def frame_of(resolved: Scene) -> Frame:
+    return resolved.view.frame(resolved.image.size)
+
+
+def subject_of(scene: Scene, resolved: View) -> Scene:
+    """Return what must be equal for two pictures to show parts of the same thing.
+
+    The first move writes out the automatic keys of the view, which changes nothing.
+    """
+    automatic = {k: getattr(resolved, k) for k in View.settings() if getattr(scene.view, k) == AUTO}
+    view = replace(replace(scene.view, **automatic), center=AUTO, span=AUTO, rotation=0)
+    return replace(scene, view=view, image=replace(scene.image, size=(1, 1)), record=())
+
+
+def recalling(scene: Scene, entries: Iterable[Recorded]) -> Scene:
+    """Add to the record what an earlier picture worked out, as far as it still holds."""
+    known = {entry.key for entry in scene.record}
+    return replace(scene, record=(*scene.record, *(e for e in entries if e.key not in known)))
+
+
+def with_levels(scene: Scene, resolved: Scene) -> Scene:
+    return replace(scene, color=replace(scene.color, levels=resolved.color.levels))
+
+
+def coarse(scene: Scene, shrink: float) -> Scene:
+    width, height = (max(1, round(side / shrink)) for side in scene.image.size)
+    image, system = replace(scene.image, size=(width, height)), scene.system
+    if is_drawing(system):
+        return replace(scene, image=image)
+    if isinstance(system, Flame):
+        return _quick_flame(replace(scene, image=image), system)
+    if not isinstance(system, PointSystem):
+        return replace(scene, image=replace(image, samples=1))
+    scene = replace(scene, image=image)
+    return scene.replace({"image.points": _preview_points(scene, width * height)})
+
+
+def _quick_flame(scene: Scene, flame: Flame) -> Scene:
+    """Few points and narrow filters. A flame's brightness depends on neither."""
+    few = replace(flame, quality=min(flame.quality, _FLAME_QUALITY))
+    points = few.default_points(scene.image.size[0] * scene.image.size[1])
+    given = scene.image.points
+    return scene.replace(
+        {
+            "image.points": points if given == AUTO else min(points, given),
+            "system.oversample": 1,
+            "system.filter": min(flame.filter, Flame.filter),
+            "system.estimator_radius": min(flame.estimator_radius, _FLAME_SPREAD),
+            "system.estimator_minimum": 0,
+        }
+    )
+
+
+def _preview_points(scene: Scene, pixels: int) -> object:
+    """Return fewer points, unless the picture depends on their number, as one long orbit does."""
+    system = with_system(scene).resolved().system
+    assert isinstance(system, PointSystem)
+    if system.default_points(2**20) == system.default_points(2**21):
+        return scene.image.points
+    few = system.default_points(pixels // 4)
+    return few if scene.image.points == AUTO else min(few, scene.image.points)
+
+
+def new_strips(preview: Scene, size: tuple[int, int], sharp: Frame) -> Iterator[Scene]:
+    """Yield the parts of the window that a pan has uncovered, each as a scene of its own."""
+    view, color = preview.view, preview.color
+    place = navigation.placement(sharp, view.frame(size))
+    if place is None or not np.allclose(place[:, :2], np.eye(2), atol=1e-6):
+        return
+    if preview.figure.axes or view.tilt != AUTO:
+        return
+    left, top = np.clip(np.ceil(place[:, 2]), 0, size).astype(int).tolist()
+    right, bottom = np.clip(np.floor(place[:, 2] + sharp.size), 0, size).astype(int).tolist()
+    width, height = size
+    sides = [(0, 0, left, height), (right, 0, width, height)]
+    for x0, y0, x1, y1 in [*sides, (left, 0, right, top), (left, bottom, right, height)]:
+        if x1 > x0 and y1 > y0:
+            # Widths are shares of the picture's, so a narrower picture needs larger ones.
+            wider: dict[str, Any] = {
+                key: min(value * width / (x1 - x0), most)
+                for key, most in (("outline", 100), ("light_reach", 1e6), ("dot", 50))
+                if (value := getattr(color, key)) != AUTO
+            }
+            yield replace(
+                preview,
+                view=navigation.boxed(view, size, (x0, y0), (x1, y1)),
+                color=replace(color, **wider),
+                image=replace(preview.image, size=(x1 - x0, y1 - y0)),
+            )

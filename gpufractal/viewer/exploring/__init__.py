@@ -1,0 +1,1 @@
+"""The state of an exploration, with neither a window nor a device."""
