@@ -3,7 +3,6 @@
 import re
 import warnings
 from decimal import Decimal
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,8 +12,8 @@ from gpufractal.systems.pixels.deep.trace import Trace
 from tests.engines import exact
 from tests.engines.scenes import escape, share_close
 from tests.engines.test_deep import FAMILIES, SPIRAL, check, deep, on_minibrot, square, zero
+from tests.samples import SAMPLES, needs_samples
 
-SAMPLES = Path(__file__).parents[3] / "shared" / "samples" / "kfr"
 SEAHORSE = ("-0.743643887037158704752191506114774", "0.131825904205311970493132056385139")
 
 
@@ -170,10 +169,12 @@ def test_several_starts_are_colored_together():
     assert share_close(*(picture.pixels.astype(int) for picture in pictures), atol=2) > 0.99
 
 
-@pytest.mark.skipif(not SAMPLES.is_dir(), reason="needs the samples")
+@needs_samples
 @pytest.mark.parametrize("name", ["seahorse-1e12", "1e14", "deep-1e30"])
 def test_locations_of_other_programs(name):
-    keys = dict(re.findall(r"(?m)^(\w+): (\S+)", (SAMPLES / f"{name}.kfr").read_text("latin-1")))
+    keys = dict(
+        re.findall(r"(?m)^(\w+): (\S+)", (SAMPLES / f"kfr/{name}.kfr").read_text("latin-1"))
+    )
     system = escape(iterations=int(keys["Iterations"]))
     scene = deep(system, (keys["Re"], keys["Im"]), 7 / Decimal(keys["Zoom"]), (64, 36))
     pixels = exact.some_pixels(scene, 100)

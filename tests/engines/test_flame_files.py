@@ -1,7 +1,5 @@
 """Flame files, read and written, against flam3-render."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -10,9 +8,9 @@ from benchmarks import flames
 from gpufractal.formats.sources import load_text
 from gpufractal.systems.points.flame.filters import FILTERS
 from tests.engines import flam3
+from tests.samples import SAMPLES, needs_samples
 
 pytestmark = flam3.needs_flam3
-SAMPLES = Path(__file__).parents[3] / "shared" / "samples" / "flame"
 HEAD = {"size": "64 48", "center": "0.1 0.15", "scale": 22, "quality": 150, "gamma": 2.5}
 COLORS = "".join(
     f'<color index="{index}" rgb="{rgb}"/>'
@@ -113,12 +111,13 @@ def test_flam3_draws_a_written_flame_as_we_do(tmp_path, options, changes):
     assert theirs.difference(gf.render(scene).pixels) <= theirs.allowed
 
 
-@pytest.mark.skipif(not SAMPLES.is_dir(), reason="needs the sample files")
+@needs_samples
 @pytest.mark.parametrize(
     ("name", "number"),
     [("sheep-247.29388.flam3", 2), ("fr0st-test_final.flame", 1), ("fr0st-test_plotmode.flame", 2)],
 )
 def test_samples_at_a_reduced_size(name, number):
-    source, element = f"{SAMPLES / name}:{number}", flames.genomes(SAMPLES / name)[number - 1]
+    path = SAMPLES / "flame" / name
+    source, element = f"{path}:{number}", flames.genomes(path)[number - 1]
     ours, theirs = flames.compare(source, element, 80, 40)
     assert theirs.difference(ours) <= theirs.allowed < theirs.pixels.mean()

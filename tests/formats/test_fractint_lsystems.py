@@ -14,8 +14,8 @@ from gpufractal.formats.foreign.fractint.lsystem import entries
 from gpufractal.formats.text import read_text
 from gpufractal.systems.shapes.drawing import Copy
 from gpufractal.systems.shapes.lsystem.pens import pen_color
+from tests.samples import SAMPLES, needs_samples
 
-SAMPLES = Path(__file__).parents[3] / "shared" / "samples"
 KOCH = "Koch { ; a curve\n Angle 6\n Axiom F\n F=F+F--\n f=F+F\n}\n"
 
 
@@ -101,7 +101,7 @@ def test_any_system_follows_its_written_word(seed):
     assert_same(drawn(system, 128 * (seed % 4 == 0)), walked(steps, axiom, rules, depth))
 
 
-@pytest.mark.skipif(not SAMPLES.is_dir(), reason="needs the sample files")
+@needs_samples
 def test_every_sample_follows_its_written_word():
     found = [e for path in (SAMPLES / "l").iterdir() for e in entries(read_text(path), path)]
     assert len(found) > 400

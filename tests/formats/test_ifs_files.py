@@ -12,8 +12,8 @@ from gpufractal.formats.foreign import table
 from gpufractal.formats.foreign.fractint import ifs
 from gpufractal.formats.sources import list_entries
 from gpufractal.systems.arithmetic import Arithmetic
+from tests.samples import SAMPLES, needs_samples
 
-SAMPLES = Path(__file__).parents[3] / "shared" / "samples" / "ifs"
 ROWS = [[0.5, -0.25, 0.125, 0.4, 1, 2, 0.25], [0.2, 0, 0.1, -0.5, 0, 1.5, 0.75]]
 ONE, TWO = "0.5 -0.25 0.125 0.4 1 2 0.25", "0.2 0 0.1 -0.5 0 1.5 0.75"
 BARE = f"{ONE}\n{TWO}\n"
@@ -182,7 +182,7 @@ def test_mutations_give_a_scene_or_our_error(module, texts):
     assert 10 < scenes < 390
 
 
-@pytest.mark.skipif(not SAMPLES.is_dir(), reason="needs the sample files")
+@needs_samples
 def test_every_sample_is_read():
-    rows = [row for path in SAMPLES.iterdir() for row in list_entries(str(path))]
+    rows = [row for path in (SAMPLES / "ifs").iterdir() for row in list_entries(str(path))]
     assert [row["kind"] for row in rows] == ["ifs"] * 42

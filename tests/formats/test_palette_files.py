@@ -13,8 +13,8 @@ from gpufractal.cli import run
 from gpufractal.color.palettes import palette_table
 from gpufractal.color.spaces import linear_to_srgb
 from gpufractal.formats.sources import list_entries
+from tests.samples import SAMPLES, needs_samples
 
-SAMPLES = Path(__file__).parents[3] / "shared" / "samples"
 T = np.linspace(0, 1, 1024)
 MAP = "0 0 0 black\n256 128 4 ; wraps\n\n252 252 252\n"
 GGR = (
@@ -205,7 +205,7 @@ def test_a_scene_opens_no_file_and_a_file_hides_no_name(capsys):
     assert 'palette = "magma"' in capsys.readouterr().out
 
 
-@pytest.mark.skipif(not SAMPLES.is_dir(), reason="needs the sample files")
+@needs_samples
 def test_every_sample_is_read():
     files = [path for kind in ("map", "ggr", "ugr") for path in (SAMPLES / kind).iterdir()]
     assert files

@@ -13,9 +13,8 @@ import gpufractal as gf
 from gpufractal.errors import InputError
 from gpufractal.formats.foreign.fractint.colors import VGA, decoded
 from gpufractal.formats.foreign.fractint.par import entries
+from tests.samples import SAMPLES, needs_samples
 
-SAMPLES = Path(__file__).parents[3] / "shared" / "samples"
-needs_samples = pytest.mark.skipif(not SAMPLES.is_dir(), reason="no sample files")
 GASKET = "gasket {\n.5 0 0 .5 0 0 .33\n.5 0 0 .5 1 0 .33\n.5 0 0 .5 0 1 .34\n}\n"
 RED_RAMP = "colors=#000000<254>#ff0000"
 FIXTURE = f"""

@@ -3,15 +3,14 @@
 import random
 import warnings
 from decimal import Decimal
-from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image, PngImagePlugin
 
 import gpufractal as gf
+from tests.samples import SAMPLES, needs_samples
 
-SAMPLES = Path(__file__).parents[4] / "shared" / "samples"
 W, H = 40, 26
 KFR = "Re: -0.4\nIm: 0.3\nZoom: 1.5E0\nIterations: 40\nSmoothMethod: 1\n"
 COLORED = KFR + "Colors: 0,0,255,0,255,0,255,0,0,0,0,0,\nIterDiv: 0.03125\nColorOffset: 256\n"
@@ -270,7 +269,7 @@ def test_damaged_files_give_a_scene_or_our_error(tmp_path, text, name):
     assert outcomes == {gf.Scene, gf.InputError}
 
 
-@pytest.mark.skipif(not SAMPLES.is_dir(), reason="needs the samples")
+@needs_samples
 def test_samples_open():
     paths = [*SAMPLES.glob("kfr/*"), *SAMPLES.glob("f3.toml/*")]
     with warnings.catch_warnings(action="ignore", category=gf.FractalWarning):
