@@ -14,7 +14,7 @@ SMALL_PIECES = {
     "pixels.engine._BAND_PIXELS": 24 * SIZE[0],
     "points.engine._BAND_PIXELS": 48 * SIZE[0],
     "points.flame.engine._BAND_CELLS": 60 * SIZE[0],
-    "points.flame.develop._WIDEST_PATCH": 50,
+    "points.flame.tone_mapping._WIDEST_PATCH": 50,
     "shapes.engine._TILE_ROWS": 24,
     "shapes.engine._TILE_WIDTH": 50,
 }

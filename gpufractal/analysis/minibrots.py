@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpufractal.analysis.facts import Facts
+from gpufractal.engines.task import drain
 from gpufractal.errors import InputError, warn
 from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.scene import Scene
@@ -69,12 +70,7 @@ def at_minibrot(scene: Scene, progress: Callable[[float], None]) -> Scene:
         raise InputError("minibrots lie in a parameter plane, such as that of mandelbrot")
     if resolved.view.center == AUTO:
         raise InputError("give view.center and view.span, to say where to look")
-    steps = search(resolved, onward=True)
-    try:
-        while True:
-            progress(min(next(steps).share, 0.99))
-    except StopIteration as stop:
-        found: Minibrot = stop.value
+    found = drain(search(resolved, onward=True), lambda step: progress(min(step.share, 0.99)))
     if not found.island:
         warn(_ONLY_A_BULB)
     if limit := raised_limit(scene, found.period):

@@ -8,13 +8,14 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any
 
+from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.task import Task, Work
 from gpufractal.gpu.device import Inputs
 from gpufractal.gpu.images import Area, DeviceImage
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.speed import additions_per_second
 
-_KEPT_RATES = 256
+_RATES = DeviceCache[Hashable, float](256)  # units a second, of each kind of work
 _CELL = (128, 4)  # the fewest texels in a piece; software renderers shade blocks of 4 x 4
 _GROWTH = 8  # of a rate from one piece to the next, at most: a short piece tells little
 
@@ -26,24 +27,19 @@ def paced(
     do: Callable[[int, int], None],
     slow_rate: float,
     *,
-    step: int = 1,
     stride: int = 0,
     top_rate: float = math.inf,
 ) -> Work[None]:
     """Call `do(first, end)` over the units from 0 to `total`, about `task.seconds` at a time.
 
     Work of one `kind` is thought to go at `slow_rate` units a second until it has been timed, and
-    never above `top_rate`. Pieces begin at multiples of `step`, and those that are long
-    enough end at multiples of `stride`. The device is waited for only when
-    it has a piece's worth of work before it, so a quick frame never stalls.
+    never above `top_rate`. Pieces that are long enough end at multiples of `stride`. The device is
+    waited for only when it has a piece's worth of work before it, so a quick frame never stalls.
     """
-    device, done = task.device, 0
-    rates: dict[Hashable, float] = device.fact("rates", dict)
+    device, rates, done = task.device, _RATES.on(task.device), 0
     while done < total:
-        rate = min(rates.get(kind, slow_rate), top_rate)
-        count = min(
-            total - done, max(1, int(min(rate * task.seconds, total + step)) // step) * step
-        )
+        rate = min(rates.get(kind) or slow_rate, top_rate)
+        count = max(1, int(min(rate * task.seconds, total - done)))
         if 0 < 2 * stride <= count < total - done:
             count -= (done + count) % stride
         timed = done + count < total or device.queued + count / rate > task.seconds
@@ -57,10 +53,7 @@ def paced(
             measured = count / max(time.perf_counter() - began, 1e-6)
             # A small piece's time is mostly the call's, so it can only show that a rate is too low.
             if measured > rate or count >= rate * task.seconds / 2:
-                rates.pop(kind, None)
-                rates[kind] = min(max(measured, rate / _GROWTH), rate * _GROWTH)
-            if len(rates) > _KEPT_RATES:
-                del rates[next(iter(rates))]
+                rates.put(kind, min(max(measured, rate / _GROWTH), rate * _GROWTH))
         done += count
         yield done / total
 

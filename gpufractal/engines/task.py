@@ -22,6 +22,7 @@ from gpufractal.scene.scene import Scene, deciding, recording
 from gpufractal.schema.section import Stage
 
 T = TypeVar("T")
+Step = TypeVar("Step")
 Work = Generator[float, None, T]
 Array = NDArray[Any]
 LONGEST_PIECE = 0.25  # seconds
@@ -89,7 +90,8 @@ class Task:
 
     def __post_init__(self) -> None:
         self.scene = self.recorded.resolved()
-        self.tuning = _TUNINGS[self.scene.engine.class_of(self.device.software)]
+        device_class = self.scene.engine.class_of(self.device.software)
+        self.tuning, self.for_gpu = _TUNINGS[device_class], device_class == "gpu"
 
     @property
     def doubles(self) -> bool:
@@ -158,3 +160,15 @@ def portion(work: Work[T], start: float, end: float) -> Work[T]:
         return result
     finally:
         work.close()
+
+
+def drain(work: Generator[Step, None, T], report: Callable[[Step], object] | None = None) -> T:
+    """Do all the pieces in one go, and return the result. `report` gets what each yields."""
+    try:
+        while True:
+            step = next(work)
+            if report:
+                report(step)
+    except StopIteration as stop:
+        result: T = stop.value
+        return result

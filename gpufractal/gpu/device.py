@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import ctypes
 import time
-from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, TypeVar
@@ -16,11 +15,13 @@ from numpy.typing import DTypeLike, NDArray
 from gpufractal.errors import DeviceError
 from gpufractal.gpu.context import is_software
 from gpufractal.gpu.images import Area, DeviceImage, Size, TexelFormat, TexturePool
+from gpufractal.gpu.lru import LruCache
 from gpufractal.gpu.precision import Doubles
 from gpufractal.gpu.programs import Program, Shader
-from gpufractal.gpu.raw import RawGL
+from gpufractal.gpu.raw import TEXTURE_2D, RawGL
 
 T = TypeVar("T")
+Subject = TypeVar("Subject", bound=Hashable)
 Array = NDArray[Any]
 Inputs = Mapping[str, DeviceImage | Array]
 MAX_TARGETS = 8  # the least that OpenGL 3.3 promises
@@ -29,7 +30,6 @@ _KEPT_TABLES, _LARGEST_TABLE = 64, 2**17  # bytes
 _IDLE_BYTES = 256 * 2**20  # a GPU keeps twice that, which is enough for frames of 3840x2160
 _ERROR_KINDS = 8
 _COPY = Shader.of("lib/copy.frag")
-_TEXTURE_2D = 0x0DE1
 _COLOR, _ZEROS = 0x1800, (ctypes.c_int * 4)()
 
 
@@ -47,7 +47,8 @@ class Device:
         self.compute = context.version_code >= 430
         self.double_class = Doubles.of(self.name, context.version_code)
         self.doubles = self.double_class in (Doubles.SLOW, Doubles.QUICK)
-        self.facts: dict[Hashable, Any] = {}
+        self.caches: dict[object, LruCache[Any, Any]] = {}  # the engines', by their declarations
+        self._trials: dict[Hashable, Any] = {}
         self.discarded: list[Any] = []  # any thread may add objects, which `tidy` releases
         self.queued = 0.0  # seconds of work, by estimate, that nobody has waited for
         self.compilations = 0  # tells the timings that a compiler has spoiled
@@ -55,8 +56,8 @@ class Device:
         # softpipe numbers the vertices of a draw anew after every 4,096.
         self._longest_draw = 4095 if "softpipe" in self.name else 2**31
         self._first_framebuffer = context.mglo.fbo
-        self._programs: OrderedDict[Shader, Program] = OrderedDict()
-        self._tables: OrderedDict[Hashable, DeviceImage] = OrderedDict()
+        self._programs = LruCache[Shader, Program](_KEPT_PROGRAMS)
+        self._tables = LruCache[Hashable, DeviceImage](_KEPT_TABLES)
         self._pool = TexturePool(context, self.discarded, _IDLE_BYTES * (1 if self.software else 2))
         self._bound: list[DeviceImage] = []
         self.forget_errors()  # asking a new context about itself can leave some
@@ -67,22 +68,20 @@ class Device:
             if self.context.error == "GL_NO_ERROR":
                 return
 
-    def fact(self, key: Hashable, find: Callable[[], T]) -> T:
-        """Remember the outcome of a trial."""
-        if key not in self.facts:
-            self.facts[key] = find()
-        result: T = self.facts[key]
-        return result
+    def tried(self, trial: Callable[[Device, Subject], T], subject: Subject) -> T:
+        """Return what `trial(self, subject)` finds out about this device. It is run only once."""
+        if (trial, subject) not in self._trials:
+            self._trials[trial, subject] = trial(self, subject)
+        outcome: T = self._trials[trial, subject]
+        return outcome
 
     def program(self, shader: Shader) -> Program:
-        if shader not in self._programs:
-            self._programs[shader] = self._compile(shader)
+        if (program := self._programs.get(shader)) is None:
+            program = self._compile(shader)
             self.compilations += 1
-            if len(self._programs) > _KEPT_PROGRAMS:
-                _, oldest = self._programs.popitem(last=False)
+            if oldest := self._programs.put(shader, program):
                 self.discarded += [oldest.cover, oldest.native]
-        self._programs.move_to_end(shader)
-        return self._programs[shader]
+        return program
 
     def _compile(self, shader: Shader) -> Program:
         sources = shader.sources()
@@ -119,11 +118,9 @@ class Device:
         if array.nbytes > _LARGEST_TABLE:
             return self.upload(array, roomy=True)
         key = (array.shape, array.dtype, array.tobytes())
-        if (image := self._tables.pop(key, None)) is None:
-            if len(self._tables) >= _KEPT_TABLES:
-                self._tables.popitem(last=False)
-            image = self.upload(array)
-        self._tables[key] = image
+        if (image := self._tables.get(key)) is None:
+            self._tables.trim(room=1)
+            self._tables.put(key, image := self.upload(array))
         return image
 
     def read(
@@ -212,7 +209,7 @@ class Device:
         """Like `copy`, for a few integers. It needs no shader, but llvmpipe does it on the host."""
         self.aim([source])
         target.texture.use(0)
-        self.gl.CopyTexSubImage2D(_TEXTURE_2D, 0, *corner, *area)
+        self.gl.CopyTexSubImage2D(TEXTURE_2D, 0, *corner, *area)
 
     def tidy(self) -> None:
         """Release what is no longer needed, and report what went wrong."""
@@ -234,11 +231,11 @@ class Device:
             self.context.mglo.fbo = self._first_framebuffer
 
     def release(self) -> None:
-        for program in self._programs.values():
+        for program in self._programs.entries.values():
             self.discarded += [program.cover, program.native]
-        self._programs.clear()
-        self.facts.clear()  # some hold buffers, which they discard as they go
-        self._tables.clear()
+        self._programs.entries.clear()
+        self.caches.clear()  # some hold buffers, which they discard as they go
+        self._tables.entries.clear()
         self._bound = []
         self._pool.release()
         self.tidy()

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections import OrderedDict, deque
+from collections import deque
 from typing import Any, NamedTuple
 
 import moderngl
 import numpy as np
 
+from gpufractal.gpu.lru import LruCache
+
 Size = tuple[int, int]
 Area = tuple[int, int, int, int]  # left, top, width and height
+_Attachments = tuple[moderngl.Texture, ...]
 _FORMATS = {
     "float32": "f4",
-    "float16": "f2",
     "int32": "i4",
     "uint32": "u4",
     "uint8": "f1",  # shaders see this and the next as shares from 0 to 1
@@ -62,8 +64,7 @@ class TexturePool:
         self.returned: deque[tuple[TexelFormat, moderngl.Texture]] = deque()
         self._idle: dict[TexelFormat, list[moderngl.Texture]] = {}  # the form longest unused first
         self._idle_count = self._idle_bytes = 0
-        self._framebuffers: OrderedDict[tuple[moderngl.Texture, ...], moderngl.Framebuffer]
-        self._framebuffers = OrderedDict()
+        self._framebuffers = LruCache[_Attachments, moderngl.Framebuffer](_KEPT_FRAMEBUFFERS)
 
     def lend(self, form: TexelFormat, size: Size) -> DeviceImage:
         if self.returned:
@@ -78,13 +79,12 @@ class TexturePool:
         texture.filter = (moderngl.NEAREST, moderngl.NEAREST)
         return DeviceImage(self, form, texture, size)
 
-    def framebuffer(self, textures: tuple[moderngl.Texture, ...]) -> moderngl.Framebuffer:
-        if textures not in self._framebuffers:
-            self._framebuffers[textures] = self._context.framebuffer(textures)
-            if len(self._framebuffers) > _KEPT_FRAMEBUFFERS:
-                self._discarded.append(self._framebuffers.popitem(last=False)[1])
-        self._framebuffers.move_to_end(textures)
-        return self._framebuffers[textures]
+    def framebuffer(self, textures: _Attachments) -> moderngl.Framebuffer:
+        if (framebuffer := self._framebuffers.get(textures)) is None:
+            framebuffer = self._context.framebuffer(textures)
+            if oldest := self._framebuffers.put(textures, framebuffer):
+                self._discarded.append(oldest)
+        return framebuffer
 
     def trim(self) -> None:
         self._collect()
@@ -96,8 +96,8 @@ class TexturePool:
         self._collect()
         while self._idle:
             self._discarded.append(self._take(next(iter(self._idle))))
-        self._discarded += self._framebuffers.values()
-        self._framebuffers.clear()
+        self._discarded += self._framebuffers.entries.values()
+        self._framebuffers.entries.clear()
 
     def _collect(self) -> None:
         while self.returned:
@@ -118,6 +118,6 @@ class TexturePool:
         return texture
 
     def _forget(self, texture: moderngl.Texture) -> None:
-        for textures in [each for each in self._framebuffers if texture in each]:
-            self._discarded.append(self._framebuffers.pop(textures))
+        for textures in [each for each in self._framebuffers.entries if texture in each]:
+            self._discarded.append(self._framebuffers.entries.pop(textures))
         self._discarded.append(texture)

@@ -16,7 +16,7 @@ else:
     PROTOTYPE = ctypes.CFUNCTYPE
 
 TEXTURE_UNITS = 15  # we bind no others, besides moderngl's own default one
-_TEXTURE0, _TEXTURE_2D = 0x84C0, 0x0DE1
+_TEXTURE0, TEXTURE_2D = 0x84C0, 0x0DE1
 _SWITCHES = {
     "blend": 0x0BE2,
     "color logic": 0x0BF2,
@@ -81,7 +81,7 @@ def borrowed(context: moderngl.Context, gl: RawGL) -> Iterator[None]:
 
 def _bind_again(gl: RawGL, texture: int) -> None:
     """The caller may have left one of our textures bound, which we have since released."""
-    gl.BindTexture(_TEXTURE_2D, texture if texture and gl.IsTexture(texture) else 0)
+    gl.BindTexture(TEXTURE_2D, texture if texture and gl.IsTexture(texture) else 0)
 
 
 def _take_over(

@@ -15,8 +15,8 @@ _LONG_ENOUGH = 0.004  # seconds
 
 
 def additions_per_second(device: Device, double: bool) -> float:
-    """The time of a call counts too, and the clock may not have risen, so this errs low."""
-    return device.fact(("speed", double), lambda: _measured(device, double))
+    """Return the measured speed. It errs low: a call's overhead counts, and a GPU may be idling."""
+    return device.tried(_measured, double)
 
 
 def _measured(device: Device, double: bool) -> float:

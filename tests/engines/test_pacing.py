@@ -18,11 +18,8 @@ class Bench:
     seconds, queued = 0.25, 0.0
 
     def __init__(self, monkeypatch, rate):
-        self.device, self.rate, self.rates, self.now, self.waits = self, rate, {}, 0.0, 0
+        self.device, self.rate, self.caches, self.now, self.waits = self, rate, {}, 0.0, 0
         monkeypatch.setattr(pacing, "time", SimpleNamespace(perf_counter=lambda: self.now))
-
-    def fact(self, key, find):
-        return self.rates
 
     def wait(self):
         self.queued, self.waits = 0.0, self.waits + 1
@@ -54,9 +51,8 @@ def test_a_quick_frame_waits_for_nothing(monkeypatch):
     assert bench.waits == waits
 
 
-def test_pieces_keep_to_their_step_and_their_top_rate(monkeypatch):
-    pieces = Bench(monkeypatch, 1e9).pieces(10**5, 400, step=7, top_rate=4000)
-    assert not (pieces[:-1] % 7).any()
+def test_pieces_keep_to_their_top_rate(monkeypatch):
+    pieces = Bench(monkeypatch, 1e9).pieces(10**5, 400, top_rate=4000)
     assert 990 < pieces.max() <= 1000
 
 
@@ -77,7 +73,7 @@ def test_hardware_gets_no_more_than_it_could_do_at_worst(monkeypatch):
         while not job.advance(0.05):
             pass
         assert_array_equal(job.picture().pixels, expected)
-        speed = device.facts["speed", False]
+        (speed,) = device._trials.values()
     assert 1e7 < speed < 1e15
     # Small passes go by the speed of a slow GPU, unmeasured.
     assert max(areas) <= 0.05 * max(speed, 2e11) / (10_000 * 8)

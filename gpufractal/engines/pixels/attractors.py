@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.task import Array, DrawingEngine, Task, Work, portion
 from gpufractal.gpu.programs import Shader
@@ -19,7 +20,8 @@ from gpufractal.systems.pixels.attractors.surroundings import Surroundings
 from gpufractal.systems.pixels.escape_time import EscapeTime
 
 _FLOAT_CLOSENESS = 2e-6
-_KEPT_PORTRAITS = 2 * plan.MAX_CANDIDATES
+_ATTRACTORS = DeviceCache[Hashable, tuple[Point, ...]](2 * plan.MAX_CANDIDATES)
+_PORTRAITS = DeviceCache[Hashable, Portrait](2 * plan.MAX_CANDIDATES)
 _STEPS = 3500  # of a texel, about
 _SHARED = ("SEEDS", "ATTEMPTS", "TRIAL", "SETTLING", "WATCHED", "LONGEST_CYCLE")
 _DEFINES = {name: getattr(plan, name) for name in (*_SHARED, "ORBITS", "LENGTH", "ARRIVING")}
@@ -58,8 +60,8 @@ _surroundings = lru_cache(maxsize=4)(Surroundings.of)
 
 
 def _attractors(task: Task, system: EscapeTime) -> Work[tuple[Point, ...]]:
-    dynamics, kept = system.dynamics, task.device.fact("attractors", dict[Hashable, Any])
-    if (key := (dynamics, system.bailout)) not in kept:
+    dynamics, kept = system.dynamics, _ATTRACTORS.on(task.device)
+    if (found := kept.get(key := (dynamics, system.bailout))) is None:
         closeness = plan.CLOSENESS if task.device.doubles else _FLOAT_CLOSENESS
         uniforms = {"searching": 1, "bailout": system.bailout, "closeness": closeness}
         texels = yield from _drawn(task, dynamics, uniforms, 4 * plan.SEEDS // plan.LENGTH)
@@ -70,13 +72,12 @@ def _attractors(task: Task, system: EscapeTime) -> Work[tuple[Point, ...]]:
         ends = Ends(points, periods, attempts, np.vstack([low.T, high.T]))
         candidates = plan.candidates_of(dynamics, ends)
         portraits = yield from _portraits(task, dynamics, candidates.points)
-        _keep(kept, {key: plan.attractors_among(candidates, portraits)})
-    found: tuple[Point, ...] = kept[key]
+        kept.put(key, found := plan.attractors_among(candidates, portraits))
     return found
 
 
 def _portraits(task: Task, dynamics: Dynamics, points: Sequence[Point]) -> Work[list[Portrait]]:
-    kept = task.device.fact("portraits", dict[Hashable, Any])
+    kept = _PORTRAITS.on(task.device)
     known = {point: kept.get((dynamics, point)) for point in points}
     if missing := [point for point, portrait in known.items() if portrait is None]:
         starts = np.zeros((len(missing), 2, 4), np.float32)
@@ -87,15 +88,10 @@ def _portraits(task: Task, dynamics: Dynamics, points: Sequence[Point]) -> Work[
         texels = yield from _drawn(task, dynamics, uniforms, rows * len(missing))
         for point, part in zip(missing, texels.reshape(-1, rows, plan.LENGTH, 4), strict=True):
             with np.errstate(invalid="ignore"):
-                known[point] = Portrait(part[:-1], part[0, :, :2].astype(float) + part[-1, :, :2])
-        _keep(kept, {(dynamics, point): known[point] for point in missing})
+                portrait = Portrait(part[:-1], part[0, :, :2].astype(float) + part[-1, :, :2])
+            kept.put((dynamics, point), portrait)
+            known[point] = portrait
     return [known[point] for point in points]  # type: ignore[misc]
-
-
-def _keep(kept: dict[Hashable, Any], new: dict[Hashable, Any]) -> None:
-    kept |= new
-    while len(kept) > _KEPT_PORTRAITS:
-        del kept[next(iter(kept))]
 
 
 def _drawn(task: Task, dynamics: Dynamics, uniforms: dict[str, Any], rows: int) -> Work[Array]:

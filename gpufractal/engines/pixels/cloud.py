@@ -14,7 +14,7 @@ from gpufractal.engines.points.dots import dots_of, reach_of
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.sums import Band, Sums
 from gpufractal.engines.points.swarm import swarm
-from gpufractal.engines.task import Array, T, Task, Work
+from gpufractal.engines.task import Array, Task, drain
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.systems.dynamics import Dynamics
@@ -60,7 +60,7 @@ class Cloud:
         if left >= right or top >= bottom:
             return tile
         area = (left, top, right - left, bottom - top)
-        dotted = _finished(dots_of(task, self._sums_for(top, bottom), area, self._radius))
+        dotted = drain(dots_of(task, self._sums_for(top, bottom), area, self._radius))
         shader = Shader.of("ink/cloud.frag", dotted.defines)
         uniforms = {**dotted.uniforms, "gain": self._gain}
         return self._pen.blend(task.device, tile, area, shader, uniforms, dotted.inputs)
@@ -73,7 +73,7 @@ class Cloud:
         if self._sums is None or top < held.top or bottom > held.top + held.rows:
             self._sums, bottom = None, min(max(bottom, top + _BAND_CELLS // width), end)
             counts = accumulator_for(self._task, Band(width, top, bottom - top))
-            _finished(swarm(self._task, self._rule, self._projection, self._points, counts))
+            drain(swarm(self._task, self._rule, self._projection, self._points, counts))
             self._sums = counts.sums()
         return self._sums
 
@@ -108,13 +108,3 @@ def _lit_pixels(portrait: Portrait, projection: Projection, points: float) -> fl
     dimension = min(math.log2(max(fine / coarse, 1)) / _HALVINGS, 2)
     pixels = max(fine * math.pow(min(side / _FINE, 1e9), dimension), 1)
     return pixels * -math.expm1(-points / pixels)
-
-
-def _finished(work: Work[T]) -> T:
-    """A tile is inked in one go; the work still reaches the device in short pieces."""
-    while True:
-        try:
-            next(work)
-        except StopIteration as stop:
-            result: T = stop.value
-            return result

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.pixels.kernel import NEVER, OVERFLOWED, UNDECIDED, Kernel
 from gpufractal.engines.pixels.samples import Arrays, Fields, Samples, read_field
@@ -24,6 +25,7 @@ from gpufractal.scene.view import Frame
 
 _MOST_RESUMED = 2**18  # orbits whose states are held at one time
 _COSTLIEST_IN_LANES = 1000  # a longer step hides its own latency, and compiles in quadratic time
+_OVERFLOWING_FORMULAS = DeviceCache[str, bool](256)
 
 
 def lanes_for(task: Task, kernels: Sequence[Kernel]) -> int:
@@ -127,16 +129,15 @@ class Orbits:
         for share in sampler.run(self.samples, targets, sampler.pass_from(0), sampler.lanes):
             self.rows_begun = rows if share == 1 else max(0, int(share * rows) // 4 * 4 - 4)
             yield self._first_share * share
-        if self.ends_in_one_pass and self.doubtful and sampler.kernel.formula in self._prone():
+        if self.ends_in_one_pass and self.doubtful and self._overflowed_before():
             work = WorkList.by_status(self._device, self.samples, self.statuses)
             yield from self._redo(Part(work, OVERFLOWING, None))
             self.doubtful = False
 
-    def _prone(self) -> set[str]:
-        """The formulas that have overflowed. A GPU redoes their samples without first looking."""
-        task = self._sampler.task
-        on_gpu = task.scene.engine.class_of(self._device.software) == "gpu"
-        return self._device.fact("overflowing", set) if on_gpu else set()
+    def _overflowed_before(self) -> bool:
+        """Whether to redo overflowed samples without first looking, which spares a GPU a wait."""
+        known = _OVERFLOWING_FORMULAS.on(self._device).entries
+        return self._sampler.task.for_gpu and self._sampler.kernel.formula in known
 
     def arrays(self) -> Work[Arrays]:
         """Finish the orbits, and read all their fields."""
@@ -160,7 +161,7 @@ class Orbits:
         if not (waiting or held):
             self.doubtful, self._held = False, None
             if lengths[OVERFLOWING]:
-                self._prone().add(self._sampler.kernel.formula)
+                _OVERFLOWING_FORMULAS.on(self._device).put(self._sampler.kernel.formula, True)
                 yield from self._redo(Part(work, OVERFLOWING, lengths[OVERFLOWING]))
             return
         self._unfinished = max(self._unfinished, waiting)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpufractal.color.scale import levels_of
+from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, OVERFLOWED
 from gpufractal.engines.pixels.probe import Probe
@@ -22,6 +23,7 @@ _MOST_DEEP_STEPS, _MOST_AUTOMATIC_COMMON_STEPS, _MOST_ROUNDS = 2**30, 2**22, 102
 _MOST_ADDITIONS = 2e11  # at worst, for one round of the survey
 _LATE_SHARE = 0.004  # of the samples may end in the last three quarters of an automatic limit
 _WORTHWHILE_SHARE = 0.025  # and of those in doubt, since chaotic orbits never stop trickling out
+_ROUNDS_NEEDED = DeviceCache[Hashable, int](1)  # by the last survey
 
 
 class _Round(NamedTuple):
@@ -90,13 +92,13 @@ def settle_limit(
     if family.system.iterations != AUTO:
         return None
     limit, patient = kind.fewest_steps, not family.shows_bounded(fields)
-    needed: dict[Hashable, int] = task.device.fact("survey rounds", dict)
+    needed = _ROUNDS_NEEDED.on(task.device)
     depth = task.scene.view.frame((1, 1)).pixel.adjusted() // 2
     likeness = (kind, getattr(family.system, "formula", None), depth)
     ahead, rounds = list[_Round](), 0
     while True:
         if not ahead:
-            limits = [limit * 4**n for n in range(1 if rounds else needed.get(likeness, 1))]
+            limits = [limit * 4**n for n in range(1 if rounds else needed.get(likeness) or 1)]
             ahead = yield from _surveyed(task, kind, [*fields, "iterations"], limits)
         (probe, outputs, cautions), rounds = ahead.pop(0), rounds + 1
         for caution in cautions:
@@ -126,8 +128,7 @@ def settle_limit(
             limit = min(limit, max(kind.fewest_steps, 4 * int(counts.max())))
             break
         limit *= 4
-    needed.clear()
-    needed[likeness] = rounds
+    needed.put(likeness, rounds)
     task.record({"system.iterations": limit})
     return outputs
 

@@ -21,7 +21,7 @@ _TRIAL = Rule("points/rules/trial.glsl", dimensions=0)
 
 def works(device: Device, name: str) -> bool:
     driver = DRIVERS[name]
-    return driver.available(device) and device.fact(driver, lambda: _passes_trial(device, driver))
+    return driver.available(device) and device.tried(_passes_trial, driver)
 
 
 def choose_driver(device: Device, settings: Engine) -> str:

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.device import Device, Inputs
 from gpufractal.gpu.images import DeviceImage
 
 MOST_POINTS = 2**22  # in one course
 _KEPT_BYTES = 192 * 2**20
-_KEPT_SERIES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +88,11 @@ class Leg:
     gap: float = 0.0  # about how far apart points lie that are meant to cover a set
 
 
+def _bytes_of(legs: Sequence[Leg]) -> int:
+    return sum(image.nbytes for leg in legs for image in leg.course.images)
+
+
+_SERIES = DeviceCache[Hashable, list[Leg]](8, _KEPT_BYTES, _bytes_of)
 Visit = Callable[[Leg], Work[None]]
 
 
@@ -95,8 +100,7 @@ def visit_series(
     task: Task, key: Hashable, make: Callable[[Visit], Work[None]], visit: Visit
 ) -> Work[None]:
     """Visit each leg that `make` hands over, or those that it did before under this key."""
-    kept: dict[Hashable, list[Leg]] = task.device.fact("courses", dict)
-    legs, done = kept.pop(key, None), 0.0
+    kept, done = _SERIES.on(task.device), 0.0
 
     def visited(leg: Leg) -> Work[None]:
         nonlocal done
@@ -106,8 +110,7 @@ def visit_series(
             yield done + share * (leg.share - done)
         done = leg.share
 
-    if legs is not None:
-        kept[key] = legs
+    if (legs := kept.get(key)) is not None:
         for leg in legs:
             yield from visited(leg)
         return
@@ -123,10 +126,5 @@ def visit_series(
     for share in make(keep):
         yield max(share, done)
     if held <= _KEPT_BYTES:
-        kept[key] = made
-    while len(kept) > _KEPT_SERIES or sum(map(_bytes_of, kept.values())) > _KEPT_BYTES:
-        del kept[next(iter(kept))]
-
-
-def _bytes_of(legs: Sequence[Leg]) -> int:
-    return sum(image.form.nbytes for leg in legs for image in leg.course.images)
+        kept.put(key, made)
+        kept.trim()

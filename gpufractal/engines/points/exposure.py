@@ -9,7 +9,7 @@ from gpufractal.engines.points.dots import Dotted, dots_of, reach_of
 from gpufractal.engines.points.samples import LARGEST_SIDE, merged, sample_of
 from gpufractal.engines.points.sums import Sums
 from gpufractal.engines.points.tone import density_levels, dot_radius, shading_of
-from gpufractal.engines.task import Canvas, Task, Work, portion
+from gpufractal.engines.task import Canvas, Task, Work, drain, portion
 from gpufractal.gpu.images import Area
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene, recording
@@ -20,7 +20,7 @@ _TILE_PIXELS, _STREAMED_PIXELS = 2**23, 2**20
 
 
 class Exposure:
-    """A count of 1 is a density of `gain`. Each pass over the sums is made at most once."""
+    """Tone-maps a band's sums, with each pass made once. A count of 1 is a density of `gain`."""
 
     def __init__(self, task: Task, sums: Sums, gain: float) -> None:
         self._task, self._sums, self.gain = task, sums, gain
@@ -49,10 +49,10 @@ class Exposure:
         if dot == AUTO:
             values["color.dot"] = dot = self.dot()
         if scene.color.levels == AUTO:
-            samples, on_cpu = [], scene.engine.class_of(task.device.software) == "cpu"
+            samples = []
             for area in self._areas(band.top, band.top + band.rows, _TILE_PIXELS):
                 dotted = yield from portion(self._dots(dot, area), 0, 0)
-                samples.append(sample_of(task.device, dotted, on_cpu))
+                samples.append(sample_of(task.device, dotted, not task.for_gpu))
             self._lit = any(sample.lit for sample in samples)
             values["color.levels"] = density_levels(scene, merged(samples), self.gain)
         return values
@@ -69,13 +69,7 @@ class Exposure:
 
     def draft(self, top: int, bottom: int) -> PictureTile:
         """Return as much of these rows as an image holds, and record nothing."""
-        work = self._draft(top, bottom)
-        try:
-            while True:
-                next(work)
-        except StopIteration as stop:
-            tile: PictureTile = stop.value
-            return tile
+        return drain(self._draft(top, bottom))
 
     def _draft(self, top: int, bottom: int) -> Work[PictureTile]:
         scene = recording(self._task.recorded, (yield from self.automatic())).resolved()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pacing import paced
 from gpufractal.engines.task import Task, Work, portion
 from gpufractal.gpu.device import Inputs
@@ -13,24 +14,22 @@ from gpufractal.systems.points.orbits.rounding import cancels, least_dip
 from gpufractal.systems.points.orbits.walkers import POOL_ROW
 
 _FEWEST_PILOTS = 2**13
-_KEPT_POOLS = 16
+_POOLS = DeviceCache[object, Pool](16)
 _LONGEST_PASS = 2**12  # steps, for the sake of Mesa's limit on loops
 _LANES = 2**15  # a GPU takes no less time for fewer pilots
 
 
 def pool_of(task: Task, cloud: Pooled) -> Work[Pool]:
-    """On a software renderer, compiling pilots takes longer than flying the host's.
+    """Return points on the attractor, from pilot orbits that the device or the host follows.
 
-    Those also serve where floats cannot follow an orbit down to 0.
+    The host does it for a software renderer, which would take longer to compile the shader, and
+    where floats cannot follow an orbit down to 0.
     """
-    on_cpu = task.scene.engine.class_of(task.device.software) == "cpu"
-    if on_cpu or cancels(dynamics := cloud.system.dynamics()):
+    if not task.for_gpu or cancels(dynamics := cloud.system.dynamics()):
         return cloud.system.pool()
-    kept: dict[object, Pool] = task.device.fact("pools", dict)
-    pool = kept.pop(cloud.system, None) or (yield from portion(_flown(task, cloud), 0, 0))
-    kept[cloud.system] = pool
-    if len(kept) > _KEPT_POOLS:
-        del kept[next(iter(kept))]
+    kept = _POOLS.on(task.device)
+    if (pool := kept.get(cloud.system)) is None:
+        kept.put(cloud.system, pool := (yield from portion(_flown(task, cloud), 0, 0)))
     sinks = dynamics.floored and pool.dip < least_dip(dynamics, double=False)
     return cloud.system.pool() if sinks else pool
 

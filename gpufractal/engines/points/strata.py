@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.addresses import (
     boxes_of,
@@ -38,15 +39,15 @@ _SEARCH_SHARE = 0.05
 _POINTS_IN_PIECE, _FEWEST_PIECES = 2**10, 2**12
 # A GPU draws a frame's points in less time than the host takes to cut that many pieces.
 _POINTS_IN_COARSE_PIECE, _FEWEST_COARSE_PIECES = 2**14, 2**10
-_KEPT_PLANS = 4
 
 Plan = tuple[Rule, Schedule]
+_PLANS = DeviceCache[Hashable, Plan](4)
 
 
 def stratified(
     task: Task, graph: Graph, projection: Projection, points: int, into: Accumulator
 ) -> Work[None]:
-    gpu, scene = task.scene.engine.class_of(task.device.software) == "gpu", task.scene
+    gpu, scene = task.for_gpu, task.scene
     coarse = gpu and not graph.solid  # a long run of even points would weave a texture into an area
     count = max(points // _POINTS_IN_PIECE, _FEWEST_PIECES)
     if coarse:
@@ -54,7 +55,7 @@ def stratified(
     count = min(count, _MOST_PIECES)
     # Pieces that the device projects follow from no view, so their plan serves the next frame too.
     projected = graph.dimensions == 3 or (gpu and _is_all_in_view(graph, projection))
-    plans: dict[Hashable, Plan] = task.device.fact("strata", dict)
+    plans = _PLANS.on(task.device)
     key = (
         graph,
         gpu,
@@ -67,8 +68,8 @@ def stratified(
     lasting = projected and into.band.rows == projection.frame.size[1]
     if graph.dimensions == 3 or graph.hulls is None:
         projection.check_rounding(task)
-    if lasting and key in plans:
-        yield from portion(into.run(task, *plans[key], projection.uniforms), _SEARCH_SHARE, 1)
+    if lasting and (plan := plans.get(key)):
+        yield from portion(into.run(task, *plan, projection.uniforms), _SEARCH_SHARE, 1)
         return
     work = _pieces(task, graph, None if projected else projection, count, coarse)
     pieces = yield from portion(work, 0, _SEARCH_SHARE)
@@ -92,9 +93,7 @@ def stratified(
         begin, end = _SEARCH_SHARE + (1 - _SEARCH_SHARE) * np.array([done, done + size]) / points
         if plan := (yield from portion(layout.plan(counts, shown, random), begin, begin)):
             if lasting and size == points:
-                plans[key] = plan
-                if len(plans) > _KEPT_PLANS:
-                    del plans[next(iter(plans))]
+                plans.put(key, plan)
             yield from portion(into.run(task, *plan, projection.uniforms), begin, end)
 
 

@@ -30,7 +30,7 @@ def walkers_for(task: Task, rule: Rule, points: int) -> int:
     if rule.lifetime:
         return int(np.clip(points // rule.lifetime, _FEWEST_MORTAL, task.tuning.walkers))
     fewest = 1024
-    if task.scene.engine.class_of(task.device.software) == "gpu":
+    if task.for_gpu:
         fewest = min(max(points // _SHORTEST_WALK, fewest), _GPU_LANES)
     return min(max(points // (2 * max(rule.warm_up, 64)), fewest), task.tuning.walkers)
 

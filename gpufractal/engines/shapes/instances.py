@@ -5,12 +5,12 @@ An instance is one run of a block's items under one map. See `shapes/instances.g
 
 from __future__ import annotations
 
-from collections import OrderedDict
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.shapes.blocks import GRID, Block, Pack, unrepeated
 from gpufractal.engines.shapes.expansion import Batch
 from gpufractal.engines.task import Array
@@ -25,7 +25,6 @@ _LANE_PIXELS = 96  # a larger item is shared among invocations
 # The pixels that one invocation visits. llvmpipe wants few invocations, and ends long loops.
 _EFFORT = {"strokes": 1024, "triangles": 256}
 _EFFORT_ON_HARDWARE = 128
-_KEPT_STORES, _KEPT_BYTES = 16, 2**25
 _FEW_COPIES = 64  # among which repeats are not looked for
 # Columns of the table of instances. The ones before _RESTS tell where lines go.
 _WIDTH, _FIRST_ITEM, _TINT, _RESTS, _NUMBERS = 6, 7, 8, 10, 16
@@ -36,6 +35,9 @@ class _Store(NamedTuple):
     runs: Array  # the columns of `Pack.runs` and the first item, x a run's place x the block
 
 
+_STORES = DeviceCache[tuple[object, ...], _Store](16, 2**25, lambda store: store.image.nbytes)
+
+
 def _uploaded(device: Device, texels: Array) -> DeviceImage:
     texels = texels.reshape(-1, 4)
     rows = np.empty((-(-len(texels) // ROW) * ROW, 4), np.int32)
@@ -44,9 +46,8 @@ def _uploaded(device: Device, texels: Array) -> DeviceImage:
 
 
 def _stored(device: Device, blocks: list[Block], kind: Kind) -> _Store | None:
-    stores: OrderedDict[tuple[object, ...], _Store] = device.fact("blocks", OrderedDict)
-    key = (kind, *(block.identity for block in blocks))
-    if key not in stores:
+    stores, key = _STORES.on(device), (kind, *(block.identity for block in blocks))
+    if (store := stores.get(key)) is None:
         has = [len(b.geometry.ends if kind == "strokes" else b.geometry.fills) > 0 for b in blocks]
         packs: list[Pack] = [getattr(b, kind) for b, some in zip(blocks, has, strict=True) if some]
         if not packs:
@@ -56,15 +57,10 @@ def _stored(device: Device, blocks: list[Block], kind: Kind) -> _Store | None:
             runs[:3, : len(own), block] = own.T
             runs[3, : len(own), block] = first + own[:, 0].cumsum() - own[:, 0]
             first += len(texels)
-        # Making room first lets the new store take an old one's texture.
-        while len(stores) >= _KEPT_STORES or (
-            sum(each.image.form.nbytes for each in stores.values()) > _KEPT_BYTES
-        ):
-            stores.popitem(last=False)
+        stores.trim(room=1)
         texels = np.concatenate([each.texels for each in packs])
-        stores[key] = _Store(_uploaded(device, texels), runs)
-    stores.move_to_end(key)
-    return stores[key]
+        stores.put(key, store := _Store(_uploaded(device, texels), runs))
+    return store
 
 
 class Placed(NamedTuple):

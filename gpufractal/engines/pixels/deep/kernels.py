@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections import OrderedDict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pixels import escape_code
 from gpufractal.engines.pixels.deep.code import deep_kernel, watched
 from gpufractal.engines.pixels.deep.references import References, pixels_from, references_for, wide
@@ -23,7 +23,10 @@ from gpufractal.scene.view import Frame
 from gpufractal.systems.pixels.deep.forms import Forms
 from gpufractal.systems.pixels.escape_time import EscapeTime, X, Y
 
-_KEPT_TABLES, _KEPT_BYTES = 32, 64 * 2**20
+# Each round of a survey has tables of its own, which the next frame wants again.
+_TABLES = DeviceCache[Hashable, LookupTables](
+    32, 64 * 2**20, lambda tables: sum(image.nbytes for image in tables.images.values())
+)
 _SKIPS_BELOW_TOLERANCE = 5  # powers of 2: skips nearer to their limit are too short to pay
 
 
@@ -42,22 +45,18 @@ def deep_kernels(
     watch = watched(outputs, color.trap, color.stripes)
     numbers = escape_code.trap_numbers(color)
     tolerance = scene.engine.tolerance if scene.engine.shortcuts else 0.0
-    kept: OrderedDict[Hashable, LookupTables] = task.device.fact("tables", OrderedDict)
+    kept = _TABLES.on(task.device)
     for index, forms in enumerate(starts):
         first, middle, last = (index + np.array([0, 0.9, 1])) / len(starts)
         references = references_for(task, system, forms, view)
         ends = yield from portion(references.ends(view, limit), first, middle)
         _check_length(task, references, ends, limit)
         key = (references.token, ends, tolerance, watch and (watch, *numbers.values()))
-        if (tables := kept.pop(key, None)) is None:
-            # Each round of a survey has tables of its own, which the next frame wants again.
-            while len(kept) >= len(starts) and (
-                len(kept) >= _KEPT_TABLES or _bytes(kept) > _KEPT_BYTES
-            ):
-                kept.popitem(last=False)
+        if (tables := kept.get(key)) is None:
+            kept.trim(room=1, spared=len(starts) - 1)
             work = build_tables(task.device, references, ends, tolerance, _watcher(watch, numbers))
             tables = yield from portion(work, middle, last)
-        kept[key] = tables
+            kept.put(key, tables)
         uniforms = {
             **tables.uniforms,
             "numbers": list(numbers.values()),
@@ -77,10 +76,6 @@ def deep_kernels(
                 sampler = Sampler(task, kernels[-1], frame, limit, lanes=1)
                 yield from spot_check(sampler, system, references.charted.atlas, starts, followed)
     return kernels
-
-
-def _bytes(kept: Mapping[Hashable, LookupTables]) -> int:
-    return sum(image.nbytes for tables in kept.values() for image in tables.images.values())
 
 
 def _check_length(task: Task, references: References, ends: Sequence[int], limit: int) -> None:

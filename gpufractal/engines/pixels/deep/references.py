@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import OrderedDict
 from collections.abc import Hashable
 from dataclasses import dataclass
 from decimal import Context, Decimal
@@ -11,6 +10,7 @@ from decimal import Context, Decimal
 import gmpy2
 import numpy as np
 
+from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
@@ -23,7 +23,6 @@ Point = tuple[Decimal, Decimal]
 MOST_PLACES = 2**24 - 2**20  # of all a view's references together; a float holds each index
 _REACH = 4  # view radii; a reference that far out costs two bits of each pixel's position
 _SPARE_BITS = 72  # below the view's radius
-_KEPT, _KEPT_PLACES = 8, 2**22
 _ROUGHLY = Context(prec=25, Emin=-999_999_999, Emax=999_999_999)
 
 
@@ -72,23 +71,25 @@ class _Key:
     bits: int
 
 
+_REFERENCES = DeviceCache[_Key, References](8, 2**22, lambda references: references.places)
+
+
 def references_for(task: Task, system: EscapeTime, forms: Forms, frame: Frame) -> References:
-    """Which one serves follows from the scene alone, except in the window, where any near will."""
-    kept: OrderedDict[_Key, References] = task.device.fact("references", OrderedDict)
+    """Return the reference orbits that follow from the scene; in the window, any cached nearby."""
+    kept = _REFERENCES.on(task.device)
     given = task.scene.engine.reference
     point = given if given != AUTO and _is_near(given, frame) else frame.center
     key = _Key((forms, system.params, system.bailout), point, exact_bits(system, forms, frame))
     if task.memory is not None:
-        alike = (k for k in reversed(kept) if k.subject == key.subject and k.bits >= key.bits)
+        alike = (
+            k for k in reversed(kept.entries) if k.subject == key.subject and k.bits >= key.bits
+        )
         key = next((other for other in alike if _is_near(other.point, frame)), key)
-    if key not in kept:
-        while len(kept) >= _KEPT or sum(other.places for other in kept.values()) > _KEPT_PLACES:
-            kept.popitem(last=False)
-        params = system.params.trees()
-        atlas = Atlas(forms, params, key.point, key.bits)
-        kept[key] = References(atlas, key.point, system.bailout)
-    kept.move_to_end(key)
-    return kept[key]
+    if (references := kept.get(key)) is None:
+        kept.trim(room=1)
+        atlas = Atlas(forms, system.params.trees(), key.point, key.bits)
+        kept.put(key, references := References(atlas, key.point, system.bailout))
+    return references
 
 
 def exact_bits(system: EscapeTime, forms: Forms, frame: Frame) -> int:

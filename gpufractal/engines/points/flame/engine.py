@@ -1,4 +1,4 @@
-"""The flame engine: add up the colors of a flame's points in cells, then develop those."""
+"""The flame engine: add up the colors of a flame's points in cells, then tone-map those."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from gpufractal.engines.points.bands import cut_bands, pixels_in
 from gpufractal.engines.points.engine import EMPTY, settle_points
 from gpufractal.engines.points.flame import orbits
 from gpufractal.engines.points.flame.counting import Counted, Counter
-from gpufractal.engines.points.flame.develop import Developer, at_once
-from gpufractal.engines.task import Array, Canvas, Task, Work, portion
+from gpufractal.engines.points.flame.tone_mapping import ToneMapper
+from gpufractal.engines.task import Array, Canvas, Task, Work, drain, portion
 from gpufractal.gpu.images import Area
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
@@ -66,16 +66,16 @@ class FlameEngine:
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
         settle_points(task)
         scene = task.scene
-        developer, lit = Developer(task, _flame(scene)), False
-        size = (developer.cells.size[0] * developer.oversample, scene.image.size[1])
-        bands = cut_bands(size, _most_cells(scene), -(-developer.margin // developer.oversample))
+        mapper, lit = ToneMapper(task, _flame(scene)), False
+        size = (mapper.cells.size[0] * mapper.oversample, scene.image.size[1])
+        bands = cut_bands(size, _most_cells(scene), -(-mapper.margin // mapper.oversample))
         for band in task.wanted(bands):
             index = bands.index(band)
             start, end = index / len(bands), (index + _COUNTING_SHARE) / len(bands)
-            counted = yield from portion(_counted(task, canvas, developer, band), start, end)
+            counted = yield from portion(_counted(task, canvas, mapper, band), start, end)
             lit |= counted.lit
-            for place in developer.places(*band):
-                canvas.finish((yield from portion(developer.tile(counted, place), end, end)))
+            for place in mapper.places(*band):
+                canvas.finish((yield from portion(mapper.tile(counted, place), end, end)))
                 yield end
             del counted  # before the next band's are made
         if not lit and task.rows is None and scene.image.reveal == 1:
@@ -92,14 +92,14 @@ def _most_cells(scene: Scene) -> int:
 
 
 def _counted(
-    task: Task, canvas: Canvas, developer: Developer, band: tuple[int, int]
+    task: Task, canvas: Canvas, mapper: ToneMapper, band: tuple[int, int]
 ) -> Work[Counted]:
-    memory, rows = task.memory, developer.cell_rows(*band)
+    memory, rows = task.memory, mapper.cell_rows(*band)
     if memory and (known := memory.recall(task.subject, rows)):
         counted: Counted = known["counted"]
         return counted
-    counter = Counter(task, _flame(task.scene), developer.cells, *rows)
-    draft = partial(_draft, developer, counter, next(developer.places(*band)))
+    counter = Counter(task, _flame(task.scene), mapper.cells, *rows)
+    draft = partial(_draft, mapper, counter, next(mapper.places(*band)))
     for share in counter.count():
         if share:  # walkers that warm up have nothing to show
             canvas.draft(draft)
@@ -109,5 +109,5 @@ def _counted(
     return counter.so_far()
 
 
-def _draft(developer: Developer, counter: Counter, place: Area) -> PictureTile:
-    return at_once(developer.tile(counter.so_far(), place))
+def _draft(mapper: ToneMapper, counter: Counter, place: Area) -> PictureTile:
+    return drain(mapper.tile(counter.so_far(), place))

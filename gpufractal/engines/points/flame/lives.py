@@ -67,10 +67,9 @@ def _one_life(
 
 def _warm_up(task: Task, rule: Rule, points: int) -> int | None:
     """Return the steps that come before a short life, or None if lives should be long."""
-    scene, flame = task.scene, task.scene.system
+    flame = task.scene.system
     assert isinstance(flame, Flame)
-    on_gpu = scene.engine.class_of(task.device.software) == "gpu"
-    if not on_gpu or not 1 <= points // LIFETIME < _ENOUGH_WALKERS:
+    if not task.for_gpu or not 1 <= points // LIFETIME < _ENOUGH_WALKERS:
         return None
     needed = steps_to_forget(task.device, rule, _WARM_UPS[-1])
     for steps in _WARM_UPS:

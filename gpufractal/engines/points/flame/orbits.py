@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
 
+from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.points.schedule import ROW, round_key
 from gpufractal.engines.task import Array, T, Task, Work
 from gpufractal.gpu.device import Device
@@ -19,7 +19,7 @@ _SERIAL_ROWS, _SAMPLE_ROWS, _TWIN_ROWS = 2, 64, 16
 _SETTLING = 40
 _STRAYS = 0.015  # of the points, on each side, may lie beyond an automatic view
 _STRAGGLERS = 2  # twins that may stay apart
-_KEPT_FINDINGS = 16
+_FINDINGS = DeviceCache[Hashable, Any](16)
 
 
 def _play(
@@ -31,21 +31,20 @@ def _play(
 
 
 def _kept(device: Device, rule: Rule, question: Hashable, find: Callable[[], T]) -> T:
-    """A change of view or tone leaves the game as it was."""
+    """Return `find()`, cached by the rule alone: no change of view or tone affects it."""
     numbers = (
         np.asarray(each).tobytes() for each in (*rule.tables.values(), *rule.uniforms.values())
     )
     key = (question, rule.formula, *numbers)
-    findings: OrderedDict[Hashable, Any] = device.fact("flames", OrderedDict)
-    finding: T = findings.pop(key) if key in findings else find()
-    findings[key] = finding
-    if len(findings) > _KEPT_FINDINGS:
-        findings.popitem(last=False)
+    findings = _FINDINGS.on(device)
+    finding: T | None = findings.get(key)
+    if finding is None:
+        findings.put(key, finding := find())
     return finding
 
 
 def outline(device: Device, rule: Rule, seed: int) -> Array:
-    """Most flames have no edge, so the strays among some thousands of points are left out."""
+    """Return two corners of a box round most of the points. Most flames have no edge."""
 
     def find() -> Array:
         uniforms = {"key": round_key(seed, 0), "serial": 0, "steps": _SETTLING}
@@ -84,7 +83,7 @@ def steps_to_forget(device: Device, rule: Rule, most: int) -> int:
 
 
 def orbit(task: Task, rule: Rule, count: int, start: tuple[float, ...] | None) -> Work[Array]:
-    """The points are the game's own, before the final transform, and have a float's digits."""
+    """Return one orbit's points, before the final transform, with a float's digits."""
     points, target = np.empty((count, 2)), task.device.image((ROW, _SERIAL_ROWS), 4, np.float32)
     points[:1] = start or (0.1, 0.1)
     player = np.array([*(start or (0.1, 0.1)), 0.5, 0])

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.engines.points.flame import develop
+from gpufractal.engines.points.flame import tone_mapping
 from gpufractal.engines.points.flame.counting import Counted
 from gpufractal.engines.points.sums import Band, Sums
-from gpufractal.engines.task import Task
+from gpufractal.engines.task import Task, drain
 from gpufractal.systems.points.flame.filters import filter_weights
 
 pytestmark = pytest.mark.every_context
@@ -34,7 +34,7 @@ def task_for(session, size, **system):
 
 def random_sums(task, random, lit):
     """Lone points, faint ones and crowds, with empty stretches between."""
-    shape = develop.Developer(task, task.scene.system).cells.size[::-1]
+    shape = tone_mapping.ToneMapper(task, task.scene.system).cells.size[::-1]
     counts = np.floor(np.exp(random.exponential(1.5, shape)).clip(max=1e6))
     counts *= (random.random(shape) < lit) * (np.arange(shape[1]) % 37 < 25)
     weights = counts * random.choice([255, 255, 255, 77], shape)
@@ -42,15 +42,15 @@ def random_sums(task, random, lit):
     return (weights[..., None] * colors).astype(np.uint32)
 
 
-def developed(session, task, sums):
+def tone_mapped(session, task, sums):
     def work():
         band = Band(sums.shape[1], 0, len(sums) + 1, 4)
         low = np.zeros((*band.image_size[::-1], 4), np.uint32)
         low.reshape(-1, 4)[: sums.size // 4] = sums.reshape(-1, 4)
         counted = Counted(Sums(band, task.device.upload(low)), STEPS, True)
-        developer = develop.Developer(task, task.scene.system)
-        (place,) = developer.places(0, task.scene.image.size[1])
-        return task.device.read(develop.at_once(developer.tile(counted, place)).image)[..., :3]
+        mapper = tone_mapping.ToneMapper(task, task.scene.system)
+        (place,) = mapper.places(0, task.scene.image.size[1])
+        return task.device.read(drain(mapper.tile(counted, place)).image)[..., :3]
 
     return session.run(work)
 
@@ -107,7 +107,7 @@ def test_gathering_gives_what_scattering_would(session, lit, system):
     sums = random_sums(task, np.random.default_rng(1), lit)
     truth = expected(task, sums)
     assert 500 < truth.max() < 60_000
-    assert np.abs(developed(session, task, sums) + 0.5 - truth).max() < 1
+    assert np.abs(tone_mapped(session, task, sums) + 0.5 - truth).max() < 1
 
 
 def test_the_widest_discs_stay_within_the_limit_on_loops(session):
@@ -116,7 +116,7 @@ def test_the_widest_discs_stay_within_the_limit_on_loops(session):
     task = task_for(
         session, (4, 4), estimator_radius=60, oversample=2, filter=0, brightness=0.5 / level
     )
-    assert developed(session, task, sums) == pytest.approx(32768, abs=8)
+    assert tone_mapped(session, task, sums) == pytest.approx(32768, abs=8)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -124,8 +124,8 @@ def test_patches_and_pieces_change_no_bit(session, monkeypatch, seed):
     random = np.random.default_rng(seed)
     task = task_for(session, (61, 47), estimator_radius=random.uniform(1, 14), brightness=0.2)
     sums = random_sums(task, random, 0.5)
-    whole = developed(session, task, sums)
+    whole = tone_mapped(session, task, sums)
     assert len(np.unique(whole)) > 1000
-    monkeypatch.setattr(develop, "_WIDEST_PATCH", int(random.integers(5, 30)))
+    monkeypatch.setattr(tone_mapping, "_WIDEST_PATCH", int(random.integers(5, 30)))
     task.seconds = 0
-    assert np.array_equal(developed(session, task, sums), whole)
+    assert np.array_equal(tone_mapped(session, task, sums), whole)

@@ -21,13 +21,13 @@ from gpufractal.schema.digits import to_digits
 from gpufractal.systems.points.flame.filters import Estimator, filter_weights
 from gpufractal.systems.points.flame.system import Flame
 
-_PATCH_CELLS, _STREAMED_CELLS, _WIDEST_PATCH = 2**21, 2**20, 4096  # developed at once
+_PATCH_CELLS, _STREAMED_CELLS, _WIDEST_PATCH = 2**21, 2**20, 4096  # tone-mapped at once
 _TONE_COST, _TAP_COST = 200, 20  # additions
 _FLAM3_GAIN = 268 / 256
 
 
-class Developer:
-    """The cells reach `margin` beyond the picture on every side, for the two filters."""
+class ToneMapper:
+    """Turns a flame's sums into tiles. Its `cells` reach `margin` past the picture, for filters."""
 
     def __init__(self, task: Task, flame: Flame) -> None:
         self._task, self._flame, scene = task, flame, task.scene
@@ -60,7 +60,7 @@ class Developer:
         return _cut((0, top, width, bottom - top), side, down)
 
     def tile(self, counted: Counted, place: Area) -> Work[PictureTile]:
-        """Points that are not yet revealed leave it darker."""
+        """Return the pixels of `place`. Points that are not yet revealed leave them darker."""
         task, flame, scene = self._task, self._flame, self._task.scene
         image = task.device.image(place[2:], 4, pixel_type(scene))
         taps, oversample = self._weights.size, self.oversample
@@ -115,16 +115,6 @@ class Developer:
         if reach:
             yield from spread(self._task, targets[0], targets[1], reach)
         return targets[0]
-
-
-def at_once(work: Work[PictureTile]) -> PictureTile:
-    """Do all the pieces, for one who cannot wait in between."""
-    while True:
-        try:
-            next(work)
-        except StopIteration as stop:
-            tile: PictureTile = stop.value
-            return tile
 
 
 @lru_cache(maxsize=8)
