@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpufractal.errors import InputError, quoted
+from gpufractal.formula.tape import Operation, Tape
 from gpufractal.formula.tree import Call, Domain, Name, Node, Number, names_in, walk
 
 Array = NDArray[Any]
-_Operation = Callable[..., Any]
 
 _LARGEST_MULTIPLIED_POWER = 2**64
 
@@ -28,7 +28,7 @@ def evaluator(
     trees: Sequence[Node], names: Sequence[str], domain: Domain
 ) -> Callable[..., tuple[Array, ...]]:
     """A function from one value per name to one new array per tree. It never warns."""
-    return _plan_for(tuple(trees), tuple(names), domain).run
+    return _evaluator(tuple(trees), tuple(names), domain)
 
 
 def to_float(value: Fraction) -> float:
@@ -39,83 +39,50 @@ def to_float(value: Fraction) -> float:
         return math.inf if value > 0 else -math.inf
 
 
-class _Plan:
-    """Operations on numbered slots: the inputs first, then constants and intermediate values."""
+@lru_cache(maxsize=64)
+def _evaluator(
+    trees: tuple[Node, ...], names: tuple[str, ...], domain: Domain
+) -> Callable[..., tuple[Array, ...]]:
+    if missing := names_in(*trees).difference(names):
+        raise InputError(f"{quoted(min(missing))} has no value; give it one under system.params")
+    dtype: Any = np.float64 if domain == "real" else np.complex128
+    convert = _real_array if domain == "real" else partial(np.asarray, dtype=dtype)
 
-    def __init__(self, trees: Sequence[Node], names: Sequence[str], domain: Domain) -> None:
-        if missing := names_in(*trees).difference(names):
-            remedy = "give it one under system.params"
-            raise InputError(f"{quoted(min(missing))} has no value; {remedy}")
-        self.dtype = np.float64 if domain == "real" else np.complex128
-        self.convert = _real_array if domain == "real" else partial(np.asarray, dtype=self.dtype)
-        self.inputs = len(names)
-        self.initial: list[Any] = []
-        self.steps: list[tuple[_Operation, list[int], int]] = []
-        nodes = list(walk(*trees))
-        last_reader: dict[Node, Node | None] = {
-            part: node for node in nodes if isinstance(node, Call) for part in node.arguments
-        }
-        last_reader.update(dict.fromkeys(trees))
-        slots: dict[Node, int] = {Name(name): slot for slot, name in enumerate(names)}
-        constants: dict[Node, Any] = {}
-        free: list[int] = []  # reusing slots bounds the memory that a long formula takes
-        for node in nodes:
-            if isinstance(node, Name):
-                continue
-            if isinstance(node, Number):
-                constants[node] = self.dtype(to_float(node.value))
-            elif all(part in constants for part in node.arguments):
-                with np.errstate(all="ignore"):
-                    value = _operation(node, domain)(*(constants[part] for part in node.arguments))
-                constants[node] = self.dtype(value)
-            else:
-                read = dict.fromkeys(node.arguments)
-                free += [slots[p] for p in read if last_reader[p] is node and p not in constants]
-            if free and node not in constants:
-                slots[node] = free.pop()
-            else:
-                slots[node] = len(names) + len(self.initial)
-                self.initial.append(constants.get(node))
-            if isinstance(node, Call) and node not in constants:
-                sources = [slots[part] for part in node.arguments]
-                self.steps.append((_operation(node, domain), sources, slots[node]))
-        self.outputs = [slots[tree] for tree in trees]
+    def meaning(node: Node) -> tuple[Operation, Sequence[Node]]:
+        if isinstance(node, Call) and node.arguments:
+            return _operation(node, domain), node.arguments
+        value = to_float(node.value) if isinstance(node, Number) else _CONSTANTS[domain][node]
+        return partial(dtype, value), ()
 
-    def run(self, *values: ArrayLike) -> tuple[Array, ...]:
-        if len(values) != self.inputs:
-            raise TypeError(f"expected {self.inputs} values, one per name, but got {len(values)}")
-        dtype = self.dtype
+    with np.errstate(all="ignore"):
+        tape = Tape([Name(name) for name in names], trees, walk(*trees), meaning)
+
+    def run(*values: Any) -> tuple[Array, ...]:
+        if len(values) != len(names):
+            raise TypeError(f"expected {len(names)} values, one per name, but got {len(values)}")
         shape: tuple[int, ...] = ()
-        slots: list[Any] = []
+        inputs = []
         with np.errstate(all="ignore"):
             for value in values:
                 # NumPy scalars are several times quicker than arrays without dimensions.
                 if isinstance(value, float):
-                    slots.append(dtype(value))
+                    inputs.append(dtype(value))
                     continue
-                array: Any = value
-                if type(array) is not np.ndarray or array.dtype != dtype:
-                    array = self.convert(value)
-                if array.shape != shape and array.ndim:
-                    shape = np.broadcast_shapes(shape, array.shape) if shape else array.shape
-                slots.append(array if array.ndim else array[()])
-            slots += self.initial
-            for operation, sources, target in self.steps:
-                if len(sources) == 2:
-                    slots[target] = operation(slots[sources[0]], slots[sources[1]])
-                else:
-                    slots[target] = operation(*[slots[source] for source in sources])
-        results = []
-        for slot in self.outputs:
-            results.append(np.empty(shape, dtype))
-            results[-1][...] = slots[slot]
-        return tuple(results)
+                if type(value) is not np.ndarray or value.dtype != dtype:
+                    value = convert(value)
+                if value.shape != shape and value.ndim:
+                    shape = np.broadcast_shapes(shape, value.shape) if shape else value.shape
+                inputs.append(value if value.ndim else value[()])
+            outputs = tape.iterated(inputs, 1)
+        results = tuple([np.empty(shape, dtype) for _ in outputs])
+        for result, output in zip(results, outputs, strict=True):
+            result[...] = output
+        return results
+
+    return run
 
 
-_plan_for = lru_cache(maxsize=64)(_Plan)
-
-
-def _operation(node: Call, domain: Domain) -> _Operation:
+def _operation(node: Call, domain: Domain) -> Operation:
     match node:
         case Call("pow", (_, Number(exponent))) if (
             exponent.denominator == 1 and abs(exponent) <= _LARGEST_MULTIPLIED_POWER
@@ -148,7 +115,7 @@ def _complex(real: Any, imaginary: Any) -> Array:
     return result
 
 
-def _from_above(function: _Operation) -> _Operation:
+def _from_above(function: Operation) -> Operation:
     """Adding zero turns -0.0 into 0.0, so a point on a branch cut takes its positive side."""
     return lambda z, *rest: function(z + 0j, *rest)
 
@@ -157,12 +124,16 @@ def _angle(y: Any, x: Any) -> Any:
     return np.arctan2(y.real + 0.0, x.real + 0.0)
 
 
-def _widened(function: _Operation, dtype: type[np.generic]) -> _Operation:
+def _widened(function: Operation, dtype: type[np.generic]) -> Operation:
     return lambda *arguments: function(*arguments).astype(dtype)
 
 
+_CONSTANTS: Mapping[str, Mapping[Node, complex]] = {
+    domain: {Call("pi"): math.pi, Call("e"): math.e, Call("i"): unit}
+    for domain, unit in (("real", math.nan), ("complex", 1j))
+}
 _WITH_CUTS = ("log", "sqrt", "pow", "asin", "acos", "atan", "asinh", "acosh", "atanh")
-_TESTS: Mapping[str, _Operation] = {
+_TESTS: Mapping[str, Operation] = {
     "lt": lambda a, b: a.real < b.real,
     "le": lambda a, b: a.real <= b.real,
     "gt": lambda a, b: a.real > b.real,
@@ -173,7 +144,7 @@ _TESTS: Mapping[str, _Operation] = {
     "or": lambda a, b: (a != 0) | (b != 0),
     "not": lambda a: a == 0,
 }
-_REAL_VALUED: Mapping[str, _Operation] = {
+_REAL_VALUED: Mapping[str, Operation] = {
     **_TESTS,
     "abs": np.abs,
     "re": np.real,
@@ -182,9 +153,7 @@ _REAL_VALUED: Mapping[str, _Operation] = {
     "norm": lambda z: z.real * z.real + z.imag * z.imag,
     "atan2": _angle,
 }
-_SHARED: Mapping[str, _Operation] = {
-    "pi": lambda: math.pi,
-    "e": lambda: math.e,
+_SHARED: Mapping[str, Operation] = {
     "add": operator.add,
     "sub": operator.sub,
     "mul": operator.mul,
@@ -197,17 +166,15 @@ _SHARED: Mapping[str, _Operation] = {
     "if": lambda condition, a, b: np.where(condition != 0, a, b),
     **{name: getattr(np, name) for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
 }
-_REAL: Mapping[str, _Operation] = {
+_REAL: Mapping[str, Operation] = {
     **_SHARED,
     **_REAL_VALUED,
     **{name: _widened(test, np.float64) for name, test in _TESTS.items()},
     **{name: getattr(np, name) for name in (*_WITH_CUTS, "floor")},
-    "i": lambda: math.nan,
 }
-_COMPLEX: Mapping[str, _Operation] = {
+_COMPLEX: Mapping[str, Operation] = {
     **_SHARED,
     **{name: _widened(function, np.complex128) for name, function in _REAL_VALUED.items()},
     **{name: _from_above(getattr(np, name)) for name in _WITH_CUTS},
     "floor": lambda z: _complex(np.floor(z.real), np.floor(z.imag)),
-    "i": lambda: 1j,
 }

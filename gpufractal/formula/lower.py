@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
 
 from gpufractal.formula import pairs
+from gpufractal.formula.evaluate import to_float
 from gpufractal.formula.graph import OperationGraph, Value
 from gpufractal.formula.pairs import Pair, real
 from gpufractal.formula.tree import Call, Domain, Name, Node, Number, walk
@@ -73,7 +73,7 @@ def lower(
     growing: set[Node] = set()
     for node in nodes:
         if isinstance(node, Number):
-            done[node] = real(graph.value(_rounded(node.value)))
+            done[node] = real(graph.value(to_float(node.value)))
         elif isinstance(node, Name):
             parts = [graph.input(part) for part in names[node.name]]
             done[node] = real(*parts) if len(parts) == 1 else Pair(*parts)
@@ -90,13 +90,6 @@ def lower(
             if node.function == "div" and node.arguments[1] in growing:
                 done[node] = pairs.vanishing(done[node], *arguments)
     return graph, [done[tree] for tree in trees]
-
-
-def _rounded(number: Fraction) -> float:
-    try:
-        return float(number)
-    except OverflowError:
-        return math.inf if number > 0 else -math.inf
 
 
 def _pick(comparison: Value, yes: Pair, no: Pair) -> Pair:

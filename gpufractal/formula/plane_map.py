@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from gpufractal.formula.calculus import dependents
 from gpufractal.formula.graph import OperationGraph, Value
 from gpufractal.formula.lower import lower
+from gpufractal.formula.polynomial import MAX_DEGREE
+from gpufractal.formula.tape import Operation, Tape
 from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, Call, Domain, Name, Node, Number, walk
 
 POINT, PIXEL = ("x", "y"), ("p", "q")  # the inputs of every map, beside its constants
-OPERATIONS: Mapping[str, Callable[..., Any]] = {
+OPERATIONS: Mapping[str, Operation] = {
     "add": operator.add,
     "sub": operator.sub,
     "mul": operator.mul,
     "neg": operator.neg,
     "abs": abs,
 }
-MAX_DEGREE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,19 +129,21 @@ def _is_short(number: Number) -> bool:
     return abs(number.value) <= MAX_DEGREE and number.value.denominator in (1, 2, 4)
 
 
-def evaluate_values(
-    values: Iterable[Value],
-    inputs: Mapping[str, Any],
+def tape_of(
+    moving: Sequence[str],
+    outputs: Sequence[Value],
+    fixed: Mapping[str, Any],
     constant: Callable[[float], Any],
-    operations: Mapping[str, Callable[..., Any]] = OPERATIONS,
-) -> dict[Value, Any]:
-    """Work out values, which come operands first, in any kind of number."""
-    done: dict[Value, Any] = {}
-    for value in values:
+    operations: Mapping[str, Operation] = OPERATIONS,
+) -> Tape:
+    """Return values as a function of the inputs that are `moving`, in any kind of number."""
+
+    def meaning(value: Value) -> tuple[Operation, Sequence[Value]]:
         if value.constant is not None:
-            done[value] = constant(value.constant)
-        elif value.operation == "input":
-            done[value] = inputs[value.expression]
-        else:
-            done[value] = operations[value.operation](*(done[part] for part in value.operands))
-    return done
+            return partial(constant, value.constant), ()
+        if value.operation == "input":
+            return partial(fixed.__getitem__, value.expression), ()
+        return operations[value.operation], value.operands
+
+    graph = outputs[0].graph
+    return Tape([*map(graph.input, moving)], outputs, graph.needed_for(outputs), meaning)

@@ -1,25 +1,31 @@
 """Constant trees at any precision: that of the current gmpy2 context."""
 
+import operator
+from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import gmpy2
 
 from gpufractal.formula.evaluate import evaluate
+from gpufractal.formula.tape import Operation, Tape
 from gpufractal.formula.tree import IMAGINARY_UNIT, Call, Node, Number, call, walk
 
 _ANALYTIC = (
-    *("add", "sub", "mul", "div", "exp", "log", "sqrt", "norm"),
+    *("exp", "log", "sqrt", "square"),
     *("sin", "cos", "tan", "asin", "acos", "atan"),
     *("sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
 )
-_FUNCTIONS: dict[str, Any] = {
+FUNCTIONS: dict[str, Any] = {
     **{name: getattr(gmpy2, name) for name in _ANALYTIC},
+    **{name: getattr(operator, name) for name in ("add", "sub", "mul", "pow")},
+    "div": operator.truediv,
+    "norm": lambda z: gmpy2.square(z.real) + gmpy2.square(z.imag),
     "pi": gmpy2.const_pi,
     "e": lambda: gmpy2.exp(1),
     "i": lambda: 1j,
     "neg": lambda z: 0 - z,  # which leaves no negative zero to pick the wrong side of a cut
-    "pow": lambda z, w: z**w,
     "abs": abs,
     "sign": lambda z: z / abs(z) if z else 0,
     "floor": lambda z: gmpy2.mpc(gmpy2.floor(z.real), gmpy2.floor(z.imag)),
@@ -47,13 +53,12 @@ def tree_of(value: Any) -> Node:
 
 def precise(tree: Node) -> Any:
     """Return the value of a tree without names, as a `gmpy2.mpc`."""
-    values: dict[Node, Any] = {}
-    for node in walk(tree):
+
+    def meaning(node: Node) -> tuple[Operation, Sequence[Node]]:
         if isinstance(node, Number):
-            value = gmpy2.mpfr(gmpy2.mpq(node.value.numerator, node.value.denominator))
-        elif isinstance(node, Call) and node.function in _FUNCTIONS:
-            value = _FUNCTIONS[node.function](*(values[part] for part in node.arguments))
-        else:  # comparisons and logic give 0 or 1
-            value = complex(evaluate(node, {}, "complex"))
-        values[node] = gmpy2.mpc(value)
-    return values[tree]
+            return partial(gmpy2.mpc, gmpy2.mpfr(gmpy2.mpq(node.value))), ()
+        if isinstance(node, Call) and (function := FUNCTIONS.get(node.function)):
+            return lambda *parts: gmpy2.mpc(function(*parts)), node.arguments
+        return partial(gmpy2.mpc, complex(evaluate(node, {}, "complex"))), ()  # a truth value
+
+    return Tape((), [tree], walk(tree), meaning)()[0]

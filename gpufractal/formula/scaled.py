@@ -89,7 +89,7 @@ class Scaled:
         return Scaled.of(np.hypot(*self.mantissa[index]), self.exponent)
 
     def log2(self) -> Array:
-        """Of each number's size, or of the most by which each matrix stretches."""
+        """Return the base-2 logarithm of each number's size, or of each matrix's norm."""
         size = np.abs(self.mantissa)
         if size.ndim > 1:
             (a, b), (c, d) = self.mantissa

@@ -3,7 +3,7 @@
 #include "pixels/deep/orbit.glsl"
 
 // Runs of 2^k steps that begin at place 1 + a multiple of 2^k, in the order of their middles.
-// A run's texels: its two limits and two exponents; its two matrices (see `Stretches`), which
+// A run's texels: its two limits and two exponents; its two matrices (see `BLA`), which
 // share a texel if the map is ANALYTIC; and what `watch` makes of it, if WATCHING.
 uniform sampler2D skips;
 uniform int shortest_skip_bits, longest_skip, places;

@@ -74,7 +74,7 @@ def deep_kernels(
             followed = start_is_followed(references, starts, view)
             if not (followed and forms.is_power_plus_pixel):
                 sampler = Sampler(task, kernels[-1], frame, limit, lanes=1)
-                yield from spot_check(sampler, system, references.charted.atlas, starts, followed)
+                yield from spot_check(sampler, system, references.charted.exact, starts, followed)
     return kernels
 
 

@@ -14,7 +14,7 @@ from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
-from gpufractal.systems.pixels.deep.atlas import Atlas
+from gpufractal.systems.pixels.deep.exact import ExactIteration
 from gpufractal.systems.pixels.deep.forms import Forms
 from gpufractal.systems.pixels.deep.trace import Charted, Trace
 from gpufractal.systems.pixels.escape_time import EscapeTime
@@ -29,22 +29,22 @@ _ROUGHLY = Context(prec=25, Emin=-999_999_999, Emax=999_999_999)
 class References:
     """The exact orbits of one pixel: each chart's, then the start's if that is none of them."""
 
-    def __init__(self, atlas: Atlas, point: Point, bailout: float) -> None:
-        self.point, self.charted = point, Charted(atlas)
+    def __init__(self, exact: ExactIteration, point: Point, bailout: float) -> None:
+        self.point, self.charted = point, Charted(exact)
         self.token = object()  # names it, without keeping it alive
-        self.start_series = atlas.start_series()
-        still = np.zeros((2, 2)) if atlas.pixel_moves_step else None
+        self.start_series = exact.start_series()
+        still = np.zeros((2, 2)) if exact.pixel_moves_step else None
         charts = self.charted.charts
         self.traces = [Trace(self.charted, c.point, c.phase, still, bailout) for c in charts]
-        with atlas.exactly():
-            near = gmpy2.exp2(16 - atlas.bits)
-            shared = [c.phase == 0 and abs(c.point - atlas.start) < near for c in charts]
+        with exact.exactly():
+            near = gmpy2.exp2(16 - exact.bits)
+            shared = [c.phase == 0 and abs(c.point - exact.start) < near for c in charts]
         if any(shared) and not self.start_series.any():
             self.start = shared.index(True)
         else:
             self.start = len(charts)
             self.traces.append(
-                Trace(self.charted, atlas.start, 0, self.start_series[:2].T, bailout)
+                Trace(self.charted, exact.start, 0, self.start_series[:2].T, bailout)
             )
 
     def ends(self, frame: Frame, limit: int) -> Work[tuple[int, ...]]:
@@ -87,8 +87,8 @@ def references_for(task: Task, system: EscapeTime, forms: Forms, frame: Frame) -
         key = next((other for other in alike if _is_near(other.point, frame)), key)
     if (references := kept.get(key)) is None:
         kept.trim(room=1)
-        atlas = Atlas(forms, system.params.trees(), key.point, key.bits)
-        kept.put(key, references := References(atlas, key.point, system.bailout))
+        exact = ExactIteration(forms, system.params.trees(), key.point, key.bits)
+        kept.put(key, references := References(exact, key.point, system.bailout))
     return references
 
 

@@ -13,7 +13,7 @@ from gpufractal.engines.pixels.deep.references import References, exact_bits
 from gpufractal.engines.pixels.sampler import Sampler
 from gpufractal.engines.task import Work, portion
 from gpufractal.scene.view import Frame
-from gpufractal.systems.pixels.deep.atlas import Atlas
+from gpufractal.systems.pixels.deep.exact import ExactIteration
 from gpufractal.systems.pixels.deep.forms import Forms
 from gpufractal.systems.pixels.escape_time import EscapeTime
 
@@ -26,25 +26,29 @@ _START_ERROR = 1e-3  # of how far the start moves across the view
 
 def start_is_followed(references: References, starts: Sequence[Forms], frame: Frame) -> bool:
     """Whether the start's series gives one of `starts` at each corner. At a cut they may swap."""
-    atlas = references.charted.atlas
-    if not atlas.pixel_moves_start:
+    exact = references.charted.exact
+    if not exact.pixel_moves_start:
         return True
     terms = references.start_series.view(np.complex128).ravel().tolist()
     errors, moves = [], []
-    with atlas.exactly(2):
+    with exact.exactly(2):
         origin = [Fraction(part) for part in references.point]
-        middle = atlas.start_at(*origin)
+        middle = exact.start_at(*origin)
         for corner in np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)]) * frame.size / 2:
             place = _place(frame, *corner)
             x, y = (gmpy2.mpfr(gmpy2.mpq(a - b)) for a, b in zip(place, origin, strict=True))
             move = sum(t * p for t, p in zip(terms, (x, y, x * x, x * y, y * y), strict=True))
-            errors.append(min(abs(atlas.start_at(*place, forms=s) - middle - move) for s in starts))
+            errors.append(min(abs(exact.start_at(*place, forms=s) - middle - move) for s in starts))
             moves.append(abs(move))
         return all(error <= _START_ERROR * max(moves) for error in errors)
 
 
 def spot_check(
-    sampler: Sampler, system: EscapeTime, own: Atlas, starts: Sequence[Forms], followed: bool
+    sampler: Sampler,
+    system: EscapeTime,
+    own: ExactIteration,
+    starts: Sequence[Forms],
+    followed: bool,
 ) -> Work[None]:
     """Chaotic pixels differ at any precision, so only those that survive a nudge are compared.
 
@@ -62,10 +66,10 @@ def spot_check(
         place = _place(frame, x[index], y[index])
         with own.exactly():  # past a cut, the start that carries on from the reference's is another
             gaps = [abs(own.start_at(*place, forms=forms) - own.start) for forms in starts]
-        atlas = Atlas(starts[gaps.index(min(gaps))], params, place, bits)
+        exact = ExactIteration(starts[gaps.index(min(gaps))], params, place, bits)
         count = int(counts[0, index])
         checked += 1
-        wrong += abs((yield from _exact_count(atlas, system.bailout, count + 2)) - count) > slack
+        wrong += abs((yield from _exact_count(exact, system.bailout, count + 2)) - count) > slack
         if spent > _MOST_STEPS:
             break
     if not followed and (wrong or not checked):
@@ -89,11 +93,11 @@ def _place(frame: Frame, x: Any, y: Any) -> tuple[Fraction, Fraction]:
     return across, up
 
 
-def _exact_count(atlas: Atlas, bailout: float, most: int) -> Work[int]:
-    x, y, phase = atlas.start.real, atlas.start.imag, 0
+def _exact_count(exact: ExactIteration, bailout: float, most: int) -> Work[int]:
+    x, y, phase = exact.start.real, exact.start.imag, 0
     for done in range(0, most, _PIECE):
-        with atlas.exactly(), np.errstate(all="ignore"):
-            (xs, ys, *_), phases = atlas.follow(x, y, phase, _PIECE)
+        with exact.exactly(), np.errstate(all="ignore"):
+            (xs, ys, *_), phases = exact.follow(x, y, phase, _PIECE)
             across, up = (np.fromiter(map(float, column[1:]), float) for column in (xs, ys))
             gone = ~(np.hypot(across, up) <= bailout)
         if gone.any():

@@ -30,7 +30,7 @@ def build_tables(
     tolerance: float,
     watch: Watch | None,
 ) -> Work[LookupTables]:
-    charted, forms = references.charted, references.charted.atlas.forms
+    charted, forms = references.charted, references.charted.exact.forms
     firsts = np.cumsum([0, *((end // _ALIGNMENT + 1) * _ALIGNMENT for end in ends)]).tolist()
     places, simple = firsts.pop(), is_simple(forms)
     skips = _Skips(places, forms.iteration.holomorphic, watch is not None)
@@ -102,7 +102,7 @@ def _entries(piece: Piece, end: int, texels: int, simple: bool) -> Array:
 
 def _chart_rows(references: References, firsts: Sequence[int]) -> Array:
     charted = references.charted
-    width = 1 + -(-known_count(charted.atlas.forms) // 2)
+    width = 1 + -(-known_count(charted.exact.forms) // 2)
     rows = np.zeros((len(charted.charts), 2 * width, 2), np.float32)
     for row, chart, point, form, first in zip(
         rows, charted.charts, charted.points, charted.forms, firsts, strict=False

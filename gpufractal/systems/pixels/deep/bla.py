@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpufractal.formula.perturbation import Perturbation
-from gpufractal.formula.plane_map import OPERATIONS, PIXEL, POINT, evaluate_values
+from gpufractal.formula.plane_map import OPERATIONS, PIXEL, POINT, tape_of
 from gpufractal.formula.scaled import NOTHING, Array, Scaled
 
 _OPERATIONS = {
@@ -88,8 +88,8 @@ def single_steps(
     wanted = [rate[value] for rate in rates for value in (*source.results, *folded)]
     inputs = {f"at[{index}]": column for index, column in enumerate(at)}
     inputs |= {f"known[{index}]": column for index, column in enumerate(known)}
-    needed = graph.needed_for([*wanted, *(form.reference[value] for value in folded)])
-    done = evaluate_values(needed, inputs, Scaled.of, _OPERATIONS)
+    wanted += [form.reference[value] for value in folded]
+    done = dict(zip(wanted, tape_of((), wanted, inputs, Scaled.of, _OPERATIONS)(), strict=True))
     columns = [[done[value] for value in form.results(rate)] for rate in rates]
 
     def length(x: Scaled, y: Scaled) -> Array:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from gpufractal.formula.scaled import Array, Scaled
-from gpufractal.systems.pixels.deep.atlas import Atlas, Chart
 from gpufractal.systems.pixels.deep.bla import BLA, single_steps
+from gpufractal.systems.pixels.deep.exact import Chart, ExactIteration
 
 _FIRST_PIECE, _LONGEST_PIECE = 256, 2**14
 _PIECE_BITS = 2**24  # steps times digits, which bounds a piece's time and memory
@@ -35,17 +35,17 @@ class Piece:
         return Piece([column[items] for column in self.columns], self.charts[items])
 
     def log_sizes(self) -> Array:
-        """Of the offsets, to within a half."""
+        """Return the base-2 logarithm of each offset's length, to within a half."""
         return np.asarray(np.maximum(self.columns[0].log2(), self.columns[1].log2()))
 
 
 class Charted:
-    """An atlas with its charts, and what follows from them in floating point."""
+    """An exact iteration with its charts, and what follows from them in floating point."""
 
-    def __init__(self, atlas: Atlas) -> None:
-        self.atlas, self.charts = atlas, atlas.charts()
+    def __init__(self, exact: ExactIteration) -> None:
+        self.exact, self.charts = exact, exact.charts()
         self.points = np.array([complex(chart.point) for chart in self.charts])
-        self.forms = np.array([atlas.forms.order[chart.phase] for chart in self.charts])
+        self.forms = np.array([exact.forms.order[chart.phase] for chart in self.charts])
 
     def places(self, piece: Piece) -> Array:
         x, y = (column.at(0) for column in piece.columns[:2])
@@ -53,7 +53,7 @@ class Charted:
 
     def rounded(self, columns: list[list[Any]], phases: list[int]) -> Piece:
         charts = np.array(phases, np.int32)
-        if self.atlas.forms.coefficients:
+        if self.exact.forms.coefficients:
             x, y = (np.fromiter(map(float, column), np.float64) for column in columns[:2])
             charts = np.abs((x + 1j * y)[:, None] - self.points).argmin(axis=1).astype(np.int32)
             points = [self.charts[index].point for index in charts.tolist()]
@@ -67,7 +67,7 @@ class Charted:
     def steps(self, piece: Piece, tolerance: float) -> BLA:
         """Linearize the step that leaves each point."""
         found = BLA.impassable(len(piece))
-        for index, form in enumerate(self.atlas.forms.local):
+        for index, form in enumerate(self.exact.forms.local):
             chosen = np.flatnonzero(self.forms[piece.charts] == index)
             if len(chosen):
                 part, same = piece[chosen], np.flatnonzero(self.forms == index)
@@ -106,7 +106,7 @@ class Trace:
     def end(self, log_radius: float, limit: int) -> Generator[float, None, int]:
         """Return the index of the last point that a view of this radius needs."""
         if self._spread is None:
-            log_radius = 32 - self._charted.atlas.bits
+            log_radius = 32 - self._charted.exact.bits
         first, index, nearest = 0, 0, np.inf
         while first <= limit and (self._final is None or first <= self._final):
             if index == len(self.pieces):
@@ -127,10 +127,10 @@ class Trace:
         return Piece.joined(self.pieces[low:high])[first - starts[low] : last - starts[low]]
 
     def _grow(self) -> None:
-        charted, atlas = self._charted, self._charted.atlas
-        count = min(max(self._length, _FIRST_PIECE), _LONGEST_PIECE, _PIECE_BITS // atlas.bits + 4)
-        with atlas.exactly(), np.errstate(all="ignore"):
-            columns, phases = atlas.follow(*self._next, count)
+        charted, exact = self._charted, self._charted.exact
+        count = min(max(self._length, _FIRST_PIECE), _LONGEST_PIECE, _PIECE_BITS // exact.bits + 4)
+        with exact.exactly(), np.errstate(all="ignore"):
+            columns, phases = exact.follow(*self._next, count)
             self._next = (columns[0].pop(), columns[1].pop(), phases.pop())
             piece = charted.rounded(columns, phases)
             gone = ~(np.abs(charted.places(piece)) <= self._bailout)
@@ -144,7 +144,7 @@ class Trace:
         self._radii.append(self._least_radii(piece))
         self._length += len(piece)
         assert self._run is not None
-        if self._final is None and self._run.by_point.log2()[0] < -atlas.bits:
+        if self._final is None and self._run.by_point.log2()[0] < -exact.bits:
             # Starting over loses nothing where the cycle attracts most: by its critical point.
             sizes = self.part(self._length // 2, self._length).log_sizes()
             self._final = self._length // 2 + int(sizes.argmin())

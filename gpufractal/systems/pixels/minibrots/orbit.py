@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import cycle, islice
 from typing import Any
 
@@ -12,8 +13,10 @@ import gmpy2
 
 from gpufractal.errors import InputError
 from gpufractal.formula.calculus import add, dependents, differential, is_holomorphic, mul, sub
+from gpufractal.formula.plane_map import plane_map
 from gpufractal.formula.polynomial import MAX_DEGREE, whole_exponent
-from gpufractal.formula.precise import precise, precision, tree_of
+from gpufractal.formula.precise import FUNCTIONS, precise, precision, tree_of
+from gpufractal.formula.tape import Operation, Tape
 from gpufractal.formula.tree import (
     IMAGINARY_UNIT,
     ONE,
@@ -32,19 +35,9 @@ from gpufractal.systems.pixels.escape_time import PIXEL, Iteration, X, Y
 Big = Any  # a real or complex number of gmpy2
 Linear = tuple[Big, Big]  # (p, q) is the 2 x 2 matrix that takes v to p v + q conj(v)
 _Z, _C = Name("@z"), Name("@c")
-_OPERATIONS: Mapping[str, Callable[..., Big]] = {
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": operator.truediv,
-    "neg": operator.neg,
-    "abs": abs,
-    "square": gmpy2.square,
-    "conj": lambda z: z.conjugate(),
-    "re": operator.attrgetter("real"),
-    "im": operator.attrgetter("imag"),
-    "norm": lambda z: gmpy2.square(z.real) + gmpy2.square(z.imag),
-    "sign": lambda x: -1 if x.real < 0 else 1,  # of real numbers only; a fold has no flat spot
+_OPERATIONS: Mapping[str, Operation] = {
+    **FUNCTIONS,
+    "sign": lambda z: z / abs(z) if z.imag else -1 if z.real < 0 else 1,  # a fold has no flat spot
 }
 _PIECE = 2_000_000  # steps times bits: some milliseconds
 
@@ -149,26 +142,16 @@ def _in_z_and_c(trees: Sequence[Node], iteration: Iteration, values: Mapping[str
 
 
 def _check_polynomial(step: Node) -> None:
-    moving, real = dependents(step, [_Z.name]), set[Node]()
-    for node in walk(step):
-        if not names_in(node) and not precise(node).imag:
-            real.add(node)
-        if not isinstance(node, Call):
-            continue
-        function, of_reals = node.function, real.issuperset(node.arguments)
-        if function in ("re", "im", "abs", "norm") or (of_reals and node in moving):
-            real.add(node)
-        allowed = {
-            **dict.fromkeys(("add", "sub", "mul", "neg", "conj", "re", "im", "norm"), True),
-            "abs": of_reals,
-            "div": moving.isdisjoint(node.arguments[1:]),
-            "pow": 0 <= (whole_exponent(node) or -1) <= MAX_DEGREE,
-        }
-        if node in moving and not allowed.get(function):
-            other = _NAMES.get(function, function)
+    def is_polynomial(node: Node) -> bool:
+        return bool(plane_map([node], [_Z.name], (X.name, Y.name), {_C.name: True}, "complex"))
+
+    moving = dependents(step, [_Z.name])
+    for node in () if is_polynomial(step) else walk(step):
+        if isinstance(node, Call) and node in moving and not is_polynomial(node):
             raise InputError(
                 "system.formula: minibrots are found for polynomials in z, with conj and with abs "
-                f"of real and imaginary parts, but this formula has {other}"
+                "of real and imaginary parts, but this formula has "
+                + _NAMES.get(node.function, node.function)
             )
 
 
@@ -205,41 +188,19 @@ def _multiplied_out(trees: Sequence[Node]) -> list[Node]:
     return [done[tree] for tree in trees]
 
 
-def _compiled(
-    trees: Sequence[Node], c: Big, rounded: Callable[[Big], Big] = lambda value: value
-) -> Callable[[Big], list[Big]]:
+def _compiled(trees: Sequence[Node], c: Big, rounded: Operation = operator.pos) -> Tape:
     """Return a function of z that gives the trees' values, all but the first one rounded."""
-    trees = _multiplied_out(trees)
-    moving = {_Z}.union(*(dependents(tree, [_Z.name]) for tree in trees))
-    cells: list[Big] = [None]
-    places: dict[Node, int] = {_Z: 0}
-    program: list[tuple[int, Callable[..., Big], int, int | None]] = []
+    first, *others = _multiplied_out(trees)
+    outputs = [first, *(call("rounded", tree) for tree in others)]
+    operations = {**_OPERATIONS, "rounded": rounded}
 
-    def place(node: Node) -> int:
-        if node not in places:
-            places[node], value = len(cells), None if node in moving else _at(node, c)
-            cells.append(value if value is None or value.imag else value.real)
-        return places[node]
+    def constant(node: Node) -> Big:
+        value = _at(node, c)
+        return value if value.imag else value.real  # with which products take half the time
 
-    for node in walk(*trees):
-        if node in moving and isinstance(node, Call):
-            first, second = (*map(place, node.arguments), None)[:2]
-            assert first is not None
-            program.append((place(node), _OPERATIONS[node.function], first, second))
-    results = [place(trees[0])]
-    for tree in trees[1:]:
-        source = place(tree)
-        results.append(len(cells))
-        cells.append(None if tree in moving else rounded(cells[source]))
-        program += [(results[-1], rounded, source, None)] * (tree in moving)
+    def meaning(node: Node) -> tuple[Operation, Sequence[Node]]:
+        if isinstance(node, Call) and (_Z.name in names_in(node) or node.function == "rounded"):
+            return operations[node.function], node.arguments
+        return partial(constant, node), ()
 
-    def run(z: Big) -> list[Big]:
-        cells[0] = z
-        for result, operation, first, second in program:
-            if second is None:
-                cells[result] = operation(cells[first])
-            else:
-                cells[result] = operation(cells[first], cells[second])
-        return [cells[result] for result in results]
-
-    return run
+    return Tape([_Z], outputs, walk(*outputs), meaning)

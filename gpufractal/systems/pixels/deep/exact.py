@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -13,9 +13,10 @@ import gmpy2
 import numpy as np
 
 from gpufractal.formula.graph import Value
-from gpufractal.formula.plane_map import OPERATIONS, PIXEL, POINT, PlaneMap, evaluate_values
+from gpufractal.formula.plane_map import PIXEL, POINT, PlaneMap, tape_of
 from gpufractal.formula.precise import precise, precision, tree_of
 from gpufractal.formula.scaled import Array, Scaled
+from gpufractal.formula.tape import Tape
 from gpufractal.formula.tree import Node, Number, names_in, substitute
 from gpufractal.systems.pixels.deep.forms import CRITICAL, Forms
 from gpufractal.systems.pixels.escape_time import X, Y
@@ -33,7 +34,7 @@ class Chart:
     known: Scaled  # see `Perturbation`
 
 
-class Atlas:
+class ExactIteration:
     """All numbers have `bits` binary digits. Call `follow` and `start_at` `with exactly()`."""
 
     def __init__(self, forms: Forms, params: Mapping[str, Node], pixel: Place, bits: int) -> None:
@@ -42,7 +43,11 @@ class Atlas:
         self._names = self._bound(*self._pixel)
         with self.exactly():
             self.start = self.start_at(*self._pixel)
-            self._plans = [_Plan(step, self._fixed(step, self._names)) for step in forms.steps]
+            self._tapes = []
+            for step in forms.steps:
+                unused = [step.graph.value(0)] * (forms.folds - len(step.folds))
+                outputs = [*step.results, *step.folds, *unused]
+                self._tapes.append(self._tape(step, outputs, self._names))
 
     def exactly(self, factor: int = 1) -> Any:
         return precision(factor * self.bits)
@@ -110,68 +115,30 @@ class Atlas:
     def _known(self, form: int, point: Any) -> Scaled:
         names = self._names | {CRITICAL.name: tree_of(point)}
         local = self.forms.local[form]
-        fixed = self._fixed(local.source, names)
-        return Scaled.exact([fixed[value] for value in local.known])
+        return Scaled.exact(self._tape(local.source, local.known, names)() if local.known else [])
 
-    def _fixed(self, step: PlaneMap, names: Mapping[str, Node]) -> dict[Value, Any]:
-        """Work out the values that do not depend on the point."""
-        inputs = {n: gmpy2.mpfr(gmpy2.mpq(p)) for n, p in zip(PIXEL, self._pixel, strict=True)}
+    def _tape(self, step: PlaneMap, outputs: Sequence[Value], names: Mapping[str, Node]) -> Tape:
+        """Return some of a step's values as a function of the point."""
+        fixed = {n: gmpy2.mpfr(gmpy2.mpq(p)) for n, p in zip(PIXEL, self._pixel, strict=True)}
         for index, tree in enumerate(step.constants):
             value = precise(substitute(tree, names))
-            inputs |= {f"k{index} x": value.real, f"k{index} y": value.imag}
-        fixed = (value for value in step.values if not max(step.degrees[value]))
-        return evaluate_values(fixed, inputs, gmpy2.mpfr)
+            fixed |= {f"k{index} x": value.real, f"k{index} y": value.imag}
+        return tape_of(POINT, outputs, fixed, gmpy2.mpfr)
 
     def follow(self, x: Any, y: Any, phase: int, count: int) -> tuple[list[list[Any]], list[int]]:
         """Return columns of x, y and each fold for `count` points, and one phase more.
 
         The columns of x and y also hold the point that comes next.
         """
-        forms, phases = self.forms, [phase]
-        columns: list[list[Any]] = [[x], [y], *([] for _ in range(forms.folds))]
+        forms, phases, width = self.forms, [phase], 2 + self.forms.folds
+        rows: list[Any] = []
         while (left := count + 1 - len(phases)) > 0:
             run = left if len(forms.order) == 1 else 1
-            self._plans[forms.order[phases[-1]]].extend(columns, run)
+            point = rows[-width:][:2] or [x, y]
+            rows += self._tapes[forms.order[phases[-1]]].iterated(point, run)
             phases += [forms.phase_after(phases[-1])] * run
-        return columns, phases
-
-
-class _Plan:
-    """One step, as operations on numbered slots."""
-
-    def __init__(self, step: PlaneMap, fixed: Mapping[Value, Any]) -> None:
-        places = {value: 3 + index for index, value in enumerate(step.values)}
-        places |= {v: POINT.index(v.expression) for v in step.values if v.expression in POINT}
-        self._slots = [None, None, gmpy2.mpfr(0), *(fixed.get(value) for value in step.values)]
-        self._operations = [
-            (_BINARY[v.operation], places[v.operands[0]], places[v.operands[-1]], places[v])
-            for v in step.values
-            if v.operands and v not in fixed
-        ]
-        self._results = [places[value] for value in step.results]
-        self._folds = [places[value] for value in step.folds]
-
-    def extend(self, columns: list[list[Any]], count: int) -> None:
-        slots, operations, (next_x, next_y) = self._slots, self._operations, self._results
-        xs, ys, *others = columns
-        folds = list(zip(others, [*self._folds, *[2] * len(others)], strict=False))
-        x, y = xs[-1], ys[-1]
-        for _ in range(count):
-            slots[0], slots[1] = x, y
-            for operation, left, right, target in operations:
-                slots[target] = operation(slots[left], slots[right])
-            x, y = slots[next_x], slots[next_y]
-            xs.append(x)
-            ys.append(y)
-            for column, place in folds:
-                column.append(slots[place])
-
-
-_BINARY: Mapping[str, Callable[[Any, Any], Any]] = {
-    **OPERATIONS,
-    "neg": lambda value, _: -value,
-    "abs": lambda value, _: abs(value),
-}
+        xs, ys, *folds = (rows[column::width] for column in range(width))
+        return [[x, *xs], [y, *ys], *folds], phases
 
 
 def _roots(terms: Sequence[Any], bits: int) -> list[Any]:
