@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 import gpufractal as gf
 from gpufractal.animation.film import plan
 from gpufractal.animation.moves import between, zoom
-from gpufractal.rendering.internal import session_of
+from gpufractal.rendering.renderer import session_of
 
 CENTER = "-0.743643887037151,0.131825904205330"
 
@@ -60,12 +60,12 @@ def main() -> None:
         scene = zoom(scene, "linear")
     with gf.Renderer() as renderer:
         start = clocks()
-        film = plan(scene, renderer)
+        film = plan(scene, session_of(renderer))
         planning, fast, exact = clocks() - start, np.zeros(2), np.zeros(2)
         scores: list[float] = []
         floors: list[float] = []
         start = clocks()
-        for index, picture in enumerate(film.pictures(renderer, range(film.count))):
+        for index, picture in enumerate(film.pictures(session_of(renderer), range(film.count))):
             fast += clocks() - start
             if index % options.every == min(options.every, film.count) // 2:
                 start = clocks()

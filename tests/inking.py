@@ -4,7 +4,7 @@ import numpy as np
 
 import gpufractal as gf
 from gpufractal.gpu.tiles import PictureTile
-from gpufractal.rendering.internal import session_of
+from gpufractal.rendering.renderer import session_of
 
 
 def inked(make_ink, pixels, step=1000):

@@ -16,8 +16,8 @@ from gpufractal.animation.zoom.octaves import Octaves, octaves_of
 from gpufractal.animation.zoom.zooming import Zoom
 from gpufractal.color.shading import pixel_type
 from gpufractal.color.spaces import linear_to_srgb, srgb_to_linear
-from gpufractal.rendering.internal import prepared, session_of
-from gpufractal.rendering.renderer import Renderer
+from gpufractal.gpu.session import Session
+from gpufractal.rendering.painting import prepared, render_picture
 from gpufractal.rendering.results import Picture
 from gpufractal.rendering.run import Progress
 from gpufractal.scene.animation import MAX_FRAMES
@@ -65,11 +65,13 @@ class Film:
 
         return [list(batch) for _, batch in groupby(indices, unit)]
 
-    def pictures(self, renderer: Renderer, indices: Sequence[int]) -> Iterator[Picture]:
-        zoom = self._octaves and Zoom(renderer, self._octaves, self.steady.at)
+    def pictures(self, session: Session, indices: Sequence[int]) -> Iterator[Picture]:
+        zoom = self._octaves and Zoom(session, self._octaves, self.steady.at)
 
         def take(position: float, scene: Scene) -> Picture:
-            return zoom.picture(self.share_at(position), scene) if zoom else renderer.render(scene)
+            if zoom:
+                return zoom.picture(self.share_at(position), scene)
+            return render_picture(session, scene)
 
         for index in indices:
             blurred = self.scene.animation.blur > 1
@@ -105,14 +107,14 @@ class Film:
         return Picture(levels.astype(pixel_type(scene)), scene)
 
 
-def plan(scene: Scene, renderer: Renderer, progress: Progress | None = None) -> Film:
+def plan(scene: Scene, session: Session, progress: Progress | None = None) -> Film:
     """Work out all that the frames share."""
     if scene.figure.sheet:
         raise scene.figure.fault("sheet", "a sheet cannot be animated; animate one of its values")
-    prepare = partial(prepared, renderer)
+    prepare = partial(prepared, session)
     timeline = Timeline(scene, prepare)
     count, fps = _count_and_rate(scene, timeline)
-    doubles = session_of(renderer).device.doubles
+    doubles = session.device.doubles
     steady = Steady(timeline, count, doubles, prepare, progress or (lambda _: None))
     return Film(scene, count, fps, timeline, steady)
 

@@ -20,7 +20,8 @@ from gpufractal.animation.interpolation.tracks import value_at
 from gpufractal.errors import InputError
 from gpufractal.formula.text import to_text
 from gpufractal.rendering.calls import shared_renderer
-from gpufractal.rendering.internal import prepared
+from gpufractal.rendering.painting import prepared
+from gpufractal.rendering.renderer import session_of
 from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.animation import dotted
 from gpufractal.scene.scene import Scene
@@ -170,7 +171,8 @@ def zoom(scene: Scene, ease: str) -> Scene:
 
 def _flame_outline(scene: Scene) -> Points:
     """Only the device knows where a flame lies."""
-    view = prepared(shared_renderer(), scene.replace({"view": None}), "view").resolved().view
+    session = session_of(shared_renderer())
+    view = prepared(session, scene.replace({"view": None}), "view").resolved().view
     (x, y), (across, up) = np.array(view.center, float), np.array(view.span, float) / 2
     return corners(x - across, x + across, y - up, y + up)
 

@@ -11,8 +11,7 @@ from gpufractal.formats.sources import load
 from gpufractal.gpu.device import Device
 from gpufractal.rendering.canvas import BlindCanvas
 from gpufractal.rendering.figures.axes import paint_picture
-from gpufractal.rendering.internal import session_of
-from gpufractal.rendering.renderer import Renderer
+from gpufractal.rendering.renderer import Renderer, session_of
 from gpufractal.rendering.resolve import picture_task
 from gpufractal.scene.scene import Scene
 

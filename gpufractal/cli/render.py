@@ -39,15 +39,16 @@ def render(
 ) -> None:
     """Draw a preset, a scene file, a saved picture or another program's file."""
     from gpufractal.rendering.posters.saving import save_picture
-    from gpufractal.rendering.renderer import Renderer
+    from gpufractal.rendering.renderer import Renderer, session_of
 
     options: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "restart": restart}
     with Renderer(device) as renderer, progress_bar("Rendering") as progress:
         if output is not None:
             renderer.save(scene, output, progress=progress, **options)
             return
+        session = session_of(renderer)
         _, path = save_picture(
-            renderer, scene, _default_name(), progress=progress, device=device, new=True, **options
+            session, scene, _default_name(), progress=progress, device=device, new=True, **options
         )
     click.echo(exact(str(path)))
 

@@ -9,11 +9,12 @@ import threading
 import weakref
 from collections.abc import Callable
 from concurrent.futures import Future
+from numbers import Integral
 from typing import Any, Protocol, TypeVar
 
 import moderngl
 
-from gpufractal.errors import DeviceError, InputError
+from gpufractal.errors import DeviceError, InputError, quoted
 from gpufractal.gpu.context import open_context
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.raw import borrowed
@@ -57,6 +58,8 @@ class OwnSession:
     """A context of our own. It lives on its own thread, so that any thread can use it."""
 
     def __init__(self, index: int | None) -> None:
+        if isinstance(index, bool) or not isinstance(index, Integral | None):
+            raise InputError(f"device is an index from `gpufractal info`, not {quoted(index)}")
         _refuse_fork()
         _started_in.add(os.getpid())
         self._requests: queue.SimpleQueue[_Request] = queue.SimpleQueue()

@@ -14,8 +14,7 @@ from gpufractal.engines.task import Task
 from gpufractal.errors import InputError
 from gpufractal.formats.overwriting import spare_source
 from gpufractal.formats.sources import Source, load
-from gpufractal.rendering.internal import session_of
-from gpufractal.rendering.renderer import Renderer
+from gpufractal.rendering.renderer import Renderer, session_of
 from gpufractal.rendering.resolve import with_system
 from gpufractal.rendering.results import Fields, Picture, as_path
 from gpufractal.rendering.run import Progress, Run

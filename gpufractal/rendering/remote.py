@@ -11,10 +11,10 @@ import warnings
 from typing import Any, NamedTuple
 
 from gpufractal.errors import FractalError, FractalWarning
-from gpufractal.rendering.renderer import Renderer
+from gpufractal.gpu.session import OwnSession
 from gpufractal.rendering.run import out_of_memory
 
-_renderers: dict[int | None, Renderer] = {}
+_sessions: dict[int | None, OwnSession] = {}
 _turn = threading.Lock()  # warnings are caught for the whole process
 
 
@@ -32,9 +32,9 @@ def perform(order: bytes, worker_name: object) -> Outcome:
     with _turn, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", FractalWarning)
         try:
-            if device not in _renderers:
-                _renderers[device] = Renderer(device)
-            result = function(_renderers[device], item)
+            if device not in _sessions:
+                _sessions[device] = OwnSession(device)
+            result = function(_sessions[device], item)
         except FractalError as fault:
             error = fault
         except MemoryError:

@@ -8,17 +8,16 @@ from types import TracebackType
 from typing import Self
 
 import moderngl
-import numpy as np
 
-from gpufractal.errors import InputError, quoted
+from gpufractal.errors import InputError
 from gpufractal.formats.overwriting import spare_source
 from gpufractal.formats.sources import Source, load
 from gpufractal.gpu.session import BorrowedSession, OwnSession, Session
 from gpufractal.rendering.canvas import DeviceCanvas, WholeCanvas
 from gpufractal.rendering.computing import compute_fields
 from gpufractal.rendering.exports.savers import saver_for
-from gpufractal.rendering.internal import start_painting
 from gpufractal.rendering.job import Job
+from gpufractal.rendering.painting import render_picture, start_painting
 from gpufractal.rendering.posters.saving import save_picture
 from gpufractal.rendering.report import device_report
 from gpufractal.rendering.results import Fields, Picture, as_path
@@ -41,20 +40,12 @@ class Renderer:
     ) -> None:
         if device is not None and context is not None:
             raise InputError("give a device or a context, not both")
-        if device is not None and (
-            isinstance(device, bool) or not isinstance(device, int | np.integer)
-        ):
-            raise InputError(f"device is an index from `gpufractal info`, not {quoted(device)}")
         self._device = device
         self._session: Session = OwnSession(device) if context is None else BorrowedSession(context)
 
     def render(self, source: Source, *, progress: Progress | None = None) -> Picture:
         """Return the finished picture."""
-        scene = load(source)
-        canvas = WholeCanvas(self._session.device, scene)
-        run = start_painting(self, scene, canvas)
-        run.finish(progress)
-        return Picture(canvas.pixels(), run.task.recorded)
+        return render_picture(self._session, load(source), progress)
 
     def compute(
         self,
@@ -92,7 +83,7 @@ class Renderer:
                 raise InputError(f"{path.suffix} files are made in one process; {remedy}")
             return saver(self._session, scene, path, progress)
         recorded, _ = save_picture(
-            self,
+            self._session,
             scene,
             path,
             progress=progress,
@@ -115,7 +106,7 @@ class Renderer:
             session.keepers.add(canvas)
         else:
             canvas = WholeCanvas(session.device, scene)
-        return Job(start_painting(self, scene, canvas), canvas)
+        return Job(start_painting(session, scene, canvas), canvas)
 
     def info(self) -> dict[str, object]:
         """Describe the device and the paths that it gets, as `gpufractal info --json` does."""
@@ -135,3 +126,8 @@ class Renderer:
         traceback: TracebackType | None,
     ) -> None:
         self.close()
+
+
+def session_of(renderer: Renderer) -> Session:
+    """The rest of the package works on sessions, and this is its only way to a renderer's."""
+    return renderer._session

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from functools import cached_property
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, TypeVar
 
 from gpufractal.errors import InputError, quoted
+from gpufractal.gpu.session import OwnSession, Session
 from gpufractal.schema.values import Whole
 
 if TYPE_CHECKING:
     from gpufractal.rendering.cluster import Cluster
-    from gpufractal.rendering.renderer import Renderer
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -24,30 +25,25 @@ class Workers:
 
     def __init__(self, device: int | None, cluster: Cluster | None, stack: ExitStack) -> None:
         self._device, self._cluster, self._stack = device, cluster, stack
-        self._renderer: Renderer | None = None
 
-    @property
-    def renderer(self) -> Renderer:
-        """A renderer in this process, for planning."""
-        from gpufractal.rendering.renderer import Renderer
-
-        if self._renderer is None:
-            self._renderer = self._stack.enter_context(Renderer(self._device))
-        return self._renderer
+    @cached_property
+    def session(self) -> Session:
+        """A session in this process, for planning."""
+        return self._stack.enter_context(closing(OwnSession(self._device)))
 
     @property
     def distributed(self) -> bool:
         return self._cluster is not None
 
     def map(
-        self, function: Callable[[Renderer, Item], Result], items: Iterable[Item]
+        self, function: Callable[[Session, Item], Result], items: Iterable[Item]
     ) -> Iterator[Result]:
-        """Yield `function(renderer, item)` for each item in order, working only a few ahead.
+        """Yield `function(session, item)` for each item in order, working only a few ahead.
 
         The function must be a top-level one, and the items and results must pickle.
         """
         if self._cluster is None:
-            return (function(self.renderer, item) for item in items)
+            return (function(self.session, item) for item in items)
         return self._cluster.map(function, items)
 
 

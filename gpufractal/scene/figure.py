@@ -5,9 +5,11 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 from typing import Any, ClassVar
 
 from gpufractal.errors import InputError, as_text, quoted
@@ -45,6 +47,11 @@ class Sheet:
 
     def plain(self) -> dict[str, list[Any]]:
         return {sweep.key: sweep.values for sweep in self.sweeps}
+
+    def changes(self) -> Iterator[dict[str, Any]]:
+        """Yield each cell's keys and values, in reading order."""
+        for values in product(*(sweep.values for sweep in self.sweeps[::-1])):
+            yield {sweep.key: value for sweep, value in zip(self.sweeps, values[::-1], strict=True)}
 
 
 def value_text(value: object) -> str:
@@ -143,3 +150,16 @@ class Figure(Section):
                 json.dumps(value, ensure_ascii=False).encode()
             except UnicodeEncodeError:  # no file could carry it
                 raise self.fault(name, "has bytes that are not text; write it in UTF-8") from None
+
+
+def cell_name(changes: Mapping[str, object]) -> str:
+    pairs = (f"{quoted(key)[1:-1]} = {quoted(value_text(value))}" for key, value in changes.items())
+    return f"the cell with {' and '.join(pairs)}"
+
+
+@contextmanager
+def naming_cell(changes: Mapping[str, object]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise Figure.fault("sheet", f"{cell_name(changes)}: {error}") from None

@@ -1,18 +1,18 @@
-"""The Scene class."""
+"""The Scene class, its record of automatic values, and the scenes of a sheet's cells."""
 
 from __future__ import annotations
 
 import dataclasses
 import zlib
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from gpufractal.errors import InputError, as_text, quoted
 from gpufractal.scene.animation import Animation, Keyframe, read_keyframes
-from gpufractal.scene.cells import CELL_PREFIX, current_cell_entries
-from gpufractal.scene.figure import Figure
+from gpufractal.scene.figure import Figure, Sheet, naming_cell
+from gpufractal.scene.grid import grid_of
 from gpufractal.scene.overrides import assigned
 from gpufractal.scene.settings import Color, Engine, Image
 from gpufractal.scene.toml import line_of, read_toml, write_toml
@@ -32,6 +32,8 @@ from gpufractal.systems.base import System
 from gpufractal.systems.kinds import system_from_dict
 
 VERSION = 1
+# A sheet records its third cell's `view.span` as `cell.3.view.span`, with that cell's fingerprint.
+CELL_PREFIX = "cell."
 SHARED_SECTIONS: Mapping[str, type[Section]] = {
     s.table: s for s in (View, Color, Image, Engine, Figure, Animation)
 }
@@ -76,7 +78,7 @@ class Scene:
 
     def _drop_outdated(self) -> None:
         current = (entry for entry in self.record if entry.inputs == self._fingerprint(entry.key))
-        object.__setattr__(self, "record", (*current, *current_cell_entries(self)))
+        object.__setattr__(self, "record", (*current, *_current_cell_entries(self)))
 
     def _with(self, **parts: object) -> Scene:
         """Return a copy with parts that need no checking."""
@@ -264,6 +266,58 @@ def recording(scene: Scene, values: Mapping[str, object]) -> Scene:
     elif "_resolved" in vars(scene):
         vars(recorded)["_partly"] = scene._resolved, added
     return recorded
+
+
+class Cell(NamedTuple):
+    changes: Mapping[str, object]
+    scene: Scene
+
+
+def cells_of(scene: Scene) -> list[Cell]:
+    """Return a sheet's cells in reading order, each with what is recorded of it."""
+    size = grid_of(scene.figure.sheet, scene.image.size).cell
+    single = dataclasses.replace(
+        scene,
+        figure=dataclasses.replace(scene.figure, sheet=Sheet()),
+        image=dataclasses.replace(scene.image, size=size),
+        record=tuple(entry for entry in scene.record if not entry.key.startswith(CELL_PREFIX)),
+    )
+    cells = []
+    for number, changes in enumerate(scene.figure.sheet.changes(), 1):
+        with naming_cell(changes):
+            cell = single.replace(changes)
+            cells.append(Cell(changes, _with_record(cell, f"{CELL_PREFIX}{number}.", scene.record)))
+    return cells
+
+
+def cell_entries(cells: Iterable[Scene]) -> tuple[Recorded, ...]:
+    """Return the cells' records as entries of their sheet's."""
+    return tuple(
+        entry._replace(key=f"{CELL_PREFIX}{number}.{entry.key}")
+        for number, cell in enumerate(cells, 1)
+        for entry in cell.record
+    )
+
+
+def _current_cell_entries(scene: Scene) -> tuple[Recorded, ...]:
+    """Return the cells' entries whose inputs still hold."""
+    if not scene.figure.sheet or not any(e.key.startswith(CELL_PREFIX) for e in scene.record):
+        return ()
+    try:
+        return cell_entries(cell.scene for cell in cells_of(scene))
+    except InputError:  # a scene may be edited in steps; rendering reports the fault
+        return ()
+
+
+def _with_record(cell: Scene, prefix: str, record: tuple[Recorded, ...]) -> Scene:
+    table = {
+        key.removeprefix(prefix): {"inputs": inputs, "value": plain(value)}
+        for key, value, inputs in record
+        if key.startswith(prefix)
+    }
+    own = dataclasses.replace(cell, record=cell._read_record(table)).record
+    inherited = (entry for entry in cell.record if all(entry.key != e.key for e in own))
+    return dataclasses.replace(cell, record=(*own, *inherited))
 
 
 @cache

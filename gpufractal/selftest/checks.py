@@ -12,8 +12,7 @@ from gpufractal.engines.points.choice import works
 from gpufractal.engines.points.drivers import DRIVERS
 from gpufractal.errors import FractalError
 from gpufractal.gpu.device import Device
-from gpufractal.rendering.internal import session_of
-from gpufractal.rendering.renderer import Renderer
+from gpufractal.rendering.renderer import Renderer, session_of
 from gpufractal.selftest import pixels, points, shapes
 from gpufractal.selftest.sample import Keys, Miss, Way
 from gpufractal.version import __version__

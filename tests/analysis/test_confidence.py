@@ -67,6 +67,12 @@ def test_a_trap_of_round_off_is_no_cycle():
     assert facts["lyapunov_dimension"] == pytest.approx(1 + math.log(2, 3))
 
 
+def test_a_basins_orbits_are_not_guarded_so_their_trap_is_noted():
+    facts = system("basin", formula=["2x - floor(2x)", "y/2"])
+    assert facts["cycles"] == []
+    assert noted(facts, "round-off")
+
+
 def test_a_slowly_converging_dimension_has_an_error():
     # The segments grow as n 2^n, and the size as 2^n.
     facts = system("lsystem", axiom="X", rules={"X": "F[+X][-X]", "F": "FF"}, angle=60, depth=3)

@@ -11,7 +11,8 @@ from gpufractal.animation.film import plan
 from gpufractal.animation.interpolation.timeline import Timeline
 from gpufractal.cli.motion import takes_animation
 from gpufractal.rendering.calls import shared_renderer
-from gpufractal.rendering.internal import prepared
+from gpufractal.rendering.painting import prepared
+from gpufractal.rendering.renderer import session_of
 
 SMALL = {"image.size": (48, 36)}
 JULIA = {"system.iterations": 40, "view.center": (0, 0), "view.span": 3.2, "image.samples": 1}
@@ -32,11 +33,11 @@ def commanded(line):
 
 
 def timeline_of(scene):
-    return Timeline(scene, partial(prepared, shared_renderer()))
+    return Timeline(scene, partial(prepared, session_of(shared_renderer())))
 
 
 def film_of(scene):
-    return plan(scene, shared_renderer())
+    return plan(scene, session_of(shared_renderer()))
 
 
 def scenes_of(scene):

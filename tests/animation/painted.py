@@ -25,14 +25,14 @@ class Painted:
     def __init__(self):
         self.rendered, self.stop_at, self.on_frame = [], None, lambda index: None
 
-    def plan(self, scene, renderer, progress):
+    def plan(self, scene, session, progress):
         self.scene, self.count, self.fps = scene, scene.animation.frames, scene.animation.fps
         return self
 
     def batches(self, indices):
         return [[index] for index in indices]
 
-    def pictures(self, renderer, indices):
+    def pictures(self, session, indices):
         (index,) = indices
         self.on_frame(index)
         if index == self.stop_at:

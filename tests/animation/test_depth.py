@@ -15,6 +15,7 @@ from gpufractal.animation.interpolation.flight import log
 from gpufractal.animation.steadying import steady
 from gpufractal.animation.zoom.octaves import octaves_of
 from gpufractal.engines.pixels.deep import references as deep_references
+from gpufractal.rendering.renderer import session_of
 from gpufractal.rendering.resolve import with_color_defaults, with_system
 from tests.animation.motion_scenes import commanded, film_of, moving, timeline_of
 
@@ -126,8 +127,8 @@ def test_a_flight_near_1e_1000_is_resampled_from_one_reference(monkeypatch):
     start = {"view.center": ("1e-1000", 1), "view.span": "8e-1000", "system.iterations": 4000}
     end = {"time": 1, "view.center": (0, 1), "view.span": "1e-1000"}
     with gf.Renderer() as renderer:
-        film = plan(moving("mandelbrot", end, changes=start, frames=22), renderer)
-        for picture in film.pictures(renderer, [3, 10, 17]):
+        film = plan(moving("mandelbrot", end, changes=start, frames=22), session_of(renderer))
+        for picture in film.pictures(session_of(renderer), [3, 10, 17]):
             exact = renderer.render(picture.scene).pixels.astype(float)
             assert exact.std(axis=(0, 1)).min() > 20
             assert 0 < abs(picture.pixels - exact).mean() < 3

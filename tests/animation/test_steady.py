@@ -8,7 +8,8 @@ import pytest
 import gpufractal as gf
 from gpufractal.animation.film import plan
 from gpufractal.rendering.calls import shared_renderer
-from gpufractal.rendering.internal import prepared, session_of
+from gpufractal.rendering.painting import prepared
+from gpufractal.rendering.renderer import session_of
 from tests.animation.motion_scenes import (
     changes_between,
     commanded,
@@ -121,21 +122,21 @@ def test_a_saved_pictures_record_does_not_set_the_first_frame_apart():
 )
 def test_a_frame_stands_alone(line):
     scene = commanded(f"{line} --frames 4")
-    film, renderer = film_of(scene), shared_renderer()
-    pictures = list(film.pictures(renderer, range(4)))
+    film, session = film_of(scene), session_of(shared_renderer())
+    pictures = list(film.pictures(session, range(4)))
     assert changes_between([p.pixels * 1.0 for p in pictures]).min() > 0
     for picture in pictures:
         again = gf.render(gf.Scene.from_toml(picture.scene.to_toml()))
         assert np.array_equal(again.pixels, picture.pixels)
-    (alone,) = pickle.loads(pickle.dumps(film)).pictures(renderer, [2])
+    (alone,) = pickle.loads(pickle.dumps(film)).pictures(session, [2])
     assert np.array_equal(alone.pixels, pictures[2].pixels)
 
 
 @pytest.mark.parametrize(("motion", "most"), [("--cycle", 4), ("--circle", 75)])
 def test_planning_looks_at_few_moments(motion, most, monkeypatch):
-    renderer, calls = shared_renderer(), []
+    session, calls = session_of(shared_renderer()), []
     monkeypatch.setattr(
         "gpufractal.animation.film.prepared", lambda *a, **k: calls.append(a) or prepared(*a, **k)
     )
-    plan(commanded(f"julia {motion} --frames 600 --iterations 20"), renderer)
+    plan(commanded(f"julia {motion} --frames 600 --iterations 20"), session)
     assert 0 < len(calls) <= most

@@ -9,6 +9,7 @@ import gpufractal as gf
 from gpufractal.animation.film import plan
 from gpufractal.animation.zoom import key_images as keys
 from gpufractal.animation.zoom import resampling, zooming
+from gpufractal.rendering.renderer import session_of
 
 SIZE = (49, 32)
 ZOOM = {
@@ -41,11 +42,11 @@ def painted(monkeypatch):
 def film_of(renderer, changes=(), end=(), source="mandelbrot", spans=(0.1,)):
     stops = [{"time": 1 + k, "view.span": span, **dict(end)} for k, span in enumerate(spans)]
     settings = ZOOM | {"animation.frames": 17, "keyframe": stops} | dict(changes)
-    return plan(gf.load(source, settings), renderer)
+    return plan(gf.load(source, settings), session_of(renderer))
 
 
 def pixels_of(film, renderer, indices=None):
-    return [p.pixels for p in film.pictures(renderer, indices or range(film.count))]
+    return [p.pixels for p in film.pictures(session_of(renderer), indices or range(film.count))]
 
 
 def psnr(one, other):
@@ -88,7 +89,7 @@ def psnr(one, other):
 )
 def test_frames_are_nearly_as_true_as_exact_ones(renderer, painted, options):
     film = film_of(renderer, **options)
-    for index, picture in enumerate(film.pictures(renderer, range(film.count))):
+    for index, picture in enumerate(film.pictures(session_of(renderer), range(film.count))):
         assert picture.scene.to_toml() == film.scene_at(index).to_toml()
         if index % 3 == 1:
             exact = renderer.render(picture.scene).pixels
@@ -123,7 +124,10 @@ def test_bands_and_temporary_files_change_nothing(renderer, monkeypatch):
 
 def test_nothing_pops_where_the_keys_change(renderer, painted):
     film = film_of(renderer, {"system.iterations": "auto"})
-    zoom, change = zooming.Zoom(renderer, film._octaves, film.steady.at), film._octaves.stretches[1]
+    zoom, change = (
+        zooming.Zoom(session_of(renderer), film._octaves, film.steady.at),
+        film._octaves.stretches[1],
+    )
     before, after = (
         zoom.picture(share, film.steady.at(share)).pixels.astype(int)
         for share in (change.start - 1e-5, change.start + 1e-5)
@@ -167,7 +171,7 @@ def test_motion_blur(renderer, painted):
     ids=str,
 )
 def test_other_frames_are_rendered_one_by_one(renderer, painted, options):
-    (picture,) = film_of(renderer, **options).pictures(renderer, [3])
+    (picture,) = film_of(renderer, **options).pictures(session_of(renderer), [3])
     assert not painted
     assert np.array_equal(picture.pixels, renderer.render(picture.scene).pixels)
 

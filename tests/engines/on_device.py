@@ -4,7 +4,7 @@ import inspect
 from functools import cache, wraps
 
 import gpufractal as gf
-from gpufractal.rendering.internal import session_of
+from gpufractal.rendering.renderer import session_of
 
 _renderer = cache(gf.Renderer)
 

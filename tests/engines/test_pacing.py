@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 import gpufractal as gf
 from gpufractal.engines import pacing
 from gpufractal.gpu.device import Device
-from gpufractal.rendering.internal import session_of
+from gpufractal.rendering.renderer import session_of
 
 
 class Bench:

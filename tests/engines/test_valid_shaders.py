@@ -15,7 +15,7 @@ from gpufractal.gpu.device import Device
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.source import assemble
 from gpufractal.gpu.speed import additions_per_second
-from gpufractal.rendering.internal import session_of
+from gpufractal.rendering.renderer import session_of
 from gpufractal.systems.points.flame.variations import VARIATIONS
 
 LONG = {"view.center": (0.25, 0), "view.span": 2e-7, "system.iterations": 20_000}

@@ -11,7 +11,7 @@ from gpufractal.engines.pixels.kernel import NEVER, OVERFLOWED, UNDECIDED, Kerne
 from gpufractal.engines.pixels.samples import Samples
 from gpufractal.engines.pixels.worklist import BOUNDED, Part, WorkList
 from gpufractal.gpu.reading import read_together
-from gpufractal.rendering.internal import session_of
+from gpufractal.rendering.renderer import session_of
 
 pytestmark = pytest.mark.every_context
 

@@ -14,6 +14,7 @@ import pytest
 import gpufractal as gf
 from gpufractal.cli import run
 from gpufractal.rendering import cluster
+from gpufractal.rendering.painting import render_picture
 from gpufractal.rendering.posters import saving
 from gpufractal.rendering.workers import open_workers
 
@@ -80,7 +81,7 @@ def test_errors_and_warnings_come_back_as_themselves(address, tmp_path):
 
 def test_results_come_in_order_with_few_in_flight(pool):
     scenes = iter([gf.load("julia", {"image.size": (width, 9)}) for width in range(9, 21)])
-    pictures = pool.map(gf.Renderer.render, scenes)
+    pictures = pool.map(render_picture, scenes)
     assert next(pictures).pixels.shape[1] == 9
     assert length_hint(scenes) >= 8
     assert [picture.pixels.shape[1] for picture in pictures] == list(range(10, 21))
@@ -129,11 +130,11 @@ def test_losing_the_last_worker_and_then_the_scheduler(monkeypatch, capfd):
                     pytest.warns(gf.FractalWarning, match="lost its last worker"),
                     pytest.raises(gf.DeviceError, match="no workers left"),
                 ):
-                    next(team.map(gf.Renderer.render, ["julia"]))
+                    next(team.map(render_picture, [gf.load("julia")]))
                 scheduler.kill()
                 scheduler.wait()
                 with pytest.raises(gf.DeviceError, match="connection to the cluster is lost"):
-                    next(team.map(gf.Renderer.render, ["julia"]))
+                    next(team.map(render_picture, [gf.load("julia")]))
         finally:
             scheduler.kill()
     assert (records, capfd.readouterr().err) == ([], "")

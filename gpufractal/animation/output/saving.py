@@ -19,7 +19,7 @@ from gpufractal.errors import InputError, each_warning_once, warn
 from gpufractal.formats.movies import movie_format, refuse_codec
 from gpufractal.formats.paths import shown
 from gpufractal.formats.sources import Source, load
-from gpufractal.rendering.renderer import Renderer
+from gpufractal.gpu.session import Session
 from gpufractal.rendering.results import Picture, as_path
 from gpufractal.rendering.run import Progress
 from gpufractal.rendering.unfinished import fingerprint
@@ -87,7 +87,7 @@ def save_animation(
     output = _open_output(path, scene, animation, restart, frame_range is not None, codec)
     with closing(output), each_warning_once(), open_workers(workers, scheduler, device) as team:
         with stage("Planning") as progress:
-            film = plan(scene, team.renderer, progress)
+            film = plan(scene, team.session, progress)
         wanted = _wanted_frames(frame_range, film.count)
         missing = output.begin(film.count, film.fps, wanted)
         with stage(_RENDERING) as progress:
@@ -174,7 +174,7 @@ def _rendered(
     batches = film.batches(indices) if indices else []
     if not team.distributed:
         for batch in batches:
-            yield from zip(batch, film.pictures(team.renderer, batch), strict=True)
+            yield from zip(batch, film.pictures(team.session, batch), strict=True)
         return
     # A task's frames come back all at once, so a long batch of large ones is cut up.
     most = max(1, _TASK_BYTES // _frame_bytes(film.scene))
@@ -184,12 +184,12 @@ def _rendered(
 
 
 def _rendered_batch(
-    renderer: Renderer, task: tuple[Film, Sequence[int], str | None]
+    session: Session, task: tuple[Film, Sequence[int], str | None]
 ) -> list[tuple[int, Picture | bytes]]:
     film, indices, stamp = task
     return [
         (index, picture if stamp is None else stamped_png(picture, index, stamp))
-        for index, picture in zip(indices, film.pictures(renderer, indices), strict=True)
+        for index, picture in zip(indices, film.pictures(session, indices), strict=True)
     ]
 
 

@@ -26,8 +26,7 @@ from gpufractal.animation.steadying.identities import Identities
 from gpufractal.engines.pixels.escape import EscapeFamily
 from gpufractal.engines.pixels.family import relative_pixel
 from gpufractal.rendering.resolve import with_system
-from gpufractal.scene.cells import CELL_PREFIX
-from gpufractal.scene.scene import Scene, recording
+from gpufractal.scene.scene import CELL_PREFIX, Scene, recording
 from gpufractal.schema.section import AUTO, plain, settled
 from gpufractal.systems.pixels.escape import Escape
 from gpufractal.systems.pixels.escape_time import EscapeTime, PixelSystem

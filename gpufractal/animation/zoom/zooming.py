@@ -27,10 +27,10 @@ from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.pixels.sampler import finish_orbits
 from gpufractal.engines.pixels.samples import Samples, read_field
 from gpufractal.engines.task import Array, Canvas, T, Task, Work
+from gpufractal.gpu.session import Session
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.rendering.canvas import WholeCanvas
-from gpufractal.rendering.internal import session_of
-from gpufractal.rendering.renderer import Renderer
+from gpufractal.rendering.painting import render_picture
 from gpufractal.rendering.resolve import picture_task
 from gpufractal.rendering.results import Picture
 from gpufractal.rendering.run import Run
@@ -53,7 +53,7 @@ _Key = dict[float, KeyImage]  # its image for each moment
 class Zoom:
     """Holds the two keys in use. What a key shows follows from the film, not from the requests."""
 
-    renderer: Renderer
+    session: Session
     octaves: Octaves
     scene_at: Callable[[float], Scene]  # by share of the path
     _moments: dict[int, list[float]] = field(default_factory=dict)
@@ -61,13 +61,13 @@ class Zoom:
 
     def picture(self, share: float, scene: Scene) -> Picture:
         """Resample the frame `scene` at this share of the path, or else render it."""
-        index, session = self.octaves.index_at(share), session_of(self.renderer)
+        index, session = self.octaves.index_at(share), self.session
         level, resolved = self.octaves.stretches[index].level, scene.resolved()
         height = self.octaves.height_of(resolved) - level
         fits = key_size(scene.image.size)[0] <= session.device.max_side
         # A brief swing of the span can slip between the places where the path was looked at.
         if not (fits and -1e-5 < height < 1 + 1e-5 and (moments := self._moments_of(index))):
-            return self.renderer.render(scene)
+            return render_picture(session, scene)
         fade = min(int(np.searchsorted(moments, share, "right")), len(moments) - 1)
         early, late = moments[fade - 1 : fade + 1]
         outer, inner = (
@@ -123,7 +123,7 @@ class Zoom:
         limit = max(settled(family.system.iterations) for family in families)
         view = {"view.center": self.octaves.approach.center_at((across, up)), "view.span": span}
         scene = deepest.replace({**view, "image.size": key_size(size), "system.iterations": limit})
-        task = Task(session_of(self.renderer).device, scene)
+        task = Task(self.session.device, scene)
         # A key is finer than its frames, so its cautions need not hold for them.
         work = paint_key(task, self.octaves.family, moments, self.octaves.pivot)
         images = self._finished(task, work, quiet=True)
@@ -136,7 +136,7 @@ class Zoom:
             if octave.pays:
                 ends = (self.scene_at(share) for share in (octave.start, octave.end))
                 deepest = min(ends, key=lambda scene: self.octaves.height_of(scene.resolved()))
-                task = picture_task(session_of(self.renderer).device, deepest)
+                task = picture_task(self.session.device, deepest)
                 moments = self._finished(task, self._fewest_moments(task, index))
             self._moments[index] = moments
         return self._moments[index]
@@ -174,7 +174,7 @@ class Zoom:
         return []
 
     def _finished(self, task: Task, work: Work[T], quiet: bool = False) -> T:
-        run = Run(session_of(self.renderer), task, work)
+        run = Run(self.session, task, work)
         if quiet:
             run.warn = lambda _: None
         run.finish(None)

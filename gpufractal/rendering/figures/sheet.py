@@ -20,9 +20,9 @@ from gpufractal.rendering.figures.headings import headings
 from gpufractal.rendering.figures.overlay import InkedCanvas, ink_of, is_dark
 from gpufractal.rendering.figures.spool import Spool
 from gpufractal.rendering.resolve import picture_task
-from gpufractal.scene.cells import CELL_PREFIX, Cell, cell_entries, cell_name, cells_of, naming_cell
+from gpufractal.scene.figure import cell_name, naming_cell
 from gpufractal.scene.grid import grid_of
-from gpufractal.scene.scene import Scene
+from gpufractal.scene.scene import CELL_PREFIX, Cell, Scene, cell_entries, cells_of
 from gpufractal.schema.colors import shares_of
 
 _PIXELS_HELD, _PIXELS_JOINED = 2**24, 2**21  # a larger row of cells waits on the disk

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from gpufractal.engines.task import LONGEST_PIECE, Array
+from gpufractal.gpu.session import Session
 from gpufractal.rendering.canvas import RowCanvas
-from gpufractal.rendering.internal import session_of, start_painting
+from gpufractal.rendering.painting import start_painting
 from gpufractal.rendering.posters.store import RowStore
 from gpufractal.rendering.posters.strips import Strip, cut, pack
 from gpufractal.rendering.run import Progress
 from gpufractal.rendering.workers import Workers
 from gpufractal.scene.scene import Scene
-
-if TYPE_CHECKING:
-    from gpufractal.rendering.renderer import Renderer
 
 # Narrow bands are joined, so that setting up stays a small part of a task.
 _TASK_PIXELS, _FEWEST_TASKS = 2**22, 32
@@ -25,11 +23,11 @@ _EMPTY = "the picture is empty"
 class _Painting:
     """A run that paints only the `wanted` rows."""
 
-    def __init__(self, renderer: Renderer, scene: Scene, wanted: range) -> None:
+    def __init__(self, session: Session, scene: Scene, wanted: range) -> None:
         self._wanted, self._channels = wanted, 3 + scene.image.transparent
         self._finished: list[tuple[int, Array]] = []
-        canvas = RowCanvas(session_of(renderer).device, scene.image.size[0], self._take)
-        self.run = start_painting(renderer, scene, canvas)
+        canvas = RowCanvas(session.device, scene.image.size[0], self._take)
+        self.run = start_painting(session, scene, canvas)
         self.run.task.rows = wanted
 
     def _take(self, top: int, rows: Array) -> None:
@@ -42,9 +40,9 @@ class _Painting:
         return finished
 
 
-def paint_here(renderer: Renderer, store: RowStore, progress: Progress) -> None:
+def paint_here(session: Session, store: RowStore, progress: Progress) -> None:
     first, height = store.done, store.scene.image.size[1]
-    painting = _Painting(renderer, store.scene, range(first, height))
+    painting = _Painting(session, store.scene, range(first, height))
     run = painting.run
     # That the last rows are empty says nothing of the picture.
     run.warn = lambda text: None if first and text.startswith(_EMPTY) else store.caution(text)
@@ -67,9 +65,9 @@ class _Part(NamedTuple):
     bands: list[tuple[int, int]]
 
 
-def _paint_part(renderer: Renderer, order: tuple[Scene, range]) -> _Part:
+def _paint_part(session: Session, order: tuple[Scene, range]) -> _Part:
     """With no rows, this works out the scene and its bands."""
-    painting, strips, cautions = _Painting(renderer, *order), list[Strip](), list[str]()
+    painting, strips, cautions = _Painting(session, *order), list[Strip](), list[str]()
     run = painting.run
     run.warn = cautions.append
     try:

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import BinaryIO
 
 from gpufractal.engines.task import Array
 from gpufractal.errors import DeviceError, OutputError
 from gpufractal.formats.atomic import KeptElsewhereError, atomic_write, check_destination, write_new
 from gpufractal.formats.paths import shown, unused_paths
 from gpufractal.formats.pictures import write_picture
+from gpufractal.gpu.session import Session
 from gpufractal.rendering.posters.painting import paint_here, paint_on
 from gpufractal.rendering.posters.store import RowStore
 from gpufractal.rendering.results import checked_format
@@ -20,14 +21,11 @@ from gpufractal.rendering.run import Progress
 from gpufractal.rendering.workers import check_workers, open_workers
 from gpufractal.scene.scene import Scene
 
-if TYPE_CHECKING:
-    from gpufractal.rendering.renderer import Renderer
-
 _PAINTING_SHARE = 0.95
 
 
 def save_picture(
-    renderer: Renderer,
+    session: Session,
     scene: Scene,
     path: Path,
     *,
@@ -56,7 +54,7 @@ def save_picture(
                     if pool.distributed:
                         paint_on(pool, store, painted)
                     else:
-                        paint_here(renderer, store, painted)
+                        paint_here(session, store, painted)
             encode = partial(_encode, store, format, report)
             # Half a file that a kill leaves in the folder is found and removed by the next run.
             scratch = store.folder.path if store.folder else None

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from gpufractal.errors import quoted
 from gpufractal.schema.section import AUTO
-
-if TYPE_CHECKING:
-    from gpufractal.systems.shapes.lsystem.system import LSystem
+from gpufractal.systems.shapes.lsystem.grammar import Grammar
 
 _ARGUMENT = re.compile(r"[^\s(]?\([^()]{0,40}\)?")
 _MOST_NAMED = 8
 
 
-def cautions_about(system: LSystem) -> list[str]:
+def cautions_about(system: Grammar) -> list[str]:
     rules = system.alternatives()
     words = [system.axiom, *(word for rule in rules.values() for _, word in rule)]
     if system.turtle == "fractint":
@@ -43,7 +40,7 @@ def _unread(commands: list[str], hint: str) -> list[str]:
     return [f"{cause}: {_listed(commands)}{hint}"] if commands else []
 
 
-def _undrawn(system: LSystem, symbols: str) -> list[str]:
+def _undrawn(system: Grammar, symbols: str) -> list[str]:
     drawing, is_automatic = system.drawing_symbols, system.draw == AUTO
     idle = [s for s in dict.fromkeys(symbols) if s.isalnum() and s not in drawing + system.move]
     reasons = {
@@ -66,7 +63,7 @@ def _undrawn(system: LSystem, symbols: str) -> list[str]:
     ]
 
 
-def _is_edge(system: LSystem, symbol: str) -> bool:
+def _is_edge(system: Grammar, symbol: str) -> bool:
     """Tell a piece of the curve from a marker, such as X, which only places pieces."""
     rules, drawing = system.alternatives(), system.drawing_symbols
     own = [word for _, word in rules.get(symbol, ())]

@@ -8,21 +8,17 @@ from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpufractal.errors import InputError, quoted
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.shapes.drawing import Copy, Node, in_order, segment
+from gpufractal.systems.shapes.lsystem.grammar import FRACTINT_DRAWING, Grammar, fractint_symbols
 from gpufractal.systems.shapes.lsystem.pens import FIRST_PEN, PENS, pen_tint
 
-if TYPE_CHECKING:
-    from gpufractal.systems.shapes.lsystem.system import LSystem
-
 RESERVED = "+-/\\@|!c<>[]"
-DRAWING = "fd"
-_SYMBOL = re.compile(r"[\\/@c<>][iq]{0,2}[0-9.]*|.")
 _NUMBER = re.compile(r"[0-9]*\.?[0-9]*")
 _LONGEST_NUMBER = 60
 _MOST_COPIES = 300_000
@@ -32,11 +28,6 @@ _LARGEST_LOG_STEP = 200
 _DEEPEST, _MOST_LINES, _MOST_WORK = 24, 60_000, 30_000
 _FEW_LINES = 150  # so few are never crowded
 _FINEST_STEP, _COARSE_STEP, _NARROWEST_GAP, _LONGEST_PATH = 1 / 500, 1 / 35, 1 / 90, 650  # in sizes
-
-
-def symbols_of(word: str) -> list[str]:
-    """Split a word into symbols. A command's number is part of it, and is never rewritten."""
-    return _SYMBOL.findall(word.lower())
 
 
 def _argument(symbol: str) -> tuple[Fraction, int]:
@@ -75,17 +66,16 @@ class _FractintTurtle(NamedTuple):
     nesting: int = 0
 
 
-_Built = tuple[
-    Node, _FractintTurtle, int
-]  # with where it leaves the turtle, and its deepest bracket
+# A drawing, where it leaves the turtle, and its deepest bracket.
+_Built = tuple[Node, _FractintTurtle, int]
 
 
 class FractintTracer:
     """Builds a symbol once for each depth, sense, pen and angle between the two headings."""
 
-    def __init__(self, system: LSystem, numbers: Arithmetic, by: str) -> None:
+    def __init__(self, system: Grammar, numbers: Arithmetic, by: str) -> None:
         self._system, self._numbers, self._by = system, numbers, by
-        self._rules = {s: symbols_of(rule[0][1]) for s, rule in system.alternatives().items()}
+        self._rules = {s: fractint_symbols(rule[0][1]) for s, rule in system.alternatives().items()}
         symbols = system.all_symbols()
         self._stepped, self._free = (bool(set(pair) & set(symbols)) for pair in ("fg", "dm"))
         self._follows_pen = by == "pen" or 0 in pens_of(symbols)
@@ -98,7 +88,7 @@ class FractintTracer:
         self.copies = 0
 
     def trace(self, depth: int) -> _Built:
-        return self._word(symbols_of(self._system.axiom), depth, _FractintTurtle())
+        return self._word(fractint_symbols(self._system.axiom), depth, _FractintTurtle())
 
     def _direction_of(self, turns: int, degrees: Fraction) -> Any:
         numbers = self._numbers
@@ -154,7 +144,7 @@ class FractintTracer:
                 tint = {"pen": pen_tint(start.pen), "depth": 0.0, "position": 0.5}.get(
                     self._by, 0.7
                 )
-                node = segment(0, end, tint) if symbol in DRAWING and start.pen else Node()
+                node = segment(0, end, tint) if symbol in FRACTINT_DRAWING and start.pen else Node()
                 self._built[key] = node, start._replace(position=end), 0
             else:
                 self._built[key] = Node(), self._steered(start, symbol), 0
@@ -210,7 +200,7 @@ def _exact_angle(degrees: float) -> Fraction:
 
 
 @lru_cache(maxsize=16)
-def legible_depth(system: LSystem) -> int:
+def legible_depth(system: Grammar) -> int:
     """Return the last depth that adds lines and keeps them apart, in a picture of usual size."""
     tracer, best, most = FractintTracer(system, Arithmetic(), "plain"), 0, 0
     with suppress(InputError):

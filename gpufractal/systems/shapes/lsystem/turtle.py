@@ -5,16 +5,14 @@ from __future__ import annotations
 import math
 import zlib
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpufractal.formula.tree import Number
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.shapes.drawing import Copy, Node, in_order, segment, spread_tint
-
-if TYPE_CHECKING:
-    from gpufractal.systems.shapes.lsystem.system import LSystem
+from gpufractal.systems.shapes.lsystem.grammar import Grammar
 
 _VARIANTS = 32  # of each symbol at each level, where rules are random
 _MOST_COPIES = 500_000
@@ -41,7 +39,7 @@ def _pick(seeds: tuple[int, ...], chances: tuple[float, ...]) -> int:
 
 
 class Tracer:
-    def __init__(self, system: LSystem, numbers: Arithmetic, by: str, seed: int) -> None:
+    def __init__(self, system: Grammar, numbers: Arithmetic, by: str, seed: int) -> None:
         self._system, self._numbers, self._by, self._seed = system, numbers, by, seed
         self._rules, self._drawing = system.alternatives(), system.drawing_symbols
         self._random = any(len(rule) > 1 for rule in self._rules.values())

@@ -1,29 +1,20 @@
-"""What the rest of the package may ask of a renderer, beyond its public methods."""
+"""From a scene to its picture, on a session."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from gpufractal.engines.task import Canvas
 from gpufractal.gpu.session import Session
-from gpufractal.rendering.canvas import BlindCanvas
+from gpufractal.rendering.canvas import BlindCanvas, WholeCanvas
 from gpufractal.rendering.figures.axes import paint_picture
 from gpufractal.rendering.figures.sheet import SheetPainter
 from gpufractal.rendering.resolve import picture_task
-from gpufractal.rendering.run import Run
+from gpufractal.rendering.results import Picture
+from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 
-if TYPE_CHECKING:
-    from gpufractal.rendering.renderer import Renderer
 
-
-def session_of(renderer: Renderer) -> Session:
-    return renderer._session
-
-
-def start_painting(renderer: Renderer, scene: Scene, canvas: Canvas) -> Run[None]:
-    session = session_of(renderer)
+def start_painting(session: Session, scene: Scene, canvas: Canvas) -> Run[None]:
     session.check_open()
     if scene.figure.sheet:
         sheet = SheetPainter(session.device, scene)
@@ -32,10 +23,17 @@ def start_painting(renderer: Renderer, scene: Scene, canvas: Canvas) -> Run[None
     return Run(session, task, paint_picture(task, canvas))
 
 
-def prepared(renderer: Renderer, scene: Scene, table: str = "color") -> Scene:
-    """Record automatic values, as far as the view's or the colors', and draw little."""
+def render_picture(session: Session, scene: Scene, progress: Progress | None = None) -> Picture:
+    canvas = WholeCanvas(session.device, scene)
+    run = start_painting(session, scene, canvas)
+    run.finish(progress)
+    return Picture(canvas.pixels(), run.task.recorded)
+
+
+def prepared(session: Session, scene: Scene, table: str = "color") -> Scene:
+    """Return the scene with automatic values recorded, up to those of "view" or of "color"."""
     canvas = BlindCanvas()
-    run = start_painting(renderer, scene, canvas)
+    run = start_painting(session, scene, canvas)
     unleveled = run.task.scene.color.levels == AUTO
 
     def settled() -> bool:
