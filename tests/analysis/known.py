@@ -1,4 +1,4 @@
-"""The known numbers of the presets, and a short way to analyze without a device."""
+"""Known figures, and a short way to analyze without a device."""
 
 import json
 from pathlib import Path
@@ -7,10 +7,7 @@ import numpy as np
 
 import gpufractal as gf
 
-CHECKS, FIGURES = (
-    json.loads(Path(__file__).with_name(f"{name}.json").read_text())
-    for name in ("checks", "figures")
-)
+FIGURES = json.loads(Path(__file__).with_name("figures.json").read_text())
 
 
 def facts_of(source, **system):

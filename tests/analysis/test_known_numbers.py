@@ -1,13 +1,10 @@
 """Every preset against its known numbers."""
 
-import tomllib
-from pathlib import Path
-
 import pytest
 
-from tests.analysis.known import CHECKS, FIGURES, assert_close, facts_of
+from tests.analysis.known import assert_close, facts_of
+from tests.catalog.entries import ENTRIES
 
-CATALOG = Path(__file__).parents[3] / "shared/catalog"
 TOLERANCES = {"dimension": 1e-5, "boundary_dimension": 1e-5, "centroid": 1e-5}
 TOLERANCES |= {"falconer": 1e-4, "bbox": 1e-4, "bboxes": 1e-4, "lyapunov": 0.02}
 TOLERANCES |= {"neighbours": 0, "segments": 0, "length": 0}
@@ -17,9 +14,18 @@ PLAIN |= {"coastline": {"land": False}}
 SLOW = {"sprinkler", "rounded-square", "quadratic-cycle", "limit-circle", "lorenz-type"}
 
 
-@pytest.mark.parametrize("name", sorted(CHECKS.keys() - SLOW - {"logistic"}))
+def reported(name):
+    """Return those of an entry's numbers that `analyze` reports."""
+    entry = ENTRIES[name] | ENTRIES[name]["check"]
+    keys = entry.keys() & {*TOLERANCES, "pieces", "string", "at"}
+    if "start" in entry:  # an orbit's box is that of a given number of steps
+        keys -= {"bbox"}
+    return {key: entry[key] for key in keys}
+
+
+@pytest.mark.parametrize("name", sorted(filter(reported, ENTRIES.keys() - SLOW)))
 def test_a_preset(name):
-    check = CHECKS[name]
+    check = reported(name)
     facts = facts_of(
         name, **({"depth": check["at"]} if "at" in check else {}), **PLAIN.get(name, {})
     )
@@ -33,23 +39,11 @@ def test_a_preset(name):
 
 
 def test_the_logistic_map():
-    for a, *points in CHECKS["logistic"]["cycles"]:
+    for a, *points in ENTRIES["logistic"]["check"]["cycles"]:
         (cycle,) = facts_of("logistic", params={"a": a})["cycles"]
         assert_close(sorted(x for (x,) in cycle["points"]), points, 1e-4)
         assert cycle["attracting"]
-    for a, exponent in CHECKS["logistic"]["exponents"]:
+    for a, exponent in ENTRIES["logistic"]["check"]["exponents"]:
         facts = facts_of("logistic", params={"a": a})
         assert_close(facts["lyapunov"], exponent, 0.02)
         assert len(facts["cycles"]) == (exponent < 0)
-
-
-@pytest.mark.skipif(not CATALOG.exists(), reason="the catalogue is not beside the repository")
-def test_the_copied_numbers_are_the_catalogues():
-    files = [tomllib.loads(path.read_text(encoding="utf-8")) for path in CATALOG.glob("*.toml")]
-    systems = {s["name"]: s | s.get("check", {}) for file in files for s in file["system"]}
-    figures = {f["name"]: f["computed"] for file in files for f in file["figure"]}
-    assert FIGURES.items() <= figures.items()
-    for name, system in systems.items():
-        assert CHECKS.get(name, {}).items() <= system.items()
-        wanted = {"dimension", "falconer", "boundary_dimension", "neighbours", "pieces", "lyapunov"}
-        assert system.keys() & wanted <= CHECKS.get(name, {}).keys()

@@ -1,7 +1,5 @@
 """The catalogue's numbers for maps, flows, inverse maps and bifurcations, and ways to measure."""
 
-import json
-from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
@@ -10,8 +8,9 @@ import pytest
 import gpufractal as gf
 from gpufractal.engines.points import engine, trails
 from gpufractal.systems.dynamics import Trail
+from tests.catalog.entries import of_kinds
 
-CHECKS = json.loads(Path(__file__).with_name("orbit_checks.json").read_text())
+CHECKS = of_kinds("map", "flow", "inverse", "bifurcation")
 PARALLEL = {"view.turn": 0, "view.perspective": 0, "view.pivot": (0, 0, 0), "view.radius": 1}
 
 

@@ -2,8 +2,6 @@
 
 import pickle
 import re
-import tomllib
-from pathlib import Path
 
 import gmpy2
 import numpy as np
@@ -11,10 +9,11 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.formats.presets import preset_files
-from gpufractal.systems.arithmetic import PreciseArithmetic
+from gpufractal.systems.arithmetic import Arithmetic, PreciseArithmetic
+from tests.catalog.entries import of_kinds
 
-ENTRIES = tomllib.loads(Path(__file__).with_name("affine.toml").read_text())
-CATALOG = Path(__file__).parents[3] / "shared/catalog/ifs.toml"
+AFFINE = of_kinds("ifs", "tile", "digraph", "chaos-game")
+ENTRIES = {name: entry for name, entry in AFFINE.items() if "lattice" not in entry}
 SIDE = 400
 
 
@@ -75,6 +74,7 @@ def test_the_box_of_each_node(name):
 @having("mean")
 def test_mean_deviation_and_step(name):
     entry = ENTRIES[name]
+    assert gf.load(name).system.kind == entry["kind"]
     views = {(0, 1): {}}
     if len(entry["mean"]) == 3:
         flat = {"turn": 0, "perspective": 0}
@@ -94,6 +94,7 @@ def test_mean_deviation_and_step(name):
 @having("maps", "edges", "map_count")
 def test_maps_and_probabilities(name):
     entry, system = ENTRIES[name], gf.load(name).system
+    assert system.kind == entry["kind"]
     graph = system.graph
     rows = np.hstack([graph.maps[..., :2].reshape(-1, 4), graph.maps[..., 2]])
     chances = graph.flows / graph.masses[graph.of]
@@ -122,13 +123,12 @@ def test_a_preset_is_exact_described_and_survives_copying(name):
     assert gf.Scene.from_toml(scene.to_toml()) == scene == pickle.loads(pickle.dumps(scene))
 
 
-@pytest.mark.skipif(not CATALOG.exists(), reason="the catalogue is not beside the repository")
-def test_the_copied_numbers_are_the_catalogues():
-    systems = tomllib.loads(CATALOG.read_text(encoding="utf-8"))["system"]
-    systems = {entry["name"]: entry | entry["check"] for entry in systems if "lattice" not in entry}
-    assert systems.keys() == ENTRIES.keys()
-    for name, entry in ENTRIES.items():
-        assert gf.load(name).system.kind == entry["kind"] == systems[name]["kind"]
-        for key in entry.keys() - {"kind"}:
-            np.testing.assert_allclose(entry[key], systems[name][key], rtol=0, atol=1e-9)
-        assert ("probabilities" in entry) == ("probabilities" in systems[name])
+@having("initiator", "initiators", "initiator_disk")
+def test_initiators(name):
+    entry, initiators = ENTRIES[name], gf.load(name).system.initiators
+    shapes = [entry["initiator"]] if "initiator" in entry else entry.get("initiators", [])
+    for index, points in enumerate(shapes):
+        corners = initiators[index].corners(Arithmetic())
+        assert corners == pytest.approx([complex(*point) for point in points], abs=1e-10)
+    if "initiator_disk" in entry:
+        assert initiators[0].radius == entry["initiator_disk"]

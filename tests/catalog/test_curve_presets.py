@@ -2,8 +2,6 @@
 
 import pickle
 import re
-import tomllib
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,19 +9,15 @@ import pytest
 import gpufractal as gf
 from gpufractal.formats.presets import preset_files
 from gpufractal.systems.arithmetic import Arithmetic
+from tests.catalog.entries import of_kinds
 from tests.engines.drawings import area, expanded, polygons
 
-ENTRIES = tomllib.loads(Path(__file__).with_name("curves.toml").read_text())
-CATALOG = Path(__file__).parents[3] / "shared/catalog"
+DRAWN = of_kinds("lsystem", "recursive", "tile")
+ENTRIES = {name: entry for name, entry in DRAWN.items() if entry.keys() & {"segments", "lattice"}}
 OTHERS = ["meadow", "penrose-rhombs", "penrose-sun", "twindragon-tiling"]
-needs_catalog = pytest.mark.skipif(not CATALOG.exists(), reason="the catalogue is not at hand")
 # Without chance, and with bars as bare lines.
 PLAINLY = {"ratio_jitter": 0, "angle_jitter": 0, "thickness": 0}
 TOLERANCES = {"segments": 0, "last_corner": 1e-6, "last_row_length": 1e-6, "mean_length": 0.05}
-
-
-def catalogued(file):
-    return tomllib.loads((CATALOG / file).read_text(encoding="utf-8"))["system"]
 
 
 def lengths(ends):
@@ -62,7 +56,8 @@ def measure(key, scene):
 
 @pytest.mark.parametrize("name", ENTRIES)
 def test_a_preset_comes_to_its_numbers(name):
-    check, scene = dict(ENTRIES[name]), gf.load(name)
+    check, scene = dict(ENTRIES[name]["check"]), gf.load(name)
+    assert scene.system.depth == ENTRIES[name].get("depth", scene.system.depth)
     keys = {f"system.{key}": value for key, value in PLAINLY.items() if hasattr(scene.system, key)}
     scene = scene.replace(keys | {"system.depth": check.pop("at", 1)})
     for key, expected in check.items():
@@ -75,27 +70,6 @@ def test_a_preset_is_described_and_survives_copying(name):
     assert re.fullmatch(r"# [A-Z].{10,90}\.", text.partition("\n")[0])
     assert np.prod(scene.image.size) <= 2.2e6
     assert gf.Scene.from_toml(scene.to_toml()) == scene == pickle.loads(pickle.dumps(scene))
-
-
-@needs_catalog
-def test_the_copied_numbers_are_the_catalogues():
-    entries = [entry for entry in catalogued("curves.toml") if "string" not in entry["check"]]
-    entries += [entry for entry in catalogued("ifs.toml") if "lattice" in entry]
-    assert {entry["name"]: entry["check"] for entry in entries} == ENTRIES
-    for entry in entries:
-        system = gf.load(entry["name"]).system
-        assert system.depth == entry.get("depth", system.depth)
-
-
-@needs_catalog
-def test_the_initiators_are_the_catalogues():
-    for entry in catalogued("ifs.toml"):
-        shapes = [entry["initiator"]] if "initiator" in entry else entry.get("initiators", [])
-        for index, points in enumerate(shapes):
-            corners = gf.load(entry["name"]).system.initiators[index].corners(Arithmetic())
-            assert corners == pytest.approx([complex(*point) for point in points], abs=1e-10)
-        if "initiator_disk" in entry:
-            assert gf.load(entry["name"]).system.initiators[0].radius == entry["initiator_disk"]
 
 
 @pytest.mark.parametrize("depth", range(6))

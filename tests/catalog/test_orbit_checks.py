@@ -1,8 +1,5 @@
 """Each preset of a map, flow, inverse map or bifurcation against the catalogue's numbers."""
 
-import tomllib
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -16,8 +13,6 @@ from tests.catalog.orbits import (
     shader_orbit,
     window,
 )
-
-CATALOG = Path(__file__).parents[3] / "shared" / "catalog" / "dynamics.toml"
 
 
 def marginals(scene, view):
@@ -114,20 +109,14 @@ def test_presets_are_framed_and_give_no_warning(name):
     assert min(filled) > 0.7 and max(filled) > 0.85
 
 
-@pytest.mark.skipif(not CATALOG.exists(), reason="the catalogue is not beside this checkout")
-def test_the_copy_and_the_presets_agree_with_the_catalogue():
-    kinds = ("map", "flow", "inverse", "bifurcation")
-    entries = [e for e in tomllib.loads(CATALOG.read_text())["system"] if e["kind"] in kinds]
-    copy = {e["name"]: {"kind": e["kind"], "view": e["view"], **e["check"]} for e in entries}
-    assert copy == CHECKS
-    for entry in entries:
-        system = gf.load(entry["name"]).system
-        assert system.kind == entry["kind"]
-        assert repr(system.formula).replace("^", "**").strip("(,)") == (
-            repr(entry["formula"]).strip("[]")
-        )
-        assert [list(s) for s in system.starts] == [entry["start"], *entry.get("more_starts", [])]
-        params = entry.get("params", {}) | ({"c": complex(*entry["c"])} if "c" in entry else {})
-        assert system.params.numbers() == pytest.approx(params, abs=1e-11)
-        for key in {"method", "dt", "branches", "parameter"} & set(entry):
-            assert getattr(system, key) == entry[key]
+@pytest.mark.parametrize("name", CHECKS)
+def test_a_preset_is_the_system_of_its_entry(name):
+    entry, system = CHECKS[name], gf.load(name).system
+    assert system.kind == entry["kind"]
+    formula = repr(system.formula).replace("^", "**").strip("(,)")
+    assert formula == repr(entry["formula"]).strip("[]")
+    assert [list(s) for s in system.starts] == [entry["start"], *entry.get("more_starts", [])]
+    params = entry.get("params", {}) | ({"c": complex(*entry["c"])} if "c" in entry else {})
+    assert system.params.numbers() == pytest.approx(params, abs=1e-11)
+    for key in {"method", "dt", "branches", "parameter"} & set(entry):
+        assert getattr(system, key) == entry[key]

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from tests.catalog.pixel_entries import ENTRIES, KINDS, extract
+from tests.catalog.entries import of_kinds
 
-CATALOG = Path(__file__).parents[3] / "shared" / "catalog" / "dynamics.toml"
+KINDS = ("escape", "basin", "newton")
+ENTRIES = of_kinds(*KINDS)
 FOLDERS = Path(gf.__file__).parent / "presets"
 PRESETS = sorted(path.stem for kind in KINDS for path in (FOLDERS / kind).glob("*.toml"))
 NEWTON = [name for name, entry in ENTRIES.items() if "tolerance" in entry]
@@ -82,7 +83,7 @@ def test_newton_outcomes(name):
         assert [part.item() for part in outcomes(at_point(scene, x, y), entry)] == expected
 
 
-@pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.parametrize("name", sorted({*PRESETS, *ENTRIES}))
 def test_presets_draw_something_without_a_warning(name):
     width, height = gf.load(name).image.size
     assert width * height <= 2.2e6
@@ -95,10 +96,3 @@ def test_the_plain_presets_suit_any_formula(name):
     (path,) = FOLDERS.glob(f"*/{name}.toml")
     tables = tomllib.loads(path.read_text(encoding="utf-8"))
     assert not {"view", "image", "iterations"} & {*tables, *tables["system"]}
-
-
-@pytest.mark.skipif(not CATALOG.exists(), reason="needs the catalog")
-def test_the_copy_agrees_with_the_catalog():
-    entries = extract(tomllib.loads(CATALOG.read_text(encoding="utf-8")))
-    assert entries == ENTRIES
-    assert set(entries) <= set(PRESETS)

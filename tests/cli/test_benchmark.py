@@ -2,8 +2,6 @@
 
 import json
 import re
-import tomllib
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +11,19 @@ from gpufractal.benchmark import waits
 from gpufractal.benchmark.workloads import tables, workload
 from gpufractal.cli import run
 
-YARDSTICK = Path(__file__).parents[3] / "shared" / "yardstick" / "workloads.toml"
+SEAHORSE = ("-0.743643887037151", "0.131825904205330")
+DEEP = ("-0.743643887037158704752191506114774", "0.131825904205311970493132056385139")
+# What the other programs of `docs/performance.md` draw: center, span, size, iterations or points.
+PEERS = {
+    "shallow": (("-0.75", "0"), 3.5, (1920, 1080), 1000),
+    "seahorse": (SEAHORSE, 1e-3, (1920, 1080), 2000),
+    "interior": (("-1.7615", "0"), 0.07, (1920, 1080), 10_000),
+    "double": (SEAHORSE, 1e-10, (960, 540), 10_000),
+    "deep": (DEEP, 1e-25, (960, 540), 50_000),
+    "newton": (("0", "0"), 4, (1920, 1080), 64),
+    "fern": (("0", "5"), 10.5, (1024, 1024), 10**8),
+    "de-jong": (("0", "0"), 4.2, (1024, 1024), 10**8),
+}
 
 
 @pytest.mark.parametrize("name", tables())
@@ -59,12 +69,9 @@ def test_a_failed_command_gives_no_figure():
         waits.cold(device=99)
 
 
-@pytest.mark.skipif(not YARDSTICK.is_file(), reason="needs the yardstick")
-def test_workloads_are_those_of_the_peers():
-    jobs = tomllib.loads(YARDSTICK.read_text())
-    for name in tables().keys() - {"flame-koi", "dragon"}:
-        scene, job = workload(name).scene, jobs[name]
-        assert [str(part) for part in scene.view.center] == job["centre"]
-        assert (float(scene.view.span), list(scene.image.size)) == (job["width"], job["size"])
-        effort = scene.image.points if "points" in job else scene.system.iterations
-        assert effort == job.get("points", job.get("iterations"))
+@pytest.mark.parametrize("name", sorted(tables().keys() - {"flame-koi", "dragon"}))
+def test_workloads_are_those_of_the_peers(name):
+    scene, (center, span, size, effort) = workload(name).scene, PEERS[name]
+    assert tuple(map(str, scene.view.center)) == center
+    assert (float(scene.view.span), scene.image.size) == (span, size)
+    assert effort == getattr(scene.system, "iterations", scene.image.points)
