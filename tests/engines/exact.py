@@ -8,6 +8,8 @@ import numpy as np
 from gmpy2 import mpc, mpfr, mpq
 
 BAILOUT = 100
+REACH = 1e-3  # of a pixel: how far from its center `docs/deep.md` lets a sample land
+_PROBES = 2000
 
 
 def digits_for(scene, factor=2):
@@ -48,6 +50,30 @@ def counts(scene, step, start, pixels, factor=2):
         return np.array([count_at(step, start(p), p, scene.system.iterations) for p in points])
 
 
-def agreement(found, pixels, expected):
-    """The share of counts that lie within a tenth of the standard deviation of those in view."""
-    return np.mean(np.abs(found[pixels] - expected) <= found[found >= 0].std() / 10)
+def assert_sampled(found, scene, step, start, pixels, factor=2, reach=REACH):
+    """Assert that each count lies between the exact counts of two points in reach of its pixel's
+    center, and return the exact counts of the centers.
+
+    So a well-conditioned pixel, whose count is the same throughout that reach, must be exactly
+    right, and a chaotic one can be wrong only by as much as the truth varies there.
+    """
+    expected = counts(scene, step, start, pixels, factor)
+    for row, column, center in zip(*pixels, expected, strict=True):
+        count, seen = _lifetime(found[row, column]), [_lifetime(center)]
+        moves = iter(_moves(reach))
+        while not min(seen) <= count <= max(seen):
+            move = next(moves, None)
+            assert move, f"pixel {row}, {column} has {count}, not {min(seen)} to {max(seen)}"
+            beside = [row + move.imag], [column + move.real]
+            seen.append(_lifetime(counts(scene, step, start, beside, factor)[0]))
+    return expected
+
+
+def _lifetime(count):
+    return count if count >= 0 else np.inf
+
+
+def _moves(reach):
+    """Extremes hide at every scale, so these spread over three decades of length."""
+    decades, turns = np.random.default_rng(0).random((2, _PROBES))
+    return reach * 1e-3**decades**2 * np.exp(2j * np.pi * turns)

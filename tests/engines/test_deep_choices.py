@@ -21,6 +21,13 @@ def counts(scene, renderer=gf):
     return renderer.compute(scene, ["iterations"])["iterations"]
 
 
+def assert_only_chaos_differs(scene, first, second, share):
+    assert np.mean(first != second) < share
+    differing = tuple(np.argwhere(first != second)[:12].T)
+    for found in (first, second):
+        exact.assert_sampled(found, scene, square, zero, differing, factor=1)
+
+
 @pytest.fixture
 def pieces(monkeypatch):
     """Grows by one for each piece of an exact orbit that is computed."""
@@ -32,7 +39,9 @@ def pieces(monkeypatch):
 @pytest.mark.every_context
 @pytest.mark.parametrize("span", ["1e-3", "1e-5", "1e-9", "1e-12", "1e-14"])
 def test_every_depth_is_right_on_every_device(span):
-    check(deep(escape(iterations=500), SPIRAL, span), count=40)
+    # At these spans a float or a double may be chosen, with only some hundred values to a pixel.
+    reach = 0.02 if span in ("1e-3", "1e-12") else exact.REACH
+    check(deep(escape(iterations=500), SPIRAL, span), count=40, reach=reach)
 
 
 @pytest.mark.parametrize(("direct", "span"), [("float", "1e-2"), ("double", "1e-10")])
@@ -49,7 +58,7 @@ def test_the_picture_does_not_jump_at_a_handover(direct, span):
 @pytest.mark.parametrize("keys", [{"engine.tolerance": 0}, {"engine.shortcuts": False}])
 def test_skipping_changes_only_chaotic_pixels(keys):
     scene = on_minibrot(deep(escape(), SPIRAL, "1e-40"))
-    assert np.mean(counts(scene) == counts(scene.replace(keys))) > 0.97
+    assert_only_chaos_differs(scene, counts(scene), counts(scene.replace(keys)), 0.03)
 
 
 @pytest.mark.every_context
@@ -79,8 +88,8 @@ def test_a_reference_is_reused_while_zooming_and_panning(pieces):
         counts(scene.replace({"view.span": "3e-50", "image.size": (20, 20)}), renderer)
         found = counts(scene.replace({"view.center": moved}), renderer)
     assert 0 < first == len(pieces)
-    alone = counts(deep(escape(iterations=2000), moved, "1e-50"))
-    assert np.mean(found == alone) > 0.98
+    alone = deep(escape(iterations=2000), moved, "1e-50")
+    assert_only_chaos_differs(alone, found, counts(alone), 0.02)
 
 
 def test_a_far_reference_is_passed_over():
@@ -177,5 +186,4 @@ def test_locations_of_other_programs(name):
     )
     system = escape(iterations=int(keys["Iterations"]))
     scene = deep(system, (keys["Re"], keys["Im"]), 7 / Decimal(keys["Zoom"]), (64, 36))
-    pixels = exact.some_pixels(scene, 100)
-    assert exact.agreement(counts(scene), pixels, exact.counts(scene, square, zero, pixels)) >= 0.85
+    check(scene, count=100)

@@ -48,17 +48,20 @@ def test_a_start_that_no_series_follows_is_named(start, center):
 def test_a_high_power_outlives_its_reference(degree, center):
     keys = {"engine.precision": "perturbation"}
     scene = deep(escape(f"z^{degree} + c", 200), center, "1e-8", (16, 11), **keys)
-    found = gf.compute(scene, ["iterations"])["iterations"].ravel()
-    expected = exact.counts(scene, lambda z, c, n: z**degree + c, zero, every_pixel(scene))
+    found = gf.compute(scene, ["iterations"])["iterations"]
+    pixels = every_pixel(scene)
+    expected = exact.assert_sampled(found, scene, lambda z, c, n: z**degree + c, zero, pixels)
     assert (expected < 0).mean() > 0.05
-    assert np.mean(found == expected) > 0.95
+    assert np.mean(found[pixels] == expected) > 0.95
 
 
 def test_the_stripe_of_a_last_point_too_large_to_square():
     system, *_, center = FAMILIES["multibrot"]
     scene = deep(system | {"iterations": 500, "bailout": 1e12}, center, "1e-8")
-    direct, perturbed = (
-        gf.compute(scene.replace({"engine.precision": name}), ["stripes"])["stripes"]
-        for name in ("double", "perturbation")
+    direct = gf.compute(
+        scene.replace({"engine.precision": "double"}), ["stripes", "pixel_distance"]
     )
-    assert np.isclose(direct, perturbed, rtol=0, atol=5e-4, equal_nan=True).mean() > 0.9
+    perturbed = gf.compute(scene.replace({"engine.precision": "perturbation"}), ["stripes"])
+    close = np.isclose(direct["stripes"], perturbed["stripes"], rtol=0, atol=5e-4, equal_nan=True)
+    calm = direct["pixel_distance"] > 0.03
+    assert close[calm].all() and calm.mean() > 0.9

@@ -8,7 +8,7 @@ import pytest
 import gpufractal as gf
 from gpufractal.engines.points import serial
 from gpufractal.engines.points.drivers import DRIVERS
-from tests.catalog.orbits import shader_orbit, window
+from tests.catalog.orbits import PARALLEL, shader_orbit, window
 from tests.engines.orbit_scenes import (
     binned,
     blueness,
@@ -59,25 +59,77 @@ def test_a_swarm_matches_doubles(device_info, name, driver):
     assert counts[reference_of(name) == 0].sum() < 300
 
 
-@pytest.mark.parametrize(
-    ("formula", "low"),
-    [
-        ("1 - 2*x^2", -1),
-        pytest.param(
-            "4*x*(1 - x)",
-            0,
-        ),
-    ],
-)
+def assert_noise(errors, rms=1.1):
+    """Assert that errors, each in units of its standard deviation, are no more than chance."""
+    assert np.sqrt(np.mean(errors**2)) < rms
+    assert np.abs(errors).max() < 5.5
+
+
+CHAOTIC = pytest.mark.parametrize(("formula", "low"), [("1 - 2*x^2", -1), ("4*x*(1 - x)", 0)])
+ARCSINE = np.diff(np.arcsin(np.sqrt(np.linspace(0, 1, 2001)))) * 2 / np.pi
+
+
+def aged(formula, low, age, precision):
+    """Return 2000 bins of a map whose density is the arcsine law, after `age` steps."""
+    box, keys = (low, 1, -1.1, 1.1), {"starts": [[0.3, 0]], "skip": age}
+    scene = orbits("map", [formula, "x"], box, (2000, 1), 4 * 10**6, **keys)
+    return counts_of(scene.replace({"engine.precision": precision}))[0].astype(float)
+
+
+@CHAOTIC
+def test_doubles_follow_the_arcsine_law(device_info, formula, low):
+    if not device_info["doubles"]:
+        pytest.skip("no doubles")
+    counts = aged(formula, low, 300, "double")
+    expected = counts.sum() * ARCSINE
+    # A walker near the fixed point at one end stays there for several steps, and counts as many.
+    assert_noise(((counts - expected) / np.sqrt(expected))[1:])
+    assert counts[0] == pytest.approx(expected[0], rel=0.03)
+
+
+@CHAOTIC
 def test_long_lived_walkers_fall_into_no_cycle(formula, low):
-    """Unaided, floats take these maps into a fixed point or a cycle in a few thousand steps."""
-    keys = {"starts": [[0.3, 0]], "skip": 24_000}
-    scene = orbits("map", [formula, "x"], (low, 1, -1.1, 1.1), (2000, 1), 4 * 10**6, **keys)
-    exact = np.diff(np.arcsin(np.sqrt(np.linspace(0, 1, 2001))))
-    counts = counts_of(scene)[0]
-    # Floats near the critical point are few, which adds grain; a cycle would leave lines and gaps.
-    assert np.abs(np.log2(counts / counts.mean() * exact.mean() / exact)).max() < 1
-    assert distance(*(shares.reshape(100, -1).sum(axis=1) for shares in (counts, exact))) < 0.015
+    """Unaided, floats take these maps into a fixed point or a cycle in a few thousand steps.
+
+    Floats near the critical value are few, and their images are a grain in the density. That grain
+    is the same at any age, while cycles gather walkers with time.
+    """
+    young, old = (aged(formula, low, age, "float") for age in (300, 24_000))
+    assert_noise(((old - young) / np.sqrt(old + young))[1:])
+    assert old[0] == pytest.approx(young[0], rel=0.04)
+    assert np.abs(np.log2(old / old.sum() / ARCSINE)).max() < 1
+    assert np.abs(np.cumsum(old / old.sum() - ARCSINE)).max() < 0.003
+    assert distance(*(shares.reshape(100, -1).sum(axis=1) for shares in (old, ARCSINE))) < 0.015
+
+
+def test_the_lorenz_density_is_that_of_doubles():
+    """Points of one orbit are not independent, so the error of a bin is measured, from the spread
+    between independent runs on either side."""
+
+    def velocity(p):
+        x, y, z = p
+        return np.array([10 * (y - x), x * (28 - z) - y, x * y - 8 / 3 * z])
+
+    box, size, runs, dt = (-20, 20, 0, 50), (16, 16), 16, 0.01
+    p, history = np.random.default_rng(3).normal(1, 1e-2, (3, 1600)), []
+    for step in range(7000):
+        a = velocity(p)
+        b = velocity(p + dt / 2 * a)
+        c = velocity(p + dt / 2 * b)
+        p = p + dt / 6 * (a + 2 * b + 2 * c + velocity(p + dt * c))
+        if step >= 5000 and step % 5 == 0:
+            history.append(p[::2])
+    batches = np.split(np.stack(history, axis=1), runs, axis=2)
+    expected = np.array([binned(*batch, box, size) for batch in batches])
+    keys = {**window(*box, size), **PARALLEL, "view.tilt": 90, "image.points": 500_000}
+    scene = gf.load("lorenz", keys | {"system.sampling": "swarm", "system.skip": 3000})
+    found = np.array([counts_of(scene.replace({"image.seed": seed})) for seed in range(runs)])
+    shares = [side / side.sum(axis=(1, 2), keepdims=True) for side in (found, expected)]
+    busy = shares[1].mean(axis=0) > 1e-3
+    gap = shares[0].mean(axis=0) - shares[1].mean(axis=0)
+    error = np.sqrt(sum(side.var(axis=0, ddof=1) for side in shares) / runs)
+    assert shares[0].mean(axis=0)[busy].sum() > 0.98
+    assert_noise(gap[busy] / error[busy], rms=1.6)  # neighboring bins rise and fall together
 
 
 def test_a_complex_map():
