@@ -3,10 +3,13 @@
 import inspect
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
 
+Given = TypeVar("Given")
+Read = TypeVar("Read")
 _given: ContextVar[set[str] | None] = ContextVar("warnings given", default=None)
 _collected: ContextVar[list[str] | None] = ContextVar("warnings collected", default=None)
 
@@ -29,6 +32,14 @@ class OutputError(FractalError, OSError):
 
 class FractalWarning(UserWarning):
     """The picture was made, but may not be the one that was meant."""
+
+
+def read_as(name: str, read: Callable[[Given], Read], value: Given) -> Read:
+    """Return `read(value)`. Its error begins with `name`, to say which value is at fault."""
+    try:
+        return read(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -12,12 +12,15 @@ ROOT = Path(__file__).parents[1]
 MOST_LINES = 400
 
 
-def statements(node):
-    """Yield the statements at any depth: in functions and under TYPE_CHECKING too."""
+def declared(node):
+    """Yield imports and the names of classes, in functions and under TYPE_CHECKING too."""
     for child in ast.iter_child_nodes(node):
-        if not isinstance(child, ast.expr):
+        if isinstance(child, ast.Import | ast.ImportFrom):
             yield child
-            yield from statements(child)
+        elif isinstance(child, ast.ClassDef):
+            yield child.name
+        if not isinstance(child, ast.expr):
+            yield from declared(child)
 
 
 def imports_of(sources):
@@ -51,7 +54,7 @@ def circle_in(sources):
 def sources():
     found = {
         ".".join(path.relative_to(ROOT).with_suffix("").parts): list(
-            statements(ast.parse(path.read_bytes()))
+            declared(ast.parse(path.read_bytes()))
         )
         for path in (ROOT / "gpufractal").rglob("*.py")
     }
@@ -70,7 +73,7 @@ def sources():
 )
 def test_a_hidden_circle_is_found(back):
     texts = {"p.a": "from p.b import B", "p.b": back}
-    found = circle_in({name: list(statements(ast.parse(text))) for name, text in texts.items()})
+    found = circle_in({name: list(declared(ast.parse(text))) for name, text in texts.items()})
     assert set(found) == set(texts)
 
 
@@ -79,7 +82,7 @@ def test_imports_make_no_circle(sources):
 
 
 def test_no_two_classes_share_a_name(sources):
-    classes = [n.name for nodes in sources.values() for n in nodes if isinstance(n, ast.ClassDef)]
+    classes = [node for nodes in sources.values() for node in nodes if isinstance(node, str)]
     assert [name for name, count in Counter(classes).items() if count > 1] == []
 
 

@@ -11,12 +11,13 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import moderngl
 import numpy as np
 
 from gpufractal.gpu.device import Array, Device, Inputs
 from gpufractal.gpu.images import Area, DeviceImage, Size
 from gpufractal.gpu.programs import Shader
-from gpufractal.gpu.raw import keeping_greatest
+from gpufractal.gpu.raw import blending
 from gpufractal.gpu.tiles import PictureTile
 
 _MARKS_IN_ROW, _STENCIL_ROW = 256, 2048
@@ -147,7 +148,7 @@ class Ink:
         inputs = {"marks": device.upload(table, roomy=True), **self._atlas}
         coverage = device.clear(device.image(area[2:], 2, np.uint16, roomy=True))
         program = device.prepare(_MARKS[bool(self._rows)], {"area": area}, inputs)
-        with keeping_greatest(device.gl):
+        with blending(device.gl, moderngl.MAX):
             device.draw(program, 6 * len(marks))
         # Where rectangles overlap, each gives the same pixel.
         inputs["coverage"] = coverage

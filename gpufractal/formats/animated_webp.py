@@ -23,8 +23,8 @@ _REPLACES_PIXELS = b"\x02"
 
 
 class WebpEncoder(Encoder):
-    def __init__(self, reel: FrameFormat) -> None:
-        super().__init__(reel)
+    def __init__(self, frame_format: FrameFormat) -> None:
+        super().__init__(frame_format)
         self._previous: Pixels | None = None
         self._frames: list[bytes] = []
 
@@ -38,7 +38,7 @@ class WebpEncoder(Encoder):
             patch = pixels[2 * top : rows.stop, 2 * left : columns.stop]
         self._previous = pixels
         height, width = patch.shape[:2]
-        header = _triples(left, top, width - 1, height - 1, self.reel.ticks(index, 1000))
+        header = _triples(left, top, width - 1, height - 1, self.frame_format.ticks(index, 1000))
         data = _chunk(LOSSLESS_CHUNK, lossless_data(Image.fromarray(patch)))
         self._frames.append(_chunk(b"ANMF", header + _REPLACES_PIXELS + data))
 
@@ -47,8 +47,8 @@ class WebpEncoder(Encoder):
         return b"".join(frames)
 
     def join(self, stream: BinaryIO, segments: Sequence[Path], scene_text: str) -> None:
-        flags = _IS_ANIMATED | (HAS_ALPHA if self.reel.channels == 4 else 0)
-        header = bytes([flags, 0, 0, 0]) + _triples(*(side - 1 for side in self.reel.size))
+        flags = _IS_ANIMATED | (HAS_ALPHA if self.frame_format.channels == 4 else 0)
+        header = bytes([flags, 0, 0, 0]) + _triples(*(side - 1 for side in self.frame_format.size))
         # A clear background, and no end to the repeats.
         start = b"WEBP" + _chunk(HEADER_CHUNK, header) + _chunk(b"ANIM", bytes(6))
         end = _chunk(SCENE_CHUNK, seal(scene_text, zlib.crc32(header)))

@@ -1,7 +1,7 @@
 """A picture arrives as bands: arrays of rows x width x channels, top first."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,20 @@ if TYPE_CHECKING:
 
 Band = NDArray[np.unsignedinteger[Any]]
 Size = tuple[int, int]
+
+
+class PictureHeader(NamedTuple):
+    """All that a picture's file holds beside its pixels."""
+
+    size: Size
+    channels: int
+    bits: int
+    scene_text: str
+    dpi: float | None
+
+    @property
+    def row_bytes(self) -> int:
+        return self.size[0] * self.channels * self.bits // 8
 
 
 def checked_bands(size: Size, bands: Iterable[Band]) -> Iterator[Band]:
@@ -36,11 +50,11 @@ def checked_bands(size: Size, bands: Iterable[Band]) -> Iterator[Band]:
         raise ValueError(f"the bands hold {rows} rows of {height}")
 
 
-def whole_image(size: Size, channels: int, bands: Iterable[Band]) -> "Image":
+def whole_image(header: PictureHeader, bands: Iterable[Band]) -> "Image":
     """Gather 8-bit bands for Pillow's encoders, which cannot stream."""
     from PIL import Image
 
-    image = Image.new("RGBA" if channels == 4 else "RGB", size)
+    image = Image.new("RGBA" if header.channels == 4 else "RGB", header.size)
     top = 0
     for band in bands:
         image.paste(Image.fromarray(band), (0, top))

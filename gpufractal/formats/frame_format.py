@@ -36,8 +36,8 @@ class Encoder(ABC):
     backlog: ClassVar[int] = 3
     """How many frames should be able to wait, so that rendering goes on through a cut."""
 
-    def __init__(self, reel: FrameFormat) -> None:
-        self.reel = reel
+    def __init__(self, frame_format: FrameFormat) -> None:
+        self.frame_format = frame_format
 
     @abstractmethod
     def add(self, index: int, pixels: Pixels) -> None: ...

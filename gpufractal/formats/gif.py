@@ -37,9 +37,9 @@ _COLORS_AT_ONCE = 256
 
 
 class GifEncoder(Encoder):
-    def __init__(self, reel: FrameFormat) -> None:
-        super().__init__(reel)
-        self._source: Pixels = np.zeros((*reel.size[::-1], 3), np.uint8)
+    def __init__(self, frame_format: FrameFormat) -> None:
+        super().__init__(frame_format)
+        self._source: Pixels = np.zeros((*frame_format.size[::-1], 3), np.uint8)
         self._shown = self._source.copy()
         self._frames: list[bytes] = []
 
@@ -58,7 +58,7 @@ class GifEncoder(Encoder):
         indices[painted] = choices
         rows, columns = bounds(painted)
         patch = indices[rows, columns]
-        flags, delay = _KEEP_WITH_TRANSPARENCY if index else _KEEP, self.reel.ticks(index, 100)
+        flags, delay = _KEEP_WITH_TRANSPARENCY if index else _KEEP, self.frame_format.ticks(index, 100)
         self._frames += [
             struct.pack("<3sBHBx", b"!\xf9\x04", flags, delay, _UNCHANGED),
             struct.pack(
@@ -80,7 +80,7 @@ class GifEncoder(Encoder):
         self._shown = self._shown.copy()
 
     def join(self, stream: BinaryIO, segments: Sequence[Path], scene_text: str) -> None:
-        stream.write(struct.pack("<6sHHBxx", b"GIF89a", *self.reel.size, 0x70) + _REPEAT_FOREVER)
+        stream.write(struct.pack("<6sHHBxx", b"GIF89a", *self.frame_format.size, 0x70) + _REPEAT_FOREVER)
         comment = _SCENE_TAG + encode_scene(scene_text)
         stream.write(_EXTENSION + _COMMENT)
         for start in range(0, len(comment), 255):

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterable
 from typing import BinaryIO
 
-from gpufractal.formats.bands import Band, Size, whole_image
+from gpufractal.formats.bands import Band, PictureHeader, whole_image
 from gpufractal.formats.embedding import (
     DamageError,
     check_scene_length,
@@ -24,22 +24,14 @@ _MARKER = re.compile(rb"\xff[^\x00\xd0-\xd7]")
 _SCAN_BLOCK_BYTES = 1 << 16
 
 
-def write_jpeg(
-    stream: BinaryIO,
-    size: Size,
-    channels: int,
-    bits: int,
-    bands: Iterable[Band],
-    scene_text: str,
-    dpi: float | None,
-) -> None:
+def write_jpeg(stream: BinaryIO, header: PictureHeader, bands: Iterable[Band]) -> None:
     """Write checked 8-bit RGB bands."""
-    encoded = io.BytesIO()
-    whole_image(size, channels, bands).save(
-        encoded, "JPEG", quality=95, subsampling=0, icc_profile=srgb_profile(), dpi=(dpi or 0,) * 2
+    encoded, dpi = io.BytesIO(), (header.dpi or 0,) * 2
+    whole_image(header, bands).save(
+        encoded, "JPEG", quality=95, subsampling=0, icc_profile=srgb_profile(), dpi=dpi
     )
     encoded.seek(0)
-    sealed = seal(scene_text, _walk(encoded)[1])
+    sealed = seal(header.scene_text, _walk(encoded)[1])
     data = encoded.getbuffer()
     # The JFIF segment must stay first.
     header_end = 4 + int.from_bytes(data[4:6])

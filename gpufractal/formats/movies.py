@@ -55,11 +55,11 @@ class MovieFormat:
         refuse_codec(name, self.title)
         return self
 
-    def encoder(self, reel: FrameFormat) -> Encoder:
+    def encoder(self, frame_format: FrameFormat) -> Encoder:
         if issubclass(self.encoder_type, VideoEncoder):
             assert self.codec is not None
-            return self.encoder_type(reel, self.codec)
-        return self.encoder_type(reel)
+            return self.encoder_type(frame_format, self.codec)
+        return self.encoder_type(frame_format)
 
     def _refusal(self, problem: str, remedy: str) -> InputError:
         return InputError(

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from gpufractal.errors import InputError
-from gpufractal.formats.bands import Band, Size, checked_bands
+from gpufractal.formats.bands import Band, PictureHeader, Size, checked_bands
 from gpufractal.formats.embedding import DamageError
 from gpufractal.formats.foreign.comments import foreign_comment
 from gpufractal.formats.gif import read_gif_scene
@@ -25,7 +25,7 @@ from gpufractal.formats.webp import read_webp_scene, write_webp
 @dataclass(frozen=True)
 class _PictureFormat:
     title: str
-    write: Callable[[BinaryIO, Size, int, int, Iterable[Band], str, float | None], None]
+    write: Callable[[BinaryIO, PictureHeader, Iterable[Band]], None]
     has_alpha: bool
     max_bits: int
     max_side: int
@@ -99,7 +99,7 @@ def write_picture(
     channels, bits = first.shape[2], 8 * first.itemsize
     check_picture(format, size, channels, bits)
     write = _FORMATS[picture_format(format)].write
-    write(stream, size, channels, bits, chain([first], rest), scene_text, dpi)
+    write(stream, PictureHeader(size, channels, bits, scene_text, dpi), chain([first], rest))
 
 
 def embedded_scene(path: AnyPath) -> str | None:

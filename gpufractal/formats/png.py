@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from gpufractal.formats.bands import Band, Size
+from gpufractal.formats.bands import Band, PictureHeader
 from gpufractal.formats.embedding import (
     MAX_SCENE_BYTES,
     DamageError,
@@ -26,28 +26,20 @@ _FILTER_UP = 2
 _BATCH_BYTES = 1 << 18
 
 
-def write_png(
-    stream: BinaryIO,
-    size: Size,
-    channels: int,
-    bits: int,
-    bands: Iterable[Band],
-    scene_text: str,
-    dpi: float | None,
-) -> None:
+def write_png(stream: BinaryIO, header: PictureHeader, bands: Iterable[Band]) -> None:
     """Write checked bands as they come, with the scene ahead of the pixels."""
-    scene = encode_scene(scene_text)
+    scene = encode_scene(header.scene_text)
     stream.write(_SIGNATURE)
-    header = struct.pack(">IIBBxxx", *size, bits, _COLOR_TYPES[channels])
-    _write_chunk(stream, b"IHDR", header)
+    layout = struct.pack(">IIBBxxx", *header.size, header.bits, _COLOR_TYPES[header.channels])
+    _write_chunk(stream, b"IHDR", layout)
     _write_chunk(stream, b"sRGB", b"\0")
-    if dpi is not None:
-        in_meter = round(dpi / 0.0254)
+    if header.dpi is not None:
+        in_meter = round(header.dpi / 0.0254)
         _write_chunk(stream, b"pHYs", struct.pack(">IIB", in_meter, in_meter, 1))
     # Not compressed, no language, no translated keyword.
     _write_chunk(stream, b"iTXt", _KEYWORD + bytes(4) + scene)
     compressor = fast_compressor()
-    for batch in _filtered_batches(bands, size[0] * channels * bits // 8):
+    for batch in _filtered_batches(bands, header.row_bytes):
         if data := compressor.compress(batch):
             _write_chunk(stream, b"IDAT", data)
     _write_chunk(stream, b"IDAT", compressor.flush())

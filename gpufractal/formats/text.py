@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 
-from gpufractal.errors import InputError
+from gpufractal.errors import InputError, read_as
 from gpufractal.formats.paths import AnyPath, open_input, shown
 
 MAX_TEXT_BYTES = 16 << 20
@@ -32,10 +32,7 @@ def read_text(path: AnyPath, limit: int = MAX_TEXT_BYTES) -> str:
             f"cannot read {shown(path)}: it is larger than {limit:,} bytes; "
             "check that it is the right file"
         )
-    try:
-        return decode_text(data)
-    except InputError as error:
-        raise InputError(f"cannot read {shown(path)}: {error}") from None
+    return read_as(f"cannot read {shown(path)}", decode_text, data)
 
 
 def has_crlf(path: AnyPath) -> bool:

@@ -8,7 +8,7 @@ from typing import BinaryIO
 import numpy as np
 
 from gpufractal.errors import InputError
-from gpufractal.formats.bands import Band, Size
+from gpufractal.formats.bands import Band, PictureHeader
 from gpufractal.formats.embedding import (
     BLOCK_BYTES,
     DamageError,
@@ -27,22 +27,14 @@ _UNDEFINED = 7
 _WIDTHS = {3: 2, 4: 4, _UNDEFINED: 1, 16: 8}  # in bytes, by the number of a tag's type
 
 
-def write_tiff(
-    stream: BinaryIO,
-    size: Size,
-    channels: int,
-    bits: int,
-    bands: Iterable[Band],
-    scene_text: str,
-    dpi: float | None,
-) -> None:
+def write_tiff(stream: BinaryIO, header: PictureHeader, bands: Iterable[Band]) -> None:
     """Write checked bands as they come, in deflated strips."""
     import tifffile
 
     if not stream.seekable():
         raise InputError("a TIFF cannot be written to a pipe or a device; save as .png")
-    width, height = size
-    rows = min(height, max(1, BLOCK_BYTES // (width * channels * bits // 8)))
+    (width, height), channels, bits, scene_text, dpi = header
+    rows = min(height, max(1, BLOCK_BYTES // header.row_bytes))
     strip = np.empty((rows, width, channels), f"<u{bits // 8}")
     scene = seal(scene_text, 0)
     with tifffile.TiffWriter(stream, bigtiff=True, byteorder="<", ome=False) as writer:

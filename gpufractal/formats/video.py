@@ -51,10 +51,10 @@ class VideoEncoder(Encoder):
     container: ClassVar[str]
     usual_codec: ClassVar[str]
 
-    def __init__(self, reel: FrameFormat, codec: Codec) -> None:
-        super().__init__(reel)
+    def __init__(self, frame_format: FrameFormat, codec: Codec) -> None:
+        super().__init__(frame_format)
         self._av, self._codec = pyav("saving a video"), codec
-        self._rate = Fraction(reel.fps).limit_denominator(1001)
+        self._rate = Fraction(frame_format.fps).limit_denominator(1001)
         self._converter = self._av.video.reformatter.VideoReformatter()
         self._file = io.BytesIO()
         self._track: Any = None
@@ -211,7 +211,7 @@ class Mp4Encoder(VideoEncoder):
 
     def _container_options(self, scene_bytes: int) -> dict[str, str]:
         # Room for the index ahead of the frames, so that playing can start during a download.
-        room = 4096 + scene_bytes + 48 * self.reel.count
+        room = 4096 + scene_bytes + 48 * self.frame_format.count
         return {**super()._container_options(scene_bytes), "moov_size": str(room)}
 
 

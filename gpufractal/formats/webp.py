@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, BinaryIO
 
-from gpufractal.formats.bands import Band, Size, whole_image
+from gpufractal.formats.bands import Band, PictureHeader, whole_image
 from gpufractal.formats.embedding import (
     DamageError,
     check_scene_length,
@@ -30,24 +30,16 @@ HAS_ALPHA = 0x10
 _HAS_METADATA = 0x2C
 
 
-def write_webp(
-    stream: BinaryIO,
-    size: Size,
-    channels: int,
-    bits: int,
-    bands: Iterable[Band],
-    scene_text: str,
-    dpi: float | None,
-) -> None:
+def write_webp(stream: BinaryIO, header: PictureHeader, bands: Iterable[Band]) -> None:
     """Write checked 8-bit bands. An untagged WebP is sRGB by definition."""
-    pixels = aside(partial(lossless_data, whole_image(size, channels, bands)))
+    pixels = aside(partial(lossless_data, whole_image(header, bands)))
     # Only the extended format may hold chunks of other kinds.
-    header = bytes([pixels[4] & HAS_ALPHA, 0, 0, 0])
-    header += b"".join((side - 1).to_bytes(3, "little") for side in size)
+    extended = bytes([pixels[4] & HAS_ALPHA, 0, 0, 0])
+    extended += b"".join((side - 1).to_bytes(3, "little") for side in header.size)
     chunks = {
-        HEADER_CHUNK: header,
+        HEADER_CHUNK: extended,
         LOSSLESS_CHUNK: pixels,
-        SCENE_CHUNK: seal(scene_text, zlib.crc32(pixels, zlib.crc32(header))),
+        SCENE_CHUNK: seal(header.scene_text, zlib.crc32(pixels, zlib.crc32(extended))),
     }
     total = 4 + sum(8 + len(data) + len(data) % 2 for data in chunks.values())
     stream.write(struct.pack("<4sI4s", b"RIFF", total, b"WEBP"))

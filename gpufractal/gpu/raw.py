@@ -135,30 +135,13 @@ def _take_over(
 
 
 @contextmanager
-def adding(gl: RawGL) -> Iterator[None]:
-    """Add what is drawn to the target, past moderngl: its notes must stay a caller's."""
+def blending(gl: RawGL, equation: int) -> Iterator[None]:
+    """Combine what is drawn with the target, past moderngl: its notes must stay a caller's.
+
+    With FUNC_SUBTRACT the target is taken from what is drawn, so one value twice leaves zero.
+    """
     gl.BlendFunc(moderngl.ONE, moderngl.ONE)
-    gl.BlendEquation(moderngl.FUNC_ADD)
-    gl.PointSize(1.0)
-    gl.Enable(_SWITCHES["blend"])
-    try:
-        yield
-    finally:
-        gl.Disable(_SWITCHES["blend"])
-
-
-@contextmanager
-def toggling(gl: RawGL) -> Iterator[None]:
-    """Take the target from what is drawn, so that drawing one value twice leaves zero."""
-    with adding(gl):
-        gl.BlendEquation(moderngl.FUNC_SUBTRACT)
-        yield
-
-
-@contextmanager
-def keeping_greatest(gl: RawGL) -> Iterator[None]:
-    """Let each channel of the target keep the greatest of what it holds and what is drawn."""
-    gl.BlendEquation(moderngl.MAX)
+    gl.BlendEquation(equation)
     gl.Enable(_SWITCHES["blend"])
     try:
         yield

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from gpufractal.engines.registry import engine_for
 from gpufractal.engines.task import Task
-from gpufractal.errors import InputError
+from gpufractal.errors import read_as
 from gpufractal.formats.overwriting import spare_source
 from gpufractal.formats.sources import Source, load
 from gpufractal.rendering.renderer import Renderer, session_of
@@ -81,15 +81,9 @@ def orbit(
     size = scene.system.dimensions
     if isinstance(start, complex | float | int | np.number):
         start = [start.real, start.imag][: max(size, 1 + bool(start.imag))]
-    try:
-        count = Whole(0, MAX_ORBIT).parse(count)
-    except InputError as error:
-        raise InputError(f"count: {error}") from None
-    try:
-        point = None if start is None else np.array(ListOf(Real(), size, size).parse(start), float)
-    except InputError as error:
-        raise InputError(f"start: {error}") from None
-    first = None if point is None else tuple(point)
+    count, first = read_as("count", Whole(0, MAX_ORBIT).parse, count), None
+    if start is not None:
+        first = tuple(np.array(read_as("start", ListOf(Real(), size, size).parse, start), float))
     if isinstance(engine := engine_for(scene.system), FlameEngine):  # its steps exist in GLSL alone
         session = session_of(shared_renderer())
         task = Task(session.device, scene)

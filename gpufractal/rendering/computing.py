@@ -9,9 +9,9 @@ from gpufractal.engines.task import Task
 from gpufractal.errors import InputError, quoted, suggestion
 from gpufractal.gpu.session import Session
 from gpufractal.rendering.canvas import check_fits_memory
-from gpufractal.rendering.resolve import framed, with_system
+from gpufractal.rendering.resolve import run_framed, with_system
 from gpufractal.rendering.results import Fields
-from gpufractal.rendering.run import Progress, Run
+from gpufractal.rendering.run import Progress
 from gpufractal.scene.scene import Scene
 
 
@@ -35,6 +35,5 @@ def compute_fields(
         scene,
         cautions=scene.resolved().system.cautions() + scene.system.cautions_as_given(),
     )
-    run = Run(session, task, framed(task, engine, engine.compute(task, names)))
-    run.finish(progress)
-    return Fields(run.result, task.recorded)
+    arrays = run_framed(session, task, engine.compute(task, names), progress)
+    return Fields(arrays, task.recorded)

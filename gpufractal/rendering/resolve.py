@@ -3,8 +3,10 @@
 from gpufractal.color.shading import palette_of
 from gpufractal.engines.framing import settle_view
 from gpufractal.engines.registry import engine_for
-from gpufractal.engines.task import DrawingEngine, T, Task, Work
+from gpufractal.engines.task import T, Task, Work
 from gpufractal.gpu.device import Device
+from gpufractal.gpu.session import Session
+from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.scene import Scene, recording
 from gpufractal.schema.section import AUTO
 
@@ -33,10 +35,16 @@ def seeded_values(scene: Scene) -> dict[str, object]:
     return {key: value for key, value, _ in record if key in keys}
 
 
-def framed(task: Task, engine: DrawingEngine, work: Work[T]) -> Work[T]:
-    """Work out the view, which may take the device, and then do `work`."""
-    yield from settle_view(task, engine)
-    return (yield from work)
+def run_framed(session: Session, task: Task, work: Work[T], progress: Progress | None) -> T:
+    """Work out the view, which may take the device, and then do all of `work`."""
+
+    def framed() -> Work[T]:
+        yield from settle_view(task, engine_for(task.scene.system))
+        return (yield from work)
+
+    run = Run(session, task, framed())
+    run.finish(progress)
+    return run.result
 
 
 def with_color_defaults(scene: Scene) -> Scene:

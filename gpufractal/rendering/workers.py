@@ -8,7 +8,7 @@ from functools import cached_property
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, TypeVar
 
-from gpufractal.errors import InputError, quoted
+from gpufractal.errors import InputError, quoted, read_as
 from gpufractal.gpu.session import OwnSession, Session
 from gpufractal.schema.values import Whole
 
@@ -55,10 +55,7 @@ def check_workers(workers: int | None, scheduler: str | None) -> int | None:
         raise InputError("give a number of workers or a scheduler to join, not both")
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
         raise InputError(f"scheduler: expected HOST:PORT, not {quoted(scheduler)}")
-    try:
-        count = None if workers is None else Whole(1, MAX_WORKERS).parse(workers)
-    except InputError as error:
-        raise InputError(f"workers: {error}") from None
+    count = None if workers is None else read_as("workers", Whole(1, MAX_WORKERS).parse, workers)
     if find_spec("distributed") is None:
         raise InputError("workers need Dask; install it with: pip install 'gpufractal[cluster]'")
     return count

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, ClassVar
 
-from gpufractal.errors import InputError, as_text, quoted
+from gpufractal.errors import InputError, as_text, quoted, read_as
 from gpufractal.formula.parse import parse
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, Auto, Section, SettingError, key_name, setting
+from gpufractal.schema.table import Table  # pickles of release 0.1 look for it here too
 from gpufractal.schema.values import Choice, Custom, Flag, Real, Text, Whole, as_sequence
 
 MAX_FRAMES = 10**7
@@ -21,19 +22,6 @@ _FIXED_TABLES = ("animation", "keyframe", "record", "version")
 _FIXED_KEYS = ("system.kind", "image.size", "image.bits", "image.transparent", "figure.sheet")
 
 
-@dataclass(frozen=True)
-class FrozenTable:
-    """An immutable table, which is written back as one."""
-
-    items: tuple[tuple[str, Any], ...] = ()
-
-    def plain(self) -> dict[str, Any]:
-        return {key: thawed(value) for key, value in self.items}
-
-
-Table = FrozenTable  # its name in pickles of release 0.1
-
-
 def frozen(value: object, depth: int = 0) -> object:
     """Return a value immutable, with decimals as text where floats would lose digits."""
     if depth > _MAX_NESTING:
@@ -41,9 +29,7 @@ def frozen(value: object, depth: int = 0) -> object:
     if hasattr(value, "plain"):
         value = value.plain()
     if isinstance(value, Mapping):
-        return FrozenTable(
-            tuple((as_text(k), frozen(item, depth + 1)) for k, item in value.items())
-        )
+        return Table(tuple((as_text(k), frozen(item, depth + 1)) for k, item in value.items()))
     if (items := as_sequence(value)) is not None:
         return tuple(frozen(item, depth + 1) for item in items)
     if isinstance(value, bool | str):
@@ -56,12 +42,6 @@ def frozen(value: object, depth: int = 0) -> object:
 def frozen_number(value: object) -> object:
     number = Scalar(real=False).parse(value).plain()
     return tuple(number) if isinstance(number, list) else number
-
-
-def thawed(value: object) -> Any:
-    if isinstance(value, tuple):
-        return [thawed(item) for item in value]
-    return value.plain() if isinstance(value, FrozenTable) else value
 
 
 def dotted(table: Mapping[Any, object], prefix: str = "", depth: int = 0) -> dict[str, object]:
@@ -90,10 +70,7 @@ def _change(key: str, value: object) -> tuple[str, object]:
     _check_movable(key)
     if isinstance(value, Mapping) and not value:
         raise InputError(f"{quoted(key)} is an empty table; name the keys in it that move")
-    try:
-        return key, frozen(value)
-    except InputError as error:
-        raise InputError(f"{quoted(key)}: {error}") from None
+    return key, read_as(quoted(key), frozen, value)
 
 
 @dataclass(frozen=True)
@@ -101,7 +78,7 @@ class Keyframe:
     """`ease` shapes the way from the keyframe before to this one."""
 
     time: float
-    changes: FrozenTable
+    changes: Table
     ease: str = EASES[0]
 
     @classmethod
@@ -113,13 +90,9 @@ class Keyframe:
         keys = dotted(given)
         if "time" not in keys:
             raise InputError("has no time; give one in seconds")
-        parts: dict[str, Any] = {}
-        for name, kind in (("time", Real(0, 1e7)), ("ease", Choice(EASES))):
-            try:
-                parts[name] = kind.parse(keys.pop(name, EASES[0]))
-            except InputError as error:
-                raise InputError(f"{name}: {error}") from None
-        return cls(changes=FrozenTable(tuple(_change(*item) for item in keys.items())), **parts)
+        time = read_as("time", Real(0, 1e7).parse, keys.pop("time"))
+        ease = read_as("ease", Choice(EASES).parse, keys.pop("ease", EASES[0]))
+        return cls(time, Table(tuple(_change(*item) for item in keys.items())), str(ease))
 
     @property
     def name(self) -> str:
@@ -144,8 +117,8 @@ def read_keyframes(given: object) -> tuple[Keyframe, ...]:
     return tuple(sorted(keyframes, key=lambda keyframe: keyframe.time))
 
 
-def _read_formulas(value: object) -> FrozenTable:
-    if isinstance(value, FrozenTable):
+def _read_formulas(value: object) -> Table:
+    if isinstance(value, Table):
         return value
     if not isinstance(value, Mapping):
         raise InputError(f"expected a table of dotted keys and formulas, not {quoted(value)}")
@@ -153,7 +126,7 @@ def _read_formulas(value: object) -> FrozenTable:
     for key, text in formulas.items():
         _check_movable(key)
         parse(text, ["t"], "complex")
-    return FrozenTable(tuple(formulas.items()))
+    return Table(tuple(formulas.items()))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,9 +148,9 @@ class Animation(Section):
     blur: int = setting(Whole(1, 256), 1, "Moments that are averaged in each frame; 1 is none.")
     shutter: float = setting(Real(0, 1), 0.5, "The share of a frame's time that those cover.")
     exact: bool = setting(Flag(), False, "Renders each frame of a zoom, and resamples none.")
-    formulas: FrozenTable = setting(
+    formulas: Table = setting(
         Custom(_read_formulas, "a table of dotted keys and formulas"),
-        FrozenTable(),
+        Table(),
         "Keys that follow a formula in t, which runs from 0 to 1.",
     )
 

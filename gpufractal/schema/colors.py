@@ -7,7 +7,8 @@ from decimal import Decimal
 from itertools import pairwise
 from numbers import Real
 
-from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.errors import InputError, quoted, read_as, suggestion
+from gpufractal.schema.values import as_sequence
 
 Stops = tuple[tuple[float, str], ...]
 
@@ -27,7 +28,7 @@ def parse_color(value: object) -> str:
     """
     if isinstance(value, str):
         return _color_from_text(value)
-    channels = [_number(item) for item in _items(value) or ()]
+    channels = [_number(item) for item in as_sequence(value) or ()]
     if len(channels) != 3 or any(math.isnan(channel) for channel in channels):
         raise InputError(f"{quoted(value)} is not a color; {_COLOR_FORMS}")
     in_bytes = all(channel.is_integer() for channel in channels) and max(channels) > 1
@@ -50,13 +51,13 @@ def parse_palette(value: object) -> str | Stops:
             return words[0]
         items = words
     else:
-        items = _items(value)
+        items = as_sequence(value)
     if not items:
         raise InputError(f"{quoted(value)} is not a palette; {_PALETTE_FORMS}")
     if len(items) > MAX_STOPS:
         raise InputError(f"the palette has {len(items):,} stops; use at most {MAX_STOPS:,}")
 
-    pairs = [pair for item in items if (pair := _items(item)) and len(pair) == 2]
+    pairs = [pair for item in items if (pair := as_sequence(item)) and len(pair) == 2]
     if not pairs:
         last = max(len(items) - 1, 1)
         pairs = [(index / last, item) for index, item in enumerate(items)]
@@ -95,10 +96,7 @@ def _stop(number: int, position: object, color: object) -> tuple[float, str]:
             f"stop {number}: {quoted(position)} is not a position from 0 to 1; "
             "write [position, color]"
         )
-    try:
-        return place, parse_color(color)
-    except InputError as error:
-        raise InputError(f"stop {number}: {error}") from None
+    return place, read_as(f"stop {number}", parse_color, color)
 
 
 def _color_from_text(text: str) -> str:
@@ -115,13 +113,6 @@ def _color_from_text(text: str) -> str:
         return hex_of(ImageColor.getrgb(word)[:3])
     remedy = suggestion(word, ImageColor.colormap) if word.isalpha() else ""
     raise InputError(f"{quoted(text)} is not a color{remedy or '; ' + _COLOR_FORMS}")
-
-
-def _items(value: object) -> Sequence[object] | None:
-    """The members of a list, tuple or NumPy array; None for anything else."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    return value if isinstance(value, list | tuple) else None
 
 
 def _number(value: object) -> float:

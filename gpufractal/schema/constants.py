@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from numbers import Complex, Real
 
-from gpufractal.errors import InputError, quoted
+from gpufractal.errors import InputError, quoted, read_as
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.parse import is_name, parse
 from gpufractal.formula.tree import IMAGINARY_UNIT, Node, Number, call
@@ -123,10 +123,7 @@ class ParamTable:
         for name, item in value.items():
             if not isinstance(name, str) or not is_name(name):
                 raise InputError(f"{quoted(name)} cannot name a parameter; use a plain word")
-            try:
-                values[name] = Scalar(real=False).parse(item)
-            except InputError as error:
-                raise InputError(f"{name}: {error}") from None
+            values[name] = read_as(name, Scalar(real=False).parse, item)
         return Params(values)
 
     def describe(self) -> str:

@@ -42,6 +42,8 @@ class Named(Mapping[str, T]):
 
 @dataclass(frozen=True)
 class Table:
+    """Values by name, in the order given."""
+
     items: tuple[tuple[str, Any], ...] = ()
 
     def plain(self) -> dict[str, Any]:

@@ -205,10 +205,10 @@ def test_each_encoder_knows_the_options_that_it_is_given():
 
 
 def test_segments_with_different_headers_are_not_joined(tmp_path):
-    format, reel = movie_format(Path("a.mp4")), FrameFormat((64, 48), 3, 61, 30)
+    format, frame_format = movie_format(Path("a.mp4")), FrameFormat((64, 48), 3, 61, 30)
     usual = CODECS["libx264"]
     for number, codec in enumerate([usual, replace(usual, options={"profile": "baseline"})]):
-        encoder = replace(format, codec=codec).encoder(reel)
+        encoder = replace(format, codec=codec).encoder(frame_format)
         encoder.add(0, waves(1)[0])
         (tmp_path / str(number)).write_bytes(encoder.cut())
     with pytest.raises(OutputError, match=r"cannot be joined.*--restart"):

@@ -53,7 +53,7 @@ class Journal:
         encoder = self._encoder
         encoder.add(index, frame.pixels)
         self._next += 1
-        if self._next % encoder.segment_frames and self._next < encoder.reel.count:
+        if self._next % encoder.segment_frames and self._next < encoder.frame_format.count:
             return
         number, segment = len(self._segments), encoder.cut()
         if self._folder.closed:  # After a second Ctrl-C, it may be another run's by now.
@@ -92,6 +92,6 @@ class Journal:
                 self._state = states[done - 1,]
                 with explained(self._state):
                     self._encoder.restore(self._state.read_bytes())
-        count = self._encoder.reel.count
+        count = self._encoder.frame_format.count
         self._segments = [segments[number,] for number in range(done)]
         self._next = min(done * self._encoder.segment_frames, count)

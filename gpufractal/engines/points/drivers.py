@@ -15,7 +15,7 @@ from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
-from gpufractal.gpu.raw import adding
+from gpufractal.gpu.raw import blending
 
 _TARGETS = WORDS // 4
 # In one dispatch, for the sake of Mesa's limit on loops: with steps written out, and without.
@@ -119,7 +119,8 @@ class Feedback(OnDevice):
                 if not points:
                     continue
                 device.aim([self._batch_for(points)])
-                with adding(device.gl):
+                device.gl.PointSize(1.0)
+                with blending(device.gl, moderngl.FUNC_ADD):
                     for image in images:
                         program = device.prepare(splat, uniforms, {"words": image})
                         device.draw(

@@ -7,6 +7,7 @@ from functools import partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
+import moderngl
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -17,7 +18,7 @@ from gpufractal.engines.shapes.instances import GROUP, ROW, THINNEST, Instances,
 from gpufractal.engines.task import Task, Work, portion
 from gpufractal.gpu.images import Size
 from gpufractal.gpu.programs import Shader
-from gpufractal.gpu.raw import keeping_greatest, toggling
+from gpufractal.gpu.raw import blending
 
 FINE = 4  # samples along a pixel's side, for polygons
 _SLOW_RATE, _TOP_RATE = 2e3, 2e5  # groups a second; those out of view mislead by their speed
@@ -111,7 +112,8 @@ class Raster:
         else:
             program, targets = self._program("shapes/fills.frag", {}, instances), ["fills"]
         self._device.aim([self.samples[name] for name in targets])
-        with toggling(gl) if kind == "triangles" and style.parity else keeping_greatest(gl):
+        toggles = kind == "triangles" and style.parity
+        with blending(gl, moderngl.FUNC_SUBTRACT if toggles else moderngl.MAX):
             for draw in instances.draws(first, end):
                 halved = kind == "strokes" and draw.span > _SHORT
                 for start in range(0, draw.drawn, _MOST_DRAWN):

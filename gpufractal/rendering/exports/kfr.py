@@ -10,26 +10,25 @@ from gpufractal.color.shading import palette_of
 from gpufractal.color.spaces import linear_to_srgb
 from gpufractal.engines.pixels.escape import EscapeFamily
 from gpufractal.engines.pixels.survey import settle_levels, settle_limit
-from gpufractal.engines.registry import engine_for
 from gpufractal.engines.task import Task, Work
 from gpufractal.formats.atomic import atomic_write, check_destination
 from gpufractal.formats.foreign.kalles.writer import formula_keys, kfr_text
 from gpufractal.gpu.session import Session
-from gpufractal.rendering.resolve import framed, picture_task
-from gpufractal.rendering.run import Progress, Run
+from gpufractal.rendering.resolve import picture_task, run_framed
+from gpufractal.rendering.run import Progress
 from gpufractal.scene.scene import Scene
 
 _KEYS = 256  # of the palette
 
 
 def save(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
-    """Its colors follow the count, so they are fitted to the range of counts in view."""
+    """Write a .kfr file. It colors by count, so the palette is fitted to the counts in view."""
     check_destination(path)
     by_count = scene.color.by in ("auto", "smooth", "iterations")
     counted = scene if by_count else scene.replace({"color.by": None, "color.levels": None})
     task = picture_task(session.device, counted)
     formula_keys(task.scene)  # refuses before any work
-    Run(session, task, framed(task, engine_for(scene.system), _surveyed(task))).finish(progress)
+    run_framed(session, task, _surveyed(task), progress)
     palette = palette_of(task.scene.color)
     places = np.arange(_KEYS) / _KEYS
     places = places if palette.cyclic else 1 - np.abs(1 - 2 * places)

@@ -12,14 +12,13 @@ from gpufractal.errors import InputError
 from gpufractal.formats.atomic import atomic_write, check_destination
 from gpufractal.formats.svg import write_svg
 from gpufractal.gpu.session import Session
-from gpufractal.rendering.resolve import framed, picture_task
-from gpufractal.rendering.run import Progress, Run
+from gpufractal.rendering.resolve import picture_task, run_framed
+from gpufractal.rendering.run import Progress
 from gpufractal.scene.scene import Scene
 
 
 def save(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
-    engine = engine_for(scene.system)
-    if not isinstance(engine, ShapeEngine):
+    if not isinstance(engine_for(scene.system), ShapeEngine):
         raise InputError(
             f"SVG holds lines and polygons, and this {scene.system.kind} has none; save a PNG, "
             "or give an ifs, digraph or tile a --depth"
@@ -28,15 +27,14 @@ def save(session: Session, scene: Scene, path: Path, progress: Progress | None) 
         raise InputError("SVG files get no axes or sheets; leave those out, or save a PNG")
     check_destination(path)
     task = picture_task(session.device, scene)
-    run = Run(session, task, framed(task, engine, vector_layers(task)))
-    run.finish(progress)
+    layers = run_framed(session, task, vector_layers(task), progress)
     color, image = task.scene.color, task.scene.image
     with atomic_write(path) as stream:
         write_svg(
             stream,
             image.size,
             None if image.transparent else color.background,
-            run.result,
+            layers,
             task.recorded.to_toml(),
             square=color.join == "square",
             parity=drawn(scene).fills_by_parity,

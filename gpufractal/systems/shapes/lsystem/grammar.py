@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from gpufractal.errors import InputError, quoted
+from gpufractal.errors import InputError, quoted, read_as
 from gpufractal.schema.colors import parse_color
 from gpufractal.schema.constants import Constant, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting
@@ -56,12 +56,10 @@ def _by_symbol(value: object, read: Any) -> Table:
         raise InputError(f"expected a table with an entry for each symbol, not {quoted(value)}")
     entries = []
     for symbol, item in value.items():
-        try:
-            if not isinstance(symbol, str) or len(symbol) != 1 or symbol in "[] ":
-                raise InputError("a rule is for exactly one symbol, other than a bracket")
-            entries.append((Text().parse(symbol), read(item)))
-        except InputError as error:
-            raise InputError(f"{quoted(symbol)}: {error}") from None
+        if not isinstance(symbol, str) or len(symbol) != 1 or symbol in "[] ":
+            cause = "a rule is for exactly one symbol, other than a bracket"
+            raise InputError(f"{quoted(symbol)}: {cause}")
+        entries.append((symbol, read_as(quoted(symbol), read, item)))
     return Table(tuple(entries))
 
 
