@@ -7,20 +7,18 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpufractal.color.palettes import PaletteTable, palette_table
 from gpufractal.color.scale import Scale
 from gpufractal.color.spaces import linear_color
 from gpufractal.errors import InputError
-from gpufractal.gpu.device import Device, Inputs
+from gpufractal.gpu.device import Array, Device, Inputs
 from gpufractal.gpu.images import Area
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
 
-Array = NDArray[Any]
 NIGHT = "#04050a"  # the usual background
 
 

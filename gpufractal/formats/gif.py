@@ -58,7 +58,8 @@ class GifEncoder(Encoder):
         indices[painted] = choices
         rows, columns = bounds(painted)
         patch = indices[rows, columns]
-        flags, delay = _KEEP_WITH_TRANSPARENCY if index else _KEEP, self.frame_format.ticks(index, 100)
+        flags = _KEEP_WITH_TRANSPARENCY if index else _KEEP
+        delay = self.frame_format.ticks(index, 100)
         self._frames += [
             struct.pack("<3sBHBx", b"!\xf9\x04", flags, delay, _UNCHANGED),
             struct.pack(
@@ -80,7 +81,9 @@ class GifEncoder(Encoder):
         self._shown = self._shown.copy()
 
     def join(self, stream: BinaryIO, segments: Sequence[Path], scene_text: str) -> None:
-        stream.write(struct.pack("<6sHHBxx", b"GIF89a", *self.frame_format.size, 0x70) + _REPEAT_FOREVER)
+        stream.write(
+            struct.pack("<6sHHBxx", b"GIF89a", *self.frame_format.size, 0x70) + _REPEAT_FOREVER
+        )
         comment = _SCENE_TAG + encode_scene(scene_text)
         stream.write(_EXTENSION + _COMMENT)
         for start in range(0, len(comment), 255):

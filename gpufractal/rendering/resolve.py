@@ -55,7 +55,7 @@ def with_color_defaults(scene: Scene) -> Scene:
 
 
 def _with_known_color_defaults(scene: Scene) -> Scene:
-    """What waits for a device is left to the engine's `paint`."""
+    """Record the automatic keys of [color] that need no device; `paint` finds the others."""
     resolved = scene.resolved()
     defaults = engine_for(scene.system).color_defaults(resolved)
     if resolved.color.by == AUTO and resolved.system.deciding_coloring():

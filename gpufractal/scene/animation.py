@@ -36,10 +36,6 @@ def frozen(value: object, depth: int = 0) -> object:
         return value if isinstance(value, bool) else Text().parse(value)
     if isinstance(value, Decimal) and value.is_finite() and Decimal(repr(float(value))) != value:
         return str(value).lower()
-    return frozen_number(value)
-
-
-def frozen_number(value: object) -> object:
     number = Scalar(real=False).parse(value).plain()
     return tuple(number) if isinstance(number, list) else number
 

@@ -149,7 +149,7 @@ def _can_grow(probe: Probe, limit: int, doubtful: int) -> bool:
 def settle_levels(
     task: Task, kind: type[KernelFamily], outputs: Arrays | None
 ) -> Work[Arrays | None]:
-    """Take the outputs of an earlier survey, if there was one; return the latest."""
+    """Record automatic color levels, from an earlier survey's `outputs` or from a new survey."""
     if task.scene.color.levels != AUTO:
         return outputs
     family = kind(task.scene)

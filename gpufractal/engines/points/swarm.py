@@ -19,14 +19,14 @@ _SHORTEST_WALK = 64
 def swarm(
     task: Task, rule: Rule, projection: Projection, points: int, into: Accumulator, series: int = 0
 ) -> Work[None]:
-    """Each `series` has random numbers of its own."""
+    """Add so many points of independent walkers. Each `series` has random numbers of its own."""
     projection.check_rounding(task)
     walkers = min(walkers_for(task, rule, points), points)
     yield from walk(task, rule, projection, points, into, walkers, series)
 
 
 def walkers_for(task: Task, rule: Rule, points: int) -> int:
-    """Warming up should stay a small part of the work."""
+    """Return how many walkers to use: few enough that warming up is a small part of the work."""
     if rule.lifetime:
         return int(np.clip(points // rule.lifetime, _FEWEST_MORTAL, task.tuning.walkers))
     fewest = 1024

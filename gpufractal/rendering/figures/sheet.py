@@ -30,7 +30,7 @@ _GUTTER_TINT = 0.09  # sets the gutters apart from cells that are mostly backgro
 
 
 def _with_tasks(device: Device, cells: list[Cell]) -> list[tuple[Cell, Task]]:
-    """A fault names its cell, unless every cell has it."""
+    """Pair each cell with its task. An error names its cell, unless every cell has it."""
     tasks, faults = [], []
     for cell in cells:
         try:

@@ -66,7 +66,7 @@ class _Part(NamedTuple):
 
 
 def _paint_part(session: Session, order: tuple[Scene, range]) -> _Part:
-    """With no rows, this works out the scene and its bands."""
+    """Paint a range of rows on a worker. An empty range only works out the scene and its bands."""
     painting, strips, cautions = _Painting(session, *order), list[Strip](), list[str]()
     run = painting.run
     run.warn = cautions.append

@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 from gpufractal.analysis.minibrots import framing, search
+from gpufractal.engines.task import drain
 from gpufractal.errors import FractalError
 from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.scene import Scene
@@ -18,18 +19,19 @@ _REPORT_EVERY = 0.1
 
 
 def _answer(scene: Scene, post: Callable[[object], None]) -> Found | Failure:
+    reported = 0.0
+
+    def report(step: tuple[str, float]) -> None:
+        nonlocal reported
+        if time.monotonic() > reported + _REPORT_EVERY:
+            post(Status(0, *step))
+            reported = time.monotonic()
+
     try:
-        steps, reported = search(with_system(scene).resolved(), onward=True), 0.0
-        while True:
-            stage, share = next(steps)
-            if time.monotonic() > reported + _REPORT_EVERY:
-                post(Status(0, stage, share))
-                reported = time.monotonic()
+        found = drain(search(with_system(scene).resolved(), onward=True), report)
     except FractalError as error:
         return Failure(0, str(error))
-    except StopIteration as stop:
-        found = stop.value
-        return Found(framing(found, scene.view), found.period, found.size, found.island)
+    return Found(framing(found, scene.view), found.period, found.size, found.island)
 
 
 def main() -> None:

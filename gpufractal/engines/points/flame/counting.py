@@ -41,7 +41,7 @@ class Counted:
 
 
 class Counter:
-    """Its band has a row more than was asked for, where the void steps are counted."""
+    """Adds up a flame's points in some rows. An extra row counts the steps that show no point."""
 
     def __init__(self, task: Task, flame: Flame, frame: Frame, top: int, bottom: int) -> None:
         self._task, self._projection = task, Projection.of(frame)
