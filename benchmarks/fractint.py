@@ -11,7 +11,8 @@ within 20 levels, when the view moves by a twentieth of a pixel. An entry matche
 steady pixels are within 20 levels of ours. xfractint computes every pixel (passes=1), so an
 entry's fillcolor does not show in its pictures.
 
-`speed` times both at 1024x768, each in a fresh process, and ours with no shader cache.
+`speed` times both at 1024x768, each in a fresh process, and ours with no shader cache. Times
+from --cache were taken under another load; leave it out for a figure to report.
 """
 
 import argparse
@@ -84,7 +85,7 @@ def opening(samples: list[Sample], args: argparse.Namespace) -> None:
         clean += not faults
         if faults and args.verbose:
             print(sample.label, *faults, sep="\n    ", flush=True)
-        for cause in {re.sub(r"\B'.*?'\B|\".*?\"|(?<![a-z])-?\d[\d./]*", "_", f) for f in faults}:
+        for cause in {re.sub(r"\B'.*?'\B|\".*?\"|(?<!\w)-?\d[\d./]*", "_", f) for f in faults}:
             causes[cause[:150]].append(sample.label)
     for cause, labels in sorted(causes.items(), key=lambda item: -len(item[1])):
         print(f"{len(labels):5} {cause}  [{labels[0]}]")

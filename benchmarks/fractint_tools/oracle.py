@@ -6,6 +6,7 @@ import os
 import re
 import resource
 import shutil
+import signal
 import subprocess
 import tempfile
 import time
@@ -127,6 +128,8 @@ class Xfractint:
             *("batch=yes", "savename=out", "overwrite=yes", "float=y", "passes=1"),
             *("aspectdrift=0", "viewwindows=1/0.75/yes/{}/{}".format(*size)),
         ]
+        if size[0] > 800:  # a view window is cut to the screen, which is 800x600 unless told
+            command[1:1] = "-geometry", "{}x{}".format(*size)
         shared = self._folder / "usr/share/xfractint"
         with tempfile.TemporaryDirectory() as work:
             for name, text in ({"t.frm": ""} | files).items():
@@ -150,7 +153,7 @@ class Xfractint:
             seconds, used = time.perf_counter() - began, _processor_seconds() - used
             if (result := Path(work, "out.gif")).exists():
                 shutil.copyfile(result, picture)
-        stopped = process.returncode < 0 and used > 0.9 * limit
+        stopped = process.returncode in (-signal.SIGKILL, -signal.SIGXCPU)
         return {"seconds": seconds, "processor": used, "limit": limit, "stopped": stopped}
 
 
