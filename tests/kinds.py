@@ -4,7 +4,6 @@ import gpufractal as gf
 from gpufractal.formats.presets import preset_entries
 from gpufractal.systems.kinds import KINDS
 from gpufractal.systems.points.cloud import PointSystem
-from gpufractal.systems.points.flame.system import Flame
 
 SIZE = (96, 64)
 _CHOSEN = {
@@ -26,6 +25,6 @@ def scene_of(name):
     source, changes = _CHOSEN.get(name) or (next(presets), {})
     scene = gf.load(source, {"image.size": SIZE, **changes})
     assert scene.system.kind == (name if name in KINDS else "escape")
-    if isinstance(scene.system, PointSystem | Flame) and "image.points" not in changes:
+    if isinstance(scene.system, PointSystem) and "image.points" not in changes:
         return scene.replace({"image.points": 60_000})
     return scene

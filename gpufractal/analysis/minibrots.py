@@ -66,7 +66,7 @@ def raised_limit(scene: Scene, period: int) -> int | None:
 def at_minibrot(scene: Scene, progress: Callable[[float], None]) -> Scene:
     """Return the scene framing its nearest minibrot, or a smaller one if it frames one already."""
     resolved = with_system(scene).resolved()
-    if not is_parameter_plane(resolved.system):
+    if not resolved.system.parameter_names():
         raise InputError("minibrots lie in a parameter plane, such as that of mandelbrot")
     if resolved.view.center == AUTO:
         raise InputError("give view.center and view.span, to say where to look")

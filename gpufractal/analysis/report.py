@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
+from gpufractal.analysis import silhouette
 from gpufractal.analysis.bitmap import is_picture, read_silhouette
 from gpufractal.analysis.boxes import Fit, count_boxes
 from gpufractal.analysis.collage import add_collage
 from gpufractal.analysis.curves import drawing_facts, lsystem_facts
-from gpufractal.analysis.descent import deep_counts
 from gpufractal.analysis.facts import Facts
 from gpufractal.analysis.flames import flame_facts
 from gpufractal.analysis.minibrots import add_minibrot
 from gpufractal.analysis.orbits import bifurcation_facts, flow_facts, map_facts
 from gpufractal.analysis.planes import basin_facts, escape_facts, is_deep, newton_facts
 from gpufractal.analysis.plot import save_plot
-from gpufractal.analysis.self_affine import self_affine_facts, tile_facts
-from gpufractal.analysis.silhouette import Silhouette, silhouette_of
+from gpufractal.analysis.self_affine import limit_set_counts, self_affine_facts, tile_facts
+from gpufractal.analysis.silhouette import Silhouette, Tracer, silhouette_of
 from gpufractal.errors import DeviceError, FractalWarning, InputError, quoted
 from gpufractal.formats.atomic import check_destination
 from gpufractal.formats.paths import AnyPath, shown
@@ -28,13 +29,12 @@ from gpufractal.rendering.renderer import Renderer
 from gpufractal.rendering.resolve import with_system
 from gpufractal.rendering.results import as_path
 from gpufractal.scene.scene import Scene
-from gpufractal.schema.section import AUTO
 from gpufractal.systems.pixels.basin import Basin
 from gpufractal.systems.pixels.escape import Escape
+from gpufractal.systems.pixels.escape_time import EscapeTime
 from gpufractal.systems.pixels.newton import Newton
 from gpufractal.systems.points.affine.digraph import Digraph
 from gpufractal.systems.points.affine.ifs import IFS
-from gpufractal.systems.points.affine.self_affine import GraphSystem
 from gpufractal.systems.points.affine.tile import Tile
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.systems.points.orbits.bifurcation import Bifurcation
@@ -49,20 +49,37 @@ _NO_SCALING_LAW = (
     "box_dimension and its error hold for the scales of box_sizes; a set that is not self-similar "
     "can have quite another limit, as the Mandelbrot set's boundary has 2"
 )
-_ANALYSTS: Mapping[type, Callable[[Any, Scene, Facts], None]] = {
-    IFS: self_affine_facts,
-    Digraph: self_affine_facts,
-    Tile: tile_facts,
-    Flame: flame_facts,
-    Map: map_facts,
-    Flow: flow_facts,
-    Bifurcation: bifurcation_facts,
-    Newton: newton_facts,
-    Escape: escape_facts,
-    Basin: basin_facts,
-    LSystem: lsystem_facts,
-    Drawn: drawing_facts,
+
+
+class _Analyst(NamedTuple):
+    facts: Callable[[Any, Scene, Facts], None] = lambda system, scene, facts: None
+    tracer: Tracer = silhouette.trace_cloud  # finds the set's pixels, unless it is drawn
+    self_similar: bool = True  # or else the box dimension holds only for the scales counted
+    # Counts boxes without a picture, where it can.
+    boxes: Callable[[Any, Scene], tuple[Fit, float] | None] = lambda system, scene: None
+
+
+_trace_flame = partial(silhouette.trace_cloud, subject="the points in view")
+_ANALYSTS: Mapping[type, _Analyst] = {
+    IFS: _Analyst(self_affine_facts, boxes=limit_set_counts),
+    Digraph: _Analyst(self_affine_facts, boxes=limit_set_counts),
+    Tile: _Analyst(tile_facts, boxes=limit_set_counts),
+    Flame: _Analyst(flame_facts, _trace_flame, self_similar=False),
+    Map: _Analyst(map_facts, self_similar=False),
+    Flow: _Analyst(flow_facts, self_similar=False),
+    Bifurcation: _Analyst(bifurcation_facts),
+    Newton: _Analyst(newton_facts, silhouette.trace_basins, self_similar=False),
+    Escape: _Analyst(escape_facts, silhouette.trace_escapes, self_similar=False),
+    Basin: _Analyst(basin_facts, silhouette.trace_escapes, self_similar=False),
+    EscapeTime: _Analyst(tracer=silhouette.trace_escapes),
+    LSystem: _Analyst(lsystem_facts),
+    Drawn: _Analyst(drawing_facts),
 }
+
+
+def _analyst(scene: Scene) -> _Analyst:
+    """Return the entry of the system's class, or else of its nearest base class."""
+    return next((_ANALYSTS[c] for c in type(scene.system).__mro__ if c in _ANALYSTS), _Analyst())
 
 
 def analyze(
@@ -98,12 +115,9 @@ def analyze(
     resolved, facts = scene.resolved(), Facts(scene.system.kind)
     if target is not None:
         add_collage(scene, as_path(target), ink or "auto", facts)
-    for base in type(scene.system).__mro__:
-        if base in _ANALYSTS:
-            _ANALYSTS[base](resolved.system, resolved, facts)
-            break
+    _analyst(scene).facts(resolved.system, resolved, facts)
     add_minibrot(resolved, facts, progress)
-    if boxes and plot is None and isinstance(scene.system, Escape) and is_deep(scene):
+    if boxes and plot is None and scene.system.goes_deep and is_deep(scene):
         facts.note("no box dimension: at this depth it may take minutes; ask for its plot")
     elif boxes:
         _add_scene_boxes(scene, plot, device, facts)
@@ -129,11 +143,11 @@ def _check_plot(plot: AnyPath, boxes: bool) -> None:
 
 
 def _add_scene_boxes(scene: Scene, plot: AnyPath | None, device: int | None, facts: Facts) -> None:
-    """A failure only costs the box dimension, unless its plot or its device was asked for."""
+    """Add the box dimension. A failure is only noted, unless a plot or a device was asked for."""
     try:
         if (fit := _add_deep_boxes(scene, facts)) is None:
             _add_boxes(_silhouette(scene, device, facts), plot, facts)
-            if isinstance(scene.system, Escape | Basin | Newton | Map | Flame):
+            if not _analyst(scene).self_similar:
                 facts.note(_NO_SCALING_LAW)
         elif plot is not None:
             save_plot(count_boxes(_silhouette(scene, device, facts).mask, 0.0), fit, plot)
@@ -146,23 +160,17 @@ def _add_scene_boxes(scene: Scene, plot: AnyPath | None, device: int | None, fac
 def _silhouette(scene: Scene, device: int | None, facts: Facts) -> Silhouette:
     with warnings.catch_warnings(record=True, action="always", category=FractalWarning) as seen:
         if device is None:
-            silhouette = silhouette_of(scene, shared_renderer)
+            traced = silhouette_of(scene, _analyst(scene).tracer, shared_renderer)
         else:
             with Renderer(device) as renderer:
-                silhouette = silhouette_of(scene, lambda: renderer)
+                traced = silhouette_of(scene, _analyst(scene).tracer, lambda: renderer)
     for caution in seen or ():
         facts.note(str(caution.message))
-    return silhouette
+    return traced
 
 
 def _add_deep_boxes(scene: Scene, facts: Facts) -> Fit | None:
-    system = scene.resolved().system
-    if not isinstance(system, GraphSystem) or system.is_drawn or system.dimensions != 2:
-        return None
-    # Any part of one set has the dimension of the whole, but a view may choose among several.
-    if scene.view.span != AUTO and len(system.graph.masses) > 1:
-        return None
-    if (found := deep_counts(system.graph)) is None:
+    if (found := _analyst(scene).boxes(scene.resolved().system, scene)) is None:
         return None
     fit, side = found
     _add_fit(fit, "the whole limit set, whatever the view", side, "the plane's units", facts)
@@ -171,12 +179,12 @@ def _add_deep_boxes(scene: Scene, facts: Facts) -> Fit | None:
     return fit
 
 
-def _add_boxes(silhouette: Silhouette, plot: AnyPath | None, facts: Facts) -> None:
-    count = count_boxes(silhouette.mask, silhouette.grain)
-    height, width = silhouette.mask.shape
-    unit = "the plane's units" if silhouette.pixel else "pixels"
-    side = count.side * (silhouette.pixel or 1)
-    _add_fit(count.fit, f"{silhouette.subject} at {width}x{height}", side, unit, facts)
+def _add_boxes(traced: Silhouette, plot: AnyPath | None, facts: Facts) -> None:
+    count = count_boxes(traced.mask, traced.grain)
+    height, width = traced.mask.shape
+    unit = "the plane's units" if traced.pixel else "pixels"
+    side = count.side * (traced.pixel or 1)
+    _add_fit(count.fit, f"{traced.subject} at {width}x{height}", side, unit, facts)
     facts.add("box_counts", count.fit.counts, "boxes that meet the set; the mean of two grids")
     if count.pen > 1:
         facts.note(f"lines seem {count.pen} pixels wide, and the counts allow for that")

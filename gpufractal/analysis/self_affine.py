@@ -6,12 +6,14 @@ from collections import Counter
 import numpy as np
 
 from gpufractal.analysis.bounds import Bounds
+from gpufractal.analysis.boxes import Fit
+from gpufractal.analysis.descent import deep_counts
 from gpufractal.analysis.dimensions import are_similarities, falconer, levels
 from gpufractal.analysis.facts import Facts
 from gpufractal.analysis.overlap import overlap_of
 from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
-from gpufractal.schema.section import settled
+from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.points.affine import matrices as affine
 from gpufractal.systems.points.affine.digraph import Digraph
 from gpufractal.systems.points.affine.graph import Graph
@@ -26,9 +28,18 @@ _OVERLAP_NOTES = {
 }
 
 
-def self_affine_facts(system: IFS | Digraph, scene: Scene, facts: Facts) -> None:
+def limit_set_counts(system: IFS | Digraph, scene: Scene) -> tuple[Fit, float] | None:
+    """Count boxes by opening the pieces, where that measures the set that the picture shows."""
+    # Any part of one set has the dimension of the whole, but a view may choose among several.
+    chosen = scene.view.span != AUTO and len(system.graph.masses) > 1
+    return None if chosen or system.is_drawn or system.in_space else deep_counts(system.graph)
+
+
+def self_affine_facts(
+    system: IFS | Digraph, scene: Scene, facts: Facts, tiles: bool = False
+) -> None:
     graph = system.graph
-    _add_dimension(graph, facts, tiles=isinstance(system, Tile) and bool(system.matrix))
+    _add_dimension(graph, facts, tiles)
     _add_maps(system, facts)
     _add_places(graph, facts)
     _add_pieces(graph, system.depth if isinstance(system.depth, int) else 0, facts)
@@ -37,7 +48,7 @@ def self_affine_facts(system: IFS | Digraph, scene: Scene, facts: Facts) -> None
 
 
 def tile_facts(system: Tile, scene: Scene, facts: Facts) -> None:
-    self_affine_facts(system, scene, facts)
+    self_affine_facts(system, scene, facts, tiles=bool(system.matrix))
     if not system.matrix:
         facts.note("neighbors and the boundary are worked out only for a tile with a matrix")
         return

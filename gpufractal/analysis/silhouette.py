@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +19,6 @@ from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.pixels.escape_time import EscapeTime
 from gpufractal.systems.pixels.newton import Newton
 from gpufractal.systems.points.cloud import PointSystem
-from gpufractal.systems.points.flame.system import Flame
 from gpufractal.systems.shapes.drawing import Drawn
 
 _PIXELS, _ITERATED_PIXELS, _LONGEST_SIDE = 2_000_000, 600_000, 4096
@@ -36,13 +35,14 @@ class Silhouette:
     grain: float | None = 0.0  # in pixels: the size below which there is no detail, if known
 
 
-def silhouette_of(scene: Scene, renderer: Opener) -> Silhouette:
+Tracer = Callable[[Any, Scene, Opener], Silhouette]  # given the resolved system
+
+
+def silhouette_of(scene: Scene, tracer: Tracer, renderer: Opener) -> Silhouette:
     """Compute the scene's view at a size of our own, so that `image.size` gives only its shape."""
-    scene, system = scene.replace({"figure": None, "image.reveal": None}), scene.system
-    if isinstance(system, Drawn) and system.is_drawn:
-        return _drawing(scene, renderer)
-    tracer = next(_TRACERS[base] for base in type(system).__mro__ if base in _TRACERS)
-    return tracer(scene, renderer)
+    system, scene = scene.resolved().system, scene.replace({"figure": None, "image.reveal": None})
+    chosen: Tracer = _drawing if system.is_drawn else tracer
+    return chosen(system, scene, renderer)
 
 
 def _sized(scene: Scene, pixels: int) -> Scene:
@@ -55,9 +55,7 @@ def _pixel(scene: Scene) -> float:
     return float(scene.resolved().view.frame(scene.image.size).pixel)
 
 
-def _drawing(scene: Scene, renderer: Opener) -> Silhouette:
-    system = scene.resolved().system
-    assert isinstance(system, Drawn)
+def _drawing(system: Drawn, scene: Scene, renderer: Opener) -> Silhouette:
     drawing = system.drawing(Arithmetic(), "plain", scene.image.seed)
     scene = _sized(scene, _PIXELS)
     one_pixel = min(1000 / scene.image.size[0], 50)
@@ -67,36 +65,26 @@ def _drawing(scene: Scene, renderer: Opener) -> Silhouette:
     return Silhouette(fields["coverage"] > 0.4, "the drawing", pixel, grain)
 
 
-def _cloud(scene: Scene, renderer: Opener) -> Silhouette:
-    system = scene.resolved().system
-    assert isinstance(system, PointSystem)
+def trace_cloud(
+    system: PointSystem, scene: Scene, renderer: Opener, subject: str = "the points"
+) -> Silhouette:
     changes: dict[str, object] = {}
     if scene.image.points == AUTO and not system.single_orbit:
         changes["image.points"] = _POINTS
-    weights = getattr(scene.system, "probabilities", AUTO)
+    weights = scene.system.given().get("probabilities", AUTO)
     if weights != AUTO and all(map(float, weights)) and not system.cautions():
         changes["system.probabilities"] = None  # uneven ones give the same set, but starve parts
     fields = renderer().compute(_sized(scene, _PIXELS).replace(changes), ["density"])
-    subject = "the points as the camera sees them" if system.in_space else "the points"
+    subject += " as the camera sees them" * system.in_space
     return Silhouette(fields["density"] > 0, subject, _pixel(fields.scene))
 
 
-def _flame(scene: Scene, renderer: Opener) -> Silhouette:
-    points = _POINTS if scene.image.points == AUTO else scene.image.points
-    fields = renderer().compute(
-        _sized(scene, _PIXELS).replace({"image.points": points}), ["density"]
-    )
-    return Silhouette(fields["density"] > 0, "the points in view", _pixel(fields.scene))
-
-
-def _basins(scene: Scene, renderer: Opener) -> Silhouette:
+def trace_basins(system: Newton, scene: Scene, renderer: Opener) -> Silhouette:
     fields = renderer().compute(_sized(scene, _ITERATED_PIXELS), ["basin"])
     return Silhouette(_borders(fields["basin"]), "the basins' boundary", _pixel(fields.scene))
 
 
-def _escape(scene: Scene, renderer: Opener) -> Silhouette:
-    system = scene.resolved().system
-    assert isinstance(system, EscapeTime)
+def trace_escapes(system: EscapeTime, scene: Scene, renderer: Opener) -> Silhouette:
     if scene.view.span != AUTO and float(min(scene.view.seen_span((1, 1)))) < _NARROWEST:
         raise InputError(f"view.span: boxes are counted down to {_NARROWEST:g}; widen the view")
     analytic = system.orbits()[0].holomorphic and not system.is_mosaic
@@ -116,11 +104,3 @@ def _borders(labels: NDArray[Any]) -> Mask:
     mask[1:] = labels[1:] != labels[:-1]
     mask[:, 1:] |= labels[:, 1:] != labels[:, :-1]
     return mask
-
-
-_TRACERS: Mapping[type, Callable[[Scene, Opener], Silhouette]] = {
-    PointSystem: _cloud,
-    Flame: _flame,
-    Newton: _basins,
-    EscapeTime: _escape,
-}

@@ -13,7 +13,6 @@ import numpy as np
 from gpufractal.animation.interpolation.fine import DEEP
 from gpufractal.animation.interpolation.flames import matched_scenes
 from gpufractal.animation.interpolation.flight import log
-from gpufractal.animation.interpolation.morph import rows_of
 from gpufractal.animation.interpolation.poses import opening
 from gpufractal.animation.interpolation.timeline import palette_period
 from gpufractal.animation.interpolation.tracks import value_at
@@ -26,18 +25,12 @@ from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.animation import dotted
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.constants import Scalar
-from gpufractal.schema.section import AUTO, SettingError
-from gpufractal.systems.arithmetic import Arithmetic
+from gpufractal.schema.section import AUTO, Section, SettingError
 from gpufractal.systems.base import Points, corners
-from gpufractal.systems.pixels.escape_time import PixelSystem
-from gpufractal.systems.points.affine.tile import Tile
-from gpufractal.systems.points.cloud import PointSystem
 from gpufractal.systems.points.flame.system import Flame
-from gpufractal.systems.shapes.drawing import is_drawing
 
 SECONDS = 6.0
 _SECONDS_AN_OCTAVE = 0.5
-_FIRST_POINTS = 1e-5  # the share with which growth begins
 _GROWN_STEPS = 200
 _SURVEY_SIDE = 96
 _FIRST_ENDED, _LAST_ENDED = 0.01, 0.998  # shares of the orbits that end
@@ -69,7 +62,7 @@ def toward(scene: Scene, target: Scene, ease: str) -> Scene:
     if isinstance(scene.system, Flame):
         scene, target = matched_scenes(scene, target)
     elif scene.system != target.system:
-        scene, target = _in_maps(scene), _in_maps(target)
+        scene, target = (each.replace(each.system.movable_keys()) for each in (scene, target))
     ours, theirs = _keys_of(scene), _keys_of(target)
     # A parameter that only one of them has keeps its value.
     first = {key: value for key, value in theirs.items() if key not in ours}
@@ -101,17 +94,10 @@ def toward(scene: Scene, target: Scene, ease: str) -> Scene:
 
 def _keys_of(scene: Scene) -> dict[str, object]:
     tables = {table: getattr(scene, table).to_dict() for table in ("system", "view", "color")}
-    if isinstance(scene.system, Flame) and scene.system.final:
-        tables["system"]["final"] = scene.system.final.to_dict()  # with its defaults
+    for name, value in scene.system.given().items():
+        if isinstance(value, Section):
+            tables["system"][name] = value.to_dict()  # with its defaults
     return {key: value for key, value in dotted(tables).items() if value != {}}
-
-
-def _in_maps(scene: Scene) -> Scene:
-    """Spell a tile's lattice as maps, since whole numbers cannot move smoothly."""
-    if not isinstance(scene.system, Tile) or not scene.system.matrix:
-        return scene
-    lattice = dict.fromkeys(("system.matrix", "system.digits", "system.basis"))
-    return scene.replace({**lattice, "system.maps": rows_of(scene.system.matrices(Arithmetic()))})
 
 
 def _blended(one: Any, other: Any) -> dict[str, object]:
@@ -132,7 +118,7 @@ def _blended(one: Any, other: Any) -> dict[str, object]:
 
 
 def _common_starts(scene: Scene, target: Scene) -> dict[str, object]:
-    """Keep starts that both have. A blend's other critical points come in from infinity."""
+    """Pin the starts if both scenes share them, since a blend has more critical points."""
     ours, theirs = (value_at(with_system(s).resolved(), "system.starts") for s in (scene, target))
     return {"system.starts": ours} if ours == theirs and ours else {}
 
@@ -151,9 +137,9 @@ def zoom(scene: Scene, ease: str) -> Scene:
     if view.span == AUTO:
         raise InputError("--zoom needs a view to end at; give --center and --span")
     system = with_system(scene).resolved().system
-    if isinstance(system, PointSystem) and system.in_space:
+    if system.in_space:
         return between(scene, {"view.span": AUTO}, {"view.span": view.span}, ease)
-    outline = _flame_outline(scene) if isinstance(system, Flame) else system.outline()
+    outline = system.outline() if system.host_orbits else _outline_on_device(scene)
     center = (
         (outline.min(axis=0) + outline.max(axis=0)) / 2
         if view.center == AUTO
@@ -169,8 +155,7 @@ def zoom(scene: Scene, ease: str) -> Scene:
     return between(scene, first, last, ease, _zoom_seconds(whole[0], _width(view.span)))
 
 
-def _flame_outline(scene: Scene) -> Points:
-    """Only the device knows where a flame lies."""
+def _outline_on_device(scene: Scene) -> Points:
     session = session_of(shared_renderer())
     view = prepared(session, scene.replace({"view": None}), "view").resolved().view
     (x, y), (across, up) = np.array(view.center, float), np.array(view.span, float) / 2
@@ -222,15 +207,8 @@ def cycle(scene: Scene) -> Scene:
 
 def growth(scene: Scene) -> Scene:
     """Let the points, the lines or the iterations appear."""
-    system = with_system(scene).resolved().system
-    if is_drawing(system):
-        return _following(scene, "image.reveal", "t")
-    if isinstance(system, PointSystem | Flame):
-        # One long orbit grows evenly; a cloud looks full after a small share of its points.
-        even = isinstance(system, PointSystem) and system.single_orbit
-        return _following(scene, "image.reveal", "t" if even else f"{_FIRST_POINTS}^(1 - t)")
-    if not isinstance(system, PixelSystem):
-        raise InputError(f"--grow: kind {system.kind} has neither points nor iterations")
+    if reveal := with_system(scene).resolved().system.growth():
+        return _following(scene, "image.reveal", reveal)
     first, last = _step_range(opening(scene))
     return _following(scene, "system.iterations", f"{first}*({last}/{first})^t")
 

@@ -31,7 +31,7 @@ def sheet_key(name: str, scene: Scene) -> str:
 
     if "." in name:
         return name
-    params, others = getattr(scene.system, "params", ()), _bare_names(scene)
+    params, others = scene.system.written.get("params", ()), _bare_names(scene)
     if name in params:
         return f"system.params.{name}"
     if key_name(name) in others:
@@ -44,7 +44,9 @@ def sweep_key(name: str, scene: Scene) -> str:
     """An option comes before a parameter of its name, and an unknown name is a new parameter."""
     if "." in name:
         return name
-    if name in SHORT_FORMS or name.casefold() not in _formula_names(scene):
+    if name in SHORT_FORMS or name.casefold() not in map(
+        str.casefold, scene.system.formula_names()
+    ):
         return _bare_names(scene).get(name, f"system.params.{name}")
     return f"system.params.{name}"
 
@@ -56,13 +58,3 @@ def _bare_names(scene: Scene) -> dict[str, str]:
         for name in section.settings():
             keys.setdefault(name, f"{section.table}.{name}")
     return keys
-
-
-def _formula_names(scene: Scene) -> set[str]:
-    """Those of the axes too, which have no value until a sweep gives them one."""
-    from gpufractal.formula.tree import names_in
-    from gpufractal.systems.formulas import FormulaSystem
-
-    if not isinstance(system := scene.system, FormulaSystem):
-        return set()
-    return {name.casefold() for name in (*system.params, *names_in(*system.trees()))}

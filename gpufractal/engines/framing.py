@@ -9,7 +9,7 @@ from gpufractal.schema.section import AUTO
 def settle_view(task: Task, engine: DrawingEngine) -> Work[None]:
     system = task.scene.system
     task.record({f"view.{name}": value for name, value in system.viewpoint().items()})
-    view, in_space = task.scene.view, engine.is_in_space(task.scene)
+    view, in_space = task.scene.view, system.in_space
     if AUTO not in (view.center, view.span) and not (
         in_space and AUTO in (view.pivot, view.radius)
     ):

@@ -8,12 +8,11 @@ from gpufractal.systems.base import System
 from gpufractal.systems.pixels.newton import Newton
 from gpufractal.systems.points.cloud import PointSystem
 from gpufractal.systems.points.flame.system import Flame
-from gpufractal.systems.shapes.drawing import is_drawing
 
 
 def engine_for(system: System) -> DrawingEngine:
     """The larger engines are imported only when needed, which shortens a start."""
-    if is_drawing(system):
+    if system.is_drawn:
         from gpufractal.engines.shapes.engine import ShapeEngine
 
         return ShapeEngine()

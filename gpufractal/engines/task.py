@@ -19,7 +19,7 @@ from gpufractal.gpu.device import Device
 from gpufractal.gpu.precision import Doubles
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene, deciding, recording
-from gpufractal.schema.section import Stage
+from gpufractal.schema.section import AUTO, Stage
 
 T = TypeVar("T")
 Step = TypeVar("Step")
@@ -130,11 +130,14 @@ class Task:
 class DrawingEngine(Protocol):
     """`compute` and `paint` start from a scene whose system and view have been worked out."""
 
-    def is_in_space(self, scene: Scene) -> bool:
-        """Tell whether the picture shows points of space through the camera."""
-
     def outline(self, task: Task) -> Work[Array]:
         """Return points that an automatic view should contain."""
+        yield 0
+        return task.scene.system.outline()
+
+    def orbit(self, task: Task, count: int, start: tuple[float, ...] | None) -> Work[Array]:
+        yield 0
+        return task.scene.system.orbit(count, start, task.scene.image.seed)
 
     def settings_used(self, scene: Scene) -> set[str]:
         """Name the keys outside [system] that this scene's picture follows."""
@@ -148,6 +151,15 @@ class DrawingEngine(Protocol):
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]: ...
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]: ...
+
+
+def coloring_of(scene: Scene) -> str:
+    """Return what `color.by` comes to, and refuse one that the system lacks."""
+    options, by = scene.system.colorings(), scene.color.by
+    if by not in (AUTO, *options):
+        cause = f"this {scene.system.kind} is colored by one of {', '.join(options)}"
+        raise scene.color.fault("by", cause)
+    return options[0] if by == AUTO else by
 
 
 def portion(work: Work[T], start: float, end: float) -> Work[T]:

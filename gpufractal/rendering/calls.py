@@ -75,8 +75,6 @@ def orbit(
     In a parameter plane whose c is not among the parameters, `start` is that c, and the orbit
     begins at the first critical point. Random choices follow `image.seed`.
     """
-    from gpufractal.engines.points.flame.engine import FlameEngine
-
     scene = with_system(load(source)).resolved()
     size = scene.system.dimensions
     if isinstance(start, complex | float | int | np.number):
@@ -84,10 +82,10 @@ def orbit(
     count, first = read_as("count", Whole(0, MAX_ORBIT).parse, count), None
     if start is not None:
         first = tuple(np.array(read_as("start", ListOf(Real(), size, size).parse, start), float))
-    if isinstance(engine := engine_for(scene.system), FlameEngine):  # its steps exist in GLSL alone
+    if not scene.system.host_orbits:
         session = session_of(shared_renderer())
         task = Task(session.device, scene)
-        run = Run(session, task, engine.orbit(task, count, first))
+        run = Run(session, task, engine_for(scene.system).orbit(task, count, first))
         run.finish(None)
         return run.result
     return scene.system.orbit(count, first, scene.image.seed)

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpufractal.schema.section import Section
+from gpufractal.errors import InputError
+from gpufractal.schema.section import Auto, Section
 
 Points = NDArray[np.float64]
+Jumps = Iterator[tuple[Points, int]]  # where each lands, and the map or vertex that it chose
+Landmarks = tuple[str, Sequence[Any], Points]
+UNKNOWN = -1  # the choice of a jump that aims at no vertex
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +28,9 @@ class System(Section, ABC):
     kind: ClassVar[str]
     color_defaults: ClassVar[Mapping[str, object]]  # what the automatic keys of [color] come to
     sums_colors: ClassVar[bool] = False  # whether the palette goes into the fields themselves
+    fills_view: ClassVar[bool] = False  # whether its picture leaves no background
+    goes_deep: ClassVar[bool] = False  # whether zooms beyond doubles are its usual use
+    host_orbits: ClassVar[bool] = True  # if not, only its engine gives `outline` and `orbit`
 
     def to_dict(self) -> dict[str, Any]:
         return {"kind": self.kind, **super().to_dict()}
@@ -53,11 +60,11 @@ class System(Section, ABC):
         return []
 
     def cautions_as_given(self) -> list[str]:
-        """The same, for what only shows while the automatic keys are not filled in."""
+        """Name the cautions that only show while the automatic keys are not filled in."""
         return []
 
     def viewpoint(self) -> dict[str, object]:
-        """Return what the automatic keys of [view] come to, those that frame it apart."""
+        """Return what the automatic keys of [view] come to, except center and span."""
         return {"fit": "contain"}
 
     def axis_names(self) -> tuple[str, ...]:
@@ -76,6 +83,71 @@ class System(Section, ABC):
     def dimensions(self) -> int:
         """Coordinates in a point of an orbit."""
         return 2
+
+    @property
+    def in_space(self) -> bool:
+        """Whether the picture shows points of space through the camera."""
+        return False
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether the picture is made of lines and polygons."""
+        return False
+
+    def colorings(self) -> tuple[str, ...]:
+        """Name what `color.by` can be, unless it is drawn; the first is the default."""
+        return ()
+
+    def formula_names(self) -> set[str]:
+        """Name its parameters, and all else that its formulas use."""
+        return set()
+
+    def parameter_names(self) -> tuple[str, ...]:
+        """Name what a pixel sets: one complex parameter, two real ones, or none."""
+        return ()
+
+    def refined_by(self) -> str | None:
+        """Name the key of [image] that trades time for noise, if there is one."""
+        return None
+
+    def preview(self, pixels: int, points: int | Auto) -> dict[str, object]:
+        """Return the dotted keys that make a picture quick, where it is refined by points."""
+        return {}
+
+    def growth(self) -> str | None:
+        """Return the formula in t for `image.reveal` that lets it appear, if that applies."""
+        return None
+
+    def movable_keys(self) -> dict[str, object]:
+        """Return the dotted keys that spell the same system in values that can blend."""
+        return {}
+
+    def landmarks(self) -> Landmarks:
+        """Return the key that lists its basins, the items, and numbers to know each one by."""
+        raise NotImplementedError
+
+    def check_pointing(self) -> None:
+        """Refuse, with the reason, if a point of the picture names no orbit."""
+        if self.dimensions != 2 or "tilt" in self.viewpoint():
+            raise InputError("Orbits are shown in the plane; in space, the pointer names no point")
+
+    def orbit_at(self, point: tuple[float, float], count: int) -> Points:
+        """Return the orbit that a point of the picture names."""
+        return self.orbit(count, point, 0)
+
+    def game(self, start: Points) -> tuple[Points, Jumps]:
+        """Return the chaos game's vertices, if it has any, and its jumps from `start`."""
+        raise InputError("The chaos game is played by ifs, tile, digraph and chaos-game systems")
+
+    def handles(self) -> tuple[Points, Points]:
+        """Return the maps [A | t] that can be dragged, and points whose box they are shown on."""
+        raise InputError(
+            "Frames show the maps of an ifs or a tile in the plane, such as fern, or of a flame"
+        )
+
+    def with_map(self, index: int, matrix: Points) -> dict[str, object]:
+        """Return the dotted keys that replace one of those maps, or none if it may not be so."""
+        return {}
 
 
 def corners(left: float, right: float, bottom: float, top: float) -> Points:

@@ -167,8 +167,12 @@ def bounded(points: Points) -> Any:
     return (np.abs(points) < GONE).all(axis=-1)
 
 
+class PointSource:
+    """What a picture's points come from. The point engine has a way to plot each subclass."""
+
+
 @dataclass(frozen=True, eq=False)
-class Trail:
+class Trail(PointSource):
     """A few long orbits, each followed step by step."""
 
     dynamics: Dynamics
@@ -180,7 +184,7 @@ class Trail:
 
 
 @dataclass(frozen=True, eq=False)
-class Preimages:
+class Preimages(PointSource):
     """All the images of a point under the branches of an inverse, down to one common size."""
 
     dynamics: Dynamics

@@ -70,6 +70,9 @@ class FormulaSystem(System):
         """Return everything that may use a parameter."""
         raise NotImplementedError
 
+    def formula_names(self) -> set[str]:
+        return {*self.params, *names_in(*self.trees())}
+
     def cautions(self) -> list[str]:
         used = names_in(*self.trees())
         unused = [f"system.params.{name}" for name in self.params if name not in used]

@@ -12,9 +12,6 @@ import glfw
 from gpufractal.errors import FractalError
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import shares_of
-from gpufractal.systems.points.cloud import PointSystem
-from gpufractal.systems.points.flame.system import Flame
-from gpufractal.systems.shapes.drawing import Drawn
 from gpufractal.viewer.background.messages import receive, send
 from gpufractal.viewer.background.processes import pipes
 from gpufractal.viewer.controls import Controls
@@ -115,7 +112,7 @@ class App:
         kept = [layer for stack in explorer.stacks.values() for layer in stack.layers]
         screen.begin(explorer.size, _background(shown), kept)
         # Around points and lines the background is at home; elsewhere it would be a hole.
-        solid = shown is not None and not isinstance(shown.system, PointSystem | Flame | Drawn)
+        solid = shown is not None and shown.system.fills_view
         if solid and (filler := backdrop(layers, explorer.size)) is not None:
             screen.spread(*filler, explorer.scene.image.transparent)
         for layer, place in layers:

@@ -6,7 +6,6 @@ import pytest
 import gpufractal as gf
 from gpufractal.animation import moves
 from gpufractal.animation.interpolation.flames import matched_transforms
-from gpufractal.systems.points.flame.rule import flame_rule
 from gpufractal.systems.points.flame.system import Flame
 from tests.animation.motion_scenes import SMALL, commanded, moving, scenes_of, timeline_of
 
@@ -60,7 +59,7 @@ def test_one_shader_serves_between_keyframes_and_no_map_collapses():
     first, last = flame(PAIR, symmetry=3), flame(TRIO, symmetry=-2, final=FINAL)
     timeline = timeline_of(moves.toward(first, last, "linear"))
     scenes = [timeline.at(share) for share in (0.01, 0.3, 0.5, 0.99)]
-    rules = [flame_rule(scene.system) for scene in scenes]
+    rules = [scene.system.cloud() for scene in scenes]
     assert all((r.formula, r.defines) == (rules[0].formula, rules[0].defines) for r in rules)
     for a, b, c, d, _, _ in (t.map for scene in scenes for t in scene.system.transforms):
         assert abs(a * d - b * c) > 0.249

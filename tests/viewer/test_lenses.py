@@ -7,7 +7,9 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.errors import InputError
-from gpufractal.viewer.lenses import frames, game, julia, orbit
+from gpufractal.systems.base import UNKNOWN
+from gpufractal.viewer.lenses import frames, game, julia
+from gpufractal.viewer.lenses.state import GAME, JULIA, MAPS, ORBIT, orbit_from
 
 POINT = (Decimal("-0.12345678901234567890123"), Decimal("0.75"))
 
@@ -29,7 +31,7 @@ def test_a_real_parameter_plane_has_julia_sets():
 
 @pytest.mark.parametrize(
     ("lens", "preset"),
-    [(julia, "julia"), (orbit, "logistic"), (frames, "mandelbrot"), (game, "mandelbrot")],
+    [(JULIA, "julia"), (ORBIT, "logistic"), (MAPS, "mandelbrot"), (GAME, "mandelbrot")],
 )
 def test_a_lens_says_where_it_does_not_apply(lens, preset):
     with pytest.raises(InputError):
@@ -39,8 +41,8 @@ def test_a_lens_says_where_it_does_not_apply(lens, preset):
 def test_in_a_parameter_plane_the_point_is_c_even_if_c_has_a_value():
     changes = {"system.plane": "parameter", "system.starts": ["0"]}
     system = gf.load("julia").replace(changes).system
-    assert orbit.orbit_from(system, (-1.0, 0.0))[:4, 0].tolist() == [0, -1, 0, -1]
-    escaping = orbit.orbit_from(system, (1.0, 0.0))
+    assert orbit_from(system, (-1.0, 0.0))[:4, 0].tolist() == [0, -1, 0, -1]
+    escaping = orbit_from(system, (1.0, 0.0))
     assert escaping[:4, 0].tolist() == [0, 1, 2, 5]
     assert np.isfinite(escaping).all()
 
@@ -50,7 +52,7 @@ def test_in_a_parameter_plane_the_point_is_c_even_if_c_has_a_value():
 def test_the_part_of_a_frame_follows_the_hand(preset, part):
     scene, by = gf.load(preset), np.array([0.02, -0.03])
     before = frames.Frames.of(scene.system)
-    system = scene.replace(before.changes(1, before.dragged(1, part, by))).system
+    system = scene.replace(scene.system.with_map(1, before.dragged(1, part, by))).system
     after = frames.Frames(system, frames.Frames.of(system).maps, before.middle, before.reach)
     points = np.array([frames.HANDLES.get(part, (1, -1)), (0, 0)])
     moves = after.images(points) - before.images(points)
@@ -65,11 +67,10 @@ def test_a_flames_frame_follows_the_hand_however_it_is_turned(turn, part):
     scene = scene.replace(scene.system.seeded(1))
     before = frames.Frames.of(scene.system)
     matrix = before.dragged(1, part, by)
-    after = frames.Frames.of(scene.replace(before.changes(1, matrix)).system)
+    after = frames.Frames.of(scene.replace(scene.system.with_map(1, matrix)).system)
     point = np.array([frames.HANDLES.get(part, (1, -1))])
     moves = (after.images(point) - before.images(point))[:, 0]
     assert moves == pytest.approx(np.array([0 * by, by, 0 * by]), abs=1e-4)
-    assert not before.expands(1, matrix)
 
 
 def test_handles_win_over_bodies_and_small_frames_over_large():
@@ -97,4 +98,4 @@ def test_each_jump_goes_half_way_to_the_vertex_that_it_names():
 def test_a_jump_that_aims_at_no_vertex_names_none():
     played = game.Game(gf.load("chaos-triangle").replace({"system.rule": "(p + u + 1)/3"}).system)
     played.advance(20)
-    assert game.UNKNOWN in played.choices
+    assert UNKNOWN in played.choices

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from gpufractal.animation.interpolation.curves import Curve, Timing
-from gpufractal.animation.interpolation.morph import Morph, rows_of
+from gpufractal.animation.interpolation.morph import Morph
 from gpufractal.errors import InputError
 from gpufractal.rendering.resolve import seeded_values
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO, settled
+from gpufractal.systems.points.affine.matrices import rows_of
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.systems.points.flame.transform import Transform, matrices, mirrored
 from gpufractal.systems.points.flame.variations import FORMULA, PARAMETERS, VARIATIONS
@@ -107,18 +108,17 @@ def _seen_from_behind(scene: Scene) -> Scene:
 
 
 def _flame(scene: Scene) -> Flame:
-    assert isinstance(scene.system, Flame)
-    return scene.system
+    return cast(Flame, scene.system)
 
 
 def _nature(transform: Transform) -> Hashable:
-    """What cannot change by degrees. A map would collapse on the way to a mirrored one."""
+    """Return what two transforms must share to blend: a map collapses on its way to a mirror."""
     mirrors = (a * d < b * c for a, b, c, d, _, _ in (transform.map, transform.post))
     return transform.formula, transform.turns, *mirrors
 
 
 def _alike(transforms: Sequence[Transform]) -> list[Table]:
-    """Return complete tables with the same keys. An unused variation has a user's parameters."""
+    """Return tables with equal keys. A variation that one lacks gets the others' parameters."""
     names = sorted({name for transform in transforms for name in transform.used})
     formula = next((t.to_dict()["formula"] for t in transforms if FORMULA in t.used), "")
     tables = []
@@ -144,7 +144,7 @@ def complete(transform: Mapping[str, Any]) -> Table:
 
 class MovingTransform:
     def __init__(self, timing: Timing, tables: Sequence[Table]) -> None:
-        """`tables` have been matched."""
+        """`tables` spell one transform at each keyframe, all with the same keys."""
         self._first = tables[0]
         self._maps = Morph(timing, [matrices([t["map"], t["post"]]) for t in tables])
         self._weight = Curve(timing, [table["weight"] ** (1 / _FADE) for table in tables])

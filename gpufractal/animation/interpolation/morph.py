@@ -60,9 +60,3 @@ def _quaternions(turns: Array) -> Array:
     for before, now in pairwise(quaternions):
         now[np.sum(before * now, axis=-1) < 0] *= -1
     return np.asarray(quaternions)
-
-
-def rows_of(maps: Array) -> list[list[float]]:
-    """Return maps as a scene gives them."""
-    rows = np.concatenate([maps[..., :-1].reshape(len(maps), -1), maps[..., -1]], axis=1)
-    return [[float(f"{value:.15g}") for value in row] for row in rows]

@@ -17,7 +17,6 @@ from gpufractal.rendering.resolve import with_color_defaults, with_system
 from gpufractal.scene.animation import Animation
 from gpufractal.scene.scene import Scene, recording
 from gpufractal.schema.section import AUTO, SettingError, settled
-from gpufractal.systems.points.flame.system import Flame
 
 FLOWN = ("view.center", "view.span")
 FLIGHT = "flight"  # stands for both of those, which move together
@@ -48,7 +47,7 @@ def _by_time(scene: Scene) -> dict[float, Scene]:
 
 
 class Poses:
-    """Keyframes with equal times count as one, in which the later ones prevail."""
+    """The still scene at each keyframe. Of keyframes with equal times, the later prevail."""
 
     def __init__(self, scene: Scene, prepare: Prepare) -> None:
         self._prepare, self._poses = prepare, _by_time(scene)
@@ -76,7 +75,7 @@ class Poses:
         if key == FLIGHT:
             views = [self._known(pose, [*FLOWN, "view.fit"]).view for pose in poses]
             return [(settled(v.center), v.seen_span(self.opening.image.size)) for v in views]
-        if isinstance(self.opening.system, Flame) and key in (_TRANSFORMS, _FINAL, _SYMMETRY):
+        if key in (_TRANSFORMS, _FINAL, _SYMMETRY):
             return self._matched(key, poses)
         values = [value_at(self._known(pose, [key]), key) for pose in poses]
         if None in values:
@@ -84,16 +83,16 @@ class Poses:
         return [_UNRECORDED.get(key, AUTO) if value == AUTO else value for value in values]
 
     def _matched(self, key: str, poses: Sequence[Scene]) -> list[Any]:
-        systems = (with_system(pose).resolved().system for pose in poses)
-        flames = [system for system in systems if isinstance(system, Flame)]
+        """Return a flame's key at each pose, spelled so that its transforms match one for one."""
+        flames: list[Any] = [with_system(pose).resolved().system for pose in poses]
         if key == _TRANSFORMS:
             return matched_transforms(flames, with_symmetry=_SYMMETRY in self._eases)
         return matched_finals(flames) if key == _FINAL else [1] * len(poses)
 
     def _add_flame_followers(self) -> None:
-        """A new seed is a new flame, and a symmetry that moves is spelled out as transforms."""
+        """Let a flame's transforms move wherever its symmetry does, or the seed that draws them."""
         leaders = [_SYMMETRY]
-        if "image.seed" in self._eases and self.opening.system.is_random:
+        if "image.seed" in self._eases and _TRANSFORMS in self.opening.system.seeded(0):
             leaders.append("image.seed")
             self._eases.setdefault("color.palette", self._eases["image.seed"])
         if led := [self._eases[key] for key in leaders if key in self._eases]:
@@ -102,8 +101,7 @@ class Poses:
 
     def _add_followers(self) -> None:
         """Move the automatic keys that would jump as soon as their leader left a keyframe."""
-        if isinstance(self.opening.system, Flame):
-            self._add_flame_followers()
+        self._add_flame_followers()
         if "color.palette" in self._eases and self.opening.color.background == AUTO:
             self._eases.setdefault("color.background", self._eases["color.palette"])
         if eases := self._eases.get("system.maps"):
@@ -128,7 +126,7 @@ def _with_viewpoint(scene: Scene) -> Scene:
 
 
 def _track_of(key: str, named: set[str]) -> str:
-    """A part of a value moves with the whole, if that is named too."""
+    """Return the key on whose track this one moves: a whole value that is named, or itself."""
     if key.startswith(FLOWN):
         return FLIGHT
     if key.startswith(f"{_FINAL}."):

@@ -23,7 +23,6 @@ from gpufractal.scene.scene import Scene
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO
 from gpufractal.schema.values import Whole
-from gpufractal.systems.pixels.escape import Escape
 
 _PERIODS = {"view.rotation": 360, "view.turn": 360, "view.tilt": 360, "color.light_angle": 360}
 _PLACES = ("view.center", "system.params")  # whose digits a deep view magnifies
@@ -97,7 +96,7 @@ class Timeline:
     def _shared_reference(self, flight: Flight, time: float) -> dict[str, Any]:
         """Let the frames of a deep flight share one exact orbit, though their centers differ."""
         center, span = flight.anchor_at(time)
-        free = isinstance(self.still.system, Escape) and self.still.engine.reference == AUTO
+        free = self.still.system.goes_deep and self.still.engine.reference == AUTO
         wanted = free and min(span) < DEEP and not flight.fixed_center
         return {"engine.reference": center} if wanted else {}
 

@@ -11,7 +11,7 @@ import numpy as np
 from gpufractal.animation.interpolation.curves import Array, Curve, Timing
 from gpufractal.animation.interpolation.fine import FinePath
 from gpufractal.animation.interpolation.flames import MovingTransform, complete
-from gpufractal.animation.interpolation.morph import Morph, rows_of
+from gpufractal.animation.interpolation.morph import Morph
 from gpufractal.color.palettes import palette_bytes, palette_table
 from gpufractal.color.spaces import (
     hex_color,
@@ -29,7 +29,7 @@ from gpufractal.schema.section import SettingError
 from gpufractal.schema.values import Whole
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.points.affine.map_forms import MapForm, expanded, matrix_of
-from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.points.affine.matrices import rows_of
 from gpufractal.systems.points.flame.transform import matrices
 
 _PALETTE_STOPS, _FLAME_STOPS = 129, 256
@@ -175,7 +175,7 @@ def _linear_part(morph: Morph, time: float) -> Any:
 
 def _sampled(palette: Any, scene: Scene) -> Array:
     palette = scene.replace({"color.palette": palette}).color.palette
-    if isinstance(scene.system, Flame):
+    if scene.system.sums_colors:
         levels = palette_bytes(palette, np.linspace(0, 1, _FLAME_STOPS))
         return np.asarray(srgb_to_linear(levels / 255), np.float64)
     colors = palette_table(palette).colors

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from gpufractal.animation.interpolation.curves import (
 )
 from gpufractal.animation.interpolation.poses import Prepare
 from gpufractal.animation.interpolation.timeline import Timeline
+from gpufractal.animation.interpolation.tracks import value_at
 from gpufractal.animation.steadying.framing import FITTED, Framing
 from gpufractal.animation.steadying.identities import Identities
 from gpufractal.engines.pixels.escape import EscapeFamily
@@ -28,9 +30,6 @@ from gpufractal.engines.pixels.family import relative_pixel
 from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.scene import CELL_PREFIX, Scene, recording
 from gpufractal.schema.section import AUTO, plain, settled
-from gpufractal.systems.pixels.escape import Escape
-from gpufractal.systems.pixels.escape_time import EscapeTime, PixelSystem
-from gpufractal.systems.pixels.newton import Newton
 
 _FEWEST_KNOTS, _MOST_KNOTS = 9, 400  # a zoom has one in each octave, however many that makes
 _WIDEST_SMOOTHED = 2.0  # octaves between knots; views that lie farther apart have little in common
@@ -125,15 +124,13 @@ class Steady:
             ranges = (settled(knot.color.range) for knot in knots)
             rows = np.array([[low, math.log(abs(high - low))] for low, high in ranges])
             self._range = _calm_curve(rows, cyclic)
-        if limits := [
-            settled(k.system.iterations) for k in knots if isinstance(k.system, PixelSystem)
-        ]:
+        if limits := _limits(knots):
             self._log_limits = through_knots(envelope(np.log(limits), cyclic), cyclic)
 
     def _with_one_dot(
         self, scenes: Sequence[Scene], knots: list[Scene], prepare: Prepare
     ) -> list[Scene]:
-        """Fix the dot at its median. The levels follow it, so some are found again."""
+        """Give all knots their median `color.dot`, and find the levels again where it changed."""
         dots = sorted(knot.color.dot for knot in knots if knot.color.dot != AUTO)
         if not dots or scenes[0].color.dot != AUTO:
             return knots
@@ -159,19 +156,17 @@ def _choices(first: Scene, timeline: Timeline) -> dict[str, object]:
 
 
 def _identities(first: Scene, timeline: Timeline, shares: list[float]) -> Identities | None:
-    system = first.system
     if not _system_moves(timeline):
         return None
-    if isinstance(system, Newton) and system.roots == AUTO:
+    if value_at(first, "system.roots") == AUTO:
         return Identities(map(timeline.at, np.linspace(0, 1, _ROOT_STEPS).tolist()))
-    by_basin = first.resolved().color.by == "basin"
-    if isinstance(system, EscapeTime) and system.attractors == AUTO and by_basin:
+    if value_at(first, "system.attractors") == AUTO and first.resolved().color.by == "basin":
         return Identities(map(timeline.at, shares))
     return None
 
 
 def _is_grainy_in_float(scene: Scene) -> bool:
-    if not isinstance(scene.system, PixelSystem) or scene.engine.precision != AUTO:
+    if scene.system.refined_by() != "samples" or scene.engine.precision != AUTO:
         return False
     view = scene.resolved().view
     if AUTO in (view.center, view.span):
@@ -179,15 +174,19 @@ def _is_grainy_in_float(scene: Scene) -> bool:
     frame = view.frame(scene.image.size)
     if not _SURELY_DOUBLE < relative_pixel(frame) < _FINEST_IN_FLOAT:
         return False
-    if not isinstance(scene.system, Escape):
+    if not scene.system.goes_deep:
         return True
     # Near a critical point the first step can need more than double, which must stay automatic.
     return EscapeFamily(with_system(scene).resolved()).rounding_needed(frame) > _SURELY_DOUBLE / 4
 
 
+def _limits(scenes: Sequence[Scene]) -> list[Any]:
+    return [limit for scene in scenes if (limit := value_at(scene, "system.iterations"))]
+
+
 def _at_full_depth(scenes: list[Scene]) -> list[Scene]:
-    """Give each the highest limit, so that a pixel keeps its color once its orbit has ended."""
-    limits = {s.system.iterations for s in scenes if isinstance(s.system, PixelSystem)}
+    """Give each scene the highest iteration limit, so that an ended orbit keeps its color."""
+    limits = set(_limits(scenes))
     if len(limits) < 2:
         return scenes
     deepest = {"system.iterations": max(limit for limit in limits if limit != AUTO)}

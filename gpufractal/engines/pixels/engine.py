@@ -19,10 +19,10 @@ from gpufractal.engines.pixels.probe import REFERENCE_SHARE, SURVEY_SAMPLES, Pro
 from gpufractal.engines.pixels.relief import landscape
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.pixels.survey import settle_levels, settle_limit
-from gpufractal.engines.task import Array, Canvas, Task, Work, portion
+from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, coloring_of, portion
 from gpufractal.gpu.images import Area
 from gpufractal.scene.scene import Scene
-from gpufractal.schema.section import AUTO, settled
+from gpufractal.schema.section import settled
 
 _BAND_PIXELS = 2**19  # of a picture that is streamed
 _SURVEY_SHARE = 0.05
@@ -32,15 +32,8 @@ _COMMON_KEYS = ("palette", "background", "by", "scale", "levels", "cycles", "off
 
 
 @dataclass(frozen=True)
-class PixelEngine:
+class PixelEngine(DrawingEngine):
     family: type[KernelFamily]
-
-    def is_in_space(self, scene: Scene) -> bool:
-        return False
-
-    def outline(self, task: Task) -> Work[Array]:
-        yield 0
-        return task.scene.system.outline()
 
     def settings_used(self, scene: Scene) -> set[str]:
         family = self.family(scene)
@@ -55,14 +48,7 @@ class PixelEngine:
         return keys | {f"color.{key}" for key in color}
 
     def color_defaults(self, scene: Scene) -> dict[str, object]:
-        family = self.family(scene)
-        options = family.system.colorings()
-        by = options[0] if scene.color.by == AUTO else scene.color.by
-        if by not in options:
-            choices = ", ".join(options)
-            raise scene.color.fault(
-                "by", f"this {scene.system.kind} is colored by one of {choices}"
-            )
+        family, by = self.family(scene), coloring_of(scene)
         marks = {"ink": "#ffffff", "dot": 6} if family.system.marks() else {}
         return {
             "by": by,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -23,7 +23,7 @@ from gpufractal.engines.points.sums import Band
 from gpufractal.engines.points.swarm import swarm
 from gpufractal.engines.points.tone import default_colors, dot_radius
 from gpufractal.engines.points.trails import plot_trail, survey
-from gpufractal.engines.task import Array, Canvas, Task, Work, portion
+from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, coloring_of, portion
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
@@ -31,7 +31,6 @@ from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.dynamics import Preimages, Trail
 from gpufractal.systems.points.affine.graph import Graph
 from gpufractal.systems.points.cloud import PointSystem, Rule
-from gpufractal.systems.points.flame.system import Flame
 from gpufractal.systems.points.orbits.iterated import ALL_ESCAPE, Iterated, Pool, Pooled
 from gpufractal.systems.points.orbits.walkers import Sweep, Walkers
 
@@ -43,20 +42,9 @@ _BAND_PIXELS = 2**26  # what the largest texture of any device holds
 _PILOT_PIXELS = 2**22
 _COUNTING_SHARE = 0.9
 _MEASURED = ("speed", "height")
-_SOURCES: Mapping[type, Callable[..., Work[None]]] = {
-    Rule: swarm,
-    Walkers: swarm_orbits,
-    Sweep: sweep,
-    Graph: stratified,
-    Trail: plot_trail,
-    Preimages: plot_preimages,
-}
 
 
-class PointEngine:
-    def is_in_space(self, scene: Scene) -> bool:
-        return _system(scene).in_space
-
+class PointEngine(DrawingEngine):
     def outline(self, task: Task) -> Work[Array]:
         system = _system(task.scene)
         if isinstance(cloud := system.cloud("density"), Trail):
@@ -70,19 +58,14 @@ class PointEngine:
         color += ["scale", "levels", "cycles", "offset", "gamma"]
         color += ["range"] * (scene.color.by in _MEASURED)
         keys = {*(f"color.{key}" for key in color), "image.points", "image.reveal", "engine.driver"}
-        if self.is_in_space(scene):
+        if scene.system.in_space:
             keys |= {f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")}
             keys.add("color.depth_cue")
         return keys | ({"engine.precision"} if isinstance(scene.system, Iterated) else set())
 
     def color_defaults(self, scene: Scene) -> dict[str, object]:
-        options = _system(scene).colorings()
-        by = options[0] if scene.color.by == AUTO else scene.color.by
-        if by not in options:
-            raise scene.color.fault(
-                "by", f"this {scene.system.kind} is colored by one of {', '.join(options)}"
-            )
-        depth = {"depth_cue": 0.45} if self.is_in_space(scene) else {}
+        by = coloring_of(scene)
+        depth = {"depth_cue": 0.45} if scene.system.in_space else {}
         return {"by": by, **default_colors(scene, by), **depth}
 
     def field_names(self, scene: Scene) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -109,9 +92,7 @@ class PointEngine:
         color, (width, height) = task.scene.color, frame.size
         if color.by in _MEASURED and color.range == AUTO:
             _settle_range(task, (yield from portion(self.outline(task), 0, 0)))
-        has_payload = color.by != "density" or (
-            self.is_in_space(task.scene) and color.depth_cue != 0
-        )
+        has_payload = color.by != "density" or (task.scene.system.in_space and color.depth_cue != 0)
         bands, lit = _bands(task.scene, has_payload), False
         if len(bands) > 1 and AUTO in (color.levels, color.dot):
             yield from portion(_expose_by_pilot(task, frame, points), 0, 0)
@@ -136,14 +117,13 @@ def _system(scene: Scene) -> PointSystem:
 
 
 def settle_points(task: Task) -> int:
-    (width, height), system = task.scene.image.size, task.scene.system
-    assert isinstance(system, PointSystem | Flame)
-    task.record({"image.points": system.default_points(width * height)})
+    pixels = math.prod(task.scene.image.size)
+    task.record({"image.points": _system(task.scene).default_points(pixels)})
     return settled(task.scene.image.points)
 
 
 def _bands(scene: Scene, has_payload: bool, margin: int = 0) -> list[tuple[int, int]]:
-    """Each band replays the points, so bands are as large as they may be."""
+    """Cut the rows into bands as large as memory allows, since each replays all the points."""
     most = min(
         pixels_in(scene.engine.memory, has_payload), _BAND_PIXELS // (4 if has_payload else 1)
     )
@@ -162,7 +142,21 @@ def _count(task: Task, frame: Frame, points: int, into: Accumulator) -> Work[Non
         if not len((pool := (yield from _pool(task, cloud))).points):
             return
         cloud = cloud.given(pool)
-    yield from _SOURCES[type(cloud)](task, cloud, projection, points, into)
+    match cloud:
+        case Rule():
+            yield from swarm(task, cloud, projection, points, into)
+        case Walkers():
+            yield from swarm_orbits(task, cloud, projection, points, into)
+        case Sweep():
+            yield from sweep(task, cloud, projection, points, into)
+        case Graph():
+            yield from stratified(task, cloud, projection, points, into)
+        case Trail():
+            yield from plot_trail(task, cloud, projection, points, into)
+        case Preimages():
+            yield from plot_preimages(task, cloud, projection, points, into)
+        case _:
+            raise TypeError(f"nothing plots a {type(cloud).__name__}")
 
 
 def _pool(task: Task, cloud: Pooled) -> Work[Pool]:

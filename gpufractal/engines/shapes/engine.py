@@ -12,7 +12,7 @@ from gpufractal.color.shading import NIGHT, Shading, palette_of
 from gpufractal.color.spaces import hex_color, linear_color, linear_to_srgb
 from gpufractal.engines.shapes.layout import drawing_of, drawn, laid_out, refuse_early
 from gpufractal.engines.shapes.raster import FINE, Raster, Style
-from gpufractal.engines.task import Array, Canvas, Task, Work, portion
+from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, portion
 from gpufractal.gpu.images import Area
 from gpufractal.gpu.programs import Shader
 from gpufractal.scene.scene import Scene
@@ -22,10 +22,7 @@ from gpufractal.schema.section import AUTO
 _TILE_WIDTH, _TILE_ROWS, _BAND_PIXELS = 2048, 1200, 2**23
 
 
-class ShapeEngine:
-    def is_in_space(self, scene: Scene) -> bool:
-        return False
-
+class ShapeEngine(DrawingEngine):
     def outline(self, task: Task) -> Work[Array]:
         yield 0
         system = drawn(task.scene)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from gpufractal.engines.registry import engine_for
-from gpufractal.engines.shapes.engine import ShapeEngine
 from gpufractal.engines.shapes.layout import drawn
 from gpufractal.engines.shapes.vectors import vector_layers
 from gpufractal.errors import InputError
@@ -18,7 +16,7 @@ from gpufractal.scene.scene import Scene
 
 
 def save(session: Session, scene: Scene, path: Path, progress: Progress | None) -> Scene:
-    if not isinstance(engine_for(scene.system), ShapeEngine):
+    if not scene.system.is_drawn:
         raise InputError(
             f"SVG holds lines and polygons, and this {scene.system.kind} has none; save a PNG, "
             "or give an ifs, digraph or tile a --depth"

@@ -21,7 +21,7 @@ def paint_picture(task: Task, canvas: Canvas) -> Work[None]:
     yield from settle_view(task, engine)
     scene = task.scene
     if scene.figure.axes:
-        marks = axis_marks(scene, engine.is_in_space(scene))
+        marks = axis_marks(scene, scene.system.in_space)
         ink = ink_of(task.device, marks, scene.image.size, scene.color.background)
         canvas = InkedCanvas(canvas, ink)
     elif scene.figure.labels:

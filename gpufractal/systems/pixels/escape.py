@@ -21,7 +21,7 @@ from gpufractal.formula.tree import (
     names_in,
     substitute,
 )
-from gpufractal.schema.constants import Scalar
+from gpufractal.schema.constants import Params, Scalar
 from gpufractal.schema.section import AUTO, Auto, setting, settled
 from gpufractal.schema.values import Choice, Custom, ListOf, Text, as_sequence
 from gpufractal.systems.base import Points, System
@@ -54,6 +54,7 @@ class Escape(Recurrence):
     """An escape-time set of a complex formula in z, or of real ones in x and y."""
 
     kind: ClassVar[str] = "escape"
+    goes_deep: ClassVar[bool] = True
 
     plane: Literal["auto", "parameter", "dynamic"] = setting(
         Choice(("parameter", "dynamic")),
@@ -129,12 +130,11 @@ class Escape(Recurrence):
         return self.plane == "parameter"
 
     @property
-    def has_one_map(self) -> bool:
-        return not self._is_parameter_plane
-
-    @property
     def is_mosaic(self) -> bool:
         return bool(self.mosaic)
+
+    def parameter_names(self) -> tuple[str, ...]:
+        return self._axes if self._is_parameter_plane else ()
 
     def _start(self, start: Start) -> list[Node]:
         parts = [self.read("starts", text, self._axes, self._domain) for text in texts_of(start)]
@@ -149,7 +149,7 @@ class Escape(Recurrence):
         return [*self._moving_trees, *(tree for start in starts for tree in self._start(start))]
 
     def _given_values(self) -> dict[str, complex]:
-        taken = self._axes if self._is_parameter_plane else ()
+        taken = self.parameter_names()
         return {name: value for name, value in self.params.numbers().items() if name not in taken}
 
     def automatic(self) -> dict[str, object]:
@@ -184,7 +184,7 @@ class Escape(Recurrence):
             raise self.fault("starts", error) from None
 
     def axis_names(self) -> tuple[str, ...]:
-        names = self._axes if self._is_parameter_plane else self._variables[:2]
+        names = self.parameter_names() or self._variables[:2]
         return names if len(names) == 2 else (f"Re {names[0]}", f"Im {names[0]}")
 
     def cautions(self) -> list[str]:
@@ -256,6 +256,16 @@ class Escape(Recurrence):
     def _dynamic(self) -> Iteration:
         start: tuple[Node, ...] = (X, Y, ZERO) if self._domain == "real" else (PIXEL,)
         return self._iteration(start[: len(self._variables)])
+
+    def check_pointing(self) -> None:
+        super().check_pointing()
+        if self.mosaic:
+            raise InputError("Each square of a mosaic has its own plane; enter one to see orbits")
+
+    def orbit_at(self, point: tuple[float, float], count: int) -> Points:
+        # A value that is given for an axis would win over the point.
+        others = {k: v for k, v in self.params.items() if k not in self.parameter_names()}
+        return dataclasses.replace(self, params=Params(others)).orbit(count, point, 0)
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         if self.until or self._shortest_step:

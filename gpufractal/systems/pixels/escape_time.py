@@ -15,7 +15,7 @@ from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.tree import IMAGINARY_UNIT, Domain, Name, Node, call, names_in, substitute
 from gpufractal.schema.section import AUTO, Auto, setting
 from gpufractal.schema.values import Flag, ListOf, Real, Whole
-from gpufractal.systems.base import Points, corners
+from gpufractal.systems.base import Landmarks, Points, corners
 from gpufractal.systems.dynamics import Dynamics
 from gpufractal.systems.formulas import FormulaSystem, follow
 from gpufractal.systems.pixels.attractors.host_orbits import find_attractors
@@ -26,6 +26,7 @@ X, Y = Name("@x"), Name("@y")
 STRIDE = Name("@stride")
 PIXEL = call("add", X, call("mul", IMAGINARY_UNIT, Y))
 MAX_ITERATIONS = 2_000_000_000
+_WATCHED_STEPS = 240  # a multiple of most short periods
 Box = tuple[float, float, float, float]
 
 
@@ -45,6 +46,8 @@ class Marks:
 class PixelSystem(FormulaSystem):
     """A system that iterates one orbit for each pixel."""
 
+    fills_view: ClassVar[bool] = True
+
     iterations: int | Auto = setting(
         Whole(1, MAX_ITERATIONS),
         AUTO,
@@ -53,8 +56,10 @@ class PixelSystem(FormulaSystem):
     )
 
     def colorings(self) -> tuple[str, ...]:
-        """Name what `color.by` can be; the first is the default."""
         return "smooth", "iterations"
+
+    def refined_by(self) -> str:
+        return "samples"
 
     def marks(self) -> Marks:
         return Marks()
@@ -156,7 +161,7 @@ class EscapeTime(PixelSystem):
     @property
     def has_one_map(self) -> bool:
         """Whether every pixel follows the same map, so that all share its attractors."""
-        return True
+        return not self.parameter_names()
 
     @property
     def has_hidden_state(self) -> bool:
@@ -203,6 +208,13 @@ class EscapeTime(PixelSystem):
         if self.attractors != AUTO:
             return self.attractors
         return find_attractors(self.dynamics, self.bailout)
+
+    def landmarks(self) -> Landmarks:
+        # An attractor is listed by any one of its points, so its middle and its size stand for it.
+        points = self.attractor_points()
+        orbits = [self.orbit(_WATCHED_STEPS, point, 0)[:, :2] for point in points]
+        features = np.array([[*orbit.mean(axis=0), *orbit.std(axis=0)] for orbit in orbits])
+        return "system.attractors", points, features.reshape(-1, 4)
 
     def marks(self) -> Marks:
         return Marks(self.draw_attractors and self.attractors != (), self._paths)

@@ -19,7 +19,7 @@ from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, names_in, numbe
 from gpufractal.schema.constants import Constant, Params, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
 from gpufractal.schema.values import Flag, ListOf, Real, Text
-from gpufractal.systems.base import Points, corners
+from gpufractal.systems.base import Landmarks, Points, corners
 from gpufractal.systems.formulas import follow, with_fixed_exponents
 from gpufractal.systems.pixels.escape_time import Marks, PixelSystem
 from gpufractal.systems.pixels.roots import Roots, find_roots
@@ -183,9 +183,11 @@ class Newton(PixelSystem):
         return super().cautions() + [repelling] * (not self.has_attracting_root)
 
     def marks(self) -> Marks:
-        return Marks(
-            dots=self.root_values().view(np.float64).reshape(-1, 2) if self.mark_roots else None
-        )
+        return Marks(dots=self.landmarks()[2] if self.mark_roots else None)
+
+    def landmarks(self) -> Landmarks:
+        roots = self.root_values()
+        return "system.roots", roots.tolist(), roots.view(np.float64).reshape(-1, 2)
 
     def axis_names(self) -> tuple[str, ...]:
         return "Re z", "Im z"

@@ -18,7 +18,7 @@ from gpufractal.schema.constants import Constant, Scalar
 from gpufractal.schema.section import AUTO, Auto, setting
 from gpufractal.schema.values import Custom, ListOf, Real, Text, Whole, as_sequence
 from gpufractal.systems.arithmetic import Arithmetic
-from gpufractal.systems.base import Points
+from gpufractal.systems.base import UNKNOWN, Jumps, Points
 from gpufractal.systems.dynamics import bounded
 from gpufractal.systems.formulas import COORDINATES, FormulaSystem
 from gpufractal.systems.points.cloud import PointSystem, Rule
@@ -27,7 +27,7 @@ MAX_VERTICES = 1024
 _VECTORS = "pquv"
 _SWAP = re.compile(r"swap\s*\(\s*([pquv])\s*\)", re.IGNORECASE)
 _FRACTION, _RADIUS = Name("@fraction"), Name("@radius")
-_WARM_UP = 200
+_WARM_UP, _MOST_REFUSALS = 200, 5000
 
 
 def _read_vertices(value: object) -> object:
@@ -176,6 +176,22 @@ class ChaosGame(FormulaSystem, PointSystem):
 
         return attempt
 
+    def game(self, start: Points) -> tuple[Points, Jumps]:
+        return (vertices := self._corners()), self._jumps(vertices, start)
+
+    def _jumps(self, vertices: Points, point: Points) -> Jumps:
+        attempt, refusals = self.player(point[None], 0), 0
+        while refusals < _MOST_REFUSALS:
+            landings, moved = attempt()
+            refusals = 0 if moved[0] else refusals + 1
+            if moved[0]:
+                # The player keeps its choice to itself, but a plain jump points at it.
+                ways = vertices - point
+                along = ways @ (landings[0] - point) / (np.linalg.norm(ways, axis=1) + 1e-300)
+                aimed = along.max() >= np.linalg.norm(landings[0] - point) * (1 - 1e-9)
+                point = landings[0]
+                yield point, int(along.argmax()) if aimed else UNKNOWN
+
     def first_points(self, count: int) -> Points:
         return np.resize(self._corners(), (count, self.dimensions))
 
@@ -209,7 +225,7 @@ class ChaosGame(FormulaSystem, PointSystem):
     def colorings(self) -> tuple[str, ...]:
         return (*super().colorings(), "map")
 
-    def cloud(self, by: str) -> object:
+    def cloud(self, by: str) -> Rule:
         trees, values, corners, steps = (
             self.trees(),
             self._values(),

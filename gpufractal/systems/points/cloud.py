@@ -9,13 +9,16 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from gpufractal.schema.section import AUTO, Auto
 from gpufractal.systems.base import Points, System
+from gpufractal.systems.dynamics import PointSource
 
 MOST_SHARED = 120
+_FIRST_POINTS = 1e-5  # the share with which growth begins
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class Rule(PointSource):
     """How walkers move: a shader file, as `shaders/points/round.glsl` describes, and its data."""
 
     file: str
@@ -49,11 +52,23 @@ class PointSystem(System):
         return False
 
     def colorings(self) -> tuple[str, ...]:
-        """Name what `color.by` can be; the first is the default."""
         return ("density", *["height"] * self.in_space)
 
     def default_points(self, pixels: int) -> int:
         return max(64 * pixels, 100_000)
+
+    def refined_by(self) -> str | None:
+        return None if self.is_drawn else "points"
+
+    def preview(self, pixels: int, points: int | Auto) -> dict[str, object]:
+        if self.default_points(2**20) == self.default_points(2**21):
+            return {}  # the picture depends on their number, as one long orbit does
+        few = self.default_points(pixels // 4)
+        return {"image.points": few if points == AUTO else min(few, points)}
+
+    def growth(self) -> str:
+        # One long orbit grows evenly; a cloud looks full after a small share of its points.
+        return "t" if self.is_drawn or self.single_orbit else f"{_FIRST_POINTS}^(1 - t)"
 
     def viewpoint(self) -> dict[str, object]:
         camera = {"turn": 30, "tilt": 65, "perspective": 0.25} if self.in_space else {}
@@ -64,8 +79,5 @@ class PointSystem(System):
         raise NotImplementedError
 
     @abstractmethod
-    def cloud(self, by: str) -> object:
-        """Return what the points come from, tinted `by` a coloring.
-
-        That is a `Rule`, `Sweep`, `Graph` or `Trail`, or `Pooled` for `Walkers` or `Preimages`.
-        """
+    def cloud(self, by: str) -> PointSource:
+        """Return what the points come from, tinted `by` a coloring."""

@@ -171,6 +171,9 @@ class Drawn(System):
         """Whether a place is filled only under an odd number of polygons, all of one tint."""
         return False
 
+    def growth(self) -> str:
+        return "t"
+
     def shape_colorings(self) -> tuple[str, ...]:
         """Name what `color.by` can be; the first is the default."""
         return "position", "plain"
@@ -203,11 +206,6 @@ class Drawn(System):
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         raise InputError(f"kind {self.kind} is drawn, not iterated, so it has no orbit")
-
-
-def is_drawing(system: System) -> bool:
-    """Whether it is shown with lines and polygons; some systems can also be clouds."""
-    return isinstance(system, Drawn) and system.is_drawn
 
 
 def outline_of(node: Node) -> Points:

@@ -122,9 +122,8 @@ class Pass:
 
     @cached_property
     def _offer(self) -> Offer:
-        scene = self.task.scene
-        colorings = getattr(scene.system, "colorings", tuple)
-        return Offer(frozenset(engine_for(scene.system).settings_used(scene)), colorings())
+        scene, system = self.task.scene, self.task.scene.system
+        return Offer(frozenset(engine_for(system).settings_used(scene)), system.colorings())
 
     def _show_news(self) -> None:
         now, pace = time.perf_counter(), self.route.pace

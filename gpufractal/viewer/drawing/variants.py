@@ -12,22 +12,18 @@ from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.scene import Recorded, Scene
 from gpufractal.scene.view import Frame, View
 from gpufractal.schema.section import AUTO
-from gpufractal.systems.points.cloud import PointSystem
-from gpufractal.systems.points.flame.system import Flame
-from gpufractal.systems.shapes.drawing import is_drawing
 from gpufractal.viewer.exploring import navigation
 
-_FLAME_QUALITY, _FLAME_SPREAD = 8, 3  # of a preview: points for each pixel, and pixels
 _ALIASED, _SPARSE = 1.4, 2.0  # how many times coarser than its pixels a preview looks
 
 
 def is_cloud(scene: Scene) -> bool:
-    return isinstance(scene.system, PointSystem | Flame) and not is_drawing(scene.system)
+    return scene.system.refined_by() == "points"
 
 
 def is_smoothed(scene: Scene) -> bool:
     """Tell whether the finished picture adds samples to those of its pixels' centers."""
-    return scene.image.samples > 1 and not (is_cloud(scene) or is_drawing(scene.system))
+    return scene.image.samples > 1 and scene.system.refined_by() == "samples"
 
 
 def grain_of(scene: Scene) -> float:
@@ -59,42 +55,14 @@ def with_levels(scene: Scene, resolved: Scene) -> Scene:
 
 
 def coarse(scene: Scene, shrink: float) -> Scene:
+    """Return a preview: `shrink` times smaller, and with fewer samples or points in a pixel."""
     width, height = (max(1, round(side / shrink)) for side in scene.image.size)
-    image, system = replace(scene.image, size=(width, height)), scene.system
-    if is_drawing(system):
-        return replace(scene, image=image)
-    if isinstance(system, Flame):
-        return _quick_flame(replace(scene, image=image), system)
-    if not isinstance(system, PointSystem):
-        return replace(scene, image=replace(image, samples=1))
-    scene = replace(scene, image=image)
-    return scene.replace({"image.points": _preview_points(scene, width * height)})
-
-
-def _quick_flame(scene: Scene, flame: Flame) -> Scene:
-    """Few points and narrow filters. A flame's brightness depends on neither."""
-    few = replace(flame, quality=min(flame.quality, _FLAME_QUALITY))
-    points = few.default_points(scene.image.size[0] * scene.image.size[1])
-    given = scene.image.points
-    return scene.replace(
-        {
-            "image.points": points if given == AUTO else min(points, given),
-            "system.oversample": 1,
-            "system.filter": min(flame.filter, Flame.filter),
-            "system.estimator_radius": min(flame.estimator_radius, _FLAME_SPREAD),
-            "system.estimator_minimum": 0,
-        }
-    )
-
-
-def _preview_points(scene: Scene, pixels: int) -> object:
-    """Return fewer points, unless the picture depends on their number, as one long orbit does."""
+    samples = 1 if is_smoothed(scene) else scene.image.samples
+    scene = replace(scene, image=replace(scene.image, size=(width, height), samples=samples))
+    if not is_cloud(scene):
+        return scene
     system = with_system(scene).resolved().system
-    assert isinstance(system, PointSystem)
-    if system.default_points(2**20) == system.default_points(2**21):
-        return scene.image.points
-    few = system.default_points(pixels // 4)
-    return few if scene.image.points == AUTO else min(few, scene.image.points)
+    return scene.replace(system.preview(width * height, scene.image.points))
 
 
 def new_strips(preview: Scene, size: tuple[int, int], sharp: Frame) -> Iterator[Scene]:

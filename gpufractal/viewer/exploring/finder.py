@@ -15,7 +15,6 @@ from gpufractal.schema.section import settled
 from gpufractal.viewer.background.messages import Failure, Found, Status
 from gpufractal.viewer.background.processes import Link
 from gpufractal.viewer.exploring.explorer import Explorer
-from gpufractal.viewer.lenses.julia import parameter_names
 
 HELP = "Fly to the nearest minibrot, or stop"
 _PACE, _LONGEST_FLIGHT = 4.0, 12.0  # e-foldings in a second, and seconds
@@ -64,7 +63,7 @@ class Finder:
         explorer = self._explorer
         if self.stop() or (view := explorer.view) is None:
             return
-        if not parameter_names(explorer.scene.system):
+        if not explorer.scene.system.parameter_names():
             explorer.tell("Minibrots lie in a parameter plane, such as that of mandelbrot")
             return
         self._system, self.progress = explorer.scene.system, 0.0

@@ -7,35 +7,24 @@ from decimal import Decimal
 
 from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
-from gpufractal.schema.section import AUTO
 from gpufractal.systems.base import System
-from gpufractal.systems.pixels.escape import Escape
 
 Point = tuple[Decimal, Decimal]
 _INSET_ITERATIONS = 400
 _OF_THE_PLANE = ("system.mosaic", "system.starts", "system.axes", "system.relief", "system.paths")
 
 
-def parameter_names(system: System) -> tuple[str, ...]:
-    """Name what a pixel sets: one complex parameter, two real ones, or none."""
-    if not isinstance(system, Escape) or system.has_one_map:
-        return ()
-    if system.axes != AUTO:
-        return system.axes
-    return ("c",) if isinstance(system.formula, str) else ("p", "q")
-
-
 def check(system: System) -> None:
-    if not parameter_names(system):
+    if not system.parameter_names():
         raise InputError("Julia sets belong to a parameter plane, such as that of mandelbrot")
-    if isinstance(system, Escape) and system.relief:
+    if "tilt" in system.viewpoint():
         raise InputError("Julia sets are picked from a flat picture; set relief to 0")
 
 
 def julia_scene(scene: Scene, point: Point) -> Scene:
     """Return the whole dynamic plane for the parameters at `point`, in the same colors."""
     check(scene.system)
-    names = parameter_names(scene.system)
+    names = scene.system.parameter_names()
     values = [list(point)] if len(names) == 1 else point
     return scene.replace(
         {
@@ -53,7 +42,7 @@ def inset_scene(scene: Scene, point: Point, size: tuple[int, int]) -> Scene:
 
 
 def caption(system: System, point: Point) -> str:
-    names, (x, y) = parameter_names(system), map(float, point)
+    names, (x, y) = system.parameter_names(), map(float, point)
     if len(names) == 1:
         return f"{names[0]} = {x:.5f} {'-' if y < 0 else '+'} {abs(y):.5f}i"
     return f"{names[0]} = {x:.5f}, {names[1]} = {y:.5f}"

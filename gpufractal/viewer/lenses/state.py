@@ -12,10 +12,11 @@ from gpufractal.errors import InputError
 from gpufractal.rendering.resolve import seeded_values
 from gpufractal.scene.scene import Scene
 from gpufractal.systems.base import Points, System
+from gpufractal.systems.dynamics import bounded
 from gpufractal.viewer.exploring import navigation
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.navigation import Place
-from gpufractal.viewer.lenses import frames, game, julia, orbit
+from gpufractal.viewer.lenses import frames, game, julia
 
 
 class Lens(NamedTuple):
@@ -26,12 +27,23 @@ class Lens(NamedTuple):
 
 
 JULIA = Lens("j", "Julia inset", "Show the Julia set of the point under the pointer", julia.check)
-ORBIT = Lens("o", "Orbit", "Show the orbit of the point under the pointer", orbit.check)
+ORBIT = Lens(
+    "o", "Orbit", "Show the orbit of the point under the pointer", lambda s: s.check_pointing()
+)
 MAPS = Lens(
     "m", "Maps as frames", "Show the maps of an IFS or a flame as frames to drag", frames.check
 )
 GAME = Lens("g", "Chaos game", "Play the chaos game, jump by jump", game.check)
 LENSES = (JULIA, ORBIT, MAPS, GAME)
+_ORBIT_STEPS = 150
+
+
+def orbit_from(system: System, point: tuple[float, float]) -> Points:
+    """Return a point's orbit until it is gone. The system must have nothing automatic."""
+    system.check_pointing()
+    with np.errstate(all="ignore"):
+        points = system.orbit_at(point, _ORBIT_STEPS)
+    return points[np.logical_and.accumulate(bounded(points))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +81,7 @@ class Lenses:
                 self._explorer.tell(str(error))
 
     def showing(self, lens: Lens) -> bool:
-        """A lens stays on, unseen, through scenes to which it does not apply."""
+        """Tell whether a lens is on and applies. It stays on, unseen, through other scenes."""
         if lens not in self.on:
             return False
         try:
@@ -129,14 +141,14 @@ class Lenses:
         elif (shown.system, point) != self._orbit_of:
             self._orbit_of = (shown.system, point)
             try:
-                self.orbit = orbit.orbit_from(shown.system, (float(point[0]), float(point[1])))
+                self.orbit = orbit_from(shown.system, (float(point[0]), float(point[1])))
             except InputError:  # no jump is allowed from here, or the last picture is still shown
                 self.orbit = None
 
     def enter_or_return(self) -> None:
         """Go into the Julia set under the pointer, or back to the plane that it came from."""
         explorer, origin = self._explorer, self._entered_from
-        inside = not julia.parameter_names(explorer.scene.system)
+        inside = not explorer.scene.system.parameter_names()
         if inside and origin is not None and origin[0] == explorer.name:
             explorer.go_to(origin[1])
             explorer.tell("Back in the parameter plane")
@@ -175,9 +187,8 @@ class Lenses:
             "view.span": view.span,
         }
         explorer.hold_gesture()
-        if grip.before.expands(grip.index, matrix) or not explorer.edit(
-            pinned | grip.before.changes(grip.index, matrix), gesture=grip
-        ):
+        changes = grip.before.system.with_map(grip.index, matrix)
+        if not changes or not explorer.edit(pinned | changes, gesture=grip):
             explorer.error = ""
             explorer.tell("Any further, and the maps would not contract")
             return

@@ -14,7 +14,7 @@ from gpufractal.systems.points.flame.system import Flame
 from gpufractal.viewer.exploring import navigation
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.finder import HELP, Finder
-from gpufractal.viewer.lenses.julia import Point, parameter_names
+from gpufractal.viewer.lenses.julia import Point
 from gpufractal.viewer.lenses.state import LENSES, Lenses
 from gpufractal.viewer.panel import pickers, theme
 from gpufractal.viewer.panel.form import Form
@@ -115,7 +115,7 @@ class Dock:
                     lenses.on.discard(lens)
                 lenses.toggle(lens)
             self._style.tooltip(lens.help)
-        if parameter_names(self._explorer.scene.system):
+        if self._explorer.scene.system.parameter_names():
             busy = self._finder.searching or self._finder.flying
             if imgui.button(f"{'Stop' if busy else 'Nearest minibrot'} (N)###find", (-1, 0)):
                 self._finder.toggle()
@@ -146,7 +146,7 @@ class Dock:
         view = explorer.view
         span = view and navigation.seen_span(view, explorer.size)[0]
         center = view.center if view and isinstance(view.center, tuple) else None
-        names = parameter_names(explorer.scene.system)
+        names = explorer.scene.system.parameter_names()
         with self._style.mono():
             self._numbers("center", center or ("", ""))
             self._numbers("span", (f"{span:.6g}" if span else "",))

@@ -6,12 +6,12 @@ import numpy as np
 from slimgui import imgui
 
 from gpufractal.scene.view import View
-from gpufractal.systems.base import Points
+from gpufractal.systems.base import UNKNOWN, Points
 from gpufractal.viewer.exploring import navigation
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.navigation import Place
 from gpufractal.viewer.lenses import frames, julia
-from gpufractal.viewer.lenses.game import UNKNOWN, Game
+from gpufractal.viewer.lenses.game import Game
 from gpufractal.viewer.lenses.state import JULIA, ORBIT, Lenses
 from gpufractal.viewer.panel import theme
 from gpufractal.viewer.panel.backend import Backend

@@ -21,7 +21,6 @@ from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
-from gpufractal.systems.points.flame.rule import flame_rule
 from gpufractal.systems.points.flame.system import Flame
 
 _COLORS = 256
@@ -45,7 +44,7 @@ class Counter:
 
     def __init__(self, task: Task, flame: Flame, frame: Frame, top: int, bottom: int) -> None:
         self._task, self._projection = task, Projection.of(frame)
-        rule, colors = flame_rule(flame), _color_table(task.scene.color)
+        rule, colors = flame.cloud(), _color_table(task.scene.color)
         self._rule = replace(rule, tables={**rule.tables, "colors": colors})
         self._accumulator = accumulator_for(task, Band(frame.size[0], top, bottom - top + 1, 4))
         self._steps = 0

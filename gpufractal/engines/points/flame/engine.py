@@ -12,28 +12,24 @@ from gpufractal.engines.points.engine import EMPTY, settle_points
 from gpufractal.engines.points.flame import orbits
 from gpufractal.engines.points.flame.counting import Counted, Counter
 from gpufractal.engines.points.flame.tone_mapping import ToneMapper
-from gpufractal.engines.task import Array, Canvas, Task, Work, drain, portion
+from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, drain, portion
 from gpufractal.gpu.images import Area
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
-from gpufractal.systems.points.flame.rule import flame_rule
 from gpufractal.systems.points.flame.system import Flame
 
 _BAND_CELLS = 2**24
 _COUNTING_SHARE = 0.9
 
 
-class FlameEngine:
-    def is_in_space(self, scene: Scene) -> bool:
-        return False
-
+class FlameEngine(DrawingEngine):
     def outline(self, task: Task) -> Work[Array]:
         yield 0
-        return orbits.outline(task.device, flame_rule(_flame(task.scene)), task.scene.image.seed)
+        return orbits.outline(task.device, _flame(task.scene).cloud(), task.scene.image.seed)
 
     def orbit(self, task: Task, count: int, start: tuple[float, ...] | None) -> Work[Array]:
-        return orbits.orbit(task, flame_rule(_flame(task.scene)), count, start)
+        return orbits.orbit(task, _flame(task.scene).cloud(), count, start)
 
     def settings_used(self, scene: Scene) -> set[str]:
         color = ("palette", "background", "by", "cycles", "offset")

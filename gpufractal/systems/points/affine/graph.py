@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from gpufractal.errors import InputError
 from gpufractal.systems.arithmetic import Arithmetic
+from gpufractal.systems.base import Jumps
+from gpufractal.systems.dynamics import PointSource
 from gpufractal.systems.points.affine import matrices as affine
 from gpufractal.systems.points.affine.matrices import Array
 from gpufractal.systems.points.alias import alias_table
@@ -25,7 +27,7 @@ _SOLID_AREA = 0.999
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
+class Graph(PointSource):
     """Edge k puts a copy of set `of[k]` into set `into[k]`, as the share `shares[k]` of it."""
 
     build: Callable[[Arithmetic], NDArray[Any]]  # the maps, edges x d x (d + 1)
@@ -163,6 +165,18 @@ class Graph:
             np.dot(maps[edge], points[index], out=points[index + 1])
             node = into[edge]
         return np.ascontiguousarray(points[:count, :-1])
+
+    def jumps(self, start: Array) -> Jumps:
+        """Walk from a place in the picture, where the sets may lie side by side."""
+        random = np.random.default_rng(0)
+        gaps = np.linalg.norm(self.sample + self.shifts[:, None] - start, axis=2)
+        node = int(gaps.min(axis=1).argmin())
+        point = start - self.shifts[node]
+        sums = [np.cumsum(self.flows[edges]) for edges in self.edges_from]
+        while len(edges := self.edges_from[node]):
+            edge = int(edges[sums[node].searchsorted(random.random() * sums[node][-1])])
+            point, node = affine.apply(self.maps[edge], point), int(self.into[edge])
+            yield point + self.shifts[node], edge
 
     def edge_tints(self, by: str) -> Array:
         return (self.into + 0.5) / len(self.masses) if by == "node" else self.tints

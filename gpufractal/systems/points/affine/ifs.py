@@ -11,12 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.schema.constants import Constant, Scalar
-from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting
+from gpufractal.schema.section import AUTO, REQUIRED, Auto, plain, setting
 from gpufractal.schema.values import ListOf
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.points.affine import matrices as affine
 from gpufractal.systems.points.affine.graph import Graph
-from gpufractal.systems.points.affine.map_forms import MAX_MAPS, Form, MapForm, expanded, matrix_of
+from gpufractal.systems.points.affine.map_forms import (
+    MAX_MAPS,
+    Family,
+    Form,
+    MapForm,
+    expanded,
+    matrix_of,
+)
 from gpufractal.systems.points.affine.matrices import Array
 from gpufractal.systems.points.affine.self_affine import GraphSystem
 
@@ -69,6 +76,18 @@ class IFS(GraphSystem):
 
     def automatic(self) -> dict[str, object]:
         return {"probabilities": [float(f"{weight:.9g}") for weight in self._weights()]}
+
+    def handles(self) -> tuple[Array, Array]:
+        return (_rounded_maps(self), self.outline()) if self.dimensions == 2 else super().handles()
+
+    def with_map(self, index: int, matrix: Array) -> dict[str, object]:
+        after, before = affine.spectral_radii(np.array([matrix, _rounded_maps(self)[index]]))
+        if after >= 1 and after > before + 1e-9:
+            return {}  # the attractor would have no end
+        written = self.maps and not any(isinstance(form, Family) for form in self.maps)
+        maps = plain(self.maps) if written else affine.rows_of(_rounded_maps(self))
+        maps[index] = affine.rows_of(matrix[None], 6)[0]
+        return self.movable_keys() | {"system.maps": maps}
 
     def cautions(self) -> list[str]:
         expands = affine.spectral_radii(_rounded_maps(self)) > 1 + 1e-6

@@ -10,6 +10,12 @@ Array = NDArray[np.float64]
 _SMALLEST_AREA = 0.01  # a flat map, such as the fern's stem, still needs points
 
 
+def rows_of(maps: Array, digits: int = 15) -> list[list[float]]:
+    """Return maps as a scene gives them."""
+    rows = np.concatenate([maps[..., :-1].reshape(len(maps), -1), maps[..., -1]], axis=1)
+    return [[float(f"{value:.{digits}g}") for value in row] for row in rows]
+
+
 def stretches(maps: Array) -> Array:
     """Return the singular values of each map, the largest first."""
     return np.asarray(np.linalg.svd(maps[..., :-1], compute_uv=False), np.float64)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 from typing import Any, Literal
 
 import numpy as np
@@ -13,7 +14,7 @@ from gpufractal.schema.constants import Constant
 from gpufractal.schema.section import AUTO, Auto, setting
 from gpufractal.schema.values import Choice, Custom, ListOf, Real, Whole
 from gpufractal.systems.arithmetic import Arithmetic
-from gpufractal.systems.base import Points
+from gpufractal.systems.base import Jumps, Points
 from gpufractal.systems.points.affine import matrices as affine
 from gpufractal.systems.points.affine.graph import Graph, Indices
 from gpufractal.systems.points.affine.map_forms import MapForm, Single, expanded, matrix_of
@@ -122,6 +123,14 @@ class GraphSystem(PointSystem, Drawn):
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         return self.graph.orbit(count, start, seed)
+
+    def orbit_at(self, point: tuple[float, float], count: int) -> Points:
+        if not self.graph.side_by_side:
+            return super().orbit_at(point, count)
+        return np.array([point, *(p for p, _ in islice(self.graph.jumps(np.array(point)), count))])
+
+    def game(self, start: Points) -> tuple[Points, Jumps]:
+        return np.zeros((0, self.dimensions)), self.graph.jumps(start)
 
     @property
     def _stratified(self) -> bool:

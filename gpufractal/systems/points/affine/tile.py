@@ -17,6 +17,7 @@ from gpufractal.systems.points.affine.digraph import MAX_NODES
 from gpufractal.systems.points.affine.graph import Graph
 from gpufractal.systems.points.affine.ifs import IFS, MAPS_HELP
 from gpufractal.systems.points.affine.map_forms import MAX_MAPS, Form, MapForm
+from gpufractal.systems.points.affine.matrices import rows_of
 from gpufractal.systems.points.affine.neighbors import Boundary, Lattice, boundary_of
 from gpufractal.systems.points.affine.stages import Initiator, ShownSet, read_initiator
 
@@ -59,6 +60,12 @@ class Tile(IFS):
 
     def build_graph(self) -> Graph:
         return self.contacts().graph(self.matrices) if self.boundary else super().build_graph()
+
+    def movable_keys(self) -> dict[str, object]:
+        lattice = dict.fromkeys(("system.matrix", "system.digits", "system.basis"))
+        return (
+            lattice | {"system.maps": rows_of(self.matrices(Arithmetic()))} if self.matrix else {}
+        )
 
     def starting_shapes(self) -> list[Initiator]:
         if self.boundary or not self.matrix or self.initiators != AUTO:

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.formula.routines import Routines, layout_of, packed
+from gpufractal.formula.tree import Domain, Node
+from gpufractal.systems.base import Points
 from gpufractal.systems.points.alias import alias_table
 from gpufractal.systems.points.cloud import MOST_SHARED, Rule
-from gpufractal.systems.points.flame.system import Flame
 from gpufractal.systems.points.flame.transform import IDENTITY, Transform
 from gpufractal.systems.points.flame.variations import FORMULA, PRE_BLUR, VARIATIONS
 
@@ -20,6 +21,7 @@ LIFETIME, _WARM_UP = 10_000, 14  # steps, about as in flam3, whose pictures show
 _VISIBILITY = math.log2(10)  # an opacity of a half shows a tenth of the points
 _VARIATION_COST = 40
 _UNUSED = Transform()
+Reader = Callable[[Transform], tuple[Domain, list[Node]]]  # parses its own formula
 
 
 class _Stage:
@@ -83,23 +85,27 @@ class _Stage:
         return rows.reshape(len(rows), -1, 4)
 
 
-@lru_cache(maxsize=4)
-def flame_rule(flame: Flame) -> Rule:
-    """To paint, it needs a table more: `colors`."""
-    played = flame.played()
-    main, final = _Stage(played, "transform"), _Stage([flame.final or _UNUSED], "final")
+def flame_rule(
+    played: Sequence[Transform],
+    last: Transform | Literal[False],
+    chances: Points,
+    numbers: Mapping[str, complex],
+    read: Reader,
+    blended: bool,
+) -> Rule:
+    """`last` is the final transform. To paint, the rule needs one more table: `colors`."""
+    main, final = _Stage(played, "transform"), _Stage([last or _UNUSED], "final")
     by_formula = {t.formula: t for t in (*played, *final.transforms) if FORMULA in t.used}
-    used = sorted({*main.variations, *(final.variations if flame.final else ())})
+    used = sorted({*main.variations, *(final.variations if last else ())})
     families = sorted({VARIATIONS[name].family for name in used})
-    formulas, cost = _own_formulas(flame, list(by_formula.values()))
+    formulas, cost = _own_formulas(by_formula.values(), numbers, read)
     text = [
         *(f"#define USES_{name.upper()}" for name in used),
         *(f'#include "points/variations/{family}.glsl"' for family in families),
         formulas,
         main.code(list(by_formula), [t.opacity**_VISIBILITY for t in played]),
-        final.code(list(by_formula), [1]) if flame.final else "",
+        final.code(list(by_formula), [1]) if last else "",
     ]
-    chances = flame.chances()
     tables = {
         "transforms": main.table(),
         "choices": np.array([np.transpose(alias_table(row)) for row in chances], np.float32),
@@ -107,20 +113,20 @@ def flame_rule(flame: Flame) -> Rule:
     defines = {
         "TRANSFORMS": len(played),
         "XAOS": len(chances) > 1,
-        "FINAL": bool(flame.final),
-        "BLENDED": flame.palette_mode == "linear",
+        "FINAL": bool(last),
+        "BLENDED": blended,
         "FADED": any(transform.opacity < 1 for transform in played),
         "FORMULAS": bool(by_formula),
         "SINKS": (any if len(chances) > 1 else all)(0 in t.map[4:] for t in played),
     }
-    uniforms: dict[str, object] = {"numbers": packed(flame.params.numbers())}
+    uniforms: dict[str, object] = {"numbers": packed(numbers)}
     # On llvmpipe a fetch costs as much as picking among dozens of numbers.
     shared = np.append(np.array(main.columns).T, np.cumsum(chances[0]) / chances[0].sum())
     defines["PICKED"] = len(shared) <= MOST_SHARED
     uniforms["shared_numbers"] = shared
-    if flame.final:
-        uniforms |= {"final_numbers": final.table(), "final_chance": flame.final.opacity}
-    cost += _VARIATION_COST * (len(main.variations) + len(final.variations) * bool(flame.final))
+    if last:
+        uniforms |= {"final_numbers": final.table(), "final_chance": last.opacity}
+    cost += _VARIATION_COST * (len(main.variations) + len(final.variations) * bool(last))
     return Rule(
         "points/rules/flame.glsl",
         shared=len(shared) * defines["PICKED"],
@@ -134,11 +140,13 @@ def flame_rule(flame: Flame) -> Rule:
     )
 
 
-def _own_formulas(flame: Flame, transforms: Sequence[Transform]) -> tuple[str, int]:
+def _own_formulas(
+    transforms: Iterable[Transform], numbers: Mapping[str, complex], read: Reader
+) -> tuple[str, int]:
     texts, cost = [], 0
     for index, transform in enumerate(transforms):
-        domain, trees = flame.formula_of(transform)
-        routines = Routines(layout_of(flame.params.numbers()), domain, double=False)
+        domain, trees = read(transform)
+        routines = Routines(layout_of(numbers), domain, double=False)
         routines.names |= {"z": ("at.x", "at.y"), "x": ("at.x",), "y": ("at.y",)}
         slots = [("to.x", "to.y")] if domain == "complex" else [("to.x",), ("to.y",)]
         assignments = list(zip(slots, trees, strict=True))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -14,15 +14,18 @@ from gpufractal.errors import InputError, as_text
 from gpufractal.formula.tree import Domain, Node
 from gpufractal.schema.section import AUTO, Auto, Stage, setting, settled
 from gpufractal.schema.values import Choice, Custom, ListOf, Real, Whole
-from gpufractal.systems.base import Points
+from gpufractal.systems.base import Points, corners
 from gpufractal.systems.formulas import FormulaSystem
+from gpufractal.systems.points.affine.matrices import rows_of
+from gpufractal.systems.points.cloud import PointSystem, Rule
 from gpufractal.systems.points.flame.chance import random_flame
 from gpufractal.systems.points.flame.filters import FILTERS
-from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS, TRANSFORM, Transform
+from gpufractal.systems.points.flame.rule import flame_rule
+from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS, TRANSFORM, Transform, matrices
 
 MAX_SYMMETRY = 100
 _WIDEST_BLUR = 120  # cells; the work for each grows as the square of this
-# The variations exist in GLSL alone, so `FlameEngine` answers for `outline` and `orbit`.
+_PREVIEW_QUALITY, _PREVIEW_SPREAD = 8, 3  # points for each pixel, and pixels
 _ON_THE_DEVICE = "a flame's points come from the device; use gf.orbit"
 
 
@@ -32,7 +35,7 @@ def _read_final(value: object) -> object:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Flame(FormulaSystem):
+class Flame(FormulaSystem, PointSystem):
     """A fractal flame: a chaos game of nonlinear transforms, whose points carry colors."""
 
     kind: ClassVar[str] = "flame"
@@ -44,6 +47,7 @@ class Flame(FormulaSystem):
         *("symmetry", "turn", "quality", "brightness", "gamma", "vibrancy"),
     )
     sums_colors: ClassVar[bool] = True
+    host_orbits: ClassVar[bool] = False  # the variations exist in GLSL alone
 
     transforms: tuple[Transform, ...] | Auto = setting(
         ListOf(TRANSFORM, 1, MAX_TRANSFORMS),
@@ -147,7 +151,7 @@ class Flame(FormulaSystem):
         return [*played, *_symmetries(self.symmetry)]
 
     def variations_used(self) -> set[str]:
-        """Name those that have a weight, in the final transform too."""
+        """Name the variations that have a weight, in the final transform too."""
         return {name for t in (*self.played(), self.final) if t for name in t.used}
 
     def chances(self) -> Points:
@@ -163,11 +167,51 @@ class Flame(FormulaSystem):
     def default_points(self, pixels: int) -> int:
         return int(np.clip(round(self.quality * pixels), 1, 10**15))
 
+    def colorings(self) -> tuple[str, ...]:
+        return ("map",)
+
+    def cloud(self, by: str = "map") -> Rule:
+        return _rule_of(self)
+
+    def preview(self, pixels: int, points: int | Auto) -> dict[str, object]:
+        """Return few points and narrow filters, on which a flame's brightness does not depend."""
+        few = replace(self, quality=min(self.quality, _PREVIEW_QUALITY)).default_points(pixels)
+        return {
+            "image.points": few if points == AUTO else min(few, points),
+            "system.oversample": 1,
+            "system.filter": min(self.filter, Flame.filter),
+            "system.estimator_radius": min(self.estimator_radius, _PREVIEW_SPREAD),
+            "system.estimator_minimum": 0,
+        }
+
+    def handles(self) -> tuple[Points, Points]:
+        own = [] if self.transforms == AUTO else self.played()[: len(self.transforms)]
+        return matrices([t.map for t in own]), corners(-0.5, 0.5, -0.5, 0.5)  # it has no edge
+
+    def with_map(self, index: int, matrix: Points) -> dict[str, object]:
+        transforms = list(settled(self.transforms))
+        moved = replace(transforms[index], map=tuple(rows_of(matrix[None], 6)[0]))
+        transforms[index] = turned(moved, -self.turn * moved.turns)
+        return {"system.transforms": transforms}
+
+    def check_pointing(self) -> None:
+        raise InputError("A flame's orbits exist on the device alone; gf.orbit returns one")
+
     def outline(self) -> Points:
         raise InputError(_ON_THE_DEVICE)
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         raise InputError(_ON_THE_DEVICE)
+
+
+@lru_cache(maxsize=4)
+def _rule_of(flame: Flame) -> Rule:
+    numbers, read, blended = (
+        flame.params.numbers(),
+        flame.formula_of,
+        flame.palette_mode == "linear",
+    )
+    return flame_rule(flame.played(), flame.final, flame.chances(), numbers, read, blended)
 
 
 @cache

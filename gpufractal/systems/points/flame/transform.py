@@ -111,7 +111,7 @@ def mirrored(transform: Transform) -> Transform:
 
 def matrices(rows: Sequence[Sequence[float]]) -> Points:
     """Return maps as matrices [A | t]."""
-    return np.array(rows, np.float64)[:, [[0, 1, 4], [2, 3, 5]]]
+    return np.array(rows, np.float64).reshape(-1, 6)[:, [[0, 1, 4], [2, 3, 5]]]
 
 
 def _read_transform(value: object) -> Transform:

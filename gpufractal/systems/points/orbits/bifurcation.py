@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from gpufractal.errors import InputError
 from gpufractal.formula.parse import is_name
 from gpufractal.formula.tree import Domain, names_in
 from gpufractal.schema.section import AUTO, REQUIRED, setting, settled
@@ -92,7 +93,10 @@ class Bifurcation(Iterated):
     def outline(self) -> Points:
         return _lively_range(self)
 
-    def cloud(self, by: str) -> object:
+    def check_pointing(self) -> None:
+        raise InputError("A bifurcation diagram shows its orbits already, one in each column")
+
+    def cloud(self, by: str) -> Sweep:
         starts, skip = self.start_points(), settled(self.skip)
         walkers = Walkers(self.dynamics(), Seeds.of(starts, np.zeros(len(starts))), by, skip, skip)
         return Sweep(walkers, COORDINATES.index(self.plotted), self._dip_between)

@@ -13,7 +13,7 @@ from gpufractal.formula.tree import names_in
 from gpufractal.schema.section import AUTO, setting
 from gpufractal.schema.values import Choice, Whole
 from gpufractal.systems.base import Points
-from gpufractal.systems.dynamics import Preimages
+from gpufractal.systems.dynamics import PointSource, Preimages
 from gpufractal.systems.points.orbits.iterated import Iterated, Pool, Pooled
 
 
@@ -60,8 +60,8 @@ class Inverse(Iterated):
     def outline_of(self, pool: Pool) -> Points:
         return _without_strays(pool) if len(pool.points) else self.start_points()
 
-    def cloud(self, by: str) -> object:
-        def given(pool: Pool) -> object:
+    def cloud(self, by: str) -> Pooled:
+        def given(pool: Pool) -> PointSource:
             if self.sampling == "random":
                 return self.swarm(pool, by, self.branches)
             return Preimages(self.dynamics(), self.branches, pool.points[-1], _without_strays(pool))

@@ -16,7 +16,7 @@ from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
 from gpufractal.schema.values import Custom, ListOf, Real, Whole, as_sequence
 from gpufractal.systems.base import Points
-from gpufractal.systems.dynamics import Dynamics, bounded
+from gpufractal.systems.dynamics import Dynamics, PointSource, bounded
 from gpufractal.systems.formulas import COORDINATES, FORMULA, FormulaSystem, with_fixed_exponents
 from gpufractal.systems.points.cloud import PointSystem
 from gpufractal.systems.points.orbits.rounding import dip_of, guarded
@@ -90,12 +90,12 @@ class Pool:
 
 
 @dataclass(frozen=True, eq=False)
-class Pooled:
+class Pooled(PointSource):
     """A cloud that waits for a pool, which is the engine's to find."""
 
     system: Iterated
     branches: int
-    given: Callable[[Pool], object]  # returns the cloud, for a pool that has points
+    given: Callable[[Pool], PointSource]  # for a pool that has points
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -68,7 +68,7 @@ class Map(Iterated):
         starts = self.start_points()
         return Trail(self.dynamics().from_starts(starts), starts, settled(self.skip))
 
-    def cloud(self, by: str) -> object:
+    def cloud(self, by: str) -> Trail | Pooled:
         if self.sampling == "orbit":
             return self.trail()
         return Pooled(self, 0, lambda pool: self.swarm(pool, by))

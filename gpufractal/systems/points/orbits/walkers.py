@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.systems.base import Points
-from gpufractal.systems.dynamics import FLOAT_FLOOR, Dynamics
+from gpufractal.systems.dynamics import FLOAT_FLOOR, Dynamics, PointSource
 from gpufractal.systems.points.cloud import Rule
 
 POOL_ROW = 128
@@ -35,7 +35,7 @@ class Seeds:
 
 
 @dataclass(frozen=True, eq=False)
-class Walkers:
+class Walkers(PointSource):
     """A rule whose precision is the engine's to choose."""
 
     dynamics: Dynamics
@@ -77,7 +77,7 @@ class Walkers:
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class Sweep(PointSource):
     """Walkers that each keep to one value of a parameter, which is plotted across."""
 
     walkers: Walkers
