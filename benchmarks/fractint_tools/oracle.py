@@ -152,7 +152,7 @@ class Xfractint:
                     process.kill()
             seconds, used = time.perf_counter() - began, _processor_seconds() - used
             if (result := Path(work, "out.gif")).exists():
-                shutil.copyfile(result, picture)
+                shutil.copyfile(result, picture.with_suffix(f".{os.getpid()}")).replace(picture)
         stopped = process.returncode in (-signal.SIGKILL, -signal.SIGXCPU)
         return {"seconds": seconds, "processor": used, "limit": limit, "stopped": stopped}
 
