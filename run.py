@@ -54,7 +54,7 @@ def main(arguments: list[str]) -> NoReturn:
             install_debian_packages(TEST_PACKAGES)
             install_project("[dev]")
         os.chdir(ROOT)
-        hand_over(PYTHON, ["-m", "pytest", "-n", "2", *arguments[1:]])
+        hand_over(PYTHON, ["-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:]])
     with one_at_a_time():
         if command not in COMMANDS_WITHOUT_OPENGL and is_root() and not has_egl():
             install_debian_packages(EGL_PACKAGES)

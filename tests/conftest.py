@@ -2,6 +2,7 @@
 
 import errno
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -14,9 +15,17 @@ def pytest_configure(config):
         "markers", "every_context: also run on OpenGL 3.3 and 4.1, by test_contexts.py"
     )
     config.addinivalue_line("markers", "thorough: run only with GPUFRACTAL_ALL_FLAMES=1")
+    # Tests start many processes. Where the tree must stay free of bytecode, each would compile
+    # the package anew, so they share a folder that goes with the run.
+    if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):
+        folder = tempfile.TemporaryDirectory(prefix="bytecode-", ignore_cleanup_errors=True)
+        config.add_cleanup(folder.cleanup)
+        os.environ["PYTHONPYCACHEPREFIX"] = folder.name
 
 
 def pytest_collection_modifyitems(config, items):
+    # These take minutes. Started late, they would leave the other workers idle at the end.
+    items.sort(key=lambda item: item.path.name != "test_contexts.py")
     if not os.environ.get("GPUFRACTAL_ALL_FLAMES"):
         left_out = [item for item in items if item.get_closest_marker("thorough")]
         config.hook.pytest_deselected(items=left_out)
