@@ -1,6 +1,7 @@
 """Known figures, and a short way to analyze without a device."""
 
 import json
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,12 @@ def facts_of(source, **system):
     assert json.loads(json.dumps(facts, allow_nan=False)) == facts
     assert facts["methods"].keys() == facts.keys() - {"kind", "methods", "notes"}
     return facts
+
+
+@cache
+def facts_of_preset(name):
+    """A flow takes seconds, so tests of an unchanged preset share its facts."""
+    return facts_of(name)
 
 
 def assert_close(found, expected, tolerance):

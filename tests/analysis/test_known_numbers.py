@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.analysis.known import assert_close, facts_of
+from tests.analysis.known import assert_close, facts_of, facts_of_preset
 from tests.catalog.entries import ENTRIES
 
 TOLERANCES = {"dimension": 1e-5, "boundary_dimension": 1e-5, "centroid": 1e-5}
@@ -26,9 +26,8 @@ def reported(name):
 @pytest.mark.parametrize("name", sorted(filter(reported, ENTRIES.keys() - SLOW)))
 def test_a_preset(name):
     check = reported(name)
-    facts = facts_of(
-        name, **({"depth": check["at"]} if "at" in check else {}), **PLAIN.get(name, {})
-    )
+    keys = ({"depth": check["at"]} if "at" in check else {}) | PLAIN.get(name, {})
+    facts = facts_of(name, **keys) if keys else facts_of_preset(name)
     for key, expected in check.items():
         if key == "pieces":
             assert facts[key][expected[0]] == expected[1:]

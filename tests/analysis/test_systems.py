@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from tests.analysis.known import assert_close, facts_of, noted
+from tests.analysis.known import assert_close, facts_of, facts_of_preset, noted
 
 
 def system(kind, **keys):
@@ -87,7 +87,7 @@ def test_a_boundary_that_cannot_be_drawn(name, keys, words):
 
 
 def test_spectra_sum_to_the_contraction_of_volumes():
-    henon, lorenz = facts_of("henon"), facts_of("lorenz")
+    henon, lorenz = facts_of_preset("henon"), facts_of_preset("lorenz")
     assert_close(sum(henon["lyapunov_spectrum"]), math.log(0.3), 1e-9)
     assert_close(lorenz["lyapunov_spectrum"], [0.906, 0, -14.572], 0.02)
     assert_close(lorenz["lyapunov_dimension"], 2.062, 0.005)

@@ -133,7 +133,9 @@ def refusals():
             file.write(b"; a comment\n" * 1000)
             file.truncate(2 * MEMORY)
     for line, _ in [*STATED, *declared()]:
-        arguments = shlex.split(line)  # slow on a long word, and no part of the product
+        arguments = (
+            shlex.split(line) if "'" in line else line.split()
+        )  # shlex is slow on long words
         start = time.process_time()
         with redirect_stderr(io.StringIO()) as errors, redirect_stdout(errors):
             status = run(arguments)

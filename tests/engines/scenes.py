@@ -28,6 +28,17 @@ def share_close(found, expected, rtol=0.0, atol=0.0):
     return np.isclose(found, expected, rtol, atol, equal_nan=True).mean()
 
 
+def assert_right_where_calm(found, counts_at, points, doubtful=np.False_):
+    """Assert that a count is exact wherever moving by a thousandth of a pixel would not change it,
+    and that this is nearly everywhere."""
+    expected, reach = counts_at(points), 1e-3 * abs(points[0, 1] - points[0, 0])
+    moved = [counts_at(points + reach * turn) for turn in np.exp(2j * np.pi * np.arange(6) / 6)]
+    calm = (np.array(moved) == expected).all(axis=0) & ~doubtful
+    assert calm.mean() > 0.9
+    np.testing.assert_array_equal(found[calm], expected[calm])
+    assert share_close(found, expected) > 0.99
+
+
 def on_its_contexts(driver):
     """Return a test's parameter that also runs on the older contexts, if they have the driver."""
     return pytest.param(driver, marks=[] if driver == "compute" else pytest.mark.every_context)

@@ -9,6 +9,7 @@ from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.gpu import session
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.precision import Doubles
+from tests.engines.scenes import assert_right_where_calm
 
 NOVA = "z - (z^3 - 1)/(3z^2) + c"
 SIZE = (48, 36)
@@ -39,13 +40,19 @@ def test_a_quotient_by_what_overflows_is_zero(formula, center):
 
 def test_nova_ends_by_convergence_with_a_smooth_count():
     fields = gf.compute(scene_of({"kind": "escape", "formula": NOVA, "starts": [1]}, -0.3 + 0j, 2))
-    c, counts = pixels_of(fields), np.full(SIZE[::-1], -1)
-    z = np.ones_like(c)
-    for step in range(1, 200):
-        z, before = z - (z**3 - 1) / (3 * z**2) + c, z
-        counts[(counts < 0) & ((abs(z - before) < 1e-4) | (abs(z) > 100))] = step
-    assert (counts > 0).mean() > 0.9
-    assert (fields["iterations"] == counts)[counts > 0].mean() > 0.97
+    c, found = pixels_of(fields), np.where(fields["iterations"] < 200, fields["iterations"], -1)
+
+    def counts_at(c, tolerance=1e-4):
+        z, counts = np.ones_like(c), np.full(c.shape, -1)
+        for step in range(1, 200):
+            z, before = z - (z**3 - 1) / (3 * z**2) + c, z
+            counts[(counts < 0) & ((abs(z - before) < tolerance) | (abs(z) > 100))] = step
+        return counts
+
+    assert (found > 0).mean() > 0.9
+    # Near 1, floats measure a step only to a few times 1e-7.
+    doubtful = counts_at(c, 1e-4 - 3e-7) != counts_at(c, 1e-4 + 3e-7)
+    assert_right_where_calm(found, counts_at, c, doubtful)
 
     calm = gf.compute(scene_of({"kind": "escape", "formula": NOVA, "starts": [1]}, 0.5 + 0j, 0.3))
     assert len(np.unique(calm["iterations"])) > 3

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from tests.engines.scenes import escape, framed, share_close
+from tests.engines.scenes import assert_right_where_calm, escape, framed, share_close
 
 SHIP = "(|re(z)| + i |im(z)|)^2 + c"
 STEPS = {
@@ -36,6 +36,11 @@ def counts_of(rows):
     return np.where(gone.any(axis=0), gone.argmax(axis=0) + 1, -1)
 
 
+def assert_counts(scene, points, path_of):
+    found = gf.compute(scene, ["iterations"])["iterations"]
+    assert_right_where_calm(found, lambda moved: counts_of(path_of(moved)), points)
+
+
 @pytest.mark.parametrize(
     ("formulas", "repeat_from"),
     [([SQUARE, CUBE], 0), ([SQUARE, SQUARE, SHIP, BAR], 1), ([PHOENIX], 0), ([SQUARE, PHOENIX], 0)],
@@ -45,7 +50,9 @@ def test_counts_and_distances_match_numpy(formulas, repeat_from):
     fields = gf.compute(scene, ["iterations", "distance"])
     counts = counts_of(path(formulas, repeat_from, 0, c, 40))
     assert 0.02 < (counts < 0).mean() < 0.5
-    assert share_close(fields["iterations"], counts) > 0.99
+    assert_right_where_calm(
+        fields["iterations"], lambda c: counts_of(path(formulas, repeat_from, 0, c, 40)), c
+    )
 
     def height(shift):
         rows = path(formulas, repeat_from, 0, c + shift, 40)
@@ -61,8 +68,7 @@ def test_hundreds_of_random_phases():
     formulas = np.repeat(random.choice([SQUARE, CUBE, BAR], 30), random.integers(1, 20, 30))
     formulas = [SQUARE, CUBE, *formulas.tolist()]
     scene, c = framed(hybrid(formulas, 100, 700), (0, 0.013), 2)
-    counts = counts_of(path(formulas, 100, 0, c, 700))
-    assert share_close(gf.compute(scene, ["iterations"])["iterations"], counts) > 0.99
+    assert_counts(scene, c, lambda c: path(formulas, 100, 0, c, 700))
 
 
 @pytest.mark.every_context
@@ -74,8 +80,7 @@ def test_a_point_that_rests_for_many_phases_is_not_taken_for_a_cycle():
 def test_the_first_previous_z_in_the_dynamic_plane():
     system = escape(PHOENIX, 40, params={"c": 0.3}, previous="z/2 + c")
     scene, z = framed(system, (0, 0.013), 3)
-    counts = counts_of(path([PHOENIX], 0, z, 0.3, 40, z / 2 + 0.3))
-    assert share_close(gf.compute(scene, ["iterations"])["iterations"], counts) > 0.99
+    assert_counts(scene, z, lambda z: path([PHOENIX], 0, z, 0.3, 40, z / 2 + 0.3))
     expected = path([PHOENIX], 0, 0.1 + 0.2j, 0.3, 5, 0.35 + 0.1j)
     found = gf.orbit(scene, 6, start=(0.1, 0.2))
     np.testing.assert_allclose(found, np.c_[expected.real, expected.imag])
@@ -84,8 +89,7 @@ def test_the_first_previous_z_in_the_dynamic_plane():
 def test_real_phases_equal_their_complex_twin():
     real = escape(["x^2 - y^2 + p", "2 x y + q"], 40, phases=[["x^2 - y^2 + p", "q - 2 x y"]])
     scene, c = framed(real, (-0.3, 0.013), 3.5)
-    counts = counts_of(path([SQUARE, BAR], 0, 0, c, 40))
-    assert share_close(gf.compute(scene, ["iterations"])["iterations"], counts) > 0.99
+    assert_counts(scene, c, lambda c: path([SQUARE, BAR], 0, 0, c, 40))
     expected = path([SQUARE, BAR], 0, 0, 0.1 + 0.2j, 5)
     found = gf.orbit(scene, 6, start=(0.1, 0.2))
     np.testing.assert_allclose(found, np.c_[expected.real, expected.imag])
@@ -113,8 +117,7 @@ def test_a_long_rotation_is_framed_by_its_points_alone():
 
 def test_a_parameter_named_zprev_stays_a_parameter():
     scene, c = framed(escape(PHOENIX, 40, params={"zprev": 0.4}), (0, 0.013), 3)
-    counts = counts_of(path([SQUARE], 0, 0, c - 0.2, 40))
-    assert share_close(gf.compute(scene, ["iterations"])["iterations"], counts) > 0.99
+    assert_counts(scene, c, lambda c: path([SQUARE], 0, 0, c - 0.2, 40))
 
 
 @pytest.mark.parametrize(
