@@ -78,14 +78,14 @@ def hex_of(levels: Iterable[int]) -> str:
     return "#" + bytes(iter(levels)).hex()
 
 
-def levels_of(color: str) -> bytes:
+def channels_of(color: str) -> bytes:
     """Return the red, green and blue of "#rrggbb", from 0 to 255."""
     return bytes.fromhex(color[1:])
 
 
 def shares_of(color: str) -> tuple[float, float, float]:
     """Return the same from 0 to 1, still in sRGB."""
-    red, green, blue = (level / 255 for level in levels_of(color))
+    red, green, blue = (level / 255 for level in channels_of(color))
     return red, green, blue
 
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from PIL import ImageFont
 from slimgui import imgui
 
-from gpufractal.schema.colors import levels_of, shares_of
+from gpufractal.schema.colors import channels_of, shares_of
 
 new_frame: Callable[[], None] = imgui.new_frame
 _LONGEST_TEXT = 1200
@@ -17,7 +17,7 @@ _FONT_SIZE, _MONO_SIZE = 15.0, 13.0
 
 def packed(color: str, opacity: float = 1.0) -> int:
     """Return "#rrggbb" as imgui keeps colors."""
-    return int.from_bytes(levels_of(color) + bytes([round(255 * opacity)]), "little")
+    return int.from_bytes(channels_of(color) + bytes([round(255 * opacity)]), "little")
 
 
 TEXT, DIM, ACCENT = packed("#dde1e8"), packed("#8d95a3"), packed("#6cb2e8")

@@ -18,7 +18,7 @@ from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.parse import parse
 from gpufractal.formula.tree import Node, names_in
 from gpufractal.scene.scene import Scene
-from gpufractal.schema.colors import levels_of
+from gpufractal.schema.colors import channels_of
 from gpufractal.schema.section import settled
 from gpufractal.systems.pixels.escape import Escape, is_parameter_plane
 from gpufractal.systems.pixels.escape_time import X, Y
@@ -121,7 +121,7 @@ def kfr_text(scene: Scene, colors: Any) -> str:
         "ColorMethod": 0,
         "ColorOffset": round((color.offset - levels[0] / length) * CYCLE) % CYCLE,
         "Colors": "".join(f"{channel}," for channel in colors[:, ::-1].ravel()),
-        "InteriorColor": "".join(f"{v}," for v in levels_of(color.background)[::-1]),
+        "InteriorColor": "".join(f"{v}," for v in channels_of(color.background)[::-1]),
         "Smooth": 1,
         "Slopes": 0,
         "RotateAngle": math.degrees(math.atan2(turn[1, 0], turn[0, 0])) + 0.0,
