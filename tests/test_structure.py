@@ -3,7 +3,9 @@
 import ast
 import dataclasses
 import re
+from functools import cache
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ import pytest
 import gpufractal as gf
 from gpufractal.animation import moves
 from gpufractal.errors import InputError
+from gpufractal.formats.presets import preset_entries
 from gpufractal.formula.tree import Name, call
 from gpufractal.schema.section import setting
 from gpufractal.schema.values import Real
@@ -90,26 +93,43 @@ def test_few_tests_of_a_kind_stand_above_the_engines():
     assert {name: count for name, count in counts.items() if count} == KNOWN
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_step_of_adding_a_kind_was_forgotten(kind):
+    assert KINDS[kind].__name__ in gf.__all__, "name the class in gpufractal/__init__.py"
+    assert kind in preset_kinds(), "give the kind a preset"
+
+
+@cache
+def preset_kinds():
+    return {entry["kind"] for entry in preset_entries()}
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Bar(Drawn):
     kind = "bar"
+    color_defaults: ClassVar = {"palette": "glacier"}
     size: float = setting(Real(), 1.0, "Half of its length.")
+
+    def colorings(self):
+        return "depth", "plain"
 
     def drawing(self, numbers, by, seed):
         return segment(-self.size, self.size * 1j)
 
 
+def test_a_new_drawing_chooses_its_colors_as_other_kinds_do(monkeypatch):
+    monkeypatch.setitem(KINDS, "bar", Bar)
+    color = gf.render(gf.Scene(Bar()).replace({"image.size": (32, 32)})).scene.resolved().color
+    assert (color.by, color.palette) == ("depth", "glacier")
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Circle(PointSystem):
     kind = "circle"
-    color_defaults = gf.Map.color_defaults
     size: float = setting(Real(), 1.0, "Its radius.")
 
     def outline(self):
         return self.size * corners(-1, 1, -1, 1)
-
-    def orbit(self, count, start, seed):
-        return self.cloud("density").dynamics.follow(np.array([self.size, 0]), np.zeros(count))
 
     def cloud(self, by):
         step = (call("mul", Name("z"), Name("turn")),)

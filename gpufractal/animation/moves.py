@@ -62,7 +62,8 @@ def toward(scene: Scene, target: Scene, ease: str) -> Scene:
     if isinstance(scene.system, Flame):
         scene, target = matched_scenes(scene, target)
     elif scene.system != target.system:
-        scene, target = (each.replace(each.system.movable_keys()) for each in (scene, target))
+        pairs = (scene, target), (target, scene)
+        scene, target = (a.replace(a.system.movable_keys(b.system)) for a, b in pairs)
     ours, theirs = _keys_of(scene), _keys_of(target)
     # A parameter that only one of them has keeps its value.
     first = {key: value for key, value in theirs.items() if key not in ours}

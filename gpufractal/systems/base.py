@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +26,7 @@ class System(Section, ABC):
     table: ClassVar[str] = "system"
     common_keys: ClassVar[tuple[str, ...]] = ("kind", "formula", "params", "iterations", "maps")
     kind: ClassVar[str]
-    color_defaults: ClassVar[Mapping[str, object]]  # what the automatic keys of [color] come to
+    color_defaults: ClassVar[Mapping[str, object]] = {}  # for the automatic keys of [color]
     sums_colors: ClassVar[bool] = False  # whether the palette goes into the fields themselves
     fills_view: ClassVar[bool] = False  # whether its picture leaves no background
     goes_deep: ClassVar[bool] = False  # whether zooms beyond doubles are its usual use
@@ -75,9 +75,9 @@ class System(Section, ABC):
     def outline(self) -> Points:
         """Return points (N x 2, or N x 3 in space) that a picture of it all should contain."""
 
-    @abstractmethod
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         """Return `count` consecutive points of one orbit, the start being the first."""
+        raise InputError(f"kind {self.kind} has no orbit to follow")
 
     @property
     def dimensions(self) -> int:
@@ -95,7 +95,7 @@ class System(Section, ABC):
         return False
 
     def colorings(self) -> tuple[str, ...]:
-        """Name what `color.by` can be, unless it is drawn; the first is the default."""
+        """Name what `color.by` can be; the first is the default."""
         return ()
 
     def formula_names(self) -> set[str]:
@@ -118,8 +118,8 @@ class System(Section, ABC):
         """Return the formula in t for `image.reveal` that lets it appear, if that applies."""
         return None
 
-    def movable_keys(self) -> dict[str, object]:
-        """Return the dotted keys that spell the same system in values that can blend."""
+    def movable_keys(self, other: Self) -> dict[str, object]:
+        """Return the dotted keys that spell the same system in values that blend with another's."""
         return {}
 
     def landmarks(self) -> Landmarks:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
+from gpufractal.animation.moves import toward
 from gpufractal.errors import InputError
 from tests.animation.motion_scenes import JULIA, commanded, film_of, moving, pixels_of, timeline_of
 
@@ -41,6 +42,8 @@ def test_lengths(options, count, fps):
         (QUICK, "nothing moves"),
         ("julia --sweep a", "KEY=FROM:TO"),
         ("julia --to fern", "one kind"),
+        ("gosper-shore --to twindragon", "system.boundary: holds the tile to its matrix"),
+        ("twindragon --to gosper-shore", "system.boundary: holds the tile to its matrix"),
         ("julia --to julia", "do not differ"),
         ("julia --zoom", "needs a view"),
         ("julia --turntable", "in space"),
@@ -84,6 +87,18 @@ def test_tiles_move_by_their_maps():
     for share, name in enumerate(["twindragon", "gosper-island"]):
         assert np.allclose(timeline.at(share).system.graph.maps, gf.load(name).system.graph.maps)
     assert len(timeline.at(0.5).system.maps) == 7
+
+
+@pytest.mark.parametrize(
+    "bound", [{"system.boundary": True}, {"system.tiling": 1, "system.depth": 2}]
+)
+def test_a_tile_that_needs_its_lattice_moves_by_its_basis(bound):
+    upright = gf.load("twindragon", {**bound, "system.basis": [[1, 0], [0, 1]]})
+    slanted = upright.replace({"system.basis": [[1, 1], [0, 1]]})
+    middle = timeline_of(toward(upright, slanted, "linear")).at(0.5).system
+    assert middle == upright.replace({"system.basis": [[1, 0.5], [0, 1]]}).system
+    with pytest.raises(InputError, match="turn it off to move maps"):
+        middle.handles()
 
 
 def test_blur_is_a_mean_in_linear_light():

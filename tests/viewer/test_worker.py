@@ -138,6 +138,13 @@ def test_remembered_fields_never_spoil_another_coloring(bench):
         assert np.array_equal(bench.draw(recolored)[0], headless(recolored)), by
 
 
+@pytest.mark.parametrize("depth", [2, "limit"])
+def test_the_colorings_on_offer_are_those_of_the_stage_or_the_cloud(bench, depth):
+    bench.draw(small("sierpinski", {"system.depth": depth, "image.size": (24, 16)}))
+    own = {"node", "copy", "plain"} if depth == 2 else {"density"}
+    assert set(bench.sent[-1].offer.colorings) == {"address", "map", *own}
+
+
 def test_recoloring_does_not_frame_an_orbit_again(bench, orbit_work):
     scene = small("lorenz", {"view.center": None, "view.span": None, "color.by": "speed"})
     bench.draw(scene)

@@ -28,7 +28,9 @@ _ORDERED = ("speed", "age", "height")
 def default_colors(scene: Scene, by: str) -> dict[str, object]:
     stops = tuple((index / 8, color) for index, color in enumerate(_CATEGORIES))
     usual = "aurora" if by in _ORDERED else stops
-    palette = str(scene.system.color_defaults["palette"]) if by == "density" else usual
+    palette = (
+        str(scene.system.color_defaults.get("palette", "hearth")) if by == "density" else usual
+    )
     table = palette_of(
         Color(palette=palette if scene.color.palette == AUTO else scene.color.palette)
     )

@@ -12,7 +12,7 @@ from gpufractal.color.shading import NIGHT, Shading, palette_of
 from gpufractal.color.spaces import hex_color, linear_color, linear_to_srgb
 from gpufractal.engines.shapes.layout import drawing_of, drawn, laid_out, refuse_early
 from gpufractal.engines.shapes.raster import FINE, Raster, Style
-from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, portion
+from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, coloring_of, portion
 from gpufractal.gpu.images import Area
 from gpufractal.gpu.programs import Shader
 from gpufractal.scene.scene import Scene
@@ -34,12 +34,8 @@ class ShapeEngine(DrawingEngine):
         return {*(f"color.{key}" for key in color), "image.reveal", "engine.driver"}
 
     def color_defaults(self, scene: Scene) -> dict[str, object]:
-        system = drawn(scene)
-        options = system.shape_colorings()
-        by = options[0] if scene.color.by == AUTO else scene.color.by
-        if by not in options:
-            raise scene.color.fault("by", f"this drawing is colored by one of {', '.join(options)}")
-        defaults = {"palette": "aurora", **system.color_defaults_for(by)}
+        by = coloring_of(scene)
+        defaults = {"palette": "aurora", **drawn(scene).color_defaults_for(by)}
         palette = defaults["palette"] if scene.color.palette == AUTO else scene.color.palette
         table = palette_of(Color(palette=palette))  # type: ignore[arg-type]
         start = linear_to_srgb(table.colors[0].astype(np.float64))

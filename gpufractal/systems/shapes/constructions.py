@@ -86,9 +86,8 @@ def _exact(numbers: Arithmetic, value: float) -> Any:
 @dataclass(frozen=True, kw_only=True)
 class Construction(Drawn):
     common_keys: ClassVar[tuple[str, ...]] = ("kind", "ratios", "angles", "ratio", "depth")
-    color_defaults: ClassVar[Mapping[str, object]] = {}
 
-    def shape_colorings(self) -> tuple[str, ...]:
+    def colorings(self) -> tuple[str, ...]:
         return "depth", "plain"
 
 
@@ -201,7 +200,7 @@ class Snowflake(Construction):
     length: float = setting(Real(1e-9, 1e9), 100.0, "The side of the triangle.")
     depth: int = _depth(4, "How often each side is replaced by four.")
 
-    def shape_colorings(self) -> tuple[str, ...]:
+    def colorings(self) -> tuple[str, ...]:
         return "position", "plain"
 
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
@@ -230,7 +229,7 @@ class Coastline(Construction):
     def fills_by_parity(self) -> bool:
         return True
 
-    def shape_colorings(self) -> tuple[str, ...]:
+    def colorings(self) -> tuple[str, ...]:
         return ("plain",)
 
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
@@ -317,7 +316,7 @@ class Lattice(Construction):
     )
     depth: int = _depth(12, "There are 2 to this power of copies along each vector.", 1)
 
-    def shape_colorings(self) -> tuple[str, ...]:
+    def colorings(self) -> tuple[str, ...]:
         return "map", "plain"
 
     def framed(self, drawing: Node) -> Points:

@@ -174,13 +174,12 @@ class Drawn(System):
     def growth(self) -> str:
         return "t"
 
-    def shape_colorings(self) -> tuple[str, ...]:
-        """Name what `color.by` can be; the first is the default."""
+    def colorings(self) -> tuple[str, ...]:
         return "position", "plain"
 
     def color_defaults_for(self, by: str) -> Mapping[str, object]:
         """Return what the automatic keys of [color] come to, where not the usual."""
-        return {}
+        return self.color_defaults
 
     @abstractmethod
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
@@ -203,9 +202,6 @@ class Drawn(System):
 
     def outline(self) -> Points:
         return self.framed(self.drawing(Arithmetic(), "plain", 0))
-
-    def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
-        raise InputError(f"kind {self.kind} is drawn, not iterated, so it has no orbit")
 
 
 def outline_of(node: Node) -> Points:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar
@@ -55,7 +54,6 @@ class Digraph(GraphSystem):
     """Sets, the nodes of a graph, whose edges each put an affine copy of one into another."""
 
     kind: ClassVar[str] = "digraph"
-    color_defaults: ClassVar[Mapping[str, object]] = {"palette": "hearth"}
 
     edges: tuple[Edge, ...] = setting(
         ListOf(Custom(_read_edge, "an edge"), 1, MAX_MAPS),
@@ -160,7 +158,7 @@ class Digraph(GraphSystem):
         return {"probabilities": list(_probabilities(self))}
 
     def colorings(self) -> tuple[str, ...]:
-        return "node", *super().colorings()
+        return super().colorings() if self.is_drawn else ("node", *super().colorings())
 
 
 @lru_cache(maxsize=8)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar
@@ -38,7 +37,6 @@ class IFS(GraphSystem):
     """Affine maps, of which the chaos game applies a random one at each step."""
 
     kind: ClassVar[str] = "ifs"
-    color_defaults: ClassVar[Mapping[str, object]] = {"palette": "hearth"}
 
     maps: tuple[Form, ...] = setting(ListOf(MapForm(), 1, MAX_MAPS), REQUIRED, MAPS_HELP)
     probabilities: tuple[Constant, ...] | Auto = setting(
@@ -87,7 +85,7 @@ class IFS(GraphSystem):
         written = self.maps and not any(isinstance(form, Family) for form in self.maps)
         maps = plain(self.maps) if written else affine.rows_of(_rounded_maps(self))
         maps[index] = affine.rows_of(matrix[None], 6)[0]
-        return self.movable_keys() | {"system.maps": maps}
+        return self.movable_keys(self) | {"system.maps": maps}
 
     def cautions(self) -> list[str]:
         expands = affine.spectral_radii(_rounded_maps(self)) > 1 + 1e-6

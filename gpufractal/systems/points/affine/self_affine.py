@@ -73,7 +73,9 @@ class GraphSystem(PointSystem, Drawn):
     def is_drawn(self) -> bool:
         return self.depth != "limit" or bool(self.threshold)
 
-    def shape_colorings(self) -> tuple[str, ...]:
+    def colorings(self) -> tuple[str, ...]:
+        if not self.is_drawn:
+            return (*super().colorings(), "map", *["address"] * self._stratified)
         if self.dimensions != 2:
             raise self.fault("depth", "stages are drawn only in the plane")
         usual = "node" if len(self.graph.masses) > 1 else "address" if not self.copies else "copy"
@@ -135,9 +137,6 @@ class GraphSystem(PointSystem, Drawn):
     @property
     def _stratified(self) -> bool:
         return self.sampling == "stratified" and self.graph.branches
-
-    def colorings(self) -> tuple[str, ...]:
-        return (*super().colorings(), "map", *["address"] * self._stratified)
 
     def default_points(self, pixels: int) -> int:
         return super().default_points(pixels) // (3 if self._stratified else 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from gpufractal.schema.constants import Constant, Scalar
 from gpufractal.schema.section import AUTO, Auto, plain, setting
 from gpufractal.schema.values import Flag, ListOf, Whole
 from gpufractal.systems.arithmetic import Arithmetic, inverse
+from gpufractal.systems.base import Points
 from gpufractal.systems.points.affine.digraph import MAX_NODES
 from gpufractal.systems.points.affine.graph import Graph
 from gpufractal.systems.points.affine.ifs import IFS, MAPS_HELP
@@ -61,7 +62,21 @@ class Tile(IFS):
     def build_graph(self) -> Graph:
         return self.contacts().graph(self.matrices) if self.boundary else super().build_graph()
 
-    def movable_keys(self) -> dict[str, object]:
+    def _check_maps_are_free(self) -> None:
+        if key := "boundary" if self.boundary else "tiling" if self.tiling else "":
+            raise self.fault(
+                key, "holds the tile to its matrix and digits; turn it off to move maps"
+            )
+
+    def handles(self) -> tuple[Points, Points]:
+        self._check_maps_are_free()
+        return super().handles()
+
+    def movable_keys(self, other: Self) -> dict[str, object]:
+        if self.boundary or self.tiling or other.boundary or other.tiling:
+            if self.matrix == other.matrix and np.array_equal(self._digits(), other._digits()):
+                return {}
+            self._check_maps_are_free()
         lattice = dict.fromkeys(("system.matrix", "system.digits", "system.basis"))
         return (
             lattice | {"system.maps": rows_of(self.matrices(Arithmetic()))} if self.matrix else {}
@@ -88,9 +103,9 @@ class Tile(IFS):
             for n in steps
         ]
 
-    def shape_colorings(self) -> tuple[str, ...]:
+    def colorings(self) -> tuple[str, ...]:
         usual = "copy" if self.tiling else "node" if self.boundary else "map"
-        return tuple(dict.fromkeys([usual, *super().shape_colorings()]))
+        return tuple(dict.fromkeys([usual, *super().colorings()]))
 
     def check(self) -> None:
         if bool(self.maps) == bool(self.matrix):
@@ -186,6 +201,3 @@ class Tile(IFS):
 
     def automatic(self) -> dict[str, object]:
         return super().automatic() | ({"digits": self._digits().tolist()} if self.matrix else {})
-
-    def colorings(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(["node" if self.boundary else "map", *super().colorings()]))

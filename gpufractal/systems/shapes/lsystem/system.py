@@ -35,7 +35,6 @@ class LSystem(Grammar):
 
     kind: ClassVar[str] = "lsystem"
     common_keys: ClassVar[tuple[str, ...]] = ("kind", "axiom", "rules", "angle", "depth")
-    color_defaults: ClassVar[Mapping[str, object]] = {}
 
     def check(self) -> None:
         if len(self.all_words()) > MAX_SYMBOLS:
@@ -80,7 +79,7 @@ class LSystem(Grammar):
             depth += 1
         return {"draw": self.drawing_symbols, "depth": depth}
 
-    def shape_colorings(self) -> tuple[str, ...]:
+    def colorings(self) -> tuple[str, ...]:
         usual = (
             "symbol" if self.colors.items else "depth" if "[" in self.all_words() else "position"
         )
