@@ -140,14 +140,10 @@ class Circle(PointSystem):
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Disc(EscapeTime):
     kind = "disc"
-    color_defaults = gf.Escape.color_defaults
     size: float = setting(Real(), 1.0, "Unused by its orbits.")
 
-    def trees(self):
-        return [call("mul", Name("z"), Name("z"))]
-
     def orbits(self):
-        return (Iteration("complex", ("z",), (PIXEL,), tuple(self.trees())),)
+        return (Iteration("complex", ("z",), (PIXEL,), (call("mul", Name("z"), Name("z")),)),)
 
 
 @pytest.mark.parametrize(

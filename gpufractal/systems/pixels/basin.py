@@ -1,6 +1,6 @@
 """The basin of a real map of the plane."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -18,11 +18,6 @@ class Basin(EscapeTime):
     """A real map of the plane. The pixel is the first x and y, and is shaded by escape time."""
 
     kind: ClassVar[str] = "basin"
-    color_defaults: ClassVar[Mapping[str, object]] = {
-        "palette": "tidewater",
-        "outline": 0,
-        "lighting": 0,
-    }
 
     usual_fields: ClassVar[tuple[str, ...]] = ("iterations", "smooth", "basin")
 

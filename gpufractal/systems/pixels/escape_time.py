@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, ClassVar
@@ -130,6 +130,12 @@ class Iteration:
 
 @dataclass(frozen=True, kw_only=True)
 class EscapeTime(PixelSystem):
+    color_defaults: ClassVar[Mapping[str, object]] = {
+        "palette": "tidewater",
+        "outline": 0,
+        "lighting": 0,
+    }
+
     bailout: float = setting(Real(1e-9, 1e15), 100.0, "The radius beyond which an orbit is gone.")
 
     attractors: tuple[tuple[float, ...], ...] | Auto = setting(
@@ -175,6 +181,9 @@ class EscapeTime(PixelSystem):
     @property
     def is_mosaic(self) -> bool:
         return False
+
+    def trees(self) -> Sequence[Node]:
+        return [tree for orbit in self.orbits() for tree in (*orbit.start, *orbit.step)]
 
     def check_marks(self) -> None:
         for name in {"attractors", "draw_attractors"} & self.given().keys():
