@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal, TypeGuard
@@ -87,11 +87,7 @@ class Escape(Recurrence):
         "Julia set of its middle, out to `radius`.",
     )
 
-    color_defaults: ClassVar[Mapping[str, object]] = {
-        "palette": "tidewater",
-        "outline": 0.25,
-        "lighting": 0.25,
-    }
+    color_defaults: ClassVar = {"palette": "tidewater", "outline": 0.25, "lighting": 0.25}
 
     def check(self) -> None:
         self.check_params(self._variables, self._domain)

@@ -130,11 +130,7 @@ class Iteration:
 
 @dataclass(frozen=True, kw_only=True)
 class EscapeTime(PixelSystem):
-    color_defaults: ClassVar[Mapping[str, object]] = {
-        "palette": "tidewater",
-        "outline": 0,
-        "lighting": 0,
-    }
+    color_defaults: ClassVar = {"palette": "tidewater", "outline": 0, "lighting": 0}
 
     bailout: float = setting(Real(1e-9, 1e15), 100.0, "The radius beyond which an orbit is gone.")
 
