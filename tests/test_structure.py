@@ -166,4 +166,4 @@ def test_a_new_kind_needs_no_edit_above_the_engines(kind, growing, monkeypatch):
 
     moved = moves.toward(scene, scene.replace({"system.size": 2}), "linear")
     assert [frame.scene.system.size for frame in gf.frames(moved)] == [1, 1.5, 2]
-    assert list(moves.growth(scene).animation.formulas.plain()) == [growing]
+    assert list(moves.grow(scene).animation.formulas.plain()) == [growing]

@@ -82,7 +82,7 @@ class Film:
         animation = self.scene.animation
         if animation.exact:
             return None
-        one_way = self.count / (2 if animation.loop and not self.timeline.cyclic else 1)
+        one_way = self.count / self.timeline.laps
         return octaves_of(self.timeline, self.scene_at(0).resolved(), one_way * animation.blur)
 
     def _blurred(self, take: Callable[[float, Scene], Picture], index: int) -> Picture:
@@ -90,12 +90,9 @@ class Film:
         animation, scene = self.scene.animation, self.scene_at(index)
         light: Any = 0
         alpha: Any = 0
-        for moment in (
-            (np.arange(animation.blur) + 0.5) / animation.blur - 0.5
-        ) * animation.shutter:
-            pixels = take(
-                index + moment, self.scene_at(index + moment).replace({"image.bits": 16})
-            ).pixels
+        moments = ((np.arange(animation.blur) + 0.5) / animation.blur - 0.5) * animation.shutter
+        for moment in index + moments:
+            pixels = take(moment, self.scene_at(moment).replace({"image.bits": 16})).pixels
             values = pixels.astype(np.float32) / 65535
             coverage = values[..., 3:] if scene.image.transparent else np.float32(1)
             light, alpha = light + srgb_to_linear(values[..., :3]) * coverage, alpha + coverage
@@ -113,25 +110,28 @@ def plan(scene: Scene, session: Session, progress: Progress | None = None) -> Fi
         raise scene.figure.fault("sheet", "a sheet cannot be animated; animate one of its values")
     prepare = partial(prepared, session)
     timeline = Timeline(scene, prepare)
-    count, fps = _count_and_rate(scene, timeline)
+    count = _frame_count(scene, timeline)
     doubles = session.device.doubles
     steady = Steady(timeline, count, doubles, prepare, progress or (lambda _: None))
-    return Film(scene, count, fps, timeline, steady)
+    return Film(scene, count, frame_rate(scene), timeline, steady)
 
 
-def _count_and_rate(scene: Scene, timeline: Timeline) -> tuple[int, float]:
+def frame_rate(scene: Scene) -> float:
+    """Return the frames in a second, which need no planning."""
     animation = scene.animation
+    if animation.frames == AUTO or animation.duration == AUTO:
+        return animation.fps
+    return animation.frames / animation.duration
+
+
+def _frame_count(scene: Scene, timeline: Timeline) -> int:
+    animation, seconds = scene.animation, scene.animation.duration
     if animation.frames != AUTO:
-        if animation.duration == AUTO:
-            return animation.frames, animation.fps
-        if "fps" in animation.given():
+        if seconds != AUTO and "fps" in animation.given():
             animation.check_length()
-        return animation.frames, animation.frames / animation.duration
-    seconds = animation.duration
+        return animation.frames
     if seconds == AUTO:
-        seconds = (timeline.length or _USUAL_SECONDS) * (
-            2 if animation.loop and not timeline.cyclic else 1
-        )
+        seconds = (timeline.length or _USUAL_SECONDS) * timeline.laps
     if seconds * animation.fps > MAX_FRAMES:
         raise animation.fault("duration", f"would take more than {MAX_FRAMES:,} frames")
-    return max(1, round(seconds * animation.fps)), animation.fps
+    return max(1, round(seconds * animation.fps))

@@ -37,10 +37,6 @@ _FIRST_ENDED, _LAST_ENDED = 0.01, 0.998  # shares of the orbits that end
 _MORPH = "morph"
 
 
-def length_of(scene: Scene) -> float:
-    return (scene.keyframes[-1].time if scene.keyframes else 0) or SECONDS
-
-
 def between(
     scene: Scene,
     first: Mapping[str, object],
@@ -49,7 +45,7 @@ def between(
     seconds: float = 0,
 ) -> Scene:
     """Add keyframes at the start and at the end."""
-    end = length_of(scene) if scene.keyframes or not seconds else seconds
+    end = (scene.keyframes[-1].time if scene.keyframes else seconds) or SECONDS
     added: list[Any] = [{"time": 0, **first}] * bool(first) + [{"time": end, "ease": ease, **last}]
     return replace(scene, keyframes=(*scene.keyframes, *added))
 
@@ -206,7 +202,7 @@ def cycle(scene: Scene) -> Scene:
     return _following(scene, "color.offset", f"{scene.color.offset!r} + {palette_period(scene)}*t")
 
 
-def growth(scene: Scene) -> Scene:
+def grow(scene: Scene) -> Scene:
     """Let the points, the lines or the iterations appear."""
     if reveal := with_system(scene).resolved().system.growth():
         return _following(scene, "image.reveal", reveal)

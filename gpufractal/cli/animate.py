@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -37,19 +37,8 @@ if TYPE_CHECKING:
 )
 @worker_options
 @device_option
-def animate(
-    scene: Scene,
-    output: str,
-    codec: str | None,
-    frame_range: str | None,
-    restart: bool,
-    workers: int | None,
-    scheduler: str | None,
-    device: int | None,
-) -> None:
+def animate(scene: Scene, output: str, **options: Any) -> None:
     """Make an animation. If it is interrupted, the same command continues it."""
     from gpufractal.animation.output.saving import save_animation
 
-    save_animation(
-        scene, output, frame_range, restart, workers, scheduler, device, codec, progress_bar
-    )
+    save_animation(scene, output, stage=progress_bar, **options)

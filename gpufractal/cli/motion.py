@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +9,7 @@ import click
 
 from gpufractal.cli import completion
 from gpufractal.cli.keys import sweep_key
-from gpufractal.cli.options import loaded, takes_scene
+from gpufractal.cli.options import Command, loaded, takes_scene, together
 from gpufractal.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 _LENGTHS = ("frames", "duration", "fps")
 _PLAYBACK = (*_LENGTHS, "blur", "loop", "exact")
 _OWN_DISTANCE = "own"
-_OPTIONS = (
+_motion_options = together(
     click.option(
         "--to",
         metavar="SOURCE",
@@ -56,7 +55,7 @@ _OPTIONS = (
 )
 
 
-def takes_animation(command: Callable[..., None]) -> Callable[..., None]:
+def takes_animation(command: Command) -> Command:
     """Give a command the argument SOURCE, and the options of scenes and motions, as one `scene`."""
 
     @wraps(command)
@@ -65,10 +64,7 @@ def takes_animation(command: Callable[..., None]) -> Callable[..., None]:
         scene = _played(scene, {name: v for name, v in playback.items() if v not in (None, False)})
         command(scene=_moving(scene, options), **options)
 
-    decorated: Callable[..., None] = with_motion
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return takes_scene(decorated)
+    return takes_scene(_motion_options(with_motion))
 
 
 def _played(scene: Scene, given: dict[str, Any]) -> Scene:
@@ -100,11 +96,6 @@ def _moving(scene: Scene, options: dict[str, Any]) -> Scene:
         scene = moves.between(scene, first, last, ease)
     if (radius := options.pop("circle")) is not None:
         scene = moves.circle(scene, None if radius == _OWN_DISTANCE else click.FLOAT(radius))
-    for name, move in (
-        ("turntable", moves.turntable),
-        ("spin", moves.spin),
-        ("cycle", moves.cycle),
-        ("grow", moves.growth),
-    ):
-        scene = move(scene) if options.pop(name) else scene
+    for move in (moves.turntable, moves.spin, moves.cycle, moves.grow):  # named as their flags
+        scene = move(scene) if options.pop(move.__name__) else scene
     return scene

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import wraps
+from functools import reduce, wraps
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -16,26 +16,71 @@ from gpufractal.errors import InputError
 if TYPE_CHECKING:
     from gpufractal.scene.scene import Scene
 
+Command = Callable[..., None]
 device_option = click.option(
     "--device", type=int, metavar="N", help="A device's index, as `gpufractal info` lists them."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
-def worker_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command that does long work `workers`, `scheduler` and `restart`."""
-    command = click.option(
-        "--restart", is_flag=True, help="Discard unfinished work instead of continuing it."
-    )(command)
-    command = click.option(
-        "--scheduler", metavar="ADDRESS", help="Share the work on a running Dask cluster."
-    )(command)
-    return click.option(
+def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """Join options into one decorator. The help lists them in this order."""
+    return lambda command: reduce(lambda inner, add: add(inner), reversed(decorators), command)
+
+
+worker_options = together(
+    click.option(
         "--workers", type=int, metavar="N", help="Share the work among N local processes."
-    )(command)
+    ),
+    click.option(
+        "--scheduler", metavar="ADDRESS", help="Share the work on a running Dask cluster."
+    ),
+    click.option(
+        "--restart", is_flag=True, help="Discard unfinished work instead of continuing it."
+    ),
+)
+scene_options = together(
+    click.option(
+        "--set",
+        "assignments",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Set any key that `show` prints, such as system.params.c=-0.8+0.156i. Repeatable.",
+    ),
+    *(
+        click.option(
+            f"--{name}",
+            metavar=metavar,
+            help=f"{text} [{key}]",
+            shell_complete=completion.palettes if name == "palette" else None,
+        )
+        for name, (key, metavar, text) in SHORT_FORMS.items()
+    ),
+    click.option(
+        "--minibrot",
+        is_flag=True,
+        default=None,
+        help="Move the view to its nearest minibrot, as N does in the window.",
+    ),
+    click.option(
+        "--axes/--no-axes", default=None, help="Draw axes with labeled ticks. [figure.axes]"
+    ),
+    click.option(
+        "--sheet",
+        multiple=True,
+        metavar="KEY=V1,V2,...",
+        help="A labeled grid, with a cell for each value. Twice: across, then down. [figure.sheet]",
+    ),
+    click.option(
+        "--skip-unknown",
+        is_flag=True,
+        default=None,
+        help="Leave out a flame file's unknown variations.",
+    ),
+)
 
 
-def takes_scene(command: Callable[..., None]) -> Callable[..., None]:
+def takes_scene(command: Command) -> Command:
     """Give a command the argument SOURCE and its options, as one `scene`."""
 
     @wraps(command)
@@ -66,50 +111,18 @@ def loaded(source: str | Scene) -> Scene:
 
 def changed_by(options: dict[str, Any], scene: Scene) -> Scene:
     """Apply the values of `scene_options`, and remove them from `options`."""
+    from gpufractal.cli.sheet import read_sheet
+
     del options["skip_unknown"]  # which `loaded` follows
     short = {key: options.pop(name) for name, (key, *_) in SHORT_FORMS.items()}
     scene = scene.replace(_changes(options.pop("assignments"), short))
     if options.pop("minibrot"):
         scene = _at_minibrot(scene)
-    return _with_figure(scene, options.pop("axes"), options.pop("sheet"))
-
-
-def scene_options(decorated: Callable[..., None]) -> Callable[..., None]:
-    decorated = click.option(
-        "--skip-unknown",
-        is_flag=True,
-        default=None,
-        help="Leave out a flame file's unknown variations.",
-    )(decorated)
-    decorated = click.option(
-        "--sheet",
-        multiple=True,
-        metavar="KEY=V1,V2,...",
-        help="A labeled grid, with a cell for each value. Twice: across, then down. [figure.sheet]",
-    )(decorated)
-    decorated = click.option(
-        "--axes/--no-axes", default=None, help="Draw axes with labeled ticks. [figure.axes]"
-    )(decorated)
-    decorated = click.option(
-        "--minibrot",
-        is_flag=True,
-        default=None,
-        help="Move the view to its nearest minibrot, as N does in the window.",
-    )(decorated)
-    for name, (key, metavar, text) in reversed(SHORT_FORMS.items()):
-        decorated = click.option(
-            f"--{name}",
-            metavar=metavar,
-            help=f"{text} [{key}]",
-            shell_complete=completion.palettes if name == "palette" else None,
-        )(decorated)
-    return click.option(
-        "--set",
-        "assignments",
-        multiple=True,
-        metavar="KEY=VALUE",
-        help="Set any key that `show` prints, such as system.params.c=-0.8+0.156i. Repeatable.",
-    )(decorated)
+    if (axes := options.pop("axes")) is not None:
+        scene = scene.replace({"figure.axes": axes})
+    if sheet := options.pop("sheet"):
+        scene = scene.replace({"figure.sheet": read_sheet(sheet, scene)})
+    return scene
 
 
 def _at_minibrot(scene: Scene) -> Scene:
@@ -120,16 +133,6 @@ def _at_minibrot(scene: Scene) -> Scene:
             return at_minibrot(scene, progress)
     except InputError as error:
         raise InputError(f"--minibrot: {error}") from None
-
-
-def _with_figure(scene: Scene, axes: bool | None, sheet: tuple[str, ...]) -> Scene:
-    from gpufractal.cli.sheet import read_sheet
-
-    if axes is not None:
-        scene = scene.replace({"figure.axes": axes})
-    if sheet:
-        scene = scene.replace({"figure.sheet": read_sheet(sheet, scene)})
-    return scene
 
 
 def _changes(assignments: tuple[str, ...], short: dict[str, str | None]) -> dict[str, object]:

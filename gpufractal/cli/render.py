@@ -29,19 +29,11 @@ if TYPE_CHECKING:
 @takes_scene
 @device_option
 @worker_options
-def render(
-    scene: Scene,
-    output: str | None,
-    device: int | None,
-    workers: int | None,
-    scheduler: str | None,
-    restart: bool,
-) -> None:
+def render(scene: Scene, output: str | None, device: int | None, **options: Any) -> None:
     """Draw a preset, a scene file, a saved picture or another program's file."""
     from gpufractal.rendering.posters.saving import save_picture
     from gpufractal.rendering.renderer import Renderer, session_of
 
-    options: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "restart": restart}
     with Renderer(device) as renderer, progress_bar("Rendering") as progress:
         if output is not None:
             renderer.save(scene, output, progress=progress, **options)

@@ -7,15 +7,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from gpufractal.errors import InputError
+from gpufractal.formats import webp
 from gpufractal.formats.embedding import seal
 from gpufractal.formats.frame_format import Encoder, FrameFormat, Pixels, bounds, changed_pixels
-from gpufractal.formats.webp import (
-    HAS_ALPHA,
-    HEADER_CHUNK,
-    LOSSLESS_CHUNK,
-    SCENE_CHUNK,
-    lossless_data,
-)
 
 MAX_BYTES = 2**32 - 10
 _IS_ANIMATED = 0x02
@@ -38,20 +32,22 @@ class WebpEncoder(Encoder):
             patch = pixels[2 * top : rows.stop, 2 * left : columns.stop]
         self._previous = pixels
         height, width = patch.shape[:2]
-        header = _triples(left, top, width - 1, height - 1, self.frame_format.ticks(index, 1000))
-        data = _chunk(LOSSLESS_CHUNK, lossless_data(Image.fromarray(patch)))
-        self._frames.append(_chunk(b"ANMF", header + _REPLACES_PIXELS + data))
+        header = webp.triples(
+            left, top, width - 1, height - 1, self.frame_format.ticks(index, 1000)
+        )
+        data = webp.chunk(webp.LOSSLESS_CHUNK, webp.lossless_data(Image.fromarray(patch)))
+        self._frames.append(webp.chunk(b"ANMF", header + _REPLACES_PIXELS + data))
 
     def cut(self) -> bytes:
         frames, self._frames, self._previous = self._frames, [], None
         return b"".join(frames)
 
     def join(self, stream: BinaryIO, segments: Sequence[Path], scene_text: str) -> None:
-        flags = _IS_ANIMATED | (HAS_ALPHA if self.frame_format.channels == 4 else 0)
-        header = bytes([flags, 0, 0, 0]) + _triples(*(side - 1 for side in self.frame_format.size))
+        flags = _IS_ANIMATED | (webp.HAS_ALPHA if self.frame_format.channels == 4 else 0)
+        header = webp.extended_header(flags, self.frame_format.size)
         # A clear background, and no end to the repeats.
-        start = b"WEBP" + _chunk(HEADER_CHUNK, header) + _chunk(b"ANIM", bytes(6))
-        end = _chunk(SCENE_CHUNK, seal(scene_text, zlib.crc32(header)))
+        start = b"WEBP" + webp.chunk(webp.HEADER_CHUNK, header) + webp.chunk(b"ANIM", bytes(6))
+        end = webp.chunk(webp.SCENE_CHUNK, seal(scene_text, zlib.crc32(header)))
         total = len(start) + sum(segment.stat().st_size for segment in segments) + len(end)
         if total > MAX_BYTES:
             raise InputError(
@@ -62,11 +58,3 @@ class WebpEncoder(Encoder):
         for segment in segments:
             stream.write(segment.read_bytes())
         stream.write(end)
-
-
-def _chunk(kind: bytes, data: bytes) -> bytes:
-    return struct.pack("<4sI", kind, len(data)) + data + bytes(len(data) % 2)
-
-
-def _triples(*numbers: int) -> bytes:
-    return b"".join(number.to_bytes(3, "little") for number in numbers)

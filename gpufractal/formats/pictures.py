@@ -48,6 +48,15 @@ _ENDINGS = {
     "tiff": "tiff",
 }
 
+_READERS = {  # by a pattern for a file's first bytes
+    rb"\x89PNG": read_png_scene,
+    rb"\xff\xd8\xff": read_jpeg_scene,
+    rb"RIFF....WEBP": read_webp_scene,
+    rb"II[+*]\0|MM\0[+*]": read_tiff_scene,
+    rb"GIF8[79]a": read_gif_scene,
+    rb"\0...ftyp|\x1a\x45\xdf\xa3": read_video_scene,
+}
+
 
 def picture_format(name_or_path: AnyPath) -> str:
     """Return "png", "jpeg", "webp" or "tiff" for a format's name, an ending or a path."""
@@ -134,21 +143,9 @@ def _is_pipe_or_device(path: AnyPath) -> bool:
 
 
 def _scene_reader(start: bytes) -> Callable[[BinaryIO], str | None] | None:
-    if start.startswith(b"\x89PNG"):
-        return read_png_scene
-    if start.startswith(b"\xff\xd8\xff"):
-        return read_jpeg_scene
-    if re.match(rb"RIFF....WEBP", start, re.DOTALL):
-        return read_webp_scene
-    if start.startswith((b"II+\0", b"II*\0", b"MM\0+", b"MM\0*")):
-        return read_tiff_scene
-    if start.startswith((b"GIF87a", b"GIF89a")):
-        return read_gif_scene
-    if re.match(rb"\0...ftyp|\x1a\x45\xdf\xa3", start, re.DOTALL):
-        return read_video_scene
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         # Importing zipfile would slow every cold start.
         from gpufractal.formats.npz import read_npz_scene
 
         return read_npz_scene
-    return None
+    return next((read for sign, read in _READERS.items() if re.match(sign, start, re.DOTALL)), None)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from gpufractal.errors import InputError, quoted, suggestion
-from gpufractal.formats.foreign.entries import Entry, index_of, warn_of_losses
+from gpufractal.formats.foreign.entries import Entry, Imported, index_of, warn_of_losses
 from gpufractal.formats.foreign.readers import reader_for
 from gpufractal.formats.foreign.unsupported import refuse_binary, refuse_unsupported
 from gpufractal.formats.palettes.files import (
@@ -46,7 +45,8 @@ def load(
     elif isinstance(source, Mapping):
         scene = Scene.from_dict(source)
     elif isinstance(source, str | os.PathLike):
-        scene = _read(*_locate(source), skip_unknown)
+        path, wanted = _locate(source)
+        scene = _chosen(_content(path), path, wanted, skip_unknown)
     else:
         raise InputError(f"expected a scene, a preset's name or a file, not {quoted(source)}")
     return scene if changes is None else scene.replace(changes)
@@ -84,31 +84,19 @@ def list_entries(source: str) -> list[dict[str, str]]:
     try:
         content = _content(path)
     except PaletteAsSourceError:
-        return [_row(ramp.name, "", partial(_palette_kind, ramp)) for ramp in ramps_in(path)]
+        return [_row(ramp, "") for ramp in ramps_in(path)]
     if isinstance(content, Scene):
         return [{"name": path.stem, "kind": content.system.kind, "description": ""}]
-    return [_row(entry.name, entry.description, partial(_kind, entry)) for entry in content]
+    return [_row(entry, entry.description) for entry in content]
 
 
-def _row(name: str, description: str, kind: Callable[[], str]) -> dict[str, str]:
-    row = {"name": name, "kind": "", "description": description}
+def _row(entry: Entry | NamedRamp, description: str) -> dict[str, str]:
+    row = {"name": entry.name, "kind": "", "description": description}
     try:
-        return row | {"kind": kind()}
+        read = entry.read()
     except InputError as error:
         return row | {"error": str(error)}
-
-
-def _kind(entry: Entry) -> str:
-    return entry.read().scene.system.kind
-
-
-def _palette_kind(ramp: NamedRamp) -> str:
-    ramp.read()
-    return "palette"
-
-
-def _read(path: Path, wanted: str | None, skip_unknown: bool) -> Scene:
-    return _chosen(_content(path), path, wanted, skip_unknown)
+    return row | {"kind": read.scene.system.kind if isinstance(read, Imported) else "palette"}
 
 
 def _chosen(

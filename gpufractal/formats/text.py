@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+from contextlib import suppress
 
 from gpufractal.errors import InputError, read_as
 from gpufractal.formats.paths import AnyPath, open_input, shown
@@ -81,8 +82,6 @@ def _decode_wide(data: bytes, encoding: str) -> str:
 def _decode_narrow(data: bytes) -> str:
     data = data.removeprefix(codecs.BOM_UTF8)
     for encoding in ("utf-8", "cp1252"):
-        try:
+        with suppress(UnicodeDecodeError):
             return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
     return data.decode("latin-1")

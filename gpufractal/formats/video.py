@@ -131,7 +131,10 @@ class VideoEncoder(Encoder):
 
     def join(self, stream: BinaryIO, segments: Sequence[Path], scene_text: str) -> None:
         file = _Guarded(stream)
-        options = self._container_options(len(encode_scene(scene_text)))
+        options, scene_bytes = {"fflags": "+bitexact"}, len(encode_scene(scene_text))
+        if self.container == "mp4":
+            # Room for the index ahead of the frames, so that playing can start during a download.
+            options["moov_size"] = str(4096 + scene_bytes + 48 * self.frame_format.count)
         headers = set()
         with self._explained(), self._av.open(file, "w", self.container, options) as output:
             output.metadata["comment"] = _SCENE_TAG + scene_text
@@ -147,9 +150,6 @@ class VideoEncoder(Encoder):
                     self._copy(source, output, number * self.segment_frames)
                 file.check()
         file.check()
-
-    def _container_options(self, scene_bytes: int) -> dict[str, str]:
-        return {"fflags": "+bitexact"}
 
     def _begin(self, width: int, height: int) -> Any:
         codec, settings = self._codec, {}
@@ -208,11 +208,6 @@ class VideoEncoder(Encoder):
 class Mp4Encoder(VideoEncoder):
     container = "mp4"
     usual_codec = "libx264"
-
-    def _container_options(self, scene_bytes: int) -> dict[str, str]:
-        # Room for the index ahead of the frames, so that playing can start during a download.
-        room = 4096 + scene_bytes + 48 * self.frame_format.count
-        return {**super()._container_options(scene_bytes), "moov_size": str(room)}
 
 
 class WebmEncoder(VideoEncoder):

@@ -34,19 +34,23 @@ def write_webp(stream: BinaryIO, header: PictureHeader, bands: Iterable[Band]) -
     """Write checked 8-bit bands. An untagged WebP is sRGB by definition."""
     pixels = aside(partial(lossless_data, whole_image(header, bands)))
     # Only the extended format may hold chunks of other kinds.
-    extended = bytes([pixels[4] & HAS_ALPHA, 0, 0, 0])
-    extended += b"".join((side - 1).to_bytes(3, "little") for side in header.size)
-    chunks = {
-        HEADER_CHUNK: extended,
-        LOSSLESS_CHUNK: pixels,
-        SCENE_CHUNK: seal(header.scene_text, zlib.crc32(pixels, zlib.crc32(extended))),
-    }
-    total = 4 + sum(8 + len(data) + len(data) % 2 for data in chunks.values())
-    stream.write(struct.pack("<4sI4s", b"RIFF", total, b"WEBP"))
-    for kind, data in chunks.items():
-        stream.write(struct.pack("<4sI", kind, len(data)))
-        stream.write(data)
-        stream.write(bytes(len(data) % 2))
+    extended = extended_header(pixels[4] & HAS_ALPHA, header.size)
+    sealed = seal(header.scene_text, zlib.crc32(pixels, zlib.crc32(extended)))
+    parts = chunk(HEADER_CHUNK, extended), chunk(LOSSLESS_CHUNK, pixels), chunk(SCENE_CHUNK, sealed)
+    stream.write(struct.pack("<4sI4s", b"RIFF", 4 + sum(map(len, parts)), b"WEBP"))
+    stream.writelines(parts)
+
+
+def chunk(kind: bytes, data: bytes) -> bytes:
+    return b"".join((struct.pack("<4sI", kind, len(data)), data, bytes(len(data) % 2)))
+
+
+def triples(*numbers: int) -> bytes:
+    return b"".join(number.to_bytes(3, "little") for number in numbers)
+
+
+def extended_header(flags: int, size: tuple[int, int]) -> bytes:
+    return bytes([flags, 0, 0, 0]) + triples(size[0] - 1, size[1] - 1)
 
 
 def lossless_data(image: "Image") -> bytes:

@@ -85,7 +85,5 @@ def orbit(
     if not scene.system.host_orbits:
         session = session_of(shared_renderer())
         task = Task(session.device, scene)
-        run = Run(session, task, engine_for(scene.system).orbit(task, count, first))
-        run.finish(None)
-        return run.result
+        return Run(session, task, engine_for(scene.system).orbit(task, count, first)).outcome()
     return scene.system.orbit(count, first, scene.image.seed)

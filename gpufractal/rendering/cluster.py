@@ -10,7 +10,7 @@ import uuid
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice
 from multiprocessing import resource_tracker
@@ -19,9 +19,11 @@ from typing import Any
 import dask
 import distributed
 
+from gpufractal.engines.task import T
 from gpufractal.errors import DeviceError, FractalError, InputError, quoted, warn
-from gpufractal.gpu.context import is_software, list_devices
+from gpufractal.gpu.session import Session
 from gpufractal.rendering import remote
+from gpufractal.rendering.report import all_devices
 from gpufractal.version import __version__
 from gpufractal.waiting import aside
 
@@ -46,7 +48,11 @@ class Cluster:
         self._looked = time.monotonic()
         self._deserted: float | None = None  # since when there has been no worker
 
-    def map(self, function: Callable[[Any, Any], Any], items: Iterable[Any]) -> Iterator[Any]:
+    def map(self, function: Callable[[Session, Any], T], items: Iterable[Any]) -> Iterator[T]:
+        """Yield `function(session, item)` for each item in order, working only a few ahead.
+
+        The function must be a top-level one, and the items and results must pickle.
+        """
         waiting, flying, entry = iter(items), deque[Any](), _entry_point()
         while True:
             room = self._count_workers() + _SPARE_TASKS - len(flying)
@@ -141,7 +147,9 @@ def _other_version(found: str) -> InputError:
 
 @contextmanager
 def local_cluster(count: int, device: int | None) -> Iterator[Cluster]:
-    devices = _best_devices() if device is None else [device]
+    devices = [device]
+    if device is None:
+        devices = [each["index"] for each in all_devices() if not each["software"]] or devices
     with ExitStack() as stack:
         stack.enter_context(_quiet())
         stack.enter_context(dask.config.set(_LOCAL_SETTINGS))
@@ -209,14 +217,6 @@ def _check_address(address: str) -> None:
         raise InputError(f"scheduler: expected HOST:PORT or tcp://HOST:PORT, not {quoted(address)}")
     if not 0 < int(port) < 2**16:
         raise InputError(f"scheduler: there is no port {port}; use the one that it printed")
-
-
-def _best_devices() -> Sequence[int | None]:
-    # Looking at devices makes their contexts current, so it takes a thread of its own.
-    with ThreadPoolExecutor(1) as pool:
-        names = pool.submit(list_devices).result()
-    real = [index for index, name in names.items() if not is_software(name)]
-    return real or [None]
 
 
 def _close(part: Any) -> None:

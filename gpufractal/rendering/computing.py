@@ -30,10 +30,7 @@ def compute_fields(
             hint = suggestion(str(name), usual + others) or f"; it has {', '.join(usual + others)}"
             raise InputError(f"kind {scene.system.kind} has no field {quoted(name)}{hint}")
     scene = with_system(scene)
-    task = Task(
-        session.device,
-        scene,
-        cautions=scene.resolved().system.cautions() + scene.system.cautions_as_given(),
-    )
+    cautions = scene.resolved().system.cautions() + scene.system.cautions_as_given()
+    task = Task(session.device, scene, cautions=cautions)
     arrays = run_framed(session, task, engine.compute(task, names), progress)
     return Fields(arrays, task.recorded)

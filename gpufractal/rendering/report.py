@@ -1,6 +1,7 @@
 """What `gpufractal info` reports."""
 
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 from gpufractal.gpu.context import is_software, list_devices
 from gpufractal.gpu.session import Session
@@ -30,11 +31,14 @@ def device_report(session: Session) -> dict[str, object]:
             "point_drivers": [name for name in DRIVERS if works(device, name)],
         }
 
-    # Looking at the other devices makes their contexts current, so it takes a thread of its own.
+    devices = all_devices()
+    return {**session.run(describe), "devices": devices}
+
+
+def all_devices() -> list[dict[str, Any]]:
+    # Looking at devices makes their contexts current, so it takes a thread of its own.
     with ThreadPoolExecutor(1) as pool:
         names = pool.submit(list_devices).result()
-    devices = [
-        {"index": index, "renderer": name, "software": is_software(name)}
-        for index, name in names.items()
+    return [
+        {"index": k, "renderer": name, "software": is_software(name)} for k, name in names.items()
     ]
-    return {**session.run(describe), "devices": devices}

@@ -42,9 +42,7 @@ def run_framed(session: Session, task: Task, work: Work[T], progress: Progress |
         yield from settle_view(task, engine_for(task.scene.system))
         return (yield from work)
 
-    run = Run(session, task, framed())
-    run.finish(progress)
-    return run.result
+    return Run(session, task, framed()).outcome(progress)
 
 
 def with_color_defaults(scene: Scene) -> Scene:

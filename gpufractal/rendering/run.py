@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from numbers import Real
 from typing import Generic, TypeVar
 
@@ -17,13 +18,15 @@ Progress = Callable[[float], None]
 
 
 class Run(Generic[T]):
-    def __init__(self, session: Session, task: Task, work: Work[T]) -> None:
+    def __init__(
+        self, session: Session, task: Task, work: Work[T], warn: Callable[[str], None] = warn
+    ) -> None:
         self.session, self.task, self._work = session, task, work
         self.progress = 0.0
         self.done = False
         self.result: T
         self._failure: BaseException | None = None
-        self.warn: Callable[[str], None] = warn
+        self.warn = warn
         self._warned = 0
 
     def advance(self, seconds: float, until: Callable[[], object] = lambda: False) -> None:
@@ -66,13 +69,16 @@ class Run(Generic[T]):
             self.cancel()
             raise
 
+    def outcome(self, progress: Progress | None = None) -> T:
+        """Do all of the work, and return its result."""
+        self.finish(progress)
+        return self.result
+
     def cancel(self) -> None:
         if not self.done and self._failure is None:
             self._failure = InputError("the job was cancelled; start a new one")
-            try:
+            with suppress(FractalError):  # the renderer is closed, and the work has gone with it
                 self.session.clean_up(self._work.close)
-            except FractalError:  # the renderer is closed, and the work has gone with it
-                return
 
 
 def checked_seconds(seconds: float | None) -> float:

@@ -2,49 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from functools import cached_property
+from contextlib import AbstractContextManager, nullcontext
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 from gpufractal.errors import InputError, quoted, read_as
-from gpufractal.gpu.session import OwnSession, Session
 from gpufractal.schema.values import Whole
 
 if TYPE_CHECKING:
     from gpufractal.rendering.cluster import Cluster
 
-Item = TypeVar("Item")
-Result = TypeVar("Result")
 MAX_WORKERS = 256
-
-
-class Workers:
-    """Made by `open_workers`."""
-
-    def __init__(self, device: int | None, cluster: Cluster | None, stack: ExitStack) -> None:
-        self._device, self._cluster, self._stack = device, cluster, stack
-
-    @cached_property
-    def session(self) -> Session:
-        """A session in this process, for planning."""
-        return self._stack.enter_context(closing(OwnSession(self._device)))
-
-    @property
-    def distributed(self) -> bool:
-        return self._cluster is not None
-
-    def map(
-        self, function: Callable[[Session, Item], Result], items: Iterable[Item]
-    ) -> Iterator[Result]:
-        """Yield `function(session, item)` for each item in order, working only a few ahead.
-
-        The function must be a top-level one, and the items and results must pickle.
-        """
-        if self._cluster is None:
-            return (function(self.session, item) for item in items)
-        return self._cluster.map(function, items)
 
 
 def check_workers(workers: int | None, scheduler: str | None) -> int | None:
@@ -61,20 +29,13 @@ def check_workers(workers: int | None, scheduler: str | None) -> int | None:
     return count
 
 
-@contextmanager
 def open_workers(
     workers: int | None = None, scheduler: str | None = None, device: int | None = None
-) -> Iterator[Workers]:
-    """Start `workers` local processes, or join a `scheduler`; with neither, work right here."""
+) -> AbstractContextManager[Cluster | None]:
+    """Start `workers` local processes, or join a `scheduler`; with neither, there is no cluster."""
     count = check_workers(workers, scheduler)
-    with ExitStack() as stack:
-        cluster = None
-        if scheduler is not None:
-            from gpufractal.rendering.cluster import joined_cluster
+    if count is None and scheduler is None:
+        return nullcontext()
+    from gpufractal.rendering.cluster import joined_cluster, local_cluster
 
-            cluster = stack.enter_context(joined_cluster(scheduler.strip(), device))
-        elif count is not None:
-            from gpufractal.rendering.cluster import local_cluster
-
-            cluster = stack.enter_context(local_cluster(count, device))
-        yield Workers(device, cluster, stack)
+    return local_cluster(count, device) if count else joined_cluster(str(scheduler).strip(), device)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from contextlib import ExitStack
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import glfw
 
@@ -20,25 +20,15 @@ from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.layers import backdrop
 from gpufractal.viewer.exploring.navigation import pivot_point
 from gpufractal.viewer.screen import Screen
-from gpufractal.viewer.window import Window, button_name, key_name, modifier_names
+from gpufractal.viewer.window import BUTTONS, Window, key_name, modifier_names
+
+if TYPE_CHECKING:
+    from gpufractal.viewer.panel.interface import Panel
 
 USUAL_SIZE = (1280, 720)
 _NAP = 0.3  # seconds between looks at the watched file, and at Ctrl-C
 _SHORTEST_FRAME = 1 / 120  # where the driver does not wait for the screen
 _LONGEST_STEP = 0.1
-
-
-class Interface(Protocol):
-    """The panel, and all else that is drawn over the picture."""
-
-    @property
-    def animating(self) -> bool:
-        """Whether it needs another frame although nothing happens."""
-
-    def takes(self, name: str, arguments: tuple[Any, ...]) -> bool:
-        """Look at one of the window's events; return whether the controls must not see it."""
-
-    def draw(self, seconds: float) -> None: ...
 
 
 class App:
@@ -110,7 +100,8 @@ class App:
         pivot = None if view is None else pivot_point(view)
         layers = explorer.stacks["main"].visible(explorer.frame, explorer.size, pivot)
         kept = [layer for stack in explorer.stacks.values() for layer in stack.layers]
-        screen.begin(explorer.size, _background(shown), kept)
+        ground = shown.color.background if shown else ""
+        screen.begin(explorer.size, shares_of(ground if ground[:1] == "#" else "#000000"), kept)
         # Around points and lines the background is at home; elsewhere it would be a hole.
         solid = shown is not None and shown.system.fills_view
         if solid and (filler := backdrop(layers, explorer.size)) is not None:
@@ -136,10 +127,9 @@ class App:
             controls.move_to((arguments[0] * scale, arguments[1] * scale))
         elif name == "key" and arguments[2] != glfw.REPEAT:
             key, scancode, action, modifiers = arguments
-            if not (taken and action == glfw.PRESS):
-                controls.key(
-                    key_name(key, scancode), modifier_names(modifiers), action == glfw.PRESS
-                )
+            pressed = action == glfw.PRESS
+            if not (taken and pressed):
+                controls.key(key_name(key, scancode), modifier_names(modifiers), pressed)
         elif name == "mouse_button" and arguments[1] == glfw.RELEASE:
             controls.release()
         elif name == "window_focus":
@@ -148,16 +138,14 @@ class App:
             self.explorer.open(arguments[0][0])
         elif not taken and name == "scroll":
             controls.scroll(arguments[1])
-        elif not taken and name == "mouse_button" and button_name(arguments[0]):
-            controls.press(button_name(arguments[0]), modifier_names(arguments[2]))
+        elif not taken and name == "mouse_button" and arguments[0] in BUTTONS:
+            controls.press(BUTTONS[arguments[0]], modifier_names(arguments[2]))
 
     def _finish_exports(self) -> None:
         exports = self.explorer.exports
         if exports.pending:
-            print(
-                f"Finishing {', '.join(map(str, exports.pending))}; Ctrl-C gives up.",
-                file=sys.stderr,
-            )
+            names = ", ".join(map(str, exports.pending))
+            print(f"Finishing {names}; Ctrl-C gives up.", file=sys.stderr)
         while exports.pending:
             for export in exports.news():
                 if export.failure:
@@ -165,20 +153,15 @@ class App:
             time.sleep(0.05)
 
 
-def _interface(app: App) -> Interface | None:
+def _interface(app: App) -> Panel | None:
     try:
-        from gpufractal.viewer.panel import Panel
+        from gpufractal.viewer.panel.interface import Panel
     except ModuleNotFoundError as error:
         if error.name != "slimgui":
             raise
         print("warning: there is no panel, because slimgui is not installed", file=sys.stderr)
         return None
     return Panel(app.window, app.screen, app.explorer, app.controls)
-
-
-def _background(shown: Scene | None) -> tuple[float, float, float]:
-    text = shown.color.background if shown and shown.color.background.startswith("#") else "#000000"
-    return shares_of(text)
 
 
 def main() -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, Protocol
 
 import numpy as np
@@ -138,7 +139,7 @@ class Controls:
         before, self.pointer = self.pointer, place
         if self._drag is None or before is None:
             return
-        self.explorer.hold_gesture()
+        self.explorer.history.hold_gesture()
         by, mode = (place[0] - before[0], place[1] - before[1]), self._drag[0]
         if mode == "turn":
             (x0, y0), (x1, y1) = np.subtract([before, place], self._middle)
@@ -189,9 +190,7 @@ class Controls:
         return ("drag", self._presses) if self._drag else name
 
     def _pan(self, by: Place) -> None:
-        self.explorer.move(
-            lambda view, size: navigation.panned(view, size, by), self._gesture("pan")
-        )
+        self.explorer.move(partial(navigation.panned, by=by), self._gesture("pan"))
 
     def _zoom_by(self, logarithm: float, about: Place) -> None:
         factor = math.exp(min(max(logarithm, -5), 5))
@@ -203,9 +202,8 @@ class Controls:
     def _orbit(self, by: Place) -> None:
         if self._in_space and (view := self.explorer.view) is not None:
             steepest = _STEEPEST_RELIEF if view.pivot == AUTO else None
-            self.explorer.move(
-                lambda v, size: navigation.orbited(v, size, by, steepest), self._gesture("orbit")
-            )
+            orbit = partial(navigation.orbited, by=by, steepest=steepest)
+            self.explorer.move(orbit, self._gesture("orbit"))
 
     def _box_by_key(self) -> None:
         if self.box is None:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import moderngl
 import numpy as np
 
 from gpufractal.gpu.fences import Loans
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.source import assemble
-from gpufractal.viewer.exploring.layers import OVERHANG, Array, Layer, window_corners
+from gpufractal.viewer.exploring.layers import CORNERS, OVERHANG, Array, Layer, own_places
 
 Color = tuple[float, float, float]
 
@@ -16,13 +18,7 @@ Color = tuple[float, float, float]
 class Screen:
     def __init__(self, context: moderngl.Context) -> None:
         self.context = context
-        vertex = assemble("viewer/quad.vert", 330).text
-        self._quads = {
-            name: context.vertex_array(
-                context.program(vertex, assemble(f"viewer/{name}.frag", 330).text), []
-            )
-            for name in ("layer", "box")
-        }
+        self._quads = {name: vertex_array(context, "quad", name) for name in ("layer", "box")}
         self._textures: dict[Layer, moderngl.Texture] = {}
         self._size = (1, 1)
         # A borrowed texture's own filter must stay as its pool expects it.
@@ -69,7 +65,7 @@ class Screen:
 
     def spread(self, layer: Layer, place: Array, transparent: bool = False) -> None:
         """Fill the whole window with a layer, by drawing out its edges."""
-        corners = window_corners(place, self._size)
+        corners = own_places(place, CORNERS * self._size)
         self._picture(layer, place, (*corners.min(axis=0), *corners.max(axis=0)), transparent)
 
     def _picture(
@@ -113,3 +109,11 @@ class Screen:
 
 def _unscaled(place: Array) -> bool:
     return bool(np.abs(place[:, :2] - np.eye(2)).max() < 1e-6)
+
+
+def vertex_array(
+    context: moderngl.Context, vertex: str, fragment: str, *buffers: Any
+) -> moderngl.VertexArray:
+    """Compile two of the viewer's shaders, named without their endings, for these buffers."""
+    files = (f"viewer/{vertex}.vert", f"viewer/{fragment}.frag")
+    return context.vertex_array(context.program(*(assemble(f, 330).text for f in files)), buffers)

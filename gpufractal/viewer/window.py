@@ -6,8 +6,9 @@ import os
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -22,7 +23,7 @@ Size = tuple[int, int]
 _SCREEN_SHARE = 0.9
 _NO_WINDOW = "use `gpufractal render` to draw without a window"
 _LOADER = SimpleNamespace(load_opengl_function=lambda name: glfw.get_proc_address(name) or 0)
-_BUTTONS = {
+BUTTONS: dict[int, Any] = {
     glfw.MOUSE_BUTTON_LEFT: "left",
     glfw.MOUSE_BUTTON_RIGHT: "right",
     glfw.MOUSE_BUTTON_MIDDLE: "middle",
@@ -64,14 +65,9 @@ def modifier_names(bits: int) -> set[str]:
     return {name for name, flag in flags.items() if bits & flag}
 
 
-def button_name(button: int) -> Any:
-    return _BUTTONS.get(button)
-
-
 def require_display() -> None:
-    if sys.platform not in ("win32", "darwin") and not (
-        {"DISPLAY", "WAYLAND_DISPLAY"} & {k for k, v in os.environ.items() if v}
-    ):
+    named = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    if sys.platform not in ("win32", "darwin") and not named:
         raise DeviceError(f"there is no display to open a window on; {_NO_WINDOW}")
 
 
@@ -85,11 +81,9 @@ class Window:
             self.handle: Any = _open(size, exact) if glfw.init() else None
         if not self.handle:
             glfw.terminate()
-            cause = (
-                str(complaints[0].message).partition(") ")[2].strip("b'")
-                if complaints
-                else "unknown cause"
-            )
+            cause = "unknown cause"
+            if complaints:
+                cause = str(complaints[0].message).partition(") ")[2].strip("b'")
             raise DeviceError(f"no window with OpenGL 3.3 could be opened ({cause}); {_NO_WINDOW}")
         warnings.simplefilter("ignore", glfw.GLFWError)  # such as an empty clipboard
         glfw.make_context_current(self.handle)
@@ -114,13 +108,13 @@ class Window:
             "framebuffer_size",
             "window_content_scale",
         ):
-            getattr(glfw, f"set_{name}_callback")(self.handle, self._collector(name))
+            getattr(glfw, f"set_{name}_callback")(self.handle, partial(self._collect, name))
 
-    def _collector(self, name: str) -> Callable[..., None]:
-        return lambda _, *arguments: self.events.append((name, arguments))
+    def _collect(self, name: str, handle: Any, *arguments: Any) -> None:
+        self.events.append((name, arguments))
 
     def shared_context(self) -> AbstractContextManager[moderngl.Context]:
-        """Make a hidden context with this one's textures, for another thread to enter."""
+        """On the main thread: make a hidden context with these textures, for another to enter."""
         glfw.window_hint(glfw.VISIBLE, False)
         # Some drivers give exactly the version that is asked for, so ask for the useful ones first.
         for major, minor in ((4, 3), (4, 1), (3, 3)):

@@ -27,8 +27,7 @@ def parts_of(tree: Node, digits: int) -> Pair:
 
 
 def gap_between(one: Pair, other: Pair) -> Decimal:
-    rough = to_digits(SPARE_DIGITS)
-    return max(rough.subtract(a, b).copy_abs() for a, b in zip(one, other, strict=True))
+    return max(gap.copy_abs() for gap in map(to_digits(SPARE_DIGITS).subtract, one, other))
 
 
 class FinePath:

@@ -65,9 +65,8 @@ class Flight:
         if self._panning:
             (origin, (unit, _)), gap = stops[0], _ROUGH.subtract
             pairs = (zip(center, origin, strict=True) for center, _ in stops)
-            self._path = Curve(
-                timing, [[_ROUGH.divide(gap(a, b), unit) for a, b in p] for p in pairs]
-            )
+            offsets = [[_ROUGH.divide(gap(a, b), unit) for a, b in pair] for pair in pairs]
+            self._path = Curve(timing, offsets)
 
     @property
     def fixed_center(self) -> Pair | None:
@@ -101,9 +100,8 @@ class Flight:
         stops = self._stops[index : index + 2]
         if self._panning:
             origin, (unit, _) = self._stops[0]
-            return _moved(
-                origin, (unit, unit), map(Decimal, self._path.at(time)), span, stops
-            ), span
+            counts = map(Decimal, self._path.at(time))
+            return _moved(origin, (unit, unit), counts, span, stops), span
         near, far = sorted(stops, key=_width)
         if _is_zoom(near, far):
             return Approach(near, far).center_at(span), span
@@ -175,9 +173,7 @@ def _with_rises(timing: Timing, stops: Sequence[Stop], turned: bool) -> tuple[Ti
         if _ROUGH.multiply(distance, 2) > max(before[1][0], stop[1][0]) and ease != "hold":
             width = _ROUGH.multiply(distance, _ROOM)
             exact = _exact(width, (before, stop))
-            x, y = (
-                exact.divide(exact.add(a, b), 2) for a, b in zip(before[0], stop[0], strict=True)
-            )
+            x, y = (exact.divide(total, 2) for total in map(exact.add, before[0], stop[0]))
             up, down = (log(width) - log(end[1][0]) for end in (before, stop))
             times.append(times[-1] + (timing.times[index] - times[-1]) * up / (up + down))
             rising, ease = _HALVES.get(ease, (ease, ease))

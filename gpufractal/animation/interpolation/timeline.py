@@ -14,7 +14,7 @@ from gpufractal.animation.interpolation.flight import Approach, Flight, Pair, lo
 from gpufractal.animation.interpolation.poses import FLIGHT, FLOWN, Poses, Prepare
 from gpufractal.animation.interpolation.tracks import Track, matrices_of
 from gpufractal.color.shading import palette_of
-from gpufractal.errors import InputError
+from gpufractal.errors import InputError, read_as
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.parse import parse
 from gpufractal.formula.tree import number, substitute
@@ -51,6 +51,7 @@ class Timeline:
             values["system.probabilities"] = _shared_out(values["system.probabilities"])
         self.cyclic = self._ends_as_it_began(values)
         closed = self.cyclic and scene.animation.loop
+        self.laps = 2 if scene.animation.loop and not self.cyclic else 1  # there and back, or once
         stops = values.pop(FLIGHT, None)
         self._tracks = {
             key: Track(key, poses.timing(key, closed), values[key], self.still) for key in values
@@ -88,10 +89,7 @@ class Timeline:
         maps, weights = changes.get("system.maps"), changes.get("system.probabilities", AUTO)
         if maps and weights != AUTO and len(weights) != (count := len(matrices_of(maps))):
             changes["system.probabilities"] = _fitted(weights, count)
-        try:
-            return self.still.replace(changes)
-        except InputError as error:
-            raise InputError(f"at {share:.0%} of the animation: {error}") from None
+        return read_as(f"at {share:.0%} of the animation", self.still.replace, changes)
 
     def _shared_reference(self, flight: Flight, time: float) -> dict[str, Any]:
         """Let the frames of a deep flight share one exact orbit, though their centers differ."""
@@ -161,14 +159,9 @@ def _fitted(weights: Sequence[Any], count: int) -> list[float]:
 
 
 def _shared_out(lists: list[Any]) -> list[Any]:
-    if AUTO in lists:
+    if AUTO in lists or len(set(map(len, lists))) == 1:
         return lists
-    count = max(map(len, lists))
-    return (
-        lists
-        if all(len(weights) == count for weights in lists)
-        else [_fitted(w, count) for w in lists]
-    )
+    return [_fitted(weights, max(map(len, lists))) for weights in lists]
 
 
 def _meet(first: Any, last: Any, span: Any) -> bool:
@@ -187,9 +180,8 @@ def _alike(key: str, first: Any, last: Any, scene: Scene) -> bool:
     """Tell whether a key ends as it began, whole turns apart."""
     if first == last:
         return True
-    if key in ("system.maps", "system.edges") and all(
-        isinstance(v, list) and v for v in (first, last)
-    ):
+    are_lists = all(isinstance(value, list) and value for value in (first, last))
+    if key in ("system.maps", "system.edges") and are_lists:
         one, other = (matrices_of(value, 2 * key.endswith("edges")) for value in (first, last))
         return one.shape == other.shape and np.allclose(one, other, atol=1e-9)
     if not all(isinstance(value, int | float | complex) for value in (first, last)):

@@ -184,8 +184,7 @@ def _sampled(palette: Any, scene: Scene) -> Array:
 
 
 def _hex(lab: Array) -> str:
-    srgb = linear_to_srgb(np.clip(oklab_to_linear(lab), 0, 1))
-    return hex_color(srgb)
+    return hex_color(linear_to_srgb(np.clip(oklab_to_linear(lab), 0, 1)))
 
 
 def _color(curve: Curve, time: float) -> str:
@@ -199,10 +198,7 @@ def _palette(curve: Curve, time: float) -> list[list[Any]]:
 
 def matrices_of(items: Sequence[Any], ends: int = 0) -> Array:
     """Return the matrices of a scene's maps, or of its edges, which begin with two `ends`."""
-    forms = [
-        item[ends:] if ends and len(item) > ends + 1 else item[ends] if ends else item
-        for item in items
-    ]
+    forms = [i[ends] if len(i) == ends + 1 else i[ends:] for i in items] if ends else items
     singles = expanded(tuple(MapForm().parse(form) for form in forms))
     return np.array([matrix_of(form, Arithmetic()) for form in singles])
 

@@ -51,7 +51,7 @@ class FrameFolder:
                 self._remove(path)
             missing = []
             for index in wanted:
-                path = self._frame(index)
+                path = self._path / frame_name(index, self._count)
                 there = path.exists()  # If not, another run may put it there at any moment.
                 if there and not self._restart and is_intact(path, index, self._animation):
                     continue
@@ -66,7 +66,7 @@ class FrameFolder:
     def add(self, index: int, frame: Picture | bytes) -> None:
         assert self._scratch is not None
         data = frame if isinstance(frame, bytes) else stamped_png(frame, index, self._animation)
-        path = self._frame(index)
+        path = self._path / frame_name(index, self._count)
         try:
             with explained(path):
                 self._scratch.path.mkdir(exist_ok=True)
@@ -126,9 +126,6 @@ class FrameFolder:
                 f"another run is writing {what} to {shown(self._path)}; "
                 "wait for it to end, or choose another folder"
             )
-
-    def _frame(self, index: int) -> Path:
-        return self._path / frame_name(index, self._count)
 
     def _other_work(self) -> list[Path]:
         """Return what other animations left, if that is to be discarded; else refuse it."""

@@ -8,10 +8,9 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, closing, nullcontext
-from pathlib import Path
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
-from gpufractal.animation.film import Film, plan
+from gpufractal.animation.film import Film, frame_rate, plan
 from gpufractal.animation.output.folder import FrameFolder
 from gpufractal.animation.output.journal import Journal
 from gpufractal.animation.output.stamp import stamped_png
@@ -19,16 +18,19 @@ from gpufractal.errors import InputError, each_warning_once, warn
 from gpufractal.formats.movies import movie_format, refuse_codec
 from gpufractal.formats.paths import shown
 from gpufractal.formats.sources import Source, load
-from gpufractal.gpu.session import Session
+from gpufractal.gpu.session import OwnSession, Session
 from gpufractal.rendering.results import Picture, as_path
 from gpufractal.rendering.run import Progress
 from gpufractal.rendering.unfinished import fingerprint
-from gpufractal.rendering.workers import Workers, check_workers, open_workers
+from gpufractal.rendering.workers import check_workers, open_workers
 from gpufractal.scene.animation import MAX_FRAMES
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 from gpufractal.schema.values import ListOf, Whole
 from gpufractal.waiting import awaited
+
+if TYPE_CHECKING:
+    from gpufractal.rendering.cluster import Cluster
 
 FrameRange = tuple[int, int] | str
 Stage = Callable[[str], AbstractContextManager[Progress | None]]
@@ -85,9 +87,14 @@ def save_animation(
     _wanted_frames(frame_range, None if frames == AUTO else frames)
     animation = fingerprint(scene)
     output = _open_output(path, scene, animation, restart, frame_range is not None, codec)
-    with closing(output), each_warning_once(), open_workers(workers, scheduler, device) as team:
+    with (
+        closing(output),
+        each_warning_once(),
+        open_workers(workers, scheduler, device) as team,
+        closing(OwnSession(device)) as session,
+    ):
         with stage("Planning") as progress:
-            film = plan(scene, team.session, progress)
+            film = plan(scene, session, progress)
         wanted = _wanted_frames(frame_range, film.count)
         missing = output.begin(film.count, film.fps, wanted)
         with stage(_RENDERING) as progress:
@@ -99,16 +106,8 @@ def save_animation(
             report(0)
             stamp = animation if isinstance(output, FrameFolder) else None
             room = min(output.backlog, max(_LEAST_QUEUED, _QUEUE_BYTES // _frame_bytes(scene)))
-            _save_frames(_rendered(film, missing, team, stamp), output, room, report)
+            _save_frames(_rendered(film, missing, session, team, stamp), output, room, report)
         output.finish()
-
-
-def _rate(scene: Scene) -> float:
-    """Return the frames in a second, which need no planning."""
-    animation = scene.animation
-    if animation.frames == AUTO or animation.duration == AUTO:
-        return animation.fps
-    return animation.frames / animation.duration
 
 
 def _wanted_frames(frame_range: FrameRange | None, count: int | None) -> range:
@@ -139,7 +138,7 @@ def _open_output(
     path, text = as_path(name), os.fspath(name)
     if not text or "\0" in text:
         raise InputError(f"cannot write {shown(name)}: it is not a file name; give another")
-    if text.endswith(("/", os.sep)) or not path.suffix or _is_folder(path):
+    if text.endswith(("/", os.sep)) or not path.suffix or os.path.isdir(path):  # noqa: PTH112
         refuse_codec(codec, "a folder of frames")
         return FrameFolder(path, animation, restart)
     format, image = movie_format(path), scene.image
@@ -147,18 +146,11 @@ def _open_output(
         raise InputError(
             f"a frame range cannot be saved as {format.title}; save to a folder, as in -o frames/"
         )
-    cautions = format.check(image.size, 3 + image.transparent, image.bits, _rate(scene))
-    format = format.with_codec(codec, image.size, _rate(scene))
+    cautions = format.check(image.size, 3 + image.transparent, image.bits, frame_rate(scene))
+    format = format.with_codec(codec, image.size, frame_rate(scene))
     for caution in cautions:
         warn(caution)
     return Journal(path, format, scene, animation, restart)
-
-
-def _is_folder(path: Path) -> bool:
-    try:
-        return path.is_dir()
-    except OSError:  # Writing will explain.
-        return False
 
 
 def _frame_bytes(scene: Scene) -> int:
@@ -168,13 +160,13 @@ def _frame_bytes(scene: Scene) -> int:
 
 
 def _rendered(
-    film: Film, indices: Sequence[int], team: Workers, stamp: str | None
+    film: Film, indices: Sequence[int], session: Session, team: Cluster | None, stamp: str | None
 ) -> Iterator[tuple[int, Picture | bytes]]:
     """Yield the frames in order. Workers make PNGs of them if given a fingerprint to `stamp`."""
     batches = film.batches(indices) if indices else []
-    if not team.distributed:
+    if team is None:
         for batch in batches:
-            yield from zip(batch, film.pictures(team.session, batch), strict=True)
+            yield from zip(batch, film.pictures(session, batch), strict=True)
         return
     # A task's frames come back all at once, so a long batch of large ones is cut up.
     most = max(1, _TASK_BYTES // _frame_bytes(film.scene))

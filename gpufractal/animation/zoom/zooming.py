@@ -26,7 +26,7 @@ from gpufractal.engines.pixels.painter import color
 from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.pixels.sampler import finish_orbits
 from gpufractal.engines.pixels.samples import Samples, read_field
-from gpufractal.engines.task import Array, Canvas, T, Task, Work
+from gpufractal.engines.task import Array, Canvas, Task, Work
 from gpufractal.gpu.session import Session
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.rendering.canvas import WholeCanvas
@@ -77,15 +77,12 @@ class Zoom:
         height = min(max(height, 0), 1)
         task, canvas = Task(session.device, scene), WholeCanvas(session.device, scene)
         tiles = composed(session.device, resolved, outer, inner, height, self.octaves.pivot)
-        self._finished(task, self._marked(task, tiles, canvas))
+        Run(session, task, self._marked(task, tiles, canvas)).outcome()
         return Picture(canvas.pixels(), scene)
 
     def _marked(self, task: Task, tiles: Iterable[PictureTile], canvas: Canvas) -> Work[None]:
-        system, frame = (
-            self.octaves.family(task.scene).system,
-            task.scene.view.frame(task.scene.image.size),
-        )
-        overlay = yield from overlay_for(task, system, frame)
+        frame = task.scene.view.frame(task.scene.image.size)
+        overlay = yield from overlay_for(task, self.octaves.family(task.scene).system, frame)
         for tile in tiles:
             canvas.finish(overlay.over(tile))
 
@@ -126,7 +123,7 @@ class Zoom:
         task = Task(self.session.device, scene)
         # A key is finer than its frames, so its cautions need not hold for them.
         work = paint_key(task, self.octaves.family, moments, self.octaves.pivot)
-        images = self._finished(task, work, quiet=True)
+        images = Run(self.session, task, work, warn=lambda _: None).outcome()
         return dict(zip(shares, images, strict=True))
 
     def _moments_of(self, index: int) -> list[float]:
@@ -137,7 +134,7 @@ class Zoom:
                 ends = (self.scene_at(share) for share in (octave.start, octave.end))
                 deepest = min(ends, key=lambda scene: self.octaves.height_of(scene.resolved()))
                 task = picture_task(self.session.device, deepest)
-                moments = self._finished(task, self._fewest_moments(task, index))
+                moments = Run(self.session, task, self._fewest_moments(task, index)).outcome()
             self._moments[index] = moments
         return self._moments[index]
 
@@ -172,10 +169,3 @@ class Zoom:
             if all(error(*ends) <= allowed for ends in pairwise(moments)):
                 return moments
         return []
-
-    def _finished(self, task: Task, work: Work[T], quiet: bool = False) -> T:
-        run = Run(self.session, task, work)
-        if quiet:
-            run.warn = lambda _: None
-        run.finish(None)
-        return run.result

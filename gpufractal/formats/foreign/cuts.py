@@ -8,7 +8,7 @@ _ROWS_COMPARED = 16
 
 
 def unended(text: str) -> list[str]:
-    """For the files of programs, which end every line."""
+    """Doubt a file whose last line is open. This suits programs, which end every line."""
     if not text.rpartition("\n")[2].strip():
         return []
     last = text.count("\n") + 1
@@ -16,7 +16,7 @@ def unended(text: str) -> list[str]:
 
 
 def ends_short(text: str) -> list[str]:
-    """People leave the last line open too, so its last word must be shorter than those above."""
+    """Doubt a typed file only if its open last line ends in a shorter number than those above."""
     lines = (line[-200:] for line in text.rsplit("\n", _ROWS_COMPARED))
     *above, last = [0] + [len(found[0]) for line in lines if (found := _last_number(line))]
     is_short = _last_number(text[-200:]) and last < min(above[1:], default=0)

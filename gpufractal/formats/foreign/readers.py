@@ -46,12 +46,9 @@ OUR_SCENE = re.compile(r"(?im)^[ \t]*(?:\[ *system *\]|system(?:\.\w+)* *=)")
 
 def reader_for(path: Path, text: str) -> Reader | None:
     """Go by the ending, or failing that by the content. None is for our own scene files."""
-    name = path.name.lower()
-    found = next((known for known in _FORMATS if name.endswith(known.endings)), None)
     if OUR_SCENE.search(text):
         return None
-    found = found or next((known for known in _FORMATS if re.search(known.sign, text)), None)
-    if found is None:
-        return None
-    reader: Reader = import_module(f"{__package__}.{found.module}").entries
-    return reader
+    by_ending = (known for known in _FORMATS if path.name.lower().endswith(known.endings))
+    by_content = (known for known in _FORMATS if re.search(known.sign, text))
+    found = next(by_ending, None) or next(by_content, None)
+    return import_module(f"{__package__}.{found.module}").entries if found else None

@@ -79,11 +79,8 @@ class Label:
         stamps = []
         for character, offset in letters(self.text):
             along = offset * self.size
-            start = (
-                (reach.left, reach.bottom - along)
-                if self.upward
-                else (reach.left + along, reach.top)
-            )
+            left, top, _, bottom = reach
+            start = (left, bottom - along) if self.upward else (left + along, top)
             stamps.append(Stamp(stencil(character, size), start, size / self.size, self.upward))
         return stamps
 

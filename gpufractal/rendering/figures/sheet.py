@@ -95,9 +95,8 @@ class SheetPainter:
         with tempfile.TemporaryFile() as file:
             spools = {index: Spool(file, self._cells[index][0].scene, step) for index in cells}
             for index, spool in spools.items():
-                yield from self._paint_cell(
-                    index, RowCanvas(self.task.device, grid.cell[0], spool.add)
-                )
+                rows = RowCanvas(self.task.device, grid.cell[0], spool.add)
+                yield from self._paint_cell(index, rows)
             self._record()
             for first in range(top, bottom, step):
                 strip = self._gutters(min(step, bottom - first))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import MAX_PREC, ROUND_CEILING, ROUND_FLOOR, Decimal
 from itertools import count
+from typing import NamedTuple
 
 from gpufractal.rendering.figures.lettering import MINUS, fitted, text_width
 from gpufractal.schema.digits import to_digits
@@ -18,8 +19,7 @@ _MOST_TICKS = 10
 _LONGEST_BASE, _ENDS = 80, 14  # characters; a longer base keeps only its two ends
 
 
-@dataclass(frozen=True)
-class Tick:
+class Tick(NamedTuple):
     share: float  # of the way along the axis
     text: str
 

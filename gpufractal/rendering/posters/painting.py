@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from gpufractal.engines.task import LONGEST_PIECE, Array
 from gpufractal.gpu.session import Session
@@ -12,8 +12,10 @@ from gpufractal.rendering.painting import start_painting
 from gpufractal.rendering.posters.store import RowStore
 from gpufractal.rendering.posters.strips import Strip, cut, pack
 from gpufractal.rendering.run import Progress
-from gpufractal.rendering.workers import Workers
 from gpufractal.scene.scene import Scene
+
+if TYPE_CHECKING:
+    from gpufractal.rendering.cluster import Cluster
 
 # Narrow bands are joined, so that setting up stays a small part of a task.
 _TASK_PIXELS, _FEWEST_TASKS = 2**22, 32
@@ -78,7 +80,7 @@ def _paint_part(session: Session, order: tuple[Scene, range]) -> _Part:
     return _Part(strips, run.task.recorded, cautions, run.task.bands)
 
 
-def paint_on(workers: Workers, store: RowStore, progress: Progress) -> None:
+def paint_on(workers: Cluster, store: RowStore, progress: Progress) -> None:
     first, size = store.done, store.scene.image.size
     (plan,) = workers.map(_paint_part, [(store.scene, range(0))])
     _take(plan, store)

@@ -51,7 +51,7 @@ def save_picture(
         with _discarded_when_done(store):
             if store.done < scene.image.size[1]:
                 with open_workers(workers, scheduler, device) as pool:
-                    if pool.distributed:
+                    if pool:
                         paint_on(pool, store, painted)
                     else:
                         paint_here(session, store, painted)

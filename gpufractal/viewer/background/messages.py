@@ -45,9 +45,7 @@ class Rows:
     layer: int
     frame: Frame
     rows: range
-    pixels: (
-        NDArray[Any] | DeviceImage
-    )  # an image is the whole layer's, and never goes through a pipe
+    pixels: NDArray[Any] | DeviceImage  # an image holds the whole layer, and never enters a pipe
     pivot: tuple[float, float] | None = None  # in space: where the frame's plane has the pivot
     grain: float = 1.0  # how many times coarser it looks than a finished picture of its size
 

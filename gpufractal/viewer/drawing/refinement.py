@@ -63,12 +63,10 @@ class _Anchor:
 
         They stay of use for as long as it looks better than a new picture of coarseness `rival`.
         """
-        view, size = scene.view, scene.image.size
-        if AUTO in (view.center, view.span) or self.subject != subject_of(
-            scene, self.resolved.view
-        ):
+        view, size, resolved = scene.view, scene.image.size, self.resolved.view
+        if AUTO in (view.center, view.span) or self.subject != subject_of(scene, resolved):
             return None
-        window = replace(view, fit=self.resolved.view.fit).frame(size)
+        window = replace(view, fit=resolved.fit).frame(size)
         own, place = (navigation.placement(each, window) for each in (self.frame, self.fitted_to))
         if own is None or place is None:
             return None
@@ -158,7 +156,7 @@ class Refiner:
         return final
 
     def _previews(self, wanted: Wanted, scene: Scene) -> Generator[bool, None, Pass]:
-        """Return the last one."""
+        """Draw ever finer previews, and return the last of them."""
         governor, cloud, grain = self._governor, is_cloud(scene), grain_of(scene)
         shrink = governor.shrink(max(1.0, math.sqrt(math.prod(scene.image.size) / _FEWEST_PIXELS)))
         anchor = self._anchor
@@ -231,11 +229,8 @@ class Refiner:
 
     def _remember(self, scene: Scene, drawn: Pass) -> None:
         self._computed = deciding(scene, Stage.FIELDS)
-        self._surveyed = tuple(
-            entry
-            for entry in drawn.task.recorded.record
-            if entry.key.startswith(("view.", "color.range"))
-        )
+        record = drawn.task.recorded.record
+        self._surveyed = tuple(e for e in record if e.key.startswith(("view.", "color.range")))
 
     def _new_epoch(self) -> int:
         self._epoch += 1

@@ -8,7 +8,7 @@ import threading
 from collections.abc import Hashable
 from concurrent.futures import Future
 from contextlib import AbstractContextManager, ExitStack
-from typing import Protocol, get_args
+from typing import TYPE_CHECKING, get_args
 
 import moderngl
 
@@ -20,27 +20,19 @@ from gpufractal.viewer.drawing.outlets import DeviceOutlet
 from gpufractal.viewer.drawing.passes import Route
 from gpufractal.viewer.drawing.worker import Worker
 
+if TYPE_CHECKING:
+    from gpufractal.viewer.window import Window
+
 _WAITING_MESSAGES = 16  # beyond these the thread waits, which bounds the memory
 # A frame lets go of Python's lock dozens of times, and each time waits this long to get it back
 # from a solver. The default, 5 ms, would freeze the window.
 _SWITCH_INTERVAL = 1e-4
 
 
-class Sharer(Protocol):
-    """The window."""
-
-    software: bool
-
-    def shared_context(self) -> AbstractContextManager[moderngl.Context]:
-        """Call this on the main thread, and enter the result on the one that will draw."""
-
-    def wake(self) -> None: ...
-
-
 class DrawingThread:
     """Talks like a `Link`. It lasts as long as the window, which may still show its images."""
 
-    def __init__(self, window: Sharer) -> None:
+    def __init__(self, window: Window) -> None:
         self._window = window
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._received: queue.Queue[object] = queue.Queue(_WAITING_MESSAGES)

@@ -77,7 +77,7 @@ class Explorer:
         self._fallbacks = Fallbacks()
         self._inset: Scene | None = None
         self._framing: View | None = None
-        self._history = History()
+        self.history = History()
         self._last_view = LastView()
         self._follow(source)
         self._show(scene)
@@ -102,12 +102,8 @@ class Explorer:
         self.error = ""
         if scene == self.scene and scene.record == self.scene.record:
             return
-        self._history.leave(self.scene, gesture)
+        self.history.leave(self.scene, gesture)
         self._show(scene)
-
-    def hold_gesture(self) -> None:
-        """Keep a drag one step to undo, however long the hand rests in the middle of it."""
-        self._history.hold_gesture()
 
     def move(self, change: Callable[[View, tuple[int, int]], View], gesture: object = None) -> None:
         """Change the view by a function of `navigation`, once it is known."""
@@ -142,19 +138,16 @@ class Explorer:
             self.caution(cautions)
 
     def undo(self) -> None:
-        self._return_to(self._history.undo(self.scene))
+        self._return_to(self.history.undo(self.scene))
 
     def redo(self) -> None:
-        self._return_to(self._history.redo(self.scene))
+        self._return_to(self.history.redo(self.scene))
 
     def reset(self) -> None:
         """Go back to the view that was opened; after a change of system, to its whole."""
         same = self.scene.system == self._home.system
-        self.go_to(
-            replace(
-                self.scene, view=self._home.view if same else View(matrix=self._home.view.matrix)
-            )
-        )
+        view = self._home.view if same else View(matrix=self._home.view.matrix)
+        self.go_to(replace(self.scene, view=view))
 
     def resize(self, size: tuple[int, int]) -> None:
         if size != self.size and min(size) > 0:
@@ -192,7 +185,7 @@ class Explorer:
         if self._link is not None:
             self._link.post("inset", Wanted("inset", -2, scene))
         if scene is None:
-            self.stacks["inset"].clear()
+            self.stacks["inset"].layers = []
 
     def tell(self, notice: str) -> None:
         self.notice, self.notice_until = notice, time.monotonic() + NOTICE_SECONDS
@@ -245,10 +238,8 @@ class Explorer:
                 self._note(message)
             elif isinstance(message, Failure):
                 self._recover(message)
-        if (self.status.stage, self.status.serial) == (
-            HELD,
-            self._serial,
-        ) and not self.hand_moves():
+        held = self.status.stage == HELD and self.status.serial == self._serial
+        if held and not self.hand_moves():
             self._show(self.scene)
         for export in self.exports.news():
             self.error = export.failure
@@ -330,7 +321,7 @@ class Explorer:
         if (scene := self._fallbacks.after(self.scene, crashed=failure.fatal)) is None:
             self.status = Status(self._serial, done=True)
             return
-        self._history.fall_back(self.scene, scene)
+        self.history.fall_back(self.scene, scene)
         self._show(scene)
 
 

@@ -131,7 +131,7 @@ class Finder:
         if trip is None or explorer.scene is not trip.scene:
             return
         if trip.share:
-            explorer.hold_gesture()
+            explorer.history.hold_gesture()
         trip.share += seconds / trip.seconds
         with explorer.guarded():
             explorer.go_to(replace(explorer.scene, view=trip.view()), "flight")

@@ -12,7 +12,7 @@ _ONE_GESTURE = 0.6  # seconds; changes of one sort that follow sooner are undone
 class History:
     def __init__(self) -> None:
         self._past: deque[Scene] = deque(maxlen=_UNDO_STEPS)
-        self._future: list[Scene] = []
+        self._future: deque[Scene] = deque()
         self._gesture: object = None
         self._gesture_ends = 0.0
 
@@ -25,21 +25,21 @@ class History:
         self.hold_gesture()
 
     def hold_gesture(self) -> None:
+        """Keep a drag one step to undo, however long the hand rests in the middle of it."""
         self._gesture_ends = time.monotonic() + _ONE_GESTURE
 
     def undo(self, present: Scene) -> Scene | None:
-        if not self._past:
-            return None
-        self._future.append(present)
-        self._gesture = None
-        return self._past.pop()
+        return self._step(present, self._past, self._future)
 
     def redo(self, present: Scene) -> Scene | None:
-        if not self._future:
+        return self._step(present, self._future, self._past)
+
+    def _step(self, present: Scene, ahead: deque[Scene], behind: deque[Scene]) -> Scene | None:
+        if not ahead:
             return None
-        self._past.append(present)
+        behind.append(present)
         self._gesture = None
-        return self._future.pop()
+        return ahead.pop()
 
     def fall_back(self, failed: Scene, scene: Scene) -> None:
         """A step that could not be drawn is not one to undo."""

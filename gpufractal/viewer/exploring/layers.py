@@ -16,7 +16,7 @@ from gpufractal.viewer.exploring import navigation
 Array = NDArray[Any]
 OVERHANG = 1.0  # of its own pixels that a layer is drawn beyond its edge, to cover rounding
 _MOST_LAYERS = 6
-_CORNERS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
+CORNERS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 _SPOTS = np.mgrid[0:1:24j, 0:1:16j].reshape(2, -1).T  # from which a share of the window is judged
 
 
@@ -40,9 +40,6 @@ class Layer:
 class Stack:
     layers: list[Layer] = field(default_factory=list)
     _window: tuple[Frame | None, navigation.Place | None] = (None, None)
-
-    def clear(self) -> None:
-        self.layers = []
 
     def add(self, rows: Rows) -> None:
         if not self.layers or self.layers[-1].number != rows.layer:
@@ -125,22 +122,18 @@ def backdrop(shown: list[tuple[Layer, Array]], size: tuple[int, int]) -> tuple[L
     return max(whole, key=lambda item: int(_holds(item[0], item[1], _SPOTS * size).sum()))
 
 
-def window_corners(place: Array, size: tuple[int, int]) -> Array:
-    """Return the window's corners in a layer's own pixels."""
-    return _own_places(place, _CORNERS * size)
-
-
-def _own_places(place: Array, points: Array) -> Array:
+def own_places(place: Array, points: Array) -> Array:
+    """Return points of the window in the pixels of a layer that `place` maps to it."""
     return np.asarray(np.linalg.solve(place[:, :2], (points - place[:, 2]).T).T)
 
 
 def _holds(layer: Layer, place: Array, points: Array) -> Array:
-    own, far = _own_places(place, points), (layer.frame.size[0] + OVERHANG, layer.rows + OVERHANG)
+    own, far = own_places(place, points), (layer.frame.size[0] + OVERHANG, layer.rows + OVERHANG)
     return np.asarray(((own >= -OVERHANG) & (own <= far)).all(axis=1))
 
 
 def _covers(layer: Layer, place: Array, size: tuple[int, int]) -> bool:
-    return layer.complete and bool(_holds(layer, place, _CORNERS * size).all())
+    return layer.complete and bool(_holds(layer, place, CORNERS * size).all())
 
 
 def _spots_on_top(shown: list[tuple[Layer, Array]], size: tuple[int, int]) -> list[int]:

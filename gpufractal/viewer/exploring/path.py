@@ -56,10 +56,7 @@ class Path:
             return self._explorer.scene
         given = [_keys(scene) for scene, _ in self._stops]
         moving = {
-            key: None
-            for keys in given
-            for key in keys
-            if any(o.get(key) != keys[key] for o in given)
+            k: None for keys in given for k in keys if any(o.get(k) != keys[k] for o in given)
         }
         if not moving:
             raise InputError("a path needs two keyframes that differ; move, and press K again")

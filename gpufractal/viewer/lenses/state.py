@@ -73,22 +73,21 @@ class Lenses:
 
     def toggle(self, lens: Lens) -> None:
         self.on ^= {lens}
-        if lens in self.on:
-            try:
-                lens.check(self._explorer.scene.system)
-            except InputError as error:
-                self.on.remove(lens)
-                self._explorer.tell(str(error))
+        if lens in self.on and (obstacle := self._obstacle(lens)):
+            self.on.remove(lens)
+            self._explorer.tell(obstacle)
 
     def showing(self, lens: Lens) -> bool:
         """Tell whether a lens is on and applies. It stays on, unseen, through other scenes."""
-        if lens not in self.on:
-            return False
+        return lens in self.on and not self._obstacle(lens)
+
+    def _obstacle(self, lens: Lens) -> str:
+        """Return why a lens does not apply to the present scene, or nothing if it does."""
         try:
             lens.check(self._explorer.scene.system)
-        except InputError:
-            return False
-        return True
+        except InputError as error:
+            return str(error)
+        return ""
 
     @property
     def playing(self) -> bool:
@@ -186,7 +185,7 @@ class Lenses:
             "view.center": view.center,
             "view.span": view.span,
         }
-        explorer.hold_gesture()
+        explorer.history.hold_gesture()
         changes = grip.before.system.with_map(grip.index, matrix)
         if not changes or not explorer.edit(pinned | changes, gesture=grip):
             explorer.error = ""

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 from slimgui import imgui
 
-from gpufractal.gpu.source import assemble
+from gpufractal.viewer.screen import vertex_array
 
 Size = tuple[int, int]
 _VERTEX = np.dtype([("corner", "f4", 2), ("texel", "f4", 2), ("color", "u4")])
@@ -79,15 +79,11 @@ def _alike(a: NDArray[np.uint32], b: NDArray[np.uint32]) -> int:
 
 class Backend:
     def __init__(self, context: moderngl.Context) -> None:
-        def program(*names: str) -> moderngl.Program:
-            vertex, fragment = (assemble(f"viewer/{name}", 330).text for name in names)
-            return context.program(vertex, fragment)
-
         self._context = context
         self._buffer = context.buffer(reserve=1024, dynamic=True)
         layout = (self._buffer, "2f 2f 4f1", "corner", "texel", "color")
-        self._shapes = context.vertex_array(program("ui.vert", "ui.frag"), [layout])
-        self._copy = context.vertex_array(program("quad.vert", "layer.frag"), [])
+        self._shapes = vertex_array(context, "ui", "ui", layout)
+        self._copy = vertex_array(context, "quad", "layer")
         self._white = context.texture((1, 1), 4, b"\xff" * 4)
         self._textures: dict[int, moderngl.Texture] = {}
         self._dock: moderngl.Framebuffer | None = None

@@ -61,10 +61,12 @@ class Panel:
 
     @property
     def animating(self) -> bool:
+        """Whether the panel needs another frame although nothing happens."""
         waiting = self.dock.form.fields.waiting or time.monotonic() < self._awake_until
         return self._owed > 0 or waiting or self.lenses.playing
 
     def takes(self, name: str, arguments: tuple[Any, ...]) -> bool:
+        """Look at one of the window's events; return whether the controls must not see it."""
         handler: Callable[..., bool | None] | None = getattr(self, f"_on_{name}", None)
         with self._guarded():
             return bool(handler and handler(*arguments))

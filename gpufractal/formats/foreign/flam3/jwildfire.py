@@ -12,7 +12,6 @@ from gpufractal.systems.points.flame.filters import FILTERS
 _OWN_KEYS = {"filter_kernel", "bg_transparency", "background_type", "shading_shading"}
 _CORNERS = tuple(f"background_{corner}" for corner in ("ul", "ur", "ll", "lr"))
 _BACKGROUNDS = {"gradient_2x2": _CORNERS, "gradient_2x2_c": (*_CORNERS, "background_cc")}
-_FILTER_NAMES = {shape: name for name, shape in names.DRAWN_FILTERS.items()}
 _FACTOR = Real(1e-15, 1e15).parse
 
 
@@ -27,7 +26,7 @@ def restate(flame: Element, dropped: list[str]) -> None:
         _put(flame, "scale", given["scale"].number() * zoom.parsed(_FACTOR))
     if (shape := _word(flame, "filter_kernel").removesuffix("_smooth")) in FILTERS:
         del given["filter_kernel"]
-        _put(flame, "filter_shape", _FILTER_NAMES.get(shape, shape))
+        _put(flame, "filter_shape", names.FILTER_NAMES.get(shape, shape))
     if (switch := given.pop("estimator_enabled", None)) and not switch.number():
         _put(flame, "estimator_radius", 0)
     if (clear := given.get("bg_transparency")) and not clear.equals(0):

@@ -42,6 +42,7 @@ DRAWN_FILTERS: Mapping[str, str] = {
     "hamming": "lanczos3",
     "hanning": "lanczos2",
 }
+FILTER_NAMES = {shape: name for name, shape in DRAWN_FILTERS.items()}
 # JWildfire's curves for animation and for editing. One that is enabled replaces its key's value.
 _CURVE = (
     r"\w+_(?:view_[xy](?:min|max)|interpolation|selected_idx|locked|point_count) \w+curve_[xy]\d+"

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.errors import InputError
-from gpufractal.formats.foreign.flam3.names import DRAWN_FILTERS, NUMBERED_VARIATIONS, SETTINGS
+from gpufractal.formats.foreign.flam3.names import FILTER_NAMES, NUMBERED_VARIATIONS, SETTINGS
 from gpufractal.formats.foreign.flam3.xforms import swapped
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import shares_of
@@ -22,7 +22,6 @@ from gpufractal.systems.points.flame.variations import FORMULA, VARIATIONS
 
 _FLIP_X, _FLIP_Y = np.diag([-1.0, 1.0]), np.diag([1.0, -1.0])
 _IN_THE_PLANE = {"linear3D": "linear"}
-_FILTER_NAMES = {shape: name for name, shape in DRAWN_FILTERS.items()}
 _COLORS_IN_A_LINE = 8
 
 
@@ -63,7 +62,7 @@ def flame_text(scene: Scene, colors: Any, name: str) -> str:
         "background": shares_of(scene.color.background),
         "oversample": flame.oversample,
         **{key: getattr(flame, key) for key in SETTINGS},
-        "filter_shape": _FILTER_NAMES.get(flame.filter_shape, flame.filter_shape),
+        "filter_shape": FILTER_NAMES.get(flame.filter_shape, flame.filter_shape),
     }
     rows = np.asarray(colors, np.uint8).reshape(-1, 3 * _COLORS_IN_A_LINE)
     body = [

@@ -131,5 +131,5 @@ def _sort_out(others: Mapping[str, Attribute], losses: Losses) -> None:
 
 
 def _is_number(text: str) -> bool:
-    """Or meant as one, as 0,5 is."""
+    """Tell whether a text is a number, or is meant as one, as 0,5 is."""
     return len(text.split()) == 1 and text.strip()[0] in "+-.0123456789"

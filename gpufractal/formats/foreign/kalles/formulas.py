@@ -34,7 +34,7 @@ class Shape(NamedTuple):
 
     @property
     def lines(self) -> str:
-        """As the lines of a hybrid's stanza."""
+        """This shape, written as the lines of a hybrid's stanza."""
         operators = [(self.before, self.power), *[(self.after, 1)] * any(self.after)]
         return "|".join(
             f"{','.join(str(int(flag)) for flag in fold)},{power},1,0;0,0,0,0,0,0,0;0"
