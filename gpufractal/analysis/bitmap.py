@@ -74,7 +74,10 @@ def _has_two_tones(tones: NDArray[np.float32]) -> bool:
 
 
 def _is_ink(dark: Mask, opaque: Mask) -> bool:
-    """The paper has the tone of the rim, unless that is lace around large holes, as a carpet is."""
+    """Tell whether the dark pixels are the set.
+
+    The paper has the tone of the rim, unless that is lace around large holes, as a carpet is.
+    """
     light = opaque & ~dark
     rims = [
         sum(int(line.sum()) for line in (m[0], m[-1], m[:, 0], m[:, -1])) for m in (dark, light)

@@ -38,12 +38,12 @@ class BoxCount:
 
     @property
     def side(self) -> int:
-        """That of the square which the grids divide, in pixels."""
+        """The side of the square that the grids divide, in pixels."""
         return int(max(self.mask.shape)) - self.pen + 1
 
 
 def fit_counts(across: list[int], counts: list[float], noise: float = 0.0) -> Fit:
-    """`noise` is the slope's standard error, if the counts come from samples.
+    """Fit a power law. `noise` is the slope's standard error, if the counts come from samples.
 
     Counts do not scatter about the law, but bend toward it and swing around it. So the error has a
     part for the bend, one for the swing, and one for what so short a range of scales can hide.

@@ -23,10 +23,7 @@ def flame_facts(flame: Flame, scene: Scene, facts: Facts) -> None:
     shares = first @ steps
     bits = -(after * np.log2(np.where(after > 0, after, 1))).sum(axis=1)
     facts.add("transforms", len(played), "counted, with those of the symmetry")
-    facts.add(
-        "variations",
-        sorted(flame.variations_used()),
-        "those with a weight, in the final transform too",
-    )
+    used = sorted(flame.variations_used())
+    facts.add("variations", used, "those with a weight, in the final transform too")
     facts.add("shares", shares, "how often each transform is chosen in the long run, with xaos")
     facts.add("entropy", shares @ bits, "of the choice of transform, in bits for each step")

@@ -80,7 +80,7 @@ class Exponents:
 
 
 def exponents(logs: Points, strides: Points, flow: bool) -> Exponents:
-    """`strides` is segments x orbits: the longest step in each, or 0 at rest.
+    """Estimate the spectrum. `strides` is segments x orbits: the longest step in each, 0 at rest.
 
     An error adds up what a short run can get wrong: the scatter among the orbits, the swing of the
     growth about a straight line, a change of rate between the halves, and one factor of e.
@@ -112,7 +112,7 @@ def exponents(logs: Points, strides: Points, flow: bool) -> Exponents:
 
 
 def _with_zero(found: Exponents) -> Exponents:
-    """A shift along a trajectory that keeps moving neither grows nor shrinks."""
+    """Set one exponent to 0: a shift along a moving trajectory neither grows nor shrinks."""
     zero = int(np.abs(found.spectrum).argmin())
     # Chaos needs a third dimension, and a direction that shrinks.
     if len(found.spectrum) < 3 or (zero == 2 and found.spectrum[0] < found.errors[0]):

@@ -87,22 +87,20 @@ def as_matrix(array: np.ndarray) -> Matrix:
 def add_minibrot(scene: Scene, facts: Facts, progress: Callable[[float], None] | None) -> None:
     if not is_parameter_plane(scene.system) or scene.view.center == AUTO:
         return
+    pieces = count()
+
+    def report(step: tuple[str, float]) -> None:
+        if progress is not None:
+            progress(min(step[1], 0.99))
+        if next(pieces) == _MOST_PIECES:
+            raise InputError("the search is a long one; --minibrot and N in the window go on")
+
     try:
-        steps = search(scene)
-        for piece in count():
-            share = next(steps).share
-            if progress is not None:
-                progress(min(share, 0.99))
-            if piece == _MOST_PIECES:
-                raise InputError("the search is a long one; --minibrot and N in the window go on")
+        found = drain(search(scene), report)
     except InputError as error:
         facts.note(f"no minibrot: {error}")
-    except StopIteration as stop:
-        _add_found(stop.value, scene.view, facts)
-
-
-def _add_found(found: Minibrot, view: View, facts: Facts) -> None:
-    framed = framing(found, view)
+        return
+    framed = framing(found, view := scene.view)
     assert isinstance(framed.span, tuple)
     nucleus = [f"{part:f}" for part in found.nucleus]
     facts.add("minibrot_period", found.period, "the first found in view, or else near it")

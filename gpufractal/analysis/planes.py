@@ -8,7 +8,7 @@ import numpy as np
 from gpufractal.analysis.cycles import CYCLE_METHOD, Cycle, distinct, settled_cycle
 from gpufractal.analysis.facts import Facts
 from gpufractal.analysis.orbits import add_orbit_facts
-from gpufractal.analysis.sphere import fate_on_sphere
+from gpufractal.analysis.sphere import as_points, fate_on_sphere
 from gpufractal.formula.calculus import derivative
 from gpufractal.formula.tree import names_in
 from gpufractal.scene.scene import Scene
@@ -80,7 +80,8 @@ def _add_dynamic_plane(system: Escape, facts: Facts) -> None:
     if not roots.complete or len(nearest) < len(points):
         facts.note("there may be more critical points than those near the origin that are listed")
     begun: list[_Begun] = [
-        ({"multiplicity": points[k][1]}, iteration, _real([points[k][0]])) for k in sorted(nearest)
+        ({"multiplicity": points[k][1]}, iteration, as_points([points[k][0]])[0])
+        for k in sorted(nearest)
     ]
     origin = "zeros of the derivative" + " and multiple poles" * bool(
         sphere and sphere.multiple_poles
@@ -92,17 +93,16 @@ def _add_parameter_plane(system: Escape, scene: Scene, facts: Facts) -> None:
     starts, values = settled(system.starts), system.params.numbers()
     names = [name.removeprefix("Re ") for name in system.axis_names() if name[:3] != "Im "]
     if all(name in values for name in names):
-        x, y = _real([values[name] for name in names])[:: len(names)]
+        x, y = as_points([values[name] for name in names]).ravel()[:: len(names)]
         method = "from system.params"
-    elif scene.view.center != AUTO and is_deep(scene):
-        facts.add("critical_points", [{"start": start} for start in starts], "system.starts")
-        facts.note("the view is too deep for float64 to tell the fate of orbits at its center")
-        return
-    elif scene.view.center != AUTO:
+    elif scene.view.center != AUTO and not is_deep(scene):
         (x, y), method = map(float, scene.view.center), "view.center, rounded to float64"
     else:
         facts.add("critical_points", [{"start": start} for start in starts], "system.starts")
-        facts.note("for the fate of their orbits at one parameter, give view.center")
+        if scene.view.center == AUTO:
+            facts.note("for the fate of their orbits at one parameter, give view.center")
+        else:
+            facts.note("the view is too deep for float64 to tell the fate of orbits at its center")
         return
     facts.add("parameter", [x, y], method)
     begun: list[_Begun] = []
@@ -110,10 +110,6 @@ def _add_parameter_plane(system: Escape, scene: Scene, facts: Facts) -> None:
         first = np.array(iteration.begin(x, y, values))
         begun.append(({"start": start}, iteration, first.view(np.float64)))
     _add_fates(begun, {**values, X.name: x, Y.name: y}, system.bailout, "system.starts", facts)
-
-
-def _real(points: list[complex]) -> Points:
-    return np.array(points, np.complex128).view(np.float64)
 
 
 def _dynamics(iteration: Iteration, values: Mapping[str, complex]) -> Dynamics:

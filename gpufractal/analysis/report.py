@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -158,12 +159,9 @@ def _add_scene_boxes(scene: Scene, plot: AnyPath | None, device: int | None, fac
 
 
 def _silhouette(scene: Scene, device: int | None, facts: Facts) -> Silhouette:
-    with warnings.catch_warnings(record=True, action="always", category=FractalWarning) as seen:
-        if device is None:
-            traced = silhouette_of(scene, _analyst(scene).tracer, shared_renderer)
-        else:
-            with Renderer(device) as renderer:
-                traced = silhouette_of(scene, _analyst(scene).tracer, lambda: renderer)
+    recording = warnings.catch_warnings(record=True, action="always", category=FractalWarning)
+    with recording as seen, nullcontext() if device is None else Renderer(device) as own:
+        traced = silhouette_of(scene, _analyst(scene).tracer, lambda: own or shared_renderer())
     for caution in seen or ():
         facts.note(str(caution.message))
     return traced

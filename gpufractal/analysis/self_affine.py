@@ -79,11 +79,11 @@ def _add_dimension(graph: Graph, facts: Facts, tiles: bool) -> None:
     several = len(graph.masses) > 1
     if are_similarities(graph.maps):
         value = next((level.root() for level in levels(graph) if level.contracts), None)
-        method = (
-            "digraph dimension: the s at which the matrix of summed r^s has spectral radius 1"
-            if several
-            else "similarity dimension: the s at which the r^s sum to 1"
-        )
+        method = "similarity dimension: the s at which the r^s sum to 1"
+        if several:
+            method = (
+                "digraph dimension: the s at which the matrix of summed r^s has spectral radius 1"
+            )
         if value is not None:
             facts.add("dimension", value, method)
     else:
@@ -122,8 +122,7 @@ def _add_maps(system: IFS | Digraph, facts: Facts) -> None:
         facts.note("maps of probability 0 are left out of everything else")
     facts.add("probabilities", chances, "the chance of each map, among those that can come next")
     facts.add("ratios", affine.stretches(graph.maps)[:, 0], "the most that each map stretches")
-    rows = np.hstack([graph.maps[..., :-1].reshape(len(graph.maps), -1), graph.maps[..., -1]])
-    facts.add("maps", rows, "the linear part by rows, then the shift")
+    facts.add("maps", affine.rows_of(graph.maps), "the linear part by rows, then the shift")
 
 
 def _add_places(graph: Graph, facts: Facts) -> None:

@@ -19,11 +19,11 @@ def fate_on_sphere(
             orbit.append(sphere.step(orbit[-1])[0])
         if cycle := _settled(sphere, orbit):
             period = len(cycle.points)
-            return {"fate": "cycle", "period": period, "orbit": _real(orbit[:shown])}, cycle
-    return {"fate": "bounded", "orbit": _real(orbit[:shown])}, None
+            return {"fate": "cycle", "period": period, "orbit": as_points(orbit[:shown])}, cycle
+    return {"fate": "bounded", "orbit": as_points(orbit[:shown])}, None
 
 
-def _real(points: list[complex]) -> Points:
+def as_points(points: list[complex]) -> Points:
     return np.array(points, np.complex128).view(np.float64).reshape(-1, 2)
 
 
@@ -65,7 +65,7 @@ def _refined(sphere: RationalMap, guess: complex, period: int) -> Cycle | None:
 
 
 def _cycle(points: list[complex], multiplier: complex) -> Cycle:
-    places = _real([z if abs(z) < 1e14 else INFINITY for z in points])
+    places = as_points([z if abs(z) < 1e14 else INFINITY for z in points])
     first = int(np.lexsort(places.T[::-1].round(9))[0])
     a, b = multiplier.real, multiplier.imag
     return Cycle(np.roll(places, -first, axis=0), np.array([[a, b], [-b, a]]))

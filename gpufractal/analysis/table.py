@@ -47,8 +47,5 @@ def _text(value: object, outermost: bool = False) -> str:
     if isinstance(value, float):
         return f"{value:.7g}"
     text = "-" if value is None else str(value)
-    return (
-        text
-        if len(text) <= _LONGEST_TEXT or _NUMBER.fullmatch(text)
-        else f"{text[:_LONGEST_TEXT]}... (all with --json)"
-    )
+    whole = len(text) <= _LONGEST_TEXT or _NUMBER.fullmatch(text)
+    return text if whole else f"{text[:_LONGEST_TEXT]}... (all with --json)"

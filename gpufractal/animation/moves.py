@@ -103,14 +103,8 @@ def _blended(one: Any, other: Any) -> dict[str, object]:
     ):
         raise InputError("--to: the two formulas have different variables")
 
-    def mixed(a: str, b: str) -> str:
-        return f"(1 - {_MORPH})*({a}) + {_MORPH}*({b})"
-
-    formula = (
-        mixed(one, other)
-        if isinstance(one, str)
-        else [mixed(*pair) for pair in zip(one, other, strict=True)]
-    )
+    mixed = f"(1 - {_MORPH})*({{}}) + {_MORPH}*({{}})".format
+    formula = mixed(one, other) if isinstance(one, str) else list(map(mixed, one, other))
     return {f"system.params.{_MORPH}": 0, "system.formula": formula}
 
 
@@ -137,18 +131,12 @@ def zoom(scene: Scene, ease: str) -> Scene:
     if system.in_space:
         return between(scene, {"view.span": AUTO}, {"view.span": view.span}, ease)
     outline = system.outline() if system.host_orbits else _outline_on_device(scene)
-    center = (
-        (outline.min(axis=0) + outline.max(axis=0)) / 2
-        if view.center == AUTO
-        else np.array(view.center, float)
-    )
+    middle = (outline.min(axis=0) + outline.max(axis=0)) / 2
+    center = middle if view.center == AUTO else np.array(view.center, float)
     reach = np.abs(np.linalg.solve(view.orientation(), (outline - center).T)).max(axis=1)
     whole = [Decimal(f"{2.2 * max(side, reach.max() / 1000, 1e-9):.3g}") for side in reach]
-    first = {
-        "view.span": whole,
-        "view.center": center.tolist() if view.center == AUTO else view.center,
-    }
-    last = {"view.span": view.span, "view.center": first["view.center"]}
+    place = {"view.center": middle.tolist() if view.center == AUTO else view.center}
+    first, last = ({"view.span": span, **place} for span in (whole, view.span))
     return between(scene, first, last, ease, _zoom_seconds(whole[0], _width(view.span)))
 
 
@@ -171,11 +159,8 @@ def circle(scene: Scene, radius: float | None) -> Scene:
     start, turn = f"({to_text(c.tree, {'t'})})", "exp(2*pi*i*t)"
     if radius is None and not c.value:
         raise InputError("--circle: c is 0, so give a radius, as in --circle 0.7885")
-    return _following(
-        scene,
-        "system.params.c",
-        f"{start}*{turn}" if radius is None else f"{start} + {radius!r}*{turn}",
-    )
+    path = f"{start}*{turn}" if radius is None else f"{start} + {radius!r}*{turn}"
+    return _following(scene, "system.params.c", path)
 
 
 def turntable(scene: Scene) -> Scene:

@@ -44,11 +44,9 @@ def sweep_key(name: str, scene: Scene) -> str:
     """An option comes before a parameter of its name, and an unknown name is a new parameter."""
     if "." in name:
         return name
-    if name in SHORT_FORMS or name.casefold() not in map(
-        str.casefold, scene.system.formula_names()
-    ):
-        return _bare_names(scene).get(name, f"system.params.{name}")
-    return f"system.params.{name}"
+    in_formula = name.casefold() in map(str.casefold, scene.system.formula_names())
+    others = _bare_names(scene) if name in SHORT_FORMS or not in_formula else {}
+    return others.get(name, f"system.params.{name}")
 
 
 def _bare_names(scene: Scene) -> dict[str, str]:

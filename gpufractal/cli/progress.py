@@ -17,12 +17,8 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     updates: list[Callable[[float], None]] = []
 
     def report(share: float) -> None:
-        if (
-            not updates
-            and share < 1
-            and time.monotonic() - began > _PATIENCE
-            and sys.stderr.isatty()
-        ):
+        due = not updates and share < 1 and time.monotonic() - began > _PATIENCE
+        if due and sys.stderr.isatty():
             updates.append(_open(stack, label, share))
         for update in updates:
             update(share)

@@ -97,10 +97,8 @@ class Renderer:
         """Return a job that has done no work yet."""
         scene, session = load(source), self._session
         canvas: WholeCanvas | DeviceCanvas
-        if (
-            isinstance(session, BorrowedSession)
-            and max(scene.image.size) <= session.device.max_side
-        ):
+        fits = max(scene.image.size) <= session.device.max_side
+        if isinstance(session, BorrowedSession) and fits:
             canvas = DeviceCanvas(session.device, scene)
             session.keepers.add(canvas)
         else:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -65,6 +66,18 @@ class PreciseArithmetic(Arithmetic):
         import gmpy2
 
         return gmpy2.mpc(x, y)
+
+
+@contextmanager
+def in_bits(bits: int) -> Iterator[Arithmetic]:
+    """Work in numbers of this precision, where 0 stands for floats."""
+    if not bits:
+        yield Arithmetic()
+        return
+    import gmpy2
+
+    with gmpy2.context(precision=bits):
+        yield PreciseArithmetic()
 
 
 def inverse(matrix: NDArray[Any]) -> NDArray[Any]:

@@ -115,5 +115,7 @@ def vertex_array(
     context: moderngl.Context, vertex: str, fragment: str, *buffers: Any
 ) -> moderngl.VertexArray:
     """Compile two of the viewer's shaders, named without their endings, for these buffers."""
-    files = (f"viewer/{vertex}.vert", f"viewer/{fragment}.frag")
-    return context.vertex_array(context.program(*(assemble(f, 330).text for f in files)), buffers)
+    first, second = (
+        assemble(f"viewer/{f}", 330).text for f in (f"{vertex}.vert", f"{fragment}.frag")
+    )
+    return context.vertex_array(context.program(first, second), buffers)

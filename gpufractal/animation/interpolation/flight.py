@@ -123,7 +123,7 @@ class Approach:
 
     @property
     def still_point(self) -> list[float]:
-        """Where that point lies from the center, in widths of the view."""
+        """Where the point that stands still lies from the center, in widths of the view."""
         if self.near[0] == self.far[0]:
             return [0.0, 0.0]
         gaps = map(_ROUGH.subtract, self.near[0], self.far[0])
@@ -143,7 +143,7 @@ def _is_zoom(near: Stop, far: Stop) -> bool:
 
 
 def _between(near: Stop, far: Stop, weight: Decimal, span: Pair) -> Pair:
-    """Counting from the deeper end keeps the digits that matter there."""
+    """Return a center between two stops, counted from the deeper one, whose digits matter."""
     gaps = map(_exact(_last_digit(span), (near, far)).subtract, far[0], near[0])
     return _moved(near[0], gaps, (weight, weight), span, (near, far))
 

@@ -122,6 +122,5 @@ def _changes(
         return [late]
     share = (early[0] + late[0]) / 2
     middle = (share, level_at(share))
-    return _changes(level_at, early, middle, depth - 1) + _changes(
-        level_at, middle, late, depth - 1
-    )
+    halves = ((early, middle), (middle, late))
+    return [change for ends in halves for change in _changes(level_at, *ends, depth - 1)]

@@ -57,10 +57,7 @@ def composed(
     columns = {
         name: _Filter.of(np.arange(width), width, step, pivot[0]) for name, step in steps.items()
     }
-    uniforms = {
-        **encoding_uniforms(scene),
-        **{f"{name}_taps": each.taps for name, each in columns.items()},
-    }
+    uniforms = encoding_uniforms(scene) | {f"{name}_taps": f.taps for name, f in columns.items()}
     band_rows = min(_BAND_ROWS, max(4, _BAND_PIXELS // width))
     for top in range(0, rows, band_rows):
         band = np.arange(top, min(rows, top + band_rows))
@@ -84,7 +81,7 @@ def composed(
 
 
 def _opacity(count: int, widening: float, pivot: float) -> Array:
-    """The feathered edge narrows to nothing as the inner key comes to fill the frame."""
+    """Return the inner key's opacity along an axis. Its feather narrows as it fills the frame."""
     reach = np.abs(pivot + ((2 * np.arange(count) + 1 - count) / count - pivot) * widening)
     feather = np.clip(widening - 1, 1e-9, _FEATHER)
     return np.asarray(np.clip((1 - reach) / feather, 0, 1), np.float32)

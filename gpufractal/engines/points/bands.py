@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.sums import Band
 from gpufractal.engines.task import Array
+from gpufractal.gpu.images import Area
 
 # For the greediest driver, so that the bands follow from the scene alone: the host's sums, the
 # device's, and a copy on its way from one to the other.
@@ -28,6 +30,14 @@ def cut_bands(size: tuple[int, int], pixels: int, margin: int) -> list[tuple[int
     # Bands much thinner than their margins would save little memory at a great cost in time.
     count = -(-height // max(1, pixels // width - 2 * margin, min(margin, pixels // width)))
     return [(height * index // count, height * (index + 1) // count) for index in range(count)]
+
+
+def cut_area(area: Area, across: int, down: int) -> Iterator[Area]:
+    """Yield parts of at most this size, row by row."""
+    right, bottom = area[0] + area[2], area[1] + area[3]
+    for top in range(area[1], bottom, down):
+        for left in range(area[0], right, across):
+            yield left, top, min(across, right - left), min(down, bottom - top)
 
 
 def reaching(

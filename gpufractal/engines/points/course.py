@@ -29,13 +29,8 @@ class Course:
     earlier: int = 0  # steps that came before these
 
     @staticmethod
-    def blank(device: Device, size: int, double: bool, shape: tuple[int, int]) -> list[DeviceImage]:
-        count = 2 if double and size == 3 else 1
-        return [device.image(shape, 4, np.uint32, roomy=True) for _ in range(count)]
-
-    @staticmethod
     def shape_for(points: int) -> tuple[int, int]:
-        """About square, which is how devices shade best."""
+        """Return the size of an image of so many points: about square, as devices shade best."""
         width = 1 << max(points.bit_length() // 2, 2)
         return width, -(-points // width)
 

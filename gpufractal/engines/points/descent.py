@@ -7,7 +7,6 @@ a float cannot place it, so it is held in as many digits as the zoom needs.
 from __future__ import annotations
 
 import math
-from contextlib import nullcontext
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
@@ -18,7 +17,7 @@ from gpufractal.engines.points.addresses import splitter_of
 from gpufractal.engines.points.pieces import Boxes, Pieces, Splitter
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.scene.view import Frame
-from gpufractal.systems.arithmetic import PreciseArithmetic
+from gpufractal.systems.arithmetic import in_bits
 from gpufractal.systems.points.affine import matrices as affine
 from gpufractal.systems.points.affine.graph import Graph
 from gpufractal.systems.points.affine.strides import in_strides
@@ -68,13 +67,6 @@ class _Descent:
     def trusted(self) -> bool:
         return self._chance <= _TRUSTED_CHANCE
 
-    def _precision(self) -> Any:
-        if not self._bits:
-            return nullcontext()
-        import gmpy2
-
-        return gmpy2.context(precision=self._bits)
-
     def begin(self, frame: Frame, top: int) -> Pieces:
         graph = self._graph
         number: Any = float
@@ -83,13 +75,13 @@ class _Descent:
             import gmpy2
 
             self._bits, number, dtype = top + 64, gmpy2.mpfr, object
-        with self._precision():
+        with in_bits(self._bits) as numbers:
             linear = (np.linalg.inv(frame.shape) * [[1], [-1]]).astype(dtype)
             linear = linear / number(str(frame.pixel))
             center: Array = np.array([number(str(value)) for value in frame.center], dtype)
             shifts = (graph.shifts.astype(dtype) - center) @ linear.T
             maps = np.concatenate([np.tile(linear, (len(shifts), 1, 1)), shifts[..., None]], axis=2)
-            pieces, numbers = Pieces.whole(maps, graph.masses), PreciseArithmetic()
+            pieces = Pieces.whole(maps, graph.masses)
             if self._shrinking is not graph:  # the outermost edge, which tints, is the user's own
                 pieces = Splitter(graph, graph.build(numbers) if self._bits else graph.maps)(pieces)
             if self._bits:
@@ -122,7 +114,7 @@ class _Descent:
             if faded or not room or not len(pieces):
                 break
             pieces = self._bounded(pieces, room, settled)
-            with self._precision():
+            with in_bits(self._bits):
                 pieces = self._split(pieces)
             if held > 4 * most:
                 done = [self._bounded(Pieces.joined(done), most)]

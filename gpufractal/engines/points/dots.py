@@ -94,11 +94,7 @@ def _occupied(
     last = ((left + width - 1) // square, (top + height - 1) // square)
     size = (last[0] - first[0] + 1, last[1] - first[1] + 1)
     image = task.device.image(size, 1, np.uint8, roomy=True)
-    uniforms = {
-        **sums.uniforms,
-        "first_square": first,
-        "last_square": last,
-    }
+    uniforms = {**sums.uniforms, "first_square": first, "last_square": last}
     uniforms["square_bits"] = square.bit_length() - 1
     shader = Shader.of("points/dots/occupied.frag", sums.defines)
     task.device.shade(shader, uniforms, sums.inputs, [image])

@@ -82,9 +82,8 @@ class _Drawn:
         device, walk = self._device, self._walk
         program = device.program(self._shader)
         program.set(walk.uniforms)
-        for round, words in zip(
-            rounds, rounds.view(np.uint32).reshape(len(rounds), -1), strict=True
-        ):
+        table = rounds.view(np.uint32).reshape(len(rounds), -1)
+        for round, words in zip(rounds, table, strict=True):
             uniforms, rows = {"round_words": words}, -(-int(round["walkers"]) // ROW)
             if self._relays and walk.schedule.shared:
                 uniforms["shared_numbers"] = walk.schedule.shared(round)

@@ -23,7 +23,16 @@ from gpufractal.engines.points.sums import Band
 from gpufractal.engines.points.swarm import swarm
 from gpufractal.engines.points.tone import default_colors, dot_radius
 from gpufractal.engines.points.trails import plot_trail, survey
-from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, coloring_of, portion
+from gpufractal.engines.task import (
+    Array,
+    Canvas,
+    DrawingEngine,
+    Task,
+    Work,
+    coloring_of,
+    drain,
+    portion,
+)
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
@@ -124,9 +133,8 @@ def settle_points(task: Task) -> int:
 
 def _bands(scene: Scene, has_payload: bool, margin: int = 0) -> list[tuple[int, int]]:
     """Cut the rows into bands as large as memory allows, since each replays all the points."""
-    most = min(
-        pixels_in(scene.engine.memory, has_payload), _BAND_PIXELS // (4 if has_payload else 1)
-    )
+    largest = _BAND_PIXELS // (4 if has_payload else 1)
+    most = min(pixels_in(scene.engine.memory, has_payload), largest)
     return cut_bands(scene.image.size, most, margin)
 
 
@@ -185,19 +193,17 @@ def _count_or_recall(
 
     def draft(share: float) -> PictureTile:
         gain = _gain(frame, max(share, 1e-9) * points * into.copies)
-        return Exposure(task, into.sums(), gain).draft(*rows)
+        return drain(Exposure(task, into.sums(), gain).draft(*rows))
 
     for share in _count(task, frame, points, into):
         canvas.draft(partial(draft, share))
         yield share
     sums, gain = into.sums(), _gain(frame, points * into.copies)
     if memory:
-        facts = {
-            "sums": sums,
-            "gain": np.array(gain),
-            "cautions": np.array(task.cautions[earlier:]),
-        }
-        memory.keep(task.subject, part, facts)
+        cautions = np.array(task.cautions[earlier:])
+        memory.keep(
+            task.subject, part, {"sums": sums, "gain": np.array(gain), "cautions": cautions}
+        )
     return Exposure(task, sums, gain)
 
 

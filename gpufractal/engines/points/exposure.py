@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from gpufractal.engines.points.bands import cut_area
 from gpufractal.engines.points.census import Census, softening_dot
 from gpufractal.engines.points.dots import Dotted, dots_of, reach_of
 from gpufractal.engines.points.samples import LARGEST_SIDE, merged, sample_of
 from gpufractal.engines.points.sums import Sums
 from gpufractal.engines.points.tone import density_levels, dot_radius, shading_of
-from gpufractal.engines.task import Canvas, Task, Work, drain, portion
+from gpufractal.engines.task import Canvas, Task, Work, portion
 from gpufractal.gpu.images import Area
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene, recording
@@ -67,24 +68,17 @@ class Exposure:
             canvas.finish((yield from portion(self._tile(scene, area), share, share)))
             yield share
 
-    def draft(self, top: int, bottom: int) -> PictureTile:
+    def draft(self, top: int, bottom: int) -> Work[PictureTile]:
         """Return as much of these rows as an image holds, and record nothing."""
-        return drain(self._draft(top, bottom))
-
-    def _draft(self, top: int, bottom: int) -> Work[PictureTile]:
         scene = recording(self._task.recorded, (yield from self.automatic())).resolved()
         width = self._sums.band.width
-        side = max(
-            self._task.device.max_side - 2 * reach_of(dot_radius(scene.color.dot, width)) - 4, 1
-        )
+        reach = reach_of(dot_radius(scene.color.dot, width))
+        side = max(self._task.device.max_side - 2 * reach - 4, 1)
         return (yield from self._tile(scene, (0, top, min(width, side), min(bottom - top, side))))
 
     def _areas(self, top: int, bottom: int, pixels: int) -> Iterator[Area]:
         width, side = self._sums.band.width, min(LARGEST_SIDE, self._task.device.max_side // 2)
-        step = min(max(16, pixels // width), side)
-        for first in range(top, bottom, step):
-            for left in range(0, width, side):
-                yield left, first, min(side, width - left), min(step, bottom - first)
+        return cut_area((0, top, width, bottom - top), side, min(max(16, pixels // width), side))
 
     def _dots(self, dot: float | Auto, area: Area) -> Work[Dotted]:
         if self._dotted is None or self._dotted.area != area:

@@ -19,7 +19,7 @@ def _ones() -> Array:
 
 
 class Histogram:
-    """Laid out as `Sums` are, with a bin more for the points that miss.
+    """A band's sums on the host, laid out as `Sums` are, with a bin more for points that miss.
 
     Few cells ever reach the high part, and memory that is never written costs nothing.
     """
@@ -35,9 +35,8 @@ class Histogram:
     def add_words(self, words: Array) -> None:
         """Count what `shaders/points/round.glsl` wrote."""
         band = self._band
-        add, step = (
-            (self._add_payloads, _CACHED // 2) if band.has_payload else (self._add_plain, _CACHED)
-        )
+        add = self._add_payloads if band.has_payload else self._add_plain
+        step = _CACHED // (1 + band.has_payload)
         for start in range(0, len(words), step):
             if self._uncarried + step * band.largest_share >= 2**LOW_BITS:
                 self._carry()

@@ -28,10 +28,8 @@ class Sample(NamedTuple):
 def sample_of(device: Device, dotted: Dotted, reads_are_cheap: bool = False) -> Sample:
     """Where reading is cheap, a texel for each pixel takes less time than finding the lit ones."""
     size = dotted.area[2:]
-    picks, inputs = (
-        size[0] * size[1] > _MOST_TAKEN_WHOLE and not reads_are_cheap,
-        dict(dotted.inputs),
-    )
+    picks = size[0] * size[1] > _MOST_TAKEN_WHOLE and not reads_are_cheap
+    inputs = dict(dotted.inputs)
     shader = Shader.of("points/levels/pyramid.frag", {**dotted.defines, "BASE": 1})
     below, sources = size, dotted.inputs
     for index in range(_LAYERS if picks else 0):

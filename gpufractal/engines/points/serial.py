@@ -56,7 +56,7 @@ class Serial:
 
     @property
     def most_steps(self) -> int:
-        """That one course takes."""
+        """The most steps of each orbit that one course holds."""
         return min(MOST_POINTS // self._orbits, _MOST_LEAPS * self._leap) - 1
 
     def skip(self, steps: int) -> Work[None]:
@@ -72,10 +72,8 @@ class Serial:
         leap = min(self._leap, max(_power_within(steps // 4), _FAN))
         count = steps // leap + 1
         course = yield from portion(self._checkpoints([0] + [leap] * (count - 1)), 0, 0)
-        order = {
-            "wrap": count,
-            "pitch": _CHECKPOINTS_IN_ROW,
-        }  # the checkpoints lie by time, and then by orbit
+        # The checkpoints lie by time, and then by orbit.
+        order = {"wrap": count, "pitch": _CHECKPOINTS_IN_ROW}
         while leap > 1:
             leap, count = leap // _FAN, count * _FAN
             images = self._blank(Course.shape_for(count * self._orbits))
@@ -92,7 +90,9 @@ class Serial:
         return replace(course, lengths=np.full(self._orbits, steps + 1))
 
     def _blank(self, shape: tuple[int, int]) -> list[DeviceImage]:
-        return Course.blank(self._task.device, self._source.size, self._source.double, shape)
+        return [
+            self._task.device.image(shape, 4, np.uint32, roomy=True) for _ in self._source.images
+        ]
 
     def _checkpoints(self, leaps: list[int]) -> Work[Course]:
         """Return a row of points for each of the leaps."""
@@ -109,10 +109,8 @@ class Serial:
                 layout, inputs = sources[(row - 1) % 2 if row else 2]
                 offset = (row - 1) * _CHECKPOINTS_IN_ROW if row else self._offset
                 uniforms = {**common, **layout, "offset": offset, "steps": (leaps[row], 0)}
-                targets, area = (
-                    [*checkpoints.images, *spares[row % 2].images],
-                    (0, row, self._orbits, 1),
-                )
+                targets = [*checkpoints.images, *spares[row % 2].images]
+                area = (0, row, self._orbits, 1)
                 self._task.device.shade(self._shader, uniforms, inputs, targets, area)
 
         rate = _SERIAL_RATE / (max(*leaps, 256) * self._cost)

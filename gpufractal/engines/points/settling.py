@@ -19,6 +19,7 @@ _BLOCK = 8  # steps
 _LONGEST_PASS, _PASS_COST = 2**14, 2**20  # for the sake of Mesa's limit on loops, and of watchdogs
 _FIRST_PASS = 1024
 _FEW_COLUMNS = 0.02
+_EARLIER = ("earlier_a", "earlier_b", "arrows")  # the last pass's images, as the shader names them
 
 
 def skip_transients(
@@ -38,12 +39,7 @@ def skip_transients(
     for index, some in enumerate([min(_FIRST_PASS, length), *[total / passes] * passes]):
         blocks = math.ceil(some / _BLOCK)
         uniforms = {**rule.uniforms, "first": index == 0, "blocks": blocks}
-        inputs: Inputs = {
-            **rule.tables,
-            "earlier_a": last[0],
-            "earlier_b": last[1],
-            "arrows": last[2],
-        }
+        inputs: Inputs = {**rule.tables, **dict(zip(_EARLIER, last, strict=True))}
         additions = length * (cost + 8)
         yield from shade_paced(task, shader, uniforms, inputs, spare, additions, double=double)
         last, spare = spare, last

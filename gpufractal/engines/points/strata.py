@@ -47,7 +47,7 @@ _PLANS = DeviceCache[Hashable, Plan](4)
 def stratified(
     task: Task, graph: Graph, projection: Projection, points: int, into: Accumulator
 ) -> Work[None]:
-    gpu, scene = task.for_gpu, task.scene
+    gpu, scene, image = task.for_gpu, task.scene, task.scene.image
     coarse = gpu and not graph.solid  # a long run of even points would weave a texture into an area
     count = max(points // _POINTS_IN_PIECE, _FEWEST_PIECES)
     if coarse:
@@ -56,15 +56,7 @@ def stratified(
     # Pieces that the device projects follow from no view, so their plan serves the next frame too.
     projected = graph.dimensions == 3 or (gpu and _is_all_in_view(graph, projection))
     plans = _PLANS.on(task.device)
-    key = (
-        graph,
-        gpu,
-        points,
-        scene.image.seed,
-        scene.image.reveal,
-        scene.color.by,
-        into.band.has_payload,
-    )
+    key = graph, gpu, points, image.seed, image.reveal, scene.color.by, into.band.has_payload
     lasting = projected and into.band.rows == projection.frame.size[1]
     if graph.dimensions == 3 or graph.hulls is None:
         projection.check_rounding(task)
@@ -78,7 +70,7 @@ def stratified(
     weights = pieces.weights / pieces.weights.sum()
     order = np.lexsort((-weights, pieces.nodes))
     pieces, weights = pieces[order], weights[order]
-    random = np.random.default_rng(scene.image.seed)
+    random = np.random.default_rng(image.seed)
     epoch = int(_MOST_IN_PIECE / weights.max())
     layout = _Layout(task, graph, pieces, projection, into.band, projected, gpu)
     for done in range(0, points, epoch):
@@ -87,7 +79,7 @@ def stratified(
         ends = np.minimum(np.cumsum(weights) * size + random.random(), size).astype(np.int64)
         ends[-1] = size
         counts = shown = np.diff(ends, prepend=0)
-        if (reveal := scene.image.reveal) < 1:
+        if (reveal := image.reveal) < 1:
             # Each piece rounds in its own fixed way, so that a point that has appeared stays.
             shown = (counts * reveal + np.random.default_rng(0).random(len(counts))).astype(int)
         begin, end = _SEARCH_SHARE + (1 - _SEARCH_SHARE) * np.array([done, done + size]) / points
@@ -127,7 +119,7 @@ def _pieces(
 
 
 def _is_all_in_view(graph: Graph, projection: Projection) -> bool:
-    """Also asks that floats place the whole of it well within a pixel."""
+    """Tell whether all the sets are in view, and floats place them well within a pixel."""
     matrix = projection.plane_map
     fits_floats = (
         1e-15 < float(projection.frame.pixel) < 1e15 and np.abs(matrix[:, 2]).max() < 2**15
@@ -152,21 +144,17 @@ class _Layout:
         """Lay out `counts` points in each piece, and draw the first `shown` of them."""
         task, graph, pieces, band = self.task, self.graph, self.pieces, self.band
         space, windows = graph.dimensions == 3, _WINDOWS * graph.solid
+        texels = 4 if space else 2 + graph.solid
         rule = Rule(
             "points/rules/strata.glsl",
             dimensions=graph.dimensions * self.projected,
             kept=0,
             shared=0 if graph.solid or self.wide else 32 * graph.dimensions,
-            defines={
-                "TEXELS": 4 if space else 2 + graph.solid,
-                "WINDOWS": windows,
-                "POOL_ROW": _POOL_ROW,
-            },
+            defines={"TEXELS": texels, "WINDOWS": windows, "POOL_ROW": _POOL_ROW},
         )
         steps, walkers = steps_in_round(rule, band.has_payload), task.tuning.walkers
-        packed = _packed(
-            pieces, _tints(pieces, graph, task.scene.color.by), shown, middles_of(graph)
-        )
+        tints = _tints(pieces, graph, task.scene.color.by)
+        packed = _packed(pieces, tints, shown, middles_of(graph))
         blocks, groups, row, unpruned_row = [], [], 0, 0
         pool: list[Array] = []
         for node in range(len(graph.masses)):
@@ -187,9 +175,7 @@ class _Layout:
                 )
                 if not len(group := group[kept]):
                     continue
-                blocks.append(
-                    np.zeros((len(group) + -len(group) % ROW, rule.defines["TEXELS"], 4), "f4")
-                )
+                blocks.append(np.zeros((len(group) + -len(group) % ROW, texels, 4), "f4"))
                 blocks[-1][: len(group), : packed.shape[1]] = packed[group]
                 if windows:  # a piece reads the same window in every band
                     blocks[-1][: len(group), 2, 0], blocks[-1][: len(group), 2, 1] = key, kept

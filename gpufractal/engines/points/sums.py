@@ -39,7 +39,7 @@ class Band:
 
     @property
     def components(self) -> int:
-        """Of a texel of sums."""
+        """The numbers in a texel of sums."""
         return 4 if self.has_payload else 1
 
     @property

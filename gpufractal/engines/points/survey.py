@@ -32,10 +32,8 @@ def surveyed(device: Device, trail: Trail, course: Course, length: int) -> Leg:
                 lengths[index] = len(_before_flight(orbit[: alive.argmin()]))
         course = replace(course, lengths=lengths)
         block, found = _blocks(device, course, trail.joined)
-    firsts, lengths = (
-        np.arange(found.shape[1]) * block + (not trail.joined),
-        course.lengths[:, None],
-    )
+    firsts = np.arange(found.shape[1]) * block + (not trail.joined)
+    lengths = course.lengths[:, None]
     used = (firsts < lengths) & (lengths > 1)
     late = used & (course.earlier + firsts >= length // 10)
     axes, boxes = np.arange(course.size), np.full((len(found), 2, course.size), np.nan)
@@ -65,6 +63,8 @@ def _blocks(device: Device, course: Course, joined: bool) -> tuple[int, Array]:
 
 def _before_flight(orbit: Array) -> Array:
     """Drop the points with which an orbit runs off, for they would only spoil the framing."""
-    sizes = np.abs(orbit).max(axis=1, initial=0)
-    far = sizes > 4 * np.median(sizes[: max(1, len(sizes) // 2)]) if len(sizes) else sizes > 0
-    return orbit[: len(far) - int(far[::-1].argmin())] if len(far) else orbit
+    if not len(orbit):
+        return orbit
+    sizes = np.abs(orbit).max(axis=1)
+    far = sizes > 4 * np.median(sizes[: max(1, len(sizes) // 2)])
+    return orbit[: len(far) - int(far[::-1].argmin())]

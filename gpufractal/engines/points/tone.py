@@ -47,9 +47,8 @@ def dot_radius(dot: float | Auto, width: int) -> float:
 
 def density_levels(scene: Scene, counts: Array, gain: float) -> list[float]:
     levels = [0.0, *levels_of(counts * np.float32(gain))[1:]]
-    if len(levels) > 2 and isinstance(
-        headroom := scene.system.color_defaults.get("headroom"), float
-    ):
+    headroom = scene.system.color_defaults.get("headroom")
+    if len(levels) > 2 and isinstance(headroom, float):
         levels[-1] = min(levels[-1], headroom * levels[-2])
     return levels
 

@@ -47,11 +47,9 @@ class Block:
 
     @cached_property
     def strokes(self) -> Pack:
-        """The ends; then the tint, the width, and whether it takes the ink."""
-        (starts, ends), (tints, widths) = (
-            self._within_grid(self.geometry.ends.T),
-            self.geometry.styles,
-        )
+        """For each line: its ends, then its tint, its width, and whether it takes the ink."""
+        starts, ends = self._within_grid(self.geometry.ends.T)
+        tints, widths = self.geometry.styles
         rows = np.zeros((len(starts), 8), np.float32)
         points, inked = rows.view(np.complex64), np.isnan(tints)
         points[:, 0], points[:, 1] = starts, ends
@@ -66,7 +64,7 @@ class Block:
 
     @cached_property
     def triangles(self) -> Pack:
-        """Three corners, each as whole numbers and a rest; then the tint."""
+        """For each triangle: three corners, each as whole numbers and a rest; then the tint."""
         groups = self.geometry.fills.items()
         corners = self._within_grid(
             np.hstack([rings.T[np.array(form).T].reshape(3, -1) for form, (rings, _) in groups])

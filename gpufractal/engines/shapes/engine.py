@@ -97,9 +97,8 @@ def _draw(task: Task, by: str, tinted: bool, deliver: Callable[[Raster, Area], N
     )
     columns = min(_TILE_WIDTH, device.max_side // FINE)
     rows = min(max(_BAND_PIXELS // width, 16), _TILE_ROWS, device.max_side // FINE)
-    for top, bottom in task.wanted(
-        (top, min(height, top + rows)) for top in range(0, height, rows)
-    ):
+    bands = ((top, min(height, top + rows)) for top in range(0, height, rows))
+    for top, bottom in task.wanted(bands):
         for left in range(0, width, columns):
             size, corner = (min(columns, width - left), bottom - top), complex(left, top)
             raster = Raster(task, corner, size, style, layout.root.node.filled)

@@ -8,8 +8,7 @@ rectangle that is asked for, so tiles agree.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -20,6 +19,7 @@ from gpufractal.engines.shapes.geometry import Geometry, clipped, triangulated
 from gpufractal.engines.shapes.parts import FINEST, KEEP, OPEN, STEPS_IN_OCTAVE, steps_of
 from gpufractal.engines.shapes.tables import Copies
 from gpufractal.engines.task import Array
+from gpufractal.systems.arithmetic import in_bits
 from gpufractal.systems.shapes.drawing import Copy, Node
 
 _BLOCK = 2**14  # the most items that are flattened together
@@ -46,14 +46,9 @@ class Batch(NamedTuple):
     def geometry(self) -> Geometry:
         nodes, maps, styles = self.copies
         nothing = Node()
-        return Geometry.joined(
-            [
-                self.blocks[number].geometry.placed(Copy(nothing, *form, *style))
-                for number, form, style in zip(
-                    nodes.tolist(), maps.T.tolist(), styles[:3].T.tolist(), strict=True
-                )
-            ]
-        )
+        rows = zip(nodes.tolist(), maps.T.tolist(), styles[:3].T.tolist(), strict=True)
+        parts = [self.blocks[k].geometry.placed(Copy(nothing, *m, *style)) for k, m, style in rows]
+        return Geometry.joined(parts)
 
 
 class Expansion:
@@ -71,13 +66,13 @@ class Expansion:
         margin: float,
         reveal: float = 1.0,
         most: float = math.inf,
-        precision: Callable[[], AbstractContextManager[Any]] = nullcontext,
+        bits: int = 0,
     ) -> None:
-        self._stock, self._precision = stock_of(root.node), precision
+        self._stock, self._bits = stock_of(root.node), bits
         self._parts, self._detail, self._margin = self._stock.parts, detail, margin
         self._largest = _BLOCK // max(1, self._parts.most_triangles // 4)
         self._total = root.node.count
-        with precision():
+        with in_bits(bits):
             found, self.cost = self._descend(root, picture, reveal, most)
         # Stretches of the drawing: rounded copies, or exact ones of items that must be cut.
         self._stretches: list[Copies | list[Copy]] = []
@@ -177,7 +172,7 @@ class Expansion:
                     yield from self._flattened(copies, in_order)
                 continue
             for first in range(0, len(stretch), _CUTS_AT_ONCE):
-                with self._precision():  # not held across a yield, when other work may run
+                with in_bits(self._bits):  # not held across a yield, when other work may run
                     cuts = [self._cut(c, low, high) for c in stretch[first : first + _CUTS_AT_ONCE]]
                 if len(geometry := Geometry.joined(cuts)):
                     yield Batch.of(geometry)

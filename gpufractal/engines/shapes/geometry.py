@@ -45,7 +45,7 @@ class Geometry:
         return len(self.ends) + sum(len(tints) for _, tints in self.fills.values())
 
     def placed(self, copy: Copy) -> Geometry:
-        """`copy` must be rounded."""
+        """Return these lines and polygons under a copy's map, which must be rounded."""
         styles = self.styles
         if (copy.tint, copy.tint_scale, copy.width) != (0, 1, 1):
             styles = styles * np.array([[copy.tint_scale], [copy.width]])

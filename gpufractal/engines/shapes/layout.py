@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-from contextlib import nullcontext
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache, partial
-from typing import Any
+from functools import lru_cache
 
 from gpufractal.engines.shapes.expansion import Expansion
 from gpufractal.engines.task import Task
@@ -15,7 +13,7 @@ from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
-from gpufractal.systems.arithmetic import Arithmetic, PreciseArithmetic
+from gpufractal.systems.arithmetic import Arithmetic, in_bits
 from gpufractal.systems.shapes.drawing import Copy, Drawn, Node
 
 MOST_ITEMS = 50_000_000  # in view and larger than a pixel, for a picture of up to 2 megapixels
@@ -30,22 +28,14 @@ def drawn(scene: Scene) -> Drawn:
     return scene.system
 
 
-def _precision(bits: int) -> Any:
-    if not bits:
-        return nullcontext()
-    import gmpy2
-
-    return gmpy2.context(precision=bits)
-
-
 def drawing_of(system: Drawn, by: str, seed: int, bits: int = 0) -> Node:
     return _drawing(system, by, seed, bits or _bits(system, 0))
 
 
 @lru_cache(maxsize=8)
 def _drawing(system: Drawn, by: str, seed: int, bits: int) -> Node:
-    with _precision(bits):
-        return system.drawing(PreciseArithmetic() if bits else Arithmetic(), by, seed)
+    with in_bits(bits) as numbers:
+        return system.drawing(numbers, by, seed)
 
 
 def _bits(system: Drawn, needed: float) -> int:
@@ -79,12 +69,8 @@ class Layout:
         needed = math.log2(extent / min(map(math.hypot, *frame.basis.tolist())))
         if bits := _bits(system, needed):
             node = drawing_of(system, by, seed, bits)
-        with _precision(bits):
-            return cls(
-                _to_pixels(node, frame, PreciseArithmetic() if bits else Arithmetic()),
-                bits,
-                frame.size,
-            )
+        with in_bits(bits) as numbers:
+            return cls(_to_pixels(node, frame, numbers), bits, frame.size)
 
     def automatic_width(self) -> float:
         """Return a width for lines, in thousandths of the picture's, that keeps them apart."""
@@ -105,8 +91,7 @@ class Layout:
     def expansion(self, width: float, reveal: float = 1.0, most: float = math.inf) -> Expansion:
         node, picture = self.root.node, (0j, complex(*self.size))
         detail = 0.75 if node.filled else max(1.5, width * node.thinnest / 2)
-        precision = partial(_precision, self.bits)
-        return Expansion(self.root, picture, detail, width, reveal, most, precision)
+        return Expansion(self.root, picture, detail, width, reveal, most, self.bits)
 
 
 def _to_pixels(node: Node, frame: Frame, numbers: Arithmetic) -> Copy:

@@ -57,7 +57,7 @@ class Parts(Tables):
 
     @cached_property
     def _crossed(self) -> Array:
-        """What an outer map's q multiplies."""
+        """The links' maps as an outer map's q multiplies them: conjugated, p and q exchanged."""
         return np.asarray(self._links.maps[[0, 2, 1]].conj())
 
     def _sort_polygons(self) -> None:
@@ -141,10 +141,8 @@ class Parts(Tables):
     def _geometry(self, items: Copies) -> Geometry:
         forms, fills = self._forms[items.nodes], {}
         for form in np.flatnonzero(np.bincount(forms + 1)[1:]) if self._rings else ():
-            (triangles, rings), alike = (
-                self._rings[form],
-                items.taken(np.flatnonzero(forms == form)),
-            )
+            triangles, rings = self._rings[form]
+            alike = items.taken(np.flatnonzero(forms == form))
             tints = alike.styles[0] + alike.styles[1] * self.pens[0, alike.nodes]
             fills[triangles] = alike.place(rings.take(self._places[alike.nodes], 1)).T, tints
         lines = items.taken(np.flatnonzero(forms < 0)) if fills else items

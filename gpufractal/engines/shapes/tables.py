@@ -77,7 +77,7 @@ class Tables:
             waiting += [part[0] for part in (form.slots if isinstance(form, Rank) else form.copies)]
 
     def _stand_in(self, form: Node | Rank) -> Node | None:
-        """None means one line, from the node's start to its end."""
+        """Return what is drawn for a tiny node; None means one line, from its start to its end."""
         if form.count == 1 or not (form.stand_in or form.filled):
             return None
         if form.stand_in:  # without outlines, which would hide it
@@ -116,7 +116,7 @@ class Tables:
         return self._numbers[node]
 
     def copies(self, copies: Sequence[Copy]) -> Copies:
-        """They must be rounded."""
+        """Lay out copies in columns. They must be rounded."""
         fields = np.array([copy[1:] for copy in copies], complex).reshape(-1, 6).T
         styles = np.zeros((4, len(copies)))
         styles[:3] = fields[3:].real

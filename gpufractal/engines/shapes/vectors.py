@@ -28,10 +28,8 @@ def vector_layers(task: Task) -> Work[list[Strokes | Fills]]:
         yield min(done / max(expansion.cost, 1), 1)
     geometry, color, size = Geometry.joined(parts), task.scene.color, complex(*layout.size)
     width = layout.line_width(task.scene)
-    return [
-        *_fills(geometry, color, size),
-        *(_strokes(geometry, color, size, width) if width else ()),
-    ]
+    strokes = _strokes(geometry, color, size, width) if width else ()
+    return [*_fills(geometry, color, size), *strokes]
 
 
 def _seen(points: Array, size: complex, margin: float = 0) -> Array:
@@ -52,8 +50,7 @@ def _hex(shade: int, color: Color) -> str:
     table, (low, high) = palette_of(color), used_part(color)
     position = (low + (high - low) * shade / _SHADES) * color.cycles + color.offset
     folded = position % 1 if table.cyclic else 1 - abs(1 - position % 2)
-    srgb = linear_to_srgb(table.colors[round(folded * (len(table.colors) - 1))])
-    return hex_color(srgb)
+    return hex_color(linear_to_srgb(table.colors[round(folded * (len(table.colors) - 1))]))
 
 
 def _fills(geometry: Geometry, color: Color, size: complex) -> Iterator[Fills]:

@@ -87,10 +87,8 @@ def _read(text: str) -> Imported:
         except InputError as error:
             raise fault(key, error) from None
 
-    for key in (
-        *given,
-        *(name for name in _SHAPING if not isinstance(document.get(name, {}), dict)),
-    ):
+    no_tables = (name for name in _SHAPING if not isinstance(document.get(name, {}), dict))
+    for key in (*given, *no_tables):
         if key.partition(".")[0] in _SHAPING and key not in _KEYS:
             raise fault(key[:60], f"unknown, and it may change the shape{suggestion(key, _KEYS)}")
     if value("transform.exponential_map"):

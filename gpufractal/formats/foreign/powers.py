@@ -30,7 +30,7 @@ ZOOM = Custom(_read_zoom, "a zoom")
 
 
 class Fold(NamedTuple):
-    """abs of each part, and then its sign."""
+    """Which parts of z are made absolute, and which are then negated."""
 
     abs_x: bool = False
     abs_y: bool = False

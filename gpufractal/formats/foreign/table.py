@@ -134,10 +134,8 @@ def _row(line: int, text: str, separator: str) -> _Row:
     if separator == " ":
         cells = re.sub(r"(?<=\d)\s%", "%", text).replace("|", " ").split()
     else:
-        cells = [
-            cell.strip()
-            for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
-        ]
+        reader = csv.reader([text], delimiter=separator, skipinitialspace=True)
+        cells = [cell.strip() for cell in next(reader, [])]
     cells = [cell[:-1] if cell.endswith((",", ";")) else cell for cell in cells]
     if cells and separator != " " and (found := re.fullmatch(r"\w+ ?[:=] ?(\S+)", cells[0])):
         cells[0] = found[1] if number_in(found[1]) else cells[0]
@@ -214,22 +212,17 @@ def _read(table: _Table, separator: str) -> Imported:
     weights = [constant(n, _number(n, record, "p")) for n, record in records.items() if weighted]
     others = (name for name in names[wanted[0] :] if name not in (*layout, "p"))
     dropped = [f"column {quoted(n)}" for n in others if number_in(records[rows[0].line].get(n, ""))]
-    if (
-        not table.header
-        and table.above
-        and sum(map(bool, table.above.cells)) - len(names) in (0, 1)
-    ):
-        dropped.append(f"line {table.above.line} (the columns are read as {' '.join(names)})")
+    above = None if table.header else table.above
+    if above and sum(map(bool, above.cells)) - len(names) in (0, 1):
+        dropped.append(f"line {above.line} (the columns are read as {' '.join(names)})")
     return Imported(ifs_scene(maps, weights, {}), dropped)
 
 
 def _is_numbered(rows: list[_Row]) -> bool:
     """Whether the rows' first numbers count them, from 0 or from 1."""
     firsts = [row.numbers[row.filled[0]] if row.filled else None for row in rows]
-    return (
-        any(firsts == [str(k + base) for k in range(len(rows))] for base in (0, 1))
-        and len(rows) > 1
-    )
+    counts = ([str(k + base) for k in range(len(rows))] for base in (0, 1))
+    return len(rows) > 1 and any(firsts == count for count in counts)
 
 
 def _first_value(row: _Row, numbered: bool) -> int:

@@ -76,7 +76,7 @@ def _ramp(block: EntryBlock, doubts: list[str]) -> Ramp:
 
 
 def _blended(stops: list[tuple[int, int]]) -> NDArray[np.float64]:
-    """The indices include `rotation`: a default stop at 0, turned by -96, is saved at 304."""
+    """Sample the cycle. Indices include `rotation`: a stop at 0, turned by -96, is at 304."""
     # Stops at one place make an edge; 400 comes round onto 0, and ends the cycle there.
     stops = sorted(stops, key=lambda stop: (stop[0] % _CYCLE, -stop[0]))
     around = [

@@ -15,6 +15,6 @@ _MODULES = {".flam3": "flame", ".flame": "flame", ".kfr": "kfr", ".npz": "npz", 
 
 
 def saver_for(path: Path) -> Saver | None:
-    """None is for pictures."""
+    """Return what saves a file of this ending, or None if the file is a picture."""
     module = _MODULES.get(path.suffix.lower())
     return None if module is None else import_module(f"{__package__}.{module}").save

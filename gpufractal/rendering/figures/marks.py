@@ -74,7 +74,7 @@ class Label:
         return self.box.grown(PADDING * self.size)
 
     def stamps(self) -> list[Stamp]:
-        """Return one for each letter."""
+        """Return a stamp for each letter."""
         size, reach = min(math.ceil(2 * self.size), _LARGEST_STENCIL), self.reach
         stamps = []
         for character, offset in letters(self.text):

@@ -76,7 +76,7 @@ def _is_plain(largest: int, step: Decimal) -> bool:
 
 
 def _base(values: list[Decimal], step: Decimal) -> Decimal:
-    """Return 0 if the values are short, and otherwise the roundest of them."""
+    """Return what labels are offsets from: 0 if the values are short, or else the roundest."""
     digits = max((value.adjusted() for value in values if value), default=step.adjusted())
     if _is_plain(digits, step):
         short = max(digits, 0) - step.adjusted() < _MOST_DIGITS

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import reduce
 from typing import Any, ClassVar
 
 import numpy as np
@@ -21,7 +21,7 @@ from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.base import UNKNOWN, Jumps, Points
 from gpufractal.systems.dynamics import bounded
 from gpufractal.systems.formulas import COORDINATES, FormulaSystem
-from gpufractal.systems.points.cloud import PointSystem, Rule
+from gpufractal.systems.points.cloud import PointSystem, Rule, cached_by_value
 
 MAX_VERTICES = 1024
 _VECTORS = "pquv"
@@ -80,7 +80,7 @@ class ChaosGame(FormulaSystem, PointSystem):
         if not self._allowed_steps():
             count = len(self._corners())
             raise self.fault("forbid", f"forbids every one of the {count} vertices; allow a step")
-        points, moving = _pilot(self)
+        points, moving = self._pilot()
         if not bounded(points).all():
             raise self.fault(
                 "rule" if self.rule else "fraction",
@@ -123,23 +123,15 @@ class ChaosGame(FormulaSystem, PointSystem):
             parts = {name: Name(f"@{name}{axis}") for name in _VECTORS}
             parts |= {name: Name(f"@{name[-1]}{(1, 0, 2)[axis]}") for name in swapped.values()}
             point.append(substitute(rule, parts))
-        axes, banned = COORDINATES[: self.dimensions], ZERO
-        if self.forbidden_region:
-            region = self.read("forbidden_region", self.forbidden_region, axes, "real")
-            return [
-                *point,
-                call(
-                    "or",
-                    substitute(region, dict(zip(axes, point, strict=True))),
-                    self._inside(point),
-                ),
-            ]
-        return [*point, self._inside(point) if self.forbidden_radius else banned]
+        if not self.forbidden_region:
+            return [*point, self._inside(point) if self.forbidden_radius else ZERO]
+        axes = COORDINATES[: self.dimensions]
+        region = self.read("forbidden_region", self.forbidden_region, axes, "real")
+        landed = substitute(region, dict(zip(axes, point, strict=True)))
+        return [*point, call("or", landed, self._inside(point))]
 
     def _inside(self, point: Sequence[Node]) -> Node:
-        squared: Node = ZERO
-        for part in point:
-            squared = add(squared, mul(part, part))
+        squared = reduce(add, map(mul, point, point))
         return call("lt", squared, mul(_RADIUS, _RADIUS))
 
     def _values(self) -> dict[str, complex]:
@@ -192,11 +184,16 @@ class ChaosGame(FormulaSystem, PointSystem):
                 point = landings[0]
                 yield point, int(along.argmax()) if aimed else UNKNOWN
 
-    def first_points(self, count: int) -> Points:
-        return np.resize(self._corners(), (count, self.dimensions))
+    @cached_by_value
+    def _pilot(self) -> tuple[Points, bool]:
+        """Return some points of the picture, and whether the game can still go on."""
+        attempt = self.player(np.resize(self._corners(), (1024, self.dimensions)), 0)
+        late = [attempt() for _ in range(_WARM_UP)][-32:]
+        points = np.asfortranarray(np.vstack([points for points, _ in late]))  # quick to frame
+        return points, any(moved.any() for _, moved in late)
 
     def outline(self) -> Points:
-        return _pilot(self)[0]
+        return self._pilot()[0]
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         corners, values, jump = self._corners().tolist(), self._values().values(), self._jump()
@@ -226,12 +223,8 @@ class ChaosGame(FormulaSystem, PointSystem):
         return (*super().colorings(), "map")
 
     def cloud(self, by: str) -> Rule:
-        trees, values, corners, steps = (
-            self.trees(),
-            self._values(),
-            self._corners(),
-            self._allowed_steps(),
-        )
+        trees, values = self.trees(), self._values()
+        corners, steps = self._corners(), self._allowed_steps()
         routines = Routines(layout_of(values), "real", double=False)
         routines.names |= {f"@{n}{axis}": (f"{n}[{axis}]",) for n in _VECTORS for axis in range(3)}
         targets = [*((f"next[{axis}]",) for axis in range(self.dimensions)), ("banned",)]
@@ -252,12 +245,3 @@ class ChaosGame(FormulaSystem, PointSystem):
             uniforms={"numbers": packed(values), "corners": len(corners), "allowed": len(steps)},
             tables={"vertices": table},
         )
-
-
-@lru_cache(maxsize=16)
-def _pilot(game: ChaosGame) -> tuple[Points, bool]:
-    """Return some points of the picture, and whether the game can still go on."""
-    attempt = game.player(game.first_points(1024), 0)
-    late = [attempt() for _ in range(_WARM_UP)][-32:]
-    points = np.asfortranarray(np.vstack([points for points, _ in late]))  # quick to frame
-    return points, any(moved.any() for _, moved in late)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from functools import lru_cache
+from typing import Any, TypeVar, cast
 
 from numpy.typing import NDArray
 
@@ -13,8 +14,14 @@ from gpufractal.schema.section import AUTO, Auto
 from gpufractal.systems.base import Points, System
 from gpufractal.systems.dynamics import PointSource
 
+Method = TypeVar("Method", bound=Callable[..., Any])
 MOST_SHARED = 120
 _FIRST_POINTS = 1e-5  # the share with which growth begins
+
+
+def cached_by_value(method: Method) -> Method:
+    """Cache a method by its system's value, since each frame of a moving view has a new copy."""
+    return cast(Method, lru_cache(maxsize=16)(method))
 
 
 @dataclass(frozen=True, eq=False)

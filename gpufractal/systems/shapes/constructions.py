@@ -76,7 +76,7 @@ def _steps(numbers: Arithmetic, ratios: NDArray[Any], degrees: NDArray[Any]) -> 
 
 
 def _turn(numbers: Arithmetic, degrees: float) -> Any:
-    return numbers.point(*numbers.cos_sin(numbers.exact(Fraction(str(degrees)))))
+    return numbers.point(*numbers.cos_sin(_exact(numbers, degrees)))
 
 
 def _exact(numbers: Arithmetic, value: float) -> Any:
@@ -327,10 +327,8 @@ class Lattice(Construction):
         return [numbers.point(*vector) for vector in numbers.array(self.lattice).tolist()]
 
     def _cell(self, numbers: Arithmetic, by: str) -> Node:
-        tints = [
-            spread_tint(k, len(self.polygons)) if by == "map" else 0.7
-            for k in range(len(self.polygons))
-        ]
+        count = len(self.polygons)
+        tints = [spread_tint(k, count) if by == "map" else 0.7 for k in range(count)]
         shapes = [[numbers.point(*z) for z in numbers.array(p).tolist()] for p in self.polygons]
         return Node([Copy(plate(ring, tint)) for ring, tint in zip(shapes, tints, strict=True)])
 

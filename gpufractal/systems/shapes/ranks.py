@@ -27,7 +27,7 @@ class Slot(NamedTuple):
 
 
 class Rank:
-    """What `Node` works out, with a column for each member where they differ."""
+    """The measures of many nodes of one form, with a column for each where they differ."""
 
     def __init__(self, size: int, slots: Sequence[Slot], stand_in: Node | None = None) -> None:
         self.size, self.slots, self.stand_in = size, slots, stand_in

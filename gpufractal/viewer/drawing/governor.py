@@ -46,7 +46,7 @@ _USUAL_RATIO = 2.5
 
 
 class Governor:
-    """Knows no clock: it is told what passes took."""
+    """Chooses between finished pictures and previews, from the times that it is told."""
 
     def __init__(self, pace: Pace) -> None:
         self._pace = pace

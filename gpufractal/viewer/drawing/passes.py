@@ -43,7 +43,7 @@ class Drafts:
 
 @dataclass(eq=False)
 class Pass:
-    """It is the task's canvas."""
+    """The drawing of one layer. It serves as its task's canvas."""
 
     route: Route
     wanted: Wanted

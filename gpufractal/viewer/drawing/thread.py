@@ -30,7 +30,7 @@ _SWITCH_INTERVAL = 1e-4
 
 
 class DrawingThread:
-    """Talks like a `Link`. It lasts as long as the window, which may still show its images."""
+    """A worker with the methods of a `Link`. It lasts as long as the window shows its images."""
 
     def __init__(self, window: Window) -> None:
         self._window = window

@@ -119,9 +119,8 @@ class Finder:
         if needed := raised_limit(explorer.scene, found.period):
             explorer.edit({"system.iterations": needed}, "flight")
             news += f"; the iteration limit is now {needed:,}"
-        flight, seconds = _flight(
-            *((settled(view.center), view.seen_span(explorer.size)) for view in (start, found.view))
-        )
+        stops = ((settled(v.center), v.seen_span(explorer.size)) for v in (start, found.view))
+        flight, seconds = _flight(*stops)
         self._trip = _Trip(flight, start, found.view, seconds, news, explorer.scene)
         explorer.tell(news)
 

@@ -36,7 +36,7 @@ def last_view() -> Scene:
 
 
 class LastView:
-    """Written soon after each change, so that it outlasts a crash."""
+    """The file for `view --resume`. It is written soon after each change, to outlast a crash."""
 
     def __init__(self) -> None:
         self._written: Scene | None = None

@@ -26,13 +26,9 @@ def julia_scene(scene: Scene, point: Point) -> Scene:
     check(scene.system)
     names = scene.system.parameter_names()
     values = [list(point)] if len(names) == 1 else point
-    return scene.replace(
-        {
-            **dict.fromkeys([*_OF_THE_PLANE, "system.iterations", "view", "color.levels"]),
-            **{f"system.params.{name}": value for name, value in zip(names, values, strict=True)},
-            "system.plane": "dynamic",
-        }
-    )
+    cleared = dict.fromkeys([*_OF_THE_PLANE, "system.iterations", "view", "color.levels"])
+    params = {f"system.params.{name}": value for name, value in zip(names, values, strict=True)}
+    return scene.replace({**cleared, **params, "system.plane": "dynamic"})
 
 
 def inset_scene(scene: Scene, point: Point, size: tuple[int, int]) -> Scene:

@@ -184,7 +184,7 @@ class Form:
             self._typed = None
 
     def _slide(self, key: str, value: object) -> None:
-        self._explorer.hold_gesture()
+        self._explorer.history.hold_gesture()
         self._explorer.edit({key: value}, gesture=(key, self.clicks))
 
 

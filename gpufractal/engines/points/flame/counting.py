@@ -80,9 +80,8 @@ class Counter:
 
 def _census(device: Device, sums: Sums) -> tuple[float, bool]:
     """Return the count of void steps, and whether any point has fallen in the band."""
-    target = device.image(
-        (_CENSUS_ROW, -(-sums.band.bins // (_STRETCH * _CENSUS_ROW))), 2, np.float32
-    )
+    rows = -(-sums.band.bins // (_STRETCH * _CENSUS_ROW))
+    target = device.image((_CENSUS_ROW, rows), 2, np.float32)
     shader = Shader.of("points/flame/census.frag", {**sums.defines, "STRETCH": _STRETCH})
     device.shade(shader, {**sums.uniforms, "columns": _CENSUS_ROW}, sums.inputs, [target])
     findings = device.read(target)

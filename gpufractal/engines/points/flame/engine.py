@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
@@ -13,8 +12,6 @@ from gpufractal.engines.points.flame import orbits
 from gpufractal.engines.points.flame.counting import Counted, Counter
 from gpufractal.engines.points.flame.tone_mapping import ToneMapper
 from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, drain, portion
-from gpufractal.gpu.images import Area
-from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.points.flame.system import Flame
@@ -95,15 +92,11 @@ def _counted(
         counted: Counted = known["counted"]
         return counted
     counter = Counter(task, _flame(task.scene), mapper.cells, *rows)
-    draft = partial(_draft, mapper, counter, next(mapper.places(*band)))
+    first = next(mapper.places(*band))
     for share in counter.count():
         if share:  # walkers that warm up have nothing to show
-            canvas.draft(draft)
+            canvas.draft(lambda: drain(mapper.tile(counter.so_far(), first)))
         yield share
     if memory:
         memory.keep(task.subject, rows, {"counted": counter.so_far()})
     return counter.so_far()
-
-
-def _draft(mapper: ToneMapper, counter: Counter, place: Area) -> PictureTile:
-    return drain(mapper.tile(counter.so_far(), place))

@@ -10,6 +10,7 @@ import numpy as np
 
 from gpufractal.color.shading import pixel_type
 from gpufractal.engines.pacing import shade_paced
+from gpufractal.engines.points.bands import cut_area
 from gpufractal.engines.points.flame.counting import Counted
 from gpufractal.engines.points.flame.estimation import kernel_table, spread
 from gpufractal.engines.task import Array, Task, Work
@@ -57,7 +58,7 @@ class ToneMapper:
         """Cut a band into tiles. A picture that is not streamed has as few as can be."""
         width, side = self._task.scene.image.size[0], self._task.device.max_side
         down = side if self._task.rows is None else self._patch[1]
-        return _cut((0, top, width, bottom - top), side, down)
+        return cut_area((0, top, width, bottom - top), side, down)
 
     def tile(self, counted: Counted, place: Area) -> Work[PictureTile]:
         """Return the pixels of `place`. Points that are not yet revealed leave them darker."""
@@ -75,7 +76,7 @@ class ToneMapper:
             "top_level": 2**scene.image.bits - 1,
         }
         cost = _TONE_COST + _TAP_COST * taps**2
-        for patch in _cut(place, *self._patch):
+        for patch in cut_area(place, *self._patch):
             cells = yield from self._cells(counted, patch)
             area = (patch[0] - place[0], patch[1] - place[1], *patch[2:])
             first = [max(-self._overhang, 0) - corner * oversample for corner in area[:2]]
@@ -120,11 +121,3 @@ class ToneMapper:
 @lru_cache(maxsize=8)
 def _weight_table(shape: str, radius: float, oversample: int) -> Array:
     return filter_weights(shape, radius, oversample)[None].astype(np.float32)
-
-
-def _cut(area: Area, across: int, down: int) -> Iterator[Area]:
-    """Yield parts of at most this size, row by row."""
-    right, bottom = area[0] + area[2], area[1] + area[3]
-    for top in range(area[1], bottom, down):
-        for left in range(area[0], right, across):
-            yield left, top, min(across, right - left), min(down, bottom - top)

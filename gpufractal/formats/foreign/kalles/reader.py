@@ -83,12 +83,12 @@ def _read(keys: Keys) -> Imported:
         mirrored=not keys.get("ImagPointsUp", switch),
     )
     dropped = [phrase for key, phrase in _SWITCHES.items() if keys.get(key, _NUMBER)]
-    if keys.get("BailoutNormPreset", _COUNT, 1) != 1 or any(
-        keys.get(key, _NUMBER, 1) != 1 for key in ("real", "imag")
-    ):
-        if min(keys.get(key, _NUMBER, 1) for key in ("real", "imag")) <= 0:
+    norm = keys.get("BailoutNormPreset", _COUNT, 1)
+    real, imag = (keys.get(key, _NUMBER, 1) for key in ("real", "imag"))
+    if (norm, real, imag) != (1, 1, 1):
+        if min(real, imag) <= 0:
             cause = "a bailout that ignores or subtracts a part changes the shape; set it to 1"
-            raise keys.fault("real" if keys.get("real", _NUMBER, 1) <= 0 else "imag", cause)
+            raise keys.fault("real" if real <= 0 else "imag", cause)
         dropped.append("the shape of the bailout")
     tables = {"system": _system(keys), "view": view, "color": _color(keys, dropped)}
     scene = Scene.from_dict({**tables, "image": {"size": _size(keys)}})

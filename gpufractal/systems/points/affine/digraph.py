@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -19,6 +18,7 @@ from gpufractal.systems.points.affine.graph import Graph, Indices
 from gpufractal.systems.points.affine.map_forms import MAX_MAPS, Family, MapForm, Single, matrix_of
 from gpufractal.systems.points.affine.matrices import Array
 from gpufractal.systems.points.affine.self_affine import GraphSystem
+from gpufractal.systems.points.cloud import cached_by_value
 
 MAX_NODES = 64
 
@@ -123,6 +123,7 @@ class Digraph(GraphSystem):
     def _matrices(self, numbers: Arithmetic) -> NDArray[Any]:
         return np.array([matrix_of(self.edges[k].map, numbers) for k in self._used])
 
+    @cached_by_value
     def _weights(self) -> Array:
         """Return each used edge's weight; if connected, its chance at the node that it copies."""
         into, of = (ends[self._used] for ends in self._ends())
@@ -137,9 +138,8 @@ class Digraph(GraphSystem):
                 grows = np.abs(np.linalg.eigvals(self._by_nodes(ratios**middle))).max() > 1
                 low, high = (middle, high) if grows else (low, middle)
             weights = ratios**low
-            weights = (
-                weights * _perron(self._by_nodes(weights).T)[into] if self._connected else weights
-            )
+            if self._connected:
+                weights = weights * _perron(self._by_nodes(weights).T)[into]
         return np.asarray(weights / np.bincount(of, weights)[of] if self._connected else weights)
 
     def build_graph(self) -> Graph:
@@ -155,15 +155,10 @@ class Digraph(GraphSystem):
     def automatic(self) -> dict[str, object]:
         if self.probabilities != AUTO:
             return {}
-        return {"probabilities": list(_probabilities(self))}
+        return {"probabilities": [float(f"{weight:.9g}") for weight in self._weights()]}
 
     def colorings(self) -> tuple[str, ...]:
         return super().colorings() if self.is_drawn else ("node", *super().colorings())
-
-
-@lru_cache(maxsize=8)
-def _probabilities(system: Digraph) -> tuple[float, ...]:
-    return tuple(float(f"{weight:.9g}") for weight in system._weights())
 
 
 def _perron(matrix: Array) -> Array:

@@ -150,12 +150,8 @@ class Graph(PointSource):
         if not all(len(edges) for edges in self.edges_from):
             raise InputError("a random walk would end at a node of which no edge makes a copy")
         random = np.random.default_rng(seed)
-        choices = [
-            iter(
-                random.choice(edges, count, p=self.flows[edges] / self.flows[edges].sum()).tolist()
-            )
-            for edges in self.edges_from
-        ]
+        chances = ((e, self.flows[e] / self.flows[e].sum()) for e in self.edges_from)
+        choices = [iter(random.choice(edges, count, p=p).tolist()) for edges, p in chances]
         maps, into = np.pad(self.maps, ((0, 0), (0, 1), (0, 0))), self.into.tolist()
         maps[:, -1, -1] = 1
         points, node = np.ones((count + 1, self.dimensions + 1)), 0
@@ -195,20 +191,15 @@ class Graph(PointSource):
             )
         order = np.concatenate(self.edges_from)
         table, nodes = np.zeros((len(order), 5, 4)), np.zeros((len(self.masses), 1, 2))
-        table[:, :size, :size], table[:, :size, 3] = (
-            self.maps[order, :, :-1],
-            self.maps[order, :, -1],
-        )
+        table[:, :size, [*range(size), 3]] = self.maps[order]
         table[:, 3, :size] = self.shifts[self.into[order]]
         table[:, 4, 2], table[:, 4, 3] = self.into[order], self.edge_tints(by)[order]
         first = 0
         for node, edges in enumerate(self.edges_from):
             keeps, aliases = alias_table(self.flows[edges])
-            table[first : first + len(edges), 4, :2] = np.column_stack(
-                [keeps, np.add(aliases, first)]
-            )
-            nodes[node, 0] = first, len(edges)
-            first += len(edges)
+            end = first + len(edges)
+            table[first:end, 4, 0], table[first:end, 4, 1] = keeps, np.add(aliases, first)
+            nodes[node, 0], first = (first, len(edges)), end
         return Rule(
             "points/rules/graph.glsl",
             dimensions=size,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -25,6 +24,7 @@ from gpufractal.systems.points.affine.map_forms import (
 )
 from gpufractal.systems.points.affine.matrices import Array
 from gpufractal.systems.points.affine.self_affine import GraphSystem
+from gpufractal.systems.points.cloud import cached_by_value
 
 MAPS_HELP = (
     "Rows [a, b, c, d, e, f], for x' = a x + b y + e and y' = c x + d y + f; in space, nine "
@@ -48,7 +48,7 @@ class IFS(GraphSystem):
 
     def check(self) -> None:
         super().check()
-        maps = _rounded_maps(self)
+        maps = self._rounded_maps()
         self.check_probabilities(self.probabilities, len(maps), "maps")
         self.check_contraction("maps", "map", np.flatnonzero(self._weights() > 0))
 
@@ -63,9 +63,13 @@ class IFS(GraphSystem):
                 raise self.fault("maps", f"{cause}, but map 0 has {len(matrices[0])}")
         return np.array(matrices)
 
+    @cached_by_value
+    def _rounded_maps(self) -> Array:
+        return self.matrices(Arithmetic())
+
     def _weights(self) -> Array:
         if self.probabilities == AUTO:
-            return affine.even_probabilities(_rounded_maps(self))
+            return affine.even_probabilities(self._rounded_maps())
         weights = Arithmetic().array(self.probabilities)
         return np.asarray(weights / weights.sum())
 
@@ -76,25 +80,20 @@ class IFS(GraphSystem):
         return {"probabilities": [float(f"{weight:.9g}") for weight in self._weights()]}
 
     def handles(self) -> tuple[Array, Array]:
-        return (_rounded_maps(self), self.outline()) if self.dimensions == 2 else super().handles()
+        return (self._rounded_maps(), self.outline()) if self.dimensions == 2 else super().handles()
 
     def with_map(self, index: int, matrix: Array) -> dict[str, object]:
-        after, before = affine.spectral_radii(np.array([matrix, _rounded_maps(self)[index]]))
+        after, before = affine.spectral_radii(np.array([matrix, self._rounded_maps()[index]]))
         if after >= 1 and after > before + 1e-9:
             return {}  # the attractor would have no end
         written = self.maps and not any(isinstance(form, Family) for form in self.maps)
-        maps = plain(self.maps) if written else affine.rows_of(_rounded_maps(self))
+        maps = plain(self.maps) if written else affine.rows_of(self._rounded_maps())
         maps[index] = affine.rows_of(matrix[None], 6)[0]
         return self.movable_keys(self) | {"system.maps": maps}
 
     def cautions(self) -> list[str]:
-        expands = affine.spectral_radii(_rounded_maps(self)) > 1 + 1e-6
+        expands = affine.spectral_radii(self._rounded_maps()) > 1 + 1e-6
         return [
             f"map {index} is expanding, so the attractor has no end and some points fall outside"
             for index in np.flatnonzero(expands & (self._weights() > 0))[:1]
         ]
-
-
-@lru_cache(maxsize=16)
-def _rounded_maps(system: IFS) -> Array:
-    return system.matrices(Arithmetic())

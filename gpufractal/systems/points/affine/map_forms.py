@@ -46,10 +46,8 @@ class Placement:
         planes = [(1, 2), (2, 0), (0, 1)][-len(self.turn) :]
         for angle, (a, b) in zip(self.turn, planes, strict=True):
             cos, sin = numbers.cos_sin(numbers.number(angle))
-            linear[a], linear[b] = (
-                cos * linear[a] - sin * linear[b],
-                sin * linear[a] + cos * linear[b],
-            )
+            first, second = linear[[a, b]]
+            linear[a], linear[b] = cos * first - sin * second, sin * first + cos * second
         return np.column_stack([linear, numbers.array(self.shift)])
 
 
@@ -131,10 +129,8 @@ def _read_table(given: Mapping[Any, object]) -> Form:
         return Correspondence(*ends)
     if not set(table) <= {"scale", "turn", "shift"}:
         raise InputError("give from and to, or else scale, turn and shift; where needs for")
-    scale, turn = (
-        _constants(table.get("scale", _ONE), 1, 3),
-        _constants(table.get("turn", _ZERO), 1, 3),
-    )
+    scale = _constants(table.get("scale", _ONE), 1, 3)
+    turn = _constants(table.get("turn", _ZERO), 1, 3)
     shift = _constants(table.get("shift", [_ZERO] * max(2, len(scale), len(turn))), 2, 3)
     if len(scale) not in (1, len(shift)) or len(turn) not in (1, 2 * len(shift) - 3):
         raise InputError(f"scale or turn has the wrong length for a shift of {len(shift)} numbers")

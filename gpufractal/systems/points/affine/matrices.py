@@ -39,10 +39,8 @@ def even_probabilities(maps: Array) -> Array:
     """Return the probabilities that cover the attractor most evenly."""
     values = stretches(maps)
     ratios = values[:, 0]
-    if (
-        np.allclose(values[:, -1], ratios, rtol=1e-6)
-        and 1e-9 < ratios.min() <= ratios.max() < 1 - 1e-9
-    ):
+    similar = np.allclose(values[:, -1], ratios, rtol=1e-6)
+    if similar and 1e-9 < ratios.min() <= ratios.max() < 1 - 1e-9:
         weights = ratios ** similarity_dimension(ratios)
     else:
         weights = np.maximum(values.prod(axis=1), _SMALLEST_AREA)

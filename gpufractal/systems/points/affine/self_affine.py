@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import islice
 from typing import Any, Literal
 
@@ -25,7 +24,7 @@ from gpufractal.systems.points.affine.stages import (
     read_initiator,
     stage,
 )
-from gpufractal.systems.points.cloud import PointSystem, Rule
+from gpufractal.systems.points.cloud import PointSystem, Rule, cached_by_value
 from gpufractal.systems.shapes.drawing import MAX_DEPTH, Drawn, Node
 
 _SLOWEST_CONTRACTION = -1e-4
@@ -113,8 +112,10 @@ class GraphSystem(PointSystem, Drawn):
     def build_graph(self) -> Graph: ...
 
     @property
+    @cached_by_value
     def graph(self) -> Graph:
-        return _graph_of(self)
+        """Equal systems share one graph, and with it the hulls and samples that it keeps."""
+        return self.build_graph()
 
     @property
     def dimensions(self) -> int:
@@ -170,9 +171,3 @@ class GraphSystem(PointSystem, Drawn):
                 f"the system is expanding or does not contract ({cause}), so it has no "
                 "attractor; make a, b, c and d smaller",
             )
-
-
-@lru_cache(maxsize=16)
-def _graph_of(system: GraphSystem) -> Graph:
-    """Equal systems share one graph, and with it the hulls and samples that it keeps."""
-    return system.build_graph()

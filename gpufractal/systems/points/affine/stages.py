@@ -36,11 +36,8 @@ class Initiator:
     def plain(self) -> object:
         if self.radius:
             return {"radius": self.radius}
-        return (
-            {"points": plain(self.points), "hidden": plain(self.hidden)}
-            if self.hidden
-            else plain(self.points)
-        )
+        points = plain(self.points)
+        return {"points": points, "hidden": plain(self.hidden)} if self.hidden else points
 
     def corners(self, numbers: Arithmetic) -> list[Any]:
         if self.radius:
@@ -61,22 +58,17 @@ class ShownSet(NamedTuple):
 def read_initiator(value: Any) -> Initiator:
     if isinstance(value, Initiator):
         return value
-    table = (
-        {key_name(k): v for k, v in value.items()}
-        if isinstance(value, Mapping)
-        else {"points": value}
-    )
+    given = value if isinstance(value, Mapping) else {"points": value}
+    table = {key_name(key): item for key, item in given.items()}
     if set(table) == {"radius"}:
         return Initiator(radius=Real(1e-9, 1e9).parse(table["radius"]))
     if set(table) - {"hidden"} != {"points"}:
         raise InputError(
             f"expected points, or a table of radius or of points and hidden, not {quoted(value)}"
         )
-    parts: Any = (
-        _POINTS.parse(table["points"]),
-        ListOf(Whole(0, 1023), 0, 1024).parse(table.get("hidden", ())),
-    )
-    return Initiator(*parts)
+    points: Any = _POINTS.parse(table["points"])
+    hidden: Any = ListOf(Whole(0, 1023), 0, 1024).parse(table.get("hidden", ()))
+    return Initiator(points, hidden)
 
 
 def hull_corners(points: NDArray[np.float64]) -> list[list[float]]:

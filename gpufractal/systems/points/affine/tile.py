@@ -92,10 +92,8 @@ class Tile(IFS):
     def placements(self, numbers: Arithmetic) -> list[ShownSet]:
         if not self.tiling:
             return super().placements(numbers)
-        basis, steps = (
-            numbers.array(self.basis) if self.basis else np.eye(2),
-            range(-self.tiling, self.tiling + 1),
-        )
+        basis = numbers.array(self.basis) if self.basis else np.eye(2)
+        steps = range(-self.tiling, self.tiling + 1)
         # Seven tints, of which no copy shares its own with the eight around it.
         return [
             ShownSet(0, np.column_stack([np.eye(2), basis @ [m, n]]), (m + 3 * n) % 7 / 7)
@@ -152,9 +150,8 @@ class Tile(IFS):
             cause = f"there are {len(digits)}, but the matrix has {self._classes} residue classes"
             raise self.fault("digits", f"{cause}; give one from each")
         seen: dict[tuple[int, ...], int] = {}
-        for index, residue in enumerate(
-            map(tuple, (self._numerators(digits) % self._classes).tolist())
-        ):
+        residues = self._numerators(digits) % self._classes
+        for index, residue in enumerate(map(tuple, residues.tolist())):
             if (other := seen.setdefault(residue, index)) != index:
                 first, second = digits[[other, index]].tolist()
                 pair = f"items {other} and {index}, {first} and {second},"

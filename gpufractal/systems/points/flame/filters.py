@@ -96,7 +96,7 @@ class Estimator:
 
     @property
     def neighbors(self) -> int:
-        """A crowd is the points within so many cells, times `crowd_scale`."""
+        """The cells around a cell whose points, times `crowd_scale`, make up its crowd."""
         return self.oversample // 2 if self.reach else 0
 
     @property

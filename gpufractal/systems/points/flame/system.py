@@ -206,11 +206,8 @@ class Flame(FormulaSystem, PointSystem):
 
 @lru_cache(maxsize=4)
 def _rule_of(flame: Flame) -> Rule:
-    numbers, read, blended = (
-        flame.params.numbers(),
-        flame.formula_of,
-        flame.palette_mode == "linear",
-    )
+    numbers, read = flame.params.numbers(), flame.formula_of
+    blended = flame.palette_mode == "linear"
     return flame_rule(flame.played(), flame.final, flame.chances(), numbers, read, blended)
 
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gpufractal.errors import InputError, as_text, quoted, suggestion
+from gpufractal.errors import InputError, as_text, quoted, read_as, suggestion
 from gpufractal.schema.section import Section, plain, setting
 from gpufractal.schema.table import Named
 from gpufractal.schema.values import Custom, Flag, ListOf, Real, refuse
@@ -37,10 +37,7 @@ class _Numbers:
             if (name := spellings.get(as_text(key).lower())) is None:
                 hint = suggestion(as_text(key), self.known)
                 raise InputError(f"unknown {self.what} {quoted(key)}{hint}")
-            try:
-                numbers[name] = _NUMBER.parse(item)
-            except InputError as error:
-                raise InputError(f"{name}: {error}") from None
+            numbers[name] = read_as(name, _NUMBER.parse, item)
         return Named(numbers)
 
     def describe(self) -> str:

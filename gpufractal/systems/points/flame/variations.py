@@ -71,16 +71,7 @@ _FAMILIES: Mapping[str, Mapping[str, Mapping[str, float]]] = {
     },
     "rational": {
         "curl": {"c1": 1, "c2": 0},
-        "mobius": {
-            "re_a": 0,
-            "im_a": 0,
-            "re_b": 0,
-            "im_b": 0,
-            "re_c": 0,
-            "im_c": 0,
-            "re_d": 0,
-            "im_d": 0,
-        },
+        "mobius": {f"{part}_{letter}": 0 for letter in "abcd" for part in ("re", "im")},
         "perspective": {"angle": 0, "dist": 0},
     },
     "trigonometric": {

@@ -18,6 +18,7 @@ from gpufractal.schema.values import Choice, Text
 from gpufractal.systems.base import Points, corners
 from gpufractal.systems.dynamics import bounded
 from gpufractal.systems.formulas import COORDINATES
+from gpufractal.systems.points.cloud import cached_by_value
 from gpufractal.systems.points.orbits.iterated import Iterated
 from gpufractal.systems.points.orbits.rounding import dip_of
 from gpufractal.systems.points.orbits.starts import start_for_any_parameter
@@ -90,8 +91,28 @@ class Bifurcation(Iterated):
             raise self.fault("params", f"an orbit needs a value of {self.parameter}")
         return np.full(shape, float(self.params[self.parameter]))
 
+    @cached_by_value
     def outline(self) -> Points:
-        return _lively_range(self)
+        """Frame the longest stretch of bounded orbits that do not come to rest, and its lead-in."""
+        values = np.linspace(-_SEARCHED, _SEARCHED, 1601)
+        dynamics, points = self.dynamics(), np.tile(self.start_points()[0], (len(values), 1))
+        history = [points := dynamics.advance(points, values) for _ in range(700)]
+        alive, tail = (
+            bounded(points),
+            np.array(history[-200:])[..., COORDINATES.index(self.plotted)],
+        )
+        with np.errstate(all="ignore"):
+            low, high = tail.min(axis=0), tail.max(axis=0)
+            lively: Any = alive & (high - low > 1e-2 * (1e-3 + np.abs(high)))
+        lively = lively if lively.any() else alive
+        if not lively.any():
+            return corners(0, 1, 0, 1)
+        starts, ends = np.flatnonzero(np.diff(lively, prepend=False, append=False)).reshape(-1, 2).T
+        best = np.argmax((ends - starts) * np.where(values[starts] >= 0, 1.5, 1))
+        lead = (ends[best] - starts[best]) // 6
+        shown = np.arange(max(starts[best] - lead, 0), min(ends[best] + lead, len(values)))
+        shown = shown[alive[shown]]
+        return corners(values[shown[0]], values[shown[-1]], low[shown].min(), high[shown].max())
 
     def check_pointing(self) -> None:
         raise InputError("A bifurcation diagram shows its orbits already, one in each column")
@@ -116,27 +137,3 @@ def _dip(system: Bifurcation, low: float, high: float) -> float:
     tail = np.array([points := dynamics.advance(points, values) for _ in range(320)][192:])
     tail = tail[:, bounded(tail).all(axis=0)]
     return dip_of(tail.reshape(-1, dynamics.size), np.tile(np.arange(tail.shape[1]), len(tail)))
-
-
-@lru_cache(maxsize=16)
-def _lively_range(system: Bifurcation) -> Points:
-    """Frame the longest stretch of bounded orbits that do not come to rest, and its lead-in."""
-    dynamics, values = system.dynamics(), np.linspace(-_SEARCHED, _SEARCHED, 1601)
-    points = np.tile(system.start_points()[0], (len(values), 1))
-    history = []
-    for _ in range(700):
-        points = dynamics.advance(points, values)
-        history.append(points[:, COORDINATES.index(system.plotted)])
-    alive, tail = bounded(points), np.array(history[-200:])
-    with np.errstate(all="ignore"):
-        low, high = tail.min(axis=0), tail.max(axis=0)
-        lively: Any = alive & (high - low > 1e-2 * (1e-3 + np.abs(high)))
-    lively = lively if lively.any() else alive
-    if not lively.any():
-        return corners(0, 1, 0, 1)
-    starts, ends = np.flatnonzero(np.diff(lively, prepend=False, append=False)).reshape(-1, 2).T
-    best = np.argmax((ends - starts) * np.where(values[starts] >= 0, 1.5, 1))
-    lead = (ends[best] - starts[best]) // 6
-    shown = np.arange(max(starts[best] - lead, 0), min(ends[best] + lead, len(values)))
-    shown = shown[alive[shown]]
-    return corners(values[shown[0]], values[shown[-1]], low[shown].min(), high[shown].max())

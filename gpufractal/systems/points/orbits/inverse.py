@@ -47,15 +47,15 @@ class Inverse(Iterated):
         return random.integers(self.branches, size=shape).astype(np.float64)
 
     def automatic(self) -> dict[str, object]:
-        return {"skip": 100, **({"starts": [self.bounded_start()]} if self.starts == AUTO else {})}
+        starts = {"starts": [list(self.bounded_start())]} if self.starts == AUTO else {}
+        return {"skip": 100, **starts}
 
     def colorings(self) -> tuple[str, ...]:
         return (*super().colorings(), "map")
 
     def default_points(self, pixels: int) -> int:
-        return (
-            max(2 * pixels, 100_000) if self.sampling == "even" else super().default_points(pixels)
-        )
+        even = self.sampling == "even"
+        return max(2 * pixels, 100_000) if even else super().default_points(pixels)
 
     def outline_of(self, pool: Pool) -> Points:
         return _without_strays(pool) if len(pool.points) else self.start_points()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -18,7 +18,7 @@ from gpufractal.schema.values import Custom, ListOf, Real, Whole, as_sequence
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics, PointSource, bounded
 from gpufractal.systems.formulas import COORDINATES, FORMULA, FormulaSystem, with_fixed_exponents
-from gpufractal.systems.points.cloud import PointSystem
+from gpufractal.systems.points.cloud import PointSystem, cached_by_value
 from gpufractal.systems.points.orbits.rounding import dip_of, guarded
 from gpufractal.systems.points.orbits.starts import first_free, trial_starts
 from gpufractal.systems.points.orbits.walkers import Seeds, Walkers
@@ -155,8 +155,12 @@ class Iterated(FormulaSystem, PointSystem):
         names = [*self.variables, *[self.extra] * self.extra.isidentifier()]
         return [self.read("formula", text, names, self.domain) for text in texts]
 
+    @cached_by_value
     def dynamics(self) -> Dynamics:
-        return _dynamics(self)
+        values = {name: v for name, v in self.params.numbers().items() if name != self.extra}
+        step = tuple(with_fixed_exponents(tree, values) for tree in self.trees())
+        plain = Dynamics(self.domain, self.variables, step, tuple(values.items()), self.extra)
+        return guarded(plain) if self.is_map else plain
 
     def start_points(self) -> Points:
         starts = settled(self.starts)
@@ -171,9 +175,12 @@ class Iterated(FormulaSystem, PointSystem):
         extras = self.extras(count, np.random.default_rng(seed))
         return self.dynamics().from_starts(first).follow(first, extras)
 
-    def bounded_start(self) -> list[float]:
+    @cached_by_value
+    def bounded_start(self) -> tuple[float, ...]:
         """Return the first of some trial starts whose orbit stays bounded for a while."""
-        return list(_bounded_start(self))
+        random = np.random.default_rng(0)
+        trials = trial_starts(self.dimensions, random)
+        return first_free(self.dynamics(), trials, self.extras((300, len(trials)), random))
 
     def pilot_steps(self) -> tuple[int, int, int]:
         """Return the steps before a pool's first moment, between two moments, and in all."""
@@ -182,9 +189,23 @@ class Iterated(FormulaSystem, PointSystem):
         skip = min(settled(self.skip), _MOST_PILOT_SKIP)
         return skip, stride, skip + POOL_MOMENTS * stride + 64
 
+    @cached_by_value
     def pool(self) -> Pool:
         """Return the pool that the host finds."""
-        return _pool(self)
+        random, dynamics, starts = np.random.default_rng(0), self.dynamics(), self.start_points()
+        owners = np.repeat(np.arange(len(starts)), max(8, _PILOTS // len(starts)))
+        points = starts[owners] * (1 + 1e-6 * random.normal(size=(len(owners), self.dimensions)))
+        skip, stride, steps = self.pilot_steps()
+        history: list[Points] = []
+        for step in range(-skip, steps - skip):
+            points = dynamics.advance(points, self.extras(len(points), random))
+            if step >= 0 and step % stride == 0 and len(history) < POOL_MOMENTS:
+                history.append(points)
+        alive = bounded(points) & bounded(np.array(history)).all(axis=0)
+        kept = np.asfortranarray(np.array(history)[:, alive].reshape(-1, self.dimensions))
+        moments = np.arange(len(history)).repeat(alive.sum())
+        owners = np.tile(owners[alive], len(history))
+        return Pool(kept, owners, moments, float(alive.mean()), len(starts))
 
     def swarm(self, pool: Pool, by: str, branches: int = 0) -> Walkers:
         """Return walkers that set out from the pool, and go back there if they escape."""
@@ -194,18 +215,15 @@ class Iterated(FormulaSystem, PointSystem):
         if skip >= parting and not branches:
             slow = min(pool.moments_to_part * self.pilot_steps()[1] / parting, 8)
             warm_up = max(warm_up, parting * round(slow))
-        seeds, fine = _seeds(self, pool), max(warm_up, skip)
+        seeds, fine, creeps = self._seeds(pool), max(warm_up, skip), not self.is_map
         return Walkers(
-            self.dynamics(),
-            seeds,
-            by,
-            warm_up,
-            fine,
-            branches,
-            self.time_step,
-            pool.dip,
-            not self.is_map,
+            self.dynamics(), seeds, by, warm_up, fine, branches, self.time_step, pool.dip, creeps
         )
+
+    @cached_by_value
+    def _seeds(self, pool: Pool) -> Seeds:
+        tints = (pool.owners + 0.5) / pool.starts
+        return Seeds.of(self.staggered(pool.points), tints, lifted=pool.dip < 1e-20)
 
     def staggered(self, points: Points) -> Points:
         """Return a pool's points as walkers should set out from them."""
@@ -236,42 +254,3 @@ def settling_cautions(orbits: Sequence[Points]) -> list[str]:
         f"all orbits settle on {where} ({place}), so there is little to see; "
         "change system.params or system.starts"
     ]
-
-
-@lru_cache(maxsize=16)
-def _dynamics(system: Iterated) -> Dynamics:
-    values = {name: v for name, v in system.params.numbers().items() if name != system.extra}
-    step = tuple(with_fixed_exponents(tree, values) for tree in system.trees())
-    plain = Dynamics(system.domain, system.variables, step, tuple(values.items()), system.extra)
-    return guarded(plain) if system.is_map else plain
-
-
-@lru_cache(maxsize=16)
-def _seeds(system: Iterated, pool: Pool) -> Seeds:
-    tints = (pool.owners + 0.5) / pool.starts
-    return Seeds.of(system.staggered(pool.points), tints, lifted=pool.dip < 1e-20)
-
-
-@lru_cache(maxsize=16)
-def _pool(system: Iterated) -> Pool:
-    random, dynamics, starts = np.random.default_rng(0), system.dynamics(), system.start_points()
-    owners = np.repeat(np.arange(len(starts)), max(8, _PILOTS // len(starts)))
-    points = starts[owners] * (1 + 1e-6 * random.normal(size=(len(owners), system.dimensions)))
-    skip, stride, steps = system.pilot_steps()
-    history: list[Points] = []
-    for step in range(-skip, steps - skip):
-        points = dynamics.advance(points, system.extras(len(points), random))
-        if step >= 0 and step % stride == 0 and len(history) < POOL_MOMENTS:
-            history.append(points)
-    alive = bounded(points) & bounded(np.array(history)).all(axis=0)
-    kept = np.asfortranarray(np.array(history)[:, alive].reshape(-1, system.dimensions))
-    moments = np.arange(len(history)).repeat(alive.sum())
-    owners = np.tile(owners[alive], len(history))
-    return Pool(kept, owners, moments, float(alive.mean()), len(starts))
-
-
-@lru_cache(maxsize=16)
-def _bounded_start(system: Iterated) -> tuple[float, ...]:
-    random = np.random.default_rng(0)
-    trials = trial_starts(system.dimensions, random)
-    return first_free(system.dynamics(), trials, system.extras((300, len(trials)), random))

@@ -35,7 +35,7 @@ class Map(Iterated):
     def automatic(self) -> dict[str, object]:
         sampling = self._natural_sampling() if self.sampling == AUTO else self.sampling
         values = {"sampling": sampling, "skip": 0 if sampling == "orbit" else self._settling_steps}
-        return {**values, "starts": [self.bounded_start()]} if self.starts == AUTO else values
+        return {**values, "starts": [list(self.bounded_start())]} if self.starts == AUTO else values
 
     @property
     def _settling_steps(self) -> int:

@@ -48,7 +48,7 @@ def _trials(dynamics: Dynamics) -> tuple[Points, Points]:
 
 
 def _sheds_bits(dynamics: Dynamics) -> bool:
-    """An even slope shifts zeros into the last bits, until nothing else is left."""
+    """Tell whether a slope is even, and so shifts zeros into the last bits until all are 0."""
     slopes = np.nan_to_num(dynamics.jacobians(*_trials(dynamics)), posinf=0, neginf=0)
     stretches = np.abs(np.linalg.eigvals(slopes.clip(-1e6, 1e6)))
     # Where the coordinates take turns, a doubling takes several steps.

@@ -14,8 +14,7 @@ _MOST_NAMED = 8
 
 
 def cautions_about(system: Grammar) -> list[str]:
-    rules = system.alternatives()
-    words = [system.axiom, *(word for rule in rules.values() for _, word in rule)]
+    rules, words = system.alternatives(), system.words()
     if system.turtle == "fractint":
         idle = [s for s in system.all_symbols() if s[0] in "&^{}#%$~" and s not in rules]
         return _unread(idle, "")

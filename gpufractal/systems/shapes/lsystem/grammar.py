@@ -40,13 +40,11 @@ def _read_word(value: object) -> str:
 
 def _read_alternative(value: object) -> tuple[float, str]:
     pair = as_sequence(value)
-    if pair is not None and len(pair) != 2:
+    if pair is None:
+        return 1.0, _read_word(value)
+    if len(pair) != 2:
         raise InputError("a random rule is a list of words, or of [weight, word]")
-    return (
-        (1.0, _read_word(value))
-        if pair is None
-        else (Real(1e-12).parse(pair[0]), _read_word(pair[1]))
-    )
+    return Real(1e-12).parse(pair[0]), _read_word(pair[1])
 
 
 def _by_symbol(value: object, read: Any) -> Table:
@@ -108,9 +106,12 @@ class Grammar(Drawn):
     def symbols(self, word: str) -> Sequence[str]:
         return fractint_symbols(word) if self.turtle == "fractint" else word
 
+    def words(self) -> list[str]:
+        """Return the axiom, and every word that a rule can give."""
+        return [self.axiom, *(word for rule in self.alternatives().values() for _, word in rule)]
+
     def all_symbols(self) -> list[str]:
-        words = [word for rule in self.alternatives().values() for _, word in rule]
-        return [symbol for word in (self.axiom, *words) for symbol in self.symbols(word)]
+        return [symbol for word in self.words() for symbol in self.symbols(word)]
 
     def alternatives(self) -> dict[str, list[tuple[float, str]]]:
         """Return each symbol's words, with their probabilities."""
@@ -123,9 +124,7 @@ class Grammar(Drawn):
         }
 
     def all_words(self) -> str:
-        return self.axiom + "".join(
-            word for rule in self.alternatives().values() for _, word in rule
-        )
+        return "".join(self.words())
 
     @property
     def drawing_symbols(self) -> str:

@@ -48,10 +48,8 @@ class LSystem(Grammar):
 
     def _check_for_fractint(self) -> None:
         for name, value in self.given().items():
-            if name in ("draw", "move", "scale", "colors") and (name, value) != (
-                "draw",
-                FRACTINT_DRAWING,
-            ):
+            as_recorded = (name, value) == ("draw", FRACTINT_DRAWING)
+            if name in ("draw", "move", "scale", "colors") and not as_recorded:
                 raise self.fault(name, "Fractint's turtle has commands for this; remove the key")
         if len(self.alternatives()) < len(self.rules.items):
             raise self.fault("rules", "two differ only in case, which Fractint's turtle ignores")
@@ -65,10 +63,8 @@ class LSystem(Grammar):
 
     def automatic(self) -> dict[str, object]:
         if self.turtle == "fractint":
-            return {
-                "draw": FRACTINT_DRAWING,
-                "depth": legible_depth(self) if self.depth == AUTO else self.depth,
-            }
+            depth = legible_depth(self) if self.depth == AUTO else self.depth
+            return {"draw": FRACTINT_DRAWING, "depth": depth}
         symbols, rules, depth = self.drawing_symbols, self.alternatives(), 0
         drawn = {symbol: float(symbol in symbols) for symbol in self.all_words()}
         while depth < 16 and sum(drawn[symbol] for symbol in self.axiom) < 2000:

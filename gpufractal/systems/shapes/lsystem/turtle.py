@@ -19,7 +19,7 @@ _MOST_COPIES = 500_000
 
 
 class _Turtle(NamedTuple):
-    """Counts stay whole, since a rounded heading would drift further at each level."""
+    """A turtle's state, in whole counts: a rounded heading would drift further at each level."""
 
     position: Any = 0
     turns: int = 0
