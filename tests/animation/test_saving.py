@@ -303,12 +303,11 @@ def test_a_warning_from_many_frames_is_given_once(tmp_path, film):
 
 def test_a_long_batch_is_cut_into_tasks_of_bounded_size(monkeypatch):
     class Team:
-        distributed = True
-
         def map(self, function, tasks):
             return ([(index, len(part)) for index in part] for _, part, _ in tasks)
 
     film = Painted().plan(moving(), None, None)
     film.batches = lambda indices: [indices]
     monkeypatch.setattr(saving, "_TASK_BYTES", 2 * 32 * 24 * 4)
-    assert dict(saving._rendered(film, range(5), Team(), "")) == {0: 2, 1: 2, 2: 2, 3: 2, 4: 1}
+    frames = saving._rendered(film, range(5), None, Team(), "")
+    assert dict(frames) == {0: 2, 1: 2, 2: 2, 3: 2, 4: 1}

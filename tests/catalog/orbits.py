@@ -7,7 +7,6 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.engines.points import engine, trails
-from gpufractal.systems.dynamics import Trail
 from tests.catalog.entries import of_kinds
 
 CHECKS = of_kinds("map", "flow", "inverse", "bifurcation")
@@ -52,7 +51,7 @@ def shader_orbit(scene, skip, steps):
     if scene.system.dimensions == 3:
         keys |= PARALLEL
     with (
-        patch.dict(engine._SOURCES, {Trail: record}),
+        patch.object(engine, "plot_trail", record),
         pytest.warns(gf.FractalWarning, match="picture is empty"),
     ):
         gf.compute(scene.replace(keys))

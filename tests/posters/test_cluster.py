@@ -30,7 +30,7 @@ def pool():
 
 @pytest.fixture
 def address(pool):
-    return pool._cluster._client.scheduler.address
+    return pool._client.scheduler.address
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_a_joined_cluster_gives_the_file_of_one_process(address, tmp_path, name,
 
 def test_a_killed_workers_bands_are_painted_again(pool, as_poster, monkeypatch):
     monkeypatch.setattr(saving, "open_workers", lambda *_: nullcontext(pool))
-    client, shares = pool._cluster._client, []
+    client, shares = pool._client, []
     victim = next(iter(client.run(os.getpid).values()))
 
     def progress(share):

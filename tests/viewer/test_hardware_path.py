@@ -136,7 +136,7 @@ def test_a_zoom_shows_finished_frames_and_reads_no_picture(desktop):
     code = """
 import dataclasses
 from gpufractal.gpu.device import Device
-from gpufractal.gpu.images import Image
+from gpufractal.gpu.images import DeviceImage
 from gpufractal.viewer.drawing import thread as drawing_thread
 from gpufractal.viewer.drawing import outlets
 drawing_thread.HARDWARE = dataclasses.replace(drawing_thread.HARDWARE, frame=1e9, longest_frame=1e9)
@@ -148,7 +148,7 @@ app.screen.draw = lambda layer, *rest: (shown.add(layer), draw(layer, *rest))
 while len(shown) < 5:
     app.controls.scroll(0.02)
     app.tick()
-assert all(isinstance(layer.pixels, Image) for layer in shown)
+assert all(isinstance(layer.pixels, DeviceImage) for layer in shown)
 assert {(layer.frame.size, layer.grain) for layer in shown} == {(app.window.size, 1)}
 assert len({layer.frame.pixel for layer in shown}) == len(shown)
 app.close()
