@@ -20,7 +20,8 @@ from gpufractal.schema.values import Real
 from gpufractal.systems.base import System, corners
 from gpufractal.systems.dynamics import Dynamics, Trail
 from gpufractal.systems.kinds import KINDS
-from gpufractal.systems.pixels.escape_time import PIXEL, EscapeTime, Iteration
+from gpufractal.systems.pixels.escape_time import EscapeTime
+from gpufractal.systems.pixels.iteration import PIXEL, Iteration
 from gpufractal.systems.points.cloud import PointSystem
 from gpufractal.systems.shapes.drawing import Drawn, segment
 from gpufractal.viewer.drawing.variants import coarse
@@ -142,7 +143,7 @@ class Disc(EscapeTime):
     kind = "disc"
     size: float = setting(Real(), 1.0, "Unused by its orbits.")
 
-    def orbits(self):
+    def unmapped_orbits(self):
         return (Iteration("complex", ("z",), (PIXEL,), (call("mul", Name("z"), Name("z")),)),)
 
 

@@ -16,7 +16,8 @@ from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics
 from gpufractal.systems.pixels.escape import Escape
-from gpufractal.systems.pixels.escape_time import EscapeTime, Iteration, X, Y
+from gpufractal.systems.pixels.escape_time import EscapeTime
+from gpufractal.systems.pixels.iteration import Iteration, X, Y
 from gpufractal.systems.pixels.newton import Newton
 from gpufractal.systems.pixels.roots import find_roots
 from gpufractal.systems.pixels.sphere import INFINITY, rational_map
@@ -86,7 +87,7 @@ def _add_dynamic_plane(system: Escape, facts: Facts) -> None:
     origin = "zeros of the derivative" + " and multiple poles" * bool(
         sphere and sphere.multiple_poles
     )
-    _add_fates(begun, values, system.bailout, origin, facts)
+    _add_fates(begun, values, system.radius, origin, facts)
 
 
 def _add_parameter_plane(system: Escape, scene: Scene, facts: Facts) -> None:
@@ -109,7 +110,7 @@ def _add_parameter_plane(system: Escape, scene: Scene, facts: Facts) -> None:
     for start, iteration in zip(starts, system.orbits(), strict=True):
         first = np.array(iteration.begin(x, y, values))
         begun.append(({"start": start}, iteration, first.view(np.float64)))
-    _add_fates(begun, {**values, X.name: x, Y.name: y}, system.bailout, "system.starts", facts)
+    _add_fates(begun, {**values, X.name: x, Y.name: y}, system.radius, "system.starts", facts)
 
 
 def _dynamics(iteration: Iteration, values: Mapping[str, complex]) -> Dynamics:

@@ -19,6 +19,7 @@ from gpufractal.gpu.device import Device
 from gpufractal.gpu.precision import Doubles
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene, deciding, recording
+from gpufractal.scene.settings import program_names
 from gpufractal.schema.section import AUTO, Stage
 
 T = TypeVar("T")
@@ -153,9 +154,14 @@ class DrawingEngine(Protocol):
     def paint(self, task: Task, canvas: Canvas) -> Work[None]: ...
 
 
+def colorings_for(scene: Scene) -> tuple[str, ...]:
+    """Name what `color.by` can be; the first is the default."""
+    return (*scene.system.colorings(), *program_names(scene.color) * scene.system.watchable)
+
+
 def coloring_of(scene: Scene) -> str:
     """Return what `color.by` comes to, and refuse one that the system lacks."""
-    options, by = scene.system.colorings(), scene.color.by
+    options, by = colorings_for(scene), scene.color.by
     if by not in (AUTO, *options):
         cause = f"this {scene.system.kind} is colored by one of {', '.join(options)}"
         raise scene.color.fault("by", cause)

@@ -1,7 +1,7 @@
 """Derivatives of formulas, and the simplifying constructors that keep them small."""
 
 import operator
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
@@ -127,15 +127,22 @@ def differential(tree: Node, tangents: Mapping[str, Node], domain: Domain) -> No
 
     The result is linear in the tangents over the reals, so it holds for `conj` and `abs` too.
     """
+    return differentials([tree], tangents, domain)[0]
+
+
+def differentials(
+    trees: Sequence[Node], tangents: Mapping[str, Node], domain: Domain
+) -> tuple[Node, ...]:
+    """The `differential` of each tree, with the work on shared subtrees done once."""
     rates: dict[Node, Node] = {}
-    for node in walk(tree):
+    for node in walk(*trees):
         if isinstance(node, Call):
             moving = [rates[argument] for argument in node.arguments]
             is_still = node.function in _STEPWISE or all(rate == ZERO for rate in moving)
             rates[node] = ZERO if is_still else _chain_rule(node, moving, domain)
         else:
             rates[node] = tangents.get(node.name, ZERO) if isinstance(node, Name) else ZERO
-    return rates[tree]
+    return tuple(rates[tree] for tree in trees)
 
 
 def derivative(tree: Node, name: str, domain: Domain) -> Node:

@@ -19,7 +19,7 @@ from gpufractal.formula.vocabulary import (
     modulo,
 )
 
-__all__ = ["FormulaError", "is_name", "parse"]
+__all__ = ["FormulaError", "is_name", "parse", "parse_tokens"]
 
 _CONDITIONAL, _OR, _AND, _COMPARISON, _SUM, _PRODUCT, _POWER = range(7)
 _COMPARISONS = {"<": "lt", "<=": "le", ">": "gt", ">=": "ge", "==": "eq", "!=": "ne"}
@@ -40,7 +40,12 @@ _COMMA_CAUSE = "this looks like a decimal comma; write a point, as in 0.5"
 
 def parse(text: str, names: Collection[str], domain: Domain) -> Node:
     """The tree of `text`, in which `names` are the variables and parameters."""
-    parser = _Parser(text, names, domain)
+    return parse_tokens(text, tokenize(text), names, domain)
+
+
+def parse_tokens(text: str, tokens: list[Token], names: Collection[str], domain: Domain) -> Node:
+    """The same for a stretch of a longer `text`, whose tokens close with one of the kind "end"."""
+    parser = _Parser(text, tokens, names, domain)
     try:
         return parser.formula()
     except (TooDeepError, RecursionError):  # the caller may have used much of the stack
@@ -49,11 +54,13 @@ def parse(text: str, names: Collection[str], domain: Domain) -> Node:
 
 
 class _Parser:
-    def __init__(self, text: str, names: Collection[str], domain: Domain) -> None:
+    def __init__(
+        self, text: str, tokens: list[Token], names: Collection[str], domain: Domain
+    ) -> None:
         self.text = text
         self.names = names
         self.domain = domain
-        self.tokens = tokenize(text)
+        self.tokens = tokens
         self.position = 0
         self.nesting = 0
         self.build = Builder()
@@ -75,7 +82,7 @@ class _Parser:
         return FormulaError(cause, self.text, token.start + 1)
 
     def formula(self) -> Node:
-        if self.next.kind == "end":
+        if not self.text.strip() or self.next.end == 0:
             raise self.error("the formula is empty; write one, such as z^2 + c", self.next)
         tree = self.expression(_CONDITIONAL)
         if self.next.kind != "end":

@@ -43,10 +43,16 @@ class Routines:
         self._includes = {"lib/lanes.glsl": None}
         self._domain, self._double, self._wide = domain, double, wide
 
-    def add(self, signature: str, assignments: Sequence[tuple[Slot, Node]]) -> int:
+    def add(
+        self, signature: str, assignments: Sequence[tuple[Slot, Node]], domain: Domain | None = None
+    ) -> int:
         """Add a function that makes the assignments, and return its cost."""
         code = emit(
-            assignments, self.names, self._domain, double=self._double, wide_division=self._wide
+            assignments,
+            self.names,
+            domain or self._domain,
+            double=self._double,
+            wide_division=self._wide,
         )
         self._includes |= dict.fromkeys(code.includes)
         self._lines += [f"void {signature} {{", code.text, "}"]

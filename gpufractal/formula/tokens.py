@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from gpufractal.errors import InputError, quoted
 
-MAX_LENGTH = 10_000
+MAX_LENGTH, MAX_PROGRAM_LENGTH = 10_000, 100_000
 MAX_EXPONENT = 10_000
 KEYWORDS = frozenset({"if", "else", "and", "or", "not"})
 
@@ -25,6 +25,10 @@ _LOOK_ALIKES = str.maketrans(
 )
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "&&": "and", "||": "or"}
+_LINE_END = re.compile(r"\r\n?|\n")
+_BETWEEN_STATEMENTS = re.compile(
+    r"(?P<space>[^\S\r\n]+|#[^\r\n]*)|(?P<newline>[\r\n])|(?P<mark>;|=(?!=))"
+)
 _TOKEN = re.compile(
     r"""(?P<space>\s+)
     | (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE](?P<exponent>[+-]?[0-9]+))?)
@@ -36,10 +40,13 @@ _TOKEN = re.compile(
 
 
 class FormulaError(InputError):
-    """A mistake in a formula. `column` counts characters from 1."""
+    """A mistake in a formula or a program. `column` counts from 1, through all its lines."""
 
     def __init__(self, cause: str, formula: str, column: int) -> None:
-        super().__init__(f"column {column}: {cause}\n{_excerpt(formula, column - 1)}")
+        *above, before = _LINE_END.split(formula[: column - 1])
+        line = before + _LINE_END.split(formula[column - 1 :], maxsplit=1)[0]
+        place = f"line {len(above) + 1}, " * bool(_LINE_END.search(formula.rstrip()))
+        super().__init__(f"{place}column {len(before) + 1}: {cause}\n{_excerpt(line, len(before))}")
         self.cause = cause
         self.formula = formula
         self.column = column
@@ -69,7 +76,7 @@ def _cells(character: str) -> int:
 
 @dataclass(frozen=True, slots=True)
 class Token:
-    kind: str  # "number", "superscript", "name", "end", or the symbol or keyword itself
+    kind: str  # "number", "superscript", "name", "newline", "end", or the symbol or keyword itself
     text: str
     start: int
     value: Fraction = Fraction(0)
@@ -79,28 +86,36 @@ class Token:
         return self.start + len(self.text)
 
 
-def tokenize(formula: str) -> list[Token]:
-    """The tokens of `formula`, the last of which has the kind "end"."""
-    if len(formula) > MAX_LENGTH:
-        cause = f"the formula is longer than {MAX_LENGTH:,} characters; shorten it"
-        raise FormulaError(cause, formula, MAX_LENGTH + 1)
+def tokenize(formula: str, program: bool = False) -> list[Token]:
+    """The tokens of `formula`, the last of which has the kind "end".
+
+    A `program` also has line ends, `;`, `=` and comments.
+    """
+    what, most = ("program", MAX_PROGRAM_LENGTH) if program else ("formula", MAX_LENGTH)
+    if len(formula) > most:
+        cause = f"the {what} is longer than {most:,} characters; shorten it"
+        raise FormulaError(cause, formula, most + 1)
     plain = formula.translate(_LOOK_ALIKES)
     tokens: list[Token] = []
     position = 0
     while position < len(plain):
-        found = _TOKEN.match(plain, position)
-        if found and found.lastgroup == "space":
-            position = found.end()
-            continue
-        tokens.append(_matched(found, formula) if found else _word(plain, position, formula))
-        position = tokens[-1].end
+        found = _BETWEEN_STATEMENTS.match(plain, position) if program else None
+        if found and found.lastgroup != "space":
+            kind = "newline" if found["newline"] else found.group()
+            tokens.append(Token(kind, found.group(), position))
+        elif (found := found or _TOKEN.match(plain, position)) is None:
+            tokens.append(_word(plain, position, formula))
+        elif found.lastgroup != "space":
+            tokens.append(_matched(found, formula, program))
+        position = found.end() if found else tokens[-1].end
     return [*tokens, Token("end", "", tokens[-1].end if tokens else 0)]
 
 
-def _matched(found: re.Match[str], formula: str) -> Token:
+def _matched(found: re.Match[str], formula: str, program: bool) -> Token:
     text, start = found.group(), found.start()
     if found.lastgroup == "assignment":
-        cause = f"unexpected '{text}'; give only the right-hand side, or compare with '=='"
+        remedy = "assign with '='" if program else "give only the right-hand side"
+        cause = f"unexpected '{text}'; {remedy}, or compare with '=='"
         raise FormulaError(cause, formula, start + 1)
     if found.lastgroup == "symbol":
         return Token(_SPELLINGS.get(text, text), text, start)

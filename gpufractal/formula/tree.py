@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
@@ -112,19 +113,32 @@ def names_in(*trees: Node) -> frozenset[str]:
     return frozenset(node.name for node in walk(*trees) if isinstance(node, Name))
 
 
+def rebuilt(trees: Sequence[Node], change: Callable[[Node], Node]) -> tuple[Node, ...]:
+    """Apply `change` to every subtree, each after its arguments have been changed."""
+    done: dict[Node, Node] = {}
+    for node in walk(*trees):
+        if isinstance(node, Call):
+            parts = tuple(done[part] for part in node.arguments)
+            is_same = all(map(operator.is_, parts, node.arguments))
+            done[node] = change(node if is_same else Call(node.function, parts))
+        else:
+            done[node] = change(node)
+    return tuple(done[tree] for tree in trees)
+
+
 def substitute(tree: Node, replacements: Mapping[str, Node]) -> Node:
     """Replace names by trees, all at once."""
-    used = sorted(names_in(tree) & replacements.keys())
-    return _substitute(tree, tuple((name, replacements[name]) for name in used)) if used else tree
+    return substitute_all((tree,), replacements)[0]
+
+
+def substitute_all(trees: Iterable[Node], replacements: Mapping[str, Node]) -> tuple[Node, ...]:
+    """The same for several trees, which go on sharing the subtrees that they shared."""
+    trees = tuple(trees)
+    used = sorted(names_in(*trees) & replacements.keys())
+    return _substitute(trees, tuple((name, replacements[name]) for name in used)) if used else trees
 
 
 @lru_cache(maxsize=256)
-def _substitute(tree: Node, pairs: tuple[tuple[str, Node], ...]) -> Node:
-    replacements = dict(pairs)
-    done: dict[Node, Node] = {}
-    for node in walk(tree):
-        if isinstance(node, Call):
-            done[node] = Call(node.function, tuple(done[part] for part in node.arguments))
-        else:
-            done[node] = replacements.get(node.name, node) if isinstance(node, Name) else node
-    return done[tree]
+def _substitute(trees: tuple[Node, ...], pairs: tuple[tuple[str, Node], ...]) -> tuple[Node, ...]:
+    replacements: dict[Node, Node] = {Name(name): tree for name, tree in pairs}
+    return rebuilt(trees, lambda node: replacements.get(node, node))

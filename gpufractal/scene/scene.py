@@ -113,6 +113,12 @@ class Scene:
                     defaults = self.system.settings().keys() - self.system.given().keys()
                     untouched = {n for n in defaults if f"system.{n}" not in changes}
                     tables[table] = {n: v for n, v in tables[table].items() if n not in untouched}
+                declared = self._setting(f"{table}.{name}")
+                if declared and declared.replaces and part is not None and as_text(part):
+                    written = getattr(self, table).written  # what these changes set stays
+                    stale = {n for n in declared.replaces if tables[table].get(n) is written[n]}
+                    stale &= getattr(self, table).given().keys()
+                    tables[table] = {n: v for n, v in tables[table].items() if n not in stale}
                 tables[table] = assigned(tables[table], [name, *path[1:]], part, key)
         sections = {
             name: getattr(self, name).edited(values) or _section(name, values)

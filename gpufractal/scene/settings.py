@@ -6,18 +6,32 @@ from decimal import Decimal
 from typing import Any, ClassVar, Literal, Self
 
 from gpufractal.errors import InputError
+from gpufractal.scene.colorings import (
+    OF_THE_ORBIT,
+    OF_THE_STEP,
+    Coloring,
+    ProgramTable,
+    coloring_from,
+    library,
+)
 from gpufractal.scene.paper import Paper, PrintedSize, Size
 from gpufractal.scene.view import POINT
 from gpufractal.schema.colors import parse_color, parse_palette
+from gpufractal.schema.constants import Params, ParamTable
 from gpufractal.schema.section import AUTO, Auto, Section, Stage, setting
+from gpufractal.schema.table import Named
 from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
 
-_COLORINGS = (
-    *("smooth", "iterations", "trap", "stripes", "lyapunov", "period", "basin"),
+_QUANTITIES = (
+    *("smooth", "iterations", "lyapunov", "period", "basin"),
     *("density", "map", "address", "node", "start", "speed", "age", "height"),
     *("position", "symbol", "pen", "depth", "copy", "plain"),
 )
 _COLORING = ("system", "color.by")
+_OWN = "a name under color.programs"
+_TRAPS = ("point", "cross", "circle")
+_COLORING_NUMBERS = ("color.trap", "color.trap_center", "color.trap_radius", "color.stripes")
+_OF_PROGRAMS = ("color.programs", "color.params", *_COLORING_NUMBERS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +56,7 @@ class Color(Section):
         stage=Stage.COLORS,
     )
     by: str = setting(
-        Choice(_COLORINGS),
+        Choice((*_QUANTITIES, *library()), _OWN),
         AUTO,
         "The quantity that picks a color from the palette; each kind has its own choices.",
         inputs=("system",),
@@ -61,7 +75,7 @@ class Color(Section):
         inputs=(
             *("system", "view", "image.size", "image.points", "image.reveal", "image.seed"),
             "color.by",
-            *("color.trap", "color.trap_center", "color.trap_radius", "color.stripes"),
+            *_OF_PROGRAMS,
             "color.dot",
         ),
     )
@@ -120,7 +134,7 @@ class Color(Section):
         Real(0, 1), AUTO, "In space: how much the farthest points fade.", inputs=("system",)
     )
     trap: Literal["point", "cross", "circle"] = setting(
-        Choice(("point", "cross", "circle")),
+        Choice(_TRAPS),
         "point",
         "The shape of the orbit trap.",
         stage=Stage.FIELDS,
@@ -134,12 +148,74 @@ class Color(Section):
     stripes: int = setting(
         Whole(1, 64), 5, "Stripes in one turn of the orbit's angle.", stage=Stage.FIELDS
     )
+    inside: str = setting(
+        Choice(("background", *library()), _OWN),
+        "background",
+        "The coloring of the orbits that never end.",
+        stage=Stage.FIELDS,
+    )
+    inside_levels: tuple[float, float] | Auto = setting(
+        ListOf(Real(-1e30, 1e30), 2, 2, ","),
+        AUTO,
+        "The values of that coloring at the palette's start and at its end.",
+        inputs=("system", "view", "image.size", "color.inside", *_OF_PROGRAMS),
+    )
+    programs: Named[str] = setting(
+        ProgramTable((*_QUANTITIES, *library(), "background")),
+        Named[str](),
+        "Colorings of your own, by name, for `by`, `inside` and raw fields.",
+        stage=Stage.FIELDS,
+    )
+    params: Params = setting(
+        ParamTable(), Params(), "Named numbers that colorings may use.", stage=Stage.FIELDS
+    )
 
     def check(self) -> None:
         if self.levels != AUTO and list(self.levels) != sorted(self.levels):
             raise self.fault("levels", "must rise from first to last")
         if self.range != AUTO and self.range[0] == self.range[1]:
             raise self.fault("range", "its two ends must differ")
+        if self.inside_levels != AUTO and self.inside_levels[0] >= self.inside_levels[1]:
+            raise self.fault("inside_levels", "must rise from first to last")
+        for name in self.params:
+            if name in (*OF_THE_STEP, *OF_THE_ORBIT, *_keyed_params(self)):
+                cause = f"is the key color.{name}" if name in self.settings() else "is taken"
+                raise self.fault("params", f"{name} {cause}; choose another name")
+        for name in self.programs:
+            try:
+                coloring_named(self, name)
+            except InputError as error:
+                raise self.fault(f"programs.{name}", error) from None
+        for key, others in (("by", _QUANTITIES), ("inside", ("background",))):
+            if getattr(self, key) not in (
+                *others,
+                *program_names(self),
+                self.settings()[key].default,
+            ):
+                try:
+                    Choice((*others, *program_names(self))).parse(getattr(self, key))
+                except InputError as error:
+                    raise self.fault(key, error) from None
+
+
+def program_names(color: Color) -> tuple[str, ...]:
+    """Name the colorings that are programs: the library's, and then the scene's own."""
+    return (*library(), *color.programs)
+
+
+def _keyed_params(color: Color) -> dict[str, complex]:
+    """Return the library's parameters that are keys of [color] themselves."""
+    return {
+        "trap_shape": float(_TRAPS.index(color.trap)),
+        "trap_center": complex(*color.trap_center),
+        "trap_radius": color.trap_radius,
+        "stripes": float(color.stripes),
+    }
+
+
+def coloring_named(color: Color, name: str, prefix: str = "") -> Coloring:
+    values = color.params.numbers() | ({} if name in color.programs else _keyed_params(color))
+    return coloring_from({**library(), **color.programs}[name], tuple(values.items()), prefix)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -124,5 +124,7 @@ def _value(value: object) -> str:
         return f"{{ {entries} }}" if entries else "{}"
     if isinstance(value, list):
         return "[" + ", ".join(_value(item) for item in value) + "]"
+    if isinstance(value, str) and "\n" in value:
+        return '"""\n' + "\n".join(_value(line)[1:-1] for line in value.split("\n")) + '"""'
     # JSON writes strings, numbers and booleans as TOML does, but for this one character.
     return json.dumps(value, ensure_ascii=False, allow_nan=False).replace("\x7f", "\\u007f")

@@ -52,6 +52,7 @@ class Setting:
     help: str
     inputs: tuple[str, ...]  # the sections and keys from which an automatic value follows
     stage: Stage | None = None  # if it is not that of its section
+    replaces: tuple[str, ...] = ()  # settings that a change to this one resets
 
     def parse(self, value: object) -> object:
         if self.default == AUTO and isinstance(value, str) and value.strip().lower() == AUTO:
@@ -68,8 +69,9 @@ def setting(
     *,
     inputs: tuple[str, ...] = (),
     stage: Stage | None = None,
+    replaces: tuple[str, ...] = (),
 ) -> Any:
-    metadata = {"setting": Setting(type, default, help, inputs, stage)}
+    metadata = {"setting": Setting(type, default, help, inputs, stage, replaces)}
     return dataclasses.field(default=default, metadata=metadata)
 
 

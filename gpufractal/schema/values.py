@@ -156,18 +156,21 @@ class Flag:
 @dataclass(frozen=True)
 class Choice:
     options: tuple[str | int, ...]
+    others: str = ""  # describes further words that it takes, and that its section must check
 
     def parse(self, value: object) -> str | int:
         if type(value) is str and value in self.options:
             return value
         by_word = {str(option): option for option in self.options}
         word = as_text(_shown(value)).strip().lower()
+        if word not in by_word and self.others and isinstance(value, str):
+            return word.replace("-", "_")
         if word not in by_word:
             raise refuse(self, value, suggestion(word, by_word))
         return by_word[word]
 
     def describe(self) -> str:
-        *others, last = (str(option) for option in self.options)
+        *others, last = *map(str, self.options), *filter(None, [self.others])
         return f"{', '.join(others)} or {last}"
 
 
@@ -182,6 +185,18 @@ class Text:
 
     def describe(self) -> str:
         return "text"
+
+
+@dataclass(frozen=True)
+class ProgramText:
+    def parse(self, value: object) -> str:
+        lines = as_sequence(value) or [value]
+        if not all(isinstance(line, str) for line in lines):
+            raise refuse(self, value)
+        return re.sub(r"\r\n?", "\n", "\n".join(map(str, lines))).removeprefix("\ufeff")
+
+    def describe(self) -> str:
+        return "a program: text, or a list of lines"
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from gpufractal.errors import InputError
+from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.parse import parse
-from gpufractal.formula.tree import Call, Domain, Name, Node, names_in, number, walk
+from gpufractal.formula.tree import Call, Domain, Node, Number, names_in, number, rebuilt, walk
 from gpufractal.schema.constants import Params, ParamTable
 from gpufractal.schema.section import setting
 from gpufractal.schema.values import Custom, ListOf, Text, as_sequence
@@ -81,33 +82,40 @@ class FormulaSystem(System):
 
 def with_fixed_exponents(tree: Node, values: Mapping[str, complex]) -> Node:
     """Write whole exponents into the tree: multiplying is faster and more exact than exp(log)."""
-    exponents = {name: values.get(name, np.nan) for name in _named_exponents(tree)}
+    return fix_exponents((tree,), values)[0]
+
+
+def fix_exponents(trees: tuple[Node, ...], values: Mapping[str, complex]) -> tuple[Node, ...]:
+    """The same for several trees."""
+    known = [tree for tree in _exponents(trees) if names_in(tree) <= values.keys()]
+    found = evaluator(known, list(values), "complex")(*values.values()) if known else ()
     whole = tuple(
-        (name, int(value.real))
-        for name, value in exponents.items()
+        (tree, number(int(value.real)))
+        for tree, value in zip(known, found, strict=True)
         if abs(value) <= _LARGEST_FIXED_EXPONENT and value == int(value.real)
     )
-    return _with_exponents(tree, whole) if whole else tree
+    return _with_exponents(trees, whole) if whole else trees
 
 
 @lru_cache(maxsize=512)
-def _named_exponents(tree: Node) -> list[str]:
-    powers = (node for node in walk(tree) if isinstance(node, Call) and node.function == "pow")
-    return [exponent.name for power in powers if isinstance(exponent := power.arguments[1], Name)]
+def _exponents(trees: tuple[Node, ...]) -> list[Node]:
+    powers = (node for node in walk(*trees) if isinstance(node, Call) and node.function == "pow")
+    return [exponent for power in powers if not isinstance(exponent := power.arguments[1], Number)]
 
 
 @lru_cache(maxsize=128)
-def _with_exponents(tree: Node, whole: tuple[tuple[str, int], ...]) -> Node:
-    numbers: dict[Node, Node] = {Name(name): number(value) for name, value in whole}
-    done: dict[Node, Node] = {}
-    for node in walk(tree):
-        done[node] = node
-        if isinstance(node, Call):
-            arguments = [done[part] for part in node.arguments]
-            if node.function == "pow":
-                arguments[1] = numbers.get(arguments[1], arguments[1])
-            done[node] = Call(node.function, tuple(arguments))
-    return done[tree]
+def _with_exponents(
+    trees: tuple[Node, ...], whole: tuple[tuple[Node, Node], ...]
+) -> tuple[Node, ...]:
+    numbers = dict(whole)
+
+    def fixed(node: Node) -> Node:
+        match node:
+            case Call("pow", (base, exponent)) if exponent in numbers:
+                return Call("pow", (base, numbers[exponent]))
+        return node
+
+    return rebuilt(trees, fixed)
 
 
 def follow(step: Callable[..., Sequence[Any]], start: Sequence[Any], count: int) -> Points:

@@ -1,26 +1,28 @@
 // The tone of an escape-time sample.
 //
-// Options: TRAP or STRIPES colors by that field in place of the count. SLOPES brings
-// the gradient for outlines and lighting, and RELIEF the sunlight on a landscape. With INTERIOR,
-// the palette goes to the bounded orbits, and the escaping ones are gray.
+// Options: OUTSIDE colors by that field in place of the count, and INSIDE colors the bounded orbits
+// by that one. SLOPES brings the gradient for outlines and lighting, and RELIEF the sunlight on a
+// landscape. With INTERIOR, bounded orbits take the palette by their fate, and the others are gray.
 
 #include "color/tone.glsl"
 #if INTERIOR
 #include "color/fate.glsl"
 #endif
 
-uniform usampler2D trap, stripes, slope_x, slope_y;
+uniform usampler2D outside, inside, slope_x, slope_y;
 uniform sampler2D ground;  // its third channel is the sunlight
 uniform float outline_width, flank_width, outline_opacity, lighting;  // widths in pixels
 uniform float steepening;  // from the gradient to the slope of the landscape
 uniform vec3 sun;
+uniform vec2 inside_levels;
+
+bool is_number(float value) { return floatBitsToUint(value) << 1 <= 0xff000000u; }
 
 Tone tone_at(ivec2 place) {
     int count = count_at(place);
-#if TRAP
-    float excess = real_at(trap, place) - (float(low_whole) + low_rest);
-#elif STRIPES
-    float excess = real_at(stripes, place) - (float(low_whole) + low_rest);
+#if OUTSIDE
+    float value = real_at(outside, place);
+    float excess = min(value, 1e30) - (float(low_whole) + low_rest);
 #else
     float excess = smooth_excess(count, place);
 #endif
@@ -45,7 +47,16 @@ Tone tone_at(ivec2 place) {
     tone.coverage = 1.0 - outline_opacity + outline_opacity / (1.0 + min(nearness * nearness, 1e30));
 #endif
     if (count == PARTLY_BOUNDED) return Tone(0.2, 0.2, 1.0, 2.0);
+#if OUTSIDE
+    tone.coverage *= float(is_number(value));
+    if (!is_number(value)) tone.level = 0.0;
+#endif
     if (count >= 0) return tone;
+#if INSIDE
+    float inner = real_at(inside, place);
+    float share = (clamp(inner, inside_levels.x, 1e30) - inside_levels.x) / (inside_levels.y - inside_levels.x);
+    if (is_number(inner)) return Tone(min(share, 1e6), 1.0, 1.0, 3.0);
+#endif
 #if INTERIOR
     Tone inner = inner_tone(place);
     if (inner.light > 0.0) return inner;

@@ -15,10 +15,10 @@
 #include "pixels/deep/state.glsl"
 
 #define ORBIT 2
-#define STATE 6
-#define MEASURES 4
+#define MEASURES 2
 
 float radius_squared(float s[STATE]) { return s[0] * s[0] + s[1] * s[1]; }
+float gauge(float s[STATE]) { return radius_squared(s); }
 
 void measure(float x, float y, float s[STATE], out float m[MEASURES]) {
     for (int i = 0; i < MEASURES; i++) m[i] = s[ORBIT + i];
@@ -43,7 +43,7 @@ void run(float x, float y, inout float state[KEPT], out uint results[OUTPUTS]) {
     Checkpoint checkpoint;
     restore(state, orbit, checkpoint);
     hold_references(vec2(x, y));
-    Exit exit = Exit(UNDECIDED, vec2(0), vec2(0), far(1, 0, 0));
+    Exit exit = Exit(UNDECIDED, vec2(0), orbit.watched, far(1, 0, 0));
     int budget = LOOP_BUDGET;
     do {
         budget -= 3;
@@ -54,11 +54,14 @@ void run(float x, float y, inout float state[KEPT], out uint results[OUTPUTS]) {
     } while (exit.status == UNDECIDED && budget > 0);
     store(orbit, checkpoint, state);
 
-    float before[STATE] = float[](exit.before.x, exit.before.y, 0.0, 0.0, exit.watched.x, exit.watched.y);
-    vec2 point = plain(exit.after), slope = gradient(orbit, exit.after);
-    float after[STATE] = float[](point.x, point.y, slope.x, slope.y, orbit.watched.x, orbit.watched.y);
+    float before[STATE] = state_of(exit.before, exit.watched);
+    float after[STATE] = state_of(plain(exit.after), orbit.watched);
+    vec2 slope = gradient(orbit, exit.after);
+    after[2] = slope.x;
+    after[3] = slope.y;
     results[0] = uint(exit.status);
-    write_fields(x, y, orbit.count, before, after, results);
+    float fraction = write_fields(x, y, before, after, results);
+    write_colorings(x, y, orbit.count, fraction, before, state_of(squarable(exit.after), orbit.watched), results);
 }
 
 #include "pixels/sample.glsl"

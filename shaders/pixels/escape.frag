@@ -5,16 +5,18 @@
 // earlier point of its own exactly can never leave (Brent's cycle detection).
 //
 // The state is the orbit's ORBIT coordinates, of which the first VISIBLE make up its radius, then
-// what the wanted fields carry along (STATE in all). The formula supplies:
+// what the wanted fields carry along (STATE in all). Where a condition can end an orbit, the
+// state's element GAUGE stands in for the squared radius. With INSIDE, the fields of an orbit that
+// never ends are those at the limit. The formula supplies:
 //   void start(real x, real y, out real s[STATE])
-//   void advance(real x, real y, inout real s[STATE])
-//   void measure(real x, real y, real s[STATE], out real m[MEASURES])   for the fields
-//   void known_bounded(real x, real y, out real known)                  1 or 0
+//   void take_step(real x, real y, inout real s[STATE])
+//   void known_bounded(real x, real y, out real known)      1 or 0
+// and what `escape_fields.glsl` lists.
 
 #include "pixels/kernel.glsl"
 #include "formula"
 
-#define KEPT (STATE + ORBIT)
+#define KEPT (STATE + REPEATING)
 uniform scalar bailout_squared;
 
 real radius_squared(real s[STATE]) {
@@ -23,11 +25,26 @@ real radius_squared(real s[STATE]) {
     return sum;
 }
 
+real gauge(real s[STATE]) {
+#if GAUGE
+    return s[GAUGE];
+#else
+    return radius_squared(s);
+#endif
+}
+
+void advance(real x, real y, inout real s[STATE]) {
+    real old[STATE] = s;
+    take_step(x, y, s);
+    watch(x, y, old, s);
+}
+
 void begin(real x, real y, out real state[KEPT]) {
     real s[STATE];
     start(x, y, s);
+    begin_watch(x, y, s);
     for (int i = 0; i < STATE; i++) state[i] = s[i];
-    for (int i = 0; i < ORBIT; i++) state[STATE + i] = s[i];
+    for (int i = 0; i < REPEATING; i++) state[STATE + i] = s[i];
 }
 
 // Some formulas bring an orbit back from beyond the bailout, so every step is looked at, unless
@@ -38,18 +55,19 @@ mask stays_for_block(real x, real y, inout real s[STATE], scalar bound) {
     return within(radius_squared(s), bound);
 #elif DOUBLE
     mask stays = mask(true);
-    EACH_OF_BLOCK(advance(x, y, s); stays = both(stays, le(radius_squared(s), real(bound)));)
-    return both(stays, within(radius_squared(s), bound));
+    EACH_OF_BLOCK(advance(x, y, s); stays = both(stays, le(gauge(s), real(bound)));)
+    return both(stays, within(gauge(s), bound));
 #else
     bits peak = bits(0);
-    EACH_OF_BLOCK(advance(x, y, s); peak = max(peak, floatBitsToUint(radius_squared(s)));)
+    EACH_OF_BLOCK(advance(x, y, s); peak = max(peak, floatBitsToUint(gauge(s)));)
     return le(peak, bits(floatBitsToUint(bound)));
 #endif
 }
 
-// For the orbits that are `inside`, find the step that leaves, and the states on either side of it.
+// For the orbits that are `inside`, find the last step, and the states on either side of it.
 void replay(
-    real x, real y, mask inside, scalar bound, inout whole count, inout real before[STATE], out real after[STATE]
+    real x, real y, mask inside, scalar bound, whole stop,
+    inout whole count, inout real before[STATE], out real after[STATE]
 ) {
     real s[STATE] = before;
     after = before;
@@ -58,7 +76,8 @@ void replay(
         advance(x, y, s); \
         for (int i = 0; i < STATE; i++) after[i] = choose(inside, s[i], after[i]); \
         count += whole(inside); \
-        inside = both(inside, within(radius_squared(s), bound)); \
+        inside = both(inside, within(gauge(s), bound)); \
+        if (INSIDE == 1) inside = both(inside, lt(count, stop)); \
     }
     int n = 0;
     do {
@@ -73,37 +92,61 @@ void replay(
 #include "pixels/escape_fields.glsl"
 
 void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
-    real s[STATE], safe[STATE], checkpoint[ORBIT];
+    real s[STATE], safe[STATE], checkpoint[REPEATING];
     for (int i = 0; i < STATE; i++) safe[i] = s[i] = state[i];
-    for (int i = 0; i < ORBIT; i++) checkpoint[i] = state[STATE + i];
+    for (int i = 0; i < REPEATING; i++) checkpoint[i] = state[STATE + i];
     real known;
     known_bounded(x, y, known);
     mask bounded = eq(known, real(1)), going = negate(bounded);
     whole count = whole(first_step);
     int n = first_step, last = last_step;  // copies, for the reason in `lib/numbers.glsl`
     scalar bound = bailout_squared;
+    whole stop = whole(limit);
+#if INSIDE
+    int checked = n, most = limit;  // the checkpoint's step is the last power of 2
+    for (int shift = 1; shift < 32; shift *= 2) checked |= checked >> shift;
+    checked -= checked >> 1;
+#endif
     do {
         going = both(going, stays_for_block(x, y, s, bound));
         n += BLOCK;
+        if (INSIDE == 1) going = both(going, lt(whole(n), stop));
         count = choose(going, whole(n), count);
         for (int i = 0; i < STATE; i++) safe[i] = choose(going, s[i], safe[i]);
 #if SHORTCUTS
         mask repeats = going;
         for (int i = 0; i < ORBIT; i++) repeats = both(repeats, eq(s[i], checkpoint[i]));
         bounded = either(bounded, repeats);
-        going = both(going, negate(repeats));
         bool doubled = (n & (n - 1)) == 0;
-        for (int i = 0; i < ORBIT; i++) checkpoint[i] = doubled ? s[i] : checkpoint[i];
+#if INSIDE
+        // Once the coloring's variables repeat too, whole periods before the limit change nothing.
+        for (int i = ORBIT; i < REPEATING; i++) repeats = both(repeats, eq(s[i], checkpoint[i]));
+        stop = choose(repeats, min(stop, n + 1 + max(most - n - 1, 0) % (n - checked)), stop);
+        checked = doubled ? n : checked;
+#else
+        going = both(going, negate(repeats));
+#endif
+        for (int i = 0; i < REPEATING; i++) checkpoint[i] = doubled ? s[i] : checkpoint[i];
 #endif
     } while (some(going) && n < last);
     for (int i = 0; i < STATE; i++) state[i] = s[i];
-    for (int i = 0; i < ORBIT; i++) state[STATE + i] = checkpoint[i];
+    for (int i = 0; i < REPEATING; i++) state[STATE + i] = checkpoint[i];
 
     real after[STATE];
-    replay(x, y, negate(either(going, bounded)), bound, count, safe, after);
+#if INSIDE
+    replay(x, y, negate(going), bound, stop, count, safe, after);
+    mask lasts = within(gauge(after), bound);
+    whole status = choose(lasts, choose(bounded, whole(NEVER), whole(at_limit)), count);
+    results[0] = bits(choose(going, whole(UNDECIDED), status));
+    single fraction = choose(lasts, single(1), write_fields(x, y, safe, after, results));
+    count = choose(lasts, whole(limit), count);
+#else
+    replay(x, y, negate(either(going, bounded)), bound, stop, count, safe, after);
     whole status = choose(either(going, lt(whole(limit), count)), whole(unfinished), count);
     results[0] = bits(choose(bounded, whole(NEVER), status));
-    write_fields(x, y, count, safe, after, results);
+    single fraction = write_fields(x, y, safe, after, results);
+#endif
+    write_colorings(x, y, count, fraction, safe, after, results);
 }
 
 #include "pixels/sample.glsl"

@@ -1,9 +1,12 @@
 // The fields of an escaped orbit, from its states just before and after it left.
 //
-// OUT_x is the place of field x among the results, if it is wanted. The measures are the
-// gradient of log(radius) across the plane, times a pixel's size; the least squared distance to
-// the trap; and the sum of the stripe function. Where orbits can converge, the squares of the last
-// step and of the shortest that goes on follow.
+// OUT_x is the place of field x among the results, if it is wanted; the values of the COLORINGS
+// come last. The measures are the gradient of log(radius) across the plane, times a pixel's size.
+// Where a quantity ends an orbit by falling below a threshold, those two follow. The formula supplies
+//   void measure(real x, real y, real s[STATE], out real m[MEASURES])
+//   void begin_watch(real x, real y, inout real s[STATE])                 the colorings' first values
+//   void watch(real x, real y, real old[STATE], inout real s[STATE])      and those after a step
+//   void end_watch(x, y, old, s, real count, real fraction, out real values[COLORINGS])
 
 #include "pixels/kernel.glsl"
 
@@ -15,18 +18,17 @@ single beyond_tame(real s[STATE]) {
     return log(max(tamed(radius_squared(s)), 1.0));
 }
 
-void write_fields(
-    real x, real y, whole count, real before[STATE], real after[STATE], inout bits results[OUTPUTS]
-) {
-    single last = tamed(radius_squared(after)), beyond = beyond_tame(after);
+// Return how far into the last step the orbit ended, from 0 to 1.
+single write_fields(real x, real y, real before[STATE], real after[STATE], inout bits results[OUTPUTS]) {
+    single last = tamed(gauge(after)), beyond = beyond_tame(after);
     single log_after = log(last + E) + beyond;
-    single fraction = crossing(tamed(radius_squared(before)), single(bailout_squared), log_after);
+    single fraction = crossing(tamed(gauge(before)), single(bailout_squared), log_after);
     real old[MEASURES], now[MEASURES];
     measure(x, y, before, old);
     measure(x, y, after, now);
-#if MEASURES > 4
-    single closing = crossing(tamed(1.0 / old[4]), single(1.0 / now[5]), log(tamed(1.0 / now[4]) + E));
-    fraction = choose(lt(now[4], now[5]), closing, fraction);
+#if MEASURES > 2
+    single closing = crossing(tamed(1.0 / old[2]), single(1.0 / now[3]), log(tamed(1.0 / now[2]) + E));
+    fraction = choose(lt(now[2], now[3]), closing, fraction);
 #endif
 #ifdef OUT_FRACTION
     results[OUT_FRACTION] = floatBitsToUint(fraction);
@@ -43,15 +45,15 @@ void write_fields(
     results[OUT_SLOPE_X] = floatBitsToUint(choose(sound, right, steep));
     results[OUT_SLOPE_Y] = floatBitsToUint(choose(sound, up, single(0)));
 #endif
-#ifdef OUT_TRAP
-    single nearest = tamed(now[2]), earlier = tamed(old[2]);
-    earlier = choose(eq(count, whole(1)), nearest, earlier);
-    nearest = min(nearest, earlier);
-    results[OUT_TRAP] = floatBitsToUint(mix(sqrt(earlier), sqrt(nearest), fraction));
-#endif
-#ifdef OUT_STRIPES
-    single mean = single(old[3]) / max(single(count - 1), 1.0), next = single(now[3]) / single(count);
-    next = choose(within(real(abs(next)), scalar(2)), next, mean);
-    results[OUT_STRIPES] = floatBitsToUint(0.5 + 0.5 * mix(mean, next, fraction));
+    return fraction;
+}
+
+void write_colorings(
+    real x, real y, whole count, single fraction, real before[STATE], real after[STATE], inout bits results[OUTPUTS]
+) {
+#if COLORINGS
+    real values[COLORINGS];
+    end_watch(x, y, before, after, real(count), real(fraction), values);
+    for (int i = 0; i < COLORINGS; i++) results[OUTPUTS - COLORINGS + i] = floatBitsToUint(single(values[i]));
 #endif
 }

@@ -6,6 +6,7 @@
 // A sample `offset` pixels from the middle lies at origin + origin_rest + basis * offset.
 uniform scalar origin[2], origin_rest[2], basis[4];
 uniform int first_step, last_step, limit;
+single sample_across, sample_up;  // that offset
 
 // The statuses of an orbit that is still going after this pass or at the limit, or has overflowed.
 uniform int unfinished, at_limit, overflowed;

@@ -25,6 +25,8 @@ mask locate(ivec2 texel, out real x, out real y) {
     single across = floor(gl_FragCoord.x) * float(LANES) + first_offset.x + single(vec4(0, 1, 2, 3));
     single up = single(first_offset.y - floor(gl_FragCoord.y));
 #endif
+    sample_across = across;
+    sample_up = up;
     x = origin[0] + (origin_rest[0] + (basis[0] * real(across) + basis[1] * real(up)));
     y = origin[1] + (origin_rest[1] + (basis[2] * real(across) + basis[3] * real(up)));
     return lt(across, single(VACANT));

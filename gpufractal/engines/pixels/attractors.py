@@ -61,9 +61,9 @@ _surroundings = lru_cache(maxsize=4)(Surroundings.of)
 
 def _attractors(task: Task, system: EscapeTime) -> Work[tuple[Point, ...]]:
     dynamics, kept = system.dynamics, _ATTRACTORS.on(task.device)
-    if (found := kept.get(key := (dynamics, system.bailout))) is None:
+    if (found := kept.get(key := (dynamics, system.radius))) is None:
         closeness = plan.CLOSENESS if task.device.doubles else _FLOAT_CLOSENESS
-        uniforms = {"searching": 1, "bailout": system.bailout, "closeness": closeness}
+        uniforms = {"searching": 1, "bailout": system.radius, "closeness": closeness}
         texels = yield from _drawn(task, dynamics, uniforms, 4 * plan.SEEDS // plan.LENGTH)
         point, rest, low, high = texels.reshape(4, plan.SEEDS, 4)
         with np.errstate(invalid="ignore"):

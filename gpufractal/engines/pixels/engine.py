@@ -78,7 +78,7 @@ class PixelEngine(DrawingEngine):
                     outputs[name] = np.empty(probe.frame.size[::-1], values.dtype)
                 outputs[name][top : top + rows, left : left + columns] = values
         status, family = outputs[probe.starts[0].kernel.outputs[0]], probe.family
-        if status[0].max() < 0 and status.max() < 0 and not family.shows_bounded(names):
+        if status[0].max() < 0 and status.max() < 0 and family.shows_only_counts(names):
             task.caution(f"the picture is empty: {family.why_empty()}")
         if "distance" in names and float(probe.frame.pixel) < _LEAST_DISTANCE:
             task.caution("at this depth distance rounds to 0; ask for pixel_distance in its place")
@@ -111,10 +111,10 @@ class PixelEngine(DrawingEngine):
             yield share[1]
         if len(painter.counts_seen) != 1:
             return
-        (count,) = painter.counts_seen
-        if count == NEVER and not family.shows_bounded(fields):
+        (count,), own = painter.counts_seen, task.scene.color.by in task.scene.color.programs
+        if count == NEVER and family.shows_only_counts(fields):
             task.caution(f"the picture is empty: {family.why_empty()}")
-        elif 0 < count <= 3 and pixels >= _FEWEST_JUDGED:
+        elif 0 < count <= 3 and pixels >= _FEWEST_JUDGED and not own:
             task.caution(
                 f"the picture is empty: every orbit in view ends at step {count}; "
                 "check view.center, view.span and system.formula"

@@ -8,33 +8,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpufractal.color.scale import Scale
+from gpufractal.color.scale import Scale, levels_of
 from gpufractal.color.shading import Shading
-from gpufractal.engines.pixels import escape_code
 from gpufractal.engines.pixels.attractors import surroundings_for
+from gpufractal.engines.pixels.coloring_code import reads
+from gpufractal.engines.pixels.escape_code import escape_kernel, kernel_numbers
 from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth, tone_uniforms
 from gpufractal.engines.pixels.fate import FATES, fate_field, fate_kernel, with_attractors
-from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, Kernel
 from gpufractal.engines.pixels.relief import sun
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
+from gpufractal.errors import InputError
 from gpufractal.formula.routines import layout_of, packed
+from gpufractal.gpu.device import MAX_TARGETS
+from gpufractal.scene.colorings import Coloring
 from gpufractal.scene.scene import Scene
+from gpufractal.scene.settings import coloring_named, program_names
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.pixels.attractors.surroundings import Surroundings
 from gpufractal.systems.pixels.deep.forms import Forms, forms_of
 from gpufractal.systems.pixels.escape_time import EscapeTime
+from gpufractal.systems.pixels.iteration import NO_PICTURE, PICTURE
 
 _OUTPUTS: Mapping[str, tuple[str, ...]] = {
     "iterations": (),
     "smooth": ("fraction",),
     "distance": ("slope_x", "slope_y"),
     "pixel_distance": ("slope_x", "slope_y"),
-    "trap": ("trap",),
-    "stripes": ("stripes",),
 }
-_MEASURED = ("trap", "stripes")
+_KEYS_OF_PARAMS = {"trap_shape": "trap"}
+_PICTURE_NAMES = frozenset((*NO_PICTURE, *PICTURE, "span"))
 # Hundreds of small sets read best as light shapes on a calm, dark ground.
 _MOSAIC_COLORS = {"palette": "glacier", "background": "#ffe2a0", "outline": 0.1, "lighting": 0}
 # Meadow, sand and rock around water: all light enough for the shading to show the form.
@@ -57,6 +62,8 @@ class EscapeFamily(KernelFamily):
         self.system = scene.system
         self.relief = self.system.relief
         self._near: Surroundings | None = None
+        self._programs = program_names(scene.color)
+        self._has_inside = scene.color.inside in self._programs
 
     def prepare(self, task: Task, fields: Sequence[str]) -> Work[None]:
         if "basin" in fields:
@@ -65,13 +72,16 @@ class EscapeFamily(KernelFamily):
     def field_names(self) -> tuple[tuple[str, ...], tuple[str, ...]]:
         usual = self.system.usual_fields
         basins = ("basin", "attractors") if self.system.has_basins else ()
-        others = ("distance", "pixel_distance", *_MEASURED, "lyapunov", "period", *basins)
+        programs = (*program_names(self.scene.color), *["inside"] * self._has_inside)
+        others = ("distance", "pixel_distance", *programs, "lyapunov", "period", *basins)
         return usual, tuple(name for name in others if name not in usual)
 
     def color_defaults(self, by: str) -> dict[str, object]:
         defaults: dict[str, object] = {
             "outline_opacity": 0.72 if self.scene.color.outline == AUTO else 1
         }
+        if by in FATES and self._has_inside:
+            raise self.scene.color.fault("inside", f"color.by is {by}, which colors it; keep one")
         if by in FATES:
             palette = "tidewater" if by == "lyapunov" else "jewels"
             return defaults | {"palette": palette, "outline": 0, "lighting": int(self.relief > 0)}
@@ -85,46 +95,82 @@ class EscapeFamily(KernelFamily):
     def fate_kernel(
         self, fields: Sequence[str], frame: Frame, limit: int, double: bool
     ) -> Kernel | None:
-        return (
-            fate_kernel(self.system, frame, limit, double) if self.shows_bounded(fields) else None
-        )
+        if not self.shows_bounded(fields):
+            return None
+        return fate_kernel(self.system, self._numbers(frame, ()), frame, limit, double)
+
+    def shows_only_counts(self, fields: Sequence[str]) -> bool:
+        return super().shows_only_counts(fields) and "inside" not in self.outputs_for(fields)
+
+    def follows_picture(self) -> bool:
+        loops = [each.loop for each in self._colorings(self.outputs_for(self.fields_for_color()))]
+        names = self.system.formula_names() | reads(loops)
+        return super().follows_picture() or self._has_inside or bool(names & _PICTURE_NAMES)
+
+    def _output_of(self, name: str) -> str:
+        """Name the kernel output with a coloring's values for the orbits that end."""
+        is_shown = name == self.scene.color.by
+        return "outside" if is_shown else f"coloring{self._programs.index(name)}"
+
+    def _colorings(self, outputs: Sequence[str]) -> list[Coloring]:
+        color = self.scene.color
+        names = {self._output_of(name): name for name in self._programs} | {"inside": color.inside}
+        return [
+            coloring_named(color, names[each], f"@{each} ") for each in outputs if each in names
+        ]
+
+    def _numbers(self, frame: Frame, colorings: Sequence[Coloring]) -> dict[str, complex]:
+        numbers = kernel_numbers(self.system, frame, self.scene.image.size)
+        return numbers | {name: value for each in colorings for name, value in each.params}
 
     def settings_used(self) -> set[str]:
-        own = {"trap": {"trap", "trap_center", "trap_radius"}, "stripes": {"stripes"}}
+        color, colorings = (
+            self.scene.color,
+            self._colorings(self.outputs_for(self.fields_for_color())),
+        )
+        read = {name for coloring in colorings for name in coloring.names}
         return {
             "outline",
             "outline_opacity",
             "lighting",
             "light_angle",
             "light_reach",
-            *own.get(self.scene.color.by, ()),
+            *("inside", "programs", *["inside_levels"] * self._has_inside),
+            *(_KEYS_OF_PARAMS.get(name, name) for name in read - color.params.keys()),
+            *["params"] * (read >= color.params.keys() or bool(color.programs)),
         }
 
     def outputs_for(self, fields: Sequence[str]) -> tuple[str, ...]:
         wanted = (outputs for field, outputs in _OUTPUTS.items() if field in fields)
-        return ("iterations", *dict.fromkeys(name for outputs in wanted for name in outputs))
+        inside = self._has_inside and not {"inside", self.scene.color.inside}.isdisjoint(fields)
+        outputs = (
+            *dict.fromkeys(("iterations", *(name for outputs in wanted for name in outputs))),
+            *["inside"] * inside,
+            *(self._output_of(name) for name in self._programs if name in fields),
+        )
+        if len(outputs) > MAX_TARGETS:
+            raise InputError("too many colorings are asked for; compute up to three at a time")
+        return outputs
 
     def fields_for_color(self) -> list[str]:
         color = self.scene.color
         sloped = bool(color.outline or color.lighting or self.relief)
-        return [color.by, *["smooth"] * (color.by in FATES), *["distance"] * sloped]
+        others = {"smooth": color.by in FATES, "distance": sloped, "inside": self._has_inside}
+        return [color.by, *filter(others.get, others)]
 
     def kernels(
         self, outputs: tuple[str, ...], frame: Frame, double: bool, spare_double: bool
     ) -> list[Kernel]:
-        color = self.scene.color
-        values = self.system.params.numbers() | escape_code.trap_numbers(color)
-        values[escape_code.PIXEL_SIZE.name] = float(frame.pixel)
+        colorings = self._colorings(outputs)
+        values, loops = self._numbers(frame, colorings), tuple(each.loop for each in colorings)
         uniforms = {
             "numbers": packed(values),
-            "bailout_squared": self.system.bailout**2,
+            "bailout_squared": self.system.radius**2,
             "pixel_shape": frame.shape,
         }
-        options = (outputs, color.trap, color.stripes, double, self.scene.engine.shortcuts)
+        options = (outputs, loops, double, self.scene.engine.shortcuts)
         return [
-            replace(
-                escape_code.escape_kernel(orbit, layout_of(values), *options), uniforms=uniforms
-            )
+            replace(escape_kernel(orbit, layout_of(values), *options), uniforms=uniforms)
             for orbit in self.system.orbits()
         ]
 
@@ -137,7 +183,12 @@ class EscapeFamily(KernelFamily):
             return "perturbation does not draw a mosaic"
         if not all(self._forms()):
             return "perturbation needs a polynomial in the plane, with or without conj and abs"
-        fates = [name for name in fields if name in FATES]
+        outputs = self.outputs_for(fields)
+        if "dz" in reads([each.loop for each in self._colorings(outputs)]):
+            return "perturbation does not give dz to a coloring"
+        fates = [name for name in fields if name in FATES] + ["color.inside"] * (
+            "inside" in outputs
+        )
         return f"perturbation does not give {fates[0]}" if fates else None
 
     def deep_kernels(
@@ -146,7 +197,9 @@ class EscapeFamily(KernelFamily):
         from gpufractal.engines.pixels.deep.kernels import deep_kernels  # gmpy2 is slow to import
 
         starts = [forms for forms in self._forms() if forms]
-        return deep_kernels(task, self.system, starts, outputs, frame, limit, checked)
+        colorings = self._colorings(outputs)
+        watching = [each.loop for each in colorings], self._numbers(frame, colorings)
+        return deep_kernels(task, self.system, starts, outputs, frame, limit, checked, *watching)
 
     def rounding_needed(self, frame: Frame) -> float:
         orbit, values = self.system.orbits()[0], self.system.params.numbers()
@@ -167,25 +220,48 @@ class EscapeFamily(KernelFamily):
                 return np.array(self.system.attractor_points()).reshape(-1, self.system.dimensions)
             if name in FATES:
                 return fate_field(self._near, outputs, name)
-            values = outputs[name] if name in outputs else _pixel_distance(outputs, frame)
-            values = values * float(frame.pixel) if name == "distance" else values
-            return np.where(outputs["iterations"] < 0, np.nan, values.astype(np.float64))
+            inner = outputs["inside"] if name in ("inside", self.scene.color.inside) else np.nan
+            if name in self._programs:
+                outer = outputs[self._output_of(name)]
+            elif name != "inside":
+                unit = float(frame.pixel) if name == "distance" else 1
+                outer = _pixel_distance(outputs, frame) * unit
+            ended = outputs["iterations"] >= 0
+            return np.where(ended, np.nan if name == "inside" else outer, inner).astype(np.float64)
 
         with np.errstate(all="ignore"):  # what a bounded orbit leaves in its outputs is arbitrary
             return {name: field(name) for name in fields}
 
     def colored_outputs(self) -> tuple[str, ...]:
-        by = self.scene.color.by
-        return "iterations", by if by in _MEASURED else "fraction"
+        return (
+            "iterations",
+            "inside",
+            "outside" if self.scene.color.by in self._programs else "fraction",
+        )
+
+    def lacks_levels(self) -> bool:
+        return super().lacks_levels() or (
+            self._has_inside and self.scene.color.inside_levels == AUTO
+        )
+
+    def levels(self, outputs: Arrays) -> dict[str, object]:
+        if "inside" not in outputs:
+            return super().levels(outputs)
+        values = outputs["inside"][np.isin(outputs["iterations"], (NEVER, AT_LIMIT))]
+        low, *_, high = levels_of(values[np.abs(values) < 1e29])
+        # One value alone takes the middle of the palette.
+        ends = (low, high) if low < high else (low - max(abs(low), 1), low + max(abs(low), 1))
+        return super().levels(outputs) | {"color.inside_levels": ends}
 
     def colored_values(self, outputs: Arrays) -> Array:
-        if (by := self.scene.color.by) in _MEASURED:
-            return outputs[by][outputs["iterations"] >= 0].astype(np.float64)
+        if self.scene.color.by in self._programs:
+            values = outputs["outside"][outputs["iterations"] >= 0].astype(np.float64)
+            return np.asarray(values.clip(-1e29, 1e29))
         return super().colored_values(outputs)
 
     def shading(self, lanes: int) -> Shading:
         color, width = self.scene.color, self.scene.image.size[0]
-        measured = color.by in _MEASURED
+        measured = color.by in self._programs
         middles, narrowest = ({1.0: 0.5}, 0) if measured else ({0.005: 0.15, 0.05: 0.34}, 8)
         if self.system.is_mosaic and not measured:
             middles = {1.0: 0.08}
@@ -197,8 +273,8 @@ class EscapeFamily(KernelFamily):
             "BASIN": color.by == "basin",
             "PERIOD": color.by == "period",
             "RELIEF": bool(self.relief),
-            "TRAP": color.by == "trap",
-            "STRIPES": color.by == "stripes",
+            "OUTSIDE": measured,
+            "INSIDE": self._has_inside,
             "SLOPES": "distance" in self.fields_for_color(),
         }
         depth = self.relief * self.scene.image.size[1]
@@ -209,6 +285,7 @@ class EscapeFamily(KernelFamily):
             "flank_width": color.light_reach * width / 1000,
             "steepening": depth / (settled(self.system.iterations) * math.log(2)),
             "lighting": color.lighting,
+            "inside_levels": color.inside_levels if self._has_inside else (0, 1),
             "sun": sun(self.scene),
         }
         shading = Shading.of(self.scene, scale, "color/escape.frag", defines, uniforms)

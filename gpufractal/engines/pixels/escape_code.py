@@ -2,59 +2,91 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 
+from gpufractal.engines.pixels.coloring_code import BAILOUT, SPAN, ColoringCode, reads
 from gpufractal.engines.pixels.kernel import Kernel
-from gpufractal.formula.calculus import add, differential, div, mul, power, sub
+from gpufractal.formula.calculus import add, differentials, div, mul, sub
 from gpufractal.formula.glsl import Slot
+from gpufractal.formula.loops import Loop
 from gpufractal.formula.routines import Layout, Routines, Slots
-from gpufractal.formula.tree import ONE, ZERO, Call, Name, Node, call, number, walk
-from gpufractal.scene.settings import Color
-from gpufractal.systems.pixels.escape_time import STRIDE, Iteration, X, Y
+from gpufractal.formula.tree import ONE, ZERO, Call, Domain, Name, Node, call, number, rebuilt
+from gpufractal.scene.view import Frame
+from gpufractal.systems.pixels.escape_time import EscapeTime
+from gpufractal.systems.pixels.iteration import (
+    ACROSS,
+    COARSENESS,
+    HEIGHT,
+    LIMIT,
+    UP,
+    WIDTH,
+    Iteration,
+    X,
+    Y,
+)
 
 PIXEL_SIZE = Name("@pixel")
-TRAP_X, TRAP_Y, TRAP_RADIUS = Name("@trap_x"), Name("@trap_y"), Name("@trap_radius")
-_MEASURES = 4
+_GAUGE, _CLOSING, _SLOPE = Name("@gauge"), Name("@closing"), Name("@slope")
+_ENDED = number(10**36)  # a squared radius beyond any bailout's, which a float still holds
+_INFINITY = number(10**400)
 _LEAST_EXPONENT = -86  # devices flush floats below exp(-87.3) to 0
 
 
+def kernel_numbers(system: EscapeTime, frame: Frame, size: tuple[int, int]) -> dict[str, complex]:
+    """Return the named numbers of a kernel. `frame` may be coarser than the picture's `size`."""
+    return system.params.numbers() | {
+        PIXEL_SIZE.name: float(frame.pixel),
+        SPAN.name: float(frame.pixel) * frame.size[0],
+        BAILOUT.name: system.radius,
+        WIDTH.name: float(size[0]),
+        HEIGHT.name: float(size[1]),
+        COARSENESS.name: size[0] / frame.size[0],
+    }
+
+
+def kernel_routines(layout: Layout, domain: Domain, double: bool) -> Routines:
+    """Return routines that know the names of `shaders/pixels/kernel.glsl`."""
+    routines = Routines(layout, domain, double=double)
+    routines.names |= {X.name: ("x",), Y.name: ("y",), LIMIT.name: ("real(limit)",)}
+    routines.names |= {ACROSS.name: ("real(sample_across)",), UP.name: ("real(sample_up)",)}
+    return routines
+
+
 class State:
-    """The kernel's variables, each with its first and its next value."""
+    """The kernel's variables, each with its first and its next value. The orbit's come first."""
 
-    def __init__(self, routines: Routines, double: bool) -> None:
-        self.routines, self.double = routines, double
-        self.slots = Slots("s[{}]")
-        self.starts: list[tuple[Slot, Node]] = []
-        self.steps: list[tuple[Slot, Node]] = []
-
-    def carry(self, name: Name, start: Node, step: Node, is_complex: bool = False) -> Name:
-        slot = self.routines.names[name.name] = self.slots.take(is_complex)
-        self.starts.append((slot, start))
-        self.steps.append((slot, step if self.double else _without_underflow(step)))
-        return name
-
-    def carry_orbit(self, iteration: Iteration) -> int:
-        """Add the iteration's own variables, and return how many reals they take."""
+    def __init__(self, iteration: Iteration, layout: Layout, double: bool) -> None:
+        self.routines = kernel_routines(layout, iteration.domain, double)
+        self.slots, self._double = Slots("s[{}]"), double
+        self._rows: list[tuple[Slot, Node, Node]] = []
         parts = zip(iteration.variables, iteration.start, iteration.step, strict=True)
         for name, start, step in parts:
             self.carry(Name(name), start, step, iteration.is_complex(name))
-        return self.slots.count
+        self.orbit = self.slots.count  # of reals
+
+    def carry(self, name: Name, start: Node, step: Node, is_complex: bool = False) -> Name:
+        slot = self.routines.names[name.name] = self.slots.take(is_complex)
+        self._rows.append((slot, start, step))
+        return name
+
+    def write(self, step_name: str) -> int:
+        """Add the function `start` and the one for a step, and return that one's cost."""
+        slots, starts, steps = zip(*self._rows, strict=True)
+        steps = steps if self._double else rebuilt(steps, _without_underflow)
+        arguments = f"(real x, real y, {{}} real s[{self.slots.count}])"
+        self.routines.add("start" + arguments.format("out"), list(zip(slots, starts, strict=True)))
+        assignments = list(zip(slots, steps, strict=True))
+        return self.routines.add(step_name + arguments.format("inout"), assignments)
 
 
-def _without_underflow(tree: Node) -> Node:
+def _without_underflow(node: Node) -> Node:
     """Keep exp above 0, which in z exp(z) is a fixed point that an orbit would never leave."""
-    done: dict[Node, Node] = {}
-    for node in walk(tree):
-        done[node] = node
-        if isinstance(node, Call):
-            parts = tuple(done[part] for part in node.arguments)
-            if node.function == "exp":
-                real, least = call("re", parts[0]), number(_LEAST_EXPONENT)
-                raised = add(sub(parts[0], real), least)
-                parts = (call("if", call("lt", real, least), raised, parts[0]),)
-            done[node] = Call(node.function, parts)
-    return done[tree]
+    if not isinstance(node, Call) or node.function != "exp":
+        return node
+    (power,), least = node.arguments, number(_LEAST_EXPONENT)
+    raised = add(sub(power, real := call("re", power)), least)
+    return call("exp", call("if", call("lt", real, least), raised, power))
 
 
 @lru_cache(maxsize=64)
@@ -62,122 +94,113 @@ def escape_kernel(
     iteration: Iteration,
     layout: Layout,
     outputs: tuple[str, ...],
-    trap: str,
-    stripes: int,
+    colorings: tuple[Loop, ...],
     double: bool,
     shortcuts: bool,
 ) -> Kernel:
-    routines = Routines(layout, iteration.domain, double=double)
-    routines.names |= {X.name: ("x",), Y.name: ("y",)}
-    state = State(routines, double)
-    orbit = state.carry_orbit(iteration)
+    """The last outputs are the values of `colorings`. If one is "inside", it is their first."""
+    state, inside = State(iteration, layout, double), "inside" in outputs
+    routines, sloped = state.routines, "slope_x" in outputs
+    ended = ZERO if iteration.ending is None else call("eq", _GAUGE, _ENDED)
+    known = {"c": iteration.c, "pixel": iteration.pixel, "dz": div(_SLOPE, PIXEL_SIZE)}
+    code, repeating = ColoringCode(routines, {**known, "ended": ended}), state.orbit
+    for index, loop in enumerate(colorings):
+        code.add(loop, state.slots)
+        repeating = state.slots.count if inside and not index else repeating
+    gauge = state.slots.count if iteration.ending else 0
+    if iteration.ending:
+        state.carry(_GAUGE, *_gauges(iteration))
+    measures: list[Node] = [ZERO, ZERO]
+    if sloped or "dz" in reads(colorings):
+        first = state.slots.count
+        across = _tangents(iteration, state, X)
+        routines.names[_SLOPE.name] = (f"s[{first}]", f"s[{first + 1}]")
+        repeating = state.slots.count if inside and "dz" in reads(colorings[:1]) else repeating
+        if sloped:
+            slopes = _gradient(iteration, state, across)
+            measures = [call("if", ended, ZERO, slope) if gauge else slope for slope in slopes]
+    if iteration.closing and ("fraction" in outputs or "fraction" in reads(colorings)):
+        measures += [state.carry(_CLOSING, ONE, iteration.closing[0]), iteration.closing[1]]
 
-    measures: list[Node] = [ZERO] * _MEASURES
-    x, y = _in_plane(iteration, iteration.step)
-    if "slope_x" in outputs:
-        measures[:2] = _gradient(iteration, state)
-    if "trap" in outputs:
-        least = Name("@trap")
-        measures[2] = state.carry(least, number(1e37), call("min", least, trap_gap(trap, x, y)))
-    if "stripes" in outputs:
-        total = Name("@stripes")
-        measures[3] = state.carry(total, ZERO, add(total, sine_of_multiple(stripes, x, y)))
-
-    if iteration.convergence:
-        measures += [STRIDE, number(iteration.convergence**2)]
-
-    size = state.slots.count
-    routines.add(f"start(real x, real y, out real s[{size}])", state.starts)
-    cost = routines.add(f"advance(real x, real y, inout real s[{size}])", state.steps) + 3
+    cost = state.write("take_step") + code.write() + 3
     routines.add(
-        f"measure(real x, real y, real s[{size}], out real m[{len(measures)}])",
+        "measure(real x, real y, real s[STATE], out real m[MEASURES])",
         [((f"m[{index}]",), tree) for index, tree in enumerate(measures)],
     )
-    known = iteration.surely_bounded if shortcuts else None
-    routines.add("known_bounded(real x, real y, out real known)", [(("known",), known or ZERO)])
+    bounded = iteration.surely_bounded if shortcuts and not inside else None
+    routines.add("known_bounded(real x, real y, out real known)", [(("known",), bounded or ZERO)])
     block = 16 if cost <= 16 else 8 if cost <= 40 else 4 if cost <= 100 else 2 if cost <= 200 else 1
     if iteration.one_way and cost <= 12:  # with no test in a step, a block's own work weighs more
         block = 32
     defines = {
-        "ORBIT": orbit,
+        "ORBIT": state.orbit,
+        "REPEATING": repeating,
         "VISIBLE": iteration.visible * (2 if iteration.domain == "complex" else 1),
-        "STATE": size,
+        "STATE": state.slots.count,
+        "GAUGE": gauge,
         "MEASURES": len(measures),
+        "COLORINGS": len(colorings),
+        "INSIDE": inside,
         "BLOCK": block if shortcuts else 1,
         "SHORTCUTS": shortcuts,
         "ONE_WAY": shortcuts and iteration.one_way,
     }
-    return Kernel(
-        "pixels/escape.frag", routines.text(), defines, outputs, size + orbit, cost, double
-    )
+    kept = state.slots.count + repeating
+    return Kernel("pixels/escape.frag", routines.text(), defines, outputs, kept, cost, double)
 
 
-def _in_plane(iteration: Iteration, point: tuple[Node, ...]) -> tuple[Node, Node]:
-    if iteration.domain == "complex":
-        return call("re", point[0]), call("im", point[0])
-    return point[0], point[1]
+def _gauges(iteration: Iteration) -> tuple[Node, Node]:
+    """Return the first and the next value of what is held against the squared bailout."""
+    assert iteration.ending
+    start, step = (trees[: iteration.visible] for trees in (iteration.start, iteration.step))
+    if iteration.has_radius:
+        first, following = (_total(call("norm", tree) for tree in each) for each in (start, step))
+        return first, call("if", iteration.ending, _ENDED, following)
+    overflowed = call("not", call("lt", _size(step), _INFINITY))
+    return ZERO, call("if", call("or", iteration.ending, overflowed), _ENDED, ZERO)
 
 
-def _gradient(iteration: Iteration, state: State) -> list[Node]:
-    """Carry the orbit's derivatives by the pixel; return the gradient of log(radius).
+def _tangents(iteration: Iteration, state: State, axis: Name) -> list[Name]:
+    """Carry the orbit's derivatives along one axis of the plane, and return the point's.
 
     They start at the size of a pixel, which keeps them inside the range of a float.
     """
-    domain, visible = iteration.domain, iteration.visible
-    variables = [Name(name) for name in iteration.variables[:visible]]
     parts = zip(iteration.variables, iteration.start, iteration.step, strict=True)
-    varying = {name: trees for name, *trees in parts if name not in iteration.counters}
+    names, starts, steps = zip(
+        *(row for row in parts if row[0] not in iteration.counters), strict=True
+    )
+    rates = [Name(f"{axis.name} {name}") for name in names]
+    seed: dict[str, Node] = {axis.name: PIXEL_SIZE}
+    moving = seed | dict(zip(names, rates, strict=True))
+    first = differentials(starts, seed, iteration.domain)
+    following = differentials(steps, moving, iteration.domain)
+    for name, rate, start, step in zip(names, rates, first, following, strict=True):
+        state.carry(rate, start, step, iteration.is_complex(name))
+    return rates[: iteration.visible]
 
-    def tangents(axis: Name) -> list[Name]:
-        rates = [Name(f"{axis.name} {name}") for name in varying]
-        seed: dict[str, Node] = {axis.name: PIXEL_SIZE}
-        moving = seed | dict(zip(varying, rates, strict=True))
-        for rate, (start, step) in zip(rates, varying.values(), strict=True):
-            first, following = differential(start, seed, domain), differential(step, moving, domain)
-            state.carry(rate, first, following, domain == "complex")
-        return rates[:visible]
 
+def _gradient(iteration: Iteration, state: State, across: Sequence[Name]) -> list[Node]:
+    """Return the gradient of log(radius), given the point's derivatives `across` the plane."""
+    variables = [Name(name) for name in iteration.variables[: iteration.visible]]
     if iteration.holomorphic:
-        logarithmic = div(tangents(X)[0], variables[0])
+        logarithmic = div(across[0], variables[0])
         return [call("re", logarithmic), call("neg", call("im", logarithmic))]
     # Scaled down first: after a step of high degree, the square of the radius overflows.
-    size = _total(call("abs", call(part, v)) for v in variables for part in ("re", "im"))
+    size = _size(variables)
     scaled = [div(variable, size) for variable in variables]
     radius = mul(size, _total(call("norm", variable) for variable in scaled))
     return [
-        div(_total((call("re", mul(call("conj", v), r)) for v, r in pairs)), radius)
-        for pairs in (zip(scaled, tangents(axis), strict=True) for axis in (X, Y))
+        div(
+            _total(call("re", mul(call("conj", v), r)) for v, r in zip(scaled, rates, strict=True)),
+            radius,
+        )
+        for rates in (across, _tangents(iteration, state, Y))
     ]
+
+
+def _size(point: Sequence[Node]) -> Node:
+    return _total(call("abs", call(part, tree)) for tree in point for part in ("re", "im"))
 
 
 def _total(terms: Iterable[Node]) -> Node:
     return reduce(add, terms)
-
-
-def trap_numbers(color: Color) -> dict[str, float]:
-    names = (TRAP_X.name, TRAP_Y.name, TRAP_RADIUS.name)
-    return dict(zip(names, (*color.trap_center, color.trap_radius), strict=True))
-
-
-def trap_gap(shape: str, x: Node, y: Node) -> Node:
-    """Return the squared distance to the trap."""
-    across, up = call("norm", sub(x, TRAP_X)), call("norm", sub(y, TRAP_Y))
-    if shape == "cross":
-        return call("min", across, up)
-    if shape == "circle":
-        return call("norm", sub(call("re", call("sqrt", add(across, up))), TRAP_RADIUS))
-    return add(across, up)
-
-
-def sine_of_multiple(count: int, x: Node, y: Node) -> Node:
-    """Return sin(count * angle) by turning a unit vector, which is cheaper than trigonometry."""
-    radius = call("re", call("sqrt", add(add(mul(x, x), mul(y, y)), number(1e-30))))
-    cosine, sine = div(x, radius), div(y, radius)
-    turned: tuple[Node, Node] = (ONE, ZERO)
-    for bit in f"{count:b}":
-        a, b = turned
-        turned = (sub(power(a, number(2)), power(b, number(2))), mul(add(a, a), b))
-        if bit == "1":
-            a, b = turned
-            turned = (sub(mul(a, cosine), mul(b, sine)), add(mul(a, sine), mul(b, cosine)))
-    return turned[1]

@@ -8,14 +8,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gpufractal.color.scale import Scale
+from gpufractal.color.scale import Scale, levels_of
 from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
-from gpufractal.schema.section import settled
+from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.pixels.escape_time import PixelSystem
 
 _SPOTS = np.array([(x, y) for x in (-0.5, -0.17, 0.19, 0.5) for y in (-0.5, -0.21, 0.13, 0.5)])
@@ -47,6 +47,23 @@ class KernelFamily(ABC):
     def shows_bounded(self, fields: Sequence[str]) -> bool:
         """Tell whether these fields are about the orbits that never end."""
         return False
+
+    def shows_only_counts(self, fields: Sequence[str]) -> bool:
+        """Tell whether a picture of these fields is empty where all counts are alike."""
+        return not self.shows_bounded(fields)
+
+    def follows_picture(self) -> bool:
+        """Tell whether a point's color depends on the view, the pixels or the iteration limit."""
+        return bool(self.relief) or self.shows_bounded(self.fields_for_color())
+
+    def levels(self, outputs: Arrays) -> dict[str, object]:
+        """Return what the automatic levels come to, by their dotted keys."""
+        with np.errstate(invalid="ignore"):
+            values = self.colored_values(outputs)
+        return {"color.levels": levels_of(values[np.isfinite(values)])}
+
+    def lacks_levels(self) -> bool:
+        return self.scene.color.levels == AUTO
 
     def can_end_late(self) -> bool:
         """Tell whether a higher limit is worth trying at all."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -13,12 +13,13 @@ from gpufractal.engines.pixels.escape_code import State
 from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array
-from gpufractal.formula.calculus import differential
-from gpufractal.formula.routines import Layout, Routines, layout_of, packed
+from gpufractal.formula.calculus import differentials
+from gpufractal.formula.routines import Layout, layout_of, packed
 from gpufractal.formula.tree import Name, Node, number
 from gpufractal.scene.view import Frame
 from gpufractal.systems.pixels.attractors.surroundings import Surroundings
-from gpufractal.systems.pixels.escape_time import EscapeTime, Iteration, X, Y
+from gpufractal.systems.pixels.escape_time import EscapeTime
+from gpufractal.systems.pixels.iteration import Iteration
 
 FATES = ("lyapunov", "period", "basin")
 _NEEDED = {"lyapunov": ("lyapunov",), "period": ("period", "lyapunov"), "basin": ("end_x", "end_y")}
@@ -29,8 +30,9 @@ def outputs_of_fates(fields: Sequence[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(name for field in fields for name in _NEEDED.get(field, ())))
 
 
-def fate_kernel(system: EscapeTime, frame: Frame, limit: int, double: bool) -> Kernel:
-    values = system.params.numbers()
+def fate_kernel(
+    system: EscapeTime, values: Mapping[str, complex], frame: Frame, limit: int, double: bool
+) -> Kernel:
     kernel = _kernel(system.orbits()[0], layout_of(values), double)
     block, width = kernel.defines["BLOCK"], float(frame.pixel) * frame.size[0]
     uniforms = {
@@ -43,21 +45,17 @@ def fate_kernel(system: EscapeTime, frame: Frame, limit: int, double: bool) -> K
 
 @lru_cache(maxsize=32)
 def _kernel(iteration: Iteration, layout: Layout, double: bool) -> Kernel:
-    routines = Routines(layout, iteration.domain, double=double)
-    routines.names |= {X.name: ("x",), Y.name: ("y",)}
-    state = State(routines, double)
-    orbit = state.carry_orbit(iteration)
+    state = State(iteration, layout, double)
     varying = (name for name in iteration.variables if name not in iteration.counters)
     tangents: dict[str, Node] = {name: Name(f"@tangent {name}") for name in varying}
-    for index, (name, step) in enumerate(zip(iteration.variables, iteration.step, strict=True)):
-        following = differential(step, tangents, iteration.domain)
+    steps, orbit = differentials(iteration.step, tangents, iteration.domain), state.orbit
+    for index, (name, following) in enumerate(zip(iteration.variables, steps, strict=True)):
         first = number(0.75 - index / 8 if name in tangents else 0)
         state.carry(Name(f"@tangent {name}"), first, following, iteration.is_complex(name))
-    routines.add(f"start(real x, real y, out real s[{2 * orbit}])", state.starts)
-    cost = routines.add(f"advance(real x, real y, inout real s[{2 * orbit}])", state.steps) + 20
+    cost = state.write("advance") + 20
     defines = {"ORBIT": orbit, "BLOCK": 2}
     return Kernel(
-        "pixels/fate.frag", routines.text(), defines, _OUTPUTS, 3 * orbit + 2, cost, double
+        "pixels/fate.frag", state.routines.text(), defines, _OUTPUTS, 3 * orbit + 2, cost, double
     )
 
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpufractal.color.scale import levels_of
 from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, OVERFLOWED
@@ -150,9 +149,9 @@ def settle_levels(
     task: Task, kind: type[KernelFamily], outputs: Arrays | None
 ) -> Work[Arrays | None]:
     """Record automatic color levels, from an earlier survey's `outputs` or from a new survey."""
-    if task.scene.color.levels != AUTO:
-        return outputs
     family = kind(task.scene)
+    if not family.lacks_levels():
+        return outputs
     if outputs is None:
         limit = settled(family.system.iterations)
         ((_, outputs, cautions),) = yield from _surveyed(
@@ -160,7 +159,5 @@ def settle_levels(
         )
         for caution in cautions:
             task.caution(caution)
-    with np.errstate(invalid="ignore"):
-        values = family.colored_values(outputs)
-    task.record({"color.levels": levels_of(values[np.isfinite(values)])})
+    task.record(family.levels(outputs))
     return outputs

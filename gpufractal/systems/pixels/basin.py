@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar
 
 from gpufractal.formula.tree import Node
 from gpufractal.schema.section import AUTO, REQUIRED, setting
-from gpufractal.systems.formulas import COORDINATES, FORMULA, with_fixed_exponents
-from gpufractal.systems.pixels.escape_time import EscapeTime, Iteration, X, Y
+from gpufractal.systems.formulas import COORDINATES, FORMULA, fix_exponents
+from gpufractal.systems.pixels.escape_time import EscapeTime
+from gpufractal.systems.pixels.iteration import Iteration, X, Y
 
 _VARIABLES = COORDINATES[:2]
 
@@ -38,12 +38,11 @@ class Basin(EscapeTime):
         return tuple(dict.fromkeys([*["basin"] * several, *super().colorings()]))
 
     def trees(self) -> Sequence[Node]:
-        return [self.read("formula", text, _VARIABLES, "real") for text in self.formula]
+        return [*self._step(), *self.mapping_trees()]
 
-    def orbits(self) -> tuple[Iteration, ...]:
-        return self._orbits
+    def _step(self) -> tuple[Node, ...]:
+        return tuple(self.read("formula", text, _VARIABLES, "real") for text in self.formula)
 
-    @cached_property
-    def _orbits(self) -> tuple[Iteration, ...]:
-        step = (with_fixed_exponents(tree, self.params.numbers()) for tree in self.trees())
-        return (Iteration("real", _VARIABLES, (X, Y), tuple(step)),)
+    def unmapped_orbits(self) -> tuple[Iteration, ...]:
+        step = fix_exponents(self._step(), self.params.numbers())
+        return (Iteration("real", _VARIABLES, (X, Y), step),)

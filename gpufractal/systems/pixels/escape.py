@@ -19,6 +19,8 @@ from gpufractal.formula.tree import (
     Node,
     call,
     names_in,
+    number,
+    rebuilt,
     substitute,
 )
 from gpufractal.schema.constants import Params, Scalar
@@ -27,7 +29,7 @@ from gpufractal.schema.values import Choice, Custom, ListOf, Text, as_sequence
 from gpufractal.systems.base import Points, System
 from gpufractal.systems.formulas import follow, with_fixed_exponents
 from gpufractal.systems.pixels.critical import critical_points
-from gpufractal.systems.pixels.escape_time import PIXEL, Iteration, X, Y
+from gpufractal.systems.pixels.iteration import ACROSS, NO_PICTURE, PIXEL, UP, Iteration, X, Y
 from gpufractal.systems.pixels.mosaic import Mosaic, read_mosaic
 from gpufractal.systems.pixels.recurrence import Recurrence, texts_of
 from gpufractal.systems.pixels.sphere import image_of_infinity
@@ -73,6 +75,7 @@ class Escape(Recurrence):
         "Where orbits begin in the parameter plane; automatically, at the critical points.",
         inputs=(
             "system.formula",
+            "system.program",
             "system.params",
             "system.plane",
             "system.axes",
@@ -90,14 +93,13 @@ class Escape(Recurrence):
     color_defaults: ClassVar = {"palette": "tidewater", "outline": 0.25, "lighting": 0.25}
 
     def check(self) -> None:
-        self.check_params(self._variables, self._domain)
-        if self._domain == "real" and len(self._axes) != 2:
+        self.check_params(self._variables, self.domain)
+        if self.domain == "real" and len(self._axes) != 2:
             raise self.fault("axes", "a real formula needs two names")
         for name in self._axes:
             if not is_name(name) or name in self._variables or self._axes.count(name) > 1:
                 raise self.fault("axes", f"{quoted(name)} cannot be an axis; name a parameter")
-        self._check_phases()
-        self._check_state()
+        self._check_program()
         self.trees()
         self.check_marks()
         if self.mosaic and self.plane == "parameter":
@@ -110,11 +112,11 @@ class Escape(Recurrence):
     def _axes(self) -> tuple[str, ...]:
         if self.axes != AUTO:
             return self.axes
-        return ("c",) if self._domain == "complex" else ("p", "q")
+        return ("c",) if self.domain == "complex" else ("p", "q")
 
     @cached_property
     def _unset(self) -> list[str]:
-        used = names_in(*self._moving_trees)
+        used = names_in(*self._program.trees)
         return [name for name in self._axes if name in used and name not in self.params]
 
     @property
@@ -133,8 +135,8 @@ class Escape(Recurrence):
         return self._axes if self._is_parameter_plane else ()
 
     def _start(self, start: Start) -> list[Node]:
-        parts = [self.read("starts", text, self._axes, self._domain) for text in texts_of(start)]
-        if self._domain == "complex" and len(parts) == 2:
+        parts = [self.read("starts", text, self._axes, self.domain) for text in texts_of(start)]
+        if self.domain == "complex" and len(parts) == 2:
             return [call("add", parts[0], call("mul", IMAGINARY_UNIT, parts[1]))]
         if len(parts) != len(self._variables):
             raise self.fault("starts", f"each start needs {self.dimensions} coordinates")
@@ -142,7 +144,8 @@ class Escape(Recurrence):
 
     def trees(self) -> Sequence[Node]:
         starts = () if self.starts == AUTO else self.starts
-        return [*self._moving_trees, *(tree for start in starts for tree in self._start(start))]
+        firsts = (tree for start in starts for tree in self._start(start))
+        return [*self._program.written, *firsts, *self.mapping_trees()]
 
     def _given_values(self) -> dict[str, complex]:
         taken = self.parameter_names()
@@ -154,16 +157,19 @@ class Escape(Recurrence):
     def _automatic_starts(self) -> dict[str, object]:
         if not self._is_parameter_plane or self.starts != AUTO:
             return {}
-        if self._domain == "real":
+        if self.domain == "real":
             return {"starts": [[0] * len(self._variables)]}
+        if not self._program.reads_first_point:
+            return {"starts": ["0"]}
         return {"starts": self._critical_points}
 
     @cached_property
     def _critical_points(self) -> tuple[str, ...]:
-        values = self._given_values()
-        state = {name: first for name, (first, _) in self._carried.items()}
-        first = substitute(self._steps[0][0], state | dict.fromkeys(self._memory, self._previous()))
-        step, axis = with_fixed_exponents(first, values), self._axes[0]
+        values, axis = self._given_values(), self._axes[0]
+        known: dict[Node, Node] = {Name(name): number(v) for name, v in NO_PICTURE.items()}
+        known[PIXEL] = Name(axis)
+        (first,) = rebuilt([self._program.first_step()], lambda node: known.get(node, node))
+        step = with_fixed_exponents(first, values)
         if len(self._axes) == 2:
             parts = {
                 name: call(part, Name(axis))
@@ -190,28 +196,30 @@ class Escape(Recurrence):
         if not self._is_parameter_plane:
             ignored = [f"system.{name}" for name in ("starts", "axes") if name in self.given()]
             cautions += [f"{key} has no effect in the dynamic plane" for key in ignored]
-        elif not names_in(*self.trees()) & set(self._axes):
+        elif not names_in(*self.trees()) & {*self._axes, X.name, ACROSS.name, UP.name}:
             axes = " or ".join(self._axes)
             cautions.append(f"the formula does not use {axes}, so every pixel is alike")
-        if "bailout" not in self.given() and self._returns_from_infinity:
+        chosen = "bailout" in self.given() or self._program.endings
+        if not chosen and self._returns_from_infinity:
             cautions.append(
                 "infinity does not attract under this formula, so orbits that pass the bailout "
                 "come back, yet count as escaped; set system.bailout to choose how far they may go"
             )
         return cautions
 
+    def cautions_as_given(self) -> list[str]:
+        idle = self._is_parameter_plane and self.starts != AUTO
+        idle &= not self._program.reads_first_point
+        return ["system.starts has no effect, since the program sets the first z"] * idle
+
     @cached_property
     def _returns_from_infinity(self) -> bool:
-        if self._domain == "real" or self.has_hidden_state:
+        if self.domain == "real" or self.has_hidden_state:
             return False
         values = dict.fromkeys(self._axes, _ANY_PIXEL) | self._given_values()
-        return image_of_infinity(self._steps[0][0], "z", values) is not None
+        return image_of_infinity(self._program.loop.step[0], "z", values) is not None
 
-    def orbits(self) -> tuple[Iteration, ...]:
-        return self._orbits
-
-    @cached_property
-    def _orbits(self) -> tuple[Iteration, ...]:
+    def unmapped_orbits(self) -> tuple[Iteration, ...]:
         if not self._is_parameter_plane:
             orbit = self._dynamic()
             return (dataclasses.replace(orbit, one_way=self._is_one_way(orbit)),)
@@ -221,10 +229,9 @@ class Escape(Recurrence):
         pixel = dict(zip(self._axes, places, strict=True))
         orbits = []
         for given in settled(self.starts):
-            start = tuple(self._start(given))
-            orbit = self._iteration(start, self._axes)
-            plain = self.bailout >= 2 and not (self.until or self._shortest_step)
-            known = plain and is_quadratic(orbit.step, start, self._axes)
+            orbit = self._iteration(tuple(self._start(given)), self._axes)
+            plain = self.radius >= 2 and orbit.is_plain
+            known = plain and is_quadratic(orbit.step, orbit.start, self._axes)
             orbits.append(
                 dataclasses.replace(
                     orbit.substituted(pixel),
@@ -236,7 +243,7 @@ class Escape(Recurrence):
         return tuple(orbits)
 
     def _is_one_way(self, orbit: Iteration) -> bool:
-        return is_one_way(orbit, self._given_values(), self.bailout)
+        return is_one_way(orbit, self._given_values(), self.radius)
 
     def _tiled(self, mosaic: Mosaic) -> Iteration:
         (p, x), (q, y) = mosaic.split(X, 0), mosaic.split(Y, 1)
@@ -250,7 +257,7 @@ class Escape(Recurrence):
         return super().outline()
 
     def _dynamic(self) -> Iteration:
-        start: tuple[Node, ...] = (X, Y, ZERO) if self._domain == "real" else (PIXEL,)
+        start: tuple[Node, ...] = (X, Y, ZERO) if self.domain == "real" else (PIXEL,)
         return self._iteration(start[: len(self._variables)])
 
     def check_pointing(self) -> None:
@@ -264,16 +271,14 @@ class Escape(Recurrence):
         return dataclasses.replace(self, params=Params(others)).orbit(count, point, 0)
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
-        if self.until or self._shortest_step:
-            return dataclasses.replace(self, until="", convergence=0.0).orbit(count, start, seed)
         if self._unset:  # the start chooses the pixel
             return super().orbit(count, start, seed)
         point, values = start or (0.0,) * self.dimensions, self.params.numbers()
-        iteration = dataclasses.replace(self, plane="dynamic", mosaic=False).orbits()[0]
-        first = (complex(*point),) if self._domain == "complex" else point
-        hidden = iteration.begin(point[0], point[1], values)[iteration.visible :]
-        step = iteration.stepper(values)
-        states = follow(lambda *state: step(0.0, 0.0, *state), (*first, *hidden), count)
+        iteration = dataclasses.replace(self, plane="dynamic", mosaic=False).unmapped_orbits()[0]
+        first, step = iteration.begin(point[0], point[1], values), iteration.stepper(values)
+        if self.domain == "real":  # the point may have a third coordinate
+            first = (*point, *first[iteration.visible :])
+        states = follow(lambda *state: step(point[0], point[1], *state), first, count)
         return np.ascontiguousarray(states[:, : self.dimensions])
 
 

@@ -6,25 +6,23 @@ from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpufractal.formula.evaluate import evaluator
-from gpufractal.formula.tree import IMAGINARY_UNIT, Domain, Name, Node, call, names_in, substitute
+from gpufractal.formula.calculus import is_holomorphic
+from gpufractal.formula.tree import Domain, Node, names_in
 from gpufractal.schema.section import AUTO, Auto, setting
 from gpufractal.schema.values import Flag, ListOf, Real, Whole
 from gpufractal.systems.base import Landmarks, Points, corners
 from gpufractal.systems.dynamics import Dynamics
-from gpufractal.systems.formulas import FormulaSystem, follow
+from gpufractal.systems.formulas import FormulaSystem, fix_exponents, follow
 from gpufractal.systems.pixels.attractors.host_orbits import find_attractors
 from gpufractal.systems.pixels.attractors.search import MAX_ATTRACTORS
+from gpufractal.systems.pixels.iteration import Iteration, X, Y
+from gpufractal.systems.pixels.mappings import MAPPING, as_places, mapping_trees
 
-# The pixel's place in the plane, under names that no formula can spell.
-X, Y = Name("@x"), Name("@y")
-STRIDE = Name("@stride")
-PIXEL = call("add", X, call("mul", IMAGINARY_UNIT, Y))
 MAX_ITERATIONS = 2_000_000_000
 _WATCHED_STEPS = 240  # a multiple of most short periods
 Box = tuple[float, float, float, float]
@@ -65,69 +63,6 @@ class PixelSystem(FormulaSystem):
         return Marks()
 
 
-@dataclass(frozen=True)
-class Iteration:
-    """An orbit for each pixel, as trees in the variables, the parameters, X and Y.
-
-    The last `hidden` variables belong to the state, but not to the point that escapes or is drawn.
-    """
-
-    domain: Domain
-    variables: tuple[str, ...]
-    start: tuple[Node, ...]
-    step: tuple[Node, ...]
-    holomorphic: bool = False
-    surely_bounded: Node | None = None  # holds where the orbit is known never to escape
-    one_way: bool = False  # whether an orbit that has passed the bailout is known to stay out
-    # Of a hybrid: each phase's step. After the last one comes that of index `repeat_from`.
-    phases: tuple[tuple[Node, ...], ...] = ()
-    repeat_from: int = 0
-    hidden: int = 0
-    counters: tuple[str, ...] = ()  # hidden real numbers, which have no derivative
-    convergence: float = 0.0  # if orbits end by it, the hidden STRIDE is the last step, squared
-
-    @property
-    def visible(self) -> int:
-        """How many of the variables, from the first, make up the point."""
-        return len(self.variables) - self.hidden
-
-    @property
-    def steps(self) -> tuple[tuple[Node, ...], ...]:
-        """Each phase's step, or the only one."""
-        return self.phases or (self.step,)
-
-    def is_complex(self, name: str) -> bool:
-        return self.domain == "complex" and name not in self.counters
-
-    def hiding(self, name: str, start: Node, step: Node, counts: bool = False) -> Iteration:
-        """Add a hidden variable."""
-        return replace(
-            self,
-            variables=(*self.variables, name),
-            start=(*self.start, start),
-            step=(*self.step, step),
-            hidden=self.hidden + 1,
-            counters=(*self.counters, name) if counts else self.counters,
-        )
-
-    def substituted(self, names: Mapping[str, Node]) -> Iteration:
-        def each(trees: tuple[Node, ...]) -> tuple[Node, ...]:
-            return tuple(substitute(tree, names) for tree in trees)
-
-        different = {phase: each(phase) for phase in set(self.phases)}
-        phases = tuple(different[phase] for phase in self.phases)
-        return replace(self, start=each(self.start), step=each(self.step), phases=phases)
-
-    def begin(self, x: Any, y: Any, values: Mapping[str, complex]) -> tuple[Any, ...]:
-        begin = evaluator(self.start, [X.name, Y.name, *values], self.domain)
-        return begin(x, y, *values.values())
-
-    def stepper(self, values: Mapping[str, complex]) -> Any:
-        """Return a function of x, y and the variables that gives their next values."""
-        step = evaluator(self.step, [*values, X.name, Y.name, *self.variables], self.domain)
-        return lambda *state: step(*values.values(), *state)
-
-
 @dataclass(frozen=True, kw_only=True)
 class EscapeTime(PixelSystem):
     color_defaults: ClassVar = {"palette": "tidewater", "outline": 0, "lighting": 0}
@@ -138,7 +73,7 @@ class EscapeTime(PixelSystem):
         ListOf(ListOf(Real(-1e15, 1e15), 2, 3), 0, MAX_ATTRACTORS),
         AUTO,
         "A point on each attractor, in the order of the basins' indices.",
-        inputs=("system.formula", "system.params", "system.bailout"),
+        inputs=("system.formula", "system.program", "system.params", "system.bailout"),
     )
     draw_attractors: bool = setting(Flag(), False, "Draws the attractors over their basins.")
     paths: tuple[tuple[float, ...], ...] = setting(
@@ -154,11 +89,46 @@ class EscapeTime(PixelSystem):
         "is its depth, as a share of the picture's height.",
     )
 
+    mapping: str | tuple[str, ...] = setting(
+        MAPPING,
+        "",
+        "The point that a pixel stands for: inversion, 1/c, lambda, exponential, a formula in "
+        "`pixel`, or two in x and y.",
+    )
+
+    watchable: ClassVar[bool] = True
     usual_fields: ClassVar[tuple[str, ...]] = ("iterations", "smooth")
 
     @abstractmethod
+    def unmapped_orbits(self) -> tuple[Iteration, ...]:
+        """Return an iteration for each start, in which X and Y are the mapped pixel."""
+
+    @property
+    def domain(self) -> Domain:
+        return self.unmapped_orbits()[0].domain
+
+    @property
+    def radius(self) -> float:
+        """The bailout that applies."""
+        return self.bailout
+
+    def mapping_trees(self) -> tuple[Node, ...]:
+        return mapping_trees(self, self.mapping, self.domain) if self.mapping else ()
+
     def orbits(self) -> tuple[Iteration, ...]:
         """Return an iteration for each start."""
+        return self._orbits
+
+    @cached_property
+    def _orbits(self) -> tuple[Iteration, ...]:
+        if not (trees := self.mapping_trees()):
+            return self.unmapped_orbits()
+        conformal = len(trees) == 1 and is_holomorphic(trees[0], [X.name, Y.name])
+        places = as_places(fix_exponents(trees, self.params.numbers()))
+        return tuple(
+            replace(orbit.substituted(places), holomorphic=orbit.holomorphic and conformal)
+            for orbit in self.unmapped_orbits()
+        )
 
     @property
     def has_one_map(self) -> bool:
@@ -187,17 +157,19 @@ class EscapeTime(PixelSystem):
                 raise self.fault(name, "in a parameter plane or a mosaic, each pixel has its own")
             if self.has_hidden_state:
                 cause = (
-                    "attractors are not found for phases or zprev, carried, until or convergence"
+                    "attractors are not found for phases or zprev, other variables or conditions"
                 )
                 raise self.fault(name, f"{cause}; remove it")
         if self.attractors != AUTO and {len(p) for p in self.attractors} - {self.dimensions}:
             raise self.fault("attractors", f"each point needs {self.dimensions} coordinates")
         if self.relief and (self.paths or self.draw_attractors):
             raise self.fault("relief", "orbits and attractors cannot be drawn on a relief")
+        if self.mapping and (self.paths or self.draw_attractors):
+            raise self.fault("mapping", "orbits and attractors cannot be drawn on a mapped plane")
 
     def colorings(self) -> tuple[str, ...]:
         bounded = ("lyapunov", "period", *["basin"] * self.has_basins)
-        return (*super().colorings(), "trap", "stripes", *bounded)
+        return (*super().colorings(), *bounded)
 
     def viewpoint(self) -> dict[str, object]:
         camera = {"turn": -15, "tilt": 48, "perspective": 0.3} if self.relief else {}
@@ -212,7 +184,7 @@ class EscapeTime(PixelSystem):
         """Return those that are given or recorded, or else look for them without a device."""
         if self.attractors != AUTO:
             return self.attractors
-        return find_attractors(self.dynamics, self.bailout)
+        return find_attractors(self.dynamics, self.radius)
 
     def landmarks(self) -> Landmarks:
         # An attractor is listed by any one of its points, so its middle and its size stand for it.
@@ -230,7 +202,7 @@ class EscapeTime(PixelSystem):
         for start in self.paths:
             path = self.orbit(self.path_steps + 1, (*start, 0.0)[: self.dimensions], 0)
             with np.errstate(over="ignore"):
-                gone = ~(np.linalg.norm(path, axis=1) <= self.bailout)
+                gone = ~(np.linalg.norm(path, axis=1) <= self.radius)
             path = path[: gone.argmax() + 1] if gone.any() else path
             paths.append(path[np.isfinite(path).all(axis=1)])
         return tuple(paths)
@@ -241,7 +213,7 @@ class EscapeTime(PixelSystem):
 
     def outline(self) -> Points:
         values = tuple(self.params.numbers().items())
-        return corners(*_slow_region(self.orbits(), values, self.bailout))
+        return corners(*_slow_region(self.orbits(), values, self.radius))
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         iteration, values = self.orbits()[0], self.params.numbers()
@@ -307,12 +279,16 @@ def _survivors(
     orbit: Iteration, x: Points, y: Points, values: Mapping[str, complex], bailout: float
 ) -> Iterator[NDArray[np.intp]]:
     """Yield, after each step, the indices of the pixels that have never passed the bailout."""
-    live, placed = _CELLS.ravel(), names_in(*orbit.step) & {X.name, Y.name}
-    state, step = orbit.begin(x, y, values), orbit.stepper(values)
-    for _ in range(1, _STEPS_TO_CONVERGE if orbit.convergence else _STEPS):
-        state = step(x[live], y[live], *state) if placed else step(0.0, 0.0, *state)
+    live, placed = _CELLS.ravel(), names_in(*orbit.step, *orbit.endings) & {X.name, Y.name}
+    state, step = orbit.begin(x, y, values), orbit.stepper(values, *orbit.endings)
+    bound, count = bailout**2 if orbit.has_radius else np.inf, len(state)
+    for _ in range(1, _STEPS_TO_CONVERGE if orbit.closing else _STEPS):
+        found = step(x[live], y[live], *state) if placed else step(0.0, 0.0, *state)
+        state = found[:count]
         with np.errstate(all="ignore"):
-            inside = sum(np.abs(part) ** 2 for part in state[: orbit.visible]) <= bailout**2
+            inside = sum(np.abs(part) ** 2 for part in state[: orbit.visible]) <= bound
+        for ending in found[count:]:
+            inside &= ending == 0
         if not np.all(inside):
             live, state = live[inside], tuple(part[inside] for part in state)
         yield live

@@ -1,18 +1,20 @@
-"""The step of an escape-time formula, with its phases, its memory and its further variables."""
+"""An escape-time system's program, and the formulas that are short for one."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
-from gpufractal.errors import quoted
-from gpufractal.formula.calculus import div, is_holomorphic
+from gpufractal.errors import InputError, quoted
+from gpufractal.formula.calculus import div
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.parse import is_name
 from gpufractal.formula.polynomial import as_rational
+from gpufractal.formula.statements import LOOP, ProgramPart, parse_program
 from gpufractal.formula.tree import (
-    ONE,
+    ZERO,
     Domain,
     Name,
     Node,
@@ -20,17 +22,38 @@ from gpufractal.formula.tree import (
     names_in,
     number,
     substitute,
+    substitute_all,
 )
-from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting
-from gpufractal.schema.values import Custom, ListOf, Real, Text, Whole, as_sequence
-from gpufractal.systems.formulas import COORDINATES, FORMULA, with_fixed_exponents
-from gpufractal.systems.pixels.escape_time import STRIDE, EscapeTime, Iteration
-from gpufractal.systems.pixels.phases import MAX_DIFFERENT_PHASES, MAX_PHASES, Step, in_rotation
+from gpufractal.schema.section import AUTO, Auto, setting
+from gpufractal.schema.values import Custom, ListOf, ProgramText, Real, Text, Whole, as_sequence
+from gpufractal.systems.formulas import COORDINATES, FORMULA, fix_exponents, with_fixed_exponents
+from gpufractal.systems.pixels.escape_time import EscapeTime
+from gpufractal.systems.pixels.iteration import NO_PICTURE, PICTURE, PIXEL, Iteration, X, Y
+from gpufractal.systems.pixels.phases import (
+    MAX_DIFFERENT_PHASES,
+    MAX_PHASES,
+    PHASE,
+    Step,
+    in_rotation,
+)
+from gpufractal.systems.pixels.program import (
+    MAX_VARIABLES,
+    OrbitProgram,
+    alternatives,
+    closing_of,
+    iteration_of,
+)
 
 MAX_CARRIED = 4
 _USUAL_CONVERGENCE = 1e-4
 PREVIOUS = "zprev"
-_GONE = number(10**18)  # beyond any bailout, and a float still holds its square
+_FORMULA_KEYS = ("formula", "phases", "repeat_from", "previous", "carried", "until")
+_LABELS = ("init", LOOP, "until", "while")
+
+
+class _Ends(NamedTuple):
+    radius: float | None  # None if an orbit may go any distance
+    conditions: tuple[Node, ...]  # that end it too
 
 
 def texts_of(parts: str | tuple[str, ...]) -> tuple[str, ...]:
@@ -47,7 +70,14 @@ class Recurrence(EscapeTime):
     """How an orbit moves on. Where it begins, and what the pixel sets, is left to `Escape`."""
 
     formula: str | tuple[str, ...] = setting(
-        FORMULA, REQUIRED, "The next z, or a list with the next x and y."
+        FORMULA, "", "The next z, or a list with the next x and y.", replaces=("program",)
+    )
+    program: str = setting(
+        ProgramText(),
+        "",
+        "In place of `formula`: statements under init: and loop:, and a condition under until: "
+        "or while:.",
+        replaces=_FORMULA_KEYS,
     )
     phases: tuple[str | tuple[str, ...], ...] = setting(
         Custom(_read_phases, f"a list of up to {MAX_PHASES - 1:,} formulas"),
@@ -75,6 +105,7 @@ class Recurrence(EscapeTime):
         "where large z shrink, as in Nova, and neither `bailout` nor `until` is given.",
         inputs=(
             "system.formula",
+            "system.program",
             "system.params",
             "system.bailout",
             "system.until",
@@ -91,10 +122,21 @@ class Recurrence(EscapeTime):
     def _given_values(self) -> dict[str, complex]:
         """Return the parameters that are the same for every pixel."""
 
+    def _check_program(self) -> None:
+        if not (self.formula or self.program):
+            raise self.fault("formula", "is missing or empty; give one, such as z^2 + c")
+        for key in self.given().keys() & _FORMULA_KEYS if self.program else ():
+            raise self.fault(key, "cannot go with system.program; write it there, or remove one")
+        self._check_phases()
+        self._check_state()
+        if (count := len(self._program.loop.variables)) > MAX_VARIABLES:
+            cause = f"it carries {count} variables from step to step"
+            raise self.fault("program", f"{cause}, and the limit is {MAX_VARIABLES}")
+
     def _check_phases(self) -> None:
         for index, phase in enumerate(self.phases):
             if len(texts_of(phase)) != len(self._variables):
-                wanted = "the next z" if self._domain == "complex" else "a list of as many parts"
+                wanted = "the next z" if self.domain == "complex" else "a list of as many parts"
                 raise self.fault("phases", f"item {index} must be {wanted}, like system.formula")
         if self.repeat_from > len(self.phases):
             last = f"the last phase is {len(self.phases)}, counting system.formula as 0"
@@ -102,12 +144,12 @@ class Recurrence(EscapeTime):
         if (count := len({self.formula, *self.phases})) > MAX_DIFFERENT_PHASES:
             limit = f"at most {MAX_DIFFERENT_PHASES} formulas can differ, and {count} do"
             raise self.fault("phases", f"{limit}; use fewer")
-        if "previous" in self.given() and self._domain == "real":
+        if "previous" in self.given() and self.domain == "real":
             raise self.fault("previous", "only a complex formula has zprev; remove it")
 
     def _check_state(self) -> None:
         for key in ("carried", "until", "convergence"):
-            if getattr(self, key) not in (AUTO, "", (), 0) and self._domain == "real":
+            if getattr(self, key) not in (AUTO, "", (), 0) and self.domain == "real":
                 raise self.fault(key, "only a complex formula can have this; remove it")
         taken = ["z", PREVIOUS, *self._axes, *self.params]
         for name, _, _ in self.carried:
@@ -116,7 +158,7 @@ class Recurrence(EscapeTime):
             taken.append(name)
 
     @property
-    def _domain(self) -> Domain:
+    def domain(self) -> Domain:
         return "complex" if isinstance(self.formula, str) else "real"
 
     @property
@@ -129,116 +171,120 @@ class Recurrence(EscapeTime):
 
     @cached_property
     def has_hidden_state(self) -> bool:
-        return (
-            bool(self._remembers or self.carried or self.until or self._shortest_step)
-            or len(set(self._steps)) > 1
-        )
+        program = self._program
+        carries = len(program.loop.variables) > len(program.visible)
+        return carries or program.step_reads_pixel or bool(self._ends.conditions)
+
+    @property
+    def radius(self) -> float:
+        return self._ends.radius or self.bailout
 
     @cached_property
     def _memory(self) -> tuple[str, ...]:
         """The name of the previous z, unless a parameter has taken it."""
         taken = PREVIOUS in (name.casefold() for name in (*self.params, *self._axes))
-        return () if taken or self._domain == "real" else (PREVIOUS,)
+        return () if taken or self.domain == "real" else (PREVIOUS,)
 
-    @cached_property
+    @property
     def _remembers(self) -> bool:
-        steps = [*set(self._steps), *((step,) for _, step in self._carried.values())]
-        return any(name in names_in(*step) for name in self._memory for step in steps)
-
-    @property
-    def _names(self) -> list[str]:
-        return [*self._variables, *self._axes, *self._memory, *(row[0] for row in self.carried)]
-
-    @cached_property
-    def _carried(self) -> dict[str, tuple[Node, Node]]:
-        """The first and the next value of each further variable."""
-        return {
-            name: (
-                self.read("carried", first, ["z", *self._axes], "complex"),
-                self.read("carried", step, self._names, "complex"),
-            )
-            for name, first, step in self.carried
-        }
-
-    @property
-    def _shortest_step(self) -> float:
-        return 0.0 if self.convergence == AUTO else self.convergence
+        return any(name.endswith(f" {PREVIOUS}") for name in self._program.loop.variables)
 
     def _automatic_convergence(self) -> dict[str, object]:
         """Where infinity repels, as it does in Newton's method, next to no orbit can escape."""
-        chosen = self.until or self.phases or self.given().keys() & {"bailout", "convergence"}
-        if chosen or self._domain == "real":
+        chosen = self.phases or self.given().keys() & {"bailout", "convergence"}
+        if chosen or self._program.endings or self.domain == "real":
             return {}
         values = self._given_values()
-        match as_rational(with_fixed_exponents(self._steps[0][0], values), "z"):
+        match as_rational(with_fixed_exponents(self._program.loop.step[0], values), "z"):
             case (above, below) if len(above) == len(below) + 1 > 2:
                 rate = div(above[-1], below[-1])
                 if names_in(rate) <= values.keys() and abs(evaluate(rate, values, "complex")) < 1:
                     return {"convergence": _USUAL_CONVERGENCE}
         return {}
 
-    def _ending(self) -> list[Node]:
-        return [self.read("until", self.until, self._names, "complex")] if self.until else []
+    @property
+    def _converges(self) -> bool:
+        return self.convergence not in (AUTO, 0)
 
     @cached_property
-    def _steps(self) -> list[Step]:
-        """The trees of each phase."""
-        names = self._names
+    def _program(self) -> OrbitProgram:
+        program = self._from_text() if self.program else self._from_formulas()
+        if not self._converges:
+            return program
+        stride = call("norm", call("sub", dict(program.step).get("z", Name("z")), Name("z")))
+        short = call("lt", stride, number(float(self.convergence) ** 2))
+        return replace(program, endings=(*program.endings, short))
+
+    def _from_text(self) -> OrbitProgram:
+        given = ("z", *self._axes, *self.params)
+        known = {"pixel": PIXEL, **PICTURE, **dict.fromkeys(self._memory, ZERO)}
+        known = {name: tree for name, tree in known.items() if name not in given}
+        try:
+            parts = parse_program(self.program, (*given, *known), _LABELS)
+        except InputError as error:
+            raise self.fault("program", error) from None
+        if LOOP not in parts:
+            raise self.fault("program", "it has no part loop:, which takes the orbit's steps")
+        first, step = (dict(parts.get(label, ProgramPart()).assigned) for label in _LABELS[:2])
+        start = {name: ZERO for name in first | step if name not in given} | known
+        start |= zip(first, substitute_all(first.values(), start), strict=True)
+        step = dict.fromkeys(self._memory, Name("z")) | step
+        endings = [
+            ending
+            for label in _LABELS[2:]
+            if (condition := parts.get(label, ProgramPart()).value)
+            for ending in alternatives(substitute(condition, step), holds=label == "until")
+        ]
+        return OrbitProgram(
+            "complex", ("z",), tuple(start.items()), tuple(step.items()), tuple(endings)
+        )
+
+    def _from_formulas(self) -> OrbitProgram:
+        visible, before = self._variables, ["z", *self._axes]
+        names = [*visible, *self._axes, *self._memory, *(row[0] for row in self.carried)]
         keys = dict.fromkeys(self.phases, "phases") | {self.formula: "formula"}
-        read = {
-            phase: tuple(self.read(key, text, names, self._domain) for text in texts_of(phase))
+        read: dict[object, Step] = {
+            phase: tuple(self.read(key, text, names, self.domain) for text in texts_of(phase))
             for phase, key in keys.items()
         }
-        return [read[phase] for phase in (self.formula, *self.phases)]
-
-    def _previous(self) -> Node:
-        return self.read("previous", self.previous, ["z", *self._axes], "complex")
+        phases = tuple(read[phase] for phase in (self.formula, *self.phases))
+        start: dict[str, Node] = {}
+        step = dict(zip(visible, phases[0], strict=True))
+        if len(set(phases)) > 1:
+            chosen, counted = in_rotation(phases, self.repeat_from)
+            start[PHASE.name] = ZERO
+            step = dict(zip((*visible, PHASE.name), (*chosen, counted), strict=True))
+        for name, first, following in self.carried:
+            start[name] = self.read("carried", first, before, "complex")
+            step[name] = self.read("carried", following, names, "complex")
+        for name in self._memory:
+            start[name] = self.read("previous", self.previous, before, "complex")
+            step[name] = Name("z")
+        conditions = [self.read("until", self.until, names, "complex")] if self.until else []
+        parts = tuple(start.items()), tuple(step.items()), substitute_all(conditions, step)
+        hybrid = phases if PHASE.name in step else ()
+        return OrbitProgram(self.domain, visible, *parts, hybrid, self.repeat_from)
 
     @cached_property
-    def _moving_trees(self) -> list[Node]:
-        """All that an orbit follows from, beside its first point."""
-        trees = [tree for step in dict.fromkeys(self._steps) for tree in step]
-        trees += [tree for pair in self._carried.values() for tree in pair]
-        return trees + self._ending() + [self._previous()] * self._remembers
+    def _ends(self) -> _Ends:
+        """A program's own condition takes the place of the bailout, unless that is given too."""
+        program = self._program
+        if not self.program or len(program.endings) == self._converges:
+            return _Ends(self.bailout, program.conditions)
+        values = self._given_values()
+        radii = {each: program.radius_in(each, values) for each in program.conditions}
+        found = [*filter(None, radii.values()), *[self.bailout] * ("bailout" in self.given())]
+        return _Ends(min(found, default=None), tuple(each for each in radii if not radii[each]))
 
-    def _iteration(self, start: tuple[Node, ...], axes: tuple[str, ...] = ()) -> Iteration:
-        """Return the orbits from `start`. They are holomorphic if they are so in `axes` too."""
-        values, steps = self._given_values(), self._steps
-        fixed = {s: tuple(with_fixed_exponents(tree, values) for tree in s) for s in set(steps)}
-        trees = [*start, *(tree for step in fixed.values() for tree in step)]
-        trees += [self._previous()] * self._remembers
-        carried = {
-            name: [with_fixed_exponents(tree, values) for tree in pair]
-            for name, pair in self._carried.items()
-        }
-        trees += [tree for pair in carried.values() for tree in pair]
-        analytic = self._domain == "complex" and all(
-            is_holomorphic(tree, ["z", *self._memory, *carried, *axes]) for tree in trees
-        )
-        for ending in self._ending():
-            condition = with_fixed_exponents(ending, values)
-            later = {name: step for name, (_, step) in carried.items()}
-            later |= dict.fromkeys(self._memory, Name("z"))
-            fixed = {
-                key: (call("if", substitute(condition, later | {"z": z}), _GONE, z),)
-                for key, (z,) in fixed.items()
-            }
-        strides = {}
-        if self._shortest_step:
-            strides = {key: call("norm", call("sub", z, Name("z"))) for key, (z,) in fixed.items()}
-            least = number(self._shortest_step**2)
-            fixed = {
-                key: (call("if", call("lt", strides[key], least), _GONE, z),)
-                for key, (z,) in fixed.items()
-            }
-        first = Iteration(self._domain, self._variables, start, fixed[steps[0]], analytic)
-        orbit = in_rotation(first, [fixed[step] for step in steps], self.repeat_from)
-        if len(strides) == 1:  # a hybrid's counts are left whole
-            orbit = orbit.hiding(STRIDE.name, ONE, strides[steps[0]], counts=True)
-            orbit = replace(orbit, convergence=self._shortest_step)
-        for name, (begin, step) in carried.items():
-            orbit = orbit.hiding(name, substitute(begin, {"z": start[0]}), step)
-        if not self._remembers:
-            return orbit
-        before = substitute(with_fixed_exponents(self._previous(), values), {"z": start[0]})
-        return orbit.hiding(PREVIOUS, before, Name("z"))
+    def _iteration(self, first: tuple[Node, ...], axes: tuple[str, ...] = ()) -> Iteration:
+        """Return the orbits from `first`. They are holomorphic if they are so in `axes` too."""
+        program, values, (radius, conditions) = self._program, self._given_values(), self._ends
+        # The counts of a hybrid, and those that the key `until` ends, are left whole.
+        smoothed = conditions if self.program else conditions[bool(self.until) :]
+        closing = () if program.phases else closing_of(smoothed, values)
+        reals = frozenset(name for name, value in values.items() if not value.imag)
+        orbit = iteration_of(program, first, conditions, closing, axes, reals)
+        c = substitute(dict(program.start).get("c", Name("c")), {"z": first[0]})
+        is_known = names_in(c) <= {*values, *axes, X.name, Y.name, *NO_PICTURE}
+        orbit = replace(orbit, c=c if is_known else PIXEL, has_radius=radius is not None)
+        return orbit.changed(lambda trees: fix_exponents(trees, values))

@@ -16,7 +16,7 @@ from gpufractal.formula.tree import (
     names_in,
     substitute,
 )
-from gpufractal.systems.pixels.escape_time import Iteration, X, Y
+from gpufractal.systems.pixels.iteration import Iteration, X, Y
 
 # The main cardioid and the disc of period 2, less a margin that covers rounding in float.
 MAIN_COMPONENTS = substitute(
@@ -27,7 +27,7 @@ MAIN_COMPONENTS = substitute(
 
 def is_one_way(orbit: Iteration, values: Mapping[str, complex], bailout: float) -> bool:
     """Beyond both 2 and |c|, z^n + c only grows; from 0, its first step is to c itself."""
-    added = _added_to_power(orbit.step) if bailout >= 2 else None
+    added = _added_to_power(orbit.step) if bailout >= 2 and orbit.is_plain else None
     if added is None or orbit.domain != "complex":
         return False
     if names_in(added) <= values.keys():

@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import count
 
 from gpufractal.engines.registry import engine_for
-from gpufractal.engines.task import Task
+from gpufractal.engines.task import Task, colorings_for
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.rendering.figures.axes import paint_picture
 from gpufractal.viewer.background.messages import HELD, Offer, Rows, Status, Wanted
@@ -123,7 +123,7 @@ class Pass:
     @cached_property
     def _offer(self) -> Offer:
         scene, system = self.task.scene, self.task.scene.system
-        return Offer(frozenset(engine_for(system).settings_used(scene)), system.colorings())
+        return Offer(frozenset(engine_for(system).settings_used(scene)), colorings_for(scene))
 
     def _show_news(self) -> None:
         now, pace = time.perf_counter(), self.route.pace

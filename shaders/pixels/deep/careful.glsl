@@ -38,7 +38,7 @@ void go_carefully(inout Orbit orbit, Checkpoint checkpoint, inout Exit exit, ino
             orbit.careful_until = max(orbit.careful_until, orbit.count + (1 << table.x) + 1);
         Entry entry = entry_at(orbit.place);
         Chart chart = chart_of(entry);
-        exit.before = chart.point + plain(joined(entry.at[0], entry.at[1])) + plain(orbit.offset);
+        exit.before = point_of(orbit, entry, chart);
         exit.watched = orbit.watched;
         step_carefully(orbit, entry, chart);
 
@@ -47,8 +47,7 @@ void go_carefully(inout Orbit orbit, Checkpoint checkpoint, inout Exit exit, ino
         far local = sum(joined(entry.at[0], entry.at[1]), orbit.offset);
         exit.after = SIMPLE == 1 ? local : sum(local, distant(chart.point, 0.0));
         vec2 point = plain(exit.after);
-        // The last point may be too far out to square, and its stripe needs only its direction.
-        orbit.watched = watched_at(plain(far(exit.after.xy, min(exit.after.z, 60.0))), orbit.watched);
+        watch_step(exit.before, point, orbit.watched);
 
         vec2 nearest = plain(local);
         int first = nearest_chart(chart, nearest);

@@ -7,8 +7,8 @@
 // Options: TANGENTS derivatives are carried (0, 1 for an analytic map, or 2). SIMPLE is for one
 // chart, at 0, and no folds. The formula supplies, for T = wide and T = float,
 //   void advance(int form, T at[COLUMNS], T known[KNOWN], T pixel[3], inout T s[MOVING])
-//   void watch(real x, real y, inout real m[2])          the trap and the stripes
-// where `pixel` is the sample's offset from the reference's, then a pixel's size.
+// where `pixel` is the sample's offset from the reference's, then a pixel's size. The colorings'
+// functions are those of `escape_fields.glsl`, and their WATCHED variables end their state.
 
 #include "pixels/kernel.glsl"
 #include "lib/wide.glsl"
@@ -23,7 +23,7 @@ const float REBASE_SQUARE = float(REBASE_RATIO * REBASE_RATIO), REBASE_BITS = lo
 struct Orbit {
     far offset;
     far tangents[TANGENTS + 1];  // an array cannot be empty
-    vec2 watched;
+    float watched[WATCHED];
     int place, count;
     int careful_until;  // a count
 };
@@ -36,7 +36,8 @@ struct Checkpoint {
 
 struct Exit {
     int status;
-    vec2 before, watched;  // a step earlier
+    vec2 before;  // the point a step earlier
+    float watched[WATCHED];
     far after;
 };
 
@@ -63,6 +64,7 @@ struct Chart {
 };
 
 // Copies, for the reason in `lib/numbers.glsl`.
+vec2 held_pixels;
 far sample_offset;
 wide wide_pixel[3];
 Chart only_chart;
@@ -116,6 +118,7 @@ Chart chart_of(Entry entry) {
 
 // `pixels` counts from the reference's own pixel.
 void hold_references(vec2 pixels) {
+    held_pixels = pixels;
     sample_offset = distant(pixels * pixel_size.x, pixel_size.y);
     wide_pixel[0] = widened(sample_offset.x, sample_offset.z);
     wide_pixel[1] = widened(sample_offset.y, sample_offset.z);
@@ -145,8 +148,26 @@ int nearest_chart(Chart chart, inout vec2 offset) {
     return first;
 }
 
-vec2 watched_at(vec2 point, vec2 watched) {
-    float m[2] = float[](watched.x, watched.y);
-    watch(point.x, point.y, m);
-    return vec2(m[0], m[1]);
+vec2 point_of(Orbit orbit, Entry entry, Chart chart) {
+    return chart.point + plain(joined(entry.at[0], entry.at[1])) + plain(orbit.offset);
+}
+
+// The last point may be too far out to square, and colorings then get only its direction right.
+vec2 squarable(far point) { return plain(far(point.xy, min(point.z, 60.0))); }
+
+float[STATE] state_of(vec2 point, float watched[WATCHED]) {
+    float s[STATE];
+    for (int i = 0; i < 4; i++) s[i] = vec4(point, 0, 0)[i];
+    for (int i = 0; i < WATCHED; i++) s[4 + i] = watched[i];
+    return s;
+}
+
+void keep_watched(float s[STATE], out float watched[WATCHED]) {
+    for (int i = 0; i < WATCHED; i++) watched[i] = s[4 + i];
+}
+
+void watch_step(vec2 before, vec2 point, inout float watched[WATCHED]) {
+    float s[STATE] = state_of(point, watched);
+    watch(held_pixels.x, held_pixels.y, state_of(before, watched), s);
+    keep_watched(s, watched);
 }

@@ -10,7 +10,8 @@ const float LEAST_SQUARE = 1e-32;  // of an offset whose square a float still ho
 
 struct Block {
     float s[MOVING];
-    vec2 watched;
+    float watched[WATCHED];
+    vec2 point;
     vec2 here;  // the reference's point, if SIMPLE
     int place;
     uint peak;    // the bits of the largest squared radius, which tell NaN too
@@ -21,7 +22,8 @@ void look_at(inout Block block, vec2 point) {
     vec2 offset = vec2(block.s[0], block.s[1]);
     block.peak = max(block.peak, floatBitsToUint(dot(point, point)));
     block.least = min(block.least, dot(offset, offset));
-    block.watched = watched_at(point, block.watched);
+    watch_step(block.point, point, block.watched);
+    block.point = point;
 }
 
 #if SIMPLE
@@ -100,6 +102,8 @@ void go_quickly(inout Orbit orbit, Checkpoint checkpoint, inout Exit exit, inout
         block.s[2 * i + 1] = vector.y * two_to(min(vector.z, 60.0));
     }
     block.watched = orbit.watched;
+    Entry entry = entry_at(orbit.place);
+    block.point = point_of(orbit, entry, chart_of(entry));
     block.here = SIMPLE == 1 ? fetch(plain_references, orbit.place).xy : vec2(0);
     block.place = orbit.place;
     block.peak = 0u;

@@ -4,7 +4,7 @@
 
 // Runs of 2^k steps that begin at place 1 + a multiple of 2^k, in the order of their middles.
 // A run's texels: its two limits and two exponents; its two matrices (see `BLA`), which
-// share a texel if the map is ANALYTIC; and what `watch` makes of it, if WATCHING.
+// share a texel if the map is ANALYTIC; and what the colorings make of it, if WATCHING.
 uniform sampler2D skips;
 uniform int shortest_skip_bits, longest_skip, places;
 
@@ -57,8 +57,9 @@ void take_run(inout Orbit orbit, Run run) {
         );
     }
 #if WATCHING
-    vec2 watched = fetch(skips, run.texel + SKIP_TEXELS - 1).xy;
-    orbit.watched = vec2(min(orbit.watched.x, watched.x), orbit.watched.y + watched.y);
+    float s[STATE] = state_of(vec2(0), orbit.watched);
+    watch_run(fetch(skips, run.texel + SKIP_TEXELS - 1), state_of(vec2(0), orbit.watched), s);
+    keep_watched(s, orbit.watched);
 #endif
     orbit.place += run.steps;
     orbit.count += run.steps;

@@ -3,25 +3,25 @@
 
 #include "pixels/deep/orbit.glsl"
 
-#define KEPT (14 + 3 * TANGENTS)
+#define KEPT (12 + WATCHED + 3 * TANGENTS)
 
 uniform vec2 start_series[5];  // the start's terms in x, y, x^2, xy and y^2
+uniform vec2 first_point;       // of the reference
 uniform int start_place;
 
 void store(Orbit orbit, Checkpoint checkpoint, out float state[KEPT]) {
     for (int i = 0; i < 3; i++) {
         state[i] = orbit.offset[i];
         state[3 + i] = checkpoint.offset[i];
-        for (int t = 0; t < TANGENTS; t++) state[14 + 3 * t + i] = orbit.tangents[t][i];
+        for (int t = 0; t < TANGENTS; t++) state[12 + WATCHED + 3 * t + i] = orbit.tangents[t][i];
     }
-    state[6] = orbit.watched.x;
-    state[7] = orbit.watched.y;
-    state[8] = float(orbit.place);
-    state[9] = float(orbit.count >> 16);
-    state[10] = float(orbit.count & 0xffff);
-    state[11] = float(max(orbit.careful_until - orbit.count, 0));
-    state[12] = float(checkpoint.place);
-    state[13] = float(checkpoint.rounds & 0xffffff);
+    for (int i = 0; i < WATCHED; i++) state[12 + i] = orbit.watched[i];
+    state[6] = float(orbit.place);
+    state[7] = float(orbit.count >> 16);
+    state[8] = float(orbit.count & 0xffff);
+    state[9] = float(max(orbit.careful_until - orbit.count, 0));
+    state[10] = float(checkpoint.place);
+    state[11] = float(checkpoint.rounds & 0xffffff);
 }
 
 void restore(float state[KEPT], out Orbit orbit, out Checkpoint checkpoint) {
@@ -29,14 +29,14 @@ void restore(float state[KEPT], out Orbit orbit, out Checkpoint checkpoint) {
     for (int i = 0; i < 3; i++) {
         orbit.offset[i] = state[i];
         checkpoint.offset[i] = state[3 + i];
-        for (int t = 0; t < TANGENTS; t++) orbit.tangents[t][i] = state[14 + 3 * t + i];
+        for (int t = 0; t < TANGENTS; t++) orbit.tangents[t][i] = state[12 + WATCHED + 3 * t + i];
     }
-    orbit.watched = vec2(state[6], state[7]);
-    orbit.place = int(state[8]);
-    orbit.count = int(state[9]) << 16 | int(state[10]);
-    orbit.careful_until = orbit.count + int(state[11]);
-    checkpoint.place = int(state[12]);
-    checkpoint.rounds = int(state[13]);
+    for (int i = 0; i < WATCHED; i++) orbit.watched[i] = state[12 + i];
+    orbit.place = int(state[6]);
+    orbit.count = int(state[7]) << 16 | int(state[8]);
+    orbit.careful_until = orbit.count + int(state[9]);
+    checkpoint.place = int(state[10]);
+    checkpoint.rounds = int(state[11]);
 }
 
 void begin(float x, float y, out float state[KEPT]) {
@@ -47,7 +47,10 @@ void begin(float x, float y, out float state[KEPT]) {
     orbit.offset = sum(distant(linear, e.z), distant(curved, 2.0 * e.z));
     for (int i = 0; i <= TANGENTS; i++)
         orbit.tangents[i] = distant(start_series[i] * pixel_size.x, pixel_size.y);
-    orbit.watched = vec2(1e37, 0);
+    for (int i = 0; i < WATCHED; i++) orbit.watched[i] = 0.0;
+    float s[STATE] = state_of(first_point + plain(orbit.offset), orbit.watched);
+    begin_watch(x, y, s);
+    keep_watched(s, orbit.watched);
     orbit.place = start_place;
     orbit.count = orbit.careful_until = 0;
     store(orbit, Checkpoint(orbit.offset, -1, 0), state);

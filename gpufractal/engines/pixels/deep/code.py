@@ -4,23 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
-from gpufractal.engines.pixels import escape_code
+from gpufractal.engines.pixels import coloring_code
+from gpufractal.engines.pixels.coloring_code import ColoringCode
+from gpufractal.engines.pixels.escape_code import PIXEL_SIZE, kernel_routines
 from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.formula.calculus import add, mul
 from gpufractal.formula.glsl import literal
 from gpufractal.formula.graph import Value
+from gpufractal.formula.loops import Loop
 from gpufractal.formula.perturbation import Perturbation
 from gpufractal.formula.plane_map import PIXEL, POINT
-from gpufractal.formula.routines import Routines
-from gpufractal.formula.tree import ZERO, Name, Node, call, number
+from gpufractal.formula.routines import Layout, Routines, Slots
+from gpufractal.formula.tree import ZERO, Call, Name, Node, call, names_in, substitute_all
 from gpufractal.systems.pixels.deep.forms import Forms
-from gpufractal.systems.pixels.escape_time import X, Y
+from gpufractal.systems.pixels.iteration import X, Y
 
 ROW_BITS = 12  # tables are textures with rows of 4096
 LONGEST_BLOCK = 4
 # Loop rounds in a pass. Mesa 22 counts those of 16 samples together, and stops at 65,535.
 _LOOP_BUDGET = 4000
-_TRAP_NUMBERS = (escape_code.TRAP_X, escape_code.TRAP_Y, escape_code.TRAP_RADIUS)
+_POINT_AND_SLOPE = 4  # floats of the state that come before the colorings' own
+ORIGIN = {X: Name("@reference x"), Y: Name("@reference y")}
 
 
 def is_simple(forms: Forms) -> bool:
@@ -31,27 +37,30 @@ def known_count(forms: Forms) -> int:
     return max(1, *(len(form.known) for form in forms.local))
 
 
-def watched(outputs: Sequence[str], trap: str, stripes: int) -> tuple[Node, Node] | None:
-    """Return a point's squared distance from the trap and its stripe, if either is wanted."""
-    if "trap" not in outputs and "stripes" not in outputs:
-        return None
-    return (
-        escape_code.trap_gap(trap, X, Y) if "trap" in outputs else number(1e37),
-        escape_code.sine_of_multiple(stripes, X, Y) if "stripes" in outputs else ZERO,
-    )
+class Reduction(NamedTuple):
+    """A coloring's variable that is the sum, the least or the most of a term of each point."""
+
+    function: str
+    term: Node
 
 
 @lru_cache(maxsize=32)
-def deep_kernel(forms: Forms, outputs: tuple[str, ...], watch: tuple[Node, Node] | None) -> Kernel:
+def deep_kernel(
+    forms: Forms, layout: Layout, outputs: tuple[str, ...], colorings: tuple[Loop, ...]
+) -> tuple[Kernel, tuple[Reduction, ...] | None]:
+    """Also return what a skip must know for the colorings; None if they need every point."""
     tangents = 0 if "slope_x" not in outputs else 1 if forms.iteration.holomorphic else 2
-    routines = Routines(tuple((name.name, False) for name in _TRAP_NUMBERS), "real", double=False)
-    routines.names |= {X.name: ("x",), Y.name: ("y",), "@least": ("m[0]",), "@total": ("m[1]",)}
-    least, total = Name("@least"), Name("@total")
-    trees = () if watch is None else (call("min", least, watch[0]), call("add", total, watch[1]))
-    slots = [("m[0]",), ("m[1]",)]
-    cost = routines.add(
-        "watch(real x, real y, inout real m[2])", list(zip(slots, trees, strict=False))
-    )
+    routines, slots = kernel_routines(layout, "complex", double=False), Slots("s[{}]")
+    slots.count = _POINT_AND_SLOPE
+    # In this kernel x and y count pixels from the reference.
+    places = {axis.name: add(zero, mul(axis, PIXEL_SIZE)) for axis, zero in ORIGIN.items()}
+    c, pixel = substitute_all((forms.iteration.c, forms.iteration.pixel), places)
+    code = ColoringCode(routines, {"c": c, "pixel": pixel, "ended": ZERO})
+    for loop in colorings:
+        code.add(loop, slots)
+    cost = code.write()
+    reductions = _write_skip(routines, code, {coloring_code.POINT.name, *dict(layout)})
+    watched = max(1, slots.count - _POINT_AND_SLOPE)
     steps = [(form, _next_state(form, tangents)) for form in forms.local]
     cost += sum(len(form.graph.needed_for(state)) for form, state in steps) + 20
     simple = is_simple(forms)
@@ -63,17 +72,44 @@ def deep_kernel(forms: Forms, outputs: tuple[str, ...], watch: tuple[Node, Node]
         "KNOWN": known_count(forms),
         "CRITICAL_POINTS": max(1, len(forms.coefficients) - 2),
         "ANALYTIC": forms.iteration.holomorphic,
-        "WATCHING": watch is not None,
+        "WATCHING": bool(reductions),
+        "WATCHED": watched,
+        "STATE": _POINT_AND_SLOPE + watched,
+        "COLORINGS": len(colorings),
         "REBASE_RATIO": max(1, forms.degree // 4),
         "ROW_BITS": ROW_BITS,
         "BLOCK": block,
         "LOOP_BUDGET": _LOOP_BUDGET,
     }
     text = "\n".join([routines.text(), *(_advance(steps, kind) for kind in ("wide", "float"))])
-    kept, round_cost = 14 + 3 * tangents, 6 * cost
-    return Kernel(
+    kept, round_cost = 12 + watched + 3 * tangents, 6 * cost
+    kernel = Kernel(
         "pixels/deep.frag", text, defines, outputs, kept, round_cost, False, budget=_LOOP_BUDGET
     )
+    return kernel, reductions
+
+
+def _write_skip(
+    routines: Routines, code: ColoringCode, readable: set[str]
+) -> tuple[Reduction, ...] | None:
+    """Add the function that takes the colorings over a run of steps, if one texel can tell how."""
+    found: dict[str, Reduction] = {}
+    for (name, slot), step in zip(code.variables.items(), code.steps, strict=True):
+        match step:
+            case Call("add" | "min" | "max" as function, parts) if Name(name) in parts:
+                term = parts[parts[0] == Name(name)]
+                if len(slot) > 1 or not names_in(term) <= readable or len(found) == 4:
+                    return None
+                found[name] = Reduction(function, term)
+            case _ if step != Name(name):
+                return None
+    routines.names |= {f"@run {index}": (f"run[{index}]",) for index in range(4)}
+    assignments = [
+        (code.variables[name], call(each.function, Name(name), Name(f"@run {index}")))
+        for index, (name, each) in enumerate(found.items())
+    ]
+    routines.add("watch_run(vec4 run, real old[STATE], inout real s[STATE])", assignments)
+    return tuple(found.values())
 
 
 def _next_state(form: Perturbation, tangents: int) -> list[Value]:

@@ -9,19 +9,18 @@ from dataclasses import replace
 import numpy as np
 
 from gpufractal.engines.caches import DeviceCache
-from gpufractal.engines.pixels import escape_code
-from gpufractal.engines.pixels.deep.code import deep_kernel, watched
+from gpufractal.engines.pixels.deep.code import ORIGIN, deep_kernel
 from gpufractal.engines.pixels.deep.references import References, pixels_from, references_for, wide
 from gpufractal.engines.pixels.deep.spot_check import spot_check, start_is_followed
 from gpufractal.engines.pixels.deep.tables import Watch, build_tables
 from gpufractal.engines.pixels.kernel import Kernel, LookupTables
 from gpufractal.engines.pixels.sampler import Sampler
-from gpufractal.engines.task import Array, Task, Work, portion
-from gpufractal.formula.evaluate import evaluator
-from gpufractal.formula.tree import Node
+from gpufractal.engines.task import Task, Work, portion
+from gpufractal.formula.loops import Loop
+from gpufractal.formula.routines import layout_of, packed
 from gpufractal.scene.view import Frame
 from gpufractal.systems.pixels.deep.forms import Forms
-from gpufractal.systems.pixels.escape_time import EscapeTime, X, Y
+from gpufractal.systems.pixels.escape_time import EscapeTime
 
 # Each round of a survey has tables of its own, which the next frame wants again.
 _TABLES = DeviceCache[Hashable, LookupTables](
@@ -38,29 +37,34 @@ def deep_kernels(
     frame: Frame,
     limit: int,
     checked: bool,
+    colorings: Sequence[Loop],
+    numbers: Mapping[str, complex],
 ) -> Work[list[Kernel]]:
     """Return a kernel for each start. `frame` may be a coarse grid over the scene's view."""
     scene, kernels = task.scene, []
-    color, view = scene.color, scene.view.frame(scene.image.size)
-    watch = watched(outputs, color.trap, color.stripes)
-    numbers = escape_code.trap_numbers(color)
-    tolerance = scene.engine.tolerance if scene.engine.shortcuts else 0.0
+    view = scene.view.frame(scene.image.size)
     kept = _TABLES.on(task.device)
     for index, forms in enumerate(starts):
         first, middle, last = (index + np.array([0, 0.9, 1])) / len(starts)
         references = references_for(task, system, forms, view)
         ends = yield from portion(references.ends(view, limit), first, middle)
         _check_length(task, references, ends, limit)
-        key = (references.token, ends, tolerance, watch and (watch, *numbers.values()))
+        places = zip(ORIGIN.values(), references.point, strict=True)
+        numbers = {**numbers, **{name.name: float(part) for name, part in places}}
+        kernel, reductions = deep_kernel(forms, layout_of(numbers), outputs, tuple(colorings))
+        tolerance = scene.engine.tolerance * (scene.engine.shortcuts and reductions is not None)
+        watch = Watch.of(reductions, numbers) if reductions else None
+        key = (references.token, ends, tolerance, watch)
         if (tables := kept.get(key)) is None:
             kept.trim(room=1, spared=len(starts) - 1)
-            work = build_tables(task.device, references, ends, tolerance, _watcher(watch, numbers))
+            work = build_tables(task.device, references, ends, tolerance, watch)
             tables = yield from portion(work, middle, last)
             kept.put(key, tables)
         uniforms = {
             **tables.uniforms,
-            "numbers": list(numbers.values()),
-            "bailout_squared": system.bailout**2,
+            "numbers": packed(numbers),
+            "first_point": np.array([complex(references.charted.exact.start)]).view(np.float64),
+            "bailout_squared": system.radius**2,
             "pixel_shape": frame.shape,
             "pixel_size": wide(frame.pixel),
             "origin": pixels_from(references.point, frame),
@@ -68,7 +72,6 @@ def deep_kernels(
             "basis": frame.shape,
             "skips_below": math.log2(tolerance or 1e-30) - _SKIPS_BELOW_TOLERANCE,
         }
-        kernel = deep_kernel(forms, outputs, watch)
         kernels.append(replace(kernel, uniforms=uniforms, tables=tables, common_steps=max(ends)))
         if checked:
             followed = start_is_followed(references, starts, view)
@@ -84,14 +87,3 @@ def _check_length(task: Task, references: References, ends: Sequence[int], limit
             f"a reference orbit holds at most {references.longest:,} steps, and this view needs "
             "more, so counts beyond that may be wrong; widen view.span"
         )
-
-
-def _watcher(trees: tuple[Node, Node] | None, numbers: Mapping[str, float]) -> Watch | None:
-    if trees is None:
-        return None
-    function = evaluator(trees, [X.name, Y.name, *numbers], "real")
-
-    def watch(points: Array) -> Array:
-        return np.array(function(points.real, points.imag, *numbers.values()))
-
-    return watch

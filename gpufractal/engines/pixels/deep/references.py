@@ -79,7 +79,7 @@ def references_for(task: Task, system: EscapeTime, forms: Forms, frame: Frame) -
     kept = _REFERENCES.on(task.device)
     given = task.scene.engine.reference
     point = given if given != AUTO and _is_near(given, frame) else frame.center
-    key = _Key((forms, system.params, system.bailout), point, exact_bits(system, forms, frame))
+    key = _Key((forms, system.params, system.radius), point, exact_bits(system, forms, frame))
     if task.memory is not None:
         alike = (
             k for k in reversed(kept.entries) if k.subject == key.subject and k.bits >= key.bits
@@ -88,7 +88,7 @@ def references_for(task: Task, system: EscapeTime, forms: Forms, frame: Frame) -
     if (references := kept.get(key)) is None:
         kept.trim(room=1)
         exact = ExactIteration(forms, system.params.trees(), key.point, key.bits)
-        kept.put(key, references := References(exact, key.point, system.bailout))
+        kept.put(key, references := References(exact, key.point, system.radius))
     return references
 
 

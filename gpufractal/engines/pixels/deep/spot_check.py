@@ -69,7 +69,7 @@ def spot_check(
         exact = ExactIteration(starts[gaps.index(min(gaps))], params, place, bits)
         count = int(counts[0, index])
         checked += 1
-        wrong += abs((yield from _exact_count(exact, system.bailout, count + 2)) - count) > slack
+        wrong += abs((yield from _exact_count(exact, system.radius, count + 2)) - count) > slack
         if spent > _MOST_STEPS:
             break
     if not followed and (wrong or not checked):

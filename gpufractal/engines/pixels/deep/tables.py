@@ -2,25 +2,56 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import moderngl
 import numpy as np
 
-from gpufractal.engines.pixels.deep.code import LONGEST_BLOCK, ROW_BITS, is_simple, known_count
+from gpufractal.engines.pixels.coloring_code import POINT
+from gpufractal.engines.pixels.deep.code import (
+    LONGEST_BLOCK,
+    ROW_BITS,
+    Reduction,
+    is_simple,
+    known_count,
+)
 from gpufractal.engines.pixels.deep.references import References
 from gpufractal.engines.pixels.kernel import LookupTables
 from gpufractal.engines.task import Array, Work
+from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.scaled import NOTHING, Scaled
+from gpufractal.formula.tree import names_in
 from gpufractal.gpu.device import Device
 from gpufractal.systems.pixels.deep.bla import BLA
 from gpufractal.systems.pixels.deep.trace import Piece
 
-Watch = Callable[[Array], Array]  # from points to two rows: least distances, and stripes
 _WIDTH = 2**ROW_BITS
 _ALIGNMENT = 1024  # of each reference's first place, so that long skips can begin after it
 _CHUNK = 2**15
 _MOST_SKIPS = 2**20
+_UFUNCS = {"add": np.add, "min": np.minimum, "max": np.maximum}
+
+
+class Watch(NamedTuple):
+    """What colorings make of runs of points. Its arrays have a row for each reduction."""
+
+    reductions: tuple[Reduction, ...]
+    numbers: tuple[tuple[str, complex], ...]
+
+    @classmethod
+    def of(cls, reductions: tuple[Reduction, ...], numbers: Mapping[str, complex]) -> Watch:
+        used = names_in(*(each.term for each in reductions))
+        return cls(reductions, tuple(item for item in numbers.items() if item[0] in used))
+
+    def terms(self, points: Array) -> Array:
+        trees, numbers = [each.term for each in self.reductions], dict(self.numbers)
+        function = evaluator(trees, [POINT.name, *numbers], "complex")
+        return np.array(function(points, *numbers.values())).real
+
+    def joined(self, early: Array, late: Array) -> Array:
+        rows = zip(self.reductions, early, late, strict=True)
+        return np.stack([_UFUNCS[each.function](a, b) for each, a, b in rows])
 
 
 def build_tables(
@@ -33,7 +64,7 @@ def build_tables(
     charted, forms = references.charted, references.charted.exact.forms
     firsts = np.cumsum([0, *((end // _ALIGNMENT + 1) * _ALIGNMENT for end in ends)]).tolist()
     places, simple = firsts.pop(), is_simple(forms)
-    skips = _Skips(places, forms.iteration.holomorphic, watch is not None)
+    skips = _Skips(places, forms.iteration.holomorphic, watch)
     texels = 1 if simple else (forms.folds + 2) // 2 + 1
     uniforms = {
         "ends": [firsts[index] + ends[index] for index in (0, -1)],
@@ -67,7 +98,7 @@ def build_tables(
             if (count := min(_CHUNK, end - low - 2)) > 0:
                 steps = charted.steps(piece[1 : count + 1], tolerance)
                 steps = steps.ending_within(piece[2 : count + 2].log_sizes() - 1)
-                skips.add(first + low, steps, watch and watch(points[2 : count + 2]))
+                skips.add(first + low, steps, watch and watch.terms(points[2 : count + 2]))
             yield (first + low) / places
     data = skips.finished()
     _write(table("skips", len(data)), 0, data)
@@ -115,13 +146,14 @@ def _chart_rows(references: References, firsts: Sequence[int]) -> Array:
 class _Skips:
     """A binary tree over the steps, whose nodes are stored in the order of their middles."""
 
-    def __init__(self, places: int, analytic: bool, watching: bool) -> None:
+    def __init__(self, places: int, analytic: bool, watch: Watch | None) -> None:
+        self._watch = watch
         self.shortest = 2 << max(0, (places // _MOST_SKIPS).bit_length())
-        self._columns, texels = 2 - analytic, 3 - analytic + watching
+        self._columns, texels = 2 - analytic, 3 - analytic + bool(watch)
         self._data = np.zeros((2 * places // self.shortest + 1, texels, 4), np.float32)
         self._data[:, 0, :2] = -NOTHING
         self._trunk = BLA.impassable(places // _ALIGNMENT)
-        self._trunk_watched = np.zeros((2, len(self._trunk))) if watching else None
+        self._trunk_watched = watch and np.zeros((len(watch.reductions), len(self._trunk)))
 
     def add(self, along: int, runs: BLA, watched: Array | None) -> None:
         """Take single steps, from an aligned place on."""
@@ -141,9 +173,8 @@ class _Skips:
     ) -> tuple[BLA, Array | None]:
         while steps < longest:
             runs, steps = runs.in_pairs(), 2 * steps
-            if watched is not None:
-                early, late = watched[:, : 2 * len(runs) : 2], watched[:, 1::2]
-                watched = np.stack([np.minimum(early[0], late[0]), early[1] + late[1]])
+            if self._watch and watched is not None:
+                watched = self._watch.joined(watched[:, : 2 * len(runs) : 2], watched[:, 1::2])
             if steps >= self.shortest:
                 first, stride = (2 * along + steps) // self.shortest, 2 * steps // self.shortest
                 self._store(self._data[first::stride][: len(runs)], runs, watched)
@@ -156,4 +187,4 @@ class _Skips:
         columns = [m.mantissa.T[:, : self._columns] for m in (runs.by_point, runs.by_pixel)]
         nodes[:, 1 : 1 + self._columns] = np.hstack(columns).reshape(-1, self._columns, 4)
         if watched is not None:
-            nodes[:, -1, :2] = watched.T
+            nodes[:, -1, : len(watched)] = watched.T

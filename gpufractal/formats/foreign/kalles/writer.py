@@ -21,7 +21,7 @@ from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import channels_of
 from gpufractal.schema.section import settled
 from gpufractal.systems.pixels.escape import Escape, is_parameter_plane
-from gpufractal.systems.pixels.escape_time import X, Y
+from gpufractal.systems.pixels.iteration import X, Y
 
 _ZOOMS = Context(prec=17, Emin=-999_999_999, Emax=999_999_999)
 # Round the origin, so that they lie on both sides of every fold.

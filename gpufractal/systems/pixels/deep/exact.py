@@ -19,7 +19,7 @@ from gpufractal.formula.scaled import Array, Scaled
 from gpufractal.formula.tape import Tape
 from gpufractal.formula.tree import Node, Number, names_in, substitute
 from gpufractal.systems.pixels.deep.forms import CRITICAL, Forms
-from gpufractal.systems.pixels.escape_time import X, Y
+from gpufractal.systems.pixels.iteration import X, Y
 
 Place = tuple[Decimal, Decimal] | tuple[Fraction, Fraction]
 _MOST_NEWTON_STEPS = 60

@@ -12,7 +12,7 @@ from gpufractal.formula.plane_map import PlaneMap, plane_map
 from gpufractal.formula.polynomial import as_polynomial
 from gpufractal.formula.routines import Layout
 from gpufractal.formula.tree import ZERO, Name, Node, names_in, number
-from gpufractal.systems.pixels.escape_time import Iteration, X, Y
+from gpufractal.systems.pixels.iteration import NO_PICTURE, Iteration, X, Y
 
 CRITICAL = Name("@critical")  # the point that a step is expanded about
 MAX_CRITICAL_POINTS = 32
@@ -55,6 +55,8 @@ class Forms:
 @lru_cache(maxsize=32)
 def forms_of(iteration: Iteration, layout: Layout) -> Forms | None:
     """Return None unless every phase is a polynomial, with or without conj and abs of parts."""
+    if not iteration.is_plain or names_in(*iteration.start).intersection(NO_PICTURE):
+        return None
     phases = iteration.steps
     distinct = list(dict.fromkeys(phases))
     variables = iteration.variables[: 1 if iteration.domain == "complex" else 2]

@@ -65,7 +65,7 @@ def orbit_of(system: System) -> PreciseOrbit:
     if not is_parameter_plane(system):
         raise InputError("minibrots lie in a parameter plane, such as that of mandelbrot")
     values = system.params.trees()
-    return PreciseOrbit(system.orbits()[0], values, system.bailout)
+    return PreciseOrbit(system.orbits()[0], values, system.radius)
 
 
 def nearest_minibrot(

@@ -30,7 +30,7 @@ from gpufractal.formula.tree import (
     substitute,
     walk,
 )
-from gpufractal.systems.pixels.escape_time import PIXEL, Iteration, X, Y
+from gpufractal.systems.pixels.iteration import PIXEL, Iteration, X, Y
 
 Big = Any  # a real or complex number of gmpy2
 Linear = tuple[Big, Big]  # (p, q) is the 2 x 2 matrix that takes v to p v + q conj(v)
@@ -61,10 +61,10 @@ class PreciseOrbit:
     """A polynomial iteration, with `conj` and `abs` of parts, in one complex z and the pixel c."""
 
     def __init__(self, iteration: Iteration, values: Mapping[str, Node], bailout: float) -> None:
-        if iteration.visible > 2 or iteration.hidden > len(iteration.counters):
+        if iteration.visible > 2 or not iteration.is_plain:
             raise InputError(
                 "system.formula: minibrots are found where a step depends on one z, or on x and "
-                "y, but this formula has a third coordinate or zprev, or a carried variable"
+                "y, but this formula has a third coordinate or zprev, or more variables or ends"
             )
         if iteration.repeat_from:
             raise InputError(
