@@ -6,12 +6,13 @@ import click
 
 from gpufractal.cli import completion
 from gpufractal.cli.console import exact
-from gpufractal.cli.options import json_option
+from gpufractal.cli.options import json_option, search_option
 
 
 @click.command("list")
 @click.argument("file", required=False, shell_complete=completion.files)
 @click.option("--palettes", is_flag=True, help="Name our own palettes instead.")
+@search_option
 @json_option
 def list_command(file: str | None, palettes: bool, as_json: bool) -> None:
     """Name the presets, or the entries of a file."""

@@ -23,6 +23,24 @@ device_option = click.option(
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
+def _search(context: click.Context, _: click.Parameter, folders: tuple[str, ...]) -> None:
+    if folders and not context.resilient_parsing:
+        from gpufractal.formats.foreign.search_path import searching
+
+        context.with_resource(searching(folders))
+
+
+search_option = click.option(
+    "--search-path",
+    multiple=True,
+    metavar="FOLDER",
+    expose_value=False,
+    callback=_search,
+    shell_complete=completion.files,
+    help="Look here for the formulas, maps and other files that a .par file names. Repeatable.",
+)
+
+
 def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
     """Join options into one decorator. The help lists them in this order."""
     return lambda command: reduce(lambda inner, add: add(inner), reversed(decorators), command)
@@ -77,6 +95,7 @@ scene_options = together(
         default=None,
         help="Leave out a flame file's unknown variations.",
     ),
+    search_option,
 )
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from gpufractal.errors import InputError, quoted, suggestion
 from gpufractal.formats.foreign.entries import Entry, Imported, index_of, warn_of_losses
 from gpufractal.formats.foreign.readers import reader_for
+from gpufractal.formats.foreign.search_path import PASTED, SearchPath, searching
 from gpufractal.formats.foreign.unsupported import refuse_binary, refuse_unsupported
 from gpufractal.formats.palettes.files import (
     PaletteAsSourceError,
@@ -30,13 +31,18 @@ Source = Scene | System | Mapping[str, Any] | str | os.PathLike[str]
 
 
 def load(
-    source: Source, changes: Mapping[str, object] | None = None, *, skip_unknown: bool = False
+    source: Source,
+    changes: Mapping[str, object] | None = None,
+    *,
+    skip_unknown: bool = False,
+    search_path: SearchPath = (),
 ) -> Scene:
     """Return the scene of a preset's name, a scene file, a saved picture, a mapping or a system.
 
     Another program's file is a source too, and `FILE:ENTRY` chooses among its entries.
     `changes` are dotted keys, as for `Scene.replace`. With `skip_unknown`, a flame file's
-    unknown variations are left out with a warning, instead of being an error.
+    unknown variations are left out with a warning, instead of being an error. `search_path` gives
+    folders with the formulas, maps and other files that a `.par` file names.
     """
     if isinstance(source, Scene):
         scene = source
@@ -46,7 +52,8 @@ def load(
         scene = Scene.from_dict(source)
     elif isinstance(source, str | os.PathLike):
         path, wanted = _locate(source)
-        scene = _chosen(_content(path), path, wanted, skip_unknown)
+        with searching(search_path):
+            scene = _chosen(_content(path), path, wanted, skip_unknown)
     else:
         raise InputError(f"expected a scene, a preset's name or a file, not {quoted(source)}")
     return scene if changes is None else scene.replace(changes)
@@ -70,7 +77,7 @@ def load_text(text: str) -> Scene:
     """Return the scene of pasted text: one of ours, or the content of another program's file."""
     if len(text) > MAX_TEXT_BYTES:
         raise InputError(f"pasted text can have at most {MAX_TEXT_BYTES:,} characters")
-    path = Path("pasted text")
+    path = PASTED
     # A selection seldom takes in the last line's end, so its lack is no sign of a cut.
     text = decode_text(text.encode(errors="replace")).removesuffix("\n") + "\n"
     with within(path):

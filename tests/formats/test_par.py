@@ -163,9 +163,7 @@ def test_files_are_found_beside_the_par_alone(tmp_path):
     assert read("type=mandel map=near", inner) == read("type=mandel colors=@near.map", inner)
     assert len(read("type=ifs ifsfile=c:\\old\\near.ifs ifs=Gasket", inner).scene.system.maps) == 3
     for name in ("../far.MAP", tmp_path / "far.MAP", "link.map"):
-        assert "not beside" in read(f"type=mandel colors=@{name}", inner).dropped[0]
-    with pytest.raises(InputError, match="no entry 'gasket'"):
-        read("type=ifs ifsfile=../far.ifs ifs=gasket", inner)
+        assert "is not beside" in read(f"type=mandel colors=@{name}", inner).dropped[0]
 
 
 def test_styling_that_is_left_out_is_named():

@@ -189,12 +189,14 @@ def expected_counts(points, step, ends, first, constant, other):
 
 def host_counts(scene, points):
     (orbit,), values = scene.system.orbits(), scene.system.params.numbers()
-    state, step = orbit.begin(points.real, points.imag, values), orbit.stepper(values)
+    state = orbit.begin(points.real, points.imag, values)
+    step, radius = orbit.stepper(values, *orbit.endings), scene.system.radius
     counts = np.full(points.shape, -1)
     with np.errstate(all="ignore"):
         for count in range(1, scene.system.iterations + 1):
-            state = step(points.real, points.imag, *state)
-            counts[(counts < 0) & ~(abs(state[0]) <= scene.system.bailout)] = count
+            found = step(points.real, points.imag, *state)
+            state, ended = found[: len(state)], np.any(found[len(state) :], axis=0)
+            counts[(counts < 0) & (ended | ~(abs(state[0]) <= radius))] = count
     return counts
 
 

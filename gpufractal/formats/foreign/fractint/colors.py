@@ -7,7 +7,7 @@ import string
 
 from gpufractal.errors import InputError, quoted
 from gpufractal.formats.foreign.fractint.commands import Commands
-from gpufractal.formats.foreign.fractint.folder import Folder
+from gpufractal.formats.foreign.fractint.folder import WHERE, Folder
 from gpufractal.formats.palettes.fractint import map_colors
 from gpufractal.schema.colors import hex_of
 
@@ -79,7 +79,7 @@ def colors_of(commands: Commands, folder: Folder) -> list[str] | None:
             return _hexadecimal(decoded(text))
         if path := folder.find(text.removeprefix("@"), ".map"):
             return _hexadecimal(list(map_colors(folder.text(path))))
-        cause = f"{quoted(text.removeprefix('@'))} is not beside this file"
+        cause = f"{quoted(text.removeprefix('@'))} is not {WHERE}"
     except InputError as error:
         cause = str(error)
     commands.dropped.append(f"colors ({cause})")

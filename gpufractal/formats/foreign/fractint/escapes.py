@@ -10,7 +10,8 @@ from gpufractal.formats.foreign.fractint.coloring import Table, by_count, by_exp
 from gpufractal.formats.foreign.fractint.colors import VGA
 from gpufractal.formats.foreign.fractint.commands import Commands
 from gpufractal.formats.foreign.fractint.escape_types import BAILOUT_TESTS, ENDINGS, ESCAPE_TYPES
-from gpufractal.formats.foreign.fractint.framing import Corners, framing
+from gpufractal.formats.foreign.fractint.framing import framing
+from gpufractal.formats.foreign.fractint.plane import mapping_of
 from gpufractal.formats.foreign.fractint.templates import (
     Values,
     function_names,
@@ -23,15 +24,6 @@ from gpufractal.systems.pixels.escape_time import MAX_ITERATIONS
 
 _WIDEST = 1e15
 _SCREEN_WIDTH = 640
-_AUTOMATIC = -123456.789  # in `invert`
-# Fractint draws the upper or the left half, and mirrors it. U and V point right and up.
-_FOLDS = {
-    "none": "@",
-    "xaxis": "(re(@) + V*i*abs(im(@)))",
-    "yaxis": "(i*im(@) - U*abs(re(@)))",
-    "xyaxis": "(V*i*abs(im(@)) - U*abs(re(@)))",
-    "origin": "if(V*im(@) < 0, -@, @)",
-}
 
 
 def escape(name: str, commands: Commands, colors: list[str] | None) -> Table:
@@ -45,8 +37,7 @@ def escape(name: str, commands: Commands, colors: list[str] | None) -> Table:
     late = row.late or until == ENDINGS["lambdafn"]["exp"]
     start, lead = ("0", 1) if from_zero else (start, -late)
     names = {"N": f"({degree})" if degree < 0 else degree, "B": bailout, "R": math.sqrt(bailout)}
-    place = _place(commands, frame, "c" if row.start else "pixel")
-    words = {**names, "H": frame.sides[0] / _SCREEN_WIDTH, "c" if row.start else "pixel": place}
+    words = {**names, "H": frame.sides[0] / _SCREEN_WIDTH}
 
     def written(text: str) -> str:
         text = re.sub(r"PHOENIX\[(.*?)\]", lambda match: _phoenix(degree, match[1]), text)
@@ -55,10 +46,9 @@ def escape(name: str, commands: Commands, colors: list[str] | None) -> Table:
     texts = {"formula": row.formula, "previous": row.previous, "until": until}
     texts = {key: written(text) for key, text in texts.items() if text}
     carried = [written(text) for text in row.carried]
-    system: Table = {"kind": "escape", **texts, "plane": "dynamic"}
-    if row.start or place != "pixel":
+    system: Table = {"kind": "escape", **texts, "plane": "dynamic", **mapping_of(commands, frame)}
+    if row.start:
         system |= {"plane": "parameter", "starts": [written(start)]}
-        system |= {} if row.start else {"axes": ["pixel"]}
     system |= {"carried": [carried]} if carried else {}
     system |= {
         "params": params_in(values, *texts.values(), *carried, start),
@@ -137,33 +127,6 @@ def _start(usual: str, commands: Commands, values: Values) -> str:
     return f"{usual} + z0" if any(values["z0"]) else usual
 
 
-def _place(commands: Commands, frame: Corners, pixel: str) -> str:
-    """Return the point that a pixel stands for, after forced symmetry and inversion."""
-    fold = commands.choice("symmetry", _FOLDS, commands.word("symmetry", "none"))
-    middle = [float(value) for value in frame.center]
-    crossed = [abs(at) < side / 2 for at, side in zip(middle, frame.sides, strict=True)]
-    needed = [crossed[0]] * ("U" in fold or "-@" in fold) + [crossed[1]] * ("V" in fold)
-    if all(needed) and frame.rotation % 180 == 0 and not frame.shear:
-        turned = -1 if frame.rotation % 360 else 1
-        signs = {"U": turned * frame.stretch, "V": turned * frame.upward}
-        signs_written = {name: "1" if sign > 0 else "(-1)" for name, sign in signs.items()}
-        pixel = renamed(fold, signs_written).replace("@", pixel)
-    radius, *given = commands.floats("invert", range(1, 4)) or [0]
-    if not radius:
-        return pixel
-    # Early versions took any negative radius as automatic; later ones save it with its center.
-    if radius == _AUTOMATIC or (radius < 0 and not given):
-        radius = min(frame.sides) / 6
-    x, y = (
-        (0 if abs(at) < side / 100 else at) if value == _AUTOMATIC else value
-        for value, at, side in zip(
-            [*given, _AUTOMATIC, _AUTOMATIC], middle, frame.sides, strict=False
-        )
-    )
-    center = f"({x} + {y}*i)"
-    return f"({center} + {radius}/conj({pixel} - {center}))"
-
-
 def basins(name: str, commands: Commands, colors: list[str] | None) -> Table:
     """newtbasin and complexbasin give each root a color."""
     if "invert" in commands:
@@ -191,12 +154,10 @@ def lyapunov(name: str, commands: Commands, colors: list[str] | None) -> Table:
     if seed in (0, 1):
         commands.dropped.append("the random seed of the population")
         seed = Decimal("0.5")
-    place = _place(commands, frame, "(b + i*a)")
-    parts = {"a": f"im({place})", "b": f"re({place})"} if place != "(b + i*a)" else {}
-    first, *phases = (f"{parts.get(rate, rate)}*z*(1 - z)" for rate in rates)
+    first, *phases = (f"{rate}*z*(1 - z)" for rate in rates)
     rounds = 2 * max(commands.limit // 2, int(settling))  # of which we measure the later half
     system = {"kind": "escape", "formula": first, "phases": phases, "axes": ["b", "a"]}
-    system |= {"starts": [str(seed)]}
+    system |= {"starts": [str(seed)], **mapping_of(commands, frame)}
     return {
         "system": {
             **system,

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from gpufractal.errors import InputError, quoted, suggestion
+from gpufractal.errors import InputError, quoted, read_as, suggestion
 from gpufractal.formats.foreign.entries import Entry, Imported
 from gpufractal.formats.foreign.fractint import escapes, ifs, lsystem, orbits
 from gpufractal.formats.foreign.fractint.blocks import EntryBlock, blocks_in, doubts_about
@@ -122,20 +122,14 @@ def _referred(
     ending: str,
     read: Callable[[EntryBlock], Imported],
 ) -> Scene:
-    """Read the entry that `keys` name with its file, from the .par itself or from beside it."""
+    """Read the entry that `keys` name with its file, from the .par itself or from another."""
     key, file_key = keys
     name, file = commands.word(key), commands.text(file_key, f"fractint{ending}")
-    block, source = folder.embedded.get(prefix + name), "this file"
     try:
-        if block is None and (path := folder.find(file, ending)):
-            source = quoted(path.name)
-            block = folder.blocks(path).get(name)
-        found = read(block) if block else None
+        block, source = folder.entry(name, file, ending, prefix)
+        found = read_as(f"in {source}", read, block)
     except InputError as error:
-        raise commands.fault(key, f"in {source}, {error}") from None
-    if found is None:
-        remedy = f"put {quoted(file)} with that entry beside this file"
-        raise commands.fault(key, f"there is no entry {quoted(name)}; {remedy}")
+        raise commands.fault(key, error) from None
     commands.dropped += found.dropped
     return found.scene
 
