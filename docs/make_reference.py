@@ -99,10 +99,11 @@ def commands() -> str:
     for name, command in program.commands.items():
         usage = " ".join(command.collect_usage_pieces(click.Context(command)))
         options = _options(command)
-        own = [row for row in options if row not in shared]
+        own = options
         text = inspect.cleandoc(command.help or "").replace("\b\n", "")
-        if own != options:
+        if all(row in options for row in shared):
             text += " It takes [the options of a scene](#options-of-a-scene)."
+            own = [row for row in options if row not in shared]
         parts.append(f"## {name}\n\n`gpufractal {name} {usage}`\n\n{text}\n")
         parts += [_table(("Option", "Meaning"), own)] if own else []
     return "\n".join(parts)
