@@ -29,6 +29,11 @@ _FORMATS = (
         (".par",),
         r"(?i)(?<![^\s{])(?:reset\S{0,12}+\s++type|corners|center-mag)=[^\s\"]",
     ),
+    _SceneFormat(
+        "fractint.frm.reader",
+        (".frm",),
+        r"(?i)\{[^{}]{0,2000}?=[^{}\n]{0,80}?\bpixel\b[^{}]{0,2000}?:",
+    ),
     _SceneFormat("fractint.lsystem", (".l",), r"(?im)\{[^{}]{0,2000}?^[ \t]*+axiom[ \t=]"),
     _SceneFormat(
         "fractint.ifs", (".ifs",), r"(?m)\{[ \t]*+(?:;[^{\n]*+\s*+){0,20}+\s*+(?:[-+.\d]++\s++){7}"

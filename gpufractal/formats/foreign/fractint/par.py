@@ -16,6 +16,7 @@ from gpufractal.formats.foreign.fractint.commands import Commands
 from gpufractal.formats.foreign.fractint.escape_types import ESCAPE_TYPES
 from gpufractal.formats.foreign.fractint.folder import Folder
 from gpufractal.formats.foreign.fractint.framing import camera, framing
+from gpufractal.formats.foreign.fractint.frm.reader import formula_tables
 from gpufractal.formats.foreign.fractint.templates import values_of
 from gpufractal.formats.foreign.harmless import Harmless
 from gpufractal.scene.scene import Scene
@@ -66,7 +67,10 @@ def _read(block: EntryBlock, folder: Folder) -> Imported:
         scene = _REFERRING[name](commands, folder)
         commands.dropped += ["colors"] * bool(colors)
     else:
-        tables = TYPES[name](name, commands, colors)
+        if name == "formula":
+            tables = formula_tables(commands, folder, colors)
+        else:
+            tables = TYPES[name](name, commands, colors)
         scene = Scene.from_dict({key: table for key, table in tables.items() if table})
     _drop_what_shows(name, commands)
     for key in commands.unasked():
@@ -96,13 +100,9 @@ def _type(commands: Commands) -> str:
     ):
         raise commands.fault("type", "the entry names none; add one, as in type=mandel")
     name = commands.word("type", "mandel")
-    if name == "formula":
-        formula = quoted(commands.text("formulaname"))
-        cause = f"type=formula needs the external formula {formula}, and those are not read"
-        raise commands.fault("type", f"{cause}; write it as system.formula in a scene")
-    if name not in TYPES and name not in _REFERRING:
+    if name not in (*TYPES, *_REFERRING, "formula"):
         known = name in _BEYOND_US.split()
-        hint = "" if known else suggestion(name, [*TYPES, *_REFERRING])
+        hint = "" if known else suggestion(name, [*TYPES, *_REFERRING, "formula"])
         cause = "cannot be drawn with our formulas" if known else "is unknown"
         raise commands.fault(
             "type", f"{quoted(name)} {cause}{hint or '; docs/files.md lists the types'}"

@@ -1,0 +1,1 @@
+"""Fractint's formula language, and its .frm files."""
