@@ -167,10 +167,8 @@ def test_files_are_found_beside_the_par_alone(tmp_path):
 
 
 def test_styling_that_is_left_out_is_named():
-    words = "type=mandel decomp=256 inside=bof60 distest=1/71 passes=b sound=off finattract=n"
-    *plain, inside = sorted(read(words).dropped)
-    assert plain == ["decomp=256", "distest=1/71"]
-    assert inside.startswith("inside=bof60 (--set color.by=lyapunov")
+    words = "type=mandel decomp=256 passes=t fillcolor=3 sound=off truecolor=yes finattract=n"
+    assert read(words).dropped == ["fillcolor=3", "truecolor=yes"]
 
 
 @pytest.mark.parametrize(

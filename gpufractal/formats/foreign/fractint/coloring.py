@@ -2,80 +2,38 @@
 
 from __future__ import annotations
 
-import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from gpufractal.formats.foreign.fractint.colors import VGA
 from gpufractal.formats.foreign.fractint.commands import Commands
+from gpufractal.formats.foreign.fractint.escape_types import ESCAPE_TYPES
+from gpufractal.formats.foreign.fractint.host_orbits import least_border_count
+from gpufractal.formats.foreign.fractint.indices import STAR_STEPS, IndexProgram, IndexRules
+from gpufractal.formats.foreign.fractint.logmap import folding
+from gpufractal.formats.foreign.fractint.modes import modes_of
+from gpufractal.formula.evaluate import evaluate
+from gpufractal.formula.tree import names_in
+from gpufractal.scene.colorings import coloring_from
 
 Table = dict[str, Any]
-Curve = tuple[NDArray[np.float64], NDArray[np.float64]]  # counts, and their rising indices
 _FLAT = {"outline": 0, "lighting": 0}
-_LOGMAPS = {"": 0, "n": 0, "no": 0, "y": 1, "yes": 1, "o": -1, "old": -1}
 _PLATEAU = 0.3  # of a step to either side, so that a whole count meets its color unmixed
+_WIDEST = 1e15
 
 
 def _wrapped(index: int) -> int:
     return index if index < 256 else (index - 1) % 255 + 1
 
 
-def _index(commands: Commands, key: str) -> int | None:
-    """Return None unless the key gives a color's number."""
-    if not commands.is_number(key) or commands.word(key).startswith("-"):
-        return None
-    return _wrapped(commands.whole(key, 0, 0, 2**31))
-
-
-def _inside(commands: Commands, highest: int) -> int:
-    if commands.word("inside") in ("maxiter", "-1"):
-        return highest
-    if "inside" not in commands:
-        return 1
-    if (index := _index(commands, "inside")) is None:
-        commands.drop("inside", "--set color.by=lyapunov shades the inside in another way")
-    return index or 0
-
-
-def _logmap(commands: Commands) -> int:
-    if commands.word("logmap") in _LOGMAPS:
-        return _LOGMAPS[commands.word("logmap")]
-    return commands.whole("logmap", 0, -(2**31), 2**31)
-
-
-def _compressed(mode: int, limit: int) -> Curve:
-    """Spread the colors by the logarithm or the root, but by at most one for each count."""
-    skipped = min(abs(mode) if abs(mode) > 1 else 0, limit - 2)
-    counts = np.geomspace(1, limit - skipped, 512)
-    if mode < -1:
-        indices = 254 * np.sqrt(counts / counts[-1])
-    else:
-        indices = (254 if skipped else 255) * np.log(counts) / np.log(counts[-1])
-    indices = np.minimum(indices + 0.5, 255)
-    if mode != -1:
-        indices = np.minimum(indices, counts + (mode < 0))
-        indices = np.maximum(indices, np.minimum(counts, 2))
-    return counts + skipped, np.maximum(indices, 1)
-
-
-def _potential(top: float, slope: float, bailout: float, limit: int) -> Curve:
-    """The index falls below `top` with the root of log(|z|^2) / 2^(count + 2)."""
-    counts = np.append(np.linspace(0, min(limit - 1, 40), 400), limit)
-    fall = slope * np.sqrt(math.log(max(bailout, 2)) * 0.5 ** (counts + 2))
-    # The slight rise keeps the last level at the limit.
-    indices = np.clip(top - 1.5 - fall, 1, 254) + 1e-3 * counts / limit
-    # Counts below the first level share its color, and a corner there would be smoothed.
-    first = max(int(np.argmax(indices > 1.01)) - 1, 0)
-    return counts[first:], indices[first:]
-
-
-def _along(curve: Curve, colors: Sequence[str], lead: int) -> Table:
-    counts, indices = curve
-    levels = np.interp(np.linspace(indices[0], indices[-1], 129), indices, counts) + lead
-    used = colors[round(indices[0]) : round(indices[-1]) + 1]
-    return {"palette": used, "scale": "equalize", "levels": levels.round(4).tolist()}
+def _plain_inside(commands: Commands, of_maxiter: int) -> int:
+    inside = modes_of(commands).inside
+    if isinstance(inside, str) and inside != "maxiter":
+        commands.drop("inside")
+    return _wrapped(inside) if isinstance(inside, int) else of_maxiter * (inside == "maxiter")
 
 
 def _distinct(colors: Sequence[str]) -> list[str]:
@@ -93,51 +51,83 @@ def _cycle(colors: Sequence[str]) -> list[tuple[float, str]]:
     ]
 
 
-def by_count(
-    commands: Commands, colors: Sequence[str], bailout: float, lead: int, smooth: bool
-) -> Table:
-    """Our count is Fractint's plus `lead`. With `smooth`, orbits end by their radius alone."""
-    limit, mode = commands.limit, _logmap(commands)
-    top, slope, _ = potential_of(commands)
-    table: Table = {"by": "iterations", **_FLAT}
-    highest, outside = _wrapped(limit), _index(commands, "outside")
-    by_last_z = outside is None and commands.word("outside", "iter") not in ("iter", "-1")
-    if top:
-        table |= _along(_potential(top, abs(slope), bailout, limit), colors, lead)
-        table["by"], highest = "smooth" if smooth else "iterations", int(np.clip(top, 0, 255))
-        commands.dropped += ["logmap of a potential"] * bool(mode)
-    elif by_last_z or commands.word("decomp", "0") != "0":
-        # These colors were chosen for another quantity, so their scale is left automatic.
-        for key in ["outside"] * by_last_z + ["decomp"] * ("decomp" in commands):
-            commands.drop(key)
-        table["palette"] = _distinct(colors)
-    elif outside is not None:
-        table["palette"] = [colors[outside]] * 2
-    elif mode and limit > 2:
-        curve = _compressed(mode, limit)
-        table |= _along(curve, colors, lead)
-        highest = round(curve[1][-1])
-        commands.dropped += ["the automatic start of logmap"] * (abs(mode) == 2)
-    else:
-        table |= {
-            "palette": _cycle(colors[1:]),
-            "scale": "linear",
-            "levels": [1 + lead, 256 + lead],
-        }
-    return table | {"background": colors[_inside(commands, highest)]}
+def colored(tables: Table, commands: Commands, colors: list[str] | None, lead: int = 0) -> Table:
+    """Add [color] to the [system] and [view] of an escape-time entry of any type.
+
+    Our count is Fractint's plus `lead`. `colors` is None if the entry has none that can be had.
+    """
+    rules, system = _rules(tables, commands, lead), tables["system"]
+    if rules.modes.inside == "startrail":
+        tables = tables | {"system": _endless(system, STAR_STEPS + lead)}
+    if commands.word("type") == "formula":
+        commands.last_of("finattract")  # Fractint seeks attractors only in its Julia types
+    table = _by_index(rules, colors or VGA)
+    if colors is None and "colors" in commands:
+        # Its numbers were chosen for colors that we lack, so the picture takes our own look.
+        table = {"by": "iterations", **_FLAT} if {"until", "program"} & {*system} else {}
+    return tables | {"color": table}
 
 
-def potential_of(commands: Commands) -> list[float]:
-    """Return the top color, which is 0 without a potential, the slope and the bailout."""
-    return [*commands.floats("potential", range(1, 5)), 0, 0, 0][:3]
+def _rules(tables: Table, commands: Commands, lead: int) -> IndexRules:
+    modes, name = modes_of(commands), commands.word("type", "mandel")
+    row, until = ESCAPE_TYPES.get(name), tables["system"].get("until", "")
+    simple = isinstance(modes.inside, int) or modes.inside == "maxiter"
+    simple &= not (modes.distance or modes.decomp or modes.biomorph >= 0 or until)
+    return IndexRules(
+        commands,
+        modes,
+        folding(commands, lambda: least_border_count(tables, lead)),
+        lead,
+        last="zprev" if "zprev" in until and not re.search(r"\bz\b", until) else "z",
+        adds_one=row is None or bool(row.start) or commands.release < 1827,
+        stale_size=row is None or row.only_until,
+        quick=simple and name in ("mandel", "julia"),
+    )
+
+
+def _endless(system: Table, steps: int) -> Table:
+    """Return a system whose orbits take so many steps, unless they overflow."""
+    system = {key: value for key, value in system.items() if key != "until"}
+    if "program" in system:
+        system["program"] = re.split(r"(?m)^(?:until|while):", system["program"])[0]
+    return system | {"bailout": _WIDEST, "iterations": steps}
+
+
+def _constant(program: IndexProgram) -> int | None:
+    """Return the color that a program gives to every orbit, if there is one."""
+    (value,) = coloring_from(program.text(), (), "").loop.results
+    if names_in(value):
+        return None
+    return int(evaluate(value, {}, "complex").real)
+
+
+def _by_index(rules: IndexRules, colors: Sequence[str]) -> Table:
+    outside, inside = rules.outside(), rules.inside()
+    outer, inner = _constant(outside), _constant(inside)
+    table: Table = {"by": "iterations", "scale": "linear", **_FLAT}
+    table["background"] = colors[inner or 0]
+    # Plain counts need no program, and so keep every shortcut.
+    if inner is not None and outer is not None:
+        return table | {"palette": [colors[outer]] * 2}
+    if inner is not None and len(outside.final) == 1:
+        levels = [1 + rules.lead, 256 + rules.lead]
+        return table | {"palette": _cycle(colors[1:]), "levels": levels}
+    table |= {"by": "outside_index", "palette": _cycle(colors), "levels": [0, 256]}
+    table["programs"] = {"outside_index": outside.text()}
+    if inner is None:
+        table |= {"inside": "inside_index", "inside_levels": [0, 256]}
+        table["programs"]["inside_index"] = inside.text()
+    return table
 
 
 def by_exponent(commands: Commands, colors: Sequence[str]) -> Table:
     """Order takes the colors from 1 on, by 1 - exp(exponent), and chaos the inside color."""
     shares = (np.arange(255, 0, -1) - 0.5) / 255
-    if _logmap(commands):
+    if commands.word("logmap", "n")[:1] not in ("n", "0"):
         shares = 1 - np.exp(-shares)
-    chaos = colors[_inside(commands, 1) if commands.release > 1730 or "inside" in commands else 0]
+    chaos = colors[
+        _plain_inside(commands, 1) if commands.release > 1730 or "inside" in commands else 0
+    ]
     places = (1 - np.sqrt(shares) / 2).round(5).tolist()
     stops = [(0.0, chaos), (0.46, chaos), (0.49, colors[255])]
     stops += zip(places, colors[:0:-1], strict=True)
@@ -147,7 +137,7 @@ def by_exponent(commands: Commands, colors: Sequence[str]) -> Table:
 
 def by_age(commands: Commands, colors: Sequence[str], points: int) -> Table:
     """An orbit moves on to the next color every thousand points."""
-    first, count = _inside(commands, 0) or 2, points // 1000 + 1
+    first, count = _plain_inside(commands, 0) or 2, points // 1000 + 1
     ring = [colors[_wrapped(first + k)] for k in range(min(max(count, 2), 255))]
     cycles = {"cycles": min(count / 255, 10_000)} if count > 255 else {}
     return {

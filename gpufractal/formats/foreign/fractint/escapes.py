@@ -6,11 +6,11 @@ import math
 import re
 from decimal import Decimal
 
-from gpufractal.formats.foreign.fractint.coloring import Table, by_count, by_exponent, potential_of
-from gpufractal.formats.foreign.fractint.colors import VGA
+from gpufractal.formats.foreign.fractint.coloring import Table, by_exponent, colored
 from gpufractal.formats.foreign.fractint.commands import Commands
 from gpufractal.formats.foreign.fractint.escape_types import BAILOUT_TESTS, ENDINGS, ESCAPE_TYPES
 from gpufractal.formats.foreign.fractint.framing import framing
+from gpufractal.formats.foreign.fractint.modes import bailout_of, modes_of, starts_from_zero
 from gpufractal.formats.foreign.fractint.plane import mapping_of
 from gpufractal.formats.foreign.fractint.templates import (
     Values,
@@ -24,6 +24,10 @@ from gpufractal.systems.pixels.escape_time import MAX_ITERATIONS
 
 _WIDEST = 1e15
 _SCREEN_WIDTH = 640
+_EARLY_FOR_BOF = (
+    "mandel mandel4 mandellambda magnet1m magnet2m spider manowar manfn+zsqrd marksmandelpwr "
+    "tim's_error"
+)
 
 
 def escape(name: str, commands: Commands, colors: list[str] | None) -> Table:
@@ -34,8 +38,11 @@ def escape(name: str, commands: Commands, colors: list[str] | None) -> Table:
     start = _start(row.start, commands, values) if row.start else "pixel"
     # From 0, the Mandelbrot set has its shortcuts, and each orbit takes one more step.
     from_zero = row.formula in ("z^2 + c", "z^4 + c") and start == "c" and not until
+    from_zero &= not modes_of(commands).reads_z
     late = row.late or until == ENDINGS["lambdafn"]["exp"]
-    start, lead = ("0", 1) if from_zero else (start, -late)
+    start, lead = ("0", 1) if from_zero else (start, int(name == "julia") - late)
+    if starts_from_zero(commands) and name in _EARLY_FOR_BOF.split():
+        start, lead = "z0" if any(values["z0"]) else "0", 1
     names = {"N": f"({degree})" if degree < 0 else degree, "B": bailout, "R": math.sqrt(bailout)}
     words = {**names, "H": frame.sides[0] / _SCREEN_WIDTH}
 
@@ -55,10 +62,7 @@ def escape(name: str, commands: Commands, colors: list[str] | None) -> Table:
         "bailout": math.sqrt(bailout) if by_radius else _WIDEST,
         "iterations": min(max(commands.limit - 1 + lead, 1), MAX_ITERATIONS),
     }
-    table = by_count(commands, colors or VGA, bailout, lead, smooth=not until)
-    if colors is None and "colors" in commands:
-        table = {"by": "iterations", "outline": 0, "lighting": 0} if until else {}
-    return {"system": system, "view": frame.table(), "color": table}
+    return colored({"system": system, "view": frame.table()}, commands, colors, lead)
 
 
 def _values(name: str, commands: Commands) -> Values:
@@ -90,20 +94,8 @@ def _phoenix(degree: int, p: str) -> str:
 
 
 def _bailout(name: str, commands: Commands) -> float:
-    top, _, of_potential = potential_of(commands)
-    (given,) = commands.floats("bailout", (1,)) or [0]
-    if name in ENDINGS and commands.release < 1800 and commands.word("float").startswith("y"):
-        given = given or 2500
-    usual = ESCAPE_TYPES[name].bailout
-    if commands.word("biomorph", "-1") != "-1":
-        commands.drop("biomorph")
-        usual = 100
-    bailout = (top and of_potential) or given or usual
-    if bailout < 0:
-        raise commands.fault(
-            "potential" if bailout != given else "bailout", "give a bailout above 0"
-        )
-    return bailout
+    old = name in ENDINGS and commands.release < 1800 and commands.word("float").startswith("y")
+    return bailout_of(commands, 2500 if old else ESCAPE_TYPES[name].bailout)
 
 
 def _until(name: str, commands: Commands) -> tuple[str, bool]:

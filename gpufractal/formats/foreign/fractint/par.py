@@ -42,7 +42,7 @@ _HARMLESS = Harmless(
     "sound hertz volume attenuate polyphony wavetype attack decay sustain srelease scalemap "
     "orbitdelay showorbit showdot rseed ismand formulafile formulaname function params "
     "maxiter bailout bailoutest inside outside initorbit symmetry miim invert proximity "
-    "ifs ifsfile lfile lname interocular converge crop bright",
+    "ifs ifsfile lfile lname interocular converge crop bright periodicity nobof olddemmcolors",
     {"logmode": "fly|table"},
 )
 _OFF = Harmless("", {".+": "0|0/0|n|no"})  # as nearly all of its keys are switched off
@@ -83,7 +83,6 @@ def _drop_what_shows(name: str, commands: Commands) -> None:
     """These keys choose a method or a window, but some of their values show in the picture."""
     aspect = [*commands.word("viewwindows").split("/"), ""][1]
     shows = {
-        "periodicity": commands.word("periodicity").startswith(("-", "s")),
         "fillcolor": commands.word("fillcolor", "normal") not in ("normal", "-1")
         and commands.word("passes").startswith(("b", "t")),
         "viewwindows": aspect.strip("0") not in ("", ".", ".75"),
