@@ -64,7 +64,7 @@ def colored(tables: Table, commands: Commands, colors: list[str] | None, lead: i
     table = _by_index(rules, colors or VGA)
     if colors is None and "colors" in commands:
         # Its numbers were chosen for colors that we lack, so the picture takes our own look.
-        table = {"by": "iterations", **_FLAT} if {"until", "program"} & {*system} else {}
+        table = {"by": "iterations", **_FLAT} if "until" in system else {}
     return tables | {"color": table}
 
 

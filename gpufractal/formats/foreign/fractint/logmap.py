@@ -76,7 +76,7 @@ def _old_curve(mode: int, skipped: int, length: int) -> list[str]:
 def _ranges(commands: Commands) -> list[str]:
     """Each number ends a color's range. A negative one before it is a width of stripes of two."""
     numbers = [int(number) for number in commands.floats("ranges", range(1, 65))]
-    lines, first, color = [], 0, 0
+    lines, first, color = list[str](), 0, 0
     while numbers:
         width = -numbers.pop(0) if numbers[0] < 0 else 0
         if not numbers or (last := numbers.pop(0)) < max(first - 1, 0):

@@ -10,8 +10,7 @@ from pathlib import Path
 from gpufractal.errors import InputError, read_as
 from gpufractal.formats.foreign.entries import Entry, Imported
 from gpufractal.formats.foreign.fractint.blocks import EntryBlock, blocks_in, doubts_about
-from gpufractal.formats.foreign.fractint.coloring import Table, by_count
-from gpufractal.formats.foreign.fractint.colors import VGA
+from gpufractal.formats.foreign.fractint.coloring import Table, colored
 from gpufractal.formats.foreign.fractint.commands import Commands
 from gpufractal.formats.foreign.fractint.folder import Folder
 from gpufractal.formats.foreign.fractint.framing import Corners, framing
@@ -60,10 +59,7 @@ def formula_tables(commands: Commands, folder: Folder, colors: list[str] | None)
         raise commands.fault("formulaname", error) from None
     frame = framing(commands, _CORNERS)
     system = _system(formula, block, commands, frame)
-    table = by_count(commands, colors or VGA, 4, 0, smooth=False)
-    if colors is None and "colors" in commands:
-        table = {}
-    return {"system": system, "view": frame.table(), "color": table}
+    return colored({"system": system, "view": frame.table()}, commands, colors)
 
 
 def _parsed(block: EntryBlock) -> Formula:
