@@ -47,14 +47,16 @@ MAIN_KEYS = (
 NO_SHADER_CACHE = {"MESA_SHADER_CACHE_DISABLE": "true", "__GL_SHADER_DISK_CACHE": "0"}
 
 
-def ours(sample: Sample, size: Size | None, limit: float) -> tuple[np.ndarray | None, list[str]]:
+def ours(
+    sample: Sample, size: Size | None, limit: float, reach: str = "centers"
+) -> tuple[np.ndarray | None, list[str]]:
     """Return our picture, if there is one, with the errors and warnings. No size only opens."""
     pixels, faults = None, []
     with warnings.catch_warnings(record=True, action="always") as caught:
         try:
             scene = gf.load(sample.source)
             if size:
-                scene = scene.replace({"image.size": size, "image.samples": 1})
+                scene = scene.replace({"image.size": size, "image.samples": 1, "view.reach": reach})
                 pixels = gf.render(scene, progress=_deadline(limit)).pixels[..., :3]
         except Exception as error:  # a crash is a finding too
             faults.append(f"{type(error).__name__}: {error}")
@@ -127,11 +129,12 @@ def matching(samples: list[Sample], args: argparse.Namespace) -> None:
         if args.oracle_only:
             print(sample.label, flush=True)
             continue
-        pixels, faults = ours(sample, SMALL, args.our_limit)
+        pixels, faults = ours(sample, SMALL, args.our_limit, "edges")  # as `theirs` was framed
         share = second = 0.0
         if pixels is not None:
             share = share_alike(theirs, pixels, steady)
-            second = share_alike(plain, pixels, like_neighbors(plain))
+            if (as_written := ours(sample, SMALL, args.our_limit)[0]) is not None:
+                second = share_alike(plain, as_written, like_neighbors(plain))
         by_neighbors += second >= MATCHING
         keys = " ".join(f"{k}={sample.keys[k]}" for k in MAIN_KEYS.split() if k in sample.keys)
         caption = f"{share:.0%} {sample.label} (steady {steady.mean():.0%}, second {second:.0%})"

@@ -11,7 +11,7 @@ from gpufractal.scene.scene import Scene, recording
 from gpufractal.schema.section import AUTO
 
 _ALWAYS_USED = {
-    *("view.center", "view.span", "view.rotation", "view.matrix", "view.fit"),
+    *("view.center", "view.span", "view.rotation", "view.matrix", "view.fit", "view.reach"),
     *("image.size", "image.seed", "image.bits", "image.transparent", "engine.tuning"),
     *("image.dpi", "engine.memory"),
 }

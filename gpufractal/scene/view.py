@@ -92,6 +92,11 @@ class View(Section):
         "for a bifurcation diagram.",
         inputs=("system.kind",),
     )
+    reach: Literal["edges", "centers"] = setting(
+        Choice(("edges", "centers")),
+        "edges",
+        "Whether the span ends at the picture's edges, or at the centers of its outermost pixels.",
+    )
     turn: float | Auto = setting(
         Real(), AUTO, "In space: degrees that the eye moves round the z axis.", inputs=("system",)
     )
@@ -165,6 +170,8 @@ class View(Section):
         shape = self.orientation()
         if self.fit == "stretch":
             shape = shape * [float(_SIZES.divide(side, pixel)) for side in (across, up)]
+        if self.reach == "centers":
+            shape = shape * [side / max(side - 1, 1) for side in size]
         return Frame(settled(self.center), pixel, shape, size)
 
 

@@ -3,6 +3,7 @@
 // With OPEN, the function has roots besides the ROOTS listed ones. The formula supplies:
 //   void advance(inout real s[2])
 //   void estimate(real s[2], out real m[3])   with OPEN: z less its root, and 1 if that is a root
+//   void map_pixel(real x, real y, out real s[2])   with MAPPED: the first z
 
 #include "pixels/kernel.glsl"
 #include "formula"
@@ -41,8 +42,12 @@ const scalar LARGEST = 3e38;
 mask is_finite(real s[2]) { return within(abs(s[0]) + abs(s[1]), LARGEST); }
 
 void begin(real x, real y, out real state[KEPT]) {
+#if MAPPED
+    map_pixel(x, y, state);
+#else
     state[0] = x;
     state[1] = y;
+#endif
 }
 
 void run(real x, real y, inout real s[KEPT], out bits results[OUTPUTS]) {

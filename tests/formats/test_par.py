@@ -43,9 +43,9 @@ def read(words, folder=Path("nowhere")):
 
 
 def corners(scene):
-    """Top left, bottom right and bottom left."""
+    """The centers of the pixels at the top left, bottom right and bottom left."""
     frame = scene.view.frame((4, 3))
-    return frame.origin + np.array([[-2, 1.5], [2, -1.5], [-2, -1.5]]) @ frame.basis.T
+    return frame.origin + np.array([[-1.5, 1], [1.5, -1], [-1.5, -1]]) @ frame.basis.T
 
 
 def test_a_file_is_known_by_its_content_and_lists_only_pictures(tmp_path):
@@ -143,7 +143,7 @@ def test_logmap_follows_its_curve(mode, index):
 def test_potential_follows_its_curve():
     scene = read(f"type=mandel corners=-2/2/0/3 potential=255/400/1000 inside=254 {RED_RAMP}").scene
     scene = scene.replace({"image.size": [40, 30], "image.samples": 1})
-    z = c = np.linspace(-1.95, 1.95, 40) + 1j * np.linspace(2.95, 0.05, 30)[:, None]
+    z = c = np.linspace(-2, 2, 40) + 1j * np.linspace(3, 0, 30)[:, None]
     potential = np.zeros(c.shape)
     for count in range(1, 150):
         z = np.where(potential > 0, 0, z * z + c)
@@ -174,7 +174,7 @@ def test_styling_that_is_left_out_is_named():
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("type=formula formulaname=Glass", "external formula 'Glass'"),
+        ("type=formula formulaname=Glass", "no entry 'glass'.*--search-path"),
         ("type=plasma", "'plasma' cannot be drawn"),
         ("type=mandle", "'mandle' is unknown.*mandel"),
         ("type=fn*fn function=sine", "'sine'"),

@@ -18,6 +18,7 @@ from gpufractal.formula.routines import Layout, Routines, layout_of, packed
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import settled
+from gpufractal.systems.pixels.iteration import X, Y
 from gpufractal.systems.pixels.newton import Method, Newton
 
 _GOLDEN = 0.381966
@@ -167,6 +168,9 @@ def _kernel(
     routines = Routines(layout, "complex", double=double, wide=wide)
     z = routines.names["z"] = ("s[0]", "s[1]")
     cost = routines.add("advance(inout real s[2])", [(z, method.step)]) + 8
+    if method.start:
+        routines.names |= {X.name: ("x",), Y.name: ("y",)}
+        routines.add("map_pixel(real x, real y, out real s[2])", [(z, method.start)])
     if method.miss and method.is_root:
         estimates = [(("m[0]", "m[1]"), method.miss), (("m[2]",), method.is_root)]
         cost += routines.add("estimate(real s[2], out real m[3])", estimates)
@@ -174,6 +178,7 @@ def _kernel(
         cost += 6 * roots
     defines = {
         "ROOTS": roots,
+        "MAPPED": method.start is not None,
         "OPEN": method.miss is not None,
         "BLOCK": 4 if cost <= 80 else 2 if cost <= 160 else 1,
     }

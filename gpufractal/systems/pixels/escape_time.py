@@ -53,6 +53,13 @@ class PixelSystem(FormulaSystem):
         inputs=("system", "view", "image.size", "color.by"),
     )
 
+    mapping: str | tuple[str, ...] = setting(
+        MAPPING,
+        "",
+        "The point that a pixel stands for: inversion, 1/c, lambda, exponential, a formula in "
+        "`pixel`, or two in x and y.",
+    )
+
     def colorings(self) -> tuple[str, ...]:
         return "smooth", "iterations"
 
@@ -87,13 +94,6 @@ class EscapeTime(PixelSystem):
         0.0,
         "Shows a lit landscape, which falls from a plateau to a lake of the bounded orbits; this "
         "is its depth, as a share of the picture's height.",
-    )
-
-    mapping: str | tuple[str, ...] = setting(
-        MAPPING,
-        "",
-        "The point that a pixel stands for: inversion, 1/c, lambda, exponential, a formula in "
-        "`pixel`, or two in x and y.",
     )
 
     watchable: ClassVar[bool] = True

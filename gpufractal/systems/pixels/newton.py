@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import ClassVar
 
@@ -15,13 +15,15 @@ from gpufractal.errors import InputError
 from gpufractal.formula.calculus import add, derivative, div, mul, power, sub
 from gpufractal.formula.evaluate import evaluate, evaluator
 from gpufractal.formula.polynomial import as_polynomial, as_rational
-from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, names_in, number
+from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, names_in, number, substitute
 from gpufractal.schema.constants import Constant, Params, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
 from gpufractal.schema.values import Flag, ListOf, Real, Text
 from gpufractal.systems.base import Landmarks, Points, corners
-from gpufractal.systems.formulas import follow, with_fixed_exponents
+from gpufractal.systems.formulas import fix_exponents, follow, with_fixed_exponents
 from gpufractal.systems.pixels.escape_time import Marks, PixelSystem
+from gpufractal.systems.pixels.iteration import PIXEL, X, Y
+from gpufractal.systems.pixels.mappings import as_places, mapping_trees
 from gpufractal.systems.pixels.roots import Roots, find_roots
 
 MAX_ROOTS = 256
@@ -40,6 +42,7 @@ class Method:
     # that is a root at all. Poles and zeros of the derivative look like roots to `miss`.
     miss: Node | None = None
     is_root: Node | None = None
+    start: Node | None = None  # the first z, in X and Y, unless it is the pixel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,13 +74,18 @@ class Newton(PixelSystem):
 
     def check(self) -> None:
         self.check_params(["z"], "complex")
-        if "z" not in names_in(*self.trees()):
+        if "z" not in names_in(self.trees()[0]):
             raise self.fault("formula", "does not use z; give a function such as z^3 - 1")
         if self.relaxation.value == 0:
             raise self.fault("relaxation", "with 0 no orbit would move; the plain method has 1")
+        if self.mapping and self.mark_roots:
+            raise self.fault("mapping", "roots cannot be marked on a mapped plane")
 
     def trees(self) -> Sequence[Node]:
-        return [self.read("formula", self.formula, ["z"], "complex")]
+        return [self.read("formula", self.formula, ["z"], "complex"), *self._mapping_trees()]
+
+    def _mapping_trees(self) -> tuple[Node, ...]:
+        return mapping_trees(self, self.mapping, "complex") if self.mapping else ()
 
     def _function(self) -> Node:
         return with_fixed_exponents(self.trees()[0], self.params.numbers())
@@ -134,6 +142,10 @@ class Newton(PixelSystem):
     def method(self) -> tuple[Method, dict[str, complex]]:
         """Return the method, and the values of the names in it."""
         method, values = self._method
+        if trees := self._mapping_trees():
+            given = self.params.numbers()
+            start = substitute(PIXEL, as_places(fix_exponents(trees, given)))
+            return replace(method, start=start), given | values
         return method, dict(values)
 
     @cached_property
@@ -206,6 +218,12 @@ class Newton(PixelSystem):
         method, values = self.method()
         step = evaluator([method.step], [*values, "z"], "complex")
         return follow(lambda z: step(*values.values(), z), [complex(*(start or (1, 1)))], count)
+
+    def orbit_at(self, point: tuple[float, float], count: int) -> Points:
+        method, values = self.method()
+        place = {X.name: point[0], Y.name: point[1]}
+        first = complex(evaluate(method.start or PIXEL, values | place, "complex"))
+        return self.orbit(count, (first.real, first.imag), 0)
 
     def polish(self, guesses: NDArray[np.complex128]) -> NDArray[np.complex128]:
         """Move good guesses at unlisted roots onto them."""

@@ -9,6 +9,7 @@ from gpufractal.formats.foreign.entries import MAX_ENTRIES, LineError
 
 _NAME = re.compile(r"[^\s(]*")
 _LONE_NAME = re.compile(r"(?i)[^\s(]++\s*+(?:\(3d\))?")
+_NO_HEADING = re.compile(r"(?i)\s*+(?:\{\s*+$|(?:angle|axiom)[\s=]++[^\s(]|\S\s*+=)")
 _MOST_LINES = 2_000_000
 
 
@@ -40,14 +41,20 @@ def blocks_in(text: str) -> list[EntryBlock]:
         raise LineError(_MOST_LINES + 1, f"the file has over {_MOST_LINES:,} lines; split it")
     for number, line in enumerate(text.split("\n"), 1):
         code, _, comment = line.partition(";")
+        if current is not None and "{" in code and _NO_HEADING.match(code):
+            code = _without_strays(code)
         braces += code.count("{") + code.count("}")
         if braces > 2 * MAX_ENTRIES:
             raise LineError(number, f"the file has over {MAX_ENTRIES:,} entries; split it")
         for index, part in enumerate(parts := _parts(code)):
             if part == "{":
                 words = parts[index - 1].strip()
+                if current is not None and current.line == number and not words:
+                    continue  # a doubled brace
                 words, above = words or (above if _LONE_NAME.fullmatch(above) else ""), ""
                 name = _NAME.findall(words)[0]
+                if current is not None and blocks[-1:] == [current] and current.name == name:
+                    blocks.pop()  # begun twice
                 current = EntryBlock(name, number, words[len(name) :].strip())
                 if name and name.lower() != "comment":
                     blocks.append(current)
@@ -69,6 +76,21 @@ def doubts_about(blocks: list[EntryBlock]) -> list[str]:
     if not blocks or blocks[-1].closed:
         return []
     return [f"the entry from line {blocks[-1].line} has no closing }}, so the file may be cut off"]
+
+
+def _without_strays(code: str) -> str:
+    """Within an L-system, a `{` does nothing, and neither does a `}` that pairs with it."""
+    parts, depth = _parts(code), 0
+    for index, part in enumerate(parts):
+        if part == "}" and (not depth or _stands_alone(parts, index)):
+            break
+        if part in ("{", "}"):
+            parts[index], depth = "", depth + (1 if part == "{" else -1)
+    return "".join(parts)
+
+
+def _stands_alone(parts: list[str], index: int) -> bool:
+    return parts[index - 1][-1:].isspace()
 
 
 def _parts(code: str) -> list[str]:

@@ -1,8 +1,9 @@
-"""The view of a .par entry. Fractint's picture is 4:3, whatever part of the plane it shows."""
+"""The view of a .par entry. Fractint's picture has one shape, whatever it shows."""
 
 from __future__ import annotations
 
 import math
+import re
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -13,6 +14,8 @@ from gpufractal.schema.digits import to_digits
 
 _EXACT = to_digits(60_000)
 _ROUNDED = to_digits(17)
+_ASPECT = re.compile(r"[0-9]{0,20}(?:\.[0-9]{0,40})?")
+_USUAL_ASPECT = Decimal("0.75")
 
 
 class Corners(NamedTuple):
@@ -22,15 +25,17 @@ class Corners(NamedTuple):
     stretch: float = 1.0  # the width, over that of a 4:3 rectangle
     shear: float = 0.0
     upward: float = 1.0  # -1 in a mirrored view
+    aspect: Decimal = _USUAL_ASPECT  # the picture's height over its width
 
     @property
     def sides(self) -> tuple[float, float]:
         return abs(float(self.height) * self.stretch) * 4 / 3, float(self.height)
 
     def table(self) -> dict[str, Any]:
-        width = _ROUNDED.divide(_ROUNDED.multiply(self.height, 4), 3)
-        view: dict[str, Any] = {"center": self.center, "span": [width, self.height]}
-        matrix = [[round(self.stretch, 12), round(self.shear, 12)], [0, self.upward]]
+        span = [_ROUNDED.divide(self.height, self.aspect), self.height]
+        view: dict[str, Any] = {"center": self.center, "span": span, "reach": "centers"}
+        stretch = self.stretch * float(self.aspect / _USUAL_ASPECT)
+        matrix = [[round(stretch, 12), round(self.shear, 12)], [0, self.upward]]
         view |= {"rotation": self.rotation} if self.rotation else {}
         return view | ({} if matrix == [[1, 0], [0, 1]] else {"matrix": matrix})
 
@@ -41,7 +46,14 @@ def framing(commands: Commands, default: str) -> Corners:
     frame = _from_center(commands) if key == "center-mag" else _from_corners(commands, default)
     if not all(abs(float(value)) <= 1e30 for value in (*frame.center, *frame.sides)):
         raise commands.fault(key, "the view reaches too far; keep within 1e30")
-    return frame
+    return frame._replace(aspect=_aspect(commands))
+
+
+def _aspect(commands: Commands) -> Decimal:
+    text = [*commands.word("viewwindows").split("/"), ""][1].replace(",", ".")
+    if not _ASPECT.fullmatch(text) or not (Decimal(f"0{text}") == 0 or 0.01 <= float(text) <= 100):
+        raise commands.fault("viewwindows", "give an aspect from 0.01 to 100, as in 1/0.75")
+    return Decimal(f"0{text}") or _USUAL_ASPECT
 
 
 def _from_corners(commands: Commands, default: str) -> Corners:

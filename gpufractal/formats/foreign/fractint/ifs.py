@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import partial
-from itertools import islice
+from itertools import accumulate, islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from gpufractal.systems.points.affine.map_forms import MAX_MAPS
 _IN_PLANE, _IN_SPACE = 7, 13  # numbers for each map
 _DECIMAL_COMMA = re.compile(r"[^,.]*+,[^,.]++")
 _SPACE_HINT = "for maps in space, write (3D) after the name"
+_SPENT = "the probabilities before it already sum to 1"
 _EYE = {"turn": 14, "tilt": 38}  # shows plants that grow along y, and solids that stand on z
 
 
@@ -84,19 +85,17 @@ def _read(lines: list[tuple[int, str]], width: int, start: int) -> Imported:
         )
     rows = _rows(numbers, width)
     given = [Fraction(repr(float(row.pop()))) for row in rows]
-    if min(given) < 0:
-        line = numbers[given.index(min(given)) * width][0]
-        raise LineError(line, "the probability is negative; use 0 or more")
     chances = _chances(given)
     if len(rows) > 1 and max(chances) == 1:
         cause = (
             f"the probabilities sum to {float(sum(given)):g}, and Fractint would pick only one map"
         )
         raise LineError(start, f"{cause}; make each positive, and their sum 1")
-    unused = [str(k) for k, p in enumerate(given, 1) if p and not chances[k - 1]]
+    unused = [str(k) for k, p in enumerate(given, 1) if p > 0 and not chances[k - 1]]
     view = _EYE if width == _IN_SPACE else {}
     scene = table.ifs_scene(rows, [float(chance) for chance in chances], view)
-    note = f"map {', '.join(unused[:8])} (the probabilities before it already sum to 1)"
+    cause = "a negative one cancels its probability" if min(given) < 0 else _SPENT
+    note = f"map {', '.join(unused[:8])} ({cause})"
     return Imported(scene, [note] if unused else [])
 
 
@@ -128,9 +127,9 @@ def _check_rows(lengths: Counter[int], width: int) -> None:
 
 
 def _chances(given: list[Fraction]) -> list[Fraction]:
-    """Fractint deals out a total of 1 in order, and gives the last map what is left."""
-    chances, left = [], Fraction(1)
-    for probability in given[:-1]:
-        chances.append(min(probability, left))
-        left -= chances[-1]
-    return [*chances, left]
+    """Fractint picks the first map at which the running sum passes a random share of 1."""
+    # So a negative probability is never picked, and is taken off those that follow.
+    reached = [Fraction(0)]
+    for total in accumulate(given[:-1]):
+        reached.append(min(max(total, reached[-1]), Fraction(1)))
+    return [high - low for low, high in pairwise([*reached, Fraction(1)])]

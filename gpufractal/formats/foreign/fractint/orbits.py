@@ -152,14 +152,14 @@ def kamtorus(name: str, commands: Commands, colors: list[str] | None) -> Table:
     values = values_of(commands, "a=1.3 step=0.05 stop=1.5 points=150")
     angle, step, stop, points = (float(parts[0]) for parts in values.values())
     step = step if step > 0 else 0.01
-    if not 1 <= stop / step <= 10_000 or not 0 <= points <= _LONGEST_ORBIT:
-        raise commands.fault("params", "give 1 to 10,000 orbits, of up to 5,000,000 points")
-    x = y = firsts = step * np.arange(1, int(stop / step + 1e-9) + 1) / 3
+    if not 1 <= stop / step <= 100_000 or not 0 <= points <= _LONGEST_ORBIT:
+        raise commands.fault("params", "give 1 to 100,000 orbits, of up to 5,000,000 points")
+    x = y = kept = firsts = step * np.arange(1, int(stop / step + 1e-9) + 1) / 3
     with np.errstate(all="ignore"):
         for _ in range(min(int(points), 2000)):
             turned = (x + 1j * (y - x * x)) * complex(math.cos(angle), math.sin(angle))
-            x, y = turned.real, turned.imag
-        kept = firsts[np.hypot(x, y) < 1e3]
+            staying = abs(turned) < 1e3
+            x, y, kept = turned.real[staying], turned.imag[staying], kept[staying]
     if not 0 < len(kept) <= MAX_STARTS:
         raise commands.fault("params", f"1 to {MAX_STARTS} orbits must stay; change the step")
     commands.dropped += ["the orbits that escape"] * (len(kept) < len(firsts))

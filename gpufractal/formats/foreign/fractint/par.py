@@ -37,7 +37,7 @@ _BEYOND_US = (
 )
 # How Fractint computes, sounds and saves, and keys that matter only to some other type.
 _HARMLESS = Harmless(
-    "reset passes float cyclerange cyclelimit video askvideo "
+    "reset passes viewwindows float cyclerange cyclelimit video askvideo "
     "savename overwrite batch comment maxlinelength recordcolors textcolors mathtolerance bfdigits "
     "sound hertz volume attenuate polyphony wavetype attack decay sustain srelease scalemap "
     "orbitdelay showorbit showdot rseed ismand formulafile formulaname function params "
@@ -81,11 +81,9 @@ def _read(block: EntryBlock, folder: Folder) -> Imported:
 
 def _drop_what_shows(name: str, commands: Commands) -> None:
     """These keys choose a method or a window, but some of their values show in the picture."""
-    aspect = [*commands.word("viewwindows").split("/"), ""][1]
     shows = {
         "fillcolor": commands.word("fillcolor", "normal") not in ("normal", "-1")
         and commands.word("passes").startswith(("b", "t")),
-        "viewwindows": aspect.strip("0") not in ("", ".", ".75"),
         "symmetry": TYPES.get(name) is escapes.basins
         and commands.word("symmetry", "none") != "none",
     }
