@@ -1,12 +1,14 @@
 """Write formula trees as GLSL statements over the types of `shaders/lib/lanes.glsl`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from gpufractal.formula.branches import WORTH_A_BRANCH, Guard, guards_of, in_runs
 from gpufractal.formula.graph import Value
 from gpufractal.formula.lower import lower
 from gpufractal.formula.tree import Domain, Node
@@ -22,6 +24,9 @@ class Code:
     text: str
     cost: int  # roughly, in additions of the same precision
     includes: tuple[str, ...] = ("lib/math.glsl",)  # the least of the library that `text` needs
+    # What never changes from call to call: global variables, and statements that fill them once.
+    declarations: str = ""
+    preparation: str = ""
 
 
 class _Form(NamedTuple):
@@ -90,11 +95,13 @@ def emit(
     double: bool,
     wide_division: bool = True,
     prefix: str = "t",
+    is_steady: Callable[[str], bool] | None = None,
 ) -> Code:
     """Compute every tree, then assign each to its slot; a slot of one part takes the real part.
 
     Without `wide_division`, a complex divisor's squared modulus has to be representable.
-    Temporaries are named `prefix` and a number.
+    Temporaries are named `prefix` and a number. What follows from the inputs that `is_steady`
+    accepts is left to the preparation.
     """
     trees = [tree for _, tree in assignments]
     graph, results = lower(trees, names, domain, wide_division=wide_division)
@@ -111,14 +118,65 @@ def emit(
         for value in needed
         if value.constant is not None
     }
-    lines, forms = _statements(computed, text)
+    outputs = [value for _, value in stores]
+    steady = _steady(computed, is_steady) if is_steady else []
+    # Inputs cost nothing, so both parts read them.
+    held = {value for value in steady if value.operands}
+    moving = [value for value in computed if value not in held]
+    guards = guards_of(
+        needed, outputs, graph.conditions, lambda v: _float_cost(v) * (v not in held)
+    )
+    held &= {*outputs, *(operand for value in moving for operand in _read_by(value))}
+    preparation, once = _statements(steady if held else [], text, held)
+    lines: list[str] = []
+    forms: list[_Form] = []
+    for guard, run in in_runs({value: guards[value] for value in moving}):
+        more, used = _guarded(guard, run, text)
+        lines += more
+        forms += used
     lines += [f"{target} = {text[value]};" for target, value in stores]
-    libraries = sorted({f"lib/math/{form.library}.glsl" for form in forms if form.library})
+    libraries = sorted({f"lib/math/{form.library}.glsl" for form in forms + once if form.library})
     return Code(
         "".join(f"{line}\n" for line in lines),
         sum(form.double_cost if double else form.float_cost for form in forms),
         ("lib/lanes.glsl", *libraries),
+        "".join(f"{_type_of(value)} {text[value]};\n" for value in steady if value in held),
+        "".join(f"{line}\n" for line in preparation),
     )
+
+
+def _steady(values: Sequence[Value], is_steady: Callable[[str], bool]) -> list[Value]:
+    found: dict[Value, None] = {}
+    for value in values:
+        follows = all(part in found or part.constant is not None for part in value.operands)
+        if follows if value.operands else is_steady(value.expression):
+            found[value] = None
+    return list(found)
+
+
+def _guarded(
+    guard: Guard, run: Sequence[Value], text: Mapping[Value, str]
+) -> tuple[list[str], list[_Form]]:
+    """Skip a costly run where no lane takes its side. Its values are then chosen by none."""
+    if not guard or sum(map(_float_cost, run)) < WORTH_A_BRANCH:
+        return _statements(run, text)
+    sides = (text[condition] if side else f"negate({text[condition]})" for condition, side in guard)
+    test = reduce("both({}, {})".format, sides)
+    lines, forms = _statements(run, text, declared=run)
+    blanks = [f"{_type_of(value)} {text[value]} = {_type_of(value)}(0);" for value in run]
+    return [*blanks, f"if (some({test})) {{", *lines, "}"], forms
+
+
+def _float_cost(value: Value) -> int:
+    return _form_of(value)[0].float_cost if value.operands else 0
+
+
+def _type_of(value: Value) -> str:
+    return _form_of(value)[0].type if value.operands else "real"
+
+
+def _read_by(value: Value) -> tuple[Value, ...]:
+    return (*value.operands, *_form_of(value)[1]) if value.operands else ()
 
 
 def literal(number: float, *, double: bool) -> str:
@@ -132,26 +190,25 @@ def literal(number: float, *, double: bool) -> str:
 
 
 def _statements(
-    values: Sequence[Value], text: Mapping[Value, str]
+    values: Sequence[Value], text: Mapping[Value, str], declared: Collection[Value] = ()
 ) -> tuple[list[str], list[_Form]]:
-    """Declare each value; also return the form of every operation that this takes."""
+    """Work out each value; also return the form of every operation that this takes."""
     lines: list[str] = []
     forms: list[_Form] = []
-    twins = _twins(values)
-    declared: set[Value] = set()
+    twins, known, done = _twins(values), set(declared), set[Value]()
     for value in values:
+        target = text[value] if value in known else f"{_type_of(value)} {text[value]}"
         if value.operation == "input":
-            lines.append(f"real {text[value]} = {value.expression};")
+            lines.append(f"{target} = {value.expression};")
         elif value not in twins:
             form, operands = _form_of(value)
             forms.append(form)
-            expression = form.template.format(*(text[operand] for operand in operands))
-            lines.append(f"{form.type} {text[value]} = {expression};")
-        elif value not in declared:
+            lines.append(f"{target} = {form.template.format(*(text[each] for each in operands))};")
+        elif value not in done:
             first, second = twins[value]
-            declared |= {first, second}
+            done |= {first, second}
             forms.append(_TWINS[first.operation, second.operation])
-            lines.append(f"real {text[first]}, {text[second]};")
+            lines += [f"real {text[twin]};" for twin in (first, second) if twin not in known]
             arguments = [text[part] for part in (*value.operands, first, second)]
             lines.append(forms[-1].template.format(*arguments) + ";")
     return lines, forms

@@ -155,6 +155,7 @@ class OperationGraph:
 
     def __init__(self, *, exact_quotients: bool = False) -> None:
         self.exact_quotients = exact_quotients
+        self.conditions: set[Value] = set()  # those that a formula's own `if` tests
         self._values: dict[tuple[object, ...], Value] = {}
 
     def value(self, number: Value | float) -> Value:

@@ -54,7 +54,7 @@ _COMPLEX: Mapping[str, Callable[..., Pair]] = {
     "atan2": lambda y, x: real(pairs.arg(Pair(x.x, y.x))),
     "min": lambda a, b: _pick(b.x < a.x, b, a),
     "max": lambda a, b: _pick(b.x > a.x, b, a),
-    "if": lambda condition, yes, no: pairs.choose(~condition.is_zero(), yes, no),
+    "if": lambda condition, yes, no: _branch(~condition.is_zero(), yes, no),
 }
 
 
@@ -90,6 +90,11 @@ def lower(
             if node.function == "div" and node.arguments[1] in growing:
                 done[node] = pairs.vanishing(done[node], *arguments)
     return graph, [done[tree] for tree in trees]
+
+
+def _branch(condition: Value, yes: Pair, no: Pair) -> Pair:
+    condition.graph.conditions.add(condition)
+    return pairs.choose(condition, yes, no)
 
 
 def _pick(comparison: Value, yes: Pair, no: Pair) -> Pair:

@@ -41,22 +41,42 @@ class Routines:
         self.names: dict[str, Slot] = {name: numbers.take(parts) for name, parts in layout}
         self._lines = [f"#define NUMBERS {max(numbers.count, 1)}", '#include "lib/numbers.glsl"']
         self._includes = {"lib/lanes.glsl": None}
+        self._preparations: list[str] = []
         self._domain, self._double, self._wide = domain, double, wide
 
     def add(
-        self, signature: str, assignments: Sequence[tuple[Slot, Node]], domain: Domain | None = None
+        self,
+        signature: str,
+        assignments: Sequence[tuple[Slot, Node]],
+        domain: Domain | None = None,
+        *,
+        in_loop: bool = False,
     ) -> int:
-        """Add a function that makes the assignments, and return its cost."""
+        """Add a function that makes the assignments, and return its cost.
+
+        `in_loop`, what does not follow from the arrays `s` and `old` moves to `prepare`, which
+        must be called before the loop. Drivers do not reliably move it out themselves.
+        """
         code = emit(
             assignments,
             self.names,
             domain or self._domain,
             double=self._double,
             wide_division=self._wide,
+            prefix=f"t{len(self._preparations)}_" if in_loop else "t",
+            is_steady=_is_steady if in_loop else None,
         )
         self._includes |= dict.fromkeys(code.includes)
-        self._lines += [f"void {signature} {{", code.text, "}"]
+        self._lines += [f"{code.declarations}void {signature} {{", code.text, "}"]
+        self._preparations += [code.preparation] * in_loop
         return code.cost
 
     def text(self) -> str:
-        return "\n".join([*(f'#include "{name}"' for name in self._includes), *self._lines])
+        lines = [*(f'#include "{name}"' for name in self._includes), *self._lines]
+        if self._preparations:
+            lines += ["void prepare(real x, real y) {", *self._preparations, "}"]
+        return "\n".join(lines)
+
+
+def _is_steady(expression: str) -> bool:
+    return not expression.startswith(("s[", "old["))

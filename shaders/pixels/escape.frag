@@ -8,6 +8,7 @@
 // what the wanted fields carry along (STATE in all). Where a condition can end an orbit, the
 // state's element GAUGE stands in for the squared radius. With INSIDE, the fields of an orbit that
 // never ends are those at the limit. The formula supplies:
+//   void prepare(real x, real y)                            for what no step changes
 //   void start(real x, real y, out real s[STATE])
 //   void take_step(real x, real y, inout real s[STATE])
 //   void known_bounded(real x, real y, out real known)      1 or 0
@@ -41,6 +42,7 @@ void advance(real x, real y, inout real s[STATE]) {
 
 void begin(real x, real y, out real state[KEPT]) {
     real s[STATE];
+    prepare(x, y);
     start(x, y, s);
     begin_watch(x, y, s);
     for (int i = 0; i < STATE; i++) state[i] = s[i];

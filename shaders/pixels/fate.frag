@@ -2,6 +2,7 @@
 //
 // The first `settling` steps are left out. The period is the first later step that comes back to
 // within `closeness` of the point reached then, or 0. The formula supplies
+//   void prepare(real x, real y)
 //   void start(real x, real y, out real s[2 * ORBIT])      the point, then a tangent to it
 //   void advance(real x, real y, inout real s[2 * ORBIT])
 
@@ -18,6 +19,7 @@ uniform scalar closeness;
 
 void begin(real x, real y, out real state[KEPT]) {
     real s[2 * ORBIT];
+    prepare(x, y);
     start(x, y, s);
     for (int i = 0; i < KEPT; i++) state[i] = real(0);
     for (int i = 0; i < 2 * ORBIT; i++) state[i] = s[i];

@@ -64,11 +64,13 @@ class ColoringCode:
         slots, states = list(self.variables.values()), "real x, real y, real old[STATE]"
         values = [(f"values[{index}]",) for index in range(len(self._values))]
 
-        def function(signature: str, targets: Sequence[Slot], trees: Sequence[Node]) -> int:
-            return self._routines.add(signature, list(zip(targets, trees, strict=True)), "complex")
+        def function(signature: str, targets: Sequence[Slot], trees: Sequence[Node]) -> None:
+            self._routines.add(signature, list(zip(targets, trees, strict=True)), "complex")
 
         function("begin_watch(real x, real y, inout real s[STATE])", slots, self._starts)
         if values:
             rest = "real count, real fraction, out real values[COLORINGS]"
             function(f"end_watch({states}, real s[STATE], {rest})", values, self._values)
-        return function(f"watch({states}, inout real s[STATE])", slots, self.steps)
+        steps = list(zip(slots, self.steps, strict=True))
+        signature = f"watch({states}, inout real s[STATE])"
+        return self._routines.add(signature, steps, "complex", in_loop=True)

@@ -77,7 +77,7 @@ class State:
         arguments = f"(real x, real y, {{}} real s[{self.slots.count}])"
         self.routines.add("start" + arguments.format("out"), list(zip(slots, starts, strict=True)))
         assignments = list(zip(slots, steps, strict=True))
-        return self.routines.add(step_name + arguments.format("inout"), assignments)
+        return self.routines.add(step_name + arguments.format("inout"), assignments, in_loop=True)
 
 
 def _without_underflow(node: Node) -> Node:

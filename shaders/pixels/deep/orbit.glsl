@@ -119,6 +119,7 @@ Chart chart_of(Entry entry) {
 // `pixels` counts from the reference's own pixel.
 void hold_references(vec2 pixels) {
     held_pixels = pixels;
+    prepare(pixels.x, pixels.y);
     sample_offset = distant(pixels * pixel_size.x, pixel_size.y);
     wide_pixel[0] = widened(sample_offset.x, sample_offset.z);
     wide_pixel[1] = widened(sample_offset.y, sample_offset.z);
