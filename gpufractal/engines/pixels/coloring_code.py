@@ -25,7 +25,7 @@ class ColoringCode:
     """Colorings that share a kernel's state. `known` gives trees for c, pixel, dz and ended."""
 
     def __init__(self, routines: Routines, known: Mapping[str, Node]) -> None:
-        self._routines = routines
+        self.routines = routines
         self._known = {**PICTURE, **known, "z": POINT, "bailout": BAILOUT, "span": SPAN}
         self.variables: dict[str, Slot] = {}
         self.steps: list[Node] = []
@@ -46,12 +46,12 @@ class ColoringCode:
             loop = replace(loop, variables=names, start=(*loop.start, ZERO), step=step)
         start = self._bound(loop.start, zprev=POINT, n=ZERO, ended=ZERO)
         step = self._bound(loop.step, zprev=_PREVIOUS)
-        real_names = {name for name, slot in self._routines.names.items() if len(slot) == 1}
+        real_names = {name for name, slot in self.routines.names.items() if len(slot) == 1}
         real_names |= {X.name, Y.name, *NO_PICTURE}
         reals = real_variables(Loop(loop.variables, start, step, ()), frozenset(real_names))
         for name in loop.variables:
             slot = self.variables[name] = slots.take(name not in reals)
-            self._routines.names[name] = tuple(part.replace("s[", "old[") for part in slot)
+            self.routines.names[name] = tuple(part.replace("s[", "old[") for part in slot)
         self._starts += start
         self.steps += step
         self._values += self._bound(loop.results, zprev=_PREVIOUS, n=_COUNT, fraction=_FRACTION)
@@ -65,7 +65,7 @@ class ColoringCode:
         values = [(f"values[{index}]",) for index in range(len(self._values))]
 
         def function(signature: str, targets: Sequence[Slot], trees: Sequence[Node]) -> None:
-            self._routines.add(signature, list(zip(targets, trees, strict=True)), "complex")
+            self.routines.add(signature, list(zip(targets, trees, strict=True)), "complex")
 
         function("begin_watch(real x, real y, inout real s[STATE])", slots, self._starts)
         if values:
@@ -73,4 +73,4 @@ class ColoringCode:
             function(f"end_watch({states}, real s[STATE], {rest})", values, self._values)
         steps = list(zip(slots, self.steps, strict=True))
         signature = f"watch({states}, inout real s[STATE])"
-        return self._routines.add(signature, steps, "complex", in_loop=True)
+        return self.routines.add(signature, steps, "complex", in_loop=True)

@@ -99,6 +99,18 @@ def escape_kernel(
     shortcuts: bool,
 ) -> Kernel:
     """The last outputs are the values of `colorings`. If one is "inside", it is their first."""
+    return escape_code(iteration, layout, outputs, colorings, double, shortcuts)[0]
+
+
+def escape_code(
+    iteration: Iteration,
+    layout: Layout,
+    outputs: tuple[str, ...],
+    colorings: tuple[Loop, ...],
+    double: bool,
+    shortcuts: bool,
+) -> tuple[Kernel, ColoringCode]:
+    """Also return the colorings' code, to whose routines a deep kernel adds its own."""
     state, inside = State(iteration, layout, double), "inside" in outputs
     routines, sloped = state.routines, "slope_x" in outputs
     ended = ZERO if iteration.ending is None else call("eq", _GAUGE, _ENDED)
@@ -111,14 +123,15 @@ def escape_kernel(
     if iteration.ending:
         state.carry(_GAUGE, *_gauges(iteration))
     measures: list[Node] = [ZERO, ZERO]
+    first = state.slots.count
     if sloped or "dz" in reads(colorings):
-        first = state.slots.count
         across = _tangents(iteration, state, X)
         routines.names[_SLOPE.name] = (f"s[{first}]", f"s[{first + 1}]")
         repeating = state.slots.count if inside and "dz" in reads(colorings[:1]) else repeating
         if sloped:
             slopes = _gradient(iteration, state, across)
             measures = [call("if", ended, ZERO, slope) if gauge else slope for slope in slopes]
+    rates = range(first, state.slots.count)
     if iteration.closing and ("fraction" in outputs or "fraction" in reads(colorings)):
         measures += [state.carry(_CLOSING, ONE, iteration.closing[0]), iteration.closing[1]]
 
@@ -138,6 +151,8 @@ def escape_kernel(
         "VISIBLE": iteration.visible * (2 if iteration.domain == "complex" else 1),
         "STATE": state.slots.count,
         "GAUGE": gauge,
+        "FIRST_RATE": rates.start,
+        "RATES": len(rates),
         "MEASURES": len(measures),
         "COLORINGS": len(colorings),
         "INSIDE": inside,
@@ -146,7 +161,7 @@ def escape_kernel(
         "ONE_WAY": shortcuts and iteration.one_way,
     }
     kept = state.slots.count + repeating
-    return Kernel("pixels/escape.frag", routines.text(), defines, outputs, kept, cost, double)
+    return Kernel("pixels/escape.frag", routines.text(), defines, outputs, kept, cost, double), code
 
 
 def _gauges(iteration: Iteration) -> tuple[Node, Node]:

@@ -1,0 +1,52 @@
+"""Costly sides of an `if` are skipped, and what no step changes leaves the loop."""
+
+import numpy as np
+import pytest
+
+import gpufractal as gf
+from gpufractal.formula.glsl import emit
+from gpufractal.formula.parse import parse
+from tests.engines.scenes import escape
+
+NAMES = {"z": ("s[0]", "s[1]"), "c": ("x", "y")}
+
+
+def code_of(text, **options):
+    tree = parse(text, list(NAMES))
+    return emit([(NAMES["z"], tree)], NAMES, "complex", double=False, **options)
+
+
+def test_only_costly_sides_branch():
+    assert "if (" not in code_of("if(re(z) > 0, z^2, z*c) + c").text
+    before, inside = code_of("if(re(z) > 0, sin(z), z*c) + c").text.split("if (")
+    assert "sin" not in before
+    assert "sin" in inside.split("}")[0]
+
+
+def test_what_both_sides_need_stays_outside():
+    before = code_of("if(re(z) > 0, exp(z)*log(z), exp(z) + 1)").text.split("if (")[0]
+    assert "real_exp" in before
+    assert "log" not in before
+
+
+def test_what_follows_from_the_pixel_alone_is_prepared():
+    code = code_of("z^2*exp(c)", is_steady=lambda name: not name.startswith("s["))
+    assert "real_exp" in code.preparation
+    assert "real_exp" not in code.text
+
+
+@pytest.mark.parametrize("precision", ["float", "double"])
+def test_nested_branches_give_the_counts_of_numpy(precision):
+    formula = "if(re(z) > 0, if(im(z) > 0, sin(z), exp(z) - 1), z*tanh(z)) + log(c + 3)*c"
+    system = escape(formula, 12, starts=["0.1"], bailout=4)
+    tables = {"view": {"center": (0.1, 0.05), "span": 4}, "image": {"size": (40, 30)}}
+    fields = gf.compute(gf.load({"system": system, **tables}, {"engine.precision": precision}))
+    c = 0.1 + 0.05j + (np.arange(40) - 19.5 + 1j * (14.5 - np.arange(30))[:, None]) / 10
+    z, counts = np.full(c.shape, 0.1 + 0j), np.full(c.shape, -1)
+    for n in range(1, 13):
+        right = np.where(z.imag > 0, np.sin(z), np.exp(z) - 1)
+        z = np.where(z.real > 0, right, z * np.tanh(z)) + np.log(c + 3) * c
+        counts[(counts < 0) & (abs(z) > 4)] = n
+        z[counts > 0] = 0
+    assert len(np.unique(counts)) > 6
+    assert np.array_equal(fields["iterations"], counts)
