@@ -8,8 +8,8 @@
 
 `match` draws at 200x150 with one sample a pixel. A pixel is steady if xfractint keeps its color,
 within 20 levels, when the view moves by a twentieth of a pixel. An entry matches if 85% of its
-steady pixels are within 20 levels of ours. xfractint computes every pixel (passes=1), so an
-entry's fillcolor does not show in its pictures.
+steady pixels are within 20 levels of ours. xfractint computes every pixel (passes=1), unless the
+entry has a fillcolor that its own method shows.
 
 `speed` times both at 1024x768, each in a fresh process, and ours with no shader cache. Times
 from --cache were taken under another load; leave it out for a figure to report.

@@ -71,6 +71,8 @@ def _files(sample: Sample, size: Size, shift: Decimal | None) -> dict[str, str]:
     if sample.names_a_map:
         raise NoPictureError("names a map file")
     keys = {key: value for key, value in sample.keys.items() if not _REPLACED.fullmatch(key)}
+    shown = sample.keys.get("passes", "")[:1] in ("b", "t") and "fillcolor" in keys
+    keys |= {"passes": sample.keys["passes"]} if shown else {}
     try:
         keys = keys if shift is None else centered(keys, size, shift)
     except (ArithmeticError, ValueError):
@@ -125,7 +127,8 @@ class Xfractint:
     def _run(self, files: dict[str, str], size: Size, limit: int, picture: Path) -> dict:
         command = [
             *(self._folder / "usr/bin/xfractint", "-disk", "@e.par/e", "formulafile=./t.frm"),
-            *("batch=yes", "savename=out", "overwrite=yes", "float=y", "passes=1"),
+            *("batch=yes", "savename=out", "overwrite=yes", "float=y"),
+            *["passes=1"] * ("passes=" not in files["e.par"]),
             *("aspectdrift=0", "viewwindows=1/0.75/yes/{}/{}".format(*size)),
         ]
         if size[0] > 800:  # a view window is cut to the screen, which is 800x600 unless told

@@ -85,6 +85,14 @@ class Shading:
         if scale.curve is not None:
             tables["curve"], common["curve_size"] = scale.curve[None], len(scale.curve)
         options = {"LINEAR": scale.linear, "EQUALIZE": scale.curve is not None, **defines}
+        if color.edges == "colors":
+            options["COLOR_EDGES"] = True
+        if color.fill != "none":
+            options["FILL"] = True
+            common |= {
+                "fill": linear_color(color.fill),
+                "softening": 0.5 if scene.image.samples > 1 else 1,
+            }
         return cls(Shader.of(file, options), {**common, **uniforms}, tables, pixel_type(scene))
 
     def tile(

@@ -160,6 +160,17 @@ class Color(Section):
         "The values of that coloring at the palette's start and at its end.",
         inputs=("system", "view", "image.size", "color.inside", *_OF_PROGRAMS),
     )
+    edges: Literal["values", "colors"] = setting(
+        Choice(("values", "colors")),
+        "values",
+        "Which differences between pixels get more samples; `colors` suits a striped palette.",
+    )
+    fill: str = setting(
+        Custom(lambda value: "none" if value == "none" else parse_color(value), "a color or none"),
+        "none",
+        "Covers each pixel that has the value of all its neighbors, which leaves the contours.",
+        stage=Stage.COLORS,
+    )
     programs: Named[str] = setting(
         ProgramTable((*_QUANTITIES, *library(), "background")),
         Named[str](),

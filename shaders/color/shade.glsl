@@ -2,6 +2,8 @@
 //
 // The including file defines `Tone tone_at(ivec2 place)`. The second target sums up the first
 // sample's tone, before any palette or offset, for finding the pixels that differ from their neighbors.
+//
+// Options: with COLOR_EDGES it holds the color instead, and FILL covers all but the contours.
 
 #include "lib/compile_once.glsl"
 #include "color/tone.glsl"
@@ -10,6 +12,25 @@
 uniform int samples;
 layout(location = 0) out vec4 pixel;
 layout(location = 1) out vec4 signatures;
+
+#ifdef FILL
+uniform vec3 fill;
+uniform float softening;  // how much of its own color a pixel keeps at a contour's corner
+uniform ivec2 size;
+
+// Only pixels on a contour get more samples, and those of a list have no neighbors.
+vec4 filled(vec4 color, Tone tone, ivec2 place) {
+    float kept = float(samples > 1);
+    for (int k = 0; k < 9 && samples == 1; k++) {
+        Tone other = tone_at(clamp(place + ivec2(k % 3, k / 3) - 1, ivec2(0), size - 1));
+        bool differs = other.level != tone.level || (other.coverage > 0.0) != (tone.coverage > 0.0);
+        kept = max(kept, float(differs) * (k % 2 == 1 ? 1.0 : softening));
+    }
+    return mix(vec4(fill, 1), color, kept);
+}
+#else
+#define filled(color, tone, place) color
+#endif
 
 void main() {
     compile_once();
@@ -24,8 +45,12 @@ void main() {
         color = tone.light < 1.0 ? color * tone.light : color * tone.light / (1.0 + color * (tone.light - 1.0));
         sum += vec4(color, 1) * tone.coverage;
     } while (k > 0);
-    pixel = encode(sum / float(samples));
+    pixel = encode(filled(sum / float(samples), tone, first));
     // Signatures are compared modulo 1, so those that do not wrap use half the range.
+#ifdef COLOR_EDGES
+    signatures = vec4(srgb(min(sum.rgb + (1.0 - sum.a) * background, 1.0)), sum.a * float(transparent)) / 2.0;
+#else
     float lightness = tone.light / (tone.light + 1.0);
     signatures = vec4(fract(tone.level * cycles), lightness, fract(tone.region * 0.381966), tone.coverage / 2.0);
+#endif
 }

@@ -39,6 +39,7 @@ class PixelEngine(DrawingEngine):
         family = self.family(scene)
         color = [
             *_COMMON_KEYS,
+            *("edges", "fill"),
             *family.settings_used(),
             *["ink", "dot"] * bool(family.system.marks()),
         ]

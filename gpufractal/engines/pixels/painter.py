@@ -59,7 +59,12 @@ def color(
 ) -> None:
     """Fill pixels from `samples` values for each; a second target gets their edge signatures."""
     inputs: Inputs = {**shading.tables, **fields}
-    uniforms = {**shading.uniforms, "samples": samples, "numbering": dither}
+    uniforms = {
+        **shading.uniforms,
+        "samples": samples,
+        "numbering": dither,
+        "size": targets[0].size,
+    }
     device.shade(shading.shader, uniforms, inputs, targets)
 
 
@@ -77,7 +82,8 @@ class Painter:
     def paint(self, place: Area, offer: Offer = lambda _: None) -> Work[list[PictureTile]]:
         """Return a tile for each shading. Drafts of the first are offered on the way."""
         device, (width, height) = self.task.device, self.probe.frame.size
-        rim = 1 if self.tiers.counts else 0  # for each pixel's neighbors
+        filled = self.task.scene.color.fill != "none"
+        rim = 1 if self.tiers.counts or filled else 0  # for each pixel's neighbors
         left, top = max(0, place[0] - rim), max(0, place[1] - rim)
         right, bottom = min(width, sum(place[::2]) + rim), min(height, sum(place[1::2]) + rim)
         grid = Samples.grid(self.probe.frame, (left, top, right - left, bottom - top), bool(rim))
@@ -144,7 +150,8 @@ class Painter:
             length * count for length, count in zip(lengths, self.tiers.counts, strict=False)
         )
         task, done = self.task, 0
-        stamp = (task.rows is None, deciding(task.scene, Stage.TONES)) if task.memory else None
+        stage = Stage.COLORS if task.scene.color.edges == "colors" else Stage.TONES
+        stamp = (task.rows is None, deciding(task.scene, stage)) if task.memory else None
         for batch in self._batches(lengths):
             begun: list[tuple[Part, Sampling, int]] = []
             start = done / total

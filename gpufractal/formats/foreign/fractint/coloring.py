@@ -61,7 +61,7 @@ def colored(tables: Table, commands: Commands, colors: list[str] | None, lead: i
         tables = tables | {"system": _endless(system, STAR_STEPS + lead)}
     if commands.word("type") == "formula":
         commands.last_of("finattract")  # Fractint seeks attractors only in its Julia types
-    table = _by_index(rules, colors or VGA)
+    table = _by_index(rules, colors or VGA) | _fill(commands, colors or VGA)
     if colors is None and "colors" in commands:
         # Its numbers were chosen for colors that we lack, so the picture takes our own look.
         table = {"by": "iterations", **_FLAT} if "until" in system else {}
@@ -85,6 +85,17 @@ def _rules(tables: Table, commands: Commands, lead: int) -> IndexRules:
     )
 
 
+def _fill(commands: Commands, colors: Sequence[str]) -> Table:
+    """Boundary tracing computes the rim of each area of one color, and may fill it with another."""
+    index = (
+        commands.whole("fillcolor", 0, -(2**31), 2**31) if commands.is_number("fillcolor") else -1
+    )
+    method = commands.word("passes")[:1]
+    if method == "t" and index >= 0:
+        commands.drop("fillcolor", "the boxes of passes=t; passes=b would show contours")
+    return {"fill": colors[index % 256]} if method == "b" and index > 0 else {}
+
+
 def _endless(system: Table, steps: int) -> Table:
     """Return a system whose orbits take so many steps, unless they overflow."""
     system = {key: value for key, value in system.items() if key != "until"}
@@ -104,7 +115,7 @@ def _constant(program: IndexProgram) -> int | None:
 def _by_index(rules: IndexRules, colors: Sequence[str]) -> Table:
     outside, inside = rules.outside(), rules.inside()
     outer, inner = _constant(outside), _constant(inside)
-    table: Table = {"by": "iterations", "scale": "linear", **_FLAT}
+    table: Table = {"by": "iterations", "scale": "linear", "edges": "colors", **_FLAT}
     table["background"] = colors[inner or 0]
     # Plain counts need no program, and so keep every shortcut.
     if inner is not None and outer is not None:

@@ -82,7 +82,8 @@ def _read(block: EntryBlock, folder: Folder) -> Imported:
 def _drop_what_shows(name: str, commands: Commands) -> None:
     """These keys choose a method or a window, but some of their values show in the picture."""
     shows = {
-        "fillcolor": commands.word("fillcolor", "normal") not in ("normal", "-1")
+        "fillcolor": "fillcolor" in commands.unasked()
+        and commands.word("fillcolor") not in ("normal", "-1")
         and commands.word("passes").startswith(("b", "t")),
         "symmetry": TYPES.get(name) is escapes.basins
         and commands.word("symmetry", "none") != "none",
