@@ -15,7 +15,6 @@ _TEXTS = (
     ("Ultra Fractal's parameters", (".upr", ".ufr"), r"\{\s*+(?:fractal:\s|::)"),
     ("Ultra Fractal's formulas", (".ufm", ".ucl", ".uxf", ".ulb"), None),
     ("XaoS's positions and animations", (".xpf", ".xaf"), r"(?m)^\(initstate\)"),
-    ("Fractint's formulas", (".frm",), None),
     ("Gnofract 4D's parameters", (".fct",), r"\Agnofract4d parameter file"),
     ("Chaotica's worlds", (".chaos",), None),
     ("Mandelbulber's settings", (".fract",), r"\A# Mandelbulber settings"),

@@ -93,7 +93,7 @@ def _symmetry(commands: Commands, declared: str, radius: float, center: complex)
     if "symmetry" in commands:
         return forced
     name, _, proviso = declared.replace("pi_sym", "pi").partition("_")
-    params = commands.floats("params", range(1, 11))
+    params = commands.numbers("params", range(1, 11))
     zeros = {"noparm": params, "noreal": params[::2], "noimag": params[1::2]}.get(proviso)
     if zeros is not None and (any(zeros) or "/" in commands.word("initorbit")):
         return "none"
@@ -115,7 +115,7 @@ def _folded(symmetry: str, commands: Commands, frame: Corners) -> str:
     across, down = _Axis("re(pixel)", x - right, x + right), _Axis("im(pixel)", y + up, y - up)
     both = across.is_crossed and down.is_crossed
     if symmetry == "pi" and width >= math.pi / 4:
-        if both and any(commands.floats("params", range(1, 11))[1:2]):
+        if both and any(commands.numbers("params", range(1, 11))[1:2]):
             parts = [f"if({down.mirrored}, -{axis.part}, {axis.part})" for axis in (across, down)]
         else:
             parts = [axis.folded() if both else axis.part for axis in (across, down)]

@@ -100,6 +100,12 @@ class Translator:
         self._namer, self._reals, self._sides = namer, reals, sides
         self._values = dict(values)
         self._done: list[Assignment | Branch] = []
+        self._divisors: dict[Node, bool] = {}
+
+    @property
+    def safe_divisors(self) -> set[Node]:
+        """Those so far that are the same in all pixels, and not zero."""
+        return {divisor for divisor, is_safe in self._divisors.items() if is_safe}
 
     def forget(self, statements: Statements) -> None:
         """These may run any number of times."""
@@ -171,11 +177,17 @@ class Translator:
                 return call(test, *map(self._real_part, operands))
             case Call("pow", (base, exponent)):
                 return self._power(base, exponent)
+            case Call("div", (above, below)):
+                return self._quotient(self._tree(above), self._tree(below))
             case Call(function, (argument,)):
                 return self._function(function, argument)
             case Call(operator, operands):
                 return call(operator, *map(self._tree, operands))
         return theirs
+
+    def _quotient(self, above: Node, below: Node) -> Node:
+        self._divisors[below] = self._divisors.get(below, True) and not self._may_be_zero(below)
+        return call("div", above, below)
 
     def _is_on_cut_below(self, theirs: Node, ours: Node) -> bool:
         if side_of(theirs, self._sides) != BELOW:
@@ -226,7 +238,7 @@ class Translator:
                 area = call("log", call("add", x, root))
                 return area if function == "acosh" else call("neg", _imaginary(area))
             case "recip":
-                return call("div", ONE, x)
+                return self._quotient(ONE, x)
             case "held":
                 return self._held(x)
             case "ident" | "srand" | "zero" | "one":

@@ -79,6 +79,8 @@ class _FormulaReader:
     def __init__(self, words: list[_Word], functions: Collection[str]) -> None:
         self._words, self._functions = words[::-1], functions
         self._branches = self._operators = self._nesting = 0
+        self._numbers: set[str] = set()  # as they have been spelled so far
+        self._waiting: list[Node] = []  # left operands
 
     @property
     def _next(self) -> _Word:
@@ -165,7 +167,9 @@ class _FormulaReader:
         tree = self._expression(level + 1)
         while self._next.kind in _LEVELS[level]:
             function = _LEVELS[level][self._words.pop().kind]
-            tree = self._call(function, tree, self._expression(level + 1))
+            self._waiting.append(tree)
+            right = self._expression(level + 1)
+            tree = self._call(function, self._waiting.pop(), right)
         return tree
 
     def _power(self) -> Node:
@@ -179,7 +183,15 @@ class _FormulaReader:
         negative = False
         while self._next.kind in ("+", "-"):
             negative ^= self._words.pop().kind == "-"
-        return self._call("neg", self._operand()) if negative else self._operand()
+        if negative and self._next.kind == "|":
+            # Fractint applies this sign too early, to the value before it if there is one.
+            self._waiting[-1:] = [self._call("neg", tree) for tree in self._waiting[-1:]]
+        elif negative and self._next.kind == "number" and self._next.text not in self._numbers:
+            # A new number takes the sign in, and so its imaginary part stays a positive zero.
+            return _number("-" + self._words.pop().text)
+        elif negative:
+            return self._call("neg", self._operand())
+        return self._operand()
 
     def _operand(self) -> Node:
         kind, text, _ = self._next
@@ -189,6 +201,7 @@ class _FormulaReader:
             raise self._fault(f"a value is missing {self._here()}")
         self._words.pop()
         if kind == "number":
+            self._numbers.add(text)
             return _number(text)
         if kind == "pair":
             return call("pair", *map(_number, text[1:-1].split(",")))

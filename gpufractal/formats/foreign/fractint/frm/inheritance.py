@@ -1,0 +1,90 @@
+"""Fractint's variables keep their values from pixel to pixel. Ours begin anew in each."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from gpufractal.formats.foreign.fractint.frm.program import Program, exactly
+from gpufractal.formats.foreign.fractint.frm.statements import names_assigned, needed_for
+from gpufractal.formats.foreign.fractint.frm.trial import Outcome, Trial, Values
+from gpufractal.formula.evaluate import evaluate
+from gpufractal.formula.tree import names_in
+
+_ROUNDS = 8  # pixels in a row, by the last of which a value must have settled
+_STRANGERS = np.array([[0], [1], [-0.37 + 0.83j], [1234567.5]])
+
+
+def without_inheritance(
+    program: Program, params: Mapping[str, complex], pixels: Values, limit: int
+) -> tuple[Program, list[str]]:
+    """Return the nearest program that needs no other pixel, and the variables that it gets wrong.
+
+    A variable is right if every pixel leaves it with the same value, or if no value matters.
+    """
+    if not (names := sorted(program.inherited)):
+        return program, []
+    trial = Trial(program, pixels, limit, names)
+    first = {name: _first_value(program, params, name) for name in names}
+    ignored = _ignored(trial, {**params, **first}, names)
+    if len(ignored) == len(names):
+        return program, []
+    left, unsettled = _left_behind(trial, params, first, [n for n in names if n not in ignored])
+    typical = {name: _typical(values) for name, values in left.items()}
+    if unsettled:  # a variable may matter only while another has its first value
+        ignored = _ignored(trial, {**params, **first, **typical}, unsettled)
+    wrong = [name for name in unsettled if name not in ignored]
+    # What the init part leaves is much the same in the pixel before as in this one.
+    repeated = frozenset(wrong) - names_assigned(program.loop)
+    moved = {n: exactly(v) for n, v in typical.items() if v != first[n] and n not in repeated}
+    again = needed_for(program.init, repeated)[0]
+    program = replace(program, init=again + program.init, presets={**program.presets, **moved})
+    return program, [program.spellings.get(name, name) for name in wrong]
+
+
+def _first_value(program: Program, params: Mapping[str, complex], name: str) -> complex:
+    tree = program.presets.get(name)
+    if tree is None or names_in(tree):
+        return params.get(name, 0)
+    return complex(evaluate(tree, {}, "complex"))
+
+
+def _ignored(trial: Trial, values: Mapping[str, complex], names: list[str]) -> list[str]:
+    """Return those of the variables whose first value changes neither a count nor the last z."""
+    tried = {
+        name: np.full((len(names), *_STRANGERS.shape), values[name], complex) for name in names
+    }
+    for index, name in enumerate(names):
+        tried[name][index] = _STRANGERS
+    counts, last = trial.run({**values, **tried})
+    z = last["z"]
+    if "z" in names:  # where an orbit goes on, the loop may not have set z yet
+        z = np.where((counts == 0) & (z == tried["z"]), 0, z)
+    same = (counts == counts[:, :1]) & np.isclose(z, z[:, :1], 1e-9, 0, equal_nan=True)
+    return [name for name, alike in zip(names, same, strict=True) if alike.all()]
+
+
+def _left_behind(
+    trial: Trial, params: Mapping[str, complex], first: Mapping[str, complex], names: list[str]
+) -> tuple[dict[str, Values], list[str]]:
+    """Let each pixel follow itself a few times. Also name the variables that do not settle."""
+    outcome: Outcome = trial.run({**params, **first})
+    unsettled = names
+    for _ in range(_ROUNDS):
+        before = {name: outcome.last[name] for name in first}
+        outcome = trial.run({**params, **before})
+        unsettled = [name for name in names if not _is_one_value(before[name], outcome.last[name])]
+        if not unsettled or all(np.array_equal(before[n], outcome.last[n]) for n in names):
+            break
+    return {name: outcome.last[name] for name in names}, unsettled
+
+
+def _is_one_value(before: Values, after: Values) -> bool:
+    return bool(np.isfinite(after[0]) and np.allclose([before, after], after[0], 1e-7, 0))
+
+
+def _typical(values: Values) -> complex:
+    usable = np.sort(values[np.abs(values) < 1e30])
+    return complex(usable[len(usable) // 2]) if len(usable) else 0j
