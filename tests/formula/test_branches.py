@@ -12,7 +12,7 @@ NAMES = {"z": ("s[0]", "s[1]"), "c": ("x", "y")}
 
 
 def code_of(text, **options):
-    tree = parse(text, list(NAMES))
+    tree = parse(text, list(NAMES), "complex")
     return emit([(NAMES["z"], tree)], NAMES, "complex", double=False, **options)
 
 
