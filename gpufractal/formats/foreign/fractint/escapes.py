@@ -8,12 +8,14 @@ from decimal import Decimal
 
 from gpufractal.formats.foreign.fractint.coloring import Table, by_exponent, colored
 from gpufractal.formats.foreign.fractint.commands import Commands
-from gpufractal.formats.foreign.fractint.escape_types import BAILOUT_TESTS, ENDINGS, ESCAPE_TYPES
+from gpufractal.formats.foreign.fractint.escape_types import BAILOUT_TESTS, ENDINGS, ESCAPE_TYPES, OLD_EXPONENTIAL, EscapeType
 from gpufractal.formats.foreign.fractint.framing import framing
 from gpufractal.formats.foreign.fractint.modes import bailout_of, modes_of, starts_from_zero
 from gpufractal.formats.foreign.fractint.plane import mapping_of
 from gpufractal.formats.foreign.fractint.templates import (
+    USUAL_FUNCTIONS,
     Values,
+    program_text,
     function_names,
     params_in,
     renamed,
@@ -23,7 +25,10 @@ from gpufractal.formats.foreign.fractint.templates import (
 from gpufractal.systems.pixels.escape_time import MAX_ITERATIONS
 
 _WIDEST = 1e15
-_SCREEN_WIDTH = 640
+_NEVER_INVERTED = ("quat", "quatjul", "hypercomplex", "hypercomplexj")
+_SYMMETRIC = ("sin", "cos", "sinh", "cosh", "cosxx", "tan", "tanh", "cotan", "cotanh", "sqr")
+_LOPSIDED = ("abs", "floor", "ceil")  # about the real axis
+_MIRRORED_IF_REAL = "julia(fn||fn) fn+fn fn*z+z sqr(fn) manfn+zsqrd julfn+zsqrd manfn+exp julfn+exp"
 _EARLY_FOR_BOF = (
     "mandel mandel4 mandellambda magnet1m magnet2m spider manowar manfn+zsqrd marksmandelpwr "
     "tim's_error"
@@ -37,32 +42,74 @@ def escape(name: str, commands: Commands, colors: list[str] | None) -> Table:
     degree = _degree(name, commands, values)
     start = _start(row.start, commands, values) if row.start else "pixel"
     # From 0, the Mandelbrot set has its shortcuts, and each orbit takes one more step.
-    from_zero = row.formula in ("z^2 + c", "z^4 + c") and start == "c" and not until
+    from_zero = row.formula == "z^2 + c" and start == "c" and not until
     from_zero &= not modes_of(commands).reads_z
-    late = row.late or until == ENDINGS["lambdafn"]["exp"]
+    # Those orbits overflow in the step before Fractint ends them, so we end them there.
+    late = until == OLD_EXPONENTIAL
     start, lead = ("0", 1) if from_zero else (start, int(name == "julia") - late)
     if starts_from_zero(commands) and name in _EARLY_FOR_BOF.split():
         start, lead = "z0" if any(values["z0"]) else "0", 1
     names = {"N": f"({degree})" if degree < 0 else degree, "B": bailout, "R": math.sqrt(bailout)}
-    words = {**names, "H": frame.sides[0] / _SCREEN_WIDTH}
+    words = {**names, "H": f"{min(frame.sides[0], frame.sides[1] * 4 / 3):.6g}/width"}
 
     def written(text: str) -> str:
         text = re.sub(r"PHOENIX\[(.*?)\]", lambda match: _phoenix(degree, match[1]), text)
+        gone = until or "norm(z) >= B"
+        text = re.sub(r"GONE\[(.*?)\]", lambda match: renamed(gone, {"z": f"({match[1]})"}), text)
         return renamed(with_functions(text, commands, row.functions), words)
 
-    texts = {"formula": row.formula, "previous": row.previous, "until": until}
-    texts = {key: written(text) for key, text in texts.items() if text}
-    carried = [written(text) for text in row.carried]
-    system: Table = {"kind": "escape", **texts, "plane": "dynamic", **mapping_of(commands, frame)}
+    texts = _texts(row._replace(last="") if late else row, until)
+    texts = {key: written(text) for key, text in texts.items()}
+    system: Table = {"kind": "escape", **texts, "plane": "dynamic"}
     if row.start:
         system |= {"plane": "parameter", "starts": [written(start)]}
-    system |= {"carried": [carried]} if carried else {}
+    if by_radius or "program" not in texts:
+        system["bailout"] = math.sqrt(bailout) if by_radius else _WIDEST
     system |= {
-        "params": params_in(values, *texts.values(), *carried, start),
-        "bailout": math.sqrt(bailout) if by_radius else _WIDEST,
+        "params": params_in(values, *texts.values(), start),
         "iterations": min(max(commands.limit - 1 + lead, 1), MAX_ITERATIONS),
+        **mapping_of(commands, frame, _symmetry(name, commands), name not in _NEVER_INVERTED),
     }
-    return colored({"system": system, "view": frame.table()}, commands, colors, lead)
+    numbers = {key: f"({' + i*'.join(map(str, parts))})" for key, parts in values.items()}
+    numbers.pop("n", None)  # which is the count in a coloring
+    numbering = [renamed(written(line), numbers) for line in row.numbering]
+    return colored({"system": system, "view": frame.table()}, commands, colors, lead, numbering)
+
+
+def _texts(row: EscapeType, until: str) -> dict[str, str]:
+    """Return a formula with its `until`, or a program where those are not enough."""
+    is_formula = not re.search(r"\w \+?= ", row.formula)
+    if is_formula and not (row.init or row.last):
+        return {"formula": row.formula} | ({"until": until} if until else {})
+    loop = (f"z = {row.formula}" if is_formula else row.formula).split("; ")
+    if row.last:
+        last = ["else", f"    z = {row.last}"] * (row.last != "z")
+        loop = [f"done = {until}", "if not done", *(f"    {line}" for line in loop), *last, "end"]
+        until = "done"
+    parts = {"init": [row.init], "loop": loop, "until": [until]}
+    return {"program": program_text(parts)}
+
+
+def _symmetry(name: str, commands: Commands) -> str:
+    """Return what Fractint takes for a type's symmetry, where its functions may not have that."""
+    first, second = function_names(commands, USUAL_FUNCTIONS)[:2]
+    both, params = {first, second}, commands.floats("params", range(1, 11))
+    if name == "mandelfn" and first not in _SYMMETRIC:
+        return "xaxis_noparm" if first in ("exp", "log") else "xyaxis_noparm"
+    if name == "lambdafn" and first not in (*_SYMMETRIC, "exp", "log"):
+        return "origin"
+    if name == "lambda(fn||fn)":
+        return "xaxis" if "log" in both else "" if "exp" in both else "origin"
+    if name == "fn(z*z)" and first in (*_LOPSIDED, "flip"):
+        return "xyaxis"
+    if name == "fn*fn":
+        return "" if "log" in both else "xaxis" * bool(both & {*_LOPSIDED, "flip"})
+    if name in ("manlam(fn||fn)", "mandel(fn||fn)"):
+        spared = "flip" in both if name.startswith("mandel") else first == "sqr" or "log" in both
+        return "xaxis" * (not spared and not any(params[:2]) and bool(both & {*_LOPSIDED, "flip"}))
+    if name in _MIRRORED_IF_REAL.split() and "flip" not in both:
+        return "xaxis_noimag" * bool(both & set(_LOPSIDED))
+    return ""
 
 
 def _values(name: str, commands: Commands) -> Values:
@@ -71,7 +118,7 @@ def _values(name: str, commands: Commands) -> Values:
         values["k"] = [Decimal(3)]
     if name == "volterra-lotka":
         values = {key: [min(max(v, Decimal(0)), Decimal(1))] for key, (v,) in values.items()}
-    if name == "complexnewton" and not any(values["p"] + values["r"]):
+    if name in ("complexnewton", "complexbasin") and not any(values["p"] + values["r"]):
         values = {"p": [Decimal(3)], "r": [Decimal(1)]}
     return values
 
@@ -83,7 +130,7 @@ def _degree(name: str, commands: Commands, values: Values) -> int:
     if name == "marksjulia" and commands.release < 1825:
         degree = degree + 1 if degree else 2
     if least is not None and degree < least:
-        return 3 if name == "newton" else least
+        return 3 if name.startswith("newt") else least
     return degree
 
 
@@ -104,6 +151,8 @@ def _until(name: str, commands: Commands) -> tuple[str, bool]:
     test = commands.choice("bailoutest", BAILOUT_TESTS, commands.word("bailoutest", "mod"))
     if row.only_until:
         function = function_names(commands, row.functions)[0]
+        if name in ENDINGS and function == "exp" and commands.release <= 2002:
+            return OLD_EXPONENTIAL, False
         return ENDINGS.get(name, {}).get(function, row.until), False
     return " or ".join(filter(None, (test, row.until))), not test
 
@@ -120,18 +169,17 @@ def _start(usual: str, commands: Commands, values: Values) -> str:
 
 
 def basins(name: str, commands: Commands, colors: list[str] | None) -> Table:
-    """newtbasin and complexbasin give each root a color."""
-    if "invert" in commands:
-        raise commands.fault("invert", f"type {name} cannot be inverted; remove it")
+    """Without colors of their own, newtbasin and complexbasin take our look for roots."""
+    if colors:
+        return escape(name, commands, colors)
     whole = name == "newtbasin"
     values = values_of(commands, "n=3 stripes=0" if whole else "p=3/0 r=1/0")
-    formula = f"z^{_degree('newton', commands, values)} - 1" if whole else "z^p - r"
-    system = {"kind": "newton", "formula": formula, "params": params_in(values, formula)}
+    formula = f"z^{_degree(name, commands, values)} - 1" if whole else "z^p - r"
+    system: Table = {"kind": "newton", "formula": formula, "params": params_in(values, formula)}
     commands.dropped.append("the colors of the roots")
-    return {
-        "system": system | {"iterations": min(commands.limit, MAX_ITERATIONS)},
-        "view": framing(commands, "-2/2/-1.5/1.5").table(),
-    }
+    frame = framing(commands, ESCAPE_TYPES[name].corners)
+    system |= {"iterations": min(commands.limit, MAX_ITERATIONS), **mapping_of(commands, frame)}
+    return {"system": system, "view": frame.table()}
 
 
 def lyapunov(name: str, commands: Commands, colors: list[str] | None) -> Table:

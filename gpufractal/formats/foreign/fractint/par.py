@@ -17,6 +17,7 @@ from gpufractal.formats.foreign.fractint.escape_types import ESCAPE_TYPES
 from gpufractal.formats.foreign.fractint.folder import Folder
 from gpufractal.formats.foreign.fractint.framing import camera, framing
 from gpufractal.formats.foreign.fractint.frm.reader import formula_tables
+from gpufractal.formats.foreign.fractint.froth import frothy_basins
 from gpufractal.formats.foreign.fractint.templates import values_of
 from gpufractal.formats.foreign.harmless import Harmless
 from gpufractal.scene.scene import Scene
@@ -24,6 +25,7 @@ from gpufractal.scene.scene import Scene
 TYPES: dict[str, Callable[[str, Commands, list[str] | None], Table]] = {
     **dict.fromkeys(ESCAPE_TYPES, escapes.escape),
     **dict.fromkeys(("newtbasin", "complexbasin"), escapes.basins),
+    "frothybasin": frothy_basins,
     "lyapunov": escapes.lyapunov,
     **dict.fromkeys(orbits.ORBIT_TYPES, orbits.orbit),
     **dict.fromkeys(("kamtorus", "kamtorus3d"), orbits.kamtorus),
@@ -32,7 +34,7 @@ TYPES: dict[str, Callable[[str, Commands, list[str] | None], Table]] = {
 }
 _EMBEDDED = ("frm:", "ifs:", "lsys:")
 _BEYOND_US = (
-    "ant cellular circle diffusion dynamic escher_julia frothybasin "
+    "ant cellular diffusion dynamic escher_julia mandelbrotmix4 "
     "julibrot mandelcloud plasma popcorn test"
 )
 # How Fractint computes, sounds and saves, and keys that matter only to some other type.
@@ -85,8 +87,6 @@ def _drop_what_shows(name: str, commands: Commands) -> None:
         "fillcolor": "fillcolor" in commands.unasked()
         and commands.word("fillcolor") not in ("normal", "-1")
         and commands.word("passes").startswith(("b", "t")),
-        "symmetry": TYPES.get(name) is escapes.basins
-        and commands.word("symmetry", "none") != "none",
     }
     for key in filter(shows.get, shows):
         commands.drop(key)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from gpufractal.formats.foreign.fractint.commands import Commands
@@ -74,6 +74,12 @@ def values_of(commands: Commands, declared: str) -> Values:
 
 def renamed(text: str, names: Mapping[str, object]) -> str:
     return _WORD.sub(lambda word: str(names.get(word[0], word[0])), text)
+
+
+def program_text(parts: Mapping[str, Sequence[str]]) -> str:
+    """Join each label's lines. A label without any is left out."""
+    texts = {label: "".join(f"    {line}\n" for line in parts[label] if line) for label in parts}
+    return "".join(f"{label}:\n{text}" for label, text in texts.items() if text)
 
 
 def params_in(values: Values, *texts: str) -> dict[str, object]:
