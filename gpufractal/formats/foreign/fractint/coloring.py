@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -51,12 +52,19 @@ def _cycle(colors: Sequence[str]) -> list[tuple[float, str]]:
     ]
 
 
-def colored(tables: Table, commands: Commands, colors: list[str] | None, lead: int = 0) -> Table:
+def colored(
+    tables: Table,
+    commands: Commands,
+    colors: list[str] | None,
+    lead: int = 0,
+    numbering: Sequence[str] = (),
+) -> Table:
     """Add [color] to the [system] and [view] of an escape-time entry of any type.
 
     Our count is Fractint's plus `lead`. `colors` is None if the entry has none that can be had.
+    `numbering` has statements that give `index` in place of the count.
     """
-    rules, system = _rules(tables, commands, lead), tables["system"]
+    rules, system = replace(_rules(tables, commands, lead), numbering=numbering), tables["system"]
     if rules.modes.inside == "startrail":
         tables = tables | {"system": _endless(system, STAR_STEPS + lead)}
     if commands.word("type") == "formula":
@@ -129,6 +137,12 @@ def _by_index(rules: IndexRules, colors: Sequence[str]) -> Table:
         table |= {"inside": "inside_index", "inside_levels": [0, 256]}
         table["programs"]["inside_index"] = inside.text()
     return table
+
+
+def by_numbers(program: str, colors: Sequence[str] | None) -> Table:
+    """`program` gives the color's number of an orbit that ends. Others take the first color."""
+    table = {"by": "index", "programs": {"index": program}, "scale": "linear", "levels": [0, 256]}
+    return table | _FLAT | ({"palette": _cycle(colors), "background": colors[0]} if colors else {})
 
 
 def by_exponent(commands: Commands, colors: Sequence[str]) -> Table:

@@ -8,16 +8,22 @@ from decimal import Decimal
 
 from gpufractal.formats.foreign.fractint.coloring import Table, by_exponent, colored
 from gpufractal.formats.foreign.fractint.commands import Commands
-from gpufractal.formats.foreign.fractint.escape_types import BAILOUT_TESTS, ENDINGS, ESCAPE_TYPES, OLD_EXPONENTIAL, EscapeType
+from gpufractal.formats.foreign.fractint.escape_types import (
+    BAILOUT_TESTS,
+    ENDINGS,
+    ESCAPE_TYPES,
+    OLD_EXPONENTIAL,
+    EscapeType,
+)
 from gpufractal.formats.foreign.fractint.framing import framing
 from gpufractal.formats.foreign.fractint.modes import bailout_of, modes_of, starts_from_zero
 from gpufractal.formats.foreign.fractint.plane import mapping_of
 from gpufractal.formats.foreign.fractint.templates import (
     USUAL_FUNCTIONS,
     Values,
-    program_text,
     function_names,
     params_in,
+    program_text,
     renamed,
     values_of,
     with_functions,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -65,6 +65,7 @@ class IndexRules:
     adds_one: bool  # whether distest takes the pixel for c
     stale_size: bool  # whether old versions kept the first size of z for bof60 and bof61
     quick: bool  # whether Fractint has a routine of its own for this, as for a plain mandel
+    numbering: Sequence[str] = ()  # statements that give `index` in place of the count
 
     @property
     def _count(self) -> str:
@@ -85,7 +86,7 @@ class IndexRules:
         if modes.inside == "epsiloncross":
             program.loop += ["crossed = cross", *self._cross()]
             lines = _branch("crossed", ["index = crossed", *self.fold], lines)
-        program.final = [f"index = {count}", *lines]
+        program.final = [f"index = {count}", *self.numbering, *lines]
         return program
 
     def inside(self) -> IndexProgram:

@@ -50,7 +50,9 @@ class _Axis(NamedTuple):
         return f"abs({self.part})" if self.first > 0 else f"(-abs({self.part}))"
 
 
-def mapping_of(commands: Commands, frame: Corners, declared: str = "", inverts: bool = True) -> dict[str, str]:
+def mapping_of(
+    commands: Commands, frame: Corners, declared: str = "", inverts: bool = True
+) -> dict[str, str]:
     """Return `system.mapping` as a table, which is empty if each pixel stands for itself.
 
     `declared` is the symmetry that a formula claims, such as XAXIS_NOPARM, true or not.
