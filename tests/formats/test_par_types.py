@@ -39,6 +39,13 @@ def magnetic(z, old):
     return ~(norm(z) < 100) | (norm(z - 1) < 2**-15)
 
 
+def magnetic_or_caught(z, old):
+    other = 0
+    for _ in range(500):
+        other = magnet_2(other, P)
+    return magnetic(z, old) | (norm(z - other) < 2**-15)
+
+
 def halley(z, c):
     f, slope, bend = z**7 - z, 7 * z**6 - 1, 42 * z**5
     return z - 2 * f * slope / (2 * slope**2 - f * bend)
@@ -70,6 +77,13 @@ def julia(words, step, ends=None, **rest):
 
 
 SQUARE = plain(lambda z, c: z * z + c)
+FOURTH = plain(lambda z, c: z**4 + c)
+
+
+def quartic(z, old):
+    return (norm(old**2) >= 4) | (norm(z) >= 4)
+
+
 CASES = [
     case("type=mandel params=0.3/0.2", SQUARE, z=lambda p: p + P),
     case("type=mandel initorbit=0.3/0.2 bailout=30", SQUARE, beyond(30), z=lambda p: 0 * p + P),
@@ -84,10 +98,28 @@ CASES = [
         SQUARE,
         z=lambda p: 0.1 + 0.2j + 0.5 * (p - 0.1 - 0.2j) / norm(p - 0.1 - 0.2j),
     ),
-    julia(" type=julia invert=-1", SQUARE, z=lambda p: 0.5 * p / norm(p)),
+    case("reset=1820 type=mandel4 invert=-1", FOURTH, quartic, *[lambda p: 0.5 / p.conj()] * 2),
+    julia(" type=julia invert=-1", SQUARE, z=lambda p: -p / norm(p)),
     julia(" type=julia invert=-0.8/0.5/0", SQUARE, z=lambda p: 0.5 - 0.8 / (p - 0.5).conj()),
     julia(" type=julia symmetry=yaxis", SQUARE, z=lambda p: -abs(p.real) + 1j * p.imag),
-    julia(" type=julia4", plain(lambda z, c: z**4 + c)),
+    julia(" type=julia4", FOURTH, quartic),
+    case(
+        "type=dividebrot5 params=5/2",
+        plain(lambda z, c: z**5 / (1 + 2 * z**3) + c),
+        beyond(16),
+        z=lambda p: 0 * p,
+    ),
+    julia(
+        " type=lambdafn function=exp corners=-9/9/-6/6",
+        plain(lambda z, c: c * exp(z)),
+        lambda _, old: (abs(old.real) >= 8) | (abs(old.imag) >= 1000),
+    ),
+    case(
+        "type=julzpower params=-0.5/0/2/0 finattract=y",
+        SQUARE,
+        lambda z, _: (norm(z) >= 4) | (norm(z - (1 - 3**0.5) / 2) < 2**-15),
+        c=lambda p: -0.5,
+    ),
     julia("/2.5/0.1 type=julzpower", plain(lambda z, c: z ** (2.5 + 0.1j) + c)),
     julia("/3 type=julzzpwr", plain(lambda z, c: z**z + z**3 + c)),
     case("type=mandellambda", plain(lambda z, c: c * z * (1 - z)), z=lambda p: 0 * p + 0.5),
@@ -153,7 +185,7 @@ CASES = [
         magnetic,
         z=lambda p: 0 * p,
     ),
-    julia(" type=magnet2j", plain(magnet_2), magnetic),
+    julia(" type=magnet2j", plain(magnet_2), magnetic_or_caught),
     case(
         "type=newton params=4",
         plain(lambda z, c: z - (z**4 - 1) / (4 * z**3)),
@@ -190,7 +222,8 @@ def expected_counts(points, step, ends, first, constant, other):
 def host_counts(scene, points):
     (orbit,), values = scene.system.orbits(), scene.system.params.numbers()
     state = orbit.begin(points.real, points.imag, values)
-    step, radius = orbit.stepper(values, *orbit.endings), scene.system.radius
+    step = orbit.stepper(values, *orbit.endings)
+    radius = scene.system.radius if orbit.has_radius else np.inf
     counts = np.full(points.shape, -1)
     with np.errstate(all="ignore"):
         for count in range(1, scene.system.iterations + 1):
@@ -216,7 +249,7 @@ def test_counts_follow_the_definition(words, step, ends, z, c, w, tmp_path):
 
 
 def test_the_exponential_ends_one_step_before_fractint_notices(tmp_path):
-    scene = scene_of(f"type=lambdafn function=exp maxiter={LIMIT}", tmp_path)
+    scene = scene_of(f"reset=2002 type=lambdafn function=exp maxiter={LIMIT}", tmp_path)
     points = pixels(scene.replace({"image.size": [40, 30]}))
 
     def ends(z, old):
@@ -230,6 +263,62 @@ def test_the_exponential_ends_one_step_before_fractint_notices(tmp_path):
     expected = expected_counts(points, step, ends, *[lambda p: p] * 3)
     assert (host_counts(scene, points) == np.maximum(expected - 1, -1)).all()
     assert scene.color.levels == (0, 255)
+
+
+INDICES = "colors=" + "".join(f"#{red:02x}0000" for red in range(256))
+
+
+def indices_and_points(words, tmp_path):
+    scene = scene_of(f"{words} {INDICES}", tmp_path)
+    scene = scene.replace({"image.size": [40, 30], "image.samples": 1})
+    return gf.render(scene).pixels[..., 0].astype(int), pixels(scene)
+
+
+@pytest.mark.parametrize(
+    ("words", "step", "is_last", "last"),
+    [
+        ("type=newton params=3", lambda z: (2 * z + z**-2) / 3, 0.1 * math.pi, lambda z: z**3),
+        ("type=lambdafn params=1/0.4", lambda z: (1 + 0.4j) * sin(z), None, lambda z: z),
+    ],
+)
+def test_colors_read_the_last_z_that_fractint_has(words, step, is_last, last, tmp_path):
+    found, z = indices_and_points(f"{words} decomp=16 inside=0 maxiter=20", tmp_path)
+    expected = np.zeros(z.shape)
+    for _ in range(19):
+        ends = norm(z**3 - 1) < is_last if is_last else abs(z.imag) >= 8
+        expected += (ends & (expected == 0)) * (np.angle(last(z)) % math.tau * 8 // math.pi + 1)
+        z = step(where(expected, 1, z))
+    assert len(np.unique(expected)) > 3
+    assert (found == expected).mean() > 0.99
+
+
+def test_an_inverted_newtbasin_numbers_its_roots_anticlockwise(tmp_path):
+    found, points = indices_and_points("type=newtbasin params=5/0 invert=2/0/0", tmp_path)
+    z = 2 / points.conj()
+    for _ in range(150):
+        z = (4 * z + z**-4) / 5
+    assert (found == np.round(np.angle(z) * 5 / math.tau) % 5 + 1).mean() > 0.98
+
+
+def test_a_circle_takes_its_color_from_the_distance(tmp_path):
+    found, points = indices_and_points("type=circle params=50 maxiter=200 inside=7", tmp_path)
+    color = np.maximum(np.floor(50 * norm(points)) % 256, 1)
+    assert (found == where(color < 200, color, 7)).mean() > 0.99
+
+
+def test_frothy_attractors_take_blocks_of_colors(tmp_path):
+    words = "type=frothybasin corners=-0.6/0.6/-0.45/0.45 maxiter=40"
+    found, z = indices_and_points(words, tmp_path)
+    a, expected = 1.028713768218725, np.zeros(z.shape)
+    for count in range(1, 41):
+        z = z * z - (1 + a * 1j) * z.conj()
+        x, y = z.real, z.imag
+        right, left = abs(3**0.5 * x - a - y) < 1e-6, abs(3**0.5 * x + a + y) < 1e-6
+        number = (abs(y - a / 2) < 1e-6) + right * (3 - (x > 0.615)) + left * (2 + (x > -0.2758))
+        expected += (expected == 0) * (number > 0) * (85 * (number - 1) + count)
+    caught = (expected > 0) & (expected % 85 < 25)  # later, rounding has its say
+    assert set(expected[caught] // 85) == {0, 1, 2}
+    assert (found == expected)[caught].mean() > 0.9
 
 
 def quaternion_square(a, b, c, d):
@@ -255,8 +344,10 @@ def test_slices_of_four_dimensions(name, square, tmp_path):
     parts, counts = (points.real, points.imag, 0.1, -0.2), np.full(points.shape, -1)
     with np.errstate(all="ignore"):
         for count in range(1, scene.system.iterations + 1):
+            old = parts
             parts = [p + k for p, k in zip(square(*parts), (-0.7, 0.1, 0.2, 0.05), strict=True)]
-            counts[(counts < 0) & (sum(part**2 for part in parts) > 64)] = count
+            tested = old if name == "quatjul" else parts
+            counts[(counts < 0) & (sum(part**2 for part in tested) > 64)] = count
     assert (host_counts(scene, points) == counts).all()
     assert len(np.unique(counts)) > 6
 

@@ -67,8 +67,6 @@ def colored(
     rules, system = replace(_rules(tables, commands, lead), numbering=numbering), tables["system"]
     if rules.modes.inside == "startrail":
         tables = tables | {"system": _endless(system, STAR_STEPS + lead)}
-    if commands.word("type") == "formula":
-        commands.last_of("finattract")  # Fractint seeks attractors only in its Julia types
     table = _by_index(rules, colors or VGA) | _fill(commands, colors or VGA)
     if colors is None and "colors" in commands:
         # Its numbers were chosen for colors that we lack, so the picture takes our own look.

@@ -16,6 +16,7 @@ from gpufractal.formats.foreign.fractint.escape_types import (
     EscapeType,
 )
 from gpufractal.formats.foreign.fractint.framing import framing
+from gpufractal.formats.foreign.fractint.host_orbits import cycle_point
 from gpufractal.formats.foreign.fractint.modes import bailout_of, modes_of, starts_from_zero
 from gpufractal.formats.foreign.fractint.plane import mapping_of
 from gpufractal.formats.foreign.fractint.templates import (
@@ -30,7 +31,8 @@ from gpufractal.formats.foreign.fractint.templates import (
 )
 from gpufractal.systems.pixels.escape_time import MAX_ITERATIONS
 
-_WIDEST = 1e15
+_WIDEST, _DEEP = 1e15, 1e-10
+_NO_ATTRACTORS = "phoenix phoenixcplx sierpinski volterra-lotka quatjul hypercomplexj"
 _NEVER_INVERTED = ("quat", "quatjul", "hypercomplex", "hypercomplexj")
 _SYMMETRIC = ("sin", "cos", "sinh", "cosh", "cosxx", "tan", "tanh", "cotan", "cotanh", "sqr")
 _LOPSIDED = ("abs", "floor", "ceil")  # about the real axis
@@ -55,6 +57,8 @@ def escape(name: str, commands: Commands, colors: list[str] | None) -> Table:
     start, lead = ("0", 1) if from_zero else (start, int(name == "julia") - late)
     if starts_from_zero(commands) and name in _EARLY_FOR_BOF.split():
         start, lead = "z0" if any(values["z0"]) else "0", 1
+    if name == "julia" and not until and _reads_z_quickly(commands) and frame.height > _DEEP:
+        row, lead = row._replace(init="z = z^2 + c"), 0  # that step is neither counted nor tested
     names = {"N": f"({degree})" if degree < 0 else degree, "B": bailout, "R": math.sqrt(bailout)}
     words = {**names, "H": f"{min(frame.sides[0], frame.sides[1] * 4 / 3):.6g}/width"}
 
@@ -64,22 +68,51 @@ def escape(name: str, commands: Commands, colors: list[str] | None) -> Table:
         text = re.sub(r"GONE\[(.*?)\]", lambda match: renamed(gone, {"z": f"({match[1]})"}), text)
         return renamed(with_functions(text, commands, row.functions), words)
 
-    texts = _texts(row._replace(last="") if late else row, until)
-    texts = {key: written(text) for key, text in texts.items()}
-    system: Table = {"kind": "escape", **texts, "plane": "dynamic"}
-    if row.start:
-        system |= {"plane": "parameter", "starts": [written(start)]}
-    if by_radius or "program" not in texts:
-        system["bailout"] = math.sqrt(bailout) if by_radius else _WIDEST
-    system |= {
-        "params": params_in(values, *texts.values(), start),
-        "iterations": min(max(commands.limit - 1 + lead, 1), MAX_ITERATIONS),
-        **mapping_of(commands, frame, _symmetry(name, commands), name not in _NEVER_INVERTED),
-    }
+    def system_until(until: str) -> Table:
+        texts = _texts(row._replace(last="") if late else row, until)
+        texts = {key: written(text) for key, text in texts.items()}
+        system: Table = {"kind": "escape", **texts, "plane": "dynamic"}
+        if row.start:
+            system |= {"plane": "parameter", "starts": [written(start)]}
+        if by_radius or "program" not in texts:
+            system["bailout"] = math.sqrt(bailout) if by_radius else _WIDEST
+        steps = min(max(commands.limit - 1 + lead, 1), MAX_ITERATIONS)
+        return system | {"params": params_in(values, *texts.values(), start), "iterations": steps}
+
+    system = system_until(until)
+    if captures := _captures(name, commands, system):
+        system = system_until(" or ".join(filter(None, (until, *captures))))
+    system |= mapping_of(commands, frame, _symmetry(name, commands), name not in _NEVER_INVERTED)
     numbers = {key: f"({' + i*'.join(map(str, parts))})" for key, parts in values.items()}
     numbers.pop("n", None)  # which is the count in a coloring
     numbering = [renamed(written(line), numbers) for line in row.numbering]
     return colored({"system": system, "view": frame.table()}, commands, colors, lead, numbering)
+
+
+def _reads_z_quickly(commands: Commands) -> bool:
+    """Whether Fractint's own routine for z^2 + c draws the entry, and by more than its counts."""
+    modes = modes_of(commands)
+    plain = isinstance(modes.inside, int) or modes.inside == "maxiter"
+    plain &= not (modes.distance or modes.decomp or modes.biomorph >= 0)
+    plain &= modes.outside not in ("fmod", "tdis") and commands.word("finattract", "n")[:1] in "n0"
+    return plain and modes.reads_z
+
+
+def _captures(name: str, commands: Commands, system: Table) -> list[str]:
+    """Return the conditions under which a finite attractor ends an orbit of a Julia type."""
+    row, wish = ESCAPE_TYPES[name], commands.word("finattract", "n")[:1]
+    seeks = not row.start and name not in _NO_ATTRACTORS.split()
+    if not seeks or (row.only_until and name != "lambdafn"):
+        return []
+    if wish in "n0" and not name.startswith("magnet"):
+        return []
+    if wish in ("p", "-"):
+        commands.drop("finattract")  # the colors by phase
+    c = complex(*map(float, _values(name, commands).get("c", [Decimal(0)])))
+    seeds = {"lambda": [0j, 0.5 + 0j], "julzpower": [c]}.get(name, [0j])
+    found = (cycle_point(system, seed, commands.limit) for seed in seeds)
+    points = [point for point in found if point is not None]
+    return [f"norm(z - ({p.real!r} + {p.imag!r}*i)) < 1/32768" for p in points]
 
 
 def _texts(row: EscapeType, until: str) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from itertools import islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from gpufractal.schema.section import settled
 from gpufractal.systems.pixels.escape_time import EscapeTime
 
 _SCREEN = 640, 480
-_MOST_STEPS = 20_000
+_FEWEST_STEPS, _MOST_STEPS = 500, 20_000
+_PERIODS, _CLOSE = 10, 1e-3  # of the cycles that it finds
 _LEAST_PIXEL = 1e-15  # that doubles resolve
 
 
@@ -26,6 +28,17 @@ def _steps(system: EscapeTime, x: Any, y: Any) -> Iterator[tuple[Any, Any]]:
             state, z = found[: len(orbit.variables)], found[0]
             ends = ~(abs(z) <= (system.radius if orbit.has_radius else 1e300))
         yield z, ends | (found[-1] != 0) if orbit.endings else ends
+
+
+def cycle_point(table: Mapping[str, Any], seed: complex, limit: int) -> complex | None:
+    """Return where the orbit of `seed` is after the limit, if a few more steps bring it back."""
+    system = Scene.from_dict({"system": table}).system
+    assert isinstance(system, EscapeTime)
+    count = min(max(limit, _FEWEST_STEPS), _MOST_STEPS) - 1
+    steps = _steps(system, np.float64(seed.real), np.float64(seed.imag))
+    orbit = [complex(z) for z, _ in takewhile(lambda s: not s[1], islice(steps, count + _PERIODS))]
+    returns = any(abs(z - orbit[count - 1]) < _CLOSE for z in orbit[count:])
+    return orbit[count - 1] if returns else None
 
 
 def least_border_count(tables: Mapping[str, Any], lead: int) -> int | None:

@@ -43,7 +43,7 @@ _HARMLESS = Harmless(
     "savename overwrite batch comment maxlinelength recordcolors textcolors mathtolerance bfdigits "
     "sound hertz volume attenuate polyphony wavetype attack decay sustain srelease scalemap "
     "orbitdelay showorbit showdot rseed ismand formulafile formulaname function params "
-    "maxiter bailout bailoutest inside outside initorbit symmetry miim invert proximity "
+    "maxiter bailout bailoutest inside outside initorbit symmetry miim finattract invert proximity "
     "ifs ifsfile lfile lname interocular converge crop bright periodicity nobof olddemmcolors",
     {"logmode": "fly|table"},
 )

@@ -75,7 +75,7 @@ def _inversion(commands: Commands, frame: Corners) -> tuple[float, complex]:
     if not radius:
         return 0, 0j
     # Early versions took any negative radius as automatic; later ones save it with its center.
-    if radius == _AUTOMATIC or (radius < 0 and not given):
+    if radius == _AUTOMATIC or (radius < 0 and not given and commands.release < 1900):
         radius = min(frame.sides) / 6
     x, y = (
         (0 if abs(at) < side / 100 else at) if value == _AUTOMATIC else value
