@@ -311,7 +311,7 @@ def test_frothy_attractors_take_blocks_of_colors(tmp_path):
     found, z = indices_and_points(words, tmp_path)
     a, expected = 1.028713768218725, np.zeros(z.shape)
     for count in range(1, 41):
-        z = z * z - (1 + a * 1j) * z.conj()
+        z = where(abs(z) < 9, z * z - (1 + a * 1j) * z.conj(), 9)
         x, y = z.real, z.imag
         right, left = abs(3**0.5 * x - a - y) < 1e-6, abs(3**0.5 * x + a + y) < 1e-6
         number = (abs(y - a / 2) < 1e-6) + right * (3 - (x > 0.615)) + left * (2 + (x > -0.2758))

@@ -32,12 +32,12 @@ def put(tmp_path):
 
 
 def steps(source, **keywords):
-    return 360 / float(gf.load(source, **keywords).system.angle.value)
+    return 360 / gf.load(source, **keywords).system.angle.value.real
 
 
 def test_each_place_comes_before_the_last(put, tmp_path, monkeypatch):
     par = put("all/par/a.par", PAR)
-    with pytest.raises(InputError, match="no entry 'koch'.*--search-path"):
+    with pytest.raises(InputError, match=r"no entry 'koch'.*--search-path"):
         gf.load(par)
     monkeypatch.setenv(VARIABLE, os.pathsep.join([str(tmp_path / "gone"), str(tmp_path / "env")]))
     (tmp_path / "given").mkdir()
