@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 _INCLUDE = re.compile(r'\s*#include\s+"([^"]+)"')
+_UNROLLED = re.compile(r"unrolled for \(int (\w+) = (\w+); \1 < (\w+); \1\+\+\) ([^\\]*)")
 _PLACE = re.compile(r"\b0[:(](\d+)\)?")  # Mesa, AMD and Apple write 0:12, and NVIDIA 0(12)
 
 
@@ -44,16 +45,24 @@ def assemble(
     """Expand the file `name`. `pieces` stand in for files, by name.
 
     Each file is included once, at its first mention, whatever `#if` surrounds that.
+    `unrolled for (int i = A; i < B; i++)` writes out the rest of its line for each i, where A and B
+    are numbers or `defines`. Compilers leave long loops rolled, and their arrays in slow memory.
     """
     lines = [f"#version {version} core"]
     lines += [f"#define {key} {int(value)}" for key, value in (defines or {}).items()]
     origins = ["preamble"] * len(lines)
     included = set()
 
+    def written_out(loop: re.Match[str]) -> str:
+        first, last = (int((defines or {}).get(bound, bound)) for bound in loop.group(2, 3))
+        rounds = (f"{{ const int {loop[1]} = {n}; {loop[4]} }} " for n in range(first, last))
+        return f"{{ {''.join(rounds)}}} "
+
     def expand(file: str) -> None:
         included.add(file)
         text = pieces[file] if pieces and file in pieces else _read(file)
         for number, line in enumerate(text.splitlines(), 1):
+            line = _UNROLLED.sub(written_out, line) if "unrolled" in line else line
             if lines[-1].endswith("\\"):  # GLSL has continued lines only from 4.20
                 lines[-1] = lines[-1][:-1] + line
             elif not (include := _INCLUDE.match(line)):

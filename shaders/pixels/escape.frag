@@ -45,8 +45,8 @@ void begin(real x, real y, out real state[KEPT]) {
     prepare(x, y);
     start(x, y, s);
     begin_watch(x, y, s);
-    for (int i = 0; i < STATE; i++) state[i] = s[i];
-    for (int i = 0; i < REPEATING; i++) state[STATE + i] = s[i];
+    unrolled for (int i = 0; i < STATE; i++) state[i] = s[i];
+    unrolled for (int i = 0; i < REPEATING; i++) state[STATE + i] = s[i];
 }
 
 // Some formulas bring an orbit back from beyond the bailout, so every step is looked at, unless
@@ -74,9 +74,9 @@ void replay(
     real s[STATE] = before;
     after = before;
 #define CAREFUL_STEP { \
-        for (int i = 0; i < STATE; i++) before[i] = choose(inside, s[i], before[i]); \
+        unrolled for (int i = 0; i < STATE; i++) before[i] = choose(inside, s[i], before[i]); \
         advance(x, y, s); \
-        for (int i = 0; i < STATE; i++) after[i] = choose(inside, s[i], after[i]); \
+        unrolled for (int i = 0; i < STATE; i++) after[i] = choose(inside, s[i], after[i]); \
         count += whole(inside); \
         inside = both(inside, within(gauge(s), bound)); \
         if (INSIDE == 1) inside = both(inside, lt(count, stop)); \
@@ -95,8 +95,8 @@ void replay(
 
 void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     real s[STATE], safe[STATE], checkpoint[REPEATING];
-    for (int i = 0; i < STATE; i++) safe[i] = s[i] = state[i];
-    for (int i = 0; i < REPEATING; i++) checkpoint[i] = state[STATE + i];
+    unrolled for (int i = 0; i < STATE; i++) safe[i] = s[i] = state[i];
+    unrolled for (int i = 0; i < REPEATING; i++) checkpoint[i] = state[STATE + i];
     real known;
     known_bounded(x, y, known);
     mask bounded = eq(known, real(1)), going = negate(bounded);
@@ -114,25 +114,25 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
         n += BLOCK;
         if (INSIDE == 1) going = both(going, lt(whole(n), stop));
         count = choose(going, whole(n), count);
-        for (int i = 0; i < STATE; i++) safe[i] = choose(going, s[i], safe[i]);
+        unrolled for (int i = 0; i < STATE; i++) safe[i] = choose(going, s[i], safe[i]);
 #if SHORTCUTS
         mask repeats = going;
-        for (int i = 0; i < ORBIT; i++) repeats = both(repeats, eq(s[i], checkpoint[i]));
+        unrolled for (int i = 0; i < ORBIT; i++) repeats = both(repeats, eq(s[i], checkpoint[i]));
         bounded = either(bounded, repeats);
         bool doubled = (n & (n - 1)) == 0;
 #if INSIDE
         // Once the coloring's variables repeat too, whole periods before the limit change nothing.
-        for (int i = ORBIT; i < REPEATING; i++) repeats = both(repeats, eq(s[i], checkpoint[i]));
+        unrolled for (int i = ORBIT; i < REPEATING; i++) repeats = both(repeats, eq(s[i], checkpoint[i]));
         stop = choose(repeats, min(stop, n + 1 + max(most - n - 1, 0) % (n - checked)), stop);
         checked = doubled ? n : checked;
 #else
         going = both(going, negate(repeats));
 #endif
-        for (int i = 0; i < REPEATING; i++) checkpoint[i] = doubled ? s[i] : checkpoint[i];
+        unrolled for (int i = 0; i < REPEATING; i++) checkpoint[i] = doubled ? s[i] : checkpoint[i];
 #endif
     } while (some(going) && n < last);
-    for (int i = 0; i < STATE; i++) state[i] = s[i];
-    for (int i = 0; i < REPEATING; i++) state[STATE + i] = checkpoint[i];
+    unrolled for (int i = 0; i < STATE; i++) state[i] = s[i];
+    unrolled for (int i = 0; i < REPEATING; i++) state[STATE + i] = checkpoint[i];
 
     real after[STATE];
 #if INSIDE

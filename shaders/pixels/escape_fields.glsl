@@ -14,7 +14,7 @@ uniform float pixel_shape[4];  // the basis, over a pixel's size
 
 // How much of log(radius squared) is lost in taming it, for radii of up to 1e38.
 single beyond_tame(real s[STATE]) {
-    for (int i = 0; i < ORBIT; i++) s[i] = s[i] * 1e-19;
+    for (int i = 0; i < min(ORBIT, 3); i++) s[i] = s[i] * 1e-19;  // at most three make up a radius
     return log(max(tamed(radius_squared(s)), 1.0));
 }
 

@@ -67,6 +67,19 @@ void load(ivec2 texel, out uvec4 words[TARGETS]) {
 #endif
 }
 
+#define EACH_LANE(statement) unrolled for (int lane = 0; lane < LANES; lane++) statement
+#if DOUBLE
+#define FETCH(i) packDouble2x32(uvec2(WORD(words, 1 + 2 * i, lane), WORD(words, 2 + 2 * i, lane)))
+#define STORE(i) { \
+        uvec2 halves = unpackDouble2x32(LANE(state[i], lane)); \
+        WORD(fresh, 1 + 2 * i, lane) = halves.x; \
+        WORD(fresh, 2 + 2 * i, lane) = halves.y; \
+    }
+#else
+#define FETCH(i) uintBitsToFloat(WORD(words, 1 + i, lane))
+#define STORE(i) WORD(fresh, 1 + i, lane) = floatBitsToUint(LANE(state[i], lane));
+#endif
+
 void main() {
     real x, y, state[KEPT];
     hold_numbers();
@@ -75,48 +88,34 @@ void main() {
     locate(texel, x, y);
     begin(x, y, state);
     uvec4 words[LAYERS * TARGETS], loaded[TARGETS];
-    for (int n = 0; n < LAYERS; n++) {
-        load(texel + ivec2(0, n * layer_rows), loaded);
-        for (int i = 0; i < TARGETS; i++) words[n * TARGETS + i] = loaded[i];
-    }
+#define LOAD_LAYER(n) \
+    load(texel + ivec2(0, n * layer_rows), loaded); \
+    unrolled for (int i = 0; i < TARGETS; i++) words[n * TARGETS + i] = loaded[i];
+    unrolled for (int n = 0; n < LAYERS; n++) LOAD_LAYER(n)
     mask going;
-    for (int lane = 0; lane < LANES; lane++)
-        LANE(going, lane) = first_step == 0 || int(WORD(words, 0, lane)) == UNDECIDED;
-    for (int i = 0; i < KEPT; i++) {
-        for (int lane = 0; lane < LANES; lane++) {
-#if DOUBLE
-            uvec2 halves = uvec2(WORD(words, 1 + 2 * i, lane), WORD(words, 2 + 2 * i, lane));
-            scalar value = packDouble2x32(halves);
-#else
-            scalar value = uintBitsToFloat(WORD(words, 1 + i, lane));
-#endif
-            // A lane that has finished is sent far away, where it holds up no other.
-            if (first_step > 0) LANE(state[i], lane) = LANE(going, lane) ? value : scalar(VACANT);
-        }
+    EACH_LANE(LANE(going, lane) = first_step == 0 || int(WORD(words, 0, lane)) == UNDECIDED;)
+    // A lane that has finished is sent far away, where it holds up no other.
+#define RESUME(i) { \
+        real value; \
+        EACH_LANE(LANE(value, lane) = FETCH(i);) \
+        state[i] = choose(mask(first_step > 0), choose(going, value, real(VACANT)), state[i]); \
     }
+    unrolled for (int i = 0; i < HELD; i++) RESUME(i)
 
     if (some(going)) {
         bits results[OUTPUTS];
         run(x, y, state, results);
         uvec4 fresh[LAYERS * TARGETS] = words;
-        for (int lane = 0; lane < LANES; lane++) {
-            for (int i = 0; i < KEPT; i++) {
-#if DOUBLE
-                uvec2 halves = unpackDouble2x32(LANE(state[i], lane));
-                WORD(fresh, 1 + 2 * i, lane) = halves.x;
-                WORD(fresh, 2 + 2 * i, lane) = halves.y;
-#else
-                WORD(fresh, 1 + i, lane) = floatBitsToUint(LANE(state[i], lane));
-#endif
-            }
-            bool finished = int(LANE(results[0], lane)) != UNDECIDED;
-            for (int i = 0; i < OUTPUTS; i++)
-                if (i == 0 || finished) WORD(fresh, i, lane) = LANE(results[i], lane);
-            for (int i = 0; i < LAYERS * TARGETS * 4 / LANES; i++)
-                if (LANE(going, lane)) WORD(words, i, lane) = WORD(fresh, i, lane);
-        }
+        unrolled for (int i = 0; i < HELD; i++) EACH_LANE(STORE(i))
+#define REPORT(i) \
+    if (i == 0 || int(LANE(results[0], lane)) != UNDECIDED) WORD(fresh, i, lane) = LANE(results[i], lane);
+        unrolled for (int i = 0; i < OUTPUTS; i++) EACH_LANE(REPORT(i))
+#define KEEP(i) WORD(words, i, lane) = LANE(going, lane) ? WORD(fresh, i, lane) : WORD(words, i, lane);
+        unrolled for (int i = 0; i < WORDS; i++) EACH_LANE(KEEP(i))
     }
-    for (int i = 0; i < TARGETS; i++) targets[i] = words[layer * TARGETS + i];
+#define PUT_LAYER(n) unrolled for (int i = 0; i < TARGETS; i++) targets[i] = words[n * TARGETS + i];
+    PUT_LAYER(0)
+    unrolled for (int n = 1; n < LAYERS; n++) if (n == layer) PUT_LAYER(n)
 }
 
 #else

@@ -21,7 +21,17 @@ from gpufractal.systems.points.flame.variations import VARIATIONS
 LONG = {"view.center": (0.25, 0), "view.span": 2e-7, "system.iterations": 20_000}
 SLOW = {"system.relaxation": 1e-3, "system.iterations": 9000}
 DEEP = {"view.center": (0, 1), "view.span": "1e-40"}
+CHAIN = "".join(f"v{k} = v{k - 1}; " for k in range(9, 0, -1))
+PROGRAM = {
+    "system.program": f"{CHAIN} v0 = z; if re(v9) < row: z = z^2 + c; end; until: |z - 1| < 0.01",
+    "system.mapping": "1/c",
+    "system.starts": [0],
+    "color.programs.own": "t += n dz; final: t + fraction",
+    "color.by": "own",
+    "color.inside": "trap",
+}
 SCENES = [
+    ("mandelbrot", PROGRAM),
     ("mandelbrot", DEEP),
     (
         "mandelbrot",

@@ -53,7 +53,7 @@ def _kernel(iteration: Iteration, layout: Layout, double: bool) -> Kernel:
         first = number(0.75 - index / 8 if name in tangents else 0)
         state.carry(Name(f"@tangent {name}"), first, following, iteration.is_complex(name))
     cost = state.write("advance") + 20
-    defines = {"ORBIT": orbit, "BLOCK": 2}
+    defines = {"ORBIT": orbit, "STATE": 2 * orbit, "BLOCK": 2}
     return Kernel(
         "pixels/fate.frag", state.routines.text(), defines, _OUTPUTS, 3 * orbit + 2, cost, double
     )

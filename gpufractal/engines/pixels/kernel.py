@@ -74,5 +74,7 @@ class Kernel:
             "RESUMED": resumed,
             "TARGETS": targets,
             "LAYERS": layers,
+            "HELD": self.kept,
+            "WORDS": self.words,
         }
         return Shader.of(self.file, defines, {"formula": self.formula})

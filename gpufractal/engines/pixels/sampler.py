@@ -25,11 +25,13 @@ from gpufractal.scene.view import Frame
 
 _MOST_RESUMED = 2**18  # orbits whose states are held at one time
 _COSTLIEST_IN_LANES = 1000  # a longer step hides its own latency, and compiles in quadratic time
+_LARGEST_IN_LANES = 64  # reals of state; more than this fill the registers by themselves
 _OVERFLOWING_FORMULAS = DeviceCache[str, bool](256)
 
 
 def lanes_for(task: Task, kernels: Sequence[Kernel]) -> int:
     alone = any(kernel.budget or kernel.cost > _COSTLIEST_IN_LANES for kernel in kernels)
+    alone |= any(kernel.kept > _LARGEST_IN_LANES for kernel in kernels)
     return 1 if alone else task.tuning.lanes
 
 
