@@ -148,6 +148,12 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     results[0] = bits(choose(bounded, whole(NEVER), status));
     single fraction = write_fields(x, y, safe, after, results);
 #endif
+#if COLORINGS && !DOUBLE
+    // A coloring may want the last point, which a double could still hold.
+    mask lost = negate(within(abs(after[0]) + abs(after[VISIBLE - 1]), 1e38));
+    lost = both(both(lost, le(whole(0), whole(results[0]))), eq(whole(overflowed), whole(OVERFLOWED)));
+    results[0] = bits(choose(lost, whole(OVERFLOWED), whole(results[0])));
+#endif
     write_colorings(x, y, count, fraction, safe, after, results);
 }
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.errors import InputError
 from gpufractal.formula.routines import layout_of, packed
+from gpufractal.formula.tree import names_in
 from gpufractal.gpu.device import MAX_TARGETS
 from gpufractal.scene.colorings import Coloring
 from gpufractal.scene.scene import Scene
@@ -169,10 +171,19 @@ class EscapeFamily(KernelFamily):
             "pixel_shape": frame.shape,
         }
         options = (outputs, loops, double, self.scene.engine.shortcuts)
-        return [
+        kernels = [
             replace(escape_kernel(orbit, layout_of(values), *options), uniforms=uniforms)
             for orbit in self.system.orbits()
         ]
+        # The library's colorings do without a last point that overflows, and others may not.
+        results = names_in(*(tree for loop in loops for tree in loop.results))
+        if not (spare_double and self.scene.color.programs and "z" in results):
+            return kernels
+
+        def in_double(index: int) -> Kernel:
+            return self.kernels(outputs, frame, True, False)[index]
+
+        return [replace(each, fallback=partial(in_double, n)) for n, each in enumerate(kernels)]
 
     def _forms(self) -> list[Forms | None]:
         layout = layout_of(self.system.params.numbers())

@@ -15,7 +15,7 @@ from gpufractal.formats.foreign.fractint.escape_types import ESCAPE_TYPES
 from gpufractal.formats.foreign.fractint.host_orbits import least_border_count
 from gpufractal.formats.foreign.fractint.indices import STAR_STEPS, IndexProgram, IndexRules
 from gpufractal.formats.foreign.fractint.logmap import folding
-from gpufractal.formats.foreign.fractint.modes import modes_of
+from gpufractal.formats.foreign.fractint.modes import Modes, modes_of
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.tree import names_in
 from gpufractal.scene.colorings import coloring_from
@@ -24,6 +24,7 @@ Table = dict[str, Any]
 _FLAT = {"outline": 0, "lighting": 0}
 _PLATEAU = 0.3  # of a step to either side, so that a whole count meets its color unmixed
 _WIDEST = 1e15
+_LEAST_SPAN_INSIDE, _LEAST_SPAN = 1e-12, 1e-30  # that doubles resolve, and that floats hold
 
 
 def _wrapped(index: int) -> int:
@@ -58,13 +59,16 @@ def colored(
     colors: list[str] | None,
     lead: int = 0,
     numbering: Sequence[str] = (),
+    attracted: str = "",
 ) -> Table:
     """Add [color] to the [system] and [view] of an escape-time entry of any type.
 
     Our count is Fractint's plus `lead`. `colors` is None if the entry has none that can be had.
-    `numbering` has statements that give `index` in place of the count.
+    `numbering` has statements that give `index` in place of the count, and `attracted` is the
+    condition under which a finite attractor ends an orbit.
     """
-    rules, system = replace(_rules(tables, commands, lead), numbering=numbering), tables["system"]
+    rules = replace(_rules(tables, commands, lead), numbering=numbering, attracted=attracted)
+    system = tables["system"]
     if rules.modes.inside == "startrail":
         tables = tables | {"system": _endless(system, STAR_STEPS + lead)}
     table = _by_index(rules, colors or VGA) | _fill(commands, colors or VGA)
@@ -75,7 +79,7 @@ def colored(
 
 
 def _rules(tables: Table, commands: Commands, lead: int) -> IndexRules:
-    modes, name = modes_of(commands), commands.word("type", "mandel")
+    modes, name = _within_reach(commands, tables["view"]), commands.word("type", "mandel")
     row, until = ESCAPE_TYPES.get(name), tables["system"].get("until", "")
     simple = isinstance(modes.inside, int) or modes.inside == "maxiter"
     simple &= not (modes.distance or modes.decomp or modes.biomorph >= 0 or until)
@@ -84,19 +88,32 @@ def _rules(tables: Table, commands: Commands, lead: int) -> IndexRules:
         modes,
         folding(commands, lambda: least_border_count(tables, lead)),
         lead,
-        last="zprev" if "zprev" in until and not re.search(r"\bz\b", until) else "z",
         adds_one=row is None or bool(row.start) or commands.release < 1827,
         stale_size=row is None or row.only_until,
         quick=simple and name in ("mandel", "julia"),
     )
 
 
+def _within_reach(commands: Commands, view: Table) -> Modes:
+    """Leave out what a deep zoom cannot give, so that the rest of the picture is right."""
+    modes, span = modes_of(commands), min(view["span"])
+    if span < _LEAST_SPAN_INSIDE and isinstance(modes.inside, str) and modes.inside != "maxiter":
+        commands.drop("inside", "in so deep a view")
+        modes = modes._replace(inside=0)
+    if span < _LEAST_SPAN_INSIDE and modes.periodicity < 0:
+        commands.drop("periodicity", "in so deep a view")
+        modes = modes._replace(periodicity=0)
+    if modes.distance and span < (_LEAST_SPAN_INSIDE if modes.distance.mode < 0 else _LEAST_SPAN):
+        commands.drop("distest", "in so deep a view; color.outline draws the edge")
+        modes = modes._replace(distance=None)
+    return modes
+
+
 def _fill(commands: Commands, colors: Sequence[str]) -> Table:
     """Boundary tracing computes the rim of each area of one color, and may fill it with another."""
-    index = (
-        commands.whole("fillcolor", 0, -(2**31), 2**31) if commands.is_number("fillcolor") else -1
-    )
-    method = commands.word("passes")[:1]
+    if commands.word("fillcolor", "normal") == "normal":
+        return {}
+    index, method = commands.whole("fillcolor", 0, -(2**31), 2**31), commands.word("passes")[:1]
     if method == "t" and index >= 0:
         commands.drop("fillcolor", "the boxes of passes=t; passes=b would show contours")
     return {"fill": colors[index % 256]} if method == "b" and index > 0 else {}

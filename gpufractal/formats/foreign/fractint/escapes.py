@@ -86,7 +86,9 @@ def escape(name: str, commands: Commands, colors: list[str] | None) -> Table:
     numbers = {key: f"({' + i*'.join(map(str, parts))})" for key, parts in values.items()}
     numbers.pop("n", None)  # which is the count in a coloring
     numbering = [renamed(written(line), numbers) for line in row.numbering]
-    return colored({"system": system, "view": frame.table()}, commands, colors, lead, numbering)
+    attracted = " or ".join([*captures, *[row.until] * name.startswith("magnet")])
+    tables = {"system": system, "view": frame.table()}
+    return colored(tables, commands, colors, lead, numbering, attracted)
 
 
 def _reads_z_quickly(commands: Commands) -> bool:

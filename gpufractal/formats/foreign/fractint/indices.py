@@ -48,6 +48,8 @@ def _in(lines: Iterable[str]) -> list[str]:
 
 def _branch(test: str, yes: list[str], no: Iterable[str] = ()) -> list[str]:
     rest = _in(no)
+    if not yes:
+        return [f"if not ({test})", *rest, "end"]
     return [f"if {test}", *_in(yes), *["else"] * bool(rest), *rest, "end"]
 
 
@@ -61,11 +63,11 @@ class IndexRules:
     modes: Modes
     fold: list[str]  # what logmap or ranges make of `index`
     lead: int  # our count, less Fractint's
-    last: str  # the name of the point that Fractint has when an orbit ends
     adds_one: bool  # whether distest takes the pixel for c
     stale_size: bool  # whether old versions kept the first size of z for bof60 and bof61
     quick: bool  # whether Fractint has a routine of its own for this, as for a plain mandel
     numbering: Sequence[str] = ()  # statements that give `index` in place of the count
+    attracted: str = ""  # a test of whether a finite attractor ended the orbit, if one can
 
     @property
     def _count(self) -> str:
@@ -111,36 +113,43 @@ class IndexRules:
         # Fractint subtracts in single precision, which loses a fall below this.
         lost = float(np.spacing(np.float32(abs(top - 1.001)))) / 2
         return [
-            f"size = if(norm({self.last}) < 1e37, max(norm({self.last}), 1), 1e37)",
-            f"fall = {slope:.12g} sqrt(log(size)) exp(-{math.log(2) / 2:.12g} (index + 2))",
+            f"size = abs(re(z)) + abs(im(z))  # which overflows later than abs",
+            f"size = if(size < 1e300, log(if(size < 1e18, max(abs(z), 1), size)), 700)",
+            f"fall = {slope:.12g} sqrt(2 size) exp(-{math.log(2) / 2:.12g} (index + 2))",
             f"index = min(max({top - 1} - ceil(fall - {lost:.3g}), 1), 255)",
         ]
 
     def _regular(self, program: IndexProgram) -> list[str]:
-        modes, z = self.modes, self.last
+        modes = self.modes
         if isinstance(modes.outside, int):
-            return [f"index = {modes.outside}", *(self.fold if self.quick else [])]
+            plain = [f"index = {modes.outside}", *(self.fold if self.quick else [])]
+            return (
+                _branch(self.attracted, self._varied(program), plain) if self.attracted else plain
+            )
+        return self._varied(program)
+
+    def _varied(self, program: IndexProgram) -> list[str]:
+        modes = self.modes
         if modes.decomp > 0:
             return self._decomposition() + self.fold
         lines = self._by_outside(program)
         if modes.biomorph >= 0:
             near = (
-                f"min(abs(re({z})), abs(im({z}))) < {asked_bailout(self.commands, 4) ** 0.5:.12g}"
+                f"min(abs(re(z)), abs(im(z))) < {asked_bailout(self.commands, 4) ** 0.5:.12g}"
             )
             lines += [f"index = if({near}, {modes.biomorph}, index)"]
         return lines + self.fold
 
     def _by_outside(self, program: IndexProgram) -> list[str]:
-        z = self.last
         match self.modes.outside:
             case "real" | "imag" as part:
-                lines = [*_toward_zero(f"{part[:2]}({z})"), "index += shift + 7"]
+                lines = [*_toward_zero(f"{part[:2]}(z)"), "index += shift + 7"]
             case "summ":
-                lines = [*_toward_zero(f"re({z}) + im({z})"), "index += shift"]
+                lines = [*_toward_zero(f"re(z) + im(z)"), "index += shift"]
             case "mult":
-                lines = [f"index = if(im({z}) == 0, index, floor(index (re({z})/im({z}))))"]
+                lines = [f"index = if(im(z) == 0, index, floor(index (re(z)/im(z))))"]
             case "atan":
-                lines = [self._angle(z)]
+                lines = [self._angle("z")]
             case "tdis":
                 program.loop += ["before_last = way", "way += abs(z - zprev)"]
                 lines = ["index = floor(before_last)"]
@@ -166,13 +175,13 @@ class IndexRules:
         return f"index = floor({256 / max(self.modes.proximity, 1e-30):.12g} {name})"
 
     def _decomposition(self) -> list[str]:
-        decomp, z = self.modes.decomp, self.last
+        decomp = self.modes.decomp
         if decomp == 2 and self.commands.release >= 1827:
-            return [f"index = 1 + (im({z}) < 0)"]
+            return [f"index = 1 + (im(z) < 0)"]
         sectors = 256 if decomp == 256 else min(max(2 ** (decomp.bit_length() - 1), 4), 128)
         return [
-            f"sector = floor({sectors // 2 - 0.0001} abs(arg({z}))/pi)",
-            f"index = if(im({z}) < 0, {sectors - 1} - sector, sector)",
+            f"sector = floor({sectors // 2 - 0.0001} abs(arg(z))/pi)",
+            f"index = if(im(z) < 0, {sectors - 1} - sector, sector)",
             *["index = mod(index, 2)"] * (decomp == 2),
             *["index += 1"] * (decomp < 256),
         ]
@@ -208,7 +217,7 @@ class IndexRules:
 
     def _by_distance(self, program: IndexProgram) -> list[str]:
         assert self.modes.distance
-        mode, z, test = self.modes.distance.mode, self.last, self._slope(program)
+        mode, test = self.modes.distance.mode, self._slope(program)
         if mode > 1:
             frame, screen = framing(self.commands, "-2/2/-1.5/1.5"), self.modes.distance.screen
             turn = cmath.rect(1, math.radians(frame.rotation))
@@ -232,8 +241,8 @@ class IndexRules:
                 program.loop += watcher.loop
         else:
             near = [f"index = {-mode}"]
-        gap = f"gap = abs({z}) abs(log(norm({z})))/abs(slope)"
-        return [gap, *_branch(f"{test} and gap >= 1", away or ["index = index"], near)]
+        gap = f"gap = abs(z) abs(log(norm(z)))/abs(slope)"
+        return [gap, *_branch(f"{test} and gap >= 1", away, near)]
 
     def _interior(self, program: IndexProgram, checked: bool) -> list[str]:
         """Fractint stops at a cycle if orbits are `checked`, and some modes show where."""

@@ -67,9 +67,10 @@ def _curve(mode: int, skipped: int, length: int, release: int, tabled: bool) -> 
 def _old_curve(mode: int, skipped: int, length: int) -> list[str]:
     function, rate = _rate(mode, skipped, length)
     first = 2 if skipped else 1
-    curve = f"min(max(ceil({rate:.12g} {function}(index)), {first}), 255)"
+    curve = f"max(ceil({rate:.12g} {function}(index)), {first})"
     if mode != -1:
-        curve = f"min({curve}, if(index < {length}, index{' + 1' * bool(skipped)}, 255))"
+        curve = f"min({curve}, index{' + 1' * bool(skipped)})"
+    curve = f"if(index == {length}, 255, {curve})"
     return [f"index = if(index < 1, {f'index > -{skipped}' if skipped else 0}, {curve})"]
 
 
