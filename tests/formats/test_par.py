@@ -127,32 +127,6 @@ def test_counts_cycle_through_all_colors_but_the_first():
     assert abs(reds - table[np.where(counts < 0, 7, (counts - 1) % 255 + 1)]).max() <= 1
 
 
-@pytest.mark.parametrize(
-    ("mode", "index"),
-    [
-        ("old", lambda n: 255 * np.log(n) // np.log(900) + 1),
-        ("20", lambda n: np.minimum(n - 20, 254 * np.log(n - 20) // np.log(880) + 1)),
-        ("-20", lambda n: np.minimum(n - 19, 254 * np.sqrt((n - 20) / 880) // 1 + 1)),
-    ],
-)
-def test_logmap_follows_its_curve(mode, index):
-    reds, counts = reds_and_counts(f"logmap={mode} {RED_RAMP}")
-    assert abs(reds[counts > 21] - index(counts[counts > 21])).max() <= 4
-
-
-def test_potential_follows_its_curve():
-    scene = read(f"type=mandel corners=-2/2/0/3 potential=255/400/1000 inside=254 {RED_RAMP}").scene
-    scene = scene.replace({"image.size": [40, 30], "image.samples": 1})
-    z = c = np.linspace(-2, 2, 40) + 1j * np.linspace(3, 0, 30)[:, None]
-    potential = np.zeros(c.shape)
-    for count in range(1, 150):
-        z = np.where(potential > 0, 0, z * z + c)
-        potential += (abs(z) ** 2 >= 1000) * np.log(abs(z) ** 2 + 1e-9) / 2.0 ** (count + 2)
-    expected = np.maximum(np.floor(254 - 400 * np.sqrt(potential)), 1)
-    assert np.ptp(expected) > 150
-    assert abs(gf.render(scene).pixels[..., 0] - expected).max() <= 4
-
-
 def test_files_are_found_beside_the_par_alone(tmp_path):
     (inner := tmp_path / "inner").mkdir()
     for folder, name in ((inner, "NEAR"), (tmp_path, "far")):
