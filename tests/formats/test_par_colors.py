@@ -318,7 +318,9 @@ def test_any_numbers_give_a_scene_or_our_error():
     chance, outcomes = np.random.default_rng(0), set()
     keys = ["inside", "outside", "logmap", "ranges", "potential", "decomp", "biomorph", "distest"]
     keys += ["proximity", "periodicity", "fillcolor", "maxiter"]
-    numbers = [*map(str, [*range(-8, 4), -60, -61, *range(-104, -99), 256, 40000, 1e-9, 1e29, -1e29])]
+    numbers = [
+        *map(str, [*range(-8, 4), -60, -61, *range(-104, -99), 256, 40000, 1e-9, 1e29, -1e29])
+    ]
     for _ in range(150):
         values = ("/".join(chance.choice(numbers, chance.choice([1, 1, 1, 3]))) for _ in keys)
         words = [f"{key}={value}" for key, value in zip(keys, values, strict=True)]
