@@ -113,8 +113,8 @@ class IndexRules:
         # Fractint subtracts in single precision, which loses a fall below this.
         lost = float(np.spacing(np.float32(abs(top - 1.001)))) / 2
         return [
-            f"size = abs(re(z)) + abs(im(z))  # which overflows later than abs",
-            f"size = if(size < 1e300, log(if(size < 1e18, max(abs(z), 1), size)), 700)",
+            "size = abs(re(z)) + abs(im(z))  # which overflows later than abs",
+            "size = if(size < 1e300, log(if(size < 1e18, max(abs(z), 1), size)), 700)",
             f"fall = {slope:.12g} sqrt(2 size) exp(-{math.log(2) / 2:.12g} (index + 2))",
             f"index = min(max({top - 1} - ceil(fall - {lost:.3g}), 1), 255)",
         ]
@@ -134,9 +134,7 @@ class IndexRules:
             return self._decomposition() + self.fold
         lines = self._by_outside(program)
         if modes.biomorph >= 0:
-            near = (
-                f"min(abs(re(z)), abs(im(z))) < {asked_bailout(self.commands, 4) ** 0.5:.12g}"
-            )
+            near = f"min(abs(re(z)), abs(im(z))) < {asked_bailout(self.commands, 4) ** 0.5:.12g}"
             lines += [f"index = if({near}, {modes.biomorph}, index)"]
         return lines + self.fold
 
@@ -145,9 +143,9 @@ class IndexRules:
             case "real" | "imag" as part:
                 lines = [*_toward_zero(f"{part[:2]}(z)"), "index += shift + 7"]
             case "summ":
-                lines = [*_toward_zero(f"re(z) + im(z)"), "index += shift"]
+                lines = [*_toward_zero("re(z) + im(z)"), "index += shift"]
             case "mult":
-                lines = [f"index = if(im(z) == 0, index, floor(index (re(z)/im(z))))"]
+                lines = ["index = if(im(z) == 0, index, floor(index (re(z)/im(z))))"]
             case "atan":
                 lines = [self._angle("z")]
             case "tdis":
@@ -177,7 +175,7 @@ class IndexRules:
     def _decomposition(self) -> list[str]:
         decomp = self.modes.decomp
         if decomp == 2 and self.commands.release >= 1827:
-            return [f"index = 1 + (im(z) < 0)"]
+            return ["index = 1 + (im(z) < 0)"]
         sectors = 256 if decomp == 256 else min(max(2 ** (decomp.bit_length() - 1), 4), 128)
         return [
             f"sector = floor({sectors // 2 - 0.0001} abs(arg(z))/pi)",
@@ -241,7 +239,7 @@ class IndexRules:
                 program.loop += watcher.loop
         else:
             near = [f"index = {-mode}"]
-        gap = f"gap = abs(z) abs(log(norm(z)))/abs(slope)"
+        gap = "gap = abs(z) abs(log(norm(z)))/abs(slope)"
         return [gap, *_branch(f"{test} and gap >= 1", away, near)]
 
     def _interior(self, program: IndexProgram, checked: bool) -> list[str]:
