@@ -35,7 +35,8 @@ def _may_start_at_zero(start: str, loop: str) -> set[str]:
     for names, value in re.findall(r"((?:\w+=(?!=))+)(\([0.,]+\)|[^,\n]*)", start):
         assigned = set(names.split("="))
         zeros = zeros | assigned if re.fullmatch(r"[(0.,)]+|p\d", value) else zeros - assigned
-    return zeros
+    # Others are reset on the way, by a factor that is 0 or 1.
+    return zeros | set(re.findall(r"(?<!\w)(\w+)=\1\*(?:t|\(1-[^,\n]*\))(?=[,\n])", loop))
 
 
 def _guarded(power: re.Match[str], zeros: set[str]) -> str:

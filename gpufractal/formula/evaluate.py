@@ -25,10 +25,13 @@ def evaluate(tree: Node, values: Mapping[str, ArrayLike], domain: Domain) -> Arr
 
 
 def evaluator(
-    trees: Sequence[Node], names: Sequence[str], domain: Domain
+    trees: Sequence[Node], names: Sequence[str], domain: Domain, single: bool = False
 ) -> Callable[..., tuple[Array, ...]]:
-    """A function from one value per name to one new array per tree. It never warns."""
-    return _evaluator(tuple(trees), tuple(names), domain)
+    """A function from one value per name to one new array per tree. It never warns.
+
+    With `single`, a complex formula is rounded to floats after each operation.
+    """
+    return _evaluator(tuple(trees), tuple(names), domain, single)
 
 
 def to_float(value: Fraction) -> float:
@@ -41,16 +44,17 @@ def to_float(value: Fraction) -> float:
 
 @lru_cache(maxsize=64)
 def _evaluator(
-    trees: tuple[Node, ...], names: tuple[str, ...], domain: Domain
+    trees: tuple[Node, ...], names: tuple[str, ...], domain: Domain, single: bool
 ) -> Callable[..., tuple[Array, ...]]:
     if missing := names_in(*trees).difference(names):
         raise InputError(f"{quoted(min(missing))} has no value; give it one under system.params")
-    dtype: Any = np.float64 if domain == "real" else np.complex128
+    dtype: Any = np.float64 if domain == "real" else np.complex64 if single else np.complex128
     convert = _real_array if domain == "real" else partial(np.asarray, dtype=dtype)
 
     def meaning(node: Node) -> tuple[Operation, Sequence[Node]]:
         if isinstance(node, Call) and node.arguments:
-            return _operation(node, domain), node.arguments
+            operation = _operation(node, domain)
+            return _converted(operation, dtype) if single else operation, node.arguments
         value = to_float(node.value) if isinstance(node, Number) else _CONSTANTS[domain][node]
         return partial(dtype, value), ()
 
@@ -124,7 +128,7 @@ def _angle(y: Any, x: Any) -> Any:
     return np.arctan2(y.real + 0.0, x.real + 0.0)
 
 
-def _widened(function: Operation, dtype: type[np.generic]) -> Operation:
+def _converted(function: Operation, dtype: type[np.generic]) -> Operation:
     return lambda *arguments: function(*arguments).astype(dtype)
 
 
@@ -169,12 +173,12 @@ _SHARED: Mapping[str, Operation] = {
 _REAL: Mapping[str, Operation] = {
     **_SHARED,
     **_REAL_VALUED,
-    **{name: _widened(test, np.float64) for name, test in _TESTS.items()},
+    **{name: _converted(test, np.float64) for name, test in _TESTS.items()},
     **{name: getattr(np, name) for name in (*_WITH_CUTS, "floor")},
 }
 _COMPLEX: Mapping[str, Operation] = {
     **_SHARED,
-    **{name: _widened(function, np.complex128) for name, function in _REAL_VALUED.items()},
+    **{name: _converted(function, np.complex128) for name, function in _REAL_VALUED.items()},
     **{name: _from_above(getattr(np, name)) for name in _WITH_CUTS},
     "floor": lambda z: _complex(np.floor(z.real), np.floor(z.imag)),
 }

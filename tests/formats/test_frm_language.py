@@ -41,6 +41,9 @@ def counts(body, words="", size=(8, 6)):
         ("(0,1)||0", 0),
         ("|(3,4)|", 25),
         ("-|two|", 4),
+        ("-(7 + two)", 2),
+        ("-(2 + two)", -4),
+        ("-(7,3)", 3j),
         ("1+two*-|two|", -7),
         ("cabs(3,4) + flip(imag(1,2))", 5 + 2j),
         ("abs(-3,-4) + flip(1,2)", 5 + 5j),
@@ -145,6 +148,25 @@ def test_a_value_that_every_pixel_leaves_behind_is_taken():
     assert not read(body).dropped and orbit(body)[0] == 0.25
 
 
+def test_early_versions_pass_the_poles_of_functions():
+    body = "z = 0: z = fn1(z) + cotan(z) + 5, 1"
+    assert orbit(body, words="reset=1920 type=formula formulaname=f function=recip")[1] == 5
+
+
+@pytest.mark.parametrize(
+    ("body", "words", "expected"),
+    [
+        ("z = 0: z = z*z + pixel, |z| < 4", "", None),
+        ("z = 2: z = z*z, |z| < p1", "params=1e100", 8),
+        ("z = 2, n = 0: n = n + 1, z = z/2 + 1/z/z*z, |z*z - 2| > 1e-20 && n < 9", "", 4),
+        ("z = pixel: z = exp(pixel + 100), 0", "outside=atan", 1),
+    ],
+)
+def test_doubles_are_taken_only_where_floats_fail(body, words, expected):
+    assert read(body, words).scene.system.needs_doubles == bool(expected)
+    assert not expected or (counts(body, words) == expected).all()
+
+
 def test_a_radius_is_recognized_and_parameters_stay_parameters():
     system = read("z = 0: z = sqr(z) + pixel, |z| <= p2", "params=1/2/81").scene.system
     assert (system.radius, system.params.numbers()) == (9, {"p2": 81})
@@ -208,7 +230,7 @@ def random_operand(chance, depth):
     if kind == 2:
         return f"(|({text})|)", lambda state: inner(state).real ** 2 + inner(state).imag ** 2
     if kind == 3:
-        return f"-({text})^3", lambda state: (-inner(state)) ** 3
+        return f"-conj({text})^3", lambda state: (-inner(state).conjugate()) ** 3
     name = chance.choice([*FUNCTIONS])
     return f"{name}({text})", lambda state: FUNCTIONS[name](inner(state))
 

@@ -62,7 +62,7 @@ class EscapeFamily(KernelFamily):
         super().__init__(scene)
         assert isinstance(scene.system, EscapeTime)
         self.system = scene.system
-        self.relief = self.system.relief
+        self.relief, self.needs_doubles = self.system.relief, self.system.needs_doubles
         self._near: Surroundings | None = None
         self._programs = program_names(scene.color)
         self._has_inside = scene.color.inside in self._programs

@@ -27,6 +27,7 @@ class KernelFamily(ABC):
     fewest_steps: ClassVar[int]  # that an automatic limit comes to
     depth_settings: ClassVar[frozenset[str]] = frozenset()
     system: PixelSystem
+    needs_doubles = False  # whatever the view
     relief = 0.0  # the depth of the landscape that the picture shows, if it shows one
 
     def __init__(self, scene: Scene) -> None:

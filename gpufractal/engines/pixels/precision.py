@@ -17,7 +17,12 @@ _LONGEST_IN_FLOAT = 2**14
 
 
 def arithmetic_for(
-    task: Task, rounding: float, pixel: Decimal, limit: int, obstacle: Callable[[], str | None]
+    task: Task,
+    rounding: float,
+    pixel: Decimal,
+    limit: int,
+    obstacle: Callable[[], str | None],
+    needs_doubles: bool = False,
 ) -> tuple[str, str | None]:
     """Decide for a picture that tolerates the relative error `rounding`, with a warning if due.
 
@@ -32,7 +37,7 @@ def arithmetic_for(
     def resolves(arithmetic: str, least: float = 0) -> bool:
         return rounding >= max(_ROUNDING[arithmetic], least) and pixel >= _LEAST_PIXEL[arithmetic]
 
-    wants_double = not resolves(FLOAT) or limit > _LONGEST_IN_FLOAT
+    wants_double = not resolves(FLOAT) or limit > _LONGEST_IN_FLOAT or needs_doubles
     chosen: str = engine.precision
     remedy, lack = 'set engine.precision to "auto"', f"engine.precision is {chosen}"
     if chosen == "auto":
@@ -57,5 +62,7 @@ def arithmetic_for(
             f"blocks or false detail; {remedy}"
         )
     if chosen == FLOAT and wants_double and engine.precision == "auto":
-        return chosen, f"{lack}, so orbits that need over {_LONGEST_IN_FLOAT:,} steps may be wrong"
+        slow = f"need over {_LONGEST_IN_FLOAT:,} steps"
+        orbits = "overflow or are rounded off" if needs_doubles else slow
+        return chosen, f"{lack}, so orbits that {orbits} may be wrong"
     return chosen, None

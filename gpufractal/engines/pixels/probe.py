@@ -56,7 +56,9 @@ class Probe:
         if "rounding" not in task.worked_out:  # no automatic limit or level changes it
             task.worked_out["rounding"] = family.rounding_needed(frame)
         obstacle, rounding = partial(family.obstacle_to_depth, fields), task.worked_out["rounding"]
-        task.arithmetic, warning = arithmetic_for(task, rounding, frame.pixel, limit, obstacle)
+        task.arithmetic, warning = arithmetic_for(
+            task, rounding, frame.pixel, limit, obstacle, family.needs_doubles
+        )
         if warning and not survey:
             task.caution(warning)
         double, outputs = task.arithmetic == DOUBLE, family.outputs_for(fields)

@@ -96,6 +96,13 @@ class EscapeTime(PixelSystem):
         "is its depth, as a share of the picture's height.",
     )
 
+    needs_doubles: bool = setting(
+        Flag(),
+        False,
+        "Says that floats overflow or are too coarse for these orbits, so that an automatic "
+        "engine.precision takes doubles where the device has them.",
+    )
+
     watchable: ClassVar[bool] = True
     usual_fields: ClassVar[tuple[str, ...]] = ("iterations", "smooth")
 

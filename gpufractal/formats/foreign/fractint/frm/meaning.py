@@ -88,6 +88,7 @@ class Translator:
     """Rewrites statements in their order, and follows the values that all pixels share.
 
     `reals` and `sides` are from `sides_of`: for any parameters, and for the present ones.
+    With `passes_poles`, as in early versions, recip, cotan and cotanh of 0 are 0.
     """
 
     def __init__(
@@ -96,7 +97,9 @@ class Translator:
         values: Mapping[str, complex],
         reals: Mapping[str, int],
         sides: Mapping[str, int],
+        passes_poles: bool,
     ) -> None:
+        self._passes_poles = passes_poles
         self._namer, self._reals, self._sides = namer, reals, sides
         self._values = dict(values)
         self._done: list[Assignment | Branch] = []
@@ -223,8 +226,9 @@ class Translator:
                 return call("pow", x, _TWO)
             case "log" | "sqrt":
                 is_below = self._is_on_cut_below(theirs, x)
-                result = self._logarithm if function == "log" else lambda x: call("sqrt", x)
-                return call("conj", result(self._mirrored(theirs, x))) if is_below else result(x)
+                x = self._mirrored(theirs, x) if is_below else x
+                result = self._zero_at_zero("log", x) if function == "log" else call("sqrt", x)
+                return call("conj", result) if is_below else result
             case "abs":
                 return self._on_each_part(lambda part: call("abs", part), theirs, x)
             case "trunc":
@@ -237,6 +241,8 @@ class Translator:
                 root = call("sqrt", call("sub", call("pow", x := self._named(x), _TWO), ONE))
                 area = call("log", call("add", x, root))
                 return area if function == "acosh" else call("neg", _imaginary(area))
+            case "recip" | "cotan" | "cotanh" if self._passes_poles:
+                return self._zero_at_zero(_RENAMED.get(function, function), x)
             case "recip":
                 return self._quotient(ONE, x)
             case "held":
@@ -245,10 +251,11 @@ class Translator:
                 return {"zero": ZERO, "one": ONE}.get(function, x)
         return call(_RENAMED.get(function, function), x)
 
-    def _logarithm(self, x: Node) -> Node:
-        if not self._may_be_zero(x):
-            return call("log", x)
-        return call("if", call("eq", x := self._named(x), ZERO), ZERO, call("log", x))
+    def _zero_at_zero(self, function: str, x: Node) -> Node:
+        may_be_zero = self._may_be_zero(x)
+        x = self._named(x) if may_be_zero else x
+        result = call("div", ONE, x) if function == "recip" else call(function, x)
+        return call("if", call("eq", x, ZERO), ZERO, result) if may_be_zero else result
 
     def _on_each_part(self, function: Callable[[Node], Node], theirs: Node, x: Node) -> Node:
         if self._is_real(theirs):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from functools import reduce
 
 from gpufractal.formats.foreign.fractint.frm.statements import (
     Assignment,
@@ -50,13 +49,10 @@ def _noted(
             for node in walk(tree)
             if isinstance(node, Call) and node.function == "div" and node not in reaching
         )
-        if tests := [call("eq", x, ZERO) for x in dict.fromkeys(divisors) if x not in safe]:
-            done.append(Assignment(flag.name, reduce(_either, tests, flag)))
+        for divisor in dict.fromkeys(divisors):
+            if divisor not in safe:
+                done.append(Assignment(flag.name, call("or", flag, call("eq", divisor, ZERO))))
     return tuple(reversed(done)), feeding
-
-
-def _either(first: Node, second: Node) -> Node:
-    return call("or", first, second)
 
 
 def _reaching(tree: Node) -> Iterator[Node]:

@@ -119,10 +119,8 @@ def translated(
     real_now = {name: ABOVE for name, value in params.items() if not value.imag}
     reals, sides = (sides_of(init + loop, given) for given in (complexes, complexes | real_now))
     values = {ours: known[name] for ours, name in spellings.items() if name in known}
-    carried = {namer.ours[name] for name in assigned}
-    translator = Translator(
-        namer, {n: v for n, v in values.items() if n not in carried}, reals, sides
-    )
+    values = {ours: value for ours, value in values.items() if spellings[ours] not in assigned}
+    translator = Translator(namer, values, reals, sides, not stops_at_poles)
     init = translator.statements(init)
     translator.forget(loop)
     loop = translator.statements(loop)

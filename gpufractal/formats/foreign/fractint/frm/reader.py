@@ -24,8 +24,10 @@ from gpufractal.formats.foreign.fractint.frm.idioms import is_seeded
 from gpufractal.formats.foreign.fractint.frm.inheritance import without_inheritance
 from gpufractal.formats.foreign.fractint.frm.meaning import FUNCTIONS
 from gpufractal.formats.foreign.fractint.frm.program import PARAMS, Program, translated
+from gpufractal.formats.foreign.fractint.frm.rounding import needs_doubles
 from gpufractal.formats.foreign.fractint.frm.syntax import Formula, parse_formula
 from gpufractal.formats.foreign.fractint.frm.trial import SPOTS, Values
+from gpufractal.formats.foreign.fractint.modes import modes_of
 from gpufractal.formats.foreign.fractint.plane import mapping_of
 from gpufractal.formats.foreign.fractint.templates import USUAL_FUNCTIONS, function_names
 from gpufractal.formula.evaluate import evaluate
@@ -36,6 +38,8 @@ from gpufractal.systems.pixels.escape_time import MAX_ITERATIONS
 _CORNERS = "-2/2/-1.5/1.5"
 _CHOICES = {name: name for name in FUNCTIONS}
 _LARGEST_PARAM = 1e300
+_SHIFT = 5e-5  # of the view, or about a twentieth of a pixel
+_FINEST_IN_FLOAT = Decimal("1e-4")  # a view's height, as a share of its distance from 0
 _LAST_TO_PASS_POLES = 1920  # a release
 _PREFIX, _OPERATOR = re.compile(r"(?i)^frm:(?=.)"), re.compile(r"[=<|]")
 _OF_PARAMETERS = re.compile(r"(?i)\btype=\S+\s+(?:formula|center-mag=|corners=|passes=)")
@@ -70,7 +74,8 @@ def _alone(block: EntryBlock) -> Imported:
     formula, frame = _parsed(block), framing(commands, _CORNERS)
     params = _params(commands)
     if "params" not in commands:
-        params |= lively_params(_translated(formula, commands, frame, params), _pixels(frame, {}))
+        program = _translated(formula, commands, frame, params)
+        params |= lively_params(program, _pixels(frame, {})[0])
     system = _system(formula, block, commands, frame, params)
     if "maxiter" not in commands and not re.search(r"\blimit\b", system["program"]):
         del system["iterations"]
@@ -131,23 +136,27 @@ def _system(
     symmetry = "".join(block.heading.partition("(")[2].partition(")")[0].split())
     mapping, steps = mapping_of(commands, frame, symmetry), min(commands.limit - 1, MAX_ITERATIONS)
     program = _translated(formula, commands, frame, params)
-    if program.inherited:
-        program, wrong = without_inheritance(program, params, _pixels(frame, mapping), steps)
-        if wrong:
-            carry = f"{', '.join(few(wrong, 6))} {'carry' if wrong[1:] else 'carries'}"
-            reason = "pixels are drawn in parallel"
-            commands.dropped.append(f"what {carry} over from the pixel before ({reason})")
+    pixels = _pixels(frame, mapping)
+    program, wrong = without_inheritance(program, params, pixels[0], steps)
+    if wrong:
+        carry = f"{', '.join(few(wrong, 6))} {'carry' if wrong[1:] else 'carries'}"
+        reason = "pixels are drawn in parallel"
+        commands.dropped.append(f"what {carry} over from the pixel before ({reason})")
     if is_seeded(formula):
         commands.dropped.append("srand (the random numbers are not Fractint's)")
+    is_deep = frame.height < _FINEST_IN_FLOAT * max(map(abs, frame.center))
+    shows_z = modes_of(commands).reads_z
+    sensitive = not is_deep and needs_doubles(program, params, pixels, steps, shows_z)
     program = program.pruned().with_presets()
     used = {name: value for name, value in params.items() if name in program.unset()}
     numbers = {name: [v.real, v.imag] if v.imag else v.real for name, v in used.items()}
     system = {"kind": "escape", "program": program.text(), "params": numbers, "iterations": steps}
-    return system | mapping
+    return system | mapping | ({"needs_doubles": True} if sensitive else {})
 
 
 def _pixels(frame: Corners, mapping: Mapping[str, str]) -> Values:
-    (across, up), height = SPOTS, float(frame.height)
+    """Return the pixels of a trial, and in a second row the same after a slight shift."""
+    (across, up), height = SPOTS[:, None] + [[0], [_SHIFT]], float(frame.height)
     offsets = height * (4 / 3 * frame.stretch * across + (frame.shear + 1j * frame.upward) * up)
     pixels = complex(*map(float, frame.center)) + offsets * np.exp(1j * np.radians(frame.rotation))
     if not mapping:

@@ -7,6 +7,7 @@ from bisect import bisect_right
 from collections.abc import Collection, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import count
 from typing import NamedTuple
 
 from gpufractal.errors import quoted, suggestion
@@ -189,9 +190,21 @@ class _FormulaReader:
         elif negative and self._next.kind == "number" and self._next.text not in self._numbers:
             # A new number takes the sign in, and so its imaginary part stays a positive zero.
             return _number("-" + self._words.pop().text)
-        elif negative:
+        elif negative and not self._loses_number():
             return self._call("neg", self._operand())
         return self._operand()
+
+    def _loses_number(self) -> bool:
+        """In -(2/z) a new number takes in the bracket for its sign, and Fractint reads 0/z."""
+        place = next(k for k in count(-1, -1) if self._words[k].kind != "(")
+        kind, text, line = self._words[place]
+        if kind == "pair" and text[1] != "-":
+            self._words[place] = _Word(kind, f"(0,{text.partition(',')[2]}", line)
+        elif kind == "number" and text not in self._numbers:
+            self._words[place] = _Word("pair", "(0,0)", line)
+        else:
+            return False
+        return True
 
     def _operand(self) -> Node:
         kind, text, _ = self._next

@@ -15,7 +15,6 @@ from gpufractal.formula.tree import ZERO, Name, names_in, substitute, walk
 
 Values = NDArray[np.complex128]
 _WIDTH, _HEIGHT = 1024, 768
-_OPERATIONS = 40_000  # in one run, of which each takes a microsecond or two
 _ROWS, _COLUMNS = (each.ravel() for each in np.mgrid[29:_HEIGHT:79, 37:_WIDTH:87])
 # The pixels that are followed, from -1/2 to 1/2 across and up.
 SPOTS = np.stack([_COLUMNS / _WIDTH - 0.5, 0.5 - _ROWS / _HEIGHT])
@@ -27,10 +26,19 @@ class Outcome(NamedTuple):
 
 
 class Trial:
-    """Runs a program on the `pixels` at SPOTS. Its variables that are `free` begin as given."""
+    """Runs a program on the `pixels` at SPOTS. Its variables that are `free` begin as given.
+
+    A run takes about so many `operations`, each of a microsecond or two. With `single`, in floats.
+    """
 
     def __init__(
-        self, program: Program, pixels: Values, limit: int, free: Collection[str] = ()
+        self,
+        program: Program,
+        pixels: Values,
+        limit: int,
+        free: Collection[str] = (),
+        operations: int = 40_000,
+        single: bool = False,
     ) -> None:
         self._outputs = frozenset(("z", *free))
         program = program.pruned(self._outputs).with_presets(free)
@@ -44,9 +52,9 @@ class Trial:
         self._moving = [index for index, name in enumerate(self._names) if name in step]
         starts = [first.get(name, Name(name)) for name in self._names]
         self._inputs = sorted(names_in(*starts))
-        self._start = evaluator(starts, self._inputs, "complex")
-        self._step = evaluator(trees, self._names, "complex")
-        self.steps = min(limit, max(_OPERATIONS // (len(list(walk(*trees))) + 20), 20))
+        self._start = evaluator(starts, self._inputs, "complex", single)
+        self._step = evaluator(trees, self._names, "complex", single)
+        self.steps = min(limit, max(operations // (len(list(walk(*trees))) + 20), 20))
         self._picture = {"pixel": pixels, "column": _COLUMNS, "row": _ROWS, "limit": self.steps}
         self._picture |= {"width": _WIDTH, "height": _HEIGHT}
 
