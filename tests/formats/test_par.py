@@ -142,7 +142,10 @@ def test_files_are_found_beside_the_par_alone(tmp_path):
 
 def test_styling_that_is_left_out_is_named():
     words = "type=mandel decomp=256 passes=t fillcolor=3 sound=off truecolor=yes finattract=n"
-    assert read(words).dropped == ["fillcolor=3", "truecolor=yes"]
+    assert read(words).dropped == [
+        "fillcolor=3 (the boxes of passes=t; passes=b would show contours)",
+        "truecolor=yes",
+    ]
 
 
 @pytest.mark.parametrize(
