@@ -15,6 +15,8 @@ from typing import Any, Protocol, TypeVar
 from numpy.typing import NDArray
 
 from gpufractal.engines.memory import Memory
+from gpufractal.engines.multifloat import multifloat_on
+from gpufractal.formula.arithmetic import DOUBLE, FLOAT, DirectArithmetic
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.precision import Doubles
 from gpufractal.gpu.tiles import PictureTile
@@ -99,6 +101,29 @@ class Task:
         """Whether shaders may use them. Emulated ones must be asked for."""
         asked = self.scene.engine.precision == "double"
         return self.device.doubles or (asked and self.device.double_class is Doubles.EMULATED)
+
+    @property
+    def best_arithmetic(self) -> DirectArithmetic:
+        """The one that is asked for; or else the first usable of double, multi-float and float."""
+        engine, name = self.scene.engine, self.device.name
+        if engine.precision == "float":
+            return FLOAT
+        if self.doubles and engine.precision != "multifloat":
+            return DOUBLE
+        if engine.precision == "double":
+            raise engine.fault("precision", f'{name} has no doubles; use "auto"')
+        if (found := multifloat_on(self.device)) is None and engine.precision == "multifloat":
+            raise engine.fault("precision", f'{name} fails the trial of multi-float; use "auto"')
+        return found or FLOAT
+
+    @property
+    def lack_of_precision(self) -> str:
+        """Say why `best_arithmetic` is no better, if it is not double."""
+        if (asked := self.scene.engine.precision) in ("float", "multifloat"):
+            return f"engine.precision is {asked}"
+        emulated = self.device.double_class is Doubles.EMULATED
+        lack = f"{self.device.name} {'only emulates' if emulated else 'has no'} doubles"
+        return lack if multifloat_on(self.device) else f"{lack} and fails the trial of multi-float"
 
     def record(self, values: Mapping[str, object]) -> None:
         """Record what automatic keys came to."""

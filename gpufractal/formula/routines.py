@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from gpufractal.formula.arithmetic import FLOAT, DirectArithmetic, low_part
 from gpufractal.formula.glsl import Slot, emit
 from gpufractal.formula.tree import Domain, Node
 
@@ -15,10 +16,11 @@ def layout_of(values: Mapping[str, complex]) -> Layout:
     return tuple((name, isinstance(value, complex)) for name, value in values.items())
 
 
-def packed(values: Mapping[str, complex]) -> list[float]:
+def packed(values: Mapping[str, complex], arithmetic: DirectArithmetic = FLOAT) -> list[float]:
     """Return the contents of the uniform `numbers`."""
     parts = ((v.real, v.imag) if isinstance(v, complex) else (v,) for v in values.values())
-    return [part for number in parts for part in number] or [0.0]
+    numbers = [part for number in parts for part in number] or [0.0]
+    return [*numbers, *map(low_part, numbers)] if arithmetic.multifloat else numbers
 
 
 class Slots:
@@ -34,15 +36,35 @@ class Slots:
 
 
 class Routines:
-    """Collects functions into the piece of a shader that a formula supplies."""
+    """Collects functions into the piece of a shader that a formula supplies.
 
-    def __init__(self, layout: Layout, domain: Domain, *, double: bool, wide: bool = True) -> None:
+    In multi-float, `lows` tells where the low part of an input or a target lies: see `emit`.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        domain: Domain,
+        arithmetic: DirectArithmetic = FLOAT,
+        *,
+        wide: bool = True,
+    ) -> None:
         numbers = Slots("real(held_numbers[{}])")
         self.names: dict[str, Slot] = {name: numbers.take(parts) for name, parts in layout}
+        self.lows: dict[str, str] = {}
+        self.arithmetic = arithmetic
+        self.give_lows(self.names.values(), numbers)
         self._lines = [f"#define NUMBERS {max(numbers.count, 1)}", '#include "lib/numbers.glsl"']
-        self._includes = {"lib/lanes.glsl": None}
+        self._includes = {
+            "lib/multi/basic.glsl" if arithmetic.multifloat else "lib/lanes.glsl": None
+        }
         self._preparations: list[str] = []
-        self._domain, self._double, self._wide = domain, double, wide
+        self._domain, self._wide = domain, wide
+
+    def give_lows(self, slots: Iterable[Slot], source: Slots) -> None:
+        """In multi-float, take a low part from `source` for each part of these slots, in order."""
+        if self.arithmetic.multifloat:
+            self.lows |= {part: source.take()[0] for slot in slots for part in slot}
 
     def add(
         self,
@@ -61,7 +83,8 @@ class Routines:
             assignments,
             self.names,
             domain or self._domain,
-            double=self._double,
+            arithmetic=self.arithmetic,
+            lows=self.lows,
             wide_division=self._wide,
             prefix=f"t{len(self._preparations)}_" if in_loop else "t",
             is_steady=_is_steady if in_loop else None,

@@ -35,7 +35,8 @@ class Shader(NamedTuple):
 
     def sources(self) -> dict[str, Source]:
         defines = dict(self.defines)
-        version = 430 if self.file.endswith(".comp") else 400 if defines.get("DOUBLE") else 330
+        newer = defines.get("DOUBLE") or defines.get("PRECISE")
+        version = 430 if self.file.endswith(".comp") else 400 if newer else 330
         files = [self.file, self.vertex] if self.file.endswith(".frag") else [self.file]
         return {f[-4:]: assemble(f, version, defines, dict(self.pieces)) for f in files}
 

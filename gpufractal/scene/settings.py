@@ -293,8 +293,8 @@ class Engine(Section):
 
     table: ClassVar[str] = "engine"
 
-    precision: Literal["auto", "float", "double", "perturbation"] = setting(
-        Choice(("float", "double", "perturbation")),
+    precision: Literal["auto", "float", "multifloat", "double", "perturbation"] = setting(
+        Choice(("float", "multifloat", "double", "perturbation")),
         AUTO,
         "The arithmetic of the per-pixel kinds, and of the orbits of a formula.",
     )

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gpufractal.formula.arithmetic import DOUBLE, FLOAT
 from gpufractal.formula.calculus import add, differential, mul
 from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.routines import Layout, Routines, Slots, layout_of, packed
@@ -154,7 +155,7 @@ def _code(
     layout: Layout,
     double: bool,
 ) -> tuple[str, int]:
-    routines, slots = Routines(layout, domain, double=double), Slots("s[{}]")
+    routines, slots = Routines(layout, domain, DOUBLE if double else FLOAT), Slots("s[{}]")
     state = {name: slots.take(domain == "complex") for name in variables}
     routines.names |= {**state, extra: ("extra",)}
     assignments = list(zip(state.values(), step, strict=True))

@@ -6,4 +6,9 @@ uniform scalar numbers[NUMBERS];
 scalar held_numbers[NUMBERS];
 
 // llvmpipe reads a uniform anew, and slowly, in each round of a loop; a copy is read once.
-void hold_numbers() { held_numbers = numbers; }
+void hold_numbers() {
+    held_numbers = numbers;
+#if MULTIFLOAT
+    held_zero = unknown_zero;
+#endif
+}

@@ -5,7 +5,8 @@
 // earlier point of its own exactly can never leave (Brent's cycle detection).
 //
 // The state is the orbit's ORBIT coordinates, of which the first VISIBLE make up its radius, then
-// what the wanted fields carry along (STATE in all). Where a condition can end an orbit, the
+// what the wanted fields carry along (STATE in all). With MULTIFLOAT, the second half of the
+// ORBIT is the low parts of the first. Where a condition can end an orbit, the
 // state's element GAUGE stands in for the squared radius. With INSIDE, the fields of an orbit that
 // never ends are those at the limit. The formula supplies:
 //   void prepare(real x, real y)                            for what no step changes

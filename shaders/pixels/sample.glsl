@@ -11,6 +11,14 @@
 #include "pixels/kernel.glsl"
 #include "pixels/offsets.glsl"
 
+#if MULTIFLOAT
+multi place_along(int axis) {
+    multi across = multi_mul(MULTI(basis[2 * axis], basis_low[2 * axis]), sample_across);
+    multi up = multi_mul(MULTI(basis[2 * axis + 1], basis_low[2 * axis + 1]), sample_up);
+    return multi_add(MULTI(origin[axis], origin_rest[axis]), multi_add(across, up));
+}
+#endif
+
 // Tell which lanes have a sample.
 mask locate(ivec2 texel, out real x, out real y) {
     ivec2 first = texel * ivec2(LANES, 1);
@@ -27,8 +35,13 @@ mask locate(ivec2 texel, out real x, out real y) {
 #endif
     sample_across = across;
     sample_up = up;
+#if MULTIFLOAT
+    multi along_x = place_along(0), along_y = place_along(1);
+    x = along_x.high, x_low = along_x.low, y = along_y.high, y_low = along_y.low;
+#else
     x = origin[0] + (origin_rest[0] + (basis[0] * real(across) + basis[1] * real(up)));
     y = origin[1] + (origin_rest[1] + (basis[2] * real(across) + basis[3] * real(up)));
+#endif
     return lt(across, single(VACANT));
 }
 

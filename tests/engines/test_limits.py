@@ -29,15 +29,10 @@ def test_counts_around_the_ends_of_passes(limit, tuning):
 
 
 @pytest.mark.every_context
-def test_the_cusp_takes_99344_steps(device_info):
+def test_the_cusp_takes_99344_steps():
     system = escape(iterations=200_000, bailout=2)
     scene, _ = framed(system, (0.250000001, 0), 1e-3, (1, 1))
-    if device_info["doubles"]:
-        assert abs(gf.compute(scene)["iterations"].item() - 99_344) <= 1
-    else:
-        with pytest.warns(gf.FractalWarning) as caught:
-            gf.compute(scene)
-        assert any("no doubles" in str(warning.message) for warning in caught)
+    assert abs(gf.compute(scene)["iterations"].item() - 99_344) <= 1
 
 
 @pytest.mark.parametrize("tuning", ["cpu", "gpu"])
@@ -69,9 +64,6 @@ def test_a_deep_view_takes_doubles_or_perturbation(device_info):
     expected = oracles.escape(quadratic, 0, pixels, 300).counts
     assert share_close(gf.compute(scene)["iterations"], expected) > 0.999
     if not device_info["doubles"]:
-        with pytest.warns(gf.FractalWarning) as caught:
-            gf.compute(scene.replace({"system.formula": "z^2 + sin(c)"}))
-        assert any("more than float precision" in str(warning.message) for warning in caught)
         with pytest.raises(gf.InputError, match="no doubles"):
             gf.compute(scene.replace({"engine.precision": "double"}))
 

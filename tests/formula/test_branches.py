@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
+from gpufractal.formula.arithmetic import FLOAT
 from gpufractal.formula.glsl import emit
 from gpufractal.formula.parse import parse
 from tests.engines.scenes import escape
@@ -13,7 +14,7 @@ NAMES = {"z": ("s[0]", "s[1]"), "c": ("x", "y")}
 
 def code_of(text, **options):
     tree = parse(text, list(NAMES), "complex")
-    return emit([(NAMES["z"], tree)], NAMES, "complex", double=False, **options)
+    return emit([(NAMES["z"], tree)], NAMES, "complex", arithmetic=FLOAT, **options)
 
 
 def test_only_costly_sides_branch():

@@ -13,6 +13,7 @@ import mpmath
 import numpy as np
 import pytest
 
+from gpufractal.formula.arithmetic import DOUBLE, FLOAT
 from gpufractal.formula.glsl import emit
 from gpufractal.formula.parse import parse
 from gpufractal.formula.tree import ARITY, Name, Number, call, number
@@ -73,7 +74,7 @@ def reference(tree, values, domain):
 def code_of(formula, setting="complex", *, double=False, **options):
     names, domain = SETTINGS[setting]
     tree = parse(formula, ("z", "w"), domain) if isinstance(formula, str) else formula
-    return emit([(TARGET, tree)], names, domain, double=double, **options)
+    return emit([(TARGET, tree)], names, domain, arithmetic=DOUBLE if double else FLOAT, **options)
 
 
 def evaluate(context, formulas, z, w=0, *, setting="complex", double, lanes=1, **options):
@@ -224,7 +225,7 @@ def test_a_whole_quotient_survives_floor(context):
 
 def test_assignments_happen_at_once_and_one_part_is_the_real_part(context):
     swap = [(("s[0]",), call("im", Z)), (("s[1]",), Z)]
-    first, second = (emit(swap, COMPLEX, "complex", double=False, prefix=p) for p in "ab")
+    first, second = (emit(swap, COMPLEX, "complex", arithmetic=FLOAT, prefix=p) for p in "ab")
     got = run(context, [first.text, first.text + second.text], [[1], [2]], double=False)
     assert got[..., 0].tolist() == [[2, 1], [1, 2]]
 
@@ -275,7 +276,7 @@ def test_deep_trees_need_no_recursion():
 
 
 def test_names_do_not_reach_the_shader():
-    code = emit([(TARGET, Name("secret"))], {"secret": ("p[0]",)}, "complex", double=False)
+    code = emit([(TARGET, Name("secret"))], {"secret": ("p[0]",)}, "complex", arithmetic=FLOAT)
     assert "secret" not in code.text
 
 

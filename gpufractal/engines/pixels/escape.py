@@ -21,6 +21,7 @@ from gpufractal.engines.pixels.relief import sun
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.errors import InputError
+from gpufractal.formula.arithmetic import DOUBLE, DirectArithmetic
 from gpufractal.formula.routines import layout_of, packed
 from gpufractal.formula.tree import names_in
 from gpufractal.gpu.device import MAX_TARGETS
@@ -95,11 +96,11 @@ class EscapeFamily(KernelFamily):
         return any(name in FATES for name in fields)
 
     def fate_kernel(
-        self, fields: Sequence[str], frame: Frame, limit: int, double: bool
+        self, fields: Sequence[str], frame: Frame, limit: int, arithmetic: DirectArithmetic
     ) -> Kernel | None:
         if not self.shows_bounded(fields):
             return None
-        return fate_kernel(self.system, self._numbers(frame, ()), frame, limit, double)
+        return fate_kernel(self.system, self._numbers(frame, ()), frame, limit, arithmetic)
 
     def shows_only_counts(self, fields: Sequence[str]) -> bool:
         return super().shows_only_counts(fields) and "inside" not in self.outputs_for(fields)
@@ -161,16 +162,20 @@ class EscapeFamily(KernelFamily):
         return [color.by, *filter(others.get, others)]
 
     def kernels(
-        self, outputs: tuple[str, ...], frame: Frame, double: bool, spare_double: bool
+        self,
+        outputs: tuple[str, ...],
+        frame: Frame,
+        arithmetic: DirectArithmetic,
+        spare_double: bool,
     ) -> list[Kernel]:
         colorings = self._colorings(outputs)
         values, loops = self._numbers(frame, colorings), tuple(each.loop for each in colorings)
         uniforms = {
-            "numbers": packed(values),
+            "numbers": packed(values, arithmetic),
             "bailout_squared": self.system.radius**2,
             "pixel_shape": frame.shape,
         }
-        options = (outputs, loops, double, self.scene.engine.shortcuts)
+        options = (outputs, loops, arithmetic, self.scene.engine.shortcuts)
         kernels = [
             replace(escape_kernel(orbit, layout_of(values), *options), uniforms=uniforms)
             for orbit in self.system.orbits()
@@ -181,7 +186,7 @@ class EscapeFamily(KernelFamily):
             return kernels
 
         def in_double(index: int) -> Kernel:
-            return self.kernels(outputs, frame, True, False)[index]
+            return self.kernels(outputs, frame, DOUBLE, False)[index]
 
         return [replace(each, fallback=partial(in_double, n)) for n, each in enumerate(kernels)]
 

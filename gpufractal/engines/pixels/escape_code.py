@@ -7,6 +7,7 @@ from functools import lru_cache, reduce
 
 from gpufractal.engines.pixels.coloring_code import BAILOUT, SPAN, ColoringCode, reads
 from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.formula.calculus import add, differentials, div, mul, sub
 from gpufractal.formula.glsl import Slot
 from gpufractal.formula.loops import Loop
@@ -45,24 +46,29 @@ def kernel_numbers(system: EscapeTime, frame: Frame, size: tuple[int, int]) -> d
     }
 
 
-def kernel_routines(layout: Layout, domain: Domain, double: bool) -> Routines:
+def kernel_routines(layout: Layout, domain: Domain, arithmetic: DirectArithmetic) -> Routines:
     """Return routines that know the names of `shaders/pixels/kernel.glsl`."""
-    routines = Routines(layout, domain, double=double)
+    routines = Routines(layout, domain, arithmetic)
+    routines.lows |= {"x": "x_low", "y": "y_low"}
     routines.names |= {X.name: ("x",), Y.name: ("y",), LIMIT.name: ("real(limit)",)}
     routines.names |= {ACROSS.name: ("real(sample_across)",), UP.name: ("real(sample_up)",)}
     return routines
 
 
 class State:
-    """The kernel's variables, each with its first and its next value. The orbit's come first."""
+    """The kernel's variables, each with its first and its next value. The orbit's come first.
 
-    def __init__(self, iteration: Iteration, layout: Layout, double: bool) -> None:
-        self.routines = kernel_routines(layout, iteration.domain, double)
-        self.slots, self._double = Slots("s[{}]"), double
+    In multi-float their low parts follow them, in the same order. Nothing else has one.
+    """
+
+    def __init__(self, iteration: Iteration, layout: Layout, arithmetic: DirectArithmetic) -> None:
+        self.routines = kernel_routines(layout, iteration.domain, arithmetic)
+        self.slots, self._double = Slots("s[{}]"), arithmetic.double
         self._rows: list[tuple[Slot, Node, Node]] = []
         parts = zip(iteration.variables, iteration.start, iteration.step, strict=True)
         for name, start, step in parts:
             self.carry(Name(name), start, step, iteration.is_complex(name))
+        self.routines.give_lows([slot for slot, _, _ in self._rows], self.slots)
         self.orbit = self.slots.count  # of reals
 
     def carry(self, name: Name, start: Node, step: Node, is_complex: bool = False) -> Name:
@@ -95,11 +101,11 @@ def escape_kernel(
     layout: Layout,
     outputs: tuple[str, ...],
     colorings: tuple[Loop, ...],
-    double: bool,
+    arithmetic: DirectArithmetic,
     shortcuts: bool,
 ) -> Kernel:
     """The last outputs are the values of `colorings`. If one is "inside", it is their first."""
-    return escape_code(iteration, layout, outputs, colorings, double, shortcuts)[0]
+    return escape_code(iteration, layout, outputs, colorings, arithmetic, shortcuts)[0]
 
 
 def escape_code(
@@ -107,11 +113,11 @@ def escape_code(
     layout: Layout,
     outputs: tuple[str, ...],
     colorings: tuple[Loop, ...],
-    double: bool,
+    arithmetic: DirectArithmetic,
     shortcuts: bool,
 ) -> tuple[Kernel, ColoringCode]:
     """Also return the colorings' code, to whose routines a deep kernel adds its own."""
-    state, inside = State(iteration, layout, double), "inside" in outputs
+    state, inside = State(iteration, layout, arithmetic), "inside" in outputs
     routines, sloped = state.routines, "slope_x" in outputs
     ended = ZERO if iteration.ending is None else call("eq", _GAUGE, _ENDED)
     known = {"c": iteration.c, "pixel": iteration.pixel, "dz": div(_SLOPE, PIXEL_SIZE)}
@@ -135,6 +141,9 @@ def escape_code(
     if iteration.closing and ("fraction" in outputs or "fraction" in reads(colorings)):
         measures += [state.carry(_CLOSING, ONE, iteration.closing[0]), iteration.closing[1]]
 
+    # A test of the place, or of a small difference, needs all the bits even if its result has few.
+    decisive = (part for name in (_GAUGE, _CLOSING) for part in routines.names.get(name.name, ()))
+    routines.lows |= dict.fromkeys((*decisive, "known"), "")
     cost = state.write("take_step") + code.write() + 3
     routines.add(
         "measure(real x, real y, real s[STATE], out real m[MEASURES])",
@@ -161,7 +170,9 @@ def escape_code(
         "ONE_WAY": shortcuts and iteration.one_way,
     }
     kept = state.slots.count + repeating
-    return Kernel("pixels/escape.frag", routines.text(), defines, outputs, kept, cost, double), code
+    return Kernel(
+        "pixels/escape.frag", routines.text(), defines, outputs, kept, cost, arithmetic
+    ), code
 
 
 def _gauges(iteration: Iteration) -> tuple[Node, Node]:

@@ -13,6 +13,7 @@ from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
+from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
@@ -76,7 +77,7 @@ class KernelFamily(ABC):
         return [name for name in fields if self.shows_bounded([name])]
 
     def fate_kernel(
-        self, fields: Sequence[str], frame: Frame, limit: int, double: bool
+        self, fields: Sequence[str], frame: Frame, limit: int, arithmetic: DirectArithmetic
     ) -> Kernel | None:
         """Return a kernel for the orbits that never end, if these fields need one."""
         return None
@@ -94,7 +95,11 @@ class KernelFamily(ABC):
 
     @abstractmethod
     def kernels(
-        self, outputs: tuple[str, ...], frame: Frame, double: bool, spare_double: bool
+        self,
+        outputs: tuple[str, ...],
+        frame: Frame,
+        arithmetic: DirectArithmetic,
+        spare_double: bool,
     ) -> list[Kernel]:
         """Return a kernel for each start. With `spare_double`, float can fall back on double."""
 

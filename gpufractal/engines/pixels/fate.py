@@ -13,6 +13,7 @@ from gpufractal.engines.pixels.escape_code import State
 from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array
+from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.formula.calculus import differentials
 from gpufractal.formula.routines import Layout, layout_of, packed
 from gpufractal.formula.tree import Name, Node, number
@@ -24,6 +25,7 @@ from gpufractal.systems.pixels.iteration import Iteration
 FATES = ("lyapunov", "period", "basin")
 _NEEDED = {"lyapunov": ("lyapunov",), "period": ("period", "lyapunov"), "basin": ("end_x", "end_y")}
 _OUTPUTS = ("period", "lyapunov", "end_x", "end_y")
+_CLOSEST = {"float": 1e-5, "multifloat": 1e-11, "double": 1e-12}  # that a cycle surely returns
 
 
 def outputs_of_fates(fields: Sequence[str]) -> tuple[str, ...]:
@@ -31,21 +33,25 @@ def outputs_of_fates(fields: Sequence[str]) -> tuple[str, ...]:
 
 
 def fate_kernel(
-    system: EscapeTime, values: Mapping[str, complex], frame: Frame, limit: int, double: bool
+    system: EscapeTime,
+    values: Mapping[str, complex],
+    frame: Frame,
+    limit: int,
+    arithmetic: DirectArithmetic,
 ) -> Kernel:
-    kernel = _kernel(system.orbits()[0], layout_of(values), double)
+    kernel = _kernel(system.orbits()[0], layout_of(values), arithmetic)
     block, width = kernel.defines["BLOCK"], float(frame.pixel) * frame.size[0]
     uniforms = {
-        "numbers": packed(values),
+        "numbers": packed(values, arithmetic),
         "settling": limit // (2 * block) * block,
-        "closeness": np.clip(width, 1e-12 if double else 1e-5, 1e-4),
+        "closeness": np.clip(width, _CLOSEST[arithmetic.name], 1e-4),
     }
     return replace(kernel, uniforms=uniforms)
 
 
 @lru_cache(maxsize=32)
-def _kernel(iteration: Iteration, layout: Layout, double: bool) -> Kernel:
-    state = State(iteration, layout, double)
+def _kernel(iteration: Iteration, layout: Layout, arithmetic: DirectArithmetic) -> Kernel:
+    state = State(iteration, layout, arithmetic)
     varying = (name for name in iteration.variables if name not in iteration.counters)
     tangents: dict[str, Node] = {name: Name(f"@tangent {name}") for name in varying}
     steps, orbit = differentials(iteration.step, tangents, iteration.domain), state.orbit
@@ -53,9 +59,15 @@ def _kernel(iteration: Iteration, layout: Layout, double: bool) -> Kernel:
         first = number(0.75 - index / 8 if name in tangents else 0)
         state.carry(Name(f"@tangent {name}"), first, following, iteration.is_complex(name))
     cost = state.write("advance") + 20
-    defines = {"ORBIT": orbit, "STATE": 2 * orbit, "BLOCK": 2}
+    defines = {
+        "ORBIT": orbit,
+        "STATE": state.slots.count,
+        "SIZE": state.slots.count - orbit,
+        "BLOCK": 2,
+    }
+    kept = state.slots.count + orbit + 2 + arithmetic.multifloat
     return Kernel(
-        "pixels/fate.frag", state.routines.text(), defines, _OUTPUTS, 3 * orbit + 2, cost, double
+        "pixels/fate.frag", state.routines.text(), defines, _OUTPUTS, kept, cost, arithmetic
     )
 
 

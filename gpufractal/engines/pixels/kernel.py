@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.gpu.device import MAX_TARGETS
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
@@ -36,7 +37,7 @@ class Kernel:
     outputs: tuple[str, ...]
     kept: int
     cost: int  # of one step
-    double: bool
+    arithmetic: DirectArithmetic
     rounds: int = 1  # of loops, in one step
     uniforms: Mapping[str, Any] = field(default_factory=dict)
     fallback: Callable[[], Kernel] | None = None  # redoes the samples that overflow
@@ -54,7 +55,7 @@ class Kernel:
     @property
     def words(self) -> int:
         """The 32-bit words that a resumed sample takes."""
-        return max(1 + self.kept * (1 + self.double), len(self.outputs))
+        return max(1 + self.kept * (1 + self.arithmetic.double), len(self.outputs))
 
     def held_in(self, lanes: int) -> tuple[int, int]:
         """Return how many images hold the words, and how many layers lie stacked in each."""
@@ -67,7 +68,7 @@ class Kernel:
             **self.defines,
             **{f"OUT_{name.upper()}": index for index, name in enumerate(self.outputs)},
             "OUTPUTS": len(self.outputs),
-            "DOUBLE": self.double,
+            **self.arithmetic.defines,
             "LANES": lanes,
             "LISTED": listed,
             "SPARSE": sparse,

@@ -14,7 +14,8 @@ from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smoot
 from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array
-from gpufractal.formula.routines import Layout, Routines, layout_of, packed
+from gpufractal.formula.arithmetic import DOUBLE, DirectArithmetic
+from gpufractal.formula.routines import Layout, Routines, Slots, layout_of, packed
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import settled
@@ -65,21 +66,26 @@ class NewtonFamily(KernelFamily):
         return roots if len(roots) else np.array([_NOWHERE])
 
     def kernels(
-        self, outputs: tuple[str, ...], frame: Frame, double: bool, spare_double: bool
+        self,
+        outputs: tuple[str, ...],
+        frame: Frame,
+        arithmetic: DirectArithmetic,
+        spare_double: bool,
     ) -> list[Kernel]:
         method, values = self.system.method()
         roots = self._listed_roots()
         # Plain division overflows sooner, which matters little if double can take over.
         wide = not (spare_double and not self.open and len(roots) <= _FEW_ROOTS)
-        kernel = _kernel(method, layout_of(values), outputs, len(roots), double, wide)
+        kernel = _kernel(method, layout_of(values), outputs, len(roots), arithmetic, wide)
         uniforms = {
-            "numbers": packed(values),
+            "numbers": packed(values, arithmetic),
             "listed_roots": roots.view(np.float64),
+            "roots_low": roots.view(np.float64) - roots.view(np.float64).astype(np.float32),
             "tolerance": self.system.tolerance,
         }
 
         def in_double() -> Kernel:
-            return self.kernels(outputs, frame, True, False)[0]
+            return self.kernels(outputs, frame, DOUBLE, False)[0]
 
         return [replace(kernel, uniforms=uniforms, fallback=in_double if spare_double else None)]
 
@@ -163,17 +169,25 @@ class NewtonFamily(KernelFamily):
 
 @lru_cache(maxsize=64)
 def _kernel(
-    method: Method, layout: Layout, outputs: tuple[str, ...], roots: int, double: bool, wide: bool
+    method: Method,
+    layout: Layout,
+    outputs: tuple[str, ...],
+    roots: int,
+    arithmetic: DirectArithmetic,
+    wide: bool,
 ) -> Kernel:
-    routines = Routines(layout, "complex", double=double, wide=wide)
-    z = routines.names["z"] = ("s[0]", "s[1]")
-    cost = routines.add("advance(inout real s[2])", [(z, method.step)]) + 8
+    routines, slots = Routines(layout, "complex", arithmetic, wide=wide), Slots("s[{}]")
+    z = routines.names["z"] = slots.take(is_complex=True)
+    routines.give_lows([z], slots)
+    routines.lows |= {"x": "x_low", "y": "y_low", "m[0]": "", "m[1]": "", "m[2]": ""}
+    state = f"real s[{slots.count}]"
+    cost = routines.add(f"advance(inout {state})", [(z, method.step)]) + 8
     if method.start:
         routines.names |= {X.name: ("x",), Y.name: ("y",)}
-        routines.add("map_pixel(real x, real y, out real s[2])", [(z, method.start)])
+        routines.add(f"map_pixel(real x, real y, out {state})", [(z, method.start)])
     if method.miss and method.is_root:
         estimates = [(("m[0]", "m[1]"), method.miss), (("m[2]",), method.is_root)]
-        cost += routines.add("estimate(real s[2], out real m[3])", estimates)
+        cost += routines.add(f"estimate({state}, out real m[3])", estimates)
     else:
         cost += 6 * roots
     defines = {
@@ -183,4 +197,13 @@ def _kernel(
         "BLOCK": 4 if cost <= 80 else 2 if cost <= 160 else 1,
     }
     rounds = 1 if method.miss else roots
-    return Kernel("pixels/newton.frag", routines.text(), defines, outputs, 2, cost, double, rounds)
+    return Kernel(
+        "pixels/newton.frag",
+        routines.text(),
+        defines,
+        outputs,
+        slots.count,
+        cost,
+        arithmetic,
+        rounds,
+    )

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from decimal import Decimal
 
 from gpufractal.engines.task import Task
+from gpufractal.formula.arithmetic import DOUBLE, FLOAT, DirectArithmetic
 from gpufractal.gpu.precision import Doubles
 
-FLOAT, DOUBLE, PERTURBATION = "float", "double", "perturbation"
-_ROUNDING = {FLOAT: 2.0**-23, DOUBLE: 2.0**-52}
-_LEAST_PIXEL = {FLOAT: Decimal("1e-30"), DOUBLE: Decimal("1e-290")}
+PERTURBATION = "perturbation"
+_LEAST_FLOAT_PIXEL, _LEAST_DOUBLE_PIXEL = Decimal("1e-30"), Decimal("1e-290")
 # Perturbation places a sample to a small part of a pixel, so it takes over before doubles end.
 _HANDOVER = 2.0**-46
 # An orbit that needs n steps to creep past a cusp moves by about (pi / n)^2 in each. Beyond this
@@ -29,40 +29,42 @@ def arithmetic_for(
     `obstacle` says what stands in the way of perturbation, if anything does.
     """
     engine, device = task.scene.engine, task.device
-    if engine.precision == DOUBLE and not task.doubles:
-        raise engine.fault("precision", f'{device.name} has no doubles; use "auto"')
     if engine.precision == PERTURBATION and (reason := obstacle()):
         raise engine.fault("precision", f'{reason}; use "auto"')
 
-    def resolves(arithmetic: str, least: float = 0) -> bool:
-        return rounding >= max(_ROUNDING[arithmetic], least) and pixel >= _LEAST_PIXEL[arithmetic]
+    if engine.precision == PERTURBATION:
+        return PERTURBATION, None
 
-    wants_double = not resolves(FLOAT) or limit > _LONGEST_IN_FLOAT or needs_doubles
-    chosen: str = engine.precision
-    remedy, lack = 'set engine.precision to "auto"', f"engine.precision is {chosen}"
-    if chosen == "auto":
-        chosen = DOUBLE if wants_double and device.doubles else FLOAT
-        remedy, lack = "widen view.span", f"{device.name} has no doubles"
-        quick = device.double_class is Doubles.QUICK
+    def resolves(arithmetic: DirectArithmetic, least: float = 0) -> bool:
+        finest = _LEAST_DOUBLE_PIXEL if arithmetic.double else _LEAST_FLOAT_PIXEL
+        return rounding >= max(arithmetic.rounding, least) and pixel >= finest
+
+    remedy, automatic = 'set engine.precision to "auto"', engine.precision == "auto"
+    if automatic:
+        if resolves(FLOAT) and limit <= _LONGEST_IN_FLOAT and not needs_doubles:
+            return FLOAT.name, None
+        remedy, quick = "widen view.span", device.double_class is Doubles.QUICK
         if not (resolves(DOUBLE, _HANDOVER) if quick else resolves(FLOAT)):
             if (reason := obstacle()) is None:
                 return PERTURBATION, None
             remedy = f"{reason}, so widen view.span"
-        if device.double_class is Doubles.EMULATED:
-            lack = f"{device.name} only emulates doubles"
+        if device.double_class is Doubles.EMULATED and resolves(DOUBLE):
             remedy += ', or set engine.precision to "double" and expect minutes of compiling'
-    if chosen == DOUBLE and not resolves(DOUBLE):
-        return chosen, (
-            "the view is finer than double precision resolves, so the picture shows blocks or "
-            f"false detail; {remedy}"
-        )
+    chosen, warning = task.best_arithmetic, None
     if chosen == FLOAT and not resolves(FLOAT):
-        return chosen, (
-            f"the scene needs more than float precision, but {lack}, so the picture may show "
+        warning = (
+            f"the scene needs more than float precision, but {task.lack_of_precision}, so the "
+            f"picture may show blocks or false detail; {remedy}"
+        )
+    elif not resolves(chosen):
+        warning = (
+            f"the view is finer than {chosen.name} precision resolves, so the picture shows "
             f"blocks or false detail; {remedy}"
         )
-    if chosen == FLOAT and wants_double and engine.precision == "auto":
+    elif automatic and needs_doubles and not chosen.double:
+        doubt = "overflow" if chosen.multifloat else "overflow or are rounded off"
+        warning = f"{task.lack_of_precision}, so orbits that {doubt} may be wrong"
+    elif automatic and chosen == FLOAT:
         slow = f"need over {_LONGEST_IN_FLOAT:,} steps"
-        orbits = "overflow or are rounded off" if needs_doubles else slow
-        return chosen, f"{lack}, so orbits that {orbits} may be wrong"
-    return chosen, None
+        warning = f"{task.lack_of_precision}, so orbits that {slow} may be wrong"
+    return chosen.name, warning

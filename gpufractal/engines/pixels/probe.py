@@ -11,12 +11,13 @@ import numpy as np
 from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.pixels.fate import outputs_of_fates
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER
-from gpufractal.engines.pixels.precision import DOUBLE, FLOAT, PERTURBATION, arithmetic_for
+from gpufractal.engines.pixels.precision import PERTURBATION, arithmetic_for
 from gpufractal.engines.pixels.relief import Landscape
 from gpufractal.engines.pixels.sampler import Orbits, Sampler, finish_orbits, lanes_for
 from gpufractal.engines.pixels.samples import Arrays, Fields, Samples, read_field
 from gpufractal.engines.pixels.worklist import BOUNDED, Part, WorkList
 from gpufractal.engines.task import Task, Work, portion
+from gpufractal.formula.arithmetic import FLOAT
 from gpufractal.gpu.images import Area, DeviceImage
 from gpufractal.gpu.programs import Shader
 from gpufractal.scene.view import Frame
@@ -61,15 +62,18 @@ class Probe:
         )
         if warning and not survey:
             task.caution(warning)
-        double, outputs = task.arithmetic == DOUBLE, family.outputs_for(fields)
-        spare = task.arithmetic == FLOAT and task.device.doubles and engine.precision == AUTO
+        outputs = family.outputs_for(fields)
+        arithmetic = (
+            FLOAT if task.arithmetic in (FLOAT.name, PERTURBATION) else task.best_arithmetic
+        )
+        spare = task.arithmetic == FLOAT.name and task.device.doubles and engine.precision == AUTO
         frame = frame.coarse(SURVEY_SAMPLES) if survey else frame
         if task.arithmetic == PERTURBATION:
             work = family.deep_kernels(task, outputs, frame, limit, checked=not survey)
             kernels = yield from portion(work, 0, REFERENCE_SHARE)
         else:
-            kernels = family.kernels(outputs, frame, double, spare)
-        fate = None if survey else family.fate_kernel(fields, frame, limit, double)
+            kernels = family.kernels(outputs, frame, arithmetic, spare)
+        fate = None if survey else family.fate_kernel(fields, frame, limit, arithmetic)
         lanes, at_limit = lanes_for(task, kernels), AT_LIMIT if survey else NEVER
         return cls(
             family,

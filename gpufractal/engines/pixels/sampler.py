@@ -32,6 +32,7 @@ _OVERFLOWING_FORMULAS = DeviceCache[str, bool](256)
 def lanes_for(task: Task, kernels: Sequence[Kernel]) -> int:
     alone = any(kernel.budget or kernel.cost > _COSTLIEST_IN_LANES for kernel in kernels)
     alone |= any(kernel.kept > _LARGEST_IN_LANES for kernel in kernels)
+    alone |= any(kernel.arithmetic.multifloat for kernel in kernels)
     return 1 if alone else task.tuning.lanes
 
 
@@ -68,11 +69,12 @@ class Sampler:
     ) -> Work[None]:
         """Make one pass. For a kernel with a loop budget, `steps` counts passes."""
         kernel, origin = self.kernel, self.frame.origin
-        rounded = origin if kernel.double else origin.astype(np.float32)
+        rounded = origin if kernel.arithmetic.double else origin.astype(np.float32)
         uniforms: dict[str, Any] = {
             "origin": rounded,
             "origin_rest": self.frame.remainder(rounded),
             "basis": self.frame.basis,
+            "basis_low": self.frame.basis - self.frame.basis.astype(np.float32),
             "first_step": steps.start,
             "last_step": steps.stop,
             "limit": self.limit,
@@ -89,7 +91,7 @@ class Sampler:
         inputs = {**samples.inputs, **kernel.tables.images, **(held or {})}
         additions = lanes * kernel.cost * ((kernel.budget or len(steps)) + 32)
         return shade_paced(
-            self.task, shader, uniforms, inputs, targets, additions, double=kernel.double
+            self.task, shader, uniforms, inputs, targets, additions, double=kernel.arithmetic.double
         )
 
     def pass_from(self, first: int) -> range:

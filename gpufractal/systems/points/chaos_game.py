@@ -225,7 +225,7 @@ class ChaosGame(FormulaSystem, PointSystem):
     def cloud(self, by: str) -> Rule:
         trees, values = self.trees(), self._values()
         corners, steps = self._corners(), self._allowed_steps()
-        routines = Routines(layout_of(values), "real", double=False)
+        routines = Routines(layout_of(values), "real")
         routines.names |= {f"@{n}{axis}": (f"{n}[{axis}]",) for n in _VECTORS for axis in range(3)}
         targets = [*((f"next[{axis}]",) for axis in range(self.dimensions)), ("banned",)]
         cost = routines.add(

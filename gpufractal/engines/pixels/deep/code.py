@@ -10,6 +10,7 @@ from gpufractal.engines.pixels import coloring_code
 from gpufractal.engines.pixels.coloring_code import ColoringCode
 from gpufractal.engines.pixels.escape_code import PIXEL_SIZE, kernel_routines
 from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.formula.arithmetic import FLOAT
 from gpufractal.formula.calculus import add, mul
 from gpufractal.formula.glsl import literal
 from gpufractal.formula.graph import Value
@@ -50,7 +51,7 @@ def deep_kernel(
 ) -> tuple[Kernel, tuple[Reduction, ...] | None]:
     """Also return what a skip must know for the colorings; None if they need every point."""
     tangents = 0 if "slope_x" not in outputs else 1 if forms.iteration.holomorphic else 2
-    routines, slots = kernel_routines(layout, "complex", double=False), Slots("s[{}]")
+    routines, slots = kernel_routines(layout, "complex", FLOAT), Slots("s[{}]")
     slots.count = _POINT_AND_SLOPE
     # In this kernel x and y count pixels from the reference.
     places = {axis.name: add(zero, mul(axis, PIXEL_SIZE)) for axis, zero in ORIGIN.items()}
@@ -84,7 +85,7 @@ def deep_kernel(
     text = "\n".join([routines.text(), *(_advance(steps, kind) for kind in ("wide", "float"))])
     kept, round_cost = 12 + watched + 3 * tangents, 6 * cost
     kernel = Kernel(
-        "pixels/deep.frag", text, defines, outputs, kept, round_cost, False, budget=_LOOP_BUDGET
+        "pixels/deep.frag", text, defines, outputs, kept, round_cost, FLOAT, budget=_LOOP_BUDGET
     )
     return kernel, reductions
 

@@ -146,7 +146,7 @@ def _own_formulas(
     texts, cost = [], 0
     for index, transform in enumerate(transforms):
         domain, trees = read(transform)
-        routines = Routines(layout_of(numbers), domain, double=False)
+        routines = Routines(layout_of(numbers), domain)
         routines.names |= {"z": ("at.x", "at.y"), "x": ("at.x",), "y": ("at.y",)}
         slots = [("to.x", "to.y")] if domain == "complex" else [("to.x",), ("to.y",)]
         assignments = list(zip(slots, trees, strict=True))
