@@ -69,6 +69,18 @@ def test_other_folders_and_other_endings_stay_shut(put, tmp_path):
         gf.load(par)
 
 
+def test_a_saved_picture_needs_none_of_the_files(put, tmp_path):
+    par = put("par/a.par", "a { reset type=formula formulaname=M formulafile=X.frm map=two }\n")
+    files = [put("frm/x.FRM", "m { z = 0: z = z*z + pixel, |z| < 4 }\n"), par]
+    files.append(put("maps/TWO.map", "0 0 0\n4 5 6\n200 0 0\n"))
+    picture = gf.render(gf.load(par, {"image.size": [16, 12], "image.samples": 1}))
+    picture.save(tmp_path / "a.png")
+    for file in files:
+        file.unlink()
+    assert (picture.pixels == [200, 0, 0]).all(axis=-1).any()
+    assert (gf.render(tmp_path / "a.png").pixels == picture.pixels).all()
+
+
 def test_pasted_text_opens_no_file(put, monkeypatch):
     monkeypatch.chdir(put("here/curves.l", koch()).parent)
     monkeypatch.setenv(VARIABLE, ".")
