@@ -166,7 +166,9 @@ class Color(Section):
         "Which differences between pixels get more samples; `colors` suits a striped palette.",
     )
     fill: str = setting(
-        Custom(lambda value: "none" if value == "none" else parse_color(value), "a color or none"),
+        Custom(
+            lambda value: "none" if str(value) == "none" else parse_color(value), "a color or none"
+        ),
         "none",
         "Covers each pixel that has the value of all its neighbors, which leaves the contours.",
         stage=Stage.COLORS,
