@@ -54,7 +54,8 @@ def escape_facts(system: Escape, scene: Scene, facts: Facts) -> None:
         facts.note("each square of a mosaic has its own map; analyze one with mosaic = false")
     elif system.has_hidden_state:
         facts.note(
-            "critical orbits and attractors are not found for phases or zprev, carried or until"
+            "critical orbits and attractors are not found for phases or zprev, other variables or "
+            "conditions"
         )
     elif not system.has_one_map:
         _add_parameter_plane(system, scene, facts)
@@ -97,7 +98,8 @@ def _add_parameter_plane(system: Escape, scene: Scene, facts: Facts) -> None:
         x, y = as_points([values[name] for name in names]).ravel()[:: len(names)]
         method = "from system.params"
     elif scene.view.center != AUTO and not is_deep(scene):
-        (x, y), method = map(float, scene.view.center), "view.center, rounded to float64"
+        x, y = system.mapped((float(scene.view.center[0]), float(scene.view.center[1])))
+        method = "view.center, rounded to float64" + " and mapped" * bool(system.mapping)
     else:
         facts.add("critical_points", [{"start": start} for start in starts], "system.starts")
         if scene.view.center == AUTO:
@@ -107,7 +109,7 @@ def _add_parameter_plane(system: Escape, scene: Scene, facts: Facts) -> None:
         return
     facts.add("parameter", [x, y], method)
     begun: list[_Begun] = []
-    for start, iteration in zip(starts, system.orbits(), strict=True):
+    for start, iteration in zip(starts, system.unmapped_orbits(), strict=True):
         first = np.array(iteration.begin(x, y, values))
         begun.append(({"start": start}, iteration, first.view(np.float64)))
     _add_fates(begun, {**values, X.name: x, Y.name: y}, system.radius, "system.starts", facts)

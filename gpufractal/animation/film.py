@@ -65,13 +65,19 @@ class Film:
 
         return [list(batch) for _, batch in groupby(indices, unit)]
 
-    def pictures(self, session: Session, indices: Sequence[int]) -> Iterator[Picture]:
+    def pictures(
+        self,
+        session: Session,
+        indices: Sequence[int],
+        render: Callable[[Scene], Picture] | None = None,
+    ) -> Iterator[Picture]:
+        """`render` draws the frames that are not resampled."""
+        draw = render or partial(render_picture, session)
         zoom = self._octaves and Zoom(session, self._octaves, self.steady.at)
 
         def take(position: float, scene: Scene) -> Picture:
-            if zoom:
-                return zoom.picture(self.share_at(position), scene)
-            return render_picture(session, scene)
+            resampled = zoom.picture(self.share_at(position), scene) if zoom else None
+            return draw(scene) if resampled is None else resampled
 
         for index in indices:
             blurred = self.scene.animation.blur > 1

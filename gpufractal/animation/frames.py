@@ -14,6 +14,7 @@ from gpufractal.rendering.results import Picture
 def frames(source: Source, *, renderer: Renderer | None = None) -> Iterator[Picture]:
     """Yield the pictures of a scene that has keyframes, one at a time."""
     scene = load(source)
-    session = session_of(renderer or shared_renderer())
+    renderer = renderer or shared_renderer()
+    session = session_of(renderer)
     film = plan(scene, session)
-    return film.pictures(session, range(film.count))
+    return film.pictures(session, range(film.count), renderer.render)

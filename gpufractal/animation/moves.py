@@ -24,6 +24,7 @@ from gpufractal.rendering.renderer import session_of
 from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.animation import dotted
 from gpufractal.scene.scene import Scene
+from gpufractal.scene.settings import own_params
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, Section, SettingError
 from gpufractal.systems.base import Points, corners
@@ -35,6 +36,10 @@ _GROWN_STEPS = 200
 _SURVEY_SIDE = 96
 _FIRST_ENDED, _LAST_ENDED = 0.01, 0.998  # shares of the orbits that end
 _MORPH = "morph"
+_UNBLENDED = (
+    *(f"system.{name}" for name in ("phases", "repeat_from", "program", "mapping")),
+    "color.programs.",
+)
 
 
 def between(
@@ -61,15 +66,24 @@ def toward(scene: Scene, target: Scene, ease: str) -> Scene:
         pairs = (scene, target), (target, scene)
         scene, target = (a.replace(a.system.movable_keys(b.system)) for a, b in pairs)
     ours, theirs = _keys_of(scene), _keys_of(target)
+    if scene.color.programs == target.color.programs:  # their defaults move too
+        ours, theirs = (
+            _keys_of(s.replace({"color.params": own_params(s.color)})) for s in (scene, target)
+        )
     # A parameter that only one of them has keeps its value.
     first = {key: value for key, value in theirs.items() if key not in ours}
     last = {key: value for key, value in theirs.items() if ours.get(key, value) != value}
     # One coloring cannot blend into another, and a switch would flash in the last frame.
     if last.pop("color.by", None):
         last = {k: v for k, v in last.items() if k not in ("color.levels", "color.range")}
+    if last.pop("color.inside", None):
+        last.pop("color.inside_levels", None)
     last.pop("color.scale", None)
-    if last.keys() & {"system.phases", "system.repeat_from"}:
-        raise InputError("--to: phases cannot blend; give both scenes the same system.phases")
+    for key in last:
+        if key.startswith(_UNBLENDED):
+            what = "phases" if key == "system.repeat_from" else key.split(".")[1]
+            remedy = f"give both scenes the same {key}, and let their parameters differ"
+            raise InputError(f"--to: {what} cannot blend; {remedy}")
     if "system.formula" in last:
         first |= _blended(ours["system.formula"], last.pop("system.formula"))
         last[f"system.params.{_MORPH}"] = 1

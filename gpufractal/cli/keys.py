@@ -34,6 +34,8 @@ def sheet_key(name: str, scene: Scene) -> str:
     params, others = scene.system.written.get("params", ()), _bare_names(scene)
     if name in params:
         return f"system.params.{name}"
+    if key := _coloring_key(name, scene):
+        return key
     if key_name(name) in others:
         return others[key_name(name)]
     hint = suggestion(name, [*params, *others]) or "; `gpufractal show` prints the keys"
@@ -44,9 +46,18 @@ def sweep_key(name: str, scene: Scene) -> str:
     """An option comes before a parameter of its name, and an unknown name is a new parameter."""
     if "." in name:
         return name
+    if name not in SHORT_FORMS and (key := _coloring_key(name, scene)):
+        return key
     in_formula = name.casefold() in map(str.casefold, scene.system.formula_names())
     others = _bare_names(scene) if name in SHORT_FORMS or not in_formula else {}
     return others.get(name, f"system.params.{name}")
+
+
+def _coloring_key(name: str, scene: Scene) -> str | None:
+    from gpufractal.scene.settings import own_params
+
+    is_own = name in own_params(scene.color) and name not in scene.system.formula_names()
+    return f"color.params.{name}" if is_own else None
 
 
 def _bare_names(scene: Scene) -> dict[str, str]:

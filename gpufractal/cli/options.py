@@ -75,6 +75,12 @@ scene_options = together(
         for name, (key, metavar, text) in SHORT_FORMS.items()
     ),
     click.option(
+        "--program",
+        metavar="FILE",
+        type=click.Path(readable=False),
+        help="A text file with a program, in place of the formula. [system.program]",
+    ),
+    click.option(
         "--minibrot",
         is_flag=True,
         default=None,
@@ -112,13 +118,14 @@ def takes_scene(command: Command) -> Command:
 
 
 def _spare_inputs() -> None:
-    from gpufractal.formats.overwriting import spare_palette, spare_source
+    from gpufractal.formats.overwriting import spare_file, spare_palette, spare_source
 
     given = click.get_current_context().params
     if output := given.get("output") or given.get("plot"):
         for source in (given["source"], given.get("to")):
             spare_source(source, output)
         spare_palette(given["palette"] or "", output)
+        spare_file(given["program"] or "", output, "program")
 
 
 def loaded(source: str | Scene) -> Scene:
@@ -134,7 +141,12 @@ def changed_by(options: dict[str, Any], scene: Scene) -> Scene:
 
     del options["skip_unknown"]  # which `loaded` follows
     short = {key: options.pop(name) for name, (key, *_) in SHORT_FORMS.items()}
-    scene = scene.replace(_changes(options.pop("assignments"), short))
+    changes = _changes(options.pop("assignments"), short)
+    if (path := options.pop("program")) is not None:
+        if "system.program" in changes:
+            raise click.UsageError("system.program is given both by --set and by its own option.")
+        changes["system.program"] = _program_in(path)
+    scene = scene.replace(changes)
     if options.pop("minibrot"):
         scene = _at_minibrot(scene)
     if (axes := options.pop("axes")) is not None:
@@ -142,6 +154,15 @@ def changed_by(options: dict[str, Any], scene: Scene) -> Scene:
     if sheet := options.pop("sheet"):
         scene = scene.replace({"figure.sheet": read_sheet(sheet, scene)})
     return scene
+
+
+def _program_in(path: str) -> str:
+    from gpufractal.formats.paths import shown
+    from gpufractal.formats.text import read_text
+
+    if not (text := read_text(path)).strip():
+        raise InputError(f"--program: {shown(path)} is empty; docs/programs.md has examples")
+    return text
 
 
 def _at_minibrot(scene: Scene) -> Scene:

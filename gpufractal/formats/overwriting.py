@@ -33,8 +33,12 @@ def spare_source(source: object, output: AnyPath) -> None:
 
 
 def spare_palette(value: str, output: AnyPath) -> None:
-    if _is_same(with_entry(value)[0], output):
-        _refuse(output, "it is the palette's file")
+    spare_file(with_entry(value)[0], output, "palette")
+
+
+def spare_file(path: AnyPath, output: AnyPath, content: str) -> None:
+    if _is_same(Path(path), output):
+        _refuse(output, f"it is the {content}'s file")
 
 
 def spare_pack(output: Path) -> None:

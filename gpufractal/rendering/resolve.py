@@ -8,6 +8,7 @@ from gpufractal.gpu.device import Device
 from gpufractal.gpu.session import Session
 from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.scene import Scene, recording
+from gpufractal.scene.settings import unused_params
 from gpufractal.schema.section import AUTO
 
 _ALWAYS_USED = {
@@ -80,4 +81,7 @@ def idle_settings(scene: Scene) -> list[str]:
     idle = [key for key in given if key not in used]
     by = scene.resolved().color.by
     where = f"kind {scene.system.kind}" + f" colored by {by}" * (by != AUTO)
-    return [f"no effect on {where}: {', '.join(idle)}"] if idle else []
+    cautions = [f"no effect on {where}: {', '.join(idle)}"] if idle else []
+    if "color.params" in used and (unused := unused_params(scene.color)):
+        cautions.append(f"no coloring uses {', '.join(f'color.params.{n}' for n in unused)}")
+    return cautions

@@ -36,7 +36,7 @@ MAX_COLORINGS, MAX_VARIABLES = 32, 32
 OF_THE_STEP = ("z", "zprev", "dz", "n", "ended", "fraction")
 OF_THE_ORBIT = ("c", "pixel", "bailout", "span", *PICTURE)
 _LABELS = ("params", "init", LOOP, "final")
-_FIELDS = ("distance", "pixel_distance", "attractors", "inside", "auto")
+_FIELDS = ("distance", "pixel_distance", "attractors", "inside", "auto", "scene")
 
 
 @dataclass(frozen=True)
@@ -70,14 +70,18 @@ def _parts(text: str, params: tuple[str, ...]) -> Mapping[str, ProgramPart]:
 
 
 @lru_cache(maxsize=64)
+def defaults_in(text: str, params: tuple[str, ...]) -> Mapping[str, complex]:
+    """Return the numbers under params:. The text may also read the scene's `params`."""
+    defaults = _parts(text, params).get("params", ProgramPart()).assigned
+    return {name: _plain(evaluate(tree, {}, "complex").item()) for name, tree in defaults}
+
+
+@lru_cache(maxsize=64)
 def coloring_from(text: str, given: tuple[tuple[str, complex], ...], prefix: str) -> Coloring:
     """`given` holds the parameters' values, which win over the defaults in the text."""
     parts = _parts(text, tuple(name for name, _ in given))
-    defaults, start, step, final = (parts.get(label, ProgramPart()) for label in _LABELS)
-    values = {
-        name: _plain(evaluate(tree, {}, "complex").item()) for name, tree in defaults.assigned
-    }
-    values |= dict(given)
+    start, step, final = (parts.get(label, ProgramPart()) for label in _LABELS[1:])
+    values = {**defaults_in(text, tuple(name for name, _ in given)), **dict(given)}
     own = {name for part in (start, step, final) for name, _ in part.assigned}
     zeros = dict.fromkeys(sorted(own.difference(OF_THE_STEP, OF_THE_ORBIT, values)), ZERO)
     first = zeros | {n: substitute(t, zeros) for n, t in start.assigned if n not in OF_THE_STEP}

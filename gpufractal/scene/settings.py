@@ -12,13 +12,14 @@ from gpufractal.scene.colorings import (
     Coloring,
     ProgramTable,
     coloring_from,
+    defaults_in,
     library,
 )
 from gpufractal.scene.paper import Paper, PrintedSize, Size
 from gpufractal.scene.view import POINT
 from gpufractal.schema.colors import parse_color, parse_palette
 from gpufractal.schema.constants import Params, ParamTable
-from gpufractal.schema.section import AUTO, Auto, Section, Stage, setting
+from gpufractal.schema.section import AUTO, Auto, Section, Stage, plain, setting
 from gpufractal.schema.table import Named
 from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
 
@@ -191,7 +192,7 @@ class Color(Section):
         if self.inside_levels != AUTO and self.inside_levels[0] >= self.inside_levels[1]:
             raise self.fault("inside_levels", "must rise from first to last")
         for name in self.params:
-            if name in (*OF_THE_STEP, *OF_THE_ORBIT, *_keyed_params(self)):
+            if _is_taken(self, name):
                 cause = f"is the key color.{name}" if name in self.settings() else "is taken"
                 raise self.fault("params", f"{name} {cause}; choose another name")
         for name in self.programs:
@@ -214,6 +215,25 @@ class Color(Section):
 def program_names(color: Color) -> tuple[str, ...]:
     """Name the colorings that are programs: the library's, and then the scene's own."""
     return (*library(), *color.programs)
+
+
+def own_params(color: Color) -> Params:
+    """Return `color.params`, with the defaults of the scene's own colorings that are shown."""
+    values: dict[str, object] = {}
+    for name in (name for name in (color.inside, color.by) if name in color.programs):
+        defaults = defaults_in(color.programs[name], tuple(color.params))
+        values |= {key: value for key, value in defaults.items() if not _is_taken(color, key)}
+    return ParamTable().parse(values | plain(color.params)) if values else color.params
+
+
+def unused_params(color: Color) -> list[str]:
+    """Name those of `color.params` that none of the scene's colorings reads."""
+    read = {name for each in color.programs for name in coloring_named(color, each).names}
+    return [name for name in color.params if name not in read]
+
+
+def _is_taken(color: Color, name: str) -> bool:
+    return name in (*OF_THE_STEP, *OF_THE_ORBIT, *_keyed_params(color))
 
 
 def _keyed_params(color: Color) -> dict[str, complex]:

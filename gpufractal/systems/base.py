@@ -132,6 +132,10 @@ class System(Section, ABC):
         if self.dimensions != 2 or "tilt" in self.viewpoint():
             raise InputError("Orbits are shown in the plane; in space, the pointer names no point")
 
+    def mapped(self, point: tuple[float, float]) -> tuple[float, float]:
+        """Return the point that a place in the picture stands for."""
+        return point
+
     def orbit_at(self, point: tuple[float, float], count: int) -> Points:
         """Return the orbit that a point of the picture names."""
         return self.orbit(count, point, 0)

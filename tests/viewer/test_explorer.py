@@ -96,3 +96,11 @@ def test_saving_never_replaces_a_file(explore):
     seen = explorer.frame.extent
     assert tall[:2] == pytest.approx(seen[:2])
     assert tall[2] < seen[2] < seen[3] < tall[3]
+
+
+def test_remembered_fields_follow_the_colorings(explore):
+    explorer = explore("julia-swinging", {"system.params.c": 0, "color.inside": "glow"})
+    for change in ({"color.inside_levels": (900, 1100)}, {"color.params.reach": 2}):
+        assert explorer.edit(change)
+        shown = explore.settle().stacks["main"].whole_picture()
+        assert (shown[..., :3] == gf.render(explorer.scene).pixels).all()

@@ -237,3 +237,23 @@ def test_the_panel_lists_a_kinds_settings_and_leaves_its_solvers_to_the_worker(w
     window.ask("rows.clear(), solved.clear()")
     window.open(preset, "Color")
     assert window.ask(f"{key!r} in rows, 'color.by' in rows, solved") == (True, True, [])
+
+
+def test_a_program_is_typed_in_lines_and_keeps_its_mistake(window):
+    window.open("julia-swinging")
+    window.type_into("system.program", "w = z^2 # square")
+    window.do("key", "Return")
+    window.do("type", "z = w + q")
+    window.until("'line 2, column 9' in str(form.fields._drafts)")
+    window.do("key", "BackSpace", "c")
+    window.until("explorer.scene.system.program == 'w = z^2 # square\\nz = w + c'")
+
+
+def test_the_default_of_a_colorings_parameter_can_be_dragged(window):
+    window.open("julia-swinging", "Color")
+    window.ask("panel.dock.sections.update(Color=lambda: form.row('color.params'))")
+    window.point_at("color.params", 200)
+    for words in (("mousedown", 1), ("mousemove_relative", 20, 0), ("mouseup", 1)):
+        window.do(*words)
+    window.ask("panel.dock.sections.update(Color=panel.dock._color)")
+    assert window.ask("explorer.scene.color.params.numbers()['reach']") > 0.6

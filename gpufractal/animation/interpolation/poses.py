@@ -16,6 +16,7 @@ from gpufractal.errors import InputError
 from gpufractal.rendering.resolve import with_color_defaults, with_system
 from gpufractal.scene.animation import Animation
 from gpufractal.scene.scene import Scene, recording
+from gpufractal.scene.settings import own_params
 from gpufractal.schema.section import AUTO, SettingError, settled
 
 FLOWN = ("view.center", "view.span")
@@ -77,6 +78,8 @@ class Poses:
             return [(settled(v.center), v.seen_span(self.opening.image.size)) for v in views]
         if key in (_TRANSFORMS, _FINAL, _SYMMETRY):
             return self._matched(key, poses)
+        if key.startswith("color.params."):  # it may move from a coloring's default
+            poses = [pose.replace({"color.params": own_params(pose.color)}) for pose in poses]
         values = [value_at(self._known(pose, [key]), key) for pose in poses]
         if None in values:
             raise SettingError(key, "has no value at time 0 to move from; give it one in the scene")

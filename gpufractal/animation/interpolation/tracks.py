@@ -35,6 +35,8 @@ from gpufractal.systems.points.flame.transform import matrices
 _PALETTE_STOPS, _FLAME_STOPS = 129, 256
 _SWITCHING = (
     "formula",
+    "program",
+    "mapping",
     "phases",
     "repeat_from",
     "rule",
@@ -109,7 +111,7 @@ def _blend(
         )
     if table == "system" and (name in _SWITCHING or (name == "depth" and "limit" in values)):
         return None
-    if key == "engine.reference":
+    if key == "engine.reference" or name == "programs":
         return None
     if name == "params" and len(path) == 1:
         fine = FinePath(timing, [Scalar(real=False).parse(value).tree for value in values])

@@ -29,7 +29,7 @@ from gpufractal.engines.pixels.escape import EscapeFamily
 from gpufractal.engines.pixels.family import relative_pixel
 from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.scene import CELL_PREFIX, Scene, recording
-from gpufractal.schema.section import AUTO, plain, settled
+from gpufractal.schema.section import AUTO, plain
 
 _FEWEST_KNOTS, _MOST_KNOTS = 9, 400  # a zoom has one in each octave, however many that makes
 _WIDEST_SMOOTHED = 2.0  # octaves between knots; views that lie farther apart have little in common
@@ -41,7 +41,8 @@ _NO_LEVELS = (0.0, 1.0)  # those of an empty picture
 # Float shows its grain well before it fails, and the change to double must not be seen. Beyond
 # the second size, no picture takes float of its own accord.
 _FINEST_IN_FLOAT, _SURELY_DOUBLE = 2.0**-15, 2.0**-30
-_SURVEYED = ("color.levels", "color.range", "color.dot", "system.iterations")
+_RANGES = ("color.range", "color.inside_levels")
+_SURVEYED = ("color.levels", *_RANGES, "color.dot", "system.iterations")
 _FOLLOWING = tuple(
     f"system.{name}" for name in ("starts", "probabilities", "roots", "attractors", "digits")
 )
@@ -64,7 +65,7 @@ class Steady:
         self._timeline, self._doubles = timeline, doubles
         self._framing: Framing | None = None
         self._levels: Curve | None = None
-        self._range: Curve | None = None
+        self._ranges: dict[str, Curve] = {}
         self._log_limits: Curve | None = None
         shares = np.linspace(0, 1, _knot_count(timeline, frames)).tolist()
         first = prepare(timeline.at(0))
@@ -87,9 +88,9 @@ class Steady:
         values: dict[str, object] = {}
         if self._levels is not None:
             values["color.levels"] = _levels_from(self._levels.at(share))
-        if self._range is not None:
-            low, log_width = self._range.at(share).tolist()
-            values["color.range"] = [low, low + math.exp(log_width)]
+        for key, curve in self._ranges.items():
+            low, log_width = curve.at(share).tolist()
+            values[key] = [low, low + math.exp(log_width)]
         if self._log_limits is not None:
             values["system.iterations"] = round(math.exp(self._log_limits.at(share)))
         return recording(scene, values)
@@ -106,7 +107,7 @@ class Steady:
     def _survey(
         self, shares: list[float], prepare: Prepare, report: Callable[[float], None]
     ) -> None:
-        """Settle the dot, the levels, the range and the iteration limit."""
+        """Settle the dot, the levels, the ranges and the iteration limit."""
         scenes = _at_full_depth([self.at(share) for share in shares])
         if _keeps_its_levels(self._timeline):
             scenes = scenes[:1]
@@ -120,10 +121,10 @@ class Steady:
             leaps = _octaves_passed(self._timeline) > _WIDEST_SMOOTHED * (len(shares) - 1)
             curve = through_knots if leaps else _calm_curve
             self._levels = curve(_level_rows(knots), cyclic)
-        if scenes[0].color.range == AUTO and all(knot.color.range != AUTO for knot in knots):
-            ranges = (settled(knot.color.range) for knot in knots)
-            rows = np.array([[low, math.log(abs(high - low))] for low, high in ranges])
-            self._range = _calm_curve(rows, cyclic)
+        for key in _RANGES:
+            ranges = [value_at(knot, key) for knot in knots]
+            if value_at(scenes[0], key) == AUTO and AUTO not in ranges:
+                self._ranges[key] = _calm_curve(_range_rows(ranges), cyclic)
         if limits := _limits(knots):
             self._log_limits = through_knots(envelope(np.log(limits), cyclic), cyclic)
 
@@ -214,9 +215,18 @@ def _calm_curve(rows: Array, cyclic: bool) -> Curve:
 
 
 def _level_rows(knots: Sequence[Scene]) -> Array:
-    """Return each knot's levels in a form for averaging. Empty pictures take their neighbors'."""
+    """Return each knot's levels in a form for averaging."""
     rows = np.array([_level_row(plain(knot.color.levels)) for knot in knots])
-    lit = np.flatnonzero([knot.color.levels != _NO_LEVELS for knot in knots])
+    return _bridged(rows, [knot.color.levels for knot in knots])
+
+
+def _range_rows(ranges: Sequence[Any]) -> Array:
+    return _bridged(np.array([[low, math.log(abs(high - low))] for low, high in ranges]), ranges)
+
+
+def _bridged(rows: Array, levels: Sequence[Any]) -> Array:
+    """Let the rows of pictures with nothing to measure follow their neighbors'."""
+    lit = np.flatnonzero([tuple(each) != _NO_LEVELS for each in levels])
     if not len(lit):
         return rows
     return np.column_stack([np.interp(range(len(rows)), lit, column) for column in rows[lit].T])

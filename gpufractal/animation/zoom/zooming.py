@@ -30,7 +30,6 @@ from gpufractal.engines.task import Array, Canvas, Task, Work
 from gpufractal.gpu.session import Session
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.rendering.canvas import WholeCanvas
-from gpufractal.rendering.painting import render_picture
 from gpufractal.rendering.resolve import picture_task
 from gpufractal.rendering.results import Picture
 from gpufractal.rendering.run import Run
@@ -59,15 +58,15 @@ class Zoom:
     _moments: dict[int, list[float]] = field(default_factory=dict)
     _keys: dict[tuple[int, range], _Key] = field(default_factory=dict)
 
-    def picture(self, share: float, scene: Scene) -> Picture:
-        """Resample the frame `scene` at this share of the path, or else render it."""
+    def picture(self, share: float, scene: Scene) -> Picture | None:
+        """Resample the frame `scene` at this share of the path; None if it must be rendered."""
         index, session = self.octaves.index_at(share), self.session
         level, resolved = self.octaves.stretches[index].level, scene.resolved()
         height = self.octaves.height_of(resolved) - level
         fits = key_size(scene.image.size)[0] <= session.device.max_side
         # A brief swing of the span can slip between the places where the path was looked at.
         if not (fits and -1e-5 < height < 1 + 1e-5 and (moments := self._moments_of(index))):
-            return render_picture(session, scene)
+            return None
         fade = min(int(np.searchsorted(moments, share, "right")), len(moments) - 1)
         early, late = moments[fade - 1 : fade + 1]
         outer, inner = (

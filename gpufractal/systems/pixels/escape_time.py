@@ -11,7 +11,9 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.errors import InputError
 from gpufractal.formula.calculus import is_holomorphic
+from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.tree import Domain, Node, names_in
 from gpufractal.schema.section import AUTO, Auto, setting
 from gpufractal.schema.values import Flag, ListOf, Real, Whole
@@ -121,6 +123,19 @@ class EscapeTime(PixelSystem):
 
     def mapping_trees(self) -> tuple[Node, ...]:
         return mapping_trees(self, self.mapping, self.domain) if self.mapping else ()
+
+    def mapped(self, point: tuple[float, float]) -> tuple[float, float]:
+        if not (trees := self.mapping_trees()):
+            return point
+        values = self.params.numbers() | {X.name: point[0], Y.name: point[1]}
+        places = as_places(trees).values()
+        x, y = (float(evaluate(tree, values, self.domain).real) for tree in places)
+        return x, y
+
+    def check_pointing(self) -> None:
+        super().check_pointing()
+        if self.mapping:
+            raise InputError("Orbits cannot be drawn on a mapped plane; clear system.mapping")
 
     def orbits(self) -> tuple[Iteration, ...]:
         """Return an iteration for each start."""

@@ -79,7 +79,9 @@ class _Anchor:
 
     def steadies(self, scene: Scene) -> bool:
         """Tell whether a moving view should keep its levels: fitted to each frame, they flicker."""
-        fitted = scene.color.levels == AUTO != self.resolved.color.levels
+        given, found = scene.color, self.resolved.color
+        fitted = given.levels == AUTO != found.levels
+        fitted |= given.inside_levels == AUTO != found.inside_levels
         return fitted and not is_cloud(scene) and self.coarseness_in(scene) is not None
 
 

@@ -51,7 +51,8 @@ def recalling(scene: Scene, entries: Iterable[Recorded]) -> Scene:
 
 
 def with_levels(scene: Scene, resolved: Scene) -> Scene:
-    return replace(scene, color=replace(scene.color, levels=resolved.color.levels))
+    levels = {key: getattr(resolved.color, key) for key in ("levels", "inside_levels")}
+    return replace(scene, color=replace(scene.color, **levels))
 
 
 def coarse(scene: Scene, shrink: float) -> Scene:

@@ -5,13 +5,19 @@ from __future__ import annotations
 from dataclasses import replace
 from decimal import Decimal
 
+import numpy as np
+
 from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
 from gpufractal.systems.base import System
 
 Point = tuple[Decimal, Decimal]
 _INSET_ITERATIONS = 400
-_OF_THE_PLANE = ("system.mosaic", "system.starts", "system.axes", "system.relief", "system.paths")
+_FARTHEST = 1e12  # stands for a pole of a mapping
+_OF_THE_PLANE = tuple(
+    f"system.{name}" for name in ("mosaic", "starts", "axes", "relief", "paths", "mapping")
+)
+_LEVELS = ("color.levels", "color.inside_levels")
 
 
 def check(system: System) -> None:
@@ -21,12 +27,21 @@ def check(system: System) -> None:
         raise InputError("Julia sets are picked from a flat picture; set relief to 0")
 
 
+def meant_by(system: System, point: Point) -> Point:
+    """Return what a point of the picture stands for. Where none is mapped, it keeps its digits."""
+    place = float(point[0]), float(point[1])
+    if (mapped := system.mapped(place)) == place:
+        return point
+    x, y = np.clip(np.nan_to_num(mapped), -_FARTHEST, _FARTHEST).tolist()
+    return Decimal(repr(x)), Decimal(repr(y))
+
+
 def julia_scene(scene: Scene, point: Point) -> Scene:
     """Return the whole dynamic plane for the parameters at `point`, in the same colors."""
     check(scene.system)
-    names = scene.system.parameter_names()
+    names, point = scene.system.parameter_names(), meant_by(scene.system, point)
     values = [list(point)] if len(names) == 1 else point
-    cleared = dict.fromkeys([*_OF_THE_PLANE, "system.iterations", "view", "color.levels"])
+    cleared = dict.fromkeys([*_OF_THE_PLANE, "system.iterations", "view", *_LEVELS])
     params = {f"system.params.{name}": value for name, value in zip(names, values, strict=True)}
     return scene.replace({**cleared, **params, "system.plane": "dynamic"})
 
@@ -38,7 +53,7 @@ def inset_scene(scene: Scene, point: Point, size: tuple[int, int]) -> Scene:
 
 
 def caption(system: System, point: Point) -> str:
-    names, (x, y) = system.parameter_names(), map(float, point)
+    names, (x, y) = system.parameter_names(), map(float, meant_by(system, point))
     if len(names) == 1:
         return f"{names[0]} = {x:.5f} {'-' if y < 0 else '+'} {abs(y):.5f}i"
     return f"{names[0]} = {x:.5f}, {names[1]} = {y:.5f}"

@@ -8,16 +8,17 @@ from decimal import Decimal
 
 from slimgui import imgui
 
+from gpufractal.scene.settings import program_names
 from gpufractal.schema.constants import ParamTable
-from gpufractal.schema.section import REQUIRED, Section
+from gpufractal.schema.section import Section
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.viewer.exploring import navigation
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.finder import HELP, Finder
-from gpufractal.viewer.lenses.julia import Point
+from gpufractal.viewer.lenses.julia import Point, meant_by
 from gpufractal.viewer.lenses.state import LENSES, Lenses
 from gpufractal.viewer.panel import pickers, theme
-from gpufractal.viewer.panel.form import Form
+from gpufractal.viewer.panel.form import Form, defines
 from gpufractal.viewer.panel.transforms import TransformForm
 
 WIDTH = 320
@@ -79,9 +80,11 @@ class Dock:
     def _rows(self, section: Section, also: Iterable[str] = ()) -> None:
         offer = self._explorer.offer
         wanted = offer.keys.union(also)
+        insides = ("background", *program_names(self._explorer.scene.color))
+        options = {"color.by": offer.colorings, "color.inside": insides}
         for key in (f"{section.table}.{name}" for name in section.settings()):
             if key in wanted:
-                self.form.row(key, offer.colorings if key == "color.by" else None)
+                self.form.row(key, options.get(key))
 
     def _system(self) -> None:
         """What defines the system comes first; what is seldom given waits behind "more"."""
@@ -89,14 +92,16 @@ class Dock:
         if isinstance(system, Flame):
             self._transforms.draw(system)
         settings, common = system.settings(), system.common_keys
+        defining = [name for name in settings if defines(system, name)]
         names = sorted(
             settings,
             key=lambda name: (
-                settings[name].default is not REQUIRED,
+                name not in defining,
                 not isinstance(settings[name].type, ParamTable),
             ),
         )
-        first = [name for name in names if name in common or settings[name].default is REQUIRED]
+        replaced = {other for name in defining for other in settings[name].replaces}
+        first = [name for name in names if name in {*common, *defining} - replaced]
         if len(names) - len(first) < 7:
             first = names
         for name in first:
@@ -150,7 +155,8 @@ class Dock:
         with self._style.mono():
             self._numbers("center", center or ("", ""))
             self._numbers("span", (f"{span:.6g}" if span else "",))
-            self._numbers(", ".join(names)[:7] or "pointer", pointer or ("", ""))
+            meant = pointer and meant_by(explorer.scene.system, pointer)
+            self._numbers(", ".join(names)[:7] or "pointer", meant or ("", ""))
         for caution in status.cautions[:3]:
             theme.write(caution, theme.WARNING, wrap=0)
         if self._finder.searching:

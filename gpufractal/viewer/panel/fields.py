@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 from slimgui import imgui
 
-from gpufractal.schema.values import ValueType
+from gpufractal.schema.values import ProgramText, ValueType
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.panel import theme, values
 
 _PAUSE = 0.4  # seconds without typing, after which a formula applies
 _LONGEST = 20_000
-_MOST_LINES = 7
+_MOST_LINES, _MOST_PROGRAM_LINES = 7, 16
 _FLAGS = imgui.InputTextFlags
 
 
@@ -23,7 +23,7 @@ class _Draft:
     text: str
     over: str  # the scene's value when it was typed
     due: float | None
-    refused: bool = False
+    refusal: str = ""
 
 
 class TextFields:
@@ -54,39 +54,50 @@ class TextFields:
             return
         draft = self._drafts.get(key)
         text = draft.text if draft else current
-        refused = draft is not None and draft.refused
-        if refused:
+        refusal, is_program = draft.refusal if draft else "", isinstance(type, ProgramText)
+        if refusal:
             imgui.push_style_color(imgui.Col.FRAME_BG, theme.FAULTY)
-        changed, text = self._box(text, width) if box else self._line(text, width)
-        imgui.pop_style_color(int(refused))
+        changed, text = self._box(text, width, is_program) if box else self._line(text, width)
+        imgui.pop_style_color(int(bool(refusal)))
         if changed:
             due = time.monotonic() + _PAUSE if values.is_formula(type) else None
-            draft = self._drafts[key] = _Draft(type, text, current, due, refused)
+            draft = self._drafts[key] = _Draft(type, text, current, due, refusal)
         if draft is None:
             return
         if imgui.is_item_deactivated():
-            if draft.text.replace("\n", "") == current.replace("\n", ""):  # as after Esc
+            ignored = "" if is_program else "\n"
+            if draft.text.replace(ignored, "") == current.replace(ignored, ""):  # as after Esc
                 del self._drafts[key]
                 self._explorer.error = ""
             else:
                 self._apply(key)
         elif draft.over != current and not imgui.is_item_active():
             del self._drafts[key]
+        if is_program and refusal:
+            cause, _, excerpt = refusal.removeprefix(f"{key}: ").partition("\n")
+            theme.write(cause, theme.ERROR, wrap=0)
+            if excerpt:
+                with self._style.mono():
+                    theme.write(excerpt)
 
     def _line(self, text: str, width: float) -> tuple[bool, str]:
         imgui.set_next_item_width(width)
         return imgui.input_text("##line", text.replace("\n", ""), _FLAGS.AUTO_SELECT_ALL)
 
-    def _box(self, text: str, width: float) -> tuple[bool, str]:
+    def _box(self, text: str, width: float, is_program: bool) -> tuple[bool, str]:
+        """In a program, Enter begins a line; elsewhere it applies the text."""
         with self._style.mono():
             line, margin = imgui.get_text_line_height(), 8 * self._style.scale
             height = imgui.calc_text_size(text[:2000] + " ", wrap_width=width - 3 * margin)[1]
-            size = (width, min(max(height, line), _MOST_LINES * line) + margin)
-            flags = _FLAGS.WORD_WRAP | _FLAGS.CTRL_ENTER_FOR_NEW_LINE
-            return imgui.input_text_multiline("##box", text, size, flags)
+            most = _MOST_PROGRAM_LINES if is_program else _MOST_LINES
+            size = (width, min(max(height, line), most * line) + margin)
+            enter = _FLAGS.NONE if is_program else _FLAGS.CTRL_ENTER_FOR_NEW_LINE
+            return imgui.input_text_multiline("##box", text, size, _FLAGS.WORD_WRAP | enter)
 
     def _apply(self, key: str) -> None:
         draft = self._drafts[key]
-        draft.due, draft.refused = None, True
+        draft.due = None
         if self._explorer.edit({key: values.from_text(draft.type, draft.text)}, gesture=key):
             del self._drafts[key]
+        else:
+            draft.refusal = self._explorer.error

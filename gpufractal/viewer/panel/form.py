@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import count
 from typing import Any
 
 from slimgui import imgui
 
+from gpufractal.scene.colorings import ProgramTable
+from gpufractal.scene.settings import own_params
 from gpufractal.schema.colors import hex_of, parse_color, shares_of
 from gpufractal.schema.constants import Params, ParamTable, Scalar
-from gpufractal.schema.section import AUTO, REQUIRED, Setting
-from gpufractal.schema.values import Choice, Custom, Flag, Real, ValueType, Whole
+from gpufractal.schema.section import AUTO, REQUIRED, Section, Setting
+from gpufractal.schema.values import Choice, Custom, Flag, ProgramText, Real, ValueType, Whole
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.panel import theme, values
 from gpufractal.viewer.panel.fields import TextFields
 
 _LABEL, _AUTO = 108, 38  # widths
 _LONGEST_LINE = 26
+_NEW_COLORING = "params:\n  reach = 1\nloop:\n  total += exp(-abs(z)/reach)\nfinal:\n  total"
 # Sliders hold single floats, so they only report a motion, and are labeled with the true value.
 _SLIDING = imgui.SliderFlags.NO_INPUT | imgui.SliderFlags.NO_ROUND_TO_FORMAT
 
@@ -50,7 +54,11 @@ class Form:
         with _identified(key):
             self.label(name.replace("_", " "), self._help(key, declared))
             width = imgui.get_content_region_avail()[0]
-            box = self._needs_box(key, declared, value, automatic)
+            if isinstance(declared.type, ProgramTable):
+                self._programs(key, value)
+                return
+            box = defines(section, name) and values.is_formula(declared.type)
+            box |= self._is_long(key, declared, value, automatic)
             if declared.default == AUTO:
                 width -= (_AUTO + 6) * self._style.scale
             if box:
@@ -65,7 +73,7 @@ class Form:
             imgui.pop_style_color()
             self._auto_toggle(key, declared, automatic, value)
             if isinstance(declared.type, ParamTable):
-                self._parameters(key, value)
+                self._parameters(key, own_params(section) if table == "color" else value)
 
     def part(self, key: str, type: Real, value: float, title: str = "") -> None:
         """Show a number that lies within a setting."""
@@ -91,10 +99,10 @@ class Form:
             lines.append("Right-click the number to type it.")
         return "\n".join(lines)
 
-    def _needs_box(self, key: str, declared: Setting, value: object, automatic: bool) -> bool:
-        if values.is_formula(declared.type):
-            return declared.default is REQUIRED
-        if automatic or not isinstance(value, tuple):
+    def _is_long(self, key: str, declared: Setting, value: object, automatic: bool) -> bool:
+        if isinstance(declared.type, ProgramText):
+            return True
+        if automatic or values.is_formula(declared.type) or not isinstance(value, tuple):
             return False
         return len(self.fields.text_of(key, declared.type, value)) > _LONGEST_LINE
 
@@ -133,6 +141,17 @@ class Form:
         changed, color = imgui.color_edit3("##color", shares_of(value), flags)
         if changed:
             self._slide(key, hex_of(round(255 * min(max(p, 0), 1)) for p in color))
+
+    def _programs(self, key: str, programs: Mapping[str, str]) -> None:
+        if imgui.button("New coloring", (-1, 0)):
+            name = next(name for n in count(1) if (name := f"own{n}") not in programs)
+            self._explorer.edit(
+                {f"{key}.{name}": _NEW_COLORING, "color.by": name, "color.levels": None}
+            )
+        for name, text in programs.items():
+            with _identified(name):
+                theme.write(f"    {name}", theme.DIM)
+                self.fields.field(f"{key}.{name}", ProgramText(), text, _room(), True)
 
     def _parameters(self, key: str, params: Params) -> None:
         for index, (name, constant) in enumerate(params.items()):
@@ -186,6 +205,12 @@ class Form:
     def _slide(self, key: str, value: object) -> None:
         self._explorer.history.hold_gesture()
         self._explorer.edit({key: value}, gesture=(key, self.clicks))
+
+
+def defines(section: Section, name: str) -> bool:
+    """Tell whether a setting must be given, or is the given one of several that exclude another."""
+    declared = section.settings()[name]
+    return declared.default is REQUIRED or bool(declared.replaces and getattr(section, name))
 
 
 def choose(value: object, options: Sequence[object]) -> object | None:

@@ -8,15 +8,16 @@ from dataclasses import dataclass
 from gpufractal.scene.overrides import parse_value
 from gpufractal.scene.toml import write_toml
 from gpufractal.schema.section import plain
-from gpufractal.schema.values import Real, Text, ValueType, Whole
+from gpufractal.schema.values import ProgramText, Real, Text, ValueType, Whole
 from gpufractal.systems.formulas import FORMULA
+from gpufractal.systems.pixels.mappings import MAPPING
 
 _WIDEST_LINEAR = 200
 _WIDEST_SLIDER = 1e15
 
 
 def is_formula(type: ValueType) -> bool:
-    return type is FORMULA or isinstance(type, Text)
+    return type in (FORMULA, MAPPING) or isinstance(type, Text | ProgramText)
 
 
 def to_text(type: ValueType, value: object) -> str:
@@ -34,6 +35,8 @@ def from_text(type: ValueType, text: str) -> object:
     """An empty field asks for the default."""
     if not text.strip():
         return None
+    if isinstance(type, ProgramText):
+        return text
     return text.replace("\n", " ") if is_formula(type) else parse_value(text)
 
 

@@ -40,6 +40,8 @@ def formula_keys(scene: Scene) -> dict[str, object]:
         "Kalles Fraktaler has no such formula or start: it takes powers of z plus c, with conj "
         "and abs of parts; save a scene file"
     )
+    if system.mapping:
+        raise system.fault("mapping", "a .kfr file holds no mapped plane; save a scene file")
     (orbit, *others), params = system.orbits(), system.params.numbers()
     values = {**params, "z": _Z, X.name: _C.real, Y.name: _C.imag}
     steps = [step[0] for step in orbit.steps]
@@ -47,6 +49,8 @@ def formula_keys(scene: Scene) -> dict[str, object]:
         raise refusal
     if names_in(orbit.start[0]) - params.keys():
         raise refusal
+    if orbit.ending is not None:
+        raise InputError("a .kfr file ends orbits by their radius alone; save a scene file")
     seed = complex(evaluate(orbit.start[0], params, "complex"))
     images = {step: evaluate(step, values, "complex") - _C for step in steps}
     keys = _built_in(images[steps[0]], params.get("a", 1)) if len(images) == 1 else None
@@ -117,7 +121,7 @@ def kfr_text(scene: Scene, colors: Any) -> str:
         "IterDiv": length / CYCLE,
         "SmoothMethod": 0,
         "BailoutRadiusPreset": 3,
-        "BailoutRadiusCustom": scene.system.bailout,
+        "BailoutRadiusCustom": scene.system.radius,
         "ColorMethod": 0,
         "ColorOffset": round((color.offset - levels[0] / length) * CYCLE) % CYCLE,
         "Colors": "".join(f"{channel}," for channel in colors[:, ::-1].ravel()),

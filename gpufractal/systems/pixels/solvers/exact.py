@@ -21,7 +21,7 @@ class Gaussian:
         """By its shortest decimals, so that the float 0.1 squared is the float 0.01."""
         if not (math.isfinite(value.real) and math.isfinite(value.imag)):
             raise OverflowError
-        return cls(Fraction(repr(value.real)), Fraction(repr(value.imag)))
+        return cls(Fraction(repr(float(value.real))), Fraction(repr(float(value.imag))))
 
     @property
     def bits(self) -> int:
