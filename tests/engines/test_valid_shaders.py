@@ -29,6 +29,8 @@ PROGRAM = {
     "color.programs.own": "t += n dz; final: t + fraction",
     "color.by": "own",
     "color.inside": "trap",
+    "color.fill": "#102030",
+    "color.edges": "colors",
 }
 SCENES = [
     ("mandelbrot", PROGRAM),
