@@ -132,6 +132,11 @@ class System(Section, ABC):
         if self.dimensions != 2 or "tilt" in self.viewpoint():
             raise InputError("Orbits are shown in the plane; in space, the pointer names no point")
 
+    def check_julia_sets(self) -> None:
+        """Refuse, with the reason, if the points of the picture have no Julia sets."""
+        if not self.parameter_names():
+            raise InputError("Julia sets belong to a parameter plane, such as that of mandelbrot")
+
     def mapped(self, point: tuple[float, float]) -> tuple[float, float]:
         """Return the point that a place in the picture stands for."""
         return point

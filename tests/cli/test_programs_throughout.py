@@ -88,6 +88,23 @@ def test_lenses_name_the_mapped_point():
         orbit_from(scene.system, (0, 2))
 
 
+def test_a_program_has_julia_sets_only_if_it_reads_the_first_z():
+    point, plane = (Decimal(-1), Decimal(0)), gf.load("mandelbrot")
+    assert julia.julia_scene(plane.replace({"system.program": "z = z^2 + c"}), point)
+    with pytest.raises(gf.InputError, match=r"system\.starts"):
+        julia.julia_scene(
+            plane.replace({"system.program": "init: z = c; loop: z = z^2 + c"}), point
+        )
+
+
+@pytest.mark.parametrize(
+    "keys", [{"system.mapping": "1/c"}, {"system.program": "z = z^2 + c + column/1e9"}]
+)
+def test_analyze_bears_a_pole_at_the_center_and_names_of_the_picture(keys):
+    facts = gf.analyze(gf.load("mandelbrot", keys | {"view.center": (0, 0)}), boxes=False)
+    assert "minibrot_period" in facts or any("no minibrot" in note for note in facts["notes"])
+
+
 def test_previews_keep_the_inside_levels_of_their_picture():
     drawn = SWINGING.replace({"color.inside_levels": (2, 5)})
     assert with_levels(SWINGING, drawn).color.inside_levels == (2, 5)

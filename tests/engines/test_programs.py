@@ -208,6 +208,11 @@ def test_a_named_mapping_gives_real_and_complex_formulas_one_orbit(mapping, form
     np.testing.assert_allclose(found @ [1, 1j], [0, c, c * c + c])
 
 
+def test_an_orbit_of_one_map_begins_at_its_start_under_any_mapping():
+    system = {"kind": "basin", "formula": ["x y", "x + y"], "mapping": "1/c"}
+    assert gf.orbit({"system": system}, 2, start=(2, 3)).tolist() == [[2, 3], [6, 5]]
+
+
 def test_a_mapping_moves_the_first_point_of_a_julia_set():
     scene, pixels = framed(escape(iterations=40, mapping="1/c", params={"c": -1}), (0.1, 0.2), 9)
     expected = lambda p: oracles.escape(oracles.quadratic, 1 / p, -1, 40).counts  # noqa: E731

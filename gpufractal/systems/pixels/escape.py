@@ -265,6 +265,11 @@ class Escape(Recurrence):
         if self.mosaic:
             raise InputError("Each square of a mosaic has its own plane; enter one to see orbits")
 
+    def check_julia_sets(self) -> None:
+        super().check_julia_sets()
+        if self.program and not self._program.reads_first_point:
+            raise InputError("For Julia sets, leave the first z to system.starts, and not to init:")
+
     def orbit_at(self, point: tuple[float, float], count: int) -> Points:
         # A value that is given for an axis would win over the point.
         others = {k: v for k, v in self.params.items() if k not in self.parameter_names()}

@@ -238,7 +238,9 @@ class EscapeTime(PixelSystem):
         return corners(*_slow_region(self.orbits(), values, self.radius))
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
-        iteration, values = self.orbits()[0], self.params.numbers()
+        """`start` is the first point itself, or in a parameter plane the pixel."""
+        orbits = self.unmapped_orbits() if self.has_one_map else self.orbits()
+        iteration, values = orbits[0], self.params.numbers()
         x, y = (start or (0.0, 0.0))[:2]
         step = iteration.stepper(values)
         states = follow(lambda *state: step(x, y, *state), iteration.begin(x, y, values), count)

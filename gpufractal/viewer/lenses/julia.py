@@ -21,8 +21,7 @@ _LEVELS = ("color.levels", "color.inside_levels")
 
 
 def check(system: System) -> None:
-    if not system.parameter_names():
-        raise InputError("Julia sets belong to a parameter plane, such as that of mandelbrot")
+    system.check_julia_sets()
     if "tilt" in system.viewpoint():
         raise InputError("Julia sets are picked from a flat picture; set relief to 0")
 

@@ -30,7 +30,7 @@ from gpufractal.formula.tree import (
     substitute,
     walk,
 )
-from gpufractal.systems.pixels.iteration import PIXEL, Iteration, X, Y
+from gpufractal.systems.pixels.iteration import NO_PICTURE, PIXEL, Iteration, X, Y
 
 Big = Any  # a real or complex number of gmpy2
 Linear = tuple[Big, Big]  # (p, q) is the 2 x 2 matrix that takes v to p v + q conj(v)
@@ -66,6 +66,11 @@ class PreciseOrbit:
                 "system.formula: minibrots are found where a step depends on one z, or on x and "
                 "y, but this formula has a third coordinate or zprev, or more variables or ends"
             )
+        if names_in(*iteration.start, *iteration.step) & NO_PICTURE.keys():
+            raise InputError(
+                "system.program: it reads the picture's pixels, size or limit, so its minibrots "
+                "have no fixed place"
+            )
         if iteration.repeat_from:
             raise InputError(
                 "system.formula: the first steps of this hybrid never come again, so no orbit "
@@ -99,7 +104,8 @@ class PreciseOrbit:
             step, z = _compiled(self._steps[0][:1], c), self.start(c)[0]
             nudge = gmpy2.mpc(0.8, 0.6) / 2**24
             near, far = (step(z + k * nudge)[0] - step(z)[0] for k in (1, 2))
-            degree = round(float(gmpy2.log2(abs(far / near)))) if near != 0 != far else 0
+            growth = gmpy2.log2(abs(far / near)) if near != 0 != far else 0
+            degree = round(float(growth)) if gmpy2.is_finite(growth) else 0  # c may be a pole
             return degree, near / nudge**degree
 
     def pieces(self, c: Big, count: int, bits: int, slope_bits: int) -> Iterator[list[list[Big]]]:
