@@ -13,7 +13,8 @@ from gpufractal.formats.foreign.fractint.frm.trial import Outcome, Trial, Values
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.tree import names_in
 
-_ROUNDS = 8  # pixels in a row, by the last of which a value must have settled
+_ROUNDS = 3  # pixels in a row, by the last of which a value must have settled
+_UNSEEN = 5e-3  # a change of the last z that is less than a color
 _STRANGERS = np.array([[0], [1], [-0.37 + 0.83j], [1234567.5]])
 
 
@@ -22,7 +23,7 @@ def without_inheritance(
 ) -> tuple[Program, list[str]]:
     """Return the nearest program that needs no other pixel, and the variables that it gets wrong.
 
-    A variable is right if every pixel leaves it with the same value, or if no value matters.
+    A variable is right if every pixel leaves it with the same value, or if its values do not show.
     """
     if not (names := sorted(program.inherited)):
         return program, []
@@ -31,11 +32,12 @@ def without_inheritance(
     ignored = _ignored(trial, {**params, **first}, names)
     if len(ignored) == len(names):
         return program, []
-    left, unsettled = _left_behind(trial, params, first, [n for n in names if n not in ignored])
+    before, after = _in_a_row(trial, params, first)
+    left = {name: after.last[name] for name in names if name not in ignored}
     typical = {name: _typical(values) for name, values in left.items()}
-    if unsettled:  # a variable may matter only while another has its first value
-        ignored = _ignored(trial, {**params, **first, **typical}, unsettled)
-    wrong = [name for name in unsettled if name not in ignored]
+    wrong = [name for name in left if not _is_one_value(before.last[name], left[name])]
+    if wrong and _is_hidden(trial.run({**params, **first, **typical}), before, after):
+        wrong = []
     # What the init part leaves is much the same in the pixel before as in this one.
     repeated = frozenset(wrong) - names_assigned(program.loop)
     moved = {n: exactly(v) for n, v in typical.items() if v != first[n] and n not in repeated}
@@ -66,19 +68,26 @@ def _ignored(trial: Trial, values: Mapping[str, complex], names: list[str]) -> l
     return [name for name, alike in zip(names, same, strict=True) if alike.all()]
 
 
-def _left_behind(
-    trial: Trial, params: Mapping[str, complex], first: Mapping[str, complex], names: list[str]
-) -> tuple[dict[str, Values], list[str]]:
-    """Let each pixel follow itself a few times. Also name the variables that do not settle."""
-    outcome: Outcome = trial.run({**params, **first})
-    unsettled = names
+def _in_a_row(
+    trial: Trial, params: Mapping[str, complex], first: Mapping[str, complex]
+) -> tuple[Outcome, Outcome]:
+    """Let each pixel follow itself a few times, as its like neighbors would. Return the last two."""
+    after = trial.run({**params, **first})
     for _ in range(_ROUNDS):
-        before = {name: outcome.last[name] for name in first}
-        outcome = trial.run({**params, **before})
-        unsettled = [name for name in names if not _is_one_value(before[name], outcome.last[name])]
-        if not unsettled or all(np.array_equal(before[n], outcome.last[n]) for n in names):
+        before, after = after, trial.run({**params, **{name: after.last[name] for name in first}})
+        if all(np.array_equal(before.last[name], after.last[name]) for name in first):
             break
-    return {name: outcome.last[name] for name in names}, unsettled
+    return before, after
+
+
+def _is_hidden(ours: Outcome, before: Outcome, after: Outcome) -> bool:
+    """Whether the values that pixels leave neither drift, nor give other orbits than ours."""
+    drifts = any(
+        np.isclose(before.last[name], values, 1e-9, 0, equal_nan=True).mean() < 0.5
+        for name, values in after.last.items()
+    )
+    z_alike = np.isclose(ours.last["z"], after.last["z"], _UNSEEN, _UNSEEN, equal_nan=True)
+    return not drifts and bool(((ours.counts == after.counts) & z_alike).all())
 
 
 def _is_one_value(before: Values, after: Values) -> bool:

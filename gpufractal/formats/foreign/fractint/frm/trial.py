@@ -37,7 +37,7 @@ class Trial:
         pixels: Values,
         limit: int,
         free: Collection[str] = (),
-        operations: int = 40_000,
+        operations: int = 12_000,
         single: bool = False,
     ) -> None:
         self._outputs = frozenset(("z", *free))
