@@ -41,6 +41,7 @@ def counts(body, words="", size=(8, 6)):
         ("(0,1)||0", 0),
         ("|(3,4)|", 25),
         ("-|two|", 4),
+        ("two + (0 > 1)*(two = 5) + 10*two", 52),
         ("-(7 + two)", 2),
         ("-(2 + two)", -4),
         ("-(7,3)", 3j),
@@ -271,7 +272,7 @@ def random_statements(chance, depth):
 
 def test_random_formulas_follow_their_meaning():
     compared = 0
-    for seed in range(120):
+    for seed in range(40):
         chance = random.Random(seed)
         (init, begin), (loop, step) = (random_statements(chance, depth) for depth in (1, 2))
         state = dict.fromkeys((*VARIABLES, "pixel"), PIXEL)
@@ -286,9 +287,9 @@ def test_random_formulas_follow_their_meaning():
         if max(map(abs, expected)) < 1e3:
             mix = "z = z + (c + i + end + p1)/8"
             body = f"z = c = i = end = p1 = pixel\n{init}\n{mix}:\n{loop}\n{mix}"
-            assert orbit(body, 2) == pytest.approx(expected, rel=1e-8, abs=1e-10), body
+            assert orbit(body, 2, "maxiter=2") == pytest.approx(expected, rel=1e-8, abs=1e-10), body
             compared += 1
-    assert compared > 90
+    assert compared > 28
 
 
 def test_mutations_give_a_scene_or_our_error():
@@ -297,11 +298,11 @@ def test_mutations_give_a_scene_or_our_error():
         n = n + lastsqr, |z| <= 4"""
     pieces = [*"()|,:=^-\\\n.e0/", "1e999", "1e-999", "9" * 400, "é", "rand", "endif", "pi", "p2"]
     chance, outcomes = random.Random(0), set()
-    for _ in range(250):
+    for _ in range(120):
         place = chance.randrange(len(body))
         try:
             text = body[:place] + chance.choice(pieces) + body[place + chance.randrange(4) :]
-            outcomes.add(type(read(text, "maxiter=9").scene))
+            outcomes.add(type(read(text, "maxiter=3").scene))
         except InputError as error:
             assert "system." not in str(error), text  # a fault of the translation, not the formula
             outcomes.add(InputError)

@@ -6,17 +6,18 @@ from itertools import product
 
 import numpy as np
 
-from gpufractal.formats.foreign.fractint.frm.program import PARAMS, Program
+from gpufractal.formats.foreign.fractint.frm.program import PARAMS, Translation
 from gpufractal.formats.foreign.fractint.frm.trial import Trial, Values
 
+_TOLERANCE = 1e-4
 # A bailout, a factor, a power, a constant for a Julia set, a tolerance, and two bailouts in one.
-_USUAL = (4, 1, 2, 0.5, -0.4 + 0.6j, 3, 1e-4, 16 + 16j)
+_USUAL = (4, 1, 2, 0.5, -0.4 + 0.6j, 3, _TOLERANCE, 16 + 16j)
 _TRIED, _STEPS = 96, 60
 _PLAIN = 0.5  # bits in the counts, below which a picture shows next to nothing
 _SIMPLICITY = 0.15  # bits that each further parameter has to add
 
 
-def lively_params(program: Program, pixels: Values) -> dict[str, complex]:
+def lively_params(program: Translation, pixels: Values) -> dict[str, complex]:
     """Return none if zeros, which Fractint begins with, show something."""
     names = [name for name in PARAMS if name in program.unset()]
     trial = Trial(program, pixels, _STEPS)
@@ -28,6 +29,7 @@ def lively_params(program: Program, pixels: Values) -> dict[str, complex]:
     rows = rows[order[:_TRIED]]
     counts = trial.run(dict(zip(names, rows.T[..., None], strict=True))).counts
     scores = [_variety(each) for each in counts] - _SIMPLICITY * np.count_nonzero(rows, axis=1)
+    scores -= _PLAIN * (rows == _TOLERANCE).sum(axis=1)  # as a factor it shrinks a set to a dot
     return dict(zip(names, rows[np.argmax(scores)].tolist(), strict=True))
 
 

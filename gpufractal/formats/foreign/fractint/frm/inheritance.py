@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpufractal.formats.foreign.fractint.frm.program import Program, exactly
+from gpufractal.formats.foreign.fractint.frm.program import Translation, exactly
 from gpufractal.formats.foreign.fractint.frm.statements import names_assigned, needed_for
-from gpufractal.formats.foreign.fractint.frm.trial import Outcome, Trial, Values
+from gpufractal.formats.foreign.fractint.frm.trial import Endings, Trial, Values
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.tree import names_in
 
@@ -19,8 +19,8 @@ _STRANGERS = np.array([[0], [1], [-0.37 + 0.83j], [1234567.5]])
 
 
 def without_inheritance(
-    program: Program, params: Mapping[str, complex], pixels: Values, limit: int
-) -> tuple[Program, list[str]]:
+    program: Translation, params: Mapping[str, complex], pixels: Values, limit: int
+) -> tuple[Translation, list[str]]:
     """Return the nearest program that needs no other pixel, and the variables that it gets wrong.
 
     A variable is right if every pixel leaves it with the same value, or if its values do not show.
@@ -46,7 +46,7 @@ def without_inheritance(
     return program, [program.spellings.get(name, name) for name in wrong]
 
 
-def _first_value(program: Program, params: Mapping[str, complex], name: str) -> complex:
+def _first_value(program: Translation, params: Mapping[str, complex], name: str) -> complex:
     tree = program.presets.get(name)
     if tree is None or names_in(tree):
         return params.get(name, 0)
@@ -70,8 +70,8 @@ def _ignored(trial: Trial, values: Mapping[str, complex], names: list[str]) -> l
 
 def _in_a_row(
     trial: Trial, params: Mapping[str, complex], first: Mapping[str, complex]
-) -> tuple[Outcome, Outcome]:
-    """Let each pixel follow itself a few times, as its like neighbors would. Return the last two."""
+) -> tuple[Endings, Endings]:
+    """Let each pixel follow itself a few times, as it would a neighbor. Return the last two."""
     after = trial.run({**params, **first})
     for _ in range(_ROUNDS):
         before, after = after, trial.run({**params, **{name: after.last[name] for name in first}})
@@ -80,7 +80,7 @@ def _in_a_row(
     return before, after
 
 
-def _is_hidden(ours: Outcome, before: Outcome, after: Outcome) -> bool:
+def _is_hidden(ours: Endings, before: Endings, after: Endings) -> bool:
     """Whether the values that pixels leave neither drift, nor give other orbits than ours."""
     drifts = any(
         np.isclose(before.last[name], values, 1e-9, 0, equal_nan=True).mean() < 0.5

@@ -43,14 +43,14 @@ _VERDICT, _Z = "@verdict", frozenset("z")
 
 
 @dataclass(frozen=True)
-class Program:
+class Translation:
     init: Statements
     loop: Statements
     condition: Node  # that keeps an orbit going
     presets: Mapping[str, Node]  # what variables are before the init part, unless ours are alike
     spellings: Mapping[str, str]  # of its variables in the formula
 
-    def pruned(self, outputs: frozenset[str] = _Z) -> Program:
+    def pruned(self, outputs: frozenset[str] = _Z) -> Translation:
         """Drop what decides neither the `outputs` nor the condition."""
         loop, live = self._loop_for(outputs)
         return replace(self, init=needed_for(self.init, live | outputs)[0], loop=loop)
@@ -74,7 +74,7 @@ class Program:
         """Return the names whose first values decide the `outputs` or the condition."""
         return needed_for(self.init, self._loop_for(outputs)[1] | outputs)[1]
 
-    def with_presets(self, free: Collection[str] = ()) -> Program:
+    def with_presets(self, free: Collection[str] = ()) -> Translation:
         """Write out those that it needs. The variables that are `free` get none."""
         unset = self.unset(_Z.union(free)).difference(free)
         first = (Assignment(name, tree) for name, tree in self.presets.items() if name in unset)
@@ -95,7 +95,7 @@ def translated(
     params: Mapping[str, complex],
     constants: Mapping[str, complex],
     stops_at_poles: bool = True,
-) -> Program:
+) -> Translation:
     """`functions` are fn1 to fn4. `constants` are predefined names that are no parameters."""
     chosen = {f"fn{k}": name for k, name in enumerate(functions, 1)}
 
@@ -139,7 +139,7 @@ def translated(
     presets |= {name: exactly(value) for name, value in huge.items()}
     given = {*params, "pixel", "pi", "e"}.difference(huge)
     first = {ours: presets.get(name, ZERO) for ours, name in spellings.items() if ours not in given}
-    return Program(init, loop, condition, first, spellings)
+    return Translation(init, loop, condition, first, spellings)
 
 
 def exactly(value: complex) -> Node:

@@ -23,7 +23,7 @@ from gpufractal.formats.foreign.fractint.frm.guesses import lively_params
 from gpufractal.formats.foreign.fractint.frm.idioms import is_seeded
 from gpufractal.formats.foreign.fractint.frm.inheritance import without_inheritance
 from gpufractal.formats.foreign.fractint.frm.meaning import FUNCTIONS
-from gpufractal.formats.foreign.fractint.frm.program import PARAMS, Program, translated
+from gpufractal.formats.foreign.fractint.frm.program import PARAMS, Translation, translated
 from gpufractal.formats.foreign.fractint.frm.rounding import needs_doubles
 from gpufractal.formats.foreign.fractint.frm.syntax import Formula, parse_formula
 from gpufractal.formats.foreign.fractint.frm.trial import SPOTS, Values
@@ -113,7 +113,7 @@ def _params(commands: Commands) -> dict[str, complex]:
 
 def _translated(
     formula: Formula, commands: Commands, frame: Corners, params: Mapping[str, complex]
-) -> Program:
+) -> Translation:
     names = function_names(commands, USUAL_FUNCTIONS)
     functions = [commands.choice("function", _CHOICES, name) for name in names]
     magnification = float(min(2 / frame.height, Decimal(_LARGEST_PARAM)))

@@ -82,6 +82,9 @@ class _FormulaReader:
         self._branches = self._operators = self._nesting = 0
         self._numbers: set[str] = set()  # as they have been spelled so far
         self._waiting: list[Node] = []  # left operands
+        self._inner: list[Assignment] = []  # those within the statement that is being read
+        taken = {word.text for word in words}
+        self._spare_names = (name for k in count(1) if (name := f"held{k}") not in taken)
 
     @property
     def _next(self) -> _Word:
@@ -114,39 +117,48 @@ class _FormulaReader:
         while self._next.kind not in (":", "end", *_BRANCH_WORDS[1:]):
             if self._takes(","):
                 continue
-            found += [self._branch()] if self._next.kind == "if" else self._assignments()
+            self._operators = 0
+            if self._next.kind == "if":
+                found += self._branch()
+            else:
+                last = self._assignments()
+                found += [*self._taken_out(), *last]
             self._close()
         return tuple(found)
 
     def _close(self) -> None:
         if self._next.kind == "=":
-            raise self._fault("only a name at a statement's start can be assigned; compare with ==")
+            raise self._fault("only a name can be assigned; compare with ==")
         if self._next.kind == ")":
             raise self._fault("this ')' closes nothing; remove it")
         if self._next.kind not in (",", ":", "end"):
             raise self._fault(f"an operator or a comma is missing {self._here()}")
 
-    def _branch(self) -> Branch:
+    def _taken_out(self) -> list[Assignment]:
+        inner, self._inner = self._inner, []
+        return inner
+
+    def _branch(self) -> Statements:
         opener, self._operators = self._words.pop(), 0
         self._branches += 1
         if self._branches > MAX_BRANCHES:
             raise self._fault(f"a formula has at most {MAX_BRANCHES} branches")
         if self._next.kind != "(":
             raise self._fault(f"{opener.text} needs a condition in brackets")
-        condition = self._expression()
+        condition, before = self._expression(), self._taken_out()
         self._close()
         yes = self._statements()
         if self._next.kind == "elseif":
-            return Branch(condition, yes, (self._branch(),))
+            return (*before, Branch(condition, yes, self._branch()))
         no = self._statements() if self._takes("else") else ()
         if not self._takes("endif"):
             cause = f"the {opener.text} from line {opener.line} needs its endif before this"
             raise self._fault(cause)
-        return Branch(condition, yes, no)
+        return (*before, Branch(condition, yes, no))
 
     def _assignments(self) -> list[Assignment]:
         """`a = b = value` gives b the value, and then a."""
-        names, self._operators = [], 0
+        names = []
         while self._next.kind == "name" and self._words[-2].kind == "=":
             names.append(self._words.pop().text)
             self._words.pop()
@@ -225,12 +237,23 @@ class _FormulaReader:
             raise self._fault(f"{quoted(text)} is no function{hint}")
         return self._call(text, self._operand())
 
+    def _value_of(self, assignments: list[Assignment]) -> Node:
+        """Early versions let brackets assign, as in (x < 1)*(z = 0), whatever the other factor."""
+        name, value = assignments[-1]
+        if not name:
+            return value
+        for place, operand in enumerate(self._waiting):  # these were worked out before
+            self._inner.append(Assignment(held := next(self._spare_names), operand))
+            self._waiting[place] = Name(held)
+        self._inner += assignments
+        return Name(name)
+
     def _bracketed(self) -> Node:
         opener = self._words.pop().kind
         self._nesting += 1
         if self._nesting > MAX_NESTING:
             raise self._fault(f"brackets nest at most {MAX_NESTING} deep; split the statement")
-        tree, closer = self._expression(), ")" if opener == "(" else "|"
+        tree, closer = self._value_of(self._assignments()), ")" if opener == "(" else "|"
         if not self._takes(closer):
             raise self._fault(f"a closing '{closer}' or an operator is missing {self._here()}")
         self._nesting -= 1

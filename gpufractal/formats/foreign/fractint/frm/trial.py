@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpufractal.formats.foreign.fractint.frm.program import PICTURE, Program
+from gpufractal.formats.foreign.fractint.frm.program import PICTURE, Translation
 from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.statements import ProgramPart, parse_program
 from gpufractal.formula.tree import ZERO, Name, names_in, substitute, walk
@@ -20,7 +20,7 @@ _ROWS, _COLUMNS = (each.ravel() for each in np.mgrid[29:_HEIGHT:79, 37:_WIDTH:87
 SPOTS = np.stack([_COLUMNS / _WIDTH - 0.5, 0.5 - _ROWS / _HEIGHT])
 
 
-class Outcome(NamedTuple):
+class Endings(NamedTuple):
     counts: NDArray[np.int64]  # 0 where the orbit goes on
     last: Mapping[str, Values]
 
@@ -33,7 +33,7 @@ class Trial:
 
     def __init__(
         self,
-        program: Program,
+        program: Translation,
         pixels: Values,
         limit: int,
         free: Collection[str] = (),
@@ -58,7 +58,7 @@ class Trial:
         self._picture = {"pixel": pixels, "column": _COLUMNS, "row": _ROWS, "limit": self.steps}
         self._picture |= {"width": _WIDTH, "height": _HEIGHT}
 
-    def run(self, values: Mapping[str, Any]) -> Outcome:
+    def run(self, values: Mapping[str, Any]) -> Endings:
         """`values` may have a further axis in front, for several runs in one."""
         given = {**self._picture, **values}
         shape = np.broadcast_shapes(*map(np.shape, given.values()))
@@ -76,4 +76,4 @@ class Trial:
                     break
         last[:, live] = state
         found = {name: last[self._names.index(name)].reshape(shape) for name in self._outputs}
-        return Outcome(counts.reshape(shape), found)
+        return Endings(counts.reshape(shape), found)
