@@ -307,3 +307,9 @@ def test_mutations_give_a_scene_or_our_error():
             assert "system." not in str(error), text  # a fault of the translation, not the formula
             outcomes.add(InputError)
     assert outcomes == {gf.Scene, InputError}
+
+
+@pytest.mark.parametrize("inside", ["bof60", "bof61"])
+def test_early_entries_color_the_inside_by_a_program(inside):
+    words = f"reset=1820 type=formula formulaname=f inside={inside}"
+    assert read("z = pixel: z = z*z, |z| < 4", words).scene.color.inside == "inside_index"

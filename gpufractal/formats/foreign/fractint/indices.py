@@ -257,7 +257,7 @@ class IndexRules:
                 step = ["size = if(size, size, norm(z))", "touched = touched or not size"]
                 lines = ["index = if(touched, 0, floor(75 sqrt(min(size, 100000))))"]
                 if inside == "bof61":
-                    lines = [f"index = (touched or size < 100000) {2 - self.lead}"]
+                    lines = [f"index = (touched or size < 100000)*{2 - self.lead}"]
             case "bof60":
                 program.init += ["least = 100000"]
                 step, lines = ["least = min(least, norm(z))"], ["index = floor(75 sqrt(least))"]
