@@ -44,6 +44,7 @@ def test_older_context(device_info, version):
     assert info["opengl"].startswith(version)
     assert not info["compute"]
     assert info["doubles"] == (version == "4.1")
+    assert info["multifloat"]
     assert sorted(info["point_drivers"]) == ["feedback", "readback"]
     options = ["-q", "-m", "every_context", "-p", "no:cacheprovider"]
     paths = ["tests/engines", "tests/test_every_kind.py", "tests/rendering/test_traffic.py"]

@@ -10,8 +10,8 @@ from gpufractal.cli.options import device_option, json_option
 _PRECISIONS = {
     "quick": "float and double",
     "slow": "float and double; doubles are slow here, so zooms use perturbation where they can",
-    "emulated": 'float only; doubles are emulated, and used only if engine.precision is "double"',
-    "absent": "float only",
+    "emulated": '{floats}; doubles are emulated, and used only if engine.precision is "double"',
+    "absent": "{floats}",
 }
 
 
@@ -28,12 +28,13 @@ def info(device: int | None, as_json: bool) -> None:
         click.echo(json.dumps(report, indent=2))
         return
     software = "a software renderer: shaders run on the processor"
+    floats = "float and multi-float" if report["multifloat"] else "float only"
     rows = {
         "gpufractal": report["version"],
         "Device": f"{report['device']}: {report['renderer']}",
         "Class": software if report["software"] else "a GPU",
         "OpenGL": f"{report['opengl']} ({report['vendor']})",
-        "Precision": _PRECISIONS[report["double_class"]],
+        "Precision": _PRECISIONS[report["double_class"]].format(floats=floats),
         "Points": f"{report['point_driver']} (working: {', '.join(report['point_drivers'])})",
     }
     others = [item for item in report["devices"] if item["index"] != report["device"]]

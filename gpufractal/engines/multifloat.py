@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpufractal.errors import DeviceError
-from gpufractal.formula.arithmetic import MULTIFLOAT, DirectArithmetic
+from gpufractal.formula.arithmetic import MULTIFLOAT, DirectArithmetic, split
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.programs import Shader
 
@@ -24,8 +24,7 @@ def multifloat_on(device: Device) -> DirectArithmetic | None:
 
 def _is_exact(device: Device, arithmetic: DirectArithmetic) -> bool:
     given = 1 + np.sqrt(np.arange(2, 62)).reshape(3, 10, 2) / np.pi % 1
-    high = given.astype(np.float32)
-    starts = np.stack([high, (given - high).astype(np.float32)], axis=-1).reshape(3, 10, 4)
+    starts = split(given).reshape(3, 10, 4)
     target = device.image((10, 3), 4, np.float32)
     shader = Shader.of("lib/multi/trial.frag", arithmetic.defines)
     try:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,26 @@ class DirectArithmetic:
         return self.name == "multifloat"
 
     @property
+    def words(self) -> int:
+        """The 32-bit words that a number takes."""
+        return 1 if self.name == "float" else 2
+
+    def encoded(self, numbers: NDArray[Any]) -> NDArray[np.uint32]:
+        """Return the numbers' words, side by side along the last axis."""
+        held = (
+            split(numbers)
+            if self.multifloat
+            else numbers.astype("f8" if self.double else "f4", copy=False)
+        )
+        return np.ascontiguousarray(held).view(np.uint32).reshape(*numbers.shape[:-1], -1)
+
+    def decoded(self, words: NDArray[np.uint32]) -> NDArray[Any]:
+        if not self.multifloat:
+            return words.view("f8" if self.double else "f4")
+        high, low = words.view("f4")[..., ::2], words.view("f4")[..., 1::2]
+        return np.asarray(np.where(np.isfinite(high), low, 0).astype(np.float64) + high)
+
+    @property
     def defines(self) -> dict[str, int]:
         return {"DOUBLE": self.double, "MULTIFLOAT": self.multifloat, "PRECISE": self.precise}
 
@@ -32,6 +54,13 @@ class DirectArithmetic:
 FLOAT = DirectArithmetic("float", 2.0**-23)
 MULTIFLOAT = DirectArithmetic("multifloat", 2.0**-48)
 DOUBLE = DirectArithmetic("double", 2.0**-52)
+
+
+def split(numbers: NDArray[Any]) -> NDArray[np.float32]:
+    """Return the high and the low parts, along a new last axis."""
+    with np.errstate(all="ignore"):
+        high = numbers.astype(np.float32)
+        return np.stack([high, (numbers - high).astype(np.float32)], axis=-1)
 
 
 def low_part(number: float) -> float:

@@ -10,6 +10,7 @@ from gpufractal.version import __version__
 
 
 def device_report(session: Session) -> dict[str, object]:
+    from gpufractal.engines.multifloat import multifloat_on
     from gpufractal.engines.points.choice import choose_driver, works
     from gpufractal.engines.points.drivers import DRIVERS
 
@@ -25,6 +26,7 @@ def device_report(session: Session) -> dict[str, object]:
             "software": device.software,
             "doubles": device.doubles,
             "double_class": device.double_class.value,
+            "multifloat": multifloat_on(device) is not None,
             "compute": device.compute,
             "tuning": Engine().class_of(device.software),
             "point_driver": choose_driver(device, Engine()),

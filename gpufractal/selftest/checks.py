@@ -8,6 +8,7 @@ from collections.abc import Callable
 from importlib.metadata import version
 from typing import Literal, NamedTuple
 
+from gpufractal.engines.multifloat import multifloat_on
 from gpufractal.engines.points.choice import works
 from gpufractal.engines.points.drivers import DRIVERS
 from gpufractal.errors import FractalError
@@ -37,6 +38,10 @@ class CheckResult(NamedTuple):
 
 def _without_doubles(device: Device) -> str | None:
     return None if device.doubles else "doubles are not used on this device"
+
+
+def _without_multifloat(device: Device) -> str | None:
+    return None if multifloat_on(device) else "it fails its trial here, so it is passed over"
 
 
 def _without_compute(device: Device) -> str | None:
@@ -70,6 +75,8 @@ def all_checks() -> list[Check]:
         ]
     checks += [
         Check("complex functions", pixels.functions, {}),
+        Check("multi-float", pixels.multifloats, {}, _without_multifloat),
+        Check("multi-float's functions", pixels.multifloat_functions, {}, _without_multifloat),
         Check("attractors' basins", pixels.attractors, {}),
         Check("ink", pixels.ink, {}),
         Check("16 bits", pixels.sixteen_bits, {}),

@@ -66,6 +66,21 @@ def doubles(way: Way) -> Miss:
     return _zoom(way, 1e-9, "double")
 
 
+def multifloats(way: Way) -> Miss:
+    return _zoom(way, 1e-9, "multifloat")
+
+
+def multifloat_functions(way: Way) -> Miss:
+    """A factor of 1e10 brings the digits that a float lacks into the count."""
+    view, center = Patch(0.75 + 0.5j, 1e-9), 0.75 + 0.5j
+    value = complex(np.exp(center) + np.log(center))
+    formula = "z + 50 + 1e10 (exp(c) + log(c) - value)"
+    system = _escape(formula, 9, starts=[0], params={"value": [value.real, value.imag]})
+    steps = 50 + 1e10 * (np.exp(center) + 1 / center) * view.offsets()
+    found = way.field("iterations", system, view, {"engine.precision": "multifloat"})
+    return wrong_pixels(found, _counts(lambda z: z + steps, 0 * steps, 9))
+
+
 def perturbation(way: Way) -> Miss:
     return _zoom(way, 1e-60, "perturbation")
 

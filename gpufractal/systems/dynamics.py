@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gpufractal.formula.arithmetic import DOUBLE, FLOAT
+from gpufractal.formula.arithmetic import DOUBLE, FLOAT, DirectArithmetic
 from gpufractal.formula.calculus import add, differential, mul
 from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.routines import Layout, Routines, Slots, layout_of, packed
@@ -28,7 +28,7 @@ from gpufractal.systems.base import Points
 
 GONE = 1e12  # an orbit this far out has escaped
 FLOAT_FLOOR, _DOUBLE_FLOOR = 1e-36, 1e-300
-_FLOAT_STIR, _DOUBLE_STIR = 1 - 1.37 * 2.0**-17, 1 - 1.37 * 2.0**-41
+_STIRRED_BIT = {"float": 17, "multifloat": 37, "double": 41}
 
 
 @dataclass(frozen=True)
@@ -65,10 +65,10 @@ class Dynamics:
 
     @cached_property
     def _advance(self) -> Callable[[Points, Any], Points]:
-        return self._function(self._guarded_step(double=True))
+        return self._function(self._guarded_step(DOUBLE))
 
-    def _guarded_step(self, double: bool) -> tuple[Node, ...]:
-        return _with_guards(self.variables, self.step, self.stirred, self.floored, double)
+    def _guarded_step(self, arithmetic: DirectArithmetic) -> tuple[Node, ...]:
+        return _with_guards(self.variables, self.step, self.stirred, self.floored, arithmetic)
 
     def from_starts(self, starts: Points) -> Dynamics:
         """Binary fractions such as 1/4 were never rounded, so their own orbits are true."""
@@ -95,19 +95,22 @@ class Dynamics:
             start = self.advance(start, extra)
         return points
 
-    def code(self, double: bool = False) -> tuple[str, int]:
-        """Return `void advance(inout real s[3], real extra)`, and its cost."""
-        layout, step = layout_of(dict(self.values)), self._guarded_step(double)
-        return _code(self.domain, self.variables, step, self.extra, layout, double)
+    def code(self, arithmetic: DirectArithmetic = FLOAT) -> tuple[str, int]:
+        """Return the `advance` of `shaders/points/stepping.glsl`, and its cost."""
+        layout, step = layout_of(dict(self.values)), self._guarded_step(arithmetic)
+        return _code(self.domain, self.variables, step, self.extra, layout, arithmetic)
 
-    def tangent_code(self, double: bool) -> tuple[str, int]:
-        """Likewise for a real map and `s[6]`, whose second half is an arrow that moves along."""
-        variables, step = _with_arrow(self.variables, self.step, self._guarded_step(double))
-        return _code("real", variables, step, self.extra, layout_of(dict(self.values)), double)
+    def tangent_code(self, arithmetic: DirectArithmetic) -> tuple[str, int]:
+        """Likewise for a real map, with an arrow that moves along."""
+        variables, step = _with_arrow(self.variables, self.step, self._guarded_step(arithmetic))
+        return _code("real", variables, step, self.extra, layout_of(dict(self.values)), arithmetic)
 
     @property
     def numbers(self) -> list[float]:
-        return packed(dict(self.values))
+        return self.numbers_in(FLOAT)
+
+    def numbers_in(self, arithmetic: DirectArithmetic) -> list[float]:
+        return packed(dict(self.values), arithmetic)
 
 
 @lru_cache(maxsize=64)
@@ -116,10 +119,10 @@ def _with_guards(
     step: tuple[Node, ...],
     stirred: bool,
     floored: tuple[int, ...],
-    double: bool,
+    arithmetic: DirectArithmetic,
 ) -> tuple[Node, ...]:
-    stir = number(_DOUBLE_STIR if double else _FLOAT_STIR)
-    floor = number(_DOUBLE_FLOOR if double else FLOAT_FLOOR)
+    stir = number(1 - 1.37 * 2.0 ** -_STIRRED_BIT[arithmetic.name])
+    floor = number(_DOUBLE_FLOOR if arithmetic.double else FLOAT_FLOOR)
     shrunk = {name: mul(stir, Name(name)) for name in variables if stirred}
     trees = [substitute(tree, shrunk) for tree in step]
     for k in floored:
@@ -153,13 +156,17 @@ def _code(
     step: tuple[Node, ...],
     extra: str,
     layout: Layout,
-    double: bool,
+    arithmetic: DirectArithmetic,
 ) -> tuple[str, int]:
-    routines, slots = Routines(layout, domain, DOUBLE if double else FLOAT), Slots("s[{}]")
+    routines, slots = Routines(layout, domain, arithmetic), Slots("s[{}]")
     state = {name: slots.take(domain == "complex") for name in variables}
     routines.names |= {**state, extra: ("extra",)}
     assignments = list(zip(state.values(), step, strict=True))
-    cost = routines.add(f"advance(inout real s[{max(slots.count, 3)}], real extra)", assignments)
+    size, extras = max(slots.count, 3), "real extra"
+    if arithmetic.multifloat:
+        routines.lows |= {"extra": "extra_low", **{f"s[{k}]": f"s[{size + k}]" for k in range(3)}}
+        size, extras = size + 3, "real extra, real extra_low"
+    cost = routines.add(f"advance(inout real s[{size}], {extras})", assignments)
     return routines.text(), cost
 
 

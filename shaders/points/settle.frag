@@ -1,15 +1,13 @@
 // An orbit for each column and start of a sweep, which goes on until it has settled or is chaotic.
 //
-// Either shows in an arrow that the orbit carries along: it has shrunk or grown by far. The formula
-// is `void advance(inout real s[6], real parameter)`, for the point and then the arrow.
+// Either shows in an arrow that the orbit carries along: it has shrunk or grown by far.
 
-#include "points/place.glsl"
-#include "formula"
+#define WITH_ARROW
+#include "points/stepping.glsl"
 
 uniform sampler2D pool;
 uniform usampler2D earlier_a, earlier_b, arrows;
 uniform int pool_size, columns, first, blocks;
-uniform real2 sweep;  // the parameter at the left edge, and its change over one column
 layout(location = 0) out uvec4 targets[3];  // the last is the arrow, and the log of its growth
 
 const int ROW = 128;
@@ -19,8 +17,8 @@ void main() {
     hold_numbers();
     ivec2 texel = ivec2(gl_FragCoord.xy);
     int index = min(texel.y * ROW + texel.x, columns * pool_size - 1), start = index / columns;
-    real parameter = sweep.x + sweep.y * (real(index % columns) + 0.5);
-    real3 p = real3(texelFetch(pool, ivec2(start % ROW, start / ROW), 0).xyz);
+    Place parameter = parameter_at(index % columns, 0.5);
+    Place p = place_at(texelFetch(pool, ivec2(start % ROW, start / ROW), 0).xyz);
     vec4 arrow = vec4(0.8, 0.5, 0.3, 0.0);
     if (first == 0) {
         p = place_in(texelFetch(earlier_a, texel, 0), texelFetch(earlier_b, texel, 0));
@@ -30,10 +28,9 @@ void main() {
     float counts = float(first == 0);
     int end = blocks;
     for (int n = 0; n < end && abs(arrow.w) < DECIDED; n++) {
-        real s[6] = real[](p.x, p.y, p.z, real(arrow.x), real(arrow.y), real(arrow.z));
-        for (int k = 0; k < BLOCK; k++) advance(s, parameter);
-        p = real3(s[0], s[1], s[2]);
-        vec3 moved = vec3(s[3], s[4], s[5]);
+        real3 carried = real3(arrow.xyz);
+        for (int k = 0; k < BLOCK; k++) p = advanced(p, carried, parameter);
+        vec3 moved = vec3(carried);
         float size = max(max(abs(moved.x), abs(moved.y)), abs(moved.z));
         bool is_usable = floatBitsToUint(size) - floatBitsToUint(1e-30) < floatBitsToUint(1e30) - floatBitsToUint(1e-30);
         arrow = is_usable ? vec4(moved / size, arrow.w + counts * log(size)) : vec4(arrow.xyz, counts * DECIDED);

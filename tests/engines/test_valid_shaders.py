@@ -32,6 +32,7 @@ PROGRAM = {
     "color.fill": "#102030",
     "color.edges": "colors",
 }
+PAIRS = {"engine.precision": "multifloat"}
 SCENES = [
     ("mandelbrot", PROGRAM),
     ("mandelbrot", DEEP),
@@ -47,6 +48,8 @@ SCENES = [
     ("newton-cubic", SLOW),
     ("newton-exp", {"engine.precision": "double"}),
     ("mandelbrot-periods", {"system.iterations": 20_000}),
+    ("mandelbrot-periods", PAIRS | {"system.iterations": 20_000}),
+    ("newton-exp", PAIRS | {"system.formula": "exp(z) - abs(z)^re(z)", "system.iterations": 9}),
     ("henon-lyapunov", {}),
     ("coupled-basins", {}),
     ("julia-mosaic", {}),
@@ -90,6 +93,8 @@ def draw_everything(renderer, drivers):
     fork = {"view.center": (3, 0.67), "view.span": (0.1, 0.1), "engine.precision": "double"}
     for driver in drivers:
         renderer.render(small("logistic", few | fork | {"engine.driver": driver}))
+    renderer.render(small("logistic", few | fork | PAIRS))
+    renderer.render(small("lorenz", few | PAIRS))
     for name in ("lorenz", "martin"):
         renderer.render(small(name, few | {"engine.precision": "float"}))
     for size, dot in (((400, 400), 0), ((400, 400), 20), ((4000, 9), 5)):

@@ -48,18 +48,19 @@ def open_context():
     context.release()
 
 
-def fragment_source(bodies, includes, *, double, lanes):
+def fragment_source(bodies, includes, *, double, lanes, **defines):
     cases = "".join(
         f"if (int(gl_FragCoord.y) == {row}) {{\n"
         f"real s[4] = s;\n{body}\nresult = uvec4(store(s[0]), store(s[1]));\n}}\n"
         for row, body in enumerate(bodies)
     )
     main = "".join(f'#include "{name}"\n' for name in includes) + _MAIN
-    defines = {"LANES": lanes, "DOUBLE": double}
-    return assemble("main", 400 if double else 330, defines, {"main": main, "bodies": cases}).text
+    defines |= {"LANES": lanes, "DOUBLE": double}
+    version = 400 if double or defines.get("PRECISE") else 330
+    return assemble("main", version, defines, {"main": main, "bodies": cases}).text
 
 
-def run(context, bodies, inputs, *, double, lanes=1, includes=("lib/math.glsl",)):
+def run(context, bodies, inputs, *, double, lanes=1, includes=("lib/math.glsl",), **defines):
     """Start each body with `inputs` in s[0] to s[3]; return its s[0] and s[1] as float64."""
     if double and context.version_code < 400:
         pytest.skip("doubles need OpenGL 4.0")
@@ -70,7 +71,9 @@ def run(context, bodies, inputs, *, double, lanes=1, includes=("lib/math.glsl",)
     with context:
         program = context.program(
             vertex_shader=assemble("lib/cover.vert", 330).text,
-            fragment_shader=fragment_source(bodies, includes, double=double, lanes=lanes),
+            fragment_shader=fragment_source(
+                bodies, includes, double=double, lanes=lanes, **defines
+            ),
         )
         texture = context.texture((width, 4), 2, samples.tobytes(), dtype="u4")
         texture.filter = (moderngl.NEAREST, moderngl.NEAREST)

@@ -11,6 +11,7 @@ import numpy as np
 from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.task import Array, DrawingEngine, Task, Work, portion
+from gpufractal.formula.arithmetic import DOUBLE, FLOAT
 from gpufractal.gpu.programs import Shader
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.dynamics import Dynamics
@@ -97,7 +98,7 @@ def _portraits(task: Task, dynamics: Dynamics, points: Sequence[Point]) -> Work[
 def _drawn(task: Task, dynamics: Dynamics, uniforms: dict[str, Any], rows: int) -> Work[Array]:
     # The record of attractors does not follow engine.precision, so neither does this.
     device, double = task.device, task.device.doubles
-    code, cost = dynamics.code(double)
+    code, cost = dynamics.code(DOUBLE if double else FLOAT)
     defines = {**_DEFINES, "MOST_PORTRAITS": plan.MAX_CANDIDATES, "SIZE": dynamics.size}
     shader = Shader.of("pixels/attractors.frag", {**defines, "DOUBLE": double}, {"formula": code})
     uniforms = {**uniforms, "numbers": dynamics.numbers, "boxes": plan.BOXES, "zero": 0}

@@ -15,6 +15,7 @@ from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.sums import Band, Sums
 from gpufractal.engines.points.swarm import swarm
 from gpufractal.engines.task import Array, Task, drain
+from gpufractal.formula.arithmetic import FLOAT
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.systems.dynamics import Dynamics
@@ -46,7 +47,7 @@ class Cloud:
         pool = np.vstack([each.points for each in portraits])
         seeds = Seeds(pool.reshape(-1, POOL_ROW, 4), len(pool))
         walkers = Walkers(dynamics, seeds, "density", _PARTING, _PARTING)
-        self._rule = replace(walkers.rule(double=False), dimensions=2)
+        self._rule = replace(walkers.rule(FLOAT), dimensions=2)
         share = self._points / len(portraits)
         lit = sum(_lit_pixels(each, projection, share) for each in portraits)
         self._gain = _USUAL_DENSITY * max(1.0, 2 * radius) * lit / self._points

@@ -14,7 +14,7 @@ from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smoot
 from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array
-from gpufractal.formula.arithmetic import DOUBLE, DirectArithmetic
+from gpufractal.formula.arithmetic import DOUBLE, DirectArithmetic, split
 from gpufractal.formula.routines import Layout, Routines, Slots, layout_of, packed
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
@@ -80,7 +80,7 @@ class NewtonFamily(KernelFamily):
         uniforms = {
             "numbers": packed(values, arithmetic),
             "listed_roots": roots.view(np.float64),
-            "roots_low": roots.view(np.float64) - roots.view(np.float64).astype(np.float32),
+            "roots_low": split(roots.view(np.float64))[:, 1],
             "tolerance": self.system.tolerance,
         }
 

@@ -17,6 +17,7 @@ from gpufractal.engines.pixels.kernel import NEVER, OVERFLOWED, UNDECIDED, Kerne
 from gpufractal.engines.pixels.samples import Arrays, Fields, Samples, read_field
 from gpufractal.engines.pixels.worklist import HELD, OVERFLOWING, WAITING, Part, WorkList
 from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.formula.arithmetic import split
 from gpufractal.gpu.device import Inputs
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
@@ -74,7 +75,6 @@ class Sampler:
             "origin": rounded,
             "origin_rest": self.frame.remainder(rounded),
             "basis": self.frame.basis,
-            "basis_low": self.frame.basis - self.frame.basis.astype(np.float32),
             "first_step": steps.start,
             "last_step": steps.stop,
             "limit": self.limit,
@@ -85,6 +85,8 @@ class Sampler:
             **samples.uniforms,
             **kernel.uniforms,
         }
+        if kernel.arithmetic.multifloat:
+            uniforms["basis_low"] = split(self.frame.basis)[..., 1]
         shader = kernel.shader(
             lanes, listed=samples.listed, sparse=samples.sparse, resumed=held is not None
         )

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from gpufractal.engines.caches import DeviceCache
+from gpufractal.engines.multifloat import multifloat_on
 from gpufractal.engines.task import Array, Task, Work
+from gpufractal.formula.arithmetic import DOUBLE, FLOAT, DirectArithmetic
 from gpufractal.gpu.device import Device, Inputs
 from gpufractal.gpu.images import DeviceImage
 
@@ -23,7 +25,7 @@ class Course:
 
     images: Sequence[DeviceImage]
     size: int  # coordinates
-    double: bool
+    arithmetic: DirectArithmetic
     pitch: int
     lengths: Array  # the points of each orbit
     earlier: int = 0  # steps that came before these
@@ -34,22 +36,26 @@ class Course:
         width = 1 << max(points.bit_length() // 2, 2)
         return width, -(-points // width)
 
+    @staticmethod
+    def finest_on(device: Device) -> DirectArithmetic:
+        return DOUBLE if device.doubles else multifloat_on(device) or FLOAT
+
     @classmethod
     def of_points(cls, device: Device, orbits: Sequence[Sequence[Array]]) -> Course:
         """Upload points that are not joined. Each orbit comes in parts, and has at least one."""
-        size, double = orbits[0][0].shape[1], device.doubles
+        size, arithmetic = orbits[0][0].shape[1], cls.finest_on(device)
         lengths = np.array([1 + sum(map(len, parts)) for parts in orbits])
         width, rows = cls.shape_for(len(orbits) * (pitch := int(lengths.max())))
-        points = np.zeros((width * rows, 2 if double and size < 3 else 4), "f8" if double else "f4")
+        points = np.zeros((width * rows, 2 if arithmetic.words == 2 and size < 3 else 4))
         for index, parts in enumerate(orbits):
             np.concatenate(parts, out=points[index * pitch :][1 : lengths[index], :size])
-        words = points.view(np.uint32).reshape(rows, width, -1, 4)
+        words = arithmetic.encoded(points).reshape(rows, width, -1, 4)
         images = [device.upload(words[:, :, k], roomy=True) for k in range(words.shape[2])]
-        return cls(images, size, double, pitch, lengths)
+        return cls(images, size, arithmetic, pitch, lengths)
 
     @property
     def defines(self) -> dict[str, int]:
-        return {"SIZE": self.size, "DOUBLE": self.double}
+        return {"SIZE": self.size, **self.arithmetic.defines}
 
     @property
     def uniforms(self) -> dict[str, Any]:
@@ -62,7 +68,7 @@ class Course:
 
     def points_of(self, words: Array) -> Array:
         """Return N x coordinates, from each point's texels side by side."""
-        numbers = words.reshape(-1, 4 * len(self.images)).view("f8" if self.double else "f4")
+        numbers = self.arithmetic.decoded(words.reshape(-1, 4 * len(self.images)))
         return np.asfortranarray(numbers[:, : self.size], np.float64)
 
     def read(self, device: Device) -> list[Array]:

@@ -9,10 +9,10 @@ import numpy as np
 
 from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.projection import Projection
-from gpufractal.engines.points.serial import in_doubles, lack_of_doubles
 from gpufractal.engines.points.settling import skip_transients
 from gpufractal.engines.points.swarm import walk, walkers_for
 from gpufractal.engines.task import Task, Work, portion
+from gpufractal.formula.arithmetic import FLOAT, DirectArithmetic, low_part
 from gpufractal.gpu.device import Inputs
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.dynamics import Dynamics
@@ -20,7 +20,7 @@ from gpufractal.systems.points.orbits.rounding import least_dip
 from gpufractal.systems.points.orbits.walkers import Sweep, Walkers
 
 _FLOAT_ROUNDING = 2.0**-24
-_MARGIN = 8  # doubles take over this long before float's grain would show
+_MARGIN = 8  # finer numbers take over this long before float's grain would show
 _DEEP = 1e-12  # a dip that is rarely seen may go much further
 _FORK_WIDTHS = 600  # in the picture's width, at the least
 _LONGEST_WARM_UP = 2**15
@@ -32,7 +32,7 @@ def swarm_orbits(
     # A flow's many small steps each add their rounding.
     error = 8 * _FLOAT_ROUNDING * source.seeds.size / math.sqrt(min(source.time_step, 1))
     grain = error / float(np.hypot(*projection.frame.basis).min())
-    rule = source.rule(_needs_doubles(task, projection, source.dynamics, grain, source.dip))
+    rule = source.rule(_arithmetic_for(task, projection, source.dynamics, grain, source.dip))
     walkers = min(walkers_for(task, rule, points), points)
     yield from walk(task, rule, projection, points, into, walkers)
 
@@ -49,14 +49,15 @@ def sweep(
     upward = 4 * math.sqrt(slowness) * max(abs(height), walkers.seeds.size) * frame.size[1] / up
     grain = _FLOAT_ROUNDING * max(upward, 4 * abs(middle) * columns / across)
     dip = source.dip_between(middle - across / 2, middle + across / 2)
-    double = _needs_doubles(task, projection, walkers.dynamics, grain, dip)
-    rule = walkers.rule(double, source.plotted)
-    uniforms = {"sweep": (middle - across / 2, across / columns), "columns": columns}
+    arithmetic = _arithmetic_for(task, projection, walkers.dynamics, grain, dip)
+    rule = walkers.rule(arithmetic, source.plotted)
+    left = middle - across / 2
+    uniforms = {"sweep": (left, across / columns), "sweep_low": low_part(left), "columns": columns}
     rule = replace(rule, uniforms={**rule.uniforms, **uniforms})
     inputs: Inputs = {}
     if getattr(task.recorded.system, "skip", None) == AUTO and slowness > 2 * rule.warm_up:
         inputs = yield from portion(
-            skip_transients(task, walkers.dynamics, rule, double, slowness), 0, 0
+            skip_transients(task, walkers.dynamics, rule, arithmetic, slowness), 0, 0
         )
         # Each walker then has to get from its column's orbit to its own.
         warm_up = max(rule.warm_up, int(min(8 * math.sqrt(slowness), _LONGEST_WARM_UP)))
@@ -66,31 +67,34 @@ def sweep(
     yield from walk(task, rule, projection, points, into, columns * in_column, inputs=inputs)
 
 
-def _needs_doubles(
+def _arithmetic_for(
     task: Task, projection: Projection, dynamics: Dynamics, grain: float, dip: float
-) -> bool:
+) -> DirectArithmetic:
     """`grain` is about the error of a float orbit, in pixels."""
     wanted = (
         grain * _MARGIN > 1
-        or dip < max(least_dip(dynamics, double=False), _DEEP)
         or dynamics.stirred
+        or task.scene.engine.precision in ("double", "multifloat")
+        or (
+            dip < max(least_dip(dynamics, FLOAT), _DEEP)
+            and least_dip(dynamics, task.best_arithmetic) < least_dip(dynamics, FLOAT)
+        )
     )
-    double = (wanted or task.scene.engine.precision == "double") and in_doubles(task)
-    task.arithmetic = "double" if double else "float"
-    if double:
-        projection.check_rounding(task, 2.0**-48)
+    arithmetic = task.best_arithmetic if wanted else FLOAT
+    task.arithmetic = arithmetic.name
+    if arithmetic != FLOAT:
+        projection.check_rounding(task, 16 * arithmetic.rounding)
     elif grain > 1:
         task.caution(
-            f"the view needs more than float precision, but {lack_of_doubles(task)}, so rounding "
+            f"the view needs more than float precision, but {task.lack_of_precision}, so rounding "
             "may blur the picture; widen view.span"
         )
-    check_dip(task, dynamics, dip, double)
-    return double
+    check_dip(task, dynamics, dip, arithmetic)
+    return arithmetic
 
 
-def check_dip(task: Task, dynamics: Dynamics, dip: float, double: bool) -> None:
-    if dip < least_dip(dynamics, double):
-        limit = (
-            "a double can follow" if double else f"a float can follow, and {lack_of_doubles(task)}"
-        )
+def check_dip(task: Task, dynamics: Dynamics, dip: float, arithmetic: DirectArithmetic) -> None:
+    if dip < least_dip(dynamics, arithmetic):
+        limit = f"a {arithmetic.name} can follow"
+        limit += "" if arithmetic.double else f", and {task.lack_of_precision}"
         task.caution(f"orbits come nearer to 0 than {limit}, so their density is only approximate")

@@ -84,7 +84,7 @@ def plot_course(
 
     defines = {**course.defines, "JOINED": near is not None}
     rule = replace(_RULE, defines=defines, cost=0 if near else MOST_UNROLLED + 1)
-    uniforms = {**projection.double_uniforms, **course.uniforms, **uniforms}
+    uniforms = {**projection.fine_uniforms, **course.uniforms, **uniforms}
     uniforms["earlier"] = course.earlier
     uniforms |= {"block": block, "blocks": blocks, "parts": into.copies}
     yield from into.run(task, rule, Schedule(abreast, groups * turns, rounds), uniforms, inputs)

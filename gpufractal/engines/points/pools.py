@@ -7,6 +7,7 @@ import numpy as np
 from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pacing import paced
 from gpufractal.engines.task import Task, Work, portion
+from gpufractal.formula.arithmetic import FLOAT
 from gpufractal.gpu.device import Inputs
 from gpufractal.gpu.programs import Shader
 from gpufractal.systems.points.orbits.iterated import POOL_MOMENTS, Pool, Pooled
@@ -30,7 +31,7 @@ def pool_of(task: Task, cloud: Pooled) -> Work[Pool]:
     kept = _POOLS.on(task.device)
     if (pool := kept.get(cloud.system)) is None:
         kept.put(cloud.system, pool := (yield from portion(_flown(task, cloud), 0, 0)))
-    sinks = dynamics.floored and pool.dip < least_dip(dynamics, double=False)
+    sinks = dynamics.floored and pool.dip < least_dip(dynamics, FLOAT)
     return cloud.system.pool() if sinks else pool
 
 

@@ -68,7 +68,7 @@ def plot_preimages(
     """The points follow from the tree alone, so the next view finds them on the device."""
     revealed = max(task.revealed(points), 1)
     key = (tree.dynamics, tree.branches, tree.root.tobytes(), points, revealed)
-    projection.check_rounding(task, 2.0**-51 if task.device.doubles else 2.0**-22)
+    projection.check_rounding(task, 2 * Course.finest_on(task.device).rounding)
     uniforms = {
         "tint_weights": (0, 0, 0, 1) if projection.by_height else (1 / tree.branches, 0, 0, 0)
     }

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.engines.task import Array, Task
+from gpufractal.formula.arithmetic import split
 from gpufractal.scene.camera import Camera
 from gpufractal.scene.view import Frame
 
@@ -62,10 +63,12 @@ class Projection:
     @property
     def view_uniforms(self) -> dict[str, Any]:
         """For `shaders/points/trails/view.glsl`."""
-        return {"view_pivot": self.pivot, "view_columns": self.matrix.T}
+        linear = self.matrix[:2, :3]
+        rows = np.column_stack([linear, self.matrix[:2, 3] - linear @ self.pivot])
+        return {"view_pivot": self.pivot, "view_columns": self.matrix.T, "view_rows": split(rows)}
 
     @property
-    def double_uniforms(self) -> dict[str, Any]:
+    def fine_uniforms(self) -> dict[str, Any]:
         """For a rule that projects for itself."""
         as_given = replace(self, pivot=np.zeros(3), matrix=np.eye(4), by_height=False)
         return {**as_given.uniforms, **self.view_uniforms}

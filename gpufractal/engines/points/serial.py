@@ -20,18 +20,6 @@ _SERIAL_RATE = 2e8  # additions a second, each waiting for the one before
 _CHECKPOINTS_IN_ROW = 256  # no system has more starts
 
 
-def in_doubles(task: Task) -> bool:
-    double = task.doubles and task.scene.engine.precision != "float"
-    if task.scene.engine.precision == "double" and not double:
-        raise task.scene.engine.fault("precision", f'{task.device.name} has no doubles; use "auto"')
-    return double
-
-
-def lack_of_doubles(task: Task) -> str:
-    asked = task.scene.engine.precision == "float"
-    return "engine.precision is float" if asked else f"{task.device.name} has no doubles"
-
-
 def _power_within(number: int) -> int:
     return 1 << (max(number, 1).bit_length() - 1) // 2 * 2
 
@@ -40,16 +28,16 @@ class Serial:
     """Holds where each orbit has got to."""
 
     def __init__(self, task: Task, dynamics: Dynamics, starts: Array) -> None:
-        self._task, self._numbers, self._orbits = task, dynamics.numbers, len(starts)
-        double = in_doubles(task)
-        code, cost = dynamics.code(double)
-        self._cost = (cost + 8) * (task.tuning.double_cost if double else 1)
+        self._task, self._orbits, arithmetic = task, len(starts), task.best_arithmetic
+        self._numbers, (code, cost) = dynamics.numbers_in(arithmetic), dynamics.code(arithmetic)
+        self._cost = (cost + 8) * (task.tuning.double_cost if arithmetic.double else 1)
         self._leap = min(max(_power_within(_LEAP_COST // (cost + 8)), 16), _LONGEST_LEAP)
-        points = np.zeros((_CHECKPOINTS_IN_ROW, 4), "f8" if double else "f4")
+        points = np.zeros((_CHECKPOINTS_IN_ROW, 4))
         points[: len(starts), : dynamics.size] = starts
-        words = points.view(np.uint32).reshape(1, _CHECKPOINTS_IN_ROW, -1, 4)
-        images = [task.device.table(words[:, :, k]) for k in range(1 + double * dynamics.size // 3)]
-        self._source, self._offset = Course(images, dynamics.size, double, 1, np.ones(1)), 0
+        words = arithmetic.encoded(points).reshape(1, _CHECKPOINTS_IN_ROW, -1, 4)
+        texels = -(-arithmetic.words * dynamics.size // 4)
+        images = [task.device.table(words[:, :, k]) for k in range(texels)]
+        self._source, self._offset = Course(images, dynamics.size, arithmetic, 1, np.ones(1)), 0
         self._shader = Shader.of(
             "points/trails/serial.frag", self._source.defines, {"formula": code}
         )

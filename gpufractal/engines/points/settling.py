@@ -9,6 +9,7 @@ import numpy as np
 from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.points.schedule import ROW
 from gpufractal.engines.task import Task, Work
+from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.gpu.device import Inputs
 from gpufractal.gpu.programs import Shader
 from gpufractal.systems.dynamics import Dynamics
@@ -23,11 +24,11 @@ _EARLIER = ("earlier_a", "earlier_b", "arrows")  # the last pass's images, as th
 
 
 def skip_transients(
-    task: Task, dynamics: Dynamics, rule: Rule, double: bool, steps: float
+    task: Task, dynamics: Dynamics, rule: Rule, arithmetic: DirectArithmetic, steps: float
 ) -> Work[Inputs]:
     """Follow an orbit for each column and start, for up to about so many `steps`."""
-    device, (code, cost) = task.device, dynamics.tangent_code(double)
-    defines = {"DOUBLE": double, "BLOCK": _BLOCK}
+    device, (code, cost) = task.device, dynamics.tangent_code(arithmetic)
+    defines = {**arithmetic.defines, "BLOCK": _BLOCK}
     shader = Shader.of("points/settle.frag", defines, {"formula": code})
     pilots = rule.uniforms["columns"] * rule.uniforms["pool_size"]
     last, spare = (
@@ -41,7 +42,9 @@ def skip_transients(
         uniforms = {**rule.uniforms, "first": index == 0, "blocks": blocks}
         inputs: Inputs = {**rule.tables, **dict(zip(_EARLIER, last, strict=True))}
         additions = length * (cost + 8)
-        yield from shade_paced(task, shader, uniforms, inputs, spare, additions, double=double)
+        yield from shade_paced(
+            task, shader, uniforms, inputs, spare, additions, double=arithmetic.double
+        )
         last, spare = spare, last
     if steps > 4 * MOST_STEPS:
         growth = device.read(last[2]).reshape(-1, 4)[:pilots, 3].view(np.float32)

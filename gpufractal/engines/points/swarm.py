@@ -45,8 +45,8 @@ def walk(
     series: int = 0,
     inputs: Inputs | None = None,
 ) -> Work[None]:
-    double = "DOUBLE" in rule.defines
-    uniforms = projection.double_uniforms if double else projection.uniforms
+    fine = "DOUBLE" in rule.defines or "MULTIFLOAT" in rule.defines
+    uniforms = projection.fine_uniforms if fine else projection.uniforms
     steps, points = steps_in_round(rule, into.band.has_payload), task.revealed(points)
     idle = -(-rule.warm_up // steps)
     # Few points are spread over as many rounds as warming up takes.

@@ -11,9 +11,10 @@ from gpufractal.engines.points.course import Leg, Visit, visit_series
 from gpufractal.engines.points.formulas import check_dip
 from gpufractal.engines.points.plotting import NearSteps, plot_course
 from gpufractal.engines.points.projection import Projection
-from gpufractal.engines.points.serial import Serial, in_doubles, lack_of_doubles
+from gpufractal.engines.points.serial import Serial
 from gpufractal.engines.points.survey import surveyed
 from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.formula.arithmetic import FLOAT
 from gpufractal.systems.dynamics import Trail
 from gpufractal.systems.points.orbits.iterated import settling_cautions
 from gpufractal.systems.points.orbits.rounding import dip_of
@@ -25,11 +26,11 @@ _MOST_SURVEYED = 10**7
 
 def follow(task: Task, trail: Trail, points: int, visit: Visit) -> Work[None]:
     """Share out `points` steps among the orbits. One that escapes ends there."""
-    double = in_doubles(task)
-    task.arithmetic = "double" if double else "float"
-    if trail.dynamics.stirred and not double:
+    arithmetic = task.best_arithmetic
+    task.arithmetic = arithmetic.name
+    if trail.dynamics.stirred and arithmetic == FLOAT:
         task.caution(
-            f"{lack_of_doubles(task)}, and in floats an orbit of this map may soon repeat itself; "
+            f"{task.lack_of_precision}, and in floats an orbit of this map may soon repeat itself; "
             'system.sampling = "swarm" avoids that'
         )
 
@@ -45,7 +46,7 @@ def follow(task: Task, trail: Trail, points: int, visit: Visit) -> Work[None]:
             left, done = (left - taken) * (leg.course.lengths > taken), done + steps
             yield from take(replace(leg, share=done / length))
 
-    key = (trail.dynamics, trail.starts.tobytes(), trail.skip, trail.joined, points, double)
+    key = (trail.dynamics, trail.starts.tobytes(), trail.skip, trail.joined, points, arithmetic)
     return visit_series(task, key, make, visit)
 
 
@@ -71,7 +72,7 @@ def plot_trail(
     task: Task, trail: Trail, projection: Projection, points: int, into: Accumulator
 ) -> Work[None]:
     count, revealed = len(trail.starts), max(task.revealed(points), 1)
-    projection.check_rounding(task, 2.0**-51 if in_doubles(task) else 2.0**-22)
+    projection.check_rounding(task, 2 * task.best_arithmetic.rounding)
     weights = {
         "age": (0, 1 / -(-points // count), 0, 0),
         "speed": (0, 0, 1 / trail.time_step, 0),
@@ -94,7 +95,7 @@ def plot_trail(
         # Orbits that stay near 0 for good have no peaks in their late boxes.
         if trail.dynamics.floored and (np.abs(leg.late_boxes).max(axis=1) > 1e-6).all():
             dip = dip_of(leg.sample, np.zeros(len(leg.sample), np.intp))
-            check_dip(task, trail.dynamics, dip, course.double)
+            check_dip(task, trail.dynamics, dip, course.arithmetic)
         shown = np.minimum(_shared_out(trail, revealed) - course.earlier, course.lengths - 1)
         return plot_course(task, course, shown.clip(0), projection, uniforms, into, near)
 

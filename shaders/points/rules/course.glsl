@@ -1,4 +1,4 @@
-// Plotting a course. The rule projects for itself, since that may take doubles.
+// Plotting a course. The rule projects for itself, since that may take more than float.
 //
 // Without JOINED a walker plots the ends of several steps in a row. With it, a walker has one step
 // of the `live` blocks, cut into so many `parts` along Hermite's cubic, and plots some of those.
@@ -33,15 +33,16 @@ void arrive(inout Walker walker, int index, inout Stream random) {
     walker.steps = first_step < extent.y ? min(walker.steps, parts - first_part) : 0;
 
     ivec4 around = orbit * pitch + clamp(first_step + ivec4(-1, 0, 1, 2), 0, max(extent.x - 1, 0));
-    real3 start = point_at(around.y), end = point_at(around.z), chord = end - start;
+    Place start = point_at(around.y), end = point_at(around.z);
+    real3 chord = chord_between(start, end);
     bool has_before = around.x < around.y, has_after = around.z < around.w;
-    real3 before = has_before ? start - point_at(around.x) - chord : real3(0);
-    real3 after = has_after ? point_at(around.w) - end - chord : real3(0);
+    real3 before = has_before ? chord_between(point_at(around.x), start) - chord : real3(0);
+    real3 after = has_after ? chord_between(end, point_at(around.w)) - chord : real3(0);
     // At an orbit's end, the step bends as it does on its other side.
     real3 leaving = has_before ? before : -after, reaching = has_after ? after : -before;
     float bend = curving / 2.0;
     terms = mat4(seen_at(start), vec4(turned(chord)), bend * vec4(turned(leaving)), bend * vec4(turned(reaching)));
-    tints = tint_weights.w * vec4(start[SIZE - 1], chord[SIZE - 1], leaving[SIZE - 1], reaching[SIZE - 1]);
+    tints = tint_weights.w * vec4(rough(start)[SIZE - 1], chord[SIZE - 1], leaving[SIZE - 1], reaching[SIZE - 1]);
     tints = vec4(tints.x + tint_of(first_step, chord), tints.y, bend * tints.zw);
 }
 
@@ -51,7 +52,7 @@ vec4 move(inout Walker walker, int step, inout Stream random) {
     return shown(terms * basis, dot(tints, basis));
 }
 #else
-real3 last_point;
+Place last_point;
 
 void arrive(inout Walker walker, int index, inout Stream random) {
     int number = first_walker + min(index, walkers - 1);
@@ -61,8 +62,8 @@ void arrive(inout Walker walker, int index, inout Stream random) {
 }
 
 vec4 move(inout Walker walker, int step, inout Stream random) {
-    real3 point = point_at(orbit * pitch + min(first_step + step + 1, pitch - 1));
-    float tint = tint_of(first_step + step, point - last_point) + tint_weights.w * float(point[SIZE - 1]);
+    Place point = point_at(orbit * pitch + min(first_step + step + 1, pitch - 1));
+    float tint = tint_of(first_step + step, chord_between(last_point, point)) + tint_weights.w * float(rough(point)[SIZE - 1]);
     last_point = point;
     return shown(seen_at(point), tint);
 }

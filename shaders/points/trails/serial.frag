@@ -3,8 +3,7 @@
 // Long leaps find checkpoints along an orbit, one after another. Then `fan` texels set out from each
 // checkpoint, and so on until no point is missing. All are this one program, so they agree to the last bit.
 
-#include "lib/lanes.glsl"
-#include "formula"
+#include "points/stepping.glsl"
 #include "points/trails/course.glsl"
 
 uniform int row_length, last;  // of the targets; texels beyond the last repeat it
@@ -16,10 +15,8 @@ void main() {
     hold_numbers();
     int index = min(int(gl_FragCoord.y) * row_length + int(gl_FragCoord.x), last);
     int source = index / fan, count = steps.x + index % fan * steps.y;
-    real3 point = point_at(source % wrap * pitch + source / wrap + offset);
-    real s[3] = real[](point.x, point.y, point.z);
-    for (int n = 0; n < count; n++) advance(s, real(0));
-    point = real3(s[0], s[1], s[2]);
+    Place point = point_at(source % wrap * pitch + source / wrap + offset);
+    for (int n = 0; n < count; n++) point = advanced(point, place_at(vec3(0)));
     targets[0] = targets[TEXELS] = words_of(point, 0);
 #if TEXELS == 2
     targets[1] = targets[3] = words_of(point, 1);

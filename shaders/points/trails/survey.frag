@@ -15,14 +15,14 @@ void main() {
     int first = min(skipped + texel.y % blocks * block, last);
     last = min(first + block - 1, last);
     bool samples = kind < SAMPLES, is_bounded = true;
-    real3 point = point_at(orbit * pitch + first + (samples ? kind * (last + 1 - first) / SAMPLES : 0));
+    Place point = point_at(orbit * pitch + first + (samples ? kind * (last + 1 - first) / SAMPLES : 0));
     real3 way = real3(equal(ivec3((kind + SAMPLES * (SIZE - 1)) % SIZE), ivec3(0, 1, 2)));
     if (kind < SAMPLES + SIZE) way = -way;
     for (int i = samples ? last + 1 : first; i <= last; i++) {
-        real3 other = point_at(orbit * pitch + i);
-        point = mix(point, other, bvec3(dot(way, other) > dot(way, point)));
-        uvec3 order = floatBitsToUint(abs(vec3(other)));
+        Place other = point_at(orbit * pitch + i);
+        point = either_place(dot(way, rough(other)) > dot(way, rough(point)), other, point);
+        uvec3 order = floatBitsToUint(abs(vec3(rough(other))));
         is_bounded = is_bounded && all(lessThan(order, uvec3(floatBitsToUint(1e12))));
     }
-    words = words_of(is_bounded ? point : real3(GONE), texel.x % TEXELS);
+    words = words_of(either_place(is_bounded, point, place_at(vec3(GONE))), texel.x % TEXELS);
 }

@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.formula.tree import COMPARISONS, Call, Node, walk
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics
@@ -76,11 +77,11 @@ def _sums_exponentials(step: tuple[Node, ...]) -> bool:
     return any(_is_exponential(part) for node in sums for part in node.arguments)
 
 
-def least_dip(dynamics: Dynamics, double: bool) -> float:
+def least_dip(dynamics: Dynamics, arithmetic: DirectArithmetic) -> float:
     """Return the `dip_of` that a precision can still follow."""
     if cancels(dynamics):
-        return 1e-15 if double else 1e-6
-    return 1e-295 if double else 1e-30
+        return {"float": 1e-6, "multifloat": 1e-13, "double": 1e-15}[arithmetic.name]
+    return 1e-295 if arithmetic.double else 1e-30
 
 
 def dip_of(points: Points, orbits: NDArray[np.intp]) -> float:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.formula.arithmetic import FLOAT, DirectArithmetic
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import FLOAT_FLOOR, Dynamics, PointSource
 from gpufractal.systems.points.cloud import Rule
@@ -42,33 +43,33 @@ class Walkers(PointSource):
     seeds: Seeds
     by: str
     warm_up: int
-    fine_warm_up: int  # in doubles, which must also outlast the seeds' own rounding
+    fine_warm_up: int  # for finer numbers, which must also outlast the seeds' own rounding
     branches: int = 0
     time_step: float = 1.0
     dip: float = 1.0  # see `rounding.dip_of`
     creeps: bool = False  # whether each step leads only a little way
 
-    def rule(self, double: bool, plotted: int | None = None) -> Rule:
+    def rule(self, arithmetic: DirectArithmetic, plotted: int | None = None) -> Rule:
         """With a `plotted` coordinate, each walker keeps to one value of the parameter."""
-        code, cost = self.dynamics.code(double)
+        (code, cost), fine = self.dynamics.code(arithmetic), arithmetic != FLOAT
         size, sweeps = self.dynamics.size, plotted is not None
         defines = {"BRANCHES": self.branches, "SWEEP": sweeps, "PLOTTED": plotted or 0}
         defines |= {"BY_SPEED": self.by == "speed", "BY_BRANCH": self.by == "map", "SETTLED": 0}
         defines["STIRRED"] = self.dynamics.stirred
-        if double:
-            defines |= {"DOUBLE": 1, "KEEPS_WORDS": 1, "SIZE": size}
+        if fine:
+            defines |= {**arithmetic.defines, "KEEPS_WORDS": 1, "SIZE": size}
             defines["BY_HEIGHT"] = self.by == "height"
         return Rule(
             "points/rules/orbit.glsl",
-            dimensions=3 if size == 3 and not sweeps else 0 if double else 2,
-            kept=1 + (double or sweeps),
-            warm_up=self.fine_warm_up if double else self.warm_up,
+            dimensions=3 if size == 3 and not sweeps else 0 if fine else 2,
+            kept=1 + (fine or sweeps),
+            warm_up=self.fine_warm_up if fine else self.warm_up,
             creeps=self.creeps,
             cost=cost,
             formula=code,
             defines=defines,
             uniforms={
-                "numbers": self.dynamics.numbers,
+                "numbers": self.dynamics.numbers_in(arithmetic),
                 "pool_size": self.seeds.count,
                 "time_step": self.time_step,
             },
