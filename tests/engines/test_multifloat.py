@@ -35,7 +35,7 @@ def share_of_steady(found, counts_at, points):
     expected, reach = counts_at(points), abs(points[0, 1] - points[0, 0]) / 20
     steady = np.all([counts_at(points + reach * 1j**k) == expected for k in range(4)], axis=0)
     assert steady.mean() > 0.2
-    assert len(np.unique(expected[steady])) > 2
+    assert np.unique(expected[steady], return_counts=True)[1].max() < 0.9 * steady.sum()
     return (found == expected)[steady].mean()
 
 
