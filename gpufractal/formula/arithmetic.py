@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+_SAFE = 16  # roundings; an orbit's many steps, and its functions, make more than one
+
 
 @dataclass(frozen=True)
 class DirectArithmetic:
-    """In multi-float, a number is the sum of two floats: see `shaders/lib/multi/basic.glsl`."""
+    """In multi-float, a number is the sum of some floats: see `shaders/lib/multi/basic.glsl`."""
 
     name: str  # as in engine.precision
     rounding: float  # the spacing of its numbers near 1
+    lows: int = 0  # the floats of a number beyond its first
     precise: bool = False  # whether GLSL 4.00's `precise` is what keeps multi-float's sums whole
 
     @property
@@ -25,6 +28,16 @@ class DirectArithmetic:
     @property
     def multifloat(self) -> bool:
         return self.name == "multifloat"
+
+    def refined_for(self, rounding: float) -> DirectArithmetic:
+        """Give multi-float a third float where two hardly do. Then the host's doubles limit it."""
+        if self.multifloat and rounding < _SAFE * self.rounding:
+            return replace(self, rounding=DOUBLE.rounding, lows=2)
+        return self
+
+    def lower_parts(self, number: float) -> list[float]:
+        """Return the floats that follow a number's first."""
+        return [low_part(number), low_part(low_part(number))][: self.lows]
 
     @property
     def words(self) -> int:
@@ -48,11 +61,11 @@ class DirectArithmetic:
 
     @property
     def defines(self) -> dict[str, int]:
-        return {"DOUBLE": self.double, "MULTIFLOAT": self.multifloat, "PRECISE": self.precise}
+        return {"DOUBLE": self.double, "MULTIFLOAT": self.lows, "PRECISE": self.precise}
 
 
 FLOAT = DirectArithmetic("float", 2.0**-23)
-MULTIFLOAT = DirectArithmetic("multifloat", 2.0**-48)
+MULTIFLOAT = DirectArithmetic("multifloat", 2.0**-48, lows=1)
 DOUBLE = DirectArithmetic("double", 2.0**-52)
 
 

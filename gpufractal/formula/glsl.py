@@ -8,7 +8,7 @@ from functools import reduce
 import numpy as np
 
 from gpufractal.formula import multifloat
-from gpufractal.formula.arithmetic import DirectArithmetic, low_part
+from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.formula.branches import WORTH_A_BRANCH, Guard, guards_of, in_runs
 from gpufractal.formula.forms import TWINS, Spelling, form_of
 from gpufractal.formula.graph import Value
@@ -17,6 +17,7 @@ from gpufractal.formula.tree import Domain, Node
 
 # Trusted GLSL expressions of type `real`: one for a real value, two for a complex one.
 Slot = tuple[str, ...]
+_THIRD_FLOAT_COST = 3
 _BLANKS = {"real": "real(0)", "mask": "mask(0)", "multi": "MULTI(0, 0)"}
 
 
@@ -51,6 +52,7 @@ def emit(
 
     In multi-float, `lows` gives the low part of each input and target that has one. Only what
     those targets need is worked out in pairs; so is a target whose low part is "", to be dropped.
+    A third float is the low part of a low part.
     """
     trees = [tree for _, tree in assignments]
     graph, results = lower(trees, names, domain, wide_division=wide_division)
@@ -64,7 +66,7 @@ def emit(
     lows = lows if lows and arithmetic.multifloat else {}
     paired = multifloat.paired(needed, (value for target, value in stores if target in lows))
     names_of = {value: f"{prefix}{index}" for index, value in enumerate(computed)}
-    writer = _Writer(names_of, arithmetic.double, paired, lows)
+    writer = _Writer(names_of, arithmetic, paired, lows)
     outputs = [value for _, value in stores]
     steady = _steady(computed, is_steady) if is_steady else []
     # Inputs cost nothing, so both parts read them.
@@ -83,12 +85,13 @@ def emit(
         forms += used
     for target, value in stores:
         lines.append(f"{target} = {writer.plain(value)};")
-        if lows.get(target):
-            lines.append(f"{lows[target]} = {writer.pair(value)}.low;")
+        for low, part in zip(writer.lows_of(target), ("low", "tail"), strict=False):
+            lines += [f"{low} = {writer.pair(value)}.{part};"] * bool(low)
     libraries = sorted({f"lib/{form.library}.glsl" for form in forms + once if form.library})
     return Code(
         "".join(f"{line}\n" for line in lines),
-        sum(form.double_cost if arithmetic.double else form.float_cost for form in forms),
+        sum(form.double_cost if arithmetic.double else form.float_cost for form in forms)
+        * (_THIRD_FLOAT_COST if arithmetic.lows == 2 else 1),
         ("lib/lanes.glsl", *libraries),
         "".join(f"{writer.declaration(value)};\n" for value in steady if value in held),
         "".join(f"{line}\n" for line in preparation),
@@ -117,7 +120,7 @@ def literal(number: float, *, double: bool) -> str:
 @dataclass(frozen=True)
 class _Writer:
     names: Mapping[Value, str]  # of all but the constants
-    double: bool
+    arithmetic: DirectArithmetic
     paired: Collection[Value]  # those that are worked out in multi-float
     lows: Mapping[str, str]
 
@@ -141,15 +144,20 @@ class _Writer:
     def plain(self, value: Value) -> str:
         """The value as a `real` or a `mask`."""
         if value.constant is not None:
-            return f"real({literal(value.constant, double=self.double)})"
+            return f"real({literal(value.constant, double=self.arithmetic.double)})"
         return self.names[value] + ".high" * (self.type_of(value) == "multi")
 
     def pair(self, value: Value) -> str:
         """The value as a `multi` or a `mask`."""
         if value.constant is None and self.type_of(value) != "real":
             return self.names[value]
-        low = literal(low_part(value.constant or 0.0), double=False)
-        return f"multi({self.plain(value)}, real({low}))"
+        lows = self.arithmetic.lower_parts(value.constant or 0.0)
+        return _joined(self.plain(value), [f"real({literal(low, double=False)})" for low in lows])
+
+    def lows_of(self, expression: str) -> list[str]:
+        """Name the floats that follow an input or a target; "" for one that it lacks."""
+        low = self.lows.get(expression, "")
+        return [low, self.lows.get(low, "")][: self.arithmetic.lows]
 
     def guarded(self, guard: Guard, run: Sequence[Value]) -> tuple[list[str], list[Spelling]]:
         """Skip a costly run where no lane takes its side. Its values are then chosen by none."""
@@ -177,8 +185,8 @@ class _Writer:
             paired = value in self.paired
             read = self.pair if paired else self.plain
             if value.operation == "input":
-                high, low = value.expression, self.lows.get(value.expression) or "real(0.0)"
-                lines.append(f"{target} = {f'multi({high}, {low})' if paired else high};")
+                high = value.expression
+                lines.append(f"{target} = {_joined(high, self.lows_of(high)) if paired else high};")
             elif value not in twins:
                 form, operands = self.form_of(value)
                 forms.append(form)
@@ -193,6 +201,11 @@ class _Writer:
                 arguments = map(read, (*value.operands, first, second))
                 lines.append(forms[-1].template.format(*arguments) + ";")
         return lines, forms
+
+
+def _joined(high: str, lows: Sequence[str]) -> str:
+    parts = ", ".join(part or "real(0.0)" for part in (high, *lows))
+    return f"{'triple' if len(lows) == 2 else 'multi'}({parts})"
 
 
 def _twins(values: Sequence[Value]) -> dict[Value, tuple[Value, Value]]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 
-from gpufractal.formula.arithmetic import FLOAT, DirectArithmetic, low_part
+from gpufractal.formula.arithmetic import FLOAT, DirectArithmetic
 from gpufractal.formula.glsl import Slot, emit
 from gpufractal.formula.tree import Domain, Node
 
@@ -20,7 +21,9 @@ def packed(values: Mapping[str, complex], arithmetic: DirectArithmetic = FLOAT) 
     """Return the contents of the uniform `numbers`."""
     parts = ((v.real, v.imag) if isinstance(v, complex) else (v,) for v in values.values())
     numbers = [part for number in parts for part in number] or [0.0]
-    return [*numbers, *map(low_part, numbers)] if arithmetic.multifloat else numbers
+    if arithmetic.multifloat:
+        numbers += chain(*zip(*map(arithmetic.lower_parts, numbers), strict=True))
+    return numbers
 
 
 class Slots:
@@ -63,8 +66,10 @@ class Routines:
 
     def give_lows(self, slots: Iterable[Slot], source: Slots) -> None:
         """In multi-float, take a low part from `source` for each part of these slots, in order."""
-        if self.arithmetic.multifloat:
-            self.lows |= {part: source.take()[0] for slot in slots for part in slot}
+        parts = [part for slot in slots for part in slot]
+        for _ in range(self.arithmetic.lows):
+            lows = {part: source.take()[0] for part in parts}
+            self.lows, parts = self.lows | lows, list(lows.values())
 
     def add(
         self,

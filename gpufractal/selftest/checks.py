@@ -76,6 +76,7 @@ def all_checks() -> list[Check]:
     checks += [
         Check("complex functions", pixels.functions, {}),
         Check("multi-float", pixels.multifloats, {}, _without_multifloat),
+        Check("three floats", pixels.three_floats, {}, _without_multifloat),
         Check("multi-float's functions", pixels.multifloat_functions, {}, _without_multifloat),
         Check("attractors' basins", pixels.attractors, {}),
         Check("ink", pixels.ink, {}),

@@ -70,6 +70,10 @@ def multifloats(way: Way) -> Miss:
     return _zoom(way, 1e-9, "multifloat")
 
 
+def three_floats(way: Way) -> Miss:
+    return _zoom(way, 2e-13, "multifloat")
+
+
 def multifloat_functions(way: Way) -> Miss:
     """A factor of 1e10 brings the digits that a float lacks into the count."""
     view, center = Patch(0.75 + 0.5j, 1e-9), 0.75 + 0.5j

@@ -4,8 +4,8 @@
 //   real    the working precision    single  always float     scalar  one lane of a real
 //   whole   signed integers          bits    unsigned ones    mask    a truth value per lane
 //
-// Options: LANES (1, 2 or 4), DOUBLE (0 or 1), and MULTIFLOAT (0 or 1), in which `real` is float,
-// and some reals have a low part beside them: see `multi/basic.glsl`.
+// Options: LANES (1, 2 or 4), DOUBLE (0 or 1), and MULTIFLOAT (0, 1 or 2), in which `real` is float,
+// and some reals have so many lower parts beside them: see `multi/basic.glsl`.
 
 #ifndef LANES
 #define LANES 1

@@ -8,8 +8,8 @@ uniform scalar origin[2], origin_rest[2], basis[4];
 uniform int first_step, last_step, limit;
 single sample_across, sample_up;  // that offset
 #if MULTIFLOAT
-uniform float basis_low[4];
-real x_low, y_low;  // of the sample's place
+uniform float basis_low[4], origin_tail[2];
+real x_low, y_low, x_tail, y_tail;  // of the sample's place
 #endif
 
 // The statuses of an orbit that is still going after this pass or at the limit, or has overflowed.

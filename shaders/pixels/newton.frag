@@ -72,6 +72,10 @@ void begin(real x, real y, out real state[KEPT]) {
     state[2] = x_low;
     state[3] = y_low;
 #endif
+#if MULTIFLOAT == 2
+    state[4] = x_tail;
+    state[5] = y_tail;
+#endif
 #endif
 }
 

@@ -15,7 +15,7 @@
 multi place_along(int axis) {
     multi across = multi_mul(MULTI(basis[2 * axis], basis_low[2 * axis]), sample_across);
     multi up = multi_mul(MULTI(basis[2 * axis + 1], basis_low[2 * axis + 1]), sample_up);
-    return multi_add(MULTI(origin[axis], origin_rest[axis]), multi_add(across, up));
+    return multi_add(CONSTANT(origin[axis], origin_rest[axis], origin_tail[axis]), multi_add(across, up));
 }
 #endif
 
@@ -38,6 +38,9 @@ mask locate(ivec2 texel, out real x, out real y) {
 #if MULTIFLOAT
     multi along_x = place_along(0), along_y = place_along(1);
     x = along_x.high, x_low = along_x.low, y = along_y.high, y_low = along_y.low;
+#if MULTIFLOAT == 2
+    x_tail = along_x.tail, y_tail = along_y.tail;
+#endif
 #else
     x = origin[0] + (origin_rest[0] + (basis[0] * real(across) + basis[1] * real(up)));
     y = origin[1] + (origin_rest[1] + (basis[2] * real(across) + basis[3] * real(up)));

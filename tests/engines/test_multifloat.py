@@ -16,7 +16,7 @@ from tests.engines.orbit_scenes import counts_of, orbits
 from tests.engines.scenes import escape, framed, newton, share_close
 
 pytestmark = pytest.mark.every_context
-PAIRS = {"engine.precision": "multifloat"}
+MULTI = {"engine.precision": "multifloat"}
 SIZE = (24, 16)
 
 
@@ -40,27 +40,38 @@ def share_of_steady(found, counts_at, points):
 
 
 @pytest.mark.parametrize(
-    ("formula", "step"),
+    ("formula", "step", "span"),
     [
-        ("z^2 + c + k / (z + 3)", lambda z, c: z * z + c + 0.1 / (z + 3)),
-        ("z^2 + c + k sinh(z / 3)", lambda z, c: z * z + c + 0.1 * np.sinh(z / 3)),
+        ("z^2 + c + k sinh(z / 4)", lambda z, c: z * z + c + 0.1 * np.sinh(z / 4), 1e-11),
+        # These pixels are those of a picture that has 1200 in a span of 1e-12.
+        ("z^2 + c + k / (z + 3)", lambda z, c: z * z + c + 0.1 / (z + 3), 2e-14),
         (
-            "if(re(z) < k, z^2, z^2 + k z) + c + floor(im(z)) / 50",
-            lambda z, c: z * z + 0.1 * z * (z.real >= 0.1) + c + np.floor(z.imag) / 50,
+            "if(re(z) < k, z^2, z^2 + k z) + c + floor(im(z)) / 64",
+            lambda z, c: z * z + 0.1 * z * (z.real >= 0.1) + c + np.floor(z.imag) / 64,
+            1e-12,
         ),
     ],
 )
-def test_escape_times_at_a_span_of_1e_12(formula, step):
-    def counts_at(points):
-        return oracles.escape(step, 0, points, 999).counts
+def test_escape_times_far_beyond_float(formula, step, span):
+    def counts_at(c):
+        counts, z = np.full(c.shape, -1), 0 * c
+        for count in range(1, 1000):
+            z = np.where(counts < 0, step(z, c), 0)
+            counts[np.abs(z) > 100] = count
+            if counts.min() > 0:
+                break
+        return counts
 
-    center = toward_slow_orbits(counts_at, 1j, 0.1, 1e-12)
-    scene, points = framed(escape(formula, 999, starts=[0], params={"k": 0.1}), center, 1e-12, SIZE)
-    found = gf.compute(scene.replace(PAIRS), "iterations")["iterations"]
+    center = toward_slow_orbits(counts_at, 1j, 0.1, span)
+    x, y = (np.longdouble(repr(float(part))) for part in center)
+    points = x + 1j * y + oracles.grid((0, 0), span, SIZE).astype(np.clongdouble)
+    scene, _ = framed(escape(formula, 999, starts=[0], params={"k": 0.1}), center, span, SIZE)
+    found = gf.compute(scene.replace(MULTI), "iterations")["iterations"]
     assert share_of_steady(found, counts_at, points) > 0.98
 
 
-def test_newtons_basins_round_a_preimage_of_the_pole():
+@pytest.mark.parametrize("span", [1e-11, 1e-12])  # in two floats, and in three
+def test_newtons_basins_round_a_preimage_of_the_pole(span):
     roots = np.exp(2j * np.pi * np.array([2, 1, 0]) / 3)
 
     def counts_at(z):
@@ -71,8 +82,8 @@ def test_newtons_basins_round_a_preimage_of_the_pole():
         return counts
 
     system = newton("z^3 - 1", 200, tolerance=1e-10)
-    scene, points = framed(system, (-(0.5 ** (1 / 3)), 0), 1e-11, SIZE)
-    found = gf.compute(scene.replace(PAIRS), "iterations")["iterations"]
+    scene, points = framed(system, (-(0.5 ** (1 / 3)), 0), span, SIZE)
+    found = gf.compute(scene.replace(MULTI), "iterations")["iterations"]
     assert share_of_steady(found, counts_at, points) > 0.98
 
 
@@ -80,15 +91,16 @@ def test_a_condition_sees_the_low_parts():
     """Each step halves the way to c, until that is far below a float's spacing."""
     system = escape("(z + c) / 2", 99, starts=[0], until="abs(z - c) < 1e-11")
     scene, points = framed(system, (1.5, 0.1), 2, SIZE)
-    found = gf.compute(scene.replace(PAIRS), "iterations")["iterations"]
+    found = gf.compute(scene.replace(MULTI), "iterations")["iterations"]
     assert share_close(found, np.ceil(np.log2(np.abs(points) / 1e-11))) > 0.99
 
 
-def test_a_cycle_too_narrow_for_floats_has_its_period():
+@pytest.mark.parametrize("span", [1e-10, 1e-13])
+def test_a_cycle_too_narrow_for_floats_has_its_period(span):
     """The orbit falls on c + 1e-9 and c - 1e-9 in turn."""
     system = escape("c - 1e-9 sign(re(z - c)) + (z - c) / 4", 200, starts=[0])
-    scene, _ = framed(system, (0.7, 0.3), 1e-10, (6, 4))
-    fields = gf.compute(scene.replace(PAIRS), ["period", "lyapunov"])
+    scene, _ = framed(system, (0.7, 0.3), span, (6, 4))
+    fields = gf.compute(scene.replace(MULTI), ["period", "lyapunov"])
     assert (fields["period"] == 2).all()
     np.testing.assert_allclose(fields["lyapunov"], np.log(0.25), rtol=1e-4)
 
@@ -96,13 +108,13 @@ def test_a_cycle_too_narrow_for_floats_has_its_period():
 def test_a_narrow_bifurcation_diagram_follows_its_fixed_point():
     box = (2.7, 2.7 + 1e-10, 1 - 1 / 2.7, 1 - 1 / (2.7 + 1e-10))
     scene = orbits("bifurcation", "a*x*(1-x)", box, (8, 8), 20_000, parameter="a")
-    counts = counts_of(scene.replace(PAIRS))
+    counts = counts_of(scene.replace(MULTI))
     assert np.trace(counts[::-1]) > 0.99 * 20_000
 
 
 def test_a_single_orbit_keeps_to_the_exact_one_for_longer():
     scene = orbits("map", ["1 - 1.4 x^2 + y", "0.3 x", "z / 2 + x"])
-    found = gf.orbit(scene.replace(PAIRS), 30, start=(0.1, 0.2, 0.3))
+    found = gf.orbit(scene.replace(MULTI), 30, start=(0.1, 0.2, 0.3))
     with mpmath.workprec(100):
         exact = [tuple(map(mpmath.mpf, ("0.1", "0.2", "0.3")))]
         for _ in range(29):
@@ -134,10 +146,10 @@ def test_a_way_that_the_compiler_simplifies_is_passed_over(monkeypatch, spoiled)
         with pytest.warns(gf.FractalWarning, match="fails the trial of multi-float, so orbits"):
             renderer.compute(scene, "iterations")
         with pytest.raises(gf.InputError, match="fails the trial"):
-            renderer.compute(scene.replace(PAIRS), "iterations")
+            renderer.compute(scene.replace(MULTI), "iterations")
 
 
 def test_a_view_that_is_too_fine_warns():
-    scene, _ = framed(escape(iterations=60), (0, 1), 1e-13, SIZE)
+    scene, _ = framed(escape(iterations=60), (0, 1), 1e-15, SIZE)
     with pytest.warns(gf.FractalWarning, match="finer than multifloat precision"):
-        gf.compute(scene.replace(PAIRS), "iterations")
+        gf.compute(scene.replace(MULTI), "iterations")

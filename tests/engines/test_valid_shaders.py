@@ -49,6 +49,7 @@ SCENES = [
     ("newton-exp", {"engine.precision": "double"}),
     ("mandelbrot-periods", {"system.iterations": 20_000}),
     ("mandelbrot-periods", PAIRS | {"system.iterations": 20_000}),
+    ("mandelbrot", PAIRS | {"view.center": (0, 1), "view.span": 1e-13}),
     ("newton-exp", PAIRS | {"system.formula": "exp(z) - abs(z)^re(z)", "system.iterations": 9}),
     ("henon-lyapunov", {}),
     ("coupled-basins", {}),

@@ -2,7 +2,6 @@
 
 import functools
 import math
-from dataclasses import replace
 
 import mpmath
 import numpy as np
@@ -15,8 +14,9 @@ from tests.formula.glsl_runner import open_context, run
 
 context = pytest.fixture(scope="module")(open_context)
 
-ROUNDING = 2.0**-47
+ARITHMETICS = {"two floats": MULTIFLOAT, "three floats": MULTIFLOAT.refined_for(0)}
 LOWS = {"s[0]": "s[1]", "s[2]": "s[3]"}
+TAILS = {"s[1]": "tail"}
 NAMES = {"x": ("s[0]",), "y": ("s[2]",)}
 FUNCTIONS = (
     "sqrt",
@@ -98,12 +98,10 @@ def samples():
     return pairs
 
 
-@pytest.fixture(scope="module", params=[True, False], ids=["precise", "opaque"])
+@pytest.fixture(scope="module", params=ARITHMETICS)
 def results(request, context):
-    """A function that gives a formula's values, and the x and y that they are of."""
-    arithmetic = replace(MULTIFLOAT, precise=request.param)
-    if arithmetic.precise and context.version_code < 400:
-        pytest.skip("precise needs OpenGL 4.0")
+    """A function that gives a formula's values, their x and y, and the arithmetic."""
+    arithmetic = ARITHMETICS[request.param]
     pairs = samples()
     inputs = [pairs[k, :, part] for k in (0, 1) for part in (0, 1)]
 
@@ -111,13 +109,18 @@ def results(request, context):
     def values_of(formula):
         domain = "complex" if " i " in formula else "real"
         assignment = (("s[0]",), parse(formula, ("x", "y"), domain))
-        code = emit([assignment], NAMES, domain, arithmetic=arithmetic, lows=LOWS)
+        code = emit([assignment], NAMES, domain, arithmetic=arithmetic, lows=LOWS | TAILS)
         options = {"includes": ["lib/multi/basic.glsl", *code.includes], **arithmetic.defines}
-        body = "held_zero = unknown_zero;\n" + code.text
-        high, low = run(context, [body], inputs, double=False, **options)[0]
+        # Each sample comes twice, and the second time gives its third float.
+        body = "held_zero = unknown_zero; real tail = 0.0;\n" + code.text
+        body += "if (gl_FragCoord.x > float(COUNT)) s[1] = tail;"
+        twice = [np.tile(part, 2) for part in inputs]
+        found = run(context, [body], twice, double=False, COUNT=len(inputs[0]), **options)
+        (high, _), lows = found.reshape(2, 2, -1)
+        low = lows.sum(axis=0)
         return high + np.where(np.isfinite(high), low, 0)
 
-    return values_of, pairs.sum(axis=-1, dtype=float)
+    return values_of, pairs.sum(axis=-1, dtype=float), arithmetic
 
 
 def test_edges_are_as_in_doubles(results):
@@ -128,7 +131,7 @@ def test_edges_are_as_in_doubles(results):
 @pytest.mark.parametrize("formula", MEANINGS)
 def test_the_error_is_a_few_roundings_of_the_result_or_of_an_argument(results, formula):
     meaning, ordinary = MEANINGS[formula], slice(len(EDGES), None)
-    compared = 0
+    compared, rounding = 0, 2 * results[2].rounding
     with mpmath.workprec(100):
         for found, *point in zip(
             results[0](formula)[ordinary], *results[1][:, ordinary], strict=True
@@ -138,8 +141,8 @@ def test_the_error_is_a_few_roundings_of_the_result_or_of_an_argument(results, f
             if mpmath.im(exact):
                 assert math.isnan(found), point
             elif 1e-25 < abs(exact) < 1e37:
-                moved = (meaning(x * (1 + ROUNDING), y), meaning(x, y * (1 + ROUNDING)))
-                allowed = ROUNDING * abs(exact) + sum(abs(each - exact) for each in moved)
+                moved = (meaning(x * (1 + rounding), y), meaning(x, y * (1 + rounding)))
+                allowed = rounding * abs(exact) + sum(abs(each - exact) for each in moved)
                 assert abs(found - exact) <= 4 * allowed, point
                 compared += 1
     assert compared > 30

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 
 from gpufractal.engines.pixels.coloring_code import BAILOUT, SPAN, ColoringCode, reads
-from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.engines.pixels.kernel import PLACE_LOWS, Kernel
 from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.formula.calculus import add, differentials, div, mul, sub
 from gpufractal.formula.glsl import Slot
@@ -49,7 +49,7 @@ def kernel_numbers(system: EscapeTime, frame: Frame, size: tuple[int, int]) -> d
 def kernel_routines(layout: Layout, domain: Domain, arithmetic: DirectArithmetic) -> Routines:
     """Return routines that know the names of `shaders/pixels/kernel.glsl`."""
     routines = Routines(layout, domain, arithmetic)
-    routines.lows |= {"x": "x_low", "y": "y_low"}
+    routines.lows |= PLACE_LOWS
     routines.names |= {X.name: ("x",), Y.name: ("y",), LIMIT.name: ("real(limit)",)}
     routines.names |= {ACROSS.name: ("real(sample_across)",), UP.name: ("real(sample_up)",)}
     return routines

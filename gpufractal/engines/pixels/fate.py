@@ -65,7 +65,7 @@ def _kernel(iteration: Iteration, layout: Layout, arithmetic: DirectArithmetic) 
         "SIZE": state.slots.count - orbit,
         "BLOCK": 2,
     }
-    kept = state.slots.count + orbit + 2 + arithmetic.multifloat
+    kept = state.slots.count + orbit + 2 + arithmetic.lows
     return Kernel(
         "pixels/fate.frag", state.routines.text(), defines, _OUTPUTS, kept, cost, arithmetic
     )

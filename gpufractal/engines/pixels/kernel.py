@@ -17,6 +17,7 @@ NEVER, AT_LIMIT, PARTLY_BOUNDED, OVERFLOWED, UNDECIDED = -1, -2, -3, -4, -5
 # end a long chain of dependent arithmetic.
 _MOST_ROUNDS = 2**14
 _MOST_ADDITIONS = 2**22
+PLACE_LOWS = {"x": "x_low", "y": "y_low", "x_low": "x_tail", "y_low": "y_tail"}  # in multi-float
 
 
 @dataclass(frozen=True, eq=False)

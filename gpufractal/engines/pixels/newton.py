@@ -11,7 +11,7 @@ import numpy as np
 from gpufractal.color.scale import Scale
 from gpufractal.color.shading import NIGHT, Shading
 from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth, tone_uniforms
-from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.engines.pixels.kernel import PLACE_LOWS, Kernel
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array
 from gpufractal.formula.arithmetic import DOUBLE, DirectArithmetic, split
@@ -179,7 +179,7 @@ def _kernel(
     routines, slots = Routines(layout, "complex", arithmetic, wide=wide), Slots("s[{}]")
     z = routines.names["z"] = slots.take(is_complex=True)
     routines.give_lows([z], slots)
-    routines.lows |= {"x": "x_low", "y": "y_low", "m[0]": "", "m[1]": "", "m[2]": ""}
+    routines.lows |= PLACE_LOWS | {"m[0]": "", "m[1]": "", "m[2]": ""}
     state = f"real s[{slots.count}]"
     cost = routines.add(f"advance(inout {state})", [(z, method.step)]) + 8
     if method.start:

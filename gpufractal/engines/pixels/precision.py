@@ -50,7 +50,7 @@ def arithmetic_for(
             remedy = f"{reason}, so widen view.span"
         if device.double_class is Doubles.EMULATED and resolves(DOUBLE):
             remedy += ', or set engine.precision to "double" and expect minutes of compiling'
-    chosen, warning = task.best_arithmetic, None
+    chosen, warning = task.best_arithmetic.refined_for(rounding), None
     if chosen == FLOAT and not resolves(FLOAT):
         warning = (
             f"the scene needs more than float precision, but {task.lack_of_precision}, so the "

@@ -72,6 +72,7 @@ class Probe:
             work = family.deep_kernels(task, outputs, frame, limit, checked=not survey)
             kernels = yield from portion(work, 0, REFERENCE_SHARE)
         else:
+            arithmetic = arithmetic.refined_for(rounding)
             kernels = family.kernels(outputs, frame, arithmetic, spare)
         fate = None if survey else family.fate_kernel(fields, frame, limit, arithmetic)
         lanes, at_limit = lanes_for(task, kernels), AT_LIMIT if survey else NEVER

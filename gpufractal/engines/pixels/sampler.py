@@ -87,6 +87,7 @@ class Sampler:
         }
         if kernel.arithmetic.multifloat:
             uniforms["basis_low"] = split(self.frame.basis)[..., 1]
+            uniforms["origin_tail"] = split(np.array(uniforms["origin_rest"]))[..., 1]
         shader = kernel.shader(
             lanes, listed=samples.listed, sparse=samples.sparse, resumed=held is not None
         )

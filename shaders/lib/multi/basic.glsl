@@ -1,4 +1,5 @@
 // Multi-float arithmetic: a number is the sum of two floats, which together hold about 48 bits.
+// Where MULTIFLOAT is 2, a third float adds as many bits as the host's doubles can supply.
 //
 // The high part is the float nearest to the sum, so it can stand for the number. Beside an infinite
 // high part, the low part means nothing. Sums follow Knuth and products Dekker (1971), without fma.
@@ -9,9 +10,17 @@
 
 #include "lib/math/basic.glsl"
 
+#if MULTIFLOAT == 2
+struct multi {
+    real high, low, tail;
+};
+multi triple(real high, real low, real tail) { return multi(high, low, tail); }
+#define multi(high, low) triple(high, low, real(0.0))
+#else
 struct multi {
     real high, low;
 };
+#endif
 
 uniform int unknown_zero;
 int held_zero;
@@ -42,56 +51,6 @@ multi two_product(real a, real b) {
     return multi(product, rest);
 }
 
-// A result and its small correction. After an overflow the latter is NaN, and is dropped.
-multi corrected(real result, real correction) {
-    correction = mix(real(0.0), correction, lt(abs(correction), real(1e38)));
-    EXACT high = ROUNDED(result + correction), low = correction - ROUNDED(high - result);
-    return multi(high, low);
-}
-
-multi multi_neg(multi a) { return multi(-a.high, -a.low); }
-multi multi_scaled(multi a, real power_of_2) { return multi(a.high * power_of_2, a.low * power_of_2); }
-multi multi_choose(mask m, multi yes, multi no) {
-    return multi(mix(no.high, yes.high, m), mix(no.low, yes.low, m));
-}
-
-// The error is a rounding of the larger term, not of the sum.
-multi multi_add(multi a, multi b) {
-    multi sum = two_sum(a.high, b.high);
-    return corrected(sum.high, sum.low + (a.low + b.low));
-}
-
-multi multi_add(multi a, real b) {
-    multi sum = two_sum(a.high, b);
-    return corrected(sum.high, sum.low + a.low);
-}
-
-multi multi_sub(multi a, multi b) { return multi_add(a, multi(-b.high, -b.low)); }
-
-multi multi_mul(multi a, multi b) {
-    multi product = two_product(a.high, b.high);
-    return corrected(product.high, product.low + (a.high * b.low + a.low * b.high));
-}
-
-multi multi_mul(multi a, real b) {
-    multi product = two_product(a.high, b);
-    return corrected(product.high, product.low + a.low * b);
-}
-
-multi multi_square(multi a) {
-    multi product = two_product(a.high, a.high);
-    return corrected(product.high, product.low + 2.0 * a.high * a.low);
-}
-
-// One step of Horner's rule, p u + c, for a finite product that is smaller than c.
-multi horner(multi p, multi u, multi c) {
-    multi product = two_product(p.high, u.high);
-    EXACT sum = ROUNDED(c.high + product.high), lost = ROUNDED(product.high - ROUNDED(sum - c.high));
-    real rest = lost + (c.low + (product.low + (p.high * u.low + p.low * u.high)));
-    EXACT high = ROUNDED(sum + rest), low = rest - ROUNDED(high - sum);
-    return multi(high, low);
-}
-
 // a - b c, where the two nearly cancel.
 real remainder_of(multi a, multi b, real c) {
     multi product = two_product(b.high, c);
@@ -99,26 +58,12 @@ real remainder_of(multi a, multi b, real c) {
     return rest + (a.low - b.low * c);
 }
 
-multi multi_div(multi a, multi b) {
-    EXACT guess = ROUNDED(a.high / b.high);
-    return corrected(guess, remainder_of(a, b, guess) / b.high);
-}
+#if MULTIFLOAT == 2
+#include "lib/multi/triples.glsl"
+#else
+#include "lib/multi/pairs.glsl"
+#endif
 
-// A quotient that is a float comes out as just that, however the device rounds its own.
-multi multi_exact_div(multi a, multi b) {
-    real guess = multi_div(a, b).high;
-    return corrected(guess, remainder_of(a, b, guess) / b.high);
-}
-
-multi multi_sqrt(multi a) {
-    EXACT guess = ROUNDED(real_sqrt(a.high));
-    return corrected(guess, 0.5 * remainder_of(a, multi(guess, real(0.0)), guess) / guess);
-}
-
-mask multi_lt(multi a, multi b) {
-    return either(lt(a.high, b.high), both(eq(a.high, b.high), lt(a.low, b.low)));
-}
-mask multi_eq(multi a, multi b) { return both(eq(a.high, b.high), either(eq(a.low, b.low), isinf(a.high))); }
 mask multi_le(multi a, multi b) { return either(multi_lt(a, b), multi_eq(a, b)); }
 // Drivers rewrite !(a < b) as a >= b, which differs for a NaN.
 mask multi_not_lt(multi a, multi b) { return either(multi_le(b, a), either(isnan(a.high), isnan(b.high))); }
@@ -129,11 +74,6 @@ multi multi_max(multi a, multi b) { return multi_choose(multi_lt(a, b), b, a); }
 multi multi_signed_like(multi size, real like) { return multi_scaled(size, signed_like(real(1.0), like)); }
 multi multi_abs(multi a) { return multi_signed_like(a, a.high); }
 multi multi_sign(multi a) { return multi(real_sign(a.high), real(0.0)); }
-
-multi multi_floor(multi a) {
-    real high = floor(a.high);
-    return corrected(high, choose(eq(high, a.high), floor(a.low), real(0.0)));
-}
 
 // |x + iy|^2 times the square of `scale`, a power of two that keeps it in range.
 multi scaled_norm(multi x, multi y, out real scale) {

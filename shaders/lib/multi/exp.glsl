@@ -7,16 +7,16 @@ multi exp_excess(multi x, out real power) {
     real k = floor(clamp(x.high, -87.3, 88.3) * 1.44269504 + 0.5);
     power = intBitsToFloat(whole(k) + 127 << 23);
     // The first part of log 2 has 16 bits, so that its product with k is exact.
-    EXACT nearer = ROUNDED(x.high - k * 0.693145752);
-    multi r = multi_sub(two_sum(nearer, x.low), multi_mul(MULTI(1.42860677e-06, 5.49792315e-14), k));
-    multi p = MULTI((((2.08767559e-09 * r.high + 2.50521079e-08) * r.high + 2.755732e-07) * r.high + 2.75573188e-06) * r.high + 2.48015876e-05, 0.0);
-    p = horner(p, r, MULTI(0.000198412701, -2.72559687e-12));
-    p = horner(p, r, MULTI(0.00138888892, -3.36310944e-11));
-    p = horner(p, r, MULTI(0.00833333377, -4.34617203e-10));
-    p = horner(p, r, MULTI(0.0416666679, -1.24176347e-09));
-    p = horner(p, r, MULTI(0.166666672, -4.96705388e-09));
-    p = horner(p, r, MULTI(0.5, 0.0));
-    p = horner(p, r, MULTI(1.0, 0.0));
+    multi r = multi_sub(multi_add(x, k * -0.693145752), multi_mul(CONSTANT(1.42860677e-06, 5.49792315e-14, -1.29395736e-21), k));
+    multi p = MULTI((((1.60590444e-10 * r.high + 2.08767559e-09) * r.high + 2.50521079e-08) * r.high + 2.755732e-07) * r.high + 2.75573188e-06, 0.0);
+    p = horner(p, r, CONSTANT(2.48015876e-05, -3.40699609e-13, 6.79777593e-21));
+    p = horner(p, r, CONSTANT(0.000198412701, -2.72559687e-12, 5.43822074e-20));
+    p = horner(p, r, CONSTANT(0.00138888892, -3.36310944e-11, 1.46487762e-18));
+    p = horner(p, r, CONSTANT(0.00833333377, -4.34617203e-10, 1.8503718e-18));
+    p = horner(p, r, CONSTANT(0.0416666679, -1.24176347e-09, 3.70074353e-17));
+    p = horner(p, r, CONSTANT(0.166666672, -4.96705388e-09, 1.48029741e-16));
+    p = horner(p, r, CONSTANT(0.5, 0.0, 0.0));
+    p = horner(p, r, CONSTANT(1.0, 0.0, 0.0));
     return multi_mul(p, r);
 }
 

@@ -9,12 +9,12 @@ multi shifted_log(multi x, multi excess, whole shift) {
     excess = multi_choose(eq(n, whole(0)), excess, multi_add(reduced, real(-1.0)));
     multi s = multi_div(excess, multi_add(excess, real(2.0))), u = multi_square(s);
     multi p = MULTI((((0.105263159 * u.high + 0.117647059) * u.high + 0.13333334) * u.high + 0.15384616) * u.high + 0.181818187, 0.0);
-    p = horner(p, u, MULTI(0.222222224, -1.65568459e-09));
-    p = horner(p, u, MULTI(0.285714298, -1.2772424e-08));
-    p = horner(p, u, MULTI(0.400000006, -5.96046457e-09));
-    p = horner(p, u, MULTI(0.666666687, -1.98682155e-08));
-    p = horner(p, u, MULTI(2.0, 0.0));
-    multi result = multi_add(multi_mul(p, s), multi_mul(MULTI(0.693147182, -1.90465421e-09), real(n + shift)));
+    p = horner(p, u, CONSTANT(0.222222224, -1.65568459e-09, 1.23358115e-17));
+    p = horner(p, u, CONSTANT(0.285714298, -1.2772424e-08, 1.26882637e-16));
+    p = horner(p, u, CONSTANT(0.400000006, -5.96046457e-09, 8.88178433e-17));
+    p = horner(p, u, CONSTANT(0.666666687, -1.98682155e-08, 5.92118964e-16));
+    p = horner(p, u, CONSTANT(2.0, 0.0, 0.0));
+    multi result = multi_add(multi_mul(p, s), multi_mul(CONSTANT(0.693147182, -1.90465421e-09, -8.78318374e-17), real(n + shift)));
     real edge = choose(eq(x.high, real(0.0)), -REAL_INFINITY, choose(lt(x.high, real(0.0)), REAL_NAN, x.high));
     return multi_choose(both(lt(real(0.0), x.high), lt(x.high, REAL_INFINITY)), result, multi(edge, real(0.0)));
 }
