@@ -30,9 +30,9 @@ class DirectArithmetic:
         return self.name == "multifloat"
 
     def refined_for(self, rounding: float) -> DirectArithmetic:
-        """Give multi-float a third float where two hardly do. Then the host's doubles limit it."""
+        """Give multi-float a third float where two hardly do. Named numbers then limit it."""
         if self.multifloat and rounding < _SAFE * self.rounding:
-            return replace(self, rounding=DOUBLE.rounding, lows=2)
+            return replace(self, rounding=2.0**-53, lows=2)
         return self
 
     def lower_parts(self, number: float) -> list[float]:

@@ -56,8 +56,9 @@ def test_escape_times_far_beyond_float(formula, step, span):
     def counts_at(c):
         counts, z = np.full(c.shape, -1), 0 * c
         for count in range(1, 1000):
-            z = np.where(counts < 0, step(z, c), 0)
-            counts[np.abs(z) > 100] = count
+            z = step(z, c)
+            counts[(counts < 0) & (np.abs(z) > 100)] = count
+            z[counts > 0] = 0
             if counts.min() > 0:
                 break
         return counts
@@ -107,7 +108,7 @@ def test_a_cycle_too_narrow_for_floats_has_its_period(span):
 
 def test_a_narrow_bifurcation_diagram_follows_its_fixed_point():
     box = (2.7, 2.7 + 1e-10, 1 - 1 / 2.7, 1 - 1 / (2.7 + 1e-10))
-    scene = orbits("bifurcation", "a*x*(1-x)", box, (8, 8), 20_000, parameter="a")
+    scene = orbits("bifurcation", "a*x*(1-x)", box, (8, 8), 20_000, parameter="a", skip=200)
     counts = counts_of(scene.replace(MULTI))
     assert np.trace(counts[::-1]) > 0.99 * 20_000
 
