@@ -15,6 +15,7 @@
 #endif
 #ifndef MULTIFLOAT
 #define MULTIFLOAT 0
+#define PRECISE 0
 #endif
 
 #if LANES == 1
