@@ -1,4 +1,4 @@
-"""Arrays of numbers, or of 2 x 2 matrices, whose exponents pass the range of float64."""
+"""Arrays of numbers, or of matrices, whose exponents pass the range of float64."""
 
 from __future__ import annotations
 
@@ -41,9 +41,10 @@ class Scaled:
 
     @classmethod
     def matrices(cls, columns: Sequence[Sequence[Scaled]], count: int) -> Scaled:
-        entries = [column[row] for row in (0, 1) for column in columns]
+        shape = (len(columns[0]), len(columns), count)
+        entries = [column[row] for row in range(shape[0]) for column in columns]
         exponent = np.max([np.broadcast_to(entry.exponent, count) for entry in entries], axis=0)
-        return cls(np.reshape([entry.at(exponent) for entry in entries], (2, 2, count)), exponent)
+        return cls(np.reshape([entry.at(exponent) for entry in entries], shape), exponent)
 
     @classmethod
     def joined(cls, parts: Sequence[Scaled]) -> Scaled:
@@ -77,7 +78,9 @@ class Scaled:
 
     def __matmul__(self, other: Scaled) -> Scaled:
         left, right = self.mantissa, other.mantissa
-        product = left[:, :1] * right[:1] + left[:, 1:] * right[1:]
+        product = left[:, :1] * right[:1]
+        for inner in range(1, len(right)):
+            product += left[:, inner : inner + 1] * right[inner : inner + 1]
         return Scaled.of(product, self.exponent + other.exponent)
 
     def at(self, exponent: Any) -> Array:
@@ -91,7 +94,9 @@ class Scaled:
     def log2(self) -> Array:
         """Return the base-2 logarithm of each number's size, or of each matrix's norm."""
         size = np.abs(self.mantissa)
-        if size.ndim > 1:
+        if size.ndim > 1 and size.shape[:2] != (2, 2):
+            size = np.sqrt((size * size).sum(axis=(0, 1)))
+        elif size.ndim > 1:
             (a, b), (c, d) = self.mantissa
             size = np.sqrt((a + d) ** 2 + (c - b) ** 2) + np.sqrt((a - d) ** 2 + (c + b) ** 2)
             size /= 2

@@ -25,9 +25,10 @@ wide widened(float value, float exponent) {
     return mix(normal, wide(0, NOTHING), bvec2(field == 0));
 }
 
+// `min` changes no number, but keeps a compiler from merging two such scales into an infinite one.
 far distant(vec2 value, float exponent) {
     float shift = widened(max(abs(value.x), abs(value.y)), 0.0).y;
-    return far(value * two_to(-shift), max(exponent + shift, NOTHING));
+    return far(min(value * two_to(-shift), 2.0), max(exponent + shift, NOTHING));
 }
 
 far joined(wide x, wide y) {

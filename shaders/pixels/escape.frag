@@ -15,31 +15,9 @@
 //   void known_bounded(real x, real y, out real known)      1 or 0
 // and what `escape_fields.glsl` lists.
 
-#include "pixels/kernel.glsl"
-#include "formula"
+#include "pixels/escape_step.glsl"
 
 #define KEPT (STATE + REPEATING)
-uniform scalar bailout_squared;
-
-real radius_squared(real s[STATE]) {
-    real sum = s[0] * s[0];
-    for (int i = 1; i < VISIBLE; i++) sum += s[i] * s[i];
-    return sum;
-}
-
-real gauge(real s[STATE]) {
-#if GAUGE
-    return s[GAUGE];
-#else
-    return radius_squared(s);
-#endif
-}
-
-void advance(real x, real y, inout real s[STATE]) {
-    real old[STATE] = s;
-    take_step(x, y, s);
-    watch(x, y, old, s);
-}
 
 void begin(real x, real y, out real state[KEPT]) {
     real s[STATE];

@@ -44,7 +44,7 @@ class PixelEngine(DrawingEngine):
             *["ink", "dot"] * bool(family.system.marks()),
         ]
         keys = {"engine.precision", "engine.shortcuts", "image.samples"}
-        keys |= family.depth_settings
+        keys |= {"engine.tolerance", "engine.reference"}
         keys |= {"view.turn", "view.tilt", "view.perspective"} if family.relief else set()
         return keys | {f"color.{key}" for key in color}
 

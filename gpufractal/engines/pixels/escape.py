@@ -31,7 +31,8 @@ from gpufractal.scene.settings import coloring_named, program_names
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.pixels.attractors.surroundings import Surroundings
-from gpufractal.systems.pixels.deep.forms import Forms, forms_of
+from gpufractal.systems.pixels.deep.forms import forms_of
+from gpufractal.systems.pixels.deep.general.form import general_form
 from gpufractal.systems.pixels.escape_time import EscapeTime
 from gpufractal.systems.pixels.iteration import NO_PICTURE, PICTURE
 
@@ -57,7 +58,6 @@ _RELIEF_COLORS = {
 class EscapeFamily(KernelFamily):
     system: EscapeTime
     fewest_steps = 1024
-    depth_settings = frozenset({"engine.tolerance", "engine.reference"})
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
@@ -190,32 +190,42 @@ class EscapeFamily(KernelFamily):
 
         return [replace(each, fallback=partial(in_double, n)) for n, each in enumerate(kernels)]
 
-    def _forms(self) -> list[Forms | None]:
+    def _is_polynomial(self, outputs: Sequence[str]) -> bool:
+        """Whether the deep kernel of polynomials gives these outputs."""
+        if "inside" in outputs or "dz" in reads([each.loop for each in self._colorings(outputs)]):
+            return False
         layout = layout_of(self.system.params.numbers())
-        return [forms_of(orbit, layout) for orbit in self.system.orbits()]
+        return all(forms_of(orbit, layout) for orbit in self.system.orbits())
+
+    def is_quick_at_depth(self, fields: Sequence[str]) -> bool:
+        plain = not (self.system.is_mosaic or self.shows_bounded(fields))
+        return plain and self._is_polynomial(self.outputs_for(fields))
 
     def obstacle_to_depth(self, fields: Sequence[str]) -> str | None:
         if self.system.is_mosaic:
             return "perturbation does not draw a mosaic"
-        if not all(self._forms()):
-            return "perturbation needs a polynomial in the plane, with or without conj and abs"
-        outputs = self.outputs_for(fields)
-        if "dz" in reads([each.loop for each in self._colorings(outputs)]):
-            return "perturbation does not give dz to a coloring"
-        fates = [name for name in fields if name in FATES] + ["color.inside"] * (
-            "inside" in outputs
-        )
-        return f"perturbation does not give {fates[0]}" if fates else None
+        if self.is_quick_at_depth(fields):
+            return None
+        layout = layout_of(self.system.params.numbers())
+        obstacles = (general_form(orbit, layout).obstacle for orbit in self.system.orbits())
+        return next(filter(None, obstacles), None)
 
     def deep_kernels(
         self, task: Task, outputs: tuple[str, ...], frame: Frame, limit: int, checked: bool
     ) -> Work[list[Kernel]]:
-        from gpufractal.engines.pixels.deep.kernels import deep_kernels  # gmpy2 is slow to import
+        from gpufractal.engines.pixels.deep import families  # gmpy2 is slow to import
 
-        starts = [forms for forms in self._forms() if forms]
         colorings = self._colorings(outputs)
-        watching = [each.loop for each in colorings], self._numbers(frame, colorings)
-        return deep_kernels(task, self.system, starts, outputs, frame, limit, checked, *watching)
+        loops, numbers = tuple(each.loop for each in colorings), self._numbers(frame, colorings)
+        options = loops, numbers, self._is_polynomial(outputs)
+        return families.escape_kernels(task, self.system, outputs, frame, limit, checked, *options)
+
+    def deep_fate_kernel(
+        self, task: Task, direct: Kernel, frame: Frame, limit: int
+    ) -> Work[Kernel]:
+        from gpufractal.engines.pixels.deep import families
+
+        return families.fate_kernel(task, self.system, direct, frame, limit)
 
     def rounding_needed(self, frame: Frame) -> float:
         orbit, values = self.system.orbits()[0], self.system.params.numbers()

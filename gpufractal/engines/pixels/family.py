@@ -26,7 +26,6 @@ class KernelFamily(ABC):
     """A resolved scene's kernels, and what becomes of their outputs."""
 
     fewest_steps: ClassVar[int]  # that an automatic limit comes to
-    depth_settings: ClassVar[frozenset[str]] = frozenset()
     system: PixelSystem
     needs_doubles = False  # whatever the view
     relief = 0.0  # the depth of the landscape that the picture shows, if it shows one
@@ -103,14 +102,24 @@ class KernelFamily(ABC):
     ) -> list[Kernel]:
         """Return a kernel for each start. With `spare_double`, float can fall back on double."""
 
+    @abstractmethod
     def obstacle_to_depth(self, fields: Sequence[str]) -> str | None:
         """Say why these fields cannot be had by perturbation, if they cannot."""
-        return f"kind {self.system.kind} has no perturbation"
 
+    def is_quick_at_depth(self, fields: Sequence[str]) -> bool:
+        """Tell whether their perturbation needs no arithmetic but float."""
+        return False
+
+    @abstractmethod
     def deep_kernels(
         self, task: Task, outputs: tuple[str, ...], frame: Frame, limit: int, checked: bool
     ) -> Work[list[Kernel]]:
         """Like `kernels`, by perturbation. Called only where there is no obstacle."""
+
+    def deep_fate_kernel(
+        self, task: Task, direct: Kernel, frame: Frame, limit: int
+    ) -> Work[Kernel]:
+        """Like `fate_kernel`, whose result is `direct`."""
         raise NotImplementedError
 
     @abstractmethod

@@ -20,6 +20,15 @@ _MOST_ADDITIONS = 2**22
 PLACE_LOWS = {"x": "x_low", "y": "y_low", "x_low": "x_tail", "y_low": "y_tail"}  # in multi-float
 
 
+@dataclass(frozen=True)
+class Reach:
+    """What a deep kernel's reference orbits tell about the steps that a view needs and affords."""
+
+    common_steps: int = 0  # that pass before orbits of the view can be told apart
+    affordable: int = 2**22  # the longest reference that an automatic limit asks for
+    repeats: bool = True  # whether orbits go round references again, each time in a few skips
+
+
 @dataclass(frozen=True, eq=False)
 class LookupTables:
     """What a kernel looks up."""
@@ -45,7 +54,7 @@ class Kernel:
     tables: LookupTables = LookupTables()
     # A kernel that skips steps counts them itself. Its pass is this many rounds of `cost`.
     budget: int | None = None
-    common_steps: int = 0  # steps that pass before orbits of the view can be told apart
+    reach: Reach = Reach()
 
     @property
     def longest_pass(self) -> int:

@@ -13,12 +13,13 @@ from gpufractal.color.shading import NIGHT, Shading
 from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth, tone_uniforms
 from gpufractal.engines.pixels.kernel import PLACE_LOWS, Kernel
 from gpufractal.engines.pixels.samples import Arrays
-from gpufractal.engines.task import Array
+from gpufractal.engines.task import Array, Task, Work
 from gpufractal.formula.arithmetic import DOUBLE, DirectArithmetic, split
 from gpufractal.formula.routines import Layout, Routines, Slots, layout_of, packed
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import settled
+from gpufractal.systems.pixels.deep.general.form import general_form
 from gpufractal.systems.pixels.iteration import X, Y
 from gpufractal.systems.pixels.newton import Method, Newton
 
@@ -88,6 +89,17 @@ class NewtonFamily(KernelFamily):
             return self.kernels(outputs, frame, DOUBLE, False)[0]
 
         return [replace(kernel, uniforms=uniforms, fallback=in_double if spare_double else None)]
+
+    def obstacle_to_depth(self, fields: Sequence[str]) -> str | None:
+        return general_form(self.system.iteration, layout_of(self.system.params.numbers())).obstacle
+
+    def deep_kernels(
+        self, task: Task, outputs: tuple[str, ...], frame: Frame, limit: int, checked: bool
+    ) -> Work[list[Kernel]]:
+        from gpufractal.engines.pixels.deep import families  # gmpy2 is slow to import
+
+        (direct,) = self.kernels(outputs, frame, task.best_arithmetic, spare_double=False)
+        return families.newton_kernels(task, self.system, direct, frame, limit, checked)
 
     def colored_outputs(self) -> tuple[str, ...]:
         return "iterations", "fraction", *["basin"] * (self._slowness() is not None)

@@ -1,16 +1,17 @@
 """Choosing the cheapest arithmetic that resolves a pixel."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from decimal import Decimal
 
+from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.task import Task
 from gpufractal.formula.arithmetic import DOUBLE, FLOAT, DirectArithmetic
 from gpufractal.gpu.precision import Doubles
 
 PERTURBATION = "perturbation"
 _LEAST_FLOAT_PIXEL, _LEAST_DOUBLE_PIXEL = Decimal("1e-30"), Decimal("1e-290")
-# Perturbation places a sample to a small part of a pixel, so it takes over before doubles end.
-_HANDOVER = 2.0**-46
+# Perturbation places a sample to a small part of a pixel, so it takes over before others end.
+_MARGIN = 64
 # An orbit that needs n steps to creep past a cusp moves by about (pi / n)^2 in each. Beyond this
 # many, float rounds such steps away and the orbit seems to be bounded.
 _LONGEST_IN_FLOAT = 2**14
@@ -18,33 +19,38 @@ _LONGEST_IN_FLOAT = 2**14
 
 def arithmetic_for(
     task: Task,
+    family: KernelFamily,
+    fields: Sequence[str],
     rounding: float,
     pixel: Decimal,
     limit: int,
-    obstacle: Callable[[], str | None],
-    needs_doubles: bool = False,
 ) -> tuple[str, str | None]:
-    """Decide for a picture that tolerates the relative error `rounding`, with a warning if due.
+    """Decide for a picture that tolerates the relative error `rounding`, with a warning if due."""
+    engine, device, needs_doubles = task.scene.engine, task.device, family.needs_doubles
 
-    `obstacle` says what stands in the way of perturbation, if anything does.
-    """
-    engine, device = task.scene.engine, task.device
-    if engine.precision == PERTURBATION and (reason := obstacle()):
-        raise engine.fault("precision", f'{reason}; use "auto"')
+    def obstacle() -> str | None:
+        if not family.is_quick_at_depth(fields) and task.best_arithmetic == FLOAT:
+            return "perturbation of this formula needs doubles or multi-float"
+        return family.obstacle_to_depth(fields)
 
     if engine.precision == PERTURBATION:
+        if reason := obstacle():
+            raise engine.fault("precision", f'{reason}; use "auto"')
         return PERTURBATION, None
 
-    def resolves(arithmetic: DirectArithmetic, least: float = 0) -> bool:
+    def resolves(arithmetic: DirectArithmetic, margin: float = 1) -> bool:
         finest = _LEAST_DOUBLE_PIXEL if arithmetic.double else _LEAST_FLOAT_PIXEL
-        return rounding >= max(arithmetic.rounding, least) and pixel >= finest
+        return rounding >= arithmetic.rounding * margin and pixel >= finest
 
     remedy, automatic = 'set engine.precision to "auto"', engine.precision == "auto"
     if automatic:
         if resolves(FLOAT) and limit <= _LONGEST_IN_FLOAT and not needs_doubles:
             return FLOAT.name, None
         remedy, quick = "widen view.span", device.double_class is Doubles.QUICK
-        if not (resolves(DOUBLE, _HANDOVER) if quick else resolves(FLOAT)):
+        is_deep = not (resolves(DOUBLE, _MARGIN) if quick else resolves(FLOAT))
+        if is_deep and family.is_quick_at_depth(fields):
+            return PERTURBATION, None
+        if is_deep and not resolves(task.best_arithmetic, _MARGIN):
             if (reason := obstacle()) is None:
                 return PERTURBATION, None
             remedy = f"{reason}, so widen view.span"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial, reduce
+from functools import reduce
 
 import numpy as np
 
@@ -56,16 +56,15 @@ class Probe:
             raise task.scene.view.fault("span", f"this kind is drawn within {_FARTHEST:g} of 0")
         if "rounding" not in task.worked_out:  # no automatic limit or level changes it
             task.worked_out["rounding"] = family.rounding_needed(frame)
-        obstacle, rounding = partial(family.obstacle_to_depth, fields), task.worked_out["rounding"]
+        rounding = task.worked_out["rounding"]
         task.arithmetic, warning = arithmetic_for(
-            task, rounding, frame.pixel, limit, obstacle, family.needs_doubles
+            task, family, fields, rounding, frame.pixel, limit
         )
         if warning and not survey:
             task.caution(warning)
         outputs = family.outputs_for(fields)
-        arithmetic = (
-            FLOAT if task.arithmetic in (FLOAT.name, PERTURBATION) else task.best_arithmetic
-        )
+        is_quick = task.arithmetic == PERTURBATION and family.is_quick_at_depth(fields)
+        arithmetic = FLOAT if is_quick or task.arithmetic == FLOAT.name else task.best_arithmetic
         spare = task.arithmetic == FLOAT.name and task.device.doubles and engine.precision == AUTO
         frame = frame.coarse(SURVEY_SAMPLES) if survey else frame
         if task.arithmetic == PERTURBATION:
@@ -75,6 +74,9 @@ class Probe:
             arithmetic = arithmetic.refined_for(rounding)
             kernels = family.kernels(outputs, frame, arithmetic, spare)
         fate = None if survey else family.fate_kernel(fields, frame, limit, arithmetic)
+        if fate and task.arithmetic == PERTURBATION:
+            deepened = family.deep_fate_kernel(task, fate, frame, limit)
+            fate = yield from portion(deepened, REFERENCE_SHARE, REFERENCE_SHARE)
         lanes, at_limit = lanes_for(task, kernels), AT_LIMIT if survey else NEVER
         return cls(
             family,
@@ -98,7 +100,7 @@ class Probe:
     @property
     def common_steps(self) -> int:
         """The length of the longest reference orbit, or 0 without perturbation."""
-        return max(start.kernel.common_steps for start in self.starts)
+        return max(start.kernel.reach.common_steps for start in self.starts)
 
     def sampling(self, samples: Samples, name: Hashable = None, stamp: Hashable = None) -> Sampling:
         """Samples with a `name` may be remembered, for as long as their `stamp` stays the same."""

@@ -58,7 +58,7 @@ class Sampler:
         samples = Samples.around(device.upload(offsets.astype(np.float32).reshape(4, -1, 2)))
         orbits = Orbits(self, samples)
         yield from orbits.begin()
-        return (yield from orbits.arrays())["iterations"].ravel()
+        return (yield from orbits.arrays())[self.kernel.outputs[0]].ravel()
 
     def run(
         self,

@@ -18,7 +18,7 @@ from gpufractal.gpu.reading import Request, read_together
 from gpufractal.schema.section import AUTO, settled
 
 MOST_AUTOMATIC_STEPS = 2**20
-_MOST_DEEP_STEPS, _MOST_AUTOMATIC_COMMON_STEPS, _MOST_ROUNDS = 2**30, 2**22, 1024
+_MOST_DEEP_STEPS, _MOST_ROUNDS = 2**30, 1024
 _MOST_ADDITIONS = 2e11  # at worst, for one round of the survey
 _LATE_SHARE = 0.004  # of the samples may end in the last three quarters of an automatic limit
 _WORTHWHILE_SHARE = 0.025  # and of those in doubt, since chaotic orbits never stop trickling out
@@ -133,16 +133,15 @@ def settle_limit(
 
 
 def _can_grow(probe: Probe, limit: int, doubtful: int) -> bool:
-    if probe.common_steps >= limit:  # the reference itself is still going
-        return limit < _MOST_AUTOMATIC_COMMON_STEPS
-    if (
-        probe.common_steps
-    ):  # a round of the reference then counts as a few steps do in a shallow view
-        return limit < min(
-            max(MOST_AUTOMATIC_STEPS, _MOST_ROUNDS * probe.common_steps), _MOST_DEEP_STEPS
-        )
+    common, reaches = probe.common_steps, [start.kernel.reach for start in probe.starts]
+    if common >= limit:  # the reference itself is still going
+        return limit < min(reach.affordable for reach in reaches)
+    if common and any(reach.repeats for reach in reaches):
+        # A round of the reference then counts as a few steps do in a shallow view.
+        return limit < min(max(MOST_AUTOMATIC_STEPS, _MOST_ROUNDS * common), _MOST_DEEP_STEPS)
     cost = sum(start.kernel.cost for start in probe.starts)
-    return limit < MOST_AUTOMATIC_STEPS and 4.0 * limit * cost * doubtful <= _MOST_ADDITIONS
+    steps = limit - common
+    return steps < MOST_AUTOMATIC_STEPS and 4.0 * steps * cost * doubtful <= _MOST_ADDITIONS
 
 
 def settle_levels(

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.errors import InputError
-from gpufractal.formula.calculus import add, derivative, div, mul, power, sub
+from gpufractal.formula.calculus import add, derivative, div, is_holomorphic, mul, power, sub
 from gpufractal.formula.evaluate import evaluate, evaluator
 from gpufractal.formula.polynomial import as_polynomial, as_rational
 from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, names_in, number, substitute
@@ -22,7 +22,7 @@ from gpufractal.schema.values import Flag, ListOf, Real, Text
 from gpufractal.systems.base import Landmarks, Points, corners
 from gpufractal.systems.formulas import fix_exponents, follow, with_fixed_exponents
 from gpufractal.systems.pixels.escape_time import Marks, PixelSystem
-from gpufractal.systems.pixels.iteration import PIXEL, X, Y
+from gpufractal.systems.pixels.iteration import PIXEL, Iteration, X, Y
 from gpufractal.systems.pixels.mappings import as_places, mapping_trees
 from gpufractal.systems.pixels.roots import Roots, find_roots
 
@@ -162,6 +162,25 @@ class Newton(PixelSystem):
         if binomial := _binomial(function, tuple(values.items())):
             return _binomial_method(*binomial, relaxation)
         return _general_method(function, factor, found.complete), values
+
+    @cached_property
+    def iteration(self) -> Iteration:
+        """The method with no number rounded, as deep zooms need it. It ends at unlisted roots."""
+        method = _general_method(self._function(), self.relaxation.tree, self.found().complete)
+        start, ending = self.method()[0].start or PIXEL, None
+        if method.miss and method.is_root:
+            near = call("lt", call("norm", method.miss), number(settled(self.tolerance) ** 2))
+            ending = substitute(call("and", method.is_root, near), {Z.name: method.step})
+        analytic = is_holomorphic(method.step, [Z.name]) and start == PIXEL
+        return Iteration(
+            "complex",
+            (Z.name,),
+            (start,),
+            (method.step,),
+            analytic,
+            ending=ending,
+            has_radius=False,
+        )
 
     def _has_repeats_to_cancel(self) -> bool:
         found = self.found()

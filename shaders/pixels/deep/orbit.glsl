@@ -12,6 +12,7 @@
 
 #include "pixels/kernel.glsl"
 #include "lib/wide.glsl"
+#include "pixels/deep/table.glsl"
 #define MOVING (2 + 2 * TANGENTS)
 #include "formula"
 
@@ -71,10 +72,6 @@ Chart only_chart;
 ivec2 held_ends;
 int held_limit;
 float held_bound;
-
-vec4 fetch(sampler2D table, int index) {
-    return texelFetch(table, ivec2(index & (1 << ROW_BITS) - 1, index >> ROW_BITS), 0);
-}
 
 Entry entry_at(int place) {
     wide numbers[2 * ENTRY_TEXELS];

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
-from gpufractal.engines.pixels import coloring_code
 from gpufractal.engines.pixels.coloring_code import ColoringCode
+from gpufractal.engines.pixels.deep.skips import LOOP_BUDGET, ROW_BITS, Reduction, write_skip
 from gpufractal.engines.pixels.escape_code import PIXEL_SIZE, kernel_routines
 from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.formula.arithmetic import FLOAT
@@ -17,15 +16,12 @@ from gpufractal.formula.graph import Value
 from gpufractal.formula.loops import Loop
 from gpufractal.formula.perturbation import Perturbation
 from gpufractal.formula.plane_map import PIXEL, POINT
-from gpufractal.formula.routines import Layout, Routines, Slots
-from gpufractal.formula.tree import ZERO, Call, Name, Node, call, names_in, substitute_all
+from gpufractal.formula.routines import Layout, Slots
+from gpufractal.formula.tree import ZERO, Name, substitute_all
 from gpufractal.systems.pixels.deep.forms import Forms
 from gpufractal.systems.pixels.iteration import X, Y
 
-ROW_BITS = 12  # tables are textures with rows of 4096
 LONGEST_BLOCK = 4
-# Loop rounds in a pass. Mesa 22 counts those of 16 samples together, and stops at 65,535.
-_LOOP_BUDGET = 4000
 _POINT_AND_SLOPE = 4  # floats of the state that come before the colorings' own
 ORIGIN = {X: Name("@reference x"), Y: Name("@reference y")}
 
@@ -36,13 +32,6 @@ def is_simple(forms: Forms) -> bool:
 
 def known_count(forms: Forms) -> int:
     return max(1, *(len(form.known) for form in forms.local))
-
-
-class Reduction(NamedTuple):
-    """A coloring's variable that is the sum, the least or the most of a term of each point."""
-
-    function: str
-    term: Node
 
 
 @lru_cache(maxsize=32)
@@ -60,7 +49,7 @@ def deep_kernel(
     for loop in colorings:
         code.add(loop, slots)
     cost = code.write()
-    reductions = _write_skip(routines, code, {coloring_code.POINT.name, *dict(layout)})
+    reductions = write_skip(code, layout)
     watched = max(1, slots.count - _POINT_AND_SLOPE)
     steps = [(form, _next_state(form, tangents)) for form in forms.local]
     cost += sum(len(form.graph.needed_for(state)) for form, state in steps) + 20
@@ -80,37 +69,14 @@ def deep_kernel(
         "REBASE_RATIO": max(1, forms.degree // 4),
         "ROW_BITS": ROW_BITS,
         "BLOCK": block,
-        "LOOP_BUDGET": _LOOP_BUDGET,
+        "LOOP_BUDGET": LOOP_BUDGET,
     }
     text = "\n".join([routines.text(), *(_advance(steps, kind) for kind in ("wide", "float"))])
     kept, round_cost = 12 + watched + 3 * tangents, 6 * cost
     kernel = Kernel(
-        "pixels/deep.frag", text, defines, outputs, kept, round_cost, FLOAT, budget=_LOOP_BUDGET
+        "pixels/deep.frag", text, defines, outputs, kept, round_cost, FLOAT, budget=LOOP_BUDGET
     )
     return kernel, reductions
-
-
-def _write_skip(
-    routines: Routines, code: ColoringCode, readable: set[str]
-) -> tuple[Reduction, ...] | None:
-    """Add the function that takes the colorings over a run of steps, if one texel can tell how."""
-    found: dict[str, Reduction] = {}
-    for (name, slot), step in zip(code.variables.items(), code.steps, strict=True):
-        match step:
-            case Call("add" | "min" | "max" as function, parts) if Name(name) in parts:
-                term = parts[parts[0] == Name(name)]
-                if len(slot) > 1 or not names_in(term) <= readable or len(found) == 4:
-                    return None
-                found[name] = Reduction(function, term)
-            case _ if step != Name(name):
-                return None
-    routines.names |= {f"@run {index}": (f"run[{index}]",) for index in range(4)}
-    assignments = [
-        (code.variables[name], call(each.function, Name(name), Name(f"@run {index}")))
-        for index, (name, each) in enumerate(found.items())
-    ]
-    routines.add("watch_run(vec4 run, real old[STATE], inout real s[STATE])", assignments)
-    return tuple(found.values())
 
 
 def _next_state(form: Perturbation, tangents: int) -> list[Value]:

@@ -6,12 +6,15 @@ import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from decimal import Context, Decimal
+from fractions import Fraction
+from typing import Any
 
 import gmpy2
 import numpy as np
 
 from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.gpu.lru import LruCache
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.pixels.deep.exact import ExactIteration
@@ -23,6 +26,7 @@ Point = tuple[Decimal, Decimal]
 MOST_PLACES = 2**24 - 2**20  # of all a view's references together; a float holds each index
 _REACH = 4  # view radii; a reference that far out costs two bits of each pixel's position
 _SPARE_BITS = 72  # below the view's radius
+_START_ERROR = 1e-6  # of how far the start moves across the view
 _ROUGHLY = Context(prec=25, Emin=-999_999_999, Emax=999_999_999)
 
 
@@ -55,6 +59,24 @@ class References:
             ends.append((yield from portion(work, index / count, (index + 1) / count)))
         return tuple(ends)
 
+    def follows_start(self, frame: Frame) -> bool:
+        """Whether the start's series gives the start at each corner, as it cannot across a cut."""
+        exact = self.charted.exact
+        if not exact.pixel_moves_start:
+            return True
+        terms = self.start_series.view(np.complex128).ravel().tolist()
+        errors, moves = [], []
+        with exact.exactly(2):
+            origin = [Fraction(part) for part in self.point]
+            middle = exact.start_at(*origin)
+            for corner in np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)]) * frame.size / 2:
+                place = place_of(frame, *corner)
+                x, y = (gmpy2.mpfr(gmpy2.mpq(a - b)) for a, b in zip(place, origin, strict=True))
+                move = sum(t * p for t, p in zip(terms, (x, y, x * x, x * y, y * y), strict=True))
+                errors.append(abs(exact.start_at(*place) - middle - move))
+                moves.append(abs(move))
+            return all(error <= _START_ERROR * max(moves) for error in errors)
+
     @property
     def longest(self) -> int:
         return MOST_PLACES // len(self.traces)
@@ -65,26 +87,19 @@ class References:
 
 
 @dataclass(frozen=True)
-class _Key:
+class ReferenceKey:
     subject: Hashable
     point: Point
     bits: int
 
 
-_REFERENCES = DeviceCache[_Key, References](8, 2**22, lambda references: references.places)
+_REFERENCES = DeviceCache[ReferenceKey, References](8, 2**22, lambda references: references.places)
 
 
 def references_for(task: Task, system: EscapeTime, forms: Forms, frame: Frame) -> References:
-    """Return the reference orbits that follow from the scene; in the window, any cached nearby."""
     kept = _REFERENCES.on(task.device)
-    given = task.scene.engine.reference
-    point = given if given != AUTO and _is_near(given, frame) else frame.center
-    key = _Key((forms, system.params, system.radius), point, exact_bits(system, forms, frame))
-    if task.memory is not None:
-        alike = (
-            k for k in reversed(kept.entries) if k.subject == key.subject and k.bits >= key.bits
-        )
-        key = next((other for other in alike if _is_near(other.point, frame)), key)
+    bits = exact_bits(frame, min(forms.degree, 8) if system.has_one_map else 1)
+    key = reference_key(task, kept, (forms, system.params, system.radius), bits, frame)
     if (references := kept.get(key)) is None:
         kept.trim(room=1)
         exact = ExactIteration(forms, system.params.trees(), key.point, key.bits)
@@ -92,12 +107,35 @@ def references_for(task: Task, system: EscapeTime, forms: Forms, frame: Frame) -
     return references
 
 
-def exact_bits(system: EscapeTime, forms: Forms, frame: Frame) -> int:
-    """Round the digits up in large steps, so that a zoom seldom needs a new reference."""
-    needed = max(-log_radius(frame), 0)
-    if system.has_one_map:  # passing a critical point raises an offset to a power
-        needed *= min(forms.degree, 8)
+def reference_key(
+    task: Task, kept: LruCache[ReferenceKey, Any], subject: Hashable, bits: int, frame: Frame
+) -> ReferenceKey:
+    """Name the reference that follows from the scene; in the window, any that is kept nearby."""
+    given = task.scene.engine.reference
+    point = given if given != AUTO and _is_near(given, frame) else frame.center
+    key = ReferenceKey(subject, point, bits)
+    if task.memory is None:
+        return key
+    alike = (k for k in reversed(kept.entries) if k.subject == subject and k.bits >= bits)
+    return next((other for other in alike if _is_near(other.point, frame)), key)
+
+
+def exact_bits(frame: Frame, power: int) -> int:
+    """Round the digits up in large steps, so that a zoom seldom needs a new reference.
+
+    Passing a critical point raises an offset to a `power`, unless the pixel keeps adding its own.
+    """
+    needed = max(-log_radius(frame), 0) * power
     return 64 * math.ceil(1.25 ** math.ceil(math.log((needed + _SPARE_BITS) / 64, 1.25)))
+
+
+def place_of(frame: Frame, x: Any, y: Any) -> tuple[Fraction, Fraction]:
+    """Return the exact point at an offset in pixels."""
+    across, up = (
+        Fraction(center) + Fraction(frame.pixel) * Fraction(float(offset))
+        for center, offset in zip(frame.center, frame.shape @ (x, y), strict=True)
+    )
+    return across, up
 
 
 def wide(number: Decimal) -> tuple[float, int]:

@@ -31,9 +31,20 @@ class BLA:
     pixel_limit: Array
 
     @classmethod
-    def impassable(cls, count: int) -> BLA:
-        matrices = (Scaled(np.zeros((2, 2, count)), np.full(count, NOTHING)) for _ in range(2))
+    def impassable(cls, count: int, size: int = 2) -> BLA:
+        """`size` counts the reals of an orbit's offset."""
+        shapes = (size, size, count), (size, 2, count)
+        matrices = (Scaled(np.zeros(shape), np.full(count, NOTHING)) for shape in shapes)
         return cls(next(matrices), next(matrices), *np.full((2, count), -NOTHING))
+
+    @classmethod
+    def joined(cls, parts: Sequence[BLA]) -> BLA:
+        return cls(
+            Scaled.joined([part.by_point for part in parts]),
+            Scaled.joined([part.by_pixel for part in parts]),
+            np.concatenate([part.point_limit for part in parts]),
+            np.concatenate([part.pixel_limit for part in parts]),
+        )
 
     def __len__(self) -> int:
         return len(self.point_limit)
@@ -72,7 +83,8 @@ class BLA:
         count = len(self)
         if count == 1:
             return self
-        found, pairs = BLA.impassable(count), self.in_pairs().accumulated()
+        found = BLA.impassable(count, len(self.by_point.mantissa))
+        pairs = self.in_pairs().accumulated()
         found[:1], found[1::2] = self[:1], pairs
         found[2::2] = pairs[: (count - 1) // 2].then(self[2::2])
         return found

@@ -55,9 +55,8 @@ class ExactIteration:
     def _bound(self, x: Fraction, y: Fraction) -> dict[str, Node]:
         return {**self._params, X.name: Number(x), Y.name: Number(y)}
 
-    def start_at(self, x: Fraction, y: Fraction, *, forms: Forms | None = None) -> Any:
-        """Return another pixel's start, or that of other `forms` of the same system."""
-        iteration = (forms or self.forms).iteration
+    def start_at(self, x: Fraction, y: Fraction) -> Any:
+        iteration = self.forms.iteration
         trees = iteration.start[: 1 if iteration.domain == "complex" else 2]
         parts = [precise(substitute(tree, self._bound(x, y))) for tree in trees]
         return parts[0] if len(parts) == 1 else gmpy2.mpc(parts[0].real, parts[1].real)

@@ -54,7 +54,9 @@ class Forms:
 
 @lru_cache(maxsize=32)
 def forms_of(iteration: Iteration, layout: Layout) -> Forms | None:
-    """Return None unless every phase is a polynomial, with or without conj and abs of parts."""
+    """Return None unless the critical points are known: those of an analytic polynomial, or 0 if
+    each phase has terms of one degree only, with or without conj and abs of parts.
+    """
     if not iteration.is_plain or names_in(*iteration.start).intersection(NO_PICTURE):
         return None
     phases = iteration.steps
@@ -72,6 +74,8 @@ def forms_of(iteration: Iteration, layout: Layout) -> Forms | None:
         return None
     order = tuple(distinct.index(phase) for phase in phases)
     terms = _coefficients(iteration, phases[0][0]) if len(phases) == 1 else None
+    if terms is None and any(len(step.terms - {0}) > 1 for step in steps):
+        return None
     if terms is None or all(term == ZERO for term in terms[1:-1]):
         return Forms(iteration, tuple(steps), tuple(map(Perturbation, steps)), order)
     if len(terms) - 2 > MAX_CRITICAL_POINTS:

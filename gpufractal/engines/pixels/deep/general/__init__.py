@@ -1,0 +1,1 @@
+"""Perturbation for any formula: see `shaders/pixels/deep/general/`."""
