@@ -163,9 +163,7 @@ SORTS = {
         hopalong,
     ),
     "newton": newton("z^3 - 1", lambda z: over(z**3 - 1, 3 * z * z)),
-    "newton's cycles": newton(
-        "z^3 - 2z + 2", lambda z: over(z**3 - 2 * z + 2, 3 * z * z - 2)
-    ),
+    "newton's cycles": newton("z^3 - 2z + 2", lambda z: over(z**3 - 2 * z + 2, 3 * z * z - 2)),
     "newton on sine": newton(
         "sin(z) - z/4",
         lambda z: over(g.sin(z) - z / 4, g.cos(z) - 0.25),
@@ -182,24 +180,32 @@ def scene_at(sort, center, span, limit, size=SIZE, **keys):
 
 
 def dive(sort, decades, renderer=gf, seed=0, patience=12):
-    """Yield scenes that close in on slow orbits, tenfold each, down to a span of 10^-decades.
+    """Return a scene of span 10^-decades, found by closing in on slow orbits, tenfold each time.
 
     An orbit that takes `patience` steps more than the last is passed over, or counts would soar.
+    From a view that shows next to nothing, the dive backs out and takes another way.
     """
-    random, (*center, span), count = np.random.default_rng(seed), sort.near, 20
-    for decade in range(decades + 1):
+    random, (*center, span) = np.random.default_rng(seed), sort.near
+    path, setbacks = [(center, 20)], 0
+    while True:
+        (center, count), decade = path[-1], len(path) - 1
         scene = scene_at(sort, center, f"{span}e-{decade}", 2 * count + 200)
-        yield scene
         counts = renderer.compute(scene, ["iterations"])["iterations"]
-        least = counts[counts > 0].min(initial=10**9)
-        slowest = np.where(counts <= max(count, least) + patience, counts, -1) + random.random(
-            counts.shape
+        if len(np.unique(counts[counts > 0])) < 5 and decade and setbacks < 10 * decades:
+            setbacks += 1
+            del path[max(decade - int(random.geometric(0.5)) + 1, 1) :]
+            continue
+        if decade == decades:
+            return scene
+        most = max(count, counts[counts > 0].min()) + patience * random.uniform(
+            1, 1 + min(setbacks, 2)
         )
+        slowest = np.where(counts <= most, counts, -9) + 3 * random.random(counts.shape)
         row, column = np.unravel_index(slowest.argmax(), counts.shape)
-        count = max(int(counts[row, column]), count)
         with exact.digits_for(scene, 1):
             point = exact.point_of(scene, row, column)
             center = [f"{part:.{decade + 8}f}" for part in (point.real, point.imag)]
+        path.append((center, max(int(counts[row, column]), count)))
 
 
 def agreement(sort, scene, found, pixels):

@@ -13,7 +13,7 @@ from gpufractal.engines.pixels.deep.skips import run_size
 from gpufractal.formula.differences import GIVEN, either
 from gpufractal.formula.glsl import literal
 from gpufractal.formula.tree import ZERO, Call, Name, Node, Number, call, walk
-from gpufractal.systems.pixels.deep.general.form import PIXEL_OFFSET, VALUE, GeneralForm, Stage
+from gpufractal.systems.pixels.deep.general.form import PIXEL_OFFSET, VALUE, GeneralForm, Transition
 from gpufractal.systems.pixels.deep.general.network import HANDOVER
 from gpufractal.systems.pixels.iteration import X, Y
 
@@ -34,10 +34,14 @@ class CarefulCode(NamedTuple):
 @lru_cache(maxsize=32)
 def columns_of(form: GeneralForm, is_step: bool) -> list[Node]:
     """Return the subtrees that any kernel of the form may look up, in their table's order."""
-    stage = form.step if is_step else form.start
-    trees = [tree for _, trees in _outputs(form, stage, 1) for tree in trees]
+    transition = form.step if is_step else form.start
+    trees = [tree for _, trees in _outputs(form, transition, 1) for tree in trees]
     read = walk(*trees, *(_wide_step(form) if is_step else ()))
-    return [stage.differences.columns[node] for node in read if node in stage.differences.columns]
+    return [
+        transition.differences.columns[node]
+        for node in read
+        if node in transition.differences.columns
+    ]
 
 
 def entry_texels(form: GeneralForm) -> tuple[int, int, int]:
@@ -48,7 +52,7 @@ def entry_texels(form: GeneralForm) -> tuple[int, int, int]:
 
 @lru_cache(maxsize=32)
 def careful_code(form: GeneralForm, tangents: int, wide: bool) -> CarefulCode:
-    start, step = (_outputs(form, stage, tangents) for stage in (form.start, form.step))
+    start, step = (_outputs(form, transition, tangents) for transition in (form.start, form.step))
     names = {GIVEN.name: "given", PIXEL_OFFSET.name: "pixel"}
     names |= _parts(form, "", "offset") | _parts(form, VALUE, "value")
     for axis in range(tangents):
@@ -83,13 +87,13 @@ def careful_code(form: GeneralForm, tangents: int, wide: bool) -> CarefulCode:
     return CarefulCode("\n".join(lines), defines, _COST_OF_CALL * (calls + 30))
 
 
-def _outputs(form: GeneralForm, stage: Stage, tangents: int) -> Assignments:
+def _outputs(form: GeneralForm, transition: Transition, tangents: int) -> Assignments:
     """Return each member of a `Step`, with one tree or with one for each moving variable."""
-    found, is_step = stage.differences, stage is form.step
+    found, is_step = transition.differences, transition is form.step
     splits = is_step and form.may_cancel
 
     def of_results(trees: Mapping[Node, Node]) -> list[Node]:
-        return [trees[tree] for tree in stage.results]
+        return [trees[tree] for tree in transition.results]
 
     outputs: Assignments = [
         ("step.change", of_results(found.change)),
@@ -97,13 +101,13 @@ def _outputs(form: GeneralForm, stage: Stage, tangents: int) -> Assignments:
         ("step.jumped", [either(*of_results(found.jumped))]),
     ]
     if is_step:
-        ended, closing = (found.value[tree] for tree in stage.trees[-2:])
+        ended, closing = (found.value[tree] for tree in transition.trees[-2:])
         outputs += [("step.ended", [ended]), ("step.closing", [closing])]
     if splits:
         rough = either(*of_results(found.rough))
         outputs += [("step.rest", of_results(found.rest)), ("step.rough", [rough])]
     for axis in range(tangents):
-        seeds: dict[str, Node] = {name: Name(f"@rate {axis} {name}") for name in stage.inputs}
+        seeds: dict[str, Node] = {name: Name(f"@rate {axis} {name}") for name in transition.inputs}
         seeds[(X, Y)[axis].name] = call(("re", "im")[axis], Name(f"@seed {axis}"))
         rates, rests = found.rates(seeds)
         outputs.append((f"step.rates[{axis}]", of_results(rates)))
@@ -152,10 +156,10 @@ def _parts(form: GeneralForm, prefix: str, offset: str) -> dict[str, str]:
     return found
 
 
-def _fetched(form: GeneralForm, stage: Stage, table: str, first: str) -> dict[str, str]:
+def _fetched(form: GeneralForm, transition: Transition, table: str, first: str) -> dict[str, str]:
     return {
-        stage.differences.column(tree).name: f"fetch({table}, {first} + {index}).xyz"  # type: ignore[union-attr]
-        for index, tree in enumerate(columns_of(form, stage is form.step))
+        transition.differences.column(tree).name: f"fetch({table}, {first} + {index}).xyz"  # type: ignore[union-attr]
+        for index, tree in enumerate(columns_of(form, transition is form.step))
     }
 
 

@@ -26,15 +26,15 @@ from gpufractal.systems.pixels.deep.bla import BLA
 from gpufractal.systems.pixels.deep.general.network import (
     LATEST_HANDOVER,
     MAX_RETURNS,
-    Link,
     Network,
+    TrackLink,
 )
-from gpufractal.systems.pixels.deep.general.track import Track
+from gpufractal.systems.pixels.deep.general.track import ExactTrack
 
 _RETURN_MARGIN = 4  # powers of 2 above the offset that could be handed over again
 
 
-def places_of(network: Network) -> dict[Track, int]:
+def places_of(network: Network) -> dict[ExactTrack, int]:
     """Return each track's first place."""
     return dict(zip(network.ends, first_places(list(network.ends.values())), strict=False))
 
@@ -46,7 +46,7 @@ def network_tables(
     places, width = first_places(list(network.ends.values()))[-1], sum(entry_texels(form))
     skips = SkipTree(places, form.size, False, skipping.watch)
     tables = LookupTables({}, {**skips.uniforms, "wide_above": wide_above})
-    entries, links = new_table(device, tables, "entries", places * width), list[Link]()
+    entries, links = new_table(device, tables, "entries", places * width), list[TrackLink]()
     handovers = {}
     for track, end in network.ends.items():
         handovers[track] = network.handovers(track, wide_above)
@@ -74,12 +74,12 @@ def network_tables(
     return tables
 
 
-def _points(track: Track, end: int) -> Array:
+def _points(track: ExactTrack, end: int) -> Array:
     scales = np.exp2(np.clip(track.gathered("exponent", end), -1000, 1000))
     return np.asarray(track.gathered("state", end) * scales[:, None])
 
 
-def _entries(track: Track, heads: Array, steps: BLA) -> Array:
+def _entries(track: ExactTrack, heads: Array, steps: BLA) -> Array:
     form, end = track.exact.form, len(heads) - 1
     own, linear, columns = entry_texels(form)
     found = np.zeros((end + 1, own + linear + columns, 4), np.float32)
@@ -94,7 +94,7 @@ def _entries(track: Track, heads: Array, steps: BLA) -> Array:
     return found
 
 
-def _within_tolerance(track: Track, heads: Array, steps: BLA, skipping: Skipping) -> BLA:
+def _within_tolerance(track: ExactTrack, heads: Array, steps: BLA, skipping: Skipping) -> BLA:
     slack = math.log2(skipping.tolerance) if skipping.tolerance else 2 * NOTHING
     limits = np.stack([steps.point_limit, steps.pixel_limit]) - slack
     limits = np.maximum(limits, track.gathered("edges", len(heads) - 1).T)
@@ -103,19 +103,19 @@ def _within_tolerance(track: Track, heads: Array, steps: BLA, skipping: Skipping
     return BLA(steps.by_point, steps.by_pixel, *limits)
 
 
-def _head(network: Network, track: Track, firsts: Mapping[Track, int]) -> list[float]:
+def _head(network: Network, track: ExactTrack, firsts: Mapping[ExactTrack, int]) -> list[float]:
     """Return a track's first place, and its pixel less the reference's."""
     x, y = (a - b for a, b in zip(track.exact.pixel, network.territory.exact.pixel, strict=True))
     (mantissa,), (exponent,) = rounded([gmpy2.mpc(*(gmpy2.mpfr(gmpy2.mpq(p)) for p in (x, y)))])
     return [firsts[track], mantissa.real, mantissa.imag, exponent]
 
 
-def _link_row(network: Network, link: Link, firsts: Mapping[Track, int]) -> Array:
+def _link_row(network: Network, link: TrackLink, firsts: Mapping[ExactTrack, int]) -> Array:
     words = [*_head(network, link.target, firsts), *link.gap.exponent, *link.gap.mantissa.ravel()]
     return np.reshape([*words, *[0] * (-len(words) % 4)], (-1, 4))
 
 
-def _start_row(network: Network, track: Track, firsts: Mapping[Track, int]) -> Array:
+def _start_row(network: Network, track: ExactTrack, firsts: Mapping[ExactTrack, int]) -> Array:
     with track.exact.exactly():
         mantissas, exponents = rounded(track.exact.constant(columns_of(track.exact.form, False)))
     columns = np.stack([mantissas.real, mantissas.imag, exponents, 0 * exponents], axis=1)
@@ -123,7 +123,7 @@ def _start_row(network: Network, track: Track, firsts: Mapping[Track, int]) -> A
 
 
 def _returns(
-    network: Network, firsts: Mapping[Track, int], handovers: Mapping[Track, Array]
+    network: Network, firsts: Mapping[ExactTrack, int], handovers: Mapping[ExactTrack, Array]
 ) -> dict[str, Array]:
     places, radii = np.zeros(MAX_RETURNS + 1, int), np.full(MAX_RETURNS + 1, -1.0)
     points = np.zeros((MAX_RETURNS + 1, network.territory.exact.form.point_size))

@@ -28,7 +28,7 @@ PIXEL_OFFSET, VALUE = Name("@offset"), "@value "
 AXES = {X.name: call("re", PIXEL_OFFSET), Y.name: call("im", PIXEL_OFFSET)}
 
 
-class Stage:
+class Transition:
     """The start or the step, as the new value of each variable."""
 
     def __init__(self, form: GeneralForm, trees: Sequence[Node], inputs: Sequence[str]) -> None:
@@ -57,7 +57,7 @@ class Stage:
 
     @cached_property
     def measured(self) -> list[Node]:
-        """The subtrees whose sizes tell how far the stage stays linear."""
+        """The subtrees whose sizes tell how far the transition stays linear."""
         found: list[Node] = []
         for node in self.moving_calls:
             if node.function in CURVED:
@@ -91,13 +91,15 @@ class GeneralForm:
         return 1 + self.iteration.is_complex(name)
 
     @cached_property
-    def start(self) -> Stage:
-        return Stage(self, elementary(self.iteration.start, self.reals, self.iteration.domain), ())
+    def start(self) -> Transition:
+        return Transition(
+            self, elementary(self.iteration.start, self.reals, self.iteration.domain), ()
+        )
 
     @cached_property
-    def step(self) -> Stage:
+    def step(self) -> Transition:
         """Its last two trees tell whether an orbit ends, and the quantity that closes it."""
-        return Stage(self, self.step_trees, self.moving)
+        return Transition(self, self.step_trees, self.moving)
 
     @cached_property
     def obstacle(self) -> str | None:

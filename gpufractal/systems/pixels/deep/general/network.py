@@ -20,7 +20,7 @@ from gpufractal.formula.scaled import NOTHING, Array, Scaled
 from gpufractal.formula.tree import Node
 from gpufractal.systems.pixels.deep.general.exact import ExactMap, Pixel, State
 from gpufractal.systems.pixels.deep.general.singular import Flatness
-from gpufractal.systems.pixels.deep.general.track import Stretch, Track, first_spread, parts_of
+from gpufractal.systems.pixels.deep.general.track import ExactTrack, Stretch, first_spread, parts_of
 
 T = TypeVar("T")
 Steps = Generator[float, None, T]
@@ -32,10 +32,10 @@ HANDOVER, LATEST_HANDOVER = -22, -5
 _NEAR_PASS = -10  # a pass this near to a flat state gets a chart even if the view is narrower
 
 
-class Link(NamedTuple):
+class TrackLink(NamedTuple):
     """A place's state less the first of the track `target`, in the moving variables."""
 
-    target: Track
+    target: ExactTrack
     gap: Scaled
 
 
@@ -44,9 +44,9 @@ class Territory:
 
     def __init__(self, exact: ExactMap, wanted: Sequence[Node]) -> None:
         self.exact, self.wanted, self.flatness = exact, wanted, Flatness(exact)
-        self.primary = Track(exact, exact.start, first_spread(exact), wanted)
+        self.primary = ExactTrack(exact, exact.start, first_spread(exact), wanted)
         self.token = object()  # names it, without keeping it alive
-        self._charts: dict[Hashable, Track | None] = {}
+        self._charts: dict[Hashable, ExactTrack | None] = {}
 
     @property
     def places(self) -> int:
@@ -58,7 +58,7 @@ class Territory:
         """The logarithm of the orbits' usual size, if that is less than 1."""
         return float(np.clip(next(self.primary.stretches_to(0)).size.max(), -40, 0))
 
-    def start_chart(self) -> Track | None:
+    def start_chart(self) -> ExactTrack | None:
         """Return the track of the start, if that is a critical point."""
         if "start" not in self._charts:
             is_flat = self.flatness.log_gain(self.exact.start) < -self.exact.bits / 2
@@ -67,19 +67,21 @@ class Territory:
             self._charts["start"] = own if is_flat else None
         return self._charts["start"]
 
-    def chart_from(self, key: Hashable, state: State, log_distance: float) -> Steps[Track | None]:
+    def chart_from(
+        self, key: Hashable, state: State, log_distance: float
+    ) -> Steps[ExactTrack | None]:
         if key not in self._charts:
             flat = yield from self.flatness.flat_state(state, log_distance)
             self._charts[key] = None if flat is None else self._chart_at(flat)
         return self._charts[key]
 
-    def _chart_at(self, state: State) -> Track:
+    def _chart_at(self, state: State) -> ExactTrack:
         still = Scaled.of(np.zeros((self.exact.form.size, 2, 1)))
-        return Track(self.exact, state, still, self.wanted)
+        return ExactTrack(self.exact, state, still, self.wanted)
 
-    def far_charts(self) -> Steps[list[Track]]:
+    def far_charts(self) -> Steps[list[ExactTrack]]:
         """Return a track for each limit that the step nears far out, as exp(z) + c nears c."""
-        exact, found = self.exact, list[Track]()
+        exact, found = self.exact, list[ExactTrack]()
         if not exact.form.has_exponential or exact.form.iteration.domain == "real":
             return found
         radius = 0.7 * 2 ** min(exact.problem.log_radius, 6)
@@ -102,12 +104,12 @@ class Network:
 
     def __init__(self, territory: Territory, log_radius: float, longest: int) -> None:
         self.territory, self._log_radius, self.longest = territory, log_radius, longest
-        self.ends: dict[Track, int] = {}
+        self.ends: dict[ExactTrack, int] = {}
         self.starts = [territory.primary]  # a sample takes the first that is on its side
-        self.returns: list[Track] = []  # charts that directly iterated orbits come back to
-        self.chart_links: dict[tuple[Track, int], Link] = {}
-        self.jump_links: dict[tuple[Track, int], Link] = {}
-        self._charts: list[Track] = []
+        self.returns: list[ExactTrack] = []  # charts that directly iterated orbits come back to
+        self.chart_links: dict[tuple[ExactTrack, int], TrackLink] = {}
+        self.jump_links: dict[tuple[ExactTrack, int], TrackLink] = {}
+        self._charts: list[ExactTrack] = []
         self._searches = 0
 
     def begin(self) -> Steps[None]:
@@ -119,7 +121,7 @@ class Network:
         for track in (*self.starts, *self.returns):
             yield from self.extend(track, 0)
 
-    def extend(self, track: Track, least: int) -> Steps[None]:
+    def extend(self, track: ExactTrack, least: int) -> Steps[None]:
         """Let a track go on to at least the place `least`, and bring in the charts it passes."""
         pending = [(track, least)]
         while pending:
@@ -136,26 +138,30 @@ class Network:
         """Whether samples come round to a chart again, as they do near a small copy of a set."""
         return any(end in self.chart_links for end in self.ends.items())
 
-    def can_extend(self, track: Track) -> bool:
+    def can_extend(self, track: ExactTrack) -> bool:
         return self.ends[track] != track.final and not track.cycles
 
-    def branch(self, pixel: Pixel, count: int, source: Track | None, place: int) -> Steps[None]:
+    def branch(
+        self, pixel: Pixel, count: int, source: ExactTrack | None, place: int
+    ) -> Steps[None]:
         """Add the track of a pixel that parts from `source` there, or else from every start."""
         territory = self.territory
         exact = ExactMap(territory.exact.problem, pixel, territory.exact.bits)
         if source is None:
-            self.starts.append(Track(exact, exact.start, first_spread(exact), territory.wanted))
+            self.starts.append(
+                ExactTrack(exact, exact.start, first_spread(exact), territory.wanted)
+            )
             yield from self.extend(self.starts[-1], 0)
             return
         state = yield from exact.state_after(exact.start, count)
         own = yield from source.exact.state_after(source.start, place)
         gap = _gap(exact, own, state)
         spread = Scaled.of(np.eye(exact.form.size, 2)[..., None], gap.log2() - self._log_radius)
-        track = Track(exact, state, spread, territory.wanted)
-        self.jump_links[source, place] = Link(track, gap)
+        track = ExactTrack(exact, state, spread, territory.wanted)
+        self.jump_links[source, place] = TrackLink(track, gap)
         yield from self.extend(track, 0)
 
-    def _end_of(self, track: Track, least: int) -> Steps[int]:
+    def _end_of(self, track: ExactTrack, least: int) -> Steps[int]:
         """Stop where all samples can leave at no more cost than rounding their own positions."""
         end = self.longest
         for stretch in track.stretches_to(end):
@@ -183,8 +189,8 @@ class Network:
         return track.final
 
     def _chart_near(
-        self, track: Track, stretch: Stretch, place: int, spread: float
-    ) -> Steps[Link | None]:
+        self, track: ExactTrack, stretch: Stretch, place: int, spread: float
+    ) -> Steps[TrackLink | None]:
         """Look for a pass's chart among those known, or else anew if samples could reach it."""
         reach, state = stretch.reach[place - stretch.first], stretch.passes[place]
         if reach > min(max(spread + 4, self.territory.scale + _NEAR_PASS), LATEST_HANDOVER + 2):
@@ -201,9 +207,9 @@ class Network:
                 self._charts.append(chart)
         return self._nearest(track, state)
 
-    def _nearest(self, track: Track, state: State) -> Link | None:
+    def _nearest(self, track: ExactTrack, state: State) -> TrackLink | None:
         links = [
-            Link(chart, _gap(track.exact, state, chart.start))
+            TrackLink(chart, _gap(track.exact, state, chart.start))
             for chart in self._charts
             if _log_gap(track.exact, state, chart.start) < self.territory.scale - 2
         ]
@@ -218,7 +224,7 @@ class Network:
             if 0 < place <= end and (link := self._nearest(track, state))
         }
 
-    def handovers(self, track: Track, log_largest: float) -> Array:
+    def handovers(self, track: ExactTrack, log_largest: float) -> Array:
         """Return for each place the logarithm of the offset that direct iteration can take over.
 
         Beyond the size `log_largest`, an orbit goes on with a float's digits alone.

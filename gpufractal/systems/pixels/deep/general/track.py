@@ -78,7 +78,7 @@ def shader_columns(trees: Sequence[Node], columns: Columns) -> Array:
     return np.stack(rows, axis=1).astype(np.float32)
 
 
-class Track:
+class ExactTrack:
     """`wanted` are the subtrees that a shader looks up. `spread` is the first offset's."""
 
     def __init__(
