@@ -4,10 +4,12 @@ import re
 import warnings
 from decimal import Decimal
 
+import gmpy2
 import numpy as np
 import pytest
 
 import gpufractal as gf
+from gpufractal.systems.pixels.deep.general.network import Network
 from gpufractal.systems.pixels.deep.trace import Trace
 from tests.engines import exact
 from tests.engines.scenes import escape, share_close
@@ -145,10 +147,11 @@ def test_limits_are_refused(keys):
 @pytest.mark.parametrize(
     ("keys", "reason"),
     [
-        ({"system.formula": "z^2 + sin(c)"}, "needs a polynomial"),
-        ({"system.formula": "z^2 + zprev/9 + c"}, "needs a polynomial"),
-        ({"system.until": "re(z) > 9"}, "needs a polynomial"),
-        ({"color.by": "period"}, "does not give period"),
+        ({"system.program": "z = z^2 + c + column/1e30"}, "reads the column"),
+        (
+            {"system.program": "z = z^2 + c + g/9; g=f; f=h; h=d; d=b; b=a; a=k; k=z"},
+            "at most 6",
+        ),
     ],
 )
 def test_other_formulas_say_where_they_end(keys, reason):
@@ -161,12 +164,24 @@ def test_other_formulas_say_where_they_end(keys, reason):
         gf.render(scene.replace({"engine.precision": "perturbation"}))
 
 
-def test_a_spot_check_finds_a_wrong_picture():
-    """Written so, the step loses the square of a small offset in the sum of its linear terms."""
+def test_linear_terms_may_cancel():
+    """Written so, a step would lose the square of a small offset in the sum of its linear terms."""
     formula = ["(x + 1)^2 - 2*x - 1 - y^2 + p", "2*x*y + q"]
     scene = on_minibrot(deep(escape(), SPIRAL, "1e-30")).replace({"system.formula": formula})
-    with pytest.warns(gf.FractalWarning, match="differ from exact iteration"):
-        counts(scene)
+    assert (check(scene, count=30) < 0).any()
+
+
+def test_a_spot_check_finds_a_wrong_picture():
+    system = escape("z^2 + sin(c)", 2000, starts=["0"])
+    with gmpy2.context(precision=300):
+        center = gmpy2.asin(gmpy2.mpc(*map(gmpy2.mpfr, SPIRAL)))
+        scene = deep(system, [f"{part:.70f}" for part in (center.real, center.imag)], "1e-40")
+    counts(scene)
+    with pytest.MonkeyPatch.context() as patch, pytest.warns(gf.FractalWarning, match="differ"):
+        patch.setattr(
+            Network, "handovers", lambda self, track, _: np.full(self.ends[track] + 1, -70.0)
+        )
+        counts(scene.replace({"system.iterations": 2001}))
 
 
 def test_several_starts_are_colored_together():

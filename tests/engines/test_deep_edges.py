@@ -30,12 +30,18 @@ def test_starts_that_swap_at_a_cut(starts):
 
 
 @pytest.mark.parametrize(
-    ("start", "center"),
-    [("i*sqrt(c+1)/2 - 1.5", (-2, 0)), ("abs(re(c)) + i*im(c)", (0, 1)), ("sqrt(c - i)", (0, 1))],
+    ("text", "start", "center"),
+    [
+        ("i*sqrt(c+1)/2 - 1.5", lambda c: 1j * gmpy2.sqrt(c + 1) / 2 - 1.5, (-2, 0)),
+        ("abs(re(c)) + i*im(c)", lambda c: gmpy2.mpc(abs(c.real), c.imag), (0, 1)),
+        ("sqrt(c - i)", lambda c: gmpy2.sqrt(c - 1j), (0, 1)),
+    ],
 )
-def test_a_start_that_no_series_follows_is_named(start, center):
-    with pytest.warns(gf.FractalWarning, match="the start has a cut"):
-        gf.compute(deep(escape(iterations=300, starts=[start]), center, "1e-20"), ["iterations"])
+def test_a_start_with_a_cut_a_corner_or_a_branch_point(text, start, center):
+    scene = deep(escape(iterations=300, starts=[text]), center, "1e-20", (24, 16))
+    expected = exact.counts(scene, lambda z, c, n: z * z + c, start, every_pixel(scene))
+    assert len(set(expected)) > 2
+    assert np.array_equal(gf.compute(scene, ["iterations"])["iterations"].ravel(), expected)
 
 
 @pytest.mark.parametrize(

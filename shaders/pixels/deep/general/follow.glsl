@@ -155,11 +155,11 @@ void go_carefully(real x, real y, inout Course course, inout Checkpoint checkpoi
 
 bool is_in_range(real s[STATE]) { return within(abs(s[0]) + abs(s[1]), wide_power(LARGEST_EXPONENT)); }
 
-// Return the index of a chart whose second state is near, or -1.
-int chart_near(real s[STATE]) {
+// Return the index of a chart whose second state is within some of its radii, or -1.
+int chart_near(real s[STATE], float radii) {
     int found = -1;
 #define ADD_GAPS(k) unrolled for (int i = 0; i < POINT; i++) gap += abs(float(s[i]) - held_points[k * POINT + i]);
-    unrolled for (int k = 0; k < RETURNS; k++) float gap = 0.0; ADD_GAPS(k) found = gap < held_radii[k] ? k : found;
+    unrolled for (int k = 0; k < RETURNS; k++) float gap = 0.0; ADD_GAPS(k) found = gap < radii * held_radii[k] ? k : found;
     return found;
 }
 
@@ -171,7 +171,7 @@ void go_directly(real x, real y, inout Course course, inout Checkpoint checkpoin
         course.before = course.s; \
         course.count++; \
         step_directly(x, y, course); \
-        near = chart_near(course.s); \
+        near = chart_near(course.s, 1.0); \
         going = all(bvec4(!has_ended(course), course.count < held_limit, near < 0, WIDE == 0 || is_in_range(course.s))); \
     }
     do {
@@ -183,6 +183,14 @@ void go_directly(real x, real y, inout Course course, inout Checkpoint checkpoin
     if (course.status != UNDECIDED) return;
     bool overflowed = WIDE == 1 && !is_in_range(course.s);
     if (!overflowed) judge(course);
+#if RETURNS
+    // Only a step that flattens its surroundings is better taken from the chart.
+    Course nudged = course;
+    nudged.s = course.before;
+    nudged.s[0] += (abs(nudged.s[0]) + abs(nudged.s[1])) / 1024.0;
+    step_directly(x, y, nudged);
+    if (chart_near(nudged.s, 4.0) != near) near = -1;
+#endif
     if (course.status == UNDECIDED && either(overflowed, near >= 0)) {
         course.s = course.before;
         course.count--;
