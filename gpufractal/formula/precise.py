@@ -27,7 +27,7 @@ FUNCTIONS: dict[str, Any] = {
     "i": lambda: 1j,
     "neg": lambda z: 0 - z,  # which leaves no negative zero to pick the wrong side of a cut
     "abs": abs,
-    "sign": lambda z: z / abs(z) if z else 0,
+    "sign": lambda z: z / abs(z) if z != 0 else 0,
     "floor": lambda z: gmpy2.mpc(gmpy2.floor(z.real), gmpy2.floor(z.imag)),
     "conj": lambda z: gmpy2.mpc(z.real, 0 - z.imag),
     "re": lambda z: z.real,
@@ -36,7 +36,7 @@ FUNCTIONS: dict[str, Any] = {
     "atan2": lambda y, x: gmpy2.atan2(y.real, x.real),
     "min": lambda a, b: b if b.real < a.real else a,
     "max": lambda a, b: b if b.real > a.real else a,
-    "if": lambda condition, chosen, otherwise: chosen if condition else otherwise,
+    "if": lambda condition, chosen, otherwise: chosen if condition != 0 else otherwise,
 }
 
 

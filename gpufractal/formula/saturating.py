@@ -22,7 +22,7 @@ _LARGEST_POWER = HUGE * math.log(2)
 
 
 def _inverse(_: Any, a: Any) -> Any:
-    if not a:
+    if a == 0:  # an mpc counts as true even then
         return gmpy2.exp2(HUGE)
     # mpc's own quotient takes minutes to round where the parts differ vastly in size.
     return a.conjugate() * (1 / gmpy2.norm(a)) if isinstance(a, mpc) else 1 / a
@@ -41,7 +41,7 @@ def _exp(a: Any) -> Any:
 
 
 def _log(a: Any) -> Any:
-    if not a:
+    if a == 0:
         return mpfr(-_LARGEST_POWER)
     return mpc(gmpy2.log(gmpy2.hypot(a.real, a.imag)), gmpy2.atan2(a.imag + 0, a.real))
 
@@ -65,7 +65,7 @@ _FUNCTIONS: Mapping[str, Operation] = {
     "sqrt": _sqrt,
     "floor": lambda a: gmpy2.floor(a.real),
     "lt": lambda a, _: _YES if a.real < 0 else _NO,
-    "eq": lambda a, _: _NO if a else _YES,
+    "eq": lambda a, _: _YES if a == 0 else _NO,
     "if": lambda test, yes, no: yes if test else no,
 }
 
@@ -85,7 +85,7 @@ def rounded(numbers: Sequence[Any]) -> tuple[Array, Array]:
     values = np.fromiter(map(complex, numbers), np.complex128, len(numbers))
     exponents, sizes = np.zeros(len(values)), np.maximum(np.abs(values.real), np.abs(values.imag))
     for index in np.flatnonzero(~((sizes > 1e-250) & (sizes < 1e250))).tolist():
-        if number := numbers[index]:
+        if (number := numbers[index]) != 0:
             if not gmpy2.is_finite(number):
                 values[index], exponents[index] = 1, HUGE
                 continue

@@ -109,11 +109,9 @@ SORTS = {
         escape("exp(z) + c", starts=["c"]), from_pixel, lambda c, z: g.exp(z) + c, near=(0.5, 1, 2)
     ),
     "tanh": Sort(
-        escape("c*tanh(z)", starts=["c"], bailout=20),
-        from_pixel,
-        lambda c, z: c * g.tanh(z),
-        beyond(20),
-        (0.3, 1.5, 1),
+        escape("z^2*tanh(z) + cosh(z)/9 + c", starts=["0"]),
+        from_point(0),
+        lambda c, z: z * z * g.tanh(z) + g.cosh(z) / 9 + c,
     ),
     "power": Sort(
         escape("z^2.3 + c", starts=["0"]),

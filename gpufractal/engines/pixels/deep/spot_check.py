@@ -21,7 +21,10 @@ def spot_check(sampler: Sampler, problem: Problem, bits: int) -> Work[None]:
     offsets = ((random.random((_CANDIDATES, 2)) - 0.5) * frame.size).astype(np.float32)
     work = sampler.counts_at((offsets + _NUDGES[:, None]).reshape(-1, 2))
     counts, *nudged = (yield from portion(work, 0, 0)).reshape(len(_NUDGES), -1)
-    steady = np.flatnonzero((counts == nudged).all(axis=0) & (counts != 0))
+    survives = (counts == nudged).all(axis=0) & (counts != 0)
+    # In noise a common count survives now and then by chance, but then most of its like do not.
+    alike = counts == counts[:, None]
+    steady = np.flatnonzero(survives & (2 * (alike & survives).sum(axis=1) > alike.sum(axis=1)))
     steps = _MOST_OPERATIONS // (len(list(walk(*problem.form.step_trees))) + 10)
     checked = wrong = 0
     for index in steady.tolist():

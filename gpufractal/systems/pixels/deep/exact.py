@@ -151,7 +151,7 @@ def _roots(terms: Sequence[Any], bits: int) -> list[Any]:
                 value, slope, bend = value * root + term, slope * root + value, bend * root + slope
             # Schroeder's form of Newton's method is as quick at a multiple root.
             divisor = slope * slope - 2 * value * bend
-            if not divisor or abs(value) < gmpy2.exp2(8 - bits):
+            if divisor == 0 or abs(value) < gmpy2.exp2(8 - bits):
                 break
             root -= value * slope / divisor
         if all(abs(root - other) > gmpy2.exp2(-bits / (len(terms) + 1)) for other in roots):
