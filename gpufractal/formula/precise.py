@@ -28,7 +28,7 @@ FUNCTIONS: dict[str, Any] = {
     "neg": lambda z: 0 - z,  # which leaves no negative zero to pick the wrong side of a cut
     "abs": abs,
     "sign": lambda z: z / abs(z) if z != 0 else 0,
-    "floor": lambda z: gmpy2.mpc(gmpy2.floor(z.real), gmpy2.floor(z.imag)),
+    "floor": lambda z: gmpy2.mpc(gmpy2.rint_floor(z.real), gmpy2.rint_floor(z.imag)),
     "conj": lambda z: gmpy2.mpc(z.real, 0 - z.imag),
     "re": lambda z: z.real,
     "im": lambda z: z.imag,

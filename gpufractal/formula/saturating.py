@@ -63,7 +63,7 @@ _FUNCTIONS: Mapping[str, Operation] = {
     "exp": _exp,
     "log": _log,
     "sqrt": _sqrt,
-    "floor": lambda a: gmpy2.floor(a.real),
+    "floor": lambda a: gmpy2.rint_floor(a.real),
     "lt": lambda a, _: _YES if a.real < 0 else _NO,
     "eq": lambda a, _: _YES if a == 0 else _NO,
     "if": lambda test, yes, no: yes if test else no,

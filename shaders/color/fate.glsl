@@ -6,6 +6,7 @@ uniform usampler2D period, lyapunov, end_x, end_y;
 uniform isampler2D attractor_near;  // a grid of indices or -1, with x down its rows
 uniform vec2 grid_corner;
 uniform float grid_cell, attractors;
+uniform float per_cycle;  // 1 to show the exponent of a whole period, and 0 that of a step
 
 float number_at(usampler2D field, ivec2 place) {
     uint word = word_at(field, place);
@@ -21,7 +22,11 @@ Tone inner_tone(ivec2 place) {
     return Tone(float(index) / attractors, index >= 0 ? 0.6 : 0.0, 1.0, 3.0);
 #else
     // The faster orbits converge, the brighter: 0 at the edge of chaos, and toward 1 beyond.
-    float exponent = number_at(lyapunov, place), firmness = sqrt(max(1.0 - exp(-abs(exponent)), 0.0));
+    float exponent = number_at(lyapunov, place);
+#if PER_CYCLE
+    exponent *= pow(float(max(whole_at(period, place), 1)), per_cycle);
+#endif
+    float firmness = sqrt(max(1.0 - exp(-abs(exponent)), 0.0));
 #if PERIOD
     int steps = whole_at(period, place);
     return Tone(fract(float(steps - 1) * 0.381966), steps > 0 ? 0.12 + 1.6 * firmness : 0.0, 1.0, 3.0);

@@ -177,7 +177,7 @@ def scene_at(sort, center, span, limit, size=SIZE, **keys):
     return gf.load({"system": sort.system | {"iterations": limit}, **tables}, keys)
 
 
-def dive(sort, decades, renderer=gf, seed=0, patience=12):
+def dive(sort, decades, renderer=gf, seed=0, patience=6):
     """Return a scene of span 10^-decades, found by closing in on slow orbits, tenfold each time.
 
     An orbit that takes `patience` steps more than the last is passed over, or counts would soar.

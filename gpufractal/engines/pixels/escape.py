@@ -285,6 +285,11 @@ class EscapeFamily(KernelFamily):
             return np.asarray(values.clip(-1e29, 1e29))
         return super().colored_values(outputs)
 
+    def _per_cycle(self) -> float:
+        """Deep cycles are so long that a step's exponent would leave them all black."""
+        width = self.scene.view.frame((1, 1)).pixel
+        return float(np.clip((-13 - float(width.log10())) / 3, 0, 1))
+
     def shading(self, lanes: int) -> Shading:
         color, width = self.scene.color, self.scene.image.size[0]
         measured = color.by in self._programs
@@ -298,6 +303,7 @@ class EscapeFamily(KernelFamily):
             "INTERIOR": color.by in FATES,
             "BASIN": color.by == "basin",
             "PERIOD": color.by == "period",
+            "PER_CYCLE": color.by in FATES and self._per_cycle() > 0,
             "RELIEF": bool(self.relief),
             "OUTSIDE": measured,
             "INSIDE": self._has_inside,
@@ -313,6 +319,7 @@ class EscapeFamily(KernelFamily):
             "lighting": color.lighting,
             "inside_levels": color.inside_levels if self._has_inside else (0, 1),
             "sun": sun(self.scene),
+            "per_cycle": self._per_cycle(),
         }
         shading = Shading.of(self.scene, scale, "color/escape.frag", defines, uniforms)
         return with_attractors(shading, self._near) if self._near else shading

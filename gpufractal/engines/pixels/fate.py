@@ -23,7 +23,7 @@ from gpufractal.systems.pixels.escape_time import EscapeTime
 from gpufractal.systems.pixels.iteration import Iteration
 
 FATES = ("lyapunov", "period", "basin")
-_NEEDED = {"lyapunov": ("lyapunov",), "period": ("period", "lyapunov"), "basin": ("end_x", "end_y")}
+_NEEDED = {**dict.fromkeys(FATES[:2], ("period", "lyapunov")), "basin": ("end_x", "end_y")}
 _OUTPUTS = ("period", "lyapunov", "end_x", "end_y")
 _CLOSEST = {"float": 1e-5, "multifloat": 1e-11, "double": 1e-12}  # that a cycle surely returns
 

@@ -55,6 +55,7 @@ class Kernel:
     # A kernel that skips steps counts them itself. Its pass is this many rounds of `cost`.
     budget: int | None = None
     reach: Reach = Reach()
+    listed: bool = False  # whether its shader for lists is compiled in any case, and slowly
 
     @property
     def longest_pass(self) -> int:

@@ -86,7 +86,7 @@ class Painter:
         rim = 1 if self.tiers.counts or filled else 0  # for each pixel's neighbors
         left, top = max(0, place[0] - rim), max(0, place[1] - rim)
         right, bottom = min(width, sum(place[::2]) + rim), min(height, sum(place[1::2]) + rim)
-        grid = Samples.grid(self.probe.frame, (left, top, right - left, bottom - top), bool(rim))
+        grid = self.probe.grid((left, top, right - left, bottom - top), bool(rim))
         own = (place[0] - left, place[1] - top, *place[2:])
         images = [device.image(grid.size, 4, shading.dtype) for shading in self.shadings]
         tiles = [PictureTile(image, own, *place[:2]) for image in images]

@@ -102,6 +102,9 @@ class Probe:
         """The length of the longest reference orbit, or 0 without perturbation."""
         return max(start.kernel.reach.common_steps for start in self.starts)
 
+    def grid(self, area: Area | None = None, as_list: bool = False) -> Samples:
+        return Samples.grid(self.frame, area, as_list or self.starts[0].kernel.listed)
+
     def sampling(self, samples: Samples, name: Hashable = None, stamp: Hashable = None) -> Sampling:
         """Samples with a `name` may be remembered, for as long as their `stamp` stays the same."""
         if name is None or not self.task.memory:
@@ -112,7 +115,7 @@ class Probe:
 
     def arrays(self, area: Area) -> Work[Arrays]:
         """Return the first start's fields at the centers of the pixels in an area."""
-        grid = Samples.grid(self.frame, area)
+        grid = self.grid(area)
         orbits, share = Orbits(self.starts[0], grid), _BEFORE_FATES if self.fate else 1
         yield from portion(orbits.begin(), 0, share)
         arrays = yield from portion(orbits.arrays(), 0, share)

@@ -12,7 +12,7 @@ from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, OVERFLOWED
 from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.pixels.sampler import finish_orbits
-from gpufractal.engines.pixels.samples import Arrays, Samples, as_values
+from gpufractal.engines.pixels.samples import Arrays, as_values
 from gpufractal.engines.task import Array, T, Task, Work, portion
 from gpufractal.gpu.reading import Request, read_together
 from gpufractal.schema.section import AUTO, settled
@@ -39,7 +39,7 @@ def _surveyed(
     for limit in limits:
         work = Probe.of(task, kind, fields, limit, survey=True)
         probe, cautions = yield from _holding_cautions(task, work)
-        sampling = probe.sampling(Samples.grid(probe.frame, as_list=task.antialiased), "survey")
+        sampling = probe.sampling(probe.grid(as_list=task.antialiased), "survey")
         yield from portion(sampling.begin(), 0, 0)
         names = [name for name in probe.starts[0].kernel.outputs if name in wanted]
         begun.append((probe, sampling, names, cautions))

@@ -141,6 +141,7 @@ def _framed(direct: Kernel, problem: Problem, deep: DeepFrame) -> Kernel:
         cost=cost,
         fallback=None,
         budget=LOOP_BUDGET,
+        listed=True,
     )
 
 
