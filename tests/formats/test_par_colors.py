@@ -293,8 +293,8 @@ def test_the_edge_between_neighboring_counts_is_antialiased():
 
 
 def test_a_deep_view_keeps_its_outside():
-    imported = read(f"{MANDEL} center-mag=0/1/1e20 maxiter=200 outside=atan inside=bof60")
-    assert imported.dropped == ["inside=bof60 (in so deep a view)"]
+    imported = read(f"{MANDEL} center-mag=0/1/1e20 maxiter=200 outside=atan inside=bof61")
+    assert imported.dropped == ["inside=bof61 (in so deep a view)"]
     pixels = gf.render(imported.scene.replace({"image.size": SIZE, "image.samples": 1})).pixels
     assert len(np.unique(pixels[..., 1])) > 100
 

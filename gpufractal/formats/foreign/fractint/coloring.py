@@ -24,6 +24,7 @@ Table = dict[str, Any]
 _FLAT = {"outline": 0, "lighting": 0}
 _PLATEAU = 0.3  # of a step to either side, so that a whole count meets its color unmixed
 _WIDEST = 1e15
+_BY_CYCLES = ("bof61", "period", "fmod", "atan")  # these stop where points repeat within a pixel
 _LEAST_SPAN_INSIDE, _LEAST_SPAN = 1e-12, 1e-30  # that doubles resolve, and that floats hold
 
 
@@ -97,7 +98,7 @@ def _rules(tables: Table, commands: Commands, lead: int) -> IndexRules:
 def _within_reach(commands: Commands, view: Table) -> Modes:
     """Leave out what a deep zoom cannot give, so that the rest of the picture is right."""
     modes, span = modes_of(commands), min(view["span"])
-    if span < _LEAST_SPAN_INSIDE and isinstance(modes.inside, str) and modes.inside != "maxiter":
+    if span < _LEAST_SPAN_INSIDE and modes.inside in _BY_CYCLES:
         commands.drop("inside", "in so deep a view")
         modes = modes._replace(inside=0)
     if span < _LEAST_SPAN_INSIDE and modes.periodicity < 0:
