@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import moderngl
 import numpy as np
 
+from gpufractal.color.shading import top_level
 from gpufractal.gpu.device import Array, Device, Inputs
 from gpufractal.gpu.images import Area, DeviceImage, Size
 from gpufractal.gpu.programs import Shader
@@ -81,7 +82,7 @@ class Pen(NamedTuple):
             "opacity": opacity,
             "thinning": thinning,
             "thickening": thickening,
-            "top_level": np.iinfo(image.dtype).max,
+            "top_level": top_level(image.dtype),
         }
         program = device.prepare(shader, uniforms, {**inputs, "under": tile.image})
         device.aim([image], (left, top, *area[2:]))

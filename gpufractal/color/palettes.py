@@ -2,7 +2,7 @@
 
 import tomllib
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from gpufractal.color.spaces import (
     srgb_to_linear,
 )
 from gpufractal.errors import InputError, quoted, suggestion
-from gpufractal.schema.colors import Stops, parse_color
+from gpufractal.schema.colors import Stops, alpha_of, has_alpha, parse_color
 
 TABLE_SIZE = 1024
 
@@ -36,6 +36,8 @@ class PaletteTable:
     """TABLE_SIZE x 3, in linear light; read-only."""
     cyclic: bool
     """Whether the two ends meet, so that it can repeat without being mirrored."""
+    alphas: NDArray[np.float32] | None = None
+    """TABLE_SIZE opacities, if its stops have any. They are not multiplied into the colors."""
 
 
 def palette_names() -> list[str]:
@@ -68,9 +70,7 @@ def palette_table(palette: str | Stops) -> PaletteTable:
 def palette_bytes(palette: str | Stops, positions: NDArray[Any]) -> NDArray[np.float64]:
     """Return whole sRGB levels. Stops are met exactly, and not by way of the table."""
     table = palette_table(palette)
-    beyond = (positions < 0) | (positions > 1)
-    folded = positions % 1 if table.cyclic else 1 - np.abs(1 - positions % 2)
-    positions = np.where(beyond, folded, positions)
+    positions = _folded(table, positions)
     if isinstance(palette, str):
         places, values = np.linspace(0, 1, TABLE_SIZE), linear_to_oklab(table.colors)
     else:
@@ -78,6 +78,19 @@ def palette_bytes(palette: str | Stops, positions: NDArray[Any]) -> NDArray[np.f
         values = linear_to_oklab([linear_color(color) for _, color in palette])
     oklab = np.stack([np.interp(positions, places, channel) for channel in values.T], axis=1)
     return np.asarray(np.round(255 * linear_to_srgb(np.clip(oklab_to_linear(oklab), 0, 1))))
+
+
+def palette_alphas(palette: str | Stops, positions: NDArray[Any]) -> NDArray[np.float64]:
+    """Return opacities from 0 to 1."""
+    if isinstance(palette, str):
+        return np.ones(len(positions))
+    places, alphas = zip(*((place, alpha_of(color)) for place, color in palette), strict=True)
+    return np.asarray(np.interp(_folded(palette_table(palette), positions), places, alphas))
+
+
+def _folded(table: PaletteTable, positions: NDArray[Any]) -> NDArray[Any]:
+    folded = positions % 1 if table.cyclic else 1 - np.abs(1 - positions % 2)
+    return np.where((positions < 0) | (positions > 1), folded, positions)
 
 
 def _table(linear: Colors | NDArray[np.float32], cyclic: bool) -> PaletteTable:
@@ -95,7 +108,13 @@ def _blend_stops(stops: Stops) -> PaletteTable:
     positions = np.array([position for position, _ in stops], np.float64)
     oklab = linear_to_oklab([linear_color(color) for _, color in stops])
     linear = oklab_to_linear(linear_gradient(positions, oklab, TABLE_SIZE))
-    return _table(linear, _ends_meet(linear))
+    table = _table(linear, _ends_meet(linear))
+    if not has_alpha(stops):
+        return table
+    given = np.array([[alpha_of(color)] for _, color in stops])
+    alphas = linear_gradient(positions, given, TABLE_SIZE)[:, 0].astype(np.float32)
+    cyclic = table.cyclic and bool(abs(alphas[0] - alphas[-1]) < _SEAM)
+    return replace(table, cyclic=cyclic, alphas=alphas)
 
 
 @cache

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from gpufractal.color.palettes import PaletteTable, palette_table
 from gpufractal.color.scale import Scale
@@ -20,6 +21,8 @@ from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
 
 NIGHT = "#04050a"  # the usual background
+PixelType = type[np.uint8 | np.uint16 | np.float32]
+_UNROUNDED = 2.0**32  # steps so fine that they move no float
 
 
 def palette_of(color: Color) -> PaletteTable:
@@ -29,8 +32,16 @@ def palette_of(color: Color) -> PaletteTable:
         raise color.fault("palette", error) from None
 
 
-def pixel_type(scene: Scene) -> type[np.uint8 | np.uint16]:
+def pixel_type(scene: Scene) -> PixelType:
+    if not scene.image.rounded:
+        return np.float32
     return np.uint8 if scene.image.bits == 8 else np.uint16
+
+
+def top_level(dtype: DTypeLike) -> float:
+    """Return the number of steps that a shader rounds pixels of this type to."""
+    kind = np.dtype(dtype)
+    return _UNROUNDED if kind == np.float32 else 2 ** (8 * kind.itemsize) - 1
 
 
 def encoding_uniforms(scene: Scene) -> dict[str, Any]:
@@ -38,7 +49,7 @@ def encoding_uniforms(scene: Scene) -> dict[str, Any]:
     return {
         "background": linear_color(scene.color.background),
         "transparent": scene.image.transparent,
-        "top_level": 2**scene.image.bits - 1,
+        "top_level": top_level(pixel_type(scene)),
     }
 
 
@@ -50,6 +61,7 @@ def numbering(left: int, top: int, width: int) -> tuple[int, int]:
 def _palette_row(palette: PaletteTable) -> Array:
     row = np.zeros((1, len(palette.colors), 4), np.float32)
     row[0, :, :3] = palette.colors
+    row[0, :, 3] = 1 if palette.alphas is None else palette.alphas
     return row
 
 
@@ -58,7 +70,7 @@ class Shading:
     shader: Shader
     uniforms: Mapping[str, Any]
     tables: Mapping[str, Array]
-    dtype: type[np.uint8 | np.uint16]
+    dtype: PixelType
 
     @classmethod
     def of(
@@ -85,6 +97,8 @@ class Shading:
         if scale.curve is not None:
             tables["curve"], common["curve_size"] = scale.curve[None], len(scale.curve)
         options = {"LINEAR": scale.linear, "EQUALIZE": scale.curve is not None, **defines}
+        if palette.alphas is not None:
+            options["TRANSLUCENT"] = True
         if color.edges == "colors":
             options["COLOR_EDGES"] = True
         if color.fill != "none":

@@ -45,7 +45,8 @@ class Color(Section):
     palette: str | tuple[tuple[float, str], ...] = setting(
         Custom(parse_palette, "a name, a list of colors, or of [position, color]"),
         AUTO,
-        "A name of ours, matplotlib's or cmap's; one color; or stops that are blended in OKLab.",
+        "A name of ours, matplotlib's or cmap's; one color; or stops that are blended in OKLab. "
+        'A stop "#rrggbbaa" has an alpha.',
         inputs=_COLORING,
         stage=Stage.COLORS,
     )
@@ -256,6 +257,7 @@ class Image(Section):
     """The size and the quality of the picture."""
 
     table: ClassVar[str] = "image"
+    rounded: ClassVar[bool] = True  # to `bits`
 
     size: tuple[int, int] = setting(
         Size(),
@@ -307,6 +309,13 @@ class Image(Section):
         size: object = self.size
         paper = {"size": size.paper.name} if isinstance(size, PrintedSize) else {}
         return super().to_dict() | paper
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnroundedImage(Image):
+    """That of a picture which is still to be blended with others, and so stays in floats."""
+
+    rounded: ClassVar[bool] = False
 
 
 @dataclass(frozen=True, kw_only=True)

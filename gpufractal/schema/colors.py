@@ -15,6 +15,7 @@ Stops = tuple[tuple[float, str], ...]
 MAX_STOPS = 4096
 
 _HEX = re.compile(r"#?([0-9a-f]{3}|[0-9a-f]{6})")
+_HEX_WITH_ALPHA = re.compile(r"#?([0-9a-f]{8})|#([0-9a-f]{4})")
 _COLOR_FORMS = 'write "#rrggbb", a CSS name such as "navy", or three numbers'
 _PALETTE_FORMS = "give a name, a list of colors, or a list of [position, color]"
 # The usual backgrounds should not cost the import of Pillow.
@@ -43,7 +44,7 @@ def parse_color(value: object) -> str:
 
 
 def parse_palette(value: object) -> str | Stops:
-    """Return a palette's name, unchecked, or its stops as (position, "#rrggbb")."""
+    """Return a palette's name, unchecked, or stops as (position, "#rrggbb" or "#rrggbbaa")."""
     items: Sequence[object] | None
     if isinstance(value, str):
         words = value.replace(",", " ").split()
@@ -80,7 +81,17 @@ def hex_of(levels: Iterable[int]) -> str:
 
 def channels_of(color: str) -> bytes:
     """Return the red, green and blue of "#rrggbb", from 0 to 255."""
-    return bytes.fromhex(color[1:])
+    return bytes.fromhex(color[1:7])
+
+
+def alpha_of(color: str) -> float:
+    """Return the opacity of a stop's color, from 0 to 1."""
+    return int(color[7:] or "ff", 16) / 255
+
+
+def has_alpha(palette: str | Stops) -> bool:
+    """Tell whether any stop is written with an alpha."""
+    return not isinstance(palette, str) and any(color[7:] for _, color in palette)
 
 
 def shares_of(color: str) -> tuple[float, float, float]:
@@ -96,6 +107,8 @@ def _stop(number: int, position: object, color: object) -> tuple[float, str]:
             f"stop {number}: {quoted(position)} is not a position from 0 to 1; "
             "write [position, color]"
         )
+    if isinstance(color, str) and (match := _HEX_WITH_ALPHA.fullmatch(color.strip().lower())):
+        return place, "#" + (match[1] or "".join(2 * digit for digit in match[2]))
     return place, read_as(f"stop {number}", parse_color, color)
 
 
@@ -104,6 +117,9 @@ def _color_from_text(text: str) -> str:
     if match := _HEX.fullmatch(word):
         digits = match[1]
         return "#" + (digits if len(digits) == 6 else "".join(2 * digit for digit in digits))
+    if _HEX_WITH_ALPHA.fullmatch(word):
+        cause = "only a palette's stops have an alpha"
+        raise InputError(f"{quoted(text)} is not a color here, since {cause}; {_COLOR_FORMS}")
     if word in _COMMON_NAMES:
         return _COMMON_NAMES[word]
 

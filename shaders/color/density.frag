@@ -17,11 +17,11 @@ vec4 shade(float count, float tint, float fade) {
 #if TINTED
     vec3 color = palette_color(position_of(tint));
     color *= 1.0 + level * level * 0.8 * (1.0 - color);
-    float coverage = pow(min(level / 0.85, 1.0) + 1e-20, 1.6);
+    float coverage = pow(min(level / 0.85, 1.0) + 1e-20, 1.6) * palette_alpha(position_of(tint));
 #else
     vec3 color = palette_color(position_of(level));
     // Thin parts fade into the background, whatever color the palette starts with.
-    float coverage = smoothstep(0.0, 0.2, level);
+    float coverage = smoothstep(0.0, 0.2, level) * palette_alpha(position_of(level));
 #endif
     return vec4(color, 1) * coverage;
 }

@@ -33,7 +33,18 @@ float spread(float excess) {
 float position_of(float level) { return level * cycles + offset; }
 
 // A palette whose ends meet repeats, and any other runs there and back.
-vec3 palette_color(float position) {
+vec4 palette_entry(float position) {
     float folded = palette_cyclic == 1 ? fract(position) : 1.0 - abs(1.0 - 2.0 * fract(position / 2.0));
-    return interpolate(palette, palette_size, folded).rgb;
+    return interpolate(palette, palette_size, folded);
+}
+
+vec3 palette_color(float position) { return palette_entry(position).rgb; }
+
+// It scales the coverage of whatever takes that color.
+float palette_alpha(float position) {
+#ifdef TRANSLUCENT
+    return palette_entry(position).a;
+#else
+    return 1.0;
+#endif
 }

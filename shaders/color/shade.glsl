@@ -43,7 +43,8 @@ void main() {
         vec3 color = mix(palette_color(position_of(tone.level)), vec3(0.82, 0.88, 1), bvec3(tone.region == GRAY));
         // Highlights brighten a color as a screen does, so that dark ones do not turn gray.
         color = tone.light < 1.0 ? color * tone.light : color * tone.light / (1.0 + color * (tone.light - 1.0));
-        sum += vec4(color, 1) * tone.coverage;
+        float alpha = mix(palette_alpha(position_of(tone.level)), 1.0, tone.region == GRAY);
+        sum += vec4(color, 1) * (tone.coverage * alpha);
     } while (k > 0);
     pixel = encode(filled(sum / float(samples), tone, first));
     // Signatures are compared modulo 1, so those that do not wrap use half the range.

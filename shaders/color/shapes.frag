@@ -9,7 +9,11 @@ uniform vec3 ink;
 uniform vec2 used_part;  // of the palette
 layout(location = 0) out vec4 pixel;
 
-vec3 color_of(float tint) { return palette_color(position_of(mix(used_part.x, used_part.y, tint))); }
+// With its alpha multiplied in.
+vec4 color_of(float tint) {
+    float position = position_of(mix(used_part.x, used_part.y, tint));
+    return vec4(palette_color(position), 1) * palette_alpha(position);
+}
 
 float highest_below(mat4 shades, float bound) {
     vec4 highest = vec4(0);
@@ -20,8 +24,12 @@ float highest_below(mat4 shades, float bound) {
 // Most pixels have one shade or two, so each is looked up once.
 vec4 filling(mat4 shades) {
     vec4 sum = vec4(0);
-    for (float shade = highest_below(shades, 256.0); shade > 0.0; shade = highest_below(shades, shade))
-        sum += vec4(color_of((shade - 1.0) / 254.0), 1) * (share_from(shades, shade) - sum.a);
+    float covered = 0.0;
+    for (float shade = highest_below(shades, 256.0); shade > 0.0; shade = highest_below(shades, shade)) {
+        float share = share_from(shades, shade) - covered;
+        sum += color_of((shade - 1.0) / 254.0) * share;
+        covered += share;
+    }
     return sum;
 }
 
@@ -33,8 +41,8 @@ void main() {
 #endif
 #if STROKED
     float tint = texelFetch(tints, texel, 0).x;
-    vec3 line = mix(color_of(min(tint, 1.0)), ink, bvec3(tint > 1.5));
-    color = mix(color, vec4(line, 1), line_coverage(texel));
+    vec4 line = mix(color_of(min(tint, 1.0)), vec4(ink, 1), bvec4(tint > 1.5));
+    color = mix(color, line + color * (1.0 - line.a), line_coverage(texel));
 #endif
     pixel = encode(color);
 }

@@ -12,7 +12,7 @@ from gpufractal.animation.interpolation.curves import Array, Curve, Timing
 from gpufractal.animation.interpolation.fine import FinePath
 from gpufractal.animation.interpolation.flames import MovingTransform, complete
 from gpufractal.animation.interpolation.morph import Morph
-from gpufractal.color.palettes import palette_bytes, palette_table
+from gpufractal.color.palettes import palette_alphas, palette_bytes, palette_table
 from gpufractal.color.spaces import (
     hex_color,
     linear_color,
@@ -23,7 +23,7 @@ from gpufractal.color.spaces import (
 )
 from gpufractal.errors import InputError
 from gpufractal.scene.scene import Scene
-from gpufractal.schema.colors import parse_color
+from gpufractal.schema.colors import has_alpha, parse_color, parse_palette
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import SettingError
 from gpufractal.schema.values import Whole
@@ -93,7 +93,7 @@ def _blend(
     declared = getattr(scene, table).settings()[name].type
     if key == "color.palette":
         labs = [linear_to_oklab(_sampled(value, scene)) for value in values]
-        return partial(_palette, Curve(timing, labs))
+        return partial(_palette, Curve(timing, labs), _alphas(timing, values, len(labs[0])))
     if getattr(declared, "reader", None) is parse_color:
         return partial(_color, Curve(timing, [linear_to_oklab(linear_color(v)) for v in values]))
     if name in ("maps", "edges") and len(path) < 2:
@@ -193,9 +193,19 @@ def _color(curve: Curve, time: float) -> str:
     return _hex(curve.at(time))
 
 
-def _palette(curve: Curve, time: float) -> list[list[Any]]:
-    labs = curve.at(time)
-    return [[index / (len(labs) - 1), _hex(lab)] for index, lab in enumerate(labs)]
+def _alphas(timing: Timing, values: Sequence[Any], count: int) -> Curve | None:
+    palettes = [parse_palette(value) for value in values]
+    if not any(map(has_alpha, palettes)):
+        return None
+    return Curve(timing, [palette_alphas(each, np.linspace(0, 1, count)) for each in palettes])
+
+
+def _palette(curve: Curve, alphas: Curve | None, time: float) -> list[list[Any]]:
+    colors = [_hex(lab) for lab in curve.at(time)]
+    if alphas is not None:
+        levels = np.rint(255 * alphas.at(time).clip(0, 1)).astype(int).tolist()
+        colors = [f"{color}{level:02x}" for color, level in zip(colors, levels, strict=True)]
+    return [[index / (len(colors) - 1), color] for index, color in enumerate(colors)]
 
 
 def matrices_of(items: Sequence[Any], ends: int = 0) -> Array:

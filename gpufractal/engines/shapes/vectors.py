@@ -50,7 +50,9 @@ def _hex(shade: int, color: Color) -> str:
     table, (low, high) = palette_of(color), used_part(color)
     position = (low + (high - low) * shade / _SHADES) * color.cycles + color.offset
     folded = position % 1 if table.cyclic else 1 - abs(1 - position % 2)
-    return hex_color(linear_to_srgb(table.colors[round(folded * (len(table.colors) - 1))]))
+    index = round(folded * (len(table.colors) - 1))
+    alpha = "" if table.alphas is None else f"{round(255 * float(table.alphas[index])):02x}"
+    return hex_color(linear_to_srgb(table.colors[index])) + alpha
 
 
 def _fills(geometry: Geometry, color: Color, size: complex) -> Iterator[Fills]:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from gpufractal.color.palettes import palette_bytes
+from gpufractal.color.palettes import palette_alphas, palette_bytes
 from gpufractal.color.shading import palette_of
 from gpufractal.engines.points.choice import accumulator_for
 from gpufractal.engines.points.engine import settle_points
@@ -90,15 +90,20 @@ def _census(device: Device, sums: Sums) -> tuple[float, bool]:
 
 def flame_colors(scene: Scene) -> Array:
     """Return the 256 colors that a flame's points take, from 0 to 255."""
-    return _color_table(scene.color)[0, :, :3].astype(np.float64)
+    return _colors_and_alphas(scene.color)[0]
 
 
 @lru_cache(maxsize=8)
 def _color_table(color: Color) -> Array:
+    """As in flam3, an entry's alpha scales all that its points add, their weight included."""
+    colors, alphas = _colors_and_alphas(color)
+    table = np.column_stack([colors, np.full(_COLORS, TOP_PAYLOAD)]) * alphas[:, None]
+    return np.asarray(table.round()[None], np.float32)
+
+
+def _colors_and_alphas(color: Color) -> tuple[Array, Array]:
     if color.palette == AUTO:  # raw fields come without a look
         color = replace(color, palette=str(Flame.color_defaults["palette"]))
     palette_of(color)  # which names a fault
-    table = np.full((1, _COLORS, 4), TOP_PAYLOAD, np.float32)
     places = np.linspace(0, 1, _COLORS) * color.cycles + color.offset
-    table[0, :, :3] = palette_bytes(color.palette, places)
-    return table
+    return palette_bytes(color.palette, places), palette_alphas(color.palette, places)

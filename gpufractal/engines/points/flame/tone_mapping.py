@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from gpufractal.color.shading import pixel_type
+from gpufractal.color.shading import pixel_type, top_level
 from gpufractal.engines.pacing import shade_paced
 from gpufractal.engines.points.bands import cut_area
 from gpufractal.engines.points.flame.counting import Counted
@@ -73,7 +73,7 @@ class ToneMapper:
             "highlight_power": flame.highlight_power,
             "background": shares_of(scene.color.background),
             "transparent": scene.image.transparent,
-            "top_level": 2**scene.image.bits - 1,
+            "top_level": top_level(image.dtype),
         }
         cost = _TONE_COST + _TAP_COST * taps**2
         for patch in cut_area(place, *self._patch):
