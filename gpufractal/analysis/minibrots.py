@@ -1,4 +1,4 @@
-"""The minibrot that is nearest to a view, and the view that frames it."""
+"""The minibrot and the Misiurewicz point that are nearest to a view, and views of them."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 from itertools import count
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -23,8 +23,10 @@ from gpufractal.systems.pixels.escape import is_parameter_plane
 
 if TYPE_CHECKING:
     from gpufractal.systems.pixels.minibrots.finder import Minibrot
+    from gpufractal.systems.pixels.minibrots.misiurewicz import MisiurewiczPoint
     from gpufractal.systems.pixels.minibrots.nucleus import Search
 
+T = TypeVar("T")
 _ROUGH = to_digits(17)
 _MOST_PIECES = 8000  # of a search that nobody can cancel: under a minute
 _SLIGHT_SKEW, _MOST_SKEW = 0.1, 1 - 1e-10
@@ -36,9 +38,19 @@ def search(scene: Scene, onward: bool = False) -> Search[Minibrot]:
     """Look in the disc that fits the picture. The center and the starts must be worked out."""
     from gpufractal.systems.pixels.minibrots.finder import nearest_minibrot
 
+    return nearest_minibrot(scene.system, *_disc(scene), onward)
+
+
+def search_misiurewicz(scene: Scene) -> Search[MisiurewiczPoint]:
+    from gpufractal.systems.pixels.minibrots.misiurewicz import nearest_misiurewicz
+
+    return nearest_misiurewicz(scene.system, *_disc(scene))
+
+
+def _disc(scene: Scene) -> tuple[tuple[Decimal, Decimal], Decimal]:
     view = scene.view
     side = Decimal(4) if view.span == AUTO else min(view.seen_span(scene.image.size))
-    return nearest_minibrot(scene.system, settled(view.center), _ROUGH.divide(side, 2), onward)
+    return settled(view.center), _ROUGH.divide(side, 2)
 
 
 def framing(minibrot: Minibrot, view: View) -> View:
@@ -65,11 +77,7 @@ def raised_limit(scene: Scene, period: int) -> int | None:
 
 def at_minibrot(scene: Scene, progress: Callable[[float], None]) -> Scene:
     """Return the scene framing its nearest minibrot, or a smaller one if it frames one already."""
-    resolved = with_system(scene).resolved()
-    if not resolved.system.parameter_names():
-        raise InputError("minibrots lie in a parameter plane, such as that of mandelbrot")
-    if resolved.view.center == AUTO:
-        raise InputError("give view.center and view.span, to say where to look")
+    resolved = _searchable(scene, "minibrots")
     found = drain(search(resolved, onward=True), lambda step: progress(min(step.share, 0.99)))
     if not found.island:
         warn(_ONLY_A_BULB)
@@ -77,6 +85,22 @@ def at_minibrot(scene: Scene, progress: Callable[[float], None]) -> Scene:
         warn(f"system.iterations is raised to {limit:,}, for a period of {found.period:,}")
         scene = scene.replace({"system.iterations": limit})
     return replace(scene, view=framing(found, resolved.view))
+
+
+def at_misiurewicz(scene: Scene, progress: Callable[[float], None]) -> Scene:
+    """Return the scene centered on its nearest Misiurewicz point."""
+    steps = search_misiurewicz(_searchable(scene, "Misiurewicz points"))
+    found = drain(steps, lambda step: progress(min(step.share, 0.99)))
+    return replace(scene, view=replace(scene.view, center=found.place))
+
+
+def _searchable(scene: Scene, sought: str) -> Scene:
+    resolved = with_system(scene).resolved()
+    if not resolved.system.parameter_names():
+        raise InputError(f"{sought} lie in a parameter plane, such as that of mandelbrot")
+    if resolved.view.center == AUTO:
+        raise InputError("give view.center and view.span, to say where to look")
+    return resolved
 
 
 def as_matrix(array: np.ndarray) -> Matrix:
@@ -87,19 +111,33 @@ def as_matrix(array: np.ndarray) -> Matrix:
 def add_minibrot(scene: Scene, facts: Facts, progress: Callable[[float], None] | None) -> None:
     if not is_parameter_plane(scene.system) or scene.view.center == AUTO:
         return
-    pieces = count()
 
-    def report(step: tuple[str, float]) -> None:
-        if progress is not None:
-            progress(min(step[1], 0.99))
-        if next(pieces) == _MOST_PIECES:
-            raise InputError("the search is a long one; --minibrot and N in the window go on")
+    def sought(steps: Search[T], name: str, option: str) -> T | None:
+        pieces = count()
 
-    try:
-        found = drain(search(scene), report)
-    except InputError as error:
-        facts.note(f"no minibrot: {error}")
-        return
+        def report(step: tuple[str, float]) -> None:
+            if progress is not None:
+                progress(min(step[1], 0.99))
+            if next(pieces) == _MOST_PIECES:
+                raise InputError(f"the search is a long one; {option} in the window go on")
+
+        try:
+            return drain(steps, report)
+        except InputError as error:
+            facts.note(f"no {name}: {error}")
+            return None
+
+    if minibrot := sought(search(scene), "minibrot", "--minibrot and N"):
+        _add_minibrot(minibrot, scene, facts)
+    if point := sought(search_misiurewicz(scene), "Misiurewicz point", "--misiurewicz and Shift+N"):
+        place = [f"{part:f}" for part in point.place]
+        facts.add("misiurewicz_point", place, "Newton's method; a simple one near the center")
+        facts.add("misiurewicz_preperiod", point.preperiod, "steps from the start to the cycle")
+        facts.add("misiurewicz_period", point.period, "of the cycle")
+        facts.add("misiurewicz_multiplier", point.multiplier, "of the cycle")
+
+
+def _add_minibrot(found: Minibrot, scene: Scene, facts: Facts) -> None:
     framed = framing(found, view := scene.view)
     assert isinstance(framed.span, tuple)
     nucleus = [f"{part:f}" for part in found.nucleus]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from contextlib import nullcontext
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +12,8 @@ import click
 from gpufractal.cli import completion
 from gpufractal.cli.keys import sweep_key
 from gpufractal.cli.options import Command, loaded, takes_scene, together
-from gpufractal.errors import InputError, quoted
+from gpufractal.cli.progress import progress_bar
+from gpufractal.errors import InputError, quoted, read_as
 
 if TYPE_CHECKING:
     from gpufractal.scene.scene import Scene
@@ -27,6 +30,14 @@ _motion_options = together(
     ),
     click.option("--sweep", multiple=True, metavar="KEY=FROM:TO", help="Move one key. Repeatable."),
     click.option("--zoom", is_flag=True, help="Zoom from the whole set down to the scene's view."),
+    click.option("--dive", is_flag=True, help="Zoom toward detail on autopilot; --seed varies it."),
+    click.option("--dive-to", metavar="SPAN", help="Dive down to this span."),
+    click.option(
+        "--dive-rate",
+        type=click.FloatRange(1, 1e6, min_open=True),
+        metavar="FACTOR",
+        help="Dive with this magnification in each second. [2]",
+    ),
     click.option(
         "--circle",
         is_flag=False,
@@ -42,7 +53,7 @@ _motion_options = together(
         "--ease",
         default="spline",
         metavar="NAME",
-        help="For --to, --sweep and --zoom: in, out or in-out.",
+        help="For --to, --sweep, --zoom and --dive: in, out or in-out.",
     ),
     click.option("--frames", metavar="N", help="The number of frames. [animation.frames]"),
     click.option("--duration", metavar="SECONDS", help="The length. [animation.duration]"),
@@ -98,4 +109,23 @@ def _moving(scene: Scene, options: dict[str, Any]) -> Scene:
         scene = moves.circle(scene, None if radius == _OWN_DISTANCE else click.FLOAT(radius))
     for move in (moves.turntable, moves.spin, moves.cycle, moves.grow):  # named as their flags
         scene = move(scene) if options.pop(move.__name__) else scene
+    span, rate = options.pop("dive_to"), options.pop("dive_rate")
+    if options.pop("dive") or (span, rate) != (None, None):
+        scene = read_as("--dive", lambda s: _diving(s, span, rate, ease, options["device"]), scene)
     return scene
+
+
+def _diving(
+    scene: Scene, span: str | None, rate: float | None, ease: str, device: int | None
+) -> Scene:
+    from gpufractal.animation.diving import dive
+    from gpufractal.rendering.calls import shared_renderer
+    from gpufractal.rendering.renderer import Renderer
+    from gpufractal.schema.values import Exact
+
+    if rate is not None and math.isnan(rate):
+        raise InputError("the rate must be a number above 1")
+    end: Any = None if span is None else read_as("the final span", Exact(positive=True).parse, span)
+    own = nullcontext() if device is None else Renderer(device)
+    with own as renderer, progress_bar("Autopilot") as progress:
+        return dive(scene, renderer or shared_renderer(), end, rate, ease, progress)

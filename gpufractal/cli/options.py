@@ -87,6 +87,12 @@ scene_options = together(
         help="Move the view to its nearest minibrot, as N does in the window.",
     ),
     click.option(
+        "--misiurewicz",
+        is_flag=True,
+        default=None,
+        help="Center the view on its nearest Misiurewicz point, as Shift+N does in the window.",
+    ),
+    click.option(
         "--axes/--no-axes", default=None, help="Draw axes with labeled ticks. [figure.axes]"
     ),
     click.option(
@@ -147,8 +153,8 @@ def changed_by(options: dict[str, Any], scene: Scene) -> Scene:
             raise click.UsageError("system.program is given both by --set and by its own option.")
         changes["system.program"] = _program_in(path)
     scene = scene.replace(changes)
-    if options.pop("minibrot"):
-        scene = _at_minibrot(scene)
+    for sought in ("minibrot", "misiurewicz"):
+        scene = _at_nearest(sought, scene) if options.pop(sought) else scene
     if (axes := options.pop("axes")) is not None:
         scene = scene.replace({"figure.axes": axes})
     if sheet := options.pop("sheet"):
@@ -165,14 +171,14 @@ def _program_in(path: str) -> str:
     return text
 
 
-def _at_minibrot(scene: Scene) -> Scene:
-    from gpufractal.analysis.minibrots import at_minibrot
+def _at_nearest(sought: str, scene: Scene) -> Scene:
+    from gpufractal.analysis.minibrots import at_minibrot, at_misiurewicz
 
     try:
-        with progress_bar("Minibrot") as progress:
-            return at_minibrot(scene, progress)
+        with progress_bar(sought.title()) as progress:
+            return (at_minibrot if sought == "minibrot" else at_misiurewicz)(scene, progress)
     except InputError as error:
-        raise InputError(f"--minibrot: {error}") from None
+        raise InputError(f"--{sought}: {error}") from None
 
 
 def _changes(assignments: tuple[str, ...], short: dict[str, str | None]) -> dict[str, object]:

@@ -2,8 +2,10 @@
 
 from gpufractal.engines.pixels.engine import PixelEngine
 from gpufractal.engines.pixels.escape import EscapeFamily
+from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.pixels.newton import NewtonFamily
 from gpufractal.engines.task import DrawingEngine
+from gpufractal.scene.scene import Scene
 from gpufractal.systems.base import System
 from gpufractal.systems.pixels.newton import Newton
 from gpufractal.systems.points.cloud import PointSystem
@@ -24,4 +26,13 @@ def engine_for(system: System) -> DrawingEngine:
         from gpufractal.engines.points.engine import PointEngine
 
         return PointEngine()
-    return PixelEngine(NewtonFamily if isinstance(system, Newton) else EscapeFamily)
+    return PixelEngine(_family_for(system))
+
+
+def pixel_family(scene: Scene) -> KernelFamily:
+    """Return the kernels of a resolved scene of a per-pixel kind."""
+    return _family_for(scene.system)(scene)
+
+
+def _family_for(system: System) -> type[KernelFamily]:
+    return NewtonFamily if isinstance(system, Newton) else EscapeFamily

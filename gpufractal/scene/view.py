@@ -28,6 +28,7 @@ _SHAPE = ("system", "image.points", "image.seed")  # as for one long orbit, or a
 _FRAMED = (*_SHAPE, *(f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")))
 _SPANS = to_digits(20, ROUND_FLOOR)
 _SIZES = to_digits(40)
+_SPARE_DIGITS = 6  # beyond those that tell pixels apart
 
 
 def _read_center(value: object) -> object:
@@ -197,6 +198,17 @@ class Frame:
         """Return the center less a rounded form of it."""
         pairs = zip(self.center, rounded.tolist(), strict=True)
         return [float(_SIZES.subtract(exact, Decimal.from_float(near))) for exact, near in pairs]
+
+    def point_at(self, offset: NDArray[np.float64], pixel: Decimal) -> tuple[Decimal, Decimal]:
+        """Return the point at an offset from the middle, with the digits that `pixel` needs."""
+        least = min(np.hypot(*self.shape).min(), 1.0)
+        last = Decimal((0, (1,), pixel.adjusted() + math.floor(math.log10(least)) - _SPARE_DIGITS))
+        digits = to_digits(60 + abs(last.adjusted()))
+        x, y = (
+            digits.quantize(digits.fma(Decimal(float(step)), self.pixel, middle), last)
+            for middle, step in zip(self.center, self.shape @ offset, strict=True)
+        )
+        return x, y
 
     @property
     def basis(self) -> NDArray[np.float64]:

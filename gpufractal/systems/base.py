@@ -30,7 +30,7 @@ class System(Section, ABC):
     sums_colors: ClassVar[bool] = False  # whether the palette goes into the fields themselves
     watchable: ClassVar[bool] = False  # whether programs that watch its orbits can color it
     fills_view: ClassVar[bool] = False  # whether its picture leaves no background
-    goes_deep: ClassVar[bool] = False  # whether zooms beyond doubles are its usual use
+    goes_deep: ClassVar[bool] = False  # whether perturbation takes it beyond doubles
     host_orbits: ClassVar[bool] = True  # if not, only its engine gives `outline` and `orbit`
 
     def to_dict(self) -> dict[str, Any]:

@@ -46,7 +46,7 @@ class App:
             self.explorer = Explorer(scene, source, device, wake, size, thread)
             undo.callback(self.explorer.close)
             self.controls = Controls(self.explorer, self.window)
-            undo.callback(self.controls.finder.close)
+            undo.callback(self.controls.close)
             self.screen = Screen(self.window.context)
             self.interface = _interface(self)
             self._closing = undo.pop_all()

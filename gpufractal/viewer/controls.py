@@ -11,7 +11,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from gpufractal.schema.section import AUTO
-from gpufractal.viewer.exploring import finder, navigation
+from gpufractal.viewer.exploring import diver, finder, navigation
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.navigation import Place
 from gpufractal.viewer.exploring.path import Path
@@ -63,6 +63,7 @@ class Controls:
         self._owed: dict[Binding, float] = {}
         self.path = Path(explorer)
         self.finder = finder.Finder(explorer)
+        self.diver = diver.Diver(explorer)
         self._bind_keys()
         explorer.hand_moves = lambda: self.moving or (self._drag is not None and not self.box)
 
@@ -90,6 +91,8 @@ class Controls:
         held("] .", "Rotate right", lambda t: self._turn(-t * _KEY_TURN))
         self.bind("b", "Start a box at the pointer, or zoom into it", self._box_by_key)
         self.bind("n", finder.HELP, self.finder.toggle)
+        self.bind("shift+n", finder.MISIUREWICZ_HELP, partial(self.finder.toggle, "misiurewicz"))
+        self.bind("a", diver.HELP, self.diver.toggle)
         self.bind("ctrl+z u backspace", "Undo", explorer.undo)
         self.bind("ctrl+y ctrl+shift+z shift+u", "Redo", explorer.redo)
         self.bind("r home", "Reset the view", explorer.reset)
@@ -107,8 +110,10 @@ class Controls:
         if not pressed:
             self._held.pop(name, None)
             return
-        if name == "escape" and self.finder.stop():
+        if name == "escape" and self.stop_guides():
             return
+        if name not in ("a", ""):  # a modifier has no name
+            self.diver.stop()
         chord = "+".join([*(m for m in ("ctrl", "shift") if m in modifiers), name])
         for binding in (b for b in self.bindings if chord in b.keys):
             if binding.action is None:
@@ -118,11 +123,20 @@ class Controls:
                 self._owed.clear()
                 binding.action()
 
+    def stop_guides(self) -> bool:
+        """End a search, its flight, or a dive; return whether there was one."""
+        return self.finder.stop() | self.diver.stop()
+
+    def close(self) -> None:
+        self.finder.close()
+        self.diver.close()
+
     def let_go(self) -> None:
         """Forget what is held, as when the window loses the keyboard."""
         self._held.clear()
 
     def press(self, button: Button, modifiers: Collection[str]) -> None:
+        self.diver.stop()
         if self.pointer is None:
             return
         plain = "orbit" if self._in_space and "shift" not in modifiers else "pan"
@@ -148,6 +162,7 @@ class Controls:
             (self._pan if mode == "pan" else self._orbit)(by)
 
     def scroll(self, notches: float) -> None:
+        self.diver.stop()
         self._zoom -= notches * _NOTCH
         self._zoom_about = self.pointer or self._middle
 
@@ -158,13 +173,14 @@ class Controls:
 
     @property
     def moving(self) -> bool:
-        guided = self.path.playing or self.finder.flying
+        guided = self.path.playing or self.finder.flying or self.diver.diving
         return bool(self._zoom or self._held or self._owed or guided)
 
     def advance(self, seconds: float) -> None:
         """Go on with what glides or is held."""
         self.path.advance(seconds)
         self.finder.advance(seconds)
+        self.diver.advance(seconds)
         if self._zoom and self.explorer.view is not None:
             step = self._zoom * (1 - math.exp(-seconds / _GLIDE))
             step = self._zoom if abs(self._zoom - step) < 2e-3 else step

@@ -18,6 +18,7 @@ def test_a_deep_scene_keeps_its_digits_and_drops_what_floats_cannot_tell():
     facts = gf.analyze(gf.load("mandelbrot", {"view.center": [0, 1], "view.span": "1e-400"}))
     assert Decimal("1e-810") < Decimal(facts["minibrot_size"]) < Decimal("1e-790")
     assert not {"parameter", "cycles", "box_dimension"} & facts.keys()
+    assert (facts["misiurewicz_point"], facts["misiurewicz_multiplier"]) == (["0", "1"], [4, 4])
     assert facts["minibrot_nucleus"][1] in "".join(as_table(facts).split())
 
 
@@ -34,7 +35,7 @@ def test_the_framing_shows_a_skewed_minibrot_whole():
 
 
 def test_other_formulas_get_a_note():
-    facts = gf.analyze(gf.load("mandelbrot-cos", {"view.center": [0, 0]}), boxes=False)
+    facts = gf.analyze(gf.load("mandelbrot", {"system.formula": "z^2 + c + zprev/2"}), boxes=False)
     assert any(note.startswith("no minibrot: system.formula") for note in facts["notes"])
 
 

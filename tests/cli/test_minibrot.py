@@ -61,10 +61,16 @@ def test_too_low_a_limit_is_raised_with_a_warning(cli):
         ("julia", "parameter plane"),
         ("fern", "parameter plane"),
         ("mandelbrot --center auto", "give view.center"),
-        ("mandelbrot --formula 'cos(z) + c' --center 0,1", "polynomial"),
+        ("mandelbrot --formula 'c*exp(z)' --center 0,1", "no critical point"),
     ],
 )
 def test_where_there_is_none_to_find(cli, source, cause):
     message = cli(f"show {source} --minibrot", 2).err
     assert message.startswith("error: --minibrot: ")
     assert cause in message
+
+
+def test_misiurewicz_centers_the_view_and_keeps_its_span(cli, tmp_path):
+    view = shown(cli, tmp_path, "mandelbrot --center 0.01,1.01 --span 0.1 --misiurewicz").view
+    assert (view.center, view.span) == ((0, 1), Decimal("0.1"))
+    assert "parameter plane" in cli("show julia --misiurewicz", 2).err

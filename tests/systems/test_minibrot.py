@@ -9,14 +9,16 @@ import pytest
 import gpufractal as gf
 from gpufractal.rendering.resolve import with_system
 from gpufractal.systems.pixels.minibrots.finder import nearest_minibrot
+from gpufractal.systems.pixels.minibrots.misiurewicz import nearest_misiurewicz
 
 SHIP = "(abs(re(z)) + i*abs(im(z)))^2 + c"
 
 
-def find(formula, center, radius, onward=False, **keys):
+def find(formula, center, radius, search=nearest_minibrot, **keys):
+    how = {"onward": True} if keys.pop("onward", False) else {}
     scene = gf.load({"system": {"kind": "escape", "formula": formula, **keys}})
     system = with_system(scene).resolved().system
-    steps = nearest_minibrot(system, tuple(map(Decimal, center)), Decimal(radius), onward)
+    steps = search(system, tuple(map(Decimal, center)), Decimal(radius), **how)
     try:
         while True:
             assert 0 <= next(steps).share <= 1
@@ -177,10 +179,7 @@ def test_onward_from_a_framed_minibrot():
 @pytest.mark.parametrize(
     ("formula", "keys", "words"),
     [
-        ("sin(z) + c", {}, "has sin"),
-        ("z^2 + c/z", {"starts": ["1"]}, "division"),
-        ("z^2.5 + c", {}, "power"),
-        ("abs(z)*z + c", {"starts": ["0"]}, "abs of a complex"),
+        ("c*exp(z)", {}, "no critical point"),
         ("z^2 + c", {"starts": ["0.5"]}, "no critical point"),
         ("z^2 + c", {"params": {"c": 0.25}}, "parameter plane"),
         ("z^2 + c + zprev/2", {}, "zprev"),
@@ -190,3 +189,74 @@ def test_onward_from_a_framed_minibrot():
 def test_what_has_no_minibrots_says_why(formula, keys, words):
     with pytest.raises(gf.InputError, match=words):
         find(formula, (0, 0), 1, **keys)
+
+
+# Each with its step, its start, and a view that holds some of its edge.
+ANALYTIC = {
+    "c*sin(z)": (
+        lambda z, c: c * gmpy2.sin(z),
+        lambda c: gmpy2.const_pi() / 2,
+        "pi/2",
+        (4.2, 0.3),
+        0.25,
+    ),
+    "z^2 + c/z^2": (lambda z, c: z * z + c / z**2, lambda c: c**0.25, "c^0.25", (-0.1, 0.1), 0.025),
+    "z - (z^3 - 1)/(3z^2) + c": (
+        lambda z, c: z - (z**3 - 1) / (3 * z * z) + c,
+        lambda c: 1,
+        "1",
+        (-0.5, 0.3),
+        0.15,
+    ),
+    "c*z*exp(z)": (lambda z, c: c * z * gmpy2.exp(z), lambda c: -1, "-1", (20, 3), 1.5),
+}
+
+
+def exact(point):
+    return gmpy2.mpc(*(gmpy2.mpfr(str(part)) for part in point))
+
+
+def orbit(formula, c, count):
+    step, start = ANALYTIC[formula][:2]
+    points = [gmpy2.mpc(start(c))]
+    while len(points) <= count and abs(points[-1]) < 100:
+        points.append(step(points[-1], c))
+    return points
+
+
+@pytest.mark.parametrize("formula", ANALYTIC)
+def test_analytic_formulas_have_misiurewicz_points_and_deep_minibrots_beside_them(formula):
+    *_, start, center, radius = ANALYTIC[formula]
+    point = find(formula, center, radius, nearest_misiurewicz, starts=[start])
+    found = find(formula, point.place, "1e-20", starts=[start])
+    k, p = point.preperiod, point.period
+    with gmpy2.context(precision=500):
+        z = orbit(formula, exact(point.place), k + p)
+        assert abs(z[k + p] - z[k]) < 1e-40 < 1e-6 < abs(z[k + p - 1] - z[k - 1])
+        assert abs(exact(found.nucleus) - exact(point.place)) < 2e-20
+        scale = gmpy2.mpfr(str(found.size)) * cmath.rect(1, found.angle * cmath.pi / 180)
+        for place, stays in [(0.2, True), (0.5, False), (-1, True), (-0.75 + 0.5j, False)]:
+            z = orbit(formula, exact(found.nucleus) + scale * place, 12 * found.period + 1)
+            laps = [abs(abs(w) - abs(z[1])) for w in z[1 :: found.period]]
+            assert (len(laps) == 13 and max(laps) < 1e-20) == stays
+
+
+@pytest.mark.parametrize(
+    ("center", "radius", "place", "preperiod", "period", "multiplier"),
+    [
+        ((0.01, 1.01), "0.05", ("0", "1"), 2, 2, 4 + 4j),
+        ((0, 1), "1e-300", ("0", "1"), 2, 2, 4 + 4j),
+        ((-1.99, 0), "0.02", ("-2", "0"), 2, 1, 4),
+        ((-1.5437, 0), "1", ("-1.543689012692076361570855971802", "0"), 3, 1, -1.6785735104),
+    ],
+)
+def test_known_misiurewicz_points(center, radius, place, preperiod, period, multiplier):
+    found = find("z^2 + c", center, radius, nearest_misiurewicz)
+    assert (found.preperiod, found.period) == (preperiod, period)
+    assert found.multiplier == pytest.approx(multiplier)
+    assert all(abs(a - Decimal(b)) < 1e-29 for a, b in zip(found.place, place, strict=True))
+
+
+def test_the_inside_has_no_misiurewicz_point():
+    with pytest.raises(gf.InputError, match="nearer to the set's edge"):
+        find("z^2 + c", (-0.1, 0.1), "0.05", nearest_misiurewicz)

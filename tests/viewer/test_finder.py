@@ -35,13 +35,13 @@ def test_the_flight_is_smooth_and_is_one_step_to_undo(explore):
 
 
 def test_stopping_and_refusing(explore):
-    explorer = explore("mandelbrot-cos")
+    explorer = explore("mandelbrot", {"system.formula": "c*exp(z)"})
     before, finder = explorer.scene, Finder(explorer)
     finder.toggle()
     finder.toggle()
     assert not finder.searching
     assert not searched(explorer).flying
-    assert "polynomials" in explorer.error
+    assert "no critical point" in explorer.error
     assert explorer.scene is before
 
 
@@ -63,3 +63,15 @@ def test_a_dive_aims_first_and_then_keeps_its_center():
     assert (stops[0], stops[-1], seconds) == (start, end, 12)
     assert {center for center, _ in stops[6:]} == {end[0]}
     assert all(a[1] > b[1] for a, b in pairwise(stops))
+
+
+def test_keys_center_a_misiurewicz_point_and_dive_until_the_next_input(desktop):
+    desktop.view("mandelbrot", "--center", "0.01,1.01", "--span", "0.2", size=(160, 120))
+    desktop.xdotool("key", "shift+n")
+    desktop.scene(lambda scene: scene.view.center == (0, 1))
+    desktop.xdotool("key", "a")
+    desktop.scene(lambda scene: scene.view.seen_span((160, 120))[0] < Decimal("0.05"))
+    desktop.xdotool("key", "u")
+    desktop.scene(lambda scene: scene.view.center == (0, 1))
+    desktop.rest()
+    desktop.quit()

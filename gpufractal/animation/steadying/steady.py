@@ -25,8 +25,8 @@ from gpufractal.animation.interpolation.timeline import Timeline
 from gpufractal.animation.interpolation.tracks import value_at
 from gpufractal.animation.steadying.framing import FITTED, Framing
 from gpufractal.animation.steadying.identities import Identities
-from gpufractal.engines.pixels.escape import EscapeFamily
 from gpufractal.engines.pixels.family import relative_pixel
+from gpufractal.engines.registry import pixel_family
 from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.scene import CELL_PREFIX, Scene, recording
 from gpufractal.schema.section import AUTO, plain
@@ -175,10 +175,8 @@ def _is_grainy_in_float(scene: Scene) -> bool:
     frame = view.frame(scene.image.size)
     if not _SURELY_DOUBLE < relative_pixel(frame) < _FINEST_IN_FLOAT:
         return False
-    if not scene.system.goes_deep:
-        return True
     # Near a critical point the first step can need more than double, which must stay automatic.
-    return EscapeFamily(with_system(scene).resolved()).rounding_needed(frame) > _SURELY_DOUBLE / 4
+    return pixel_family(with_system(scene).resolved()).rounding_needed(frame) > _SURELY_DOUBLE / 4
 
 
 def _limits(scenes: Sequence[Scene]) -> list[Any]:

@@ -56,7 +56,6 @@ class Escape(Recurrence):
     """An escape-time set of a complex formula in z, or of real ones in x and y."""
 
     kind: ClassVar[str] = "escape"
-    goes_deep: ClassVar[bool] = True
 
     plane: Literal["auto", "parameter", "dynamic"] = setting(
         Choice(("parameter", "dynamic")),

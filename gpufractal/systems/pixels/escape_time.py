@@ -47,6 +47,7 @@ class PixelSystem(FormulaSystem):
     """A system that iterates one orbit for each pixel."""
 
     fills_view: ClassVar[bool] = True
+    goes_deep: ClassVar[bool] = True
 
     iterations: int | Auto = setting(
         Whole(1, MAX_ITERATIONS),

@@ -5,7 +5,6 @@ from __future__ import annotations
 import errno
 import pickle
 from dataclasses import dataclass
-from decimal import Decimal
 from pathlib import Path
 from typing import IO, Any, Literal
 
@@ -87,12 +86,11 @@ class Exported:
 
 @dataclass(frozen=True)
 class Found:
-    """A minibrot, and the view that frames it."""
+    """The view of a minibrot or of a Misiurewicz point, and what to say of it."""
 
     view: View
-    period: int
-    size: Decimal
-    island: bool
+    period: int  # that an iteration limit must allow for many times over
+    news: str
 
 
 def send(stream: IO[bytes], message: object) -> None:

@@ -1,13 +1,14 @@
-"""The process that looks for a minibrot. To cancel the search, the window ends it."""
+"""The process that looks for a minibrot or a Misiurewicz point. To cancel, the window ends it."""
 
 from __future__ import annotations
 
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
-from gpufractal.analysis.minibrots import framing, search
+from gpufractal.analysis.minibrots import framing, search, search_misiurewicz
 from gpufractal.engines.task import drain
 from gpufractal.errors import FractalError
 from gpufractal.rendering.resolve import with_system
@@ -18,7 +19,7 @@ from gpufractal.viewer.background.processes import pipes
 _REPORT_EVERY = 0.1
 
 
-def _answer(scene: Scene, post: Callable[[object], None]) -> Found | Failure:
+def _answer(sought: str, scene: Scene, post: Callable[[object], None]) -> Found | Failure:
     reported = 0.0
 
     def report(step: tuple[str, float]) -> None:
@@ -28,15 +29,22 @@ def _answer(scene: Scene, post: Callable[[object], None]) -> Found | Failure:
             reported = time.monotonic()
 
     try:
-        found = drain(search(with_system(scene).resolved(), onward=True), report)
+        resolved = with_system(scene).resolved()
+        if sought == "misiurewicz":
+            point = drain(search_misiurewicz(resolved), report)
+            news = f"Misiurewicz point of preperiod {point.preperiod:,} and period {point.period:,}"
+            return Found(replace(scene.view, center=point.place), 0, news)
+        found = drain(search(resolved, onward=True), report)
     except FractalError as error:
         return Failure(0, str(error))
-    return Found(framing(found, scene.view), found.period, found.size, found.island)
+    name = "Minibrot" if found.island else "No island found; bulb"
+    news = f"{name} of period {found.period:,}, size {found.size:.3g}"
+    return Found(framing(found, scene.view), found.period, news)
 
 
 def main() -> None:
     incoming, outgoing = pipes()
     receive(incoming)  # the device, which a search does not need
     with suppress(BrokenPipeError):
-        if (scene := receive(incoming)) is not None:
-            send(outgoing, _answer(scene, partial(send, outgoing)))
+        if (request := receive(incoming)) is not None:
+            send(outgoing, _answer(request[0], request[1], partial(send, outgoing)))

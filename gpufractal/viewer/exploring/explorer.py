@@ -67,7 +67,7 @@ class Explorer:
         self.notice_until = 0.0
         self.stacks: dict[Channel, Stack] = {"main": Stack(), "inset": Stack()}
         self.skip_unknown = False  # in the flame files that it opens
-        self.wake = wake
+        self.device, self.wake = device, wake
         self.hand_moves: Callable[[], bool] = lambda: False
         self.exports = Exports(device, wake)
         self._open_process = partial(Link, "drawing.worker", device, wake)

@@ -1,4 +1,4 @@
-"""Looking for the nearest minibrot in another process, and flying to it."""
+"""Looking for the nearest minibrot or Misiurewicz point in another process, and flying to it."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ from gpufractal.viewer.background.processes import Link
 from gpufractal.viewer.exploring.explorer import Explorer
 
 HELP = "Fly to the nearest minibrot, or stop"
+MISIUREWICZ_HELP = "Center the nearest Misiurewicz point, or stop"
+_NAMES = {"minibrot": "minibrot", "misiurewicz": "Misiurewicz point"}
 _PACE, _LONGEST_FLIGHT = 4.0, 12.0  # e-foldings in a second, and seconds
 _AIMING, _DIVE = 1.5, 12.0  # seconds to center a minibrot that lies more e-foldings down
 
@@ -49,7 +51,7 @@ class Finder:
         self._link: Link | None = None
         self._system = explorer.scene.system
         self._trip: _Trip | None = None
-        self.progress = 0.0
+        self.sought, self.progress = "", 0.0
 
     @property
     def searching(self) -> bool:
@@ -59,18 +61,20 @@ class Finder:
     def flying(self) -> bool:
         return self._trip is not None
 
-    def toggle(self) -> None:
+    def toggle(self, sought: str = "minibrot") -> None:
         explorer = self._explorer
         if self.stop() or (view := explorer.view) is None:
             return
+        self.sought = _NAMES[sought]
         if not explorer.scene.system.parameter_names():
-            explorer.tell("Minibrots lie in a parameter plane, such as that of mandelbrot")
+            name = self.sought.capitalize()
+            explorer.tell(f"{name}s lie in a parameter plane, such as that of mandelbrot")
             return
         self._system, self.progress = explorer.scene.system, 0.0
         self._link = Link("background.searcher", None, explorer.wake)
-        self._link.post("search", replace(explorer.scene, view=view))
+        self._link.post("search", (sought, replace(explorer.scene, view=view)))
         explorer.error = ""
-        explorer.tell("Looking for a minibrot; N or Esc stops")
+        explorer.tell(f"Looking for a {self.sought}; N or Esc stops")
 
     def stop(self) -> bool:
         """End the search or the flight; return whether there was one."""
@@ -96,7 +100,7 @@ class Finder:
         for message in arrivals:
             if isinstance(message, Status):
                 self.progress = message.progress
-                explorer.tell(f"Looking for a minibrot: {message.stage}; N or Esc stops")
+                explorer.tell(f"Looking for a {self.sought}: {message.stage}; N or Esc stops")
                 continue
             self.close()
             if isinstance(message, Found):
@@ -114,8 +118,7 @@ class Finder:
         explorer = self._explorer
         if (start := explorer.view) is None:
             return
-        name = "Minibrot" if found.island else "No island found; bulb"
-        news = f"{name} of period {found.period:,}, size {found.size:.3g}"
+        news = found.news
         if needed := raised_limit(explorer.scene, found.period):
             explorer.edit({"system.iterations": needed}, "flight")
             news += f"; the iteration limit is now {needed:,}"

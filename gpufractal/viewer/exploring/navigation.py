@@ -17,7 +17,6 @@ Place = tuple[float, float]
 Size = tuple[int, int]
 _RATIOS = to_digits(17)
 _SPANS = to_digits(12, ROUND_CEILING)
-_SPARE_DIGITS = 6  # beyond those that tell pixels apart
 _WIDEST = Decimal("1e99")
 _FINEST_FLOAT = 1e-250  # a pixel that still leaves the places of floats finite
 _DEGREES_ACROSS = 200  # that the eye moves in a drag over the whole width
@@ -27,20 +26,8 @@ def _offset(frame: Frame, place: Place) -> NDArray[np.float64]:
     return np.array([place[0] - frame.size[0] / 2, frame.size[1] / 2 - place[1]])
 
 
-def _shifted(frame: Frame, offset: NDArray[np.float64], pixel: Decimal) -> tuple[Decimal, Decimal]:
-    """Return the point at an offset from the middle, with the digits that `pixel` needs."""
-    least = min(np.hypot(*frame.shape).min(), 1.0)
-    last = Decimal((0, (1,), pixel.adjusted() + math.floor(math.log10(least)) - _SPARE_DIGITS))
-    digits = to_digits(60 + abs(last.adjusted()))
-    x, y = (
-        digits.quantize(digits.fma(Decimal(float(step)), frame.pixel, middle), last)
-        for middle, step in zip(frame.center, frame.shape @ offset, strict=True)
-    )
-    return x, y
-
-
 def point_at(frame: Frame, place: Place) -> tuple[Decimal, Decimal]:
-    return _shifted(frame, _offset(frame, place), frame.pixel)
+    return frame.point_at(_offset(frame, place), frame.pixel)
 
 
 def places_of(frame: Frame, points: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -86,7 +73,7 @@ def _scaled(view: View, size: Size, factors: tuple[float, float]) -> tuple[Decim
 def panned(view: View, size: Size, by: Place) -> View:
     """Move the picture with the hand."""
     frame = view.frame(size)
-    return replace(view, center=_shifted(frame, np.array([-by[0], by[1]]), frame.pixel))
+    return replace(view, center=frame.point_at(np.array([-by[0], by[1]]), frame.pixel))
 
 
 def zoomed(view: View, size: Size, about: Place, factor: float) -> View:
@@ -95,7 +82,7 @@ def zoomed(view: View, size: Size, about: Place, factor: float) -> View:
     if factor > 1 and max(span) > _WIDEST:
         return view
     pixel = _RATIOS.multiply(frame.pixel, Decimal(min(factor, 1)))
-    center = _shifted(frame, _offset(frame, about) * (1 - factor), pixel)
+    center = frame.point_at(_offset(frame, about) * (1 - factor), pixel)
     return replace(view, center=center, span=span)
 
 
@@ -104,7 +91,7 @@ def boxed(view: View, size: Size, corner: Place, opposite: Place) -> View:
     frame = view.frame(size)
     shares = np.maximum(np.abs(np.subtract(corner, opposite)), 1) / size
     middle = (_offset(frame, corner) + _offset(frame, opposite)) / 2
-    center = _shifted(frame, middle, _RATIOS.multiply(frame.pixel, Decimal(shares.min())))
+    center = frame.point_at(middle, _RATIOS.multiply(frame.pixel, Decimal(shares.min())))
     return replace(view, center=center, span=_scaled(view, size, (shares[0], shares[1])))
 
 

@@ -12,9 +12,9 @@ from gpufractal.scene.settings import program_names
 from gpufractal.schema.constants import ParamTable
 from gpufractal.schema.section import Section
 from gpufractal.systems.points.flame.system import Flame
-from gpufractal.viewer.exploring import navigation
+from gpufractal.viewer.controls import Controls
+from gpufractal.viewer.exploring import diver, finder, navigation
 from gpufractal.viewer.exploring.explorer import Explorer
-from gpufractal.viewer.exploring.finder import HELP, Finder
 from gpufractal.viewer.lenses.julia import Point, meant_by
 from gpufractal.viewer.lenses.state import LENSES, Lenses
 from gpufractal.viewer.panel import pickers, theme
@@ -30,10 +30,15 @@ Guard = Callable[[], AbstractContextManager[None]]
 
 class Dock:
     def __init__(
-        self, explorer: Explorer, lenses: Lenses, finder: Finder, style: theme.Theme, guard: Guard
+        self,
+        explorer: Explorer,
+        lenses: Lenses,
+        controls: Controls,
+        style: theme.Theme,
+        guard: Guard,
     ) -> None:
         self._explorer, self._lenses, self._style, self._guard = explorer, lenses, style, guard
-        self._finder = finder
+        self._finder, self._diver = controls.finder, controls.diver
         self.form = Form(explorer, style)
         self._transforms = TransformForm(explorer, self.form)
         self.sections: dict[str, Callable[[], None]] = {
@@ -124,7 +129,11 @@ class Dock:
             busy = self._finder.searching or self._finder.flying
             if imgui.button(f"{'Stop' if busy else 'Nearest minibrot'} (N)###find", (-1, 0)):
                 self._finder.toggle()
-            self._style.tooltip(HELP)
+            self._style.tooltip(finder.HELP)
+        if self._explorer.scene.system.fills_view:
+            if imgui.button(f"{'Stop' if self._diver.diving else 'Autopilot'} (A)###dive", (-1, 0)):
+                self._diver.toggle()
+            self._style.tooltip(diver.HELP)
         if lenses.game is not None:
             self.form.label("jumps a second")
             flags = imgui.SliderFlags.LOGARITHMIC | imgui.SliderFlags.ALWAYS_CLAMP
@@ -160,7 +169,7 @@ class Dock:
         for caution in status.cautions[:3]:
             theme.write(caution, theme.WARNING, wrap=0)
         if self._finder.searching:
-            theme.write("Looking for a minibrot")
+            theme.write(f"Looking for a {self._finder.sought}")
             imgui.progress_bar(self._finder.progress, bar, "")
         for path, share in explorer.exports.pending.items():
             theme.write(f"Saving {path.name}: {share:.0%}", wrap=0)

@@ -56,7 +56,7 @@ class Panel:
         imgui.set_current_context(imgui.create_context())
         self._backend = Backend(self._window.context)
         self._io, self._style = imgui.get_io(), theme.Theme(self.lenses.scale)
-        self.dock = Dock(explorer, self.lenses, self._controls.finder, self._style, self._guarded)
+        self.dock = Dock(explorer, self.lenses, self._controls, self._style, self._guarded)
         self._overlay = LensOverlay(explorer, self.lenses, self._screen, self._backend)
 
     @property
@@ -222,7 +222,7 @@ class Panel:
         if name == "escape" and self.helping:
             self.helping = False
             return True
-        if name == "escape" and self._controls.finder.stop():
+        if name == "escape" and self._controls.stop_guides():
             return True
         at_the_panel = now < self._slips_until or (self._clicked and self._over_panel)
         if name in ("q", "escape") and at_the_panel:

@@ -1,1 +1,1 @@
-"""Finding minibrots, at any depth and with no device."""
+"""Finding minibrots and Misiurewicz points, at any depth and with no device."""

@@ -47,7 +47,7 @@ class Minibrot:
     size: Decimal  # against the set of z^degree + c
     angle: float  # by which it is turned anticlockwise, in degrees
     skew: complex  # it is stretched as by v + skew * conj(v), after the turn
-    degree: int
+    degree: float
     island: bool
 
     @property
@@ -56,16 +56,22 @@ class Minibrot:
         return _decimal(gmpy2.mpfr(str(self.size)) * 2 * _radius(self.degree), 4)
 
 
-def _radius(degree: int) -> float:
+def _radius(degree: float) -> float:
     return _MARGIN * math.pow(2, 1 / (degree - 1))
 
 
-def orbit_of(system: System) -> PreciseOrbit:
-    """Return the orbit that is searched, or say why the system has no minibrots to find."""
+def orbits_of(system: System) -> list[PreciseOrbit]:
+    """Return the orbit of each start, or say why the system cannot be searched."""
     if not is_parameter_plane(system):
         raise InputError("minibrots lie in a parameter plane, such as that of mandelbrot")
     values = system.params.trees()
-    return PreciseOrbit(system.orbits()[0], values, system.radius)
+    return [PreciseOrbit(orbit, values, system.radius) for orbit in system.orbits()]
+
+
+def longest_orbit(system: System, reach: Big) -> int:
+    assert isinstance(system, Escape)
+    usual = 50_000 + 10_000 * bits_of(reach)
+    return min(usual if system.iterations == AUTO else system.iterations, LONGEST_PERIOD)
 
 
 def nearest_minibrot(
@@ -76,20 +82,18 @@ def nearest_minibrot(
     With `onward`, one that such a view already frames is passed over for a smaller one.
     The system's starts must have been worked out.
     """
-    orbit = orbit_of(system)
-    assert isinstance(system, Escape)
-    reach = gmpy2.mpfr(str(radius))
-    usual = 50_000 + 10_000 * bits_of(reach)
-    limit = min(usual if system.iterations == AUTO else system.iterations, LONGEST_PERIOD)
+    orbits, reach = orbits_of(system), gmpy2.mpfr(str(radius))
+    limit = longest_orbit(system, reach)
     exact = precision(bits_of(reach) + ROUGH)
     with exact:
         middle = gmpy2.mpc(*(gmpy2.mpfr(str(part)) for part in center))
-    if all(orbit.fold(exact.add(middle, shift))[0] < 2 for shift in (0, 0.125)):
+    nearby = [exact.add(middle, shift) for shift in (0, 0.125)]
+    if not (orbits := [orbit for orbit in orbits if any(orbit.fold(c)[0] > 1 for c in nearby)]):
         raise InputError(
-            "system.starts: the first start is no critical point, so it has no minibrots; "
-            'set starts to "auto"'
+            "system.starts: the orbits begin at no critical point, so there are no minibrots; "
+            'if the formula has one, set starts to "auto"'
         )
-    points, seen = list(_points(middle, reach, exact)), list[Component]()
+    points, seen = list(tried_points(middle, reach, exact)), list[Component]()
 
     def distance(component: Component) -> Big:
         return abs(exact.sub(component.nucleus, middle))
@@ -106,8 +110,10 @@ def nearest_minibrot(
         return component.island and not on_show(component) and distance(component) < 1.5 * reach
 
     while points:
-        if found := (yield from _search(orbit, *points.pop(0), limit, suits)):
-            return _described(found)
+        point = points.pop(0)
+        for orbit in orbits:
+            if found := (yield from _search(orbit, *point, limit, suits)):
+                return _described(found)
     largest = min((c.size / 2 for c in seen if on_show(c)), default=math.inf)
     if not (others := [component for component in seen if component.size < largest]):
         other = "other " * bool(seen)
@@ -118,7 +124,8 @@ def nearest_minibrot(
     return _described(min(others, key=lambda other: (not other.island, distance(other))))
 
 
-def _points(middle: Big, reach: Big, exact: Big) -> Iterator[tuple[Big, Big]]:
+def tried_points(middle: Big, reach: Big, exact: Big) -> Iterator[tuple[Big, Big]]:
+    """Yield places all over the view, each with the radius that it stands for."""
     yield middle, reach
     for ring in _RINGS:
         for spoke in range(_SPOKES):
@@ -185,21 +192,26 @@ def _decimal(value: Big, digits: int) -> Decimal:
 
 def _described(component: Component) -> Minibrot:
     p, q = component.shape
-    places = _SPARE_DIGITS + math.ceil(bits_of(narrowest((p, q))) * math.log10(2))
-    exact, unit = precision(4 * places + ROUGH), gmpy2.mpz(10) ** places
-    x, y = (
-        gmpy2.mpz(exact.rint(exact.mul(part, unit))).digits()
-        for part in (component.nucleus.real, component.nucleus.imag)
-    )
     with precision(ROUGH):
         main, minor = (p, q) if abs(p) > abs(q) else (q, p)
         angle = round(math.degrees(gmpy2.phase(main)), 6) + 0.0
         skew = complex(minor / main.conjugate())
-    nucleus = (_trimmed(x, places), _trimmed(y, places))
+    nucleus = decimals_of(component.nucleus, narrowest((p, q)), _SPARE_DIGITS)
     size = _decimal(component.size, 7)
     return Minibrot(
         component.period, nucleus, size, angle, skew, component.degree, component.island
     )
+
+
+def decimals_of(point: Big, length: Big, spare: int) -> tuple[Decimal, Decimal]:
+    """Return a point with `spare` digits more than resolve a length."""
+    places = spare + math.ceil(bits_of(length) * math.log10(2))
+    exact, unit = precision(4 * places + ROUGH), gmpy2.mpz(10) ** places
+    x, y = (
+        _trimmed(gmpy2.mpz(exact.rint(exact.mul(part, unit))).digits(), places)
+        for part in (point.real, point.imag)
+    )
+    return x, y
 
 
 def _trimmed(figures: str, places: int) -> Decimal:

@@ -23,6 +23,7 @@ from gpufractal.systems.pixels.minibrots.orbit import (
     applied,
     inverse,
 )
+from gpufractal.systems.pixels.minibrots.twins import Twins
 
 ROUGH = 128  # bits, which leave some for a Jacobian that is nearly flat
 _SPARE = 64  # bits beyond those of the answer
@@ -45,10 +46,11 @@ class Return(NamedTuple):
     """The orbit after `period` steps, seen as an attempt to come back to its start."""
 
     period: int
-    gap: Big  # from the start
+    gap: Big  # from the start, or from a twin of it
     drift: Linear  # of the gap, by c
     growth: Linear  # of z, by the z after the first step
     bend: Big  # the sum of 1 / distance over the earlier steps: the drift holds within 1 / bend
+    factor: Big  # the `a` of the point that it comes back to
 
     @property
     def expansion(self) -> Big:
@@ -70,7 +72,7 @@ class Return(NamedTuple):
 class Component:
     period: int
     nucleus: Big
-    degree: int
+    degree: float
     shape: Linear  # takes the plane of z^degree + c to offsets from the nucleus
     island: bool  # as opposed to a bulb on a larger component
 
@@ -105,14 +107,18 @@ def returns(
     """
     surveying, slope_bits = not slope_bits, slope_bits or ROUGH
     norm, sqrt, holomorphic, phases = gmpy2.norm, gmpy2.sqrt, orbit.holomorphic, orbit.phases
+    degree, factor = orbit.fold(c)
+    twins = Twins.of(orbit, c, degree, bits)
+    with precision(max(bits, slope_bits)):
+        start, (p0, q0) = orbit.start(c)
     with precision(slope_bits):
-        p, q = p0, q0 = orbit.start(c)[1]
+        p, q = p0, q0 = +p0, +q0
         g, h, bend, nearest = gmpy2.mpc(1), gmpy2.mpc(0), gmpy2.mpfr(0), gmpy2.mpfr(-1)
     n, moves, rough = 0, p0 != 0 or q0 != 0, precision(ROUGH)
     for rows in orbit.pieces(c, count, bits, slope_bits):
         found = []
         with precision(slope_bits):
-            for gap, a, b, u, v in rows:
+            for z, a, b, u, v in rows:
                 if holomorphic:
                     p, g = a * p + u, rough.mul(a, g) if n else g
                 else:
@@ -121,15 +127,18 @@ def returns(
                 n += 1
                 if not surveying and n < count:
                     continue
-                r, s = (p - p0, q - q0) if moves else (p, q)
+                gap, (r, s) = z - start, (p - p0, q - q0) if moves else (p, q)
+                if twin := twins and twins.near(z, gap):
+                    gap, r = z - twin.place, p - twin.motion
                 if holomorphic:
-                    closeness = sqrt(norm(r) / norm(gap + 0j))
+                    closeness = sqrt(norm(r) / norm(gap))
                 else:
                     solved = r.conjugate() * gap - s * gap.conjugate()
                     closeness = abs(norm(r) - norm(s)) / abs(solved)
                 if closeness > nearest and not n % phases:
                     nearest = closeness
-                    found.append(Return(n, gap, (r, s), (g, h), bend))
+                    bent = twin.factor if twin else factor
+                    found.append(Return(n, gap, (r, s), (g, h), bend, bent))
                 bend += closeness
             attracted = surveying and norm(g) + norm(h) < _ATTRACTED
         yield n, found
@@ -137,13 +146,13 @@ def returns(
             return
 
 
-def _shape(back: Return, degree: int, factor: Big, holomorphic: bool) -> Linear:
+def _shape(back: Return, degree: float, holomorphic: bool) -> Linear:
     with precision(ROUGH):
         if holomorphic:
-            root = gmpy2.exp(gmpy2.log(back.growth[0] * factor) / (degree - 1))
+            root = gmpy2.exp(gmpy2.log(back.growth[0] * back.factor) / (degree - 1))
             return 1 / (back.drift[0] * root), gmpy2.mpc(0)
         growth = back.expansion
-        scale = growth * gmpy2.root(growth * abs(factor), degree - 1)
+        scale = growth * (growth * abs(back.factor)) ** (1 / gmpy2.mpfr(degree - 1))
         p, q = after(inverse(back.drift), back.growth)
         return p / scale, q / scale
 
@@ -155,10 +164,10 @@ def refine_nucleus(
 
     Each step doubles the bits that are right, and is worked out with no more than those.
     """
-    origin, (degree, factor), slope_bits = c, orbit.fold(c), 0
-    degree, shortest = max(degree, 2), (gmpy2.inf(), 0)
+    origin, degree, slope_bits = c, orbit.fold(c)[0], 0
+    degree, shortest = degree if degree > 1 else 2, (gmpy2.inf(), 0)
     for taken in range(_MOST_STEPS):
-        step, shape = back.step, _shape(back, degree, factor, orbit.holomorphic)
+        step, shape = back.step, _shape(back, degree, orbit.holomorphic)
         if not (gmpy2.is_finite(step) and gmpy2.is_finite(size := _scale(shape)) and size):
             return None
         shortest = min(shortest, (abs(step) * 1.1**taken, taken))
@@ -192,17 +201,16 @@ def refine_nucleus(
 
 
 def _component(orbit: PreciseOrbit, c: Big, back: Return) -> Search[Component | None]:
-    degree, factor = orbit.fold(c)
-    if degree < 2:
+    if (degree := orbit.fold(c)[0]) <= 1:
         return None
-    shapes = [_shape(back, degree, factor, orbit.holomorphic)]
+    shapes = [_shape(back, degree, orbit.holomorphic)]
     if not orbit.holomorphic and abs(c.imag) < (aside := narrowest(shapes[0]) / 2**30):
         # On a fold each side has its own Jacobian, and the body lies on the wider one.
         for side in (aside, -aside):
             beside = gmpy2.mpc(c.real, side, precision=c.precision)
             for n, found in returns(orbit, beside, back.period, c.precision[0], ROUGH):
                 yield Progress(f"period {back.period:,}", n / back.period)
-                shapes += [_shape(other, degree, factor, False) for other in found]
+                shapes += [_shape(other, degree, False) for other in found]
     shape = max(shapes, key=narrowest)
     island = bool(back.bend * _scale(shape) * (degree - 1) < _MOST_BENT)
     return Component(back.period, c, degree, shape, island)
