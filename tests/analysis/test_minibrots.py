@@ -35,7 +35,10 @@ def test_the_framing_shows_a_skewed_minibrot_whole():
 
 
 def test_other_formulas_get_a_note():
-    facts = gf.analyze(gf.load("mandelbrot", {"system.formula": "z^2 + c + zprev/2"}), boxes=False)
+    facts = gf.analyze(
+        gf.load("mandelbrot", {"system.formula": "z^2 + c + zprev/2", "view.center": [0, 0]}),
+        boxes=False,
+    )
     assert any(note.startswith("no minibrot: system.formula") for note in facts["notes"])
 
 

@@ -43,7 +43,8 @@ _VISIBLE, _SCATTERED = 2.0**-30, 1e6  # how far a view's orbits have spread, aga
 _LOOK_AHEAD = 8  # steps, in which a closer return may follow the first
 _MOST_COMPARED = 300  # points of one orbit, each with all before it
 _TRIES, _ALL_TRIES = 3, 16  # of Newton's method: from one place, and in all
-_MOST_STEPS, _PATIENCE = 24, 3
+_LONG = 400  # steps of an orbit that count as a further try
+_MOST_STEPS, _PATIENCE = 24, 4
 _ATTRACTED = -1.0  # the logarithm of a growth that, time after time, shows an attracting cycle
 
 
@@ -80,7 +81,7 @@ def nearest_misiurewicz(
                     continue
                 if found := (yield from _refined(orbit, c, *pair, middle, reach)):
                     return found
-                tries, left = tries + 1, left - 1
+                tries, left = tries + 1, left - 1 - pair[1] // _LONG
                 if tries == _TRIES:
                     break
     raise InputError(
@@ -94,7 +95,7 @@ def _visits(orbit: PreciseOrbit, c: Big, count: int) -> Iterator[list[_Visit]]:
     with precision(bits := c.precision[0]):
         z, drift = orbit.start(c)
     yield [_Visit(z, drift, (gmpy2.mpc(1), gmpy2.mpc(0)))]
-    for rows in orbit.pieces(c, count, bits, _SLOPE_BITS, endless=True):
+    for rows in orbit.pieces(c, count, bits, _SLOPE_BITS):
         piece = []
         with precision(_SLOPE_BITS):
             for z, a, b, u, v in rows:
@@ -178,7 +179,7 @@ def _refined(
             return None
         if abs(step) < reach / 2**_FINE:
             return _described(visits, n - k, orbit, c, reach)
-        shortest = min(shortest, (abs(step) * 1.5**taken, taken))
+        shortest = min(shortest, (abs(step) * 3**taken, taken))  # at a nucleus, steps only halve
         c = exact.sub(c, step)
         if taken > shortest[1] + _PATIENCE or not abs(exact.sub(c, middle)) <= 1.5 * reach:
             return None

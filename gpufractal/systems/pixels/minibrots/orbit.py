@@ -103,16 +103,13 @@ class PreciseOrbit:
         with precision(25 * MAX_DEGREE):
             return fold_of(_compiled(self._steps[0][:1], c), self.start(c)[0])
 
-    def pieces(
-        self, c: Big, count: int, bits: int, slope_bits: int, endless: bool = False
-    ) -> Iterator[list[list[Big]]]:
+    def pieces(self, c: Big, count: int, bits: int, slope_bits: int) -> Iterator[list[list[Big]]]:
         """Yield rows for up to `count` steps, or until the orbit escapes or otherwise ends.
 
         A row has the new z, and the step's matrices by z and by c, rounded to `slope_bits`.
-        Rounding comes last, because slopes cancel near a critical point. An `endless` orbit ends
-        only by escaping.
+        Rounding comes last, because slopes cancel near a critical point.
         """
-        endings, rounded = () if endless else self._endings, precision(slope_bits).plus
+        endings, rounded = self._endings, precision(slope_bits).plus
         with precision(bits):
             z = self.start(c)[0]
             steps = cycle([(_compiled([*t, *endings], c), _varying(t)) for t in self._steps])
