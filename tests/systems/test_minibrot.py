@@ -205,8 +205,8 @@ ANALYTIC = {
         lambda z, c: z - (z**3 - 1) / (3 * z * z) + c,
         lambda c: 1,
         "1",
-        (-0.5, 0.3),
-        0.15,
+        (-0.42, 0.4),
+        0.02,
     ),
     "c*z*exp(z)": (lambda z, c: c * z * gmpy2.exp(z), lambda c: -1, "-1", (20, 3), 1.5),
 }

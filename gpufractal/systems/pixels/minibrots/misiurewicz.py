@@ -129,7 +129,7 @@ def _candidates(
                 return
             if spread > _VISIBLE * size:
                 compared += 1
-                waiting += filter(None, [_meeting(table[: n + 1], orbit.phases)])
+                waiting += filter(None, [_meeting(table[: n + 1], orbit)])
             if waiting and n >= waiting[0][2] + _LOOK_AHEAD:
                 yield from (pair[1:] for pair in sorted(waiting)[:2])
                 waiting.clear()
@@ -145,15 +145,17 @@ def _has_settled(table: np.ndarray) -> bool:
     return len(table) > 64 and bool((np.diff(marks) < _ATTRACTED).all())
 
 
-def _meeting(table: np.ndarray, phases: int) -> tuple[float, int, int] | None:
+def _meeting(table: np.ndarray, orbit: PreciseOrbit) -> tuple[float, int, int] | None:
     """Return how closely the last point comes back to an earlier one, and the steps of both."""
     n = len(table) - 1
-    if not len(steps := np.arange(n - phases, 0, -phases)):
+    if not len(steps := np.arange(n - orbit.phases, 0, -orbit.phases)):
         return None
     with np.errstate(all="ignore"):
         gap, p, q, growth = (table[n] - table[steps]).T
         distance = abs(p.conj() * gap - q * gap.conj()) / abs(abs(p) ** 2 - abs(q) ** 2)
         fitting = (distance <= 1) & (growth.real > 0)
+        if orbit.can_end:  # beside a fixed point, a short step may well end it
+            fitting &= abs(gap) < abs(table[n, 0] - table[n - 1, 0]) / 2
         closeness = np.where(fitting, abs(gap) / max(abs(table[n, 0]), 1e-300), np.inf)
     best = int(closeness.argmin())
     return (float(closeness[best]), int(steps[best]), n) if fitting[best] else None

@@ -85,6 +85,7 @@ class PreciseOrbit:
         self._steps = [_plain([step, *_slopes(step, _Z), *_slopes(step, _C)]) for step in steps]
         # An ending that reads the phase is left out, as the state here has none.
         self._endings = _plain([t for t in endings if names_in(t) <= {_Z.name, _C.name}])
+        self.can_end = bool(self._endings)
         self._first = steps[0]
 
     def start(self, c: Big) -> tuple[Big, Linear]:
