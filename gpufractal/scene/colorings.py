@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
+from string import Template
+from typing import Any
 
 from gpufractal.errors import InputError, quoted
 from gpufractal.formula.evaluate import evaluate
@@ -33,8 +35,9 @@ from gpufractal.systems.pixels.iteration import PICTURE
 
 MAX_COLORINGS, MAX_VARIABLES = 32, 32
 # What a coloring can read: these change with each step, and the others do not.
-OF_THE_STEP = ("z", "zprev", "dz", "n", "ended", "fraction")
-OF_THE_ORBIT = ("c", "pixel", "bailout", "span", *PICTURE)
+STEP_DERIVATIVES = ("step_z", "step_c", "step_zz", "step_zc")
+OF_THE_STEP = ("z", "zprev", "dz", "n", "ended", "fraction", *STEP_DERIVATIVES)
+OF_THE_ORBIT = ("c", "pixel", "bailout", "span", "has_one_map", *PICTURE)
 _LABELS = ("params", "init", LOOP, "final")
 _FIELDS = ("distance", "pixel_distance", "attractors", "inside", "auto", "scene")
 
@@ -50,10 +53,26 @@ class Coloring:
     params: tuple[tuple[str, complex], ...]
     names: frozenset[str]  # of all the parameters that it reads, as the scene spells them
 
+    def as_height(self) -> Coloring:
+        """Give the value a second time, which asks a kernel for its gradient."""
+        return replace(self, loop=replace(self.loop, results=self.loop.results * 2))
+
+
+@cache
+def _entries() -> Mapping[str, Mapping[str, Any]]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+
 
 @cache
 def library() -> Mapping[str, str]:
-    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+    entries = dict(_entries())
+    pieces = entries.pop("pieces")
+    return {name: Template(each["program"]).substitute(pieces) for name, each in entries.items()}
+
+
+def range_of(name: str) -> float | None:
+    """Return the length of the circle that a library coloring's values lie on, if they do."""
+    return _entries().get(name, {}).get("range")
 
 
 def _parts(text: str, params: tuple[str, ...]) -> Mapping[str, ProgramPart]:
@@ -61,8 +80,11 @@ def _parts(text: str, params: tuple[str, ...]) -> Mapping[str, ProgramPart]:
     if "final" not in parts:
         raise InputError("a coloring needs a part final:, whose last line is its value")
     for label in ("init", LOOP):
-        if "fraction" in names_in(*dict(parts.get(label, ProgramPart()).assigned).values()):
+        read = names_in(*dict(parts.get(label, ProgramPart()).assigned).values())
+        if "fraction" in read:
             raise InputError(f"fraction is known only in the part final:, but {label}: reads it")
+        if label == "init" and (early := read.intersection(STEP_DERIVATIVES)):
+            raise InputError(f"{min(early)} is known only after a step, but init: reads it")
     for name, tree in parts.get("params", ProgramPart()).assigned:
         if names_in(tree) or name in (*OF_THE_STEP, *OF_THE_ORBIT):
             raise InputError(f"params: {quoted(name)} must be a new name for a plain number")
@@ -114,9 +136,14 @@ def _specialized(loop: Loop, values: Mapping[str, complex], prefix: str) -> Colo
     meanings: dict[str, Node] = {name: fixed.get(name) or Name(prefix + name) for name in used}
     done, count = rebuilt(substitute_all(trees, meanings), decided), len(loop.variables)
     params = tuple((prefix + name, value) for name, value in used.items() if name not in fixed)
-    return Coloring(
-        Loop(loop.variables, done[:count], done[count:-1], done[-1:]), params, frozenset(used)
+    starts, steps = (tuple(zip(loop.variables, done[at:], strict=False)) for at in (0, count))
+    # A branch that is not taken leaves variables that nothing reads.
+    needed = loop_of(starts, steps, done[-1:]).variables
+    rows = [index for index, name in enumerate(loop.variables) if name in needed]
+    names, start, step = (
+        tuple(each[i] for i in rows) for each in (loop.variables, done, done[count:])
     )
+    return Coloring(Loop(names, start, step, done[-1:]), params, frozenset(used))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)

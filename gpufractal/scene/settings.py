@@ -16,6 +16,7 @@ from gpufractal.scene.colorings import (
     library,
 )
 from gpufractal.scene.paper import Paper, PrintedSize, Size
+from gpufractal.scene.traps import HITS, SHAPES, TRAP_KEYS, trap_params
 from gpufractal.scene.view import POINT
 from gpufractal.schema.colors import parse_color, parse_palette
 from gpufractal.schema.constants import Params, ParamTable
@@ -24,14 +25,13 @@ from gpufractal.schema.table import Named
 from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
 
 _QUANTITIES = (
-    *("smooth", "iterations", "lyapunov", "period", "basin"),
+    *("smooth", "iterations", "distance", "lyapunov", "period", "basin"),
     *("density", "map", "address", "node", "start", "speed", "age", "height"),
     *("position", "symbol", "pen", "depth", "copy", "plain"),
 )
 _COLORING = ("system", "color.by")
 _OWN = "a name under color.programs"
-_TRAPS = ("point", "cross", "circle")
-_COLORING_NUMBERS = ("color.trap", "color.trap_center", "color.trap_radius", "color.stripes")
+_COLORING_NUMBERS = tuple(f"color.{key}" for key in (*TRAP_KEYS, "stripes"))
 _OF_PROGRAMS = ("color.programs", "color.params", *_COLORING_NUMBERS)
 
 
@@ -109,6 +109,28 @@ class Color(Section):
     light_angle: float = setting(
         Real(), 135.0, "Where the light comes from, in degrees anticlockwise from the right."
     )
+    light_elevation: float = setting(
+        Real(5, 90), 42.0, "How high the light stands above the picture, in degrees."
+    )
+    slopes: Literal["distance", "coloring"] = setting(
+        Choice(("distance", "coloring")),
+        "distance",
+        "What is lit outside the set: a ridge along it, or the values of `by` as heights.",
+        stage=Stage.FIELDS,
+    )
+    slope_height: float = setting(
+        Real(-1e4, 1e4),
+        60.0,
+        "How high a lit coloring rises from its lowest level to its highest, in thousandths of the "
+        "picture's width.",
+    )
+    inside_lighting: float = setting(
+        Real(0, 1), 0.0, "Strength of the light on the values of `inside`, as heights."
+    )
+    highlight: float = setting(Real(0, 1), 0.0, "Strength of the highlights on lit slopes.")
+    highlight_sharpness: float = setting(
+        Real(1, 1000), 40.0, "The highlights' exponent; more makes them smaller."
+    )
     range: tuple[float, float] | Auto = setting(
         ListOf(Real(-1e30, 1e30), 2, 2, ","),
         AUTO,
@@ -135,8 +157,8 @@ class Color(Section):
     depth_cue: float | Auto = setting(
         Real(0, 1), AUTO, "In space: how much the farthest points fade.", inputs=("system",)
     )
-    trap: Literal["point", "cross", "circle"] = setting(
-        Choice(_TRAPS),
+    trap: str = setting(
+        Choice(tuple(SHAPES)),
         "point",
         "The shape of the orbit trap.",
         stage=Stage.FIELDS,
@@ -145,7 +167,20 @@ class Color(Section):
         ListOf(Real(-1e15, 1e15), 2, 2, ","), (0.0, 0.0), "Where the trap lies.", stage=Stage.FIELDS
     )
     trap_radius: float = setting(
-        Real(0, 1e15), 1.0, "The radius of a circular trap.", stage=Stage.FIELDS
+        Real(0, 1e15), 1.0, "The size of a trap, from its center to its side.", stage=Stage.FIELDS
+    )
+    trap_rotation: float = setting(
+        Real(), 0.0, "Turns the trap anticlockwise, in degrees.", stage=Stage.FIELDS
+    )
+    trap_threshold: float = setting(
+        Real(0, 1e15),
+        0.0,
+        "Only points nearer to the trap than this hit it. At 0 all do, but a ring and stalks take "
+        "a tenth of `trap_radius`.",
+        stage=Stage.FIELDS,
+    )
+    trap_hit: Literal["nearest", "first", "last", "mean"] = setting(
+        Choice(HITS), "nearest", "Which of an orbit's hits gives its color.", stage=Stage.FIELDS
     )
     stripes: int = setting(
         Whole(1, 64), 5, "Stripes in one turn of the orbit's angle.", stage=Stage.FIELDS
@@ -176,7 +211,7 @@ class Color(Section):
         stage=Stage.COLORS,
     )
     programs: Named[str] = setting(
-        ProgramTable((*_QUANTITIES, *library(), "background")),
+        ProgramTable((*_QUANTITIES, "trap", "stripes", "background")),
         Named[str](),
         "Colorings of your own, by name, for `by`, `inside` and raw fields.",
         stage=Stage.FIELDS,
@@ -214,22 +249,29 @@ class Color(Section):
 
 
 def program_names(color: Color) -> tuple[str, ...]:
-    """Name the colorings that are programs: the library's, and then the scene's own."""
-    return (*library(), *color.programs)
+    """Name the colorings that are programs. The scene's own come last, and hide the library's."""
+    return tuple(_programs(color))
+
+
+def _programs(color: Color) -> dict[str, str]:
+    return {**library(), **color.programs}
 
 
 def own_params(color: Color) -> Params:
-    """Return `color.params`, with the defaults of the scene's own colorings that are shown."""
+    """Return `color.params`, with the defaults of the colorings that are shown."""
     values: dict[str, object] = {}
-    for name in (name for name in (color.inside, color.by) if name in color.programs):
-        defaults = defaults_in(color.programs[name], tuple(color.params))
+    for name in (name for name in (color.inside, color.by) if name in _programs(color)):
+        defaults = defaults_in(_programs(color)[name], tuple(_values_for(color, name)))
         values |= {key: value for key, value in defaults.items() if not _is_taken(color, key)}
     return ParamTable().parse(values | plain(color.params)) if values else color.params
 
 
 def unused_params(color: Color) -> list[str]:
     """Name those of `color.params` that none of the scene's colorings reads."""
-    read = {name for each in color.programs for name in coloring_named(color, each).names}
+    shown = {color.by, color.inside}.intersection(library())
+    read = {
+        name for each in (*color.programs, *shown) for name in coloring_named(color, each).names
+    }
     return [name for name in color.params if name not in read]
 
 
@@ -239,17 +281,16 @@ def _is_taken(color: Color, name: str) -> bool:
 
 def _keyed_params(color: Color) -> dict[str, complex]:
     """Return the library's parameters that are keys of [color] themselves."""
-    return {
-        "trap_shape": float(_TRAPS.index(color.trap)),
-        "trap_center": complex(*color.trap_center),
-        "trap_radius": color.trap_radius,
-        "stripes": float(color.stripes),
-    }
+    is_height = float(color.slopes == "coloring")
+    return trap_params(vars(color)) | {"stripes": float(color.stripes), "is_height": is_height}
+
+
+def _values_for(color: Color, name: str) -> dict[str, complex]:
+    return color.params.numbers() | ({} if name in color.programs else _keyed_params(color))
 
 
 def coloring_named(color: Color, name: str, prefix: str = "") -> Coloring:
-    values = color.params.numbers() | ({} if name in color.programs else _keyed_params(color))
-    return coloring_from({**library(), **color.programs}[name], tuple(values.items()), prefix)
+    return coloring_from(_programs(color)[name], tuple(_values_for(color, name).items()), prefix)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -30,6 +30,11 @@ float spread(float excess) {
     return level > 0.0 ? pow(level, 1.0 / gamma) : level;
 }
 
+// The derivative of `spread`, without its gamma and its equalizer, whose corners light would show.
+float steepness_of_spread(float excess) {
+    return scale_gain / (scale_knee + (LINEAR == 1 ? 0.0 : max(excess, 0.0)));
+}
+
 float position_of(float level) { return level * cycles + offset; }
 
 // A palette whose ends meet repeats, and any other runs there and back.

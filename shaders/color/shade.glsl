@@ -39,11 +39,16 @@ void main() {
     Tone tone;
     int k = samples;
     do {
+        veil = vec4(0);
         tone = tone_at(first + ivec2(--k, 0));
         vec3 color = mix(palette_color(position_of(tone.level)), vec3(0.82, 0.88, 1), bvec3(tone.region == GRAY));
         // Highlights brighten a color as a screen does, so that dark ones do not turn gray.
         color = tone.light < 1.0 ? color * tone.light : color * tone.light / (1.0 + color * (tone.light - 1.0));
         float alpha = mix(palette_alpha(position_of(tone.level)), 1.0, tone.region == GRAY);
+#if VEILED
+        alpha *= 1.0 - veil.a;
+        sum += veil * tone.coverage;
+#endif
         sum += vec4(color, 1) * (tone.coverage * alpha);
     } while (k > 0);
     pixel = encode(filled(sum / float(samples), tone, first));
@@ -52,6 +57,10 @@ void main() {
     signatures = vec4(srgb(min(sum.rgb + (1.0 - sum.a) * background, 1.0)), sum.a * float(transparent)) / 2.0;
 #else
     float lightness = tone.light / (tone.light + 1.0);
+#if VEILED
+    lightness += sqrt(dot(veil.rgb, vec3(0.1, 0.2, 0.05)));
+    lightness /= 1.5;
+#endif
     signatures = vec4(fract(tone.level * cycles), lightness, fract(tone.region * 0.381966), tone.coverage / 2.0);
 #endif
 }

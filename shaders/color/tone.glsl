@@ -11,6 +11,11 @@ struct Tone {
     float region;    // differs across every sharp boundary
 };
 
+#ifndef VEILED
+#define VEILED 0
+#endif
+vec4 veil;  // with VEILED, a premultiplied color that `tone_at` lays over the sample's
+
 const float GRAY = -1.0;  // the region that takes no color from the palette
 const Tone EMPTY = Tone(0.0, 1.0, 0.0, 0.0);
 

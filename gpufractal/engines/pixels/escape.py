@@ -25,9 +25,10 @@ from gpufractal.formula.arithmetic import DOUBLE, DirectArithmetic
 from gpufractal.formula.routines import layout_of, packed
 from gpufractal.formula.tree import names_in
 from gpufractal.gpu.device import MAX_TARGETS
-from gpufractal.scene.colorings import Coloring
+from gpufractal.scene.colorings import STEP_DERIVATIVES, Coloring, range_of
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import coloring_named, program_names
+from gpufractal.scene.traps import KEYS_OF_PARAMS
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.pixels.attractors.surroundings import Surroundings
@@ -42,7 +43,9 @@ _OUTPUTS: Mapping[str, tuple[str, ...]] = {
     "distance": ("slope_x", "slope_y"),
     "pixel_distance": ("slope_x", "slope_y"),
 }
-_KEYS_OF_PARAMS = {"trap_shape": "trap"}
+_BEYOND_POLYNOMIALS = frozenset(("dz", "has_one_map", *STEP_DERIVATIVES))
+_LIGHT_ON_VALUES = 0.6
+_FINEST = 1e5  # widths of the view, over the least distance that has a color of its own
 _PICTURE_NAMES = frozenset((*NO_PICTURE, *PICTURE, "span"))
 # Hundreds of small sets read best as light shapes on a calm, dark ground.
 _MOSAIC_COLORS = {"palette": "glacier", "background": "#ffe2a0", "outline": 0.1, "lighting": 0}
@@ -66,7 +69,10 @@ class EscapeFamily(KernelFamily):
         self.relief, self.needs_doubles = self.system.relief, self.system.needs_doubles
         self._near: Surroundings | None = None
         self._programs = program_names(scene.color)
-        self._has_inside = scene.color.inside in self._programs
+        color = scene.color
+        self._has_inside = color.inside in self._programs
+        self._lights_values = color.slopes == "coloring" and bool(color.lighting)
+        self._lights_inside = self._has_inside and color.inside_lighting > 0
 
     def prepare(self, task: Task, fields: Sequence[str]) -> Work[None]:
         if "basin" in fields:
@@ -85,12 +91,16 @@ class EscapeFamily(KernelFamily):
         }
         if by in FATES and self._has_inside:
             raise self.scene.color.fault("inside", f"color.by is {by}, which colors it; keep one")
+        if self.scene.color.slopes == "coloring":
+            if self.relief:
+                raise self.scene.color.fault("slopes", "a relief has its own heights; keep one")
+            defaults["lighting"] = _LIGHT_ON_VALUES
         if by in FATES:
             palette = "tidewater" if by == "lyapunov" else "jewels"
-            return defaults | {"palette": palette, "outline": 0, "lighting": int(self.relief > 0)}
+            return {"palette": palette, "outline": 0, "lighting": int(self.relief > 0)} | defaults
         if self.relief:
             return defaults | _RELIEF_COLORS
-        return defaults | (_MOSAIC_COLORS if self.system.is_mosaic else {})
+        return (_MOSAIC_COLORS if self.system.is_mosaic else {}) | defaults
 
     def shows_bounded(self, fields: Sequence[str]) -> bool:
         return any(name in FATES for name in fields)
@@ -108,7 +118,10 @@ class EscapeFamily(KernelFamily):
     def follows_picture(self) -> bool:
         loops = [each.loop for each in self._colorings(self.outputs_for(self.fields_for_color()))]
         names = self.system.formula_names() | reads(loops)
-        return super().follows_picture() or self._has_inside or bool(names & _PICTURE_NAMES)
+        sized = self._lights_values or self.scene.color.by == "distance"
+        return (
+            super().follows_picture() or self._has_inside or sized or bool(names & _PICTURE_NAMES)
+        )
 
     def _output_of(self, name: str) -> str:
         """Name the kernel output with a coloring's values for the orbits that end."""
@@ -118,9 +131,8 @@ class EscapeFamily(KernelFamily):
     def _colorings(self, outputs: Sequence[str]) -> list[Coloring]:
         color = self.scene.color
         names = {self._output_of(name): name for name in self._programs} | {"inside": color.inside}
-        return [
-            coloring_named(color, names[each], f"@{each} ") for each in outputs if each in names
-        ]
+        found = {n: coloring_named(color, names[n], f"@{n} ") for n in outputs if n in names}
+        return [each.as_height() if f"{n}_rise" in outputs else each for n, each in found.items()]
 
     def _numbers(self, frame: Frame, colorings: Sequence[Coloring]) -> dict[str, complex]:
         numbers = kernel_numbers(self.system, frame, self.scene.image.size)
@@ -137,9 +149,10 @@ class EscapeFamily(KernelFamily):
             "outline_opacity",
             "lighting",
             "light_angle",
-            "light_reach",
-            *("inside", "programs", *["inside_levels"] * self._has_inside),
-            *(_KEYS_OF_PARAMS.get(name, name) for name in read - color.params.keys()),
+            *("light_reach", "light_elevation", "slopes", "highlight", "highlight_sharpness"),
+            *["slope_height"] * (self._lights_values or self._lights_inside),
+            *("inside", "programs", *["inside_levels", "inside_lighting"] * self._has_inside),
+            *(KEYS_OF_PARAMS.get(name, name) for name in read - color.params.keys()),
             *["params"] * (read >= color.params.keys() or bool(color.programs)),
         }
 
@@ -149,7 +162,9 @@ class EscapeFamily(KernelFamily):
         outputs = (
             *dict.fromkeys(("iterations", *(name for outputs in wanted for name in outputs))),
             *["inside"] * inside,
+            *["inside_rise"] * ("inside_rise" in fields),
             *(self._output_of(name) for name in self._programs if name in fields),
+            *["outside_rise"] * ("outside_rise" in fields),
         )
         if len(outputs) > MAX_TARGETS:
             raise InputError("too many colorings are asked for; compute up to three at a time")
@@ -159,6 +174,8 @@ class EscapeFamily(KernelFamily):
         color = self.scene.color
         sloped = bool(color.outline or color.lighting or self.relief)
         others = {"smooth": color.by in FATES, "distance": sloped, "inside": self._has_inside}
+        others["outside_rise"] = self._lights_values and color.by in self._programs
+        others["inside_rise"] = self._lights_inside
         return [color.by, *filter(others.get, others)]
 
     def kernels(
@@ -192,7 +209,8 @@ class EscapeFamily(KernelFamily):
 
     def _is_polynomial(self, outputs: Sequence[str]) -> bool:
         """Whether the deep kernel of polynomials gives these outputs."""
-        if "inside" in outputs or "dz" in reads([each.loop for each in self._colorings(outputs)]):
+        read = reads([each.loop for each in self._colorings(outputs)])
+        if "inside" in outputs or "outside_rise" in outputs or read & _BEYOND_POLYNOMIALS:
             return False
         layout = layout_of(self.system.params.numbers())
         return all(forms_of(orbit, layout) for orbit in self.system.orbits())
@@ -259,6 +277,8 @@ class EscapeFamily(KernelFamily):
             return {name: field(name) for name in fields}
 
     def colored_outputs(self) -> tuple[str, ...]:
+        if self.scene.color.by == "distance":
+            return "iterations", "inside", "slope_x", "slope_y"
         return (
             "iterations",
             "inside",
@@ -271,18 +291,30 @@ class EscapeFamily(KernelFamily):
         )
 
     def levels(self, outputs: Arrays) -> dict[str, object]:
+        color, found = self.scene.color, super().levels(outputs)
+        if turn := self._range_of(color.by):
+            found["color.levels"] = (0, turn / 2, turn)
         if "inside" not in outputs:
-            return super().levels(outputs)
+            return found
         values = outputs["inside"][np.isin(outputs["iterations"], (NEVER, AT_LIMIT))]
         low, *_, high = levels_of(values[np.abs(values) < 1e29])
         # One value alone takes the middle of the palette.
         ends = (low, high) if low < high else (low - max(abs(low), 1), low + max(abs(low), 1))
-        return super().levels(outputs) | {"color.inside_levels": ends}
+        turn = self._range_of(color.inside)
+        return found | {"color.inside_levels": (0, turn) if turn else ends}
+
+    def _range_of(self, name: str) -> float | None:
+        return None if name in self.scene.color.programs else range_of(name)
 
     def colored_values(self, outputs: Arrays) -> Array:
         if self.scene.color.by in self._programs:
             values = outputs["outside"][outputs["iterations"] >= 0].astype(np.float64)
             return np.asarray(values.clip(-1e29, 1e29))
+        if self.scene.color.by == "distance":
+            steepness = (
+                np.hypot(outputs["slope_x"], outputs["slope_y"]) * outputs["slope_x"].shape[1]
+            )
+            return np.asarray(np.log1p(np.minimum(steepness, _FINEST))[outputs["iterations"] >= 0])
         return super().colored_values(outputs)
 
     def _per_cycle(self) -> float:
@@ -292,7 +324,7 @@ class EscapeFamily(KernelFamily):
 
     def shading(self, lanes: int) -> Shading:
         color, width = self.scene.color, self.scene.image.size[0]
-        measured = color.by in self._programs
+        measured = color.by in (*self._programs, "distance")
         middles, narrowest = ({1.0: 0.5}, 0) if measured else ({0.005: 0.15, 0.05: 0.34}, 8)
         if self.system.is_mosaic and not measured:
             middles = {1.0: 0.08}
@@ -305,7 +337,11 @@ class EscapeFamily(KernelFamily):
             "PERIOD": color.by == "period",
             "PER_CYCLE": color.by in FATES and self._per_cycle() > 0,
             "RELIEF": bool(self.relief),
-            "OUTSIDE": measured,
+            "OUTSIDE": color.by in self._programs,
+            "DISTANCE": color.by == "distance",
+            "HEIGHTS": self._lights_values,
+            "INSIDE_HEIGHTS": self._lights_inside,
+            "VEILED": color.highlight > 0,
             "INSIDE": self._has_inside,
             "SLOPES": "distance" in self.fields_for_color(),
         }
@@ -319,6 +355,13 @@ class EscapeFamily(KernelFamily):
             "lighting": color.lighting,
             "inside_levels": color.inside_levels if self._has_inside else (0, 1),
             "sun": sun(self.scene),
+            "inside_lighting": color.inside_lighting,
+            "highlight": color.highlight,
+            "highlight_sharpness": color.highlight_sharpness,
+            "slope_height": color.slope_height * width / 1000,
+            "picture_width": width,
+            "finest": _FINEST,
+            "pixel_shape": self.scene.view.frame(self.scene.image.size).shape,
             "per_cycle": self._per_cycle(),
         }
         shading = Shading.of(self.scene, scale, "color/escape.frag", defines, uniforms)

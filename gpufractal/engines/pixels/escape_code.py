@@ -5,14 +5,27 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 
-from gpufractal.engines.pixels.coloring_code import BAILOUT, SPAN, ColoringCode, reads
+from gpufractal.engines.pixels.coloring_code import BAILOUT, SPAN, ColoringCode, Rates, reads
+from gpufractal.engines.pixels.derivatives import before, rates_along, step_derivatives
 from gpufractal.engines.pixels.kernel import PLACE_LOWS, Kernel
 from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.formula.calculus import add, differentials, div, mul, sub
 from gpufractal.formula.glsl import Slot
 from gpufractal.formula.loops import Loop
 from gpufractal.formula.routines import Layout, Routines, Slots
-from gpufractal.formula.tree import ONE, ZERO, Call, Domain, Name, Node, call, number, rebuilt
+from gpufractal.formula.tree import (
+    IMAGINARY_UNIT,
+    ONE,
+    ZERO,
+    Call,
+    Domain,
+    Name,
+    Node,
+    call,
+    number,
+    rebuilt,
+)
+from gpufractal.scene.colorings import STEP_DERIVATIVES
 from gpufractal.scene.view import Frame
 from gpufractal.systems.pixels.escape_time import EscapeTime
 from gpufractal.systems.pixels.iteration import (
@@ -73,6 +86,7 @@ class State:
 
     def carry(self, name: Name, start: Node, step: Node, is_complex: bool = False) -> Name:
         slot = self.routines.names[name.name] = self.slots.take(is_complex)
+        self.routines.names[before(name.name).name] = tuple("old" + part[1:] for part in slot)
         self._rows.append((slot, start, step))
         return name
 
@@ -121,21 +135,28 @@ def escape_code(
     routines, sloped = state.routines, "slope_x" in outputs
     ended = ZERO if iteration.ending is None else call("eq", _GAUGE, _ENDED)
     known = {"c": iteration.c, "pixel": iteration.pixel, "dz": div(_SLOPE, PIXEL_SIZE)}
-    code, repeating = ColoringCode(routines, {**known, "ended": ended}), state.orbit
+    known |= {"ended": ended, "has_one_map": number(int(iteration.has_one_map))}
+    known |= step_derivatives(iteration) if reads(colorings) & {*STEP_DERIVATIVES} else {}
+    code, repeating = ColoringCode(routines, known), state.orbit
+    heights = [loop for loop in colorings if len(loop.results) > 1]
+    axes = [_rates(iteration, axis) for axis in (X, Y)] if heights else []
     for index, loop in enumerate(colorings):
-        code.add(loop, state.slots)
+        code.add(loop, state.slots, axes)
         repeating = state.slots.count if inside and not index else repeating
     gauge = state.slots.count if iteration.ending else 0
     if iteration.ending:
         state.carry(_GAUGE, *_gauges(iteration))
     measures: list[Node] = [ZERO, ZERO]
     first = state.slots.count
-    if sloped or "dz" in reads(colorings):
-        across = _tangents(iteration, state, X)
+    if sloped or heights or "dz" in reads(colorings):
+        tangents = [_tangents(iteration, state, X)]
         routines.names[_SLOPE.name] = (f"s[{first}]", f"s[{first + 1}]")
-        repeating = state.slots.count if inside and "dz" in reads(colorings[:1]) else repeating
+        if (sloped or heights) and not iteration.holomorphic:
+            tangents.append(_tangents(iteration, state, Y))
+        if inside and ("dz" in reads(colorings[:1]) or colorings[0] in heights):
+            repeating = state.slots.count
         if sloped:
-            slopes = _gradient(iteration, state, across)
+            slopes = _gradient(iteration, tangents)
             measures = [call("if", ended, ZERO, slope) if gauge else slope for slope in slopes]
     rates = range(first, state.slots.count)
     if iteration.closing and ("fraction" in outputs or "fraction" in reads(colorings)):
@@ -163,7 +184,7 @@ def escape_code(
         "FIRST_RATE": rates.start,
         "RATES": len(rates),
         "MEASURES": len(measures),
-        "COLORINGS": len(colorings),
+        "COLORINGS": sum(len(loop.results) for loop in colorings),
         "INSIDE": inside,
         "BLOCK": block if shortcuts else 1,
         "SHORTCUTS": shortcuts,
@@ -205,11 +226,22 @@ def _tangents(iteration: Iteration, state: State, axis: Name) -> list[Name]:
     return rates[: iteration.visible]
 
 
-def _gradient(iteration: Iteration, state: State, across: Sequence[Name]) -> list[Node]:
-    """Return the gradient of log(radius), given the point's derivatives `across` the plane."""
+def _rates(iteration: Iteration, axis: Name) -> Rates:
+    """Tell how fast all that a coloring reads moves, in the names that `_tangents` carries."""
+    carried, turn = (X, IMAGINARY_UNIT) if iteration.holomorphic and axis == Y else (axis, ONE)
+    tangents = {
+        name: (mul(turn, before(rate := f"{carried.name} {name}")), mul(turn, Name(rate)))
+        for name in iteration.variables
+        if name not in iteration.counters
+    }
+    return rates_along(iteration, {axis.name: PIXEL_SIZE}, tangents)
+
+
+def _gradient(iteration: Iteration, tangents: Sequence[Sequence[Name]]) -> list[Node]:
+    """Return the gradient of log(radius), given the point's derivatives along the plane's axes."""
     variables = [Name(name) for name in iteration.variables[: iteration.visible]]
     if iteration.holomorphic:
-        logarithmic = div(across[0], variables[0])
+        logarithmic = div(tangents[0][0], variables[0])
         return [call("re", logarithmic), call("neg", call("im", logarithmic))]
     # Scaled down first: after a step of high degree, the square of the radius overflows.
     size = _size(variables)
@@ -220,7 +252,7 @@ def _gradient(iteration: Iteration, state: State, across: Sequence[Name]) -> lis
             _total(call("re", mul(call("conj", v), r)) for v, r in zip(scaled, rates, strict=True)),
             radius,
         )
-        for rates in (across, _tangents(iteration, state, Y))
+        for rates in tangents
     ]
 
 

@@ -109,7 +109,7 @@ class Probe:
         """Samples with a `name` may be remembered, for as long as their `stamp` stays the same."""
         if name is None or not self.task.memory:
             return Sampling(self, samples)
-        start, sun = self.starts[0], self.landscape and self.task.scene.color.light_angle
+        start, sun = self.starts[0], self.landscape and tuple(self.landscape.uniforms["sun"])
         part = (self.frame.size, start.limit, start.at_limit, sun, name)
         return Sampling(self, samples, part, stamp)
 

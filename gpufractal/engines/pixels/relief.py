@@ -25,15 +25,15 @@ from gpufractal.schema.section import settled
 
 _CELLS = 1400**2
 _RAY_COST = 20_000  # additions
-_SUN_HEIGHT = math.radians(42)
 _FLATTEST_RAY = 0.15
 
 
 def sun(scene: Scene) -> Array:
     """Return the direction of the light, which keeps its place in the picture as the eye turns."""
     turn = scene.view.turn if isinstance(scene.view.turn, float) else 0.0
-    angle, level = math.radians(scene.color.light_angle + turn), math.cos(_SUN_HEIGHT)
-    return np.array([level * math.cos(angle), level * math.sin(angle), math.sin(_SUN_HEIGHT)])
+    angle, height = map(math.radians, (scene.color.light_angle + turn, scene.color.light_elevation))
+    level = math.cos(height)
+    return np.array([level * math.cos(angle), level * math.sin(angle), math.sin(height)])
 
 
 @dataclass(frozen=True, eq=False)

@@ -192,7 +192,7 @@ class EscapeTime(PixelSystem):
 
     def colorings(self) -> tuple[str, ...]:
         bounded = ("lyapunov", "period", *["basin"] * self.has_basins)
-        return (*super().colorings(), *bounded)
+        return (*super().colorings(), "distance", *bounded)
 
     def viewpoint(self) -> dict[str, object]:
         camera = {"turn": -15, "tilt": 48, "perspective": 0.3} if self.relief else {}

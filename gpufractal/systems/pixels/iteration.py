@@ -92,6 +92,11 @@ class Iteration:
         """Whether the point and the phase are all its state, and its radius alone ends it."""
         return self.ending is None and self.hidden == bool(self.phases)
 
+    @property
+    def has_one_map(self) -> bool:
+        """Whether the step is the same in every pixel."""
+        return names_in(*self.step).isdisjoint((X.name, Y.name))
+
     def is_complex(self, name: str) -> bool:
         return self.domain == "complex" and name not in self.reals
 
