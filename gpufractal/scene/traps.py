@@ -7,8 +7,14 @@ from typing import Any
 
 # Each shape's number in that program. Rings and stalks come with a threshold.
 SHAPES = {
-    **{"point": 0, "cross": 1, "circle": 2, "line": 3, "square": 4, "spiral": 5},
-    **{"ring": 2, "stalks": 1},
+    "point": 0,
+    "cross": 1,
+    "circle": 2,
+    "line": 3,
+    "square": 4,
+    "spiral": 5,
+    "ring": 2,
+    "stalks": 1,
 }
 HITS = ("nearest", "first", "last", "mean")
 TRAP_KEYS = ("trap", "trap_center", "trap_radius", "trap_rotation", "trap_threshold", "trap_hit")
