@@ -136,6 +136,8 @@ def tried_points(middle: Big, reach: Big, exact: Big) -> Iterator[tuple[Big, Big
 def _search(
     orbit: PreciseOrbit, c: Big, reach: Big, limit: int, suits: Callable[[Component], bool]
 ) -> Search[Component | None]:
+    if orbit.fold(c)[0] <= 1:  # as at a pole
+        return None
     tries = 0.0
     for back in _candidates(orbit, c, reach, limit):
         if isinstance(back, Progress):
