@@ -3,10 +3,12 @@
 import os
 
 from gpufractal.formats.paths import with_entry
+from gpufractal.scene.layers import split_key
 from gpufractal.schema.section import key_name
 
 
 def is_palette_key(key: str) -> bool:
+    _, key = split_key(key) or (0, key)
     return [key_name(part) for part in key.split(".")] == ["color", "palette"]
 
 

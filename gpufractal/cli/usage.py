@@ -13,7 +13,7 @@ def usage_message(error: click.ClickException) -> str:
 
 def _key_meant(error: click.NoSuchOption) -> str | None:
     """Return the key that an unknown option is named after, if the command takes --set."""
-    from gpufractal.scene.scene import SHARED_SECTIONS
+    from gpufractal.scene.tables import SHARED_SECTIONS
     from gpufractal.schema.section import key_name
     from gpufractal.systems.kinds import KINDS
 

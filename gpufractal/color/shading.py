@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -71,6 +71,7 @@ class Shading:
     uniforms: Mapping[str, Any]
     tables: Mapping[str, Array]
     dtype: PixelType
+    sources: Mapping[str, str] = field(default_factory=dict)  # fields that go by other names
 
     @classmethod
     def of(

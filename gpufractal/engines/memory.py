@@ -12,9 +12,17 @@ _MOST_BYTES = 512 * 2**20
 class Memory:
     """Holds the fields of one `subject` at a time: whatever decides them, colors apart."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_bytes: int = _MOST_BYTES) -> None:
+        self._most_bytes, self._shares = most_bytes, list[Memory]()
         self._subject: Hashable = None
         self._parts: dict[Hashable, tuple[Hashable, Fields]] = {}
+
+    def share(self, index: int, count: int) -> Memory:
+        """Return one of `count` smaller memories, which take this one's place."""
+        if len(self._shares) != count:
+            self._subject, self._parts = None, {}
+            self._shares = [Memory(self._most_bytes // count) for _ in range(count)]
+        return self._shares[index]
 
     def recall(
         self, subject: Hashable, part: Hashable, names: Iterable[str] = (), stamp: Hashable = None
@@ -31,8 +39,9 @@ class Memory:
         if subject != self._subject:
             self._subject = subject
             self._parts.clear()
+            self._shares.clear()
         self._parts.pop(part, None)
         # When it is full, the parts that came first stay: they are asked for in the same order.
         held = [*(kept for _, kept in self._parts.values()), fields]
-        if sum(field.nbytes for kept in held for field in kept.values()) <= _MOST_BYTES:
+        if sum(field.nbytes for kept in held for field in kept.values()) <= self._most_bytes:
             self._parts[part] = (stamp, fields)

@@ -90,6 +90,7 @@ class Task:
     bands: list[tuple[int, int]] = field(default_factory=list)  # the top and bottom of each
     antialiased: bool = False  # whether a per-pixel picture with extra samples is being made
     worked_out: dict[str, Any] = field(default_factory=dict)  # by one stage, for the next
+    companions: Sequence[Task] = ()  # other pictures that are colored from this one's orbits
 
     def __post_init__(self) -> None:
         self.scene = self.recorded.resolved()
@@ -134,7 +135,7 @@ class Task:
     @property
     def subject(self) -> Hashable:
         """All that decides the fields, as opposed to their colors."""
-        return deciding(self.recorded, Stage.FIELDS)
+        return tuple(deciding(task.recorded, Stage.FIELDS) for task in (self, *self.companions))
 
     def revealed(self, points: int) -> int:
         return math.ceil(points * self.scene.image.reveal)
@@ -177,6 +178,16 @@ class DrawingEngine(Protocol):
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]: ...
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]: ...
+
+    def shares_work(self, tasks: Sequence[Task]) -> Work[bool]:
+        """Tell whether the last of these, which is this engine's, can be painted with the rest."""
+        yield from ()
+        return False
+
+    def paint_together(self, tasks: Sequence[Task], canvases: Sequence[Canvas]) -> Work[None]:
+        """Paint one picture, or several that `shares_work` has accepted."""
+        (task,), (canvas,) = tasks, canvases
+        return self.paint(task, canvas)
 
 
 def colorings_for(scene: Scene) -> tuple[str, ...]:

@@ -1,13 +1,17 @@
 """Working out automatic values, and finding settings with no effect."""
 
+from collections.abc import Callable
+
 from gpufractal.color.shading import palette_of
 from gpufractal.engines.framing import settle_view
 from gpufractal.engines.registry import engine_for
 from gpufractal.engines.task import T, Task, Work
+from gpufractal.errors import InputError
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.session import Session
 from gpufractal.rendering.run import Progress, Run
-from gpufractal.scene.scene import Scene, recording
+from gpufractal.scene.layers import LAYER_PREFIX, idle_blendings, in_layer, painted
+from gpufractal.scene.scene import Scene, recording, with_layer_records
 from gpufractal.scene.settings import unused_params
 from gpufractal.schema.section import AUTO
 
@@ -65,23 +69,51 @@ def _with_known_color_defaults(scene: Scene) -> Scene:
     return scene
 
 
+def with_defaults(scene: Scene) -> Scene:
+    """Record all that a picture needs and that takes no device."""
+    return _with_known_color_defaults(with_system(scene))
+
+
 def picture_task(device: Device, scene: Scene) -> Task:
-    scene = _with_known_color_defaults(with_system(scene))
-    cautions = (
-        scene.resolved().system.cautions() + scene.system.cautions_as_given() + idle_settings(scene)
-    )
+    scene = with_defaults(scene)
+    layers: dict[int, Scene] = {}
+    for index in painted(scene.layers):
+        try:
+            layers[index] = with_defaults(scene.layer_scenes[index])
+        except InputError as error:
+            raise in_layer(index, error) from None
+    # A key of the scene has an effect if a layer that inherits it uses it.
+    inherited = {k for n, s in layers.items() for k in _used(s) if not scene.layers[n].gives(k)}
+    cautions = _system_cautions(scene) + idle_settings(scene, inherited.__contains__)
+    for index, each in layers.items():
+        given = scene.layers[index].gives
+        own = _system_cautions(each) + idle_settings(each, lambda key: not given(key))  # noqa: B023
+        cautions += [f"{LAYER_PREFIX}{index}: {text}" for text in own if text not in cautions]
+    cautions += idle_blendings(scene.layers)
+    scene = with_layer_records(scene, layers, scene) if layers else scene
     return Task(device, scene, cautions=cautions)
 
 
-def idle_settings(scene: Scene) -> list[str]:
+def _system_cautions(scene: Scene) -> list[str]:
+    return scene.resolved().system.cautions() + scene.system.cautions_as_given()
+
+
+def _used(scene: Scene) -> set[str]:
+    return _ALWAYS_USED | engine_for(scene.system).settings_used(scene.resolved())
+
+
+def idle_settings(scene: Scene, excused: Callable[[str], bool] = lambda _: False) -> list[str]:
     """Warn of the keys that were given, but that this picture does not follow."""
-    used = _ALWAYS_USED | engine_for(scene.system).settings_used(scene.resolved())
-    sections = (scene.view, scene.color, scene.image, scene.engine)
+    used, sections = _used(scene), (scene.view, scene.color, scene.image, scene.engine)
     given = [f"{section.table}.{name}" for section in sections for name in section.given()]
-    idle = [key for key in given if key not in used]
+    idle = [key for key in given if key not in used and not excused(key)]
     by = scene.resolved().color.by
     where = f"kind {scene.system.kind}" + f" colored by {by}" * (by != AUTO)
     cautions = [f"no effect on {where}: {', '.join(idle)}"] if idle else []
-    if "color.params" in used and (unused := unused_params(scene.color)):
+    if (
+        "color.params" in used
+        and not excused("color.params")
+        and (unused := unused_params(scene.color))
+    ):
         cautions.append(f"no coloring uses {', '.join(f'color.params.{n}' for n in unused)}")
     return cautions

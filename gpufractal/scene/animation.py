@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -20,6 +21,7 @@ EASES = ("spline", "linear", "in", "out", "in-out", "hold")
 _MAX_NESTING = 8
 _FIXED_TABLES = ("animation", "keyframe", "record", "version")
 _FIXED_KEYS = ("system.kind", "image.size", "image.bits", "image.transparent", "figure.sheet")
+_FIXED_IN_LAYER = re.compile(r"layer(\.\w+(\.system\.kind)?)?")
 
 
 def frozen(value: object, depth: int = 0) -> object:
@@ -45,7 +47,8 @@ def dotted(table: Mapping[Any, object], prefix: str = "", depth: int = 0) -> dic
     keys: dict[str, object] = {}
     for name, value in table.items():
         parts = f"{prefix}{as_text(name)}".split(".")
-        key = ".".join([*map(key_name, parts[:2]), *parts[2:]])
+        names = 4 if key_name(parts[0]) == "layer" else 2
+        key = ".".join([*map(key_name, parts[:names]), *parts[names:]])
         found = {key: value}
         if isinstance(value, Mapping) and value and depth < _MAX_NESTING:
             found = dotted(value, f"{key}.", depth + 1)
@@ -56,8 +59,10 @@ def dotted(table: Mapping[Any, object], prefix: str = "", depth: int = 0) -> dic
 
 
 def _check_movable(key: str) -> None:
-    if key.partition(".")[0] in _FIXED_TABLES or f"{key}.".startswith(
-        tuple(f"{k}." for k in _FIXED_KEYS)
+    if (
+        _FIXED_IN_LAYER.fullmatch(key)
+        or key.partition(".")[0] in _FIXED_TABLES
+        or f"{key}.".startswith(tuple(f"{k}." for k in _FIXED_KEYS))
     ):
         raise InputError(f"{quoted(key)} cannot change during an animation; set it in the scene")
 

@@ -6,15 +6,32 @@ import dataclasses
 import zlib
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property, lru_cache
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from gpufractal.errors import InputError, as_text, quoted
 from gpufractal.scene.animation import Animation, Keyframe, read_keyframes
 from gpufractal.scene.figure import Figure, Sheet, naming_cell
 from gpufractal.scene.grid import grid_of
-from gpufractal.scene.overrides import assigned
+from gpufractal.scene.layers import (
+    LAYER_PREFIX,
+    Layer,
+    in_layer,
+    painted,
+    read_layers,
+    with_layer_key,
+)
 from gpufractal.scene.settings import Color, Engine, Image
+from gpufractal.scene.tables import (
+    TABLES,
+    VERSION,
+    by_table,
+    changed_sections,
+    check_version,
+    filled,
+    misplaced,
+    section_from,
+)
 from gpufractal.scene.toml import line_of, read_toml, write_toml
 from gpufractal.scene.view import View
 from gpufractal.schema.section import (
@@ -23,22 +40,14 @@ from gpufractal.schema.section import (
     Setting,
     SettingError,
     Stage,
-    UnknownKeyError,
     key_name,
     plain,
 )
-from gpufractal.schema.values import Whole
 from gpufractal.systems.base import System
-from gpufractal.systems.kinds import system_from_dict
 
-VERSION = 1
 # A sheet records its third cell's `view.span` as `cell.3.view.span`, with that cell's fingerprint.
 CELL_PREFIX = "cell."
-SHARED_SECTIONS: Mapping[str, type[Section]] = {
-    s.table: s for s in (View, Color, Image, Engine, Figure, Animation)
-}
-_TABLES = ("system", *SHARED_SECTIONS)
-_FIELDS = (*_TABLES, "keyframes", "record")
+_FIELDS = (*TABLES, "keyframes", "layers", "record")
 
 
 class Recorded(NamedTuple):
@@ -66,19 +75,44 @@ class Scene:
     animation: Animation = field(default_factory=Animation)
     keyframes: tuple[Keyframe, ...] = ()
     record: tuple[Recorded, ...] = field(default=(), compare=False, repr=False)
+    layers: tuple[Layer, ...] = ()
 
     def __post_init__(self) -> None:
-        for table in _TABLES:
-            object.__setattr__(self, table, _section(table, getattr(self, table)))
+        for table in TABLES:
+            object.__setattr__(self, table, section_from(table, getattr(self, table)))
         object.__setattr__(self, "keyframes", read_keyframes(self.keyframes))
+        object.__setattr__(self, "layers", read_layers(self.layers) if self.layers != () else ())
         self._drop_outdated()
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _FIELDS}
 
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        """An earlier release's pickle has no layers."""
+        vars(self).update({"layers": (), **state})
+
     def _drop_outdated(self) -> None:
-        current = (entry for entry in self.record if entry.inputs == self._fingerprint(entry.key))
-        object.__setattr__(self, "record", (*current, *_current_cell_entries(self)))
+        current = [entry for entry in self.record if entry.inputs == self._fingerprint(entry.key)]
+        cells = _current_cell_entries(self)
+        if self.layers:
+            layers = (entry for entry in self.record if entry.key.startswith(LAYER_PREFIX))
+            object.__setattr__(self, "record", (*current, *layers))
+            current += layer_entries(dict(enumerate(self.layer_scenes)))
+        object.__setattr__(self, "record", (*current, *cells))
+
+    @cached_property
+    def layer_scenes(self) -> tuple[Scene, ...]:
+        """Each layer's picture as a scene of its own, with what is recorded of it."""
+        known = {e.key[5:]: e.value for e in self.record if e.key.startswith("view.")}
+        scenes = [base_of(self)._with(view=filled(self.view, known), keyframes=())]
+        for index, layer in enumerate(self.layers):
+            try:
+                scene = scenes[0]._with(record=(), **layer.sections_from(vars(scenes[0])))
+                scene = _with_record(scene, f"{LAYER_PREFIX}{index}.", self.record)
+            except InputError as error:
+                raise in_layer(index, error) from None
+            scenes.append(_following(scene, scenes))
+        return tuple(scenes[1:])
 
     def _with(self, **parts: object) -> Scene:
         """Return a copy with parts that need no checking."""
@@ -90,43 +124,16 @@ class Scene:
         """Return a copy with dotted keys changed. None resets a key to its default."""
         if not isinstance(changes, Mapping):
             raise InputError("changes must be a mapping such as {'view.span': '1e-3'}")
-        tables: dict[str, Any] = {}
-        keyframes: Any = self.keyframes
-        for key, value in changes.items():
-            key = as_text(key)
-            table, *path = key.split(".")
-            table = key_name(table)
-            if table == "keyframe" and not path:
-                keyframes = () if value is None else value
-                continue
-            if table not in _TABLES:
-                raise self._unknown(key)
-            if not path and not isinstance(value, Mapping):
-                tables[table] = _section(table, {} if value is None else value).to_dict()
-                continue
-            if table not in tables:
-                tables[table] = getattr(self, table).written
-            parts = value.items() if not path and isinstance(value, Mapping) else [(path[0], value)]
-            for name, part in parts:
-                name = key_name(name)
-                if name == "kind" and table == "system":
-                    defaults = self.system.settings().keys() - self.system.given().keys()
-                    untouched = {n for n in defaults if f"system.{n}" not in changes}
-                    tables[table] = {n: v for n, v in tables[table].items() if n not in untouched}
-                declared = self._setting(f"{table}.{name}")
-                if declared and declared.replaces and part is not None and as_text(part):
-                    written = getattr(self, table).written  # what these changes set stays
-                    stale = {n for n in declared.replaces if tables[table].get(n) is written[n]}
-                    stale &= getattr(self, table).given().keys()
-                    tables[table] = {n: v for n, v in tables[table].items() if n not in stale}
-                tables[table] = assigned(tables[table], [name, *path[1:]], part, key)
-        sections = {
-            name: getattr(self, name).edited(values) or _section(name, values)
-            for name, values in tables.items()
-        }
-        if keyframes is not self.keyframes:
-            keyframes = read_keyframes(keyframes)
-        scene = self._with(keyframes=keyframes, **sections)
+        keyframes, layers, own = self.keyframes, self.layers, {}
+        for key, value in ((as_text(key), value) for key, value in changes.items()):
+            if key_name(key) == "keyframe":
+                keyframes = read_keyframes(() if value is None else value)
+            elif key_name(key.partition(".")[0]) == "layer":
+                layers = with_layer_key(layers, key, value)
+            else:
+                own[key] = value
+        layers = layers if layers is self.layers else read_layers(layers)
+        scene = self._with(keyframes=keyframes, layers=layers, **changed_sections(vars(self), own))
         scene._drop_outdated()
         return scene
 
@@ -140,16 +147,24 @@ class Scene:
         base, entries = vars(self).pop("_partly", (self, self.record))
         tables: dict[str, dict[str, Any]] = {}
         for key, value, _ in entries:
-            if not key.startswith(CELL_PREFIX):
+            if not key.startswith((CELL_PREFIX, LAYER_PREFIX)):
                 table, name = key.split(".")
                 tables.setdefault(table, {})[name] = value
-        sections = {t: _filled(getattr(base, t), v) for t, v in tables.items()}
-        scene: Scene = base._with(record=(), **sections)
+        sections = {t: filled(getattr(base, t), v) for t, v in tables.items()}
+        layers = self.layers and tuple(map(self._resolved_layer, self.layers, self.layer_scenes))
+        scene: Scene = base._with(record=(), layers=layers, **sections)
         return scene
+
+    def _resolved_layer(self, layer: Layer, scene: Scene) -> Layer:
+        """What is still automatic for the layer must not be inherited from the filled-in base."""
+        own = {e.key: AUTO for e in self.record if scene._fingerprint(e.key)}
+        return layer.with_values(own | {entry.key: entry.value for entry in scene.record})
 
     def to_dict(self) -> dict[str, Any]:
         """Return the complete scene as plain tables, lists, strings and numbers."""
-        document = {"version": VERSION, **{t: getattr(self, t).to_dict() for t in _TABLES}}
+        document = {"version": VERSION, **{t: getattr(self, t).to_dict() for t in TABLES}}
+        if self.layers:
+            document["layer"] = [layer.plain() for layer in self.layers]
         if self.keyframes:
             document["keyframe"] = [keyframe.plain() for keyframe in self.keyframes]
         if self.record:
@@ -170,14 +185,15 @@ class Scene:
         tables = {key_name(key): value for key, value in document.items()}
         if len(tables) < len(document):
             raise InputError("a table is given twice, in different spellings; keep one")
-        _check_version(tables.pop("version", VERSION))
+        check_version(tables.pop("version", VERSION))
         record, keyframes = tables.pop("record", {}), tables.pop("keyframe", ())
+        layers = read_layers(tables.pop("layer", ()))
         for name in tables:
-            if name not in _TABLES:
-                raise _misplaced(name, System.common_keys)
+            if name not in TABLES:
+                raise misplaced(name, System.common_keys)
         if "system" not in tables:
             raise InputError("the scene has no [system] table; add one with a kind")
-        scene = pose = cls(**tables, keyframes=keyframes)
+        scene = pose = cls(**tables, keyframes=keyframes, layers=layers)
         for keyframe in scene.keyframes:
             try:
                 pose = pose.replace({"keyframe": None, **keyframe.changes.plain()})
@@ -197,11 +213,8 @@ class Scene:
 
     def _setting(self, key: str) -> Setting | None:
         table, _, name = key.partition(".")
-        section: Section | None = getattr(self, table) if table in _TABLES else None
+        section: Section | None = getattr(self, table) if table in TABLES else None
         return section.settings().get(name) if section else None
-
-    def _unknown(self, key: str) -> SettingError:
-        return _misplaced(key, ("kind", *self.system.settings()))
 
     def _fingerprint(self, key: str) -> str | None:
         """Sum up the inputs of an automatic key; None if it is not automatic.
@@ -216,7 +229,7 @@ class Scene:
         if "system" in inputs and self.system.is_random:
             inputs = (*inputs, "image.seed")
         given = [f'"system.kind": "{self.system.kind}"']
-        for table, keys in _by_table(inputs):
+        for table, keys in by_table(inputs):
             members = getattr(self, table).members
             given += (
                 members.values() if keys is None else [members[k] for k in keys & members.keys()]
@@ -234,7 +247,7 @@ class Scene:
                 raise fault
             if not isinstance(entry["inputs"], str):
                 raise fault
-            if as_text(key).startswith(CELL_PREFIX):  # read when its cell is made
+            if as_text(key).startswith((CELL_PREFIX, LAYER_PREFIX)):  # read when its scene is made
                 entries.append(Recorded(key, entry["value"], entry["inputs"]))
             # A key of another kind is left from before the file was edited.
             elif declared := self._setting(as_text(key)):
@@ -250,7 +263,8 @@ def deciding(scene: Scene, stage: Stage) -> Hashable:
     sections = (scene.system, scene.view, scene.color, scene.image, scene.engine)
     color = scene.color
     palette = (color.palette, color.cycles, color.offset) if scene.system.sums_colors else None
-    return palette, *(section.deciding(stage) for section in sections)
+    layers = (deciding(scene.layer_scenes[index], stage) for index in painted(scene.layers))
+    return palette, *(section.deciding(stage) for section in sections), *layers
 
 
 def recording(scene: Scene, values: Mapping[str, object]) -> Scene:
@@ -272,6 +286,36 @@ def recording(scene: Scene, values: Mapping[str, object]) -> Scene:
     elif "_resolved" in vars(scene):
         vars(recorded)["_partly"] = scene._resolved, added
     return recorded
+
+
+def base_of(scene: Scene) -> Scene:
+    """Return the scene without its layers."""
+    own = tuple(entry for entry in scene.record if not entry.key.startswith(LAYER_PREFIX))
+    return scene._with(layers=(), record=own) if scene.layers else scene
+
+
+def layer_entries(layers: Mapping[int, Scene]) -> list[Recorded]:
+    return [
+        entry._replace(key=f"{LAYER_PREFIX}{index}.{entry.key}")
+        for index, layer in layers.items()
+        for entry in sorted(layer.record, key=lambda entry: entry.key)
+    ]
+
+
+def with_layer_records(scene: Scene, layers: Mapping[int, Scene], base: Scene) -> Scene:
+    """Return the scene with the records of its base and of some of its layers replaced."""
+    entries = layer_entries(dict(enumerate(scene.layer_scenes)) | dict(layers))
+    return dataclasses.replace(scene, record=(*base_of(base).record, *entries))
+
+
+def _following(scene: Scene, earlier: Iterable[Scene]) -> Scene:
+    """Take the automatic keys of [system] from the first picture that has the same orbits."""
+    orbits = (scene.system, scene.view, scene.image.seed)
+    leader = next((s for s in earlier if (s.system, s.view, s.image.seed) == orbits), scene)
+    values = {key: value for key, value, _ in leader.record if key.startswith("system.")}
+    return recording(
+        scene._with(record=tuple(e for e in scene.record if e.key not in values)), values
+    )
 
 
 class Cell(NamedTuple):
@@ -324,53 +368,3 @@ def _with_record(cell: Scene, prefix: str, record: tuple[Recorded, ...]) -> Scen
     own = dataclasses.replace(cell, record=cell._read_record(table)).record
     inherited = (entry for entry in cell.record if all(entry.key != e.key for e in own))
     return dataclasses.replace(cell, record=(*own, *inherited))
-
-
-@cache
-def _by_table(inputs: tuple[str, ...]) -> list[tuple[str, frozenset[str] | None]]:
-    """Group the inputs of an automatic key; None stands for all the keys of a table."""
-    tables = {source.partition(".")[0] for source in inputs}
-    return [(table, None if table in inputs else frozenset(inputs)) for table in tables]
-
-
-def _filled(section: Section, values: dict[str, Any]) -> Any:
-    if isinstance(section, System):
-        return _filled_system(section, tuple(values.items()))
-    return section.changed(values, parsed=True)
-
-
-@lru_cache(maxsize=16)
-def _filled_system(system: System, values: tuple[tuple[str, Any], ...]) -> System:
-    """Checking a system is slow, and what follows from it is kept on the instance."""
-    return system.changed(dict(values), parsed=True)
-
-
-def _section(table: str, values: object) -> Section:
-    if isinstance(values, Section) and values.table == table:
-        return values
-    if not isinstance(values, Mapping):
-        raise SettingError(table, f"expected a table of keys, not {quoted(values)}")
-    return (
-        system_from_dict(values) if table == "system" else SHARED_SECTIONS[table].from_dict(values)
-    )
-
-
-def _misplaced(key: str, system_keys: tuple[str, ...]) -> SettingError:
-    keys = [f"system.{name}" for name in system_keys]
-    keys += [f"{table}.{name}" for table, s in SHARED_SECTIONS.items() for name in s.settings()]
-    homes = [known for known in keys if known.endswith(f".{key_name(key)}")]
-    if homes:
-        return SettingError(key, f"unknown key; did you mean '{homes[0]}'?")
-    return UnknownKeyError(
-        "", key, tuple(keys) if "." in key else (*_TABLES, "keyframe", "version")
-    )
-
-
-def _check_version(value: object) -> None:
-    try:
-        version = Whole(1, 10**9).parse(value)
-    except InputError as error:
-        raise SettingError("version", error) from None
-    if version > VERSION:
-        cause = f"the scene has version {version}, and this release reads up to {VERSION}"
-        raise SettingError("version", f"{cause}; upgrade gpufractal")

@@ -82,12 +82,13 @@ def _likely_cause(text: str, message: str) -> str:
 
 def line_of(text: str, key: str) -> int | None:
     """Return the line that sets a dotted key, if a plain search finds it."""
-    table = ""
+    table, layers = "", 0
     for number, line in enumerate(text.lower().split("\n"), 1):
         line = line.strip()
         if header := re.match(r"\[+\s*([\w.-]+)\s*\]", line):
-            table = header[1] + "."
-            name = header[1]
+            name, layers = header[1], layers + (header[1] == "layer")
+            name = re.sub(r"^layer\b", f"layer.{layers - 1}", name)
+            table = name + "."
         else:
             name = table + line.partition("=")[0].strip()
         name = re.sub(r"[\s\"']", "", name)

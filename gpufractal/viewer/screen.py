@@ -10,7 +10,7 @@ import numpy as np
 from gpufractal.gpu.fences import Loans
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.source import assemble
-from gpufractal.viewer.exploring.layers import CORNERS, OVERHANG, Array, Layer, own_places
+from gpufractal.viewer.exploring.layers import CORNERS, OVERHANG, Array, ShownLayer, own_places
 
 Color = tuple[float, float, float]
 
@@ -19,7 +19,7 @@ class Screen:
     def __init__(self, context: moderngl.Context) -> None:
         self.context = context
         self._quads = {name: vertex_array(context, "quad", name) for name in ("layer", "box")}
-        self._textures: dict[Layer, moderngl.Texture] = {}
+        self._textures: dict[ShownLayer, moderngl.Texture] = {}
         self._size = (1, 1)
         # A borrowed texture's own filter must stay as its pool expects it.
         self._samplers = {
@@ -29,7 +29,7 @@ class Screen:
         self._loans = Loans(context)
         self._borrowed: list[DeviceImage] = []
 
-    def begin(self, size: tuple[int, int], background: Color, kept: list[Layer]) -> None:
+    def begin(self, size: tuple[int, int], background: Color, kept: list[ShownLayer]) -> None:
         """Start a frame, and free the textures of all layers but `kept`."""
         for layer in self._textures.keys() - set(kept):
             self._textures.pop(layer).release()
@@ -43,7 +43,7 @@ class Screen:
         self._loans.hold(self._borrowed)
         self._borrowed = []
 
-    def texture(self, layer: Layer) -> moderngl.Texture:
+    def texture(self, layer: ShownLayer) -> moderngl.Texture:
         if isinstance(layer.pixels, DeviceImage):
             self._borrowed.append(layer.pixels)
             return layer.pixels.texture
@@ -57,19 +57,19 @@ class Screen:
             )
         return self._textures[layer]
 
-    def draw(self, layer: Layer, place: Array, transparent: bool = False) -> None:
+    def draw(self, layer: ShownLayer, place: Array, transparent: bool = False) -> None:
         """Draw a layer through the map from its own pixels to the window's."""
         width, height = layer.frame.size
         bottom = height + OVERHANG if layer.complete else layer.rows - 0.5 * (not _unscaled(place))
         self._picture(layer, place, (-OVERHANG, -OVERHANG, width + OVERHANG, bottom), transparent)
 
-    def spread(self, layer: Layer, place: Array, transparent: bool = False) -> None:
+    def spread(self, layer: ShownLayer, place: Array, transparent: bool = False) -> None:
         """Fill the whole window with a layer, by drawing out its edges."""
         corners = own_places(place, CORNERS * self._size)
         self._picture(layer, place, (*corners.min(axis=0), *corners.max(axis=0)), transparent)
 
     def _picture(
-        self, layer: Layer, place: Array, area: tuple[float, ...], transparent: bool
+        self, layer: ShownLayer, place: Array, area: tuple[float, ...], transparent: bool
     ) -> None:
         sampler = self._samplers[_unscaled(place)]
         self.texture(layer).use(0)

@@ -50,7 +50,9 @@ def paint_key(
     """Return an image for each moment."""
     probe, device = (yield from probe_for(task, kind)), task.device
     shadings = [shading_for(kind, moment, probe) for moment in moments]
-    painter = Painter(task, probe, shadings, _tiers(task.scene.image.samples, pivot))
+    painter = Painter(
+        task, probe, shadings, _tiers(task.scene.image.samples, pivot), deciding=[len(moments) // 2]
+    )
     size, images = probe.frame.size, _storage(task, len(moments))
     for area in areas_of(size[0], bands_of(size, _BAND_PIXELS)):
         for image, tile in zip(images, (yield from painter.paint(area)), strict=True):

@@ -21,6 +21,7 @@ from gpufractal.animation.zoom.resampling import (
     composed,
     key_size,
 )
+from gpufractal.color.shading import top_level
 from gpufractal.engines.pixels.overlay import overlay_for
 from gpufractal.engines.pixels.painter import color
 from gpufractal.engines.pixels.probe import Probe
@@ -155,7 +156,7 @@ class Zoom:
             shading = shading_for(kind, self.scene_at(share).resolved(), survey)
             pixels = device.image(survey.frame.size, 4, shading.dtype)
             color(device, shading, fields, [pixels])
-            return np.asarray(device.read(pixels) / np.float32(np.iinfo(shading.dtype).max))
+            return np.asarray(device.read(pixels) / np.float32(top_level(shading.dtype)))
 
         def error(early: float, late: float) -> float:
             faded = (1 - _TRIAL) * tones_at(early) + _TRIAL * tones_at(late)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from gpufractal.engines.pixels.samples import Samples
-from gpufractal.engines.pixels.worklist import WorkList
+from gpufractal.engines.pixels.worklist import WorkList, masks_for
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.images import Area, DeviceImage, Size
@@ -37,7 +38,7 @@ class Tiers:
         self,
         device: Device,
         grid: Samples,
-        signatures: DeviceImage,
+        signatures: Sequence[DeviceImage],
         own: Area,
         corner: Size,
         whole: Size,
@@ -49,12 +50,18 @@ class Tiers:
             "needs": self.needs,
             "thresholds": (*self.thresholds, *[_OUT_OF_REACH] * 4),
         }
-        inputs: dict[str, DeviceImage | Array] = {"signatures": signatures}
+        inputs: dict[str, DeviceImage | Array] = {}
         if self.weights is not None:
             inputs["weights"] = self.weights
             uniforms["to_weights"] = (*np.divide(self.weights.shape[::-1], whole), *corner)
-        shader = Shader.of("pixels/list/edges.frag", {"WEIGHTED": self.weights is not None})
-        return WorkList(device, grid, shader, uniforms, inputs)
+        defines = {"WEIGHTED": self.weights is not None}
+        shader = Shader.of("pixels/list/edges.frag", defines)
+        for each in signatures[:-1]:
+            masks = masks_for(device, grid)
+            device.shade(shader, uniforms, {**inputs, "signatures": each}, [masks])
+            shader = Shader.of("pixels/list/edges.frag", {**defines, "JOINED": True})
+            inputs["earlier"] = masks
+        return WorkList(device, grid, shader, uniforms, {**inputs, "signatures": signatures[-1]})
 
 
 @cache

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -18,9 +19,11 @@ from gpufractal.engines.pixels.painter import Painter, areas_of, bands_of
 from gpufractal.engines.pixels.probe import REFERENCE_SHARE, SURVEY_SAMPLES, Probe
 from gpufractal.engines.pixels.relief import landscape
 from gpufractal.engines.pixels.samples import Arrays
+from gpufractal.engines.pixels.sharing import Sharing, same_samples
 from gpufractal.engines.pixels.survey import settle_levels, settle_limit
 from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, coloring_of, portion
 from gpufractal.gpu.images import Area
+from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled
 
@@ -87,28 +90,52 @@ class PixelEngine(DrawingEngine):
         return family.publish(outputs, names, probe.frame)
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
-        task.antialiased = task.scene.image.samples > 1
+        return self.paint_together([task], [canvas])
+
+    def shares_work(self, tasks: Sequence[Task]) -> Work[bool]:
+        if not same_samples(tasks[0].recorded, tasks[-1].recorded):
+            return False
+        for task in tasks:  # their colorings may follow from that
+            yield from settle_attractors(task, self)
+        return Sharing(self.family, [task.scene for task in tasks]).fits
+
+    def paint_together(self, tasks: Sequence[Task], canvases: Sequence[Canvas]) -> Work[None]:
+        task, *companions = tasks
+        task.companions, task.antialiased = companions, task.scene.image.samples > 1
         yield from settle_attractors(task, self)
-        fields = self.family(task.scene).fields_for_color()
-        surveyed = yield from settle_limit(task, self.family, fields)
-        surveyed = yield from settle_levels(task, self.family, surveyed)
-        family = self.family(task.scene)
-        probe = yield from Probe.of(task, self.family, fields, settled(family.system.iterations))
-        yield from family.prepare(task, fields)
+        sharing = Sharing(self.family, [each.scene for each in tasks])
+        fields = sharing.fields
+        surveyed = yield from settle_limit(task, sharing.family, fields)
+        limit = settled(self.family(task.scene).system.iterations)
+        for each in companions:
+            each.record({"system.iterations": limit})
+        surveyed = yield from settle_levels(task, sharing, surveyed)
+        probe = yield from Probe.of(task, sharing.family, fields, limit)
+        family, shadings, overlays = probe.family, [], []
         if family.relief:
             work = landscape(task, probe.starts[0], family.relief)
             probe = replace(probe, landscape=(yield from portion(work, 0, _SURVEY_SHARE)))
-        overlay = yield from portion(
-            overlay_for(task, family.system, probe.frame), 0, _SURVEY_SHARE
-        )
+        for index, each in enumerate(tasks):
+            member = self.family(each.scene)
+            yield from member.prepare(each, member.fields_for_color())
+            shadings.append(sharing.adapted(index, member.shading(probe.lanes)))
+            marking = overlay_for(each, member.system, probe.frame)
+            overlays.append((yield from portion(marking, 0, _SURVEY_SHARE)))
+
+        def offer(drafts: Callable[[], list[PictureTile]]) -> None:
+            made = cache(drafts) if companions else drafts
+            for index, canvas in enumerate(canvases):
+                canvas.draft(partial(_one_of, made, index))
+
         pixels = math.prod(probe.frame.size)
         varied = surveyed and pixels >= SURVEY_SAMPLES and _is_varied(surveyed["iterations"], probe)
         judging = not (varied or family.system.marks().attractors)
         tiers = Tiers.of(task.scene.image.samples)
-        painter = Painter(task, probe, [family.shading(probe.lanes)], tiers, judging)
+        painter = Painter(task, probe, shadings, tiers, judging, range(len(tasks)))
         for share, area in _tiles(task, probe, task.wanted(_bands(task, probe))):
-            (tile,) = yield from portion(painter.paint(area, canvas.draft), *share)
-            canvas.finish(overlay.over(tile))
+            tiles = yield from portion(painter.paint(area, offer), *share)
+            for canvas, overlay, tile in zip(canvases, overlays, tiles, strict=True):
+                canvas.finish(overlay.over(tile))
             yield share[1]
         if len(painter.counts_seen) != 1:
             return
@@ -122,6 +149,10 @@ class PixelEngine(DrawingEngine):
             )
 
 
+def _one_of(tiles: Callable[[], list[PictureTile]], index: int) -> PictureTile:
+    return tiles()[index]
+
+
 def _is_varied(counts: Array, probe: Probe) -> bool:
     """Tell whether so many of a survey's counts differ that a picture's must too."""
     ended = counts[(counts >= 0) & (counts <= probe.starts[0].limit)]
@@ -130,8 +161,8 @@ def _is_varied(counts: Array, probe: Probe) -> bool:
 
 
 def _bands(task: Task, probe: Probe) -> list[tuple[int, int]]:
-    pixels = _BAND_PIXELS * (task.tuning.bands_at_once if task.rows is None else 1)
-    return bands_of(probe.frame.size, pixels)
+    at_once = max(1, task.tuning.bands_at_once // (1 + len(task.companions)))
+    return bands_of(probe.frame.size, _BAND_PIXELS * (at_once if task.rows is None else 1))
 
 
 def _tiles(

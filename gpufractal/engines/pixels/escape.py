@@ -67,6 +67,7 @@ class EscapeFamily(KernelFamily):
         assert isinstance(scene.system, EscapeTime)
         self.system = scene.system
         self.relief, self.needs_doubles = self.system.relief, self.system.needs_doubles
+        self.has_own_programs = bool(scene.color.programs)
         self._near: Surroundings | None = None
         self._programs = program_names(scene.color)
         color = scene.color
@@ -199,7 +200,7 @@ class EscapeFamily(KernelFamily):
         ]
         # The library's colorings do without a last point that overflows, and others may not.
         results = names_in(*(tree for loop in loops for tree in loop.results))
-        if not (spare_double and self.scene.color.programs and "z" in results):
+        if not (spare_double and self.has_own_programs and "z" in results):
             return kernels
 
         def in_double(index: int) -> Kernel:

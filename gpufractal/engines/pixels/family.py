@@ -148,6 +148,9 @@ class KernelFamily(ABC):
         """Explain a picture in which no orbit came to an end."""
 
 
+FamilyOf = Callable[[Scene], KernelFamily]
+
+
 def smooth(outputs: Arrays) -> Array:
     counts = outputs["iterations"]
     return np.where(counts >= 0, (counts - 1) + outputs["fraction"].astype(np.float64), np.nan)

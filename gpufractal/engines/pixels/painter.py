@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -20,10 +20,10 @@ from gpufractal.gpu.images import Area, DeviceImage, Size
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.reading import Request
 from gpufractal.gpu.tiles import PictureTile
-from gpufractal.scene.scene import deciding
+from gpufractal.scene.scene import Scene, deciding
 from gpufractal.schema.section import Stage
 
-Offer = Callable[[Callable[[], PictureTile]], None]
+Offer = Callable[[Callable[[], list[PictureTile]]], None]
 _BATCH_SAMPLES, _STREAMED_BATCH_SAMPLES = 2**22, 2**19  # whose fields are held at one time
 _LONGEST_SIDE = 4096  # of a tile: a work list takes time by the square of it
 
@@ -35,6 +35,11 @@ class _Stretch(NamedTuple):
     first: int
     pixels: int
     samples: int  # in each pixel
+
+
+def _toning(scene: Scene) -> Hashable:
+    """Return all that decides where a picture's edges are."""
+    return deciding(scene, Stage.COLORS if scene.color.edges == "colors" else Stage.TONES)
 
 
 def bands_of(size: Size, pixels: int) -> list[tuple[int, int]]:
@@ -58,7 +63,8 @@ def color(
     dither: tuple[int, int] = (0, 0),
 ) -> None:
     """Fill pixels from `samples` values for each; a second target gets their edge signatures."""
-    inputs: Inputs = {**shading.tables, **fields}
+    renamed = {name: fields[source] for name, source in shading.sources.items()}
+    inputs: Inputs = {**shading.tables, **fields, **renamed}
     uniforms = {
         **shading.uniforms,
         "samples": samples,
@@ -70,19 +76,20 @@ def color(
 
 @dataclass
 class Painter:
-    """Colors the same samples in one or more ways. The middle way says where the edges are."""
+    """Colors the same samples in one or more ways. Edges lie where any `deciding` way has one."""
 
     task: Task
     probe: Probe
     shadings: Sequence[Shading]
     tiers: Tiers
     judging: bool = False  # whether to look for a second count, which an empty picture lacks
+    deciding: Sequence[int] = (0,)
     counts_seen: set[int] = field(default_factory=set)
 
     def paint(self, place: Area, offer: Offer = lambda _: None) -> Work[list[PictureTile]]:
-        """Return a tile for each shading. Drafts of the first are offered on the way."""
+        """Return a tile for each shading. Drafts are offered on the way."""
         device, (width, height) = self.task.device, self.probe.frame.size
-        filled = self.task.scene.color.fill != "none"
+        filled = any("fill" in shading.uniforms for shading in self.shadings)
         rim = 1 if self.tiers.counts or filled else 0  # for each pixel's neighbors
         left, top = max(0, place[0] - rim), max(0, place[1] - rim)
         right, bottom = min(width, sum(place[::2]) + rim), min(height, sum(place[1::2]) + rim)
@@ -93,22 +100,23 @@ class Painter:
         sampling, dither = self.probe.sampling(grid, (place, rim)), numbering(left, top, width)
         edges: list[WorkList] = []
 
-        def rows_so_far() -> PictureTile:
-            color(device, self.shadings[0], sampling.fields(), images[:1], dither=dither)
+        def rows_so_far() -> list[PictureTile]:
+            for shading, image in zip(self.shadings, images, strict=True):
+                color(device, shading, sampling.fields(), [image], dither=dither)
             rows = min(sampling.rows_begun - own[1], own[3])
-            return PictureTile(images[0], (*own[:3], rows), *place[:2])
+            return [PictureTile(image, (*own[:3], rows), *place[:2]) for image in images]
 
         def glance() -> list[Request]:
-            fields = sampling.fields()
+            fields, signatures = sampling.fields(), list[DeviceImage]()
             for index, (shading, image) in enumerate(zip(self.shadings, images, strict=True)):
-                if self.tiers.counts and index == len(images) // 2:
-                    signatures = device.image(grid.size, 4, np.uint8)
-                    color(device, shading, fields, [image, signatures], dither=dither)
-                    whole = (width, height)
-                    edges[:] = [self.tiers.edges(device, grid, signatures, own, (left, top), whole)]
-                else:
-                    color(device, shading, fields, [image], dither=dither)
-            offer(lambda: tiles[0])
+                decides = bool(self.tiers.counts) and index in self.deciding
+                signed = [device.image(grid.size, 4, np.uint8)] if decides else []
+                color(device, shading, fields, [image, *signed], dither=dither)
+                signatures += signed
+            if signatures:
+                whole = (width, height)
+                edges[:] = [self.tiers.edges(device, grid, signatures, own, (left, top), whole)]
+            offer(lambda: tiles)
             return [work.lengths for work in edges] + self._uniformity(grid, fields)
 
         share = 0.4 if self.tiers.counts else 1
@@ -122,9 +130,7 @@ class Painter:
             self.counts_seen |= set(np.unique(counts.view(np.int32)).tolist())
         if edges:
             yield share
-            work = self._refine(
-                edges[0], arrays[0].ravel().tolist(), images, place, offer, tiles[0]
-            )
+            work = self._refine(edges[0], arrays[0].ravel().tolist(), images, place, offer, tiles)
             yield from portion(work, share, 1)
         return tiles
 
@@ -144,14 +150,14 @@ class Painter:
         images: Sequence[DeviceImage],
         place: Area,
         offer: Offer,
-        draft: PictureTile,
+        drafts: list[PictureTile],
     ) -> Work[None]:
         total = sum(
             length * count for length, count in zip(lengths, self.tiers.counts, strict=False)
         )
         task, done = self.task, 0
-        stage = Stage.COLORS if task.scene.color.edges == "colors" else Stage.TONES
-        stamp = (task.rows is None, deciding(task.scene, stage)) if task.memory else None
+        tasks = (task, *task.companions)
+        stamp = (task.rows is None, *(_toning(t.scene) for t in tasks)) if task.memory else None
         for batch in self._batches(lengths):
             begun: list[tuple[Part, Sampling, int]] = []
             start = done / total
@@ -166,7 +172,7 @@ class Painter:
             for part, sampling, samples in begun:
                 self._recolor(images, part, sampling.fields(), samples)
                 sampling.remember()
-            offer(lambda: draft)
+            offer(lambda: drafts)
 
     def _recolor(
         self, images: Sequence[DeviceImage], part: Part, fields: Fields, samples: int

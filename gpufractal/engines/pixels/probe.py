@@ -8,7 +8,7 @@ from functools import reduce
 
 import numpy as np
 
-from gpufractal.engines.pixels.family import KernelFamily
+from gpufractal.engines.pixels.family import FamilyOf, KernelFamily
 from gpufractal.engines.pixels.fate import outputs_of_fates
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER
 from gpufractal.engines.pixels.precision import PERTURBATION, arithmetic_for
@@ -41,7 +41,7 @@ class Probe:
     def of(
         cls,
         task: Task,
-        kind: type[KernelFamily],
+        kind: FamilyOf,
         fields: Sequence[str],
         limit: int,
         survey: bool = False,

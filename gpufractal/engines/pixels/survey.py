@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gpufractal.engines.caches import DeviceCache
-from gpufractal.engines.pixels.family import KernelFamily
+from gpufractal.engines.pixels.family import FamilyOf
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, OVERFLOWED
 from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.pixels.sampler import finish_orbits
 from gpufractal.engines.pixels.samples import Arrays, as_values
+from gpufractal.engines.pixels.sharing import Sharing
 from gpufractal.engines.task import Array, T, Task, Work, portion
 from gpufractal.gpu.reading import Request, read_together
 from gpufractal.schema.section import AUTO, settled
@@ -32,7 +33,7 @@ class _Round(NamedTuple):
 
 
 def _surveyed(
-    task: Task, kind: type[KernelFamily], fields: Sequence[str], limits: Sequence[int]
+    task: Task, kind: FamilyOf, fields: Sequence[str], limits: Sequence[int]
 ) -> Work[list[_Round]]:
     """Survey at several limits, with one read for all. Their cautions are not yet raised."""
     wanted, begun = kind(task.scene).colored_outputs(), []
@@ -79,9 +80,7 @@ def _holding_cautions(task: Task, work: Work[T]) -> Work[tuple[T, list[str]]]:
         yield progress
 
 
-def settle_limit(
-    task: Task, kind: type[KernelFamily], fields: Sequence[str]
-) -> Work[Arrays | None]:
+def settle_limit(task: Task, kind: FamilyOf, fields: Sequence[str]) -> Work[Arrays | None]:
     """Raise the limit until few orbits end late, or until none is left in doubt.
 
     The rounds that a like view needed last time are begun together, which spares waits and
@@ -90,10 +89,10 @@ def settle_limit(
     family = kind(task.scene)
     if family.system.iterations != AUTO:
         return None
-    limit, patient = kind.fewest_steps, not family.shows_bounded(fields)
+    limit, patient = family.fewest_steps, not family.shows_bounded(fields)
     needed = _ROUNDS_NEEDED.on(task.device)
     depth = task.scene.view.frame((1, 1)).pixel.adjusted() // 2
-    likeness = (kind, getattr(family.system, "formula", None), depth)
+    likeness = (type(family), getattr(family.system, "formula", None), depth)
     ahead, rounds = list[_Round](), 0
     while True:
         if not ahead:
@@ -124,7 +123,7 @@ def settle_limit(
                     "so some pixels are wrongly left blank; set system.iterations higher"
                 )
             # If the wait was in vain, the picture itself need not wait as long.
-            limit = min(limit, max(kind.fewest_steps, 4 * int(counts.max())))
+            limit = min(limit, max(family.fewest_steps, 4 * int(counts.max())))
             break
         limit *= 4
     needed.put(likeness, rounds)
@@ -144,19 +143,17 @@ def _can_grow(probe: Probe, limit: int, doubtful: int) -> bool:
     return steps < MOST_AUTOMATIC_STEPS and 4.0 * steps * cost * doubtful <= _MOST_ADDITIONS
 
 
-def settle_levels(
-    task: Task, kind: type[KernelFamily], outputs: Arrays | None
-) -> Work[Arrays | None]:
+def settle_levels(task: Task, sharing: Sharing, outputs: Arrays | None) -> Work[Arrays | None]:
     """Record automatic color levels, from an earlier survey's `outputs` or from a new survey."""
-    family = kind(task.scene)
-    if not family.lacks_levels():
-        return outputs
-    if outputs is None:
-        limit = settled(family.system.iterations)
-        ((_, outputs, cautions),) = yield from _surveyed(
-            task, kind, family.fields_for_color(), [limit]
-        )
-        for caution in cautions:
-            task.caution(caution)
-    task.record(family.levels(outputs))
+    for index, each in enumerate((task, *task.companions)):
+        if not (family := sharing.kind(each.scene)).lacks_levels():
+            continue
+        if outputs is None:
+            limits = [settled(family.system.iterations)]
+            ((_, outputs, cautions),) = yield from _surveyed(
+                task, sharing.family, sharing.fields, limits
+            )
+            for caution in cautions:
+                task.caution(caution)
+        each.record(family.levels(sharing.outputs_of(index, outputs)))
     return outputs

@@ -25,6 +25,11 @@ _SUMS, _COLORS = Shader.of("pixels/list/sums.frag"), Shader.of("pixels/list/colo
 _PLANES = np.eye(4, dtype=np.uint32) * np.uint32(2**32 - 1)
 
 
+def masks_for(device: Device, samples: Samples) -> DeviceImage:
+    """Return an image with a bit for each sample, in each of four planes."""
+    return samples.field(device, _BLOCK, 4)
+
+
 class WorkList:
     """Up to four lists, called planes, as a shader of masks marks them."""
 
@@ -37,7 +42,7 @@ class WorkList:
         inputs: Inputs,
     ) -> None:
         self.device, self.samples = device, samples
-        masks = samples.field(device, _BLOCK, 4)
+        masks = masks_for(device, samples)
         self.blocks = blocks, rows = masks.size
         before_block = device.image((blocks + 1, rows), 4, np.uint32, roomy=True)
         before_row = device.image((rows + 1, 1), 4, np.uint32, roomy=True)

@@ -9,6 +9,7 @@ import numpy as np
 from gpufractal.color.shading import palette_of
 from gpufractal.color.spaces import linear_to_srgb
 from gpufractal.engines.pixels.escape import EscapeFamily
+from gpufractal.engines.pixels.sharing import Sharing
 from gpufractal.engines.pixels.survey import settle_levels, settle_limit
 from gpufractal.engines.task import Task, Work
 from gpufractal.formats.atomic import atomic_write, check_destination
@@ -43,6 +44,6 @@ def save(session: Session, scene: Scene, path: Path, progress: Progress | None) 
 
 
 def _surveyed(task: Task) -> Work[None]:
-    fields = EscapeFamily(task.scene).fields_for_color()
-    surveyed = yield from settle_limit(task, EscapeFamily, fields)
-    yield from settle_levels(task, EscapeFamily, surveyed)
+    alone = Sharing(EscapeFamily, [task.scene])
+    surveyed = yield from settle_limit(task, alone.family, alone.fields)
+    yield from settle_levels(task, alone, surveyed)

@@ -11,6 +11,8 @@ from gpufractal.rendering.figures.marks import Mark
 from gpufractal.rendering.figures.overlay import InkedCanvas, ink_of
 from gpufractal.rendering.figures.plane_axes import plane_axes
 from gpufractal.rendering.figures.space_axes import space_axes
+from gpufractal.rendering.layers import LayerPainter
+from gpufractal.scene.layers import painted
 from gpufractal.scene.scene import Scene
 
 _LEGIBLE = 11.0  # pixels
@@ -26,7 +28,10 @@ def paint_picture(task: Task, canvas: Canvas) -> Work[None]:
         canvas = InkedCanvas(canvas, ink)
     elif scene.figure.labels:
         task.caution("figure.labels has no effect without figure.axes")
-    yield from engine.paint(task, canvas)
+    if painted(scene.layers):
+        yield from LayerPainter(task, canvas).paint()
+    else:
+        yield from engine.paint(task, canvas)
 
 
 def axis_marks(scene: Scene, in_space: bool) -> list[Mark]:

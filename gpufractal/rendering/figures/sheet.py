@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpufractal.color.shading import pixel_type
+from gpufractal.color.shading import pixel_type, top_level
 from gpufractal.engines.task import Array, Canvas, Task, Work
 from gpufractal.errors import InputError
 from gpufractal.gpu.device import Device
@@ -130,7 +130,7 @@ class SheetPainter:
         image, dtype = self._scene.image, pixel_type(self._scene)
         color = np.array(shares_of(self._background))
         color += (is_dark(self._background) - color) * _GUTTER_TINT
-        pixel = np.rint(np.append(color, not image.transparent) * np.iinfo(dtype).max)
+        pixel = np.rint(np.append(color, not image.transparent) * top_level(dtype))
         return np.tile(pixel.astype(dtype), (rows, image.size[0], 1))
 
 

@@ -21,7 +21,7 @@ _SPOTS = np.mgrid[0:1:24j, 0:1:16j].reshape(2, -1).T  # from which a share of th
 
 
 @dataclass(eq=False)
-class Layer:
+class ShownLayer:
     number: int
     epoch: int
     frame: Frame
@@ -38,7 +38,7 @@ class Layer:
 
 @dataclass
 class Stack:
-    layers: list[Layer] = field(default_factory=list)
+    layers: list[ShownLayer] = field(default_factory=list)
     _window: tuple[Frame | None, navigation.Place | None] = (None, None)
 
     def add(self, rows: Rows) -> None:
@@ -48,7 +48,9 @@ class Stack:
                 pixels = np.zeros((*rows.frame.size[::-1], 4), np.uint8)
             # A pass that was given up would stand out by its edge.
             self.layers = [layer for layer in self.layers if layer.complete]
-            self.layers.append(Layer(rows.layer, rows.epoch, rows.frame, pixels, pivot=rows.pivot))
+            self.layers.append(
+                ShownLayer(rows.layer, rows.epoch, rows.frame, pixels, pivot=rows.pivot)
+            )
         layer, top, bottom = self.layers[-1], rows.rows.start, rows.rows.stop
         if isinstance(layer.pixels, DeviceImage):
             layer.pixels = rows.pixels
@@ -75,7 +77,7 @@ class Stack:
 
     def visible(
         self, window: Frame | None, size: tuple[int, int], pivot: navigation.Place | None = None
-    ) -> list[tuple[Layer, Array]]:
+    ) -> list[tuple[ShownLayer, Array]]:
         """Return layers with their maps to the window, from the bottom up; forget hidden ones.
 
         While the view is not known, the picture stands still.
@@ -96,7 +98,7 @@ class Stack:
             if (last := min(whole, key=lambda layer: _misfit(layer, size))) not in dict(placed):
                 placed.append((last, np.eye(2, 3) * np.divide(size, last.frame.size)[:, None]))
 
-        def rank(item: tuple[Layer, Array]) -> tuple[int, float, int]:
+        def rank(item: tuple[ShownLayer, Array]) -> tuple[int, float, int]:
             layer, place = item
             coarseness = max(float(np.hypot(*place[:, :2]).max()), 1.0) * layer.grain
             return layer.epoch, -round(coarseness, 3), layer.number
@@ -114,7 +116,9 @@ class Stack:
         return shown
 
 
-def backdrop(shown: list[tuple[Layer, Array]], size: tuple[int, int]) -> tuple[Layer, Array] | None:
+def backdrop(
+    shown: list[tuple[ShownLayer, Array]], size: tuple[int, int]
+) -> tuple[ShownLayer, Array] | None:
     """If the layers leave a gap, return the one whose edges are best drawn out to fill it."""
     whole = [item for item in reversed(shown) if item[0].complete]
     if not whole or _covers(*shown[0], size):
@@ -127,23 +131,23 @@ def own_places(place: Array, points: Array) -> Array:
     return np.asarray(np.linalg.solve(place[:, :2], (points - place[:, 2]).T).T)
 
 
-def _holds(layer: Layer, place: Array, points: Array) -> Array:
+def _holds(layer: ShownLayer, place: Array, points: Array) -> Array:
     own, far = own_places(place, points), (layer.frame.size[0] + OVERHANG, layer.rows + OVERHANG)
     return np.asarray(((own >= -OVERHANG) & (own <= far)).all(axis=1))
 
 
-def _covers(layer: Layer, place: Array, size: tuple[int, int]) -> bool:
+def _covers(layer: ShownLayer, place: Array, size: tuple[int, int]) -> bool:
     return layer.complete and bool(_holds(layer, place, CORNERS * size).all())
 
 
-def _spots_on_top(shown: list[tuple[Layer, Array]], size: tuple[int, int]) -> list[int]:
+def _spots_on_top(shown: list[tuple[ShownLayer, Array]], size: tuple[int, int]) -> list[int]:
     top = np.full(len(_SPOTS), -1)
     for index, item in enumerate(shown):
         top[_holds(*item, _SPOTS * size)] = index
     return [int((top == index).sum()) for index in range(len(shown))]
 
 
-def _misfit(layer: Layer, size: tuple[int, int]) -> tuple[bool, int]:
+def _misfit(layer: ShownLayer, size: tuple[int, int]) -> tuple[bool, int]:
     """Order layers so that whole pictures come before strips, and later before earlier."""
     width, height = layer.frame.size
     return not 0.9 < width * size[1] / (height * size[0]) < 1.1, -layer.number

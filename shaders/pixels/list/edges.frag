@@ -1,10 +1,12 @@
 // Mark the pixels that differ from a neighbor, in the plane for the samples that they need.
 //
-// Option: with WEIGHTED, a coarse table over the picture scales that need.
+// Options: with WEIGHTED, a coarse table over the picture scales that need. With JOINED, a pixel
+// needs at least what it did in the masks of an earlier pass.
 
 #include "lib/compile_once.glsl"
 
 uniform sampler2D signatures, weights;
+uniform usampler2D earlier;
 uniform ivec2 size;
 uniform ivec4 own;        // the area to mark: the rest belongs to other tiles
 uniform vec2 needs;       // at a slight difference, and at a sharp one
@@ -42,5 +44,9 @@ void main() {
         here = next;
         behind = ahead;
     }
+#ifdef JOINED
+    uvec4 before = texelFetch(earlier, ivec2(gl_FragCoord.xy), 0);
+    reached |= before | uvec4(before.yzw, 0) | uvec4(before.zw, 0, 0) | uvec4(before.w, 0, 0, 0);
+#endif
     masks = reached & ~uvec4(reached.yzw, 0);
 }
