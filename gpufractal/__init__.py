@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from gpufractal.animation.output.saving import animate
     from gpufractal.color.files import load_palette
     from gpufractal.formats.sources import load
+    from gpufractal.formats.trap_pictures import load_trap_picture
     from gpufractal.rendering.calls import compute, orbit, render, save
     from gpufractal.rendering.job import Job
     from gpufractal.rendering.renderer import Renderer
@@ -98,6 +99,7 @@ __all__ = [
     "frames",
     "load",
     "load_palette",
+    "load_trap_picture",
     "orbit",
     "render",
     "save",
@@ -110,6 +112,7 @@ _HOMES = {
     "animation.output.saving": ("animate",),
     "animation.frames": ("frames",),
     "scene.animation": ("Animation",),
+    "formats.trap_pictures": ("load_trap_picture",),
     "color.files": ("load_palette",),
     "formats.sources": ("load",),
     "rendering.calls": ("compute", "orbit", "render", "save"),

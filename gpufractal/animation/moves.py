@@ -23,8 +23,8 @@ from gpufractal.rendering.painting import prepared
 from gpufractal.rendering.renderer import session_of
 from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.animation import dotted
+from gpufractal.scene.named_colorings import own_params
 from gpufractal.scene.scene import Scene
-from gpufractal.scene.settings import own_params
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, Section, SettingError
 from gpufractal.systems.base import Points, corners

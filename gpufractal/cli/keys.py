@@ -54,7 +54,7 @@ def sweep_key(name: str, scene: Scene) -> str:
 
 
 def _coloring_key(name: str, scene: Scene) -> str | None:
-    from gpufractal.scene.settings import own_params
+    from gpufractal.scene.named_colorings import own_params
 
     is_own = name in own_params(scene.color) and name not in scene.system.formula_names()
     return f"color.params.{name}" if is_own else None

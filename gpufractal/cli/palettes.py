@@ -1,4 +1,4 @@
-"""Palette files on the command line. Scenes themselves never name one."""
+"""Palettes' and traps' files on the command line. Scenes themselves never name one."""
 
 import os
 
@@ -13,7 +13,11 @@ def is_palette_key(key: str) -> bool:
 
 
 def with_file_read(key: str, value: object) -> object:
-    """Return the value for a key, with a palette's stops in place of its file."""
+    """Return the value for a key, with the content of a palette's or a trap's file."""
+    if key_name(key).endswith("color.trap_picture") and isinstance(value, str):
+        from gpufractal.formats.trap_pictures import load_trap_picture
+
+        return load_trap_picture(value) if value and not value.startswith("data:") else value
     if not (is_palette_key(key) and isinstance(value, str)):
         return value
     from gpufractal.color.files import load_palette, names_a_file

@@ -20,8 +20,8 @@ from gpufractal.formula.arithmetic import DOUBLE, FLOAT, DirectArithmetic
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.precision import Doubles
 from gpufractal.gpu.tiles import PictureTile
+from gpufractal.scene.named_colorings import program_names
 from gpufractal.scene.scene import Scene, deciding, recording
-from gpufractal.scene.settings import program_names
 from gpufractal.schema.section import AUTO, Stage
 
 T = TypeVar("T")

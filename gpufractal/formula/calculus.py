@@ -30,7 +30,7 @@ _EXACT: Mapping[str, Callable[[Fraction, Fraction], Fraction]] = {
     "mul": operator.mul,
     "div": operator.truediv,
 }
-_STEPWISE = frozenset({*COMPARISONS, "and", "or", "not", "floor"})
+_STEPWISE = frozenset({*COMPARISONS, "and", "or", "not", "floor", "opacity"})
 _NOT_ANALYTIC = _STEPWISE.union(
     ("conj", "re", "im", "abs", "norm", "arg", "sign", "min", "max", "atan2", "if")
 )

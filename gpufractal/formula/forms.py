@@ -52,6 +52,7 @@ _FORMS: Mapping[str, Spelling] = {
     "asinh": Spelling("real_asinh({})", 86, 126, "math/area"),
     "acosh": Spelling("real_acosh({})", 80, 124, "math/area"),
     "atanh": Spelling("real_atanh({})", 72, 106, "math/area"),
+    "opacity": Spelling("picture_opacity({}, {})", 120, 120, "picture"),
 }
 _UNGUARDED_SQRT = Spelling("sqrt({})", 6, 12)
 # Drivers rewrite !(a < b) as a >= b, which differs for a NaN.

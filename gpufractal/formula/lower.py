@@ -50,6 +50,7 @@ _COMPLEX: Mapping[str, Callable[..., Pair]] = {
     "abs": lambda z: real(pairs.modulus(z)),
     "arg": lambda z: real(pairs.arg(z)),
     "norm": lambda z: real(pairs.norm(z)),
+    "opacity": lambda z: real(z.x.apply("opacity", z.y)),  # of a trap's picture; no text has it
     "floor": lambda z: Pair(z.x.apply("floor"), z.y.apply("floor")),
     "atan2": lambda y, x: real(pairs.arg(Pair(x.x, y.x))),
     "min": lambda a, b: _pick(b.x < a.x, b, a),

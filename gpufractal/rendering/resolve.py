@@ -11,8 +11,8 @@ from gpufractal.gpu.device import Device
 from gpufractal.gpu.session import Session
 from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.layers import LAYER_PREFIX, idle_blendings, in_layer, painted
+from gpufractal.scene.named_colorings import unused_params
 from gpufractal.scene.scene import Scene, recording, with_layer_records
-from gpufractal.scene.settings import unused_params
 from gpufractal.schema.section import AUTO
 
 _ALWAYS_USED = {

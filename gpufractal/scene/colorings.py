@@ -52,6 +52,7 @@ class Coloring:
     loop: Loop
     params: tuple[tuple[str, complex], ...]
     names: frozenset[str]  # of all the parameters that it reads, as the scene spells them
+    picture: str = ""  # of a trap, whose value is then a place in it
 
     def as_height(self) -> Coloring:
         """Give the value a second time, which asks a kernel for its gradient."""
@@ -68,6 +69,16 @@ def library() -> Mapping[str, str]:
     entries = dict(_entries())
     pieces = entries.pop("pieces")
     return {name: Template(each["program"]).substitute(pieces) for name, each in entries.items()}
+
+
+def picture_program() -> str:
+    """Return what stands in for `trap` where its shape is a picture."""
+    return str(_entries()["trap"]["picture"])
+
+
+def palette_for(name: str) -> object:
+    """Return the palette that suits a library coloring, if the usual one does not."""
+    return _entries().get(name, {}).get("palette")
 
 
 def range_of(name: str) -> float | None:

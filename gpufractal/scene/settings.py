@@ -7,20 +7,17 @@ from typing import Any, ClassVar, Literal, Self
 
 from gpufractal.errors import InputError
 from gpufractal.scene.colorings import (
-    OF_THE_ORBIT,
-    OF_THE_STEP,
-    Coloring,
     ProgramTable,
-    coloring_from,
-    defaults_in,
     library,
 )
+from gpufractal.scene.named_colorings import coloring_named, is_taken, program_names
 from gpufractal.scene.paper import Paper, PrintedSize, Size
-from gpufractal.scene.traps import HITS, SHAPES, TRAP_KEYS, trap_params
+from gpufractal.scene.trap_picture import parse_picture
+from gpufractal.scene.traps import HITS, SHAPES, TRAP_KEYS, trap_fault
 from gpufractal.scene.view import POINT
 from gpufractal.schema.colors import parse_color, parse_palette
 from gpufractal.schema.constants import Params, ParamTable
-from gpufractal.schema.section import AUTO, Auto, Section, Stage, plain, setting
+from gpufractal.schema.section import AUTO, Auto, Section, Stage, setting
 from gpufractal.schema.table import Named
 from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
 
@@ -120,7 +117,7 @@ class Color(Section):
     )
     slope_height: float = setting(
         Real(-1e4, 1e4),
-        60.0,
+        120.0,
         "How high a lit coloring rises from its lowest level to its highest, in thousandths of the "
         "picture's width.",
     )
@@ -179,8 +176,17 @@ class Color(Section):
         "a tenth of `trap_radius`.",
         stage=Stage.FIELDS,
     )
-    trap_hit: Literal["nearest", "first", "last", "mean"] = setting(
-        Choice(HITS), "nearest", "Which of an orbit's hits gives its color.", stage=Stage.FIELDS
+    trap_hit: str = setting(
+        Choice(HITS),
+        AUTO,
+        "The hit that gives an orbit's color: automatically the nearest, or a picture's first.",
+        stage=Stage.FIELDS,
+    )
+    trap_picture: str = setting(
+        Custom(parse_picture, "a picture, from a file"),
+        "",
+        "What the trap `picture` shows.",
+        stage=Stage.FIELDS,
     )
     stripes: int = setting(
         Whole(1, 64), 5, "Stripes in one turn of the orbit's angle.", stage=Stage.FIELDS
@@ -227,8 +233,10 @@ class Color(Section):
             raise self.fault("range", "its two ends must differ")
         if self.inside_levels != AUTO and self.inside_levels[0] >= self.inside_levels[1]:
             raise self.fault("inside_levels", "must rise from first to last")
+        if fault := trap_fault(vars(self)):
+            raise self.fault(*fault)
         for name in self.params:
-            if _is_taken(self, name):
+            if is_taken(self, name):
                 cause = f"is the key color.{name}" if name in self.settings() else "is taken"
                 raise self.fault("params", f"{name} {cause}; choose another name")
         for name in self.programs:
@@ -246,51 +254,6 @@ class Color(Section):
                     Choice((*others, *program_names(self))).parse(getattr(self, key))
                 except InputError as error:
                     raise self.fault(key, error) from None
-
-
-def program_names(color: Color) -> tuple[str, ...]:
-    """Name the colorings that are programs. The scene's own come last, and hide the library's."""
-    return tuple(_programs(color))
-
-
-def _programs(color: Color) -> dict[str, str]:
-    return {**library(), **color.programs}
-
-
-def own_params(color: Color) -> Params:
-    """Return `color.params`, with the defaults of the colorings that are shown."""
-    values: dict[str, object] = {}
-    for name in (name for name in (color.inside, color.by) if name in _programs(color)):
-        defaults = defaults_in(_programs(color)[name], tuple(_values_for(color, name)))
-        values |= {key: value for key, value in defaults.items() if not _is_taken(color, key)}
-    return ParamTable().parse(values | plain(color.params)) if values else color.params
-
-
-def unused_params(color: Color) -> list[str]:
-    """Name those of `color.params` that none of the scene's colorings reads."""
-    shown = {color.by, color.inside}.intersection(library())
-    read = {
-        name for each in (*color.programs, *shown) for name in coloring_named(color, each).names
-    }
-    return [name for name in color.params if name not in read]
-
-
-def _is_taken(color: Color, name: str) -> bool:
-    return name in (*OF_THE_STEP, *OF_THE_ORBIT, *_keyed_params(color))
-
-
-def _keyed_params(color: Color) -> dict[str, complex]:
-    """Return the library's parameters that are keys of [color] themselves."""
-    is_height = float(color.slopes == "coloring")
-    return trap_params(vars(color)) | {"stripes": float(color.stripes), "is_height": is_height}
-
-
-def _values_for(color: Color, name: str) -> dict[str, complex]:
-    return color.params.numbers() | ({} if name in color.programs else _keyed_params(color))
-
-
-def coloring_named(color: Color, name: str, prefix: str = "") -> Coloring:
-    return coloring_from(_programs(color)[name], tuple(_values_for(color, name).items()), prefix)
 
 
 @dataclass(frozen=True, kw_only=True)

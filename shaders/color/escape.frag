@@ -4,6 +4,7 @@
 // by that one. SLOPES brings the gradient for outlines and lighting, and RELIEF the sunlight on a
 // landscape. With INTERIOR, bounded orbits take the palette by their fate, and the others are gray.
 // DISTANCE colors by the gradient's size. HEIGHTS and INSIDE_HEIGHTS light the levels themselves.
+// With OUTSIDE_PICTURE or INSIDE_PICTURE, that field is a place in a trap's picture.
 
 #include "color/tone.glsl"
 #include "color/light.glsl"
@@ -19,6 +20,21 @@ uniform float inside_lighting, picture_width, finest;
 uniform vec2 inside_levels;
 
 bool is_number(float value) { return floatBitsToUint(value) << 1 <= 0xff000000u; }
+
+#if OUTSIDE_PICTURE || INSIDE_PICTURE
+#include "lib/picture.glsl"
+
+// Put the picture's color under the highlights, and give a level that shows its edges.
+Tone pictured(float code, Tone tone) {
+    int word = is_number(code) ? int(code) : 0;
+    vec4 texel = picture_at((vec2(word & 4095, word >> 12) + 0.5) / 2047.99 - 1.0);
+    vec3 coded = texel.rgb / max(texel.a, 1e-3);
+    vec3 color = mix(coded / 12.92, pow((coded + 0.055) / 1.055, vec3(2.4)), greaterThan(coded, vec3(0.04045)));
+    veil += (1.0 - veil.a) * vec4(lit(color, tone.light), 1);
+    tone.level = dot(coded, vec3(0.3, -0.2, 0.15));
+    return tone;
+}
+#endif
 
 Tone tone_at(ivec2 place) {
     int count = count_at(place);
@@ -42,9 +58,9 @@ Tone tone_at(ivec2 place) {
 #if SLOPES
 #if RELIEF
     vec3 normal = normalize(vec3(-slope, 1.0 / steepening + 1e-6 * steepness));
-    float lit = max(dot(normal, sun), 0.0) / sun.z * abs(texelFetch(ground, place, 0).z);
-    tone.light *= mix(1.0, 0.1 + 0.9 * lit * lit, lighting);
-    add_highlight(normal);
+    float sunlit = max(dot(normal, sun), 0.0) / sun.z * abs(texelFetch(ground, place, 0).z);
+    tone.light *= mix(1.0, 0.1 + 0.9 * sunlit * sunlit, lighting);
+    tone.light *= highlighted(normal);
 #elif HEIGHTS
 #if OUTSIDE
     vec2 rise = unpacked_gradient(real_at(outside_rise, place));
@@ -67,7 +83,11 @@ Tone tone_at(ivec2 place) {
     tone.coverage *= float(is_number(value));
     if (!is_number(value)) tone.level = 0.0;
 #endif
+#if OUTSIDE_PICTURE
+    if (count >= 0) return pictured(value, tone);
+#else
     if (count >= 0) return tone;
+#endif
 #if INSIDE
     float inner = real_at(inside, place);
     float share = (clamp(inner, inside_levels.x, 1e30) - inside_levels.x) / (inside_levels.y - inside_levels.x);
@@ -75,6 +95,9 @@ Tone tone_at(ivec2 place) {
 #if INSIDE_HEIGHTS
     vec2 inner_rise = unpacked_gradient(real_at(inside_rise, place)) / (inside_levels.y - inside_levels.x);
     light = light_on(tilt_of(inner_rise), inside_lighting, 0.5);
+#endif
+#if INSIDE_PICTURE
+    if (is_number(inner)) return pictured(inner, Tone(0.0, 1.0, 1.0, 3.0));
 #endif
     if (is_number(inner)) return Tone(min(share, 1e6), light, 1.0, 3.0);
 #endif

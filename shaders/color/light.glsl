@@ -21,13 +21,14 @@ vec2 tilt_of(vec2 gradient) {
     return -rise * inversesqrt(1.0 + dot(rise, rise));
 }
 
-// Blinn's highlight, less what level ground would get of it.
-void add_highlight(vec3 normal) {
+// Blinn's highlight. Only its core is white, or dark colors would turn gray; the rest is a factor.
+float highlighted(vec3 normal) {
 #if VEILED
-    vec3 halfway = normalize(sun + vec3(0, 0, 1));
-    float level = 0.5 * pow(halfway.z, highlight_sharpness);
-    float gloss = pow(max(dot(normal, halfway), 1e-6), highlight_sharpness);
-    veil = mix(veil, vec4(1), highlight * gloss * gloss / (gloss + 8.0 * level + 1e-20));
+    float gloss = pow(max(dot(normal, normalize(sun + vec3(0, 0, 1))), 1e-6), highlight_sharpness);
+    veil = vec4(0.8 * highlight * gloss * gloss * gloss * gloss);
+    return 1.0 + 8.0 * highlight * gloss;
+#else
+    return 1.0;
 #endif
 }
 
@@ -35,7 +36,6 @@ void add_highlight(vec3 normal) {
 // the less a slope's direction matters, and the more its steepness, which `shadow` also darkens.
 float light_on(vec2 tilt, float strength, float shadow) {
     float upright = sqrt(max(1.0 - dot(tilt, tilt), 0.0));
-    add_highlight(vec3(tilt, upright));
     float facing = dot(tilt, sun.xy) + (sun.z - USUAL_SINE * (1.0 - shadow)) * (upright - 1.0);
-    return exp(2.0 * strength * facing / USUAL_COSINE);
+    return exp(2.0 * strength * facing / USUAL_COSINE) * highlighted(vec3(tilt, upright));
 }

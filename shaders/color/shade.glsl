@@ -42,8 +42,7 @@ void main() {
         veil = vec4(0);
         tone = tone_at(first + ivec2(--k, 0));
         vec3 color = mix(palette_color(position_of(tone.level)), vec3(0.82, 0.88, 1), bvec3(tone.region == GRAY));
-        // Highlights brighten a color as a screen does, so that dark ones do not turn gray.
-        color = tone.light < 1.0 ? color * tone.light : color * tone.light / (1.0 + color * (tone.light - 1.0));
+        color = lit(color, tone.light);
         float alpha = mix(palette_alpha(position_of(tone.level)), 1.0, tone.region == GRAY);
 #if VEILED
         alpha *= 1.0 - veil.a;

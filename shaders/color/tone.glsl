@@ -19,6 +19,11 @@ vec4 veil;  // with VEILED, a premultiplied color that `tone_at` lays over the s
 const float GRAY = -1.0;  // the region that takes no color from the palette
 const Tone EMPTY = Tone(0.0, 1.0, 0.0, 0.0);
 
+// Light brightens a color as a screen does, so that dark ones do not turn gray.
+vec3 lit(vec3 color, float light) {
+    return light < 1.0 ? color * light : color * light / (1.0 + color * (light - 1.0));
+}
+
 uniform usampler2D iterations, fraction;
 uniform int limit;
 // The lowest level in two parts, because a float cannot hold a large count with its fraction.

@@ -13,7 +13,7 @@ from gpufractal.formats.foreign.fractint.par import entries
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.rendering.calls import shared_renderer
 from gpufractal.rendering.renderer import session_of
-from gpufractal.scene.settings import coloring_named
+from gpufractal.scene.named_colorings import coloring_named
 
 # Neighboring colors lie far apart, so that any mixing shows.
 COLORS = [(k * 101 % 256, k, 255 - k * 37 % 256) for k in range(256)]

@@ -25,7 +25,7 @@ from gpufractal.systems.pixels.iteration import NO_PICTURE, PICTURE, X, Y
 
 POINT, PREVIOUS = Name("@point"), Name("@previous")
 BAILOUT, SPAN = Name("@bailout"), Name("@span")
-_COUNT, FRACTION = Name("@count"), Name("@fraction")
+_COUNT, _FRACTION = Name("@count"), Name("@fraction")
 
 # A gradient in the 24 bits of a float's whole numbers: see `shaders/color/light.glsl`.
 _PACKED = (
@@ -53,7 +53,7 @@ class ColoringCode:
             POINT.name: ("s[0]", "s[1]"),
             PREVIOUS.name: ("old[0]", "old[1]"),
             _COUNT.name: ("count",),
-            FRACTION.name: ("fraction",),
+            _FRACTION.name: ("fraction",),
         }
 
     def add(self, loop: Loop, slots: Slots, axes: Sequence[Rates] = ()) -> None:
@@ -65,7 +65,7 @@ class ColoringCode:
             loop = replace(loop, variables=names, start=(*loop.start, ZERO), step=step)
         start = self._bound(loop.start, zprev=POINT, n=ZERO, ended=ZERO)
         step = self._bound(loop.step, zprev=PREVIOUS)
-        results = self._bound(loop.results, zprev=PREVIOUS, n=_COUNT, fraction=FRACTION)
+        results = self._bound(loop.results, zprev=PREVIOUS, n=_COUNT, fraction=_FRACTION)
         loop = Loop(loop.variables, start, step, results)
         loop = _with_gradient(loop, axes) if len(results) > 1 else loop
         real_names = {name for name, slot in self.routines.names.items() if len(slot) == 1}

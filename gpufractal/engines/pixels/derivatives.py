@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from gpufractal.engines.pixels.coloring_code import BAILOUT, FRACTION, POINT, PREVIOUS, Rates
+from gpufractal.engines.pixels.coloring_code import POINT, PREVIOUS, Rates
 from gpufractal.errors import InputError
-from gpufractal.formula.calculus import add, derivative, differential, mul
+from gpufractal.formula.calculus import add, derivative, differentials, div, mul
+from gpufractal.formula.loops import Loop
 from gpufractal.formula.parse import parse
-from gpufractal.formula.tree import IMAGINARY_UNIT, Name, Node, substitute_all
+from gpufractal.formula.tree import IMAGINARY_UNIT, ONE, Name, Node, call, names_in, substitute_all
 from gpufractal.scene.colorings import STEP_DERIVATIVES
 from gpufractal.systems.pixels.iteration import Iteration, X
 
-# As `crossing` in `shaders/pixels/kernel.glsl`, for the squares of two sizes and a threshold.
-_CROSSING = "(log(log(t + e)) - log(log(a + e)))/(log(log(b + e)) - log(log(a + e)))"
-_ESCAPING = {"a": "norm(u)", "b": "norm(z)", "t": "r^2"}
+# As `crossing` in `shaders/pixels/kernel.glsl`: how far from a to b the threshold t lies.
+_CROSSING = "max(0, min(1, log(log(t + e)/log(a + e))/log(log(b + e)/log(a + e))))"
 
 
 def before(name: str) -> Name:
@@ -36,6 +36,34 @@ def step_derivatives(iteration: Iteration) -> dict[str, Node]:
     return dict(zip(STEP_DERIVATIVES, substitute_all(trees, earlier), strict=True))
 
 
+def differentiable(loop: Loop, iteration: Iteration, prefix: str) -> Loop:
+    """Spell out how a height's `fraction` and `dz` follow from the orbit."""
+    value, height = loop.results
+    rows = list(zip(loop.variables, loop.start, loop.step, strict=True))
+    earlier = {name: before(name) for name in iteration.variables}
+    sizes = (call("norm", Name(name)) for name in ("zprev", "z", "bailout"))
+    fraction: Node = call("if", Name("ended"), Name("fraction"), _crossing(*sizes))
+    if iteration.closing:
+        closing, threshold = substitute_all(iteration.closing, earlier)
+        rows.append((f"{prefix}closing", ONE, closing))
+        parts = (div(ONE, part) for part in (Name(f"{prefix}closing"), closing, threshold))
+        fraction = call("if", call("lt", closing, threshold), _crossing(*parts), fraction)
+    # The orbits that never end have no fraction.
+    has_ended = call("or", Name("ended"), call("gt", call("abs", Name("z")), Name("bailout")))
+    (height,) = substitute_all([height], {"fraction": call("if", has_ended, fraction, ONE)})
+    names, start, step = zip(*rows, strict=True) if rows else ((), (), ())
+    if "dz" in names_in(*start, *step, height):
+        rates = {name: Name(f"{prefix}rate {name}") for name in iteration.variables}
+        seed = {X.name: ONE}
+        first = differentials(iteration.start, seed, iteration.domain)
+        following = differentials(iteration.step, seed | rates, iteration.domain)
+        following, shown = substitute_all(following, earlier), min(iteration.visible, 2)
+        start = (*substitute_all(start, {"dz": _joined(first[:shown])}), *first)
+        *step, height = substitute_all((*step, height), {"dz": _joined(following[:shown])})
+        names, step = (*names, *(rate.name for rate in rates.values())), (*step, *following)
+    return Loop(names, start, step, (value, height))
+
+
 def rates_along(
     iteration: Iteration, seed: Rates, tangents: Mapping[str, tuple[Node, Node]]
 ) -> Rates:
@@ -43,9 +71,6 @@ def rates_along(
     rates = {**seed, **{before(name).name: old for name, (old, _) in tangents.items()}}
     point = [tangents[name] for name in iteration.variables[: min(iteration.visible, 2)]]
     rates[PREVIOUS.name], rates[POINT.name] = (_joined(parts) for parts in zip(*point, strict=True))
-    names = {"u": PREVIOUS, "z": POINT, "r": BAILOUT}
-    sizes = {key: _tree(text, names) for key, text in _ESCAPING.items()}
-    rates[FRACTION.name] = differential(_tree(_CROSSING, sizes), rates, "complex")
     return rates
 
 
@@ -53,5 +78,6 @@ def _joined(parts: Sequence[Node]) -> Node:
     return add(parts[0], mul(IMAGINARY_UNIT, parts[1])) if len(parts) > 1 else parts[0]
 
 
-def _tree(text: str, names: Mapping[str, Node]) -> Node:
-    return substitute_all([parse(text, list(names), "complex")], names)[0]
+def _crossing(*numbers: Node) -> Node:
+    names = dict(zip("abt", numbers, strict=True))
+    return substitute_all([parse(_CROSSING, list(names), "complex")], names)[0]

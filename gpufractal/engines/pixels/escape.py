@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from gpufractal.color.scale import Scale, levels_of
+from gpufractal.color.scale import levels_of
 from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels.attractors import surroundings_for
 from gpufractal.engines.pixels.coloring_code import reads
 from gpufractal.engines.pixels.escape_code import escape_kernel, kernel_numbers
-from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth, tone_uniforms
+from gpufractal.engines.pixels.escape_shading import FINEST, escape_shading, pictures_of
+from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth
 from gpufractal.engines.pixels.fate import FATES, fate_field, fate_kernel, with_attractors
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, Kernel
-from gpufractal.engines.pixels.relief import sun
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.errors import InputError
@@ -25,12 +25,12 @@ from gpufractal.formula.arithmetic import DOUBLE, DirectArithmetic
 from gpufractal.formula.routines import layout_of, packed
 from gpufractal.formula.tree import names_in
 from gpufractal.gpu.device import MAX_TARGETS
-from gpufractal.scene.colorings import STEP_DERIVATIVES, Coloring, range_of
+from gpufractal.scene.colorings import STEP_DERIVATIVES, Coloring, palette_for, range_of
+from gpufractal.scene.named_colorings import coloring_named, program_names
 from gpufractal.scene.scene import Scene
-from gpufractal.scene.settings import coloring_named, program_names
-from gpufractal.scene.traps import KEYS_OF_PARAMS
+from gpufractal.scene.traps import KEYS_OF_PARAMS, trap_params
 from gpufractal.scene.view import Frame
-from gpufractal.schema.section import AUTO, settled
+from gpufractal.schema.section import AUTO
 from gpufractal.systems.pixels.attractors.surroundings import Surroundings
 from gpufractal.systems.pixels.deep.forms import forms_of
 from gpufractal.systems.pixels.deep.general.form import general_form
@@ -45,7 +45,8 @@ _OUTPUTS: Mapping[str, tuple[str, ...]] = {
 }
 _BEYOND_POLYNOMIALS = frozenset(("dz", "has_one_map", *STEP_DERIVATIVES))
 _LIGHT_ON_VALUES = 0.6
-_FINEST = 1e5  # widths of the view, over the least distance that has a color of its own
+# A trap with a threshold is brightest at its core, and fades into the background.
+_GLOWING = ["#fff6dc", "#ffd27a", "#e8923a", "#a8431f", "#4a1626", "#04050a"]
 _PICTURE_NAMES = frozenset((*NO_PICTURE, *PICTURE, "span"))
 # Hundreds of small sets read best as light shapes on a calm, dark ground.
 _MOSAIC_COLORS = {"palette": "glacier", "background": "#ffe2a0", "outline": 0.1, "lighting": 0}
@@ -101,6 +102,10 @@ class EscapeFamily(KernelFamily):
             return {"palette": palette, "outline": 0, "lighting": int(self.relief > 0)} | defaults
         if self.relief:
             return defaults | _RELIEF_COLORS
+        if by == "trap" and trap_params(vars(self.scene.color))["trap_limited"]:
+            defaults["palette"] = _GLOWING
+        elif by not in self.scene.color.programs and (palette_of_its_own := palette_for(by)):
+            defaults["palette"] = palette_of_its_own
         return (_MOSAIC_COLORS if self.system.is_mosaic else {}) | defaults
 
     def shows_bounded(self, fields: Sequence[str]) -> bool:
@@ -152,6 +157,7 @@ class EscapeFamily(KernelFamily):
             "light_angle",
             *("light_reach", "light_elevation", "slopes", "highlight", "highlight_sharpness"),
             *["slope_height"] * (self._lights_values or self._lights_inside),
+            *["trap"] * any(each.picture for each in colorings),
             *("inside", "programs", *["inside_levels", "inside_lighting"] * self._has_inside),
             *(KEYS_OF_PARAMS.get(name, name) for name in read - color.params.keys()),
             *["params"] * (read >= color.params.keys() or bool(color.programs)),
@@ -193,9 +199,10 @@ class EscapeFamily(KernelFamily):
             "bailout_squared": self.system.radius**2,
             "pixel_shape": frame.shape,
         }
+        given: dict[str, Any] = {"uniforms": uniforms, "pictures": pictures_of(colorings)}
         options = (outputs, loops, arithmetic, self.scene.engine.shortcuts)
         kernels = [
-            replace(escape_kernel(orbit, layout_of(values), *options), uniforms=uniforms)
+            replace(escape_kernel(orbit, layout_of(values), *options), **given)
             for orbit in self.system.orbits()
         ]
         # The library's colorings do without a last point that overflows, and others may not.
@@ -237,7 +244,8 @@ class EscapeFamily(KernelFamily):
         colorings = self._colorings(outputs)
         loops, numbers = tuple(each.loop for each in colorings), self._numbers(frame, colorings)
         options = loops, numbers, self._is_polynomial(outputs)
-        return families.escape_kernels(task, self.system, outputs, frame, limit, checked, *options)
+        work = families.escape_kernels(task, self.system, outputs, frame, limit, checked, *options)
+        return [replace(each, pictures=pictures_of(colorings)) for each in (yield from work)]
 
     def deep_fate_kernel(
         self, task: Task, direct: Kernel, frame: Frame, limit: int
@@ -315,57 +323,11 @@ class EscapeFamily(KernelFamily):
             steepness = (
                 np.hypot(outputs["slope_x"], outputs["slope_y"]) * outputs["slope_x"].shape[1]
             )
-            return np.asarray(np.log1p(np.minimum(steepness, _FINEST))[outputs["iterations"] >= 0])
+            return np.asarray(np.log1p(np.minimum(steepness, FINEST))[outputs["iterations"] >= 0])
         return super().colored_values(outputs)
 
-    def _per_cycle(self) -> float:
-        """Deep cycles are so long that a step's exponent would leave them all black."""
-        width = self.scene.view.frame((1, 1)).pixel
-        return float(np.clip((-13 - float(width.log10())) / 3, 0, 1))
-
     def shading(self, lanes: int) -> Shading:
-        color, width = self.scene.color, self.scene.image.size[0]
-        measured = color.by in (*self._programs, "distance")
-        middles, narrowest = ({1.0: 0.5}, 0) if measured else ({0.005: 0.15, 0.05: 0.34}, 8)
-        if self.system.is_mosaic and not measured:
-            middles = {1.0: 0.08}
-        scale = Scale.fit(settled(color.levels), color.scale, middles, narrowest)
-        defines = {
-            "LANES": lanes,
-            "SMOOTH": color.by in ("smooth", *FATES),
-            "INTERIOR": color.by in FATES,
-            "BASIN": color.by == "basin",
-            "PERIOD": color.by == "period",
-            "PER_CYCLE": color.by in FATES and self._per_cycle() > 0,
-            "RELIEF": bool(self.relief),
-            "OUTSIDE": color.by in self._programs,
-            "DISTANCE": color.by == "distance",
-            "HEIGHTS": self._lights_values,
-            "INSIDE_HEIGHTS": self._lights_inside,
-            "VEILED": color.highlight > 0,
-            "INSIDE": self._has_inside,
-            "SLOPES": "distance" in self.fields_for_color(),
-        }
-        depth = self.relief * self.scene.image.size[1]
-        uniforms = {
-            **tone_uniforms(scale, self.system),
-            "outline_width": settled(color.outline) * width / 1000,
-            "outline_opacity": color.outline_opacity,
-            "flank_width": color.light_reach * width / 1000,
-            "steepening": depth / (settled(self.system.iterations) * math.log(2)),
-            "lighting": color.lighting,
-            "inside_levels": color.inside_levels if self._has_inside else (0, 1),
-            "sun": sun(self.scene),
-            "inside_lighting": color.inside_lighting,
-            "highlight": color.highlight,
-            "highlight_sharpness": color.highlight_sharpness,
-            "slope_height": color.slope_height * width / 1000,
-            "picture_width": width,
-            "finest": _FINEST,
-            "pixel_shape": self.scene.view.frame(self.scene.image.size).shape,
-            "per_cycle": self._per_cycle(),
-        }
-        shading = Shading.of(self.scene, scale, "color/escape.frag", defines, uniforms)
+        shading = escape_shading(self.scene, self.system, self.fields_for_color(), lanes)
         return with_attractors(shading, self._near) if self._near else shading
 
     def why_empty(self) -> str:

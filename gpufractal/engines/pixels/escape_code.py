@@ -6,7 +6,12 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache, reduce
 
 from gpufractal.engines.pixels.coloring_code import BAILOUT, SPAN, ColoringCode, Rates, reads
-from gpufractal.engines.pixels.derivatives import before, rates_along, step_derivatives
+from gpufractal.engines.pixels.derivatives import (
+    before,
+    differentiable,
+    rates_along,
+    step_derivatives,
+)
 from gpufractal.engines.pixels.kernel import PLACE_LOWS, Kernel
 from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.formula.calculus import add, differentials, div, mul, sub
@@ -141,7 +146,8 @@ def escape_code(
     heights = [loop for loop in colorings if len(loop.results) > 1]
     axes = [_rates(iteration, axis) for axis in (X, Y)] if heights else []
     for index, loop in enumerate(colorings):
-        code.add(loop, state.slots, axes)
+        seen = differentiable(loop, iteration, f"@height {index} ") if loop in heights else loop
+        code.add(seen, state.slots, axes)
         repeating = state.slots.count if inside and not index else repeating
     gauge = state.slots.count if iteration.ending else 0
     if iteration.ending:

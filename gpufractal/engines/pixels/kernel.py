@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gpufractal.formula.arithmetic import DirectArithmetic
-from gpufractal.gpu.device import MAX_TARGETS
+from gpufractal.gpu.device import MAX_TARGETS, Array
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
 
@@ -52,6 +52,7 @@ class Kernel:
     uniforms: Mapping[str, Any] = field(default_factory=dict)
     fallback: Callable[[], Kernel] | None = None  # redoes the samples that overflow
     tables: LookupTables = LookupTables()
+    pictures: Mapping[str, Array] = field(default_factory=dict)  # that its colorings look at
     # A kernel that skips steps counts them itself. Its pass is this many rounds of `cost`.
     budget: int | None = None
     reach: Reach = Reach()

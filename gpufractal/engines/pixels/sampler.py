@@ -91,7 +91,7 @@ class Sampler:
         shader = kernel.shader(
             lanes, listed=samples.listed, sparse=samples.sparse, resumed=held is not None
         )
-        inputs = {**samples.inputs, **kernel.tables.images, **(held or {})}
+        inputs = {**samples.inputs, **kernel.tables.images, **kernel.pictures, **(held or {})}
         additions = lanes * kernel.cost * ((kernel.budget or len(steps)) + 32)
         return shade_paced(
             self.task, shader, uniforms, inputs, targets, additions, double=kernel.arithmetic.double

@@ -70,10 +70,11 @@ class Sharing:
 
     @property
     def fits(self) -> bool:
-        """Whether one kernel can do it all. It has room for one coloring of the inside."""
+        """Whether one kernel can do it all. It has room for one inside and one trap's picture."""
         insides = sum(side == "inside" for side, _ in self._colorings)
         suns = {tuple(sun(member.scene)) for member in self.members if member.relief}
-        return len(self.outputs) <= MAX_TARGETS and insides <= 1 and len(suns) <= 1
+        pictures = {coloring.picture for _, coloring in self._colorings} - {""}
+        return len(self.outputs) <= MAX_TARGETS and max(insides, len(suns), len(pictures)) <= 1
 
     def family(self, scene: Scene) -> KernelFamily:
         """Return the family whose kernel serves all; `scene` is the first one's."""

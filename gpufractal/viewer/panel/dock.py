@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from slimgui import imgui
 
-from gpufractal.scene.settings import program_names
+from gpufractal.scene.named_colorings import program_names
 from gpufractal.schema.constants import ParamTable
 from gpufractal.schema.section import Section
 from gpufractal.systems.points.flame.system import Flame

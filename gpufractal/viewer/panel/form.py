@@ -10,7 +10,7 @@ from typing import Any
 from slimgui import imgui
 
 from gpufractal.scene.colorings import ProgramTable
-from gpufractal.scene.settings import own_params
+from gpufractal.scene.named_colorings import own_params
 from gpufractal.schema.colors import hex_of, parse_color, shares_of
 from gpufractal.schema.constants import Params, ParamTable, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Section, Setting
