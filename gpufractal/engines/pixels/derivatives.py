@@ -59,8 +59,8 @@ def differentiable(loop: Loop, iteration: Iteration, prefix: str) -> Loop:
         following = differentials(iteration.step, seed | rates, iteration.domain)
         following, shown = substitute_all(following, earlier), min(iteration.visible, 2)
         start = (*substitute_all(start, {"dz": _joined(first[:shown])}), *first)
-        *step, height = substitute_all((*step, height), {"dz": _joined(following[:shown])})
-        names, step = (*names, *(rate.name for rate in rates.values())), (*step, *following)
+        *rest, height = substitute_all((*step, height), {"dz": _joined(following[:shown])})
+        names, step = (*names, *(rate.name for rate in rates.values())), (*rest, *following)
     return Loop(names, start, step, (value, height))
 
 
