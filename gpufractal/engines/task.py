@@ -20,7 +20,7 @@ from gpufractal.formula.arithmetic import DOUBLE, FLOAT, DirectArithmetic
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.precision import Doubles
 from gpufractal.gpu.tiles import PictureTile
-from gpufractal.scene.named_colorings import program_names
+from gpufractal.scene.named_colorings import outside_names, program_names
 from gpufractal.scene.scene import Scene, deciding, recording
 from gpufractal.schema.section import AUTO, Stage
 
@@ -192,7 +192,7 @@ class DrawingEngine(Protocol):
 
 def colorings_for(scene: Scene) -> tuple[str, ...]:
     """Name what `color.by` can be; the first is the default."""
-    return (*scene.system.colorings(), *program_names(scene.color) * scene.system.watchable)
+    return (*scene.system.colorings(), *outside_names(scene.color) * scene.system.watchable)
 
 
 def coloring_of(scene: Scene) -> str:
@@ -200,6 +200,8 @@ def coloring_of(scene: Scene) -> str:
     options, by = colorings_for(scene), scene.color.by
     if by not in (AUTO, *options):
         cause = f"this {scene.system.kind} is colored by one of {', '.join(options)}"
+        if scene.system.watchable and by in program_names(scene.color):
+            cause = f"only the orbits that never end have a {by}; give it as color.inside"
         raise scene.color.fault("by", cause)
     return options[0] if by == AUTO else by
 

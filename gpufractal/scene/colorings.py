@@ -81,6 +81,10 @@ def palette_for(name: str) -> object:
     return _entries().get(name, {}).get("palette")
 
 
+def needs_cycle(name: str) -> bool:
+    return "$laps" in _entries().get(name, {}).get("program", "")
+
+
 def range_of(name: str) -> float | None:
     """Return the length of the circle that a library coloring's values lie on, if they do."""
     return _entries().get(name, {}).get("range")

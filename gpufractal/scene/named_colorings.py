@@ -9,6 +9,7 @@ from gpufractal.scene.colorings import (
     coloring_from,
     defaults_in,
     library,
+    needs_cycle,
     picture_program,
 )
 from gpufractal.scene.traps import trap_params, with_picture
@@ -39,6 +40,11 @@ class ColorKeys(Protocol):
 def program_names(color: ColorKeys) -> tuple[str, ...]:
     """Name the colorings that are programs. The scene's own come last, and hide the library's."""
     return tuple(_programs(color))
+
+
+def outside_names(color: ColorKeys) -> tuple[str, ...]:
+    """Name those that have a value for an orbit that ends."""
+    return tuple(n for n in _programs(color) if n in color.programs or not needs_cycle(n))
 
 
 def _programs(color: ColorKeys) -> dict[str, str]:
@@ -74,7 +80,12 @@ def _keyed_params(color: ColorKeys) -> dict[str, complex]:
 
 
 def _values_for(color: ColorKeys, name: str) -> dict[str, complex]:
-    return color.params.numbers() | ({} if name in color.programs else _keyed_params(color))
+    if name in color.programs:
+        return color.params.numbers()
+    # Any other parameter might have the name of one of the program's variables.
+    keyed = _keyed_params(color)
+    declared = defaults_in(library()[name], tuple(keyed))
+    return {key: value for key, value in color.params.numbers().items() if key in declared} | keyed
 
 
 def coloring_named(color: ColorKeys, name: str, prefix: str = "") -> Coloring:

@@ -60,7 +60,7 @@ Tone tone_at(ivec2 place) {
     vec3 normal = normalize(vec3(-slope, 1.0 / steepening + 1e-6 * steepness));
     float sunlit = max(dot(normal, sun), 0.0) / sun.z * abs(texelFetch(ground, place, 0).z);
     tone.light *= mix(1.0, 0.1 + 0.9 * sunlit * sunlit, lighting);
-    tone.light *= highlighted(normal);
+    tone.light *= highlighted(normal, lighting);
 #elif HEIGHTS
 #if OUTSIDE
     vec2 rise = unpacked_gradient(real_at(outside_rise, place));

@@ -22,9 +22,10 @@ vec2 tilt_of(vec2 gradient) {
 }
 
 // Blinn's highlight. Only its core is white, or dark colors would turn gray; the rest is a factor.
-float highlighted(vec3 normal) {
+float highlighted(vec3 normal, float strength) {
 #if VEILED
     float gloss = pow(max(dot(normal, normalize(sun + vec3(0, 0, 1))), 1e-6), highlight_sharpness);
+    gloss *= float(strength > 0.0);
     veil = vec4(0.8 * highlight * gloss * gloss * gloss * gloss);
     return 1.0 + 8.0 * highlight * gloss;
 #else
@@ -37,5 +38,5 @@ float highlighted(vec3 normal) {
 float light_on(vec2 tilt, float strength, float shadow) {
     float upright = sqrt(max(1.0 - dot(tilt, tilt), 0.0));
     float facing = dot(tilt, sun.xy) + (sun.z - USUAL_SINE * (1.0 - shadow)) * (upright - 1.0);
-    return exp(2.0 * strength * facing / USUAL_COSINE) * highlighted(vec3(tilt, upright));
+    return exp(2.0 * strength * facing / USUAL_COSINE) * highlighted(vec3(tilt, upright), strength);
 }

@@ -53,7 +53,8 @@ def test_averages_and_sums(plane):
         "exponential": np.nansum(np.exp(-abs(z[1:])) * linear, axis=0),
         "convergence": np.nansum(np.exp(-1 / abs(strides)) * linear, axis=0),
     }
-    assert_fields(scene, expected, counts)
+    # A parameter of another coloring is none of their variables.
+    assert_fields(scene.replace({"color.params.total": 5}), expected, counts)
 
 
 @np.errstate(all="ignore")
@@ -123,6 +124,8 @@ def test_multipliers_are_refused_without_a_derivative():
     scene, _ = framed(escape("conj(z)^2 + c"), *WHOLE)
     with pytest.raises(gf.InputError, match="need an analytic formula"):
         gf.compute(scene.replace({"color.inside": "multiplier"}), ["inside"])
+    with pytest.raises(gf.InputError, match=r"give it as color\.inside"):
+        gf.render(scene.replace({"color.by": "multiplier"}))
 
 
 def spiral(w):

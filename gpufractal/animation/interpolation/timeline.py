@@ -25,6 +25,7 @@ from gpufractal.schema.section import AUTO
 from gpufractal.schema.values import Whole
 
 _PERIODS = {"view.rotation": 360, "view.turn": 360, "view.tilt": 360, "color.light_angle": 360}
+_PERIODS |= {"color.trap_rotation": 360}
 _PLACES = ("view.center", "system.params")  # whose digits a deep view magnifies
 
 
