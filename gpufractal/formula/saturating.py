@@ -28,15 +28,13 @@ def _inverse(_: Any, a: Any) -> Any:
     return a.conjugate() * (1 / gmpy2.norm(a)) if isinstance(a, mpc) else 1 / a
 
 
-def _clamped(x: Any) -> Any:
-    return x if abs(x) < _LARGEST_POWER else mpfr(math.copysign(_LARGEST_POWER, x))
-
-
 def _exp(a: Any) -> Any:
-    size = gmpy2.exp(_clamped(a.real)) if a.real > -_LARGEST_POWER else _NO
-    if not a.imag:
+    size = gmpy2.exp(min(a.real, _LARGEST_POWER)) if a.real > -_LARGEST_POWER else _NO
+    angle = a.imag
+    # An angle with no digit left after the point means nothing, and would take long to reduce.
+    if not angle or gmpy2.get_exp(angle) > angle.precision:
         return size
-    sine, cosine = gmpy2.sin_cos(_clamped(a.imag))
+    sine, cosine = gmpy2.sin_cos(angle)
     return mpc(size * cosine, size * sine)
 
 

@@ -48,6 +48,12 @@ def test_real_values_are_kept_and_those_without_one_are_huge(tree):
     assert np.isinf(found[~defined]).all()
 
 
+@pytest.mark.parametrize("angle", [3e6, -1e7, 1e22])
+def test_a_wide_angle_is_kept(angle):
+    (sine,) = elementary([call("sin", A)], (), "complex")
+    assert exactly(sine, np.full((3, 1), angle + 1j)) == pytest.approx(np.sin(angle + 1j))
+
+
 def test_an_exact_constant_knows_zero():
     zero = call("sub", Call("i"), Call("i"))
     assert precise(call("if", zero, number(1), number(2))) == 2
