@@ -146,6 +146,12 @@ def test_periods_and_exponents_in_a_deep_minibrot():
             assert fields["lyapunov"][tuple(pixel)] * found == pytest.approx(multiplier, abs=0.05)
 
 
+def test_an_automatic_limit_outlasts_the_reference_for_periods_too():
+    """All orbits round the dendrite's point i escape, here after some 1,300 steps."""
+    scene = deep(escape(iterations="auto"), (0, 1), "1e-500")
+    assert (gf.compute(scene, ["period"])["period"] == -1).all()
+
+
 def test_basins_of_attractors_at_depth():
     """z^2 has the unit circle between its attractors 0 and infinity, and so has its conjugate."""
     system = escape("2z/(1 + z^2)", 400, plane="dynamic", bailout=1e15)

@@ -116,3 +116,11 @@ def test_a_view_inside_the_set_says_so():
     scene, _ = framed(escape(iterations="auto"), (-0.1, 0), 0.1)
     with pytest.warns(gf.FractalWarning, match="no orbit in view escapes"):
         gf.render(scene)
+
+
+@pytest.mark.parametrize("share", [0.01, 0.025, 0.04])
+def test_the_automatic_limit_does_not_stop_at_the_first_few_ends(share):
+    """A strip of the view ends just within the first limit, and all the rest beyond it."""
+    system = escape("z + 1", "auto", starts=["0"], until=f"z > if(re(c) < {share}, 1000, 1100)")
+    scene, _ = framed(system | {"plane": "parameter", "bailout": 1e6}, (0.5, 0), 1, (80, 8))
+    assert (gf.compute(scene, ["iterations"])["iterations"] > 0).all()

@@ -19,7 +19,8 @@ from gpufractal.gpu.reading import Request, read_together
 from gpufractal.schema.section import AUTO, settled
 
 MOST_AUTOMATIC_STEPS = 2**20
-_MOST_DEEP_STEPS, _MOST_ROUNDS = 2**30, 1024
+_MOST_DEEP_STEPS = 2**30
+_FEWEST_ROUNDS, _MOST_ROUNDS = 16, 1024  # lengths of a deep view's reference
 _MOST_ADDITIONS = 2e11  # at worst, for one round of the survey
 _LATE_SHARE = 0.004  # of the samples may end in the last three quarters of an automatic limit
 _WORTHWHILE_SHARE = 0.025  # and of those in doubt, since chaotic orbits never stop trickling out
@@ -110,8 +111,10 @@ def settle_limit(task: Task, kind: FamilyOf, fields: Sequence[str]) -> Work[Arra
             2 * np.count_nonzero(counts == NEVER) if probe.common_steps else counts.size
         )
         unsettled = late > spared + _WORTHWHILE_SHARE * doubtful
-        # Where hardly any orbit has ended yet, the picture may be still to come.
-        waiting = patient and ended < counts.size / 50
+        # Where hardly any orbit has ended early, the picture may be still to come. Whether orbits
+        # are bounded cannot be told before they have parted from their reference.
+        is_too_soon = patient or limit < _FEWEST_ROUNDS * probe.common_steps
+        waiting = is_too_soon and ended - late < counts.size / 50
         if doubtful <= spared / 4 or not ((unsettled or waiting) and family.can_end_late()):
             if probe.common_steps and not doubtful:  # then more costs next to nothing
                 limit = min(4 * limit, _MOST_DEEP_STEPS)
