@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.animation.interpolation.timeline import Timeline
+from gpufractal.animation.steadying.layers import LayeredSteady
 from gpufractal.animation.steadying.steady import Steady
 from gpufractal.animation.zoom.octaves import Octaves, octaves_of
 from gpufractal.animation.zoom.zooming import Zoom
@@ -36,7 +37,7 @@ class Film:
     count: int
     fps: float
     timeline: Timeline
-    steady: Steady
+    steady: Steady | LayeredSteady
 
     def share_at(self, position: float) -> float:
         """Return how far along the path a frame is, or a moment between frames."""
@@ -118,7 +119,8 @@ def plan(scene: Scene, session: Session, progress: Progress | None = None) -> Fi
     timeline = Timeline(scene, prepare)
     count = _frame_count(scene, timeline)
     doubles = session.device.doubles
-    steady = Steady(timeline, count, doubles, prepare, progress or (lambda _: None))
+    steadying = LayeredSteady if timeline.still.layers else Steady
+    steady = steadying(timeline, count, doubles, prepare, progress or (lambda _: None))
     return Film(scene, count, frame_rate(scene), timeline, steady)
 
 

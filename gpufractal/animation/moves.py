@@ -98,9 +98,25 @@ def toward(scene: Scene, target: Scene, ease: str) -> Scene:
         deeper = ours if widths[0] < widths[1] else theirs
         first["system.iterations"] = deeper["system.iterations"]
         del last["system.iterations"]
+    last |= _layer_moves(scene, target)
     if not last:
         raise InputError("--to: the two scenes do not differ in their system, view or colors")
     return between(scene, first, last, ease, _zoom_seconds(*widths))
+
+
+def _layer_moves(scene: Scene, target: Scene) -> dict[str, object]:
+    if len(scene.layers) != len(target.layers):
+        raise InputError(
+            "--to: the scenes differ in their number of layers; fade one by its opacity"
+        )
+    keys = (
+        f"layer.{index}.{key}"
+        for index, (ours, theirs) in enumerate(zip(scene.layers, target.layers, strict=True))
+        if ours != theirs
+        for key in ours.plain() | theirs.plain()
+    )
+    ends = {key: value_at(target, key) for key in keys}
+    return {key: end for key, end in ends.items() if end not in (None, value_at(scene, key))}
 
 
 def _keys_of(scene: Scene) -> dict[str, object]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from gpufractal.gpu.device import Device
 from gpufractal.gpu.images import Area, DeviceImage
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.tiles import PictureTile
-from gpufractal.scene.layers import BLENDS, blended
+from gpufractal.scene.layers import BLENDS, blended, painted
 from gpufractal.scene.scene import Scene
 
 _AT_ONCE = 4  # layers in one pass; with their masks, they stay within 16 textures
@@ -20,9 +20,10 @@ _MASKINGS = {"luminance": 1, "alpha": 2}
 
 
 def blended_tile(
-    device: Device, scene: Scene, base: PictureTile, tiles: Mapping[int, PictureTile], place: Area
+    device: Device, scene: Scene, plies: Sequence[PictureTile], place: Area
 ) -> PictureTile:
-    """Return the part `place` of the picture, from unrounded tiles that hold it, by layer."""
+    """Return the part `place` of the picture, from tiles of the base and of the painted layers."""
+    base, tiles = plies[0], dict(zip(painted(scene.layers), plies[1:], strict=True))
     steps, (left, top, *_) = blended(scene.layers), place
     for first in range(0, len(steps), _AT_ONCE):
         last = first + _AT_ONCE >= len(steps)

@@ -19,7 +19,14 @@ from gpufractal.scene.scene import Scene, base_of, with_layer_records
 from gpufractal.scene.settings import UnroundedImage
 
 
-def unrounded(scene: Scene) -> Scene:
+def plies_of(scene: Scene) -> list[Scene]:
+    """Return the pictures that make up a scene's: the base, and then the painted layers."""
+    if not (layers := [scene.layer_scenes[index] for index in painted(scene.layers)]):
+        return [base_of(scene)]
+    return [_unrounded(each) for each in (base_of(scene), *layers)]
+
+
+def _unrounded(scene: Scene) -> Scene:
     settings = {name: getattr(scene.image, name) for name in scene.image.settings()}
     return replace(scene, image=UnroundedImage(**settings))
 
@@ -61,13 +68,11 @@ class LayerPainter:
 
     def __init__(self, task: Task, canvas: Canvas) -> None:
         self._task, self._canvas, scene = task, canvas, task.recorded
-        scenes: dict[int | None, Scene] = {None: base_of(scene)}
-        scenes |= {index: scene.layer_scenes[index] for index in painted(scene.layers)}
+        self._recorded = plies_of(scene)
         self._plies = [
-            _Ply(Task(task.device, unrounded(with_defaults(each)), rows=task.rows), index)
-            for index, each in scenes.items()
+            _Ply(Task(task.device, with_defaults(each), rows=task.rows), index)
+            for index, each in zip([None, *painted(scene.layers)], self._recorded, strict=True)
         ]
-        self._recorded = list(scenes.values())
         self._top = 0  # of the rows that are still to be blended
 
     def paint(self) -> Work[None]:
@@ -120,11 +125,14 @@ class LayerPainter:
         """Pass on what the plies' tasks have found."""
         task, (base, *layers) = self._task, self._plies
         task.arithmetic = base.task.arithmetic
-        for ply in self._plies:
-            name = "" if ply.index is None else f"{LAYER_PREFIX}{ply.index}: "
-            for caution in ply.task.cautions:
-                if ply is base or caution not in base.task.cautions:
-                    task.caution(name + caution)
+        for caution in base.task.cautions:
+            task.caution(caution)
+        is_whole = task.rows in (None, range(task.scene.image.size[1]))
+        for ply in layers:
+            for caution in (each for each in ply.task.cautions if each not in base.task.cautions):
+                # That some rows are empty says nothing of a layer.
+                if is_whole or not caution.startswith("the picture is empty"):
+                    task.caution(f"{LAYER_PREFIX}{ply.index}: {caution}")
         recorded = [ply.task.recorded for ply in self._plies]
         if any(new is not old for new, old in zip(recorded, self._recorded, strict=True)):
             self._recorded = recorded
@@ -165,9 +173,7 @@ class LayerPainter:
         return self._blended(tiles, (0, top, right, bottom - top))
 
     def _blended(self, tiles: Sequence[PictureTile], place: Area) -> PictureTile:
-        scene = self._task.recorded
-        layers = dict(zip(painted(scene.layers), tiles[1:], strict=True))
-        return blended_tile(self._task.device, scene, tiles[0], layers, place)
+        return blended_tile(self._task.device, self._task.recorded, tiles, place)
 
 
 def _naming(ply: _Ply, work: Work[T]) -> Work[T]:

@@ -14,7 +14,7 @@ from gpufractal.formats.sources import Source, load
 from gpufractal.gpu.session import BorrowedSession, OwnSession, Session
 from gpufractal.rendering.canvas import DeviceCanvas, WholeCanvas
 from gpufractal.rendering.computing import compute_fields
-from gpufractal.rendering.exports.savers import saver_for
+from gpufractal.rendering.exports.savers import saver_for, warn_of_lost_layers
 from gpufractal.rendering.job import Job
 from gpufractal.rendering.painting import render_picture, start_painting
 from gpufractal.rendering.posters.saving import save_picture
@@ -80,6 +80,7 @@ class Renderer:
             if (workers, scheduler) != (None, None):
                 remedy = "leave out the workers"
                 raise InputError(f"{path.suffix} files are made in one process; {remedy}")
+            warn_of_lost_layers(scene, path)
             return saver(self._session, scene, path, progress)
         recorded, _ = save_picture(
             self._session,

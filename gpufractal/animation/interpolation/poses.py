@@ -16,8 +16,10 @@ from gpufractal.errors import InputError
 from gpufractal.rendering.resolve import with_color_defaults, with_system
 from gpufractal.scene.animation import Animation
 from gpufractal.scene.named_colorings import own_params
+from gpufractal.scene.layers import split_key
 from gpufractal.scene.scene import Scene, recording
 from gpufractal.schema.section import AUTO, SettingError, settled
+from gpufractal.schema.table import Table
 
 FLOWN = ("view.center", "view.span")
 FLIGHT = "flight"  # stands for both of those, which move together
@@ -47,6 +49,31 @@ def _by_time(scene: Scene) -> dict[float, Scene]:
     return poses
 
 
+def _of_a_layers_picture(key: str) -> bool:
+    """Those move on the layer's own timeline; its opacity and the like do not."""
+    return "." in (split_key(key) or (0, ""))[1]
+
+
+def moving_layers(scene: Scene, still: Scene) -> dict[int, Scene]:
+    """Return the layers whose own keys move, each as a scene with those keyframes."""
+    later = [keyframe for keyframe in scene.keyframes if keyframe.time]
+    keys = {key for keyframe in later for key, _ in keyframe.changes.items}
+    moving = {(split_key(key) or (0, ""))[0] for key in keys if _of_a_layers_picture(key)}
+    animation, layers = replace(scene.animation, formulas=Table()), {}
+    for index in sorted(moving):
+        if index >= len(still.layers):
+            raise SettingError(f"layer.{index}", "is not there at time 0; add it to the scene")
+        own = tuple(replace(each, changes=_keys_in(index, each.changes)) for each in later)
+        layers[index] = replace(still.layer_scenes[index], animation=animation, keyframes=own)
+    return layers
+
+
+def _keys_in(index: int, changes: Table) -> Table:
+    prefix = f"layer.{index}."
+    own = (item for item in changes.items if item[0].startswith(prefix))
+    return Table(tuple((k.removeprefix(prefix), v) for k, v in own if _of_a_layers_picture(k)))
+
+
 class Poses:
     """The still scene at each keyframe. Of keyframes with equal times, the later prevail."""
 
@@ -58,6 +85,8 @@ class Poses:
         named = {key for keyframe in later for key, _ in keyframe.changes.items}
         for keyframe in later:
             for key, _ in keyframe.changes.items:
+                if _of_a_layers_picture(key):
+                    continue
                 eases = self._eases.setdefault(_track_of(key, named), {0.0: "linear"})
                 eases[keyframe.time] = keyframe.ease
         self._add_followers()

@@ -11,7 +11,7 @@ import numpy as np
 
 from gpufractal.animation.interpolation.fine import DEEP, SPARE_DIGITS, gap_between, parts_of
 from gpufractal.animation.interpolation.flight import Approach, Flight, Pair, log
-from gpufractal.animation.interpolation.poses import FLIGHT, FLOWN, Poses, Prepare
+from gpufractal.animation.interpolation.poses import FLIGHT, FLOWN, Poses, Prepare, moving_layers
 from gpufractal.animation.interpolation.tracks import Track, matrices_of
 from gpufractal.color.shading import palette_of
 from gpufractal.errors import InputError, read_as
@@ -19,7 +19,8 @@ from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.parse import parse
 from gpufractal.formula.tree import number, substitute
 from gpufractal.rendering.resolve import with_color_defaults, with_system
-from gpufractal.scene.scene import Scene
+from gpufractal.scene.layers import in_layer, painted, split_key
+from gpufractal.scene.scene import Scene, base_of
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO
 from gpufractal.schema.values import Whole
@@ -41,7 +42,14 @@ class Timeline:
             key: parse(text, ["t"], "complex") for key, text in scene.animation.formulas.items
         }
         poses = Poses(scene, prepare)
-        if not poses.keys and not self._formulas:
+        self._layers: dict[int, Timeline] = {}
+        self._named = {key for keyframe in scene.keyframes for key, _ in keyframe.changes.items}
+        for index, layer in moving_layers(scene, poses.opening).items():
+            try:
+                self._layers[index] = Timeline(layer, prepare)
+            except InputError as error:
+                raise in_layer(index, error) from None
+        if not (poses.keys or self._formulas or self._layers):
             raise InputError(
                 "nothing moves: add [[keyframe]] tables with a time above 0, or an option such as "
                 "--zoom, --to or --sweep"
@@ -51,6 +59,7 @@ class Timeline:
         if "system.maps" in values and "system.probabilities" in values:
             values["system.probabilities"] = _shared_out(values["system.probabilities"])
         self.cyclic = self._ends_as_it_began(values)
+        self.cyclic &= all(layer.cyclic for layer in self._layers.values())
         closed = self.cyclic and scene.animation.loop
         self.laps = 2 if scene.animation.loop and not self.cyclic else 1  # there and back, or once
         stops = values.pop(FLIGHT, None)
@@ -61,7 +70,8 @@ class Timeline:
 
     @property
     def moving_keys(self) -> set[str]:
-        return {*self._tracks, *self._formulas, *(FLOWN if self.flight else ())}
+        layers = (f"layer.{n}.{k}" for n, layer in self._layers.items() for k in layer.moving_keys)
+        return {*self._tracks, *self._formulas, *(FLOWN if self.flight else ()), *layers}
 
     @property
     def approach(self) -> Approach | None:
@@ -81,16 +91,25 @@ class Timeline:
 
     def at(self, share: float) -> Scene:
         """Return the scene when that share of the time has passed."""
+        changes = self._changes_at(share)
+        return read_as(f"at {share:.0%} of the animation", self.still.replace, changes)
+
+    def _changes_at(self, share: float) -> dict[str, Any]:
         time = share * self.length
         changes = {key: track.at(time) for key, track in self._tracks.items()}
         if self.flight is not None:
             changes["view.center"], changes["view.span"] = self.flight.at(time)
             changes = self._shared_reference(self.flight, time) | changes
+        for index, layer in self._layers.items():
+            # What a layer's flight does not name stays with the base's.
+            idle = [key for key in FLOWN if not any(k.startswith(key) for k in layer._named)]
+            own = layer._changes_at(share).items()
+            changes |= {f"layer.{index}.{key}": value for key, value in own if key not in idle}
         changes |= self._formulas_at(share, changes.get("view.span", self.still.view.span))
         maps, weights = changes.get("system.maps"), changes.get("system.probabilities", AUTO)
         if maps and weights != AUTO and len(weights) != (count := len(matrices_of(maps))):
             changes["system.probabilities"] = _fitted(weights, count)
-        return read_as(f"at {share:.0%} of the animation", self.still.replace, changes)
+        return changes
 
     def _shared_reference(self, flight: Flight, time: float) -> dict[str, Any]:
         """Let the frames of a deep flight share one exact orbit, though their centers differ."""
@@ -125,7 +144,8 @@ class Timeline:
 
     def _formula(self, key: str, share: float) -> Any:
         value = complex(evaluate(self._formulas[key], {"t": share}, "complex"))
-        declared = self.still._setting(key)
+        scene, own = _owner(self.still, key)
+        declared = scene._setting(own)
         if declared is not None and isinstance(declared.type, Whole) and math.isfinite(value.real):
             return round(value.real)
         is_real = abs(value.imag) <= 1e-15 * abs(value.real) and key != "view.center"
@@ -144,9 +164,20 @@ class Timeline:
         )
 
 
+def _owner(scene: Scene, key: str) -> tuple[Scene, str]:
+    """Return the picture that a key belongs to, and the key's name there."""
+    inner = split_key(key)
+    if inner and inner[0] < len(scene.layers):
+        return scene.layer_scenes[inner[0]], inner[1]
+    return scene, key
+
+
 def palette_period(scene: Scene) -> int:
     """Return the shift that brings the palette back: an open one runs there and back."""
-    return 1 if palette_of(with_color_defaults(with_system(scene)).resolved().color).cyclic else 2
+    heirs = [n for n in painted(scene.layers) if not scene.layers[n].gives("color.offset")]
+    scenes = (base_of(scene), *(scene.layer_scenes[index] for index in heirs))
+    colors = (with_color_defaults(with_system(each)).resolved().color for each in scenes)
+    return 1 if all(palette_of(color).cyclic for color in colors) else 2
 
 
 def _fitted(weights: Sequence[Any], count: int) -> list[float]:
@@ -181,6 +212,7 @@ def _alike(key: str, first: Any, last: Any, scene: Scene) -> bool:
     """Tell whether a key ends as it began, whole turns apart."""
     if first == last:
         return True
+    scene, key = _owner(scene, key)
     are_lists = all(isinstance(value, list) and value for value in (first, last))
     if key in ("system.maps", "system.edges") and are_lists:
         one, other = (matrices_of(value, 2 * key.endswith("edges")) for value in (first, last))

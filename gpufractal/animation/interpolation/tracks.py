@@ -22,6 +22,7 @@ from gpufractal.color.spaces import (
     srgb_to_linear,
 )
 from gpufractal.errors import InputError
+from gpufractal.scene.layers import split_key
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import has_alpha, parse_color, parse_palette
 from gpufractal.schema.constants import Scalar
@@ -51,6 +52,13 @@ _MULTIPLYING = ("system.iterations", "image.points")  # these move steadily in t
 
 def value_at(scene: Scene, key: str) -> Any:
     """Return the plain value of a dotted key, or None if the scene has none."""
+    if inner := split_key(key):
+        index, key = inner
+        if index >= len(scene.layers):
+            return None
+        if "." not in key:
+            return scene.layers[index].blending.to_dict().get(key)
+        scene = scene.layer_scenes[index]
     table, *path = key.split(".")
     value: Any = getattr(scene, table).to_dict()
     for depth, part in enumerate(path):
@@ -90,6 +98,8 @@ def _blend(
 ) -> Callable[[float], Any] | None:
     """Return the value as a function of time, or None if it can only switch."""
     table, name, *path = key.split(".")
+    if table == "layer":
+        return partial(_share, Curve(timing, values)) if path == ["opacity"] else None
     declared = getattr(scene, table).settings()[name].type
     if key == "color.palette":
         labs = [linear_to_oklab(_sampled(value, scene)) for value in values]
@@ -157,6 +167,10 @@ def _numbers(value: Any, is_complex: bool) -> Any:
 def _plain(curve: Curve, is_complex: bool, time: float) -> Any:
     value = curve.at(time).tolist()
     return value[0] if is_complex and not curve.values[:, 1].any() else value
+
+
+def _share(curve: Curve, time: float) -> float:
+    return float(np.clip(curve.at(time), 0, 1))
 
 
 def _whole(curve: Curve, logarithmic: bool, time: float) -> int:

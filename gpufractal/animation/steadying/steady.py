@@ -77,7 +77,10 @@ class Steady:
         report(1.0)
 
     def at(self, share: float) -> Scene:
-        scene = self._timeline.at(share)
+        return self.steadied(self._timeline.at(share), share)
+
+    def steadied(self, scene: Scene, share: float) -> Scene:
+        """Record the automatic values in the timeline's scene at that share."""
         if self._identities is not None:
             scene = self._identities.applied(scene, share)
         scene = recording(scene, self._fixed)

@@ -16,6 +16,8 @@ from gpufractal.animation.zoom.resampling import Pivot
 from gpufractal.engines.pixels.engine import PixelEngine
 from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.registry import engine_for
+from gpufractal.rendering.layers import plies_of
+from gpufractal.scene.layers import split_key
 from gpufractal.scene.scene import Scene
 
 _MAY_MOVE = {"view.center", "view.span", "color.offset", "color.cycles", "color.gamma"}
@@ -60,9 +62,11 @@ class Octaves:
 def octaves_of(timeline: Timeline, first: Scene, pictures: float) -> Octaves | None:
     """Divide a zoom, if resampling is right for it. `first` is its first frame, resolved."""
     engine, approach = engine_for(first.system), timeline.approach
-    if approach is None or not timeline.moving_keys <= _MAY_MOVE:
+    if approach is None or not _colors_named_alike(timeline.moving_keys) <= _MAY_MOVE:
         return None
     if not isinstance(engine, PixelEngine) or not _only_scales(engine.family(first)):
+        return None
+    if len(plies := plies_of(first)) > 1 and not all(_scales_with(first, ply) for ply in plies):
         return None
     pivot = _pivot(approach, first)
     if max(map(abs, pivot)) > _FARTHEST_PIVOT:
@@ -107,6 +111,20 @@ def _only_scales(family: KernelFamily) -> bool:
     return not (
         scene.figure.axes or family.follows_picture() or scene.image.samples < _FEWEST_SAMPLES
     )
+
+
+def _colors_named_alike(keys: set[str]) -> set[str]:
+    """Name the layers' keys of [color] as the base's are."""
+    inner = {key: (split_key(key) or (0, key))[1] for key in keys}
+    return {own if own.startswith("color.") else key for key, own in inner.items()}
+
+
+def _scales_with(scene: Scene, ply: Scene) -> bool:
+    """Tell whether the base or a layer can be blended into the key images, as ink cannot."""
+    if not isinstance(engine := engine_for(ply.system), PixelEngine):
+        return False
+    family, own = engine.family(ply), (layer.gives("view") for layer in scene.layers)
+    return _only_scales(family) and not family.system.marks() and not any(own)
 
 
 def _changes(

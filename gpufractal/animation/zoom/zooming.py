@@ -12,7 +12,8 @@ from itertools import pairwise
 import numpy as np
 
 from gpufractal.animation.interpolation.flight import exp
-from gpufractal.animation.zoom.key_images import paint_key, probe_for, shading_for
+from gpufractal.animation.interpolation.tracks import value_at
+from gpufractal.animation.zoom.key_images import paint_key, probes_for
 from gpufractal.animation.zoom.octaves import Octaves
 from gpufractal.animation.zoom.resampling import (
     OVERSIZE,
@@ -21,22 +22,22 @@ from gpufractal.animation.zoom.resampling import (
     composed,
     key_size,
 )
+from gpufractal.color.blending import blended_tile
 from gpufractal.color.shading import top_level
 from gpufractal.engines.pixels.overlay import overlay_for
 from gpufractal.engines.pixels.painter import color
-from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.pixels.sampler import finish_orbits
 from gpufractal.engines.pixels.samples import Samples, read_field
 from gpufractal.engines.task import Array, Canvas, Task, Work
 from gpufractal.gpu.session import Session
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.rendering.canvas import WholeCanvas
+from gpufractal.rendering.layers import plies_of
 from gpufractal.rendering.resolve import picture_task
 from gpufractal.rendering.results import Picture
 from gpufractal.rendering.run import Run
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.digits import to_digits
-from gpufractal.schema.section import settled
 
 _FADES = (1, 2, 3, 5, 8)  # the numbers of cross-fades in an octave that are tried
 _FADE_ERROR = 0.005  # root mean square over RGBA, as a share of white
@@ -116,13 +117,15 @@ class Zoom:
             _SPANS.multiply(side, Decimal(padded / (OVERSIZE * plain)))
             for side, padded, plain in zip((across, up), key_size(size), size, strict=True)
         ]
-        families = [self.octaves.family(moment) for moment in moments]
-        limit = max(settled(family.system.iterations) for family in families)
         view = {"view.center": self.octaves.approach.center_at((across, up)), "view.span": span}
-        scene = deepest.replace({**view, "image.size": key_size(size), "system.iterations": limit})
-        task = Task(self.session.device, scene)
+        plies, through_time = [], zip(*map(plies_of, moments), strict=True)
+        for ply, scenes in zip(plies_of(deepest), through_time, strict=True):
+            limit = max(value_at(scene, "system.iterations") for scene in scenes)
+            changes = {**view, "image.size": key_size(size), "system.iterations": limit}
+            plies.append(ply.replace(changes))
+        task = Task(self.session.device, plies[0])
         # A key is finer than its frames, so its cautions need not hold for them.
-        work = paint_key(task, self.octaves.family, moments, self.octaves.pivot)
+        work = paint_key(task, plies, moments, self.octaves.pivot)
         images = Run(self.session, task, work, warn=lambda _: None).outcome()
         return dict(zip(shares, images, strict=True))
 
@@ -140,23 +143,29 @@ class Zoom:
 
     def _fewest_moments(self, task: Task, index: int) -> Work[list[float]]:
         """Try ever shorter cross-fades on a coarse survey, until they match the true colors."""
-        octave, kind = self.octaves.stretches[index], self.octaves.family
-        probe = yield from probe_for(task, kind)  # which raises the cautions about precision
-        wanted = probe.family.fields_for_color()
-        survey = yield from Probe.of(task, kind, wanted, probe.starts[0].limit, survey=True)
-        device, sampling = task.device, survey.sampling(Samples.grid(survey.frame))
-        yield from sampling.begin()
-        yield from finish_orbits(task, sampling.orbits)
-        fields = sampling.fields()
-        if read_field(device, "iterations", fields["iterations"], sampling.samples).max() < 0:
-            task.caution(f"the picture is empty: {probe.family.why_empty()}")
+        octave, device, plies = self.octaves.stretches[index], task.device, plies_of(task.scene)
+        yield from probes_for(task, plies)  # which raises the cautions about precision
+        surveys = []
+        for shared in (yield from probes_for(task, plies, survey=True)):
+            sampling = shared.probe.sampling(Samples.grid(shared.probe.frame))
+            yield from sampling.begin()
+            yield from finish_orbits(task, sampling.orbits)
+            surveys.append((shared, fields := sampling.fields()))
+            if read_field(device, "iterations", fields["iterations"], sampling.samples).max() < 0:
+                task.caution(f"the picture is empty: {shared.probe.family.why_empty()}")
 
         @cache
         def tones_at(share: float) -> Array:
-            shading = shading_for(kind, self.scene_at(share).resolved(), survey)
-            pixels = device.image(survey.frame.size, 4, shading.dtype)
-            color(device, shading, fields, [pixels])
-            return np.asarray(device.read(pixels) / np.float32(top_level(shading.dtype)))
+            moment, tiles = self.scene_at(share).resolved(), dict[int, PictureTile]()
+            for shared, fields in surveys:
+                shadings = shared.shadings(plies_of(moment))
+                for member, shading in zip(shared.members, shadings, strict=True):
+                    pixels = device.image(shared.probe.frame.size, 4, shading.dtype)
+                    color(device, shading, fields, [pixels])
+                    tiles[member] = PictureTile.of(pixels, 0, 0)
+            ordered = [tiles[member] for member in sorted(tiles)]
+            image = blended_tile(device, moment, ordered, ordered[0].area).image
+            return np.asarray(device.read(image) / np.float32(top_level(image.dtype)))
 
         def error(early: float, late: float) -> float:
             faded = (1 - _TRIAL) * tones_at(early) + _TRIAL * tones_at(late)

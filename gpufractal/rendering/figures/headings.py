@@ -31,8 +31,9 @@ def _texts(sweep: SheetAxis, room: int, size: float) -> tuple[list[str], float]:
     """Return a label for each value, and the one size at which they all fit."""
     parts = sweep.key.split(".")
     name = ".".join(parts[2:] if parts[1] == "params" and parts[2:] else parts[1:])
+    name = sweep.key if parts[0] == "layer" else name
     values = [value_text(value) for value in sweep.values]
-    if name == "palette":  # the beginning of a long list of stops tells nothing
+    if parts[-1] == "palette":  # the beginning of a long list of stops tells nothing
         values = [
             str(n) if len(text) > _LONGEST_PALETTE else text for n, text in enumerate(values, 1)
         ]

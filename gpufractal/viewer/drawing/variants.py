@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.rendering.resolve import with_system
+from gpufractal.scene.layers import painted
 from gpufractal.scene.scene import Recorded, Scene
 from gpufractal.scene.view import Frame, View
 from gpufractal.schema.section import AUTO
@@ -51,19 +53,37 @@ def recalling(scene: Scene, entries: Iterable[Recorded]) -> Scene:
 
 
 def with_levels(scene: Scene, resolved: Scene) -> Scene:
-    levels = {key: getattr(resolved.color, key) for key in ("levels", "inside_levels")}
-    return replace(scene, color=replace(scene.color, **levels))
+    """Clouds among the layers keep theirs automatic, as their density changes with the view."""
+
+    def levels(found: Scene) -> dict[str, Any]:
+        return {key: getattr(found.color, key) for key in ("levels", "inside_levels")}
+
+    layers = list(scene.layers)
+    for index in painted(layers):
+        own = scene.layer_scenes[index]
+        kept = levels(own if is_cloud(own) else resolved.layer_scenes[index])
+        layers[index] = layers[index].with_values({f"color.{k}": v for k, v in kept.items()})
+    return replace(scene, color=replace(scene.color, **levels(resolved)), layers=tuple(layers))
 
 
 def coarse(scene: Scene, shrink: float) -> Scene:
     """Return a preview: `shrink` times smaller, and with fewer samples or points in a pixel."""
     width, height = (max(1, round(side / shrink)) for side in scene.image.size)
-    samples = 1 if is_smoothed(scene) else scene.image.samples
-    scene = replace(scene, image=replace(scene.image, size=(width, height), samples=samples))
+    scene = replace(scene, image=replace(scene.image, size=(width, height)))
+    changes = _quickening(scene)
+    for index in painted(scene.layers):
+        own = scene.layer_scenes[index]
+        # It must not inherit what makes the base quick, which may be of another kind.
+        kept = {key: vars(own.image)[key[6:]] for key in changes if key.startswith("image.")}
+        changes |= {f"layer.{index}.{k}": v for k, v in (kept | _quickening(own)).items()}
+    return scene.replace(changes) if changes else scene
+
+
+def _quickening(scene: Scene) -> dict[str, object]:
     if not is_cloud(scene):
-        return scene
+        return {"image.samples": 1} if is_smoothed(scene) else {}
     system = with_system(scene).resolved().system
-    return scene.replace(system.preview(width * height, scene.image.points))
+    return system.preview(math.prod(scene.image.size), scene.image.points)
 
 
 def new_strips(preview: Scene, size: tuple[int, int], sharp: Frame) -> Iterator[Scene]:
@@ -72,7 +92,7 @@ def new_strips(preview: Scene, size: tuple[int, int], sharp: Frame) -> Iterator[
     place = navigation.placement(sharp, view.frame(size))
     if place is None or not np.allclose(place[:, :2], np.eye(2), atol=1e-6):
         return
-    if preview.figure.axes or view.tilt != AUTO:
+    if preview.figure.axes or preview.layers or view.tilt != AUTO:
         return
     left, top = np.clip(np.ceil(place[:, 2]), 0, size).astype(int).tolist()
     right, bottom = np.clip(np.floor(place[:, 2] + sharp.size), 0, size).astype(int).tolist()
