@@ -81,7 +81,7 @@ def by_hand(renderer, scene):
                 k[7:]: layer.pop(k) for k in list(layer) if k.count(".") == 1 and "system" in k
             }
             start = gf.Scene(system, view, base.color, base.image)
-            layer["image.transparent"] = True
+            layer |= {"image.transparent": True, "image.samples": None}
         expected = laid_over(mode, expected, shares(renderer, start.replace(layer)), opacity)
     return expected
 

@@ -15,8 +15,8 @@ from gpufractal.animation.interpolation.tracks import matrices_of, value_at
 from gpufractal.errors import InputError
 from gpufractal.rendering.resolve import with_color_defaults, with_system
 from gpufractal.scene.animation import Animation
-from gpufractal.scene.named_colorings import own_params
 from gpufractal.scene.layers import split_key
+from gpufractal.scene.named_colorings import own_params
 from gpufractal.scene.scene import Scene, recording
 from gpufractal.schema.section import AUTO, SettingError, settled
 from gpufractal.schema.table import Table
