@@ -21,6 +21,8 @@ class Camera:
     perspective: float  # `radius` over the distance of the eye
     pivot: tuple[float, float, float]
     radius: float
+    aperture: float = 0.0  # thousandths of the picture's width
+    focus: float = 0.0  # radii behind the pivot
 
     @property
     def axes(self) -> Array:

@@ -141,6 +141,13 @@ class Color(Section):
         "The width of points and lines, in thousandths of the picture's; 0 is one pixel.",
         inputs=("system", "view", "image.size", "image.points", "image.seed"),
     )
+    dot_core: float | Auto = setting(
+        Real(0, 1),
+        AUTO,
+        "The share of a point that stays in its own pixel, which keeps a cloud's finest detail "
+        "inside its dots.",
+        inputs=("system", "view", "image.size", "image.points", "image.seed", "color.dot"),
+    )
     ink: str = setting(
         Custom(parse_color, "a color"),
         AUTO,

@@ -119,6 +119,15 @@ class View(Section):
     radius: float | Auto = setting(
         Real(1e-15, 1e15), AUTO, "In space: how far the system reaches from there.", inputs=_SHAPE
     )
+    aperture: float = setting(
+        Real(0, 100),
+        0.0,
+        "In space: how widely a point blurs one `radius` from the focus, in thousandths of the "
+        "picture's width; 0 leaves all sharp.",
+    )
+    focus: float = setting(
+        Real(-2, 2), 0.0, "In space: how far behind the pivot points are sharp, in radii."
+    )
 
     def check(self) -> None:
         (a, b), (c, d) = self.matrix
@@ -132,7 +141,9 @@ class View(Section):
 
     def camera(self) -> Camera:
         angles = (settled(self.turn), settled(self.tilt), settled(self.perspective))
-        return Camera(*angles, settled(self.pivot), settled(self.radius))
+        if self.aperture and 1 + angles[2] * self.focus < 0.05:
+            raise self.fault("focus", "lies at the eye or behind it; raise it")
+        return Camera(*angles, settled(self.pivot), settled(self.radius), self.aperture, self.focus)
 
     def framing(self, outline: NDArray[np.float64]) -> dict[str, object]:
         """Return a center and a span that show the points `outline` (N x 2), with a margin."""

@@ -7,7 +7,23 @@
 #include "points/dots/dotted.glsl"
 
 uniform float density_gain, low, depth_cue, top_payload;
+uniform float fade_level;  // below it, the background shows through
+uniform int backward;      // whether density runs down the palette, as ink on paper
+uniform int glows;         // whether the palette's darkness is to become transparency
+#if CORE
+uniform float core;  // the share of a point that is not spread over its dot
+uniform ivec2 core_corner;
+#endif
 layout(location = 0) out vec4 pixel;
+
+// The thinnest veil that shows this color over black, or a little more, so that it has body over
+// white. Other programs lay pictures over one another in sRGB.
+vec4 veil(vec3 color, float level) {
+    vec3 shown = srgb(color);
+    float alpha = clamp(max(max(shown.r, shown.g), max(shown.b, 1.8 * level)), 0.0, 1.0);
+    shown /= max(alpha, 1e-6);
+    return alpha * vec4(mix(pow((shown + 0.055) / 1.055, vec3(2.4)), shown / 12.92, lessThan(shown, vec3(0.04045))), 1);
+}
 
 // Linear light, with its coverage multiplied in.
 vec4 shade(float count, float tint, float fade) {
@@ -19,9 +35,11 @@ vec4 shade(float count, float tint, float fade) {
     color *= 1.0 + level * level * 0.8 * (1.0 - color);
     float coverage = pow(min(level / 0.85, 1.0) + 1e-20, 1.6) * palette_alpha(position_of(tint));
 #else
-    vec3 color = palette_color(position_of(level));
+    float position = position_of(backward == 1 ? 1.0 - level : level);
+    vec3 color = palette_color(position);
     // Thin parts fade into the background, whatever color the palette starts with.
-    float coverage = smoothstep(0.0, 0.2, level) * palette_alpha(position_of(level));
+    float coverage = smoothstep(0.0, fade_level, level) * palette_alpha(position);
+    if (glows == 1) return veil(color * coverage, level);
 #endif
     return vec4(color, 1) * coverage;
 }
@@ -30,6 +48,9 @@ void main() {
     compile_once();
     ivec2 texel = ivec2(gl_FragCoord.xy);
     vec4 sums = dotted_at(texel);
+#if CORE
+    sums = mix(sums, sum_at(texel + core_corner), core);
+#endif
     float count = sums.x, tint = 0.0, fade = 1.0;
 #if HAS_PAYLOAD
     float per_payload = 1.0 / (max(count, 1e-20) * top_payload);
@@ -37,7 +58,7 @@ void main() {
     tint = sums.y * per_payload;
     fade -= depth_cue * (1.0 - smoothstep(0.1, 0.8, near));
 #endif
-#if SPREAD
+#if SPREAD && !CORE
     // A logarithm would light a pixel that a line only grazes almost as much as one that it fills,
     // which makes steps. So a pixel counts as part of its densest neighbor and part of its thinnest.
     vec2 extremes = extremes_at(texel);

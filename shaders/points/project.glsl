@@ -1,6 +1,11 @@
 // From a point to its bin: the index of its pixel within a band of rows.
 //
 // DIMENSIONS is 2 or 3, or 0 if the points are already in pixels from the top left corner.
+// With LENS, points in space are blurred.
+
+#if LENS
+#include "points/lens.glsl"
+#endif
 
 uniform vec3 pivot;
 uniform mat4 projection;  // of the point less the pivot, to column, row, nearness and divisor
@@ -13,6 +18,10 @@ uvec2 project(vec4 point, bool counts) {
     vec4 seen = projection * vec4(point.xyz - pivot, 1.0);
     vec2 place = seen.xy / seen.w;
     nearness = seen.z;
+#if LENS
+    place += defocus(point.xyz, nearness);
+    visit++;
+#endif
     counts = all(bvec2(counts, seen.w > 0.0));
 #elif DIMENSIONS == 2
     vec2 place = mat2(projection) * (point.xy - pivot.xy) + projection[3].xy;

@@ -26,6 +26,7 @@ void run_round(uvec4 given[3], int index, Walker walker, out uvec4 words[8]) {
     walkers = int(given[0].z), fresh = int(given[0].w), cues = ivec4(given[2]);
     Stream random = open_stream(given[0].xy, uint(index));
     walker.steps = index < walkers ? int(given[1].x) + int(index < int(given[1].y)) : 0;
+    visit = KEPT > 0 ? random.state : 0u;  // other walkers' numbers depend on the band
     arrive(walker, index, random);
 #if UNROLLED
     // Written out, because a loop would keep the words in memory and not in registers.

@@ -27,6 +27,7 @@ const int ROW = 128;  // walkers in a row of a texture
 int walkers;
 int fresh;   // 1 in a life's first round, when a walker holds nothing yet
 ivec4 cues;  // what the rule's own schedule has to tell it
+uint visit;  // tells apart the times that one place is plotted, for the lens
 
 const vec4 NO_POINT = vec4(3e38, 3e38, 0.0, 0.0);
 

@@ -139,6 +139,8 @@ class Steady:
         if not dots or scenes[0].color.dot != AUTO:
             return knots
         self._fixed["color.dot"] = dot = dots[len(dots) // 2]
+        if (core := next(k.color.dot_core for k in knots if k.color.dot == dot)) != AUTO:
+            self._fixed["color.dot_core"] = core
         return [
             knot if knot.color.dot == dot else prepare(recording(scene, self._fixed)).resolved()
             for scene, knot in zip(scenes, knots, strict=True)

@@ -80,6 +80,7 @@ class Accumulator(ABC):
         band = self.band
         defines = {**rule.defines, "KEPT": rule.kept, "DIMENSIONS": rule.dimensions}
         defines |= {"CHANNELS": band.channels, "UNROLLED": rule.cost <= MOST_UNROLLED}
+        defines["LENS"] = "lens" in uniforms
         uniforms = {**rule.uniforms, **uniforms, "band": (band.width, band.top, band.rows)}
         tables = {
             name: self.device.table(np.asarray(table, np.float32))

@@ -21,6 +21,12 @@ _SPARSE_DOT = 1.6
 _POINTS_IN_DOT = 8
 _SPARSE_SHARE = 0.2
 _SOFTEST_RADIUS = 0.75  # pixels: enough to take the steps out of a hairline
+# The finer the pixels, the fewer of them a thin set lights. So a large picture keeps the grain of
+# one of the usual size.
+USUAL_WIDTH, LARGE_WIDTH = 1600, 2048
+_PIXEL_DOT = 0.7  # as large as a pixel of the usual picture
+_RIM = 0.3  # pixels by which its soft rim widens a dot, on a logarithmic scale
+_SOLID = 1.04  # the crowding of an area with a ragged edge
 
 
 @dataclass(frozen=True)
@@ -33,7 +39,8 @@ class Census:
     cells: float  # of the coarse grid that are lit
 
     @classmethod
-    def of(cls, device: Device, sums: Sums, blocks: bool = False) -> Census:
+    def of(cls, device: Device, sums: Sums, blocks: bool = False, share: float = 1) -> Census:
+        """The lit cells are those that a `share` of the points would light."""
         size = (sums.band.width, sums.band.rows)
         side = max(size)
         columns, rows = ((each - 1) * _COARSE // side + 1 for each in size)
@@ -44,7 +51,7 @@ class Census:
             device.image(shape, 4, np.float32) for shape in ((columns, rows * parts), (2, rows))
         )
         defines = {**sums.defines, "BLOCKS": blocks or side < _COARSE}
-        uniforms = {**sums.uniforms, "parts": parts, "columns": columns}
+        uniforms = {**sums.uniforms, "parts": parts, "columns": columns, "missed": 1 - share}
         device.shade(Shader.of("points/levels/census.frag", defines), uniforms, sums.inputs, [grid])
         device.shade(Shader.of("points/levels/rows.frag"), uniforms, {"census": grid}, [totals])
         return cls(size, *device.read(totals).sum(axis=0, dtype=float).ravel()[:5].tolist())
@@ -62,6 +69,13 @@ class Census:
     def crowding(self) -> float:
         """How much denser a fractal's lit pixels get, from 1 to 4, each time they are halved."""
         return min(max(4 * self.blocks / (self.lit + 1), 1), 4) if min(self.size) > 1 else 1.0
+
+    def grain_dot(self, width: int, strands: bool) -> float:
+        """Return the dot that gives a picture of this large width the tone of the usual one."""
+        if not strands and self.crowding <= _SOLID:
+            return 0.0
+        usual = softening_dot(USUAL_WIDTH) if strands else _PIXEL_DOT
+        return round(usual - 2000 * _RIM / width, 4)
 
     def gathering_dot(self, more_points: float, scale: float) -> float:
         """Return the least dot that keeps a picture `scale` times as wide from being dust."""

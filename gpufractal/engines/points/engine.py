@@ -23,6 +23,7 @@ from gpufractal.engines.points.sums import Band
 from gpufractal.engines.points.swarm import swarm
 from gpufractal.engines.points.tone import default_colors, dot_radius
 from gpufractal.engines.points.trails import plot_trail, survey
+from gpufractal.engines.points.tubes import are_tubes, can_be_tubes, paint_tubes
 from gpufractal.engines.task import (
     Array,
     Canvas,
@@ -63,13 +64,16 @@ class PointEngine(DrawingEngine):
         return system.outline()
 
     def settings_used(self, scene: Scene) -> set[str]:
-        color = ["palette", "background", "by", "dot"]
-        color += ["scale", "levels", "cycles", "offset", "gamma"]
+        color, tubes = ["palette", "background", "by", "dot", "cycles", "offset"], are_tubes(scene)
+        color += ["light_angle"] if tubes else ["dot_core", "scale", "levels", "gamma"]
+        color += ["lighting"] * can_be_tubes(scene)
         color += ["range"] * (scene.color.by in _MEASURED)
         keys = {*(f"color.{key}" for key in color), "image.points", "image.reveal", "engine.driver"}
+        keys |= {"image.samples"} if tubes else set()
         if scene.system.in_space:
             keys |= {f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")}
-            keys.add("color.depth_cue")
+            keys |= {"color.depth_cue", "view.aperture"}
+            keys |= {"view.focus"} if scene.view.aperture else set()
         return keys | ({"engine.precision"} if isinstance(scene.system, Iterated) else set())
 
     def color_defaults(self, scene: Scene) -> dict[str, object]:
@@ -101,6 +105,12 @@ class PointEngine(DrawingEngine):
         color, (width, height) = task.scene.color, frame.size
         if color.by in _MEASURED and color.range == AUTO:
             _settle_range(task, (yield from portion(self.outline(task), 0, 0)))
+        if are_tubes(task.scene):
+            trail = _system(task.scene).cloud(color.by)
+            assert isinstance(trail, Trail)
+            projection = _projection(task.scene, frame, color.by)
+            _judge(task, (yield from paint_tubes(task, trail, projection, points, canvas)))
+            return
         has_payload = color.by != "density" or (task.scene.system.in_space and color.depth_cue != 0)
         bands, lit = _bands(task.scene, has_payload), False
         if len(bands) > 1 and AUTO in (color.levels, color.dot):
@@ -138,14 +148,18 @@ def _bands(scene: Scene, has_payload: bool, margin: int = 0) -> list[tuple[int, 
     return cut_bands(scene.image.size, most, margin)
 
 
+def _projection(scene: Scene, frame: Frame, by: str) -> Projection:
+    camera = scene.view.camera() if scene.system.in_space else None
+    projection = Projection.of(frame, camera, scene.image.seed)
+    if by not in _MEASURED:
+        return projection
+    return replace(projection, tint_range=settled(scene.color.range), by_height=by == "height")
+
+
 def _count(task: Task, frame: Frame, points: int, into: Accumulator) -> Work[None]:
     scene, system = task.scene, _system(task.scene)
     by = scene.color.by if into.band.has_payload else "density"
-    projection = Projection.of(frame, scene.view.camera() if system.in_space else None)
-    if by in _MEASURED:
-        projection = replace(
-            projection, tint_range=settled(scene.color.range), by_height=by == "height"
-        )
+    projection = _projection(scene, frame, by)
     if isinstance(cloud := system.cloud(by), Pooled):
         if not len((pool := (yield from _pool(task, cloud))).points):
             return
@@ -228,7 +242,7 @@ def _expose_by_pilot(task: Task, frame: Frame, points: int) -> Work[None]:
     scale, census = frame.size[0] / width, exposure.census(blocks=True)
     if task.scene.color.dot == AUTO:
         gathering = census.gathering_dot(points / sampled, scale)
-        task.record({"color.dot": max(exposure.dot(), gathering)})
+        task.record(exposure.dot(gathering))
     # The finest grain of the picture is its pixel or its dot, and may be finer than the pilot's.
     finer = scale / max(1, 2 * dot_radius(task.scene.color.dot, frame.size[0]))
     exposure.gain *= census.crowding ** math.log2(max(finer, 1))

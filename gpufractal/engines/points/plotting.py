@@ -33,7 +33,10 @@ class NearSteps:
     longest: float  # in pixels, of the steps that may cross any of the picture
 
     @classmethod
-    def of(cls, device: Device, course: Course, projection: Projection, band: Band) -> NearSteps:
+    def of(
+        cls, device: Device, course: Course, projection: Projection, band: Band, width: float = 0
+    ) -> NearSteps:
+        """Lines reach `width` pixels to each side."""
         orbits, steps = len(course.lengths), max(int(course.lengths.max()) - 1, 1)
         block = -(-steps * orbits // _BLOCKS)
         blocks = -(-steps // block)
@@ -42,10 +45,15 @@ class NearSteps:
         uniforms = {**course.uniforms, **projection.view_uniforms, "block": block, "blocks": blocks}
         uniforms |= {"last_block": orbits * blocks - 1, "picture": projection.frame.size}
         uniforms["rows"] = (band.top, band.top + band.rows)
+        uniforms["margin"] = width + projection.scatter
         shader = Shader.of("points/trails/near.frag", course.defines)
         device.shade(shader, uniforms, course.inputs(), [target])
         lengths, crossing = device.read(target).reshape(-1, 2)[: orbits * blocks].T
         return cls(block, blocks, np.flatnonzero(crossing), float(lengths.max()))
+
+    @property
+    def table(self) -> Array:
+        return np.pad(self.live, (0, -len(self.live) % ROW)).astype("i4").reshape(-1, ROW)
 
 
 def plot_course(
@@ -71,7 +79,7 @@ def plot_course(
     if not walkers:
         return
     if near is not None:
-        inputs["live"] = np.pad(near.live, (0, -len(near.live) % ROW)).astype("i4").reshape(-1, ROW)
+        inputs["live"] = near.table
     abreast = min(task.tuning.walkers, -(-walkers // -(-_FEWEST_ROUNDS // turns)))
     groups = -(-walkers // abreast)
 

@@ -7,12 +7,30 @@ from typing import Any
 
 import numpy as np
 
+from gpufractal.engines.points.schedule import round_key
 from gpufractal.engines.task import Array, Task
 from gpufractal.formula.arithmetic import split
 from gpufractal.scene.camera import Camera
 from gpufractal.scene.view import Frame
 
 FINEST_PIXEL = 1e-150
+_WIDEST_BLUR = 4  # apertures; near the eye a thin lens has no bound
+
+
+@dataclass(frozen=True)
+class ThinLens:
+    """See `shaders/points/lens.glsl`."""
+
+    blur: float  # the radius in pixels, one radius of the system from the focus
+    focus: float
+    perspective: float
+    seed: int
+
+    @property
+    def uniforms(self) -> dict[str, Any]:
+        gain = self.blur / (1 + self.perspective * self.focus)
+        shape = (gain, self.focus, self.perspective, _WIDEST_BLUR * self.blur)
+        return {"lens": shape, "lens_key": round_key(self.seed, 0)[0]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +42,10 @@ class Projection:
     matrix: Array
     tint_range: tuple[float, float] = (0.0, 1.0)
     by_height: bool = False  # whether a point's last coordinate takes the place of its tint
+    lens: ThinLens | None = None
 
     @classmethod
-    def of(cls, frame: Frame, camera: Camera | None = None) -> Projection:
+    def of(cls, frame: Frame, camera: Camera | None = None, seed: int = 0) -> Projection:
         pivot = frame.origin.astype(np.float32)
         matrix = np.eye(4)
         pixel = max(float(frame.pixel), FINEST_PIXEL)
@@ -36,7 +55,14 @@ class Projection:
             matrix[:2, 3] -= matrix[:2, :2] @ frame.remainder(pivot)
             return cls(frame, np.append(pivot, 0.0), matrix)
         matrix[:2, 3] -= matrix[:2, :2] @ frame.origin
-        return cls(frame, np.array(camera.pivot), matrix @ camera.matrix)
+        blur = camera.aperture * frame.size[0] / 2000
+        lens = ThinLens(blur, camera.focus, camera.perspective, seed) if blur else None
+        return cls(frame, np.array(camera.pivot), matrix @ camera.matrix, lens=lens)
+
+    @property
+    def scatter(self) -> float:
+        """The most pixels that the lens moves a point."""
+        return _WIDEST_BLUR * self.lens.blur if self.lens else 0.0
 
     def check_rounding(self, task: Task, rounding: float = 2.0**-22) -> None:
         """Warn if points that have this relative error cannot resolve a pixel."""
@@ -58,7 +84,8 @@ class Projection:
         low, high = self.tint_range
         source = (0, 1) if self.by_height else (1, 0)
         tint_map = np.array([*source, -low]) / (high - low)
-        return {"pivot": self.pivot, "projection": self.matrix.T, "tint_map": tint_map}
+        lens = self.lens.uniforms if self.lens else {}
+        return {"pivot": self.pivot, "projection": self.matrix.T, "tint_map": tint_map, **lens}
 
     @property
     def view_uniforms(self) -> dict[str, Any]:

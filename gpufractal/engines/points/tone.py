@@ -6,9 +6,9 @@ import numpy as np
 
 from gpufractal.color.scale import Scale, levels_of
 from gpufractal.color.shading import NIGHT, Shading, palette_of
-from gpufractal.color.spaces import hex_color, linear_to_srgb
+from gpufractal.color.spaces import hex_color, linear_color, linear_to_oklab, linear_to_srgb
 from gpufractal.engines.points.dots import Dotted
-from gpufractal.engines.points.sums import TOP_PAYLOAD
+from gpufractal.engines.points.sums import TOP_PAYLOAD, Sums
 from gpufractal.engines.task import Array
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
@@ -22,6 +22,8 @@ _CATEGORIES = (
     *("#2fb59a", "#2ba3c4", "#3a82dc", "#8f66d6", "#d9486e"),
     *("#ea6a45", "#f29435", "#e8c04a", "#9cc45a"),
 )
+_FADE = 0.2  # the level below which a dark background shows through
+_PAPER, _DARK, _CLASH = 0.6, 0.4, 0.25  # lightnesses in OKLab, and a difference of two
 _ORDERED = ("speed", "age", "height")
 
 
@@ -45,6 +47,11 @@ def dot_radius(dot: float | Auto, width: int) -> float:
     return settled(dot) * width / 2000
 
 
+def has_rims(scene: Scene) -> bool:
+    """A dot with a core stands for a pixel of the usual picture, and is exposed as that is."""
+    return scene.color.dot_core in (AUTO, 0) or bool(scene.system.color_defaults.get("strands"))
+
+
 def density_levels(scene: Scene, counts: Array, gain: float) -> list[float]:
     levels = [0.0, *levels_of(counts * np.float32(gain))[1:]]
     headroom = scene.system.color_defaults.get("headroom")
@@ -53,10 +60,32 @@ def density_levels(scene: Scene, counts: Array, gain: float) -> list[float]:
     return levels
 
 
-def shading_of(scene: Scene, dotted: Dotted, has_payload: bool, gain: float) -> Shading:
+def _veiling(scene: Scene) -> dict[str, float]:
+    """Say how thin parts fade, so that a palette's dark end never speckles a light ground."""
+    color, palette = scene.color, palette_of(scene.color)
+    if palette.alphas is not None:  # it fades as its maker wished
+        return {"backward": False, "fade_level": _FADE, "glows": False}
+    ends = color.offset + np.array([0, color.cycles])
+    ends = ends % 1 if palette.cyclic else 1 - np.abs(1 - ends % 2)
+    shown = palette.colors[np.rint(ends * (len(palette.colors) - 1)).astype(int)]
+    thin, dense = linear_to_oklab(shown)[:, 0].tolist()
+    ground = float(linear_to_oklab(linear_color(color.background))[0])
+    # On paper more ink is darker, so a ramp that was made to glow runs backward.
+    backward = ground > _PAPER and ground - thin > max(abs(ground - dense), _CLASH)
+    glows = scene.image.transparent and ground <= _PAPER and thin < _DARK
+    if scene.image.transparent and not glows:
+        ground = 1.0
+    clash = ground - (dense if backward else thin) if ground > _PAPER else 0
+    fade = float(np.interp(clash, (_CLASH, 2 * _CLASH), (0.5 if backward else _FADE, 1)))
+    return {"backward": backward, "fade_level": fade, "glows": glows}
+
+
+def shading_of(scene: Scene, dotted: Dotted, sums: Sums, gain: float) -> Shading:
     """A count of 1 is a density of `gain`."""
     color, tinted = scene.color, scene.color.by != "density"
-    middles = (_DOT_MIDDLES, _TINTED_DOT_MIDDLES) if color.dot else (_MIDDLES, _TINTED_MIDDLES)
+    core = 0.0 if color.dot_core == AUTO or not dotted.defines["SPREAD"] else color.dot_core
+    has_dot = color.dot and has_rims(scene)
+    middles = (_DOT_MIDDLES, _TINTED_DOT_MIDDLES) if has_dot else (_MIDDLES, _TINTED_MIDDLES)
     scale = Scale.fit(settled(color.levels), color.scale, middles[tinted])
     uniforms = {
         **dotted.uniforms,
@@ -64,6 +93,12 @@ def shading_of(scene: Scene, dotted: Dotted, has_payload: bool, gain: float) -> 
         "low": scale.low,
         "depth_cue": 0 if color.depth_cue == AUTO else color.depth_cue,
         "top_payload": TOP_PAYLOAD,
+        **_veiling(scene),
     }
-    defines = {**dotted.defines, "TINTED": tinted, "HAS_PAYLOAD": has_payload}
+    defines = {**dotted.defines, "TINTED": tinted, "HAS_PAYLOAD": sums.band.has_payload}
+    defines["CORE"] = core > 0
+    if core:
+        left, top = dotted.area[:2]
+        uniforms |= {**sums.uniforms, "core": core, "core_corner": (left, top - sums.band.top)}
+        defines |= sums.defines
     return Shading.of(scene, scale, "color/density.frag", defines, uniforms)

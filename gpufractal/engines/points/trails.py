@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from gpufractal.engines.points.accumulator import Accumulator
-from gpufractal.engines.points.course import Leg, Visit, visit_series
+from gpufractal.engines.points.course import Course, Leg, Visit, visit_series
 from gpufractal.engines.points.formulas import check_dip
 from gpufractal.engines.points.plotting import NearSteps, plot_course
 from gpufractal.engines.points.projection import Projection
@@ -21,6 +22,7 @@ from gpufractal.systems.points.orbits.rounding import dip_of
 
 _MOST_PARTS = 2**14  # that one step of a line is cut into
 _PARTS_IN_PIXEL = 3
+_MOST_FOR_BLUR = 15  # times as many
 _MOST_SURVEYED = 10**7
 
 
@@ -68,17 +70,28 @@ def survey(task: Task, trail: Trail, points: int) -> Work[Array]:
     return np.asfortranarray(sample if len(sample) else trail.starts)
 
 
-def plot_trail(
-    task: Task, trail: Trail, projection: Projection, points: int, into: Accumulator
-) -> Work[None]:
-    count, revealed = len(trail.starts), max(task.revealed(points), 1)
-    projection.check_rounding(task, 2 * task.best_arithmetic.rounding)
+def curve_uniforms(task: Task, trail: Trail, points: int) -> dict[str, Any]:
+    """For `shaders/points/trails/steps.glsl`."""
+    count = len(trail.starts)
     weights = {
         "age": (0, 1 / -(-points // count), 0, 0),
         "speed": (0, 0, 1 / trail.time_step, 0),
         "height": (0, 0, 0, 1),
     }.get(str(task.scene.color.by), (1 / count, 0, 0, 0))
-    uniforms = {"tint_weights": weights, "curving": trail.curved}
+    return {"tint_weights": weights, "curving": trail.curved}
+
+
+def shown_steps(task: Task, trail: Trail, points: int, course: Course) -> Array:
+    """Return how many of a course's steps are revealed, for each orbit."""
+    revealed = _shared_out(trail, max(task.revealed(points), 1))
+    return np.asarray(np.minimum(revealed - course.earlier, course.lengths - 1).clip(0))
+
+
+def plot_trail(
+    task: Task, trail: Trail, projection: Projection, points: int, into: Accumulator
+) -> Work[None]:
+    revealed, uniforms = max(task.revealed(points), 1), curve_uniforms(task, trail, points)
+    projection.check_rounding(task, 2 * task.best_arithmetic.rounding)
     known: dict[int, NearSteps] = {}
     boxes = []
 
@@ -96,17 +109,25 @@ def plot_trail(
         if trail.dynamics.floored and (np.abs(leg.late_boxes).max(axis=1) > 1e-6).all():
             dip = dip_of(leg.sample, np.zeros(len(leg.sample), np.intp))
             check_dip(task, trail.dynamics, dip, course.arithmetic)
-        shown = np.minimum(_shared_out(trail, revealed) - course.earlier, course.lengths - 1)
-        return plot_course(task, course, shown.clip(0), projection, uniforms, into, near)
+        shown = shown_steps(task, trail, points, course)
+        return plot_course(task, course, shown, projection, uniforms, into, near)
 
     if trail.joined:  # steps are cut so finely that the longest one in view shows no gaps
         yield from portion(follow(task, trail, min(points, _MOST_SURVEYED), measure), 0, 0)
         longest = max(near.longest for near in known.values())
-        into.copies = int(min(_PARTS_IN_PIXEL * longest + 1, _MOST_PARTS))
+        parts = _PARTS_IN_PIXEL * longest + 1
+        if projection.lens:  # a blurred line has an area to fill
+            parts *= 1 + min(projection.lens.blur, _MOST_FOR_BLUR)
+        into.copies = int(min(parts, _MOST_PARTS))
     # Short orbits are followed whole, so that each frame of a reveal finds them on the device.
     yield from follow(task, trail, max(revealed, min(points, _MOST_SURVEYED)), plot)
+    check_settling(task, trail, points, boxes)
+
+
+def check_settling(task: Task, trail: Trail, points: int, boxes: list[Array]) -> None:
+    """Warn of orbits that come to rest, by their legs' late boxes."""
     corners = np.concatenate(boxes, axis=1)
     late = np.stack([np.fmin.reduce(corners, axis=1), np.fmax.reduce(corners, axis=1)], axis=1)
-    if task.scene.image.reveal == 1 and points > count and not np.isnan(late).any():
+    if task.scene.image.reveal == 1 and points > len(trail.starts) and not np.isnan(late).any():
         for caution in settling_cautions(list(late)):
             task.caution(caution)

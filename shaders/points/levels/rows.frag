@@ -4,6 +4,7 @@
 
 uniform sampler2D census;
 uniform int parts, columns;
+uniform float missed;  // the chance that a point is left out when cells are counted
 out vec4 counted;
 
 void main() {
@@ -13,7 +14,7 @@ void main() {
     for (int x = 0; x < columns; x++) {
         vec4 cell = vec4(0);
         for (int y = texel.y * parts; y < (texel.y + 1) * parts; y++) cell += texelFetch(census, ivec2(x, y), 0);
-        sum += cell, lit += float(cell.x > 0.0);
+        sum += cell, lit += float(cell.x > 0.0) * (missed > 0.0 ? 1.0 - pow(missed, cell.z) : 1.0);
     }
     counted = texel.x == 0 ? sum : lit;
 }

@@ -1,4 +1,4 @@
-// The counts that decide the levels, or 0 for none. The rim of a dot takes that of its middle.
+// The counts that decide the levels, or 0 for none. With RIMS, a dot's rim takes its middle's.
 //
 // Options: with PYRAMID, `wanted` lit pixels are found through the layers of `pyramid.frag`, and
 // a last row of texels tells how many there are. Otherwise each pixel has a texel.
@@ -9,6 +9,8 @@
 uniform sampler2D layer0, layer1, layer2;
 uniform ivec2 size, wanted;
 out vec4 found;
+
+float count_at(ivec2 texel) { return RIMS == 1 ? extremes_at(texel).y : dotted_at(texel).x; }
 
 float weight_at(sampler2D layer, bool is_picture, ivec2 texel) {
     return is_picture ? float(dotted_at(texel).x > 0.0) : texelFetch(layer, texel, 0).x;
@@ -43,8 +45,8 @@ void main() {
     descend(layer1, 6, texel, rank);
     descend(layer0, 3, texel, rank);
     descend(layer0, 0, texel, rank);
-    found = vec4(is_last ? lit : exists ? extremes_at(texel).y : 0.0);
+    found = vec4(is_last ? lit : exists ? count_at(texel) : 0.0);
 #else
-    found = vec4(dotted_at(texel).x > 0.0 ? extremes_at(texel).y : 0.0);
+    found = vec4(dotted_at(texel).x > 0.0 ? count_at(texel) : 0.0);
 #endif
 }

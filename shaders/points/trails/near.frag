@@ -5,6 +5,7 @@
 
 uniform int block, blocks, last_block;
 uniform vec2 picture, rows;  // its size, and the band's top and bottom
+uniform float margin;
 out vec2 found;
 
 const int ROW = 64;
@@ -19,7 +20,7 @@ void main() {
         vec4 to = seen_at(point_at(orbit * pitch + i + 1));
         vec2 place = to.xy / to.w;
         float span = distance(place, from.xy / from.w);
-        vec2 low = place - 2.0 * span, high = place + 2.0 * span;
+        vec2 low = place - (2.0 * span + margin), high = place + (2.0 * span + margin);
         bool is_finite = floatBitsToUint(abs(span)) < floatBitsToUint(1e30);
         bool crosses = all(greaterThanEqual(high, vec2(0))) && all(lessThanEqual(low, picture));
         if (is_finite && crosses && min(from.w, to.w) > 0.0)
