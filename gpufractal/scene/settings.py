@@ -124,7 +124,9 @@ class Color(Section):
     inside_lighting: float = setting(
         Real(0, 1), 0.0, "Strength of the light on the values of `inside`, as heights."
     )
-    highlight: float = setting(Real(0, 1), 0.0, "Strength of the highlights on lit slopes.")
+    highlight: float | Auto = setting(
+        Real(0, 1), AUTO, "Strength of the highlights; automatically only tubes have any."
+    )
     highlight_sharpness: float = setting(
         Real(1, 1000), 40.0, "The highlights' exponent; more makes them smaller."
     )

@@ -18,7 +18,7 @@ from gpufractal.scene.colorings import Coloring
 from gpufractal.scene.named_colorings import program_names
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.trap_picture import picture_texels
-from gpufractal.schema.section import settled
+from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.pixels.escape_time import EscapeTime
 
 FINEST = 1e5  # widths of the view, over the least distance that has a color of its own
@@ -57,7 +57,7 @@ def escape_shading(scene: Scene, system: EscapeTime, fields: Sequence[str], lane
         "INSIDE_HEIGHTS": "inside_rise" in fields,
         "OUTSIDE_PICTURE": has_picture and color.by == "trap",
         "INSIDE_PICTURE": has_picture and color.inside == "trap",
-        "VEILED": color.highlight > 0 or (has_picture and "trap" in (color.by, color.inside)),
+        "VEILED": color.highlight not in (AUTO, 0) or (has_picture and "trap" in (color.by, color.inside)),
         "INSIDE": "inside" in fields,
         "SLOPES": "distance" in fields,
     }
@@ -72,7 +72,7 @@ def escape_shading(scene: Scene, system: EscapeTime, fields: Sequence[str], lane
         "inside_levels": color.inside_levels if "inside" in fields else (0, 1),
         "sun": sun(scene),
         "inside_lighting": color.inside_lighting,
-        "highlight": color.highlight,
+        "highlight": 0 if color.highlight == AUTO else color.highlight,
         "highlight_sharpness": color.highlight_sharpness,
         "slope_height": color.slope_height * width / 1000,
         "picture_width": width,

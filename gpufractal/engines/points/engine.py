@@ -52,6 +52,8 @@ _BAND_PIXELS = 2**26  # what the largest texture of any device holds
 _PILOT_PIXELS = 2**22
 _COUNTING_SHARE = 0.9
 _MEASURED = ("speed", "height")
+_OF_TUBES = ("light_angle", "light_elevation", "highlight", "highlight_sharpness")
+_OF_DENSITIES = ("dot_core", "scale", "levels", "gamma")
 
 
 class PointEngine(DrawingEngine):
@@ -65,7 +67,7 @@ class PointEngine(DrawingEngine):
 
     def settings_used(self, scene: Scene) -> set[str]:
         color, tubes = ["palette", "background", "by", "dot", "cycles", "offset"], are_tubes(scene)
-        color += ["light_angle"] if tubes else ["dot_core", "scale", "levels", "gamma"]
+        color += _OF_TUBES if tubes else _OF_DENSITIES
         color += ["lighting"] * can_be_tubes(scene)
         color += ["range"] * (scene.color.by in _MEASURED)
         keys = {*(f"color.{key}" for key in color), "image.points", "image.reveal", "engine.driver"}

@@ -31,6 +31,7 @@ from gpufractal.systems.points.cloud import PointSystem
 
 MOST_STEPS = 4_000_000  # they all stay on the device while the tiles are drawn
 _THICK, _USUAL_DOT = 2.5, 6.0
+_GLOSS = 0.6
 _MOST_SIDE = 4  # samples across a pixel
 _TILE_SAMPLES, _TILE_ROWS = 2**22, 256
 _MOST_PARTS = 512
@@ -152,14 +153,14 @@ class _Tubes:
 
 def _shading(scene: Scene) -> Shading:
     color = scene.color
-    turn, rise = math.radians(color.light_angle), math.radians(45)
+    turn, rise = math.radians(color.light_angle), math.radians(color.light_elevation)
     light = (math.cos(turn) * math.cos(rise), -math.sin(turn) * math.cos(rise), math.sin(rise))
     uniforms = {
         "light": light,
         "lighting": 1.0 if color.lighting == AUTO else color.lighting,
         "depth_cue": settled(color.depth_cue),
-        "highlight": 0.6,
-        "highlight_sharpness": 40.0,
+        "highlight": _GLOSS if color.highlight == AUTO else color.highlight,
+        "highlight_sharpness": color.highlight_sharpness,
     }
     defines = {"TINTED": color.by != "density"}
     return Shading.of(scene, _UNSCALED, "color/tubes.frag", defines, uniforms)
