@@ -1,5 +1,7 @@
 """Depth of field, clouds on paper, and the tone of large pictures."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -57,7 +59,7 @@ def test_on_paper_more_points_make_darker_ink(palette):
     counts = counts_of(GAUZE)
     ink = 1 - over(1, {"color.palette": palette, "color.background": "white"}).mean(axis=2)
     edges = np.quantile(counts[counts > 0], [0, 0.25, 0.5, 0.75, 1])
-    means = [ink[(counts >= a) & (counts <= b)].mean() for a, b in zip(edges, edges[1:], strict=False)]
+    means = [ink[(counts >= a) & (counts <= b)].mean() for a, b in pairwise(edges)]
     assert (np.diff(means) > 0).all() and means[-1] > 0.3
     assert ink[counts == 1].max() < 0.1
 

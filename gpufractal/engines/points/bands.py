@@ -58,6 +58,9 @@ def reaching(
         rows = (projection.places(corners)[0] if projected else corners)[:, 1]
         rows = rows.reshape(len(signs), -1)
         # A corner behind the eye is NaN, which keeps its piece.
-        top, bottom = band.top - 1 - projection.scatter, band.top + band.rows + 1 + projection.scatter
+        top, bottom = (
+            band.top - 1 - projection.scatter,
+            band.top + band.rows + 1 + projection.scatter,
+        )
         misses = (rows.max(axis=0) < top) | (rows.min(axis=0) > bottom)
     return np.asarray(~misses)

@@ -25,7 +25,9 @@ class Sample(NamedTuple):
     lit: int  # the pixels that they stand for
 
 
-def sample_of(device: Device, dotted: Dotted, reads_are_cheap: bool = False, rims: bool = True) -> Sample:
+def sample_of(
+    device: Device, dotted: Dotted, reads_are_cheap: bool = False, rims: bool = True
+) -> Sample:
     """Where reading is cheap, a texel for each pixel takes less time than finding the lit ones."""
     size = dotted.area[2:]
     picks = size[0] * size[1] > _MOST_TAKEN_WHOLE and not reads_are_cheap
@@ -38,7 +40,9 @@ def sample_of(device: Device, dotted: Dotted, reads_are_cheap: bool = False, rim
         inputs[f"layer{index}"] = layer
         shader, below, sources = _ABOVE, layer.size, {"below": layer}
     target = device.image((_WANTED[0], _WANTED[1] + 1) if picks else size, 1, np.float32)
-    shader = Shader.of("points/levels/samples.frag", {**dotted.defines, "PYRAMID": picks, "RIMS": rims})
+    shader = Shader.of(
+        "points/levels/samples.frag", {**dotted.defines, "PYRAMID": picks, "RIMS": rims}
+    )
     device.shade(shader, {**dotted.uniforms, "size": size, "wanted": _WANTED}, inputs, [target])
     found = device.read(target)
     counts = found[:-1] if picks else found
