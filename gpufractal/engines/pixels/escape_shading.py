@@ -57,7 +57,8 @@ def escape_shading(scene: Scene, system: EscapeTime, fields: Sequence[str], lane
         "INSIDE_HEIGHTS": "inside_rise" in fields,
         "OUTSIDE_PICTURE": has_picture and color.by == "trap",
         "INSIDE_PICTURE": has_picture and color.inside == "trap",
-        "VEILED": color.highlight not in (AUTO, 0) or (has_picture and "trap" in (color.by, color.inside)),
+        "VEILED": color.highlight not in (AUTO, 0)
+        or (has_picture and "trap" in (color.by, color.inside)),
         "INSIDE": "inside" in fields,
         "SLOPES": "distance" in fields,
     }
