@@ -103,6 +103,8 @@ class Scene:
     @cached_property
     def layer_scenes(self) -> tuple[Scene, ...]:
         """Each layer's picture as a scene of its own, with what is recorded of it."""
+        if not self.layers:
+            return ()
         known = {e.key[5:]: e.value for e in self.record if e.key.startswith("view.")}
         scenes = [base_of(self)._with(view=filled(self.view, known), keyframes=())]
         for index, layer in enumerate(self.layers):
@@ -151,7 +153,7 @@ class Scene:
                 table, name = key.split(".")
                 tables.setdefault(table, {})[name] = value
         sections = {t: filled(getattr(base, t), v) for t, v in tables.items()}
-        layers = self.layers and tuple(map(self._resolved_layer, self.layers, self.layer_scenes))
+        layers = tuple(map(self._resolved_layer, self.layers, self.layer_scenes))
         scene: Scene = base._with(record=(), layers=layers, **sections)
         return scene
 

@@ -79,10 +79,14 @@ class _Anchor:
 
     def steadies(self, scene: Scene) -> bool:
         """Tell whether a moving view should keep its levels: fitted to each frame, they flicker."""
-        given, found = scene.color, self.resolved.color
-        fitted = given.levels == AUTO != found.levels
-        fitted |= given.inside_levels == AUTO != found.inside_levels
-        return fitted and not is_cloud(scene) and self.coarseness_in(scene) is not None
+        if is_cloud(scene) or self.coarseness_in(scene) is None:
+            return False
+        layers = zip(scene.layer_scenes, self.resolved.layer_scenes, strict=True)
+        return any(
+            getattr(given.color, key) == AUTO != getattr(found.color, key)
+            for given, found in [(scene, self.resolved), *(p for p in layers if not is_cloud(p[0]))]
+            for key in ("levels", "inside_levels")
+        )
 
 
 class Refiner:
