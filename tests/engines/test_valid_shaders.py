@@ -32,9 +32,20 @@ PROGRAM = {
     "color.fill": "#102030",
     "color.edges": "colors",
 }
+LIT = {
+    "color.by": "trap",
+    "color.trap": "picture",
+    "color.trap_picture": "data:image/png;base64,iVBORw0KGgoAAAANSUhEUgAAAAEAAAABAQAAAAA3bvkk"
+    "AAAACklEQVR4nGNoAAAAggCBd81ytgAAAABJRU5ErkJggg==",
+    "color.slopes": "coloring",
+    "color.inside": "convergence",
+    "color.inside_lighting": 0.5,
+    "color.highlight": 0.5,
+}
 PAIRS = {"engine.precision": "multifloat"}
 SCENES = [
     ("mandelbrot", PROGRAM),
+    ("mandelbrot", LIT),
     ("mandelbrot", DEEP),
     (
         "mandelbrot",

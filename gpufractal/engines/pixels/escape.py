@@ -161,7 +161,7 @@ class EscapeFamily(KernelFamily):
             *["trap"] * any(each.picture for each in colorings),
             *("inside", "programs", *["inside_levels", "inside_lighting"] * self._has_inside),
             *(KEYS_OF_PARAMS.get(name, name) for name in read - color.params.keys()),
-            *["params"] * (read >= color.params.keys() or bool(color.programs)),
+            *["params"] * bool(read & color.params.keys() or color.programs),
         }
 
     def outputs_for(self, fields: Sequence[str]) -> tuple[str, ...]:
