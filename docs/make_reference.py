@@ -6,6 +6,7 @@ It writes all of reference.md, and in other pages what follows `<!-- generated: 
 import inspect
 import re
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from pathlib import Path
 
 import click
@@ -120,7 +121,7 @@ def _members(owner: type) -> list[tuple[str, str]]:
     rows = []
     for name in (name for name in vars(owner) if not name.startswith("_")):
         member = getattr(owner, name)
-        if isinstance(member, property):
+        if isinstance(member, property | cached_property):
             rows.append((f"`{name}`", _summary(member)))
         elif inspect.isroutine(member):
             rows.append((f"`{_call(name, member)}`", _summary(member)))
