@@ -15,7 +15,7 @@ from gpufractal.animation.interpolation.timeline import Timeline
 from gpufractal.animation.zoom.resampling import Pivot
 from gpufractal.engines.pixels.engine import PixelEngine
 from gpufractal.engines.pixels.family import KernelFamily
-from gpufractal.engines.registry import engine_for
+from gpufractal.engines.registry import engine_for, pixel_family
 from gpufractal.rendering.layers import plies_of
 from gpufractal.scene.layers import split_key
 from gpufractal.scene.scene import Scene
@@ -121,9 +121,9 @@ def _colors_named_alike(keys: set[str]) -> set[str]:
 
 def _scales_with(scene: Scene, ply: Scene) -> bool:
     """Tell whether the base or a layer can be blended into the key images, as ink cannot."""
-    if not isinstance(engine := engine_for(ply.system), PixelEngine):
+    if ply.system.refined_by() != "samples":
         return False
-    family, own = engine.family(ply), (layer.gives("view") for layer in scene.layers)
+    family, own = pixel_family(ply), (layer.gives("view") for layer in scene.layers)
     return _only_scales(family) and not family.system.marks() and not any(own)
 
 
