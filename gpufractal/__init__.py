@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from gpufractal.analysis.report import analyze
     from gpufractal.animation.frames import frames
     from gpufractal.animation.output.saving import animate
-    from gpufractal.color.files import load_palette
+    from gpufractal.color.harmonies import random_palette
+    from gpufractal.rendering.palette_sources import load_palette
     from gpufractal.formats.sources import load
     from gpufractal.formats.trap_pictures import load_trap_picture
     from gpufractal.rendering.calls import compute, orbit, render, save
@@ -101,6 +102,7 @@ __all__ = [
     "load_palette",
     "load_trap_picture",
     "orbit",
+    "random_palette",
     "render",
     "save",
     "view",
@@ -113,7 +115,8 @@ _HOMES = {
     "animation.frames": ("frames",),
     "scene.animation": ("Animation",),
     "formats.trap_pictures": ("load_trap_picture",),
-    "color.files": ("load_palette",),
+    "color.harmonies": ("random_palette",),
+    "rendering.palette_sources": ("load_palette",),
     "formats.sources": ("load",),
     "rendering.calls": ("compute", "orbit", "render", "save"),
     "rendering.job": ("Job",),

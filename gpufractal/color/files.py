@@ -13,7 +13,6 @@ from gpufractal.color.spaces import (
     oklab_to_linear,
     srgb_to_linear,
 )
-from gpufractal.errors import InputError, quoted
 from gpufractal.formats.foreign.entries import index_of, warn_of_losses
 from gpufractal.formats.palettes.files import ENDINGS, ramps_in
 from gpufractal.formats.paths import AnyPath, with_entry, within
@@ -23,14 +22,8 @@ _KEPT_WHOLE = 256  # colors; a longer run is thinned
 _TOLERANCE = 1 / 255
 
 
-def load_palette(path: str | os.PathLike[str]) -> Stops:
-    """Return the stops of a palette file, as a value for `color.palette`.
-
-    It reads Fractint's .map, GIMP's .ggr and .gpl, Ultra Fractal's .ugr (`FILE:ENTRY` chooses one),
-    a list of hexadecimal colors, or a picture of a strip.
-    """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"expected the name of a palette file, not {quoted(path)}")
+def stops_in_file(path: AnyPath) -> Stops:
+    """Return the stops of a palette file, or of its entry `FILE:ENTRY`."""
     file, wanted = with_entry(path)
     ramps = ramps_in(file)
     names = [ramp.name for ramp in ramps]

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.color.gradients import linear_gradient, spline_gradient
+from gpufractal.color.harmonies import named_palette
 from gpufractal.color.spaces import (
     Colors,
     linear_color,
@@ -56,7 +57,7 @@ def palette_table(palette: str | Stops) -> PaletteTable:
     if not isinstance(palette, str):
         return _blend_stops(palette)
     name = palette.lower().removesuffix("_r")
-    table = _our_table(name) or _cmap_table(name) or _plain_table(name)
+    table = _our_table(name) or _random_table(name) or _cmap_table(name) or _plain_table(name)
     if table is None:
         remedy = suggestion(name, all_palette_names()) or (
             f"; use a name from matplotlib or cmap, or one of {', '.join(palette_names())}"
@@ -132,6 +133,10 @@ def _our_table(name: str) -> PaletteTable | None:
     oklab = np.stack([lightness, chroma * np.cos(hue), chroma * np.sin(hue)], axis=1)
     curve = spline_gradient(positions, oklab, TABLE_SIZE, closed=cyclic)
     return _table(oklab_to_linear(curve), cyclic)
+
+
+def _random_table(name: str) -> PaletteTable | None:
+    return _blend_stops(stops) if (stops := named_palette(name)) else None
 
 
 def _plain_table(name: str) -> PaletteTable | None:

@@ -19,17 +19,40 @@ from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
+from gpufractal.schema.colors import Stops
 
 NIGHT = "#04050a"  # the usual background
 PixelType = type[np.uint8 | np.uint16 | np.float32]
 _UNROUNDED = 2.0**32  # steps so fine that they move no float
+_RANDOM_FORMS = {
+    "density": "ramp",
+    **dict.fromkeys(("speed", "age", "height", "position", "depth", "plain"), "band"),
+    **dict.fromkeys(("basin", "period", "map", "address", "node", "start"), "wheel"),
+    **dict.fromkeys(("symbol", "pen", "copy"), "wheel"),
+}
 
 
-def palette_of(color: Color) -> PaletteTable:
+def palette_of(color: Color, hued: bool = False) -> PaletteTable:
+    """`hued` says that the palette only tells regions apart, whatever `color.by` is."""
     try:
-        return palette_table(color.palette)
+        return palette_table(_fitted(color, hued))
     except InputError as error:
         raise color.fault("palette", error) from None
+
+
+def palette_for(scene: Scene) -> str | Stops:
+    """Return a resolved scene's palette, spelled so that it is the same in any other scene."""
+    palette = scene.color.palette
+    return palette if scene.system.sums_colors else _fitted(scene.color, scene.system.is_hued)
+
+
+def _fitted(color: Color, hued: bool) -> str | Stops:
+    """Give `random:SEED` the form that suits the coloring."""
+    palette = color.palette
+    if not (isinstance(palette, str) and palette.lower().startswith("random:")):
+        return palette
+    form = "wheel" if hued else _RANDOM_FORMS.get(color.by, "cycle")
+    return f"random-{form}:{palette.partition(':')[2]}"
 
 
 def pixel_type(scene: Scene) -> PixelType:
@@ -83,7 +106,7 @@ class Shading:
         uniforms: Mapping[str, Any],
     ) -> Shading:
         """Add what every color shader needs to one's own `defines` and `uniforms`."""
-        color, palette = scene.color, palette_of(scene.color)
+        color, palette = scene.color, palette_of(scene.color, scene.system.is_hued)
         tables = {"palette": _palette_row(palette)}
         common = {
             "palette_size": len(palette.colors),

@@ -1,7 +1,7 @@
 """Animated GIF, written as a stream: Pillow would hold every frame.
 
 A frame paints only the pixels that changed, from a palette fitted to just those. So what stands
-still cannot flicker, and takes no colors from what moves. Nothing is dithered.
+still cannot flicker, and takes no colors from what moves. Smooth areas are dithered.
 """
 
 import io
@@ -13,6 +13,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.formats.dithering import Floats, mixtures, thresholds
 from gpufractal.formats.embedding import (
     DamageError,
     check_scene_length,
@@ -45,8 +46,7 @@ class GifEncoder(Encoder):
 
     def add(self, index: int, pixels: Pixels) -> None:
         painted = changed_pixels(self._source, pixels) | (index == 0)
-        wanted = pixels[painted]
-        palette, choices = _quantized(wanted)
+        palette, choices, wanted = _quantized(pixels[painted], thresholds(pixels)[painted])
         if index:
             # Or a slow change would flicker between the colors of successive palettes.
             nearer = _error(palette[choices], wanted) < _error(self._shown[painted], wanted)
@@ -136,23 +136,26 @@ def _compressed(indices: Pixels) -> bytes:
     return file.read().removesuffix(_TRAILER)
 
 
-def _error(shown: Pixels, wanted: Pixels) -> NDArray[np.int32]:
-    difference = shown.astype(np.int32) - wanted
-    error: NDArray[np.int32] = np.einsum("ij,ij->i", difference, difference)
+def _error(shown: Pixels, wanted: Floats) -> Floats:
+    difference = shown - wanted
+    error: Floats = np.einsum("ij,ij->i", difference, difference)
     return error
 
 
-def _quantized(colors: Pixels) -> tuple[Pixels, Pixels]:
-    """Return a palette for rows of colors, and each row's place in it."""
+def _quantized(colors: Pixels, limits: Floats) -> tuple[Pixels, Pixels, Floats]:
+    """Return a palette for rows of colors, each row's place in it, and its color as dithered."""
     packed = colors[:, 0].astype(np.uint32) << 16 | colors[:, 1].astype(np.uint32) << 8
     codes, places, counts = np.unique(
         packed | colors[:, 2], return_inverse=True, return_counts=True
     )
     distinct = (codes[:, None] >> np.array([16, 8, 0], np.uint32)).astype(np.uint8)
     if len(distinct) <= _UNCHANGED:
-        return distinct, places.astype(np.uint8)
+        return distinct, places.astype(np.uint8), colors.astype(np.float32)
     palette = _fitted_palette(distinct, counts)
-    return palette, _nearest(distinct, palette)[places]
+    darker, lighter, shares = mixtures(distinct, _nearest(distinct, palette), palette)
+    steps = palette[lighter].astype(np.float32) - palette[darker]
+    choices = np.where(limits < shares[places], lighter[places], darker[places])
+    return palette, choices, colors + (0.5 - limits[:, None]) * steps[places]
 
 
 def _fitted_palette(distinct: Pixels, counts: NDArray[np.intp]) -> Pixels:

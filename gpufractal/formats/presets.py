@@ -14,6 +14,10 @@ def preset_files() -> dict[str, Path]:
     return {path.stem: path for path in files}
 
 
+def preset_named(name: str) -> Path | None:
+    return preset_files().get(name.strip().lower().replace("_", "-"))
+
+
 def preset_entries() -> list[dict[str, str]]:
     entries = []
     for name, path in preset_files().items():

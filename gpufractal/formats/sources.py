@@ -21,7 +21,7 @@ from gpufractal.formats.palettes.files import (
 from gpufractal.formats.palettes.ramp import NamedRamp
 from gpufractal.formats.paths import with_entry, within
 from gpufractal.formats.pictures import embedded_scene
-from gpufractal.formats.presets import preset_files
+from gpufractal.formats.presets import preset_files, preset_named
 from gpufractal.formats.svg import svg_scene
 from gpufractal.formats.text import MAX_TEXT_BYTES, decode_text, read_text
 from gpufractal.scene.scene import Scene
@@ -62,7 +62,7 @@ def load(
 def _locate(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
     if not isinstance(source, str):
         return with_entry(source)
-    if preset := preset_files().get(source.strip().lower().replace("_", "-")):
+    if preset := preset_named(source):
         return preset, None
     if "\n" in source:
         raise InputError("a source is a name or a file; read TOML text with Scene.from_toml")

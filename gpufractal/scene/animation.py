@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 
 from gpufractal.errors import InputError, as_text, quoted, read_as
 from gpufractal.formula.parse import parse
+from gpufractal.schema.colors import colormap_stops
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, Auto, Section, SettingError, key_name, setting
 from gpufractal.schema.table import Table  # pickles of release 0.1 look for it here too
@@ -28,6 +29,7 @@ def frozen(value: object, depth: int = 0) -> object:
     """Return a value immutable, with decimals as text where floats would lose digits."""
     if depth > _MAX_NESTING:
         raise InputError("lists or tables are nested too deeply")
+    value = colormap_stops(value) or value
     if hasattr(value, "plain"):
         value = value.plain()
     if isinstance(value, Mapping):

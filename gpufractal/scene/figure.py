@@ -13,6 +13,7 @@ from itertools import product
 from typing import Any, ClassVar
 
 from gpufractal.errors import InputError, as_text, quoted
+from gpufractal.schema.colors import colormap_stops
 from gpufractal.schema.section import Section, key_name, setting
 from gpufractal.schema.values import Custom, Flag, ListOf, Text, as_decimal, as_sequence
 
@@ -109,6 +110,7 @@ def _read_sweep(key: str, values: object) -> SheetAxis:
 
 def _storable(value: object, depth: int) -> object:
     """Return a value in a form that TOML gives back unchanged."""
+    value = colormap_stops(value) or value
     if isinstance(value, str | bool):
         return value
     if isinstance(value, Fraction):

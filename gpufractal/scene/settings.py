@@ -42,8 +42,8 @@ class Color(Section):
     palette: str | tuple[tuple[float, str], ...] = setting(
         Custom(parse_palette, "a name, a list of colors, or of [position, color]"),
         AUTO,
-        "A name of ours, matplotlib's or cmap's; one color; or stops that are blended in OKLab. "
-        'A stop "#rrggbbaa" has an alpha.',
+        "A name of ours, matplotlib's or cmap's; `random:SEED`; one color; or stops that are "
+        'blended in OKLab. A stop "#rrggbbaa" has an alpha.',
         inputs=_COLORING,
         stage=Stage.COLORS,
     )

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import pairwise
-from numbers import Real
+from numbers import Integral, Real
+from typing import Any
 
 from gpufractal.errors import InputError, quoted, read_as, suggestion
 from gpufractal.schema.values import as_sequence
@@ -13,6 +14,7 @@ from gpufractal.schema.values import as_sequence
 Stops = tuple[tuple[float, str], ...]
 
 MAX_STOPS = 4096
+_MOST_SEPARATE = 64  # colors of a colormap that stay apart, as in a plot; more are blended
 
 _HEX = re.compile(r"#?([0-9a-f]{3}|[0-9a-f]{6})")
 _HEX_WITH_ALPHA = re.compile(r"#?([0-9a-f]{8})|#([0-9a-f]{4})")
@@ -52,7 +54,7 @@ def parse_palette(value: object) -> str | Stops:
             return words[0]
         items = words
     else:
-        items = as_sequence(value)
+        items = colormap_stops(value) or as_sequence(value)
     if not items:
         raise InputError(f"{quoted(value)} is not a palette; {_PALETTE_FORMS}")
     if len(items) > MAX_STOPS:
@@ -72,6 +74,24 @@ def parse_palette(value: object) -> str | Stops:
                 "list the stops in rising order"
             )
     return stops
+
+
+def colormap_stops(value: Any) -> Stops | None:
+    """Return the stops of a `Colormap`, matplotlib's or cmap's; None for any other value."""
+    count = getattr(value, "N", None) or getattr(value, "num_colors", None)
+    if not (callable(value) and isinstance(count, Integral)) or isinstance(value, type):
+        return None
+    count = min(int(count), MAX_STOPS)
+    try:
+        rows = value([(index + 0.5) / count for index in range(count)])
+        colors = [hex_of(round(255 * float(part)) for part in row[:4]) for row in rows]
+    except (TypeError, ValueError, OverflowError, IndexError) as error:
+        raise InputError(f"the colormap gives no colors from 0 to 1: {error}") from None
+    colors = [color[:7] if color[7:] == "ff" else color for color in colors]
+    if count > _MOST_SEPARATE:
+        return tuple((index / (count - 1), color) for index, color in enumerate(colors))
+    ends = (((index + end) / count, color) for index, color in enumerate(colors) for end in (0, 1))
+    return tuple(ends)
 
 
 def hex_of(levels: Iterable[int]) -> str:

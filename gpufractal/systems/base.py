@@ -28,6 +28,7 @@ class System(Section, ABC):
     kind: ClassVar[str]
     color_defaults: ClassVar[Mapping[str, object]] = {}  # for the automatic keys of [color]
     sums_colors: ClassVar[bool] = False  # whether the palette goes into the fields themselves
+    is_hued: ClassVar[bool] = False  # whether the palette only tells its regions apart
     watchable: ClassVar[bool] = False  # whether programs that watch its orbits can color it
     fills_view: ClassVar[bool] = False  # whether its picture leaves no background
     goes_deep: ClassVar[bool] = False  # whether perturbation takes it beyond doubles

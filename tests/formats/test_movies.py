@@ -14,7 +14,7 @@ import pytest
 from PIL import Image, ImageSequence
 
 from gpufractal.errors import InputError, OutputError
-from gpufractal.formats import animated_webp
+from gpufractal.formats import animated_webp, gif
 from gpufractal.formats.frame_format import FrameFormat
 from gpufractal.formats.movies import movie_format
 from gpufractal.formats.pictures import embedded_scene
@@ -105,6 +105,28 @@ def test_gif_colors_beat_a_median_cut_of_each_frame(encode):
     plain = [np.array(Image.fromarray(frame).quantize().convert("RGB")) for frame in frames]
     assert decibels(decoded, frames) > decibels(plain, frames) + 0.5
     assert np.array_equal([f.to_ndarray(format="rgb24") for f in by_ffmpeg(path)], decoded)
+
+
+def dusk(shift):
+    """Smooth gradients, beside noise that takes most of the palette."""
+    y, x = np.mgrid[:96, :192]
+    frame = np.stack([40 + x / 2 + shift, 30 + y / 2 + x / 8, 150 - x / 4 + y / 4], axis=2).round()
+    frame[:, 128:] = np.random.default_rng(0).integers(0, 256, (96, 64, 3))
+    return frame.astype(np.uint8)
+
+
+def test_gradients_in_a_gif_are_dithered_and_stay_so_as_they_drift(encode, monkeypatch):
+    frames = [dusk(index / 2) for index in range(12)]
+
+    def bands():
+        errors = (by_pillow(encode("gif", frames))[0] - np.array(frames, float))[:, :, :128]
+        return errors.reshape(12, 24, 4, 32, 4, 3).mean(axis=(2, 4)).std(axis=(1, 2, 3))
+
+    dithered = bands()
+    monkeypatch.setattr(gif, "thresholds", lambda pixels: np.full(pixels.shape[:2], 0.5))
+    plain = bands()
+    assert dithered[0] < 0.6 * plain[0]
+    assert (dithered < plain).all() and dithered.argmax() == 0
 
 
 def test_a_gif_of_few_colors_is_exact(encode):

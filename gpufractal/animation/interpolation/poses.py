@@ -12,6 +12,7 @@ import numpy as np
 from gpufractal.animation.interpolation.curves import Timing
 from gpufractal.animation.interpolation.flames import matched_finals, matched_transforms
 from gpufractal.animation.interpolation.tracks import matrices_of, value_at
+from gpufractal.color.shading import palette_for
 from gpufractal.errors import InputError
 from gpufractal.rendering.resolve import with_color_defaults, with_system
 from gpufractal.scene.animation import Animation
@@ -107,6 +108,8 @@ class Poses:
             return [(settled(v.center), v.seen_span(self.opening.image.size)) for v in views]
         if key in (_TRANSFORMS, _FINAL, _SYMMETRY):
             return self._matched(key, poses)
+        if key == "color.palette":
+            return [palette_for(self._known(pose, [key, "color.by"])) for pose in poses]
         if key.startswith("color.params."):  # it may move from a coloring's default
             poses = [pose.replace({"color.params": own_params(pose.color)}) for pose in poses]
         values = [value_at(self._known(pose, [key]), key) for pose in poses]

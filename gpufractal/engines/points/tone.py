@@ -34,7 +34,7 @@ def default_colors(scene: Scene, by: str) -> dict[str, object]:
         str(scene.system.color_defaults.get("palette", "hearth")) if by == "density" else usual
     )
     table = palette_of(
-        Color(palette=palette if scene.color.palette == AUTO else scene.color.palette)
+        Color(palette=palette if scene.color.palette == AUTO else scene.color.palette, by=by)
     )
     start = linear_to_srgb(table.colors[0].astype(np.float64))
     # A ramp for densities begins at its own background; for tints, only one meant for paper does.

@@ -75,7 +75,11 @@ def ramps_in(path: Path) -> list[NamedRamp]:
 
 
 def is_palette_text(path: Path, text: str) -> bool:
-    return _format_of(path, text) is not None and not _SCENE.search(text)
+    return _format_of(path, text) is not None and not is_scene_text(text)
+
+
+def is_scene_text(text: str) -> bool:
+    return bool(_SCENE.search(text))
 
 
 def is_strip(path: Path) -> bool:

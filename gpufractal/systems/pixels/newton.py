@@ -51,6 +51,7 @@ class Newton(PixelSystem):
 
     kind: ClassVar[str] = "newton"
     color_defaults: ClassVar[Mapping[str, object]] = {"palette": "jewels"}
+    is_hued: ClassVar[bool] = True
 
     formula: str = setting(Text(), REQUIRED, "The function of z whose roots are sought.")
     relaxation: Constant = setting(

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
-from gpufractal.color.files import load_palette
+from gpufractal.color.files import stops_in_file
 from gpufractal.errors import DeviceError, FractalError, InputError, collected_warnings
 from gpufractal.formats.atomic import write_new
 from gpufractal.formats.palettes.files import PaletteAsSourceError
@@ -117,7 +117,7 @@ class Explorer:
             try:
                 self._home = load(source, skip_unknown=self.skip_unknown)
             except PaletteAsSourceError:
-                self.go_to(self.scene.replace({"color.palette": load_palette(source)}))
+                self.go_to(self.scene.replace({"color.palette": stops_in_file(source)}))
             else:
                 self._follow(source)
                 self.go_to(self._home)
