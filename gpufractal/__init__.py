@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from gpufractal.animation.frames import frames
     from gpufractal.animation.output.saving import animate
     from gpufractal.color.harmonies import random_palette
-    from gpufractal.rendering.palette_sources import load_palette
     from gpufractal.formats.sources import load
     from gpufractal.formats.trap_pictures import load_trap_picture
     from gpufractal.rendering.calls import compute, orbit, render, save
     from gpufractal.rendering.job import Job
+    from gpufractal.rendering.palette_sources import load_palette
     from gpufractal.rendering.renderer import Renderer
     from gpufractal.rendering.results import Fields, Picture
     from gpufractal.scene.animation import Animation

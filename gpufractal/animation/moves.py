@@ -153,7 +153,7 @@ def _zoom_seconds(one: Decimal, other: Decimal) -> float:
 
 
 def zoom(scene: Scene, ease: str) -> Scene:
-    """Zoom into the scene's own center, from a view that holds the whole system."""
+    """Zoom to the scene's own view, from one that has the whole system in its middle."""
     view = scene.view
     if view.span == AUTO:
         raise InputError("--zoom needs a view to end at; give --center and --span")
@@ -163,10 +163,14 @@ def zoom(scene: Scene, ease: str) -> Scene:
     outline = system.outline() if system.host_orbits else _outline_on_device(scene)
     middle = (outline.min(axis=0) + outline.max(axis=0)) / 2
     center = middle if view.center == AUTO else np.array(view.center, float)
-    reach = np.abs(np.linalg.solve(view.orientation(), (outline - center).T)).max(axis=1)
+    offsets = np.linalg.solve(view.orientation(), (np.vstack([outline, center]) - middle).T)
+    # The target must be in sight however the picture is turned, or the flight would rise first.
+    is_turned = not np.array_equal(view.orientation(), np.eye(2))
+    reach = np.maximum(np.abs(offsets).max(axis=1), is_turned * np.hypot(*(center - middle)))
     whole = [Decimal(f"{2.2 * max(side, reach.max() / 1000, 1e-9):.3g}") for side in reach]
-    place = {"view.center": middle.tolist() if view.center == AUTO else view.center}
-    first, last = ({"view.span": span, **place} for span in (whole, view.span))
+    place = [round(part, 4 - max(whole).adjusted()) for part in middle.tolist()]
+    first = {"view.span": whole, "view.center": place}
+    last = {"view.span": view.span, "view.center": place if view.center == AUTO else view.center}
     return between(scene, first, last, ease, _zoom_seconds(whole[0], _width(view.span)))
 
 

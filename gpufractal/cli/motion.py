@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from gpufractal.cli.progress import progress_bar
 from gpufractal.errors import InputError, quoted, read_as
 
 if TYPE_CHECKING:
+    from gpufractal.rendering.renderer import Renderer
     from gpufractal.scene.scene import Scene
 
 _LENGTHS = ("frames", "duration", "fps")
@@ -37,6 +38,9 @@ _motion_options = together(
         type=click.FloatRange(1, 1e6, min_open=True),
         metavar="FACTOR",
         help="Dive with this magnification in each second. [2]",
+    ),
+    click.option(
+        "--fixed-colors", is_flag=True, help="Keep a long zoom's colors from flowing with depth."
     ),
     click.option(
         "--circle",
@@ -90,10 +94,12 @@ def _played(scene: Scene, given: dict[str, Any]) -> Scene:
 
 def _moving(scene: Scene, options: dict[str, Any]) -> Scene:
     from gpufractal.animation import moves
+    from gpufractal.animation.long_zooms import dressed
     from gpufractal.cli.palettes import sweep_ends, with_file_read
     from gpufractal.scene.overrides import parse_value
 
     ease = options.pop("ease")
+    flies = options["to"] is not None or options["zoom"]
     if (target := options.pop("to")) is not None:
         scene = moves.toward(scene, loaded(target), ease)
     if options.pop("zoom"):
@@ -112,20 +118,29 @@ def _moving(scene: Scene, options: dict[str, Any]) -> Scene:
     span, rate = options.pop("dive_to"), options.pop("dive_rate")
     if options.pop("dive") or (span, rate) != (None, None):
         scene = read_as("--dive", lambda s: _diving(s, span, rate, ease, options["device"]), scene)
+        flies = True
+    flowing = not options.pop("fixed_colors")
+    if flies:
+        with _renderer(options.get("device")) as renderer:
+            scene = dressed(scene, renderer, flowing)
     return scene
+
+
+def _renderer(device: int | None) -> AbstractContextManager[Renderer]:
+    from gpufractal.rendering.calls import shared_renderer
+    from gpufractal.rendering.renderer import Renderer
+
+    return nullcontext(shared_renderer()) if device is None else Renderer(device)
 
 
 def _diving(
     scene: Scene, span: str | None, rate: float | None, ease: str, device: int | None
 ) -> Scene:
     from gpufractal.animation.diving import dive
-    from gpufractal.rendering.calls import shared_renderer
-    from gpufractal.rendering.renderer import Renderer
     from gpufractal.schema.values import Exact
 
     if rate is not None and math.isnan(rate):
         raise InputError("the rate must be a number above 1")
     end: Any = None if span is None else read_as("the final span", Exact(positive=True).parse, span)
-    own = nullcontext() if device is None else Renderer(device)
-    with own as renderer, progress_bar("Autopilot") as progress:
-        return dive(scene, renderer or shared_renderer(), end, rate, ease, progress)
+    with _renderer(device) as renderer, progress_bar("Autopilot") as progress:
+        return dive(scene, renderer, end, rate, ease, progress)

@@ -18,12 +18,14 @@ _GRAIN_WEIGHT = 0.04  # of a mixture's variance, against the squared error of it
 _STEEPEST_SMOOTH = 6  # levels from a pixel to the next; steeper slopes show no bands
 _COLORS_AT_ONCE = 4096
 _LUMA = np.array([2, 5, 1], np.float32)
-_BAYER = reduce(lambda m, _: np.block([[4 * m, 4 * m + 2], [4 * m + 3, 4 * m + 1]]), range(3), np.zeros((1, 1)))
+_BAYER = reduce(
+    lambda m, _: np.block([[4 * m, 4 * m + 2], [4 * m + 3, 4 * m + 1]]), range(3), np.zeros((1, 1))
+)
 _THRESHOLDS = ((_BAYER + 0.5) / _BAYER.size).astype(np.float32)
 
 
 def thresholds(pixels: Pixels) -> Floats:
-    """Return each pixel's threshold from 0 to 1. Amid detail it is a half, which dithers nothing."""
+    """Return each pixel's threshold from 0 to 1. Amid detail it is a half: no dither."""
     height, width, _ = pixels.shape
     levels = np.pad(pixels.astype(np.int16), ((0, 1), (0, 1), (0, 0)), mode="edge")
     here = levels[:-1, :-1]

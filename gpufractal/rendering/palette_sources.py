@@ -36,8 +36,9 @@ def load_palette(path: Source) -> str | Stops:
         raise InputError(f"expected the name of a palette file, or a scene, not {quoted(path)}")
     with collected_warnings() as notes:
         scene = load(path, skip_unknown=True)
-    for note in filter(_ABOUT_THE_PALETTE.search, notes):
-        warn(note)
+    for note in notes:
+        if _ABOUT_THE_PALETTE.search(note.partition("': ")[2]):  # after the file's name
+            warn(note)
     return _drawn_with(scene)
 
 
@@ -51,7 +52,8 @@ def _names_a_scene(source: str | os.PathLike[str]) -> bool:
     if isinstance(source, str) and preset_named(source):
         return True
     path, _ = with_entry(source)
-    if not os.path.isfile(path):  # noqa: PTH113; looking would use up a pipe
+    if not os.path.isfile(path):  # noqa: PTH113
+        # Looking would use up a pipe.
         return False
     try:
         return embedded_scene(path) is not None or _is_scene_file(path)

@@ -151,6 +151,11 @@ class Animation(Section):
     blur: int = setting(Whole(1, 256), 1, "Moments that are averaged in each frame; 1 is none.")
     shutter: float = setting(Real(0, 1), 0.5, "The share of a frame's time that those cover.")
     exact: bool = setting(Flag(), False, "Renders each frame of a zoom, and resamples none.")
+    centering: float = setting(
+        Real(0, 1000),
+        0.0,
+        "Octaves in which a longer zoom brings its target to the middle; 0 leaves that to the end.",
+    )
     formulas: Table = setting(
         Custom(_read_formulas, "a table of dotted keys and formulas"),
         Table(),

@@ -209,8 +209,18 @@ class Color(Section):
     inside_levels: tuple[float, float] | Auto = setting(
         ListOf(Real(-1e30, 1e30), 2, 2, ","),
         AUTO,
-        "The values of that coloring at the palette's start and at its end.",
+        "The values of that coloring at the palette's start and at its end; for basins, the "
+        "settling times that are lightest and darkest.",
         inputs=("system", "view", "image.size", "color.inside", *_OF_PROGRAMS),
+    )
+    hues: tuple[float, ...] | Auto = setting(
+        ListOf(Real(-1e4, 1e4), 0, 256),
+        AUTO,
+        "The place on the palette of each root or attractor; automatically, evenly spaced.",
+        inputs=("system",),
+    )
+    settling: float = setting(
+        Real(0, 1), 1.0, "How much an attractor's basin darkens where orbits settle slowly."
     )
     edges: Literal["values", "colors"] = setting(
         Choice(("values", "colors")),

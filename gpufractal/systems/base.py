@@ -128,6 +128,10 @@ class System(Section, ABC):
         """Return the key that lists its basins, the items, and numbers to know each one by."""
         raise NotImplementedError
 
+    def hue_step(self, count: int) -> float:
+        """Return how far apart on the palette so many basins lie."""
+        return 1 / max(count, 1)
+
     def check_pointing(self) -> None:
         """Refuse, with the reason, if a point of the picture names no orbit."""
         if self.dimensions != 2 or "tilt" in self.viewpoint():

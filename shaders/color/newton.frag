@@ -5,12 +5,13 @@
 uniform usampler2D basin, root_x, root_y;
 uniform sampler2D slowness;  // of each root, and last of those that are not listed
 uniform int listed_roots;
-uniform float hue_step, root_spacing;
+uniform sampler2D hues;  // of each listed root
+uniform float root_spacing;
 
 Tone tone_at(ivec2 place) {
     int count = count_at(place);
     int index = whole_at(basin, place);
-    float hue = float(index) * hue_step;
+    float hue = texelFetch(hues, ivec2(clamp(index, 0, listed_roots - 1), 0), 0).x;
 #if OPEN
     // A root that is not listed is known only roughly, so its hue must not jump with its place.
     vec2 root = vec2(real_at(root_x, place), real_at(root_y, place));

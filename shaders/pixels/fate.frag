@@ -6,6 +6,9 @@
 //   void start(real x, real y, out real s[STATE])      the point, then a tangent of SIZE to it
 //   void advance(real x, real y, inout real s[STATE])
 // With MULTIFLOAT, the second half of the ORBIT is the low parts of the first.
+//
+// The settling time counts the first steps, each by how remote it is from the attractors: from 0 on
+// one to 1 far away. Unlike a count up to a threshold, that sum has no bands.
 
 #include "pixels/kernel.glsl"
 #include "formula"
@@ -18,10 +21,47 @@
 uniform int settling;  // a multiple of BLOCK
 uniform scalar closeness;
 
+#ifdef OUT_SETTLING_TIME
+const float CALM_STEPS = 12.0;  // in a row on an attractor, after which an orbit has settled
+
+uniform sampler2D attractor_distance;  // in cells, with x down its rows
+uniform vec2 distance_corner;
+uniform float distance_cell, half_remote;  // the second in cells
+uniform int transient;
+single settling_time;
+
+float remoteness(vec2 point) {
+    vec2 place = (point.yx - distance_corner.yx) / distance_cell;
+    vec2 inner = clamp(place, vec2(0), vec2(textureSize(attractor_distance, 0)) - 1.001);
+    ivec2 cell = clamp(ivec2(inner), ivec2(0), textureSize(attractor_distance, 0) - 2);  // even for NaN
+    vec2 share = inner - vec2(cell);
+#define AT(i, j) texelFetch(attractor_distance, cell + ivec2(i, j), 0).x
+    float gap = mix(mix(AT(0, 0), AT(1, 0), share.x), mix(AT(0, 1), AT(1, 1), share.x), share.y);
+    gap = min(max(gap, 0.0) + length(place - inner), 1e9) / half_remote;
+    return gap * gap / (1.0 + gap * gap);
+}
+
+void time_settling(real x, real y, real s[STATE]) {
+    single calm = single(0), remote;
+    settling_time = single(0);
+    for (int n = transient; n > 0 && some(lt(calm, single(CALM_STEPS))); n--) {
+        single across = single(s[0]), up = single(s[1]);
+        unrolled for (int k = 0; k < LANES; k++) LANE(remote, k) = remoteness(vec2(LANE(across, k), LANE(up, k)));
+        remote = choose(lt(calm, single(CALM_STEPS)), remote, single(0));
+        settling_time += remote;
+        calm = choose(eq(remote, single(0)), calm + 1.0, single(0));
+        advance(x, y, s);
+    }
+}
+#endif
+
 void begin(real x, real y, out real state[KEPT]) {
     real s[STATE];
     prepare(x, y);
     start(x, y, s);
+#ifdef OUT_SETTLING_TIME
+    time_settling(x, y, s);
+#endif
     unrolled for (int i = 0; i < HELD; i++) state[i] = real(0);
     unrolled for (int i = 0; i < STATE; i++) state[i] = s[i];
 }
@@ -78,6 +118,9 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     results[OUT_LYAPUNOV] = floatBitsToUint(exponent);
     results[OUT_END_X] = floatBitsToUint(single(s[0]));
     results[OUT_END_Y] = floatBitsToUint(single(s[1]));
+#ifdef OUT_SETTLING_TIME
+    results[OUT_SETTLING_TIME] = floatBitsToUint(settling_time);
+#endif
 }
 
 #include "pixels/sample.glsl"

@@ -50,9 +50,13 @@ class Flight:
 
     So one point of the picture stands still, and the place that a zoom is heading for drifts to
     the middle without leaving the view. Between places out of each other's sight, it rises first.
+    A zoom of more than `centering` octaves has its target in the middle after so many.
     """
 
-    def __init__(self, timing: Timing, stops: Sequence[Stop], turned: bool = False) -> None:
+    def __init__(
+        self, timing: Timing, stops: Sequence[Stop], turned: bool = False, centering: float = 0
+    ) -> None:
+        self._centering = centering * math.log(2)
         logs = np.array([[log(side) for side in span] for _, span in stops])
         self._panning = np.ptp(logs[:, 0]) < math.log(_PAN_ZOOM) and all(
             _distance(one, other, turned) < _ROUGH.multiply(_PAN_REACH, one[1][0])
@@ -78,7 +82,12 @@ class Flight:
         """The whole flight as one zoom, if the same point stands still throughout."""
         near, *others, far = sorted(self._stops, key=_width)
         steady = not others and not self._panning and _is_zoom(near, far)
+        if steady and self._centers(near, far):
+            return Approach(near, (near[0], far[1]), log(_width(far)) - self._centering)
         return Approach(near, far) if steady or self.fixed_center else None
+
+    def _centers(self, near: Stop, far: Stop) -> bool:
+        return near[0] != far[0] and 0 < self._centering < log(_width(far)) - log(_width(near))
 
     def logs_at(self, time: float) -> list[float]:
         """Return the logarithms of the span's sides, which is much quicker than `at`."""
@@ -103,6 +112,12 @@ class Flight:
             counts = map(Decimal, self._path.at(time))
             return _moved(origin, (unit, unit), counts, span, stops), span
         near, far = sorted(stops, key=_width)
+        if self._centers(near, far):
+            left = max(0, 1 - (log(_width(far)) - logs[0]) / self._centering)
+            if not left:
+                return near[0], span
+            weight = math.exp(logs[0] - log(_width(far))) * left**2 * (3 - 2 * left)
+            return _between(near, far, Decimal(weight), span), span
         if _is_zoom(near, far):
             return Approach(near, far).center_at(span), span
         return _between(near, far, Decimal(share if near is stops[0] else 1 - share), span), span
@@ -114,6 +129,7 @@ class Approach:
 
     near: Stop
     far: Stop
+    widest: float = math.inf  # the logarithm of the span up to which that holds
 
     def center_at(self, span: Pair) -> Pair:
         if self.near[0] == self.far[0]:

@@ -66,7 +66,10 @@ class Timeline:
         self._tracks = {
             key: Track(key, poses.timing(key, closed), values[key], self.still) for key in values
         }
-        self.flight = Flight(poses.timing(FLIGHT, closed), stops, self._turned) if stops else None
+        self.flight: Flight | None = None
+        if stops:
+            timing = poses.timing(FLIGHT, closed)
+            self.flight = Flight(timing, stops, self._turned, scene.animation.centering)
 
     @property
     def moving_keys(self) -> set[str]:

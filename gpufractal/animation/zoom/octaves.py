@@ -20,7 +20,10 @@ from gpufractal.rendering.layers import plies_of
 from gpufractal.scene.layers import split_key
 from gpufractal.scene.scene import Scene
 
-_MAY_MOVE = {"view.center", "view.span", "color.offset", "color.cycles", "color.gamma"}
+_MAY_MOVE = {
+    *("view.center", "view.span", "color.offset", "color.cycles", "color.gamma"),
+    *("color.palette", "color.background", "color.outline_opacity"),
+}
 _FEWEST_SAMPLES = 4  # with fewer, a frame is mostly aliasing, which no key image reproduces
 _FEWEST_PICTURES = 6  # in an octave; its key costs about as much as three
 _FARTHEST_PIVOT = 0.95  # beyond the picture's edge, a key would not lie within the one before
@@ -35,7 +38,7 @@ class Octave:
     level: int
     start: float
     end: float
-    pictures: float  # that are taken on the way
+    pictures: float  # that are taken on the way, and can be resampled
 
     @property
     def pays(self) -> bool:
@@ -62,7 +65,9 @@ class Octaves:
 def octaves_of(timeline: Timeline, first: Scene, pictures: float) -> Octaves | None:
     """Divide a zoom, if resampling is right for it. `first` is its first frame, resolved."""
     engine, approach = engine_for(first.system), timeline.approach
-    if approach is None or not _colors_named_alike(timeline.moving_keys) <= _MAY_MOVE:
+    # With an outline, a key has the slopes whatever the lighting is.
+    moving = timeline.moving_keys - ({"color.lighting"} if first.color.outline else set())
+    if approach is None or not _colors_named_alike(moving) <= _MAY_MOVE:
         return None
     if not isinstance(engine, PixelEngine) or not _only_scales(engine.family(first)):
         return None
@@ -90,8 +95,9 @@ def octaves_of(timeline: Timeline, first: Scene, pictures: float) -> Octaves | N
     starts = [(0.0, levels[0])]
     for early, late in pairwise(zip(shares, levels, strict=True)):
         starts += _changes(lambda share: level_of(logs_at(share)[0]), early, late, _HALVINGS)
+    highest = (approach.widest - narrowest) / math.log(2)  # above it, no point stands still
     stretches = [
-        Octave(level, start, end, (end - start) * pictures)
+        Octave(level, start, end, (end - start) * pictures if level + 1 <= highest else 0)
         for (start, level), (end, _) in pairwise([*starts, (1.0, 0)])
     ]
     pays = any(octave.pays for octave in stretches)

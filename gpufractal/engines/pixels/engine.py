@@ -13,6 +13,7 @@ from gpufractal.color.shading import NIGHT
 from gpufractal.engines.pixels.antialias import Tiers
 from gpufractal.engines.pixels.attractors import settle_attractors
 from gpufractal.engines.pixels.family import KernelFamily
+from gpufractal.engines.pixels.fate import SETTLING_TIME
 from gpufractal.engines.pixels.kernel import NEVER
 from gpufractal.engines.pixels.overlay import overlay_for
 from gpufractal.engines.pixels.painter import Painter, areas_of, bands_of
@@ -20,7 +21,7 @@ from gpufractal.engines.pixels.probe import REFERENCE_SHARE, SURVEY_SAMPLES, Pro
 from gpufractal.engines.pixels.relief import landscape
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.pixels.sharing import Sharing, same_samples
-from gpufractal.engines.pixels.survey import settle_levels, settle_limit
+from gpufractal.engines.pixels.survey import settle_levels, settle_limit, settle_settling_levels
 from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, coloring_of, portion
 from gpufractal.gpu.images import Area
 from gpufractal.gpu.tiles import PictureTile
@@ -109,14 +110,19 @@ class PixelEngine(DrawingEngine):
         limit = settled(self.family(task.scene).system.iterations)
         for each in companions:
             each.record({"system.iterations": limit})
+        for each in tasks:
+            yield from settle_settling_levels(each, self.family)
         surveyed = yield from settle_levels(task, sharing, surveyed)
-        probe = yield from Probe.of(task, sharing.family, fields, limit)
+        timed = any(self.family(each.scene).shows_settling(leveled=True) for each in tasks)
+        probe = yield from Probe.of(task, sharing.family, fields, limit, timed=timed)
         family, shadings, overlays = probe.family, [], []
         if family.relief:
             work = landscape(task, probe.starts[0], family.relief)
             probe = replace(probe, landscape=(yield from portion(work, 0, _SURVEY_SHARE)))
         for index, each in enumerate(tasks):
             member = self.family(each.scene)
+            if member.shows_settling() and SETTLING_TIME not in probe.fate_outputs:
+                member = self.family(each.scene.replace({"color.settling": 0}))
             yield from member.prepare(each, member.fields_for_color())
             shadings.append(sharing.adapted(index, member.shading(probe.lanes)))
             marking = overlay_for(each, member.system, probe.frame)

@@ -16,7 +16,7 @@ from gpufractal.engines.pixels.coloring_code import reads
 from gpufractal.engines.pixels.escape_code import escape_kernel, kernel_numbers
 from gpufractal.engines.pixels.escape_shading import FINEST, escape_shading, pictures_of
 from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth
-from gpufractal.engines.pixels.fate import FATES, fate_field, fate_kernel, with_attractors
+from gpufractal.engines.pixels.fate import FATES, fate_field, fate_kernel, with_attractors, with_settling_time
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, Kernel
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
@@ -118,6 +118,15 @@ class EscapeFamily(KernelFamily):
             return None
         return fate_kernel(self.system, self._numbers(frame, ()), frame, limit, arithmetic)
 
+    def shows_settling(self, leveled: bool = False) -> bool:
+        color = self.scene.color
+        lacking = leveled and color.inside_levels == AUTO
+        return color.by == "basin" and color.settling > 0 and not lacking
+
+    def timed_fate_kernel(self, task: Task, kernel: Kernel, limit: int) -> Work[Kernel]:
+        near = yield from surroundings_for(task, self.system)
+        return with_settling_time(kernel, task.device, near, limit) if len(near.places) else kernel
+
     def shows_only_counts(self, fields: Sequence[str]) -> bool:
         return super().shows_only_counts(fields) and "inside" not in self.outputs_for(fields)
 
@@ -159,6 +168,7 @@ class EscapeFamily(KernelFamily):
             *("highlight", "highlight_sharpness") * (bool(color.lighting) or self._lights_inside),
             *["slope_height"] * (self._lights_values or self._lights_inside),
             *["trap"] * any(each.picture for each in colorings),
+            *["hues", "settling", "inside_levels"] * (color.by == "basin"),
             *("inside", "programs", *["inside_levels", "inside_lighting"] * self._has_inside),
             *(KEYS_OF_PARAMS.get(name, name) for name in read - color.params.keys()),
             *["params"] * bool(read & color.params.keys() or color.programs),
@@ -328,8 +338,9 @@ class EscapeFamily(KernelFamily):
         return super().colored_values(outputs)
 
     def shading(self, lanes: int) -> Shading:
-        shading = escape_shading(self.scene, self.system, self.fields_for_color(), lanes)
-        return with_attractors(shading, self._near) if self._near else shading
+        timed = self.shows_settling(leveled=True)
+        shading = escape_shading(self.scene, self.system, self.fields_for_color(), lanes, timed)
+        return with_attractors(shading, self.scene, self._near) if self._near else shading
 
     def why_empty(self) -> str:
         return (

@@ -35,7 +35,7 @@ def _per_cycle(scene: Scene) -> float:
     return float(np.clip((-13 - float(width.log10())) / 3, 0, 1))
 
 
-def escape_shading(scene: Scene, system: EscapeTime, fields: Sequence[str], lanes: int) -> Shading:
+def escape_shading(scene: Scene, system: EscapeTime, fields: Sequence[str], lanes: int, timed: bool) -> Shading:
     programs, has_picture = program_names(scene.color), scene.color.trap == "picture"
     color, width = scene.color, scene.image.size[0]
     measured = color.by in (*programs, "distance")
@@ -48,6 +48,7 @@ def escape_shading(scene: Scene, system: EscapeTime, fields: Sequence[str], lane
         "SMOOTH": color.by in ("smooth", *FATES),
         "INTERIOR": color.by in FATES,
         "BASIN": color.by == "basin",
+        "SETTLING": timed,
         "PERIOD": color.by == "period",
         "PER_CYCLE": color.by in FATES and _per_cycle(scene) > 0,
         "RELIEF": bool(system.relief),

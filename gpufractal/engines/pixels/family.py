@@ -81,6 +81,14 @@ class KernelFamily(ABC):
         """Return a kernel for the orbits that never end, if these fields need one."""
         return None
 
+    def shows_settling(self, leveled: bool = False) -> bool:
+        """Tell whether basins are shaded by settling times; `leveled` asks for their range too."""
+        return False
+
+    def timed_fate_kernel(self, task: Task, kernel: Kernel, limit: int) -> Work[Kernel]:
+        """Let a fate kernel give that time too."""
+        raise NotImplementedError
+
     @abstractmethod
     def settings_used(self) -> set[str]:
         """Name the keys of [color] that matter, beyond those that do for every family."""

@@ -8,28 +8,36 @@ from functools import lru_cache
 
 import numpy as np
 
+from gpufractal.color.hues import hue_table
 from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels.escape_code import State
-from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.engines.pixels.kernel import Kernel, LookupTables
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array
 from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.formula.calculus import differentials
 from gpufractal.formula.routines import Layout, layout_of, packed
 from gpufractal.formula.tree import Name, Node, number
+from gpufractal.gpu.device import Device
+from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
+from gpufractal.schema.section import AUTO
 from gpufractal.systems.pixels.attractors.surroundings import Surroundings
 from gpufractal.systems.pixels.escape_time import EscapeTime
 from gpufractal.systems.pixels.iteration import Iteration
 
 FATES = ("lyapunov", "period", "basin")
 _NEEDED = {**dict.fromkeys(FATES[:2], ("period", "lyapunov")), "basin": ("end_x", "end_y")}
+SETTLING_TIME = "settling_time"
+_LONGEST_TRANSIENT = 256
+_HALF_REMOTE = 8  # cells from an attractor, at which a step counts as a half
 _OUTPUTS = ("period", "lyapunov", "end_x", "end_y")
 _CLOSEST = {"float": 1e-5, "multifloat": 1e-11, "double": 1e-12}  # that a cycle surely returns
 
 
-def outputs_of_fates(fields: Sequence[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name for field in fields for name in _NEEDED.get(field, ())))
+def outputs_of_fates(fields: Sequence[str], kernel: Kernel) -> tuple[str, ...]:
+    needed = dict.fromkeys(name for field in fields for name in _NEEDED.get(field, ()))
+    return *needed, *[SETTLING_TIME] * (SETTLING_TIME in kernel.outputs)
 
 
 def fate_kernel(
@@ -71,6 +79,22 @@ def _kernel(iteration: Iteration, layout: Layout, arithmetic: DirectArithmetic) 
     )
 
 
+def with_settling_time(kernel: Kernel, device: Device, near: Surroundings, limit: int) -> Kernel:
+    cells, corner, cell = near.distances
+    uniforms = {
+        "distance_corner": corner,
+        "distance_cell": cell,
+        "half_remote": _HALF_REMOTE,
+        "transient": min(limit, _LONGEST_TRANSIENT),
+    }
+    return replace(
+        kernel,
+        outputs=(*kernel.outputs, SETTLING_TIME),
+        uniforms={**kernel.uniforms, **uniforms},
+        tables=LookupTables({"attractor_distance": device.upload(cells)}),
+    )
+
+
 def fate_field(near: Surroundings | None, outputs: Arrays, name: str) -> Array:
     bounded = outputs["iterations"] < 0
     if name == "basin":
@@ -82,12 +106,14 @@ def fate_field(near: Surroundings | None, outputs: Arrays, name: str) -> Array:
     return np.where(bounded, outputs[name].astype(np.float64), np.nan)
 
 
-def with_attractors(shading: Shading, near: Surroundings) -> Shading:
+def with_attractors(shading: Shading, scene: Scene, near: Surroundings) -> Shading:
     """Add what `shaders/color/fate.glsl` needs to tell the basins apart."""
+    levels = scene.color.inside_levels
     uniforms = {
         "grid_corner": near.corner,
         "grid_cell": near.cell,
-        "attractors": max(near.count, 1),
+        "settling": scene.color.settling,
+        "settling_levels": (0, 1) if levels == AUTO else levels,
     }
-    tables = {**shading.tables, "attractor_near": near.labels}
+    tables = {**shading.tables, "attractor_near": near.labels, "hues": hue_table(scene, near.count)}
     return replace(shading, uniforms={**shading.uniforms, **uniforms}, tables=tables)

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from gpufractal.color.hues import hue_table
 from gpufractal.color.scale import Scale
 from gpufractal.color.shading import NIGHT, Shading
 from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth, tone_uniforms
@@ -23,8 +24,7 @@ from gpufractal.systems.pixels.deep.general.form import general_form
 from gpufractal.systems.pixels.iteration import X, Y
 from gpufractal.systems.pixels.newton import Method, Newton
 
-_GOLDEN = 0.381966
-_FEW_ROOTS = 8  # more than this cannot be told apart by hues in order
+_FEW_ROOTS = 8
 _NOWHERE = complex(1e18, 1e18)  # a shader's array cannot be empty
 
 
@@ -48,7 +48,7 @@ class NewtonFamily(KernelFamily):
         return self.system.has_attracting_root
 
     def settings_used(self) -> set[str]:
-        return set()
+        return {"hues"}
 
     def outputs_for(self, fields: Sequence[str]) -> tuple[str, ...]:
         basin = "basin" in fields or "roots" in fields
@@ -154,7 +154,6 @@ class NewtonFamily(KernelFamily):
         uniforms = {
             **tone_uniforms(scale, self.system),
             "listed_roots": roots,
-            "hue_step": _GOLDEN if self.open or roots > _FEW_ROOTS else 1 / roots,
             "root_spacing": self.system.spacing(),
         }
         slowness = self._slowness()
@@ -165,9 +164,9 @@ class NewtonFamily(KernelFamily):
             "UNEVEN": slowness is not None,
         }
         shading = Shading.of(self.scene, scale, "color/newton.frag", defines, uniforms)
-        if slowness is None:
-            return shading
-        tables = {**shading.tables, "slowness": slowness[None].astype(np.float32)}
+        tables = {**shading.tables, "hues": hue_table(self.scene, roots)}
+        if slowness is not None:
+            tables["slowness"] = slowness[None].astype(np.float32)
         return replace(shading, tables=tables)
 
     def why_empty(self) -> str:

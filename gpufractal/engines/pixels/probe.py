@@ -45,8 +45,12 @@ class Probe:
         fields: Sequence[str],
         limit: int,
         survey: bool = False,
+        timed: bool = False,
     ) -> Work[Probe]:
-        """Prepare for these fields. A survey is coarse, and tells cycling orbits from slow ones."""
+        """Prepare for these fields. A survey is coarse, and tells cycling orbits from slow ones.
+
+        `timed` adds the settling times of bounded orbits, except under perturbation.
+        """
         scene, engine = task.scene, task.scene.engine
         if survey and not engine.shortcuts:
             scene = replace(scene, engine=replace(engine, shortcuts=True))
@@ -77,12 +81,14 @@ class Probe:
         if fate and task.arithmetic == PERTURBATION:
             deepened = family.deep_fate_kernel(task, fate, frame, limit)
             fate = yield from portion(deepened, REFERENCE_SHARE, REFERENCE_SHARE)
+        elif fate and timed:
+            fate = yield from family.timed_fate_kernel(task, fate, limit)
         lanes, at_limit = lanes_for(task, kernels), AT_LIMIT if survey else NEVER
         return cls(
             family,
             [Sampler(task, kernel, frame, limit, lanes, at_limit) for kernel in kernels],
             None if fate is None else Sampler(task, fate, frame, limit, lanes_for(task, [fate])),
-            () if fate is None else outputs_of_fates(fields),
+            () if fate is None else outputs_of_fates(fields, fate),
         )
 
     @property

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pixels.family import FamilyOf
+from gpufractal.engines.pixels.fate import SETTLING_TIME
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, OVERFLOWED
-from gpufractal.engines.pixels.probe import Probe
+from gpufractal.engines.pixels.probe import SURVEY_SAMPLES, Probe
 from gpufractal.engines.pixels.sampler import finish_orbits
 from gpufractal.engines.pixels.samples import Arrays, as_values
 from gpufractal.engines.pixels.sharing import Sharing
@@ -24,6 +26,7 @@ _FEWEST_ROUNDS, _MOST_ROUNDS = 16, 1024  # lengths of a deep view's reference
 _MOST_ADDITIONS = 2e11  # at worst, for one round of the survey
 _LATE_SHARE = 0.004  # of the samples may end in the last three quarters of an automatic limit
 _WORTHWHILE_SHARE = 0.025  # and of those in doubt, since chaotic orbits never stop trickling out
+_LEAST_SETTLING_RANGE = 1  # step
 _ROUNDS_NEEDED = DeviceCache[Hashable, int](1)  # by the last survey
 
 
@@ -144,6 +147,29 @@ def _can_grow(probe: Probe, limit: int, doubtful: int) -> bool:
     cost = sum(start.kernel.cost for start in probe.starts)
     steps = limit - common
     return steps < MOST_AUTOMATIC_STEPS and 4.0 * steps * cost * doubtful <= _MOST_ADDITIONS
+
+
+def settle_settling_levels(task: Task, kind: FamilyOf) -> Work[None]:
+    """Record the range of a basin's settling times. A picture that was saved without it is flat."""
+    family = kind(task.scene)
+    is_saved = any(entry.key == "color.levels" for entry in task.recorded.record)
+    if is_saved or task.scene.color.inside_levels != AUTO or not family.shows_settling():
+        return
+    limit = settled(family.system.iterations)
+    work = Probe.of(task, kind, family.fields_for_color(), limit, timed=True)
+    probe, _ = yield from portion(_holding_cautions(task, work), 0, 0)
+    if probe.fate is None or SETTLING_TIME not in probe.fate_outputs:
+        return
+    frame = probe.frame.coarse(SURVEY_SAMPLES // 4)
+    start, fate = (replace(each, frame=frame) for each in (probe.starts[0], probe.fate))
+    probe = replace(probe, starts=[start], fate=fate, fate_outputs=(SETTLING_TIME,))
+    found = yield from portion(probe.arrays((0, 0, *frame.size)), 0, 0)
+    times = found[SETTLING_TIME][found["iterations"] < 0]
+    times = times[np.isfinite(times)]
+    low, median, high = np.quantile(times if times.size else [0], (0.005, 0.5, 0.99)).tolist()
+    # Where nearly all orbits settle at once, their range would leave most of the basin dark.
+    high = max(high, low + 4 * (median - low), low + _LEAST_SETTLING_RANGE)
+    task.record({"color.inside_levels": (round(low, 3), round(high, 3))})
 
 
 def settle_levels(task: Task, sharing: Sharing, outputs: Arrays | None) -> Work[Arrays | None]:

@@ -27,6 +27,8 @@ from gpufractal.systems.pixels.mappings import as_places, mapping_trees
 from gpufractal.systems.pixels.roots import Roots, find_roots
 
 MAX_ROOTS = 256
+_GOLDEN = 0.381966
+_MOST_ORDERED_HUES = 8  # more roots cannot be told apart by hues in order
 Z = Name("z")
 _RELAXATION = Name("@relaxation")
 _QUICK_STEPS = 5  # about what a simple root takes
@@ -220,6 +222,10 @@ class Newton(PixelSystem):
     def landmarks(self) -> Landmarks:
         roots = self.root_values()
         return "system.roots", roots.tolist(), roots.view(np.float64).reshape(-1, 2)
+
+    def hue_step(self, count: int) -> float:
+        few = self.found().complete and count <= _MOST_ORDERED_HUES
+        return super().hue_step(count) if few else _GOLDEN
 
     def axis_names(self) -> tuple[str, ...]:
         return "Re z", "Im z"
