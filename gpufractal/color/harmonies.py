@@ -147,7 +147,7 @@ _FORMS = {"cycle": _cycle, "ramp": _ramp, "ink": _ink, "band": _band, "wheel": _
 
 
 def _within_gamut(oklab: Colors) -> Colors:
-    """Return linear colors, with as much of their chroma as sRGB holds. Clipping would bend hues."""
+    """Return linear colors, with as much of their chroma as sRGB holds: clipping bends hues."""
     lightness, kept = oklab[:, :1].clip(0, 1), np.zeros((len(oklab), 1))
     for halving in range(1, _HALVINGS + 1):
         linear = oklab_to_linear(np.hstack([lightness, (kept + 0.5**halving) * oklab[:, 1:]]))

@@ -20,7 +20,7 @@ def colors_along(scene, count=9):
 
 
 def test_it_opens_on_the_whole_set_and_glides_to_its_target():
-    timeline = timeline_of(commanded(ZOOM))
+    timeline = timeline_of(commanded(f"{ZOOM} --fixed-colors"))
     views = [timeline.at(share).view for share in np.linspace(0, 1, 400)]
     widths = np.array([float(view.seen_span((48, 36))[0]) for view in views])
     assert np.array(views[0].center, float) == pytest.approx((-0.75, 0), abs=0.1)

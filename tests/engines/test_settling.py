@@ -18,7 +18,7 @@ VIEW = {"view.center": (0, 0), "view.span": 3, "image.size": (64, 48), "image.sa
 
 @pytest.fixture(scope="module")
 def wells():
-    return gf.render(gf.load({"system": WELLS}, {**VIEW, "color.palette": "white"}))
+    return gf.render(gf.load({"system": WELLS}, {**VIEW, "color.palette": "#ffffff"}))
 
 
 def test_the_shade_follows_the_settling_time_without_bands(wells):
@@ -47,7 +47,7 @@ def test_distances_are_those_to_the_nearest_point():
     cells, corner, cell = replace(Surroundings.of([]), places=places).distances
     x, y = np.indices(cells.shape) * cell + corner[:, None, None]
     true = np.abs((x + 1j * y)[..., None] - places).min(axis=2) / cell
-    assert cells + 1.25 == pytest.approx(true, abs=0.71)
+    assert cells + 1.25 == pytest.approx(true, abs=2**0.5)  # a cell keeps one point
     assert np.abs(cells + 1.25 - true).mean() < 0.02
 
 

@@ -167,8 +167,9 @@ def settle_settling_levels(task: Task, kind: FamilyOf) -> Work[None]:
     times = found[SETTLING_TIME][found["iterations"] < 0]
     times = times[np.isfinite(times)]
     low, median, high = np.quantile(times if times.size else [0], (0.005, 0.5, 0.99)).tolist()
-    # Where nearly all orbits settle at once, their range would leave most of the basin dark.
-    high = max(high, low + 4 * (median - low), low + _LEAST_SETTLING_RANGE)
+    # The median keeps a middling shade, even if a row of samples lies on a line that never settles.
+    width = float(np.clip(high - low, 4 * (median - low), 8 * (median - low)))
+    high = low + max(width, _LEAST_SETTLING_RANGE)
     task.record({"color.inside_levels": (round(low, 3), round(high, 3))})
 
 
