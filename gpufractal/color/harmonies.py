@@ -90,7 +90,7 @@ def _between(one: float, other: float, share: float = 0.5) -> float:
 def _vivid(lightness: float, hue: float, share: float) -> float:
     """Return a chroma that suits the hue: the eye takes more of it in reds than in greens."""
     tolerated = 0.15 + 0.035 * math.cos(math.radians(hue - 20))
-    return share * tolerated * math.sin(math.pi * lightness**1.15) ** 0.9
+    return share * tolerated * math.pow(math.sin(math.pi * lightness**1.15), 0.9)
 
 
 def _cycle(draw: Draw) -> list[Knot]:

@@ -155,7 +155,7 @@ def _quantized(colors: Pixels, limits: Floats) -> tuple[Pixels, Pixels, Floats]:
     darker, lighter, shares = mixtures(distinct, _nearest(distinct, palette), palette)
     steps = palette[lighter].astype(np.float32) - palette[darker]
     choices = np.where(limits < shares[places], lighter[places], darker[places])
-    return palette, choices, colors + (0.5 - limits[:, None]) * steps[places]
+    return palette, choices, colors.astype(np.float32) + (0.5 - limits[:, None]) * steps[places]
 
 
 def _fitted_palette(distinct: Pixels, counts: NDArray[np.intp]) -> Pixels:

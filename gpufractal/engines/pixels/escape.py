@@ -16,7 +16,13 @@ from gpufractal.engines.pixels.coloring_code import reads
 from gpufractal.engines.pixels.escape_code import escape_kernel, kernel_numbers
 from gpufractal.engines.pixels.escape_shading import FINEST, escape_shading, pictures_of
 from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth
-from gpufractal.engines.pixels.fate import FATES, fate_field, fate_kernel, with_attractors, with_settling_time
+from gpufractal.engines.pixels.fate import (
+    FATES,
+    fate_field,
+    fate_kernel,
+    with_attractors,
+    with_settling_time,
+)
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, Kernel
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work

@@ -35,7 +35,9 @@ def _per_cycle(scene: Scene) -> float:
     return float(np.clip((-13 - float(width.log10())) / 3, 0, 1))
 
 
-def escape_shading(scene: Scene, system: EscapeTime, fields: Sequence[str], lanes: int, timed: bool) -> Shading:
+def escape_shading(
+    scene: Scene, system: EscapeTime, fields: Sequence[str], lanes: int, timed: bool
+) -> Shading:
     programs, has_picture = program_names(scene.color), scene.color.trap == "picture"
     color, width = scene.color, scene.image.size[0]
     measured = color.by in (*programs, "distance")
