@@ -14,7 +14,7 @@ from gpufractal.formats.frame_format import Pixels
 Floats = NDArray[np.float32]
 
 _PARTNERS = 16  # of a color's nearest in the palette: those that it may be mixed with
-_GRAIN_WEIGHT = 0.04  # of a mixture's variance, against the squared error of its mean
+_GRAIN_WEIGHT = 0.12  # of a mixture's variance, against the squared error of its mean
 _STEEPEST_SMOOTH = 6  # levels from a pixel to the next; steeper slopes show no bands
 _COLORS_AT_ONCE = 4096
 _LUMA = np.array([2, 5, 1], np.float32)

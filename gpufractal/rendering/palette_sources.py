@@ -2,12 +2,11 @@
 
 import os
 import re
-from collections.abc import Mapping
 from pathlib import Path
 
 from gpufractal.color.files import stops_in_file
 from gpufractal.color.shading import palette_for
-from gpufractal.errors import InputError, collected_warnings, quoted, warn
+from gpufractal.errors import InputError, collected_warnings, warn
 from gpufractal.formats.foreign.readers import reader_for
 from gpufractal.formats.palettes.files import ENDINGS, is_palette_text, is_scene_text
 from gpufractal.formats.paths import with_entry, within
@@ -18,7 +17,6 @@ from gpufractal.formats.text import read_text
 from gpufractal.rendering.resolve import with_color_defaults, with_system
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import Stops
-from gpufractal.systems.base import System
 
 # Of all that a reader leaves out, what has a say in the palette.
 _ABOUT_THE_PALETTE = re.compile(r"(?i)palette|colou?rs|gradient|FILE:ENTRY")
@@ -32,8 +30,6 @@ def load_palette(path: Source) -> str | Stops:
     """
     if isinstance(path, str | os.PathLike) and not _names_a_scene(path):
         return stops_in_file(path)
-    if not isinstance(path, str | os.PathLike | Scene | System | Mapping):
-        raise InputError(f"expected the name of a palette file, or a scene, not {quoted(path)}")
     with collected_warnings() as notes:
         scene = load(path, skip_unknown=True)
     for note in notes:

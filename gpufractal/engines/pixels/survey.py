@@ -14,7 +14,7 @@ from gpufractal.engines.pixels.fate import SETTLING_TIME
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, OVERFLOWED
 from gpufractal.engines.pixels.probe import SURVEY_SAMPLES, Probe
 from gpufractal.engines.pixels.sampler import finish_orbits
-from gpufractal.engines.pixels.samples import Arrays, as_values
+from gpufractal.engines.pixels.samples import Arrays, as_values, read_field
 from gpufractal.engines.pixels.sharing import Sharing
 from gpufractal.engines.task import Array, T, Task, Work, portion
 from gpufractal.gpu.reading import Request, read_together
@@ -163,9 +163,11 @@ def settle_settling_levels(task: Task, kind: FamilyOf) -> Work[None]:
     frame = probe.frame.coarse(SURVEY_SAMPLES // 4)
     start, fate = (replace(each, frame=frame) for each in (probe.starts[0], probe.fate))
     probe = replace(probe, starts=[start], fate=fate, fate_outputs=(SETTLING_TIME,))
-    found = yield from portion(probe.arrays((0, 0, *frame.size)), 0, 0)
-    times = found[SETTLING_TIME][found["iterations"] < 0]
-    times = times[np.isfinite(times)]
+    sampling = probe.sampling(probe.grid())
+    yield from portion(sampling.begin(), 0, 0)
+    field = sampling.fields()[SETTLING_TIME]
+    times = read_field(task.device, SETTLING_TIME, field, sampling.samples)
+    times = times[np.isfinite(times) & (times > 0)]  # orbits that escape have 0
     low, median, high = np.quantile(times if times.size else [0], (0.005, 0.5, 0.99)).tolist()
     # The median keeps a middling shade, even if a row of samples lies on a line that never settles.
     width = float(np.clip(high - low, 4 * (median - low), 8 * (median - low)))
