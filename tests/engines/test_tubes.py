@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from PIL import Image
 
 import gpufractal as gf
 from gpufractal.color.spaces import srgb_to_linear
 from gpufractal.engines.points import tubes
+from gpufractal.rendering.posters import store
 from tests.engines.orbit_scenes import RED_TO_BLUE, orbits
 
 ABOVE = {"view.turn": 0, "view.tilt": 0, "view.perspective": 0, "view.pivot": (0, 0, 0)}
@@ -71,3 +73,13 @@ def test_what_tubes_cannot_do_is_refused(keys):
     scene = straight(["1", "0", "0"], [[-2, 0, 0]], {"color.lighting": 1, "color.by": "start"})
     with pytest.raises(gf.InputError, match=rf"{next(iter(keys))}.*color\.lighting"):
         gf.render(scene.replace(keys))
+
+
+def test_a_poster_s_strips_make_the_same_picture(monkeypatch, tmp_path):
+    scene = gf.load("lorenz", {"image.size": (90, 100), "image.points": 900, "color.dot": 40})
+    whole = gf.render(scene).pixels
+    monkeypatch.setattr(tubes, "_TILE_ROWS", 16)
+    monkeypatch.setattr(store, "_BYTES_IN_MEMORY", 0)
+    gf.save(scene, tmp_path / "poster.png")
+    with Image.open(tmp_path / "poster.png") as image:
+        assert_array_equal(np.asarray(image), whole)

@@ -17,6 +17,7 @@ from gpufractal.schema.section import AUTO, Auto, settled
 _MIDDLES, _TINTED_MIDDLES = {0.05: 0.4, 0.5: 0.62}, {1.0: 0.62}
 # Lines and dots have dark ground all round them, so they need more light than an area does.
 _DOT_MIDDLES, _TINTED_DOT_MIDDLES = {0.01: 0.45, 0.5: 0.7}, {1.0: 0.78}
+_BLURRED_MIDDLE, _FULL_BLUR = 0.48, 20  # a level, and the aperture from which it applies
 # Category k of n lies at (k + 1/2) / n: two are sapphire and orange, three azure, ruby and gold.
 _CATEGORIES = (
     *("#2fb59a", "#2ba3c4", "#3a82dc", "#8f66d6", "#d9486e"),
@@ -86,7 +87,10 @@ def shading_of(scene: Scene, dotted: Dotted, sums: Sums, gain: float) -> Shading
     core = 0.0 if color.dot_core == AUTO or not dotted.defines["SPREAD"] else color.dot_core
     has_dot = color.dot and has_rims(scene)
     middles = (_DOT_MIDDLES, _TINTED_DOT_MIDDLES) if has_dot else (_MIDDLES, _TINTED_MIDDLES)
-    scale = Scale.fit(settled(color.levels), color.scale, middles[tinted])
+    # A steep logarithm would light a blurred strand as fully as a sharp one.
+    blurred = min(scene.view.aperture / _FULL_BLUR, 1) if scene.system.in_space else 0
+    eased = {at: level + blurred * (_BLURRED_MIDDLE - level) for at, level in middles[tinted].items()}
+    scale = Scale.fit(settled(color.levels), color.scale, eased)
     uniforms = {
         **dotted.uniforms,
         "density_gain": gain,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +23,8 @@ from gpufractal.systems.points.orbits.rounding import dip_of
 
 _MOST_PARTS = 2**14  # that one step of a line is cut into
 _PARTS_IN_PIXEL = 3
-_MOST_FOR_BLUR = 15  # times as many
+_FOR_BLUR = 16  # times as many more, for each pixel of blur
+_BLURRED_IN_PIXEL = 128  # the most points that this adds, for each pixel of the picture
 _MOST_SURVEYED = 10**7
 
 
@@ -117,7 +119,8 @@ def plot_trail(
         longest = max(near.longest for near in known.values())
         parts = _PARTS_IN_PIXEL * longest + 1
         if projection.lens:  # a blurred line has an area to fill
-            parts *= 1 + min(projection.lens.blur, _MOST_FOR_BLUR)
+            affordable = _BLURRED_IN_PIXEL * math.prod(projection.frame.size) / (points * parts)
+            parts *= 1 + min(_FOR_BLUR * projection.lens.blur, affordable)
         into.copies = int(min(parts, _MOST_PARTS))
     # Short orbits are followed whole, so that each frame of a reveal finds them on the device.
     yield from follow(task, trail, max(revealed, min(points, _MOST_SURVEYED)), plot)
