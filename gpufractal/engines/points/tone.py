@@ -89,7 +89,9 @@ def shading_of(scene: Scene, dotted: Dotted, sums: Sums, gain: float) -> Shading
     middles = (_DOT_MIDDLES, _TINTED_DOT_MIDDLES) if has_dot else (_MIDDLES, _TINTED_MIDDLES)
     # A steep logarithm would light a blurred strand as fully as a sharp one.
     blurred = min(scene.view.aperture / _FULL_BLUR, 1) if scene.system.in_space else 0
-    eased = {at: level + blurred * (_BLURRED_MIDDLE - level) for at, level in middles[tinted].items()}
+    eased = {
+        at: level + blurred * (_BLURRED_MIDDLE - level) for at, level in middles[tinted].items()
+    }
     scale = Scale.fit(settled(color.levels), color.scale, eased)
     uniforms = {
         **dotted.uniforms,
