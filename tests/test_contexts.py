@@ -24,6 +24,7 @@ def test_older_context(device_info, version):
     if "Mesa" not in device_info["opengl"]:
         pytest.skip("only Mesa can imitate an older context")
     environment = os.environ | {
+        "GALLIVM_PERF": "" if version == "4.1" else "nopt",
         "MESA_GL_VERSION_OVERRIDE": version,
         "MESA_GLSL_VERSION_OVERRIDE": version.replace(".", "") + "0",
         "MESA_EXTENSION_OVERRIDE": " ".join(f"-GL_ARB_{name}" for name in _MISSING[version]),

@@ -86,9 +86,11 @@ def small_and_local(tmp_path, monkeypatch):
     save_animation, save = saving.save_animation, gf.Renderer.save
 
     # Workers and schedulers are left out: tests/posters and tests/animation start clusters.
-    def save_short(scene, path, frame_range, restart, workers, scheduler, *rest):
+    def save_short(scene, path, frame_range, restart, workers, scheduler, *rest, **named):
         saving._wanted_frames(frame_range, None if frame_range is None else scene.animation.frames)
-        save_animation(short(scene), path, frame_range and "0:1", restart, None, None, *rest)
+        save_animation(
+            short(scene), path, frame_range and "0:1", restart, None, None, *rest, **named
+        )
 
     def save_here(self, source, path, **options):
         # One renderer for all commands, which then compile each shader once.

@@ -229,7 +229,10 @@ class Color(Section):
     )
     fill: str = setting(
         Custom(
-            lambda value: "none" if str(value) == "none" else parse_color(value), "a color or none"
+            lambda value: (
+                value if isinstance(value, str) and value == "none" else parse_color(value)
+            ),
+            "a color or none",
         ),
         "none",
         "Covers each pixel that has the value of all its neighbors, which leaves the contours.",

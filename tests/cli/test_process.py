@@ -102,6 +102,7 @@ def test_ctrl_c_is_answered_within_a_second(launch, older_file, job):
         pytest.importorskip("distributed")
     process = launch(
         " ".join(LONG_JOBS[job]),
+        {"MESA_SHADER_CACHE_DISABLE": "true"} if job == "compiling" else {},
         python=("-c", ANNOUNCING),
         stdout=subprocess.PIPE,
         preexec_fn=hear_interrupts,

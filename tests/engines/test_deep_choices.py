@@ -181,7 +181,7 @@ def test_a_spot_check_finds_a_wrong_picture():
         patch.setattr(
             Network, "handovers", lambda self, track, _: np.full(self.ends[track] + 1, -70.0)
         )
-        counts(scene.replace({"system.iterations": 2001}))
+        counts(scene.replace({"engine.tolerance": 0}))
 
 
 def test_several_starts_are_colored_together():

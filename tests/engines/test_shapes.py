@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.animation.moves import growth
+from gpufractal.animation.moves import grow
 from gpufractal.engines.shapes import engine
 from gpufractal.viewer.drawing.variants import coarse
 from tests.engines.drawings import coverage, filled, lsystem, placed, stroked, walked
@@ -156,7 +156,7 @@ def test_a_curve_is_revealed_from_its_start(share):
 @pytest.mark.parametrize(("name", "depth"), [("hilbert", 3), ("koch-curve", 2)])
 def test_a_drawing_grows_evenly(name, depth):
     keys = {"image.size": (120, 120), "system.depth": depth, "color.dot": 10}
-    scene = growth(gf.load(name, keys | {"image.transparent": True}))
+    scene = grow(gf.load(name, keys | {"image.transparent": True}))
     frames = gf.frames(scene.replace({"animation.frames": 5}))
     ink = np.array([frame.pixels[..., 3].sum() for frame in frames])
     assert ink / ink[-1] == pytest.approx([0, 0.25, 0.5, 0.75, 1], abs=0.03)

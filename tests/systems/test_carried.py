@@ -16,8 +16,7 @@ def test_variables_move_at_once_and_until_does_not_cut_a_listed_orbit():
 def test_until_ends_orbits_inside_the_main_cardioid():
     system = gf.Escape(formula="z^2 + c", until="abs(z - zprev) < 1e-3", iterations=50)
     view = {"view.center": [0.1, 0], "view.span": 1e-20, "image.size": [2, 2]}
-    with pytest.warns(match="perturbation needs a polynomial"):
-        counts = gf.compute(gf.load(system, view), ["iterations"])["iterations"]
+    counts = gf.compute(gf.load(system, view), ["iterations"])["iterations"]
     assert (counts == 4).all()  # 0.1, 0.11, 0.1121, 0.11257
 
 

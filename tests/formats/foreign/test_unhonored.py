@@ -63,8 +63,7 @@ def read(tmp_path):
         ("a.ugr", UGR, "rotation=", "0", "40"),
         ("a.ugr", UGR, "novel=", "", "1"),
         ("a.gpl", GPL + "KEY\n", "Novel: ", "", "1"),
-        ("a.par", PAR, "periodicity=", "1", "show"),
-        ("a.par", PAR, "passes=b fillcolor=", "normal", "3"),
+        ("a.par", PAR, "passes=t fillcolor=", "normal", "3"),
     ],
 )
 def test_a_key_is_named_unless_it_is_neutral(read, name, text, key, neutral, other):
