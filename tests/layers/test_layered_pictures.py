@@ -1,18 +1,20 @@
 """Layered pictures against their layers' own, and by every way that a picture is made."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
 
 import gpufractal as gf
 from gpufractal.animation.film import plan
+from gpufractal.animation.interpolation.timeline import Timeline
 from gpufractal.animation.zoom import key_images, zooming
 from gpufractal.engines.pixels import engine as pixels
 from gpufractal.engines.pixels.sampler import Sampler
 from gpufractal.engines.shapes import engine as shapes
 from gpufractal.rendering.canvas import RowCanvas
-from gpufractal.rendering.painting import start_painting
+from gpufractal.rendering.painting import prepared, start_painting
 from gpufractal.rendering.renderer import session_of
 from tests.layers.w3c import laid_over
 from tests.viewer.test_worker import Bench
@@ -199,6 +201,15 @@ def test_keyframes_move_a_layers_keys_and_its_levels_are_steady(renderer, colore
     tops = np.log([film.scene_at(n).layer_scenes[1].resolved().color.levels[-1] for n in range(41)])
     assert 0 < np.abs(np.diff(tops)).max() < 0.1
     assert np.abs(np.diff(tops, 2)).max() < 0.01
+
+
+def test_a_layers_own_flight_starts_from_the_bases_framing(renderer, mixed):
+    scene = mixed.replace({"layer.3": None, "layer.1": None, "layer.0": None})
+    moving = scene.replace({"keyframe": [{"time": 1, "layer.0.view.span": 1}]})
+    first = Timeline(moving, partial(prepared, session_of(renderer))).at(0).layer_scenes[0]
+    base = prepared(session_of(renderer), scene, "view").resolved()
+    widths = [float(each.view.seen_span(scene.image.size)[0]) for each in (first, base)]
+    assert widths[0] == pytest.approx(widths[1])
 
 
 def test_a_fast_zoom_has_its_layers(renderer, colored, monkeypatch):

@@ -55,12 +55,13 @@ def _of_a_layers_picture(key: str) -> bool:
     return "." in (split_key(key) or (0, ""))[1]
 
 
-def moving_layers(scene: Scene, still: Scene) -> dict[int, Scene]:
+def moving_layers(scene: Scene, still: Scene, prepare: Prepare) -> dict[int, Scene]:
     """Return the layers whose own keys move, each as a scene with those keyframes."""
     later = [keyframe for keyframe in scene.keyframes if keyframe.time]
     keys = {key for keyframe in later for key, _ in keyframe.changes.items}
     moving = {(split_key(key) or (0, ""))[0] for key in keys if _of_a_layers_picture(key)}
     animation, layers = replace(scene.animation, formulas=Table()), {}
+    still = prepare(still, "view") if moving else still  # layers start from the base's framing
     for index in sorted(moving):
         if index >= len(still.layers):
             raise SettingError(f"layer.{index}", "is not there at time 0; add it to the scene")

@@ -44,7 +44,7 @@ class Timeline:
         poses = Poses(scene, prepare)
         self._layers: dict[int, Timeline] = {}
         self._named = {key for keyframe in scene.keyframes for key, _ in keyframe.changes.items}
-        for index, layer in moving_layers(scene, poses.opening).items():
+        for index, layer in moving_layers(scene, poses.opening, prepare).items():
             try:
                 self._layers[index] = Timeline(layer, prepare)
             except InputError as error:
