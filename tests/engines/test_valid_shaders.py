@@ -43,6 +43,7 @@ LIT = {
     "color.highlight": 0.5,
 }
 PAIRS = {"engine.precision": "multifloat"}
+CORE = {"color.dot_core": 0.5}
 SCENES = [
     ("mandelbrot", PROGRAM),
     ("mandelbrot", LIT),
@@ -110,6 +111,9 @@ def draw_everything(renderer, drivers):
         renderer.render(small("logistic", few | fork | {"engine.driver": driver}))
     renderer.render(small("logistic", few | fork | PAIRS))
     renderer.render(small("lorenz", few | PAIRS))
+    for keys in ({"color.dot": 50}, {"view.aperture": 50}):
+        renderer.render(small("lorenz", few | keys))
+    renderer.render(small("de-jong", few | {"image.size": (40, 9), "color.dot": 50} | CORE))
     for name in ("lorenz", "martin"):
         renderer.render(small(name, few | {"engine.precision": "float"}))
     for size, dot in (((400, 400), 0), ((400, 400), 20), ((4000, 9), 5)):
