@@ -47,12 +47,11 @@ def test_newton_round_a_pole(span):
 
 def test_newtons_fields_are_those_of_a_shallow_view_of_a_like_place():
     """Round a pole, each step's worth of zoom gives the same picture again."""
-    views = [
-        gf.compute(
-            scene_at(SORTS["newton"], (0, 0), f"{1.5**-steps:.16e}", 2000), ["basin", "smooth"]
-        )
-        for steps in (20, 320)
+    scenes = [
+        scene_at(SORTS["newton"], (0, 0), f"{1.5**-steps:.16e}", 2000, **{"engine.precision": way})
+        for steps, way in ((20, "auto"), (320, "perturbation"))
     ]
+    views = [gf.compute(scene, ["basin", "smooth"]) for scene in scenes]
     assert np.mean(views[0]["basin"] == views[1]["basin"]) > 0.99
     assert np.nanmedian(np.abs(views[1]["smooth"] - views[0]["smooth"] - 600)) < 1e-3
 
