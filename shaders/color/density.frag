@@ -38,9 +38,8 @@ vec4 shade(float count, float tint, float fade) {
     float position = position_of(backward == 1 ? 1.0 - level : level);
     vec3 color = palette_color(position);
     // Thin parts fade into the background, whatever color the palette starts with.
-    float coverage = smoothstep(0.0, fade_level, level);
-    if (glows == 1) return veil(color * coverage, level) * palette_alpha(position);
-    coverage *= palette_alpha(position);
+    float coverage = smoothstep(0.0, fade_level, level) * palette_alpha(position);
+    if (glows == 1) return veil(color * coverage, level);
 #endif
     return vec4(color, 1) * coverage;
 }

@@ -133,7 +133,7 @@ def test_a_palettes_alpha_scales_the_coverage(renderer, source):
     scene = gf.load(source, {"image.size": (40, 30), "image.transparent": True})
     half, full = (
         shares(renderer, scene.replace({"color.palette": [color], "color.background": "black"}))
-        for color in ("#ff800080", "#ff8000")
+        for color in ("#ff800080", "#ff8000ff")
     )
     assert np.abs(half[..., 3] - full[..., 3] * 128 / 255).max() < 1e-4
 
