@@ -143,7 +143,9 @@ def _plain(value: complex) -> complex:
 
 def _specialized(loop: Loop, values: Mapping[str, complex], prefix: str) -> Coloring:
     """Write in whole exponents, and the parameters that only choose a branch; rename the rest."""
-    trees = [with_fixed_exponents(t, values) for t in (*loop.start, *loop.step, *loop.results)]
+    written = (*loop.start, *loop.step, *loop.results)
+    read = frozenset(names_in(*written)).intersection(values)
+    trees = [with_fixed_exponents(tree, values) for tree in written]
     calls = [node for node in walk(*trees) if isinstance(node, Call)]
     computed = {*trees, *(a for c in calls if c.function not in ("eq", "ne") for a in c.arguments)}
     used = {name: value for name, value in values.items() if name in names_in(*trees)}
@@ -158,7 +160,7 @@ def _specialized(loop: Loop, values: Mapping[str, complex], prefix: str) -> Colo
     names, start, step = (
         tuple(each[i] for i in rows) for each in (loop.variables, done, done[count:])
     )
-    return Coloring(Loop(names, start, step, done[-1:]), params, frozenset(used))  # type: ignore[arg-type]
+    return Coloring(Loop(names, start, step, done[-1:]), params, read)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)

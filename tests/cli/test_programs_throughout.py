@@ -143,3 +143,11 @@ def test_frames_come_from_the_render_of_a_subclass():
     drawn, scene = [], moving(SWINGING, {"time": 1, "color.offset": 1}, frames=2)
     with Counting() as renderer:
         assert list(map(id, gf.frames(scene, renderer=renderer))) == list(map(id, drawn))
+
+
+def test_a_whole_exponent_counts_as_read(recwarn):
+    small = gf.load("julia", {"image.size": (16, 12), "image.samples": 1})
+    gf.render(small.replace({"color.by": "stripes", "color.stripes": 3}))
+    power = {"color.programs": {"power": "final:\n    abs(zprev)^k"}, "color.params": {"k": 2}}
+    gf.render(small.replace({"color.by": "power", **power}))
+    assert [str(each.message) for each in recwarn] == []
