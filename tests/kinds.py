@@ -8,6 +8,8 @@ from gpufractal.systems.points.cloud import PointSystem
 SIZE = (96, 64)
 _CHOSEN = {
     "basin": ("henon-basin", {"system.iterations": 50}),
+    "escape": ("burning-ship", {}),
+    "newton": ("newton-cubic", {}),
     "ifs": ("fern", {}),
     "map": ("de-jong", {}),
     "flow": ("lorenz", {"image.points": 3000}),
