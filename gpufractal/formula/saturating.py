@@ -24,8 +24,8 @@ _LARGEST_POWER = HUGE * math.log(2)
 def _inverse(_: Any, a: Any) -> Any:
     if a == 0:  # an mpc counts as true even then
         return gmpy2.exp2(HUGE)
-    # mpc's own quotient takes minutes to round where the parts differ vastly in size.
-    return a.conjugate() * (1 / gmpy2.norm(a)) if isinstance(a, mpc) else 1 / a
+    # mpc's own quotient and norm take very long to round where the parts differ vastly in size.
+    return a.conjugate() * (1 / (a.real * a.real + a.imag * a.imag)) if a.imag else 1 / a.real
 
 
 def _exp(a: Any) -> Any:

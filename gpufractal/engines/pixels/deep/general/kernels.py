@@ -26,7 +26,7 @@ from gpufractal.engines.pixels.deep.skips import LOOP_BUDGET, ROW_BITS, Skipping
 from gpufractal.engines.pixels.deep.spot_check import spot_check
 from gpufractal.engines.pixels.kernel import Kernel, LookupTables, Reach
 from gpufractal.engines.pixels.sampler import Sampler
-from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.engines.task import Array, T, Task, Work, portion
 from gpufractal.scene.view import Frame
 from gpufractal.systems.pixels.deep.general.exact import ExactMap, Problem
 from gpufractal.systems.pixels.deep.general.network import (
@@ -35,6 +35,7 @@ from gpufractal.systems.pixels.deep.general.network import (
     Network,
     Territory,
 )
+from gpufractal.systems.pixels.deep.general.track import ExactTrack
 
 
 class _Laid(NamedTuple):
@@ -52,6 +53,15 @@ _MOST_TEXELS = 2**23  # of one track, and a quarter of all
 _MOST_ROUNDS = 48
 _AUTOMATIC_OPERATIONS = 2**23  # of a reference, before an automatic limit stops growing
 _NEVER_WIDE = 1e9
+_TRACED = 0.8  # of the progress, once the first tracks are there
+_TOO_LONG = (
+    "a reference orbit of this formula holds at most {:,} steps, and this view needs more, so "
+    "counts beyond that may be wrong; widen view.span"
+)
+_TOO_BRANCHED = (
+    f"branches or cuts part this view into more than {MAX_TRACKS} pieces that each need a "
+    "reference orbit, so some pixels may be wrong; move view.center off that place"
+)
 
 
 @dataclass(frozen=True)
@@ -156,52 +166,54 @@ def _lay(
     """Lay tracks until a fixed set of samples finds all that it needs."""
     form = territory.exact.form
     longest = _MOST_TEXELS // sum(entry_texels(form))
-    network, offsets = Network(territory, log_radius(view), min(limit, longest)), _scouts(view)
-    yield from portion(network.begin(), 0, 0.8)
-    for rounds in range(_MOST_ROUNDS, -1, -1):
-        work = network_tables(task.device, network, deep.skipping, deep.wide_above)
-        tables = yield from portion(work, 0.8, 0.8)
-        places = yield from portion(reporter(tables, _NEEDED_PLACE).counts_at(offsets), 0.8, 0.8)
-        firsts, counts, unmet, grown = places_of(network), None, set(), False
-        has_room = rounds and sum(network.ends.values()) < 3 * longest
-        for place, scout in zip(*np.unique(places, return_index=True), strict=True):
-            track = max((t for t in firsts if firsts[t] < place), key=firsts.get, default=None)  # type: ignore[arg-type]
-            along = int(place) - 1 - firsts[track] if track else 0
-            if place < 0 or (track and along == network.ends[track]):
-                if track and network.can_extend(track):
-                    if has_room and along < network.longest:
-                        yield from portion(network.extend(track, 2 * along + 1), 0.8, 0.8)
-                        grown = True
-                    else:
-                        unmet.add(_TOO_LONG.format(longest))
-            elif has_room and len(network.ends) < MAX_TRACKS:
-                if counts is None:
-                    asking = reporter(tables, _NEEDED_COUNT).counts_at(offsets)
-                    counts = yield from portion(asking, 0.8, 0.8)
-                pixel = place_of(view, *offsets[scout])
-                yield from portion(
-                    network.branch(pixel, int(counts[scout]), track, along), 0.8, 0.8
-                )
-                grown = True
-            else:
-                unmet.add(_TOO_BRANCHED)
-        if not grown:
+    network, scouts = Network(territory, log_radius(view), min(limit, longest)), _scouts(view)
+    yield from portion(network.begin(), 0, _TRACED)
+    for rounds_left in range(_MOST_ROUNDS, -1, -1):
+        tables = yield from _quietly(
+            network_tables(task.device, network, deep.skipping, deep.wide_above)
+        )
+        places = yield from _quietly(reporter(tables, _NEEDED_PLACE).counts_at(scouts))
+        ends, partings = _needs(network, places)
+        has_room = rounds_left and sum(network.ends.values()) < 3 * longest
+        growing = [track for track in ends if has_room and network.ends[track] < network.longest]
+        branching = partings[: max(MAX_TRACKS - len(network.ends), 0)] if has_room else []
+        if not (growing or branching):
             break
+        for track in growing:
+            yield from _quietly(network.extend(track, 2 * network.ends[track] + 1))
+        if branching:
+            counts = yield from _quietly(reporter(tables, _NEEDED_COUNT).counts_at(scouts))
+        for scout, source, along in branching:
+            pixel = place_of(view, *scouts[scout])
+            yield from _quietly(network.branch(pixel, int(counts[scout]), source, along))
     operations = len(form.step.moving_calls) * (1 + form.size) + 20
-    reach = Reach(
-        max(1, *network.ends.values()), _AUTOMATIC_OPERATIONS // operations, network.is_cyclic
-    )
-    return _Laid(tables, reach, sorted(unmet))
+    affordable = _AUTOMATIC_OPERATIONS // operations
+    reach = Reach(max(1, *network.ends.values()), affordable, network.is_cyclic)
+    cautions = [_TOO_LONG.format(longest)] * bool(ends) + [_TOO_BRANCHED] * bool(partings)
+    return _Laid(tables, reach, cautions)
 
 
-_TOO_LONG = (
-    "a reference orbit of this formula holds at most {:,} steps, and this view needs more, so "
-    "counts beyond that may be wrong; widen view.span"
-)
-_TOO_BRANCHED = (
-    f"branches or cuts part this view into more than {MAX_TRACKS} pieces that each need a "
-    "reference orbit, so some pixels may be wrong; move view.center off that place"
-)
+def _quietly(work: Work[T]) -> Work[T]:
+    """How many rounds are to come is not known, so progress stands still in them."""
+    return portion(work, _TRACED, _TRACED)
+
+
+def _needs(
+    network: Network, places: Array
+) -> tuple[list[ExactTrack], list[tuple[int, ExactTrack | None, int]]]:
+    """Return the tracks that end too soon, and the scouts that part from a track, with where.
+
+    `places` are as `follow.glsl` reports them. A scout that parts from every start has no track.
+    """
+    firsts, ends, partings = places_of(network), [], []
+    for place, scout in zip(*np.unique(places, return_index=True), strict=True):
+        track = next((each for each in reversed(firsts) if firsts[each] < place), None)
+        along = int(place) - 1 - firsts[track] if track else 0
+        if track and along == network.ends[track]:
+            ends += [track] * network.can_extend(track)
+        elif place >= 0:
+            partings.append((int(scout), track, along))
+    return ends, partings
 
 
 def _scouts(view: Frame) -> Array:
