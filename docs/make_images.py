@@ -14,9 +14,9 @@ from PIL import Image, ImageSequence
 DOCS = Path(__file__).parent
 IMAGES = DOCS / "images"
 OVERVIEW = [
-    ["mandelbrot", "deep-spirals", "flame-koi", "newton"],
-    ["fern", "de-jong", "relief", "flame-corona"],
-    ["deep-frost", "dragon", "lorenz", "penrose"],
+    ["julia-damask", "phoenix-ink", "julia-pearls", "mandelbrot-scarab"],
+    ["glazed-knot", "flame-koi", "maelstrom", "julia-porcelain"],
+    ["deep-spirals", "fern", "penrose", "dragon"],
 ]
 WIDTH, HEIGHT = 400, 300
 
@@ -52,4 +52,4 @@ if __name__ == "__main__":
         subprocess.run([sys.executable, "-m", "gpufractal", *known[file]], cwd=IMAGES, check=True)
         if known[file][0] == "animate":
             compress(IMAGES / file)
-    overview().save(IMAGES / "gallery.jpg", quality=90, subsampling=0)
+    overview().save(IMAGES / "gallery.jpg", quality=85, subsampling=0)
