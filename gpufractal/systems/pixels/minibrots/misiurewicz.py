@@ -11,6 +11,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 import gmpy2
@@ -43,7 +44,8 @@ _VISIBLE, _SCATTERED = 2.0**-30, 1e6  # how far a view's orbits have spread, aga
 _LOOK_AHEAD = 8  # steps, in which a closer return may follow the first
 _MOST_COMPARED = 300  # points of one orbit, each with all before it
 _TRIES, _ALL_TRIES = 3, 16  # of Newton's method: from one place, and in all
-_LONG = 400  # steps of an orbit that count as a further try
+_SHORT, _LONG = 32, 400  # steps of an orbit that count as a whole try, and as each further one
+_CHEAP_PIECES = 400  # of all orbits together; an orbit that soon escapes has two
 _MOST_STEPS, _PATIENCE = 24, 4
 _ATTRACTED = -1.0  # the logarithm of a growth that, time after time, shows an attracting cycle
 
@@ -71,23 +73,33 @@ def nearest_misiurewicz(
     limit = min(longest_orbit(system, reach), _MOST_BITS // (bits + 4 * _SLOPE_BITS))
     with exact:
         middle = gmpy2.mpc(*(gmpy2.mpfr(str(part)) for part in center))
-    left = _ALL_TRIES
-    for c, near in tried_points(middle, reach, exact):
+    left, pieces = float(_ALL_TRIES), 0
+    # Where orbits are short, the edge is thin, and many more places can be afforded.
+    further = takewhile(lambda _: pieces < _CHEAP_PIECES, _sunflower(middle, reach, exact))
+    for c, near in chain(tried_points(middle, reach, exact), further):
         for orbit in orbits if left > 0 else ():
             tries = 0
             for pair in _candidates(orbit, c, near, limit):
                 if isinstance(pair, Progress):
+                    pieces += 1
                     yield pair
                     continue
                 if found := (yield from _refined(orbit, c, *pair, middle, reach)):
                     return found
-                tries, left = tries + 1, left - 1 - pair[1] // _LONG
+                tries, left = tries + 1, left - min(pair[1] / _SHORT, 1) - pair[1] // _LONG
                 if tries == _TRIES:
                     break
     raise InputError(
         f"no Misiurewicz point was found in view, within {limit:,} steps; "
         "move the center nearer to the set's edge"
     )
+
+
+def _sunflower(middle: Big, reach: Big, exact: Big) -> Iterator[tuple[Big, Big]]:
+    """Yield places that cover the view ever more densely, each with the radius it stands for."""
+    for index in range(1, _CHEAP_PIECES):
+        offset = cmath.rect(math.sqrt(index * 0.754878 % 1), math.tau * index * 0.569840)
+        yield exact.add(middle, reach * offset), reach / 3
 
 
 def _visits(orbit: PreciseOrbit, c: Big, count: int) -> Iterator[list[_Visit]]:
