@@ -87,7 +87,7 @@ def test_edges_are_the_pixels_whose_marks_differ_from_a_neighbor(on_device, seed
 
     def check(device):
         grid, own = grid_of(columns, rows), (0, 1, columns - 1, rows - 1)
-        work = Tiers.of(16).edges(device, grid, device.upload(marks), own, (0, 0), grid.size)
+        work = Tiers.of(16).edges(device, grid, [device.upload(marks)], own, (0, 0), grid.size)
         assert_array_equal(places_in(device, work, 0), np.argwhere((gaps >= 5) & (gaps < 14)))
         assert_array_equal(places_in(device, work, 1), np.argwhere(gaps >= 14))
 
