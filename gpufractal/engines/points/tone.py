@@ -73,8 +73,10 @@ def _veiling(scene: Scene) -> dict[str, float]:
     ground = float(linear_to_oklab(linear_color(color.background))[0])
     # On paper more ink is darker, so a ramp that was made to glow runs backward.
     backward = ground > _PAPER and ground - thin > max(abs(ground - dense), _CLASH)
-    glows = scene.image.transparent and ground <= _PAPER and thin < _DARK
-    if scene.image.transparent and not glows:
+    # Any other background than a dark one says what the picture is to lie on.
+    lies_anywhere = scene.image.transparent and ground < _DARK
+    glows = lies_anywhere and thin < _DARK
+    if lies_anywhere and not glows:
         ground = 1.0
     clash = ground - (dense if backward else thin) if ground > _PAPER else 0
     fade = float(np.interp(clash, (_CLASH, 2 * _CLASH), (0.5 if backward else _FADE, 1)))
