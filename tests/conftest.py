@@ -16,7 +16,7 @@ def pytest_configure(config):
     )
     config.addinivalue_line("markers", "thorough: run only with GPUFRACTAL_ALL_FLAMES=1")
     # Most of the suite's time goes to compiling shaders that then draw a few pixels. llvmpipe
-    # is much quicker at that without LLVM's optimizer; test_contexts.py turns it on again.
+    # is much quicker at that without LLVM's optimizer; the run on 4.1 in test_contexts.py has it.
     os.environ.setdefault("GALLIVM_PERF", "nopt")
     # Tests start many processes. Where the tree must stay free of bytecode, each would compile
     # the package anew, so they share a folder that goes with the run.

@@ -17,6 +17,11 @@ _AFTER_41 = [
     "explicit_uniform_location",
 ]
 _MISSING = {"4.1": _AFTER_41, "3.3": [*_AFTER_41, "gpu_shader_fp64", "gpu_shader5"]}
+# 4.1 differs from both 3.3 and the default only where doubles meet the want of compute shaders.
+_PATHS = {
+    "4.1": ["tests/engines/test_orbits.py", "tests/test_every_kind.py"],
+    "3.3": ["tests/engines", "tests/test_every_kind.py", "tests/rendering/test_traffic.py"],
+}
 
 
 @pytest.mark.parametrize("version", _MISSING)
@@ -48,6 +53,5 @@ def test_older_context(device_info, version):
     assert info["multifloat"]
     assert sorted(info["point_drivers"]) == ["feedback", "readback"]
     options = ["-q", "-m", "every_context", "-p", "no:cacheprovider"]
-    paths = ["tests/engines", "tests/test_every_kind.py", "tests/rendering/test_traffic.py"]
-    summary = run("pytest", *paths, *options).splitlines()[-1]
+    summary = run("pytest", *_PATHS[version], *options).splitlines()[-1]
     assert "skipped" not in summary

@@ -29,6 +29,7 @@ _MOST_SEARCHES = 24
 # Powers of 2, relative to the orbit's size. An offset is handed to direct iteration from the first
 # on, where 46 bits hold it as well as a float did; or later, if steps to come would shrink it.
 HANDOVER, LATEST_HANDOVER = -22, -5
+_LEAST_HANDED = -80  # the exponent of an offset that is still well within the range of a float
 _NEAR_PASS = -10  # a pass this near to a flat state gets a chart even if the view is narrower
 
 
@@ -232,7 +233,7 @@ class Network:
         end = self.ends[track]
         sizes, gains = track.gathered("size", end), track.gathered("gain", end)
         latest = LATEST_HANDOVER + np.maximum(sizes, self.territory.scale)
-        earliest = np.where(sizes > log_largest, sizes - 1, sizes + HANDOVER)
+        earliest = np.where(sizes > log_largest, sizes - 1, sizes + HANDOVER).clip(_LEAST_HANDED)
         found, needed = [], NOTHING
         if (track, end) in self.chart_links:
             needed, gains[-1] = float(latest[-1]), 0
