@@ -161,7 +161,7 @@ SORTS = {
         hopalong,
     ),
     "newton": newton("z^3 - 1", lambda z: over(z**3 - 1, 3 * z * z)),
-    "newton's cycles": newton("z^3 - 2z + 2", lambda z: over(z**3 - 2 * z + 2, 3 * z * z - 2)),
+    "newton's cycles": newton("z^3 - 2z + 2", lambda z: over(z * z * z - 2 * z + 2, 3 * z * z - 2)),
     "newton on sine": newton(
         "sin(z) - z/4",
         lambda z: over(g.sin(z) - z / 4, g.cos(z) - 0.25),

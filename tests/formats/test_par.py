@@ -206,5 +206,7 @@ def test_samples_are_read_but_for_types_beyond_us():
                 entry.read()
             except InputError as error:
                 refused.append(str(error))
-    others = sorted(text.split("'")[1] for text in refused if "type=formula" not in text)
-    assert (len(refused), others) == (12, ["fern", "frothybasin", "mandelcloud"])
+    others = sorted(
+        text.split("'")[1] for text in refused if "formulaname: there is no entry" not in text
+    )
+    assert (len(refused), others) == (10, ["mandelcloud"])  # nine name absent .frm files
