@@ -1,14 +1,27 @@
-// One step of a flame's chaos game. A player is x, y, a color, and 1 + its last transform.
+// One step of a flame's chaos game.
 //
 // Options: TRANSFORMS is their count; XAOS, FINAL and FORMULAS tell whether the flame has those.
-// SINKS is for a flame that may keep an axis or the origin.
+// SINKS is for a flame that may keep an axis or the origin. Without DEEP, z and the memory stay 0.
 // With PICKED, the shared numbers are the rows of `transforms`, then the running sums of the chances.
-// The formula supplies, with the result being x, y, a color and a visibility,
-//   vec4 apply_transform(vec3 point, float n[TRANSFORM_NUMBERS], inout Stream random)
-//   vec4 apply_final(vec3 point, float n[FINAL_NUMBERS], inout Stream random)
+// The formula supplies
+//   Point apply_transform(Point point, float n[TRANSFORM_NUMBERS], inout Stream random)
+//   Point apply_final(Point point, float n[FINAL_NUMBERS], inout Stream random)
 
 #include "points/walker.glsl"
 #include "points/variations/spot.glsl"
+
+struct Point {
+    vec3 place;
+    float color;
+    float visibility;  // each transform gives its own, which is 0 where a variation hides the point
+    vec3 memory;       // what variations keep from one point to the next
+};
+
+// As a walker keeps it. `a` is x, y, the color, and 1 + the last transform; `b` is z and the memory.
+struct Player {
+    vec4 a, b;
+};
+
 #include "formula"
 
 uniform sampler2D transforms;  // a row of numbers for each
@@ -34,14 +47,23 @@ vec2 anywhere(inout Stream random) {
     return vec2(both >> 15, (both ^ both >> 16) & 0x7fff) * vec2(2.0 / 65536.0, 2.0 / 32768.0) - 0.99999;
 }
 
-vec4 new_player(inout Stream random) {
+Player new_player(inout Stream random) {
     vec2 place = anywhere(random);
-    return vec4(place, next_float(random), 0.0);
+    return Player(vec4(place, next_float(random), 0.0), vec4(0));
+}
+
+Player either_player(bool is_first, Player first, Player second) {
+    return Player(mix(second.a, first.a, bvec4(is_first)), mix(second.b, first.b, bvec4(is_first)));
+}
+
+Point point_of(Player player) {
+    vec4 deep = DEEP == 1 ? player.b : vec4(0);
+    return Point(vec3(player.a.xy, deep.x), player.a.z, 1.0, deep.yzw);
 }
 
 // Compared as bits, which tell NaN too.
-bool is_lost(vec2 place) {
-    return any(greaterThan(floatBitsToUint(abs(place)), uvec2(floatBitsToUint(1e10))));
+bool is_lost(vec3 place) {
+    return any(greaterThan(floatBitsToUint(abs(place)), uvec3(floatBitsToUint(1e10))));
 }
 
 // A double gets 270 decades nearer to an axis or the origin than a float, and may come back from
@@ -65,7 +87,7 @@ int choose_transform(int row, inout Stream random) {
 #endif
 }
 
-vec4 try_transform(int index, vec3 point, inout Stream random) {
+Point try_transform(int index, Point point, inout Stream random) {
     float n[TRANSFORM_NUMBERS];
 #if PICKED
     for (int i = 0; i < TRANSFORM_NUMBERS; i++) {
@@ -87,20 +109,25 @@ vec4 try_transform(int index, vec3 point, inout Stream random) {
 const float VOID = -1.0;
 const int TRY = 4096;  // a player's last number also counts its tries, in these
 
-vec4 play(inout vec4 player, inout Stream random) {
-    int history = int(player.w), index = choose_transform(history & TRY - 1, random);
-    vec4 point = try_transform(index, player.xyz, random);
-    bool lost = is_lost(point.xy), again = all(bvec2(lost, history < 4 * TRY));
-    point.xy = mix(point.xy, anywhere(random), bvec2(lost));
+Point play(inout Player player, inout Stream random) {
+    int history = int(player.a.w), index = choose_transform(history & TRY - 1, random);
+    Point point = try_transform(index, point_of(player), random);
+    bool lost = is_lost(point.place), again = all(bvec2(lost, history < 4 * TRY));
+    point.place = mix(point.place, vec3(anywhere(random), 0.0), bvec3(lost));
 #if SINKS
-    point.xy = afloat(point.xy);
+    point.place.xy = afloat(point.place.xy);
 #endif
-    player = vec4(point.xyz, mix(float(index + 1), float(history + TRY), again));
-    point.w = mix(point.w, VOID, again);
+    player.a = vec4(point.place.xy, point.color, mix(float(index + 1), float(history + TRY), again));
+    player.b = vec4(point.place.z, point.memory);
 #if FINAL
-    vec4 shown = apply_final(point.xyz, held_final, random);
-    shown.xy = mix(shown.xy, anywhere(random), bvec2(is_lost(shown.xy)));
-    point.xyz = mix(point.xyz, shown.xyz, bvec3(next_float(random) < held_chance));
+    Point shown = apply_final(point, held_final, random);
+    shown.place = mix(shown.place, vec3(anywhere(random), 0.0), bvec3(is_lost(shown.place)));
+    bool applies = next_float(random) < held_chance;
+    point.place = mix(point.place, shown.place, bvec3(applies));
+    point.color = mix(point.color, shown.color, applies);
+    point.visibility *= mix(1.0, shown.visibility, applies);
+    player.b.yzw = shown.memory;
 #endif
+    point.visibility = mix(point.visibility, VOID, again);
     return point;
 }

@@ -9,21 +9,22 @@ out int steps;
 
 const int LEAD = 61;  // a prime, so that the twins are at different places in a cycle
 
-bool are_together(vec4 old, vec4 young) {
-    float near = 1e-4 * max(max(abs(old.x), abs(old.y)), 0.01);
-    return all(lessThan(abs(old - young), vec4(near, near, 1.0 / 512.0, 0.5)));
+bool are_together(Player old, Player young) {
+    float near = 1e-4 * max(max(abs(old.a.x), abs(old.a.y)), max(abs(old.b.x), 0.01));
+    bool in_plane = all(lessThan(abs(old.a - young.a), vec4(near, near, 1.0 / 512.0, 0.5)));
+    return all(bvec2(in_plane, all(lessThan(abs(old.b - young.b), vec4(near)))));
 }
 
 void main() {
     Stream random = open_stream(key, uint(int(gl_FragCoord.y) * ROW + int(gl_FragCoord.x)));
     hold_game();
-    vec4 old = new_player(random), young = old, newborn = new_player(random);
+    Player old = new_player(random), young = old, newborn = new_player(random);
     int met = most + 1;  // also if the driver cuts the loop short
     for (int age = 1 - LEAD; age < met; age++) {
         Stream same = random;
         play(young, same);
         play(old, random);
-        young = mix(young, newborn, bvec4(age == 0));
+        young = either_player(age == 0, newborn, young);
         met = all(bvec2(age > 0, are_together(old, young))) ? age : met;
     }
     steps = met;

@@ -12,23 +12,27 @@ bool is_void;
 
 void arrive(inout Walker walker, int index, inout Stream random) {
     hold_game();
-    walker.a = mix(walker.a, new_player(random), bvec4(any(bvec2(fresh == 1, index < cues.x))));
+    bool anew = any(bvec2(fresh == 1, index < cues.x));
+    Player player = either_player(anew, new_player(random), Player(walker.a, walker.b));
+    walker.a = player.a, walker.b = player.b;
 }
 
 vec4 move(inout Walker walker, int step, inout Stream random) {
-    vec4 point = play(walker.a, random);
-    float place = min(max(256.0 * point.z, 0.0), 255.0);
+    Player player = Player(walker.a, walker.b);
+    Point point = play(player, random);
+    walker.a = player.a, walker.b = player.b;
+    float place = min(max(256.0 * point.color, 0.0), 255.0);
     int entry = clamp(int(place), 0, 255);
     vec4 color = texelFetch(colors, ivec2(entry, 0), 0);
 #if BLENDED
     color = mix(color, texelFetch(colors, ivec2(min(entry + 1, 255), 0), 0), fract(place));
 #endif
-    is_void = point.w == VOID;
+    is_void = point.visibility == VOID;
 #if BLENDED || FADED
     // Rounded at random, so that even the faintest transform adds up to its share.
-    color = min(color * abs(point.w) + 0.9999 * next_float(random), 255.0);
+    color = min(color * abs(point.visibility) + 0.9999 * next_float(random), 255.0);
 #endif
     uvec4 bytes = uvec4(ivec4(color));
     paint = bytes.r | bytes.g << 8 | bytes.b << 16 | bytes.a << 24;
-    return mix(vec4(point.xy, 0.0, 0.0), NO_POINT, bvec4(paint == 0u));
+    return mix(vec4(point.place.xy, 0.0, 0.0), NO_POINT, bvec4(paint == 0u));
 }

@@ -86,10 +86,12 @@ def orbit(task: Task, rule: Rule, count: int, start: tuple[float, ...] | None) -
     """Return one orbit's points, before the final transform, with a float's digits."""
     points, target = np.empty((count, 2)), task.device.image((ROW, _SERIAL_ROWS), 4, np.float32)
     points[:1] = start or (0.1, 0.1)
-    player = np.array([*(start or (0.1, 0.1)), 0.5, 0])
+    x, y, z, history = (*(start or (0.1, 0.1)), 0.0, 0.0)
     for index, first in enumerate(range(1, count, ROW * _SERIAL_ROWS)):
-        uniforms = {"key": round_key(task.scene.image.seed, index), "serial": 1, "player": player}
+        uniforms = {"key": round_key(task.scene.image.seed, index), "serial": 1}
+        uniforms |= {"player": np.array([x, y, 0.5, history]), "depth": float(z)}
         states = _play(task.device, rule, "points/flame/orbit.frag", uniforms, target)
-        points[first : first + len(states)], player = states[: count - first, :2], states[-1]
+        points[first : first + len(states)] = states[: count - first, :2]
+        x, y, z, history = states[-1]
         yield first / count
     return points
