@@ -17,7 +17,7 @@ from gpufractal.viewer.exploring.navigation import Place
 from gpufractal.viewer.exploring.path import Path
 
 Button = Literal["left", "right", "middle"]
-_NOTCH = math.log(1.4)  # of the wheel
+NOTCH = math.log(1.4)  # of the wheel
 _GLIDE = 0.07  # seconds in which most of a wheel's zoom is done
 _KEY_PAN, _KEY_ZOOM, _KEY_TURN = 0.7, 1.6, 60.0  # in a second: heights, e-foldings, degrees
 _TAP = 0.12  # seconds of motion that one press of a key gives at least
@@ -52,8 +52,10 @@ class Binding:
 
 
 class Controls:
-    def __init__(self, explorer: Explorer, host: Host) -> None:
-        self.explorer, self._host = explorer, host
+    """Without a `host`, as in a notebook, only the keys that move the view are bound."""
+
+    def __init__(self, explorer: Explorer, host: Host | None = None) -> None:
+        self.explorer = explorer
         self.pointer: Place | None = None
         self.bindings: list[Binding] = []
         self._drag: tuple[str, Place] | None = None
@@ -64,15 +66,17 @@ class Controls:
         self.path = Path(explorer)
         self.finder = finder.Finder(explorer)
         self.diver = diver.Diver(explorer)
-        self._bind_keys()
+        self._bind_motions()
+        if host is not None:
+            self._bind_commands(host)
         explorer.hand_moves = lambda: self.moving or (self._drag is not None and not self.box)
 
     def bind(self, keys: str, help: str, action: Callable[[], None]) -> None:
         """Give keys, separated by spaces, an action and a line in the help."""
         self.bindings.append(Binding(tuple(keys.split()), help, action))
 
-    def _bind_keys(self) -> None:
-        explorer, host = self.explorer, self._host
+    def _bind_motions(self) -> None:
+        explorer = self.explorer
 
         def held(keys: str, help: str, motion: Callable[[float], None]) -> None:
             self.bindings.append(Binding(tuple(keys.split()), help, motion=motion))
@@ -89,6 +93,9 @@ class Controls:
         held("- pagedown", "Zoom out", lambda t: self._zoom_by(t * _KEY_ZOOM, self._middle))
         held("[ ,", "Rotate left", lambda t: self._turn(t * _KEY_TURN))
         held("] .", "Rotate right", lambda t: self._turn(-t * _KEY_TURN))
+
+    def _bind_commands(self, host: Host) -> None:
+        explorer = self.explorer
         self.bind("b", "Start a box at the pointer, or zoom into it", self._box_by_key)
         self.bind("n", finder.HELP, self.finder.toggle)
         self.bind("shift+n", finder.MISIUREWICZ_HELP, partial(self.finder.toggle, "misiurewicz"))
@@ -98,7 +105,7 @@ class Controls:
         self.bind("r home", "Reset the view", explorer.reset)
         self.bind("f f11", "Full screen", host.toggle_full_screen)
         self.bind("s ctrl+s", "Save a PNG in the current folder", explorer.save)
-        self.bind("ctrl+c", "Copy the scene as text", self._copy)
+        self.bind("ctrl+c", "Copy the scene as text", partial(self._copy, host))
         self.bind("ctrl+v", "Paste a scene, or coordinates", lambda: explorer.paste(host.clipboard))
         self.bind("k", "Add a keyframe", self.path.add)
         self.bind("p", "Preview the keyframes' path, or stop", self.path.toggle_preview)
@@ -163,7 +170,7 @@ class Controls:
 
     def scroll(self, notches: float) -> None:
         self.diver.stop()
-        self._zoom -= notches * _NOTCH
+        self._zoom -= notches * NOTCH
         self._zoom_about = self.pointer or self._middle
 
     @property
@@ -227,6 +234,6 @@ class Controls:
         else:
             self.release()
 
-    def _copy(self) -> None:
-        self._host.clipboard = self.explorer.scene.to_toml()
+    def _copy(self, host: Host) -> None:
+        host.clipboard = self.explorer.scene.to_toml()
         self.explorer.tell("Copied the scene")

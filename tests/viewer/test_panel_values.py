@@ -9,6 +9,7 @@ from gpufractal.schema.values import Real, Whole
 
 pytest.importorskip("slimgui")
 
+from gpufractal.viewer.exploring import knobs
 from gpufractal.viewer.panel import values
 from gpufractal.viewer.panel.backend import DrawCommand, changed_rows
 from gpufractal.viewer.panel.pickers import matching_presets
@@ -28,11 +29,11 @@ def test_the_text_of_a_field_reads_back_as_its_value(preset):
 
 
 def test_only_huge_ranges_are_logarithmic():
-    assert values.SliderScale.of(Real(0, 2)).value(0.5) == 1
-    track = values.SliderScale.of(Whole(1, 10**6))
+    assert knobs.SliderScale.of(Real(0, 2)).value(0.5) == 1
+    track = knobs.SliderScale.of(Whole(1, 10**6))
     assert [track.value(place) for place in (0, 0.5, 1)] == [1, 1000, 10**6]
     assert track.position(1000) == pytest.approx(0.5)
-    assert values.SliderScale.of(Real()) is None
+    assert knobs.SliderScale.of(Real()) is None
 
 
 def test_a_search_puts_the_exact_name_first():

@@ -48,6 +48,8 @@ class Explorer:
     """`scene` is what the user asked for. `shown` is the last one drawn, with nothing automatic.
 
     Methods that take a user's input never raise: they leave the scene alone and set `error`.
+    One that is `embedded` in a notebook outlives a first scene that cannot be drawn, and leaves
+    nothing for `view --resume`.
     """
 
     def __init__(
@@ -58,7 +60,9 @@ class Explorer:
         wake: Callable[[], None] = lambda: None,
         size: tuple[int, int] | None = None,
         thread: DrawingThread | None = None,
+        embedded: bool = False,
     ) -> None:
+        self._embedded = embedded
         self.size = size or scene.image.size
         self.scene = self._home = scene
         self.shown: Scene | None = None
@@ -155,7 +159,7 @@ class Explorer:
             if self.view is not None and not isinstance(self.view.span, tuple):
                 self.scene = self.as_seen()
             self.size = size
-            self._show(self.scene)
+            self.redraw()
 
     def as_seen(self) -> Scene:
         """Return the scene with a view that holds all that the window shows, in any shape."""
@@ -240,19 +244,23 @@ class Explorer:
                 self._recover(message)
         held = self.status.stage == HELD and self.status.serial == self._serial
         if held and not self.hand_moves():
-            self._show(self.scene)
+            self.redraw()
         for export in self.exports.news():
             self.error = export.failure
             self.tell("" if export.failure else f"Saved {export.written}")
         reloaded = False
         if self._watched is not None and (reloaded := self._watched.changed()):
             self.open(self._source)
-        if self.shown is not None:
+        if self.shown is not None and not self._embedded:
             self._last_view.keep(self.scene)
         return bool(arrivals) or exporting or reloaded
 
+    def redraw(self) -> None:
+        """Ask for the picture again, at `size`. After `close`, that starts a new worker."""
+        self._show(self.scene)
+
     def close(self) -> None:
-        if self.shown is not None:
+        if self.shown is not None and not self._embedded:
             self._last_view.keep(self.scene, at_once=True)
         self._drop_link()
 
@@ -311,7 +319,8 @@ class Explorer:
 
     def _recover(self, failure: Failure) -> None:
         """Say what went wrong, and go back to the last scene that could be drawn."""
-        if self.shown is None and not (failure.fatal and self._link is self._thread):
+        goes_on = self._embedded or (failure.fatal and self._link is self._thread)
+        if self.shown is None and not goes_on:
             raise (DeviceError if failure.fatal else InputError)(failure.message)
         if failure.fatal:
             self._drop_link()

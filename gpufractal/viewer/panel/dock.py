@@ -9,16 +9,16 @@ from decimal import Decimal
 from slimgui import imgui
 
 from gpufractal.scene.named_colorings import program_names
-from gpufractal.schema.constants import ParamTable
 from gpufractal.schema.section import Section
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.viewer.controls import Controls
 from gpufractal.viewer.exploring import diver, finder, navigation
 from gpufractal.viewer.exploring.explorer import Explorer
+from gpufractal.viewer.exploring.knobs import by_prominence
 from gpufractal.viewer.lenses.julia import Point, meant_by
 from gpufractal.viewer.lenses.state import LENSES, Lenses
 from gpufractal.viewer.panel import pickers, theme
-from gpufractal.viewer.panel.form import Form, defines
+from gpufractal.viewer.panel.form import Form
 from gpufractal.viewer.panel.transforms import TransformForm
 
 WIDTH = 320
@@ -96,23 +96,13 @@ class Dock:
         system = self._explorer.scene.system
         if isinstance(system, Flame):
             self._transforms.draw(system)
-        settings, common = system.settings(), system.common_keys
-        defining = [name for name in settings if defines(system, name)]
-        names = sorted(
-            settings,
-            key=lambda name: (
-                name not in defining,
-                not isinstance(settings[name].type, ParamTable),
-            ),
-        )
-        replaced = {other for name in defining for other in settings[name].replaces}
-        first = [name for name in names if name in {*common, *defining} - replaced]
-        if len(names) - len(first) < 7:
-            first = names
+        first, others = by_prominence(system)
+        if len(others) < 7:
+            first, others = [*first, *others], []
         for name in first:
             self.form.row(f"system.{name}")
-        if first != names and imgui.tree_node("more", imgui.TreeNodeFlags.NO_TREE_PUSH_ON_OPEN):
-            for name in (name for name in names if name not in first):
+        if others and imgui.tree_node("more", imgui.TreeNodeFlags.NO_TREE_PUSH_ON_OPEN):
+            for name in others:
                 self.form.row(f"system.{name}")
 
     def _mathematics(self) -> None:

@@ -13,9 +13,10 @@ from gpufractal.scene.colorings import ProgramTable
 from gpufractal.scene.named_colorings import own_params
 from gpufractal.schema.colors import hex_of, parse_color, shares_of
 from gpufractal.schema.constants import Params, ParamTable, Scalar
-from gpufractal.schema.section import AUTO, REQUIRED, Section, Setting
+from gpufractal.schema.section import AUTO, REQUIRED, Setting
 from gpufractal.schema.values import Choice, Custom, Flag, ProgramText, Real, ValueType, Whole
 from gpufractal.viewer.exploring.explorer import Explorer
+from gpufractal.viewer.exploring.knobs import SliderScale, defines, nudged
 from gpufractal.viewer.panel import theme, values
 from gpufractal.viewer.panel.fields import TextFields
 
@@ -160,7 +161,7 @@ class Form:
                 self._number(f"{key}.{name}", Scalar(real=False), constant, _room())
 
     def _number(self, key: str, type: Whole | Real | Scalar, value: Any, width: float) -> None:
-        track = values.SliderScale.of(type)
+        track = SliderScale.of(type)
         if key == self._typed or (isinstance(type, Whole) and track is None):
             self._typed_number(key, type, value, width)
         elif track is not None:
@@ -182,7 +183,7 @@ class Form:
             shown = f"{part:.7g}{'i' * index}"
             moved, pixels = imgui.drag_float(f"##{index}", 0, 1, 0, 0, shown, _SLIDING)
             if not self._wants_typing(key) and moved:
-                parts[index] = values.nudged(part, pixels / self._style.scale)
+                parts[index] = nudged(part, pixels / self._style.scale)
                 if isinstance(type, Real):
                     parts[index] = min(max(parts[index], type.low), type.high)
                 self._slide(key, parts if len(parts) == 2 else parts[0])
@@ -205,12 +206,6 @@ class Form:
     def _slide(self, key: str, value: object) -> None:
         self._explorer.history.hold_gesture()
         self._explorer.edit({key: value}, gesture=(key, self.clicks))
-
-
-def defines(section: Section, name: str) -> bool:
-    """Tell whether a setting must be given, or is the given one of several that exclude another."""
-    declared = section.settings()[name]
-    return declared.default is REQUIRED or bool(declared.replaces and getattr(section, name))
 
 
 def choose(value: object, options: Sequence[object]) -> object | None:
