@@ -39,7 +39,7 @@ KNOWN = {
     "analysis/report.py": 1,  # the table of analysts
     "animation/moves.py": 2,  # --to matches the transforms of flames, and --spin turns them
     "animation/zoom/octaves.py": 1,  # resampling is made of the pixel engine's parts
-    "viewer/panel/dock.py": 1,  # a flame's transforms have a form of their own
+    "viewer/panel/tabs/system.py": 1,  # a flame's transforms have a form of their own
 }
 
 

@@ -144,8 +144,13 @@ def _within(key: str, whole: str) -> bool:
     return f"{key}.".startswith(f"{whole}.")
 
 
+def is_shared(key: str) -> bool:
+    """Tell whether a key is the same for all layers."""
+    return any(_within(key, shared) for shared in _SHARED_KEYS)
+
+
 def _check_own(key: str) -> None:
-    if any(_within(key, shared) for shared in _SHARED_KEYS):
+    if is_shared(key):
         raise SettingError(key, "is shared by all layers; set it in the scene")
     if (table := key.partition(".")[0]) not in _OWN_TABLES:
         known = (*Blending.settings(), *_OWN_TABLES)

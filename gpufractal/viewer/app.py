@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from contextlib import ExitStack
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 import glfw
@@ -19,13 +20,14 @@ from gpufractal.viewer.drawing.thread import DrawingThread
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.layers import backdrop
 from gpufractal.viewer.exploring.navigation import pivot_point
+from gpufractal.viewer.panel.layout import DOCK_WIDTH, Arrangement
 from gpufractal.viewer.screen import Screen
 from gpufractal.viewer.window import BUTTONS, Window, key_name, modifier_names
 
 if TYPE_CHECKING:
     from gpufractal.viewer.panel.interface import Panel
 
-USUAL_SIZE = (1280, 720)
+USUAL_SIZE = (1100, 780)  # of the picture
 _NAP = 0.3  # seconds between looks at the watched file, and at Ctrl-C
 _SHORTEST_FRAME = 1 / 120  # where the driver does not wait for the screen
 _LONGEST_STEP = 0.1
@@ -35,20 +37,26 @@ class App:
     def __init__(self, scene: Scene, source: str | None = None, device: int | None = None) -> None:
         sized = "size" in scene.image.given()
         with ExitStack() as undo:
-            self.window = Window(scene.image.size if sized else USUAL_SIZE, exact=sized)
+            dock = DOCK_WIDTH if find_spec("slimgui") else 0
+            self.window = Window(scene.image.size if sized else USUAL_SIZE, sized, dock)
             undo.callback(self.window.close)
             thread = None
             if device is None:  # a chosen device may not be the window's
                 thread = DrawingThread(self.window)
                 undo.callback(thread.end)
                 undo.callback(self.window.hide)  # the thread may have to finish compiling
-            wake, size = self.window.wake, self.window.size
+            wake = self.window.wake
+            size = Arrangement.of(self.window.size, dock * self.window.scale).picture.size
             self.explorer = Explorer(scene, source, device, wake, size, thread)
             undo.callback(self.explorer.close)
             self.controls = Controls(self.explorer, self.window)
             undo.callback(self.controls.close)
             self.screen = Screen(self.window.context)
-            self.interface = _interface(self)
+            self.interface = _interface(self) if dock else None
+            if self.interface is None:
+                print("warning: there is no panel, as slimgui is not installed", file=sys.stderr)
+            else:
+                undo.callback(self.interface.close)
             self._closing = undo.pop_all()
         self._last_frame = time.perf_counter()
         self._stale = True
@@ -83,12 +91,13 @@ class App:
             # Of a run of moves, only the last matters.
             if name != "cursor_pos" or [n for n, _ in events[index + 1 : index + 2]] != [name]:
                 self._dispatch(name, arguments)
-        explorer.resize(self.window.size)
+        explorer.resize(self.interface.layout.picture.size if self.interface else self.window.size)
         self.controls.advance(seconds)
         expired = bool(explorer.notice) and time.monotonic() > explorer.notice_until
         explorer.notice = "" if expired else explorer.notice
-        searched = self.controls.finder.update()
-        if not (explorer.update() or searched or events or lively or expired):
+        news = explorer.update() | self.controls.finder.update()
+        news |= self.interface is not None and self.interface.update()
+        if not (news or events or lively or expired):
             return False
         self._last_frame, self._stale = now, False
         self.draw(seconds)
@@ -101,7 +110,10 @@ class App:
         layers = explorer.stacks["main"].visible(explorer.frame, explorer.size, pivot)
         kept = [layer for stack in explorer.stacks.values() for layer in stack.layers]
         ground = shown.color.background if shown else ""
-        screen.begin(explorer.size, shares_of(ground if ground[:1] == "#" else "#000000"), kept)
+        below = self.window.size[1] - explorer.size[1]
+        screen.begin(
+            explorer.size, below, shares_of(ground if ground[:1] == "#" else "#000000"), kept
+        )
         # Around points and lines the background is at home; elsewhere it would be a hole.
         solid = shown is not None and shown.system.fills_view
         if solid and (filler := backdrop(layers, explorer.size)) is not None:
@@ -153,14 +165,9 @@ class App:
             time.sleep(0.05)
 
 
-def _interface(app: App) -> Panel | None:
-    try:
-        from gpufractal.viewer.panel.interface import Panel
-    except ModuleNotFoundError as error:
-        if error.name != "slimgui":
-            raise
-        print("warning: there is no panel, because slimgui is not installed", file=sys.stderr)
-        return None
+def _interface(app: App) -> Panel:
+    from gpufractal.viewer.panel.interface import Panel
+
     return Panel(app.window, app.screen, app.explorer, app.controls)
 
 

@@ -29,12 +29,14 @@ class Screen:
         self._loans = Loans(context)
         self._borrowed: list[DeviceImage] = []
 
-    def begin(self, size: tuple[int, int], background: Color, kept: list[ShownLayer]) -> None:
-        """Start a frame, and free the textures of all layers but `kept`."""
+    def begin(
+        self, size: tuple[int, int], below: int, background: Color, kept: list[ShownLayer]
+    ) -> None:
+        """Start a picture that has rows `below` it, and free the textures of all but `kept`."""
         for layer in self._textures.keys() - set(kept):
             self._textures.pop(layer).release()
         self._size = size
-        self.context.screen.viewport = self.context.screen.scissor = (0, 0, *size)
+        self.context.screen.viewport = self.context.screen.scissor = (0, below, *size)
         self.context.screen.use()
         self.context.enable_only(moderngl.NOTHING)
         self.context.screen.clear(*background, 1.0)

@@ -74,11 +74,12 @@ def require_display() -> None:
 class Window:
     """`events` collects (name, arguments) as glfw gives them, in order."""
 
-    def __init__(self, size: Size, exact: bool) -> None:
+    def __init__(self, size: Size, exact: bool, beside: int = 0) -> None:
+        """`size` is in pixels if it is `exact`. The room `beside` it follows the screen's scale."""
         require_display()
         with warnings.catch_warnings(record=True) as complaints:
             warnings.simplefilter("always")
-            self.handle: Any = _open(size, exact) if glfw.init() else None
+            self.handle: Any = _open(size, exact, beside) if glfw.init() else None
         if not self.handle:
             glfw.terminate()
             cause = "unknown cause"
@@ -220,7 +221,7 @@ def _current(handle: Any) -> Iterator[moderngl.Context]:
         glfw.make_context_current(nothing)
 
 
-def _open(size: Size, exact: bool) -> Any:
+def _open(size: Size, exact: bool, beside: int = 0) -> Any:
     hints = {
         glfw.CONTEXT_VERSION_MAJOR: 3,
         glfw.CONTEXT_VERSION_MINOR: 3,
@@ -232,20 +233,25 @@ def _open(size: Size, exact: bool) -> Any:
     }
     for hint, value in hints.items():
         glfw.window_hint(hint, value)
+    room, scale, enlarged = (0, 0), 1.0, False
     if monitor := glfw.get_primary_monitor():
         # Only macOS gives the room in the units that a window is asked for in, whatever the hints.
         wayland = hasattr(glfw, "get_platform") and glfw.get_platform() == glfw.PLATFORM_WAYLAND
         enlarged = wayland or not (exact or sys.platform == "darwin")
-        scale = glfw.get_monitor_content_scale(monitor)[0] if enlarged else 1.0
-        size = _fitted(size, exact, glfw.get_monitor_workarea(monitor)[2:], scale or 1.0)
+        room = glfw.get_monitor_workarea(monitor)[2:]
+        scale = 1.0 if sys.platform == "darwin" else glfw.get_monitor_content_scale(monitor)[0] or 1
+    beside = beside if enlarged else round(beside * scale)
+    size = _fitted(size, beside, exact, room, scale if enlarged else 1.0)
     width, height = (max(16, side) for side in size)
     return glfw.create_window(width, height, "gpufractal", None, None)
 
 
-def _fitted(size: Size, exact: bool, room: Size, scale: float) -> Size:
+def _fitted(size: Size, beside: int, exact: bool, room: Size, scale: float) -> Size:
     """Return a size that fits the room, with its title bar, once the system has scaled it."""
-    share = min(room[0] / size[0], room[1] / size[1]) / scale
-    if share <= 0 or (exact and share >= 1):
-        return size
-    shrink = min(_SCREEN_SHARE * share, 1)
-    return round(size[0] * shrink), round(size[1] * shrink)
+
+    def share(part: float) -> float:
+        return min((part * room[0] / scale - beside) / size[0], part * room[1] / scale / size[1])
+
+    fits = share(_SCREEN_SHARE) <= 0 or (exact and share(1) >= 1)
+    shrink = 1 if fits else min(share(_SCREEN_SHARE), 1)
+    return round(size[0] * shrink) + beside, round(size[1] * shrink)

@@ -3,6 +3,7 @@ import pytest
 import gpufractal as gf
 from gpufractal.viewer.exploring.explorer import Explorer
 from tests.viewer.desktop import Desktop, until, x_server
+from tests.viewer.driving import driven_window
 
 
 @pytest.fixture(autouse=True)
@@ -23,6 +24,14 @@ def desktop(display, tmp_path):
     desktop = Desktop(display, tmp_path)
     yield desktop
     desktop.close()
+
+
+@pytest.fixture(scope="session")
+def window(tmp_path_factory):
+    """One window for all tests of the panel; each begins with `open`."""
+    pytest.importorskip("slimgui")
+    with driven_window(tmp_path_factory.mktemp("panel")) as driver:
+        yield driver
 
 
 class Explorers:

@@ -44,10 +44,10 @@ def until(condition, what):
 
 
 @contextmanager
-def x_server():
+def x_server(size=(1200, 700)):
     if not (shutil.which("Xvfb") and shutil.which("xdotool")):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Xvfb and xdotool")
-    command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "800x600x24"]
+    command = ["Xvfb", "-displayfd", "1", "-noreset", "-screen", "0", "{}x{}x24".format(*size)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             number = server.stdout.readline().strip()
@@ -97,14 +97,14 @@ class Desktop:
         self.attach()
 
     def attach(self):
-        """Wait for the window's first picture, hide the panel and point at the picture."""
+        """Wait for the window's first picture, and point at it."""
 
         def window():
             assert self.process.poll() is None, self.process.communicate()[1]
             return self.xdotool("search", "--onlyvisible", "--name", " - ")
 
         self.window = until(window, "a window")
-        self.xdotool("windowfocus", "--sync", self.window, "mousemove", 401, 101, "key", "Tab")
+        self.xdotool("windowfocus", "--sync", self.window, "mousemove", 401, 101)
         self.xdotool("mousemove", 400, 100)
         self.rest()
 

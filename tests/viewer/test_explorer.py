@@ -94,8 +94,8 @@ def test_saving_never_replaces_a_file(explore):
     assert not list(Path().glob(".*"))
     tall = gf.load(exported).view.frame((50, 100)).extent
     seen = explorer.frame.extent
-    assert tall[:2] == pytest.approx(seen[:2])
-    assert tall[2] < seen[2] < seen[3] < tall[3]
+    assert tall[2:] == pytest.approx(seen[2:])
+    assert seen[0] < tall[0] < tall[1] < seen[1]
 
 
 def test_remembered_fields_follow_the_colorings(explore):

@@ -52,7 +52,7 @@ def test_one_process_shows_and_saves_the_headless_picture(desktop, context):
     until((desktop.folder / "open.png").exists, "the saved picture")
     with Image.open(desktop.folder / "open.png") as saved:
         assert np.array_equal(saved, picture)
-    desktop.xdotool("windowsize", desktop.window, 333, 201)
+    desktop.xdotool("windowsize", desktop.window, 333, 201, "key", "Tab")
     desktop.shows(desktop.headless(desktop.scene(lambda scene: scene.image.size == (333, 201))))
     assert processes(desktop) == 1
     desktop.quit()
@@ -149,7 +149,7 @@ while len(shown) < 5:
     app.controls.scroll(0.02)
     app.tick()
 assert all(isinstance(layer.pixels, DeviceImage) for layer in shown)
-assert {(layer.frame.size, layer.grain) for layer in shown} == {(app.window.size, 1)}
+assert {(layer.frame.size, layer.grain) for layer in shown} == {(app.explorer.size, 1)}
 assert len({layer.frame.pixel for layer in shown}) == len(shown)
 app.close()
 """

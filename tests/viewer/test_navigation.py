@@ -112,3 +112,12 @@ def test_zooming_out_has_an_end():
     for _ in range(100):
         view = navigation.zoomed(view, SIZE, (0, 0), 100)
     assert 1e96 < max(view.span) <= 1e99  # an L-system grows with its depth
+
+
+@pytest.mark.parametrize("shape", [(100, 100), (400, 100), (3840, 2160), (30, 70)])
+def test_an_export_holds_what_its_frame_shows(shape):
+    size, view = (640, 360), View(center=(1, 2), span=3, rotation=25)
+    exported = navigation.cropped(view, size, shape).frame(shape)
+    for seen, own in zip(navigation.inscribed(shape, size), ((0, 0), shape), strict=True):
+        place = navigation.place_of(view.frame(size), navigation.point_at(exported, own))
+        assert place == pytest.approx(seen, abs=1e-3)

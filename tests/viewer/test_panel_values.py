@@ -1,5 +1,7 @@
 """The panel's logic, without a window."""
 
+from decimal import Decimal
+
 import numpy as np
 import pytest
 
@@ -12,6 +14,7 @@ pytest.importorskip("slimgui")
 from gpufractal.viewer.exploring import knobs
 from gpufractal.viewer.panel import values
 from gpufractal.viewer.panel.backend import DrawCommand, changed_rows
+from gpufractal.viewer.panel.footer import signed
 from gpufractal.viewer.panel.pickers import matching_presets
 
 
@@ -49,3 +52,8 @@ def test_only_the_rows_of_changed_triangles_are_redrawn():
     assert changed_rows(triangles(0, 20, 80), triangles(0, 20, 80)) is None
     assert changed_rows(triangles(0, 20, 80), triangles(0, 30, 40, 80)) == (20, 45)
     assert changed_rows([], triangles(0, 80)) == (0, 85)
+
+
+@pytest.mark.parametrize(("number", "text"), [("0E-9", " 0"), ("-0E-30", " 0"), ("-1E-9", "-1e-9")])
+def test_zero_has_no_exponent(number, text):
+    assert signed(Decimal(number)) == text

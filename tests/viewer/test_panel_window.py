@@ -1,142 +1,13 @@
 """The panel in a real window, worked by xdotool."""
 
-import ast
-import os
-import shutil
-import subprocess
-import sys
-import time
-from pathlib import Path
-
 import pytest
 
-pytest.importorskip("slimgui")
-pytestmark = pytest.mark.skipif(
-    not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool"
-)
-
-# The window, in a process that evaluates a line of its input between frames.
-PROGRAM = """
-import queue, sys, threading
-import glfw
-from slimgui import imgui
-import gpufractal as gf
-from gpufractal.formats.presets import preset_entries
-from gpufractal.viewer.exploring import navigation
-from gpufractal.viewer.app import App
-
-app = App(gf.load("julia").replace({"image.size": [800, 600], "image.samples": 1}))
-explorer, panel, form = app.explorer, app.interface, app.interface.dock.form
-glfw.set_window_pos(app.window.handle, 0, 0)
-glfw.focus_window(app.window.handle)
-rows, row, lines = {}, form.row, queue.SimpleQueue()
-
-solved = []
-for owner, name in ((gf.Basin, "attractor_points"), (gf.Map, "cloud")):
-    def noted(*arguments, name=name, solve=getattr(owner, name)):
-        solved.append(name)
-        return solve(*arguments)
-    setattr(owner, name, noted)
-
-def noted_row(key, options=None):
-    top = imgui.get_cursor_screen_pos()[1]
-    row(key, options)
-    rows[key] = (top, imgui.get_cursor_screen_pos()[1])
-
-def faults_in_every_row(preset):
-    explorer.scene = explorer.shown = scene = gf.load(preset)
-    sections = (scene.system, scene.view, scene.color, scene.image, scene.engine)
-    keys = [f"{s.table}.{name}" for s in sections for name in s.settings()]
-    usual = panel.dock.sections
-    panel.dock.sections = {"System": lambda: [form.row(key) for key in keys]}
-    rows.clear()
-    app.draw(0.01)
-    panel.dock.sections = usual
-    return explorer.error, sorted(set(keys) - set(rows))
-
-def listen():
-    for line in sys.stdin:
-        lines.put(line)
-        app.window.wake()
-    app.window.quit()
-
-form.row = noted_row
-threading.Thread(target=listen, daemon=True).start()
-while not app.window.closing:
-    app.tick()
-    while not (lines.empty() or app.window.closing):
-        answer = eval(lines.get())
-        app.draw(0.01)
-        print(repr(answer), flush=True)
-app.close()
-"""
-
-
-class Driver:
-    def __init__(self, process, environment):
-        self.process, self.environment = process, environment
-
-    def ask(self, expression):
-        print(expression, file=self.process.stdin, flush=True)
-        answer = self.process.stdout.readline()
-        assert answer, "the window has closed"
-        return ast.literal_eval(answer)
-
-    def until(self, expression):
-        deadline = time.monotonic() + 30
-        while not self.ask(f"bool({expression})"):
-            assert time.monotonic() < deadline, (expression, self.ask("explorer.error"))
-            time.sleep(0.03)
-
-    def do(self, *words):
-        subprocess.run(["xdotool", *map(str, words)], env=self.environment, check=True)
-        time.sleep(0.05)
-        self.until("panel._owed == 0")
-
-    def open(self, preset, section="System"):
-        self.do("mousemove", 790, 10, "click", 1)
-        small = f"gf.load({preset!r}).replace({{'image.samples': 1, 'image.points': 50000}})"
-        self.ask(f"explorer.go_to({small}), panel.lenses.on.clear()")
-        self.ask(f"setattr(panel.dock, 'opened', {{{section!r}}})")
-        self.until("explorer.finished")
-
-    def point_at(self, key, x=150):
-        self.do("mousemove", x, round(self.ask(f"rows[{key!r}][1]")) - 15)
-
-    def type_into(self, key, text):
-        self.point_at(key)
-        self.do("click", 1)
-        self.do("key", "ctrl+a")
-        self.do("type", text)
-
-
-@pytest.fixture(scope="module")
-def window(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("panel")
-    pipes = {"stdout": subprocess.PIPE, "text": True}
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "800x600x24"]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL, **pipes) as server:
-        environment = os.environ | {
-            "DISPLAY": f":{server.stdout.readline().strip()}",
-            "XDG_STATE_HOME": str(folder),
-            "PYTHONPATH": str(Path(__file__).parents[2]),
-        }
-        environment.pop("WAYLAND_DISPLAY", None)
-        command = [sys.executable, "-c", PROGRAM]
-        try:
-            with subprocess.Popen(
-                command, stdin=subprocess.PIPE, env=environment, cwd=folder, **pipes
-            ) as process:
-                driver = Driver(process, environment)
-                driver.until("explorer.finished")
-                yield driver
-        finally:
-            server.terminate()
+from tests.viewer.driving import PICTURE
 
 
 def test_a_drag_on_a_slider_is_one_step_to_undo_and_then_the_window_rests(window):
     window.open("julia", "Color")
-    window.point_at("color.gamma", 240)
+    window.point_at("color.gamma", 260)
     for words in (("mousedown", 1), ("mousemove_relative", 20, 0), ("mouseup", 1)):
         window.do(*words)
     assert window.ask("explorer.scene.color.gamma") > 2
@@ -147,9 +18,11 @@ def test_a_drag_on_a_slider_is_one_step_to_undo_and_then_the_window_rests(window
 
 def test_the_panel_follows_a_change_of_monitor(window):
     window.open("julia")
-    measures = "panel._width, (style := imgui.get_style()).frame_padding, style.font_scale_main"
+    measures = (
+        "panel.layout.dock.width, (style := imgui.get_style()).frame_padding, style.font_scale_main"
+    )
     usual = window.ask(measures)
-    for scale, expected in ((1.25, None), (2, (400, (12, 6), 2)), (1, usual)):
+    for scale, expected in ((1.25, None), (2, (680, (12, 6), 2)), (1, usual)):
         window.ask(f"setattr(glfw, 'get_window_content_scale', lambda _: ({scale}, {scale}))")
         assert window.ask("panel.lenses.scale, explorer.error") == (scale, "")
         assert expected in (None, window.ask(measures))
@@ -187,14 +60,13 @@ def test_nothing_typed_closes_the_window(window):
 
 
 def test_an_exception_is_shown_and_the_window_stays(window):
-    window.open("julia", "Broken")
-    window.ask("panel.dock.sections.update(Broken=lambda: (imgui.push_id('open'), 1 / 0))")
-    assert "ZeroDivisionError" in window.ask("panel.dock.sections.pop('Broken') and explorer.error")
+    window.open("julia")
+    assert "ZeroDivisionError" in window.ask("draw_once(lambda: (imgui.push_id('open'), 1 / 0))")
 
 
 def test_enter_opens_the_julia_set_of_the_inset_and_returns(window):
     window.open("mandelbrot")
-    window.do("mousemove", 450, 200, "key", "j")
+    window.do("mousemove", 350, 200, "key", "j")
     window.until("explorer.stacks['inset'].layers")
     before, c = window.ask("explorer.scene.to_dict(), [*map(float, panel.lenses.point)]")
     window.do("key", "Return")
@@ -234,9 +106,9 @@ def test_every_setting_of_every_kind_has_a_widget(window):
     ("preset", "key"), [("henon-basin", "color.ink"), ("de-jong", "color.dot")]
 )
 def test_the_panel_lists_a_kinds_settings_and_leaves_its_solvers_to_the_worker(window, preset, key):
-    window.ask("rows.clear(), solved.clear()")
+    window.ask("solved.clear()")
     window.open(preset, "Color")
-    assert window.ask(f"{key!r} in rows, 'color.by' in rows, solved") == (True, True, [])
+    assert window.ask(f"{key!r} in rows, 'color.by' in rows, len(solved)") == (True, True, 0)
 
 
 def test_a_program_is_typed_in_lines_and_keeps_its_mistake(window):
@@ -251,9 +123,47 @@ def test_a_program_is_typed_in_lines_and_keeps_its_mistake(window):
 
 def test_the_default_of_a_colorings_parameter_can_be_dragged(window):
     window.open("julia-swinging", "Color")
-    window.ask("panel.dock.sections.update(Color=lambda: form.row('color.params'))")
+    window.ask("panel.dock.tabs.update(Own=lambda: form.row('color.params'))")
+    window.click("Own##tab")
     window.point_at("color.params", 200)
     for words in (("mousedown", 1), ("mousemove_relative", 20, 0), ("mouseup", 1)):
         window.do(*words)
-    window.ask("panel.dock.sections.update(Color=panel.dock._color)")
+    window.click("System##tab")
+    window.ask("panel.dock.tabs.pop('Own') and None")
     assert window.ask("explorer.scene.color.params.numbers()['reach']") > 0.6
+
+
+def test_the_picture_lies_beside_the_panel_and_takes_its_room_when_it_hides(window):
+    window.open("julia")
+    assert window.ask("explorer.size, panel.layout.dock.left") == (PICTURE, PICTURE[0])
+    window.do("key", "Tab")
+    assert window.ask("explorer.size == app.window.size")
+    window.do("key", "Tab")
+    assert window.ask("explorer.scene.image.size") == PICTURE
+
+
+def test_only_the_lenses_that_apply_are_offered(window):
+    for preset, offered in (("mandelbrot", True), ("fern", False)):
+        window.open(preset)
+        assert window.ask("'Julia inset (J)' in items") == offered
+
+
+def test_the_list_of_keys_stays_within_the_window_and_a_click_closes_it(window):
+    window.open("julia")
+    window.click("Keys")
+    (left, top), (width, height) = window.ask("windows['keys']")
+    across, down = window.ask("app.window.size")
+    assert 0 <= left < left + width <= across
+    assert 0 <= top < top + height <= down
+    window.do("mousemove", 300, 300, "click", 1)
+    assert not window.ask("panel.helping")
+
+
+def test_a_row_edits_the_selected_layer(window):
+    window.open("julia", "Color")
+    window.ask("explorer.edit({'layer.0.blend': 'multiply'}), panel.selection.select(0)")
+    window.until("explorer.finished")
+    window.point_at("color.gamma")
+    window.do("click", 3)
+    window.do("key", 3, "Return")
+    assert window.ask("[s.color.gamma for s in (explorer.scene, panel.selection.scene)]") == [1, 3]

@@ -11,6 +11,7 @@ from PIL import Image
 
 import gpufractal as gf
 from gpufractal.viewer.exploring import navigation
+from gpufractal.viewer.panel.layout import DOCK_WIDTH
 from tests.viewer.desktop import OPENGL_41, SIZE, Desktop, living, until
 
 VIEW = ("--center", "-0.75,0", "--span", "4.8")  # a hundred pixels to the unit
@@ -74,7 +75,7 @@ def test_resizing_and_the_clipboard(desktop):
     desktop.scene(lambda scene: scene.view.center[0] < -0.75)
     desktop.xdotool("key", "ctrl+v")
     desktop.scene(lambda scene: scene.view.center[0] == -0.75)
-    desktop.xdotool("windowsize", desktop.window, 700, 120)
+    desktop.xdotool("windowsize", desktop.window, 700 + DOCK_WIDTH, 120)
     wide = desktop.scene(lambda scene: scene.image.size == (700, 120))
     assert wide.view.frame((700, 120)).extent[2:] == pytest.approx((-1.2, 1.2))
     desktop.shows(desktop.headless(wide))

@@ -35,6 +35,20 @@ class Export:
     scratch: Path  # a folder to make beside it, for all that is half written
 
 
+@dataclass(frozen=True)
+class Sketch:
+    """A thumbnail to draw."""
+
+    source: Scene | str
+    size: tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Sketched:
+    pixels: NDArray[Any] | None = None
+    failure: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
     """Rows of 8-bit RGBA for one layer. Layers of one epoch agree in their colors."""
@@ -55,6 +69,7 @@ class Offer:
 
     keys: frozenset[str] = frozenset()  # those outside [system] that the picture follows
     colorings: tuple[str, ...] = ()
+    layers: tuple[Offer, ...] = ()
 
 
 @dataclass(frozen=True)

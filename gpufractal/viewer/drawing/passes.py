@@ -13,6 +13,7 @@ from gpufractal.engines.registry import engine_for
 from gpufractal.engines.task import Task, colorings_for
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.rendering.figures.axes import paint_picture
+from gpufractal.scene.scene import Scene
 from gpufractal.viewer.background.messages import HELD, Offer, Rows, Status, Wanted
 from gpufractal.viewer.drawing.governor import Pace
 from gpufractal.viewer.drawing.outlets import Outlet
@@ -122,8 +123,7 @@ class Pass:
 
     @cached_property
     def _offer(self) -> Offer:
-        scene, system = self.task.scene, self.task.scene.system
-        return Offer(frozenset(engine_for(system).settings_used(scene)), colorings_for(scene))
+        return _offer_for(self.task.scene)
 
     def _show_news(self) -> None:
         now, pace = time.perf_counter(), self.route.pace
@@ -159,3 +159,8 @@ def density_of(task: Task) -> float:
     """Return a cloud's points for each pixel."""
     image = task.scene.image
     return image.points / math.prod(image.size) if isinstance(image.points, int) else 0.0
+
+
+def _offer_for(scene: Scene) -> Offer:
+    keys = frozenset(engine_for(scene.system).settings_used(scene))
+    return Offer(keys, colorings_for(scene), tuple(map(_offer_for, scene.layer_scenes)))

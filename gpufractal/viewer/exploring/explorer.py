@@ -180,9 +180,15 @@ class Explorer:
                 self.tell(f"Saving {self.exports.start(self.scene, name)}")
 
     def export(self, changes: Mapping[str, object], name: str) -> None:
-        """Write a picture in the background, with changes such as `image.size`."""
+        """Write a picture in the background, with changes such as `image.size`.
+
+        One of another shape is cut from the middle of what is seen.
+        """
         with self.guarded():
-            self.tell(f"Saving {self.exports.start(self.as_seen().replace(changes), name)}")
+            scene = self.scene.replace(changes)
+            if (view := self.view) is not None:
+                scene = replace(scene, view=navigation.cropped(view, self.size, scene.image.size))
+            self.tell(f"Saving {self.exports.start(scene, name)}")
 
     def show_inset(self, scene: Scene | None) -> None:
         self._inset = scene

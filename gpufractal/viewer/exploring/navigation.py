@@ -95,6 +95,19 @@ def boxed(view: View, size: Size, corner: Place, opposite: Place) -> View:
     return replace(view, center=center, span=_scaled(view, size, (shares[0], shares[1])))
 
 
+def inscribed(shape: Size, size: Size) -> tuple[Place, Place]:
+    """Return the corners of the largest rectangle of some shape in the middle of a picture."""
+    scale = min(size[0] / shape[0], size[1] / shape[1])
+    left, top = (size[0] - scale * shape[0]) / 2, (size[1] - scale * shape[1]) / 2
+    return (left, top), (size[0] - left, size[1] - top)
+
+
+def cropped(view: View, size: Size, shape: Size) -> View:
+    """Show only that rectangle."""
+    left, top = inscribed(shape, size)[0]
+    return replace(view, span=_scaled(view, size, (1 - 2 * left / size[0], 1 - 2 * top / size[1])))
+
+
 def turned(view: View, degrees: float) -> View:
     """Turn the picture anticlockwise about its middle."""
     degrees *= math.copysign(1, np.linalg.det(view.matrix))  # a mirror reverses the turn

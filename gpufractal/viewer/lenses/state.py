@@ -77,9 +77,12 @@ class Lenses:
             self.on.remove(lens)
             self._explorer.tell(obstacle)
 
+    def applies(self, lens: Lens) -> bool:
+        return not self._obstacle(lens)
+
     def showing(self, lens: Lens) -> bool:
         """Tell whether a lens is on and applies. It stays on, unseen, through other scenes."""
-        return lens in self.on and not self._obstacle(lens)
+        return lens in self.on and self.applies(lens)
 
     def _obstacle(self, lens: Lens) -> str:
         """Return why a lens does not apply to the present scene, or nothing if it does."""

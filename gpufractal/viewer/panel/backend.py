@@ -1,13 +1,15 @@
 """Drawing imgui's triangles with moderngl.
 
-A software renderer takes long over the whole panel. So the dock, the opaque strip at the left, is
-kept in a texture, of which only the rows that have changed are drawn again.
+A software renderer takes long over the whole panel. So each opaque part of it is kept in a
+texture, of which only the rows that have changed are drawn again.
 """
 
 from __future__ import annotations
 
 import ctypes
 import math
+from collections.abc import Collection
+from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
@@ -16,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 from slimgui import imgui
 
+from gpufractal.viewer.panel.layout import Rectangle
 from gpufractal.viewer.screen import vertex_array
 
 Size = tuple[int, int]
@@ -28,9 +31,19 @@ class DrawCommand(NamedTuple):
     clip: tuple[float, float, float, float]
     vertices: NDArray[np.float32]  # a row for each corner of each triangle
 
-    @property
-    def right(self) -> float:
-        return min(self.clip[2], float(self.vertices[:, 0].max()))
+    def within(self, area: Rectangle) -> bool:
+        corners = self.vertices[:, 0], self.vertices[:, 1]
+        return all(
+            max(self.clip[axis], corners[axis].min()) >= start - 1
+            and min(self.clip[axis + 2], corners[axis].max()) <= start + length + 1
+            for axis, (start, length) in enumerate(zip(area.corner, area.size, strict=True))
+        )
+
+
+@dataclass
+class _Pane:
+    image: moderngl.Framebuffer
+    drawn: list[DrawCommand]
 
 
 def _batches(shapes: Any) -> list[DrawCommand]:
@@ -86,22 +99,39 @@ class Backend:
         self._copy = vertex_array(context, "quad", "layer")
         self._white = context.texture((1, 1), 4, b"\xff" * 4)
         self._textures: dict[int, moderngl.Texture] = {}
-        self._dock: moderngl.Framebuffer | None = None
-        self._docked: list[DrawCommand] = []
+        self._panes: dict[Rectangle, _Pane] = {}
         flags = imgui.BackendFlags
         imgui.get_io().backend_flags |= flags.RENDERER_HAS_TEXTURES | flags.RENDERER_HAS_VTX_OFFSET
 
-    def draw(self, data: imgui.DrawData, size: Size, dock_width: int) -> None:
+    def draw(self, data: imgui.DrawData, size: Size, opaque: Collection[Rectangle]) -> None:
         for texture in data.textures or ():
             self._serve(texture)
-        docked: list[DrawCommand] = []
+        for area in self._panes.keys() - set(opaque):
+            image = self._panes.pop(area).image
+            image.color_attachments[0].release()
+            image.release()
+        parts: dict[Rectangle, list[DrawCommand]] = {area: [] for area in opaque if min(area.size)}
         floating: list[DrawCommand] = []
         for batches in map(_batches, data.commands_lists):
-            inside = dock_width and all(batch.right <= dock_width + 1 for batch in batches)
-            (docked if inside else floating).extend(batches)
-        if dock_width:
-            self._draw_dock(docked, (dock_width, size[1]), size)
-        self._draw(floating, self._context.screen, size, (0, size[1]))
+            homes = (part for area, part in parts.items() if all(b.within(area) for b in batches))
+            next(homes, floating).extend(batches)
+        screen = self._context.screen
+        screen.viewport = screen.scissor = (0, 0, *size)
+        for area, batches in parts.items():
+            self._draw_pane(batches, area, size)
+        self._draw(floating, screen, Rectangle(0, 0, *size), (0, size[1]))
+
+    def picture(self, pixels: NDArray[np.uint8]) -> int:
+        """Return the number by which imgui can show these pixels, until it is forgotten."""
+        height, width, channels = pixels.shape
+        texture = self._context.texture((width, height), channels, pixels.tobytes())
+        texture.repeat_x = texture.repeat_y = False
+        self._textures[texture.glo] = texture
+        return texture.glo
+
+    def forget(self, picture: int | None) -> None:
+        if picture is not None:
+            self._textures.pop(picture).release()
 
     def dots(self, places: NDArray[Any], colors: NDArray[Any], width: float, size: Size) -> None:
         """Draw more small squares than imgui could take one by one."""
@@ -117,15 +147,15 @@ class Backend:
 
     def _plain(self, vertices: NDArray[Any], mode: int, size: Size) -> None:
         if len(vertices):
-            self._load(vertices.tobytes(), size)
+            self._load(vertices.tobytes(), Rectangle(0, 0, *size))
             self._white.use(0)
             self._shapes.render(mode, len(vertices))
             self._context.disable(moderngl.BLEND)
 
-    def _load(self, vertices: bytes, size: Size) -> None:
+    def _load(self, vertices: bytes, area: Rectangle) -> None:
         self._buffer.orphan(len(vertices))
         self._buffer.write(vertices)
-        self._shapes.program["size"] = size
+        self._shapes.program["area"] = area
         self._context.enable(moderngl.BLEND)
         self._context.blend_func = moderngl.SRC_ALPHA, moderngl.ONE_MINUS_SRC_ALPHA
 
@@ -135,54 +165,54 @@ class Backend:
             texture = self._context.texture((wanted.width, wanted.height), 4)
             self._textures[texture.glo] = texture
             wanted.set_tex_id(texture.glo)
-            self._docked = []
+            for pane in self._panes.values():
+                pane.drawn = []
         if wanted.status in (status.WANT_CREATE, status.WANT_UPDATES):
             self._textures[wanted.get_tex_id()].write(wanted.get_pixels())
             wanted.set_status(status.OK)
         elif wanted.status == status.WANT_DESTROY and wanted.unused_frames > 0:
-            self._textures.pop(wanted.get_tex_id()).release()
+            self.forget(wanted.get_tex_id())
             wanted.set_tex_id(0)
             wanted.set_status(status.DESTROYED)
 
-    def _draw_dock(self, batches: list[DrawCommand], size: Size, window: Size) -> None:
-        if self._dock is None or self._dock.size != size:
-            if self._dock is not None:
-                self._dock.color_attachments[0].release()
-                self._dock.release()
-            texture = self._context.texture(size, 4)
+    def _draw_pane(self, batches: list[DrawCommand], area: Rectangle, window: Size) -> None:
+        if area not in self._panes:
+            texture = self._context.texture(area.size, 4)
             texture.filter = (moderngl.NEAREST,) * 2
             texture.repeat_x = texture.repeat_y = False
-            self._dock, self._docked = self._context.framebuffer(texture), []
-        if (rows := changed_rows(self._docked, batches)) is not None:
-            self._draw(batches, self._dock, size, rows)
-        self._docked = batches
+            self._panes[area] = _Pane(self._context.framebuffer(texture), [])
+        pane = self._panes[area]
+        if (rows := changed_rows(pane.drawn, batches)) is not None:
+            self._draw(batches, pane.image, area, rows)
+        pane.drawn = batches
         self._context.screen.use()
-        picture: Any = self._dock.color_attachments[0]
+        picture: Any = pane.image.color_attachments[0]
         picture.use(0)
-        program = self._copy.program
-        program["area"], program["size"] = (0, 0, *size), size
-        program["across"], program["up"] = (2 / window[0], 0, -1), (0, 2 / window[1], -1)
+        program, (width, height) = self._copy.program, window
+        program["area"], program["size"] = (0, 0, *area.size), area.size
+        program["across"] = (2 / width, 0, 2 * area.left / width - 1)
+        program["up"] = (0, 2 / height, 1 - 2 * (area.top + area.height) / height)
         self._copy.render(moderngl.TRIANGLE_STRIP, vertices=4)
 
     def _draw(
         self,
         batches: list[DrawCommand],
         target: moderngl.Framebuffer,
-        size: Size,
+        area: Rectangle,
         rows: tuple[int, int],
     ) -> None:
         if not batches:
             return
         target.use()
-        self._load(b"".join(batch.vertices.tobytes() for batch in batches), size)
-        first = 0
+        self._load(b"".join(batch.vertices.tobytes() for batch in batches), area)
+        first, far, low = 0, area.left + area.width, area.top + area.height
         for texture, clip, vertices in batches:
-            left, right = int(max(clip[0], 0)), int(min(clip[2], size[0]))
-            top, bottom = int(max(clip[1], rows[0], 0)), int(min(clip[3], rows[1], size[1]))
+            left, right = int(max(clip[0], area.left)), int(min(clip[2], far))
+            top, bottom = int(max(clip[1], rows[0], area.top)), int(min(clip[3], rows[1], low))
             if left < right and top < bottom:
-                target.scissor = (left, size[1] - bottom, right - left, bottom - top)
+                target.scissor = (left - area.left, low - bottom, right - left, bottom - top)
                 self._textures[texture].use(0)
                 self._shapes.render(moderngl.TRIANGLES, len(vertices), first)
             first += len(vertices)
-        target.scissor = (0, 0, *size)
+        target.scissor = (0, 0, *area.size)
         self._context.disable(moderngl.BLEND)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
 from typing import Any
@@ -10,17 +10,18 @@ from typing import Any
 from slimgui import imgui
 
 from gpufractal.scene.colorings import ProgramTable
-from gpufractal.scene.named_colorings import own_params
+from gpufractal.scene.named_colorings import own_params, program_names
 from gpufractal.schema.colors import hex_of, parse_color, shares_of
 from gpufractal.schema.constants import Params, ParamTable, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Setting
 from gpufractal.schema.values import Choice, Custom, Flag, ProgramText, Real, ValueType, Whole
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.knobs import SliderScale, defines, nudged
+from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.panel import theme, values
 from gpufractal.viewer.panel.fields import TextFields
 
-_LABEL, _AUTO = 108, 38  # widths
+_LABEL, _AUTO = 104, 38  # widths
 _LONGEST_LINE = 26
 _NEW_COLORING = "params:\n  reach = 1\nloop:\n  total += exp(-abs(z)/reach)\nfinal:\n  total"
 # Sliders hold single floats, so they only report a motion, and are labeled with the true value.
@@ -28,8 +29,10 @@ _SLIDING = imgui.SliderFlags.NO_INPUT | imgui.SliderFlags.NO_ROUND_TO_FORMAT
 
 
 class Form:
-    def __init__(self, explorer: Explorer, style: theme.Theme) -> None:
-        self._explorer, self._style = explorer, style
+    """Keys are those of the selected ply."""
+
+    def __init__(self, explorer: Explorer, selection: Selection, style: theme.Theme) -> None:
+        self._history, self._selection, self._style = explorer.history, selection, style
         self.fields = TextFields(explorer, style)
         self._typed: str | None = None  # the number that has turned into a text field
         self._focus = False
@@ -41,14 +44,24 @@ class Form:
         theme.write(text, theme.DIM)
         if help:
             self._style.tooltip(help)
-        start, end = _LABEL * self._style.scale, imgui.get_item_rect_max()[0]
+        start = _LABEL * self._style.scale
+        end = imgui.get_item_rect_max()[0] - imgui.get_window_pos()[0]
         imgui.same_line(start if end < start else 0)
         imgui.set_next_item_width(-1)
+
+    def rows(self, table: str, also: Collection[str] = ()) -> None:
+        """Show those settings of a table that the picture follows."""
+        scene, offer = self._selection.scene, self._selection.offer
+        insides = ("background", *program_names(scene.color))
+        options = {"color.by": offer.colorings, "color.inside": insides}
+        for name in getattr(scene, table).settings():
+            if (key := f"{table}.{name}") in offer.keys or name in also:
+                self.row(key, options.get(key))
 
     def row(self, key: str, options: Sequence[object] | None = None) -> None:
         """Show a setting. `options` narrow a choice."""
         table, name = key.split(".")
-        section = getattr(self._explorer.scene, table)
+        section = getattr(self._selection.scene, table)
         declared: Setting = section.settings()[name]
         automatic = getattr(section, name) == AUTO
         value = self.value(key)
@@ -65,9 +78,7 @@ class Form:
             if box:
                 imgui.dummy((width, 1))
                 self._auto_toggle(key, declared, automatic, value)
-                self.fields.field(
-                    key, declared.type, value, imgui.get_content_region_avail()[0], box
-                )
+                self.field(key, declared.type, value, imgui.get_content_region_avail()[0], box)
                 return
             imgui.push_style_color(imgui.Col.TEXT, theme.DIM if automatic else theme.TEXT)
             self._widget(key, declared.type, value, width, options)
@@ -83,11 +94,22 @@ class Form:
             self.label(f"    {name[:12]}", f"{key}\nDrag; Alt is finer. Right-click to type.")
             self._number(key, type, value, _room())
 
+    def field(self, key: str, type: ValueType, value: object, width: float, box: bool) -> None:
+        self.fields.field(self._selection.key(key), type, value, width, box)
+
+    def slider(self, type: Whole | Real, value: float) -> float | None:
+        """Show a number of a bounded range; return where it was moved to just now."""
+        track = SliderScale(type)
+        shown = f"{value:,}" if isinstance(value, int) else f"{value:.6g}"
+        moved, place = imgui.slider_float("##n", track.position(value), 0, 1, shown, _SLIDING)
+        self._style.gauge(place)
+        return track.value(place) if moved else None
+
     def value(self, key: str) -> Any:
         """Return a setting's value; for an automatic one, what it last came to."""
         table, name = key.split(".")
-        section = getattr(self._explorer.scene, table)
-        shown = getattr(self._explorer.shown, table, None)
+        section = getattr(self._selection.scene, table)
+        shown = getattr(self._selection.shown, table, None)
         value = getattr(section, name)
         return getattr(shown, name) if value == AUTO and type(shown) is type(section) else value
 
@@ -113,18 +135,18 @@ class Form:
         imgui.set_next_item_width(width)
         if isinstance(type, Flag):
             if imgui.checkbox("##flag", value is True)[0]:
-                self._explorer.edit({key: value is not True})
+                self._selection.edit({key: value is not True})
         elif isinstance(type, Choice):
             if (chosen := choose(value, options or type.options)) is not None:
-                self._explorer.edit({key: chosen})
+                self._selection.edit({key: chosen})
         elif isinstance(type, Whole | Real | Scalar) and value not in (AUTO, "limit"):
             self._number(key, type, value, width)
         elif isinstance(type, Custom) and type.reader is parse_color and value.startswith("#"):
             self._color(key, value)
             imgui.same_line()
-            self.fields.field(key, type, value, width - imgui.get_item_rect_size()[0] - 6, False)
+            self.field(key, type, value, width - imgui.get_item_rect_size()[0] - 6, False)
         else:
-            self.fields.field(key, type, value, width, False)
+            self.field(key, type, value, width, False)
 
     def _auto_toggle(self, key: str, declared: Setting, automatic: bool, value: object) -> None:
         if declared.default != AUTO:
@@ -133,7 +155,7 @@ class Form:
         imgui.push_style_color(imgui.Col.BUTTON, theme.CLEAR)
         imgui.push_style_color(imgui.Col.TEXT, theme.ACCENT if automatic else theme.FAINT)
         if imgui.button("auto", (_AUTO * self._style.scale, 0)):
-            self._explorer.edit({key: value if automatic else AUTO})
+            self._selection.edit({key: value if automatic else AUTO})
         imgui.pop_style_color(2)
         self._style.tooltip("Worked out; click to fix it" if automatic else "Click to work it out")
 
@@ -141,18 +163,18 @@ class Form:
         flags = imgui.ColorEditFlags.NO_INPUTS | imgui.ColorEditFlags.NO_OPTIONS
         changed, color = imgui.color_edit3("##color", shares_of(value), flags)
         if changed:
-            self._slide(key, hex_of(round(255 * min(max(p, 0), 1)) for p in color))
+            self.slide(key, hex_of(round(255 * min(max(p, 0), 1)) for p in color))
 
     def _programs(self, key: str, programs: Mapping[str, str]) -> None:
         if imgui.button("New coloring", (-1, 0)):
             name = next(name for n in count(1) if (name := f"own{n}") not in programs)
-            self._explorer.edit(
+            self._selection.edit(
                 {f"{key}.{name}": _NEW_COLORING, "color.by": name, "color.levels": None}
             )
         for name, text in programs.items():
             with _identified(name):
                 theme.write(f"    {name}", theme.DIM)
-                self.fields.field(f"{key}.{name}", ProgramText(), text, _room(), True)
+                self.field(f"{key}.{name}", ProgramText(), text, _room(), True)
 
     def _parameters(self, key: str, params: Params) -> None:
         for index, (name, constant) in enumerate(params.items()):
@@ -165,10 +187,9 @@ class Form:
         if key == self._typed or (isinstance(type, Whole) and track is None):
             self._typed_number(key, type, value, width)
         elif track is not None:
-            shown = f"{value:,}" if isinstance(value, int) else f"{value:.6g}"
-            moved, place = imgui.slider_float("##n", track.position(value), 0, 1, shown, _SLIDING)
-            if not self._wants_typing(key) and moved:
-                self._slide(key, track.value(place))
+            moved = self.slider(track.type, value)
+            if not self._wants_typing(key) and moved is not None:
+                self.slide(key, moved)
         else:
             number = complex(value)
             paired = number.imag or isinstance(getattr(value, "source", None), tuple)
@@ -186,7 +207,7 @@ class Form:
                 parts[index] = nudged(part, pixels / self._style.scale)
                 if isinstance(type, Real):
                     parts[index] = min(max(parts[index], type.low), type.high)
-                self._slide(key, parts if len(parts) == 2 else parts[0])
+                self.slide(key, parts if len(parts) == 2 else parts[0])
 
     def _wants_typing(self, key: str) -> bool:
         controlled = imgui.is_item_clicked() and imgui.get_io().key_ctrl
@@ -197,15 +218,16 @@ class Form:
     def _typed_number(self, key: str, type: ValueType, value: object, width: float) -> None:
         if self._focus and key == self._typed:
             imgui.set_keyboard_focus_here()
-        self.fields.field(key, type, value, width, False)
+        self.field(key, type, value, width, False)
         if key == self._typed and imgui.is_item_active():
             self._focus = False
         elif key == self._typed and not self._focus:
             self._typed = None
 
-    def _slide(self, key: str, value: object) -> None:
-        self._explorer.history.hold_gesture()
-        self._explorer.edit({key: value}, gesture=(key, self.clicks))
+    def slide(self, key: str, value: object) -> None:
+        """Change a key by hand. A drag is one step to undo."""
+        self._history.hold_gesture()
+        self._selection.edit({key: value}, gesture=(key, self.clicks))
 
 
 def choose(value: object, options: Sequence[object]) -> object | None:

@@ -15,12 +15,17 @@ from gpufractal.errors import FractalError
 from gpufractal.viewer.controls import Controls
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.navigation import Place
+from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.lenses.state import LENSES, Lenses
 from gpufractal.viewer.panel import notes, theme
 from gpufractal.viewer.panel.backend import Backend
-from gpufractal.viewer.panel.dock import WIDTH, Dock
+from gpufractal.viewer.panel.dock import Dock, Tool
+from gpufractal.viewer.panel.form import Form
 from gpufractal.viewer.panel.keyboard import Keyboard
+from gpufractal.viewer.panel.layout import DOCK_WIDTH, Arrangement
 from gpufractal.viewer.panel.overlay import LensOverlay
+from gpufractal.viewer.panel.studio import Studio
+from gpufractal.viewer.panel.thumbnails import Thumbnails
 from gpufractal.viewer.screen import Screen
 from gpufractal.viewer.window import Window, key_name, modifier_names
 
@@ -37,6 +42,7 @@ class Panel:
         self._window, self._explorer, self._controls = window, explorer, controls
         self._screen, self._keyboard = screen, Keyboard(window)
         self.lenses = Lenses(explorer, window.scale)
+        self.selection = Selection(explorer)
         self._start_imgui()
         self.visible, self.helping = True, False
         self._pointer: Place | None = None
@@ -44,7 +50,7 @@ class Panel:
         self._owed = _SETTLING  # frames
         self._unread_clicks = 0  # frames until imgui has seen the last click on the panel
         self._awake_until = self._slips_until = 0.0
-        self._layout: object = None
+        self._said: object = None
         self._bind("tab", "Hide or show the panel", self._toggle_panel)
         self._bind("h f1", "Show or hide this list", self._toggle_help)
         for lens in LENSES:
@@ -56,13 +62,39 @@ class Panel:
         imgui.set_current_context(imgui.create_context())
         self._backend = Backend(self._window.context)
         self._io, self._style = imgui.get_io(), theme.Theme(self.lenses.scale)
-        self.dock = Dock(explorer, self.lenses, self._controls, self._style, self._guarded)
+        self.form = Form(explorer, self.selection, self._style)
+        self.thumbnails = Thumbnails(explorer, self._backend)
+        studio = Studio(
+            *(explorer, self.selection, self._controls, self.lenses),
+            *(self._style, self.form, self.thumbnails, self._guarded),
+        )
+        tools = [
+            Tool("Undo", "Ctrl+Z", explorer.undo),
+            Tool("Redo", "Ctrl+Y", explorer.redo),
+            Tool("Keys", "List all keys (H)", self._toggle_help, lambda: self.helping),
+        ]
+        self.dock = Dock(studio, tools)
         self._overlay = LensOverlay(explorer, self.lenses, self._screen, self._backend)
+
+    def _restart_imgui(self) -> None:
+        self.close()
+        self._start_imgui()
+
+    def close(self) -> None:
+        self.thumbnails.close()
+
+    @property
+    def layout(self) -> Arrangement:
+        return Arrangement.of(self._window.size, DOCK_WIDTH * self._window.scale * self.visible)
+
+    def update(self) -> bool:
+        """Take in what has arrived; return whether there is something new to show."""
+        return self.thumbnails.update()
 
     @property
     def animating(self) -> bool:
         """Whether the panel needs another frame although nothing happens."""
-        waiting = self.dock.form.fields.waiting or time.monotonic() < self._awake_until
+        waiting = self.form.fields.waiting or time.monotonic() < self._awake_until
         return self._owed > 0 or waiting or self.lenses.playing
 
     def takes(self, name: str, arguments: tuple[Any, ...]) -> bool:
@@ -74,7 +106,7 @@ class Panel:
 
     def draw(self, seconds: float) -> None:
         # imgui cannot go on from a frame that it has refused to end.
-        with self._guarded(on_failure=self._start_imgui):
+        with self._guarded(on_failure=self._restart_imgui):
             self._draw(seconds)
         self._count_frame()
 
@@ -84,33 +116,39 @@ class Panel:
             self.lenses.scale = scale
             self._style.rescale(scale)
             self._expect()
-        explorer, size, left = self._explorer, self._explorer.size, self._width
+        explorer, size, layout = self._explorer, self._window.size, self.layout
         self._io.display_size, self._io.delta_time = size, max(seconds, 1e-4)
         theme.new_frame()
+        self.thumbnails.new_frame()
         pointer = None if self._over_panel else self._pointer
         with self._guarded(on_failure=self.lenses.on.clear):
             self.lenses.update(pointer, seconds)
-            self._overlay.draw(left, pointer)
+            self._overlay.draw(pointer)
         with self._guarded():
-            if self.visible:
-                self.dock.draw(left, size[1], pointer and self.lenses.point)
+            if layout.dock.width:
+                self.dock.draw(layout.dock, pointer and self.lenses.point)
+                if self.dock.tab == "Export" and (shape := self.dock.export.size):
+                    notes.export_frame(shape, explorer.size)
         with self._guarded():
-            self.dock.form.fields.apply_due()
+            self.form.fields.apply_due()
         with self._guarded():
-            notes.messages(explorer.error, explorer.notice, left, size, self._style)
+            notes.messages(explorer.error, explorer.notice, explorer.size, self._style)
             if self.helping:
-                notes.keys(self._controls.bindings, left, size, self._style)
+                notes.keys(self._controls.bindings, size, self._style)
+                # A click closes the list, unless it is on a button or on the scroll bar.
+                clicked = imgui.is_mouse_clicked(imgui.MouseButton.LEFT)
+                self.helping = not clicked or imgui.is_any_item_active()
         self._popup = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         self._editing = imgui.is_any_item_active() and self._clicked
         imgui.render()
-        self._backend.draw(imgui.get_draw_data(), size, left)
+        self._backend.draw(imgui.get_draw_data(), size, (layout.dock, layout.drawer))
 
     def _count_frame(self) -> None:
         explorer = self._explorer
         self._owed, self._unread_clicks = max(self._owed - 1, 0), max(self._unread_clicks - 1, 0)
-        layout = (explorer.error, explorer.notice, explorer.status.cautions, explorer.finished)
-        if layout != self._layout:
-            self._layout, self._owed = layout, max(self._owed, _SETTLING)
+        said = (explorer.error, explorer.notice, explorer.status.cautions, explorer.finished)
+        if said != self._said:
+            self._said, self._owed = said, max(self._owed, _SETTLING)
         with self._guarded():
             self._keyboard.end_frame(settled=not self._owed)
 
@@ -142,14 +180,10 @@ class Panel:
         self.lenses.enter_or_return()
 
     @property
-    def _width(self) -> int:
-        """In a narrow window, half is left to the picture."""
-        return min(round(WIDTH * self._style.scale), self._explorer.size[0] // 2) * self.visible
-
-    @property
     def _over_panel(self) -> bool:
-        inside = self._pointer is not None and 0 <= self._pointer[0] < self._width
-        return inside or self._popup
+        layout, place = self.layout, self._pointer
+        inside = place is not None and (layout.dock.holds(place) or layout.drawer.holds(place))
+        return inside or self._popup or self.helping
 
     @property
     def _has_keyboard(self) -> bool:
@@ -186,7 +220,7 @@ class Panel:
         self._clicked = self._over_panel
         if self._clicked:
             self._unread_clicks = self._owed
-            self.dock.form.clicks += 1
+            self.form.clicks += 1
             return True
         self._editing, self._unread_clicks, self._slips_until = False, 0, 0.0
         plain = button == glfw.MOUSE_BUTTON_LEFT and not modifier_names(bits)

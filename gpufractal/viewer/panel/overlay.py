@@ -35,12 +35,12 @@ class LensOverlay:
     def _scale(self) -> float:
         return self._lenses.scale
 
-    def draw(self, left: int, pointer: Place | None) -> None:
+    def draw(self, pointer: Place | None) -> None:
         lenses, view, size = self._lenses, self._explorer.view, self._explorer.size
         if view is None or not lenses.on:
             return
         self._shapes = imgui.get_background_draw_list()
-        self._shapes.push_clip_rect((left, 0), size)
+        self._shapes.push_clip_rect((0, 0), size)
         if lenses.game is not None:
             self._game(view, lenses.game)
         if lenses.frames is not None:
@@ -48,7 +48,7 @@ class LensOverlay:
         if lenses.orbit is not None and len(lenses.orbit):
             self._orbit(self._places(view, lenses.orbit))
         elif lenses.showing(ORBIT) and not navigation.resolves_floats(view.frame(size)):
-            corner = (left + 16 * self._scale, 14 * self._scale)
+            corner = (16 * self._scale, 14 * self._scale)
             self._label(corner, "Orbits are drawn in float64, which ends above this depth")
         if lenses.point is not None and lenses.showing(JULIA):
             self._inset(view, lenses.point)

@@ -9,6 +9,7 @@ from PIL import ImageFont
 from slimgui import imgui
 
 from gpufractal.schema.colors import channels_of, shares_of
+from gpufractal.viewer.panel.layout import Rectangle
 
 new_frame: Callable[[], None] = imgui.new_frame
 _LONGEST_TEXT = 1200
@@ -23,7 +24,8 @@ def packed(color: str, opacity: float = 1.0) -> int:
 TEXT, DIM, ACCENT = packed("#dde1e8"), packed("#8d95a3"), packed("#6cb2e8")
 WARNING, ERROR, FAULTY = packed("#e8c170"), packed("#ff9c94"), packed("#4d2529")
 WHITE, BLACK, SHADOW = packed("#ffffff"), packed("#000000"), packed("#000000", 0.6)
-GROUND, FAINT, CLEAR = packed("#15171c"), packed("#545b68"), 0
+GROUND, EMPTY, FAINT, CLEAR = packed("#15171c"), packed("#242832"), packed("#545b68"), 0
+_LIT, _GAUGE = packed("#2b4963"), packed("#4b8bbf")
 _COLORS = {
     "#dde1e8": "TEXT INPUT_TEXT_CURSOR",
     "#8d95a3": "TEXT_DISABLED",
@@ -32,14 +34,16 @@ _COLORS = {
     "#242832": "FRAME_BG HEADER",
     "#2f3542": "FRAME_BG_HOVERED FRAME_BG_ACTIVE HEADER_HOVERED BORDER SEPARATOR",
     "#2b4963": "BUTTON HEADER_ACTIVE CHECKBOX_SELECTED_BG TEXT_SELECTED_BG",
-    "#3a678d": "BUTTON_HOVERED BUTTON_ACTIVE SLIDER_GRAB",
-    "#4b8bbf": "SLIDER_GRAB_ACTIVE PLOT_HISTOGRAM",
+    "#3a678d": "BUTTON_HOVERED BUTTON_ACTIVE",
+    "#4b8bbf": "PLOT_HISTOGRAM",
     "#9fd0f7": "CHECK_MARK",
 }
-FIXED = (
+_FIXED = (
     imgui.WindowFlags.NO_TITLE_BAR
     | imgui.WindowFlags.NO_RESIZE
     | imgui.WindowFlags.NO_MOVE
+    | imgui.WindowFlags.NO_SCROLLBAR
+    | imgui.WindowFlags.NO_SCROLL_WITH_MOUSE
     | imgui.WindowFlags.NO_FOCUS_ON_APPEARING
     | imgui.WindowFlags.NO_BRING_TO_FRONT_ON_FOCUS
 )
@@ -65,6 +69,8 @@ class Theme:
         for color, names in _COLORS.items():
             for name in names.split():
                 style.colors[imgui.Col[name]] = (*shares_of(color), 1.0)
+        for name in ("SLIDER_GRAB", "SLIDER_GRAB_ACTIVE"):  # it would cover the number
+            style.colors[imgui.Col[name]] = (0, 0, 0, 0)
         style.window_padding, style.frame_padding = (10, 8), (6, 3)
         style.item_spacing, style.window_min_size = (6, 5), (8, 8)
         style.frame_rounding = style.grab_rounding = style.popup_rounding = 3
@@ -91,11 +97,56 @@ class Theme:
         finally:
             imgui.pop_font()
 
+    def gauge(self, share: float) -> None:
+        """Underline a share of the last item, as a slider's handle."""
+        left, (right, bottom) = imgui.get_item_rect_min()[0], imgui.get_item_rect_max()
+        end, thick = left + (right - left) * min(max(share, 0), 1), 2 * self.scale
+        shapes = imgui.get_window_draw_list()
+        shapes.add_rect_filled((left, bottom - thick), (end, bottom), _GAUGE)
+        start = min(max(end - 2 * thick, left), right - 4 * thick)
+        knob = (start, bottom - 1.5 * thick), (start + 4 * thick, bottom + thick / 2)
+        shapes.add_rect_filled(*knob, ACCENT, thick)
+
     def tooltip(self, text: str) -> None:
         """Explain the last item."""
         if imgui.begin_item_tooltip():
             write(text, wrap=340 * self.scale)
             imgui.end_tooltip()
+
+
+@contextmanager
+def pane(name: str, area: Rectangle) -> Iterator[None]:
+    """Fill an area of the window with what is drawn meanwhile."""
+    imgui.set_next_window_pos(area.corner)
+    imgui.set_next_window_size(area.size)
+    imgui.begin(name, flags=_FIXED)
+    try:
+        yield
+    finally:
+        imgui.end()
+
+
+def columns(count: int, gap: float | None = None) -> Iterator[float]:
+    """Yield the width for each of some items, and keep them on one line that they fill."""
+    gap = imgui.get_style().item_spacing[0] if gap is None else gap
+    width = max((imgui.get_content_region_avail()[0] + gap) / max(count, 1) - gap, 1)
+    for index in range(count):
+        if index:
+            imgui.same_line(0, gap)
+        yield width
+
+
+def switch(title: str, on: bool, width: float = 0) -> bool:
+    """Show a quiet button, which is lit while it is on; return whether it was clicked."""
+    imgui.push_style_color(imgui.Col.BUTTON, _LIT if on else EMPTY)
+    clicked = imgui.button(title, (width, 0))
+    imgui.pop_style_color()
+    return clicked
+
+
+def unfolded(title: str) -> bool:
+    """Show a heading that a click opens and closes."""
+    return imgui.tree_node(title, imgui.TreeNodeFlags.NO_TREE_PUSH_ON_OPEN)
 
 
 def legible(text: str) -> str:

@@ -9,7 +9,7 @@ from gpufractal.schema.section import AUTO
 from gpufractal.schema.values import Real
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.systems.points.flame.variations import FORMULA, VARIATIONS
-from gpufractal.viewer.exploring.explorer import Explorer
+from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.panel.form import Form, choose
 
 _SHARE = Real(0, 1)
@@ -17,8 +17,8 @@ _FINAL = "final"
 
 
 class TransformForm:
-    def __init__(self, explorer: Explorer, form: Form) -> None:
-        self._explorer, self._form = explorer, form
+    def __init__(self, selection: Selection, form: Form) -> None:
+        self._selection, self._form = selection, form
         self._chosen: object = 0
 
     def draw(self, flame: Flame) -> None:
@@ -46,13 +46,13 @@ class TransformForm:
         added = choose("add a variation", sorted(VARIATIONS.keys() - transform.variations.keys()))
         imgui.pop_id()
         if added is not None:
-            self._explorer.edit({f"{key}.variations.{added}": 0.1})
+            self._selection.edit({f"{key}.variations.{added}": 0.1})
 
     def _random(self) -> None:
-        explorer, width = self._explorer, imgui.get_content_region_avail()[0]
+        selection, width = self._selection, imgui.get_content_region_avail()[0]
         if imgui.button("Next random flame", (width / 2, 0)):
-            seed = explorer.scene.image.seed + 1
-            explorer.edit({"image.seed": seed, "view.center": None, "view.span": None})
+            seed = selection.scene.image.seed + 1
+            selection.edit({"image.seed": seed, "view.center": None, "view.span": None})
         imgui.same_line()
         if imgui.button("Edit this one", (-1, 0)):
-            explorer.edit(seeded_values(explorer.scene))
+            selection.edit(seeded_values(selection.scene))

@@ -1,0 +1,70 @@
+"""The tab of what is drawn, and of the lenses that show its mathematics."""
+
+from __future__ import annotations
+
+from slimgui import imgui
+
+from gpufractal.schema.values import Real
+from gpufractal.systems.points.flame.system import Flame
+from gpufractal.viewer.exploring import diver, finder
+from gpufractal.viewer.exploring.knobs import by_prominence
+from gpufractal.viewer.lenses.state import LENSES
+from gpufractal.viewer.panel import theme
+from gpufractal.viewer.panel.studio import Studio
+from gpufractal.viewer.panel.transforms import TransformForm
+
+_GAME_SPEED = Real(0.5, 2000)
+
+
+class SystemTab:
+    def __init__(self, studio: Studio) -> None:
+        self._studio = studio
+        self._transforms = TransformForm(studio.selection, studio.form)
+
+    def draw(self) -> None:
+        self._settings()
+        self._lenses()
+        self._guides()
+
+    def _settings(self) -> None:
+        """What defines the system comes first; what is seldom given waits behind "more"."""
+        system, form = self._studio.selection.scene.system, self._studio.form
+        if isinstance(system, Flame):
+            self._transforms.draw(system)
+        first, others = by_prominence(system)
+        if len(others) < 7:
+            first, others = [*first, *others], []
+        for name in first:
+            form.row(f"system.{name}")
+        if others and theme.unfolded("more"):
+            for name in others:
+                form.row(f"system.{name}")
+
+    def _lenses(self) -> None:
+        lenses, style = self._studio.lenses, self._studio.style
+        if offered := [lens for lens in LENSES if lenses.applies(lens)]:
+            imgui.separator()
+        for index, lens in enumerate(offered):
+            if index % 2:
+                imgui.same_line(imgui.get_window_width() / 2)
+            if imgui.checkbox(f"{lens.title} ({lens.key.upper()})", lenses.showing(lens))[0]:
+                lenses.toggle(lens)
+            style.tooltip(lens.help)
+        if lenses.game is not None:
+            self._studio.form.label("jumps a second")
+            if (speed := self._studio.form.slider(_GAME_SPEED, lenses.speed)) is not None:
+                lenses.speed = speed
+
+    def _guides(self) -> None:
+        controls, style = self._studio.controls, self._studio.style
+        system = self._studio.explorer.scene.system
+        if system.parameter_names():
+            busy = controls.finder.searching or controls.finder.flying
+            if imgui.button(f"{'Stop' if busy else 'Nearest minibrot'} (N)###find", (-1, 0)):
+                controls.finder.toggle()
+            style.tooltip(finder.HELP)
+        if system.fills_view:
+            title = "Stop" if controls.diver.diving else "Autopilot"
+            if imgui.button(f"{title} (A)###dive", (-1, 0)):
+                controls.diver.toggle()
+            style.tooltip(diver.HELP)
