@@ -32,8 +32,8 @@ def _write(sheet: Image.Image, text: str, x: float, y: float, align: float, size
     """`align` is the share of the text that lies left of x."""
     size *= _SHARPNESS
     left = x * _SHARPNESS - align * (text_width(text) + 2 * PADDING) * size
-    for character, offset in letters(text):
-        ink = Image.fromarray(stencil(character, size)[..., 0])
+    for letter, offset in letters(text):
+        ink = Image.fromarray(stencil(letter, size)[..., 0])
         corner = round(left + offset * size), round(y * _SHARPNESS - ink.height / 2)
         sheet.paste(_INK, corner, ink)
 
@@ -74,8 +74,8 @@ def _draw_graph(sheet: Image.Image, fit: Fit, marked: list[int]) -> None:
     for index, (x, y) in enumerate(map(place, xs, ys)):
         color, radius = (_BOX_EDGE, 7) if index in marked else (_INK, 4)
         draw.circle((x * _SHARPNESS, y * _SHARPNESS), radius * _SHARPNESS, color)
-    title = f"Box dimension {fit.dimension:.3f} +/- {fit.error:.3f}"
-    _write(sheet, f"{title},  R^2 = {fit.r_squared:.4f}", _LEFT - 8, 45, 0, 26)
+    title = f"Box dimension {fit.dimension:.3f} ± {fit.error:.3f}"
+    _write(sheet, f"{title},  R² = {fit.r_squared:.4f}", _LEFT - 8, 45, 0, 26)
     _write(sheet, "boxes that meet the set", _LEFT - 6, _TOP - 18, 0)
     _write(sheet, "boxes along the longer side", (_LEFT + _RIGHT) / 2, _BOTTOM + 50, 0.5)
 

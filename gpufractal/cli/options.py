@@ -96,6 +96,13 @@ scene_options = together(
         "--axes/--no-axes", default=None, help="Draw axes with labeled ticks. [figure.axes]"
     ),
     click.option(
+        "--legend/--no-legend",
+        "--colorbar/--no-colorbar",
+        "legend",
+        default=None,
+        help="Draw a color bar, or swatches, for what the colors stand for. [figure.legend]",
+    ),
+    click.option(
         "--sheet",
         multiple=True,
         metavar="KEY=V1,V2,...",
@@ -155,8 +162,9 @@ def changed_by(options: dict[str, Any], scene: Scene) -> Scene:
     scene = scene.replace(changes)
     for sought in ("minibrot", "misiurewicz"):
         scene = _at_nearest(sought, scene) if options.pop(sought) else scene
-    if (axes := options.pop("axes")) is not None:
-        scene = scene.replace({"figure.axes": axes})
+    for name in ("axes", "legend"):
+        if (shown := options.pop(name)) is not None:
+            scene = scene.replace({f"figure.{name}": shown})
     if sheet := options.pop("sheet"):
         scene = scene.replace({"figure.sheet": read_sheet(sheet, scene)})
     return scene

@@ -59,6 +59,14 @@ class Scale:
         places = gain * np.log1p((np.array(levels) - low) / knee)
         return cls(low, knee, gain, False, _equalizer(places) if mode == "equalize" else None)
 
+    def value_at(self, levels: NDArray[Any]) -> NDArray[np.float64]:
+        """Undo `spread` of `shaders/color/palette.glsl`, but for its gamma."""
+        if self.curve is not None:
+            inside = np.interp(levels, self.curve, np.linspace(0, 1, len(self.curve)))
+            levels = inside + (levels - np.clip(levels, 0, 1))
+        ratios = levels / self.gain
+        return np.asarray(self.low + self.knee * (ratios if self.linear else np.expm1(ratios)))
+
 
 def _equalizer(places: NDArray[np.float64]) -> NDArray[np.float32]:
     curve = np.interp(np.linspace(0, 1, _CURVE_SIZE), places, np.linspace(0, 1, len(places)))

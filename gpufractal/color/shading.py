@@ -94,6 +94,7 @@ class Shading:
     uniforms: Mapping[str, Any]
     tables: Mapping[str, Array]
     dtype: PixelType
+    scale: Scale
     sources: Mapping[str, str] = field(default_factory=dict)  # fields that go by other names
 
     @classmethod
@@ -131,7 +132,8 @@ class Shading:
                 "fill": linear_color(color.fill),
                 "softening": 0.5 if scene.image.samples > 1 else 1,
             }
-        return cls(Shader.of(file, options), {**common, **uniforms}, tables, pixel_type(scene))
+        shader = Shader.of(file, options)
+        return cls(shader, {**common, **uniforms}, tables, pixel_type(scene), scale)
 
     def tile(
         self,

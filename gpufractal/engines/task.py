@@ -14,6 +14,7 @@ from typing import Any, Protocol, TypeVar
 
 from numpy.typing import NDArray
 
+from gpufractal.color.legend import ColorKey
 from gpufractal.engines.memory import Memory
 from gpufractal.engines.multifloat import multifloat_on
 from gpufractal.formula.arithmetic import DOUBLE, FLOAT, DirectArithmetic
@@ -91,6 +92,7 @@ class Task:
     antialiased: bool = False  # whether a per-pixel picture with extra samples is being made
     worked_out: dict[str, Any] = field(default_factory=dict)  # by one stage, for the next
     companions: Sequence[Task] = ()  # other pictures that are colored from this one's orbits
+    drafted: Scene | None = None  # the latest draft's, if its levels are not yet recorded
 
     def __post_init__(self) -> None:
         self.scene = self.recorded.resolved()
@@ -178,6 +180,11 @@ class DrawingEngine(Protocol):
     def compute(self, task: Task, names: Sequence[str]) -> Work[dict[str, Array]]: ...
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]: ...
+
+    def color_keys(self, task: Task) -> Work[list[ColorKey]]:
+        """Return what a legend shows. `paint` has begun to hand over tiles."""
+        yield from ()
+        return []
 
     def shares_work(self, tasks: Sequence[Task]) -> Work[bool]:
         """Tell whether the last of these, which is this engine's, can be painted with the rest."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from gpufractal.errors import InputError, quoted, warn
 from gpufractal.formats.atomic import atomic_write
@@ -39,6 +39,7 @@ class Picture:
     """Pixels in sRGB, and the scene that gives them again.
 
     `pixels` is height x width x 3, or x 4 if transparent; uint8, or uint16 with `image.bits = 16`.
+    `np.asarray(picture)` gives it too, and so `plt.imshow(picture)` shows one of 8 bits.
     """
 
     pixels: NDArray[Any] = field(repr=False)
@@ -59,6 +60,9 @@ class Picture:
     def _write(self, stream: BinaryIO, format: str) -> None:
         image = self.scene.image
         write_picture(stream, format, image.size, [self.pixels], self.scene.to_toml(), image.dpi)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.pixels, dtype, copy=copy)
 
     def _repr_png_(self) -> bytes:
         return self.encode("png")

@@ -1,4 +1,4 @@
-"""The section that makes a figure of a picture: axes, and sheets of variations."""
+"""The section that makes a figure of a picture: axes, a legend, and sheets of variations."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from typing import Any, ClassVar
 from gpufractal.errors import InputError, as_text, quoted
 from gpufractal.schema.colors import colormap_stops
 from gpufractal.schema.section import Section, key_name, setting
-from gpufractal.schema.values import Custom, Flag, ListOf, Text, as_decimal, as_sequence
+from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Text, as_decimal, as_sequence
 
 MAX_CELLS = 144
 _MAX_DEPTH = 8
@@ -132,7 +132,7 @@ def _storable(value: object, depth: int) -> object:
 
 @dataclass(frozen=True, kw_only=True)
 class Figure(Section):
-    """Axes over the picture, and sheets that compare values of one or two keys."""
+    """Axes and a legend over the picture, and sheets that compare values of one or two keys."""
 
     table: ClassVar[str] = "figure"
 
@@ -140,11 +140,25 @@ class Figure(Section):
     labels: tuple[str, ...] = setting(
         ListOf(Text(), 0, 3, r"\s*,\s*"), (), "Names for the axes, in place of the system's own."
     )
+    legend: bool = setting(
+        Flag(), False, "Draws a color bar, or swatches, for whatever the colors stand for."
+    )
+    legend_corner: str = setting(
+        Choice(("top-right", "bottom-right", "bottom-left", "top-left")),
+        "top-right",
+        "Where the legend lies.",
+    )
+    legend_title: str = setting(Text(), "", "A name for that quantity, in place of its own.")
     sheet: Sheet = setting(
         Custom(_read_sheet, "a table of one or two dotted keys, each with a list of values"),
         Sheet(),
         "Draws a grid with a cell for each value; of two keys, the first runs across.",
     )
+
+    @property
+    def has_marks(self) -> bool:
+        """Whether something is drawn over the picture that does not move with the view."""
+        return self.axes or self.legend
 
     def check(self) -> None:
         for name, value in self.to_dict().items():

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from gpufractal.errors import InputError
 from gpufractal.schema.section import Auto, Section
+from gpufractal.systems.tints import Tints
 
 Points = NDArray[np.float64]
 Jumps = Iterator[tuple[Points, int]]  # where each lands, and the map or vertex that it chose
@@ -99,6 +100,10 @@ class System(Section, ABC):
     def colorings(self) -> tuple[str, ...]:
         """Name what `color.by` can be; the first is the default."""
         return ()
+
+    def tints(self, by: str, seed: int) -> Tints:
+        """Say what the tints of its points or lines stand for, under one of those."""
+        return Tints(by)
 
     def formula_names(self) -> set[str]:
         """Name its parameters, and all else that its formulas use."""

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
+from gpufractal.engines.task import Task
 from gpufractal.rendering.figures.axes import axis_marks
 from gpufractal.rendering.figures.lettering import fitted, text_width
 from gpufractal.rendering.figures.marks import Label, Line
@@ -76,8 +77,8 @@ def test_a_tick_is_drawn_at_the_pixel_of_its_value(bits):
 
 
 def marked_with(marks, background, pixels, step=1000):
-    size = pixels.shape[1::-1]
-    return inked(lambda device: ink_of(device, marks, size, background), pixels, step)
+    scene = scene_with().replace({"image.size": pixels.shape[1::-1]})
+    return inked(lambda device: ink_of(Task(device, scene), marks, background), pixels, step)
 
 
 def test_ink_is_blended_in_linear_light_and_has_a_halo():
@@ -131,6 +132,6 @@ def test_any_text_can_name_an_axis():
     marks = axis_marks(scene, False)
     assert marked_with(marks, "#ffffff", np.zeros((300, 400, 4), np.uint8)).any()
     _, (across, up, *_) = parts(marks)
-    assert across.text == "thetae? {0}?"
+    assert across.text == "θé漢 {0}?"
     assert "…" in up.text and up.box.lies_in(SIZE)
     assert text_width(fitted("abcdefghij", 3)) <= 3 and fitted("abc", 0.1) == ""

@@ -115,7 +115,7 @@ def _only_scales(family: KernelFamily) -> bool:
     """Tell whether the picture, under any ink, simply grows as the view narrows."""
     scene = family.scene
     return not (
-        scene.figure.axes or family.follows_picture() or scene.image.samples < _FEWEST_SAMPLES
+        scene.figure.has_marks or family.follows_picture() or scene.image.samples < _FEWEST_SAMPLES
     )
 
 

@@ -9,19 +9,26 @@ from functools import cache, partial
 
 import numpy as np
 
+from gpufractal.color.legend import ColorKey
 from gpufractal.color.shading import NIGHT
 from gpufractal.engines.pixels.antialias import Tiers
 from gpufractal.engines.pixels.attractors import settle_attractors
 from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.pixels.fate import SETTLING_TIME
 from gpufractal.engines.pixels.kernel import NEVER
+from gpufractal.engines.pixels.legend import KeyMaker, unlit
 from gpufractal.engines.pixels.overlay import overlay_for
 from gpufractal.engines.pixels.painter import Painter, areas_of, bands_of
 from gpufractal.engines.pixels.probe import REFERENCE_SHARE, SURVEY_SAMPLES, Probe
 from gpufractal.engines.pixels.relief import landscape
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.pixels.sharing import Sharing, same_samples
-from gpufractal.engines.pixels.survey import settle_levels, settle_limit, settle_settling_levels
+from gpufractal.engines.pixels.survey import (
+    periods_in_view,
+    settle_levels,
+    settle_limit,
+    settle_settling_levels,
+)
 from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, coloring_of, portion
 from gpufractal.gpu.images import Area
 from gpufractal.gpu.tiles import PictureTile
@@ -92,6 +99,15 @@ class PixelEngine(DrawingEngine):
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
         return self.paint_together([task], [canvas])
+
+    def color_keys(self, task: Task) -> Work[list[ColorKey]]:
+        scene = task.scene
+        family = self.family(unlit(scene))
+        yield from family.prepare(task, family.fields_for_color())
+        periods = (
+            (yield from periods_in_view(task, self.family)) if scene.color.by == "period" else None
+        )
+        return family.color_keys(KeyMaker(task.device, scene, family.shading(lanes=1)), periods)
 
     def shares_work(self, tasks: Sequence[Task]) -> Work[bool]:
         if not same_samples(tasks[0].recorded, tasks[-1].recorded):

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gpufractal.color.legend import ColorKey
 from gpufractal.color.scale import levels_of
 from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels.attractors import surroundings_for
@@ -24,6 +25,7 @@ from gpufractal.engines.pixels.fate import (
     with_settling_time,
 )
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, Kernel
+from gpufractal.engines.pixels.legend import KeyMaker
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.errors import InputError
@@ -347,6 +349,25 @@ class EscapeFamily(KernelFamily):
         timed = self.shows_settling(leveled=True)
         shading = escape_shading(self.scene, self.system, self.fields_for_color(), lanes, timed)
         return with_attractors(shading, self.scene, self._near) if self._near else shading
+
+    def color_keys(self, make: KeyMaker, periods: Array | None) -> list[ColorKey]:
+        color = self.scene.color
+        if periods is not None:
+            return make.periods(periods)
+        if color.by == "basin":
+            return make.basins(self.system.attractor_points(), self.shows_settling(leveled=True))
+        if color.by == "lyapunov":
+            return [make.exponents(), make.escaping()]
+        keys = []
+        if color.by not in self._programs:
+            keys.append(make.distances() if color.by == "distance" else make.counts())
+        elif (color.by, color.trap) != ("trap", "picture"):
+            keys.append(make.outside(bool(self._range_of(color.by))))
+        if not self._has_inside:
+            keys.append(make.bounded())
+        elif (color.inside, color.trap) != ("trap", "picture"):
+            keys.append(make.inside(bool(self._range_of(color.inside))))
+        return keys
 
     def why_empty(self) -> str:
         return (

@@ -8,9 +8,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from gpufractal.color.legend import ColorKey
 from gpufractal.color.scale import Scale, levels_of
 from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels.kernel import Kernel
+from gpufractal.engines.pixels.legend import KeyMaker
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.formula.arithmetic import DirectArithmetic
@@ -150,6 +152,10 @@ class KernelFamily(ABC):
     @abstractmethod
     def shading(self, lanes: int) -> Shading:
         """Return the color shader, for fields in this many lanes."""
+
+    def color_keys(self, make: KeyMaker, periods: Array | None) -> list[ColorKey]:
+        """Return what a legend shows. `periods` is a survey of them, if they give the colors."""
+        return []
 
     @abstractmethod
     def why_empty(self) -> str:

@@ -9,10 +9,12 @@ from functools import lru_cache
 import numpy as np
 
 from gpufractal.color.hues import hue_table
+from gpufractal.color.legend import ColorKey
 from gpufractal.color.scale import Scale
 from gpufractal.color.shading import NIGHT, Shading
 from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth, tone_uniforms
 from gpufractal.engines.pixels.kernel import PLACE_LOWS, Kernel
+from gpufractal.engines.pixels.legend import KeyMaker
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.formula.arithmetic import DOUBLE, DirectArithmetic, split
@@ -168,6 +170,10 @@ class NewtonFamily(KernelFamily):
         if slowness is not None:
             tables["slowness"] = slowness[None].astype(np.float32)
         return replace(shading, tables=tables)
+
+    def color_keys(self, make: KeyMaker, periods: Array | None) -> list[ColorKey]:
+        roots = self.system.root_values()
+        return [*[make.roots(roots)] * bool(len(roots)), make.bounded("no root")]
 
     def why_empty(self) -> str:
         if not len(self.system.root_values()):

@@ -175,6 +175,18 @@ def settle_settling_levels(task: Task, kind: FamilyOf) -> Work[None]:
     task.record({"color.inside_levels": (round(low, 3), round(high, 3))})
 
 
+def periods_in_view(task: Task, kind: FamilyOf) -> Work[Array]:
+    """Return the period at each of a survey's samples: 0 for none, and -1 where orbits escape."""
+    family = kind(task.scene)
+    work = Probe.of(task, kind, family.fields_for_color(), settled(family.system.iterations))
+    probe, _ = yield from _holding_cautions(task, work)
+    assert probe.fate is not None
+    frame = probe.frame.coarse(SURVEY_SAMPLES)
+    start, fate = (replace(each, frame=frame) for each in (probe.starts[0], probe.fate))
+    outputs = yield from replace(probe, starts=[start], fate=fate).arrays((0, 0, *frame.size))
+    return np.where(outputs["iterations"] < 0, outputs["period"], -1)
+
+
 def settle_levels(task: Task, sharing: Sharing, outputs: Arrays | None) -> Work[Arrays | None]:
     """Record automatic color levels, from an earlier survey's `outputs` or from a new survey."""
     for index, each in enumerate((task, *task.companions)):

@@ -9,12 +9,14 @@ from functools import partial
 
 import numpy as np
 
+from gpufractal.color.legend import ColorKey
 from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.bands import cut_bands, pixels_in
 from gpufractal.engines.points.choice import accumulator_for
 from gpufractal.engines.points.dots import reach_of
 from gpufractal.engines.points.exposure import Exposure
 from gpufractal.engines.points.formulas import swarm_orbits, sweep
+from gpufractal.engines.points.legend import cloud_keys
 from gpufractal.engines.points.pools import pool_of
 from gpufractal.engines.points.preimages import plot_preimages
 from gpufractal.engines.points.projection import Projection
@@ -130,6 +132,10 @@ class PointEngine(DrawingEngine):
             lit = lit or exposure.is_lit()
             del exposure  # before the next band's sums are made
         _judge(task, lit)
+
+    def color_keys(self, task: Task) -> Work[list[ColorKey]]:
+        yield from ()
+        return cloud_keys(task.device, task.drafted or task.scene)
 
 
 def _system(scene: Scene) -> PointSystem:

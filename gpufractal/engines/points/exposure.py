@@ -90,6 +90,7 @@ class Exposure:
     def draft(self, top: int, bottom: int) -> Work[PictureTile]:
         """Return as much of these rows as an image holds, and record nothing."""
         scene = recording(self._task.recorded, (yield from self.automatic())).resolved()
+        self._task.drafted = scene
         width = self._sums.band.width
         reach = reach_of(dot_radius(scene.color.dot, width))
         side = max(self._task.device.max_side - 2 * reach - 4, 1)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from gpufractal.color.scale import Scale, levels_of
@@ -83,10 +86,9 @@ def _veiling(scene: Scene) -> dict[str, float]:
     return {"backward": backward, "fade_level": fade, "glows": glows}
 
 
-def shading_of(scene: Scene, dotted: Dotted, sums: Sums, gain: float) -> Shading:
-    """A count of 1 is a density of `gain`."""
+def toning_of(scene: Scene, defines: Mapping[str, int], uniforms: Mapping[str, Any]) -> Shading:
+    """Add what the scene says about the tone to what `defines` and `uniforms` say of the sums."""
     color, tinted = scene.color, scene.color.by != "density"
-    core = 0.0 if color.dot_core == AUTO or not dotted.defines["SPREAD"] else color.dot_core
     has_dot = color.dot and has_rims(scene)
     middles = (_DOT_MIDDLES, _TINTED_DOT_MIDDLES) if has_dot else (_MIDDLES, _TINTED_MIDDLES)
     # A steep logarithm would light a blurred strand as fully as a sharp one.
@@ -95,18 +97,26 @@ def shading_of(scene: Scene, dotted: Dotted, sums: Sums, gain: float) -> Shading
         at: level + blurred * (_BLURRED_MIDDLE - level) for at, level in middles[tinted].items()
     }
     scale = Scale.fit(settled(color.levels), color.scale, eased)
-    uniforms = {
-        **dotted.uniforms,
-        "density_gain": gain,
+    own = {
         "low": scale.low,
         "depth_cue": 0 if color.depth_cue == AUTO else color.depth_cue,
         "top_payload": TOP_PAYLOAD,
         **_veiling(scene),
     }
-    defines = {**dotted.defines, "TINTED": tinted, "HAS_PAYLOAD": sums.band.has_payload}
+    return Shading.of(
+        scene, scale, "color/density.frag", {**defines, "TINTED": tinted}, {**own, **uniforms}
+    )
+
+
+def shading_of(scene: Scene, dotted: Dotted, sums: Sums, gain: float) -> Shading:
+    """A count of 1 is a density of `gain`."""
+    color = scene.color
+    core = 0.0 if color.dot_core == AUTO or not dotted.defines["SPREAD"] else color.dot_core
+    uniforms = {**dotted.uniforms, "density_gain": gain}
+    defines = {**dotted.defines, "HAS_PAYLOAD": sums.band.has_payload}
     defines["CORE"] = core > 0
     if core:
         left, top = dotted.area[:2]
         uniforms |= {**sums.uniforms, "core": core, "core_corner": (left, top - sums.band.top)}
         defines |= sums.defines
-    return Shading.of(scene, scale, "color/density.frag", defines, uniforms)
+    return toning_of(scene, defines, uniforms)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from gpufractal.color.legend import ColorKey, palette_key
 from gpufractal.color.scale import Scale
 from gpufractal.color.shading import NIGHT, Shading, palette_of
 from gpufractal.color.spaces import hex_color, linear_color, linear_to_srgb
@@ -75,6 +76,14 @@ class ShapeEngine(DrawingEngine):
             canvas.finish(shading.tile(task.device, raster.samples, place, width, raster.uniforms))
 
         yield from _draw(task, color.by, True, finish)
+
+    def color_keys(self, task: Task) -> Work[list[ColorKey]]:
+        yield from ()
+        scene, by = task.scene, task.scene.color.by
+        if by == "plain":
+            return []
+        tints = scene.system.tints(by, scene.image.seed)
+        return [palette_key(task.device, scene, tints, used_part(scene.color))]
 
 
 def _coloring(scene: Scene) -> str:

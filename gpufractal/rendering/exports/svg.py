@@ -21,8 +21,8 @@ def save(session: Session, scene: Scene, path: Path, progress: Progress | None) 
             f"SVG holds lines and polygons, and this {scene.system.kind} has none; save a PNG, "
             "or give an ifs, digraph or tile a --depth"
         )
-    if scene.figure.axes or scene.figure.sheet:
-        raise InputError("SVG files get no axes or sheets; leave those out, or save a PNG")
+    if scene.figure.has_marks or scene.figure.sheet:
+        raise InputError("SVG files get no axes, legends or sheets; leave those out, or save a PNG")
     check_destination(path)
     task = picture_task(session.device, scene)
     layers = run_framed(session, task, vector_layers(task), progress)

@@ -75,13 +75,13 @@ class Label:
 
     def stamps(self) -> list[Stamp]:
         """Return a stamp for each letter."""
-        size, reach = min(math.ceil(2 * self.size), _LARGEST_STENCIL), self.reach
-        stamps = []
-        for character, offset in letters(self.text):
+        stamps, reach = [], self.reach
+        for letter, offset in letters(self.text):
+            size = min(math.ceil(2 * self.size), _LARGEST_STENCIL, letter.largest_size())
             along = offset * self.size
             left, top, _, bottom = reach
             start = (left, bottom - along) if self.upward else (left + along, top)
-            stamps.append(Stamp(stencil(character, size), start, size / self.size, self.upward))
+            stamps.append(Stamp(stencil(letter, size), start, size / self.size, self.upward))
         return stamps
 
 

@@ -9,10 +9,9 @@ import numpy as np
 
 from gpufractal.color.ink import Coat, Ink, Pen
 from gpufractal.color.spaces import linear_color, linear_to_oklab
-from gpufractal.engines.task import Canvas
-from gpufractal.gpu.device import Device
-from gpufractal.gpu.images import Size
+from gpufractal.engines.task import Canvas, Task
 from gpufractal.gpu.tiles import PictureTile
+from gpufractal.rendering.figures.lettering import cautions_about_text
 from gpufractal.rendering.figures.marks import Label, Line, Mark
 
 # Ink and halo. In linear light, thin dark strokes look thinner, and a dark veil looks weaker.
@@ -24,14 +23,14 @@ def is_dark(color: str) -> bool:
     return bool(linear_to_oklab(linear_color(color))[0] < 0.6)
 
 
-def ink_of(
-    device: Device, marks: Sequence[Mark], size: Size, background: str, halo: bool = True
-) -> Ink:
+def ink_of(task: Task, marks: Sequence[Mark], background: str, halo: bool = True) -> Ink:
+    for caution in cautions_about_text(mark.text for mark in marks if isinstance(mark, Label)):
+        task.caution(caution)
     coats = _ON_DARK if is_dark(background) else _ON_LIGHT
     lines = np.array([mark.stroke for mark in marks if isinstance(mark, Line)]).reshape(-1, 6)
     stamps = [stamp for mark in marks if isinstance(mark, Label) for stamp in mark.stamps()]
     pen = Pen(*coats) if halo else Pen(coats[0])
-    return Ink(device, size, pen, lines, stamps)
+    return Ink(task.device, task.scene.image.size, pen, lines, stamps)
 
 
 @dataclass(frozen=True)

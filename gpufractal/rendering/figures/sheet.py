@@ -63,7 +63,7 @@ class SheetPainter:
     def paint(self, canvas: Canvas) -> Work[None]:
         grid, image, count = self._grid, self._scene.image, len(self._cells)
         labels = headings(self._scene.figure.sheet, grid)
-        ink = ink_of(self.task.device, labels, image.size, self._background, image.transparent)
+        ink = ink_of(self.task, labels, self._background, image.transparent)
         canvas = InkedCanvas(canvas, ink)
         firsts = range(0, count, grid.columns)
         edges = [0, *(grid.corner(first)[1] + grid.cell[1] for first in firsts[:-1]), image.size[1]]

@@ -22,6 +22,7 @@ from gpufractal.systems.base import UNKNOWN, Jumps, Points
 from gpufractal.systems.dynamics import bounded
 from gpufractal.systems.formulas import COORDINATES, FormulaSystem
 from gpufractal.systems.points.cloud import PointSystem, Rule, cached_by_value
+from gpufractal.systems.tints import Tints
 
 MAX_VERTICES = 1024
 _VECTORS = "pquv"
@@ -221,6 +222,9 @@ class ChaosGame(FormulaSystem, PointSystem):
 
     def colorings(self) -> tuple[str, ...]:
         return (*super().colorings(), "map")
+
+    def tints(self, by: str, seed: int) -> Tints:
+        return Tints.centered("vertex", len(self._corners()))
 
     def cloud(self, by: str) -> Rule:
         trees, values = self.trees(), self._values()

@@ -27,9 +27,9 @@ from gpufractal.systems.shapes.drawing import (
     path,
     plate,
     segment,
-    spread_tint,
 )
 from gpufractal.systems.shapes.ranks import Rank, Slot
+from gpufractal.systems.tints import Tints, spread_tint
 
 _INDEPENDENT_LEVELS, _WIDE, _NARROW = 11, 1024, 32
 _YOUNG = 24  # levels of a tree, which floats can still build
@@ -89,6 +89,13 @@ class Construction(Drawn):
 
     def colorings(self) -> tuple[str, ...]:
         return "depth", "plain"
+
+    def tints(self, by: str, seed: int) -> Tints:
+        return Tints.spread(by, self.tinted_levels) if by == "depth" else Tints(by)
+
+    @property
+    def tinted_levels(self) -> int:
+        return int(self.depth)  # type: ignore[attr-defined]
 
 
 def _first(built: Node | Rank) -> Node:
@@ -270,6 +277,10 @@ class CantorStages(Construction):
         if not 0 < float(self.ratio) <= 0.5:
             raise self.fault("ratio", "must lie above 0, and at most at 1/2")
 
+    @property
+    def tinted_levels(self) -> int:
+        return self.depth + 1
+
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         ratio, rows = numbers.number(self.ratio), []
         bar = Node(corners=(-0.5j, 1 - 0.5j, 1 + 0.5j, 0.5j)) if self.thickness else segment(0, 1)
@@ -290,6 +301,10 @@ class GoldenSquares(Construction):
     kind: ClassVar[str] = "golden-squares"
 
     depth: int = _depth(10, "The number of squares.", 1)
+
+    def tints(self, by: str, seed: int) -> Tints:
+        names = [*map(str, range(7)), "7 or more"][: self.depth]
+        return Tints.spread(by, len(names), names)
 
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         inward, node = numbers.point(0, -numbers.number(Scalar().parse("(sqrt(5) - 1)/2"))), Node()
@@ -331,6 +346,9 @@ class Lattice(Construction):
         tints = [spread_tint(k, count) if by == "map" else 0.7 for k in range(count)]
         shapes = [[numbers.point(*z) for z in numbers.array(p).tolist()] for p in self.polygons]
         return Node([Copy(plate(ring, tint)) for ring, tint in zip(shapes, tints, strict=True)])
+
+    def tints(self, by: str, seed: int) -> Tints:
+        return Tints.spread("polygon", len(self.polygons))
 
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         node, (u, v) = self._cell(numbers, by), self._vectors(numbers)

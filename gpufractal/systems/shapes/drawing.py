@@ -154,10 +154,6 @@ def in_order(copies: Sequence[Copy]) -> list[Copy]:
     return result
 
 
-def spread_tint(index: int, count: int) -> float:
-    return index / (count - 1) if count > 1 else 0.7
-
-
 @dataclass(frozen=True, kw_only=True)
 class Drawn(System):
     """A system that can be drawn with lines and polygons."""

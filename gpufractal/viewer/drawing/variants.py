@@ -92,7 +92,7 @@ def new_strips(preview: Scene, size: tuple[int, int], sharp: Frame) -> Iterator[
     place = navigation.placement(sharp, view.frame(size))
     if place is None or not np.allclose(place[:, :2], np.eye(2), atol=1e-6):
         return
-    if preview.figure.axes or preview.layers or view.tilt != AUTO:
+    if preview.figure.has_marks or preview.layers or view.tilt != AUTO:
         return
     left, top = np.clip(np.ceil(place[:, 2]), 0, size).astype(int).tolist()
     right, bottom = np.clip(np.floor(place[:, 2] + sharp.size), 0, size).astype(int).tolist()

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from PIL import ImageFont
 from slimgui import imgui
 
+from gpufractal.rendering.figures.fonts import bundled_font
 from gpufractal.schema.colors import channels_of, shares_of
 from gpufractal.viewer.panel.layout import Rectangle
 
@@ -49,6 +51,13 @@ _FIXED = (
 )
 
 
+def _merge_other_scripts(size: float) -> None:
+    """Let the last font take what it lacks, such as Greek, from the bundled one."""
+    config = imgui.FontConfig()
+    config.merge_mode = True
+    imgui.get_io().fonts.add_font_from_memory_ttf(Path(bundled_font()).read_bytes(), size, config)
+
+
 class Theme:
     """Sets up the current imgui context, which must have its backend."""
 
@@ -61,11 +70,13 @@ class Theme:
         io.config_debug_highlight_id_conflicts = False
         if letters := getattr(ImageFont.load_default(_FONT_SIZE), "font_bytes", None):
             io.fonts.add_font_from_memory_ttf(letters, _FONT_SIZE)
+            _merge_other_scripts(_FONT_SIZE)
         # imgui's own font is scalable only if it is added after a frame in a font of this size.
         io.display_size = (1, 1)
         new_frame()
         imgui.end_frame()
         self._mono = io.fonts.add_font_default()
+        _merge_other_scripts(0)
         for color, names in _COLORS.items():
             for name in names.split():
                 style.colors[imgui.Col[name]] = (*shares_of(color), 1.0)

@@ -1,8 +1,13 @@
 // The sums of an area, with each cell's points spread over a dot: see `dots.py`.
 //
-// Options: SPREAD, if the dots are larger than a cell.
+// Options: SPREAD, if the dots are larger than a cell. MADE_UP sums are those of a legend.
 
+#ifdef MADE_UP
+uniform sampler2D made_up;
+#define sum_at(place) texelFetch(made_up, place, 0)
+#else
 #include "points/sums.glsl"
+#endif
 
 uniform ivec2 dotted_corner;  // where the area begins in the source
 #if SPREAD

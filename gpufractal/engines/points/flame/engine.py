@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpufractal.color.legend import ColorKey, palette_key
 from gpufractal.engines.points.bands import cut_bands, pixels_in
 from gpufractal.engines.points.engine import EMPTY, settle_points
 from gpufractal.engines.points.flame import orbits
@@ -15,6 +16,7 @@ from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, dr
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.tints import Tints
 
 _BAND_CELLS = 2**24
 _COUNTING_SHARE = 0.9
@@ -73,6 +75,10 @@ class FlameEngine(DrawingEngine):
             del counted  # before the next band's are made
         if not lit and task.rows is None and scene.image.reveal == 1:
             task.caution(EMPTY)
+
+    def color_keys(self, task: Task) -> Work[list[ColorKey]]:
+        yield from ()
+        return [palette_key(task.device, task.scene, Tints("color coordinate"))]
 
 
 def _flame(scene: Scene) -> Flame:

@@ -142,6 +142,10 @@ class Digraph(GraphSystem):
                 weights = weights * _perron(self._by_nodes(weights).T)[into]
         return np.asarray(weights / np.bincount(of, weights)[of] if self._connected else weights)
 
+    @property
+    def map_count(self) -> int:
+        return len(self.edges)
+
     def build_graph(self) -> Graph:
         into, of = (ends[self._used] for ends in self._ends())
         weights = self._weights()

@@ -73,6 +73,10 @@ class IFS(GraphSystem):
         weights = Arithmetic().array(self.probabilities)
         return np.asarray(weights / weights.sum())
 
+    @property
+    def map_count(self) -> int:
+        return len(self._weights())
+
     def build_graph(self) -> Graph:
         return Graph.of_maps(self.matrices, self._weights())
 

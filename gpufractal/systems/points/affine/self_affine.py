@@ -26,6 +26,7 @@ from gpufractal.systems.points.affine.stages import (
 )
 from gpufractal.systems.points.cloud import PointSystem, Rule, cached_by_value
 from gpufractal.systems.shapes.drawing import MAX_DEPTH, Drawn, Node
+from gpufractal.systems.tints import Tints
 
 _SLOWEST_CONTRACTION = -1e-4
 
@@ -79,6 +80,21 @@ class GraphSystem(PointSystem, Drawn):
             raise self.fault("depth", "stages are drawn only in the plane")
         usual = "node" if len(self.graph.masses) > 1 else "address" if not self.copies else "copy"
         return tuple(dict.fromkeys([usual, "address", "map", "node", "copy", "plain"]))
+
+    def tints(self, by: str, seed: int) -> Tints:
+        if by == "node":
+            return Tints.centered(by, len(self.graph.masses))
+        if by == "copy":
+            shown = self.placements(Arithmetic())
+            firsts = {each.tint: k for k, each in reversed([*enumerate(shown)])}
+            title = "copy" if len(firsts) == len(shown) else "colored like copy"
+            return Tints(title, [(f"{k}", shown[k].tint) for k in sorted(firsts.values())])
+        return Tints.centered(by, self.map_count) if by == "map" else Tints(by)
+
+    @property
+    @abstractmethod
+    def map_count(self) -> int:
+        """The maps or edges that have a tint each, whether or not they are ever chosen."""
 
     def starting_shapes(self) -> list[Initiator]:
         if self.initiators == AUTO:

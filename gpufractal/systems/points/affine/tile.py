@@ -59,6 +59,10 @@ class Tile(IFS):
     def contacts(self) -> Boundary:
         return boundary_of(self.matrix, tuple(map(tuple, self._digits().tolist())))
 
+    @property
+    def map_count(self) -> int:
+        return int(self.contacts().digit.max()) + 1 if self.boundary else super().map_count
+
     def build_graph(self) -> Graph:
         return self.contacts().graph(self.matrices) if self.boundary else super().build_graph()
 

@@ -15,6 +15,7 @@ from gpufractal.schema.values import Choice, Whole
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import PointSource, Preimages
 from gpufractal.systems.points.orbits.iterated import Iterated, Pool, Pooled
+from gpufractal.systems.tints import Tints
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +53,9 @@ class Inverse(Iterated):
 
     def colorings(self) -> tuple[str, ...]:
         return (*super().colorings(), "map")
+
+    def tints(self, by: str, seed: int) -> Tints:
+        return Tints.centered("branch k", self.branches)
 
     def default_points(self, pixels: int) -> int:
         even = self.sampling == "even"

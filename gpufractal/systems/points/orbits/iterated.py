@@ -22,6 +22,7 @@ from gpufractal.systems.points.cloud import PointSystem, cached_by_value
 from gpufractal.systems.points.orbits.rounding import dip_of, guarded
 from gpufractal.systems.points.orbits.starts import first_free, trial_starts
 from gpufractal.systems.points.orbits.walkers import Seeds, Walkers
+from gpufractal.systems.tints import Tints, point_name
 
 MAX_STARTS = 256
 POOL_MOMENTS = 256
@@ -232,6 +233,10 @@ class Iterated(FormulaSystem, PointSystem):
     @property
     def time_step(self) -> float:
         return 1.0
+
+    def tints(self, by: str, seed: int) -> Tints:
+        starts = settled(self.starts)
+        return Tints.centered("start", len(starts), map(point_name, starts))
 
     def outline(self) -> Points:
         return self.outline_of(self.pool())

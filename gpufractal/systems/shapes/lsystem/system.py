@@ -19,8 +19,9 @@ from gpufractal.systems.shapes.lsystem.fractint_turtle import (
     pens_of,
 )
 from gpufractal.systems.shapes.lsystem.grammar import COMMANDS, FRACTINT_DRAWING, Grammar
-from gpufractal.systems.shapes.lsystem.pens import pen_palette
+from gpufractal.systems.shapes.lsystem.pens import pen_palette, pen_tint
 from gpufractal.systems.shapes.lsystem.turtle import Tracer
+from gpufractal.systems.tints import Tints
 
 MAX_SYMBOLS = 10_000  # in the axiom and all the rules together
 
@@ -91,6 +92,19 @@ class LSystem(Grammar):
             return {}
         colors = [self.colors.plain().get(symbol, "#e8e8e8") for symbol in self.drawing_symbols]
         return {"palette": colors * (1 + (len(colors) == 1))}
+
+    def tints(self, by: str, seed: int) -> Tints:
+        if by == "symbol":
+            return Tints.spread(by, len(self.drawing_symbols), self.drawing_symbols)
+        if by == "pen":
+            return Tints(
+                by, [(f"{n}", pen_tint(n)) for n in sorted(pens_of(self.all_symbols()) - {0})]
+            )
+        if by != "depth":
+            return Tints(by)
+        # The drawing is one copy, which scales the levels of brackets to tints.
+        step = self.drawing(Arithmetic(), by, seed).copies[0].tint_scale
+        return Tints.spread("depth of brackets", round(1 / step) + 1)
 
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         depth = self.automatic()["depth"] if self.depth == AUTO else self.depth

@@ -11,8 +11,9 @@ import numpy as np
 
 from gpufractal.formula.tree import Number
 from gpufractal.systems.arithmetic import Arithmetic
-from gpufractal.systems.shapes.drawing import Copy, Node, in_order, segment, spread_tint
+from gpufractal.systems.shapes.drawing import Copy, Node, in_order, segment
 from gpufractal.systems.shapes.lsystem.grammar import Grammar
+from gpufractal.systems.tints import spread_tint
 
 _VARIANTS = 32  # of each symbol at each level, where rules are random
 _MOST_COPIES = 500_000
