@@ -24,7 +24,7 @@ from gpufractal.formats.pictures import embedded_scene
 from gpufractal.formats.presets import preset_files, preset_named
 from gpufractal.formats.svg import svg_scene
 from gpufractal.formats.text import MAX_TEXT_BYTES, decode_text, read_text
-from gpufractal.scene.scene import Scene
+from gpufractal.scene.scene import Scene, cell_alone
 from gpufractal.systems.base import System
 
 Source = Scene | System | Mapping[str, Any] | str | os.PathLike[str]
@@ -93,7 +93,8 @@ def list_entries(source: str) -> list[dict[str, str]]:
     except PaletteAsSourceError:
         return [_row(ramp, "") for ramp in ramps_in(path)]
     if isinstance(content, Scene):
-        return [{"name": path.stem, "kind": content.system.kind, "description": ""}]
+        names = content.figure.sheet.names or [path.stem]
+        return [{"name": name, "kind": content.system.kind, "description": ""} for name in names]
     return [_row(entry, entry.description) for entry in content]
 
 
@@ -111,6 +112,8 @@ def _chosen(
 ) -> Scene:
     with within(path):
         if isinstance(content, Scene):
+            if wanted and (names := content.figure.sheet.names):
+                return cell_alone(content, index_of(names, wanted))
             index_of([path.stem], wanted or "1")
             return content
         names = [entry.name for entry in content]

@@ -18,6 +18,7 @@ from gpufractal.schema.section import Section, key_name, setting
 from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Text, as_decimal, as_sequence
 
 MAX_CELLS = 144
+CELLS, NAME = "cells", "name"  # a sheet may list its cells, each with a name and any dotted keys
 _MAX_DEPTH = 8
 _SHEET_WIDE = ("image.size", "image.dpi", "image.bits", "image.transparent", "figure.sheet")
 
@@ -49,8 +50,16 @@ class Sheet:
     def plain(self) -> dict[str, list[Any]]:
         return {sweep.key: sweep.values for sweep in self.sweeps}
 
+    @property
+    def names(self) -> list[str]:
+        """Those of its cells, if it lists them."""
+        return [cell[NAME] for sweep in self.sweeps if sweep.key == CELLS for cell in sweep.values]
+
     def changes(self) -> Iterator[dict[str, Any]]:
         """Yield each cell's keys and values, in reading order."""
+        if self.names:
+            yield from self.sweeps[0].values
+            return
         for values in product(*(sweep.values for sweep in self.sweeps[::-1])):
             yield {sweep.key: value for sweep, value in zip(self.sweeps, values[::-1], strict=True)}
 
@@ -70,6 +79,8 @@ def _read_sheet(value: object) -> Sheet:
     if not isinstance(value, Mapping):
         example = '{ "system.iterations" = [10, 100] }'
         raise InputError(f"expected a table such as {example}, not {quoted(value)}")
+    if CELLS in value:
+        return _read_cells(value)
     sweeps = tuple(_read_sweep(key, values) for key, values in _dotted(value, _MAX_DEPTH))
     if len(sweeps) > 2:
         raise InputError(f"has {len(sweeps)} keys; give one, or two for across and down")
@@ -78,6 +89,19 @@ def _read_sheet(value: object) -> Sheet:
     if (cells := math.prod(len(sweep.encoded) for sweep in sweeps)) > MAX_CELLS:
         raise InputError(f"has {cells:,} cells; give values for at most {MAX_CELLS}")
     return Sheet(sweeps)
+
+
+def _read_cells(sheet: Mapping[Any, object]) -> Sheet:
+    items = as_sequence(sheet[CELLS]) or ()
+    cells = [dict(item) for item in items if isinstance(item, Mapping)]
+    named = [cell for cell in cells if isinstance(cell.get(NAME), str)]
+    if len(sheet) > 1 or not 0 < len(named) == len(items) <= MAX_CELLS:
+        example = '{ name = "few", "system.iterations" = 10 }'
+        raise InputError(f"{CELLS} stands alone, and lists 1 to {MAX_CELLS} tables like {example}")
+    for key in (key for cell in cells for key in cell if key != NAME):
+        _read_sweep(as_text(key), [0])  # which refuses a key that no cell can have
+    encoded = (json.dumps(_storable(cell, _MAX_DEPTH)) for cell in cells)
+    return Sheet((SheetAxis(CELLS, tuple(encoded)),))
 
 
 def _holds(outer: str, inner: str) -> bool:
@@ -169,6 +193,8 @@ class Figure(Section):
 
 
 def cell_name(changes: Mapping[str, object]) -> str:
+    if NAME in changes:
+        return f"the cell {quoted(changes[NAME])}"
     pairs = (f"{quoted(key)[1:-1]} = {quoted(value_text(value))}" for key, value in changes.items())
     return f"the cell with {' and '.join(pairs)}"
 

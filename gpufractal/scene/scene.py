@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from gpufractal.errors import InputError, as_text, quoted
 from gpufractal.scene.animation import Animation, Keyframe, read_keyframes
-from gpufractal.scene.figure import Figure, Sheet, naming_cell
+from gpufractal.scene.figure import NAME, Figure, Sheet, naming_cell
 from gpufractal.scene.grid import grid_of
 from gpufractal.scene.layers import (
     LAYER_PREFIX,
@@ -35,7 +35,6 @@ from gpufractal.scene.tables import (
 from gpufractal.scene.toml import line_of, read_toml, write_toml
 from gpufractal.scene.view import View
 from gpufractal.schema.section import (
-    AUTO,
     Section,
     Setting,
     SettingError,
@@ -159,7 +158,8 @@ class Scene:
 
     def _resolved_layer(self, layer: Layer, scene: Scene) -> Layer:
         """What is still automatic for the layer must not be inherited from the filled-in base."""
-        own = {e.key: AUTO for e in self.record if scene._fingerprint(e.key)}
+        automatic = (e.key for e in self.record if scene._fingerprint(e.key))
+        own = {key: declared.default for key in automatic if (declared := scene._setting(key))}
         return layer.with_values(own | {entry.key: entry.value for entry in scene.record})
 
     def to_dict(self) -> dict[str, Any]:
@@ -225,7 +225,9 @@ class Scene:
         """
         declared = self._setting(key)
         table, _, name = key.partition(".")
-        if declared is None or not declared.inputs or getattr(getattr(self, table), name) != AUTO:
+        if declared is None or not declared.inputs:
+            return None
+        if getattr(getattr(self, table), name) != declared.default:
             return None
         inputs = declared.inputs
         if "system" in inputs and self.system.is_random:
@@ -337,9 +339,15 @@ def cells_of(scene: Scene) -> list[Cell]:
     cells = []
     for number, changes in enumerate(scene.figure.sheet.changes(), 1):
         with naming_cell(changes):
-            cell = single.replace(changes)
+            cell = single.replace({key: value for key, value in changes.items() if key != NAME})
             cells.append(Cell(changes, _with_record(cell, f"{CELL_PREFIX}{number}.", scene.record)))
     return cells
+
+
+def cell_alone(scene: Scene, index: int) -> Scene:
+    """Return a cell as a picture of the sheet's size. Points that were set for a cell are not."""
+    size = scene.image.written["size"]
+    return cells_of(scene)[index].scene.replace({"image.size": size, "image.points": None})
 
 
 def cell_entries(cells: Iterable[Scene]) -> tuple[Recorded, ...]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from gpufractal.rendering.figures.lettering import MINUS, fitted, text_width
 from gpufractal.rendering.figures.marks import Label
-from gpufractal.scene.figure import Sheet, SheetAxis, value_text
+from gpufractal.scene.figure import CELLS, NAME, Sheet, SheetAxis, value_text
 from gpufractal.scene.grid import Grid
 
 _SMALLEST = 0.7  # of the usual size, before text is shortened instead
@@ -29,6 +29,8 @@ def headings(sheet: Sheet, grid: Grid) -> list[Label]:
 
 def _texts(sweep: SheetAxis, room: int, size: float) -> tuple[list[str], float]:
     """Return a label for each value, and the one size at which they all fit."""
+    if sweep.key == CELLS:
+        return [fitted(cell[NAME], room / size) for cell in sweep.values], size
     parts = sweep.key.split(".")
     name = ".".join(parts[2:] if parts[1] == "params" and parts[2:] else parts[1:])
     name = sweep.key if parts[0] == "layer" else name
