@@ -33,7 +33,7 @@ def bifurcation_facts(system: Bifurcation, scene: Scene, facts: Facts) -> None:
 
 def flow_facts(system: Flow, scene: Scene, facts: Facts) -> None:
     starts, skip = system.start_points(), settled(system.skip)
-    _add_exponents(system.dynamics(), starts, skip, 0.0, system.dt, facts)
+    _add_exponents(system.small_steps(), starts, skip, 0.0, system.dt, facts)
 
 
 def add_orbit_facts(

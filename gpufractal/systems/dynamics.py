@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpufractal.formula.arithmetic import DOUBLE, FLOAT, DirectArithmetic
-from gpufractal.formula.calculus import add, differential, mul
+from gpufractal.formula.calculus import add, differential, mul, sub
 from gpufractal.formula.evaluate import evaluator
 from gpufractal.formula.routines import Layout, Routines, Slots, layout_of, packed
 from gpufractal.formula.tree import (
@@ -31,6 +31,22 @@ FLOAT_FLOOR, _DOUBLE_FLOOR = 1e-36, 1e-300
 _STIRRED_BIT = {"float": 17, "multifloat": 37, "double": 41}
 
 
+class Angle(NamedTuple):
+    """A coordinate that goes round a circle, on which `low` and `high` are one place."""
+
+    coordinate: int
+    low: float
+    high: float
+
+
+def with_wrapping(point: Sequence[Node], angles: Sequence[Angle]) -> tuple[Node, ...]:
+    trees = list(point)
+    for k, low, high in angles:
+        turns = call("floor", mul(number(1 / (high - low)), sub(trees[k], number(low))))
+        trees[k] = sub(trees[k], mul(number(high - low), turns))
+    return tuple(trees)
+
+
 @dataclass(frozen=True)
 class Dynamics:
     """`step` may also use the name `extra`: a branch's number, or a parameter that varies."""
@@ -43,11 +59,59 @@ class Dynamics:
     # Guards against rounding, which `rounding.guarded` sets.
     stirred: bool = False  # a factor just below 1 refills the last bits before each step
     floored: tuple[int, ...] = ()  # coordinates that stop short of underflow
+    angles: tuple[Angle, ...] = ()  # `step` keeps them between their ends
+    shown: tuple[int, ...] = ()  # the coordinates in a picture, if they are not the first three
+    clocked: bool = False  # whether the last variable is the time
+    most_substeps: int = 1  # rounds of a shader's loop in one step
+    usual_substeps: int = 1
 
     @property
     def size(self) -> int:
         """The real coordinates of a point."""
         return 2 if self.domain == "complex" else len(self.variables)
+
+    @property
+    def dimensions(self) -> int:
+        """The same without the time."""
+        return self.size - self.clocked
+
+    @property
+    def pictured(self) -> tuple[int, ...]:
+        return self.shown or tuple(range(min(self.dimensions, 3)))
+
+    @property
+    def rest(self) -> tuple[int, ...]:
+        """The coordinates that a shader carries beside those that are pictured."""
+        return tuple(k for k in range(self.size) if k not in self.pictured)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether the pictured place is the whole state, in order, and a step has no loop."""
+        return self.pictured == tuple(range(self.size))
+
+    @property
+    def periods(self) -> Points:
+        """Of each coordinate; 0 for one that is no angle."""
+        periods = np.zeros(self.size)
+        for k, low, high in self.angles:
+            periods[k] = high - low
+        return periods
+
+    @property
+    def pictured_periods(self) -> tuple[float, ...]:
+        return (*self.periods[list(self.pictured)].tolist(), 0.0, 0.0)[:3]
+
+    def gaps(self, points: Points, others: Points) -> Points:
+        """Subtract states, the short way round for angles. Their times do not count."""
+        gaps = np.subtract(points, others, dtype=np.float64)
+        for k, low, high in self.angles:
+            gaps[..., k] -= (high - low) * np.rint(gaps[..., k] / (high - low))
+        gaps[..., self.dimensions :] = 0
+        return gaps
+
+    def states_at(self, points: Points) -> Points:
+        """Add the time 0 to points, if the state has a time."""
+        return np.concatenate([points, np.zeros((*points.shape[:-1], int(self.clocked)))], axis=-1)
 
     def _function(self, trees: tuple[Node, ...]) -> Callable[[Points, Any], Points]:
         names, numbers = [name for name, _ in self.values], [value for _, value in self.values]
@@ -97,13 +161,19 @@ class Dynamics:
 
     def code(self, arithmetic: DirectArithmetic = FLOAT) -> tuple[str, int]:
         """Return the `advance` of `shaders/points/stepping.glsl`, and its cost."""
-        layout, step = layout_of(dict(self.values)), self._guarded_step(arithmetic)
-        return _code(self.domain, self.variables, step, self.extra, layout, arithmetic)
+        layout, step = layout_of(dict(self.values)), (("advance", self._guarded_step(arithmetic)),)
+        state = self.domain, self.variables, self.pictured, ()
+        return code_of(*state, step, self.extra, layout, arithmetic)
 
     def tangent_code(self, arithmetic: DirectArithmetic) -> tuple[str, int]:
-        """Likewise for a real map, with an arrow that moves along."""
+        """Likewise for a real map that `is_small`, with an arrow that moves along."""
         variables, step = _with_arrow(self.variables, self.step, self._guarded_step(arithmetic))
-        return _code("real", variables, step, self.extra, layout_of(dict(self.values)), arithmetic)
+        layout, state = layout_of(dict(self.values)), (variables, tuple(range(6)), ())
+        return code_of("real", *state, (("advance", step),), self.extra, layout, arithmetic)
+
+    def uniforms_in(self, arithmetic: DirectArithmetic) -> dict[str, Any]:
+        """Return what `code` takes."""
+        return {"numbers": self.numbers_in(arithmetic), "most_substeps": self.most_substeps}
 
     @property
     def numbers(self) -> list[float]:
@@ -150,24 +220,38 @@ def _slopes(domain: Domain, variables: tuple[str, ...], step: tuple[Node, ...]) 
 
 
 @lru_cache(maxsize=64)
-def _code(
+def code_of(
     domain: Domain,
     variables: tuple[str, ...],
-    step: tuple[Node, ...],
+    pictured: tuple[int, ...],
+    locals_: tuple[str, ...],
+    functions: tuple[tuple[str, tuple[Node, ...]], ...],
     extra: str,
     layout: Layout,
     arithmetic: DirectArithmetic,
 ) -> tuple[str, int]:
+    """Lay out the array as `shaders/points/stepping.glsl` says. The cost is the first one's."""
     routines, slots = Routines(layout, domain, arithmetic), Slots("s[{}]")
-    state = {name: slots.take(domain == "complex") for name in variables}
-    routines.names |= {**state, extra: ("extra",)}
-    assignments = list(zip(state.values(), step, strict=True))
-    size, extras = max(slots.count, 3), "real extra"
-    if arithmetic.multifloat:
-        routines.lows |= {"extra": "extra_low", **{f"s[{k}]": f"s[{size + k}]" for k in range(3)}}
-        size, extras = size + 3, "real extra, real extra_low"
-    cost = routines.add(f"advance(inout real s[{size}], {extras})", assignments)
-    return routines.text(), cost
+    shown = variables if domain == "complex" else [variables[k] for k in pictured]
+    state = {name: slots.take(domain == "complex") for name in shown}
+    slots.count = max(slots.count, 3)
+    routines.give_lows([(f"s[{k}]",) for k in range(3)], slots)
+    rest = {name: slots.take() for name in variables if name not in state}
+    routines.give_lows(rest.values(), slots)
+    own = {name: slots.take() for name in locals_}
+    routines.give_lows(own.values(), slots)
+    routines.names |= {**state, **rest, **own, extra: ("extra",)}
+    routines.lows |= {"extra": "extra_low"} if arithmetic.multifloat else {}
+    arguments = (
+        f"(inout real s[{slots.count}], real extra{', real extra_low' * arithmetic.multifloat})"
+    )
+    targets = [routines.names[name] for name in (*variables, *locals_)]
+    costs = [
+        routines.add(name + arguments, list(zip(targets, trees, strict=False)))
+        for name, trees in functions
+    ]
+    defines = f"#define REST {len(rest)}\n#define LOCALS {len(own)}\n"
+    return defines + routines.text(), costs[0]
 
 
 def bounded(points: Points) -> Any:

@@ -18,7 +18,8 @@ from gpufractal.schema.section import setting
 from gpufractal.schema.values import Custom, ListOf, Text, as_sequence
 from gpufractal.systems.base import Points, System
 
-COORDINATES = ("x", "y", "z")
+COORDINATES = ("x", "y", "z")  # unless system.variables names others
+MAX_COORDINATES = 8
 _LARGEST_FIXED_EXPONENT = 64
 
 
@@ -27,7 +28,7 @@ def _read_formula(value: object) -> object:
     parts = as_sequence(value)
     if parts is None:
         parts = _split(Text().parse(value))
-    texts = ListOf(Text(), 1, len(COORDINATES)).parse(parts)
+    texts = ListOf(Text(), 1, MAX_COORDINATES).parse(parts)
     return texts[0] if len(texts) == 1 else texts
 
 

@@ -35,10 +35,16 @@ void main() {
     int index = int(gl_GlobalInvocationID.x);
     Walker walker = BLANK;
 #if KEPT > 0
-    ivec2 home = ivec2(index % ROW * 2, index / ROW);
+    ivec2 home = ivec2(index % ROW * max(KEPT, 2), index / ROW);
     walker.a = kept_from(imageLoad(kept, home));
     if (KEPT > 1) walker.b = kept_from(imageLoad(kept, home + ivec2(1, 0)));
+#if KEPT > 2
+    for (int i = 2; i < KEPT; i++) more_kept[i - 2] = imageLoad(kept, home + ivec2(i, 0));
+#endif
     for (int i = 0; i < rounds; i++) take_round(i, index, walker);
+#if KEPT > 2
+    for (int i = 2; i < KEPT; i++) imageStore(kept, home + ivec2(i, 0), more_kept[i - 2]);
+#endif
     imageStore(kept, home, words_from(walker.a));
     if (KEPT > 1) imageStore(kept, home + ivec2(1, 0), words_from(walker.b));
 #else

@@ -25,7 +25,7 @@ struct Place {
 Place place_at(vec3 point) { return Place(point, vec3(0)); }
 vec3 rough(Place place) { return place.high; }
 
-vec3 chord_between(Place from, Place to) {
+vec3 difference(Place from, Place to) {
     vec3 high = intBitsToFloat(floatBitsToInt(to.high - from.high) ^ unknown_zero);
     return high + (to.low - from.low);
 }
@@ -47,10 +47,24 @@ Place stretched(Place place, vec3 shares) {
 
 Place place_at(vec3 point) { return Place(point); }
 real3 rough(Place place) { return place; }
-real3 chord_between(Place from, Place to) { return to - from; }
+real3 difference(Place from, Place to) { return to - from; }
 Place either_place(bool first, Place yes, Place no) { return mix(no, yes, bvec3(first)); }
 Place stretched(Place place, vec3 shares) { return place * (1.0 + real3(shares)); }
 #endif
+
+#ifndef ANGLES
+#define ANGLES 0
+#endif
+uniform vec3 periods;  // with ANGLES, of the coordinates that are angles; 0 for the others
+
+// The short way, for angles.
+real3 chord_between(Place from, Place to) {
+    real3 chord = difference(from, to);
+#if ANGLES
+    chord -= real3(periods * roundEven(vec3(chord) / (periods + vec3(equal(periods, vec3(0))))));
+#endif
+    return chord;
+}
 
 Place place_in(uvec4 a, uvec4 b) {
 #if DOUBLE

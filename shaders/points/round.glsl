@@ -59,4 +59,7 @@ void run_round(uvec4 given[3], int index, Walker walker, out uvec4 words[8]) {
 #if KEPT > 1
     words[1] = words_from(walker.b);
 #endif
+#if KEPT > 2
+    for (int i = 2; i < KEPT; i++) words[i] = more_kept[i - 2];
+#endif
 }

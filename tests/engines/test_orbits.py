@@ -261,7 +261,7 @@ def test_orbits_that_settle_say_so(formula, starts, place, sampling):
 
 def test_a_map_of_one_coordinate_is_sent_to_bifurcation():
     with pytest.raises(gf.InputError, match=r"system\.formula"):
-        orbits("map", ["3.9*x*(1 - x)"])
+        gf.render(orbits("map", ["3.9*x*(1 - x)"]))
 
 
 def test_floats_warn_of_a_view_too_fine_for_them():

@@ -79,7 +79,8 @@ class Accumulator(ABC):
         """Return what takes the rounds from one index up to another. They must come in order."""
         band = self.band
         defines = {**rule.defines, "KEPT": rule.kept, "DIMENSIONS": rule.dimensions}
-        defines |= {"CHANNELS": band.channels, "UNROLLED": rule.cost <= MOST_UNROLLED}
+        defines |= {"CHANNELS": band.channels, "MOVES": steps_in_round(rule, False)}
+        defines["UNROLLED"] = rule.cost <= MOST_UNROLLED and not rule.most_moves
         defines["LENS"] = "lens" in uniforms
         uniforms = {**rule.uniforms, **uniforms, "band": (band.width, band.top, band.rows)}
         tables = {

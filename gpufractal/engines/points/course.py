@@ -29,6 +29,7 @@ class Course:
     pitch: int
     lengths: Array  # the points of each orbit
     earlier: int = 0  # steps that came before these
+    periods: tuple[float, ...] = (0.0, 0.0, 0.0)  # of the coordinates that are angles
 
     @staticmethod
     def shape_for(points: int) -> tuple[int, int]:
@@ -55,11 +56,12 @@ class Course:
 
     @property
     def defines(self) -> dict[str, int]:
-        return {"SIZE": self.size, **self.arithmetic.defines}
+        return {"SIZE": self.size, "ANGLES": any(self.periods), **self.arithmetic.defines}
 
     @property
     def uniforms(self) -> dict[str, Any]:
-        return {"row_shift": self.images[0].size[0].bit_length() - 1, "pitch": self.pitch}
+        shift = self.images[0].size[0].bit_length() - 1
+        return {"row_shift": shift, "pitch": self.pitch, "periods": self.periods}
 
     def inputs(self, shown: Array | None = None) -> Inputs:
         steps = self.lengths - 1 if shown is None else shown

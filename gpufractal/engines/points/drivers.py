@@ -42,8 +42,10 @@ class Atomics(OnDevice):
     def _begin(self, walk: Walk) -> Callable[[Array], None]:
         device, shader = self.device, walk.shader("points/atomics.comp")
         groups, carried = -(-walk.schedule.walkers // ROW), walk.rule.kept > 0
-        kept = device.image((2 * ROW, groups if carried else 1), 4, np.uint32, roomy=True)
+        texels = max(walk.rule.kept, 2)
+        kept = device.image((texels * ROW, groups if carried else 1), 4, np.uint32, roomy=True)
         most = _ROUNDS_UNROLLED if walk.defines["UNROLLED"] else _ROUNDS_LOOPED
+        most = 1 if walk.rule.most_moves else most
 
         def take(rounds: Array) -> None:
             while len(rounds):
@@ -88,6 +90,7 @@ class _Drawn:
             if self._relays and walk.schedule.shared:
                 uniforms["shared_numbers"] = walk.schedule.shared(round)
             inputs = {**walk.inputs, "kept_a": self._last[0], "kept_b": self._last[1]}
+            inputs |= {f"more{k}": each for k, each in enumerate(self._last[2 : walk.rule.kept])}
             device.shade(self._shader, uniforms, inputs, self._next, (0, 0, ROW, rows))
             self._last, self._next = self._next, self._last
             yield self._last[walk.rule.kept :], rows, int(round["points"])

@@ -31,6 +31,7 @@ def swarm_orbits(
 ) -> Work[None]:
     # A flow's many small steps each add their rounding.
     error = 8 * _FLOAT_ROUNDING * source.seeds.size / math.sqrt(min(source.time_step, 1))
+    error *= math.sqrt(source.dynamics.usual_substeps)
     grain = error / float(np.hypot(*projection.frame.basis).min())
     rule = source.rule(_arithmetic_for(task, projection, source.dynamics, grain, source.dip))
     walkers = min(walkers_for(task, rule, points), points)
@@ -55,7 +56,8 @@ def sweep(
     uniforms = {"sweep": (left, across / columns), "sweep_low": low_part(left), "columns": columns}
     rule = replace(rule, uniforms={**rule.uniforms, **uniforms})
     inputs: Inputs = {}
-    if getattr(task.recorded.system, "skip", None) == AUTO and slowness > 2 * rule.warm_up:
+    patient = getattr(task.recorded.system, "skip", None) == AUTO and walkers.dynamics.is_small
+    if patient and slowness > 2 * rule.warm_up:
         inputs = yield from portion(
             skip_transients(task, walkers.dynamics, rule, arithmetic, slowness), 0, 0
         )
@@ -74,6 +76,7 @@ def _arithmetic_for(
     wanted = (
         grain * _MARGIN > 1
         or dynamics.stirred
+        or dynamics.clocked
         or task.scene.engine.precision in ("double", "multifloat")
         or (
             dip < max(least_dip(dynamics, FLOAT), _DEEP)

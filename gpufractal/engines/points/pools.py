@@ -6,10 +6,12 @@ import numpy as np
 
 from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pacing import paced
+from gpufractal.engines.points.serial import Serial
 from gpufractal.engines.task import Task, Work, portion
 from gpufractal.formula.arithmetic import FLOAT
 from gpufractal.gpu.device import Inputs
 from gpufractal.gpu.programs import Shader
+from gpufractal.systems.dynamics import bounded
 from gpufractal.systems.points.orbits.iterated import POOL_MOMENTS, Pool, Pooled
 from gpufractal.systems.points.orbits.rounding import cancels, least_dip
 from gpufractal.systems.points.orbits.walkers import POOL_ROW
@@ -26,13 +28,28 @@ def pool_of(task: Task, cloud: Pooled) -> Work[Pool]:
     The host does it for a software renderer, which would take longer to compile the shader, and
     where floats cannot follow an orbit down to 0.
     """
-    if not task.for_gpu or cancels(dynamics := cloud.system.dynamics()):
+    dynamics = cloud.system.dynamics()
+    if dynamics.most_substeps == 1 and (not task.for_gpu or cancels(dynamics)):
         return cloud.system.pool()
     kept = _POOLS.on(task.device)
     if (pool := kept.get(cloud.system)) is None:
-        kept.put(cloud.system, pool := (yield from portion(_flown(task, cloud), 0, 0)))
+        work = _flown(task, cloud) if dynamics.is_small else _followed(task, cloud)
+        kept.put(cloud.system, pool := (yield from portion(work, 0, 0)))
     sinks = dynamics.floored and pool.dip < least_dip(dynamics, FLOAT)
     return cloud.system.pool() if sinks else pool
+
+
+def _followed(task: Task, cloud: Pooled) -> Work[Pool]:
+    """Follow the host's own pilots, for the states and steps that the quicker shader lacks."""
+    system = cloud.system
+    (states, owners), (skip, stride, _) = (
+        system.pilots(np.random.default_rng(0)),
+        system.pilot_steps(),
+    )
+    serial = Serial(task, system.dynamics(), states)
+    yield from serial.skip(skip)
+    history = yield from serial.states(POOL_MOMENTS, stride)
+    return Pool.of(history, owners, bounded(history[-1]))
 
 
 def _flown(task: Task, cloud: Pooled) -> Work[Pool]:

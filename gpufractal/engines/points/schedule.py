@@ -45,7 +45,7 @@ def rounds_of(
 
 
 def steps_in_round(rule: Rule, has_payload: bool) -> int:
-    return (WORDS - 4 * rule.kept) // (1 + has_payload)
+    return min((WORDS - 4 * rule.kept) // (1 + has_payload), rule.most_moves or WORDS)
 
 
 def round_keys(seed: int, indices: Array) -> Array:

@@ -9,15 +9,19 @@ import numpy as np
 from gpufractal.engines.pacing import paced, shade_paced
 from gpufractal.engines.points.course import MOST_POINTS, Course
 from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.formula.arithmetic import DirectArithmetic
+from gpufractal.gpu.device import MAX_TARGETS, Inputs
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
+from gpufractal.gpu.reading import read_together
 from gpufractal.systems.dynamics import Dynamics
 
 _FAN = 4
 _LONGEST_LEAP, _LEAP_COST = 4**7, 2**21  # for the sake of Mesa's limit on loops, and of watchdogs
 _MOST_LEAPS = 1024
 _SERIAL_RATE = 2e8  # additions a second, each waiting for the one before
-_CHECKPOINTS_IN_ROW = 256  # no system has more starts
+_CHECKPOINTS_IN_ROW = 256  # at the least
+_MOST_ROUNDS = 65_000
 
 
 def _power_within(number: int) -> int:
@@ -27,20 +31,41 @@ def _power_within(number: int) -> int:
 class Serial:
     """Holds where each orbit has got to."""
 
-    def __init__(self, task: Task, dynamics: Dynamics, starts: Array) -> None:
-        self._task, self._orbits, arithmetic = task, len(starts), task.best_arithmetic
-        self._numbers, (code, cost) = dynamics.numbers_in(arithmetic), dynamics.code(arithmetic)
+    def __init__(
+        self,
+        task: Task,
+        dynamics: Dynamics,
+        starts: Array,
+        arithmetic: DirectArithmetic | None = None,
+    ) -> None:
+        self._task, self._orbits, self._dynamics = task, len(starts), dynamics
+        arithmetic = arithmetic or task.best_arithmetic
+        self._given, (code, cost) = dynamics.uniforms_in(arithmetic), dynamics.code(arithmetic)
         self._cost = (cost + 8) * (task.tuning.double_cost if arithmetic.double else 1)
-        self._leap = min(max(_power_within(_LEAP_COST // (cost + 8)), 16), _LONGEST_LEAP)
-        points = np.zeros((_CHECKPOINTS_IN_ROW, 4))
-        points[: len(starts), : dynamics.size] = starts
-        words = arithmetic.encoded(points).reshape(1, _CHECKPOINTS_IN_ROW, -1, 4)
-        texels = -(-arithmetic.words * dynamics.size // 4)
-        images = [task.device.table(words[:, :, k]) for k in range(texels)]
-        self._source, self._offset = Course(images, dynamics.size, arithmetic, 1, np.ones(1)), 0
-        self._shader = Shader.of(
-            "points/trails/serial.frag", self._source.defines, {"formula": code}
-        )
+        leap = min(max(_power_within(_LEAP_COST // (cost + 8)), 16), _LONGEST_LEAP)
+        self._leap = min(leap, _power_within(_MOST_ROUNDS // (dynamics.most_substeps + 1)))
+        self._row = max(_CHECKPOINTS_IN_ROW, 1 << (len(starts) - 1).bit_length())
+        # A place's images come first, and then those of the other coordinates.
+        parts = [
+            self._encoded(starts[:, each], arithmetic)
+            for each in (dynamics.pictured, dynamics.rest)
+        ]
+        self._placed, images = len(parts[0]), [task.device.table(t) for part in parts for t in part]
+        size, periods = len(dynamics.pictured), dynamics.pictured_periods
+        self._source = Course(images, size, arithmetic, 1, np.ones(1), periods=periods)
+        self._offset, self._copies = 0, 2 if 2 * len(images) <= MAX_TARGETS else 1
+        defines = {**self._source.defines, "COPIES": self._copies}
+        self._shader = Shader.of("points/trails/serial.frag", defines, {"formula": code})
+
+    def _encoded(self, numbers: Array, arithmetic: DirectArithmetic) -> list[Array]:
+        texels = -(-arithmetic.words * numbers.shape[1] // 4)
+        padded = np.zeros((self._row, 4 * texels // arithmetic.words))
+        padded[: len(numbers), : numbers.shape[1]] = numbers
+        return np.split(arithmetic.encoded(padded)[None], texels, axis=2) if texels else []
+
+    def _inputs(self, course: Course) -> Inputs:
+        rest = {f"rest{k}": each for k, each in enumerate(course.images[self._placed :])}
+        return {**course.inputs(), **rest}
 
     @property
     def most_steps(self) -> int:
@@ -53,7 +78,7 @@ class Serial:
             whole, rest = divmod(some, self._leap)
             leaps = [self._leap] * whole + [rest] * bool(rest)
             self._source = yield from portion(self._checkpoints(leaps), 0, 0)
-            self._offset, steps = (len(leaps) - 1) * _CHECKPOINTS_IN_ROW, steps - some
+            self._offset, steps = (len(leaps) - 1) * self._row, steps - some
 
     def course(self, steps: int) -> Work[Course]:
         """Return the point that each orbit is at, and so many more."""
@@ -61,21 +86,37 @@ class Serial:
         count = steps // leap + 1
         course = yield from portion(self._checkpoints([0] + [leap] * (count - 1)), 0, 0)
         # The checkpoints lie by time, and then by orbit.
-        order = {"wrap": count, "pitch": _CHECKPOINTS_IN_ROW}
+        order = {"wrap": count, "pitch": self._row}
         while leap > 1:
             leap, count = leap // _FAN, count * _FAN
             images = self._blank(Course.shape_for(count * self._orbits))
-            uniforms = {**course.uniforms, **order, "numbers": self._numbers, "offset": 0}
+            uniforms = {**course.uniforms, **order, **self._given, "offset": 0}
             uniforms |= {"row_length": images[0].size[0], "last": count * self._orbits - 1}
             uniforms |= {"fan": _FAN, "steps": (0, leap)}
             additions = _FAN * leap * self._cost
             work = shade_paced(
-                self._task, self._shader, uniforms, course.inputs(), images, additions
+                self._task, self._shader, uniforms, self._inputs(course), images, additions
             )
             yield from portion(work, 0, 0)
             course, order = replace(course, images=images, pitch=count), {"wrap": 1}
         self._source, self._offset = course, steps
-        return replace(course, lengths=np.full(self._orbits, steps + 1))
+        lengths = np.full(self._orbits, steps + 1)
+        return replace(course, images=course.images[: self._placed], lengths=lengths)
+
+    def states(self, count: int, stride: int = 1) -> Work[Array]:
+        """Read the next states, one for each `stride` steps: moments x orbits x coordinates."""
+        self._source = course = yield from portion(self._checkpoints([stride] * count), 0, 0)
+        self._offset, dynamics = (count - 1) * self._row, self._dynamics
+        area = (0, 0, self._orbits, count)
+        words = read_together(self._task.device, [(image, area) for image in course.images])
+        states = np.empty((count, self._orbits, dynamics.size))
+        parts = words[: self._placed], words[self._placed :]
+        for coordinates, part in zip((dynamics.pictured, dynamics.rest), parts, strict=True):
+            if coordinates:
+                with np.errstate(invalid="ignore"):
+                    numbers = course.arithmetic.decoded(np.concatenate(part, axis=2))
+                    states[..., coordinates] = numbers[..., : len(coordinates)]
+        return states
 
     def _blank(self, shape: tuple[int, int]) -> list[DeviceImage]:
         return [
@@ -85,23 +126,24 @@ class Serial:
     def _checkpoints(self, leaps: list[int]) -> Work[Course]:
         """Return a row of points for each of the leaps."""
         checkpoints, *spares = (
-            replace(self._source, images=self._blank((_CHECKPOINTS_IN_ROW, len(leaps))), pitch=1)
+            replace(self._source, images=self._blank((self._row, len(leaps))), pitch=1)
             for _ in range(3)
         )
-        common = {"numbers": self._numbers, "row_length": 0, "last": self._orbits - 1}
-        common |= {"fan": 1, "wrap": _CHECKPOINTS_IN_ROW}
-        sources = [(each.uniforms, each.inputs()) for each in (*spares, self._source)]
+        common = {**self._given, "row_length": 0, "last": self._orbits - 1}
+        common |= {"fan": 1, "wrap": self._row}
+        sources = [(each.uniforms, self._inputs(each)) for each in (*spares, self._source)]
 
         def take(first: int, end: int) -> None:
             for row in range(first, end):
                 layout, inputs = sources[(row - 1) % 2 if row else 2]
-                offset = (row - 1) * _CHECKPOINTS_IN_ROW if row else self._offset
+                offset = (row - 1) * self._row if row else self._offset
                 uniforms = {**common, **layout, "offset": offset, "steps": (leaps[row], 0)}
-                targets = [*checkpoints.images, *spares[row % 2].images]
+                both = [[*checkpoints.images], [*spares[row % 2].images]]
                 area = (0, row, self._orbits, 1)
-                self._task.device.shade(self._shader, uniforms, inputs, targets, area)
+                for targets in [both[0] + both[1]] if self._copies == 2 else both:
+                    self._task.device.shade(self._shader, uniforms, inputs, targets, area)
 
-        rate = _SERIAL_RATE / (max(*leaps, 256) * self._cost)
+        rate = _SERIAL_RATE / (max(*leaps, 256 // self._dynamics.usual_substeps) * self._cost)
         yield from paced(
             self._task, (self._shader, max(leaps), self._orbits), len(leaps), take, rate
         )

@@ -69,7 +69,7 @@ def survey(task: Task, trail: Trail, points: int) -> Work[Array]:
 
     yield from follow(task, trail, min(points, _MOST_SURVEYED), visit)
     sample = np.vstack(samples)
-    return np.asfortranarray(sample if len(sample) else trail.starts)
+    return np.asfortranarray(sample if len(sample) else trail.starts[:, trail.dynamics.pictured])
 
 
 def curve_uniforms(task: Task, trail: Trail, points: int) -> dict[str, Any]:

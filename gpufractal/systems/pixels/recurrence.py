@@ -127,6 +127,8 @@ class Recurrence(EscapeTime):
             raise self.fault("formula", "is missing or empty; give one, such as z^2 + c")
         for key in self.given().keys() & _FORMULA_KEYS if self.program else ():
             raise self.fault(key, "cannot go with system.program; write it there, or remove one")
+        if len(texts_of(self.formula)) > len(COORDINATES):
+            raise self.fault("formula", 'has over 3 parts; for more, use kind "basin"')
         self._check_phases()
         self._check_state()
         if (count := len(self._program.loop.variables)) > MAX_VARIABLES:

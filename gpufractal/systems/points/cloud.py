@@ -32,6 +32,7 @@ class Rule(PointSource):
     dimensions: int = 2
     kept: int = 1  # vec4s that a walker carries
     shared: int = 0  # numbers that each round brings, up to MOST_SHARED
+    most_moves: int = 0  # in a round, where each is a long loop of its own
     warm_up: int = 0  # steps before its points count
     lifetime: int = 0  # about how many steps it takes before it starts afresh; 0 for no end
     creeps: bool = False  # whether a walker's points in a row would look like a string of beads

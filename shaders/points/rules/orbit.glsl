@@ -38,6 +38,16 @@ bool is_alive(Walker walker) {
 
 vec4 from_pool(int index) { return texelFetch(pool, ivec2(index % ROW, index / ROW), 0); }
 
+void set_out_from(inout Walker walker, int index) {
+    put(walker, place_at(from_pool(index).xyz));
+#if REST
+    int layer = (pool_size + ROW - 1) / ROW * ROW;
+    for (int i = 0; i < REST; i++) rest[i] = from_pool(index + (1 + i / 4) * layer)[i % 4];
+    for (int i = 0; i < REST * MULTIFLOAT; i++) rest[REST + i] = 0.0;
+    put_rest(more_kept);
+#endif
+}
+
 Place parameter, column_middle;  // the latter is safe from rounding
 
 void arrive(inout Walker walker, int index, inout Stream random) {
@@ -53,7 +63,7 @@ void arrive(inout Walker walker, int index, inout Stream random) {
         ivec2 texel = ivec2(pilot % ROW, pilot / ROW);
         put(walker, place_in(texelFetch(settled_a, texel, 0), texelFetch(settled_b, texel, 0)));
 #else
-        put(walker, place_at(from_pool(start).xyz));
+        set_out_from(walker, start);
 #endif
     }
     parameter = parameter_at(index % columns, traits_of(walker).y);
@@ -62,9 +72,9 @@ void arrive(inout Walker walker, int index, inout Stream random) {
     int seed = min(int(next_float(random) * float(pool_size)), pool_size - 1);
     // Rounding can land on an exact 0 that the map keeps, and no nudge would move it from there.
     vec4 home = from_pool(seed);
-    bool stuck = dot(vec3(equal(rough(place_of(walker)), real3(0))), abs(sign(home.xyz))) > 0.0;
+    bool stuck = LOCALS == 0 && dot(vec3(equal(rough(place_of(walker)), real3(0))), abs(sign(home.xyz))) > 0.0;
     if (fresh == 1 || stuck || !is_alive(walker)) {
-        put(walker, place_at(home.xyz));
+        set_out_from(walker, seed);
         give(walker, vec2(home.w, 0));
     }
     nudging = mix(NUDGE, 5e-7, fresh == 1);  // those of one seed must part while they warm up
@@ -76,6 +86,12 @@ void arrive(inout Walker walker, int index, inout Stream random) {
 }
 
 vec4 move(inout Walker walker, int step, inout Stream random) {
+#if LOCALS
+    if (step >= MOVES) return NO_POINT;
+#endif
+#if REST
+    take_rest(more_kept);
+#endif
     Place place = place_of(walker);
 #if STIRRED && !FINE
     place *= 1.0 + 8e-6 * next_float(random);  // a float has too few bits to stir itself evenly
@@ -92,6 +108,9 @@ vec4 move(inout Walker walker, int step, inout Stream random) {
     tint = (branch + 0.5) / float(BRANCHES);
 #endif
     put(walker, next);
+#if REST
+    put_rest(more_kept);
+#endif
 #if SWEEP && MULTIFLOAT
     next = Place(vec3(column_middle.high.x, next.high[PLOTTED], 0), vec3(column_middle.low.x, next.low[PLOTTED], 0));
 #elif SWEEP

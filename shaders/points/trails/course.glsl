@@ -9,8 +9,10 @@ uniform int row_shift;  // a row of texels holds 2 to this power
 uniform int pitch;      // from one orbit's first point to the next one's
 uniform isampler2D extents;  // of each orbit: its points, and the steps that are shown
 
+ivec2 texel_of_point(int index) { return ivec2(index & (1 << row_shift) - 1, index >> row_shift); }
+
 Place point_at(int index) {
-    ivec2 texel = ivec2(index & (1 << row_shift) - 1, index >> row_shift);
+    ivec2 texel = texel_of_point(index);
 #if TEXELS == 2
     return place_in(texelFetch(course0, texel, 0), texelFetch(course1, texel, 0));
 #else

@@ -19,6 +19,9 @@ void main() {
     for (int i = first; i < end; i++) {
         vec4 to = seen_at(point_at(orbit * pitch + i + 1));
         vec2 place = to.xy / to.w;
+#if ANGLES
+        from = to - vec4(turned(chord_between(point_at(orbit * pitch + i), point_at(orbit * pitch + i + 1))));
+#endif
         float span = distance(place, from.xy / from.w);
         vec2 low = place - (2.0 * span + margin), high = place + (2.0 * span + margin);
         bool is_finite = floatBitsToUint(abs(span)) < floatBitsToUint(1e30);

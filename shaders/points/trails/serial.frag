@@ -9,16 +9,35 @@
 uniform int row_length, last;  // of the targets; texels beyond the last repeat it
 uniform int fan, wrap, offset;
 uniform ivec2 steps;  // that the first of a fan takes, and that each next one adds
-layout(location = 0) out uvec4 targets[2 * TEXELS];  // twice, since no pass may read its target
+uniform usampler2D rest0, rest1, rest2, rest3, rest4;
+
+#define IMAGES (TEXELS + REST_TEXELS)
+// In two COPIES where there is room, since no pass may read its target.
+layout(location = 0) out uvec4 targets[COPIES * IMAGES];
 
 void main() {
     hold_numbers();
     int index = min(int(gl_FragCoord.y) * row_length + int(gl_FragCoord.x), last);
     int source = index / fan, count = steps.x + index % fan * steps.y;
-    Place point = point_at(source % wrap * pitch + source / wrap + offset);
-    for (int n = 0; n < count; n++) point = advanced(point, place_at(vec3(0)));
-    targets[0] = targets[TEXELS] = words_of(point, 0);
-#if TEXELS == 2
-    targets[1] = targets[3] = words_of(point, 1);
+    int from = source % wrap * pitch + source / wrap + offset;
+    Place point = point_at(from);
+    uvec4 words[IMAGES];
+#if REST
+    ivec2 texel = texel_of_point(from);
+    uvec4 found[5] = uvec4[](
+        texelFetch(rest0, texel, 0), REST_TEXELS > 1 ? texelFetch(rest1, texel, 0) : uvec4(0),
+        REST_TEXELS > 2 ? texelFetch(rest2, texel, 0) : uvec4(0), REST_TEXELS > 3 ? texelFetch(rest3, texel, 0) : uvec4(0),
+        REST_TEXELS > 4 ? texelFetch(rest4, texel, 0) : uvec4(0)
+    );
+    uvec4 others[REST_TEXELS];
+    for (int i = 0; i < REST_TEXELS; i++) others[i] = found[i];
+    take_rest(others);
 #endif
+    for (int n = 0; n < count; n++) point = advanced(point, place_at(vec3(0)));
+    for (int i = 0; i < TEXELS; i++) words[i] = words_of(point, i);
+#if REST
+    put_rest(others);
+    for (int i = 0; i < REST_TEXELS; i++) words[TEXELS + i] = others[i];
+#endif
+    for (int i = 0; i < COPIES * IMAGES; i++) targets[i] = words[i % IMAGES];
 }

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar
@@ -12,12 +12,12 @@ import numpy as np
 
 from gpufractal.errors import InputError
 from gpufractal.formula.parse import is_name
-from gpufractal.formula.tree import Domain, names_in
+from gpufractal.formula.tree import Domain, Node, names_in
 from gpufractal.schema.section import AUTO, REQUIRED, setting, settled
-from gpufractal.schema.values import Choice, Text
+from gpufractal.schema.values import Text
 from gpufractal.systems.base import Points, corners
-from gpufractal.systems.dynamics import bounded
-from gpufractal.systems.formulas import COORDINATES
+from gpufractal.systems.dynamics import Dynamics, bounded
+from gpufractal.systems.flows.settings import MapOrFlow
 from gpufractal.systems.points.cloud import cached_by_value
 from gpufractal.systems.points.orbits.iterated import Iterated
 from gpufractal.systems.points.orbits.rounding import dip_of
@@ -28,8 +28,8 @@ _SEARCHED = 8.0  # the automatic view looks this far on either side of 0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bifurcation(Iterated):
-    """Where a map's orbit ends up (upward), for each value of one parameter (across)."""
+class Bifurcation(MapOrFlow, Iterated):
+    """Where an orbit ends up (upward), for each value of one parameter (across)."""
 
     kind: ClassVar[str] = "bifurcation"
     # A cycle is hundreds of times as dense as the chaos beside it, and would flatten its tones.
@@ -38,47 +38,78 @@ class Bifurcation(Iterated):
         "strands": True,
         "headroom": 1.0,
     }
-    least_dimensions: ClassVar[int] = 1
 
     parameter: str = setting(Text(), REQUIRED, "The name of the parameter that runs across.")
-    plotted: str = setting(Choice(COORDINATES), "x", "The coordinate that is plotted upward.")
+    plotted: str = setting(
+        Text(), "x", "The coordinate that is plotted upward; without an x, the first."
+    )
 
     @property
     def domain(self) -> Domain:
         return "real"
 
     @property
-    def variables(self) -> tuple[str, ...]:
-        return COORDINATES[: 1 if isinstance(self.formula, str) else len(self.formula)]
+    def varying(self) -> tuple[str, ...]:
+        return (self.parameter,)
+
+    @property
+    def upward(self) -> int:
+        """The index of the plotted coordinate."""
+        name = self.plotted if self.plotted in self.coordinates else self.plotted.strip().lower()
+        return self.index_of("plotted", name) if name != "x" or "x" in self.coordinates else 0
+
+    @property
+    def shown(self) -> tuple[int, ...]:
+        return super().shown if self.upward < 3 else (self.upward,)
 
     @property
     def extra(self) -> str:
         return self.parameter
 
     def check(self) -> None:
-        if not is_name(self.parameter) or self.parameter in self.variables:
-            raise self.fault("parameter", "must be a name in the formula other than x, y and z")
+        self.check_coordinates()
+        if not is_name(self.parameter) or self.parameter in self.coordinates:
+            others = ", ".join(self.variables) or "x, y and z"
+            raise self.fault("parameter", f"must be a name in the formula other than {others}")
         super().check()
+        self.check_flow()
         if self.parameter not in names_in(*self.trees()):
             raise self.fault("parameter", f"the formula does not use {self.parameter}")
-        if self.plotted not in self.variables:
-            raise self.fault("plotted", f"the formula has no {self.plotted}")
+        self.axis_names()
+
+    def formula_trees(self) -> Sequence[Node]:
+        return [self.read_in_time("formula", text) for text in self.texts]
+
+    def trees(self) -> Sequence[Node]:
+        return [*self.formula_trees(), *self.flow_trees().values()]
+
+    @cached_by_value
+    def small_steps(self) -> Dynamics:
+        return self.integrated(self.as_written()) if self.flow else super().small_steps()
+
+    @cached_by_value
+    def dynamics(self) -> Dynamics:
+        return self.return_map(self.as_written()) if self.flow else self.small_steps()
+
+    def default_points(self, pixels: int) -> int:
+        return max(2 * pixels, 50_000) if self.flow else super().default_points(pixels)
 
     @property
     def in_space(self) -> bool:
         return False
 
     def axis_names(self) -> tuple[str, ...]:
-        return self.parameter, self.plotted
+        return self.parameter, self.coordinates[self.upward]
 
     def viewpoint(self) -> dict[str, object]:
         return {"fit": "stretch"}
 
     def automatic(self) -> dict[str, object]:
+        skip = {"skip": 200 if self.flow else 2000}
         if self.starts != AUTO:
-            return {"skip": 2000}
-        start = [0.4] if self.dimensions == 1 else list(start_for_any_parameter(self.dynamics()))
-        return {"skip": 2000, "starts": [start]}
+            return {**skip}
+        start = [0.4] if self.dimensions == 1 else list(start_for_any_parameter(self.small_steps()))
+        return {**skip, "starts": [start]}
 
     def colorings(self) -> tuple[str, ...]:
         return "density", "speed", "start"
@@ -99,7 +130,7 @@ class Bifurcation(Iterated):
         history = [points := dynamics.advance(points, values) for _ in range(700)]
         alive, tail = (
             bounded(points),
-            np.array(history[-200:])[..., COORDINATES.index(self.plotted)],
+            np.array(history[-200:])[..., self.upward],
         )
         with np.errstate(all="ignore"):
             low, high = tail.min(axis=0), tail.max(axis=0)
@@ -119,8 +150,9 @@ class Bifurcation(Iterated):
 
     def cloud(self, by: str) -> Sweep:
         starts, skip = self.start_points(), settled(self.skip)
-        walkers = Walkers(self.dynamics(), Seeds.of(starts, np.zeros(len(starts))), by, skip, skip)
-        return Sweep(walkers, COORDINATES.index(self.plotted), self._dip_between)
+        seeds = Seeds.of(self.dynamics(), starts, np.zeros(len(starts)))
+        walkers = Walkers(self.dynamics(), seeds, by, skip, skip)
+        return Sweep(walkers, self.shown.index(self.upward), self._dip_between)
 
     def _dip_between(self, low: float, high: float) -> float:
         if not self.dynamics().floored:

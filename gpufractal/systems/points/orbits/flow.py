@@ -1,89 +1,103 @@
-"""Trajectories and attractors of differential equations."""
+"""Trajectories, attractors and sections of differential equations."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 import numpy as np
 
-from gpufractal.formula.calculus import add, div, mul
-from gpufractal.formula.tree import Name, Node, number, substitute
-from gpufractal.schema.section import setting
-from gpufractal.schema.values import Choice, Real
+from gpufractal.formula.tree import Node
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics, Trail
+from gpufractal.systems.flows.settings import Flowing
+from gpufractal.systems.flows.steps import DT
+from gpufractal.systems.points.cloud import cached_by_value
 from gpufractal.systems.points.orbits.maps import Map
 
-_DT = Name("@dt")
 _GOLDEN = (5**0.5 - 1) / 2
+_SETTLING_RETURNS, _RETURNS_IN_ORBIT = 100, 2000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Flow(Map):
-    """A velocity field, whose trajectories are drawn as lines or as a density."""
+class Flow(Flowing, Map):
+    """A velocity field, whose trajectories are drawn as lines, as a density or in section."""
 
     kind: ClassVar[str] = "flow"
     color_defaults: ClassVar[Mapping[str, object]] = {"palette": "glacier", "strands": True}
     orbit_points: ClassVar[int] = 30_000
-    is_map: ClassVar[bool] = False
 
-    method: Literal["rk4", "euler"] = setting(
-        Choice(("rk4", "euler")), "rk4", "Classical Runge-Kutta steps, or Euler's."
-    )
-    dt: float = setting(Real(1e-9, 1e3), 0.01, "The time that one step takes.")
+    def check(self) -> None:
+        if self.domain == "complex" and (self.has_returns or self.conserved):
+            key = "strobe" if self.strobe else "section" if self.section else "conserved"
+            raise self.fault(key, "needs real coordinates; write the formula in x and y")
+        if self.dimensions < 2:
+            raise self.fault("formula", 'has one coordinate; add y, with "1" to make it the time')
+        super().check()
+        self.check_flow()
+
+    def formula_trees(self) -> Sequence[Node]:
+        if self.domain == "complex":
+            return super().formula_trees()
+        return [self.read_in_time("formula", text) for text in self.texts]
+
+    def trees(self) -> Sequence[Node]:
+        return [*self.formula_trees(), *self.flow_trees().values()]
 
     @property
     def time_step(self) -> float:
-        return self.dt
+        return 1.0 if self.has_returns else self.dt
+
+    @property
+    def creeps(self) -> bool:
+        return not self.has_returns
 
     @property
     def _settling_steps(self) -> int:
+        if self.has_returns:
+            return 0 if self.conserved else _SETTLING_RETURNS
         return int(min(max(50 / self.dt, 1000), 10_000))
 
     @property
     def draws_lines(self) -> bool:
-        return self.single_orbit
+        return self.single_orbit and not self.has_returns
 
     def _natural_sampling(self) -> str:
-        return "orbit"
+        return "swarm" if self.has_returns else "orbit"
+
+    def default_points(self, pixels: int) -> int:
+        usual = super().default_points(pixels)
+        if not self.has_returns:
+            return usual
+        if self.single_orbit:
+            return usual // self.orbit_points * _RETURNS_IN_ORBIT
+        return max(2 * pixels, 50_000)
 
     def colorings(self) -> tuple[str, ...]:
-        # A trajectory keeps passing its own past, where ages would blur into one color.
         options = super().colorings()
+        if self.has_returns:
+            return tuple(name for name in options if name != "speed")
+        # A trajectory keeps passing its own past, where ages would blur into one color.
         return tuple(dict.fromkeys(["speed", *options])) if options[0] == "age" else options
 
+    @cached_by_value
+    def small_steps(self) -> Dynamics:
+        return self.integrated(self.as_written())
+
+    @cached_by_value
     def dynamics(self) -> Dynamics:
-        field = super().dynamics()
-        step = _step(field.variables, field.step, self.method)
-        return replace(field, step=step, values=(*field.values, (_DT.name, self.dt)))
+        return self.return_map(self.as_written()) if self.has_returns else self.small_steps()
 
     def staggered(self, points: Points) -> Points:
         """Move each on by part of a step. Orbits that all kept the same beat would draw beads."""
+        if self.has_returns:
+            return points
         whole = self.dynamics()
-        partial = replace(whole, values=whole.values[:-1], extra=_DT.name)
+        partial = replace(whole, values=whole.values[:-1], extra=DT.name)
         return partial.advance(points, self.dt * (np.arange(len(points)) * _GOLDEN % 1))
 
     def trail(self) -> Trail:
+        if self.has_returns:
+            return super().trail()
         return replace(super().trail(), joined=True, curved=self.method == "rk4", time_step=self.dt)
-
-
-@lru_cache(maxsize=16)
-def _step(variables: tuple[str, ...], field: tuple[Node, ...], method: str) -> tuple[Node, ...]:
-    def moved(velocity: Sequence[Node], time: Node) -> list[Node]:
-        pairs = zip(variables, velocity, strict=True)
-        return [add(Name(name), mul(time, rate)) for name, rate in pairs]
-
-    def velocity_at(point: Sequence[Node]) -> list[Node]:
-        place = dict(zip(variables, point, strict=True))
-        return [substitute(tree, place) for tree in field]
-
-    if method == "euler":
-        return tuple(moved(field, _DT))
-    second = velocity_at(moved(field, div(_DT, number(2))))
-    third = velocity_at(moved(second, div(_DT, number(2))))
-    stages = zip(field, second, third, velocity_at(moved(third, _DT)), strict=True)
-    total = [add(add(a, d), mul(number(2), add(b, c))) for a, b, c, d in stages]
-    return tuple(moved(total, div(_DT, number(6))))

@@ -38,6 +38,8 @@ class Inverse(Iterated):
         return "k"
 
     def check(self) -> None:
+        if len(self.coordinates) < len(self.formula) * (self.domain == "real"):
+            raise self.fault("formula", "has over 3 parts; give one for each of x, y and z")
         self.check_params(["k"], self.domain)
         super().check()
         if self.branches > 1 and "k" not in names_in(*self.trees()):

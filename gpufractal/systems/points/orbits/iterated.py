@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +15,14 @@ from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
 from gpufractal.schema.values import Custom, ListOf, Real, Whole, as_sequence
 from gpufractal.systems.base import Points
-from gpufractal.systems.dynamics import Dynamics, PointSource, bounded
-from gpufractal.systems.formulas import COORDINATES, FORMULA, FormulaSystem, with_fixed_exponents
+from gpufractal.systems.dynamics import Angle, Dynamics, PointSource, bounded, with_wrapping
+from gpufractal.systems.formulas import (
+    COORDINATES,
+    FORMULA,
+    MAX_COORDINATES,
+    FormulaSystem,
+    with_fixed_exponents,
+)
 from gpufractal.systems.points.cloud import PointSystem, cached_by_value
 from gpufractal.systems.points.orbits.rounding import dip_of, guarded
 from gpufractal.systems.points.orbits.starts import first_free, trial_starts
@@ -31,6 +36,7 @@ ALL_ESCAPE = (
     "change system.params or system.starts"
 )
 _PILOTS = 64
+_MIX = np.array([1, 1 / 3])  # of the first coordinates, so that no symmetry hides a gap
 _WINDOW = 32  # moments at each end of a pool
 _MOST_PILOT_SKIP = 20_000
 
@@ -39,7 +45,7 @@ def _read_point(value: object) -> object:
     if as_sequence(value) is None and not (isinstance(value, str) and "," in value):
         number = Scalar(real=False).parse(value).value
         return (number.real, number.imag) if number.imag else (number.real,)
-    return ListOf(Real(-1e9, 1e9), 1, 3, ",").parse(value)
+    return ListOf(Real(-1e9, 1e9), 1, MAX_COORDINATES, ",").parse(value)
 
 
 def _read_points(value: object) -> object:
@@ -64,6 +70,15 @@ class Pool:
     survival: float  # the share of the pilots that stayed bounded
     starts: int
 
+    @classmethod
+    def of(cls, history: Points, owners: NDArray[np.intp], lasting: NDArray[np.bool_]) -> Pool:
+        """`history` is moments x pilots x coordinates, and `lasting` those that stay bounded."""
+        alive = lasting & bounded(history).all(axis=0)
+        kept = np.asfortranarray(history[:, alive].reshape(-1, history.shape[2]))
+        moments = np.arange(len(history)).repeat(alive.sum())
+        starts = int(owners.max()) + 1
+        return cls(kept, np.tile(owners[alive], len(history)), moments, float(alive.mean()), starts)
+
     @cached_property
     def dip(self) -> float:
         return dip_of(self.points, self.owners)
@@ -72,7 +87,7 @@ class Pool:
     def moments_to_part(self) -> float:
         """How long weak chaos will yet take to spread pilots that still fly together; else 0."""
         first = self.owners == self.owners[0]
-        moments, x = self.moments[first], self.points[:, 0][first] + self.points[:, 1][first] / 3
+        moments, x = self.moments[first], self.points[:, :2][first] @ _MIX[: self.points.shape[1]]
         counts = np.bincount(moments, minlength=POOL_MOMENTS).clip(1)
         gaps = np.abs(x - (np.bincount(moments, x, POOL_MOMENTS) / counts)[moments])
         spreads = np.log(np.bincount(moments, gaps, POOL_MOMENTS) / counts + 1e-300)
@@ -101,11 +116,8 @@ class Pooled(PointSource):
 
 @dataclass(frozen=True, kw_only=True)
 class Iterated(FormulaSystem, PointSystem):
-    least_dimensions: ClassVar[int] = 2
-    is_map: ClassVar[bool] = True  # whether the formula is itself the step
-
     formula: str | tuple[str, ...] = setting(
-        FORMULA, REQUIRED, "A list with a formula for each of x, y and z, or one in a complex z."
+        FORMULA, REQUIRED, "A list with a formula for each coordinate, or one in a complex z."
     )
     starts: tuple[tuple[float, ...], ...] | Auto = setting(
         POINTS,
@@ -125,8 +137,21 @@ class Iterated(FormulaSystem, PointSystem):
         return "complex" if isinstance(self.formula, str) else "real"
 
     @property
-    def variables(self) -> tuple[str, ...]:
+    def coordinates(self) -> tuple[str, ...]:
         return ("z",) if isinstance(self.formula, str) else COORDINATES[: len(self.formula)]
+
+    @property
+    def circles(self) -> tuple[Angle, ...]:
+        return ()
+
+    @property
+    def shown(self) -> tuple[int, ...]:
+        """The coordinates that are plotted."""
+        return tuple(range(min(self.dimensions, 3)))
+
+    @property
+    def in_space(self) -> bool:
+        return len(self.shown) == 3
 
     @property
     def extra(self) -> str:
@@ -135,53 +160,69 @@ class Iterated(FormulaSystem, PointSystem):
 
     @property
     def dimensions(self) -> int:
-        return 2 if self.domain == "complex" else len(self.variables)
+        return 2 if self.domain == "complex" else len(self.coordinates)
 
     def axis_names(self) -> tuple[str, ...]:
-        return ("Re z", "Im z") if self.domain == "complex" else self.variables
+        names = ("Re z", "Im z") if self.domain == "complex" else self.coordinates
+        return tuple(names[k] for k in self.shown)
 
     def check(self) -> None:
-        if self.dimensions < self.least_dimensions:
-            remedy = 'give one for y too, or draw a map of x alone with kind "bifurcation"'
-            raise self.fault("formula", f"has one coordinate; {remedy}")
-        self.check_params(self.variables, self.domain)
+        self.check_params(self.coordinates, self.domain)
         self.trees()
         for index, start in enumerate(() if self.starts == AUTO else self.starts):
             if len(start) != self.dimensions and (len(start), self.domain) != (1, "complex"):
                 cause = f"item {index} has {len(start)} coordinates"
                 raise self.fault("starts", f"{cause}, but the formula has {self.dimensions}")
 
-    def trees(self) -> Sequence[Node]:
+    def formula_trees(self) -> Sequence[Node]:
         texts = [self.formula] if isinstance(self.formula, str) else self.formula
-        names = [*self.variables, *[self.extra] * self.extra.isidentifier()]
+        names = [*self.coordinates, *[self.extra] * self.extra.isidentifier()]
         return [self.read("formula", text, names, self.domain) for text in texts]
 
+    def trees(self) -> Sequence[Node]:
+        return self.formula_trees()
+
     @cached_by_value
-    def dynamics(self) -> Dynamics:
+    def as_written(self) -> Dynamics:
+        """Return the formula itself: a map before its angles are wrapped, or a velocity."""
         values = {name: v for name, v in self.params.numbers().items() if name != self.extra}
-        step = tuple(with_fixed_exponents(tree, values) for tree in self.trees())
-        plain = Dynamics(self.domain, self.variables, step, tuple(values.items()), self.extra)
-        return guarded(plain) if self.is_map else plain
+        step = tuple(with_fixed_exponents(tree, values) for tree in self.formula_trees())
+        parts = self.domain, self.coordinates, step, tuple(values.items()), self.extra
+        return Dynamics(*parts, angles=self.circles, shown=self.shown)
+
+    @cached_by_value
+    def small_steps(self) -> Dynamics:
+        """Return the map, or one step of a flow's method."""
+        written = self.as_written()
+        return guarded(replace(written, step=with_wrapping(written.step, written.angles)))
+
+    def dynamics(self) -> Dynamics:
+        """Return what leads from one plotted point to the next."""
+        return self.small_steps()
 
     def start_points(self) -> Points:
-        starts = settled(self.starts)
-        return np.array([(*start, 0.0)[: self.dimensions] for start in starts], np.float64)
+        """Return the first states."""
+        starts = [(*start, 0.0)[: self.dimensions] for start in settled(self.starts)]
+        return self.dynamics().states_at(np.array(starts, np.float64))
 
     def extras(self, shape: int | tuple[int, ...], random: np.random.Generator) -> Points:
         """Return values of the extra name for as many steps."""
         return np.zeros(shape)
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
-        first = self.start_points()[0] if start is None else np.array(start)
+        dynamics = self.dynamics()
+        first = self.start_points()[0] if start is None else dynamics.states_at(np.array(start))
         extras = self.extras(count, np.random.default_rng(seed))
-        return self.dynamics().from_starts(first).follow(first, extras)
+        states = dynamics.from_starts(first).follow(first, extras)
+        return np.ascontiguousarray(states[:, : self.dimensions])
 
     @cached_by_value
     def bounded_start(self) -> tuple[float, ...]:
         """Return the first of some trial starts whose orbit stays bounded for a while."""
-        random = np.random.default_rng(0)
-        trials = trial_starts(self.dimensions, random)
-        return first_free(self.dynamics(), trials, self.extras((300, len(trials)), random))
+        random, dynamics = np.random.default_rng(0), self.small_steps()
+        trials = dynamics.states_at(trial_starts(self.dimensions, random))
+        start = first_free(dynamics, trials, self.extras((300, len(trials)), random))
+        return start[: self.dimensions]
 
     def pilot_steps(self) -> tuple[int, int, int]:
         """Return the steps before a pool's first moment, between two moments, and in all."""
@@ -190,23 +231,25 @@ class Iterated(FormulaSystem, PointSystem):
         skip = min(settled(self.skip), _MOST_PILOT_SKIP)
         return skip, stride, skip + POOL_MOMENTS * stride + 64
 
+    def pilots(self, random: np.random.Generator) -> tuple[Points, NDArray[np.intp]]:
+        """Return states beside the starts, and the index of each one's start."""
+        starts = self.start_points()
+        owners = np.repeat(np.arange(len(starts)), max(8, _PILOTS // len(starts)))
+        nudges = random.normal(size=(len(owners), starts.shape[1]))
+        return starts[owners] * (1 + 1e-6 * nudges), owners
+
     @cached_by_value
     def pool(self) -> Pool:
         """Return the pool that the host finds."""
-        random, dynamics, starts = np.random.default_rng(0), self.dynamics(), self.start_points()
-        owners = np.repeat(np.arange(len(starts)), max(8, _PILOTS // len(starts)))
-        points = starts[owners] * (1 + 1e-6 * random.normal(size=(len(owners), self.dimensions)))
+        random, dynamics = np.random.default_rng(0), self.dynamics()
+        points, owners = self.pilots(random)
         skip, stride, steps = self.pilot_steps()
         history: list[Points] = []
         for step in range(-skip, steps - skip):
             points = dynamics.advance(points, self.extras(len(points), random))
             if step >= 0 and step % stride == 0 and len(history) < POOL_MOMENTS:
                 history.append(points)
-        alive = bounded(points) & bounded(np.array(history)).all(axis=0)
-        kept = np.asfortranarray(np.array(history)[:, alive].reshape(-1, self.dimensions))
-        moments = np.arange(len(history)).repeat(alive.sum())
-        owners = np.tile(owners[alive], len(history))
-        return Pool(kept, owners, moments, float(alive.mean()), len(starts))
+        return Pool.of(np.array(history), owners, bounded(points))
 
     def swarm(self, pool: Pool, by: str, branches: int = 0) -> Walkers:
         """Return walkers that set out from the pool, and go back there if they escape."""
@@ -216,7 +259,7 @@ class Iterated(FormulaSystem, PointSystem):
         if skip >= parting and not branches:
             slow = min(pool.moments_to_part * self.pilot_steps()[1] / parting, 8)
             warm_up = max(warm_up, parting * round(slow))
-        seeds, fine, creeps = self._seeds(pool), max(warm_up, skip), not self.is_map
+        seeds, fine, creeps = self._seeds(pool), max(warm_up, skip), self.creeps
         return Walkers(
             self.dynamics(), seeds, by, warm_up, fine, branches, self.time_step, pool.dip, creeps
         )
@@ -224,7 +267,12 @@ class Iterated(FormulaSystem, PointSystem):
     @cached_by_value
     def _seeds(self, pool: Pool) -> Seeds:
         tints = (pool.owners + 0.5) / pool.starts
-        return Seeds.of(self.staggered(pool.points), tints, lifted=pool.dip < 1e-20)
+        return Seeds.of(self.dynamics(), self.staggered(pool.points), tints, pool.dip < 1e-20)
+
+    @property
+    def creeps(self) -> bool:
+        """Whether each step leads only a little way."""
+        return False
 
     def staggered(self, points: Points) -> Points:
         """Return a pool's points as walkers should set out from them."""
@@ -242,7 +290,7 @@ class Iterated(FormulaSystem, PointSystem):
         return self.outline_of(self.pool())
 
     def outline_of(self, pool: Pool) -> Points:
-        return pool.points if len(pool.points) else self.start_points()
+        return (pool.points if len(pool.points) else self.start_points())[:, self.shown]
 
 
 def settling_cautions(orbits: Sequence[Points]) -> list[str]:

@@ -9,16 +9,19 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
+from gpufractal.formula.tokens import FormulaError, tokenize
+from gpufractal.formula.tree import Domain
 from gpufractal.schema.section import AUTO, setting, settled
 from gpufractal.schema.values import Choice
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics, Trail
 from gpufractal.systems.points.orbits.iterated import Iterated, Pooled
+from gpufractal.systems.state import NAMES, StateSpace
 
 
 @dataclass(frozen=True, kw_only=True)
-class Map(Iterated):
-    """A map of the plane or of space, whose orbits are plotted as unjoined points."""
+class Map(StateSpace, Iterated):
+    """A map, whose orbits are plotted as unjoined points."""
 
     kind: ClassVar[str] = "map"
     color_defaults: ClassVar[Mapping[str, object]] = {"palette": "hearth", "strands": True}
@@ -29,8 +32,46 @@ class Map(Iterated):
         AUTO,
         "`swarm` covers the attractor with many orbits at once, and `orbit` follows one from each "
         "start; automatically `orbit` for a flow, and for a map that preserves area.",
-        inputs=("system.formula", "system.params"),
+        inputs=("system.formula", "system.params", "system.strobe", "system.section"),
     )
+    axes: tuple[str, ...] = setting(
+        NAMES, (), "The two or three coordinates that are drawn, if they are not the first ones."
+    )
+
+    @property
+    def domain(self) -> Domain:
+        """One formula is in a complex z, unless it is in x or its coordinate has a name."""
+        if not isinstance(self.formula, str) or self.variables or self.angles:
+            return "real"
+        words = _words_in(self.formula) - self.params.keys()
+        return "real" if "x" in words and "z" not in words else "complex"
+
+    @property
+    def coordinates(self) -> tuple[str, ...]:
+        return ("z",) if self.domain == "complex" else super().coordinates
+
+    @property
+    def shown(self) -> tuple[int, ...]:
+        return tuple(self.index_of("axes", name) for name in self.axes) or super().shown
+
+    def check(self) -> None:
+        self.check_coordinates()
+        if self.axes and not (len(set(self.shown)) == len(self.axes) and len(self.axes) in (2, 3)):
+            raise self.fault("axes", "must name two or three different coordinates")
+        super().check()
+
+    def orbit_at(self, point: tuple[float, float], count: int) -> Points:
+        start = self.start_points()[0, : self.dimensions]
+        start[list(self.shown)] = point
+        return self.orbit(count, self.completed(start), 0)[:, self.shown]
+
+    def completed(self, start: Points) -> tuple[float, ...]:
+        """Return the start that a point of the picture names, given the first one's other parts."""
+        return tuple(start.tolist())
+
+    def check_pointing(self) -> None:
+        if self.in_space or self.dimensions < 2:
+            super().check_pointing()
 
     def automatic(self) -> dict[str, object]:
         sampling = self._natural_sampling() if self.sampling == AUTO else self.sampling
@@ -61,7 +102,10 @@ class Map(Iterated):
         return super().default_points(pixels)
 
     def speeds(self, points: Points) -> Points:
-        moves = self.dynamics().advance(points) - points
+        dynamics = self.dynamics()
+        if self.shown != tuple(range(dynamics.size)):  # the points are not whole states
+            points = self.pool().points
+        moves = dynamics.gaps(dynamics.advance(points), points)[:, self.shown]
         return np.asarray(np.linalg.norm(moves, axis=1) / self.time_step)
 
     def trail(self) -> Trail:
@@ -69,9 +113,20 @@ class Map(Iterated):
         return Trail(self.dynamics().from_starts(starts), starts, settled(self.skip))
 
     def cloud(self, by: str) -> Trail | Pooled:
+        if self.dimensions < 2:
+            remedy = 'give one for y too, or draw a map of x alone with kind "bifurcation"'
+            raise self.fault("formula", f"has one coordinate; {remedy}")
         if self.sampling == "orbit":
             return self.trail()
         return Pooled(self, 0, lambda pool: self.swarm(pool, by))
+
+
+@lru_cache(maxsize=64)
+def _words_in(text: str) -> frozenset[str]:
+    try:
+        return frozenset(token.text.casefold() for token in tokenize(text) if token.kind == "name")
+    except FormulaError:  # which parsing reports
+        return frozenset()
 
 
 @lru_cache(maxsize=16)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics, bounded
 
-_USUAL, _ASKEW = (0.1, 0.1, 0.1), (0.1, 0.137, 0.171)
+_USUAL, _ASKEW = (0.1,) * 8, (0.1, 0.137, 0.171, 0.113, 0.159, 0.127, 0.193, 0.149)
 _TRIALS = 256
 _WATCHED = slice(2, 18)  # steps; rounding soon breaks a symmetry that repels
 
@@ -34,10 +34,10 @@ def start_for_any_parameter(dynamics: Dynamics) -> tuple[float, ...]:
     values = np.tile(np.linspace(-7.9, 8, 40), (_WATCHED.stop, 1))
 
     def freedom(start: tuple[float, ...]) -> int:
-        starts = np.tile(start, (values.shape[1], 1))
+        starts = np.tile(dynamics.states_at(np.array(start)), (values.shape[1], 1))
         return int(_freedom(_followed(dynamics, starts, values)[_WATCHED]).max())
 
-    return max(_USUAL[: dynamics.size], _ASKEW[: dynamics.size], key=freedom)
+    return max(_USUAL[: dynamics.dimensions], _ASKEW[: dynamics.dimensions], key=freedom)
 
 
 def _followed(dynamics: Dynamics, points: Points, extras: Points) -> Points:

@@ -14,25 +14,28 @@ from gpufractal.systems.dynamics import FLOAT_FLOOR, Dynamics, PointSource
 from gpufractal.systems.points.cloud import Rule
 
 POOL_ROW = 128
+_MOST_SUBSTEPS = 60_000  # in a round, for the sake of Mesa's limit on loops
 
 
 @dataclass(frozen=True, eq=False)
 class Seeds:
     """Where walkers set out from."""
 
-    table: NDArray[np.float32]  # rows of points with their tints
+    table: NDArray[np.float32]  # rows of places with their tints; below, each 4 of the `rest`
     count: int
     size: float = 1.0  # of the largest coordinate
 
     @classmethod
-    def of(cls, points: Points, tints: Points, lifted: bool = False) -> Seeds:
+    def of(cls, dynamics: Dynamics, points: Points, tints: Points, lifted: bool = False) -> Seeds:
         """`lifted` keeps the coordinates that are too small for a float from becoming 0."""
-        count, size = points.shape
+        count, shown, rest = len(points), dynamics.pictured, dynamics.rest
         if lifted:
             points = np.sign(points) * np.abs(points).clip(FLOAT_FLOOR)
-        table = np.zeros((count + -count % POOL_ROW, 4), np.float32)
-        table[:count, :size], table[:count, 3] = points, tints
-        return cls(table.reshape(-1, POOL_ROW, 4), count, float(np.abs(points).max(initial=0)))
+        table = np.zeros((count + -count % POOL_ROW, 4 + len(rest) + -len(rest) % 4), np.float32)
+        table[:count, : len(shown)], table[:count, 3] = points[:, shown], tints
+        table[:count, 4 : 4 + len(rest)] = points[:, rest]
+        layers = table.reshape(len(table), -1, 4).swapaxes(0, 1).reshape(-1, POOL_ROW, 4)
+        return cls(layers, count, float(np.abs(points[:, shown]).max(initial=0)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,24 +55,29 @@ class Walkers(PointSource):
     def rule(self, arithmetic: DirectArithmetic, plotted: int | None = None) -> Rule:
         """With a `plotted` coordinate, each walker keeps to one value of the parameter."""
         (code, cost), fine = self.dynamics.code(arithmetic), arithmetic != FLOAT
-        size, sweeps = self.dynamics.size, plotted is not None
+        size, sweeps = len(self.dynamics.pictured), plotted is not None
         defines = {"BRANCHES": self.branches, "SWEEP": sweeps, "PLOTTED": plotted or 0}
         defines |= {"BY_SPEED": self.by == "speed", "BY_BRANCH": self.by == "map", "SETTLED": 0}
         defines["STIRRED"] = self.dynamics.stirred
+        defines["ANGLES"] = bool(self.dynamics.angles)
+        rest = -(-len(self.dynamics.rest) * arithmetic.words // 4)
+        substeps = self.dynamics.most_substeps
         if fine:
             defines |= {**arithmetic.defines, "KEEPS_WORDS": 1, "SIZE": size}
             defines["BY_HEIGHT"] = self.by == "height"
         return Rule(
             "points/rules/orbit.glsl",
             dimensions=3 if size == 3 and not sweeps else 0 if fine else 2,
-            kept=1 + (fine or sweeps),
+            kept=2 + rest if rest else 1 + (fine or sweeps),
+            most_moves=_MOST_SUBSTEPS // substeps if substeps > 1 else 0,
             warm_up=self.fine_warm_up if fine else self.warm_up,
             creeps=self.creeps,
             cost=cost,
             formula=code,
             defines=defines,
             uniforms={
-                "numbers": self.dynamics.numbers_in(arithmetic),
+                **self.dynamics.uniforms_in(arithmetic),
+                "periods": self.dynamics.pictured_periods,
                 "pool_size": self.seeds.count,
                 "time_step": self.time_step,
             },

@@ -1,0 +1,1 @@
+"""Differential equations: their settings, their steps as trees, and their return maps."""

@@ -1,0 +1,79 @@
+"""The coordinates of a system's state: their names, and which of them are angles."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from gpufractal.errors import InputError, quoted, read_as, suggestion
+from gpufractal.formula.parse import is_name
+from gpufractal.schema.constants import Scalar
+from gpufractal.schema.section import REQUIRED, setting
+from gpufractal.schema.table import Named
+from gpufractal.schema.values import Custom, ListOf, Text
+from gpufractal.systems.dynamics import Angle
+from gpufractal.systems.formulas import COORDINATES, FORMULA, MAX_COORDINATES, FormulaSystem
+
+NAMES = ListOf(Text(), 0, MAX_COORDINATES, r"\s*,\s*")
+
+
+def _read_angles(value: object) -> object:
+    if not isinstance(value, Mapping):
+        return NAMES.parse(value)
+    ends = ListOf(Scalar(), 2, 2, ",")
+    return Named({str(name): read_as(name, ends.parse, pair) for name, pair in value.items()}) or ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class StateSpace(FormulaSystem):
+    formula: str | tuple[str, ...] = setting(
+        FORMULA, REQUIRED, "A list with a formula for each coordinate."
+    )
+    variables: tuple[str, ...] = setting(
+        NAMES, (), f"The names of up to {MAX_COORDINATES} coordinates, if not x, y and z."
+    )
+    angles: tuple[str, ...] | Mapping[str, Sequence[float]] = setting(
+        Custom(_read_angles, "a list of coordinates, or a table with the two ends of each"),
+        (),
+        "Coordinates that go round a circle, from −π to π; a table such as `{ x = [0, 1] }` gives "
+        "other ends.",
+    )
+
+    @property
+    def texts(self) -> tuple[str, ...]:
+        return (self.formula,) if isinstance(self.formula, str) else self.formula
+
+    @property
+    def coordinates(self) -> tuple[str, ...]:
+        return self.variables or COORDINATES[: len(self.texts)]
+
+    @cached_property
+    def circles(self) -> tuple[Angle, ...]:
+        given = self.angles
+        ends = given if isinstance(given, Mapping) else dict.fromkeys(given, (-math.pi, math.pi))
+        return tuple(
+            Angle(self.index_of("angles", name), float(low), float(high))
+            for name, (low, high) in ends.items()
+        )
+
+    def index_of(self, key: str, name: str) -> int:
+        """Return the place of the coordinate that a setting names."""
+        if name not in self.coordinates:
+            remedy = suggestion(name, self.coordinates) or f"; use {', '.join(self.coordinates)}"
+            raise self.fault(key, InputError(f"the formula has no {quoted(name)[1:-1]}{remedy}"))
+        return self.coordinates.index(name)
+
+    def check_coordinates(self) -> None:
+        if (count := len(self.texts)) != len(self.coordinates):
+            named = f"names {len(self.variables)}" if self.variables else "is missing"
+            cause = f"{named}, but the formula has {count} parts"
+            raise self.fault("variables", f"{cause}; give a name for each")
+        for name in self.variables:
+            if not is_name(name) or self.variables.count(name) > 1:
+                cause = f"{quoted(name)} is repeated, or is no plain name"
+                raise self.fault("variables", f"{cause}; choose another")
+        for _, low, high in self.circles:
+            if not low < high:
+                raise self.fault("angles", f"{low:g} is not below {high:g}; give the low end first")
