@@ -54,7 +54,7 @@ if TYPE_CHECKING:
         Tree,
     )
     from gpufractal.systems.shapes.lsystem.system import LSystem
-    from gpufractal.viewer.launch import view
+    from gpufractal.viewer.launch import view, widget
 
 __all__ = [
     "IFS",
@@ -106,6 +106,7 @@ __all__ = [
     "render",
     "save",
     "view",
+    "widget",
 ]
 
 # Loaded at first use, so that `--help` and reading scenes do not wait for OpenGL.
@@ -126,7 +127,7 @@ _HOMES = {
     "scene.scene": ("Scene",),
     "scene.settings": ("Color", "Engine", "Image"),
     "scene.view": ("View",),
-    "viewer.launch": ("view",),
+    "viewer.launch": ("view", "widget"),
 }
 
 forward_old_modules()

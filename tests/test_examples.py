@@ -186,6 +186,8 @@ def test_the_notebook_runs_and_stores_no_output():
         *statements, last = ast.parse("".join(cell["source"])).body
         exec(compile(ast.Module(statements, []), "<cell>", "exec"), names)
         shown.append(eval(compile(ast.Expression(last.value), "<cell>", "eval"), names))
+    names["live"].close()
+    assert shown[-1].scene == names["rabbit"]
     pictures = [value._repr_png_() for value in shown if isinstance(value, gf.Picture)]
     assert [picture[:4] for picture in pictures] == [b"\x89PNG"] * 4
     assert names["facts"]["dimension"] == pytest.approx(math.log(3) / math.log(2))
