@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +38,11 @@ class Camera:
         divisor = np.append(-self.perspective / self.radius * axes[2], 1)
         plane = np.pad(axes[:2], ((0, 0), (0, 1))) + np.outer(axes[:2] @ self.pivot, divisor)
         return np.vstack([plane, np.append(axes[2] / (2 * self.radius), 0.5), divisor])
+
+    def mirrored(self) -> Camera:
+        """Return the camera for a system that is mirrored in x; its picture is mirrored too."""
+        x, y, z = self.pivot
+        return replace(self, turn=-self.turn, pivot=(-x, y, z))
 
     def project(self, points: Array) -> Array:
         """Return where points (N x 3) appear in the plane."""

@@ -145,6 +145,11 @@ class View(Section):
             raise self.fault("focus", "lies at the eye or behind it; raise it")
         return Camera(*angles, settled(self.pivot), settled(self.radius), self.aperture, self.focus)
 
+    def aperture_unit(self) -> float:
+        """Return the radius of a flame's blur, in the plane, for an `aperture` of 1."""
+        span = settled(self.span)
+        return float(span[0] if isinstance(span, tuple) else span) / 2000
+
     def framing(self, outline: NDArray[np.float64]) -> dict[str, object]:
         """Return a center and a span that show the points `outline` (N x 2), with a margin."""
         points = np.ascontiguousarray(outline.T)

@@ -17,6 +17,7 @@ COLORS = "".join(
     for index, rgb in [(0, "255 40 0"), (90, "250 240 30"), (170, "0 220 120"), (255, "40 60 255")]
 )
 STRIPES = "".join(f'<color index="{k}" rgb="{k % 2 * 255} 90 {~k % 2 * 255}"/>' for k in range(256))
+PACKED = f'<palette count="256" format="RGBA">{"a0602030 " * 128}{"2060a0ff " * 128}</palette>'
 FINAL = '<finalxform color="1" color_speed="0.4" spherical="0.5" coefs="1 .2 0 1 .3 0" {}/>'
 
 
@@ -37,6 +38,9 @@ CASES = {
     "final with opacity": ({"rest": FINAL.format("")}, {"rest": FINAL.format('opacity="0.4"')}),
     "xaos": ({}, {"first": 'chaos="0 3 0.2"'}),
     "opacity": ({}, {"first": 'opacity="0.5"'}),
+    "opacity above 1": ({}, {"first": 'opacity="2"'}),
+    "palette alpha": ({"estimator_radius": 0}, {"colors": COLORS.replace('rgb="250 240 30"', 'rgba="250 240 30 20"')}),
+    "packed alpha": ({"colors": PACKED.replace("30 ", "ff "), "estimator_radius": 0}, {"colors": PACKED}),
     "solo": ({"rest": '<symmetry kind="2"/>'}, {"soloxform": 1}),
     "symmetry": ({}, {"rest": '<symmetry kind="-3"/>'}),
     "xaos into symmetry": ({"rest": '<symmetry kind="-5"/>'}, {"first": 'chaos="0 0 0 0 0 9 0 0"'}),
@@ -98,6 +102,7 @@ WRITTEN = {
     "partial final": (WAVY, UPRIGHT),
     "skewed": ({"rest": FINAL.format("")}, {"view.matrix": [[1.5, 0.5], [0, 1]]}),
     "turned": ({"first": 'chaos="1 1 1 0 4"'}, {"system.turn": 50, "system.symmetry": -3}),
+    "see-through": ({"first": 'opacity="1.5"'}, {"color.palette": ["#ff800010", "#00ffffff"], "system.estimator_radius": 0}),
     "recolored": ({"first": 'linear3D="0.2"'}, {"color.offset": 0.4, "image.points": 300_000}),
 }
 

@@ -75,6 +75,11 @@ def matched_finals(flames: Sequence[Flame]) -> list[Table]:
 def matched_scenes(scene: Scene, target: Scene) -> tuple[Scene, Scene]:
     """Spell two flames so that every key of the one can move to that of the other."""
     scene, target = (each.replace(seeded_values(each)) for each in (scene, target))
+    shared = {
+        f"system.{key}": max(getattr(_flame(each), key) for each in (scene, target))
+        for key in ("space", "palette_size")
+    }
+    scene, target = scene.replace(shared), target.replace(shared)
     if np.linalg.det(scene.view.orientation() @ target.view.orientation()) < 0:
         # A final transform would collapse on the way to its mirror image.
         if _flame(target).final and not scene.keyframes:
@@ -97,6 +102,10 @@ def _seen_from_behind(scene: Scene) -> Scene:
     }
     if view.center != AUTO:
         changes["view.center"] = (view.center[0].copy_negate(), view.center[1])
+    if view.turn != AUTO:
+        changes["view.turn"] = -view.turn
+    if view.pivot != AUTO:
+        changes["view.pivot"] = (-view.pivot[0], *view.pivot[1:])
     if flame.final and flame.final.opacity == 1:
         final = replace(flame.final, post=mirrored(flame.final).post)
         return scene.replace({**changes, "system.final": final})

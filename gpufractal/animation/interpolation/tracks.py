@@ -31,9 +31,10 @@ from gpufractal.schema.values import Whole
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.points.affine.map_forms import MapForm, expanded, matrix_of
 from gpufractal.systems.points.affine.matrices import rows_of
+from gpufractal.systems.points.flame.curves import CURVES, curved
 from gpufractal.systems.points.flame.transform import matrices
 
-_PALETTE_STOPS, _FLAME_STOPS = 129, 256
+_PALETTE_STOPS, _CURVE_KNOTS = 129, 65
 _SWITCHING = (
     "formula",
     "program",
@@ -46,6 +47,7 @@ _SWITCHING = (
     "matrix",
     "digits",
     "nodes",
+    "palette_size",
 )
 _MULTIPLYING = ("system.iterations", "image.points")  # these move steadily in their logarithm
 
@@ -115,6 +117,9 @@ def _blend(
         return partial(_each, [MovingTransform(timing, t) for t in zip(*values, strict=True)])
     if name == "transforms" and path[-1] in ("map", "post"):
         return partial(_only, partial(_rows, Morph(timing, matrices(values)[:, None]), []))
+    if name in CURVES and not path:
+        levels = np.linspace(0, 1, _CURVE_KNOTS)
+        values = [np.transpose([levels, curved(knots, levels)]).tolist() for knots in values]
     if key == "view.matrix":
         return partial(
             _linear_part, Morph(timing, np.pad(values, [(0, 0), (0, 0), (0, 1)])[:, None])
@@ -192,7 +197,7 @@ def _linear_part(morph: Morph, time: float) -> Any:
 def _sampled(palette: Any, scene: Scene) -> Array:
     palette = scene.replace({"color.palette": palette}).color.palette
     if scene.system.sums_colors:
-        levels = palette_bytes(palette, np.linspace(0, 1, _FLAME_STOPS))
+        levels = palette_bytes(palette, np.linspace(0, 1, value_at(scene, "system.palette_size")))
         return np.asarray(srgb_to_linear(levels / 255), np.float64)
     colors = palette_table(palette).colors
     places = np.linspace(0, len(colors) - 1, _PALETTE_STOPS).round().astype(int)

@@ -74,10 +74,7 @@ class PointEngine(DrawingEngine):
         color += ["range"] * (scene.color.by in _MEASURED)
         keys = {*(f"color.{key}" for key in color), "image.points", "image.reveal", "engine.driver"}
         keys |= {"image.samples"} if tubes else set()
-        if scene.system.in_space:
-            keys |= {f"view.{key}" for key in ("turn", "tilt", "perspective", "pivot", "radius")}
-            keys |= {"color.depth_cue", "view.aperture"}
-            keys |= {"view.focus"} if scene.view.aperture else set()
+        keys |= camera_keys(scene) | ({"color.depth_cue"} if scene.system.in_space else set())
         return keys | ({"engine.precision"} if isinstance(scene.system, Iterated) else set())
 
     def color_defaults(self, scene: Scene) -> dict[str, object]:
@@ -147,6 +144,12 @@ def settle_points(task: Task) -> int:
     pixels = math.prod(task.scene.image.size)
     task.record({"image.points": _system(task.scene).default_points(pixels)})
     return settled(task.scene.image.points)
+
+
+def camera_keys(scene: Scene) -> set[str]:
+    keys = ["turn", "tilt", "perspective", "pivot", "radius", "aperture"]
+    keys += ["focus"] * bool(scene.view.aperture)
+    return {f"view.{key}" for key in keys} if scene.system.in_space else set()
 
 
 def _bands(scene: Scene, has_payload: bool, margin: int = 0) -> list[tuple[int, int]]:

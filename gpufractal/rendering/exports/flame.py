@@ -8,7 +8,7 @@ from gpufractal.engines.framing import settle_view
 from gpufractal.engines.points.flame.counting import flame_colors
 from gpufractal.engines.registry import engine_for
 from gpufractal.formats.atomic import atomic_write, check_destination
-from gpufractal.formats.foreign.flam3.writer import cautions, flame_text
+from gpufractal.formats.foreign.flam3.writer import cautions, flame_text, writable_flame
 from gpufractal.formats.overwriting import spare_pack
 from gpufractal.gpu.session import Session
 from gpufractal.rendering.resolve import picture_task, with_system
@@ -24,7 +24,8 @@ def save(session: Session, scene: Scene, path: Path, progress: Progress | None) 
     for note in notes:
         task.caution(note)
     Run(session, task, settle_view(task, engine_for(scene.system))).finish(progress)
-    text = flame_text(task.scene, flame_colors(task.scene), path.stem)
+    colors = flame_colors(task.scene.color, writable_flame(task.scene).palette_size)
+    text = flame_text(task.scene, *colors, path.stem)
     with atomic_write(path) as stream:
         stream.write(text.encode("ascii", "xmlcharrefreplace"))
     return task.recorded

@@ -119,9 +119,16 @@ def orbited(view: View, size: Size, by: Place, steepest: float | None = None) ->
 
     A landscape, which turns about the middle of the picture, gives its `steepest` tilt.
     """
+    shape, tilt = view.orientation(), settled(view.tilt)
+    # Where y runs down, as in flame files, a tilt below 0 has z up.
+    is_mirrored = steepest is None and np.linalg.det(shape) < 0
+    if is_mirrored:
+        right, up = (shape @ [by[0], -by[1]] / math.sqrt(-np.linalg.det(shape))).tolist()
+        by = (right if tilt > 0 else -right, -up)
     turn = (settled(view.turn) - by[0] * _DEGREES_ACROSS / size[0] + 180) % 360 - 180
-    tilt = settled(view.tilt) - by[1] * _DEGREES_ACROSS / size[0]
-    moved = replace(view, turn=round(turn, 3), tilt=round(min(max(tilt, 0), steepest or 180), 3))
+    least = -180 if is_mirrored else min(tilt, 0)
+    tilt = min(max(tilt - by[1] * _DEGREES_ACROSS / size[0], least), steepest or 180)
+    moved = replace(view, turn=round(turn, 3), tilt=round(tilt, 3))
     if steepest is not None:
         return moved
     frame = view.frame(size)

@@ -8,6 +8,8 @@
 
 uniform ivec2 first_cell;  // among the sums
 uniform float steps, revealed, cell_area, brightness;
+uniform vec4 gains;  // on each of the sums
+uniform vec2 glow;   // the level that it adds at most, and the points that a density stands for
 layout(location = 0) out vec4 light;
 
 float log_1_plus(float x) {
@@ -31,7 +33,7 @@ vec2 kernel_at(ivec2 cell, float own) {
     crowd = 0.0;
     for (int y = -NEIGHBORS; y <= NEIGHBORS; y++)
         for (int x = -NEIGHBORS; x <= NEIGHBORS; x++) crowd += sum_at(cell + ivec2(x, y)).a;
-    crowd /= 255.0;
+    crowd = crowd / 255.0 * gains.a;
 #endif
     crowd *= crowd_scale;
     float early = ceil(crowd * 0.999999) - 1.0;
@@ -43,9 +45,11 @@ vec2 kernel_at(ivec2 cell, float own) {
 
 void main() {
     ivec2 cell = ivec2(gl_FragCoord.xy) + first_cell;
-    vec4 points = points_at(cell);
+    vec4 points = points_at(cell) * gains;
     float density = points.a / max(steps - void_steps() / revealed, 1.0) / cell_area;
-    light = points * (brightness * log_1_plus(min(density, 1e37)) / max(points.a, 1e-6));
+    float level = brightness * log_1_plus(min(density, 1e37));
+    level = max(level + glow.x / (1.0 + min(density * glow.y, 1e30)), 0.0);
+    light = points * (level / max(points.a, 1e-6));
 #if ESTIMATED
     vec2 kernel = kernel_at(cell, points.a);
     falloff = mix(1.0, kernel.x, points.a > 0.0);

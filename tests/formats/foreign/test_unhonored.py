@@ -53,7 +53,7 @@ def read(tmp_path):
         ("a.kfr", KFR + "KEY\n", "Novel: ", "", "0"),
         ("a.f3.toml", F3 + "KEY\n", "postprocessing.gamma = ", "1.0", "2.0"),
         ("a.f3.toml", F3 + "KEY\n", "image.novel = ", '""', "1"),
-        ("a.flame", flame(JWF + "KEY"), "white_level=", '"220.0"', '"100"'),
+        ("a.flame", flame(JWF + "KEY"), "sld_render_enabled=", '"0"', '"1"'),
         ("a.flame", flame(JWF + "KEY"), "mixer_mode=", '"OFF"', '"RGB"'),
         ("a.flame", flame(JWF + "KEY"), "gradient_map=", '""', '"a.png"'),
         ("a.flame", flame(JWF + "KEY"), "gammaCurve_enabled=", '"false"', '"true"'),

@@ -11,19 +11,18 @@ from gpufractal.color.palettes import palette_alphas, palette_bytes
 from gpufractal.color.shading import palette_of
 from gpufractal.engines.points.choice import accumulator_for
 from gpufractal.engines.points.engine import settle_points
+from gpufractal.engines.points.flame.camera import with_camera
 from gpufractal.engines.points.flame.lives import play
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.sums import TOP_PAYLOAD, Band, Sums
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.programs import Shader
-from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.points.flame.system import Flame
 
-_COLORS = 256
 _FEW_VOID = 0.02
 _STRETCH, _CENSUS_ROW = 1024, 64
 
@@ -44,8 +43,9 @@ class Counter:
 
     def __init__(self, task: Task, flame: Flame, frame: Frame, top: int, bottom: int) -> None:
         self._task, self._projection = task, Projection.of(frame)
-        rule, colors = flame.cloud(), _color_table(task.scene.color)
-        self._rule = replace(rule, tables={**rule.tables, "colors": colors})
+        rule, size = with_camera(flame.cloud(), flame, task.scene.view), flame.palette_size
+        tables = {**rule.tables, "colors": _color_table(task.scene.color, size)}
+        self._rule = replace(rule, tables=tables, defines={**rule.defines, "COLORS": size})
         self._accumulator = accumulator_for(task, Band(frame.size[0], top, bottom - top + 1, 4))
         self._steps = 0
         self._sums: Sums | None = None
@@ -88,22 +88,18 @@ def _census(device: Device, sums: Sums) -> tuple[float, bool]:
     return float(findings[0, 0, 0]), bool(findings[..., 1].any())
 
 
-def flame_colors(scene: Scene) -> Array:
-    """Return the 256 colors that a flame's points take, from 0 to 255."""
-    return _colors_and_alphas(scene.color)[0]
-
-
 @lru_cache(maxsize=8)
-def _color_table(color: Color) -> Array:
+def _color_table(color: Color, size: int) -> Array:
     """As in flam3, an entry's alpha scales all that its points add, their weight included."""
-    colors, alphas = _colors_and_alphas(color)
-    table = np.column_stack([colors, np.full(_COLORS, TOP_PAYLOAD)]) * alphas[:, None]
+    colors, alphas = flame_colors(color, size)
+    table = np.column_stack([colors, np.full(size, TOP_PAYLOAD)]) * alphas[:, None]
     return np.asarray(table.round()[None], np.float32)
 
 
-def _colors_and_alphas(color: Color) -> tuple[Array, Array]:
+def flame_colors(color: Color, size: int) -> tuple[Array, Array]:
+    """Return the colors that a flame's points take, from 0 to 255, and their alphas, up to 1."""
     if color.palette == AUTO:  # raw fields come without a look
         color = replace(color, palette=str(Flame.color_defaults["palette"]))
     palette_of(color)  # which names a fault
-    places = np.linspace(0, 1, _COLORS) * color.cycles + color.offset
+    places = np.linspace(0, 1, size) * color.cycles + color.offset
     return palette_bytes(color.palette, places), palette_alphas(color.palette, places)

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpufractal.color.legend import ColorKey, palette_key
 from gpufractal.engines.points.bands import cut_bands, pixels_in
-from gpufractal.engines.points.engine import EMPTY, settle_points
+from gpufractal.engines.points.engine import EMPTY, camera_keys, settle_points
 from gpufractal.engines.points.flame import orbits
 from gpufractal.engines.points.flame.counting import Counted, Counter
 from gpufractal.engines.points.flame.tone_mapping import ToneMapper
@@ -20,19 +20,24 @@ from gpufractal.systems.tints import Tints
 
 _BAND_CELLS = 2**24
 _COUNTING_SHARE = 0.9
+_START = (0.1, 0.1, 0.0)
 
 
 class FlameEngine(DrawingEngine):
     def outline(self, task: Task) -> Work[Array]:
         yield 0
-        return orbits.outline(task.device, _flame(task.scene).cloud(), task.scene.image.seed)
+        flame = _flame(task.scene)
+        camera = task.scene.view.camera() if flame.space else None
+        return orbits.outline(task.device, flame.cloud(), task.scene.image.seed, camera)
 
     def orbit(self, task: Task, count: int, start: tuple[float, ...] | None) -> Work[Array]:
-        return orbits.orbit(task, _flame(task.scene).cloud(), count, start)
+        flame = _flame(task.scene)
+        return orbits.orbit(task, flame.cloud(), count, start or _START[: flame.dimensions])
 
     def settings_used(self, scene: Scene) -> set[str]:
         color = ("palette", "background", "by", "cycles", "offset")
-        return {*(f"color.{key}" for key in color), "image.points", "image.reveal", "engine.driver"}
+        keys = {*(f"color.{key}" for key in color), "image.points", "image.reveal", "engine.driver"}
+        return keys | camera_keys(scene)
 
     def color_defaults(self, scene: Scene) -> dict[str, object]:
         if scene.color.by not in (AUTO, "map"):

@@ -71,7 +71,7 @@ def _warm_up(task: Task, rule: Rule, points: int) -> int | None:
     assert isinstance(flame, Flame)
     if not task.for_gpu or not 1 <= points // LIFETIME < _ENOUGH_WALKERS:
         return None
-    needed = steps_to_forget(task.device, rule, _WARM_UPS[-1])
+    needed = steps_to_forget(task.device, flame.cloud(), _WARM_UPS[-1])  # without a camera
     for steps in _WARM_UPS:
         if steps >= needed and (not rule.defines["XAOS"] or _has_settled(flame, steps)):
             return steps

@@ -13,6 +13,7 @@ from gpufractal.engines.task import Array, T, Task, Work
 from gpufractal.gpu.device import Device
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
+from gpufractal.scene.camera import Camera
 from gpufractal.systems.points.cloud import Rule
 
 _SERIAL_ROWS, _SAMPLE_ROWS, _TWIN_ROWS = 2, 64, 16
@@ -35,7 +36,7 @@ def _kept(device: Device, rule: Rule, question: Hashable, find: Callable[[], T])
     numbers = (
         np.asarray(each).tobytes() for each in (*rule.tables.values(), *rule.uniforms.values())
     )
-    key = (question, rule.formula, *numbers)
+    key = (question, rule.formula, *rule.defines.items(), *numbers)
     findings = _FINDINGS.on(device)
     finding: T | None = findings.get(key)
     if finding is None:
@@ -43,25 +44,35 @@ def _kept(device: Device, rule: Rule, question: Hashable, find: Callable[[], T])
     return finding
 
 
-def outline(device: Device, rule: Rule, seed: int) -> Array:
-    """Return two corners of a box round most of the points. Most flames have no edge."""
+def outline(device: Device, rule: Rule, seed: int, camera: Camera | None) -> Array:
+    """Return two corners of a box round most of the points, as seen. Most flames have no edge."""
 
     def find() -> Array:
         uniforms = {"key": round_key(seed, 0), "serial": 0, "steps": _SETTLING}
         target = device.image((ROW, _SAMPLE_ROWS), 4, np.float32)
-        shown = _play(device, rule, "points/flame/orbit.frag", uniforms, target).T
-        places = np.sort(shown[:2].compress(shown[3] > 0, axis=1))
-        if not places.size:
-            return np.array([[-1.0, -1.0], [1.0, 1.0]])
-        ends = []
-        for axis in places:
-            low, high = _quantile(axis, _STRAYS), _quantile(axis, 1 - _STRAYS)
-            # A flame that does end soon after is shown whole.
-            least, most = float(axis[0]), float(axis[-1])
-            ends.append((least, most) if most - least < 1.5 * (high - low) else (low, high))
-        return np.transpose(ends)
+        shown = _play(device, rule, "points/flame/orbit.frag", uniforms, target)
+        return shown[shown[:, 3] > 0, :3]
 
-    return _kept(device, rule, ("outline", seed), find).copy()
+    points = _kept(device, rule, ("outline", seed), find)
+    if camera is None:
+        return _box(points[:, :2])
+    with np.errstate(all="ignore"):
+        corners = _box(np.nan_to_num(camera.project(points)))
+    # In the plane through the pivot, the perspective changes nothing.
+    across, toward = camera.axes[:2], camera.axes[2]
+    return np.asarray(corners @ across + (toward @ camera.pivot) * toward)
+
+
+def _box(points: Array) -> Array:
+    if not points.size:
+        return np.array([[-1.0, -1.0], [1.0, 1.0]])
+    ends = []
+    for axis in np.sort(points.T):
+        low, high = _quantile(axis, _STRAYS), _quantile(axis, 1 - _STRAYS)
+        # A flame that does end soon after is shown whole.
+        least, most = float(axis[0]), float(axis[-1])
+        ends.append((least, most) if most - least < 1.5 * (high - low) else (low, high))
+    return np.transpose(ends)
 
 
 def _quantile(ascending: Array, share: float) -> float:
@@ -82,16 +93,17 @@ def steps_to_forget(device: Device, rule: Rule, most: int) -> int:
     return _kept(device, rule, ("forgetting", most), find)
 
 
-def orbit(task: Task, rule: Rule, count: int, start: tuple[float, ...] | None) -> Work[Array]:
+def orbit(task: Task, rule: Rule, count: int, start: tuple[float, ...]) -> Work[Array]:
     """Return one orbit's points, before the final transform, with a float's digits."""
-    points, target = np.empty((count, 2)), task.device.image((ROW, _SERIAL_ROWS), 4, np.float32)
-    points[:1] = start or (0.1, 0.1)
-    x, y, z, history = (*(start or (0.1, 0.1)), 0.0, 0.0)
+    points = np.empty((count, len(start)))
+    target = task.device.image((ROW, _SERIAL_ROWS), 4, np.float32)
+    points[:1] = start
+    x, y, z, history = (*start, 0.0, 0.0)[:4]
     for index, first in enumerate(range(1, count, ROW * _SERIAL_ROWS)):
         uniforms = {"key": round_key(task.scene.image.seed, index), "serial": 1}
         uniforms |= {"player": np.array([x, y, 0.5, history]), "depth": float(z)}
         states = _play(task.device, rule, "points/flame/orbit.frag", uniforms, target)
-        points[first : first + len(states)] = states[: count - first, :2]
+        points[first : first + len(states)] = states[: count - first, : len(start)]
         x, y, z, history = states[-1]
         yield first / count
     return points

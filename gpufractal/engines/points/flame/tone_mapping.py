@@ -19,12 +19,13 @@ from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.schema.colors import shares_of
 from gpufractal.schema.digits import to_digits
+from gpufractal.systems.points.flame.curves import CURVES, Knots, curved
 from gpufractal.systems.points.flame.filters import Estimator, filter_weights
-from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.points.flame.system import FLAM3_GAIN, Flame
 
 _PATCH_CELLS, _STREAMED_CELLS, _WIDEST_PATCH = 2**21, 2**20, 4096  # tone-mapped at once
 _TONE_COST, _TAP_COST = 200, 20  # additions
-_FLAM3_GAIN = 268 / 256
+_CURVE_LEVELS = 1024
 
 
 class ToneMapper:
@@ -65,12 +66,19 @@ class ToneMapper:
         task, flame, scene = self._task, self._flame, self._task.scene
         image = task.device.image(place[2:], 4, pixel_type(scene))
         taps, oversample = self._weights.size, self.oversample
-        shader = Shader.of("color/flame.frag", {"TAPS": taps, "OVERSAMPLE": oversample})
+        curves = tuple(getattr(flame, key) for key in CURVES)
+        defines = {"TAPS": taps, "OVERSAMPLE": oversample, "CURVED": any(curves)}
+        shader = Shader.of("color/flame.frag", {**defines, "SATURATED": flame.saturation != 1})
+        tables = {"weights": task.device.table(self._weights)}
+        if any(curves):
+            tables["curves"] = task.device.table(_curve_table(*curves))
         tone = {
             "inverse_gamma": 1 / flame.gamma,
             "threshold": flame.gamma_threshold,
             "vibrancy": flame.vibrancy,
             "highlight_power": flame.highlight_power,
+            "coverage": flame.coverage,
+            "saturation": flame.saturation,
             "background": shares_of(scene.color.background),
             "transparent": scene.image.transparent,
             "top_level": top_level(image.dtype),
@@ -81,7 +89,7 @@ class ToneMapper:
             area = (patch[0] - place[0], patch[1] - place[1], *patch[2:])
             first = [max(-self._overhang, 0) - corner * oversample for corner in area[:2]]
             uniforms = {**tone, "first_cell": first}
-            inputs = {"cells": cells, "weights": task.device.table(self._weights)}
+            inputs = {"cells": cells, **tables}
             yield from shade_paced(task, shader, uniforms, inputs, [image], cost, area)
             del cells, inputs  # the next patch takes the same images
         return PictureTile.of(image, *place[:2])
@@ -93,13 +101,19 @@ class ToneMapper:
         rim = self.margin - estimator.neighbors
         size, reach = (columns + 2 * rim, rows + 2 * rim), estimator.reach
         sums, ((a, b), (c, d)) = counted.sums, self.cells.basis.tolist()
+        flame, image = self._flame, self._task.scene.image
+        area = min(max(abs(a * d - b * c) * flame.contrast, 1e-30), 1e30)
+        # By the flame's own quality, so that a preview glows no more than the picture.
+        points = flame.quality * image.size[0] * image.size[1]
         uniforms = {
             **sums.uniforms,
             "first_cell": (left + estimator.neighbors, top - sums.band.top + estimator.neighbors),
             "steps": float(counted.steps),
-            "revealed": self._task.scene.image.reveal or 1,
-            "cell_area": min(max(abs(a * d - b * c), 1e-30), 1e30),
-            "brightness": self._flame.brightness * _FLAM3_GAIN,
+            "revealed": image.reveal or 1,
+            "cell_area": area,
+            "brightness": flame.brightness * flame.contrast * FLAM3_GAIN,
+            "gains": np.array([*flame.balance, 1]) * flame.point_weight,
+            "glow": (flame.glow / flame.quality, min(area * points, 1e30)),
         }
         inputs = dict(sums.inputs)
         targets = [
@@ -121,3 +135,9 @@ class ToneMapper:
 @lru_cache(maxsize=8)
 def _weight_table(shape: str, radius: float, oversample: int) -> Array:
     return filter_weights(shape, radius, oversample)[None].astype(np.float32)
+
+
+@lru_cache(maxsize=8)
+def _curve_table(overall: Knots, *channels: Knots) -> Array:
+    levels = curved(overall, np.linspace(0, 1, _CURVE_LEVELS))
+    return np.array([curved(knots, levels) for knots in channels], np.float32)

@@ -81,6 +81,21 @@ class Element:
     def texts_by_name(self) -> dict[str, str]:
         return {attribute.name: attribute.text for attribute in self.attributes.values()}
 
+    def word(self, key: str) -> str:
+        return self.attributes[key].text.strip().lower() if key in self.attributes else ""
+
+    def number(self, key: str, default: float) -> float:
+        return self.attributes[key].number() if self.word(key) else default
+
+    def take(self, key: str, default: float) -> float:
+        """Return a number, and remove its attribute."""
+        number = self.number(key, default)
+        self.attributes.pop(key, None)
+        return number
+
+    def put(self, key: str, *values: object) -> None:
+        self.attributes[key] = Attribute(key, " ".join(map(str, values)), self.line)
+
     def required(self, key: str) -> Attribute:
         if key not in self.attributes:
             raise LineError(self.line, f"<{self.tag}> has no {key}; add it")

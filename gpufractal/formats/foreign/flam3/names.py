@@ -32,6 +32,11 @@ SETTINGS = (
     *("filter", "filter_shape", "palette_mode", "estimator_radius", "estimator_minimum"),
     *("estimator_curve", "brightness", "gamma", "gamma_threshold", "vibrancy", "highlight_power"),
 )
+# So are these, which flam3 lacks. They are written only where they are not at their defaults.
+OWN_SETTINGS = (
+    *("contrast", "glow", "balance", "coverage", "saturation"),
+    *("lens", "fog", "fog_start", "fog_color"),
+)
 # flam3 mixes up its filters: each of these names draws with the shape beside it.
 DRAWN_FILTERS: Mapping[str, str] = {
     "lanczos3": "mitchell",
@@ -54,15 +59,14 @@ IN_FLAME = Harmless(
     name version nick url notes id gen genebank parents plugins layer_name \w+_profile flam3h_\w+
     time frame frame_count fps interpolation\w* palette_interpolation temporal_\w+ hsv_rgb_\w+
     batches fuse sub_batch_size antialias_(?:amount|radius) angle hue new_linear preserve_z
-    zbuffer_\w+ cam_[xyz]focus cam_zpos cam_pos_z cam_dof_\w+ new_dof cam_zdim(?:color|dist)
+    zbuffer_\w+ cam_[xyz]focus cam_dof_\w+ new_dof cam_zdim(?:color|dist)
     filter_(?:sharpness|low_density) estimator_kernel post_symmetry_\w+ post_blur_\w+ mixer_\w+
     post_noise_filter_threshold post_optix_denoiser_blend ai_post_denoiser_\w+ motion_blur_\w+
     gradient_map_\w+ background_(?:ul|ur|ll|lr|cc) shading_\w+ sld_render_\w+ {_CURVE}
     """,
     {
-        "passes contrast saturation cam_zoom rand_range fg_opacity balancing_(?:red|green|blue) "
-        "enable_de": "1",
-        "cam_(?:pitch|yaw|roll|persp|perspective|dof|pos_[xy]|zdimish) logscale_k2 blur_curve "
+        "passes cam_zoom rand_range fg_opacity balancing_(?:red|green|blue) enable_de": "1",
+        "cam_(?:roll|pos_[xyz]|zdimish) logscale_k2 blur_curve "
         "bg_transparency filter_indicator smooth_gradient post_blur_radius post_noise_filter "
         "post_optix_denoiser motion_blur_length solid_rendering sld_render_enabled": "0",
         "post_symmetry_type ai_post_denoiser": "none",
@@ -80,8 +84,6 @@ IN_LAYER = Harmless(
     {"weight density visible": "1", "smooth_gradient": "0", **_CURVE_IS_OFF},
 )
 IN_PALETTE = Harmless("source_colors name", {})
-# The tone curves, and the numbers in each of their points.
-CURVES = {"curves": 3, **{f"{part}_curve": 2 for part in ("overall", "red", "green", "blue")}}
 # Of a transform: labels, what acts only along z, and what only tunes something else.
 IDLE_IN_TRANSFORM = re.compile(
     r"name|var_color|amw_amp|motion_\w+|material\w*|mod_\w+_speed|antialias_radius"

@@ -1,9 +1,10 @@
-"""The forms in which a flame carries its 256 colors."""
+"""The forms in which a flame carries its colors."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,19 @@ from gpufractal.errors import quoted
 from gpufractal.formats.foreign.entries import LineError
 from gpufractal.formats.foreign.flam3.markup import Element
 from gpufractal.formats.foreign.flam3.names import IN_PALETTE
-from gpufractal.schema.colors import hex_of
+from gpufractal.schema.colors import MAX_STOPS, hex_of
 from gpufractal.schema.values import Choice, Whole
+from gpufractal.systems.points.flame.system import COLORS
 
-COLORS = 256
+_MOST_GAIN = 16
 _NUMBERING = {"index0", "index1", "hue0", "hue1", "blend"}
 _ATTRIBUTES = {"index", "rgb", "rgba", "a", "count", "data", "format", *_NUMBERING}
-_Colors = Iterator[tuple[int, Sequence[float]]]  # an index, and red, green, blue and alpha
+_Colors = Iterator[tuple[int, Sequence[float]]]  # an index, and what a point adds to the sums
+
+
+class FlamePalette(NamedTuple):
+    colors: list[str]
+    gain: float  # on them all, where some are brighter than their alpha allows
 
 
 def _single(element: Element) -> _Colors:
@@ -27,7 +34,7 @@ def _single(element: Element) -> _Colors:
     else:
         channels = element.required("rgb").numbers(3, 3)
         alpha = given["a"].number() if "a" in given else 255
-    index = element.required("index").parsed(Whole(0, COLORS - 1).parse)
+    index = element.required("index").parsed(Whole(0, MAX_STOPS - 1).parse)
     yield index, [*(channel * alpha / 255 for channel in channels), alpha]
 
 
@@ -37,7 +44,7 @@ def _hexadecimal(element: Element, text: str, width: int) -> list[bytes]:
         cause = f"the palette holds {quoted(stray[0])}; write hexadecimal digits only"
         raise LineError(element.line, cause)
     given = element.attributes.get("count")
-    count = given.parsed(Whole(1, COLORS).parse) if given else COLORS
+    count = given.parsed(Whole(1, MAX_STOPS).parse) if given else COLORS
     if len(digits) != 2 * width * count:
         cause = f"the palette has {len(digits):,} digits, but {count} colors take"
         raise LineError(element.line, f"{cause} {2 * width * count:,}; is it whole?")
@@ -74,7 +81,7 @@ def hex_color(channels: Sequence[float]) -> str:
     return hex_of(min(max(round(channel), 0), 255) for channel in channels)
 
 
-def read_palette(flame: Element, dropped: list[str]) -> list[str] | None:
+def read_palette(flame: Element, dropped: list[str]) -> FlamePalette | None:
     parts = [child for child in flame.children if child.tag in FORMS]
     colors = dict(color for part in parts for color in FORMS[part.tag](part))
     for part in parts:
@@ -92,10 +99,15 @@ def read_palette(flame: Element, dropped: list[str]) -> list[str] | None:
         dropped.append(f"its palette (it has none, so {stand_in})")
     if not colors:
         return None
-    *channels, alphas = np.array(list(colors.values()), float).T
-    if (alphas != 255).any():
-        dropped.append("the palette's transparency")
-    if np.min(channels) < -0.5 or np.max(channels) > 255.5:
+    size, given = max(COLORS, max(colors) + 1), np.array(list(colors.values()), float).T
+    *sums, alphas = (np.interp(range(size), list(colors), part, period=size) for part in given)
+    # Fractorium paints with every entry in full.
+    is_opaque = (alphas == 255).all() or flame.word("version").startswith("ember")
+    levels, gain = np.transpose(sums), 1.0
+    if not is_opaque:
+        levels = levels * 255 / np.maximum(alphas, 1e-9)[:, None]
+        gain = round(float(np.clip(levels.max() / 255, 1, _MOST_GAIN)), 6)
+        levels = np.column_stack([levels / gain, alphas])
+    if levels.min() < -0.5 or levels.max() > 255.5:
         dropped.append("the palette's levels beyond 0 to 255")
-    filled = [np.interp(range(COLORS), list(colors), part, period=COLORS) for part in channels]
-    return [hex_color(color) for color in np.transpose(filled).tolist()]
+    return FlamePalette([hex_color(color) for color in levels.tolist()], gain)

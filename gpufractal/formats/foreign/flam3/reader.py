@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
 from gpufractal.errors import quoted, suggestion
 from gpufractal.formats.foreign.entries import MAX_ENTRIES, Entry, Imported, LineError, few
-from gpufractal.formats.foreign.flam3 import jwildfire, markup, names, palettes
+from gpufractal.formats.foreign.flam3 import camera, curves, dialects, markup, names, palettes
 from gpufractal.formats.foreign.flam3.markup import Attribute, Element, FlameText
 from gpufractal.formats.foreign.flam3.xforms import Losses, Table, read_xform
 from gpufractal.scene.scene import Scene
@@ -19,10 +18,11 @@ from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS
 from gpufractal.systems.points.flame.variations import VARIATIONS
 
 _TAGS = {"xform", "finalxform", "symmetry", "edit", *palettes.FORMS}
-_SETTINGS = {"supersample": "oversample"} | {key: key for key in ("oversample", *names.SETTINGS)}
+_SETTINGS = {key: key for key in ("oversample", *names.SETTINGS, *names.OWN_SETTINGS)}
+_SETTINGS |= {"supersample": "oversample"}
 _DEFAULTS = {"size": "100 100", "center": "0 0", "scale": "50", "zoom": "0", "rotate": "0"}
 _DEFAULTS |= {"quality": "1", "background": "0 0 0", "soloxform": "-1"}
-_HONORED = {*_SETTINGS, *_DEFAULTS, *names.CURVES, "palette"}
+_HONORED = {*_SETTINGS, *_DEFAULTS, *curves.KEYS, *camera.KEYS, "palette"}
 _MOST_NAMED = 12
 
 
@@ -50,12 +50,12 @@ def _doubts(text: str) -> list[str]:
 
 def _read(piece: FlameText, skip_unknown: bool) -> Imported:
     flame, losses = markup.parse(piece), Losses()
-    jwildfire.restate(flame, losses.dropped)
+    dialects.restate(flame, losses.dropped)
     given = {key: Attribute(key, text, flame.line) for key, text in _DEFAULTS.items()}
     given |= flame.attributes
     system: Table = {"kind": "flame", **_transforms(flame, given["soloxform"].number(), losses)}
     unknown = _unknown(losses.unknown, skip_unknown)
-    system |= _settings(flame, losses.dropped)
+    system |= _settings(flame, losses.dropped) | curves.read_curves(flame, losses.dropped)
     zoom = 2 ** given["zoom"].parsed(Real(-60, 60).parse)
     system["quality"] = max(given["quality"].parsed(Real(1e-30, 1e9).parse) * zoom**2, 1e-3)
     size = [word.parsed(Whole(1, 10**6).parse) for word in given["size"].words(2, 2)]
@@ -66,7 +66,8 @@ def _read(piece: FlameText, skip_unknown: bool) -> Imported:
         "rotation": 0.0 - given["rotate"].number(),
         "matrix": [[1, 0], [0, -1]],
     }
-    color = _color(flame, given["background"], losses.dropped)
+    camera.in_space(given, system, view, losses.dropped)
+    color = _color(flame, given["background"], system, losses.dropped)
     tables = {"system": system, "view": view, "color": color, "image": {"size": size}}
     dropped = [*losses.dropped, *_unfollowed(flame)]
     return Imported(Scene.from_dict(tables), unknown + dropped)
@@ -145,19 +146,18 @@ def _symmetric(kind: int) -> list[Table]:
     return [{"map": affine, "color_speed": 0, "turns": False} for affine in maps]
 
 
-def _color(flame: Element, background: Attribute, dropped: list[str]) -> Mapping[str, object]:
+def _color(flame: Element, background: Attribute, system: Table, dropped: list[str]) -> Table:
     shares = background.numbers(3, 3)
     if not 0 <= min(shares) <= max(shares) <= 1:
         dropped.append("the background's levels beyond 0 to 1")
     color = {"background": palettes.hex_color([255 * share for share in shares])}
-    palette = palettes.read_palette(flame, dropped)
-    return {"palette": palette, **color} if palette else color
+    if not (palette := palettes.read_palette(flame, dropped)):
+        return color
+    system["palette_size"] = len(palette.colors)
+    system["balance"] = [palette.gain * factor for factor in system.get("balance", Flame.balance)]
+    return {"palette": palette.colors, **color}
 
 
 def _unfollowed(flame: Element) -> list[str]:
     phrases = [f"the element {quoted(c.tag)}" for c in flame.children if c.tag not in _TAGS]
-    for key, attribute in flame.attributes.items():
-        if stride := names.CURVES.get(key):
-            words = attribute.text.split()
-            phrases += ["its tone curves"] * (words[::stride] != words[1::stride])
     return phrases + names.IN_FLAME.others(flame.texts_by_name(), _HONORED)

@@ -11,12 +11,19 @@ from typing import Any
 import numpy as np
 
 from gpufractal.errors import InputError
-from gpufractal.formats.foreign.flam3.names import FILTER_NAMES, NUMBERED_VARIATIONS, SETTINGS
+from gpufractal.formats.foreign.flam3.camera import attributes_of
+from gpufractal.formats.foreign.flam3.names import (
+    FILTER_NAMES,
+    NUMBERED_VARIATIONS,
+    OWN_SETTINGS,
+    SETTINGS,
+)
 from gpufractal.formats.foreign.flam3.xforms import swapped
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import shares_of
 from gpufractal.schema.section import AUTO, settled
-from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.points.flame.curves import CURVES
+from gpufractal.systems.points.flame.system import COLORS, Flame
 from gpufractal.systems.points.flame.transform import IDENTITY, Transform, mirrored
 from gpufractal.systems.points.flame.variations import FORMULA, VARIATIONS
 
@@ -38,6 +45,13 @@ def cautions(scene: Scene) -> list[str]:
     """Say where flam3 will not draw a resolved scene as we do."""
     foreign = writable_flame(scene).variations_used() - {*NUMBERED_VARIATIONS, *_IN_THE_PLANE}
     notes = [f"flam3 has no variation {name}, though Apophysis has" for name in sorted(foreign)]
+    flame, view = writable_flame(scene), scene.view
+    lacking = [*_beyond_flam3(flame), *["space"] * flame.space]
+    lacking += ["palette_size"] * (flame.palette_size > COLORS)
+    if lacking:
+        notes.append(f"flam3 has no {', '.join(f'system.{key}' for key in lacking)}")
+    if flame.space and (view.focus or (view.pivot != AUTO and any(view.pivot[:2]))):
+        notes.append("other programs have no view.focus, and of view.pivot only the z")
     if scene.image.transparent:
         notes.append("a flame file holds no image.transparent; give flam3-render transparency=1")
     if scene.image.reveal != 1:
@@ -45,8 +59,13 @@ def cautions(scene: Scene) -> list[str]:
     return notes
 
 
-def flame_text(scene: Scene, colors: Any, name: str) -> str:
-    """`scene` is resolved and framed. `colors` are 256 rows of bytes."""
+def _beyond_flam3(flame: Flame) -> dict[str, object]:
+    values = {key: getattr(flame, key) for key in (*OWN_SETTINGS, *CURVES)}
+    return {key: value for key, value in values.items() if value != getattr(Flame, key)}
+
+
+def flame_text(scene: Scene, colors: Any, alphas: Any, name: str) -> str:
+    """`scene` is resolved and framed. `colors` are rows of bytes, and `alphas` go up to 1."""
     flame = writable_flame(scene)
     transforms, symmetry = flame.played(), 1
     own = len(settled(flame.transforms))
@@ -63,18 +82,25 @@ def flame_text(scene: Scene, colors: Any, name: str) -> str:
         "oversample": flame.oversample,
         **{key: getattr(flame, key) for key in SETTINGS},
         "filter_shape": FILTER_NAMES.get(flame.filter_shape, flame.filter_shape),
+        **_beyond_flam3(flame),
     }
-    rows = np.asarray(colors, np.uint8).reshape(-1, 3 * _COLORS_IN_A_LINE)
     body = [
         *(f"<xform {_attributes(_xform(transform))}/>" for transform in transforms),
         *[f'<symmetry kind="{symmetry}"/>'] * (symmetry != 1),
         *([f"<finalxform {_attributes(_shared(final))}/>"] if final else []),
-        f'<palette count="{len(colors)}" format="RGB">',
-        *(f"  {row.tobytes().hex().upper()}" for row in rows),
-        "</palette>",
+        *_palette(colors, alphas),
     ]
     lines = [f"<flame {_attributes(head)}>", *(f"  {line}" for line in body), "</flame>"]
     return "\n".join(["<flames>", *lines, "</flames>", ""])
+
+
+def _palette(colors: Any, alphas: Any) -> list[str]:
+    if (alphas < 1).any():  # only in this form does an alpha scale its color too
+        rows = enumerate(np.column_stack([colors, 255 * alphas]).round(6))
+        return [f"<color {_attributes({'index': k, 'rgba': row})}/>" for k, row in rows]
+    digits, step = np.asarray(colors, np.uint8).tobytes().hex().upper(), 6 * _COLORS_IN_A_LINE
+    lines = (f"  {digits[start : start + step]}" for start in range(0, len(digits), step))
+    return [f'<palette count="{len(colors)}" format="RGB">', *lines, "</palette>"]
 
 
 def _camera(
@@ -84,25 +110,29 @@ def _camera(
     frame = scene.view.frame(scene.image.size)
     stretch = math.sqrt(abs(np.linalg.det(frame.shape)))
     center, to_picture = frame.origin, _FLIP_Y @ np.linalg.inv(frame.shape / stretch)
+    eye = scene.view.camera() if scene.system.in_space else None
+    center = center - eye.axes[:2] @ eye.pivot if eye else center
     if _is_turn(to_picture):
         pass
-    elif final is None or final.opacity in (0, 1):
+    elif not eye and (final is None or final.opacity in (0, 1)):
         final = final if final and final.opacity else Transform(color_speed=0)
         final = replace(final, post=_after(to_picture, final.post))
         center, to_picture = to_picture @ center, np.eye(2)
     elif _is_turn(to_picture @ _FLIP_X):
-        transforms, final = [mirrored(transform) for transform in transforms], mirrored(final)
+        transforms, final = [mirrored(t) for t in transforms], final and mirrored(final)
+        eye = eye and eye.mirrored()
         center, to_picture = _FLIP_X @ center, to_picture @ _FLIP_X
     else:
         raise InputError(
-            "a flame file cannot hold a skewed view with a final transform of partial opacity; "
-            "change one, or save a scene file"
+            "a flame file cannot hold a skewed view in space, or with a final transform of partial "
+            "opacity; change one, or save a scene file"
         )
     camera = {
         "size": frame.size,
         "center": center.tolist(),
         "scale": 1 / (float(frame.pixel) * stretch),
         "rotate": math.degrees(math.atan2(to_picture[1, 0], to_picture[0, 0])),
+        **(attributes_of(eye, scene.view) if eye else {}),
     }
     return dict(camera), transforms, final
 

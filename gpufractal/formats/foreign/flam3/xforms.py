@@ -10,7 +10,7 @@ from gpufractal.errors import quoted
 from gpufractal.formats.foreign.flam3 import names
 from gpufractal.formats.foreign.flam3.markup import Attribute, Element
 from gpufractal.schema.values import Real, Whole
-from gpufractal.systems.points.flame.transform import IDENTITY, MAX_TRANSFORMS
+from gpufractal.systems.points.flame.transform import IDENTITY, MAX_OPACITY, MAX_TRANSFORMS
 from gpufractal.systems.points.flame.variations import PARAMETERS, VARIATIONS
 
 T = TypeVar("T")
@@ -96,9 +96,9 @@ def read_xform(element: Element, index: int, losses: Losses) -> Table:
     wanted = [key for name in used for key in VARIATIONS[name].params if key in params]
     if wanted:
         table["params"] = {key: params[key].number() for key in wanted}
-    if table.get("opacity", 1) > 1:
-        table["opacity"] = 1
-        losses.dropped.append("opacity above 1")
+    if table.get("opacity", 1) > MAX_OPACITY:
+        table["opacity"] = MAX_OPACITY
+        losses.dropped.append(f"opacity above {MAX_OPACITY}")
     if any(child.tag == "motion" for child in element.children):
         losses.dropped.append("<motion> (which acts only in animations)")
     tags = (child.tag for child in element.children if child.tag != "motion")

@@ -18,7 +18,7 @@ from gpufractal.systems.points.flame.transform import Transform
 from gpufractal.systems.points.flame.variations import FORMULA, VARIATIONS
 
 LIFETIME, _WARM_UP = 10_000, 14  # steps, about as in flam3, whose pictures show these transients
-_VISIBILITY = math.log2(10)  # an opacity of a half shows a tenth of the points
+VISIBILITY = math.log2(10)  # an opacity of a half shows a tenth of the points
 _VARIATION_COST = 40
 _UNUSED = Transform()
 Reader = Callable[[Transform], tuple[Domain, list[Node]]]  # parses its own formula
@@ -46,7 +46,7 @@ def flame_rule(
         *(f"#define USES_{name.upper()}" for name in used),
         *(f'#include "points/variations/{family}.glsl"' for family in families),
         formulas,
-        main.code(list(by_formula), [t.opacity**_VISIBILITY for t in played]),
+        main.code(list(by_formula), [t.opacity**VISIBILITY for t in played]),
         final.code(list(by_formula), [1]) if last else "",
     ]
     tables = {

@@ -12,18 +12,21 @@ import numpy as np
 
 from gpufractal.errors import InputError, as_text
 from gpufractal.formula.tree import Domain, Node
+from gpufractal.schema.colors import MAX_STOPS, parse_color
 from gpufractal.schema.section import AUTO, Auto, Stage, setting, settled
-from gpufractal.schema.values import Choice, Custom, ListOf, Real, Whole
+from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
 from gpufractal.systems.base import Points, corners
 from gpufractal.systems.formulas import FormulaSystem
 from gpufractal.systems.points.affine.matrices import rows_of
 from gpufractal.systems.points.cloud import PointSystem, Rule
 from gpufractal.systems.points.flame.chance import random_flame
+from gpufractal.systems.points.flame.curves import CURVE, Knots
 from gpufractal.systems.points.flame.filters import FILTERS
-from gpufractal.systems.points.flame.rule import flame_rule
+from gpufractal.systems.points.flame.rule import VISIBILITY, flame_rule
 from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS, TRANSFORM, Transform, matrices
 
-MAX_SYMMETRY = 100
+MAX_SYMMETRY, MAX_GAMMA, COLORS = 100, 1e6, 256
+FLAM3_GAIN = 268 / 256  # on the brightness
 _WIDEST_BLUR = 120  # cells; the work for each grows as the square of this
 _PREVIEW_QUALITY, _PREVIEW_SPREAD = 8, 3  # points for each pixel, and pixels
 _ON_THE_DEVICE = "a flame's points come from the device; use gf.orbit"
@@ -44,7 +47,7 @@ class Flame(FormulaSystem, PointSystem):
         "background": "#000000",
     }
     common_keys: ClassVar[tuple[str, ...]] = (
-        *("symmetry", "turn", "quality", "brightness", "gamma", "vibrancy"),
+        *("symmetry", "turn", "quality", "brightness", "gamma", "vibrancy", "space"),
     )
     sums_colors: ClassVar[bool] = True
     host_orbits: ClassVar[bool] = False  # the variations exist in GLSL alone
@@ -68,11 +71,27 @@ class Flame(FormulaSystem, PointSystem):
     turn: float = setting(
         Real(), 0.0, "Degrees by which each transform's map is turned; 0 to 360 is a loop."
     )
+    space: bool = setting(
+        Flag(), False, "Whether its points are seen with their z, through the view's camera."
+    )
+    lens: Literal["apophysis", "jwildfire"] = setting(
+        Choice(("apophysis", "jwildfire")),
+        "apophysis",
+        "In space: JWildfire's blurs only behind the focus, and hides what is behind the eye.",
+    )
+    fog: float = setting(
+        Real(0, 1e6), 0.0, "In space: a point keeps exp(-fog depth^2) of its color."
+    )
+    fog_start: float = setting(Real(-1e6, 1e6), 0.0, "How far behind the pivot that depth is 0.")
+    fog_color: str = setting(Custom(parse_color, "a color"), "#000000", "The rest of its color.")
     quality: float = setting(
         Real(1e-3, 1e9), 200.0, "Points for each pixel, unless image.points is given."
     )
     palette_mode: Literal["step", "linear"] = setting(
-        Choice(("step", "linear")), "step", "Whether the palette's 256 colors are blended."
+        Choice(("step", "linear")), "step", "Whether the palette's colors are blended."
+    )
+    palette_size: int = setting(
+        Whole(COLORS, MAX_STOPS), COLORS, "How many colors it takes from it."
     )
     oversample: int = setting(Whole(1, 16), 1, "Cells along each side of a pixel.")
     filter: float = setting(Real(0, 10), 0.5, "The radius of the spatial filter, in pixels.")
@@ -87,8 +106,23 @@ class Flame(FormulaSystem, PointSystem):
     brightness: float = setting(
         Real(0, 1e6), 4.0, "A factor on the logarithm of the density.", stage=Stage.TONES
     )
+    contrast: float = setting(
+        Real(1e-6, 1e6), 1.0, "Above 1 brightens the dense parts alone.", stage=Stage.TONES
+    )
+    glow: float = setting(
+        Real(-1e6, 1e6),
+        0.0,
+        "Brightens lone points, or below 0 removes them; it fades as the quality grows.",
+        stage=Stage.TONES,
+    )
+    balance: tuple[float, ...] = setting(
+        ListOf(Real(0, 1000), 3, 3, r"[\s,]+"),
+        (1.0, 1.0, 1.0),
+        "Factors on the red, green and blue of the points.",
+        stage=Stage.TONES,
+    )
     gamma: float = setting(
-        Real(0.01, 1000), 4.0, "Above 1 lifts the thin parts.", stage=Stage.TONES
+        Real(0.01, MAX_GAMMA), 4.0, "Above 1 lifts the thin parts.", stage=Stage.TONES
     )
     gamma_threshold: float = setting(
         Real(0, 1000),
@@ -109,6 +143,18 @@ class Flame(FormulaSystem, PointSystem):
         "-1 clips each channel.",
         stage=Stage.TONES,
     )
+    coverage: float = setting(
+        Real(0, 10), 1.0, "A factor on how much the flame hides the background.", stage=Stage.TONES
+    )
+    saturation: float = setting(
+        Real(0, 2), 1.0, "What it has over 1 is added to the HSL saturation.", stage=Stage.TONES
+    )
+    overall_curve: Knots = setting(
+        CURVE, (), "A tone curve for the finished levels, from 0 to 1.", stage=Stage.TONES
+    )
+    red_curve: Knots = setting(CURVE, (), "One more for red, after that.", stage=Stage.TONES)
+    green_curve: Knots = setting(CURVE, (), "The same for green.", stage=Stage.TONES)
+    blue_curve: Knots = setting(CURVE, (), "The same for blue.", stage=Stage.TONES)
 
     def check(self) -> None:
         self.check_params(("x", "y", "z"), "complex")
@@ -128,6 +174,30 @@ class Flame(FormulaSystem, PointSystem):
     @property
     def is_random(self) -> bool:
         return self.transforms == AUTO
+
+    @property
+    def dimensions(self) -> int:
+        return 3 if self.space else 2
+
+    @property
+    def top_opacity(self) -> float:
+        """Sums have no room above 1. So opacities are divided by this, and sums are scaled back."""
+        return max(1, *(t.opacity for t in settled(self.transforms) if t.weight))
+
+    @property
+    def point_weight(self) -> float:
+        """What a full point in the sums counts for."""
+        return float(self.top_opacity**VISIBILITY)
+
+    def viewpoint(self) -> dict[str, object]:
+        """A flame in space starts as the flat one looks, and turns about the origin."""
+        camera = {"turn": 0, "tilt": 0, "perspective": 0, "pivot": (0, 0, 0), "radius": 1}
+        return {"fit": "contain", **(camera if self.space else {})}
+
+    def cautions(self) -> list[str]:
+        idle = [f"system.{key}" for key in ("lens", "fog") if key in self.given()]
+        note = f"no effect without system.space: {', '.join(idle)}"
+        return super().cautions() + [note] * bool(idle and not self.space)
 
     def seeded(self, seed: int) -> dict[str, object]:
         if not self.is_random:
@@ -208,7 +278,10 @@ class Flame(FormulaSystem, PointSystem):
 def _rule_of(flame: Flame) -> Rule:
     numbers, read = flame.params.numbers(), flame.formula_of
     blended = flame.palette_mode == "linear"
-    return flame_rule(flame.played(), flame.final, flame.chances(), numbers, read, blended)
+    played = flame.played()
+    if (top := flame.top_opacity) > 1:
+        played = [replace(t, opacity=min(t.opacity / top, 1)) for t in played]
+    return flame_rule(played, flame.final, flame.chances(), numbers, read, blended, flame.space)
 
 
 @cache

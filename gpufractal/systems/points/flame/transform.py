@@ -17,6 +17,7 @@ from gpufractal.systems.formulas import FORMULA as FORMULA_TEXT
 from gpufractal.systems.points.flame.variations import FORMULA, PARAMETERS, VARIATIONS
 
 MAX_TRANSFORMS = 1000
+MAX_OPACITY = 4  # beside more, the points of other transforms would drown in rounding
 IDENTITY = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
 _NUMBER = Real(-1e30, 1e30)
 _AFFINE = ListOf(_NUMBER, 6, 6, r"[\s,]+")
@@ -71,7 +72,9 @@ class Transform(Section):
         Real(-1e6, 1e6), 0.5, "The share of the way that a point's color moves to that place."
     )
     opacity: float = setting(
-        Real(0, 1), 1.0, "How much its points show; of the final transform, how often it applies."
+        Real(0, MAX_OPACITY),
+        1.0,
+        "How much its points show; of the final transform, how often it applies.",
     )
     xaos: tuple[float, ...] = setting(
         ListOf(Real(0, 1e30), 0, MAX_TRANSFORMS, r"[\s,]+"),

@@ -1,0 +1,45 @@
+"""Where a flame's program means something else than flam3 does, restated in what we read."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from gpufractal.formats.foreign.flam3 import jwildfire
+from gpufractal.formats.foreign.flam3.markup import Element
+from gpufractal.schema.values import Real
+from gpufractal.systems.points.flame.system import MAX_GAMMA
+
+_OF_JWILDFIRE = {"filter_kernel", "bg_transparency", "background_type", "shading_shading"}
+_FRACTORIUM = re.compile(r"ember-\w+-(?!0\.)")  # its earliest versions fade as flam3 does
+
+
+def restate(flame: Element, dropped: list[str]) -> None:
+    """Change a flame in place. What is honored so leaves its attributes."""
+    given, version = flame.attributes, flame.word("version")
+    jwildfire.open_layers(flame, dropped)
+    if "scale" in given and (zoom := given.pop("cam_zoom", None)):
+        flame.put("scale", given["scale"].number() * zoom.parsed(Real(1e-15, 1e15).parse))
+    if "jwildfire" in version or given.keys() & _OF_JWILDFIRE or flame.tag == "jwf-flame":
+        jwildfire.restate(flame, dropped)
+        _as_apophysis(flame)
+    elif "apophysis" in version:
+        _as_apophysis(flame)
+    elif _FRACTORIUM.match(version):
+        _fade_evenly(flame, math.inf)
+
+
+def _as_apophysis(flame: Element) -> None:
+    _fade_evenly(flame, 1)
+    for child in flame.children:
+        if child.tag == "finalxform":
+            child.attributes.pop("opacity", None)  # it always applies
+    if "gamma" in flame.attributes and flame.attributes["gamma"].equals(0):
+        flame.put("gamma", MAX_GAMMA)
+
+
+def _fade_evenly(flame: Element, most: float) -> None:
+    """An opacity is the share of the points that show, where flam3 shows a tenth for a half."""
+    for child in flame.children:
+        if child.tag == "xform" and (share := child.number("opacity", 0)) > 0:
+            child.put("opacity", min(share, most) ** math.log10(2))
