@@ -41,7 +41,7 @@ def reason_to_skip(source: str, genome: ET.Element) -> str | None:
         if "unknown variation" not in str(error):
             raise
         return "unknown variations"
-    used = {name for t in (*flame.transforms, flame.final) if t for name in t.used}
+    used = {name for t in (*flame.transforms, *flame.finals) for name in t.used}
     return None if used <= set(NUMBERED_VARIATIONS) else "variations that flam3 lacks"
 
 

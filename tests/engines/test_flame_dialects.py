@@ -5,6 +5,7 @@ Points are drawn at random here too, so pictures are compared by the noise betwe
 
 import colorsys
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 import pytest
@@ -72,8 +73,8 @@ def by_apophysis(random, head, share=1.0):
     return level[..., None] * COLOR
 
 
-def by_jwildfire(random, head):
-    get, points = head.get, played(random)[0]
+def by_jwildfire(random, head, finals=np.copy):
+    get, points = head.get, finals(played(random)[0])
     angles = [
         -get("cam_yaw", 0),
         get("cam_roll", 0),
@@ -154,6 +155,41 @@ def test_the_camera_and_tone_of_jwildfire(head):
     assert_alike(pixels, lambda random: by_jwildfire(random, PLAIN | head))
 
 
+def in_space(points, parts):
+    """Apply JWildfire's three maps in their order, and then all their shifts."""
+    points, shift = points.copy(), np.zeros(3)
+    for (a, b, c, d, *moved), axes in zip(parts, ([0, 1], [1, 2], [0, 2]), strict=True):
+        points[:, axes] = points[:, axes] @ [[a, b], [c, d]]
+        shift[axes] += moved
+    return points + shift
+
+
+PARTS = np.random.default_rng(3).normal([1, 0, 0, 1, 0, 0], 0.3, (2, 6, 6)).round(2)
+FINALS = "".join(
+    '<finalxform linear3D="1" coefs="{}" yzCoefs="{}" zxCoefs="{}" post="{}" yzPost="{}" '
+    'zxPost="{}"/>'.format(*(" ".join(map(str, row)) for row in parts))
+    for parts in PARTS
+)
+
+
+@pytest.mark.parametrize("head", [{"rotate": 0}, CAMERA], ids=["flat", "in space"])
+def test_several_final_transforms_with_maps_of_z(head):
+    def finals(points):
+        return reduce(in_space, PARTS.reshape(4, 3, 6), points)
+
+    pixels = gf.render(load_text(text_of(JWILDFIRE, rest=FINALS, **head))).pixels
+    assert_alike(pixels, lambda random: by_jwildfire(random, PLAIN | head, finals))
+
+
+def test_an_orbit_in_space_has_its_z():
+    parts = PARTS[0, :3] * 0.7
+    rows = parts[:, [0, 2, 1, 3, 4, 5]].tolist()
+    transform = dict(zip(("map", "map_yz", "map_xz"), rows, strict=True))
+    transforms = [transform | {"variations": {"linear3D": 1}}]
+    points = gf.orbit({"system": {"kind": "flame", "space": True, "transforms": transforms}}, 9)
+    assert np.allclose(points[1:], in_space(points[:-1], parts), atol=1e-6)
+
+
 def levels_of(version, **head):
     scene = load_text(text_of(version, gamma=2, brightness=1, **head))
     return gf.render(scene.replace({"image.bits": 16})).pixels / 65535
@@ -217,6 +253,7 @@ def written(scene, path):
         (APOPHYSIS, CAMERA | {"cam_perspective": 2, "cam_dof": 4}, "", "system.space"),
         (FRACTORIUM, {"red_curve": "0 .1 .5 .7 1 1", "gamma": 9994}, "", "system.red_curve"),
         (FRACTORIUM, {}, '<color index="300" rgb="1 2 3"/>', "system.palette_size"),
+        (JWILDFIRE, {}, FINALS.replace("3D", ""), "system.more_finals"),
         *((JWILDFIRE, head, "", "system.balance") for head in OF_JWILDFIRE.values()),
     ],
 )
@@ -232,7 +269,7 @@ def test_a_written_flame_reads_back_the_same(tmp_path, version, head, rest, name
 
 def test_an_upright_flame_in_space_is_written_as_its_mirror_image(tmp_path):
     view = {"turn": 40, "tilt": 50, "perspective": 0.4, "pivot": [0.3, -0.2, 0.1], "radius": 2}
-    scene = load_text(text_of("")).replace({"system.space": True, "view": view})
+    scene = load_text(text_of("", rest=FINALS)).replace({"system.space": True, "view": view})
     again, message = written(scene, tmp_path / "a.flame")
     assert "view.pivot" in message
     ours, other, theirs = (

@@ -39,8 +39,14 @@ CASES = {
     "xaos": ({}, {"first": 'chaos="0 3 0.2"'}),
     "opacity": ({}, {"first": 'opacity="0.5"'}),
     "opacity above 1": ({}, {"first": 'opacity="2"'}),
-    "palette alpha": ({"estimator_radius": 0}, {"colors": COLORS.replace('rgb="250 240 30"', 'rgba="250 240 30 20"')}),
-    "packed alpha": ({"colors": PACKED.replace("30 ", "ff "), "estimator_radius": 0}, {"colors": PACKED}),
+    "palette alpha": (
+        {"estimator_radius": 0},
+        {"colors": COLORS.replace('rgb="250 240 30"', 'rgba="250 240 30 20"')},
+    ),
+    "packed alpha": (
+        {"colors": PACKED.replace("30 ", "ff "), "estimator_radius": 0},
+        {"colors": PACKED},
+    ),
     "solo": ({"rest": '<symmetry kind="2"/>'}, {"soloxform": 1}),
     "symmetry": ({}, {"rest": '<symmetry kind="-3"/>'}),
     "xaos into symmetry": ({"rest": '<symmetry kind="-5"/>'}, {"first": 'chaos="0 0 0 0 0 9 0 0"'}),
@@ -102,7 +108,10 @@ WRITTEN = {
     "partial final": (WAVY, UPRIGHT),
     "skewed": ({"rest": FINAL.format("")}, {"view.matrix": [[1.5, 0.5], [0, 1]]}),
     "turned": ({"first": 'chaos="1 1 1 0 4"'}, {"system.turn": 50, "system.symmetry": -3}),
-    "see-through": ({"first": 'opacity="1.5"'}, {"color.palette": ["#ff800010", "#00ffffff"], "system.estimator_radius": 0}),
+    "see-through": (
+        {"first": 'opacity="1.5"'},
+        {"color.palette": ["#ff800010", "#00ffffff"], "system.estimator_radius": 0},
+    ),
     "recolored": ({"first": 'linear3D="0.2"'}, {"color.offset": 0.4, "image.points": 300_000}),
 }
 

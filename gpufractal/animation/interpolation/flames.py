@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any, cast
 
 import numpy as np
@@ -16,7 +17,13 @@ from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.points.affine.matrices import rows_of
 from gpufractal.systems.points.flame.system import Flame
-from gpufractal.systems.points.flame.transform import Transform, matrices, mirrored
+from gpufractal.systems.points.flame.transform import (
+    DEPTH_MAPS,
+    Transform,
+    matrices,
+    mirrored,
+    with_mirror_after,
+)
 from gpufractal.systems.points.flame.variations import FORMULA, PARAMETERS, VARIATIONS
 
 Table = dict[str, Any]
@@ -24,6 +31,7 @@ _FADE = 3  # weights move in this root, since the gamma shows even a rare transf
 # These keep a point's direction and can invert its distance. Added to the point they would leave
 # a hole round 0; taken from it, they do not.
 _INVERTING = ("spherical", "ngon", "julian", "juliascope", "wedge_sph", "wedge_julia")
+_MAPS = ("map", "post", *DEPTH_MAPS)
 _NUMBERS = ("color", "color_speed", "opacity", "xaos")
 
 
@@ -61,12 +69,21 @@ def matched_transforms(flames: Sequence[Flame], with_symmetry: bool) -> list[lis
 
 
 def matched_finals(flames: Sequence[Flame]) -> list[Table]:
-    """A flame that has no final transform gets one that changes nothing."""
-    some = next((flame.final for flame in flames if flame.final), Transform())
+    return _matched_finals([flame.final or None for flame in flames])
+
+
+def matched_more_finals(flames: Sequence[Flame]) -> list[list[Table]]:
+    slots = [_matched_finals(slot) for slot in zip_longest(*(f.more_finals for f in flames))]
+    return [[slot[pose] for slot in slots] for pose in range(len(flames))]
+
+
+def _matched_finals(given: Sequence[Transform | None]) -> list[Table]:
+    """A flame that lacks this final transform gets one that changes nothing."""
+    some = next(filter(None, given), Transform())
     idle = Transform(color=some.color, color_speed=0)
     if sum(some.variations.get(name, 0) for name in _INVERTING) > 0:
         idle = replace(idle, map=(-1, 0, 0, -1, 0, 0), variations={"linear": -1})
-    finals = [flame.final or idle for flame in flames]
+    finals = [final or idle for final in given]
     if len({final.formula for final in finals if final.formula}) > 1:
         raise InputError("system.final: two formulas cannot blend; give both the same one")
     return _alike(finals)
@@ -106,9 +123,9 @@ def _seen_from_behind(scene: Scene) -> Scene:
         changes["view.turn"] = -view.turn
     if view.pivot != AUTO:
         changes["view.pivot"] = (-view.pivot[0], *view.pivot[1:])
-    if flame.final and flame.final.opacity == 1:
-        final = replace(flame.final, post=mirrored(flame.final).post)
-        return scene.replace({**changes, "system.final": final})
+    if flame.final and flame.final.opacity == 1 and not flame.more_finals:
+        return scene.replace({**changes, "system.final": with_mirror_after(flame.final)})
+    changes["system.more_finals"] = [mirrored(final) for final in flame.more_finals]
     own = settled(flame.transforms)
     if any(len(transform.xaos) > len(own) for transform in own):  # it names the symmetry's
         own, changes["system.symmetry"] = tuple(replace(flame, turn=0).played()), 1
@@ -122,7 +139,8 @@ def _flame(scene: Scene) -> Flame:
 
 def _nature(transform: Transform) -> Hashable:
     """Return what two transforms must share to blend: a map collapses on its way to a mirror."""
-    mirrors = (a * d < b * c for a, b, c, d, _, _ in (transform.map, transform.post))
+    maps = (getattr(transform, key) for key in _MAPS)
+    mirrors = (a * d < b * c for a, b, c, d, _, _ in maps)
     return transform.formula, transform.turns, *mirrors
 
 
@@ -155,7 +173,10 @@ class MovingTransform:
     def __init__(self, timing: Timing, tables: Sequence[Table]) -> None:
         """`tables` spell one transform at each keyframe, all with the same keys."""
         self._first = tables[0]
-        self._maps = Morph(timing, [matrices([t["map"], t["post"]]) for t in tables])
+        self._moving = [
+            k for k in _MAPS if k not in DEPTH_MAPS or any(t[k] != tables[0][k] for t in tables)
+        ]
+        self._maps = Morph(timing, [matrices([t[key] for key in self._moving]) for t in tables])
         self._weight = Curve(timing, [table["weight"] ** (1 / _FADE) for table in tables])
         self._numbers = {key: Curve(timing, [t[key] for t in tables]) for key in _NUMBERS}
         self._named = {
@@ -164,7 +185,7 @@ class MovingTransform:
         }
 
     def at(self, time: float) -> Table:
-        table = self._first | dict(zip(("map", "post"), rows_of(self._maps.at(time)), strict=True))
+        table = self._first | dict(zip(self._moving, rows_of(self._maps.at(time)), strict=True))
         table |= {key: curve.at(time).tolist() for key, curve in self._numbers.items()}
         for key, curve in self._named.items():
             table[key] = dict(zip(table[key], curve.at(time).tolist(), strict=True))

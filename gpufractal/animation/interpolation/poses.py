@@ -10,7 +10,11 @@ from typing import Any, Protocol
 import numpy as np
 
 from gpufractal.animation.interpolation.curves import Timing
-from gpufractal.animation.interpolation.flames import matched_finals, matched_transforms
+from gpufractal.animation.interpolation.flames import (
+    matched_finals,
+    matched_more_finals,
+    matched_transforms,
+)
 from gpufractal.animation.interpolation.tracks import matrices_of, value_at
 from gpufractal.color.shading import palette_for
 from gpufractal.errors import InputError
@@ -25,6 +29,7 @@ from gpufractal.schema.table import Table
 FLOWN = ("view.center", "view.span")
 FLIGHT = "flight"  # stands for both of those, which move together
 _TRANSFORMS, _FINAL, _SYMMETRY = "system.transforms", "system.final", "system.symmetry"
+_MORE_FINALS = "system.more_finals"
 _UNRECORDED = {"system.fraction": 0.5}  # what "auto" means, where no record says so
 
 
@@ -107,7 +112,7 @@ class Poses:
         if key == FLIGHT:
             views = [self._known(pose, [*FLOWN, "view.fit"]).view for pose in poses]
             return [(settled(v.center), v.seen_span(self.opening.image.size)) for v in views]
-        if key in (_TRANSFORMS, _FINAL, _SYMMETRY):
+        if key in (_TRANSFORMS, _FINAL, _MORE_FINALS, _SYMMETRY):
             return self._matched(key, poses)
         if key == "color.palette":
             return [palette_for(self._known(pose, [key, "color.by"])) for pose in poses]
@@ -123,6 +128,8 @@ class Poses:
         flames: list[Any] = [with_system(pose).resolved().system for pose in poses]
         if key == _TRANSFORMS:
             return matched_transforms(flames, with_symmetry=_SYMMETRY in self._eases)
+        if key == _MORE_FINALS:
+            return matched_more_finals(flames)
         return matched_finals(flames) if key == _FINAL else [1] * len(poses)
 
     def _add_flame_followers(self) -> None:
@@ -165,8 +172,8 @@ def _track_of(key: str, named: set[str]) -> str:
     """Return the key on whose track this one moves: a whole value that is named, or itself."""
     if key.startswith(FLOWN):
         return FLIGHT
-    if key.startswith(f"{_FINAL}."):
-        return _FINAL
+    if key.startswith((f"{_FINAL}.", f"{_MORE_FINALS}.")):
+        return ".".join(key.split(".")[:2])
     parts = key.split(".")
     wholes = (".".join(parts[:count]) for count in range(1, len(parts) + 1))
     return next(whole for whole in wholes if whole in named)

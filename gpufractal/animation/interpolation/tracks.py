@@ -32,7 +32,7 @@ from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.points.affine.map_forms import MapForm, expanded, matrix_of
 from gpufractal.systems.points.affine.matrices import rows_of
 from gpufractal.systems.points.flame.curves import CURVES, curved
-from gpufractal.systems.points.flame.transform import matrices
+from gpufractal.systems.points.flame.transform import DEPTH_MAPS, matrices
 
 _PALETTE_STOPS, _CURVE_KNOTS = 129, 65
 _SWITCHING = (
@@ -113,9 +113,9 @@ def _blend(
         return _moving_map(timing, values, ends) if path else _moving_maps(timing, values, ends)
     if key == "system.final":
         return MovingTransform(timing, values).at
-    if key == "system.transforms":
+    if key in ("system.transforms", "system.more_finals"):
         return partial(_each, [MovingTransform(timing, t) for t in zip(*values, strict=True)])
-    if name == "transforms" and path[-1] in ("map", "post"):
+    if name == "transforms" and path[-1] in ("map", "post", *DEPTH_MAPS):
         return partial(_only, partial(_rows, Morph(timing, matrices(values)[:, None]), []))
     if name in CURVES and not path:
         levels = np.linspace(0, 1, _CURVE_KNOTS)

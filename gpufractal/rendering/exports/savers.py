@@ -28,5 +28,5 @@ def warn_of_lost_layers(scene: Scene, path: Path) -> None:
     ending = path.suffix.lower()
     if ending != ".npz" and painted(scene.layers):
         warn(f"{ending} files hold no layers, so only the base is saved; a PNG has them all")
-    if ending not in (".npz", ".svg") and has_alpha(scene.color.palette):
+    if ending == ".kfr" and has_alpha(scene.color.palette):
         warn(f"the palette is saved without its alpha in {ending} files; a PNG keeps it")

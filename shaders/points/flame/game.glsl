@@ -5,7 +5,7 @@
 // With PICKED, the shared numbers are the rows of `transforms`, then the running sums of the chances.
 // The formula supplies
 //   Point apply_transform(Point point, float n[TRANSFORM_NUMBERS], inout Stream random)
-//   Point apply_final(Point point, float n[FINAL_NUMBERS], inout Stream random)
+//   Point apply_finals(Point point, float n[FINAL_NUMBERS], inout Stream random)
 
 #include "points/walker.glsl"
 #include "points/variations/spot.glsl"
@@ -28,8 +28,7 @@ uniform sampler2D transforms;  // a row of numbers for each
 uniform sampler2D choices;     // alias tables: a row for the first choice, and one after each
 #if FINAL
 uniform vec4 final_numbers[(FINAL_NUMBERS + 3) / 4];
-uniform float final_chance;
-float held_final[FINAL_NUMBERS], held_chance;
+float held_final[FINAL_NUMBERS];
 #endif
 
 void hold_game() {
@@ -38,7 +37,6 @@ void hold_game() {
 #endif
 #if FINAL
     for (int i = 0; i < FINAL_NUMBERS; i++) held_final[i] = final_numbers[i / 4][i % 4];
-    held_chance = final_chance;
 #endif
 }
 
@@ -103,6 +101,16 @@ Point try_transform(int index, Point point, inout Stream random) {
     return apply_transform(point, n, random);
 }
 
+// A final transform has made `shown` of a point. By its chance, that takes the point's place.
+Point after_final(Point point, Point shown, float chance, inout Stream random) {
+    shown.place = mix(shown.place, vec3(anywhere(random), 0.0), bvec3(is_lost(shown.place)));
+    bool applies = next_float(random) < chance;
+    shown.place = mix(point.place, shown.place, bvec3(applies));
+    shown.color = mix(point.color, shown.color, applies);
+    shown.visibility = point.visibility * mix(1.0, shown.visibility, applies);
+    return shown;
+}
+
 // Return the point to plot, with its color and visibility. As in flam3, a player that is lost
 // goes on from anywhere, and unless that is the fifth time in a row the step does not count: its
 // visibility is then VOID. A loop that tried again at once would double the time on llvmpipe.
@@ -120,13 +128,8 @@ Point play(inout Player player, inout Stream random) {
     player.a = vec4(point.place.xy, point.color, mix(float(index + 1), float(history + TRY), again));
     player.b = vec4(point.place.z, point.memory);
 #if FINAL
-    Point shown = apply_final(point, held_final, random);
-    shown.place = mix(shown.place, vec3(anywhere(random), 0.0), bvec3(is_lost(shown.place)));
-    bool applies = next_float(random) < held_chance;
-    point.place = mix(point.place, shown.place, bvec3(applies));
-    point.color = mix(point.color, shown.color, applies);
-    point.visibility *= mix(1.0, shown.visibility, applies);
-    player.b.yzw = shown.memory;
+    point = apply_finals(point, held_final, random);
+    player.b.yzw = point.memory;
 #endif
     point.visibility = mix(point.visibility, VOID, again);
     return point;

@@ -178,7 +178,7 @@ def test_the_flag_skips_unknown_variations(saved):
         (flame(xform='swirl="0,5"'), "line 3: 'swirl'.*point"),
         (flame(xform='swirl="1" swirl="2"'), "line 3: 'swirl': is given twice"),
         (flame(xform='swirl="1'), "line 4: the XML breaks"),
-        (flame(rest="<finalxform/>\n<finalxform/>"), "line 5: a flame has one"),
+        (flame(rest="<finalxform/>\n" * 17), "line 20: a flame has at most 16 final"),
         (flame(rest='<palette count="256">00</palette>'), "line 4: the palette has 2 digits"),
         (flame(rest="<edit>"), "line 5: 'edit' of line 4 is still open"),
         (flame(rest=XFORM * 1000), "at most 1,000 transforms"),

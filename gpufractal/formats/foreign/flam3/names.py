@@ -37,6 +37,8 @@ OWN_SETTINGS = (
     *("contrast", "glow", "balance", "coverage", "saturation"),
     *("lens", "fog", "fog_start", "fog_color"),
 )
+# JWildfire's names for the parts in z of a transform's maps.
+DEPTH_MAPS = {"map_yz": "yzCoefs", "map_xz": "zxCoefs", "post_yz": "yzPost", "post_xz": "zxPost"}
 # flam3 mixes up its filters: each of these names draws with the shape beside it.
 DRAWN_FILTERS: Mapping[str, str] = {
     "lanczos3": "mitchell",
@@ -95,7 +97,6 @@ IDLE_IN_TRANSFORM = re.compile(
 _NEUTRAL_IN_TRANSFORM = {
     "color_type": "diffusion|unset",
     "wfield_type": "none",
-    "(?:yz|zx)(?:coefs|post)": "1 0 0 1 0 0",
     "antialias_amount mod_(?:gamma|contrast|saturation|hue)": "0",
     r"pre_\w+_fx_priority": "-1",
     r"post_\w+_fx_priority": "1",

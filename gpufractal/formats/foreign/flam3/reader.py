@@ -13,7 +13,7 @@ from gpufractal.formats.foreign.flam3.markup import Attribute, Element, FlameTex
 from gpufractal.formats.foreign.flam3.xforms import Losses, Table, read_xform
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.values import Choice, Exact, Real, Whole
-from gpufractal.systems.points.flame.system import MAX_SYMMETRY, Flame
+from gpufractal.systems.points.flame.system import MAX_FINALS, MAX_SYMMETRY, Flame
 from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS
 from gpufractal.systems.points.flame.variations import VARIATIONS
 
@@ -103,18 +103,19 @@ def _unknown(found: list[Attribute], skip: bool) -> list[str]:
 
 def _transforms(flame: Element, solo: float, losses: Losses) -> Table:
     tables: list[Table] = []
+    finals: list[Table] = []
     system: Table = {}
     symmetries = []  # each with the count of the transforms before it
     for child in flame.children:
-        index = len(tables) + ("final" in system)
+        index = len(tables) + len(finals)
         if child.tag == "xform":
             tables.append(read_xform(child, index, losses))
         elif child.tag == "finalxform":
-            if "final" in system:
-                raise LineError(child.line, "a flame has one <finalxform> at most; remove one")
+            if len(finals) == MAX_FINALS:
+                raise LineError(child.line, f"a flame has at most {MAX_FINALS} final transforms")
             final = read_xform(child, index, losses)
             losses.dropped += ["the final transform's xaos"] * ("xaos" in final)
-            system["final"] = {k: v for k, v in final.items() if k not in ("weight", "xaos")}
+            finals.append({k: v for k, v in final.items() if k not in ("weight", "xaos")})
         elif child.tag == "symmetry":
             kind = child.required("kind").parsed(Whole(-MAX_SYMMETRY, MAX_SYMMETRY).parse)
             losses.dropped += ["the random symmetry of kind 0"] * (kind == 0)
@@ -132,6 +133,7 @@ def _transforms(flame: Element, solo: float, losses: Losses) -> Table:
         is_last = 0 < own == len(tables) - len(_symmetric(kind))
         if is_last and all(len(table.get("xaos", ())) <= own for table in tables):
             system["symmetry"], tables = kind or 1, tables[:own]
+    system |= {"final": finals[0], "more_finals": finals[1:]} if finals else {}
     return {"transforms": tables, **system}
 
 

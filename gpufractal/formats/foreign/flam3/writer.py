@@ -13,6 +13,7 @@ import numpy as np
 from gpufractal.errors import InputError
 from gpufractal.formats.foreign.flam3.camera import attributes_of
 from gpufractal.formats.foreign.flam3.names import (
+    DEPTH_MAPS,
     FILTER_NAMES,
     NUMBERED_VARIATIONS,
     OWN_SETTINGS,
@@ -48,6 +49,9 @@ def cautions(scene: Scene) -> list[str]:
     flame, view = writable_flame(scene), scene.view
     lacking = [*_beyond_flam3(flame), *["space"] * flame.space]
     lacking += ["palette_size"] * (flame.palette_size > COLORS)
+    lacking += ["more_finals"] * (len(flame.finals) > 1)
+    if flame.transforms != AUTO and any(t.maps_z for t in (*flame.transforms, *flame.finals)):
+        notes.append("flam3 has no maps of z, though JWildfire has")
     if lacking:
         notes.append(f"flam3 has no {', '.join(f'system.{key}' for key in lacking)}")
     if flame.space and (view.focus or (view.pivot != AUTO and any(view.pivot[:2]))):
@@ -71,7 +75,7 @@ def flame_text(scene: Scene, colors: Any, alphas: Any, name: str) -> str:
     own = len(settled(flame.transforms))
     if all(len(transform.xaos) <= own for transform in transforms):
         transforms, symmetry = transforms[:own], flame.symmetry or 1
-    camera, transforms, final = _camera(scene, transforms, flame.final or None)
+    camera, transforms, finals = _camera(scene, transforms, list(flame.finals))
     points, pixels = scene.image.points, math.prod(scene.image.size)
     head = {
         "name": "".join(filter(str.isprintable, name)),
@@ -87,7 +91,7 @@ def flame_text(scene: Scene, colors: Any, alphas: Any, name: str) -> str:
     body = [
         *(f"<xform {_attributes(_xform(transform))}/>" for transform in transforms),
         *[f'<symmetry kind="{symmetry}"/>'] * (symmetry != 1),
-        *([f"<finalxform {_attributes(_shared(final))}/>"] if final else []),
+        *(f"<finalxform {_attributes(_shared(final))}/>" for final in finals),
         *_palette(colors, alphas),
     ]
     lines = [f"<flame {_attributes(head)}>", *(f"  {line}" for line in body), "</flame>"]
@@ -104,22 +108,23 @@ def _palette(colors: Any, alphas: Any) -> list[str]:
 
 
 def _camera(
-    scene: Scene, transforms: list[Transform], final: Transform | None
-) -> tuple[dict[str, object], list[Transform], Transform | None]:
+    scene: Scene, transforms: list[Transform], finals: list[Transform]
+) -> tuple[dict[str, object], list[Transform], list[Transform]]:
     """flam3's camera only turns, with y down. The transforms take over any mirror or skew."""
     frame = scene.view.frame(scene.image.size)
     stretch = math.sqrt(abs(np.linalg.det(frame.shape)))
     center, to_picture = frame.origin, _FLIP_Y @ np.linalg.inv(frame.shape / stretch)
     eye = scene.view.camera() if scene.system.in_space else None
     center = center - eye.axes[:2] @ eye.pivot if eye else center
+    applied = [final for final in finals if final.opacity]
+    last = applied[-1] if applied else Transform(color_speed=0)
     if _is_turn(to_picture):
         pass
-    elif not eye and (final is None or final.opacity in (0, 1)):
-        final = final if final and final.opacity else Transform(color_speed=0)
-        final = replace(final, post=_after(to_picture, final.post))
+    elif not eye and (last.opacity >= 1 and not last.maps_z):
+        finals = [*applied[:-1], replace(last, post=_after(to_picture, last.post))]
         center, to_picture = to_picture @ center, np.eye(2)
     elif _is_turn(to_picture @ _FLIP_X):
-        transforms, final = [mirrored(t) for t in transforms], final and mirrored(final)
+        transforms, finals = list(map(mirrored, transforms)), list(map(mirrored, finals))
         eye = eye and eye.mirrored()
         center, to_picture = _FLIP_X @ center, to_picture @ _FLIP_X
     else:
@@ -134,7 +139,7 @@ def _camera(
         "rotate": math.degrees(math.atan2(to_picture[1, 0], to_picture[0, 0])),
         **(attributes_of(eye, scene.view) if eye else {}),
     }
-    return dict(camera), transforms, final
+    return dict(camera), transforms, finals
 
 
 def _is_turn(matrix: Any) -> bool:
@@ -159,13 +164,15 @@ def _shared(transform: Transform) -> dict[str, object]:
         written = _IN_THE_PLANE.get(name, name)
         numbers[written] = numbers.get(written, 0) + transform.variations[name]
         numbers |= {k: transform.params.get(k, v) for k, v in VARIATIONS[name].params.items()}
+    optional = {"post": "post", **DEPTH_MAPS}
+    maps = {name: getattr(transform, key) for key, name in optional.items()}
     return {
         "color": transform.color,
         "symmetry": 1 - 2 * transform.color_speed,  # all that Apophysis reads
         "color_speed": transform.color_speed,
         **numbers,
         "coefs": swapped(transform.map),
-        **({"post": swapped(transform.post)} if transform.post != IDENTITY else {}),
+        **{name: swapped(affine) for name, affine in maps.items() if affine != IDENTITY},
         "opacity": transform.opacity,
         "animate": int(transform.turns),
     }

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 from gpufractal.errors import quoted
@@ -40,8 +41,8 @@ def _xaos(attribute: Attribute) -> Table:
     return {"xaos": factors} if factors else {}
 
 
-def _post(attribute: Attribute) -> Table:
-    return {} if attribute.equals(*IDENTITY) else {"post": swapped(attribute.numbers(6, 6))}
+def _affine(key: str, attribute: Attribute) -> Table:
+    return {} if attribute.equals(*IDENTITY) else {key: swapped(attribute.numbers(6, 6))}
 
 
 def _listed(attribute: Attribute) -> Table:
@@ -58,7 +59,8 @@ def _numbered(attribute: Attribute) -> Table:
 _KEYS: Mapping[str, Callable[[Attribute], Table]] = {
     "weight": lambda given: {"weight": given.parsed(_WEIGHT)},
     "coefs": lambda given: {"map": swapped(given.numbers(6, 6))},
-    "post": _post,
+    "post": partial(_affine, "post"),
+    **{name.lower(): partial(_affine, key) for key, name in names.DEPTH_MAPS.items()},
     "color": lambda given: {"color": given.words(1, 2)[0].parsed(_COLOR)},
     "color_speed": lambda given: {"color_speed": given.parsed(_COLOR)},
     "symmetry": lambda given: {

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Literal
 
 import numpy as np
 
@@ -20,26 +19,26 @@ from gpufractal.systems.points.flame.variations import FORMULA, VARIATIONS
 LIFETIME, _WARM_UP = 10_000, 14  # steps, about as in flam3, whose pictures show these transients
 VISIBILITY = math.log2(10)  # an opacity of a half shows a tenth of the points
 _VARIATION_COST = 40
-_UNUSED = Transform()
 Reader = Callable[[Transform], tuple[Domain, list[Node]]]  # parses its own formula
 
 
 def flame_rule(
     played: Sequence[Transform],
-    last: Transform | Literal[False],
+    finals: Sequence[Transform],
     chances: Points,
     numbers: Mapping[str, complex],
     read: Reader,
     blended: bool,
     shows_z: bool = False,
 ) -> Rule:
-    """`last` is the final transform, and `shows_z` tells whether the camera sees the z of points.
+    """`shows_z` tells whether the camera sees the z of points.
 
     To paint, the rule needs one more table: `colors`.
     """
-    main, final = Stage(played, "transform"), Stage([last or _UNUSED], "final")
-    by_formula = {t.formula: t for t in (*played, *final.transforms) if FORMULA in t.used}
-    used = sorted({*main.variations, *(final.variations if last else ())})
+    main = Stage(played, "transform")
+    lasts = [Stage([final], f"final{index}") for index, final in enumerate(finals)]
+    by_formula = {t.formula: t for t in (*played, *finals) if FORMULA in t.used}
+    used = sorted({name for stage in (main, *lasts) for name in stage.variations})
     families = sorted({VARIATIONS[name].family for name in used})
     formulas, cost = _own_formulas(by_formula.values(), numbers, read)
     text = [
@@ -47,7 +46,8 @@ def flame_rule(
         *(f'#include "points/variations/{family}.glsl"' for family in families),
         formulas,
         main.code(list(by_formula), [t.opacity**VISIBILITY for t in played]),
-        final.code(list(by_formula), [1]) if last else "",
+        *(stage.code(list(by_formula), [1]) for stage in lasts),
+        _in_turn(lasts),
     ]
     tables = {
         "transforms": main.table(),
@@ -56,8 +56,8 @@ def flame_rule(
     defines = {
         "TRANSFORMS": len(played),
         "XAOS": len(chances) > 1,
-        "FINAL": bool(last),
-        "DEEP": shows_z,
+        "FINAL": bool(finals),
+        "DEEP": shows_z or any(t.maps_z for t in (*played, *finals)),
         "BLENDED": blended,
         "FADED": any(transform.opacity < 1 for transform in played),
         "FORMULAS": bool(by_formula),
@@ -68,9 +68,10 @@ def flame_rule(
     shared = np.append(np.array(main.columns).T, np.cumsum(chances[0]) / chances[0].sum())
     defines["PICKED"] = len(shared) <= MOST_SHARED
     uniforms["shared_numbers"] = shared
-    if last:
-        uniforms |= {"final_numbers": final.table(), "final_chance": last.opacity}
-    cost += _VARIATION_COST * (len(main.variations) + len(final.variations) * bool(last))
+    if finals:
+        row = [n for s in lasts for n in (s.transforms[0].opacity, *np.ravel(s.columns))]
+        uniforms["final_numbers"] = np.pad(np.array(row, np.float32), (0, -len(row) % 4))
+    cost += _VARIATION_COST * sum(len(stage.variations) for stage in (main, *lasts))
     return Rule(
         "points/rules/flame.glsl",
         kept=1 + defines["DEEP"],
@@ -83,6 +84,23 @@ def flame_rule(
         uniforms=uniforms,
         tables=tables,
     )
+
+
+def _in_turn(finals: Sequence[Stage]) -> str:
+    """The numbers of each final transform are the chance that it applies, and then its row."""
+    lines, first = [], 0
+    for stage in finals:
+        end = first + 1 + len(stage.columns)
+        row = ", ".join(f"n[{index}]" for index in range(first + 1, end))
+        lines.append(f"shown = apply_{stage.name}(point, float[]({row}), random);")
+        lines.append(f"point = after_final(point, shown, n[{first}], random);")
+        first = end
+    head = [
+        f"#define FINAL_NUMBERS {first}",
+        "Point after_final(Point point, Point shown, float chance, inout Stream random);",
+        "Point apply_finals(Point point, float n[FINAL_NUMBERS], inout Stream random) {",
+    ]
+    return "\n".join([*head, "Point shown;", *lines, "return point;", "}"]) if finals else ""
 
 
 def _own_formulas(

@@ -28,6 +28,10 @@ class Stage:
         a, b, c, d, e, f = (self.number(column) for column in zip(*maps, strict=True))
         return f"mat3x2({a}, {c}, {b}, {d}, {e}, {f})"
 
+    def _affine_in_space(self, key: str) -> str:
+        entries = np.transpose([t.in_space(key).T.ravel() for t in self.transforms])
+        return f"mat4x3({', '.join(self.number(entry.tolist()) for entry in entries)})"
+
     def _weighted(self, weights: Sequence[float], statement: str) -> str:
         # A weight of 0 must hide a result that is not a number.
         weight = self.number(weights)
@@ -49,6 +53,9 @@ class Stage:
             "vec2 at = map * vec3(point.place.xy, 1.0), sum = vec2(0);",
             "Spot spot = spot_at(at, map);",
         ]
+        if maps_z := any(t.maps_z for t in transforms):
+            lines.append(f"point.place = {self._affine_in_space('map')} * vec4(point.place, 1.0);")
+            lines.append("at = point.place.xy, spot = spot_at(at, map);")
         if PRE_BLUR in self.variations:
             lines += [self._variation(PRE_BLUR, "at"), "spot = spot_at(at, map);"]
         lines += [self._variation(name, "sum") for name in self.variations if name != PRE_BLUR]
@@ -56,7 +63,11 @@ class Stage:
             weights = [t.variations.get(FORMULA, 0) * (t.formula == formula) for t in transforms]
             if any(weights):
                 lines.append(self._weighted(weights, f"sum += {{}} * own_{index}(at);"))
-        if any(t.post != IDENTITY for t in transforms):
+        if maps_z:
+            post = self._affine_in_space("post")
+            lines.append(f"point.place = {post} * vec4(sum, point.place.z, 1.0);")
+            lines.append("sum = point.place.xy;")
+        elif any(t.post != IDENTITY for t in transforms):
             lines.append(f"sum = {self._affine([t.post for t in transforms])} * vec3(sum, 1.0);")
         kept = self.number([1 - t.color_speed for t in transforms])
         gained = self.number([t.color_speed * t.color for t in transforms])

@@ -25,7 +25,7 @@ from gpufractal.systems.points.flame.filters import FILTERS
 from gpufractal.systems.points.flame.rule import VISIBILITY, flame_rule
 from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS, TRANSFORM, Transform, matrices
 
-MAX_SYMMETRY, MAX_GAMMA, COLORS = 100, 1e6, 256
+MAX_SYMMETRY, MAX_FINALS, MAX_GAMMA, COLORS = 100, 16, 1e6, 256
 FLAM3_GAIN = 268 / 256  # on the brightness
 _WIDEST_BLUR = 120  # cells; the work for each grows as the square of this
 _PREVIEW_QUALITY, _PREVIEW_SPREAD = 8, 3  # points for each pixel, and pixels
@@ -62,6 +62,9 @@ class Flame(FormulaSystem, PointSystem):
         Custom(_read_final, "false, or a transform's table"),
         False,
         "Changes each point as it is plotted, and is not fed back.",
+    )
+    more_finals: tuple[Transform, ...] = setting(
+        ListOf(TRANSFORM, 0, MAX_FINALS - 1), (), "Further final transforms, which follow in turn."
     )
     symmetry: int = setting(
         Whole(-MAX_SYMMETRY, MAX_SYMMETRY),
@@ -176,6 +179,10 @@ class Flame(FormulaSystem, PointSystem):
         return self.transforms == AUTO
 
     @property
+    def finals(self) -> tuple[Transform, ...]:
+        return (self.final, *self.more_finals) if self.final else self.more_finals
+
+    @property
     def dimensions(self) -> int:
         return 3 if self.space else 2
 
@@ -212,7 +219,7 @@ class Flame(FormulaSystem, PointSystem):
 
     def trees(self) -> Sequence[Node]:
         given = () if self.transforms == AUTO else self.transforms
-        own = (t for t in (*given, self.final) if t and t.formula)
+        own = (t for t in (*given, *self.finals) if t.formula)
         return [tree for transform in own for tree in self.formula_of(transform)[1]]
 
     def played(self) -> list[Transform]:
@@ -222,7 +229,7 @@ class Flame(FormulaSystem, PointSystem):
 
     def variations_used(self) -> set[str]:
         """Name the variations that have a weight, in the final transform too."""
-        return {name for t in (*self.played(), self.final) if t for name in t.used}
+        return {name for t in (*self.played(), *self.finals) for name in t.used}
 
     def chances(self) -> Points:
         """Return the weights: a row for the first choice, then with xaos one after each."""
@@ -281,7 +288,7 @@ def _rule_of(flame: Flame) -> Rule:
     played = flame.played()
     if (top := flame.top_opacity) > 1:
         played = [replace(t, opacity=min(t.opacity / top, 1)) for t in played]
-    return flame_rule(played, flame.final, flame.chances(), numbers, read, blended, flame.space)
+    return flame_rule(played, flame.finals, flame.chances(), numbers, read, blended, flame.space)
 
 
 @cache

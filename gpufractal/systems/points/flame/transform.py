@@ -19,6 +19,7 @@ from gpufractal.systems.points.flame.variations import FORMULA, PARAMETERS, VARI
 MAX_TRANSFORMS = 1000
 MAX_OPACITY = 4  # beside more, the points of other transforms would drown in rounding
 IDENTITY = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
+DEPTH_MAPS = ("map_yz", "map_xz", "post_yz", "post_xz")
 _NUMBER = Real(-1e30, 1e30)
 _AFFINE = ListOf(_NUMBER, 6, 6, r"[\s,]+")
 
@@ -67,6 +68,12 @@ class Transform(Section):
         FORMULA_TEXT, "", "The variation named `formula`: in z, or a list of two in x and y."
     )
     post: tuple[float, ...] = setting(_AFFINE, IDENTITY, "The affine map after the variations.")
+    map_yz: tuple[float, ...] = setting(
+        _AFFINE, IDENTITY, "A map of y and z that follows `map`; all shifts are added last."
+    )
+    map_xz: tuple[float, ...] = setting(_AFFINE, IDENTITY, "One of x and z that follows that.")
+    post_yz: tuple[float, ...] = setting(_AFFINE, IDENTITY, "As `map_yz`, for `post`.")
+    post_xz: tuple[float, ...] = setting(_AFFINE, IDENTITY, "As `map_xz`, for `post`.")
     color: float = setting(Real(-1e6, 1e6), 0.0, "Its place along the palette, from 0 to 1.")
     color_speed: float = setting(
         Real(-1e6, 1e6), 0.5, "The share of the way that a point's color moves to that place."
@@ -97,6 +104,19 @@ class Transform(Section):
     def used(self) -> list[str]:
         return [name for name, weight in self.variations.items() if weight]
 
+    @property
+    def maps_z(self) -> bool:
+        return any(getattr(self, key) != IDENTITY for key in DEPTH_MAPS)
+
+    def in_space(self, key: str) -> Points:
+        """Return `map` or `post` with its parts in z, as a matrix [A | t] of three rows."""
+        linear, shift = np.eye(3), np.zeros(3)
+        for suffix, axes in (("", [0, 1]), ("_yz", [1, 2]), ("_xz", [0, 2])):
+            part = matrices([getattr(self, key + suffix)])[0]
+            linear[axes] = part[:, :2] @ linear[axes]
+            shift[axes] += part[:, 2]
+        return np.column_stack([linear, shift])
+
     def plain(self) -> dict[str, Any]:
         # The variations are always there, so that a dotted key adds to them.
         given = self.given() | {"variations": self.variations}
@@ -105,8 +125,13 @@ class Transform(Section):
 
 def mirrored(transform: Transform) -> Transform:
     """Return what acts on the mirror image. It is in x, as variations read the other columns."""
-    (a, b, c, d, e, f), (g, h, i, j, k, m) = transform.map, transform.post
-    return replace(transform, map=(-a, b, -c, d, e, f), post=(-g, -h, i, j, -k, m))
+    a, b, c, d, e, f = transform.map
+    return replace(with_mirror_after(transform), map=(-a, b, -c, d, e, f))
+
+
+def with_mirror_after(transform: Transform) -> Transform:
+    (a, b, c, d, e, f), (g, h, i, j, k, m) = transform.post, transform.post_xz
+    return replace(transform, post=(-a, -b, c, d, -e, f), post_xz=(g, -h, -i, j, -k, m))
 
 
 def matrices(rows: Sequence[Sequence[float]]) -> Points:
