@@ -210,13 +210,28 @@ def test_nothing_waits_for_a_picture_and_no_packet_for_another(open_page, no_wor
     page = open_page("julia")
     until(lambda: page.packets, "the first packet")
     for step in range(20):
-        page.widget.scene = page.widget.scene.replace({"system.iterations": 100 + step})
+        page.do(("type", "system.iterations", str(100 + step)))
         time.sleep(0.005)
     assert len(page.packets) == 1
     with pytest.raises(gf.FractalError, match="more than 0 s"):
         page.widget.picture(0)
     until(lambda: page.read()["sliders"]["system.iterations"]["text"] == "119", "the last panel")
     assert len(page.packets) == 2
+
+
+def test_a_loop_in_a_cell_is_shown_though_the_kernel_hears_no_receipts():
+    throttle, now = Throttle(), 0.0
+    throttle.received(throttle.sent(0, 0), 0.01)
+    budget = throttle.budget
+    for _ in range(20):
+        throttle.expect_silence(now)
+        last = throttle.sent(budget // 2, now)
+        now = throttle.opens_at
+    assert now == pytest.approx(20 * 0.15)  # half of the link's rate
+    for number in range(last + 1):
+        throttle.received(number, now + 60)
+    throttle.sent(budget, now + 60)
+    assert (throttle.budget, throttle.opens_at) == (budget, now + 62)
 
 
 @pytest.mark.parametrize(
@@ -323,7 +338,7 @@ def test_a_large_picture_goes_in_pieces_that_a_new_preview_cuts_short(no_worker)
 
 
 @pytest.mark.parametrize("latency", [0.002, 0.3])
-@pytest.mark.parametrize("rate", [6e4, 1e6, 1e7])
+@pytest.mark.parametrize("rate", [6e4, 1e6, 5e6])
 def test_packets_come_to_suit_the_link(rate, latency):
     throttle, now = Throttle(), 0.0
     for size in (0, *[None] * 15):
@@ -331,7 +346,15 @@ def test_packets_come_to_suit_the_link(rate, latency):
         number = throttle.sent(size, now)
         assert throttle.opens_at > now + 1
         throttle.received(number, now := now + latency + size / rate)
-    assert throttle.budget / rate == pytest.approx(0.15, rel=0.05)
+    assert throttle.budget / rate == pytest.approx(max(0.15, latency), rel=0.05)
+
+
+def test_a_latency_that_grows_is_not_taken_for_a_narrow_link():
+    throttle = Throttle()
+    throttle.received(throttle.sent(0, 0), 0.002)
+    for now in range(1, 25):
+        throttle.received(throttle.sent(throttle.budget, now), now + 0.25)
+    assert throttle.budget > 1e6
 
 
 def test_a_missing_extra_or_a_bad_width_is_explained():

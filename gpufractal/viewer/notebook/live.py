@@ -98,6 +98,7 @@ class LiveScene:
             if self._closed:
                 raise InputError("this widget is closed; gf.widget(scene) makes a new one")
             self._given = scene
+            self._throttle.expect_silence(time.monotonic())
             fitted = self._fitted(scene)
             if scene.view == before.view and scene.system.kind == before.system.kind:
                 steering.home = replace(fitted, view=steering.home.view)

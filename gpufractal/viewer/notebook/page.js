@@ -238,7 +238,7 @@ function render({ model, el }) {
   // Until the kernel answers, and so for good in a saved notebook, only the still is seen.
   const root = add(el, "div", { className: "gpufractal" }), style = add(root, "style");
   const body = add(root, "div", { className: "gf-body", hidden: true });
-  el.style.minWidth = 0; // lets a row of widgets shrink it
+  Object.assign(el.style, { minWidth: 0, marginRight: "8px" }); // for a row of widgets
   keepKeys(body, ending.signal);
   const screen = new Screen(body), progress = add(body, "div", { className: "gf-progress" });
   const bar = add(body, "div", { className: "gf-bar" });
