@@ -22,8 +22,9 @@ if TYPE_CHECKING:
     from gpufractal.color.harmonies import random_palette
     from gpufractal.formats.sources import load
     from gpufractal.formats.trap_pictures import load_trap_picture
-    from gpufractal.rendering.calls import compute, orbit, render, save
+    from gpufractal.rendering.calls import compute, render, save
     from gpufractal.rendering.job import Job
+    from gpufractal.rendering.orbits import orbit
     from gpufractal.rendering.palette_sources import load_palette
     from gpufractal.rendering.renderer import Renderer
     from gpufractal.rendering.results import Fields, Picture
@@ -119,7 +120,8 @@ _HOMES = {
     "color.harmonies": ("random_palette",),
     "rendering.palette_sources": ("load_palette",),
     "formats.sources": ("load",),
-    "rendering.calls": ("compute", "orbit", "render", "save"),
+    "rendering.calls": ("compute", "render", "save"),
+    "rendering.orbits": ("orbit",),
     "rendering.job": ("Job",),
     "rendering.renderer": ("Renderer",),
     "rendering.results": ("Fields", "Picture"),

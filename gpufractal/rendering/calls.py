@@ -4,24 +4,15 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-import numpy as np
-from numpy.typing import NDArray
-
-from gpufractal.engines.registry import engine_for
-from gpufractal.engines.task import Task
-from gpufractal.errors import read_as
 from gpufractal.formats.overwriting import spare_source
 from gpufractal.formats.sources import Source, load
-from gpufractal.rendering.renderer import Renderer, session_of
-from gpufractal.rendering.resolve import with_system
+from gpufractal.rendering.renderer import Renderer
 from gpufractal.rendering.results import Fields, Picture, as_path
-from gpufractal.rendering.run import Progress, Run
+from gpufractal.rendering.run import Progress
 from gpufractal.scene.scene import Scene
-from gpufractal.schema.values import ListOf, Real, Whole
 
-MAX_ORBIT = 10**8
 _lock = threading.Lock()
 _shared: list[Renderer] = []
 
@@ -65,25 +56,3 @@ def save(
     return shared_renderer().save(
         scene, path, progress=progress, workers=workers, scheduler=scheduler, restart=restart
     )
-
-
-def orbit(
-    source: Source, count: int, start: Sequence[float] | complex | None = None
-) -> NDArray[np.float64]:
-    """Return `count` consecutive points of one orbit as rows; row n is n steps from `start`.
-
-    In a parameter plane whose c is not among the parameters, `start` is that c, and the orbit
-    begins at the first critical point. Random choices follow `image.seed`.
-    """
-    scene = with_system(load(source)).resolved()
-    size = scene.system.dimensions
-    if isinstance(start, complex | float | int | np.number):
-        start = [start.real, start.imag][: max(size, 1 + bool(start.imag))]
-    count, first = read_as("count", Whole(0, MAX_ORBIT).parse, count), None
-    if start is not None:
-        first = tuple(np.array(read_as("start", ListOf(Real(), size, size).parse, start), float))
-    if not scene.system.host_orbits:
-        session = session_of(shared_renderer())
-        task = Task(session.device, scene)
-        return Run(session, task, engine_for(scene.system).orbit(task, count, first)).outcome()
-    return scene.system.orbit(count, first, scene.image.seed)

@@ -83,6 +83,11 @@ class System(Section, ABC):
         raise InputError(f"kind {self.kind} has no orbit to follow")
 
     @property
+    def follows_many(self) -> bool:
+        """Whether `orbit` takes an array for each coordinate, and gives a table for each start."""
+        return False
+
+    @property
     def dimensions(self) -> int:
         """Coordinates in a point of an orbit."""
         return 2

@@ -12,6 +12,7 @@ import numpy as np
 from gpufractal.formula.arithmetic import DOUBLE, FLOAT, DirectArithmetic
 from gpufractal.formula.calculus import add, differential, mul, sub
 from gpufractal.formula.evaluate import evaluator
+from gpufractal.formula.following import OrbitLoop, branching
 from gpufractal.formula.routines import Layout, Routines, Slots, layout_of, packed
 from gpufractal.formula.tree import (
     IMAGINARY_UNIT,
@@ -151,13 +152,24 @@ class Dynamics:
         """Return for each point the matrix whose row k is the step's derivative by coordinate k."""
         return self._slopes(points, extra).reshape(len(points), self.size, self.size)
 
-    def follow(self, start: Points, extras: Any) -> Points:
-        """Return the start and its images, one point in all for each of `extras`."""
-        points = np.empty((len(extras), self.size))
-        for index, extra in enumerate(extras):
-            points[index] = start
-            start = self.advance(start, extra)
-        return points
+    @cached_property
+    def loop(self) -> OrbitLoop:
+        kept = len(self.variables)
+        return OrbitLoop(self.domain, self.variables, self._guarded_step(DOUBLE), kept)
+
+    def follow(self, start: Points, extras: Points) -> Points:
+        """Return the start and its images, one point in all for each of `extras`.
+
+        Those are all alike, or else the numbers of branches. Many starts give a table each.
+        """
+        state = np.ascontiguousarray(start).view(complex if self.domain == "complex" else float)
+        first, values = [*state.T] if start.ndim > 1 else state.tolist(), dict(self.values)
+        count, branches = len(extras), self.extra.isidentifier() and len(extras) > 0
+        if branches and (extras != extras[0]).any():
+            loop, table = branching(self.loop, self.extra, int(extras.max()) + 1)
+            drives = map(table.__getitem__, extras.astype(np.intp).tolist())
+            return loop.follow(values, first, count, drives)
+        return self.loop.follow(values | {self.extra: extras[0] if count else 0}, first, count)
 
     def code(self, arithmetic: DirectArithmetic = FLOAT) -> tuple[str, int]:
         """Return the `advance` of `shaders/points/stepping.glsl`, and its cost."""

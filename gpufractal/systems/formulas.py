@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
-
-import numpy as np
 
 from gpufractal.errors import InputError
 from gpufractal.formula.evaluate import evaluator
@@ -16,7 +13,7 @@ from gpufractal.formula.tree import Call, Domain, Node, Number, names_in, number
 from gpufractal.schema.constants import Params, ParamTable
 from gpufractal.schema.section import setting
 from gpufractal.schema.values import Custom, ListOf, Text, as_sequence
-from gpufractal.systems.base import Points, System
+from gpufractal.systems.base import System
 
 COORDINATES = ("x", "y", "z")  # unless system.variables names others
 MAX_COORDINATES = 8
@@ -117,13 +114,3 @@ def _with_exponents(
         return node
 
     return rebuilt(trees, fixed)
-
-
-def follow(step: Callable[..., Sequence[Any]], start: Sequence[Any], count: int) -> Points:
-    """Iterate `step` on scalars. A complex variable gives two columns."""
-    rows = np.empty((count, len(start)), np.result_type(*start, np.float64))
-    state = start
-    for index in range(count):
-        rows[index] = state
-        state = step(*state)
-    return rows.view(np.float64)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpufractal.formula.arithmetic import FLOAT, DirectArithmetic
+from gpufractal.formula.following import OrbitLoop, Substeps
 from gpufractal.formula.routines import layout_of
 from gpufractal.formula.tree import Node
 from gpufractal.systems.base import Points
@@ -65,11 +66,12 @@ class ReturnMap(Dynamics):
     def advance(self, points: Points, extra: Any = 0.0) -> Points:
         if points.ndim > 1:
             return self.returns(points, extra).points
-        (substep, arrival), state = self._parts, np.append(points, [0.0] * len(LOCALS))
-        for _ in range(self.most_substeps):
-            if not (state := substep.advance(state, extra))[self.size] >= 0:
-                break
-        return arrival.advance(state, extra)[: self.size]
+        return np.asarray(self.follow(points, np.full(2, extra))[1])
+
+    @cached_property
+    def loop(self) -> OrbitLoop:
+        substeps = Substeps(LOCALS, self.step, self.most_substeps)
+        return OrbitLoop("real", self.variables, self.arrival, self.size, (), substeps)
 
     def jacobians(self, points: Points, extra: Any = 0.0) -> Points:
         """Those of a section map onto it, so one of their eigenvalues is 0."""

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, Literal, TypeGuard
 
-import numpy as np
-
 from gpufractal.errors import InputError, quoted
+from gpufractal.formula.following import leading
 from gpufractal.formula.parse import is_name
 from gpufractal.formula.tree import (
     IMAGINARY_UNIT,
@@ -27,7 +26,7 @@ from gpufractal.schema.constants import Params, Scalar
 from gpufractal.schema.section import AUTO, Auto, setting, settled
 from gpufractal.schema.values import Choice, Custom, ListOf, Text, as_sequence
 from gpufractal.systems.base import Points, System
-from gpufractal.systems.formulas import follow, with_fixed_exponents
+from gpufractal.systems.formulas import with_fixed_exponents
 from gpufractal.systems.pixels.critical import critical_points
 from gpufractal.systems.pixels.iteration import ACROSS, NO_PICTURE, PIXEL, UP, Iteration, X, Y
 from gpufractal.systems.pixels.mosaic import Mosaic, read_mosaic
@@ -278,12 +277,12 @@ class Escape(Recurrence):
         if self._unset:  # the start chooses the pixel
             return super().orbit(count, start, seed)
         point, values = start or (0.0,) * self.dimensions, self.params.numbers()
-        iteration = dataclasses.replace(self, plane="dynamic", mosaic=False).unmapped_orbits()[0]
-        first, step = iteration.begin(point[0], point[1], values), iteration.stepper(values)
-        if self.domain == "real":  # the point may have a third coordinate
-            first = (*point, *first[iteration.visible :])
-        states = follow(lambda *state: step(point[0], point[1], *state), first, count)
-        return np.ascontiguousarray(states[:, : self.dimensions])
+        orbit = self._dynamic_orbit.follow(point, values, count, own=self.domain == "real")
+        return leading(orbit, self.dimensions)
+
+    @cached_property
+    def _dynamic_orbit(self) -> Iteration:
+        return dataclasses.replace(self, plane="dynamic", mosaic=False).unmapped_orbits()[0]
 
 
 def is_parameter_plane(system: System) -> TypeGuard[Escape]:

@@ -14,12 +14,13 @@ from numpy.typing import NDArray
 from gpufractal.errors import InputError
 from gpufractal.formula.calculus import is_holomorphic
 from gpufractal.formula.evaluate import evaluate
+from gpufractal.formula.following import leading
 from gpufractal.formula.tree import Domain, Node, names_in
 from gpufractal.schema.section import AUTO, Auto, setting
 from gpufractal.schema.values import Flag, ListOf, Real, Whole
 from gpufractal.systems.base import Landmarks, Points, corners
 from gpufractal.systems.dynamics import Dynamics
-from gpufractal.systems.formulas import FormulaSystem, fix_exponents, follow
+from gpufractal.systems.formulas import FormulaSystem, fix_exponents
 from gpufractal.systems.pixels.attractors.host_orbits import find_attractors
 from gpufractal.systems.pixels.attractors.search import MAX_ATTRACTORS
 from gpufractal.systems.pixels.iteration import Iteration, X, Y
@@ -65,6 +66,10 @@ class PixelSystem(FormulaSystem):
 
     def colorings(self) -> tuple[str, ...]:
         return "smooth", "iterations"
+
+    @property
+    def follows_many(self) -> bool:
+        return True
 
     def refined_by(self) -> str:
         return "samples"
@@ -240,12 +245,12 @@ class EscapeTime(PixelSystem):
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         """`start` is the first point itself, or in a parameter plane the pixel."""
-        orbits = self.unmapped_orbits() if self.has_one_map else self.orbits()
-        iteration, values = orbits[0], self.params.numbers()
-        x, y = (start or (0.0, 0.0))[:2]
-        step = iteration.stepper(values)
-        states = follow(lambda *state: step(x, y, *state), iteration.begin(x, y, values), count)
-        return np.ascontiguousarray(states[:, : self.dimensions])
+        orbit = self._followed.follow((start or (0.0, 0.0))[:2], self.params.numbers(), count)
+        return leading(orbit, self.dimensions)
+
+    @cached_property
+    def _followed(self) -> Iteration:
+        return (self.unmapped_orbits() if self.has_one_map else self.orbits())[0]
 
 
 _GRID = 81  # odd, so that an antenna along an axis is sampled

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from gpufractal.formula.evaluate import evaluator
+from gpufractal.formula.following import OrbitLoop
 from gpufractal.formula.tree import (
     IMAGINARY_UNIT,
     Domain,
@@ -119,6 +121,25 @@ class Iteration:
         values = {**NO_PICTURE, **values}
         begin = evaluator(self.start, [X.name, Y.name, *values], self.domain)
         return begin(x, y, *values.values())
+
+    @cached_property
+    def _loop(self) -> OrbitLoop:
+        return OrbitLoop(self.domain, self.variables, self.step, self.visible)
+
+    @cached_property
+    def _begins_from(self) -> list[str]:
+        return sorted(names_in(*self.start))
+
+    def follow(
+        self, pixel: Sequence[Any], values: Mapping[str, complex], count: int, own: bool = False
+    ) -> Any:
+        """Return a pixel's orbit. With `own`, its real coordinates are the first point itself."""
+        values = {**NO_PICTURE, **values, X.name: pixel[0], Y.name: pixel[1]}
+        first = evaluator(self.start, names := self._begins_from, self.domain)(
+            *map(values.get, names)
+        )
+        first = (*pixel, *first[self.visible :]) if own else first
+        return self._loop.follow(values, first, count)
 
     def stepper(self, values: Mapping[str, complex], *more: Node) -> Any:
         """Return a function of x, y and the variables that gives their next values, then `more`."""

@@ -14,13 +14,14 @@ from numpy.typing import NDArray
 from gpufractal.errors import InputError
 from gpufractal.formula.calculus import add, derivative, div, is_holomorphic, mul, power, sub
 from gpufractal.formula.evaluate import evaluate, evaluator
+from gpufractal.formula.following import OrbitLoop
 from gpufractal.formula.polynomial import as_polynomial, as_rational
 from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, names_in, number, substitute
 from gpufractal.schema.constants import Constant, Params, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
 from gpufractal.schema.values import Flag, ListOf, Real, Text
 from gpufractal.systems.base import Landmarks, Points, corners
-from gpufractal.systems.formulas import fix_exponents, follow, with_fixed_exponents
+from gpufractal.systems.formulas import fix_exponents, with_fixed_exponents
 from gpufractal.systems.pixels.escape_time import Marks, PixelSystem
 from gpufractal.systems.pixels.iteration import PIXEL, Iteration, X, Y
 from gpufractal.systems.pixels.mappings import as_places, mapping_trees
@@ -241,9 +242,13 @@ class Newton(PixelSystem):
         return corners(x - radius, x + radius, y - radius, y + radius)
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
+        (loop, values), (x, y) = self._loop, start or (1, 1)
+        return loop.follow(values, [x + 1j * y], count)
+
+    @cached_property
+    def _loop(self) -> tuple[OrbitLoop, Mapping[str, complex]]:
         method, values = self.method()
-        step = evaluator([method.step], [*values, "z"], "complex")
-        return follow(lambda z: step(*values.values(), z), [complex(*(start or (1, 1)))], count)
+        return OrbitLoop("complex", ("z",), (method.step,), 1), values
 
     def orbit_at(self, point: tuple[float, float], count: int) -> Points:
         method, values = self.method()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, ClassVar
@@ -22,6 +22,7 @@ from gpufractal.systems.base import UNKNOWN, Jumps, Points
 from gpufractal.systems.dynamics import bounded
 from gpufractal.systems.formulas import COORDINATES, FormulaSystem
 from gpufractal.systems.points.cloud import PointSystem, Rule, cached_by_value
+from gpufractal.systems.points.lone_player import LonePlayer
 from gpufractal.systems.tints import Tints
 
 MAX_VERTICES = 1024
@@ -197,28 +198,15 @@ class ChaosGame(FormulaSystem, PointSystem):
         return self._pilot()[0]
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
-        corners, values, jump = self._corners().tolist(), self._values().values(), self._jump()
-        p = q = self.outline()[-1].tolist() if start is None else list(start)
-        points, last, failures, draws = [p], 0, 0, self._draws(seed)
-        while len(points) < count:
-            step, v = next(draws)
-            k = (last + step) % len(corners)
-            *point, banned = map(float, jump(*values, *p, *q, *corners[k], *corners[v]))
-            failures = failures + 1 if banned else 0
-            if not banned:
-                p, q, last = point, p, k
-                points.append(p)
-            elif failures > 50 * len(corners):
-                raise self.fault(self._region_key, f"leaves no jump after step {len(points) - 1}")
-        return np.array(points[:count]).reshape(count, self.dimensions)
+        first = self.outline()[-1].tolist() if start is None else start
+        points = self._player().orbit(first, count, seed)
+        if len(points) < count:
+            raise self.fault(self._region_key, f"leaves no jump after step {len(points) - 1}")
+        return points
 
-    def _draws(self, seed: int) -> Iterator[tuple[int, int]]:
-        """Yield without end a step round the polygon, and a second vertex."""
-        random, steps = np.random.default_rng(seed), self._allowed_steps()
-        count = len(self._corners())
-        while True:
-            others = random.integers(count, size=1024).tolist()
-            yield from zip(random.choice(steps, 1024).tolist(), others, strict=True)
+    @cached_by_value
+    def _player(self) -> LonePlayer:
+        return LonePlayer(self.trees(), self._values(), self._corners(), self._allowed_steps())
 
     def colorings(self) -> tuple[str, ...]:
         return (*super().colorings(), "map")

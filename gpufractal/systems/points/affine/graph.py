@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpufractal.errors import InputError
+from gpufractal.formula.calculus import add, mul
+from gpufractal.formula.following import OrbitLoop
+from gpufractal.formula.tree import Name
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.base import Jumps
 from gpufractal.systems.dynamics import PointSource
@@ -150,17 +153,15 @@ class Graph(PointSource):
         if not all(len(edges) for edges in self.edges_from):
             raise InputError("a random walk would end at a node of which no edge makes a copy")
         random = np.random.default_rng(seed)
-        chances = ((e, self.flows[e] / self.flows[e].sum()) for e in self.edges_from)
-        choices = [iter(random.choice(edges, count, p=p).tolist()) for edges, p in chances]
-        maps, into = np.pad(self.maps, ((0, 0), (0, 1), (0, 0))), self.into.tolist()
-        maps[:, -1, -1] = 1
-        points, node = np.ones((count + 1, self.dimensions + 1)), 0
-        points[0, :-1] = self.sample[0, 0] if start is None else start
-        for index in range(count):
-            edge = next(choices[node])
-            np.dot(maps[edge], points[index], out=points[index + 1])
-            node = into[edge]
-        return np.ascontiguousarray(points[:count, :-1])
+        choices = [random.choice(edges, count, p=p).tolist() for edges, p in self._chances]
+        edges = choices[0] if len(choices) == 1 else _walk(choices, self.into.tolist())
+        rows = self.maps.reshape(len(self.maps), -1).tolist()
+        first = self.sample[0, 0] if start is None else start
+        return _affine_loop(self.dimensions).follow({}, first, count, map(rows.__getitem__, edges))
+
+    @cached_property
+    def _chances(self) -> list[tuple[Indices, Array]]:
+        return [(e, self.flows[e] / self.flows[e].sum()) for e in self.edges_from]
 
     def jumps(self, start: Array) -> Jumps:
         """Walk from a place in the picture, where the sets may lie side by side."""
@@ -207,3 +208,25 @@ class Graph(PointSource):
             uniforms={"start": np.pad(start, (0, 4 - size))},
             tables={"edges": table, "nodes": nodes},
         )
+
+
+def _walk(choices: list[list[int]], into: list[int]) -> list[int]:
+    """Return the edges of a walk that takes, at each node, the next of that node's choices."""
+    takers = [iter(each).__next__ for each in choices]
+    after, take = [takers[node] for node in into], takers[0]
+    edges = []
+    for _ in choices[0]:
+        edges.append(edge := take())
+        take = after[edge]
+    return edges
+
+
+@cache
+def _affine_loop(size: int) -> OrbitLoop:
+    """Its drives are the rows of a matrix [A | t]."""
+    point, rows = "xyz"[:size], [[f"{k}{j}" for j in range(size + 1)] for k in range(size)]
+    step = []
+    for *factors, shift in rows:
+        products = (mul(Name(a), Name(x)) for a, x in zip(factors, point, strict=True))
+        step.append(reduce(add, [*products, Name(shift)]))
+    return OrbitLoop("real", tuple(point), tuple(step), size, tuple(n for row in rows for n in row))

@@ -143,6 +143,10 @@ class GraphSystem(PointSystem, Drawn):
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         return self.graph.orbit(count, start, seed)
 
+    @property
+    def follows_many(self) -> bool:
+        return True
+
     def orbit_at(self, point: tuple[float, float], count: int) -> Points:
         if not self.graph.side_by_side:
             return super().orbit_at(point, count)

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.formula.following import leading
 from gpufractal.formula.tree import Domain, Node
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
@@ -211,10 +212,18 @@ class Iterated(FormulaSystem, PointSystem):
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         dynamics = self.dynamics()
-        first = self.start_points()[0] if start is None else dynamics.states_at(np.array(start))
-        extras = self.extras(count, np.random.default_rng(seed))
+        first = self.start_points()[0] if start is None else dynamics.states_at(np.array(start).T)
+        extras = (
+            self.extras(count, np.random.default_rng(seed))
+            if self.extra.isidentifier()
+            else np.zeros(count)
+        )
         states = dynamics.from_starts(first).follow(first, extras)
-        return np.ascontiguousarray(states[:, : self.dimensions])
+        return leading(states, self.dimensions)
+
+    @property
+    def follows_many(self) -> bool:
+        return not self.dynamics().stirred  # whether that is so depends on each start
 
     @cached_by_value
     def bounded_start(self) -> tuple[float, ...]:
