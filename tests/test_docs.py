@@ -8,6 +8,8 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.cli import run
+from gpufractal.formats.presets import preset_files
+from tests.catalog.entries import ENTRIES
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -68,3 +70,8 @@ def test_the_pictures_stay_under_10_mb():
         file for name in folders for file in (ROOT / name).rglob("*") if file.suffix in endings
     ]
     assert 0 < sum(file.stat().st_size for file in files) < 10e6
+
+
+def test_the_books_page_names_presets_and_every_one_that_has_known_numbers():
+    quoted = set(re.findall(r"`([\w-]+)`", prose(DOCS / "books.md"))) - {"analyze", "--"}
+    assert set(ENTRIES) <= quoted <= set(preset_files())

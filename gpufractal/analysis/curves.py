@@ -16,6 +16,7 @@ from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.shapes.drawing import Drawn, Node
+from gpufractal.systems.shapes.lsystem.derivation import Derivation
 from gpufractal.systems.shapes.lsystem.system import LSystem
 
 LONGEST_WORD = 10_000
@@ -26,6 +27,9 @@ Yields = Mapping[str, Mapping[str, Any]]  # the letters that each letter becomes
 
 
 def drawing_facts(system: Drawn, scene: Scene, facts: Facts) -> None:
+    if system.in_space:
+        _add_model(system, scene.image.seed, facts)
+        return
     drawing = system.drawing(Arithmetic(), "plain", scene.image.seed)
     facts.add("segments", drawing.lines, "drawn ones, with outlines and those drawn twice")
     if drawing.filled:
@@ -34,7 +38,40 @@ def drawing_facts(system: Drawn, scene: Scene, facts: Facts) -> None:
     facts.add("bbox", drawing_box(drawing), "of all corners, by branch and bound")
 
 
+def _add_model(system: Drawn, seed: int, facts: Facts) -> None:
+    model = system.model("plain", seed)
+    lines, points = len(model.lines.tints), model.points
+    facts.add("segments", lines, "drawn ones, with those drawn twice")
+    if model.polygons:
+        facts.add("polygons", model.count - lines, "filled ones")
+    facts.add("path_length", model.length, "of all segments together")
+    box = np.column_stack([points.min(axis=0), points.max(axis=0)])
+    facts.add("bbox", box.ravel(), "of all corners")
+
+
+def _parametric_facts(system: LSystem, scene: Scene, facts: Facts) -> None:
+    depth = settled(system.depth)
+    word = Derivation(system.productions, Arithmetic(), scene.image.seed).word(depth)
+    if word.length <= LONGEST_WORD:
+        text = "".join(
+            name + (f"({','.join(f'{x:g}' for x in arguments)})" if arguments else "")
+            for name, arguments in word.modules()
+        )
+        facts.add("word", text, f"the axiom, rewritten {depth} times")
+    else:
+        facts.note(f"the word is shown up to {LONGEST_WORD:,} modules; lower system.depth")
+    facts.add("length", word.length, f"modules in the word at depth {depth}")
+    facts.add("counts", dict(sorted(word.counts.items())), "of each module")
+    try:
+        drawing_facts(system, scene, facts)
+    except InputError as error:
+        facts.note(f"the drawing was not measured: {error}")
+
+
 def lsystem_facts(system: LSystem, scene: Scene, facts: Facts) -> None:
+    if system.turtle == "abop":
+        _parametric_facts(system, scene, facts)
+        return
     rules, depth = system.alternatives(), settled(system.depth)
     random = any(len(rule) > 1 for rule in rules.values())
     yields = _yields(system)

@@ -50,7 +50,7 @@ def self_affine_facts(
 def tile_facts(system: Tile, scene: Scene, facts: Facts) -> None:
     self_affine_facts(system, scene, facts, tiles=bool(system.matrix))
     if not system.matrix:
-        facts.note("neighbors and the boundary are worked out only for a tile with a matrix")
+        _add_sides(system, facts)
         return
     try:
         contacts = system.contacts()
@@ -72,6 +72,27 @@ def tile_facts(system: Tile, scene: Scene, facts: Facts) -> None:
         facts.note(
             "the eigenvalues of the matrix differ in size, so boundary_dimension holds for a "
             "distance that the matrix stretches evenly, and not for the usual one"
+        )
+
+
+def _add_sides(system: Tile, facts: Facts) -> None:
+    try:
+        tiling = system.tiling_by_maps()
+        sides, _ = tiling.sides
+    except InputError as error:
+        facts.note(f"the boundary was not worked out: {error}")
+        return
+    if tiling.is_polygon:
+        facts.add("boundary_dimension", 1.0, "the tile is a polygon")
+        return
+    method = "the copies that touch the tile in its tiling: the linear part by rows, then the shift"
+    facts.add("neighbor_maps", affine.rows_of(tiling.touching[:, :2].round(9) + 0.0), method)
+    method = "the s at which the contacts' matrix of summed r^s has spectral radius 1"
+    facts.add("boundary_dimension", round(sides.dimension, 9), method)
+    if not are_similarities(tiling.tile.maps):
+        facts.note(
+            "the maps are no similarities, so boundary_dimension holds for a distance that they "
+            "shrink evenly, which may not be the usual one"
         )
 
 

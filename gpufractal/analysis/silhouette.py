@@ -56,13 +56,19 @@ def _pixel(scene: Scene) -> float:
 
 
 def _drawing(system: Drawn, scene: Scene, renderer: Opener) -> Silhouette:
-    drawing = system.drawing(Arithmetic(), "plain", scene.image.seed)
+    seed = scene.image.seed
+    drawing = (
+        system.model("plain", seed)
+        if system.in_space
+        else system.drawing(Arithmetic(), "plain", seed)
+    )
     scene = _sized(scene, _PIXELS)
     one_pixel = min(1000 / scene.image.size[0], 50)
     fields = renderer().compute(scene.replace({"color.dot": one_pixel}), ["coverage"])
     pixel = _pixel(fields.scene)
     grain = drawing.step / pixel if pixel else 0.0
-    return Silhouette(fields["coverage"] > 0.4, "the drawing", pixel, grain)
+    subject = "the drawing" + " as the camera sees it" * system.in_space
+    return Silhouette(fields["coverage"] > 0.4, subject, pixel, grain)
 
 
 def trace_cloud(

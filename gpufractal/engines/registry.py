@@ -14,6 +14,10 @@ from gpufractal.systems.points.flame.system import Flame
 
 def engine_for(system: System) -> DrawingEngine:
     """The larger engines are imported only when needed, which shortens a start."""
+    if system.is_drawn and system.in_space:
+        from gpufractal.engines.shapes.space import SpaceEngine
+
+        return SpaceEngine()
     if system.is_drawn:
         from gpufractal.engines.shapes.engine import ShapeEngine
 

@@ -1,4 +1,4 @@
-"""Constant trees at any precision: that of the current gmpy2 context."""
+"""Trees at any precision: that of the current gmpy2 context."""
 
 import operator
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import gmpy2
 
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.tape import Operation, Tape
-from gpufractal.formula.tree import IMAGINARY_UNIT, Call, Node, Number, call, walk
+from gpufractal.formula.tree import IMAGINARY_UNIT, Call, Name, Node, Number, call, names_in, walk
 
 _ANALYTIC = (
     *("exp", "log", "sqrt", "square"),
@@ -53,12 +53,23 @@ def tree_of(value: Any) -> Node:
 
 def precise(tree: Node) -> Any:
     """Return the value of a tree without names, as a `gmpy2.mpc`."""
+    return precise_evaluator([tree], ())()[0]
+
+
+def precise_evaluator(trees: Sequence[Node], names: Sequence[str]) -> Tape:
+    """Return a function from one value per name to one `gmpy2.mpc` per tree."""
 
     def meaning(node: Node) -> tuple[Operation, Sequence[Node]]:
         if isinstance(node, Number):
             return partial(gmpy2.mpc, gmpy2.mpfr(gmpy2.mpq(node.value))), ()
         if isinstance(node, Call) and (function := FUNCTIONS.get(node.function)):
             return lambda *parts: gmpy2.mpc(function(*parts)), node.arguments
-        return partial(gmpy2.mpc, complex(evaluate(node, {}, "complex"))), ()  # a truth value
+        used = sorted(names_in(node))  # of a truth value, which floats decide
 
-    return Tape((), [tree], walk(tree), meaning)()[0]
+        def truth(*values: Any) -> Any:
+            rounded = dict(zip(used, map(complex, values), strict=True))
+            return gmpy2.mpc(complex(evaluate(node, rounded, "complex")))
+
+        return truth, [Name(name) for name in used]
+
+    return Tape([Name(name) for name in names], trees, walk(*trees), meaning)

@@ -24,7 +24,7 @@ from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
 _QUANTITIES = (
     *("smooth", "iterations", "distance", "lyapunov", "period", "basin"),
     *("density", "map", "address", "node", "start", "speed", "age", "height"),
-    *("position", "symbol", "pen", "depth", "copy", "plain"),
+    *("position", "symbol", "pen", "index", "depth", "copy", "orientation", "plain"),
 )
 _COLORING = ("system", "color.by")
 _OWN = "a name under color.programs"

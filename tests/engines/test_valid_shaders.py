@@ -80,6 +80,7 @@ SCENES = [
     ("hilbert", {"engine.driver": "readback"}),
     ("golden-squares", {}),
     ("coastline", {"system.depth": 3}),
+    ("leafy-bush", {"system.depth": 3}),
     ("golden-squares", {"engine.driver": "readback"}),
 ]
 FLAME = {"kind": "flame", "transforms": [{"variations": {"linear": 1, "julia": 0.5}}]}
@@ -127,6 +128,7 @@ def draw_everything(renderer, drivers):
     renderer.render(small("julia", {"system.formula": "z^2 + asinh(re(z))^c + tan(z)"}))
     renderer.render(small({"system": FLAME}, {"engine.tuning": "gpu"}))
     renderer.compute(small("golden-squares", {}))
+    renderer.compute(small("leafy-bush", {"system.depth": 3}))
     gf.orbit({"system": FLAME}, 2)
     session = session_of(renderer)
     session.run(lambda: additions_per_second(session.device, double=False))

@@ -25,7 +25,7 @@ from gpufractal.engines.points.sums import Band
 from gpufractal.engines.points.swarm import swarm
 from gpufractal.engines.points.tone import default_colors, dot_radius
 from gpufractal.engines.points.trails import plot_trail, survey
-from gpufractal.engines.points.tubes import are_tubes, can_be_tubes, paint_tubes
+from gpufractal.engines.points.tubes import LIGHT_KEYS, are_tubes, can_be_tubes, paint_tubes
 from gpufractal.engines.task import (
     Array,
     Canvas,
@@ -54,7 +54,6 @@ _BAND_PIXELS = 2**26  # what the largest texture of any device holds
 _PILOT_PIXELS = 2**22
 _COUNTING_SHARE = 0.9
 _MEASURED = ("speed", "height")
-_OF_TUBES = ("light_angle", "light_elevation", "highlight", "highlight_sharpness")
 _OF_DENSITIES = ("dot_core", "scale", "levels", "gamma")
 
 
@@ -69,7 +68,7 @@ class PointEngine(DrawingEngine):
 
     def settings_used(self, scene: Scene) -> set[str]:
         color, tubes = ["palette", "background", "by", "dot", "cycles", "offset"], are_tubes(scene)
-        color += _OF_TUBES if tubes else _OF_DENSITIES
+        color += LIGHT_KEYS if tubes else _OF_DENSITIES
         color += ["lighting"] * can_be_tubes(scene)
         color += ["range"] * (scene.color.by in _MEASURED)
         keys = {*(f"color.{key}" for key in color), "image.points", "image.reveal", "engine.driver"}

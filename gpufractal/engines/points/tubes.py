@@ -25,11 +25,13 @@ from gpufractal.gpu.images import Area, DeviceImage
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.raw import blending
 from gpufractal.scene.scene import Scene
+from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.dynamics import Trail
 from gpufractal.systems.points.cloud import PointSystem
 
 MOST_STEPS = 4_000_000  # they all stay on the device while the tiles are drawn
+LIGHT_KEYS = ("light_angle", "light_elevation", "highlight", "highlight_sharpness")
 _THICK, _USUAL_DOT = 2.5, 6.0
 _GLOSS = 0.6
 _MOST_SIDE = 4  # samples across a pixel
@@ -78,7 +80,7 @@ def paint_tubes(
 
     yield from portion(follow(task, trail, points, keep), 0, 0)
     check_settling(task, trail, points, [leg.late_boxes for leg in legs])
-    tubes, shading = _Tubes.of(task, trail, projection, points), _shading(task.scene)
+    tubes, shading = _Tubes.of(task, trail, projection, points), tube_shading(task.scene)
     (width, height), side, seen = projection.frame.size, tubes.side, False
     columns = min(_TILE_SAMPLES // (_TILE_ROWS * side**2), task.device.max_side // side)
     bands = [(top, min(top + _TILE_ROWS, height)) for top in range(0, height, _TILE_ROWS)]
@@ -112,7 +114,7 @@ class _Tubes:
         scene, frame = task.scene, projection.frame
         radius = dot_radius(scene.color.dot, frame.size[0]) or 0.5
         side = min(math.isqrt(scene.image.samples), _MOST_SIDE)
-        relief = min(2 * settled(scene.view.radius) / float(frame.pixel), _MOST_RELIEF * radius)
+        relief = relief_of(scene, frame, radius)
         uniforms = {**projection.fine_uniforms, **curve_uniforms(task, trail, points)}
         uniforms |= {"radius": radius, "relief": relief, "side": side}
         return cls(task, trail, projection, points, radius, side, uniforms)
@@ -151,7 +153,12 @@ class _Tubes:
         return paced(task, kind, capsules, take, rate, top_rate=8 * rate)
 
 
-def _shading(scene: Scene) -> Shading:
+def relief_of(scene: Scene, frame: Frame, radius: float) -> float:
+    """Return the pixels in a unit of nearness, for tubes of this radius."""
+    return min(2 * settled(scene.view.radius) / float(frame.pixel), _MOST_RELIEF * radius)
+
+
+def tube_shading(scene: Scene) -> Shading:
     color = scene.color
     turn, rise = math.radians(color.light_angle), math.radians(color.light_elevation)
     light = (math.cos(turn) * math.cos(rise), -math.sin(turn) * math.cos(rise), math.sin(rise))

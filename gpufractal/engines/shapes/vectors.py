@@ -11,6 +11,7 @@ from gpufractal.color.spaces import hex_color, linear_to_srgb
 from gpufractal.engines.shapes.engine import used_part
 from gpufractal.engines.shapes.geometry import Geometry
 from gpufractal.engines.shapes.layout import laid_out
+from gpufractal.engines.shapes.space import projected
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.formats.svg import Fills, Strokes
 from gpufractal.scene.settings import Color
@@ -20,16 +21,20 @@ _SHADES = 48  # a gradient is cut into this many paths, each of one color
 
 
 def vector_layers(task: Task) -> Work[list[Strokes | Fills]]:
+    geometry, width = projected(task) if task.scene.system.in_space else (yield from _flat(task))
+    color, size = task.scene.color, complex(*task.scene.image.size)
+    strokes = _strokes(geometry, color, size, width) if width else ()
+    return [*_fills(geometry, color, size), *strokes]
+
+
+def _flat(task: Task) -> Work[tuple[Geometry, float]]:
     layout, expansion = laid_out(task, task.scene.color.by, MOST_VECTOR_ITEMS)
     parts, done = [], 0
     for batch in expansion.batches(0j, complex(*layout.size), in_order=True):
         parts.append(batch.geometry())
         done += batch.items
         yield min(done / max(expansion.cost, 1), 1)
-    geometry, color, size = Geometry.joined(parts), task.scene.color, complex(*layout.size)
-    width = layout.line_width(task.scene)
-    strokes = _strokes(geometry, color, size, width) if width else ()
-    return [*_fills(geometry, color, size), *strokes]
+    return Geometry.joined(parts), layout.line_width(task.scene)
 
 
 def _seen(points: Array, size: complex, margin: float = 0) -> Array:

@@ -267,6 +267,16 @@ class CantorStages(Construction):
     kind: ClassVar[str] = "cantor-stages"
 
     ratio: Constant = setting(Scalar(), Scalar().parse("1/3"), "The share that stays at each end.")
+    ratios: tuple[Constant, ...] = setting(
+        ListOf(Scalar(), 0, 64, r"\s*,\s*"),
+        (),
+        "In place of `ratio`: the share of each piece that stays, from left to right.",
+    )
+    gaps: tuple[Constant, ...] = setting(
+        ListOf(Scalar(), 0, 63, r"\s*,\s*"),
+        (),
+        "The share between each two of those pieces; if none is given, all are equal.",
+    )
     spacing: float = setting(Real(1e-9, 1e9), 0.1, "The distance between two rows.")
     thickness: float = setting(
         Real(0, 1), 0.55, "The share of that which a bar fills; 0 is a line."
@@ -276,21 +286,43 @@ class CantorStages(Construction):
     def check(self) -> None:
         if not 0 < float(self.ratio) <= 0.5:
             raise self.fault("ratio", "must lie above 0, and at most at 1/2")
+        ratios, gaps = ([float(share) for share in shares] for shares in (self.ratios, self.gaps))
+        if ratios and self.ratio != self.settings()["ratio"].default:
+            raise self.fault("ratios", "take the place of system.ratio; give one of the two")
+        if ratios and (len(ratios) < 2 or min(ratios) <= 0 or sum(ratios) > 1 + 1e-9):
+            raise self.fault("ratios", "give two or more, each above 0, with a sum of at most 1")
+        if gaps and len(gaps) != len(ratios) - 1:
+            raise self.fault("gaps", f"there are {len(gaps)}; give one fewer than system.ratios")
+        if gaps and (min(gaps) < 0 or abs(sum(ratios + gaps) - 1) > 1e-9):
+            raise self.fault("gaps", "must not be negative, and must sum to 1 with the ratios")
+
+    def _pieces(self, numbers: Arithmetic) -> list[tuple[Any, Any]]:
+        """Return where each piece of the unit interval starts, and its length."""
+        ratios = [numbers.number(ratio) for ratio in self.ratios or (self.ratio, self.ratio)]
+        even = [(1 - sum(ratios)) / (len(ratios) - 1)] * (len(ratios) - 1)
+        gaps = [numbers.number(gap) for gap in self.gaps] or even
+        inner = accumulate(ratio + gap for ratio, gap in zip(ratios[:-2], gaps, strict=False))
+        return list(zip([0, *inner, 1 - ratios[-1]], ratios, strict=True))
 
     @property
     def tinted_levels(self) -> int:
         return self.depth + 1
 
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
-        ratio, rows = numbers.number(self.ratio), []
+        pieces, rows = self._pieces(numbers), []
         bar = Node(corners=(-0.5j, 1 - 0.5j, 1 + 0.5j, 0.5j)) if self.thickness else segment(0, 1)
         node, height = bar, _exact(numbers, self.spacing) * _exact(numbers, self.thickness or 1)
         for level in range(self.depth + 1):
             shift = numbers.point(0, -level * _exact(numbers, self.spacing))
             tint = _level_tint(by, level, self.depth + 1)
             rows.append(Copy(node, shift, (1 + height) / 2, (1 - height) / 2, tint))
-            narrowed = ((ratio + 1) / 2, (ratio - 1) / 2) if self.thickness else (ratio, 0)
-            node = Node([Copy(node, 0, *narrowed), Copy(node, 1 - ratio, *narrowed)], stand_in=bar)
+            copies = [
+                Copy(node, start, (r + 1) / 2, (r - 1) / 2)
+                if self.thickness
+                else Copy(node, start, r)
+                for start, r in pieces
+            ]
+            node = Node(copies, stand_in=bar)
         return Node(rows)
 
 

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from gpufractal.errors import InputError
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.base import Points, System
+from gpufractal.systems.shapes.model import Model
 
 MAX_DEPTH = 200
 INK = math.nan  # the tint of outlines, which no placement changes
@@ -180,6 +181,10 @@ class Drawn(System):
     @abstractmethod
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         """Return the whole drawing, tinted `by` a coloring."""
+
+    def model(self, by: str, seed: int) -> Model:
+        """Return the whole drawing, if it is `in_space`."""
+        raise self.fault("depth", "stages are drawn only in the plane")
 
     def cheaper(self, whole: bool) -> list[Drawn]:
         """For a drawing that is slow to build, return quick ones that show no more items.

@@ -84,8 +84,8 @@ class GraphSystem(PointSystem, Drawn):
     def tints(self, by: str, seed: int) -> Tints:
         if by == "node":
             return Tints.centered(by, len(self.graph.masses))
-        if by == "copy":
-            shown = self.placements(Arithmetic())
+        if by in ("copy", "orientation"):
+            shown = self.placements(Arithmetic(), by)
             firsts = {each.tint: k for k, each in reversed([*enumerate(shown)])}
             title = "copy" if len(firsts) == len(shown) else "colored like copy"
             return Tints(title, [(f"{k}", shown[k].tint) for k in sorted(firsts.values())])
@@ -104,7 +104,7 @@ class GraphSystem(PointSystem, Drawn):
             raise self.fault("initiators", f"{cause}; one polygon is [[[0, 0], [1, 0], [0, 1]]]")
         return list(self.initiators)
 
-    def placements(self, numbers: Arithmetic) -> list[ShownSet]:
+    def placements(self, numbers: Arithmetic, by: str = "copy") -> list[ShownSet]:
         """Return the sets that a stage shows, each with the map that places it."""
         if self.copies:
             maps = [(0, matrix_of(form, numbers)) for form in expanded(self.copies)]
@@ -114,7 +114,7 @@ class GraphSystem(PointSystem, Drawn):
         return [ShownSet(*placed, k * 0.381966 % 1) for k, placed in enumerate(maps)]
 
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
-        placements = self.placements(numbers) if self.dimensions == 2 else []
+        placements = self.placements(numbers, by) if self.dimensions == 2 else []
         if not placements or any(len(placed.matrix) != 2 for placed in placements):
             raise self.fault("depth", "stages are drawn only in the plane")
         if self.threshold and self.depth != "limit":

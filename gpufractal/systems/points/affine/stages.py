@@ -71,7 +71,7 @@ def read_initiator(value: Any) -> Initiator:
     return Initiator(points, hidden)
 
 
-def hull_corners(points: NDArray[np.float64]) -> list[list[float]]:
+def hull_corners(points: NDArray[np.float64], places: int = 4) -> list[list[float]]:
     """Return a set's convex hull, without the corners that hardly turn."""
     z = points[:, 0] + 1j * points[:, 1]
     size = max(float(np.ptp(z.real)), float(np.ptp(z.imag)))
@@ -85,7 +85,7 @@ def hull_corners(points: NDArray[np.float64]) -> list[list[float]]:
             break
         # Of points on one line, an inner one goes first.
         del ring[int((areas + 1e-9 * size * np.abs(corners - z.mean())).argmin())]
-    return [[round(point.real, 4) + 0.0, round(point.imag, 4) + 0.0] for point in ring]
+    return [[round(point.real, places) + 0.0, round(point.imag, places) + 0.0] for point in ring]
 
 
 def copy_of(node: Node, matrix: NDArray[Any], numbers: Arithmetic) -> Copy:
@@ -136,6 +136,6 @@ def stage(
     wholes = [
         copy_of(piece(index, 0, 0.0, True), matrix, numbers) for index, matrix, _ in placements
     ]
-    if by == "copy":
+    if by in ("copy", "orientation"):
         return Node([c._replace(tint=p.tint) for c, p in zip(wholes, placements, strict=True)])
     return Node(in_order(wholes) if by == "address" else wholes)

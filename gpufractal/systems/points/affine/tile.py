@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -21,11 +22,19 @@ from gpufractal.systems.points.affine.map_forms import MAX_MAPS, Form, MapForm
 from gpufractal.systems.points.affine.matrices import rows_of
 from gpufractal.systems.points.affine.neighbors import Boundary, Lattice, boundary_of
 from gpufractal.systems.points.affine.stages import Initiator, ShownSet, read_initiator
+from gpufractal.systems.points.affine.tilings import Tiling, tiling_of
+
+
+@lru_cache(maxsize=8)
+def _whole_tile(maps: IFS) -> Graph:
+    """Return a graph with even weights, whatever the scene's own are."""
+    weights = np.abs(np.linalg.det(maps.matrices(Arithmetic())[..., :-1])) + 1e-300
+    return Graph.of_maps(maps.matrices, weights / weights.sum())
 
 
 @dataclass(frozen=True, kw_only=True)
 class Tile(IFS):
-    """A set that tiles the plane: the maps x -> inv(A) (x + d) of a matrix A and digits d."""
+    """A set that tiles the plane: any maps, or x -> inv(A) (x + d) for a matrix A and digits d."""
 
     kind: ClassVar[str] = "tile"
 
@@ -50,7 +59,10 @@ class Tile(IFS):
     )
 
     tiling: int = setting(
-        Whole(0, 16), 0, "Draws a stage's copies, this many steps along the lattice each way."
+        Whole(0, 16),
+        0,
+        "Draws a stage's copies, this many steps along the lattice each way; with maps, "
+        "those in a disc this many times as wide as the tile.",
     )
     boundary: bool = setting(
         Flag(), False, "Draws only the boundary, in one part for each neighbor that touches it."
@@ -61,15 +73,21 @@ class Tile(IFS):
 
     @property
     def map_count(self) -> int:
-        return int(self.contacts().digit.max()) + 1 if self.boundary else super().map_count
+        by_digits = self.boundary and self.matrix
+        return int(self.contacts().digit.max()) + 1 if by_digits else super().map_count
+
+    def tiling_by_maps(self) -> Tiling:
+        return tiling_of(_whole_tile(IFS(maps=self.maps)))
 
     def build_graph(self) -> Graph:
-        return self.contacts().graph(self.matrices) if self.boundary else super().build_graph()
+        if not self.boundary:
+            return super().build_graph()
+        return self.tiling_by_maps().boundary if self.maps else self.contacts().graph(self.matrices)
 
     def _check_maps_are_free(self) -> None:
         if key := "boundary" if self.boundary else "tiling" if self.tiling else "":
             raise self.fault(
-                key, "holds the tile to its matrix and digits; turn it off to move maps"
+                key, "needs copies that fit together exactly; turn it off to move maps"
             )
 
     def handles(self) -> tuple[Points, Points]:
@@ -78,7 +96,8 @@ class Tile(IFS):
 
     def movable_keys(self, other: Self) -> dict[str, object]:
         if self.boundary or self.tiling or other.boundary or other.tiling:
-            if self.matrix == other.matrix and np.array_equal(self._digits(), other._digits()):
+            is_same = (self.matrix, self.maps) == (other.matrix, other.maps)
+            if is_same and (self.maps or np.array_equal(self._digits(), other._digits())):
                 return {}
             self._check_maps_are_free()
         lattice = dict.fromkeys(("system.matrix", "system.digits", "system.basis"))
@@ -87,15 +106,29 @@ class Tile(IFS):
         )
 
     def starting_shapes(self) -> list[Initiator]:
-        if self.boundary or not self.matrix or self.initiators != AUTO:
+        if self.boundary or not (self.matrix or self.tiling) or self.initiators != AUTO:
             return super().starting_shapes()
+        if self.maps:
+            cell = self.tiling_by_maps().cell
+            return super().starting_shapes() if cell is None else [read_initiator(cell.tolist())]
         # Every stage of the lattice's own cell tiles the plane.
         (a, b), (c, d) = (map(str, row) for row in plain(self.basis) or [[1, 0], [0, 1]])
         return [read_initiator([[0, 0], [a, c], [f"({a}) + ({b})", f"({c}) + ({d})"], [b, d]])]
 
-    def placements(self, numbers: Arithmetic) -> list[ShownSet]:
+    def placements(self, numbers: Arithmetic, by: str = "copy") -> list[ShownSet]:
+        if self.boundary and self.maps:
+            sets = super().placements(numbers, by)
+            return [sets[node] for node in self.tiling_by_maps().sides[1]]
         if not self.tiling:
-            return super().placements(numbers)
+            return super().placements(numbers, by)
+        if self.maps:
+            tiling = self.tiling_by_maps()
+            try:
+                copies = tiling.copies(self.tiling, numbers)
+            except InputError as error:
+                raise self.fault("tiling", error) from None
+            tints = tiling.tints(copies.astype(float), by).tolist()
+            return [ShownSet(0, copy[:2], tint) for copy, tint in zip(copies, tints, strict=True)]
         basis = numbers.array(self.basis) if self.basis else np.eye(2)
         steps = range(-self.tiling, self.tiling + 1)
         # Seven tints, of which no copy shares its own with the eight around it.
@@ -107,26 +140,33 @@ class Tile(IFS):
 
     def colorings(self) -> tuple[str, ...]:
         usual = "copy" if self.tiling else "node" if self.boundary else "map"
-        return tuple(dict.fromkeys([usual, *super().colorings()]))
+        turned = ["orientation"] * bool(self.tiling and self.maps)
+        return tuple(dict.fromkeys([usual, *super().colorings(), *turned]))
 
     def check(self) -> None:
         if bool(self.maps) == bool(self.matrix):
             raise self.fault("matrix", "a tile needs either a matrix or maps, and not both")
         if self.maps and (self.basis or self.digits != AUTO):
             raise self.fault("maps", "digits and basis belong to a matrix; remove them")
-        if self.tiling and not (self.matrix and self.is_drawn):
-            raise self.fault("tiling", "needs a matrix, and a stage: give system.depth")
+        if self.tiling and not self.is_drawn:
+            raise self.fault("tiling", "repeats a stage: give system.depth")
         if self.matrix:
             self._check_lattice()
+        elif self.tiling or self.boundary:
+            IFS(maps=self.maps)  # which names the faults of the maps themselves
+            try:
+                self.build_graph() if self.boundary else self.tiling_by_maps()
+            except InputError as error:
+                raise self.fault("tiling" if self.tiling else "boundary", error) from None
         if self.boundary:
             self._check_boundary()
         super().check()
 
     def _check_boundary(self) -> None:
-        if not self.matrix:
-            raise self.fault("boundary", "neighbors follow from a matrix and digits, not from maps")
         if self.tiling or self.copies or self.sampling == "random":
             raise self.fault("boundary", 'cannot go with tiling, copies or sampling = "random"')
+        if self.maps:
+            return
         try:
             contacts = self.contacts()
         except InputError as error:

@@ -7,13 +7,17 @@ from collections.abc import Iterable
 
 from gpufractal.errors import quoted
 from gpufractal.schema.section import AUTO
-from gpufractal.systems.shapes.lsystem.grammar import Grammar
+from gpufractal.systems.shapes.lsystem.abop_turtle import ABOP_COMMANDS
+from gpufractal.systems.shapes.lsystem.grammar import SPACE_COMMANDS, Grammar
+from gpufractal.systems.shapes.lsystem.notation import TYPOGRAPHY
 
 _ARGUMENT = re.compile(r"[^\s(]?\([^()]{0,40}\)?")
 _MOST_NAMED = 8
 
 
 def cautions_about(system: Grammar) -> list[str]:
+    if system.turtle == "abop":
+        return _about_productions(system)
     rules, words = system.alternatives(), system.words()
     if system.turtle == "fractint":
         idle = [s for s in system.all_symbols() if s[0] in "&^{}#%$~" and s not in rules]
@@ -24,14 +28,41 @@ def cautions_about(system: Grammar) -> list[str]:
         if found := [match[0] for word in words for match in _ARGUMENT.finditer(word)]:
             notes.append(
                 f"arguments in brackets, as in {quoted(found[0])}, are not read; "
-                "set system.angle, and repeat + and - for larger turns"
+                'system.turtle = "abop" reads them'
             )
         words = [re.sub(r"\([^()]*\)", "", word) for word in words]
     symbols = "".join(words)
     commands = [s for s in symbols if not s.isalpha() and s not in known]
     is_fractints = set(commands) & set("@!\\/")
     hint = '; turtle = "fractint" reads @, !, \\ and /' if is_fractints else ""
-    return notes + _unread(commands, hint) + _undrawn(system, symbols)
+    if set(commands) & set(SPACE_COMMANDS + "{'") and "@" not in commands:
+        hint += '; turtle = "abop" reads turns in space and polygons'
+    return notes + _unread(commands, hint) + _undrawn(system, symbols) + _unexpanded(system, known)
+
+
+def _unexpanded(system: Grammar, known: set[str]) -> list[str]:
+    rules = system.alternatives()
+    small = [s for s in system.all_words() if s not in known and s.islower() and s.upper() in rules]
+    remedy = 'with system.turtle = "linton", a small letter follows the rule of its capital'
+    return [f"{_listed(small)} has no rule, and does nothing; {remedy}"] if small else []
+
+
+def _about_productions(system: Grammar) -> list[str]:
+    productions, lines = system.productions, system.drawing_modules()
+    heads = {(name, len(formals)) for name, formals in (r.predecessor for r in productions.rules)}
+    sought = {name for rule in productions.rules for name, _ in (*rule.left, *rule.right)}
+    known = {*ABOP_COMMANDS, *lines, *system.move, *sought, *(name for name, _ in heads)}
+    notes = _unread([name for name in sorted(productions.names - known) if not name.isalpha()], "")
+    for name, count in sorted(heads - productions.made):
+        if others := sorted(n for made, n in productions.made - heads if made == name):
+            cause = f"takes {count} arguments, but the words give it {others[0]}"
+            notes.append(f"the rule for {quoted(name)} {cause}, so it never applies")
+    if idle := [s for s in system.colors.plain() if s not in system.colored_symbols]:
+        notes.append(f"{_listed(idle)} has a color, but draws nothing; see system.draw")
+    text = f"{system.axiom} {system.written['rules']}".translate(TYPOGRAPHY)
+    if unused := [name for name in system.params if not re.search(rf"(?<![^\W\d]){name}\b", text)]:
+        notes.append(f"system.params has {_listed(unused)}, which no rule uses")
+    return notes
 
 
 def _unread(commands: list[str], hint: str) -> list[str]:
@@ -41,6 +72,7 @@ def _unread(commands: list[str], hint: str) -> list[str]:
 
 def _undrawn(system: Grammar, symbols: str) -> list[str]:
     drawing, is_automatic = system.drawing_symbols, system.draw == AUTO
+    is_automatic &= system.turtle == "plain"
     idle = [s for s in dict.fromkeys(symbols) if s.isalnum() and s not in drawing + system.move]
     reasons = {
         "has a color": [s for s in system.colors.plain() if s not in drawing],

@@ -12,10 +12,10 @@ import numpy as np
 from gpufractal.formula.tree import Number
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.shapes.drawing import Copy, Node, in_order, segment
+from gpufractal.systems.shapes.lsystem.derivation import VARIANTS
 from gpufractal.systems.shapes.lsystem.grammar import Grammar
 from gpufractal.systems.tints import spread_tint
 
-_VARIANTS = 32  # of each symbol at each level, where rules are random
 _MOST_COPIES = 500_000
 
 
@@ -70,7 +70,7 @@ class Tracer:
                 chances, words = zip(*rule, strict=True)
                 pick = _pick((self._seed, ord(symbol), depth, variant), chances)
                 self._built[key] = self.word(
-                    words[pick], depth - 1, variant + ord(symbol) * _VARIANTS
+                    words[pick], depth - 1, variant + ord(symbol) * VARIANTS
                 )
         return self._built[key]
 
@@ -83,7 +83,7 @@ class Tracer:
             }
             return segment(0, 1, tints.get(self._by, 0.7)), _Turtle(1), 0
         moves = {"+": (0, 1), "-": (0, -1), "|": (0, 0, 1), ">": (0, 0, 0, 1), "<": (0, 0, 0, -1)}
-        return Node(), _Turtle(*moves.get(symbol, (int(symbol in self._system.move),))), 0
+        return Node(), _Turtle(*moves.get(symbol, (int(symbol in self._system.moving_symbols),))), 0
 
     def word(self, word: str, depth: int, lineage: int) -> _Built:
         position, turns, reversals, scalings, level = _Turtle()
@@ -99,7 +99,7 @@ class Tracer:
                 position, turns, reversals, scalings, level = saved.pop()
             else:
                 variant = (
-                    zlib.crc32(f"{self._seed} {lineage} {depth} {place}".encode()) % _VARIANTS
+                    zlib.crc32(f"{self._seed} {lineage} {depth} {place}".encode()) % VARIANTS
                     if self._random and symbol in self._rules
                     else 0
                 )
