@@ -12,7 +12,8 @@ _MOST_BYTES = 512 * 2**20
 class Memory:
     """Holds the fields of one `subject` at a time: whatever decides them, colors apart."""
 
-    def __init__(self, most_bytes: int = _MOST_BYTES) -> None:
+    def __init__(self, most_bytes: int = _MOST_BYTES, borrows: bool = True) -> None:
+        self.borrows = borrows  # whether a deep view may take another view's reference orbit
         self._most_bytes, self._shares = most_bytes, list[Memory]()
         self._subject: Hashable = None
         self._parts: dict[Hashable, tuple[Hashable, Fields]] = {}
@@ -21,7 +22,7 @@ class Memory:
         """Return one of `count` smaller memories, which take this one's place."""
         if len(self._shares) != count:
             self._subject, self._parts = None, {}
-            self._shares = [Memory(self._most_bytes // count) for _ in range(count)]
+            self._shares = [Memory(self._most_bytes // count, self.borrows) for _ in range(count)]
         return self._shares[index]
 
     def recall(

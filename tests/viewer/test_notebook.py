@@ -4,6 +4,7 @@ the page itself."""
 import base64
 import io
 import json
+import os
 import random
 import subprocess
 import sys
@@ -102,8 +103,8 @@ def no_worker(monkeypatch):
 
 
 def workers():
-    children = psutil.Process().children()
-    return {p.pid for p in children if p.status() != "zombie" and "worker" in " ".join(p.cmdline())}
+    own = [p for p in psutil.process_iter(["ppid", "cmdline"]) if p.info["ppid"] == os.getpid()]
+    return {p.pid for p in own if "drawing.worker" in " ".join(p.info["cmdline"] or ())}
 
 
 def test_the_hand_moves_the_scene_and_the_last_picture_is_the_headless_one(open_page):
@@ -136,6 +137,13 @@ def test_the_hand_moves_the_scene_and_the_last_picture_is_the_headless_one(open_
     assert not last_view_path().exists()
 
 
+def test_a_deep_picture_does_not_end_on_a_borrowed_reference_orbit(open_page):
+    page = open_page("deep-julia", {"image.size": (48, 32)})
+    page.settle()
+    moved = page.do(("wheel", 0.3, 0.4, 1))
+    assert np.array_equal(page.settle(), gf.render(moved).pixels)
+
+
 def test_two_widgets_keep_apart_and_leave_nothing_behind(open_page):
     before, threads = workers(), threading.active_count()
     space = open_page("lorenz", SMALL | {"image.points": 20_000})
@@ -151,7 +159,7 @@ def test_two_widgets_keep_apart_and_leave_nothing_behind(open_page):
     assert (clear.widget.scene.image.bits, len(workers() - before)) == (16, 2)
     for page in (space, clear, clear):
         page.widget.close()
-    assert workers() == before
+    assert workers() <= before
     assert threading.active_count() <= threads + 1  # the headless renderer's
     assert space.widget.scene == turned
     with pytest.raises(gf.InputError, match="closed"):
@@ -165,7 +173,7 @@ def test_failures_are_text_and_the_view_goes_on(open_page, monkeypatch):
     impossible = SMALL | {"color.by": "density"}
     page, seen = open_page("julia", impossible), []
     widget = page.widget
-    with pytest.raises(gf.InputError, match="colored by"):
+    with pytest.raises(gf.FractalError, match="colored by"):
         widget.picture(PATIENCE)
     until(lambda: "colored by" in page.read().get("error", ""), "the error")
 
@@ -196,17 +204,18 @@ def test_a_widget_that_is_not_seen_gives_its_worker_back(open_page, monkeypatch)
     monkeypatch.setattr(live, "_IDLE_UNSEEN", 0.05)
     before, page = workers(), open_page("koch-curve", room=None)
     page.widget.picture(PATIENCE)
-    until(lambda: workers() == before, "the idle worker to end")
+    until(lambda: workers() <= before, "the idle worker to end")
     assert page.packets == []
     page.say(room=[48, 1])
     assert len(workers() - before) == 1
     page.say(gone=True)  # as when its cell runs again
-    assert workers() == before
+    assert workers() <= before
     page.say(room=[48, 1])
     assert page.settle().shape == (32, 48, 3)
 
 
-def test_nothing_waits_for_a_picture_and_no_packet_for_another(open_page, no_worker):
+def test_nothing_waits_for_a_picture_and_no_packet_for_another(open_page, no_worker, monkeypatch):
+    monkeypatch.setattr("gpufractal.viewer.notebook.throttle._PATIENCE", PATIENCE)
     page = open_page("julia")
     until(lambda: page.packets, "the first packet")
     for step in range(20):

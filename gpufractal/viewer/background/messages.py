@@ -26,6 +26,7 @@ class Wanted:
     serial: int
     scene: Scene | None
     moving: bool = False  # whether the hand is still moving the view
+    exact: bool = False  # whether a deep picture must equal the headless one in every pixel
 
 
 @dataclass(frozen=True)

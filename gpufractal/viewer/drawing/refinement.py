@@ -105,6 +105,7 @@ class Refiner:
         """A wish is `hurried` if it came before the last one was done with, as in a drag."""
         scene, governor = wanted.scene, self._governor
         assert scene is not None
+        self._memory.borrows = not wanted.exact
         if self._computed is not None and self._computed == deciding(scene, Stage.FIELDS):
             final = yield from self._recolor(wanted, recalling(scene, self._surveyed), hurried)
         elif governor.finishing:

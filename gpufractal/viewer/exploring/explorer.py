@@ -48,8 +48,8 @@ class Explorer:
     """`scene` is what the user asked for. `shown` is the last one drawn, with nothing automatic.
 
     Methods that take a user's input never raise: they leave the scene alone and set `error`.
-    One that is `embedded` in a notebook outlives a first scene that cannot be drawn, and leaves
-    nothing for `view --resume`.
+    One that is `embedded` in a notebook outlives a first scene that cannot be drawn, leaves
+    nothing for `view --resume`, and ends a deep picture on its own reference orbit.
     """
 
     def __init__(
@@ -293,7 +293,8 @@ class Explorer:
             self._framing, self._opened_at = None, self._serial
         self.scene = scene
         self._fallbacks.asked(self._serial, scene)
-        self._link_for(scene).post("main", Wanted("main", self._serial, scene, self.hand_moves()))
+        wanted = Wanted("main", self._serial, scene, self.hand_moves(), exact=self._embedded)
+        self._link_for(scene).post("main", wanted)
 
     def _link_for(self, scene: Scene) -> Link | DrawingThread:
         """A lost worker is replaced only here, so one that cannot start is not tried for ever."""

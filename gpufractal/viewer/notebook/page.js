@@ -60,8 +60,9 @@ class Screen {
       this.bitmap?.close();
       Object.assign(this, { bitmap, size, png: picture.type === "png" ? blob : null });
     }
-    this.moves = this.moves.filter(({ batch }) => batch > answered);
-    this.drawSoon();
+    const waiting = this.moves.filter(({ batch }) => batch > answered);
+    if (blob || waiting.length < this.moves.length) this.drawSoon();
+    this.moves = waiting;
   }
 
   assembled({ type, start, total }, buffer) {

@@ -14,7 +14,7 @@ import traitlets
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 
-from gpufractal.errors import FractalError, InputError
+from gpufractal.errors import FractalError
 from gpufractal.formats.sources import load
 from gpufractal.rendering.results import Picture
 from gpufractal.scene.scene import Scene
@@ -52,7 +52,7 @@ class FractalWidget(anywidget.AnyWidget):
         """Wait for the finished picture, as the page shows it, for at most `timeout` seconds."""
         if (picture := self._live.picture(timeout)) is None:
             if self._live.error:
-                raise InputError(self._live.error)
+                raise FractalError(self._live.error)
             cause = "is closed" if self.comm is None else f"needs more than {timeout} s"
             raise FractalError(f"the widget {cause}; gf.render(widget.scene) draws its scene")
         return picture

@@ -114,7 +114,7 @@ def reference_key(
     given = task.scene.engine.reference
     point = given if given != AUTO and _is_near(given, frame) else frame.center
     key = ReferenceKey(subject, point, bits)
-    if task.memory is None:
+    if task.memory is None or not task.memory.borrows:
         return key
     alike = (k for k in reversed(kept.entries) if k.subject == subject and k.bits >= bits)
     return next((other for other in alike if _is_near(other.point, frame)), key)
