@@ -48,6 +48,19 @@ def test_a_morph_begins_and_ends_with_the_two_pictures(finals):
         assert 1.5 * noise + 0.1 < distance(scene, timeline.at(0.4)) / 3
 
 
+def test_a_flat_flame_moves_into_space():
+    first = flame(PAIR, final=FINAL, red_curve=[[0, 0], [0.3, 0.6], [1, 1]])
+    view = {"matrix": [[1, 0], [0, -1]], "turn": 40, "tilt": -50, "pivot": [0.5, 0, 0.2]}
+    lifted = {"variations": {"linear3D": 1}, "map_xz": [1, 0, 0.5, 1, 0, 0.1], "color_speed": 0}
+    last = flame(PAIR, view | {"perspective": 0.3}, space=True, more_finals=[lifted], fog=2)
+    timeline = timeline_of(moves.toward(first, last, "linear"))
+    for scene, share in ((first, 1e-5), (last, 1 - 1e-5)):
+        noise = distance(scene, scene.replace({"image.seed": 1}))
+        assert distance(scene, timeline.at(share)) < 1.5 * noise + 0.1
+        assert 1.5 * noise + 0.1 < distance(scene, timeline.at(0.5)) / 2
+    assert timeline.at(0.5).view.tilt == -25
+
+
 def test_an_inversion_comes_in_without_a_hole():
     square = [{"map": [0.5, 0, 0, 0.5, x, y]} for x in (-1, 1) for y in (-1, 1)]
     scene = moves.toward(flame(square), flame(square, final=INVERSION), "linear")

@@ -181,6 +181,21 @@ def test_several_final_transforms_with_maps_of_z(head):
     assert_alike(pixels, lambda random: by_jwildfire(random, PLAIN | head, finals))
 
 
+@pytest.mark.parametrize("axis", [0, 1])
+def test_the_mirror_that_jwildfire_adds(axis):
+    def both(points):
+        center, signs = np.array([0.3, -0.2, 0]), np.resize([1, -1], len(points))
+        offsets = points - center
+        offsets[:, axis] = signs * (offsets[:, axis] + 0.4)
+        return center + Rotation.from_euler("z", -20 * signs[:, None], degrees=True).apply(offsets)
+
+    own = {"type": "XY"[axis] + "_AXIS", "centre_x": 0.3, "centre_y": -0.2}
+    own |= {"distance": 0.8, "rotation": 20}
+    head = {f"post_symmetry_{key}": value for key, value in own.items()} | CAMERA
+    pixels = gf.render(load_text(text_of(JWILDFIRE, brightness=1, **head))).pixels
+    assert_alike(pixels, lambda random: by_jwildfire(random, PLAIN | head, both))
+
+
 def test_an_orbit_in_space_has_its_z():
     parts = PARTS[0, :3] * 0.7
     rows = parts[:, [0, 2, 1, 3, 4, 5]].tolist()

@@ -130,6 +130,9 @@ def draw_everything(renderer, drivers):
     renderer.compute(small("golden-squares", {}))
     renderer.compute(small("leafy-bush", {"system.depth": 3}))
     gf.orbit({"system": FLAME}, 2)
+    hazy = {"space": True, "fog": 1, "lens": "jwildfire", "more_finals": [{"map_yz": [0.5] * 6}]}
+    graded = {"saturation": 1.2, "red_curve": [[0, 1], [1, 0]]}
+    renderer.render(small({"system": FLAME | hazy | graded}, {"view.aperture": 5}))
     session = session_of(renderer)
     session.run(lambda: additions_per_second(session.device, double=False))
     list(

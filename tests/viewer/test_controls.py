@@ -145,6 +145,20 @@ def test_in_space_a_drag_orbits_and_shift_pans(controls_for):
     assert (controls.explorer.view.turn, controls.explorer.view.center) == (-20, (-1, 0))
 
 
+@pytest.mark.parametrize(("matrix", "tilt"), [([[1, 0], [0, 1]], 50), ([[1, 0], [0, -1]], -50)])
+def test_the_near_side_of_a_flame_follows_the_pointer(controls_for, matrix, tilt):
+    def place():
+        view = controls.explorer.view
+        return view.camera().project(near[None])[0] * np.diag(matrix) * [1, -1]
+
+    view = SPACE | {"tilt": tilt, "matrix": matrix}
+    controls = controls_for("flame-koi", {**FLAT, "view": view, "system.space": True})
+    near = controls.explorer.view.camera().axes[2]
+    before = place()
+    drag(controls, (100, 100), (110, 90))
+    assert np.sign(place() - before).tolist() == [1, -1]
+
+
 def test_copy_and_paste(controls, host):
     copied = controls.explorer.scene
     tap(controls, "ctrl+c")

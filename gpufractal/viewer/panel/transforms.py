@@ -8,6 +8,7 @@ from gpufractal.rendering.resolve import seeded_values
 from gpufractal.schema.section import AUTO
 from gpufractal.schema.values import Real
 from gpufractal.systems.points.flame.system import Flame
+from gpufractal.systems.points.flame.transform import Transform
 from gpufractal.systems.points.flame.variations import FORMULA, VARIATIONS
 from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.panel.form import Form, choose
@@ -25,14 +26,18 @@ class TransformForm:
         if flame.transforms == AUTO:
             self._random()
             return
-        form, options = self._form, [*range(len(flame.transforms)), *[_FINAL] * bool(flame.final)]
+        places: dict[object, tuple[str, Transform]] = {
+            index: (f"system.transforms.{index}", own) for index, own in enumerate(flame.transforms)
+        }
+        places |= {_FINAL: ("system.final", flame.final)} if flame.final else {}
+        for index, own in enumerate(flame.more_finals):
+            places[f"{_FINAL} {index + 2}"] = (f"system.more_finals.{index}", own)
+        form, options = self._form, list(places)
         chosen = self._chosen if self._chosen in options else 0
         form.label("transform", "The one whose numbers follow. M shows the maps as frames.")
         self._chosen = chosen if (picked := choose(chosen, options)) is None else picked
-        transform = flame.transforms[chosen] if isinstance(chosen, int) else flame.final
-        assert transform
-        key = "system.final" if chosen == _FINAL else f"system.transforms.{chosen}"
-        if chosen != _FINAL:
+        key, transform = places[chosen]
+        if isinstance(chosen, int):
             form.part(f"{key}.weight", Real(0, 1e30), transform.weight)
         for name in ("color", "color_speed", "opacity"):
             form.part(f"{key}.{name}", _SHARE, getattr(transform, name))

@@ -131,6 +131,10 @@ def test_gaps_in_a_palette_are_filled_round_the_cycle():
         (flame(rest='<palette count="1" format="RGBA">FF000001</palette>'), "levels beyond"),
         (flame('blur_curve="0.4" passes="3"'), "blur_curve, passes"),
         (flame(rest=RED + '<symmetry kind="0"/>'), "random symmetry"),
+        (flame('version="JWildfire"', 'color_type="TARGET"'), "TARGET .DIFFUSION stands in"),
+        (flame('version="JWildfire" cam_dof="1" new_dof="1"'), "new_dof"),
+        (flame('version="Apophysis 7x" enable_de="0"'), "enable_de"),
+        (flame(xform='linear="1" crop_Left Edge/2_x="1"'), "crop_Left Edge/2_x"),
         (flame(rest=RED + "<shader/>"), "shader"),
         (flame(xform='opacity="5"'), "opacity above 4"),
         (flame(xform='mod_gamma="0.5"'), "mod_gamma"),
@@ -139,6 +143,24 @@ def test_gaps_in_a_palette_are_filled_round_the_cycle():
 )
 def test_what_is_not_followed_is_named(text, named):
     assert re.search(named, warned(text)[1])
+
+
+def test_layers_are_blended_and_one_that_cannot_be_drawn_is_named():
+    def layer(head, variation):
+        return f'<layer {head}><xform weight="1" {variation}="1"/>{RED}</layer>'
+
+    parts = [("", "swirl"), ('visible="0"', "disc"), ("", "novel"), ('weight=".5"', "heart")]
+    text = "".join(layer(*part) for part in parts)
+    scene, message = warned(f'<jwf-flame white_level="200" cam_pitch="1">{text}</jwf-flame>')
+    (other,) = scene.layer_scenes
+    assert [each.system.variations_used() for each in (scene, other)] == [{"swirl"}, {"heart"}]
+    assert (scene.system.balance, other.system.balance) == ((1, 1, 1), (0.5, 0.5, 0.5))
+    assert (other.view, other.system.space) == (scene.view, True)
+    assert re.search("layer 2 .*'novel'.*blended by lighten", message)
+
+
+def test_apophysis_leaves_out_a_threshold_of_0():
+    assert load_text(flame('version="Apophysis 7x"')).system.gamma_threshold == 0
 
 
 def test_harmless_attributes_change_nothing():
@@ -220,7 +242,9 @@ def test_hostile_text_is_refused_quickly(start, unit):
 def test_any_damage_gives_a_scene_or_an_error_with_a_line(saved):
     whole = flame(
         'size="40 30" center="0 1" scale="9" zoom="1" rotate="5" quality="3" soloxform="0" '
-        'background="0 0 1" oversample="2" filter="1" estimator_radius="3" palette="-1" hue="0"',
+        'background="0 0 1" oversample="2" filter="1" estimator_radius="3" palette="-1" hue="0" '
+        'version="JWildfire" cam_pitch="1" cam_roll="1" cam_persp="1" cam_dof="1" cam_zpos="1" '
+        'cam_pos_z="1" cam_zdimish="1" contrast="2" white_level="99" red_curve="0 1 1 0"',
         'var1="3" julian="1" julian_power="2" chaos="1 2" post="1 0 0 1 0 1" symmetry="0" x="0"',
         RED + '<symmetry kind="2"/><finalxform color="0" opacity="1" var="1 0"/>'
         '<palette count="1" format="RGB">102030</palette><colors count="1" data="00102030"/>',

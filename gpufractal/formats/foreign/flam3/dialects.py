@@ -17,14 +17,17 @@ _FRACTORIUM = re.compile(r"ember-\w+-(?!0\.)")  # its earliest versions fade as 
 def restate(flame: Element, dropped: list[str]) -> None:
     """Change a flame in place. What is honored so leaves its attributes."""
     given, version = flame.attributes, flame.word("version")
-    jwildfire.open_layers(flame, dropped)
     if "scale" in given and (zoom := given.pop("cam_zoom", None)):
         flame.put("scale", given["scale"].number() * zoom.parsed(Real(1e-15, 1e15).parse))
     if "jwildfire" in version or given.keys() & _OF_JWILDFIRE or flame.tag == "jwf-flame":
-        jwildfire.restate(flame, dropped)
         _as_apophysis(flame)
+        jwildfire.restate(flame, dropped)
     elif "apophysis" in version:
         _as_apophysis(flame)
+        if "7x" in version and "gamma_threshold" not in given:  # it leaves out only a 0
+            flame.put("gamma_threshold", 0)
+        if not flame.take("enable_de", 1) and flame.number("estimator_radius", 1):
+            dropped.append("enable_de (--set system.estimator_radius=0 keeps the grain)")
     elif _FRACTORIUM.match(version):
         _fade_evenly(flame, math.inf)
 

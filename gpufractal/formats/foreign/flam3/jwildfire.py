@@ -13,9 +13,12 @@ from gpufractal.formats.foreign.flam3.palettes import hex_color
 from gpufractal.systems.base import Points
 from gpufractal.systems.points.flame.filters import FILTERS
 from gpufractal.systems.points.flame.system import FLAM3_GAIN
+from gpufractal.systems.points.flame.variations import VARIATIONS
 
 _CORNERS = tuple(f"background_{corner}" for corner in ("ul", "ur", "ll", "lr"))
 _BACKGROUNDS = {"gradient_2x2": _CORNERS, "gradient_2x2_c": (*_CORNERS, "background_cc")}
+_OTHER_COLOR_TYPES = ("target", "targetg", "distance", "cyclic")
+_POINT_SYMMETRY = "post_point_symmetry_wf"
 _GAIN = 2 / math.log(10)  # on the brightness
 _PALETTE_LEVEL = 200  # the white level at which a palette's colors come out unchanged
 
@@ -34,22 +37,16 @@ def restate(flame: Element, dropped: list[str]) -> None:
     _background(flame, dropped)
     _tone(flame, _camera(flame, dropped))
     _haze(flame, dropped)
+    _post_symmetry(flame)
     for child in flame.children:
         kind = child.word("color_type")
         if kind == "none" or (child.tag == "finalxform" and kind in ("", "unset")):
             for key in ("color_type", "color_speed"):
                 child.attributes.pop(key, None)
             child.put("color_speed", 0)  # the last, so that it outweighs `symmetry`
-
-
-def open_layers(flame: Element, dropped: list[str]) -> None:
-    layers = [child for child in flame.children if child.tag == "layer"]
-    if layers:
-        shown = [layer for layer in layers if layer.word("visible") != "0"] or layers[:1]
-        others = [child for child in flame.children if child.tag != "layer"]
-        flame.children = others + shown[0].children
-        dropped.extend(["every layer but the first"] * (len(shown) > 1))
-        dropped += [f"the layer's {key}" for key in names.IN_LAYER.others(shown[0].texts_by_name())]
+        elif kind in _OTHER_COLOR_TYPES:
+            del child.attributes["color_type"]
+            dropped.append(f"color_type {kind.upper()} (DIFFUSION stands in)")
 
 
 def _background(flame: Element, dropped: list[str]) -> None:
@@ -136,3 +133,35 @@ def _haze(flame: Element, dropped: list[str]) -> None:
         flame.put("fog", fog)
         flame.put("fog_start", 0.0 - flame.number("cam_zdimdist", 0))
         flame.put("fog_color", hex_color((shares * 255 * 256 / _PALETTE_LEVEL).tolist()))
+
+
+def _post_symmetry(flame: Element) -> None:
+    """Let final transforms show a point at one of its images, where JWildfire plots them all."""
+    kind, images = flame.word("post_symmetry_type"), 2
+    center = np.array([flame.number(f"post_symmetry_centre_{axis}", 0) for axis in "xy"])
+    if kind in ("x_axis", "y_axis"):
+        across = np.eye(2)[int(kind == "y_axis")]
+        angle = math.radians(flame.number("post_symmetry_rotation", 0))
+        turn, mirror = _about(2, -angle)[:2, :2], np.diag(1 - 2 * across)
+        apart = turn @ across * flame.number("post_symmetry_distance", 0) / 2
+        _add_final(flame, turn, center - turn @ center + apart)
+        _add_final(flame, mirror, center - mirror @ center).put("opacity", 0.5)
+    elif kind == "point" and _POINT_SYMMETRY in VARIATIONS:
+        images = min(max(round(flame.number("post_symmetry_order", 3)), 1), 64)
+        final = _add_final(flame, np.eye(2), np.zeros(2))
+        final.put(_POINT_SYMMETRY, 1)
+        for key, value in zip(("centre_x", "centre_y", "order"), (*center, images), strict=True):
+            final.put(f"{_POINT_SYMMETRY}_{key}", value)
+    else:
+        return
+    del flame.attributes["post_symmetry_type"]
+    flame.put("brightness", rounded(flame.number("brightness", 4) / images))
+
+
+def _add_final(flame: Element, linear: Points, shift: Points) -> Element:
+    final = Element("finalxform", flame.line)
+    final.put("coefs", *map(rounded, (*linear.T.ravel(), *shift)))
+    final.put("linear3d", 1)
+    final.put("color_speed", 0)
+    flame.children.append(final)
+    return final

@@ -24,7 +24,8 @@ _CDATA = r"<!\[CDATA\[(?P<data>.*?)(?:\]\]>|\Z)"
 _LANDMARK = re.compile(
     rf"(?is){_COMMENT}|{_CDATA}|(?P<entity><!ENTITY)|(?P<flame><(?:jwf-)?flame(?![\w:.-]))"
 )
-_ATTRIBUTE = re.compile(r"""\s*+([^\s=<>/"']++)\s*+=\s*+("[^"]*+"|'[^']*+')""")
+# JWildfire writes the names of parameters as they are, blanks and all.
+_ATTRIBUTE = re.compile(r"""\s*+([^\s=<>/"'](?: ?[^\s=<>"'])*+)\s*+=\s*+("[^"]*+"|'[^']*+')""")
 _TOKEN = re.compile(
     rf"(?s)(?P<text>[^<]++)|{_COMMENT}|{_CDATA}|<\?.*?\?>"
     r"|</(?P<closed>[\w:.-]++)\s*+>|<(?P<opened>[\w:.-]++)"

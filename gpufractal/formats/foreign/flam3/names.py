@@ -65,13 +65,15 @@ IN_FLAME = Harmless(
     filter_(?:sharpness|low_density) estimator_kernel post_symmetry_\w+ post_blur_\w+ mixer_\w+
     post_noise_filter_threshold post_optix_denoiser_blend ai_post_denoiser_\w+ motion_blur_\w+
     gradient_map_\w+ background_(?:ul|ur|ll|lr|cc) shading_\w+ sld_render_\w+ {_CURVE}
+    post_bokeh_\w+ stereo3d_\w+ stagger rotations(?:_per_blend)? seconds_per_rotation
+    (?:blend_)?rotate_xforms_cw blend_seconds linear_blend
     """,
     {
         "passes cam_zoom rand_range fg_opacity balancing_(?:red|green|blue) enable_de": "1",
         "cam_(?:roll|pos_[xyz]|zdimish) logscale_k2 blur_curve "
         "bg_transparency filter_indicator smooth_gradient post_blur_radius post_noise_filter "
         "post_optix_denoiser motion_blur_length solid_rendering sld_render_enabled": "0",
-        "post_symmetry_type ai_post_denoiser": "none",
+        "post_symmetry_type ai_post_denoiser stereo3d_mode": "none",
         "mixer_mode": "off",
         "shading_shading": "flat",
         "background_type": "single_color",
@@ -83,12 +85,12 @@ IN_FLAME = Harmless(
 )
 IN_LAYER = Harmless(
     rf"name layer_name gradient_map_\w+ {_CURVE}",
-    {"weight density visible": "1", "smooth_gradient": "0", **_CURVE_IS_OFF},
+    {"density visible": "1", **_CURVE_IS_OFF},
 )
 IN_PALETTE = Harmless("source_colors name", {})
 # Of a transform: labels, what acts only along z, and what only tunes something else.
 IDLE_IN_TRANSFORM = re.compile(
-    r"name|var_color|amw_amp|motion_\w+|material\w*|mod_\w+_speed|antialias_radius"
+    r"name|animate_origin|var_color|amw_amp|motion_\w+|material\w*|mod_\w+_speed|antialias_radius"
     r"|mirror_pre_post_translations|wfield_(?!type$)\w+|targetcolor"
     r"|\w+_(?:view_[xy](?:min|max)|interpolation|selected_idx|locked|point_count)|\w+curve_\w+"
     r"|(?:pre_|post_)?(?:flatten|zscale|ztranslate|zcone|zblur)"

@@ -8,16 +8,25 @@ from pathlib import Path
 
 from gpufractal.errors import quoted, suggestion
 from gpufractal.formats.foreign.entries import MAX_ENTRIES, Entry, Imported, LineError, few
-from gpufractal.formats.foreign.flam3 import camera, curves, dialects, markup, names, palettes
+from gpufractal.formats.foreign.flam3 import (
+    camera,
+    curves,
+    dialects,
+    layers,
+    markup,
+    names,
+    palettes,
+)
 from gpufractal.formats.foreign.flam3.markup import Attribute, Element, FlameText
 from gpufractal.formats.foreign.flam3.xforms import Losses, Table, read_xform
 from gpufractal.scene.scene import Scene
+from gpufractal.schema.colors import shares_of
 from gpufractal.schema.values import Choice, Exact, Real, Whole
 from gpufractal.systems.points.flame.system import MAX_FINALS, MAX_SYMMETRY, Flame
 from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS
 from gpufractal.systems.points.flame.variations import VARIATIONS
 
-_TAGS = {"xform", "finalxform", "symmetry", "edit", *palettes.FORMS}
+_TAGS = {"xform", "finalxform", "symmetry", "edit", "xdata", *palettes.FORMS}
 _SETTINGS = {key: key for key in ("oversample", *names.SETTINGS, *names.OWN_SETTINGS)}
 _SETTINGS |= {"supersample": "oversample"}
 _DEFAULTS = {"size": "100 100", "center": "0 0", "scale": "50", "zoom": "0", "rotate": "0"}
@@ -49,7 +58,25 @@ def _doubts(text: str) -> list[str]:
 
 
 def _read(piece: FlameText, skip_unknown: bool) -> Imported:
-    flame, losses = markup.parse(piece), Losses()
+    dropped: list[str] = []
+    base, *further = layers.parted(markup.parse(piece), dropped)
+    tables = _tables(base, skip_unknown, dropped)
+    # JWildfire adds up all layers' points before the tone, and mostly the densest prevails.
+    blend = "lighten" if sum(shares_of(tables["color"]["background"])) < 1.5 else "darken"
+    for number, flame in enumerate(further, 2):
+        try:
+            own = _tables(flame, skip_unknown, dropped)
+        except LineError as error:
+            dropped.append(f"layer {number} ({error})")
+        else:
+            layer = {"blend": blend, "system": own["system"], "color": own["color"]}
+            tables["layer"] = [*tables.get("layer", ()), layer]
+            dropped.append(f"the common tone of its layers (they are blended by {blend})")
+    return Imported(Scene.from_dict(tables), list(dict.fromkeys(dropped)))
+
+
+def _tables(flame: Element, skip_unknown: bool, dropped: list[str]) -> Table:
+    losses = Losses()
     dialects.restate(flame, losses.dropped)
     given = {key: Attribute(key, text, flame.line) for key, text in _DEFAULTS.items()}
     given |= flame.attributes
@@ -68,9 +95,8 @@ def _read(piece: FlameText, skip_unknown: bool) -> Imported:
     }
     camera.in_space(given, system, view, losses.dropped)
     color = _color(flame, given["background"], system, losses.dropped)
-    tables = {"system": system, "view": view, "color": color, "image": {"size": size}}
-    dropped = [*losses.dropped, *_unfollowed(flame)]
-    return Imported(Scene.from_dict(tables), unknown + dropped)
+    dropped += [*unknown, *losses.dropped, *_unfollowed(flame)]
+    return {"system": system, "view": view, "color": color, "image": {"size": size}}
 
 
 def _settings(flame: Element, dropped: list[str]) -> Table:
