@@ -299,7 +299,7 @@ class Image(Section):
     samples: int = setting(
         Whole(1, 1024),
         16,
-        "Samples in each pixel that differs from its neighbors; 1 is none extra.",
+        "The most samples in a pixel that differs from its neighbors; 1 is none extra.",
         stage=Stage.TONES,
     )
     points: int | Auto = setting(

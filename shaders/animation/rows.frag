@@ -2,16 +2,14 @@
 // The result is linear light, with its coverage multiplied in. TAPS is the filter's length.
 
 #include "animation/filter.glsl"
+#include "lib/srgb.glsl"
 
 uniform sampler2D earlier, later, row_filter;
 uniform float lateness;
 uniform ivec2 origin;  // the first texel of the key that is used
 out vec4 light;
 
-vec4 decoded(vec4 pixel) {
-    vec3 curved = pow((pixel.rgb + 0.055) / 1.055, vec3(2.4));
-    return vec4(mix(curved, pixel.rgb / 12.92, lessThan(pixel.rgb, vec3(0.04045))), 1) * pixel.a;
-}
+vec4 decoded(vec4 pixel) { return vec4(light_of(pixel.rgb), 1) * pixel.a; }
 
 void main() {
     ivec2 place = ivec2(gl_FragCoord.xy);

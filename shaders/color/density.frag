@@ -22,7 +22,7 @@ vec4 veil(vec3 color, float level) {
     vec3 shown = srgb(color);
     float alpha = clamp(max(max(shown.r, shown.g), max(shown.b, 1.8 * level)), 0.0, 1.0);
     shown /= max(alpha, 1e-6);
-    return alpha * vec4(mix(pow((shown + 0.055) / 1.055, vec3(2.4)), shown / 12.92, lessThan(shown, vec3(0.04045))), 1);
+    return alpha * vec4(light_of(shown), 1);
 }
 
 // Linear light, with its coverage multiplied in.

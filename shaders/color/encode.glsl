@@ -1,17 +1,13 @@
 // From linear light, with its coverage multiplied in, to the pixel that is saved.
 
 #include "lib/random.glsl"
+#include "lib/srgb.glsl"
 
 uniform vec3 background;
 uniform int transparent;
 // The index in the picture of the first texel, and the step from row to row; 0 for no dither.
 uniform uvec2 numbering;
 uniform float top_level;  // 255 or 65535
-
-vec3 srgb(vec3 light) {
-    vec3 curved = 1.055 * pow(max(light, 0.0031308), vec3(1.0 / 2.4)) - 0.055;
-    return mix(curved, 12.92 * light, lessThan(light, vec3(0.0031308)));
-}
 
 vec4 dithered(vec4 pixel) {
     // Dither against banding. The noise follows from the pixel's place alone, so it stands still

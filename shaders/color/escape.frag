@@ -8,6 +8,7 @@
 
 #include "color/tone.glsl"
 #include "color/light.glsl"
+#include "lib/srgb.glsl"
 #if INTERIOR
 #include "color/fate.glsl"
 #endif
@@ -29,8 +30,7 @@ Tone pictured(float code, Tone tone) {
     int word = is_number(code) ? int(code) : 0;
     vec4 texel = picture_at((vec2(word & 4095, word >> 12) + 0.5) / 2047.99 - 1.0);
     vec3 coded = texel.rgb / max(texel.a, 1e-3);
-    vec3 color = mix(coded / 12.92, pow((coded + 0.055) / 1.055, vec3(2.4)), greaterThan(coded, vec3(0.04045)));
-    veil += (1.0 - veil.a) * vec4(lit(color, tone.light), 1);
+    veil += (1.0 - veil.a) * vec4(lit(light_of(coded), tone.light), 1);
     tone.level = dot(coded, vec3(0.3, -0.2, 0.15));
     return tone;
 }

@@ -1,5 +1,7 @@
 // Lay a halo and then ink over finished pixels, in linear light.
 
+#include "lib/srgb.glsl"
+
 uniform sampler2D under;
 uniform ivec2 to_under, to_coverage;  // from a texel of the target
 uniform vec3 colors[2];               // of the ink and of the halo, as are the next three
@@ -10,16 +12,6 @@ out vec4 pixel;
 // Of ink and halo, at a place that counts from the corner of the area that is blended.
 vec2 coverage_at(ivec2 place);
 
-vec3 linear(vec3 level) {
-    vec3 curved = pow((level + 0.055) / 1.055, vec3(2.4));
-    return mix(curved, level / 12.92, lessThanEqual(level, vec3(0.04045)));
-}
-
-vec3 srgb(vec3 light) {
-    vec3 curved = 1.055 * pow(max(light, 0.0031308), vec3(1.0 / 2.4)) - 0.055;
-    return mix(curved, 12.92 * light, lessThan(light, vec3(0.0031308)));
-}
-
 void main() {
     ivec2 texel = ivec2(gl_FragCoord.xy);
     pixel = texelFetch(under, texel + to_under, 0);
@@ -27,7 +19,7 @@ void main() {
     share *= mix(vec2(1), sqrt(share), thinning);
     share *= opacity * (1.0 + thickening * (1.0 - share));
     if (share.x + share.y > 0.0) {
-        vec4 light = vec4(linear(pixel.rgb), 1.0) * pixel.a;
+        vec4 light = vec4(light_of(pixel.rgb), 1.0) * pixel.a;
         light = mix(mix(light, vec4(colors[1], 1.0), share.y), vec4(colors[0], 1.0), share.x);
         vec4 blended = vec4(srgb(clamp(light.rgb / max(light.a, 1e-12), 0.0, 1.0)), light.a);
         pixel = floor(blended * top_level + 0.5) / top_level;

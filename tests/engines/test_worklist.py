@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 import gpufractal as gf
 from gpufractal.engines.pixels import painter, sampler
-from gpufractal.engines.pixels.antialias import Tiers
+from gpufractal.engines.pixels.antialias import Tiers, sample_pattern
 from gpufractal.engines.pixels.kernel import NEVER, OVERFLOWED, UNDECIDED, Kernel
 from gpufractal.engines.pixels.samples import Samples
 from gpufractal.engines.pixels.worklist import BOUNDED, Part, WorkList
@@ -31,14 +31,20 @@ def places_in(device, work, plane):
     count = int(device.read(*work.lengths).ravel()[plane])
     if not count:
         return np.zeros((0, 2))
-    return device.read(Part(work, plane, count).entries).reshape(-1, 4)[:count, [3, 2]]
+    return in_order(device.read(Part(work, plane, count).entries))[:count, [3, 2]]
+
+
+def in_order(laid_out):
+    """A list runs down the columns of four rows at a time."""
+    _, columns, channels = laid_out.shape
+    return laid_out.reshape(-1, 4, columns, channels).swapaxes(1, 2).reshape(-1, channels)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_lists_hold_the_marked_samples_in_order_and_take_words_back(on_device, seed):
     random = np.random.default_rng(seed)
     lanes, columns, rows = (
-        (1, 4)[seed % 2],
+        (1, 2, 4)[seed % 3],
         int(random.integers(1, 200)),
         int(random.integers(1, 60)),
     )
@@ -58,14 +64,15 @@ def test_lists_hold_the_marked_samples_in_order_and_take_words_back(on_device, s
         first = int(random.integers(len(bounded)))
         part = Part(work, BOUNDED, len(bounded) - first, first)
         found = 100 + np.arange(np.prod(part.entries.size), dtype=np.uint32)
-        found = device.upload(found.reshape(part.entries.size[::-1]))
+        wide = part.entries.size[0]
+        found = device.upload(found.reshape(-1, wide, 4).swapaxes(1, 2).reshape(-1, wide))
         expected = statuses.copy()
         expected[tuple(bounded[first:].T)] = 100 + np.arange(len(bounded) - first)
         gathered = device.read(part.gathered(field, found, 1)).view(np.int32)
         assert_array_equal(gathered.reshape(padded)[:, :columns], expected)
 
         # A list whose length was never read ends in vacant entries.
-        offsets = device.read(Part(work, BOUNDED, None).entries).reshape(-1, 4)[: statuses.size, :2]
+        offsets = in_order(device.read(Part(work, BOUNDED, None).entries))[: statuses.size, :2]
         assert_array_equal(offsets[: len(bounded)], bounded[:, ::-1] * [1, -1])
         assert (offsets[len(bounded) :] > 1e29).all()
 
@@ -73,25 +80,61 @@ def test_lists_hold_the_marked_samples_in_order_and_take_words_back(on_device, s
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_edges_are_the_pixels_whose_marks_differ_from_a_neighbor(on_device, seed):
+def test_edges_are_the_pixels_that_break_the_slope_of_their_neighbors(on_device, seed):
     random = np.random.default_rng(seed)
-    rows, columns = (int(side) for side in random.integers(3, 90, 2))
-    jumps = random.integers(-20, 20, (rows, columns, 4)) * (
-        random.random((rows, columns, 4)) < 0.04
-    )
-    marks = (jumps % 256).astype(np.uint8)  # round 0, where they wrap
-    padded = np.pad(marks.astype(int), ((1, 1), (1, 1), (0, 0)), mode="edge")
-    around = np.array([padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]])
-    gaps = np.abs((around - marks + 128) % 256 - 128).max(axis=(0, 3))
-    gaps[0] = gaps[:, -1] = 0  # those belong to other tiles
+    rows, columns = (int(side) for side in random.integers(9, 90, 2))
+    heights = random.choice([8, 20, 127], (rows, columns, 1))
+    jumps = random.integers(-heights, heights, (rows, columns, 4))
+    slope = 3 * np.arange(columns)[:, None]  # which wraps round, and is no edge
+    marks = (slope + jumps * (random.random((rows, columns, 1)) < 0.04)) % 256
+    padded = np.pad(marks, ((1, 1), (1, 1), (0, 0)), mode="edge")
+    squares = np.zeros((rows, columns))
+    for step, weight in (((0, 1), 1), ((1, 0), 1), ((1, 1), 0.375), ((1, -1), 0.375)):
+        back, on = (
+            (np.roll(padded, way * np.array(step), (0, 1))[1:-1, 1:-1] - marks + 128) % 256 - 128
+            for way in (1, -1)
+        )
+        squares += weight * ((back + on) ** 2 + (back**2 + on**2) / 8).sum(axis=2)
+    squares[0] = squares[:, -1] = 0  # those belong to other tiles
+    tiers = np.digitize(squares, [12**2, 24**2, 300**2]) - 1
 
     def check(device):
         grid, own = grid_of(columns, rows), (0, 1, columns - 1, rows - 1)
-        work = Tiers.of(16).edges(device, grid, [device.upload(marks)], own, (0, 0), grid.size)
-        assert_array_equal(places_in(device, work, 0), np.argwhere((gaps >= 5) & (gaps < 14)))
-        assert_array_equal(places_in(device, work, 1), np.argwhere(gaps >= 14))
+        signatures = [device.upload(marks.astype(np.uint8))]
+        work = Tiers.of(16).edges(device, grid, signatures, own, (0, 0), grid.size)
+        for tier in range(3):
+            assert_array_equal(places_in(device, work, tier), np.argwhere(tiers == tier))
 
     on_device(check)
+
+
+@pytest.mark.parametrize("count", [2, 4, 8, 12, 16, 64, 1024])
+def test_a_pattern_and_its_center_share_no_row_or_column(count):
+    places = np.vstack([sample_pattern(count)[0], [0, 0]]) * (count + 1)
+    for along in places.T:
+        assert np.sort(along) == pytest.approx(np.arange(count + 1) - count / 2, abs=1e-3)
+
+
+@pytest.mark.parametrize("transparent", [False, True])
+def test_a_rough_pixel_is_the_mean_light_of_its_center_and_its_pattern(transparent):
+    keys = {"image.size": (24, 16), "image.bits": 16, "image.transparent": transparent}
+    scene = gf.render(gf.load("julia", keys | {"image.samples": 1})).scene.resolved()
+    frame = scene.view.frame(scene.image.size)
+
+    def light(pixels):
+        coded = pixels / 65535
+        linear = np.where(coded < 0.04045, coded / 12.92, ((coded + 0.055) / 1.055) ** 2.4)
+        alpha = coded[..., 3:] if transparent else np.ones((16, 24, 1))
+        return np.dstack([linear[..., :3] * alpha, alpha])
+
+    moved = (frame.point_at(shift, frame.pixel) for shift in [np.zeros(2), *sample_pattern(4)[0]])
+    center, *others = (light(gf.render(scene.replace({"view.center": c})).pixels) for c in moved)
+    smoothed = light(gf.render(scene.replace({"image.samples": 4})).pixels)
+    rough = (smoothed != center).any(axis=2)
+    assert rough.sum() > 30
+    # A shifted picture rounds its places differently, which may change a chaotic orbit.
+    errors = np.abs(smoothed - np.mean([center, *others], axis=0))[rough]
+    assert np.quantile(errors, 0.95) < 1e-3
 
 
 def test_small_images_are_read_together(on_device):

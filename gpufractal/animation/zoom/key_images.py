@@ -121,12 +121,12 @@ def _tiers(samples: int, pivot: Pivot) -> Tiers:
     )
     reach = np.maximum(across, down[:, None])
     in_a_pixel = (OVERSIZE * np.where(reach < _HIDDEN, 1, reach)) ** 2  # at the fewest
-    counts = sorted({round(share * samples) for share in _TIER_SHARES} - {0, 1})
+    counts = sorted({2 * round(share * samples / 2) for share in _TIER_SHARES} - {0})
     thresholds = [
         max(2, math.sqrt(low * high)) for low, high in zip([1, *counts], counts, strict=False)
     ]
     weights = (_GENEROSITY / in_a_pixel).astype(np.float32)
-    return Tiers(Tiers.of(samples).needs, tuple(counts), tuple(thresholds), weights)
+    return Tiers(samples, tuple(counts), tuple(thresholds), weights)
 
 
 def _storage(task: Task, moments: Sequence[Scene]) -> list[KeyImage]:

@@ -15,24 +15,30 @@ from gpufractal.gpu.device import Device
 from gpufractal.gpu.images import Area, DeviceImage, Size
 from gpufractal.gpu.programs import Shader
 
-_FEWEST_IN_TWO_TIERS = 12
+_USUAL_SAMPLES = 16
+_FEWEST_IN_TIERS = 12
+_SHARES = (0.25, 0.75, 1)  # of the samples, for a slight edge, a sharp one, and noise
+_ROUGHNESSES = (12, 24, 300)  # from which each begins, with the usual samples
+_LEAST_ROUGHNESS = 5  # the signatures' own rounding comes near this
+_ERROR_DECAY = 0.7  # a pixel's error falls with this power of its samples
+_DIAGONALS = 0.375
 _OUT_OF_REACH = 1e9
 
 
 @dataclass(frozen=True, eq=False)
 class Tiers:
-    """A pixel that differs from a neighbor gets the samples of the highest tier that it needs."""
+    """A rough pixel gets the samples of the highest tier that it needs, beside its center."""
 
-    needs: tuple[int, int]  # at a slight difference, and at a sharp one
-    counts: tuple[int, ...]  # of samples, in at most four tiers
+    samples: int
+    counts: tuple[int, ...]  # of samples, even, in at most four tiers
     thresholds: tuple[float, ...]  # the least need of each tier
     weights: Array | None = None  # a coarse grid over the picture, which scales the needs
+    diagonal: bool = True  # whether neighbors across a corner count
 
     @classmethod
     def of(cls, samples: int) -> Tiers:
-        needs = (samples if samples < _FEWEST_IN_TWO_TIERS else samples // 4, samples)
-        counts = tuple(sorted(set(needs) - {1}))
-        return cls(needs, counts, counts)
+        counts = tuple(sorted(set(_needs(samples)) - {0}))
+        return cls(samples, counts, counts)
 
     def edges(
         self,
@@ -44,10 +50,13 @@ class Tiers:
         whole: Size,
     ) -> WorkList:
         """List the pixels of the area `own`, in a grid at `corner` of a picture of size `whole`."""
+        finer = min(_USUAL_SAMPLES / self.samples, 1) ** _ERROR_DECAY
         uniforms = {
             "size": grid.size,
             "own": own,
-            "needs": self.needs,
+            "diagonals": _DIAGONALS * self.diagonal,
+            "roughnesses": tuple(max(finer * r, _LEAST_ROUGHNESS) ** 2 for r in _ROUGHNESSES),
+            "needs": _needs(self.samples),
             "thresholds": (*self.thresholds, *[_OUT_OF_REACH] * 4),
         }
         inputs: dict[str, DeviceImage | Array] = {}
@@ -64,16 +73,22 @@ class Tiers:
         return WorkList(device, grid, shader, uniforms, {**inputs, "signatures": signatures[-1]})
 
 
+def _needs(samples: int) -> tuple[int, ...]:
+    shares = _SHARES if samples >= _FEWEST_IN_TIERS else (1, 1, 1)
+    return tuple(int(share * samples / 2) * 2 for share in shares)
+
+
 @cache
 def sample_pattern(count: int) -> Array:
-    """Return 1 x count x 2 offsets: a lattice in which no two share a row or a column."""
-    steps = np.arange(count)
+    """Return 1 x count x 2 offsets, for an even count.
 
-    def least_gap(stride: int) -> int:
-        rows = steps[1:] * stride % count
-        across, up = np.minimum(steps[1:], count - steps[1:]), np.minimum(rows, count - rows)
-        return int((across**2 + up**2).min(initial=count**2))
+    With the center they form a lattice in which no two share a row or a column.
+    """
+    steps, total = np.arange(1, count + 1), count + 1
 
-    stride = max((s for s in range(1, count + 1) if np.gcd(s, count) == 1), key=least_gap)
-    lattice = np.column_stack([steps, steps * stride % count])
-    return ((lattice[None] + 0.5) / count - 0.5).astype(np.float32)
+    def lattice(stride: int) -> Array:
+        return (np.column_stack([steps, steps * stride]) + count // 2) % total - count // 2
+
+    strides = (stride for stride in steps if np.gcd(stride, total) == 1)
+    widest = max(map(lattice, strides), key=lambda places: (places**2).sum(axis=1).min())
+    return (widest[None] / total).astype(np.float32)

@@ -178,8 +178,9 @@ def escape_code(
     )
     bounded = iteration.surely_bounded if shortcuts and not inside else None
     routines.add("known_bounded(real x, real y, out real known)", [(("known",), bounded or ZERO)])
-    block = 16 if cost <= 16 else 8 if cost <= 40 else 4 if cost <= 100 else 2 if cost <= 200 else 1
-    if iteration.one_way and cost <= 12:  # with no test in a step, a block's own work weighs more
+    block = 16 if cost <= 26 else 8 if cost <= 40 else 4 if cost <= 100 else 2 if cost <= 200 else 1
+    # With no test in a step, a block's own work weighs more. Deeper views have longer orbits.
+    if iteration.one_way and cost <= (26 if arithmetic.double else 12):
         block = 32
     defines = {
         "ORBIT": state.orbit,

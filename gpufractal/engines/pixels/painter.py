@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -96,9 +96,12 @@ class Painter:
         grid = self.probe.grid((left, top, right - left, bottom - top), bool(rim))
         own = (place[0] - left, place[1] - top, *place[2:])
         images = [device.image(grid.size, 4, shading.dtype) for shading in self.shadings]
-        tiles = [PictureTile(image, own, *place[:2]) for image in images]
+        tiers = replace(self.tiers, diagonal=not filled)  # a filled picture keeps thin contours
         sampling, dither = self.probe.sampling(grid, (place, rim)), numbering(left, top, width)
         edges: list[WorkList] = []
+
+        def tiles() -> list[PictureTile]:
+            return [PictureTile(image, own, *place[:2]) for image in images]
 
         def rows_so_far() -> list[PictureTile]:
             for shading, image in zip(self.shadings, images, strict=True):
@@ -115,8 +118,8 @@ class Painter:
                 signatures += signed
             if signatures:
                 whole = (width, height)
-                edges[:] = [self.tiers.edges(device, grid, signatures, own, (left, top), whole)]
-            offer(lambda: tiles)
+                edges[:] = [tiers.edges(device, grid, signatures, own, (left, top), whole)]
+            offer(tiles)
             return [work.lengths for work in edges] + self._uniformity(grid, fields)
 
         share = 0.4 if self.tiers.counts else 1
@@ -130,9 +133,10 @@ class Painter:
             self.counts_seen |= set(np.unique(counts.view(np.int32)).tolist())
         if edges:
             yield share
-            work = self._refine(edges[0], arrays[0].ravel().tolist(), images, place, offer, tiles)
+            lengths = arrays[0].ravel().tolist()
+            work = self._refine(edges[0], lengths, images, place, lambda: offer(tiles))
             yield from portion(work, share, 1)
-        return tiles
+        return tiles()
 
     def _uniformity(self, grid: Samples, fields: Fields) -> list[Request]:
         if not self.judging or len(self.counts_seen) > 1:
@@ -147,11 +151,11 @@ class Painter:
         self,
         edges: WorkList,
         lengths: Sequence[int],
-        images: Sequence[DeviceImage],
+        images: list[DeviceImage],
         place: Area,
-        offer: Offer,
-        drafts: list[PictureTile],
+        announce: Callable[[], None],
     ) -> Work[None]:
+        """Replace the images by better ones, batch by batch."""
         total = sum(
             length * count for length, count in zip(lengths, self.tiers.counts, strict=False)
         )
@@ -159,30 +163,31 @@ class Painter:
         tasks = (task, *task.companions)
         stamp = (task.rows is None, *(_toning(t.scene) for t in tasks)) if task.memory else None
         for batch in self._batches(lengths):
-            begun: list[tuple[Part, Sampling, int]] = []
+            begun: dict[Part, Sampling] = {}
             start = done / total
             for tier, first, pixels, samples in batch:
                 part = Part(edges, tier, pixels, first, sample_pattern(samples))
                 sampling = self.probe.sampling(part.samples, (place, tier, first), stamp)
                 shares = done / total, (done := done + pixels * samples) / total
                 yield from portion(sampling.begin(), *shares)
-                begun.append((part, sampling, samples))
-            orbits = [each for _, sampling, _ in begun for each in sampling.orbits]
+                begun[part] = sampling
+            orbits = [each for sampling in begun.values() for each in sampling.orbits]
             yield from portion(finish_orbits(self.task, orbits), start, done / total)
-            for part, sampling, samples in begun:
-                self._recolor(images, part, sampling.fields(), samples)
+            fields = {part: sampling.fields() for part, sampling in begun.items()}
+            for index, shading in enumerate(self.shadings):
+                found = {part: self._mean_colors(shading, part, fields[part]) for part in begun}
+                images[index] = edges.recolored(images[index], found)
+            for sampling in begun.values():
                 sampling.remember()
-            offer(lambda: drafts)
+            announce()
 
-    def _recolor(
-        self, images: Sequence[DeviceImage], part: Part, fields: Fields, samples: int
-    ) -> None:
+    def _mean_colors(self, shading: Shading, part: Part, fields: Fields) -> DeviceImage:
+        device, size = self.task.device, part.entries.size
+        found = device.image(size, 4, shading.dtype, roomy=True)
         # Nobody reads these, but with other targets llvmpipe would compile the shader again.
-        signatures = self.task.device.image(part.entries.size, 4, np.uint8, roomy=True)
-        for shading, image in zip(self.shadings, images, strict=True):
-            found = self.task.device.image(part.entries.size, 4, shading.dtype, roomy=True)
-            color(self.task.device, shading, fields, [found, signatures], samples)  # with no dither
-            part.recolor(image, found)
+        signatures = device.image(size, 4, np.uint8, roomy=True)
+        color(device, shading, fields, [found, signatures], part.pattern.shape[1])  # no dither
+        return found
 
     def _batches(self, lengths: Sequence[int]) -> Iterator[list[_Stretch]]:
         most = _BATCH_SAMPLES if self.task.rows is None else _STREAMED_BATCH_SAMPLES

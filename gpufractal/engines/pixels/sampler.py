@@ -27,6 +27,7 @@ from gpufractal.scene.view import Frame
 _MOST_RESUMED = 2**18  # orbits whose states are held at one time
 _COSTLIEST_IN_LANES = 1000  # a longer step hides its own latency, and compiles in quadratic time
 _LARGEST_IN_LANES = 64  # reals of state; more than this fill the registers by themselves
+_LARGEST_IN_FOUR_LANES = 5
 _OVERFLOWING_FORMULAS = DeviceCache[str, bool](256)
 
 
@@ -34,7 +35,10 @@ def lanes_for(task: Task, kernels: Sequence[Kernel]) -> int:
     alone = any(kernel.budget or kernel.cost > _COSTLIEST_IN_LANES for kernel in kernels)
     alone |= any(kernel.kept > _LARGEST_IN_LANES for kernel in kernels)
     alone |= any(kernel.arithmetic.multifloat for kernel in kernels)
-    return 1 if alone else task.tuning.lanes
+    # A state with a derivative hides some latency by itself, and in doubles all of it.
+    full = [kernel for kernel in kernels if kernel.kept > _LARGEST_IN_FOUR_LANES]
+    alone |= any(kernel.arithmetic.double for kernel in full)
+    return 1 if alone else min(task.tuning.lanes, 2 if full else 4)
 
 
 @dataclass(frozen=True)

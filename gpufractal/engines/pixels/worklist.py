@@ -21,6 +21,7 @@ from gpufractal.gpu.reading import Request
 WAITING, HELD, OVERFLOWING, BOUNDED = range(4)  # the planes of `by_status`
 _BLOCK = 32  # samples to a mask
 _ROW_SAMPLES = 2048
+_ROWS_TOGETHER = 4  # as in `laid_out`
 _SUMS, _COLORS = Shader.of("pixels/list/sums.frag"), Shader.of("pixels/list/colors.frag")
 _PLANES = np.eye(4, dtype=np.uint32) * np.uint32(2**32 - 1)
 
@@ -59,6 +60,23 @@ class WorkList:
         shader = Shader.of("pixels/list/statuses.frag", {"LANES": statuses.channels})
         return cls(device, samples, shader, {"columns": samples.size[0]}, {"statuses": statuses})
 
+    def recolored(self, centers: DeviceImage, found: Mapping[Part, DeviceImage]) -> DeviceImage:
+        """Return pixels in which the mean colors of some parts' samples have joined the centers.
+
+        The parts are of different planes, and each image is laid out like its part's entries.
+        """
+        numbers, shares = np.zeros((3, 4), np.int32), np.zeros(4, np.float32)
+        inputs = {f"found{plane}": next(iter(found.values())) for plane in range(4)}
+        for part, image in found.items():
+            numbers[:, part.plane] = part.first, part.room, part.column_bits
+            shares[part.plane] = 1 - 1 / (1 + part.pattern.shape[1])
+            inputs[f"found{part.plane}"] = image
+        uniforms = dict(zip(("part_first", "part_count", "part_bits"), numbers, strict=True))
+        pixels = self.device.image(centers.size, 4, centers.dtype)
+        inputs |= {**self.images, "centers": centers}
+        self.device.shade(_COLORS, {**uniforms, "shares": shares}, inputs, [pixels])
+        return pixels
+
 
 class Part:
     """`count` entries of a plane, from `first` on, each with a pattern of samples.
@@ -71,8 +89,8 @@ class Part:
     ) -> None:
         self._work, device, source = work, work.device, work.samples
         room = source.size[0] * source.size[1] if count is None else count
-        # Software renderers shade blocks of four rows.
-        columns = max(MOST_LANES, min(_ROW_SAMPLES // pattern.shape[1], room // 4))
+        self.plane, self.first, self.room, self.pattern = plane, first, room, pattern
+        columns = max(MOST_LANES, min(_ROW_SAMPLES // pattern.shape[1], room // _ROWS_TOGETHER))
         self.column_bits = columns.bit_length() - 1
         self._uniforms = {
             "plane": _PLANES[plane],
@@ -80,7 +98,8 @@ class Part:
             "part_count": room,
             "part_bits": self.column_bits,
         }
-        size = (1 << self.column_bits, -(-room >> self.column_bits))
+        columns = 1 << self.column_bits
+        size = (columns, _ROWS_TOGETHER * -(-room // (_ROWS_TOGETHER * columns)))
         self.entries = device.image(size, 4, np.float32, roomy=True)
         device.shade(
             Shader.of("pixels/list/entries.frag", {"LISTED": not source.is_grid}),
@@ -117,8 +136,3 @@ class Part:
         shader = Shader.of("pixels/list/gather.frag", {"LANES": own.channels})
         work.device.shade(shader, uniforms, {**work.images, "own": own, "found": found}, [result])
         return result
-
-    def recolor(self, pixels: DeviceImage, found: DeviceImage) -> None:
-        """Give the part's pixels the colors in `found`, which is laid out like the entries."""
-        inputs = {**self._work.images, "found": found}
-        self._work.device.shade(_COLORS, self._uniforms, inputs, [pixels])

@@ -7,3 +7,13 @@ uvec4 bits_in(uvec4 words) {
 }
 
 int bits_in(uint word) { return int(bits_in(uvec4(word)).x); }
+
+// A part of a list is laid out in rows of 2^column_bits, four rows at a time. Devices shade small
+// blocks in step, and neighbors in the list have orbits of about the same length.
+ivec2 laid_out(int index, int column_bits) {
+    return ivec2(index >> 2 & (1 << column_bits) - 1, (index >> column_bits & ~3) + (index & 3));
+}
+
+int index_at(ivec2 place, int column_bits) {
+    return ((place.y & ~3) << column_bits) + (place.x << 2) + (place.y & 3);
+}

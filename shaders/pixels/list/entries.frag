@@ -25,8 +25,8 @@ int search(usampler2D totals, int row, int count, inout uint rank) {
 void main() {
     compile_once();
     ivec2 texel = ivec2(gl_FragCoord.xy);
-    // The last row is filled up with copies of the last entry.
-    uint rank = uint(part_first + min((texel.y << part_bits) + texel.x, part_count - 1));
+    // The last rows are filled up with copies of the last entry.
+    uint rank = uint(part_first + min(index_at(texel, part_bits), part_count - 1));
     bool listed = rank < of_plane(before_row, ivec2(blocks.y, 0));
     int row = search(before_row, 0, listed ? blocks.y : 1, rank);
     int block = search(before_block, row, listed ? blocks.x : 1, rank);

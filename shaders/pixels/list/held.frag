@@ -3,6 +3,7 @@
 
 #include "pixels/status.glsl"
 #include "pixels/field.glsl"
+#include "pixels/list/bits.glsl"
 
 uniform sampler2D entries;
 uniform usampler2D statuses, held;
@@ -16,7 +17,7 @@ void main() {
     for (int channel = 0; channel < 4; channel++) {
         ivec2 entry = ivec2((texel.x << lane_bits) + (channel & last_lane), texel.y % rows);
         int index = index_of_held(whole_at(statuses, ivec2(texelFetch(entries, entry, 0).zw)));
-        ivec2 from = ivec2((index & (1 << held_bits) - 1) >> lane_bits, layer * held_rows + (index >> held_bits));
-        words[channel] = texelFetch(held, from, 0)[(channel & ~last_lane) + (index & last_lane)];
+        ivec2 place = laid_out(index, held_bits), from = ivec2(place.x >> lane_bits, layer * held_rows + place.y);
+        words[channel] = texelFetch(held, from, 0)[(channel & ~last_lane) + (place.x & last_lane)];
     }
 }

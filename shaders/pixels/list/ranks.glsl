@@ -1,5 +1,4 @@
-// One plane of a work list. Its samples are numbered row by row, and a part of them is laid out
-// in rows of 2^part_bits.
+// One plane of a work list. Its samples are numbered row by row.
 
 #include "pixels/list/bits.glsl"
 
@@ -19,8 +18,4 @@ int index_of(ivec2 place) {
     uint before = of_plane(before_row, ivec2(place.y, 0)) + of_plane(before_block, block);
     int index = int(before) + bits_in(marked & bit - 1u) - part_first;
     return (marked & bit) != 0u && index >= 0 && index < part_count ? index : -1;
-}
-
-ivec2 laid_out(int index, int column_bits) {
-    return ivec2(index & (1 << column_bits) - 1, index >> column_bits);
 }
