@@ -189,6 +189,7 @@ def test_the_bush_has_the_leaves_of_a_plain_turtle():
             "A(4)E(4.5)F(5.5)C(6)",
         ),
         ({"axiom": "+F-", "rules": "* < + > * → −\n* < - > * → +\nF → ε", "depth": 1}, "-+"),
+        ({"rules": "n = 1, δ = 90°\nF-F\np : F → F + F"}, "F+F-F+F"),
         ({"rules": "n=2\nω: plant\nplant → stem [ plant ]\nstem → F"}, "F[stem[plant]]"),
     ],
 )

@@ -151,3 +151,14 @@ def test_cantor_stages_keep_unequal_shares(keys, starts):
 def test_cantor_shares_must_fit_the_interval(keys):
     with pytest.raises(gf.InputError, match=f"system.{[*keys][-1]}: .* sum"):
         gf.load({"system": {"kind": "cantor-stages", **keys}})
+
+
+def test_even_cantor_stages_blend_with_uneven_ones():
+    even, uneven = (gf.load(name) for name in ("cantor-stages", "cantor-stages-unequal"))
+    spelled = even.replace(even.system.movable_keys(uneven.system)).system
+    assert [float(ratio) for ratio in spelled.ratios] == [1 / 3, 1 / 3]
+
+
+def test_a_stage_of_the_boundary_takes_the_tiles_own_initiator():
+    system = gf.load("chair", {"system.boundary": True, "system.depth": 2}).system
+    assert set(system.starting_shapes()) == set(system.initiators)

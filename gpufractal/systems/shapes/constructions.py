@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import accumulate
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -295,6 +295,11 @@ class CantorStages(Construction):
             raise self.fault("gaps", f"there are {len(gaps)}; give one fewer than system.ratios")
         if gaps and (min(gaps) < 0 or abs(sum(ratios + gaps) - 1) > 1e-9):
             raise self.fault("gaps", "must not be negative, and must sum to 1 with the ratios")
+
+    def movable_keys(self, other: Self) -> dict[str, object]:
+        if self.ratios or not other.ratios:
+            return {}
+        return {"system.ratio": None, "system.ratios": [self.ratio.plain()] * 2}
 
     def _pieces(self, numbers: Arithmetic) -> list[tuple[Any, Any]]:
         """Return where each piece of the unit interval starts, and its length."""

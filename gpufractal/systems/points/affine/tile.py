@@ -106,6 +106,8 @@ class Tile(IFS):
         )
 
     def starting_shapes(self) -> list[Initiator]:
+        if self.boundary and self.initiators != AUTO and len(self.initiators) == 1:
+            return [*self.initiators] * len(self.graph.masses)  # the tile's pieces along its shore
         if self.boundary or not (self.matrix or self.tiling) or self.initiators != AUTO:
             return super().starting_shapes()
         if self.maps:

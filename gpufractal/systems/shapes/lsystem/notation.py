@@ -24,7 +24,7 @@ TYPOGRAPHY = str.maketrans(
     }
 )
 _COMMENT = re.compile(r"/\*.*?\*/", re.DOTALL)
-_LABEL = re.compile(r"^p\d+\s*:")
+_LABEL = re.compile(r"^p\d*\s*:")
 _PRODUCTION = re.compile(r"(.+?)(?:→|-{1,2}>)((?:(?!→|->).)*)")
 _AXIOM = re.compile(r"(?:ω|w|omega|axiom)\s*:(.*)", re.IGNORECASE)
 _SETTING = re.compile(r"\s*(n|δ|delta)\s*=\s*(\d+\.?\d*)\s*°?\s*[,;]?")
@@ -108,6 +108,8 @@ class Listing:
             self.angle = next(iter(values.values()), self.angle)
         elif self.productions and len(_cut(line, "=:")) == 1:  # a long production goes on
             self.productions[-1] += " " + line
+        elif len(_cut(line, "=:")) == 1:  # the book's figures print the axiom with no label
+            self.axiom += " " + line
         else:
             raise InputError(
                 "expected a production with an arrow, as in A(x) : x > 1 -> F(x)A(x/2)"
