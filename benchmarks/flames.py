@@ -1,10 +1,14 @@
 """Compare flames with flam3-render, at a reduced size.
 
     python benchmarks/flames.py [--width N] [--quality N] [--pictures FOLDER] FILE ...
+    python benchmarks/flames.py --lacking FILE ...
 
 A flame passes if our mean absolute difference from flam3 is at most 1.5 times that of two of its
 own seeds, plus 1 level of 255. Its ratio is our difference over that limit. Flames that flam3
 cannot draw from the file alone are skipped.
+
+With --lacking nothing is drawn. It lists the variations and the attributes of transforms that we
+do not know, each with the count of flames that use it.
 """
 
 import argparse
@@ -13,13 +17,16 @@ import re
 import sys
 import warnings
 import xml.etree.ElementTree as ET
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
 import gpufractal as gf
+from gpufractal.formats.foreign.flam3 import dialects, markup
 from gpufractal.formats.foreign.flam3.names import NUMBERED_VARIATIONS
+from gpufractal.formats.foreign.flam3.xforms import Losses, read_xform
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.engines.flam3 import Oracle, oracle
@@ -63,13 +70,39 @@ def compare(
     return gf.render(scene).pixels, oracle(ET.tostring(reduced))
 
 
+def lacking(paths: list[Path]) -> None:
+    unknown, dropped, whole, count = Counter[str](), Counter[str](), 0, 0
+    for path in paths:
+        for piece in markup.pieces(path.read_text(errors="replace")):
+            count, losses = count + 1, Losses()
+            try:
+                flame = markup.parse(piece)
+                dialects.restate(flame, [])
+                for child in flame.children:
+                    if child.tag in ("xform", "finalxform"):
+                        read_xform(child, 0, losses)
+            except gf.InputError as error:
+                print(f"{path}: {error}")
+                continue
+            unknown.update({attribute.name for attribute in losses.unknown})
+            dropped.update(set(losses.dropped))
+            whole += not losses.unknown
+    for title, counts in (("Unknown variations", unknown), ("Left out", dropped)):
+        print(f"{title}: {', '.join(f'{name} {n}' for name, n in counts.most_common()) or 'none'}")
+    print(f"{whole} of {count} flames have no unknown variation")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("files", nargs="+", type=Path)
     parser.add_argument("--width", type=int, default=240)
     parser.add_argument("--quality", type=float, default=50)
     parser.add_argument("--pictures", type=Path, help="a folder for ours above flam3's")
+    parser.add_argument("--lacking", action="store_true", help="only list what we cannot read")
     options = parser.parse_args()
+    if options.lacking:
+        lacking(options.files)
+        return
     ratios, skipped = [], 0
     print(f"{'':44}{'ours':>7}{'seeds':>7}{'bias':>7}{'ratio':>7}")
     for path in options.files:

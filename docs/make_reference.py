@@ -148,7 +148,7 @@ def python() -> str:
 
 _PARTS = {
     "commands.md": commands,
-    "flames.md": variations,
+    "variations.md": variations,
     "formulas.md": functions,
     "python.md": python,
 }

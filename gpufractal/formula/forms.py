@@ -53,6 +53,23 @@ _FORMS: Mapping[str, Spelling] = {
     "acosh": Spelling("real_acosh({})", 80, 124, "math/area"),
     "atanh": Spelling("real_atanh({})", 72, 106, "math/area"),
     "opacity": Spelling("picture_opacity({}, {})", 120, 120, "picture"),
+    # Only procedures have these. A word is a whole number of 32 bits, which wraps round.
+    "trunc": Spelling("trunc({})", 2, 2),
+    "rint": Spelling("roundEven({})", 2, 2),
+    "quick_sin": Spelling("real_sin({})", 14, 38, "math/circular"),
+    "quick_cos": Spelling("real_cos({})", 14, 40, "math/circular"),
+    "unword": Spelling("real({})"),
+    "word": Spelling("int({})", type="int"),
+    "word_add": Spelling("{} + {}", type="int"),
+    "word_sub": Spelling("{} - {}", type="int"),
+    "word_mul": Spelling("{} * {}", type="int"),
+    "word_choose": Spelling("choose({}, {}, {})", type="int"),
+    "bit_and": Spelling("{} & {}", type="int"),
+    "bit_or": Spelling("{} | {}", type="int"),
+    "bit_xor": Spelling("{} ^ {}", type="int"),
+    "shift_left": Spelling("{} << ({} & 31)", type="int"),
+    "shift_right": Spelling("{} >> ({} & 31)", type="int"),
+    "lookup": Spelling("{}[clamp(int({}), 0, {})]", 8, 8),
 }
 _UNGUARDED_SQRT = Spelling("sqrt({})", 6, 12)
 # Drivers rewrite !(a < b) as a >= b, which differs for a NaN.

@@ -18,7 +18,7 @@ from gpufractal.formula.tree import Domain, Node
 # Trusted GLSL expressions of type `real`: one for a real value, two for a complex one.
 Slot = tuple[str, ...]
 _THIRD_FLOAT_COST = 3
-_BLANKS = {"real": "real(0)", "mask": "mask(0)", "multi": "MULTI(0, 0)"}
+_BLANKS = {"real": "real(0)", "int": "0", "mask": "mask(0)", "multi": "MULTI(0, 0)"}
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def emit(
     lows = lows if lows and arithmetic.multifloat else {}
     paired = multifloat.paired(needed, (value for target, value in stores if target in lows))
     names_of = {value: f"{prefix}{index}" for index, value in enumerate(computed)}
-    writer = _Writer(names_of, arithmetic, paired, lows)
+    writer = StatementWriter(names_of, arithmetic, paired, lows)
     outputs = [value for _, value in stores]
     steady = _steady(computed, is_steady) if is_steady else []
     # Inputs cost nothing, so both parts read them.
@@ -118,7 +118,7 @@ def literal(number: float, *, double: bool) -> str:
 
 
 @dataclass(frozen=True)
-class _Writer:
+class StatementWriter:
     names: Mapping[Value, str]  # of all but the constants
     arithmetic: DirectArithmetic
     paired: Collection[Value]  # those that are worked out in multi-float

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 # The float64 meaning of each operation, for operands that are all constant.
-_FOLD: Mapping[str, Callable[..., float]] = {
+FOLD: Mapping[str, Callable[..., float]] = {
     **{name: getattr(np, name) for name in ("exp", "log", "log1p", "sqrt", "abs", "sign")},
     **{name: getattr(np, name) for name in ("floor", "hypot", "sin", "cos", "sinh", "cosh")},
     **{name: getattr(np, name) for name in ("tanh", "asinh", "acosh", "atanh", "atan2", "pow")},
@@ -23,6 +23,15 @@ _FOLD: Mapping[str, Callable[..., float]] = {
     "eq": np.equal,
     "isnan": np.isnan,
     "not": np.logical_not,
+    "and": np.logical_and,
+    "or": np.logical_or,
+    "choose": lambda condition, yes, no: yes if condition else no,
+    "min": np.fmin,
+    "max": np.fmax,
+    "trunc": np.trunc,
+    "rint": np.rint,
+    "quick_sin": np.sin,
+    "quick_cos": np.cos,
     "log_hypot": lambda x, y: np.log(np.hypot(x, y)),
 }
 _COMMUTATIVE = frozenset(("add", "mul", "eq", "and", "or", "hypot", "log_hypot"))
@@ -173,7 +182,7 @@ class OperationGraph:
         operands = [self.value(argument) for argument in arguments]
         if all(operand.constant is not None for operand in operands):
             with np.errstate(all="ignore"):
-                return self.value(_FOLD[operation](*(operand.constant for operand in operands)))
+                return self.value(FOLD[operation](*(operand.constant for operand in operands)))
         if operation in _ODD and operands[0].operation == "neg":
             return -self.apply(operation, -operands[0])
         if operation in _EVEN:
@@ -204,4 +213,6 @@ def _never_negative(operation: str, operands: list[Value]) -> bool:
         return True
     if operation in ("add", "mul"):
         return all(operand.never_negative for operand in operands)
+    if operation == "max":
+        return any(operand.never_negative for operand in operands)
     return operation in _NEVER_NEGATIVE

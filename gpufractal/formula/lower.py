@@ -10,7 +10,7 @@ from gpufractal.formula.pairs import Pair, real
 from gpufractal.formula.tree import Call, Domain, Name, Node, Number, walk
 
 _LARGEST_MULTIPLIED_POWER = 2**32
-_CONSTANTS: Mapping[str, complex] = {"pi": math.pi, "e": math.e, "i": 1j}
+CONSTANT_VALUES: Mapping[str, complex] = {"pi": math.pi, "e": math.e, "i": 1j}
 # These make a jump out of an error in the last bit: floor(49 / 49) has to be 1.
 _SENSITIVE = frozenset(("floor", "eq", "ne"))
 _GROWING = frozenset(("exp", "sinh", "cosh", "sin", "cos"))  # these overflow near the origin
@@ -78,14 +78,14 @@ def lower(
         elif isinstance(node, Name):
             parts = [graph.input(part) for part in names[node.name]]
             done[node] = real(*parts) if len(parts) == 1 else Pair(*parts)
-        elif node.function in _CONSTANTS:
-            constant = _CONSTANTS[node.function]
+        elif node.function in CONSTANT_VALUES:
+            constant = CONSTANT_VALUES[node.function]
             if constant.imag and domain == "real":
                 constant = math.nan
             done[node] = Pair(graph.value(constant.real), graph.value(constant.imag))
         else:
             arguments = [done[argument] for argument in node.arguments]
-            done[node] = _call(node.function, arguments, domain, wide_division)
+            done[node] = lower_call(node.function, arguments, domain, wide_division)
             if node.function in _GROWING or growing.intersection(node.arguments):
                 growing.add(node)
             if node.function == "div" and node.arguments[1] in growing:
@@ -105,7 +105,7 @@ def _pick(comparison: Value, yes: Pair, no: Pair) -> Pair:
     return Pair(unordered.choose(math.nan, chosen.x), chosen.y)
 
 
-def _call(function: str, arguments: Sequence[Pair], domain: Domain, wide: bool) -> Pair:
+def lower_call(function: str, arguments: Sequence[Pair], domain: Domain, wide: bool) -> Pair:
     if function == "div":
         return pairs.divide(*arguments, wide=wide)
     if function == "pow":
@@ -122,7 +122,7 @@ def _power(base: Pair, exponent: Pair, domain: Domain, wide: bool) -> Pair:
     if known is not None and abs(known) <= _LARGEST_MULTIPLIED_POWER and known % 0.5 == 0:
         result = pairs.whole_power(base, int(abs(known)))
         if known % 1:
-            result *= _call("sqrt", [base], domain, wide)
+            result *= lower_call("sqrt", [base], domain, wide)
         one = real(base.x.graph.value(1))
         return pairs.divide(one, result, wide=wide) if known < 0 else result
     if base.is_real and base.x.constant is not None and 0 < base.x.constant < math.inf:

@@ -1,7 +1,7 @@
 """Reads a formula, as people type it, into a tree. docs/formulas.md describes the language."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from itertools import pairwise
 
 from gpufractal.errors import quoted
@@ -43,9 +43,18 @@ def parse(text: str, names: Collection[str], domain: Domain) -> Node:
     return parse_tokens(text, tokenize(text), names, domain)
 
 
-def parse_tokens(text: str, tokens: list[Token], names: Collection[str], domain: Domain) -> Node:
-    """The same for a stretch of a longer `text`, whose tokens close with one of the kind "end"."""
-    parser = _Parser(text, tokens, names, domain)
+def parse_tokens(
+    text: str,
+    tokens: list[Token],
+    names: Collection[str],
+    domain: Domain,
+    functions: Mapping[str, int] | None = None,
+) -> Node:
+    """The same for a stretch of a longer `text`, whose tokens close with one of the kind "end".
+
+    `functions` are further ones, each with its count of arguments. Their calls keep their names.
+    """
+    parser = _Parser(text, tokens, names, domain, functions)
     try:
         return parser.formula()
     except (TooDeepError, RecursionError):  # the caller may have used much of the stack
@@ -55,8 +64,14 @@ def parse_tokens(text: str, tokens: list[Token], names: Collection[str], domain:
 
 class _Parser:
     def __init__(
-        self, text: str, tokens: list[Token], names: Collection[str], domain: Domain
+        self,
+        text: str,
+        tokens: list[Token],
+        names: Collection[str],
+        domain: Domain,
+        functions: Mapping[str, int] | None,
     ) -> None:
+        self.functions = functions or {}
         self.text = text
         self.names = names
         self.domain = domain
@@ -211,6 +226,8 @@ class _Parser:
 
     def word(self, token: Token) -> Node:
         word, key = token.text, caseless(token.text)
+        if key in self.functions and (self.next.kind == "(" or word not in self.names):
+            return self.further_function(token, key)
         if word in self.names:
             return Name(word)
         if key in FUNCTIONS:
@@ -223,23 +240,35 @@ class _Parser:
             raise self.error(f"{quoted(word)} could be {options}; match the case of one", token)
         if key not in CONSTANTS:
             is_called = self.next.kind == "("
-            raise self.error(explain_unknown(word, self.names, is_called=is_called), token)
+            cause = explain_unknown(word, self.names, is_called=is_called, further=self.functions)
+            raise self.error(cause, token)
         if CONSTANTS[key] == "i" and self.domain == "real":
             cause = f"'{word}' is the imaginary unit, but this formula is real; remove it"
             raise self.error(f"{cause}, or declare it under system.params", token)
         return Call(CONSTANTS[key])
+
+    def arguments(self, may_lack: bool = False) -> list[Node]:
+        self.open()
+        arguments = [] if may_lack and self.next.kind == ")" else [self.expression(_CONDITIONAL)]
+        while self.next.kind == ",":
+            self.take()
+            arguments.append(self.expression(_CONDITIONAL))
+        self.close()
+        return arguments
+
+    def further_function(self, token: Token, name: str) -> Node:
+        count = self.functions[name]
+        if self.next.kind != "(" or len(arguments := self.arguments(may_lack=True)) != count:
+            usage = f"{name}({', '.join(chr(ord('a') + index) for index in range(count))})"
+            raise self.error(f"{name} is a function; write {usage}", token)
+        return self.build.checked(Call(name, tuple(arguments)))
 
     def function(self, token: Token, name: str) -> Node:
         usage = f"{name}({('x', 'a, b', 'condition, a, b')[FUNCTIONS[name] - 1]})"
         if self.next.kind not in ("(", "[", "{"):
             usage += "^2" if self.next.kind in ("^", "superscript") else ""
             raise self.error(f"{name} needs parentheses right after it; write {usage}", token)
-        self.open()
-        arguments = [self.expression(_CONDITIONAL)]
-        while self.next.kind == ",":
-            self.take()
-            arguments.append(self.expression(_CONDITIONAL))
-        self.close()
+        arguments = self.arguments()
         if name in ("min", "max") and len(arguments) > 1:
             return self.build.chain(arguments[0], [(name, other) for other in arguments[1:]])
         if len(arguments) != FUNCTIONS[name]:

@@ -76,18 +76,23 @@ def is_name(text: str) -> bool:
     return first.kind == "name" and first.text == text and caseless(text) not in FUNCTIONS
 
 
-def explain_unknown(word: str, names: Collection[str], *, is_called: bool) -> str:
-    """The cause and the remedy for a word that means nothing."""
-    shown = quoted(word)
+def explain_unknown(
+    word: str, names: Collection[str], *, is_called: bool, further: Collection[str] = ()
+) -> str:
+    """The cause and the remedy for a word that means nothing.
+
+    Text that has `further` functions declares its parameters itself.
+    """
+    shown, params = quoted(word), "params" if further else "system.params"
     if reading := _as_several_words(word, names, is_called):
         return f"unknown name {shown}; did you mean '{reading}'?"
     if is_called and len(word) > 1:
-        remedy = suggestion(word, [*FUNCTIONS, *names])
+        remedy = suggestion(word, [*FUNCTIONS, *further, *names])
         return f"unknown function {shown}{remedy or '; docs/formulas.md lists the functions'}"
     if nearest := suggestion(word, [*names, "pi"]):
-        return f"unknown name {shown}{nearest} If not, declare it under system.params"
+        return f"unknown name {shown}{nearest} If not, declare it under {params}"
     known = f", or use {', '.join(sorted(names))}" if 0 < len(names) <= 8 else ""
-    return f"unknown name {shown}; declare it under system.params{known}"
+    return f"unknown name {shown}; declare it under {params}{known}"
 
 
 def _as_several_words(word: str, names: Collection[str], is_called: bool) -> str | None:

@@ -16,7 +16,6 @@ from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.source import assemble
 from gpufractal.gpu.speed import additions_per_second
 from gpufractal.rendering.renderer import session_of
-from gpufractal.systems.points.flame.variations import VARIATIONS
 
 LONG = {"view.center": (0.25, 0), "view.span": 2e-7, "system.iterations": 20_000}
 SLOW = {"system.relaxation": 1e-3, "system.iterations": 9000}
@@ -140,7 +139,7 @@ def draw_everything(renderer, drivers):
             gf.frames(small("mandelbrot", ZOOM | {"image.size": (48, 32)}), renderer=renderer), 3
         )
     )
-    everything = {"variations": dict.fromkeys([*VARIATIONS, "formula"], 1), "formula": "z^2"}
+    everything = {"variations": {"formula": 1, "post_julian": 1, "dc_linear": 1}, "formula": "z^2"}
     with pytest.raises(AssembledError):
         renderer.render(small({"system": FLAME | {"transforms": [everything]}}, {}))
 
@@ -180,7 +179,6 @@ def test_they_use_every_file(compiled, device_info):
     assert {name for name in files - used if device_info["compute"] or ".comp" not in name} == set()
     texts = [source.text for _, source in compiled[0]]
     assert any("#define RESUMED 1" in text for text in texts)
-    assert any(all(f"vary_{name.lower()}(spot" in text for name in VARIATIONS) for text in texts)
 
 
 @pytest.mark.skipif(

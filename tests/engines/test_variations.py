@@ -3,11 +3,11 @@
 import math
 from functools import cache
 
-import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.systems.points.flame.variations import PARAMETERS, PRE_BLUR, VARIATIONS
+from gpufractal.formats.foreign.flam3.names import BEYOND_FLAM3, NUMBERED_VARIATIONS
+from gpufractal.systems.points.flame.variations import VARIATIONS
 from tests.engines import flam3
 
 SIDE, SPAN, QUALITY = 56, 4, 300
@@ -97,7 +97,11 @@ BY_FEEDBACK = {
     *((name, "default") for name in ("mobius", "modulus", "parabola", "pdj", "perspective")),
     *((name, "edge") for name, keys in EDGES.items() if keys.get("map") == FAR),
 }
-OF_FLAM3 = sorted(VARIATIONS.keys() - {"linear3D", "hemisphere"})
+OF_FLAM3, PRE_BLUR = sorted(NUMBERED_VARIATIONS), "pre_blur"
+PARAMETERS = {
+    name: {key: value for key, value in VARIATIONS[name].params.items() if key not in BEYOND_FLAM3}
+    for name in OF_FLAM3
+}
 CASES = [
     *((name, "set") for name in OF_FLAM3),
     *((name, "default") for name in VALUES),
@@ -115,7 +119,7 @@ QUICK = {
 def transform(name, case="set"):
     # pre_blur only moves the point that another variation takes.
     weights = {name: WEIGHT} | ({"linear": WEIGHT} if name == PRE_BLUR else {})
-    values = dict(zip(VARIATIONS[name].params, VALUES.get(name, ()), strict=True))
+    values = dict(zip(PARAMETERS[name], VALUES.get(name, ()), strict=True))
     keys = {"set": {"params": values}, "default": {}, "edge": EDGES.get(name)}[case]
     return {"map": MAP, "variations": weights, "color_speed": 0, **keys}
 
@@ -172,9 +176,11 @@ def drawn(name, case="set"):
 
 def test_the_table_is_complete():
     assert len(OF_FLAM3) == 99
-    assert VALUES.keys() == {name for name, variation in VARIATIONS.items() if variation.params}
+    assert VALUES.keys() == {name for name in OF_FLAM3 if PARAMETERS[name]}
     for name in VALUES:
-        assert all(value != PARAMETERS[key] for key, value in transform(name)["params"].items())
+        assert all(
+            value != PARAMETERS[name][key] for key, value in transform(name)["params"].items()
+        )
 
 
 @flam3.needs_flam3
@@ -196,7 +202,7 @@ def test_the_match_fails_for_any_other_variation_or_a_forgotten_parameter(name):
     oracle, right = expected(name), transform(name)
     wrong = {other: drawn(other) for other in OF_FLAM3 if other != name}
     for key in right["params"]:
-        wrong[key] = draw(right | {"params": right["params"] | {key: PARAMETERS[key]}})
+        wrong[key] = draw(right | {"params": right["params"] | {key: PARAMETERS[name][key]}})
     assert not [key for key, pixels in wrong.items() if oracle.difference(pixels) <= oracle.allowed]
 
 
@@ -213,14 +219,3 @@ def test_a_formula_matches_the_variation_that_it_equals(formula, params, name):
     pixels, oracle = draw(own, params=params), expected(name)
     assert oracle.difference(pixels) <= oracle.allowed
     assert flam3.difference(pixels, drawn(name)) < 0.1  # the same random choices
-
-
-@pytest.mark.parametrize(
-    ("name", "function"),
-    [("linear3D", lambda z: z), ("hemisphere", lambda z: z / np.sqrt(1 + abs(z) ** 2))],
-)
-def test_variations_beyond_flam3_follow_their_formulas(name, function):
-    x, y = gf.orbit(gf.Flame(transforms=[transform(name)]), 20, start=(1.7, 2.1)).T
-    a, b, c, d, e, f = MAP
-    following = WEIGHT * function(a * x + b * y + e + 1j * (c * x + d * y + f))
-    assert (x + 1j * y)[1:] == pytest.approx(following[:-1], abs=1e-5)

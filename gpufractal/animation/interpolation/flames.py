@@ -15,6 +15,7 @@ from gpufractal.errors import InputError
 from gpufractal.rendering.resolve import seeded_values
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO, settled
+from gpufractal.schema.table import Named
 from gpufractal.systems.points.affine.matrices import rows_of
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.systems.points.flame.transform import (
@@ -24,7 +25,14 @@ from gpufractal.systems.points.flame.transform import (
     mirrored,
     with_mirror_after,
 )
-from gpufractal.systems.points.flame.variations import FORMULA, PARAMETERS, VARIATIONS
+from gpufractal.systems.points.flame.variation_code import applied, without_dialect
+from gpufractal.systems.points.flame.variations import (
+    FORMULA,
+    Own,
+    find_variation,
+    owners_of,
+    variation_named,
+)
 
 Table = dict[str, Any]
 _FADE = 3  # weights move in this root, since the gamma shows even a rare transform brightly
@@ -32,7 +40,7 @@ _FADE = 3  # weights move in this root, since the gamma shows even a rare transf
 # a hole round 0; taken from it, they do not.
 _INVERTING = ("spherical", "ngon", "julian", "juliascope", "wedge_sph", "wedge_julia")
 _MAPS = ("map", "post", *DEPTH_MAPS)
-_NUMBERS = ("color", "color_speed", "opacity", "xaos")
+_NUMBERS = ("color", "color_speed", "direct_color", "opacity", "xaos")
 
 
 def matched_transforms(flames: Sequence[Flame], with_symmetry: bool) -> list[list[Table]]:
@@ -41,19 +49,24 @@ def matched_transforms(flames: Sequence[Flame], with_symmetry: bool) -> list[lis
     A shorter list repeats its transforms, which share their weight. Those that cannot turn into
     one another are all kept, each with a weight of 0 in the other flames.
     """
-    lists = [replace(flame, turn=0).played() for flame in flames]
+    own, is_deep = _shared_variations(flames), any(flame.is_deep for flame in flames)
+    lists = [
+        [without_dialect(t, own, is_deep) for t in replace(flame, turn=0).played()]
+        for flame in flames
+    ]
     counts = [len(settled(flame.transforms)) for flame in flames]
     slots: dict[Hashable, dict[int, int]] = {}  # for each, its source in the flames that have it
     for slot in range(max(counts)):
         for pose, count in enumerate(counts):
-            slots.setdefault((slot, _nature(lists[pose][slot % count])), {})[pose] = slot % count
+            nature = _nature(lists[pose][slot % count], own, is_deep)
+            slots.setdefault((slot, nature), {})[pose] = slot % count
     for pose, played in enumerate(lists if with_symmetry else ()):
         for index in range(counts[pose], len(played)):
             slots.setdefault(tuple(np.round(played[index].map, 9)), {})[pose] = index
     columns = []
     for sources in slots.values():
         nearest = [min(sources, key=lambda p: abs(p - pose)) for pose in range(len(flames))]
-        columns.append(_alike([lists[pose][sources[pose]] for pose in nearest]))
+        columns.append(_alike([lists[pose][sources[pose]] for pose in nearest], own))
     matched = [list(tables) for tables in zip(*columns, strict=True)]
     chaotic = any(transform.xaos for played in lists for transform in played)
     for pose, (tables, played) in enumerate(zip(matched, lists, strict=True)):
@@ -61,23 +74,24 @@ def matched_transforms(flames: Sequence[Flame], with_symmetry: bool) -> list[lis
         # The symmetry's transforms follow any others, with the places that they then have.
         targets = origins + list(range(counts[pose], len(played))) * (not with_symmetry)
         for table, origin in zip(tables, origins, strict=True):
-            own = Transform(weight=0) if origin is None else played[origin]
-            factors: dict[int | None, float] = dict(enumerate(own.xaos))
-            table["weight"] = own.weight / origins.count(origin)
+            source = Transform(weight=0) if origin is None else played[origin]
+            factors: dict[int | None, float] = dict(enumerate(source.xaos))
+            table["weight"] = source.weight / origins.count(origin)
             table["xaos"] = [factors.get(target, 1.0) for target in targets] * chaotic
     return matched
 
 
 def matched_finals(flames: Sequence[Flame]) -> list[Table]:
-    return _matched_finals([flame.final or None for flame in flames])
+    return _matched_finals([flame.final or None for flame in flames], _shared_variations(flames))
 
 
 def matched_more_finals(flames: Sequence[Flame]) -> list[list[Table]]:
-    slots = [_matched_finals(slot) for slot in zip_longest(*(f.more_finals for f in flames))]
+    own = _shared_variations(flames)
+    slots = [_matched_finals(slot, own) for slot in zip_longest(*(f.more_finals for f in flames))]
     return [[slot[pose] for slot in slots] for pose in range(len(flames))]
 
 
-def _matched_finals(given: Sequence[Transform | None]) -> list[Table]:
+def _matched_finals(given: Sequence[Transform | None], own: Own) -> list[Table]:
     """A flame that lacks this final transform gets one that changes nothing."""
     some = next(filter(None, given), Transform())
     idle = Transform(color=some.color, color_speed=0)
@@ -86,7 +100,7 @@ def _matched_finals(given: Sequence[Transform | None]) -> list[Table]:
     finals = [final or idle for final in given]
     if len({final.formula for final in finals if final.formula}) > 1:
         raise InputError("system.final: two formulas cannot blend; give both the same one")
-    return _alike(finals)
+    return _alike(finals, own)
 
 
 def matched_scenes(scene: Scene, target: Scene) -> tuple[Scene, Scene]:
@@ -96,6 +110,7 @@ def matched_scenes(scene: Scene, target: Scene) -> tuple[Scene, Scene]:
         f"system.{key}": max(getattr(_flame(each), key) for each in (scene, target))
         for key in ("space", "palette_size")
     }
+    shared["system.variations"] = _shared_variations([_flame(scene), _flame(target)])
     scene, target = scene.replace(shared), target.replace(shared)
     if np.linalg.det(scene.view.orientation() @ target.view.orientation()) < 0:
         # A final transform would collapse on the way to its mirror image.
@@ -137,36 +152,58 @@ def _flame(scene: Scene) -> Flame:
     return cast(Flame, scene.system)
 
 
-def _nature(transform: Transform) -> Hashable:
-    """Return what two transforms must share to blend: a map collapses on its way to a mirror."""
+def _shared_variations(flames: Sequence[Flame]) -> Own:
+    shared = {name: each for flame in flames for name, each in flame.variations.items()}
+    for name, definition in (item for flame in flames for item in flame.variations.items()):
+        if definition.program != shared[name].program:
+            raise InputError(f"system.variations: two programs cannot blend; rename one {name}")
+    return Named(shared)
+
+
+def _nature(transform: Transform, own: Own, is_deep: bool) -> Hashable:
+    """Return what two transforms must share to blend.
+
+    A map collapses on its way to a mirror, and so does a point that a fading variation replaces.
+    """
+    used = (variation_named(name, own) for name in transform.used if name != FORMULA)
+    staged = (each for each in used if each.phase != "normal" and not each.adds)
+    replacing = tuple(v.name for v in staged if applied(v, 1, transform, is_deep).code.writes)
     maps = (getattr(transform, key) for key in _MAPS)
     mirrors = (a * d < b * c for a, b, c, d, _, _ in maps)
-    return transform.formula, transform.turns, *mirrors
+    return (
+        transform.formula,
+        transform.turns,
+        transform.dialect,
+        transform.preserve_z,
+        replacing,
+        *mirrors,
+    )
 
 
-def _alike(transforms: Sequence[Transform]) -> list[Table]:
+def _alike(transforms: Sequence[Transform], own: Own) -> list[Table]:
     """Return tables with equal keys. A variation that one lacks gets the others' parameters."""
-    names = sorted({name for transform in transforms for name in transform.used})
+    names = list(dict.fromkeys(name for transform in transforms for name in transform.used))
     formula = next((t.to_dict()["formula"] for t in transforms if FORMULA in t.used), "")
     tables = []
     for transform in transforms:
         params: dict[str, float] = {}
         for name in (name for name in names if name != FORMULA):
             user = next(t for t in (transform, *transforms) if name in t.used)
-            params |= {
-                key: user.params.get(key, PARAMETERS[key]) for key in VARIATIONS[name].params
-            }
+            params |= user.values_for(variation_named(name, own))
         variations = {name: transform.variations.get(name, 0.0) for name in names}
-        own = {"variations": variations, "params": params, "formula": formula}
-        tables.append(transform.to_dict() | own)
+        equal = {"variations": variations, "params": params, "formula": formula}
+        tables.append(transform.to_dict() | equal)
     return tables
 
 
-def complete(transform: Mapping[str, Any]) -> Table:
-    """Return a transform's table with all that it leaves to the defaults."""
-    table = Transform.from_dict(transform).to_dict()
-    variations = dict.fromkeys(VARIATIONS, 0.0) | table["variations"]
-    return table | {"variations": variations, "params": {**PARAMETERS, **table["params"]}}
+def complete(table: Mapping[str, Any], name: str, own: Own) -> Table:
+    """Return a transform's table with its defaults, and with a variation or parameter `name`."""
+    transform = Transform.from_dict(table)
+    full, found = transform.to_dict(), find_variation(name, own)
+    full["variations"] = ({found.name: 0.0} if found else {}) | full["variations"]
+    for variation in owners_of(name, own):
+        full["params"] |= transform.values_for(variation)
+    return full
 
 
 class MovingTransform:

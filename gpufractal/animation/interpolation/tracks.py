@@ -65,7 +65,7 @@ def value_at(scene: Scene, key: str) -> Any:
     value: Any = getattr(scene, table).to_dict()
     for depth, part in enumerate(path):
         if depth == 2 and path[0] == "transforms" and value is not None:
-            value = complete(value)
+            value = complete(value, path[-1], getattr(scene, table).variations)
         if isinstance(value, list):
             value = value[int(part)] if part.isdigit() and int(part) < len(value) else None
         elif isinstance(value, Mapping):

@@ -9,7 +9,7 @@ from gpufractal.schema.section import AUTO
 from gpufractal.schema.values import Real
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.systems.points.flame.transform import Transform
-from gpufractal.systems.points.flame.variations import FORMULA, VARIATIONS
+from gpufractal.systems.points.flame.variations import VARIATIONS, find_variation
 from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.panel.form import Form, choose
 
@@ -43,12 +43,13 @@ class TransformForm:
             form.part(f"{key}.{name}", _SHARE, getattr(transform, name))
         for name, weight in transform.variations.items():
             form.part(f"{key}.variations.{name}", Real(), weight)
-            for param, default in ({} if name == FORMULA else VARIATIONS[name].params).items():
-                value = transform.params.get(param, default)
+            found = find_variation(name, flame.variations)
+            for param, value in (transform.values_for(found) if found else {}).items():
                 form.part(f"{key}.params.{param}", Real(), value, f"  {param[len(name) + 1 :]}")
         form.label("")
         imgui.push_id("variation")
-        added = choose("add a variation", sorted(VARIATIONS.keys() - transform.variations.keys()))
+        unused = {*VARIATIONS, *flame.variations} - transform.variations.keys()
+        added = choose("add a variation", sorted(unused))
         imgui.pop_id()
         if added is not None:
             self._selection.edit({f"{key}.variations.{added}": 0.1})

@@ -8,14 +8,7 @@
 //   Point apply_finals(Point point, float n[FINAL_NUMBERS], inout Stream random)
 
 #include "points/walker.glsl"
-#include "points/variations/spot.glsl"
-
-struct Point {
-    vec3 place;
-    float color;
-    float visibility;  // each transform gives its own, which is 0 where a variation hides the point
-    vec3 memory;       // what variations keep from one point to the next
-};
+#include "points/flame/point.glsl"
 
 // As a walker keeps it. `a` is x, y, the color, and 1 + the last transform; `b` is z and the memory.
 struct Player {
@@ -59,9 +52,8 @@ Point point_of(Player player) {
     return Point(vec3(player.a.xy, deep.x), player.a.z, 1.0, deep.yzw);
 }
 
-// Compared as bits, which tell NaN too.
 bool is_lost(vec3 place) {
-    return any(greaterThan(floatBitsToUint(abs(place)), uvec3(floatBitsToUint(1e10))));
+    return !all(bvec3(is_moderate(place.x), is_moderate(place.y), is_moderate(place.z)));
 }
 
 // A double gets 270 decades nearer to an axis or the origin than a float, and may come back from

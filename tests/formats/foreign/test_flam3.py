@@ -65,7 +65,7 @@ def test_zoom_narrows_the_view_and_adds_points():
         ("", "variations", {}),
         ('swirl="2" var1="2"', "variations", {"spherical": 1}),
         ('var="0 .5 0 -1" disc="3"', "variations", {"sinusoidal": 0.5, "swirl": -1, "disc": 3}),
-        ('linear3D="1" flatten="1"', "variations", {"linear3D": 1}),
+        ('linear3D="1" flatten="1"', "variations", {"linear3D": 1, "flatten": 1}),
         ('mobius="1" Re_A="2" Im_D="3"', "params", {"mobius_re_a": 2, "mobius_im_d": 3}),
         ('oscilloscope="1" oscope_damping="2"', "params", {"oscilloscope_damping": 2}),
         ('color="0.25 0.75"', "color", 0.25),
@@ -173,7 +173,7 @@ def test_harmless_attributes_change_nothing():
     assert load_text(flame(head, xform, rest)) == load_text(flame())
 
 
-@pytest.mark.parametrize("name", ["bwraps", "post_log", "blur_circle", "pre_rotate_x", "julia3D"])
+@pytest.mark.parametrize("name", ["quilt", "post_quilt", "blur_quilt", "quilt_rotate_x"])
 def test_an_unknown_variation_is_an_error_unless_skipped(saved, name):
     path = saved(flame(xform=f'blur="1"\n{name}="0.5" {name}_gain="2"'))
     with pytest.raises(gf.InputError, match=f"line 4: unknown variation '{name}'; --skip-unknown"):

@@ -58,7 +58,7 @@ def read(tmp_path):
         ("a.flame", flame(JWF + "KEY"), "gradient_map=", '""', '"a.png"'),
         ("a.flame", flame(JWF + "KEY"), "gammaCurve_enabled=", '"false"', '"true"'),
         ("a.flame", flame("KEY"), "novel=", '""', '"0"'),
-        ("a.flame", flame(xform="KEY"), "linear_fx_priority=", '"0"', '"1"'),
+        ("a.flame", flame(xform="KEY"), "linear_fx_priority=", '"0"', '"2"'),
         ("a.flame", flame(rest="<layer KEY></layer>"), "density=", '"1.0"', '"0.5"'),
         ("a.ugr", UGR, "rotation=", "0", "40"),
         ("a.ugr", UGR, "novel=", "", "1"),

@@ -99,10 +99,11 @@ def orbit(task: Task, rule: Rule, count: int, start: tuple[float, ...]) -> Work[
     target = task.device.image((ROW, _SERIAL_ROWS), 4, np.float32)
     points[:1] = start
     x, y, z, history = (*start, 0.0, 0.0)[:4]
-    for index, first in enumerate(range(1, count, ROW * _SERIAL_ROWS)):
+    length = min(ROW * _SERIAL_ROWS, rule.most_moves or count)
+    for index, first in enumerate(range(1, count, length)):
         uniforms = {"key": round_key(task.scene.image.seed, index), "serial": 1}
         uniforms |= {"player": np.array([x, y, 0.5, history]), "depth": float(z)}
-        states = _play(task.device, rule, "points/flame/orbit.frag", uniforms, target)
+        states = _play(task.device, rule, "points/flame/orbit.frag", uniforms, target)[:length]
         points[first : first + len(states)] = states[: count - first, : len(start)]
         x, y, z, history = states[-1]
         yield first / count

@@ -5,24 +5,28 @@ from __future__ import annotations
 import math
 import re
 
-from gpufractal.formats.foreign.flam3 import jwildfire
+from gpufractal.formats.foreign.flam3 import jwildfire, names
 from gpufractal.formats.foreign.flam3.markup import Element
 from gpufractal.schema.values import Real
 from gpufractal.systems.points.flame.system import MAX_GAMMA
 
 _OF_JWILDFIRE = {"filter_kernel", "bg_transparency", "background_type", "shading_shading"}
+_CAMERA = ("cam_pitch", "cam_yaw", "cam_perspective", "cam_dist", "cam_dof")
 _FRACTORIUM = re.compile(r"ember-\w+-(?!0\.)")  # its earliest versions fade as flam3 does
 
 
 def restate(flame: Element, dropped: list[str]) -> None:
     """Change a flame in place. What is honored so leaves its attributes."""
     given, version = flame.attributes, flame.word("version")
+    dialect = "fractorium" if version.startswith("ember") else "flam3"
     if "scale" in given and (zoom := given.pop("cam_zoom", None)):
         flame.put("scale", given["scale"].number() * zoom.parsed(Real(1e-15, 1e15).parse))
     if "jwildfire" in version or given.keys() & _OF_JWILDFIRE or flame.tag == "jwf-flame":
+        dialect = "jwildfire"
         _as_apophysis(flame)
         jwildfire.restate(flame, dropped)
     elif "apophysis" in version:
+        dialect = "apophysis"
         _as_apophysis(flame)
         if "7x" in version and "gamma_threshold" not in given:  # it leaves out only a 0
             flame.put("gamma_threshold", 0)
@@ -30,6 +34,22 @@ def restate(flame: Element, dropped: list[str]) -> None:
             dropped.append("enable_de (--set system.estimator_radius=0 keeps the grain)")
     elif _FRACTORIUM.match(version):
         _fade_evenly(flame, math.inf)
+    _hand_down(flame, dialect)
+
+
+def _hand_down(flame: Element, dialect: str) -> None:
+    """Tell each transform whose variations it means. Our own files name the dialect."""
+    given = flame.attributes
+    if "dialect" not in given:
+        flame.put("dialect", dialect)
+    handed = {key: given.pop(key) for key in ("dialect", "preserve_z") if key in given}
+    is_old = dialect == "apophysis" and not flame.number("new_linear", 0)
+    is_seen = any(flame.number(key, 0) for key in _CAMERA)
+    for child in flame.children:
+        if child.tag in ("xform", "finalxform"):
+            child.attributes = handed | child.attributes
+            if is_old and is_seen and not any(child.number(key, 0) for key in names.OF_SPACE):
+                child.put("flatten", 1)
 
 
 def _as_apophysis(flame: Element) -> None:

@@ -20,13 +20,17 @@ NUMBERED_VARIATIONS = tuple(
     sec csc cot sinh cosh tanh sech csch coth auger flux mobius
     """.split()  # noqa: SIM905
 )
-PARAMETER_ALIASES: Mapping[str, str] = {
-    **{f"{part}_{letter}": f"mobius_{part}_{letter}" for part in ("re", "im") for letter in "abcd"},
-    **{
-        f"oscope_{key}": f"oscilloscope_{key}"
-        for key in ("separation", "frequency", "amplitude", "damping")
-    },
-}
+BEYOND_FLAM3 = ("log_base", "waves2_freqz", "waves2_scalez")  # parameters of its variations
+# Apophysis writes these parameters even where their variations have no weight.
+SHARED_ALIASES = re.compile(r"(?:re|im)_[a-d]|oscope_\w+")
+# Before `new_linear`, Apophysis set z to 0 after each transform that has none of these.
+OF_SPACE = frozenset(
+    """
+    linear3d bubble cylinder hemisphere zblur blur3d ztranslate zcone julia3d julia3dz curl3d_cz
+    pre_ztranslate pre_rotate_x pre_rotate_y post_rotate_x post_rotate_y bwraps bwraps2
+    crop pre_crop post_crop falloff2 pre_falloff2 post_falloff2
+    """.split()  # noqa: SIM905
+)
 # These attributes of a flame are the settings of the same names.
 SETTINGS = (
     *("filter", "filter_shape", "palette_mode", "estimator_radius", "estimator_minimum"),
@@ -60,7 +64,7 @@ IN_FLAME = Harmless(
     rf"""
     name version nick url notes id gen genebank parents plugins layer_name \w+_profile flam3h_\w+
     time frame frame_count fps interpolation\w* palette_interpolation temporal_\w+ hsv_rgb_\w+
-    batches fuse sub_batch_size antialias_(?:amount|radius) angle hue new_linear preserve_z
+    batches fuse sub_batch_size antialias_(?:amount|radius) angle hue new_linear
     zbuffer_\w+ cam_[xyz]focus cam_dof_\w+ new_dof cam_zdim(?:color|dist)
     filter_(?:sharpness|low_density) estimator_kernel post_symmetry_\w+ post_blur_\w+ mixer_\w+
     post_noise_filter_threshold post_optix_denoiser_blend ai_post_denoiser_\w+ motion_blur_\w+
@@ -88,21 +92,17 @@ IN_LAYER = Harmless(
     {"density visible": "1", **_CURVE_IS_OFF},
 )
 IN_PALETTE = Harmless("source_colors name", {})
-# Of a transform: labels, what acts only along z, and what only tunes something else.
+# Of a transform: labels, and what only tunes something else.
 IDLE_IN_TRANSFORM = re.compile(
-    r"name|animate_origin|var_color|amw_amp|motion_\w+|material\w*|mod_\w+_speed|antialias_radius"
-    r"|mirror_pre_post_translations|wfield_(?!type$)\w+|targetcolor"
+    r"name|animate_origin|amw_amp|motion_\w+|material\w*|mod_\w+_speed|antialias_radius"
+    r"|mirror_pre_post_translations|wfield_(?!type$)\w+|targetcolor|auger_half_scale"
     r"|\w+_(?:view_[xy](?:min|max)|interpolation|selected_idx|locked|point_count)|\w+curve_\w+"
-    r"|(?:pre_|post_)?(?:flatten|zscale|ztranslate|zcone|zblur)"
 )
 # Of a transform: what is no variation, and changes the picture unless it has one of these values.
 _NEUTRAL_IN_TRANSFORM = {
     "color_type": "diffusion|unset",
     "wfield_type": "none",
     "antialias_amount mod_(?:gamma|contrast|saturation|hue)": "0",
-    r"pre_\w+_fx_priority": "-1",
-    r"post_\w+_fx_priority": "1",
-    r"\w+_fx_priority": "0",
     **_CURVE_IS_OFF,
 }
 IN_TRANSFORM = Harmless("", _NEUTRAL_IN_TRANSFORM)

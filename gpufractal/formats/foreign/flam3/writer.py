@@ -13,12 +13,14 @@ import numpy as np
 from gpufractal.errors import InputError
 from gpufractal.formats.foreign.flam3.camera import attributes_of
 from gpufractal.formats.foreign.flam3.names import (
+    BEYOND_FLAM3,
     DEPTH_MAPS,
     FILTER_NAMES,
     NUMBERED_VARIATIONS,
     OWN_SETTINGS,
     SETTINGS,
 )
+from gpufractal.formats.foreign.flam3.weights import written_variations
 from gpufractal.formats.foreign.flam3.xforms import swapped
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import shares_of
@@ -26,10 +28,10 @@ from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.points.flame.curves import CURVES
 from gpufractal.systems.points.flame.system import COLORS, Flame
 from gpufractal.systems.points.flame.transform import IDENTITY, Transform, mirrored
-from gpufractal.systems.points.flame.variations import FORMULA, VARIATIONS
+from gpufractal.systems.points.flame.variation_code import applied
+from gpufractal.systems.points.flame.variations import FORMULA, OWN, find_variation, variation_named
 
 _FLIP_X, _FLIP_Y = np.diag([-1.0, 1.0]), np.diag([1.0, -1.0])
-_IN_THE_PLANE = {"linear3D": "linear"}
 _COLORS_IN_A_LINE = 8
 
 
@@ -39,14 +41,16 @@ def writable_flame(scene: Scene) -> Flame:
         raise InputError(f"a flame file holds kind flame, not {flame.kind}; save a scene file")
     if FORMULA in flame.variations_used():
         raise InputError("a flame file cannot hold a transform's formula; save a scene file")
+    for name in sorted(flame.variations_used()):
+        if variation_named(name, flame.variations).family == OWN:
+            raise InputError(f"a flame file cannot hold the program of {name}; save a scene file")
     return flame
 
 
 def cautions(scene: Scene) -> list[str]:
     """Say where flam3 will not draw a resolved scene as we do."""
-    foreign = writable_flame(scene).variations_used() - {*NUMBERED_VARIATIONS, *_IN_THE_PLANE}
-    notes = [f"flam3 has no variation {name}, though Apophysis has" for name in sorted(foreign)]
     flame, view = writable_flame(scene), scene.view
+    notes = _variations_beyond_flam3(flame)
     lacking = [*_beyond_flam3(flame), *["space"] * flame.space]
     lacking += ["palette_size"] * (flame.palette_size > COLORS)
     lacking += ["more_finals"] * (len(flame.finals) > 1)
@@ -63,6 +67,17 @@ def cautions(scene: Scene) -> list[str]:
     return notes
 
 
+def _variations_beyond_flam3(flame: Flame) -> list[str]:
+    foreign, is_deep = set(), flame.is_deep
+    for transform in (*flame.played(), *flame.finals):
+        written = written_variations(transform)
+        for name in filter(find_variation, written.keys() - {*NUMBERED_VARIATIONS}):
+            if is_deep or applied(variation_named(name), 1, transform, False).code.writes:
+                foreign.add(f"variation {name}")
+        foreign |= {f"parameter {key}" for key in BEYOND_FLAM3 if key in written}
+    return [f"flam3 has no {what}, though other programs have" for what in sorted(foreign)]
+
+
 def _beyond_flam3(flame: Flame) -> dict[str, object]:
     values = {key: getattr(flame, key) for key in (*OWN_SETTINGS, *CURVES)}
     return {key: value for key, value in values.items() if value != getattr(Flame, key)}
@@ -77,9 +92,12 @@ def flame_text(scene: Scene, colors: Any, alphas: Any, name: str) -> str:
         transforms, symmetry = transforms[:own], flame.symmetry or 1
     camera, transforms, finals = _camera(scene, transforms, list(flame.finals))
     points, pixels = scene.image.points, math.prod(scene.image.size)
+    usual = _dialect(transforms[0])
     head = {
         "name": "".join(filter(str.isprintable, name)),
         "version": "gpufractal",
+        **{key: value for key, value in usual.items() if value != _dialect(Transform())[key]},
+        **({"new_linear": 1} if flame.is_deep else {}),  # or Apophysis would flatten it
         **camera,
         "quality": flame.quality if points == AUTO else points / pixels,
         "background": shares_of(scene.color.background),
@@ -89,9 +107,9 @@ def flame_text(scene: Scene, colors: Any, alphas: Any, name: str) -> str:
         **_beyond_flam3(flame),
     }
     body = [
-        *(f"<xform {_attributes(_xform(transform))}/>" for transform in transforms),
+        *(f"<xform {_attributes(_xform(transform, usual))}/>" for transform in transforms),
         *[f'<symmetry kind="{symmetry}"/>'] * (symmetry != 1),
-        *(f"<finalxform {_attributes(_shared(final))}/>" for final in finals),
+        *(f"<finalxform {_attributes(_shared(final, usual))}/>" for final in finals),
         *_palette(colors, alphas),
     ]
     lines = [f"<flame {_attributes(head)}>", *(f"  {line}" for line in body), "</flame>"]
@@ -152,25 +170,25 @@ def _after(matrix: Any, affine: Sequence[float]) -> tuple[float, ...]:
     return (*linear.ravel().tolist(), *shift.tolist())
 
 
-def _xform(transform: Transform) -> dict[str, object]:
+def _xform(transform: Transform, usual: Mapping[str, object]) -> dict[str, object]:
     xaos = {"chaos": transform.xaos} if transform.xaos else {}
-    return {"weight": transform.weight, **_shared(transform), **xaos}
+    return {"weight": transform.weight, **_shared(transform, usual), **xaos}
 
 
-def _shared(transform: Transform) -> dict[str, object]:
-    """Every parameter is written, since programs differ in their defaults."""
-    numbers: dict[str, float] = {}
-    for name in transform.used:
-        written = _IN_THE_PLANE.get(name, name)
-        numbers[written] = numbers.get(written, 0) + transform.variations[name]
-        numbers |= {k: transform.params.get(k, v) for k, v in VARIATIONS[name].params.items()}
+def _dialect(transform: Transform) -> dict[str, object]:
+    return {"dialect": transform.dialect, "preserve_z": int(transform.preserve_z)}
+
+
+def _shared(transform: Transform, usual: Mapping[str, object]) -> dict[str, object]:
     optional = {"post": "post", **DEPTH_MAPS}
     maps = {name: getattr(transform, key) for key, name in optional.items()}
     return {
         "color": transform.color,
         "symmetry": 1 - 2 * transform.color_speed,  # all that Apophysis reads
         "color_speed": transform.color_speed,
-        **numbers,
+        **written_variations(transform),
+        **({"var_color": transform.direct_color} if transform.direct_color != 1 else {}),
+        **{key: own for key, own in _dialect(transform).items() if own != usual[key]},
         "coefs": swapped(transform.map),
         **{name: swapped(affine) for name, affine in maps.items() if affine != IDENTITY},
         "opacity": transform.opacity,

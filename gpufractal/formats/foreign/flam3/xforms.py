@@ -10,16 +10,15 @@ from typing import Any, TypeVar
 from gpufractal.errors import quoted
 from gpufractal.formats.foreign.flam3 import names
 from gpufractal.formats.foreign.flam3.markup import Attribute, Element
-from gpufractal.schema.values import Real, Whole
+from gpufractal.formats.foreign.flam3.weights import sort_out, take_variations
+from gpufractal.schema.values import Choice, Real, Whole
+from gpufractal.systems.points.flame.definition import DIALECTS
 from gpufractal.systems.points.flame.transform import IDENTITY, MAX_OPACITY, MAX_TRANSFORMS
-from gpufractal.systems.points.flame.variations import PARAMETERS, VARIATIONS
+from gpufractal.systems.points.flame.variations import find_variation, variation_named
 
 T = TypeVar("T")
 Table = dict[str, Any]
-_VARIATIONS = {name.lower(): name for name in VARIATIONS}
-_PARAMETERS = {name.lower(): name for name in PARAMETERS} | dict(names.PARAMETER_ALIASES)
 _WEIGHT, _COLOR = Real(0, 1e30).parse, Real(-1e5, 1e5).parse
-_MOST_WORDS = 8  # in the name of a variation
 
 
 @dataclass
@@ -43,6 +42,10 @@ def _xaos(attribute: Attribute) -> Table:
 
 def _affine(key: str, attribute: Attribute) -> Table:
     return {} if attribute.equals(*IDENTITY) else {key: swapped(attribute.numbers(6, 6))}
+
+
+def _direct_color(attribute: Attribute) -> Table:
+    return {"direct_color": attribute.parsed(_COLOR)}
 
 
 def _listed(attribute: Attribute) -> Table:
@@ -71,6 +74,9 @@ _KEYS: Mapping[str, Callable[[Attribute], Table]] = {
     "opacity": lambda given: {"opacity": given.parsed(_WEIGHT)},
     "plotmode": lambda given: {"opacity": 0} if given.text.strip().lower() == "off" else {},
     "enabled": lambda given: {} if given.number() else {"weight": 0, "opacity": 0},
+    **dict.fromkeys(("var_color", "plugin_color"), _direct_color),
+    "dialect": lambda given: {"dialect": given.parsed(Choice(DIALECTS).parse)},
+    "preserve_z": lambda given: {"preserve_z": given.number() != 0},
     "chaos": _xaos,
     "var": _listed,
     "var1": _numbered,
@@ -80,24 +86,27 @@ _KEYS: Mapping[str, Callable[[Attribute], Table]] = {
 def read_xform(element: Element, index: int, losses: Losses) -> Table:
     """`index` counts the transforms before it."""
     table: Table = {"weight": 0, "color": index % 2, "variations": {}}
-    params, others = {}, {}
+    others: dict[str, Attribute] = {}
     # `enabled` has the last word.
     for key, attribute in sorted(element.attributes.items(), key=lambda item: item[0] == "enabled"):
+        if key in ("var", "var1"):  # these replace all weights so far
+            others = {name: each for name, each in others.items() if not find_variation(name)}
         if key in _KEYS:
             table |= _KEYS[key](attribute)
-        elif key in _VARIATIONS:
-            table["variations"][_VARIATIONS[key]] = attribute.number()
-        elif key in _PARAMETERS:
-            params[_PARAMETERS[key]] = attribute
-        elif names.NO_VARIATION.fullmatch(key):
-            if not _is_of_unused(key, element):
-                losses.dropped += names.IN_TRANSFORM.others({attribute.name: attribute.text})
-        elif not names.IDLE_IN_TRANSFORM.fullmatch(key):
+        else:
             others[key] = attribute
-    used = table["variations"] = {name: w for name, w in table["variations"].items() if w}
-    wanted = [key for name in used for key in VARIATIONS[name].params if key in params]
-    if wanted:
-        table["params"] = {key: params[key].number() for key in wanted}
+    table["variations"], params = take_variations(others, table["variations"], losses.dropped)
+    table |= {"params": params} if params else {}
+    for key, attribute in list(others.items()):
+        if names.NO_VARIATION.fullmatch(key):
+            losses.dropped += names.IN_TRANSFORM.others({attribute.name: others.pop(key).text})
+        elif names.IDLE_IN_TRANSFORM.fullmatch(key):
+            del others[key]
+    unknown = sort_out(others, losses.dropped)
+    losses.unknown += unknown
+    phases = {variation_named(name).phase for name in table["variations"]}
+    if table.get("dialect") == "fractorium" and "normal" not in phases and not unknown:
+        table["variations"]["linear"] = 1  # there the point then passes unchanged
     if table.get("opacity", 1) > MAX_OPACITY:
         table["opacity"] = MAX_OPACITY
         losses.dropped.append(f"opacity above {MAX_OPACITY}")
@@ -105,33 +114,4 @@ def read_xform(element: Element, index: int, losses: Losses) -> Table:
         losses.dropped.append("<motion> (which acts only in animations)")
     tags = (child.tag for child in element.children if child.tag != "motion")
     losses.dropped += [f"the element {quoted(tag)}" for tag in tags]
-    _sort_out(others, losses)
     return table
-
-
-def _is_of_unused(key: str, element: Element) -> bool:
-    owner = key.removesuffix("_fx_priority")
-    weight = element.attributes.get(owner) if owner in _VARIATIONS else None
-    return owner != key and (weight is None or weight.equals(0))
-
-
-def _sort_out(others: Mapping[str, Attribute], losses: Losses) -> None:
-    """Tell unknown variations from their parameters. Files mark neither, so names must do."""
-    for key, attribute in others.items():
-        if attribute.equals(0) or attribute.equals(*IDENTITY):
-            continue
-        words = key.split("_", _MOST_WORDS)
-        stems = ("_".join(words[:count]) for count in range(1, len(words)))
-        if owner := next((others[stem] for stem in stems if stem in others), None):
-            # After a weight of 0, a name such as crop_wf may still be another variation.
-            if owner.equals(0) and not names.PARAMETER_LIKE.fullmatch(key):
-                losses.dropped.append(f"the attribute {quoted(attribute.name)}")
-        elif names.PARAMETER_LIKE.fullmatch(key) or not _is_number(attribute.text):
-            losses.dropped.append(f"the attribute {quoted(attribute.name)}")
-        else:
-            losses.unknown.append(attribute)
-
-
-def _is_number(text: str) -> bool:
-    """Tell whether a text is a number, or is meant as one, as 0,5 is."""
-    return len(text.split()) == 1 and text.strip()[0] in "+-.0123456789"

@@ -7,18 +7,26 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from gpufractal.errors import InputError
 from gpufractal.formula.routines import Routines, layout_of, packed
 from gpufractal.formula.tree import Domain, Node
 from gpufractal.systems.base import Points
 from gpufractal.systems.points.alias import alias_table
 from gpufractal.systems.points.cloud import MOST_SHARED, Rule
-from gpufractal.systems.points.flame.stage import Stage
+from gpufractal.systems.points.flame.definition import MEMORY
 from gpufractal.systems.points.flame.transform import Transform
-from gpufractal.systems.points.flame.variations import FORMULA, VARIATIONS
+from gpufractal.systems.points.flame.transform_code import (
+    VARIATION_COST,
+    TransformCode,
+    transform_codes,
+)
+from gpufractal.systems.points.flame.variation_code import KEPT
+from gpufractal.systems.points.flame.variations import FORMULA, Own
 
 LIFETIME, _WARM_UP = 10_000, 14  # steps, about as in flam3, whose pictures show these transients
 VISIBILITY = math.log2(10)  # an opacity of a half shows a tenth of the points
-_VARIATION_COST = 40
+# llvmpipe ends all loops of a shader after 65,535 rounds, and a walker takes 14 steps or more.
+LOOP_LIMIT, MOST_ROUNDS, _FEW_ROUNDS = 65_000, 4000, 250
 Reader = Callable[[Transform], tuple[Domain, list[Node]]]  # parses its own formula
 
 
@@ -29,24 +37,27 @@ def flame_rule(
     numbers: Mapping[str, complex],
     read: Reader,
     blended: bool,
-    shows_z: bool = False,
+    shows_z: bool,
+    own: Own,
 ) -> Rule:
-    """`shows_z` tells whether the camera sees the z of points.
+    """`shows_z` tells whether the camera sees the z of points, and `own` are its variations.
 
     To paint, the rule needs one more table: `colors`.
     """
-    main = Stage(played, "transform")
-    lasts = [Stage([final], f"final{index}") for index, final in enumerate(finals)]
+    groups = {"transform": played} | {f"final{k}": [final] for k, final in enumerate(finals)}
+    main, *lasts = every = transform_codes(groups, own, shows_z)
+    writes, cells = {name for code in every for name in code.writes}, iter(range(MEMORY))
+    if (rounds := sum(code.rounds for code in every)) > MOST_ROUNDS:
+        raise InputError(
+            f"this flame's variations repeat up to {rounds:,} times for a point, and the limit is "
+            f"{MOST_ROUNDS:,}; lower the parameters that count their rounds"
+        )
     by_formula = {t.formula: t for t in (*played, *finals) if FORMULA in t.used}
-    used = sorted({name for stage in (main, *lasts) for name in stage.variations})
-    families = sorted({VARIATIONS[name].family for name in used})
     formulas, cost = _own_formulas(by_formula.values(), numbers, read)
     text = [
-        *(f"#define USES_{name.upper()}" for name in used),
-        *(f'#include "points/variations/{family}.glsl"' for family in families),
         formulas,
-        main.code(list(by_formula), [t.opacity**VISIBILITY for t in played]),
-        *(stage.code(list(by_formula), [1]) for stage in lasts),
+        main.text(list(by_formula), [t.opacity**VISIBILITY for t in played], cells),
+        *(code.text(list(by_formula), [1], cells) for code in lasts),
         _in_turn(lasts),
     ]
     tables = {
@@ -57,9 +68,9 @@ def flame_rule(
         "TRANSFORMS": len(played),
         "XAOS": len(chances) > 1,
         "FINAL": bool(finals),
-        "DEEP": shows_z or any(t.maps_z for t in (*played, *finals)),
+        "DEEP": main.is_deep or not writes.isdisjoint(KEPT),
         "BLENDED": blended,
-        "FADED": any(transform.opacity < 1 for transform in played),
+        "FADED": "visibility" in writes or any(transform.opacity < 1 for transform in played),
         "FORMULAS": bool(by_formula),
         "SINKS": (any if len(chances) > 1 else all)(0 in t.map[4:] for t in played),
     }
@@ -71,14 +82,14 @@ def flame_rule(
     if finals:
         row = [n for s in lasts for n in (s.transforms[0].opacity, *np.ravel(s.columns))]
         uniforms["final_numbers"] = np.pad(np.array(row, np.float32), (0, -len(row) % 4))
-    cost += _VARIATION_COST * sum(len(stage.variations) for stage in (main, *lasts))
     return Rule(
         "points/rules/flame.glsl",
         kept=1 + defines["DEEP"],
         shared=len(shared) * defines["PICKED"],
         warm_up=_WARM_UP,
         lifetime=LIFETIME,
-        cost=cost + _VARIATION_COST,
+        cost=cost + VARIATION_COST + sum(code.cost for code in every),
+        most_moves=LOOP_LIMIT // (rounds + 2) if rounds > _FEW_ROUNDS else 0,
         formula="\n".join(text),
         defines=defines,
         uniforms=uniforms,
@@ -86,13 +97,13 @@ def flame_rule(
     )
 
 
-def _in_turn(finals: Sequence[Stage]) -> str:
+def _in_turn(finals: Sequence[TransformCode]) -> str:
     """The numbers of each final transform are the chance that it applies, and then its row."""
     lines, first = [], 0
-    for stage in finals:
-        end = first + 1 + len(stage.columns)
+    for code in finals:
+        end = first + 1 + len(code.columns)
         row = ", ".join(f"n[{index}]" for index in range(first + 1, end))
-        lines.append(f"shown = apply_{stage.name}(point, float[]({row}), random);")
+        lines.append(f"shown = apply_{code.name}(point, float[]({row}), random);")
         lines.append(f"point = after_final(point, shown, n[{first}], random);")
         first = end
     head = [

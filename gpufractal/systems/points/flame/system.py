@@ -24,6 +24,9 @@ from gpufractal.systems.points.flame.curves import CURVE, Knots
 from gpufractal.systems.points.flame.filters import FILTERS
 from gpufractal.systems.points.flame.rule import VISIBILITY, flame_rule
 from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS, TRANSFORM, Transform, matrices
+from gpufractal.systems.points.flame.transform_code import transform_codes
+from gpufractal.systems.points.flame.variation_code import check_own
+from gpufractal.systems.points.flame.variations import NO_OWN, OWN_VARIATIONS, Own
 
 MAX_SYMMETRY, MAX_FINALS, MAX_GAMMA, COLORS = 100, 16, 1e6, 256
 FLAM3_GAIN = 268 / 256  # on the brightness
@@ -50,7 +53,7 @@ class Flame(FormulaSystem, PointSystem):
         *("symmetry", "turn", "quality", "brightness", "gamma", "vibrancy", "space"),
     )
     sums_colors: ClassVar[bool] = True
-    host_orbits: ClassVar[bool] = False  # the variations exist in GLSL alone
+    host_orbits: ClassVar[bool] = False  # variations run on the device alone
 
     transforms: tuple[Transform, ...] | Auto = setting(
         ListOf(TRANSFORM, 1, MAX_TRANSFORMS),
@@ -65,6 +68,9 @@ class Flame(FormulaSystem, PointSystem):
     )
     more_finals: tuple[Transform, ...] = setting(
         ListOf(TRANSFORM, 0, MAX_FINALS - 1), (), "Further final transforms, which follow in turn."
+    )
+    variations: Own = setting(
+        OWN_VARIATIONS, NO_OWN, "Variations of your own, by name: see docs/variations.md."
     )
     symmetry: int = setting(
         Whole(-MAX_SYMMETRY, MAX_SYMMETRY),
@@ -162,6 +168,7 @@ class Flame(FormulaSystem, PointSystem):
     def check(self) -> None:
         self.check_params(("x", "y", "z"), "complex")
         self.trees()
+        self._check_variations()
         if self.estimator_radius and self.estimator_minimum > self.estimator_radius:
             raise self.fault("estimator_minimum", "must not be above estimator_radius")
         if self.estimator_radius and not self.estimator_curve:
@@ -174,6 +181,22 @@ class Flame(FormulaSystem, PointSystem):
                 cause = f"the xaos of item {index - 1} leaves nothing to follow it"
                 raise self.fault("transforms", cause if index else "every weight is 0; raise one")
 
+    def _check_variations(self) -> None:
+        try:
+            check_own(self.variations)
+        except InputError as error:
+            raise self.fault("variations", error) from None
+        for key in ("transforms", "final", "more_finals"):
+            given = getattr(self, key)
+            for index, transform in enumerate(given if isinstance(given, tuple) else [given]):
+                try:
+                    if isinstance(transform, Transform):
+                        transform.check_names(self.variations)
+                except InputError as error:
+                    raise self.fault(
+                        key, f"item {index}: " * (key != "final") + str(error)
+                    ) from None
+
     @property
     def is_random(self) -> bool:
         return self.transforms == AUTO
@@ -185,6 +208,13 @@ class Flame(FormulaSystem, PointSystem):
     @property
     def dimensions(self) -> int:
         return 3 if self.space else 2
+
+    @property
+    def is_deep(self) -> bool:
+        """Whether its points have a z that shows, or that changes their x and y."""
+        return transform_codes(
+            {"all": [*self.played(), *self.finals]}, self.variations, self.space
+        )[0].is_deep
 
     @property
     def top_opacity(self) -> float:
@@ -288,7 +318,9 @@ def _rule_of(flame: Flame) -> Rule:
     played = flame.played()
     if (top := flame.top_opacity) > 1:
         played = [replace(t, opacity=min(t.opacity / top, 1)) for t in played]
-    return flame_rule(played, flame.finals, flame.chances(), numbers, read, blended, flame.space)
+    return flame_rule(
+        played, flame.finals, flame.chances(), numbers, read, blended, flame.space, flame.variations
+    )
 
 
 @cache

@@ -2,48 +2,72 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
-from gpufractal.errors import InputError, as_text, quoted, read_as, suggestion
+from gpufractal.errors import as_text, quoted, read_as, suggestion
 from gpufractal.schema.section import Section, plain, setting
 from gpufractal.schema.table import Named
-from gpufractal.schema.values import Custom, Flag, ListOf, Real, refuse
+from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, refuse
 from gpufractal.systems.base import Points
 from gpufractal.systems.formulas import FORMULA as FORMULA_TEXT
-from gpufractal.systems.points.flame.variations import FORMULA, PARAMETERS, VARIATIONS
+from gpufractal.systems.points.flame.definition import DIALECTS, NUMBER
+from gpufractal.systems.points.flame.variations import (
+    FORMULA,
+    NO_OWN,
+    Own,
+    Variation,
+    find_parameter,
+    find_variation,
+    owners_of,
+    unknown_variation,
+    variation_named,
+)
 
 MAX_TRANSFORMS = 1000
 MAX_OPACITY = 4  # beside more, the points of other transforms would drown in rounding
 IDENTITY = (1.0, 0.0, 0.0, 1.0, 0.0, 0.0)
 DEPTH_MAPS = ("map_yz", "map_xz", "post_yz", "post_xz")
-_NUMBER = Real(-1e30, 1e30)
-_AFFINE = ListOf(_NUMBER, 6, 6, r"[\s,]+")
+_AFFINE = ListOf(NUMBER, 6, 6, r"[\s,]+")
+
+
+class Weights(Named[float]):
+    """The weights of variations, which run in this order."""
+
+    def __eq__(self, other: object) -> bool:
+        in_order = not isinstance(other, Weights) or list(self) == list(other)
+        return in_order and super().__eq__(other)
+
+    __hash__ = Named.__hash__
 
 
 @dataclass(frozen=True)
 class _Numbers:
-    """A table of numbers under known names, in any letter case."""
+    """Numbers under names in any letter case. Only a flame knows all the names that it allows."""
 
     what: str
-    known: Collection[str]
+    spelling: Callable[[str], str | None]  # of a built-in name
+    table: type[Named[float]]
 
     def parse(self, value: object) -> Named[float]:
         if not isinstance(value, Mapping):
             raise refuse(self, value)
-        spellings, numbers = {name.lower(): name for name in self.known}, {}
+        numbers, spellings = {}, dict[str, str]()
         for key, item in value.items():
-            if (name := spellings.get(as_text(key).lower())) is None:
-                hint = suggestion(as_text(key), self.known)
-                raise InputError(f"unknown {self.what} {quoted(key)}{hint}")
-            numbers[name] = read_as(name, _NUMBER.parse, item)
-        return Named(numbers)
+            name = self.spelling(text := as_text(key)) or spellings.setdefault(text.lower(), text)
+            numbers[name] = read_as(quoted(name)[1:-1], NUMBER.parse, item)
+        return self.table(numbers)
 
     def describe(self) -> str:
         return f"a table with a number for each {self.what}"
+
+
+def _variation_spelling(name: str) -> str | None:
+    found = find_variation(name)
+    return found.name if found else FORMULA if name.lower() == FORMULA else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,12 +81,20 @@ class Transform(Section):
         _AFFINE, IDENTITY, "[a, b, c, d, e, f], for x' = a x + b y + e and y' = c x + d y + f."
     )
     variations: Mapping[str, float] = setting(
-        _Numbers("variation", (*VARIATIONS, FORMULA)),
-        Named({"linear": 1.0}),
-        "The weight of each variation.",
+        _Numbers("variation", _variation_spelling, Weights),
+        Weights({"linear": 1.0}),
+        "The weight of each variation. Those with pre_ or post_ run in this order.",
     )
     params: Mapping[str, float] = setting(
-        _Numbers("parameter", PARAMETERS), Named({}), "Their parameters, such as julian_power."
+        _Numbers("parameter", find_parameter, Named),
+        Named({}),
+        "Their parameters, such as julian_power.",
+    )
+    dialect: str = setting(
+        Choice(DIALECTS), "flam3", "Whose variations and defaults are meant, where programs differ."
+    )
+    preserve_z: bool = setting(
+        Flag(), False, "Whether all variations of the plane pass on z, times their weights."
     )
     formula: str | tuple[str, ...] = setting(
         FORMULA_TEXT, "", "The variation named `formula`: in z, or a list of two in x and y."
@@ -77,6 +109,9 @@ class Transform(Section):
     color: float = setting(Real(-1e6, 1e6), 0.0, "Its place along the palette, from 0 to 1.")
     color_speed: float = setting(
         Real(-1e6, 1e6), 0.5, "The share of the way that a point's color moves to that place."
+    )
+    direct_color: float = setting(
+        Real(-1e6, 1e6), 1.0, "The share of the way that it then moves to a variation's own color."
     )
     opacity: float = setting(
         Real(0, MAX_OPACITY),
@@ -94,7 +129,7 @@ class Transform(Section):
         if self.formula and FORMULA not in self.variations:
             if "variations" in self.given():
                 raise self.fault("variations", "give the formula a weight, as in formula = 1")
-            object.__setattr__(self, "variations", Named({FORMULA: 1.0}))
+            object.__setattr__(self, "variations", Weights({FORMULA: 1.0}))
         if FORMULA in self.variations and not self.formula:
             raise self.fault("formula", 'is missing; give one such as "1/z"')
         if isinstance(self.formula, tuple) and len(self.formula) != 2:
@@ -116,6 +151,26 @@ class Transform(Section):
             linear[axes] = part[:, :2] @ linear[axes]
             shift[axes] += part[:, 2]
         return np.column_stack([linear, shift])
+
+    def check_names(self, own: Own) -> None:
+        """`own` are the variations that its flame defines."""
+        for name in self.variations:
+            if name != FORMULA and not find_variation(name, own):
+                raise self.fault("variations", unknown_variation(name, own))
+        for name in self.params:
+            if not find_parameter(name, own):
+                owners = owners_of(name, own) or [v for _, v in self.each_variation(own)]
+                hint = suggestion(name, [key for owner in owners for key in owner.params])
+                raise self.fault("params", f"unknown parameter {quoted(name)}{hint}")
+
+    def each_variation(self, own: Own = NO_OWN) -> list[tuple[str, Variation]]:
+        """Return those that it names, but for the formula, each with its key."""
+        return [(key, variation_named(key, own)) for key in self.variations if key != FORMULA]
+
+    def values_for(self, variation: Variation) -> dict[str, float]:
+        """Return all of a variation's parameters, by their full names."""
+        given = {name.lower(): value for name, value in self.params.items()}
+        return {k: given.get(k.lower(), v) for k, v in variation.defaults(self.dialect).items()}
 
     def plain(self) -> dict[str, Any]:
         # The variations are always there, so that a dotted key adds to them.

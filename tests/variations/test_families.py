@@ -1,0 +1,48 @@
+"""Each variation against its NumPy form, with one shader for each family."""
+
+import tomllib
+from importlib import import_module
+
+import pytest
+
+from gpufractal.systems.points.flame.variations import FOLDER, VARIATIONS
+from tests.variations.trial import Trial, case, failures
+
+FAMILIES = sorted({path.stem for path in FOLDER.glob("*.toml")} - {"common"})
+
+
+def trials_of(name, staged=None):
+    forms = import_module(f"tests.variations.forms.{VARIATIONS[name].family}")
+    form = getattr(forms, name)
+    cases = getattr(form, "cases", None) or case()(lambda: None).cases
+    return [Trial(staged or name, form, **keys) for keys in cases]
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_family_follows_its_forms(family, session):
+    tables = tomllib.loads((FOLDER / f"{family}.toml").read_text(encoding="utf-8"))
+    names = [name for name in tables if name != "functions"]
+    assert [VARIATIONS[name].family for name in names] == [family] * len(names)  # no name twice
+    trials = []
+    for name in names:
+        trials += (own := trials_of(name))
+        tried = {
+            k for t in own for k, v in t.transform.params.items() if v != t.variation.params[k]
+        }
+        assert "like" in tables[name] or tried == VARIATIONS[name].params.keys(), name
+    assert not failures(session, trials)
+
+
+def test_any_variation_runs_before_or_after_the_others(session):
+    names = ("julian", "blur", "blur3D", "dc_linear", "curl3D", "waves", "ztranslate", "foci")
+    prefixes = ("pre_", "post_", "pre_add_", "post_add_")
+    trials = [trials_of(name, prefix + name)[0] for name in names for prefix in prefixes]
+    trials = [trial for trial in trials if trial.variation.name != "pre_blur"]
+    assert not failures(session, trials)
+
+
+def test_a_wrong_form_fails(session):
+    right = trials_of("spherical")[0]
+    forms = (lambda v, k: 1.001 * right.form(v, k), lambda v, k: right.form(v, k).conj())
+    wrong = [Trial("spherical", form, 0.9, "flam3", 1, {}) for form in forms]
+    assert len(failures(session, [right, *wrong])) == 2

@@ -1,0 +1,75 @@
+"""Variations as flame files spell them."""
+
+import warnings
+
+import pytest
+
+import gpufractal as gf
+
+PALETTE = '<palette count="256" format="RGB">' + "80C0FF" * 256 + "</palette>"
+
+
+def load(folder, xform, head=""):
+    path = folder / "given.flame"
+    body = f'<xform weight="1" coefs="0.5 0 0 0.5 0.1 0" {xform}/>{PALETTE}'
+    path.write_text(f'<flame size="16 16" {head}>{body}</flame>')
+    return gf.load(path)
+
+
+CASES = [
+    (
+        'POST_Curl="1" pre_SIN="2" linear="1" post_curl_C2="3"',
+        "",
+        {"post_curl": 1, "pre_sin": 2, "linear": 1},
+        {"post_curl_c2": 3},
+    ),
+    (
+        'julian="1" julian#1#="2" julian#1#_power="3" julian#1#_fx_priority="0"',
+        "",
+        {"julian": 1, "julian#1#": 2},
+        {"julian#1#_power": 3},
+    ),
+    ('log="1" log_base="2" julian_power_view_xmax="7" Re_A="1"', "", {"log": 1}, {"log_base": 2}),
+    (
+        'curl="1" curl_c1="2" curl_fx_priority="-1" linear="1"',
+        "",
+        {"pre_add_curl": 1, "linear": 1},
+        {"pre_add_curl_c1": 2},
+    ),
+    ('linear="1" quilt="0" quilt_Line Width="0"', "", {"linear": 1}, {}),
+    ('post_sin="1"', 'version="EMBER-WIN-1.0"', {"post_sin": 1, "linear": 1}, {}),
+    ('linear="1"', 'version="Apophysis 7x" cam_pitch="1"', {"linear": 1, "flatten": 1}, {}),
+    (
+        'linear="1" var_color="0.5"',
+        'version="Apophysis 7x" cam_pitch="1" new_linear="1"',
+        {"linear": 1},
+        {},
+    ),
+    ('curl3D="1" crop="1"', 'version="JWildfire" preserve_z="1"', {"curl3D": 1, "crop": 1}, {}),
+]
+
+
+@pytest.mark.parametrize(("xform", "head", "weights", "params"), CASES)
+def test_variations_are_read_and_written_back(tmp_path, xform, head, weights, params):
+    scene = load(tmp_path, xform, head)
+    (read,) = scene.system.transforms
+    assert (list(read.variations.items()), read.params) == (list(weights.items()), params)
+    with warnings.catch_warnings(action="ignore"):  # of what flam3 lacks
+        gf.save(scene, tmp_path / "saved.flame")
+    (again,) = gf.load(tmp_path / "saved.flame").system.transforms
+    assert again.changed({"params": {}}) == read.changed({"params": {}})
+    assert all(again.values_for(v) == read.values_for(v) for _, v in read.each_variation())
+
+
+def test_the_version_chooses_the_defaults(tmp_path):
+    for head, cy in (("", 0), ('version="JWildfire V7"', 0.05)):
+        (read,) = load(tmp_path, 'curl3D="1"', head).system.transforms
+        assert read.values_for(read.each_variation()[0][1])["curl3D_cy"] == cy
+
+
+def test_a_variation_of_the_scene_cannot_be_written(tmp_path):
+    system = gf.Flame(
+        transforms=[{"variations": {"post_mine": 1}}], variations={"mine": {"like": "sin"}}
+    )
+    with pytest.raises(gf.InputError, match="cannot hold the program of post_mine; save a scene"):
+        gf.save(gf.Scene(system), tmp_path / "mine.flame")
