@@ -77,6 +77,7 @@ def lacking(paths: list[Path]) -> None:
             count, losses = count + 1, Losses()
             try:
                 flame = markup.parse(piece)
+                flame.children += [child for each in flame.children for child in each.children]
                 dialects.restate(flame, [])
                 for child in flame.children:
                     if child.tag in ("xform", "finalxform"):
