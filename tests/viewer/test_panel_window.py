@@ -167,3 +167,13 @@ def test_a_row_edits_the_selected_layer(window):
     window.do("click", 3)
     window.do("key", 3, "Return")
     assert window.ask("[s.color.gamma for s in (explorer.scene, panel.selection.scene)]") == [1, 3]
+
+
+def test_productions_keep_their_lines_when_one_is_added(window):
+    window.open("row-of-trees")
+    window.point_at("system.rules")
+    window.do("click", 1)
+    window.do("key", "ctrl+End")
+    window.do("type", "G -> GG")
+    window.do("mousemove", 2, 2, "click", 1)
+    window.until("explorer.scene.system.rules.endswith('F(x*q)\\nG -> GG') and not explorer.error")

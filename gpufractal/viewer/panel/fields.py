@@ -54,7 +54,7 @@ class TextFields:
             return
         draft = self._drafts.get(key)
         text = draft.text if draft else current
-        refusal, is_program = draft.refusal if draft else "", isinstance(type, ProgramText)
+        refusal, is_program = draft.refusal if draft else "", has_lines(type, value)
         if refusal:
             imgui.push_style_color(imgui.Col.FRAME_BG, theme.FAULTY)
         changed, text = self._box(text, width, is_program) if box else self._line(text, width)
@@ -101,3 +101,8 @@ class TextFields:
             del self._drafts[key]
         else:
             draft.refusal = self._explorer.error
+
+
+def has_lines(type: ValueType, value: object) -> bool:
+    """Whether line ends are part of a value, as in a program or an L-system's productions."""
+    return isinstance(type, ProgramText) or (isinstance(value, str) and "\n" in value)

@@ -19,7 +19,7 @@ from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.knobs import SliderScale, defines, nudged
 from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.panel import theme, values
-from gpufractal.viewer.panel.fields import TextFields
+from gpufractal.viewer.panel.fields import TextFields, has_lines
 
 _LABEL, _AUTO = 104, 38  # widths
 _LONGEST_LINE = 26
@@ -123,7 +123,7 @@ class Form:
         return "\n".join(lines)
 
     def _is_long(self, key: str, declared: Setting, value: object, automatic: bool) -> bool:
-        if isinstance(declared.type, ProgramText):
+        if has_lines(declared.type, value):
             return True
         if automatic or values.is_formula(declared.type) or not isinstance(value, tuple):
             return False
