@@ -89,6 +89,6 @@ def sample_pattern(count: int) -> Array:
     def lattice(stride: int) -> Array:
         return (np.column_stack([steps, steps * stride]) + count // 2) % total - count // 2
 
-    strides = (stride for stride in steps if np.gcd(stride, total) == 1)
+    strides = (stride for stride in range(1, total) if np.gcd(stride, total) == 1)
     widest = max(map(lattice, strides), key=lambda places: (places**2).sum(axis=1).min())
     return (widest[None] / total).astype(np.float32)
