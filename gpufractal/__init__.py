@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from gpufractal.systems.points.affine.digraph import Digraph
     from gpufractal.systems.points.affine.ifs import IFS
     from gpufractal.systems.points.affine.tile import Tile
+    from gpufractal.systems.points.buddhabrot import Buddhabrot
     from gpufractal.systems.points.chaos_game import ChaosGame
     from gpufractal.systems.points.flame.system import Flame
     from gpufractal.systems.points.orbits.bifurcation import Bifurcation
@@ -62,6 +63,7 @@ __all__ = [
     "Animation",
     "Basin",
     "Bifurcation",
+    "Buddhabrot",
     "CantorStages",
     "ChaosGame",
     "Coastline",

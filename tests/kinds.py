@@ -8,6 +8,7 @@ from gpufractal.systems.points.cloud import PointSystem
 SIZE = (96, 64)
 _CHOSEN = {
     "basin": ("henon-basin", {"system.iterations": 50}),
+    "buddhabrot": ("buddhabrot", {"system.iterations": 100}),
     "escape": ("burning-ship", {}),
     "newton": ("newton-cubic", {}),
     "ifs": ("fern", {}),

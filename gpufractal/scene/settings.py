@@ -23,7 +23,7 @@ from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
 
 _QUANTITIES = (
     *("smooth", "iterations", "distance", "lyapunov", "period", "basin"),
-    *("density", "map", "address", "node", "start", "speed", "age", "height"),
+    *("density", "map", "address", "node", "start", "speed", "age", "height", "limits"),
     *("position", "symbol", "pen", "index", "depth", "copy", "orientation", "plain"),
 )
 _COLORING = ("system", "color.by")

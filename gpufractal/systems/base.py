@@ -98,6 +98,16 @@ class System(Section, ABC):
         return False
 
     @property
+    def has_labeled_rays(self) -> bool:
+        """Whether external rays are drawn, with their angles beside them."""
+        return False
+
+    @property
+    def is_globe(self) -> bool:
+        """Whether the picture shows the Riemann sphere."""
+        return False
+
+    @property
     def is_drawn(self) -> bool:
         """Whether the picture is made of lines and polygons."""
         return False

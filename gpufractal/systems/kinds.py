@@ -12,6 +12,7 @@ from gpufractal.systems.pixels.newton import Newton
 from gpufractal.systems.points.affine.digraph import Digraph
 from gpufractal.systems.points.affine.ifs import IFS
 from gpufractal.systems.points.affine.tile import Tile
+from gpufractal.systems.points.buddhabrot import Buddhabrot
 from gpufractal.systems.points.chaos_game import ChaosGame
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.systems.points.orbits.bifurcation import Bifurcation
@@ -41,6 +42,7 @@ _CLASSES = (
     Map,
     Flow,
     Bifurcation,
+    Buddhabrot,
     Flame,
     LSystem,
     Tree,

@@ -226,6 +226,8 @@ class Controls:
         if self._in_space and (view := self.explorer.view) is not None:
             steepest = _STEEPEST_RELIEF if view.pivot == AUTO else None
             orbit = partial(navigation.orbited, by=by, steepest=steepest)
+            if self.explorer.scene.system.is_globe:
+                orbit = partial(navigation.rolled, by=by)
             self.explorer.move(orbit, self._gesture("orbit"))
 
     def _box_by_key(self) -> None:

@@ -1,5 +1,6 @@
 // Tone mapping for clouds of points. The logarithm of a pixel's density picks its color; with
-// TINTED, the mean tint of its points does, and the density says how strongly it shows.
+// TINTED, the mean tint of its points does, and the density says how strongly it shows. With
+// LIMITS, the payloads count the points of two nested classes, and each class is a colored light.
 
 #include "lib/compile_once.glsl"
 #include "color/palette.glsl"
@@ -25,11 +26,27 @@ vec4 veil(vec3 color, float level) {
     return alpha * vec4(light_of(shown), 1);
 }
 
-// Linear light, with its coverage multiplied in.
-vec4 shade(float count, float tint, float fade) {
+float level_of(float count, float fade) {
     float level = count > 0.0 ? fade * max(spread(count * density_gain - low), 0.0) : 0.0;
     // The brightest pixels approach the palette's end, and are not cut off at it.
-    if (level > 0.8) level = 1.0 - 0.2 * exp((0.8 - level) / 0.2);
+    return level > 0.8 ? 1.0 - 0.2 * exp((0.8 - level) / 0.2) : level;
+}
+
+// The counts are those of the orbits within the lowest limit, the middle one and the highest.
+vec4 lights(vec3 counts) {
+    vec3 own = counts - vec3(0, counts.xy), light = vec3(0);
+    for (int i = 0; i < 3; i++) {
+        float position = position_of(0.5 * float(i) * (palette_cyclic == 1 ? 2.0 / 3.0 : 1.0));
+        float level = level_of(2.0 * own[i], 1.0);
+        light += palette_color(position) * palette_alpha(position) * level * level * level;
+    }
+    light = min(light, 1.0);
+    return veil(light, 0.0);
+}
+
+// Linear light, with its coverage multiplied in.
+vec4 shade(float count, float tint, float fade) {
+    float level = level_of(count, fade);
 #if TINTED
     vec3 color = palette_color(position_of(tint));
     color *= 1.0 + level * level * 0.8 * (1.0 - color);
@@ -58,7 +75,9 @@ void main() {
     tint = sums.y * per_payload;
     fade -= depth_cue * (1.0 - smoothstep(0.1, 0.8, near));
 #endif
-#if SPREAD && !CORE
+#if LIMITS
+    pixel = encode(lights(vec3(sums.zy / top_payload, count)));
+#elif SPREAD && !CORE
     // A logarithm would light a pixel that a line only grazes almost as much as one that it fills,
     // which makes steps. So a pixel counts as part of its densest neighbor and part of its thinnest.
     vec2 extremes = extremes_at(texel);

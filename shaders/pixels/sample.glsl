@@ -6,10 +6,13 @@
 // `run` takes the steps from `first_step` to `last_step`. Its first result is a status.
 //
 // Options: RESUMED also loads and stores the state, which is costly, so only orbits that outlast
-// one pass use it. With SPARSE, a list may be shorter than its layout.
+// one pass use it. With SPARSE, a list may be shorter than its layout. With PLACED, the formula
+// supplies `void place_sample(out real x, out real y)`, and offsets mean what it makes of them.
 
 #include "pixels/kernel.glsl"
 #include "pixels/offsets.glsl"
+
+uniform float globe_squared;  // with GLOBE, there are no samples beyond this squared radius
 
 #if MULTIFLOAT
 multi place_along(int axis) {
@@ -35,7 +38,9 @@ mask locate(ivec2 texel, out real x, out real y) {
 #endif
     sample_across = across;
     sample_up = up;
-#if MULTIFLOAT
+#if defined(PLACED)
+    place_sample(x, y);
+#elif MULTIFLOAT
     multi along_x = place_along(0), along_y = place_along(1);
     x = along_x.high, x_low = along_x.low, y = along_y.high, y_low = along_y.low;
 #if MULTIFLOAT == 2
@@ -45,7 +50,11 @@ mask locate(ivec2 texel, out real x, out real y) {
     x = origin[0] + (origin_rest[0] + (basis[0] * real(across) + basis[1] * real(up)));
     y = origin[1] + (origin_rest[1] + (basis[2] * real(across) + basis[3] * real(up)));
 #endif
+#ifdef GLOBE
+    return both(lt(across, single(VACANT)), le(x * x + y * y, real(globe_squared)));
+#else
     return lt(across, single(VACANT));
+#endif
 }
 
 #if RESUMED

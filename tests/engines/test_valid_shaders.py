@@ -73,6 +73,7 @@ SCENES = [
     ("newton-cubic", {"system.formula": "(z - 1)^3 (z + 1)"}),
     ("mandelbrot", {**LONG, "system.iterations": 200_000}),
     ("mandelbrot-relief", {}),
+    ("mandelbrot", {"system.sphere": True, "system.equipotentials": 2}),
     ("dragon", {}),
     ("dragon", {"figure.axes": True, "figure.legend": True, "image.size": (160, 120)}),
     ("henon", {"figure.legend": True, "image.size": (160, 120)}),
@@ -108,6 +109,8 @@ def draw_everything(renderer, drivers):
     for name in ("de-jong", "lorenz", "martin", "chaos-triangle"):
         renderer.render(small(name, {"image.points": 1000}))
     few = {"image.points": 1000, "engine.tuning": "gpu"}
+    renderer.render(small("buddhabrot-zoom", {"image.points": 1000, "system.limits": [9, 20, 40]}))
+    renderer.render(small("buddhabrot-anti", few | PAIRS))
     fork = {"view.center": (3, 0.67), "view.span": (0.1, 0.1), "engine.precision": "double"}
     for driver in drivers:
         renderer.render(small("logistic", few | fork | {"engine.driver": driver}))

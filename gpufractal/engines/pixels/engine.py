@@ -15,6 +15,7 @@ from gpufractal.engines.pixels.antialias import Tiers
 from gpufractal.engines.pixels.attractors import settle_attractors
 from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.pixels.fate import SETTLING_TIME
+from gpufractal.engines.pixels.globe import cleared_round_globe
 from gpufractal.engines.pixels.kernel import NEVER
 from gpufractal.engines.pixels.legend import KeyMaker, unlit
 from gpufractal.engines.pixels.overlay import overlay_for
@@ -57,6 +58,8 @@ class PixelEngine(DrawingEngine):
         keys = {"engine.precision", "engine.shortcuts", "image.samples"}
         keys |= {"engine.tolerance", "engine.reference"}
         keys |= {"view.turn", "view.tilt", "view.perspective"} if family.relief else set()
+        if family.system.is_globe:
+            keys |= {"view.turn", "view.tilt", "color.light_angle", "color.light_elevation"}
         return keys | {f"color.{key}" for key in color}
 
     def color_defaults(self, scene: Scene) -> dict[str, object]:
@@ -95,7 +98,8 @@ class PixelEngine(DrawingEngine):
         if "distance" in names and float(probe.frame.pixel) < _LEAST_DISTANCE:
             task.caution("at this depth distance rounds to 0; ask for pixel_distance in its place")
         yield from family.prepare(task, names)
-        return family.publish(outputs, names, probe.frame)
+        fields = family.publish(outputs, names, probe.frame)
+        return cleared_round_globe(fields, probe.frame) if family.system.is_globe else fields
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
         return self.paint_together([task], [canvas])

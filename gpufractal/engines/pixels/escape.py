@@ -24,6 +24,7 @@ from gpufractal.engines.pixels.fate import (
     with_attractors,
     with_settling_time,
 )
+from gpufractal.engines.pixels.globe import turning_of
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, Kernel
 from gpufractal.engines.pixels.legend import KeyMaker
 from gpufractal.engines.pixels.samples import Arrays
@@ -158,7 +159,7 @@ class EscapeFamily(KernelFamily):
         return [each.as_height() if f"{n}_rise" in outputs else each for n, each in found.items()]
 
     def _numbers(self, frame: Frame, colorings: Sequence[Coloring]) -> dict[str, complex]:
-        numbers = kernel_numbers(self.system, frame, self.scene.image.size)
+        numbers = kernel_numbers(self.system, frame, self.scene.image.size) | turning_of(self.scene)
         return numbers | {name: value for each in colorings for name, value in each.params}
 
     def settings_used(self) -> set[str]:
@@ -243,7 +244,7 @@ class EscapeFamily(KernelFamily):
         return all(forms_of(orbit, layout) for orbit in self.system.orbits())
 
     def is_quick_at_depth(self, fields: Sequence[str]) -> bool:
-        plain = not (self.system.is_mosaic or self.shows_bounded(fields))
+        plain = not (self.system.is_mosaic or self.system.sphere or self.shows_bounded(fields))
         return plain and self._is_polynomial(self.outputs_for(fields))
 
     def obstacle_to_depth(self, fields: Sequence[str]) -> str | None:

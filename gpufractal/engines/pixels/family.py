@@ -57,8 +57,9 @@ class KernelFamily(ABC):
 
     def follows_picture(self) -> bool:
         """Tell whether a point's color depends on the view, the pixels or the iteration limit."""
-        filled = self.scene.color.fill != "none"
-        return bool(self.relief) or filled or self.shows_bounded(self.fields_for_color())
+        filled, system = self.scene.color.fill != "none", self.system
+        shaped = bool(self.relief or system.is_globe or system.marks().polynomial)
+        return shaped or filled or self.shows_bounded(self.fields_for_color())
 
     def levels(self, outputs: Arrays) -> dict[str, object]:
         """Return what the automatic levels come to, by their dotted keys."""

@@ -13,6 +13,7 @@ from gpufractal.color.legend import ColorKey
 from gpufractal.color.scale import Scale
 from gpufractal.color.shading import NIGHT, Shading
 from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth, tone_uniforms
+from gpufractal.engines.pixels.globe import turning_of
 from gpufractal.engines.pixels.kernel import PLACE_LOWS, Kernel
 from gpufractal.engines.pixels.legend import KeyMaker
 from gpufractal.engines.pixels.samples import Arrays
@@ -76,6 +77,7 @@ class NewtonFamily(KernelFamily):
         spare_double: bool,
     ) -> list[Kernel]:
         method, values = self.system.method()
+        values |= turning_of(self.scene)
         roots = self._listed_roots()
         # Plain division overflows sooner, which matters little if double can take over.
         wide = not (spare_double and not self.open and len(roots) <= _FEW_ROOTS)

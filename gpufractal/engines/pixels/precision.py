@@ -29,6 +29,8 @@ def arithmetic_for(
     engine, device, needs_doubles = task.scene.engine, task.device, family.needs_doubles
 
     def obstacle() -> str | None:
+        if family.system.is_globe:
+            return "perturbation does not draw the sphere"
         if not family.is_quick_at_depth(fields) and task.best_arithmetic == FLOAT:
             return "perturbation of this formula needs doubles or multi-float"
         return family.obstacle_to_depth(fields)

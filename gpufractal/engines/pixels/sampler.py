@@ -13,6 +13,7 @@ import numpy as np
 
 from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pacing import shade_paced
+from gpufractal.engines.pixels.globe import sampled_radius
 from gpufractal.engines.pixels.kernel import NEVER, OVERFLOWED, UNDECIDED, Kernel
 from gpufractal.engines.pixels.samples import Arrays, Fields, Samples, read_field
 from gpufractal.engines.pixels.worklist import HELD, OVERFLOWING, WAITING, Part, WorkList
@@ -92,6 +93,10 @@ class Sampler:
         if kernel.arithmetic.multifloat:
             uniforms["basis_low"] = split(self.frame.basis)[..., 1]
             uniforms["origin_tail"] = split(np.array(uniforms["origin_rest"]))[..., 1]
+        if self.task.scene.system.is_globe:
+            kernel = replace(kernel, defines={**kernel.defines, "GLOBE": 1})
+            uniforms["globe_squared"] = sampled_radius(self.task.scene) ** 2
+            samples = replace(samples, sparse=True)
         shader = kernel.shader(
             lanes, listed=samples.listed, sparse=samples.sparse, resumed=held is not None
         )

@@ -46,7 +46,7 @@ class Accumulator(ABC):
 
     def __init__(self, device: Device, band: Band) -> None:
         self.device, self.band = device, band
-        self.copies = 1  # the counts that stand for one of the scene's points
+        self.copies: float = 1  # the counts that stand for one of the scene's points
 
     @staticmethod
     def available(device: Device) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 from gpufractal.color.legend import ColorKey
 from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.bands import cut_bands, pixels_in
+from gpufractal.engines.points.buddhabrot.sampling import plot_buddhabrot
 from gpufractal.engines.points.choice import accumulator_for
 from gpufractal.engines.points.dots import reach_of
 from gpufractal.engines.points.exposure import Exposure
@@ -42,6 +43,7 @@ from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.dynamics import Preimages, Trail
 from gpufractal.systems.points.affine.graph import Graph
+from gpufractal.systems.points.buddhabrot import Buddhabrot, SampledOrbits
 from gpufractal.systems.points.cloud import PointSystem, Rule
 from gpufractal.systems.points.orbits.iterated import ALL_ESCAPE, Iterated, Pool, Pooled
 from gpufractal.systems.points.orbits.walkers import Sweep, Walkers
@@ -73,6 +75,8 @@ class PointEngine(DrawingEngine):
         color += ["range"] * (scene.color.by in _MEASURED)
         keys = {*(f"color.{key}" for key in color), "image.points", "image.reveal", "engine.driver"}
         keys |= {"image.samples"} if tubes else set()
+        if isinstance(scene.system, Buddhabrot):
+            keys |= {"engine.shortcuts", "engine.precision"}
         keys |= camera_keys(scene) | ({"color.depth_cue"} if scene.system.in_space else set())
         return keys | ({"engine.precision"} if isinstance(scene.system, Iterated) else set())
 
@@ -187,6 +191,8 @@ def _count(task: Task, frame: Frame, points: int, into: Accumulator) -> Work[Non
             yield from plot_trail(task, cloud, projection, points, into)
         case Preimages():
             yield from plot_preimages(task, cloud, projection, points, into)
+        case SampledOrbits():
+            yield from plot_buddhabrot(task, cloud, projection, points, into)
         case _:
             raise TypeError(f"nothing plots a {type(cloud).__name__}")
 

@@ -31,8 +31,11 @@ def cloud_keys(device: Device, scene: Scene) -> list[ColorKey]:
         scene, defines, {"density_gain": 1, "depth_cue": 0, "dotted_corner": (0, 0)}
     )
 
-    def shade(densities: Array, tints: Array) -> DeviceImage:
-        parts = np.broadcast_arrays(densities, densities * tints * TOP_PAYLOAD, 0, 0)
+    def shade(densities: Array, *payloads: Array) -> DeviceImage:
+        shares = (
+            densities * share * TOP_PAYLOAD for share in (*payloads, np.zeros(1), np.zeros(1))[:3]
+        )
+        parts = np.broadcast_arrays(densities, *shares)
         sums = np.stack(parts, axis=-1).astype(np.float32)
         return shaded(device, shading, {"made_up": sums}, parts[0])
 
@@ -41,6 +44,8 @@ def cloud_keys(device: Device, scene: Scene) -> list[ColorKey]:
         quantity = Quantity("density", scale.value_at, (scale.low > 0, True))
         return [ColorKey(lambda _, densities: shade(densities, 0 * densities), quantity)]
     dense = np.maximum(shading.scale.value_at(np.array(_TINTED_LEVEL**color.gamma)), 1e-9)
+    if color.by == "limits":  # the lowest is at the tint 0, and in both payloads
+        return [tint_key(_tints(scene), lambda tints: shade(dense, tints < 0.75, tints < 0.25))]
     return [tint_key(_tints(scene), lambda tints: shade(dense, tints))]
 
 

@@ -75,7 +75,7 @@ def plot_course(
         walkers, turns = blocks * len(shown), 1
     else:
         block, blocks = near.block, near.blocks
-        walkers, turns = block * len(near.live), -(-into.copies // steps)
+        walkers, turns = block * len(near.live), -(-int(into.copies) // steps)
     if not walkers:
         return
     if near is not None:

@@ -16,16 +16,19 @@ from gpufractal.engines.task import Array
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
 from gpufractal.schema.section import AUTO, Auto, settled
+from gpufractal.systems.points.cloud import PointSystem
 
 _MIDDLES, _TINTED_MIDDLES = {0.05: 0.4, 0.5: 0.62}, {1.0: 0.62}
 # Lines and dots have dark ground all round them, so they need more light than an area does.
 _DOT_MIDDLES, _TINTED_DOT_MIDDLES = {0.01: 0.45, 0.5: 0.7}, {1.0: 0.78}
+_HAZE_MIDDLES = {0.005: 0.12, 0.15: 0.24, 0.5: 0.5}
 _BLURRED_MIDDLE, _FULL_BLUR = 0.48, 20  # a level, and the aperture from which it applies
 # Category k of n lies at (k + 1/2) / n: two are sapphire and orange, three azure, ruby and gold.
 _CATEGORIES = (
     *("#2fb59a", "#2ba3c4", "#3a82dc", "#8f66d6", "#d9486e"),
     *("#ea6a45", "#f29435", "#e8c04a", "#9cc45a"),
 )
+_LIGHTS = ((0.0, "#2f62ff"), (0.5, "#58d9a0"), (1.0, "#ff7a3c"))  # which add up to white
 _FADE = 0.2  # the level below which a dark background shows through
 _PAPER, _DARK, _CLASH = 0.6, 0.4, 0.25  # lightnesses in OKLab, and a difference of two
 _ORDERED = ("speed", "age", "height")
@@ -33,7 +36,7 @@ _ORDERED = ("speed", "age", "height")
 
 def default_colors(scene: Scene, by: str) -> dict[str, object]:
     stops = tuple((index / 8, color) for index, color in enumerate(_CATEGORIES))
-    usual = "aurora" if by in _ORDERED else stops
+    usual = "aurora" if by in _ORDERED else _LIGHTS if by == "limits" else stops
     palette = (
         str(scene.system.color_defaults.get("palette", "hearth")) if by == "density" else usual
     )
@@ -88,9 +91,11 @@ def _veiling(scene: Scene) -> dict[str, float]:
 
 def toning_of(scene: Scene, defines: Mapping[str, int], uniforms: Mapping[str, Any]) -> Shading:
     """Add what the scene says about the tone to what `defines` and `uniforms` say of the sums."""
-    color, tinted = scene.color, scene.color.by != "density"
+    color, tinted = scene.color, scene.color.by not in ("density", "limits")
     has_dot = color.dot and has_rims(scene)
     middles = (_DOT_MIDDLES, _TINTED_DOT_MIDDLES) if has_dot else (_MIDDLES, _TINTED_MIDDLES)
+    if isinstance(scene.system, PointSystem) and scene.system.is_hazy:
+        middles = (_HAZE_MIDDLES, _HAZE_MIDDLES)
     # A steep logarithm would light a blurred strand as fully as a sharp one.
     blurred = min(scene.view.aperture / _FULL_BLUR, 1) if scene.system.in_space else 0
     eased = {
@@ -103,9 +108,8 @@ def toning_of(scene: Scene, defines: Mapping[str, int], uniforms: Mapping[str, A
         "top_payload": TOP_PAYLOAD,
         **_veiling(scene),
     }
-    return Shading.of(
-        scene, scale, "color/density.frag", {**defines, "TINTED": tinted}, {**own, **uniforms}
-    )
+    defines = {**defines, "TINTED": tinted, "LIMITS": color.by == "limits"}
+    return Shading.of(scene, scale, "color/density.frag", defines, {**own, **uniforms})
 
 
 def shading_of(scene: Scene, dotted: Dotted, sums: Sums, gain: float) -> Shading:

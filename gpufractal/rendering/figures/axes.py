@@ -12,6 +12,7 @@ from gpufractal.rendering.figures.legend import LegendCanvas, legend_of
 from gpufractal.rendering.figures.marks import Mark, Point
 from gpufractal.rendering.figures.overlay import InkedCanvas, ink_of
 from gpufractal.rendering.figures.plane_axes import plane_axes
+from gpufractal.rendering.figures.ray_labels import ray_labels
 from gpufractal.rendering.figures.space_axes import space_axes
 from gpufractal.rendering.layers import LayerPainter
 from gpufractal.scene.layers import painted
@@ -27,8 +28,9 @@ def paint_picture(task: Task, canvas: Canvas) -> Work[None]:
     yield from settle_view(task, engine)
     scene = task.scene
     marks = axis_marks(scene, scene.system.in_space) if scene.figure.axes else []
+    size = max(_LEGIBLE, _LEGEND_SIZE * _text_size(scene))
+    marks += yield from ray_labels(task, size, _clearance(scene))
     if scene.figure.legend:
-        size = max(_LEGIBLE, _LEGEND_SIZE * _text_size(scene))
         canvas = LegendCanvas(canvas, task, partial(legend_of, task, size, _clearance(scene)))
     if marks:
         canvas = InkedCanvas(canvas, ink_of(task, marks, scene.color.background))

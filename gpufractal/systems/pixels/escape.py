@@ -24,12 +24,14 @@ from gpufractal.formula.tree import (
 )
 from gpufractal.schema.constants import Params, Scalar
 from gpufractal.schema.section import AUTO, Auto, setting, settled
-from gpufractal.schema.values import Choice, Custom, ListOf, Text, as_sequence
+from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Text, as_sequence
 from gpufractal.systems.base import Points, System
 from gpufractal.systems.formulas import with_fixed_exponents
 from gpufractal.systems.pixels.critical import critical_points
+from gpufractal.systems.pixels.escape_time import Marks
 from gpufractal.systems.pixels.iteration import ACROSS, NO_PICTURE, PIXEL, UP, Iteration, X, Y
 from gpufractal.systems.pixels.mosaic import Mosaic, read_mosaic
+from gpufractal.systems.pixels.rays.polynomial import ANGLES, MAX_DEGREE, Polynomial, polynomial_of
 from gpufractal.systems.pixels.recurrence import Recurrence, texts_of
 from gpufractal.systems.pixels.sphere import image_of_infinity
 from gpufractal.systems.pixels.unicritical import MAIN_COMPONENTS, is_one_way, is_quadratic
@@ -50,6 +52,15 @@ def _read_starts(value: object) -> object:
     return starts.parse([value] if as_sequence(value) is None else value)
 
 
+def _read_levels(value: object) -> object:
+    levels = ListOf(Real(-2, 1e7), 0, 24, ",")
+    is_one = as_sequence(value) is None and not isinstance(value, str)
+    return levels.parse([value] if is_one else value or [])
+
+
+STARTS = Custom(_read_starts, "a list of expressions or of points")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Escape(Recurrence):
     """An escape-time set of a complex formula in z, or of real ones in x and y."""
@@ -68,7 +79,7 @@ class Escape(Recurrence):
         "automatically c, or p and q for real formulas.",
     )
     starts: tuple[Start, ...] | Auto = setting(
-        Custom(_read_starts, "a list of expressions or of points"),
+        STARTS,
         AUTO,
         "Where orbits begin in the parameter plane; automatically, at the critical points.",
         inputs=(
@@ -86,6 +97,15 @@ class Escape(Recurrence):
         False,
         "Cuts the parameter plane, from `corner`, into squares of side `cell`. Each shows the "
         "Julia set of its middle, out to `radius`.",
+    )
+    rays: tuple[str, ...] = setting(
+        ANGLES, (), "External rays to draw, for z^d + c or for the Julia set of any polynomial."
+    )
+    ray_labels: bool = setting(Flag(), True, "Writes each ray's angle beside it.")
+    equipotentials: tuple[float, ...] = setting(
+        Custom(_read_levels, "a list of up to 24 levels"),
+        (),
+        "Equipotentials to draw there. At level n the potential is d^-n, for the degree d.",
     )
 
     color_defaults: ClassVar = {"palette": "tidewater", "outline": 0.25, "lighting": 0.25}
@@ -105,6 +125,43 @@ class Escape(Recurrence):
         if not self._is_parameter_plane and self._unset:
             example = f"system.params.{self._unset[0]} = 0.25"
             raise self.fault("params", f"the dynamic plane needs a value, as in {example}")
+        if self.sphere and self.mosaic:
+            raise self.fault("sphere", "a mosaic needs the plane; keep one")
+        self._check_rays()
+
+    def _check_rays(self) -> None:
+        if not (key := "rays" if self.rays else "equipotentials" if self.equipotentials else ""):
+            return
+        for other in ("relief", "mosaic", *["mapping", "sphere"] * bool(self.rays)):
+            if getattr(self, other):
+                raise self.fault(key, f"these cannot be drawn with system.{other}; keep one")
+        if self._polynomial is None:
+            cause = "these are known for z^d + c, and for the Julia sets of polynomials"
+            raise self.fault(key, f"{cause} with no phases, conditions or other variables")
+        if self._polynomial.degree > MAX_DEGREE:
+            raise self.fault(key, f"these are drawn up to the degree {MAX_DEGREE}; lower it")
+
+    @cached_property
+    def _polynomial(self) -> Polynomial | None:
+        values = {k: v for k, v in self.params.trees().items() if k not in self.parameter_names()}
+        if self._is_parameter_plane and self.starts == AUTO:
+            plain = dataclasses.replace(self, rays=(), equipotentials=(), starts=("0",))
+            return polynomial_of(plain.unmapped_orbits(), values, True)
+        return polynomial_of(self.unmapped_orbits(), values, self._is_parameter_plane)
+
+    @property
+    def has_labeled_rays(self) -> bool:
+        return bool(self.rays) and self.ray_labels
+
+    def marks(self) -> Marks:
+        if not (self.rays or self.equipotentials):
+            return super().marks()
+        return dataclasses.replace(
+            super().marks(),
+            polynomial=self._polynomial,
+            rays=self.rays,
+            equipotentials=self.equipotentials,
+        )
 
     @property
     def _axes(self) -> tuple[str, ...]:
@@ -191,6 +248,8 @@ class Escape(Recurrence):
         cautions = super().cautions()
         if "previous" in self.given() and not self._remembers:
             cautions.append("system.previous has no effect, since no formula uses zprev")
+        if "ray_labels" in self.given() and not self.rays:
+            cautions.append("system.ray_labels has no effect without system.rays")
         if not self._is_parameter_plane:
             ignored = [f"system.{name}" for name in ("starts", "axes") if name in self.given()]
             cautions += [f"{key} has no effect in the dynamic plane" for key in ignored]

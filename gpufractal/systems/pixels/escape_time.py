@@ -23,8 +23,10 @@ from gpufractal.systems.dynamics import Dynamics
 from gpufractal.systems.formulas import FormulaSystem, fix_exponents
 from gpufractal.systems.pixels.attractors.host_orbits import find_attractors
 from gpufractal.systems.pixels.attractors.search import MAX_ATTRACTORS
+from gpufractal.systems.pixels.globe import VIEWPOINT, globe_places
 from gpufractal.systems.pixels.iteration import Iteration, X, Y
 from gpufractal.systems.pixels.mappings import MAPPING, as_places, mapping_trees
+from gpufractal.systems.pixels.rays.polynomial import Polynomial
 
 MAX_ITERATIONS = 2_000_000_000
 _WATCHED_STEPS = 240  # a multiple of most short periods
@@ -38,9 +40,12 @@ class Marks:
     attractors: bool = False
     paths: tuple[Points, ...] = ()
     dots: Points | None = None
+    polynomial: Polynomial | None = None  # if there are rays or equipotentials
+    rays: tuple[str, ...] = ()
+    equipotentials: tuple[float, ...] = ()
 
     def __bool__(self) -> bool:
-        return self.attractors or bool(self.paths) or self.dots is not None
+        return bool(self.attractors or self.paths or self.polynomial) or self.dots is not None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,6 +68,19 @@ class PixelSystem(FormulaSystem):
         "The point that a pixel stands for: inversion, 1/c, lambda, exponential, a formula in "
         "`pixel`, or two in x and y.",
     )
+
+    sphere: bool = setting(
+        Flag(),
+        False,
+        "Shows the Riemann sphere, as a globe of radius 1 that view.turn and view.tilt turn.",
+    )
+
+    @property
+    def is_globe(self) -> bool:
+        return self.sphere
+
+    def viewpoint(self) -> dict[str, object]:
+        return {**super().viewpoint(), **(VIEWPOINT if self.sphere else {})}
 
     def colorings(self) -> tuple[str, ...]:
         return "smooth", "iterations"
@@ -149,6 +167,12 @@ class EscapeTime(PixelSystem):
 
     @cached_property
     def _orbits(self) -> tuple[Iteration, ...]:
+        if not self.sphere:
+            return self._flat_orbits()
+        places = globe_places()
+        return tuple(replace(o.substituted(places), holomorphic=False) for o in self._flat_orbits())
+
+    def _flat_orbits(self) -> tuple[Iteration, ...]:
         if not (trees := self.mapping_trees()):
             return self.unmapped_orbits()
         conformal = len(trees) == 1 and is_holomorphic(trees[0], [X.name, Y.name])
@@ -194,6 +218,8 @@ class EscapeTime(PixelSystem):
             raise self.fault("relief", "orbits and attractors cannot be drawn on a relief")
         if self.mapping and (self.paths or self.draw_attractors):
             raise self.fault("mapping", "orbits and attractors cannot be drawn on a mapped plane")
+        if self.sphere and (self.relief or self.paths or self.draw_attractors):
+            raise self.fault("sphere", "a relief, orbits and attractors need the plane; keep one")
 
     def colorings(self) -> tuple[str, ...]:
         bounded = ("lyapunov", "period", *["basin"] * self.has_basins)
@@ -240,6 +266,8 @@ class EscapeTime(PixelSystem):
         return super().cautions() + ["no attractor was found, so none is drawn"] * missing
 
     def outline(self) -> Points:
+        if self.sphere:
+            return corners(-1, 1, -1, 1)
         values = tuple(self.params.numbers().items())
         return corners(*_slow_region(self.orbits(), values, self.radius))
 
@@ -250,7 +278,7 @@ class EscapeTime(PixelSystem):
 
     @cached_property
     def _followed(self) -> Iteration:
-        return (self.unmapped_orbits() if self.has_one_map else self.orbits())[0]
+        return (self.unmapped_orbits() if self.has_one_map else self._flat_orbits())[0]
 
 
 _GRID = 81  # odd, so that an antenna along an axis is sampled

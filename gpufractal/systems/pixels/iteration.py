@@ -36,8 +36,11 @@ PICTURE: Mapping[str, Node] = {
     "height": HEIGHT,
     "limit": LIMIT,
 }
+# The cosines and sines of a globe's turn, and of half its tilt.
+GLOBE_AT_REST = {"@turn cos": 1.0, "@turn sin": 0.0, "@tilt cos": 1.0, "@tilt sin": 0.0}
 # A single orbit belongs to no picture, and takes the middle of a usual one.
 NO_PICTURE: Mapping[str, float] = {
+    **GLOBE_AT_REST,
     ACROSS.name: 0.0,
     UP.name: 0.0,
     COARSENESS.name: 1.0,

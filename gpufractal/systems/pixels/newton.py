@@ -23,7 +23,8 @@ from gpufractal.schema.values import Flag, ListOf, Real, Text
 from gpufractal.systems.base import Landmarks, Points, corners
 from gpufractal.systems.formulas import fix_exponents, with_fixed_exponents
 from gpufractal.systems.pixels.escape_time import Marks, PixelSystem
-from gpufractal.systems.pixels.iteration import PIXEL, Iteration, X, Y
+from gpufractal.systems.pixels.globe import globe_places
+from gpufractal.systems.pixels.iteration import GLOBE_AT_REST, PIXEL, Iteration, X, Y
 from gpufractal.systems.pixels.mappings import as_places, mapping_trees
 from gpufractal.systems.pixels.roots import Roots, find_roots
 
@@ -149,7 +150,10 @@ class Newton(PixelSystem):
         if trees := self._mapping_trees():
             given = self.params.numbers()
             start = substitute(PIXEL, as_places(fix_exponents(trees, given)))
-            return replace(method, start=start), given | values
+            method, values = replace(method, start=start), given | values
+        if self.sphere:
+            start = substitute(method.start or PIXEL, globe_places())
+            method, values = replace(method, start=start), values | GLOBE_AT_REST
         return method, dict(values)
 
     @cached_property
@@ -232,6 +236,8 @@ class Newton(PixelSystem):
         return "Re z", "Im z"
 
     def outline(self) -> Points:
+        if self.sphere:
+            return corners(-1, 1, -1, 1)
         roots = self.root_values()
         if not self.found().complete:
             nearest = np.sort(np.abs(roots))[:3]

@@ -59,6 +59,11 @@ class PointSystem(System):
         """Whether the points of an orbit are joined."""
         return False
 
+    @property
+    def is_hazy(self) -> bool:
+        """Whether thin points fill the whole view, round the structure that is to be seen."""
+        return False
+
     def colorings(self) -> tuple[str, ...]:
         return ("density", *["height"] * self.in_space)
 

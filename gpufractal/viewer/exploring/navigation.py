@@ -9,6 +9,7 @@ from decimal import ROUND_CEILING, Context, Decimal
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.scene.camera import Camera
 from gpufractal.scene.view import Frame, View
 from gpufractal.schema.digits import to_digits
 from gpufractal.schema.section import AUTO, settled
@@ -133,6 +134,28 @@ def orbited(view: View, size: Size, by: Place, steepest: float | None = None) ->
         return moved
     frame = view.frame(size)
     return replace(moved, center=carried(frame, pivot_point(view), pivot_point(moved)).center)
+
+
+def rolled(view: View, size: Size, by: Place) -> View:
+    """Turn a globe of radius 1, so that the point at its middle follows the hand at any zoom."""
+    across, up = (view.frame(size).basis @ (by[0], -by[1])).tolist()
+    axes = Camera(settled(view.turn), settled(view.tilt), 0, (0, 0, 0), 1).axes
+    if not (angle := math.hypot(across, up)):
+        return view
+    along = np.array([across, up]) @ axes[:2] / angle
+    # The eye moves against the hand, on a great circle, and takes its own axes along.
+    shares = axes @ along
+    moved = axes + np.outer(shares, (math.cos(angle) - 1) * along + math.sin(angle) * axes[2])
+    moved[2] = math.cos(angle) * axes[2] - math.sin(angle) * along
+    x, y, z = moved[2].tolist()
+    turn, tilt = math.degrees(math.atan2(x, -y)), math.degrees(math.atan2(math.hypot(x, y), z))
+    # Turn and tilt leave the eye upright, so what it has rolled goes into the view's rotation.
+    cos, sin = Camera(turn, tilt, 0, (0, 0, 0), 1).axes[:2] @ moved[0]
+    roll = math.degrees(math.atan2(sin, cos))
+    middle = np.array([[cos, -sin], [sin, cos]]) @ view.frame(size).origin
+    x, y = (Decimal(repr(each)) for each in middle.tolist())
+    rotation = (view.rotation + roll + 180) % 360 - 180
+    return replace(view, turn=turn, tilt=tilt, rotation=rotation, center=(x, y))
 
 
 def pivot_point(view: View) -> Place | None:

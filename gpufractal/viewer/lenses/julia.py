@@ -23,7 +23,7 @@ _LEVELS = ("color.levels", "color.inside_levels")
 def check(system: System) -> None:
     system.check_julia_sets()
     if "tilt" in system.viewpoint():
-        raise InputError("Julia sets are picked from a flat picture; set relief to 0")
+        raise InputError("Julia sets are picked from a flat picture; turn off relief or sphere")
 
 
 def meant_by(system: System, point: Point) -> Point:

@@ -1,0 +1,1 @@
+"""External rays and equipotentials of polynomials."""
