@@ -268,7 +268,7 @@ def written(scene, path):
         (APOPHYSIS, CAMERA | {"cam_perspective": 2, "cam_dof": 4}, "", "system.space"),
         (FRACTORIUM, {"red_curve": "0 .1 .5 .7 1 1", "gamma": 9994}, "", "system.red_curve"),
         (FRACTORIUM, {}, '<color index="300" rgb="1 2 3"/>', "system.palette_size"),
-        (JWILDFIRE, {}, FINALS.replace("3D", ""), "system.more_finals"),
+        (JWILDFIRE, {}, FINALS, "system.more_finals"),
         *((JWILDFIRE, head, "", "system.balance") for head in OF_JWILDFIRE.values()),
     ],
 )

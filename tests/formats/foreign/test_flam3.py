@@ -159,6 +159,12 @@ def test_layers_are_blended_and_one_that_cannot_be_drawn_is_named():
     assert re.search("layer 2 .*'novel'.*blended by lighten", message)
 
 
+@pytest.mark.parametrize(("other", "name"), [(0, "pre_blur"), (1, "post_pre_blur")])
+def test_priorities_that_are_all_0_are_no_choice(other, name):
+    xform = f'pre_blur="1" pre_blur_fx_priority="0" swirl="1" swirl_fx_priority="{other}"'
+    assert name in load_text(flame('version="JWildfire"', xform)).system.variations_used()
+
+
 def test_apophysis_leaves_out_a_threshold_of_0():
     assert load_text(flame('version="Apophysis 7x"')).system.gamma_threshold == 0
 

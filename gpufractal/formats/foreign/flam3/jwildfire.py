@@ -38,6 +38,7 @@ def restate(flame: Element, dropped: list[str]) -> None:
     _tone(flame, _camera(flame, dropped))
     _haze(flame, dropped)
     _post_symmetry(flame)
+    _lost_priorities(flame)
     for child in flame.children:
         kind = child.word("color_type")
         if kind == "none" or (child.tag == "finalxform" and kind in ("", "unset")):
@@ -47,6 +48,14 @@ def restate(flame: Element, dropped: list[str]) -> None:
         elif kind in _OTHER_COLOR_TYPES:
             del child.attributes["color_type"]
             dropped.append(f"color_type {kind.upper()} (DIFFUSION stands in)")
+
+
+def _lost_priorities(flame: Element) -> None:
+    """JWildfire Swan writes 0 for every priority, though it runs a pre_ variation first."""
+    found = [(c, key) for c in flame.children for key in c.attributes if key.endswith("_priority")]
+    if all(child.attributes[key].equals(0) for child, key in found):
+        for child, key in found:
+            child.put(key, key.startswith("post_") - key.startswith("pre_"))
 
 
 def _background(flame: Element, dropped: list[str]) -> None:

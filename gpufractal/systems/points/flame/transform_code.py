@@ -72,7 +72,8 @@ class TransformCode:
             )
             for phase in PHASES
         }
-        self.rounds = self.cost = 0  # of the repeats at most, and of one step
+        self.rounds = 0  # of the repeats, at most
+        self.cost = 2 * VARIATION_COST * self._maps_z  # of one step
         for passage in (each for passages in self._passages.values() for each in passages):
             rounds = max(use.rounds for use in passage.users.values())
             self.rounds += rounds
