@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from gpufractal.analysis.report import analyze
     from gpufractal.animation.frames import frames
     from gpufractal.animation.output.saving import animate
+    from gpufractal.breeding.brood import Brood, cross, mutate
     from gpufractal.color.harmonies import random_palette
     from gpufractal.formats.sources import load
     from gpufractal.formats.trap_pictures import load_trap_picture
@@ -63,6 +64,7 @@ __all__ = [
     "Animation",
     "Basin",
     "Bifurcation",
+    "Brood",
     "Buddhabrot",
     "CantorStages",
     "ChaosGame",
@@ -100,10 +102,12 @@ __all__ = [
     "analyze",
     "animate",
     "compute",
+    "cross",
     "frames",
     "load",
     "load_palette",
     "load_trap_picture",
+    "mutate",
     "orbit",
     "random_palette",
     "render",
@@ -117,6 +121,7 @@ _HOMES = {
     "analysis.report": ("analyze",),
     "animation.output.saving": ("animate",),
     "animation.frames": ("frames",),
+    "breeding.brood": ("Brood", "cross", "mutate"),
     "scene.animation": ("Animation",),
     "formats.trap_pictures": ("load_trap_picture",),
     "color.harmonies": ("random_palette",),

@@ -14,6 +14,7 @@ import click
 from gpufractal.cli.analyze import analyze
 from gpufractal.cli.animate import animate
 from gpufractal.cli.benchmark import benchmark
+from gpufractal.cli.breed import cross, mutate
 from gpufractal.cli.console import print_any_text
 from gpufractal.cli.info import info
 from gpufractal.cli.listing import list_command
@@ -41,7 +42,19 @@ def gpufractal() -> None:
     """
 
 
-for _command in (render, animate, view, list_command, show, analyze, info, selftest, benchmark):
+for _command in (
+    render,
+    animate,
+    view,
+    mutate,
+    cross,
+    list_command,
+    show,
+    analyze,
+    info,
+    selftest,
+    benchmark,
+):
     gpufractal.add_command(_command)
 
 

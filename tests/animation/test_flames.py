@@ -125,6 +125,15 @@ def test_a_spin_is_a_loop_of_one_turn():
         commanded("fern --spin")
 
 
+def test_a_moving_seed_takes_a_wild_flames_final_and_view_along():
+    scenes = scenes_of(commanded("wild-flame --sweep image.seed=17:27 --frames 3 --points 1000"))
+    ends = [gf.Flame(recipes="wild").seeded(seed) for seed in (17, 27)]
+    assert scenes[2].system.final.used == ends[1]["system.final"].used
+    assert set(scenes[1].system.final.used) == {"linear", *ends[1]["system.final"].used}
+    first, last = (float(end["view.span"][0]) for end in ends)
+    assert min(first, last) < float(scenes[1].view.span[0]) < max(first, last)
+
+
 def test_a_moving_seed_morphs_between_random_flames():
     timeline = timeline_of(commanded("random-flame --sweep image.seed=3:4"))
     for share, seed in ((0, 3), (1, 4)):

@@ -138,6 +138,9 @@ class Poses:
         if "image.seed" in self._eases and _TRANSFORMS in self.opening.system.seeded(0):
             leaders.append("image.seed")
             self._eases.setdefault("color.palette", self._eases["image.seed"])
+            if "view.span" in self.opening.system.seeded(0):  # it may draw a final transform too
+                for key in (_FINAL, FLIGHT):
+                    self._eases.setdefault(key, self._eases["image.seed"])
         if led := [self._eases[key] for key in leaders if key in self._eases]:
             led += [self._eases.pop(key) for key in self.keys if key.startswith(_TRANSFORMS)]
             self._eases[_TRANSFORMS] = dict(sorted(item for eases in led for item in eases.items()))

@@ -1,17 +1,16 @@
-"""Random flames. Most transforms drawn blindly give a haze, so each recipe fixes a structure."""
+"""Random medallions, by five recipes. Scenes name them by a seed alone, so none may change."""
 
 from __future__ import annotations
 
 import cmath
 import math
-import random
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import Any, TypeVar
+from typing import Any
 
+from gpufractal.systems.points.flame.genes import Dice, similar
 from gpufractal.systems.points.flame.transform import Transform
 
-T = TypeVar("T")
 # All are light, since a flame's shades come from its density.
 _PALETTES = (
     "#1f5fe0 #35c8f0 #fff2cf #ffa928 #e8391c",
@@ -27,34 +26,12 @@ _PALETTES = (
 )
 
 
-class _Dice:
-    """Only `random()` is promised to give the same numbers in every Python."""
-
-    def __init__(self, seed: int) -> None:
-        self._next = random.Random(seed).random
-
-    def between(self, low: float, high: float) -> float:
-        return round(low + (high - low) * self._next(), 3)
-
-    def one_of(self, *options: T) -> T:
-        return options[int(len(options) * self._next())]
-
-    def arrow(self, low: float, high: float) -> complex:
-        return cmath.rect(self.between(low, high), math.tau * self._next())
-
-
-def _similar(factor: complex, shift: complex = 0) -> tuple[float, ...]:
-    """The map z -> factor z + shift."""
-    parts = (factor.real, -factor.imag, factor.imag, factor.real, shift.real, shift.imag)
-    return tuple(round(part, 6) + 0.0 for part in parts)
-
-
 def _one(name: str, amount: float, **params: float) -> dict[str, Any]:
     named = {f"{name}_{key}": value for key, value in params.items()}
     return {"variations": {name: amount}, "params": named}
 
 
-def _spiral(dice: _Dice) -> list[Transform]:
+def _spiral(dice: Dice) -> list[Transform]:
     """A slow turn repeats one bent copy of the whole along its arms."""
     arms = dice.one_of(2, 3, 3, 4, 5, 2.5, 3.5)
     angle = math.tau / arms + dice.one_of(-1, 1) * dice.between(0.2, 0.45) / arms
@@ -71,10 +48,10 @@ def _spiral(dice: _Dice) -> list[Transform]:
     near = dice.arrow(0.3, 0.7)
     return [
         # The arms follow this angle so keenly that they would strobe if it turned.
-        Transform(map=_similar(cmath.rect(shrink, angle)), weight=9, color_speed=0.07, turns=False),
+        Transform(map=similar(cmath.rect(shrink, angle)), weight=9, color_speed=0.07, turns=False),
         Transform(
-            map=_similar(dice.arrow(0.8, 1.1), near),
-            post=_similar(1, 1.1),
+            map=similar(dice.arrow(0.8, 1.1), near),
+            post=similar(1, 1.1),
             color=1,
             color_speed=0.75,
             **bend,
@@ -82,7 +59,7 @@ def _spiral(dice: _Dice) -> list[Transform]:
     ]
 
 
-def _rosette(dice: _Dice) -> list[Transform]:
+def _rosette(dice: Dice) -> list[Transform]:
     """Roots of inversions set rings of beads round a disc."""
     power = dice.one_of(2, 3, 3, 4, 5)
     core = dice.one_of(_one("bubble", 0.4), _one("hemisphere", 0.38), _one("bubble", 0.3))
@@ -90,14 +67,14 @@ def _rosette(dice: _Dice) -> list[Transform]:
     core["variations"] |= {"pre_blur": blur} if blur else {}
     return [
         Transform(
-            map=_similar(dice.arrow(0.9, 1.1), dice.arrow(0.25, 0.45)),
+            map=similar(dice.arrow(0.9, 1.1), dice.arrow(0.25, 0.45)),
             weight=4,
             color=0,
             color_speed=0.35,
             **_one("julian", 0.9, power=power, dist=-1),
         ),
         Transform(
-            map=_similar(dice.arrow(1, 1), dice.arrow(0, 0.2)),
+            map=similar(dice.arrow(1, 1), dice.arrow(0, 0.2)),
             color=0.6,
             color_speed=0.7,
             **_one("julian", dice.between(0.45, 0.6), power=power * dice.one_of(3, 4, 6), dist=-1),
@@ -106,34 +83,34 @@ def _rosette(dice: _Dice) -> list[Transform]:
     ]
 
 
-def _mandala(dice: _Dice) -> list[Transform]:
+def _mandala(dice: Dice) -> list[Transform]:
     """Petals all round, which shrink toward the middle."""
     order = dice.one_of(4, 5, 5, 6, 6, 7, 8)
     name = dice.one_of("bubble", "eyefish", "disc", "polar", "sinusoidal", "julia", "hemisphere")
     bend, facing = _one(name, dice.between(0.38, 0.52)), dice.arrow(1, 1)
-    inner = _similar(dice.arrow(0.7, 1.1), dice.arrow(0.3, 0.8))
+    inner = similar(dice.arrow(0.7, 1.1), dice.arrow(0.3, 0.8))
     places = (1j * cmath.rect(1, math.tau * k / order) for k in range(order))
     return [
-        Transform(map=_similar(dice.arrow(0.65, 0.85)), weight=order, color_speed=0.4),
+        Transform(map=similar(dice.arrow(0.65, 0.85)), weight=order, color_speed=0.4),
         *(
-            Transform(map=inner, post=_similar(at * facing, at), color=1, color_speed=0.6, **bend)
+            Transform(map=inner, post=similar(at * facing, at), color=1, color_speed=0.6, **bend)
             for at in places
         ),
     ]
 
 
-def _plume(dice: _Dice) -> list[Transform]:
+def _plume(dice: Dice) -> list[Transform]:
     """The disc variation winds a ring into feathers."""
     return [
         Transform(
-            map=_similar(dice.arrow(0.85, 1.1), dice.arrow(0.1, 0.6)),
+            map=similar(dice.arrow(0.85, 1.1), dice.arrow(0.1, 0.6)),
             weight=5,
             color=0,
             color_speed=0.2,
             **_one("disc", dice.between(0.95, 1.2)),
         ),
         Transform(
-            map=_similar(dice.arrow(1, 1), dice.arrow(0, 0.3)),
+            map=similar(dice.arrow(1, 1), dice.arrow(0, 0.3)),
             color=1,
             color_speed=0.9,
             **_one("julian", dice.between(0.7, 1.1), power=dice.one_of(12, 20, 30), dist=-1),
@@ -141,18 +118,18 @@ def _plume(dice: _Dice) -> list[Transform]:
     ]
 
 
-def _lace(dice: _Dice) -> list[Transform]:
+def _lace(dice: Dice) -> list[Transform]:
     """The inverse branches of a Julia set, with a bead that they repeat."""
     return [
         Transform(
-            map=_similar(1, dice.arrow(0.65, 0.9)),
+            map=similar(1, dice.arrow(0.65, 0.9)),
             weight=4,
             color=0,
             color_speed=0.2,
             **_one("julian", 1, power=dice.one_of(3, 4, 4, 5), dist=1),
         ),
         Transform(
-            map=_similar(dice.arrow(1, 1.8), dice.arrow(0, 0.6)),
+            map=similar(dice.arrow(1, 1.8), dice.arrow(0, 0.6)),
             color=1,
             color_speed=0.9,
             **_one(dice.one_of("bubble", "hemisphere", "eyefish"), dice.between(0.4, 0.55)),
@@ -160,7 +137,7 @@ def _lace(dice: _Dice) -> list[Transform]:
     ]
 
 
-_RECIPES: Sequence[Callable[[_Dice], list[Transform]]] = (
+_RECIPES: Sequence[Callable[[Dice], list[Transform]]] = (
     _spiral,
     _rosette,
     _mandala,
@@ -172,6 +149,6 @@ _RECIPES: Sequence[Callable[[_Dice], list[Transform]]] = (
 @lru_cache(maxsize=16)
 def random_flame(seed: int) -> tuple[tuple[Transform, ...], tuple[str, ...]]:
     """Return transforms, and a palette for them. Consecutive seeds follow different recipes."""
-    dice = _Dice(seed)
+    dice = Dice(seed)
     colors = dice.one_of(*_PALETTES).split()[:: dice.one_of(1, -1)]
     return tuple(_RECIPES[seed % len(_RECIPES)](dice)), tuple(colors)

@@ -23,10 +23,12 @@ from gpufractal.systems.points.flame.chance import random_flame
 from gpufractal.systems.points.flame.curves import CURVE, Knots
 from gpufractal.systems.points.flame.filters import FILTERS
 from gpufractal.systems.points.flame.rule import VISIBILITY, flame_rule
+from gpufractal.systems.points.flame.sketch import sketch_of
 from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS, TRANSFORM, Transform, matrices
 from gpufractal.systems.points.flame.transform_code import transform_codes
 from gpufractal.systems.points.flame.variation_code import check_own
 from gpufractal.systems.points.flame.variations import NO_OWN, OWN_VARIATIONS, Own
+from gpufractal.systems.points.flame.wild import wild_flame
 
 MAX_SYMMETRY, MAX_FINALS, MAX_GAMMA, COLORS = 100, 16, 1e6, 256
 FLAM3_GAIN = 268 / 256  # on the brightness
@@ -59,12 +61,18 @@ class Flame(FormulaSystem, PointSystem):
         ListOf(TRANSFORM, 1, MAX_TRANSFORMS),
         AUTO,
         "The transforms, chosen at random. Left out, they are drawn from image.seed.",
-        inputs=("image.seed",),
+        inputs=("image.seed", "system.recipes"),
+    )
+    recipes: Literal["medallions", "wild"] = setting(
+        Choice(("medallions", "wild")),
+        "medallions",
+        "What the seed draws: one of five centered forms, or any flame that is not dull.",
     )
     final: Transform | Literal[False] = setting(
         Custom(_read_final, "false, or a transform's table"),
         False,
-        "Changes each point as it is plotted, and is not fed back.",
+        "Changes each point as it is plotted, and is not fed back. A wild flame may draw one.",
+        inputs=("image.seed", "system.recipes", "system.transforms"),
     )
     more_finals: tuple[Transform, ...] = setting(
         ListOf(TRANSFORM, 0, MAX_FINALS - 1), (), "Further final transforms, which follow in turn."
@@ -239,6 +247,10 @@ class Flame(FormulaSystem, PointSystem):
     def seeded(self, seed: int) -> dict[str, object]:
         if not self.is_random:
             return {}
+        if self.recipes == "wild":
+            # The flame was framed without these.
+            moved = self.finals or self.symmetry not in (0, 1)
+            return {k: v for k, v in _wild(seed).items() if not (moved and k.startswith("view."))}
         return dict(zip(("system.transforms", "color.palette"), random_flame(seed), strict=True))
 
     def formula_of(self, transform: Transform) -> tuple[Domain, list[Node]]:
@@ -309,6 +321,11 @@ class Flame(FormulaSystem, PointSystem):
 
     def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
         raise InputError(_ON_THE_DEVICE)
+
+
+@lru_cache(maxsize=256)
+def _wild(seed: int) -> dict[str, object]:
+    return wild_flame(seed, lambda own, final: sketch_of(Flame(transforms=own, final=final)))
 
 
 @lru_cache(maxsize=4)

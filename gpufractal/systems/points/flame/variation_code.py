@@ -12,6 +12,7 @@ from typing import NamedTuple
 from gpufractal.errors import InputError
 from gpufractal.formula.graph import Value
 from gpufractal.formula.pairs import real
+from gpufractal.formula.procedure_arrays import ArrayProcedure
 from gpufractal.formula.procedure_code import ProcedureCode, procedure_code
 from gpufractal.formula.procedures import HOST, Runner
 from gpufractal.systems.points.flame.definition import (
@@ -48,6 +49,7 @@ class VariationCode(NamedTuple):
     makes_z: bool  # whether it can move a point out of the plane
     reads_z: bool  # whether anything but z depends on z
     commutes: bool  # whether it only adds to the sum
+    on_arrays: ArrayProcedure
 
 
 class Applied(NamedTuple):
@@ -148,4 +150,5 @@ def variation_code(
     keeps_sum = all(after[f"sum_{k}"] is given[f"sum_{k}"] for k in "xyz")
     commutes = phase == "normal" and keeps_sum and not looks_back and "painted" not in stores
     reads_z = bool(flat.reads & {"at.z", "sum.z"})
-    return VariationCode(procedure, frozenset(stores), height.constant != 0, reads_z, commutes)
+    makes_z, on_arrays = height.constant != 0, ArrayProcedure(runner, stores)
+    return VariationCode(procedure, frozenset(stores), makes_z, reads_z, commutes, on_arrays)

@@ -1,0 +1,1 @@
+"""Making new flames from given ones. Nothing here needs a device."""
