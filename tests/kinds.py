@@ -12,6 +12,7 @@ _CHOSEN = {
     "escape": ("burning-ship", {}),
     "newton": ("newton-cubic", {}),
     "ifs": ("fern", {}),
+    "bifurcation": ("logistic", {}),
     "map": ("de-jong", {}),
     "flow": ("lorenz", {"image.points": 3000}),
     "lsystem": ("dragon", {}),

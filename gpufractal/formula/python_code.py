@@ -111,6 +111,7 @@ class PythonWriter:
                 uses[part] += forms[user.function].count(f"{{{index}}}")
         texts: dict[Node, str] = {Name(name): text for name, text in moving.items()}
         depths = dict.fromkeys(texts, 0)  # of those that move
+        constants: set[Node] = set()
 
         def value(node: Node) -> str:
             is_test = isinstance(node, Call) and node.function in _TESTS
@@ -121,7 +122,10 @@ class PythonWriter:
             return name
 
         for node in (each for each in nodes if each not in texts):
-            if not (isinstance(node, Call) and node.arguments):
+            if not isinstance(node, Name) and constants.issuperset(getattr(node, "arguments", ())):
+                constants.add(node)
+            # A constant such as log(-1) is left to NumPy, since Python would refuse it.
+            if not isinstance(node, Call) or node in constants:
                 texts[node] = self.arguments.setdefault(node, self.fresh())
                 continue
             truths = {"if": 1, "not": 1, "and": 2, "or": 2}.get(node.function, 0)

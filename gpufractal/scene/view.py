@@ -91,7 +91,7 @@ class View(Section):
         AUTO,
         "With `stretch`, the picture is exactly the rectangle in `span`; automatically so only "
         "for a bifurcation diagram.",
-        inputs=("system.kind",),
+        inputs=("system.kind", "system.plot"),
     )
     reach: Literal["edges", "centers"] = setting(
         Choice(("edges", "centers")),
@@ -159,7 +159,10 @@ class View(Section):
         if size <= 1e-12 * np.abs(middle).max():
             size = max(1.0, float(np.abs(middle).max()))
         seen = np.linalg.inv(self.orientation()) @ (points - middle[:, None])
-        span = np.maximum(2 * np.abs(seen).max(axis=1), size / 1000) * MARGIN
+        span = 2 * np.abs(seen).max(axis=1)
+        # Stretched axes may be in any units, so there only a flat picture needs a height.
+        is_thin = (self.fit != "stretch") | (span <= 1e-9 * size)
+        span = np.maximum(span, is_thin * size / 1000) * MARGIN
         places = 3 - math.floor(math.log10(span.min()))
         return {
             "view.center": [repr(round(float(value), places) + 0.0) for value in middle],

@@ -76,6 +76,8 @@ SCENES = [
     ("mandelbrot", {"system.sphere": True, "system.equipotentials": 2}),
     ("dragon", {}),
     ("dragon", {"figure.axes": True, "figure.legend": True, "image.size": (160, 120)}),
+    ("logistic-cobweb", {}),
+    ("logistic", {"view.center": (3.5699, 0.5), "view.span": (1e-3, 1), "image.points": 200}),
     ("henon", {"figure.legend": True, "image.size": (160, 120)}),
     ("hilbert", {"engine.driver": "readback"}),
     ("golden-squares", {}),

@@ -72,6 +72,11 @@ def test_steps_that_python_refuses_keep_their_random_choices():
     assert (passing[:, 1] == plain[:, 1]).all() and set(plain[:, 1]) == {0, 1}
 
 
+def test_a_section_needs_no_interpreter(monkeypatch):
+    monkeypatch.setattr(OrbitLoop, "_interpret", None)
+    assert np.allclose(gf.orbit(gf.load("lorenz", SECTION), 5, (1, 1, 1))[1:, 2], 27)
+
+
 SECTION = {"system.section": "z - 27"}
 
 

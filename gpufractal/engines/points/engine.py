@@ -18,6 +18,7 @@ from gpufractal.engines.points.dots import reach_of
 from gpufractal.engines.points.exposure import Exposure
 from gpufractal.engines.points.formulas import swarm_orbits, sweep
 from gpufractal.engines.points.legend import cloud_keys
+from gpufractal.engines.points.plots import plot_colors, plot_lines
 from gpufractal.engines.points.pools import pool_of
 from gpufractal.engines.points.preimages import plot_preimages
 from gpufractal.engines.points.projection import Projection
@@ -46,6 +47,7 @@ from gpufractal.systems.points.affine.graph import Graph
 from gpufractal.systems.points.buddhabrot import Buddhabrot, SampledOrbits
 from gpufractal.systems.points.cloud import PointSystem, Rule
 from gpufractal.systems.points.orbits.iterated import ALL_ESCAPE, Iterated, Pool, Pooled
+from gpufractal.systems.points.orbits.plots import Plot
 from gpufractal.systems.points.orbits.walkers import Sweep, Walkers
 
 EMPTY = (
@@ -64,6 +66,8 @@ class PointEngine(DrawingEngine):
         system = _system(task.scene)
         if isinstance(cloud := system.cloud("density"), Trail):
             return (yield from survey(task, cloud, settle_points(task)))
+        if isinstance(cloud, Plot):
+            return cloud.outline(settle_points(task))
         if isinstance(cloud, Pooled):
             return cloud.system.outline_of((yield from _pool(task, cloud)))
         return system.outline()
@@ -83,7 +87,8 @@ class PointEngine(DrawingEngine):
     def color_defaults(self, scene: Scene) -> dict[str, object]:
         by = coloring_of(scene)
         depth = {"depth_cue": 0.45} if scene.system.in_space else {}
-        return {"by": by, **default_colors(scene, by), **depth}
+        lines = plot_colors(scene) if _system(scene).is_plot else {}
+        return {"by": by, **default_colors(scene, by), **depth, **lines}
 
     def field_names(self, scene: Scene) -> tuple[tuple[str, ...], tuple[str, ...]]:
         return ("density",), ("counts",)
@@ -189,6 +194,8 @@ def _count(task: Task, frame: Frame, points: int, into: Accumulator) -> Work[Non
             yield from stratified(task, cloud, projection, points, into)
         case Trail():
             yield from plot_trail(task, cloud, projection, points, into)
+        case Plot():
+            yield from plot_lines(task, cloud, projection, points, into)
         case Preimages():
             yield from plot_preimages(task, cloud, projection, points, into)
         case SampledOrbits():

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.projection import Projection
-from gpufractal.engines.points.settling import skip_transients
+from gpufractal.engines.points.settling import skip_transients, stagger
 from gpufractal.engines.points.swarm import walk, walkers_for
 from gpufractal.engines.task import Task, Work, portion
 from gpufractal.formula.arithmetic import FLOAT, DirectArithmetic, low_part
@@ -24,6 +24,7 @@ _MARGIN = 8  # finer numbers take over this long before float's grain would show
 _DEEP = 1e-12  # a dip that is rarely seen may go much further
 _FORK_WIDTHS = 600  # in the picture's width, at the least
 _LONGEST_WARM_UP = 2**15
+_SHORT_CYCLE = 64  # points; any walker plots them all
 
 
 def swarm_orbits(
@@ -66,6 +67,21 @@ def sweep(
         rule = replace(rule, warm_up=warm_up, defines={**rule.defines, "SETTLED": 1})
     in_column = max(walkers_for(task, rule, points) // columns, 8)
     in_column += -in_column % walkers.seeds.count
+    # Near the end of a cascade of forks, the cycles in view have up to about so many points.
+    period, plotted = min(int(math.sqrt(slowness)), rule.warm_up), points // (columns * in_column)
+    if walkers.dynamics.is_small and period > max(plotted / 4, _SHORT_CYCLE):
+        work = stagger(
+            task,
+            walkers.dynamics,
+            rule,
+            arithmetic,
+            inputs,
+            columns * in_column,
+            max(plotted, 1),
+            2 * period,
+        )
+        inputs = yield from portion(work, 0, 0)
+        rule = replace(rule, defines={**rule.defines, "SETTLED": 1, "STAGGERED": 1})
     yield from walk(task, rule, projection, points, into, columns * in_column, inputs=inputs)
 
 

@@ -64,18 +64,21 @@ def plot_course(
     uniforms: Mapping[str, Any],
     into: Accumulator,
     near: NearSteps | None = None,
+    even_parts: int = 0,
 ) -> Work[None]:
     """Plot the first `shown` steps of each orbit: their ends, or the `near` ones as lines.
 
     Every step of a line is cut into `into.copies` points, so that density stays time spent.
+    With `even_parts` it gets up to so many, at the `spacing` that the uniforms give.
     """
     steps, inputs = steps_in_round(_RULE, into.band.has_payload), dict(course.inputs(shown))
+    parts = even_parts or int(into.copies)
     if near is None:
         block, blocks = steps, -(-int(shown.max()) // steps)
         walkers, turns = blocks * len(shown), 1
     else:
         block, blocks = near.block, near.blocks
-        walkers, turns = block * len(near.live), -(-int(into.copies) // steps)
+        walkers, turns = block * len(near.live), -(-parts // steps)
     if not walkers:
         return
     if near is not None:
@@ -90,9 +93,9 @@ def plot_course(
         some["cues"][:, 0], some["cues"][:, 1] = group * abreast, turn * steps
         return some
 
-    defines = {**course.defines, "JOINED": near is not None}
+    defines = {**course.defines, "JOINED": near is not None, "EVEN": even_parts > 0}
     rule = replace(_RULE, defines=defines, cost=0 if near else MOST_UNROLLED + 1)
     uniforms = {**projection.fine_uniforms, **course.uniforms, **uniforms}
     uniforms["earlier"] = course.earlier
-    uniforms |= {"block": block, "blocks": blocks, "parts": into.copies}
+    uniforms |= {"block": block, "blocks": blocks, "parts": parts}
     yield from into.run(task, rule, Schedule(abreast, groups * turns, rounds), uniforms, inputs)

@@ -118,6 +118,12 @@ class Serial:
                     states[..., coordinates] = numbers[..., : len(coordinates)]
         return states
 
+    def abreast(self) -> Work[Course]:
+        """Return one line through the points that the orbits are at."""
+        row = yield from portion(self._checkpoints([0]), 0, 0)
+        images, count = row.images[: self._placed], self._orbits
+        return replace(row, images=images, pitch=count, lengths=np.array([count]))
+
     def _blank(self, shape: tuple[int, int]) -> list[DeviceImage]:
         return [
             self._task.device.image(shape, 4, np.uint32, roomy=True) for _ in self._source.images

@@ -54,3 +54,33 @@ def skip_transients(
                 "early; give a larger system.skip"
             )
     return {"settled_a": last[0], "settled_b": last[1]}
+
+
+def stagger(
+    task: Task,
+    dynamics: Dynamics,
+    rule: Rule,
+    arithmetic: DirectArithmetic,
+    settled: Inputs,
+    walkers: int,
+    stride: int,
+    window: int,
+) -> Work[Inputs]:
+    """Set a column's walkers out `stride` steps apart: see `shaders/points/stagger.frag`."""
+    device, (code, cost) = task.device, dynamics.code(arithmetic)
+    defines = {**arithmetic.defines, "SETTLED": bool(settled)}
+    shader = Shader.of("points/stagger.frag", defines, {"formula": code})
+    # A power of 2, so that going round it keeps a walker's phase in the cycles of a cascade.
+    window = (
+        1 << min(window, 2 * _LONGEST_PASS, max(4 * _PASS_COST // (cost + 8), 256)).bit_length() - 1
+    )
+    places = [device.image((ROW, -(-walkers // ROW)), 4, np.uint32) for _ in range(2)]
+    uniforms, inputs = (
+        {**rule.uniforms, "stride": stride, "window": window},
+        {**rule.tables, **settled},
+    )
+    additions = window * (cost + 8)
+    yield from shade_paced(
+        task, shader, uniforms, inputs, places, additions, double=arithmetic.double
+    )
+    return {"settled_a": places[0], "settled_b": places[1]}

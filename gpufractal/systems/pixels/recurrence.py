@@ -47,7 +47,8 @@ from gpufractal.systems.pixels.program import (
 MAX_CARRIED = 4
 _USUAL_CONVERGENCE = 1e-4
 PREVIOUS = "zprev"
-_FORMULA_KEYS = ("formula", "phases", "repeat_from", "previous", "carried", "until")
+_FORCED = "r"  # the name that follows a sequence
+_FORMULA_KEYS = ("formula", "phases", "sequence", "repeat_from", "previous", "carried", "until")
 _LABELS = ("init", LOOP, "until", "while")
 
 
@@ -86,6 +87,12 @@ class Recurrence(EscapeTime):
     )
     repeat_from: int = setting(
         Whole(0, MAX_PHASES - 1), 0, "The phase that follows the last one; 0 is `formula`."
+    )
+    sequence: str = setting(
+        Text(),
+        "",
+        "Letters such as `AABAB`, for a Markus–Lyapunov chart: step by step, and over again, `r` "
+        "in the formula is the parameter that the letter names.",
     )
     previous: str = setting(
         Text(), "0", "What `zprev` is in the first step: an expression in the first z and c."
@@ -193,7 +200,7 @@ class Recurrence(EscapeTime):
 
     def _automatic_convergence(self) -> dict[str, object]:
         """Where infinity repels, as it does in Newton's method, next to no orbit can escape."""
-        chosen = self.phases or self.given().keys() & {"bailout", "convergence"}
+        chosen = self.phases or self.sequence or self.given().keys() & {"bailout", "convergence"}
         if chosen or self._program.endings or self.domain == "real":
             return {}
         values = self._given_values()
@@ -244,12 +251,15 @@ class Recurrence(EscapeTime):
     def _from_formulas(self) -> OrbitProgram:
         visible, before = self._variables, ["z", *self._axes]
         names = [*visible, *self._axes, *self._memory, *(row[0] for row in self.carried)]
+        names += [_FORCED] * bool(self.sequence)
         keys = dict.fromkeys(self.phases, "phases") | {self.formula: "formula"}
         read: dict[object, Step] = {
             phase: tuple(self.read(key, text, names, self.domain) for text in texts_of(phase))
             for phase, key in keys.items()
         }
         phases = tuple(read[phase] for phase in (self.formula, *self.phases))
+        if self.sequence:
+            phases = self._in_sequence(phases[0])
         start: dict[str, Node] = {}
         step = dict(zip(visible, phases[0], strict=True))
         if len(set(phases)) > 1:
@@ -266,6 +276,21 @@ class Recurrence(EscapeTime):
         parts = tuple(start.items()), tuple(step.items()), substitute_all(conditions, step)
         hybrid = phases if PHASE.name in step else ()
         return OrbitProgram(self.domain, visible, *parts, hybrid, self.repeat_from)
+
+    def _in_sequence(self, step: Step) -> tuple[Step, ...]:
+        letters = "".join(self.sequence.split())
+        known = {name.casefold(): Name(name) for name in (*self.params, *self._axes)}
+        if self.phases or _FORCED in (*self.params, *self._axes):
+            cause = "system.phases" if self.phases else f"a parameter {_FORCED}"
+            raise self.fault("sequence", f"cannot go with {cause}; remove one")
+        if _FORCED not in names_in(*step):
+            raise self.fault("sequence", f"sets {_FORCED}, which the formula does not use")
+        if not 0 < len(letters) <= MAX_PHASES:
+            raise self.fault("sequence", f"has {len(letters):,} letters; give 1 to {MAX_PHASES:,}")
+        if stray := next((each for each in letters if each.casefold() not in known), None):
+            remedy = f"use {', '.join(known)}, or name it in system.axes or system.params"
+            raise self.fault("sequence", f"{quoted(stray)} is no parameter; {remedy}")
+        return tuple(substitute_all(step, {_FORCED: known[each.casefold()]}) for each in letters)
 
     @cached_property
     def _ends(self) -> _Ends:

@@ -2,6 +2,7 @@
 //
 // Without JOINED a walker plots the ends of several steps in a row. With it, a walker has one step
 // of the `live` blocks, cut into so many `parts` along Hermite's cubic, and plots some of those.
+// With EVEN too, steps are straight, and their points lie `spacing` apart wherever they are in view.
 
 #include "points/walker.glsl"
 #include "points/trails/steps.glsl"
@@ -11,7 +12,35 @@
 
 uniform int parts;
 
-#if JOINED
+#if EVEN
+uniform float spacing, first_tint;
+uniform vec3 disc;  // round the picture: its middle and its radius
+vec2 line_start, line_stride;
+
+void arrive(inout Walker walker, int index, inout Stream random) {
+    bool is_shown = find_curve(first_walker + min(index, walkers - 1));
+    vec2 to = seen_at(point_at(orbit * pitch + min(first_step + 1, pitch - 1))).xy - disc.xy;
+    vec2 from = terms[0].xy - disc.xy, chord = terms[1].xy;
+    if (ANGLES == 1) to = from + chord;
+    vec2 along = normalize(chord / max(abs(chord.x), abs(chord.y))), aside = vec2(-along.y, along.x);
+    // In a zoom the ends lie far out, so the line is measured from its point nearest the middle.
+    vec2 ends = clamp(vec2(dot(from, along), dot(to, along)), -disc.z, disc.z);
+    float offset = dot(dot(from, from) < dot(to, to) ? from : to, aside);
+    float first = ends.x + spacing * fract(0.5 + 0.618034 * float(first_step % 4096));
+    line_start = disc.xy + offset * aside + first * along, line_stride = spacing * along;
+    int count = int(clamp(ceil((ends.y - first) / spacing), 0.0, float(parts)));
+    walker.steps = is_shown ? min(walker.steps, count - first_part) : 0;
+}
+
+vec4 move(inout Walker walker, int step, inout Stream random) {
+    float part = float(first_part + step);
+    // Scattered over a pixel's width, so that each pixel gets its share of the line. The pattern
+    // repeats with each pixel, whose number of points is prime to 5.
+    float scatter = fract((5.0 * (part + float(first_step % 12)) + 0.5) * spacing) - 0.5;
+    vec2 place = line_start + part * line_stride + scatter / spacing * vec2(-line_stride.y, line_stride.x);
+    return vec4(place, 1.0, first_tint + tints.x);
+}
+#elif JOINED
 void arrive(inout Walker walker, int index, inout Stream random) {
     bool is_shown = find_curve(first_walker + min(index, walkers - 1));
     walker.steps = is_shown ? min(walker.steps, parts - first_part) : 0;

@@ -2,7 +2,8 @@
 //
 // `extra` is a random one of BRANCHES, or with SWEEP the walker's own value of a parameter,
 // which is then plotted across. A texel of `pool` is a place to set out from, and its tint; with
-// SETTLED, `points/settle.frag` has left a better place for each column.
+// SETTLED, `points/settle.frag` has left a better place for each column, and with STAGGERED,
+// `points/stagger.frag` one for each walker.
 // If FINE, the rule projects for itself. STIRRED is for a map that uses up a number's bits.
 
 #include "points/walker.glsl"
@@ -59,7 +60,11 @@ void arrive(inout Walker walker, int index, inout Stream random) {
         float within = (float(index / columns) + next_float(random)) / float(in_column);
         give(walker, vec2((float(start) + 0.5) / float(pool_size), within));
 #if SETTLED
+#ifdef STAGGERED
+        int pilot = index;
+#else
         int pilot = index % (columns * pool_size);
+#endif
         ivec2 texel = ivec2(pilot % ROW, pilot / ROW);
         put(walker, place_in(texelFetch(settled_a, texel, 0), texelFetch(settled_b, texel, 0)));
 #else

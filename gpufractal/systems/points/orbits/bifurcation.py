@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -14,16 +14,24 @@ from gpufractal.errors import InputError
 from gpufractal.formula.parse import is_name
 from gpufractal.formula.tree import Domain, Node, names_in
 from gpufractal.schema.section import AUTO, REQUIRED, setting, settled
-from gpufractal.schema.values import Text
+from gpufractal.schema.values import Choice, Text
 from gpufractal.systems.base import Points, corners
 from gpufractal.systems.dynamics import Dynamics, bounded
 from gpufractal.systems.flows.settings import MapOrFlow
 from gpufractal.systems.points.cloud import cached_by_value
 from gpufractal.systems.points.orbits.iterated import Iterated
+from gpufractal.systems.points.orbits.plots import (
+    MOST_FOR_EXPONENTS,
+    ExponentSweep,
+    Plot,
+    exponents,
+)
 from gpufractal.systems.points.orbits.rounding import dip_of
 from gpufractal.systems.points.orbits.starts import start_for_any_parameter
 from gpufractal.systems.points.orbits.walkers import Seeds, Sweep, Walkers
+from gpufractal.systems.tints import Tints
 
+_AVERAGED_STEPS, _AVERAGED_FLOW_STEPS = 5000, 40_000
 _SEARCHED = 8.0  # the automatic view looks this far on either side of 0
 
 
@@ -43,6 +51,27 @@ class Bifurcation(MapOrFlow, Iterated):
     plotted: str = setting(
         Text(), "x", "The coordinate that is plotted upward; without an x, the first."
     )
+    plot: Literal["orbits", "lyapunov"] = setting(
+        Choice(("orbits", "lyapunov")),
+        "orbits",
+        "`lyapunov` draws the largest Lyapunov exponent against the parameter.",
+    )
+
+    @property
+    def is_plot(self) -> bool:
+        return self.plot == "lyapunov"
+
+    @property
+    def single_orbit(self) -> bool:
+        return self.is_plot
+
+    def tints(self, by: str, seed: int) -> Tints:
+        return self._plot().tints(settled(self.starts)) if self.is_plot else super().tints(by, seed)
+
+    def _plot(self) -> Plot:
+        steps, dt = self.small_steps(), self.dt if self.flow else 1
+        skip = settled(self.skip) * self.dynamics().usual_substeps
+        return exponents(ExponentSweep(steps, self.start_points(), skip, dt), self.outline)
 
     @property
     def domain(self) -> Domain:
@@ -75,6 +104,9 @@ class Bifurcation(MapOrFlow, Iterated):
         self.check_flow()
         if self.parameter not in names_in(*self.trees()):
             raise self.fault("parameter", f"the formula does not use {self.parameter}")
+        if self.is_plot and self.dimensions > MOST_FOR_EXPONENTS:
+            cause = f"exponents are drawn for up to {MOST_FOR_EXPONENTS} coordinates"
+            raise self.fault("plot", f"{cause}; `analyze` gives them for one value")
         self.axis_names()
 
     def formula_trees(self) -> Sequence[Node]:
@@ -92,6 +124,8 @@ class Bifurcation(MapOrFlow, Iterated):
         return self.return_map(self.as_written()) if self.flow else self.small_steps()
 
     def default_points(self, pixels: int) -> int:
+        if self.is_plot:
+            return _AVERAGED_FLOW_STEPS if self.flow else _AVERAGED_STEPS
         return max(2 * pixels, 50_000) if self.flow else super().default_points(pixels)
 
     @property
@@ -99,7 +133,8 @@ class Bifurcation(MapOrFlow, Iterated):
         return False
 
     def axis_names(self) -> tuple[str, ...]:
-        return self.parameter, self.coordinates[self.upward]
+        upward = self.coordinates[self.upward]
+        return self.parameter, "λ" if self.is_plot else upward
 
     def viewpoint(self) -> dict[str, object]:
         return {"fit": "stretch"}
@@ -112,7 +147,7 @@ class Bifurcation(MapOrFlow, Iterated):
         return {**skip, "starts": [start]}
 
     def colorings(self) -> tuple[str, ...]:
-        return "density", "speed", "start"
+        return ("start", "density") if self.is_plot else ("density", "speed", "start")
 
     def speeds(self, points: Points) -> Points:
         return np.array([0.0, float(np.ptp(points[:, 1]))])
@@ -148,7 +183,9 @@ class Bifurcation(MapOrFlow, Iterated):
     def check_pointing(self) -> None:
         raise InputError("A bifurcation diagram shows its orbits already, one in each column")
 
-    def cloud(self, by: str) -> Sweep:
+    def cloud(self, by: str) -> Sweep | Plot:
+        if self.is_plot:
+            return self._plot()
         starts, skip = self.start_points(), settled(self.skip)
         seeds = Seeds.of(self.dynamics(), starts, np.zeros(len(starts)))
         walkers = Walkers(self.dynamics(), seeds, by, skip, skip)

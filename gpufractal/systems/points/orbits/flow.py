@@ -32,8 +32,8 @@ class Flow(Flowing, Map):
         if self.domain == "complex" and (self.has_returns or self.conserved):
             key = "strobe" if self.strobe else "section" if self.section else "conserved"
             raise self.fault(key, "needs real coordinates; write the formula in x and y")
-        if self.dimensions < 2:
-            raise self.fault("formula", 'has one coordinate; add y, with "1" to make it the time')
+        if self.dimensions < 2 and self.plot != "series":
+            raise self.fault("formula", 'has one coordinate; set system.plot to "series"')
         super().check()
         self.check_flow()
 
@@ -68,7 +68,7 @@ class Flow(Flowing, Map):
 
     def default_points(self, pixels: int) -> int:
         usual = super().default_points(pixels)
-        if not self.has_returns:
+        if self.is_plot or not self.has_returns:
             return usual
         if self.single_orbit:
             return usual // self.orbit_points * _RETURNS_IN_ORBIT

@@ -9,14 +9,19 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
+from gpufractal.errors import InputError
 from gpufractal.formula.tokens import FormulaError, tokenize
 from gpufractal.formula.tree import Domain
 from gpufractal.schema.section import AUTO, setting, settled
-from gpufractal.schema.values import Choice
+from gpufractal.schema.values import Choice, Text
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics, Trail
 from gpufractal.systems.points.orbits.iterated import Iterated, Pooled
+from gpufractal.systems.points.orbits.plots import Plot, cobweb, series
 from gpufractal.systems.state import NAMES, StateSpace
+from gpufractal.systems.tints import Tints
+
+_PLOTTED_STEPS, _PLOTTED_FLOW_STEPS = 80, 3000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,11 +37,69 @@ class Map(StateSpace, Iterated):
         AUTO,
         "`swarm` covers the attractor with many orbits at once, and `orbit` follows one from each "
         "start; automatically `orbit` for a flow, and for a map that preserves area.",
-        inputs=("system.formula", "system.params", "system.strobe", "system.section"),
+        inputs=(
+            "system.formula",
+            "system.params",
+            "system.strobe",
+            "system.section",
+            "system.plot",
+        ),
     )
     axes: tuple[str, ...] = setting(
         NAMES, (), "The two or three coordinates that are drawn, if they are not the first ones."
     )
+    plot: Literal["auto", "orbits", "cobweb", "series"] = setting(
+        Choice(("orbits", "cobweb", "series")),
+        AUTO,
+        "`cobweb` draws an orbit between a map's graph and the diagonal, and `series` a "
+        "coordinate against time; automatically `cobweb` for a map of one coordinate.",
+    )
+    plotted: str = setting(Text(), "", "The coordinate of a series, if it is not the first.")
+
+    @property
+    def is_plot(self) -> bool:
+        return self.plot in ("cobweb", "series") or self.dimensions == 1
+
+    @property
+    def in_space(self) -> bool:
+        return super().in_space and not self.is_plot
+
+    @property
+    def _upward(self) -> int:
+        return self.index_of("plotted", self.plotted) if self.plotted else 0
+
+    def _check_plot(self) -> None:
+        if self.plot == "orbits" and self.dimensions == 1:
+            raise self.fault("plot", 'one coordinate fills no plane; use "cobweb" or "series"')
+        if self.plot == "cobweb" and self.dimensions > 1:
+            raise self.fault("plot", 'a cobweb needs a map of one real coordinate; use "series"')
+        if self.plot == "series" and self.domain == "complex":
+            raise self.fault(
+                "plot", "a series needs real coordinates; write the formula in x and y"
+            )
+        if self.plotted and self.plot != "series":
+            raise self.fault("plotted", 'belongs to a series; set system.plot to "series"')
+        if self.is_plot and self.sampling == "swarm":
+            raise self.fault("sampling", "a plot follows one orbit from each start; remove the key")
+        self.axis_names()
+
+    def axis_names(self) -> tuple[str, ...]:
+        if not self.is_plot:
+            return super().axis_names()
+        name = self.coordinates[self._upward]
+        if self.plot == "series":
+            return "t" if self.creeps else "n", name
+        return f"{name}(n)", f"{name}(n + 1)"
+
+    def viewpoint(self) -> dict[str, object]:
+        return {"fit": "stretch"} if self.plot == "series" else super().viewpoint()
+
+    def tints(self, by: str, seed: int) -> Tints:
+        plot = self._plot() if self.is_plot else None
+        return plot.tints(settled(self.starts)) if plot else super().tints(by, seed)
+
+    def _plot(self) -> Plot:
+        return series(self.trail(), self._upward) if self.plot == "series" else cobweb(self.trail())
 
     @property
     def domain(self) -> Domain:
@@ -59,6 +122,7 @@ class Map(StateSpace, Iterated):
         if self.axes and not (len(set(self.shown)) == len(self.axes) and len(self.axes) in (2, 3)):
             raise self.fault("axes", "must name two or three different coordinates")
         super().check()
+        self._check_plot()
 
     def orbit_at(self, point: tuple[float, float], count: int) -> Points:
         start = self.start_points()[0, : self.dimensions]
@@ -70,11 +134,14 @@ class Map(StateSpace, Iterated):
         return tuple(start.tolist())
 
     def check_pointing(self) -> None:
-        if self.in_space or self.dimensions < 2:
+        if self.is_plot:
+            raise InputError("A plot shows its orbits already; change system.starts to see others")
+        if self.in_space:
             super().check_pointing()
 
     def automatic(self) -> dict[str, object]:
-        sampling = self._natural_sampling() if self.sampling == AUTO else self.sampling
+        sampling: str = "orbit" if self.is_plot else self.sampling
+        sampling = self._natural_sampling() if sampling == AUTO else sampling
         values = {"sampling": sampling, "skip": 0 if sampling == "orbit" else self._settling_steps}
         return {**values, "starts": [list(self.bounded_start())]} if self.starts == AUTO else values
 
@@ -90,12 +157,18 @@ class Map(StateSpace, Iterated):
         return self.sampling == "orbit"
 
     def colorings(self) -> tuple[str, ...]:
+        if self.is_plot:
+            return "start", "density"
         several = len(settled(self.starts)) > 1
         usual = "start" if several else "age" if self.sampling == "orbit" else "density"
         options = ("density", "speed", "height", "start", *["age"] * (self.sampling == "orbit"))
         return tuple(dict.fromkeys([usual, *options]))
 
     def default_points(self, pixels: int) -> int:
+        if self.is_plot:
+            return (_PLOTTED_FLOW_STEPS if self.creeps else _PLOTTED_STEPS) * len(
+                settled(self.starts)
+            )
         # The picture of a single orbit changes with its length, so that must not follow the size.
         if self.sampling == "orbit":
             return self.orbit_points * len(settled(self.starts))
@@ -112,10 +185,9 @@ class Map(StateSpace, Iterated):
         starts = self.start_points()
         return Trail(self.dynamics().from_starts(starts), starts, settled(self.skip))
 
-    def cloud(self, by: str) -> Trail | Pooled:
-        if self.dimensions < 2:
-            remedy = 'give one for y too, or draw a map of x alone with kind "bifurcation"'
-            raise self.fault("formula", f"has one coordinate; {remedy}")
+    def cloud(self, by: str) -> Trail | Pooled | Plot:
+        if self.is_plot:
+            return self._plot()
         if self.sampling == "orbit":
             return self.trail()
         return Pooled(self, 0, lambda pool: self.swarm(pool, by))
