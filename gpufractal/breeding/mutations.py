@@ -33,10 +33,12 @@ class Mutator:
         return list(settled(self.flame.transforms))
 
     def _place(self) -> int:
-        return self.dice.one_of(*(place for place, t in enumerate(self._own) if t.weight))
+        used = [place for place, each in enumerate(self._own) if each.weight]
+        return self.dice.one_of(*([p for p in used if not _is_symmetry(self._own[p])] or used))
 
     def _all(self, change: Callable[[Transform], Changes]) -> Changes:
-        return {"system.transforms": [each.changed(change(each)) for each in self._own]}
+        changed = [t if _is_symmetry(t) else t.changed(change(t)) for t in self._own]
+        return {"system.transforms": changed}
 
     def _one(self, change: Callable[[Transform], Changes]) -> Changes:
         transforms, place = self._own, self._place()
@@ -167,6 +169,13 @@ class Mutator:
 
     def palette(self) -> Changes:
         return {"color.palette": genes.random_palette_name(self.dice)}
+
+
+def _is_symmetry(transform: Transform) -> bool:
+    """Files often spell a symmetry out. The least change to it smears the whole picture."""
+    a, b, c, d, e, f = composed(transform.post, transform.map)
+    is_rigid = max(map(abs, (a * a + c * c - 1, b * b + d * d - 1, a * b + c * d, e, f))) < 1e-4
+    return is_rigid and not transform.color_speed and dict(transform.variations) == {"linear": 1}
 
 
 MUTATIONS: Mapping[str, Callable[[Mutator], Changes]] = {

@@ -60,6 +60,13 @@ def test_a_mutation_changes_its_own_keys_alone(kind):
             assert {k for k, v in new.written.items() if v != old.written[k]} <= OWN_KEYS[kind]
 
 
+@pytest.mark.parametrize("kind", [*OWN_KEYS, "remove"])
+def test_a_symmetry_that_is_spelled_out_stays_whole(kind):
+    parent = flame([*GASKET, {"map": [-1, 0, 0, 1, 0, 0], "color_speed": 0}])
+    lasts = {mutant(parent, kind, seed).system.transforms[-1] for seed in range(8)}
+    assert lasts == {parent.system.transforms[-1]}
+
+
 def test_maps_move_in_proportion_to_the_strength():
     def moved(strength):
         pairs = zip(
