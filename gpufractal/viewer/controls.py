@@ -207,7 +207,9 @@ class Controls:
 
     @property
     def _in_space(self) -> bool:
-        return (view := self.explorer.view) is not None and view.tilt != AUTO
+        # A flame that is made flat again keeps its camera's keys.
+        is_seen = getattr(self.explorer.scene.system, "space", True)
+        return is_seen and (view := self.explorer.view) is not None and view.tilt != AUTO
 
     def _gesture(self, name: str) -> object:
         return ("drag", self._presses) if self._drag else name

@@ -159,6 +159,12 @@ def test_the_near_side_of_a_flame_follows_the_pointer(controls_for, matrix, tilt
     assert np.sign(place() - before).tolist() == [1, -1]
 
 
+def test_a_flat_flame_pans_whatever_its_camera(controls_for):
+    controls = controls_for("flame-koi", {**FLAT, "view": SPACE})
+    drag(controls, (100, 100), (200, 100))
+    assert (controls.explorer.view.turn, controls.explorer.view.center) == (SPACE["turn"], (-1, 0))
+
+
 def test_copy_and_paste(controls, host):
     copied = controls.explorer.scene
     tap(controls, "ctrl+c")
