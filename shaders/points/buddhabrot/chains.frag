@@ -2,7 +2,7 @@
 // view's middle, in halves of the view's sides.
 //
 // A chain has a seed and its traits: the squared rate at which the first such point moves with c,
-// the least such distance, the number of such points, and the last point's index.
+// the least such distance, and the number of such points.
 //
 // Options: STAGE 0 scatters seeds, 1 proposes moves, 2 accepts or rejects them, and 3 fills a new
 // population with copies of the chains on a work list.
@@ -65,8 +65,8 @@ void main() {
     new_seed = uvec4(seed.xy + uvec2(ivec2(upper) + (lower >> 16)), lower.x & 0xffff | lower.y << 16, seed.w);
 #else
     uvec4 proposed = judged_seed(place);
-    vec4 found = vec4(real_at(rates, place), real_at(distances, place), real_at(hits, place), proposed.w & LAST);
-    if (found.w < 2.0) found = vec4(0, 1e30, 0, 0);
+    vec4 found = vec4(real_at(rates, place), real_at(distances, place), real_at(hits, place), 0);
+    if ((proposed.w & LAST) < 2u) found = vec4(0, 1e30, 0, 0);
     // Hastings: the odds of the way back, whose Gaussian has another width, over those of the way there.
     float ratio = size / step_size(move, proposed, found.x);
     float odds = 2.0 * log(ratio) + 0.5 * dot(move.normal, move.normal) * (1.0 - ratio * ratio);

@@ -19,11 +19,14 @@ uniform mat2 to_pixels;  // of a point less `near_origin`
 real x, y, s[STATE];
 int slot, reached, last, next_seed;  // `reached` is the index of the point in `s`
 float blur;
+vec2 origin, middle, payloads;  // uniforms are copied, for the reason in `lib/numbers.glsl`
+mat2 linear_part;
 
 void take_up_seed() {
     uvec4 seed = seed_at(ivec2(slot & (1 << queue_bits) - 1, slot >> queue_bits));
     last = int(seed.w & LAST) * int(slot < count);
     blur = exp2(float(seed.w >> 28) - 14.0);
+    payloads = vec2(lessThan(ivec2(last), lower_limits.yx));
     sample_across = float(start_of(seed));
     parameter_of(seed, x, y);
     prepare(x, y);
@@ -34,6 +37,7 @@ void take_up_seed() {
 
 void arrive(inout Walker walker, int index, inout Stream random) {
     hold_numbers();
+    origin = near_origin, middle = to_middle, linear_part = to_pixels;
     slot = min(cues.x + min(index, walkers - 1) * cues.y, count), next_seed = cues.z;
     take_up_seed();
 #if !SEVERAL
@@ -63,10 +67,10 @@ void keep(inout Walker walker) {
 
 vec2 from_origin() {
 #if MULTIFLOAT
-    vec2 high = intBitsToFloat(floatBitsToInt(vec2(s[0], s[1]) - near_origin) ^ held_zero);
+    vec2 high = intBitsToFloat(floatBitsToInt(vec2(s[0], s[1]) - origin) ^ held_zero);
     return high + vec2(s[STATE / 2], s[STATE / 2 + 1]);
 #else
-    return vec2(s[0] - real(near_origin.x), s[1] - real(near_origin.y));
+    return vec2(s[0] - real(origin.x), s[1] - real(origin.y));
 #endif
 }
 
@@ -89,13 +93,12 @@ vec4 move(inout Walker walker, int step, inout Stream random) {
     vec2 offset = from_origin();
 #endif
     if (SEVERAL == 0) keep(walker);
-    vec2 place = to_pixels * offset + to_middle;
+    vec2 place = linear_part * offset + middle;
 #if BLURRED
     // Mirrored at the picture's edges, so that no point is lost there.
     vec2 share = place / picture, moved = share + blur * (vec2(next_float(random), next_float(random)) - 0.5);
     bool inside = all(lessThan(abs(share - 0.5), vec2(0.5)));
     place = mix(place, picture * (1.0 - abs(1.0 - abs(moved))), bvec2(inside));
 #endif
-    vec2 payloads = vec2(lessThan(ivec2(last), lower_limits));
-    return vec4(mix(NO_POINT.xy, place, bvec2(shown <= last)), payloads.yx);
+    return vec4(mix(NO_POINT.xy, place, bvec2(shown <= last)), payloads);
 }

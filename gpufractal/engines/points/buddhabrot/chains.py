@@ -61,11 +61,12 @@ class Chains:
         inputs = {**known, **found, "seeds": proposed}
         self.seeds, self._traits = self._pass(_ACCEPT, {"forced": int(not moving)}, inputs)
 
-    def survey(self) -> tuple[float, float]:
-        """Return the mean number of an orbit's points in view, and of all its points."""
-        traits: Array = self._device.read(self._traits).view(np.float32)
-        hits, lasts = traits[..., 2:].mean(axis=(0, 1), dtype=float).tolist()
-        return hits, lasts
+    def mean_hits(self) -> float:
+        """Return the mean number of an orbit's points in view."""
+        device, shader = self._device, Shader.of("points/buddhabrot/hits.frag")
+        totals = device.image((self.side, 1), 1, np.float32)
+        device.shade(shader, {"columns": self.side}, {"traits": self._traits}, [totals])
+        return float(device.read(totals).sum(dtype=float)) / self.side**2
 
     def close_in(self) -> Work[bool]:
         """Make every orbit meet the view. Tell whether any was found that does."""

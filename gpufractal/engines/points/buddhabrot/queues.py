@@ -29,6 +29,7 @@ _ROW_BITS, _ROWS = 10, 256
 _CAPACITY = _ROWS << _ROW_BITS
 _RUN = 4  # scattered seeds that are listed as one
 _SPANS = (2, 4, 8, 12)  # moves, for the seeds that share a round
+_FEW_TURNS = (1, 2, 3, 5, 8, 12, 18)  # rounds; longer orbits are too few to sort so finely
 _SORTED_AT_ONCE = 3  # lengths; a work list's fourth plane takes all that are longer
 _PLOTTED_OF_BOUNDED = 6
 _MOST_THINNING = 128  # within Mesa's limit on loops
@@ -79,7 +80,7 @@ class Replay:
         system, steps = trials.orbits.system, steps_in_round(self._rules[0], into.band.has_payload)
         fewest = self._moves(trials.limit if system.anti else system.shortest - 1)
         most = self._moves(trials.limit - (not system.anti))
-        turns = sorted({round(1.5**n) for n in range(36)})
+        turns = [*_FEW_TURNS, *(2 * _FEW_TURNS[-1] << n for n in range(20))]
         lengths = [n for n in _SPANS if n < steps] + [steps * n for n in turns]
         # The moves that the seeds of each queue are given.
         self._lengths = [n for n in lengths if fewest <= n < most] + [most]

@@ -40,7 +40,7 @@ def plot_buddhabrot(
     trials = Trials(task, orbits, frame, FLOAT)
     pilot = Chains(trials, _PILOT_SIDE)
     yield from portion(pilot.advance(moving=False), 0, 0)
-    hits, thinning = pilot.survey()[0], thinning_for(trials)
+    hits, thinning = pilot.mean_hits(), thinning_for(trials)
     pixel = float(np.hypot(*frame.basis).min()) / trials.half_side
     chained = hits < _FEWEST_HITS * thinning
     asked = task.scene.engine.precision in ("double", "multifloat")
@@ -64,7 +64,7 @@ def plot_buddhabrot(
                 "few orbits were found that meet the view, so parts of the picture may be too "
                 "bright or missing; raise image.points"
             )
-        hits, side, share = chains.survey()[0], chains.side, chains.share
+        hits, side, share = chains.mean_hits(), chains.side, chains.share
         wanted = min(wanted, points * thinning / max(hits, 1e-9))
     else:
         wanted = min(points, points * thinning / hits)
