@@ -45,7 +45,7 @@ WORKLOADS: dict[str, tuple[str, dict[str, object]]] = {
 }
 _DEEP = {"view.center": ["-0.1", "0.3"], "view.span": "1e-300", "system.iterations": 1_000_000}
 STALLS: dict[str, tuple[str, dict[str, object]]] = {
-    "compiling": ("random-flame", {"system.quality": 1}),
+    "compiling": ("medallion-flame", {"system.quality": 1}),
     "reference": ("mandelbrot", _DEEP),
     "roots": ("newton-cubic", {"system.formula": "z^120 - 3 z^7 + z - 1"}),
     "attractors": ("henon-basin", {}),

@@ -118,7 +118,7 @@ def test_keyframes_move_parts_that_were_left_to_their_defaults():
 
 
 def test_a_spin_is_a_loop_of_one_turn():
-    scenes = scenes_of(commanded("random-flame --spin --loop --frames 4 --points 1000"))
+    scenes = scenes_of(commanded("medallion-flame --spin --loop --frames 4 --points 1000"))
     assert [scene.system.turn for scene in scenes] == [0, 90, 180, 270]
     assert len({(scene.system.transforms, scene.color.palette) for scene in scenes}) == 1
     with pytest.raises(gf.InputError, match="--spin needs a flame"):
@@ -126,7 +126,7 @@ def test_a_spin_is_a_loop_of_one_turn():
 
 
 def test_a_moving_seed_takes_a_wild_flames_final_and_view_along():
-    scenes = scenes_of(commanded("wild-flame --sweep image.seed=17:27 --frames 3 --points 1000"))
+    scenes = scenes_of(commanded("random-flame --sweep image.seed=17:27 --frames 3 --points 1000"))
     ends = [gf.Flame(recipes="wild").seeded(seed) for seed in (17, 27)]
     assert scenes[2].system.final.used == ends[1]["system.final"].used
     assert set(scenes[1].system.final.used) == {"linear", *ends[1]["system.final"].used}
@@ -135,7 +135,7 @@ def test_a_moving_seed_takes_a_wild_flames_final_and_view_along():
 
 
 def test_a_moving_seed_morphs_between_random_flames():
-    timeline = timeline_of(commanded("random-flame --sweep image.seed=3:4"))
+    timeline = timeline_of(commanded("medallion-flame --sweep image.seed=3:4"))
     for share, seed in ((0, 3), (1, 4)):
         drawn = Flame().seeded(seed)["system.transforms"]
         found = timeline.at(share).system.transforms
@@ -144,7 +144,7 @@ def test_a_moving_seed_morphs_between_random_flames():
 
 @pytest.mark.parametrize("flags", ["--zoom --center 0,0 --span 0.1", "--grow", "--cycle"])
 def test_the_other_motions_take_a_flame(flags):
-    scene = commanded(f"random-flame --points 20000 --frames 3 {flags}")
+    scene = commanded(f"medallion-flame --points 20000 --frames 3 {flags}")
     first, middle, _ = (picture.pixels for picture in gf.frames(scene))
     assert middle.any()
     assert not np.array_equal(first, middle)

@@ -22,7 +22,7 @@ def test_a_child_of_a_saved_sheet_is_the_one_that_python_gives(cli):
 
 
 def test_the_seed_of_the_children_does_not_replace_a_saved_random_flame(cli):
-    Path("three.toml").write_text(cli("show random-flame --seed 3").out, "utf-8")
+    Path("three.toml").write_text(cli("show medallion-flame --seed 3").out, "utf-8")
     cli("mutate three.toml --seed 1 --kinds palette -n 1 -o child.toml")
     expected = gf.load("three.toml").system.seeded(3)["system.transforms"]
     assert gf.load("child.toml").system.transforms == expected

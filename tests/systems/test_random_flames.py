@@ -11,14 +11,14 @@ SMALL = {"image.size": (64, 48), "system.quality": 20}
 
 @pytest.mark.parametrize("seed", range(5))
 def test_each_recipe_fills_the_view_and_is_well_exposed(seed):
-    levels = gf.render(gf.load("random-flame", {**SMALL, "image.seed": seed})).pixels.max(axis=2)
+    levels = gf.render(gf.load("medallion-flame", {**SMALL, "image.seed": seed})).pixels.max(axis=2)
     assert (levels > 40).mean() > 0.15
     assert levels.max() > 180
     assert (levels == 255).mean() < 0.1
 
 
 def test_a_saved_flame_outlives_the_recipes_and_a_new_seed_replaces_all_of_it(monkeypatch):
-    scene = gf.load("random-flame", {**SMALL, "image.seed": 3})
+    scene = gf.load("medallion-flame", {**SMALL, "image.seed": 3})
     picture = gf.render(scene)
     saved = gf.Scene.from_toml(picture.scene.to_toml())
     reseeded, fresh = (gf.render(each.replace({"image.seed": 4})) for each in (saved, scene))
@@ -33,7 +33,7 @@ def test_a_saved_flame_outlives_the_recipes_and_a_new_seed_replaces_all_of_it(mo
 
 
 def test_a_random_flame_is_written_as_the_flame_that_it_came_to(tmp_path):
-    scene = gf.load("random-flame", {**SMALL, "image.seed": 3, "system.quality": 500})
+    scene = gf.load("medallion-flame", {**SMALL, "image.seed": 3, "system.quality": 500})
     gf.save(scene, tmp_path / "three.flame")
     copy, own = (gf.render(each).pixels.astype(float) for each in (tmp_path / "three.flame", scene))
     assert np.abs(copy - own).mean() < own.mean() / 10

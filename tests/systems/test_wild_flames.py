@@ -42,7 +42,7 @@ def test_the_measure_names_what_is_dull(places, colors, fault):
 
 @pytest.mark.parametrize("seed", [WITH_FINAL, WITHOUT])
 def test_the_hosts_sketch_shows_what_the_device_draws(seed):
-    scene = gf.load("wild-flame", {**SMALL, "image.seed": seed, "image.size": (24, 18)})
+    scene = gf.load("random-flame", {**SMALL, "image.seed": seed, "image.size": (24, 18)})
     density = gf.compute(scene.replace({"system.quality": 500}), ["density"])["density"]
     scene = with_system(scene).resolved()
     assert bool(scene.system.final) == (seed == WITH_FINAL)
@@ -54,16 +54,16 @@ def test_the_hosts_sketch_shows_what_the_device_draws(seed):
 
 def test_a_saved_wild_flame_outlives_the_recipes(monkeypatch):
     saved = gf.Scene.from_toml(
-        with_system(gf.load("wild-flame", {"image.seed": WITHOUT})).to_toml()
+        with_system(gf.load("random-flame", {"image.seed": WITHOUT})).to_toml()
     )
     before, other = saved.resolved(), system._wild(WITH_FINAL)
-    assert drawn(saved, WITH_FINAL) == drawn("wild-flame", WITH_FINAL)
+    assert drawn(saved, WITH_FINAL) == drawn("random-flame", WITH_FINAL)
     monkeypatch.setattr(system, "_wild", lambda seed: other)
     assert with_system(saved).resolved() == before
 
 
 def test_what_is_given_goes_before_the_seed():
-    recorded = with_system(gf.load("wild-flame", {"image.seed": WITH_FINAL}))
+    recorded = with_system(gf.load("random-flame", {"image.seed": WITH_FINAL}))
     own = with_system(recorded.replace({"system.final": {"color": 1}})).resolved()
     assert own.system.final.color == 1
     assert own.view.span == "auto"
@@ -74,7 +74,11 @@ def test_what_is_given_goes_before_the_seed():
 
 @pytest.mark.parametrize(
     ("source", "seeds", "checksum"),
-    [("random-flame", 20, 2003680815), (gf.Flame(), 20, 2003680815), ("wild-flame", 3, 3301671444)],
+    [
+        ("medallion-flame", 20, 2003680815),
+        (gf.Flame(), 20, 2003680815),
+        ("random-flame", 3, 3301671444),
+    ],
 )
 def test_seeds_keep_their_flames(source, seeds, checksum):
     """The medallions' checksum is that of release 0.1."""

@@ -63,7 +63,7 @@ def test_the_part_of_a_frame_follows_the_hand(preset, part):
 @pytest.mark.parametrize("turn", [0, 70])
 @pytest.mark.parametrize("part", ["body", *frames.HANDLES])
 def test_a_flames_frame_follows_the_hand_however_it_is_turned(turn, part):
-    scene, by = gf.load("random-flame", {"system.turn": turn}), np.array([0.7, -0.3])
+    scene, by = gf.load("medallion-flame", {"system.turn": turn}), np.array([0.7, -0.3])
     scene = scene.replace(scene.system.seeded(1))
     before = frames.Frames.of(scene.system)
     matrix = before.dragged(1, part, by)

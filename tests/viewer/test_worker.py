@@ -218,7 +218,7 @@ def test_a_scene_that_fails_is_reported_and_the_worker_goes_on(bench):
 
 
 def test_a_flame_has_a_cheap_preview_and_ends_as_the_headless_picture(bench):
-    scene = small("random-flame", {"system.quality": 40, "system.oversample": 2})
+    scene = small("medallion-flame", {"system.quality": 40, "system.oversample": 2})
     for changes in ({}, {"color.offset": 0.3}):
         pixels, _ = bench.draw(scene := scene.replace(changes))
         assert np.array_equal(pixels, headless(scene))
@@ -228,18 +228,18 @@ def test_a_flame_has_a_cheap_preview_and_ends_as_the_headless_picture(bench):
 
 
 def test_a_flames_new_tone_needs_no_preview(bench):
-    scene = small("random-flame", {"system.quality": 40})
+    scene = small("medallion-flame", {"system.quality": 40})
     bench.draw(scene)
     brighter = scene.replace({"system.brightness": 5})
     assert np.array_equal(bench.draw(brighter)[0], headless(brighter))
     assert len(bench.layers()) == 1
 
 
-@pytest.mark.parametrize("source", ["mandelbrot", "de-jong", "random-flame", "dragon"])
+@pytest.mark.parametrize("source", ["mandelbrot", "de-jong", "medallion-flame", "dragon"])
 @pytest.mark.parametrize("bits", [8, 16])
 def test_images_on_the_device_show_what_rows_would(bench, source, bits):
     scene = small(source, {"image.bits": bits, "engine.tuning": "gpu"})
-    if source == "random-flame":
+    if source == "medallion-flame":
         scene = scene.replace({"system.quality": 20})
     expected, _ = bench.draw(scene)
     bench.start(DeviceOutlet, TOO_SLOW)
@@ -359,10 +359,10 @@ def test_after_a_pan_only_a_finished_picture_replaces_the_finished_one(bench, ou
     assert top is not old
 
 
-@pytest.mark.parametrize("source", ["random-flame", "fern", "de-jong", "lorenz", "logistic"])
+@pytest.mark.parametrize("source", ["medallion-flame", "fern", "de-jong", "lorenz", "logistic"])
 def test_no_draft_is_much_emptier_than_the_picture(bench, source):
     bench.start(HostOutlet, replace(TOO_SLOW, piece=1e-6))
-    scene = small(source, {"system.quality": 40} if source == "random-flame" else {})
+    scene = small(source, {"system.quality": 40} if source == "medallion-flame" else {})
     pixels, _ = bench.draw(scene)
 
     def inked(picture):

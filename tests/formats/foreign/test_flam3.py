@@ -307,6 +307,6 @@ def test_what_a_flame_file_cannot_hold_is_refused_or_named(tmp_path):
 
 
 def test_a_random_flame_is_written_with_the_transforms_that_it_drew(tmp_path):
-    drawn = gf.save("random-flame", tmp_path / "a.flame").resolved().system.transforms
+    drawn = gf.save("medallion-flame", tmp_path / "a.flame").resolved().system.transforms
     read = gf.load(tmp_path / "a.flame").system.transforms
     assert [t.used for t in read] == [t.used for t in drawn]
