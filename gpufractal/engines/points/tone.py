@@ -28,7 +28,7 @@ _CATEGORIES = (
     *("#2fb59a", "#2ba3c4", "#3a82dc", "#8f66d6", "#d9486e"),
     *("#ea6a45", "#f29435", "#e8c04a", "#9cc45a"),
 )
-_LIGHTS = ((0.0, "#2f62ff"), (0.5, "#58d9a0"), (1.0, "#ff7a3c"))  # which add up to white
+_LIGHTS = ((0.0, "#3a5cd8"), (0.5, "#40d0f0"), (1.0, "#ffa850"))  # which add up to white
 _FADE = 0.2  # the level below which a dark background shows through
 _PAPER, _DARK, _CLASH = 0.6, 0.4, 0.25  # lightnesses in OKLab, and a difference of two
 _ORDERED = ("speed", "age", "height")

@@ -47,7 +47,8 @@ def julia_scene(scene: Scene, point: Point) -> Scene:
 
 def inset_scene(scene: Scene, point: Point, size: tuple[int, int]) -> Scene:
     """Return that Julia set as a small picture that is quick to draw."""
-    julia = julia_scene(scene, point).replace({"system.iterations": _INSET_ITERATIONS})
+    quick = {"system.iterations": _INSET_ITERATIONS, "system.rays": None}
+    julia = julia_scene(scene, point).replace(quick)
     return Scene(julia.system, color=julia.color, image=replace(julia.image, size=size))
 
 

@@ -112,7 +112,8 @@ class Replay:
 
     def add(self, batch: SeedBatch, level: int = 0) -> Work[None]:
         device, first = self._device, level * _SORTED_AT_ONCE
-        lasts = [1 + self._thinning * n for n in (0, *self._lengths)][first:]
+        too_short = max(self._trials.orbits.system.shortest - 2, 1)
+        lasts = [too_short, *(1 + self._thinning * n for n in self._lengths)][first:]
         ends = [*(lasts + lasts[-1:] * 3)[: _SORTED_AT_ONCE + 1], lasts[-1]]
         uniforms = {**self._trials.uniforms, **(batch.scattering or {}), "count": batch.count}
         run = _RUN if batch.scattering else 1

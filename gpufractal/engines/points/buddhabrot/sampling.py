@@ -38,9 +38,7 @@ def plot_buddhabrot(
     """
     frame = projection.frame
     trials = Trials(task, orbits, frame, FLOAT)
-    pilot = Chains(trials, _PILOT_SIDE)
-    yield from portion(pilot.advance(moving=False), 0, 0)
-    hits, thinning = pilot.mean_hits(), thinning_for(trials)
+    hits, thinning = (yield from _mean_hits(trials)), thinning_for(trials)
     pixel = float(np.hypot(*frame.basis).min()) / trials.half_side
     chained = hits < _FEWEST_HITS * thinning
     asked = task.scene.engine.precision in ("double", "multifloat")
@@ -55,6 +53,7 @@ def plot_buddhabrot(
         )
     share = 1.0
     if chained:
+        # They take short orbits too. The long ones alone lie on filaments, where chains get stuck.
         wanted = points / _CHAIN_COST
         chains = Chains(trials, _side_for(wanted / _FEWEST_GENERATIONS, _CHAIN_SIDES))
         if not (yield from portion(chains.close_in(), 0, 0)):
@@ -67,7 +66,9 @@ def plot_buddhabrot(
         hits, side, share = chains.mean_hits(), chains.side, chains.share
         wanted = min(wanted, points * thinning / max(hits, 1e-9))
     else:
-        wanted = min(points, points * thinning / hits)
+        if shortest := orbits.system.shortest:
+            hits = yield from _mean_hits(replace(trials, arithmetic=FLOAT, shortest=shortest))
+        wanted = points / max(hits / thinning, 1)
         side = _side_for(wanted / _FEWEST_BATCHES, _BATCH_SIDES)
     batches = max(round(wanted / side**2), 1)
     sampled_area = 4 * trials.half_side**2 * share * thinning / (batches * side**2)
@@ -86,6 +87,13 @@ def plot_buddhabrot(
     done = (math.ceil(shown) - 0.5) / batches if shown else 0
     yield from portion(replay.finish(), done, done)
     yield 1
+
+
+def _mean_hits(trials: Trials) -> Work[float]:
+    """Return how many points a scattered seed puts in view."""
+    pilot = Chains(trials, _PILOT_SIDE)
+    yield from portion(pilot.advance(moving=False), 0, 0)
+    return pilot.mean_hits()
 
 
 def _side_for(seeds: float, sides: tuple[int, ...]) -> int:

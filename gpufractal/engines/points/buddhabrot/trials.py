@@ -53,6 +53,7 @@ class Trials:
     orbits: SampledOrbits
     frame: Frame
     arithmetic: DirectArithmetic
+    shortest: int = 0  # steps, of the orbits that count
 
     @property
     def limit(self) -> int:
@@ -75,7 +76,7 @@ class Trials:
         """For `verdict.glsl`."""
         system = self.orbits.system
         uniforms = {"unit": self.unit, "starts": len(system.plane.orbits()), "limit": self.limit}
-        uniforms |= {"anti": int(system.anti), "shortest": max(system.shortest, 3)}
+        uniforms |= {"anti": int(system.anti), "shortest": max(self.shortest, 3)}
         return uniforms | {"bailout": system.bailout}
 
     def key(self, series: int, index: int) -> dict[str, Any]:
