@@ -7,6 +7,7 @@ from gpufractal.engines.pixels.newton import NewtonFamily
 from gpufractal.engines.task import DrawingEngine
 from gpufractal.scene.scene import Scene
 from gpufractal.systems.base import System
+from gpufractal.systems.pixels.basin import Basin
 from gpufractal.systems.pixels.newton import Newton
 from gpufractal.systems.points.cloud import PointSystem
 from gpufractal.systems.points.flame.system import Flame
@@ -39,4 +40,8 @@ def pixel_family(scene: Scene) -> KernelFamily:
 
 
 def _family_for(system: System) -> type[KernelFamily]:
+    if isinstance(system, Basin) and not system.is_planar:
+        from gpufractal.engines.pixels.trajectories import TrajectoryFamily
+
+        return TrajectoryFamily
     return NewtonFamily if isinstance(system, Newton) else EscapeFamily

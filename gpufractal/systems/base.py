@@ -66,6 +66,10 @@ class System(Section, ABC):
         """Name the cautions that only show while the automatic keys are not filled in."""
         return []
 
+    def with_half_steps(self) -> Self | None:
+        """Return the same with half the time step, if its picture is meant not to depend on that."""
+        return None
+
     def viewpoint(self) -> dict[str, object]:
         """Return what the automatic keys of [view] come to, except center and span."""
         return {"fit": "contain"}
@@ -147,6 +151,11 @@ class System(Section, ABC):
     def landmarks(self) -> Landmarks:
         """Return the key that lists its basins, the items, and numbers to know each one by."""
         raise NotImplementedError
+
+    @property
+    def carries_landmarks(self) -> bool:
+        """Whether only a device finds them quickly, and those of a like system lead to its own."""
+        return False
 
     def hue_step(self, count: int) -> float:
         """Return how far apart on the palette so many basins lie."""

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from gpufractal.formula.tree import (
 )
 from gpufractal.systems.base import Points
 
+T = TypeVar("T")
 GONE = 1e12  # an orbit this far out has escaped
 FLOAT_FLOOR, _DOUBLE_FLOOR = 1e-36, 1e-300
 _STIRRED_BIT = {"float": 17, "multifloat": 37, "double": 41}
@@ -134,6 +135,12 @@ class Dynamics:
 
     def _guarded_step(self, arithmetic: DirectArithmetic) -> tuple[Node, ...]:
         return _with_guards(self.variables, self.step, self.stirred, self.floored, arithmetic)
+
+    def carrying_extra(self) -> Self:
+        """Make the extra name one more coordinate, which never changes."""
+        variables, count = (*self.variables, self.extra), len(self.variables)
+        step = (*self.step[:count], Name(self.extra), *self.step[count:])
+        return replace(self, variables=variables, step=step, extra="@none", shown=self.pictured)
 
     def from_starts(self, starts: Points) -> Dynamics:
         """Binary fractions such as 1/4 were never rounded, so their own orbits are true."""
@@ -264,6 +271,31 @@ def code_of(
     ]
     defines = f"#define REST {len(rest)}\n#define LOCALS {len(own)}\n"
     return defines + routines.text(), costs[0]
+
+
+# Takes states, the steps to skip and those to keep; gives steps x orbits x coordinates.
+Follow = Callable[[Dynamics, Points, int, int], Generator[float, None, Points]]
+
+
+def on_host(work: Callable[[Follow], Generator[float, None, T]]) -> T:
+    """Do work whose orbits a device would otherwise follow."""
+
+    def follow(
+        dynamics: Dynamics, states: Points, skip: int, kept: int
+    ) -> Generator[float, None, Points]:
+        tails = np.empty((kept, *states.shape))
+        for step in range(-skip, kept):
+            tails[max(step, 0)] = states = dynamics.advance(states)
+        yield 1
+        return tails
+
+    steps = work(follow)
+    try:
+        while True:
+            next(steps)
+    except StopIteration as stop:
+        result: T = stop.value
+        return result
 
 
 def bounded(points: Points) -> Any:

@@ -12,11 +12,33 @@ from gpufractal.formula.parse import is_name
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import REQUIRED, setting
 from gpufractal.schema.table import Named
-from gpufractal.schema.values import Custom, ListOf, Text
+from gpufractal.schema.values import Custom, ListOf, Real, Text, as_sequence
 from gpufractal.systems.dynamics import Angle
 from gpufractal.systems.formulas import COORDINATES, FORMULA, MAX_COORDINATES, FormulaSystem
 
+MAX_STARTS = 256
+# A start on no line or plane that a symmetric formula would hold it to.
+ASKEW = (0.1, 0.137, 0.171, 0.113, 0.159, 0.127, 0.193, 0.149)
 NAMES = ListOf(Text(), 0, MAX_COORDINATES, r"\s*,\s*")
+
+
+def _read_point(value: object) -> object:
+    if as_sequence(value) is None and not (isinstance(value, str) and "," in value):
+        number = Scalar(real=False).parse(value).value
+        return (number.real, number.imag) if number.imag else (number.real,)
+    return ListOf(Real(-1e9, 1e9), 1, MAX_COORDINATES, ",").parse(value)
+
+
+def _read_points(value: object) -> object:
+    items = as_sequence(value)
+    if items is None or (
+        items and all(as_sequence(i) is None and not isinstance(i, str) for i in items)
+    ):
+        items = [value]  # one point, without the outer brackets
+    return ListOf(Custom(_read_point, "a point"), 1, MAX_STARTS).parse(items)
+
+
+POINTS = Custom(_read_points, f"a list of up to {MAX_STARTS} points")
 
 
 def _read_angles(value: object) -> object:

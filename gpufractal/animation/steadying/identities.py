@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ class _Guide(NamedTuple):
 
     features: Array
     hues: list[float]
+    values: list[Any]
 
     def followed(self, features: Array) -> tuple[list[int], list[float]]:
         """Return another moment's indices in this one's order, and their hues. Newcomers follow."""
@@ -38,16 +39,20 @@ class Identities:
         """`scenes` are evenly spaced moments, close enough for the nearest to be the same one."""
         self._guides: list[_Guide] = []
         for scene in scenes:
-            _, _, features = scene.system.landmarks()
+            self._key, values, features = scene.system.landmarks()
             if self._guides:
                 order, hues = self._guides[-1].followed(features)
-                self._guides.append(_Guide(features[order], hues))
+                self._guides.append(_Guide(features[order], hues, [values[k] for k in order]))
             else:
-                self._guides.append(_Guide(features, hues_of(scene, len(features))))
+                self._guides.append(_Guide(features, hues_of(scene, len(features)), list(values)))
 
     def applied(self, scene: Scene, share: float) -> Scene:
-        key, values, features = scene.system.landmarks()
         place = share * (len(self._guides) - 1)
+        if scene.system.carries_landmarks:
+            around = (self._guides[math.floor(place)], self._guides[math.ceil(place)])
+            guide = max(around[:: 1 if place % 1 < 0.5 else -1], key=lambda each: len(each.hues))
+            return recording(scene, {self._key: guide.values, "color.hues": guide.hues})
+        key, values, features = scene.system.landmarks()
 
         def unlikeness(index: int) -> tuple[int, float]:
             return abs(len(self._guides[index].hues) - len(features)), abs(index - place)

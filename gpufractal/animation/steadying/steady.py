@@ -70,7 +70,7 @@ class Steady:
         shares = np.linspace(0, 1, _knot_count(timeline, frames)).tolist()
         first = prepare(timeline.at(0))
         self._fixed = _choices(first, timeline)
-        self._identities = _identities(first, timeline, shares)
+        self._identities = _identities(first, timeline, shares, prepare)
         self._framing = self._framed(first, len(shares), prepare)
         if any(entry.key in _SURVEYED for entry in first.record):
             self._survey(shares, prepare, report)
@@ -161,13 +161,17 @@ def _choices(first: Scene, timeline: Timeline) -> dict[str, object]:
     }
 
 
-def _identities(first: Scene, timeline: Timeline, shares: list[float]) -> Identities | None:
+def _identities(
+    first: Scene, timeline: Timeline, shares: list[float], prepare: Prepare
+) -> Identities | None:
     if not _system_moves(timeline):
         return None
     if value_at(first, "system.roots") == AUTO:
         return Identities(map(timeline.at, np.linspace(0, 1, _ROOT_STEPS).tolist()))
     if value_at(first, "system.attractors") == AUTO and first.resolved().color.by == "basin":
-        return Identities(map(timeline.at, shares))
+        scenes = map(timeline.at, shares)
+        found = (prepare(scene).resolved() for scene in scenes)
+        return Identities(found if first.system.carries_landmarks else scenes)
     return None
 
 

@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pacing import shade_paced
+from gpufractal.engines.points.serial import followed
 from gpufractal.engines.task import Array, DrawingEngine, Task, Work, portion
 from gpufractal.formula.arithmetic import DOUBLE, FLOAT
 from gpufractal.gpu.programs import Shader
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.dynamics import Dynamics
+from gpufractal.systems.pixels.attractors import habitats
 from gpufractal.systems.pixels.attractors import search as plan
+from gpufractal.systems.pixels.attractors.habitats import Habitat
 from gpufractal.systems.pixels.attractors.search import Ends, Point, Portrait
 from gpufractal.systems.pixels.attractors.surroundings import Surroundings
+from gpufractal.systems.pixels.basin import Basin
 from gpufractal.systems.pixels.escape_time import EscapeTime
 
 _FLOAT_CLOSENESS = 2e-6
 _ATTRACTORS = DeviceCache[Hashable, tuple[Point, ...]](2 * plan.MAX_CANDIDATES)
 _PORTRAITS = DeviceCache[Hashable, Portrait](2 * plan.MAX_CANDIDATES)
+_HABITATS = DeviceCache[Hashable, tuple[Habitat, ...]](8)
 _STEPS = 3500  # of a texel, about
 _SHARED = ("SEEDS", "ATTEMPTS", "TRIAL", "SETTLING", "WATCHED", "LONGEST_CYCLE")
 _DEFINES = {name: getattr(plan, name) for name in (*_SHARED, "ORBITS", "LENGTH", "ARRIVING")}
@@ -38,7 +43,9 @@ def settle_attractors(
     undecided = fields is None and by == AUTO
     needed = {"basin", "attractors"}.intersection([by] if fields is None else fields)
     if system.attractors == AUTO and (needed or undecided or system.draw_attractors):
-        points = yield from portion(_attractors(task, system), 0, 0)
+        spatial = isinstance(system, Basin) and not system.is_planar
+        work = _search(task, system) if spatial else _attractors(task, system)  # type: ignore[arg-type]
+        points = yield from portion(work, 0, 0)
         task.record({"system.attractors": points})
         if system.draw_attractors and not points:
             task.caution("no attractor was found, so none is drawn")
@@ -58,6 +65,23 @@ def surroundings_for(task: Task, system: EscapeTime) -> Work[Surroundings]:
 
 
 _surroundings = lru_cache(maxsize=4)(Surroundings.of)
+
+
+def habitats_for(task: Task, system: Basin) -> Work[tuple[Habitat, ...]]:
+    """Return one for each attractor of a system that is not planar."""
+    kept, key = _HABITATS.on(task.device), (system.terrain, settled(system.attractors))
+    if (found := kept.get(key)) is None:
+        work = habitats.habitats_of(*key, partial(followed, task))
+        kept.put(key, found := tuple((yield from portion(work, 0, 0))))
+    return found
+
+
+def _search(task: Task, system: Basin) -> Work[tuple[Point, ...]]:
+    kept, seeds = _ATTRACTORS.on(task.device), system.seeds()
+    if (found := kept.get(key := (system.terrain, seeds.tobytes()))) is None:
+        found = yield from habitats.search(system.terrain, seeds, partial(followed, task))
+        kept.put(key, found)
+    return found
 
 
 def _attractors(task: Task, system: EscapeTime) -> Work[tuple[Point, ...]]:

@@ -20,7 +20,7 @@ from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.systems.dynamics import Dynamics
 from gpufractal.systems.pixels.attractors.search import Portrait
-from gpufractal.systems.points.orbits.walkers import POOL_ROW, Seeds, Walkers
+from gpufractal.systems.points.orbits.walkers import Seeds, Walkers
 
 _FEWEST_POINTS, _MOST_POINTS = 2**16, 2**21
 _PARTING = 64  # steps in which walkers from one place go their own ways
@@ -34,6 +34,7 @@ class Cloud:
         self,
         task: Task,
         dynamics: Dynamics,
+        states: Array,
         portraits: Sequence[Portrait],
         projection: Projection,
         pen: Pen,
@@ -45,7 +46,7 @@ class Cloud:
         width, height = projection.frame.size
         self._points = min(max(width * height // 2, _FEWEST_POINTS), _MOST_POINTS)
         pool = np.vstack([each.points for each in portraits])
-        seeds = Seeds(pool.reshape(-1, POOL_ROW, 4), len(pool))
+        seeds = Seeds.of(dynamics, states, np.zeros(len(states)))
         walkers = Walkers(dynamics, seeds, "density", _PARTING, _PARTING)
         self._rule = replace(walkers.rule(FLOAT), dimensions=2)
         share = self._points / len(portraits)

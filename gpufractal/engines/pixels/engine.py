@@ -16,6 +16,7 @@ from gpufractal.engines.pixels.attractors import settle_attractors
 from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.pixels.fate import SETTLING_TIME
 from gpufractal.engines.pixels.globe import cleared_round_globe
+from gpufractal.engines.pixels.halving import check_time_step
 from gpufractal.engines.pixels.kernel import NEVER
 from gpufractal.engines.pixels.legend import KeyMaker, unlit
 from gpufractal.engines.pixels.overlay import overlay_for
@@ -97,6 +98,7 @@ class PixelEngine(DrawingEngine):
             task.caution(f"the picture is empty: {family.why_empty()}")
         if "distance" in names and float(probe.frame.pixel) < _LEAST_DISTANCE:
             task.caution("at this depth distance rounds to 0; ask for pixel_distance in its place")
+        yield from portion(check_time_step(task, self.family, list(names), limit), 1, 1)
         yield from family.prepare(task, names)
         fields = family.publish(outputs, names, probe.frame)
         return cleared_round_globe(fields, probe.frame) if family.system.is_globe else fields
@@ -163,6 +165,7 @@ class PixelEngine(DrawingEngine):
             for canvas, overlay, tile in zip(canvases, overlays, tiles, strict=True):
                 canvas.finish(overlay.over(tile))
             yield share[1]
+        yield from portion(check_time_step(task, self.family, fields, limit), 1, 1)
         if len(painter.counts_seen) != 1:
             return
         (count,), own = painter.counts_seen, task.scene.color.by in task.scene.color.programs

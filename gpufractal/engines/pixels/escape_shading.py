@@ -51,6 +51,7 @@ def escape_shading(
         "INTERIOR": color.by in FATES,
         "BASIN": color.by == "basin",
         "SETTLING": timed,
+        "INDEXED": not system.is_planar,
         "PERIOD": color.by == "period",
         "PER_CYCLE": color.by in FATES and _per_cycle(scene) > 0,
         "RELIEF": bool(system.relief),
@@ -83,6 +84,7 @@ def escape_shading(
         "finest": FINEST,
         "pixel_shape": scene.view.frame(scene.image.size).shape,
         "per_cycle": _per_cycle(scene),
+        "exponent_scale": 1,
     }
     shading = Shading.of(scene, scale, "color/escape.frag", defines, uniforms)
     if not (has_picture and color.trap_picture):

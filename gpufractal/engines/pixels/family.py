@@ -27,7 +27,8 @@ _SPOTS = np.array([(x, y) for x in (-0.5, -0.17, 0.19, 0.5) for y in (-0.5, -0.2
 class KernelFamily(ABC):
     """A resolved scene's kernels, and what becomes of their outputs."""
 
-    fewest_steps: ClassVar[int]  # that an automatic limit comes to
+    shares_kernels: ClassVar[bool] = True  # with layers that differ only in their colors
+    fewest_steps: int  # that an automatic limit comes to
     system: PixelSystem
     needs_doubles = False  # whatever the view
     relief = 0.0  # the depth of the landscape that the picture shows, if it shows one
@@ -40,7 +41,7 @@ class KernelFamily(ABC):
         """Name the fields that are computed by default, and those that can be asked for."""
 
     def prepare(self, task: Task, fields: Sequence[str]) -> Work[None]:
-        """Work out on the device what `publish` and `shading` need for these fields."""
+        """Work out on the device what `kernels`, `publish` and `shading` need for these fields."""
         yield from ()
 
     def color_defaults(self, by: str) -> dict[str, object]:

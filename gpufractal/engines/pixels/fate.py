@@ -30,6 +30,7 @@ FATES = ("lyapunov", "period", "basin")
 _NEEDED = {**dict.fromkeys(FATES[:2], ("period", "lyapunov")), "basin": ("end_x", "end_y")}
 SETTLING_TIME = "settling_time"
 _LONGEST_TRANSIENT = 256
+_LEAST_SETTLING_RANGE = 1  # step
 _HALF_REMOTE = 8  # cells from an attractor, at which a step counts as a half
 _OUTPUTS = ("period", "lyapunov", "end_x", "end_y")
 _CLOSEST = {"float": 1e-5, "multifloat": 1e-11, "double": 1e-12}  # that a cycle surely returns
@@ -93,6 +94,16 @@ def with_settling_time(kernel: Kernel, device: Device, near: Surroundings, limit
         uniforms={**kernel.uniforms, **uniforms},
         tables=LookupTables({"attractor_distance": device.upload(cells)}),
     )
+
+
+def settling_levels(times: Array) -> tuple[float, float]:
+    """Return the settling times that are lightest and darkest."""
+    times = times[np.isfinite(times) & (times > 0)]  # orbits that escape have 0
+    low, median, high = np.quantile(times if times.size else [0], (0.005, 0.5, 0.99)).tolist()
+    # The median keeps a middling shade, even if a row of samples lies on a line that never settles.
+    width = float(np.clip(high - low, 4 * (median - low), 8 * (median - low)))
+    high = low + max(width, _LEAST_SETTLING_RANGE)
+    return round(low, 3), round(high, 3)
 
 
 def fate_field(near: Surroundings | None, outputs: Arrays, name: str) -> Array:

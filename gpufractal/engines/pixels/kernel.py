@@ -55,6 +55,7 @@ class Kernel:
     pictures: Mapping[str, Array] = field(default_factory=dict)  # that its colorings look at
     # A kernel that skips steps counts them itself. Its pass is this many rounds of `cost`.
     budget: int | None = None
+    in_lanes: bool = False  # whether it gains from lanes even so
     reach: Reach = Reach()
     listed: bool = False  # whether its shader for lists is compiled in any case, and slowly
 

@@ -105,7 +105,8 @@ class KeyMaker:
 
         def value_at(places: Array) -> Array:
             firmness = ((highest + _FIRMEST) * places - _FIRMEST).clip(-0.9999, 0.9999)
-            return np.asarray(-np.sign(firmness) * np.log1p(-(firmness**2)))
+            scale = self._shading.uniforms["exponent_scale"]
+            return np.asarray(-np.sign(firmness) * np.log1p(-(firmness**2)) / scale)
 
         power = self._shading.uniforms["per_cycle"]
         factor = " × period" + f"^{power:.2g}" * (power < 1) if power else ""
@@ -138,7 +139,7 @@ class KeyMaker:
         shading = replace(self._shading, uniforms=uniforms, tables={**self._shading.tables, **grid})
         levels = self._scene.color.inside_levels
         key = KeyMaker(self._device, self._scene, shading).key(
-            lambda index, times: {**_BOUNDED, "end_x": index + 0.5, "settling_time": times},
+            lambda k, times: {**_BOUNDED, "end_x": k + 0.5, "basin": k, "settling_time": times},
             Quantity.even("steps to settle", settled(levels), True) if timed else None,
             "attractor through",
             [point_name(point) for point in attractors],

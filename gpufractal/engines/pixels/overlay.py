@@ -10,15 +10,18 @@ import numpy as np
 
 from gpufractal.color.ink import Coat, Ink, Pen, strokes
 from gpufractal.color.spaces import linear_color
-from gpufractal.engines.pixels.attractors import portraits_for
 from gpufractal.engines.pixels.equipotentials import Equipotentials
 from gpufractal.engines.pixels.globe import GlobeLight, on_near_side
+from gpufractal.engines.pixels.attractors import habitats_for, portraits_for
 from gpufractal.engines.points.projection import FINEST_PIXEL, Projection
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import settled
 from gpufractal.systems.pixels.escape_time import EscapeTime, Marks, PixelSystem
+from gpufractal.systems.dynamics import Dynamics
+from gpufractal.systems.pixels.attractors.search import Portrait
+from gpufractal.systems.pixels.basin import Basin
 
 _LINE, _CLOUD, _HALO = 0.28, 0.16, 0.24  # radii, as shares of a dot's
 _CONTOUR = 0.17
@@ -37,6 +40,22 @@ class OrbitOverlay:
         for layer in self.layers:
             tile = layer.over(tile)
         return tile
+
+
+def _attractors(
+    task: Task, system: EscapeTime
+) -> Work[tuple[list[Portrait], tuple[Dynamics, Array]]]:
+    """Return each as it is seen, and the step and some states of those that are no cycles."""
+    clouds: list[Array]
+    if system.is_planar or not isinstance(system, Basin):
+        portraits = yield from portraits_for(task, system)
+        clouds = [
+            each.points[:, : system.dynamics.size] for each in portraits if each.cycle is None
+        ]
+        return portraits, (system.dynamics, np.vstack(clouds or [np.zeros(0)]))
+    found, dynamics = (yield from habitats_for(task, system)), system.tracing
+    clouds = [each.states for each in found if not each.is_cycle]
+    return [each.portrait() for each in found], (dynamics, np.vstack(clouds or [np.zeros(0)]))
 
 
 def overlay_for(task: Task, system: PixelSystem, frame: Frame) -> Work[OrbitOverlay]:
@@ -88,14 +107,14 @@ def _orbits(
     dots = [*marks.paths, *([] if marks.dots is None else [marks.dots])]
     if marks.attractors:
         assert isinstance(system, EscapeTime)
-        portraits = yield from portraits_for(task, system)
+        portraits, states = yield from _attractors(task, system)
         dots += [each.cycle for each in portraits if each.cycle is not None]
         if not all(len(each.points) for each in portraits):
             task.caution("the orbit of a point in system.attractors escapes, so it is not drawn")
         if clouds := [each for each in portraits if each.cycle is None]:
             from gpufractal.engines.pixels.cloud import Cloud  # it brings in the point engine
 
-            layers.append(Cloud(task, system.dynamics, clouds, projection, pen, _CLOUD * radius))
+            layers.append(Cloud(task, *states, clouds, projection, pen, _CLOUD * radius))
 
     def placed(points: Array) -> Array:
         points = on_near_side(points, task.scene) if system.is_globe else points

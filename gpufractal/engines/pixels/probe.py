@@ -76,6 +76,7 @@ class Probe:
             kernels = yield from portion(work, 0, REFERENCE_SHARE)
         else:
             arithmetic = arithmetic.refined_for(rounding)
+            yield from family.prepare(task, [name for name in fields if name in outputs])
             kernels = family.kernels(outputs, frame, arithmetic, spare)
         fate = None if survey else family.fate_kernel(fields, frame, limit, arithmetic)
         if fate and task.arithmetic == PERTURBATION:
@@ -107,6 +108,11 @@ class Probe:
     def common_steps(self) -> int:
         """The length of the longest reference orbit, or 0 without perturbation."""
         return max(start.kernel.reach.common_steps for start in self.starts)
+
+    def within(self, frame: Frame) -> Probe:
+        """Return the first start's kernels for another frame of the same view."""
+        fate = self.fate and replace(self.fate, frame=frame)
+        return replace(self, starts=[replace(self.starts[0], frame=frame)], fate=fate)
 
     def grid(self, area: Area | None = None, as_list: bool = False) -> Samples:
         return Samples.grid(self.frame, area, as_list or self.starts[0].kernel.listed)

@@ -33,7 +33,8 @@ _OVERFLOWING_FORMULAS = DeviceCache[str, bool](256)
 
 
 def lanes_for(task: Task, kernels: Sequence[Kernel]) -> int:
-    alone = any(kernel.budget or kernel.cost > _COSTLIEST_IN_LANES for kernel in kernels)
+    alone = any(kernel.budget and not kernel.in_lanes for kernel in kernels)
+    alone |= any(kernel.cost > _COSTLIEST_IN_LANES for kernel in kernels)
     alone |= any(kernel.kept > _LARGEST_IN_LANES for kernel in kernels)
     alone |= any(kernel.arithmetic.multifloat for kernel in kernels)
     # A state with a derivative hides some latency by itself, and in doubles all of it.

@@ -74,7 +74,9 @@ class Sharing:
         insides = sum(side == "inside" for side, _ in self._colorings)
         suns = {tuple(sun(member.scene)) for member in self.members if member.relief}
         pictures = {coloring.picture for _, coloring in self._colorings} - {""}
-        return len(self.outputs) <= MAX_TARGETS and max(insides, len(suns), len(pictures)) <= 1
+        alone = 0 if self.kind.shares_kernels else len(self.members)
+        most = max(insides, len(suns), len(pictures), alone)
+        return len(self.outputs) <= MAX_TARGETS and most <= 1
 
     def family(self, scene: Scene) -> KernelFamily:
         """Return the family whose kernel serves all; `scene` is the first one's."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pixels.family import FamilyOf
-from gpufractal.engines.pixels.fate import SETTLING_TIME
+from gpufractal.engines.pixels.fate import SETTLING_TIME, settling_levels
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, OVERFLOWED
 from gpufractal.engines.pixels.probe import SURVEY_SAMPLES, Probe
 from gpufractal.engines.pixels.sampler import finish_orbits
@@ -26,7 +26,6 @@ _FEWEST_ROUNDS, _MOST_ROUNDS = 16, 1024  # lengths of a deep view's reference
 _MOST_ADDITIONS = 2e11  # at worst, for one round of the survey
 _LATE_SHARE = 0.004  # of the samples may end in the last three quarters of an automatic limit
 _WORTHWHILE_SHARE = 0.025  # and of those in doubt, since chaotic orbits never stop trickling out
-_LEAST_SETTLING_RANGE = 1  # step
 _ROUNDS_NEEDED = DeviceCache[Hashable, int](1)  # by the last survey
 
 
@@ -160,19 +159,13 @@ def settle_settling_levels(task: Task, kind: FamilyOf) -> Work[None]:
     probe, _ = yield from portion(_holding_cautions(task, work), 0, 0)
     if probe.fate is None or SETTLING_TIME not in probe.fate_outputs:
         return
-    frame = probe.frame.coarse(SURVEY_SAMPLES // 4)
-    start, fate = (replace(each, frame=frame) for each in (probe.starts[0], probe.fate))
-    probe = replace(probe, starts=[start], fate=fate, fate_outputs=(SETTLING_TIME,))
+    probe = probe.within(probe.frame.coarse(SURVEY_SAMPLES // 4))
+    probe = replace(probe, fate_outputs=(SETTLING_TIME,))
     sampling = probe.sampling(probe.grid())
     yield from portion(sampling.begin(), 0, 0)
     field = sampling.fields()[SETTLING_TIME]
     times = read_field(task.device, SETTLING_TIME, field, sampling.samples)
-    times = times[np.isfinite(times) & (times > 0)]  # orbits that escape have 0
-    low, median, high = np.quantile(times if times.size else [0], (0.005, 0.5, 0.99)).tolist()
-    # The median keeps a middling shade, even if a row of samples lies on a line that never settles.
-    width = float(np.clip(high - low, 4 * (median - low), 8 * (median - low)))
-    high = low + max(width, _LEAST_SETTLING_RANGE)
-    task.record({"color.inside_levels": (round(low, 3), round(high, 3))})
+    task.record({"color.inside_levels": settling_levels(times)})
 
 
 def periods_in_view(task: Task, kind: FamilyOf) -> Work[Array]:
@@ -180,10 +173,8 @@ def periods_in_view(task: Task, kind: FamilyOf) -> Work[Array]:
     family = kind(task.scene)
     work = Probe.of(task, kind, family.fields_for_color(), settled(family.system.iterations))
     probe, _ = yield from _holding_cautions(task, work)
-    assert probe.fate is not None
-    frame = probe.frame.coarse(SURVEY_SAMPLES)
-    start, fate = (replace(each, frame=frame) for each in (probe.starts[0], probe.fate))
-    outputs = yield from replace(probe, starts=[start], fate=fate).arrays((0, 0, *frame.size))
+    probe = probe.within(probe.frame.coarse(SURVEY_SAMPLES))
+    outputs = yield from probe.arrays((0, 0, *probe.frame.size))
     return np.where(outputs["iterations"] < 0, outputs["period"], -1)
 
 

@@ -17,11 +17,13 @@ from gpufractal.engines.points.choice import accumulator_for
 from gpufractal.engines.points.dots import reach_of
 from gpufractal.engines.points.exposure import Exposure
 from gpufractal.engines.points.formulas import swarm_orbits, sweep
+from gpufractal.engines.points.halving import check_time_step
 from gpufractal.engines.points.legend import cloud_keys
 from gpufractal.engines.points.plots import plot_colors, plot_lines
 from gpufractal.engines.points.pools import pool_of
 from gpufractal.engines.points.preimages import plot_preimages
 from gpufractal.engines.points.projection import Projection
+from gpufractal.engines.points.serial import followed
 from gpufractal.engines.points.strata import stratified
 from gpufractal.engines.points.sums import Band
 from gpufractal.engines.points.swarm import swarm
@@ -70,6 +72,8 @@ class PointEngine(DrawingEngine):
             return cloud.outline(settle_points(task))
         if isinstance(cloud, Pooled):
             return cloud.system.outline_of((yield from _pool(task, cloud)))
+        if isinstance(cloud, Sweep) and cloud.framed:
+            return (yield from cloud.framed(partial(followed, task)))
         return system.outline()
 
     def settings_used(self, scene: Scene) -> set[str]:
@@ -183,6 +187,7 @@ def _count(task: Task, frame: Frame, points: int, into: Accumulator) -> Work[Non
         if not len((pool := (yield from _pool(task, cloud))).points):
             return
         cloud = cloud.given(pool)
+    yield from check_time_step(task, cloud.plotted if isinstance(cloud, Sweep) else None)
     match cloud:
         case Rule():
             yield from swarm(task, cloud, projection, points, into)

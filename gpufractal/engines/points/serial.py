@@ -9,7 +9,7 @@ import numpy as np
 from gpufractal.engines.pacing import paced, shade_paced
 from gpufractal.engines.points.course import MOST_POINTS, Course
 from gpufractal.engines.task import Array, Task, Work, portion
-from gpufractal.formula.arithmetic import DirectArithmetic
+from gpufractal.formula.arithmetic import FLOAT, DirectArithmetic
 from gpufractal.gpu.device import MAX_TARGETS, Inputs
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.programs import Shader
@@ -154,3 +154,14 @@ class Serial:
             self._task, (self._shader, max(leaps), self._orbits), len(leaps), take, rate
         )
         return checkpoints
+
+
+def followed(task: Task, dynamics: Dynamics, states: Array, skip: int, kept: int) -> Work[Array]:
+    """Return `kept` steps x orbits x coordinates, in the cheapest arithmetic that tells the time.
+
+    Records follow from these, so engine.precision has no say.
+    """
+    exact = dynamics.clocked or dynamics.stirred
+    serial = Serial(task, dynamics, states, Course.finest_on(task.device) if exact else FLOAT)
+    yield from serial.skip(skip)
+    return (yield from serial.states(kept))

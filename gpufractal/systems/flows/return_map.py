@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from gpufractal.formula.arithmetic import FLOAT, DirectArithmetic
 from gpufractal.formula.following import OrbitLoop, Substeps
 from gpufractal.formula.routines import layout_of
-from gpufractal.formula.tree import Node
+from gpufractal.formula.tree import Name, Node
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics, code_of
 from gpufractal.systems.flows.steps import ELAPSED, PHASE
@@ -44,6 +44,9 @@ class ReturnMap(Dynamics):
         names, ending = (*self.variables, *LOCALS), (*self.arrival, PHASE, ELAPSED)
         substep = Dynamics("real", names, self.step, self.values, self.extra)
         return substep, Dynamics("real", names, ending, self.values, self.extra)
+
+    def carrying_extra(self) -> Self:
+        return replace(super().carrying_extra(), arrival=(*self.arrival, Name(self.extra)))
 
     def returns(self, points: Points, extra: Any = 0.0, sloped: bool = False) -> Returns:
         """Follow each row of `points` to its next strobe or crossing."""

@@ -6,10 +6,11 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal, Self
 
 import numpy as np
 
+from gpufractal.errors import InputError
 from gpufractal.formula.calculus import TWO, derivative, div, mul, neg, sub
 from gpufractal.formula.evaluate import evaluate, evaluator
 from gpufractal.formula.tree import ONE, Call, Name, Node, call, names_in, number, substitute, walk
@@ -19,6 +20,7 @@ from gpufractal.systems.dynamics import Dynamics
 from gpufractal.systems.flows import steps
 from gpufractal.systems.flows.return_map import MAX_SUBSTEPS, ReturnMap
 from gpufractal.systems.flows.steps import DT, TIME, Equations
+from gpufractal.systems.flows.surface import on_surface
 from gpufractal.systems.formulas import fix_exponents
 from gpufractal.systems.state import StateSpace
 
@@ -95,11 +97,25 @@ class Flowing(StateSpace):
             raise self.fault("dt", f"{cause}; raise it")
         return count
 
-    def with_half_steps(self) -> Any:
-        """Return the same system with half the dt, or None if that is beyond the limits."""
+    def free_coordinate(self, fixed: Sequence[str]) -> int:
+        """Return the one that `conserved` is solved for: the last that is not fixed."""
+        trees = self.flow_trees()
+        taken = {*fixed, *(names_in(trees["section"]) if self.section else ())}
+        used = [k for k, x in enumerate(self.coordinates) if x in names_in(trees["conserved"])]
+        return max(used, key=lambda k: (self.coordinates[k] not in taken, k))
+
+    def lifted(self, point: Sequence[Node], fixed: Sequence[str]) -> tuple[Node, ...]:
+        """Move a start to where `conserved` is 0, if that is given."""
+        if not self.conserved:
+            return tuple(point)
+        known = {name: v for name, v in self.params.numbers().items() if name not in self.varying}
+        (conserved,) = fix_exponents((self.flow_trees()["conserved"],), known)
+        return on_surface(conserved, self.coordinates, point, self.free_coordinate(fixed))
+
+    def with_half_steps(self) -> Self | None:
         try:
-            return self.changed({"dt": self.dt / 2})
-        except ValueError:
+            return self.changed({"dt": self.dt / 2}) if self.has_returns else None
+        except InputError:  # steps so fine that there is no room for more
             return None
 
     def _equations(self, field: Dynamics) -> tuple[Equations, dict[str, Node]]:
@@ -157,7 +173,7 @@ class Flowing(StateSpace):
             clocked=equations.clocked,
             most_substeps=most,
             usual_substeps=usual,
-            arrival=steps.arrival(equations, loses),
+            arrival=steps.arrival(equations, trees.get("section"), loses),
         )
 
 
@@ -177,6 +193,10 @@ class MapOrFlow(Flowing):
     @property
     def has_returns(self) -> bool:
         return self.flow
+
+
+def too_coarse(part: str) -> str:
+    return f"halving system.dt changes {part}, so the steps are too coarse; lower it"
 
 
 def _forcing_periods(

@@ -2,20 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 
-from gpufractal.formula.calculus import MINUS_ONE, TWO, add, differential, div, mul, neg, sub
-from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, number, substitute_all
+from gpufractal.formula.calculus import (
+    MINUS_ONE,
+    TWO,
+    add,
+    differential,
+    differentials,
+    div,
+    mul,
+    neg,
+    sub,
+)
+from gpufractal.formula.tree import (
+    ONE,
+    ZERO,
+    Call,
+    Name,
+    Node,
+    call,
+    number,
+    rebuilt,
+    substitute_all,
+)
 from gpufractal.systems.dynamics import Angle, with_wrapping
 
 TIME, DT = Name("@time"), Name("@dt")
-# Of a return that is under way: how far it has got, which is below 0 at its end, and its time.
+# Of a return that is under way: how far it has got, which is -1 at its end, and its time.
 PHASE, ELAPSED = Name("@phase"), Name("@elapsed")
 Trees = tuple[Node, ...]
-_NEWTON_STEPS = 3  # each squares the error in time, from that of one step
+_NEWTON_STEPS = 2  # and one more on arrival; each squares the error in time, from that of one step
 _ON_SECTION = number(-0.01)  # of a step; an orbit that sets out this near has crossed already
+_AT_REST, _STUCK = 1e-12, number(-2)  # the length of a step, and the PHASE that follows
 _NAN = call("sqrt", MINUS_ONE)
 
 
@@ -99,10 +120,7 @@ def section_substep(equations: Equations, section: Node) -> Trees:
     chooses the lengths of a few more, so a crossing is as accurate as any step of the method.
     """
     point, now = equations.point, equations.now
-    rates = dict(zip(equations.variables, equations.velocity, strict=True)) | {TIME.name: ONE}
-    height, climb = equations.at([section, differential(section, rates, "real")], point, now)
-    back = neg(div(height, _either("gt", climb, number(1e-30))))
-    back = _either("lt", _either("gt", back, neg(DT)), DT)
+    height, back = _way_to(equations, section)
     done, closing = call("lt", PHASE, ZERO), call("ge", PHASE, TWO)
     span = call("if", done, ZERO, call("if", closing, back, DT))
     moved = equations.stepped(now, span)
@@ -110,14 +128,26 @@ def section_substep(equations: Equations, section: Node) -> Trees:
     below = call("if", call("gt", PHASE, ZERO), ZERO, mul(_ON_SECTION, sub(reached, height)))
     crossed = call("and", call("lt", height, below), call("ge", reached, ZERO))
     phase = call("if", closing, add(PHASE, ONE), call("if", crossed, TWO, ONE))
-    over = call("or", done, call("gt", PHASE, number(_NEWTON_STEPS)))
-    phase = call("if", call("lt", call("abs", reached), number(1e30)), phase, MINUS_ONE)
+    over = call("gt", PHASE, number(_NEWTON_STEPS))
+    # An orbit that has come to rest or turned NaN will not cross, and need not be waited for.
+    stride = reduce(add, [ZERO, *(call("abs", sub(*x)) for x in zip(moved, point, strict=True))])
+    moves = call("gt", add(stride, number(int(equations.clocked))), number(_AT_REST))
+    phase = call("if", call("or", closing, moves), phase, _STUCK)
     # An angle that has just crossed may lie beyond its end, and must stay there to be found.
     seeking = call("not", call("or", closing, crossed))
     pairs = zip(with_wrapping(moved, equations.angles), moved, strict=True)
     moved = tuple(x if wrapped is x else call("if", seeking, wrapped, x) for wrapped, x in pairs)
-    phase = call("if", over, MINUS_ONE, phase)
+    phase = call("if", done, PHASE, call("if", over, MINUS_ONE, phase))
     return (*moved, *[TIME] * equations.clocked, phase, add(ELAPSED, span))
+
+
+def _way_to(equations: Equations, section: Node) -> tuple[Node, Node]:
+    """Return the section's formula here, and Newton's guess of the time to its zero."""
+    rates = dict(zip(equations.variables, equations.velocity, strict=True)) | {TIME.name: ONE}
+    trees = [section, differential(section, rates, "real")]
+    height, climb = equations.at(trees, equations.point, equations.now)
+    time = neg(div(height, _either("gt", climb, number(1e-30))))
+    return height, _either("lt", _either("gt", time, neg(DT)), DT)
 
 
 def _either(comparison: str, value: Node, bound: Node) -> Node:
@@ -126,7 +156,26 @@ def _either(comparison: str, value: Node, bound: Node) -> Node:
 
 
 @lru_cache(maxsize=16)
-def arrival(equations: Equations, loses: bool) -> Trees:
-    """Return the state after the last substep. With `loses`, it is NaN if that came too soon."""
-    state, done = equations.settled(equations.point, equations.now), call("lt", PHASE, ZERO)
+def arrival(equations: Equations, section: Node | None, loses: bool) -> Trees:
+    """Return the state after the last substep. With `loses`, it is NaN if that came too soon.
+
+    A last small move along the velocity also lays any tangent vector into the section.
+    """
+    point, now, done = equations.point, equations.now, call("eq", PHASE, MINUS_ONE)
+    if section is not None:
+        back = call("if", done, _way_to(equations, section)[1], ZERO)
+        rates = equations.at(equations.velocity, point, now)
+        point = tuple(add(x, mul(back, rate)) for x, rate in zip(point, rates, strict=True))
+        now = add(now, back)
+    state = equations.settled(point, now)
     return tuple(call("if", done, x, _NAN) for x in state) if loses else state
+
+
+def rates_at_fixed_times(substep: Trees, tangents: Mapping[str, Node]) -> Trees:
+    """Differentiate a substep as if its length were given, which `arrival` makes up for."""
+    match substep[-1]:
+        case Call("add", (_, span)):
+            length = Name("@length")
+            held = rebuilt(substep, lambda node: length if node == span else node)
+            return substitute_all(differentials(held, tangents, "real"), {length.name: span})
+    return differentials(substep, tangents, "real")

@@ -20,7 +20,7 @@ from gpufractal.schema.section import AUTO, Auto, setting
 from gpufractal.schema.values import Flag, ListOf, Real, Whole
 from gpufractal.systems.base import Landmarks, Points, corners
 from gpufractal.systems.dynamics import Dynamics
-from gpufractal.systems.formulas import FormulaSystem, fix_exponents
+from gpufractal.systems.formulas import MAX_COORDINATES, FormulaSystem, fix_exponents
 from gpufractal.systems.pixels.attractors.host_orbits import find_attractors
 from gpufractal.systems.pixels.attractors.search import MAX_ATTRACTORS
 from gpufractal.systems.pixels.globe import VIEWPOINT, globe_places
@@ -30,6 +30,10 @@ from gpufractal.systems.pixels.rays.polynomial import Polynomial
 
 MAX_ITERATIONS = 2_000_000_000
 _WATCHED_STEPS = 240  # a multiple of most short periods
+_DECIDING_ATTRACTORS = (
+    *("formula", "program", "params", "bailout", "variables", "angles", "axes", "starts"),
+    *("flow", "method", "dt", "strobe", "section", "conserved"),
+)
 Box = tuple[float, float, float, float]
 
 
@@ -103,10 +107,10 @@ class EscapeTime(PixelSystem):
     bailout: float = setting(Real(1e-9, 1e15), 100.0, "The radius beyond which an orbit is gone.")
 
     attractors: tuple[tuple[float, ...], ...] | Auto = setting(
-        ListOf(ListOf(Real(-1e15, 1e15), 2, 3), 0, MAX_ATTRACTORS),
+        ListOf(ListOf(Real(-1e15, 1e15), 1, MAX_COORDINATES), 0, MAX_ATTRACTORS),
         AUTO,
         "A point on each attractor, in the order of the basins' indices.",
-        inputs=("system.formula", "system.program", "system.params", "system.bailout"),
+        inputs=tuple(f"system.{name}" for name in _DECIDING_ATTRACTORS),
     )
     draw_attractors: bool = setting(Flag(), False, "Draws the attractors over their basins.")
     paths: tuple[tuple[float, ...], ...] = setting(
@@ -197,6 +201,11 @@ class EscapeTime(PixelSystem):
         return self.has_one_map and not self.has_hidden_state
 
     @property
+    def is_planar(self) -> bool:
+        """Whether it is a map without angles whose first coordinates tell its attractors apart."""
+        return True
+
+    @property
     def is_mosaic(self) -> bool:
         return False
 
@@ -250,11 +259,14 @@ class EscapeTime(PixelSystem):
     def marks(self) -> Marks:
         return Marks(self.draw_attractors and self.attractors != (), self._paths)
 
+    def path_from(self, start: tuple[float, ...]) -> Points:
+        return self.orbit(self.path_steps + 1, (*start, 0.0)[: self.dimensions], 0)
+
     @cached_property
     def _paths(self) -> tuple[Points, ...]:
         paths = []
         for start in self.paths:
-            path = self.orbit(self.path_steps + 1, (*start, 0.0)[: self.dimensions], 0)
+            path = self.path_from(start)
             with np.errstate(over="ignore"):
                 gone = ~(np.linalg.norm(path, axis=1) <= self.radius)
             path = path[: gone.argmax() + 1] if gone.any() else path

@@ -16,7 +16,7 @@ from gpufractal.formats.foreign.fractint.templates import (
     values_of,
     with_functions,
 )
-from gpufractal.systems.points.orbits.iterated import MAX_STARTS
+from gpufractal.systems.state import MAX_STARTS
 
 _USUAL = "-2/2/-1.5/1.5"
 _IN_SPACE = ""

@@ -1,1 +1,1 @@
-"""Finding the attractors of a map of the plane, and telling which one a point is near."""
+"""Finding the attractors of a map or a flow, and telling which one a point is near."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar, Literal
@@ -16,7 +16,7 @@ from gpufractal.formula.tree import Domain, Node, names_in
 from gpufractal.schema.section import AUTO, REQUIRED, setting, settled
 from gpufractal.schema.values import Choice, Text
 from gpufractal.systems.base import Points, corners
-from gpufractal.systems.dynamics import Dynamics, bounded
+from gpufractal.systems.dynamics import Dynamics, Follow, bounded, on_host
 from gpufractal.systems.flows.settings import MapOrFlow
 from gpufractal.systems.points.cloud import cached_by_value
 from gpufractal.systems.points.orbits.iterated import Iterated
@@ -102,6 +102,8 @@ class Bifurcation(MapOrFlow, Iterated):
             raise self.fault("parameter", f"must be a name in the formula other than {others}")
         super().check()
         self.check_flow()
+        if self.conserved:
+            raise self.fault("conserved", "a diagram shows attractors, and such a flow has none")
         if self.parameter not in names_in(*self.trees()):
             raise self.fault("parameter", f"the formula does not use {self.parameter}")
         if self.is_plot and self.dimensions > MOST_FOR_EXPONENTS:
@@ -159,14 +161,15 @@ class Bifurcation(MapOrFlow, Iterated):
 
     @cached_by_value
     def outline(self) -> Points:
+        return on_host(self._framed)
+
+    def _framed(self, follow: Follow) -> Generator[float, None, Points]:
         """Frame the longest stretch of bounded orbits that do not come to rest, and its lead-in."""
-        values = np.linspace(-_SEARCHED, _SEARCHED, 1601)
-        dynamics, points = self.dynamics(), np.tile(self.start_points()[0], (len(values), 1))
-        history = [points := dynamics.advance(points, values) for _ in range(700)]
-        alive, tail = (
-            bounded(points),
-            np.array(history[-200:])[..., self.upward],
-        )
+        count, skip, kept = (161, 120, 40) if self.flow else (1601, 500, 200)
+        values = np.linspace(-_SEARCHED, _SEARCHED, count)
+        states = np.column_stack([np.tile(self.start_points()[0], (count, 1)), values])
+        tails = yield from follow(self.dynamics().carrying_extra(), states, skip, kept)
+        alive, tail = bounded(tails[-1]), tails[..., self.upward]
         with np.errstate(all="ignore"):
             low, high = tail.min(axis=0), tail.max(axis=0)
             lively: Any = alive & (high - low > 1e-2 * (1e-3 + np.abs(high)))
@@ -189,7 +192,8 @@ class Bifurcation(MapOrFlow, Iterated):
         starts, skip = self.start_points(), settled(self.skip)
         seeds = Seeds.of(self.dynamics(), starts, np.zeros(len(starts)))
         walkers = Walkers(self.dynamics(), seeds, by, skip, skip)
-        return Sweep(walkers, self.shown.index(self.upward), self._dip_between)
+        framed = self._framed if self.flow else None
+        return Sweep(walkers, self.shown.index(self.upward), self._dip_between, framed)
 
     def _dip_between(self, low: float, high: float) -> float:
         if not self.dynamics().floored:

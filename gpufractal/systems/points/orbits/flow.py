@@ -8,15 +8,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from gpufractal.formula.tree import Node
+from gpufractal.formula.evaluate import evaluator
+from gpufractal.formula.tree import Name, Node
+from gpufractal.schema.section import AUTO
 from gpufractal.systems.base import Points
-from gpufractal.systems.dynamics import Dynamics, Trail
+from gpufractal.systems.dynamics import Dynamics, Trail, bounded
 from gpufractal.systems.flows.settings import Flowing
 from gpufractal.systems.flows.steps import DT
 from gpufractal.systems.points.cloud import cached_by_value
 from gpufractal.systems.points.orbits.maps import Map
 
 _GOLDEN = (5**0.5 - 1) / 2
+_TRIALS, _TRIAL_STEPS, _SPREAD_STARTS = 256, 500, 32
 _SETTLING_RETURNS, _RETURNS_IN_ORBIT = 100, 2000
 
 
@@ -88,6 +91,62 @@ class Flow(Flowing, Map):
     @cached_by_value
     def dynamics(self) -> Dynamics:
         return self.return_map(self.as_written()) if self.has_returns else self.small_steps()
+
+    def _on_surface(self, points: Points) -> Points:
+        """Solve for one coordinate, so that `conserved` is 0; NaN where it cannot be."""
+        if not self.conserved:
+            return points
+        values, names = self.params.numbers(), self.coordinates
+        trees = self.lifted([*map(Name, names)], [names[k] for k in self.shown])
+        solved = evaluator(trees, [*values, *names], "real")(
+            *values.values(), *points.T[: len(names)]
+        )
+        return np.column_stack([*solved, *points.T[len(names) :]])
+
+    def start_points(self) -> Points:
+        if not bounded(starts := self._on_surface(super().start_points())).any():
+            raise self.fault(
+                "starts", "none can be moved to where system.conserved is 0; give others"
+            )
+        return starts
+
+    def completed(self, start: Points) -> tuple[float, ...]:
+        return super().completed(self._on_surface(start[None])[0])
+
+    def cautions(self) -> list[str]:
+        known = self.conserved and self.starts != AUTO
+        lost = np.flatnonzero(~bounded(self.start_points())) if known else ()
+        cause = "cannot be moved to where system.conserved is 0, and are left out"
+        items = ", ".join(map(str, lost))
+        return super().cautions() + [f"system.starts: items {items} {cause}"] * bool(items)
+
+    def automatic(self) -> dict[str, object]:
+        values = super().automatic()
+        if self.conserved and self.has_returns and self.starts == AUTO:
+            values["starts"] = self._spread_starts()
+        return values
+
+    @cached_by_value
+    def _spread_starts(self) -> list[list[float]]:
+        """Nothing attracts on such a surface, so it takes many starts to show it."""
+        random, step, plane = np.random.default_rng(0), self.small_steps(), list(self.shown[:2])
+        places = random.uniform(-1, 1, (_TRIALS, 2)) * np.geomspace(0.05, 50, _TRIALS)[:, None]
+        for _ in range(2):  # the second time, evenly over what the first has found
+            trials = np.zeros((_TRIALS, step.size))
+            trials[:, plane] = places
+            trials = ends = self._on_surface(trials)
+            for _ in range(_TRIAL_STEPS):
+                ends = step.advance(ends)
+            with np.errstate(invalid="ignore"):
+                sizes = [np.abs(each[:, : self.dimensions]).max(axis=1) for each in (trials, ends)]
+                trials = trials[sizes[1] < 4 * sizes[0]]
+            if not len(trials):
+                raise self.fault(
+                    "conserved", "no bounded orbit was found where it is 0; give system.starts"
+                )
+            places = random.uniform(*np.quantile(trials[:, plane], (0, 1), axis=0), (_TRIALS, 2))
+        starts = trials[:_SPREAD_STARTS, : self.dimensions].round(4)
+        return sorted(starts.tolist(), key=lambda start: start[plane[0]])
 
     def staggered(self, points: Points) -> Points:
         """Move each on by part of a step. Orbits that all kept the same beat would draw beads."""

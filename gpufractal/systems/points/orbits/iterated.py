@@ -12,15 +12,13 @@ from numpy.typing import NDArray
 
 from gpufractal.formula.following import leading
 from gpufractal.formula.tree import Domain, Node
-from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
-from gpufractal.schema.values import Custom, ListOf, Real, Whole, as_sequence
+from gpufractal.schema.values import Whole
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Angle, Dynamics, PointSource, bounded, with_wrapping
 from gpufractal.systems.formulas import (
     COORDINATES,
     FORMULA,
-    MAX_COORDINATES,
     FormulaSystem,
     with_fixed_exponents,
 )
@@ -28,9 +26,9 @@ from gpufractal.systems.points.cloud import PointSystem, cached_by_value
 from gpufractal.systems.points.orbits.rounding import dip_of, guarded
 from gpufractal.systems.points.orbits.starts import first_free, trial_starts
 from gpufractal.systems.points.orbits.walkers import Seeds, Walkers
+from gpufractal.systems.state import POINTS
 from gpufractal.systems.tints import Tints, point_name
 
-MAX_STARTS = 256
 POOL_MOMENTS = 256
 ALL_ESCAPE = (
     "all orbits escape or turn NaN, so there seems to be no attractor; "
@@ -40,25 +38,6 @@ _PILOTS = 64
 _MIX = np.array([1, 1 / 3])  # of the first coordinates, so that no symmetry hides a gap
 _WINDOW = 32  # moments at each end of a pool
 _MOST_PILOT_SKIP = 20_000
-
-
-def _read_point(value: object) -> object:
-    if as_sequence(value) is None and not (isinstance(value, str) and "," in value):
-        number = Scalar(real=False).parse(value).value
-        return (number.real, number.imag) if number.imag else (number.real,)
-    return ListOf(Real(-1e9, 1e9), 1, MAX_COORDINATES, ",").parse(value)
-
-
-def _read_points(value: object) -> object:
-    items = as_sequence(value)
-    if items is None or (
-        items and all(as_sequence(i) is None and not isinstance(i, str) for i in items)
-    ):
-        items = [value]  # one point, without the outer brackets
-    return ListOf(Custom(_read_point, "a point"), 1, MAX_STARTS).parse(items)
-
-
-POINTS = Custom(_read_points, f"a list of up to {MAX_STARTS} points")
 
 
 @dataclass(frozen=True, eq=False)

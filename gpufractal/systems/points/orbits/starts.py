@@ -9,15 +9,16 @@ from numpy.typing import NDArray
 
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics, bounded
+from gpufractal.systems.state import ASKEW
 
-_USUAL, _ASKEW = (0.1,) * 8, (0.1, 0.137, 0.171, 0.113, 0.159, 0.127, 0.193, 0.149)
+_USUAL = (0.1,) * len(ASKEW)
 _TRIALS = 256
 _WATCHED = slice(2, 18)  # steps; rounding soon breaks a symmetry that repels
 
 
 def trial_starts(size: int, random: np.random.Generator) -> Points:
     trials = random.normal(size=(_TRIALS, size)) * np.geomspace(0.1, 10, _TRIALS)[:, None]
-    return np.vstack([_USUAL[:size], _ASKEW[:size], trials[1:-1].round(3)])
+    return np.vstack([_USUAL[:size], ASKEW[:size], trials[1:-1].round(3)])
 
 
 def first_free(dynamics: Dynamics, trials: Points, extras: Points) -> tuple[float, ...]:
@@ -37,7 +38,7 @@ def start_for_any_parameter(dynamics: Dynamics) -> tuple[float, ...]:
         starts = np.tile(dynamics.states_at(np.array(start)), (values.shape[1], 1))
         return int(_freedom(_followed(dynamics, starts, values)[_WATCHED]).max())
 
-    return max(_USUAL[: dynamics.dimensions], _ASKEW[: dynamics.dimensions], key=freedom)
+    return max(_USUAL[: dynamics.dimensions], ASKEW[: dynamics.dimensions], key=freedom)
 
 
 def _followed(dynamics: Dynamics, points: Points, extras: Points) -> Points:

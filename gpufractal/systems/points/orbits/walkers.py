@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from gpufractal.formula.arithmetic import FLOAT, DirectArithmetic
 from gpufractal.systems.base import Points
-from gpufractal.systems.dynamics import FLOAT_FLOOR, Dynamics, PointSource
+from gpufractal.systems.dynamics import FLOAT_FLOOR, Dynamics, Follow, PointSource
 from gpufractal.systems.points.cloud import Rule
 
 POOL_ROW = 128
@@ -92,3 +92,5 @@ class Sweep(PointSource):
     walkers: Walkers
     plotted: int
     dip_between: Callable[[float, float], float]  # two values of the parameter
+    # Gives the outline, where the host would be too slow to follow the orbits for it.
+    framed: Callable[[Follow], Generator[float, None, Points]] | None = None

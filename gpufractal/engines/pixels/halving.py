@@ -1,0 +1,81 @@
+"""Whether a flow's picture would change with half the time step."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+import numpy as np
+
+from gpufractal.engines.caches import DeviceCache
+from gpufractal.engines.pixels.family import FamilyOf
+from gpufractal.engines.pixels.probe import Probe
+from gpufractal.engines.pixels.samples import Arrays, Samples, read_field
+from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.systems.flows.settings import too_coarse
+
+_ROWS, _COLUMNS = 16, 16
+# Round each place, in thousandths of the view. Where these four differ, rounding decides.
+_NUDGES = np.array([[-1, -0.4], [0.4, -1], [1, 0.4], [-0.4, 1]]) / 1000
+_NOTICEABLE, _UNEXPLAINED = 0.015, 0.05  # shares of the picture
+_FOUND = DeviceCache[Hashable, list[str]](16)
+
+
+def check_time_step(task: Task, kind: FamilyOf, fields: list[str], limit: int) -> Work[None]:
+    """Compare what some places show. Chaos changes all orbits, but not what they come to."""
+    scene, kept = task.scene, _FOUND.on(task.device)
+    if (finer := scene.system.with_half_steps()) is None:
+        return
+    key = (scene.system, scene.view, scene.image.size, scene.engine, *fields)
+    if (cautions := kept.get(key)) is None:
+        found = []
+        for system in (scene.system, finer):
+            own = Task(task.device, replace(scene, system=system), task.seconds)
+            found.append((yield from portion(_sampled(own, kind, fields, limit), 0, 0)))
+        kept.put(key, cautions := _cautions(*found, fields))
+    for caution in cautions:
+        task.caution(caution)
+
+
+def _sampled(task: Task, kind: FamilyOf, fields: list[str], limit: int) -> Work[Arrays]:
+    """Return places x nudges."""
+    probe = yield from Probe.of(task, kind, fields, limit)
+    shares = np.arange(1, _ROWS * _COLUMNS + 1)[:, None] * [0.7548776662, 0.5698402910] % 1 - 0.5
+    offsets = (shares[:, None] + _NUDGES) * probe.frame.size
+    samples = Samples.around(task.device.upload(offsets.astype("f4").reshape(_ROWS, -1, 2)))
+    images = yield from probe.starts[0].fields(samples)
+    return {
+        name: read_field(task.device, name, image, samples).reshape(-1, len(_NUDGES))
+        for name, image in images.items()
+    }
+
+
+def _cautions(given: Arrays, finer: Arrays, fields: list[str]) -> list[str]:
+    ended = given["iterations"] >= 0, finer["iterations"] >= 0
+    changed, stay = _differ(*ended), ~(ended[0] | ended[1]).any(axis=1)
+    for name in {"basin", "period"}.intersection(fields):
+        changed |= stay & _differ(given[name], finer[name])
+    if "lyapunov" in fields and stay.any():
+        pair = np.nan_to_num(given["lyapunov"]), np.nan_to_num(finer["lyapunov"])
+        changed |= stay & _lie_apart(*pair, 0.25 * np.quantile(np.abs(pair[0][stay]), 0.9) + 1e-3)
+    if {"basin", "period", "lyapunov"}.isdisjoint(fields):
+        counts = (np.log(each["iterations"].clip(1) + 4.0) for each in (given, finer))
+        changed |= _lie_apart(*counts, 0.2)
+    cautions = [too_coarse(f"{changed.mean():.0%} of the picture")] * (changed.mean() > _NOTICEABLE)
+    if "basin" in fields and (given["basin"] >= 0).any():
+        lost = ((given["basin"] < 0) & ~ended[0]).mean()
+        cautions += [
+            f"{lost:.0%} of the orbits reach no known attractor, and are left blank; raise "
+            "system.iterations, or give system.attractors"
+        ] * bool(lost > _UNEXPLAINED)
+    return cautions
+
+
+def _differ(given: Array, finer: Array) -> Array:
+    steady = (given == given[:, :1]).all(axis=1) & (finer == finer[:, :1]).all(axis=1)
+    return np.asarray(steady & (given[:, 0] != finer[:, 0]))
+
+
+def _lie_apart(given: Array, finer: Array, margin: float) -> Array:
+    gaps = np.maximum(given.min(axis=1) - finer.max(axis=1), finer.min(axis=1) - given.max(axis=1))
+    return np.asarray(gaps > margin)

@@ -1,0 +1,91 @@
+"""Whether a flow's section or bifurcation diagram would change with half the time step."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from gpufractal.engines.caches import DeviceCache
+from gpufractal.engines.points.serial import followed
+from gpufractal.engines.task import Array, Task, Work, portion
+from gpufractal.schema.section import settled
+from gpufractal.systems.dynamics import bounded
+from gpufractal.systems.flows.settings import too_coarse
+from gpufractal.systems.points.orbits.iterated import Iterated
+
+_COLUMNS, _ORBITS_IN_COLUMN, _ORBITS = 24, 4, 32
+_KEPT, _MOST_SKIP = 48, 400
+_NEAR = 0.012  # of the view; points that lie nearer look alike
+_STRAYS, _NOTICEABLE = 0.25, 0.12  # shares of a set's points, and of the sets
+_CHANGED = DeviceCache[Hashable, float](16)
+
+
+def check_time_step(task: Task, plotted: int | None = None) -> Work[None]:
+    """Compare the sets that orbits cover, which chaos leaves as they are.
+
+    With a `plotted` coordinate, there is a set for each of some columns.
+    """
+    system, kept = task.scene.system, _CHANGED.on(task.device)
+    if not isinstance(system, Iterated) or (finer := system.with_half_steps()) is None:
+        return
+    left, right, bottom, top = task.scene.view.frame(task.scene.image.size).extent
+    values = None if plotted is None else np.linspace(left, right, 2 * _COLUMNS + 1)[1::2]
+    key = (system, None if plotted is None else (left, right, bottom, top))
+    if (changed := kept.get(key)) is None:
+        sets = []
+        for each in (system, finer):
+            tails = yield from portion(_covered(task, each, values), 0, 0)
+            sets.append(tails if plotted is None else tails[..., [plotted]])
+        size = abs(top - bottom) if plotted is not None else _size_of(sets[0])
+        pairs = zip(*sets, strict=True)
+        changed = float(np.mean([_differ(*pair, _NEAR * size) for pair in pairs]))
+        kept.put(key, changed)
+    if changed > _NOTICEABLE:
+        task.caution(
+            too_coarse("the section" if plotted is None else f"{changed:.0%} of the diagram")
+        )
+
+
+def _covered(task: Task, system: Iterated, values: Array | None) -> Work[Array]:
+    """Return sets x two halves x points x the pictured coordinates."""
+    dynamics, starts = system.dynamics(), system.start_points()
+    count = _ORBITS if values is None else _ORBITS_IN_COLUMN
+    starts = np.resize(starts, (max(count // 2, min(len(starts), _ORBITS)), starts.shape[1]))
+    states = np.tile(starts, (2, 1))
+    states *= 1 + 1e-4 * np.random.default_rng(0).normal(size=states.shape)
+    if values is not None:
+        dynamics = dynamics.carrying_extra()
+        states = np.column_stack([np.tile(states, (len(values), 1)), values.repeat(len(states))])
+    tails = yield from followed(
+        task, dynamics, states, min(settled(system.skip), _MOST_SKIP), _KEPT
+    )
+    places = tails.swapaxes(0, 1)[..., dynamics.pictured]
+    return np.asarray(places.reshape(-1, 2, len(starts) * _KEPT, places.shape[-1]))
+
+
+def _size_of(points: Array) -> float:
+    alive = points[bounded(points)]
+    return (
+        max(float(np.ptp(alive, axis=0).max()), 0.5 * float(np.abs(alive).max()))
+        if len(alive)
+        else 1.0
+    )
+
+
+def _differ(given: Array, finer: Array, near: float) -> bool:
+    """The two halves of a set tell how many strays are due to chance."""
+    chance = max(_strays(*given, near), _strays(*finer, near))
+    found = min(_strays(one, other, near) for one in given for other in finer)
+    return found > _STRAYS + chance
+
+
+def _strays(one: Array, other: Array, near: float) -> float:
+    """Return the larger share of either's points that have none of the other's nearby."""
+    one, other = one[bounded(one)], other[bounded(other)]
+    if not (len(one) and len(other)):
+        return float(len(one) != len(other))
+    close = np.ones((len(one), len(other)), bool)
+    for own, others in zip(one.T.astype("f4"), other.T.astype("f4"), strict=True):
+        close &= np.abs(own[:, None] - others) <= near
+    return float(1 - min(close.any(axis=0).mean(), close.any(axis=1).mean()))
