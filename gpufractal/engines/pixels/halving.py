@@ -32,7 +32,7 @@ def check_time_step(task: Task, kind: FamilyOf, fields: list[str], limit: int) -
         for system in (scene.system, finer):
             own = Task(task.device, replace(scene, system=system), task.seconds)
             found.append((yield from portion(_sampled(own, kind, fields, limit), 0, 0)))
-        kept.put(key, cautions := _cautions(*found, fields))
+        kept.put(key, cautions := _cautions(found[0], found[1], fields))
     for caution in cautions:
         task.caution(caution)
 
@@ -59,9 +59,10 @@ def _cautions(given: Arrays, finer: Arrays, fields: list[str]) -> list[str]:
         pair = np.nan_to_num(given["lyapunov"]), np.nan_to_num(finer["lyapunov"])
         changed |= stay & _lie_apart(*pair, 0.25 * np.quantile(np.abs(pair[0][stay]), 0.9) + 1e-3)
     if {"basin", "period", "lyapunov"}.isdisjoint(fields):
-        counts = (np.log(each["iterations"].clip(1) + 4.0) for each in (given, finer))
-        changed |= _lie_apart(*counts, 0.2)
-    cautions = [too_coarse(f"{changed.mean():.0%} of the picture")] * (changed.mean() > _NOTICEABLE)
+        before, after = (np.log(each["iterations"].clip(1) + 4.0) for each in (given, finer))
+        changed |= _lie_apart(before, after, 0.2)
+    share = float(changed.mean())
+    cautions = [too_coarse(f"{share:.0%} of the picture")] * (share > _NOTICEABLE)
     if "basin" in fields and (given["basin"] >= 0).any():
         lost = ((given["basin"] < 0) & ~ended[0]).mean()
         cautions += [

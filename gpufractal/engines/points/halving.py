@@ -39,7 +39,7 @@ def check_time_step(task: Task, plotted: int | None = None) -> Work[None]:
             sets.append(tails if plotted is None else tails[..., [plotted]])
         size = abs(top - bottom) if plotted is not None else _size_of(sets[0])
         pairs = zip(*sets, strict=True)
-        changed = float(np.mean([_differ(*pair, _NEAR * size) for pair in pairs]))
+        changed = float(np.mean([_differ(one, other, _NEAR * size) for one, other in pairs]))
         kept.put(key, changed)
     if changed > _NOTICEABLE:
         task.caution(
@@ -75,7 +75,7 @@ def _size_of(points: Array) -> float:
 
 def _differ(given: Array, finer: Array, near: float) -> bool:
     """The two halves of a set tell how many strays are due to chance."""
-    chance = max(_strays(*given, near), _strays(*finer, near))
+    chance = max(_strays(each[0], each[1], near) for each in (given, finer))
     found = min(_strays(one, other, near) for one in given for other in finer)
     return found > _STRAYS + chance
 

@@ -144,7 +144,8 @@ class Flow(Flowing, Map):
                 raise self.fault(
                     "conserved", "no bounded orbit was found where it is 0; give system.starts"
                 )
-            places = random.uniform(*np.quantile(trials[:, plane], (0, 1), axis=0), (_TRIALS, 2))
+            found = trials[:, plane]
+            places = random.uniform(found.min(axis=0), found.max(axis=0), (_TRIALS, 2))
         starts = trials[:_SPREAD_STARTS, : self.dimensions].round(4)
         return sorted(starts.tolist(), key=lambda start: start[plane[0]])
 
