@@ -14,7 +14,7 @@ from gpufractal.engines.pixels.samples import Arrays, Samples, read_field
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.systems.flows.settings import too_coarse
 
-_ROWS, _COLUMNS = 16, 16
+_COLUMNS, _FEWEST_ROWS, _MOST_ROWS = 16, 4, 16  # of places; a tiny picture gets few
 # Round each place, in thousandths of the view. Where these four differ, rounding decides.
 _NUDGES = np.array([[-1, -0.4], [0.4, -1], [1, 0.4], [-0.4, 1]]) / 1000
 _NOTICEABLE, _UNEXPLAINED = 0.015, 0.05  # shares of the picture
@@ -40,9 +40,10 @@ def check_time_step(task: Task, kind: FamilyOf, fields: list[str], limit: int) -
 def _sampled(task: Task, kind: FamilyOf, fields: list[str], limit: int) -> Work[Arrays]:
     """Return places x nudges."""
     probe = yield from Probe.of(task, kind, fields, limit)
-    shares = np.arange(1, _ROWS * _COLUMNS + 1)[:, None] * [0.7548776662, 0.5698402910] % 1 - 0.5
+    rows = int(np.clip(np.prod(probe.frame.size) // 1024, _FEWEST_ROWS, _MOST_ROWS))
+    shares = np.arange(1, rows * _COLUMNS + 1)[:, None] * [0.7548776662, 0.5698402910] % 1 - 0.5
     offsets = (shares[:, None] + _NUDGES) * probe.frame.size
-    samples = Samples.around(task.device.upload(offsets.astype("f4").reshape(_ROWS, -1, 2)))
+    samples = Samples.around(task.device.upload(offsets.astype("f4").reshape(rows, -1, 2)))
     images = yield from probe.starts[0].fields(samples)
     return {
         name: read_field(task.device, name, image, samples).reshape(-1, len(_NUDGES))
@@ -62,7 +63,7 @@ def _cautions(given: Arrays, finer: Arrays, fields: list[str]) -> list[str]:
         before, after = (np.log(each["iterations"].clip(1) + 4.0) for each in (given, finer))
         changed |= _lie_apart(before, after, 0.2)
     share = float(changed.mean())
-    cautions = [too_coarse(f"{share:.0%} of the picture")] * (share > _NOTICEABLE)
+    cautions = [too_coarse(f"{share:.0%} of the picture")] * (share > max(_NOTICEABLE, 2 / len(changed)))
     if "basin" in fields and (given["basin"] >= 0).any():
         lost = ((given["basin"] < 0) & ~ended[0]).mean()
         cautions += [

@@ -33,6 +33,7 @@ _LONGEST_CLOCKED = 2**11  # steps, after which a float no longer tells the time 
 _POST_COST = 12
 _REACH, _HALF_REMOTE = 0.05, 0.12  # of the attractors' size
 _CLOSENESS = {True: 3e-4, False: 1e-4}  # for a flow and a map
+_QUICKEST = 0.04  # of the orbits
 _FIRM = 1.6  # the exponent that shows as firm as an end of `color.inside_levels`
 
 
@@ -157,7 +158,9 @@ class TrajectoryFamily(EscapeFamily):
         values = outputs[SETTLING_TIME if self._timed else "lyapunov"][outputs["iterations"] < 0]
         values = values[np.isfinite(values)]
         if self._timed:
-            return found | {"color.inside_levels": settling_levels(values)}
+            # Starts beside a flow's attractor settle so much sooner that all others would be dark.
+            least = np.quantile(values, _QUICKEST) if self.system.flow and values.size else 0
+            return found | {"color.inside_levels": settling_levels(values.clip(least))}
         end = float(f"{np.quantile(np.abs(values), 0.9):.2g}") if values.any() else 1
         return found | {"color.inside_levels": (-(end or 1), end or 1)}
 

@@ -128,7 +128,7 @@ class Bifurcation(MapOrFlow, Iterated):
     def default_points(self, pixels: int) -> int:
         if self.is_plot:
             return _AVERAGED_FLOW_STEPS if self.flow else _AVERAGED_STEPS
-        return max(2 * pixels, 50_000) if self.flow else super().default_points(pixels)
+        return max(8 * pixels, 50_000) if self.flow else super().default_points(pixels)
 
     @property
     def in_space(self) -> bool:

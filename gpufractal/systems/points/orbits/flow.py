@@ -75,7 +75,7 @@ class Flow(Flowing, Map):
             return usual
         if self.single_orbit:
             return usual // self.orbit_points * _RETURNS_IN_ORBIT
-        return max(2 * pixels, 50_000)
+        return max(8 * pixels, 50_000)
 
     def colorings(self) -> tuple[str, ...]:
         options = super().colorings()

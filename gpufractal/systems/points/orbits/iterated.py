@@ -224,7 +224,9 @@ class Iterated(FormulaSystem, PointSystem):
         starts = self.start_points()
         owners = np.repeat(np.arange(len(starts)), max(8, _PILOTS // len(starts)))
         nudges = random.normal(size=(len(owners), starts.shape[1]))
-        return starts[owners] * (1 + 1e-6 * nudges), owners
+        # On a closed curve of a section, pilots that kept in step would draw beads.
+        size = 1e-6 if self.dynamics().most_substeps == 1 else 3e-4
+        return starts[owners] * (1 + size * nudges), owners
 
     @cached_by_value
     def pool(self) -> Pool:
