@@ -87,7 +87,9 @@ def main() -> None:
         print("stopping at the attractors" if stops else f"{periods} periods for every pixel")
         print("  gpufractal {:6.2f} s, {:6.2f} s of CPU".format(*ours))
         print("  numba      {:6.2f} s, {:6.2f} s of CPU".format(*theirs))
-        print("  {:.1f} times as fast, and {:.1f} by CPU time; the target is 3".format(*theirs / ours))
+        print(
+            "  {:.1f} times as fast, and {:.1f} by CPU time; the target is 3".format(*theirs / ours)
+        )
         print(f"  alike: {same[steady].mean():.2%} of the steady pixels, {same.mean():.2%} of all")
 
 

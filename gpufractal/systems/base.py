@@ -67,7 +67,7 @@ class System(Section, ABC):
         return []
 
     def with_half_steps(self) -> Self | None:
-        """Return the same with half the time step, if its picture is meant not to depend on that."""
+        """Return the same with half the time step, if that should not change its picture."""
         return None
 
     def viewpoint(self) -> dict[str, object]:

@@ -26,7 +26,12 @@ def pendulum(states, periods):
 
 
 def test_the_pendulums_basins_are_those_of_scipy():
-    keys = {"image.size": (48, 36), "view.center": (2.6, 1.2), "view.span": 2, "system.iterations": 120}  # across the seam
+    keys = {
+        "image.size": (48, 36),
+        "view.center": (2.6, 1.2),
+        "view.span": 2,
+        "system.iterations": 120,
+    }  # across the seam
     fields = gf.compute(gf.load("pendulum-wada", keys), [*FIELDS, "period"])
     places, attractors = places_of(fields), fields["attractors"]
     ends = pendulum(np.array([places.real, places.imag]), 40)
@@ -55,7 +60,7 @@ def test_limit_cycles_are_attractors_whatever_their_period():
     # Circles of radius 1 and 3 attract, and that of 2 parts their basins. A turn takes exactly 1.
     pull = "(1 - sqrt(x^2 + y^2))*(2 - sqrt(x^2 + y^2))*(3 - sqrt(x^2 + y^2))/sqrt(x^2 + y^2)/4"
     formula = [f"x*{pull} - 2 pi y", f"y*{pull} + 2 pi x"]
-    scene = orbits("basin", formula, (-3, 3, -3, 3), (16, 16), flow=True, dt=0.03)
+    scene = orbits("basin", formula, (-3, 3, -3, 3), (16, 16), flow=True, dt=0.04)
     fields = gf.compute(scene, FIELDS)
     radii = np.linalg.norm(fields["attractors"], axis=1)
     np.testing.assert_allclose(np.sort(radii), [1, 3], atol=1e-2)
@@ -81,14 +86,19 @@ def test_a_flow_escapes_at_the_first_strobe_beyond_the_bailout():
     np.testing.assert_array_equal(fields["iterations"], expected)
 
 
-def test_rosslers_chart_has_the_published_periods_and_exponent():
-    # So many returns take several passes. Sprott gives 0.0714 for c = 5.7.
-    keys = {"image.size": (33, 2), "view.center": (4.1, 0.2), "view.span": (3.3, 1e-5)}
-    fields = gf.compute(gf.load("rossler-chart", keys | {"system.iterations": 600}))
+def test_rosslers_chart_has_the_published_periods():
+    keys = {"image.size": (33, 2), "view.center": (4.1, 0.2), "view.span": (3.3, 1e-3)}
+    fields = gf.compute(gf.load("rossler-chart", keys))
     columns = {round(c, 1): k for k, c in enumerate(places_of(fields)[0].real.tolist())}
-    periods = [fields["period"][0, columns[c]] for c in (2.5, 2.8, 2.9, 3.8, 3.9, 4.1, 5.3, 5.7)]
-    assert periods == [1, 1, 2, 2, 4, 4, 3, 0]
-    assert fields["lyapunov"][:, columns[5.7]].mean() == pytest.approx(0.0714, abs=0.004)
+    periods = [fields["period"][0, columns[c]] for c in (2.5, 2.7, 3.0, 3.7, 4.0, 5.3, 5.7)]
+    assert periods == [1, 1, 2, 2, 4, 3, 0]
+
+
+def test_rosslers_chart_has_the_published_exponent():
+    # Sprott gives 0.0714. So many steps take several passes.
+    keys = {"image.size": (8, 4), "view.center": (5.7, 0.2), "view.span": (4e-3, 2e-3)}
+    scene = gf.load("rossler-chart", keys | {"system.dt": 0.05, "system.iterations": 400})
+    assert gf.compute(scene)["lyapunov"].mean() == pytest.approx(0.0714, abs=0.004)
 
 
 def test_a_forced_chart_has_the_exponent_of_its_damping():

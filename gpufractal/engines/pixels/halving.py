@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 
 from gpufractal.engines.caches import DeviceCache
+from gpufractal.engines.pixels.attractors import habitats_for
 from gpufractal.engines.pixels.family import FamilyOf
 from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.pixels.samples import Arrays, Samples, read_field
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.systems.flows.settings import too_coarse
+from gpufractal.systems.pixels.basin import Basin
 
 _COLUMNS, _FEWEST_ROWS, _MOST_ROWS = 16, 4, 16  # of places; a tiny picture gets few
 # Round each place, in thousandths of the view. Where these four differ, rounding decides.
@@ -28,10 +31,15 @@ def check_time_step(task: Task, kind: FamilyOf, fields: list[str], limit: int) -
         return
     key = (scene.system, scene.view, scene.image.size, scene.engine, *fields)
     if (cautions := kept.get(key)) is None:
-        found = []
+        found, homes = [], []
         for system in (scene.system, finer):
             own = Task(task.device, replace(scene, system=system), task.seconds)
             found.append((yield from portion(_sampled(own, kind, fields, limit), 0, 0)))
+            if "basin" in fields and isinstance(system, Basin):
+                homes.append((yield from habitats_for(own, system)))
+        for index, (before, after) in enumerate(zip(*homes, strict=True)):
+            if not before.resembles(after):  # then the same index names another attractor
+                found[1]["basin"] = np.where(found[1]["basin"] == index, -2, found[1]["basin"])
         kept.put(key, cautions := _cautions(found[0], found[1], fields))
     for caution in cautions:
         task.caution(caution)
@@ -54,16 +62,20 @@ def _sampled(task: Task, kind: FamilyOf, fields: list[str], limit: int) -> Work[
 def _cautions(given: Arrays, finer: Arrays, fields: list[str]) -> list[str]:
     ended = given["iterations"] >= 0, finer["iterations"] >= 0
     changed, stay = _differ(*ended), ~(ended[0] | ended[1]).any(axis=1)
+    moved = 0.0
     for name in {"basin", "period"}.intersection(fields):
         changed |= stay & _differ(given[name], finer[name])
+        moved = max(moved, _moved(given[name][stay], finer[name][stay]) * float(stay.mean()))
     if "lyapunov" in fields and stay.any():
         pair = np.nan_to_num(given["lyapunov"]), np.nan_to_num(finer["lyapunov"])
         changed |= stay & _lie_apart(*pair, 0.25 * np.quantile(np.abs(pair[0][stay]), 0.9) + 1e-3)
     if {"basin", "period", "lyapunov"}.isdisjoint(fields):
         before, after = (np.log(each["iterations"].clip(1) + 4.0) for each in (given, finer))
         changed |= _lie_apart(before, after, 0.2)
-    share = float(changed.mean())
-    cautions = [too_coarse(f"{share:.0%} of the picture")] * (share > max(_NOTICEABLE, 2 / len(changed)))
+    share = max(float(changed.mean()), moved)
+    cautions = [too_coarse(f"{share:.0%} of the picture")] * (
+        share > max(_NOTICEABLE, 2 / len(changed))
+    )
     if "basin" in fields and (given["basin"] >= 0).any():
         lost = ((given["basin"] < 0) & ~ended[0]).mean()
         cautions += [
@@ -76,6 +88,16 @@ def _cautions(given: Arrays, finer: Arrays, fields: list[str]) -> list[str]:
 def _differ(given: Array, finer: Array) -> Array:
     steady = (given == given[:, :1]).all(axis=1) & (finer == finer[:, :1]).all(axis=1)
     return np.asarray(steady & (given[:, 0] != finer[:, 0]))
+
+
+def _moved(given: Array, finer: Array) -> float:
+    """Return the largest change in a class's share, if beyond chance; mixed parts count too."""
+    largest = 0.0
+    for label in np.union1d(given, finer):
+        before, after = float((given == label).mean()), float((finer == label).mean())
+        chance = math.sqrt((before * (1 - before) + after * (1 - after)) / given.size)
+        largest = max(largest, gap if (gap := abs(before - after)) > 4 * chance else 0)
+    return largest
 
 
 def _lie_apart(given: Array, finer: Array, margin: float) -> Array:

@@ -187,7 +187,8 @@ def _count(task: Task, frame: Frame, points: int, into: Accumulator) -> Work[Non
         if not len((pool := (yield from _pool(task, cloud))).points):
             return
         cloud = cloud.given(pool)
-    yield from check_time_step(task, cloud.plotted if isinstance(cloud, Sweep) else None)
+    if isinstance(cloud, Sweep | Walkers | Trail):
+        yield from check_time_step(task, cloud.plotted if isinstance(cloud, Sweep) else None)
     match cloud:
         case Rule():
             yield from swarm(task, cloud, projection, points, into)

@@ -130,7 +130,8 @@ def section_substep(equations: Equations, section: Node) -> Trees:
     phase = call("if", closing, add(PHASE, ONE), call("if", crossed, TWO, ONE))
     over = call("gt", PHASE, number(_NEWTON_STEPS))
     # An orbit that has come to rest or turned NaN will not cross, and need not be waited for.
-    stride = reduce(add, [ZERO, *(call("abs", sub(*x)) for x in zip(moved, point, strict=True))])
+    strides: list[Node] = [call("abs", sub(*pair)) for pair in zip(moved, point, strict=True)]
+    stride = reduce(add, strides)
     moves = call("gt", add(stride, number(int(equations.clocked))), number(_AT_REST))
     phase = call("if", call("or", closing, moves), phase, _STUCK)
     # An angle that has just crossed may lie beyond its end, and must stay there to be found.

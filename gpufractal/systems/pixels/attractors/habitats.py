@@ -27,6 +27,7 @@ SEEDS = 512
 _GLIMPSE, _SAMPLES = 48, 384  # steps in which a seed is watched, and an attractor
 _LONGEST_CYCLE = 96
 _SAME, _CAPTURE = 1e-4, 2e-3  # of the states' size: a cycle's return, and the way to a cycle
+_ALIKE = 0.15  # likewise; the mean of a sample of chaos scatters by less
 _COARSE = 12  # points of a cloud that tell how far from it a state is
 
 
@@ -100,6 +101,13 @@ class Habitat:
         """Tell whether most of another lies on this one."""
         excess = self.terrain.distances(other.states[::5], self.states) - 1.5 * self.spacings
         return bool((excess.min(axis=1) <= 0).mean() > 0.7)
+
+    def resembles(self, other: Habitat) -> bool:
+        """Tell whether another has about the same middle and spread."""
+        if not (len(self.states) and len(other.states)):
+            return len(self.states) == len(other.states)
+        gaps = self.terrain.features(self.states) - other.terrain.features(other.states)
+        return bool(np.abs(gaps).max() <= _ALIKE * _size_of(self.terrain, self.states))
 
     def portrait(self) -> Portrait:
         """Return it as the picture shows it."""
