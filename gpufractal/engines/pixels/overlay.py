@@ -10,18 +10,18 @@ import numpy as np
 
 from gpufractal.color.ink import Coat, Ink, Pen, strokes
 from gpufractal.color.spaces import linear_color
+from gpufractal.engines.pixels.attractors import habitats_for, portraits_for
 from gpufractal.engines.pixels.equipotentials import Equipotentials
 from gpufractal.engines.pixels.globe import GlobeLight, on_near_side
-from gpufractal.engines.pixels.attractors import habitats_for, portraits_for
 from gpufractal.engines.points.projection import FINEST_PIXEL, Projection
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import settled
-from gpufractal.systems.pixels.escape_time import EscapeTime, Marks, PixelSystem
 from gpufractal.systems.dynamics import Dynamics
 from gpufractal.systems.pixels.attractors.search import Portrait
 from gpufractal.systems.pixels.basin import Basin
+from gpufractal.systems.pixels.escape_time import EscapeTime, Marks, PixelSystem
 
 _LINE, _CLOUD, _HALO = 0.28, 0.16, 0.24  # radii, as shares of a dot's
 _CONTOUR = 0.17
