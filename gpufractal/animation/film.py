@@ -25,7 +25,7 @@ from gpufractal.scene.animation import MAX_FRAMES
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 
-_USUAL_SECONDS = 6.0
+USUAL_SECONDS = 6.0
 _OCTAVES_A_BATCH = 4  # of a resampled zoom; each batch computes one key more than that
 
 
@@ -139,7 +139,7 @@ def _frame_count(scene: Scene, timeline: Timeline) -> int:
             animation.check_length()
         return animation.frames
     if seconds == AUTO:
-        seconds = (timeline.length or _USUAL_SECONDS) * timeline.laps
+        seconds = (timeline.length or USUAL_SECONDS) * timeline.laps
     if seconds * animation.fps > MAX_FRAMES:
         raise animation.fault("duration", f"would take more than {MAX_FRAMES:,} frames")
     return max(1, round(seconds * animation.fps))

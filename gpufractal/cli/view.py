@@ -19,7 +19,7 @@ from gpufractal.errors import collected_warnings, warn
 def view(source: str | None, resume: bool, device: int | None, **options: Any) -> None:
     """Explore a scene in a window. H lists the keys."""
     from gpufractal.viewer.app import App
-    from gpufractal.viewer.exploring.keeping import last_view
+    from gpufractal.viewer.exploring.works import last_view
 
     if resume and source is not None:
         raise click.UsageError("Give a source or --resume, not both.")

@@ -148,6 +148,10 @@ class System(Section, ABC):
         """Return the dotted keys that spell the same system in values that blend with another's."""
         return {}
 
+    def implied(self) -> dict[str, object]:
+        """Return the values of those automatic keys that one more parameter would overturn."""
+        return {}
+
     def landmarks(self) -> Landmarks:
         """Return the key that lists its basins, the items, and numbers to know each one by."""
         raise NotImplementedError

@@ -69,6 +69,8 @@ class App:
                     self.tick()
             self._finish_exports()
         finally:
+            if (kept := self.explorer.autosave.path) is not None:
+                print(f"Your work is kept in {kept}", file=sys.stderr)
             self.explorer.exports.close()
         return self.explorer.scene
 

@@ -108,7 +108,9 @@ class Controls:
         self.bind("ctrl+c", "Copy the scene as text", partial(self._copy, host))
         self.bind("ctrl+v", "Paste a scene, or coordinates", lambda: explorer.paste(host.clipboard))
         self.bind("k", "Add a keyframe", self.path.add)
-        self.bind("p", "Preview the keyframes' path, or stop", self.path.toggle_preview)
+        self.bind("p", "Play the animation, or pause", self.path.player.toggle)
+        self.bind("ctrl+left", "Go from keyframe to keyframe", partial(self.path.step, -1))
+        self.bind("ctrl+right", "Go from keyframe to keyframe", partial(self.path.step, 1))
         self.bind("ctrl+k", "Save the path for `animate`", self.path.save)
         self.bind("shift+k", "Clear the keyframes", self.path.clear)
         self.bind("q escape", "Quit", host.quit)
@@ -131,8 +133,9 @@ class Controls:
                 binding.action()
 
     def stop_guides(self) -> bool:
-        """End a search, its flight, or a dive; return whether there was one."""
-        return self.finder.stop() | self.diver.stop()
+        """End a search, its flight, a dive or playing; return whether there was one."""
+        played, self.path.player.playing = self.path.player.playing, False
+        return played | self.finder.stop() | self.diver.stop()
 
     def close(self) -> None:
         self.finder.close()
@@ -180,7 +183,7 @@ class Controls:
 
     @property
     def moving(self) -> bool:
-        guided = self.path.playing or self.finder.flying or self.diver.diving
+        guided = self.path.player.busy or self.finder.flying or self.diver.diving
         return bool(self._zoom or self._held or self._owed or guided)
 
     def advance(self, seconds: float) -> None:

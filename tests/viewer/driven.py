@@ -50,6 +50,7 @@ def begin_with(preset, tab):
     scene = gf.load(preset, {"image.samples": 1})
     explorer.go_to(scene if scene.system.fills_view else scene.replace({"image.points": 50000}))
     panel.lenses.on.clear()
+    app.controls.path.drawer = False
     panel.selection.select(None)
     panel.dock.tab = tab
 

@@ -21,7 +21,7 @@ import gpufractal as gf
 from gpufractal.formats.presets import preset_files
 from gpufractal.viewer.background.messages import Offer, Rows, Status
 from gpufractal.viewer.exploring import explorer, navigation
-from gpufractal.viewer.exploring.keeping import last_view_path
+from gpufractal.viewer.exploring.works import last_view_path
 from gpufractal.viewer.notebook import live
 from gpufractal.viewer.notebook import widget as widgets
 from gpufractal.viewer.notebook.feed import Feed, Snapshot

@@ -40,10 +40,10 @@ class Prepare(Protocol):
 
 def opening(scene: Scene) -> Scene:
     """Return the still scene at time 0."""
-    return _by_time(scene)[0.0]
+    return by_time(scene)[0.0]
 
 
-def _by_time(scene: Scene) -> dict[float, Scene]:
+def by_time(scene: Scene) -> dict[float, Scene]:
     # A saved picture's record would hold in some frames and not in others.
     pose = replace(scene, keyframes=(), animation=Animation(), record=())
     poses = {0.0: pose}
@@ -85,7 +85,7 @@ class Poses:
     """The still scene at each keyframe. Of keyframes with equal times, the later prevail."""
 
     def __init__(self, scene: Scene, prepare: Prepare) -> None:
-        self._prepare, self._poses = prepare, _by_time(scene)
+        self._prepare, self._poses = prepare, by_time(scene)
         self.opening = self._poses[0.0]
         self._eases: dict[str, dict[float, str]] = {}
         later = [keyframe for keyframe in scene.keyframes if keyframe.time]

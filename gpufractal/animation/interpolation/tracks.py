@@ -26,7 +26,7 @@ from gpufractal.scene.layers import split_key
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.colors import has_alpha, parse_color, parse_palette
 from gpufractal.schema.constants import Scalar
-from gpufractal.schema.section import SettingError
+from gpufractal.schema.section import AUTO, SettingError
 from gpufractal.schema.values import Whole
 from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.points.affine.map_forms import MapForm, expanded, matrix_of
@@ -103,6 +103,8 @@ def _blend(
     if table == "layer":
         return partial(_share, Curve(timing, values)) if path == ["opacity"] else None
     declared = getattr(scene, table).settings()[name].type
+    if AUTO in values:  # a key that one of the pictures has no use for is never worked out
+        return None
     if key == "color.palette":
         labs = [linear_to_oklab(_sampled(value, scene)) for value in values]
         return partial(_palette, Curve(timing, labs), _alphas(timing, values, len(labs[0])))

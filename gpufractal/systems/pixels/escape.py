@@ -186,6 +186,9 @@ class Escape(Recurrence):
     def is_mosaic(self) -> bool:
         return bool(self.mosaic)
 
+    def implied(self) -> dict[str, object]:
+        return {"plane": "parameter"} if self._is_parameter_plane and not self.mosaic else {}
+
     def parameter_names(self) -> tuple[str, ...]:
         return self._axes if self._is_parameter_plane else ()
 

@@ -34,6 +34,7 @@ class Export:
     scene: Scene
     path: Path
     scratch: Path  # a folder to make beside it, for all that is half written
+    moving: bool = False
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,7 @@ class Exported:
     progress: float = 1.0
     failure: str = ""
     written: Path | None = None  # `path`, unless another file took that name meanwhile
+    cautions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
+from gpufractal.animation.keying import carried
 from gpufractal.color.files import stops_in_file
 from gpufractal.errors import DeviceError, FractalError, InputError, collected_warnings
 from gpufractal.formats.atomic import write_new
@@ -35,8 +36,9 @@ from gpufractal.viewer.drawing.thread import DrawingThread
 from gpufractal.viewer.exploring import navigation
 from gpufractal.viewer.exploring.fallbacks import Fallbacks
 from gpufractal.viewer.exploring.history import History
-from gpufractal.viewer.exploring.keeping import Exports, LastView, WatchedFile
+from gpufractal.viewer.exploring.keeping import Exports, WatchedFile
 from gpufractal.viewer.exploring.layers import Stack
+from gpufractal.viewer.exploring.works import Autosave
 
 NOTICE_SECONDS = 4.0
 _READING_SPEED = 12  # characters in a second
@@ -82,8 +84,8 @@ class Explorer:
         self._inset: Scene | None = None
         self._framing: View | None = None
         self.history = History()
-        self._last_view = LastView()
         self._follow(source)
+        self.autosave = Autosave(scene, self.name, idle=embedded)
         self._show(scene)
 
     # What the user does
@@ -102,11 +104,19 @@ class Explorer:
             return True
         return False
 
-    def go_to(self, scene: Scene, gesture: object = None) -> None:
+    def go_to(self, scene: Scene, gesture: object = None, opened: bool = False) -> None:
+        """Unless it was `opened`, a scene that keeps the keyframes keeps their pictures too."""
         self.error = ""
+        scene = scene if opened else self._carried(scene)
         if scene == self.scene and scene.record == self.scene.record:
             return
         self.history.leave(self.scene, gesture)
+        self._show(scene)
+        self.autosave.note(self.scene, self.name, opened)
+
+    def glimpse(self, scene: Scene) -> None:
+        """Show a moment of the animation. One undo leads back, however many were shown."""
+        self.history.aside = self.history.aside or self.scene
         self._show(scene)
 
     def move(self, change: Callable[[View, tuple[int, int]], View], gesture: object = None) -> None:
@@ -124,7 +134,7 @@ class Explorer:
                 self.go_to(self.scene.replace({"color.palette": stops_in_file(source)}))
             else:
                 self._follow(source)
-                self.go_to(self._home)
+                self.go_to(self._home, opened=True)
 
     def paste(self, text: str) -> None:
         with self._loading():
@@ -132,7 +142,7 @@ class Explorer:
                 self.go_to(self.scene.replace({"view.center": text}))
                 self.tell("Moved to the pasted point")
             else:
-                self.go_to(load_text(text))
+                self.go_to(load_text(text), opened=True)
                 self.tell("Pasted a scene")
 
     @contextmanager
@@ -151,13 +161,14 @@ class Explorer:
         """Go back to the view that was opened; after a change of system, to its whole."""
         same = self.scene.system == self._home.system
         view = self._home.view if same else View(matrix=self._home.view.matrix)
-        self.go_to(replace(self.scene, view=view))
+        with self.guarded():
+            self.go_to(replace(self.scene, view=view))
 
     def resize(self, size: tuple[int, int]) -> None:
         if size != self.size and min(size) > 0:
             # A single span is only a width, which a wider window would crop above and below.
             if self.view is not None and not isinstance(self.view.span, tuple):
-                self.scene = self.as_seen()
+                self.scene = carried(self.scene, self.as_seen())
             self.size = size
             self.redraw()
 
@@ -177,7 +188,7 @@ class Explorer:
                 path = write_new(self.exports.free_path(name), lambda stream: stream.write(data))
                 self.tell(f"Saved {path}")
             else:
-                self.tell(f"Saving {self.exports.start(self.scene, name)}")
+                self.tell(self.exports.start(self.scene, name))
 
     def export(self, changes: Mapping[str, object], name: str) -> None:
         """Write a picture in the background, with changes such as `image.size`.
@@ -188,7 +199,7 @@ class Explorer:
             scene = self.scene.replace(changes)
             if (view := self.view) is not None:
                 scene = replace(scene, view=navigation.cropped(view, self.size, scene.image.size))
-            self.tell(f"Saving {self.exports.start(scene, name)}")
+            self.tell(self.exports.start(carried(self.scene, scene), name))
 
     def show_inset(self, scene: Scene | None) -> None:
         self._inset = scene
@@ -253,12 +264,13 @@ class Explorer:
             self.redraw()
         for export in self.exports.news():
             self.error = export.failure
-            self.tell("" if export.failure else f"Saved {export.written}")
+            news = [f"Warning: {c}" for c in export.cautions if c not in self.status.cautions]
+            self.tell("" if export.failure else "\n".join([f"Saved {export.written}", *news]))
         reloaded = False
         if self._watched is not None and (reloaded := self._watched.changed()):
             self.open(self._source)
-        if self.shown is not None and not self._embedded:
-            self._last_view.keep(self.scene)
+        if self.shown is not None:
+            self.autosave.keep(self.scene)
         return bool(arrivals) or exporting or reloaded
 
     def redraw(self) -> None:
@@ -266,8 +278,8 @@ class Explorer:
         self._show(self.scene)
 
     def close(self) -> None:
-        if self.shown is not None and not self._embedded:
-            self._last_view.keep(self.scene, at_once=True)
+        if self.shown is not None:
+            self.autosave.keep(self.scene, at_once=True)
         self._drop_link()
 
     def _follow(self, source: str | None) -> None:
@@ -276,11 +288,24 @@ class Explorer:
         is_file = source not in preset_files() and path.is_file()
         self.name = path.stem or self.scene.system.kind
         self._watched = WatchedFile(path) if is_file else None
+        self.exports.suit(self._home)
+
+    def _carried(self, scene: Scene) -> Scene:
+        try:
+            edited = carried(self.scene, scene)
+        except InputError as error:
+            raise InputError(
+                f"the keyframes cannot follow (Shift+K clears them): {error}"
+            ) from None
+        if scene.keyframes and not edited.keyframes:
+            self.tell("An animation keeps to one kind; Ctrl+Z returns to its keyframes")
+        return edited
 
     def _return_to(self, scene: Scene | None) -> None:
         if scene is not None:
             self.error = ""
             self._show(scene)
+            self.autosave.note(self.scene, self.name)
 
     def _show(self, scene: Scene) -> None:
         if scene.figure.sheet:

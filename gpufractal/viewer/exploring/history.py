@@ -15,9 +15,14 @@ class History:
         self._future: deque[Scene] = deque()
         self._gesture: object = None
         self._gesture_ends = 0.0
+        # The scene from which playing or scrubbing set out. Only an edit makes that a step.
+        self.aside: Scene | None = None
 
     def leave(self, scene: Scene, gesture: object) -> None:
         """Note a change from `scene`. A run of changes with one `gesture` is one step."""
+        if self.aside is not None:
+            self._past.extend([self.aside] * (self.aside != scene))
+            self.aside = self._gesture = None
         if gesture is None or gesture != self._gesture or time.monotonic() > self._gesture_ends:
             self._past.append(scene)
         self._future.clear()
@@ -29,6 +34,9 @@ class History:
         self._gesture_ends = time.monotonic() + _ONE_GESTURE
 
     def undo(self, present: Scene) -> Scene | None:
+        aside, self.aside = self.aside, None
+        if aside is not None and aside != present:
+            return aside
         return self._step(present, self._past, self._future)
 
     def redo(self, present: Scene) -> Scene | None:
@@ -37,8 +45,8 @@ class History:
     def _step(self, present: Scene, ahead: deque[Scene], behind: deque[Scene]) -> Scene | None:
         if not ahead:
             return None
-        behind.append(present)
-        self._gesture = None
+        behind.append(self.aside or present)
+        self.aside = self._gesture = None
         return ahead.pop()
 
     def fall_back(self, failed: Scene, scene: Scene) -> None:

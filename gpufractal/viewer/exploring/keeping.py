@@ -1,57 +1,25 @@
-"""Files that the window keeps: pictures, the last view, and the scene file that it watches."""
+"""Files that the window exports, and the scene file that it watches."""
 
 from __future__ import annotations
 
 import os
-import sys
-import time
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
-from gpufractal.errors import FractalError, InputError
-from gpufractal.formats.atomic import atomic_write, check_destination, remove_scratch
+from gpufractal.animation.film import frame_rate
+from gpufractal.formats.atomic import check_destination, remove_scratch, write_new
+from gpufractal.formats.movies import movie_format
 from gpufractal.formats.paths import unused_paths
-from gpufractal.formats.sources import load
+from gpufractal.formats.video import pyav
 from gpufractal.rendering.results import checked_format
 from gpufractal.scene.scene import Scene
 from gpufractal.viewer.background.messages import Export, Exported, Failure
 from gpufractal.viewer.background.processes import Link
 
-_REMEMBER_EVERY = 0.5  # seconds
-
-
-def last_view_path() -> Path:
-    if state := os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA"):
-        return Path(state) / "gpufractal" / "last-view.toml"
-    folder = "Library/Application Support" if sys.platform == "darwin" else ".local/state"
-    return Path.home() / folder / "gpufractal" / "last-view.toml"
-
-
-def last_view() -> Scene:
-    if not last_view_path().exists():
-        raise InputError("there is no earlier view to resume; name a source, such as mandelbrot")
-    return load(last_view_path())
-
-
-class LastView:
-    """The file for `view --resume`. It is written soon after each change, to outlast a crash."""
-
-    def __init__(self) -> None:
-        self._written: Scene | None = None
-        self._due = 0.0
-
-    def keep(self, scene: Scene, at_once: bool = False) -> None:
-        if scene is self._written or not (at_once or time.monotonic() >= self._due):
-            return
-        self._written, self._due = scene, time.monotonic() + _REMEMBER_EVERY
-        with suppress(OSError, FractalError):  # a read-only home is no reason to stop exploring
-            path = last_view_path()
-            path.parent.mkdir(parents=True, exist_ok=True)
-            # Waiting for the disk would stall the window, and only a power cut needs it.
-            with atomic_write(path, durable=False, expendable=True) as stream:
-                stream.write(scene.to_toml().encode())
+USUAL_EXPORT = (1920, 1080)
+NEEDING_PYAV = (".mp4", ".webm")
 
 
 class WatchedFile:
@@ -76,46 +44,84 @@ class WatchedFile:
 
 
 class Exports:
-    """Pictures that are being written. None ever replaces another file."""
+    """Files that are being written, one after another. None ever replaces another file."""
 
     def __init__(self, device: int | None, wake: Callable[[], None]) -> None:
         self._open = partial(Link, "background.exporter", device, wake)
         self._link: Link | None = None
-        self._scratch: list[Path] = []
+        self._jobs: list[Export] = []  # the first is under way
         self.pending: dict[Path, float] = {}  # with the progress of each
+        self.size = USUAL_EXPORT  # that the user has chosen
+
+    def suit(self, scene: Scene) -> None:
+        """Take the size of a scene that was opened, if it gives one."""
+        self.size = scene.image.given().get("size", self.size)
 
     def free_path(self, name: str) -> Path:
         return next(path for path in unused_paths(Path(name)) if path not in self.pending)
 
-    def start(self, scene: Scene, name: str) -> Path:
-        checked_format(Path(name), scene)
-        path = self.free_path(name)
-        check_destination(path)
-        self._link = self._link or self._open()
-        self._scratch.append(path.with_name(f".gpufractal-{os.urandom(8).hex()}"))
-        self._link.post(path, Export(scene, path, self._scratch[-1]))
+    def start(self, scene: Scene, name: str, moving: bool = False) -> str:
+        """Save a picture, a flame, the scene itself, or what is `moving`; return a notice."""
+        ending = Path(name).suffix.lower()
+        if ending == ".toml":
+            check_destination(path := self.free_path(name))
+            return f"Saved {write_new(path, lambda stream: stream.write(scene.to_toml().encode()))}"
+        if moving:
+            scene = scene.replace({"image.bits": 8})  # all that any movie holds
+            image = scene.image
+            movie_format(Path(name)).check(image.size, 3 + image.transparent, 8, frame_rate(scene))
+            if ending in NEEDING_PYAV and find_spec("av") is None:
+                pyav(f"saving {ending}")
+        elif ending != ".flame":
+            checked_format(Path(name), scene)
+        check_destination(path := self.free_path(name))
+        scratch = path.with_name(f".gpufractal-{os.urandom(8).hex()}")
+        self._jobs.append(Export(scene, path, scratch, moving))
         self.pending[path] = 0.0
-        return path
+        if len(self._jobs) == 1:
+            self._begin()
+        return f"Saving {path}"
+
+    def cancel(self, path: Path) -> None:
+        if self._jobs and self._jobs[0].path == path:
+            self._stop_process()
+        self._drop(path)
 
     def news(self) -> list[Exported]:
         """Take in the progress, and return the exports that have ended."""
         ended = []
         for message in self._link.arrivals() if self._link else ():
-            if isinstance(message, Failure):
-                ended += [Exported(path, failure=message.message) for path in self.pending]
+            if isinstance(message, Failure) and self._jobs:
+                ended.append(Exported(self._jobs[0].path, failure=message.message))
+                self._stop_process()
             elif isinstance(message, Exported):
                 self.pending[message.path] = message.progress
                 ended += [message] * (message.progress == 1)
+        ended = ended[:1]  # a process may die just after it has finished
         for message in ended:
-            self.pending.pop(message.path, None)
-        if not self.pending:
-            self.close()
+            self._drop(message.path)
         return ended
 
     def close(self) -> None:
+        self._stop_process()
+        for job in self._jobs[::-1]:
+            self._drop(job.path)
+
+    def _begin(self) -> None:
+        self._link = self._link or self._open()
+        self._link.post("export", self._jobs[0])
+
+    def _drop(self, path: Path) -> None:
+        if self.pending.pop(path, None) is None:
+            return
+        index = [job.path for job in self._jobs].index(path)
+        remove_scratch(self._jobs.pop(index).scratch)  # a process that is killed cannot tidy up
+        if not self._jobs:
+            self._stop_process()
+        elif not index:
+            self._begin()
+
+    def _stop_process(self) -> None:
         if self._link is not None:
             self._link.close()
         self._link = None
-        self.pending.clear()
-        while self._scratch:  # a process that is killed cannot tidy up
-            remove_scratch(self._scratch.pop())

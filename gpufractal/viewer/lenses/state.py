@@ -152,7 +152,8 @@ class Lenses:
         explorer, origin = self._explorer, self._entered_from
         inside = not explorer.scene.system.parameter_names()
         if inside and origin is not None and origin[0] == explorer.name:
-            explorer.go_to(origin[1])
+            motion = {key: getattr(explorer.scene, key) for key in ("keyframes", "animation")}
+            explorer.go_to(replace(origin[1], **motion))
             explorer.tell("Back in the parameter plane")
         elif self.point is not None:
             try:

@@ -31,13 +31,12 @@ class Tool(NamedTuple):
 class Dock:
     def __init__(self, studio: Studio, tools: list[Tool]) -> None:
         self._studio, self._tools = studio, tools
-        self.export = ExportTab(studio)
         self.tabs: dict[str, Callable[[], None]] = {
             "Presets": PresetBrowser(studio.explorer, studio.style).draw,
             "System": SystemTab(studio).draw,
             "Color": ColorTab(studio).draw,
             "View": ViewTab(studio).draw,
-            "Export": self.export.draw,
+            "Export": ExportTab(studio).draw,
         }
         self.tab = "System"
         self._footer_height = 0.0

@@ -37,7 +37,11 @@ def draw_footer(studio: Studio, pointer: Point | None) -> None:
     if finder.searching:
         theme.write(f"Looking for a {finder.sought}")
         imgui.progress_bar(finder.progress, bar, "")
-    for path, share in explorer.exports.pending.items():
+    for path, share in list(explorer.exports.pending.items()):
+        if imgui.small_button(f"Cancel##{theme.legible(str(path))}"):
+            explorer.exports.cancel(path)
+            explorer.tell(f"Gave up {path}")
+        imgui.same_line()
         theme.write(f"Saving {path.name}: {share:.0%}", wrap=0)
         imgui.progress_bar(share, bar, "")
 

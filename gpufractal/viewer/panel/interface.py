@@ -26,6 +26,7 @@ from gpufractal.viewer.panel.layout import DOCK_WIDTH, Arrangement
 from gpufractal.viewer.panel.overlay import LensOverlay
 from gpufractal.viewer.panel.studio import Studio
 from gpufractal.viewer.panel.thumbnails import Thumbnails
+from gpufractal.viewer.panel.timeline import DRAWER_HEIGHT, TimelineDrawer
 from gpufractal.viewer.screen import Screen
 from gpufractal.viewer.window import Window, key_name, modifier_names
 
@@ -43,6 +44,7 @@ class Panel:
         self._screen, self._keyboard = screen, Keyboard(window)
         self.lenses = Lenses(explorer, window.scale)
         self.selection = Selection(explorer)
+        controls.path.drawer = False
         self._start_imgui()
         self.visible, self.helping = True, False
         self._pointer: Place | None = None
@@ -52,13 +54,14 @@ class Panel:
         self._awake_until = self._slips_until = 0.0
         self._said: object = None
         self._bind("tab", "Hide or show the panel", self._toggle_panel)
+        self._bind("t", "Show or hide the timeline", controls.path.toggle_drawer)
         self._bind("h f1", "Show or hide this list", self._toggle_help)
         for lens in LENSES:
             self._bind(lens.key, lens.help, partial(self.lenses.toggle, lens))
         self._bind("enter space", "Enter that Julia set, or return", self._enter_julia)
 
     def _start_imgui(self) -> None:
-        explorer = self._explorer
+        explorer, path = self._explorer, self._controls.path
         imgui.set_current_context(imgui.create_context())
         self._backend = Backend(self._window.context)
         self._io, self._style = imgui.get_io(), theme.Theme(self.lenses.scale)
@@ -71,9 +74,11 @@ class Panel:
         tools = [
             Tool("Undo", "Ctrl+Z", explorer.undo),
             Tool("Redo", "Ctrl+Y", explorer.redo),
+            Tool("Timeline", "Keyframes (T)", path.toggle_drawer, lambda: bool(path.drawer)),
             Tool("Keys", "List all keys (H)", self._toggle_help, lambda: self.helping),
         ]
         self.dock = Dock(studio, tools)
+        self._timeline = TimelineDrawer(studio, partial(setattr, self.dock, "tab", "Export"))
         self._overlay = LensOverlay(explorer, self.lenses, self._screen, self._backend)
 
     def _restart_imgui(self) -> None:
@@ -85,7 +90,8 @@ class Panel:
 
     @property
     def layout(self) -> Arrangement:
-        return Arrangement.of(self._window.size, DOCK_WIDTH * self._window.scale * self.visible)
+        scale, drawer = self._window.scale * self.visible, bool(self._controls.path.drawer)
+        return Arrangement.of(self._window.size, DOCK_WIDTH * scale, DRAWER_HEIGHT * scale * drawer)
 
     def update(self) -> bool:
         """Take in what has arrived; return whether there is something new to show."""
@@ -127,8 +133,12 @@ class Panel:
         with self._guarded():
             if layout.dock.width:
                 self.dock.draw(layout.dock, pointer and self.lenses.point)
-                if self.dock.tab == "Export" and (shape := self.dock.export.size):
-                    notes.export_frame(shape, explorer.size)
+            if layout.drawer.height:
+                self._timeline.draw(layout.drawer)
+            framed = bool(layout.drawer.height or (layout.dock.width and self.dock.tab == "Export"))
+            self._controls.path.player.framed = framed
+            if framed:
+                notes.export_frame(explorer.exports.size, explorer.size)
         with self._guarded():
             self.form.fields.apply_due()
         with self._guarded():
