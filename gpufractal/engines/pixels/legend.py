@@ -15,7 +15,7 @@ from gpufractal.gpu.device import Device
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled
-from gpufractal.systems.tints import point_name
+from gpufractal.systems.tints import MOST_CLASSES, point_name
 
 _WHOLE = ("iterations", "basin", "period")
 _FIELDS = (
@@ -147,12 +147,15 @@ class KeyMaker:
         return [*[key] * bool(attractors), self.escaping()]
 
     def roots(self, roots: Array) -> ColorKey:
-        smooth = self._scene.color.by == "smooth"
+        smooth, order = self._scene.color.by == "smooth", np.arange(len(roots))
+        if len(roots) > MOST_CLASSES:  # not all can be listed
+            middle = complex(*self._scene.view.frame(self._scene.image.size).origin)
+            order = np.argsort(np.abs(roots - middle), kind="stable")
         return self.key(
-            lambda index, counts: {**count_fields(counts, smooth), "basin": index},
+            lambda row, counts: {**count_fields(counts, smooth), "basin": order[row]},
             self.steps("iterations"),
             "root",
-            [_complex_name(root) for root in roots.tolist()],
+            [_complex_name(root) for root in roots[order].tolist()],
         )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from contextlib import suppress
 from functools import cache, lru_cache
 from importlib.resources import files
 from pathlib import Path
@@ -75,7 +76,11 @@ def font_at(path: str, size: int) -> FreeTypeFont:
         return font
     # Only some machines have the other layout, and ours must look alike on all.
     layout = ImageFont.Layout.BASIC if is_ours(path) else None
-    return ImageFont.truetype(path, size, layout_engine=layout)
+    font = ImageFont.truetype(path, size, layout_engine=layout)
+    if not is_ours(path):
+        with suppress(OSError, ValueError):  # a variable font may default to its thinnest
+            font.set_variation_by_name("Regular")
+    return font
 
 
 def _has(path: str, characters: str) -> bool:

@@ -59,10 +59,12 @@ def legend_of(task: Task, size: float, clearance: Point) -> Legend | None:
         return None
     if figure.legend_title:
         keys[0] = _retitled(keys[0], figure.legend_title)
-    layout = laid_out(keys, task.scene.image.size, size, figure.legend_corner, clearance)
-    if layout is None:
-        task.caution("the legend is left out, as it does not fit; make image.size larger")
-    return layout and Legend(task, keys, layout)
+    for count in range(len(keys), 0, -1):
+        shown = keys[:count]
+        if layout := laid_out(shown, task.scene.image.size, size, figure.legend_corner, clearance):
+            return Legend(task, shown, layout)
+        task.caution("the legend does not fit, so some or all is left out; make image.size larger")
+    return None
 
 
 class Legend:

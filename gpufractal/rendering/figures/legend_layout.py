@@ -10,12 +10,13 @@ from gpufractal.gpu.images import Area, Size
 from gpufractal.rendering.figures.bar_ticks import ticks_along
 from gpufractal.rendering.figures.lettering import MINUS, fitted, text_width
 from gpufractal.rendering.figures.marks import Label, Line, Mark, Point
+from gpufractal.systems.tints import MOST_CLASSES
 
 _SMALLEST = 7.0  # pixels
 _MARGIN, _PADDING, _BETWEEN = 0.7, 0.7, 0.5
 _LINE, _THICKNESS, _TIP, _TICK, _SPACE = 1.35, 1.0, 0.7, 0.3, 0.35
 _LONG, _LEAST_LONG, _SHORT = 15.0, 6.0, 7.5  # bars: upright, and beside a class's name
-_MOST_NAMES, _WIDEST = 16, 16.0
+_WIDEST = 16.0
 _PEN = 0.7  # of the lines of axes
 
 
@@ -138,7 +139,7 @@ class _Column:
             round((_SHORT if key.quantity else _THICKNESS) * em) + sum(tips),
             round(_THICKNESS * em),
         )
-        for name in key.names[:_MOST_NAMES]:
+        for name in key.names[:MOST_CLASSES]:
             top = round(self._top + (_LINE - _THICKNESS) * em / 2)
             strips.append(Bar((self._left + indent, top, *size), False, tips))
             left = self._left + indent + size[0] + 1.5 * _SPACE * em
@@ -155,6 +156,6 @@ class _Column:
             left = self._left + max(0, indent + (size[0] - text_width(title) * em) / 2)
             self._write(title, left, self._top + 0.45 * em)
             self._top += 1.1 * em
-        if (more := len(key.names) - _MOST_NAMES) > 0:
+        if (more := len(key.names) - MOST_CLASSES) > 0:
             self._line(f"and {more} more")
         return strips

@@ -15,7 +15,8 @@ uniform int parts;
 #if EVEN
 uniform float spacing, first_tint;
 uniform vec3 disc;  // round the picture: its middle and its radius
-vec2 line_start, line_stride;
+vec2 line_start, line_stride, line_across;
+float first_index;
 
 void arrive(inout Walker walker, int index, inout Stream random) {
     bool is_shown = find_curve(first_walker + min(index, walkers - 1));
@@ -26,9 +27,13 @@ void arrive(inout Walker walker, int index, inout Stream random) {
     // In a zoom the ends lie far out, so the line is measured from its point nearest the middle.
     vec2 ends = clamp(vec2(dot(from, along), dot(to, along)), -disc.z, disc.z);
     float offset = dot(dot(from, from) < dot(to, to) ? from : to, aside);
-    float first = ends.x + spacing * fract(0.5 + 0.618034 * float(first_step % 4096));
-    line_start = disc.xy + offset * aside + first * along, line_stride = spacing * along;
-    int count = int(clamp(ceil((ends.y - first) / spacing), 0.0, float(parts)));
+    // Points lie on one lattice of the axis that changes more, so that short steps join evenly.
+    vec2 major = abs(along.x) > abs(along.y) ? vec2(sign(along.x), 0) : vec2(0, sign(along.y));
+    vec2 foot = offset * aside;
+    vec2 indices = ceil((dot(foot, major) + ends * dot(along, major)) / spacing - 0.5);
+    line_stride = along * (spacing / dot(along, major)), line_across = major.yx, first_index = indices.x;
+    line_start = disc.xy + foot + (indices.x + 0.5 - dot(foot, major) / spacing) * line_stride;
+    int count = int(clamp(indices.y - indices.x, 0.0, float(parts)));
     walker.steps = is_shown ? min(walker.steps, count - first_part) : 0;
 }
 
@@ -36,9 +41,8 @@ vec4 move(inout Walker walker, int step, inout Stream random) {
     float part = float(first_part + step);
     // Scattered over a pixel's width, so that each pixel gets its share of the line. The pattern
     // repeats with each pixel, whose number of points is prime to 5.
-    float scatter = fract((5.0 * (part + float(first_step % 12)) + 0.5) * spacing) - 0.5;
-    vec2 place = line_start + part * line_stride + scatter / spacing * vec2(-line_stride.y, line_stride.x);
-    return vec4(place, 1.0, first_tint + tints.x);
+    float scatter = fract((5.0 * (first_index + part) + 0.5) * spacing) - 0.5;
+    return vec4(line_start + part * line_stride + scatter * line_across, 1.0, first_tint + tints.x);
 }
 #elif JOINED
 void arrive(inout Walker walker, int index, inout Stream random) {
