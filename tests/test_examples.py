@@ -53,7 +53,7 @@ GIVEN = {
 def small(source):
     scene = gf.load(source)
     width, height = scene.image.size
-    shrink = max(1, max(width, height) / (320 if scene.figure.sheet else 64))
+    shrink = max(1, max(width, height) / (320 if scene.figure.sheet or scene.figure.legend else 64))
     changes = {"image.size": (2 * round(width / shrink / 2), 2 * round(height / shrink / 2))}
     if scene.image.points != "auto":
         changes["image.points"] = min(scene.image.points, 100_000)

@@ -120,6 +120,8 @@ def analyze(
     add_minibrot(resolved, facts, progress)
     if boxes and plot is None and scene.system.goes_deep and is_deep(scene):
         facts.note("no box dimension: at this depth it may take minutes; ask for its plot")
+    elif boxes and plot is None and scene.system.is_plot:
+        facts.note("no box dimension: the picture is a graph, and not the system's own set")
     elif boxes:
         _add_scene_boxes(scene, plot, device, facts)
     return facts.to_dict()

@@ -116,6 +116,11 @@ class System(Section, ABC):
         """Whether the picture is made of lines and polygons."""
         return False
 
+    @property
+    def is_plot(self) -> bool:
+        """Whether the picture is a graph, such as a time series, and not the orbits' own places."""
+        return False
+
     def colorings(self) -> tuple[str, ...]:
         """Name what `color.by` can be; the first is the default."""
         return ()

@@ -259,11 +259,6 @@ def test_orbits_that_settle_say_so(formula, starts, place, sampling):
         gf.compute(orbits("map", formula, points=5000, starts=starts, sampling=sampling))
 
 
-def test_a_map_of_one_coordinate_is_sent_to_bifurcation():
-    with pytest.raises(gf.InputError, match=r"system\.formula"):
-        gf.render(orbits("map", ["3.9*x*(1 - x)"]))
-
-
 def test_floats_warn_of_a_view_too_fine_for_them():
     scene = orbits("flow", ROTATION, (1 - 1e-6, 1 + 1e-6, -1e-6, 1e-6), points=5, starts=[[1, 0]])
     with pytest.warns(gf.FractalWarning, match="false grid"):

@@ -91,7 +91,7 @@ class PointEngine(DrawingEngine):
     def color_defaults(self, scene: Scene) -> dict[str, object]:
         by = coloring_of(scene)
         depth = {"depth_cue": 0.45} if scene.system.in_space else {}
-        lines = plot_colors(scene) if _system(scene).is_plot else {}
+        lines = plot_colors(scene) if scene.system.is_plot else {}
         return {"by": by, **default_colors(scene, by), **depth, **lines}
 
     def field_names(self, scene: Scene) -> tuple[tuple[str, ...], tuple[str, ...]]:

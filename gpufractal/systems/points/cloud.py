@@ -64,11 +64,6 @@ class PointSystem(System):
         """Whether thin points fill the whole view, round the structure that is to be seen."""
         return False
 
-    @property
-    def is_plot(self) -> bool:
-        """Whether the picture is a graph, such as a time series, and not the orbits' own places."""
-        return False
-
     def colorings(self) -> tuple[str, ...]:
         return ("density", *["height"] * self.in_space)
 

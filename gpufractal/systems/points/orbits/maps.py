@@ -83,6 +83,10 @@ class Map(StateSpace, Iterated):
             raise self.fault("sampling", "a plot follows one orbit from each start; remove the key")
         self.axis_names()
 
+    def cautions(self) -> list[str]:
+        idle = "system.axes has no effect on a series; system.plotted names its coordinate"
+        return super().cautions() + [idle] * bool(self.is_plot and self.axes)
+
     def axis_names(self) -> tuple[str, ...]:
         if not self.is_plot:
             return super().axis_names()
