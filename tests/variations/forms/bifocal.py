@@ -8,8 +8,11 @@ def _ellipse(v):
     return v.x / half_axis, np.log(half_axis + np.sqrt(half_axis - 1)) * np.sign(v.y)
 
 
+@case()
+@case(dialect="jwildfire", mode=1)
 def elliptic(v, k):
     sine, height = _ellipse(v)
+    height = height * np.where((k.mode == 1) & (v.random() < 0.5), -1, 1)
     return v.w * 2 / np.pi * (np.arcsin(sine) + 1j * height)
 
 

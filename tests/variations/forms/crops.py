@@ -15,3 +15,14 @@ def crop(v, k):
     is_cut = (beside | beyond) & bool(k.zero)
     out = v.w * (x + 1j * y) * ~is_cut
     return Result(out, hide=is_cut, sum=0) if v.dialect == "jwildfire" else out
+
+
+@case(radius=0.8, x=0.2, y=-0.3, scatter_area=0.4, zero=0)
+@case(dialect="jwildfire")
+def circlecrop(v, k):
+    center, is_theirs = complex(k.x, k.y), v.dialect == "jwildfire"
+    reach, outside = abs(v.p - center), abs(v.p - center) > k.radius
+    reach = np.where(outside, k.radius + k.scatter_area * v.random() / 2, reach)
+    out, stays = center + v.w * reach * np.exp(1j * np.angle(v.p - center)), ~outside | (not k.zero)
+    height = 0 if is_theirs else v.w * v.z
+    return Result(out * stays, height, hide=~stays & is_theirs, sum=v.sum * stays)

@@ -20,7 +20,7 @@ NUMBERED_VARIATIONS = tuple(
     sec csc cot sinh cosh tanh sech csch coth auger flux mobius
     """.split()  # noqa: SIM905
 )
-BEYOND_FLAM3 = ("log_base", "waves2_freqz", "waves2_scalez")  # parameters of its variations
+BEYOND_FLAM3 = ("elliptic_mode", "log_base", "waves2_freqz", "waves2_scalez")  # of its variations
 # Apophysis writes these parameters even where their variations have no weight.
 SHARED_ALIASES = re.compile(r"(?:re|im)_[a-d]|oscope_\w+")
 # Before `new_linear`, Apophysis set z to 0 after each transform that has none of these.

@@ -31,9 +31,10 @@ MEMORY = 3  # the numbers that a walker keeps for all of a flame's variations
 NUMBER = Real(-1e30, 1e30)
 # The names that every program is given. A view is complex, and stands for two of the others.
 COEFFICIENTS = tuple(f"map_{letter}" for letter in "abcdef")
-VIEWS = {"p": ("x", "y"), "out": ("out_x", "out_y"), "sum": ("sum_x", "sum_y")}
+VIEWS = {"p": ("x", "y")} | {n: (f"{n}_x", f"{n}_y") for n in ("out", "sum", "mapped")}
 _TAKEN = {
     *"w x y z r r2 theta phi out_x out_y out_z sum_x sum_y sum_z passed_z color hide".split(),  # noqa: SIM905
+    *(f"mapped_{axis}" for axis in "xyz"),
     *(*COEFFICIENTS, *VIEWS, *DIALECTS, "pre", "post", "preserve_z"),
     *("repeat", "while", "end", "endif", "elif", "elseif", "then", *CONSTANTS),
 }

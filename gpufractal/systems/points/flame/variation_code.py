@@ -128,6 +128,7 @@ def variation_code(
     given["passed_z"] = given["w"] * z if passes else z if replaces else zero
     given |= {"x": x, "y": y, "z": z, "color": runner.input("painted", 0), "hide": zero}
     given |= {f"sum_{k}": value for k, value in zip("xyz", before, strict=True)}
+    given |= {f"mapped_{k}": value for k, value in zip("xyz", vector("at"), strict=True)}
     given |= {f"out_{k}": zero for k in "xyz"}
     cells = dict(zip(definition.keeps, KEPT, strict=False))
     given |= {name: runner.input(cell, 0) for name, cell in cells.items()}

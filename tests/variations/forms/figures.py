@@ -1,0 +1,52 @@
+import numpy as np
+
+from tests.variations.trial import case
+
+
+def _filling(v, k):
+    return np.where(v.random() < k.filled, v.random(), 1)
+
+
+@case(n=3, thickness=0.4, holes=0.3)
+@case()
+@case(dialect="fractorium")
+def epispiral(v, k):
+    share = k.thickness * v.random() if k.thickness or v.dialect == "flam3" else 1
+    return v.w * (share / np.cos(k.n * v.theta) - k.holes) * v.p / v.r
+
+
+@case(waves=2.5)
+def epispiral_wf(v, k):
+    return v.w * (np.sin(v.phi) + 1j * np.cos(v.phi)) / np.cos(k.waves * v.phi) / 2
+
+
+@case(filled=0.5)
+def cloverleaf_wf(v, k):
+    return v.w * (np.sin(2 * v.phi) + np.sin(6 * v.phi) / 4) * _filling(v, k) * v.p / v.r
+
+
+@case(scale_x=1.2, scale_t=2, shift_t=3, scale_r_left=0.8, scale_r_right=1.3)
+def heart_wf(v, k):
+    stretch = np.where(v.x < 0, k.scale_r_left, k.scale_r_right)
+    t = np.minimum(abs(v.phi) / np.pi * 60 * stretch - k.shift_t, 60)
+    x = np.sign(v.x) * k.scale_x * np.polyval([-1, 40, 1200], t) * np.sin(np.radians(t))
+    return v.w * v.r * (x - 1j * np.polyval([-1, 40, 400], t) * np.cos(np.radians(t))) / 1000
+
+
+@case(alpha=0.2, extent=0.6)
+def asteria(v, k):
+    u, turn = v.w * v.p, np.exp(1j * np.pi * k.alpha)
+    inside, near_corner = abs(u) < 1, np.hypot(abs(u.real) - 1, abs(u.imag) - 1) < 1
+    stays = np.where(inside & near_corner, v.random() > 0.35, ~inside)
+    x, y = (u * turn).real, (u * turn).imag
+    x = x / np.sqrt(1 - y**2) * (1 - np.sqrt(1 - (1 - abs(y)) ** 2))
+    return np.where(stays, u, (x + 1j * y) / turn)
+
+
+@case(radius=0.8, radius1=0.4, phi1=40, thickness=0.3, pow=-1.2, contrast=0.7)
+def glynnSim1(v, k):
+    center, ratio = k.radius * np.exp(1j * np.radians(k.phi1)), k.radius / v.r
+    u = np.where(v.random() > k.contrast * ratio ** abs(k.pow), v.p, k.radius**2 / v.p.conj())
+    reach = k.radius1 * (k.thickness + (1 - k.thickness) * v.random())
+    ring = center + reach * np.exp(2j * np.pi * v.random())
+    return v.w * np.where((ratio > 1) | (abs(u - center) < k.radius1), ring, u)

@@ -1,0 +1,68 @@
+import numpy as np
+
+from tests.variations.trial import Result, case
+
+_MAPPED = {"power": -3, "dist": 1.4, "a": 0.8, "b": 0.3, "c": -0.4, "d": 1.2, "e": 0.2, "f": -0.1}
+
+
+def _mapped(v, k):
+    return k.a * v.x + k.b * v.y + k.e + 1j * (k.c * v.x + k.d * v.y + k.f)
+
+
+def _turned(v, angle, power):
+    return np.exp(1j * (angle + 2 * np.pi * np.floor(abs(power) * v.random())) / power)
+
+
+def _either(v, value):
+    return np.where(v.random() < 0.5, value, -value)
+
+
+def _area_cosine(u):
+    return np.log(u + np.sqrt(u * u - 1))
+
+
+@case(_MAPPED)
+def julian2(v, k):
+    u = _mapped(v, k)
+    return v.w * abs(u) ** (k.dist / k.power) * _turned(v, np.angle(u), k.power)
+
+
+@case(_MAPPED)
+@case(dialect="jwildfire")
+def julian3Dx(v, k):
+    z = (v.x if v.dialect == "jwildfire" else v.z) / abs(k.power)
+    scale = v.w * np.hypot(v.r, z) ** (k.dist / k.power - 1)
+    return Result(scale * v.r * _turned(v, np.angle(_mapped(v, k)), k.power), scale * z)
+
+
+@case(power=-5, divisor=3)
+def juliaq(v, k):
+    return v.w * v.p ** (k.divisor / k.power) * _turned(v, 0, k.power)
+
+
+@case(re=-3, im=4, dist=1.3)
+@case(re=2.5)
+def juliac(v, k):
+    angle = v.theta + 2 * np.pi * np.fmod(np.floor(2**15 * v.random()), k.re)
+    return v.w * np.exp((k.dist * np.log(v.r) + 1j * angle) * complex(1 / k.re, k.im / 100))
+
+
+def glynnia(v, k):
+    d, side = v.r + v.x, np.where(v.r < 1, -1, 1)
+    first = (side * np.sqrt(d) - 1j * v.y / np.sqrt(d)) / np.sqrt(2)
+    second = (side * d + 1j * v.y) / np.sqrt(v.r * (v.y**2 + d**2))
+    return v.w * np.where(v.random() > 0.5, first, second)
+
+
+def acosech(v, k):
+    return v.w * 2 / np.pi * _either(v, 1j * _area_cosine(1 / v.p).conj())
+
+
+@case(P1=0.8, P2=0.3)
+@case(P1=0.8, P2=0.3, inverse=1)
+def joukowski(v, k):
+    center = complex(-k.P2, 0.2)
+    if not k.inverse:
+        return v.w * (v.p + center + k.P1**2 / (v.p + center))
+    one, other = ((v.p + s * np.sqrt(v.p**2 - 4 * k.P1**2)) / 2 - center for s in (1, -1))
+    return v.w * np.where(abs(one) > abs(other), one, other)
