@@ -138,7 +138,7 @@ def test_gaps_in_a_palette_are_filled_round_the_cycle():
         (flame(rest=RED + "<shader/>"), "shader"),
         (flame(xform='opacity="5"'), "opacity above 4"),
         (flame(xform='mod_gamma="0.5"'), "mod_gamma"),
-        (flame(xform='bwraps_cellsize="2"'), "bwraps_cellsize"),
+        (flame(xform='bubblewrap_cellsize="2"'), "bubblewrap_cellsize"),
     ],
 )
 def test_what_is_not_followed_is_named(text, named):
@@ -190,9 +190,9 @@ def test_an_unknown_variation_is_an_error_unless_skipped(saved, name):
 
 
 def test_the_flag_skips_unknown_variations(saved):
-    path = saved(flame(xform='swirl="1" bwraps="1"'))
+    path = saved(flame(xform='swirl="1" bubblewrap="1"'))
     assert isinstance(CliRunner().invoke(show, [path]).exception, gf.InputError)
-    with pytest.warns(gf.FractalWarning, match="bwraps"):
+    with pytest.warns(gf.FractalWarning, match="bubblewrap"):
         assert "swirl" in CliRunner().invoke(show, [path, "--skip-unknown"]).output
 
 

@@ -40,7 +40,8 @@ def falloff2(v, k):
     x, y, z = _scattered(("box", "polar", "ball")[int(k.type)], v, mul, size, draws)
     if k.type == 1 and v.dialect != "fractorium":
         z = z / np.linalg.norm([x, y, z], axis=0)
-    return Result(v.w * (x + 1j * y), v.w * z, abs(v.color + k.mul_c * size * draws[3]) % 1)
+    w = 1 if v.dialect == "fractorium" else v.w
+    return Result(w * (x + 1j * y), w * z, abs(v.color + k.mul_c * size * draws[3]) % 1)
 
 
 @case(_THREE, blur_shape=1)

@@ -21,6 +21,8 @@ from gpufractal.systems.points.flame.variations import (
 Attributes = dict[str, Attribute]
 _PRIORITY = "_fx_priority"  # JWildfire runs a variation before or after the others by this
 _PRIORITIES = {"pre": -1, "normal": 0, "post": 1}
+# JWildfire runs even a variation of weight 0, which matters for these.
+_ACT_AT_WEIGHT_0, _SLIGHTEST = ("kaleidoscope", "post_axis_symmetry_wf"), 1e-20
 _FORCED = re.compile(r"(?:pre|post)_add_")
 _COPY = re.compile(r"#\d+#")
 _MOST_WORDS = 8  # in the name of a variation
@@ -42,6 +44,8 @@ def take_variations(
     for name, weight in weights.items():
         variation, priority = variation_named(name), given.pop(name.lower() + _PRIORITY, None)
         values = _take_parameters(variation, given)
+        if priority is not None and name.lower() in _ACT_AT_WEIGHT_0:
+            weight = weight or _SLIGHTEST
         if weight:
             name = _by_priority(variation, priority, dropped)
             used[name] = weight
