@@ -145,6 +145,14 @@ def test_in_space_a_drag_orbits_and_shift_pans(controls_for):
     assert (controls.explorer.view.turn, controls.explorer.view.center) == (-20, (-1, 0))
 
 
+def test_a_drag_turns_the_sphere_past_the_tilt_of_a_relief(controls_for):
+    view = {"center": (0, 0), "span": 4, "turn": 0, "tilt": 100, "fit": "contain"}
+    controls = controls_for("newton-sphere", {**FLAT, "view": view})
+    drag(controls, (100, 100), (100, 80))
+    tilted = 100 + np.degrees(20 * 4 / controls.explorer.size[0])
+    assert controls.explorer.scene.view.tilt == pytest.approx(tilted)
+
+
 @pytest.mark.parametrize(("matrix", "tilt"), [([[1, 0], [0, 1]], 50), ([[1, 0], [0, -1]], -50)])
 def test_the_near_side_of_a_flame_follows_the_pointer(controls_for, matrix, tilt):
     def place():

@@ -31,7 +31,7 @@ def ray_labels(task: Task, size: float, inset: tuple[float, float]) -> Work[list
         return not ((every > box[:2]) & (every < box[2:])).all(axis=1).any()
 
     for angle, pieces in lines.items():
-        text, points = fitted(angle, _WIDEST), _dotted(pieces, size)
+        text, points = fitted(angle, _WIDEST), _dotted(pieces, size / 2)
         runs = np.diff(points, axis=0)
         beside = (
             label_beside(text, tuple(point + normal * size / 4), tuple(normal), size)
