@@ -105,6 +105,13 @@ def test_chains_leave_a_zooms_density_unchanged(accumulators, monkeypatch):
     assert mass(scene, accumulators[-1]) == pytest.approx(expected.sum(), rel=0.15)
 
 
+def test_a_zoom_of_long_orbits_alone_is_as_symmetric_as_the_set():
+    """Their values of c lie on filaments, on which chains would stay where they began."""
+    scene = scene_of(-1.76, 0.04, points=4 * 10**6, iterations=90, shortest=24)
+    density = gf.compute(scene)["density"]
+    assert density[:2].sum() == pytest.approx(0.5, abs=0.06)
+
+
 def test_three_limits_count_nested_classes(accumulators):
     scene = scene_of(iterations="auto", limits=[20, 6, 60])
     gf.render(scene)

@@ -23,7 +23,7 @@ _LONGEST_IN_FLOAT = 2**14  # as in `pixels/precision.py`
 _FINEST_IN_FLOAT = 2.0**-15  # a pixel, over the largest c; orbits magnify the steps between floats
 _FEWEST_BATCHES, _FEWEST_GENERATIONS = 6, 48
 _BATCH_SIDES = (32, 64, 96, 128, 192, 256, 384, 512, 768, 1024)
-_CHAIN_SIDES = (64, 96, 128, 192, 256, 384)
+_CHAIN_SIDES = (64, 96, 128, 192, 256, 384, 512)
 _FEWEST_ANCESTORS = 32
 _SERIES = 2
 
