@@ -196,6 +196,17 @@ def test_the_mirror_that_jwildfire_adds(axis):
     assert_alike(pixels, lambda random: by_jwildfire(random, PLAIN | head, both))
 
 
+def test_the_turns_that_jwildfire_adds():
+    def turned(points):
+        center, angles = [0.3, -0.2, 0], 120 * (np.arange(len(points))[:, None] % 3)
+        return center + Rotation.from_euler("z", angles, degrees=True).apply(points - center)
+
+    own = {"type": "POINT", "centre_x": 0.3, "centre_y": -0.2, "order": 3}
+    head = {f"post_symmetry_{key}": value for key, value in own.items()} | CAMERA
+    pixels = gf.render(load_text(text_of(JWILDFIRE, brightness=1.5, **head))).pixels
+    assert_alike(pixels, lambda random: by_jwildfire(random, PLAIN | head, turned))
+
+
 def test_an_orbit_in_space_has_its_z():
     parts = PARTS[0, :3] * 0.7
     rows = parts[:, [0, 2, 1, 3, 4, 5]].tolist()

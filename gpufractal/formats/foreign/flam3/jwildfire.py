@@ -13,7 +13,6 @@ from gpufractal.formats.foreign.flam3.palettes import hex_color
 from gpufractal.systems.base import Points
 from gpufractal.systems.points.flame.filters import FILTERS
 from gpufractal.systems.points.flame.system import FLAM3_GAIN
-from gpufractal.systems.points.flame.variations import VARIATIONS
 
 _CORNERS = tuple(f"background_{corner}" for corner in ("ul", "ur", "ll", "lr"))
 _BACKGROUNDS = {"gradient_2x2": _CORNERS, "gradient_2x2_c": (*_CORNERS, "background_cc")}
@@ -155,7 +154,7 @@ def _post_symmetry(flame: Element) -> None:
         apart = turn @ across * flame.number("post_symmetry_distance", 0) / 2
         _add_final(flame, turn, center - turn @ center + apart)
         _add_final(flame, mirror, center - mirror @ center).put("opacity", 0.5)
-    elif kind == "point" and _POINT_SYMMETRY in VARIATIONS:
+    elif kind == "point":
         images = min(max(round(flame.number("post_symmetry_order", 3)), 1), 64)
         final = _add_final(flame, np.eye(2), np.zeros(2))
         final.put(_POINT_SYMMETRY, 1)
