@@ -26,7 +26,13 @@ def cloud_keys(device: Device, scene: Scene) -> list[ColorKey]:
         return [palette_key(device, scene, _tints(scene))] * (color.by != "density")
     if AUTO in (color.levels, color.dot):  # the draft of a layer
         return []
-    defines = {"SPREAD": False, "CORE": False, "HAS_PAYLOAD": True, "MADE_UP": True}
+    defines = {
+        "SPREAD": False,
+        "CORE": False,
+        "HAS_PAYLOAD": True,
+        "CARRIED": False,
+        "MADE_UP": True,
+    }
     shading = toning_of(
         scene, defines, {"density_gain": 1, "depth_cue": 0, "dotted_corner": (0, 0)}
     )
