@@ -29,6 +29,7 @@ import gpufractal as gf
 from gpufractal.viewer.app import App
 
 SIZE = (1280, 720)
+_FLIGHT_NOTCHES = 3.3  # in a second, which zoom as fast as a flight
 _NOTCHES_PER_SECOND = 6
 _TURN_ROUND = 2.0  # seconds of zooming in, and then as many out
 _SLOWEST_FRAME = 100  # ms
@@ -125,6 +126,34 @@ def measure(name: str, seconds: float, tuning: str) -> bool:
     return met
 
 
+def flight(name: str, seconds: float, tuning: str) -> bool:
+    """Turn the wheel, and then hold the button. Coarseness is in pixels to a sample."""
+    source, changes = WORKLOADS[name]
+    with opened(source, tuning) as app:
+        explorer, controls, row = app.explorer, app.controls, f"{name:14}"
+        settle(app)
+        controls.move_to((SIZE[0] * 0.5, SIZE[1] * 0.5))
+        for held in (False, True):
+            explorer.go_to(gf.load(source, {"engine.tuning": tuning, **changes}))
+            settle(app)
+            if held:
+                controls.press("left", ())
+            times, coarseness, last = [], [], time.perf_counter()
+            while sum(times) < 1000 * min(seconds, 4):
+                if not held:
+                    controls.scroll(_FLIGHT_NOTCHES * (times[-1] / 1000 if times else 0.01))
+                app.tick()
+                times.append(1000 * (time.perf_counter() - last))
+                last += times[-1] / 1000
+                _, place = explorer.stacks["main"].visible(explorer.frame, SIZE)[0]
+                coarseness.append(np.hypot(*place[:, 0]))
+            controls.release()
+            median, slow = np.percentile(times, [50, 99])
+            row += f"{np.median(coarseness[len(times) // 3 :]):14.2f}{median:8.1f}{slow:8.1f}"
+    print(row, flush=True)
+    return bool(slow < _SLOWEST_FRAME)
+
+
 def stalls(name: str, seconds: float, tuning: str) -> bool:
     source, changes = STALLS[name]
     with opened("mandelbrot", tuning) as app:
@@ -194,6 +223,7 @@ def main() -> int:
     parser.add_argument("--seconds", type=float, default=8, help="of zooming, for each workload")
     parser.add_argument("--minutes", type=int, help="soak for this long instead")
     parser.add_argument("--stalls", action="store_true", help="open slow scenes instead")
+    parser.add_argument("--flight", action="store_true", help="compare a flight with the wheel")
     parser.add_argument("--tuning", choices=["auto", "gpu"], default="auto")
     options = parser.parse_args()
     if unknown := set(options.workloads) - WORKLOADS.keys():
@@ -203,6 +233,12 @@ def main() -> int:
         if options.minutes:
             soak(options.minutes, options.tuning)
             return 0
+        if options.flight:
+            print(f"{'':14}{'wheel':>14}{'':16}{'flight':>14}")
+            print(f"{'':14}{'    coarseness  median     p99' * 2}")
+            names = options.workloads or WORKLOADS
+            results = [flight(name, options.seconds, options.tuning) for name in names]
+            return 0 if all(results) else 1
         if options.stalls:
             print(f"{'ms a frame':14}    still   median  longest")
             results = [stalls(name, options.seconds, options.tuning) for name in STALLS]

@@ -11,6 +11,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from gpufractal.schema.section import AUTO
+from gpufractal.viewer.background.messages import Heading
 from gpufractal.viewer.exploring import diver, finder, navigation
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.navigation import Place
@@ -22,12 +23,15 @@ _GLIDE = 0.07  # seconds in which most of a wheel's zoom is done
 _KEY_PAN, _KEY_ZOOM, _KEY_TURN = 0.7, 1.6, 60.0  # in a second: heights, e-foldings, degrees
 _TAP = 0.12  # seconds of motion that one press of a key gives at least
 _SMALLEST_BOX = 6
+_HOLD, _TREMOR = 0.35, 3  # seconds for which a button must be held within so many pixels, to fly
+_FLIGHT, _TAKE_OFF = 1.1, 0.3  # e-foldings in a second, and seconds until that is reached
 _STEEPEST_RELIEF = 60
 
 MOUSE_HELP = (
     ("Drag", "Pan; in space, orbit"),
     ("Shift + drag, middle drag", "Pan"),
     ("Wheel", "Zoom about the pointer"),
+    ("Hold the left or right button", "Fly in or out, toward the pointer"),
     ("Right drag", "Zoom into a box"),
     ("Ctrl + drag", "Rotate"),
 )
@@ -59,6 +63,7 @@ class Controls:
         self.pointer: Place | None = None
         self.bindings: list[Binding] = []
         self._drag: tuple[str, Place] | None = None
+        self._flight: tuple[int, float] | None = None  # its way, and the seconds since it began
         self._presses = 0  # tells one drag from the next, for undo
         self._zoom, self._zoom_about = 0.0, (0.0, 0.0)
         self._held: dict[str, Binding] = {}
@@ -144,6 +149,7 @@ class Controls:
     def let_go(self) -> None:
         """Forget what is held, as when the window loses the keyboard."""
         self._held.clear()
+        self._land()
 
     def press(self, button: Button, modifiers: Collection[str]) -> None:
         self.diver.stop()
@@ -153,8 +159,12 @@ class Controls:
         modes = {"left": "turn" if "ctrl" in modifiers else plain, "right": "box", "middle": "pan"}
         self._drag = (modes[button], self.pointer)
         self._presses += 1
+        self._land()
+        if button != "middle" and not modifiers:
+            self._flight = (-1 if button == "left" else 1, -_HOLD)
 
     def release(self) -> None:
+        self._land()
         box, self._drag = self.box, None
         if box is not None and np.abs(np.subtract(*box)).min() >= _SMALLEST_BOX:
             self.explorer.move(lambda view, size: navigation.boxed(view, size, *box))
@@ -165,6 +175,10 @@ class Controls:
             return
         self.explorer.history.hold_gesture()
         by, mode = (place[0] - before[0], place[1] - before[1]), self._drag[0]
+        if mode == "fly":
+            return
+        if math.dist(place, self._drag[1]) > _TREMOR:
+            self._flight = None
         if mode == "turn":
             (x0, y0), (x1, y1) = np.subtract([before, place], self._middle)
             self._turn(-math.degrees(math.atan2(x0 * y1 - y0 * x1, x0 * x1 + y0 * y1)))
@@ -184,13 +198,14 @@ class Controls:
     @property
     def moving(self) -> bool:
         guided = self.path.player.busy or self.finder.flying or self.diver.diving
-        return bool(self._zoom or self._held or self._owed or guided)
+        return bool(self._zoom or self._flight or self._held or self._owed or guided)
 
     def advance(self, seconds: float) -> None:
         """Go on with what glides or is held."""
         self.path.advance(seconds)
         self.finder.advance(seconds)
         self.diver.advance(seconds)
+        self._fly(seconds)
         if self._zoom and self.explorer.view is not None:
             step = self._zoom * (1 - math.exp(-seconds / _GLIDE))
             step = self._zoom if abs(self._zoom - step) < 2e-3 else step
@@ -203,6 +218,22 @@ class Controls:
                 self._owed[binding] = owed - seconds
             assert binding.motion is not None
             binding.motion(seconds if binding in held else min(owed, seconds))
+
+    def _fly(self, seconds: float) -> None:
+        if self._flight is None or self.pointer is None or self.explorer.view is None:
+            return
+        way, flown = self._flight = self._flight[0], self._flight[1] + seconds
+        if flown > 0:
+            rate, self._drag = way * _FLIGHT * min(flown / _TAKE_OFF, 1), ("fly", self.pointer)
+            self.explorer.heading = Heading(self.pointer, rate)
+            self.explorer.history.hold_gesture()
+            self._zoom_by(rate * seconds, self.pointer)
+
+    def _land(self) -> None:
+        heading, self._flight, self.explorer.heading = self.explorer.heading, None, None
+        if heading is not None:
+            self._zoom, self._zoom_about = heading.rate * _GLIDE, heading.toward
+            self.explorer.redraw()
 
     @property
     def _middle(self) -> Place:
@@ -238,6 +269,7 @@ class Controls:
     def _box_by_key(self) -> None:
         if self.box is None:
             self.press("right", ())
+            self._flight = None
         else:
             self.release()
 

@@ -240,3 +240,32 @@ def test_recoloring_an_automatic_view_does_not_lose_it(controls_for):
 def test_no_key_has_two_meanings(controls):
     keys = [key for binding in controls.bindings for key in binding.keys]
     assert len(keys) == len(set(keys))
+
+
+@pytest.mark.parametrize(("button", "way"), [("left", -1), ("right", 1)])
+def test_a_button_that_is_held_flies_about_the_pointer_in_one_step_to_undo(controls, button, way):
+    explorer, place = controls.explorer, (300, 50)
+    before, point = explorer.scene, navigation.point_at(explorer.frame, place)
+    controls.move_to(place)
+    controls.press(button, ())
+    for _ in range(120):
+        controls.advance(1 / 60)
+    assert explorer.heading.toward == place
+    assert navigation.place_of(explorer.frame, point) == pytest.approx(place, abs=0.01)
+    controls.move_to((100, 150))  # which steers, and neither pans nor draws a box
+    assert navigation.place_of(explorer.frame, point) == pytest.approx(place, abs=0.01)
+    assert controls.box is None
+    controls.release()
+    glide(controls)
+    assert explorer.heading is None
+    assert 4 < (float(explorer.view.span[0]) / 4) ** way < 8
+    explorer.undo()
+    assert explorer.scene == before
+
+
+def test_a_drag_that_rests_does_not_fly(controls):
+    controls.move_to((100, 100))
+    controls.press("left", ())
+    controls.move_to((110, 100))
+    controls.advance(2)
+    assert controls.explorer.view.span == (4, 2)

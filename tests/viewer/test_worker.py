@@ -13,7 +13,7 @@ from gpufractal.gpu.device import Device
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.session import OwnSession
 from gpufractal.gpu.tiles import PictureTile
-from gpufractal.viewer.background.messages import HELD, Failure, Rows, Status, Wanted
+from gpufractal.viewer.background.messages import HELD, Failure, Heading, Rows, Status, Wanted
 from gpufractal.viewer.drawing import passes, refinement
 from gpufractal.viewer.drawing.governor import HARDWARE
 from gpufractal.viewer.drawing.outlets import DeviceOutlet, HostOutlet
@@ -51,10 +51,10 @@ class Bench:
     def rows(self):
         return [message for message in self.sent if isinstance(message, Rows)]
 
-    def want(self, scene, moving=False):
+    def want(self, scene, moving=False, heading=None):
         self.serial += 1
         self.sent.clear()
-        self.worker.want(Wanted("main", self.serial, scene, moving))
+        self.worker.want(Wanted("main", self.serial, scene, moving, heading=heading))
 
     def draw(self, scene):
         """Return the final picture and its scene."""
@@ -370,3 +370,17 @@ def test_no_draft_is_much_emptier_than_the_picture(bench, source):
 
     for rows in bench.rows():
         assert inked(rows.pixels) > 0.6 * inked(pixels), rows.frame.size
+
+
+@pytest.mark.parametrize("rate", [-1, 1])
+def test_a_flight_is_drawn_ahead_and_lands_on_the_headless_picture(bench, rate):
+    scene, place = small("mandelbrot", {"view.center": (-0.7, 0.2), "view.span": 1}), (90, 20)
+    bench.draw(scene)
+    bench.want(scene, True, Heading(place, rate))
+    while bench.worker.busy:
+        bench.step()
+    ((rows, *_),) = bench.layers()
+    placed = navigation.placement(rows.frame, scene.view.frame(SIZE))
+    assert np.sign(placed[0, 0] * rows.frame.size[0] - SIZE[0]) == rate
+    assert placed @ [*np.multiply(place, rows.frame.size) / SIZE, 1] == pytest.approx(place, abs=1)
+    assert np.array_equal(bench.draw(scene)[0], headless(scene))

@@ -19,6 +19,14 @@ HELD = "colors held"  # the stage of a picture that is finished, but for fitting
 
 
 @dataclass(frozen=True)
+class Heading:
+    """Where a flight is going."""
+
+    toward: tuple[float, float]  # a place in the picture
+    rate: float  # at which the span's logarithm grows, in a second
+
+
+@dataclass(frozen=True)
 class Wanted:
     """Draw this, in place of whatever the channel was drawing. No scene means stop."""
 
@@ -27,6 +35,7 @@ class Wanted:
     scene: Scene | None
     moving: bool = False  # whether the hand is still moving the view
     exact: bool = False  # whether a deep picture must equal the headless one in every pixel
+    heading: Heading | None = None
 
 
 @dataclass(frozen=True)

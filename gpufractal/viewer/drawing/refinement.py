@@ -18,10 +18,11 @@ from gpufractal.scene.scene import Recorded, Scene, deciding
 from gpufractal.scene.view import Frame
 from gpufractal.schema.section import AUTO, Stage
 from gpufractal.viewer.background.messages import Wanted
-from gpufractal.viewer.drawing.governor import Governor
+from gpufractal.viewer.drawing.governor import FLIGHT_SECONDS, Governor
 from gpufractal.viewer.drawing.passes import Drafts, Pass, Route, density_of
 from gpufractal.viewer.drawing.variants import (
     coarse,
+    foreseen,
     frame_of,
     grain_of,
     is_cloud,
@@ -95,6 +96,8 @@ class Refiner:
     def __init__(self, device: Device, route: Route) -> None:
         self._device, self._route = device, route
         self._governor = Governor(route.pace)
+        slow = replace(route.pace, frame=FLIGHT_SECONDS, longest_frame=FLIGHT_SECONDS)
+        self._flight_governor, self._lead = Governor(slow), FLIGHT_SECONDS / 2
         self._memory = Memory()
         self._epoch = 0
         self._anchor: _Anchor | None = None
@@ -106,6 +109,12 @@ class Refiner:
         scene, governor = wanted.scene, self._governor
         assert scene is not None
         self._memory.borrows = not wanted.exact
+        if wanted.heading and not governor.finishing:
+            # The window moves each picture through many frames, so few and fine ones serve best.
+            began, ahead = time.perf_counter(), foreseen(scene, wanted.heading, self._lead)
+            yield from self._preview(wanted, ahead, self._flight_governor)
+            self._lead = min(time.perf_counter() - began, _PATIENCE)
+            return
         if self._computed is not None and self._computed == deciding(scene, Stage.FIELDS):
             final = yield from self._recolor(wanted, recalling(scene, self._surveyed), hurried)
         elif governor.finishing:
@@ -162,41 +171,48 @@ class Refiner:
             self._governor.refined(sum(each.seconds for each in (*timed, final)))
         return final
 
-    def _previews(self, wanted: Wanted, scene: Scene) -> Generator[bool, None, Pass]:
-        """Draw ever finer previews, and return the last of them."""
-        governor, cloud, grain = self._governor, is_cloud(scene), grain_of(scene)
+    def _preview(
+        self, wanted: Wanted, scene: Scene, governor: Governor
+    ) -> Generator[bool, None, tuple[Pass, Scene, float]]:
+        """Draw one in the governor's time. Return it, the scene in its colors, and its shrink."""
+        cloud, grain, anchor = is_cloud(scene), grain_of(scene), self._anchor
         shrink = governor.shrink(max(1.0, math.sqrt(math.prod(scene.image.size) / _FEWEST_PIXELS)))
-        anchor = self._anchor
         if anchor is None or anchor.coarseness_in(scene, shrink * grain) is None:
             anchor = self._anchor = None
         epoch = self._new_epoch() if anchor is None else anchor.epoch
         scene = recalling(scene, [e for e in self._surveyed if e.key == "color.range"])
         kept = scene if anchor is None or cloud else with_levels(scene, anchor.resolved)
-
-        def layer(variant: Scene, stage: str, memory: Memory | None = None) -> Pass:
-            # Its fields are not worth keeping, but a memory lets it borrow a near reference orbit.
-            task = self._task(variant, memory or Memory())
-            return Pass(self._route, wanted, task, stage, epoch, grain)
-
-        lasting = shrink == 1 and is_smoothed(scene)  # the finished picture starts from its fields
+        # The finished picture starts from the fields of a full-size one. Others are not worth
+        # keeping, but a memory lets them borrow a near reference orbit.
+        lasting = shrink == 1 and is_smoothed(scene) and not wanted.heading
         self._computed = None if lasting else self._computed
-        preview = layer(coarse(kept, shrink), "preview", self._memory if lasting else None)
-        preview.new_colors = anchor is None
+        task = self._task(coarse(kept, shrink), self._memory if lasting else Memory())
+        preview = Pass(self._route, wanted, task, "preview", epoch, grain, anchor is None)
         try:
-            yield from preview.run(_PATIENCE)
+            yield from preview.run(_PATIENCE + _PATIENCE * bool(wanted.heading))
         finally:
             if not preview.compiled:
                 governor.previewed(preview.seconds, shrink)
         preview.report()
         if anchor is None:
-            drawn = preview.task.scene
-            self._anchor = _Anchor(scene, drawn, epoch, grain, frame_of(drawn))
-            kept = scene if cloud else with_levels(scene, drawn)
+            self._anchor = _Anchor(scene, task.scene, epoch, grain, frame_of(task.scene))
+            kept = scene if cloud else with_levels(scene, task.scene)
+        return preview, kept, shrink
+
+    def _previews(self, wanted: Wanted, scene: Scene) -> Generator[bool, None, Pass]:
+        """Draw ever finer previews, and return the last of them."""
+        governor, earlier = self._governor, self._anchor
+        first, kept, shrink = yield from self._preview(wanted, scene, governor)
         yield False
-        if anchor is not None and not cloud and shrink > 1:
-            for strip in new_strips(preview.task.scene, scene.image.size, anchor.frame):
+
+        def layer(variant: Scene, stage: str) -> Pass:
+            task = self._task(variant, Memory())
+            return Pass(self._route, wanted, task, stage, first.epoch, first.grain)
+
+        if earlier is not None and not (first.new_colors or is_cloud(scene)) and shrink > 1:
+            for strip in new_strips(first.task.scene, scene.image.size, earlier.frame):
                 yield from layer(strip, "").run()
-        seconds = preview.seconds
+        preview, seconds = first, first.seconds
         while shrink > 3 and seconds * shrink**2 > _WORTH_A_PASS * governor.frame:
             finer = max(2.0, shrink / 2.5)
             shrink, seconds = finer, seconds * (shrink / finer) ** 2

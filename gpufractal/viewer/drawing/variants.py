@@ -14,9 +14,11 @@ from gpufractal.scene.layers import painted
 from gpufractal.scene.scene import Recorded, Scene
 from gpufractal.scene.view import Frame, View
 from gpufractal.schema.section import AUTO
+from gpufractal.viewer.background.messages import Heading
 from gpufractal.viewer.exploring import navigation
 
 _ALIASED, _SPARSE = 1.4, 2.0  # how many times coarser than its pixels a preview looks
+_OVERSIZE = 2 ** (1 / 3)  # of a picture that the window will enlarge
 
 
 def is_cloud(scene: Scene) -> bool:
@@ -77,6 +79,15 @@ def coarse(scene: Scene, shrink: float) -> Scene:
         kept = {key: vars(own.image)[key[6:]] for key in changes if key.startswith("image.")}
         changes |= {f"layer.{index}.{k}": v for k, v in (kept | _quickening(own)).items()}
     return scene.replace(changes) if changes else scene
+
+
+def foreseen(scene: Scene, heading: Heading, seconds: float) -> Scene:
+    """Return the picture that serves a flight from so many seconds ahead until twice as many."""
+    lead = seconds * (1 if heading.rate < 0 else 2.5)
+    size, factor = scene.image.size, math.exp(heading.rate * lead)
+    view = navigation.zoomed(scene.view, size, heading.toward, factor)
+    width, height = (round(side * _OVERSIZE) for side in size)
+    return replace(scene, view=view, image=replace(scene.image, size=(width, height)))
 
 
 def _quickening(scene: Scene) -> dict[str, object]:

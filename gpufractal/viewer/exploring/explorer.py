@@ -26,6 +26,7 @@ from gpufractal.viewer.background.messages import (
     HELD,
     Channel,
     Failure,
+    Heading,
     Offer,
     Rows,
     Status,
@@ -74,6 +75,7 @@ class Explorer:
         self.stacks: dict[Channel, Stack] = {"main": Stack(), "inset": Stack()}
         self.skip_unknown = False  # in the flame files that it opens
         self.device, self.wake = device, wake
+        self.heading: Heading | None = None  # during a flight
         self.hand_moves: Callable[[], bool] = lambda: False
         self.exports = Exports(device, wake)
         self._open_process = partial(Link, "drawing.worker", device, wake)
@@ -318,7 +320,9 @@ class Explorer:
             self._framing, self._opened_at = None, self._serial
         self.scene = scene
         self._fallbacks.asked(self._serial, scene)
-        wanted = Wanted("main", self._serial, scene, self.hand_moves(), exact=self._embedded)
+        wanted = Wanted(
+            "main", self._serial, scene, self.hand_moves(), self._embedded, self.heading
+        )
         self._link_for(scene).post("main", wanted)
 
     def _link_for(self, scene: Scene) -> Link | DrawingThread:
