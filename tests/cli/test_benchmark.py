@@ -24,6 +24,7 @@ PEERS = {
     "fern": (("0", "5"), 10.5, (1024, 1024), 10**8),
     "de-jong": (("0", "0"), 4.2, (1024, 1024), 10**8),
 }
+OWN_PEERS = {"flame-koi", "dragon", "pendulum", "buddhabrot"}  # which no such row describes
 
 
 @pytest.mark.parametrize("name", tables())
@@ -69,7 +70,7 @@ def test_a_failed_command_gives_no_figure():
         waits.cold(device=99)
 
 
-@pytest.mark.parametrize("name", sorted(tables().keys() - {"flame-koi", "dragon"}))
+@pytest.mark.parametrize("name", sorted(tables().keys() - OWN_PEERS))
 def test_workloads_are_those_of_the_peers(name):
     scene, (center, span, size, effort) = workload(name).scene, PEERS[name]
     assert tuple(map(str, scene.view.center)) == center

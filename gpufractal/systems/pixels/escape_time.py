@@ -227,8 +227,9 @@ class EscapeTime(PixelSystem):
             raise self.fault("relief", "orbits and attractors cannot be drawn on a relief")
         if self.mapping and (self.paths or self.draw_attractors):
             raise self.fault("mapping", "orbits and attractors cannot be drawn on a mapped plane")
-        if self.sphere and (self.relief or self.paths or self.draw_attractors):
-            raise self.fault("sphere", "a relief, orbits and attractors need the plane; keep one")
+        for name in ("relief", "paths", "draw_attractors") * self.sphere:
+            if getattr(self, name):
+                raise self.fault(name, "needs the plane, but system.sphere is set; turn one off")
 
     def colorings(self) -> tuple[str, ...]:
         bounded = ("lyapunov", "period", *["basin"] * self.has_basins)
