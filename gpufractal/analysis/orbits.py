@@ -32,14 +32,24 @@ def bifurcation_facts(system: Bifurcation, scene: Scene, facts: Facts) -> None:
 
 
 def flow_facts(system: Flow, scene: Scene, facts: Facts) -> None:
-    starts, skip = system.start_points(), settled(system.skip)
-    _add_exponents(system.small_steps(), starts, skip, 0.0, system.dt, facts)
+    steps, skip = system.small_steps(), settled(system.skip) * system.dynamics().usual_substeps
+    starts = steps.states_at(system.start_points()[:, : system.dimensions])
+    if _is_measured(steps, facts):
+        _add_exponents(steps, starts, skip, 0.0, system.dt, facts)
+
+
+def _is_measured(dynamics: Dynamics, facts: Facts) -> bool:
+    if not (known := dynamics.size <= 3 and not dynamics.clocked and dynamics.most_substeps == 1):
+        facts.note("exponents are measured for up to three coordinates, without time or returns")
+    return known
 
 
 def add_orbit_facts(
     dynamics: Dynamics, starts: Points, facts: Facts, skip: int = 0, extra: float = 0.0
 ) -> None:
     """Add the exponents and the cycles that the starts of a map lead to."""
+    if not _is_measured(dynamics, facts):
+        return
     bundles = _add_exponents(dynamics, starts, skip, extra, None, facts)
     cycles = []
     for tails in map(bundles.tails, range(min(len(starts), _MOST_STARTS))):

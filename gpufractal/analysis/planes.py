@@ -45,8 +45,7 @@ def basin_facts(system: EscapeTime, scene: Scene, facts: Facts) -> None:
     points = system.attractor_points()
     facts.add("attractors", points, "a point on each one that a thousand orbits reach")
     if points:
-        dynamics = _dynamics(system.orbits()[0], system.params.numbers())
-        add_orbit_facts(dynamics, np.array(points), facts)
+        add_orbit_facts(system.dynamics, np.array(points), facts)
 
 
 def escape_facts(system: Escape, scene: Scene, facts: Facts) -> None:

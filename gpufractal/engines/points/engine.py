@@ -212,7 +212,7 @@ def _count(task: Task, frame: Frame, points: int, into: Accumulator) -> Work[Non
 
 def _pool(task: Task, cloud: Pooled) -> Work[Pool]:
     pool = yield from pool_of(task, cloud)
-    for caution in pool.cautions:
+    for caution in pool.cautions + cloud.system.why_lost() * (not len(pool.points)):
         task.caution(caution)
     return pool
 

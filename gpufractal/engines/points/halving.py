@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from itertools import product
 
 import numpy as np
 
@@ -14,15 +15,16 @@ from gpufractal.systems.dynamics import bounded
 from gpufractal.systems.flows.settings import too_coarse
 from gpufractal.systems.points.orbits.iterated import Iterated
 
-_COLUMNS, _ORBITS_IN_COLUMN, _ORBITS = 24, 4, 32
+_COLUMNS, _ORBITS_IN_COLUMN, _ORBITS = 16, 8, 128
 _KEPT, _MOST_SKIP = 48, 400
-_NEAR = 0.012  # of the view; points that lie nearer look alike
-_STRAYS, _NOTICEABLE = 0.25, 0.12  # shares of a set's points, and of the sets
+_CELL = 0.04  # of the view; densities are compared on a grid of this size
+_MOVED, _NOTICEABLE = 0.15, 0.15  # shares of a set's points, and of the sets
+_STRIDES = 4096.0 ** np.arange(3)
 _CHANGED = DeviceCache[Hashable, float](16)
 
 
 def check_time_step(task: Task, plotted: int | None = None) -> Work[None]:
-    """Compare the sets that orbits cover, which chaos leaves as they are.
+    """Compare the densities that orbits come to, which chaos leaves as they are.
 
     With a `plotted` coordinate, there is a set for each of some columns.
     """
@@ -39,7 +41,7 @@ def check_time_step(task: Task, plotted: int | None = None) -> Work[None]:
             sets.append(tails if plotted is None else tails[..., [plotted]])
         size = abs(top - bottom) if plotted is not None else _size_of(sets[0])
         pairs = zip(*sets, strict=True)
-        changed = float(np.mean([_differ(one, other, _NEAR * size) for one, other in pairs]))
+        changed = float(np.mean([_differ(one, other, _CELL * size) for one, other in pairs]))
         kept.put(key, changed)
     if changed > _NOTICEABLE:
         task.caution(
@@ -51,7 +53,7 @@ def _covered(task: Task, system: Iterated, values: Array | None) -> Work[Array]:
     """Return sets x two halves x points x the pictured coordinates."""
     dynamics, starts = system.dynamics(), system.start_points()
     count = _ORBITS if values is None else _ORBITS_IN_COLUMN
-    starts = np.resize(starts, (max(count // 2, min(len(starts), _ORBITS)), starts.shape[1]))
+    starts = np.resize(starts, (max(count // 2, min(len(starts), _ORBITS // 4)), starts.shape[1]))
     states = np.tile(starts, (2, 1))
     states *= 1 + 1e-4 * np.random.default_rng(0).normal(size=states.shape)
     if values is not None:
@@ -73,19 +75,21 @@ def _size_of(points: Array) -> float:
     )
 
 
-def _differ(given: Array, finer: Array, near: float) -> bool:
-    """The two halves of a set tell how many strays are due to chance."""
-    chance = max(_strays(each[0], each[1], near) for each in (given, finer))
-    found = min(_strays(one, other, near) for one in given for other in finer)
-    return found > _STRAYS + chance
+def _differ(given: Array, finer: Array, cell: float) -> bool:
+    """The two halves of a set tell how much is due to chance."""
+    chance = max(_moved(each[0], each[1], cell) for each in (given, finer))
+    return min(_moved(one, other, cell) for one in given for other in finer) > _MOVED + chance
 
 
-def _strays(one: Array, other: Array, near: float) -> float:
-    """Return the larger share of either's points that have none of the other's nearby."""
-    one, other = one[bounded(one)], other[bounded(other)]
-    if not (len(one) and len(other)):
-        return float(len(one) != len(other))
-    close = np.ones((len(one), len(other)), bool)
-    for own, others in zip(one.T.astype("f4"), other.T.astype("f4"), strict=True):
-        close &= np.abs(own[:, None] - others) <= near
-    return float(1 - min(close.any(axis=0).mean(), close.any(axis=1).mean()))
+def _moved(one: Array, other: Array, cell: float) -> float:
+    """Return the share of one density that would have to move to make the other.
+
+    A point is shared among the corners of its cell, so a slight shift counts only slightly.
+    """
+    points = np.vstack([one, other])
+    signs, alive = np.repeat([1, -1], len(one)), bounded(points)
+    places = points[alive] / cell
+    corners = np.floor(places) + np.array([*product((0, 1), repeat=one.shape[1])])[:, None]
+    weights = (1 - np.abs(corners - places)).prod(axis=2) * signs[alive]
+    _, cells = np.unique(corners @ _STRIDES[: one.shape[1]], return_inverse=True)
+    return float(np.abs(np.bincount(cells.ravel(), weights.ravel())).sum() / len(points))

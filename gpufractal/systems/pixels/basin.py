@@ -265,7 +265,7 @@ class Basin(MapOrFlow, EscapeTime):
     def attractor_points(self) -> tuple[Point, ...]:
         if self.is_planar or self.attractors != AUTO:
             return super().attractor_points()
-        return _found_on_host(self)
+        return _found_on_host(self) if self.has_one_map else ()
 
     @property
     def carries_landmarks(self) -> bool:

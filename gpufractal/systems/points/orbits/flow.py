@@ -110,6 +110,9 @@ class Flow(Flowing, Map):
             )
         return starts
 
+    def why_lost(self) -> list[str]:
+        return ["orbits that stop crossing system.section upward end too"] * bool(self.section)
+
     def completed(self, start: Points) -> tuple[float, ...]:
         return super().completed(self._on_surface(start[None])[0])
 

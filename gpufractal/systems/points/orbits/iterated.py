@@ -219,6 +219,10 @@ class Iterated(FormulaSystem, PointSystem):
         skip = min(settled(self.skip), _MOST_PILOT_SKIP)
         return skip, stride, skip + POOL_MOMENTS * stride + 64
 
+    def why_lost(self) -> list[str]:
+        """Name what else than escape may have ended all orbits."""
+        return []
+
     def pilots(self, random: np.random.Generator) -> tuple[Points, NDArray[np.intp]]:
         """Return states beside the starts, and the index of each one's start."""
         starts = self.start_points()
