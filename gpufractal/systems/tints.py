@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -36,6 +37,12 @@ def spread_tint(index: int, count: int) -> float:
     return index / (count - 1) if count > 1 else 0.7
 
 
-def point_name(point: Sequence[float]) -> str:
-    parts = [f"{round(value, 9) + 0:.4g}" for value in point]
-    return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
+def point_names(points: Sequence[Sequence[float]]) -> list[str]:
+    """Write points with as few places as tell them apart, but with four digits for the largest."""
+    largest = max((abs(value) for point in points for value in point), default=0) or 1
+    fewest = 3 - math.floor(math.log10(largest))
+    for places in range(fewest, fewest + 12):
+        rows = [[f"{round(value, places) + 0:.15g}" for value in point] for point in points]
+        if len(set(map(tuple, rows))) == len(set(map(tuple, points))):
+            break
+    return [row[0] if len(row) == 1 else f"({', '.join(row)})" for row in rows]

@@ -8,6 +8,7 @@ from gpufractal.color.legend import Quantity
 from gpufractal.rendering.figures import legend
 from gpufractal.rendering.figures.bar_ticks import ticks_along
 from gpufractal.rendering.figures.marks import Label, Line
+from gpufractal.systems.tints import point_names
 
 SIZE = (360, 300)
 FLAT = {"image.samples": 1, "color.outline": 0, "color.lighting": 0}
@@ -191,3 +192,8 @@ def test_a_picture_is_an_array():
     assert np.asarray(picture) is picture.pixels
     assert not np.shares_memory(np.array(picture), picture.pixels)
     assert (np.asarray(picture, float) == picture.pixels).all()
+
+
+def test_points_get_the_digits_that_tell_them_apart():
+    assert point_names([(0.2,), (0.200001,)]) == ["0.2", "0.200001"]
+    assert point_names([(-0.84113, -5e-7), (0, 0.97118)]) == ["(-0.8411, 0)", "(0, 0.9712)"]

@@ -15,7 +15,7 @@ from gpufractal.gpu.device import Device
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled
-from gpufractal.systems.tints import MOST_CLASSES, point_name
+from gpufractal.systems.tints import MOST_CLASSES, point_names
 
 _WHOLE = ("iterations", "basin", "period")
 _FIELDS = (
@@ -142,7 +142,7 @@ class KeyMaker:
             lambda k, times: {**_BOUNDED, "end_x": k + 0.5, "basin": k, "settling_time": times},
             Quantity.even("steps to settle", settled(levels), True) if timed else None,
             "attractor through",
-            [point_name(point) for point in attractors],
+            point_names(attractors),
         )
         return [*[key] * bool(attractors), self.escaping()]
 
@@ -163,5 +163,5 @@ def _complex_name(value: complex) -> str:
     real, imaginary = (part * (abs(part) > 1e-9 * abs(value)) for part in (value.real, value.imag))
     turned = f"{abs(imaginary):.4g}i" if f"{abs(imaginary):.4g}" != "1" else "i"
     if not imaginary or not real:
-        return "-" * (imaginary < 0) + turned if imaginary else point_name([real])
+        return "-" * (imaginary < 0) + turned if imaginary else f"{real + 0:.4g}"
     return f"{real:.4g} {'-' if imaginary < 0 else '+'} {turned}"

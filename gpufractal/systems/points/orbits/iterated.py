@@ -27,7 +27,7 @@ from gpufractal.systems.points.orbits.rounding import dip_of, guarded
 from gpufractal.systems.points.orbits.starts import first_free, trial_starts
 from gpufractal.systems.points.orbits.walkers import Seeds, Walkers
 from gpufractal.systems.state import POINTS
-from gpufractal.systems.tints import Tints, point_name
+from gpufractal.systems.tints import Tints, point_names
 
 POOL_MOMENTS = 256
 ALL_ESCAPE = (
@@ -278,7 +278,7 @@ class Iterated(FormulaSystem, PointSystem):
 
     def tints(self, by: str, seed: int) -> Tints:
         starts = settled(self.starts)
-        return Tints.centered("start", len(starts), map(point_name, starts))
+        return Tints.centered("start", len(starts), point_names(starts))
 
     def outline(self) -> Points:
         return self.outline_of(self.pool())

@@ -18,7 +18,7 @@ from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, number, substit
 from gpufractal.systems.base import Points, corners
 from gpufractal.systems.dynamics import Angle, Dynamics, PointSource, Trail, bounded
 from gpufractal.systems.flows.return_map import ReturnMap
-from gpufractal.systems.tints import Tints, point_name
+from gpufractal.systems.tints import Tints, point_names
 
 MOST_FOR_EXPONENTS = 4  # coordinates; more would not fit into a shader's targets
 _ACROSS, _UP, _TURN, _COUNT = (Name(f"@{name}") for name in ("across", "up", "turn", "count"))
@@ -120,7 +120,9 @@ class Plot(PointSource):
     segments_in_step: int = 1
 
     def tints(self, starts: Sequence[Sequence[float]]) -> Tints:
-        names = [curve.name for curve in self.curves] + [f"from {point_name(s)}" for s in starts]
+        names = [curve.name for curve in self.curves] + [
+            f"from {name}" for name in point_names(starts)
+        ]
         return Tints("", [(name, (k + 0.5) / len(names)) for k, name in enumerate(names)])
 
 
