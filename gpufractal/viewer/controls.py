@@ -242,8 +242,9 @@ class Controls:
     @property
     def _in_space(self) -> bool:
         # A flame that is made flat again keeps its camera's keys.
-        is_seen = getattr(self.explorer.scene.system, "space", True)
-        return is_seen and (view := self.explorer.view) is not None and view.tilt != AUTO
+        system, view = self.explorer.scene.system, self.explorer.view
+        flat = system.refined_by() == "points" and not system.in_space
+        return not flat and view is not None and view.tilt != AUTO
 
     def _gesture(self, name: str) -> object:
         return ("drag", self._presses) if self._drag else name

@@ -1,9 +1,6 @@
 """Mesa forgives what other drivers refuse, so the reference compiler reads our shaders too."""
 
-import os
 import re
-import shutil
-import subprocess
 from itertools import islice
 from pathlib import Path
 
@@ -16,6 +13,7 @@ from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.source import assemble
 from gpufractal.gpu.speed import additions_per_second
 from gpufractal.rendering.renderer import session_of
+from tests import glslang
 
 LONG = {"view.center": (0.25, 0), "view.span": 2e-7, "system.iterations": 20_000}
 SLOW = {"system.relaxation": 1e-3, "system.iterations": 9000}
@@ -93,10 +91,6 @@ FOLDER = Path(__file__).parents[2] / "shaders"
 UNIFORM_WORDS, SAMPLERS, SAMPLER_TYPES = 1024, 16, (0x8B5E, 0x8DCA, 0x8DD2)
 
 
-class AssembledError(Exception):
-    """Spares the driver from compiling all variations at once."""
-
-
 def draw_everything(renderer, drivers):
     def small(source, keys):
         return gf.load(source, {"image.size": (12, 9), **keys})
@@ -146,8 +140,7 @@ def draw_everything(renderer, drivers):
         )
     )
     everything = {"variations": {"formula": 1, "post_julian": 1, "dc_linear": 1}, "formula": "z^2"}
-    with pytest.raises(AssembledError):
-        renderer.render(small({"system": FLAME | {"transforms": [everything]}}, {}))
+    renderer.render(small({"system": FLAME | {"transforms": [everything]}}, {}))
 
 
 @pytest.fixture(scope="module")
@@ -159,8 +152,6 @@ def compiled(device_info):
     def sources(shader):
         found = sources_of(shader)
         seen.update(found.items())
-        if any("#define USES_MOBIUS" in source.text for source in found.values()):
-            raise AssembledError
         return found
 
     def program(device, shader):
@@ -187,16 +178,9 @@ def test_they_use_every_file(compiled, device_info):
     assert any("#define RESUMED 1" in text for text in texts)
 
 
-@pytest.mark.skipif(
-    not (shutil.which("glslangValidator") or os.environ.get("CI")), reason="needs glslangValidator"
-)
-def test_the_reference_compiler_accepts_them(compiled, tmp_path):
-    for index, (stage, source) in enumerate(compiled[0]):
-        (tmp_path / f"{index}.{stage}").write_text(source.text, encoding="ascii")
-    command = ["glslangValidator", *tmp_path.iterdir()]
-    result = subprocess.run(command, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout
-    assert "WARNING" not in result.stdout
+@pytest.mark.skipif(not glslang.AVAILABLE, reason="needs glslangValidator")
+def test_the_reference_compiler_accepts_them(compiled):
+    glslang.assert_accepted(compiled[0])
 
 
 def test_no_condition_names_an_unknown_macro(compiled):

@@ -14,6 +14,7 @@ from gpufractal.gpu.programs import Shader
 from gpufractal.systems.points.flame.transform import Transform
 from gpufractal.systems.points.flame.transform_code import TransformCode
 from gpufractal.systems.points.flame.variations import NO_OWN, variation_named
+from tests import glslang
 
 POINTS = 256
 MAP = (0.9, 0.3, -0.2, 0.85, 0.45, -0.35)
@@ -165,6 +166,8 @@ def stepped(session, trials):
         calls.append(_CALL.format(row, " ".join(fetches)))
     text = _MAIN.format(functions=functions, calls="\n".join(calls))
     shader, device = Shader.of("trial.frag", {}, {"trial.frag": text}), session.device
+    if glslang.AVAILABLE:
+        glslang.assert_accepted(shader.sources().items())
 
     def run(trial):
         starts = starts_of(trial).reshape(2, 4, POINTS).transpose(0, 2, 1).astype(np.float32)
