@@ -34,7 +34,7 @@ def test_a_family_follows_its_forms(family, session):
 
 
 def test_any_variation_runs_before_or_after_the_others(session):
-    names = ("julian", "blur", "blur3D", "dc_linear", "curl3D", "waves", "ztranslate", "foci")
+    names = ("julian", "blur", "blur3D", "dc_linear", "bubble2", "waves", "ztranslate", "foci")
     prefixes = ("pre_", "post_", "pre_add_", "post_add_")
     trials = [trials_of(name, prefix + name)[0] for name in names for prefix in prefixes]
     trials = [trial for trial in trials if trial.variation.name != "pre_blur"]

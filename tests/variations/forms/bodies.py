@@ -85,3 +85,85 @@ def inflateZ_5(v, k):
 
 def inflateZ_6(v, k):
     return Result(z=v.w * (1.5 - np.arccos(v.y / v.r * v.theta * np.sin(v.y - v.x) / 2)))
+
+
+def blade3D(v, k):
+    angle = v.random() * v.w * v.r
+    c, s = np.cos(angle), np.sin(angle)
+    return Result(v.w * v.x * (c + s + 1j * (c - s)), v.w * v.y * (s - c))
+
+
+def butterfly3D(v, k):
+    scale = v.w * 1.302940031741 * np.sqrt(abs(v.x * v.y)) / np.hypot(v.x, 2 * v.y)
+    return Result(scale * (v.x + 2j * v.y), scale * abs(2 * v.y) * v.r / 4)
+
+
+@case(
+    {"radius1": 0.7, "radius2": 1.5, "size1": 0.3, "size2": 1.2, "ywave": 1.3, "xwave": 0.6}
+    | {"height": 0.8, "warp": 1.4, "weight": 3}
+)
+def cone(v, k):
+    reach = v.w * k.size2 * (k.warp * v.x**2 + v.y**2 + k.size1) ** -0.5
+    angle = v.phi * k.radius1 + np.pi * (k.weight * v.random() * k.radius2).astype(int)
+    return Result(
+        reach * (np.cos(angle * k.xwave) + 1j * np.sin(angle * k.ywave)), reach * k.height
+    )
+
+
+@case(xpand=0.4, style=0.6, w=0.3)
+@case(xpand=2, style=3)
+def cubic3D(v, k):
+    fill, ease = min(k.xpand, k.xpand**0.5) / 2, min(2 * v.w, 1)
+    style = min(k.style, 1 + (k.style - 1) / 4)
+    bends = [1 - style * (1 - a / np.hypot(b, v.z)) for a, b in ((v.z, v.x), (v.y, v.y))]
+    bends.append(1 - style * (1 - sum(bends) / 2 * max(style, 1)))
+    x, y, z = (
+        old - ease * bend * ((1 - fill) * old - fill * own) + v.w * ((v.random() >= 0.5) - 0.5)
+        for old, own, bend in zip(
+            (v.sum.real, v.sum.imag, v.sum_z), (v.x, v.y, v.z), bends, strict=True
+        )
+    )
+    return Result(x + 1j * y, z, sum=0, sum_z=0)
+
+
+@case(a=0.6, b=0.3, extent=0.6)
+def dinis_surface_wf(v, k):
+    height = k.a * (np.cos(v.y) - np.arctanh(np.cos(v.y))) + k.b * v.x
+    return Result(v.w * k.a * np.sin(v.y) * np.exp(1j * v.x), -v.w * height)
+
+
+@case(root_face=0.3)
+def extrude(v, k):
+    return Result(z=v.w * np.where(v.random() < k.root_face, 1, v.random()), sum_z=0)
+
+
+def foci_3D(v, k):
+    scale = v.w / (np.cosh(v.x) - np.cos(v.y) * np.cos(v.z))
+    return Result(scale * (np.sinh(v.x) + 1j * np.sin(v.y)), scale * np.sin(v.z))
+
+
+@case(xpow=2, ypow=5, zpow=1)
+def ho(v, k):
+    unit = np.array([np.cos(v.x) * np.cos(v.y), np.sin(v.x) * np.cos(v.y), np.sin(v.y)])
+    powers = np.array([[k.xpow], [k.ypow], [k.zpow]])
+    x, y, z = (
+        unit**powers + unit * powers + np.arctan((np.array([v.y, v.x, 0 * v.z]) / v.z) ** 2) / 4
+    )
+    return Result(v.w * (x + 1j * y), v.w * z)
+
+
+@case(zscale=0.6)
+def psphere(v, k):
+    u, t = (np.exp(1j * np.pi * v.w * a) for a in (v.x, v.y))
+    return Result(-u.real * t.imag + 1j * u.imag * t.real, k.zscale * t.real)
+
+
+@case(cx=0.3, cy=0.4, cz=-0.2)
+@case(cx=0.3, cy=0.4, cz=-0.2, dialect="fractorium")
+def post_curl3D(v, k):
+    point, c = np.array([v.x, v.y, v.z]), np.array([[k.cx], [k.cy], [k.cz]])
+    mirror, size = np.array([[1], [-1], [1]]), (point**2).sum(axis=0)
+    c, weight, toward = (c, v.w, c * mirror) if v.dialect == "fractorium" else (v.w * c, 1, v.w * c)
+    divisor = 1 + 2 * (c * mirror * point).sum(axis=0) + (c**2).sum() * size
+    x, y, z = weight * (point + toward * size) / divisor
+    return Result(x + 1j * y, z)

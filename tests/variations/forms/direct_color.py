@@ -8,3 +8,49 @@ def dc_linear(v, k):
     total = v.sum + v.w * v.p
     along = np.cos(k.angle) * total.real + np.sin(k.angle) * total.imag + k.offset
     return Result(v.w * v.p, color=abs((along / k.scale + 1) / 2) % 1)
+
+
+@case(centerx=0.2, centery=-0.3, scale=-1.6)
+@case(invert=0, dialect="jwildfire")
+def dc_bubble(v, k):
+    size, copies = 1 + v.r**2 / 4, 1 if v.dialect == "jwildfire" else 2
+    total = copies * v.sum + v.w * v.p / size
+    height = copies * v.sum_z + v.w * (2 / (v.w / size if k.invert else size) - 1)
+    color = abs((total + complex(k.centerx, k.centery)) ** 2 / k.scale) % 1
+    return Result(total, height, color, sum=0, sum_z=0)
+
+
+def _side(v):
+    return np.where(v.random() < 0.5, -1, 1)
+
+
+@case(origin=1.7)
+def dc_carpet(v, k):
+    u, t, m = _side(v), _side(v), v.map
+    x, y, h = v.x + u, v.y + t, -0.1 * k.origin * (u ^ t)
+    out = m.a * x + m.b * y + m.e + 1j * (m.c * x + m.d * y + m.f)
+    return Result(v.w * out, color=abs(v.color * (1 + h) + (u ^ t) * (1 - h)) / 2 % 1)
+
+
+@case(c1=0.1, c2=0.2, c3=0.3, c4=0.4, c5=0.5, c6=0.6, x=0.7, y=1.2, z=0.5)
+def dc_cube(v, k):
+    free, axis, side = (
+        [2 * v.random() - 1 for _ in range(2)],
+        (3 * v.random()).astype(int),
+        _side(v),
+    )
+    x, y, z = np.choose(axis, [np.insert(free, n, side, axis=0) for n in range(3)])
+    color = np.choose(2 * axis + (side > 0), [k.c1, k.c2, k.c3, k.c4, k.c5, k.c6])
+    return Result(v.w * (k.x * x + 1j * k.y * y), v.w * k.z * z, color)
+
+
+@case(x0=0.8, x1=0.2, factor=1.3, overwrite=0, clamp=1)
+@case()
+def dc_ztransl(v, k):
+    low, high = sorted((k.x0, k.x1))
+    height = k.factor * (v.color - low) / (high - low)
+    height = np.clip(height, 0, 1) if k.clamp else height
+    return Result(v.w * v.p, v.w * height * (1 if k.overwrite else v.z))
+
+
+pre_dcztransl = post_dcztransl = dc_ztransl

@@ -46,7 +46,48 @@ def asteria(v, k):
 @case(radius=0.8, radius1=0.4, phi1=40, thickness=0.3, pow=-1.2, contrast=0.7)
 def glynnSim1(v, k):
     center, ratio = k.radius * np.exp(1j * np.radians(k.phi1)), k.radius / v.r
-    u = np.where(v.random() > k.contrast * ratio ** abs(k.pow), v.p, k.radius**2 / v.p.conj())
+    u = _maybe_inverted(v, k)
     reach = k.radius1 * (k.thickness + (1 - k.thickness) * v.random())
     ring = center + reach * np.exp(2j * np.pi * v.random())
     return v.w * np.where((ratio > 1) | (abs(u - center) < k.radius1), ring, u)
+
+
+def _maybe_inverted(v, k):
+    stays = v.random() > k.contrast * (k.radius / v.r) ** abs(k.pow)
+    return np.where(stays, v.p, k.radius**2 / v.p.conj())
+
+
+@case(radius=0.8, thickness=0.3, contrast=0.7, pow=-1.2, phi1=40, phi2=200)
+def glynnSim2(v, k):
+    u, outer = _maybe_inverted(v, k), k.radius + k.thickness
+    reach = outer - k.thickness * (k.radius + outer) / outer * v.random()
+    angle = np.radians(k.phi1 + (k.phi2 - k.phi1) * v.random())
+    return v.w * np.where(v.r < k.radius, reach * np.exp(1j * angle), u)
+
+
+@case(radius=0.8, thickness=0.3, contrast=0.7, pow=-1.2)
+def glynnSim3(v, k):
+    u, outer = _maybe_inverted(v, k), k.radius + k.thickness
+    reach = np.where(v.random() < 1 / (1 + (k.radius / outer) ** 2), outer, k.radius**2 / outer)
+    return v.w * np.where(v.r < outer, reach * np.exp(2j * np.pi * v.random()), u)
+
+
+@case(filled=0.5)
+def cannabiscurve_wf(v, k):
+    waves = ((10, 9, 8), (10, 1, 24), (9, 1, 200))
+    reach = np.prod([(a + b * np.cos(n * v.phi)) / 10 for a, b, n in waves], axis=0)
+    turned = np.sin(v.phi + np.pi / 2) + 1j * np.cos(v.phi + np.pi / 2)
+    return v.w * reach * (1 + v.x / v.r) * _filling(v, k) * turned
+
+
+def dustpoint(v, k):
+    unit, chance = np.exp(1j * np.where(v.random() < 0.5, v.theta, -v.theta)), v.random()
+    return v.w * np.select([chance < 0.5, chance < 0.75], [unit - 1, v.p / 3], v.p / 3 + 2 / 3)
+
+
+@case(scale=-0.8, borderwidth=-2)
+@case()
+def bcircle(v, k):
+    u = k.scale * v.p
+    rim = u / abs(u) * (1 + abs(k.borderwidth) * v.random() / 5) * bool(k.borderwidth)
+    return v.w * np.where(abs(u) <= 1, u, rim)

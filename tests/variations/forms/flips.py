@@ -51,3 +51,88 @@ def post_axis_symmetry_wf(v, k):
     point[0], point[other] = turned.real + k.centre_x, turned.imag + k.centre_y
     shift = np.where(is_first, *(getattr(k, f"{'xyz'[axis]}{n}colorshift") for n in (1, 2)))
     return Result(point[0] + 1j * point[1], point[2], (v.color + shift) % 1)
+
+
+def flipcircle(v, k):
+    return v.w * (v.x + 1j * v.y * np.sign(v.r - abs(v.w)))
+
+
+def _side(v):
+    return np.where(v.random() < 0.5, -1, 1)
+
+
+def post_mirror_x(v, k):
+    return _side(v) * v.x + 1j * v.y
+
+
+def post_mirror_y(v, k):
+    return v.x + 1j * _side(v) * v.y
+
+
+def post_mirror_z(v, k):
+    return Result(v.p, _side(v) * v.z)
+
+
+@case(
+    {"vmirror": 0.8, "vmove": 0.1, "hmirror": 1.2, "hmove": 0.2, "zmirror": 1, "zmove": 0.3}
+    | {"pmirror": 0.7, "pmovex": -0.2, "pmovey": 0.4, "vcolorshift": 0.1, "hcolorshift": 0.2}
+    | {"zcolorshift": 0.3, "pcolorshift": 0.45}
+)
+def combimirror(v, k):
+    point, color = v.w * np.array([v.x, v.y, v.z]), v.color
+    for name, moves in zip(
+        "pvhz", ({0: k.pmovex, 1: k.pmovey}, {0: k.vmove}, {1: k.hmove}, {2: k.zmove}), strict=True
+    ):
+        acts = (v.random() < getattr(k, f"{name}mirror") / 2) ^ (name == "p")
+        color = (color + acts * getattr(k, f"{name}colorshift")) % 1
+        for axis, move in moves.items():
+            point[axis] = np.where(acts, move - point[axis], point[axis])
+    return Result(point[0] + 1j * point[1], point[2], color, sum=0, sum_z=0)
+
+
+def _grid_step(v):
+    x, y = np.round(v.x), np.round(v.y)
+    below = np.where(x > 0, np.where(-y >= x, 1, 1j), np.where(y <= x, 1, -1j))
+    above = np.where(x > 0, np.where(y >= x, -1, 1j), np.where(y > -x, -1, -1j))
+    return np.where(y > 0, above, below)
+
+
+@case(extent=2)
+def gridout(v, k):
+    return v.w * (v.p + _grid_step(v))
+
+
+def dc_gridout(v, k):
+    return Result(gridout(v, k), color=(v.color + 0.25 + abs(_grid_step(v).imag) / 2) % 1)
+
+
+@case(spin=1, space=0.2, twist=0.4, x=0.1, y=0.3)
+def fourth(v, k):
+    center = complex(k.x, -k.y)
+    reach, angle = abs(v.p - center), np.angle(v.p - center)
+    angle = angle + (reach < v.w) * (k.spin + k.twist * (v.w - reach))
+    susan = center + v.w * (reach + (reach >= v.w) * k.space) * np.exp(1j * angle)
+    loonie = np.where(v.r < v.w, np.sqrt(v.w**2 - v.r**2) / v.r, 1) * v.p
+    return np.choose((v.x < 0) + 2 * (v.y < 0), [v.w / v.p.conj(), susan, v.w * loonie, v.w * v.p])
+
+
+@case(
+    {"xwidth": 3, "xtilesize": 0.4, "xmod1": 0.5, "xmod2": 1.3, "xheight": 0.7}
+    | {"yheight": 2, "ytilesize": 0.6, "ymod1": 0.4, "ymod2": 0.8, "ywidth": 0.9}
+)
+def intersection(v, k):
+    def banded(a, half, share):
+        ends = [(a + half) % (half * share) - half, half - (half - a) % (half * share)]
+        return np.select([a > half, a < -half], ends, a)
+
+    is_level, far = v.random() < 0.5, -_side(v) * np.log(1 - v.random())
+    level = (
+        k.xtilesize * (v.x + np.round(k.xwidth * far)),
+        k.xheight * banded(v.y, k.xmod1, k.xmod2),
+    )
+    upright = (
+        k.ywidth * banded(v.x, k.ymod1, k.ymod2),
+        k.ytilesize * (v.y + np.round(k.yheight * far)),
+    )
+    x, y = np.where(is_level, level, upright)
+    return x + 1j * y

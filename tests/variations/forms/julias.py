@@ -66,3 +66,54 @@ def joukowski(v, k):
         return v.w * (v.p + center + k.P1**2 / (v.p + center))
     one, other = ((v.p + s * np.sqrt(v.p**2 - 4 * k.P1**2)) / 2 - center for s in (1, -1))
     return v.w * np.where(abs(one) > abs(other), one, other)
+
+
+def acosh(v, k):
+    return v.w * 2 / np.pi * _either(v, _area_cosine(v.p))
+
+
+def acoth(v, k):
+    return v.w / np.pi * 1j * np.log((v.p + 1) / (v.p - 1)).conj()
+
+
+def arcsinh(v, k):
+    return v.w * 2 / np.pi * np.log(v.p + np.sqrt(v.p**2 + 1))
+
+
+def arctanh(v, k):
+    return v.w * 2 / np.pi * np.log((1 + v.p) / (1 - v.p))
+
+
+def arcsech2(v, k):
+    u = v.w * 2 / np.pi * np.log(1 / v.p + np.sqrt(1 / v.p + 1) * np.sqrt(1 / v.p - 1))
+    return 1j * u.imag - np.sign(u.imag) * (u.real + 1j)
+
+
+@case(re_div=1.5, im_div=0.4)
+@case(mode=1)
+@case(mode=2)
+def julia_outside(v, k):
+    u, power = (v.p, 1) if k.mode == 1 else (np.sqrt(v.p), 2)
+    u = (u + 1) ** power / (u - 1) ** power
+    return v.w * (u if k.mode == 2 else _either(v, np.sqrt(u))) / complex(k.re_div, k.im_div)
+
+
+@case(
+    {"power": 0.3, "y2_mult": 1.2, "a2x_mult": 0.8, "a2y_mult": 1.3, "a2y_add": 0.2}
+    | {"cos_mult": 0.6, "y_mult": 0.7, "center": 2, "x2y2_add": 0.1}
+)
+def inverted_julia(v, k):
+    size = (v.x**2 + v.y**2 * k.y2_mult) ** k.power + k.x2y2_add
+    root = _turned(v, np.angle(v.y * k.a2y_mult + k.a2y_add + 1j * v.x * k.a2x_mult), 2)
+    return (
+        v.w * np.cos(size * k.cos_mult) * (root.imag + 1j * root.real * k.y_mult) / size / k.center
+    )
+
+
+@case(_MAPPED, col=0.3)
+def julian2dc(v, k):
+    u = _mapped(v, k)
+    turns = (np.angle(u) / 2 / np.pi + np.floor(abs(k.power) * v.random())) / k.power
+    reach = v.w * abs(u) ** (k.dist / k.power)
+    color = abs(reach * k.col + turns * (1 - k.col)) % 1
+    return Result(reach * np.exp(2j * np.pi * turns), color=color)

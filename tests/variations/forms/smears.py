@@ -50,3 +50,9 @@ def farblur(v, k):
     reach = v.w * (away**2).sum(axis=0) * v.bell()
     u, t = (np.exp(2j * np.pi * v.random()) for _ in range(2))
     return Result(reach * t.imag * (k.x * u.real + 1j * k.y * u.imag), reach * k.z * t.real)
+
+
+@case(strength=0.4, offset=0.6, center_x=0.2, center_y=-0.3)
+def post_rblur(v, k):
+    size = k.strength * np.maximum(np.hypot(v.x - k.center_x, v.y - k.center_y) - k.offset, 0)
+    return v.w * (v.p + size * (2 * v.random() - 1 + 1j * (2 * v.random() - 1)))
