@@ -32,4 +32,4 @@ def test_a_family_follows_its_forms(family):
 
 @pytest.mark.parametrize("prefix", ["pre_", "post_", "post_add_"])
 def test_a_variation_runs_before_or_after_the_others(prefix):
-    assert max(misses(trials_of(name, prefix + name)[0]) for name in ("julian", "curl3D")) <= 2
+    assert max(misses(trials_of(name, prefix + name)[0]) for name in ("julian", "bubble2")) <= 2
