@@ -47,17 +47,8 @@ def carried(old: Scene, new: Scene) -> Scene:
         return new
     if old.system.kind != new.system.kind:
         return new.replace({"keyframe": None, "animation.formulas": None})
-    places = _new_places(old, new)
-    if len(old.layers) != len(new.layers) or places != {n: n for n in range(len(old.layers))}:
-        formulas = _renumbered(new.animation.formulas, places)
-        new = replace(
-            new,
-            keyframes=tuple(
-                replace(k, changes=_renumbered(k.changes, places)) for k in new.keyframes
-            ),
-            animation=replace(new.animation, formulas=formulas),
-        )
-        old = replace(old, layers=new.layers, keyframes=new.keyframes)
+    if _is_restacked(old, new):  # which has renumbered the keyframes already
+        old = replace(old, layers=new.layers)
     return pinned(old, new)
 
 
@@ -243,31 +234,8 @@ def _merged(earlier: Keyframe, later: Keyframe) -> Keyframe:
     return replace(later, changes=Table((*kept, *later.changes.items)))
 
 
-def _new_places(old: Scene, new: Scene) -> dict[int, int]:
-    """Tell where each layer has gone, if it is still there."""
-    if old.layers == new.layers:
-        return {index: index for index in range(len(old.layers))}
-
-    def likeness(pair: tuple[int, int]) -> tuple[bool, bool, bool]:
-        one, other = old.layers[pair[0]], new.layers[pair[1]]
-        same_picture = dict(one.changes.items) == dict(other.changes.items)
-        in_place = pair[0] == pair[1] and len(old.layers) == len(new.layers)
-        return same_picture, same_picture and one.blending == other.blending, in_place
-
-    pairs = [(a, b) for a in range(len(old.layers)) for b in range(len(new.layers))]
-    places: dict[int, int] = {}
-    for a, b in sorted(pairs, key=likeness, reverse=True):
-        one_kind = old.layer_scenes[a].system.kind == new.layer_scenes[b].system.kind
-        if any(likeness((a, b))) and one_kind and a not in places and b not in places.values():
-            places[a] = b
-    return places
-
-
-def _renumbered(keys: Table, places: Mapping[int, int]) -> Table:
-    items = []
-    for key, value in keys.items:
-        if (inner := split_key(key)) is None:
-            items.append((key, value))
-        elif inner[0] in places:
-            items.append((f"{LAYER_PREFIX}{places[inner[0]]}.{inner[1]}", value))
-    return Table(tuple(items))
+def _is_restacked(old: Scene, new: Scene) -> bool:
+    """Tell whether layers have come, gone or changed places, rather than been edited."""
+    before, after = ([layer.with_key("mask", None) for layer in s.layers] for s in (old, new))
+    same_layers = all(before.count(layer) == after.count(layer) for layer in before)
+    return len(before) != len(after) or (before != after and same_layers)

@@ -44,11 +44,11 @@ def names_a_file(text: AnyPath) -> bool:
 
 def _stops(colors: Colors) -> Stops:
     last = len(colors) - 1
-    kept = range(len(colors)) if len(colors) <= _KEPT_WHOLE else _needed(colors)
+    kept = range(len(colors)) if len(colors) <= _KEPT_WHOLE else needed_colors(colors)
     return tuple((round(index / max(last, 1), 8), hex_color(colors[index])) for index in kept)
 
 
-def _needed(colors: Colors) -> list[int]:
+def needed_colors(colors: Colors) -> list[int]:
     """Choose colors between which blending in OKLab gives all the others."""
     oklab = linear_to_oklab(srgb_to_linear(np.round(colors * 255) / 255))
     kept, spans = {0, len(colors) - 1}, [(0, len(colors) - 1)]

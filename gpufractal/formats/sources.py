@@ -98,6 +98,17 @@ def list_entries(source: str) -> list[dict[str, str]]:
     return [_row(entry, entry.description) for entry in content]
 
 
+def entry_titles(path: Path) -> list[tuple[str, str]]:
+    """Return the name and the description of each entry, without reading any."""
+    try:
+        content = _content(path)
+    except PaletteAsSourceError:
+        return [(ramp.name, "") for ramp in ramps_in(path)]
+    if isinstance(content, Scene):
+        return [(name, "") for name in content.figure.sheet.names or [path.stem]]
+    return [(entry.name, entry.description) for entry in content]
+
+
 def _row(entry: Entry | NamedRamp, description: str) -> dict[str, str]:
     row = {"name": entry.name, "kind": "", "description": description}
     try:

@@ -200,28 +200,17 @@ def _check_masks(layers: Sequence[Layer]) -> None:
 def with_layer_key(layers: tuple[Layer, ...], key: str, value: object) -> tuple[Layer, ...]:
     """Set `layer`, `layer.N` or `layer.N.KEY`. The number after the last adds a layer."""
     if "." not in key:
-        return () if value is None else read_layers(value)
+        return read_layers(value)
     index, rest = split_key(key) or (-1, "")
     if not 0 <= index <= len(layers) - (value is None):
         remedy = f"layers count from 0, and layer.{len(layers)}.KEY adds one"
         raise SettingError(quoted(key)[1:-1], f"there is no such layer; {remedy}")
-    if value is None and not rest:
-        return _without(layers, index)
     try:
         old = layers[index] if index < len(layers) else Layer.read({})
         new = old.with_key(rest, value) if rest else Layer.read(value)
     except InputError as error:
         raise in_layer(index, error) from None
     return (*layers[:index], new, *layers[index + 1 :])
-
-
-def _without(layers: tuple[Layer, ...], index: int) -> tuple[Layer, ...]:
-    def renumbered(layer: Layer) -> Layer:
-        if not isinstance(mask := layer.blending.mask, int) or mask < index:
-            return layer
-        return layer.with_key("mask", None if mask == index else mask - 1)
-
-    return tuple(map(renumbered, (*layers[:index], *layers[index + 1 :])))
 
 
 def masks_among(layers: Sequence[Layer]) -> set[int]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import zlib
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -21,6 +21,7 @@ from gpufractal.scene.layers import (
     read_layers,
     with_layer_key,
 )
+from gpufractal.scene.restacking import order_after, restacked_parts
 from gpufractal.scene.settings import Color, Engine, Image
 from gpufractal.scene.tables import (
     TABLES,
@@ -125,16 +126,19 @@ class Scene:
         """Return a copy with dotted keys changed. None resets a key to its default."""
         if not isinstance(changes, Mapping):
             raise InputError("changes must be a mapping such as {'view.span': '1e-3'}")
-        keyframes, layers, own = self.keyframes, self.layers, {}
+        parts, own = {name: vars(self)[name] for name in _FIELDS}, {}
         for key, value in ((as_text(key), value) for key, value in changes.items()):
             if key_name(key) == "keyframe":
-                keyframes = read_keyframes(() if value is None else value)
-            elif key_name(key.partition(".")[0]) == "layer":
-                layers = with_layer_key(layers, key, value)
-            else:
+                parts["keyframes"] = read_keyframes(() if value is None else value)
+            elif key_name(key.partition(".")[0]) != "layer":
                 own[key] = value
-        layers = layers if layers is self.layers else read_layers(layers)
-        scene = self._with(keyframes=keyframes, layers=layers, **changed_sections(vars(self), own))
+            elif (order := order_after(key, value, len(parts["layers"]))) is not None:
+                parts |= restacked_parts(parts, order)
+            else:
+                parts["layers"] = with_layer_key(parts["layers"], key, value)
+        if parts["layers"] is not self.layers:
+            parts["layers"] = read_layers(parts["layers"])
+        scene = self._with(**parts | changed_sections(parts, own))
         scene._drop_outdated()
         return scene
 
@@ -296,6 +300,11 @@ def base_of(scene: Scene) -> Scene:
     """Return the scene without its layers."""
     own = tuple(entry for entry in scene.record if not entry.key.startswith(LAYER_PREFIX))
     return scene._with(layers=(), record=own) if scene.layers else scene
+
+
+def restacked(scene: Scene, order: Sequence[int]) -> Scene:
+    """Return the scene with these of its layers, by their old numbers, from the bottom up."""
+    return dataclasses.replace(scene, **restacked_parts(vars(scene), order))
 
 
 def layer_entries(layers: Mapping[int, Scene]) -> list[Recorded]:

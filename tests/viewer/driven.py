@@ -52,6 +52,7 @@ def begin_with(preset, tab):
     panel.lenses.on.clear()
     app.controls.path.drawer = False
     panel.selection.select(None)
+    panel.dock.browser.showing = False
     panel.dock.tab = tab
 
 

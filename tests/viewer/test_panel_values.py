@@ -15,7 +15,7 @@ from gpufractal.viewer.exploring import knobs
 from gpufractal.viewer.panel import values
 from gpufractal.viewer.panel.backend import DrawCommand, changed_rows
 from gpufractal.viewer.panel.footer import signed
-from gpufractal.viewer.panel.pickers import matching_presets
+from gpufractal.viewer.panel.pickers import matching_palettes
 
 
 @pytest.mark.parametrize("preset", {e["kind"]: e["name"] for e in preset_entries()}.values())
@@ -40,8 +40,9 @@ def test_only_huge_ranges_are_logarithmic():
 
 
 def test_a_search_puts_the_exact_name_first():
-    assert matching_presets("Julia")[0]["name"] == "julia"
-    assert matching_presets("julia %s##") == []
+    assert matching_palettes("Blues")[0].lower() == "blues"
+    assert {"viridis", "glacier"} <= set(matching_palettes(""))
+    assert matching_palettes("viridis %s##") == []
 
 
 def test_only_the_rows_of_changed_triangles_are_redrawn():

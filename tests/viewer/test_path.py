@@ -13,6 +13,7 @@ import gpufractal as gf
 from gpufractal.animation import keying
 from gpufractal.animation.interpolation.poses import by_time
 from gpufractal.rendering.resolve import with_defaults
+from gpufractal.scene.scene import restacked
 from gpufractal.schema.values import Choice, Flag, Real, Whole
 from gpufractal.viewer.exploring import keeping
 from gpufractal.viewer.exploring.path import Path
@@ -199,7 +200,7 @@ def test_layers_keep_their_keys_as_they_move_and_go():
     path.add()
     explorer.edit({"layer.1.opacity": 1, "layer.1.color.offset": 0.4})
     path.add()
-    explorer.edit({"layer": explorer.scene.layers[::-1]})
+    explorer.go_to(restacked(explorer.scene, [1, 0]))
     for change in ({"layer.2.blend": "screen"}, {"layer.1": None}):
         explorer.edit(change)
         path.player.seek(1)
@@ -253,11 +254,12 @@ def random_edit(scene, rng):
     """Return a change such as the panel makes, which the scene may well refuse."""
     layers = len(scene.layers)
     if rng.random() < 0.15:
+        reverse = restacked(scene, range(layers)[::-1])
         return rng.choice(
             [
                 {f"layer.{layers}.blend": "screen"},
                 {"layer.0": None},
-                {"layer": scene.layers[::-1]},
+                {"layer": reverse.layers, "keyframe": reverse.keyframes},
                 {"layer.0.opacity": rng.random()},
                 {"system.final": rng.choice([False, {"variations": {"swirl": 1}}, {"color": 1}])},
                 {"system.params.c": rng.choice([None, rng.random()])},

@@ -46,6 +46,7 @@ _FORMATS = (
         r"[^=\n]{0,40}?(?:[\d½⅓¼][\d.%]*+[^\w\n=]++){5}[\d½⅓¼]",
     ),
 )
+SCENE_ENDINGS = tuple(ending for known in _FORMATS for ending in known.endings)
 OUR_SCENE = re.compile(r"(?im)^[ \t]*(?:\[ *system *\]|system(?:\.\w+)* *=)")
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import errno
+import math
 import pickle
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any, Literal
 
@@ -52,12 +53,15 @@ class Sketch:
 
     source: Scene | str
     size: tuple[int, int]
+    skip_unknown: bool = False
+    patience: float = field(default=math.inf, compare=False)  # seconds
 
 
 @dataclass(frozen=True, eq=False)
 class Sketched:
     pixels: NDArray[Any] | None = None
     failure: str = ""
+    late: bool = False  # whether it failed only for lack of patience
 
 
 @dataclass(frozen=True, eq=False)

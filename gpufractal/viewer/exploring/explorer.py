@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from gpufractal.animation.keying import carried
 from gpufractal.color.files import stops_in_file
@@ -242,6 +243,11 @@ class Explorer:
         return None if (view := self.view) is None else view.frame(self.size)
 
     @property
+    def file(self) -> Path | None:
+        """The one that was opened last, unless a preset came after it."""
+        return self._watched.path.absolute() if self._watched else None
+
+    @property
     def worker_pid(self) -> int | None:
         """None unless another process draws."""
         return self._link.pid if isinstance(self._link, Link) else None
@@ -270,7 +276,7 @@ class Explorer:
             self.tell("" if export.failure else "\n".join([f"Saved {export.written}", *news]))
         reloaded = False
         if self._watched is not None and (reloaded := self._watched.changed()):
-            self.open(self._source)
+            self.open(self.source)
         if self.shown is not None:
             self.autosave.keep(self.scene)
         return bool(arrivals) or exporting or reloaded
@@ -285,8 +291,8 @@ class Explorer:
         self._drop_link()
 
     def _follow(self, source: str | None) -> None:
-        self._source = source or ""
-        path, _ = with_entry(self._source)
+        self.source = source or ""
+        path, _ = with_entry(self.source)
         is_file = source not in preset_files() and path.is_file()
         self.name = path.stem or self.scene.system.kind
         self._watched = WatchedFile(path) if is_file else None

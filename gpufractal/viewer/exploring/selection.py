@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from gpufractal.scene.layers import LAYER_PREFIX, is_shared
 from gpufractal.scene.scene import Scene
+from gpufractal.schema.section import AUTO
 from gpufractal.viewer.background.messages import Offer
 from gpufractal.viewer.exploring.explorer import Explorer
 
@@ -44,7 +45,27 @@ class Selection:
         return whole.layers[layer] if layer is not None and layer < len(whole.layers) else whole
 
     def edit(self, changes: Mapping[str, object], gesture: object = None) -> bool:
+        changes = {**changes, **self._freed_levels(changes)}
         return self._explorer.edit({self.key(k): value for k, value in changes.items()}, gesture)
+
+    def overrides(self, key: str) -> bool:
+        """Tell whether a layer is selected that does not inherit this key."""
+        return self.layer is not None and self._explorer.scene.layers[self.layer].gives(key)
+
+    def _freed_levels(self, changes: Mapping[str, object]) -> dict[str, object]:
+        """The fixed levels of one coloring would leave another flat."""
+        color = self.scene.color
+        return {
+            f"color.{levels}": AUTO
+            for name, levels in (("by", "levels"), ("inside", "inside_levels"))
+            if changes.get(f"color.{name}") not in (None, AUTO, self._coloring(name))
+            and changes.get(f"color.{levels}") is None
+            and (getattr(color, levels) != AUTO or self.layer is not None)
+        }
+
+    def _coloring(self, name: str) -> object:
+        given, shown = getattr(self.scene.color, name), self.shown
+        return getattr(shown.color, name) if given == AUTO and shown else given
 
     def key(self, key: str) -> str:
         """Return what one of the ply's keys is called in the whole scene."""

@@ -9,12 +9,13 @@ from slimgui import imgui
 
 from gpufractal.viewer.lenses.julia import Point
 from gpufractal.viewer.panel import theme
+from gpufractal.viewer.panel.browser import BROWSE_HELP, Browser
 from gpufractal.viewer.panel.footer import draw_footer, shortened
 from gpufractal.viewer.panel.layout import Rectangle
-from gpufractal.viewer.panel.pickers import PresetBrowser
 from gpufractal.viewer.panel.studio import Studio
 from gpufractal.viewer.panel.tabs.color import ColorTab
 from gpufractal.viewer.panel.tabs.export import ExportTab
+from gpufractal.viewer.panel.tabs.layers import LayersTab
 from gpufractal.viewer.panel.tabs.system import SystemTab
 from gpufractal.viewer.panel.tabs.view import ViewTab
 
@@ -30,11 +31,13 @@ class Tool(NamedTuple):
 
 class Dock:
     def __init__(self, studio: Studio, tools: list[Tool]) -> None:
-        self._studio, self._tools = studio, tools
+        browser = self.browser = Browser(studio)
+        browse = Tool("Browse", f"{BROWSE_HELP} (Ctrl+O)", browser.toggle, lambda: browser.showing)
+        self._studio, self._tools = studio, [browse, *tools]
         self.tabs: dict[str, Callable[[], None]] = {
-            "Presets": PresetBrowser(studio.explorer, studio.style).draw,
             "System": SystemTab(studio).draw,
             "Color": ColorTab(studio).draw,
+            "Layers": LayersTab(studio, browser).draw,
             "View": ViewTab(studio).draw,
             "Export": ExportTab(studio).draw,
         }

@@ -38,10 +38,10 @@ class Form:
         self._focus = False
         self.clicks = 0  # each begins a new step to undo
 
-    def label(self, text: str, help: str = "") -> None:
+    def label(self, text: str, help: str = "", color: int = theme.DIM) -> None:
         """Begin a row."""
         imgui.align_text_to_frame_padding()
-        theme.write(text, theme.DIM)
+        theme.write(text, color)
         if help:
             self._style.tooltip(help)
         start = _LABEL * self._style.scale
@@ -49,12 +49,12 @@ class Form:
         imgui.same_line(start if end < start else 0)
         imgui.set_next_item_width(-1)
 
-    def rows(self, table: str, also: Collection[str] = ()) -> None:
+    def rows(self, table: str, also: Collection[str] = (), only: Collection[str] = ()) -> None:
         """Show those settings of a table that the picture follows."""
         scene, offer = self._selection.scene, self._selection.offer
         insides = ("background", *program_names(scene.color))
         options = {"color.by": offer.colorings, "color.inside": insides}
-        for name in getattr(scene, table).settings():
+        for name in (n for n in getattr(scene, table).settings() if n in only or not only):
             if (key := f"{table}.{name}") in offer.keys or name in also:
                 self.row(key, options.get(key))
 
@@ -66,7 +66,8 @@ class Form:
         automatic = getattr(section, name) == AUTO
         value = self.value(key)
         with _identified(key):
-            self.label(name.replace("_", " "), self._help(key, declared))
+            shade = theme.WARNING if self._selection.overrides(key) else theme.DIM
+            self.label(name.replace("_", " "), self._help(key, declared), shade)
             width = imgui.get_content_region_avail()[0]
             if isinstance(declared.type, ProgramTable):
                 self._programs(key, value)

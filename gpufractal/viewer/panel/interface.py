@@ -19,6 +19,7 @@ from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.lenses.state import LENSES, Lenses
 from gpufractal.viewer.panel import notes, theme
 from gpufractal.viewer.panel.backend import Backend
+from gpufractal.viewer.panel.browser import BROWSE_HELP
 from gpufractal.viewer.panel.dock import Dock, Tool
 from gpufractal.viewer.panel.form import Form
 from gpufractal.viewer.panel.keyboard import Keyboard
@@ -56,6 +57,8 @@ class Panel:
         self._bind("tab", "Hide or show the panel", self._toggle_panel)
         self._bind("t", "Show or hide the timeline", controls.path.toggle_drawer)
         self._bind("h f1", "Show or hide this list", self._toggle_help)
+        self._bind("ctrl+o", BROWSE_HELP, lambda: self.dock.browser.toggle())
+        self._bind("ctrl+d", "Add a bookmark", lambda: self.dock.browser.bookmark())
         for lens in LENSES:
             self._bind(lens.key, lens.help, partial(self.lenses.toggle, lens))
         self._bind("enter space", "Enter that Julia set, or return", self._enter_julia)
@@ -95,6 +98,9 @@ class Panel:
 
     def update(self) -> bool:
         """Take in what has arrived; return whether there is something new to show."""
+        with self._guarded():
+            if self.dock.browser.update():
+                self._expect()
         return self.thumbnails.update()
 
     @property
@@ -127,9 +133,14 @@ class Panel:
         theme.new_frame()
         self.thumbnails.new_frame()
         pointer = None if self._over_panel else self._pointer
+        opaque = [layout.dock, layout.drawer]
         with self._guarded(on_failure=self.lenses.on.clear):
             self.lenses.update(pointer, seconds)
-            self._overlay.draw(pointer)
+            if self.dock.browser.showing:
+                self.dock.browser.draw(layout.picture)
+                opaque.append(layout.picture)
+            else:
+                self._overlay.draw(pointer)
         with self._guarded():
             if layout.dock.width:
                 self.dock.draw(layout.dock, pointer and self.lenses.point)
@@ -151,7 +162,7 @@ class Panel:
         self._popup = imgui.is_popup_open("", imgui.PopupFlags.ANY_POPUP)
         self._editing = imgui.is_any_item_active() and self._clicked
         imgui.render()
-        self._backend.draw(imgui.get_draw_data(), size, (layout.dock, layout.drawer))
+        self._backend.draw(imgui.get_draw_data(), size, opaque)
 
     def _count_frame(self) -> None:
         explorer = self._explorer
@@ -193,12 +204,13 @@ class Panel:
     def _over_panel(self) -> bool:
         layout, place = self.layout, self._pointer
         inside = place is not None and (layout.dock.holds(place) or layout.drawer.holds(place))
-        return inside or self._popup or self.helping
+        return inside or self._popup or self.helping or self.dock.browser.showing
 
     @property
     def _has_keyboard(self) -> bool:
         """A key may come so soon after a click that imgui has yet to open the field."""
-        return self.visible and (self._editing or self._popup or self._unread_clicks > 0)
+        in_the_dock = self.visible and (self._editing or self._popup or self._unread_clicks > 0)
+        return in_the_dock or self.dock.browser.showing
 
     def _expect(self) -> None:
         """imgui takes in as little as one event a frame."""

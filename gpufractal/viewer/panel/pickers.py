@@ -1,84 +1,105 @@
-"""The parts of the dock that are more than a setting: presets and palettes."""
+"""Choosing among many things that are shown: a grid of any length, and the named palettes."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
 
-import numpy as np
 from slimgui import imgui
 
-from gpufractal.color.palettes import palette_names, palette_table
-from gpufractal.color.spaces import linear_to_srgb
-from gpufractal.formats.presets import preset_entries
-from gpufractal.schema.colors import hex_of
-from gpufractal.viewer.exploring.explorer import Explorer
-from gpufractal.viewer.exploring.selection import Selection
+from gpufractal.color.palettes import all_palette_names, palette_names
 from gpufractal.viewer.panel import theme
+from gpufractal.viewer.panel.studio import Studio
 
-_presets = cache(preset_entries)
-_SWATCHES_ACROSS, _SWATCH_STOPS = 6, 13
-
-
-@cache
-def _stops(name: str) -> list[int]:
-    colors = palette_table(name).colors
-    samples = colors[np.linspace(0, len(colors) - 1, _SWATCH_STOPS).astype(int)]
-    rows = np.rint(255 * linear_to_srgb(samples.astype(np.float64))).astype(np.uint8)
-    return [theme.packed(hex_of(row)) for row in rows]
+_SWATCHES_ACROSS = 6
+_all_palettes = cache(lambda: list(dict.fromkeys(all_palette_names())))
 
 
-def matching_presets(search: str) -> list[dict[str, str]]:
-    """Return the presets that mention every word, those that are named so first."""
+def grid(count: int, across: int, pitch: tuple[float, float]) -> Iterator[int]:
+    """Yield the numbers of the cells that are in sight, each with the cursor at its corner."""
+    left, top = imgui.get_cursor_screen_pos()
+    above, rows = imgui.get_window_pos()[1] - top, math.ceil(count / across)
+    first, last = (int((above + y) // pitch[1]) for y in (0, imgui.get_window_height()))
+    for index in range(max(first, 0) * across, min((last + 1) * across, count)):
+        row, column = divmod(index, across)
+        imgui.set_cursor_screen_pos((left + round(column * pitch[0]), top + round(row * pitch[1])))
+        yield index
+    imgui.set_cursor_screen_pos((left, top))
+    imgui.dummy((1, max(rows * pitch[1] - imgui.get_style().item_spacing[1], 0)))
+
+
+def caption(text: str, corner: tuple[float, float], width: float, color: int = theme.TEXT) -> None:
+    """Draw as much of a line as fits, without making an item of it."""
+    text = theme.legible(" ".join(text[:120].split()))
+    if (needed := imgui.calc_text_size(text)[0]) > width:
+        text = text[: int(len(text) * width / needed) + 1]
+        while text and imgui.calc_text_size(f"{text}...")[0] > width:
+            text = text[:-1]
+        text += "..."
+    imgui.get_window_draw_list().add_text((round(corner[0]), round(corner[1])), color, text)
+
+
+def entered() -> bool:
+    """Tell whether Enter has just ended the typing in the last item."""
+    return imgui.is_item_deactivated() and imgui.is_key_down(imgui.Key.KEY_ENTER)
+
+
+def matching_palettes(search: str) -> list[str]:
+    """Return the names that hold every word: an exact one first, then ours, then cmap's."""
     words = search.lower().split()
-    found = [e for e in _presets() if all(word in " ".join(e.values()).lower() for word in words)]
-    wanted = "-".join(words)
-    return sorted(found, key=lambda entry: (entry["name"] != wanted, wanted not in entry["name"]))
+    found = [name for name in _all_palettes() if all(word in name.lower() for word in words)]
+    return sorted(found, key=lambda name: [name.lower()] != words)
 
 
-class PresetBrowser:
-    def __init__(self, explorer: Explorer, style: theme.Theme) -> None:
-        self._explorer, self._style = explorer, style
-        self._search = ""
-        self._found: list[dict[str, str]] | None = None
+class PalettePicker:
+    """Our palettes as small swatches; once it is asked for more, all with their names."""
 
-    def draw(self) -> None:
-        imgui.set_next_item_width(-1)
-        changed, self._search = imgui.input_text_with_hint("##search", "Search", self._search)
-        if changed or self._found is None:
-            self._found = matching_presets(self._search)
-        if imgui.is_item_deactivated() and imgui.is_key_down(imgui.Key.KEY_ENTER) and self._found:
-            self._explorer.open(self._found[0]["name"])
-        if imgui.begin_child("presets"):
-            for entry in self._found:
-                self._entry(entry)
+    def __init__(self, studio: Studio) -> None:
+        self._studio, self._search, self._all = studio, "", False
+        self._found: list[str] | None = None
+
+    def draw(self, current: object) -> None:
+        scale = self._studio.style.scale
+        imgui.set_next_item_width(-52 * scale)
+        changed, self._search = imgui.input_text_with_hint(
+            "##palettes", "Search all palettes", self._search
+        )
+        self._found = None if changed else self._found
+        if entered() and self._search.strip():
+            for name in matching_palettes(self._search)[:1]:
+                self._studio.selection.edit({"color.palette": name})
+        imgui.same_line()
+        listing = self._all or bool(self._search)
+        if theme.switch("All", listing, -1):
+            self._all, self._search, self._found = not listing, "", None
+        if not listing:
+            self._swatches(palette_names(), _SWATCHES_ACROSS, current, named=False)
+            return
+        if self._found is None:
+            self._found = matching_palettes(self._search)
+            imgui.set_next_window_scroll((0, 0))
+        if imgui.begin_child("palettes", (0, 190 * scale)):
+            self._swatches(self._found, 3, current, named=True)
             if not self._found:
-                theme.write("No preset mentions that", theme.DIM)
+                theme.write("No palette has such a name", theme.DIM)
         imgui.end_child()
 
-    def _entry(self, entry: dict[str, str]) -> None:
-        if imgui.selectable(entry["name"], entry["name"] == self._explorer.name)[0]:
-            self._explorer.open(entry["name"])
-        if imgui.is_item_visible():
-            self._style.tooltip(entry["description"])
-            width = imgui.get_content_region_avail()[0]
-            imgui.same_line(width - imgui.calc_text_size(entry["kind"])[0])
-            theme.write(entry["kind"], theme.DIM)
-
-
-def swatches(selection: Selection, style: theme.Theme, current: object) -> None:
-    gap, shapes = 4 * style.scale, imgui.get_window_draw_list()
-    width = (imgui.get_content_region_avail()[0] + gap) // _SWATCHES_ACROSS - gap
-    for index, name in enumerate(palette_names()):
-        if index % _SWATCHES_ACROSS:
-            imgui.same_line(0, gap)
-        if imgui.invisible_button(name, (max(width, 1), 16 * style.scale)):
-            selection.edit({"color.palette": name})
-        (left, top), (right, bottom) = imgui.get_item_rect_min(), imgui.get_item_rect_max()
-        style.tooltip(name)
-        step = width / (_SWATCH_STOPS - 1)
-        for k, (a, b) in enumerate(pairwise(_stops(name))):
-            corners = (left + k * step, top), (left + (k + 1) * step, bottom)
-            shapes.add_rect_filled_multi_color(*corners, a, b, b, a)
-        if name == current:
-            shapes.add_rect((left - 2, top - 2), (right + 2, bottom + 2), theme.WHITE, 2)
+    def _swatches(self, names: list[str], across: int, current: object, named: bool) -> None:
+        studio, shapes = self._studio, imgui.get_window_draw_list()
+        gap, height = 4 * studio.style.scale, 16 * studio.style.scale
+        pitch = (imgui.get_content_region_avail()[0] + gap) / across
+        cell = (max(round(pitch - gap), 1), height + named * (imgui.get_text_line_height() + gap))
+        for name in (names[n] for n in grid(len(names), across, (pitch, cell[1] + gap))):
+            if imgui.invisible_button(name, cell):
+                studio.selection.edit({"color.palette": name})
+            left, top = imgui.get_item_rect_min()
+            studio.style.tooltip(name)
+            corners = (left, top), (left + cell[0], top + height)
+            studio.thumbnails.strip(("palette", name), name, *corners)
+            chosen = isinstance(current, str) and current.lower().removesuffix("_r") == name.lower()
+            if chosen:
+                shapes.add_rect(*corners, theme.WHITE, thickness=2)
+            if named:
+                color = theme.ACCENT if chosen else theme.DIM
+                caption(name, (left, top + height + 1), cell[0], color)
