@@ -158,7 +158,7 @@ def _changed(old: Scene, new: Scene, also: Sequence[str]) -> list[str]:
                 parts = [f".{part}" for part in (*ours, *theirs)] if name == "params" else [""]
                 keys += (f"{table}.{name}{part}" for part in parts)
     keys += _differing("system.", old.system.implied(), new.system.implied())
-    for index, layers in enumerate(zip(old.layers, new.layers, strict=True)):
+    for index, layers in enumerate(zip(old.layers, new.layers, strict=False)):
         if layers[0] != layers[1]:
             prefix = f"{LAYER_PREFIX}{index}."
             keys += _differing(prefix, layers[0].plain(), layers[1].plain())
@@ -191,6 +191,8 @@ def _spelled(scene: Scene, unit: str, among: Iterable[Scene] = ()) -> Keys:
     table, name, *part = own.split(".") if "." in own else ("", own)
     if index is None:
         section = getattr(scene, table)
+    elif index >= len(scene.layers):
+        return {}
     else:
         section = getattr(scene.layer_scenes[index], table, scene.layers[index].blending)
     value = (section.implied() if table == "system" else {}).get(name, getattr(section, name))

@@ -12,6 +12,7 @@ from PIL import Image
 import gpufractal as gf
 from gpufractal.animation import keying
 from gpufractal.animation.interpolation.poses import by_time
+from gpufractal.animation.interpolation.tracks import value_at
 from gpufractal.rendering.resolve import with_defaults
 from gpufractal.scene.scene import restacked
 from gpufractal.schema.values import Choice, Flag, Real, Whole
@@ -217,6 +218,19 @@ def test_what_cannot_play_is_refused_with_the_reason():
     path.add()
     assert "system.roots: has lists of different lengths" in explorer.error
     assert times(path) == [0]
+
+
+@pytest.mark.parametrize(
+    ("source", "key", "value"),
+    [("mandelbrot", "color.edges", "colors"), ("fern", "system.threshold", 0.05)],
+)
+def test_a_switch_of_the_way_to_draw_is_animated(source, key, value):
+    explorer, path = path_of(source)
+    path.add()
+    explorer.edit({key: value})
+    path.add()
+    *_, last = gf.frames(explorer.scene.replace({"animation.frames": 2, "image.size": (24, 16)}))
+    assert value_at(last.scene, key) == value
 
 
 def test_keyframes_hold_what_the_frame_shows(recorded):

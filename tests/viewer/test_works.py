@@ -26,7 +26,7 @@ def test_keyframes_outlast_a_crash_and_the_next_window():
         path.add()
         explorer.update()
     explorer.edit({"color.offset": 0.3})
-    made = explorer.scene
+    made = explorer.scene.replace({"image.size": explorer.exports.size})
     path.player.toggle()
     until(lambda: explorer.update() or kept() == [("mandelbrot", made)], "the work")
     window_on("mandelbrot").close()
@@ -61,7 +61,7 @@ def test_keyframes_that_are_cleared_or_left_behind_stay_among_the_works():
     path = Path(explorer := window_on("mandelbrot"))
     for leave in (path.clear, lambda: explorer.edit({"system": gf.load("fern").system})):
         path.add()
-        made = explorer.scene
+        made = explorer.scene.replace({"image.size": explorer.exports.size})
         leave()
         assert not explorer.scene.keyframes
         assert "Ctrl+Z" in explorer.notice

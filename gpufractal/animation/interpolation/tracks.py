@@ -110,7 +110,7 @@ def _blend(
         return partial(_palette, Curve(timing, labs), _alphas(timing, values, len(labs[0])))
     if getattr(declared, "reader", None) is parse_color:
         return partial(_color, Curve(timing, [linear_to_oklab(linear_color(v)) for v in values]))
-    if name in ("maps", "edges") and len(path) < 2:
+    if table == "system" and name in ("maps", "edges") and len(path) < 2:
         ends = 2 * (name == "edges")
         return _moving_map(timing, values, ends) if path else _moving_maps(timing, values, ends)
     if key == "system.final":

@@ -69,7 +69,7 @@ class Steady:
         self._log_limits: Curve | None = None
         shares = np.linspace(0, 1, _knot_count(timeline, frames)).tolist()
         first = prepare(timeline.at(0))
-        self._fixed = _choices(first, timeline)
+        self._fixed = _choices(first, timeline, shares)
         self._identities = _identities(first, timeline, shares, prepare)
         self._framing = self._framed(first, len(shares), prepare)
         if any(entry.key in _SURVEYED for entry in first.record):
@@ -151,9 +151,13 @@ def _system_moves(timeline: Timeline) -> bool:
     return any(key.startswith("system.") for key in timeline.moving_keys - {"system.iterations"})
 
 
-def _choices(first: Scene, timeline: Timeline) -> dict[str, object]:
+def _choices(first: Scene, timeline: Timeline, shares: list[float]) -> dict[str, object]:
     """Return the automatic keys that keep the value that they have at the start."""
     changing = (*FITTED, *_SURVEYED, *(_FOLLOWING if _system_moves(timeline) else ()))
+    if first.color.by == AUTO and _system_moves(timeline) and not first.system.deciding_coloring():
+        systems = (with_system(timeline.at(share)).resolved().system for share in shares)
+        if any(first.resolved().color.by not in system.colorings() for system in systems):
+            changing = (*changing, "color.by")  # as when a cloud turns into a drawing
     return {
         key: value
         for key, value, _ in first.record

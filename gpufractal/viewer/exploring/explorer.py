@@ -88,7 +88,7 @@ class Explorer:
         self._framing: View | None = None
         self.history = History()
         self._follow(source)
-        self.autosave = Autosave(scene, self.name, idle=embedded)
+        self.autosave = Autosave(scene, self.name, self.exports, idle=embedded)
         self._show(scene)
 
     # What the user does
@@ -171,7 +171,8 @@ class Explorer:
         if size != self.size and min(size) > 0:
             # A single span is only a width, which a wider window would crop above and below.
             if self.view is not None and not isinstance(self.view.span, tuple):
-                self.scene = carried(self.scene, self.as_seen())
+                with self.guarded():
+                    self.scene = self._carried(self.as_seen())
             self.size = size
             self.redraw()
 

@@ -58,7 +58,9 @@ class Path:
             return
         time = round(player.time, 3) if player.stops else 0.0
         if any(abs(stop.time - time) < _LEAST_GAP / 2 for stop in player.stops):
-            last = by_time(explorer.scene).popitem()[1].view
+            last = view
+            with explorer.guarded():
+                last = by_time(explorer.scene).popitem()[1].view
             widths = [v.seen_span(player.shape)[0] for v in (view, last) if v.span != AUTO]
             octaves = abs(log(widths[0]) - log(widths[-1])) / math.log(2)
             seconds = max(_FEWEST_SECONDS, round(octaves * _SECONDS_AN_OCTAVE, 1))

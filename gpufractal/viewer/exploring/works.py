@@ -16,6 +16,7 @@ from gpufractal.errors import FractalError, InputError
 from gpufractal.formats.atomic import atomic_write, remove_scratch
 from gpufractal.formats.sources import load
 from gpufractal.scene.scene import Scene
+from gpufractal.viewer.exploring.keeping import Exports
 
 _KEEP_EVERY = 0.5  # seconds
 # Mere moves have a shelf of their own, so that browsing pushes out nothing that was composed.
@@ -78,7 +79,8 @@ class _Piece:
 class Autosave:
     """Writes soon after each change, to outlast a crash. One work never overwrites another."""
 
-    def __init__(self, scene: Scene, name: str, idle: bool = False) -> None:
+    def __init__(self, scene: Scene, name: str, exports: Exports, idle: bool = False) -> None:
+        self._exports = exports
         self._idle, self._piece = idle, _Piece(name, scene, scene)
         self._earlier: deque[_Piece] = deque(maxlen=20)
         self._last_view: Scene | None = None
@@ -123,18 +125,21 @@ class Autosave:
         if not piece.unsaved:
             return
         piece.unsaved, shelf = False, piece.shelf
+        scene = piece.scene
+        if scene.keyframes:  # they are composed for the video's shape
+            scene = scene.replace({"image.size": self._exports.size})
         stamp = f"{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(3).hex()}"
         own = Path(before.parent.name if before else stamp, f"{piece.name[:_LONGEST_NAME]}.toml")
-        if _written(path := state_folder() / shelf / own, piece.scene):
+        if _written(path := state_folder() / shelf / own, scene):
             piece.path = path
             if before != path:
                 crowded_out = [work.path for work in recent_works(shelf)[SHELVES[shelf] :]]
                 for old in filter(None, (before, *crowded_out)):
                     remove_scratch(old.parent)
-        elif not (before and _written(before, piece.scene)):
+        elif not (before and _written(before, scene)):
             with suppress(OSError):  # a read-only home is no reason to stop exploring
                 path = Path(tempfile.mkdtemp(prefix="gpufractal-"), own.name)
-                if _written(path, piece.scene):
+                if _written(path, scene):
                     piece.path = path
                 else:
                     remove_scratch(path.parent)

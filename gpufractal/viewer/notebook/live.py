@@ -105,7 +105,7 @@ class LiveScene:
             else:
                 steering.home = fitted
             explorer.size = fitted.image.size
-            explorer.go_to(fitted)
+            explorer.go_to(fitted, opened=True)
             if not scene.figure.sheet:  # of which one picture is shown
                 self._known = (explorer.scene, scene)
             self._stir()
