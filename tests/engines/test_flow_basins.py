@@ -68,6 +68,20 @@ def test_limit_cycles_are_attractors_whatever_their_period():
     np.testing.assert_array_equal(radii[fields["basin"]] > 2, abs(places_of(fields)) > 2)
 
 
+def test_of_endless_attractors_the_nearest_are_listed():
+    # Without an angle, every whole number of turns is a rest of its own.
+    scene = orbits("basin", ["y", "-sin(x) - 0.2y"], (-3, 3, -3, 3), (12, 12), flow=True, dt=0.1)
+    fields = gf.compute(scene, FIELDS)
+    places = places_of(fields).ravel()
+
+    def velocity(t, s):
+        x, y = s.reshape(2, -1)
+        return np.concatenate([y, -np.sin(x) - 0.2 * y])
+
+    ends = solve_ivp(velocity, (0, 100), [*places.real, *places.imag], rtol=1e-7).y[:144, -1]
+    np.testing.assert_allclose(fields["attractors"][fields["basin"].ravel(), 0], ends, atol=0.01)
+
+
 def test_a_period_is_found_round_the_circle():
     # The fixed point lies on the seam, and is approached from both sides in turn.
     formula, box = ["x + 1.9 sin(x)", "y/2"], (1, 5, -1, 1)

@@ -112,6 +112,8 @@ def draw_everything(renderer, drivers):
     for driver in drivers:
         renderer.render(small("logistic", few | fork | {"engine.driver": driver}))
     renderer.render(small("logistic", few | fork | PAIRS))
+    renderer.render(small("henon-heiles", few))
+    renderer.render(small("rossler-chart", {"system.iterations": 4}))
     renderer.render(small("lorenz", few | PAIRS))
     for keys in ({"color.dot": 50}, {"view.aperture": 50}):
         renderer.render(small("lorenz", few | keys))

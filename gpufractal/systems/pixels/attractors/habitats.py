@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -18,16 +19,16 @@ from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics, Follow
 from gpufractal.systems.pixels.attractors.search import (
     MAX_ATTRACTORS,
-    MAX_CANDIDATES,
     Point,
     Portrait,
 )
 
-SEEDS = 512
+SEEDS, _MOST_CANDIDATES = 512, 48
 _GLIMPSE, _SAMPLES = 48, 384  # steps in which a seed is watched, and an attractor
 _LONGEST_CYCLE = 96
 _SAME, _CAPTURE = 1e-4, 2e-3  # of the states' size: a cycle's return, and the way to a cycle
 _ALIKE = 0.15  # likewise; the mean of a sample of chaos scatters by less
+_ROOM = 6  # the size of all attractors counts as at most so many gaps between two cycles
 _COARSE = 12  # points of a cloud that tell how far from it a state is
 
 
@@ -171,12 +172,8 @@ def search(
     if not (alive := terrain.stay(tails)).any():
         return ()
     tails, seeds = tails[:, alive], seeds[alive]
-    chosen, _ = _spread_out(
-        lambda some, others: np.linalg.norm(some[:, None] - others, axis=-1),
-        terrain.features(tails),
-        MAX_CANDIDATES,
-        _CAPTURE * float(np.median(np.abs(tails[-1, :, : dynamics.dimensions]).max(axis=1)) + 0.1),
-    )
+    size = float(np.median(np.abs(tails[-1, :, : dynamics.dimensions]).max(axis=1))) + 0.1
+    chosen = _candidates(terrain.features(tails), _CAPTURE * size)
     # A state alone would not tell the time, so there a start stands for its attractor.
     points = [_rounded(each) for each in (seeds if dynamics.clocked else tails[-1])[chosen]]
     habitats = yield from habitats_of(terrain, points, follow)
@@ -192,6 +189,17 @@ def search(
         point if dynamics.clocked else _rounded(each.states[0])
         for each, point in sorted(found[:MAX_ATTRACTORS], key=place)
     )
+
+
+def _candidates(features: Points, enough: float) -> NDArray[np.intp]:
+    """Choose orbits that are unlike one another; those that stand for the most come first."""
+
+    def distances(some: Points, others: Points) -> Points:
+        return np.asarray(np.linalg.norm(some[:, None] - others, axis=-1))
+
+    chosen = np.array(_spread_out(distances, features, _MOST_CANDIDATES, enough)[0])
+    counts = np.bincount(distances(features, features[chosen]).argmin(axis=1))
+    return chosen[np.argsort(-counts, kind="stable")]
 
 
 def _rounded(state: Points) -> Point:
@@ -232,4 +240,7 @@ def signposts_of(habitats: tuple[Habitat, ...]) -> Signposts:
     size = float(np.ptp(terrain.unrolled(everything), axis=0).max())
     table = np.vstack([*rough, *fine]).reshape(-1, 3, 4).swapaxes(0, 1)
     size = max(size, 0.5 * _size_of(terrain, everything), 0.25)
+    # In a row of more cycles than are listed, an unlisted one must not pass for its neighbor.
+    for one, other in combinations([each for _, each in present if each.is_cycle], 2):
+        size = min(size, _ROOM * float(terrain.distances(one.states, other.states).min()))
     return Signposts(np.ascontiguousarray(table, np.float32), sum(map(len, rough)), size)
