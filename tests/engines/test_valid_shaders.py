@@ -66,7 +66,7 @@ SCENES = [
     ("newton-exp", PAIRS | {"system.formula": "exp(z) - abs(z)^re(z)", "system.iterations": 9}),
     ("henon-lyapunov", {}),
     ("coupled-basins", {}),
-    ("pendulum-wada", {"system.iterations": 9, "system.attractors": [[0, 0]]}),
+    ("pendulum-wada", {"system.iterations": 150}),
     ("julia-mosaic", {}),
     ("mandelbrot-two-critical", {}),
     ("newton-cubic", {"system.formula": "(z - 1)^3 (z + 1)"}),
