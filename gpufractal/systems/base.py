@@ -198,6 +198,10 @@ class System(Section, ABC):
             "Frames show the maps of an ifs or a tile in the plane, such as fern, or of a flame"
         )
 
+    def handle_names(self) -> list[tuple[str, str]]:
+        """Return whose each of those maps is, and its role unless it is that owner's main one."""
+        return [(str(index), "") for index in range(len(self.handles()[0]))]
+
     def with_map(self, index: int, matrix: Points) -> dict[str, object]:
         """Return the dotted keys that replace one of those maps, or none if it may not be so."""
         return {}

@@ -70,13 +70,16 @@ def test_a_flames_frame_follows_the_hand_however_it_is_turned(turn, part):
     after = frames.Frames.of(scene.replace(scene.system.with_map(1, matrix)).system)
     point = np.array([frames.HANDLES.get(part, (1, -1))])
     moves = (after.images(point) - before.images(point))[:, 0]
-    assert moves == pytest.approx(np.array([0 * by, by, 0 * by]), abs=1e-4)
+    assert moves == pytest.approx(np.outer(np.arange(6) == 1, by), abs=1e-4)
 
 
-def test_handles_win_over_bodies_and_small_frames_over_large():
-    corners = np.array([100 * frames.CORNERS, 30 * frames.CORNERS])
-    found = [frames.part_at(corners, np.array(p), 5) for p in [(0, 0), (60, 0), (31, 1), (200, 0)]]
-    assert found == [(1, "body"), (0, "body"), (1, "side"), None]
+def test_handles_win_over_edges_and_those_over_the_chosen_frame_and_the_least():
+    marks = np.array([size * frames.MARKS for size in (100, 30, 10)])
+    placed = [frames.Placed(n, str(n), "", "", marks[n], (0, 0, 0, 0)) for n in range(3)]
+    places = np.array([(0, 0), (60, 0), (31, 1), (-30, 9), (200, 0)])
+    found = {name: [frames.part_at(placed, p, 5, name) for p in places] for name in "03"}
+    assert found["3"] == [(2, "body"), (0, "body"), (1, "side"), (1, "body"), None]
+    assert found["0"] == [(0, "body"), *found["3"][1:]]
 
 
 def test_each_jump_is_the_map_that_it_names():

@@ -80,7 +80,7 @@ def test_a_frame_is_dragged_in_a_pinned_view_until_it_would_expand(window):
     window.do("key", "m")
     state = "explorer.scene.system.to_dict()['maps'], str(explorer.view.center)"
     maps, center = window.ask(state)
-    handle = "panel.lenses.frames.images([[1, 0]])[0]"
+    handle = "panel.lenses.maps.frames.images([[1, 0]])[0]"
     x, y = map(round, window.ask(f"navigation.places_of(explorer.frame, {handle})[0].tolist()"))
     window.do("mousemove", x, y, "mousedown", 1)
     window.do("mousemove", x - 10, y)

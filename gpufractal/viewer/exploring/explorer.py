@@ -40,6 +40,7 @@ from gpufractal.viewer.exploring.fallbacks import Fallbacks
 from gpufractal.viewer.exploring.history import History
 from gpufractal.viewer.exploring.keeping import Exports, WatchedFile
 from gpufractal.viewer.exploring.layers import Stack
+from gpufractal.viewer.exploring.seeds import written_out
 from gpufractal.viewer.exploring.works import Autosave
 
 NOTICE_SECONDS = 4.0
@@ -103,7 +104,7 @@ class Explorer:
     def edit(self, changes: Mapping[str, object], gesture: object = None) -> bool:
         """Change dotted keys. A run of changes with one `gesture` is one step to undo."""
         with self.guarded():
-            self.go_to(self.scene.replace(changes), gesture)
+            self.go_to(self.scene.replace(written_out(self.scene, changes)), gesture)
             return True
         return False
 

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 
 from gpufractal.scene.layers import LAYER_PREFIX, is_shared
 from gpufractal.scene.scene import Scene
-from gpufractal.schema.section import AUTO
+from gpufractal.schema.section import AUTO, plain
 from gpufractal.viewer.background.messages import Offer
 from gpufractal.viewer.exploring.explorer import Explorer
+
+_FINAL = "system.final"
 
 
 class Selection:
@@ -66,6 +68,15 @@ class Selection:
     def _coloring(self, name: str) -> object:
         given, shown = getattr(self.scene.color, name), self.shown
         return getattr(shown.color, name) if given == AUTO and shown else given
+
+    def put(self, changes: Mapping[str, object], gesture: object = None) -> bool:
+        """Like `edit`, but a final transform replaces, and is not merged with, an inherited one."""
+        if self.layer is None:
+            return self.edit(changes, gesture)
+        keys = {key: plain(value) for key, value in changes.items()}
+        if isinstance(final := keys.get(_FINAL), Mapping):
+            keys |= {_FINAL: False} | {f"{_FINAL}.{key}": value for key, value in final.items()}
+        return self.edit(keys, gesture)
 
     def key(self, key: str) -> str:
         """Return what one of the ply's keys is called in the whole scene."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,10 +19,13 @@ MOST_FRAMES = 64
 # The box runs from -1 to 1 in these coordinates.
 CORNERS = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
 HANDLES: dict[Part, tuple[int, int]] = {"corner": (1, 1), "side": (1, 0), "top": (0, 1)}
+MARKS = np.vstack([CORNERS, list(HANDLES.values())])
+_TAG_HEIGHT, _LETTER = 20, 7  # pixels
+Tag = tuple[float, float, float, float]  # left, top, right, bottom
 
 
 def check(system: System) -> None:
-    if len(system.handles()[0]) > MOST_FRAMES:
+    if sum(not role for _, role in system.handle_names()) > MOST_FRAMES:
         raise InputError(f"Frames are shown for up to {MOST_FRAMES} maps")
 
 
@@ -38,6 +43,10 @@ class Frames:
         # An attractor on a line still needs frames that can be held.
         reach = np.maximum(high - low, 0.05 * ((high - low).max() or 20)) / 2
         return cls(system, maps, (low + high) / 2, reach)
+
+    @cached_property
+    def names(self) -> list[tuple[str, str]]:
+        return self.system.handle_names()
 
     @property
     def box(self) -> Array:
@@ -63,18 +72,68 @@ class Frames:
         return np.column_stack([linear, middle - linear @ self.middle])
 
 
-def part_at(corners: Array, place: Array, reach: float) -> tuple[int, Part] | None:
-    """Find what lies at a place among frames (maps x 4 x 2): a handle, else the least frame."""
-    middles = corners.mean(axis=1)
-    arms = np.stack([corners[:, 1] - corners[:, 0], corners[:, 3] - corners[:, 0]], axis=1) / 2
-    handles = middles[:, None] + np.array(list(HANDLES.values())) @ arms
-    gaps = np.linalg.norm(handles - place, axis=2)
-    if gaps.min() <= reach:
-        index, handle = divmod(int(gaps.argmin()), len(HANDLES))
-        return index, list(HANDLES)[handle]
-    for index in np.argsort(np.abs(np.linalg.det(arms))).tolist():
-        # The nearest point of the frame, so that a flat one can be held too.
-        within = np.clip((place - middles[index]) @ np.linalg.pinv(arms[index]), -1, 1)
-        if np.linalg.norm(middles[index] + within @ arms[index] - place) <= reach / 2:
-            return index, "body"
+class Placed(NamedTuple):
+    """A frame in the picture."""
+
+    number: int  # among the maps
+    owner: str
+    role: str
+    title: str
+    marks: Array  # where `MARKS` appear
+    tag: Tag
+
+
+def tags(marks: Array, titles: Sequence[str], size: tuple[int, int], scale: float) -> list[Tag]:
+    """Give each frame a tag near its first corner, but in the picture and clear of the others.
+
+    So a frame can be picked even if it coincides with another, or lies out of sight.
+    """
+    height, taken = _TAG_HEIGHT * scale, list[Tag]()
+    for (x, y), title in zip(marks[:, 0].tolist(), titles, strict=True):
+        width = (_LETTER * len(title) + 13) * scale
+        x, y = max(min(x, size[0] - width), 0), max(min(y, size[1] - height), 0)
+        rightward, downward = x < size[0] * 0.6, y < size[1] * 0.6
+        left, top = x, y
+        while hit := next((t for t in taken if _overlap(t, (left, top, width, height))), None):
+            left = hit[2] + 1 if rightward else hit[0] - width - 1
+            if not 0 <= left <= size[0] - width:
+                left, top = x, top + (height + 1) * (1 if downward else -1)
+        taken.append((left, top, left + width, top + height))
+    return taken
+
+
+def _overlap(tag: Tag, box: tuple[float, float, float, float]) -> bool:
+    left, top, width, height = box
+    return tag[0] - width < left < tag[2] and tag[1] - height < top < tag[3]
+
+
+def part_at(
+    placed: Sequence[Placed], place: Array, reach: float, chosen: str
+) -> tuple[int, Part] | None:
+    """Find what lies at a place: a tag, a handle, an edge, the chosen frame, or the least one.
+
+    Among equals, the first frame wins.
+    """
+    for each in placed:
+        if each.tag[0] <= place[0] < each.tag[2] and each.tag[1] <= place[1] < each.tag[3]:
+            return each.number, "body"
+    marks = np.array([each.marks for each in placed]) - place
+    is_other = np.array([each.owner != chosen for each in placed])
+
+    def best(scores: Array, allowed: Array) -> int:
+        return int(min(np.flatnonzero(allowed), key=lambda n: (is_other[n], round(scores[n]))))
+
+    gaps = np.linalg.norm(marks[:, 4:], axis=2)
+    if (near := gaps.min(axis=1) <= reach).any():
+        found = best(gaps.min(axis=1), near)
+        return placed[found].number, list(HANDLES)[int(gaps[found].argmin())]
+    starts = marks[:, :4]
+    edges = np.roll(starts, -1, axis=1) - starts
+    along = np.clip(-(starts * edges).sum(2) / np.maximum((edges**2).sum(2), 1e-9), 0, 1)
+    gaps = np.linalg.norm(starts + along[..., None] * edges, axis=2).min(axis=1)
+    if (near := gaps <= reach / 2).any():
+        return placed[best(gaps, near)].number, "body"
+    turns = starts[..., 0] * edges[..., 1] - starts[..., 1] * edges[..., 0]
+    if (inside := (turns > 0).all(axis=1) | (turns < 0).all(axis=1)).any():
+        return placed[best(np.abs(turns.sum(axis=1)) * is_other, inside)].number, "body"
     return None

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gpufractal.errors import InputError
-from gpufractal.rendering.resolve import seeded_values
 from gpufractal.scene.scene import Scene
 from gpufractal.systems.base import Points, System
 from gpufractal.systems.dynamics import bounded
 from gpufractal.viewer.exploring import navigation
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.navigation import Place
+from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.lenses import frames, game, julia
+from gpufractal.viewer.lenses.gripping import FrameLens
 
 
 class Lens(NamedTuple):
@@ -46,30 +47,21 @@ def orbit_from(system: System, point: tuple[float, float]) -> Points:
     return points[np.logical_and.accumulate(bounded(points))]
 
 
-@dataclass(frozen=True, eq=False)
-class Grip:
-    """One drag of a frame, which is also one step to undo."""
-
-    before: frames.Frames
-    index: int
-    part: frames.Part
-    origin: Place
-
-
 class Lenses:
-    def __init__(self, explorer: Explorer, scale: float = 1.0) -> None:
+    def __init__(
+        self, explorer: Explorer, scale: float = 1.0, selection: Selection | None = None
+    ) -> None:
         self._explorer, self.scale = explorer, scale
+        self._selection = selection or Selection(explorer)
+        self.maps = FrameLens(explorer, self._selection)
         self.on: set[Lens] = set()
         self.speed = 2.0  # jumps in a second
         self.point: julia.Point | None = None  # where the pointer last was on the picture
         self.orbit: Points | None = None
-        self.frames: frames.Frames | None = None
         self.game: game.Game | None = None
-        self.grip: Grip | None = None
         self._entered_from: tuple[str, Scene] | None = None
         self._inset_of: object = None
         self._orbit_of: object = None
-        self._frames_of: object = None
 
     def toggle(self, lens: Lens) -> None:
         self.on ^= {lens}
@@ -87,7 +79,7 @@ class Lenses:
     def _obstacle(self, lens: Lens) -> str:
         """Return why a lens does not apply to the present scene, or nothing if it does."""
         try:
-            lens.check(self._explorer.scene.system)
+            lens.check((self._selection if lens is MAPS else self._explorer).scene.system)
         except InputError as error:
             return str(error)
         return ""
@@ -111,22 +103,13 @@ class Lenses:
             self.point = frame.center
         self._update_inset()
         self._update_orbit()
-        if not self.showing(MAPS):
-            self.frames = self.grip = None
-        elif self.grip is None:
-            self._update_frames()
+        self.maps.update(self.showing(MAPS), self.scale)
         if not self.showing(GAME):
             self.game = None
         elif self.game is None or self.game.system != system:
             self.game = game.Game(system)
         else:
             self.game.advance(seconds * self.speed)
-
-    def _update_frames(self) -> None:
-        scene = self._explorer.scene
-        if self.frames is None or self._frames_of != (scene.system, scene.image.seed):
-            self._frames_of = (scene.system, scene.image.seed)
-            self.frames = frames.Frames.of(scene.replace(seeded_values(scene)).system)
 
     def _update_inset(self) -> None:
         scene, point = self._explorer.scene, self.point if self.showing(JULIA) else None
@@ -165,41 +148,17 @@ class Lenses:
             explorer.tell(f"{julia.caption(explorer.scene.system, self.point)}; Enter returns")
             explorer.go_to(scene)
 
-    def part_at(self, place: Place) -> tuple[int, frames.Part] | None:
-        if self.frames is None or (frame := self._explorer.frame) is None:
-            return None
-        corners = navigation.places_of(frame, self.frames.images(frames.CORNERS))
-        if not (np.abs(corners) < 1e9).all():
-            return None
-        return frames.part_at(corners, np.array(place), 9 * self.scale)
+    @property
+    def grip(self) -> object:
+        """What the hand holds, or None."""
+        return self.maps.grip
 
     def grab(self, place: Place) -> bool:
-        """Take hold of the frame at a place; return whether there is one."""
-        if self.frames is not None and (found := self.part_at(place)) is not None:
-            self.grip = Grip(self.frames, *found, place)
-        return self.grip is not None
+        """Take hold of what lies at a place; return whether there is something."""
+        return self.maps.grab(place)
 
     def drag_to(self, place: Place) -> None:
-        explorer, grip, view = self._explorer, self.grip, self._explorer.view
-        if grip is None or view is None:
-            return
-        by = view.frame(explorer.size).basis @ (np.subtract(place, grip.origin) * [1, -1])
-        matrix = grip.before.dragged(grip.index, grip.part, by)
-        pinned = seeded_values(explorer.scene) | {
-            "view.center": view.center,
-            "view.span": view.span,
-        }
-        explorer.history.hold_gesture()
-        changes = grip.before.system.with_map(grip.index, matrix)
-        if not changes or not explorer.edit(pinned | changes, gesture=grip):
-            explorer.error = ""
-            explorer.tell("Any further, and the maps would not contract")
-            return
-        maps = grip.before.maps.copy()
-        maps[grip.index] = matrix
-        # The box keeps its size until the drag ends, so that the frame stays under the hand.
-        self.frames = replace(grip.before, maps=maps)
+        self.maps.drag_to(place)
 
     def let_go(self) -> None:
-        if self.grip is not None:
-            self.frames = self.grip = None
+        self.maps.let_go()

@@ -43,8 +43,8 @@ class Panel:
     ) -> None:
         self._window, self._explorer, self._controls = window, explorer, controls
         self._screen, self._keyboard = screen, Keyboard(window)
-        self.lenses = Lenses(explorer, window.scale)
         self.selection = Selection(explorer)
+        self.lenses = Lenses(explorer, window.scale, self.selection)
         controls.path.drawer = False
         self._start_imgui()
         self.visible, self.helping = True, False

@@ -12,6 +12,7 @@ from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.navigation import Place
 from gpufractal.viewer.lenses import frames, julia
 from gpufractal.viewer.lenses.game import Game
+from gpufractal.viewer.lenses.gripping import FrameLens
 from gpufractal.viewer.lenses.state import JULIA, ORBIT, Lenses
 from gpufractal.viewer.panel import theme
 from gpufractal.viewer.panel.backend import Backend
@@ -21,7 +22,18 @@ _HUES = ("#ffc857", "#5cc8ff", "#ff7eb6", "#8be28b", "#c3a1ff", "#ff9966", "#5fe
 _TINTS = np.array([theme.packed(hue) for hue in _HUES], np.uint32)
 _FAR = 1e6  # pixels; beyond this, single floats would bend a line
 _TRAIL = 6
+_CROWD = 6  # frames; of more, only the chosen and the pointed at stand out
+_DASHES = np.linspace(0, 1, 16)[:, None]
 _FASTEST_SHOWN = 60  # jumps in a second that the eye can still follow
+
+
+def hue_of(owner: str) -> str:
+    """Return the color by which a map or a transform is known."""
+    return _HUES[int(owner) % len(_HUES)] if owner.isdecimal() else "#ffffff"
+
+
+def _near(places: Points) -> Points:
+    return np.asarray(places / np.maximum(np.abs(places).max(-1, keepdims=True) / _FAR, 1))
 
 
 class LensOverlay:
@@ -43,8 +55,7 @@ class LensOverlay:
         self._shapes.push_clip_rect((0, 0), size)
         if lenses.game is not None:
             self._game(view, lenses.game)
-        if lenses.frames is not None:
-            self._frames(view, lenses.frames, pointer)
+        self._frames(lenses.maps, pointer)
         if lenses.orbit is not None and len(lenses.orbit):
             self._orbit(self._places(view, lenses.orbit))
         elif lenses.showing(ORBIT) and not navigation.resolves_floats(view.frame(size)):
@@ -57,8 +68,9 @@ class LensOverlay:
     def _places(self, view: View, points: Points) -> Points:
         size = self._explorer.size
         flat = view.camera().project(points) if points.shape[-1] == 3 else points
-        places = np.nan_to_num(navigation.places_of(view.frame(size), flat), posinf=0, neginf=0)
-        return np.asarray(places / np.maximum(np.abs(places).max(-1, keepdims=True) / _FAR, 1))
+        return _near(
+            np.nan_to_num(navigation.places_of(view.frame(size), flat), posinf=0, neginf=0)
+        )
 
     def _path(self, places: Points, color: int, width: float, closed: bool = False) -> None:
         # Single lines: imgui's joins shoot out at sharp turns.
@@ -87,18 +99,34 @@ class LensOverlay:
             self._dot(place, int(_TINTS[0]), 2.2, 8)
         self._dot(places[0], int(_TINTS[2]), 4)
 
-    def _frames(self, view: View, shown: frames.Frames, pointer: Place | None) -> None:
-        grip = self._lenses.grip
-        held = (grip.index, grip.part) if grip else pointer and self._lenses.part_at(pointer)
-        self._path(self._places(view, shown.box), theme.packed("#ffffff", 0.35), 1, closed=True)
-        points = np.vstack([frames.CORNERS, list(frames.HANDLES.values())])
-        for index, places in enumerate(self._places(view, shown.images(points))):
-            tint = int(_TINTS[index % len(_TINTS)])
-            self._path(places[:4], tint, 3 if held == (index, "body") else 1.5, closed=True)
-            for part, place in zip(frames.HANDLES, places[4:], strict=True):
-                color, radius = (theme.WHITE, 7.5) if held == (index, part) else (tint, 5.5)
+    def _frames(self, lens: FrameLens, pointer: Place | None) -> None:
+        grip = lens.grip
+        held = (grip.index, grip.part) if grip else pointer and lens.part_at(pointer)
+        if lens.box is not None:
+            self._path(_near(lens.box), theme.packed("#ffffff", 0.25), 1, closed=True)
+        for each in reversed(lens.placed):
+            is_chosen, is_held = each.owner == lens.chosen, bool(held and held[0] == each.number)
+            is_faint = len(lens.placed) > _CROWD and not (is_chosen or is_held)
+            tint = theme.packed(hue_of(each.owner), 0.4 if is_faint else 1)
+            width = 3 if held == (each.number, "body") else 2 if is_chosen else 1
+            corners = _near(each.marks[:4])
+            if each.role:
+                for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+                    for dash in (start + _DASHES * (end - start)).reshape(-1, 2, 2):
+                        self._path(dash, tint, width)
+            else:
+                self._path(corners, tint, width, closed=True)
+            for part, place in () if is_faint else zip(frames.HANDLES, each.marks[4:], strict=True):
+                is_it = held == (each.number, part)
+                color, radius = (theme.WHITE, 7.5) if is_it else (tint, 6 if is_chosen else 4)
                 self._dot(place, color, radius, 16 if part == "corner" else 4)
-            self._label(tuple(places[0] + (places[2] - places[0]) * 0.08), str(index), tint)
+        for each in lens.placed:
+            tint, is_chosen = theme.packed(hue_of(each.owner)), each.owner == lens.chosen
+            ground, ink = (tint, theme.BLACK) if is_chosen else (theme.GROUND, tint)
+            self._shapes.add_rect_filled(each.tag[:2], each.tag[2:], ground, 4 * self._scale)
+            theme.centered(self._shapes, each.title, each.tag, ink)
+        if lens.remark:
+            self._label((16 * self._scale, 14 * self._scale), lens.remark)
 
     def _game(self, view: View, game: Game) -> None:
         size, places = self._explorer.size, self._places(view, game.points)

@@ -160,6 +160,15 @@ def unfolded(title: str) -> bool:
     return imgui.tree_node(title, imgui.TreeNodeFlags.NO_TREE_PUSH_ON_OPEN)
 
 
+def centered(
+    shapes: imgui.DrawList, text: str, box: tuple[float, float, float, float], color: int
+) -> None:
+    """Write some of our own words into the middle of a box: left, top, right and bottom."""
+    width, height = imgui.calc_text_size(text)
+    corner = round((box[0] + box[2] - width) / 2), round((box[1] + box[3] - height) / 2)
+    shapes.add_text(corner, color, text)
+
+
 def legible(text: str) -> str:
     """Return text that can pass to C: no NUL, and no lone surrogate."""
     return text.replace("\0", "?").encode(errors="replace").decode()

@@ -303,15 +303,38 @@ class Flame(FormulaSystem, PointSystem):
             "system.estimator_minimum": 0,
         }
 
+    def named_transforms(self) -> dict[str, Transform]:
+        """Return those that are given, as "0", "1" and so on, then "final", "final 2" and so on."""
+        named = {
+            str(n): t for n, t in enumerate(() if self.is_random else settled(self.transforms))
+        }
+        return named | {f"final {n}" if n > 1 else "final": t for n, t in enumerate(self.finals, 1)}
+
+    def with_transform(self, name: str, transform: Transform) -> dict[str, object]:
+        """Return the dotted key that replaces one of those."""
+        if name == "final" and self.final:
+            return {"system.final": transform}
+        named = self.named_transforms() | {name: transform}
+        if name.isdecimal():
+            return {"system.transforms": [t for key, t in named.items() if key.isdecimal()]}
+        return {"system.more_finals": [*named.values()][-len(self.more_finals) :]}
+
+    def _turn_of(self, name: str, transform: Transform) -> float:
+        return self.turn * transform.turns * name.isdecimal()
+
     def handles(self) -> tuple[Points, Points]:
-        own = [] if self.transforms == AUTO else self.played()[: len(self.transforms)]
-        return matrices([t.map for t in own]), corners(-0.5, 0.5, -0.5, 0.5)  # it has no edge
+        named = self.named_transforms()
+        maps = [turned(t, self._turn_of(name, t)).map for name, t in named.items()]
+        box = corners(-0.5, 0.5, -0.5, 0.5)  # a flame has no edge
+        return matrices([*maps, *(t.post for t in named.values())]), box
+
+    def handle_names(self) -> list[tuple[str, str]]:
+        return [(name, role) for role in ("", "post") for name in self.named_transforms()]
 
     def with_map(self, index: int, matrix: Points) -> dict[str, object]:
-        transforms = list(settled(self.transforms))
-        moved = replace(transforms[index], map=tuple(rows_of(matrix[None], 6)[0]))
-        transforms[index] = turned(moved, -self.turn * moved.turns)
-        return {"system.transforms": transforms}
+        name, role = self.handle_names()[index]
+        moved = self.named_transforms()[name].changed({role or "map": rows_of(matrix[None], 6)[0]})
+        return self.with_transform(name, turned(moved, 0 if role else -self._turn_of(name, moved)))
 
     def check_pointing(self) -> None:
         raise InputError("A flame's orbits exist on the device alone; gf.orbit returns one")
