@@ -1,12 +1,13 @@
 """Each variation against its NumPy form, with one shader for each family."""
 
 import tomllib
+from dataclasses import replace
 from importlib import import_module
 
 import pytest
 
 from gpufractal.systems.points.flame.variations import FOLDER, VARIATIONS
-from tests.variations.trial import Trial, case, failures
+from tests.variations.trial import Result, Trial, case, failures
 
 FAMILIES = sorted({path.stem for path in FOLDER.glob("*.toml")} - {"common"})
 
@@ -46,3 +47,29 @@ def test_a_wrong_form_fails(session):
     forms = (lambda v, k: 1.001 * right.form(v, k), lambda v, k: right.form(v, k).conj())
     wrong = [Trial("spherical", form, 0.9, "flam3", 1, {}) for form in forms]
     assert len(failures(session, [right, *wrong])) == 2
+
+
+def test_some_differ_before_or_after_the_others(session):
+    wraps, falloff = trials_of("bwraps", "pre_bwraps")[0], trials_of("falloff2", "post_falloff2")[0]
+
+    def weighed_only_in_bubbles(v, k):
+        out = wraps.form(v, k)
+        is_outside = out == v.w * v.p
+        return Result(out / v.w**is_outside, v.w * v.z / v.w**is_outside)
+
+    def added(v, k):
+        result = falloff.form(v, k)
+        return replace(result, out=result.out + v.p, z=result.z + v.z)
+
+    def from_both_points(v, k):
+        scale = v.w * (1 + 0.5 * abs(0.5 * v.z))
+        return Result(scale * v.p, scale * v.z)
+
+    depth = Trial("post_depth", from_both_points, 0.9, "flam3", 1, {})
+    depth.transform = replace(depth.transform, variations={"linear3D": 0.5, "post_depth": 0.9})
+    trials = [
+        Trial("pre_bwraps", weighed_only_in_bubbles, 0.9, "apophysis", 1, {"space": 0.3}),
+        Trial("post_falloff2", added, 0.9, "jwildfire", 1, {}),
+        depth,
+    ]
+    assert not failures(session, trials)

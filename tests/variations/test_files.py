@@ -37,6 +37,13 @@ CASES = [
         {"pre_add_curl_c1": 2},
     ),
     ('linear="1" quilt="0" quilt_Line Width="0"', "", {"linear": 1}, {}),
+    (
+        'linear="1" kaleidoscope="0" kaleidoscope_fx_priority="0" sin="0" sin_fx_priority="0"',
+        "",
+        {"linear": 1, "kaleidoscope": 1e-20},
+        {},
+    ),
+    ('elliptic="1" elliptic_mode="1"', "", {"elliptic": 1}, {"elliptic_mode": 1}),
     ('post_sin="1"', 'version="EMBER-WIN-1.0"', {"post_sin": 1, "linear": 1}, {}),
     ('linear="1"', 'version="Apophysis 7x" cam_pitch="1"', {"linear": 1, "flatten": 1}, {}),
     (

@@ -110,3 +110,105 @@ def invsquircular(v, k):
 
 
 cross2, logn = radial.cross, powers.log
+
+
+@case(Stretch=2)
+@case(Mode=1)
+@case(Mode=2)
+def atan(v, k):
+    x, y = np.arctan(k.Stretch * np.array([v.x, v.y])) / (np.pi / 2)
+    return v.w * (v.x + 1j * y, x + 1j * v.y, x + 1j * y)[int(k.Mode)]
+
+
+@case(x=0.3, y=-0.2)
+def bsplit(v, k):
+    return v.w * (np.cos(v.y + k.y) / np.tan(v.x + k.x) + 1j * (k.y - v.y) / np.sin(v.x + k.x))
+
+
+@case(a=2.5)
+def cardioid(v, k):
+    return v.w * v.p * np.sqrt(1 + (1 + np.sin(k.a * v.theta)) / v.r**2)
+
+
+@case(hole=0.3)
+def circlize2(v, k):
+    u = circlize(v, k)
+    return u / abs(u) * v.w * (np.maximum(abs(v.x), abs(v.y)) + k.hole)
+
+
+@case(a=1.2, b=-0.8, c=0.6, d=1.1)
+def clifford_js(v, k):
+    x, y = np.sin([k.a * v.y, k.b * v.x]) + [[k.c], [k.d]] * np.cos([k.a * v.x, k.b * v.y])
+    return v.w * (x + 1j * y)
+
+
+@case(csc_div=0.8, cos_div=1.3, tan_div=1.6, csc_pow=0.4, pi_mult=0.3, csc_add=0.1, scale_y=0.7)
+def csc_squared(v, k):
+    cosecant = k.csc_div / np.cos(v.x / k.cos_div) / np.tan(v.x / k.tan_div)
+    scale = v.w * (k.csc_add + (np.pi * k.pi_mult + cosecant**2) ** k.csc_pow)
+    return scale * v.x + 1j * scale * v.y * k.scale_y
+
+
+def cylinder2(v, k):
+    return v.w * (np.sin(np.arctan(v.x)) + 1j * v.y)
+
+
+@case(d_spher_weight=0.4)
+def d_spherical(v, k):
+    return v.w * np.where(v.random() < k.d_spher_weight, 1 / v.p.conj(), v.p)
+
+
+@case(a=0.7, b=1.2, c=0.8, d=1.3, e=0.6, f=1.4, g=0.9, h=1.1)
+def disc3(v, k):
+    turn = (-1 + 0j) ** np.hypot(v.x * np.sqrt(k.d * k.e), v.y * np.sqrt(k.f * k.g))
+    return v.w * v.phi / np.pi * k.c * k.h * (k.a * turn.imag + 1j * k.b * turn.real)
+
+
+def ennepers(v, k):
+    x, y = (v.w * (a - a**3 / 3) + a * b**2 for a, b in ((v.x, v.y), (v.y, v.x)))
+    return Result(x + 1j * y, sum=0)
+
+
+@case(effect=2)
+def funnel(v, k):
+    x, y = np.tanh([v.x, v.y]) * (1 / np.cos([v.x, v.y]) + k.effect * np.pi)
+    return v.w * (x + 1j * y)
+
+
+@case(powx=1.4, powy=0.7, lcx=0.3, lcy=-0.2, scx=0.1, scy=0.4)
+def polynomial(v, k):
+    x, y = np.copysign(abs(v.w * np.array([v.x, v.y])) ** [[k.powx], [k.powy]], [v.x, v.y])
+    return x + k.lcx * v.x + k.scx + 1j * (y + k.lcy * v.y + k.scy)
+
+
+@case(ampx=0.3, ampy=0.7, freqx=0.6, freqy=1.3)
+def sinusgrid(v, k):
+    axes = (v.x, k.ampx, k.freqx), (v.y, k.ampy, k.freqy)
+    x, y = ((1 - amp) * a - amp * np.cos(2 * np.pi * freq * a) for a, amp, freq in axes)
+    return v.w * (x + 1j * y)
+
+
+@case(re=0.7, im=0.4)
+def spherical2(v, k):
+    return v.w * (k.re / v.p.conj() + 1j * k.im / v.p)
+
+
+@case(polarweight=0.3, radius=0.6, s=0.4, t=0.9, extent=3)
+def octapol(v, k):
+    u, rim, half = 0.15 * v.p, 0.707106781 * k.s * k.radius, k.s / 2
+    share = 2 * np.log(abs(u) / rim) * k.polarweight
+    slope = np.interp(abs(u.real), (half, k.t), (half + k.t, half))
+    in_corner = (abs(u.real) > half) & (half < abs(u.imag)) & (abs(u.imag) < slope)
+    added = np.where(abs(u) < rim, (1 - share) * u + share * (v.theta + 1j * abs(u)), u * in_corner)
+    return Result(v.w * (u + added), sum=v.sum * (in_corner | (abs(u) < rim)))
+
+
+@case(frequency=0.7, velocity=1.3, amplitude=2, centerx=0.2, centery=-0.3, phase=0.3, scale=0.8)
+@case(fixed_dist_calc=1)
+def ripple(v, k):
+    center, lag = complex(k.centerx, -k.centery), np.pi * (2 * k.phase - 1)
+    u = v.p * k.scale - center
+    d = abs(u) if k.fixed_dist_calc else abs((u * u).imag) / 2
+    wave = np.cos(5 * k.frequency * d - k.velocity * lag) * k.amplitude / 100
+    one, other = (center + u / d * (d + wave * a) for a in (lag, np.pi - lag))
+    return Result(v.w * (one + (other - one) * lag) / k.scale, sum=0)

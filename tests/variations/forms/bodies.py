@@ -167,3 +167,21 @@ def post_curl3D(v, k):
     divisor = 1 + 2 * (c * mirror * point).sum(axis=0) + (c**2).sum() * size
     x, y, z = weight * (point + toward * size) / divisor
     return Result(x + 1j * y, z)
+
+
+@case(pi=2)
+def disc3d(v, k):
+    x, y, z = (
+        v.w * v.phi / k.pi * np.array([np.sin(k.pi * v.r), np.cos(k.pi * v.r), v.r * np.cos(v.z)])
+    )
+    return Result(x + 1j * y, z)
+
+
+@case(frequency=0.4)
+def helicoid(v, k):
+    return Result(v.w * v.r * np.exp(1j * (v.theta + 2 * np.pi * k.frequency * v.z)), v.w * v.z)
+
+
+@case(frequency=0.4, width=0.3)
+def helix(v, k):
+    return Result(v.w * (v.p + k.width * 1j ** (4 * k.frequency * v.z)), v.w * v.z)

@@ -1,5 +1,6 @@
 import numpy as np
 
+from tests.variations.forms import piecewise
 from tests.variations.trial import Result, case
 
 
@@ -54,3 +55,29 @@ def dc_ztransl(v, k):
 
 
 pre_dcztransl = post_dcztransl = dc_ztransl
+
+
+dc_boarders = piecewise.boarders
+
+
+@case(scatter_area=0.3)
+@case(scatter_area=0.3, zero_edges=1, dialect="jwildfire", extent=0.5)
+def dc_triangle(v, k):
+    def on_far_side(s):
+        larger = np.minimum(s.max(axis=0), 1)
+        return np.where(s[0] > s[1], [larger, 1 - larger], [1 - larger, larger])
+
+    sides, corner = np.array([[v.map.a, -v.map.c], [v.map.b, -v.map.d]]), [[v.map.e], [v.map.f]]
+    shares = np.linalg.solve(sides, np.array([v.x, v.y]) - corner)
+    beyond = shares.sum(axis=0) > 1
+    outside = beyond | (shares < 0).any(axis=0)
+    shares = np.where(beyond, on_far_side(shares), shares.clip(0, 1))
+    moved = (shares + (1 - 2 * beyond) * k.scatter_area * np.array([v.random(), v.random()])).clip(
+        -1, 1
+    )
+    moved = np.where(moved.sum(axis=0) > 1, on_far_side(moved), moved)
+    shares = np.where(outside ^ (v.dialect == "jwildfire"), moved, shares) * ~(
+        outside & bool(k.zero_edges)
+    )
+    x, y = sides @ shares + corner
+    return Result(v.w * (x + 1j * y), color=abs(shares.sum(axis=0)) % 1)

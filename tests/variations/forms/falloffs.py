@@ -60,3 +60,21 @@ def falloff3(v, k):
     mul[1] += (k.blur_type == 1) * k.alpha / np.sqrt(k.blur_strength / 25)
     x, y, z = _scattered(("ball", "polar", "box")[int(k.blur_type)], v, mul, size, draws)
     return Result(v.w * (x + 1j * y), v.w * z, abs(v.color + mul[3] * size * draws[3]) % 1)
+
+
+_ONE = {key: value for key, value in _TWO.items() if key != "mul_c"}
+
+
+@case(_ONE, invert=1, extent=0.3)
+@case(_ONE, type=1, z0=0)
+@case(_ONE, type=2, boxpow=3, dialect="fractorium")
+def falloff(v, k):
+    point, mul = np.array([v.x, v.y, v.z]), np.array([[k.mul_x], [k.mul_y], [k.mul_z]])
+    distance = np.linalg.norm(point - [[k.x0], [k.y0], [k.z0]], axis=0)
+    size = _size(distance, k.invert, k.mindist, k.scatter / 25)
+    draws = np.array([v.random() for _ in range(3)]) - 0.5
+    steps, side = mul * size * draws, size.clip(0, 0.9) + 0.1
+    polar = _polar(distance + steps[0], v.theta + steps[1], np.arcsin(v.z / distance) + steps[2])
+    box = point + mul * size * (point // side + side * draws - point + draws**k.boxpow / side / v.w)
+    x, y, z = v.w * (point + steps, polar, box)[int(k.type)]
+    return Result(x + 1j * y, z)

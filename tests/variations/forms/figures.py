@@ -91,3 +91,50 @@ def bcircle(v, k):
     u = k.scale * v.p
     rim = u / abs(u) * (1 + abs(k.borderwidth) * v.random() / 5) * bool(k.borderwidth)
     return v.w * np.where(abs(u) <= 1, u, rim)
+
+
+def apollony(v, k):
+    root = np.sqrt(3)
+    u, choice = 3 / (1 + root - v.p) - (1 + root) / (2 + root), (4 * v.random()).astype(int) % 3
+    return v.w * np.where(choice, np.exp(2j * np.pi * choice / 3) / u, u)
+
+
+def apocarpet_js(v, k):
+    corners = [(v.p + corner) * 0.414213562 for corner in (-1 - 1j, 1 + 1j, 1 - 1j, -1 + 1j)]
+    images = [1j * v.p.conj() / v.p, *corners, v.p / v.p.conj()]
+    return v.w * np.choose((6 * v.random()).astype(int), images)
+
+
+def chrysanthemum(v, k):
+    u = np.pi * (np.floor(21 * v.random()) + v.random())
+    dent = 4 * (np.sin(17 * u / 3) * np.sin(2 * np.cos(3 * u) - 28 * u) ** 2) ** 4
+    return v.w * (5 * (1 + np.sin(11 * u / 5)) - dent) / 10 * np.exp(1j * u)
+
+
+_FAY = {"cycles": 1.5, "offset": 0.3, "unified_inner_outer": 0, "spread_split": 0.8, "fill": 0.2}
+_FAY |= {
+    "outer_spread": 0.3,
+    "inner_spread": 0.4,
+    "outer_spread_ratio": 1.2,
+    "inner_spread_ratio": 0.7,
+}
+
+
+@case(_FAY, outer_mode=1, inner_mode=3)
+@case(_FAY, outer_mode=2, inner_mode=4)
+@case(_FAY, outer_mode=5, inner_mode=0)
+def butterfly_fay(v, k):
+    t, size, own = k.cycles * v.theta, k.spread_split * v.r, np.array([v.x, v.y])
+    reach = (np.exp(np.cos(t)) - 2 * np.cos(4 * t) - abs(np.sin(t / 12)) ** 5 + k.offset) / 2
+    reach = reach + k.fill * (v.random() - 0.5)
+    on = reach * np.array([np.sin(t), -np.cos(t)])
+
+    def spread(mode, share, ratio, side):
+        s, like = share * np.array([[ratio], [1]]), np.copysign(own, on)
+        ways = [on, on * (size * s - s + 1), on + s * (like - on), on + side * s * like]
+        return [*ways, on * (size / 2 + s), on + s * own][int(mode)]
+
+    outer = spread(k.outer_mode, k.outer_spread, k.outer_spread_ratio, 1)
+    inner = spread(k.inner_mode, k.inner_spread, k.inner_spread_ratio, -1)
+    x, y = np.where(size > abs(reach), outer, inner)
+    return v.w * (x + 1j * y)

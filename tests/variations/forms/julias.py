@@ -117,3 +117,19 @@ def julian2dc(v, k):
     reach = v.w * abs(u) ** (k.dist / k.power)
     color = abs(reach * k.col + turns * (1 - k.col)) % 1
     return Result(reach * np.exp(2j * np.pi * turns), color=color)
+
+
+@case(power=-5, divisor=3)
+def julia3Dq(v, k):
+    latitude = np.arctan2(v.z * abs(k.divisor / k.power), v.r)
+    reach = v.w * (v.r / np.cos(latitude)) ** (k.divisor / k.power)
+    turn = _turned(v, k.divisor * v.theta, k.power)
+    return Result(reach * np.cos(latitude) * turn, reach * np.sin(latitude))
+
+
+@case(freqx=1.5, freqy=3, scalex=0.4, scaley=0.7, incx=0.2, incy=-0.3, power=3)
+def wavesn(v, k):
+    u = v.w * v.p ** (1 / k.power) * _turned(v, 0, k.power)
+    across = np.sin(k.freqx * u.imag) * (k.scalex + abs(u.real) * k.incx)
+    upward = np.sin(k.freqy * u.real) * (k.scaley + abs(u.imag) * k.incy)
+    return v.w * (u + (across + 1j * upward) / 2)

@@ -53,6 +53,6 @@ def farblur(v, k):
 
 
 @case(strength=0.4, offset=0.6, center_x=0.2, center_y=-0.3)
-def post_rblur(v, k):
+def rblur(v, k):
     size = k.strength * np.maximum(np.hypot(v.x - k.center_x, v.y - k.center_y) - k.offset, 0)
     return v.w * (v.p + size * (2 * v.random() - 1 + 1j * (2 * v.random() - 1)))
