@@ -1,0 +1,92 @@
+import numpy as np
+from numpy import cos, floor, pi, sin
+
+from tests.variations.trial import Result, case, hashed
+
+
+@case(power=6, range=0.3)
+@case(power=3, range=2.5)
+def starblur(v, k):
+    length = np.sqrt(1 + k.range**2 - 2 * k.range * cos(pi / k.power))
+    tip = np.arcsin(sin(pi / k.power) * k.range / length)
+    edge, share = divmod(2 * k.power * v.random(), 1)
+    reach = np.sqrt(1 + (share * length) ** 2 - 2 * share * length * cos(tip))
+    aside = (-1) ** edge * np.arcsin(sin(tip) * share * length / reach)
+    angle = 2 * pi / k.power * (edge // 2) + aside - pi / 2
+    return v.w * reach * np.sqrt(v.random()) * np.exp(1j * angle)
+
+
+def _striped(angle, sector, k):
+    half = sector / abs(4 * k.numStripes)
+    ratio = k.ratioStripes if k.numStripes > 0 else 2 - k.ratioStripes
+    first = 2 * half * (k.numStripes < 0)
+    center = first + 4 * half * np.rint((angle - first) / (4 * half))
+    side, off = np.sign(angle - center), abs(angle - center) / half % 1
+    folded = np.where(off > ratio, (off - ratio) * ratio / (1 - ratio), off)
+    return center + side * half * (off * ratio if ratio > 1 else folded)
+
+
+@case(numEdges=5, numStripes=2, ratioStripes=0.6, ratioHole=0.4, highlightEdges=2)
+@case(numEdges=4, numStripes=-3, ratioStripes=0.7, ratioHole=0.3, circumCircle=1, equalBlur=0)
+@case(exactCalc=1, ratioHole=0.5, adjustToLinear=0)
+def nBlur(v, k):
+    n, sector, power = k.numEdges, 2 * pi / k.numEdges, 0.5 if k.equalBlur else 1
+    bias = (13 if k.numStripes >= 0 else 7.5) / n**1.3
+    bias *= 0.1 if k.circumCircle else k.highlightEdges
+    going, place = np.ones(len(v.x), bool), 0 * v.p
+    while going.any():
+        u, side, first, second = (v.random(going) for _ in range(4))
+        share = u if k.exactCalc else np.arctan(bias * (u - 0.5)) / np.arctan(-bias / 2) / 2 + 0.5
+        angle = _striped(share * sector, sector, k) if k.numStripes else share * sector
+        slope = np.tan(pi / 2 + sector / 2)
+        rim = abs(slope / (slope - np.tan(angle)) / cos(angle))
+        inner, outer = k.ratioHole * rim, 1 if k.circumCircle or k.exactCalc else rim
+        reach = first**power * outer
+        strays = (reach < inner) | (reach > rim)
+        reach = np.where(reach < inner, inner + second**power * (outer - inner), reach)
+        place = np.where(going, 1j * reach * np.exp(-1j * (angle + floor(n * side) * sector)), place)
+        going &= strays & bool(k.exactCalc)
+    width = np.sqrt(2 - 2 * cos(sector * (n // 2 if n % 4 else n / 2 - 1))) / 2
+    return v.w * place * np.exp(0.5j * sector) / (width if k.adjustToLinear else 1)
+
+
+@case(slices=4, xthickness=0.3, ythickness=0.8, rotation=0.5)
+def waffle(v, k):
+    way, column, s, row, t = (v.random() for _ in range(5))
+    way, a, b = (5 * way).astype(int), k.xthickness, k.ythickness
+    x = floor(column * k.slices) + np.choose(way, [s * a, s, a, s, a + s * (1 - a)])
+    y = floor(row * k.slices) + np.choose(way, [t * b, b, t, b + t * (1 - b), t])
+    return v.w * (x + 1j * y) / k.slices * np.exp(-1j * k.rotation)
+
+
+@case(a=0.7, b=0.3, d=0.2, tmin=-3, tmax=5, ymin=-0.1, ymax=0.2, c1=0.5, c2=0.8)
+def spirograph(v, k):
+    t, off = k.tmin + (k.tmax - k.tmin) * v.random(), k.ymin + (k.ymax - k.ymin) * v.random()
+    reach, inner = k.a + k.b + k.d, t * (k.a / k.b + 1)
+    x, y = reach * cos(t) - k.c1 * cos(inner), reach * sin(t) - k.c2 * sin(inner)
+    return v.w * (x + off + 1j * (y + off))
+
+
+@case(iter=8, xmin=-2, xmax=1, ymin=-1, ymax=1.1, skin=-2, cx=0.01, cy=0.02, rnd_z_range=0.5)
+@case(iter=6, invert=1, skin=1, max_points=200, seed=5)
+def mandelbrot(v, k):
+    last, height = v.kept[0] + 1j * v.kept[1], v.kept[2]
+    going, place = np.ones(len(v.x), bool), 0 * v.p
+    while going.any():
+        fresh = s, t, _ = [v.random(going) for _ in range(3)]
+        if k.max_points > 0:
+            fresh = [hashed(floor(s * k.max_points), k.seed, axis) for axis in range(3)]
+        c = k.xmin + (k.xmax - k.xmin) * fresh[0] + 1j * (k.ymin + (k.ymax - k.ymin) * fresh[1])
+        c = np.where(last == 0, c, last + (k.skin + 0.001) * (s + 1j * t - 0.5 - 0.5j))
+        height = np.where(going & (last == 0), k.rnd_z_range * fresh[2], height)
+        orbit, count = c, 0
+        for step in range(int(k.iter)):
+            is_inside = abs(orbit) < 2
+            for _ in range(3 * (step > 0)):  # each further round draws too
+                v.random(going & is_inside)
+            orbit, count = np.where(is_inside, orbit**2 + c, orbit), count + is_inside
+        strays = (count >= k.iter) | (count < k.iter * (1 - k.skin) / 10)
+        last = np.where(going, c * (~strays & (k.skin != 1)), last)
+        place = np.where(going, c + k.cx * orbit.real + 1j * k.cy * orbit.imag, place)
+        going &= (count < k.iter) if k.invert else strays
+    return Result(v.w * place, height, kept=(last.real, last.imag, height))
