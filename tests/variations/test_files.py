@@ -36,6 +36,13 @@ CASES = [
         {"pre_add_curl": 1, "linear": 1},
         {"pre_add_curl_c1": 2},
     ),
+    (
+        'zcone="1" post_zscale_wf="2" post_zscale_wf_fx_priority="0" post_zscale_wf_ztranslate="3"'
+        ' flatten="1" flatten_fx_priority="0" zscale="2"',
+        "",
+        {"zcone": 1, "early_post_zscale_wf": 2, "early_flatten": 1, "zscale": 2},
+        {"early_post_zscale_wf_ztranslate": 3},
+    ),
     ('linear="1" quilt="0" quilt_Line Width="0"', "", {"linear": 1}, {}),
     (
         'linear="1" kaleidoscope="0" kaleidoscope_fx_priority="0" sin="0" sin_fx_priority="0"',
@@ -80,3 +87,16 @@ def test_a_variation_of_the_scene_cannot_be_written(tmp_path):
     )
     with pytest.raises(gf.InputError, match="cannot hold the program of post_mine; save a scene"):
         gf.save(gf.Scene(system), tmp_path / "mine.flame")
+
+
+def test_an_early_variation_acts_on_the_sum_so_far(tmp_path):
+    middle = 'linear="1" post_curl="1" post_curl_c1="1" post_curl_fx_priority="0" spherical="0.1"'
+    x, y = gf.orbit(load(tmp_path, middle).system, 5).T
+    p = 0.5 * (x + 1j * y)[:-1] + 0.1
+    assert (x + 1j * y)[1:] == pytest.approx(p / (1 + p) + 0.1 / p.conj(), rel=1e-4)
+
+
+def test_a_pattern_that_differs_from_the_original_is_named(tmp_path):
+    load(tmp_path, 'crackle="1" crackle_distort="0"')
+    with pytest.warns(UserWarning, match="for crackle, the very places of its cells"):
+        load(tmp_path, 'crackle="1" crackle_distort="0.5"')

@@ -55,6 +55,15 @@ def case(params=None, /, *, w=0.9, dialect="flam3", extent=1.0, **more):
     return marked
 
 
+def hashed(*wholes):
+    """The language's hash(a, b, c)."""
+    factors = zip(wholes, (374761393, 668265263, 2246822519), strict=True)
+    bits = sum(np.int64(whole) * factor for whole, factor in factors).astype(np.uint32)
+    for factor in (2146121005, 2221713035):
+        bits = (bits ^ bits >> 15) * np.uint32(factor)
+    return (bits >> 8) / 2**24
+
+
 @dataclass
 class Result:
     """What is None stays as it is; z then follows `carries_z`."""

@@ -44,7 +44,9 @@ def nBlur(v, k):
         reach = first**power * outer
         strays = (reach < inner) | (reach > rim)
         reach = np.where(reach < inner, inner + second**power * (outer - inner), reach)
-        place = np.where(going, 1j * reach * np.exp(-1j * (angle + floor(n * side) * sector)), place)
+        place = np.where(
+            going, 1j * reach * np.exp(-1j * (angle + floor(n * side) * sector)), place
+        )
         going &= strays & bool(k.exactCalc)
     width = np.sqrt(2 - 2 * cos(sector * (n // 2 if n % 4 else n / 2 - 1))) / 2
     return v.w * place * np.exp(0.5j * sector) / (width if k.adjustToLinear else 1)
@@ -73,9 +75,9 @@ def mandelbrot(v, k):
     last, height = v.kept[0] + 1j * v.kept[1], v.kept[2]
     going, place = np.ones(len(v.x), bool), 0 * v.p
     while going.any():
-        fresh = s, t, _ = [v.random(going) for _ in range(3)]
+        fresh = s, t, u = [v.random(going) for _ in range(3)]
         if k.max_points > 0:
-            fresh = [hashed(floor(s * k.max_points), k.seed, axis) for axis in range(3)]
+            fresh = [hashed(floor(u * k.max_points), k.seed, axis) for axis in range(3)]
         c = k.xmin + (k.xmax - k.xmin) * fresh[0] + 1j * (k.ymin + (k.ymax - k.ymin) * fresh[1])
         c = np.where(last == 0, c, last + (k.skin + 0.001) * (s + 1j * t - 0.5 - 0.5j))
         height = np.where(going & (last == 0), k.rnd_z_range * fresh[2], height)

@@ -11,6 +11,7 @@ from gpufractal.formats.foreign.flam3 import names
 from gpufractal.formats.foreign.flam3.markup import Attribute
 from gpufractal.systems.points.flame.transform import IDENTITY, Transform
 from gpufractal.systems.points.flame.variations import (
+    EARLY,
     VARIATIONS,
     Variation,
     find_parameter,
@@ -50,6 +51,9 @@ def take_variations(
             name = _by_priority(variation, priority, dropped)
             used[name] = weight
             params |= {f"{name}_{key}": attribute.number() for key, attribute in values.items()}
+            for key, lost in variation.definition.inexact.items():
+                if key in values and values[key].number() > 0:
+                    dropped.append(f"for {variation.name}, {lost} (similar ones stand in)")
     return used, params
 
 
@@ -67,6 +71,8 @@ def _by_priority(variation: Variation, priority: Attribute | None, dropped: list
     for phase in ("pre", "post"):
         if variation.phase == "normal" and priority.equals(_PRIORITIES[phase]):
             return f"{phase}_add_{variation.name}"
+    if variation.phase == "post" and priority.equals(0) and find_variation(EARLY + variation.name):
+        return EARLY + variation.name
     if variation.phase == "pre" and variation.adds and priority.number() >= 0:
         return f"post_{variation.name}"  # it is added to the sum then
     dropped.append(quoted(priority.name))
@@ -110,6 +116,7 @@ def written_variations(transform: Transform) -> dict[str, float]:
     for key in transform.used:
         variation = variation_named(key)
         name = _COPY.sub("", _FORCED.sub("", key) if variation.is_forced else key)
+        name = name.removeprefix(EARLY) if variation.is_early else name
         if name == "linear3D" and transform.dialect != "jwildfire":  # flam3 has only the latter
             name = "linear"
         if name == "linear" and name in numbers and not variation.is_forced:
@@ -118,8 +125,8 @@ def written_variations(transform: Transform) -> dict[str, float]:
         copies[name] += 1
         name += f"#{copies[name] - 1}#" * (copies[name] > 1)
         numbers[name] = transform.variations[key]
-        if variation.is_forced:
-            numbers[name + _PRIORITY] = _PRIORITIES[variation.phase]
+        if variation.is_forced or variation.is_early:
+            numbers[name + _PRIORITY] = _PRIORITIES[variation.turn]
         for full, value in transform.values_for(variation).items():
             if full in transform.params or full not in names.BEYOND_FLAM3:
                 numbers[name + full.removeprefix(key)] = value

@@ -95,11 +95,15 @@ class Definition(Section):
     aliases: Mapping[str, str] = setting(
         TableOf(Text()), Named({}), "Other attributes of flame files, each with its parameter."
     )
+    inexact: Mapping[str, str] = setting(
+        TableOf(Text()), Named({}), "For a parameter above 0, what differs from other programs."
+    )
 
     def check(self) -> None:
         for dialect in self.defaults:
             read_as("variation.defaults", Choice(DIALECTS).parse, dialect)
         uses = {"switches": self.switches, "aliases": tuple(self.aliases.values())}
+        uses["inexact"] = tuple(self.inexact)
         uses["defaults"] = tuple(name for table in self.defaults.values() for name in table)
         for key, names in uses.items():
             if stray := [name for name in names if name not in self.params]:

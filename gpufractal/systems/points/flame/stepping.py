@@ -42,7 +42,7 @@ class HostTransform:
                 for cell in KEPT
                 if cell in code.writes
             }
-            self._phases[variation.phase].append((code, given | dict.fromkeys(KEPT, 0.0), rows))
+            self._phases[variation.turn].append((code, given | dict.fromkeys(KEPT, 0.0), rows))
 
     def __call__(self, points: Points, draw: Draw) -> Points:
         """Return the points after it. Their visibility is 0 if a variation hid them, or else 1."""

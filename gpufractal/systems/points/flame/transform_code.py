@@ -65,10 +65,7 @@ class TransformCode:
         self.writes = {name for code in codes for name in code.writes}
         self._passages = {
             phase: _passages(
-                [
-                    [u for u in uses if u.code.writes and u.variation.phase == phase]
-                    for uses in lists
-                ]
+                [[u for u in uses if u.code.writes and u.variation.turn == phase] for uses in lists]
             )
             for phase in PHASES
         }

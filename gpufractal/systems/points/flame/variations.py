@@ -17,6 +17,7 @@ from gpufractal.schema.values import Custom, refuse
 from gpufractal.systems.points.flame.definition import Definition, Phase, TableOf, helpers_of
 
 FORMULA = "formula"  # the variation that is a transform's own formula
+EARLY = "early_"  # makes a post_ variation run among the normal ones
 OWN = "own"  # the family of a scene's variations
 FOLDER = Path(__file__).with_name("families")
 _HEADING = re.compile(r"^\[(\w+)\]$", re.MULTILINE)
@@ -39,6 +40,12 @@ class Variation:
     phase: Phase
     adds: bool = False  # whether before or after the others it is added to the point
     is_forced: bool = False  # whether it then acts as a normal one would, on the point as the sum
+    is_early: bool = False  # whether a post_ one runs among the normal ones, on their sum so far
+
+    @property
+    def turn(self) -> Phase:
+        """The group that it runs in."""
+        return "normal" if self.is_early else self.phase
 
     @cached_property
     def params(self) -> Mapping[str, float]:
@@ -134,6 +141,12 @@ def find_variation(name: str, own: Own = NO_OWN) -> Variation | None:
     """Letter case does not count, and a scene's `own` variations hide built-in ones."""
     if not (parts := _NAME.fullmatch(name.lower())):
         return None
+    if parts["staged"].startswith(EARLY) and not _exactly(parts["staged"], own):
+        late = (
+            None if EARLY in name[len(EARLY) :].lower() else find_variation(name[len(EARLY) :], own)
+        )
+        is_late = late and late.phase == "post" and not late.is_forced
+        return replace(late, name=EARLY + late.name, is_early=True) if late and is_late else None
     found, core, phase = _exactly(parts["staged"], own), parts["core"], parts["phase"]
     if phase and not found:
         models = (_exactly(f"{prefix}{core}", own) for prefix in ("", "pre_", "post_"))
