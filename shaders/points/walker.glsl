@@ -21,6 +21,9 @@ struct Walker {
 };
 
 const Walker BLANK = Walker(Kept(0), Kept(0), 0);
+#ifndef KEPT
+#define KEPT 0
+#endif
 #if KEPT > 2
 uvec4 more_kept[KEPT - 2];  // the words that it carries beyond those
 #endif
