@@ -33,6 +33,7 @@ class Path:
         self.player = Player(explorer)
         self.drawer: bool | None = None  # whether the timeline is open; None if there is none
         self._moved = False  # whether the scene had a motion, when last looked at
+        self._name = explorer.name
 
     def toggle_drawer(self) -> None:
         self.drawer = not self.drawer
@@ -43,6 +44,8 @@ class Path:
         self._moved = bool(scene.keyframes or scene.animation.formulas.items)
         if self._moved and not before and self.drawer is not None:
             self.drawer = True
+        if self._name != self._explorer.name:  # another file was opened
+            self._name, self.player.time = self._explorer.name, 0.0
         self.player.advance(seconds)
 
     @property

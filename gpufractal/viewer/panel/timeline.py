@@ -34,7 +34,7 @@ class TimelineDrawer:
         self._path, self._player = studio.controls.path, studio.controls.path.player
         self._seconds = 1.0  # that the ruler spans; it stays as it is during a drag
         self._grip: float | None = None  # how far from the pointer the dragged keyframe is
-        self._pictures: tuple[object, list[Scene]] = (None, [])
+        self._pictures: tuple[object, list[tuple[int, Scene]]] = (None, [])  # by their hash
         self._left_out: tuple[Scene | None, list[str]] = (None, [])
         self._typed: dict[str, str] = {}
 
@@ -48,7 +48,7 @@ class TimelineDrawer:
         path, player, style = self._path, self._player, self._studio.style
         if imgui.button("Pause###play" if player.playing else "Play###play", (52 * style.scale, 0)):
             player.toggle()
-        style.tooltip("P")
+        style.tooltip("Play or pause (P)")
         imgui.same_line()
         if theme.switch("Loop", player.animation.loop):
             path.set_animation("loop", not player.animation.loop)
@@ -128,14 +128,14 @@ class TimelineDrawer:
         if len(places) > _MOST_THUMBNAILS:
             return
         if self._pictures[0] != (motion := (scene.keyframes, len(scene.layers))):
-            self._pictures = motion, list(by_time(scene).values())
+            self._pictures = motion, [(hash(pose), pose) for pose in by_time(scene).values()]
         free = -math.inf
-        for index, (place, picture) in enumerate(zip(places, self._pictures[1], strict=False)):
+        for place, (name, picture) in zip(places, self._pictures[1], strict=False):
             if place >= free:
                 free = place + width
                 imgui.set_cursor_screen_pos((round(place - width / 2), top))
                 imgui.dummy((width, height))
-                self._studio.thumbnails.paint(("keyframe", index), picture)
+                self._studio.thumbnails.paint(("keyframe", name), picture)
 
     def _details(self) -> None:
         path, player, style = self._path, self._player, self._studio.style
