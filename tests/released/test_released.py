@@ -11,6 +11,13 @@ import gpufractal as gf
 
 FILES = sorted(Path(__file__).parent.glob("v*/*"))
 PICTURES = [path for path in FILES if path.suffix == ".png"]
+# These are mostly finer than their pixels, so each pixel depends on where its samples fall.
+NOISY = {"v1/lyapunov.png", "v1/mosaic.png"}
+
+
+def halved(pixels, times):
+    side = 2**times
+    return pixels.reshape(len(pixels) // side, side, -1, side, 3).mean(axis=(1, 3))
 
 
 def short(path):
@@ -47,6 +54,11 @@ def test_a_picture_is_drawn_again_from_what_it_saved(path, device_info):
         # over the same attractor.
         lit = [np.ptp(each[..., :3] - pixels[0, 0], axis=2) > 8 for each in (again.pixels, pixels)]
         assert (lit[0] & lit[1]).sum() > 0.8 * (lit[0] | lit[1]).sum()
+        return
+    if short(path) in NOISY:
+        converged = gf.render(again.scene.replace({"image.samples": 64})).pixels.astype(float)
+        assert np.abs(again.pixels - converged).mean() <= np.abs(pixels - converged).mean()
+        assert is_like(halved(again.pixels, 2), halved(pixels, 2))
         return
     assert is_like(again.pixels[..., :3], pixels)
 
