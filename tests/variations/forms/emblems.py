@@ -1,7 +1,8 @@
 import numpy as np
 from numpy import cos, floor, pi, sin
 
-from tests.variations.trial import Result, case, hashed
+from tests.variations.forms.lenses import xheart
+from tests.variations.trial import Given, Result, case, hashed
 
 
 @case(power=6, range=0.3)
@@ -92,3 +93,34 @@ def mandelbrot(v, k):
         place = np.where(going, c + k.cx * orbit.real + 1j * k.cy * orbit.imag, place)
         going &= (count < k.iter) if k.invert else strays
     return Result(v.w * place, height, kept=(last.real, last.imag, height))
+
+
+@case(delta=0.3, phi=0.2)
+def line(v, k):
+    reach = v.w * v.random()
+    return Result(reach * cos(pi * k.phi) * (-1 + 0j) ** k.delta, reach * sin(pi * k.phi))
+
+
+@case(tmin=-1, tmax=4, a=2, b=5, c=0.1, d=0.4, e=0.2)
+def lissajous(v, k):
+    t = k.tmin + (k.tmax - k.tmin) * v.random()
+    off = k.c * t + k.e * (v.random() - 0.5)
+    return v.w * (sin(k.a * t + k.d) + off + 1j * (sin(k.b * t) + off))
+
+
+@case(slices=5, rotation=0.3, thickness=0.7)
+def pie3D(v, k):
+    share = (np.rint(k.slices * v.random()) + k.thickness * v.random()) / k.slices
+    reach = v.w * v.random()
+    return Result(reach * np.exp(1j * (k.rotation + 2 * pi * share)), reach * sin(reach))
+
+
+def square3D(v, k):
+    x, y, z = (v.w * (v.random() - 0.5) for _ in range(3))
+    return Result(x + 1j * y, z)
+
+
+@case(angle=0.4, ratio=0.3)
+def xheart_blur_wf(v, k):
+    p = 2 + 2j - 4 * (v.random() + 1j * v.random())
+    return xheart(Given(p, v.z, v.color, v.kept, v.w, v.dialect), k)

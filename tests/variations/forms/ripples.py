@@ -51,7 +51,15 @@ def waves2b(v, k):
 @case(scalex=0.2, scaley=0.3, freqx=9, freqy=5, yfact=0.2)
 @case(cont=1, freqx=40)
 def waves4(v, k):
-    band = np.floor(v.y * k.freqx / (2 * pi))
+    return _banded(v, k, np.floor(v.y * k.freqx / (2 * pi)))
+
+
+@case(freqx2=3)
+def waves42(v, k):
+    return _banded(v, k, np.floor(v.y * k.freqx2))
+
+
+def _banded(v, k, band):
     height = np.fmod(sin(band * 91.2228 + 1 + v.y * k.yfact / 1000) * 43758.5453, 1)
     height = height > 0.5 if k.cont else height**2
     return v.w * (v.p + k.scalex * height * sin(v.y * k.freqx) + 1j * k.scaley * sin(v.x * k.freqy))
@@ -94,3 +102,28 @@ def stwin(v, k):
     a, b = x * x + k.offset_x2 / 1e4, y * y + k.offset_y2 / 1e4
     wave = sin(2 * pi * k.distort * (x + y + k.offset_xy / 10))
     return v.w * v.p + (1 + 1j) * wave * (a - b) / (a + b)
+
+
+_WAVES = {"scalex": 0.2, "scaley": 0.3, "freqx": 3, "freqy": 5}
+
+
+@case(_WAVES, modex=1, powerx=4, powery=3)
+@case(modey=1)
+def waves22(v, k):
+    x = ((sin(v.y * k.freqx) + k.modex) / (1 + k.modex)) ** k.powerx
+    y = ((sin(v.x * k.freqy) + k.modey) / (1 + k.modey)) ** k.powery
+    return v.w * (v.p + k.scalex * x + 1j * k.scaley * y)
+
+
+@case(_WAVES)
+def waves23(v, k):
+    half, rest = divmod(np.array([v.y * k.freqx, v.x * k.freqy]) / (2 * pi), 0.5)
+    x, y = rest * (-1) ** half
+    return v.w * (v.p + k.scalex * x + 1j * k.scaley * y)
+
+
+@case(_WAVES, sx_freq=1.5, sy_freq=0.7)
+def waves3(v, k):
+    x = sin(v.y * k.freqx) * sin(v.y * k.sx_freq / 2 + pi / 4) ** 2
+    y = sin(v.x * k.freqy) * sin(v.x * k.sy_freq / 2 + pi / 4) ** 2
+    return v.w * (v.p + k.scalex * x + 1j * k.scaley * y)

@@ -61,3 +61,72 @@ def petal3D_apo(v, k):
 @case(ztranslate=0.3)
 def post_zscale_wf(v, k):
     return Result(v.p, v.w * v.z + k.ztranslate)
+
+
+@case(x=0.7, y=1.2, z=0.4)
+def ovoid3d(v, k):
+    return _result(*v.w * np.array([k.x * v.x, k.y * v.y, k.z * v.z]) / (v.r**2 + v.z**2))
+
+
+@case(x=0.1, y=0.2, z=0.3, w=-0.8)
+@case(dialect="jwildfire", w=-0.5)
+def octagon(v, k):
+    u = np.array([v.x, v.y, v.z])
+    plain = v.w * u * np.array([[1], [1], [v.dialect != "jwildfire"]])
+    scale = v.w / (v.x**4 + v.y**4 + 2 * v.z**2)
+    first = np.where(scale < 2, scale * u, plain)
+    second = np.where(scale >= 0, v.w * u / (abs(v.x) + abs(v.y) + 2 * v.z**0.5), plain)
+    return _result(*first + second + v.w * (u + np.sign(u) * [[k.x], [k.y], [k.z]]))
+
+
+@case(x=0.2, y=0.3, z=0.4, c=0.8)
+@case(extent=0)
+def popcorn2_3D(v, k):
+    x, y, lift = sin(np.tan(k.c * v.y)), sin(np.tan(k.c * v.x)), v.w**2 * sin(np.tan(k.c))
+    height = lift * k.z * v.z if v.z.any() else lift * v.theta * (1 + lift * k.z)
+    return Result(v.w * (v.p + k.x * x + 1j * k.y * y) / 2, height)
+
+
+@case()
+@case(extent=0)
+def roundspher3D(v, k):
+    made = cos(v.r) * (v.z == 0)
+    squared = v.r**2 + (v.z + made) ** 2
+    scale = v.w**2 / squared / (1 / squared + 4 / pi**2)
+    return Result(scale * v.p, made + scale * (v.z + made))
+
+
+def scry_3D(v, k):
+    reach = np.hypot(v.r, v.z)
+    return _result(*np.array([v.x, v.y, v.z]) / (reach**3 + reach / v.w))
+
+
+def sinusoidal3d(v, k):
+    return _result(*v.w * np.array([sin(v.x), sin(v.y), np.arctan((v.x / v.y) ** 2) * cos(v.z)]))
+
+
+@case(x=0.3, y=-0.2, z=0.5)
+def splits3D(v, k):
+    return _result(*(v.w * (a + np.sign(a) * b) for a, b in ((v.x, k.x), (v.y, k.y), (v.z, k.z))))
+
+
+@case(n=3)
+def svf(v, k):
+    sphere = np.array([cos(v.y) * cos(v.x), cos(v.y) * sin(v.x), sin(v.y)])
+    return _result(*v.w * cos(k.n * v.y) * sphere)
+
+
+def tangent3D(v, k):
+    return _result(v.w * sin(v.x) / cos(v.y), v.w * np.tan(v.y), v.w * np.tan(v.x))
+
+
+@case(axis=3, wavelen=0.8, phase=1, damping=0.2, centre_x=0.1, centre_y=0.2, centre_z=0.3)
+@case(axis=2)
+@case(axis=1)
+@case()
+def pre_wave3D_wf(v, k):
+    u = np.array([v.x, v.y, v.z])
+    off = u - [[k.centre_x], [k.centre_y], [k.centre_z]]
+    along = np.eye(3)[:, [int(k.axis - 1)]] if k.axis < 3 else off / np.linalg.norm(off, axis=0)
+    cycles = np.linalg.norm(off * (1 - along) if k.axis < 3 else off, axis=0) / k.wavelen
+    return _result(*u + along * v.w * np.exp(-k.damping * cycles) * sin(2 * pi * cycles + k.phase))
