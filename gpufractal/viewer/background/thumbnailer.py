@@ -18,16 +18,18 @@ from gpufractal.rendering.renderer import Renderer
 from gpufractal.viewer.background.messages import Sketch, Sketched, receive, send
 from gpufractal.viewer.background.processes import pipes
 from gpufractal.viewer.background.thumbnail_cache import cache_path, remember
+from gpufractal.viewer.drawing.variants import coarse
 from gpufractal.viewer.exploring.gradient import strip_of
 
-_SMALL = {"image.points": None, "image.bits": None, "figure": None}
+_SMALL = {"image.bits": None, "figure": None}
+_EFFORT = 8  # times that of a moving preview
 
 
 def main() -> None:
     incoming, outgoing = pipes()
     warnings.simplefilter("ignore", FractalWarning)  # they appear once the scene is opened
     if hasattr(os, "nice"):
-        os.nice(15)
+        os.nice(5)
     with suppress(BrokenPipeError), Renderer(receive(incoming)["device"]) as renderer:
         while (sketch := receive(incoming)) is not None:
             send(outgoing, drawn(sketch, renderer))
@@ -61,5 +63,5 @@ def _pixels(sketch: Sketch, renderer: Renderer) -> NDArray[Any]:
         if share < 1 and time.monotonic() > deadline:
             raise _LateError
 
-    small = {**_SMALL, "image.size": sketch.size, "image.samples": min(scene.image.samples, 8)}
-    return renderer.render(scene.replace(small), progress=watch).pixels
+    small = scene.replace({**_SMALL, "image.size": sketch.size})
+    return renderer.render(coarse(small, 1, _EFFORT), progress=watch).pixels

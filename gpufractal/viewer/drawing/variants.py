@@ -68,16 +68,16 @@ def with_levels(scene: Scene, resolved: Scene) -> Scene:
     return replace(scene, color=replace(scene.color, **levels(resolved)), layers=tuple(layers))
 
 
-def coarse(scene: Scene, shrink: float) -> Scene:
-    """Return a preview: `shrink` times smaller, and with fewer samples or points in a pixel."""
+def coarse(scene: Scene, shrink: float, effort: int = 1) -> Scene:
+    """Return a preview: `shrink` times smaller, with `effort` times the least samples or points."""
     width, height = (max(1, round(side / shrink)) for side in scene.image.size)
     scene = replace(scene, image=replace(scene.image, size=(width, height)))
-    changes = _quickening(scene)
+    changes = _quickening(scene, effort)
     for index in painted(scene.layers):
         own = scene.layer_scenes[index]
         # It must not inherit what makes the base quick, which may be of another kind.
         kept = {key: vars(own.image)[key[6:]] for key in changes if key.startswith("image.")}
-        changes |= {f"layer.{index}.{k}": v for k, v in (kept | _quickening(own)).items()}
+        changes |= {f"layer.{index}.{k}": v for k, v in (kept | _quickening(own, effort)).items()}
     return scene.replace(changes) if changes else scene
 
 
@@ -90,11 +90,11 @@ def foreseen(scene: Scene, heading: Heading, seconds: float) -> Scene:
     return replace(scene, view=view, image=replace(scene.image, size=(width, height)))
 
 
-def _quickening(scene: Scene) -> dict[str, object]:
+def _quickening(scene: Scene, effort: int) -> dict[str, object]:
     if not is_cloud(scene):
-        return {"image.samples": 1} if is_smoothed(scene) else {}
+        return {"image.samples": min(effort, scene.image.samples)} if is_smoothed(scene) else {}
     system = with_system(scene).resolved().system
-    return system.preview(math.prod(scene.image.size), scene.image.points)
+    return system.preview(effort * math.prod(scene.image.size), scene.image.points)
 
 
 def new_strips(preview: Scene, size: tuple[int, int], sharp: Frame) -> Iterator[Scene]:

@@ -208,6 +208,10 @@ class Browser:
         if entered():
             typed = os.path.expanduser(self._path.strip().strip("\"'"))  # noqa: PTH111, never raises
             self._visit((here.parent if self._listing.is_file else here) / typed)
+        if here.name.lower().endswith((".flame", ".flam3")):
+            explorer = self._explorer
+            title = "Open flames without the variations that are unknown"
+            explorer.skip_unknown = imgui.checkbox(title, explorer.skip_unknown)[1]
 
     def _bookmark_field(self) -> None:
         bookmarks, hint = self._bookmarks, theme.legible(self._explorer.name)
@@ -255,7 +259,11 @@ class Browser:
         style.tooltip("\n".join(filter(None, (card.title, card.description, failure))))
         bottom, line = top + size[1], imgui.get_frame_height()
         if failure:
-            caption("no preview", (left + 3 * pad, top + 3 * pad), size[0], theme.DIM)
+            cause = theme.legible(failure.rpartition("': ")[2].partition(";")[0][:70])
+            corner, font = (left + 2 * pad, top + 2 * pad), imgui.get_font()
+            shapes.add_text(
+                font, imgui.get_font_size(), corner, theme.DIM, cause, size[0] - 4 * pad
+            )
         if hovered:
             shapes.add_rect((left, top), (left + size[0], bottom), theme.ACCENT, thickness=2)
         if self._renamed is not None and self._renamed[0] == card:

@@ -1,4 +1,4 @@
-"""Small pictures in the panel. Those in sight are drawn by a process, while the window rests."""
+"""Small pictures in the panel. Those in sight are drawn by a process, one at a time."""
 
 from __future__ import annotations
 
@@ -97,8 +97,10 @@ class Thumbnails:
             slot, sketch = self._drawing
             if not any(other is slot and wanted == sketch for other, wanted in self._lacking):
                 self.close()
-        if self._lacking and self._drawing is None and self._explorer.finished:
-            self._ask(*min(self._lacking, key=lambda pair: pair[0].tries))
+        # The browser's sources do not wait for the picture, which it hides.
+        due = [p for p in self._lacking if self._explorer.finished or isinstance(p[1].source, str)]
+        if due and self._drawing is None:
+            self._ask(*min(due, key=lambda pair: pair[0].tries))
         return False
 
     def close(self) -> None:
