@@ -18,6 +18,23 @@ def test_a_palette_keeps_its_name_until_a_stop_is_dragged(window):
     assert window.ask("explorer.scene.color.palette") == "magma"
 
 
+def test_a_stop_is_recolored_faded_and_deleted(window):
+    window.open("julia", "Color")
+    window.ask("explorer.edit({'color.palette': 'red lime blue'})")
+    x, y = window.place_of("gradient")
+    window.do("mousemove", x, y + 20, "click", 1)
+    window.do("mousemove", *window.place_of("##alpha", 0.02), "click", 1)
+    assert window.ask("explorer.scene.color.palette[1]") == (0.5, "#00ff0000")
+    left, top = window.place_of("##at", -0.5)
+    window.do("mousemove", left, top, "click", 1)
+    window.do("mousemove", left + 60, top + 110, "click", 1)
+    window.do("key", "Escape")
+    red, green, blue, alpha = bytes.fromhex(window.ask("explorer.scene.color.palette[1][1]")[1:])
+    assert (0 < red == blue < green < 255, alpha, window.ask("panel._popup")) == (True, 0, False)
+    window.do("mousemove", x, y + 20, "click", 3)
+    assert window.ask("explorer.scene.color.palette") == ((0, "#ff0000"), (1, "#0000ff"))
+
+
 def test_a_layer_is_chosen_in_the_browser_dragged_down_and_hidden(window):
     window.open("julia", "Layers")
     window.ask("explorer.edit({'layer.0.blend': 'multiply'})")

@@ -82,6 +82,12 @@ def test_a_thumbnail_is_recalled_until_its_file_changes(renderer):
     assert "own.toml" in drawn(sketch, renderer).failure
 
 
+def test_a_palette_file_has_its_strip_for_a_thumbnail():
+    Path("two.hex").write_text("ff0000\n0000ff\n")
+    (row,) = drawn(Sketch("two.hex", (24, 18)), None).pixels
+    assert np.allclose(row[[0, -1]], [[255, 0, 0, 255], [0, 0, 255, 255]], atol=3)
+
+
 def test_the_cache_drops_what_was_seen_longest_ago(monkeypatch):
     paths = [cache_path(Sketch("julia", (side, 8))) for side in range(8, 12)]
     for age, path in enumerate(paths[:3]):

@@ -127,7 +127,7 @@ def other_look(base: Scene, ply: Scene, offer: Offer, used: Sequence[str]) -> di
         blending = {"blend": "overlay", "opacity": 0.7}
     else:
         color |= {"palette": f"random:{len(base.layers) + 1}"}
-        blending = {"opacity": 0.5, "image.transparent": True}
+        blending = {"blend": "color", "image.transparent": True}
     return blending | {f"color.{name}": value for name, value in color.items()}
 
 
