@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from gpufractal.errors import InputError
 from gpufractal.schema.section import Auto, Section
+from gpufractal.systems.movable import MovablePoint
 from gpufractal.systems.tints import Tints
 
 Points = NDArray[np.float64]
@@ -182,7 +183,34 @@ class System(Section, ABC):
 
     def mapped(self, point: tuple[float, float]) -> tuple[float, float]:
         """Return the point that a place in the picture stands for."""
-        return point
+        x, y = self.all_mapped(np.array(point[0]), np.array(point[1]))
+        return float(x), float(y)
+
+    def all_mapped(self, x: Points, y: Points) -> tuple[Points, Points]:
+        """The same for arrays. A kind that overrides this says so by `is_warped`."""
+        return x, y
+
+    def on_globe(self, x: Points, y: Points, turn: float, tilt: float) -> tuple[Points, Points]:
+        """Return what its globe shows at some places, before any mapping; NaN beside it."""
+        raise NotImplementedError
+
+    @property
+    def is_warped(self) -> bool:
+        """Whether the places in the picture stand for other points, by a mapping or a globe."""
+        return False
+
+    @property
+    def shows_plane(self) -> bool:
+        """Whether each place in the picture stands for a point of one plane."""
+        return self.is_globe or not (self.is_plot or self.in_space or "tilt" in self.viewpoint())
+
+    def movable_points(self) -> list[MovablePoint]:
+        """Return the settings that can be dragged in that plane."""
+        return []
+
+    def parameter_plane(self) -> dict[str, object]:
+        """Return the dotted keys that lead from a Julia set to its parameter plane."""
+        raise InputError("Enter leads between a parameter plane and its Julia sets; try mandelbrot")
 
     def orbit_at(self, point: tuple[float, float], count: int) -> Points:
         """Return the orbit that a point of the picture names."""

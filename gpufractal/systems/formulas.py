@@ -14,6 +14,7 @@ from gpufractal.schema.constants import Params, ParamTable
 from gpufractal.schema.section import setting
 from gpufractal.schema.values import Custom, ListOf, Text, as_sequence
 from gpufractal.systems.base import System
+from gpufractal.systems.movable import MovablePoint, complex_params
 
 COORDINATES = ("x", "y", "z")  # unless system.variables names others
 MAX_COORDINATES = 8
@@ -71,6 +72,9 @@ class FormulaSystem(System):
 
     def formula_names(self) -> set[str]:
         return {*self.params, *names_in(*self.trees())}
+
+    def movable_points(self) -> list[MovablePoint]:
+        return complex_params(self.table, self.params)
 
     def cautions(self) -> list[str]:
         used = names_in(*self.trees())

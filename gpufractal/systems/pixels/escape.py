@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import ClassVar, Literal, TypeGuard
 
 from gpufractal.errors import InputError, quoted
+from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.following import leading
 from gpufractal.formula.parse import is_name
 from gpufractal.formula.tree import (
@@ -27,6 +28,7 @@ from gpufractal.schema.section import AUTO, Auto, setting, settled
 from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Text, as_sequence
 from gpufractal.systems.base import Points, System
 from gpufractal.systems.formulas import with_fixed_exponents
+from gpufractal.systems.movable import MovablePoint, coordinates_of, is_complex, listed_points
 from gpufractal.systems.pixels.critical import critical_points
 from gpufractal.systems.pixels.escape_time import Marks
 from gpufractal.systems.pixels.iteration import ACROSS, NO_PICTURE, PIXEL, UP, Iteration, X, Y
@@ -329,6 +331,38 @@ class Escape(Recurrence):
         super().check_julia_sets()
         if self.program and not self._program.reads_first_point:
             raise InputError("For Julia sets, leave the first z to system.starts, and not to init:")
+
+    @property
+    def shows_plane(self) -> bool:
+        return super().shows_plane and not self.mosaic
+
+    def movable_points(self) -> list[MovablePoint]:
+        """The value that is given for the axes is a point in both planes, even if it is real."""
+        points = [point for point in super().movable_points() if point.label not in self._axes]
+        if all(name in self.params for name in self._axes):
+            x, *y = (coordinates_of(self.params[name]) for name in self._axes)
+            keys, at = tuple(f"system.params.{n}" for n in self._axes), (x[0], y[0][0]) if y else x
+            label = ", ".join(self._axes)
+            points.insert(0, MovablePoint(label, keys, at, marked=self._is_parameter_plane))
+        if self.starts != AUTO and self._is_parameter_plane:
+            starts = [self._start(start) for start in self.starts]
+            if not names_in(*(tree for start in starts for tree in start)):
+                firsts = [[complex(evaluate(t, {}, self.domain)) for t in s] for s in starts]
+                rows = [[v.real for v in s] if s[1:] else [s[0].real, s[0].imag] for s in firsts]
+                points += listed_points("start", "system.starts", rows)
+        return points
+
+    def parameter_plane(self) -> dict[str, object]:
+        """Without the usual axes, the first parameters take their place; complex ones go first."""
+        changes: dict[str, object] = {"system.plane": "parameter"}
+        if not (used := names_in(*self._program.trees)).isdisjoint(self._axes):
+            return changes
+        names = [name for name in self.params if name in used]
+        names.sort(key=lambda name: not is_complex(self.params[name]))
+        if len(names) < len(self._axes):
+            axes = " and ".join(self._axes)
+            raise InputError(f"This formula has no parameter plane; write {axes} into it")
+        return changes | {"system.axes": names[: len(self._axes)]}
 
     def orbit_at(self, point: tuple[float, float], count: int) -> Points:
         # A value that is given for an axis would win over the point.

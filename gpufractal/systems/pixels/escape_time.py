@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from gpufractal.errors import InputError
 from gpufractal.formula.calculus import is_holomorphic
@@ -21,9 +21,10 @@ from gpufractal.schema.values import Flag, ListOf, Real, Whole
 from gpufractal.systems.base import Landmarks, Points, corners
 from gpufractal.systems.dynamics import Dynamics
 from gpufractal.systems.formulas import MAX_COORDINATES, FormulaSystem, fix_exponents
+from gpufractal.systems.movable import MovablePoint, listed_points
 from gpufractal.systems.pixels.attractors.host_orbits import find_attractors
 from gpufractal.systems.pixels.attractors.search import MAX_ATTRACTORS
-from gpufractal.systems.pixels.globe import VIEWPOINT, globe_places
+from gpufractal.systems.pixels.globe import VIEWPOINT, globe_numbers, globe_places
 from gpufractal.systems.pixels.iteration import Iteration, X, Y
 from gpufractal.systems.pixels.mappings import MAPPING, as_places, mapping_trees
 from gpufractal.systems.pixels.rays.polynomial import Polynomial
@@ -85,6 +86,29 @@ class PixelSystem(FormulaSystem):
 
     def viewpoint(self) -> dict[str, object]:
         return {**super().viewpoint(), **(VIEWPOINT if self.sphere else {})}
+
+    @property
+    def domain(self) -> Domain:
+        return "complex"
+
+    def mapping_trees(self) -> tuple[Node, ...]:
+        return mapping_trees(self, self.mapping, self.domain) if self.mapping else ()
+
+    @property
+    def is_warped(self) -> bool:
+        return self.sphere or bool(self.mapping)
+
+    def all_mapped(self, x: Points, y: Points) -> tuple[Points, Points]:
+        if not (trees := self.mapping_trees()):
+            return x, y
+        values: dict[str, ArrayLike] = {**self.params.numbers(), X.name: x, Y.name: y}
+        across, up = (evaluate(t, values, self.domain).real for t in as_places(trees).values())
+        return across, up
+
+    def on_globe(self, x: Points, y: Points, turn: float, tilt: float) -> tuple[Points, Points]:
+        values: dict[str, ArrayLike] = {**globe_numbers(turn, tilt), X.name: x, Y.name: y}
+        across, up = (evaluate(tree, values, "real") for tree in globe_places().values())
+        return np.where(np.hypot(x, y) < 1, across, np.nan), up
 
     def colorings(self) -> tuple[str, ...]:
         return "smooth", "iterations"
@@ -148,17 +172,6 @@ class EscapeTime(PixelSystem):
     def radius(self) -> float:
         """The bailout that applies."""
         return self.bailout
-
-    def mapping_trees(self) -> tuple[Node, ...]:
-        return mapping_trees(self, self.mapping, self.domain) if self.mapping else ()
-
-    def mapped(self, point: tuple[float, float]) -> tuple[float, float]:
-        if not (trees := self.mapping_trees()):
-            return point
-        values = self.params.numbers() | {X.name: point[0], Y.name: point[1]}
-        places = as_places(trees).values()
-        x, y = (float(evaluate(tree, values, self.domain).real) for tree in places)
-        return x, y
 
     def check_pointing(self) -> None:
         super().check_pointing()
@@ -259,6 +272,9 @@ class EscapeTime(PixelSystem):
 
     def marks(self) -> Marks:
         return Marks(self.draw_attractors and self.attractors != (), self._paths)
+
+    def movable_points(self) -> list[MovablePoint]:
+        return super().movable_points() + listed_points("path", "system.paths", self.paths)
 
     def path_from(self, start: tuple[float, ...]) -> Points:
         return self.orbit(self.path_steps + 1, (*start, 0.0)[: self.dimensions], 0)

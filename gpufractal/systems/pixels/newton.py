@@ -22,13 +22,16 @@ from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting, settled
 from gpufractal.schema.values import Flag, ListOf, Real, Text
 from gpufractal.systems.base import Landmarks, Points, corners
 from gpufractal.systems.formulas import fix_exponents, with_fixed_exponents
+from gpufractal.systems.movable import MovablePoint, coordinates_of
 from gpufractal.systems.pixels.escape_time import Marks, PixelSystem
+from gpufractal.systems.pixels.factors import factored, named_roots
 from gpufractal.systems.pixels.globe import globe_places
 from gpufractal.systems.pixels.iteration import GLOBE_AT_REST, PIXEL, Iteration, X, Y
-from gpufractal.systems.pixels.mappings import as_places, mapping_trees
+from gpufractal.systems.pixels.mappings import as_places
 from gpufractal.systems.pixels.roots import Roots, find_roots
 
 MAX_ROOTS = 256
+_MOST_DRAGGED = 32  # the highest degree whose roots are offered as points
 _GOLDEN = 0.381966
 _MOST_ORDERED_HUES = 8  # more roots cannot be told apart by hues in order
 Z = Name("z")
@@ -87,10 +90,7 @@ class Newton(PixelSystem):
             raise self.fault("mapping", "roots cannot be marked on a mapped plane")
 
     def trees(self) -> Sequence[Node]:
-        return [self.read("formula", self.formula, ["z"], "complex"), *self._mapping_trees()]
-
-    def _mapping_trees(self) -> tuple[Node, ...]:
-        return mapping_trees(self, self.mapping, "complex") if self.mapping else ()
+        return [self.read("formula", self.formula, ["z"], "complex"), *self.mapping_trees()]
 
     def _function(self) -> Node:
         return with_fixed_exponents(self.trees()[0], self.params.numbers())
@@ -147,7 +147,7 @@ class Newton(PixelSystem):
     def method(self) -> tuple[Method, dict[str, complex]]:
         """Return the method, and the values of the names in it."""
         method, values = self._method
-        if trees := self._mapping_trees():
+        if trees := self.mapping_trees():
             given = self.params.numbers()
             start = substitute(PIXEL, as_places(fix_exponents(trees, given)))
             method, values = replace(method, start=start), given | values
@@ -227,6 +227,28 @@ class Newton(PixelSystem):
     def landmarks(self) -> Landmarks:
         roots = self.root_values()
         return "system.roots", roots.tolist(), roots.view(np.float64).reshape(-1, 2)
+
+    def movable_points(self) -> list[MovablePoint]:
+        """To move a polynomial's root, it is written as a product, unless it is one already."""
+        others, function = super().movable_points(), self._function()
+        spelling: dict[str, object] = {"system.roots": AUTO}
+        if names := named_roots(function):
+            places = {name: coordinates_of(self.params[name]) for name in names}
+            others = [point for point in others if point.label not in names]
+        elif 1 < len(as_polynomial(function, "z") or ()) <= _MOST_DRAGGED + 1:
+            formula, roots = factored(self.found(), self.params)
+            places = {name: coordinates_of(root) for name, root in roots.items()}
+            unused = names_in(self.trees()[0]) - names_in(*self.mapping_trees())
+            spelling["system.formula"] = formula
+            spelling |= {f"system.params.{name}": None for name in self.params if name in unused}
+            spelling |= {f"system.params.{name}": list(place) for name, place in places.items()}
+        else:
+            return others
+        listed = self.root_values()
+        for name, (x, y) in places.items() if len(listed) else ():
+            index = int(np.abs(listed - complex(float(x), float(y))).argmin())
+            others.append(MovablePoint(name, (f"system.params.{name}",), (x, y), spelling, index))
+        return others
 
     def hue_step(self, count: int) -> float:
         few = self.found().complete and count <= _MOST_ORDERED_HUES

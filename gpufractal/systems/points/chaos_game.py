@@ -21,6 +21,7 @@ from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.base import UNKNOWN, Jumps, Points
 from gpufractal.systems.dynamics import bounded
 from gpufractal.systems.formulas import COORDINATES, FormulaSystem
+from gpufractal.systems.movable import MovablePoint, listed_points
 from gpufractal.systems.points.cloud import PointSystem, Rule, cached_by_value
 from gpufractal.systems.points.lone_player import LonePlayer
 from gpufractal.systems.tints import Tints
@@ -106,6 +107,9 @@ class ChaosGame(FormulaSystem, PointSystem):
         # With one side level at the bottom.
         angles = (np.arange(self.vertices) + 0.5) * 2 * np.pi / self.vertices - np.pi / 2
         return np.column_stack([np.cos(angles), np.sin(angles)])
+
+    def movable_points(self) -> list[MovablePoint]:
+        return listed_points("vertex", "system.vertices", self._corners().tolist())
 
     def _allowed_steps(self) -> list[int]:
         count = len(self._corners())

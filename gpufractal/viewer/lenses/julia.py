@@ -17,6 +17,9 @@ _FARTHEST = 1e12  # stands for a pole of a mapping
 _OF_THE_PLANE = tuple(
     f"system.{name}" for name in ("mosaic", "starts", "axes", "relief", "paths", "mapping")
 )
+_OF_THE_SET = tuple(
+    f"system.{name}" for name in ("attractors", "draw_attractors", "rays", "equipotentials")
+)
 _LEVELS = ("color.levels", "color.inside_levels")
 
 
@@ -43,6 +46,36 @@ def julia_scene(scene: Scene, point: Point) -> Scene:
     cleared = dict.fromkeys([*_OF_THE_PLANE, "system.iterations", "view", *_LEVELS])
     params = {f"system.params.{name}": value for name, value in zip(names, values, strict=True)}
     return scene.replace({**cleared, **params, "system.plane": "dynamic"})
+
+
+def plane_scene(scene: Scene) -> Scene:
+    """Return the whole parameter plane of a Julia set. It keeps the set's point, as a mark."""
+    changes = scene.system.parameter_plane()
+    keys = [*_OF_THE_PLANE, *_OF_THE_SET, "system.iterations", "view", *_LEVELS]
+    keys += ["color.by"] * (scene.color.by == "basin")
+    plane = scene.replace({key: None for key in keys if key != "system.axes"} | changes)
+    plane.system.check_julia_sets()
+    try:
+        plane.system.automatic()
+    except InputError:  # its critical points are unknown
+        return plane.replace({"system.starts": ["0"]})
+    return plane
+
+
+def way_back(here: Scene, origin: Scene) -> Scene | None:
+    """Return the scene that was left, if it is the other plane of the same formulas.
+
+    A Julia set takes the parameters of its plane, and so follows the mark there.
+    """
+    now, then = here.system, origin.system
+    if bool(now.parameter_names()) == bool(then.parameter_names()):
+        return None
+    if any(now.written.get(key) != then.written.get(key) for key in ("formula", "program")):
+        return None
+    back = replace(origin, keyframes=here.keyframes, animation=here.animation)
+    if now.parameter_names() and (params := now.written["params"]) != then.written["params"]:
+        return back.replace({"system.params": params})
+    return back
 
 
 def inset_scene(scene: Scene, point: Point, size: tuple[int, int]) -> Scene:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -131,24 +130,28 @@ class Lenses:
                 self.orbit = None
 
     def enter_or_return(self) -> None:
-        """Go into the Julia set under the pointer, or back to the plane that it came from."""
+        """Go between a parameter plane and a Julia set. The inset's set wins over the way back."""
         explorer, origin = self._explorer, self._entered_from
-        inside = not explorer.scene.system.parameter_names()
-        if inside and origin is not None and origin[0] == explorer.name:
-            motion = {key: getattr(explorer.scene, key) for key in ("keyframes", "animation")}
-            explorer.go_to(replace(origin[1], **motion))
-            explorer.tell("Back in the parameter plane")
-        elif self.point is not None:
-            try:
-                scene = julia.julia_scene(explorer.scene, self.point)
-            except InputError as error:
-                explorer.tell(str(error))
+        here, in_plane = explorer.scene, bool(explorer.scene.system.parameter_names())
+        try:
+            may_return = origin and origin[0] == explorer.name and not self.showing(JULIA)
+            if origin and may_return and (back := julia.way_back(here, origin[1])):
+                self._entered_from = None
+                explorer.go_to(back)
+                explorer.tell(f"Back in the {'Julia set' if in_plane else 'parameter plane'}")
                 return
-            self._entered_from = (explorer.name, explorer.scene)
-            explorer.tell(f"{julia.caption(explorer.scene.system, self.point)}; Enter returns")
-            explorer.go_to(scene)
+            if in_plane and self.point is not None:
+                scene = julia.julia_scene(here, self.point)
+                notice = julia.caption(here.system, self.point)
+            else:
+                scene, notice = julia.plane_scene(here), "The parameter plane; drag its mark"
+        except InputError as error:
+            explorer.tell(str(error))
+            return
+        self._entered_from = (explorer.name, here)
+        explorer.tell(f"{notice}; Enter returns")
+        explorer.go_to(scene)
 
-    @property
     def grip(self) -> object:
         """What the hand holds, or None."""
         return self.maps.grip

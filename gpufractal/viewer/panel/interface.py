@@ -16,8 +16,9 @@ from gpufractal.viewer.controls import Controls
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.navigation import Place
 from gpufractal.viewer.exploring.selection import Selection
+from gpufractal.viewer.lenses import points
 from gpufractal.viewer.lenses.state import LENSES, Lenses
-from gpufractal.viewer.panel import notes, theme
+from gpufractal.viewer.panel import notes, point_marks, theme
 from gpufractal.viewer.panel.backend import Backend
 from gpufractal.viewer.panel.browser import BROWSE_HELP
 from gpufractal.viewer.panel.dock import Dock, Tool
@@ -45,6 +46,7 @@ class Panel:
         self._screen, self._keyboard = screen, Keyboard(window)
         self.selection = Selection(explorer)
         self.lenses = Lenses(explorer, window.scale, self.selection)
+        self.points = points.PointHandles(explorer, self.selection)
         controls.path.drawer = False
         self._start_imgui()
         self.visible, self.helping = True, False
@@ -61,7 +63,8 @@ class Panel:
         self._bind("ctrl+d", "Add a bookmark", lambda: self.dock.browser.bookmark())
         for lens in LENSES:
             self._bind(lens.key, lens.help, partial(self.lenses.toggle, lens))
-        self._bind("enter space", "Enter that Julia set, or return", self._enter_julia)
+        self._bind(points.KEY, points.HELP, self.points.toggle)
+        self._bind("enter space", "Go between a Julia set and its plane", self._enter_julia)
 
     def _start_imgui(self) -> None:
         explorer, path = self._explorer, self._controls.path
@@ -73,6 +76,7 @@ class Panel:
         studio = Studio(
             *(explorer, self.selection, self._controls, self.lenses),
             *(self._style, self.form, self.thumbnails, self._guarded),
+            self.points,
         )
         tools = [
             Tool("Undo", "Ctrl+Z", explorer.undo),
@@ -141,6 +145,7 @@ class Panel:
                 opaque.append(layout.picture)
             else:
                 self._overlay.draw(pointer)
+                point_marks.draw_points(self.points, pointer, explorer.size, scale)
         with self._guarded():
             if layout.dock.width:
                 self.dock.draw(layout.dock, pointer and self.lenses.point)
@@ -223,6 +228,7 @@ class Panel:
         if was_over or self._over_panel:
             self._awake_until = time.monotonic() + _TOOLTIP_WAIT
         self.lenses.drag_to(self._pointer)
+        self.points.drag_to(self._pointer)
 
     def _on_cursor_enter(self, entered: int) -> None:
         if not entered and not imgui.is_any_item_active() and self.lenses.grip is None:
@@ -238,6 +244,7 @@ class Panel:
         self._expect()
         if action != glfw.PRESS:
             self.lenses.let_go()
+            self.points.let_go()
             return False
         self._clicked = self._over_panel
         if self._clicked:
@@ -246,13 +253,16 @@ class Panel:
             return True
         self._editing, self._unread_clicks, self._slips_until = False, 0, 0.0
         plain = button == glfw.MOUSE_BUTTON_LEFT and not modifier_names(bits)
-        return plain and self._pointer is not None and self.lenses.grab(self._pointer)
+        if not plain or self._pointer is None:
+            return False
+        reach = point_marks.REACH * self._style.scale
+        return self.points.grab(self._pointer, reach) or self.lenses.grab(self._pointer)
 
     def _on_scroll(self, across: float, up: float) -> bool:
         if self._over_panel:
             self._io.add_mouse_wheel_event(across, up)
             self._expect()
-        return self._over_panel or self.lenses.grip is not None
+        return self._over_panel or self.lenses.grip is not None or self.points.drag is not None
 
     def _on_char(self, code: int) -> None:
         if self._has_keyboard:
@@ -290,6 +300,7 @@ class Panel:
         if not focused:
             self._io.clear_input_keys()
             self.lenses.let_go()
+            self.points.let_go()
 
     def _on_framebuffer_size(self, width: int, height: int) -> None:
         self._expect()

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from gpufractal.viewer.controls import Controls
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.selection import Selection
+from gpufractal.viewer.lenses.points import PointHandles
 from gpufractal.viewer.lenses.state import Lenses
 from gpufractal.viewer.panel.form import Form
 from gpufractal.viewer.panel.theme import Theme
@@ -25,3 +26,4 @@ class Studio:
     form: Form
     thumbnails: Thumbnails
     guard: Callable[[], AbstractContextManager[None]]  # shows an exception, and goes on
+    points: PointHandles

@@ -16,6 +16,7 @@ from gpufractal.schema.section import AUTO, setting, settled
 from gpufractal.schema.values import Choice, Text
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics, Trail
+from gpufractal.systems.movable import MovablePoint, listed_points
 from gpufractal.systems.points.orbits.iterated import Iterated, Pooled
 from gpufractal.systems.points.orbits.plots import Plot, cobweb, series
 from gpufractal.systems.state import NAMES, StateSpace
@@ -59,6 +60,10 @@ class Map(StateSpace, Iterated):
     @property
     def is_plot(self) -> bool:
         return self.plot in ("cobweb", "series") or self.dimensions == 1
+
+    def movable_points(self) -> list[MovablePoint]:
+        starts = self.starts if self.starts != AUTO and self.shown == (0, 1) else ()
+        return super().movable_points() + listed_points("start", "system.starts", starts)
 
     @property
     def in_space(self) -> bool:

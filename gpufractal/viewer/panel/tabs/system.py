@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from slimgui import imgui
 
 from gpufractal.schema.values import Real
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.viewer.exploring import diver, finder
 from gpufractal.viewer.exploring.knobs import by_prominence
+from gpufractal.viewer.lenses import points
 from gpufractal.viewer.lenses.state import LENSES
 from gpufractal.viewer.panel import theme
 from gpufractal.viewer.panel.studio import Studio
@@ -42,14 +45,23 @@ class SystemTab:
 
     def _lenses(self) -> None:
         lenses, style = self._studio.lenses, self._studio.style
-        if offered := [lens for lens in LENSES if lenses.applies(lens)]:
+        switches = [
+            (lens.title, lens.key, lens.help, lenses.showing(lens), partial(lenses.toggle, lens))
+            for lens in LENSES
+            if lenses.applies(lens)
+        ]
+        if (handles := self._studio.points).points:
+            switches.append(
+                (points.TITLE, points.KEY, points.HELP, handles.on, partial(handles.toggle))
+            )
+        if switches:
             imgui.separator()
-        for index, lens in enumerate(offered):
+        for index, (title, key, help, on, toggle) in enumerate(switches):
             if index % 2:
                 imgui.same_line(imgui.get_window_width() / 2)
-            if imgui.checkbox(f"{lens.title} ({lens.key.upper()})", lenses.showing(lens))[0]:
-                lenses.toggle(lens)
-            style.tooltip(lens.help)
+            if imgui.checkbox(f"{title} ({key.upper()})", on)[0]:
+                toggle()
+            style.tooltip(help)
         if lenses.game is not None:
             self._studio.form.label("jumps a second")
             if (speed := self._studio.form.slider(_GAME_SPEED, lenses.speed)) is not None:
