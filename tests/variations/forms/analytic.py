@@ -98,3 +98,19 @@ estiq = _quaternion(lambda a, b: (np.exp(a) * np.cos(b), np.exp(a) * np.sin(b)))
 cscq = _quaternion(lambda a, b: (np.sin(a) * np.cosh(b), -np.cos(a) * np.sinh(b)), True)
 cschq = _quaternion(lambda a, b: (np.sinh(a) * np.cos(b), -np.cosh(a) * np.sin(b)), True)
 cothq = _quaternion(lambda a, b: (np.sinh(2 * a) / 2, np.sin(2 * b) / 2), True)
+
+
+@case(x1=0.7, y1=1.4, y2=0.8)
+def exp2_bs(v, k):
+    one, other = (np.exp(k.x1 * v.x + 1j * rate * v.y) for rate in (k.y1, k.y2))
+    return v.w * (other.real + 1j * one.imag)
+
+
+@case(_RATES)
+def csch2_bs(v, k):
+    one, other = np.sinh(k.x1 * v.x + 1j * k.y2 * v.y), np.sinh(k.x2 * v.x + 1j * k.y1 * v.y)
+    return 2 * v.w * (one.real - 1j * other.imag) / (np.cosh(2 * v.x) - np.cos(2 * v.y))
+
+
+def gamma(v, k):
+    return v.w * (np.vectorize(math.lgamma)(v.r) + 1j * v.theta)

@@ -185,3 +185,26 @@ def helicoid(v, k):
 @case(frequency=0.4, width=0.3)
 def helix(v, k):
     return Result(v.w * (v.p + k.width * 1j ** (4 * k.frequency * v.z)), v.w * v.z)
+
+
+@case(xpand=2, style=2)
+@case()
+def cubicLattice_3D(v, k):
+    bends = [v.z / np.hypot(v.x, v.z), v.y / np.hypot(v.y, v.z)] if k.style == 2 else [1, 1]
+    totals, fill = (
+        (v.sum.real + v.x, v.sum.imag + v.y, v.sum_z + v.z),
+        min(k.xpand, k.xpand**0.5) / 2,
+    )
+    pairs = zip(totals, [*bends, sum(bends) / 2], strict=True)
+    x, y, z = (a * fill * bend + np.where(v.random() < 0.5, -v.w, v.w) for a, bend in pairs)
+    return Result(x + 1j * y, z, sum=0, sum_z=0)
+
+
+@case(pow=1.3, c1=0.3, c2=0.2, sx=0.1, sy=0.2, dc=0.5)
+def curl_sp(v, k):
+    x, y, z = (a * abs(a) ** (k.pow - 1) for a in (v.x, v.y, v.z))
+    parts = (k.c1 * x + k.c2 * (x * x - y * y), k.sx), (k.c1 * y + 2 * k.c2 * x * y, k.sy)
+    a, b = (np.copysign(np.hypot(part, gap), part) for part, gap in parts)
+    size = np.hypot(a + 1, b) ** (2 / k.pow)
+    out = (x * (a + 1) + y * b + 1j * (y * (a + 1) - x * b)) / size
+    return Result(v.w * out, v.w * z / size, np.minimum(v.color + k.dc * size / 10, 1))

@@ -118,3 +118,11 @@ def eSwirl(v, k):
 def blocky(v, k):
     x, y = (1 - 2 / np.pi * abs(_elliptic(u)[1]) for u in (v.p, v.y + 1j * v.x))
     return v.w**2 * (k.x * x + 1j * k.y * y) / ((np.cos(v.x) + np.cos(v.y)) / k.mp + 1)
+
+
+@case(shift=0.6, a=0.8, b=2.2, c=0.7, d=1.3, e=1.5, f1=0.4, g1=1.2, h=0.7)
+def bipolar2(v, k):
+    size = k.g1 * v.r**2
+    along = 2 * k.f1 * np.arctanh(k.b * v.x / (size + k.a))
+    around = k.c * np.arctan2(k.e * v.y, size - k.d) - np.pi / 2 * k.shift
+    return np.nan_to_num(v.w * 2 / np.pi * (along + 1j * k.h * np.arctan(np.tan(around))))

@@ -26,3 +26,27 @@ def circlecrop(v, k):
     out, stays = center + v.w * reach * np.exp(1j * np.angle(v.p - center)), ~outside | (not k.zero)
     height = 0 if is_theirs else v.w * v.z
     return Result(out * stays, height, hide=~stays & is_theirs, sum=v.sum * stays)
+
+
+@case(left=0.9, right=-0.6, top=-0.5, bottom=0.8, floor=-0.4, ceiling=0.7, scatter_area=0.4)
+@case(zero=1)
+def crop3D(v, k):
+    ends = np.sort([[k.left, k.right], [k.top, k.bottom], [k.floor, k.ceiling]])
+    point = np.array([v.x, v.y, v.z])
+    edge, draws = point.clip(ends[:, :1], ends[:, 1:]), np.array([v.random() for _ in point])
+    is_cut = (edge != point).any(axis=0) & bool(k.zero)
+    moved = edge + np.sign(edge - point) * draws * np.diff(ends) / 2 * k.scatter_area
+    x, y, z = v.w * moved * ~is_cut
+    return Result(x + 1j * y, z, hide=is_cut, sum=0, sum_z=0)
+
+
+@case(time=0.3, mode=0, zoom=4, invert=1)
+@case()
+def cut_tileillusion(v, k):
+    spot = v.random() + 1j * v.random() - (0.5 + 0.5j) if k.mode else v.p
+    heights = np.linspace(-30, 30, 60001)
+    row, part = divmod(k.zoom * spot.imag + np.sin(1.6 * k.zoom * spot.imag) / 10, 1)
+    low, high = np.interp([row, row + 1], heights + np.sin(1.6 * heights) / 10, heights)
+    column = np.floor(k.zoom * spot.real / (high - low) - k.time * (-1) ** row)
+    shows = ((part > 0.05) & ((column + row) % 2 > 0)) ^ bool(k.invert)
+    return Result(v.w * spot * shows, hide=~shows, sum=0)

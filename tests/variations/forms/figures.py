@@ -138,3 +138,8 @@ def butterfly_fay(v, k):
     inner = spread(k.inner_mode, k.inner_spread, k.inner_spread_ratio, -1)
     x, y = np.where(size > abs(reach), outer, inner)
     return v.w * (x + 1j * y)
+
+
+def hadamard_js(v, k):
+    images = [v.p, v.y - 1j * (v.x + 1)]
+    return v.w * np.select([v.random() < 0.333, v.random() < 0.666], images, 1j * v.x - v.y - 1) / 2

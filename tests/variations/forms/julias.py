@@ -133,3 +133,17 @@ def wavesn(v, k):
     across = np.sin(k.freqx * u.imag) * (k.scalex + abs(u.real) * k.incx)
     upward = np.sin(k.freqy * u.real) * (k.scaley + abs(u.imag) * k.incy)
     return v.w * (u + (across + 1j * upward) / 2)
+
+
+@case(n=-3, a=1.4, b=0.3, separ=0.7)
+def juliaNab(v, k):
+    turn = _turned(v, np.arctan(v.y / abs(v.x) ** k.separ), abs(k.n))
+    return Result(v.w * v.r ** (k.a / abs(k.n)) * turn + k.b + 1j * k.b, v.z, sum_z=0)
+
+
+@case(rscale=1.2, dscale=0.8, rthresh=0.7, ythresh=-0.3)
+def glynnia3(v, k):
+    r = k.rscale * v.r
+    side, d = np.where((r > k.rthresh) & (v.y > k.ythresh), 1, -1), k.dscale * np.sqrt(r + v.x)
+    second = np.exp(1j * np.arctan2(v.y, side * k.dscale * (r + v.x))) / np.sqrt(r)
+    return v.w * np.where(v.random() > 0.5, (side * d - 1j * v.y / d) / np.sqrt(2), second)
