@@ -21,8 +21,10 @@ from gpufractal.schema.section import AUTO, Auto, Section, Stage, setting
 from gpufractal.schema.table import Named
 from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Whole
 
+# Saved scenes may call a program by any other name, so these can never become more.
+_OF_PIXELS = ("smooth", "iterations", "distance", "lyapunov", "period", "basin")
 _QUANTITIES = (
-    *("smooth", "iterations", "distance", "lyapunov", "period", "basin"),
+    *_OF_PIXELS,
     *("density", "map", "address", "node", "start", "speed", "age", "height", "limits"),
     *("position", "symbol", "pen", "index", "depth", "copy", "orientation", "plain"),
 )
@@ -239,7 +241,7 @@ class Color(Section):
         stage=Stage.COLORS,
     )
     programs: Named[str] = setting(
-        ProgramTable((*_QUANTITIES, "trap", "stripes", "background")),
+        ProgramTable((*_OF_PIXELS, "trap", "stripes", "background")),
         Named[str](),
         "Colorings of your own, by name, for `by`, `inside` and raw fields.",
         stage=Stage.FIELDS,

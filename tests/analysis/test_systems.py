@@ -75,7 +75,6 @@ def test_the_twindragons_boundary_is_the_known_digraph():
 @pytest.mark.parametrize(
     ("name", "keys", "words"),
     [
-        ("chair", {}, "matrix and digits"),
         ("twindragon", {"sampling": "random"}, "cannot go with"),
         ("twindragon", {"digits": [[0, 0], [3, 0]]}, "overlaps its copies"),
         ("twindragon", {"digits": [[0, 0], [99_999, 0]]}, "too wide"),

@@ -121,3 +121,12 @@ def test_a_coloring_holds_at_depth(step, fold):
     with localcontext(prec=80):
         expected = np.vectorize(exactly)(offsets)
     np.testing.assert_allclose(gf.compute(scene, ["own"])["own"], expected, rtol=1e-4)
+
+
+def test_a_program_may_have_the_name_of_another_kinds_coloring():
+    def drawn(name):
+        keys = {f"color.programs.{name}": "t += abs(z); final: t", "color.by": name}
+        return gf.render(gf.load("julia", keys | {"image.size": (16, 12)})).pixels
+
+    for name in ("index", "limits", "orientation", "density"):
+        assert np.array_equal(drawn(name), drawn("own"))
