@@ -15,7 +15,7 @@ from typing import Any
 from gpufractal.animation.interpolation.poses import FLOWN, by_time
 from gpufractal.errors import InputError
 from gpufractal.scene.animation import Keyframe, dotted
-from gpufractal.scene.layers import LAYER_PREFIX, Blending, split_key
+from gpufractal.scene.layers import LAYER_PREFIX, Blending, Layer, split_key
 from gpufractal.scene.named_colorings import own_params
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.tables import TABLES
@@ -49,6 +49,9 @@ def carried(old: Scene, new: Scene) -> Scene:
         return new.replace({"keyframe": None, "animation.formulas": None})
     if _is_restacked(old, new):  # which has renumbered the keyframes already
         old = replace(old, layers=new.layers)
+    for n, layer in enumerate(new.layers if new.layers != old.layers else ()):
+        if old.layer_scenes[n].system.kind != new.layer_scenes[n].system.kind:
+            old = _with_new_layer(old, n, layer)
     return pinned(old, new)
 
 
@@ -234,6 +237,21 @@ def _merged(earlier: Keyframe, later: Keyframe) -> Keyframe:
         return later
     kept = (item for item in earlier.changes.items if stays(item[0]))
     return replace(later, changes=Table((*kept, *later.changes.items)))
+
+
+def _with_new_layer(scene: Scene, index: int, layer: Layer) -> Scene:
+    """Put another kind in a layer's place, to which only the old one's blending means anything."""
+
+    def stays(key: str) -> bool:
+        number, own = split_key(key) or (None, key)
+        return number != index or "." not in own
+
+    keyframes = tuple(
+        replace(each, changes=Table(tuple(item for item in each.changes.items if stays(item[0]))))
+        for each in scene.keyframes
+    )
+    layers = (*scene.layers[:index], layer, *scene.layers[index + 1 :])
+    return replace(scene, layers=layers, keyframes=keyframes)
 
 
 def _is_restacked(old: Scene, new: Scene) -> bool:

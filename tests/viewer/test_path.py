@@ -207,6 +207,9 @@ def test_layers_keep_their_keys_as_they_move_and_go():
         path.player.seek(1)
         moving = explorer.scene.layers[0].blending.opacity, explorer.scene.layer_scenes[0].color
         assert (moving[0], moving[1].offset, moving[1].cycles) == (0.75, 0.2, 3)
+    assert explorer.edit({"layer.0.system": gf.load("fern").system})
+    assert along(explorer, lambda pose: pose.layers[0].blending.opacity) == [0.5, 1]
+    assert along(explorer, lambda pose: pose.layer_scenes[0].system.kind) == ["ifs"] * 2
     explorer.edit({"layer.0": None})
     assert along(explorer, lambda pose: pose.layers) == [explorer.scene.layers] * 2
 
@@ -267,12 +270,13 @@ def test_videos_are_written_one_after_another_and_can_be_given_up(recorded, monk
 def random_edit(scene, rng):
     """Return a change such as the panel makes, which the scene may well refuse."""
     layers = len(scene.layers)
-    if rng.random() < 0.15:
+    if rng.random() < 0.3:
         reverse = restacked(scene, range(layers)[::-1])
         return rng.choice(
             [
                 {f"layer.{layers}.blend": "screen"},
                 {"layer.0": None},
+                {"layer.0.system": rng.choice([None, scene_of(rng.choice(NAMES)).system])},
                 {"layer": reverse.layers, "keyframe": reverse.keyframes},
                 {"layer.0.opacity": rng.random()},
                 {"system.final": rng.choice([False, {"variations": {"swirl": 1}}, {"color": 1}])},
