@@ -124,3 +124,63 @@ def square3D(v, k):
 def xheart_blur_wf(v, k):
     p = 2 + 2j - 4 * (v.random() + 1j * v.random())
     return xheart(Given(p, v.z, v.color, v.kept, v.w, v.dialect), k)
+
+
+_SUPER = ("rho", "phi", "m1", "m2", "a1", "a2", "b1", "b2", "spiral")
+_SUPER += tuple(f"n{a}_{b}" for a in "123" for b in "12")
+
+
+@case({name: 1.1 + 0.1 * index for index, name in enumerate(_SUPER)})
+@case(toroidmap=1)
+def superShape3d(v, k):
+    def radius(angle, n):
+        m, a, b, n1, n2, n3 = (vars(k)[key + n] for key in ("m", "a", "b", "n1_", "n2_", "n3_"))
+        turn = 1j ** (m * angle / (2 * pi))
+        return (abs(turn.real) ** n2 / a**n2 + abs(turn.imag) ** n3 / b**n3) ** (-1 / n1)
+
+    around, up = v.random() * k.rho * 2 / pi, (v.random() - 0.5) * k.phi * 4 / pi
+    first, second = radius(around, "1") + k.spiral * around, radius(up, "2")
+    reach = (np.add if k.toroidmap else np.multiply)(first, second * cos(up))
+    return Result(v.w * reach * np.exp(1j * around), v.w * second * sin(up))
+
+
+def spirograph3D(v, k):
+    t = k.tmin + (k.tmax - k.tmin) * v.random()
+    x, y, z = (
+        lambda: [v.random() - 0.5] * 3,
+        lambda: (v.random() - 0.5) * sin(36 * t + 2 * pi / 3 * np.arange(3)[:, None]),
+        lambda: [v.random() - 0.5 for _ in range(3)],
+        lambda: [v.bell() / 2 for _ in range(3)],
+        lambda: [np.sign(0.5 - v.random()), 0, 0],
+    )[int(k.mode)]()
+    wheel = k.c * np.exp(1j * t * (1 + k.a / k.b))
+    out = (k.a + k.b) * np.exp(1j * t) - wheel + k.width * (x + 1j * y)
+    return Result(v.w * out, v.w * (wheel.imag + k.width * z), t / (2 * pi) % 1)
+
+
+for _mode in range(5):
+    case(a=0.7, b=0.4, c=0.3, tmin=1, tmax=7, width=0.2, mode=_mode, direct_color=1)(spirograph3D)
+
+
+@case(
+    count=3,
+    phase=1,
+    amplitude_z=0.8,
+    damping_z=2,
+    direct_color=1,
+    color_scale=0.3,
+    color_offset=0.2,
+)
+def waveblur_wf(v, k):
+    around, level = 2 * pi * v.random(), 1 - 2 * v.random()
+    angle = np.arccos(level * np.sign(0.5 - v.random())) - (floor(k.count * v.random()) + 1) * pi
+    reach = v.w * (angle + k.phase) / (k.count * pi)
+    height = v.w * k.amplitude_z * (cos(level) - 0.5) * np.exp(reach * k.damping_z)
+    color = np.minimum(np.arccos(level) * k.color_scale + k.color_offset, 1)
+    return Result(reach * np.exp(1j * around), height, color)
+
+
+@case(x0=-1, x1=2, y0=0.1, y1=0.4)
+def pre_rect_wf(v, k):
+    x, y = (np.interp(v.random(), [0, 1], ends) for ends in ((k.x0, k.x1), (k.y0, k.y1)))
+    return v.w * (x + 1j * y)

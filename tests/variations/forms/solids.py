@@ -130,3 +130,52 @@ def pre_wave3D_wf(v, k):
     along = np.eye(3)[:, [int(k.axis - 1)]] if k.axis < 3 else off / np.linalg.norm(off, axis=0)
     cycles = np.linalg.norm(off * (1 - along) if k.axis < 3 else off, axis=0) / k.wavelen
     return _result(*u + along * v.w * np.exp(-k.damping * cycles) * sin(2 * pi * cycles + k.phase))
+
+
+@case(extent=0.5)
+def loonie_3D(v, k):
+    reach = np.hypot(v.r, v.z)
+    scale = v.w * np.where(reach < v.w, np.tan(np.arccos(reach / v.w)), 1)
+    return Result(scale * v.p, scale * v.z / 2)
+
+
+@case(centre_x=0.2, centre_y=-0.1)
+def onion(v, k):
+    center, shoulder = complex(k.centre_x, k.centre_y), v.w / 2**0.5
+    reach = abs(v.p - center)
+    new = np.minimum(reach, 2 * v.w - reach)
+    ball = np.sign(reach - v.w) * np.sqrt(v.w**2 - new**2)
+    height = np.where(reach < 2 * v.w - shoulder, ball, np.expm1(shoulder - new) + shoulder)
+    return Result(center + (v.p - center) * new / reach, v.z + height)
+
+
+def pyramid(v, k):
+    cubes = np.array([v.x, v.y, abs(v.z)]) ** 3
+    return _result(*v.w * cubes / abs(cubes).sum(0))
+
+
+@case(circle_a=2, circle_b=3, shift_x=0.1, shift_y=0.2, shift_z=0.3, stretch=0.7)
+def sphere_nja(v, k):
+    center, z = complex(k.shift_x, k.shift_y), v.z - k.shift_z
+    t = abs(v.p - center) / k.stretch - pi / 2
+    out = center + v.w * cos(t) * (1 + z) * np.exp(1j * np.angle(v.p - center))
+    return Result(out, k.shift_z + v.w * sin(t) + z * sin(t) / v.w)
+
+
+_WOBBLES = [f"{a}_{b}" for a in ("theta", "phi", "r") for b in ("period", "phase", "amp")]
+
+
+@case(dict(zip(_WOBBLES, (2, 0.3, 0.4, 3, 0.5, 0.2, 1.5, 0.7, 0.05), strict=True)))
+def post_heat(v, k):
+    def wobble(name, reach):
+        period, phase, size = (vars(k)[f"{name}_{key}"] for key in ("period", "phase", "amp"))
+        return v.w * size * sin(2 * pi * reach / period + phase / period)
+
+    reach = np.hypot(v.r, v.z) + wobble("r", np.hypot(v.r, v.z))
+    around, down = v.theta + wobble("theta", reach), np.arccos(v.z / reach) + wobble("phi", reach)
+    return _result(*reach * np.array([cos(around) * sin(down), sin(around) * sin(down), cos(down)]))
+
+
+def pre_sinusoidal3d(v, k):
+    x, y = v.w * sin(v.x), v.w * sin(v.y)
+    return _result(x, y, v.w * np.arctan((x / y) ** 2) * cos(v.z))
