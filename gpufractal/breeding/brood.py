@@ -54,7 +54,7 @@ class Brood(Sequence[Scene]):
     def sheet(self) -> Scene:
         """A scene that shows all the children, numbered from 1. Saved, FILE:3 is the third."""
         cells = [
-            {NAME: f"{number}: {kind}", **_differences(child, self.parent)}
+            {NAME: f"{number}: {kind}", **differences(child, self.parent)}
             for number, (child, kind) in enumerate(zip(self.children, self.kinds, strict=True), 1)
         ]
         sheet = self.parent.replace({"figure.sheet": {CELLS: cells}})
@@ -150,7 +150,7 @@ def _brood(parent: Scene, births: Iterator[Child], count: int, progress: Progres
     return Brood(parent, tuple(c.scene for c in children), tuple(c.kind for c in children))
 
 
-def _differences(child: Scene, parent: Scene) -> dict[str, object]:
+def differences(child: Scene, parent: Scene) -> dict[str, object]:
     pairs = ((child.system, parent.system), (child.view, parent.view), (child.color, parent.color))
     return {
         f"{ours.table}.{key}": value

@@ -124,6 +124,28 @@ class Found:
     news: str
 
 
+@dataclass(frozen=True)
+class Breeding:
+    """Asks for a flame's next child: a mutant, or with a mate a hybrid."""
+
+    serial: int
+    parent: Scene
+    strength: float
+    kinds: tuple[str, ...]
+    mate: Scene | str | None
+    seed: int
+    keeps_view: bool
+
+
+@dataclass(frozen=True)
+class Bred:
+    serial: int
+    kind: str
+    changes: dict[str, object]
+    former: dict[str, object]  # what the parent has for those keys
+    preview: Scene
+
+
 def send(stream: IO[bytes], message: object) -> None:
     try:
         pickle.dump(message, stream, pickle.HIGHEST_PROTOCOL)

@@ -121,7 +121,7 @@ def part_at(
     is_other = np.array([each.owner != chosen for each in placed])
 
     def best(scores: Array, allowed: Array) -> int:
-        return int(min(np.flatnonzero(allowed), key=lambda n: (is_other[n], round(scores[n]))))
+        return int(np.lexsort((np.rint(scores), is_other, ~allowed))[0])
 
     gaps = np.linalg.norm(marks[:, 4:], axis=2)
     if (near := gaps.min(axis=1) <= reach).any():

@@ -49,7 +49,7 @@ class Plane:
     def point(self, place: Place) -> Points:
         """Return the point that appears at a place; NaN beyond the horizon."""
         seen = np.array(navigation.point_at(self.frame, place), np.float64)
-        return _through(np.linalg.inv(self.projection), seen, 1e-6)
+        return _through(np.asarray(np.linalg.inv(self.projection), np.float64), seen, 1e-6)
 
 
 def _through(projection: Points, points: Points, least: float) -> Points:
@@ -98,9 +98,10 @@ class FrameLens:
 
     @property
     def _view(self) -> View | None:
+        """While an automatic view is worked out anew, it is that of the picture on display."""
         selection = self._selection
-        if selection.layer is None:
-            return self._explorer.view
+        if selection.layer is None and (view := self._explorer.view) is not None:
+            return view
         view, shown = selection.scene.view, selection.shown
         if shown is None or shown.system.in_space != selection.scene.system.in_space:
             return None

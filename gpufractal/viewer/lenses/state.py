@@ -152,6 +152,7 @@ class Lenses:
         explorer.tell(f"{notice}; Enter returns")
         explorer.go_to(scene)
 
+    @property
     def grip(self) -> object:
         """What the hand holds, or None."""
         return self.maps.grip

@@ -88,11 +88,13 @@ class Form:
             if isinstance(declared.type, ParamTable):
                 self._parameters(key, own_params(section) if table == "color" else value)
 
-    def part(self, key: str, type: Real, value: float, title: str = "") -> None:
+    def part(
+        self, key: str, type: Whole | Real, value: float, title: str = "", help: str = ""
+    ) -> None:
         """Show a number that lies within a setting."""
         with _identified(key):
             name = title or key.rpartition(".")[2].replace("_", " ")
-            self.label(f"    {name[:12]}", f"{key}\nDrag; Alt is finer. Right-click to type.")
+            self.label(f"    {name[:12]}", f"{help or key}\nRight-click the number to type it.")
             self._number(key, type, value, _room())
 
     def field(self, key: str, type: ValueType, value: object, width: float, box: bool) -> None:

@@ -15,6 +15,7 @@ from gpufractal.errors import FractalError
 from gpufractal.viewer.controls import Controls
 from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.navigation import Place
+from gpufractal.viewer.exploring.nursery import Nursery
 from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.lenses import points
 from gpufractal.viewer.lenses.state import LENSES, Lenses
@@ -47,6 +48,7 @@ class Panel:
         self.selection = Selection(explorer)
         self.lenses = Lenses(explorer, window.scale, self.selection)
         self.points = points.PointHandles(explorer, self.selection)
+        self.nursery = Nursery(explorer, self.selection)
         controls.path.drawer = False
         self._start_imgui()
         self.visible, self.helping = True, False
@@ -77,6 +79,7 @@ class Panel:
             *(explorer, self.selection, self._controls, self.lenses),
             *(self._style, self.form, self.thumbnails, self._guarded),
             self.points,
+            self.nursery,
         )
         tools = [
             Tool("Undo", "Ctrl+Z", explorer.undo),
@@ -94,6 +97,7 @@ class Panel:
 
     def close(self) -> None:
         self.thumbnails.close()
+        self.nursery.close()
 
     @property
     def layout(self) -> Arrangement:
@@ -103,7 +107,7 @@ class Panel:
     def update(self) -> bool:
         """Take in what has arrived; return whether there is something new to show."""
         with self._guarded():
-            if self.dock.browser.update():
+            if self.dock.browser.update() | self.nursery.update():
                 self._expect()
         return self.thumbnails.update()
 

@@ -49,13 +49,19 @@ class LensOverlay:
 
     def draw(self, pointer: Place | None) -> None:
         lenses, view, size = self._lenses, self._explorer.view, self._explorer.size
-        if view is None or not lenses.on:
+        if not lenses.on:
             return
         self._shapes = imgui.get_background_draw_list()
         self._shapes.push_clip_rect((0, 0), size)
-        if lenses.game is not None:
+        if view is not None and lenses.game is not None:
             self._game(view, lenses.game)
         self._frames(lenses.maps, pointer)
+        if view is not None:
+            self._pointed(view)
+        self._shapes.pop_clip_rect()
+
+    def _pointed(self, view: View) -> None:
+        lenses, size = self._lenses, self._explorer.size
         if lenses.orbit is not None and len(lenses.orbit):
             self._orbit(self._places(view, lenses.orbit))
         elif lenses.showing(ORBIT) and not navigation.resolves_floats(view.frame(size)):
@@ -63,7 +69,6 @@ class LensOverlay:
             self._label(corner, "Orbits are drawn in float64, which ends above this depth")
         if lenses.point is not None and lenses.showing(JULIA):
             self._inset(view, lenses.point)
-        self._shapes.pop_clip_rect()
 
     def _places(self, view: View, points: Points) -> Points:
         size = self._explorer.size

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from gpufractal.viewer.controls import Controls
 from gpufractal.viewer.exploring.explorer import Explorer
+from gpufractal.viewer.exploring.nursery import Nursery
 from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.lenses.points import PointHandles
 from gpufractal.viewer.lenses.state import Lenses
@@ -27,3 +28,4 @@ class Studio:
     thumbnails: Thumbnails
     guard: Callable[[], AbstractContextManager[None]]  # shows an exception, and goes on
     points: PointHandles
+    nursery: Nursery

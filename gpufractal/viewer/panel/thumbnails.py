@@ -42,6 +42,7 @@ class Thumbnails:
         self._slots: dict[Hashable, _Slot] = {}  # from the one that was seen longest ago
         self._lacking: list[tuple[_Slot, Sketch]] = []  # in the last frame
         self._drawing: tuple[_Slot, Sketch] | None = None
+        self._eager = False
         self._link: Link | None = None
         self._recent: deque[tuple[Sketch, Sketched]] = deque(maxlen=40)  # for undo and reordering
         self._give_up_at = 0.0  # on a drawing that is out of sight
@@ -51,15 +52,17 @@ class Thumbnails:
         return not (self._lacking or self._drawing)
 
     def new_frame(self) -> None:
-        self._lacking = []
+        self._lacking, self._eager = [], False
         while len(self._slots) > _MOST_KEPT and self._drawing is None:
             self._backend.forget(self._slots.pop(next(iter(self._slots))).texture)
 
-    def paint(self, name: Hashable, source: Scene | str, size: Size | None = None) -> str:
+    def paint(
+        self, name: Hashable, source: Scene | str, size: Size | None = None, eager: bool = False
+    ) -> str:
         """Cover the last item with a picture, and return why there can be none, or nothing.
 
         Until it is drawn, the earlier picture of that `name` stays. One of another `size` is
-        stretched.
+        stretched. An `eager` one does not wait for the large picture to be finished.
         """
         if not imgui.is_item_visible():
             return ""
@@ -68,6 +71,7 @@ class Thumbnails:
         slot, sketch = self._slot(name), Sketch(source, size, self._explorer.skip_unknown)
         if sketch != slot.shows:
             self._lacking.append((slot, sketch))
+            self._eager |= eager
         shapes = imgui.get_window_draw_list()
         shapes.add_rect_filled((left, top), (right, bottom), theme.EMPTY)
         if slot.texture is not None:
@@ -98,7 +102,8 @@ class Thumbnails:
             if not any(other is slot and wanted == sketch for other, wanted in self._lacking):
                 self.close()
         # The browser's sources do not wait for the picture, which it hides.
-        due = [p for p in self._lacking if self._explorer.finished or isinstance(p[1].source, str)]
+        is_time = self._eager or self._explorer.finished
+        due = [p for p in self._lacking if is_time or isinstance(p[1].source, str)]
         if due and self._drawing is None:
             self._ask(*min(due, key=lambda pair: pair[0].tries))
         return False

@@ -72,6 +72,11 @@ def _places() -> Mapping[str, tuple[str, str]]:
     return {name.lower(): (family, name) for family, name in _tables() if name != _FUNCTIONS}
 
 
+def families() -> dict[str, str]:
+    """Return the family of each built-in variation, without reading any."""
+    return {name: family for family, name in _places().values()}
+
+
 @cache
 def _table(family: str, name: str) -> dict[str, Any]:
     return tomllib.loads(_tables().get((family, name), ""))

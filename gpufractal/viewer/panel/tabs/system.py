@@ -13,8 +13,8 @@ from gpufractal.viewer.exploring.knobs import by_prominence
 from gpufractal.viewer.lenses import points
 from gpufractal.viewer.lenses.state import LENSES
 from gpufractal.viewer.panel import theme
+from gpufractal.viewer.panel.flames.editor import FlameEditor
 from gpufractal.viewer.panel.studio import Studio
-from gpufractal.viewer.panel.transforms import TransformForm
 
 _GAME_SPEED = Real(0.5, 2000)
 
@@ -22,7 +22,7 @@ _GAME_SPEED = Real(0.5, 2000)
 class SystemTab:
     def __init__(self, studio: Studio) -> None:
         self._studio = studio
-        self._transforms = TransformForm(studio.selection, studio.form)
+        self._flames = FlameEditor(studio)
 
     def draw(self) -> None:
         self._settings()
@@ -33,7 +33,7 @@ class SystemTab:
         """What defines the system comes first; what is seldom given waits behind "more"."""
         system, form = self._studio.selection.scene.system, self._studio.form
         if isinstance(system, Flame):
-            self._transforms.draw(system)
+            self._flames.draw(system)
         first, others = by_prominence(system)
         if len(others) < 7:
             first, others = [*first, *others], []
