@@ -75,7 +75,7 @@ def test_a_flames_frame_follows_the_hand_however_it_is_turned(turn, part):
 
 def test_handles_win_over_edges_and_those_over_the_chosen_frame_and_the_least():
     marks = np.array([size * frames.MARKS for size in (100, 30, 10)])
-    placed = [frames.Placed(n, str(n), "", "", marks[n], (0, 0, 0, 0)) for n in range(3)]
+    placed = [frames.PlacedFrame(n, str(n), "", "", marks[n], (0, 0, 0, 0)) for n in range(3)]
     places = np.array([(0, 0), (60, 0), (31, 1), (-30, 9), (200, 0)])
     found = {name: [frames.part_at(placed, p, 5, name) for p in places] for name in "03"}
     assert found["3"] == [(2, "body"), (0, "body"), (1, "side"), (1, "body"), None]

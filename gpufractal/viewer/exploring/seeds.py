@@ -25,7 +25,7 @@ def written_out(scene: Scene, changes: Mapping[str, object]) -> dict[str, object
             continue
         for name, item in seeded_values(ply).items():
             if layer is None:
-                drawn[name] = item
+                drawn[name] = plain(item)
             elif not name.startswith("view.") or scene.layers[layer].gives(name):
                 drawn[f"{LAYER_PREFIX}{layer}.{name}"] = plain(item)
     return {**drawn, **changes}

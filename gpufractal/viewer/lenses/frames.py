@@ -72,7 +72,7 @@ class Frames:
         return np.column_stack([linear, middle - linear @ self.middle])
 
 
-class Placed(NamedTuple):
+class PlacedFrame(NamedTuple):
     """A frame in the picture."""
 
     number: int  # among the maps
@@ -108,7 +108,7 @@ def _overlap(tag: Tag, box: tuple[float, float, float, float]) -> bool:
 
 
 def part_at(
-    placed: Sequence[Placed], place: Array, reach: float, chosen: str
+    placed: Sequence[PlacedFrame], place: Array, reach: float, chosen: str
 ) -> tuple[int, Part] | None:
     """Find what lies at a place: a tag, a handle, an edge, the chosen frame, or the least one.
 

@@ -15,7 +15,7 @@ from gpufractal.viewer.exploring.explorer import Explorer
 from gpufractal.viewer.exploring.navigation import Place
 from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.lenses import frames
-from gpufractal.viewer.lenses.frames import Frames, Part, Placed
+from gpufractal.viewer.lenses.frames import Frames, Part, PlacedFrame
 
 _NEAREST = 0.05  # to the eye, as a share of the pivot's distance
 _EDGE_ON = 0.03  # the share of its area that the plane keeps in the picture
@@ -75,7 +75,7 @@ class FrameLens:
         self.chosen = "0"  # the owner of a frame, which is also the transform that the panel shows
         self.frames: Frames | None = None
         self.grip: Grip | None = None
-        self.placed: list[Placed] = []  # from the top down
+        self.placed: list[PlacedFrame] = []  # from the top down
         self.box: Points | None = None
         self.remark = ""
         self._role = ""  # of the frame that was last picked
@@ -133,7 +133,7 @@ class FrameLens:
         titles = [" ".join(filter(None, shown.names[index])) for index in seen]
         tags = frames.tags(places[seen], titles, plane.frame.size, scale)
         self.placed = [
-            Placed(index, *shown.names[index], title, places[index], tag)
+            PlacedFrame(index, *shown.names[index], title, places[index], tag)
             for index, title, tag in zip(seen, titles, tags, strict=True)
         ]
         self.placed.sort(key=lambda each: (each.owner != self.chosen, each.role != self._role))

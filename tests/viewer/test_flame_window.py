@@ -1,0 +1,36 @@
+"""The flame editor in a real window."""
+
+FLAME = "explorer.scene.system"
+
+
+def test_a_flame_is_built_by_clicks(window):
+    window.open("flame-koi")
+    window.click("Transforms")
+    window.click("Frames")
+    left, top, *_ = window.ask("[p.tag for p in panel.lenses.maps.placed if p.title == '1'][0]")
+    x, y = round(left) + 8, round(top) + 8
+    window.drag((x, y), (x + 20, y))
+    window.click("Copy")
+    assert window.ask(f"{FLAME}.transforms[2] == {FLAME}.transforms[1]")
+    window.click("Add a variation")
+    window.do("type", "post curl")
+    window.do("key", "Return")
+    window.click("remove##julian")
+    assert window.ask(f"list({FLAME}.transforms[2].variations)") == ["post_curl"]
+    window.click("Xaos")
+    window.click("xaos 0 2")
+    window.click("Transforms")
+    window.click("transform 1")
+    window.click("Delete")
+    assert window.ask(f"[t.xaos for t in {FLAME}.transforms], explorer.error") == ([(1, 0), ()], "")
+
+
+def test_a_mutant_is_bred_in_the_background_and_taken_by_a_click(window):
+    window.open("flame-koi")
+    window.click("Mutations")
+    window.until("panel.nursery.children")
+    window.click("child 0")
+    assert window.ask("panel.nursery.tried, explorer.error") == (0, "")
+    window.click("Undo")
+    assert window.ask(f"{FLAME} == gf.load('flame-koi').system")
+    window.click("Transforms")
