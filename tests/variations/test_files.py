@@ -43,6 +43,12 @@ CASES = [
         {"zcone": 1, "early_post_zscale_wf": 2, "early_flatten": 1, "zscale": 2},
         {"early_post_zscale_wf_ztranslate": 3},
     ),
+    (
+        'curl="1" curl_c1="2" curl_c1_enabled="false" curl_c1_x0="1" curl_c1_y0="7"',
+        "",
+        {"curl": 1},
+        {"curl_c1": 2},
+    ),
     ('linear="1" quilt="0" quilt_Line Width="0"', "", {"linear": 1}, {}),
     (
         'linear="1" kaleidoscope="0" kaleidoscope_fx_priority="0" sin="0" sin_fx_priority="0"',

@@ -188,3 +188,26 @@ def test_direct_color_is_blended_and_hidden_points_do_not_show():
     assert fields["density"][:, 8:].all()
     assert (fields["color"][:, 8:].argmax(axis=-1) == 1).all()
     assert gf.load(scene.to_dict()) == scene
+
+
+def test_an_idle_layer_costs_nothing_and_a_moving_one_compiles_nothing():
+    def text(size):
+        return flame({"variations": {"synth": 1}, "params": {"synth_b": size}}).cloud().formula
+
+    assert len(text(0)) < len(text(0.2))
+    assert text(0.2) == text(-3)
+
+
+def test_a_final_crop_without_room_to_remember_hides_what_it_crops():
+    def crop(name, radius):
+        keys = {"cropmode": 2, "distortion": 0, "radius": radius}
+        return {name: 1}, {f"{name}_{key}": value for key, value in keys.items()}
+
+    (disc, first), (hole, second) = crop("post_smartcrop", 0.9), crop("post_scrop", -0.4)
+    final = {"variations": {"linear": 1} | disc | hole, "params": first | second}
+    scene = gf.Scene(flame({"variations": {"square": 2}}, final=final))
+    scene = scene.replace({"view.center": (0, 0), "view.span": 2, "image.size": (32, 32)})
+    density = gf.compute(scene, ["density"])["density"]
+    reach = np.hypot(*(np.mgrid[:32, :32] - 15.5)) / 16
+    assert not density[(reach < 0.3) | (reach > 1)].any()
+    assert density[(reach > 0.5) & (reach < 0.8)].all()

@@ -143,6 +143,9 @@ def onion2(v, k):
     t = abs(v.p - center) / k.stretch - pi / 2
     z = np.where(t > m, np.expm1(cos(m) - cos(t)) / np.tan(m) + sin(m), sin(t))
     is_cut = (z > k.top_crop) & (k.top_crop > 0)
-    reach, z = v.w * k.circle_a * cos(t) * ~is_cut, v.w * k.circle_b * np.where(is_cut, k.top_crop, z)
+    reach, z = (
+        v.w * k.circle_a * cos(t) * ~is_cut,
+        v.w * k.circle_b * np.where(is_cut, k.top_crop, z),
+    )
     out = center + reach * (1 + v.z) * exp(1j * np.angle(v.p - center))
     return Result(out, z + v.z * z / (reach**2 + z**2))

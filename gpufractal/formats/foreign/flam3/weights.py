@@ -26,6 +26,7 @@ _PRIORITIES = {"pre": -1, "normal": 0, "post": 1}
 _ACT_AT_WEIGHT_0, _SLIGHTEST = ("kaleidoscope", "post_axis_symmetry_wf"), 1e-20
 _FORCED = re.compile(r"(?:pre|post)_add_")
 _COPY = re.compile(r"#\d+#")
+_CURVE_PART = re.compile(r"_(?:enabled|[xy]\d+)")
 _MOST_WORDS = 8  # in the name of a variation
 
 
@@ -62,7 +63,17 @@ def _take_parameters(variation: Variation, given: Attributes) -> Attributes:
     # An alias has no prefix, so it belongs to the plain variation.
     aliases = definition.aliases if variation.name in VARIATIONS else {}
     spellings = {**aliases, **dict(zip(variation.params, definition.params, strict=True))}
+    for name in variation.params:
+        _take_idle_curve(name.lower(), given)
     return {key: given.pop(s.lower()) for s, key in spellings.items() if s.lower() in given}
+
+
+def _take_idle_curve(parameter: str, given: Attributes) -> None:
+    """JWildfire also saves a parameter's curve for animation while that is switched off."""
+    if (switch := given.get(f"{parameter}_enabled")) and switch.text == "false":
+        for key in [key for key in given if key.startswith(parameter)]:
+            if _CURVE_PART.fullmatch(key, len(parameter)):
+                del given[key]
 
 
 def _by_priority(variation: Variation, priority: Attribute | None, dropped: list[str]) -> str:

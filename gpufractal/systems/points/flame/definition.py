@@ -78,6 +78,9 @@ class Definition(Section):
     switches: tuple[str, ...] = setting(
         _NAMES, (), "Parameters that are rounded and compiled in, so that idle branches are free."
     )
+    idle_at_zero: tuple[str, ...] = setting(
+        _NAMES, (), "Parameters that are compiled in while they are 0, for the same reason."
+    )
     functions: Mapping[str, str] = setting(
         TableOf(ProgramText()), Named({}), 'Such as "wave(t)": statements, and last the value.'
     )
@@ -86,6 +89,11 @@ class Definition(Section):
     )
     keeps: tuple[str, ...] = setting(
         ListOf(Text(), 0, MEMORY), (), "Real variables that keep their values from point to point."
+    )
+    may_forget: bool = setting(
+        Flag(),
+        False,
+        "Whether in a final transform those may stay 0, if there is no room for them.",
     )
     adds: bool = setting(Flag(), False, "Whether as pre_ or post_ it is added to the point.")
     carries_z: bool = setting(
@@ -103,7 +111,7 @@ class Definition(Section):
         for dialect in self.defaults:
             read_as("variation.defaults", Choice(DIALECTS).parse, dialect)
         uses = {"switches": self.switches, "aliases": tuple(self.aliases.values())}
-        uses["inexact"] = tuple(self.inexact)
+        uses |= {"inexact": tuple(self.inexact), "idle_at_zero": self.idle_at_zero}
         uses["defaults"] = tuple(name for table in self.defaults.values() for name in table)
         for key, names in uses.items():
             if stray := [name for name in names if name not in self.params]:

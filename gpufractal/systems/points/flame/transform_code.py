@@ -101,6 +101,8 @@ class TransformCode:
             columns = zip(*(use.numbers if use else blank for use in uses), strict=True)
             numbers = [self.number(column) for column in columns]
             kept = {name: next(cells, None) for name in KEPT if name in code.writes}
+            if self.name.startswith("final") and passage.model.variation.definition.may_forget:
+                kept = {} if None in kept.values() else kept
             if None in kept.values():
                 raise InputError(
                     f"a flame's variations keep at most {MEMORY} numbers from point to point; "
@@ -113,8 +115,10 @@ class TransformCode:
                 else f"if ({numbers[0]} != 0.0) {{"
             )
             yield f"float {', '.join(f'k{k} = {number}' for k, number in enumerate(numbers))};"
-            unwritten = (name for name in KEPT if name in code.procedure.reads - code.writes)
-            yield from (f"float {name} = 0.0;" for name in unwritten)
+            unkept = (
+                name for name in KEPT if name in (code.procedure.reads | code.writes) - {*kept}
+            )
+            yield from (f"float {name} = 0.0;" for name in unkept)
             yield from (f"float {name} = memory[{cell}];" for name, cell in kept.items())
             yield code.procedure.text
             yield from (f"memory[{cell}] = {name};" for name, cell in kept.items())

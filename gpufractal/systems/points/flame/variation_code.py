@@ -41,6 +41,7 @@ KEPT = tuple(
     f"kept{index}" for index in range(MEMORY)
 )  # stand for the cells of `memory` that it gets
 _PLAIN = Transform()
+Switches = tuple[tuple[str, int], ...]  # the parameters that are compiled in
 
 
 class VariationCode(NamedTuple):
@@ -65,7 +66,8 @@ def applied(variation: Variation, weight: float, transform: Transform, is_deep: 
     """Unless a flame `is_deep`, z is 0 throughout and costs nothing."""
     definition, values = variation.definition, list(transform.values_for(variation).values())
     by_name = dict(zip(definition.params, values, strict=True))
-    switches = tuple(round(by_name[name]) for name in definition.switches)
+    switches = tuple((name, round(by_name[name])) for name in definition.switches)
+    switches += tuple((name, 0) for name in definition.idle_at_zero if not by_name[name])
     code = variation_code(variation, transform.dialect, transform.preserve_z, switches, is_deep)
     return Applied(variation, code, *code.procedure.numbers([weight, *transform.map, *values]))
 
@@ -96,7 +98,7 @@ def check_own(own: Own) -> None:
 
 @lru_cache(maxsize=1024)
 def variation_code(
-    variation: Variation, dialect: str, preserve_z: bool, switches: tuple[int, ...], is_deep: bool
+    variation: Variation, dialect: str, preserve_z: bool, switches: Switches, is_deep: bool
 ) -> VariationCode:
     definition, phase = variation.definition, variation.phase
     runner = Runner({**common_helpers(), **definition.helpers}, definition.tables, VIEWS)
@@ -108,7 +110,7 @@ def variation_code(
     names = ["w", *COEFFICIENTS, *map(spelled, definition.params)]
     parameters = [runner.input(f"given{index}", HOST) for index in range(len(names))]
     given = dict(zip(names, parameters, strict=True))
-    given |= zip(map(spelled, definition.switches), map(graph.value, switches), strict=True)
+    given |= {spelled(name): graph.value(value) for name, value in switches}
     flags = {name: name == dialect for name in DIALECTS}
     flags |= {"pre": phase == "pre", "post": phase == "post", "preserve_z": preserve_z}
     given |= {name: graph.value(flag) for name, flag in flags.items()}
