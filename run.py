@@ -3,6 +3,7 @@
 
 python3 run.py render mandelbrot -o mandelbrot.png    (or any other gpufractal arguments)
 python3 run.py test [pytest arguments]
+python3 run.py docs [serve]                           (builds the manual into site/, or serves it)
 """
 
 import sys
@@ -58,7 +59,10 @@ def main(arguments: list[str]) -> NoReturn:
     with one_at_a_time():
         if command not in COMMANDS_WITHOUT_OPENGL and is_root() and not has_egl():
             install_debian_packages(EGL_PACKAGES)
-        install_project("")
+        install_project("[docs]" if command == "docs" else "")
+    if command == "docs":
+        os.chdir(ROOT)
+        hand_over(PYTHON, ["-m", "mkdocs", *(arguments[1:] or ["build"])])
     hand_over(PROGRAMS / "gpufractal", arguments)
 
 
@@ -67,7 +71,8 @@ def install_project(extras: str) -> None:
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
     place = ascii(str(ROOT))
     stamp = STAMP.read_text().split("\n") if STAMP.exists() else []
-    if stamp in ([place, digest, extras], [place, digest, "[dev]"]) and PYTHON.exists():
+    enough = [extras, "[dev]"] if extras else ["", "[docs]", "[dev]"]
+    if stamp in ([place, digest, installed] for installed in enough) and PYTHON.exists():
         return
     # A moved environment still points at its old place.
     moved = bool(stamp) and stamp[0] != place

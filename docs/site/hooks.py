@@ -1,0 +1,86 @@
+"""What MkDocs needs beyond docs/: the README, the examples, and a page of all the presets."""
+
+import hashlib
+import html
+import io
+import re
+import warnings
+from itertools import groupby
+from pathlib import Path
+
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.plugins import get_plugin_logger
+from mkdocs.structure.files import File, Files
+from PIL import Image
+
+import gpufractal as gf
+from gpufractal.formats.atomic import atomic_write
+from gpufractal.formats.presets import preset_entries, preset_files
+
+ROOT = Path(__file__).parents[2]
+CACHE = ROOT / ".site_cache"
+WIDTH, HEIGHT = 240, 180
+_HEAD = """# All presets
+
+`gpufractal view NAME` opens any of these in the window, `render NAME` draws it, and `show NAME`
+prints its scene as a file to edit.
+"""
+log = get_plugin_logger("thumbnails")
+
+
+def on_files(files: Files, config: MkDocsConfig) -> Files:
+    # The README lies above docs/ in the repository, and among its pages in the site.
+    front = re.sub(r'(\]\(|src=")docs/', r"\1", (ROOT / "README.md").read_text("utf-8"))
+    files.append(File.generated(config, "index.md", content=front))
+    files.append(File.generated(config, "presets.md", content=presets_page()))
+    copies = {f"examples/{path.name}": path for path in ROOT.glob("examples/*.*")}
+    copies |= {f"presets/{name}.webp": thumbnail(path) for name, path in preset_files().items()}
+    for address, path in copies.items():
+        files.append(File.generated(config, address, abs_src_path=str(path)))
+    return files
+
+
+def on_page_markdown(markdown: str, **_: object) -> str:
+    """The repository's viewer wants bars escaped in a table's code, where MkDocs would show that."""
+
+    def row(found: re.Match[str]) -> str:
+        return re.sub("`[^`]*`", lambda code: code[0].replace("\\|", "|"), found[0])
+
+    return re.sub(r"(?m)^\|.*", row, markdown).replace("](../docs/", "](../")
+
+
+def presets_page() -> str:
+    parts = [_HEAD]
+    for kind, entries in groupby(sorted(preset_entries(), key=_family), _family):
+        cards = "".join(
+            f'<figure id="preset-{name}"><img src="presets/{name}.webp" alt="" loading="lazy">'
+            f"<figcaption><code>{name}</code> {html.escape(entry['description'])}</figcaption>"
+            "</figure>\n"
+            for entry in entries
+            for name in [entry["name"]]
+        )
+        parts.append(f'## {kind}\n\n<div class="presets">\n{cards}</div>\n')
+    return "\n".join(parts)
+
+
+def _family(entry: dict[str, str]) -> str:
+    return preset_files()[entry["name"]].parent.name
+
+
+def thumbnail(preset: Path) -> Path:
+    """Each is drawn once, and again when its preset or the release changes."""
+    digest = hashlib.sha256(f"{gf.__version__} {WIDTH} {HEIGHT}".encode() + preset.read_bytes())
+    path = CACHE / f"{preset.stem}-{digest.hexdigest()[:12]}.webp"
+    if not path.exists():
+        log.info("drawing %s", preset.stem)
+        scene = gf.load(preset, {"figure": None})
+        width, height = scene.image.size
+        shrink = max(width / WIDTH, height / HEIGHT)
+        size = (round(width / shrink), round(height / shrink))
+        with warnings.catch_warnings(action="ignore", category=gf.FractalWarning):  # of that size
+            picture = gf.render(scene.replace({"image.size": size, "image.bits": 8}))
+        Image.fromarray(picture.pixels).save(encoded := io.BytesIO(), "WEBP", quality=88)
+        CACHE.mkdir(exist_ok=True)
+        with atomic_write(path) as stream:
+            stream.write(encoded.getvalue())
+    return path
