@@ -1,4 +1,4 @@
-"""Draw the gallery by its own commands: `python docs/make_images.py [FILE ...]`.
+"""Draw the gallery from its own captions: `python docs/make_images.py [FILE ...]`.
 
 The README's overview is then put together from those pictures.
 """
@@ -16,15 +16,19 @@ IMAGES = DOCS / "images"
 OVERVIEW = [
     ["julia-damask", "phoenix-ink", "julia-pearls", "mandelbrot-scarab"],
     ["glazed-knot", "flame-koi", "maelstrom", "julia-porcelain"],
-    ["deep-spirals", "fern", "penrose", "dragon"],
+    ["deep-spirals", "buddhabrot-nebula", "pendulum-wada", "ternary-tree"],
 ]
 WIDTH, HEIGHT = 400, 300
 
 
 def commands() -> dict[str, list[str]]:
     """Return the arguments of the gallery's commands, by the file that each writes."""
-    lines = re.findall(r"(?m)^gpufractal (.*)", (DOCS / "gallery.md").read_text("utf-8"))
-    return {words[words.index("-o") + 1]: words for words in map(shlex.split, lines)}
+    found = re.findall(r"\(images/(.*?)\).*?`(.*?)`", (DOCS / "gallery.md").read_text("utf-8"))
+    verbs = {".jpg": ["render", "--size", "800x600"], ".webp": ["animate"]}
+    return {
+        file: [*verbs[Path(file).suffix], *shlex.split(caption), "-o", file]
+        for file, caption in found
+    }
 
 
 def compress(path: Path) -> None:

@@ -5,6 +5,7 @@ It writes all of reference.md, and in other pages what follows `<!-- generated: 
 
 import inspect
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -101,11 +102,12 @@ def commands() -> str:
         usage = " ".join(command.collect_usage_pieces(click.Context(command)))
         options = _options(command)
         own = options
-        text = inspect.cleandoc(command.help or "").replace("\b\n", "")
+        text, _, examples = map(str.strip, inspect.cleandoc(command.help or "").partition("\b"))
         if all(row in options for row in shared):
             text += " It takes [the options of a scene](#options-of-a-scene)."
             own = [row for row in options if row not in shared]
         parts.append(f"## {name}\n\n`gpufractal {name} {usage}`\n\n{text}\n")
+        parts += [textwrap.indent(examples, "    ") + "\n"] if examples else []
         parts += [_table(("Option", "Meaning"), own)] if own else []
     return "\n".join(parts)
 

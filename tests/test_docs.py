@@ -1,10 +1,14 @@
-"""The docs' links, generated parts and pictures. test_examples.py runs their commands."""
+"""The docs' links, generated parts, pictures and site. test_examples.py runs their commands."""
 
 import re
 import runpy
 from pathlib import Path
 
+import numpy as np
 import pytest
+from mkdocs.commands.build import build
+from mkdocs.config import load_config
+from PIL import Image
 
 import gpufractal as gf
 from gpufractal.cli import run
@@ -61,6 +65,42 @@ def test_the_gallery_shows_the_scenes_of_its_commands(monkeypatch):
     for file in stills:
         assert run(commands[file]) == 0
         assert gf.load(DOCS / "images" / file) == asked[file], f"run docs/make_images.py {file}"
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    config = load_config(str(ROOT / "mkdocs.yml"), site_dir=str(tmp_path / "site"))
+    (hooks,) = config.hooks.values()
+    monkeypatch.setattr(hooks, "CACHE", tmp_path / "cache")
+    return config, hooks
+
+
+def test_the_site_builds_with_every_preset_and_no_broken_link(site, monkeypatch):
+    config, hooks = site
+    monkeypatch.setattr(hooks, "thumbnail", lambda preset: preset)
+    build(config)  # strict: it raises for a bad link or anchor, or a page that the menu lacks
+    folder = Path(config.site_dir)
+    for page in ("index.html", "presets.html"):
+        pictures = re.findall(r'<img [^>]*?src="(.*?)"', (folder / page).read_text("utf-8"))
+        assert pictures
+        assert all((folder / picture).is_file() for picture in pictures)
+    assert {Path(picture).stem for picture in pictures} == set(preset_files())
+    assert "pendulum-wada" in (folder / "search/search_index.json").read_text("utf-8")
+    assert "<code>|z|</code>" in (folder / "formulas.html").read_text("utf-8")
+
+
+def test_a_thumbnail_is_drawn_again_only_when_its_preset_changes(site, tmp_path):
+    _, hooks = site
+    preset = tmp_path / "dragon.toml"
+    preset.write_bytes(preset_files()["dragon"].read_bytes())
+    first = hooks.thumbnail(preset)
+    with Image.open(first) as picture:
+        assert picture.size == (240, 180)
+        assert np.ptp(picture) > 100
+    first.write_bytes(b"kept")
+    assert hooks.thumbnail(preset).read_bytes() == b"kept"
+    preset.write_bytes(preset_files()["hilbert"].read_bytes())
+    assert hooks.thumbnail(preset).read_bytes() != b"kept"
 
 
 def test_the_pictures_stay_under_10_mb():

@@ -42,10 +42,6 @@ NOT_RUN = {
 # The reader's own files that a page speaks of, and commands that make such files.
 GIVEN = {
     "docs/window.md": ["show julia > scene.toml"],
-    "docs/video.md": [
-        "show mandelbrot --center 0,1 --span 0.1 > deep.toml",
-        "show julia --set animation.formulas={'color.offset'='\"t\"'} > flight.toml",
-    ],
     "docs/analysis.md": ["render koch-curve -o coast.tif", "render disk -o disk.png"],
 }
 
