@@ -41,7 +41,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
-    """The repository's viewer wants bars escaped in a table's code, where MkDocs would show that."""
+    """Markdown viewers want bars escaped in a table's code, where MkDocs would show the escape."""
 
     def row(found: re.Match[str]) -> str:
         return re.sub("`[^`]*`", lambda code: code[0].replace("\\|", "|"), found[0])
