@@ -205,7 +205,7 @@ def test_a_final_crop_without_room_to_remember_hides_what_it_crops():
 
     (disc, first), (hole, second) = crop("post_smartcrop", 0.9), crop("post_scrop", -0.4)
     final = {"variations": {"linear": 1} | disc | hole, "params": first | second}
-    scene = gf.Scene(flame({"variations": {"square": 2}}, final=final))
+    scene = gf.Scene(flame({"variations": {"square": 2}}, final=final, quality=50))
     scene = scene.replace({"view.center": (0, 0), "view.span": 2, "image.size": (32, 32)})
     density = gf.compute(scene, ["density"])["density"]
     reach = np.hypot(*(np.mgrid[:32, :32] - 15.5)) / 16
