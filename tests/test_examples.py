@@ -21,7 +21,7 @@ import gpufractal as gf
 from gpufractal.cli import gpufractal as program
 from gpufractal.cli import run
 from gpufractal.rendering.calls import shared_renderer
-from gpufractal.viewer.exploring.keeping import LastView
+from gpufractal.viewer.exploring.works import last_view_path
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"(?ms)^ *```(\w*)\n(.*?)^ *```")
@@ -71,7 +71,8 @@ class Window:
 
     def run(self):
         assert np.ptp(gf.render(self.scene).pixels)
-        LastView().keep(self.scene)
+        last_view_path().parent.mkdir(parents=True, exist_ok=True)
+        last_view_path().write_text(self.scene.to_toml(), "utf-8")
 
 
 @pytest.fixture(autouse=True)
@@ -90,7 +91,8 @@ def small_and_local(tmp_path, monkeypatch):
 
     def save_here(self, source, path, **options):
         # One renderer for all commands, which then compile each shader once.
-        return save(shared_renderer(), source, path, **options | {"workers": None})
+        alone = {"workers": None, "scheduler": None}
+        return save(shared_renderer(), source, path, **options | alone)
 
     monkeypatch.setattr(saving, "save_animation", save_short)
     monkeypatch.setattr(gf.Renderer, "save", save_here)
