@@ -45,35 +45,33 @@ def distinct(cycles: list[Cycle]) -> list[Cycle]:
     return kept
 
 
-def settled_cycle(dynamics: Dynamics, orbit: Points, extra: float = 0.0) -> Cycle | None:
+def settled_cycle(dynamics: Dynamics, orbit: Points) -> Cycle | None:
     """Return the cycle that the end of a bounded orbit keeps to, if there is one."""
     tail = orbit[::-1][: 2 * LONGEST_PERIOD + 1]
     size = max(float(np.abs(tail).max()), 1e-3)
     gaps = np.abs(tail[1 : len(tail) // 2 + 1] - tail[0]).max(axis=1)
     for period in (np.flatnonzero(gaps < _NEAR * size)[:8] + 1).tolist():
-        cycle = _refined(dynamics, tail[0], period, extra, size)
+        cycle = _refined(dynamics, tail[0], period, size)
         # Chaos passes close to repelling cycles; only an orbit that lands on one stays.
         if cycle and (cycle.modulus < 1 + 1e-9 or gaps[period - 1] < 1e-13 * size):
             return cycle
     return None
 
 
-def _refined(
-    dynamics: Dynamics, guess: Points, period: int, extra: float, size: float
-) -> Cycle | None:
+def _refined(dynamics: Dynamics, guess: Points, period: int, size: float) -> Cycle | None:
     point = guess
     for _ in range(8):
-        points = dynamics.follow(point, np.full(period + 1, extra))
+        points = dynamics.follow(point, np.zeros(period + 1))
         derivative = np.eye(len(point))
         with np.errstate(all="ignore"):
-            for jacobian in dynamics.jacobians(points[:-1], extra):
+            for jacobian in dynamics.jacobians(points[:-1]):
                 derivative = derivative @ jacobian
         if not (np.isfinite(derivative).all() and np.abs(point - guess).max() < 0.01 * size):
             return None
         gaps = np.abs(points[1:] - point).max(axis=1)
         if gaps[-1] < 1e-12 * size:
             if (shorter := int((gaps < _SAME * size).argmax()) + 1) < period:
-                return _refined(dynamics, point, shorter, extra, size)
+                return _refined(dynamics, point, shorter, size)
             first = int(np.lexsort(points[:-1].T[::-1].round(9))[0])
             return Cycle(np.roll(points[:-1], -first, axis=0), derivative)
         if not np.isfinite(gaps[-1]):

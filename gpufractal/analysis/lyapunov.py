@@ -11,23 +11,28 @@ from gpufractal.systems.dynamics import Dynamics
 
 SEGMENT = 64  # steps between two readings of the tangent vectors
 _WANTED_SHARE, _WANTED_PER_STEP = 0.04, 1e-3
+_JITTER = 1e-16  # of forces that cancel at the origin
 _LAGGING = 0.1  # an orbit with less than this share of the mean growth is not in the same chaos
 
 
 class Tangents:
     """Lengths grow by the first exponent, areas by the sum of two and volumes by that of three."""
 
-    def __init__(self, dynamics: Dynamics, count: int, extra: float) -> None:
-        self._dynamics, self._extra = dynamics, extra
-        self._vectors = np.random.default_rng(0).normal(size=(dynamics.size, count, dynamics.size))
+    def __init__(self, dynamics: Dynamics, count: int, flow: bool) -> None:
+        self._dynamics, size = dynamics, dynamics.dimensions
+        self._vectors = np.random.default_rng(0).normal(size=(size, count, size))
+        self._frames = np.linalg.qr(self._vectors.swapaxes(0, 1))[0]
+        self._halvings = 3 * flow  # eight small steps distort too little to lose a direction
 
     def carry(self, orbits: Points) -> Points:
         """Turn steps x orbits x coordinates into logs of growth: segments x orders x orbits."""
-        _, count, size = orbits.shape
-        points = orbits.reshape(-1, SEGMENT, count, size).swapaxes(0, 1)
+        (_, count, whole), size = orbits.shape, self._dynamics.dimensions
+        points = orbits.reshape(-1, SEGMENT, count, whole).swapaxes(0, 1)
         logs = np.empty((points.shape[1], size, count))
         with np.errstate(all="ignore"):
-            jacobians = self._dynamics.jacobians(points.reshape(-1, size), self._extra)
+            jacobians = self._dynamics.jacobians(points.reshape(-1, whole))[:, :size, :size]
+            if size > 3:
+                return self._carry_frames(jacobians.reshape(SEGMENT, -1, count, size, size))
             for order, matrices in enumerate(
                 _compounds(jacobians.reshape(SEGMENT, -1, size, size))
             ):
@@ -40,6 +45,17 @@ class Tangents:
                     logs[index, order] = np.log(length.ravel())
                 logs[:, order] += scales.reshape(-1, count)
         return logs
+
+    def _carry_frames(self, jacobians: Points) -> Points:
+        """Benettin's method, for where the matrices of areas and volumes would be too large."""
+        for _ in range(self._halvings):
+            jacobians = jacobians[::2] @ jacobians[1::2]
+        logs = np.zeros(jacobians.shape[1:4])
+        for segment, matrices in enumerate(jacobians.swapaxes(0, 1)):
+            for matrix in matrices:
+                self._frames, triangle = np.linalg.qr(matrix.mT @ self._frames)
+                logs[segment] += np.log(np.abs(triangle.diagonal(axis1=1, axis2=2)))
+        return logs.cumsum(axis=2).swapaxes(1, 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +123,7 @@ def exponents(logs: Points, strides: Points, flow: bool) -> Exponents:
         steady = not abs(trend - spectrum[0]) < abs(spectrum[0]) / 2
     order = np.argsort(-spectrum, kind="stable") if np.isfinite(spectrum).all() else slice(None)
     found = Exponents(spectrum[order], errors[order], count, steps, steady, mixed)
-    moving = steady and np.median(late) > 0
+    moving = steady and np.median(late) > _JITTER
     return _with_zero(found) if flow and moving and np.isfinite(spectrum).all() else found
 
 
@@ -115,7 +131,8 @@ def _with_zero(found: Exponents) -> Exponents:
     """Set one exponent to 0: a shift along a moving trajectory neither grows nor shrinks."""
     zero = int(np.abs(found.spectrum).argmin())
     # Chaos needs a third dimension, and a direction that shrinks.
-    if len(found.spectrum) < 3 or (zero == 2 and found.spectrum[0] < found.errors[0]):
+    last = len(found.spectrum) - 1
+    if last < 2 or (zero == last and found.spectrum[0] < found.errors[0]):
         zero = 0
     miss, spectrum = float(found.spectrum[zero]), found.spectrum.copy()
     spectrum[zero] = 0

@@ -1,4 +1,4 @@
-"""The facts of the per-pixel kinds: roots, critical orbits and attractors."""
+"""The facts of the per-pixel kinds: critical orbits and attractors."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -7,7 +7,7 @@ import numpy as np
 
 from gpufractal.analysis.cycles import CYCLE_METHOD, Cycle, distinct, settled_cycle
 from gpufractal.analysis.facts import Facts
-from gpufractal.analysis.orbits import add_orbit_facts
+from gpufractal.analysis.orbits import add_flow_facts, add_map_facts, add_orbit_facts, with_values
 from gpufractal.analysis.sphere import as_points, fate_on_sphere
 from gpufractal.formula.calculus import derivative
 from gpufractal.formula.tree import names_in
@@ -15,10 +15,10 @@ from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics
+from gpufractal.systems.pixels.basin import Basin
 from gpufractal.systems.pixels.escape import Escape
 from gpufractal.systems.pixels.escape_time import EscapeTime
 from gpufractal.systems.pixels.iteration import Iteration, X, Y
-from gpufractal.systems.pixels.newton import Newton
 from gpufractal.systems.pixels.roots import find_roots
 from gpufractal.systems.pixels.sphere import INFINITY, rational_map
 
@@ -32,20 +32,41 @@ def is_deep(scene: Scene) -> bool:
     return scene.view.span != AUTO and max(scene.view.seen_span(scene.image.size)) < _DEEP
 
 
-def newton_facts(system: Newton, scene: Scene, facts: Facts) -> None:
-    found = system.found()
-    method = "of the rational function" if found.complete else "by a search around the origin"
-    facts.add("roots", found.points, f"{method}, sorted by real and then imaginary part")
-    facts.add("multiplicities", found.multiplicities, "of each root")
-    if not found.complete:
-        facts.note("the function is not rational, so it may have more roots than are listed")
+def basin_facts(system: Basin, scene: Scene, facts: Facts) -> None:
+    if not system.varying:
+        values, starts = {}, _add_attractors(system, facts)
+    elif place := _chart_values(system, scene, facts):
+        values = {name: place[name] for name in system.varying}
+        starts = system.starts_at(np.array([[*place.values()]]))
+    else:
+        return
+    written = with_values(system.as_written(), values)
+    if system.flow:
+        add_flow_facts(system, written, starts, 0, facts)
+    else:
+        add_map_facts(written, with_values(system.dynamics, values), starts, 0, facts)
 
 
-def basin_facts(system: EscapeTime, scene: Scene, facts: Facts) -> None:
+def _add_attractors(system: EscapeTime, facts: Facts) -> Points:
     points = system.attractor_points()
-    facts.add("attractors", points, "a point on each one that a thousand orbits reach")
-    if points:
-        add_orbit_facts(system.dynamics, np.array(points), facts)
+    facts.add("attractors", points, "a point on each one that a search from many starts reaches")
+    return np.array(points).reshape(-1, system.dynamics.dimensions)
+
+
+def _chart_values(system: Basin, scene: Scene, facts: Facts) -> dict[str, float]:
+    """Return what both axes come to at the one place of a chart that is analyzed."""
+    if all(name in system.params for name in system.varying):
+        known = {name: system.first_values.get(f"@first {name}", 0) for name in system.plane}
+        place = [float(system.params.get(name, known[name].real)) for name in system.plane]
+        method = "from system.params"
+    elif scene.view.center != AUTO:
+        x, y = map(float, scene.view.center[:2])
+        place, method = list(system.mapped((x, y))), "view.center"
+    else:
+        facts.note("for the orbits at one place of the chart, give view.center")
+        return {}
+    facts.add("parameter", place, method)
+    return dict(zip(system.plane, place, strict=True))
 
 
 def escape_facts(system: Escape, scene: Scene, facts: Facts) -> None:
@@ -62,7 +83,8 @@ def escape_facts(system: Escape, scene: Scene, facts: Facts) -> None:
         _add_dynamic_plane(system, facts)
     else:
         facts.note("the map is not complex differentiable, so critical points do not apply")
-        basin_facts(system, scene, facts)
+        if len(starts := _add_attractors(system, facts)):
+            add_orbit_facts(system.dynamics, starts, facts)
 
 
 def _add_dynamic_plane(system: Escape, facts: Facts) -> None:

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from gpufractal.analysis import silhouette
+from gpufractal.analysis.basins import add_basin_facts
 from gpufractal.analysis.bitmap import is_picture, read_silhouette
 from gpufractal.analysis.boxes import Fit, count_boxes
 from gpufractal.analysis.collage import add_collage
@@ -16,8 +17,9 @@ from gpufractal.analysis.curves import drawing_facts, lsystem_facts
 from gpufractal.analysis.facts import Facts
 from gpufractal.analysis.flames import flame_facts
 from gpufractal.analysis.minibrots import add_minibrot
+from gpufractal.analysis.newton_cycles import newton_facts
 from gpufractal.analysis.orbits import bifurcation_facts, flow_facts, map_facts
-from gpufractal.analysis.planes import basin_facts, escape_facts, is_deep, newton_facts
+from gpufractal.analysis.planes import basin_facts, escape_facts, is_deep
 from gpufractal.analysis.plot import save_plot
 from gpufractal.analysis.self_affine import limit_set_counts, self_affine_facts, tile_facts
 from gpufractal.analysis.silhouette import Silhouette, Tracer, silhouette_of
@@ -37,6 +39,7 @@ from gpufractal.systems.pixels.newton import Newton
 from gpufractal.systems.points.affine.digraph import Digraph
 from gpufractal.systems.points.affine.ifs import IFS
 from gpufractal.systems.points.affine.tile import Tile
+from gpufractal.systems.points.buddhabrot import Buddhabrot
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.systems.points.orbits.bifurcation import Bifurcation
 from gpufractal.systems.points.orbits.flow import Flow
@@ -60,18 +63,19 @@ class _Analyst(NamedTuple):
     boxes: Callable[[Any, Scene], tuple[Fit, float] | None] = lambda system, scene: None
 
 
-_trace_flame = partial(silhouette.trace_cloud, subject="the points in view")
+_trace_view = partial(silhouette.trace_cloud, subject="the points in view")
 _ANALYSTS: Mapping[type, _Analyst] = {
     IFS: _Analyst(self_affine_facts, boxes=limit_set_counts),
     Digraph: _Analyst(self_affine_facts, boxes=limit_set_counts),
     Tile: _Analyst(tile_facts, boxes=limit_set_counts),
-    Flame: _Analyst(flame_facts, _trace_flame, self_similar=False),
+    Flame: _Analyst(flame_facts, _trace_view, self_similar=False),
+    Buddhabrot: _Analyst(tracer=_trace_view, self_similar=False),
     Map: _Analyst(map_facts, self_similar=False),
     Flow: _Analyst(flow_facts, self_similar=False),
     Bifurcation: _Analyst(bifurcation_facts),
     Newton: _Analyst(newton_facts, silhouette.trace_basins, self_similar=False),
     Escape: _Analyst(escape_facts, silhouette.trace_escapes, self_similar=False),
-    Basin: _Analyst(basin_facts, silhouette.trace_escapes, self_similar=False),
+    Basin: _Analyst(basin_facts, silhouette.trace_attractors, self_similar=False),
     EscapeTime: _Analyst(tracer=silhouette.trace_escapes),
     LSystem: _Analyst(lsystem_facts),
     Drawn: _Analyst(drawing_facts),
@@ -95,8 +99,8 @@ def analyze(
 ) -> dict[str, Any]:
     """Return the facts of a scene, or of a black-and-white picture, as plain data.
 
-    `methods` says how each was found, and `notes` what to beware of. Only box counting needs a
-    device; `boxes=False` leaves it out, and `plot` names a PNG file that shows it. `target` is a
+    `methods` says how each was found, and `notes` what to beware of. Only boxes and basins need
+    a device; `boxes=False` leaves them out. `plot` names a PNG file of the boxes. `target` is a
     picture for the collage bound of an IFS. `ink` ("auto", "dark" or "light") says which pixels of
     the target are the set; without a target, it has the source read as a mere picture. `progress`
     is told how far each stage of the search for a minibrot has come.
@@ -149,7 +153,10 @@ def _add_scene_boxes(scene: Scene, plot: AnyPath | None, device: int | None, fac
     """Add the box dimension. A failure is only noted, unless a plot or a device was asked for."""
     try:
         if (fit := _add_deep_boxes(scene, facts)) is None:
-            _add_boxes(_silhouette(scene, device, facts), plot, facts)
+            traced = _silhouette(scene, device, facts)
+            if traced.basins:
+                add_basin_facts(traced.basins, facts)
+            _add_boxes(traced, plot, facts)
             if not _analyst(scene).self_similar:
                 facts.note(_NO_SCALING_LAW)
         elif plot is not None:

@@ -4,24 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpufractal.analysis.basins import ESCAPES, Basins
 from gpufractal.analysis.boxes import Mask
 from gpufractal.errors import InputError
 from gpufractal.rendering.renderer import Renderer
+from gpufractal.rendering.results import Fields
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.arithmetic import Arithmetic
+from gpufractal.systems.pixels.basin import Basin
 from gpufractal.systems.pixels.escape_time import EscapeTime
 from gpufractal.systems.pixels.newton import Newton
 from gpufractal.systems.points.cloud import PointSystem
 from gpufractal.systems.shapes.drawing import Drawn
 
 _PIXELS, _ITERATED_PIXELS, _LONGEST_SIDE = 2_000_000, 600_000, 4096
+_FLOW_PIXELS = 120_000  # each takes thousands of steps
 _NARROWEST = 1e-300  # below which sizes and distances in the plane are no floats
 _POINTS = 6_000_000
 Opener = Callable[[], Renderer]  # called only once there is something to draw
@@ -33,6 +37,7 @@ class Silhouette:
     subject: str
     pixel: float | None = None  # its side in the plane
     grain: float | None = 0.0  # in pixels: the size below which there is no detail, if known
+    basins: Basins | None = None
 
 
 Tracer = Callable[[Any, Scene, Opener], Silhouette]  # given the resolved system
@@ -87,20 +92,41 @@ def trace_cloud(
 
 def trace_basins(system: Newton, scene: Scene, renderer: Opener) -> Silhouette:
     fields = renderer().compute(_sized(scene, _ITERATED_PIXELS), ["basin"])
-    return Silhouette(_borders(fields["basin"]), "the basins' boundary", _pixel(fields.scene))
+    labels, drawn = fields["basin"], cast(Newton, fields.scene.system)
+    basins = None if system.sphere else Basins(labels, "root", drawn.root_values().tolist())
+    return Silhouette(_borders(labels), "the basins' boundary", _pixel(fields.scene), basins=basins)
+
+
+def trace_attractors(system: Basin, scene: Scene, renderer: Opener) -> Silhouette:
+    fields = _escape_fields(
+        system, scene, renderer, _FLOW_PIXELS if system.flow else _ITERATED_PIXELS
+    )
+    if "basin" not in fields or system.sphere:
+        return _boundary(fields)
+    labels = np.where(fields["iterations"] > 0, ESCAPES, fields["basin"])
+    # The device may have found other points of the attractors than the host.
+    points = cast(Basin, fields.scene.system).attractor_points()
+    return replace(_boundary(fields), basins=Basins(labels, "attractor", points))
 
 
 def trace_escapes(system: EscapeTime, scene: Scene, renderer: Opener) -> Silhouette:
+    return _boundary(_escape_fields(system, scene, renderer, _ITERATED_PIXELS))
+
+
+def _escape_fields(system: EscapeTime, scene: Scene, renderer: Opener, pixels: int) -> Fields:
     if scene.view.span != AUTO and float(min(scene.view.seen_span((1, 1)))) < _NARROWEST:
         raise InputError(f"view.span: boxes are counted down to {_NARROWEST:g}; widen the view")
     analytic = system.orbits()[0].holomorphic and not system.is_mosaic
     names = ["iterations", "distance"] if analytic else ["iterations"]
     if "basin" in system.usual_fields:
         names.append("basin")
-    fields = renderer().compute(_sized(scene, _ITERATED_PIXELS), names)
+    return renderer().compute(_sized(scene, pixels), names)
+
+
+def _boundary(fields: Fields) -> Silhouette:
     escapes, pixel = fields["iterations"] > 0, _pixel(fields.scene)
     mask = _borders(escapes) | _borders(fields.get("basin", escapes))
-    if analytic:  # dust and filaments pass between the pixels' centers
+    if "distance" in fields:  # dust and filaments pass between the pixels' centers
         mask |= escapes & (fields["distance"] < pixel / 2)
     return Silhouette(mask, "the boundary", pixel)
 

@@ -16,7 +16,7 @@ from gpufractal.cli.progress import progress_bar
 @click.argument("source", shell_complete=completion.sources)
 @json_option
 @click.option(
-    "--boxes/--no-boxes", default=True, help="Count boxes, which alone needs a device. [on]"
+    "--boxes/--no-boxes", default=True, help="Count boxes and basins, which needs a device. [on]"
 )
 @click.option(
     "--plot",
