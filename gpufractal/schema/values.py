@@ -65,6 +65,13 @@ def as_decimal(value: object) -> Decimal | None:
     return result if result.is_finite() else None
 
 
+def as_list(value: object) -> object:
+    """Let one item stand for a list of it, and empty text for an empty list."""
+    if isinstance(value, str):
+        return value or []
+    return [value] if as_sequence(value) is None else value
+
+
 def as_sequence(value: object) -> Sequence[object] | None:
     """Return the items of a list, tuple or array, or None."""
     if hasattr(value, "tolist"):

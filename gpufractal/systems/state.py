@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from gpufractal.errors import InputError, quoted, read_as, suggestion
+from gpufractal.errors import InputError, as_text, quoted, read_as, suggestion
 from gpufractal.formula.parse import is_name
 from gpufractal.schema.constants import Scalar
 from gpufractal.schema.section import REQUIRED, setting
@@ -45,7 +45,10 @@ def _read_angles(value: object) -> object:
     if not isinstance(value, Mapping):
         return NAMES.parse(value)
     ends = ListOf(Scalar(), 2, 2, ",")
-    return Named({str(name): read_as(name, ends.parse, pair) for name, pair in value.items()}) or ()
+    return (
+        Named({as_text(name): read_as(name, ends.parse, pair) for name, pair in value.items()})
+        or ()
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

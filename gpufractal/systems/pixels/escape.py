@@ -25,7 +25,7 @@ from gpufractal.formula.tree import (
 )
 from gpufractal.schema.constants import Params, Scalar
 from gpufractal.schema.section import AUTO, Auto, setting, settled
-from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Text, as_sequence
+from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Real, Text, as_list, as_sequence
 from gpufractal.systems.base import Points, System
 from gpufractal.systems.formulas import with_fixed_exponents
 from gpufractal.systems.movable import MovablePoint, coordinates_of, is_complex, listed_points
@@ -55,9 +55,7 @@ def _read_starts(value: object) -> object:
 
 
 def _read_levels(value: object) -> object:
-    levels = ListOf(Real(-2, 1e7), 0, 24, ",")
-    is_one = as_sequence(value) is None and not isinstance(value, str)
-    return levels.parse([value] if is_one else value or [])
+    return ListOf(Real(-2, 1e7), 0, 24, ",").parse(as_list(value))
 
 
 STARTS = Custom(_read_starts, "a list of expressions or of points")

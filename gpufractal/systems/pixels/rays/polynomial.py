@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from gpufractal.errors import InputError, quoted
+from gpufractal.errors import InputError, as_text, quoted
 from gpufractal.formula.evaluate import evaluate
 from gpufractal.formula.polynomial import as_polynomial
 from gpufractal.formula.tree import ZERO, Node, names_in, substitute_all
-from gpufractal.schema.values import Custom, ListOf, as_decimal, as_sequence
+from gpufractal.schema.values import Custom, ListOf, as_decimal, as_list
 from gpufractal.systems.pixels.iteration import PIXEL, Iteration
 
 MAX_DEGREE, MAX_RAYS = 12, 256
@@ -23,7 +23,7 @@ _ANGLE = re.compile(r"-?(\d+/0*[1-9]\d*|\d+\.?\d*|\.\d+)", re.ASCII)
 
 def _read_angle(value: object) -> str:
     number = None if isinstance(value, str | Fraction) else as_decimal(value)
-    text = "".join(str(value).split()) if number is None else f"{number:f}"
+    text = "".join(as_text(value).split()) if number is None else f"{number:f}"
     if len(text) > _LONGEST_ANGLE or not _ANGLE.fullmatch(text):
         raise InputError(f'expected an angle in turns, such as "1/3", not {quoted(value)}')
     if number is not None and len(text) > 15:
@@ -34,9 +34,7 @@ def _read_angle(value: object) -> str:
 
 
 def _read_angles(value: object) -> object:
-    angles = ListOf(Custom(_read_angle, "an angle"), 0, MAX_RAYS, r"\s*,\s*")
-    is_one = as_sequence(value) is None and not isinstance(value, str)
-    return angles.parse([value] if is_one else value or [])
+    return ListOf(Custom(_read_angle, "an angle"), 0, MAX_RAYS, r"\s*,\s*").parse(as_list(value))
 
 
 ANGLES = Custom(_read_angles, f'a list of up to {MAX_RAYS} angles in turns, such as "1/3"')
