@@ -110,8 +110,8 @@ def idle_settings(scene: Scene, excused: Callable[[str], bool] = lambda _: False
     by = scene.resolved().color.by
     where = f"kind {scene.system.kind}" + f" colored by {by}" * (by != AUTO)
     cautions = [f"no effect on {where}: {', '.join(idle)}"] if idle else []
-    if {"view.turn", "view.tilt"} & set(idle) and "space" in scene.system.settings():
-        cautions[0] += "; system.space=true shows it through the camera"
+    if {"view.turn", "view.tilt"} & set(idle) and (switch := scene.system.camera_switch):
+        cautions[0] += f"; system.{switch}=true shows it through the camera"
     if (
         "color.params" in used
         and not excused("color.params")

@@ -31,10 +31,9 @@ class System(Section, ABC):
     color_defaults: ClassVar[Mapping[str, object]] = {}  # for the automatic keys of [color]
     sums_colors: ClassVar[bool] = False  # whether the palette goes into the fields themselves
     is_hued: ClassVar[bool] = False  # whether the palette only tells its regions apart
-    watchable: ClassVar[bool] = False  # whether programs that watch its orbits can color it
     fills_view: ClassVar[bool] = False  # whether its picture leaves no background
-    goes_deep: ClassVar[bool] = False  # whether perturbation takes it beyond doubles
     host_orbits: ClassVar[bool] = True  # if not, only its engine gives `outline` and `orbit`
+    camera_switch: ClassVar[str] = ""  # the key that makes a flat picture follow the camera
 
     def to_dict(self) -> dict[str, Any]:
         return {"kind": self.kind, **super().to_dict()}
@@ -100,6 +99,16 @@ class System(Section, ABC):
     @property
     def in_space(self) -> bool:
         """Whether the picture shows points of space through the camera."""
+        return False
+
+    @property
+    def watchable(self) -> bool:
+        """Whether programs that watch its orbits can color it."""
+        return False
+
+    @property
+    def goes_deep(self) -> bool:
+        """Whether perturbation takes it beyond doubles."""
         return False
 
     @property

@@ -17,6 +17,7 @@ from gpufractal.systems.dynamics import Angle
 from gpufractal.systems.formulas import COORDINATES, FORMULA, MAX_COORDINATES, FormulaSystem
 
 MAX_STARTS = 256
+_WIDEST_CIRCLE = 1e15
 # A start on no line or plane that a symmetric formula would hold it to.
 ASKEW = (0.1, 0.137, 0.171, 0.113, 0.159, 0.127, 0.193, 0.149)
 NAMES = ListOf(Text(), 0, MAX_COORDINATES, r"\s*,\s*")
@@ -102,3 +103,6 @@ class StateSpace(FormulaSystem):
         for _, low, high in self.circles:
             if not low < high:
                 raise self.fault("angles", f"{low:g} is not below {high:g}; give the low end first")
+            if not 1 / _WIDEST_CIRCLE <= high - low <= _WIDEST_CIRCLE:
+                allowed = f"{1 / _WIDEST_CIRCLE:g} to {_WIDEST_CIRCLE:g}"
+                raise self.fault("angles", f"its ends are {high - low:g} apart; make it {allowed}")

@@ -267,6 +267,7 @@ def test_without_the_key_such_symbols_stay_plain(keys, same, hint):
     [
         ({"rules": "F -> F(x)"}, "'F -> F(x)': column 1: unknown name 'x'"),
         ({"rules": "F -> F(1"}, "never closed"),
+        ({"rules": f"n={10**400}\nF -> FF"}, "n may be at most"),
         ({"rules": "F -> F[F"}, "must balance"),
         ({"rules": "F -> FF\nG = GG"}, "with an arrow"),
         ({"rules": "F -> FF\nF -> F+F"}, "for the same modules"),
@@ -299,3 +300,10 @@ def test_faults_are_named(keys, message, monkeypatch):
 )
 def test_what_has_no_effect_is_named(keys, named):
     assert named in " ".join(system(**{"axiom": "F", **keys}).cautions_as_given())
+
+
+def test_a_drawing_in_space_that_overflows_is_refused():
+    growing = system(axiom="A(1)", rules="A(x) -> F(x)&F(x)A(min(1e10 x, 1e298))", depth=40)
+    for drawn in (growing, system(axiom="F(1e308)F(1e308)&F", turtle="abop")):
+        with pytest.raises(gf.InputError, match="grows beyond"):
+            drawn.model("plain", 0)

@@ -110,6 +110,9 @@ def flame(*transforms, **keys):
     [
         ({"program": "a = 1\nout = w*pp"}, "mine: line 2, column 9: unknown name 'pp'"),
         ({"program": "out_z = p"}, "column 1: out_z is real"),
+        ({"program": "out = x_", "params": {"x": 1, "x_": 2}}, "would call two of them x_"),
+        ({"program": "out = k", "keeps": ["k", "k"]}, "'k' is taken"),
+        ({"program": "out = f(x, y)", "functions": {"f(t, t)": "t"}}, "a name and arguments"),
         ({"program": "out = clamp(x)"}, "write clamp(a, b, c)"),
         ({"program": "repeat x\nout += 1\nend"}, "line 1, column 1: the count must follow"),
         ({"program": "repeat 3\nout += 1"}, "this 'repeat' is never closed"),

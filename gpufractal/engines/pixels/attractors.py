@@ -43,8 +43,10 @@ def settle_attractors(
     undecided = fields is None and by == AUTO
     needed = {"basin", "attractors"}.intersection([by] if fields is None else fields)
     if system.attractors == AUTO and (needed or undecided or system.draw_attractors):
-        spatial = isinstance(system, Basin) and not system.is_planar
-        work = _search(task, system) if spatial else _attractors(task, system)  # type: ignore[arg-type]
+        if isinstance(system, Basin) and not system.is_planar:
+            work = _search(task, system)
+        else:
+            work = _attractors(task, system)
         points = yield from portion(work, 0, 0)
         task.record({"system.attractors": points})
         if system.draw_attractors and not points:

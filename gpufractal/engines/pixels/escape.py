@@ -14,7 +14,7 @@ from gpufractal.color.scale import levels_of
 from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels.attractors import surroundings_for
 from gpufractal.engines.pixels.coloring_code import reads
-from gpufractal.engines.pixels.escape_code import escape_kernel, kernel_numbers
+from gpufractal.engines.pixels.escape_code import escape_kernel, escape_uniforms, kernel_numbers
 from gpufractal.engines.pixels.escape_shading import FINEST, escape_shading, pictures_of
 from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth
 from gpufractal.engines.pixels.fate import (
@@ -31,7 +31,7 @@ from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
 from gpufractal.errors import InputError
 from gpufractal.formula.arithmetic import DOUBLE, DirectArithmetic
-from gpufractal.formula.routines import layout_of, packed
+from gpufractal.formula.routines import layout_of
 from gpufractal.formula.tree import names_in
 from gpufractal.gpu.device import MAX_TARGETS
 from gpufractal.scene.colorings import STEP_DERIVATIVES, Coloring, palette_for, range_of
@@ -79,6 +79,7 @@ class EscapeFamily(KernelFamily):
         self.relief, self.needs_doubles = self.system.relief, self.system.needs_doubles
         self.has_own_programs = bool(scene.color.programs)
         self._near: Surroundings | None = None
+        self._quick_at_depth: dict[tuple[str, ...], bool] = {}
         self._programs = program_names(scene.color)
         color = scene.color
         self._has_inside = color.inside in self._programs
@@ -214,11 +215,7 @@ class EscapeFamily(KernelFamily):
     ) -> list[Kernel]:
         colorings = self._colorings(outputs)
         values, loops = self._numbers(frame, colorings), tuple(each.loop for each in colorings)
-        uniforms = {
-            "numbers": packed(values, arithmetic),
-            "bailout_squared": self.system.radius**2,
-            "pixel_shape": frame.shape,
-        }
+        uniforms = escape_uniforms(self.system, values, frame, arithmetic)
         given: dict[str, Any] = {"uniforms": uniforms, "pictures": pictures_of(colorings)}
         options = (outputs, loops, arithmetic, self.scene.engine.shortcuts)
         kernels = [
@@ -244,8 +241,10 @@ class EscapeFamily(KernelFamily):
         return all(forms_of(orbit, layout) for orbit in self.system.orbits())
 
     def is_quick_at_depth(self, fields: Sequence[str]) -> bool:
-        plain = not (self.system.is_mosaic or self.system.sphere or self.shows_bounded(fields))
-        return plain and self._is_polynomial(self.outputs_for(fields))
+        if (key := tuple(fields)) not in self._quick_at_depth:
+            plain = not (self.system.is_mosaic or self.system.sphere or self.shows_bounded(fields))
+            self._quick_at_depth[key] = plain and self._is_polynomial(self.outputs_for(fields))
+        return self._quick_at_depth[key]
 
     def obstacle_to_depth(self, fields: Sequence[str]) -> str | None:
         if self.system.is_mosaic:

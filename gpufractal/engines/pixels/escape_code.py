@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache, reduce
+from typing import Any
 
 from gpufractal.engines.pixels.coloring_code import BAILOUT, SPAN, ColoringCode, Rates, reads
 from gpufractal.engines.pixels.derivatives import (
@@ -17,7 +18,7 @@ from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.formula.calculus import add, differentials, div, mul, sub
 from gpufractal.formula.glsl import Slot
 from gpufractal.formula.loops import Loop
-from gpufractal.formula.routines import Layout, Routines, Slots
+from gpufractal.formula.routines import Layout, Routines, Slots, packed
 from gpufractal.formula.tree import (
     IMAGINARY_UNIT,
     ONE,
@@ -50,6 +51,16 @@ _GAUGE, _CLOSING, _SLOPE = Name("@gauge"), Name("@closing"), Name("@slope")
 _ENDED = number(10**36)  # a squared radius beyond any bailout's, which a float still holds
 _INFINITY = number(10**400)
 _LEAST_EXPONENT = -86  # devices flush floats below exp(-87.3) to 0
+
+
+def escape_uniforms(
+    system: EscapeTime, numbers: Mapping[str, complex], frame: Frame, arithmetic: DirectArithmetic
+) -> dict[str, Any]:
+    return {
+        "numbers": packed(numbers, arithmetic),
+        "bailout_squared": system.radius**2,
+        "pixel_shape": frame.shape,
+    }
 
 
 def kernel_numbers(system: EscapeTime, frame: Frame, size: tuple[int, int]) -> dict[str, complex]:

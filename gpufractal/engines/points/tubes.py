@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -81,22 +81,37 @@ def paint_tubes(
     yield from portion(follow(task, trail, points, keep), 0, 0)
     check_settling(task, trail, points, [leg.late_boxes for leg in legs])
     tubes, shading = _Tubes.of(task, trail, projection, points), tube_shading(task.scene)
-    (width, height), side, seen = projection.frame.size, tubes.side, False
-    columns = min(_TILE_SAMPLES // (_TILE_ROWS * side**2), task.device.max_side // side)
-    bands = [(top, min(top + _TILE_ROWS, height)) for top in range(0, height, _TILE_ROWS)]
-    for top, bottom in task.wanted(bands):
-        nears = [tubes.near(leg, Band(width, top, bottom - top)) for leg in legs]
+    width, side, seen = projection.frame.size[0], tubes.side, False
+    for band in bands_of(task):
+        nears = [tubes.near(leg, band) for leg in legs]
         seen = seen or any(near.longest > 0 or len(near.live) for near in nears)
-        for area in cut_area((0, top, width, bottom - top), columns, _TILE_ROWS):
-            size = (area[2] * side, area[3] * side)
-            surfaces = task.device.clear(task.device.image(size, 4, np.float32, roomy=True))
-            share = (top + area[3] * (area[0] + area[2]) / width) / height
+        for area, surfaces, share in blank_tiles(task, band):
             for leg, near in zip(legs, nears, strict=True):
                 yield from portion(tubes.draw(leg, near, area, surfaces), share, share)
             inputs = {"surfaces": surfaces}
             canvas.finish(shading.tile(task.device, inputs, area, width, {"side": side}))
             yield share
     return seen
+
+
+def samples_across(scene: Scene) -> int:
+    return min(math.isqrt(scene.image.samples), _MOST_SIDE)
+
+
+def bands_of(task: Task) -> Iterator[Band]:
+    width, height = task.scene.image.size
+    rows = [(top, min(top + _TILE_ROWS, height)) for top in range(0, height, _TILE_ROWS)]
+    return (Band(width, top, bottom - top) for top, bottom in task.wanted(rows))
+
+
+def blank_tiles(task: Task, band: Band) -> Iterator[tuple[Area, DeviceImage, float]]:
+    """Yield each tile's area, its surfaces, and the share of the picture that it completes."""
+    device, side, height = task.device, samples_across(task.scene), task.scene.image.size[1]
+    columns = min(_TILE_SAMPLES // (_TILE_ROWS * side**2), device.max_side // side)
+    for area in cut_area((0, band.top, band.width, band.rows), columns, _TILE_ROWS):
+        surfaces = device.image((area[2] * side, area[3] * side), 4, np.float32, roomy=True)
+        share = (band.top + area[3] * (area[0] + area[2]) / band.width) / height
+        yield area, device.clear(surfaces), share
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +128,7 @@ class _Tubes:
     def of(cls, task: Task, trail: Trail, projection: Projection, points: int) -> _Tubes:
         scene, frame = task.scene, projection.frame
         radius = dot_radius(scene.color.dot, frame.size[0]) or 0.5
-        side = min(math.isqrt(scene.image.samples), _MOST_SIDE)
+        side = samples_across(scene)
         relief = relief_of(scene, frame, radius)
         uniforms = {**projection.fine_uniforms, **curve_uniforms(task, trail, points)}
         uniforms |= {"radius": radius, "relief": relief, "side": side}

@@ -16,9 +16,15 @@ import numpy as np
 
 from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pacing import paced
-from gpufractal.engines.points.bands import cut_area
 from gpufractal.engines.points.projection import Projection
-from gpufractal.engines.points.tubes import LIGHT_KEYS, relief_of, tube_shading
+from gpufractal.engines.points.tubes import (
+    LIGHT_KEYS,
+    bands_of,
+    blank_tiles,
+    relief_of,
+    samples_across,
+    tube_shading,
+)
 from gpufractal.engines.shapes.engine import ShapeEngine, used_part
 from gpufractal.engines.shapes.geometry import Geometry, Triangles, triangulated
 from gpufractal.engines.shapes.instances import ROW
@@ -33,8 +39,6 @@ from gpufractal.schema.section import settled
 from gpufractal.systems.shapes.drawing import Drawn
 from gpufractal.systems.shapes.model import Items, Model
 
-_MOST_SIDE = 4  # samples across a pixel
-_TILE_SAMPLES, _TILE_ROWS = 2**22, 256
 _THINNEST = 0.35  # the least radius in pixels, so that twigs do not fall between the samples
 _SLOW_RATE = 2e4  # items a second
 _BRANCH = Shader.of("points/tubes/capsule.frag", {"ROW": ROW}, vertex="shapes/space/branch.vert")
@@ -76,7 +80,10 @@ class SpaceEngine(ShapeEngine):
         def read(surfaces: DeviceImage, area: Area) -> None:
             left, top, columns, rows = area
             image = device.image((columns, rows), 1, np.float32)
-            shader, uniforms = Shader.of("shapes/space/coverage.frag"), {"side": _side(task.scene)}
+            shader, uniforms = (
+                Shader.of("shapes/space/coverage.frag"),
+                {"side": samples_across(task.scene)},
+            )
             device.shade(shader, uniforms, {"surfaces": surfaces}, [image])
             coverage[top : top + rows, left : left + columns] = device.read(image)[..., 0]
 
@@ -87,7 +94,7 @@ class SpaceEngine(ShapeEngine):
         shading, width = tube_shading(task.scene), task.scene.image.size[0]
 
         def finish(surfaces: DeviceImage, area: Area) -> None:
-            uniforms = {"side": _side(task.scene)}
+            uniforms = {"side": samples_across(task.scene)}
             canvas.finish(shading.tile(task.device, {"surfaces": surfaces}, area, width, uniforms))
 
         yield from _draw(task, used_part(task.scene.color), finish)
@@ -137,10 +144,6 @@ def _seen(task: Task) -> tuple[Model, Projection, float]:
     return model, projection, settled(task.scene.color.dot) * size[0] / 1000 or 1.0
 
 
-def _side(scene: Scene) -> int:
-    return min(math.isqrt(scene.image.samples), _MOST_SIDE)
-
-
 def _revealed(scene: Scene, model: Model) -> int:
     return int(model.count * scene.image.reveal)
 
@@ -184,7 +187,7 @@ def _draw(
     if scene.view.aperture:
         raise scene.view.fault("aperture", "blurs only clouds; set it to 0")
     projection.check_rounding(task)
-    (width, height), side = frame.size, _side(scene)
+    (width, height), side = frame.size, samples_across(scene)
     x, y = projection.places(_measures(model)[0])[0].T
     if (x < 0).all() or (x > width).all() or (y < 0).all() or (y > height).all():
         task.caution(
@@ -202,13 +205,8 @@ def _draw(
         "side": side,
     }
     stored = _stored(device, model)
-    columns = min(_TILE_SAMPLES // (_TILE_ROWS * side**2), device.max_side // side)
-    bands = [(top, min(top + _TILE_ROWS, height)) for top in range(0, height, _TILE_ROWS)]
-    for top, bottom in task.wanted(bands):
-        for area in cut_area((0, top, width, bottom - top), columns, _TILE_ROWS):
-            size = (area[2] * side, area[3] * side)
-            surfaces = device.clear(device.image(size, 4, np.float32, roomy=True))
-            share = (top + area[3] * (area[0] + area[2]) / width) / height
+    for band in bands_of(task):
+        for area, surfaces, share in blank_tiles(task, band):
             for each in stored:
                 count = int(each.places.searchsorted(_revealed(scene, model)))
                 take = partial(_take, device, each, {**uniforms, "area": area}, surfaces)

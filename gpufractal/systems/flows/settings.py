@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -64,9 +65,15 @@ class Flowing(StateSpace):
     def read_in_time(self, key: str, text: str) -> Node:
         """Parse a formula in the coordinates and the parameters; for a flow, in `t` too."""
         names = [*self.coordinates, *self.varying]
-        timed = self.is_flow and "t" not in (*names, *self.params)
+        timed = self.is_flow and "t" not in (*names, *self.params) and not self._t_is_parameter
         tree = self.read(key, text, [*names, *["t"] * timed], "real")
         return substitute(tree, {"t": TIME}) if timed else tree
+
+    @property
+    def _t_is_parameter(self) -> bool:
+        """Names ignore case, so `t` is a parameter `T` if nothing else stands for that."""
+        texts = " ".join((*self.texts, self.strobe, self.section, self.conserved))
+        return "T" in self.params and not re.search(r"(?<![A-Za-z_])T(?![A-Za-z_0-9])", texts)
 
     def flow_trees(self) -> dict[str, Node]:
         """Return those of the strobe, the section and the conserved quantity that are given."""

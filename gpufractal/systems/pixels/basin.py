@@ -95,15 +95,11 @@ class Basin(MapOrFlow, EscapeTime):
         return self.plane == self.coordinates and not (self.flow or self.angles)
 
     @property
-    def watchable(self) -> bool:  # type: ignore[override]
+    def goes_deep(self) -> bool:
         return self.is_planar
 
     @property
-    def goes_deep(self) -> bool:  # type: ignore[override]
-        return self.is_planar
-
-    @property
-    def usual_fields(self) -> tuple[str, ...]:  # type: ignore[override]
+    def usual_fields(self) -> tuple[str, ...]:
         return "iterations", "smooth", *(("period", "lyapunov") if self.varying else ("basin",))
 
     @property
@@ -181,9 +177,9 @@ class Basin(MapOrFlow, EscapeTime):
     def unmapped_orbits(self) -> tuple[Iteration, ...]:
         """Of a flow, the step is a substep: see `ReturnMap`. `arrival` is then its `closing`."""
         dynamics, pixel = self.dynamics, dict(zip(self.plane, (X, Y), strict=True))
-        names, closing = dynamics.variables, ()
+        names, closing = dynamics.variables, tuple[Node, ...]()
         if isinstance(dynamics, ReturnMap):
-            names, closing = (*names, *LOCALS), dynamics.arrival  # type: ignore[assignment]
+            names, closing = (*names, *LOCALS), dynamics.arrival
         hidden = len(names) - self.dimensions
         start = Iteration("real", names, self._first_point(), ()).substituted(pixel).start
         orbit = Iteration(

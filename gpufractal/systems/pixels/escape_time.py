@@ -58,7 +58,6 @@ class PixelSystem(FormulaSystem):
     """A system that iterates one orbit for each pixel."""
 
     fills_view: ClassVar[bool] = True
-    goes_deep: ClassVar[bool] = True
 
     iterations: int | Auto = setting(
         Whole(1, MAX_ITERATIONS),
@@ -79,6 +78,10 @@ class PixelSystem(FormulaSystem):
         False,
         "Shows the Riemann sphere, as a globe of radius 1 that view.turn and view.tilt turn.",
     )
+
+    @property
+    def goes_deep(self) -> bool:
+        return True
 
     @property
     def is_globe(self) -> bool:
@@ -157,8 +160,13 @@ class EscapeTime(PixelSystem):
         "engine.precision takes doubles where the device has them.",
     )
 
-    watchable: ClassVar[bool] = True
-    usual_fields: ClassVar[tuple[str, ...]] = ("iterations", "smooth")
+    @property
+    def watchable(self) -> bool:
+        return self.is_planar
+
+    @property
+    def usual_fields(self) -> tuple[str, ...]:
+        return "iterations", "smooth"
 
     @abstractmethod
     def unmapped_orbits(self) -> tuple[Iteration, ...]:

@@ -13,13 +13,13 @@ from gpufractal.engines.pixels.deep.kernels import polynomial_kernel
 from gpufractal.engines.pixels.deep.references import references_for
 from gpufractal.engines.pixels.deep.skips import Reduction, Skipping, write_skip
 from gpufractal.engines.pixels.deep.spot_check import spot_check
-from gpufractal.engines.pixels.escape_code import PIXEL_SIZE, escape_code
+from gpufractal.engines.pixels.escape_code import PIXEL_SIZE, escape_code, escape_uniforms
 from gpufractal.engines.pixels.kernel import Kernel
 from gpufractal.engines.pixels.sampler import Sampler
 from gpufractal.engines.task import Task, Work, portion
 from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.formula.loops import Loop
-from gpufractal.formula.routines import Layout, layout_of, packed
+from gpufractal.formula.routines import Layout, layout_of
 from gpufractal.formula.saturating import HUGE
 from gpufractal.formula.tree import number
 from gpufractal.scene.view import Frame
@@ -52,10 +52,14 @@ def escape_kernels(
     layout = layout_of(system.params.numbers())
     for index, orbit in enumerate(orbits):
         share = index / len(orbits), (index + 1) / len(orbits)
-        problem = _problem(task, system, orbit, limit)
         forms = forms_of(orbit, layout) if is_polynomial else None
         references = forms and references_for(task, system, forms, view)
-        if not (forms and references and (references.follows_start(view) or problem.form.obstacle)):
+        if not (
+            forms
+            and references
+            and (references.follows_start(view) or general_form(orbit, layout).obstacle)
+        ):
+            problem = _problem(task, system, orbit, limit)
             direct, deep = _escape_frame(task, system, orbit, outputs, frame, colorings, numbers)
             work = general_kernel(task, direct, problem, deep, frame, limit, checked)
             kernels.append((yield from portion(work, *share)))
@@ -66,6 +70,7 @@ def escape_kernels(
         kernels.append((yield from portion(work, *share)))
         if checked and not forms.is_power_plus_pixel:
             sampler = Sampler(task, kernels[-1], frame, limit, lanes=1)
+            problem = _problem(task, system, orbit, limit)
             yield from spot_check(sampler, problem, references.charted.exact.bits)
     return kernels
 
@@ -93,18 +98,12 @@ def _escape_frame(
     numbers = {**numbers, PIXEL_SIZE.name: pixel, SPAN.name: pixel * frame.size[0]}
     arithmetic, engine = task.best_arithmetic, task.scene.engine
     direct, reductions = _escape_code(orbit, layout_of(numbers), outputs, colorings, arithmetic)
-    uniforms = {
-        "numbers": packed(numbers, arithmetic),
-        "bailout_squared": system.radius**2,
-        "pixel_shape": frame.shape,
-    }
-    tangents = (
-        direct.defines["RATES"] // general_form(orbit, layout_of(system.params.numbers())).size
-    )
+    size = general_form(orbit, layout_of(system.params.numbers())).size
+    tangents = direct.defines["RATES"] // size
     deep = DeepFrame(
         "escape", Skipping.of(engine, reductions, numbers), tangents, "inside" in outputs
     )
-    return replace(direct, uniforms=uniforms), deep
+    return replace(direct, uniforms=escape_uniforms(system, numbers, frame, arithmetic)), deep
 
 
 @lru_cache(maxsize=32)

@@ -13,9 +13,9 @@ from gpufractal.systems.points.flame.system import Flame
 
 
 def with_camera(rule: Rule, flame: Flame, view: View) -> Rule:
-    defines = {"IN_SPACE": flame.space}
     if not flame.space:
-        return replace(rule, defines={**rule.defines, **defines})
+        options = dict.fromkeys(("IN_SPACE", "BLURRED", "FOGGY", "FAR_LENS"), False)
+        return replace(rule, defines={**rule.defines, **options})
     camera = view.camera()
     matrix = camera.matrix
     matrix[2] = np.append(-camera.axes[2], 0)
@@ -26,7 +26,8 @@ def with_camera(rule: Rule, flame: Flame, view: View) -> Rule:
         "haze": (blur, camera.focus * camera.radius, flame.fog, flame.fog_start),
         "fog_color": shares_of(flame.fog_color),
     }
-    defines |= {"BLURRED": blur > 0, "FOGGY": flame.fog > 0, "FAR_LENS": flame.lens == "jwildfire"}
+    defines = {"IN_SPACE": True, "BLURRED": blur > 0, "FOGGY": flame.fog > 0}
+    defines["FAR_LENS"] = flame.lens == "jwildfire"
     return replace(
         rule, defines={**rule.defines, **defines}, uniforms={**rule.uniforms, **uniforms}
     )

@@ -140,6 +140,10 @@ class Tile(IFS):
             for n in steps
         ]
 
+    def cautions(self) -> list[str]:
+        idle = "system.copies has no effect, since system.tiling places the copies"
+        return super().cautions() + [idle] * bool(self.tiling and self.copies)
+
     def colorings(self) -> tuple[str, ...]:
         usual = "copy" if self.tiling else "node" if self.boundary else "map"
         turned = ["orientation"] * bool(self.tiling and self.maps)

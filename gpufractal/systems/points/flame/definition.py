@@ -116,8 +116,11 @@ class Definition(Section):
         for key, names in uses.items():
             if stray := [name for name in names if name not in self.params]:
                 raise self.fault(key, f"{quoted(stray[0])} is not among its params; add it there")
+        words = [spelled(name) for name in self.params]
+        for word in (word for word in words if words.count(word) > 1):
+            raise self.fault("params", f"a program would call two of them {word}; rename one")
         for name in self.keeps:
-            if spelled(name) != name or name in self.params:
+            if spelled(name) != name or name in words or self.keeps.count(name) > 1:
                 raise self.fault("keeps", f"{quoted(name)} is taken or no name; choose another")
         for key, called in (("functions", self.helpers), ("tables", self.tables)):
             for name in called:
@@ -141,7 +144,7 @@ def helpers_of(functions: Mapping[str, str]) -> dict[str, Helper]:
     for signature, text in functions.items():
         found = _SIGNATURE.fullmatch(signature)
         arguments = tuple(found[2].replace(",", " ").split()) if found else ()
-        if not found or not all(map(is_name, arguments)):
+        if not found or len(set(filter(is_name, arguments))) < len(arguments):
             raise InputError(f"{quoted(signature)} must be a name and arguments, as in wave(t, k)")
         helpers[found[1]] = Helper(arguments, text)
     return helpers

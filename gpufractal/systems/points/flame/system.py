@@ -55,7 +55,8 @@ class Flame(FormulaSystem, PointSystem):
         *("symmetry", "turn", "quality", "brightness", "gamma", "vibrancy", "space"),
     )
     sums_colors: ClassVar[bool] = True
-    host_orbits: ClassVar[bool] = False  # variations run on the device alone
+    host_orbits: ClassVar[bool] = False
+    camera_switch: ClassVar[str] = "space"
 
     transforms: tuple[Transform, ...] | Auto = setting(
         ListOf(TRANSFORM, 1, MAX_TRANSFORMS),
@@ -240,7 +241,8 @@ class Flame(FormulaSystem, PointSystem):
         return {"fit": "contain", **(camera if self.space else {})}
 
     def cautions(self) -> list[str]:
-        idle = [f"system.{key}" for key in ("lens", "fog") if key in self.given()]
+        of_space = ("lens", "fog", "fog_start", "fog_color")
+        idle = [f"system.{key}" for key in of_space if key in self.given()]
         note = f"no effect without system.space: {', '.join(idle)}"
         return super().cautions() + [note] * bool(idle and not self.space)
 

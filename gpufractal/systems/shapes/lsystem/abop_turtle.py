@@ -9,7 +9,7 @@ import numpy as np
 from gpufractal.errors import InputError
 from gpufractal.schema.constants import Scalar
 from gpufractal.systems.arithmetic import Arithmetic
-from gpufractal.systems.shapes.drawing import Copy, Node
+from gpufractal.systems.shapes.drawing import Copy, Node, check_size
 from gpufractal.systems.shapes.lsystem.contexts import Module
 from gpufractal.systems.shapes.lsystem.derivation import MOST_MODULES, Derivation, Subword, too_long
 from gpufractal.systems.shapes.lsystem.grammar import POLYGON, Grammar
@@ -88,11 +88,13 @@ class AbopTracer:
             [Copy(node, tint_scale=1 / (self._deepest or 1), width=1 / (self._widest or 1))]
         )
 
+    @np.errstate(over="ignore", invalid="ignore")  # such a size is refused
     def model(self, depth: int) -> Model | None:
         if not (part := self._trace(depth)).count:
             return None
         root = Mount(part, upright(self._system.heading), 0, 1 / (self._widest or 1))
         model = Model.of(Assembly([root]), self._poses.segment)
+        check_size(float(np.abs(model.points).max()))
         count, heights = model.count, model.points[:, 2]
         low, rise = heights.min(), np.ptp(heights) or 1
         for corners, tints, _, places in model.groups:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import NamedTuple
 
 from gpufractal.errors import InputError, quoted, read_as
@@ -104,7 +105,8 @@ class Listing:
             self.axiom = axiom[1]
         elif not _SETTING.sub("", line):
             values = dict(_SETTING.findall(line))
-            self.depth = int(float(values.pop("n"))) if "n" in values else self.depth
+            if "n" in values:
+                self.depth = int(Decimal(values.pop("n")))
             self.angle = next(iter(values.values()), self.angle)
         elif self.productions and len(_cut(line, "=:")) == 1:  # a long production goes on
             self.productions[-1] += " " + line
