@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
+from gpufractal.animation.interpolation.poses import by_time
 from gpufractal.errors import InputError
 from gpufractal.systems.points.flame.transform import Transform
 from gpufractal.systems.points.flame.variations import NO_OWN, VARIATIONS, find_variation
@@ -166,6 +167,24 @@ def test_a_drag_moves_only_its_own_map_and_by_what_the_hand_did(title, layer):
     assert (explorer.scene.system == before.system) == (layer == 0)
     explorer.undo()
     assert explorer.scene == before
+
+
+def test_the_chosen_frames_handle_is_reached_under_anothers_tag():
+    _, _, lens = lens_on(flame([{}, {"map": [1, 0, 0, 1, 0.95, 1.05]}]))
+    corner, (left, top, right, bottom) = lens.placed[0].marks[4], lens.placed[-1].tag
+    assert left < corner[0] < right and top < corner[1] < bottom
+    assert lens.part_at(corner) == (0, "corner")
+
+
+def test_keyframes_keep_their_flames_when_a_transform_goes():
+    scene = flame([{}, {"color": 1}, {"color": 0.5}], final=FINAL)
+    moving = scene.replace({"keyframe": [{"time": 1, "system.transforms.2.weight": 3}]})
+    explorer, selection = selected(moving)
+    for name in ("2", "final"):
+        assert selection.put(flames.deleted(selection.scene.system, name)), explorer.error
+    assert [pose.system for pose in by_time(explorer.scene).values()] == [
+        pose.system for pose in by_time(moving).values()
+    ]
 
 
 def in_space(tilt):

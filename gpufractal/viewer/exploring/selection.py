@@ -74,7 +74,7 @@ class Selection:
         if self.layer is None:
             return self.edit(changes, gesture)
         keys = {key: plain(value) for key, value in changes.items()}
-        if isinstance(final := keys.get(_FINAL), Mapping):
+        if isinstance(final := keys.get(_FINAL), Mapping) and not self.overrides("system.kind"):
             keys |= {_FINAL: False} | {f"{_FINAL}.{key}": value for key, value in final.items()}
         return self.edit(keys, gesture)
 

@@ -114,16 +114,17 @@ def part_at(
 
     Among equals, the first frame wins.
     """
-    for each in placed:
-        if each.tag[0] <= place[0] < each.tag[2] and each.tag[1] <= place[1] < each.tag[3]:
-            return each.number, "body"
     marks = np.array([each.marks for each in placed]) - place
     is_other = np.array([each.owner != chosen for each in placed])
+    gaps = np.linalg.norm(marks[:, 4:], axis=2)
+    # The chosen frame's handles lie over the tags.
+    for each in () if (gaps[~is_other] <= reach * 2 / 3).any() else placed:
+        if each.tag[0] <= place[0] < each.tag[2] and each.tag[1] <= place[1] < each.tag[3]:
+            return each.number, "body"
 
     def best(scores: Array, allowed: Array) -> int:
-        return int(np.lexsort((np.rint(scores), is_other, ~allowed))[0])
+        return int(np.lexsort((np.rint(scores), is_other, np.logical_not(allowed)))[0])
 
-    gaps = np.linalg.norm(marks[:, 4:], axis=2)
     if (near := gaps.min(axis=1) <= reach).any():
         found = best(gaps.min(axis=1), near)
         return placed[found].number, list(HANDLES)[int(gaps[found].argmin())]

@@ -76,8 +76,14 @@ class Panel:
         self.form = Form(explorer, self.selection, self._style)
         self.thumbnails = Thumbnails(explorer, self._backend)
         studio = Studio(
-            *(explorer, self.selection, self._controls, self.lenses),
-            *(self._style, self.form, self.thumbnails, self._guarded),
+            explorer,
+            self.selection,
+            self._controls,
+            self.lenses,
+            self._style,
+            self.form,
+            self.thumbnails,
+            self._guarded,
             self.points,
             self.nursery,
         )

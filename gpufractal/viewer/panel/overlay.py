@@ -121,17 +121,24 @@ class LensOverlay:
                         self._path(dash, tint, width)
             else:
                 self._path(corners, tint, width, closed=True)
-            for part, place in () if is_faint else zip(frames.HANDLES, each.marks[4:], strict=True):
-                is_it = held == (each.number, part)
-                color, radius = (theme.WHITE, 7.5) if is_it else (tint, 6 if is_chosen else 4)
-                self._dot(place, color, radius, 16 if part == "corner" else 4)
+            if not (is_faint or is_chosen):
+                self._handles(each, held, 4)
         for each in lens.placed:
             tint, is_chosen = theme.packed(hue_of(each.owner)), each.owner == lens.chosen
             ground, ink = (tint, theme.BLACK) if is_chosen else (theme.GROUND, tint)
             self._shapes.add_rect_filled(each.tag[:2], each.tag[2:], ground, 4 * self._scale)
             theme.centered(self._shapes, each.title, each.tag, ink)
+        for each in reversed(lens.placed):
+            if each.owner == lens.chosen:
+                self._handles(each, held, 6)
         if lens.remark:
             self._label((16 * self._scale, 14 * self._scale), lens.remark)
+
+    def _handles(self, frame: frames.PlacedFrame, held: object, radius: float) -> None:
+        for part, place in zip(frames.HANDLES, frame.marks[4:], strict=True):
+            is_held = held == (frame.number, part)
+            color = theme.WHITE if is_held else theme.packed(hue_of(frame.owner))
+            self._dot(place, color, 7.5 if is_held else radius, 16 if part == "corner" else 4)
 
     def _game(self, view: View, game: Game) -> None:
         size, places = self._explorer.size, self._places(view, game.points)
