@@ -6,13 +6,14 @@ from itertools import pairwise
 
 from gpufractal.errors import quoted
 from gpufractal.formula.builder import MAX_DEPTH, Builder, TooDeepError
-from gpufractal.formula.tokens import FormulaError, Token, printable, tokenize
+from gpufractal.formula.tokens import FormulaError, Token, Unknown, printable, tokenize
 from gpufractal.formula.tree import Call, Domain, Name, Node, Number
 from gpufractal.formula.vocabulary import (
     CONSTANTS,
     FUNCTIONS,
     PRIMITIVES,
     SUGAR,
+    as_several_words,
     caseless,
     explain_unknown,
     is_name,
@@ -239,13 +240,21 @@ class _Parser:
             options = " or ".join(map(quoted, alike))
             raise self.error(f"{quoted(word)} could be {options}; match the case of one", token)
         if key not in CONSTANTS:
-            is_called = self.next.kind == "("
-            cause = explain_unknown(word, self.names, is_called=is_called, further=self.functions)
-            raise self.error(cause, token)
+            raise self.unknown(token)
         if CONSTANTS[key] == "i" and self.domain == "real":
             cause = f"'{word}' is the imaginary unit, but this formula is real; remove it"
             raise self.error(f"{cause}, or declare it under system.params", token)
         return Call(CONSTANTS[key])
+
+    def unknown(self, token: Token) -> FormulaError:
+        word, names, is_called = token.text, tuple(self.names), self.next.kind == "("
+        cause = explain_unknown(word, names, is_called=is_called, further=self.functions)
+        error, reading = self.error(cause, token), as_several_words(word, names, is_called)
+        # One letter before a bracket is a factor.
+        error.unknown = Unknown(
+            word, is_called and len(word) > 1, bool(reading), names, self.functions
+        )
+        return error
 
     def arguments(self, may_lack: bool = False) -> list[Node]:
         self.open()

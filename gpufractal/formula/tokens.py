@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from gpufractal.errors import InputError, quoted
 
@@ -39,8 +41,20 @@ _TOKEN = re.compile(
 )
 
 
+class Unknown(NamedTuple):
+    """A word that means nothing, and those that would have meant something in its place."""
+
+    word: str
+    is_called: bool
+    runs_together: bool  # whether it reads as several known words, as cz does
+    names: tuple[str, ...]
+    functions: Mapping[str, int]  # beside the usual ones, each with its count of arguments
+
+
 class FormulaError(InputError):
     """A mistake in a formula or a program. `column` counts from 1, through all its lines."""
+
+    unknown: Unknown | None = None
 
     def __init__(self, cause: str, formula: str, column: int) -> None:
         *above, before = _LINE_END.split(formula[: column - 1])

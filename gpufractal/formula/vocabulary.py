@@ -84,7 +84,7 @@ def explain_unknown(
     Text that has `further` functions declares its parameters itself.
     """
     shown, params = quoted(word), "params" if further else "system.params"
-    if reading := _as_several_words(word, names, is_called):
+    if reading := as_several_words(word, names, is_called):
         return f"unknown name {shown}; did you mean '{reading}'?"
     if is_called and len(word) > 1:
         remedy = suggestion(word, [*FUNCTIONS, *further, *names])
@@ -95,7 +95,7 @@ def explain_unknown(
     return f"unknown name {shown}; declare it under {params}{known}"
 
 
-def _as_several_words(word: str, names: Collection[str], is_called: bool) -> str | None:
+def as_several_words(word: str, names: Collection[str], is_called: bool) -> str | None:
     """Read cz as c*z, z2 as z^2, sinz as sin(z) and csin( as c*sin(."""
     if len(word) > 24:
         return None

@@ -70,10 +70,10 @@ def unused_params(color: ColorKeys) -> list[str]:
 
 
 def is_taken(color: ColorKeys, name: str) -> bool:
-    return name in (*OF_THE_STEP, *OF_THE_ORBIT, *_keyed_params(color))
+    return name in (*OF_THE_STEP, *OF_THE_ORBIT, *keyed_params(color))
 
 
-def _keyed_params(color: ColorKeys) -> dict[str, complex]:
+def keyed_params(color: ColorKeys) -> dict[str, complex]:
     """Return the library's parameters that are keys of [color] themselves."""
     is_height = float(color.slopes == "coloring")
     return trap_params(vars(color)) | {"stripes": float(color.stripes), "is_height": is_height}
@@ -83,7 +83,7 @@ def _values_for(color: ColorKeys, name: str) -> dict[str, complex]:
     if name in color.programs:
         return color.params.numbers()
     # Any other parameter might have the name of one of the program's variables.
-    keyed = _keyed_params(color)
+    keyed = keyed_params(color)
     declared = defaults_in(library()[name], tuple(keyed))
     return {key: value for key, value in color.params.numbers().items() if key in declared} | keyed
 

@@ -39,7 +39,9 @@ def test_a_number_can_be_typed(window):
 def test_a_broken_formula_keeps_the_picture_and_a_good_one_applies(window):
     window.open("julia")
     window.type_into("system.formula", "z^3+*c")
-    window.until("'  z^3+*c\\n      ^' in explorer.error")
+    window.until(
+        "(m := form.fields.mistake('system.formula')) and m.excerpt(40) == ('z^3+', '*', 'c')"
+    )
     assert window.ask("explorer.finished, explorer.scene.system.formula") == (True, "z^2 + c")
     window.do("key", "Left", "BackSpace")
     window.until("explorer.scene.system.formula == 'z^3+c' and not explorer.error")
@@ -51,7 +53,7 @@ def test_nothing_typed_closes_the_window(window):
     window.type_into("system.formula", "q%s%n##q")
     window.do("key", "ctrl+a", "ctrl+c")
     assert window.ask("app.window.clipboard") == "q%s%n##q"
-    window.ask("setattr(app.window, 'clipboard', 'w%s' * 100_000)")
+    window.ask("setattr(app.window, 'clipboard', 'w%s' * 30_000)")
     window.do("key", "ctrl+v")
     window.until("any(draft.text.startswith('w%s') for draft in form.fields._drafts.values())")
     window.do("key", "Escape", "Escape", "q")
@@ -115,8 +117,8 @@ def test_a_program_is_typed_in_lines_and_keeps_its_mistake(window):
     window.open("julia-swinging")
     window.type_into("system.program", "w = z^2 # square")
     window.do("key", "Return")
-    window.do("type", "z = w + q")
-    window.until("'line 2, column 9' in str(form.fields._drafts)")
+    window.do("type", "z = w + ?")
+    window.until("'line=2, column=9' in str(form.fields.mistake('system.program'))")
     window.do("key", "BackSpace", "c")
     window.until("explorer.scene.system.program == 'w = z^2 # square\\nz = w + c'")
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from gpufractal.schema.constants import ParamTable
+from gpufractal.scene.scene import Scene
+from gpufractal.schema.constants import Constant, ParamTable
 from gpufractal.schema.section import REQUIRED, Section
 from gpufractal.schema.values import Real, ValueType, Whole
 from gpufractal.systems.base import System
+from gpufractal.systems.movable import coordinates_of, is_complex
 
 _WIDEST_LINEAR = 200
 _WIDEST_SLIDER = 1e15
@@ -31,6 +33,15 @@ def by_prominence(system: System) -> tuple[list[str], list[str]]:
     replaced = {other for name in defining for other in settings[name].replaces}
     first = [name for name in names if name in {*system.common_keys, *defining} - replaced]
     return first, [name for name in names if name not in first]
+
+
+def retyped(scene: Scene, key: str, value: Constant) -> dict[str, object]:
+    """Make a real parameter complex, or a complex one real. Raises InputError in a real formula."""
+    real = coordinates_of(value)[0]
+    if is_complex(value):
+        return {key: real}
+    scene.replace({key: [real, 0.001]})
+    return {key: [real, 0]}
 
 
 def nudged(value: float, pixels: float) -> float:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import count
 from typing import Any
 
 from slimgui import imgui
@@ -15,15 +14,19 @@ from gpufractal.schema.colors import hex_of, parse_color, shares_of
 from gpufractal.schema.constants import Params, ParamTable, Scalar
 from gpufractal.schema.section import AUTO, REQUIRED, Setting
 from gpufractal.schema.values import Choice, Custom, Flag, ProgramText, Real, ValueType, Whole
+from gpufractal.systems.movable import is_complex
+from gpufractal.systems.points.flame.definition import NUMBER
+from gpufractal.systems.points.flame.variations import OWN_VARIATIONS, Own
+from gpufractal.viewer.exploring import own_programs
 from gpufractal.viewer.exploring.explorer import Explorer
-from gpufractal.viewer.exploring.knobs import SliderScale, defines, nudged
+from gpufractal.viewer.exploring.knobs import SliderScale, defines, nudged, retyped
 from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.panel import theme, values
-from gpufractal.viewer.panel.fields import TextFields, has_lines
+from gpufractal.viewer.panel.fields import TextFields, has_lines, quiet_button
 
-_LABEL, _AUTO = 104, 38  # widths
+_LABEL, _AUTO, _SIGN = 104, 38, 20  # widths
 _LONGEST_LINE = 26
-_NEW_COLORING = "params:\n  reach = 1\nloop:\n  total += exp(-abs(z)/reach)\nfinal:\n  total"
+_COLORING = ("by", "programs", "params")  # these stay together
 # Sliders hold single floats, so they only report a motion, and are labeled with the true value.
 _SLIDING = imgui.SliderFlags.NO_INPUT | imgui.SliderFlags.NO_ROUND_TO_FORMAT
 
@@ -33,7 +36,7 @@ class Form:
 
     def __init__(self, explorer: Explorer, selection: Selection, style: theme.Theme) -> None:
         self._history, self._selection, self._style = explorer.history, selection, style
-        self.fields = TextFields(explorer, style)
+        self._explorer, self.fields = explorer, TextFields(explorer, style)
         self._typed: str | None = None  # the number that has turned into a text field
         self._focus = False
         self.clicks = 0  # each begins a new step to undo
@@ -54,7 +57,8 @@ class Form:
         scene, offer = self._selection.scene, self._selection.offer
         insides = ("background", *program_names(scene.color))
         options = {"color.by": offer.colorings, "color.inside": insides}
-        for name in (n for n in getattr(scene, table).settings() if n in only or not only):
+        names = [name for name in getattr(scene, table).settings() if name in only or not only]
+        for name in sorted(names, key=lambda name: name not in _COLORING):
             if (key := f"{table}.{name}") in offer.keys or name in also:
                 self.row(key, options.get(key))
 
@@ -70,7 +74,13 @@ class Form:
             self.label(name.replace("_", " "), self._help(key, declared), shade)
             width = imgui.get_content_region_avail()[0]
             if isinstance(declared.type, ProgramTable):
-                self._programs(key, value)
+                self._colorings(key, value)
+                return
+            if declared.type is OWN_VARIATIONS:
+                self._variations(key, value)
+                return
+            if isinstance(declared.type, ParamTable):
+                self._parameters(key, value, own_params(section) if table == "color" else value)
                 return
             box = defines(section, name) and values.is_formula(declared.type)
             box |= self._is_long(key, declared, value, automatic)
@@ -79,14 +89,15 @@ class Form:
             if box:
                 imgui.dummy((width, 1))
                 self._auto_toggle(key, declared, automatic, value)
-                self.field(key, declared.type, value, imgui.get_content_region_avail()[0], box)
+                self.field(key, declared.type, value, _room(), box)
                 return
             imgui.push_style_color(imgui.Col.TEXT, theme.DIM if automatic else theme.TEXT)
             self._widget(key, declared.type, value, width, options)
             imgui.pop_style_color()
             self._auto_toggle(key, declared, automatic, value)
-            if isinstance(declared.type, ParamTable):
-                self._parameters(key, own_params(section) if table == "color" else value)
+            self._remarks(key)
+            if key in ("color.by", "color.inside") and name in own_programs.built_in(section):
+                self._opener(name)
 
     def part(
         self, key: str, type: Whole | Real, value: float, title: str = "", help: str = ""
@@ -96,6 +107,7 @@ class Form:
             name = title or key.rpartition(".")[2].replace("_", " ")
             self.label(f"    {name[:12]}", f"{help or key}\nRight-click the number to type it.")
             self._number(key, type, value, _room())
+            self._remarks(key)
 
     def field(self, key: str, type: ValueType, value: object, width: float, box: bool) -> None:
         self.fields.field(self._selection.key(key), type, value, width, box)
@@ -168,22 +180,85 @@ class Form:
         if changed:
             self.slide(key, hex_of(round(255 * min(max(p, 0), 1)) for p in color))
 
-    def _programs(self, key: str, programs: Mapping[str, str]) -> None:
-        if imgui.button("New coloring", (-1, 0)):
-            name = next(name for n in count(1) if (name := f"own{n}") not in programs)
-            self._selection.edit(
-                {f"{key}.{name}": _NEW_COLORING, "color.by": name, "color.levels": None}
-            )
+    def _remarks(self, key: str) -> None:
+        self.fields.remarks(self._selection.key(key))
+
+    def _opener(self, key: str) -> None:
+        imgui.set_cursor_pos_x(_LABEL * self._style.scale)
+        if quiet_button("open as a program") and (shown := self._selection.shown):
+            color = self._selection.scene.color
+            with self._explorer.guarded():
+                self._selection.edit(own_programs.opened_coloring(color, key, shown.color))
+        self._style.tooltip("Make a copy of this coloring, to read and change")
+
+    def _colorings(self, key: str, programs: Mapping[str, str]) -> None:
+        color = self._selection.scene.color
+        if theme.switch("New coloring", False, -1):
+            self._selection.edit(own_programs.new_coloring(color))
         for name, text in programs.items():
             with _identified(name):
-                theme.write(f"    {name}", theme.DIM)
-                self.field(f"{key}.{name}", ProgramText(), text, _room(), True)
+                if self._program(name, f"{key}.{name}", text):
+                    self._selection.edit(own_programs.without_coloring(color, name))
 
-    def _parameters(self, key: str, params: Params) -> None:
-        for index, (name, constant) in enumerate(params.items()):
-            with _identified(str(index)):
-                self.label(f"    {name[:12]}", "Drag; Alt is finer. Right-click to type.")
-                self._number(f"{key}.{name}", Scalar(real=False), constant, _room())
+    def _variations(self, key: str, own: Own) -> None:
+        if theme.switch("New variation", False, -1):
+            self._selection.edit(own_programs.new_variation(own))
+            self._explorer.tell("Add it to a transform, as you would any other variation")
+        for name, definition in own.items():
+            with _identified(name):
+                if self._program(name, f"{key}.{name}.program", definition.program):
+                    self._remove(f"{key}.{name}")
+                for param, value in definition.params.items():
+                    self._parameter(f"{key}.{name}.params.{param}", NUMBER, value)
+
+    def _program(self, name: str, key: str, text: str) -> bool:
+        """Return whether it is to be removed."""
+        imgui.align_text_to_frame_padding()
+        theme.write(name[:32], theme.ACCENT)
+        imgui.same_line(imgui.get_cursor_pos_x() + _room() - _SIGN * self._style.scale)
+        removed = self._sign("x", "Remove it")
+        self.field(key, ProgramText(), text, _room(), True)
+        return removed
+
+    def _parameters(self, key: str, given: Params, params: Params) -> None:
+        """Those that are not `given` are the defaults of programs."""
+        flags = imgui.InputTextFlags.ENTER_RETURNS_TRUE
+        entered, name = imgui.input_text_with_hint("##name", "add a name", "", flags)
+        if entered and (name := name.strip()) and name not in params:
+            self._selection.edit({key: {**given, name: 1}})
+        for name, constant in params.items():
+            self._parameter(f"{key}.{name}", Scalar(real=False), constant, name in given)
+
+    def _parameter(self, key: str, type: Real | Scalar, value: Any, given: bool = True) -> None:
+        with _identified(key):
+            name = key.rpartition(".")[2]
+            self.label(f"    {name[:12]}", f"{name}\nDrag; Alt is finer. Right-click to type.")
+            signs = 1 + isinstance(type, Scalar)
+            self._number(key, type, value, _room() - signs * _SIGN * self._style.scale)
+            if isinstance(type, Scalar):
+                paired = is_complex(value)
+                imgui.same_line(0, 0)
+                if self._sign("i", f"Make it {'real' if paired else 'complex'}", paired):
+                    with self._explorer.guarded():
+                        self._selection.edit(retyped(self._selection.scene, key, value))
+            if given:
+                imgui.same_line(0, 0)
+                if self._sign("x", "Remove it, or go back to its program's default"):
+                    self._remove(key)
+            self._remarks(key)
+
+    def _sign(self, sign: str, help: str, on: bool = False) -> bool:
+        clicked = quiet_button(sign, on, _SIGN * self._style.scale)
+        self._style.tooltip(help)
+        return clicked
+
+    def _remove(self, key: str) -> None:
+        name, before = key.rpartition(".")[2], self._explorer.scene
+        if not self._selection.edit({key: None}):
+            self._explorer.error = ""
+            self._explorer.tell(f"{name} is still in use; take it out there first")
+        elif self._explorer.scene == before:
+            self._explorer.tell(f"This layer inherits {name}; remove it from the base")
 
     def _number(self, key: str, type: Whole | Real | Scalar, value: Any, width: float) -> None:
         track = SliderScale.of(type)

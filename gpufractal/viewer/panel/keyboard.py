@@ -5,11 +5,12 @@ from __future__ import annotations
 import glfw
 from slimgui import imgui
 
+from gpufractal.errors import InputError
+from gpufractal.formula.tokens import MAX_PROGRAM_LENGTH
 from gpufractal.viewer.controls import Host
 from gpufractal.viewer.panel.theme import legible
 from gpufractal.viewer.window import key_name
 
-_LONGEST_PASTE = 20_000
 _Key = imgui.Key
 _SAME_NAME = ("TAB", "HOME", "END", "INSERT", "DELETE", "BACKSPACE", "ENTER", "ESCAPE")
 _EDITING = {
@@ -53,7 +54,13 @@ class Keyboard:
             return
         chord = bits & (glfw.MOD_CONTROL | glfw.MOD_SUPER) or key not in range(128)
         if down and chord and known in (_Key.KEY_C, _Key.KEY_X, _Key.KEY_V, _Key.KEY_INSERT):
-            self._known = legible(self._host.clipboard[:_LONGEST_PASTE])
+            pastes = known is _Key.KEY_V or (known is _Key.KEY_INSERT and bits & glfw.MOD_SHIFT)
+            if len(text := self._host.clipboard if pastes else "") > MAX_PROGRAM_LENGTH:
+                limit = f"a field takes up to {MAX_PROGRAM_LENGTH:,}"
+                raise InputError(
+                    f"nothing was pasted: it has {len(text):,} characters, and {limit}"
+                )
+            self._known = legible(text)
             imgui.set_clipboard_text(self._known)
         imgui.get_io().add_key_event(known, down)
 

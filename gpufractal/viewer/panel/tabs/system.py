@@ -35,6 +35,10 @@ class SystemTab:
         if isinstance(system, Flame):
             self._flames.draw(system)
         first, others = by_prominence(system)
+        if (
+            "variations" in system.given().keys() & others
+        ):  # a program that was written stays in sight
+            first.append(others.pop(others.index("variations")))
         if len(others) < 7:
             first, others = [*first, *others], []
         for name in first:
