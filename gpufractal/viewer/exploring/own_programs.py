@@ -58,19 +58,21 @@ def opened_coloring(color: Color, key: str, shown: Color) -> Changes:
     name = getattr(color, key)
     if coloring_named(color, name).picture:
         raise InputError("a program cannot read a picture; choose another color.trap first")
-    text, declared = library()[name].strip(), []
+    text, declared, changes = library()[name].strip(), [], Changes()
     for param, value in keyed_params(color).items():
         if param in (words := {*re.findall(r"\w+", re.sub("#.*", "", text)), *color.params}):
             short = param.removeprefix("trap_")
             own = short if short not in words and is_name(short) else _free(f"{short}_set", words)
             text = _renamed(text, param, own)
             declared.append(f"    {own} = {_spelled(value)}\n")
+            if param == "trap_center":  # as a pair, it can still be dragged
+                changes[f"color.params.{own}"] = [value.real, value.imag]
     if declared:
         labeled = re.search(r"^params:\n", text, re.MULTILINE)
         at = labeled.end() if labeled else _first_statement(text)
         text = text[:at] + "params:\n" * (not labeled) + "".join(declared) + text[at:]
     copy = _free(f"my_{name}", color.programs)
-    changes: Changes = {f"color.programs.{copy}": text, f"color.{key}": copy}
+    changes |= {f"color.programs.{copy}": text, f"color.{key}": copy}
     if color.by != color.inside:  # nothing reads these any more
         changes |= {f"color.{each}": None for each in _KEYS_OF.get(name, ())}
     levels = _LEVELS[key].removeprefix("color.")

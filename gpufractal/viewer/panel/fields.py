@@ -19,18 +19,20 @@ from gpufractal.viewer.panel import formula_help, theme, values
 
 _PAUSE = 0.4  # seconds without typing, after which a formula applies
 _LONGEST = 20_000  # but for programs
-_LINES, _PROGRAM_LINES = (1, 7), (4, 16)  # the fewest and the most in a box
-_EDITOR_WIDTH, _NAMES_WIDTH = 800, 210
+_LINES, _PROGRAM_LINES = (1, 7), (4, 11)  # the fewest and the most in a box
+_EDITOR_WIDTH, _NAMES_WIDTH, _AID_WIDTH = 800, 210, 60
 _FLAGS = imgui.InputTextFlags
 
 
 @dataclass
 class _Draft:
+    typing: Typing
     type: ValueType
     text: str
     over: str | None  # the scene's value when it was typed; None for whatever it is now
     due: float | None
     mistake: Mistake | None = None
+    seen: bool = True  # whether the mistake has been scrolled into sight
 
 
 class _Entry(NamedTuple):
@@ -48,6 +50,7 @@ class TextFields:
         self._visits: dict[str, Typing] = {}
         self._unproven: tuple[str, _Draft, Scene] | None = None  # applied, but not drawn yet
         self._vocabularies: dict[str, tuple[object, Unknown | None]] = {}
+        self._remarked: set[str] = set()  # the others' mistakes are shown over the picture
         self._listing: set[str] = set()  # the fields that show their names
 
     @property
@@ -69,26 +72,34 @@ class TextFields:
         return self._texts[key][1]
 
     def field(self, key: str, type: ValueType, value: object, width: float, box: bool) -> None:
-        """Draw one line, or a box that grows with its text. `remarks` should end its row."""
+        """Draw one line, or a box that grows with its text. After a line, call `remarks`."""
         entry = _Entry(key, type, self.text_of(key, type, value), has_lines(type, value))
         if len(entry.current) > (MAX_PROGRAM_LENGTH if entry.has_lines else _LONGEST):
             theme.write("too long; edit it in a file", theme.DIM)
         elif not box:
             self._input(entry, width, None)
         else:
+            known = self._vocabulary(entry) if values.is_formula(type) else None
+            if known:
+                self._aids(entry, known, width)
             self._input(entry, width, self._height(entry, width))
             self.remarks(key)
-            if values.is_formula(type) and (known := self._vocabulary(entry)):
-                self._aids(entry, known)
+            if known and key in self._listing:
+                formula_help.draw_names(known, self._style)
 
     def remarks(self, key: str) -> None:
         """Show what is wrong in a field, if anything is."""
+        self._remarked.add(key)
         if (draft := self._drafts.get(key)) is None or (mistake := draft.mistake) is None:
             return
         formula_help.draw_mistake(mistake, "\n" in draft.text, self._style)
         if mistake.name and theme.switch(f"Make {mistake.name[:24]} a parameter###adopt", False):
-            self._visits[key].insisted.add(mistake.name)
+            draft.typing.insisted.add(mistake.name)
             self._apply(key)
+        bottom = imgui.get_window_pos()[1] + imgui.get_window_height()
+        if not draft.seen and imgui.get_item_rect_max()[1] > bottom:
+            imgui.set_scroll_here_y(1)
+        draft.seen = True
 
     def _input(self, entry: _Entry, width: float, height: float | None) -> None:
         key, type, current, lined = entry
@@ -112,7 +123,7 @@ class TextFields:
             if key not in self._visits:
                 self._visits[key] = Typing(self._explorer, key, values.from_text(type, current))
             due = time.monotonic() + _PAUSE if values.is_formula(type) else None
-            draft = self._drafts[key] = _Draft(type, text, current, due, mistake)
+            draft = self._drafts[key] = _Draft(self._visits[key], type, text, current, due, mistake)
         if draft is None:
             return
         draft.over = current if draft.over is None else draft.over
@@ -144,19 +155,21 @@ class TextFields:
             known = self._vocabularies[entry.key] = inputs, found
         return known[1]
 
-    def _aids(self, entry: _Entry, known: Unknown) -> None:
-        if quiet_button("names", entry.key in self._listing):
+    def _aids(self, entry: _Entry, known: Unknown, width: float) -> None:
+        """Put two quiet buttons on the line above a box, which has its title."""
+        (left, top), button = imgui.get_cursor_pos(), _AID_WIDTH * self._style.scale
+        above = top - imgui.get_frame_height_with_spacing()
+        imgui.set_cursor_pos((left + width - button * (2.4 if entry.has_lines else 1), above))
+        if quiet_button("names", entry.key in self._listing, button):
             self._listing ^= {entry.key}
             self._vocabularies.pop(entry.key)
         self._style.tooltip("List the variables and functions")
         if entry.has_lines:
-            imgui.same_line()
-            if quiet_button("enlarge"):
+            imgui.same_line(0, 0)
+            if quiet_button("enlarge", False, button):
                 imgui.open_popup("editor")
             self._style.tooltip("Write in a larger box")
             self._editor(entry, known)
-        if entry.key in self._listing:
-            formula_help.draw_names(known, self._style)
 
     def _editor(self, entry: _Entry, known: Unknown) -> None:
         """A wide box at the window's right, which leaves some of the picture in sight."""
@@ -186,9 +199,11 @@ class TextFields:
         draft = self._drafts[key]
         draft.due = draft.over = None
         try:
-            self._visits[key].apply(values.from_text(draft.type, draft.text), joined)
+            draft.typing.apply(values.from_text(draft.type, draft.text), joined)
         except FractalError as error:
-            draft.mistake = Mistake.of(error, key, draft.text)
+            draft.mistake, draft.seen = Mistake.of(error, key, draft.text), False
+            if key not in self._remarked:
+                self._explorer.error = str(error)
         else:
             self._unproven = key, self._drafts.pop(key), self._explorer.scene
 

@@ -35,9 +35,7 @@ class SystemTab:
         if isinstance(system, Flame):
             self._flames.draw(system)
         first, others = by_prominence(system)
-        if (
-            "variations" in system.given().keys() & others
-        ):  # a program that was written stays in sight
+        if "variations" in others and "variations" in system.given():  # programs stay in sight
             first.append(others.pop(others.index("variations")))
         if len(others) < 7:
             first, others = [*first, *others], []
