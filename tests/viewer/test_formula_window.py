@@ -23,7 +23,7 @@ def test_a_long_program_is_pasted_whole_or_not_at_all(window):
     window.open("julia-swinging")
     program = "'# a remark\\n' * 3000 + 'z = z^3 + c'"
     window.click("enlarge")
-    window.do("mousemove", *window.place_of("##box"), "click", 1)
+    window.do("mousemove", 400, 300, "click", 1)
     window.ask(f"setattr(app.window, 'clipboard', {program})")
     window.do("key", "ctrl+a", "ctrl+v")
     window.until(f"explorer.scene.system.program == {program}")

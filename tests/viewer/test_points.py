@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+import moderngl
 import numpy as np
 import pytest
 
@@ -124,6 +125,21 @@ def test_basins_keep_their_hues_when_a_root_passes_the_others():
     drag(handles, "r3", (50, 200))
     assert sorted(explorer.scene.system.params) == ["r1", "r2", "r3"]
     assert hues(explorer.scene) == {1.5 + 0.5j: before[-1], 0: before[0], -1.5: before[1]}
+
+
+def test_after_its_first_step_a_roots_drag_compiles_nothing(monkeypatch):
+    explorer, handles = handles_of("newton-cubic", SQUARE | {"image.samples": 1})
+    sources, compile = [], moderngl.Context.program
+    monkeypatch.setattr(
+        moderngl.Context, "program", lambda *a, **k: sources.append(k) or compile(*a, **k)
+    )
+    counts = []
+    with gf.Renderer() as renderer:
+        for to in ((120, 310), (330, 90), (60, 140)):
+            drag(handles, "r1", to)
+            renderer.render(explorer.scene.replace({"image.size": (24, 24)}))
+            counts.append(len(sources))
+    assert 0 < counts[0] == counts[-1]
 
 
 def test_a_drag_moves_the_selected_layers_point_in_its_own_view():

@@ -140,4 +140,6 @@ class PointHandles:
             automatic = (name for name in _FRAMING if getattr(own, name) == AUTO)
             view = replace(own, **{name: getattr(shown.view, name) for name in automatic})
         system, size = selection.scene.system, self._explorer.size
-        return None if view is None else PlaneChart(system, view, size)
+        if view is None or (system.is_globe and AUTO in (view.turn, view.tilt)):
+            return None  # until the worker has framed it
+        return PlaneChart(system, view, size)

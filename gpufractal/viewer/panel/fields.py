@@ -187,10 +187,10 @@ class TextFields:
         self.remarks(entry.key)
         imgui.end_child()
         imgui.same_line()
-        imgui.begin_child("names")
+        imgui.begin_group()  # a child that lay within the dock would be drawn as part of that
         done = imgui.button("Done", (-1, 0))
         formula_help.draw_names(known, self._style)
-        imgui.end_child()
+        imgui.end_group()
         if done:
             imgui.close_current_popup()
         imgui.end_popup()

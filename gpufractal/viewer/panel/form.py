@@ -95,7 +95,7 @@ class Form:
             self._widget(key, declared.type, value, width, options)
             imgui.pop_style_color()
             self._auto_toggle(key, declared, automatic, value)
-            self._remarks(key)
+            self.remarks(key)
             if key in ("color.by", "color.inside") and name in own_programs.built_in(section):
                 self._opener(name)
 
@@ -107,7 +107,7 @@ class Form:
             name = title or key.rpartition(".")[2].replace("_", " ")
             self.label(f"    {name[:12]}", f"{help or key}\nRight-click the number to type it.")
             self._number(key, type, value, _room())
-            self._remarks(key)
+            self.remarks(key)
 
     def field(self, key: str, type: ValueType, value: object, width: float, box: bool) -> None:
         self.fields.field(self._selection.key(key), type, value, width, box)
@@ -180,7 +180,8 @@ class Form:
         if changed:
             self.slide(key, hex_of(round(255 * min(max(p, 0), 1)) for p in color))
 
-    def _remarks(self, key: str) -> None:
+    def remarks(self, key: str) -> None:
+        """End the row of a one-line field with its mistake, if it has one."""
         self.fields.remarks(self._selection.key(key))
 
     def _opener(self, key: str) -> None:
@@ -245,7 +246,7 @@ class Form:
                 imgui.same_line(0, 0)
                 if self._sign("x", "Remove it, or go back to its program's default"):
                     self._remove(key)
-            self._remarks(key)
+            self.remarks(key)
 
     def _sign(self, sign: str, help: str, on: bool = False) -> bool:
         clicked = quiet_button(sign, on, _SIGN * self._style.scale)

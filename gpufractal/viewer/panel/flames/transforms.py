@@ -97,6 +97,8 @@ class TransformForm:
         type, value = Transform.settings()[part].type, getattr(self._transform, part)
         width = imgui.get_content_region_avail()[0]
         self._form.field(f"{self._key}.{part}", type, value, width, box)
+        if not box:
+            self._form.remarks(f"{self._key}.{part}")
         imgui.pop_id()
 
     def _maps(self) -> None:
