@@ -5,6 +5,7 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.rendering.resolve import idle_settings, with_defaults
+from gpufractal.scene.scene import recording
 
 
 @pytest.mark.parametrize(
@@ -48,3 +49,14 @@ def test_an_idle_key_is_named(name, keys):
 def test_a_flat_flame_says_how_to_turn_it():
     [caution] = idle_settings(with_defaults(gf.load("flame-koi", {"view.turn": 9})))
     assert caution.endswith("view.turn; system.space=true shows it through the camera")
+
+
+def test_recorded_attractors_follow_only_the_keys_that_decide_them():
+    def recorded(name, keys):
+        scene = recording(gf.load(name), {"system.attractors": [[0, 0]]})
+        assert scene.record
+        return bool(scene.replace(keys).record)
+
+    assert recorded("julia", {"system.starts": [0.5]})
+    assert not recorded("julia", {"system.params.c": 0.1})
+    assert not recorded("henon-basin", {"system.axes": ["y", "x"]})

@@ -42,10 +42,8 @@ def pool_of(task: Task, cloud: Pooled) -> Work[Pool]:
 def _followed(task: Task, cloud: Pooled) -> Work[Pool]:
     """Follow the host's own pilots, for the states and steps that the quicker shader lacks."""
     system = cloud.system
-    (states, owners), (skip, stride, _) = (
-        system.pilots(np.random.default_rng(0)),
-        system.pilot_steps(),
-    )
+    states, owners = system.pilots(np.random.default_rng(0))
+    skip, stride, _ = system.pilot_steps()
     serial = Serial(task, system.dynamics(), states)
     yield from serial.skip(skip)
     history = yield from serial.states(POOL_MOMENTS, stride)

@@ -23,7 +23,7 @@ from gpufractal.systems.formulas import FORMULA, fix_exponents
 from gpufractal.systems.pixels.attractors import habitats
 from gpufractal.systems.pixels.attractors.habitats import Terrain
 from gpufractal.systems.pixels.attractors.search import Point, seeds_at
-from gpufractal.systems.pixels.escape_time import EscapeTime
+from gpufractal.systems.pixels.escape_time import EscapeTime, attractors_setting
 from gpufractal.systems.pixels.iteration import Iteration, X, Y
 from gpufractal.systems.points.orbits.rounding import guarded
 from gpufractal.systems.state import ASKEW, NAMES, POINTS
@@ -53,6 +53,10 @@ class Basin(MapOrFlow, EscapeTime):
         AUTO,
         "One point, with the coordinates that the pixel does not set; automatically 0, and near "
         "0.1 in a chart.",
+    )
+    attractors: tuple[tuple[float, ...], ...] | Auto = attractors_setting(
+        *("variables", "angles", "axes", "starts"),
+        *("flow", "method", "dt", "strobe", "section", "conserved"),
     )
 
     def check(self) -> None:

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,10 +31,6 @@ from gpufractal.systems.pixels.rays.polynomial import Polynomial
 
 MAX_ITERATIONS = 2_000_000_000
 _WATCHED_STEPS = 240  # a multiple of most short periods
-_DECIDING_ATTRACTORS = (
-    *("formula", "program", "params", "bailout", "variables", "angles", "axes", "starts"),
-    *("flow", "method", "dt", "strobe", "section", "conserved"),
-)
 Box = tuple[float, float, float, float]
 
 
@@ -127,18 +123,24 @@ class PixelSystem(FormulaSystem):
         return Marks()
 
 
+def attractors_setting(*deciding: str) -> Any:
+    """`deciding` are a kind's own keys that they follow from. More would outdate saved records."""
+    names = ("formula", "program", "params", "bailout", *deciding)
+    return setting(
+        ListOf(ListOf(Real(-1e15, 1e15), 1, MAX_COORDINATES), 0, MAX_ATTRACTORS),
+        AUTO,
+        "A point on each attractor, in the order of the basins' indices.",
+        inputs=tuple(f"system.{name}" for name in names),
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class EscapeTime(PixelSystem):
     color_defaults: ClassVar = {"palette": "tidewater", "outline": 0, "lighting": 0}
 
     bailout: float = setting(Real(1e-9, 1e15), 100.0, "The radius beyond which an orbit is gone.")
 
-    attractors: tuple[tuple[float, ...], ...] | Auto = setting(
-        ListOf(ListOf(Real(-1e15, 1e15), 1, MAX_COORDINATES), 0, MAX_ATTRACTORS),
-        AUTO,
-        "A point on each attractor, in the order of the basins' indices.",
-        inputs=tuple(f"system.{name}" for name in _DECIDING_ATTRACTORS),
-    )
+    attractors: tuple[tuple[float, ...], ...] | Auto = attractors_setting()
     draw_attractors: bool = setting(Flag(), False, "Draws the attractors over their basins.")
     paths: tuple[tuple[float, ...], ...] = setting(
         ListOf(ListOf(Real(-1e15, 1e15), 2, 2), 0, 64),

@@ -37,9 +37,8 @@ POLAR: Mapping[str, str] = {
     "theta": "real_atan2(at.y, at.x)",
     "phi": "real_atan2(at.x, at.y)",
 }
-KEPT = tuple(
-    f"kept{index}" for index in range(MEMORY)
-)  # stand for the cells of `memory` that it gets
+# These stand for the cells of `memory` that a variation gets.
+KEPT = tuple(f"kept{index}" for index in range(MEMORY))
 _PLAIN = Transform()
 Switches = tuple[tuple[str, int], ...]  # the parameters that are compiled in
 
