@@ -39,7 +39,7 @@ def read_as(name: str, read: Callable[[Given], Read], value: Given) -> Read:
     try:
         return read(value)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{as_text(name)}: {error}") from None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
