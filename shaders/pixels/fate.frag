@@ -11,11 +11,13 @@
 // one to 1 far away. Unlike a count up to a threshold, that sum has no bands.
 
 #include "pixels/kernel.glsl"
+#include "pixels/cycles.glsl"
 #include "formula"
 
 #define CHECKPOINT STATE
 #define PERIOD (STATE + ORBIT)
-#define GROWTH (PERIOD + 1)
+#define CYCLES_GROWTH (PERIOD + 1)  // up to the latest return
+#define GROWTH (PERIOD + 2)
 #define KEPT (GROWTH + 1 + MULTIFLOAT)
 
 uniform int settling;  // a multiple of BLOCK
@@ -66,11 +68,15 @@ void begin(real x, real y, out real state[KEPT]) {
     unrolled for (int i = 0; i < STATE; i++) state[i] = s[i];
 }
 
-// Scale the tangent back to length 1, and return the logarithm of what its length was.
-real renormalize(inout real s[STATE]) {
+single tangent_squared(real s[STATE]) {
     real squared = real(0);
     unrolled for (int i = ORBIT; i < STATE; i++) squared += s[i] * s[i];
-    single length_squared = clamp(tamed(squared), 1e-36, 1e36);
+    return clamp(tamed(squared), 1e-36, 1e36);
+}
+
+// Scale the tangent back to length 1, and return the logarithm of what its length was.
+real renormalize(inout real s[STATE]) {
+    single length_squared = tangent_squared(s);
     mask lost = either(le(length_squared, single(1e-36)), le(single(1e36), length_squared));
     unrolled for (int i = ORBIT; i < STATE; i++) s[i] = choose(lost, real(inversesqrt(float(SIZE))), s[i] * real(inversesqrt(length_squared)));
     return real(0.5 * log(length_squared));
@@ -91,11 +97,14 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     unrolled for (int i = 0; i < STATE; i++) s[i] = state[i];
     int n = first_step, last = last_step, settled = settling;
     scalar near = closeness * closeness;
+    single tangent_at_return = single(1);  // its part of CYCLES_GROWTH is added at the end
 #define WATCHED_STEP { \
         advance(x, y, s); \
         n++; \
-        mask returned = both(within(gap_to_checkpoint(s, state), near), eq(state[PERIOD], real(0))); \
-        state[PERIOD] = choose(returned, real(max(n - settled, 0)), state[PERIOD]); \
+        mask returned = within(gap_to_checkpoint(s, state), near); \
+        state[PERIOD] = choose(both(returned, eq(state[PERIOD], real(0))), real(max(n - settled, 0)), state[PERIOD]); \
+        state[CYCLES_GROWTH] = choose(returned, state[GROWTH], state[CYCLES_GROWTH]); \
+        tangent_at_return = choose(returned, tangent_squared(s), tangent_at_return); \
     }
     do {
         mask early = mask(n <= settled);
@@ -112,8 +121,8 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     unrolled for (int i = 0; i < STATE; i++) state[i] = s[i];
 
     single exponent = single(state[GROWTH]) / float(max(n - settled, 1));
-    // A chaotic orbit also comes back close, sooner or later.
-    whole period = choose(lt(exponent, single(0)), whole(state[PERIOD]), whole(0));
+    state[CYCLES_GROWTH] += real(0.5 * log(tangent_at_return));
+    whole period = choose(attracts(exponent, single(state[CYCLES_GROWTH])), whole(state[PERIOD]), whole(0));
     results[OUT_PERIOD] = bits(last == limit ? period : whole(UNDECIDED));
     results[OUT_LYAPUNOV] = floatBitsToUint(exponent);
     results[OUT_END_X] = floatBitsToUint(single(s[0]));

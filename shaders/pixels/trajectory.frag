@@ -13,6 +13,7 @@
 
 #define QUICK_CIRCULAR
 #include "pixels/kernel.glsl"
+#include "pixels/cycles.glsl"
 #include "formula"
 
 #define COUNT STATE
@@ -26,7 +27,8 @@
 #define PERIOD (COUNT + 2 + 3 * SIGNPOSTS)
 #define GROWTH (PERIOD + 1)
 #define DURATION (PERIOD + 2)
-#define CHECKPOINT (PERIOD + 3)
+#define CYCLES_GROWTH (PERIOD + 3)  // up to the latest return
+#define CHECKPOINT (PERIOD + 4)
 #endif
 #define KEPT HELD
 
@@ -126,9 +128,10 @@ void watch(inout real s[STATE], mask going, inout real state[KEPT]) {
     mask counts = both(going, lt(real(0), later));
     unrolled for (int i = 0; i < SIZE; i++) state[CHECKPOINT + i] = checkpoint[i] = choose(le(later, real(0)), s[i], state[CHECKPOINT + i]);
     real near = real(closeness * closeness) * (1.0 + radius_squared(s));
-    mask returned = both(both(counts, eq(state[PERIOD], real(0))), le(squared_gap(s, checkpoint), near));
-    state[PERIOD] = choose(returned, later, state[PERIOD]);
+    mask returned = both(counts, le(squared_gap(s, checkpoint), near));
+    state[PERIOD] = choose(both(returned, eq(state[PERIOD], real(0))), later, state[PERIOD]);
     state[GROWTH] += choose(counts, real(0.5 * log(size)), real(0));
+    state[CYCLES_GROWTH] = choose(returned, state[GROWTH], state[CYCLES_GROWTH]);
     state[DURATION] += choose(counts, PHASE > 0 ? s[PHASE + 1] : real(1), real(0));
 }
 #endif
@@ -182,8 +185,7 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
 #endif
 #if WATCHED
     single exponent = single(state[GROWTH]) / max(single(state[DURATION]), 1e-30);
-    // A chaotic orbit also comes back close, sooner or later.
-    results[OUT_PERIOD] = bits(choose(lt(exponent, single(0)), whole(state[PERIOD]), whole(0)));
+    results[OUT_PERIOD] = bits(choose(attracts(exponent, single(state[CYCLES_GROWTH])), whole(state[PERIOD]), whole(0)));
     results[OUT_LYAPUNOV] = floatBitsToUint(exponent);
 #endif
 }

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
+from gpufractal.color.spaces import linear_to_oklab, srgb_to_linear
 from tests.engines.scenes import escape, framed, share_close
 
 HENON = ["1 - a*x^2 + y", "b*x"]
@@ -93,6 +94,32 @@ def test_each_period_has_its_own_hue():
     hues, periods = pixels[chosen] / pixels[chosen].sum(axis=1, keepdims=True), periods[chosen]
     means = np.array([hues[periods == period].mean(axis=0) for period in (1, 2, 3)])
     assert np.array_equal(np.linalg.norm(hues[:, None] - means, axis=2).argmin(axis=1) + 1, periods)
+
+
+def test_sixteen_periods_have_colors_that_are_far_apart():
+    counter = escape(["if(x + 1.5 > p, 0, floor(x + 1.5))", "q*y"], 100, starts=[[0, 0]])
+    scene = framed(counter, (8.5, 0.1), 16, (16, 1))[0]
+    scene = scene.replace({"color.by": "period", "image.samples": 1})
+    assert gf.compute(scene, ["period"])["period"][0].tolist() == [*range(1, 17)]
+    colors = linear_to_oklab(srgb_to_linear(gf.render(scene).pixels[0] / 255))
+    assert np.linalg.norm(colors[:, None] - colors, axis=2)[np.triu_indices(16, 1)].min() > 0.05
+
+
+@pytest.mark.parametrize("kind", ["escape", "basin"])
+def test_quasiperiodic_orbits_have_no_period(kind):
+    """All orbits in a Siegel disc come back close, with exponents of either sign."""
+    if kind == "escape":
+        system = escape("exp(3.8832221i) z + z^2", 4000, plane="dynamic")
+    else:
+        turned = [
+            "-0.73736888x + 0.67549029y + x^2 - y^2",
+            "-0.67549029x - 0.73736888y + 2x*y",
+            "0",
+        ]
+        system = basin(turned, iterations=4000)
+    fields = gf.compute(framed(system, (0, 0), 0.2, (8, 8))[0], FATES)
+    assert (fields["lyapunov"] < 0).sum() > 8
+    assert not fields["period"].any()
 
 
 def test_order_is_warm_and_chaos_is_cool():

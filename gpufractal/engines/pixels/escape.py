@@ -19,6 +19,7 @@ from gpufractal.engines.pixels.escape_shading import FINEST, escape_shading, pic
 from gpufractal.engines.pixels.family import KernelFamily, relative_pixel, smooth
 from gpufractal.engines.pixels.fate import (
     FATES,
+    PERIOD_PALETTE,
     fate_field,
     fate_kernel,
     with_attractors,
@@ -108,7 +109,7 @@ class EscapeFamily(KernelFamily):
                 raise self.scene.color.fault("slopes", "a relief has its own heights; keep one")
             defaults["lighting"] = _LIGHT_ON_VALUES
         if by in FATES:
-            palette = "tidewater" if by == "lyapunov" else "jewels"
+            palette = {"lyapunov": "tidewater", "period": PERIOD_PALETTE, "basin": "jewels"}[by]
             return {"palette": palette, "outline": 0, "lighting": int(self.relief > 0)} | defaults
         if self.relief:
             return defaults | _RELIEF_COLORS

@@ -34,6 +34,16 @@ _LEAST_SETTLING_RANGE = 1  # step
 _HALF_REMOTE = 8  # cells from an attractor, at which a step counts as a half
 _OUTPUTS = ("period", "lyapunov", "end_x", "end_y")
 _CLOSEST = {"float": 1e-5, "multifloat": 1e-11, "double": 1e-12}  # that a cycle surely returns
+# Of the periods 1 to 16. Hues alone cannot tell so many apart, so the later ones are pale or deep.
+_PERIOD_COLORS = (
+    *("#2f7fd0", "#d0303c", "#3f9a36", "#7445cc", "#ec7014", "#109c98", "#cc34ac", "#e0c410"),
+    *("#bcb4f4", "#f4a898", "#a4ecc0", "#f4a8e8", "#704418", "#94dcf4", "#701840", "#a8dc48"),
+)
+_HUE_STEP = 0.381966  # from one period to the next, in `shaders/color/fate.glsl`
+PERIOD_PALETTE = [
+    *sorted([round(k * _HUE_STEP % 1, 3), color] for k, color in enumerate(_PERIOD_COLORS)),
+    [1, _PERIOD_COLORS[0]],
+]
 
 
 def outputs_of_fates(fields: Sequence[str], kernel: Kernel) -> tuple[str, ...]:
@@ -74,7 +84,7 @@ def _kernel(iteration: Iteration, layout: Layout, arithmetic: DirectArithmetic) 
         "SIZE": state.slots.count - orbit,
         "BLOCK": 2,
     }
-    kept = state.slots.count + orbit + 2 + arithmetic.lows
+    kept = state.slots.count + orbit + 3 + arithmetic.lows
     return Kernel(
         "pixels/fate.frag", state.routines.text(), defines, _OUTPUTS, kept, cost, arithmetic
     )
