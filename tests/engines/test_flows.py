@@ -204,3 +204,11 @@ def test_a_coarse_step_is_warned_of_in_a_diagram():
 def test_faults_are_named(keys, message):
     with pytest.raises(gf.InputError, match=message):
         gf.load({"system": {"kind": "flow", "formula": ["y", "-x"], **keys}})
+
+
+@pytest.mark.parametrize("sampling", ["orbit", "swarm"])
+def test_a_coarse_step_is_warned_of_in_a_trajectory(sampling):
+    keys = {"image.size": (16, 12), "image.points": 1000, "system.sampling": sampling}
+    gf.compute(gf.load("lorenz", keys | {"system.dt": 0.04}))  # warnings are errors
+    with pytest.warns(gf.FractalWarning, match="halving system.dt changes the trajectory"):
+        gf.compute(gf.load("lorenz", keys | {"system.dt": 0.1}))

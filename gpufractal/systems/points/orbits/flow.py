@@ -13,13 +13,14 @@ from gpufractal.formula.tree import Name, Node
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics, Trail, bounded
-from gpufractal.systems.flows.settings import Flowing
+from gpufractal.systems.flows.settings import Flowing, too_coarse
 from gpufractal.systems.flows.steps import DT
 from gpufractal.systems.points.cloud import cached_by_value
 from gpufractal.systems.points.orbits.maps import Map
 
 _GOLDEN = (5**0.5 - 1) / 2
 _TRIALS, _TRIAL_STEPS, _SPREAD_STARTS = 256, 500, 32
+_STRAYING = 2e-3  # of a step's length
 _SETTLING_RETURNS, _RETURNS_IN_ORBIT = 100, 2000
 
 
@@ -121,7 +122,33 @@ class Flow(Flowing, Map):
         lost = np.flatnonzero(~bounded(self.start_points())) if known else ()
         cause = "cannot be moved to where system.conserved is 0, and are left out"
         items = ", ".join(map(str, lost))
-        return super().cautions() + [f"system.starts: items {items} {cause}"] * bool(items)
+        own = [f"system.starts: items {items} {cause}"] * bool(items)
+        return super().cautions() + own + [too_coarse("the trajectory")] * self._strays()
+
+    def _strays(self) -> bool:
+        """Compare single steps with two of half the size, since chaos parts any longer runs.
+
+        Euler's are not judged, as some pictures live on their errors.
+        """
+        return self.method == "rk4" and not self.has_returns and self._step_error() > _STRAYING
+
+    @cached_by_value
+    def _step_error(self) -> float:
+        """Return the error of the worse steps, as a share of their length."""
+        partial, starts = self._steps_of_any_size(), self.start_points()
+        with np.errstate(all="ignore"):
+            start = starts[bounded(starts).argmax()]
+            points = self.small_steps().follow(start, np.zeros(_TRIAL_STEPS))
+            points = points[bounded(points)]
+            coarse = partial.advance(points, self.dt)
+            fine = partial.advance(partial.advance(points, self.dt / 2), self.dt / 2)
+            errors, lengths, sizes = (
+                np.linalg.norm(each[:, : self.dimensions], axis=1)
+                for each in (coarse - fine, fine - points, points)
+            )
+            shares = errors / (lengths + 1e-9 * sizes)  # at rest, all of a step is rounding
+        shares = shares[np.isfinite(shares)]
+        return float(np.quantile(shares, 0.75)) if shares.size else 0.0
 
     def automatic(self) -> dict[str, object]:
         values = super().automatic()
@@ -156,9 +183,13 @@ class Flow(Flowing, Map):
         """Move each on by part of a step. Orbits that all kept the same beat would draw beads."""
         if self.has_returns:
             return points
-        whole = self.dynamics()
-        partial = replace(whole, values=whole.values[:-1], extra=DT.name)
-        return partial.advance(points, self.dt * (np.arange(len(points)) * _GOLDEN % 1))
+        return self._steps_of_any_size().advance(
+            points, self.dt * (np.arange(len(points)) * _GOLDEN % 1)
+        )
+
+    def _steps_of_any_size(self) -> Dynamics:
+        whole = self.small_steps()
+        return replace(whole, values=whole.values[:-1], extra=DT.name)
 
     def trail(self) -> Trail:
         if self.has_returns:
