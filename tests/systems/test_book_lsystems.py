@@ -307,3 +307,12 @@ def test_a_drawing_in_space_that_overflows_is_refused():
     for drawn in (growing, system(axiom="F(1e308)F(1e308)&F", turtle="abop")):
         with pytest.raises(gf.InputError, match="grows beyond"):
             drawn.model("plain", 0)
+
+
+def test_productions_may_be_a_list_of_lines():
+    lines = ["A(s) : s > 0.3 -> F(s)[+A(s/2)]", "B -> A(1)"]
+    listed, joined = (
+        gf.load({"system": {"kind": "lsystem", "axiom": "B", "rules": rules}})
+        for rules in (lines, "\n".join(lines))
+    )
+    assert listed == joined

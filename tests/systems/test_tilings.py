@@ -153,6 +153,13 @@ def test_cantor_shares_must_fit_the_interval(keys):
         gf.load({"system": {"kind": "cantor-stages", **keys}})
 
 
+def test_fine_cantor_stages_do_not_fade():
+    keys = {"image.size": (1000, 30), "view.center": (0.5, -1.2), "view.span": 1.1}
+    scene = gf.load("cantor-stages", keys | {"system.depth": 12})
+    assert gf.render(scene).pixels.max(axis=2).min() < 100  # on paper
+    assert gf.render(scene.replace({"color.dot": 0})).pixels.min() > 150
+
+
 def test_even_cantor_stages_blend_with_uneven_ones():
     even, uneven = (gf.load(name) for name in ("cantor-stages", "cantor-stages-unequal"))
     spelled = even.replace(even.system.movable_keys(uneven.system)).system

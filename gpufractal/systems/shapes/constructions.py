@@ -313,9 +313,15 @@ class CantorStages(Construction):
     def tinted_levels(self) -> int:
         return self.depth + 1
 
+    def color_defaults_for(self, by: str) -> Mapping[str, object]:
+        return {"dot": 1} if self.thickness and by != "plain" else {}
+
     def drawing(self, numbers: Arithmetic, by: str, seed: int) -> Node:
         pieces, rows = self._pieces(numbers), []
-        bar = Node(corners=(-0.5j, 1 - 0.5j, 1 + 0.5j, 0.5j)) if self.thickness else segment(0, 1)
+        face = Node(corners=(-0.5j, 1 - 0.5j, 1 + 0.5j, 0.5j))
+        # The line hides in a wide bar, and keeps a narrow one from fading. Plain bars are measured.
+        upright = Node([Copy(face), Copy(segment(0.5 - 0.47j, 0.5 + 0.47j))], stand_in=face)
+        bar = (face if by == "plain" else upright) if self.thickness else segment(0, 1)
         node, height = bar, _exact(numbers, self.spacing) * _exact(numbers, self.thickness or 1)
         for level in range(self.depth + 1):
             shift = numbers.point(0, -level * _exact(numbers, self.spacing))
@@ -327,7 +333,7 @@ class CantorStages(Construction):
                 else Copy(node, start, r)
                 for start, r in pieces
             ]
-            node = Node(copies, stand_in=bar)
+            node = Node(copies, stand_in=face if self.thickness else bar)
         return Node(rows)
 
 

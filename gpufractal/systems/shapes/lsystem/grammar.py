@@ -80,6 +80,8 @@ def _read_rule(value: object) -> object:
 
 
 def _read_rules(value: object) -> Table | str:
+    if (lines := as_sequence(value)) and all(isinstance(line, str) for line in lines):
+        value = "\n".join(map(str, lines))
     if isinstance(value, str) and re.search("->|→|⟶|−>", value):
         return value
     return _by_symbol(value, _read_rule, longest=200)
