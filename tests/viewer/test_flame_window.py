@@ -11,17 +11,18 @@ def test_a_flame_is_built_by_clicks(window):
     x, y = round(left) + 8, round(top) + 8
     window.drag((x, y), (x + 20, y))
     window.click("Copy")
-    assert window.ask(f"{FLAME}.transforms[2] == {FLAME}.transforms[1]")
+    window.until(f"{FLAME}.transforms[2:] == {FLAME}.transforms[1:2]")
     window.click("Add a variation")
     window.do("type", "post curl")
     window.do("key", "Return")
     window.click("remove##julian")
-    assert window.ask(f"list({FLAME}.transforms[2].variations)") == ["post_curl"]
+    window.until(f"list({FLAME}.transforms[2].variations) == ['post_curl']")
     window.click("Xaos")
     window.click("xaos 0 2")
     window.click("Transforms")
     window.click("transform 1")
     window.click("Delete")
+    window.until(f"len({FLAME}.transforms) == 2")
     assert window.ask(f"[t.xaos for t in {FLAME}.transforms], explorer.error") == ([(1, 0), ()], "")
 
 
@@ -30,7 +31,8 @@ def test_a_mutant_is_bred_in_the_background_and_taken_by_a_click(window):
     window.click("Mutations")
     window.until("panel.nursery.children")
     window.click("child 0")
-    assert window.ask("panel.nursery.tried, explorer.error") == (0, "")
+    window.until("panel.nursery.tried == 0")
     window.click("Undo")
-    assert window.ask(f"{FLAME} == gf.load('flame-koi').system")
+    window.until(f"{FLAME} == gf.load('flame-koi').system")
+    assert window.ask("explorer.error") == ""
     window.click("Transforms")
