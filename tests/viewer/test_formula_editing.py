@@ -87,6 +87,15 @@ def test_wherever_the_typist_pauses_only_the_last_names_stay(seed):
     assert explorer.scene == before
 
 
+def test_keyframes_keep_no_name_that_was_passed_through():
+    scene = gf.load("mandelbrot", {"keyframe": [{"time": 1, "view.span": 1}]})
+    explorer, typing = visit(scene, "system.formula", "z^2 + c")
+    for text in ("z^s + c", "z^p + c"):
+        typing.apply(text)
+    text = str([keyframe.plain() for keyframe in explorer.scene.keyframes])
+    assert ("params.s" in text, "'z^2 + c'" in text) == (False, True)
+
+
 def test_a_misspelled_function_is_a_mistake_and_leaves_nothing():
     explorer, typing = visit("mandelbrot", "system.formula", "z^2 + c")
     for text in ("z^3 + c", "z^3 + c + s", "z^3 + c + sni"):

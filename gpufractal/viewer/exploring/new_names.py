@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 
+from gpufractal.animation.keying import carried
 from gpufractal.errors import InputError
 from gpufractal.formula.tokens import FormulaError, Unknown, tokenize
 from gpufractal.scene.scene import Scene
@@ -28,6 +30,7 @@ class Typing:
     def __init__(self, explorer: Explorer, key: str, value: object) -> None:
         self._explorer, self._key = explorer, key
         self._applied: list[tuple[object, Mapping[str, float]]] = [(value, {})]
+        self._first, self._keyframes = explorer.scene, explorer.scene.keyframes
         self.insisted: set[str] = set()  # parameters, though they look like slips
 
     def apply(self, value: object, joined: bool = True) -> None:
@@ -41,8 +44,13 @@ class Typing:
         self._applied.append((value, names))
 
     def _go_to(self, scene: Scene, joined: bool) -> None:
-        self._explorer.history.hold_gesture()
-        self._explorer.go_to(scene, self if joined else None)
+        explorer, first = self._explorer, self._first
+        if first.keyframes and scene.keyframes == self._keyframes:
+            # Keyframes take in each new name, so they start again from what they were.
+            scene = carried(first, replace(scene, keyframes=first.keyframes))
+            self._keyframes = scene.keyframes
+        explorer.history.hold_gesture()
+        explorer.go_to(scene, self if joined else None)
 
     def _with(self, value: object, names: Mapping[str, float]) -> Scene:
         table = params_beside(self._key)

@@ -226,7 +226,7 @@ class Form:
         flags = imgui.InputTextFlags.ENTER_RETURNS_TRUE
         entered, name = imgui.input_text_with_hint("##name", "add a name", "", flags)
         if entered and (name := name.strip()) and name not in params:
-            self._selection.edit({key: {**given, name: 1}})
+            self._selection.edit({f"{key}.{name}": 1})
         for name, constant in params.items():
             self._parameter(f"{key}.{name}", Scalar(real=False), constant, name in given)
 
