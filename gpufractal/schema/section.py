@@ -210,12 +210,12 @@ class Section:
 
 
 class UnknownKeyError(SettingError):
-    def __init__(self, table: str, name: str, known: tuple[str, ...]) -> None:
-        self.parts = (table, name, known)
+    def __init__(self, table: str, name: str, known: tuple[str, ...], note: str = "") -> None:
+        self.parts = (table, name, known, note)
         prefix = f"{table}." if table else ""
         hint = suggestion(name, known).replace("'", f"'{prefix}", 1)
         hint = hint or f"; the keys here are {', '.join(known)}"
-        super().__init__(prefix + quoted(name)[1:-1], f"unknown key{hint}")
+        super().__init__(prefix + quoted(name)[1:-1], f"unknown key{hint}{note}")
 
-    def __reduce__(self) -> tuple[type[Self], tuple[str, str, tuple[str, ...]]]:
+    def __reduce__(self) -> tuple[type[Self], tuple[str, str, tuple[str, ...], str]]:
         return type(self), self.parts

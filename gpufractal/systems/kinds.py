@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from gpufractal.errors import InputError
-from gpufractal.schema.section import key_name
+from gpufractal.schema.section import UnknownKeyError, key_name
 from gpufractal.schema.values import Choice
 from gpufractal.systems.base import System
 from gpufractal.systems.pixels.basin import Basin
@@ -65,4 +65,11 @@ def system_from_dict(values: Mapping[str, object]) -> System:
         kind = KINDS[str(kinds.parse(given[0]))]
     except InputError as error:
         raise System.fault("kind", error) from None
-    return kind.from_dict({key: value for key, value in values.items() if key_name(key) != "kind"})
+    try:
+        return kind.from_dict({k: value for k, value in values.items() if key_name(k) != "kind"})
+    except UnknownKeyError as error:
+        table, key, known, _ = error.parts
+        owners = [name for name, other in KINDS.items() if key_name(key) in other.settings()]
+        if table != kind.table or not owners:
+            raise
+        raise UnknownKeyError(table, key, known, f" (it is for kind {', '.join(owners)})") from None

@@ -5,6 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import gpufractal as gf
+from gpufractal.formula.arithmetic import FLOAT
 from gpufractal.rendering.resolve import with_system
 from tests.engines.orbit_scenes import binned, counts_of, distance, grown, orbits, places_of
 
@@ -196,6 +197,11 @@ def test_a_coarse_step_is_warned_of_in_a_diagram():
         ({"section": "1"}, "must use a coordinate"),
         ({"formula": "i*z", "strobe": "1"}, "real coordinates"),
         ({"kind": "basin", "strobe": "1"}, "system.flow = true"),
+        ({"kind": "map", "strobe": "1"}, "unknown key.* for kind basin, flow, bifurcation"),
+        (
+            {"kind": "bifurcation", "formula": ["y", "a*t"], "parameter": "a", "strobe": "1"},
+            "system.flow = true",
+        ),
         ({"kind": "basin", "axes": ["x", "w"]}, "does not use w"),
         ({"kind": "basin", "starts": [[1, 2, 3]]}, "one point of 2"),
         ({"kind": "map", "formula": ["y", "t"]}, "unknown name 't'"),
@@ -212,3 +218,10 @@ def test_a_coarse_step_is_warned_of_in_a_trajectory(sampling):
     gf.compute(gf.load("lorenz", keys | {"system.dt": 0.04}))  # warnings are errors
     with pytest.warns(gf.FractalWarning, match="halving system.dt changes the trajectory"):
         gf.compute(gf.load("lorenz", keys | {"system.dt": 0.1}))
+
+
+def test_a_strobe_of_one_step_is_not_unrolled():
+    """Its shader would take minutes to compile."""
+    system = with_system(gf.load("duffing-section", {"system.strobe": "0.1"})).resolved().system
+    assert system.dynamics().most_substeps == 1
+    assert system.swarm(system.pool(), "density").rule(FLOAT).most_moves

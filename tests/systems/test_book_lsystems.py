@@ -316,3 +316,8 @@ def test_productions_may_be_a_list_of_lines():
         for rules in (lines, "\n".join(lines))
     )
     assert listed == joined
+
+
+def test_an_automatic_depth_hides_no_fault():
+    with pytest.raises(gf.InputError, match="no finite real number"):
+        system(axiom="A(1)", rules="A(s) -> F(s/0)").automatic()

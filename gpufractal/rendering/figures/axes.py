@@ -37,6 +37,8 @@ def paint_picture(task: Task, canvas: Canvas) -> Work[None]:
     for key, needed in _NEEDS.items():
         if key in scene.figure.given() and not getattr(scene.figure, needed):
             task.caution(f"figure.{key} has no effect without figure.{needed}")
+    if len(scene.figure.labels) > 2 and not scene.resolved().system.in_space:
+        task.caution("the third of figure.labels has no effect on a flat picture")
     if painted(scene.layers):
         yield from LayerPainter(task, canvas).paint()
     else:

@@ -100,8 +100,8 @@ class Bifurcation(MapOrFlow, Iterated):
         if not is_name(self.parameter) or self.parameter in self.coordinates:
             others = ", ".join(self.variables) or "x, y and z"
             raise self.fault("parameter", f"must be a name in the formula other than {others}")
-        super().check()
         self.check_flow()
+        super().check()
         if self.conserved:
             raise self.fault("conserved", "a diagram shows attractors, and such a flow has none")
         if self.parameter not in names_in(*self.trees()):

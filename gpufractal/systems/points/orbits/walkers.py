@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from gpufractal.formula.arithmetic import FLOAT, DirectArithmetic
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import FLOAT_FLOOR, Dynamics, Follow, PointSource
+from gpufractal.systems.flows.return_map import ReturnMap
 from gpufractal.systems.points.cloud import Rule
 
 POOL_ROW = 128
@@ -61,7 +62,8 @@ class Walkers(PointSource):
         defines["STIRRED"] = self.dynamics.stirred
         defines["ANGLES"] = bool(self.dynamics.angles)
         rest = -(-len(self.dynamics.rest) * arithmetic.words // 4)
-        substeps = self.dynamics.most_substeps
+        # A step that is a loop, even of one round, must not be written out many times.
+        looped = isinstance(self.dynamics, ReturnMap)
         if fine:
             defines |= {**arithmetic.defines, "KEEPS_WORDS": 1, "SIZE": size}
             defines["BY_HEIGHT"] = self.by == "height"
@@ -69,7 +71,7 @@ class Walkers(PointSource):
             "points/rules/orbit.glsl",
             dimensions=3 if size == 3 and not sweeps else 0 if fine else 2,
             kept=2 + rest if rest else 1 + (fine or sweeps),
-            most_moves=_MOST_SUBSTEPS // substeps if substeps > 1 else 0,
+            most_moves=_MOST_SUBSTEPS // self.dynamics.most_substeps if looped else 0,
             warm_up=self.fine_warm_up if fine else self.warm_up,
             creeps=self.creeps,
             cost=cost,

@@ -80,10 +80,11 @@ def _read_rule(value: object) -> object:
 
 
 def _read_rules(value: object) -> Table | str:
+    text = value
     if (lines := as_sequence(value)) and all(isinstance(line, str) for line in lines):
-        value = "\n".join(map(str, lines))
-    if isinstance(value, str) and re.search("->|→|⟶|−>", value):
-        return value
+        text = "\n".join(map(str, lines))
+    if isinstance(text, str) and re.search("->|→|⟶|−>", text):
+        return text
     return _by_symbol(value, _read_rule, longest=200)
 
 

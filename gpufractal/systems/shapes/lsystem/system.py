@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -220,11 +219,15 @@ class LSystem(Grammar):
 def _abop_depth(system: LSystem) -> int:
     if system.productions.depth is not None:
         return system.productions.depth
-    derivation, best = Derivation(system.productions, Arithmetic(), 0), 0
+    derivation, drawn = Derivation(system.productions, Arithmetic(), 0), 0
     lines = {*system.drawing_modules(), "{"}
-    with suppress(InputError):
-        for depth in range(_USUAL_DEPTH + 1):
-            counts, best = derivation.word(depth).counts, depth
-            if sum(counts.get(name, 0) for name in lines) >= _USUAL_STEPS:
-                break
-    return best
+    for depth in range(_USUAL_DEPTH + 1):
+        try:
+            counts = derivation.word(depth).counts
+        except InputError:
+            if drawn:
+                return depth - 1
+            raise
+        if (drawn := sum(counts.get(name, 0) for name in lines)) >= _USUAL_STEPS:
+            break
+    return depth
