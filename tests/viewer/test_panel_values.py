@@ -13,8 +13,9 @@ pytest.importorskip("slimgui")
 
 from gpufractal.viewer.exploring import knobs
 from gpufractal.viewer.panel import values
-from gpufractal.viewer.panel.backend import DrawCommand, changed_rows
+from gpufractal.viewer.panel.backend import DrawCommand, changed_rows, sorted_out
 from gpufractal.viewer.panel.footer import signed
+from gpufractal.viewer.panel.layout import Rectangle
 from gpufractal.viewer.panel.pickers import matching_palettes
 
 
@@ -58,3 +59,14 @@ def test_only_the_rows_of_changed_triangles_are_redrawn():
 @pytest.mark.parametrize(("number", "text"), [("0E-9", " 0"), ("-0E-30", " 0"), ("-1E-9", "-1e-9")])
 def test_zero_has_no_exponent(number, text):
     assert signed(Decimal(number)) == text
+
+
+def test_a_popups_part_over_the_dock_stays_above_the_popup():
+    def window(number, left, right):
+        return [DrawCommand(number, (0, 0, 400, 300), np.array([[left, 0], [right, 99]], "f4"))]
+
+    dock = Rectangle(300, 0, 100, 300)
+    lens, tab, popup, part = (0, 0, 300), (1, 300, 400), (2, 250, 390), (3, 310, 380)
+    parts, floating = sorted_out([window(*each) for each in (lens, tab, popup, part)], [dock])
+    assert [batch.texture for batch in parts[dock]] == [1]
+    assert [batch.texture for batch in floating] == [0, 2, 3]

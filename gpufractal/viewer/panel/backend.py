@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import ctypes
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -31,13 +31,32 @@ class DrawCommand(NamedTuple):
     clip: tuple[float, float, float, float]
     vertices: NDArray[np.float32]  # a row for each corner of each triangle
 
-    def within(self, area: Rectangle) -> bool:
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        """The left, top, right and bottom of what it draws."""
         corners = self.vertices[:, 0], self.vertices[:, 1]
-        return all(
-            max(self.clip[axis], corners[axis].min()) >= start - 1
-            and min(self.clip[axis + 2], corners[axis].max()) <= start + length + 1
-            for axis, (start, length) in enumerate(zip(area.corner, area.size, strict=True))
-        )
+        low = (max(self.clip[axis], corners[axis].min()) for axis in (0, 1))
+        return (*low, *(min(self.clip[axis + 2], corners[axis].max()) for axis in (0, 1)))
+
+
+def sorted_out(
+    windows: Iterable[list[DrawCommand]], opaque: Collection[Rectangle]
+) -> tuple[dict[Rectangle, list[DrawCommand]], list[DrawCommand]]:
+    """Return what is drawn into each opaque area, and what floats above those."""
+    parts: dict[Rectangle, list[DrawCommand]] = {area: [] for area in opaque if min(area.size)}
+    floating, uncovered = list[DrawCommand](), list(parts)
+    for batches in filter(None, windows):
+        bounds = np.array([batch.bounds for batch in batches])
+        # Smoothed edges reach a pixel too far.
+        low, high = bounds[:, :2].min(axis=0) + 1, bounds[:, 2:].max(axis=0) - 1
+        ends = {area: np.add(area.corner, area.size) for area in uncovered}
+        met = [a for a, end in ends.items() if (low < end).all() and (high > a.corner).all()]
+        if home := [a for a in met if (low >= a.corner).all() and (high <= ends[a]).all()]:
+            parts[home[0]] += batches
+        else:  # whatever follows there lies on top of this
+            floating += batches
+            uncovered = [area for area in uncovered if area not in met]
+    return parts, floating
 
 
 @dataclass
@@ -110,11 +129,7 @@ class Backend:
             image = self._panes.pop(area).image
             image.color_attachments[0].release()
             image.release()
-        parts: dict[Rectangle, list[DrawCommand]] = {area: [] for area in opaque if min(area.size)}
-        floating: list[DrawCommand] = []
-        for batches in map(_batches, data.commands_lists):
-            homes = (part for area, part in parts.items() if all(b.within(area) for b in batches))
-            next(homes, floating).extend(batches)
+        parts, floating = sorted_out(map(_batches, data.commands_lists), opaque)
         screen = self._context.screen
         screen.viewport = screen.scissor = (0, 0, *size)
         for area, batches in parts.items():
