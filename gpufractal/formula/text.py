@@ -7,13 +7,13 @@ from fractions import Fraction
 from gpufractal.formula.tree import Call, Name, Node, Number, walk
 
 _OR, _AND, _NOT, _COMPARISON, _SUM, _PRODUCT, _SIGN, _POWER, _ATOM = range(9)
-_COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
+COMPARISONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
 # The pattern, its precedence, and the least precedence that each operand may have unbracketed.
 _OPERATORS: dict[str, tuple[str, int, tuple[int, ...]]] = {
     "or": ("{} or {}", _OR, (_OR, _AND)),
     "and": ("{} and {}", _AND, (_AND, _NOT)),
     "not": ("not {}", _NOT, (_NOT,)),
-    **{f: (f"{{}} {sign} {{}}", _COMPARISON, (_SUM, _SUM)) for f, sign in _COMPARISONS.items()},
+    **{f: (f"{{}} {sign} {{}}", _COMPARISON, (_SUM, _SUM)) for f, sign in COMPARISONS.items()},
     "add": ("{} + {}", _SUM, (_SUM, _PRODUCT)),
     "sub": ("{} - {}", _SUM, (_SUM, _PRODUCT)),
     "mul": ("{}*{}", _PRODUCT, (_PRODUCT, _POWER)),

@@ -195,6 +195,8 @@ def test_a_coarse_step_is_warned_of_in_a_diagram():
         ({"strobe": "1e6"}, "system.dt: .* raise it"),
         ({"strobe": "1", "section": "x"}, "keep one"),
         ({"section": "1"}, "must use a coordinate"),
+        ({"section": "x == 1"}, "is a comparison"),
+        ({"section": "x > 0"}, "is a comparison"),
         ({"formula": "i*z", "strobe": "1"}, "real coordinates"),
         ({"kind": "basin", "strobe": "1"}, "system.flow = true"),
         ({"kind": "map", "strobe": "1"}, "unknown key.* for kind basin, flow, bifurcation"),
@@ -225,3 +227,11 @@ def test_a_strobe_of_one_step_is_not_unrolled():
     system = with_system(gf.load("duffing-section", {"system.strobe": "0.1"})).resolved().system
     assert system.dynamics().most_substeps == 1
     assert system.swarm(system.pool(), "density").rule(FLOAT).most_moves
+
+
+@pytest.mark.parametrize("count", [1, 70])
+def test_given_starts_of_orbits_are_moved_to_the_conserved_level(count):
+    starts = [[0, 0.1, 0.2, 0.05]] * count
+    scene = gf.load("henon-heiles", {"system.starts": starts[:1]})
+    for each in gf.orbit(scene, 3, start=starts):
+        np.testing.assert_allclose(each, gf.orbit(scene, 3), atol=1e-9)

@@ -14,6 +14,7 @@ import numpy as np
 from gpufractal.errors import InputError
 from gpufractal.formula.calculus import TWO, derivative, div, mul, neg, sub
 from gpufractal.formula.evaluate import evaluate, evaluator
+from gpufractal.formula.text import COMPARISONS
 from gpufractal.formula.tree import ONE, Call, Name, Node, call, names_in, number, substitute, walk
 from gpufractal.schema.section import setting
 from gpufractal.schema.values import Choice, Flag, Real, Text
@@ -90,6 +91,8 @@ class Flowing(StateSpace):
             raise self.fault("section", "cannot go with system.strobe; keep one")
         trees = self.flow_trees()
         for key in trees.keys() - {"strobe"}:
+            if isinstance(tree := trees[key], Call) and tree.function in COMPARISONS:
+                raise self.fault(key, 'is a comparison; for x = 1, write "x - 1"')
             if names_in(trees[key]).isdisjoint(self.coordinates):
                 example = self.coordinates[-1]
                 raise self.fault(key, f'must use a coordinate, as in "{example} - 1"')

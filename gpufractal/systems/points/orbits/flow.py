@@ -111,6 +111,14 @@ class Flow(Flowing, Map):
             )
         return starts
 
+    def orbit(self, count: int, start: tuple[float, ...] | None, seed: int) -> Points:
+        if self.conserved and start is not None:
+            given = np.array(start, np.float64)
+            with np.errstate(all="ignore"):
+                moved = self._on_surface(given.T.reshape(-1, len(given))).T.reshape(given.shape)
+            start = tuple(np.where(np.isclose(moved, given, 1e-12, 1e-12), given, moved))
+        return super().orbit(count, start, seed)
+
     def why_lost(self) -> list[str]:
         return ["orbits that stop crossing system.section upward end too"] * bool(self.section)
 
