@@ -1,6 +1,6 @@
 """Time a resampled zoom against the same frames rendered one by one, and compare the two.
 
-python benchmarks/zoom.py [--size 640x360] [--frames 600] [--every 1]
+python benchmarks/zoom.py [--size 640x360] [--frames 600] [--every 1] [--turn 0]
 """
 
 from __future__ import annotations
@@ -41,6 +41,7 @@ def main() -> None:
     parser.add_argument("--center", default=CENTER)
     parser.add_argument("--span", default="1e-12")
     parser.add_argument("--start", help="the first span, in place of the whole set's")
+    parser.add_argument("--turn", type=float, default=0, help="degrees that the view turns in all")
     parser.add_argument("--iterations", default="auto")
     parser.add_argument("--samples", type=int, default=16)
     parser.add_argument("--every", type=int, default=1, help="render only every nth exact frame")
@@ -58,6 +59,8 @@ def main() -> None:
         scene = between(scene, {"view.span": options.start}, {"view.span": options.span}, "linear")
     else:
         scene = zoom(scene, "linear")
+    if options.turn:
+        scene = scene.replace({"animation.formulas": {"view.rotation": f"{options.turn}*t"}})
     with gf.Renderer() as renderer:
         start = clocks()
         film = plan(scene, session_of(renderer))
@@ -71,8 +74,7 @@ def main() -> None:
                 start = clocks()
                 pixels = renderer.render(film.scene_at(index)).pixels
                 exact += clocks() - start
-                if len(scores) % 4 == 0:
-                    floors.append(psnr(pixels, sampled_elsewhere(renderer, picture.scene)))
+                floors.append(psnr(pixels, sampled_elsewhere(renderer, picture.scene)))
                 scores.append(psnr(pixels, picture.pixels))
             start = clocks()
         device = session_of(renderer).device.name

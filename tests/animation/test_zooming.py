@@ -73,6 +73,13 @@ def psnr(one, other):
             "changes": {"view.center": "-0.7937,0", "view.span": 6},
             "spans": [1.5],
         },
+        {"end": {"view.rotation": 50}, "changes": {"color.lighting": 1}},
+        {"end": {"view.rotation": -400}, "changes": {"color.lighting": 0}},
+        {
+            "end": {"view.rotation": 50, "view.center": "-0.72,0.2"},
+            "changes": {"view.matrix": [[-1, 0], [0, 1]], "color.lighting": 1},
+            "spans": (0.099,),
+        },
     ],
     ids=[
         "in",
@@ -85,6 +92,9 @@ def psnr(one, other):
         "aside",
         "turned aside",
         "newton",
+        "turning under the light",
+        "spinning",
+        "turning aside in a mirror",
     ],
 )
 def test_frames_are_nearly_as_true_as_exact_ones(renderer, painted, options):
@@ -113,17 +123,19 @@ def test_a_frame_does_not_depend_on_the_others_asked_for(renderer):
         assert np.array_equal(pixels, whole[index])
 
 
-def test_bands_and_temporary_files_change_nothing(renderer, monkeypatch):
-    film = film_of(renderer)
+@pytest.mark.parametrize("turn", [0, 50])
+def test_bands_and_temporary_files_change_nothing(renderer, monkeypatch, turn):
+    film = film_of(renderer, end={"view.rotation": turn})
     (whole,) = pixels_of(film, renderer, [5])
     monkeypatch.setattr(keys, "_BAND_PIXELS", 1000)
     monkeypatch.setattr(keys, "_MOST_BYTES", 0)
-    monkeypatch.setattr(resampling, "_BAND_ROWS", 4)
+    monkeypatch.setattr(resampling, "_BAND_PIXELS", 400)
     assert np.array_equal(pixels_of(film, renderer, [5])[0], whole)
 
 
-def test_nothing_pops_where_the_keys_change(renderer, painted):
-    film = film_of(renderer, {"system.iterations": "auto"})
+@pytest.mark.parametrize("turn", [0, 90])
+def test_nothing_pops_where_the_keys_change(renderer, painted, turn):
+    film = film_of(renderer, {"system.iterations": "auto"}, {"view.rotation": turn})
     zoom, change = (
         zooming.Zoom(session_of(renderer), film._octaves, film.steady.at),
         film._octaves.stretches[1],
@@ -162,7 +174,7 @@ def test_motion_blur(renderer, painted):
         {"changes": {"image.samples": 1}},
         {"end": {"view.center": "-0.74,0.18"}, "spans": (0.15,)},
         {"end": {"view.center": "-0.745,0.3"}, "spans": (0.099,)},
-        {"end": {"view.rotation": 40}},
+        {"end": {"view.rotation": 40}, "changes": {"view.matrix": [[1, 0.5], [0, 1]]}},
         {"end": {"color.offset": 40}},
         {"changes": {"view.fit": "stretch", "view.span": (0.4, 0.3)}, "spans": [(0.1, 0.3)]},
         {"source": "mandelbrot-relief"},

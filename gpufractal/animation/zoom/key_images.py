@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from gpufractal.animation.zoom.resampling import OVERSIZE, KeyImage, Pivot
+from gpufractal.animation.zoom.resampling import KeyImage
 from gpufractal.color.blending import blended_tile
 from gpufractal.color.shading import Shading, pixel_type
 from gpufractal.engines.pixels.antialias import Tiers
@@ -19,7 +19,7 @@ from gpufractal.engines.pixels.painter import Painter, areas_of, bands_of
 from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.pixels.sharing import Sharing, same_samples
 from gpufractal.engines.registry import pixel_family
-from gpufractal.engines.task import Task, Work
+from gpufractal.engines.task import Array, Task, Work
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.rendering.layers import plies_of
@@ -30,19 +30,22 @@ from gpufractal.schema.section import settled
 _BAND_PIXELS = 2**20
 _MOST_BYTES = 384 * 2**20  # of one key on the device; a larger one lies in a temporary file
 _WIDTHS = ("outline_width", "flank_width")  # the uniforms that count pixels
-_HIDDEN = 0.48  # how far, from the pivot to the edge, the next key covers this one
 _RATIOS = to_digits(28)
-_GENEROSITY = 1.1  # samples in a frame's pixel at the fewest, as a share of an exact frame's
+_GENEROSITY = 1.0  # samples in a frame's pixel at the fewest, as a share of an exact frame's
 _TIER_SHARES = (0.18, 0.3, 0.56, 1)  # of an exact frame's samples
-_WEIGHT_CELLS = 128
 
 
 def shading_for(kind: type[KernelFamily], scene: Scene, probe: Probe) -> Shading:
     """Return how one frame colors the samples that a probe takes on another grid."""
     shading = kind(scene).shading(probe.lanes)
     scale = float(_RATIOS.divide(scene.view.frame(scene.image.size).pixel, probe.frame.pixel))
-    widths = {n: shading.uniforms[n] * scale for n in _WIDTHS if n in shading.uniforms}
-    return replace(shading, uniforms={**shading.uniforms, **widths})
+    changed = {n: shading.uniforms[n] * scale for n in _WIDTHS if n in shading.uniforms}
+    if "sun" in shading.uniforms:
+        # The light keeps its place on the screen, so it moves round the key as the view turns.
+        turn = np.linalg.solve(probe.task.scene.view.orientation(), scene.view.orientation())
+        *level, height = shading.uniforms["sun"]
+        changed["sun"] = np.append(turn @ level, height)
+    return replace(shading, uniforms={**shading.uniforms, **changed})
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ def probes_for(task: Task, plies: Sequence[Scene], survey: bool = False) -> Work
 
 
 def paint_key(
-    task: Task, plies: Sequence[Scene], moments: Sequence[Scene], pivot: Pivot
+    task: Task, plies: Sequence[Scene], moments: Sequence[Scene], crowding: Array
 ) -> Work[list[KeyImage]]:
     """Return an image for each moment. `plies` have the key's view and size."""
     device, colored, painters = task.device, [plies_of(moment) for moment in moments], []
@@ -90,7 +93,7 @@ def paint_key(
         own, count = shared.probe.task, len(shared.members)
         shadings = [shading for each in colored for shading in shared.shadings(each)]
         middle = range(len(moments) // 2 * count, (len(moments) // 2 + 1) * count)
-        tiers = _tiers(own.scene.image.samples, pivot)
+        tiers = _tiers(own.scene.image.samples, crowding)
         painters.append((shared, Painter(own, shared.probe, shadings, tiers, deciding=middle)))
     size, images = task.scene.image.size, _storage(task, moments)
     floats = 4 * len(plies) if len(plies) > 1 else 1  # layers take that much more memory
@@ -108,31 +111,20 @@ def paint_key(
     return images
 
 
-def _tiers(samples: int, pivot: Pivot) -> Tiers:
-    """Thin the samples to what the frames that show a pixel need.
-
-    The middle is hidden by the next key, and the rim out of view, before either is enlarged. So
-    the ring between them is seen largest, and gets the most.
-    """
-    places = (np.arange(_WEIGHT_CELLS) + 0.5) / _WEIGHT_CELLS * 2 - 1
-    across, down = (
-        np.abs(places - still) / (1 - np.sign(places - still) * still)
-        for still in (pivot[0], -pivot[1])
-    )
-    reach = np.maximum(across, down[:, None])
-    in_a_pixel = (OVERSIZE * np.where(reach < _HIDDEN, 1, reach)) ** 2  # at the fewest
+def _tiers(samples: int, crowding: Array) -> Tiers:
+    """Thin the samples to what the frames that show a pixel need."""
     counts = sorted({2 * round(share * samples / 2) for share in _TIER_SHARES} - {0})
     thresholds = [
         max(2, math.sqrt(low * high)) for low, high in zip([1, *counts], counts, strict=False)
     ]
-    weights = (_GENEROSITY / in_a_pixel).astype(np.float32)
+    weights = (_GENEROSITY / crowding).astype(np.float32)
     return Tiers(samples, tuple(counts), tuple(thresholds), weights)
 
 
 def _storage(task: Task, moments: Sequence[Scene]) -> list[KeyImage]:
     (width, height), dtype = task.scene.image.size, np.dtype(pixel_type(moments[0]))
     each, count = width * height * 4 * dtype.itemsize, len(moments)
-    if count * each <= _MOST_BYTES and height <= task.device.max_side:
+    if count * each <= _MOST_BYTES:
         return [task.device.image((width, height), 4, dtype) for _ in range(count)]
     with tempfile.TemporaryFile() as file:
         # Really written, since a mapped hole on a full disk would kill the process.

@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
 from gpufractal.animation.interpolation.flight import Approach, log
 from gpufractal.animation.interpolation.timeline import Timeline
-from gpufractal.animation.zoom.resampling import Pivot
 from gpufractal.engines.pixels.engine import PixelEngine
 from gpufractal.engines.pixels.family import KernelFamily
 from gpufractal.engines.registry import engine_for, pixel_family
@@ -22,7 +21,7 @@ from gpufractal.scene.scene import Scene
 
 _MAY_MOVE = {
     *("view.center", "view.span", "color.offset", "color.cycles", "color.gamma"),
-    *("color.palette", "color.background", "color.outline_opacity"),
+    *("color.palette", "color.background", "color.outline_opacity", "color.light_angle"),
 }
 _FEWEST_SAMPLES = 4  # with fewer, a frame is mostly aliasing, which no key image reproduces
 _FEWEST_PICTURES = 6  # in an octave; its key costs about as much as three
@@ -53,7 +52,6 @@ class Octaves:
     narrowest: float  # the logarithm of that span
     stretches: list[Octave]
     approach: Approach
-    pivot: Pivot
 
     def index_at(self, share: float) -> int:
         return bisect_right(self.stretches, share, lo=1, key=lambda octave: octave.start) - 1
@@ -67,14 +65,14 @@ def octaves_of(timeline: Timeline, first: Scene, pictures: float) -> Octaves | N
     engine, approach = engine_for(first.system), timeline.approach
     # With an outline, a key has the slopes whatever the lighting is.
     moving = timeline.moving_keys - ({"color.lighting"} if first.color.outline else set())
+    moving -= {"view.rotation"} if _turns_rigidly(first) else set()
     if approach is None or not _colors_named_alike(moving) <= _MAY_MOVE:
         return None
     if not isinstance(engine, PixelEngine) or not _only_scales(engine.family(first)):
         return None
     if len(plies := plies_of(first)) > 1 and not all(_scales_with(first, ply) for ply in plies):
         return None
-    pivot = _pivot(approach, first)
-    if max(map(abs, pivot)) > _FARTHEST_PIVOT:
+    if max(map(abs, _pivot(approach, first))) > _FARTHEST_PIVOT:
         return None
 
     def logs_at(share: float) -> list[float]:
@@ -101,10 +99,17 @@ def octaves_of(timeline: Timeline, first: Scene, pictures: float) -> Octaves | N
         for (start, level), (end, _) in pairwise([*starts, (1.0, 0)])
     ]
     pays = any(octave.pays for octave in stretches)
-    return Octaves(engine.family, narrowest, stretches, approach, pivot) if pays else None
+    return Octaves(engine.family, narrowest, stretches, approach) if pays else None
 
 
-def _pivot(approach: Approach, scene: Scene) -> Pivot:
+def _turns_rigidly(scene: Scene) -> bool:
+    """Tell whether a turn of the view only turns the picture; it would shear a stretched one."""
+    shape = replace(scene.view, reach="edges").frame(scene.image.size).shape
+    return bool(np.linalg.cond(shape) < 1.001)
+
+
+def _pivot(approach: Approach, scene: Scene) -> tuple[float, float]:
+    """Return the point that stands still: right of and above the middle, and 1 at an edge."""
     frame = scene.view.frame(scene.image.size)
     width = math.exp(log(scene.view.seen_span(frame.size)[0]) - log(frame.pixel))
     right, up = 2 * width * np.linalg.solve(frame.shape, approach.still_point) / frame.size

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,11 @@ class Samples:
         count = pattern.shape[1]
         size = (offsets.size[0] * count, offsets.size[1])
         return cls(size, {"pattern_size": count}, {"offsets": offsets, "pattern": pattern}, sparse)
+
+    def shifted(self, pixels: float) -> Samples:
+        """Return a grid that lies so far to the right of this one."""
+        across, up = self.uniforms["first_offset"]
+        return replace(self, uniforms={**self.uniforms, "first_offset": (across + pixels, up)})
 
     @property
     def listed(self) -> bool:
