@@ -18,6 +18,9 @@ from gpufractal.formula.tree import Domain, Node
 # Trusted GLSL expressions of type `real`: one for a real value, two for a complex one.
 Slot = tuple[str, ...]
 _THIRD_FLOAT_COST = 3
+# In additions. Longer code is cut into sections: see `shaders/lib/lanes.glsl`.
+_LONGEST_UNCUT, _SECTION_COST = 3000, 1000
+_Run = tuple[Guard, list[Value]]
 _BLANKS = {"real": "real(0)", "int": "0", "mask": "mask(0)", "multi": "MULTI(0, 0)"}
 
 
@@ -77,12 +80,8 @@ def emit(
     )
     held &= {*outputs, *(operand for value in moving for operand in writer.read_by(value))}
     preparation, once = writer.statements(steady if held else [], held)
-    lines: list[str] = []
-    forms: list[Spelling] = []
-    for guard, run in in_runs({value: guards[value] for value in moving}):
-        more, used = writer.guarded(guard, run)
-        lines += more
-        forms += used
+    runs = in_runs({value: guards[value] for value in moving})
+    lines, forms = writer.in_sections(runs, outputs)
     for target, value in stores:
         lines.append(f"{target} = {writer.plain(value)};")
         for low, part in zip(writer.lows_of(target), ("low", "tail"), strict=False):
@@ -158,6 +157,50 @@ class StatementWriter:
         """Name the floats that follow an input or a target; "" for one that it lacks."""
         low = self.lows.get(expression, "")
         return [low, self.lows.get(low, "")][: self.arithmetic.lows]
+
+    def in_sections(
+        self, runs: Sequence[_Run], outputs: Collection[Value]
+    ) -> tuple[list[str], list[Spelling]]:
+        """Write all the runs. Each section but the last hands on what is read after it."""
+        written: list[list[str]] = []
+        forms: list[Spelling] = []
+        wanted = set(outputs)
+        for section in reversed(self._sections(runs)):
+            lines: list[str] = []
+            for guard, run in section:
+                more, used = self.guarded(guard, run)
+                lines += more
+                forms += used
+            if written:
+                kept = [value for _, run in section for value in run if value in wanted]
+                lines = [
+                    *(f"{self.declaration(value)}_kept;" for value in kept),
+                    "BEGIN_SECTION",
+                    *lines,
+                    *(f"{self.names[value]}_kept = {self.names[value]};" for value in kept),
+                    "END_SECTION",
+                    *(f"{self.declaration(value)} = {self.names[value]}_kept;" for value in kept),
+                ]
+            written.append(lines)
+            for guard, run in section:
+                wanted.update(dict(guard), *map(self.read_by, run))
+        return [line for lines in reversed(written) for line in lines], forms
+
+    def _sections(self, runs: Sequence[_Run]) -> list[list[_Run]]:
+        if sum(self.cost(value) for _, run in runs for value in run) <= _LONGEST_UNCUT:
+            return [list(runs)]
+        sections, cost = [list[_Run]()], 0
+        for guard, run in runs:
+            sections[-1].append((guard, part := []))
+            twins, placed = _twins(run), set[Value]()
+            for value in (value for value in run if value not in placed):
+                if cost >= _SECTION_COST:
+                    sections.append([(guard, part := [])])
+                    cost = 0
+                part += (together := twins.get(value, (value,)))
+                placed.update(together)
+                cost += sum(map(self.cost, together))
+        return sections
 
     def guarded(self, guard: Guard, run: Sequence[Value]) -> tuple[list[str], list[Spelling]]:
         """Skip a costly run where no lane takes its side. Its values are then chosen by none."""

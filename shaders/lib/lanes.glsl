@@ -18,6 +18,17 @@
 #define PRECISE 0
 #endif
 
+// llvmpipe takes quadratic time to compile straight code, and only a loop ends a stretch of that.
+// A shader that can spare the rounds makes each section of a long formula a loop of one round, by
+// defining FALSE_AT_RUN_TIME as a test that the compiler cannot decide.
+#ifdef FALSE_AT_RUN_TIME
+#define BEGIN_SECTION do {
+#define END_SECTION } while (FALSE_AT_RUN_TIME);
+#else
+#define BEGIN_SECTION {
+#define END_SECTION }
+#endif
+
 #if LANES == 1
 #define single float
 #define twofold double

@@ -15,6 +15,8 @@
 //   void known_bounded(real x, real y, out real known)      1 or 0
 // and what `escape_fields.glsl` lists.
 
+#define FALSE_AT_RUN_TIME (limit < 0)  // see `lib/lanes.glsl`
+
 #include "pixels/escape_step.glsl"
 
 #define KEPT (STATE + REPEATING)
@@ -46,10 +48,15 @@ mask stays_for_block(real x, real y, inout real s[STATE], scalar bound) {
 }
 
 // For the orbits that are `inside`, find the last step, and the states on either side of it.
+// With a BLOCK of 1, `after` holds the second already, and a long step is compiled only once.
 void replay(
     real x, real y, mask inside, scalar bound, whole stop,
-    inout whole count, inout real before[STATE], out real after[STATE]
+    inout whole count, inout real before[STATE], inout real after[STATE]
 ) {
+#if BLOCK == 1
+    unrolled for (int i = 0; i < STATE; i++) after[i] = choose(inside, after[i], before[i]);
+    count += whole(inside);
+#else
     real s[STATE] = before;
     after = before;
 #define CAREFUL_STEP { \
@@ -68,13 +75,14 @@ void replay(
         n += 3;
 #endif
     } while (all(bvec2(++n < BLOCK, some(inside))));
+#endif
 }
 
 #include "pixels/escape_fields.glsl"
 
 void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
-    real s[STATE], safe[STATE], checkpoint[REPEATING];
-    unrolled for (int i = 0; i < STATE; i++) safe[i] = s[i] = state[i];
+    real s[STATE], safe[STATE], after[STATE], checkpoint[REPEATING];
+    unrolled for (int i = 0; i < STATE; i++) after[i] = safe[i] = s[i] = state[i];
     unrolled for (int i = 0; i < REPEATING; i++) checkpoint[i] = state[STATE + i];
     real known;
     known_bounded(x, y, known);
@@ -89,7 +97,11 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     checked -= checked >> 1;
 #endif
     do {
-        going = both(going, stays_for_block(x, y, s, bound));
+        mask stays = stays_for_block(x, y, s, bound);
+#if BLOCK == 1
+        unrolled for (int i = 0; i < STATE; i++) after[i] = choose(going, s[i], after[i]);
+#endif
+        going = both(going, stays);
         n += BLOCK;
         if (INSIDE == 1) going = both(going, lt(whole(n), stop));
         count = choose(going, whole(n), count);
@@ -113,7 +125,6 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     unrolled for (int i = 0; i < STATE; i++) state[i] = s[i];
     unrolled for (int i = 0; i < REPEATING; i++) state[STATE + i] = checkpoint[i];
 
-    real after[STATE];
 #if INSIDE
     replay(x, y, negate(going), bound, stop, count, safe, after);
     mask lasts = within(gauge(after), bound);

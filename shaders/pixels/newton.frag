@@ -5,6 +5,8 @@
 //   void estimate(real s[KEPT], out real m[3])   with OPEN: z less its root, and 1 if that is a root
 //   void map_pixel(real x, real y, out real s[KEPT])   with MAPPED: the first z
 
+#define FALSE_AT_RUN_TIME (limit < 0)  // see `lib/lanes.glsl`
+
 #include "pixels/roots.glsl"
 
 #define KEPT GUESS

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
+from gpufractal.formula import glsl
 from gpufractal.formula.arithmetic import FLOAT
 from gpufractal.formula.glsl import emit
 from gpufractal.formula.parse import parse
@@ -51,3 +52,31 @@ def test_nested_branches_give_the_counts_of_numpy(precision):
         z[counts > 0] = 0
     assert len(np.unique(counts)) > 6
     assert np.array_equal(fields["iterations"], counts)
+
+
+def test_only_long_code_is_cut_into_sections():
+    def sections(count):
+        return code_of(" + ".join(f"sin({k + 2}*z)" for k in range(count))).text.count("BEGIN_")
+
+    assert sections(20) == 0
+    assert sections(120) == pytest.approx(3 * sections(40), abs=3)
+    assert sections(40) > 2
+
+
+@pytest.mark.parametrize("precision", ["float", "multifloat"])
+def test_sections_give_the_counts_of_numpy(monkeypatch, precision):
+    monkeypatch.setattr(glsl, "_LONGEST_UNCUT", 0)
+    monkeypatch.setattr(glsl, "_SECTION_COST", 25)
+    formula = "if(not re(z) < 0.2, if(im(z) > 0, sin(z)*exp(z/3), z^3), z/(z - 5)) + z^2/2 + c"
+    system = escape(formula, 12, starts=["0.1"], bailout=4)
+    tables = {"view": {"center": (0.1, 0.05), "span": 4}, "image": {"size": (40, 30)}}
+    scene = gf.load({"system": system, **tables}, {"engine.precision": precision})
+    c = 0.1 + 0.05j + (np.arange(40) - 19.5 + 1j * (14.5 - np.arange(30))[:, None]) / 10
+    z, counts = np.full_like(c, 0.1), np.full(c.shape, -1)
+    for step in range(1, 13):
+        right = np.where(z.imag > 0, np.sin(z) * np.exp(z / 3), z**3)
+        z = np.where(z.real < 0.2, z / (z - 5), right) + z**2 / 2 + c
+        counts[(abs(z) > 4) & (counts < 0)] = step
+        z[counts > 0] = 0
+    assert len(np.unique(counts)) > 8
+    assert np.mean(gf.compute(scene, fields=["iterations"])["iterations"] == counts) > 0.995

@@ -14,7 +14,8 @@ from gpufractal.gpu.programs import Shader
 # Statuses, as in `shaders/pixels/status.glsl`. Those from OVERFLOWED down call for more work.
 NEVER, AT_LIMIT, PARTLY_BOUNDED, OVERFLOWED, UNDECIDED = -1, -2, -3, -4, -5
 # Mesa 22 silently ends a shader's loops after 65,535 rounds in all, and a GPU's watchdog would
-# end a long chain of dependent arithmetic.
+# end a long chain of dependent arithmetic. A long formula's sections take a round for every
+# thousand additions.
 _MOST_ROUNDS = 2**14
 _MOST_ADDITIONS = 2**22
 PLACE_LOWS = {"x": "x_low", "y": "y_low", "x_low": "x_tail", "y_low": "y_tail"}  # in multi-float
