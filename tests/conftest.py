@@ -10,11 +10,17 @@ import pytest
 import gpufractal as gf
 
 
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="run the slow cases too")
+    parser.addoption("--cases", type=int, help="run so many cases of each test at the most")
+
+
 def pytest_configure(config):
     config.addinivalue_line(
         "markers", "every_context: also run on OpenGL 3.3 and 4.1, by test_contexts.py"
     )
-    config.addinivalue_line("markers", "thorough: run only with GPUFRACTAL_ALL_FLAMES=1")
+    config.addinivalue_line("markers", "thorough: run only with --thorough")
+    config.addinivalue_line("markers", "cases(most): without --thorough, run only so many cases")
     # Most of the suite's time goes to compiling shaders that then draw a few pixels. llvmpipe
     # is much quicker at that without LLVM's optimizer; the run on 4.1 in test_contexts.py has it.
     os.environ.setdefault("GALLIVM_PERF", "nopt")
@@ -26,13 +32,25 @@ def pytest_configure(config):
         os.environ["PYTHONPYCACHEPREFIX"] = folder.name
 
 
+@pytest.hookimpl(trylast=True)  # after -k and -m, so that any one case can be asked for
 def pytest_collection_modifyitems(config, items):
     # These take minutes. Started late, they would leave the other workers idle at the end.
     items.sort(key=lambda item: item.path.name != "test_contexts.py")
-    if not os.environ.get("GPUFRACTAL_ALL_FLAMES"):
-        left_out = [item for item in items if item.get_closest_marker("thorough")]
-        config.hook.pytest_deselected(items=left_out)
-        items[:] = [item for item in items if not item.get_closest_marker("thorough")]
+    if not config.getoption("thorough"):
+        kept = set(quick_cases(items, config.getoption("cases")))
+        config.hook.pytest_deselected(items=[item for item in items if item not in kept])
+        items[:] = [item for item in items if item in kept]
+
+
+def quick_cases(items, most):
+    """Where a test has too many cases, yield evenly spaced ones."""
+    tests = {}
+    for item in (item for item in items if not item.get_closest_marker("thorough")):
+        tests.setdefault((item.path, item.originalname), []).append(item)
+    for cases in tests.values():
+        marker = cases[0].get_closest_marker("cases")
+        count = min(most or len(cases), marker.args[0] if marker else len(cases), len(cases))
+        yield from (cases[index * len(cases) // count] for index in range(count))
 
 
 @pytest.fixture(scope="session")

@@ -19,13 +19,13 @@ _AFTER_41 = [
 _MISSING = {"4.1": _AFTER_41, "3.3": [*_AFTER_41, "gpu_shader_fp64", "gpu_shader5"]}
 # 4.1 differs from both 3.3 and the default only where doubles meet the want of compute shaders.
 _PATHS = {
-    "4.1": ["tests/engines/test_orbits.py", "tests/test_every_kind.py"],
-    "3.3": ["tests/engines", "tests/test_every_kind.py", "tests/rendering/test_traffic.py"],
+    "4.1": ["tests/engines/test_orbits.py"],
+    "3.3": ["tests/engines", "tests/rendering/test_traffic.py"],
 }
 
 
 @pytest.mark.parametrize("version", _MISSING)
-def test_older_context(device_info, version):
+def test_older_context(device_info, version, pytestconfig):
     if "Mesa" not in device_info["opengl"]:
         pytest.skip("only Mesa can imitate an older context")
     environment = os.environ | {
@@ -53,5 +53,6 @@ def test_older_context(device_info, version):
     assert info["multifloat"]
     assert sorted(info["point_drivers"]) == ["feedback", "readback"]
     options = ["-q", "-m", "every_context", "-p", "no:cacheprovider"]
-    summary = run("pytest", *_PATHS[version], *options).splitlines()[-1]
-    assert "skipped" not in summary
+    options += ["--thorough"] * pytestconfig.getoption("thorough")
+    for chosen in (["tests/test_every_kind.py"], [*_PATHS[version], "--cases=1"]):
+        assert "skipped" not in run("pytest", *chosen, *options).splitlines()[-1]
