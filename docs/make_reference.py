@@ -6,6 +6,7 @@ It writes all of reference.md, and in other pages what follows `<!-- generated: 
 import inspect
 import re
 import textwrap
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -41,26 +42,35 @@ def _summary(item: object) -> str:
     return " ".join((inspect.getdoc(item) or "").split())
 
 
-def _keys(title: str, section: type[Section]) -> str:
-    rows = []
+def _keys(title: str, section: type[Section], first_in: dict[tuple[str, ...], str]) -> str:
+    """A row that an earlier table has is only named; `first_in` says which table that is."""
+    rows, repeated = [], defaultdict(list)
     for name, item in section.settings().items():
         default = "required"
         if item.default is not REQUIRED:
             text = write_toml({"table": {"key": plain(item.default)}}).partition("key = ")[2]
             default = f"`{text.strip()}`"
-        rows.append((f"`{name}`", default, item.type.describe(), item.help))
-    table = _table(("Key", "Default", "Values", "Meaning"), rows)
-    return f"### {title}\n\n{_summary(section)}\n\n{table}"
+        row = (f"`{name}`", default, item.type.describe(), item.help)
+        if first_in.setdefault(row, title) == title:
+            rows.append(row)
+        else:
+            repeated[first_in[row]].append(row[0])
+    parts = [f"### {title}\n", f"{_summary(section)}\n"]
+    for other, names in repeated.items():
+        anchor = re.sub(r"[^\w -]", "", other.lower()).replace(" ", "-")
+        parts.append(f"As for [{other.split()[0]}](#{anchor}): {', '.join(names)}.\n")
+    return "\n".join([*parts, _table(("Key", "Default", "Values", "Meaning"), rows)])
 
 
 def scene_keys() -> str:
     shared = (gf.View, gf.Color, gf.Image, gf.Figure, gf.Animation, gf.Engine)
-    parts = [_HEAD, "## Tables of every scene\n", *(_keys(f"[{s.table}]", s) for s in shared)]
+    parts = [_HEAD, "## Tables of every scene\n", *(_keys(f"[{s.table}]", s, {}) for s in shared)]
+    first_in: dict[tuple[str, ...], str] = {}
     parts.append("## The [system] table, by kind\n")
     for kind, system in KINDS.items():
-        parts.append(_keys(f"{kind} (`gf.{system.__name__}`)", system))
+        parts.append(_keys(f"{kind} (`gf.{system.__name__}`)", system, first_in))
         if system is gf.Flame:
-            parts.append(_keys("A flame's transform", Transform))
+            parts.append(_keys("A flame's transform", Transform, {}))
     return "\n".join(parts)
 
 

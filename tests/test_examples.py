@@ -41,7 +41,6 @@ NOT_RUN = {
 }
 # The reader's own files that a page speaks of, and commands that make such files.
 GIVEN = {
-    "docs/window.md": ["show julia > scene.toml"],
     "docs/analysis.md": ["render koch-curve -o coast.tif", "render disk -o disk.png"],
 }
 
