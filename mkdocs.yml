@@ -4,7 +4,8 @@ strict: true
 use_directory_urls: false
 hooks: [docs/site/hooks.py]
 exclude_docs: |
-  *.py
+  /*.py
+  /site/*.py
   __pycache__/
 extra_css: [site/manual.css]
 

@@ -77,14 +77,16 @@ def site(tmp_path, monkeypatch):
 
 def test_the_site_builds_with_every_preset_and_no_broken_link(site, monkeypatch):
     config, hooks = site
-    monkeypatch.setattr(hooks, "thumbnail", lambda preset: preset)
+    draw = hooks.thumbnail  # all of them take minutes; `rabbits` is refused, having no picture
+    monkeypatch.setattr(hooks, "thumbnail", lambda p: draw(p) if p.stem == "rabbits" else p)
     build(config)  # strict: it raises for a bad link or anchor, or a page that the menu lacks
     folder = Path(config.site_dir)
     for page in ("index.html", "presets.html"):
         pictures = re.findall(r'<img [^>]*?src="(.*?)"', (folder / page).read_text("utf-8"))
         assert pictures
         assert all((folder / picture).is_file() for picture in pictures)
-    assert {Path(picture).stem for picture in pictures} == set(preset_files())
+    assert {Path(picture).stem for picture in pictures} == set(preset_files()) - {"rabbits"}
+    assert (folder / "examples/minibrot.py").is_file()
     assert "pendulum-wada" in (folder / "search/search_index.json").read_text("utf-8")
     assert "<code>|z|</code>" in (folder / "formulas.html").read_text("utf-8")
 

@@ -5,6 +5,7 @@ import html
 import io
 import re
 import warnings
+from collections.abc import Container
 from itertools import groupby
 from pathlib import Path
 
@@ -32,35 +33,42 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     # The README lies above docs/ in the repository, and among its pages in the site.
     front = re.sub(r'(\]\(|src=")docs/', r"\1", (ROOT / "README.md").read_text("utf-8"))
     files.append(File.generated(config, "index.md", content=front))
-    files.append(File.generated(config, "presets.md", content=presets_page()))
+    pictures = {}
+    for name, preset in preset_files().items():
+        try:
+            pictures[name] = thumbnail(preset)
+        except gf.InputError as error:  # a few presets are only for `analyze`
+            log.info("%s has no picture: %s", name, error)
+    files.append(File.generated(config, "presets.md", content=presets_page(pictures)))
     copies = {f"examples/{path.name}": path for path in ROOT.glob("examples/*.*")}
-    copies |= {f"presets/{name}.webp": thumbnail(path) for name, path in preset_files().items()}
+    copies |= {f"presets/{name}.webp": path for name, path in pictures.items()}
     for address, path in copies.items():
         files.append(File.generated(config, address, abs_src_path=str(path)))
     return files
 
 
 def on_page_markdown(markdown: str, **_: object) -> str:
-    """Markdown viewers want bars escaped in a table's code, where MkDocs would show the escape."""
+    """Adapt what is written for reading in the repository."""
 
-    def row(found: re.Match[str]) -> str:
+    def row(found: re.Match[str]) -> str:  # MkDocs would show the escape of a bar in a table's code
         return re.sub("`[^`]*`", lambda code: code[0].replace("\\|", "|"), found[0])
 
-    return re.sub(r"(?m)^\|.*", row, markdown).replace("](../docs/", "](../")
+    markdown = markdown.replace("](../README.md#the-manual)", "](presets.md)")
+    return re.sub(r"(?m)^\|.*", row, markdown)
 
 
-def presets_page() -> str:
+def presets_page(pictured: Container[str]) -> str:
     parts = [_HEAD]
-    for kind, entries in groupby(sorted(preset_entries(), key=_family), _family):
-        cards = "".join(
-            f'<figure id="preset-{name}"><img src="presets/{name}.webp" alt="" loading="lazy">'
-            f"<figcaption><code>{name}</code> {html.escape(entry['description'])}</figcaption>"
-            "</figure>\n"
-            for entry in entries
-            for name in [entry["name"]]
-        )
-        parts.append(f'## {kind}\n\n<div class="presets">\n{cards}</div>\n')
+    for family, entries in groupby(preset_entries(), _family):
+        cards = "".join(_card(entry, entry["name"] in pictured) for entry in entries)
+        parts.append(f'## {family}\n\n<div class="presets">\n{cards}</div>\n')
     return "\n".join(parts)
+
+
+def _card(entry: dict[str, str], has_picture: bool) -> str:
+    name, description = entry["name"], html.escape(entry["description"])
+    picture = f'<img src="presets/{name}.webp" alt="" loading="lazy">' if has_picture else ""
+    return f"<figure>{picture}<figcaption><code>{name}</code> {description}</figcaption></figure>\n"
 
 
 def _family(entry: dict[str, str]) -> str:
