@@ -66,9 +66,10 @@ def presets_page(pictured: Container[str]) -> str:
 
 
 def _card(entry: dict[str, str], has_picture: bool) -> str:
-    name, description = entry["name"], html.escape(entry["description"])
+    name = entry["name"]
+    description = re.sub("`(.*?)`", r"<code>\1</code>", html.escape(entry["description"]))
     picture = f'<img src="presets/{name}.webp" alt="" loading="lazy">' if has_picture else ""
-    return f"<figure>{picture}<figcaption><code>{name}</code> {description}</figcaption></figure>\n"
+    return f"<figure>{picture}<figcaption><b>{name}</b> {description}</figcaption></figure>\n"
 
 
 def _family(entry: dict[str, str]) -> str:
