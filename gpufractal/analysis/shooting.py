@@ -44,11 +44,12 @@ def tidied(dynamics: Dynamics, points: Points) -> Points:
 
 def least_steps(matrices: Points, targets: Points, floor: float = 0.0) -> Points:
     """Solve step @ matrix = target; by the shortest, if a singular value is below `floor`."""
-    steps, size = np.full(targets.shape, np.nan), targets.shape[1]
+    steps = np.full(targets.shape, np.nan)
     finite = np.isfinite(matrices.sum(axis=(1, 2)) + targets.sum(axis=1))
     matrices = np.where(finite[:, None, None], matrices, 0)
     norms = np.linalg.norm(matrices, axis=(1, 2))
-    least = np.abs(np.linalg.det(matrices)) / norms ** (size - 1)  # at most the least of them
+    # At most the least singular value. Scaled, since a determinant that overflows looks regular.
+    least = np.abs(np.linalg.det(matrices / norms[:, None, None])) * norms
     regular = least > np.maximum(floor, 1e-12 * norms)
     steps[regular] = np.linalg.solve(matrices[regular].mT, targets[regular, :, None])[..., 0]
     if (rest := finite & ~regular).any():

@@ -9,6 +9,7 @@ from scipy.integrate import solve_ivp
 import gpufractal as gf
 from gpufractal.analysis.basins import Basins, add_basin_facts
 from gpufractal.analysis.facts import Facts
+from gpufractal.analysis.shooting import least_steps
 from tests.analysis.known import assert_close, facts_of, facts_of_preset, noted
 
 
@@ -106,6 +107,13 @@ def test_a_linear_map_has_its_matrixs_eigenvalues(seed):
     assert_close(np.poly(numbers(fixed["multipliers"])), np.poly(values), 1e-9)
     assert_close(facts["lyapunov_spectrum"], -np.sort(-np.log(np.abs(values))), 2e-3)
     assert facts["periodic_orbits"] == []
+
+
+def test_a_matrix_whose_determinant_overflows_is_no_more_regular_than_its_small_copy():
+    nearly = np.array([[1, 2, 3], [4, 5, 6], [7, 8, 9 + 1e-14]])
+    with np.errstate(all="ignore"):
+        small, large = least_steps(np.stack([nearly, nearly * 1e130]), np.eye(3)[[0, 0]])
+    np.testing.assert_allclose(large * 1e130, small)
 
 
 def test_a_forced_oscillator_has_its_steady_response():
