@@ -122,9 +122,10 @@ def antialiasing(way: Way) -> Miss:
 
 
 def sixteen_bits(way: Way) -> Miss:
-    """On the circle, a pixel has a whole number of white samples out of 16."""
-    found = np.unique(way.levels(_DISC, _AROUND_DISC, {**_FLAT, "image.bits": 16}))
-    gaps = np.abs(found[:, None] - linear_to_srgb(np.arange(17) / 16))
+    """On the circle, a pixel has a whole number of white samples out of nine: 8 and its center."""
+    keys = {**_FLAT, "image.bits": 16, "image.samples": 8}
+    found = np.unique(way.levels(_DISC, _AROUND_DISC, keys))
+    gaps = np.abs(found[:, None] - linear_to_srgb(np.arange(10) / 9))
     error = max(gaps.min(axis=0).max(), gaps.min(axis=1).max())
     return Miss("error in levels of 65,535", 65535 * float(error), 16)
 

@@ -48,12 +48,12 @@ mask stays_for_block(real x, real y, inout real s[STATE], scalar bound) {
 }
 
 // For the orbits that are `inside`, find the last step, and the states on either side of it.
-// With a BLOCK of 1, `after` holds the second already, and a long step is compiled only once.
+// A LONG_STEP is a block by itself. `after` holds the second already, so that it is compiled once.
 void replay(
     real x, real y, mask inside, scalar bound, whole stop,
     inout whole count, inout real before[STATE], inout real after[STATE]
 ) {
-#if BLOCK == 1
+#if LONG_STEP
     unrolled for (int i = 0; i < STATE; i++) after[i] = choose(inside, after[i], before[i]);
     count += whole(inside);
 #else
@@ -98,7 +98,7 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
 #endif
     do {
         mask stays = stays_for_block(x, y, s, bound);
-#if BLOCK == 1
+#if LONG_STEP
         unrolled for (int i = 0; i < STATE; i++) after[i] = choose(going, s[i], after[i]);
 #endif
         going = both(going, stays);

@@ -205,6 +205,7 @@ def escape_code(
         "COLORINGS": sum(len(loop.results) for loop in colorings),
         "INSIDE": inside,
         "BLOCK": block if shortcuts else 1,
+        "LONG_STEP": block == 1,
         "SHORTCUTS": shortcuts,
         "ONE_WAY": shortcuts and iteration.one_way,
     }
