@@ -4,6 +4,7 @@ import tomllib
 from dataclasses import replace
 from importlib import import_module
 
+import numpy as np
 import pytest
 
 from gpufractal.systems.points.flame.variations import FOLDER, VARIATIONS
@@ -65,11 +66,19 @@ def test_some_differ_before_or_after_the_others(session):
         scale = v.w * (1 + 0.5 * abs(0.5 * v.z))
         return Result(scale * v.p, scale * v.z)
 
+    def mapped_within_a_square(v, k):
+        reach = np.maximum(abs(v.x), abs(v.y))
+        scale = v.w * np.where(reach < 2, 1, 1 / reach)
+        return Result(scale * v.p, v.w * v.z * np.where(reach < 2, 1, 0.5))
+
+    crop = Trial("post_smartcrop", mapped_within_a_square, 0.9, "flam3", 2, {"static": 3})
+    crop.transform = replace(crop.transform, variations={"linear3D": 0.5, "post_smartcrop": 0.9})
     depth = Trial("post_depth", from_both_points, 0.9, "flam3", 1, {})
     depth.transform = replace(depth.transform, variations={"linear3D": 0.5, "post_depth": 0.9})
     trials = [
         Trial("pre_bwraps", weighed_only_in_bubbles, 0.9, "apophysis", 1, {"space": 0.3}),
         Trial("post_falloff2", added, 0.9, "jwildfire", 1, {}),
         depth,
+        crop,
     ]
     assert not failures(session, trials)

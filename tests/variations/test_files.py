@@ -2,6 +2,7 @@
 
 import warnings
 
+import numpy as np
 import pytest
 
 import gpufractal as gf
@@ -106,3 +107,15 @@ def test_a_pattern_that_differs_from_the_original_is_named(tmp_path):
     load(tmp_path, 'crackle="1" crackle_distort="0"')
     with pytest.warns(UserWarning, match="for crackle, the very places of its cells"):
         load(tmp_path, 'crackle="1" crackle_distort="0.5"')
+
+
+def test_a_plot_follows_the_formula_in_its_file(tmp_path):
+    def plot(formula):
+        keys = f'formula="{formula.encode().hex()}" param_a="3" cylindrical="1" preset_id="1"'
+        keys = " ".join(f"polarplot3d_wf_{key}" for key in keys.split())
+        return load(tmp_path, f'polarplot3d_wf="1" {keys}').system
+
+    x, y = gf.orbit(plot("3/2 + fabs(sin(param_a * t))"), 20)[1:].T
+    assert np.hypot(x, y) == pytest.approx(1 + abs(np.sin(3 * np.arctan2(y, x))), abs=1e-5)
+    with pytest.raises(gf.InputError, match=r"line 1: 'polarplot3d_wf_formula': .*'novel'"):
+        plot("novel(t)")

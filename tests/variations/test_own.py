@@ -129,6 +129,13 @@ def test_a_mistake_is_named_with_its_place(table, message):
         flame({}, variations={"mine": table})
 
 
+def test_one_that_no_transform_names_is_cautioned():
+    system = flame(
+        {"variations": {"pre_escape": 0}}, final={"variations": {"modes": 1}}, variations=OWN
+    )
+    assert system.cautions() == ["no transform uses system.variations.lattice, folded"]
+
+
 def test_limits_are_refused():
     slow = {"variations": {"escape": 1}, "params": {"escape_half": 1000}}
     with pytest.raises(gf.InputError, match="8,004 times for a point, and the limit is 4,000"):

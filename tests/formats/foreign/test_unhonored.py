@@ -9,6 +9,7 @@ from click.testing import CliRunner
 import gpufractal as gf
 from gpufractal.cli.render import render
 from gpufractal.errors import collected_warnings
+from gpufractal.systems.points.flame.filters import filter_weights
 
 KFR = (
     "Re: -0.45\r\nIm: -0.55\r\nZoom: 1.5E10\r\nIterations: 100\r\nIterDiv: 2.5\r\n"
@@ -97,6 +98,22 @@ def test_jwildfires_own_keys(read):
     assert math.isclose(scene.system.transforms[0].opacity, 0.5)
     scene, message = read("a.flame", flame(head.replace("2X2", "2X2_C")))
     assert (scene.color.background, "gradient" in message) == ("#cccccc", True)
+
+
+def test_jwildfires_usual_filter_leaves_no_dark_rings(read):
+    flame_of = read("a.flame", flame(f'{JWF}filter="0.75" filter_kernel="MITCHELL_SMOOTH"'))[
+        0
+    ].system
+    for oversample in (1, 2, 3):
+        assert filter_weights(flame_of.filter_shape, flame_of.filter, oversample).min() >= 0
+
+
+def test_fractoriums_filters_and_dead_ends(read):
+    text = flame('version="EMBER-WIN-1.0" filter_shape="catrom"', rest='<xform weight="2" KEY/>')
+    scene, message = read("a.flame", text.replace("KEY", 'chaos="0 0"'))
+    assert (scene.system.filter_shape, message) == ("catrom", "")
+    assert scene.system.chances()[1:].tolist() == [[1, 2], [1, 0]]
+    assert read("a.flame", text.replace("KEY", 'chaos="0"'))[0].system.transforms[1].xaos == (0,)
 
 
 def test_gimp_palettes(read):

@@ -208,3 +208,17 @@ def curl_sp(v, k):
     size = np.hypot(a + 1, b) ** (2 / k.pow)
     out = (x * (a + 1) + y * b + 1j * (y * (a + 1) - x * b)) / size
     return Result(v.w * out, v.w * z / size, np.minimum(v.color + k.dc * size / 10, 1))
+
+
+@case(tmin=2, tmax=-1, umin=0.5, umax=2, rmin=0.8, rmax=1.3, color_mode=3, param_a=0.4, param_b=3)
+@case(cylindrical=1, color_mode=4, param_a=0.3, param_c=1, param_d=0.2, param_e=2, param_f=0.5)
+@case(direct_color=0)
+def polarplot3d_wf(v, k):
+    shares = v.random(), v.random()
+    t, u = map(np.interp, shares, [(0, 1)] * 2, np.sort([[k.tmin, k.tmax], [k.umin, k.umax]]))
+    r = 1 + k.param_a * np.cos(k.param_b * t + k.param_c)
+    r = r + k.param_d * np.cos(k.param_e * u + k.param_f)
+    across, up = (r, u) if k.cylindrical else (r * np.sin(u), r * np.cos(u))
+    color = [*shares, np.interp(r, (k.rmin, k.rmax), (0, 1)), np.prod(shares, axis=0)]
+    color = color[int(k.color_mode) - 1] if k.direct_color else None
+    return Result(v.w * across * np.exp(1j * t), v.w * up, color)

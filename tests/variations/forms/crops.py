@@ -50,3 +50,33 @@ def cut_tileillusion(v, k):
     column = np.floor(k.zoom * spot.real / (high - low) - k.time * (-1) ** row)
     shows = ((part > 0.05) & ((column + row) % 2 > 0)) ^ bool(k.invert)
     return Result(v.w * spot * shows, hide=~shows, sum=0)
+
+
+@case(power=3.5, radius=0.7, scatterdist=0.4)
+@case(power=-4, zero=1)
+def cropn(v, k):
+    sector = 2 * np.pi / abs(k.power)
+    aside = (v.theta + np.pi) % sector
+    rim = k.radius / np.cos(np.minimum(aside, sector - aside))
+    moved = (rim + k.scatterdist * v.random() / 2) * v.p / v.r * (not k.zero)
+    return v.w * np.where((v.r > rim) == (k.power > 0), moved, v.p)
+
+
+@case(side=0.9, scatter_area=0.3)
+@case(scale_x=0.8, scale_y=1.3, center_x=0.2, center_y=-0.1, dropoff=7, dialect="fractorium")
+def hexcrop(v, k):
+    if v.dialect == "fractorium":
+        top, place = 0.5 + 0.75j * 2**0.5, v.p + complex(k.center_x, k.center_y)
+        ring = np.array([2**0.5, top, top - 1, -(2**0.5), -top, 1 - top, 2**0.5])[:, None]
+        arms = ring.real * k.scale_x + 1j * ring.imag * k.scale_y - place
+        is_inside = np.angle(arms[1:] / arms[:-1]).sum(axis=0) > np.pi
+        return Result(np.where(is_inside, v.w * place, k.dropoff * (1 + 1j)), v.w * v.z)
+    corners = k.side * np.exp(1j * np.pi / 3 * np.arange(6))
+    strays, top = k.scatter_area * np.array([v.random(), v.random()]), corners[1].imag
+    out = v.x + 1j * np.where(abs(v.y) > top, np.sign(v.y) * top * (1 - strays[0]), v.y)
+    for tip, *others in corners[[[0, 5, 1], [3, 2, 4]]]:
+        sides = np.array(others) - tip
+        shares = np.linalg.solve([sides.real, sides.imag], [(v.p - tip).real, (v.p - tip).imag])
+        moved = np.where(shares.min(axis=0) < 0, tip + sides @ (shares.clip(0, 1) + strays), v.p)
+        out = np.where(shares.sum(axis=0) <= 1, moved, out)
+    return Result(v.w * out, sum=0)

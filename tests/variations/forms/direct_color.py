@@ -81,3 +81,56 @@ def dc_triangle(v, k):
     )
     x, y = sides @ shares + corner
     return Result(v.w * (x + 1j * y), color=abs(shares.sum(axis=0)) % 1)
+
+
+@case(iter=6, miniter=2, retries=3, xmin=-1.9, xmax=1, ymin=-1, ymax=1.2, sx=0.1, sy=0.2, zscale=2)
+@case(iter=6, retries=2, mode=1, pow=3, color_method=5, invert=0.5, scatter=2)
+@case(iter=5, retries=2, mode=2, color_method=3, smooth_iter=1, scatter=-1, zscale=1)
+@case(iter=5, retries=1, pow=-3, color_method=7)
+@case(iter=5, smooth_iter=7, invert=0, miniter=0, xmin=0.6, zscale=1)
+def dc_mandelbrot(v, k):
+    def step(z, c):
+        moved = (z.conj() if k.mode == 2 else z) ** abs(int(k.pow))
+        moved = moved + (complex(v.map.e, v.map.f) if k.mode == 1 else c)
+        return moved.conj() / abs(z) ** 2 if k.pow < 0 else moved
+
+    def turns(z):
+        return np.arctan2(z.real, z.imag) / (2 * np.pi)
+
+    inverted, going = v.random() < k.invert, np.ones(len(v.x), bool)
+    seed = v.p if k.scatter < 0 else (v.kept[0] + 1j * v.kept[1]) * (k.scatter > 0)
+    found = np.zeros((4, len(going)), complex)
+    for _ in range(int(k.retries) + 1):
+        s, t = v.random(going), v.random(going)
+        c = k.xmin + (k.xmax - k.xmin) * s + 1j * (k.ymin + (k.ymax - k.ymin) * t)
+        c = np.where(
+            (seed == 0) | (not k.scatter), c, seed + k.scatter * (s + 1j * t - 0.5 - 0.5j) / 10
+        )
+        orbit, before, count = c, c, 0
+        for index in range(int(k.iter)):
+            is_inside = abs(orbit) < 2
+            for _ in range(2 * (index > 0)):  # each further round draws too
+                v.random(going & is_inside)
+            before, orbit = np.where(is_inside, [orbit, step(orbit, c)], [before, orbit])
+            count = count + is_inside
+        found = np.where(going, [c, orbit, before, count], found)
+        strays = np.where(inverted, count < k.iter // 2, count >= k.iter) | (count < k.miniter)
+        seed = np.where(going, c * ~strays * (k.miniter > 0), seed)
+        going &= np.where(inverted, count < k.iter, (count >= k.iter) | (count < k.miniter))
+    c, orbit, before, count = *found[:3], found[3].real
+    for _ in range(int(k.smooth_iter)):
+        before, orbit = before.real + 1j * orbit.imag, step(orbit, c)
+    if k.smooth_iter:
+        count = np.where(abs(orbit) > 1.1**0.5, count + 1 - np.log2(np.log(abs(orbit))), count)
+    shade = (
+        np.clip(count / k.iter, 0, 1)
+        * {
+            0: 1,
+            3: turns(orbit - before),
+            5: (0.5 + turns(before)) * abs(before) ** 2,
+            7: abs(before),
+        }[k.color_method]
+    )
+    out = c + (k.sx * orbit.real + 1j * k.sy * orbit.imag) / np.where(count > 0, count, 1)
+    kept = (seed.real, seed.imag) * (k.scatter > 0)
+    return Result(v.w * out, v.w * k.zscale * count / k.iter, abs(shade) % 1, kept=kept)

@@ -50,11 +50,13 @@ def waves2b(v, k):
 
 @case(scalex=0.2, scaley=0.3, freqx=9, freqy=5, yfact=0.2)
 @case(cont=1, freqx=40)
+@case(scalex=0.2, freqx=3, yfact=0, extent=300)
 def waves4(v, k):
     return _banded(v, k, np.floor(v.y * k.freqx / (2 * pi)))
 
 
 @case(freqx2=3)
+@case(scalex=0.2, freqx2=900)
 def waves42(v, k):
     return _banded(v, k, np.floor(v.y * k.freqx2))
 

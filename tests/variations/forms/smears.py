@@ -56,3 +56,10 @@ def farblur(v, k):
 def rblur(v, k):
     size = k.strength * np.maximum(np.hypot(v.x - k.center_x, v.y - k.center_y) - k.offset, 0)
     return v.w * (v.p + size * (2 * v.random() - 1 + 1j * (2 * v.random() - 1)))
+
+
+@case(power=2.5)
+def sphereblur(v, k):
+    reach = v.w * (np.arccos(2 * v.random() ** k.power - 1) / np.pi) ** (1 / 1.5)
+    tilt = np.arccos(2 * v.random() - 1)
+    return Result(reach * np.sin(tilt) * np.exp(2j * np.pi * v.random()), reach * np.cos(tilt))

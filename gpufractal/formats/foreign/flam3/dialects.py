@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+import operator
 import re
 
 from gpufractal.formats.foreign.flam3 import jwildfire, names
 from gpufractal.formats.foreign.flam3.markup import Element
 from gpufractal.schema.values import Real
 from gpufractal.systems.points.flame.system import MAX_GAMMA
+from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS
 
 _OF_JWILDFIRE = {"filter_kernel", "bg_transparency", "background_type", "shading_shading"}
 _CAMERA = ("cam_pitch", "cam_yaw", "cam_perspective", "cam_dist", "cam_dof")
@@ -34,6 +36,8 @@ def restate(flame: Element, dropped: list[str]) -> None:
             dropped.append("enable_de (--set system.estimator_radius=0 keeps the grain)")
     elif _FRACTORIUM.match(version):
         _fade_evenly(flame, math.inf)
+    if dialect == "fractorium":
+        _as_fractorium(flame)
     _hand_down(flame, dialect)
 
 
@@ -59,6 +63,19 @@ def _as_apophysis(flame: Element) -> None:
             child.attributes.pop("opacity", None)  # it always applies
     if "gamma" in flame.attributes and flame.attributes["gamma"].equals(0):
         flame.put("gamma", MAX_GAMMA)
+
+
+def _as_fractorium(flame: Element) -> None:
+    """Its filters have their true names. Where xaos leads nowhere, the first transform follows."""
+    if shape := names.FILTER_NAMES.get(flame.word("filter_shape")):
+        flame.put("filter_shape", shape)
+    xforms = [child for child in flame.children if child.tag == "xform"][:MAX_TRANSFORMS]
+    weights = [xform.number("weight", 0) for xform in xforms]
+    for xform in xforms:
+        if given := xform.attributes.get("chaos"):
+            factors = [*given.numbers(0, MAX_TRANSFORMS), *[1] * len(xforms)]
+            if not any(map(operator.mul, weights, factors)):
+                xform.put("chaos", 1, *[0] * (len(xforms) - 1))
 
 
 def _fade_evenly(flame: Element, most: float) -> None:

@@ -12,19 +12,24 @@ from gpufractal.formats.foreign.flam3.markup import Element
 from gpufractal.formats.foreign.flam3.palettes import hex_color
 from gpufractal.systems.base import Points
 from gpufractal.systems.points.flame.filters import FILTERS
-from gpufractal.systems.points.flame.system import FLAM3_GAIN
+from gpufractal.systems.points.flame.system import FLAM3_GAIN, Flame
 
 _CORNERS = tuple(f"background_{corner}" for corner in ("ul", "ur", "ll", "lr"))
 _BACKGROUNDS = {"gradient_2x2": _CORNERS, "gradient_2x2_c": (*_CORNERS, "background_cc")}
 _OTHER_COLOR_TYPES = ("target", "targetg", "distance", "cyclic")
 _POINT_SYMMETRY = "post_point_symmetry_wf"
 _GAIN = 2 / math.log(10)  # on the brightness
+_MIDDLE_LOBE = 1.2  # its reach, in radii
 _PALETTE_LEVEL = 200  # the white level at which a palette's colors come out unchanged
 
 
 def restate(flame: Element, dropped: list[str]) -> None:
     given = flame.attributes
-    if (shape := flame.word("filter_kernel").removesuffix("_smooth")) in FILTERS:
+    if (shape := flame.word("filter_kernel")) == "mitchell_smooth":
+        # Its middle lobe alone. The faint outer ones would ring bright dots with black.
+        shape = "hermite"
+        flame.put("filter", min(rounded(_MIDDLE_LOBE * flame.number("filter", Flame.filter)), 10))
+    if shape in FILTERS:
         del given["filter_kernel"]
         flame.put("filter_shape", names.FILTER_NAMES.get(shape, shape))
     if not flame.take("estimator_enabled", 1):

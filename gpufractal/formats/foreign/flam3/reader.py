@@ -16,6 +16,7 @@ from gpufractal.formats.foreign.flam3 import (
     markup,
     names,
     palettes,
+    plots,
 )
 from gpufractal.formats.foreign.flam3.markup import Attribute, Element, FlameText
 from gpufractal.formats.foreign.flam3.xforms import Losses, Table, read_xform
@@ -80,7 +81,8 @@ def _tables(flame: Element, skip_unknown: bool, dropped: list[str]) -> Table:
     dialects.restate(flame, losses.dropped)
     given = {key: Attribute(key, text, flame.line) for key, text in _DEFAULTS.items()}
     given |= flame.attributes
-    system: Table = {"kind": "flame", **_transforms(flame, given["soloxform"].number(), losses)}
+    system: Table = {"kind": "flame", **plots.take_plots(flame, losses.dropped)}
+    system |= _transforms(flame, given["soloxform"].number(), losses)
     unknown = _unknown(losses.unknown, skip_unknown)
     system |= _settings(flame, losses.dropped) | curves.read_curves(flame, losses.dropped)
     zoom = 2 ** given["zoom"].parsed(Real(-60, 60).parse)

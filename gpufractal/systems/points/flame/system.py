@@ -26,7 +26,7 @@ from gpufractal.systems.points.flame.rule import VISIBILITY, flame_rule
 from gpufractal.systems.points.flame.sketch import sketch_of
 from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS, TRANSFORM, Transform, matrices
 from gpufractal.systems.points.flame.transform_code import transform_codes
-from gpufractal.systems.points.flame.variation_code import check_own
+from gpufractal.systems.points.flame.variation_code import check_own, unused_own
 from gpufractal.systems.points.flame.variations import NO_OWN, OWN_VARIATIONS, Own
 from gpufractal.systems.points.flame.wild import wild_flame
 
@@ -244,7 +244,10 @@ class Flame(FormulaSystem, PointSystem):
         of_space = ("lens", "fog", "fog_start", "fog_color")
         idle = [f"system.{key}" for key in of_space if key in self.given()]
         note = f"no effect without system.space: {', '.join(idle)}"
-        return super().cautions() + [note] * bool(idle and not self.space)
+        notes = super().cautions() + [note] * bool(idle and not self.space)
+        if unused := unused_own(self.named_transforms().values(), self.variations):
+            notes.append(f"no transform uses system.variations.{', '.join(unused)}")
+        return notes
 
     def seeded(self, seed: int) -> dict[str, object]:
         if not self.is_random:

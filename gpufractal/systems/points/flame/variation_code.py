@@ -5,7 +5,7 @@ They read `at`, the point after the map, and change `sum`, `painted`, `visibilit
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -93,6 +93,12 @@ def check_own(own: Own) -> None:
             applied(variation_named(name, own), 1, _PLAIN, True)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+
+
+def unused_own(transforms: Iterable[Transform], own: Own) -> list[str]:
+    """Name a scene's own variations that no transform names, even with a weight of 0."""
+    used = [each.definition for t in transforms if own for _, each in t.each_variation(own)]
+    return [name for name, definition in own.items() if definition not in used]
 
 
 @lru_cache(maxsize=1024)
