@@ -148,8 +148,10 @@ def _timed(chains: ClosedChains) -> ClosedChains:
     return chains.closed(2, _stride(chains), 0.1)
 
 
-def _stride(chains: ClosedChains) -> float:
-    return 0.2 * float(np.median(_extents(chains)))
+def _stride(chains: ClosedChains) -> Points:
+    """A large chain has its own, since tiny spirals round a focus may outnumber such guesses."""
+    extents = _extents(chains)
+    return np.asarray(0.2 * np.maximum(extents, np.median(extents)))
 
 
 def _extents(chains: ClosedChains) -> Points:

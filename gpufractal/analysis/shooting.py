@@ -114,19 +114,21 @@ class ClosedChains:
         nodes = np.stack([self.nodes, self.images(0.5)], axis=2)
         return replace(self, nodes=nodes.reshape(count, 2 * length, size))
 
-    def closed(self, rounds: int, stride: float, floor: float = 0.0) -> ClosedChains:
-        """Move no node by more than `stride` in a round. See `least_steps` for `floor`."""
+    def closed(self, rounds: int, stride: float | Points, floor: float = 0.0) -> ClosedChains:
+        """Move no node by more than its chain's `stride` in a round; `floor` is `least_steps`'."""
         _, length, size = self.nodes.shape
 
         def unpacked(rows: Points) -> ClosedChains:
-            return replace(self, nodes=rows[:, :-1].reshape(-1, length, size), periods=rows[:, -1])
+            return replace(self, nodes=rows[:, :-2].reshape(-1, length, size), periods=rows[:, -2])
 
-        rows = np.column_stack([self.nodes.reshape(-1, length * size), self.periods])
-        return unpacked(
-            newton(lambda some: unpacked(some)._correction(stride, floor), rows, rounds)
-        )
+        def correction(rows: Points) -> Points:
+            return np.pad(unpacked(rows)._correction(rows[:, -1], floor), [(0, 0), (0, 1)])
 
-    def _correction(self, stride: float, floor: float) -> Points:
+        strides = np.broadcast_to(stride, len(self))
+        rows = np.column_stack([self.nodes.reshape(-1, length * size), self.periods, strides])
+        return unpacked(newton(correction, rows, rounds))
+
+    def _correction(self, stride: Points, floor: float) -> Points:
         """Each node's correction is affine in those of the first node and of the period."""
         count, length, size = self.nodes.shape
         speeds, links = np.ones(count), np.zeros((length, count, size + 2, size + 2))

@@ -41,6 +41,11 @@ class Angle(NamedTuple):
     high: float
 
 
+def floor_of(arithmetic: DirectArithmetic) -> float:
+    """Return a size that is just short of underflow."""
+    return _DOUBLE_FLOOR if arithmetic.double else FLOAT_FLOOR
+
+
 def with_wrapping(point: Sequence[Node], angles: Sequence[Angle]) -> tuple[Node, ...]:
     trees = list(point)
     for k, low, high in angles:
@@ -131,9 +136,9 @@ class Dynamics:
 
     @cached_property
     def _advance(self) -> Callable[[Points, Any], Points]:
-        return self._function(self._guarded_step(DOUBLE))
+        return self._function(self.guarded_step(DOUBLE))
 
-    def _guarded_step(self, arithmetic: DirectArithmetic) -> tuple[Node, ...]:
+    def guarded_step(self, arithmetic: DirectArithmetic) -> tuple[Node, ...]:
         return _with_guards(self.variables, self.step, self.stirred, self.floored, arithmetic)
 
     def carrying_extra(self) -> Self:
@@ -162,7 +167,7 @@ class Dynamics:
     @cached_property
     def loop(self) -> OrbitLoop:
         kept = len(self.variables)
-        return OrbitLoop(self.domain, self.variables, self._guarded_step(DOUBLE), kept)
+        return OrbitLoop(self.domain, self.variables, self.guarded_step(DOUBLE), kept)
 
     def follow(self, start: Points, extras: Points) -> Points:
         """Return the start and its images, one point in all for each of `extras`.
@@ -180,13 +185,13 @@ class Dynamics:
 
     def code(self, arithmetic: DirectArithmetic = FLOAT) -> tuple[str, int]:
         """Return the `advance` of `shaders/points/stepping.glsl`, and its cost."""
-        layout, step = layout_of(dict(self.values)), (("advance", self._guarded_step(arithmetic)),)
+        layout, step = layout_of(dict(self.values)), (("advance", self.guarded_step(arithmetic)),)
         state = self.domain, self.variables, self.pictured, ()
         return code_of(*state, step, self.extra, layout, arithmetic)
 
     def tangent_code(self, arithmetic: DirectArithmetic) -> tuple[str, int]:
         """Likewise for a real map that `is_small`, with an arrow that moves along."""
-        variables, step = _with_arrow(self.variables, self.step, self._guarded_step(arithmetic))
+        variables, step = _with_arrow(self.variables, self.step, self.guarded_step(arithmetic))
         layout, state = layout_of(dict(self.values)), (variables, tuple(range(6)), ())
         return code_of("real", *state, (("advance", step),), self.extra, layout, arithmetic)
 
@@ -211,7 +216,7 @@ def _with_guards(
     arithmetic: DirectArithmetic,
 ) -> tuple[Node, ...]:
     stir = number(1 - 1.37 * 2.0 ** -_STIRRED_BIT[arithmetic.name])
-    floor = number(_DOUBLE_FLOOR if arithmetic.double else FLOAT_FLOOR)
+    floor = number(floor_of(arithmetic))
     shrunk = {name: mul(stir, Name(name)) for name in variables if stirred}
     trees = [substitute(tree, shrunk) for tree in step]
     for k in floored:

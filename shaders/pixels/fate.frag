@@ -76,10 +76,15 @@ single tangent_squared(real s[STATE]) {
 
 // Scale the tangent back to length 1, and return the logarithm of what its length was.
 real renormalize(inout real s[STATE]) {
+    real size = real(0);
+    single lifted = single(0);
+    unrolled for (int i = ORBIT; i < STATE; i++) size += abs(s[i]);
+    real lift = lift_for(size, lifted);
+    unrolled for (int i = ORBIT; i < STATE; i++) s[i] *= lift;
     single length_squared = tangent_squared(s);
     mask lost = either(le(length_squared, single(1e-36)), le(single(1e36), length_squared));
     unrolled for (int i = ORBIT; i < STATE; i++) s[i] = choose(lost, real(inversesqrt(float(SIZE))), s[i] * real(inversesqrt(length_squared)));
-    return real(0.5 * log(length_squared));
+    return real(0.5 * log(length_squared) + lifted);
 }
 
 real gap_to_checkpoint(real s[STATE], real state[KEPT]) {

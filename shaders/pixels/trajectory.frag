@@ -117,7 +117,11 @@ uniform float closeness;  // as a share of 1 + the point's distance from the ori
 
 // The first half of the steps is left out. The period is the first later step that comes back.
 void watch(inout real s[STATE], mask going, inout real state[KEPT]) {
-    real squared = real(0), checkpoint[SIZE];
+    real squared = real(0), parts = real(0), checkpoint[SIZE];
+    single lifted = single(0);
+    unrolled for (int i = 0; i < SIZE; i++) parts += abs(s[ORBIT + i]);
+    real lift = lift_for(parts, lifted);
+    unrolled for (int i = ORBIT; i < STATE; i++) s[i] *= lift;
     unrolled for (int i = 0; i < SIZE; i++) squared += s[ORBIT + i] * s[ORBIT + i];
     single size = clamp(tamed(squared), 1e-36, 1e36);
     mask lost = either(le(size, single(1e-36)), le(single(1e36), size));
@@ -130,7 +134,7 @@ void watch(inout real s[STATE], mask going, inout real state[KEPT]) {
     real near = real(closeness * closeness) * (1.0 + radius_squared(s));
     mask returned = both(counts, le(squared_gap(s, checkpoint), near));
     state[PERIOD] = choose(both(returned, eq(state[PERIOD], real(0))), later, state[PERIOD]);
-    state[GROWTH] += choose(counts, real(0.5 * log(size)), real(0));
+    state[GROWTH] += choose(counts, real(0.5 * log(size) + lifted), real(0));
     state[CYCLES_GROWTH] = choose(returned, state[GROWTH], state[CYCLES_GROWTH]);
     state[DURATION] += choose(counts, PHASE > 0 ? s[PHASE + 1] : real(1), real(0));
 }

@@ -69,6 +69,20 @@ def test_a_cycle_that_repels_is_found_though_every_orbit_leaves():
     assert "lyapunov" not in facts
 
 
+@pytest.mark.thorough
+def test_a_pendulum_that_can_also_rest_has_its_rotation():
+    facts = system("flow", ["y", "0.5 - 0.2y - sin(x)"], angles=["x"])
+    (orbit,) = facts["periodic_orbits"]
+    turn = solve_ivp(  # the speed and the time, along the angle
+        lambda x, s: [(0.5 - math.sin(x)) / s[0] - 0.2, 1 / s[0]],
+        orbit["point"][0] + np.array([0, math.tau]),
+        [orbit["point"][1], 0],
+        rtol=1e-9,
+        atol=1e-9,
+    )
+    assert_close(turn.y[:, -1], [orbit["point"][1], orbit["period"]], 1e-6)
+
+
 def test_a_continuum_is_listed_once():
     (orbit,) = system("flow", ["y", "-4x"], dt=0.05)["periodic_orbits"]
     assert (orbit["isolated"], round(orbit["period"], 5)) == (False, 3.14159)

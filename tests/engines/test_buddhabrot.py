@@ -150,3 +150,10 @@ def test_orbits_outlast_a_shaders_loops():
 def test_keys_that_do_not_fit_are_refused(keys, message):
     with pytest.raises(gf.InputError, match=message):
         scene_of(**keys)
+
+
+@pytest.mark.parametrize("name", ["buddhabrot", "henon"])
+def test_perturbation_is_not_ignored_in_silence(name):
+    keys = {"image.size": (16, 12), "image.points": 1000, "engine.precision": "perturbation"}
+    with pytest.warns(gf.FractalWarning, match="no effect .* engine.precision"):
+        gf.render(gf.load(name, keys))

@@ -83,12 +83,23 @@ def test_a_series_counts_steps_or_time():
         (["r*min(x, 1 - x)"], (1.1, 1.9, 0.01, 1), np.log),
         (["4x*(1 - x) + 0r"], (0, 1, 0.5, 0.9), lambda r: 0 * r + np.log(2)),
         (["r*(x - y)", "r*(x + y)"], (0.4, 0.7, -1, -0.005), lambda r: np.log(r * 2**0.5)),
+        (["x*exp(-r)", "y*exp(-2r)"], (30, 90, -100, -20), np.negative),
     ],
 )
 def test_exponents_that_are_known(formula, box, exponent):
     system = gf.Bifurcation(formula=formula, parameter="r", plot="lyapunov", skip=300)
     across = np.linspace(*box[:2], 300)
     assert_drawn(framed(system, box), [np.column_stack([across, exponent(across)])])
+
+
+@pytest.mark.parametrize("kind", ["escape", "basin"])
+@pytest.mark.parametrize(("precision", "rate"), [("float", 35), ("double", 300)])
+def test_a_chart_measures_a_step_that_shrinks_by_very_much(kind, precision, rate):
+    formula = ["x*exp(-r)", "0b"] if kind == "escape" else ["x*exp(-r) + 0b"]
+    system = {"kind": kind, "formula": formula, "axes": ["r", "b"], "iterations": 20}
+    scene = framed({"system": system}, (0, rate, 0, 1), {"engine.precision": precision}, (10, 1))
+    found = gf.compute(scene, ["lyapunov"])["lyapunov"][0]
+    np.testing.assert_allclose(found, -np.linspace(0.05, 0.95, 10) * rate, rtol=1e-4)
 
 
 def test_the_tongue_of_fixed_points_ends_where_arnold_says():

@@ -84,9 +84,10 @@ class PointEngine(DrawingEngine):
         keys = {*(f"color.{key}" for key in color), "image.points", "image.reveal", "engine.driver"}
         keys |= {"image.samples"} if tubes else set()
         if isinstance(scene.system, Buddhabrot):
-            keys |= {"engine.shortcuts", "engine.precision"}
-        keys |= camera_keys(scene) | ({"color.depth_cue"} if scene.system.in_space else set())
-        return keys | ({"engine.precision"} if isinstance(scene.system, Iterated) else set())
+            keys |= {"engine.shortcuts"}
+        if isinstance(scene.system, Buddhabrot | Iterated):
+            keys |= {"engine.precision"} if scene.engine.precision != "perturbation" else set()
+        return keys | camera_keys(scene) | ({"color.depth_cue"} if scene.system.in_space else set())
 
     def color_defaults(self, scene: Scene) -> dict[str, object]:
         by = coloring_of(scene)

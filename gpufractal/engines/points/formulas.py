@@ -116,4 +116,4 @@ def check_dip(task: Task, dynamics: Dynamics, dip: float, arithmetic: DirectArit
     if dip < least_dip(dynamics, arithmetic):
         limit = f"a {arithmetic.name} can follow"
         limit += "" if arithmetic.double else f", and {task.lack_of_precision}"
-        task.caution(f"orbits come nearer to 0 than {limit}, so their density is only approximate")
+        task.caution(f"orbits come nearer to 0 than {limit}, so the picture is only approximate")

@@ -10,6 +10,7 @@ import numpy as np
 from gpufractal.color.spaces import linear_color, linear_to_oklab
 from gpufractal.engines.points.accumulator import Accumulator
 from gpufractal.engines.points.course import Course
+from gpufractal.engines.points.formulas import check_dip
 from gpufractal.engines.points.plotting import NearSteps, plot_course
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.serial import Serial
@@ -50,6 +51,7 @@ def plot_lines(
         course = yield from _orbits(task, lines, points, plot.segments_in_step)
         yield from draw(course, len(plot.curves), task.scene.image.reveal)
         return
+    check_dip(task, lines.steps, lines.dip_between(*ends), task.best_arithmetic)
     places = np.linspace(
         ends[0], ends[1], min(frame.size[0] + 1, _MOST_COLUMNS, task.device.max_side)
     )
@@ -77,7 +79,7 @@ def _orbits(task: Task, trail: Trail, points: int, segments_in_step: int) -> Wor
 
 
 def _exponents(task: Task, lines: ExponentSweep, states: Array, steps: int) -> Work[Course]:
-    serial = Serial(task, lines.dynamics(steps, lines.skip), states)
+    serial = Serial(task, lines.dynamics(steps, lines.skip, task.best_arithmetic), states)
     yield from serial.skip(lines.skip + steps)
     return (yield from serial.abreast())
 

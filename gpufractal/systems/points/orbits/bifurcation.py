@@ -71,7 +71,8 @@ class Bifurcation(MapOrFlow, Iterated):
     def _plot(self) -> Plot:
         steps, dt = self.small_steps(), self.dt if self.flow else 1
         skip = settled(self.skip) * self.dynamics().usual_substeps
-        return exponents(ExponentSweep(steps, self.start_points(), skip, dt), self.outline)
+        lines = ExponentSweep(steps, self.start_points(), skip, dt, self._dip_between)
+        return exponents(lines, self.outline)
 
     @property
     def domain(self) -> Domain:

@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpufractal.formula.arithmetic import DOUBLE, DirectArithmetic
 from gpufractal.formula.calculus import add, differential, div, mul, sub
 from gpufractal.formula.tree import ONE, ZERO, Name, Node, call, number, substitute
 from gpufractal.systems.base import Points, corners
-from gpufractal.systems.dynamics import Angle, Dynamics, PointSource, Trail, bounded
+from gpufractal.systems.dynamics import Angle, Dynamics, PointSource, Trail, bounded, floor_of
 from gpufractal.systems.flows.return_map import ReturnMap
 from gpufractal.systems.tints import Tints, point_names
 
@@ -24,7 +25,7 @@ MOST_FOR_EXPONENTS = 4  # coordinates; more would not fit into a shader's target
 _ACROSS, _UP, _TURN, _COUNT = (Name(f"@{name}") for name in ("across", "up", "turn", "count"))
 _STRIDE, _JUMP, _SKIP, _WEIGHT = (Name(f"@{name}") for name in ("stride", "jump", "skip", "weight"))
 _NAN, _HALF = call("log", number(-1)), number(0.5)
-_TINY = number(1e-17)  # keeps a slope of 0 from ending the sum; a float holds its square
+_TINY = Name("@tiny")  # keeps a slope of 0 from ending the sum
 _FRAMED_STEPS, _FRAMED_COLUMNS, _FRAMING_STEPS = 20_000, 201, 400
 _ROOM = 0.05
 _FLIGHT = 10  # times its start's size: where the frame leaves an orbit that escapes
@@ -66,12 +67,14 @@ class ExponentSweep:
     starts: Points
     skip: int
     time_step: float
+    dip_between: Callable[[float, float], float]  # see `rounding.dip_of`
 
-    def dynamics(self, steps: int, skip: int) -> Dynamics:
+    def dynamics(self, steps: int, skip: int, arithmetic: DirectArithmetic = DOUBLE) -> Dynamics:
         """After `skip` + `steps`, the first two coordinates are the parameter and the exponent."""
-        own = self.steps
-        variables, step = _with_exponent(own.variables, own.dimensions, own.step, own.loop.step)
+        own, guarded = self.steps, self.steps.guarded_step(arithmetic)
+        variables, step = _with_exponent(own.variables, own.dimensions, own.step, guarded)
         values = (*own.values, (_SKIP.name, skip), (_WEIGHT.name, 1 / (steps * self.time_step)))
+        values += ((_TINY.name, floor_of(arithmetic)),)
         return Dynamics(
             "real", (own.extra, *variables), (Name(own.extra), *step), values, shown=(0, 1)
         )
@@ -79,7 +82,7 @@ class ExponentSweep:
     def states(self, parameters: Points, start: Points) -> Points:
         size = self.steps.dimensions
         arrow = 0.8 ** np.arange(size if size > 1 else 0)
-        state = [0, 0, *arrow / (np.linalg.norm(arrow) or 1), *start]
+        state = [0, 0, *arrow / (arrow.sum() or 1), *start]
         return np.column_stack([parameters, np.tile(state, (len(parameters), 1))])
 
     def outline(self, left: float, right: float) -> Points:
@@ -103,10 +106,12 @@ def _with_exponent(
     parts: list[Node] = [Name(name) for name in names] or [ONE]
     arrow = dict(zip(variables, parts, strict=False))
     moved = [add(differential(tree, arrow, "real"), _TINY) for tree in step[:size]]
-    squared = reduce(add, [mul(part, part) for part in moved])
-    growth = mul(mul(_HALF, _WEIGHT), call("log", squared))
+    # No square is taken, which would underflow where one step shrinks the arrow by very much.
+    sizes: list[Node] = [call("abs", part) for part in moved]
+    length = reduce(add, sizes)
+    growth = mul(_WEIGHT, call("log", length))
     total = add(_UP, call("if", call("lt", _COUNT, _SKIP), ZERO, growth))
-    turned = [div(part, call("sqrt", squared)) for part in moved[: len(names)]]
+    turned = [div(part, length) for part in moved[: len(names)]]
     return (_UP.name, _COUNT.name, *names, *variables), (total, add(_COUNT, ONE), *turned, *guarded)
 
 
