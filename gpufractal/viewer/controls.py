@@ -25,6 +25,8 @@ _TAP = 0.12  # seconds of motion that one press of a key gives at least
 _SMALLEST_BOX = 6
 _HOLD, _TREMOR = 0.35, 3  # seconds for which a button must be held within so many pixels, to fly
 _FLIGHT, _TAKE_OFF = 1.1, 0.3  # e-foldings in a second, and seconds until that is reached
+# In e-foldings: how far a flight in (-1) or out (1) may outrun its last picture, and brakes before.
+_OUTRUN, _BRAKING = {-1: 0.8, 1: 0.25}, 0.25
 _STEEPEST_RELIEF = 60
 
 MOUSE_HELP = (
@@ -64,6 +66,7 @@ class Controls:
         self.bindings: list[Binding] = []
         self._drag: tuple[str, Place] | None = None
         self._flight: tuple[int, float] | None = None  # its way, and the seconds since it began
+        self._pace = 0.0  # the share of a flight's full speed
         self._presses = 0  # tells one drag from the next, for undo
         self._zoom, self._zoom_about = 0.0, (0.0, 0.0)
         self._held: dict[str, Binding] = {}
@@ -161,7 +164,7 @@ class Controls:
         self._presses += 1
         self._land()
         if button != "middle" and not modifiers:
-            self._flight = (-1 if button == "left" else 1, -_HOLD)
+            self._flight, self._pace = (-1 if button == "left" else 1, -_HOLD), 0.0
 
     def release(self) -> None:
         self._land()
@@ -220,13 +223,19 @@ class Controls:
             binding.motion(seconds if binding in held else min(owed, seconds))
 
     def _fly(self, seconds: float) -> None:
-        if self._flight is None or self.pointer is None or self.explorer.view is None:
+        explorer = self.explorer
+        if self._flight is None or self.pointer is None or (frame := explorer.frame) is None:
             return
         way, flown = self._flight = self._flight[0], self._flight[1] + seconds
         if flown > 0:
-            rate, self._drag = way * _FLIGHT * min(flown / _TAKE_OFF, 1), ("fly", self.pointer)
-            self.explorer.heading = Heading(self.pointer, rate)
-            self.explorer.history.hold_gesture()
+            room = _OUTRUN[way] + way * math.log(explorer.stacks["main"].magnification(frame))
+            self._pace = min(
+                self._pace + seconds / _TAKE_OFF, 1, math.sqrt(max(room, 0) / _BRAKING)
+            )
+            rate, self._drag = way * _FLIGHT * self._pace, ("fly", self.pointer)
+            # A picture that is too wide does no harm, while a narrow one leaves a gap.
+            explorer.heading = Heading(self.pointer, rate if way < 0 else _FLIGHT)
+            explorer.history.hold_gesture()
             self._zoom_by(rate * seconds, self.pointer)
 
     def _land(self) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpufractal as gf
-from gpufractal.viewer.background.messages import Status
+from gpufractal.viewer.background.messages import Rows, Status
 from gpufractal.viewer.controls import Controls
 from gpufractal.viewer.exploring import navigation
 from gpufractal.viewer.exploring.explorer import Explorer
@@ -261,6 +261,23 @@ def test_a_button_that_is_held_flies_about_the_pointer_in_one_step_to_undo(contr
     assert 4 < (float(explorer.view.span[0]) / 4) ** way < 8
     explorer.undo()
     assert explorer.scene == before
+
+
+@pytest.mark.parametrize(("button", "zoom"), [("left", 1 / 2.23), ("right", 1.28)])
+def test_a_flight_waits_for_its_pictures(controls, button, zoom):
+    explorer = controls.explorer
+    controls.move_to((300, 50))
+    controls.press(button, ())
+    for number in (1, 2):
+        pixels = np.zeros((200, 400, 4), np.uint8)
+        explorer.stacks["main"].add(Rows("main", 1, number, explorer.frame, range(200), pixels))
+        for _ in range(60):
+            controls.advance(1 / 30)
+        assert float(explorer.view.span[0]) / 4 == pytest.approx(zoom**number, rel=0.03)
+    # A further wish would cut short the picture that it waits for.
+    waiting = explorer.scene
+    controls.advance(1 / 30)
+    assert explorer.scene is waiting
 
 
 def test_a_drag_that_rests_does_not_fly(controls):

@@ -8,6 +8,7 @@ import gpufractal as gf
 from gpufractal.viewer.exploring import navigation
 from gpufractal.viewer.exploring.finder import Finder, _flight
 from tests.viewer.desktop import until
+from tests.viewer.undrawn import Undrawn
 
 
 def searched(explorer):
@@ -75,3 +76,11 @@ def test_keys_center_a_misiurewicz_point_and_dive_until_the_next_input(desktop):
     desktop.scene(lambda scene: scene.view.center == (0, 1))
     desktop.rest()
     desktop.quit()
+
+
+@pytest.mark.parametrize("preset", ["rossler-chart", "julia-mosaic"])
+def test_no_search_begins_in_a_plane_of_parameters_that_has_no_minibrots(preset):
+    finder = Finder(explorer := Undrawn(gf.load(preset), embedded=True))
+    finder.toggle()
+    assert not finder.searching
+    assert "such as that of mandelbrot" in explorer.notice

@@ -36,3 +36,15 @@ def test_a_mutant_is_bred_in_the_background_and_taken_by_a_click(window):
     window.until(f"{FLAME} == gf.load('flame-koi').system")
     assert window.ask("explorer.error") == ""
     window.click("Transforms")
+
+
+def test_keeping_a_random_flame_moves_no_row_and_leaves_the_way_to_the_next(window):
+    window.open("medallion-flame")
+    place, first = window.place_of("Mutations"), window.ask("explorer.scene.image.seed")
+    window.click("Transforms")
+    window.click("Final")
+    window.until(f"not {FLAME}.is_random")
+    assert window.place_of("Mutations") == place
+    window.click("Next random flame")
+    window.until(f"{FLAME} == gf.load('medallion-flame').system")
+    assert window.ask("explorer.scene.image.seed, explorer.error") == (first + 1, "")

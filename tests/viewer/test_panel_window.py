@@ -179,3 +179,11 @@ def test_productions_keep_their_lines_when_one_is_added(window):
     window.do("type", "G -> GG")
     window.do("mousemove", 2, 2, "click", 1)
     window.until("explorer.scene.system.rules.endswith('F(x*q)\\nG -> GG') and not explorer.error")
+
+
+def test_a_button_leads_from_a_julia_set_to_its_plane(window):
+    window.open("julia")
+    assert not window.ask("any('minibrot' in label for label in items)")
+    window.click("Parameter plane (Enter)")
+    window.until("any('minibrot' in label for label in items)")
+    assert window.ask("'Parameter plane (Enter)' in items") is False

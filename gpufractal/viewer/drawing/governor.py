@@ -37,7 +37,7 @@ SOFTWARE = Pace(
     draft=0.25,
     hopeful=False,
 )
-FLIGHT_SECONDS = 0.25  # for a picture that is drawn ahead, and shown for as long
+FLIGHT_SECONDS = 0.4  # for a picture that is drawn ahead, and shown for as long
 
 # In frames: finished pictures begin below the first, end above the second, and one that takes the
 # third is given up. The gaps keep the picture from flickering between sharp and coarse.

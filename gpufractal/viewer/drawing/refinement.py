@@ -113,7 +113,7 @@ class Refiner:
             # The window moves each picture through many frames, so few and fine ones serve best.
             began, ahead = time.perf_counter(), foreseen(scene, wanted.heading, self._lead)
             yield from self._preview(wanted, ahead, self._flight_governor)
-            self._lead = min(time.perf_counter() - began, _PATIENCE)
+            self._lead = min(time.perf_counter() - began, FLIGHT_SECONDS)
             return
         if self._computed is not None and self._computed == deciding(scene, Stage.FIELDS):
             final = yield from self._recolor(wanted, recalling(scene, self._surveyed), hurried)
@@ -189,7 +189,7 @@ class Refiner:
         task = self._task(coarse(kept, shrink), self._memory if lasting else Memory())
         preview = Pass(self._route, wanted, task, "preview", epoch, grain, anchor is None)
         try:
-            yield from preview.run(_PATIENCE + _PATIENCE * bool(wanted.heading))
+            yield from preview.run(3 * FLIGHT_SECONDS if wanted.heading else _PATIENCE)
         finally:
             if not preview.compiled:
                 governor.previewed(preview.seconds, shrink)

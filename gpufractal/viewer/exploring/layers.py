@@ -75,6 +75,13 @@ class Stack:
             return np.frombuffer(pixels.texture.read(), np.uint8).reshape(*pixels.size[::-1], 4)
         return pixels
 
+    def magnification(self, window: Frame) -> float:
+        """Return how many times wider than the window the last whole picture appears."""
+        whole = [layer.frame for layer in self.layers if layer.complete]
+        if not whole or (place := navigation.placement(whole[-1], window)) is None:
+            return 1.0
+        return float(np.hypot(*place[:, 0])) * whole[-1].size[0] / window.size[0]
+
     def visible(
         self, window: Frame | None, size: tuple[int, int], pivot: navigation.Place | None = None
     ) -> list[tuple[ShownLayer, Array]]:

@@ -84,6 +84,15 @@ class Lenses:
         return ""
 
     @property
+    def is_julia_set(self) -> bool:
+        """Whether there is a parameter plane to go to."""
+        system = self._explorer.scene.system
+        try:
+            return not system.parameter_names() and bool(system.parameter_plane())
+        except InputError:
+            return False
+
+    @property
     def playing(self) -> bool:
         return self.game is not None and self.game.target is not None
 

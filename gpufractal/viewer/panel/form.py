@@ -39,6 +39,7 @@ class Form:
         self._explorer, self.fields = explorer, TextFields(explorer, style)
         self._typed: str | None = None  # the number that has turned into a text field
         self._focus = False
+        self._found: dict[tuple[str, object], object] = {}  # what automatic keys last came to
         self.clicks = 0  # each begins a new step to undo
 
     def label(self, text: str, help: str = "", color: int = theme.DIM) -> None:
@@ -125,8 +126,13 @@ class Form:
         table, name = key.split(".")
         section = getattr(self._selection.scene, table)
         shown = getattr(self._selection.shown, table, None)
-        value = getattr(section, name)
-        return getattr(shown, name) if value == AUTO and type(shown) is type(section) else value
+        if (value := getattr(section, name)) != AUTO or type(shown) is not type(section):
+            return value
+        # A picture that is under way may not have worked it out yet, and the row would flicker.
+        place = (self._selection.key(key), type(section))
+        if (found := getattr(shown, name)) != AUTO or self._explorer.finished:
+            self._found[place] = found
+        return self._found.get(place, AUTO)
 
     def _help(self, key: str, declared: Setting) -> str:
         lines = [declared.help, f"{key}: {declared.type.describe()}."]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,7 @@ from gpufractal.viewer.panel.layout import Rectangle
 
 new_frame: Callable[[], None] = imgui.new_frame
 _LONGEST_TEXT = 1200
+_CODE = re.compile("`([^`']+)`")  # the font's backticks can hardly be seen
 _FONT_SIZE, _MONO_SIZE = 15.0, 13.0
 
 
@@ -90,6 +92,7 @@ class Theme:
             name: getattr(style, name) for name in dir(style) if not name.startswith(("_", "font"))
         }
         self._measures = {k: v for k, v in measures.items() if isinstance(v, float | tuple)}
+        self._clicked: tuple[float, float] | None = None  # an item's corner, until it is left
         self.rescale(scale)
 
     def rescale(self, scale: float) -> None:
@@ -119,8 +122,12 @@ class Theme:
         shapes.add_rect_filled(*knob, ACCENT, thick)
 
     def tooltip(self, text: str) -> None:
-        """Explain the last item."""
-        if imgui.begin_item_tooltip():
+        """Explain the last item, but not once it is clicked: that would hide what it did."""
+        if imgui.is_item_clicked():
+            self._clicked = imgui.get_item_rect_min()
+        elif self._clicked == imgui.get_item_rect_min():
+            self._clicked = self._clicked if imgui.is_item_hovered() else None
+        elif imgui.begin_item_tooltip():
             write(text, wrap=340 * self.scale)
             imgui.end_tooltip()
 
@@ -175,9 +182,10 @@ def legible(text: str) -> str:
 
 
 def write(text: str, color: int = TEXT, wrap: float = -1.0) -> None:
-    """Show any text as it is. A `wrap` of 0 breaks lines at the window's edge."""
+    """Show any text. A `wrap` of 0 breaks lines at the window's edge."""
+    shown = _CODE.sub(r"'\1'", legible(text[:_LONGEST_TEXT]))
     imgui.push_style_color(imgui.Col.TEXT, color)
     imgui.push_text_wrap_pos(wrap)
-    imgui.text(legible(text[:_LONGEST_TEXT]) + "..." * (len(text) > _LONGEST_TEXT))
+    imgui.text(shown + "..." * (len(text) > _LONGEST_TEXT))
     imgui.pop_text_wrap_pos()
     imgui.pop_style_color()

@@ -8,6 +8,7 @@ from slimgui import imgui
 
 from gpufractal.breeding.heredity import flame_of
 from gpufractal.rendering.resolve import seeded_values
+from gpufractal.schema.section import AUTO
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.viewer.exploring import flames
 from gpufractal.viewer.lenses.state import MAPS
@@ -24,6 +25,12 @@ _PAGES = {
     "Mutations": "Click your way to a new flame",
 }
 _CHIP, _GAP = 26, 3  # pixels
+_LEFT_TO_THE_SEED = {
+    "system.transforms": AUTO,
+    "system.final": False,
+    "system.more_finals": (),
+    "color.palette": AUTO,
+}
 
 
 def _source(flame: Flame, seed: int) -> object:
@@ -39,8 +46,8 @@ class FlameEditor:
         self._last_drawn: tuple[object, Flame | None] = (None, None)
 
     def draw(self, flame: Flame) -> None:
+        self._next_button(flame)  # for any flame, or the first edit would shift all below it
         if flame.is_random:
-            self._next_button()
             flame = self._drawn(flame)
         for (page, help), width in zip(_PAGES.items(), theme.columns(len(_PAGES)), strict=True):
             self._page = page if theme.switch(page, page == self._page, width) else self._page
@@ -69,13 +76,14 @@ class FlameEditor:
         source, drawn = self._last_drawn
         return drawn if drawn and source == _source(*wanted) else flame
 
-    def _next_button(self) -> None:
+    def _next_button(self, flame: Flame) -> None:
         selection = self._studio.selection
-        if imgui.button("Next random flame", (-1, 0)):
+        if theme.switch("Next random flame", flame.is_random, -1):
             framed = selection.layer is None or selection.overrides("view")
             view = dict.fromkeys(("view.center", "view.span") * framed)
-            selection.edit({"image.seed": selection.scene.image.seed + 1, **view})
-        self._studio.style.tooltip("Changing a transform keeps this one")
+            drawn = {} if flame.is_random else _LEFT_TO_THE_SEED
+            selection.edit({"image.seed": selection.scene.image.seed + 1, **view, **drawn})
+        self._studio.style.tooltip("In place of this one, which Undo brings back")
 
     def _chips(self, flame: Flame) -> None:
         scale, shapes = self._studio.style.scale, imgui.get_window_draw_list()
