@@ -120,6 +120,22 @@ def test_a_device_with_small_limits_gives_the_same_bytes(monkeypatch):
     assert defines["RELAYED"] == 0
 
 
+def test_a_long_run_writes_out_its_steps_and_counts_the_same_points(monkeypatch):
+    gentle = dict.fromkeys(("linear", "sinusoidal", "bubble", "cylinder", "eyefish"), 0.15)
+    scene = flame([each | {"variations": gentle} for each in SQUARE], {"view.center": (0, 0)})
+    found, defines = {}, {}
+    with gf.Renderer() as renderer:
+        device = renderer._session.device
+        program = device.program
+        monkeypatch.setattr(device, "program", lambda s: defines.update(s.defines) or program(s))
+        for many in (1e9, 1):
+            monkeypatch.setattr("gpufractal.engines.points.flame.counting._MANY_POINTS", many)
+            density = renderer.compute(scene.replace({"engine.tuning": "cpu"}))["density"]
+            found[defines["UNROLLED"]] = density
+    assert np.count_nonzero(found[False]) > 50
+    assert np.abs(found[True] - found[False]).sum() < 1e-3  # another seed gives over 1e-2
+
+
 def test_a_gamma_near_zero_overflows_to_the_limit_of_the_same_hue():
     tone = {"gamma": 0.01, "highlight_power": 0, "brightness": 1e4}
     pixels = gf.render(flame(keys={"color.palette": "#ff8000,#ff8000"}, **tone)).pixels

@@ -19,6 +19,7 @@ from gpufractal.gpu.programs import Shader
 from gpufractal.systems.points.cloud import Rule
 
 MOST_UNROLLED = 200  # the cost of a step; beyond it, compiling takes longer than it saves
+_PATIENCE = 5  # a long run repays so many times that
 _ROUNDS_AT_ONCE = 2**12
 _LANES = 2**14  # a GPU takes no less time for fewer walkers
 _SLOW_GPU = 3e8  # points a second
@@ -80,7 +81,8 @@ class Accumulator(ABC):
         band = self.band
         defines = {**rule.defines, "KEPT": rule.kept, "DIMENSIONS": rule.dimensions}
         defines |= {"CHANNELS": band.channels, "MOVES": steps_in_round(rule, False)}
-        defines["UNROLLED"] = rule.cost <= MOST_UNROLLED and not rule.most_moves
+        most_unrolled = MOST_UNROLLED * (_PATIENCE if rule.is_long_run else 1)
+        defines["UNROLLED"] = rule.cost <= most_unrolled and not rule.most_moves
         defines["LENS"] = "lens" in uniforms
         uniforms = {**rule.uniforms, **uniforms, "band": (band.width, band.top, band.rows)}
         tables = {

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 import moderngl
 import numpy as np
 
-from gpufractal.engines.points.accumulator import Accumulator, OnDevice, Walk
+from gpufractal.engines.points.accumulator import MOST_UNROLLED, Accumulator, OnDevice, Walk
 from gpufractal.engines.points.histogram import Histogram
 from gpufractal.engines.points.schedule import ROW, WORDS
 from gpufractal.engines.points.sums import LOW_BITS, Band, Sums
@@ -18,8 +18,8 @@ from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.raw import blending
 
 _TARGETS = WORDS // 4
-# In one dispatch, for the sake of Mesa's limit on loops: with steps written out, and without.
-_ROUNDS_UNROLLED, _ROUNDS_LOOPED = 128, 16
+# In one dispatch, for the sake of Mesa's limit on loops: of short steps, and of the others.
+_SHORT_ROUNDS, _LONG_ROUNDS = 128, 16
 
 
 class Atomics(OnDevice):
@@ -44,7 +44,7 @@ class Atomics(OnDevice):
         groups, carried = -(-walk.schedule.walkers // ROW), walk.rule.kept > 0
         texels = max(walk.rule.kept, 2)
         kept = device.image((texels * ROW, groups if carried else 1), 4, np.uint32, roomy=True)
-        most = _ROUNDS_UNROLLED if walk.defines["UNROLLED"] else _ROUNDS_LOOPED
+        most = _SHORT_ROUNDS if walk.rule.cost <= MOST_UNROLLED else _LONG_ROUNDS
         most = 1 if walk.rule.most_moves else most
 
         def take(rounds: Array) -> None:

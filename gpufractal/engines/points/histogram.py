@@ -10,6 +10,7 @@ from gpufractal.engines.points.sums import LOW_BITS, Band
 from gpufractal.engines.task import Array
 
 _CACHED = 2**16  # words that stay in the cache while NumPy checks and then uses them
+_FEW_HITS = 0.6  # below this share, leaving out the points that miss saves more than it costs
 
 
 @cache
@@ -48,14 +49,14 @@ class Histogram:
         return len(bins)
 
     def _add_payloads(self, words: Array) -> int:
-        hits = words.view(np.uint64).take(np.flatnonzero(words[::2] != self._band.bins))
-        bins, payloads = hits.view(np.uint32)[::2], hits.view(np.uint32)[1::2].copy()
+        bins, payloads = words[::2].astype(np.intp), words[1::2]
+        if np.count_nonzero(hit := bins != self._band.bins) < _FEW_HITS * len(bins):
+            bins, payloads = bins.take(hits := np.flatnonzero(hit)), payloads[hits]
         # Two channels go in one addition.
-        pairs = payloads.view(np.uint8).astype(np.uint32).view(np.uint64)
-        halves, indices = self._low.view(np.uint64).reshape(-1), 2 * bins.astype(np.intp)
-        np.add.at(halves, indices, pairs[::2])
-        np.add.at(halves[1:], indices, pairs[1::2])
-        return len(hits)
+        pairs = np.ascontiguousarray(payloads).view(np.uint8).astype(np.uint32).view(np.uint64)
+        for half, sums in enumerate(self._low.view(np.uint64).T):
+            np.add.at(sums, bins, pairs[half::2])
+        return len(bins)
 
     def _carry(self) -> None:
         self._uncarried, self._low[self._band.bins] = 0, 0
@@ -70,6 +71,7 @@ class Histogram:
         """Return the low and the high part of the sums, each shaped as its image."""
         if self._uncarried and self._added >= 2**LOW_BITS:
             self._carry()
+        self._low[self._band.bins] = 0
         shape = (*self._band.image_size[::-1], -1)
         high = None if self._high is None else self._high[:-1].reshape(shape)
         return self._low[:-1].reshape(shape), high

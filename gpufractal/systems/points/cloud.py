@@ -37,6 +37,7 @@ class Rule(PointSource):
     lifetime: int = 0  # about how many steps it takes before it starts afresh; 0 for no end
     creeps: bool = False  # whether a walker's points in a row would look like a string of beads
     cost: int = 0  # of a step, where a formula makes it uncertain
+    is_long_run: bool = False  # whether its points are so many that a slower compiling pays
     formula: str = ""  # generated code, which the file includes as "formula"
     defines: Mapping[str, int] = field(default_factory=dict)
     uniforms: Mapping[str, Any] = field(default_factory=dict)

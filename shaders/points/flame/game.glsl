@@ -1,8 +1,9 @@
 // One step of a flame's chaos game.
 //
-// Options: TRANSFORMS is their count; XAOS, FINAL and FORMULAS tell whether the flame has those.
+// Options: TRANSFORMS is their count, and each has TRANSFORM_NUMBERS; the final ones have
+// FINAL_NUMBERS in all. XAOS, FINAL and FORMULAS tell whether the flame has those.
 // SINKS is for a flame that may keep an axis or the origin. Without DEEP, z and the memory stay 0.
-// With PICKED, the shared numbers are the rows of `transforms`, then the running sums of the chances.
+// The first PICKED shared numbers are the rows of `transforms`; running sums of the chances follow.
 // The formula supplies
 //   Point apply_transform(Point point, float n[TRANSFORM_NUMBERS], inout Stream random)
 //   Point apply_finals(Point point, float n[FINAL_NUMBERS], inout Stream random)
@@ -29,7 +30,7 @@ void hold_game() {
     hold_numbers();
 #endif
 #if FINAL
-    for (int i = 0; i < FINAL_NUMBERS; i++) held_final[i] = final_numbers[i / 4][i % 4];
+    unrolled for (int i = 0; i < FINAL_NUMBERS; i++) held_final[i] = final_numbers[i / 4][i % 4];
 #endif
 }
 
@@ -68,7 +69,7 @@ int choose_transform(int row, inout Stream random) {
 #if PICKED && !XAOS
     float chance = next_float(random);
     int index = 0;
-    for (int k = 0; k < TRANSFORMS - 1; k++) index += int(chance >= SHARED(TRANSFORMS * TRANSFORM_NUMBERS + k));
+    for (int k = 0; k < TRANSFORMS - 1; k++) index += int(chance >= SHARED(PICKED + k));
     return index;
 #else
     int slot = min(int(next_float(random) * float(TRANSFORMS)), TRANSFORMS - 1);
@@ -77,18 +78,16 @@ int choose_transform(int row, inout Stream random) {
 #endif
 }
 
+// A loop that stayed rolled would keep the numbers in memory, and take up to three times as long.
 Point try_transform(int index, Point point, inout Stream random) {
     float n[TRANSFORM_NUMBERS];
 #if PICKED
-    for (int i = 0; i < TRANSFORM_NUMBERS; i++) {
-        n[i] = SHARED(i);
-        for (int k = 1; k < TRANSFORMS; k++) n[i] = mix(n[i], SHARED(k * TRANSFORM_NUMBERS + i), index == k);
-    }
+#define PICK(column, row) n[column] = row == 0 ? SHARED(i) : mix(n[column], SHARED(i), index == row)
+    unrolled for (int i = 0; i < PICKED; i++) PICK(i % TRANSFORM_NUMBERS, i / TRANSFORM_NUMBERS);
 #else
-    for (int i = 0; i < TRANSFORM_NUMBERS; i += 4) {
-        vec4 texel = texelFetch(transforms, ivec2(i / 4, index), 0);
-        for (int k = i; k < min(i + 4, TRANSFORM_NUMBERS); k++) n[k] = texel[k - i];
-    }
+    vec4 texel;
+#define FETCH(i) if ((i) % 4 == 0) texel = texelFetch(transforms, ivec2((i) / 4, index), 0)
+    unrolled for (int i = 0; i < TRANSFORM_NUMBERS; i++) { FETCH(i); n[i] = texel[i % 4]; }
 #endif
     return apply_transform(point, n, random);
 }

@@ -24,6 +24,7 @@ from gpufractal.schema.section import AUTO
 from gpufractal.systems.points.flame.system import Flame
 
 _FEW_VOID = 0.02
+_MANY_POINTS = 6e7
 _STRETCH, _CENSUS_ROW = 1024, 64
 
 
@@ -45,7 +46,9 @@ class Counter:
         self._task, self._projection = task, Projection.of(frame)
         rule, size = with_camera(flame.cloud(), flame, task.scene.view), flame.palette_size
         tables = {**rule.tables, "colors": _color_table(task.scene.color, size)}
-        self._rule = replace(rule, tables=tables, defines={**rule.defines, "COLORS": size})
+        is_long_run = not task.for_gpu and settle_points(task) >= _MANY_POINTS
+        defines = {**rule.defines, "COLORS": size}
+        self._rule = replace(rule, tables=tables, defines=defines, is_long_run=is_long_run)
         self._accumulator = accumulator_for(task, Band(frame.size[0], top, bottom - top + 1, 4))
         self._steps = 0
         self._sums: Sums | None = None

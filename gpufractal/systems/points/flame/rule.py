@@ -66,6 +66,8 @@ def flame_rule(
     }
     defines = {
         "TRANSFORMS": len(played),
+        "TRANSFORM_NUMBERS": len(main.columns),
+        "FINAL_NUMBERS": sum(1 + len(code.columns) for code in lasts),
         "XAOS": len(chances) > 1,
         "FINAL": bool(finals),
         "DEEP": main.is_deep or not writes.isdisjoint(KEPT),
@@ -77,7 +79,8 @@ def flame_rule(
     uniforms: dict[str, object] = {"numbers": packed(numbers)}
     # On llvmpipe a fetch costs as much as picking among dozens of numbers.
     shared = np.append(np.array(main.columns).T, np.cumsum(chances[0]) / chances[0].sum())
-    defines["PICKED"] = len(shared) <= MOST_SHARED
+    is_picked = len(shared) <= MOST_SHARED
+    defines["PICKED"] = len(played) * len(main.columns) * is_picked
     uniforms["shared_numbers"] = shared
     if finals:
         row = [n for s in lasts for n in (s.transforms[0].opacity, *np.ravel(s.columns))]
@@ -85,7 +88,7 @@ def flame_rule(
     return Rule(
         "points/rules/flame.glsl",
         kept=1 + defines["DEEP"],
-        shared=len(shared) * defines["PICKED"],
+        shared=len(shared) * is_picked,
         warm_up=_WARM_UP,
         lifetime=LIFETIME,
         cost=cost + VARIATION_COST + sum(code.cost for code in every),
@@ -107,7 +110,6 @@ def _in_turn(finals: Sequence[TransformCode]) -> str:
         lines.append(f"point = after_final(point, shown, n[{first}], random);")
         first = end
     head = [
-        f"#define FINAL_NUMBERS {first}",
         "Point after_final(Point point, Point shown, float chance, inout Stream random);",
         "Point apply_finals(Point point, float n[FINAL_NUMBERS], inout Stream random) {",
     ]

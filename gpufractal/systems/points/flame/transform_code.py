@@ -160,10 +160,10 @@ class TransformCode:
             # A color that is no number would stay with its walker for good.
             share = self.number([t.direct_color for t in transforms])
             lines.append(f"color += {share} * mix(0.0, painted - color, is_moderate(painted));")
-        size = f"{self.name.upper()}_NUMBERS"
+        size = len(self.columns)
         head = f"Point apply_{self.name}(Point point, float n[{size}], inout Stream random) {{"
         ending = ["return Point(sum, color, visibility, memory);", "}"]
-        return "\n".join([f"#define {size} {len(self.columns)}", head, *lines, *ending])
+        return "\n".join([head, *lines, *ending])
 
     def table(self) -> NDArray[np.float32]:
         rows = np.zeros((len(self.transforms), -(-len(self.columns) // 4) * 4), np.float32)
