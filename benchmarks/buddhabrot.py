@@ -7,7 +7,6 @@ period 2. Noise is the distance between the square roots of two seeds' densities
 """
 
 import argparse
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -15,7 +14,7 @@ import numba
 import numpy as np
 
 import gpufractal as gf
-from gpufractal.benchmark.workloads import RUNS, workload
+from gpufractal.benchmark.workloads import best_times, workload
 
 
 @numba.njit(parallel=True, fastmath=True)  # type: ignore[untyped-decorator]
@@ -52,14 +51,9 @@ def with_numba(scene: gf.Scene, points: int, seed: int) -> Any:
 
 
 def measured(name: str, counts_of: Callable[[int], Any]) -> tuple[Any, Any]:
-    """Print and return the best wall and processor seconds, and return the last counts."""
-    runs, roots = [], []
-    for seed in range(RUNS):
-        began = np.array([time.perf_counter(), time.process_time()])
-        counts = counts_of(seed)
-        runs.append([time.perf_counter(), time.process_time()] - began)
-        roots.append(np.sqrt(counts / counts.sum()))
-    best, noise = np.min(runs, axis=0), np.linalg.norm(roots[0] - roots[1])
+    """Print and return the best wall and processor seconds, and return one run's counts."""
+    best, (counts, other, *_) = best_times(counts_of)
+    noise = np.linalg.norm(np.sqrt(counts / counts.sum()) - np.sqrt(other / other.sum()))
     print(
         f"{name:<12}{best[0]:7.2f} s, {best[1]:6.2f} s of CPU, "
         f"{counts.sum():.3g} points, noise {noise:.4f}"

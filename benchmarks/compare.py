@@ -21,6 +21,7 @@ from typing import Any
 import numpy as np
 
 import gpufractal as gf
+from gpufractal.benchmark.machine import processor
 from gpufractal.benchmark.waits import cold, process_seconds
 from gpufractal.benchmark.workloads import RUNS, Workload, workload
 
@@ -188,7 +189,7 @@ def main() -> None:
     with gf.Renderer() as renderer:
         device = renderer.info()["renderer"]
     if not arguments.json:
-        print(f"gpufractal {gf.__version__} on {device}, {os.cpu_count()} cores")
+        print(f"gpufractal {gf.__version__} on {device}, {os.cpu_count()} cores of {processor()}")
     for name in arguments.workloads or [*TARGETS, *COLD]:
         folder = arguments.yardstick
         if name in COLD:

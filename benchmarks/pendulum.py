@@ -7,16 +7,13 @@ an attractor twice in a row. A pixel is steady if Numba gives its eight neighbor
 """
 
 import math
-import time
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numba
 import numpy as np
 
 import gpufractal as gf
-from gpufractal.benchmark.workloads import RUNS, workload
+from gpufractal.benchmark.workloads import best_times, workload
 
 DAMPING, FORCE, SUBSTEPS = 0.2, 1.66, 32
 CAPTURE = 3e-3
@@ -64,26 +61,22 @@ def with_numba(scene: gf.Scene, attractors: Any, stops: bool) -> Any:
     return out
 
 
-def measured(work: Callable[[], Any]) -> tuple[Any, Any]:
-    """Return the best wall and processor seconds after a first run, and the result."""
-    runs = []
-    for _ in range(1 + RUNS):
-        began = np.array([time.perf_counter(), time.process_time()])
-        result = work()
-        runs.append([time.perf_counter(), time.process_time()] - began)
-    return np.min(runs[1:], axis=0), result
+def timed(scene: gf.Scene, stops: bool) -> tuple[Any, Any, Any, Any]:
+    """Return our times and Numba's, and then the basins of each. The first runs compile."""
+    with gf.Renderer() as renderer:
+        ours, (fields, *_) = best_times(lambda _: renderer.compute(scene, ["basin", "attractors"]))
+    theirs, (truth, *_) = best_times(lambda _: with_numba(scene, fields["attractors"], stops))
+    return ours, theirs, fields["basin"], truth
 
 
 def main() -> None:
     for stops, periods in PERIODS.items():
         keys = {"engine.shortcuts": stops, "system.iterations": periods}
         scene = workload("pendulum", keys | ({} if stops else {"image.size": (256, 192)})).scene
-        with gf.Renderer() as renderer:
-            ours, fields = measured(partial(renderer.compute, scene, ["basin", "attractors"]))
-        theirs, truth = measured(partial(with_numba, scene, fields["attractors"], stops))
+        ours, theirs, found, truth = timed(scene, stops)
         windows = np.lib.stride_tricks.sliding_window_view(truth, (3, 3))
         steady = np.ptp(windows, axis=(2, 3)) == 0
-        same = (fields["basin"] == truth)[1:-1, 1:-1]
+        same = (found == truth)[1:-1, 1:-1]
         print("stopping at the attractors" if stops else f"{periods} periods for every pixel")
         print("  gpufractal {:6.2f} s, {:6.2f} s of CPU".format(*ours))
         print("  numba      {:6.2f} s, {:6.2f} s of CPU".format(*theirs))

@@ -6,7 +6,6 @@ python benchmarks/zoom.py [--size 640x360] [--frames 600] [--every 1] [--turn 0]
 from __future__ import annotations
 
 import argparse
-import time
 from typing import Any
 
 import numpy as np
@@ -15,13 +14,10 @@ from numpy.typing import NDArray
 import gpufractal as gf
 from gpufractal.animation.film import plan
 from gpufractal.animation.moves import between, zoom
+from gpufractal.benchmark.workloads import clocks
 from gpufractal.rendering.renderer import session_of
 
 CENTER = "-0.743643887037151,0.131825904205330"
-
-
-def clocks() -> NDArray[np.float64]:
-    return np.array([time.perf_counter(), time.process_time()])
 
 
 def psnr(one: NDArray[Any], other: NDArray[Any]) -> float:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from importlib.util import find_spec
 from typing import NamedTuple
 
-from gpufractal.benchmark.workloads import best_time
+from gpufractal.benchmark.workloads import best_times
 from gpufractal.errors import DeviceError
 
 # Mesa's and NVIDIA's. Other drivers keep their compiled shaders regardless.
@@ -22,7 +22,7 @@ def process_seconds(arguments: Sequence[str], cold: bool) -> float:
     """Time Python with these arguments, in a scratch folder."""
     environment = {**os.environ, **(_NO_CACHE if cold else {})}
 
-    def run() -> None:
+    def run(_: int) -> None:
         with tempfile.TemporaryDirectory() as scratch:
             command = [sys.executable, *arguments]
             result = subprocess.run(command, cwd=scratch, env=environment, capture_output=True)
@@ -30,7 +30,7 @@ def process_seconds(arguments: Sequence[str], cold: bool) -> float:
             cause = result.stderr.decode(errors="replace").strip().rpartition("\n")[2]
             raise DeviceError(f"a timed command failed: {cause}")
 
-    return best_time(run)
+    return float(best_times(run)[0][0])
 
 
 def _command(words: str, device: int | None) -> list[str]:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from gpufractal.rendering.renderer import Renderer
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.toml import read_toml
 
+T = TypeVar("T")
 RUNS = 3
 _DEEP_DIGITS = 20
 
@@ -30,8 +31,8 @@ class Workload(NamedTuple):
 
     def seconds(self, renderer: Renderer) -> float:
         """Call this after `array`, which compiles."""
-        runs = iter([self._unseen(run) for run in range(RUNS)])
-        return best_time(lambda: next(runs).array(renderer))
+        runs = [self._unseen(run) for run in range(RUNS)]
+        return float(best_times(lambda run: runs[run].array(renderer).size)[0][0])
 
     def _unseen(self, run: int) -> Workload:
         """Move a deep center by far less than a pixel, so that no reference orbit is reused."""
@@ -42,13 +43,19 @@ class Workload(NamedTuple):
         return self._replace(scene=self.scene.replace({"view.center": moved}))
 
 
-def best_time(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(RUNS):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+def clocks() -> Any:
+    """Return the wall's and the processor's seconds, as an array."""
+    return np.array([time.perf_counter(), time.process_time()])
+
+
+def best_times(work: Callable[[int], T]) -> tuple[Any, list[T]]:
+    """Return the least `clocks` that a run took, and each one's result. `work` gets its number."""
+    times, results = [], []
+    for run in range(RUNS):
+        began = clocks()
+        results.append(work(run))
+        times.append(clocks() - began)
+    return np.min(times, axis=0), results
 
 
 @cache

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 @json_option
 def benchmark(names: tuple[str, ...], device: int | None, as_json: bool) -> None:
     """Time the standard workloads on this device; all of them take a minute or two."""
+    from gpufractal.benchmark.machine import processor
     from gpufractal.benchmark.motions import MOTIONS
     from gpufractal.benchmark.waits import WAITS
     from gpufractal.benchmark.workloads import RUNS, tables, workload
@@ -35,7 +36,8 @@ def benchmark(names: tuple[str, ...], device: int | None, as_json: bool) -> None
     with Renderer(device) as renderer:
         info = renderer.info()
         machine = {key: info[key] for key in ("version", "renderer", "opengl", "point_driver")}
-        machine |= {"system": platform.platform(terse=True), "cores": os.cpu_count()}
+        machine |= {"system": platform.platform(terse=True), "processor": processor()}
+        machine["cores"] = os.cpu_count()
         if not as_json:
             click.echo("\n".join(f"{key:<14}{value}" for key, value in machine.items()))
         moving = [name for name in names or known if name in MOTIONS]
@@ -53,7 +55,7 @@ def benchmark(names: tuple[str, ...], device: int | None, as_json: bool) -> None
                 what = f"{timed.scene.system.kind}, {width}x{height}, {timed.field}"
             if not as_json:
                 shown = "no video" if taken is None else f"{taken:.4f}"
-                click.echo(f"{name:<14}{shown:<10}{what}")
+                click.echo(f"{name:<20}{shown:<10}{what}")
         frames = _frames(renderer, moving, as_json)
     if as_json:
         click.echo(json.dumps({**machine, "seconds": seconds, "frames": frames}, indent=2))
@@ -70,5 +72,5 @@ def _frames(renderer: Renderer, names: list[str], quiet: bool) -> dict[str, dict
         frames[name] = {**rate._asdict(), "host_share": rate.host_share}
         if not quiet:
             host = f"{rate.host_seconds * 1000:.1f} ms, {rate.host_share:.0%}"
-            click.echo(f"{name:<14}{rate.frames_per_second:<10.2f}{host}")
+            click.echo(f"{name:<20}{rate.frames_per_second:<10.2f}{host}")
     return frames

@@ -191,7 +191,7 @@ class StatementWriter:
             return [list(runs)]
         sections, cost = [list[_Run]()], 0
         for guard, run in runs:
-            sections[-1].append((guard, part := []))
+            sections[-1].append((guard, part := list[Value]()))
             twins, placed = _twins(run), set[Value]()
             for value in (value for value in run if value not in placed):
                 if cost >= _SECTION_COST:

@@ -8,6 +8,7 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.benchmark import waits
+from gpufractal.benchmark.machine import processor
 from gpufractal.benchmark.workloads import tables, workload
 from gpufractal.cli import run
 
@@ -24,7 +25,8 @@ PEERS = {
     "fern": (("0", "5"), 10.5, (1024, 1024), 10**8),
     "de-jong": (("0", "0"), 4.2, (1024, 1024), 10**8),
 }
-OWN_PEERS = {"flame-koi", "dragon", "pendulum", "buddhabrot"}  # which no such row describes
+FINISHED = {name for name, table in tables().items() if table["field"] == "pixels"}
+OWN_PEERS = {*FINISHED, "dragon", "pendulum", "buddhabrot"}  # which no such row describes
 
 
 @pytest.mark.parametrize("name", tables())
@@ -51,6 +53,13 @@ def test_the_report_names_the_device(capsys, device_info):
     assert list(report["seconds"]) == ["newton"]
     assert run(["benchmark", "newtn"]) == 2
     assert "use any of shallow" in capsys.readouterr().err
+
+
+def test_the_processor_is_named_with_its_family(tmp_path):
+    listing = tmp_path / "cpuinfo"
+    assert processor(listing)
+    listing.write_text("cpu family\t: 23\nmodel\t\t: 1\nmodel name\t: AMD EPYC\n\n")
+    assert processor(listing) == "AMD EPYC, family 23"
 
 
 def test_the_report_gives_frames_a_second_and_the_share_of_the_host(capsys):
