@@ -8,6 +8,7 @@ exclude_docs: |
   /site/*.py
   __pycache__/
 extra_css: [site/manual.css]
+extra_javascript: [site/search.js]
 
 validation:
   omitted_files: warn

@@ -97,7 +97,8 @@ def test_a_thumbnail_is_drawn_again_only_when_its_preset_changes(site, tmp_path)
     preset.write_bytes(preset_files()["dragon"].read_bytes())
     first = hooks.thumbnail(preset)
     with Image.open(first) as picture:
-        assert picture.size == (215, 180)  # its own shape, within 240x180
+        assert picture.size == (240, 180)
+        assert np.ptp(np.asarray(picture)[:4], axis=(0, 1)).max() < 4  # its ground, and no bars
         assert np.ptp(picture) > 100
     first.write_bytes(b"kept")
     assert hooks.thumbnail(preset).read_bytes() == b"kept"

@@ -6,17 +6,17 @@ import io
 import re
 import warnings
 from collections.abc import Container
-from itertools import groupby
 from pathlib import Path
 
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.plugins import get_plugin_logger
 from mkdocs.structure.files import File, Files
-from PIL import Image
+from PIL import Image, ImageOps
 
 import gpufractal as gf
 from gpufractal.formats.atomic import atomic_write
 from gpufractal.formats.presets import preset_entries, preset_files
+from gpufractal.systems.kinds import KINDS
 
 ROOT = Path(__file__).parents[2]
 CACHE = ROOT / ".site_cache"
@@ -58,8 +58,10 @@ def on_page_markdown(markdown: str, **_: object) -> str:
 
 
 def presets_page(pictured: Container[str]) -> str:
-    parts = [_HEAD]
-    for family, entries in groupby(preset_entries(), _family):
+    parts, kinds = [_HEAD], list(KINDS)
+    by_kind = sorted(preset_entries(), key=lambda entry: kinds.index(entry["kind"]))
+    for family in dict.fromkeys(map(_family, by_kind)):
+        entries = (entry for entry in by_kind if _family(entry) == family)
         cards = "".join(_card(entry, entry["name"] in pictured) for entry in entries)
         parts.append(f'## {family}\n\n<div class="presets">\n{cards}</div>\n')
     return "\n".join(parts)
@@ -69,7 +71,8 @@ def _card(entry: dict[str, str], has_picture: bool) -> str:
     name = entry["name"]
     description = re.sub("`(.*?)`", r"<code>\1</code>", html.escape(entry["description"]))
     picture = f'<img src="presets/{name}.webp" alt="" loading="lazy">' if has_picture else ""
-    return f"<figure>{picture}<figcaption><b>{name}</b> {description}</figcaption></figure>\n"
+    # A heading with an id is a result of its own in the search.
+    return f'<figure><h3 id="preset-{name}">{name}</h3>{picture}<p>{description}</p></figure>\n'
 
 
 def _family(entry: dict[str, str]) -> str:
@@ -88,7 +91,9 @@ def thumbnail(preset: Path) -> Path:
         size = (round(width / shrink), round(height / shrink))
         with warnings.catch_warnings(action="ignore", category=gf.FractalWarning):  # of that size
             picture = gf.render(scene.replace({"image.size": size, "image.bits": 8}))
-        Image.fromarray(picture.pixels).save(encoded := io.BytesIO(), "WEBP", quality=88)
+        ground = None if scene.system.fills_view else tuple(picture.pixels[0, 0].tolist())
+        card = ImageOps.pad(Image.fromarray(picture.pixels), (WIDTH, HEIGHT), color=ground)
+        card.save(encoded := io.BytesIO(), "WEBP", quality=88)
         CACHE.mkdir(exist_ok=True)
         with atomic_write(path) as stream:
             stream.write(encoded.getvalue())

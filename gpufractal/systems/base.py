@@ -185,6 +185,11 @@ class System(Section, ABC):
         if self.dimensions != 2 or "tilt" in self.viewpoint():
             raise InputError("Orbits are shown in the plane; in space, the pointer names no point")
 
+    @property
+    def has_minibrots(self) -> bool:
+        """Whether the picture is a plane in which they can be looked for."""
+        return False
+
     def check_julia_sets(self) -> None:
         """Refuse, with the reason, if the points of the picture have no Julia sets."""
         if not self.parameter_names():

@@ -325,6 +325,10 @@ class Escape(Recurrence):
         if self.mosaic:
             raise InputError("Each square of a mosaic has its own plane; enter one to see orbits")
 
+    @property
+    def has_minibrots(self) -> bool:
+        return is_parameter_plane(self)
+
     def check_julia_sets(self) -> None:
         super().check_julia_sets()
         if self.program and not self._program.reads_first_point:

@@ -12,7 +12,6 @@ from gpufractal.animation.interpolation.flight import Flight, Stop, exp, log
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import View
 from gpufractal.schema.section import settled
-from gpufractal.systems.pixels.escape import is_parameter_plane
 from gpufractal.viewer.background.messages import Failure, Found, Status
 from gpufractal.viewer.background.processes import Link
 from gpufractal.viewer.exploring.explorer import Explorer
@@ -67,7 +66,7 @@ class Finder:
         if self.stop() or (view := explorer.view) is None:
             return
         self.sought = _NAMES[sought]
-        if not is_parameter_plane(explorer.scene.system):
+        if not explorer.scene.system.has_minibrots:
             name = self.sought.capitalize()
             explorer.tell(f"{name}s lie in a parameter plane, such as that of mandelbrot")
             return

@@ -7,7 +7,6 @@ from functools import partial
 from slimgui import imgui
 
 from gpufractal.schema.values import Real
-from gpufractal.systems.pixels.escape import is_parameter_plane
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.viewer.exploring import diver, finder
 from gpufractal.viewer.exploring.knobs import by_prominence
@@ -77,7 +76,7 @@ class SystemTab:
             if imgui.button("Parameter plane (Enter)", (-1, 0)):
                 lenses.enter_or_return()
             style.tooltip("Show where this set's point lies among all the others")
-        if is_parameter_plane(system):
+        if system.has_minibrots:
             busy = controls.finder.searching or controls.finder.flying
             if imgui.button(f"{'Stop' if busy else 'Nearest minibrot'} (N)###find", (-1, 0)):
                 controls.finder.toggle()
