@@ -112,6 +112,14 @@ def test_a_zoom_of_long_orbits_alone_is_as_symmetric_as_the_set():
     assert density[:2].sum() == pytest.approx(0.5, abs=0.06)
 
 
+@pytest.mark.thorough
+def test_a_zoom_has_no_beads_that_its_mirror_image_lacks():
+    keys = {"image.size": (280, 320), "image.points": 6 * 10**7, "image.seed": 3}
+    density = gf.compute(gf.load("buddhabrot-zoom", keys))["density"] * 280 * 320
+    mirrored = density[:, ::-1]
+    assert ((density - mirrored) / np.sqrt(mirrored + 0.1)).max() < 4
+
+
 def test_three_limits_count_nested_classes(accumulators):
     scene = scene_of(iterations="auto", limits=[20, 6, 60])
     gf.render(scene)
