@@ -316,7 +316,7 @@ def showing_noise(size, span="4"):
 
 def test_the_wheel_is_exact_at_any_depth(no_worker):
     state, _ = showing_noise((96, 64), "1e-1000")
-    Steering(state).take(["wheel", 1, 0.5, 1])
+    Steering(state).take([["wheel", 1, 0.5, 1]])
     gap = (state.scene.view.center[0] - Decimal("0.5")) / Decimal("1e-1000")
     assert float(gap) == pytest.approx(0.5 * (1 - 1 / 1.4), rel=1e-3)
 

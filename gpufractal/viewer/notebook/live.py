@@ -134,8 +134,7 @@ class LiveScene:
                 case {"view": str(view), "events": list(events), "batch": int(batch)}:
                     self._send({"heard": [view, batch]}, [])
                     with collected_warnings() as cautions:
-                        for event in events:
-                            self._steering.take(event)
+                        self._steering.take(events)
                     self._explorer.caution(cautions)
                     self._views.add(view)
                     self._after = (view, batch)

@@ -20,6 +20,7 @@ from gpufractal.viewer.notebook.sliders import Sliders
 
 _LINGERING = 0.3  # seconds after a turn of the wheel, in which the hand counts as moving
 _FARTHEST = 1e6  # of any number in an event
+_MOST_EVENTS = 2000  # in a batch, for which the kernel waits; a page gathers for 3 s at most
 
 
 class Steering:
@@ -32,10 +33,14 @@ class Steering:
         dragging = explorer.hand_moves
         explorer.hand_moves = lambda: dragging() or time.monotonic() < self._rests_at
 
-    def take(self, event: object) -> None:
-        with self._explorer.guarded():
-            if not (isinstance(event, list) and all(map(_is_sane, event)) and self._did(event)):
-                raise InputError(f"the page sent {quoted(event)}, which is no event; reload it")
+    def take(self, events: list[object]) -> None:
+        if len(events) > _MOST_EVENTS:
+            self._explorer.error = f"the page sent over {_MOST_EVENTS:,} events at once; reload it"
+            return
+        for event in events:
+            with self._explorer.guarded():
+                if not (isinstance(event, list) and all(map(_is_sane, event)) and self._did(event)):
+                    raise InputError(f"the page sent {quoted(event)}, which is no event; reload it")
 
     def _did(self, event: list[object]) -> bool:
         explorer, controls = self._explorer, self._controls
