@@ -17,17 +17,22 @@ uniform float radius;
 uniform float half_view;  // in a seed's lowest bits
 uniform float rounding;   // of the arithmetic, relative
 uniform int forced;       // 1 if every proposal is taken
-uniform int any_fate;     // 1 if a chain may also lie on a bounded orbit
 uniform int columns, column_bits, count;
 uniform float stride;  // chains on the list, for each new one
 layout(location = 0) out uvec4 new_seed;
 layout(location = 1) out uvec4 new_traits;
 
+const float BEND = 64.0;  // half of a large second derivative by c
+
 // The least step that changes an orbit, in a seed's lowest bits.
 float grain_of(uvec4 seed) { return max(1.0, rounding * 65536.0 * length(vec2(ivec2(seed.xy)))); }
 
-// The step that takes the first near point about half way across.
-float natural_step(float squared_rate) { return radius * half_view * inversesqrt(max(squared_rate, 1e-6)); }
+// The step that takes the first near point about half way across. Where that point hardly moves at
+// first, the bend of its path sets the limit; a chain with longer steps would never get away.
+float natural_step(float squared_rate) {
+    float reach = radius * half_view;
+    return reach * inversesqrt(max(squared_rate, min(BEND * reach * unit / 65536.0, 1.0)));
+}
 
 struct Move {
     vec2 normal;  // Gaussian
@@ -67,8 +72,7 @@ void main() {
 #else
     uvec4 proposed = judged_seed(place);
     vec4 found = vec4(real_at(rates, place), real_at(distances, place), real_at(hits, place), 0);
-    bool passing = any_fate == 1 && whole_at(statuses, place) == NEVER && length(rough_parameter(proposed)) <= bailout;
-    if ((proposed.w & LAST) < 2u && !passing) found = vec4(0, 1e30, 0, 0);
+    if ((proposed.w & LAST) < 2u) found = vec4(0, 1e30, 0, 0);
     // Hastings: the odds of the way back, whose Gaussian has another width, over those of the way there.
     float ratio = size / step_size(move, proposed, found.x);
     float odds = 2.0 * log(ratio) + 0.5 * dot(move.normal, move.normal) * (1.0 - ratio * ratio);

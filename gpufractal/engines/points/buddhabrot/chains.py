@@ -4,15 +4,12 @@ Only the orbits that meet the view add to its picture. Seeds that are uniform ov
 same density as seeds that are uniform over the disc, and need no weights. Metropolis-Hastings moves
 keep a population uniform there. It gets there by subset simulation (Au and Beck): the target
 shrinks in stages, and each time the chains that still meet it are copied in place of the others.
-Bounded orbits count until the last stage. Otherwise a chain in a crack between them could not move,
-and its copies would multiply into bright beads.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -46,7 +43,7 @@ class Chains:
         half_view = math.sqrt(abs(np.linalg.det(frame.basis * frame.size))) / 2
         uniforms = {**trials.uniforms, **trials.key(_SERIES, self._generation), **own}
         uniforms |= {"radius": self._radius, "half_view": half_view * 2**16 / trials.unit}
-        uniforms |= {"rounding": trials.arithmetic.rounding, "any_fate": int(trials.any_fate)}
+        uniforms["rounding"] = trials.arithmetic.rounding
         statuses = inputs.get("statuses")
         lanes = statuses.channels if isinstance(statuses, DeviceImage) else 1
         defines = {"STAGE": stage, "LANES": lanes, "SCATTERED": 0}
@@ -80,25 +77,15 @@ class Chains:
             2.0**-21 * np.abs(frame.origin).max() / halves.min() * (not trials.arithmetic.double)
         )
         goal = 1.001 + float(slack)
-        self._trials = replace(trials, any_fate=not trials.orbits.system.anti)
         yield from portion(self.advance(moving=False), 0, 0)
         self._radius = first = max(trials.half_side / float(halves.min()), 4 * goal)
         while self._radius > goal:
             if not self._keep_nearest(np.maximum(self._radius / _SHRINKINGS, goal)):
                 return False
             done = math.log(first / self._radius) / math.log(first / goal)
-            yield from portion(self._part_copies(), done, done)
-        if self._trials.any_fate:
-            self._trials = trials
-            yield from portion(self.advance(moving=False), 1, 1)
-            if not self._keep_nearest(np.full(4, goal)):
-                return False
-            yield from portion(self._part_copies(), 1, 1)
+            for index in range(1 + _MOVES_IN_STAGE):
+                yield from portion(self.advance(moving=index > 0), done, done)
         return True
-
-    def _part_copies(self) -> Work[None]:
-        for index in range(1 + _MOVES_IN_STAGE):
-            yield from portion(self.advance(moving=index > 0), 0, 0)
 
     def _keep_nearest(self, radii: Array) -> bool:
         device, total = self._device, self.side**2

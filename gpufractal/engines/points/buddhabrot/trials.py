@@ -54,7 +54,6 @@ class Trials:
     frame: Frame
     arithmetic: DirectArithmetic
     shortest: int = 0  # steps, of the orbits that count
-    any_fate: bool = False  # whether bounded orbits are watched as well as those that escape
 
     @property
     def limit(self) -> int:
@@ -109,7 +108,7 @@ class Trials:
     ) -> Work[Fields]:
         system, task = self.orbits.system, self.task
         watchers = {
-            "inside" if (system.anti or self.any_fate) and name == "hits" else name: coloring_from(
+            "inside" if system.anti and name == "hits" else name: coloring_from(
                 text, tuple(view.items()), f"@{name} "
             )
             for name, text in _WATCHERS.items()
@@ -125,7 +124,7 @@ class Trials:
             kernel,
             formula=f'{kernel.formula}\n#include "points/buddhabrot/trial.glsl"',
             defines={**kernel.defines, "PLACED": 1, "SCATTERED": seeds is None},
-            uniforms={"unit": self.unit, "starts": self.uniforms["starts"], **uniforms, **numbers},
+            uniforms={**self.uniforms, **uniforms, **numbers},
             tables=LookupTables({"seeds": seeds} if seeds else {}),
         )
         sampler = Sampler(task, kernel, self.frame, self.limit, lanes_for(task, [kernel]))
