@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import cycle
 from typing import NamedTuple
 
+from gpufractal.animation.interpolation.flames import shared_variations
 from gpufractal.breeding.crosses import CROSSES, Mating
 from gpufractal.breeding.heredity import Changes, flame_of
 from gpufractal.breeding.likeness import Likeness
@@ -59,6 +61,7 @@ def hybrids(
     strength: float = 0.5,
     kinds: Sequence[str] = tuple(CROSSES),
 ) -> Iterator[Child]:
+    shared_variations([flame_of(first), flame_of(second)])
     parents = [Likeness(first), Likeness(second)]
 
     def breed(kind: str, dice: Dice, _: float) -> Changes:
@@ -69,6 +72,12 @@ def hybrids(
 
 def _child(parent: Scene, changes: Changes) -> Scene:
     child = parent.replace(changes)
+    ours, theirs = flame_of(child), flame_of(parent)
+    # What the parent left unused may serve its layers, or a later trend.
+    if lost := {*ours.unused_variations()} - {*theirs.unused_variations()}:
+        kept = {name: each for name, each in ours.variations.items() if name not in lost}
+        with suppress(InputError):  # a layer or a parameter still names one
+            child = child.replace({"system.variations": kept})
     if child.keyframes:  # they may name a transform that is gone
         Scene.from_dict(child.to_dict())
     return child

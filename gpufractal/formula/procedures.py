@@ -22,7 +22,7 @@ from gpufractal.formula.tokens import FormulaError, Token
 from gpufractal.formula.tree import Name, Node, Number
 
 HOST = -1  # the stretch of values that follow from the parameters alone
-_MOST_OPERATIONS, _DEEPEST_CALL = 50_000, 16
+MOST_OPERATIONS, _DEEPEST_CALL = 50_000, 16
 _ON_BITS = ("bit_and", "bit_or", "bit_xor", "shift_left", "shift_right")
 PRIMITIVES: Mapping[str, int] = {
     "random": 0,
@@ -103,7 +103,8 @@ class Runner:
         self._words: set[Value] = set()
         counts = {name: len(helper.arguments) for name, helper in helpers.items()}
         self._functions = tuple({**PRIMITIVES, **counts, **dict.fromkeys(tables, 1)}.items())
-        self._active, self._texts, self._work = self.graph.value(1), list[str](), 0
+        self._active, self._texts = self.graph.value(1), list[str]()
+        self.operations = 0  # and statements, as often as they were tried
 
     def input(self, expression: str, stretch: int, is_word: bool = False) -> Value:
         value = self.graph.input(expression)
@@ -140,12 +141,18 @@ class Runner:
     def _error(self, cause: str, token: Token) -> FormulaError:
         return FormulaError(cause, self._texts[-1], token.start + 1)
 
+    def _spend(self, operations: int) -> None:
+        self.operations += operations
+        if self.operations > MOST_OPERATIONS:
+            raise InputError(f"takes over {MOST_OPERATIONS:,} operations; shorten it, or nest less")
+
     def _read(self, name: str, scope: Scope) -> Pair:
         if name in self._views and name not in scope:
             return Pair(*(self._plain(scope[part]).x for part in self._views[name]))
         return scope.get(name, real(self.graph.value(0)))
 
     def _block(self, block: Statements, before: Scope) -> Scope:
+        self._spend(len(block))
         scope = dict(before)
         for statement in block:
             if isinstance(statement, Assigning):
@@ -212,6 +219,7 @@ class Runner:
             rounds, label = Rounds(times, begins, self.stretch), f"v{self.stretch}_"
             within = before | self._variables(kinds, label + "{}")
             following = self._block(repeat.body, within)
+            self._spend(len(following) - len(self.given))
             found = dict(kinds)
             for name, value in following.items():
                 if value != (old := self._read(name, within)):
@@ -251,9 +259,7 @@ class Runner:
         return done[id(node)]
 
     def _call(self, function: str, arguments: list[Pair]) -> Pair:
-        self._work += 1
-        if self._work > _MOST_OPERATIONS:
-            raise InputError(f"takes over {_MOST_OPERATIONS:,} operations; shorten it")
+        self._spend(1)
         if function in self._tables:
             table = self._tables[function]
             last = self.input(str(len(self.tables[table]) - 1), 0, is_word=True)

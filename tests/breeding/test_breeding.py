@@ -8,6 +8,7 @@ from gpufractal.breeding.crosses import CROSSES, Mating
 from gpufractal.breeding.heredity import Heir, heirs_of, joined
 from gpufractal.breeding.likeness import Likeness
 from gpufractal.breeding.mutations import MUTATIONS, Mutator
+from gpufractal.breeding.offspring import _child
 from gpufractal.systems.points.flame.genes import Dice
 from gpufractal.systems.points.flame.transform import Transform
 
@@ -130,6 +131,20 @@ def test_a_hybrid_brings_the_parameters_of_its_formulas():
     second = flame([*GASKET[:1], {"formula": "k z^2 + 0.3"}], params={"k": 0.4})
     children = gf.cross(flame(GASKET), second, 2, kinds=["interpolate"])
     assert all(child.system.params == second.system.params for child in children)
+
+
+def test_own_variations_go_where_they_are_used_and_must_not_clash():
+    def parent(name, program):
+        own = {name: {"program": program}}
+        return flame([t | {"variations": {name: 1}} for t in GASKET], variations=own)
+
+    first, second = parent("sin", "out = w*p"), parent("bent3", "out = w*sin(p)")
+    [child] = gf.cross(first, second, 1, kinds="union")
+    assert child.system.variations.keys() == {"sin", "bent3"}
+    assert not _child(first, {"system.transforms": GASKET}).system.variations
+    for other in (parent("sin", "out = p"), flame([{"variations": {"post_sin": 1}}])):
+        with pytest.raises(gf.InputError, match=r"different programs for .*sin"):
+            gf.cross(first, other, 1, kinds="union")
 
 
 def test_only_the_variations_that_are_named_come_in():

@@ -145,6 +145,33 @@ def test_limits_are_refused():
         flame({"variations": dict.fromkeys(names, 1)}, variations=OWN).cloud()
 
 
+@pytest.mark.parametrize(
+    "programs",
+    [
+        ["".join(f"repeat 1\nb{k} = a{k}\na{k} = p\n" for k in range(40)) + "end\n" * 40],
+        ["repeat 2\n" + "".join(f"v{k} = v{k + 1}\n" for k in range(240)) + "v240 = p\nend"],
+        [
+            f"repeat 2\n{''.join(f'v{k} = v{k + 1};' for k in range(130))}v130 = {n}\nend"
+            for n in "xy"
+        ],
+    ],
+    ids=["nested", "chained", "together"],
+)
+@pytest.mark.cases(1)
+def test_programs_that_take_too_long_to_read_are_refused(programs):
+    with pytest.raises(gf.InputError, match="over 50,000 operations"):
+        flame({}, variations={f"v{k}": {"program": text} for k, text in enumerate(programs)})
+
+
+def test_a_flame_that_is_too_long_to_compile_is_refused():
+    copies = {"variations": {f"linear#{k}#": 1 for k in range(251)}}
+    long = {"long": {"program": "out = p\n" + "out = sin(out)/3 + p\n" * 100}}
+    named = {"variations": {f"long#{k}#": 1 for k in range(6)}}
+    for system in (flame(copies), flame(named, variations=long)):
+        with pytest.raises(gf.InputError, match="250 short ones, or the work of 50,000 additions"):
+            system.cloud()
+
+
 def test_long_repeats_run_to_their_end():
     """llvmpipe ends a shader's loops after 65,535 rounds."""
     program = "repeat rounds\n n += 1\nend\nout = w*p*n/rounds"

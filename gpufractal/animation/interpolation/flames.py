@@ -49,7 +49,7 @@ def matched_transforms(flames: Sequence[Flame], with_symmetry: bool) -> list[lis
     A shorter list repeats its transforms, which share their weight. Those that cannot turn into
     one another are all kept, each with a weight of 0 in the other flames.
     """
-    own, is_deep = _shared_variations(flames), any(flame.is_deep for flame in flames)
+    own, is_deep = shared_variations(flames), any(flame.is_deep for flame in flames)
     lists = [
         [without_dialect(t, own, is_deep) for t in replace(flame, turn=0).played()]
         for flame in flames
@@ -82,11 +82,11 @@ def matched_transforms(flames: Sequence[Flame], with_symmetry: bool) -> list[lis
 
 
 def matched_finals(flames: Sequence[Flame]) -> list[Table]:
-    return _matched_finals([flame.final or None for flame in flames], _shared_variations(flames))
+    return _matched_finals([flame.final or None for flame in flames], shared_variations(flames))
 
 
 def matched_more_finals(flames: Sequence[Flame]) -> list[list[Table]]:
-    own = _shared_variations(flames)
+    own = shared_variations(flames)
     slots = [_matched_finals(slot, own) for slot in zip_longest(*(f.more_finals for f in flames))]
     return [[slot[pose] for slot in slots] for pose in range(len(flames))]
 
@@ -110,7 +110,7 @@ def matched_scenes(scene: Scene, target: Scene) -> tuple[Scene, Scene]:
         f"system.{key}": max(getattr(_flame(each), key) for each in (scene, target))
         for key in ("space", "palette_size")
     }
-    shared["system.variations"] = _shared_variations([_flame(scene), _flame(target)])
+    shared["system.variations"] = shared_variations([_flame(scene), _flame(target)])
     scene, target = scene.replace(shared), target.replace(shared)
     if np.linalg.det(scene.view.orientation() @ target.view.orientation()) < 0:
         # A final transform would collapse on the way to its mirror image.
@@ -152,12 +152,17 @@ def _flame(scene: Scene) -> Flame:
     return cast(Flame, scene.system)
 
 
-def _shared_variations(flames: Sequence[Flame]) -> Own:
-    shared = {name: each for flame in flames for name, each in flame.variations.items()}
-    for name, definition in (item for flame in flames for item in flame.variations.items()):
-        if definition.program != shared[name].program:
-            raise InputError(f"system.variations: two programs cannot blend; rename one {name}")
-    return Named(shared)
+def shared_variations(flames: Sequence[Flame]) -> Own:
+    """Join their own variations, unless that changes what a name means to one of the flames."""
+    shared: Own = Named({name: each for flame in flames for name, each in flame.variations.items()})
+    for flame in flames if shared else ():
+        for transform in flame.named_transforms().values():
+            for key, variation in transform.each_variation(flame.variations):
+                ours, joint = variation.definition, variation_named(key, shared).definition
+                if replace(ours, params=joint.params) != joint:
+                    cause = f"the flames have different programs for {key}; rename one"
+                    raise InputError(f"system.variations: {cause}")
+    return shared
 
 
 def _nature(transform: Transform, own: Own, is_deep: bool) -> Hashable:

@@ -26,7 +26,7 @@ from gpufractal.systems.points.flame.rule import VISIBILITY, flame_rule
 from gpufractal.systems.points.flame.sketch import sketch_of
 from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS, TRANSFORM, Transform, matrices
 from gpufractal.systems.points.flame.transform_code import transform_codes
-from gpufractal.systems.points.flame.variation_code import check_own, unused_own
+from gpufractal.systems.points.flame.variation_code import check_own, check_size, unused_own
 from gpufractal.systems.points.flame.variations import NO_OWN, OWN_VARIATIONS, Own
 from gpufractal.systems.points.flame.wild import wild_flame
 
@@ -221,9 +221,8 @@ class Flame(FormulaSystem, PointSystem):
     @property
     def is_deep(self) -> bool:
         """Whether its points have a z that shows, or that changes their x and y."""
-        return transform_codes(
-            {"all": [*self.played(), *self.finals]}, self.variations, self.space
-        )[0].is_deep
+        check_size(every := [*self.played(), *self.finals], self.variations)
+        return transform_codes({"all": every}, self.variations, self.space)[0].is_deep
 
     @property
     def top_opacity(self) -> float:
@@ -245,7 +244,7 @@ class Flame(FormulaSystem, PointSystem):
         idle = [f"system.{key}" for key in of_space if key in self.given()]
         note = f"no effect without system.space: {', '.join(idle)}"
         notes = super().cautions() + [note] * bool(idle and not self.space)
-        if unused := unused_own(self.named_transforms().values(), self.variations):
+        if unused := self.unused_variations():
             notes.append(f"no transform uses system.variations.{', '.join(unused)}")
         return notes
 
@@ -277,6 +276,9 @@ class Flame(FormulaSystem, PointSystem):
     def variations_used(self) -> set[str]:
         """Name the variations that have a weight, in the final transform too."""
         return {name for t in (*self.played(), *self.finals) for name in t.used}
+
+    def unused_variations(self) -> list[str]:
+        return unused_own(self.named_transforms().values(), self.variations)
 
     def chances(self) -> Points:
         """Return the weights: a row for the first choice, then with xaos one after each."""
@@ -361,6 +363,7 @@ def _rule_of(flame: Flame) -> Rule:
     numbers, read = flame.params.numbers(), flame.formula_of
     blended = flame.palette_mode == "linear"
     played = flame.played()
+    check_size([*played, *flame.finals], flame.variations)
     if (top := flame.top_opacity) > 1:
         played = [replace(t, opacity=min(t.opacity / top, 1)) for t in played]
     return flame_rule(

@@ -14,7 +14,7 @@ from gpufractal.formula.graph import Value
 from gpufractal.formula.pairs import real
 from gpufractal.formula.procedure_arrays import ArrayProcedure
 from gpufractal.formula.procedure_code import ProcedureCode, procedure_code
-from gpufractal.formula.procedures import HOST, Runner
+from gpufractal.formula.procedures import HOST, MOST_OPERATIONS, Runner
 from gpufractal.systems.points.flame.definition import (
     COEFFICIENTS,
     DIALECTS,
@@ -24,6 +24,7 @@ from gpufractal.systems.points.flame.definition import (
 )
 from gpufractal.systems.points.flame.transform import Transform
 from gpufractal.systems.points.flame.variations import (
+    FORMULA,
     Own,
     Variation,
     common_helpers,
@@ -39,6 +40,7 @@ POLAR: Mapping[str, str] = {
 }
 # These stand for the cells of `memory` that a variation gets.
 KEPT = tuple(f"kept{index}" for index in range(MEMORY))
+MOST_NAMES, MOST_COST = 250, 50_000  # of the variations that a flame uses
 _PLAIN = Transform()
 Switches = tuple[tuple[str, int], ...]  # the parameters that are compiled in
 
@@ -50,6 +52,7 @@ class VariationCode(NamedTuple):
     reads_z: bool  # whether anything but z depends on z
     commutes: bool  # whether it only adds to the sum
     on_arrays: ArrayProcedure
+    operations: int  # that it took to read
 
 
 class Applied(NamedTuple):
@@ -88,11 +91,27 @@ def without_dialect(transform: Transform, own: Own, is_deep: bool) -> Transform:
 
 def check_own(own: Own) -> None:
     """Raise InputError for the first mistake in a scene's own variations."""
+    operations = 0
     for name in own:
         try:
-            applied(variation_named(name, own), 1, _PLAIN, True)
+            operations += applied(variation_named(name, own), 1, _PLAIN, True).code.operations
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+        if operations > MOST_OPERATIONS:
+            raise InputError(f"together they take over {MOST_OPERATIONS:,} operations; remove some")
+
+
+def check_size(transforms: Iterable[Transform], own: Own) -> None:
+    """Refuse a flame that would take minutes to compile. Each name counts once."""
+    users = {name: t for t in transforms for name in t.used if name != FORMULA}
+    cost = 0
+    for name, transform in users.items():
+        code = applied(variation_named(name, own), 1, transform, False).code
+        if (cost := cost + max(code.procedure.cost, MOST_COST // MOST_NAMES)) > MOST_COST:
+            raise InputError(
+                f"this flame's variations are too long to compile: the limit is {MOST_NAMES} short "
+                f"ones, or the work of {MOST_COST:,} additions; remove or shorten some"
+            )
 
 
 def unused_own(transforms: Iterable[Transform], own: Own) -> list[str]:
@@ -159,4 +178,5 @@ def variation_code(
     commutes = phase == "normal" and keeps_sum and not looks_back and "painted" not in stores
     reads_z = bool(flat.reads & {"at.z", "sum.z"})
     makes_z, on_arrays = height.constant != 0, ArrayProcedure(runner, stores)
-    return VariationCode(procedure, frozenset(stores), makes_z, reads_z, commutes, on_arrays)
+    writes, operations = frozenset(stores), runner.operations
+    return VariationCode(procedure, writes, makes_z, reads_z, commutes, on_arrays, operations)
