@@ -92,6 +92,13 @@ def test_exponents_that_are_known(formula, box, exponent):
     assert_drawn(framed(system, box), [np.column_stack([across, exponent(across)])])
 
 
+def test_a_forced_flow_has_the_exponent_of_its_mean_damping():
+    keys = {"flow": True, "parameter": "r", "plot": "lyapunov", "dt": 0.1, "skip": 1}
+    system, across = gf.Bifurcation(formula=["1 - r*x*sin(t)^2"], **keys), np.linspace(1, 3, 300)
+    scene = framed(system, (1, 3, -2, -0.1), {"image.points": 5000})
+    assert_drawn(scene, [np.column_stack([across, -across / 2])])
+
+
 @pytest.mark.parametrize("kind", ["escape", "basin"])
 @pytest.mark.parametrize(("precision", "rate"), [("float", 35), ("double", 300)])
 def test_a_chart_measures_a_step_that_shrinks_by_very_much(kind, precision, rate):

@@ -71,7 +71,9 @@ class Bifurcation(MapOrFlow, Iterated):
     def _plot(self) -> Plot:
         steps, dt = self.small_steps(), self.dt if self.flow else 1
         skip = settled(self.skip) * self.dynamics().usual_substeps
-        lines = ExponentSweep(steps, self.start_points(), skip, dt, self._dip_between)
+        # Small steps keep the time, even where it begins anew at each strobe.
+        starts = steps.states_at(self.start_points()[:, : self.dimensions])
+        lines = ExponentSweep(steps, starts, skip, dt, self._dip_between)
         return exponents(lines, self.outline)
 
     @property
