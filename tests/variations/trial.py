@@ -38,7 +38,7 @@ void main() {{
 }}
 """
 _CALL = """if (row == {0}) {{
-    float n[CASE{0}_NUMBERS];
+    float n[{2}];
     {1}
     point = apply_case{0}(point, n, random);
 }}"""
@@ -172,7 +172,7 @@ def stepped(session, trials):
     for row, (code, width) in enumerate(zip(codes, widths, strict=True)):
         numbers[row, :width, 0] = code.table().ravel()[:width]
         fetches = (f"n[{k}] = texelFetch(numbers, ivec2({k}, {row}), 0).x;" for k in range(width))
-        calls.append(_CALL.format(row, " ".join(fetches)))
+        calls.append(_CALL.format(row, " ".join(fetches), width))
     text = _MAIN.format(functions=functions, calls="\n".join(calls))
     shader, device = Shader.of("trial.frag", {}, {"trial.frag": text}), session.device
     if glslang.AVAILABLE:
