@@ -1,6 +1,7 @@
 """How the live window keeps up with a hand on the wheel.
 
     python benchmarks/window.py               frame times, against a window that stands still
+    python benchmarks/window.py --flight      how sharp and how fast a flight is, against the wheel
     python benchmarks/window.py --stalls      the longest frames while slow host work goes on
     python benchmarks/window.py --minutes 10  memory under mixed input
 
@@ -138,7 +139,8 @@ def flight(name: str, seconds: float, tuning: str) -> bool:
             settle(app)
             if held:
                 controls.press("left", ())
-            times, coarseness, last = [], [], time.perf_counter()
+                controls.advance(0.3)  # most of the wait that tells a hold from a drag
+            times, coarseness, last, start = [], [], time.perf_counter(), explorer.frame.pixel
             while sum(times) < 1000 * min(seconds, 4):
                 if not held:
                     controls.scroll(_FLIGHT_NOTCHES * (times[-1] / 1000 if times else 0.01))
@@ -149,7 +151,9 @@ def flight(name: str, seconds: float, tuning: str) -> bool:
                 coarseness.append(np.hypot(*place[:, 0]))
             controls.release()
             median, slow = np.percentile(times, [50, 99])
-            row += f"{np.median(coarseness[len(times) // 3 :]):14.2f}{median:8.1f}{slow:8.1f}"
+            zoom = float(start / explorer.frame.pixel) ** (1000 / sum(times))
+            row += f"{np.median(coarseness[len(times) // 3 :]):14.2f}{max(coarseness):8.2f}"
+            row += f"{zoom:8.2f}{median:8.1f}{slow:8.1f}"
     print(row, flush=True)
     return bool(slow < _SLOWEST_FRAME)
 
@@ -234,8 +238,8 @@ def main() -> int:
             soak(options.minutes, options.tuning)
             return 0
         if options.flight:
-            print(f"{'':14}{'wheel':>14}{'':16}{'flight':>14}")
-            print(f"{'':14}{'    coarseness  median     p99' * 2}")
+            print(f"{'':14}{'wheel':>14}{'':32}{'flight':>14}")
+            print(f"{'':14}{'    coarseness   worst  zoom/s  median     p99' * 2}")
             names = options.workloads or WORKLOADS
             results = [flight(name, options.seconds, options.tuning) for name in names]
             return 0 if all(results) else 1

@@ -187,3 +187,13 @@ def test_a_button_leads_from_a_julia_set_to_its_plane(window):
     window.click("Parameter plane (Enter)")
     window.until("any('minibrot' in label for label in items)")
     assert window.ask("'Parameter plane (Enter)' in items") is False
+
+
+@pytest.mark.parametrize(("key", "x"), [("color.by", 150), ("color.background", 124)])
+def test_escape_closes_a_list_or_a_picker(window, key, x):
+    window.open("julia", "Color")
+    window.point_at(key, x)
+    window.do("click", 1)
+    window.until("panel._popup")
+    window.do("key", "Escape")
+    window.until("not panel._popup")

@@ -8,6 +8,7 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.color.hues import hues_of
+from gpufractal.viewer.exploring.path import Path
 from gpufractal.viewer.exploring.selection import Selection
 from gpufractal.viewer.lenses import julia
 from gpufractal.viewer.lenses.points import PointHandles, moving, points_of
@@ -125,6 +126,20 @@ def test_basins_keep_their_hues_when_a_root_passes_the_others():
     drag(handles, "r3", (50, 200))
     assert sorted(explorer.scene.system.params) == ["r1", "r2", "r3"]
     assert hues(explorer.scene) == {1.5 + 0.5j: before[-1], 0: before[0], -1.5: before[1]}
+
+
+def test_a_root_that_is_first_dragged_between_two_keyframes_glides():
+    explorer, handles = handles_of("newton-cubic", SQUARE)
+    (path := Path(explorer)).add()
+    before = explorer.scene
+    drag(handles, "r3", (310, 200), (380, 200))
+    explorer.undo()
+    assert explorer.scene == before
+    explorer.redo()
+    path.add()
+    for time, root in ((0, 1), (1, 1.4), (2, 1.8)):
+        path.player.seek(time)
+        assert explorer.scene.system.root_values().real.max() == pytest.approx(root, abs=0.01)
 
 
 def test_after_its_first_step_a_roots_drag_compiles_nothing(monkeypatch):

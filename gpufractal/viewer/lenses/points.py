@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gpufractal.animation.keying import carried
 from gpufractal.color.hues import hues_of
 from gpufractal.scene.named_colorings import own_params
 from gpufractal.scene.scene import Scene
@@ -123,8 +124,20 @@ class PointHandles:
         }
         explorer.history.hold_gesture()
         with explorer.guarded():
-            if self._selection.edit(pinned | moving(drag.scene, drag.point, to), gesture=drag):
+            changes = pinned | moving(drag.scene, drag.point, to)
+            if explorer.scene is drag.whole and (respelled := self._respelled(drag)):
+                moved = respelled.replace({self._selection.key(k): v for k, v in changes.items()})
+                explorer.go_to(carried(respelled, moved), drag)
+            if self._selection.edit(changes, gesture=drag):
                 self.held_at = aim
+
+    def _respelled(self, drag: PointDrag) -> Scene | None:
+        """Give the keyframes a rewritten formula too, or the point would jump between them."""
+        spelling = {self._selection.key(key): value for key, value in drag.point.spelling.items()}
+        named = (key for keyframe in drag.whole.keyframes for key, _ in keyframe.changes.items)
+        shared = drag.whole.keyframes and not any(key.startswith(tuple(spelling)) for key in named)
+        rewritten = "system.formula" in drag.point.spelling
+        return drag.whole.replace(spelling) if shared and rewritten else None
 
     def let_go(self) -> None:
         self.drag = self.held_at = None

@@ -179,6 +179,8 @@ class TextFields:
         imgui.set_next_window_size((width, down))
         if not imgui.begin_popup("editor", imgui.WindowFlags.NO_MOVE):
             return
+        if not imgui.is_any_item_active():  # in the text, Esc only leaves that
+            theme.close_on_escape()
         imgui.begin_child("text", (-_NAMES_WIDTH * scale, 0))
         imgui.align_text_to_frame_padding()
         theme.write(entry.key, theme.ACCENT)

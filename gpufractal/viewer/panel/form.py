@@ -183,6 +183,10 @@ class Form:
     def _color(self, key: str, value: str) -> None:
         flags = imgui.ColorEditFlags.NO_INPUTS | imgui.ColorEditFlags.NO_OPTIONS
         changed, color = imgui.color_edit3("##color", shares_of(value), flags)
+        with _identified("##color"):
+            if imgui.begin_popup("picker"):  # the widget's own
+                theme.close_on_escape()
+                imgui.end_popup()
         if changed:
             self.slide(key, hex_of(round(255 * min(max(p, 0), 1)) for p in color))
 
@@ -323,6 +327,7 @@ def choose(value: object, options: Sequence[object]) -> object | None:
         for option in options:
             chosen = option if imgui.selectable(str(option), option == value)[0] else chosen
         imgui.pop_style_color()
+        theme.close_on_escape()
         imgui.end_combo()
     return chosen
 

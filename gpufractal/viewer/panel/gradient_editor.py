@@ -184,8 +184,7 @@ class GradientEditor:
                 levels = [round(255 * min(max(part, 0), 1)) for part in picked]
                 self._picked = with_alpha(hex_of(levels[:3]), levels[3] / 255), picked
                 self._recolor(self._picked[0])
-            if imgui.is_key_pressed(imgui.Key.KEY_ESCAPE):
-                imgui.close_current_popup()
+            theme.close_on_escape()
             imgui.end_popup()
 
     def _buttons(self) -> None:

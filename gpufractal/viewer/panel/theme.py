@@ -162,6 +162,12 @@ def switch(title: str, on: bool, width: float = 0) -> bool:
     return clicked
 
 
+def close_on_escape() -> None:
+    """Call this within a popup; imgui does so only when the keyboard steers it."""
+    if imgui.is_key_pressed(imgui.Key.KEY_ESCAPE):
+        imgui.close_current_popup()
+
+
 def unfolded(title: str) -> bool:
     """Show a heading that a click opens and closes."""
     return imgui.tree_node(title, imgui.TreeNodeFlags.NO_TREE_PUSH_ON_OPEN)

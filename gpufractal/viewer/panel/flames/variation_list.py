@@ -60,8 +60,7 @@ class VariationList:
         hint = "Search names and families"
         changed, self._search = imgui.input_text_with_hint("##variation", hint, self._search)
         entered = imgui.is_item_deactivated() and imgui.is_key_down(imgui.Key.KEY_ENTER)
-        if imgui.is_key_pressed(imgui.Key.KEY_ESCAPE):
-            imgui.close_current_popup()
+        theme.close_on_escape()
         for stage, width in zip([*_STAGES, ""], theme.columns(len(_STAGES) + 1), strict=True):
             if not stage:
                 self._alone = imgui.checkbox("alone", self._alone)[1]
