@@ -66,10 +66,6 @@ class System(Section, ABC):
         """Name the cautions that only show while the automatic keys are not filled in."""
         return []
 
-    def with_half_steps(self) -> Self | None:
-        """Return the same with half the time step, if that should not change its picture."""
-        return None
-
     def viewpoint(self) -> dict[str, object]:
         """Return what the automatic keys of [view] come to, except center and span."""
         return {"fit": "contain"}

@@ -222,6 +222,15 @@ def test_a_coarse_step_is_warned_of_in_a_trajectory(sampling):
         gf.compute(gf.load("lorenz", keys | {"system.dt": 0.1}))
 
 
+@pytest.mark.cases(1)
+@pytest.mark.parametrize("dt", [1e-4, 5e-4])
+def test_steps_too_fine_to_reach_the_section_are_not_called_coarse(dt):
+    scene = gf.load("rossler-diagram", {"image.size": (8, 8), "image.points": 64, "system.dt": dt})
+    with pytest.warns(gf.FractalWarning) as caught:
+        gf.compute(scene.replace({"system.skip": 4}))
+    assert "raise system.dt" in str(caught[0].message)
+
+
 def test_a_strobe_of_one_step_is_not_unrolled():
     """Its shader would take minutes to compile."""
     system = with_system(gf.load("duffing-section", {"system.strobe": "0.1"})).resolved().system

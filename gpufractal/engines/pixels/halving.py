@@ -14,7 +14,6 @@ from gpufractal.engines.pixels.family import FamilyOf
 from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.pixels.samples import Arrays, Samples, read_field
 from gpufractal.engines.task import Array, Task, Work, portion
-from gpufractal.systems.flows.settings import too_coarse
 from gpufractal.systems.pixels.basin import Basin
 
 _COLUMNS, _FEWEST_ROWS, _MOST_ROWS = 16, 4, 16  # of places; a tiny picture gets few
@@ -27,20 +26,20 @@ _FOUND = DeviceCache[Hashable, list[str]](16)
 def check_time_step(task: Task, kind: FamilyOf, fields: list[str], limit: int) -> Work[None]:
     """Compare what some places show. Chaos changes all orbits, but not what they come to."""
     scene, kept = task.scene, _FOUND.on(task.device)
-    if (finer := scene.system.with_half_steps()) is None:
+    if not isinstance(basin := scene.system, Basin) or (finer := basin.with_half_steps()) is None:
         return
     key = (scene.system, scene.view, scene.image.size, scene.engine, *fields)
     if (cautions := kept.get(key)) is None:
         found, homes = [], []
-        for system in (scene.system, finer):
+        for system in (basin, finer):
             own = Task(task.device, replace(scene, system=system), task.seconds)
             found.append((yield from portion(_sampled(own, kind, fields, limit), 0, 0)))
-            if "basin" in fields and isinstance(system, Basin):
+            if "basin" in fields:
                 homes.append((yield from habitats_for(own, system)))
         for index, (before, after) in enumerate(zip(*homes, strict=True)):
             if not before.resembles(after):  # then the same index names another attractor
                 found[1]["basin"] = np.where(found[1]["basin"] == index, -2, found[1]["basin"])
-        kept.put(key, cautions := _cautions(found[0], found[1], fields))
+        kept.put(key, cautions := _cautions(basin, found[0], found[1], fields))
     for caution in cautions:
         task.caution(caution)
 
@@ -59,7 +58,7 @@ def _sampled(task: Task, kind: FamilyOf, fields: list[str], limit: int) -> Work[
     }
 
 
-def _cautions(given: Arrays, finer: Arrays, fields: list[str]) -> list[str]:
+def _cautions(system: Basin, given: Arrays, finer: Arrays, fields: list[str]) -> list[str]:
     ended = given["iterations"] >= 0, finer["iterations"] >= 0
     changed, stay = _differ(*ended), ~(ended[0] | ended[1]).any(axis=1)
     moved = 0.0
@@ -73,7 +72,7 @@ def _cautions(given: Arrays, finer: Arrays, fields: list[str]) -> list[str]:
         before, after = (np.log(each["iterations"].clip(1) + 4.0) for each in (given, finer))
         changed |= _lie_apart(before, after, 0.2)
     share = max(float(changed.mean()), moved)
-    cautions = [too_coarse(f"{share:.0%} of the picture")] * (
+    cautions = [system.too_coarse(f"{share:.0%} of the picture")] * (
         share > max(_NOTICEABLE, 2 / len(changed))
     )
     if "basin" in fields and (given["basin"] >= 0).any():

@@ -12,7 +12,7 @@ from gpufractal.engines.points.serial import followed
 from gpufractal.engines.task import Array, Task, Work, portion
 from gpufractal.schema.section import settled
 from gpufractal.systems.dynamics import bounded
-from gpufractal.systems.flows.settings import too_coarse
+from gpufractal.systems.flows.settings import Flowing
 from gpufractal.systems.points.orbits.iterated import Iterated
 
 _COLUMNS, _ORBITS_IN_COLUMN, _ORBITS = 16, 8, 128
@@ -20,7 +20,7 @@ _KEPT, _MOST_SKIP = 48, 400
 _CELL = 0.04  # of the view; densities are compared on a grid of this size
 _MOVED, _NOTICEABLE = 0.15, 0.15  # shares of a set's points, and of the sets
 _STRIDES = 4096.0 ** np.arange(3)
-_CHANGED = DeviceCache[Hashable, float](16)
+_CHANGED = DeviceCache[Hashable, tuple[float, float]](16)
 
 
 def check_time_step(task: Task, plotted: int | None = None) -> Work[None]:
@@ -29,12 +29,14 @@ def check_time_step(task: Task, plotted: int | None = None) -> Work[None]:
     With a `plotted` coordinate, there is a set for each of some columns.
     """
     system, kept = task.scene.system, _CHANGED.on(task.device)
-    if not isinstance(system, Iterated) or (finer := system.with_half_steps()) is None:
+    if not isinstance(system, Iterated) or not isinstance(system, Flowing):
+        return
+    if (finer := system.with_half_steps()) is None:
         return
     left, right, bottom, top = task.scene.view.frame(task.scene.image.size).extent
     values = None if plotted is None else np.linspace(left, right, 2 * _COLUMNS + 1)[1::2]
     key = (system, None if plotted is None else (left, right, bottom, top))
-    if (changed := kept.get(key)) is None:
+    if (found := kept.get(key)) is None:
         sets = []
         for each in (system, finer):
             tails = yield from portion(_covered(task, each, values), 0, 0)
@@ -42,10 +44,13 @@ def check_time_step(task: Task, plotted: int | None = None) -> Work[None]:
         size = abs(top - bottom) if plotted is not None else _size_of(sets[0])
         pairs = zip(*sets, strict=True)
         changed = float(np.mean([_differ(one, other, _CELL * size) for one, other in pairs]))
-        kept.put(key, changed)
+        kept.put(key, found := (changed, float(bounded(sets[0]).mean())))
+    changed, alive = found
+    for caution in system.haste() * (alive < 1 - _NOTICEABLE):
+        task.caution(caution)
     if changed > _NOTICEABLE:
         task.caution(
-            too_coarse("the section" if plotted is None else f"{changed:.0%} of the diagram")
+            system.too_coarse("the section" if plotted is None else f"{changed:.0%} of the diagram")
         )
 
 

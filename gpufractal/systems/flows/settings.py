@@ -29,6 +29,7 @@ from gpufractal.systems.state import StateSpace
 _SPAN, _COUNT = Name("@span"), Name("@count")
 _SLACK = 1e-3  # of a step, by which a strobe may be longer than a whole number of them
 _PATIENCE, _LEAST_PATIENCE = 200, 2000  # time and steps, in which an orbit must cross again
+_LITTLE_TIME = 30
 _USUAL_RETURN = 6  # in units of time; only to size pieces of work
 _KEYS = ("method", "dt", "strobe", "section", "conserved")
 
@@ -102,10 +103,10 @@ class Flowing(StateSpace):
     def _substeps_in(self, period: float) -> int:
         if not 0 < period < math.inf:
             raise self.fault("strobe", f"comes to {period:g}; give a time above 0")
-        if (count := max(math.ceil(period / self.dt - _SLACK), 1)) > MAX_SUBSTEPS:
-            cause = f"a period of {period:g} takes {count:,} steps, of at most {MAX_SUBSTEPS:,}"
+        if (count := period / self.dt - _SLACK) > MAX_SUBSTEPS:
+            cause = f"a period of {period:g} takes more than {MAX_SUBSTEPS:,} steps"
             raise self.fault("dt", f"{cause}; raise it")
-        return count
+        return max(math.ceil(count), 1)
 
     def free_coordinate(self, fixed: Sequence[str]) -> int:
         """Return the one that `conserved` is solved for: the last that is not fixed."""
@@ -123,10 +124,26 @@ class Flowing(StateSpace):
         return on_surface(conserved, self.coordinates, point, self.free_coordinate(fixed))
 
     def with_half_steps(self) -> Self | None:
+        """Return the same with half the time step, if that should not change its picture."""
         try:
             return self.changed({"dt": self.dt / 2}) if self.has_returns else None
         except InputError:  # steps so fine that there is no room for more
             return None
+
+    def haste(self) -> list[str]:
+        """Say how soon an orbit must cross again, if fine steps leave it little time."""
+        time = MAX_SUBSTEPS * self.dt
+        return [
+            f"an orbit must cross system.section again within {MAX_SUBSTEPS:,} steps, which are "
+            f"only {time:g} units of time; raise system.dt if it needs longer"
+        ] * bool(self.section and time < _LITTLE_TIME)
+
+    def too_coarse(self, part: str) -> str:
+        """Halving the steps also halves the time that an orbit has, which may be the cause."""
+        cause = f"halving system.dt changes {part}"
+        if haste := self.haste():
+            return f"{cause}, so the steps are too coarse or too fine: {haste[0]}"
+        return f"{cause}, so the steps are too coarse; lower it"
 
     def _equations(self, field: Dynamics) -> tuple[Equations, dict[str, Node]]:
         given = self.flow_trees()
@@ -203,10 +220,6 @@ class MapOrFlow(Flowing):
     @property
     def has_returns(self) -> bool:
         return self.flow
-
-
-def too_coarse(part: str) -> str:
-    return f"halving system.dt changes {part}, so the steps are too coarse; lower it"
 
 
 def _forcing_periods(

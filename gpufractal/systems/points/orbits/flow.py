@@ -13,7 +13,7 @@ from gpufractal.formula.tree import Name, Node
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import Dynamics, Trail, bounded
-from gpufractal.systems.flows.settings import Flowing, too_coarse
+from gpufractal.systems.flows.settings import Flowing
 from gpufractal.systems.flows.steps import DT
 from gpufractal.systems.points.cloud import cached_by_value
 from gpufractal.systems.points.orbits.maps import Map
@@ -120,7 +120,8 @@ class Flow(Flowing, Map):
         return super().orbit(count, start, seed)
 
     def why_lost(self) -> list[str]:
-        return ["orbits that stop crossing system.section upward end too"] * bool(self.section)
+        ended = "orbits that stop crossing system.section upward end too"
+        return self.haste() or [ended] * bool(self.section)
 
     def completed(self, start: Points) -> tuple[float, ...]:
         return super().completed(self._on_surface(start[None])[0])
@@ -131,7 +132,7 @@ class Flow(Flowing, Map):
         cause = "cannot be moved to where system.conserved is 0, and are left out"
         items = ", ".join(map(str, lost))
         own = [f"system.starts: items {items} {cause}"] * bool(items)
-        return super().cautions() + own + [too_coarse("the trajectory")] * self._strays()
+        return super().cautions() + own + [self.too_coarse("the trajectory")] * self._strays()
 
     def _strays(self) -> bool:
         """Compare single steps with two of half the size, since chaos parts any longer runs.
