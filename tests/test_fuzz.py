@@ -52,7 +52,9 @@ def draw_some(renderer, make, count=2):
             assert len(str(error)) < 600
             continue
         assert picture.pixels.shape[:2] == (9, 12)
-        assert gf.Scene.from_toml(scene.to_toml()) == scene
+        saved = gf.Scene.from_toml(picture.scene.to_toml())
+        assert saved == scene
+        assert all(entry in saved.record for entry in picture.scene.record)
         if not (count := count - 1):
             return
     pytest.fail("nearly all were refused")

@@ -173,9 +173,9 @@ class Scene:
             document["layer"] = [layer.plain() for layer in self.layers]
         if self.keyframes:
             document["keyframe"] = [keyframe.plain() for keyframe in self.keyframes]
-        if self.record:
+        if record := sorted(self.record, key=lambda entry: entry.key.startswith(LAYER_PREFIX)):
             document["record"] = {
-                key: {"inputs": inputs, "value": plain(value)} for key, value, inputs in self.record
+                key: {"inputs": inputs, "value": plain(value)} for key, value, inputs in record
             }
         return document
 
@@ -380,7 +380,7 @@ def _current_cell_entries(scene: Scene) -> tuple[Recorded, ...]:
 
 def _with_record(cell: Scene, prefix: str, record: tuple[Recorded, ...]) -> Scene:
     table = {
-        key.removeprefix(prefix): {"inputs": inputs, "value": plain(value)}
+        key.removeprefix(prefix): {"inputs": inputs, "value": value}
         for key, value, inputs in record
         if key.startswith(prefix)
     }

@@ -52,3 +52,13 @@ def test_a_stale_record_never_shows(name, changes):
     rendered = gf.render(small(name)).scene
     fresh = gf.render(small(name).replace(changes))
     np.testing.assert_array_equal(gf.render(rendered.replace(changes)).pixels, fresh.pixels)
+
+
+@pytest.mark.parametrize(
+    "parts", [{"layer.0.image.seed": 2}, {"figure.sheet": {"image.seed": [1, 2]}}]
+)
+def test_the_palettes_that_layers_and_cells_drew_read_back(parts):
+    small = {"image.size": (160, 80), "system.quality": 0.1}
+    scene = gf.render(gf.load("medallion-flame", small | parts)).scene
+    assert any(entry.key.endswith(".color.palette") for entry in scene.record)
+    assert gf.Scene.from_toml(scene.to_toml()).to_toml() == scene.to_toml()
