@@ -85,15 +85,20 @@ def drag(page, start, end):
 def main(folder):
     cells = ['import gpufractal as gf\ngf.widget("julia", width=480)']
     with lab(folder, cells, device_scale_factor=2) as page:
-        first, box = finished(page), page.locator(".gpufractal canvas").bounding_box()
+        first, canvas = finished(page), page.locator(".gpufractal canvas")
+        canvas.scroll_into_view_if_needed()  # waiting to click Save may have scrolled the page
+        page.wait_for_timeout(500)
+        box = canvas.bounding_box()
         assert first.image.size[0] == 960
         page.mouse.move(x := box["x"] + 300, y := box["y"] + 150)
         page.mouse.wheel(0, -300)
         drag(page, (x, y), (x - 80, y + 40))
         page.get_by_role("slider", name="Re c").press("ArrowRight")
+        assert canvas.bounding_box() == box, "the wheel or a key has scrolled the page"
         moved = finished(page)
         assert moved.view.span[0] < 2
         assert moved.system != first.system
+        canvas.scroll_into_view_if_needed()
         page.screenshot(path=folder / "moved.png")
         link = page.context.new_cdp_session(page)
         link.send("Network.enable")

@@ -88,7 +88,8 @@ class Pass:
         seconds. Give up after `limit` seconds.
         """
         task, device, pace = self.task, self.task.device, self.route.pace
-        task.seconds = pace.first_piece if patience else pace.piece
+        # A flight's picture lasts many frames, and those need their turns on the device.
+        task.seconds = pace.first_piece if patience and not self.wanted.heading else pace.piece
         task.rows = range(self._size[1]) if self._outlet.wants_bands else None
         work = paint_picture(task, self)
         reported = began = time.perf_counter()
