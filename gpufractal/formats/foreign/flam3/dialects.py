@@ -6,8 +6,9 @@ import math
 import operator
 import re
 
-from gpufractal.formats.foreign.flam3 import jwildfire, names
+from gpufractal.formats.foreign.flam3 import jwildfire, names, plots
 from gpufractal.formats.foreign.flam3.markup import Element
+from gpufractal.formats.foreign.flam3.xforms import Table
 from gpufractal.schema.values import Real
 from gpufractal.systems.points.flame.system import MAX_GAMMA
 from gpufractal.systems.points.flame.transform import MAX_TRANSFORMS
@@ -17,8 +18,8 @@ _CAMERA = ("cam_pitch", "cam_yaw", "cam_perspective", "cam_dist", "cam_dof")
 _FRACTORIUM = re.compile(r"ember-\w+-(?!0\.)")  # its earliest versions fade as flam3 does
 
 
-def restate(flame: Element, dropped: list[str]) -> None:
-    """Change a flame in place. What is honored so leaves its attributes."""
+def restate(flame: Element, dropped: list[str]) -> Table:
+    """Change a flame in place, and return the keys of `system` that no attribute can hold."""
     given, version = flame.attributes, flame.word("version")
     dialect = "fractorium" if version.startswith("ember") else "flam3"
     if "scale" in given and (zoom := given.pop("cam_zoom", None)):
@@ -39,6 +40,7 @@ def restate(flame: Element, dropped: list[str]) -> None:
     if dialect == "fractorium":
         _as_fractorium(flame)
     _hand_down(flame, dialect)
+    return plots.take_plots(flame, dropped)
 
 
 def _hand_down(flame: Element, dialect: str) -> None:

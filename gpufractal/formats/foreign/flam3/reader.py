@@ -16,7 +16,6 @@ from gpufractal.formats.foreign.flam3 import (
     markup,
     names,
     palettes,
-    plots,
 )
 from gpufractal.formats.foreign.flam3.markup import Attribute, Element, FlameText
 from gpufractal.formats.foreign.flam3.xforms import Losses, Table, read_xform
@@ -78,10 +77,9 @@ def _read(piece: FlameText, skip_unknown: bool) -> Imported:
 
 def _tables(flame: Element, skip_unknown: bool, dropped: list[str]) -> Table:
     losses = Losses()
-    dialects.restate(flame, losses.dropped)
+    system: Table = {"kind": "flame", **dialects.restate(flame, losses.dropped)}
     given = {key: Attribute(key, text, flame.line) for key, text in _DEFAULTS.items()}
     given |= flame.attributes
-    system: Table = {"kind": "flame", **plots.take_plots(flame, losses.dropped)}
     system |= _transforms(flame, given["soloxform"].number(), losses)
     unknown = _unknown(losses.unknown, skip_unknown)
     system |= _settings(flame, losses.dropped) | curves.read_curves(flame, losses.dropped)
