@@ -17,19 +17,20 @@
 #include "formula"
 
 #define COUNT STATE
-#define FRACTION (COUNT + 1)  // of the step in which it escaped; below 0 until then
 #if SIGNPOSTS
-#define NEAR (COUNT + 2)      // the attractor that it was last seen on, plus 1
-#define FOUND (COUNT + 3)     // likewise, once that is final; -1 for none
-#define SETTLING (COUNT + 4)
+#define NEAR (COUNT + 1)      // the attractor that it was last seen on, plus 1
+#define FOUND (COUNT + 2)     // likewise, once that is final; -1 for none
+#define SETTLING (COUNT + 3)
 #endif
 #if WATCHED
-#define PERIOD (COUNT + 2 + 3 * SIGNPOSTS)
+#define PERIOD (COUNT + 1 + 3 * SIGNPOSTS)
 #define GROWTH (PERIOD + 1)
-#define DURATION (PERIOD + 2)
-#define CYCLES_GROWTH (PERIOD + 3)  // up to the latest return
-#define CHECKPOINT (PERIOD + 4)
+#define CYCLES_GROWTH (PERIOD + 2)  // up to the latest return
+#define CHECKPOINT (PERIOD + 3)
 #endif
+// A flow's watched time takes the place of a step's, which need not be kept. With that, the state
+// of a chart of three coordinates is small enough to be resumed in two lanes.
+#define DURATION (PHASE > 0 ? PHASE + 1 : -1)
 #define KEPT HELD
 
 uniform int budget, most_substeps;
@@ -136,7 +137,9 @@ void watch(inout real s[STATE], mask going, inout real state[KEPT]) {
     state[PERIOD] = choose(both(returned, eq(state[PERIOD], real(0))), later, state[PERIOD]);
     state[GROWTH] += choose(counts, real(0.5 * log(size) + lifted), real(0));
     state[CYCLES_GROWTH] = choose(returned, state[GROWTH], state[CYCLES_GROWTH]);
-    state[DURATION] += choose(counts, PHASE > 0 ? s[PHASE + 1] : real(1), real(0));
+#if PHASE
+    state[DURATION] += choose(counts, s[PHASE + 1], real(0));
+#endif
 }
 #endif
 
@@ -146,14 +149,13 @@ void begin(real x, real y, out real state[KEPT]) {
     start(x, y, s);
     unrolled for (int i = 0; i < HELD; i++) state[i] = real(0);
     unrolled for (int i = 0; i < STATE; i++) state[i] = s[i];
-    state[FRACTION] = real(-1);
 }
 
 void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     real s[STATE], end = real(limit);
     unrolled for (int i = 0; i < STATE; i++) s[i] = state[i];
     scalar bound = bailout_squared;
-    mask going = lt(state[COUNT], end), captured = mask(false), stays = lt(state[FRACTION], real(0));
+    mask going = lt(state[COUNT], end), captured = mask(false), stays = mask(true);
     real radius = radius_squared(s), before = radius, after = radius;
     int left = budget, most = most_substeps;
     do {
@@ -174,7 +176,7 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
 #endif
         going = both(going, negate(last));
     } while (all(bvec2(left > 0, some(going))));
-    unrolled for (int i = 0; i < STATE; i++) state[i] = s[i];
+    unrolled for (int i = 0; i < STATE; i++) if (i != DURATION) state[i] = s[i];
 
     whole status = choose(going, whole(UNDECIDED), choose(captured, whole(NEVER), whole(at_limit)));
     results[0] = bits(choose(stays, status, whole(state[COUNT])));
@@ -188,7 +190,8 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     results[OUT_SETTLING_TIME] = floatBitsToUint(single(state[SETTLING]));
 #endif
 #if WATCHED
-    single exponent = single(state[GROWTH]) / max(single(state[DURATION]), 1e-30);
+    real duration = PHASE > 0 ? state[PHASE + 1] : state[COUNT] - real(limit / 2);
+    single exponent = single(state[GROWTH]) / max(single(duration), 1e-30);
     results[OUT_PERIOD] = bits(choose(attracts(exponent, single(state[CYCLES_GROWTH])), whole(state[PERIOD]), whole(0)));
     results[OUT_LYAPUNOV] = floatBitsToUint(exponent);
 #endif

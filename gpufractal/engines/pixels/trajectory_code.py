@@ -60,7 +60,7 @@ def trajectory_kernel(
         "SHORTCUTS": shortcuts and not watched,
         "BLOCK": 1,
     }
-    kept = state.slots.count + 2 + 3 * posted + (4 + size) * watched
+    kept = state.slots.count + 1 + 3 * posted + (3 + size) * watched
     cost += 0 if orbit.closing else 40
     return Kernel(
         "pixels/trajectory.frag", routines.text(), defines, outputs, kept, cost, arithmetic
