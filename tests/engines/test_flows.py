@@ -194,6 +194,7 @@ def test_a_coarse_step_is_warned_of_in_a_diagram():
         ({"strobe": "x"}, "system.strobe"),
         ({"strobe": "1e6"}, "system.dt: .* raise it"),
         ({"strobe": "1", "section": "x"}, "keep one"),
+        ({"formula": ["-x"], "plot": "series", "conserved": "x - 1"}, "no room to move"),
         ({"section": "1"}, "must use a coordinate"),
         ({"section": "x == 1"}, "is a comparison"),
         ({"section": "x > 0"}, "is a comparison"),

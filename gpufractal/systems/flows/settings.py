@@ -90,6 +90,8 @@ class Flowing(StateSpace):
             raise self.fault(key, "is for a velocity field; set system.flow = true, or remove it")
         if self.strobe and self.section:
             raise self.fault("section", "cannot go with system.strobe; keep one")
+        if self.conserved and len(self.coordinates) == 1:
+            raise self.fault("conserved", "leaves a single coordinate no room to move; remove it")
         trees = self.flow_trees()
         for key in trees.keys() - {"strobe"}:
             if isinstance(tree := trees[key], Call) and tree.function in COMPARISONS:
