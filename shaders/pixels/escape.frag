@@ -8,7 +8,8 @@
 // what the wanted fields carry along (STATE in all). With MULTIFLOAT, the second half of the
 // ORBIT is the low parts of the first. Where a condition can end an orbit, the
 // state's element GAUGE stands in for the squared radius. With INSIDE, the fields of an orbit that
-// never ends are those at the limit. The formula supplies:
+// never ends are those at the limit. LED samples begin as `lead.glsl` says.
+// The formula supplies:
 //   void prepare(real x, real y)                            for what no step changes
 //   void start(real x, real y, out real s[STATE])
 //   void take_step(real x, real y, inout real s[STATE])
@@ -79,11 +80,17 @@ void replay(
 }
 
 #include "pixels/escape_fields.glsl"
+#include "pixels/lead.glsl"
 
 void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     real s[STATE], safe[STATE], after[STATE], checkpoint[REPEATING];
-    unrolled for (int i = 0; i < STATE; i++) after[i] = safe[i] = s[i] = state[i];
+    unrolled for (int i = 0; i < STATE; i++) s[i] = state[i];
     unrolled for (int i = 0; i < REPEATING; i++) checkpoint[i] = state[STATE + i];
+#ifdef LED
+    whole lead = take_lead(s);
+    unrolled for (int i = 0; i < REPEATING; i++) checkpoint[i] = s[i];
+#endif
+    after = safe = s;
     real known;
     known_bounded(x, y, known);
     mask bounded = eq(known, real(1)), going = negate(bounded);
@@ -124,6 +131,9 @@ void run(real x, real y, inout real state[KEPT], out bits results[OUTPUTS]) {
     } while (some(going) && n < last);
     unrolled for (int i = 0; i < STATE; i++) state[i] = s[i];
     unrolled for (int i = 0; i < REPEATING; i++) state[STATE + i] = checkpoint[i];
+#ifdef LED
+    count += lead;
+#endif
 
 #if INSIDE
     replay(x, y, negate(going), bound, stop, count, safe, after);

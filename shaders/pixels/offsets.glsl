@@ -12,11 +12,16 @@ vec2 on_grid(ivec2 place) { return first_offset + vec2(place.x, -place.y); }
 uniform sampler2D offsets, pattern;
 uniform int pattern_size;  // 0 for a grid after all, which spares compiling the other form
 
+// llvmpipe is slow to divide integers.
+ivec2 entry_of(ivec2 place) { return ivec2((float(place.x) + 0.5) / float(max(pattern_size, 1)), place.y); }
+
+vec2 shift_of(ivec2 place) {
+    return texelFetch(pattern, ivec2(place.x - entry_of(place).x * pattern_size, 0), 0).xy;
+}
+
 vec2 offset_of(ivec2 place) {
     ivec2 at = place * min(pattern_size, 1);
-    int entry = int((float(at.x) + 0.5) / float(max(pattern_size, 1)));  // llvmpipe is slow to divide integers
-    vec2 shift = texelFetch(pattern, ivec2(at.x - entry * pattern_size, 0), 0).xy;
-    return mix(texelFetch(offsets, ivec2(entry, at.y), 0).xy + shift, on_grid(place), bvec2(pattern_size == 0));
+    return mix(texelFetch(offsets, entry_of(at), 0).xy + shift_of(at), on_grid(place), bvec2(pattern_size == 0));
 }
 #else
 vec2 offset_of(ivec2 place) { return on_grid(place); }

@@ -96,7 +96,7 @@ def test_edges_are_the_pixels_that_break_the_slope_of_their_neighbors(on_device,
         )
         squares += weight * ((back + on) ** 2 + (back**2 + on**2) / 8).sum(axis=2)
     squares[0] = squares[:, -1] = 0  # those belong to other tiles
-    tiers = np.digitize(squares, [12**2, 24**2, 300**2]) - 1
+    tiers = np.digitize(squares, [16**2, 40**2, 120**2]) - 1
 
     def check(device):
         grid, own = grid_of(columns, rows), (0, 1, columns - 1, rows - 1)
@@ -148,6 +148,17 @@ def test_small_images_are_read_together(on_device):
     wide, narrow = on_device(read)
     assert_array_equal(wide, arrays[0])
     assert_array_equal(narrow, arrays[1][2:, 1:])
+
+
+@pytest.mark.parametrize("bits", [8, 16])
+def test_many_batches_are_mixed_into_the_pixels_at_once(monkeypatch, bits):
+    scene = gf.load("julia-spirals", {"image.size": (160, 120), "image.bits": bits})
+    pixels, calls, recolored = gf.render(scene).pixels, [], WorkList.recolored
+    monkeypatch.setattr(painter, "_BATCH_SAMPLES", 2**13)
+    monkeypatch.setattr(WorkList, "recolored", lambda *a: calls.append(len(a[2])) or recolored(*a))
+    assert_array_equal(gf.render(scene).pixels, pixels)
+    assert len(calls) == 1
+    assert calls[0] > 5
 
 
 @pytest.mark.parametrize("tuning", ["cpu", "gpu"])

@@ -31,7 +31,7 @@ _BAND_PIXELS = 2**20
 _MOST_BYTES = 384 * 2**20  # of one key on the device; a larger one lies in a temporary file
 _WIDTHS = ("outline_width", "flank_width")  # the uniforms that count pixels
 _RATIOS = to_digits(28)
-_GENEROSITY = 1.0  # samples in a frame's pixel at the fewest, as a share of an exact frame's
+_GENEROSITY = 1.2  # samples in a frame's pixel at the fewest, as a share of an exact frame's
 _TIER_SHARES = (0.18, 0.3, 0.56, 1)  # of an exact frame's samples
 
 

@@ -18,7 +18,7 @@ from gpufractal.gpu.programs import Shader
 _USUAL_SAMPLES = 16
 _FEWEST_IN_TIERS = 12
 _SHARES = (0.25, 0.75, 1)  # of the samples, for a slight edge, a sharp one, and noise
-_ROUGHNESSES = (12, 24, 300)  # from which each begins, with the usual samples
+_ROUGHNESSES = (16, 40, 120)  # from which each begins, with the usual samples
 _LEAST_ROUGHNESS = 5  # the signatures' own rounding comes near this
 _ERROR_DECAY = 0.7  # a pixel's error falls with this power of its samples
 _DIAGONALS = 0.375

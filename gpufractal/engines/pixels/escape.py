@@ -27,6 +27,7 @@ from gpufractal.engines.pixels.fate import (
 )
 from gpufractal.engines.pixels.globe import turning_of
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, Kernel
+from gpufractal.engines.pixels.leading import with_leader
 from gpufractal.engines.pixels.legend import KeyMaker
 from gpufractal.engines.pixels.samples import Arrays
 from gpufractal.engines.task import Array, Task, Work
@@ -223,6 +224,11 @@ class EscapeFamily(KernelFamily):
             replace(escape_kernel(orbit, layout_of(values), *options), **given)
             for orbit in self.system.orbits()
         ]
+        if self.scene.engine.shortcuts and not colorings:
+            kernels = [
+                with_leader(kernel, orbit, layout_of(values))
+                for kernel, orbit in zip(kernels, self.system.orbits(), strict=True)
+            ]
         # The library's colorings do without a last point that overflows, and others may not.
         results = names_in(*(tree for loop in loops for tree in loop.results))
         if not (spare_double and self.has_own_programs and "z" in results):

@@ -52,6 +52,7 @@ class Kernel:
     rounds: int = 1  # of loops, in one step
     uniforms: Mapping[str, Any] = field(default_factory=dict)
     fallback: Callable[[], Kernel] | None = None  # redoes the samples that overflow
+    leader: Callable[[], Kernel] | None = None  # takes the steps that a pixel's samples share
     tables: LookupTables = LookupTables()
     pictures: Mapping[str, Array] = field(default_factory=dict)  # that its colorings look at
     # A kernel that skips steps counts them itself. Its pass is this many rounds of `cost`.

@@ -155,13 +155,21 @@ class Painter:
         place: Area,
         announce: Callable[[], None],
     ) -> Work[None]:
-        """Replace the images by better ones, batch by batch."""
+        """Replace the images by better ones. That passes over all pixels, so batches wait for it."""
         total = sum(
             length * count for length, count in zip(lengths, self.tiers.counts, strict=False)
         )
         task, done = self.task, 0
         tasks = (task, *task.companions)
         stamp = (task.rows is None, *(_toning(t.scene) for t in tasks)) if task.memory else None
+        found: list[dict[Part, DeviceImage]] = [{} for _ in self.shadings]
+
+        def recolor() -> None:
+            for index, colors in enumerate(found):
+                images[index] = edges.recolored(images[index], colors)
+                colors.clear()
+            announce()
+
         for batch in self._batches(lengths):
             begun: dict[Part, Sampling] = {}
             start = done / total
@@ -174,12 +182,14 @@ class Painter:
             orbits = [each for sampling in begun.values() for each in sampling.orbits]
             yield from portion(finish_orbits(self.task, orbits), start, done / total)
             fields = {part: sampling.fields() for part, sampling in begun.items()}
-            for index, shading in enumerate(self.shadings):
-                found = {part: self._mean_colors(shading, part, fields[part]) for part in begun}
-                images[index] = edges.recolored(images[index], found)
+            if not all(part.continues(found[0]) for part in begun):
+                recolor()
+            for colors, shading in zip(found, self.shadings, strict=True):
+                colors |= {part: self._mean_colors(shading, part, fields[part]) for part in begun}
             for sampling in begun.values():
                 sampling.remember()
-            announce()
+        if found[0]:
+            recolor()
 
     def _mean_colors(self, shading: Shading, part: Part, fields: Fields) -> DeviceImage:
         device, size = self.task.device, part.entries.size
@@ -193,9 +203,10 @@ class Painter:
         most = _BATCH_SAMPLES if self.task.rows is None else _STREAMED_BATCH_SAMPLES
         batch, room = list[_Stretch](), most
         for tier, (length, samples) in enumerate(zip(lengths, self.tiers.counts, strict=False)):
-            for first in range(0, length, most // samples):
-                pixels = min(length - first, most // samples)
-                if pixels * samples > room:
+            stride = 1 << (most // samples).bit_length() - 1  # which fills whole rows of a list
+            for first in range(0, length, stride):
+                pixels = min(length - first, stride)
+                if pixels * samples > room or first:
                     yield batch
                     batch, room = [], most
                 batch.append(_Stretch(tier, first, pixels, samples))

@@ -107,6 +107,17 @@ class Sampler:
             self.task, shader, uniforms, inputs, targets, additions, double=kernel.arithmetic.double
         )
 
+    def led(self, samples: Samples) -> Work[tuple[Sampler, Samples]]:
+        """Take the steps that each pattern's samples share, and return what goes on from there."""
+        kernel, entries = self.kernel, samples.inputs["offsets"]
+        assert kernel.leader and isinstance(entries, DeviceImage)
+        names, device = ("led_points", "led_rates"), self.task.device
+        leads = {name: device.image(entries.size, 4, np.uint32, roomy=True) for name in names}
+        leader = replace(self, kernel=kernel.leader())
+        yield from leader.run(Samples.around(entries), [*leads.values()], leader.pass_from(0), 2)
+        follower = replace(self, kernel=replace(kernel, defines={**kernel.defines, "LED": 1}))
+        return follower, replace(samples, inputs={**samples.inputs, **leads})
+
     def pass_from(self, first: int) -> range:
         steps = 1 if self.kernel.budget else self.kernel.longest_pass
         return range(first, min(self.limit, first + steps))
@@ -142,8 +153,10 @@ class Orbits:
 
     def begin(self) -> Work[None]:
         sampler, targets = self._sampler, list(self.fields.values())
-        rows = self.samples.size[1]
-        for share in sampler.run(self.samples, targets, sampler.pass_from(0), sampler.lanes):
+        samples, rows = self.samples, self.samples.size[1]
+        if sampler.kernel.leader and samples.pattern_size > 1:
+            sampler, samples = yield from portion(sampler.led(samples), 0, 0)
+        for share in sampler.run(samples, targets, sampler.pass_from(0), sampler.lanes):
             self.rows_begun = rows if share == 1 else max(0, int(share * rows) // 4 * 4 - 4)
             yield self._first_share * share
         if self.ends_in_one_pass and self.doubtful and self._overflowed_before():

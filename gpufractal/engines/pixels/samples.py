@@ -60,8 +60,12 @@ class Samples:
         return bool(self.inputs)
 
     @property
+    def pattern_size(self) -> int:
+        return int(self.uniforms.get("pattern_size", 0))
+
+    @property
     def is_grid(self) -> bool:
-        return not self.uniforms.get("pattern_size")
+        return not self.pattern_size
 
     def field(self, device: Device, lanes: int, channels: int | None = None) -> DeviceImage:
         """Return an image with a texel for every `lanes` samples."""

@@ -6,7 +6,7 @@ follows from the samples alone. See `shaders/pixels/list/`.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -63,19 +63,30 @@ class WorkList:
     def recolored(self, centers: DeviceImage, found: Mapping[Part, DeviceImage]) -> DeviceImage:
         """Return pixels in which the mean colors of some parts' samples have joined the centers.
 
-        The parts are of different planes, and each image is laid out like its part's entries.
+        Each image is laid out like its part's entries. The parts of one plane must `continue`.
         """
         numbers, shares = np.zeros((3, 4), np.int32), np.zeros(4, np.float32)
         inputs = {f"found{plane}": next(iter(found.values())) for plane in range(4)}
-        for part, image in found.items():
-            numbers[:, part.plane] = part.first, part.room, part.column_bits
-            shares[part.plane] = 1 - 1 / (1 + part.pattern.shape[1])
-            inputs[f"found{part.plane}"] = image
+        for plane in {part.plane for part in found}:
+            first, *_ = parts = [part for part in found if part.plane == plane]
+            numbers[:, plane] = first.first, sum(part.room for part in parts), first.column_bits
+            shares[plane] = 1 - 1 / (1 + first.pattern.shape[1])
+            inputs[f"found{plane}"] = self._stacked([found[part] for part in parts])
         uniforms = dict(zip(("part_first", "part_count", "part_bits"), numbers, strict=True))
         pixels = self.device.image(centers.size, 4, centers.dtype)
         inputs |= {**self.images, "centers": centers}
         self.device.shade(_COLORS, {**uniforms, "shares": shares}, inputs, [pixels])
         return pixels
+
+    def _stacked(self, images: Sequence[DeviceImage]) -> DeviceImage:
+        if len(images) == 1:
+            return images[0]
+        size, top = (images[0].size[0], sum(image.size[1] for image in images)), 0
+        stack = self.device.image(size, 4, images[0].dtype, roomy=True)
+        for image in images:
+            self.device.copy(image, image.area, stack, (0, top))
+            top += image.size[1]
+        return stack
 
 
 class Part:
@@ -90,7 +101,8 @@ class Part:
         self._work, device, source = work, work.device, work.samples
         room = source.size[0] * source.size[1] if count is None else count
         self.plane, self.first, self.room, self.pattern = plane, first, room, pattern
-        columns = max(MOST_LANES, min(_ROW_SAMPLES // pattern.shape[1], room // _ROWS_TOGETHER))
+        widest = _ROW_SAMPLES // pattern.shape[1]
+        columns = max(MOST_LANES, min(widest, (first + room) // _ROWS_TOGETHER))
         self.column_bits = columns.bit_length() - 1
         self._uniforms = {
             "plane": _PLANES[plane],
@@ -108,6 +120,14 @@ class Part:
             [self.entries],
         )
         self.samples = Samples.around(self.entries, pattern, sparse=count is None)
+
+    def continues(self, parts: Iterable[Part]) -> bool:
+        """Whether its rows can lie below those of the earlier parts of its plane, in one image."""
+        earlier = [part for part in parts if part.plane == self.plane]
+        rows = sum(part.entries.size[1] for part in earlier)
+        fills = sum(part.room for part in earlier) == rows << self.column_bits
+        alike = all(part.column_bits == self.column_bits for part in earlier)
+        return alike and fills and rows + self.entries.size[1] <= self._work.device.max_side
 
     def gathered(
         self,
