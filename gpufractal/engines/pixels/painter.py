@@ -155,7 +155,7 @@ class Painter:
         place: Area,
         announce: Callable[[], None],
     ) -> Work[None]:
-        """Replace the images by better ones. That passes over all pixels, so batches wait for it."""
+        """Replace the images by better ones, as seldom as can be: it passes over all pixels."""
         total = sum(
             length * count for length, count in zip(lengths, self.tiers.counts, strict=False)
         )
