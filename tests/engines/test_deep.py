@@ -192,6 +192,32 @@ def test_a_julia_set_at_its_critical_point():
     assert (check(scene, step, lambda pixel: pixel, count=40, factor=3) < 0).any()
 
 
+@pytest.mark.parametrize("name", ["mandelbrot", "multibrot", "julia"])
+def test_bent_runs_move_no_sample_by_a_thousandth_of_a_pixel(name):
+    system, _, _, center = (FAMILIES | OTHERS)[name]
+    scene = deep(system | {"iterations": 1200}, center, "1e-25")
+    skipped, stepped = (
+        gf.compute(scene.replace({"engine.tolerance": tolerance}), ["smooth", "pixel_distance"])
+        for tolerance in (1e-6, 0)
+    )
+    steady = stepped["pixel_distance"] > 0.01
+    assert steady.mean() > 0.3
+    shifts = np.abs(skipped["smooth"] - stepped["smooth"]) * stepped["pixel_distance"]
+    assert shifts[steady].max() < 1e-3
+    assert np.abs(skipped["pixel_distance"] / stepped["pixel_distance"] - 1)[steady].max() < 0.01
+
+
+def test_no_run_skips_an_escape_where_the_reference_grazes_the_bailout():
+    center = ("-1.99999911758766165543764649311537154663", "0")
+    scene = deep(escape(iterations=900, bailout=2), center, "1e-20")
+    skipped, stepped = (
+        gf.compute(scene.replace({"engine.tolerance": tolerance}), ["iterations"])["iterations"]
+        for tolerance in (1e-6, 0)
+    )
+    assert len(np.unique(stepped)) > 20
+    assert np.mean(skipped != stepped) < 0.005  # a float cannot tell the closest calls
+
+
 def test_a_turned_and_skewed_view():
     keys = {"view.rotation": 33, "view.matrix": [[1, 0.4], [0, -0.7]]}
     check(deep(escape(iterations=1000), SPIRAL, "1e-55", **keys))

@@ -1,14 +1,23 @@
 // Skipping runs of steps over which the offset moves linearly.
+//
+// With BENT, a run's last texel holds its second-order term: see `BLA`.
 
 #include "pixels/deep/orbit.glsl"
 
-#define SKIP_TEXELS (3 - ANALYTIC + WATCHING)
+#define SKIP_TEXELS (3 - ANALYTIC + WATCHING + BENT)
 #include "pixels/deep/runs.glsl"
 
 const int SKIP_ROUNDS = 32;
 const int WORTHWHILE = 32;  // steps; fewer are as quickly taken in blocks
 
 void take_run(inout Orbit orbit, Run run) {
+#if BENT
+    far bend = fetch(skips, run.texel + 2).xyz;
+    vec2 share = mat2(bend.xy, -bend.y, bend.x) * orbit.offset.xy * two_to(min(bend.z + orbit.offset.z, 0.0));
+    mat2 bending = mat2(share, -share.y, share.x);
+    orbit.offset.xy += bending * orbit.offset.xy;
+    for (int i = 0; i < TANGENTS; i++) orbit.tangents[i].xy += 2.0 * (bending * orbit.tangents[i].xy);
+#endif
     vec4 a = fetch(skips, run.texel + 1);
 #if ANALYTIC
     mat2 by_point = mat2(a.x, a.y, -a.y, a.x), by_pixel = mat2(a.z, a.w, -a.w, a.z);

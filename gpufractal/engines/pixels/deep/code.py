@@ -63,6 +63,7 @@ def deep_kernel(
         "CRITICAL_POINTS": max(1, len(forms.coefficients) - 2),
         "ANALYTIC": forms.iteration.holomorphic,
         "WATCHING": bool(reductions),
+        "BENT": forms.is_unicritical and reductions == (),  # colorings need smaller offsets
         "WATCHED": watched,
         "STATE": _POINT_AND_SLOPE + watched,
         "COLORINGS": len(colorings),

@@ -46,10 +46,12 @@ def polynomial_kernel(
     numbers = {**numbers, **{name.name: float(part) for name, part in places}}
     kernel, reductions = deep_kernel(exact.forms, layout_of(numbers), outputs, colorings)
     tolerance, watch, _ = Skipping.of(engine, reductions, numbers)
-    key = (references.token, ends, tolerance, watch)
+    # A bent run neglects only the square of what a straight one would.
+    widening = -math.log2(tolerance or 1e-30) / 2 * kernel.defines["BENT"]
+    key = (references.token, ends, tolerance, watch, widening)
     if (tables := kept.get(key)) is None:
         kept.trim(room=1, spared=starts - 1)
-        work = build_tables(task.device, references, ends, tolerance, watch)
+        work = build_tables(task.device, references, ends, tolerance, watch, widening)
         tables = yield from portion(work, 0.9, 1)
         kept.put(key, tables)
     uniforms = {
@@ -62,7 +64,7 @@ def polynomial_kernel(
         "origin": pixels_from(references.point, frame),
         "origin_rest": (0, 0),
         "basis": frame.shape,
-        "skips_below": math.log2(tolerance or 1e-30) - _SKIPS_BELOW_TOLERANCE,
+        "skips_below": math.log2(tolerance or 1e-30) + widening - _SKIPS_BELOW_TOLERANCE,
     }
     return replace(kernel, uniforms=uniforms, tables=tables, reach=Reach(max(ends)))
 

@@ -34,7 +34,7 @@ class References:
     """The exact orbits of one pixel: each chart's, then the start's if that is none of them."""
 
     def __init__(self, exact: ExactIteration, point: Point, bailout: float) -> None:
-        self.point, self.charted = point, Charted(exact)
+        self.point, self.charted, self.bailout = point, Charted(exact), bailout
         self.token = object()  # names it, without keeping it alive
         self.start_series = exact.start_series()
         still = np.zeros((2, 2)) if exact.pixel_moves_step else None

@@ -138,18 +138,21 @@ def run_texels(runs: BLA, analytic: bool) -> Array:
 class SkipTree:
     """A binary tree over the steps, whose nodes are stored in the order of their middles."""
 
-    def __init__(self, places: int, size: int, analytic: bool, watch: Watch | None) -> None:
-        self._watch, self._analytic = watch, analytic
+    def __init__(
+        self, places: int, size: int, analytic: bool, watch: Watch | None, widening: float = 0
+    ) -> None:
+        """Bent runs hold `widening` powers of 2 farther out, but not for the pixel's own offset."""
+        self._watch, self._analytic, self._widening = watch, analytic, widening
         self.shortest = 2 << max(0, (places // _MOST_SKIPS).bit_length())
         self.uniforms = {
             "shortest_skip_bits": self.shortest.bit_length() - 1,
             "longest_skip": 1 << places.bit_length() - 1,
             "places": places,
         }
-        texels = run_size(size, analytic) + bool(watch)
+        texels = run_size(size, analytic) + bool(watch or widening)
         self._data = np.zeros((2 * places // self.shortest + 1, texels, 4), np.float32)
         self._data[:, 0, :2] = -NOTHING
-        self._trunk = BLA.impassable(places // _ALIGNMENT, size)
+        self._trunk = BLA.impassable(places // _ALIGNMENT, size, bool(widening))
         self._trunk_watched = watch and np.zeros((len(watch.reductions), len(self._trunk)))
 
     def add(self, along: int, runs: BLA, watched: Array | None) -> None:
@@ -181,5 +184,8 @@ class SkipTree:
     def _store(self, nodes: Array, runs: BLA, watched: Array | None) -> None:
         texels = run_texels(runs, self._analytic)
         nodes[:, : texels.shape[1]] = texels
+        if runs.bend is not None:
+            nodes[:, 0, 1] += self._widening
+            nodes[:, -1, :2], nodes[:, -1, 2] = runs.bend.mantissa[:, 0].T, runs.bend.exponent
         if watched is not None:
             nodes[:, -1, : len(watched)] = watched.T

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -24,6 +25,7 @@ from gpufractal.engines.pixels.kernel import LookupTables
 from gpufractal.engines.task import Array, Work
 from gpufractal.formula.scaled import Scaled
 from gpufractal.gpu.device import Device
+from gpufractal.systems.pixels.deep.bla import bends_at
 from gpufractal.systems.pixels.deep.trace import Piece
 
 _CHUNK = 2**15
@@ -35,11 +37,13 @@ def build_tables(
     ends: Sequence[int],
     tolerance: float,
     watch: Watch | None,
+    widening: float,
 ) -> Work[LookupTables]:
+    """With a `widening`, runs are bent, and hold so many powers of 2 beyond the `tolerance`."""
     charted, forms = references.charted, references.charted.exact.forms
     firsts = first_places(ends)
     places, simple = firsts.pop(), is_simple(forms)
-    skips = SkipTree(places, 2, forms.iteration.holomorphic, watch)
+    skips = SkipTree(places, 2, forms.iteration.holomorphic, watch, widening)
     texels = 1 if simple else (forms.folds + 2) // 2 + 1
     uniforms = {
         "ends": [firsts[index] + ends[index] for index in (0, -1)],
@@ -67,8 +71,15 @@ def build_tables(
                 write_texels(plain_points, first + low, pairs[:_CHUNK].view(np.float32))
             # Neither the first step is skipped, nor the last, after which an orbit may be gone.
             if (count := min(_CHUNK, end - low - 2)) > 0:
-                steps = charted.steps(piece[1 : count + 1], tolerance)
-                steps = steps.ending_within(piece[2 : count + 2].log_sizes() - 1)
+                starts, radii = piece[1 : count + 1], piece[2 : count + 2].log_sizes() - 1
+                steps = charted.steps(starts, tolerance * 2**widening)
+                if widening:
+                    x, y = starts.columns[:2]
+                    steps = replace(steps, bend=bends_at(x, y, forms.degree))
+                    # So large an offset could leave the bailout unseen.
+                    room = references.bailout - np.abs(points[2 : count + 2])
+                    radii = np.minimum(radii, np.log2(np.maximum(room, tolerance or 1e-30)))
+                steps = steps.ending_within(radii)
                 skips.add(first + low, steps, watch and watch.terms(points[2 : count + 2]))
             yield (first + low) / places
     skips.upload(device, tables)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from gpufractal.formula.perturbation import Perturbation
 from gpufractal.formula.plane_map import OPERATIONS, PIXEL, POINT, tape_of
 from gpufractal.formula.scaled import NOTHING, Array, Scaled
 
+_LEAST_EXPONENT = -1e9
 _OPERATIONS = {
     **OPERATIONS,
     "flip": lambda at, rate: rate * Scaled.of(np.where(at.mantissa < 0, -1, 1)),
@@ -23,19 +24,25 @@ class BLA:
     """Each turns an orbit's offset d, at a pixel's offset e, into `by_point` d + `by_pixel` e.
 
     That holds while |d| 2^`point_limit` + |e| 2^`pixel_limit` is at most 1.
+
+    With a `bend` k, which is a complex factor, d (1 + k d) stands for d.
+    That is right to second order.
     """
 
     by_point: Scaled
     by_pixel: Scaled
     point_limit: Array
     pixel_limit: Array
+    bend: Scaled | None = None
 
     @classmethod
-    def impassable(cls, count: int, size: int = 2) -> BLA:
+    def impassable(cls, count: int, size: int = 2, bent: bool = False) -> BLA:
         """`size` counts the reals of an orbit's offset."""
-        shapes = (size, size, count), (size, 2, count)
+        shapes = (size, size, count), (size, 2, count), (2, 2, count)
         matrices = (Scaled(np.zeros(shape), np.full(count, NOTHING)) for shape in shapes)
-        return cls(next(matrices), next(matrices), *np.full((2, count), -NOTHING))
+        point_limit, pixel_limit = np.full((2, count), -NOTHING)
+        by_point, by_pixel, bend = next(matrices), next(matrices), next(matrices) if bent else None
+        return cls(by_point, by_pixel, point_limit, pixel_limit, bend)
 
     @classmethod
     def joined(cls, parts: Sequence[BLA]) -> BLA:
@@ -51,28 +58,34 @@ class BLA:
 
     def __getitem__(self, items: slice | Array) -> BLA:
         limits = self.point_limit[items], self.pixel_limit[items]
-        return BLA(self.by_point[items], self.by_pixel[items], *limits)
+        bend = None if self.bend is None else self.bend[items]
+        return BLA(self.by_point[items], self.by_pixel[items], *limits, bend)
 
     def __setitem__(self, items: slice | Array, other: BLA) -> None:
         self.by_point[items], self.by_pixel[items] = other.by_point, other.by_pixel
         self.point_limit[items], self.pixel_limit[items] = other.point_limit, other.pixel_limit
+        if self.bend is not None and other.bend is not None:
+            self.bend[items] = other.bend
 
     def then(self, later: BLA) -> BLA:
         grown = np.logaddexp2(self.by_pixel.log2() + later.point_limit, later.pixel_limit)
+        bend = None
+        if self.bend is not None and later.bend is not None:
+            bend = self.bend + later.bend @ self.by_point
         return BLA(
             later.by_point @ self.by_point,
             later.by_point @ self.by_pixel + later.by_pixel,
             np.maximum(self.point_limit, self.by_point.log2() + later.point_limit),
             np.maximum(self.pixel_limit, grown),
+            bend,
         )
 
     def ending_within(self, log_radii: Array) -> BLA:
         """Narrow the limits, so that no offset comes out larger than these radii."""
-        return BLA(
-            self.by_point,
-            self.by_pixel,
-            np.maximum(self.point_limit, self.by_point.log2() - log_radii),
-            np.maximum(self.pixel_limit, self.by_pixel.log2() - log_radii),
+        return replace(
+            self,
+            point_limit=np.maximum(self.point_limit, self.by_point.log2() - log_radii),
+            pixel_limit=np.maximum(self.pixel_limit, self.by_pixel.log2() - log_radii),
         )
 
     def in_pairs(self) -> BLA:
@@ -119,3 +132,11 @@ def single_steps(
         pixel_limit = np.maximum(pixel_limit, length(*gradient[2:]) - room)
     matrices = Scaled.matrices(columns[:2], count), Scaled.matrices(columns[2:], count)
     return BLA(*matrices, point_limit, pixel_limit)
+
+
+def bends_at(x: Scaled, y: Scaled, degree: int) -> Scaled:
+    """Return the `bend` of one step of z^degree + c from each point: (degree - 1) / 2z."""
+    point = Scaled.matrices([[x, y], [-y, x]], len(x))
+    squares = np.maximum((point.mantissa[:, 0] ** 2).sum(axis=0), 0.25)  # no run passes 0 itself
+    inverse = point.mantissa.transpose(1, 0, 2) / squares
+    return Scaled.of((degree - 1) / 2 * inverse, -np.maximum(point.exponent, _LEAST_EXPONENT))

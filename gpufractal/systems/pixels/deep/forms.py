@@ -51,6 +51,12 @@ class Forms:
         """Whether each phase is a power of z, mirrored or folded at will, plus c."""
         return all(len(step.terms - {0}) == 1 and step.adds_pixel for step in self.steps)
 
+    @property
+    def is_unicritical(self) -> bool:
+        """Whether it is a z^n + c, with no mirror or fold."""
+        analytic = self.iteration.holomorphic and self.iteration.domain == "complex"
+        return analytic and self.has_one_chart and self.is_power_plus_pixel
+
 
 @lru_cache(maxsize=32)
 def forms_of(iteration: Iteration, layout: Layout) -> Forms | None:
