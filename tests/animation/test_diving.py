@@ -16,6 +16,7 @@ def ending(scene):
 
 
 @pytest.mark.parametrize("name", ["mandelbrot", "julia", "newton-cubic"])
+@pytest.mark.cases(2)
 def test_a_dive_ends_in_detail_that_is_neither_blank_nor_noise(name):
     scene = dive(gf.load(name, SMALL | {"image.seed": 11}), shared_renderer(), Decimal("1e-18"))
     end = ending(scene)

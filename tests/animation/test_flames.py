@@ -37,6 +37,7 @@ def distance(one, other):
 
 
 @pytest.mark.parametrize("finals", [(False, FINAL), (INVERSION, False), (INVERSION, FINAL)])
+@pytest.mark.cases(1)
 def test_a_morph_begins_and_ends_with_the_two_pictures(finals):
     first = flame(PAIR, symmetry=3, final=finals[0])
     mirrored = {"matrix": [[1, 0], [0, -1]], "rotation": 30}

@@ -35,6 +35,7 @@ def wait_for(folder, pattern):
         ("a.webm", 95, "a.webm.unfinished/segment-00000-*", "--workers 2"),
     ],
 )
+@pytest.mark.cases(2)
 def test_the_same_command_continues_after_a_kill(cli, launch, tmp_path, name, frames, sign, more):
     process = launch(f"{SPIN} --frames {frames} -o {name}")
     wait_for(tmp_path, sign)

@@ -32,6 +32,7 @@ def assert_exact(sort, scene, pixels=24, kinds=3):
     "name",
     [pytest.param(n, marks=[pytest.mark.every_context] * (n in EVERYWHERE)) for n in PLACES],
 )
+@pytest.mark.cases(8)
 def test_steady_pixels_have_the_exact_count(name):
     assert_exact(SORTS[name], scene_at(SORTS[name], *PLACES[name]))
 

@@ -63,6 +63,7 @@ for n in range(12):
     ],
     ids=["points", "iterations", "renders", "renderers"],
 )
+@pytest.mark.cases(2)
 def test_memory_does_not_grow(script, text):
     before, after = map(float, script(text))
     assert after - before < 10

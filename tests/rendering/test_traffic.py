@@ -71,6 +71,7 @@ def moving(name):
 
 @pytest.mark.every_context
 @pytest.mark.parametrize("name", [*sorted(MOTIONS.keys() - {"live-deep"}), *NAMES, *OTHERS])
+@pytest.mark.cases(24)
 def test_a_frame_makes_few_small_reads_and_uploads_little(borrowing, traffic, name):
     scene, changing = moving(name)
 

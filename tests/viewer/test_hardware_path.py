@@ -40,6 +40,7 @@ def run(desktop, code, patience=PATIENCE):
 
 
 @pytest.mark.parametrize("context", CONTEXTS)
+@pytest.mark.cases(1)
 def test_one_process_shows_and_saves_the_headless_picture(desktop, context):
     desktop.environment |= CONTEXTS[context]
     (desktop.folder / "open.toml").write_text(gf.load("mandelbrot").to_toml())
@@ -115,6 +116,7 @@ def test_at_rest_the_thread_sleeps_and_ctrl_c_ends_it(desktop):
     ],
     ids=["no shared context", "no device", "the thread dies", "a chosen device"],
 )
+@pytest.mark.cases(2)
 def test_otherwise_a_process_draws_the_same_picture(desktop, obstacle):
     code = f"""
 import glfw

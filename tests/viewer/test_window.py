@@ -23,6 +23,7 @@ def near(scene, pixel):
 
 @pytest.mark.parametrize("context", [{}, OPENGL_41], ids=["default", "4.1"])
 @pytest.mark.parametrize("source", ["mandelbrot", "de-jong"])
+@pytest.mark.cases(2)
 def test_at_rest_the_screen_shows_the_headless_picture(desktop, context, source):
     desktop.environment |= context
     desktop.view(source, *VIEW)
