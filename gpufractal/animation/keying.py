@@ -198,7 +198,7 @@ def _spelled(scene: Scene, unit: str, among: Iterable[Scene] = ()) -> Keys:
         return {}
     else:
         section = getattr(scene.layer_scenes[index], table, scene.layers[index].blending)
-    value = (section.implied() if table == "system" else {}).get(name, getattr(section, name))
+    value = (section.implied() if table == "system" else {}).get(name, vars(section)[name])
     if part:
         value = (own_params(section) if table == "color" else value).get(part[0])
     value = value.to_dict() if isinstance(value, Section) else plain(value)

@@ -117,7 +117,7 @@ class Section:
         self._accept(self.settings())
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.settings()}
+        return {name: vars(self)[name] for name in self.settings()}
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
         """An earlier release's pickle lacks the later settings, and may hold its caches."""
@@ -152,7 +152,7 @@ class Section:
     def deciding(self, stage: Stage) -> tuple[object, ...]:
         """Return the values that have a say in this stage."""
         stages = {n: self.stage if s.stage is None else s.stage for n, s in self.settings().items()}
-        return type(self), *(getattr(self, name) for name in stages if stages[name] <= stage)
+        return type(self), *(vars(self)[name] for name in stages if stages[name] <= stage)
 
     def check(self) -> None:
         """Raise InputError if the settings do not fit together."""
@@ -182,7 +182,7 @@ class Section:
         return cls(**named)
 
     def to_dict(self) -> dict[str, Any]:
-        return {name: plain(getattr(self, name)) for name in self.settings()}
+        return {name: plain(vars(self)[name]) for name in self.settings()}
 
     @cached_property
     def written(self) -> Mapping[str, Any]:

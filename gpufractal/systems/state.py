@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 from gpufractal.errors import InputError, as_text, quoted, read_as, suggestion
 from gpufractal.formula.parse import is_name
@@ -52,6 +53,20 @@ def _read_angles(value: object) -> object:
     )
 
 
+class _Names(tuple[str, ...]):
+    """The coordinates' names, which remember if they were given: a given z is real."""
+
+    given: tuple[str, ...] = ()
+
+    def __eq__(self, other: object) -> bool:
+        return self.given == other.given if isinstance(other, _Names) else tuple(self) == other
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+
 @dataclass(frozen=True, kw_only=True)
 class StateSpace(FormulaSystem):
     formula: str | tuple[str, ...] = setting(
@@ -72,8 +87,13 @@ class StateSpace(FormulaSystem):
         return (self.formula,) if isinstance(self.formula, str) else self.formula
 
     @property
+    def named(self) -> tuple[str, ...]:
+        """The `variables` as they were given, so usually none."""
+        return cast("tuple[str, ...]", vars(self)["variables"])
+
+    @property
     def coordinates(self) -> tuple[str, ...]:
-        return self.variables or COORDINATES[: len(self.texts)]
+        return self.named or COORDINATES[: len(self.texts)]
 
     @cached_property
     def circles(self) -> tuple[Angle, ...]:
@@ -93,11 +113,11 @@ class StateSpace(FormulaSystem):
 
     def check_coordinates(self) -> None:
         if (count := len(self.texts)) != len(self.coordinates):
-            named = f"names {len(self.variables)}" if self.variables else "is missing"
+            named = f"names {len(self.named)}" if self.named else "is missing"
             cause = f"{named}, but the formula has {count} parts"
             raise self.fault("variables", f"{cause}; give a name for each")
-        for name in self.variables:
-            if not is_name(name) or self.variables.count(name) > 1:
+        for name in self.named:
+            if not is_name(name) or self.named.count(name) > 1:
                 cause = f"{quoted(name)} is repeated, or is no plain name"
                 raise self.fault("variables", f"{cause}; choose another")
         for _, low, high in self.circles:
@@ -106,3 +126,17 @@ class StateSpace(FormulaSystem):
             if not 1 / _WIDEST_CIRCLE <= high - low <= _WIDEST_CIRCLE:
                 allowed = f"{1 / _WIDEST_CIRCLE:g} to {_WIDEST_CIRCLE:g}"
                 raise self.fault("angles", f"its ends are {high - low:g} apart; make it {allowed}")
+
+
+def _names(system: StateSpace) -> _Names:
+    names = _Names(system.coordinates)
+    names.given = system.named
+    return names
+
+
+def _keep_names(system: StateSpace, names: object) -> None:
+    vars(system)["variables"] = names.given if isinstance(names, _Names) else names
+
+
+# Programs read the coordinates' names from this attribute, even where the key is not given.
+StateSpace.variables = property(_names, _keep_names)  # type: ignore[assignment]

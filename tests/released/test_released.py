@@ -1,5 +1,7 @@
 """Files as each format version saved them. They are never rewritten, and must open whole."""
 
+import dataclasses
+import pickle
 import tomllib
 from pathlib import Path
 
@@ -82,3 +84,27 @@ def test_other_containers_give_their_scene(name):
     preset = gf.load("koch-snowflake", {"system.depth": 2}) if "koch" in name else gf.load("julia")
     assert scene.system == preset.system
     assert scene.image.size == (48, 36)
+
+
+@pytest.mark.parametrize(
+    ("system", "names"),
+    [
+        (gf.Map(formula=["y", "x"]), ("x", "y")),
+        (gf.Map(formula="z^2"), ("z",)),
+        (gf.Flow(formula=["y", "z", "x"]), ("x", "y", "z")),
+        (gf.Bifurcation(formula="r x", parameter="r"), ("x",)),
+        (gf.Inverse(formula="k - z"), ("z",)),
+    ],
+)
+def test_orbit_systems_name_their_variables_though_none_are_given(system, names):
+    assert system.variables == names and system.is_map == (system.kind != "flow")
+    assert "variables" not in system.given() and not system.to_dict().get("variables")
+    for copy in (dataclasses.replace(system), pickle.loads(pickle.dumps(system))):
+        assert copy == system and copy.to_dict() == system.to_dict()
+
+
+def test_variables_that_are_not_given_follow_the_formula():
+    implied, given = gf.Map(formula="z^2"), gf.Map(formula="z^2", variables=["z"])
+    assert implied != given and (implied.dimensions, given.dimensions) == (2, 1)
+    assert dataclasses.replace(implied, formula=["y", "x"]).variables == ("x", "y")
+    assert dataclasses.replace(given, skip=1).dimensions == 1

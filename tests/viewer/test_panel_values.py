@@ -24,7 +24,7 @@ def test_the_text_of_a_field_reads_back_as_its_value(preset):
     scene = gf.load(preset)
     changes = {
         f"{section.table}.{name}": values.from_text(
-            declared.type, values.to_text(declared.type, getattr(section, name))
+            declared.type, values.to_text(declared.type, vars(section)[name])
         )
         for section in (scene.system, scene.view, scene.color)
         for name, declared in section.settings().items()

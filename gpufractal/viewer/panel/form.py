@@ -126,7 +126,7 @@ class Form:
         table, name = key.split(".")
         section = getattr(self._selection.scene, table)
         shown = getattr(self._selection.shown, table, None)
-        if (value := getattr(section, name)) != AUTO or type(shown) is not type(section):
+        if (value := vars(section)[name]) != AUTO or type(shown) is not type(section):
             return value
         # A picture that is under way may not have worked it out yet, and the row would flicker.
         place = (self._selection.key(key), type(section))

@@ -101,7 +101,7 @@ class Bifurcation(MapOrFlow, Iterated):
     def check(self) -> None:
         self.check_coordinates()
         if not is_name(self.parameter) or self.parameter in self.coordinates:
-            others = ", ".join(self.variables) or "x, y and z"
+            others = ", ".join(self.named) or "x, y and z"
             raise self.fault("parameter", f"must be a name in the formula other than {others}")
         self.check_flow()
         super().check()

@@ -34,6 +34,10 @@ class Inverse(Iterated):
     )
 
     @property
+    def variables(self) -> tuple[str, ...]:
+        return self.coordinates
+
+    @property
     def extra(self) -> str:
         return "k"
 

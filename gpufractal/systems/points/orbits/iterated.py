@@ -121,6 +121,11 @@ class Iterated(FormulaSystem, PointSystem):
         return ("z",) if isinstance(self.formula, str) else COORDINATES[: len(self.formula)]
 
     @property
+    def is_map(self) -> bool:
+        """Whether the formula is itself the step."""
+        return not getattr(self, "is_flow", False)
+
+    @property
     def circles(self) -> tuple[Angle, ...]:
         return ()
 

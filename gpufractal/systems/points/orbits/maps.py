@@ -113,7 +113,7 @@ class Map(StateSpace, Iterated):
     @property
     def domain(self) -> Domain:
         """One formula is in a complex z, unless it is in x or its coordinate has a name."""
-        if not isinstance(self.formula, str) or self.variables or self.angles:
+        if not isinstance(self.formula, str) or self.named or self.angles:
             return "real"
         words = _words_in(self.formula) - self.params.keys()
         return "real" if "x" in words and "z" not in words else "complex"
