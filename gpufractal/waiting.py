@@ -1,15 +1,16 @@
-"""Waiting for a long call that cannot be interrupted, in a way that can."""
+"""Waiting for long work: that which comes in pieces, or a call that cannot be interrupted."""
 
 from __future__ import annotations
 
 import signal
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from concurrent.futures import Future
 from typing import TypeVar
 
 T = TypeVar("T")
+Step = TypeVar("Step")
 
 
 def awaited(result: Future[T], meanwhile: Callable[[], None] = lambda: None) -> T:
@@ -37,3 +38,15 @@ def aside(call: Callable[[], T], meanwhile: Callable[[], None] = lambda: None) -
 
     threading.Thread(target=serve, name="gpufractal-aside", daemon=True).start()
     return awaited(result, meanwhile)
+
+
+def drain(work: Generator[Step, None, T], report: Callable[[Step], object] | None = None) -> T:
+    """Do all the pieces in one go, and return the result. `report` gets what each yields."""
+    try:
+        while True:
+            step = next(work)
+            if report:
+                report(step)
+    except StopIteration as stop:
+        result: T = stop.value
+        return result

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from gpufractal.analysis.facts import Facts
-from gpufractal.engines.task import drain
 from gpufractal.errors import InputError, warn
 from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.scene import Scene
@@ -20,6 +19,7 @@ from gpufractal.scene.view import Matrix, View
 from gpufractal.schema.digits import to_digits
 from gpufractal.schema.section import AUTO, settled
 from gpufractal.systems.pixels.escape import is_parameter_plane
+from gpufractal.waiting import drain
 
 if TYPE_CHECKING:
     from gpufractal.systems.pixels.minibrots.finder import Minibrot

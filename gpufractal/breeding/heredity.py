@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled
 from gpufractal.systems.points.flame.system import Flame
-from gpufractal.systems.points.flame.transform import Transform
+from gpufractal.systems.points.flame.transform import Transform, xaos_factor
 
 Changes = dict[str, object]
 
@@ -42,7 +42,7 @@ def joined(
 
     def factor(one: Heir, other: Heir) -> float:
         if one.parent is not None and one.parent == other.parent:
-            return _factor(one.transform, other.place)
+            return xaos_factor(one.transform.xaos, other.place)
         leads = one.parent is not None and one.place in links[one.parent]
         follows = other.parent is not None and other.place in links[other.parent].values()
         return float(not (leads or follows))
@@ -55,10 +55,6 @@ def joined(
             row.pop()
         transforms.append(heir.transform.changed({"xaos": row}))
     return transforms
-
-
-def _factor(transform: Transform, place: int) -> float:
-    return transform.xaos[place] if place < len(transform.xaos) else 1.0
 
 
 def _links(flame: Flame) -> dict[int, int]:

@@ -26,7 +26,6 @@ from gpufractal.scene.scene import Scene, deciding, recording
 from gpufractal.schema.section import AUTO, Stage
 
 T = TypeVar("T")
-Step = TypeVar("Step")
 Work = Generator[float, None, T]
 Array = NDArray[Any]
 LONGEST_PIECE = 0.25  # seconds
@@ -223,15 +222,3 @@ def portion(work: Work[T], start: float, end: float) -> Work[T]:
         return result
     finally:
         work.close()
-
-
-def drain(work: Generator[Step, None, T], report: Callable[[Step], object] | None = None) -> T:
-    """Do all the pieces in one go, and return the result. `report` gets what each yields."""
-    try:
-        while True:
-            step = next(work)
-            if report:
-                report(step)
-    except StopIteration as stop:
-        result: T = stop.value
-        return result

@@ -4,6 +4,7 @@ import operator
 from collections.abc import Callable, Collection, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from typing import TypeVar
 
 from gpufractal.formula.tree import (
     COMPARISONS,
@@ -20,6 +21,7 @@ from gpufractal.formula.tree import (
     walk,
 )
 
+T = TypeVar("T")
 TWO = number(2)
 MINUS_ONE = number(-1)
 
@@ -114,6 +116,16 @@ def div(left: Node, right: Node) -> Node:
     return fold("div", left, right) or call("div", left, right)
 
 
+def by_squaring(base: T, exponent: int, times: Callable[[T, T], T]) -> T:
+    """Raise to a power of 1 or more, from its leading bit, so that lower powers are shared."""
+    result = base
+    for bit in bin(exponent)[3:]:
+        result = times(result, result)
+        if bit == "1":
+            result = times(result, base)
+    return result
+
+
 def power(base: Node, exponent: Node) -> Node:
     if exponent == ZERO or base == ONE:
         return ONE
@@ -174,7 +186,7 @@ def dependents(tree: Node, names: Collection[str]) -> set[Node]:
 
 def _chain_rule(node: Call, rates: list[Node], domain: Domain) -> Node:
     if node.function == "if":
-        return _choice(node.arguments[0], rates[1], rates[2])
+        return choice(node.arguments[0], rates[1], rates[2])
     if len(rates) == 2:
         return _binary_rule(node, rates[0], rates[1], domain)
     if node.function in _NOT_ANALYTIC:
@@ -183,7 +195,7 @@ def _chain_rule(node: Call, rates: list[Node], domain: Domain) -> Node:
     return _ANALYTIC_RULES[node.function](node, node.arguments[0], rates[0])
 
 
-def _choice(condition: Node, chosen: Node, otherwise: Node) -> Node:
+def choice(condition: Node, chosen: Node, otherwise: Node) -> Node:
     return chosen if chosen == otherwise else call("if", condition, chosen, otherwise)
 
 
@@ -232,7 +244,7 @@ def _binary_rule(node: Call, du: Node, dv: Node, domain: Domain) -> Node:
             y, x, dy, dx = (_re(part) if domain == "complex" else part for part in (u, v, du, dv))
             return div(sub(mul(x, dy), mul(y, dx)), add(_square(x), _square(y)))
         case _:
-            return _choice(call("le" if node.function == "min" else "ge", u, v), du, dv)
+            return choice(call("le" if node.function == "min" else "ge", u, v), du, dv)
 
 
 def _real_part_rule(node: Call, du: Node) -> Node:

@@ -19,7 +19,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 
-from gpufractal.formula.calculus import add, mul, neg, sub
+from gpufractal.formula.calculus import add, choice, mul, neg, sub
 from gpufractal.formula.elementary import LINEAR, TRUTHS, inverse
 from gpufractal.formula.tree import (
     IMAGINARY_UNIT,
@@ -83,7 +83,9 @@ class Differences:
         for node in (*self._nodes, *walk(*helpers_of(trees))):
             if isinstance(node, Name) and node.name in changes:
                 value = add(self.column(node), changes[node.name])
-                self._put(node, changes[node.name], _if(GIVEN, values.get(node.name, value), value))
+                self._put(
+                    node, changes[node.name], choice(GIVEN, values.get(node.name, value), value)
+                )
             else:
                 self._visit(node)
         self.rest = self._rests()
@@ -131,7 +133,7 @@ class Differences:
             self._put(node, change, _linearly(node, self.value))
         else:
             rounds_less = call("smaller", largest, _larger(known, change))
-            self._put(node, change, _if(rounds_less, total, add(known, change)))
+            self._put(node, change, choice(rounds_less, total, add(known, change)))
 
     def _mul(self, node: Node, a: Node, b: Node) -> None:
         (da, db), (va, vb) = (self.change[a], self.change[b]), (self.value[a], self.value[b])
@@ -151,7 +153,7 @@ class Differences:
         known, step = self.column(node), self.change[a]
         value, large = call("exp_beside", known, self.value[a], step), call("large", step)
         near = mul(known, add(step, call("exp_bend", step)))
-        self._put(node, _if(large, sub(value, known), near), value, rough=large)
+        self._put(node, choice(large, sub(value, known), near), value, rough=large)
 
     def _at_cut(self, node: Call) -> tuple[Node, Node, Node]:
         """Return the function's value, whether its argument has changed much, and its crossing."""
@@ -160,15 +162,17 @@ class Differences:
             self._visit(helper)
         value = call(node.function, call("beside", self.value[a], self.value[side]))
         large = call("large", mul(self.change[a], self.column(inverse(a))))
-        crossed = _if(large, ZERO, _if(call("lt", self.column(a), ZERO), self.change[side], ZERO))
+        crossed = choice(
+            large, ZERO, choice(call("lt", self.column(a), ZERO), self.change[side], ZERO)
+        )
         return value, large, crossed
 
     def _log(self, node: Call, a: Node) -> None:
         (value, large, crossed), known = self._at_cut(node), self.column(node)
         share, ratio = (mul(x[a], self.column(inverse(a))) for x in (self.change, self.value))
         near, apart = add(share, call("log_bend", share)), either(large, crossed)
-        change = _if(apart, call("log_change", ratio, value, known), near)
-        self._put(node, change, _if(apart, value, add(known, near)), crossed, apart)
+        change = choice(apart, call("log_change", ratio, value, known), near)
+        self._put(node, change, choice(apart, value, add(known, near)), crossed, apart)
 
     def _sqrt(self, node: Call, a: Node) -> None:
         value, large, crossed = self._at_cut(node)
@@ -182,13 +186,13 @@ class Differences:
 
     def _if(self, node: Node, test: Node, a: Node, b: Node) -> None:
         def chosen(trees: Trees) -> Node:
-            return _if(self.value[test], trees[a], trees[b])
+            return choice(self.value[test], trees[a], trees[b])
 
         gap = mul(self.change[test], self.column(sub(a, b)))
         # A fold, such as that of abs, has a gap no wider than the changes on either side.
         usual = mul(number(16), _larger(self.change[a], self.change[b]))
         jumps = ZERO if gap == ZERO else call("smaller", usual, gap)
-        rough = either(chosen(self.rough), _if(self.column(test), self.rough[a], self.rough[b]))
+        rough = either(chosen(self.rough), choice(self.column(test), self.rough[a], self.rough[b]))
         change, jumped = add(chosen(self.change), gap), either(chosen(self.jumped), jumps)
         self._put(node, change, chosen(self.value), jumped, rough)
 
@@ -236,7 +240,7 @@ class Differences:
             return add(mul(known(a), small[b]), mul(small[a], known(b)))
         if node.function == "if":
             test, a, b = node.arguments
-            return _if(known(test), small[a], small[b])
+            return choice(known(test), small[a], small[b])
         if node.function in CURVED:
             return mul(known(slope_of(node)), small[node.arguments[-1]])
         return _linearly(node, small) if node.function in LINEAR else ZERO
@@ -267,13 +271,9 @@ def _linearly(node: Call, trees: Mapping[Node, Node]) -> Node:
     return ZERO if parts[0] == ZERO else call(node.function, *parts)
 
 
-def _if(test: Node, yes: Node, no: Node) -> Node:
-    return yes if yes == no else call("if", test, yes, no)
-
-
 def _larger(a: Node, b: Node) -> Node:
     return b if a in (ZERO, b) else a if b == ZERO else call("larger", a, b)
 
 
 def either(*flags: Node) -> Node:
-    return reduce(lambda a, b: _if(a, a, b) if a != ZERO != b else add(a, b), flags)
+    return reduce(lambda a, b: choice(a, a, b) if a != ZERO != b else add(a, b), flags)

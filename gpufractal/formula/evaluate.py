@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpufractal.errors import InputError, quoted
+from gpufractal.formula.calculus import by_squaring
 from gpufractal.formula.tape import Operation, Tape
 from gpufractal.formula.tree import Call, Domain, Name, Node, Number, names_in, walk
 
@@ -106,9 +107,7 @@ def _real_array(value: ArrayLike) -> Array:
 def _whole_power(exponent: int, base: Any, _: Any) -> Any:
     if exponent == 0:
         return np.ones_like(base)
-    result = base
-    for bit in bin(abs(exponent))[3:]:
-        result = result * result * base if bit == "1" else result * result
+    result = by_squaring(base, abs(exponent), operator.mul)
     return result if exponent > 0 else 1 / result
 
 

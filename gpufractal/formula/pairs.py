@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from gpufractal.formula.calculus import by_squaring
 from gpufractal.formula.graph import Value
 
 _HUGE = 1e38
@@ -126,15 +127,7 @@ def vanishing(quotient: Pair, z: Pair, w: Pair) -> Pair:
 
 
 def whole_power(z: Pair, exponent: int) -> Pair:
-    """Square and multiply from the leading bit, so that lower powers are shared."""
-    if exponent == 0:
-        return real(z.x.graph.value(1))
-    result = z
-    for bit in f"{exponent:b}"[1:]:
-        result *= result
-        if bit == "1":
-            result *= z
-    return result
+    return by_squaring(z, exponent, Pair.__mul__) if exponent else real(z.x.graph.value(1))
 
 
 def power(z: Pair, w: Pair) -> Pair:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
-from gpufractal.formula.calculus import add, dependents, div, mul, neg, power, sub
+from gpufractal.formula.calculus import add, by_squaring, dependents, div, mul, neg, power, sub
 from gpufractal.formula.tree import ONE, ZERO, Call, Name, Node, Number, number, walk
 
 MAX_DEGREE = 256
@@ -162,14 +162,7 @@ def _total(terms: Sequence[Node]) -> Node:
 
 
 def _power(base: _Polynomial, exponent: int) -> _Polynomial:
-    if exponent == 0 or base is _UNIT:
-        return _UNIT
-    result = base
-    for bit in bin(exponent)[3:]:
-        result = _product(result, result)
-        if bit == "1":
-            result = _product(result, base)
-    return result
+    return _UNIT if exponent == 0 or base is _UNIT else by_squaring(base, exponent, _product)
 
 
 def _dense(polynomial: _Polynomial) -> list[Node]:

@@ -10,10 +10,12 @@ import cmath
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import count
 from types import CodeType, FunctionType
 from typing import Any
 
+from gpufractal.formula.calculus import by_squaring
 from gpufractal.formula.tree import ONE, Call, Domain, Name, Node, Number, call, rebuilt, walk
 
 _DEEPEST = 30  # brackets in one expression; Python's parser has a limit
@@ -79,10 +81,7 @@ def _multiplied_out(node: Node) -> Node:
         case Call("pow", (base, Number(power))) if (
             power.denominator == 1 and abs(power) <= _LARGEST_MULTIPLIED_POWER
         ):
-            result = base if power else ONE
-            for bit in bin(abs(int(power)))[3:]:
-                result = call("mul", result, result)
-                result = call("mul", result, base) if bit == "1" else result
+            result = by_squaring(base, abs(int(power)), partial(call, "mul")) if power else ONE
             return result if power >= 0 else call("div", ONE, result)
     return node
 

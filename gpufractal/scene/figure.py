@@ -7,13 +7,13 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from itertools import product
 from typing import Any, ClassVar
 
 from gpufractal.errors import InputError, as_text, quoted
 from gpufractal.schema.colors import colormap_stops
+from gpufractal.schema.constants import plain_number
 from gpufractal.schema.section import Section, key_name, setting
 from gpufractal.schema.values import Choice, Custom, Flag, ListOf, Text, as_decimal, as_sequence
 
@@ -142,10 +142,7 @@ def _storable(value: object, depth: int) -> object:
     if isinstance(value, complex):
         return f"{value.real}{value.imag:+}i"
     if (number := as_decimal(value)) is not None:
-        rounded = float(number)
-        if Decimal(repr(rounded)) != number:
-            return str(number).lower()
-        return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded
+        return plain_number(number)
     if depth and isinstance(value, Mapping):
         return {as_text(key): _storable(item, depth - 1) for key, item in value.items()}
     if depth and (items := as_sequence(value)) is not None:

@@ -21,6 +21,14 @@ LARGEST = 1e30  # well inside the range of a shader's float
 _MAX_EXPONENT = 10_000
 
 
+def plain_number(number: Decimal) -> object:
+    """Return it as TOML should hold it: as text, if a float would lose digits."""
+    rounded = float(number)
+    if Decimal(repr(rounded)) != number:
+        return str(number).lower()
+    return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded
+
+
 @dataclass(frozen=True)
 class Constant:
     """A real or complex number. `float()` and `complex()` round it, and `tree` is exact."""
@@ -50,10 +58,7 @@ class Constant:
             return [part.plain() for part in self.source]
         if isinstance(self.source, str):
             return self.source
-        rounded = self.value.real
-        if Decimal(repr(rounded)) != self.source:
-            return str(self.source).lower()
-        return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded
+        return plain_number(self.source)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -27,7 +27,8 @@ from gpufractal.formula.tree import (
 )
 from gpufractal.systems.base import Points
 
-T = TypeVar("T")
+# Rounds of all loops in one run of a shader, with room to spare: Mesa 22 silently stops at 65,535.
+LOOP_LIMIT = 60_000
 GONE = 1e12  # an orbit this far out has escaped
 FLOAT_FLOOR, _DOUBLE_FLOOR = 1e-36, 1e-300
 _STIRRED_BIT = {"float": 17, "multifloat": 37, "double": 41}
@@ -282,25 +283,14 @@ def code_of(
 Follow = Callable[[Dynamics, Points, int, int], Generator[float, None, Points]]
 
 
-def on_host(work: Callable[[Follow], Generator[float, None, T]]) -> T:
-    """Do work whose orbits a device would otherwise follow."""
-
-    def follow(
-        dynamics: Dynamics, states: Points, skip: int, kept: int
-    ) -> Generator[float, None, Points]:
-        tails = np.empty((kept, *states.shape))
-        for step in range(-skip, kept):
-            tails[max(step, 0)] = states = dynamics.advance(states)
-        yield 1
-        return tails
-
-    steps = work(follow)
-    try:
-        while True:
-            next(steps)
-    except StopIteration as stop:
-        result: T = stop.value
-        return result
+def follow_on_host(
+    dynamics: Dynamics, states: Points, skip: int, kept: int
+) -> Generator[float, None, Points]:
+    tails = np.empty((kept, *states.shape))
+    for step in range(-skip, kept):
+        tails[max(step, 0)] = states = dynamics.advance(states)
+    yield 1
+    return tails
 
 
 def bounded(points: Points) -> Any:

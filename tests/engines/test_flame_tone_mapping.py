@@ -9,8 +9,9 @@ import gpufractal as gf
 from gpufractal.engines.points.flame import tone_mapping
 from gpufractal.engines.points.flame.counting import Counted
 from gpufractal.engines.points.sums import Band, Sums
-from gpufractal.engines.task import Task, drain
+from gpufractal.engines.task import Task
 from gpufractal.systems.points.flame.filters import filter_weights
+from gpufractal.waiting import drain
 
 pytestmark = pytest.mark.every_context
 STEPS, SPAN = 5000, 3

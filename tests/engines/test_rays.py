@@ -10,8 +10,8 @@ import pytest
 
 import gpufractal as gf
 from gpufractal.engines.pixels.rays import ray_lines
-from gpufractal.engines.task import drain
 from gpufractal.rendering.figures.ray_labels import ray_labels
+from gpufractal.waiting import drain
 
 SIZE = (400, 300)
 GOLDEN = (1 + math.sqrt(5)) / 2

@@ -6,7 +6,7 @@ import pytest
 import gpufractal as gf
 from gpufractal.animation.interpolation.poses import by_time
 from gpufractal.errors import InputError
-from gpufractal.systems.points.flame.transform import Transform
+from gpufractal.systems.points.flame.transform import Transform, xaos_factor
 from gpufractal.systems.points.flame.variations import NO_OWN, VARIATIONS, find_variation
 from gpufractal.viewer.background.breeder import births
 from gpufractal.viewer.exploring import flames, navigation, nursery
@@ -50,7 +50,7 @@ def middle(tag):
 
 def factors(scene):
     played = scene.system.played()
-    return np.array([[flames.xaos_factor(t, to) for to in range(len(played))] for t in played])
+    return np.array([[xaos_factor(t.xaos, to) for to in range(len(played))] for t in played])
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -14,13 +14,14 @@ from gpufractal.engines.points.dots import dots_of, reach_of
 from gpufractal.engines.points.projection import Projection
 from gpufractal.engines.points.sums import Band, Sums
 from gpufractal.engines.points.swarm import swarm
-from gpufractal.engines.task import Array, Task, drain
+from gpufractal.engines.task import Array, Task
 from gpufractal.formula.arithmetic import FLOAT
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.systems.dynamics import Dynamics
 from gpufractal.systems.pixels.attractors.search import Portrait
 from gpufractal.systems.points.orbits.walkers import Seeds, Walkers
+from gpufractal.waiting import drain
 
 _FEWEST_POINTS, _MOST_POINTS = 2**16, 2**21
 _PARTING = 64  # steps in which walkers from one place go their own ways

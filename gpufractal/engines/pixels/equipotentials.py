@@ -12,13 +12,14 @@ from gpufractal.color.ink import Pen
 from gpufractal.engines.pixels.escape import EscapeFamily
 from gpufractal.engines.pixels.probe import Probe
 from gpufractal.engines.pixels.sampler import finish_orbits
-from gpufractal.engines.task import Task, Work, drain
+from gpufractal.engines.task import Task, Work
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.settings import Color
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.pixels.escape_time import Marks
+from gpufractal.waiting import drain
 
 _LARGEST_POINT, _FARTHEST_BAILOUT = 1e30, 1e7  # a float must hold the point that passes the bailout
 

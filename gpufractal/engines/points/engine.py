@@ -30,16 +30,7 @@ from gpufractal.engines.points.swarm import swarm
 from gpufractal.engines.points.tone import default_colors, dot_radius
 from gpufractal.engines.points.trails import plot_trail, survey
 from gpufractal.engines.points.tubes import LIGHT_KEYS, are_tubes, can_be_tubes, paint_tubes
-from gpufractal.engines.task import (
-    Array,
-    Canvas,
-    DrawingEngine,
-    Task,
-    Work,
-    coloring_of,
-    drain,
-    portion,
-)
+from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, coloring_of, portion
 from gpufractal.gpu.tiles import PictureTile
 from gpufractal.scene.scene import Scene
 from gpufractal.scene.view import Frame
@@ -51,6 +42,7 @@ from gpufractal.systems.points.cloud import PointSystem, Rule
 from gpufractal.systems.points.orbits.iterated import ALL_ESCAPE, Iterated, Pool, Pooled
 from gpufractal.systems.points.orbits.plots import Plot
 from gpufractal.systems.points.orbits.walkers import Sweep, Walkers
+from gpufractal.waiting import drain
 
 EMPTY = (
     "the picture is empty: no point falls in view; move view.center, widen view.span "

@@ -21,6 +21,7 @@ from gpufractal.scene.settings import Color
 from gpufractal.schema.section import AUTO
 
 _TILE_WIDTH, _TILE_ROWS, _BAND_PIXELS = 2048, 1200, 2**23
+EMPTY = "the picture is empty: nothing is in view; move view.center or widen view.span"
 
 
 class ShapeEngine(DrawingEngine):
@@ -94,9 +95,7 @@ def _draw(task: Task, by: str, tinted: bool, deliver: Callable[[Raster, Area], N
     layout, expansion = laid_out(task, by)
     scene, device, (width, height) = task.scene, task.device, layout.size
     if not expansion.cost and scene.image.reveal == 1:
-        task.caution(
-            "the picture is empty: nothing is in view; move view.center or widen view.span"
-        )
+        task.caution(EMPTY)
     style = Style(
         layout.line_width(scene),
         square=scene.color.join == "square",

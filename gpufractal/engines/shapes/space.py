@@ -25,7 +25,7 @@ from gpufractal.engines.points.tubes import (
     samples_across,
     tube_shading,
 )
-from gpufractal.engines.shapes.engine import ShapeEngine, used_part
+from gpufractal.engines.shapes.engine import EMPTY, ShapeEngine, used_part
 from gpufractal.engines.shapes.geometry import Geometry, Triangles, triangulated
 from gpufractal.engines.shapes.instances import ROW
 from gpufractal.engines.shapes.layout import drawn
@@ -190,9 +190,7 @@ def _draw(
     (width, height), side = frame.size, samples_across(scene)
     x, y = projection.places(_measures(model)[0])[0].T
     if (x < 0).all() or (x > width).all() or (y < 0).all() or (y > height).all():
-        task.caution(
-            "the picture is empty: nothing is in view; move view.center or widen view.span"
-        )
+        task.caution(EMPTY)
     to_eye, linear = scene.view.camera().axes, np.linalg.inv(frame.shape) * [[1], [-1]]
     to_eye[:2] = linear / math.sqrt(abs(np.linalg.det(linear))) @ to_eye[:2]
     radius = max(line_width / 2, _THINNEST)

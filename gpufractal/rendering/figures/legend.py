@@ -11,7 +11,7 @@ from gpufractal.color.legend import ColorKey
 from gpufractal.color.shading import top_level
 from gpufractal.color.spaces import linear_color
 from gpufractal.engines.registry import engine_for
-from gpufractal.engines.task import Canvas, Task, drain
+from gpufractal.engines.task import Canvas, Task
 from gpufractal.gpu.images import Area, DeviceImage
 from gpufractal.gpu.programs import Shader
 from gpufractal.gpu.tiles import PictureTile
@@ -21,6 +21,7 @@ from gpufractal.rendering.figures.overlay import ink_of, is_dark
 from gpufractal.rendering.layers import plies_of
 from gpufractal.rendering.resolve import with_defaults
 from gpufractal.scene.layers import LAYER_PREFIX, Blending, painted
+from gpufractal.waiting import drain
 
 _MOST_COLORS = 2047  # along a bar
 _DARK_VEIL, _LIGHT_VEIL = 0.97, 0.9  # opacities in linear light

@@ -13,11 +13,11 @@ from gpufractal.formula.following import OrbitLoop, Substeps
 from gpufractal.formula.routines import layout_of
 from gpufractal.formula.tree import Name, Node
 from gpufractal.systems.base import Points
-from gpufractal.systems.dynamics import Dynamics, code_of
+from gpufractal.systems.dynamics import LOOP_LIMIT, Dynamics, code_of
 from gpufractal.systems.flows.steps import ELAPSED, PHASE
 
 LOCALS = (PHASE.name, ELAPSED.name)
-MAX_SUBSTEPS = 15_000  # four returns must fit into Mesa's limit on loops
+MAX_SUBSTEPS = LOOP_LIMIT // 4  # four returns must fit
 
 
 class Returns(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
@@ -15,7 +15,7 @@ from gpufractal.formula.parse import is_name
 from gpufractal.formula.tree import ZERO, Domain, Name, Node, names_in
 from gpufractal.schema.section import AUTO, REQUIRED, Auto, setting
 from gpufractal.systems.base import Landmarks, Points, corners
-from gpufractal.systems.dynamics import Dynamics, on_host, with_wrapping
+from gpufractal.systems.dynamics import Dynamics, follow_on_host, with_wrapping
 from gpufractal.systems.flows.return_map import LOCALS, ReturnMap
 from gpufractal.systems.flows.settings import MapOrFlow
 from gpufractal.systems.flows.steps import TIME
@@ -27,6 +27,7 @@ from gpufractal.systems.pixels.escape_time import EscapeTime, attractors_setting
 from gpufractal.systems.pixels.iteration import Iteration, X, Y
 from gpufractal.systems.points.orbits.rounding import guarded
 from gpufractal.systems.state import ASKEW, NAMES, POINTS
+from gpufractal.waiting import drain
 
 MAX_STEPS = 10**7  # that a float counts exactly
 _INCOMMENSURATE = 0.6180339887  # a time that is no simple share of any round period
@@ -282,7 +283,7 @@ class Basin(MapOrFlow, EscapeTime):
 
 @lru_cache(maxsize=16)
 def _found_on_host(system: Basin) -> tuple[Point, ...]:
-    return on_host(partial(habitats.search, system.terrain, system.seeds()))
+    return drain(habitats.search(system.terrain, system.seeds(), follow_on_host))
 
 
 def _keeps_volumes(written: Dynamics, is_velocity: bool) -> bool:

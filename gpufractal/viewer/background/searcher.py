@@ -9,12 +9,12 @@ from dataclasses import replace
 from functools import partial
 
 from gpufractal.analysis.minibrots import framing, search, search_misiurewicz
-from gpufractal.engines.task import drain
 from gpufractal.errors import FractalError
 from gpufractal.rendering.resolve import with_system
 from gpufractal.scene.scene import Scene
 from gpufractal.viewer.background.messages import Failure, Found, Status, receive, send
 from gpufractal.viewer.background.processes import pipes
+from gpufractal.waiting import drain
 
 _REPORT_EVERY = 0.1
 

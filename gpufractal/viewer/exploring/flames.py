@@ -13,7 +13,7 @@ from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import settled
 from gpufractal.systems.points.flame.genes import composed, rounded
 from gpufractal.systems.points.flame.system import Flame
-from gpufractal.systems.points.flame.transform import IDENTITY, Transform
+from gpufractal.systems.points.flame.transform import IDENTITY, Transform, xaos_factor
 from gpufractal.systems.points.flame.variations import (
     FORMULA,
     OWN,
@@ -87,7 +87,7 @@ def deleted(flame: Flame, name: str) -> Changes:
     onward = [factor for place, factor in enumerate(gone.transform.xaos) if place != gone.place]
 
     def leads_on(row: tuple[float, ...]) -> bool:
-        return any(weight * _factor(row, place) for place, weight in enumerate(weights))
+        return any(weight * xaos_factor(row, place) for place, weight in enumerate(weights))
 
     rows = (next(filter(leads_on, (t.xaos, tuple(onward), ()))) for t in kept)
     return {"system.transforms": [t.changed({"xaos": r}) for t, r in zip(kept, rows, strict=True)]}
@@ -118,14 +118,6 @@ def moved(affine: tuple[float, ...], move: str) -> tuple[float, ...]:
     if move == "Reset":
         return IDENTITY
     return rounded((*composed(MOVES[move], affine)[:4], *affine[4:]))
-
-
-def _factor(row: tuple[float, ...], place: int) -> float:
-    return row[place] if place < len(row) else 1.0
-
-
-def xaos_factor(transform: Transform, to: int) -> float:
-    return _factor(transform.xaos, to)
 
 
 def with_xaos(flame: Flame, origin: int, to: int, factor: float) -> Changes:

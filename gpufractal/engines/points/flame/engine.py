@@ -12,11 +12,12 @@ from gpufractal.engines.points.engine import EMPTY, camera_keys, settle_points
 from gpufractal.engines.points.flame import orbits
 from gpufractal.engines.points.flame.counting import Counted, Counter
 from gpufractal.engines.points.flame.tone_mapping import ToneMapper
-from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, drain, portion
+from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, portion
 from gpufractal.scene.scene import Scene
 from gpufractal.schema.section import AUTO
 from gpufractal.systems.points.flame.system import Flame
 from gpufractal.systems.tints import Tints
+from gpufractal.waiting import drain
 
 _BAND_CELLS = 2**24
 _COUNTING_SHARE = 0.9

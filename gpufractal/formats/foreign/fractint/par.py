@@ -74,22 +74,21 @@ def _read(block: EntryBlock, folder: Folder) -> Imported:
         else:
             tables = TYPES[name](name, commands, colors)
         scene = Scene.from_dict({key: table for key, table in tables.items() if table})
-    _drop_what_shows(name, commands)
+    _drop_fill_color(commands)
     for key in commands.unasked():
         if not any(known.covers(key, commands.word(key)) for known in (_HARMLESS, _OFF)):
             commands.drop(key)
     return Imported(scene, commands.dropped)
 
 
-def _drop_what_shows(name: str, commands: Commands) -> None:
-    """These keys choose a method or a window, but some of their values show in the picture."""
-    shows = {
-        "fillcolor": "fillcolor" in commands.unasked()
+def _drop_fill_color(commands: Commands) -> None:
+    """This key belongs to a method of drawing, but some of its values show in the picture."""
+    if (
+        "fillcolor" in commands.unasked()
         and commands.word("fillcolor") not in ("normal", "-1")
-        and commands.word("passes").startswith(("b", "t")),
-    }
-    for key in filter(shows.get, shows):
-        commands.drop(key)
+        and commands.word("passes").startswith(("b", "t"))
+    ):
+        commands.drop("fillcolor")
 
 
 def _type(commands: Commands) -> str:

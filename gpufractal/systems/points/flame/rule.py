@@ -11,6 +11,7 @@ from gpufractal.errors import InputError
 from gpufractal.formula.routines import Routines, layout_of, packed
 from gpufractal.formula.tree import Domain, Node
 from gpufractal.systems.base import Points
+from gpufractal.systems.dynamics import LOOP_LIMIT
 from gpufractal.systems.points.alias import alias_table
 from gpufractal.systems.points.cloud import MOST_SHARED, Rule
 from gpufractal.systems.points.flame.definition import MEMORY
@@ -25,8 +26,7 @@ from gpufractal.systems.points.flame.variations import FORMULA, Own
 
 LIFETIME, _WARM_UP = 10_000, 14  # steps, about as in flam3, whose pictures show these transients
 VISIBILITY = math.log2(10)  # an opacity of a half shows a tenth of the points
-# llvmpipe ends all loops of a shader after 65,535 rounds, and a walker takes 14 steps or more.
-LOOP_LIMIT, MOST_ROUNDS, _FEW_ROUNDS = 65_000, 4000, 250
+MOST_ROUNDS, _FEW_ROUNDS = 4000, 250  # at the most, 14 steps still fit into LOOP_LIMIT
 Reader = Callable[[Transform], tuple[Domain, list[Node]]]  # parses its own formula
 
 

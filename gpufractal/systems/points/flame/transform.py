@@ -203,3 +203,7 @@ def _read_transform(value: object) -> Transform:
 
 
 TRANSFORM: Custom = Custom(_read_transform, "a transform's table")
+
+
+def xaos_factor(xaos: Sequence[float], place: int) -> float:
+    return xaos[place] if place < len(xaos) else 1.0

@@ -16,7 +16,7 @@ from gpufractal.formula.tree import Domain, Node, names_in
 from gpufractal.schema.section import AUTO, REQUIRED, setting, settled
 from gpufractal.schema.values import Choice, Text
 from gpufractal.systems.base import Points, corners
-from gpufractal.systems.dynamics import Dynamics, Follow, bounded, on_host
+from gpufractal.systems.dynamics import Dynamics, Follow, bounded, follow_on_host
 from gpufractal.systems.flows.settings import MapOrFlow
 from gpufractal.systems.points.cloud import cached_by_value
 from gpufractal.systems.points.orbits.iterated import Iterated
@@ -30,6 +30,7 @@ from gpufractal.systems.points.orbits.rounding import dip_of
 from gpufractal.systems.points.orbits.starts import start_for_any_parameter
 from gpufractal.systems.points.orbits.walkers import Seeds, Sweep, Walkers
 from gpufractal.systems.tints import Tints
+from gpufractal.waiting import drain
 
 _AVERAGED_STEPS, _AVERAGED_FLOW_STEPS = 5000, 40_000
 _SEARCHED = 8.0  # the automatic view looks this far on either side of 0
@@ -164,7 +165,7 @@ class Bifurcation(MapOrFlow, Iterated):
 
     @cached_by_value
     def outline(self) -> Points:
-        return on_host(self._framed)
+        return drain(self._framed(follow_on_host))
 
     def _framed(self, follow: Follow) -> Generator[float, None, Points]:
         """Frame the longest stretch of bounded orbits that do not come to rest, and its lead-in."""

@@ -10,12 +10,11 @@ from numpy.typing import NDArray
 
 from gpufractal.formula.arithmetic import FLOAT, DirectArithmetic
 from gpufractal.systems.base import Points
-from gpufractal.systems.dynamics import FLOAT_FLOOR, Dynamics, Follow, PointSource
+from gpufractal.systems.dynamics import FLOAT_FLOOR, LOOP_LIMIT, Dynamics, Follow, PointSource
 from gpufractal.systems.flows.return_map import ReturnMap
 from gpufractal.systems.points.cloud import Rule
 
 POOL_ROW = 128
-_MOST_SUBSTEPS = 60_000  # in a round, for the sake of Mesa's limit on loops
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +70,7 @@ class Walkers(PointSource):
             "points/rules/orbit.glsl",
             dimensions=3 if size == 3 and not sweeps else 0 if fine else 2,
             kept=2 + rest if rest else 1 + (fine or sweeps),
-            most_moves=_MOST_SUBSTEPS // self.dynamics.most_substeps if looped else 0,
+            most_moves=LOOP_LIMIT // self.dynamics.most_substeps if looped else 0,
             warm_up=self.fine_warm_up if fine else self.warm_up,
             creeps=self.creeps,
             cost=cost,

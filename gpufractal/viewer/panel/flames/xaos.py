@@ -9,7 +9,7 @@ from slimgui import imgui
 from gpufractal.schema.section import settled
 from gpufractal.schema.values import Real
 from gpufractal.systems.points.flame.system import Flame
-from gpufractal.systems.points.flame.transform import Transform
+from gpufractal.systems.points.flame.transform import Transform, xaos_factor
 from gpufractal.viewer.exploring import flames
 from gpufractal.viewer.panel import theme
 from gpufractal.viewer.panel.form import choose
@@ -39,7 +39,7 @@ class XaosTable:
             self._pages(len(own), origin, to)
         self._table(flame, rows, columns, (origin, to))
         form.label(f"{origin}, then {to}", "The factor of the marked cell")
-        factor = flames.xaos_factor(own[origin], to)
+        factor = xaos_factor(own[origin].xaos, to)
         if (moved := form.slider(Real(0, 100), factor)) is not None:
             self._set(flame, origin, to, moved)
         imgui.push_id(f"xaos {origin}")
@@ -86,7 +86,7 @@ class XaosTable:
                 self._cell(flame, origin, to, (origin, to) == marked)
 
     def _cell(self, flame: Flame, origin: int, to: int, is_marked: bool) -> None:
-        factor = flames.xaos_factor(settled(flame.transforms)[origin], to)
+        factor = xaos_factor(settled(flame.transforms)[origin].xaos, to)
         shapes, scale = imgui.get_window_draw_list(), self._studio.style.scale
         corner, far = imgui.get_item_rect_min(), imgui.get_item_rect_max()
         ground = theme.packed("#4b8bbf", 0.9 * factor / (factor + 2))
