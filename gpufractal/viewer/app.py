@@ -18,8 +18,8 @@ from gpufractal.viewer.background.processes import pipes
 from gpufractal.viewer.controls import Controls
 from gpufractal.viewer.drawing.thread import DrawingThread
 from gpufractal.viewer.exploring.explorer import Explorer
-from gpufractal.viewer.exploring.layers import backdrop
 from gpufractal.viewer.exploring.navigation import pivot_point
+from gpufractal.viewer.exploring.stack import backdrop
 from gpufractal.viewer.panel.layout import DOCK_WIDTH, Arrangement
 from gpufractal.viewer.screen import Screen
 from gpufractal.viewer.window import BUTTONS, Window, key_name, modifier_names

@@ -10,7 +10,7 @@ import numpy as np
 from gpufractal.gpu.fences import Loans
 from gpufractal.gpu.images import DeviceImage
 from gpufractal.gpu.source import assemble
-from gpufractal.viewer.exploring.layers import CORNERS, OVERHANG, Array, ShownLayer, own_places
+from gpufractal.viewer.exploring.stack import CORNERS, OVERHANG, Array, ShownLayer, own_places
 
 Color = tuple[float, float, float]
 

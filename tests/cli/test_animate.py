@@ -9,14 +9,9 @@ import distributed
 import pytest
 
 import gpufractal as gf
+from tests.animation.painted import contents
 
 SPIN = "animate julia --size 32x24 --samples 1 --iterations 30 --sweep view.rotation=0:90"
-
-
-def contents(path):
-    if path.is_file():
-        return path.read_bytes()
-    return {item.name: contents(item) for item in path.iterdir()}
 
 
 def wait_for(folder, pattern):

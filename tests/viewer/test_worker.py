@@ -20,7 +20,7 @@ from gpufractal.viewer.drawing.outlets import DeviceOutlet, HostOutlet
 from gpufractal.viewer.drawing.passes import Route
 from gpufractal.viewer.drawing.worker import Worker
 from gpufractal.viewer.exploring import navigation
-from gpufractal.viewer.exploring.layers import Stack
+from gpufractal.viewer.exploring.stack import Stack
 
 SIZE = (120, 80)
 KINDS = [

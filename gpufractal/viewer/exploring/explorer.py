@@ -39,8 +39,8 @@ from gpufractal.viewer.exploring import navigation
 from gpufractal.viewer.exploring.fallbacks import Fallbacks
 from gpufractal.viewer.exploring.history import History
 from gpufractal.viewer.exploring.keeping import Exports, WatchedFile
-from gpufractal.viewer.exploring.layers import Stack
 from gpufractal.viewer.exploring.seeds import written_out
+from gpufractal.viewer.exploring.stack import Stack
 from gpufractal.viewer.exploring.works import Autosave
 
 NOTICE_SECONDS = 4.0

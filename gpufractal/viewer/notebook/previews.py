@@ -10,8 +10,8 @@ import numpy as np
 from PIL import Image
 
 from gpufractal.viewer.exploring.explorer import Explorer
-from gpufractal.viewer.exploring.layers import Array, ShownLayer, backdrop
 from gpufractal.viewer.exploring.navigation import Size, pivot_point
+from gpufractal.viewer.exploring.stack import Array, ShownLayer, backdrop
 
 _BEHIND = "#4d4d4d"  # a transparent picture, here and in page.css
 _FILLER_SIZE = (96, 64)

@@ -9,7 +9,7 @@ import numpy as np
 from gpufractal.formats.foreign.flam3 import names
 from gpufractal.formats.foreign.flam3.camera import rounded
 from gpufractal.formats.foreign.flam3.markup import Element
-from gpufractal.formats.foreign.flam3.palettes import hex_color
+from gpufractal.formats.foreign.flam3.palettes import clipped_hex
 from gpufractal.systems.base import Points
 from gpufractal.systems.points.flame.filters import FILTERS
 from gpufractal.systems.points.flame.system import FLAM3_GAIN, Flame
@@ -145,7 +145,7 @@ def _haze(flame: Element, dropped: list[str]) -> None:
         shares = np.array(color.numbers(3, 3) if color else [0, 0, 0])
         flame.put("fog", fog)
         flame.put("fog_start", 0.0 - flame.number("cam_zdimdist", 0))
-        flame.put("fog_color", hex_color((shares * 255 * 256 / _PALETTE_LEVEL).tolist()))
+        flame.put("fog_color", clipped_hex((shares * 255 * 256 / _PALETTE_LEVEL).tolist()))
 
 
 def _post_symmetry(flame: Element) -> None:

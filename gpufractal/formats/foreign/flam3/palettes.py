@@ -77,7 +77,7 @@ FORMS: Mapping[str, Callable[[Element], _Colors]] = {
 }
 
 
-def hex_color(channels: Sequence[float]) -> str:
+def clipped_hex(channels: Sequence[float]) -> str:
     return hex_of(min(max(round(channel), 0), 255) for channel in channels)
 
 
@@ -110,4 +110,4 @@ def read_palette(flame: Element, dropped: list[str]) -> FlamePalette | None:
         levels = np.column_stack([levels / gain, alphas])
     if levels.min() < -0.5 or levels.max() > 255.5:
         dropped.append("the palette's levels beyond 0 to 255")
-    return FlamePalette([hex_color(color) for color in levels.tolist()], gain)
+    return FlamePalette([clipped_hex(color) for color in levels.tolist()], gain)

@@ -178,7 +178,7 @@ def _color(flame: Element, background: Attribute, system: Table, dropped: list[s
     shares = background.numbers(3, 3)
     if not 0 <= min(shares) <= max(shares) <= 1:
         dropped.append("the background's levels beyond 0 to 1")
-    color = {"background": palettes.hex_color([255 * share for share in shares])}
+    color = {"background": palettes.clipped_hex([255 * share for share in shares])}
     if not (palette := palettes.read_palette(flame, dropped)):
         return color
     system["palette_size"] = len(palette.colors)

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpufractal.scene.view import View
 from gpufractal.viewer.background.messages import Rows
-from gpufractal.viewer.exploring.layers import Stack, backdrop
+from gpufractal.viewer.exploring.stack import Stack, backdrop
 
 SIZE = (64, 32)
 
