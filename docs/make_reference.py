@@ -44,13 +44,15 @@ def _summary(item: object) -> str:
 
 def _keys(title: str, section: type[Section], first_in: dict[tuple[str, ...], str]) -> str:
     """A row that an earlier table has is only named; `first_in` says which table that is."""
+    # Keys are dotted, as people type them and so search for them.
+    table = "" if section is Transform else f"{section.table}."
     rows, repeated = [], defaultdict(list)
     for name, item in section.settings().items():
         default = "required"
         if item.default is not REQUIRED:
             text = write_toml({"table": {"key": plain(item.default)}}).partition("key = ")[2]
             default = f"`{text.strip()}`"
-        row = (f"`{name}`", default, item.type.describe(), item.help)
+        row = (f"`{table}{name}`", default, item.type.describe(), item.help)
         if first_in.setdefault(row, title) == title:
             rows.append(row)
         else:
@@ -59,7 +61,8 @@ def _keys(title: str, section: type[Section], first_in: dict[tuple[str, ...], st
     for other, names in repeated.items():
         anchor = re.sub(r"[^\w -]", "", other.lower()).replace(" ", "-")
         parts.append(f"As for [{other.split()[0]}](#{anchor}): {', '.join(names)}.\n")
-    return "\n".join([*parts, _table(("Key", "Default", "Values", "Meaning"), rows)])
+    parts += [_table(("Key", "Default", "Values", "Meaning"), rows)] if rows else []
+    return "\n".join(parts)
 
 
 def scene_keys() -> str:

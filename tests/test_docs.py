@@ -1,5 +1,6 @@
 """The docs' links, generated parts, pictures and site. test_examples.py runs their commands."""
 
+import json
 import re
 import runpy
 from pathlib import Path
@@ -87,7 +88,11 @@ def test_the_site_builds_with_every_preset_and_no_broken_link(site, monkeypatch)
         assert all((folder / picture).is_file() for picture in pictures)
     assert {Path(picture).stem for picture in pictures} == set(preset_files()) - {"rabbits"}
     assert (folder / "examples/minibrot.py").is_file()
-    assert "pendulum-wada" in (folder / "search/search_index.json").read_text("utf-8")
+    index = json.loads((folder / "search/search_index.json").read_text("utf-8"))["docs"]
+    found = {entry["location"]: entry["title"] + entry["text"] for entry in index}
+    assert "pendulum-wada" in found["presets.html#preset-pendulum-wada"]
+    words = re.sub("<.*?>", " ", found["reference.html#color"]).split()
+    assert {"color.levels", "inside_levels"} <= set(words)
     assert "<code>|z|</code>" in (folder / "formulas.html").read_text("utf-8")
 
 

@@ -54,6 +54,8 @@ def on_page_markdown(markdown: str, **_: object) -> str:
         return re.sub("`[^`]*`", lambda code: code[0].replace("\\|", "|"), found[0])
 
     markdown = markdown.replace("](../README.md#the-manual)", "](presets.md)")
+    # The search matches the starts of words, so `levels` alone would miss the row of color.levels.
+    markdown = re.sub(r"(?m)^\| `\w+\.(\w+)`(?= \|)", r"\g<0> <span hidden>\1</span>", markdown)
     return re.sub(r"(?m)^\|.*", row, markdown)
 
 
