@@ -8,6 +8,7 @@
 const int STRETCH = 64;
 
 uniform int searching;  // for the ends of seeds; otherwise for portraits
+uniform int settling, watched;  // steps of a seed
 uniform int zero;
 uniform float bailout, closeness;
 uniform vec2 boxes[8];
@@ -52,7 +53,7 @@ void main() {
             lost = lost || !is_inside(s);
         }
     }
-    int steps = searching == 1 ? SETTLING : ARRIVING + orbit * LENGTH + texel.x;
+    int steps = searching == 1 ? settling : ARRIVING + orbit * LENGTH + texel.x;
     for (int done = 0; done < steps; done += STRETCH) {
         // In floats, rounding soon puts an orbit back on such a line, or into a false cycle.
         if (DOUBLE == 0 && searching == 0) nudge(s, 1);
@@ -62,9 +63,9 @@ void main() {
     real checkpoint[3] = s;
     float near = closeness * closeness * (1.0 + float(s[0] * s[0] + s[1] * s[1] + s[2] * s[2]));
     vec4 low = vec4(3e38), high = vec4(-3e38);
-    int period = 0, watched = searching * WATCHED;
+    int period = 0;
     bool gone = false;
-    for (int n = 1; n <= watched; n++) {
+    for (int n = 1, last = watched; n <= last; n++) {
         advance(s, real(0));
         vec3 gap = vec3(s[0] - checkpoint[0], s[1] - checkpoint[1], s[2] - checkpoint[2]);
         period = all(bvec3(period == 0, n <= LONGEST_CYCLE, dot(gap, gap) <= near)) ? n : period;

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from gpufractal.systems.pixels.attractors import habitats
 from gpufractal.systems.pixels.attractors import search as plan
 from gpufractal.systems.pixels.attractors.habitats import Habitat
 from gpufractal.systems.pixels.attractors.search import Ends, Point, Portrait
-from gpufractal.systems.pixels.attractors.surroundings import Surroundings
+from gpufractal.systems.pixels.attractors.surroundings import Surroundings, widened
 from gpufractal.systems.pixels.basin import Basin
 from gpufractal.systems.pixels.escape_time import EscapeTime
 
@@ -28,8 +28,10 @@ _FLOAT_CLOSENESS = 2e-6
 _ATTRACTORS = DeviceCache[Hashable, tuple[Point, ...]](2 * plan.MAX_CANDIDATES)
 _PORTRAITS = DeviceCache[Hashable, Portrait](2 * plan.MAX_CANDIDATES)
 _HABITATS = DeviceCache[Hashable, tuple[Habitat, ...]](8)
+_ENDS = DeviceCache[Hashable, Ends](4)
+_SURROUNDINGS = DeviceCache[Hashable, Surroundings](4)
 _STEPS = 3500  # of a texel, about
-_SHARED = ("SEEDS", "ATTEMPTS", "TRIAL", "SETTLING", "WATCHED", "LONGEST_CYCLE")
+_SHARED = ("SEEDS", "ATTEMPTS", "TRIAL", "LONGEST_CYCLE")
 _DEFINES = {name: getattr(plan, name) for name in (*_SHARED, "ORBITS", "LENGTH", "ARRIVING")}
 
 
@@ -63,10 +65,18 @@ def portraits_for(task: Task, system: EscapeTime) -> Work[list[Portrait]]:
 
 
 def surroundings_for(task: Task, system: EscapeTime) -> Work[Surroundings]:
-    return _surroundings(tuple((yield from portraits_for(task, system))))
-
-
-_surroundings = lru_cache(maxsize=4)(Surroundings.of)
+    """They reach as far as slow orbits are at the system's limit, which must be known."""
+    kept, dynamics = _SURROUNDINGS.on(task.device), system.dynamics
+    steps = int(np.clip(settled(system.iterations) - plan.TRIAL, 0, plan.SETTLING))
+    if (near := kept.get(key := (dynamics, system.radius, system.attractors, steps))) is None:
+        portraits = yield from portraits_for(task, system)
+        near = Surroundings.of(portraits)
+        if any(each.is_gentle(dynamics) for each in portraits):
+            ends = yield from portion(_ends(task, system), 0, 0)
+            early = yield from portion(_seeds(task, system, steps, 0, 1), 0, 0)
+            near = widened(near, dynamics, portraits, ends, early[0, :, : dynamics.size])
+        kept.put(key, near)
+    return near
 
 
 def habitats_for(task: Task, system: Basin) -> Work[tuple[Habitat, ...]]:
@@ -89,18 +99,30 @@ def _search(task: Task, system: Basin) -> Work[tuple[Point, ...]]:
 def _attractors(task: Task, system: EscapeTime) -> Work[tuple[Point, ...]]:
     dynamics, kept = system.dynamics, _ATTRACTORS.on(task.device)
     if (found := kept.get(key := (dynamics, system.radius))) is None:
-        closeness = plan.CLOSENESS if task.device.doubles else _FLOAT_CLOSENESS
-        uniforms = {"searching": 1, "bailout": system.radius, "closeness": closeness}
-        texels = yield from _drawn(task, dynamics, uniforms, 4 * plan.SEEDS // plan.LENGTH)
-        point, rest, low, high = texels.reshape(4, plan.SEEDS, 4)
+        candidates = plan.candidates_of(dynamics, (yield from _ends(task, system)))
+        portraits = yield from _portraits(task, dynamics, candidates.points)
+        kept.put(key, found := plan.attractors_among(dynamics, candidates, portraits))
+    return found
+
+
+def _ends(task: Task, system: EscapeTime) -> Work[Ends]:
+    dynamics, kept = system.dynamics, _ENDS.on(task.device)
+    if (ends := kept.get(key := (dynamics, system.radius))) is None:
+        point, rest, low, high = yield from _seeds(task, system, plan.SETTLING, plan.WATCHED, 4)
         with np.errstate(invalid="ignore"):
             points = point[:, : dynamics.size].astype(float) + rest[:, : dynamics.size]
         periods, attempts = (part[:, 3].astype(np.int32) for part in (point, rest))
-        ends = Ends(points, periods, attempts, np.vstack([low.T, high.T]))
-        candidates = plan.candidates_of(dynamics, ends)
-        portraits = yield from _portraits(task, dynamics, candidates.points)
-        kept.put(key, found := plan.attractors_among(candidates, portraits))
-    return found
+        kept.put(key, ends := Ends(points, periods, attempts, np.vstack([low.T, high.T])))
+    return ends
+
+
+def _seeds(task: Task, system: EscapeTime, settling: int, watched: int, parts: int) -> Work[Array]:
+    """Return the first of the four parts that the shader gives of each seed."""
+    closeness = plan.CLOSENESS if task.device.doubles else _FLOAT_CLOSENESS
+    uniforms = {"searching": 1, "bailout": system.radius, "closeness": closeness}
+    uniforms |= {"settling": settling, "watched": watched}
+    texels = yield from _drawn(task, system.dynamics, uniforms, parts * plan.SEEDS // plan.LENGTH)
+    return texels.reshape(parts, plan.SEEDS, 4)
 
 
 def _portraits(task: Task, dynamics: Dynamics, points: Sequence[Point]) -> Work[list[Portrait]]:
@@ -111,7 +133,7 @@ def _portraits(task: Task, dynamics: Dynamics, points: Sequence[Point]) -> Work[
         starts[:, 0, : dynamics.size] = missing
         starts[:, 1, : dynamics.size] = missing - starts[:, 0, : dynamics.size].astype(float)
         rows = plan.ORBITS + 1  # the last holds what floats lack of the first
-        uniforms = {"searching": 0, "starts": starts}
+        uniforms = {"searching": 0, "watched": 0, "starts": starts}
         texels = yield from _drawn(task, dynamics, uniforms, rows * len(missing))
         for point, part in zip(missing, texels.reshape(-1, rows, plan.LENGTH, 4), strict=True):
             with np.errstate(invalid="ignore"):

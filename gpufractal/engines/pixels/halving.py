@@ -1,4 +1,4 @@
-"""Whether a flow's picture would change with half the time step."""
+"""Whether a flow's time step suits its picture: would half of it change that, or is it too fine?"""
 
 from __future__ import annotations
 
@@ -19,37 +19,55 @@ from gpufractal.systems.pixels.basin import Basin
 _COLUMNS, _FEWEST_ROWS, _MOST_ROWS = 16, 4, 16  # of places; a tiny picture gets few
 # Round each place, in thousandths of the view. Where these four differ, rounding decides.
 _NUDGES = np.array([[-1, -0.4], [0.4, -1], [1, 0.4], [-0.4, 1]]) / 1000
-_NOTICEABLE, _UNEXPLAINED = 0.015, 0.05  # shares of the picture
+_NOTICEABLE = 0.015  # of the picture
+_FOLLOWED = 5  # places whose orbits the host follows
 _FOUND = DeviceCache[Hashable, list[str]](16)
 
 
 def check_time_step(task: Task, kind: FamilyOf, fields: list[str], limit: int) -> Work[None]:
     """Compare what some places show. Chaos changes all orbits, but not what they come to."""
     scene, kept = task.scene, _FOUND.on(task.device)
-    if not isinstance(basin := scene.system, Basin) or (finer := basin.with_half_steps()) is None:
+    if not isinstance(basin := scene.system, Basin) or not basin.flow:
         return
     key = (scene.system, scene.view, scene.image.size, scene.engine, *fields)
     if (cautions := kept.get(key)) is None:
-        found, homes = [], []
-        for system in (basin, finer):
-            own = Task(task.device, replace(scene, system=system), task.seconds)
-            found.append((yield from portion(_sampled(own, kind, fields, limit), 0, 0)))
-            if "basin" in fields:
-                homes.append((yield from habitats_for(own, system)))
-        for index, (before, after) in enumerate(zip(*homes, strict=True)):
-            if not before.resembles(after):  # then the same index names another attractor
-                found[1]["basin"] = np.where(found[1]["basin"] == index, -2, found[1]["basin"])
-        kept.put(key, cautions := _cautions(basin, found[0], found[1], fields))
+        frame = scene.view.frame(scene.image.size)
+        places = frame.origin + (_shares(_FOLLOWED) * frame.size) @ frame.basis.T
+        cautions = basin.shortfalls(basin.all_mapped(places), limit)
+        if not cautions:
+            cautions = yield from _compared(task, basin, kind, fields, limit)
+        kept.put(key, cautions)
     for caution in cautions:
         task.caution(caution)
+
+
+def _compared(
+    task: Task, basin: Basin, kind: FamilyOf, fields: list[str], limit: int
+) -> Work[list[str]]:
+    if (finer := basin.with_half_steps()) is None:
+        return []
+    found, homes = [], []
+    for system in (basin, finer):
+        own = Task(task.device, replace(task.scene, system=system), task.seconds)
+        found.append((yield from portion(_sampled(own, kind, fields, limit), 0, 0)))
+        if "basin" in fields:
+            homes.append((yield from habitats_for(own, system)))
+    for index, (before, after) in enumerate(zip(*homes, strict=True)):
+        if not before.resembles(after):  # then the same index names another attractor
+            found[1]["basin"] = np.where(found[1]["basin"] == index, -2, found[1]["basin"])
+    return _cautions(basin, found[0], found[1], fields)
+
+
+def _shares(count: int) -> Array:
+    """Return places that fill a square of side 1 round 0 evenly."""
+    return np.asarray(np.arange(1, count + 1)[:, None] * [0.7548776662, 0.5698402910] % 1 - 0.5)
 
 
 def _sampled(task: Task, kind: FamilyOf, fields: list[str], limit: int) -> Work[Arrays]:
     """Return places x nudges."""
     probe = yield from Probe.of(task, kind, fields, limit)
     rows = int(np.clip(np.prod(probe.frame.size) // 1024, _FEWEST_ROWS, _MOST_ROWS))
-    shares = np.arange(1, rows * _COLUMNS + 1)[:, None] * [0.7548776662, 0.5698402910] % 1 - 0.5
-    offsets = (shares[:, None] + _NUDGES) * probe.frame.size
+    offsets = (_shares(rows * _COLUMNS)[:, None] + _NUDGES) * probe.frame.size
     samples = Samples.around(task.device.upload(offsets.astype("f4").reshape(rows, -1, 2)))
     images = yield from probe.starts[0].fields(samples)
     return {
@@ -72,16 +90,9 @@ def _cautions(system: Basin, given: Arrays, finer: Arrays, fields: list[str]) ->
         before, after = (np.log(each["iterations"].clip(1) + 4.0) for each in (given, finer))
         changed |= _lie_apart(before, after, 0.2)
     share = max(float(changed.mean()), moved)
-    cautions = [system.too_coarse(f"{share:.0%} of the picture")] * (
+    return [system.too_coarse(f"{share:.0%} of the picture")] * (
         share > max(_NOTICEABLE, 2 / len(changed))
     )
-    if "basin" in fields and (given["basin"] >= 0).any():
-        lost = ((given["basin"] < 0) & ~ended[0]).mean()
-        cautions += [
-            f"{lost:.0%} of the orbits reach no known attractor, and are left blank; raise "
-            "system.iterations, or give system.attractors"
-        ] * bool(lost > _UNEXPLAINED)
-    return cautions
 
 
 def _differ(given: Array, finer: Array) -> Array:

@@ -30,6 +30,7 @@ _SPAN, _COUNT = Name("@span"), Name("@count")
 _SLACK = 1e-3  # of a step, by which a strobe may be longer than a whole number of them
 _PATIENCE, _LEAST_PATIENCE = 200, 2000  # time and steps, in which an orbit must cross again
 _LITTLE_TIME = 30
+_MOST_IN_UNIT = 1000  # steps, where no strobe, section or forcing says how long to go on
 _USUAL_RETURN = 6  # in units of time; only to size pieces of work
 _KEYS = ("method", "dt", "strobe", "section", "conserved")
 
@@ -140,6 +141,15 @@ class Flowing(StateSpace):
             f"only {time:g} units of time; raise system.dt if it needs longer"
         ] * bool(self.section and time < _LITTLE_TIME)
 
+    def brevity(self, dynamics: Dynamics, limit: int) -> list[str]:
+        """Say how long an orbit is followed, if fine steps have cut short each unit of time."""
+        time = limit * dynamics.most_substeps * self.dt
+        is_cut = self.has_returns and not self.strobe and dynamics.most_substeps == _MOST_IN_UNIT
+        return [
+            f"orbits hardly move in {limit:,} iterations, which are only {time:g} units of time; "
+            "raise system.dt"
+        ] * (is_cut and time < _LITTLE_TIME)
+
     def too_coarse(self, part: str) -> str:
         """Halving the steps also halves the time that an orbit has, which may be the cause."""
         cause = f"halving system.dt changes {part}"
@@ -177,7 +187,7 @@ class Flowing(StateSpace):
             # Where the field repeats itself, time can begin anew at each strobe, and stays exact.
             repeating = next((p for p in periods if _repeats(timed, p, field.values)), None)
             equations = replace(equations, clocked=equations.clocked and repeating is None)
-            fixed = number(float(np.clip(1, self.dt, 1000 * self.dt)))
+            fixed = number(float(np.clip(1, self.dt, _MOST_IN_UNIT * self.dt)))
             period = trees["strobe"] if self.strobe else repeating or fixed
             if names_in(period).isdisjoint(self.varying):
                 usual = most = self._substeps_in(time := float(evaluate(period, values, "real")))

@@ -231,6 +231,20 @@ class Basin(MapOrFlow, EscapeTime):
         start = tuple(self.starts_at(np.array([point]))[0].tolist())
         return self.orbit(count, start, 0)[:, self.dynamics.pictured]
 
+    def shortfalls(self, places: Points, limit: int) -> list[str]:
+        """Warn if fine steps leave the orbits of some places too little time."""
+        if not (notes := self.haste() if self.section else self.brevity(self.dynamics, limit)):
+            return []
+        dynamics, short = self.return_map(self.as_written()), 0
+        for place, start in zip(places.tolist(), self.starts_at(places), strict=True):
+            values = (*dynamics.values, *zip(self.plane, place, strict=True))
+            own = tuple(pair for pair in values if pair[0] not in self.coordinates)
+            orbit = replace(dynamics, values=own).follow(dynamics.states_at(start), np.zeros(3))
+            way = limit * np.abs(dynamics.gaps(orbit[2], orbit[1])).max()
+            is_short = np.isnan(way) if self.section else way < np.abs(start).max()
+            short += bool(is_short and np.isfinite(start).all())
+        return notes * (2 * short > len(places))
+
     def path_from(self, start: tuple[float, ...]) -> Points:
         return self.orbit_at((start[0], start[1]), self.path_steps + 1)
 

@@ -20,7 +20,8 @@ def find_attractors(dynamics: Dynamics, bailout: float) -> tuple[Point, ...]:
         candidates = plan.candidates_of(dynamics, ends_of(dynamics, bailout))
         if not candidates.points:
             return ()
-        return plan.attractors_among(candidates, portraits_of(dynamics, candidates.points))
+        portraits = portraits_of(dynamics, candidates.points)
+        return plan.attractors_among(dynamics, candidates, portraits)
 
 
 def _followed(dynamics: Dynamics, points: Points, skipped: int, kept: int) -> Points:

@@ -17,6 +17,12 @@ from numpy.typing import NDArray
 
 from gpufractal.systems.base import Points
 from gpufractal.systems.dynamics import GONE, Dynamics, bounded
+from gpufractal.systems.pixels.attractors.slowness import (
+    GENTLE,
+    STRETCH,
+    cycles_ahead,
+    exponents_along,
+)
 
 Point = tuple[float, ...]
 MAX_ATTRACTORS, MAX_CANDIDATES = 16, 32
@@ -64,6 +70,20 @@ class Portrait:
 
     orbits: NDArray[np.float32]  # ORBITS x LENGTH x 4: x, y, z and 0
     first: Points  # the first orbit's x and y, unrounded
+
+    @classmethod
+    def of_cycle(cls, cycle: Points) -> Portrait:
+        steps = np.pad(np.resize(cycle, (LENGTH, cycle.shape[1])), ((0, 0), (0, 2)))[:, :4]
+        return cls(steps.astype(np.float32, order="C")[None], steps[:, :2])
+
+    def states(self, dynamics: Dynamics) -> Points:
+        """Return those of the first orbit."""
+        return np.column_stack([self.first, self.orbits[0, :, 2 : dynamics.size]])
+
+    def is_gentle(self, dynamics: Dynamics) -> bool:
+        """Tell whether it is no chaos, and may yet be slow to draw orbits in."""
+        stretch = self.states(dynamics)[-STRETCH:, None]
+        return bool(len(self.points) and abs(exponents_along(dynamics, stretch)[0]) < GENTLE)
 
     @cached_property
     def points(self) -> NDArray[np.float32]:
@@ -120,8 +140,12 @@ def candidates_of(dynamics: Dynamics, ends: Ends) -> Candidates:
     chosen = [lane for _, lane in sorted(found)]
     if len(chosen) > 1 and _keeps_area(dynamics, ends.points[chosen]):
         return Candidates()
-    points = (tuple(float(f"{value:.12g}") for value in row) for row in ends.points[chosen])
-    return Candidates(tuple(points), tuple(ends.periods[chosen].tolist()), side)
+    points = tuple(map(_rounded, ends.points[chosen]))
+    return Candidates(points, tuple(ends.periods[chosen].tolist()), side)
+
+
+def _rounded(point: Points) -> Point:
+    return tuple(float(f"{value:.12g}") for value in point)
 
 
 def _keeps_area(dynamics: Dynamics, points: Points) -> bool:
@@ -129,8 +153,25 @@ def _keeps_area(dynamics: Dynamics, points: Points) -> bool:
         return bool(np.allclose(np.abs(np.linalg.det(dynamics.jacobians(points))), 1))
 
 
-def attractors_among(candidates: Candidates, portraits: Sequence[Portrait]) -> tuple[Point, ...]:
+def _arrived(
+    dynamics: Dynamics, candidates: Candidates, portraits: Sequence[Portrait]
+) -> tuple[Candidates, list[Portrait]]:
+    """Put its cycle in the place of each candidate that is still creeping toward one."""
+    points, periods, shown = list(candidates.points), list(candidates.periods), list(portraits)
+    slow = [k for k, each in enumerate(shown) if each.cycle is None and each.is_gentle(dynamics)]
+    cycles = cycles_ahead(dynamics, [shown[index].states(dynamics) for index in slow])
+    for index, cycle in zip(slow, cycles, strict=True):
+        if cycle is not None:
+            points[index], periods[index] = _rounded(cycle[0].round(15) + 0), len(cycle)
+            shown[index] = Portrait.of_cycle(cycle)
+    return Candidates(tuple(points), tuple(periods), candidates.side), shown
+
+
+def attractors_among(
+    dynamics: Dynamics, candidates: Candidates, portraits: Sequence[Portrait]
+) -> tuple[Point, ...]:
     """Return a point on each attractor, from left to right."""
+    candidates, portraits = _arrived(dynamics, candidates, portraits)
     alive = [index for index, portrait in enumerate(portraits) if len(portrait.points)]
     if len(alive) < 2:
         return tuple(candidates.points[index] for index in alive)
