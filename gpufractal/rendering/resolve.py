@@ -12,7 +12,7 @@ from gpufractal.gpu.session import Session
 from gpufractal.rendering.run import Progress, Run
 from gpufractal.scene.layers import LAYER_PREFIX, idle_blendings, in_layer, painted
 from gpufractal.scene.named_colorings import unused_params
-from gpufractal.scene.scene import Scene, recording, with_layer_records
+from gpufractal.scene.scene import Scene, base_of, recording, with_layer_records
 from gpufractal.schema.section import AUTO
 
 _ALWAYS_USED = {
@@ -20,6 +20,7 @@ _ALWAYS_USED = {
     *("image.size", "image.seed", "image.bits", "image.transparent", "engine.tuning"),
     *("image.dpi", "engine.memory"),
 }
+_TABLES = ("params", "variations")  # of [system], whose entries may go unused
 _LATER_KEYS = ("convergence",)  # automatic keys of [system] that the first release did not have
 
 
@@ -84,14 +85,39 @@ def picture_task(device: Device, scene: Scene) -> Task:
             raise in_layer(index, error) from None
     # A key of the scene has an effect if a layer that inherits it uses it.
     inherited = {k for n, s in layers.items() for k in _used(s) if not scene.layers[n].gives(k)}
-    cautions = _system_cautions(scene) + idle_settings(scene, inherited.__contains__)
-    for index, each in layers.items():
+    base, *others = _without_entries_of_others(scene, layers)
+    cautions = _system_cautions(base) + idle_settings(base, inherited.__contains__)
+    for index, each in zip(layers, others, strict=True):
         given = scene.layers[index].gives
         own = _system_cautions(each) + idle_settings(each, lambda key: not given(key))  # noqa: B023
         cautions += [f"{LAYER_PREFIX}{index}: {text}" for text in own if text not in cautions]
     cautions += idle_blendings(scene.layers)
     scene = with_layer_records(scene, layers, scene) if layers else scene
     return Task(device, scene, cautions=cautions)
+
+
+def _without_entries_of_others(scene: Scene, layers: dict[int, Scene]) -> list[Scene]:
+    """Return the base and the layers, less the shared entries that only another of them uses."""
+    if not layers:
+        return [scene]
+    plies, unused, used = [base_of(scene), *layers.values()], [], set[str]()
+    for layer, ply in zip([None, *map(scene.layers.__getitem__, layers)], plies, strict=True):
+        resolved = ply.resolved()
+        tables = {f"system.{key}": getattr(resolved.system, key, ()) for key in _TABLES}
+        idle = {f"system.{name}" for name in resolved.system.unused_entries()}
+        if ply.color.params and "color.params" in _used(ply):
+            tables["color.params"] = ply.color.params
+            idle |= {f"color.params.{name}" for name in unused_params(ply.color)}
+        shared = {f"{table}.{name}" for table, names in tables.items() for name in names}
+        if layer is not None:
+            own = "system." if layer.gives("system.kind") else ()
+            shared = {key for key in shared if not (layer.gives(key) or key.startswith(own))}
+        used |= shared - idle
+        unused.append(shared & idle)
+    return [
+        ply.replace(dict.fromkeys(keys & used)) if keys & used else ply
+        for ply, keys in zip(plies, unused, strict=True)
+    ]
 
 
 def _system_cautions(scene: Scene) -> list[str]:

@@ -62,6 +62,10 @@ class System(Section, ABC):
         """Name what is allowed, but probably not meant."""
         return []
 
+    def unused_entries(self) -> list[str]:
+        """Name those of its tables that it warns of as unused, such as `params.a`."""
+        return []
+
     def cautions_as_given(self) -> list[str]:
         """Name the cautions that only show while the automatic keys are not filled in."""
         return []

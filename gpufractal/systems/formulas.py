@@ -76,9 +76,15 @@ class FormulaSystem(System):
     def movable_points(self) -> list[MovablePoint]:
         return complex_params(self.table, self.params)
 
-    def cautions(self) -> list[str]:
+    def _unused_params(self) -> list[str]:
         used = names_in(*self.trees())
-        unused = [f"system.params.{name}" for name in self.params if name not in used]
+        return [f"params.{name}" for name in self.params if name not in used]
+
+    def unused_entries(self) -> list[str]:
+        return self._unused_params()
+
+    def cautions(self) -> list[str]:
+        unused = [f"system.{name}" for name in self._unused_params()]
         return [f"the formula does not use {', '.join(unused)}"] if unused else []
 
 

@@ -80,6 +80,51 @@ def test_a_rare_cycle_within_a_cloud_does_not_replace_it():
     assert (fields["basin"][fields["iterations"] < 0] == 0).mean() > 0.97
 
 
+def slow_julia(multiplier, period, keys=None):
+    c = multiplier / 2 - multiplier**2 / 4 if period == 1 else multiplier / 4 - 1
+    return c, gf.load("julia", {"system.params.c": c, "image.size": (40, 30), **(keys or {})})
+
+
+def found_share(fields):
+    return (fields["basin"][fields["iterations"] < 0] == 0).mean()
+
+
+@pytest.mark.every_context
+@pytest.mark.parametrize(
+    ("multiplier", "period"), [(-0.966 + 0.254j, 1), (0.9999 * 1j**1.528, 1), (0.9988j**1.6, 2)]
+)
+def test_a_slow_cycle_is_exact_and_has_its_whole_basin(multiplier, period):
+    c, scene = slow_julia(multiplier, period)
+    fields = gf.compute(scene, ["iterations", "basin", "attractors"])
+    for (point,) in (fields["attractors"], scene.system.attractor_points()):
+        z = start = complex(*point)
+        for _ in range(period):
+            z = z * z + c
+        assert abs(z - start) < 1e-10
+    assert found_share(fields) > 0.99
+
+
+def test_a_parabolic_point_and_a_point_saved_on_its_way_have_theirs_too():
+    saved = slow_julia(-0.966 + 0.254j, 1, {"system.attractors": [[-0.4987, 0.1091]]})
+    for _, scene in (slow_julia(-1 + 0j, 1), saved):
+        assert found_share(gf.compute(scene, ["iterations", "basin"])) > 0.98
+
+
+def test_two_slow_spirals_keep_their_own_basins():
+    turn = ["sign(x) + 0.599*(x - sign(x)) - 0.798*y", "0.798*(x - sign(x)) + 0.599*y"]
+    scene, places = framed(basin(turn, iterations=600), (0, 0), 3, (24, 8))
+    inner = np.hypot(abs(places.real) - 1, places.imag) < 0.95  # these never cross x = 0
+    assert np.array_equal(gf.compute(scene, ["basin"])["basin"][inner], places.real[inner] > 0)
+
+
+@pytest.mark.parametrize("keys", [{}, {"color.settling": 0}, {"system.angles": {"y": [-9, 9]}}])
+def test_a_picture_warns_of_orbits_that_reach_no_attractor(keys):
+    system = basin(["1.3*x - 0.3*x^3", "y/2"], attractors=[[1, 0]])
+    scene = framed(system, (0, 0), 3, (8, 8))[0].replace({"color.by": "basin", **keys})
+    with pytest.warns(gf.FractalWarning, match=r"[45]\d% of the bounded .* raise system.iter"):
+        gf.render(scene)
+
+
 def test_a_map_of_space():
     formula = ["1.3*x - 0.3*x^3", "y/2 + z", "z/2 + 0.25"]
     points = found({"kind": "escape", "formula": formula, "plane": "dynamic", "iterations": 9})

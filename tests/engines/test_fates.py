@@ -145,7 +145,8 @@ def test_given_points_choose_the_attractors_and_their_order():
     scene, places = framed(basin(WELLS, attractors=[[0.7, 1.2], [-1, -1]]), (0, 0), 3, (30, 30))
     right, up = places.real > 0, places.imag > 0
     expected = np.select([right & up, ~right & ~up], [0, 1], -1)
-    assert np.array_equal(gf.compute(scene)["basin"], expected)
+    with pytest.warns(gf.FractalWarning, match="50% of the bounded orbits reach no known"):
+        assert np.array_equal(gf.compute(scene)["basin"], expected)
 
 
 @pytest.mark.parametrize("rate", [2.1, 2.45], ids=["cycles", "strange"])

@@ -129,6 +129,17 @@ def test_a_coarse_step_is_warned_of():
         gf.compute(gf.load("pendulum-wada", {"image.size": (8, 6), "system.dt": 0.9}), FIELDS)
 
 
+@pytest.mark.parametrize(
+    ("section", "message"), [("y", "must cross system.section again"), ("", "hardly move")]
+)
+def test_a_step_too_fine_to_get_anywhere_is_warned_of(section, message):
+    keys = {"flow": True, "axes": ["w", "d"], "dt": 1e-7, "iterations": 4, "section": section}
+    slow = orbits("basin", ["w*y", "-w*x - d*y"], (1, 2, 0, 0.1), (2, 2), **keys)
+    with pytest.warns(gf.FractalWarning, match=message):
+        gf.compute(slow, ["lyapunov"])
+    gf.compute(slow.replace({"view.center": (1e5, 0)}), ["lyapunov"])  # a quick flow needs it
+
+
 def test_a_basin_keeps_its_index_while_its_attractor_moves_past_another():
     system = {"variables": ["x", "y", "w"], "axes": ["x", "w"], "params": {"p": -1}}
     scene = orbits("basin", ["p*w", "0", "tanh(3w)"], (-1, 1, -1, 1), (8, 8), **system)

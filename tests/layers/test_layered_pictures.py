@@ -2,6 +2,7 @@
 
 import pickle
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from gpufractal.engines.shapes import engine as shapes
 from gpufractal.rendering.canvas import RowCanvas
 from gpufractal.rendering.painting import prepared, start_painting
 from gpufractal.rendering.renderer import session_of
+from gpufractal.rendering.resolve import picture_task
 from tests.layers.w3c import laid_over
 from tests.viewer.test_worker import Bench
 
@@ -187,6 +189,35 @@ def test_warnings_name_their_layer(renderer, colored, tmp_path):
         renderer.render(colored.replace({"layer.1.color.palette": "nothing"}))
     with pytest.warns(gf.FractalWarning, match="hold no layers"):
         renderer.save(gf.load("dragon", {"system.depth": 3, "layer": [{}]}), tmp_path / "a.svg")
+
+
+OWN = {name: {"program": f"out = w*z/{n}"} for n, name in enumerate(("mine", "idle"), 2)}
+FLAME = {"kind": "flame", "transforms": [{"variations": {"linear": 1}}], "variations": OWN}
+GLOW = {"color.by": "glow", "color.programs.glow": "final:\n k re(z)", "color.params.k": 2}
+
+
+@pytest.mark.parametrize(
+    ("base", "keys", "layer", "cautions"),
+    [
+        (
+            {"system": FLAME},
+            {},
+            {"system.transforms": [{"variations": {"mine": 1}}]},
+            ["no transform uses system.variations.idle"],
+        ),
+        ("julia", {"system.params.k": 2}, {"system.formula": "z^2 + k"}, []),
+        ("julia", GLOW, {"color.programs.glow": "final:\n j re(z)", "color.params.j": 1}, []),
+        (
+            "julia",
+            {"system.params.k": 2},
+            {"system.formula": "z^2 + k c", "system.params.k": 1},
+            ["the formula does not use system.params.k"],
+        ),
+    ],
+)
+def test_an_entry_is_unused_only_if_no_layer_that_shares_it_uses_it(base, keys, layer, cautions):
+    scene = gf.load(base, {**keys, "layer": [layer]})
+    assert picture_task(SimpleNamespace(software=True), scene).cautions == cautions
 
 
 def test_keyframes_move_a_layers_keys_and_its_levels_are_steady(renderer, colored):

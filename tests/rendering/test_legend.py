@@ -117,6 +117,14 @@ def test_exponents_and_periods(read):
         reader.assert_true(strips[period], along, -1, exponents)
 
 
+@pytest.mark.parametrize("by", ["basin", pytest.param("lyapunov", marks=pytest.mark.thorough)])
+def test_escapes_are_listed_only_where_some_orbit_does(read, by):
+    for span, listed in ((0.1, False), (40, True)):
+        keys = {"color.by": by, "view.center": (0, 0), "view.span": span, "system.iterations": 60}
+        reader = read("henon-basin", {"system.params.a": 0.2, "image.samples": 1, **keys})
+        assert ("escapes" in [label.text for label in reader.labels]) == listed
+
+
 def test_each_root_has_its_own_bar_of_steps(read):
     reader = read("newton-cubic", {"image.samples": 1, "system.formula": "(z - 1)^2 (z + 2i)"})
     fields = gf.compute(reader.scene, ["basin", "smooth", "roots"])

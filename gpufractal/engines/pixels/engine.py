@@ -14,7 +14,7 @@ from gpufractal.color.shading import NIGHT
 from gpufractal.engines.pixels.antialias import Tiers
 from gpufractal.engines.pixels.attractors import settle_attractors
 from gpufractal.engines.pixels.family import KernelFamily
-from gpufractal.engines.pixels.fate import SETTLING_TIME
+from gpufractal.engines.pixels.fate import SETTLING_TIME, check_basins
 from gpufractal.engines.pixels.globe import cleared_round_globe
 from gpufractal.engines.pixels.halving import check_time_step
 from gpufractal.engines.pixels.kernel import NEVER
@@ -29,7 +29,7 @@ from gpufractal.engines.pixels.survey import (
     periods_in_view,
     settle_levels,
     settle_limit,
-    settle_settling_levels,
+    survey_basins,
 )
 from gpufractal.engines.task import Array, Canvas, DrawingEngine, Task, Work, coloring_of, portion
 from gpufractal.gpu.images import Area
@@ -101,6 +101,8 @@ class PixelEngine(DrawingEngine):
         yield from portion(check_time_step(task, self.family, list(names), limit), 1, 1)
         yield from family.prepare(task, names)
         fields = family.publish(outputs, names, probe.frame)
+        if "basin" in names and family.shows_bounded(["basin"]):
+            check_basins(task, status, fields["basin"])
         return cleared_round_globe(fields, probe.frame) if family.system.is_globe else fields
 
     def paint(self, task: Task, canvas: Canvas) -> Work[None]:
@@ -133,7 +135,7 @@ class PixelEngine(DrawingEngine):
         for each in companions:
             each.record({"system.iterations": limit})
         for each in tasks:
-            yield from settle_settling_levels(each, self.family)
+            yield from survey_basins(each, self.family)
         surveyed = yield from settle_levels(task, sharing, surveyed)
         timed = any(self.family(each.scene).shows_settling(leveled=True) for each in tasks)
         probe = yield from Probe.of(task, sharing.family, fields, limit, timed=timed)

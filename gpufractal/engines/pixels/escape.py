@@ -364,7 +364,7 @@ class EscapeFamily(KernelFamily):
         if color.by == "basin":
             return make.basins(self.system.attractor_points(), self.shows_settling(leveled=True))
         if color.by == "lyapunov":
-            return [make.exponents(), make.escaping()]
+            return [make.exponents(), *make.escaping()]
         keys = []
         if color.by not in self._programs:
             keys.append(make.distances() if color.by == "distance" else make.counts())

@@ -13,7 +13,7 @@ from gpufractal.color.shading import Shading
 from gpufractal.engines.pixels.escape_code import State
 from gpufractal.engines.pixels.kernel import Kernel, LookupTables
 from gpufractal.engines.pixels.samples import Arrays
-from gpufractal.engines.task import Array
+from gpufractal.engines.task import Array, Task
 from gpufractal.formula.arithmetic import DirectArithmetic
 from gpufractal.formula.calculus import differentials
 from gpufractal.formula.routines import Layout, layout_of, packed
@@ -30,6 +30,8 @@ FATES = ("lyapunov", "period", "basin")
 _NEEDED = {**dict.fromkeys(FATES[:2], ("period", "lyapunov")), "basin": ("end_x", "end_y")}
 SETTLING_TIME = "settling_time"
 _LONGEST_TRANSIENT = 256
+_UNEXPLAINED = 0.05  # of the bounded orbits
+_LINES = 1.25  # of samples, which may well lie on a line that holds its orbits, such as x = y
 _LEAST_SETTLING_RANGE = 1  # step
 _HALF_REMOTE = 8  # cells from an attractor, at which a step counts as a half
 _OUTPUTS = ("period", "lyapunov", "end_x", "end_y")
@@ -125,6 +127,18 @@ def fate_field(near: Surroundings | None, outputs: Arrays, name: str) -> Array:
     if name == "period":
         return np.where(bounded, outputs[name], -1)
     return np.where(bounded, outputs[name].astype(np.float64), np.nan)
+
+
+def check_basins(task: Task, counts: Array, basins: Array) -> None:
+    """Warn of bounded orbits without a basin, unless the system has no attractor at all."""
+    bounded, system = np.count_nonzero(counts < 0), task.scene.system
+    lost = np.count_nonzero((counts < 0) & (basins < 0))
+    is_many = lost > max(_UNEXPLAINED * bounded, _LINES * counts.size**0.5)
+    if is_many and isinstance(system, EscapeTime) and system.attractors:
+        task.caution(
+            f"{lost / bounded:.0%} of the bounded orbits reach no known attractor, and are left "
+            "blank; raise system.iterations, or add a point to system.attractors"
+        )
 
 
 def with_attractors(shading: Shading, scene: Scene, near: Surroundings) -> Shading:

@@ -33,7 +33,7 @@ def check_time_step(task: Task, kind: FamilyOf, fields: list[str], limit: int) -
     if (cautions := kept.get(key)) is None:
         frame = scene.view.frame(scene.image.size)
         places = frame.origin + (_shares(_FOLLOWED) * frame.size) @ frame.basis.T
-        cautions = basin.shortfalls(basin.all_mapped(places), limit)
+        cautions = basin.shortfalls(np.column_stack(basin.all_mapped(*places.T)), limit)
         if not cautions:
             cautions = yield from _compared(task, basin, kind, fields, limit)
         kept.put(key, cautions)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpufractal.color.legend import ColorKey, Quantity, shaded
+from gpufractal.color.scale import levels_of
 from gpufractal.color.shading import Shading
 from gpufractal.engines.task import Array
 from gpufractal.gpu.device import Device
@@ -96,9 +97,11 @@ class KeyMaker:
     def bounded(self, name: str = "bounded") -> ColorKey:
         return self.key(lambda *_: _BOUNDED, None, "", [name])
 
-    def escaping(self) -> ColorKey:
+    def escaping(self) -> list[ColorKey]:
+        """Leave it out if the survey for the levels met no such orbit."""
         middle = self._shading.scale.value_at(np.array(0.5))
-        return self.key(lambda *_: count_fields(middle, True), None, "", ["escapes"])
+        key = self.key(lambda *_: count_fields(middle, True), None, "", ["escapes"])
+        return [key] * (list(settled(self._scene.color.levels)) != levels_of(np.zeros(0)))
 
     def _exponents(self, title: str, highest: float) -> Quantity:
         """Space exponents as their colors are, up to a firmness of `highest`."""
@@ -129,7 +132,7 @@ class KeyMaker:
 
         title = "commonest periods" if len(found) > len(periods) else "period"
         key = self.key(fields, self._exponents("λ", 0), title, [f"{n}" for n in periods])
-        escaping = [self.escaping()] * bool((survey < 0).any())
+        escaping = self.escaping() * bool((survey < 0).any())
         return [*[key] * bool(len(periods)), self.bounded("no period"), *escaping]
 
     def basins(self, attractors: Sequence[Sequence[float]], timed: bool) -> list[ColorKey]:
@@ -144,7 +147,7 @@ class KeyMaker:
             "attractor through",
             point_names(attractors),
         )
-        return [*[key] * bool(attractors), self.escaping()]
+        return [*[key] * bool(attractors), *self.escaping()]
 
     def roots(self, roots: Array) -> ColorKey:
         smooth, order = self._scene.color.by == "smooth", np.arange(len(roots))

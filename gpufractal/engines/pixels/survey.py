@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gpufractal.engines.caches import DeviceCache
 from gpufractal.engines.pixels.family import FamilyOf
-from gpufractal.engines.pixels.fate import SETTLING_TIME, settling_levels
+from gpufractal.engines.pixels.fate import SETTLING_TIME, check_basins, settling_levels
 from gpufractal.engines.pixels.kernel import AT_LIMIT, NEVER, OVERFLOWED
 from gpufractal.engines.pixels.probe import SURVEY_SAMPLES, Probe
 from gpufractal.engines.pixels.sampler import finish_orbits
-from gpufractal.engines.pixels.samples import Arrays, as_values, read_field
+from gpufractal.engines.pixels.samples import Arrays, as_values
 from gpufractal.engines.pixels.sharing import Sharing
 from gpufractal.engines.task import Array, T, Task, Work, portion
 from gpufractal.gpu.reading import Request, read_together
@@ -26,6 +25,7 @@ _FEWEST_ROUNDS, _MOST_ROUNDS = 16, 1024  # lengths of a deep view's reference
 _MOST_ADDITIONS = 2e11  # at worst, for one round of the survey
 _LATE_SHARE = 0.004  # of the samples may end in the last three quarters of an automatic limit
 _WORTHWHILE_SHARE = 0.025  # and of those in doubt, since chaotic orbits never stop trickling out
+_TRAJECTORIES = 256  # in a survey of their basins, since each may take long
 _ROUNDS_NEEDED = DeviceCache[Hashable, int](1)  # by the last survey
 
 
@@ -148,24 +148,40 @@ def _can_grow(probe: Probe, limit: int, doubtful: int) -> bool:
     return steps < MOST_AUTOMATIC_STEPS and 4.0 * steps * cost * doubtful <= _MOST_ADDITIONS
 
 
-def settle_settling_levels(task: Task, kind: FamilyOf) -> Work[None]:
-    """Record the range of a basin's settling times. A picture that was saved without it is flat."""
-    family = kind(task.scene)
+def survey_basins(task: Task, kind: FamilyOf) -> Work[None]:
+    """Warn of orbits that reach no attractor, and record the range of the settling times.
+
+    A picture that was saved without that range is flat.
+    """
+    family, color = kind(task.scene), task.scene.color
+    if color.by != "basin" or not family.shows_bounded(["basin"]):
+        return
     is_saved = any(entry.key == "color.levels" for entry in task.recorded.record)
-    if is_saved or task.scene.color.inside_levels != AUTO or not family.shows_settling():
-        return
+    timed = not is_saved and color.inside_levels == AUTO and family.shows_settling()
     limit = settled(family.system.iterations)
-    work = Probe.of(task, kind, family.fields_for_color(), limit, timed=True)
+    work = Probe.of(task, kind, family.fields_for_color(), limit, timed=timed)
     probe, _ = yield from portion(_holding_cautions(task, work), 0, 0)
-    if probe.fate is None or SETTLING_TIME not in probe.fate_outputs:
-        return
-    probe = probe.within(probe.frame.coarse(SURVEY_SAMPLES // 4))
-    probe = replace(probe, fate_outputs=(SETTLING_TIME,))
+    timed = SETTLING_TIME in probe.fate_outputs
+    probe = probe.within(probe.frame.coarse(SURVEY_SAMPLES // 4 if probe.fate else _TRAJECTORIES))
     sampling = probe.sampling(probe.grid())
     yield from portion(sampling.begin(), 0, 0)
-    field = sampling.fields()[SETTLING_TIME]
-    times = read_field(task.device, SETTLING_TIME, field, sampling.samples)
-    task.record({"color.inside_levels": settling_levels(times)})
+    names = ["iterations", *(probe.fate_outputs or ["basin"])]
+
+    def glance() -> list[Request]:
+        return [(field, field.area) for field in map(sampling.fields().__getitem__, names)]
+
+    if sampling.orbits:
+        words = yield from portion(finish_orbits(task, sampling.orbits, glance), 0, 0)
+    else:
+        words = read_together(task.device, glance())
+    outputs = {
+        n: as_values(n, each, sampling.samples) for n, each in zip(names, words, strict=True)
+    }
+    if timed:
+        task.record({"color.inside_levels": settling_levels(outputs[SETTLING_TIME])})
+    yield from probe.family.prepare(task, ["basin"])
+    basins = probe.family.publish(outputs, ["basin"], probe.frame)["basin"]
+    check_basins(task, outputs["iterations"], basins)
 
 
 def periods_in_view(task: Task, kind: FamilyOf) -> Work[Array]:

@@ -1,4 +1,4 @@
-"""Attractors that orbits near too slowly to arrive, as beside a bifurcation or a parabolic point."""
+"""Attractors that orbits near too slowly to arrive, as beside a bifurcation."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def cycles_ahead(dynamics: Dynamics, orbits: Sequence[Points]) -> list[Points | 
         return cycles
     with np.errstate(all="ignore"):
         courses, gaps, slopes = _newton(dynamics, np.array([orbit[-1] for orbit in orbits]))
-        for row in np.flatnonzero(gaps <= _EXACT * (1 + np.abs(courses[0]).max(axis=1))):
+        for row in np.flatnonzero(gaps <= _EXACT * (1 + np.abs(courses[0]).max(axis=1))).tolist():
             period, index = 1 + row // len(orbits), row % len(orbits)
             if cycles[index] is not None or not np.isfinite(slopes[row]).all():
                 continue
@@ -42,7 +42,7 @@ def cycles_ahead(dynamics: Dynamics, orbits: Sequence[Points]) -> list[Points | 
             away = np.linalg.norm(orbit[:, None] - cycle, axis=2).min(axis=1)
             # A ring may attract too, and keeps its distance from the cycle inside it.
             nearer = _WOBBLE * np.exp(exponent * (len(orbit) - STRETCH) / 4) * away[:STRETCH].max()
-            if -_SLOW < exponent < -_EXACT**0.5 and away[-STRETCH:].max() <= nearer:
+            if -_SLOW < exponent < -(_EXACT**0.5) and away[-STRETCH:].max() <= nearer:
                 cycles[index] = cycle
     return cycles
 

@@ -248,6 +248,9 @@ class Flame(FormulaSystem, PointSystem):
             notes.append(f"no transform uses system.variations.{', '.join(unused)}")
         return notes
 
+    def unused_entries(self) -> list[str]:
+        return super().unused_entries() + [f"variations.{n}" for n in self.unused_variations()]
+
     def seeded(self, seed: int) -> dict[str, object]:
         if not self.is_random:
             return {}

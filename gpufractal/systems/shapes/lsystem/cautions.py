@@ -59,10 +59,14 @@ def _about_productions(system: Grammar) -> list[str]:
             notes.append(f"the rule for {quoted(name)} {cause}, so it never applies")
     if idle := [s for s in system.colors.plain() if s not in system.colored_symbols]:
         notes.append(f"{_listed(idle)} has a color, but draws nothing; see system.draw")
-    text = f"{system.axiom} {system.written['rules']}".translate(TYPOGRAPHY)
-    if unused := [name for name in system.params if not re.search(rf"(?<![^\W\d]){name}\b", text)]:
+    if unused := params_in_no_rule(system):
         notes.append(f"system.params has {_listed(unused)}, which no rule uses")
     return notes
+
+
+def params_in_no_rule(system: Grammar) -> list[str]:
+    text = f"{system.axiom} {system.written['rules']}".translate(TYPOGRAPHY)
+    return [name for name in system.params if not re.search(rf"(?<![^\W\d]){name}\b", text)]
 
 
 def _unread(commands: list[str], hint: str) -> list[str]:

@@ -14,7 +14,7 @@ from gpufractal.systems.arithmetic import Arithmetic
 from gpufractal.systems.base import Points
 from gpufractal.systems.shapes.drawing import MAX_DEPTH, Copy, Node
 from gpufractal.systems.shapes.lsystem.abop_turtle import ABOP_COMMANDS, AbopTracer
-from gpufractal.systems.shapes.lsystem.cautions import cautions_about
+from gpufractal.systems.shapes.lsystem.cautions import cautions_about, params_in_no_rule
 from gpufractal.systems.shapes.lsystem.derivation import Derivation
 from gpufractal.systems.shapes.lsystem.fractint_turtle import (
     RESERVED,
@@ -107,6 +107,9 @@ class LSystem(Grammar):
             if symbol in RESERVED or len(rule) > 1:
                 cause = "Fractint's turtle takes one word for a symbol, and none for a command"
                 raise self.fault("rules", f"{quoted(symbol)}: {cause}")
+
+    def unused_entries(self) -> list[str]:
+        return [f"params.{name}" for name in params_in_no_rule(self)]
 
     def cautions_as_given(self) -> list[str]:
         return cautions_about(self)
