@@ -110,11 +110,19 @@ def test_a_parabolic_point_and_a_point_saved_on_its_way_have_theirs_too():
         assert found_share(gf.compute(scene, ["iterations", "basin"])) > 0.98
 
 
+def test_orbits_between_the_ends_of_a_slow_flip_belong_to_it():
+    scene = gf.load("henon-basin", {"image.size": (60, 45), "system.params.a": 0.3675})
+    assert found_share(gf.compute(scene, ["iterations", "basin"])) > 0.999
+
+
 def test_two_slow_spirals_keep_their_own_basins():
     turn = ["sign(x) + 0.599*(x - sign(x)) - 0.798*y", "0.798*(x - sign(x)) + 0.599*y"]
     scene, places = framed(basin(turn, iterations=600), (0, 0), 3, (24, 8))
     inner = np.hypot(abs(places.real) - 1, places.imag) < 0.95  # these never cross x = 0
     assert np.array_equal(gf.compute(scene, ["basin"])["basin"][inner], places.real[inner] > 0)
+    with pytest.warns(gf.FractalWarning, match="reach no known attractor"):
+        basins = gf.compute(scene.replace({"system.attractors": [[1, 0]]}), ["basin"])["basin"]
+    assert np.array_equal(basins[inner], np.where(places.real[inner] > 0, 0, -1))
 
 
 @pytest.mark.parametrize("keys", [{}, {"color.settling": 0}, {"system.angles": {"y": [-9, 9]}}])

@@ -123,17 +123,21 @@ def widened(
     gentle = [index for index, each in enumerate(portraits) if each.is_gentle(dynamics)]
     indices = np.where(alive, near.index_at(*ends.points[:, :2].T), -1)
     # A seed that is still on its way belongs to the attractor that it circles or creeps toward.
-    if len(going := np.flatnonzero((indices < 0) & (ends.periods == 0))):
+    if len(going := np.flatnonzero((indices < 0) & alive)):
         points, (low, high) = ends.points[going], ends.hulls[:, going].reshape(2, 4, -1)[:, :2]
         with np.errstate(all="ignore"):
             steps = np.array([points := dynamics.advance(points) for _ in range(STRETCH)])
         boxes = [_pairs(portraits[index].places) for index in gentle]
         middles = np.array([box.min(axis=0) + box.max(axis=0) for box in boxes]) / 2
         gaps = np.linalg.norm((low + high).T[:, None] / 2 - middles, axis=2)
-        # What it has come since, or the size of its orbit, bounds what is left of its way.
+        # The size of its orbit or the attractor's, or its way since, bounds what is left of that.
         reach = np.maximum(np.hypot(*(high - low)), np.hypot(*(early - ends.points)[going, :2].T))
-        bound = (gaps.min(axis=1) <= reach) & (np.abs(exponents_along(dynamics, steps)) < GENTLE)
-        indices[going[bound]] = np.array(gentle)[gaps.argmin(axis=1)][bound]
+        is_near = gaps <= np.maximum(
+            reach[:, None], [np.ptp(box, axis=0).max() / 4 for box in boxes]
+        )
+        bound = is_near.any(axis=1) & (np.abs(exponents_along(dynamics, steps)) < GENTLE)
+        nearest = np.where(is_near, gaps, np.inf).argmin(axis=1)
+        indices[going[bound]] = np.array(gentle)[nearest[bound]]
     indices[~np.isin(indices, gentle)] = -1
     places = np.concatenate([early[alive], ends.points[alive]])[:, :2] @ np.array([1, 1j])
     late = Stragglers(places.astype(np.complex64), np.tile(indices[alive], 2))
