@@ -1,6 +1,6 @@
 // In a narrow view, the orbits of a pixel's samples differ only linearly for most of their steps.
 // `lead.frag` takes those steps once, and each sample sets out from there along the derivative.
-// What that neglects comes to moving the sample by a few hundredths of a pixel.
+// What that neglects comes to moving the sample by about a hundredth of a pixel.
 // It is for doubles: a float's rounding would shift all of a pixel's samples the same way.
 
 #include "pixels/offsets.glsl"
