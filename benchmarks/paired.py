@@ -31,6 +31,7 @@ source, changes, others, file = json.loads(sys.argv[1])
 scene = gf.load(source, changes)
 small = scene.replace({"image.size": [side // 4 for side in scene.image.size]})
 with gf.Renderer() as renderer:
+    small = renderer.render(small).scene.resolved() if others else small
     pictures = [renderer.render(small.replace(keys)).pixels for keys in others]
     renderer.render(scene)
     began = np.array([time.perf_counter(), time.process_time()])
