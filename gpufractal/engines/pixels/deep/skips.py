@@ -185,6 +185,8 @@ class SkipTree:
         texels = run_texels(runs, self._analytic)
         nodes[:, : texels.shape[1]] = texels
         if runs.bend is not None:
+            # Where orbits part slowly, many small bends add up to one too large for two terms.
+            nodes[:, 0, 0] = np.maximum(nodes[:, 0, 0], runs.bend.log2() + self._widening)
             nodes[:, 0, 1] += self._widening
             nodes[:, -1, :2], nodes[:, -1, 2] = runs.bend.mantissa[:, 0].T, runs.bend.exponent
         if watched is not None:
