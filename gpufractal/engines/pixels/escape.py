@@ -239,7 +239,7 @@ class EscapeFamily(KernelFamily):
 
         return [replace(each, fallback=partial(in_double, n)) for n, each in enumerate(kernels)]
 
-    def _is_polynomial(self, outputs: Sequence[str]) -> bool:
+    def _fits_polynomial_kernel(self, outputs: Sequence[str]) -> bool:
         """Whether the deep kernel of polynomials gives these outputs."""
         read = reads([each.loop for each in self._colorings(outputs)])
         if "inside" in outputs or "outside_rise" in outputs or read & _BEYOND_POLYNOMIALS:
@@ -250,7 +250,9 @@ class EscapeFamily(KernelFamily):
     def is_quick_at_depth(self, fields: Sequence[str]) -> bool:
         if (key := tuple(fields)) not in self._quick_at_depth:
             plain = not (self.system.is_mosaic or self.system.sphere or self.shows_bounded(fields))
-            self._quick_at_depth[key] = plain and self._is_polynomial(self.outputs_for(fields))
+            self._quick_at_depth[key] = plain and self._fits_polynomial_kernel(
+                self.outputs_for(fields)
+            )
         return self._quick_at_depth[key]
 
     def obstacle_to_depth(self, fields: Sequence[str]) -> str | None:
@@ -269,7 +271,7 @@ class EscapeFamily(KernelFamily):
 
         colorings = self._colorings(outputs)
         loops, numbers = tuple(each.loop for each in colorings), self._numbers(frame, colorings)
-        options = loops, numbers, self._is_polynomial(outputs)
+        options = loops, numbers, self._fits_polynomial_kernel(outputs)
         work = families.escape_kernels(task, self.system, outputs, frame, limit, checked, *options)
         return [replace(each, pictures=pictures_of(colorings)) for each in (yield from work)]
 

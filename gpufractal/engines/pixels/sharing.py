@@ -122,9 +122,9 @@ class _SharedEscape(EscapeFamily):
     def colored_outputs(self) -> tuple[str, ...]:
         return self._sharing.colored_outputs
 
-    def _is_polynomial(self, outputs: Sequence[str]) -> bool:
+    def _fits_polynomial_kernel(self, outputs: Sequence[str]) -> bool:
         members = (member for member in self._sharing.members if isinstance(member, EscapeFamily))
-        return all(m._is_polynomial(m.outputs_for(m.fields_for_color())) for m in members)
+        return all(m._fits_polynomial_kernel(m.outputs_for(m.fields_for_color())) for m in members)
 
 
 class _SharedNewton(NewtonFamily):
