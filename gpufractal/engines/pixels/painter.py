@@ -206,7 +206,7 @@ class Painter:
             stride = 1 << (most // samples).bit_length() - 1  # which fills whole rows of a list
             for first in range(0, length, stride):
                 pixels = min(length - first, stride)
-                if pixels * samples > room or first:
+                if pixels * samples > room or first:  # a batch has one part of each tier
                     yield batch
                     batch, room = [], most
                 batch.append(_Stretch(tier, first, pixels, samples))
