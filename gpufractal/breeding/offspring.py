@@ -61,7 +61,7 @@ def hybrids(
     strength: float = 0.5,
     kinds: Sequence[str] = tuple(CROSSES),
 ) -> Iterator[Child]:
-    shared_variations([flame_of(first), flame_of(second)])
+    shared_variations([flame_of(first), flame_of(second)])  # which refuses names that clash
     parents = [Likeness(first), Likeness(second)]
 
     def breed(kind: str, dice: Dice, _: float) -> Changes:

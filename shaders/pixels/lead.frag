@@ -6,7 +6,6 @@
 #include "pixels/escape_step.glsl"
 
 uniform sampler2D offsets;
-uniform float pixel_shape[4];  // the basis, over a pixel's size
 layout(location = 0) out uvec4 targets[2];
 
 const float LARGEST_PARTING = 0.05;

@@ -250,9 +250,8 @@ class EscapeFamily(KernelFamily):
     def is_quick_at_depth(self, fields: Sequence[str]) -> bool:
         if (key := tuple(fields)) not in self._quick_at_depth:
             plain = not (self.system.is_mosaic or self.system.sphere or self.shows_bounded(fields))
-            self._quick_at_depth[key] = plain and self._fits_polynomial_kernel(
-                self.outputs_for(fields)
-            )
+            is_quick = plain and self._fits_polynomial_kernel(self.outputs_for(fields))
+            self._quick_at_depth[key] = is_quick
         return self._quick_at_depth[key]
 
     def obstacle_to_depth(self, fields: Sequence[str]) -> str | None:

@@ -170,10 +170,7 @@ def survey_basins(task: Task, kind: FamilyOf) -> Work[None]:
     def glance() -> list[Request]:
         return [(field, field.area) for field in map(sampling.fields().__getitem__, names)]
 
-    if sampling.orbits:
-        words = yield from portion(finish_orbits(task, sampling.orbits, glance), 0, 0)
-    else:
-        words = read_together(task.device, glance())
+    words = yield from portion(finish_orbits(task, sampling.orbits, glance), 0, 0)
     outputs = {
         n: as_values(n, each, sampling.samples) for n, each in zip(names, words, strict=True)
     }

@@ -12,7 +12,7 @@ from gpufractal.formula.perturbation import Perturbation
 from gpufractal.formula.plane_map import OPERATIONS, PIXEL, POINT, tape_of
 from gpufractal.formula.scaled import NOTHING, Array, Scaled
 
-_LEAST_EXPONENT = -1e9
+_LEAST_EXPONENT = -1e9  # stands in for that of 0, whose inverse would cancel NOTHING
 _OPERATIONS = {
     **OPERATIONS,
     "flip": lambda at, rate: rate * Scaled.of(np.where(at.mantissa < 0, -1, 1)),
@@ -38,11 +38,13 @@ class BLA:
     @classmethod
     def impassable(cls, count: int, size: int = 2, bent: bool = False) -> BLA:
         """`size` counts the reals of an orbit's offset."""
-        shapes = (size, size, count), (size, 2, count), (2, 2, count)
-        matrices = (Scaled(np.zeros(shape), np.full(count, NOTHING)) for shape in shapes)
+
+        def zeros(rows: int, columns: int) -> Scaled:
+            return Scaled(np.zeros((rows, columns, count)), np.full(count, NOTHING))
+
         point_limit, pixel_limit = np.full((2, count), -NOTHING)
-        by_point, by_pixel, bend = next(matrices), next(matrices), next(matrices) if bent else None
-        return cls(by_point, by_pixel, point_limit, pixel_limit, bend)
+        bend = zeros(2, 2) if bent else None
+        return cls(zeros(size, size), zeros(size, 2), point_limit, pixel_limit, bend)
 
     @classmethod
     def joined(cls, parts: Sequence[BLA]) -> BLA:
